@@ -1,0 +1,9 @@
+#pragma once
+
+// Errors, signals and small value types.
+
+#include <calor/core/error.hpp>
+#include <calor/core/point.hpp>
+#include <calor/core/samples.hpp>
+#include <calor/core/signal.hpp>
+#include <calor/core/time_step.hpp>

@@ -1,0 +1,19 @@
+#pragma once
+
+// Every compiler-specific spelling in the library. None of these macros is public.
+
+#if defined(__GNUC__)
+#define CALOR_INLINE [[gnu::always_inline]] inline
+#define CALOR_INLINE_LAMBDA __attribute__((always_inline))
+#define CALOR_COLD [[gnu::cold, gnu::noinline]]
+#define CALOR_UNROLL _Pragma("GCC unroll 8")
+#else
+#define CALOR_INLINE inline
+#define CALOR_INLINE_LAMBDA
+#define CALOR_COLD
+#define CALOR_UNROLL
+#endif
+
+#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
+#define CALOR_HAS_EXCEPTIONS
+#endif

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <bit>
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <limits>
+#include <numbers>
+#include <type_traits>
+
+// C++20's <cmath> is not constexpr. These call it at run time and sum a series at compile time.
+namespace calor::detail {
+
+inline constexpr double pi = std::numbers::pi;
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+/// Reads the exponent's bits, because -ffast-math compiles `std::isfinite` to `true`.
+constexpr bool is_finite(double x) {
+  constexpr std::uint64_t exponent = 0x7ffULL << 52U;
+  return (std::bit_cast<std::uint64_t>(x) & exponent) != exponent;
+}
+
+constexpr double magnitude(double x) { return x < 0 ? -x : x; }
+
+constexpr double square(double x) { return x * x; }
+
+/// For finite x >= 0.
+constexpr double square_root(double x) {
+  if (!std::is_constant_evaluated()) return std::sqrt(x);
+  if (x == 0) return 0;
+  // Halving the exponent gives a guess within 6 %; Newton's method then falls to the root.
+  auto root = std::bit_cast<double>((std::bit_cast<std::uint64_t>(x) >> 1U) + (0x3ffULL << 51U));
+  root = (root + x / root) / 2;
+  while (true) {
+    const double next = (root + x / root) / 2;
+    if (next >= root) return root;
+    root = next;
+  }
+}
+
+/// For |x| <= pi / 2.
+constexpr double sine(double x) {
+  if (!std::is_constant_evaluated()) return std::sin(x);
+  double series = 1;
+  for (int n = 24; n > 0; n -= 2) series = 1 - series * x * x / (n * (n + 1));
+  return x * series;
+}
+
+/// The angle of the point (x, y), for x, y >= 0.
+constexpr double angle_of(double x, double y) {
+  if (!std::is_constant_evaluated()) return std::atan2(y, x);
+  if (y == 0) return 0;
+  const bool steep = y > x;
+  double tangent = steep ? x / y : y / x;
+  for (int halving = 0; halving < 2; ++halving) tangent /= 1 + square_root(1 + square(tangent));
+  double series = 0;
+  for (int n = 25; n > 0; n -= 2) series = 1.0 / n - series * square(tangent);
+  const double angle = 4 * tangent * series;
+  return steep ? pi / 2 - angle : angle;
+}
+
+/// A running sum whose error does not grow with the number of terms (Neumaier's method).
+class AccurateSum {
+ public:
+  constexpr void add(double term) {
+    const double next = sum_ + term;
+    lost_ += magnitude(sum_) >= magnitude(term) ? (sum_ - next) + term : (term - next) + sum_;
+    sum_ = next;
+  }
+
+  [[nodiscard]] constexpr double value() const { return sum_ + lost_; }
+
+ private:
+  double sum_ = 0;
+  double lost_ = 0;
+};
+
+}  // namespace calor::detail

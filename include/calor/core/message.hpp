@@ -1,0 +1,62 @@
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+
+namespace calor::detail {
+
+/// A number to print with `digits` significant digits.
+struct Rounded {
+  double value;
+  int digits = 6;
+};
+
+/// Builds text with no heap and no locale. Text beyond the capacity is dropped.
+class Message {
+ public:
+  template <class... Parts>
+  explicit Message(const Parts&... parts) {
+    (append(parts), ...);
+  }
+
+  [[nodiscard]] const char* c_str() const { return text_.data(); }
+
+ private:
+  void append(std::string_view part) { size_ += part.copy(&text_[size_], capacity - size_); }
+
+  /// Prints the shortest digits that read back as the same number, so a limit can be pasted.
+  template <class Number>
+    requires std::integral<Number> || std::floating_point<Number>
+  void append(Number number) {
+    append_number(number);
+  }
+
+  void append(Rounded number) {
+    append_number(number.value, std::chars_format::general, number.digits);
+  }
+
+  template <class Number, std::size_t Size>
+  void append(const std::array<Number, Size>& numbers) {
+    for (std::size_t i = 0; i < Size; ++i) {
+      append(i == 0 ? "(" : ", ");
+      append(numbers[i]);
+    }
+    append(")");
+  }
+
+  template <class... Format>
+  void append_number(Format... format) {
+    std::array<char, 48> digits{};
+    std::to_chars(digits.data(), &digits.back(), format...);
+    append(digits.data());
+  }
+
+  static constexpr std::size_t capacity = 511;
+  std::array<char, capacity + 1> text_{};
+  std::size_t size_ = 0;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <calor/kernels/simd.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+namespace calor::detail {
+
+/// A row-major matrix inside a larger array.
+template <class Value>
+struct MatrixBlock {
+  Value* start;
+  std::size_t stride;
+
+  [[nodiscard]] CALOR_INLINE Value* at(std::size_t row, std::size_t column) const {
+    return start + row * stride + column;
+  }
+};
+
+/// out = left * right, for `left` of rows x inner and `right` of inner x columns.
+///
+/// Eigen's product is not used because a step must not allocate, and because this one reaches the
+/// processor's widest registers without the user's -march. Tests hold it against Eigen's.
+template <class Real>
+struct MatrixProduct {
+  MatrixBlock<const Real> left;
+  MatrixBlock<const Real> right;
+  MatrixBlock<Real> out;
+  std::size_t rows;
+  std::size_t inner;
+  std::size_t columns;
+
+  template <std::size_t Lanes>
+  CALOR_INLINE void run() const {
+    constexpr std::size_t width = 2 * Lanes;
+    // A strip of `right` is copied so that it lies in one piece in the first-level cache.
+    alignas(64) std::array<Real, strip_rows * width> strip;  // NOLINT(*-member-init): filled below
+    for (std::size_t column = 0; column < columns; column += width) {
+      const std::size_t used = std::min(width, columns - column);
+      for (std::size_t first = 0; first < inner; first += strip_rows) {
+        const Strip part{strip.data(), first, std::min(strip_rows, inner - first), column, used};
+        for (std::size_t k = 0; k < part.height; ++k) {
+          copy_padded<width>(right.at(first + k, column), used, &strip[k * width]);
+        }
+        std::size_t row = 0;
+        for (; row + 6 <= rows; row += 6) multiply<Pack<Real, Lanes>, 6>(part, row);
+        for (; row + 2 <= rows; row += 2) multiply<Pack<Real, Lanes>, 2>(part, row);
+        if (row < rows) multiply<Pack<Real, Lanes>, 1>(part, row);
+      }
+    }
+  }
+
+ private:
+  static constexpr std::size_t strip_rows = 256;
+
+  struct Strip {
+    const Real* values;
+    std::size_t first;
+    std::size_t height;
+    std::size_t column;
+    std::size_t used;  // columns; the rest are zero
+  };
+
+  template <std::size_t Width>
+  CALOR_INLINE static void copy_padded(const Real* from, std::size_t used, Real* to) {
+    using P = Pack<Real, Width / 2>;
+    if (used == Width) {
+      P::load(from).store(to);
+      P::load(from + P::lanes).store(to + P::lanes);
+    } else {
+      for (std::size_t i = 0; i < Width; ++i) to[i] = i < used ? from[i] : Real{0};
+    }
+  }
+
+  /// `Rows` rows by two packs, summed in registers.
+  template <class P, std::size_t Rows>
+  CALOR_INLINE void multiply(const Strip& strip, std::size_t row) const {
+    constexpr std::size_t width = 2 * P::lanes;
+    std::array<P, 2 * Rows> sums{};
+    const MatrixBlock<const Real> factors{left.at(row, strip.first), left.stride};
+    for (std::size_t k = 0; k < strip.height; ++k) {
+      const P low = P::load(strip.values + k * width);
+      const P high = P::load(strip.values + k * width + P::lanes);
+      CALOR_UNROLL
+      for (std::size_t r = 0; r < Rows; ++r) {
+        const P factor = P::filled(*factors.at(r, k));
+        sums[2 * r] = sums[2 * r].plus_product(factor, low);
+        sums[2 * r + 1] = sums[2 * r + 1].plus_product(factor, high);
+      }
+    }
+    CALOR_UNROLL
+    for (std::size_t r = 0; r < Rows; ++r) {
+      Real* target = out.at(row + r, strip.column);
+      const bool is_direct = strip.first == 0 && strip.used == width;
+      std::array<Real, width> staged{};
+      Real* first_stop = is_direct ? target : staged.data();
+      sums[2 * r].store(first_stop);
+      sums[2 * r + 1].store(first_stop + P::lanes);
+      if (is_direct) continue;
+      for (std::size_t i = 0; i < strip.used; ++i) {
+        target[i] = strip.first == 0 ? staged[i] : target[i] + staged[i];
+      }
+    }
+  }
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,130 @@
+#pragma once
+
+#include <calor/core/compiler.hpp>
+
+#include <concepts>
+#include <cstddef>
+#include <cstring>
+#include <utility>
+
+#if defined(__GNUC__) && defined(__x86_64__)
+#define CALOR_DISPATCH_X86
+#endif
+
+namespace calor::detail {
+
+template <class Real, std::size_t Lanes>
+struct NativeVector {
+#if defined(__GNUC__)
+  using Type [[gnu::vector_size(Lanes * sizeof(Real))]] = Real;
+#endif
+};
+
+template <class Real>
+struct NativeVector<Real, 1> {
+  using Type = Real;
+};
+
+/// `Lanes` numbers in one register. With one lane it is a plain number, so one kernel serves the
+/// wide body of a loop and its remainder.
+template <std::floating_point Real, std::size_t Lanes>
+struct Pack {
+  static constexpr std::size_t lanes = Lanes;
+  using Native = typename NativeVector<Real, Lanes>::Type;
+  Native native;
+
+  CALOR_INLINE static Pack filled(Real value) { return {value - Native{}}; }
+
+  CALOR_INLINE static Pack load(const Real* from) {
+    Native loaded;
+    std::memcpy(&loaded, from, sizeof(Native));
+    return {loaded};
+  }
+
+  CALOR_INLINE void store(Real* to) const {
+    const Native stored = native;
+    std::memcpy(to, &stored, sizeof(Native));
+  }
+
+  /// Lanes `First` onwards of this pack and `other` laid end to end.
+  template <std::size_t First>
+  [[nodiscard]] CALOR_INLINE Pack joined(const Pack& other) const {
+    if constexpr (Lanes == 1) {
+      return First == 0 ? *this : other;
+    } else {
+      return joined<First>(other, std::make_index_sequence<Lanes>{});
+    }
+  }
+
+  CALOR_INLINE Pack operator+(const Pack& other) const { return {native + other.native}; }
+  CALOR_INLINE Pack operator-(const Pack& other) const { return {native - other.native}; }
+  CALOR_INLINE Pack operator*(const Pack& other) const { return {native * other.native}; }
+
+  /// this + a * b, in one expression so that the compiler may fuse it.
+  [[nodiscard]] CALOR_INLINE Pack plus_product(const Pack& a, const Pack& b) const {
+    return {a.native * b.native + native};
+  }
+
+ private:
+  template <std::size_t First, std::size_t... Lane>
+  [[nodiscard]] CALOR_INLINE Pack joined(const Pack& other,
+                                         std::index_sequence<Lane...> /*lanes*/) const {
+#if defined(__clang__) || __GNUC__ >= 12
+    return {__builtin_shufflevector(native, other.native, (First + Lane)...)};
+#else
+    return {Native{(First + Lane < Lanes ? native : other.native)[(First + Lane) % Lanes]...}};
+#endif
+  }
+};
+
+/// Calls `body(Pack{}, i)` over [begin, end): with wide packs first, then one lane at a time.
+template <class Real, std::size_t Lanes, class Body>
+CALOR_INLINE void for_each_pack(std::size_t begin, std::size_t end, const Body& body) {
+  std::size_t i = begin;
+  for (; i + Lanes <= end; i += Lanes) body(Pack<Real, Lanes>{}, i);
+  for (; i < end; ++i) body(Pack<Real, 1>{}, i);
+}
+
+enum class InstructionSet : unsigned char { portable, avx2 };
+
+inline InstructionSet best_instruction_set() {
+#ifdef CALOR_DISPATCH_X86
+  __builtin_cpu_init();  // A stepper may be built before main().
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return InstructionSet::avx2;
+#endif
+  return InstructionSet::portable;
+}
+
+/// The set that kernels use. Tests lower it to reach the other paths.
+inline InstructionSet& instruction_set() {
+  static InstructionSet chosen = best_instruction_set();
+  return chosen;
+}
+
+template <class Real, class Kernel>
+void run_portable(const Kernel& kernel) {
+#if defined(__GNUC__)
+  kernel.template run<16 / sizeof(Real)>();
+#else
+  kernel.template run<1>();
+#endif
+}
+
+#ifdef CALOR_DISPATCH_X86
+template <class Real, class Kernel>
+[[gnu::target("avx2,fma")]] void run_avx2(const Kernel& kernel) {
+  kernel.template run<32 / sizeof(Real)>();
+}
+#endif
+
+/// Calls `kernel.run<Lanes>()`, compiled for the widest registers that this processor has whatever
+/// the user's flags are. `run` and all that it calls must be CALOR_INLINE.
+template <class Real, class Kernel>
+void run_vectorised(const Kernel& kernel) {
+#ifdef CALOR_DISPATCH_X86
+  if (instruction_set() == InstructionSet::avx2) return run_avx2<Real>(kernel);
+#endif
+  run_portable<Real>(kernel);
+}
+
+}  // namespace calor::detail
