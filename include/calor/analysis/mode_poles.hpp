@@ -1,0 +1,50 @@
+#pragma once
+
+#include <calor/kernels/polynomial_roots.hpp>
+#include <calor/schemes/scheme.hpp>
+
+#include <array>
+#include <complex>
+#include <cstddef>
+
+namespace calor::detail {
+
+/// The poles of a scheme on one mode, by falling modulus. `decay` is the mode's rate of decay
+/// times the step. On that mode each stage is a weighted sum of the past fields, and the last
+/// stage's weights are the recurrence.
+template <TimeScheme Scheme>
+constexpr std::array<std::complex<double>, history_of<Scheme>> mode_poles(double decay) {
+  check_scheme<Scheme>();
+  constexpr std::size_t history = history_of<Scheme>;
+  std::array<std::array<double, history>, slots_of<Scheme>> weights{};
+  for (std::size_t past = 0; past < history; ++past) {
+    weights[past][past] = 1;
+    for (std::size_t slot = history; slot < weights.size(); ++slot) {
+      const Stage& stage = stage_for<Scheme>(slot);
+      double sum = 0;
+      for (std::size_t j = 0; j < slot; ++j) {
+        sum += (stage.values[j] - decay * stage.rates[j]) * weights[j][past];
+      }
+      weights[slot][past] = sum / (1 + decay * stage.implicit);
+    }
+  }
+  return recurrence_roots(weights.back());
+}
+
+/// The factor by which the mode grows in a step, in the long run.
+template <TimeScheme Scheme>
+constexpr double mode_growth(double decay) {
+  return modulus(mode_poles<Scheme>(decay)[0]);
+}
+
+/// A mode of conduction only decays, so a negative or complex pole is the scheme's own doing.
+template <TimeScheme Scheme>
+constexpr bool mode_rings(double decay) {
+  bool rings = false;
+  for (const std::complex<double>& pole : mode_poles<Scheme>(decay)) {
+    rings = rings || pole.real() < 0 || pole.imag() != 0;
+  }
+  return rings;
+}
+
+}  // namespace calor::detail

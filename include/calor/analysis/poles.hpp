@@ -1,0 +1,44 @@
+#pragma once
+
+#include <calor/analysis/mode_poles.hpp>
+#include <calor/core/time_step.hpp>
+#include <calor/kernels/eigenvalue_sums.hpp>
+#include <calor/model/conduction.hpp>
+#include <calor/schemes/scheme.hpp>
+
+#include <algorithm>
+#include <complex>
+#include <cstddef>
+#include <vector>
+
+namespace calor {
+
+/// The rate, in 1/s, at which each mode of the body decays: one for each cell, slowest first.
+template <ThermalModel Model>
+[[nodiscard]] std::vector<double> decay_rates(const Model& model) {
+  constexpr std::size_t most = std::size_t{1} << 27U;
+  if (model.grid().cells() > most) {
+    detail::fail("a body of ", model.grid().cells(),
+                 " cells has too many modes to list; the most is ", most,
+                 ". stability() gives the extremes of any body");
+  }
+  std::vector<double> rates = detail::eigenvalue_sums(detail::axis_operators(model));
+  std::ranges::sort(rates);
+  return rates;
+}
+
+/// Every z-plane pole of the scheme on the body, mode by mode in the order of `decay_rates`. A
+/// scheme that reads n past fields gives n poles for each mode, by falling modulus.
+template <TimeScheme Scheme, ThermalModel Model>
+[[nodiscard]] std::vector<std::complex<double>> poles(Scheme /*scheme*/, const Model& model,
+                                                      TimeStep step) {
+  const std::vector<double> rates = decay_rates(model);
+  std::vector<std::complex<double>> all;
+  all.reserve(rates.size() * detail::history_of<Scheme>);
+  for (const double rate : rates) {
+    for (const auto& pole : detail::mode_poles<Scheme>(rate * step.seconds())) all.push_back(pole);
+  }
+  return all;
+}
+
+}  // namespace calor

@@ -1,0 +1,8 @@
+#pragma once
+
+// Describing a body. Needs neither Eigen nor xtensor.
+
+#include <calor/core.hpp>
+#include <calor/model/conduction.hpp>
+#include <calor/model/probes.hpp>
+#include <calor/model/standard_boundaries.hpp>

@@ -1,0 +1,158 @@
+#pragma once
+
+#include <calor/core/error.hpp>
+#include <calor/core/math.hpp>
+#include <calor/model/network.hpp>
+#include <calor/model/probes.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+// A probe is a weighted sum of cell temperatures and boundary values. `emit_terms` hands the terms
+// to a sink, by `sink.cell(cell, weight)` and `sink.input(face, point, weight)`.
+namespace calor::detail {
+
+template <class Model>
+constexpr bool touches_boundary(const Model& model, const CellOf<Model>& cell, Face face) {
+  const std::size_t axis = axis_of(face);
+  return !Model::periodic[axis] &&
+         cell[axis] == side_of(face) * (model.grid().axis(axis).cells() - 1);
+}
+
+/// The temperatures at a cell's centre and on the sides, edges and corners that lie toward
+/// `faces`. A node is named by a bit for each axis along which it lies on the cell's side.
+template <class Model, class Sink>
+struct CellNodes {
+  static constexpr std::size_t dimension = Model::dimension;
+
+  const Model* model;
+  Sink* sink;
+  std::array<Face, dimension> faces;
+
+  /// Steps back toward the centre one axis at a time. The boundary that grips hardest goes first,
+  /// so a held face keeps its value up to its edge; equals are averaged.
+  template <std::size_t Remaining = dimension>
+  void emit(const CellOf<Model>& cell, unsigned node, double weight) const {
+    if (weight == 0) return;
+    if (node == 0) return sink->cell(cell, weight);
+    if constexpr (Remaining > 0) {
+      std::array<double, dimension> grips{};
+      for (std::size_t axis = 0; axis < dimension; ++axis) {
+        grips[axis] = (node >> axis & 1U) != 0 ? grip(cell, faces[axis]) : -2;
+      }
+      const double hardest = *std::ranges::max_element(grips);
+      const double share = weight / static_cast<double>(std::ranges::count(grips, hardest));
+      for (std::size_t axis = 0; axis < dimension; ++axis) {
+        if (grips[axis] == hardest) cross<Remaining - 1>(cell, node & ~(1U << axis), axis, share);
+      }
+    }
+  }
+
+ private:
+  /// 1 for a held face, 0 for an imposed flux, and -1 for a side between two cells.
+  [[nodiscard]] double grip(const CellOf<Model>& cell, Face face) const {
+    if (!touches_boundary(*model, cell, face)) return -1;
+    return tie_at(*model, cell, face).conductance / half_cell(*model, cell, face).conductance;
+  }
+
+  /// The side is warmer than the centre by the flux that enters over the half cell's conductance.
+  template <std::size_t Remaining>
+  void cross(const CellOf<Model>& cell, unsigned rest, std::size_t axis, double weight) const {
+    const Face face = faces[axis];
+    const double half = half_cell(*model, cell, face).conductance;
+    if (touches_boundary(*model, cell, face)) {
+      const Tie tie = tie_at(*model, cell, face);
+      if (tie.gain != 0) {
+        const Point<dimension> beside = position(cell, rest);
+        sink->input(face, input_point(*model, beside, face, tie), weight * tie.gain / half);
+      }
+      emit<Remaining>(cell, rest, weight * (1 - tie.conductance / half));
+    } else {
+      const double pull = link_conductance(*model, cell, face) / half;
+      emit<Remaining>(cell, rest, weight * (1 - pull));
+      emit<Remaining>(neighbour_of(*model, cell, face), rest, weight * pull);
+    }
+  }
+
+  [[nodiscard]] Point<dimension> position(const CellOf<Model>& cell, unsigned node) const {
+    Point<dimension> place = model->grid().centre(cell);
+    for (std::size_t axis = 0; axis < dimension; ++axis) {
+      if ((node >> axis & 1U) != 0) {
+        place[axis] = model->grid().axis(axis).edge(cell[axis] + side_of(faces[axis]));
+      }
+    }
+    return place;
+  }
+};
+
+/// Multilinear between the centre of the point's cell and its nearest sides, edges and corner.
+template <class Model, std::size_t Dim, class Sink>
+void emit_terms(const Model& model, const TemperatureAt<Dim>& probe, Sink& sink) {
+  static_assert(Dim == Model::dimension,
+                "calor: TemperatureAt needs one coordinate for each axis of the body");
+  CellNodes<Model, Sink> nodes{&model, &sink, {}};
+  CellIndex<Dim> cell{};
+  std::array<double, Dim> outward{};  // 0 at the centre, 1 on the side
+  for (std::size_t number = 0; number < Dim; ++number) {
+    const auto& axis = model.grid().axis(number);
+    const double position = probe.point[number];
+    const double low = axis.edge(0);
+    const double high = axis.edge(axis.cells());
+    const double rounding = 8 * epsilon * std::max(magnitude(low), magnitude(high));
+    if (!is_finite(position) || position < low - rounding || position > high + rounding) {
+      fail("the probe at ", probe.point, " is outside the body, whose ", axis_name(number),
+           " runs from ", low, " to ", high, " m");
+    }
+    cell[number] = axis.cell_at(position);
+    const double centre = axis.centre(cell[number]);
+    const std::size_t side = position < centre ? 0 : 1;
+    nodes.faces[number] = face_of(number, side);
+    outward[number] =
+        std::min(1.0, (position - centre) / (axis.edge(cell[number] + side) - centre));
+  }
+  for (unsigned node = 0; node < 1U << Dim; ++node) {
+    double weight = 1;
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      weight *= (node >> axis & 1U) != 0 ? outward[axis] : 1 - outward[axis];
+    }
+    nodes.emit(cell, node, weight);
+  }
+}
+
+/// On a periodic face, the flow across the seam.
+template <class Model, class Sink>
+void emit_terms(const Model& model, HeatFlowInto probe, Sink& sink) {
+  const Face face = probe.face;
+  if (axis_of(face) >= Model::dimension) {
+    fail("a ", Model::dimension, "D body has no face ", name_of(face));
+  }
+  for_each_cell_on(model.grid().shape(), face, [&](const CellOf<Model>& cell, std::size_t) {
+    const double area = model.grid().area(cell, face);
+    if (Model::periodic[axis_of(face)]) {
+      const double link = area * link_conductance(model, cell, face);
+      sink.cell(neighbour_of(model, cell, face), link);
+      sink.cell(cell, -link);
+      return;
+    }
+    const Tie tie = tie_at(model, cell, face);
+    if (tie.gain != 0) {
+      sink.input(face, input_point(model, model.grid().centre(cell), face, tie), area * tie.gain);
+    }
+    sink.cell(cell, -area * tie.conductance);
+  });
+}
+
+template <class Model, class Sink>
+void emit_terms(const Model& model, MeanTemperature /*probe*/, Sink& sink) {
+  const auto& grid = model.grid();
+  AccurateSum volume;
+  for_each_index(grid.shape(),
+                 [&](const auto& cell, std::size_t) { volume.add(grid.volume(cell)); });
+  const double share = 1 / volume.value();
+  for_each_index(grid.shape(), [&](const auto& cell, std::size_t) {
+    sink.cell(cell, share * grid.volume(cell));
+  });
+}
+
+}  // namespace calor::detail
