@@ -1,0 +1,6 @@
+#pragma once
+
+// The whole library.
+
+#include <calor/analysis.hpp>
+#include <calor/solve.hpp>

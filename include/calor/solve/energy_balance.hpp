@@ -1,0 +1,64 @@
+#pragma once
+
+#include <calor/core/math.hpp>
+#include <calor/core/point.hpp>
+#include <calor/model/network.hpp>
+
+#include <cstddef>
+
+namespace calor {
+
+/// Energy since the start of a run: J/m^2 in 1D, J/m in 2D and J in 3D.
+struct EnergyBalance {
+  double stored = 0;         // from the field
+  double through_faces = 0;  // from the boundary flows, integrated by the scheme
+  double from_source = 0;
+
+  [[nodiscard]] constexpr double supplied() const { return through_faces + from_source; }
+
+  /// Zero but for rounding.
+  [[nodiscard]] constexpr double residual() const { return stored - supplied(); }
+};
+
+namespace detail {
+
+/// Power or energy, by where it came from.
+struct Supply {
+  double faces = 0;
+  double source = 0;
+
+  void add(double weight, const Supply& other) {
+    faces += weight * other.faces;
+    source += weight * other.source;
+  }
+};
+
+template <class Model, class Real>
+double stored_energy(const Model& model, const Real* cells) {
+  AccurateSum sum;
+  for_each_index(model.grid().shape(), [&](const CellOf<Model>& cell, std::size_t flat) {
+    sum.add(heat_capacity(model, cell) * static_cast<double>(cells[flat]));
+  });
+  return sum.value();
+}
+
+template <class Model, class Real>
+Supply power_into(const Model& model, const Real* cells, double time) {
+  const auto& grid = model.grid();
+  AccurateSum faces;
+  for_each_boundary(model, [&](Face face, const auto& boundary) {
+    for_each_input_on(model, face, boundary, time,
+                      [&](const CellOf<Model>& cell, std::size_t, const Tie& tie, double value) {
+                        const Real inside = cells[flat_index(grid.shape(), cell)];
+                        faces.add(grid.area(cell, face) * flux_through(tie, value, inside));
+                      });
+  });
+  AccurateSum source;
+  for_each_source(model, time, [&](const CellOf<Model>& cell, std::size_t, double value) {
+    source.add(grid.volume(cell) * value);
+  });
+  return {faces.value(), source.value()};
+}
+
+}  // namespace detail
+}  // namespace calor

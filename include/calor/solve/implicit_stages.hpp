@@ -1,0 +1,93 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/kernels/separable_solver.hpp>
+#include <calor/model/network.hpp>
+#include <calor/solve/stage_term.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+namespace calor::detail {
+
+/// Implicit stages and the steady state of a separable, linear body: f(t, V) = inputs(t) - A V.
+template <class Model, class Real>
+class ImplicitStages {
+ public:
+  explicit ImplicitStages(const Model& model) : solver_{axis_operators(model)} {}
+
+  /// Solves Y = terms + weight * f(time, Y).
+  ///
+  /// With Z = Y + sum of (rate / weight) V, the equation holds A only on Z. So A is never applied
+  /// to a field, and a step of any length is as accurate as a short one.
+  template <std::size_t Terms>
+  void stage(const Model& model, const std::array<StageTerm<Real>, Terms>& terms, double time,
+             double weight, Real* out) {
+    const std::size_t cells = model.grid().cells();
+    const Real origin = terms[0].field[cells / 2];
+    const double shift = 1 / weight;
+    auto right_side = combine(terms, origin, [&](const StageTerm<Real>& term) {
+      return narrow<Real>(shift * (term.value + shift * term.rate), "one over the time step");
+    });
+    const auto for_each_input = [&](const auto& add) {
+      add(time, 1.0);
+      for (const StageTerm<Real>& term : terms) {
+        if (term.rate != 0) add(term.time, shift * term.rate);
+      }
+    };
+    for_each_input(
+        [&](double at, double scale) { right_side.constant += uniform_input(model, at, scale); });
+    right_side.write(out, cells);
+    for_each_input([&](double at, double scale) { add_inputs(model, at, scale, origin, out); });
+    solver_.solve(shift, out);
+
+    Combination<Real, Terms + 1> result{{out}, {1}, {0}, origin};
+    for (std::size_t j = 0; j < Terms; ++j) {
+      result.arrays[j + 1] = terms[j].field;
+      result.weights[j + 1] = static_cast<Real>(-shift * terms[j].rate);
+      result.origins[j + 1] = origin;
+    }
+    result.write(out, cells);
+  }
+
+  /// Solves f(time, Y) = 0. The body must be tied to a temperature somewhere.
+  void settle(const Model& model, double time, Real* out) {
+    std::fill_n(out, model.grid().cells(), uniform_input(model, time, 1));
+    add_inputs(model, time, 1, 0, out);
+    solver_.solve(0, out);
+  }
+
+ private:
+  /// The part of scale * f that is the same in every cell.
+  static Real uniform_input(const Model& model, double time, double scale) {
+    if (!has_uniform_source<Model>) return 0;
+    const double rate = source_at(model, {}, time) / model.material().volumetric_heat_capacity();
+    return narrow<Real>(scale * rate, "the source");
+  }
+
+  /// Adds the rest of scale * f(time, V) for a body that is at `origin` everywhere.
+  static void add_inputs(const Model& model, double time, double scale, Real origin, Real* out) {
+    const auto& grid = model.grid();
+    const auto add_power = [&](const CellOf<Model>& cell, double power, const char* input) {
+      out[flat_index(grid.shape(), cell)] +=
+          narrow<Real>(scale * power / heat_capacity(model, cell), input);
+    };
+    for_each_boundary(model, [&](Face face, const auto& boundary) {
+      for_each_input_on(model, face, boundary, time,
+                        [&](const CellOf<Model>& cell, std::size_t, const Tie& tie, double value) {
+                          const double flux = flux_through(tie, value, origin);
+                          add_power(cell, grid.area(cell, face) * flux, value_name(face));
+                        });
+    });
+    if constexpr (!has_uniform_source<Model>) {
+      for_each_source(model, time, [&](const CellOf<Model>& cell, std::size_t, double value) {
+        add_power(cell, grid.volume(cell) * value, "the source");
+      });
+    }
+  }
+
+  SeparableSolver<Real> solver_;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,181 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/core/point.hpp>
+#include <calor/core/samples.hpp>
+#include <calor/core/signal.hpp>
+#include <calor/kernels/buffer.hpp>
+
+#include <concepts>
+#include <cstddef>
+#include <iterator>
+#include <type_traits>
+#include <utility>
+
+namespace calor {
+namespace detail {
+
+template <class Type>
+concept XtensorArray = requires(const Type& array) {
+  array.dimension();
+  array.shape();
+};
+
+template <class Type>
+concept EigenArray = requires(const Type& array) {
+  array.rows();
+  array.cols();
+  array.eval();
+};
+
+/// `double[3][4]`, or a vector of vectors.
+template <class Type, std::size_t Depth>
+constexpr bool is_nested_range() {
+  if constexpr (Depth == 1) {
+    return NumberRange<Type>;
+  } else if constexpr (requires(const Type& range) { std::begin(range); }) {
+    using Row = std::remove_cvref_t<decltype(*std::begin(std::declval<const Type&>()))>;
+    return is_nested_range<Row, Depth - 1>();
+  } else {
+    return false;
+  }
+}
+
+template <class Type, std::size_t Dim>
+concept CellArray =
+    XtensorArray<Type> || EigenArray<Type> || NumberRange<Type> || is_nested_range<Type, Dim>();
+
+}  // namespace detail
+
+template <class Type, std::size_t Dim>
+concept FunctionOfPlace = requires(const Type& function, Point<Dim> point) {
+  { function(point) } -> std::convertible_to<double>;
+};
+
+/// A number, `f(Point<Dim>)`, or an array: xtensor, Eigen or plain. An array has the grid's shape,
+/// or is flat and in row-major order.
+template <class Type, std::size_t Dim>
+concept InitialValue = Number<Type> || detail::CellArray<Type, Dim> || FunctionOfPlace<Type, Dim>;
+
+namespace detail {
+
+/// Fills a field from any `InitialValue`, checking its shape and every value.
+template <class Real, class GridType>
+class InitialReader {
+ public:
+  explicit InitialReader(const GridType& grid) : grid_{&grid}, cells_(grid.cells()) {}
+
+  template <class Initial>
+  Buffer<Real> read(const Initial& initial) && {
+    if constexpr (Number<Initial>) {
+      while (next_ < cells_.size()) put(initial);
+    } else if constexpr (XtensorArray<Initial>) {
+      read_xtensor(initial);
+    } else if constexpr (EigenArray<Initial>) {
+      read_eigen(initial.eval());
+    } else if constexpr (NumberRange<Initial>) {
+      read_flat(initial);
+    } else if constexpr (is_nested_range<Initial, dimension>()) {
+      read_nested<0>(initial);
+    } else {
+      for_each_index(grid_->shape(), [&](const CellIndex<dimension>& cell, std::size_t) {
+        const Point<dimension> point = grid_->centre(cell);
+        put(call_checked([&] { return initial(point); },
+                         [&] { return Message{"the initial value at ", point}; }));
+      });
+    }
+    return std::move(cells_);
+  }
+
+ private:
+  static constexpr std::size_t dimension = GridType::dimension;
+
+  template <class Value>
+  void put(const Value& number) {
+    const auto value = static_cast<double>(number);
+    if (!fits<Real>(value)) {
+      fail("the initial value must be finite in the field's precision, but is ", value, " in cell ",
+           next_);
+    }
+    cells_[next_++] = static_cast<Real>(value);
+  }
+
+  template <class... Parts>
+  [[noreturn]] void fail_shape(Parts... parts) const {
+    fail("the initial array has the wrong shape: ", parts..., ", but the grid is ", grid_->shape(),
+         ", which is ", cells_.size(), " cells");
+  }
+
+  template <class Count>
+  void require_extent(std::size_t axis, Count extent) const {
+    if (static_cast<std::size_t>(extent) != grid_->shape()[axis]) {
+      fail_shape("it has ", extent, " values along axis ", axis);
+    }
+  }
+
+  template <class Count>
+  void require_total(Count total) const {
+    if (static_cast<std::size_t>(total) != cells_.size()) fail_shape("it has ", total, " values");
+  }
+
+  template <class Range>
+  void read_flat(const Range& range) {
+    require_total(std::distance(std::begin(range), std::end(range)));
+    for (const auto& value : range) put(value);
+  }
+
+  template <std::size_t Level, class Range>
+  void read_nested(const Range& range) {
+    require_extent(Level, std::distance(std::begin(range), std::end(range)));
+    for (const auto& part : range) {
+      if constexpr (Level + 1 == dimension) {
+        put(part);
+      } else {
+        read_nested<Level + 1>(part);
+      }
+    }
+  }
+
+  /// By index, which does not depend on the array's layout or on xtensor's default traversal.
+  template <class Array>
+  void read_xtensor(const Array& array) {
+    if (array.dimension() == 1) return read_flat(array);
+    if (array.dimension() != dimension) fail_shape("it has ", array.dimension(), " axes");
+    std::size_t axis = 0;
+    for (const auto extent : array.shape()) require_extent(axis++, extent);
+    for_each_index(grid_->shape(), [&](const CellIndex<dimension>& cell, std::size_t) {
+      put(array.element(cell.begin(), cell.end()));
+    });
+  }
+
+  template <class Matrix>
+  void read_eigen(const Matrix& matrix) {
+    const bool is_vector = Matrix::IsVectorAtCompileTime ||
+                           (dimension != 2 && (matrix.rows() == 1 || matrix.cols() == 1));
+    if (is_vector) {
+      require_total(matrix.size());
+    } else if (dimension == 2) {
+      require_extent(0, matrix.rows());
+      require_extent(dimension - 1, matrix.cols());
+    } else {
+      fail_shape("it is a matrix of ", matrix.rows(), " by ", matrix.cols());
+    }
+    for (typename Matrix::Index row = 0; row < matrix.rows(); ++row) {
+      for (typename Matrix::Index column = 0; column < matrix.cols(); ++column) {
+        put(matrix(row, column));
+      }
+    }
+  }
+
+  const GridType* grid_;
+  Buffer<Real> cells_;
+  std::size_t next_ = 0;
+};
+
+template <class Real, class GridType, class Initial>
+Buffer<Real> read_initial(const GridType& grid, const Initial& initial) {
+  return InitialReader<Real, GridType>{grid}.read(initial);
+}
+
+}  // namespace detail
+}  // namespace calor

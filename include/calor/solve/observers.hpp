@@ -1,0 +1,59 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
+#include <calor/solve/clock.hpp>
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <utility>
+
+namespace calor {
+
+/// The times, in s, between which one call of `advance_to` runs.
+struct RunSpan {
+  double start;
+  double end;
+};
+
+/// When an observer wants to look next: at a time, on which the run then lands exactly, or after
+/// a number of whole steps. The earlier of the two counts.
+struct Pause {
+  double time = detail::infinity;
+  std::size_t steps = std::numeric_limits<std::size_t>::max();
+};
+
+/// `observe` is called at the start and the end of a run, and at every observer's pauses.
+template <class Type, class StepperType>
+concept Observer = requires(Type& observer, const StepperType& stepper, RunSpan run) {
+  { observer.observe(stepper, run) } -> std::same_as<Pause>;
+};
+
+/// Calls `action(stepper)` at the start of a run, and then every `interval` seconds. If that is not
+/// a whole number of steps, the step before each call is shortened.
+template <std::move_constructible Action>
+class Every {
+ public:
+  Every(double interval, Action action)
+      : interval_{detail::require_positive(interval, "an observer's interval (s)")},
+        action_{std::move(action)} {}
+
+  template <class StepperType>
+    requires std::invocable<Action&, const StepperType&>
+  Pause observe(const StepperType& stepper, RunSpan run) const {
+    const double now = stepper.time();
+    const double count = std::round((now - run.start) / interval_);
+    const double nearest = run.start + count * interval_;
+    const bool is_due = detail::is_same_time(now, nearest, run.start);
+    if (is_due) action_(stepper);
+    return {.time = is_due || nearest < now ? run.start + (count + 1) * interval_ : nearest};
+  }
+
+ private:
+  double interval_;
+  mutable Action action_;  // so that a const Every may hold a mutable lambda
+};
+
+}  // namespace calor

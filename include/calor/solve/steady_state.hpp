@@ -1,0 +1,65 @@
+#pragma once
+
+#include <calor/analysis/spectrum.hpp>
+#include <calor/core/checks.hpp>
+#include <calor/kernels/buffer.hpp>
+#include <calor/model/conduction.hpp>
+#include <calor/model/probes.hpp>
+#include <calor/solve/energy_balance.hpp>
+#include <calor/solve/field_view.hpp>
+#include <calor/solve/implicit_stages.hpp>
+#include <calor/solve/measure.hpp>
+#include <calor/solve/options.hpp>
+
+#include <utility>
+
+namespace calor {
+
+/// The field on which a body settles, with a copy of its model.
+template <ThermalModel Model, FieldScalar Real = double>
+class SteadyState {
+ public:
+  /// Inputs that vary in time are held at their values at `time`.
+  explicit SteadyState(Model model, double time = 0)
+      : model_{std::move(model)},
+        time_{detail::require_finite(time, "the time of the steady state's inputs (s)")},
+        cells_(model_.grid().cells()) {
+    if (detail::Spectrum{detail::axis_operators(model_)}.slowest() == 0) {
+      const detail::Supply power = detail::power_into(model_, cells_.data(), time_);
+      detail::fail(
+          "this body has no unique steady state: no face ties it to a temperature, and "
+          "the net heat flow into it is ",
+          power.faces + power.source,
+          ". Give a face a Temperature or a Convection, or run a Stepper");
+    }
+    detail::ImplicitStages<Model, Real>{model_}.settle(model_, time_, cells_.data());
+    for (const Real cell : cells_) {
+      detail::require_finite(static_cast<double>(cell), "the steady temperature");
+    }
+  }
+
+  [[nodiscard]] const Model& model() const { return model_; }
+
+  /// A read-only xtensor view of the cells; from a temporary, a copy.
+  [[nodiscard]] auto field() const& { return detail::view_of(cells_, model_.grid().shape()); }
+  [[nodiscard]] auto field() const&& { return detail::copy_of(cells_, model_.grid().shape()); }
+
+  template <Probe Type>
+  [[nodiscard]] double measure(const Type& probe) const {
+    return detail::measure(model_, cells_.data(), time_, probe);
+  }
+
+ private:
+  Model model_;
+  double time_;
+  detail::Buffer<Real> cells_;
+};
+
+/// Solves for the steady field directly, with the inputs held at their values at `time`.
+/// `steady_state<float>(model)` gives a field of floats.
+template <FieldScalar Real = double, ThermalModel Model>
+[[nodiscard]] SteadyState<Model, Real> steady_state(const Model& model, double time = 0) {
+  return SteadyState<Model, Real>{model, time};
+}
+
+}  // namespace calor
