@@ -1,0 +1,160 @@
+// Uniform boxes: explicit steps against a hand-written loop, and implicit ones against Eigen.
+
+#include <calor/analysis.hpp>
+#include <calor/solve.hpp>
+
+#include <benchmark/benchmark.h>
+#include <Eigen/IterativeLinearSolvers>
+#include <Eigen/SparseCore>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "hand_loop.hpp"
+#include "race.hpp"
+
+namespace bench {
+namespace {
+
+using namespace calor;
+
+constexpr Material unit{.conductivity = 1, .density = 1, .specific_heat = 1};
+constexpr double wall = 100;
+constexpr double initial = 20;
+constexpr std::array widths{1.0, 1.1, 1.2};
+
+/// `cells` along each axis, with the boundary that a hand-written ghost layer gives.
+template <std::size_t Dim>
+auto held_box(int cells) {
+  return [&]<std::size_t... Number>(std::index_sequence<Number...>) {
+    return Conduction{Grid{Axis{cells * widths[Number], cells}...}, unit,
+                      (static_cast<void>(Number), Ends{HeldNode{wall}, HeldNode{wall}})...};
+  }(std::make_index_sequence<Dim>{});
+}
+
+template <std::size_t Dim>
+std::array<double, Dim> weights_for(double step) {
+  std::array<double, Dim> weights{};
+  for (std::size_t axis = 0; axis < Dim; ++axis)
+    weights[axis] = step / (widths[axis] * widths[axis]);
+  return weights;
+}
+
+/// A round is `steps` steps: single ones, or one call of `advance`.
+template <std::size_t Dim>
+Sides forward_sides(int cells, int steps, bool advances, int threads) {
+  constexpr double step = 0.15;
+  const auto model = held_box<Dim>(cells);
+  const auto ours = std::make_shared<Stepper<Forward, decltype(held_box<Dim>(1))>>(
+      Forward{}, model, TimeStep{step}, initial);
+  const auto theirs = std::make_shared<HandLoop<Dim>>(
+      static_cast<std::size_t>(cells), weights_for<Dim>(step), wall, initial, threads);
+  return {[=] {
+            if (advances) return ours->advance(steps);
+            for (int i = 0; i < steps; ++i) ours->step();
+          },
+          [=] {
+            for (int i = 0; i < steps; ++i) theirs->step();
+          },
+          [=] {
+            double worst = 0;
+            detail::for_each_index(model.grid().shape(), [&](const auto& cell, std::size_t flat) {
+              worst = std::max(worst, std::abs(ours->field().data()[flat] - theirs->at(cell)));
+            });
+            return worst;
+          }};
+}
+
+/// Eigen's best here: both triangles in row-major order, which also lets it use threads.
+class ConjugateGradientStep {
+ public:
+  ConjugateGradientStep(int cells, double step) {
+    const int count = cells * cells * cells;
+    const std::array strides{cells * cells, cells, 1};
+    const auto weights = weights_for<3>(step);
+    field_.setConstant(count, initial);
+    from_walls_.setZero(count);
+    matrix_.resize(count, count);
+    matrix_.reserve(Eigen::VectorXi::Constant(count, 7));
+    for (int cell = 0; cell < count; ++cell) {
+      matrix_.insert(cell, cell) = 1 + 2 * (weights[0] + weights[1] + weights[2]);
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        for (const int shift : {-1, 1}) {
+          const int place = cell / strides[axis] % cells + shift;
+          if (place < 0 || place == cells) {
+            from_walls_[cell] += weights[axis] * wall;
+          } else {
+            matrix_.insert(cell, cell + shift * strides[axis]) = -weights[axis];
+          }
+        }
+      }
+    }
+    matrix_.makeCompressed();
+    solver_.setTolerance(1e-10).compute(matrix_);
+  }
+
+  void step() { field_ = solver_.solveWithGuess(field_ + from_walls_, field_).eval(); }
+  [[nodiscard]] const Eigen::VectorXd& field() const { return field_; }
+
+ private:
+  using Matrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+  Matrix matrix_;
+  // The diagonal is constant, so a diagonal preconditioner would only cost time.
+  Eigen::ConjugateGradient<Matrix, Eigen::Lower | Eigen::Upper, Eigen::IdentityPreconditioner>
+      solver_;
+  Eigen::VectorXd field_;
+  Eigen::VectorXd from_walls_;
+};
+
+Sides backward_sides() {
+  const int cells = size(128, 12);
+  constexpr double fourier = 100;
+  const auto ours = std::make_shared<Stepper<Backward, decltype(held_box<3>(1))>>(
+      Backward{}, held_box<3>(cells), TimeStep{fourier}, initial);
+  const auto theirs = std::make_shared<ConjugateGradientStep>(cells, fourier);
+  return {[=] { ours->step(); }, [=] { theirs->step(); },
+          [=] {
+            const Eigen::Map<const Eigen::VectorXd> field{ours->field().data(),
+                                                          theirs->field().size()};
+            return (field - theirs->field()).lpNorm<Eigen::Infinity>();
+          }};
+}
+
+/// The slowest case: a long step of a scheme whose growth peaks inside the spectrum.
+void report_on_a_billion_cells(benchmark::State& state) {
+  const Ends cooled{Convection{0.5, 0.0}, Convection{0.1, 0.0}};
+  const Conduction plate{Grid{Axis{1000.0, 1000}, Axis{900.0, 1000}, Axis{20.0, 1000}}, unit,
+                         cooled, cooled, cooled};
+  for ([[maybe_unused]] auto round : state) {
+    benchmark::DoNotOptimize(stability(TrBdf2{}, plate, TimeStep{200.0}));
+  }
+}
+
+}  // namespace
+
+void add_conduction() {
+  const std::string loop = "hand-written loop";
+  constexpr double parity = 1 / 1.05;
+  // The loop's weights miss 1 by a rounding, which over this many steps moves its answer.
+  constexpr double drift = 301 * 5000 * wall * detail::epsilon;
+  add({"step(), 1000 cells", loop, parity, 301, 1, drift,
+       [] { return forward_sides<1>(1000, 5000, false, 1); }});
+  for (const int threads : {1, 2}) {
+    add({"step(), 256^2", loop, parity, 301, threads, 1e-9,
+         [=] { return forward_sides<2>(256, 100, false, threads); }});
+    add({"step(), 32^3", loop, parity, 301, threads, 1e-9,
+         [=] { return forward_sides<3>(32, 100, false, threads); }});
+    add({"advance(48), 256^3", loop, 1.5, 11, threads, 1e-9,
+         [=] { return forward_sides<3>(size(256, 40), 48, true, threads); }});
+    add({"backward step, 128^3", "Eigen ConjugateGradient", 100, 3, threads, 1e-5, backward_sides});
+  }
+  benchmark::RegisterBenchmark("stability(), 1000^3", report_on_a_billion_cells)
+      ->Iterations(size(1000, 1))
+      ->Unit(benchmark::kMicrosecond);
+}
+
+}  // namespace bench

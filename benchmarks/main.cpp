@@ -1,0 +1,111 @@
+// Runs every comparison and prints one table. Takes Google Benchmark's flags, and --small.
+
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <cstdio>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "race.hpp"
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace bench {
+namespace {
+
+struct Result {
+  Race race;
+  double calor_seconds;
+  double peer_seconds;
+  double ratio;
+  double low_ratio;
+  double high_ratio;
+  double difference;
+
+  [[nodiscard]] bool agrees() const { return difference <= race.tolerance; }
+};
+
+bool is_small = false;
+std::vector<Result> results;
+
+double seconds_of(const std::function<void()>& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  benchmark::ClobberMemory();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+double quantile(std::vector<double> values, double share) {
+  std::ranges::sort(values);
+  return values[static_cast<std::size_t>(share * static_cast<double>(values.size()))];
+}
+
+void run(benchmark::State& state, const Race& race) {
+#ifdef _OPENMP
+  omp_set_num_threads(race.threads);
+#endif
+  const Sides sides = race.prepare();
+  std::vector<double> calor;
+  std::vector<double> peer;
+  std::vector<double> ratios;
+  for ([[maybe_unused]] auto round : state) {
+    calor.push_back(seconds_of(sides.calor));
+    peer.push_back(seconds_of(sides.peer));
+    ratios.push_back(peer.back() / calor.back());
+    state.SetIterationTime(calor.back());
+  }
+  results.push_back({race, quantile(calor, 0.5), quantile(peer, 0.5), quantile(ratios, 0.5),
+                     quantile(ratios, 0.25), quantile(ratios, 0.75), sides.difference()});
+  state.counters["times_as_fast"] = results.back().ratio;
+  if (!results.back().agrees()) state.SkipWithError("the peer's answer differs");
+}
+
+void print_table() {
+  std::puts(
+      "\n| work | threads | peer | calor, s | peer, s | times as fast (quartiles) | target |");
+  std::puts("|---|---|---|---|---|---|---|");
+  for (const Result& result : results) {
+    const Race& race = result.race;
+    std::printf("| %s | %d | %s | %.3g | %.3g | %.3g (%.3g to %.3g) | ", race.name.c_str(),
+                race.threads, race.peer.c_str(), result.calor_seconds, result.peer_seconds,
+                result.ratio, result.low_ratio, result.high_ratio);
+    if (race.target > 0) {
+      std::printf("%.3g%s", race.target, result.ratio < race.target ? ", missed" : "");
+    }
+    if (!result.agrees()) std::printf(" ANSWERS DIFFER BY %g", result.difference);
+    std::puts(" |");
+  }
+}
+
+}  // namespace
+
+int size(int full, int small) { return is_small ? small : full; }
+
+void add(const Race& race) {
+#ifndef _OPENMP
+  if (race.threads > 1) return;
+#endif
+  const std::string name = race.name + "/threads:" + std::to_string(race.threads);
+  benchmark::RegisterBenchmark(name.c_str(), run, race)
+      ->Iterations(size(race.rounds, 1))
+      ->UseManualTime()
+      ->Unit(benchmark::kMillisecond);
+}
+
+}  // namespace bench
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  bench::is_small = argc == 2 && std::string_view{argv[1]} == "--small";
+  if (!bench::is_small && benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  bench::add_conduction();
+  benchmark::RunSpecifiedBenchmarks();
+  if (!bench::is_small) bench::print_table();
+  return std::ranges::all_of(bench::results, &bench::Result::agrees) ? 0 : 1;
+}

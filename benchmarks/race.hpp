@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+namespace bench {
+
+/// The two sides of a comparison. Each call does one round, and the rounds are equal work.
+struct Sides {
+  std::function<void()> calor;
+  std::function<void()> peer;
+  /// How far apart the two answers are after the same number of rounds.
+  std::function<double()> difference;
+};
+
+struct Race {
+  std::string name;
+  std::string peer;
+  double target;  // the least acceptable peer time / calor time; 0 if there is none
+  int rounds;
+  int threads = 1;
+  double tolerance = 1e-9;  // on the difference
+  std::function<Sides()> prepare;
+};
+
+/// Registers a benchmark that alternates the two sides, so that both meet the same machine, and
+/// reports the median of the ratios.
+void add(const Race& race);
+
+/// `full` in a real run, and `small` when the benchmarks are only being checked.
+int size(int full, int small);
+
+void add_conduction();
+
+}  // namespace bench

@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs the demo, the tests or the benchmarks.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+source cmake/packages.sh
+
+mode=${1:-}
+packages=(g++ make cmake libeigen3-dev libxtensor-dev gnuplot-nox)
+case "$mode" in
+  demo) ;;
+  test) packages+=(doctest-dev libbenchmark-dev git) ;;
+  bench) packages+=(libbenchmark-dev) ;;
+  *)
+    echo "usage: cmake/bootstrap.sh demo | test | bench  [CMake options]" >&2
+    exit 2
+    ;;
+esac
+shift
+
+need_packages "${packages[@]}"
+cmake --preset "$mode" --log-level=WARNING "$@" >/dev/null
+cmake --build --preset "$mode" --parallel "$jobs"
+case "$mode" in
+  test) ctest --preset test --parallel "$jobs" ;;
+  bench) build/bench/benchmarks/calor_benchmarks ;;
+esac

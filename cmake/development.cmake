@@ -1,0 +1,46 @@
+# Tests, examples and benchmarks. A project that uses calor never reads this file.
+
+find_package(doctest QUIET)
+option(CALOR_BUILD_TESTS "Build the tests (needs doctest)" ${doctest_FOUND})
+option(CALOR_BUILD_EXAMPLES "Build the examples" ON)
+option(CALOR_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark)" OFF)
+option(CALOR_CHECK_HEADERS "Compile every header on its own" OFF)
+option(CALOR_USE_OPENMP "Build calor's own programs with OpenMP, if there is one" ON)
+option(CALOR_WARNINGS_AS_ERRORS "Make warnings in calor's own programs errors" OFF)
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+enable_testing()
+
+add_library(calor_development INTERFACE)
+target_link_libraries(calor_development INTERFACE calor::calor)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(calor_development INTERFACE
+    -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast
+    -Wdouble-promotion -Wcast-qual -Wundef $<$<BOOL:${CALOR_WARNINGS_AS_ERRORS}>:-Werror>)
+endif()
+if(CALOR_USE_OPENMP)
+  find_package(OpenMP QUIET COMPONENTS CXX)
+  target_link_libraries(calor_development INTERFACE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
+endif()
+
+if(CALOR_CHECK_HEADERS)
+  file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include include/*.hpp)
+  add_library(calor_headers OBJECT)
+  target_link_libraries(calor_headers PRIVATE calor_development)
+  foreach(header IN LISTS headers)
+    set(source ${PROJECT_BINARY_DIR}/headers/${header}.cpp)
+    file(CONFIGURE OUTPUT ${source} CONTENT "#include <${header}>\n")
+    target_sources(calor_headers PRIVATE ${source})
+  endforeach()
+endif()
+
+if(CALOR_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(CALOR_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()
+if(CALOR_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,15 @@
+# Each example checks its own results, so each is also a test. Figures go to the build directory.
+set(examples demo first_program stability_report long_run own_scheme own_boundary)
+
+add_library(calor_example_support STATIC support/figure.cpp support/reference.cpp)
+target_link_libraries(calor_example_support PUBLIC calor_development)
+target_include_directories(calor_example_support PUBLIC .)
+
+foreach(example IN LISTS examples)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE calor_example_support)
+  add_test(NAME example.${example} COMMAND ${example})
+endforeach()
+set_tests_properties(example.first_program PROPERTIES PASS_REGULAR_EXPRESSION "^36\\.60")
+
+add_custom_target(run_demo COMMAND demo USES_TERMINAL)

@@ -1,0 +1,28 @@
+# Every C++ listing in the manual must stand, but for its layout, in an example that is compiled.
+
+function(squeeze variable)
+  string(REGEX REPLACE "[ \n]+" "" text "${${variable}}")
+  set(${variable} "${text}" PARENT_SCOPE)
+endfunction()
+
+file(GLOB_RECURSE examples ${CALOR}/examples/*pp)
+foreach(example IN LISTS examples)
+  file(READ ${example} text)
+  string(APPEND compiled "${text}")
+endforeach()
+squeeze(compiled)
+
+file(GLOB pages ${CALOR}/README.md ${CALOR}/docs/*.md)
+foreach(page IN LISTS pages)
+  file(READ ${page} rest)
+  while(rest MATCHES "```cpp\n([^`]*)```(.*)")
+    set(listing "${CMAKE_MATCH_1}")
+    set(rest "${CMAKE_MATCH_2}")
+    set(squeezed "${listing}")
+    squeeze(squeezed)
+    string(FIND "${compiled}" "${squeezed}" found)
+    if(found EQUAL -1)
+      message(SEND_ERROR "${page} has a listing that no example holds:\n${listing}")
+    endif()
+  endwhile()
+endforeach()

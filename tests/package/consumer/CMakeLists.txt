@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.22)
+project(consumer LANGUAGES CXX)
+
+if(CALOR_DIRECTORY)
+  add_subdirectory(${CALOR_DIRECTORY} calor)
+elseif(CALOR_URL)
+  include(FetchContent)
+  FetchContent_Declare(calor GIT_REPOSITORY ${CALOR_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(calor)
+else()
+  find_package(calor 0.1 REQUIRED)
+endif()
+
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE calor::calor)
+
+get_target_property(flags calor::calor INTERFACE_COMPILE_OPTIONS)
+if(flags OR TARGET calor_development OR CMAKE_CXX_STANDARD OR CMAKE_TESTING_ENABLED)
+  message(FATAL_ERROR "calor's own flags or targets reached the project that uses it")
+endif()
