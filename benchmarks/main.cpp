@@ -105,6 +105,7 @@ int main(int argc, char** argv) {
   bench::is_small = argc == 2 && std::string_view{argv[1]} == "--small";
   if (!bench::is_small && benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   bench::add_conduction();
+  bench::add_systems();
   benchmark::RunSpecifiedBenchmarks();
   if (!bench::is_small) bench::print_table();
   return std::ranges::all_of(bench::results, &bench::Result::agrees) ? 0 : 1;

@@ -31,5 +31,6 @@ void add(const Race& race);
 int size(int full, int small);
 
 void add_conduction();
+void add_systems();
 
 }  // namespace bench

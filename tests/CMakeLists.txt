@@ -18,7 +18,10 @@ endfunction()
 
 add_test_group(stepping solve)
 add_test_group(foundations core kernels model analysis)
+add_test_group(systems exact systems io)
 
 add_test(NAME docs.listings COMMAND ${CMAKE_COMMAND} -DCALOR=${PROJECT_SOURCE_DIR}
                                     -P ${CMAKE_CURRENT_SOURCE_DIR}/listings.cmake)
+add_subdirectory(misuse)
 add_subdirectory(package)
+add_subdirectory(tools)

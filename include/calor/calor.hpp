@@ -3,4 +3,6 @@
 // The whole library.
 
 #include <calor/analysis.hpp>
+#include <calor/io.hpp>
 #include <calor/solve.hpp>
+#include <calor/systems.hpp>

@@ -1,6 +1,7 @@
 #include <calor/kernels/matrix_product.hpp>
 #include <calor/kernels/polynomial_roots.hpp>
 #include <calor/kernels/separable_solver.hpp>
+#include <calor/kernels/uniform_operator.hpp>
 
 #include <Eigen/Core>
 
@@ -80,12 +81,12 @@ TEST_CASE("the matrix product matches Eigen's on odd sizes") {
       const Matrix left = filled(rows, inner);
       const Matrix right = filled(inner, columns);
       Matrix out = filled(rows, columns);
-      detail::run_vectorised<double>(detail::MatrixProduct<double>{{left.data(), inner},
-                                                                   {right.data(), columns},
-                                                                   {out.data(), columns},
-                                                                   rows,
-                                                                   inner,
-                                                                   columns});
+      detail::run_vectorised<double>(detail::MatrixProduct{{left.data(), inner},
+                                                           {right.data(), columns},
+                                                           {out.data(), columns},
+                                                           rows,
+                                                           inner,
+                                                           columns});
       CHECK(largest_difference(out, Matrix{left.lazyProduct(right)}) < 1e-12);
     }
   });
@@ -104,7 +105,7 @@ TEST_CASE("the separable solve undoes the plain operator") {
       }
       std::vector<double> wanted(cells);
       for (double& value : wanted) value = random.between(-1, 1);
-      detail::SeparableSolver<double> solver{axes};
+      detail::SeparableSolver solver{axes};
       for (const double shift : {0.5, 20.0}) {
         std::vector<double> values(cells);
         for (std::size_t flat = 0; flat < cells; ++flat) {

@@ -137,3 +137,17 @@ TEST_CASE("an enormous implicit step keeps an insulated body's energy") {
   CHECK(wide.measure(TemperatureAt{1.0}) == within(30, 1e-11));
   CHECK(narrow.measure(TemperatureAt{1.0}) == within(30, 1e-3));
 }
+
+TEST_CASE("implicit solves in float stay accurate along a long axis") {
+  const Conduction wall{Grid{Axis{0.1, 100000}}, steel,
+                        Ends{Temperature{300}, Convection{10, 290}}};
+  const double surface = 290 + 10 / (1 + 10 * 0.1 / 35);
+  CHECK(steady_state<float>(wall).measure(TemperatureAt{0.1}) == within(surface, 1e-4));
+}
+
+TEST_CASE("a multistep scheme is only as stable as its starter") {
+  struct Hasty : Bdf2 {
+    using Starter [[maybe_unused]] = Forward;
+  };
+  CHECK(max_stable_step(Hasty{}, textbook_rod) / 0.0025 == within(0.503097, 1e-6));
+}

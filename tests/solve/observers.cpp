@@ -27,6 +27,12 @@ TEST_CASE("observers are called at the start and exactly on their intervals") {
     CHECK(largest_difference(seldom, std::vector{0.0, 0.25, 0.5}) < 1e-15);
     CHECK(stepper.time() == 0.6);
   }
+  SUBCASE("long after an early start") {
+    Stepper early{Backward{}, closed_rod(1, unit, 1), TimeStep{0.1}, 0, StartTime{-1000}};
+    early.advance(10003);
+    early.advance_to(early.time() + 1, Every{0.1, into(often)});
+    CHECK(often.size() == 11);
+  }
   SUBCASE("and must move on") {
     check_error([&] { return Every{0.0, into(often)}; }, {"interval", "is 0"});
     stepper.advance_to(1);

@@ -1,6 +1,7 @@
 #include <calor/solve.hpp>
 
 #include <Eigen/Core>
+#include <unsupported/Eigen/CXX11/Tensor>
 
 #include <array>
 #include <cmath>
@@ -50,7 +51,7 @@ auto plate(int rows, int columns) {
 TEST_CASE("advance gives the field of single steps bit for bit, also up to a step that fails") {
   double fails_from = 1.05;
   const auto block = large_block(fails_from);
-  REQUIRE(detail::ExplicitStages<decltype(large_block(0)), double>{block, true}.depth() > 2);
+  REQUIRE(detail::StencilStages<decltype(large_block(0)), double>{block, true}.depth() > 2);
   Stepper fast{Forward{}, block, TimeStep{0.1}, [](Point<3> p) { return Wave{1}(0, p); }};
   auto slow = fast;
   check_error([&] { fast.advance(20); }, {"x_high", "t = 1.1", "the sensor is gone"});
@@ -129,6 +130,9 @@ TEST_CASE("a run starts from any kind of array") {
   const double nested[2][3]{{1, 2, 3}, {4, 5, 6}};
   const Eigen::MatrixXd matrix{{1, 2, 3}, {4, 5, 6}};
   const xt::xtensor<float, 2, xt::layout_type::column_major> tensor{{1, 2, 3}, {4, 5, 6}};
+  Eigen::Tensor<double, 2> eigen_tensor(2, 3);
+  eigen_tensor.setValues({{1, 2, 3}, {4, 5, 6}});
+  CHECK(largest_difference(start(eigen_tensor), flat) == 0);
   CHECK(start(flat)(1, 0) == 4);
   CHECK(largest_difference(start(nested), flat) == 0);
   CHECK(largest_difference(start(matrix), flat) == 0);
@@ -162,6 +166,9 @@ TEST_CASE("a field is a read-only view that follows the run") {
     CHECK(view.data() == stepper.field().data());
   }
   CHECK(xt::sum(view * 2)() == 12);
+  auto writable = xt::zeros_like(view);
+  writable += view;
+  CHECK(writable(0) == 3);
 }
 
 TEST_CASE("bad requests to a stepper are refused") {

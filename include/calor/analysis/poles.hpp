@@ -16,12 +16,7 @@ namespace calor {
 /// The rate, in 1/s, at which each mode of the body decays: one for each cell, slowest first.
 template <ThermalModel Model>
 [[nodiscard]] std::vector<double> decay_rates(const Model& model) {
-  constexpr std::size_t most = std::size_t{1} << 27U;
-  if (model.grid().cells() > most) {
-    detail::fail("a body of ", model.grid().cells(),
-                 " cells has too many modes to list; the most is ", most,
-                 ". stability() gives the extremes of any body");
-  }
+  detail::require_listable(model.grid().cells(), "modes (stability() gives their extremes)");
   std::vector<double> rates = detail::eigenvalue_sums(detail::axis_operators(model));
   std::ranges::sort(rates);
   return rates;

@@ -2,8 +2,11 @@
 
 #include <calor/analysis/mode_poles.hpp>
 #include <calor/core/math.hpp>
+#include <calor/kernels/golden_section.hpp>
 #include <calor/schemes/scheme.hpp>
+#include <calor/schemes/standard.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <numbers>
@@ -69,37 +72,32 @@ struct SchemeLimits {
   std::size_t peak_count = 0;
 };
 
-/// Narrows a bracket around a maximum of the growth by golden sections.
 template <TimeScheme Scheme>
-constexpr double peak_between(double low, double high) {
-  for (int section = 0; section < 40; ++section) {
-    const double cut = (high - low) / std::numbers::phi;
-    if (mode_growth<Scheme>(high - cut) > mode_growth<Scheme>(low + cut)) {
-      high = low + cut;
-    } else {
-      low = high - cut;
-    }
-  }
-  return (low + high) / 2;
+constexpr double stable_limit() {
+  return first_failure(
+      [](double decay, double allowance) { return mode_growth<Scheme>(decay) > 1 + allowance; });
 }
 
 template <TimeScheme Scheme>
 constexpr SchemeLimits find_limits() {
-  SchemeLimits limits{.stable = first_failure([](double decay, double allowance) {
-                        return mode_growth<Scheme>(decay) > 1 + allowance;
-                      }),
+  SchemeLimits limits{.stable = stable_limit<Scheme>(),
                       .without_ringing = first_failure(
                           [](double decay, double) { return mode_rings<Scheme>(decay); }),
                       .without_new_extremes = first_failure([](double radius, double allowance) {
                         return !averages_forward_steps<Scheme>(radius, allowance * 1e-3);
                       })};
+  if constexpr (!OneStepScheme<Scheme>) {
+    // A run whose steps are often shortened is mostly the starter's.
+    limits.stable = std::min(limits.stable, stable_limit<StarterOf<Scheme>>());
+  }
   constexpr double ratio = 1.25;
   double decay = 0x1p-8;
   std::array<double, 3> growth{infinity, infinity, infinity};
   while (decay < 0x1p20 && limits.peak_count < limits.peaks.size()) {
     growth = {growth[1], growth[2], mode_growth<Scheme>(decay)};
     if (growth[1] > growth[0] * (1 + 1e-12) && growth[1] >= growth[2]) {
-      limits.peaks[limits.peak_count++] = peak_between<Scheme>(decay / square(ratio), decay);
+      limits.peaks[limits.peak_count++] =
+          place_of_maximum(mode_growth<Scheme>, decay / square(ratio), decay, 40);
     }
     decay *= ratio;
   }

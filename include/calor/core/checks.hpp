@@ -39,6 +39,12 @@ constexpr std::size_t require_count(Integer count, std::size_t least, const char
   return static_cast<std::size_t>(wide);
 }
 
+/// For lists with an entry for each cell or mode, which would otherwise exhaust the memory.
+constexpr void require_listable(std::size_t count, const char* what) {
+  constexpr std::size_t most = std::size_t{1} << 27U;
+  if (count > most) fail(count, " ", what, " are too many to hold; the most is ", most);
+}
+
 /// Whether `value` is still finite when stored as a `Real`.
 template <std::floating_point Real>
 constexpr bool fits(double value) {

@@ -17,3 +17,7 @@
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)
 #define CALOR_HAS_EXCEPTIONS
 #endif
+
+#if defined(__GNUC__) && !defined(__unix__) && !defined(__APPLE__) && !defined(_WIN32)
+#define CALOR_BARE_METAL
+#endif

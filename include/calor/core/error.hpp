@@ -21,9 +21,16 @@ using ErrorHandler = void (*)(const char* message);
 
 namespace detail {
 
+#ifdef CALOR_BARE_METAL
+// On a microcontroller, both stdio and abort() would link the heap.
+inline void print_error(const char* /*message*/) {}
+[[noreturn]] inline void stop() { __builtin_trap(); }
+#else
 inline void print_error(const char* message) {
   static_cast<void>(std::fprintf(stderr, "calor: %s\n", message));
 }
+[[noreturn]] inline void stop() { std::abort(); }
+#endif
 
 inline std::atomic<ErrorHandler>& error_handler() {
   static std::atomic<ErrorHandler> handler{print_error};
@@ -39,7 +46,7 @@ template <class... Parts>
   throw Error{message.c_str()};
 #else
   error_handler().load()(message.c_str());
-  std::abort();
+  stop();
 #endif
 }
 

@@ -47,6 +47,26 @@ constexpr double sine(double x) {
   return x * series;
 }
 
+/// For |x| up to a few turns.
+constexpr double cosine(double x) {
+  if (!std::is_constant_evaluated()) return std::cos(x);
+  x = magnitude(x);
+  while (x > pi) x = magnitude(x - 2 * pi);
+  return sine(pi / 2 - x);
+}
+
+/// exp(x) - 1, for x <= 0.
+constexpr double exp_minus_one(double x) {
+  if (!std::is_constant_evaluated()) return std::expm1(x);
+  int halvings = 0;
+  for (; x < -0.125; ++halvings) x /= 2;
+  double series = 1;
+  for (int n = 12; n > 1; --n) series = 1 + series * x / n;
+  double result = x * series;
+  for (; halvings > 0; --halvings) result *= 2 + result;
+  return result;
+}
+
 /// The angle of the point (x, y), for x, y >= 0.
 constexpr double angle_of(double x, double y) {
   if (!std::is_constant_evaluated()) return std::atan2(y, x);

@@ -14,8 +14,7 @@ std::vector<double> eigenvalue_sums(const Axes& axes, std::size_t left_out = ~st
     if (axis == left_out) continue;
     std::vector<double> wider;
     wider.reserve(sums.size() * axes[axis].size());
-    for (std::size_t mode = 0; mode < axes[axis].size(); ++mode) {
-      const double eigenvalue = axes[axis].eigenvalue(mode);
+    for (const double eigenvalue : axes[axis].eigenvalues()) {
       for (const double sum : sums) wider.push_back(sum + eigenvalue);
     }
     sums = std::move(wider);

@@ -15,6 +15,22 @@ struct Ladder {
   bool periodic = false;
 
   [[nodiscard]] std::size_t size() const { return mass.size(); }
+
+  /// Nodes `begin` up to `end`, with the nodes beside them grounded.
+  [[nodiscard]] Ladder part(std::size_t begin, std::size_t end) const {
+    return {{mass.data() + begin, mass.data() + end}, {link.data() + begin, link.data() + end + 1}};
+  }
+
+  [[nodiscard]] Ladder mirrored() const {
+    return {{mass.rbegin(), mass.rend()}, {link.rbegin(), link.rend()}, periodic};
+  }
+};
+
+/// All the eigenpairs of one axis, by rising eigenvalue. Vectors are orthonormal under `mass`.
+struct AxisModes {
+  std::vector<double> values;
+  std::vector<double> vectors;  // one after another
+  std::vector<double> mass;
 };
 
 }  // namespace calor::detail

@@ -23,11 +23,10 @@ struct MatrixBlock {
 ///
 /// Eigen's product is not used because a step must not allocate, and because this one reaches the
 /// processor's widest registers without the user's -march. Tests hold it against Eigen's.
-template <class Real>
 struct MatrixProduct {
-  MatrixBlock<const Real> left;
-  MatrixBlock<const Real> right;
-  MatrixBlock<Real> out;
+  MatrixBlock<const double> left;
+  MatrixBlock<const double> right;
+  MatrixBlock<double> out;
   std::size_t rows;
   std::size_t inner;
   std::size_t columns;
@@ -36,7 +35,8 @@ struct MatrixProduct {
   CALOR_INLINE void run() const {
     constexpr std::size_t width = 2 * Lanes;
     // A strip of `right` is copied so that it lies in one piece in the first-level cache.
-    alignas(64) std::array<Real, strip_rows * width> strip;  // NOLINT(*-member-init): filled below
+    alignas(64) std::array<double, strip_rows * width>
+        strip;  // NOLINT(*-member-init): filled below
     for (std::size_t column = 0; column < columns; column += width) {
       const std::size_t used = std::min(width, columns - column);
       for (std::size_t first = 0; first < inner; first += strip_rows) {
@@ -45,9 +45,9 @@ struct MatrixProduct {
           copy_padded<width>(right.at(first + k, column), used, &strip[k * width]);
         }
         std::size_t row = 0;
-        for (; row + 6 <= rows; row += 6) multiply<Pack<Real, Lanes>, 6>(part, row);
-        for (; row + 2 <= rows; row += 2) multiply<Pack<Real, Lanes>, 2>(part, row);
-        if (row < rows) multiply<Pack<Real, Lanes>, 1>(part, row);
+        for (; row + 6 <= rows; row += 6) multiply<Pack<double, Lanes>, 6>(part, row);
+        for (; row + 2 <= rows; row += 2) multiply<Pack<double, Lanes>, 2>(part, row);
+        if (row < rows) multiply<Pack<double, Lanes>, 1>(part, row);
       }
     }
   }
@@ -56,7 +56,7 @@ struct MatrixProduct {
   static constexpr std::size_t strip_rows = 256;
 
   struct Strip {
-    const Real* values;
+    const double* values;
     std::size_t first;
     std::size_t height;
     std::size_t column;
@@ -64,13 +64,13 @@ struct MatrixProduct {
   };
 
   template <std::size_t Width>
-  CALOR_INLINE static void copy_padded(const Real* from, std::size_t used, Real* to) {
-    using P = Pack<Real, Width / 2>;
+  CALOR_INLINE static void copy_padded(const double* from, std::size_t used, double* to) {
+    using P = Pack<double, Width / 2>;
     if (used == Width) {
       P::load(from).store(to);
       P::load(from + P::lanes).store(to + P::lanes);
     } else {
-      for (std::size_t i = 0; i < Width; ++i) to[i] = i < used ? from[i] : Real{0};
+      for (std::size_t i = 0; i < Width; ++i) to[i] = i < used ? from[i] : 0.0;
     }
   }
 
@@ -79,7 +79,7 @@ struct MatrixProduct {
   CALOR_INLINE void multiply(const Strip& strip, std::size_t row) const {
     constexpr std::size_t width = 2 * P::lanes;
     std::array<P, 2 * Rows> sums{};
-    const MatrixBlock<const Real> factors{left.at(row, strip.first), left.stride};
+    const MatrixBlock<const double> factors{left.at(row, strip.first), left.stride};
     for (std::size_t k = 0; k < strip.height; ++k) {
       const P low = P::load(strip.values + k * width);
       const P high = P::load(strip.values + k * width + P::lanes);
@@ -92,10 +92,10 @@ struct MatrixProduct {
     }
     CALOR_UNROLL
     for (std::size_t r = 0; r < Rows; ++r) {
-      Real* target = out.at(row + r, strip.column);
+      double* target = out.at(row + r, strip.column);
       const bool is_direct = strip.first == 0 && strip.used == width;
-      std::array<Real, width> staged{};
-      Real* first_stop = is_direct ? target : staged.data();
+      std::array<double, width> staged{};
+      double* first_stop = is_direct ? target : staged.data();
       sums[2 * r].store(first_stop);
       sums[2 * r + 1].store(first_stop + P::lanes);
       if (is_direct) continue;

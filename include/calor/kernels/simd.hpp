@@ -59,6 +59,7 @@ struct Pack {
   CALOR_INLINE Pack operator+(const Pack& other) const { return {native + other.native}; }
   CALOR_INLINE Pack operator-(const Pack& other) const { return {native - other.native}; }
   CALOR_INLINE Pack operator*(const Pack& other) const { return {native * other.native}; }
+  CALOR_INLINE Pack operator/(const Pack& other) const { return {native / other.native}; }
 
   /// this + a * b, in one expression so that the compiler may fuse it.
   [[nodiscard]] CALOR_INLINE Pack plus_product(const Pack& a, const Pack& b) const {

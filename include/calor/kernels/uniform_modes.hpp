@@ -3,7 +3,6 @@
 #include <calor/core/math.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 
 namespace calor::detail {
@@ -47,7 +46,7 @@ struct UniformModes {
   }
 
   /// Writes the mode's `size` entries, scaled to length 1.
-  void eigenvector(std::size_t mode, double* entries) const {
+  constexpr void eigenvector(std::size_t mode, double* entries) const {
     const std::size_t half_waves = periodic ? (mode + 1) / 2 * 2 : mode;
     const double extra = periodic ? 0 : phase_sum(mode);
     // A ring has a cosine and a sine for each wavelength. The sine comes first, because on an even
@@ -59,10 +58,10 @@ struct UniformModes {
       // Whole turns are removed in integers, so the angle's error does not grow with the size.
       const auto quarter_turns = static_cast<double>(half_waves * (2 * i + 1) % (4 * size));
       const double angle = (pi * quarter_turns + extra * static_cast<double>(2 * i + 1)) / 2;
-      entries[i] = std::cos(angle / cells() - shift);
+      entries[i] = cosine(angle / cells() - shift);
       norm += square(entries[i]);
     }
-    for (std::size_t i = 0; i < size; ++i) entries[i] /= std::sqrt(norm);
+    for (std::size_t i = 0; i < size; ++i) entries[i] /= square_root(norm);
   }
 
  private:

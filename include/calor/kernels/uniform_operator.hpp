@@ -24,6 +24,19 @@ struct UniformOperator {
     return scale * modes.largest_diagonal();
   }
 
+  [[nodiscard]] std::vector<double> eigenvalues() const {
+    std::vector<double> values(size());
+    for (std::size_t mode = 0; mode < size(); ++mode) values[mode] = eigenvalue(mode);
+    return values;
+  }
+
+  [[nodiscard]] AxisModes all_modes() const {
+    AxisModes all{eigenvalues(), std::vector<double>(size() * size()), std::vector(size(), 1.0)};
+    for (std::size_t mode = 0; mode < size(); ++mode)
+      modes.eigenvector(mode, &all.vectors[mode * size()]);
+    return all;
+  }
+
   [[nodiscard]] Ladder ladder() const {
     Ladder ladder{std::vector(size(), 1.0), std::vector(size() + 1, scale), modes.periodic};
     if (!modes.periodic) {

@@ -51,4 +51,13 @@ class Axis {
   double width_;
 };
 
+namespace detail {
+
+/// Positions on the axis that are closer than this count as the same.
+template <GridAxis Type>
+constexpr double rounding_of(const Type& axis) {
+  return 8 * epsilon * std::max(magnitude(axis.edge(0)), magnitude(axis.edge(axis.cells())));
+}
+
+}  // namespace detail
 }  // namespace calor

@@ -4,8 +4,10 @@
 #include <calor/core/signal.hpp>
 #include <calor/model/boundary.hpp>
 #include <calor/model/grid.hpp>
-#include <calor/model/material.hpp>
+#include <calor/model/medium.hpp>
 #include <calor/model/network.hpp>
+#include <calor/model/operators.hpp>
+#include <calor/model/sources.hpp>
 
 #include <array>
 #include <concepts>
@@ -17,41 +19,40 @@ namespace calor {
 
 /// A solid body: its grid, its material, one `Ends` or `Periodic` for each axis, and a source. It
 /// is physics only, and keeps its own copy of everything that it is given.
-template <AnyGrid GridType, Medium MediumType, class SourceType, AxisEnds... EndsTypes>
+template <AnyGrid Cells, Medium Matter, class SourceTerms, AxisEnds... EndsTypes>
 class Conduction {
-  static_assert(sizeof...(EndsTypes) == GridType::dimension,
+  static_assert(sizeof...(EndsTypes) == Cells::dimension,
                 "calor: Conduction needs one Ends{low, high} or Periodic{} for each axis");
 
  public:
-  using Source = SourceType;
+  using GridType = Cells;
+  using MediumType = Matter;
+  using Sources = SourceTerms;
+  using AllEnds = std::tuple<EndsTypes...>;
   static constexpr std::size_t dimension = GridType::dimension;
   static constexpr std::array<bool, sizeof...(EndsTypes)> periodic{
       std::same_as<EndsTypes, Periodic>...};
 
   constexpr Conduction(GridType grid, MediumType material, EndsTypes... ends)
-    requires std::same_as<Source, detail::NoSource>
-      : Conduction{Source{}, std::move(grid), std::move(material), {std::move(ends)...}} {
-    detail::check_material(material_);
+    requires std::same_as<Sources, std::tuple<>>
+      : Conduction{Sources{}, std::move(grid), std::move(material), {std::move(ends)...}} {
+    detail::check_medium(material_, grid_);
     detail::for_each_boundary(*this, [&](Face face, const auto& end) { check(face, end); });
-    for (const auto& axis : detail::axis_operators(*this)) {
-      detail::require_positive(4 * axis.scale, "diffusivity / cell width^2 (1/s)");
-    }
+    check_rates();
   }
 
-  /// A copy of this body that generates `source` W/m^3, in place of any source that it had.
-  template <std::copy_constructible Value>
-  [[nodiscard]] constexpr auto with_source(Value source) const {
-    static_assert(Signal<Value, dimension>,
-                  "calor: a source must be a number, f(t), f(t, Point<Dim>) or Samples");
-    detail::check_signal(source, "the source");
-    using Stored = detail::Stored<Value>;
-    return Conduction<GridType, MediumType, Stored, EndsTypes...>{
-        static_cast<Stored>(std::move(source)), grid_, material_, ends_};
+  /// A copy of this body that generates heat, in place of any sources that it had. Each source is
+  /// a value in W/m^3 for the whole body, a `Within` or an `InLayer`; they add up.
+  template <std::copy_constructible... Values>
+  [[nodiscard]] constexpr auto with_source(Values... sources) const {
+    auto terms = std::make_tuple(detail::source_term(*this, std::move(sources))...);
+    return Conduction<GridType, MediumType, decltype(terms), EndsTypes...>{std::move(terms), grid_,
+                                                                           material_, ends_};
   }
 
   [[nodiscard]] constexpr const GridType& grid() const { return grid_; }
   [[nodiscard]] constexpr const MediumType& material() const { return material_; }
-  [[nodiscard]] constexpr const Source& source() const { return source_; }
+  [[nodiscard]] constexpr const Sources& sources() const { return sources_; }
 
   template <std::size_t AxisNumber>
   [[nodiscard]] constexpr const auto& ends() const {
@@ -62,12 +63,11 @@ class Conduction {
   template <AnyGrid, Medium, class, AxisEnds...>
   friend class Conduction;
 
-  constexpr Conduction(Source source, GridType grid, MediumType material,
-                       std::tuple<EndsTypes...> ends)
+  constexpr Conduction(Sources sources, GridType grid, MediumType material, AllEnds ends)
       : grid_{std::move(grid)},
         material_{std::move(material)},
         ends_{std::move(ends)},
-        source_{std::move(source)} {}
+        sources_{std::move(sources)} {}
 
   template <Boundary Type>
   constexpr void check(Face face, const Type& boundary) const {
@@ -76,7 +76,9 @@ class Conduction {
                     "calor: a boundary value must be a number, f(t), f(t, Point<Dim>) or Samples");
       detail::check_signal(boundary.value, detail::value_name(face));
     }
-    const EndCell cell = detail::half_cell(*this, {}, face);
+    CellIndex<dimension> end{};
+    end[detail::axis_of(face)] = detail::side_of(face) * (grid_.shape()[detail::axis_of(face)] - 1);
+    const EndCell cell = detail::half_cell(*this, end, face);
     const Tie tie = boundary.tie(cell);
     if (!detail::is_finite(tie.conductance + tie.gain + tie.offset) || tie.conductance < 0 ||
         tie.conductance > cell.conductance * (1 + 4 * detail::epsilon)) {
@@ -86,15 +88,29 @@ class Conduction {
     }
   }
 
+  /// Properties and widths that are each finite can still overflow together.
+  constexpr void check_rates() const {
+    for (std::size_t axis = 0; axis < dimension; ++axis) {
+      const std::size_t cells = detail::UniformBox<Conduction> ? 1 : grid_.axis(axis).cells();
+      const Face high = detail::face_of(axis, 1);
+      for (CellIndex<dimension> cell{}; cell[axis] < cells; ++cell[axis]) {
+        const double half =
+            detail::half_cell(*this, cell, high).conductance * grid_.area(cell, high);
+        detail::require_positive(4 * half / detail::heat_capacity(*this, cell),
+                                 "diffusivity / cell width^2 (1/s)");
+      }
+    }
+  }
+
   GridType grid_;
   MediumType material_;
-  std::tuple<EndsTypes...> ends_;
-  Source source_;
+  AllEnds ends_;
+  Sources sources_;
 };
 
 template <class GridType, class MediumType, class... EndsTypes>
 Conduction(GridType, MediumType, EndsTypes...)
-    -> Conduction<GridType, MediumType, detail::NoSource, EndsTypes...>;
+    -> Conduction<GridType, MediumType, std::tuple<>, EndsTypes...>;
 
 namespace detail {
 
@@ -106,8 +122,15 @@ inline constexpr bool is_conduction<Conduction<GridType, MediumType, Source, End
 
 }  // namespace detail
 
+template <class Type>
+concept ConductionModel = detail::is_conduction<Type>;
+
 /// A body that can be stepped, settled and analysed.
 template <class Type>
 concept ThermalModel = detail::is_conduction<Type>;
+
+/// A body of conduction along one axis with two ends: a uniform bar or a `layered_bar`.
+template <class Type>
+concept Bar = detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0];
 
 }  // namespace calor

@@ -20,11 +20,12 @@ template <class Type>
 concept Geometry = std::same_as<Type, Cartesian>;
 
 /// A box of cells on one to three axes.
-template <Geometry Shape, GridAxis AxisType, std::size_t Dim>
+template <Geometry Shape, GridAxis Spacing, std::size_t Dim>
 class Grid {
   static_assert(Dim >= 1 && Dim <= 3, "calor: a Grid has one, two or three axes");
 
  public:
+  using AxisType = Spacing;
   static constexpr std::size_t dimension = Dim;
 
   template <std::convertible_to<AxisType>... Axes>

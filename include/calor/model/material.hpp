@@ -2,8 +2,6 @@
 
 #include <calor/core/checks.hpp>
 
-#include <concepts>
-
 namespace calor {
 
 struct Material {
@@ -21,10 +19,6 @@ struct Material {
     return conductivity / volumetric_heat_capacity();
   }
 };
-
-/// What a body is made of.
-template <class Type>
-concept Medium = std::same_as<Type, Material>;
 
 namespace detail {
 

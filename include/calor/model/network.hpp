@@ -2,12 +2,11 @@
 
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
-#include <calor/kernels/uniform_operator.hpp>
 #include <calor/model/boundary.hpp>
 #include <calor/model/face.hpp>
 #include <calor/model/grid.hpp>
+#include <calor/model/medium.hpp>
 
-#include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
@@ -17,26 +16,21 @@
 // the pole calculator all read a body through these functions.
 namespace calor::detail {
 
-/// The source of a body that has none.
-struct NoSource {};
-
 template <class Model>
 using CellOf = CellIndex<Model::dimension>;
-
-template <class Model>
-inline constexpr bool has_source = !std::same_as<typename Model::Source, NoSource>;
 
 /// J/K.
 template <class Model>
 constexpr double heat_capacity(const Model& model, const CellOf<Model>& cell) {
-  return model.material().volumetric_heat_capacity() * model.grid().volume(cell);
+  return material_in(model.material(), cell).volumetric_heat_capacity() * model.grid().volume(cell);
 }
 
 /// The half of a cell that lies toward `face`.
 template <class Model>
 constexpr EndCell half_cell(const Model& model, const CellOf<Model>& cell, Face face) {
   const double width = model.grid().axis(axis_of(face)).width(cell[axis_of(face)]);
-  return {.conductance = 2 * model.material().conductivity / width, .width = width};
+  return {.conductance = 2 * material_in(model.material(), cell).conductivity / width,
+          .width = width};
 }
 
 /// The cell beyond the side that looks toward `face`, wrapping around at the ends.
@@ -52,9 +46,18 @@ constexpr CellOf<Model> neighbour_of(const Model& model, CellOf<Model> cell, Fac
 template <class Model>
 constexpr double link_conductance(const Model& model, const CellOf<Model>& cell, Face face) {
   const Face back = face_of(axis_of(face), 1 - side_of(face));
+  const CellOf<Model> other = neighbour_of(model, cell, face);
   const double near = half_cell(model, cell, face).conductance;
-  const double far = half_cell(model, neighbour_of(model, cell, face), back).conductance;
-  return near * (far / (near + far));
+  const double far = half_cell(model, other, back).conductance;
+  const double series = near * (far / (near + far));
+  return series / (1 + series * contact_after(model.material(), side_of(face) == 1 ? cell : other));
+}
+
+template <class Model>
+constexpr bool touches_boundary(const Model& model, const CellOf<Model>& cell, Face face) {
+  const std::size_t axis = axis_of(face);
+  return !Model::periodic[axis] &&
+         cell[axis] == side_of(face) * (model.grid().axis(axis).cells() - 1);
 }
 
 /// Calls `visit(face, boundary)` for each face that is not periodic, low before high.
@@ -78,6 +81,14 @@ constexpr Tie tie_at(const Model& model, const CellOf<Model>& cell, Face face) {
     if (each == face) tie = boundary.tie(half_cell(model, cell, face));
   });
   return tie;
+}
+
+/// From a cell to its neighbour or to the boundary, in W/K.
+template <class Model>
+constexpr double conductance_toward(const Model& model, const CellOf<Model>& cell, Face face) {
+  return model.grid().area(cell, face) * (touches_boundary(model, cell, face)
+                                              ? tie_at(model, cell, face).conductance
+                                              : link_conductance(model, cell, face));
 }
 
 /// Into the body, in W/m^2, when the end cell is at `inside`.
@@ -128,52 +139,6 @@ void for_each_input_on(const Model& model, Face face, const Type& boundary, doub
     }
     visit(cell, number, tie, value);
   });
-}
-
-/// In W/m^3, at the centre of `cell`.
-template <class Model>
-double source_at(const Model& model, const CellOf<Model>& cell, double time) {
-  if constexpr (has_source<Model>) {
-    return evaluate(model.source(), time, model.grid().centre(cell), "the source");
-  } else {
-    return 0;
-  }
-}
-
-template <class Model>
-inline constexpr bool has_uniform_source =
-    !has_source<Model> || SameEverywhere<typename Model::Source>;
-
-/// Calls `visit(cell, flat_index, source)` for each cell, if the body has a source.
-template <class Model, class Visit>
-void for_each_source(const Model& model, double time, const Visit& visit) {
-  if constexpr (has_source<Model>) {
-    double value = 0;
-    for_each_index(model.grid().shape(), [&](const CellOf<Model>& cell, std::size_t flat) {
-      if (flat == 0 || !has_uniform_source<Model>) value = source_at(model, cell, time);
-      visit(cell, flat, value);
-    });
-  }
-}
-
-/// C^-1 K, in 1/s, as a sum of one operator for each axis.
-template <class Model>
-constexpr std::array<UniformOperator, Model::dimension> axis_operators(const Model& model) {
-  std::array<UniformOperator, Model::dimension> axes{};
-  const CellOf<Model> cell{};
-  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
-    const Face low = face_of(axis, 0);
-    const double link = link_conductance(model, cell, low);
-    const auto leak = [&](std::size_t side) {
-      return std::min(2.0, tie_at(model, cell, face_of(axis, side)).conductance / link);
-    };
-    axes[axis] = {.modes = {.size = model.grid().axis(axis).cells(),
-                            .low_leak = leak(0),
-                            .high_leak = leak(1),
-                            .periodic = Model::periodic[axis]},
-                  .scale = link * model.grid().area(cell, low) / heat_capacity(model, cell)};
-  }
-  return axes;
 }
 
 }  // namespace calor::detail

@@ -13,13 +13,6 @@
 // to a sink, by `sink.cell(cell, weight)` and `sink.input(face, point, weight)`.
 namespace calor::detail {
 
-template <class Model>
-constexpr bool touches_boundary(const Model& model, const CellOf<Model>& cell, Face face) {
-  const std::size_t axis = axis_of(face);
-  return !Model::periodic[axis] &&
-         cell[axis] == side_of(face) * (model.grid().axis(axis).cells() - 1);
-}
-
 /// The temperatures at a cell's centre and on the sides, edges and corners that lie toward
 /// `faces`. A node is named by a bit for each axis along which it lies on the cell's side.
 template <class Model, class Sink>
@@ -33,7 +26,7 @@ struct CellNodes {
   /// Steps back toward the centre one axis at a time. The boundary that grips hardest goes first,
   /// so a held face keeps its value up to its edge; equals are averaged.
   template <std::size_t Remaining = dimension>
-  void emit(const CellOf<Model>& cell, unsigned node, double weight) const {
+  constexpr void emit(const CellOf<Model>& cell, unsigned node, double weight) const {
     if (weight == 0) return;
     if (node == 0) return sink->cell(cell, weight);
     if constexpr (Remaining > 0) {
@@ -51,14 +44,15 @@ struct CellNodes {
 
  private:
   /// 1 for a held face, 0 for an imposed flux, and -1 for a side between two cells.
-  [[nodiscard]] double grip(const CellOf<Model>& cell, Face face) const {
+  [[nodiscard]] constexpr double grip(const CellOf<Model>& cell, Face face) const {
     if (!touches_boundary(*model, cell, face)) return -1;
     return tie_at(*model, cell, face).conductance / half_cell(*model, cell, face).conductance;
   }
 
   /// The side is warmer than the centre by the flux that enters over the half cell's conductance.
   template <std::size_t Remaining>
-  void cross(const CellOf<Model>& cell, unsigned rest, std::size_t axis, double weight) const {
+  constexpr void cross(const CellOf<Model>& cell, unsigned rest, std::size_t axis,
+                       double weight) const {
     const Face face = faces[axis];
     const double half = half_cell(*model, cell, face).conductance;
     if (touches_boundary(*model, cell, face)) {
@@ -75,7 +69,8 @@ struct CellNodes {
     }
   }
 
-  [[nodiscard]] Point<dimension> position(const CellOf<Model>& cell, unsigned node) const {
+  [[nodiscard]] constexpr Point<dimension> position(const CellOf<Model>& cell,
+                                                    unsigned node) const {
     Point<dimension> place = model->grid().centre(cell);
     for (std::size_t axis = 0; axis < dimension; ++axis) {
       if ((node >> axis & 1U) != 0) {
@@ -86,9 +81,25 @@ struct CellNodes {
   }
 };
 
+template <GridAxis Type, std::size_t Dim>
+constexpr void check_inside(const Type& axis, std::size_t number, const Point<Dim>& point) {
+  const double low = axis.edge(0);
+  const double high = axis.edge(axis.cells());
+  const double position = point[number];
+  if (!is_finite(position) || position < low - rounding_of(axis) ||
+      position > high + rounding_of(axis)) {
+    fail("the probe at ", point, " is outside the body, whose ", axis_name(number), " runs from ",
+         low, " to ", high, " m");
+  }
+}
+
+constexpr void check_face(Face face, std::size_t dimension) {
+  if (axis_of(face) >= dimension) fail("a ", dimension, "D body has no face ", name_of(face));
+}
+
 /// Multilinear between the centre of the point's cell and its nearest sides, edges and corner.
 template <class Model, std::size_t Dim, class Sink>
-void emit_terms(const Model& model, const TemperatureAt<Dim>& probe, Sink& sink) {
+constexpr void emit_terms(const Model& model, const TemperatureAt<Dim>& probe, Sink& sink) {
   static_assert(Dim == Model::dimension,
                 "calor: TemperatureAt needs one coordinate for each axis of the body");
   CellNodes<Model, Sink> nodes{&model, &sink, {}};
@@ -97,19 +108,17 @@ void emit_terms(const Model& model, const TemperatureAt<Dim>& probe, Sink& sink)
   for (std::size_t number = 0; number < Dim; ++number) {
     const auto& axis = model.grid().axis(number);
     const double position = probe.point[number];
-    const double low = axis.edge(0);
-    const double high = axis.edge(axis.cells());
-    const double rounding = 8 * epsilon * std::max(magnitude(low), magnitude(high));
-    if (!is_finite(position) || position < low - rounding || position > high + rounding) {
-      fail("the probe at ", probe.point, " is outside the body, whose ", axis_name(number),
-           " runs from ", low, " to ", high, " m");
-    }
-    cell[number] = axis.cell_at(position);
-    const double centre = axis.centre(cell[number]);
-    const std::size_t side = position < centre ? 0 : 1;
+    check_inside(axis, number, probe.point);
+    // A point on an edge belongs to the higher cell, which decides the side of a contact.
+    cell[number] = axis.cell_at(position + rounding_of(axis));
+    const double offset = position - axis.centre(cell[number]);
+    const std::size_t side = offset < 0 ? 0 : 1;
+    const double reach = axis.edge(cell[number] + side) - axis.centre(cell[number]);
     nodes.faces[number] = face_of(number, side);
-    outward[number] =
-        std::min(1.0, (position - centre) / (axis.edge(cell[number] + side) - centre));
+    // Rounding must not leave a tiny weight on a neighbour: it would give a system a false zero.
+    if (magnitude(offset) > rounding_of(axis)) {
+      outward[number] = magnitude(reach - offset) <= rounding_of(axis) ? 1 : offset / reach;
+    }
   }
   for (unsigned node = 0; node < 1U << Dim; ++node) {
     double weight = 1;
@@ -122,11 +131,9 @@ void emit_terms(const Model& model, const TemperatureAt<Dim>& probe, Sink& sink)
 
 /// On a periodic face, the flow across the seam.
 template <class Model, class Sink>
-void emit_terms(const Model& model, HeatFlowInto probe, Sink& sink) {
+constexpr void emit_terms(const Model& model, HeatFlowInto probe, Sink& sink) {
   const Face face = probe.face;
-  if (axis_of(face) >= Model::dimension) {
-    fail("a ", Model::dimension, "D body has no face ", name_of(face));
-  }
+  check_face(face, Model::dimension);
   for_each_cell_on(model.grid().shape(), face, [&](const CellOf<Model>& cell, std::size_t) {
     const double area = model.grid().area(cell, face);
     if (Model::periodic[axis_of(face)]) {
@@ -144,7 +151,7 @@ void emit_terms(const Model& model, HeatFlowInto probe, Sink& sink) {
 }
 
 template <class Model, class Sink>
-void emit_terms(const Model& model, MeanTemperature /*probe*/, Sink& sink) {
+constexpr void emit_terms(const Model& model, MeanTemperature /*probe*/, Sink& sink) {
   const auto& grid = model.grid();
   AccurateSum volume;
   for_each_index(grid.shape(),

@@ -20,6 +20,8 @@ class Clock {
  public:
   Clock(double start, double step) : origin_{start}, step_{step}, now_{start} {
     require_resolved(start);
+    if (step > 1e280)
+      fail("a time step of ", step, " s would overflow the time; the most is 1e280 s");
   }
 
   [[nodiscard]] double now() const { return now_; }

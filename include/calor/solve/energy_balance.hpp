@@ -3,6 +3,7 @@
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/model/network.hpp>
+#include <calor/model/sources.hpp>
 
 #include <cstddef>
 

@@ -74,3 +74,9 @@ xt::xtensor<Real, Dim> copy_of(const Buffer<Real>& cells, const CellIndex<Dim>& 
 }
 
 }  // namespace calor::detail
+
+/// Results that xtensor derives from a view, such as a sorted copy, get ordinary storage.
+template <class Real>
+struct xt::temporary_container<calor::detail::ReadOnlyCells<Real>> {
+  using type = xt::uvector<Real>;
+};

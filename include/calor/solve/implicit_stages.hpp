@@ -2,11 +2,13 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/kernels/separable_solver.hpp>
-#include <calor/model/network.hpp>
+#include <calor/model/operators.hpp>
+#include <calor/solve/input_rates.hpp>
 #include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <cstddef>
 
 namespace calor::detail {
@@ -15,7 +17,9 @@ namespace calor::detail {
 template <class Model, class Real>
 class ImplicitStages {
  public:
-  explicit ImplicitStages(const Model& model) : solver_{axis_operators(model)} {}
+  explicit ImplicitStages(const Model& model)
+      : solver_{axis_operators(model)},
+        widened_(std::same_as<Real, double> ? 0 : model.grid().cells()) {}
 
   /// Solves Y = terms + weight * f(time, Y).
   ///
@@ -30,17 +34,17 @@ class ImplicitStages {
     auto right_side = combine(terms, origin, [&](const StageTerm<Real>& term) {
       return narrow<Real>(shift * (term.value + shift * term.rate), "one over the time step");
     });
-    const auto for_each_input = [&](const auto& add) {
+    const auto for_each_time = [&](const auto& add) {
       add(time, 1.0);
       for (const StageTerm<Real>& term : terms) {
         if (term.rate != 0) add(term.time, shift * term.rate);
       }
     };
-    for_each_input(
+    for_each_time(
         [&](double at, double scale) { right_side.constant += uniform_input(model, at, scale); });
     right_side.write(out, cells);
-    for_each_input([&](double at, double scale) { add_inputs(model, at, scale, origin, out); });
-    solver_.solve(shift, out);
+    for_each_time([&](double at, double scale) { add_inputs(model, at, scale, origin, out); });
+    solve(shift, out);
 
     Combination<Real, Terms + 1> result{{out}, {1}, {0}, origin};
     for (std::size_t j = 0; j < Terms; ++j) {
@@ -55,39 +59,42 @@ class ImplicitStages {
   void settle(const Model& model, double time, Real* out) {
     std::fill_n(out, model.grid().cells(), uniform_input(model, time, 1));
     add_inputs(model, time, 1, 0, out);
-    solver_.solve(0, out);
+    solve(0, out);
   }
 
  private:
+  static constexpr bool heats_evenly = UniformBox<Model> && has_uniform_source<Model>;
+
   /// The part of scale * f that is the same in every cell.
   static Real uniform_input(const Model& model, double time, double scale) {
-    if (!has_uniform_source<Model>) return 0;
-    const double rate = source_at(model, {}, time) / model.material().volumetric_heat_capacity();
-    return narrow<Real>(scale * rate, "the source");
+    if constexpr (heats_evenly) {
+      const double rate = uniform_source(model, time) / model.material().volumetric_heat_capacity();
+      return narrow<Real>(scale * rate, "the source");
+    } else {
+      return 0;
+    }
   }
 
   /// Adds the rest of scale * f(time, V) for a body that is at `origin` everywhere.
   static void add_inputs(const Model& model, double time, double scale, Real origin, Real* out) {
-    const auto& grid = model.grid();
-    const auto add_power = [&](const CellOf<Model>& cell, double power, const char* input) {
-      out[flat_index(grid.shape(), cell)] +=
-          narrow<Real>(scale * power / heat_capacity(model, cell), input);
-    };
-    for_each_boundary(model, [&](Face face, const auto& boundary) {
-      for_each_input_on(model, face, boundary, time,
-                        [&](const CellOf<Model>& cell, std::size_t, const Tie& tie, double value) {
-                          const double flux = flux_through(tie, value, origin);
-                          add_power(cell, grid.area(cell, face) * flux, value_name(face));
-                        });
-    });
-    if constexpr (!has_uniform_source<Model>) {
-      for_each_source(model, time, [&](const CellOf<Model>& cell, std::size_t, double value) {
-        add_power(cell, grid.volume(cell) * value, "the source");
-      });
+    add_boundary_rates(model, time, scale, out, [origin](std::size_t) { return origin; });
+    if constexpr (!heats_evenly) add_source_rates(model, time, scale, out);
+  }
+
+  /// Always in double: along a line of n cells, the pivots' rounding adds up n times.
+  void solve(double shift, Real* values) {
+    if constexpr (std::same_as<Real, double>) {
+      solver_.solve(shift, values);
+    } else {
+      std::copy_n(values, widened_.size(), widened_.begin());
+      solver_.solve(shift, widened_.data());
+      std::ranges::transform(widened_, values,
+                             [](double value) { return static_cast<Real>(value); });
     }
   }
 
-  SeparableSolver<Real> solver_;
+  SeparableSolver solver_;
+  Buffer<double> widened_;
 };
 
 }  // namespace calor::detail

@@ -9,6 +9,7 @@
 #include <concepts>
 #include <cstddef>
 #include <iterator>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -28,6 +29,12 @@ concept EigenArray = requires(const Type& array) {
   array.eval();
 };
 
+template <class Type>
+concept EigenTensor = requires(const Type& array) {
+  Type::NumIndices;
+  array.dimensions();
+};
+
 /// `double[3][4]`, or a vector of vectors.
 template <class Type, std::size_t Depth>
 constexpr bool is_nested_range() {
@@ -42,15 +49,17 @@ constexpr bool is_nested_range() {
 }
 
 template <class Type, std::size_t Dim>
-concept CellArray =
-    XtensorArray<Type> || EigenArray<Type> || NumberRange<Type> || is_nested_range<Type, Dim>();
+concept CellArray = XtensorArray<Type> || EigenArray<Type> || EigenTensor<Type> ||
+                    NumberRange<Type> || is_nested_range<Type, Dim>();
 
 }  // namespace detail
 
+/// An array of another library is not one, even if its call operator takes a point as an index.
 template <class Type, std::size_t Dim>
-concept FunctionOfPlace = requires(const Type& function, Point<Dim> point) {
-  { function(point) } -> std::convertible_to<double>;
-};
+concept FunctionOfPlace = !requires(const Type& array) { array.size(); } &&
+                          requires(const Type& function, Point<Dim> point) {
+                            { function(point) } -> std::convertible_to<double>;
+                          };
 
 /// A number, `f(Point<Dim>)`, or an array: xtensor, Eigen or plain. An array has the grid's shape,
 /// or is flat and in row-major order.
@@ -71,6 +80,8 @@ class InitialReader {
       while (next_ < cells_.size()) put(initial);
     } else if constexpr (XtensorArray<Initial>) {
       read_xtensor(initial);
+    } else if constexpr (EigenTensor<Initial>) {
+      read_tensor(initial);
     } else if constexpr (EigenArray<Initial>) {
       read_eigen(initial.eval());
     } else if constexpr (NumberRange<Initial>) {
@@ -145,6 +156,19 @@ class InitialReader {
     for (const auto extent : array.shape()) require_extent(axis++, extent);
     for_each_index(grid_->shape(), [&](const CellIndex<dimension>& cell, std::size_t) {
       put(array.element(cell.begin(), cell.end()));
+    });
+  }
+
+  template <class Tensor>
+  void read_tensor(const Tensor& tensor) {
+    static_assert(Tensor::NumIndices == dimension,
+                  "calor: an initial tensor needs the grid's axes");
+    for (std::size_t axis = 0; axis < dimension; ++axis)
+      require_extent(axis, tensor.dimensions()[axis]);
+    for_each_index(grid_->shape(), [&](const CellIndex<dimension>& cell, std::size_t) {
+      put(std::apply(
+          [&](auto... index) { return tensor(static_cast<typename Tensor::Index>(index)...); },
+          cell));
     });
   }
 

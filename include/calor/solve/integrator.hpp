@@ -5,9 +5,10 @@
 #include <calor/schemes/standard.hpp>
 #include <calor/solve/clock.hpp>
 #include <calor/solve/energy_balance.hpp>
-#include <calor/solve/explicit_stages.hpp>
 #include <calor/solve/implicit_stages.hpp>
+#include <calor/solve/linked_stages.hpp>
 #include <calor/solve/stage_term.hpp>
+#include <calor/solve/stencil_stages.hpp>
 
 #include <algorithm>
 #include <array>
@@ -40,6 +41,8 @@ class AtExit {
 /// committed by swapping, so a step that fails changes nothing.
 template <TimeScheme Scheme, class Model, class Real>
 class Integrator {
+  using ExplicitStages =
+      std::conditional_t<UniformBox<Model>, StencilStages<Model, Real>, LinkedStages<Model, Real>>;
   using Starter = StarterOf<Scheme>;
   static_assert(OneStepScheme<Starter> && Starter::order + 1 >= Scheme::order,
                 "calor: this scheme needs a one-step Starter of at most one order less");
@@ -71,7 +74,7 @@ class Integrator {
   /// Takes whole steps, the last of which ends at `end`.
   void take_steps(std::size_t count, double end) {
     if (count == 0) clock_.tick(0, end);
-    if constexpr (is_forward_euler<Scheme>) {
+    if constexpr (is_forward_euler<Scheme> && UniformBox<Model>) {
       if (!tracks_energy_) return take_forward_steps(count, end);
     }
     for (; count > 0; --count) {
@@ -180,7 +183,7 @@ class Integrator {
 
   Model model_;
   Clock clock_;
-  std::conditional_t<has_stage<false>, ExplicitStages<Model, Real>, Unused> explicit_;
+  std::conditional_t<has_stage<false>, ExplicitStages, Unused> explicit_;
   std::conditional_t<has_stage<true>, ImplicitStages<Model, Real>, Unused> implicit_;
   std::array<Buffer<Real>, field_count> fields_;  // the past, newest first, and then the stages
   std::array<Supply, field_count> supplied_{};

@@ -30,4 +30,13 @@ Combination<Real, Terms> combine(const std::array<StageTerm<Real>, Terms>& terms
   return sum;
 }
 
+/// out = the sum of value * V.
+template <class Real, std::size_t Terms>
+void write_values(const std::array<StageTerm<Real>, Terms>& terms, Real* out, std::size_t cells) {
+  const Real origin = terms[0].field[cells / 2];
+  auto sum = combine(terms, origin, [](const StageTerm<Real>& term) { return term.value; });
+  sum.constant = origin;
+  sum.write(out, cells);
+}
+
 }  // namespace calor::detail

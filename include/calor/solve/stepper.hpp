@@ -62,7 +62,8 @@ class Stepper {
     while (true) {
       Pause next{.time = end};
       [[maybe_unused]] const auto heed = [&](Pause wish) {
-        if (!clock.is_same(wish.time, end)) next.time = std::min(wish.time, next.time);
+        if (!detail::is_same_time(wish.time, end, run.start))
+          next.time = std::min(wish.time, next.time);
         next.steps = std::min(wish.steps, next.steps);
       };
       (heed(observers.observe(std::as_const(*this), run)), ...);

@@ -3,7 +3,8 @@
 #include <calor/core/checks.hpp>
 #include <calor/kernels/buffer.hpp>
 #include <calor/kernels/stencil_sweep.hpp>
-#include <calor/model/network.hpp>
+#include <calor/model/operators.hpp>
+#include <calor/model/sources.hpp>
 #include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
@@ -16,10 +17,10 @@ namespace calor::detail {
 
 /// Explicit stages and forward steps on a uniform box: turns a model into a stencil.
 template <class Model, class Real>
-class ExplicitStages {
+class StencilStages {
  public:
   /// `chains_steps` prepares for several forward steps in one pass.
-  ExplicitStages(const Model& model, bool chains_steps)
+  StencilStages(const Model& model, bool chains_steps)
       : sweep_{model.grid().shape(), tiling_for(model, chains_steps)}, steps_(sweep_.depth()) {
     const auto axes = axis_operators(model);
     stencil_.shape = model.grid().shape();
@@ -54,10 +55,10 @@ class ExplicitStages {
     for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
       if constexpr (DrivenBoundary<Type>) load_face(model, face, boundary, level, time);
     });
-    if constexpr (has_source<Model>) {
+    if constexpr (source_count<Model> > 0) {
       const double scale = step_ / model.material().volumetric_heat_capacity();
       if constexpr (has_uniform_source<Model>) {
-        steps_[level].source = narrow<Real>(scale * source_at(model, {}, time), "the source");
+        steps_[level].source = narrow<Real>(scale * uniform_source(model, time), "the source");
       } else {
         for_each_source(model, time, [&](const auto&, std::size_t flat, double value) {
           const Real rise = narrow<Real>(scale * value, "the source");
@@ -76,11 +77,7 @@ class ExplicitStages {
 
   template <std::size_t Terms>
   void stage(const Model& model, const std::array<StageTerm<Real>, Terms>& terms, Real* out) {
-    const std::size_t cells = model.grid().cells();
-    const Real origin = terms[0].field[cells / 2];
-    auto sum = combine(terms, origin, [](const StageTerm<Real>& term) { return term.value; });
-    sum.constant = origin;
-    sum.write(out, cells);
+    write_values(terms, out, model.grid().cells());
     for (const StageTerm<Real>& term : terms) {
       if (term.rate == 0) continue;
       set_update(term.rate, 0);

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/io/names.hpp>
+#include <calor/io/safe_file.hpp>
+#include <calor/systems/sampled_system.hpp>
+
+#include <concepts>
+#include <filesystem>
+#include <string>
+
+namespace calor {
+
+/// Writes a header that defines `<name>_system`, a `constexpr FixedSystem` of `Real`. The suffix
+/// keeps a name from being a keyword.
+template <class Real = double>
+  requires std::same_as<Real, double> || std::same_as<Real, float>
+void save_cpp(const std::filesystem::path& path, const SampledSystem& system,
+              const Names& given = {}) {
+  using detail::append;
+  const Names names = detail::completed(given, system);
+  detail::check_identifier(names.system);
+  const auto literal = [](double value) {
+    std::string digits;
+    append(digits, detail::narrow<Real>(value, "a coefficient"));
+    if (digits.find_first_of(".e") == std::string::npos) digits += ".0";
+    return std::same_as<Real, float> ? digits + "F" : digits;
+  };
+  std::string text = "// A sampled thermal model written by calor.\n";
+  detail::append_legend(text, "//", names, 0);
+  append(text,
+         "\n#pragma once\n\n#include <calor/systems/fixed_system.hpp>\n\ninline constexpr "
+         "calor::FixedSystem<",
+         std::same_as<Real, float> ? "float" : "double", ", ", system.states(), ", ",
+         system.inputs(), ", ", system.outputs(), "> ", names.system, "_system{\n");
+  const auto add_member = [&](const char* member, const Eigen::MatrixXd& matrix) {
+    if (matrix.size() == 0) return;
+    append(text, "    .", member, " = {{\n");
+    for (Eigen::Index column = 0; column < matrix.cols(); ++column) {
+      for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+        append(text, row == 0 ? "        {{" : ", ", literal(matrix(row, column)));
+      }
+      text += "}},\n";
+    }
+    text += "    }},\n";
+  };
+  add_member("a_minus_identity", system.increments().A());
+  add_member("b", system.B());
+  add_member("c", system.C());
+  add_member("d", system.D());
+  append(text, "    .sample_time = ", literal(system.sample_time()), ",\n};\n");
+  detail::save_text(path, text);
+}
+
+}  // namespace calor

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <calor/io/text.hpp>
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace calor {
+
+/// What an exported system and its channels are called. Empty lists give u1, u2, ... and y1, y2,
+/// ... A channel's name is any one line of UTF-8. In SPICE and C++ the system's must be an
+/// identifier.
+struct Names {
+  std::string system = "thermal";
+  std::vector<std::string> inputs = {};
+  std::vector<std::string> outputs = {};
+};
+
+namespace detail {
+
+template <class System>
+Names completed(Names names, const System& system) {
+  const auto complete = [](std::vector<std::string>& list, auto count, const char* prefix,
+                           const char* what) {
+    const auto wanted = static_cast<std::size_t>(count);
+    if (!list.empty() && list.size() != wanted) {
+      fail("the system has ", wanted, " ", what, ", but ", list.size(), " names were given");
+    }
+    while (list.size() < wanted) list.push_back(prefix + std::to_string(list.size() + 1));
+  };
+  complete(names.inputs, system.inputs(), "u", "inputs");
+  complete(names.outputs, system.outputs(), "y", "outputs");
+  return names;
+}
+
+/// A comment line for each channel. The closing quote keeps a backslash from joining the next line.
+inline void append_legend(std::string& text, const char* comment, const Names& names,
+                          std::size_t first) {
+  for (std::size_t i = 0; i < names.inputs.size(); ++i) {
+    append(text, comment, " input ", first + i, ": ", quote_label(names.inputs[i], '"', '\\'),
+           "\n");
+  }
+  for (std::size_t i = 0; i < names.outputs.size(); ++i) {
+    append(text, comment, " output ", first + i, ": ", quote_label(names.outputs[i], '"', '\\'),
+           "\n");
+  }
+}
+
+}  // namespace detail
+}  // namespace calor

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <calor/core/error.hpp>
+
+#include <array>
+#include <bit>
+#include <charconv>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+namespace calor::detail {
+
+/// Appends text and numbers. A number gets the shortest digits that read back exactly, whatever
+/// the locale.
+template <class... Parts>
+void append(std::string& text, const Parts&... parts) {
+  const auto add = [&]<class Part>(const Part& part) {
+    if constexpr (std::is_arithmetic_v<Part>) {
+      std::array<char, 32> digits{};
+      text.append(digits.data(), std::to_chars(digits.data(), &digits.back(), part).ptr);
+    } else {
+      text += part;
+    }
+  };
+  (add(parts), ...);
+}
+
+/// A label must be one line of well-formed UTF-8, which every format can then quote.
+inline void check_label(std::string_view label) {
+  for (std::size_t i = 0; i < label.size();) {
+    const auto lead = static_cast<unsigned char>(label[i]);
+    const auto length = static_cast<std::size_t>(lead < 0x80 ? 1 : std::countl_one(lead));
+    bool is_valid = lead < 0x80 || (length >= 2 && length <= 4 && i + length <= label.size());
+    char32_t code = lead < 0x80 ? lead : lead & (0xffU >> (length + 1));
+    for (std::size_t next = 1; is_valid && next < length; ++next) {
+      const auto byte = static_cast<unsigned char>(label[i + next]);
+      is_valid = byte >> 6U == 2;
+      code = code << 6U | (byte & 0x3fU);
+    }
+    constexpr std::array<char32_t, 5> least{0, 0x20, 0xa0, 0x800, 0x10000};
+    if (!is_valid || code < least[length] || code == 0x7f || code > 0x10ffff ||
+        (code >= 0xd800 && code < 0xe000) || code == 0xfffe || code == 0xffff) {
+      fail("a name must be UTF-8 with no control characters, but byte ", i,
+           " of the one that starts \"", label.substr(0, i), "\" is ", int{lead});
+    }
+    i += length;
+  }
+}
+
+/// `label` between two `quote`s, with `escape` before each of those and before itself.
+inline std::string quote_label(std::string_view label, char quote, char escape) {
+  check_label(label);
+  std::string text{quote};
+  for (const char letter : label) {
+    if (letter == quote || letter == escape) text += escape;
+    text += letter;
+  }
+  return text + quote;
+}
+
+inline void check_identifier(std::string_view name) {
+  constexpr std::string_view allowed =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
+  if (name.empty() || allowed.find(name[0]) >= allowed.find('0') ||
+      name.find_first_not_of(allowed) != std::string_view::npos) {
+    check_label(name);
+    fail("the name \"", name, "\" must be a letter and then letters, digits or underscores");
+  }
+}
+
+}  // namespace calor::detail

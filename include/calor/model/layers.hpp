@@ -1,0 +1,105 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/core/point.hpp>
+#include <calor/model/graded_axis.hpp>
+#include <calor/model/material.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <variant>
+#include <vector>
+
+namespace calor {
+
+/// A slab of one material.
+struct Layer {
+  /// The cells' widths grow geometrically, and `last_over_first` is the ratio of the end ones.
+  template <std::integral Count>
+  constexpr Layer(double metres, Material made_of, Count count, double last_over_first = 1)
+      : thickness{detail::require_positive(metres, "the thickness of a layer (m)")},
+        material{made_of},
+        cells{detail::require_count(count, 1, "the cell count of a layer")},
+        grading{detail::require_positive(last_over_first, "the grading of a layer")} {
+    detail::check_material(material);
+  }
+
+  double thickness;  // m
+  Material material;
+  std::size_t cells;
+  double grading;
+};
+
+/// A resistance with no thickness and no heat capacity between two layers: a joint or a cavity.
+struct Contact {
+  constexpr explicit Contact(double area_resistance)
+      : resistance{
+            detail::require_not_negative(area_resistance, "a contact resistance (m^2 K/W)")} {}
+
+  double resistance;  // m^2 K/W
+};
+
+using BarPart = std::variant<Layer, Contact>;
+
+/// What a layered bar is made of. Layers are numbered from 0 at x = 0; contacts are not counted.
+class Layers {
+ public:
+  explicit Layers(const std::vector<BarPart>& parts) {
+    if (parts.empty()) detail::fail("a layered bar needs at least one layer, but has none");
+    if (!std::holds_alternative<Layer>(parts.front()) ||
+        !std::holds_alternative<Layer>(parts.back())) {
+      detail::fail(
+          "a Contact must lie between two layers; for a resistance R at a face, use "
+          "Convection{1 / R, temperature}");
+    }
+    for (const BarPart& part : parts) {
+      if (const Layer* layer = std::get_if<Layer>(&part)) {
+        layers_.emplace_back(layer->thickness, layer->material, layer->cells, layer->grading);
+        contacts_.push_back(0);
+        first_cells_.push_back(first_cells_.back() + layer->cells);
+        detail::require_count(first_cells_.back(), 1, "the cell count of a bar");
+      } else {
+        contacts_.back() += Contact{std::get_if<Contact>(&part)->resistance}.resistance;
+      }
+    }
+  }
+
+  [[nodiscard]] const std::vector<Layer>& layers() const { return layers_; }
+
+  /// The resistance between a layer and the next one, in m^2 K/W.
+  [[nodiscard]] double contact_after(std::size_t layer) const { return contacts_[layer]; }
+
+  /// The number of a layer's first cell; for the layer after the last, the cell count.
+  [[nodiscard]] std::size_t first_cell(std::size_t layer) const { return first_cells_[layer]; }
+
+  [[nodiscard]] std::size_t layer_of(std::size_t cell) const {
+    const auto after = std::ranges::upper_bound(first_cells_, cell);
+    return static_cast<std::size_t>(after - first_cells_.begin()) - 1;
+  }
+
+  [[nodiscard]] GradedAxis axis() const {
+    detail::require_listable(first_cells_.back(), "cells in a layered bar");
+    std::vector<double> edges{0.0};
+    for (const Layer& layer : layers_) {
+      const double start = edges.back();
+      const auto cells = static_cast<double>(layer.cells);
+      const double growth = layer.cells == 1 ? 0 : std::log(layer.grading) / (cells - 1);
+      for (std::size_t i = 1; i <= layer.cells; ++i) {
+        const auto count = static_cast<double>(i);
+        const double share =
+            growth == 0 ? count / cells : std::expm1(growth * count) / std::expm1(growth * cells);
+        edges.push_back(start + layer.thickness * share);
+      }
+    }
+    return GradedAxis{edges};
+  }
+
+ private:
+  std::vector<Layer> layers_;
+  std::vector<double> contacts_;
+  std::vector<std::size_t> first_cells_{0};
+};
+
+}  // namespace calor

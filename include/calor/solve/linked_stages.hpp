@@ -1,0 +1,51 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/kernels/buffer.hpp>
+#include <calor/kernels/link_sweep.hpp>
+#include <calor/model/operators.hpp>
+#include <calor/solve/input_rates.hpp>
+#include <calor/solve/stage_term.hpp>
+
+#include <array>
+#include <cstddef>
+
+namespace calor::detail {
+
+/// Explicit stages on any linear body, from the strength of each link.
+template <class Model, class Real>
+class LinkedStages {
+ public:
+  LinkedStages(const Model& model, bool /*chains_steps*/)
+      : box_{linked_box<Real>(model)}, inverse_capacity_(box_.cells()) {
+    for_each_index(box_.shape, [&](const CellOf<Model>& cell, std::size_t flat) {
+      inverse_capacity_[flat] = narrow<Real>(1 / heat_capacity(model, cell), "a heat capacity");
+    });
+  }
+
+  template <std::size_t Terms>
+  void stage(const Model& model, const std::array<StageTerm<Real>, Terms>& terms, Real* out) const {
+    // A lone term has the value 1, so its sweep starts from the field itself.
+    const bool is_lone = Terms == 1 && terms[0].rate != 0;
+    if (!is_lone) write_values(terms, out, box_.cells());
+    for (const StageTerm<Real>& term : terms) {
+      if (term.rate == 0) continue;
+      sweep_links(box_, term.field,
+                  [out, base = is_lone ? term.field : out, scale = inverse_capacity_.data(),
+                   rate = static_cast<Real>(term.rate)]<class P>(
+                      std::size_t i, const P&, const P& inflow) CALOR_INLINE_LAMBDA {
+                    const P per_watt = P::filled(rate) * P::load(scale + i);
+                    P::load(base + i).plus_product(per_watt, inflow).store(out + i);
+                  });
+      add_boundary_rates(model, term.time, term.rate, out,
+                         [&](std::size_t cell) { return term.field[cell]; });
+      add_source_rates(model, term.time, term.rate, out);
+    }
+  }
+
+ private:
+  LinkedBox<Real, Model::dimension> box_;
+  Buffer<Real> inverse_capacity_;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,17 @@
+#pragma once
+
+// Bodies as linear systems: responses, sampling, reduction and embedding.
+
+#include <calor/exact.hpp>
+#include <calor/schemes.hpp>
+#include <calor/systems/discretize.hpp>
+#include <calor/systems/fixed_bar.hpp>
+#include <calor/systems/frequency_response.hpp>
+#include <calor/systems/model_error.hpp>
+#include <calor/systems/networks.hpp>
+#include <calor/systems/polynomials.hpp>
+#include <calor/systems/reduce.hpp>
+#include <calor/systems/roots.hpp>
+#include <calor/systems/state_space.hpp>
+#include <calor/systems/time_response.hpp>
+#include <calor/systems/to_fixed.hpp>

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <calor/core/time_step.hpp>
+#include <calor/systems/dense_system.hpp>
+
+#include <concepts>
+#include <utility>
+
+namespace calor {
+
+/// x[k + 1] = A x[k] + B u[k], y[k] = C x[k] + D u[k].
+///
+/// It stores A - I, because a pole at 1 - 1e-9 keeps few of its digits in A itself.
+class SampledSystem {
+ public:
+  /// `increments` holds A - I, B, C and D. `lead` is the matrix of `state_for`.
+  SampledSystem(DenseSystem increments, TimeStep period, Eigen::MatrixXd lead)
+      : increments_{std::move(increments)}, period_{period}, lead_{std::move(lead)} {}
+
+  [[nodiscard]] Eigen::Index states() const { return increments_.states(); }
+  [[nodiscard]] Eigen::Index inputs() const { return increments_.inputs(); }
+  [[nodiscard]] Eigen::Index outputs() const { return increments_.outputs(); }
+
+  /// In s.
+  [[nodiscard]] double sample_time() const { return period_.seconds(); }
+
+  [[nodiscard]] Eigen::MatrixXd A() const {
+    Eigen::MatrixXd a = increments_.A();
+    for (Eigen::Index i = 0; i < a.rows(); ++i) a(i, i) += 1;
+    return a;
+  }
+  [[nodiscard]] Eigen::MatrixXd B() const { return increments_.B(); }
+  [[nodiscard]] Eigen::MatrixXd C() const { return increments_.C(); }
+  [[nodiscard]] Eigen::MatrixXd D() const { return increments_.D(); }
+
+  /// The system (A - I, B, C, D), whose variable is z - 1.
+  [[nodiscard]] const DenseSystem& increments() const { return increments_; }
+
+  /// The state that stands for a state of the continuous system while `input` is applied. The two
+  /// differ if the method also reads the next input, as the first-order hold does.
+  template <class Lazy = void>
+  [[nodiscard]] Eigen::VectorXd state_for(
+      const detail::Deferred<Eigen::VectorXd, Lazy>& continuous,
+      const detail::Deferred<Eigen::VectorXd, Lazy>& input) const {
+    check_size(continuous.size(), states(), "states");
+    check_size(input.size(), inputs(), "inputs");
+    return continuous - lead_ * input;
+  }
+
+  /// The state in which a constant input keeps the system.
+  template <class Lazy = void>
+  [[nodiscard]] Eigen::VectorXd settled_state(
+      const detail::Deferred<Eigen::VectorXd, Lazy>& input) const {
+    using Dense = detail::Deferred<Eigen::MatrixXd, Lazy>;
+    check_size(input.size(), inputs(), "inputs");
+    const detail::Deferred<DenseSystem, Lazy> all_states{increments_.A(), B() * input,
+                                                         Dense::Identity(states(), states()),
+                                                         Dense::Zero(states(), 1)};
+    const auto settled = all_states.transfer(0);
+    if (!detail::all_finite(settled))
+      detail::fail("the system never settles: it has a pole at z = 1");
+    return settled.real();
+  }
+
+ private:
+  static void check_size(Eigen::Index given, Eigen::Index wanted, const char* what) {
+    if (given != wanted)
+      detail::fail("the system has ", wanted, " ", what, ", but got ", given, " values");
+  }
+
+  DenseSystem increments_;
+  TimeStep period_;
+  Eigen::MatrixXd lead_;
+};
+
+/// A continuous or a sampled system.
+template <class Type>
+concept LinearSystem = TransferFunction<Type> || std::same_as<Type, SampledSystem>;
+
+/// One of those that has matrices.
+template <class Type>
+concept MatrixSystem = StateSpaceSystem<Type> || std::same_as<Type, SampledSystem>;
+
+}  // namespace calor

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <random>
+#include <string>
+
+namespace test {
+
+/// An empty folder that is removed at the end of the scope.
+struct ScratchFolder {
+  std::filesystem::path path =
+      std::filesystem::temp_directory_path() / ("calor-" + std::to_string(std::random_device{}()));
+
+  ScratchFolder() { std::filesystem::create_directory(path); }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() { std::filesystem::remove_all(path); }
+
+  [[nodiscard]] auto entries() const {
+    return std::distance(std::filesystem::directory_iterator{path}, {});
+  }
+};
+
+inline std::string contents_of(const std::filesystem::path& path) {
+  std::ifstream file{path, std::ios::binary};
+  std::string text;
+  std::getline(file, text, '\0');
+  return text;
+}
+
+}  // namespace test
