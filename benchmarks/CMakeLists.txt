@@ -1,6 +1,6 @@
 find_package(benchmark REQUIRED)
 
-add_executable(calor_benchmarks main.cpp conduction.cpp systems.cpp)
+add_executable(calor_benchmarks main.cpp conduction.cpp systems.cpp fractional.cpp)
 target_link_libraries(calor_benchmarks PRIVATE calor_development benchmark::benchmark)
 
 # A test shows only that they run and that each peer agrees with calor. It times nothing.

@@ -106,6 +106,7 @@ int main(int argc, char** argv) {
   if (!bench::is_small && benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   bench::add_conduction();
   bench::add_systems();
+  bench::add_fractional();
   benchmark::RunSpecifiedBenchmarks();
   if (!bench::is_small) bench::print_table();
   return std::ranges::all_of(bench::results, &bench::Result::agrees) ? 0 : 1;

@@ -32,5 +32,6 @@ int size(int full, int small);
 
 void add_conduction();
 void add_systems();
+void add_fractional();
 
 }  // namespace bench

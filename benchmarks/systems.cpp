@@ -70,9 +70,12 @@ struct HandModel {
     Real y = d[0] * first + d[1] * second;
     for (std::size_t j = 0; j < States; ++j) y += c[j] * x[j];
     Real next[States];
-    for (std::size_t i = 0; i < States; ++i) next[i] = b[0][i] * first + b[1][i] * second;
-    for (std::size_t j = 0; j < States; ++j) {
-      for (std::size_t i = 0; i < States; ++i) next[i] += a[j][i] * x[j];
+#pragma omp simd
+    for (std::size_t i = 0; i < States; ++i) {
+      Real sum = b[0][i] * first + b[1][i] * second;
+#pragma GCC unroll 16
+      for (std::size_t j = 0; j < States; ++j) sum += a[j][i] * x[j];
+      next[i] = sum;
     }
     std::copy_n(next, States, x);
     return y;

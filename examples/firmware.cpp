@@ -9,8 +9,11 @@ constexpr Material aluminium{.conductivity = 200.0, .density = 2700.0, .specific
 constexpr Conduction sink{Grid{Axis{0.04, 8}}, aluminium, Ends{Flux{0.0}, Convection{500.0, 0.0}}};
 
 #ifdef BUILT_AT_RUN_TIME
+volatile double configured_period = 0.5;
+
 extern "C" float on_sample(float flux, float air) {
-  static const auto model = fixed_bar<float, 8>(sink, TimeStep{0.5}, TemperatureAt{0.0});
+  static const auto model =
+      fixed_bar<float, 8>(sink, TimeStep{configured_period}, TemperatureAt{0.0});
   static decltype(model)::State state{};
   return model.step(state, {flux, air})[0];
 }

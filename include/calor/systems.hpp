@@ -6,6 +6,9 @@
 #include <calor/schemes.hpp>
 #include <calor/systems/discretize.hpp>
 #include <calor/systems/fixed_bar.hpp>
+#include <calor/systems/fractional_calculus.hpp>
+#include <calor/systems/fractional_fit.hpp>
+#include <calor/systems/fractional_states.hpp>
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/model_error.hpp>
 #include <calor/systems/networks.hpp>

@@ -130,3 +130,16 @@ TEST_CASE("bad requests about a system are refused") {
   check_error([] { return paper_bar(20000).A(); }, {"20000 by 20000", "sparse_A"});
   check_error([&] { return zeros(state_space(one, one, 0 * one, 0 * one)); }, {"does not depend"});
 }
+
+TEST_CASE("double zeros are found") {
+  // The mean after a flux is (1 - 1 / cos(N theta)) / s, which touches zero at theta = 2 pi m / N.
+  const Conduction bar{Grid{Axis{40.0, 40}}, unit, Ends{Flux{0}, Temperature{0}}};
+  const Roots found = zeros(state_space(bar, MeanTemperature{}));
+  REQUIRE(found.size() == 39);
+  for (std::size_t i = 0; i < 38; ++i) {
+    const std::size_t wave = i / 2 + 1;
+    CHECK(found[i] ==
+          relative(-4 * std::pow(std::sin(std::numbers::pi * static_cast<double>(wave) / 40), 2),
+                   1e-10));
+  }
+}

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
+
 #include <array>
 #include <charconv>
 #include <concepts>
@@ -33,6 +35,19 @@ class Message {
   void append(Number number) {
     append_number(number);
   }
+
+#ifdef CALOR_BARE_METAL
+  /// Nine digits, as in 125000000e-8. The library's own conversion would link stdio and the heap.
+  void append(double number) {
+    if (number - number != 0) return append("not finite");
+    int exponent = 0;
+    for (; number >= 1e9 || number <= -1e9; ++exponent) number /= 10;
+    for (; number != 0 && number < 1e8 && number > -1e8; --exponent) number *= 10;
+    append(static_cast<long>(number));
+    append("e");
+    append(exponent);
+  }
+#endif
 
   void append(Rounded number) {
     append_number(number.value, std::chars_format::general, number.digits);

@@ -86,6 +86,17 @@ CALOR_INLINE void for_each_pack(std::size_t begin, std::size_t end, const Body& 
   for (; i < end; ++i) body(Pack<Real, 1>{}, i);
 }
 
+/// The lanes that the user's own flags give, for work that is too small to dispatch.
+template <class Real>
+inline constexpr std::size_t compiled_lanes =
+#if defined(__GNUC__) && defined(__AVX__)
+    32 / sizeof(Real);
+#elif defined(__GNUC__) && (defined(__SSE2__) || defined(__aarch64__))
+    16 / sizeof(Real);
+#else
+    1;
+#endif
+
 enum class InstructionSet : unsigned char { portable, avx2 };
 
 inline InstructionSet best_instruction_set() {

@@ -1,10 +1,14 @@
 #pragma once
 
 #include <calor/core/compiler.hpp>
+#include <calor/kernels/simd.hpp>
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <concepts>
 #include <cstddef>
+#include <type_traits>
 
 namespace calor {
 
@@ -45,9 +49,30 @@ struct FixedSystem {
   CALOR_INLINE static constexpr std::array<Real, Rows> plus_product(
       std::array<Real, Rows> sum, const std::array<std::array<Real, Rows>, Columns>& matrix,
       const std::array<Real, Columns>& vector) {
-    CALOR_UNROLL
-    for (std::size_t column = 0; column < Columns; ++column) {
-      for (std::size_t row = 0; row < Rows; ++row) sum[row] += matrix[column][row] * vector[column];
+    // Left to itself, the compiler vectorises across the columns, which is several times slower.
+    constexpr std::size_t lanes =
+        std::min(detail::compiled_lanes<Real>, std::bit_floor(std::max<std::size_t>(Rows, 1)));
+    std::size_t packed = 0;
+    if (!std::is_constant_evaluated() && lanes > 1) {
+      packed = Rows / lanes * lanes;
+      using P = detail::Pack<Real, lanes>;
+      CALOR_UNROLL
+      for (std::size_t row = 0; row < packed; row += lanes) {
+        // Two running sums halve the chain of latencies, which is what bounds a small model.
+        P even = P::load(&sum[row]);
+        P odd{};
+        CALOR_UNROLL
+        for (std::size_t column = 0; column < Columns; column += 2) {
+          even = even.plus_product(P::load(&matrix[column][row]), P::filled(vector[column]));
+          if (column + 1 == Columns) break;
+          odd = odd.plus_product(P::load(&matrix[column + 1][row]), P::filled(vector[column + 1]));
+        }
+        (even + odd).store(&sum[row]);
+      }
+    }
+    for (std::size_t row = packed; row < Rows; ++row) {
+      for (std::size_t column = 0; column < Columns; ++column)
+        sum[row] += matrix[column][row] * vector[column];
     }
     return sum;
   }

@@ -3,17 +3,15 @@
 #include <calor/core/band.hpp>
 #include <calor/core/tolerance.hpp>
 #include <calor/exact/exact_bar.hpp>
-#include <calor/kernels/golden_section.hpp>
 #include <calor/model/with_cells.hpp>
 #include <calor/systems/frequency_response.hpp>
+#include <calor/systems/peak_search.hpp>
 #include <calor/systems/state_space.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <limits>
 #include <tuple>
-#include <utility>
 #include <vector>
 
 namespace calor {
@@ -27,26 +25,6 @@ struct ModelError {
   /// Where that is, in rad/s.
   Eigen::MatrixXd worst_frequency;
 };
-
-namespace detail {
-
-/// A grid that resolves a diffusive gain, whose features are a decade wide.
-inline std::vector<double> search_grid(const Band& band) {
-  return band.frequencies(std::max(200L, std::lround(25 * band.decades())));
-}
-
-/// The frequency and the height of the largest value of `function`, given its values on a grid.
-template <class Function>
-std::pair<double, double> peak_of(const Function& function, const std::vector<double>& omegas,
-                                  const std::vector<double>& values) {
-  const auto best = static_cast<std::size_t>(std::ranges::max_element(values) - values.begin());
-  const double omega = place_of_maximum(function, omegas[std::max<std::size_t>(best, 1) - 1],
-                                        omegas[std::min(best + 1, omegas.size() - 1)], 20);
-  const double height = function(omega);
-  return height > values[best] ? std::pair{omega, height} : std::pair{omegas[best], values[best]};
-}
-
-}  // namespace detail
 
 /// How far one system is from another with the same inputs and outputs.
 template <LinearSystem System, LinearSystem Reference>

@@ -31,6 +31,7 @@ Eigen::MatrixXd unit_response(const System& system, double time, int integration
     if (integrations == 1) result = system.D();
     if (time == 0) return integrations == 1 ? result : Dense{system.C() * system.B()};
   } else if (time == 0) {
+    if (integrations == 1 && requires { requires System::starts_from_zero; }) return result;
     fail("the response of a system without states may jump at t = 0; ask for a time after it");
   }
   if constexpr (DiffusiveSystem<System>) {
