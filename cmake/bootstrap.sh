@@ -8,8 +8,8 @@ mode=${1:-}
 packages=(g++ make cmake libeigen3-dev libxtensor-dev gnuplot-nox)
 case "$mode" in
   demo) ;;
-  test) packages+=(doctest-dev libbenchmark-dev git) ;;
-  bench) packages+=(libbenchmark-dev) ;;
+  test) packages+=(doctest-dev libbenchmark-dev libboost-dev git) ;;
+  bench) packages+=(libbenchmark-dev libboost-dev) ;;
   *)
     echo "usage: cmake/bootstrap.sh demo | test | bench  [CMake options]" >&2
     exit 2

@@ -5,6 +5,8 @@
 #include <calor/core.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/layered_bar.hpp>
+#include <calor/model/plants.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/standard_boundaries.hpp>
+#include <calor/model/thermal_model.hpp>
 #include <calor/model/with_cells.hpp>

@@ -9,8 +9,8 @@
 using namespace calor;
 using namespace test;
 
-TEST_CASE_TEMPLATE("each scheme has the order in time that it declares", Scheme, Forward, Backward,
-                   Central, CrankNicolson, TrBdf2, Bdf2, AdamsBashforth3, RungeKutta4) {
+TEST_CASE_TEMPLATE("each scheme has the order in time that it declares", Scheme, Forward, Heun,
+                   Backward, Central, CrankNicolson, TrBdf2, Bdf2, AdamsBashforth3, RungeKutta4) {
   // One cell with dT/dt = sin t - T, from 1.
   const auto drive = [](double t) { return std::sin(t); };
   const Conduction cell{Grid{Axis{1.0, 1}}, unit, Ends{HeldNode{drive}, Insulated{}}};

@@ -9,26 +9,39 @@
 
 namespace calor::detail {
 
-/// The poles of a scheme on one mode, by falling modulus. `decay` is the mode's rate of decay
-/// times the step. On that mode each stage is a weighted sum of the past fields, and the last
-/// stage's weights are the recurrence.
-template <TimeScheme Scheme>
-constexpr std::array<std::complex<double>, history_of<Scheme>> mode_poles(double decay) {
+/// The recurrence of a scheme on one mode. `decay` is the mode's rate of decay times the step. On
+/// that mode each stage is a weighted sum of the past fields, and these are the last stage's
+/// weights.
+template <TimeScheme Scheme, class Scalar>
+constexpr std::array<Scalar, history_of<Scheme>> mode_recurrence(Scalar decay) {
   check_scheme<Scheme>();
   constexpr std::size_t history = history_of<Scheme>;
-  std::array<std::array<double, history>, slots_of<Scheme>> weights{};
+  std::array<std::array<Scalar, history>, slots_of<Scheme>> weights{};
   for (std::size_t past = 0; past < history; ++past) {
-    weights[past][past] = 1;
+    weights[past][past] = Scalar{1};
     for (std::size_t slot = history; slot < weights.size(); ++slot) {
       const Stage& stage = stage_for<Scheme>(slot);
-      double sum = 0;
+      Scalar sum{};
       for (std::size_t j = 0; j < slot; ++j) {
-        sum += (stage.values[j] - decay * stage.rates[j]) * weights[j][past];
+        sum = sum + (Scalar{stage.values[j]} - decay * Scalar{stage.rates[j]}) * weights[j][past];
       }
-      weights[slot][past] = sum / (1 + decay * stage.implicit);
+      weights[slot][past] = sum / (Scalar{1} + decay * Scalar{stage.implicit});
     }
   }
-  return recurrence_roots(weights.back());
+  return weights.back();
+}
+
+/// By falling modulus.
+template <TimeScheme Scheme>
+constexpr std::array<std::complex<double>, history_of<Scheme>> mode_poles(double decay) {
+  return recurrence_roots(mode_recurrence<Scheme>(decay));
+}
+
+/// The growth in a step of a wave that both decays and travels.
+template <TimeScheme Scheme>
+constexpr double complex_growth(Complex decay) {
+  const auto weights = mode_recurrence<Scheme>(decay);
+  return square_root((weights.size() == 1 ? weights : iterated_roots(weights))[0].norm());
 }
 
 /// The factor by which the mode grows in a step, in the long run.

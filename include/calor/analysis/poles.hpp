@@ -14,7 +14,7 @@
 namespace calor {
 
 /// The rate, in 1/s, at which each mode of the body decays: one for each cell, slowest first.
-template <ThermalModel Model>
+template <ConductionModel Model>
 [[nodiscard]] std::vector<double> decay_rates(const Model& model) {
   detail::require_listable(model.grid().cells(), "modes (stability() gives their extremes)");
   std::vector<double> rates = detail::eigenvalue_sums(detail::axis_operators(model));
@@ -24,7 +24,7 @@ template <ThermalModel Model>
 
 /// Every z-plane pole of the scheme on the body, mode by mode in the order of `decay_rates`. A
 /// scheme that reads n past fields gives n poles for each mode, by falling modulus.
-template <TimeScheme Scheme, ThermalModel Model>
+template <TimeScheme Scheme, ConductionModel Model>
 [[nodiscard]] std::vector<std::complex<double>> poles(Scheme /*scheme*/, const Model& model,
                                                       TimeStep step) {
   const std::vector<double> rates = decay_rates(model);

@@ -4,6 +4,7 @@
 #include <calor/analysis/scheme_limits.hpp>
 #include <calor/analysis/spectrum.hpp>
 #include <calor/analysis/stability_report.hpp>
+#include <calor/analysis/stream_stability.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/schemes/scheme.hpp>
@@ -13,15 +14,6 @@
 
 namespace calor {
 namespace detail {
-
-/// The step at which `rate` reaches a scheme's limit.
-constexpr double step_at(double limit, double rate) {
-  if (limit == 0) return 0;
-  return rate == 0 ? infinity : limit / rate;
-}
-
-/// A step that is a limit computed in another way counts as within it.
-constexpr bool is_within(double step, double limit) { return step <= limit * (1 + 8 * epsilon); }
 
 /// The largest growth of any mode: at an end of the spectrum, or beside a peak of the growth.
 template <TimeScheme Scheme, class Rates>
@@ -45,7 +37,7 @@ constexpr double spectral_radius(const Rates& rates, const SchemeLimits& limits,
 
 /// The longest step, in s, up to which no mode of this body grows. It is infinite if every step is
 /// stable, and 0 if none is. Its cost does not depend on the number of cells.
-template <TimeScheme Scheme, ThermalModel Model>
+template <TimeScheme Scheme, ConductionModel Model>
 [[nodiscard]] constexpr double max_stable_step(Scheme /*scheme*/, const Model& model) {
   const double limit = detail::limits_of<Scheme>().stable;
   if (limit == detail::infinity) return limit;
@@ -53,7 +45,7 @@ template <TimeScheme Scheme, ThermalModel Model>
 }
 
 /// What this step does to the modes of this body, and how long a step may be.
-template <TimeScheme Scheme, ThermalModel Model>
+template <TimeScheme Scheme, ConductionModel Model>
 [[nodiscard]] constexpr StabilityReport stability(Scheme /*scheme*/, const Model& model,
                                                   TimeStep step) {
   const detail::Spectrum rates{detail::axis_operators(model)};
@@ -61,7 +53,7 @@ template <TimeScheme Scheme, ThermalModel Model>
   const double seconds = step.seconds();
   detail::require_finite(detail::square(rates.fastest() * seconds),
                          "the square of the time step times the fastest decay rate");
-  StabilityReport report{
+  const StabilityReport report{
       .scheme = Scheme::name,
       .step = seconds,
       .spectral_radius = detail::spectral_radius<Scheme>(rates, limits, seconds),
@@ -71,10 +63,7 @@ template <TimeScheme Scheme, ThermalModel Model>
           detail::step_at(limits.without_new_extremes, rates.largest_diagonal()),
       .slowest_decay_rate = rates.slowest(),
       .fastest_decay_rate = rates.fastest()};
-  report.stable = detail::is_within(seconds, report.max_stable_step);
-  report.rings = !detail::is_within(seconds, report.max_step_without_ringing);
-  report.keeps_extremes = detail::is_within(seconds, report.max_step_without_new_extremes);
-  return report;
+  return detail::with_verdicts(report);
 }
 
 }  // namespace calor

@@ -33,6 +33,22 @@ struct StabilityReport {
 
 namespace detail {
 
+/// The step at which `rate` reaches a scheme's limit.
+constexpr double step_at(double limit, double rate) {
+  if (limit == 0) return 0;
+  return rate == 0 ? infinity : limit / rate;
+}
+
+/// A step that is a limit computed in another way counts as within it.
+constexpr bool is_within(double step, double limit) { return step <= limit * (1 + 8 * epsilon); }
+
+constexpr StabilityReport with_verdicts(StabilityReport report) {
+  report.stable = is_within(report.step, report.max_stable_step);
+  report.rings = !is_within(report.step, report.max_step_without_ringing);
+  report.keeps_extremes = is_within(report.step, report.max_step_without_new_extremes);
+  return report;
+}
+
 /// Rounds down, so that the printed step is itself within the limit.
 inline Message describe_limit(double step) {
   if (step == 0) return Message{"at no step"};

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 
 #include <cmath>
 #include <complex>
+#include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -25,6 +28,36 @@ void talbot_contour(double time, const Add& add) {
     const std::complex<double> exponent = static_cast<double>(points) * place;
     add(exponent / time, std::exp(exponent) * slope * std::complex<double>{0, -2 / time});
   }
+}
+
+/// The same for a transform with delays, whose function has jumps and is at most about 1 in size.
+/// `real_part(s)` gives an Eigen matrix.
+///
+/// This is the Fourier series along a line in the right half plane. A smooth filter confines the
+/// ringing of each jump to a few time / terms around it, and the terms double until two sums agree.
+template <class RealPart>
+auto fourier_inverse(double time, const RealPart& real_part) {
+  constexpr double damping = 8.5;  // the next period leaks in by exp(-2 * damping)
+  std::vector<decltype(real_part(std::complex<double>{}))> terms{real_part({damping / time, 0}) /
+                                                                 2};
+  const auto sum_of = [&](std::size_t count) {
+    while (terms.size() < count)
+      terms.push_back(real_part({damping / time, pi * static_cast<double>(terms.size()) / time}));
+    auto sum = terms[0];
+    for (std::size_t k = 1; k < count; ++k) {
+      const double filter =
+          std::erfc(10 * (static_cast<double>(k) / static_cast<double>(count) - 0.5)) / 2;
+      sum += (k % 2 == 0 ? filter : -filter) * terms[k];
+    }
+    return (sum * (std::exp(damping) / time)).eval();
+  };
+  auto coarse = sum_of(64);
+  for (std::size_t count = 128; count <= 1U << 18U; count *= 2) {
+    const auto fine = sum_of(count);
+    if ((fine - coarse).cwiseAbs().maxCoeff() < 1e-6) return fine;
+    coarse = fine;
+  }
+  fail("t = ", time, " s is too near a front for the exact response; move it by 0.1 %");
 }
 
 }  // namespace calor::detail

@@ -15,6 +15,7 @@ struct Complex {
   double imag = 0;
 
   [[nodiscard]] constexpr double norm() const { return real * real + imag * imag; }
+  constexpr Complex operator+(Complex z) const { return {real + z.real, imag + z.imag}; }
   constexpr Complex operator-(Complex z) const { return {real - z.real, imag - z.imag}; }
   constexpr Complex operator*(Complex z) const {
     return {real * z.real - imag * z.imag, real * z.imag + imag * z.real};
@@ -39,10 +40,10 @@ constexpr std::array<Complex, 2> quadratic_roots(double first, double second) {
 }
 
 /// Weierstrass's iteration on all the roots at once.
-template <std::size_t Degree>
-constexpr std::array<Complex, Degree> iterated_roots(const std::array<double, Degree>& weights) {
+template <class Scalar, std::size_t Degree>
+constexpr std::array<Complex, Degree> iterated_roots(const std::array<Scalar, Degree>& weights) {
   double bound = 0;
-  for (const double weight : weights) bound = std::max(bound, magnitude(weight));
+  for (const Scalar weight : weights) bound = std::max(bound, square_root(Complex{weight}.norm()));
   std::array<Complex, Degree> roots{Complex{1 + bound, 0.1}};
   for (std::size_t i = 1; i < Degree; ++i) roots[i] = roots[i - 1] * Complex{0.4, 0.9};
   bool moved = true;

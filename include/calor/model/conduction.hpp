@@ -125,10 +125,6 @@ inline constexpr bool is_conduction<Conduction<GridType, MediumType, Source, End
 template <class Type>
 concept ConductionModel = detail::is_conduction<Type>;
 
-/// A body that can be stepped, settled and analysed.
-template <class Type>
-concept ThermalModel = detail::is_conduction<Type>;
-
 /// A body of conduction along one axis with two ends: a uniform bar or a `layered_bar`.
 template <class Type>
 concept Bar = detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0];

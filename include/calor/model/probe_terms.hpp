@@ -129,6 +129,13 @@ constexpr void emit_terms(const Model& model, const TemperatureAt<Dim>& probe, S
   }
 }
 
+template <class Model, StreamProbe Type, class Sink>
+constexpr void emit_terms(const Model& /*model*/, const Type& /*probe*/, Sink& /*sink*/) {
+  static_assert(
+      !StreamProbe<Type>,
+      "calor: the probes of a solid body are TemperatureAt, HeatFlowInto and MeanTemperature");
+}
+
 /// On a periodic face, the flow across the seam.
 template <class Model, class Sink>
 constexpr void emit_terms(const Model& model, HeatFlowInto probe, Sink& sink) {

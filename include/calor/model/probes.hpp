@@ -35,11 +35,43 @@ struct HeatFlowInto {
 /// The temperature averaged over the body's volume.
 struct MeanTemperature {};
 
+/// The temperature at which a stream leaves the plant, at whichever end that is.
+struct Outlet {
+  template <std::integral Count>
+  constexpr explicit Outlet(Count number)
+      : stream{detail::require_count(number, 0, "the number of a stream")} {}
+
+  std::size_t stream;
+};
+
+/// The heat that a stream takes up, in W: its capacity rate times its outlet minus its inlet.
+struct Duty {
+  template <std::integral Count>
+  constexpr explicit Duty(Count number)
+      : stream{detail::require_count(number, 0, "the number of a stream")} {}
+
+  std::size_t stream;
+};
+
+/// A stream's temperature at a position on the axis.
+struct TemperatureAlong {
+  template <std::integral Count>
+  constexpr TemperatureAlong(Count number, double x)
+      : stream{detail::require_count(number, 0, "the number of a stream")}, position{x} {}
+
+  std::size_t stream;
+  double position;  // m
+};
+
 namespace detail {
 
 template <class Type>
+concept StreamProbe =
+    std::same_as<Type, Outlet> || std::same_as<Type, Duty> || std::same_as<Type, TemperatureAlong>;
+
+template <class Type>
 inline constexpr bool is_probe =
-    std::same_as<Type, HeatFlowInto> || std::same_as<Type, MeanTemperature>;
+    std::same_as<Type, HeatFlowInto> || std::same_as<Type, MeanTemperature> || StreamProbe<Type>;
 
 template <std::size_t Dim>
 inline constexpr bool is_probe<TemperatureAt<Dim>> = true;

@@ -19,8 +19,9 @@ namespace calor {
 /// gets its share, so the power does not depend on the grid.
 template <std::size_t Dim, std::copy_constructible Value>
 struct Within {
-  constexpr Within(const Point<Dim>& low_corner, const Point<Dim>& high_corner, Value source)
-      : low{low_corner}, high{high_corner}, value{std::move(source)} {}
+  template <std::convertible_to<Value> Given>
+  constexpr Within(const Point<Dim>& low_corner, const Point<Dim>& high_corner, Given source)
+      : low{low_corner}, high{high_corner}, value{static_cast<Value>(std::move(source))} {}
 
   Point<Dim> low;
   Point<Dim> high;
@@ -33,10 +34,10 @@ Within(const Point<Dim>&, const Point<Dim>&, Value) -> Within<Dim, detail::Store
 /// A source of `value` W/m^3 in one layer of a layered bar.
 template <std::copy_constructible Value>
 struct InLayer {
-  template <std::integral Count>
-  constexpr InLayer(Count number, Value source)
+  template <std::integral Count, std::convertible_to<Value> Given>
+  constexpr InLayer(Count number, Given source)
       : layer{detail::require_count(number, 0, "the number of a layer")},
-        value{std::move(source)} {}
+        value{static_cast<Value>(std::move(source))} {}
 
   std::size_t layer;
   Value value;

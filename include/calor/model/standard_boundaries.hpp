@@ -12,7 +12,9 @@ namespace calor {
 /// Holds the face itself at `value`.
 template <std::copy_constructible Value>
 struct Temperature {
-  constexpr explicit Temperature(Value temperature) : value{std::move(temperature)} {}
+  template <std::convertible_to<Value> Given>
+  constexpr explicit Temperature(Given temperature)
+      : value{static_cast<Value>(std::move(temperature))} {}
 
   [[nodiscard]] constexpr Tie tie(EndCell cell) const {
     return {.conductance = cell.conductance, .gain = cell.conductance};
@@ -24,7 +26,9 @@ struct Temperature {
 /// Holds a point one whole cell beyond the last centre: the textbook finite-difference end.
 template <std::copy_constructible Value>
 struct HeldNode {
-  constexpr explicit HeldNode(Value temperature) : value{std::move(temperature)} {}
+  template <std::convertible_to<Value> Given>
+  constexpr explicit HeldNode(Given temperature)
+      : value{static_cast<Value>(std::move(temperature))} {}
 
   [[nodiscard]] constexpr Tie tie(EndCell cell) const {
     return {.conductance = cell.conductance / 2,
@@ -38,7 +42,8 @@ struct HeldNode {
 /// Sends `value` W/m^2 into the body.
 template <std::copy_constructible Value>
 struct Flux {
-  constexpr explicit Flux(Value flux) : value{std::move(flux)} {}
+  template <std::convertible_to<Value> Given>
+  constexpr explicit Flux(Given flux) : value{static_cast<Value>(std::move(flux))} {}
 
   [[nodiscard]] constexpr Tie tie(EndCell /*cell*/) const { return {.gain = 1}; }
 
@@ -52,9 +57,10 @@ struct Insulated {
 /// Exchanges `coefficient` W/(m^2 K) with surroundings at `value`.
 template <std::copy_constructible Value>
 struct Convection {
-  constexpr Convection(double h, Value ambient)
+  template <std::convertible_to<Value> Given>
+  constexpr Convection(double h, Given ambient)
       : coefficient{detail::require_not_negative(h, "the convection coefficient (W/(m^2 K))")},
-        value{std::move(ambient)} {}
+        value{static_cast<Value>(std::move(ambient))} {}
 
   /// The film and the half cell in series.
   [[nodiscard]] constexpr Tie tie(EndCell cell) const {

@@ -17,6 +17,15 @@ struct Forward {
   static constexpr std::array stages{Stage{.values = {1}, .rates = {1}}};
 };
 
+/// The mean of the field and two forward steps: second order, at the limit of `Forward`.
+struct Heun {
+  static constexpr std::string_view name = "Heun";
+  static constexpr int order = 2;
+  static constexpr std::size_t history = 1;
+  static constexpr std::array stages{Stage{.values = {1}, .rates = {1}},
+                                     Stage{.values = {0.5, 0.5}, .rates = {0, 0.5}}};
+};
+
 /// Euler's implicit method: at any step it is stable, does not ring and makes no new extremes.
 struct Backward {
   static constexpr std::string_view name = "Backward";

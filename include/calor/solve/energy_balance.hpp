@@ -4,12 +4,14 @@
 #include <calor/core/point.hpp>
 #include <calor/model/network.hpp>
 #include <calor/model/sources.hpp>
+#include <calor/model/stream_network.hpp>
 
 #include <cstddef>
 
 namespace calor {
 
-/// Energy since the start of a run: J/m^2 in 1D, J/m in 2D and J in 3D.
+/// Energy since the start of a run: J/m^2 in 1D, J/m in 2D and J in 3D. For a plant, in J, what the
+/// streams carry counts as through the faces, and what the zones give as from the source.
 struct EnergyBalance {
   double stored = 0;         // from the field
   double through_faces = 0;  // from the boundary flows, integrated by the scheme
@@ -59,6 +61,31 @@ Supply power_into(const Model& model, const Real* cells, double time) {
     source.add(grid.volume(cell) * value);
   });
   return {faces.value(), source.value()};
+}
+
+template <StreamModel Plant, class Real>
+double stored_energy(const Plant& plant, const Real* cells) {
+  AccurateSum sum;
+  for (std::size_t cell = 0; cell < cell_count(plant); ++cell) {
+    sum.add(cell_capacity(plant, cell / plant.axis().cells()) * static_cast<double>(cells[cell]));
+  }
+  return sum.value();
+}
+
+template <StreamModel Plant, class Real>
+Supply power_into(const Plant& plant, const Real* cells, double time) {
+  const auto state = state_at(plant, cells, time);
+  double carried = 0;
+  for (std::size_t stream = 0; stream < Plant::inlet_count; ++stream) {
+    const double outlet = state[cell_along(plant, state, stream, plant.axis().cells() - 1)];
+    carried += magnitude(state.rates[stream]) * (state.inlets[stream] - outlet);
+  }
+  AccurateSum zones;
+  for_each_exposure(plant, time,
+                    [&](std::size_t, std::size_t cell, double conductance, double value) {
+                      zones.add(conductance * (value - state[cell]));
+                    });
+  return {carried, zones.value()};
 }
 
 }  // namespace detail

@@ -3,6 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/kernels/separable_solver.hpp>
 #include <calor/model/operators.hpp>
+#include <calor/solve/energy_balance.hpp>
 #include <calor/solve/input_rates.hpp>
 #include <calor/solve/stage_term.hpp>
 
@@ -12,6 +13,24 @@
 #include <cstddef>
 
 namespace calor::detail {
+
+/// A steady state needs a face that is tied to a temperature.
+template <class Model, class Real>
+void require_tied(const Model& model, double time, const Real* any_field) {
+  bool is_tied = false;
+  for_each_boundary(model, [&](Face face, const auto& boundary) {
+    for_each_input_on(model, face, boundary, time,
+                      [&](const auto&, std::size_t, const Tie& tie, double) {
+                        is_tied = is_tied || tie.conductance > 0;
+                      });
+  });
+  if (is_tied) return;
+  const Supply power = power_into(model, any_field, time);
+  fail(
+      "this body has no unique steady state: no face ties it to a temperature, and the net heat "
+      "flow into it is ",
+      power.faces + power.source, ". Give a face a Temperature or a Convection, or run a Stepper");
+}
 
 /// Implicit stages and the steady state of a separable, linear body: f(t, V) = inputs(t) - A V.
 template <class Model, class Real>
@@ -55,8 +74,9 @@ class ImplicitStages {
     result.write(out, cells);
   }
 
-  /// Solves f(time, Y) = 0. The body must be tied to a temperature somewhere.
+  /// Solves f(time, Y) = 0.
   void settle(const Model& model, double time, Real* out) {
+    require_tied(model, time, out);
     std::fill_n(out, model.grid().cells(), uniform_input(model, time, 1));
     add_inputs(model, time, 1, 0, out);
     solve(0, out);

@@ -5,6 +5,7 @@
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>
 #include <calor/kernels/buffer.hpp>
+#include <calor/model/thermal_model.hpp>
 
 #include <concepts>
 #include <cstddef>
@@ -63,8 +64,10 @@ concept FunctionOfPlace = !requires(const Type& array) { array.size(); } &&
 
 /// A number, `f(Point<Dim>)`, or an array: xtensor, Eigen or plain. An array has the grid's shape,
 /// or is flat and in row-major order.
-template <class Type, std::size_t Dim>
-concept InitialValue = Number<Type> || detail::CellArray<Type, Dim> || FunctionOfPlace<Type, Dim>;
+/// A plant of streams has the shape (streams, cells), and also takes one number for each stream.
+template <class Type, class Model>
+concept InitialValue = Number<Type> || detail::CellArray<Type, detail::field_rank<Model>> ||
+                       FunctionOfPlace<Type, Model::dimension>;
 
 namespace detail {
 
@@ -90,7 +93,7 @@ class InitialReader {
       read_nested<0>(initial);
     } else {
       for_each_index(grid_->shape(), [&](const CellIndex<dimension>& cell, std::size_t) {
-        const Point<dimension> point = grid_->centre(cell);
+        const auto point = grid_->centre(cell);
         put(call_checked([&] { return initial(point); },
                          [&] { return Message{"the initial value at ", point}; }));
       });
@@ -131,8 +134,12 @@ class InitialReader {
 
   template <class Range>
   void read_flat(const Range& range) {
-    require_total(std::distance(std::begin(range), std::end(range)));
-    for (const auto& value : range) put(value);
+    const auto count = static_cast<std::size_t>(std::distance(std::begin(range), std::end(range)));
+    const bool is_by_stream = std::same_as<GridType, StreamLayout> && count == grid_->shape()[0];
+    if (!is_by_stream) require_total(count);
+    for (const auto& value : range) {
+      for (std::size_t copies = cells_.size() / count; copies > 0; --copies) put(value);
+    }
   }
 
   template <std::size_t Level, class Range>

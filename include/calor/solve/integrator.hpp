@@ -5,10 +5,8 @@
 #include <calor/schemes/standard.hpp>
 #include <calor/solve/clock.hpp>
 #include <calor/solve/energy_balance.hpp>
-#include <calor/solve/implicit_stages.hpp>
-#include <calor/solve/linked_stages.hpp>
+#include <calor/solve/engines.hpp>
 #include <calor/solve/stage_term.hpp>
-#include <calor/solve/stencil_stages.hpp>
 
 #include <algorithm>
 #include <array>
@@ -41,23 +39,23 @@ class AtExit {
 /// committed by swapping, so a step that fails changes nothing.
 template <TimeScheme Scheme, class Model, class Real>
 class Integrator {
-  using ExplicitStages =
-      std::conditional_t<UniformBox<Model>, StencilStages<Model, Real>, LinkedStages<Model, Real>>;
+  using Parts = Engines<Model, Real>;
   using Starter = StarterOf<Scheme>;
   static_assert(OneStepScheme<Starter> && Starter::order + 1 >= Scheme::order,
                 "calor: this scheme needs a one-step Starter of at most one order less");
 
  public:
-  Integrator(Model model, Clock clock, Buffer<Real> initial, bool tracks_energy)
+  Integrator(Model model, Clock clock, Buffer<Real> initial, bool tracks_energy, bool checks_limit)
       : model_{std::move(model)},
         clock_{clock},
         explicit_{model_, is_forward_euler<Scheme> && !tracks_energy},
         implicit_{model_},
-        tracks_energy_{tracks_energy} {
+        tracks_energy_{tracks_energy},
+        checks_limit_{checks_limit} {
     check_scheme<Scheme>();
     check_scheme<Starter>();
     fields_[0] = std::move(initial);
-    for (Buffer<Real>& field : fields_) field.resize(model_.grid().cells());
+    for (Buffer<Real>& field : fields_) field.resize(fields_[0].size());
     if (tracks_energy) initial_energy_ = stored_energy(model_, fields_[0].data());
   }
 
@@ -160,6 +158,8 @@ class Integrator {
     for (std::size_t j = 0; j < Slot; ++j) {
       terms[j] = {fields_[place_of<Method>(j)].data(), times[j], stage.values[j],
                   step * stage.rates[j]};
+      if (checks_limit_ && stage.rates[j] != 0)
+        require_still_stable<Scheme>(model_, terms[j].field, times[j], step);
     }
     Real* out = fields_[place_of<Method>(Slot)].data();
     if constexpr (stage.implicit == 0) {
@@ -183,12 +183,13 @@ class Integrator {
 
   Model model_;
   Clock clock_;
-  std::conditional_t<has_stage<false>, ExplicitStages, Unused> explicit_;
-  std::conditional_t<has_stage<true>, ImplicitStages<Model, Real>, Unused> implicit_;
+  std::conditional_t<has_stage<false>, typename Parts::Explicit, Unused> explicit_;
+  std::conditional_t<has_stage<true>, typename Parts::Implicit, Unused> implicit_;
   std::array<Buffer<Real>, field_count> fields_;  // the past, newest first, and then the stages
   std::array<Supply, field_count> supplied_{};
   std::size_t known_ = 1;  // past fields that are one whole step apart
   bool tracks_energy_;
+  bool checks_limit_;
   double initial_energy_ = 0;
 };
 

@@ -4,6 +4,7 @@
 #include <calor/core/point.hpp>
 #include <calor/model/network.hpp>
 #include <calor/model/probe_terms.hpp>
+#include <calor/model/stream_probes.hpp>
 
 namespace calor::detail {
 
@@ -29,7 +30,14 @@ struct Measurement {
 template <class Model, class Real, Probe Type>
 double measure(const Model& model, const Real* cells, double time, const Type& probe) {
   Measurement<Model, Real> measurement{&model, cells, time};
-  emit_terms(model, probe, measurement);
+  if constexpr (StreamModel<Model>) {
+    const auto state = state_at(model, cells, time);
+    stream_terms(model, state, probe, [&](std::size_t node, double weight) {
+      measurement.sum.add(weight * state[node]);
+    });
+  } else {
+    emit_terms(model, probe, measurement);
+  }
   const double value = measurement.sum.value();
   if (!is_finite(value)) {
     fail("a probe reads ", value, " at t = ", time,

@@ -1,13 +1,11 @@
 #pragma once
 
-#include <calor/analysis/spectrum.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/kernels/buffer.hpp>
-#include <calor/model/conduction.hpp>
 #include <calor/model/probes.hpp>
-#include <calor/solve/energy_balance.hpp>
+#include <calor/model/thermal_model.hpp>
+#include <calor/solve/engines.hpp>
 #include <calor/solve/field_view.hpp>
-#include <calor/solve/implicit_stages.hpp>
 #include <calor/solve/measure.hpp>
 #include <calor/solve/options.hpp>
 
@@ -23,16 +21,8 @@ class SteadyState {
   explicit SteadyState(Model model, double time = 0)
       : model_{std::move(model)},
         time_{detail::require_finite(time, "the time of the steady state's inputs (s)")},
-        cells_(model_.grid().cells()) {
-    if (detail::Spectrum{detail::axis_operators(model_)}.slowest() == 0) {
-      const detail::Supply power = detail::power_into(model_, cells_.data(), time_);
-      detail::fail(
-          "this body has no unique steady state: no face ties it to a temperature, and "
-          "the net heat flow into it is ",
-          power.faces + power.source,
-          ". Give a face a Temperature or a Convection, or run a Stepper");
-    }
-    detail::ImplicitStages<Model, Real>{model_}.settle(model_, time_, cells_.data());
+        cells_(detail::layout_of(model_).cells()) {
+    typename detail::Engines<Model, Real>::Implicit{model_}.settle(model_, time_, cells_.data());
     for (const Real cell : cells_) {
       detail::require_finite(static_cast<double>(cell), "the steady temperature");
     }
@@ -41,8 +31,12 @@ class SteadyState {
   [[nodiscard]] const Model& model() const { return model_; }
 
   /// A read-only xtensor view of the cells; from a temporary, a copy.
-  [[nodiscard]] auto field() const& { return detail::view_of(cells_, model_.grid().shape()); }
-  [[nodiscard]] auto field() const&& { return detail::copy_of(cells_, model_.grid().shape()); }
+  [[nodiscard]] auto field() const& {
+    return detail::view_of(cells_, detail::layout_of(model_).shape());
+  }
+  [[nodiscard]] auto field() const&& {
+    return detail::copy_of(cells_, detail::layout_of(model_).shape());
+  }
 
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {

@@ -3,8 +3,8 @@
 #include <calor/analysis/stability.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/time_step.hpp>
-#include <calor/model/conduction.hpp>
 #include <calor/model/probes.hpp>
+#include <calor/model/thermal_model.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/initial_value.hpp>
@@ -26,15 +26,16 @@ namespace calor {
 template <TimeScheme Scheme, ThermalModel Model, FieldScalar Real = double>
 class Stepper {
  public:
-  template <InitialValue<Model::dimension> Initial, StepperOption... Options>
+  template <InitialValue<Model> Initial, StepperOption... Options>
   Stepper(Scheme /*scheme*/, const Model& model, TimeStep step, const Initial& initial,
           const Options&... options)
       : integrator_{model,
                     detail::Clock{
                         detail::option_or(StartTime{0}, options...).seconds,
                         checked(model, step, detail::count_option<AllowUnstable, Options...> > 0)},
-                    detail::read_initial<Real>(model.grid(), initial),
-                    detail::count_option<TrackEnergy, Options...> > 0} {
+                    detail::read_initial<Real>(detail::layout_of(model), initial),
+                    detail::count_option<TrackEnergy, Options...> > 0,
+                    detail::count_option<AllowUnstable, Options...> == 0} {
     using Other = std::conditional_t<std::same_as<Real, float>, double, float>;
     static_assert(detail::count_option<Precision<Other>, Options...> == 0,
                   "calor: the Precision option contradicts the stepper's type");
@@ -83,12 +84,12 @@ class Stepper {
   /// A read-only xtensor view of the cells, row-major and contiguous. It follows the run, and is
   /// valid while this stepper stays where it is.
   [[nodiscard]] auto field() const& {
-    return detail::view_of(integrator_.field(), model().grid().shape());
+    return detail::view_of(integrator_.field(), detail::layout_of(model()).shape());
   }
 
   /// A temporary gives a copy, which cannot dangle.
   [[nodiscard]] auto field() const&& {
-    return detail::copy_of(integrator_.field(), model().grid().shape());
+    return detail::copy_of(integrator_.field(), detail::layout_of(model()).shape());
   }
 
   template <Probe Type>
@@ -101,12 +102,10 @@ class Stepper {
 
  private:
   static double checked(const Model& model, TimeStep step, bool allows_unstable) {
-    const double limit = max_stable_step(Scheme{}, model);
-    if (allows_unstable || detail::is_within(step.seconds(), limit)) return step.seconds();
-    detail::fail("a time step of ", step.seconds(), " s is unstable for ", Scheme::name,
-                 " on this body: the largest stable step is ", limit, " s. ",
-                 limit > 0 ? "Shorten the step, use" : "No step is stable, so use",
-                 " an implicit scheme such as TrBdf2, or pass AllowUnstable{} to watch it grow");
+    if (!allows_unstable)
+      detail::require_stable<Scheme>(step.seconds(), max_stable_step(Scheme{}, model),
+                                     "on this model");
+    return step.seconds();
   }
 
   void run_until(Pause pause) {

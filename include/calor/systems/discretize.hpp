@@ -43,16 +43,18 @@ auto one_step_of(Method method, const System& system, double step) {
 /// Refuses a scheme that would make a mode grow where the system's own does not.
 template <OneStepScheme Scheme, class System>
 void require_stable_sampling(const System& system, double step) {
-  using Dense = Deferred<Eigen::MatrixXd, System>;
-  for (const std::complex<double>& pole : poles(system)) {
-    // A complex pole is a real block of two states.
-    const Dense block{{pole.real(), -pole.imag()}, {pole.imag(), pole.real()}};
-    const Dense change = one_step(Scheme{}, block, Dense(2, 0), step).change;
-    const double growth = std::hypot(1 + change(0, 0), change(1, 0));
-    if (pole.real() < 0 && growth > 1 + 1e-12) {
-      fail("a sample time of ", step, " s is unstable for ", Scheme::name, ": the pole at ",
-           pole.real(), " 1/s grows by ", growth,
-           " in each step. Shorten it, or use ZeroOrderHold or an implicit scheme");
+  const auto refuse = [&](const auto&... reason) {
+    fail("a sample time of ", step, " s is unstable for ", Scheme::name, reason...,
+         ". Shorten it, or use ZeroOrderHold or an implicit scheme");
+  };
+  if constexpr (std::same_as<System, StreamSystem>) {
+    const double limit = step_at(disc_limit<Scheme>(), Access::structure(system).disc_rate);
+    if (!is_within(step, limit)) refuse(": the largest stable one is ", limit, " s");
+  } else {
+    for (const std::complex<double>& pole : poles(system)) {
+      const double growth = complex_growth<Scheme>({-step * pole.real(), -step * pole.imag()});
+      if (pole.real() < 0 && growth > 1 + 1e-12)
+        refuse(": the pole at ", pole.real(), " 1/s grows by ", growth, " in each step");
     }
   }
 }

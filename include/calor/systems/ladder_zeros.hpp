@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/core/error.hpp>
+#include <calor/kernels/aberth.hpp>
 #include <calor/kernels/ladder_eigenvalues.hpp>
 #include <calor/kernels/ladder_resolvent.hpp>
 
@@ -8,7 +8,6 @@
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -69,45 +68,12 @@ inline std::vector<std::complex<double>> overlapping_zeros(const LadderChannel& 
     const std::complex<double> gap = poles[i] - poles[i - 1] * (1 - 1e-9);
     zeros.push_back(poles[i] - gap * std::complex<double>{0.4, i % 2 == 0 ? 0.2 : -0.3});
   }
-  // The logarithmic slope of the numerator, with all the zeros but one or two divided out.
-  const auto slope_without = [&](std::complex<double> s, std::size_t kept, std::size_t twin) {
+  if (zeros.empty()) return zeros;
+  polish_roots(zeros, 1e-3 * std::abs(poles[1]), [&](std::complex<double> s) {
     std::complex<double> slope = channel.logarithmic_slope(s);
     for (const auto& pole : poles) slope += reciprocal(s - pole);
-    for (std::size_t j = 0; j < zeros.size(); ++j) {
-      if (j != kept && j != twin) slope -= reciprocal(s - zeros[j]);
-    }
     return slope;
-  };
-  std::vector<int> close_calls(zeros.size());
-  std::vector<std::size_t> moving(zeros.size());
-  std::iota(moving.begin(), moving.end(), std::size_t{0});
-  constexpr int most_close_calls = 12;
-  for (int sweep = 0; !moving.empty(); ++sweep) {
-    if (sweep == 500) fail("the zeros of a ladder of ", poles.size(), " cells did not converge");
-    std::erase_if(moving, [&](std::size_t i) {
-      const std::complex<double> slope = slope_without(zeros[i], i, i);
-      const std::complex<double> move = is_finite(std::abs(slope)) ? 1.0 / slope : 0;
-      zeros[i] -= move;
-      // Convergence is cubic, so a tiny move is the last that is needed.
-      const double size = std::abs(move) / std::max(std::abs(zeros[i]), 1e-3 * std::abs(poles[1]));
-      close_calls[i] += size < 1e-5 ? 1 : 0;
-      return size < 1e-11 || close_calls[i] == most_close_calls;
-    });
-  }
-  // Rounding keeps the two halves of a double zero apart, but a step from outside finds their mean.
-  // The second pass has the other double zeros right.
-  for (std::size_t turn = 0; turn < 2 * zeros.size(); ++turn) {
-    const std::size_t i = turn % zeros.size();
-    for (std::size_t twin = 0; close_calls[i] == most_close_calls && twin < zeros.size(); ++twin) {
-      if (twin == i || std::abs(zeros[twin] - zeros[i]) > 1e-5 * std::abs(zeros[i])) continue;
-      const std::complex<double> outside = zeros[i] * std::complex<double>{1, 1e-3};
-      zeros[i] = zeros[twin] = outside - 2.0 / slope_without(outside, i, twin);
-    }
-  }
-  for (std::complex<double>& zero : zeros) {
-    if (std::abs(zero) < 1e-12 * std::abs(poles[1])) zero = 0;
-    if (std::abs(zero.imag()) < 1e-8 * std::abs(zero)) zero.imag(0);
-  }
+  });
   return zeros;
 }
 

@@ -3,10 +3,13 @@
 #include <calor/core/band.hpp>
 #include <calor/core/tolerance.hpp>
 #include <calor/exact/exact_bar.hpp>
+#include <calor/exact/exact_streams.hpp>
+#include <calor/model/thermal_model.hpp>
 #include <calor/model/with_cells.hpp>
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/peak_search.hpp>
 #include <calor/systems/state_space.hpp>
+#include <calor/systems/stream_system.hpp>
 
 #include <cmath>
 #include <cstddef>
@@ -71,10 +74,10 @@ template <ThermalModel Model, Probe... Probes>
 template <ThermalModel Model, Probe... Probes>
 [[nodiscard]] std::size_t cells_needed(const Model& model, const Band& band, Tolerance tolerance,
                                        const Probes&... probes) {
-  static_assert(detail::input_count<Model> > 0,
-                "calor: a body with no input has no error to measure");
   const auto error_with = [&](std::size_t cells) {
-    return model_error(with_cells(model, cells), band, probes...).dynamic_error.maxCoeff();
+    const detail::Deferred<Eigen::MatrixXd, Model> errors =
+        model_error(with_cells(model, cells), band, probes...).dynamic_error;
+    return errors.size() == 0 ? 0 : errors.maxCoeff();
   };
   std::size_t enough = detail::fewest_cells(model);
   std::size_t too_few = enough - 1;

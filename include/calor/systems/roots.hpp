@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/systems/concepts.hpp>
+#include <calor/systems/eigenvalues.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/ladder_zeros.hpp>
 #include <calor/systems/modal_form.hpp>
@@ -22,37 +23,6 @@ inline Roots slowest_first(Roots roots) {
   std::ranges::sort(
       roots, {}, [](std::complex<double> root) { return std::pair{std::abs(root), -root.imag()}; });
   return roots;
-}
-
-/// Scales the states by powers of 2 until rows and columns are alike in size, which keeps the
-/// eigenvalues of a badly scaled matrix, such as a companion matrix, accurate.
-template <class Matrix>
-void balance(Matrix& matrix) {
-  for (bool changed = true; changed;) {
-    changed = false;
-    for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
-      const double own = std::exchange(matrix(i, i), 0);
-      const double row = matrix.row(i).cwiseAbs().sum();
-      const double column = matrix.col(i).cwiseAbs().sum();
-      if (row > 0 && column > 0 && (row > 8 * column || column > 8 * row)) {
-        const double factor = std::ldexp(1.0, (std::ilogb(row) - std::ilogb(column)) / 2);
-        matrix.row(i) /= factor;
-        matrix.col(i) *= factor;
-        changed = true;
-      }
-      matrix(i, i) = own;
-    }
-  }
-}
-
-template <class Matrix>
-Roots dense_eigenvalues(Matrix matrix) {
-  if (matrix.size() == 0) return {};
-  balance(matrix);
-  const Eigen::EigenSolver<Matrix> solver{matrix, false};
-  if (solver.info() != Eigen::Success)
-    fail("the eigenvalues of ", matrix.rows(), " states did not converge");
-  return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
 }
 
 [[noreturn]] inline void fail_no_gain() {
@@ -101,6 +71,9 @@ template <StateSpaceSystem System>
   using Dense = detail::Deferred<Eigen::MatrixXd, System>;
   if constexpr (std::same_as<System, LadderSystem>) {
     return detail::ladder_poles(detail::Access::structure(system));
+  } else if constexpr (std::same_as<System, StreamSystem>) {
+    return detail::slowest_first(
+        detail::stream_eigenvalues<Dense>(detail::Access::structure(system)));
   } else if constexpr (std::same_as<System, NetworkSystem>) {
     detail::check_dense_size(system.states(), system.states());
     const Eigen::SelfAdjointEigenSolver<Dense> modes{Dense{detail::symmetric_matrix(system)},
@@ -120,6 +93,10 @@ template <StateSpaceSystem System>
 [[nodiscard]] Roots zeros(const System& system, Eigen::Index output = 0, Eigen::Index input = 0) {
   using Dense = detail::Deferred<Eigen::MatrixXd, System>;
   detail::check_channel(system, output, input);
+  if (std::same_as<System, StreamSystem> && system.states() > 30) {
+    detail::fail("rounding would decide the zeros of ", system.states(),
+                 " states of streams; reduce() the system first");
+  }
   const Dense b = system.B().col(input);
   const Dense c = system.C().row(output);
   const double d = system.D()(output, input);

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/exact/exact_streams.hpp>
 #include <calor/kernels/inverse_laplace.hpp>
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/holds.hpp>
 #include <calor/systems/modal_form.hpp>
 #include <calor/systems/sampled_system.hpp>
+#include <calor/systems/stream_system.hpp>
 
 #include <cmath>
 #include <complex>
@@ -20,6 +22,22 @@ template <class Type>
 concept InvertibleSystem = DiffusiveSystem<Type> || StateSpaceSystem<Type>;
 
 namespace detail {
+
+/// Advances dx/dt = A x + drive by Taylor's series in short steps. It costs about 12 d t products
+/// with the sparse A, for the disc rate d, and so beats a dense exponential on all but tiny plants.
+template <class Dense, class Sparse>
+Dense march(const Sparse& a, double disc_rate, Dense state, const Dense& drive, double time) {
+  const auto steps = static_cast<long>(disc_rate * time / 2) + 1;
+  const double step = time / static_cast<double>(steps);
+  for (long taken = 0; taken < steps; ++taken) {
+    Dense term = step * (a * state + drive);
+    for (int n = 2; n < 34 && term.norm() > 0.1 * epsilon * state.norm(); ++n) {
+      state += term;
+      term = step / n * (a * term);
+    }
+  }
+  return state;
+}
 
 /// The response to an impulse (0 integrations) or to a step (1), without the impulse in it.
 template <InvertibleSystem System>
@@ -45,6 +63,13 @@ Eigen::MatrixXd unit_response(const System& system, double time, int integration
     });
   } else {
     const Dense b = system.B();
+    if constexpr (std::same_as<System, StreamSystem>) {
+      const double rate = Access::structure(system).disc_rate;
+      if (rate * time < square(static_cast<double>(system.states())) / 8) {
+        return result + system.C() * march<Dense>(system.sparse_A(), rate, (1 - integrations) * b,
+                                                  integrations * b, time);
+      }
+    }
     const OneStep<Dense> step = one_step(ZeroOrderHold{}, Dense{system.A()}, b, time);
     result += system.C() * (integrations == 1 ? step.held : Dense{b + step.change * b});
   }
@@ -105,6 +130,11 @@ struct Propagator {
 template <InvertibleSystem System>
 [[nodiscard]] Eigen::MatrixXd step_response(const System& system, double time) {
   return detail::unit_response(system, time, 1);
+}
+
+template <std::same_as<ExactStreams> System>
+[[nodiscard]] Eigen::MatrixXd step_response(const System& system, double time) {
+  return system.step_at(detail::require_not_negative(time, "the time of a response (s)"));
 }
 
 /// The same for a unit impulse. The impulse that D passes straight through is left out.
