@@ -108,6 +108,7 @@ int main(int argc, char** argv) {
   bench::add_systems();
   bench::add_fractional();
   bench::add_streams();
+  bench::add_real_bodies();
   benchmark::RunSpecifiedBenchmarks();
   if (!bench::is_small) bench::print_table();
   return std::ranges::all_of(bench::results, &bench::Result::agrees) ? 0 : 1;

@@ -31,6 +31,7 @@ void add(const Race& race);
 int size(int full, int small);
 
 void add_conduction();
+void add_real_bodies();
 void add_streams();
 void add_systems();
 void add_fractional();

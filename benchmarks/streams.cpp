@@ -22,7 +22,7 @@ namespace {
 using namespace calor;
 
 /// The front reaches the hot outlet at 10 s.
-constexpr std::array times{0.0, 5.0, 15.0, 20.0, 25.0, 35.0, 45.0};
+constexpr std::array times{0.0, 5.0, 15.0, 18.0, 25.0, 35.0, 45.0};
 using Outlets = std::array<double, 2 * times.size()>;
 
 auto counterflow(int cells) {

@@ -10,6 +10,7 @@
 #include <calor/systems/fractional_fit.hpp>
 #include <calor/systems/fractional_states.hpp>
 #include <calor/systems/frequency_response.hpp>
+#include <calor/systems/linearise.hpp>
 #include <calor/systems/model_error.hpp>
 #include <calor/systems/networks.hpp>
 #include <calor/systems/polynomials.hpp>

@@ -94,6 +94,6 @@ TEST_CASE("bad layers are refused") {
               {"no layer 1"});
   check_error(
       [&] { return held_layers({layer}, 0, 0).with_source(Within{Point<1>{0.5}, Point<1>{2}, 5}); },
-      {"to (2)", "lie in the body"});
+      {"0.5 to 2 m", "lie in the body"});
   check_error([] { return GradedAxis{{0.0, 2.0, 1.0}}; }, {"must rise", "edge 2"});
 }

@@ -129,7 +129,8 @@ TEST_CASE("the limit of a stream is the one that really holds") {
 
   const auto surge = pipe.with_flow(0, Samples{{0.0, 1.0}, {0.5, 1.5}});
   Stepper stepper{Forward{}, surge, TimeStep{limit / 2}, 0};
-  check_error([&] { stepper.advance_to(1); }, {"unstable", "at t = 0.50", "flows at 1.00"});
+  check_error([&] { stepper.advance_to(1); },
+              {"unstable", "at t = 0.50", "largest stable step is 0.0049"});
   CHECK(stepper.time() == within(0.505, 0.005));
 }
 
@@ -206,4 +207,24 @@ TEST_CASE("bad plants are refused") {
   check_error(
       [&] { return steady_state(tunnel_furnace(axis, Stream{0, 1}, Inlets{0}, zone(0, 6))); },
       {"no unique steady state", "x = 7"});
+}
+
+TEST_CASE("VanLeer's implicit solves converge at a high NTU, within the inlets' range") {
+  const auto furnace = [](int cells, double load, double gas, double conductance, double to_wall) {
+    return counterflow_furnace(Axis{5.0, cells}, Stream{load, 1e5}, Stream{gas, 1e5},
+                               Conductance{conductance}, Inlets{20, 900},
+                               Zone{1, 2, Conductance{to_wall}, 600})
+        .with_space(VanLeer{});
+  };
+  Stepper stepper{Backward{}, furnace(60, 2000, 1500, 1e5, 8e3), TimeStep{20}, 20, TrackEnergy{}};
+  stepper.advance(30);
+  CHECK(stepper.energy_balance().stored == relative(stepper.energy_balance().supplied(), 1e-10));
+  CHECK(std::ranges::min(stepper.field().storage()) > 20 - 1e-8);
+  CHECK(steady_state(furnace(10, 3000, 1000, 3e5, 1e3)).measure(Outlet{1}) == within(20, 0.1));
+}
+
+TEST_CASE("a varying flow is positive in the stream's own direction") {
+  const auto same = exchanger(CounterFlow{}, 10).with_flow(1, [](double) { return 3000.0; });
+  CHECK(largest_difference(steady_state(same).field(),
+                           steady_state(exchanger(CounterFlow{}, 10)).field()) == 0);
 }

@@ -13,6 +13,8 @@ namespace calor {
 struct StabilityReport {
   std::string_view scheme;
   double step = 0;
+  /// The limits are the true ones. Otherwise they are bounds on the safe side.
+  bool is_exact = false;
   /// No mode grows, at this step or at a shorter one.
   bool stable = false;
   /// Some mode oscillates, because it has a negative or complex pole.
@@ -81,7 +83,9 @@ inline std::ostream& operator<<(std::ostream& out, const StabilityReport& report
                                 Rounded{report.slowest_decay_rate},
                                 " to ",
                                 Rounded{report.fastest_decay_rate},
-                                " 1/s\n"}
+                                " 1/s\n",
+                                report.is_exact ? ""
+                                                : "  These limits are bounds, on the safe side.\n"}
                     .c_str();
 }
 

@@ -26,12 +26,11 @@ struct Slab {
   std::vector<double> heated;  // by input: 1 for a source that covers it
 };
 
-/// slack * (flux into the body) + grip * (surface temperature) = gain * input.
+/// slack * (flux into the body) + grip * (surface temperature) = the sum of gain * input.
 struct SurfaceRule {
   double slack = 1;
   double grip = 0;
-  double gain = 0;
-  std::size_t input = 0;
+  std::vector<double> gains = {};  // by input
 };
 
 /// With z = thickness * sqrt(s / diffusivity). Only exp(-z) appears, so nothing overflows.
@@ -73,6 +72,10 @@ class BarTransfer {
  public:
   template <Bar Model, Probe... Probes>
   explicit BarTransfer(const Model& model, const Probes&... probes) : inputs_{input_count<Model>} {
+    static_assert(
+        !Model::GridType::is_curved && (std::same_as<typename Model::MediumType, Layers> ||
+                                        ConstantMaterial<typename Model::MediumType>),
+        "calor: the exact bar is flat, and of one material or a layered_bar()");
     const auto& axis = model.grid().axis(0);
     std::vector<double> cuts;
     (add_cut(cuts, axis, probes), ...);
@@ -82,13 +85,13 @@ class BarTransfer {
     std::ranges::sort(cuts);
 
     places_.push_back(axis.edge(0));
-    add_end(model, Face::x_low, model.template ends<0>().low);
+    add_end(model, Face::x_low);
     face_nodes_[0] = slabs_.size();
     for (std::size_t cell = 0; cell < axis.cells(); cell = end_of_layer(model, cell)) {
       add_layer(model, cell, cuts);
     }
     face_nodes_[1] = slabs_.size();
-    add_end(model, Face::x_high, model.template ends<0>().high);
+    add_end(model, Face::x_high);
     (outputs_.push_back(output_for(probes, rounding_of(axis))), ...);
   }
 
@@ -98,6 +101,7 @@ class BarTransfer {
   /// One column, with an entry for each output, in O(layers).
   [[nodiscard]] std::vector<Phasor> column(Phasor s, std::size_t input) const {
     std::vector<SlabFunctions> functions;
+    functions.reserve(slabs_.size());
     for (const Slab& slab : slabs_)
       functions.emplace_back(s * (slab.resistance * slab.heat_capacity));
     const std::vector<Side> low = sweep(0, s, input, functions);
@@ -151,7 +155,7 @@ class BarTransfer {
   [[nodiscard]] std::vector<Side> sweep(std::size_t from, Phasor s, std::size_t input,
                                         const std::vector<SlabFunctions>& functions) const {
     const SurfaceRule& rule = rules_[from];
-    const double own_drive = input == rule.input ? rule.gain : 0;
+    const double own_drive = input < inputs_ ? rule.gains[input] : 0;
     std::vector<Side> sides{{rule.slack, rule.grip, input == inputs_ ? rule.grip : own_drive}};
     for (std::size_t step = 0; step < slabs_.size(); ++step) {
       const std::size_t i = from == 0 ? step : slabs_.size() - 1 - step;
@@ -203,6 +207,12 @@ class BarTransfer {
     }
   }
 
+  template <class Model>
+  static Material material_at(const Model& model, const CellIndex<1>& cell) {
+    return {conductivity(model, cell, 0), heat_capacity(model, cell) / model.grid().volume(cell),
+            1};
+  }
+
   void add_slab(double thickness, const Material& material, double end) {
     slabs_.push_back({.thickness = thickness,
                       .resistance = thickness / material.conductivity,
@@ -217,11 +227,11 @@ class BarTransfer {
     const std::size_t last = end_of_layer(model, first) - 1;
     const auto add_up_to = [&](double end) {
       const double middle = (places_.back() + end) / 2;
-      add_slab(end - places_.back(), material_in(model.material(), CellIndex<1>{first}), end);
+      add_slab(end - places_.back(), material_at(model, {first}), end);
       std::vector<double>& heated = slabs_.back().heated;
       heated.resize(inputs_);
       for_each_input(
-          model, [](Face, const auto&, std::size_t) {},
+          model, [](Face, const auto&, std::size_t, std::size_t) {},
           [&]<class Term>(const Term& term, std::size_t input) {
             heated[input] = 1;
             if constexpr (!is_everywhere<Term>) {
@@ -242,23 +252,26 @@ class BarTransfer {
 
   /// Recovers the condition at the surface from the tie, by taking the half cell out of it. A tie
   /// that reads its value beyond the face extends the material that far.
-  template <class Model, Boundary Type>
-  void add_end(const Model& model, Face face, const Type& boundary) {
+  template <class Model>
+  void add_end(const Model& model, Face face) {
     const CellIndex<1> cell{side_of(face) * (model.grid().cells() - 1)};
-    const EndCell half = half_cell(model, cell, face);
-    const Tie tie = boundary.tie(half);
-    const Material& material = material_in(model.material(), cell);
-    const double inside = 1 / half.conductance + std::max(tie.offset, 0.0) / material.conductivity;
-    const double slack = 1 - tie.conductance * inside;
+    const double edge = model.grid().axis(0).edge(side_of(face) * model.grid().cells());
     SurfaceRule& rule = rules_[side_of(face)];
-    rule = {slack < 8 * epsilon ? 0 : slack, tie.conductance, DrivenBoundary<Type> ? tie.gain : 0};
-    for_each_input(
-        model,
-        [&](Face each, const auto&, std::size_t input) {
-          if (each == face) rule.input = input;
-        },
-        [](const auto&, std::size_t) {});
-    if (tie.offset > 0) add_slab(tie.offset, material, places_.back());
+    rule.gains.resize(inputs_);
+    double offset = 0;
+    int parts = 0;
+    rule.grip =
+        tie_at(model, cell, face, {}, [&](std::size_t part, const Point<1>& point, double gain) {
+          rule.gains[input_of(model, face, part)] = gain;
+          offset = std::max(offset, std::abs(point[0] - edge));
+          ++parts;
+        });
+    if (parts > 1) offset = 0;  // In a sum, a held node is only a resistance.
+    const Material material = material_at(model, cell);
+    const double slack = 1 - rule.grip * (1 / half_cell(model, cell, face).conductance +
+                                          offset / material.conductivity);
+    rule.slack = slack < 1e-9 && (offset > 0 || slack < 8 * epsilon) ? 0 : slack;
+    if (offset > 0) add_slab(offset, material, places_.back());
   }
 
   std::size_t inputs_;

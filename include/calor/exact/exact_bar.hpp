@@ -65,7 +65,7 @@ class ExactBarSolution {
     double sum = offset - initial_ * inverse(bar, bar.inputs(), time, 1);
     detail::for_each_input(
         model_,
-        [&](Face face, const auto& boundary, std::size_t input) {
+        [&](Face face, const auto& boundary, std::size_t, std::size_t input) {
           sum += convolve(bar, input, boundary.value, time, detail::value_name(face));
         },
         [&](const auto& term, std::size_t input) {
@@ -101,6 +101,7 @@ class ExactBarSolution {
     } else {
       const double instant = 0x1p-24 * time;
       std::vector<double> breaks;
+      breaks.reserve(18 + 64);
       for (int power = 0; power < 18; ++power) breaks.push_back(std::ldexp(instant, power));
       for (int part = 1; part <= 64; ++part) breaks.push_back(time * part / 64);
       if constexpr (std::same_as<Value, Samples>) {

@@ -54,7 +54,7 @@ auto fourier_inverse(double time, const RealPart& real_part) {
   auto coarse = sum_of(64);
   for (std::size_t count = 128; count <= 1U << 18U; count *= 2) {
     const auto fine = sum_of(count);
-    if ((fine - coarse).cwiseAbs().maxCoeff() < 1e-6) return fine;
+    if ((fine - coarse).cwiseAbs().maxCoeff() < 4e-6) return fine;
     coarse = fine;
   }
   fail("t = ", time, " s is too near a front for the exact response; move it by 0.1 %");

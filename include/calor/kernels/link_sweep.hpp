@@ -23,19 +23,32 @@ struct LinkedBox {
   [[nodiscard]] std::size_t length() const { return shape[Dim - 1]; }
 
   /// Where the neighbours of a cell lie: before and after, axis by axis.
-  [[nodiscard]] CALOR_INLINE std::array<std::size_t, 2 * Dim> neighbours(std::size_t flat) const {
+  [[nodiscard]] CALOR_INLINE std::array<std::size_t, 2 * Dim> neighbours(const CellIndex<Dim>& cell,
+                                                                         std::size_t flat) const {
     std::array<std::size_t, 2 * Dim> places{};
     std::size_t stride = 1;
-    std::size_t rest = flat;
     for (std::size_t axis = Dim; axis-- > 0;) {
-      const std::size_t place = rest % shape[axis];
       const std::size_t across = (shape[axis] - 1) * stride;
-      places[2 * axis] = place == 0 ? flat + across : flat - stride;
-      places[2 * axis + 1] = place + 1 == shape[axis] ? flat - across : flat + stride;
-      rest /= shape[axis];
+      places[2 * axis] = cell[axis] == 0 ? flat + across : flat - stride;
+      places[2 * axis + 1] = cell[axis] + 1 == shape[axis] ? flat - across : flat + stride;
       stride *= shape[axis];
     }
     return places;
+  }
+
+  [[nodiscard]] CALOR_INLINE std::array<std::size_t, 2 * Dim> neighbours(std::size_t flat) const {
+    CellIndex<Dim> cell{};
+    for (std::size_t axis = Dim, rest = flat; axis-- > 0; rest /= shape[axis])
+      cell[axis] = rest % shape[axis];
+    return neighbours(cell, flat);
+  }
+
+  [[nodiscard]] Real link_sum(const CellIndex<Dim>& cell, std::size_t flat) const {
+    const auto beside = neighbours(cell, flat);
+    Real sum = 0;
+    for (std::size_t axis = 0; axis < Dim; ++axis)
+      sum += links[axis][beside[2 * axis]] + links[axis][flat];
+    return sum;
   }
 };
 

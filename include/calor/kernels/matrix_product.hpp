@@ -35,8 +35,8 @@ struct MatrixProduct {
   CALOR_INLINE void run() const {
     constexpr std::size_t width = 2 * Lanes;
     // A strip of `right` is copied so that it lies in one piece in the first-level cache.
-    alignas(64) std::array<double, strip_rows * width>
-        strip;  // NOLINT(*-member-init): filled below
+    // NOLINTNEXTLINE(*-member-init): filled below
+    alignas(64) std::array<double, strip_rows * width> strip;
     for (std::size_t column = 0; column < columns; column += width) {
       const std::size_t used = std::min(width, columns - column);
       for (std::size_t first = 0; first < inner; first += strip_rows) {

@@ -19,10 +19,14 @@ namespace calor {
 
 /// A solid body: its grid, its material, one `Ends` or `Periodic` for each axis, and a source. It
 /// is physics only, and keeps its own copy of everything that it is given.
-template <AnyGrid Cells, Medium Matter, class SourceTerms, AxisEnds... EndsTypes>
+template <AnyGrid Cells, class Matter, class SourceTerms, AxisEnds... EndsTypes>
 class Conduction {
   static_assert(sizeof...(EndsTypes) == Cells::dimension,
                 "calor: Conduction needs one Ends{low, high} or Periodic{} for each axis");
+  static_assert(Medium<Matter, Cells::dimension>,
+                "calor: a body is made of a Material, an AnisotropicMaterial, a VariableMaterial, "
+                "a Composite, or "
+                "f(Point<Dim>) that returns one of the first two");
 
  public:
   using GridType = Cells;
@@ -32,13 +36,23 @@ class Conduction {
   static constexpr std::size_t dimension = GridType::dimension;
   static constexpr std::array<bool, sizeof...(EndsTypes)> periodic{
       std::same_as<EndsTypes, Periodic>...};
+  static constexpr detail::BoundaryTraits boundaries = (... + detail::traits_of<EndsTypes>());
+  static constexpr bool is_linear = !boundaries.radiates && !detail::is_variable<MediumType>;
 
   constexpr Conduction(GridType grid, MediumType material, EndsTypes... ends)
     requires std::same_as<Sources, std::tuple<>>
       : Conduction{Sources{}, std::move(grid), std::move(material), {std::move(ends)...}} {
-    detail::check_medium(material_, grid_);
-    detail::for_each_boundary(*this, [&](Face face, const auto& end) { check(face, end); });
-    check_rates();
+    if constexpr (std::same_as<MediumType, Layers>) {
+      const std::size_t cells = material_.first_cell(material_.layers().size());
+      if (cells != grid_.cells())
+        detail::fail("the layers have ", cells, " cells, but the grid has ", grid_.cells());
+    }
+    static_assert(!GridType::is_curved || !periodic[0], "calor: a radius cannot be Periodic");
+    if constexpr (!detail::is_variable<MediumType>) check_rates();
+    detail::for_each_boundary(*this, [&](Face face, const auto& boundary) {
+      detail::for_each_part(boundary, [&](const auto& part, std::size_t) { check(face, part); });
+      if constexpr (is_linear) detail::ties_at(*this, end_cell(face), face, boundary);
+    });
   }
 
   /// A copy of this body that generates heat, in place of any sources that it had. Each source is
@@ -60,7 +74,7 @@ class Conduction {
   }
 
  private:
-  template <AnyGrid, Medium, class, AxisEnds...>
+  template <AnyGrid, class, class, AxisEnds...>
   friend class Conduction;
 
   constexpr Conduction(Sources sources, GridType grid, MediumType material, AllEnds ends)
@@ -76,16 +90,32 @@ class Conduction {
                     "calor: a boundary value must be a number, f(t), f(t, Point<Dim>) or Samples");
       detail::check_signal(boundary.value, detail::value_name(face));
     }
-    CellIndex<dimension> end{};
-    end[detail::axis_of(face)] = detail::side_of(face) * (grid_.shape()[detail::axis_of(face)] - 1);
-    const EndCell cell = detail::half_cell(*this, end, face);
-    const Tie tie = boundary.tie(cell);
-    if (!detail::is_finite(tie.conductance + tie.gain + tie.offset) || tie.conductance < 0 ||
-        tie.conductance > cell.conductance * (1 + 4 * detail::epsilon)) {
-      detail::fail("the tie of the boundary on face ", detail::name_of(face), " has conductance ",
-                   tie.conductance, ", gain ", tie.gain, " and offset ", tie.offset,
-                   "; all must be finite, and the conductance from 0 to ", cell.conductance);
+    if constexpr (detail::is_radiation<Type>) {
+      if constexpr (Number<decltype(boundary.value)>)
+        detail::require_above_absolute_zero(boundary.value, detail::value_name(face));
     }
+    if (grid_.area(end_cell(face), face) == 0 && !std::same_as<Type, Insulated>) {
+      detail::fail("a solid cylinder or sphere has no face at r = 0, so x_low must be Insulated{}");
+    }
+    if constexpr (BoundaryRule<Type>) {
+      EndCell cell{1, 1};
+      if constexpr (!detail::is_variable<MediumType>)
+        cell = detail::half_cell(*this, end_cell(face), face);
+      const Tie tie = boundary.tie(cell);
+      if (!detail::is_finite(tie.conductance + tie.gain + tie.offset) || tie.conductance < 0 ||
+          tie.conductance > cell.conductance * (1 + 4 * detail::epsilon)) {
+        detail::fail("the tie of the boundary on face ", detail::name_of(face), " has conductance ",
+                     tie.conductance, ", gain ", tie.gain, " and offset ", tie.offset,
+                     "; all must be finite, and the conductance from 0 to ", cell.conductance);
+      }
+    }
+  }
+
+  [[nodiscard]] constexpr CellIndex<dimension> end_cell(Face face) const {
+    CellIndex<dimension> cell{};
+    cell[detail::axis_of(face)] =
+        detail::side_of(face) * (grid_.shape()[detail::axis_of(face)] - 1);
+    return cell;
   }
 
   /// Properties and widths that are each finite can still overflow together.
@@ -127,6 +157,7 @@ concept ConductionModel = detail::is_conduction<Type>;
 
 /// A body of conduction along one axis with two ends: a uniform bar or a `layered_bar`.
 template <class Type>
-concept Bar = detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0];
+concept Bar =
+    detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0] && Type::is_linear;
 
 }  // namespace calor

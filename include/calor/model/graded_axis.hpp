@@ -20,7 +20,7 @@ class GradedAxis {
     if (edges_.size() < 2) detail::fail("an axis needs at least 2 edges, but has ", edges_.size());
     for (std::size_t i = 0; i < edges_.size(); ++i) {
       detail::require_finite(edges_[i], "a cell's edge (m)");
-      if (i > 0 && !(edges_[i - 1] < centre(i - 1) && centre(i - 1) < edges_[i])) {
+      if (i > 0 && (centre(i - 1) <= edges_[i - 1] || centre(i - 1) >= edges_[i])) {
         detail::fail("the edges of an axis must rise, but edge ", i, " is at ", edges_[i],
                      " after ", edges_[i - 1]);
       }
@@ -48,5 +48,40 @@ class GradedAxis {
  private:
   std::vector<double> edges_;
 };
+
+/// How `axis_through` sizes its cells, in m.
+struct Grading {
+  double finest = 0;    // beside a joint
+  double widest = 0;    // far from any
+  double growth = 1.2;  // from one cell to the next
+};
+
+/// An axis with an edge on each of the rising `joints`, which include its two ends. Cells are
+/// finest beside the joints and grow toward the middle of each span.
+[[nodiscard]] inline GradedAxis axis_through(const std::vector<double>& joints,
+                                             const Grading& grading) {
+  const GradedAxis spans{joints};
+  detail::require_positive(grading.finest, "the finest width (m)");
+  if (!detail::is_finite(grading.widest + grading.growth) || grading.widest < grading.finest ||
+      grading.growth < 1) {
+    detail::fail("a grading needs widest >= finest and growth >= 1, but has widest ",
+                 grading.widest, ", finest ", grading.finest, " and growth ", grading.growth);
+  }
+  std::vector<double> edges{joints.front()};
+  for (std::size_t span = 0; span < spans.cells(); ++span) {
+    // The cells of one half overshoot the middle, and all are then shrunk to fit.
+    std::vector<double> half{0.0};
+    for (double width = grading.finest; half.back() < spans.width(span) / 2 * (1 - 1e-12);
+         width = std::min(width * grading.growth, grading.widest)) {
+      half.push_back(half.back() + width);
+      detail::require_listable(edges.size() + 2 * half.size(), "cells on an axis");
+    }
+    const double scale = spans.width(span) / (2 * half.back());
+    for (std::size_t i = 1; i < half.size(); ++i) edges.push_back(joints[span] + scale * half[i]);
+    for (std::size_t i = half.size() - 1; i-- > 0;)
+      edges.push_back(joints[span + 1] - scale * half[i]);
+  }
+  return GradedAxis{edges};
+}
 
 }  // namespace calor

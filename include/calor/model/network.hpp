@@ -1,56 +1,123 @@
 #pragma once
 
 #include <calor/core/point.hpp>
-#include <calor/core/signal.hpp>
+#include <calor/core/tuples.hpp>
 #include <calor/model/boundary.hpp>
 #include <calor/model/face.hpp>
 #include <calor/model/grid.hpp>
 #include <calor/model/medium.hpp>
 
-#include <array>
-#include <concepts>
 #include <cstddef>
 #include <utility>
 
 // A conduction model read as a network of capacities and conductances. The stepper, the probes and
-// the pole calculator all read a body through these functions.
+// the pole calculator all read a body through these functions, and through those of surface.hpp.
 namespace calor::detail {
 
 template <class Model>
 using CellOf = CellIndex<Model::dimension>;
 
+/// A change to the value of one part of one face's boundary.
+struct Nudge {
+  Face face = Face::x_low;
+  std::size_t part = 0;
+  double amount = 0;
+};
+
+/// A model at one field and time. It reads as a linear model whose coefficients hold just there.
+template <class Model, class Real>
+struct Frozen {
+  using GridType = typename Model::GridType;
+  using MediumType = typename Model::MediumType;
+  using Sources = typename Model::Sources;
+  static constexpr std::size_t dimension = Model::dimension;
+  static constexpr auto periodic = Model::periodic;
+  static constexpr BoundaryTraits boundaries = Model::boundaries;
+
+  const Model* model;
+  const Real* cells;
+  double time = 0;
+  Nudge nudge = {};
+
+  [[nodiscard]] const GridType& grid() const { return model->grid(); }
+  [[nodiscard]] const MediumType& material() const { return model->material(); }
+  [[nodiscard]] const Sources& sources() const { return model->sources(); }
+
+  template <std::size_t AxisNumber>
+  [[nodiscard]] const auto& ends() const {
+    return model->template ends<AxisNumber>();
+  }
+
+  [[nodiscard]] double operator[](const CellIndex<dimension>& cell) const {
+    return static_cast<double>(cells[flat_index(grid().shape(), cell)]);
+  }
+};
+
+template <class Model, class Real>
+Frozen<Model, Real> frozen(const Model& model, const Real* cells, double time) {
+  return {&model, cells, time};
+}
+
+/// The temperature that a cell's properties depend on, if they do.
+template <class Model>
+constexpr double property_temperature([[maybe_unused]] const Model& model,
+                                      [[maybe_unused]] const CellOf<Model>& cell) {
+  if constexpr (is_variable<typename Model::MediumType>) {
+    return model[cell];
+  } else {
+    return 0;
+  }
+}
+
 /// J/K.
 template <class Model>
 constexpr double heat_capacity(const Model& model, const CellOf<Model>& cell) {
-  return material_in(model.material(), cell).volumetric_heat_capacity() * model.grid().volume(cell);
+  return model.grid().volume(cell) *
+         with_material(model.material(), model.grid(), cell,
+                       [&](const auto& material, std::size_t) {
+                         return capacity_of(material, property_temperature(model, cell));
+                       });
+}
+
+/// W/(m K).
+template <class Model>
+constexpr double conductivity(const Model& model, const CellOf<Model>& cell, std::size_t axis) {
+  return with_material(model.material(), model.grid(), cell,
+                       [&](const auto& material, std::size_t) {
+                         return conductivity_of(material, axis, property_temperature(model, cell));
+                       });
 }
 
 /// The half of a cell that lies toward `face`.
 template <class Model>
 constexpr EndCell half_cell(const Model& model, const CellOf<Model>& cell, Face face) {
-  const double width = model.grid().axis(axis_of(face)).width(cell[axis_of(face)]);
-  return {.conductance = 2 * material_in(model.material(), cell).conductivity / width,
-          .width = width};
+  const std::size_t axis = axis_of(face);
+  return {.conductance = conductivity(model, cell, axis) / model.grid().half_width(cell, face),
+          .width = model.grid().axis(axis).width(cell[axis])};
 }
+
+constexpr Face opposite(Face face) { return face_of(axis_of(face), 1 - side_of(face)); }
 
 /// The cell beyond the side that looks toward `face`, wrapping around at the ends.
 template <class Model>
 constexpr CellOf<Model> neighbour_of(const Model& model, CellOf<Model> cell, Face face) {
-  const std::size_t cells = model.grid().axis(axis_of(face)).cells();
+  const std::size_t last = model.grid().axis(axis_of(face)).cells() - 1;
   std::size_t& place = cell[axis_of(face)];
-  place = (place + cells + 2 * side_of(face) - 1) % cells;
+  const std::size_t side = side_of(face);
+  place = place == side * last ? (1 - side) * last : place + 2 * side - 1;
   return cell;
 }
 
-/// Between the centres of a cell and its neighbour toward `face`, in W/(m^2 K).
+/// Between the centres of a cell and its neighbour toward `face`, in W/(m^2 K): the two half cells
+/// and any contact in series, so that flux is continuous across a joint.
 template <class Model>
 constexpr double link_conductance(const Model& model, const CellOf<Model>& cell, Face face) {
-  const Face back = face_of(axis_of(face), 1 - side_of(face));
   const CellOf<Model> other = neighbour_of(model, cell, face);
   const double near = half_cell(model, cell, face).conductance;
-  const double far = half_cell(model, other, back).conductance;
+  const double far = half_cell(model, other, opposite(face)).conductance;
   const double series = near * (far / (near + far));
-  return series / (1 + series * contact_after(model.material(), side_of(face) == 1 ? cell : other));
+  const double contact = contact_after(model.material(), side_of(face) == 1 ? cell : other);
+  return contact == 0 ? series : series / (1 + series * contact);
 }
 
 template <class Model>
@@ -72,73 +139,6 @@ constexpr void for_each_boundary(const Model& model, const Visit& visit) {
   [&]<std::size_t... Axis>(std::index_sequence<Axis...>) {
     (visit_axis(Axis, model.template ends<Axis>()), ...);
   }(std::make_index_sequence<Model::dimension>{});
-}
-
-template <class Model>
-constexpr Tie tie_at(const Model& model, const CellOf<Model>& cell, Face face) {
-  Tie tie{};
-  for_each_boundary(model, [&](Face each, const auto& boundary) {
-    if (each == face) tie = boundary.tie(half_cell(model, cell, face));
-  });
-  return tie;
-}
-
-/// From a cell to its neighbour or to the boundary, in W/K.
-template <class Model>
-constexpr double conductance_toward(const Model& model, const CellOf<Model>& cell, Face face) {
-  return model.grid().area(cell, face) * (touches_boundary(model, cell, face)
-                                              ? tie_at(model, cell, face).conductance
-                                              : link_conductance(model, cell, face));
-}
-
-/// Into the body, in W/m^2, when the end cell is at `inside`.
-template <std::floating_point Real>
-constexpr double flux_through(const Tie& tie, double value, Real inside) {
-  return tie.gain * value - tie.conductance * static_cast<double>(inside);
-}
-
-/// Where a boundary's value is read for the surface beside `point`.
-template <class Model>
-constexpr Point<Model::dimension> input_point(const Model& model, Point<Model::dimension> point,
-                                              Face face, const Tie& tie) {
-  const auto& axis = model.grid().axis(axis_of(face));
-  point[axis_of(face)] =
-      side_of(face) == 0 ? axis.edge(0) - tie.offset : axis.edge(axis.cells()) + tie.offset;
-  return point;
-}
-
-constexpr const char* value_name(Face face) {
-  constexpr std::array names{"the value on face x_low", "the value on face x_high",
-                             "the value on face y_low", "the value on face y_high",
-                             "the value on face z_low", "the value on face z_high"};
-  return names[number_of(face)];
-}
-
-template <Boundary Type, std::size_t Dim>
-double boundary_value(const Type& boundary, Face face, double time, const Point<Dim>& point) {
-  if constexpr (DrivenBoundary<Type>) {
-    return evaluate(boundary.value, time, point, value_name(face));
-  } else {
-    return 0;
-  }
-}
-
-/// Calls `visit(cell, number, tie, value)` for each cell on a face. A value that is the same
-/// everywhere is evaluated once.
-template <class Model, Boundary Type, class Visit>
-void for_each_input_on(const Model& model, Face face, const Type& boundary, double time,
-                       const Visit& visit) {
-  double value = 0;
-  for_each_cell_on(model.grid().shape(), face, [&](const CellOf<Model>& cell, std::size_t number) {
-    const Tie tie = boundary.tie(half_cell(model, cell, face));
-    if constexpr (DrivenBoundary<Type>) {
-      if (number == 0 || !SameEverywhere<decltype(boundary.value)>) {
-        const auto point = input_point(model, model.grid().centre(cell), face, tie);
-        value = boundary_value(boundary, face, time, point);
-      }
-    }
-    visit(cell, number, tie, value);
-  });
 }
 
 }  // namespace calor::detail

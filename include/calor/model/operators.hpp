@@ -2,9 +2,10 @@
 
 #include <calor/kernels/ladder_operator.hpp>
 #include <calor/kernels/link_sweep.hpp>
+#include <calor/kernels/rate_bounds.hpp>
 #include <calor/kernels/uniform_operator.hpp>
 #include <calor/model/axis.hpp>
-#include <calor/model/network.hpp>
+#include <calor/model/surface.hpp>
 
 #include <algorithm>
 #include <array>
@@ -14,9 +15,20 @@
 // A body's C^-1 K, in 1/s, in the forms that the kernels take.
 namespace calor::detail {
 
+/// Linear, and the same all along each face.
 template <class Model>
-concept UniformBox = std::same_as<typename Model::GridType::AxisType, Axis> &&
-                     std::same_as<typename Model::MediumType, Material>;
+concept EvenlyBounded = Model::is_linear && !Model::boundaries.has_patch;
+
+template <class Model>
+concept UniformBox =
+    EvenlyBounded<Model> && std::same_as<typename Model::GridType::AxisType, Axis> &&
+    !Model::GridType::is_curved && ConstantMaterial<typename Model::MediumType>;
+
+/// C^-1 K is a sum of one operator for each axis, each with known modes.
+template <class Model>
+concept Separable =
+    UniformBox<Model> || (EvenlyBounded<Model> && std::ranges::count(Model::periodic, true) == 0 &&
+                          (Model::dimension == 1 || ConstantMaterial<typename Model::MediumType>));
 
 /// The line of cells along an axis from the low corner, in J/K and W/K.
 template <class Model>
@@ -41,7 +53,7 @@ constexpr std::array<UniformOperator, Model::dimension> axis_operators(const Mod
     const Face low = face_of(axis, 0);
     const double link = link_conductance(model, cell, low);
     const auto leak = [&](std::size_t side) {
-      return std::min(2.0, tie_at(model, cell, face_of(axis, side)).conductance / link);
+      return std::min(2.0, tie_conductance(model, cell, face_of(axis, side)) / link);
     };
     axes[axis] = {.modes = {.size = model.grid().axis(axis).cells(),
                             .low_leak = leak(0),
@@ -52,29 +64,56 @@ constexpr std::array<UniformOperator, Model::dimension> axis_operators(const Mod
   return axes;
 }
 
-template <class Model>
+template <Separable Model>
+  requires(!UniformBox<Model>)
 std::array<LadderOperator, Model::dimension> axis_operators(const Model& model) {
-  static_assert(std::ranges::count(Model::periodic, true) == 0,
-                "calor: Periodic needs a uniform grid of one material");
   std::array<LadderOperator, Model::dimension> axes{};
   for (std::size_t axis = 0; axis < axes.size(); ++axis) axes[axis] = {ladder_along(model, axis)};
   return axes;
 }
 
-/// The links between cells, in W/K, without the ties to the boundaries.
-template <class Real, class Model>
-LinkedBox<Real, Model::dimension> linked_box(const Model& model) {
-  LinkedBox<Real, Model::dimension> box{model.grid().shape(), {}};
+/// The links between cells, in W/K, without the ties to the boundaries. Like the two functions
+/// below, it allocates only the first time.
+template <class Model, class Real>
+void assemble_links(const Model& model, LinkedBox<Real, Model::dimension>& box) {
+  box.shape = model.grid().shape();
   for (std::size_t axis = 0; axis < Model::dimension; ++axis) {
     box.links[axis].resize(box.cells());
     if (box.shape[axis] == 1) continue;
     const Face high = face_of(axis, 1);
     for_each_index(box.shape, [&](const CellOf<Model>& cell, std::size_t flat) {
       if (touches_boundary(model, cell, high)) return;
-      box.links[axis][flat] = narrow<Real>(conductance_toward(model, cell, high), "a conductance");
+      box.links[axis][flat] = narrow<Real>(
+          model.grid().area(cell, high) * link_conductance(model, cell, high), "a conductance");
     });
   }
-  return box;
+}
+
+template <class Model>
+void assemble_capacities(const Model& model, Buffer<double>& capacities) {
+  capacities.resize(model.grid().cells());
+  for_each_index(model.grid().shape(), [&](const CellOf<Model>& cell, std::size_t flat) {
+    capacities[flat] = heat_capacity(model, cell);
+  });
+}
+
+template <class Model>
+void assemble(const Model& model, BoxNetwork<Model::dimension>& network) {
+  assemble_links(model, network.box);
+  assemble_capacities(model, network.capacity);
+  network.ground.assign(network.capacity.size(), 0);
+  const auto shape = model.grid().shape();
+  for (std::size_t side = 0; side < 2 * Model::dimension; ++side) {
+    const auto face = static_cast<Face>(side);
+    if (Model::periodic[side / 2]) {
+      network.has_odd_ring =
+          network.has_odd_ring || (shape[side / 2] > 1 && shape[side / 2] % 2 == 1);
+      continue;
+    }
+    for_each_cell_on(shape, face, [&](const CellOf<Model>& cell, std::size_t) {
+      network.ground[flat_index(shape, cell)] += conductance_toward(model, cell, face);
+    });
+  }
 }
 
 }  // namespace calor::detail

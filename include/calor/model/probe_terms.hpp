@@ -2,15 +2,15 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/model/network.hpp>
 #include <calor/model/probes.hpp>
+#include <calor/model/surface.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 
 // A probe is a weighted sum of cell temperatures and boundary values. `emit_terms` hands the terms
-// to a sink, by `sink.cell(cell, weight)` and `sink.input(face, point, weight)`.
+// to a sink, by `sink.cell(cell, weight)` and `sink.input(face, part, point, weight)`.
 namespace calor::detail {
 
 /// The temperatures at a cell's centre and on the sides, edges and corners that lie toward
@@ -23,8 +23,9 @@ struct CellNodes {
   Sink* sink;
   std::array<Face, dimension> faces;
 
-  /// Steps back toward the centre one axis at a time. The boundary that grips hardest goes first,
-  /// so a held face keeps its value up to its edge; equals are averaged.
+  /// Steps back toward the centre one axis at a time: first across a held face, so that it keeps
+  /// its value up to its edge, then across sides between cells, then across other faces. Equals are
+  /// averaged.
   template <std::size_t Remaining = dimension>
   constexpr void emit(const CellOf<Model>& cell, unsigned node, double weight) const {
     if (weight == 0) return;
@@ -43,10 +44,27 @@ struct CellNodes {
   }
 
  private:
-  /// 1 for a held face, 0 for an imposed flux, and -1 for a side between two cells.
+  /// 1 for a held face, down to 0 for an imposed flux.
   [[nodiscard]] constexpr double grip(const CellOf<Model>& cell, Face face) const {
-    if (!touches_boundary(*model, cell, face)) return -1;
-    return tie_at(*model, cell, face).conductance / half_cell(*model, cell, face).conductance;
+    if (!touches_boundary(*model, cell, face)) return 1 - 1e-9;
+    return tie_conductance(*model, cell, face) / half_cell(*model, cell, face).conductance;
+  }
+
+  /// The half cells toward `face` of all the cells that share a node, each by its nearness to it.
+  [[nodiscard]] constexpr double joint_conductance(const CellOf<Model>& cell, unsigned node,
+                                                   Face face) const {
+    double sum = 0;
+    for (unsigned moves = 0; moves < 1U << dimension; ++moves) {
+      CellOf<Model> other = cell;
+      double nearness = (moves & ~node) == 0 ? 1 : 0;
+      for (std::size_t axis = 0; axis < dimension && nearness > 0; ++axis) {
+        if ((moves >> axis & 1U) != 0) other = neighbour_of(*model, other, faces[axis]);
+        if ((moves >> axis & 1U) != 0 && touches_boundary(*model, cell, faces[axis])) nearness = 0;
+        if ((node >> axis & 1U) != 0) nearness /= model->grid().axis(axis).width(other[axis]);
+      }
+      if (nearness > 0) sum += nearness * half_cell(*model, other, face).conductance;
+    }
+    return sum;
   }
 
   /// The side is warmer than the centre by the flux that enters over the half cell's conductance.
@@ -56,17 +74,20 @@ struct CellNodes {
     const Face face = faces[axis];
     const double half = half_cell(*model, cell, face).conductance;
     if (touches_boundary(*model, cell, face)) {
-      const Tie tie = tie_at(*model, cell, face);
-      if (tie.gain != 0) {
-        const Point<dimension> beside = position(cell, rest);
-        sink->input(face, input_point(*model, beside, face, tie), weight * tie.gain / half);
-      }
-      emit<Remaining>(cell, rest, weight * (1 - tie.conductance / half));
-    } else {
-      const double pull = link_conductance(*model, cell, face) / half;
-      emit<Remaining>(cell, rest, weight * (1 - pull));
-      emit<Remaining>(neighbour_of(*model, cell, face), rest, weight * pull);
+      const double tie = tie_at(*model, cell, face, position(cell, rest),
+                                [&](std::size_t part, const Point<dimension>& point, double gain) {
+                                  sink->input(face, part, point, weight * gain / half);
+                                });
+      return emit<Remaining>(cell, rest, weight * (1 - tie / half));
     }
+    const CellOf<Model> other = neighbour_of(*model, cell, face);
+    double pull = link_conductance(*model, cell, face) / half;
+    if (rest != 0) {
+      const double far = joint_conductance(other, rest, opposite(face));
+      pull = far / (far + joint_conductance(cell, rest, face));
+    }
+    emit<Remaining>(cell, rest, weight * (1 - pull));
+    emit<Remaining>(other, rest, weight * pull);
   }
 
   [[nodiscard]] constexpr Point<dimension> position(const CellOf<Model>& cell,
@@ -136,24 +157,30 @@ constexpr void emit_terms(const Model& /*model*/, const Type& /*probe*/, Sink& /
       "calor: the probes of a solid body are TemperatureAt, HeatFlowInto and MeanTemperature");
 }
 
+/// The heat flow into a cell through one of its sides.
+template <class Model, class Sink>
+constexpr void emit_inflow(const Model& model, const CellOf<Model>& cell, Face face, Sink& sink) {
+  const double area = model.grid().area(cell, face);
+  double conductance = 0;
+  if (touches_boundary(model, cell, face)) {
+    conductance = tie_at(model, cell, face, model.grid().centre(cell),
+                         [&](std::size_t part, const Point<Model::dimension>& point, double gain) {
+                           sink.input(face, part, point, area * gain);
+                         });
+  } else {
+    conductance = link_conductance(model, cell, face);
+    sink.cell(neighbour_of(model, cell, face), area * conductance);
+  }
+  sink.cell(cell, -area * conductance);
+}
+
 /// On a periodic face, the flow across the seam.
 template <class Model, class Sink>
 constexpr void emit_terms(const Model& model, HeatFlowInto probe, Sink& sink) {
   const Face face = probe.face;
   check_face(face, Model::dimension);
   for_each_cell_on(model.grid().shape(), face, [&](const CellOf<Model>& cell, std::size_t) {
-    const double area = model.grid().area(cell, face);
-    if (Model::periodic[axis_of(face)]) {
-      const double link = area * link_conductance(model, cell, face);
-      sink.cell(neighbour_of(model, cell, face), link);
-      sink.cell(cell, -link);
-      return;
-    }
-    const Tie tie = tie_at(model, cell, face);
-    if (tie.gain != 0) {
-      sink.input(face, input_point(model, model.grid().centre(cell), face, tie), area * tie.gain);
-    }
-    sink.cell(cell, -area * tie.conductance);
+    emit_inflow(model, cell, face, sink);
   });
 }
 

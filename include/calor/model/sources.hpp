@@ -3,10 +3,10 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
-#include <calor/model/face.hpp>
+#include <calor/core/tuples.hpp>
+#include <calor/model/grid.hpp>
 #include <calor/model/layers.hpp>
 
-#include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
@@ -77,15 +77,7 @@ template <class Model, std::size_t Dim, class Value>
 constexpr auto source_term(const Model& model, Within<Dim, Value> source) {
   static_assert(Dim == Model::dimension, "calor: Within needs one coordinate for each axis");
   for (std::size_t number = 0; number < Dim; ++number) {
-    const auto& axis = model.grid().axis(number);
-    const double rounding = rounding_of(axis);
-    if (!(source.low[number] >= axis.edge(0) - rounding &&
-          source.low[number] < source.high[number] &&
-          source.high[number] <= axis.edge(axis.cells()) + rounding)) {
-      fail("a source from ", source.low, " to ", source.high,
-           " must rise and lie in the body, whose ", axis_name(number), " runs from ", axis.edge(0),
-           " to ", axis.edge(axis.cells()), " m");
-    }
+    check_range(model.grid(), number, source.low[number], source.high[number], "a source");
   }
   return Within{source.low, source.high, source_term(model, std::move(source.value)).value};
 }
@@ -113,11 +105,7 @@ constexpr double heated_share(const GridType& grid, const Term& term,
   double share = 1;
   if constexpr (!is_everywhere<Term>) {
     for (std::size_t number = 0; number < cell.size() && share > 0; ++number) {
-      const auto& axis = grid.axis(number);
-      const double low = std::max(term.low[number], axis.edge(cell[number]));
-      const double high = std::min(term.high[number], axis.edge(cell[number] + 1));
-      if (high - low <= rounding_of(axis)) return 0;
-      share *= (high - low) / (axis.edge(cell[number] + 1) - axis.edge(cell[number]));
+      share *= share_between(grid, number, cell[number], term.low[number], term.high[number]);
     }
   }
   return share;
@@ -126,8 +114,7 @@ constexpr double heated_share(const GridType& grid, const Term& term,
 /// Calls `visit(term, number)` for each of a model's sources.
 template <class Model, class Visit>
 constexpr void for_each_source_term(const Model& model, const Visit& visit) {
-  [[maybe_unused]] std::size_t number = 0;
-  std::apply([&](const auto&... terms) { (visit(terms, number++), ...); }, model.sources());
+  for_each_in(model.sources(), visit);
 }
 
 template <class Model>
@@ -183,6 +170,33 @@ void for_each_source(const Model& model, double time, const Visit& visit) {
       visit(cell, flat, sum);
     });
   }
+}
+
+/// Calls `visit(flat_index, watts)` for the cells that each source heats, and for no others.
+template <class Model, class Visit>
+void for_each_source_power(const Model& model, double time, const Visit& visit) {
+  const auto& grid = model.grid();
+  [[maybe_unused]] const auto shared = shared_source_values(model, time);
+  for_each_source_term(model, [&]<class Term>(const Term& term, std::size_t number) {
+    const auto whole = grid.shape();
+    CellIndex<Model::dimension> corner{};
+    auto shape = whole;
+    if constexpr (!is_everywhere<Term>) {
+      for (std::size_t axis = 0; axis < shape.size(); ++axis) {
+        corner[axis] = grid.axis(axis).cell_at(term.low[axis]);
+        shape[axis] = grid.axis(axis).cell_at(term.high[axis]) + 1 - corner[axis];
+      }
+    }
+    for_each_index(shape, [&](CellIndex<Model::dimension> cell, std::size_t) {
+      for (std::size_t axis = 0; axis < cell.size(); ++axis) cell[axis] += corner[axis];
+      const double volume = grid.volume(cell) * heated_share(grid, term, cell);
+      if (volume == 0) return;
+      const bool is_shared = SameEverywhere<decltype(term.value)>;
+      visit(flat_index(whole, cell),
+            volume * (is_shared ? shared[number]
+                                : evaluate(term.value, time, grid.centre(cell), "the source")));
+    });
+  });
 }
 
 }  // namespace detail

@@ -33,6 +33,7 @@ struct PlantState {
   std::array<double, Plant::stream_count> inlets{};
   const Real* cells = nullptr;
   std::size_t count = 0;
+  const double* slope_shares = nullptr;  // by cell, from 0 to 1; all 1 if there are none
 
   [[nodiscard]] double operator[](std::size_t node) const {
     return node < count ? static_cast<double>(cells[node]) : inlets[node - count];
@@ -80,8 +81,9 @@ void face_terms(const Plant& plant, const State& state, std::size_t stream, std:
   const double ahead = state.cells == nullptr ? 1 : next_scale * (state[next] - state[own]);
   SlopeWeights weights = Space::weights(behind, ahead);
   if (passed == 0 && std::abs(ahead) > std::abs(behind) && weights.ahead > 0) weights = {1, 0};
-  const double of_back = back_scale * weights.behind / 2;
-  const double of_next = next_scale * weights.ahead / 2;
+  const double half = state.slope_shares == nullptr ? 0.5 : state.slope_shares[own] / 2;
+  const double of_back = back_scale * weights.behind * half;
+  const double of_next = next_scale * weights.ahead * half;
   term(back, -of_back);
   term(own, 1 + of_back - of_next);
   term(next, of_next);

@@ -2,12 +2,14 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/point.hpp>
+#include <calor/core/tuples.hpp>
 #include <calor/model/axis.hpp>
 #include <calor/model/space_schemes.hpp>
 #include <calor/model/stream.hpp>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <tuple>
@@ -30,12 +32,6 @@ struct Flow {
   std::size_t stream;
   Value capacity_rate;
 };
-
-template <class Tuple, class Visit>
-constexpr void for_each_in(const Tuple& items, const Visit& visit) {
-  [[maybe_unused]] std::size_t number = 0;
-  std::apply([&](const auto&... each) { (visit(each, number++), ...); }, items);
-}
 
 }  // namespace detail
 
@@ -92,8 +88,8 @@ class StreamPlant {
                                                                     flows_};
   }
 
-  /// A copy in which a stream's capacity rate, in W/K and signed, is f(t) or Samples. The stream's
-  /// own rate remains the one at which the plant is analysed.
+  /// A copy in which a stream's capacity rate in W/K is f(t) or Samples, positive in the
+  /// stream's own direction. Its own rate remains the one at which the plant is analysed.
   template <FunctionOfTime Value>
   [[nodiscard]] auto with_flow(std::size_t stream, Value capacity_rate) const {
     if (stream >= inlet_count)
@@ -108,6 +104,8 @@ class StreamPlant {
   [[nodiscard]] const std::array<Stream, Count>& streams() const { return frame_.streams; }
   [[nodiscard]] const InletValues& inlets() const { return inlets_; }
   [[nodiscard]] const Zones& zones() const { return zones_; }
+
+  [[nodiscard]] const FlowTuple& flows() const { return flows_; }
 
   /// Between two streams, in W/K.
   [[nodiscard]] double coupling(std::size_t first, std::size_t second) const {
@@ -126,6 +124,7 @@ class StreamPlant {
     detail::for_each_in(flows_, [&](const auto& flow, std::size_t) {
       rates[flow.stream] =
           detail::evaluate(flow.capacity_rate, time, Point<1>{}, "a capacity rate");
+      if (std::signbit(frame_.streams[flow.stream].capacity_rate)) rates[flow.stream] *= -1;
     });
     return rates;
   }

@@ -36,6 +36,23 @@ constexpr decltype(auto) layout_of(const Model& model) {
   }
 }
 
+/// Calls `visit(signal)` for everything that drives a model.
+template <ThermalModel Model, class Visit>
+void for_each_signal(const Model& model, const Visit& visit) {
+  const auto visit_value = [&]<class Type>(const Type& owner, std::size_t) {
+    if constexpr (requires { owner.value; }) visit(owner.value);
+  };
+  if constexpr (StreamModel<Model>) {
+    for_each_in(model.inlets(), [&](const auto& inlet, std::size_t) { visit(inlet); });
+    for_each_in(model.flows(), [&](const auto& flow, std::size_t) { visit(flow.capacity_rate); });
+    for_each_in(model.zones(), visit_value);
+  } else {
+    for_each_boundary(model,
+                      [&](Face, const auto& boundary) { for_each_part(boundary, visit_value); });
+    for_each_source_term(model, visit_value);
+  }
+}
+
 template <ThermalModel Model>
 inline constexpr std::size_t field_rank = StreamModel<Model> ? 2 : Model::dimension;
 

@@ -2,9 +2,10 @@
 
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
-#include <calor/model/network.hpp>
 #include <calor/model/sources.hpp>
 #include <calor/model/stream_network.hpp>
+#include <calor/model/surface.hpp>
+#include <calor/solve/enthalpy.hpp>
 
 #include <cstddef>
 
@@ -37,34 +38,47 @@ struct Supply {
 };
 
 template <class Model, class Real>
-double stored_energy(const Model& model, const Real* cells) {
+double stored_energy(const Model& model, const Real* cells, Enthalpy& enthalpy) {
   AccurateSum sum;
   for_each_index(model.grid().shape(), [&](const CellOf<Model>& cell, std::size_t flat) {
-    sum.add(heat_capacity(model, cell) * static_cast<double>(cells[flat]));
+    sum.add(enthalpy.of(model, cell, static_cast<double>(cells[flat])));
   });
   return sum.value();
 }
 
 template <class Model, class Real>
-Supply power_into(const Model& model, const Real* cells, double time) {
-  const auto& grid = model.grid();
+Supply power_on(const Model& view, const Real* cells, double time) {
   AccurateSum faces;
-  for_each_boundary(model, [&](Face face, const auto& boundary) {
-    for_each_input_on(model, face, boundary, time,
-                      [&](const CellOf<Model>& cell, std::size_t, const Tie& tie, double value) {
-                        const Real inside = cells[flat_index(grid.shape(), cell)];
-                        faces.add(grid.area(cell, face) * flux_through(tie, value, inside));
-                      });
+  for_each_exchange(view, time, [&](Face, std::size_t cell, const Exchange& exchange) {
+    faces.add(exchange.flux(cells[cell]));
   });
   AccurateSum source;
-  for_each_source(model, time, [&](const CellOf<Model>& cell, std::size_t, double value) {
-    source.add(grid.volume(cell) * value);
-  });
+  for_each_source_power(view, time, [&](std::size_t, double watts) { source.add(watts); });
   return {faces.value(), source.value()};
 }
 
+template <class Model, class Real>
+Supply power_into(const Model& model, const Real* cells, double time) {
+  return power_on(frozen(model, cells, time), cells, time);
+}
+
+/// A steady state needs a face that is tied to a temperature.
+template <class Model, class Real>
+void require_tied(const Model& view, double time, const Real* any_field) {
+  bool is_tied = false;
+  for_each_exchange(view, time, [&](Face, std::size_t, const Exchange& exchange) {
+    is_tied = is_tied || exchange.conductance > 0;
+  });
+  if (is_tied) return;
+  const Supply power = power_on(view, any_field, time);
+  fail(
+      "this body has no unique steady state: no face ties it to a temperature, and the net heat "
+      "flow into it is ",
+      power.faces + power.source, ". Give a face a Temperature or a Convection, or run a Stepper");
+}
+
 template <StreamModel Plant, class Real>
-double stored_energy(const Plant& plant, const Real* cells) {
+double stored_energy(const Plant& plant, const Real* cells, Enthalpy& /*enthalpy*/) {
   AccurateSum sum;
   for (std::size_t cell = 0; cell < cell_count(plant); ++cell) {
     sum.add(cell_capacity(plant, cell / plant.axis().cells()) * static_cast<double>(cells[cell]));

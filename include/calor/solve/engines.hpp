@@ -4,21 +4,26 @@
 #include <calor/model/thermal_model.hpp>
 #include <calor/solve/implicit_stages.hpp>
 #include <calor/solve/linked_stages.hpp>
+#include <calor/solve/network_stages.hpp>
 #include <calor/solve/stencil_stages.hpp>
 #include <calor/solve/stream_stages.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <type_traits>
+#include <vector>
 
 namespace calor::detail {
 
 /// What takes a model's explicit stages, and what takes its implicit ones and settles it.
 template <class Model, class Real>
 struct Engines {
-  using Explicit =
+  using LinearExplicit =
       std::conditional_t<UniformBox<Model>, StencilStages<Model, Real>, LinkedStages<Model, Real>>;
-  using Implicit = ImplicitStages<Model, Real>;
+  using Explicit = std::conditional_t<Model::is_linear, LinearExplicit, NetworkStages<Model, Real>>;
+  using Implicit =
+      std::conditional_t<Separable<Model>, ImplicitStages<Model, Real>, NetworkStages<Model, Real>>;
 };
 
 template <StreamModel Model, class Real>
@@ -36,22 +41,36 @@ void require_stable(double step, double limit, const char* where) {
        " an implicit scheme such as TrBdf2, or pass AllowUnstable{} to watch it grow");
 }
 
-/// Checks the step again where the limit moves during a run.
-template <TimeScheme Scheme, class Model, class Real>
-void require_still_stable(const Model& model, const Real* /*field*/, double time, double step) {
-  if constexpr (requires { requires Model::has_varying_flow; }) {
-    if (disc_limit<Scheme>() == infinity) return;
-    const auto rates = model.capacity_rates(time);
-    for (std::size_t stream = 0; stream < rates.size(); ++stream) {
-      if (std::abs(rates[stream]) <= std::abs(model.streams()[stream].capacity_rate)) continue;
-      const double limit = step_at(disc_limit<Scheme>(), rates_of(model, rates).disc);
-      if (is_within(step, limit)) return;
-      require_stable<Scheme>(
-          step, limit,
-          Message{"at t = ", time, " s, when stream ", stream, " flows at ", rates[stream], " W/K"}
-              .c_str());
+/// Finds the stable step of a model whose limit moves during a run, or any safe step of at least
+/// `wanted`, which can be found sooner.
+template <TimeScheme Scheme, class Model>
+class MovingLimit {
+ public:
+  template <class Real>
+  double at(const Model& model, const Real* field, double time, double wanted) {
+    if constexpr (StreamModel<Model>) {
+      if (disc_limit<Scheme>() == infinity) return infinity;
+      const auto rates = model.capacity_rates(time);
+      const auto is_no_faster = [](double now, double then) {
+        return std::abs(now) <= std::abs(then);
+      };
+      if (last_limit_ >= wanted && std::ranges::equal(rates, last_rates_, is_no_faster))
+        return last_limit_;
+      last_rates_.assign(rates.begin(), rates.end());
+      return last_limit_ = step_at(disc_limit<Scheme>(), rates_of(model, rates).disc);
+    } else {
+      const double limit = limits_of<Scheme>().stable;
+      if (limit == infinity) return limit;
+      assemble(frozen(model, field, time), network_);
+      return step_at(limit, fastest_.bound(network_, limit / wanted));
     }
   }
-}
+
+ private:
+  std::vector<double> last_rates_;
+  double last_limit_ = 0;
+  BoxNetwork<Model::dimension> network_;
+  FastestRate fastest_;
+};
 
 }  // namespace calor::detail

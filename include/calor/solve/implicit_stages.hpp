@@ -4,7 +4,6 @@
 #include <calor/kernels/separable_solver.hpp>
 #include <calor/model/operators.hpp>
 #include <calor/solve/energy_balance.hpp>
-#include <calor/solve/input_rates.hpp>
 #include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
@@ -14,31 +13,16 @@
 
 namespace calor::detail {
 
-/// A steady state needs a face that is tied to a temperature.
-template <class Model, class Real>
-void require_tied(const Model& model, double time, const Real* any_field) {
-  bool is_tied = false;
-  for_each_boundary(model, [&](Face face, const auto& boundary) {
-    for_each_input_on(model, face, boundary, time,
-                      [&](const auto&, std::size_t, const Tie& tie, double) {
-                        is_tied = is_tied || tie.conductance > 0;
-                      });
-  });
-  if (is_tied) return;
-  const Supply power = power_into(model, any_field, time);
-  fail(
-      "this body has no unique steady state: no face ties it to a temperature, and the net heat "
-      "flow into it is ",
-      power.faces + power.source, ". Give a face a Temperature or a Convection, or run a Stepper");
-}
-
 /// Implicit stages and the steady state of a separable, linear body: f(t, V) = inputs(t) - A V.
 template <class Model, class Real>
 class ImplicitStages {
  public:
   explicit ImplicitStages(const Model& model)
       : solver_{axis_operators(model)},
-        widened_(std::same_as<Real, double> ? 0 : model.grid().cells()) {}
+        widened_(std::same_as<Real, double> ? 0 : model.grid().cells()),
+        capacities_{heat_capacity(model, {})} {
+    if constexpr (!UniformBox<Model>) assemble_capacities(model, capacities_);
+  }
 
   /// Solves Y = terms + weight * f(time, Y).
   ///
@@ -96,9 +80,16 @@ class ImplicitStages {
   }
 
   /// Adds the rest of scale * f(time, V) for a body that is at `origin` everywhere.
-  static void add_inputs(const Model& model, double time, double scale, Real origin, Real* out) {
-    add_boundary_rates(model, time, scale, out, [origin](std::size_t) { return origin; });
-    if constexpr (!heats_evenly) add_source_rates(model, time, scale, out);
+  void add_inputs(const Model& model, double time, double scale, Real origin, Real* out) const {
+    const auto add = [&](std::size_t cell, double watts, const char* input) {
+      out[cell] += narrow<Real>(scale * watts / capacities_[UniformBox<Model> ? 0 : cell], input);
+    };
+    for_each_exchange(model, time, [&](Face face, std::size_t cell, const Exchange& exchange) {
+      add(cell, exchange.flux(origin), value_name(face));
+    });
+    if constexpr (!heats_evenly)
+      for_each_source_power(
+          model, time, [&](std::size_t cell, double watts) { add(cell, watts, "the source"); });
   }
 
   /// Always in double: along a line of n cells, the pivots' rounding adds up n times.
@@ -115,6 +106,7 @@ class ImplicitStages {
 
   SeparableSolver solver_;
   Buffer<double> widened_;
+  Buffer<double> capacities_;  // only one on a uniform box
 };
 
 }  // namespace calor::detail

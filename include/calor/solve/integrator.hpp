@@ -6,11 +6,13 @@
 #include <calor/solve/clock.hpp>
 #include <calor/solve/energy_balance.hpp>
 #include <calor/solve/engines.hpp>
+#include <calor/solve/observers.hpp>
 #include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -35,6 +37,12 @@ class AtExit {
   Action action_;
 };
 
+struct RunSettings {
+  double start;
+  bool tracks_energy;
+  bool checks_limit;
+};
+
 /// Applies a scheme's coefficients to a model. Stages write only to work fields, and a step is
 /// committed by swapping, so a step that fails changes nothing.
 template <TimeScheme Scheme, class Model, class Real>
@@ -45,28 +53,78 @@ class Integrator {
                 "calor: this scheme needs a one-step Starter of at most one order less");
 
  public:
-  Integrator(Model model, Clock clock, Buffer<Real> initial, bool tracks_energy, bool checks_limit)
+  Integrator(Model model, TimeStep step, Buffer<Real> initial, const RunSettings& settings)
       : model_{std::move(model)},
-        clock_{clock},
-        explicit_{model_, is_forward_euler<Scheme> && !tracks_energy},
+        clock_{settings.start, step.seconds()},
+        explicit_{model_, is_forward_euler<Scheme> && !settings.tracks_energy},
         implicit_{model_},
-        tracks_energy_{tracks_energy},
-        checks_limit_{checks_limit} {
+        tracks_energy_{settings.tracks_energy},
+        checks_limit_{settings.checks_limit} {
     check_scheme<Scheme>();
     check_scheme<Starter>();
     fields_[0] = std::move(initial);
-    for (Buffer<Real>& field : fields_) field.resize(fields_[0].size());
-    if (tracks_energy) initial_energy_ = stored_energy(model_, fields_[0].data());
+    if constexpr (requires { requires !Model::is_linear; })
+      check_state(model_, field().data(), settings.start);
+    if (checks_limit_)
+      require_stable<Scheme>(step.seconds(),
+                             limit_at(field().data(), settings.start, step.seconds()),
+                             "on this model");
+    for (Buffer<Real>& each : fields_) each.resize(fields_[0].size());
+    if (tracks_energy_) initial_energy_ = stored_energy(model_, field().data(), enthalpy_);
   }
 
+  [[nodiscard]] std::size_t steps() const { return clock_.steps_taken(); }
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Clock& clock() const { return clock_; }
   [[nodiscard]] const Buffer<Real>& field() const { return fields_[0]; }
 
   [[nodiscard]] EnergyBalance energy_balance() const {
     if (!tracks_energy_) fail("energy_balance() needs a Stepper built with TrackEnergy{}");
-    return {stored_energy(model_, field().data()) - initial_energy_, supplied_[0].faces,
+    return {stored_energy(model_, field().data(), enthalpy_) - initial_energy_, supplied_[0].faces,
             supplied_[0].source};
+  }
+
+  void advance(std::size_t count) { take_steps(count, clock_.after(count)); }
+
+  void run_until(const Pause& pause) {
+    if (clock_.is_same(pause.time, clock_.now())) return take_steps(0, pause.time);
+    const Clock::Route route = clock_.route_to(pause.time);
+    if (route.whole_steps + (route.ends_short ? 1 : 0) > pause.steps) return advance(pause.steps);
+    if (!route.ends_short) return take_steps(route.whole_steps, pause.time);
+    advance(route.whole_steps);
+    take_short_step(pause.time);
+  }
+
+ protected:
+  static constexpr bool has_fixed_limit =
+      requires { requires Model::is_linear; } || requires { requires !Model::has_varying_flow; };
+
+  /// The stable step, or any safe step of at least `wanted`.
+  double limit_at(const Real* cells, double time, double wanted) {
+    if constexpr (!has_fixed_limit) {
+      return limit_.at(model_, cells, time, wanted);
+    } else if constexpr (StreamModel<Model>) {
+      return max_stable_step(Scheme{}, model_);
+    } else {
+      return stable_step<Scheme>(model_, wanted);
+    }
+  }
+
+  /// All that a one-step scheme changes.
+  struct Snapshot {
+    Buffer<Real> field;
+    Supply supplied;
+    Clock clock;
+  };
+
+  [[nodiscard]] Snapshot snapshot() const { return {fields_[0], supplied_[0], clock_}; }
+
+  void save(Snapshot& into) const {
+    std::tie(into.field, into.supplied, into.clock) = std::tie(fields_[0], supplied_[0], clock_);
+  }
+
+  void restore(const Snapshot& from) {
+    std::tie(fields_[0], supplied_[0], clock_) = std::tie(from.field, from.supplied, from.clock);
   }
 
   /// Takes whole steps, the last of which ends at `end`.
@@ -158,8 +216,10 @@ class Integrator {
     for (std::size_t j = 0; j < Slot; ++j) {
       terms[j] = {fields_[place_of<Method>(j)].data(), times[j], stage.values[j],
                   step * stage.rates[j]};
-      if (checks_limit_ && stage.rates[j] != 0)
-        require_still_stable<Scheme>(model_, terms[j].field, times[j], step);
+      if (has_fixed_limit || !checks_limit_ || stage.rates[j] == 0) continue;
+      if (const double limit = limit_at(terms[j].field, times[j], step); !is_within(step, limit)) {
+        require_stable<Scheme>(step, limit, Message{"at t = ", times[j], " s"}.c_str());
+      }
     }
     Real* out = fields_[place_of<Method>(Slot)].data();
     if constexpr (stage.implicit == 0) {
@@ -191,6 +251,8 @@ class Integrator {
   bool tracks_energy_;
   bool checks_limit_;
   double initial_energy_ = 0;
+  mutable Enthalpy enthalpy_;  // its tables grow on demand
+  std::conditional_t<has_fixed_limit, Unused, MovingLimit<Scheme, Model>> limit_{};
 };
 
 }  // namespace calor::detail

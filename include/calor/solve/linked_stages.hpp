@@ -4,7 +4,7 @@
 #include <calor/kernels/buffer.hpp>
 #include <calor/kernels/link_sweep.hpp>
 #include <calor/model/operators.hpp>
-#include <calor/solve/input_rates.hpp>
+#include <calor/model/sources.hpp>
 #include <calor/solve/stage_term.hpp>
 
 #include <array>
@@ -17,7 +17,8 @@ template <class Model, class Real>
 class LinkedStages {
  public:
   LinkedStages(const Model& model, bool /*chains_steps*/)
-      : box_{linked_box<Real>(model)}, inverse_capacity_(box_.cells()) {
+      : inverse_capacity_(model.grid().cells()) {
+    assemble_links(model, box_);
     for_each_index(box_.shape, [&](const CellOf<Model>& cell, std::size_t flat) {
       inverse_capacity_[flat] = narrow<Real>(1 / heat_capacity(model, cell), "a heat capacity");
     });
@@ -37,9 +38,17 @@ class LinkedStages {
                     const P per_watt = P::filled(rate) * P::load(scale + i);
                     P::load(base + i).plus_product(per_watt, inflow).store(out + i);
                   });
-      add_boundary_rates(model, term.time, term.rate, out,
-                         [&](std::size_t cell) { return term.field[cell]; });
-      add_source_rates(model, term.time, term.rate, out);
+      const auto add = [&](std::size_t cell, double watts, const char* input) {
+        out[cell] +=
+            narrow<Real>(term.rate * watts * static_cast<double>(inverse_capacity_[cell]), input);
+      };
+      for_each_exchange(model, term.time,
+                        [&](Face face, std::size_t cell, const Exchange& exchange) {
+                          add(cell, exchange.flux(term.field[cell]), value_name(face));
+                        });
+      for_each_source_power(model, term.time, [&](std::size_t cell, double watts) {
+        add(cell, watts, "the source");
+      });
     }
   }
 

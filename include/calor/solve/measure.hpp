@@ -8,37 +8,41 @@
 
 namespace calor::detail {
 
-/// Adds up a probe's terms on a field.
-template <class Model, class Real>
+/// Adds up terms on a `Frozen` body.
+template <class View>
 struct Measurement {
-  const Model* model;
-  const Real* cells;
-  double time = 0;
+  const View* view;
   AccurateSum sum{};
 
-  void cell(const CellOf<Model>& index, double weight) {
-    sum.add(weight * static_cast<double>(cells[flat_index(model->grid().shape(), index)]));
-  }
+  void cell(const CellOf<View>& index, double weight) { sum.add(weight * (*view)[index]); }
 
-  void input(Face face, const Point<Model::dimension>& point, double weight) {
-    for_each_boundary(*model, [&](Face each, const auto& boundary) {
-      if (each == face) sum.add(weight * boundary_value(boundary, face, time, point));
+  void input(Face face, std::size_t wanted, const Point<View::dimension>& point, double weight) {
+    for_each_boundary(*view, [&](Face each, const auto& boundary) {
+      for_each_part(boundary, [&](const auto& part, std::size_t number) {
+        if (each == face && number == wanted)
+          sum.add(weight * part_value(*view, part, number, face, view->time, point));
+      });
     });
   }
 };
 
+template <class View, Probe Type>
+double measure_on(const View& view, const Type& probe) {
+  Measurement<View> measurement{&view};
+  emit_terms(view, probe, measurement);
+  return measurement.sum.value();
+}
+
 template <class Model, class Real, Probe Type>
 double measure(const Model& model, const Real* cells, double time, const Type& probe) {
-  Measurement<Model, Real> measurement{&model, cells, time};
+  double value = 0;
   if constexpr (StreamModel<Model>) {
     const auto state = state_at(model, cells, time);
-    stream_terms(model, state, probe, [&](std::size_t node, double weight) {
-      measurement.sum.add(weight * state[node]);
-    });
+    stream_terms(model, state, probe,
+                 [&](std::size_t node, double weight) { value += weight * state[node]; });
   } else {
-    emit_terms(model, probe, measurement);
+    value = measure_on(frozen(model, cells, time), probe);
   }
-  const double value = measurement.sum.value();
   if (!is_finite(value)) {
     fail("a probe reads ", value, " at t = ", time,
          ": the field has overflowed, through an unstable step or an enormous input");

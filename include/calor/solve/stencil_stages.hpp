@@ -31,7 +31,7 @@ class StencilStages {
       stencil_.leak[2 * axis + 1] = static_cast<Real>(axes[axis].modes.high_leak);
     }
     for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
-      if constexpr (DrivenBoundary<Type>) prepare_face(model, face, boundary);
+      if constexpr (traits_of<Type>().inputs > 0) prepare_face(model, face, boundary);
     });
   }
 
@@ -53,7 +53,7 @@ class StencilStages {
   template <Write Mode = Write::replace>
   void load(const Model& model, std::size_t level, double time, Real* out) {
     for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
-      if constexpr (DrivenBoundary<Type>) load_face(model, face, boundary, level, time);
+      if constexpr (traits_of<Type>().inputs > 0) load_face(model, face, boundary, level, time);
     });
     if constexpr (source_count<Model> > 0) {
       const double scale = step_ / model.material().volumetric_heat_capacity();
@@ -89,14 +89,16 @@ class StencilStages {
  private:
   static constexpr std::size_t dimension = Model::dimension;
 
+  template <class Type>
+  static constexpr bool is_by_cell =
+      traits_of<Type>().inputs > 0 && !requires { requires SameEverywhere<decltype(Type::value)>; };
+
   /// A face whose value varies in space keeps it for every step of a pass, so it counts as scratch.
   static Tiling tiling_for(const Model& model, bool chains_steps) {
     Tiling tiling = choose_tiling(model.grid().shape(), sizeof(Real));
     std::size_t face_cells = 0;
-    for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
-      if constexpr (DrivenBoundary<Type>) {
-        if (!SameEverywhere<decltype(boundary.value)>) face_cells += cells_on(model, face);
-      }
+    for_each_boundary(model, [&]<class Type>(Face face, const Type&) {
+      if (is_by_cell<Type>) face_cells += cells_on(model, face);
     });
     if (face_cells > 0) {
       tiling.depth =
@@ -114,12 +116,16 @@ class StencilStages {
   template <class Type>
   void prepare_face(const Model& model, Face face, const Type& boundary) {
     const std::size_t number = number_of(face);
-    gains_[number] = tie_at(model, {}, face).gain / link_conductance(model, {}, face);
-    if constexpr (Number<decltype(boundary.value)>) {
-      const double value = gains_[number] * static_cast<double>(boundary.value);
-      for (auto& step : steps_) step.faces[number].uniform = narrow<Real>(value, value_name(face));
-    } else if constexpr (!SameEverywhere<decltype(boundary.value)>) {
+    gains_[number] = 1 / link_conductance(model, {}, face);
+    if constexpr (is_by_cell<Type>) {
       face_values_[number].resize(steps_.size() * cells_on(model, face));
+    } else {
+      gains_[number] *= ties_at(model, {}, face, boundary).gains[0];
+      if constexpr (Number<decltype(boundary.value)>) {
+        const double value = gains_[number] * static_cast<double>(boundary.value);
+        for (auto& step : steps_)
+          step.faces[number].uniform = narrow<Real>(value, value_name(face));
+      }
     }
   }
 
@@ -131,15 +137,15 @@ class StencilStages {
     const auto scaled = [&](double value) {
       return narrow<Real>(gains_[number] * value, value_name(face));
     };
-    if constexpr (!SameEverywhere<decltype(boundary.value)>) {
+    if constexpr (is_by_cell<Type>) {
       Real* values = &face_values_[number][level * cells_on(model, face)];
-      for_each_input_on(model, face, boundary, time,
-                        [&](const auto&, std::size_t cell, const Tie&, double value) {
-                          values[cell] = scaled(value);
-                        });
+      for_each_exchange_on(model, face, boundary, time,
+                           [&](const auto&, std::size_t cell, const Exchange& exchange) {
+                             values[cell] = scaled(exchange.drive);
+                           });
       forcing.by_cell = values;
     } else if constexpr (!Number<decltype(boundary.value)>) {
-      forcing.uniform = scaled(boundary_value(boundary, face, time, Point<dimension>{}));
+      forcing.uniform = scaled(part_value(model, boundary, 0, face, time, {}));
     }
   }
 

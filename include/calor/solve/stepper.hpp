@@ -3,11 +3,12 @@
 #include <calor/analysis/stability.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/time_step.hpp>
+#include <calor/model/initial_value.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/schemes/scheme.hpp>
+#include <calor/solve/adaptive_integrator.hpp>
 #include <calor/solve/field_view.hpp>
-#include <calor/solve/initial_value.hpp>
 #include <calor/solve/integrator.hpp>
 #include <calor/solve/measure.hpp>
 #include <calor/solve/observers.hpp>
@@ -21,33 +22,36 @@
 
 namespace calor {
 
-/// Steps a model through time. It owns a copy of the model, and allocates only when it is built.
+/// A fixed `TimeStep`, or a `Tolerance` in K by which the steps are chosen.
+template <class Type>
+concept StepControl = std::same_as<Type, TimeStep> || std::same_as<Type, Tolerance>;
+
+/// Steps a model through time. It owns a copy of the model.
 /// If a step fails, the field and the time are those before that step, and the run can go on.
-template <TimeScheme Scheme, ThermalModel Model, FieldScalar Real = double>
+template <TimeScheme Scheme, ThermalModel Model, FieldScalar Real = double,
+          StepControl Control = TimeStep>
 class Stepper {
  public:
   template <InitialValue<Model> Initial, StepperOption... Options>
-  Stepper(Scheme /*scheme*/, const Model& model, TimeStep step, const Initial& initial,
+  Stepper(Scheme /*scheme*/, const Model& model, Control control, const Initial& initial,
           const Options&... options)
       : integrator_{model,
-                    detail::Clock{
-                        detail::option_or(StartTime{0}, options...).seconds,
-                        checked(model, step, detail::count_option<AllowUnstable, Options...> > 0)},
+                    control,
                     detail::read_initial<Real>(detail::layout_of(model), initial),
-                    detail::count_option<TrackEnergy, Options...> > 0,
-                    detail::count_option<AllowUnstable, Options...> == 0} {
+                    {.start = detail::option_or(StartTime{0}, options...).seconds,
+                     .tracks_energy = detail::count_option<TrackEnergy, Options...> > 0,
+                     .checks_limit = detail::count_option<AllowUnstable, Options...> == 0}} {
     using Other = std::conditional_t<std::same_as<Real, float>, double, float>;
     static_assert(detail::count_option<Precision<Other>, Options...> == 0,
                   "calor: the Precision option contradicts the stepper's type");
   }
 
-  void step() { integrator_.take_steps(1, integrator_.clock().after(1)); }
+  void step() { integrator_.advance(1); }
 
   /// Gives the same field as `count` calls of `step()`, and is faster on large grids.
   template <std::integral Count>
   void advance(Count count) {
-    const std::size_t steps = detail::require_count(count, 0, "the number of steps");
-    integrator_.take_steps(steps, integrator_.clock().after(steps));
+    integrator_.advance(detail::require_count(count, 0, "the number of steps"));
   }
 
   /// Runs to `end` exactly; the last step is shortened if it has to be.
@@ -58,7 +62,7 @@ class Stepper {
     if (end < time() && !clock.is_same(end, time())) {
       detail::fail("the end time ", end, " s is before the present time ", time(), " s");
     }
-    if (clock.is_same(end, time())) integrator_.take_steps(0, end);
+    if (clock.is_same(end, time())) integrator_.run_until({.time = end});
     [[maybe_unused]] const RunSpan run{time(), end};
     while (true) {
       Pause next{.time = end};
@@ -77,7 +81,7 @@ class Stepper {
   [[nodiscard]] double time() const { return integrator_.clock().now(); }
 
   /// How many steps have been taken, shortened ones included.
-  [[nodiscard]] std::size_t steps() const { return integrator_.clock().steps_taken(); }
+  [[nodiscard]] std::size_t steps() const { return integrator_.steps(); }
 
   [[nodiscard]] const Model& model() const { return integrator_.model(); }
 
@@ -101,30 +105,21 @@ class Stepper {
   [[nodiscard]] EnergyBalance energy_balance() const { return integrator_.energy_balance(); }
 
  private:
-  static double checked(const Model& model, TimeStep step, bool allows_unstable) {
-    if (!allows_unstable)
-      detail::require_stable<Scheme>(step.seconds(), max_stable_step(Scheme{}, model),
-                                     "on this model");
-    return step.seconds();
-  }
-
   void run_until(Pause pause) {
     if (!(pause.time > time()) || pause.steps == 0) {
       detail::fail("an observer asked for a pause at ", pause.time, " s or after ", pause.steps,
                    " steps, which is not after the present time ", time(), " s");
     }
-    const detail::Clock::Route route = integrator_.clock().route_to(pause.time);
-    if (route.whole_steps + (route.ends_short ? 1 : 0) > pause.steps) return advance(pause.steps);
-    if (!route.ends_short) return integrator_.take_steps(route.whole_steps, pause.time);
-    advance(route.whole_steps);
-    integrator_.take_short_step(pause.time);
+    integrator_.run_until(pause);
   }
 
-  detail::Integrator<Scheme, Model, Real> integrator_;
+  std::conditional_t<std::same_as<Control, TimeStep>, detail::Integrator<Scheme, Model, Real>,
+                     detail::AdaptiveIntegrator<Scheme, Model, Real>>
+      integrator_;
 };
 
-template <class Scheme, class Model, class Initial, class... Options>
-Stepper(Scheme, const Model&, TimeStep, const Initial&, const Options&...)
-    -> Stepper<Scheme, Model, detail::RealOf<Options...>>;
+template <class Scheme, class Model, class Control, class Initial, class... Options>
+Stepper(Scheme, const Model&, Control, const Initial&, const Options&...)
+    -> Stepper<Scheme, Model, detail::RealOf<Options...>, Control>;
 
 }  // namespace calor

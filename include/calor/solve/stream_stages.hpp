@@ -85,7 +85,8 @@ class ImplicitStreamStages : StreamStages<Plant, Real> {
         field_(matrix_.size()),
         trial_(matrix_.size()),
         residual_(matrix_.size()),
-        change_(matrix_.size()) {}
+        change_(matrix_.size()),
+        slope_shares_(matrix_.size(), 1) {}
 
   /// Solves Y = terms + weight * f(time, Y).
   template <std::size_t Terms>
@@ -122,13 +123,20 @@ class ImplicitStreamStages : StreamStages<Plant, Real> {
     double shift;
   };
 
+  [[nodiscard]] auto state_of(const Plant& plant, const std::vector<double>& field,
+                              const Equation& equation) const {
+    auto state = state_at(plant, field.data(), equation.time);
+    state.slope_shares = slope_shares_.data();
+    return state;
+  }
+
   /// Fills `residual_` and returns its squared length.
   template <SpaceScheme Scheme>
   double residual_of(const Plant& plant, const Equation& equation,
                      const std::vector<double>& field) {
     for (std::size_t i = 0; i < field.size(); ++i)
       residual_[i] = equation.shift * (equation.known[i] - field[i]);
-    add_stream_rates<Scheme>(plant, state_at(plant, field.data(), equation.time), equation.time, 1,
+    add_stream_rates<Scheme>(plant, state_of(plant, field, equation), equation.time, 1,
                              residual_.data());
     double sum = 0;
     for (const double value : residual_) sum += value * value;
@@ -138,7 +146,7 @@ class ImplicitStreamStages : StreamStages<Plant, Real> {
   /// Turns `residual_` into `change_`, in band order, with the derivatives of `Scheme`.
   template <SpaceScheme Scheme>
   bool find_change(const Plant& plant, const Equation& equation) {
-    const auto state = state_at(plant, field_.data(), equation.time);
+    const auto state = state_of(plant, field_, equation);
     if (!Scheme::is_linear || !is_reusable_ || equation.shift != shift_ || state.rates != rates_) {
       matrix_.clear();
       for (std::size_t i = 0; i < state.count; ++i) matrix_.at(i, i) = equation.shift;
@@ -172,34 +180,57 @@ class ImplicitStreamStages : StreamStages<Plant, Real> {
     });
   }
 
-  /// One solve if the scheme is linear. With a limiter it is Newton's method, which falls back on a
-  /// damped step with upwind's derivatives where the limiter's kinks mislead it.
+  /// One solve if the scheme is linear, and with a limiter Newton's method. Where the limiter's
+  /// kinks stall that, the slopes there are flattened for this solve. A flatter slope conserves
+  /// energy and cannot overshoot either, and with none left the equations are linear, so the
+  /// iteration ends.
   template <SpaceScheme Scheme>
   void solve(const Plant& plant, const Equation& equation) {
+    if constexpr (!Scheme::is_linear) std::ranges::fill(slope_shares_, 1.0);
     double norm = residual_of<Scheme>(plant, equation, field_);
-    for (int iteration = 0; iteration < 500; ++iteration) {
+    int slow_steps = 0;
+    for (std::size_t iteration = 0; iteration < 1000 + 20 * field_.size(); ++iteration) {
       const bool has_change = find_change<Scheme>(plant, equation);
       if (has_change) move_trial(1);
       if (has_change && (Scheme::is_linear || is_negligible())) return field_.swap(trial_);
       if (Scheme::is_linear) break;
-      if (const double next = has_change ? residual_of<Scheme>(plant, equation, trial_) : infinity;
-          next < 0.8 * norm) {
+      double next = infinity;
+      for (int halving = 0; has_change && halving < 5 && !(next < norm); ++halving) {
+        move_trial(std::ldexp(1.0, -halving));
+        next = residual_of<Scheme>(plant, equation, trial_);
+      }
+      slow_steps += next < norm / 4 ? 0 : 1;
+      if (next < norm) field_.swap(trial_);
+      if (next < norm && slow_steps < 12) {
         norm = next;
-        field_.swap(trial_);
         continue;
       }
-      for (int step = 0; step < 3; ++step) {
-        if (step == 0) residual_of<Scheme>(plant, equation, field_);
-        if (!find_change<Upwind>(plant, equation)) break;
-        move_trial(0.6);
-        const bool is_done = is_negligible();
-        field_.swap(trial_);
-        if (is_done) return;
-        norm = residual_of<Scheme>(plant, equation, field_);
-      }
+      slow_steps = 8;
+      residual_of<Scheme>(plant, equation, field_);
+      if (!flatten_worst() && has_change) return;  // Nothing is left to flatten: this is rounding.
+      norm = residual_of<Scheme>(plant, equation, field_);
     }
-    fail("the streams' implicit solve did not converge at t = ", equation.time,
-         " s; the residual is ", std::sqrt(norm), " K/s. Use a shorter step, or Upwind");
+    fail("the streams' solve did not converge at t = ", equation.time, " s; the residual is ",
+         std::sqrt(norm), " K/s. Use Upwind, or more cells");
+  }
+
+  /// Flattens the slopes beside the largest residuals, or if they are flat, all. False if none is
+  /// left.
+  bool flatten_worst() {
+    const double worst = magnitude(std::ranges::max(residual_, {}, magnitude));
+    for (const double threshold : {worst / 4, worst / 1e3, 0.0}) {
+      bool has_flattened = false;
+      for (std::size_t cell = 0; cell < residual_.size(); ++cell) {
+        const double nearby =
+            std::max({std::abs(residual_[cell == 0 ? 0 : cell - 1]), std::abs(residual_[cell]),
+                      std::abs(residual_[std::min(cell + 1, residual_.size() - 1)])});
+        if (nearby < threshold || slope_shares_[cell] == 0) continue;
+        slope_shares_[cell] -= 0.25;
+        has_flattened = true;
+      }
+      if (has_flattened) return true;
+    }
+    return false;
   }
 
   /// Relative to the differences in the field, not to its offset.
@@ -216,6 +247,7 @@ class ImplicitStreamStages : StreamStages<Plant, Real> {
   std::vector<double> trial_;
   std::vector<double> residual_;
   std::vector<double> change_;
+  std::vector<double> slope_shares_;
   bool is_reusable_ = false;  // the factors, for this shift and these capacity rates
   double shift_ = 0;
   std::array<double, Plant::stream_count> rates_{};

@@ -37,7 +37,7 @@ struct FrequencyData {
 /// A fractional model, usable as one, and how far it is from what it was fitted to.
 template <LagForm Form = FractionalLag>
 struct FractionalFit : Form {
-  Band band;  // over which the errors are taken
+  Band band{1, 10};  // over which the errors are taken
   double max_error_db = 0;
   double max_phase_error_degrees = 0;
   /// For `PoleZeroAverage`, the values that were averaged, slowest pole first.

@@ -82,7 +82,7 @@ template <LinearSystem System>
   Eigen::MatrixXcd gains = detail::gains_at(system, omega);
   if (!detail::all_finite(gains)) {
     detail::fail("the system has a pole at ", omega, " rad/s, so its gain there is not finite",
-                 omega == 0 ? "; a body needs a face that is tied to a temperature" : "");
+                 omega == 0 ? "; nothing ties the model to a temperature" : "");
   }
   return gains;
 }

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 // Gramians as factors Z, with the Gramian Z Z'. Forming the Gramian itself would square away the
@@ -29,7 +30,7 @@ Dense compressed(const Dense& factor) {
 /// Of dx/dt = -rates * x + b u, with rates rising and positive. This is the ADI iteration, with its
 /// shifts spread over the rates until nothing of `b` is left.
 template <class Dense>
-Dense modal_gramian_factor(const Eigen::VectorXd& rates, Dense b) {
+Dense modal_gramian_factor(const Eigen::VectorXd& rates, const Dense& b) {
   Dense factor(b.rows(), 0);
   Eigen::ArrayXd left = Eigen::ArrayXd::Ones(rates.size());
   for (Eigen::Index worst = 0; left.size() > 0 && left.abs().maxCoeff(&worst) > 1e-14;) {
@@ -54,7 +55,7 @@ std::pair<Dense, Dense> gramian_factors(Dense a, Dense reach, Dense sight) {
   };
   for (int iteration = 0; iteration < 100 && all_finite(a); ++iteration) {
     const double distance = (a + identity).norm();
-    if (distance < 1e-14) return {reach / std::sqrt(2.0), sight / std::sqrt(2.0)};
+    if (distance < 1e-14) return {reach / std::numbers::sqrt2, sight / std::numbers::sqrt2};
     const Dense inverse = a.partialPivLu().inverse();
     if (!all_finite(inverse)) break;
     const double scale = distance > 0.1 ? std::sqrt(inverse.norm() / a.norm()) : 1;

@@ -12,11 +12,21 @@
 namespace calor {
 namespace detail {
 
-/// C dT/dt = -K T, with K symmetric.
+/// C dT/dt = -K T. In a `NetworkSystem`, K is symmetric.
 struct Network {
   std::vector<double> capacity;     // J/K
   std::vector<Entry> conductances;  // K, in W/K; entries may repeat
   bool is_floating = false;         // nothing ties it to a temperature, so K is singular
+
+  [[nodiscard]] std::vector<Entry> entries_of_a() const {
+    std::vector<Entry> entries;
+    entries.reserve(conductances.size());
+    for (const Entry& entry : conductances) {
+      entries.emplace_back(entry.row(), entry.col(),
+                           -entry.value() / capacity[to_size(entry.row())]);
+    }
+    return entries;
+  }
 };
 
 template <class Scalar>
@@ -68,13 +78,7 @@ class NetworkSystem : public detail::StructuredSystem<NetworkSystem> {
   }
 
   [[nodiscard]] std::vector<detail::Entry> entries_of_a() const {
-    std::vector<detail::Entry> entries;
-    entries.reserve(structure_.conductances.size());
-    for (const detail::Entry& entry : structure_.conductances) {
-      const double capacity = structure_.capacity[detail::to_size(entry.row())];
-      entries.emplace_back(entry.row(), entry.col(), -entry.value() / capacity);
-    }
-    return entries;
+    return structure_.entries_of_a();
   }
 
   detail::Network structure_;

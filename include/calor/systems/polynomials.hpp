@@ -25,6 +25,7 @@ inline std::vector<double> expand(const Roots& roots, double leading) {
     for (std::size_t i = product.size() - 1; i > 0; --i) product[i] -= root * product[i - 1];
   }
   std::vector<double> coefficients;
+  coefficients.reserve(product.size());
   for (const std::complex<double>& term : product) {
     coefficients.push_back(require_finite(term.real(), "a coefficient of a transfer function"));
   }

@@ -93,9 +93,12 @@ template <StateSpaceSystem System>
 [[nodiscard]] Roots zeros(const System& system, Eigen::Index output = 0, Eigen::Index input = 0) {
   using Dense = detail::Deferred<Eigen::MatrixXd, System>;
   detail::check_channel(system, output, input);
-  if (std::same_as<System, StreamSystem> && system.states() > 30) {
-    detail::fail("rounding would decide the zeros of ", system.states(),
-                 " states of streams; reduce() the system first");
+  if constexpr (std::same_as<System, StreamSystem>) {
+    if (system.states() > 30 || detail::Access::structure(system).reach > 1) {
+      detail::fail(
+          "rounding would decide the zeros of this plant: they are given for one upwind stream of "
+          "up to 30 cells. reduce() it first");
+    }
   }
   const Dense b = system.B().col(input);
   const Dense c = system.C().row(output);

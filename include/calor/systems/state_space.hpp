@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/analysis/stability.hpp>
 #include <calor/model/channels.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/systems/dense_system.hpp>
@@ -67,6 +68,7 @@ Network network_of(const Model& model) {
 template <ConductionModel Model, Probe... Probes>
 [[nodiscard]] auto state_space(const Model& model, const Probes&... probes) {
   static_assert(sizeof...(Probes) > 0, "calor: state_space needs at least one probe as an output");
+  detail::require_linear<Model>();
   detail::require_listable(model.grid().cells(), "states");
   if constexpr (Bar<Model>) {
     return LadderSystem{detail::ladder_along(model, 0), detail::ports_of(model, probes...)};

@@ -69,6 +69,17 @@ template <class Type, class Model>
 concept InitialValue = Number<Type> || detail::CellArray<Type, detail::field_rank<Model>> ||
                        FunctionOfPlace<Type, Model::dimension>;
 
+/// A state of a nonlinear model: a copy of anything that can be an initial value, and the time at
+/// which the inputs are read.
+template <std::copy_constructible Field>
+struct About {
+  explicit About(Field cells, double at_time = 0)
+      : field{std::move(cells)}, time{detail::require_finite(at_time, "the time of a state (s)")} {}
+
+  Field field;
+  double time;
+};
+
 namespace detail {
 
 /// Fills a field from any `InitialValue`, checking its shape and every value.
