@@ -1,8 +1,27 @@
 find_package(benchmark REQUIRED)
 find_package(Boost REQUIRED CONFIG)
 
-add_executable(calor_benchmarks main.cpp conduction.cpp systems.cpp fractional.cpp streams.cpp real_bodies.cpp)
-target_link_libraries(calor_benchmarks PRIVATE calor_development benchmark::benchmark Boost::headers)
+find_package(LAPACK REQUIRED)
+
+# calor is renamed in this file, so that the linker cannot merge its code with the tuned build's.
+add_library(calor_plain_build OBJECT plain_build.cpp)
+target_link_libraries(calor_plain_build PRIVATE calor_development)
+target_compile_definitions(calor_plain_build PRIVATE calor=calor_plain)
+if(CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+  target_compile_options(calor_plain_build PRIVATE -O2 -march=x86-64 -mtune=generic)
+endif()
+
+add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp real_bodies.cpp
+                                streams.cpp systems.cpp)
+target_link_libraries(calor_benchmarks PRIVATE calor_development calor_plain_build
+                      benchmark::benchmark Boost::headers LAPACK::LAPACK)
+target_compile_definitions(calor_benchmarks PRIVATE
+                           CALOR_PEERS_SCRIPT="${CMAKE_CURRENT_SOURCE_DIR}/peers.py")
+# Where they are only checked, one translation unit compiles much sooner.
+if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native")
+  set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ON)
+  target_compile_options(calor_benchmarks PRIVATE -O0)
+endif()
 
 # A test shows only that they run and that each peer agrees with calor. It times nothing.
 add_test(NAME benchmarks.run COMMAND calor_benchmarks --small)

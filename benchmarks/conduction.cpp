@@ -15,34 +15,13 @@
 #include <vector>
 
 #include "hand_loop.hpp"
+#include "held_box.hpp"
 #include "race.hpp"
 
 namespace bench {
 namespace {
 
 using namespace calor;
-
-constexpr Material unit{.conductivity = 1, .density = 1, .specific_heat = 1};
-constexpr double wall = 100;
-constexpr double initial = 20;
-constexpr std::array widths{1.0, 1.1, 1.2};
-
-/// `cells` along each axis, with the boundary that a hand-written ghost layer gives.
-template <std::size_t Dim>
-auto held_box(int cells) {
-  return [&]<std::size_t... Number>(std::index_sequence<Number...>) {
-    return Conduction{Grid{Axis{cells * widths[Number], cells}...}, unit,
-                      (static_cast<void>(Number), Ends{HeldNode{wall}, HeldNode{wall}})...};
-  }(std::make_index_sequence<Dim>{});
-}
-
-template <std::size_t Dim>
-std::array<double, Dim> weights_for(double step) {
-  std::array<double, Dim> weights{};
-  for (std::size_t axis = 0; axis < Dim; ++axis)
-    weights[axis] = step / (widths[axis] * widths[axis]);
-  return weights;
-}
 
 /// A round is `steps` steps: single ones, or one call of `advance`.
 template <std::size_t Dim>
@@ -67,6 +46,37 @@ Sides forward_sides(int cells, int steps, bool advances, int threads) {
             });
             return worst;
           }};
+}
+
+Sides flag_sides() {
+  const int cells = size(256, 20);
+  const auto native = std::make_shared<Stepper<Forward, decltype(held_box<3>(1))>>(
+      Forward{}, held_box<3>(cells), TimeStep{0.15}, initial);
+  const auto corner = std::make_shared<double>();
+  return {[corner, plain = plainly_built_advance(cells, size(96, 2))] { *corner = plain(); },
+          [=] { native->advance(size(96, 2)); },
+          [=] { return std::abs(*corner - native->field()(1, 1, 1)); }};
+}
+
+/// In float, and with a short step, the front of subnormal numbers forms within the run.
+Sides cold_start_sides() {
+  const auto starting_at = [](double start) {
+    const auto stepper = std::make_shared<Stepper<Forward, decltype(held_box<2>(1)), float>>(
+        Forward{}, held_box<2>(size(4096, 40)), TimeStep{0.05}, start);
+    return [=] { stepper->advance(size(96, 2)); };
+  };
+  return {starting_at(0), starting_at(initial), [] { return 0.0; }};
+}
+
+Sides transform_sides() {
+  const detail::UniformOperator axis{{static_cast<std::size_t>(size(2048, 16)), 2, 0}, 1};
+  const auto fast = std::make_shared<detail::FastTransform<double>>(axis.modes, 64, 1);
+  const auto dense = std::make_shared<detail::AxisTransform>(axis.all_modes(), 64, 1);
+  const auto arrays = std::make_shared<Eigen::MatrixXd>(
+      Eigen::MatrixXd::Random(64 * std::ssize(axis.eigenvalues()), 3));
+  return {[=] { fast->to_modes(arrays->data(), arrays->col(1).data()); },
+          [=] { dense->to_modes(arrays->data(), arrays->col(2).data()); },
+          [=] { return (arrays->col(1) - arrays->col(2)).lpNorm<Eigen::Infinity>(); }};
 }
 
 /// Eigen's best here: both triangles in row-major order, which also lets it use threads.
@@ -148,10 +158,24 @@ void add_conduction() {
          [=] { return forward_sides<2>(256, 100, false, threads); }});
     add({"step(), 32^3", loop, parity, 301, threads, 1e-9,
          [=] { return forward_sides<3>(32, 100, false, threads); }});
-    add({"advance(48), 256^3", loop, 1.5, 11, threads, 1e-9,
-         [=] { return forward_sides<3>(size(256, 40), 48, true, threads); }});
+    for (const int cells : {256, 384}) {
+      add({"advance(96), " + std::to_string(cells) + "^3", loop, 2, 5, threads, 1e-9,
+           [=] { return forward_sides<3>(size(cells, 40), size(96, 9), true, threads); }});
+    }
+    add({"advance(96), 4096^2", loop, 2.5, 5, threads, 1e-9,
+         [=] { return forward_sides<2>(size(4096, 600), size(96, 9), true, threads); }});
     add({"backward step, 128^3", "Eigen ConjugateGradient", 100, 3, threads, 1e-5, backward_sides});
   }
+  for (const int cells : {16, 24, 32, 48, 64, 96, 128, 192}) {
+    const int steps = 96 * std::max(1, 2000000 / (cells * cells * cells));
+    add({"size " + std::to_string(cells) + "^3, " + std::to_string(steps) + " steps", loop, 0, 5, 1,
+         1e-8, [=] { return forward_sides<3>(size(cells, 8), size(steps, 2), true, 1); }});
+  }
+  add({"advance(96), 256^3, built with -O2", "itself with -march=native", 0.85, 5, 1, 1e-9,
+       flag_sides});
+  add({"advance(96), 4096^2 in float, from 0", "itself from 20", 1 / 1.2, 7, 1, 0,
+       cold_start_sides});
+  add({"1D transforms of 2048 cells, 64 lines", "dense product", 0, 21, 1, 1e-11, transform_sides});
   benchmark::RegisterBenchmark("stability(), 1000^3", report_on_a_billion_cells)
       ->Iterations(size(1000, 1))
       ->Unit(benchmark::kMicrosecond);

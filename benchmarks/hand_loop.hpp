@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/core/point.hpp>
+#include <calor/kernels/buffer.hpp>
 
 #include <array>
 #include <cstddef>
-#include <vector>
 
 namespace bench {
 
@@ -78,8 +78,8 @@ class HandLoop {
   std::array<double, Dim> weights_;
   int threads_;
   calor::CellIndex<Dim> padded_{};
-  std::vector<double> now_;
-  std::vector<double> next_;
+  calor::detail::Buffer<double> now_;  // aligned, and on large pages, as calor's are
+  calor::detail::Buffer<double> next_;
 };
 
 }  // namespace bench

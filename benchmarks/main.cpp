@@ -57,6 +57,7 @@ void run(benchmark::State& state, const Race& race) {
   for ([[maybe_unused]] auto round : state) {
     calor.push_back(seconds_of(sides.calor));
     peer.push_back(seconds_of(sides.peer));
+    if (sides.peer_seconds) peer.back() = sides.peer_seconds();
     ratios.push_back(peer.back() / calor.back());
     state.SetIterationTime(calor.back());
   }
@@ -105,6 +106,7 @@ int main(int argc, char** argv) {
   bench::is_small = argc == 2 && std::string_view{argv[1]} == "--small";
   if (!bench::is_small && benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   bench::add_conduction();
+  bench::add_peers();
   bench::add_systems();
   bench::add_fractional();
   bench::add_streams();

@@ -11,6 +11,8 @@ struct Sides {
   std::function<void()> peer;
   /// How far apart the two answers are after the same number of rounds.
   std::function<double()> difference;
+  /// A peer in another process times itself, so that starting it is not counted.
+  std::function<double()> peer_seconds = {};
 };
 
 struct Race {
@@ -31,6 +33,7 @@ void add(const Race& race);
 int size(int full, int small);
 
 void add_conduction();
+void add_peers();
 void add_real_bodies();
 void add_streams();
 void add_systems();

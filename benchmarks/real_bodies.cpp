@@ -79,7 +79,7 @@ Sides steady_sides() {
           [=] { return ((*fields)[0] - (*fields)[1]).template lpNorm<Eigen::Infinity>(); }};
 }
 
-Sides scaling_sides() {
+Sides growth_sides() {
   const auto solving = [](int cells) {
     return [=] { benchmark::DoNotOptimize(steady_state(mixed_block(cells)).field()(0, 0, 0)); };
   };
@@ -101,7 +101,7 @@ void add_real_bodies() {
        steady_sides<Eigen::DiagonalPreconditioner<double>>});
   add({"steady mixed block, 128^3", "Eigen CG, incomplete Cholesky", 5, 1, 1, 1e-5,
        steady_sides<Cholesky>});
-  add({"steady mixed block, 64^3", "itself on 128^3", 0, 3, 1, 0, scaling_sides});
+  add({"steady mixed block, 64^3", "itself on 128^3", 0, 3, 1, 0, growth_sides});
   benchmark::RegisterBenchmark("forward step, mixed 128^3", explicit_steps)
       ->Iterations(size(50, 1))
       ->UseRealTime();

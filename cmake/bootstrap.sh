@@ -8,8 +8,8 @@ mode=${1:-}
 packages=(g++ make cmake libeigen3-dev libxtensor-dev gnuplot-nox)
 case "$mode" in
   demo) ;;
-  test) packages+=(doctest-dev libbenchmark-dev libboost-dev git) ;;
-  bench) packages+=(libbenchmark-dev libboost-dev) ;;
+  test) packages+=(doctest-dev libbenchmark-dev git) ;;
+  bench) packages+=(libbenchmark-dev libboost-dev liblapack-dev python3-venv) ;;
   *)
     echo "usage: cmake/bootstrap.sh demo | test | bench  [CMake options]" >&2
     exit 2
@@ -22,5 +22,9 @@ cmake --preset "$mode" --log-level=WARNING "$@" >/dev/null
 cmake --build --preset "$mode" --parallel "$jobs"
 case "$mode" in
   test) ctest --preset test --parallel "$jobs" ;;
-  bench) build/bench/benchmarks/calor_benchmarks ;;
+  bench)
+    python3 -m venv build/peers
+    build/peers/bin/pip install --quiet devito py-pde fipy
+    CALOR_PEERS_PYTHON=$PWD/build/peers/bin/python build/bench/benchmarks/calor_benchmarks
+    ;;
 esac

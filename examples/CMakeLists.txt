@@ -1,7 +1,7 @@
 # Each example checks its own results, so each is also a test. Figures go to the build directory.
 set(examples demo first_program stability_report long_run own_scheme own_boundary
              wall_day bar_bode hidden_face firmware fractional_fit flux_gauge
-             pipe_and_furnace exchangers chip column_in_fire)
+             pipe_and_furnace exchangers chip column_in_fire battery_pack)
 
 add_library(calor_example_support STATIC support/figure.cpp support/reference.cpp)
 target_link_libraries(calor_example_support PUBLIC calor_development)

@@ -3,6 +3,14 @@ find_package(doctest REQUIRED)
 # Templates compile slowly, so the files of each group are joined into one translation unit.
 add_executable(calor_tests support/main.cpp support/allocations.cpp)
 target_link_libraries(calor_tests PRIVATE calor_development doctest::doctest)
+# The AVX-512 path is built from AVX2 instructions, unless this processor can run the real ones.
+if(EXISTS /proc/cpuinfo)
+  file(STRINGS /proc/cpuinfo has_avx512 REGEX avx512f LIMIT_COUNT 1)
+endif()
+if(NOT has_avx512)
+  target_compile_definitions(calor_tests PRIVATE CALOR_WIDEST_FEATURE="avx2")
+  target_compile_options(calor_tests PRIVATE -Wno-psabi)
+endif()
 target_include_directories(calor_tests PRIVATE .)
 set_target_properties(calor_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 

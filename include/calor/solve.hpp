@@ -4,6 +4,7 @@
 
 #include <calor/model.hpp>
 #include <calor/schemes.hpp>
+#include <calor/solve/batch_stepper.hpp>
 #include <calor/solve/progress_bar.hpp>
 #include <calor/solve/steady_state.hpp>
 #include <calor/solve/stepper.hpp>

@@ -1,3 +1,5 @@
+#include <calor/kernels/fast_transform.hpp>
+#include <calor/kernels/line_solver.hpp>
 #include <calor/kernels/matrix_product.hpp>
 #include <calor/kernels/polynomial_roots.hpp>
 #include <calor/kernels/separable_solver.hpp>
@@ -134,4 +136,41 @@ TEST_CASE("the roots of a recurrence come by falling modulus") {
   CHECK(roots[1] + roots[2] == within(0, 1e-14));
   CHECK(roots[3] == within(0.5, 1e-14));
   CHECK(detail::recurrence_roots<2>({1e9, -1})[1] == relative(1e-9, 1e-15));
+}
+
+TEST_CASE("the solve from both ends matches the one from one end") {
+  on_each_instruction_set([] {
+    Random random{20};
+    for (int trial = 0; trial < 40; ++trial) {
+      std::array axes{detail::UniformOperator{random_modes(random, 9), 3}};
+      axes[0].modes.periodic = false;
+      std::vector<double> twisted(axes[0].size());
+      for (double& value : twisted) value = random.between(-1, 1);
+      std::vector<double> plain = twisted;
+      detail::LineSolver{axes}.solve(0.7, twisted.data());
+      detail::SeparableSolver{axes}.solve(0.7, plain.data());
+      CHECK(largest_difference(twisted, plain) < 1e-14);
+    }
+  });
+}
+
+TEST_CASE("the fast sine and cosine transforms match the dense ones") {
+  Random random{21};
+  for (int trial = 0; trial < 54; ++trial) {
+    const int low = trial % 3;
+    const int high = trial / 3 % 3;
+    const detail::UniformOperator axis{{random.count(1, 12), 1.0 * low, 1.0 * high}, 1};
+    REQUIRE(detail::FastTransform<double>::applies_to(axis.modes));
+    detail::FastTransform<double> fast{axis.modes, 2, 3};
+    const detail::AxisTransform dense{axis.all_modes(), 2, 3};
+    std::vector<double> in(6 * axis.size());
+    for (double& value : in) value = random.between(-1, 1);
+    std::vector<double> first = in;
+    std::vector<double> second = in;
+    fast.to_modes(in.data(), first.data());
+    dense.to_modes(in.data(), second.data());
+    CHECK(largest_difference(first, second) < 1e-13);
+    fast.to_cells(second.data(), first.data());
+    CHECK(largest_difference(first, in) < 1e-13);
+  }
 }

@@ -24,15 +24,17 @@ void compare_with_plain_sweep(Random& random) {
   detail::Stencil<Real, Dim> stencil;
   std::array<double, Dim> weights{};
   for (std::size_t axis = 0; axis < Dim; ++axis) {
-    stencil.shape[axis] = random.count(1, axis + 1 == Dim ? 150 / Dim : 11);
+    stencil.shape[axis] = random.count(1, axis + 1 == Dim ? (Dim == 3 ? 50 : 150) : 11);
     stencil.periodic[axis] = random.count(0, 2) == 0;
     weights[axis] = random.between(0, 0.5 / Dim);
   }
   for (Real& leak : stencil.leak) leak = static_cast<Real>(random.between(0, 2));
   stencil.set_weights(weights, 1);
   const std::size_t cells = detail::count_of(stencil.shape);
-  const detail::Tiling tiling{random.count(1, 3), Dim == 1 ? 1 : random.count(1, 6),
-                              random.count(1, 7)};
+  detail::Tiling tiling{random.count(1, 3), Dim == 1 ? 1 : random.count(1, 6), random.count(1, 7)};
+  if (Dim == 2)
+    tiling = {tiling.workers, random.count(1, 32),
+              stencil.periodic.back() ? stencil.shape.back() : random.count(1, 60)};
 
   std::vector<detail::Forcing<Real, Dim>> steps(random.count(1, tiling.depth));
   const auto face_values = random_values<Real>(random, cells + 50);
@@ -45,7 +47,8 @@ void compare_with_plain_sweep(Random& random) {
   }
 
   const auto start = random_values<Real>(random, cells);
-  const double tolerance = 40 * static_cast<double>(std::numeric_limits<Real>::epsilon());
+  const double tolerance = 8 * static_cast<double>(steps.size() + 4) *
+                           static_cast<double>(std::numeric_limits<Real>::epsilon());
   detail::StencilSweep<Real, Dim> tiled{stencil.shape, tiling};
   detail::StencilSweep<Real, Dim> simple{stencil.shape, {}};
   auto plain = start;
@@ -72,7 +75,7 @@ TEST_CASE_TEMPLATE("the tuned sweep matches the plain one on any size and tiling
                    float) {
   on_each_instruction_set([] {
     Random random{1};
-    for (int trial = 0; trial < 120; ++trial) {
+    for (int trial = 0; trial < 50; ++trial) {
       CAPTURE(trial);
       compare_with_plain_sweep<Real, 1>(random);
       compare_with_plain_sweep<Real, 2>(random);

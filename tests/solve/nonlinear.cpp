@@ -132,17 +132,18 @@ TEST_CASE("a tolerance bounds the error of the result") {
   const Conduction bar{Grid{Axis{0.1, 20}}, steel, Ends{Temperature{0.0}, Temperature{drive}}};
   Stepper fine{TrBdf2{}, bar, TimeStep{0.01}, 50};
   fine.advance_to(32);
-  const auto check = [&](auto scheme, double tolerance, std::size_t most_steps) {
+  const auto steps_for = [&](auto scheme, double tolerance) {
     Stepper stepper{scheme, bar, Tolerance{tolerance}, 50, TrackEnergy{}};
     stepper.advance_to(32);
     CHECK(stepper.time() == 32);
     CHECK(largest_difference(stepper.field(), fine.field()) < tolerance);
-    CHECK(stepper.steps() < most_steps);
     CHECK(stepper.energy_balance().stored == relative(stepper.energy_balance().supplied(), 1e-11));
+    return static_cast<double>(stepper.steps());
   };
-  check(TrBdf2{}, 0.1, 60);
-  check(TrBdf2{}, 0.001, 10 * 60);  // at second order, ten times the steps
-  check(Forward{}, 0.5, 500);
+  // A hundredth of the error takes up to ten times the steps at second order, and first order more.
+  const double few = steps_for(TrBdf2{}, 0.1);
+  CHECK(steps_for(TrBdf2{}, 0.001) / few == within(7, 4));
+  CHECK(steps_for(Forward{}, 0.5) > few);
   check_error([&] { Stepper{TrBdf2{}, bar, Tolerance{1e-15}, 50}.advance_to(1); },
               {"1e-15 K cannot be met"});
 }

@@ -220,7 +220,9 @@ TEST_CASE("VanLeer's implicit solves converge at a high NTU, within the inlets' 
   stepper.advance(30);
   CHECK(stepper.energy_balance().stored == relative(stepper.energy_balance().supplied(), 1e-10));
   CHECK(std::ranges::min(stepper.field().storage()) > 20 - 1e-8);
-  CHECK(steady_state(furnace(10, 3000, 1000, 3e5, 1e3)).measure(Outlet{1}) == within(20, 0.1));
+  const auto settled = steady_state(furnace(10, 3000, 1000, 3e5, 1e3));
+  const double from_wall = 500 * (1200 - settled.field()(0, 2) - settled.field()(0, 3));
+  CHECK(settled.measure(Duty{0}) + settled.measure(Duty{1}) == relative(from_wall, 1e-9));
 }
 
 TEST_CASE("a varying flow is positive in the stream's own direction") {

@@ -4,9 +4,10 @@
 #include <calor/core/time_step.hpp>
 #include <calor/kernels/eigenvalue_sums.hpp>
 #include <calor/model/conduction.hpp>
-#include <calor/schemes/scheme.hpp>
+#include <calor/schemes/standard.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <vector>
@@ -35,6 +36,16 @@ template <TimeScheme Scheme, ConductionModel Model>
   for (const double rate : rates) {
     for (const auto& pole : detail::mode_poles<Scheme>(rate * step.seconds())) all.push_back(pole);
   }
+  return all;
+}
+
+template <ConductionModel Model>
+[[nodiscard]] std::vector<std::complex<double>> poles(Exponential /*scheme*/, const Model& model,
+                                                      TimeStep step) {
+  const std::vector<double> rates = decay_rates(model);
+  std::vector<std::complex<double>> all(rates.size());
+  std::ranges::transform(rates, all.begin(),
+                         [&](double rate) { return std::exp(-rate * step.seconds()); });
   return all;
 }
 

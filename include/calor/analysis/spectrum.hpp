@@ -32,7 +32,8 @@ class Spectrum {
       order_[axis] = axis;
     }
     // The widest axis is searched first, which leaves the fewest candidates to the others.
-    std::ranges::sort(order_, {}, [&](std::size_t axis) { return lowest[axis] - highest[axis]; });
+    if constexpr (Dim > 1)
+      std::ranges::sort(order_, {}, [&](std::size_t axis) { return lowest[axis] - highest[axis]; });
     for (std::size_t level = Dim; level-- > 0;) {
       least_[level] = least_[level + 1] + lowest[order_[level]];
       most_[level] = most_[level + 1] + highest[order_[level]];

@@ -127,6 +127,21 @@ template <TimeScheme Scheme, ConductionModel Model>
   }
 }
 
+template <ConductionModel Model>
+[[nodiscard]] constexpr double max_stable_step(Exponential /*scheme*/, const Model& /*model*/) {
+  return detail::infinity;
+}
+
+/// Every mode decays just as the body's does.
+template <ConductionModel Model>
+[[nodiscard]] constexpr StabilityReport stability(Exponential /*scheme*/, const Model& model,
+                                                  TimeStep step) {
+  StabilityReport report = stability(Backward{}, model, step);
+  report.scheme = Exponential::name;
+  report.spectral_radius = 1 + detail::exp_minus_one(-report.slowest_decay_rate * step.seconds());
+  return report;
+}
+
 /// For a nonlinear body, with its properties and its radiation as they are at a state.
 template <TimeScheme Scheme, ConductionModel Model, class Field>
 [[nodiscard]] double max_stable_step(Scheme /*scheme*/, const Model& model,

@@ -27,7 +27,9 @@ class Message {
   [[nodiscard]] const char* c_str() const { return text_.data(); }
 
  private:
-  void append(std::string_view part) { size_ += part.copy(&text_[size_], capacity - size_); }
+  CALOR_COLD void append(std::string_view part) {
+    size_ += part.copy(&text_[size_], capacity - size_);
+  }
 
   /// Prints the shortest digits that read back as the same number, so a limit can be pasted.
   template <class Number>
@@ -63,7 +65,7 @@ class Message {
   }
 
   template <class... Format>
-  void append_number(Format... format) {
+  CALOR_COLD void append_number(Format... format) {
     std::array<char, 48> digits{};
     std::to_chars(digits.data(), &digits.back(), format...);
     append(digits.data());

@@ -46,8 +46,8 @@ struct MatrixProduct {
         }
         std::size_t row = 0;
         for (; row + 6 <= rows; row += 6) multiply<Pack<double, Lanes>, 6>(part, row);
-        for (; row + 2 <= rows; row += 2) multiply<Pack<double, Lanes>, 2>(part, row);
-        if (row < rows) multiply<Pack<double, Lanes>, 1>(part, row);
+        for (; row + 4 <= rows; row += 4) multiply<Pack<double, Lanes>, 4>(part, row);
+        for (; row < rows; ++row) multiply<Pack<double, Lanes>, 1>(part, row);
       }
     }
   }
@@ -80,7 +80,8 @@ struct MatrixProduct {
     constexpr std::size_t width = 2 * P::lanes;
     std::array<P, 2 * Rows> sums{};
     const MatrixBlock<const double> factors{left.at(row, strip.first), left.stride};
-    for (std::size_t k = 0; k < strip.height; ++k) {
+    const std::size_t height = strip.height;
+    for (std::size_t k = 0; k < height; ++k) {
       const P low = P::load(strip.values + k * width);
       const P high = P::load(strip.values + k * width + P::lanes);
       CALOR_UNROLL
@@ -90,18 +91,20 @@ struct MatrixProduct {
         sums[2 * r + 1] = sums[2 * r + 1].plus_product(factor, high);
       }
     }
+    const bool is_direct = strip.first == 0 && strip.used == width;
+    std::array<double, Rows * width> staged;  // NOLINT(*-member-init): written before it is read
+    const MatrixBlock<double> target =
+        is_direct ? MatrixBlock<double>{out.at(row, strip.column), out.stride}
+                  : MatrixBlock<double>{staged.data(), width};
     CALOR_UNROLL
     for (std::size_t r = 0; r < Rows; ++r) {
-      double* target = out.at(row + r, strip.column);
-      const bool is_direct = strip.first == 0 && strip.used == width;
-      std::array<double, width> staged{};
-      double* first_stop = is_direct ? target : staged.data();
-      sums[2 * r].store(first_stop);
-      sums[2 * r + 1].store(first_stop + P::lanes);
-      if (is_direct) continue;
-      for (std::size_t i = 0; i < strip.used; ++i) {
-        target[i] = strip.first == 0 ? staged[i] : target[i] + staged[i];
-      }
+      sums[2 * r].store(target.at(r, 0));
+      sums[2 * r + 1].store(target.at(r, P::lanes));
+    }
+    for (std::size_t r = 0; !is_direct && r < Rows; ++r) {
+      double* line = out.at(row + r, strip.column);
+      for (std::size_t i = 0; i < strip.used; ++i)
+        line[i] = (strip.first == 0 ? 0 : line[i]) + staged[r * width + i];
     }
   }
 };

@@ -9,6 +9,10 @@
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #define CALOR_DISPATCH_X86
+// The tests set this to "avx2", which runs the AVX-512 path's code on processors without it.
+#ifndef CALOR_WIDEST_FEATURE
+#define CALOR_WIDEST_FEATURE "avx512f"
+#endif
 #endif
 
 namespace calor::detail {
@@ -56,6 +60,13 @@ struct Pack {
     }
   }
 
+  /// Stops GCC from loading the value again at each use.
+  CALOR_INLINE void keep_in_register() {
+#if defined(CALOR_DISPATCH_X86) && !defined(__clang__)
+    if constexpr (sizeof(Native) == 16 || sizeof(Native) == 32) asm("" : "+v"(native));
+#endif
+  }
+
   CALOR_INLINE Pack operator+(const Pack& other) const { return {native + other.native}; }
   CALOR_INLINE Pack operator-(const Pack& other) const { return {native - other.native}; }
   CALOR_INLINE Pack operator*(const Pack& other) const { return {native * other.native}; }
@@ -78,6 +89,13 @@ struct Pack {
   }
 };
 
+/// Starts to bring an address into the second-level cache.
+CALOR_INLINE void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address, 0, 2);
+#endif
+}
+
 /// Calls `body(Pack{}, i)` over [begin, end): with wide packs first, then one lane at a time.
 template <class Real, std::size_t Lanes, class Body>
 CALOR_INLINE void for_each_pack(std::size_t begin, std::size_t end, const Body& body) {
@@ -97,12 +115,21 @@ inline constexpr std::size_t compiled_lanes =
     1;
 #endif
 
-enum class InstructionSet : unsigned char { portable, avx2 };
+#if defined(__FMA__) || defined(__aarch64__)
+inline constexpr bool has_native_fma = true;
+#else
+inline constexpr bool has_native_fma = false;
+#endif
+
+enum class InstructionSet : unsigned char { portable, avx2, avx512 };
 
 inline InstructionSet best_instruction_set() {
 #ifdef CALOR_DISPATCH_X86
   __builtin_cpu_init();  // A stepper may be built before main().
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return InstructionSet::avx2;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    return __builtin_cpu_supports(CALOR_WIDEST_FEATURE) ? InstructionSet::avx512
+                                                        : InstructionSet::avx2;
+  }
 #endif
   return InstructionSet::portable;
 }
@@ -127,6 +154,11 @@ template <class Real, class Kernel>
 [[gnu::target("avx2,fma")]] void run_avx2(const Kernel& kernel) {
   kernel.template run<32 / sizeof(Real)>();
 }
+
+template <class Real, class Kernel>
+[[gnu::target("avx2,fma," CALOR_WIDEST_FEATURE)]] void run_avx512(const Kernel& kernel) {
+  kernel.template run<64 / sizeof(Real)>();
+}
 #endif
 
 /// Calls `kernel.run<Lanes>()`, compiled for the widest registers that this processor has whatever
@@ -135,6 +167,7 @@ template <class Real, class Kernel>
 void run_vectorised(const Kernel& kernel) {
 #ifdef CALOR_DISPATCH_X86
   if (instruction_set() == InstructionSet::avx2) return run_avx2<Real>(kernel);
+  if (instruction_set() == InstructionSet::avx512) return run_avx512<Real>(kernel);
 #endif
   run_portable<Real>(kernel);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/kernels/subnormals.hpp>
+
 #include <algorithm>
 #include <cstddef>
 
@@ -14,6 +16,7 @@ namespace calor::detail {
 inline std::size_t workers_for([[maybe_unused]] std::size_t cells) {
 #ifdef _OPENMP
   constexpr std::size_t cells_per_worker = 8192;
+  if (cells < 2 * cells_per_worker) return 1;
   return std::clamp<std::size_t>(cells / cells_per_worker, 1,
                                  static_cast<std::size_t>(omp_get_max_threads()));
 #else
@@ -30,11 +33,13 @@ void run_workers(std::size_t workers, const Work& work) {
     const auto threads = static_cast<int>(workers);
 #pragma omp parallel num_threads(threads)
     for (int worker = omp_get_thread_num(); worker < threads; worker += omp_get_num_threads()) {
+      [[maybe_unused]] const FlushSubnormals flush;
       work(static_cast<std::size_t>(worker));
     }
     return;
   }
 #endif
+  [[maybe_unused]] const FlushSubnormals flush;
   for (std::size_t worker = 0; worker < workers; ++worker) work(worker);
 }
 

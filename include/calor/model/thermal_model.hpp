@@ -1,9 +1,13 @@
 #pragma once
 
 #include <calor/core/point.hpp>
+#include <calor/core/samples.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/stream_plant.hpp>
 
+#include <algorithm>
+#include <cmath>
+#include <concepts>
 #include <cstddef>
 
 namespace calor {
@@ -51,6 +55,28 @@ void for_each_signal(const Model& model, const Visit& visit) {
                       [&](Face, const auto& boundary) { for_each_part(boundary, visit_value); });
     for_each_source_term(model, visit_value);
   }
+}
+
+template <ThermalModel Model>
+bool has_constant_inputs(const Model& model) {
+  bool is_constant = true;
+  for_each_signal(model,
+                  [&]<class Value>(const Value&) { is_constant = is_constant && Number<Value>; });
+  return is_constant;
+}
+
+/// The first corner of any of the model's `Samples` after a time.
+template <ThermalModel Model>
+double next_corner(const Model& model, double time) {
+  double next = infinity;
+  for_each_signal(model, [&]<class Value>(const Value& signal) {
+    if constexpr (std::same_as<Value, Samples>) {
+      const auto corner =
+          std::ranges::upper_bound(signal.times(), time + 256 * epsilon * std::abs(time));
+      if (corner != signal.times().end()) next = std::min(next, *corner);
+    }
+  });
+  return next;
 }
 
 template <ThermalModel Model>

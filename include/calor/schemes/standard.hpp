@@ -3,6 +3,7 @@
 #include <calor/schemes/scheme.hpp>
 
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <numbers>
 #include <string_view>
@@ -64,6 +65,16 @@ struct TrBdf2 {
                       Stage{.values = {1 - newer, newer}, .implicit = weight}};
   }();
 };
+
+/// Exact in time on a separable, linear body, for inputs that are linear over a step or are
+/// `Samples`. So one step reaches any time. It has no coefficients: it works in the body's modes.
+struct Exponential {
+  static constexpr std::string_view name = "Exponential";
+};
+
+/// What a `Stepper` can step with.
+template <class Type>
+concept SteppingMethod = TimeScheme<Type> || std::same_as<Type, Exponential>;
 
 namespace detail {
 

@@ -1,31 +1,15 @@
 #pragma once
 
-#include <calor/core/samples.hpp>
 #include <calor/core/tolerance.hpp>
 #include <calor/solve/integrator.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <limits>
 #include <utility>
 
 namespace calor::detail {
-
-/// The first corner of any of the model's `Samples` after a time.
-template <ThermalModel Model>
-double next_corner(const Model& model, double time) {
-  double next = infinity;
-  for_each_signal(model, [&]<class Value>(const Value& signal) {
-    if constexpr (std::same_as<Value, Samples>) {
-      const auto corner =
-          std::ranges::upper_bound(signal.times(), time + 256 * epsilon * std::abs(time));
-      if (corner != signal.times().end()) next = std::min(next, *corner);
-    }
-  });
-  return next;
-}
 
 /// Chooses its steps. Each is taken whole and as two halves, and the difference is its error.
 ///

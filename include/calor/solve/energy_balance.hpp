@@ -26,6 +26,10 @@ struct EnergyBalance {
 
 namespace detail {
 
+inline void require_tracking(bool is_tracking) {
+  if (!is_tracking) fail("energy_balance() needs a Stepper built with TrackEnergy{}");
+}
+
 /// Power or energy, by where it came from.
 struct Supply {
   double faces = 0;

@@ -1,15 +1,18 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/kernels/line_solver.hpp>
 #include <calor/kernels/separable_solver.hpp>
 #include <calor/model/operators.hpp>
 #include <calor/solve/energy_balance.hpp>
+#include <calor/solve/linear_inputs.hpp>
 #include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <type_traits>
 
 namespace calor::detail {
 
@@ -20,9 +23,7 @@ class ImplicitStages {
   explicit ImplicitStages(const Model& model)
       : solver_{axis_operators(model)},
         widened_(std::same_as<Real, double> ? 0 : model.grid().cells()),
-        capacities_{heat_capacity(model, {})} {
-    if constexpr (!UniformBox<Model>) assemble_capacities(model, capacities_);
-  }
+        inputs_{model} {}
 
   /// Solves Y = terms + weight * f(time, Y).
   ///
@@ -34,6 +35,17 @@ class ImplicitStages {
     const std::size_t cells = model.grid().cells();
     const Real origin = terms[0].field[cells / 2];
     const double shift = 1 / weight;
+    if constexpr (Terms == 1 && is_line && LinearInputs<Model, Real>::heats_evenly &&
+                  std::same_as<Real, double>) {
+      if (terms[0].rate == 0) {
+        LineSolver::Load load{terms[0].field, require_finite(shift, "one over the time step"),
+                              origin, inputs_.uniform_part(model, time, 1)};
+        for_each_exchange(model, time, [&](Face face, std::size_t, const Exchange& exchange) {
+          load.ends[side_of(face)] = inputs_.rate_of(0, exchange.flux(origin), value_name(face));
+        });
+        return solver_.solve(shift, load, out);
+      }
+    }
     auto right_side = combine(terms, origin, [&](const StageTerm<Real>& term) {
       return narrow<Real>(shift * (term.value + shift * term.rate), "one over the time step");
     });
@@ -43,10 +55,12 @@ class ImplicitStages {
         if (term.rate != 0) add(term.time, shift * term.rate);
       }
     };
-    for_each_time(
-        [&](double at, double scale) { right_side.constant += uniform_input(model, at, scale); });
+    for_each_time([&](double at, double scale) {
+      right_side.constant += inputs_.uniform_part(model, at, scale);
+    });
     right_side.write(out, cells);
-    for_each_time([&](double at, double scale) { add_inputs(model, at, scale, origin, out); });
+    for_each_time(
+        [&](double at, double scale) { inputs_.add_rest(model, at, scale, origin, out); });
     solve(shift, out);
 
     Combination<Real, Terms + 1> result{{out}, {1}, {0}, origin};
@@ -61,36 +75,13 @@ class ImplicitStages {
   /// Solves f(time, Y) = 0.
   void settle(const Model& model, double time, Real* out) {
     require_tied(model, time, out);
-    std::fill_n(out, model.grid().cells(), uniform_input(model, time, 1));
-    add_inputs(model, time, 1, 0, out);
+    std::fill_n(out, model.grid().cells(), inputs_.uniform_part(model, time, 1));
+    inputs_.add_rest(model, time, 1, 0, out);
     solve(0, out);
   }
 
  private:
-  static constexpr bool heats_evenly = UniformBox<Model> && has_uniform_source<Model>;
-
-  /// The part of scale * f that is the same in every cell.
-  static Real uniform_input(const Model& model, double time, double scale) {
-    if constexpr (heats_evenly) {
-      const double rate = uniform_source(model, time) / model.material().volumetric_heat_capacity();
-      return narrow<Real>(scale * rate, "the source");
-    } else {
-      return 0;
-    }
-  }
-
-  /// Adds the rest of scale * f(time, V) for a body that is at `origin` everywhere.
-  void add_inputs(const Model& model, double time, double scale, Real origin, Real* out) const {
-    const auto add = [&](std::size_t cell, double watts, const char* input) {
-      out[cell] += narrow<Real>(scale * watts / capacities_[UniformBox<Model> ? 0 : cell], input);
-    };
-    for_each_exchange(model, time, [&](Face face, std::size_t cell, const Exchange& exchange) {
-      add(cell, exchange.flux(origin), value_name(face));
-    });
-    if constexpr (!heats_evenly)
-      for_each_source_power(
-          model, time, [&](std::size_t cell, double watts) { add(cell, watts, "the source"); });
-  }
+  static constexpr bool is_line = Model::dimension == 1 && !Model::periodic[0];
 
   /// Always in double: along a line of n cells, the pivots' rounding adds up n times.
   void solve(double shift, Real* values) {
@@ -104,9 +95,9 @@ class ImplicitStages {
     }
   }
 
-  SeparableSolver solver_;
+  std::conditional_t<is_line, LineSolver, SeparableSolver> solver_;
   Buffer<double> widened_;
-  Buffer<double> capacities_;  // only one on a uniform box
+  LinearInputs<Model, Real> inputs_;
 };
 
 }  // namespace calor::detail

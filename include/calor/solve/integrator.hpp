@@ -6,7 +6,7 @@
 #include <calor/solve/clock.hpp>
 #include <calor/solve/energy_balance.hpp>
 #include <calor/solve/engines.hpp>
-#include <calor/solve/observers.hpp>
+#include <calor/solve/fixed_steps.hpp>
 #include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
@@ -35,12 +35,6 @@ class AtExit {
 
  private:
   Action action_;
-};
-
-struct RunSettings {
-  double start;
-  bool tracks_energy;
-  bool checks_limit;
 };
 
 /// Applies a scheme's coefficients to a model. Stages write only to work fields, and a step is
@@ -79,20 +73,38 @@ class Integrator {
   [[nodiscard]] const Buffer<Real>& field() const { return fields_[0]; }
 
   [[nodiscard]] EnergyBalance energy_balance() const {
-    if (!tracks_energy_) fail("energy_balance() needs a Stepper built with TrackEnergy{}");
+    require_tracking(tracks_energy_);
     return {stored_energy(model_, field().data(), enthalpy_) - initial_energy_, supplied_[0].faces,
             supplied_[0].source};
   }
 
   void advance(std::size_t count) { take_steps(count, clock_.after(count)); }
 
-  void run_until(const Pause& pause) {
-    if (clock_.is_same(pause.time, clock_.now())) return take_steps(0, pause.time);
-    const Clock::Route route = clock_.route_to(pause.time);
-    if (route.whole_steps + (route.ends_short ? 1 : 0) > pause.steps) return advance(pause.steps);
-    if (!route.ends_short) return take_steps(route.whole_steps, pause.time);
-    advance(route.whole_steps);
-    take_short_step(pause.time);
+  void run_until(const Pause& pause) { run_fixed_steps(*this, pause); }
+
+  /// Takes whole steps, the last of which ends at `end`.
+  void take_steps(std::size_t count, double end) {
+    if (count == 0) clock_.tick(0, end);
+    if constexpr (is_forward_euler<Scheme> && UniformBox<Model>) {
+      if (!tracks_energy_) return take_forward_steps(count, end);
+    }
+    for (; count > 0; --count) {
+      const double next = count == 1 ? end : clock_.after(1);
+      if (known_ == history) {
+        run_step<Scheme>(clock_.step(), next);
+      } else {
+        run_step<Starter>(clock_.step(), next);
+        ++known_;
+      }
+      clock_.tick(1, next);
+    }
+  }
+
+  /// The past fields are no longer evenly spaced after this, so the history starts again.
+  void take_short_step(double end) {
+    run_step<Starter>(end - clock_.now(), end);
+    known_ = 1;
+    clock_.tick_short(end);
   }
 
  protected:
@@ -125,31 +137,6 @@ class Integrator {
 
   void restore(const Snapshot& from) {
     std::tie(fields_[0], supplied_[0], clock_) = std::tie(from.field, from.supplied, from.clock);
-  }
-
-  /// Takes whole steps, the last of which ends at `end`.
-  void take_steps(std::size_t count, double end) {
-    if (count == 0) clock_.tick(0, end);
-    if constexpr (is_forward_euler<Scheme> && UniformBox<Model>) {
-      if (!tracks_energy_) return take_forward_steps(count, end);
-    }
-    for (; count > 0; --count) {
-      const double next = count == 1 ? end : clock_.after(1);
-      if (known_ == history) {
-        run_step<Scheme>(clock_.step(), next);
-      } else {
-        run_step<Starter>(clock_.step(), next);
-        ++known_;
-      }
-      clock_.tick(1, next);
-    }
-  }
-
-  /// The past fields are no longer evenly spaced after this, so the history starts again.
-  void take_short_step(double end) {
-    run_step<Starter>(end - clock_.now(), end);
-    known_ = 1;
-    clock_.tick_short(end);
   }
 
  private:

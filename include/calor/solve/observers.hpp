@@ -4,6 +4,7 @@
 #include <calor/core/math.hpp>
 #include <calor/solve/clock.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -56,4 +57,33 @@ class Every {
   mutable Action action_;  // so that a const Every may hold a mutable lambda
 };
 
+namespace detail {
+
+/// Runs a stepper's integrator to `end`, with a pause wherever an observer wants one.
+template <class StepperType, class Integrator, class... Observers>
+void run_observed([[maybe_unused]] const StepperType& stepper, Integrator& integrator, double end,
+                  Observers&... observers) {
+  const Clock& clock = integrator.clock();
+  require_finite(end, "the end time (s)");
+  if (clock.is_same(end, clock.now())) integrator.run_until({.time = end});
+  if (end < clock.now())
+    fail("the end time ", end, " s is before the present time ", clock.now(), " s");
+  [[maybe_unused]] const RunSpan run{clock.now(), end};
+  while (true) {
+    Pause next{.time = end};
+    [[maybe_unused]] const auto heed = [&](Pause wish) {
+      if (!is_same_time(wish.time, end, run.start)) next.time = std::min(wish.time, next.time);
+      next.steps = std::min(wish.steps, next.steps);
+    };
+    (heed(observers.observe(stepper, run)), ...);
+    if (clock.now() == end) return;
+    if (!(next.time > clock.now()) || next.steps == 0) {
+      fail("an observer asked for a pause at ", next.time, " s or after ", next.steps,
+           " steps, which is not after the present time ", clock.now(), " s");
+    }
+    integrator.run_until(next);
+  }
+}
+
+}  // namespace detail
 }  // namespace calor

@@ -95,7 +95,7 @@ class StencilStages {
 
   /// A face whose value varies in space keeps it for every step of a pass, so it counts as scratch.
   static Tiling tiling_for(const Model& model, bool chains_steps) {
-    Tiling tiling = choose_tiling(model.grid().shape(), sizeof(Real));
+    Tiling tiling = choose_tiling(model.grid().shape(), sizeof(Real), Model::periodic.back());
     std::size_t face_cells = 0;
     for_each_boundary(model, [&]<class Type>(Face face, const Type&) {
       if (is_by_cell<Type>) face_cells += cells_on(model, face);

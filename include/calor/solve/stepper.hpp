@@ -8,6 +8,7 @@
 #include <calor/model/thermal_model.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/solve/adaptive_integrator.hpp>
+#include <calor/solve/exponential_integrator.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/integrator.hpp>
 #include <calor/solve/measure.hpp>
@@ -26,9 +27,26 @@ namespace calor {
 template <class Type>
 concept StepControl = std::same_as<Type, TimeStep> || std::same_as<Type, Tolerance>;
 
+namespace detail {
+
+template <class Scheme, class Model, class Real, class Control>
+struct IntegratorFor {
+  using Type = std::conditional_t<std::same_as<Control, TimeStep>, Integrator<Scheme, Model, Real>,
+                                  AdaptiveIntegrator<Scheme, Model, Real>>;
+};
+
+template <class Model, class Real, class Control>
+struct IntegratorFor<Exponential, Model, Real, Control> {
+  static_assert(std::same_as<Control, TimeStep>,
+                "calor: Exponential takes a TimeStep, which may be as long as you like");
+  using Type = ExponentialIntegrator<Model, Real>;
+};
+
+}  // namespace detail
+
 /// Steps a model through time. It owns a copy of the model.
 /// If a step fails, the field and the time are those before that step, and the run can go on.
-template <TimeScheme Scheme, ThermalModel Model, FieldScalar Real = double,
+template <SteppingMethod Scheme, ThermalModel Model, FieldScalar Real = double,
           StepControl Control = TimeStep>
 class Stepper {
  public:
@@ -57,24 +75,7 @@ class Stepper {
   /// Runs to `end` exactly; the last step is shortened if it has to be.
   template <Observer<Stepper>... Observers>
   void advance_to(double end, Observers&&... observers) {
-    const detail::Clock& clock = integrator_.clock();
-    detail::require_finite(end, "the end time (s)");
-    if (end < time() && !clock.is_same(end, time())) {
-      detail::fail("the end time ", end, " s is before the present time ", time(), " s");
-    }
-    if (clock.is_same(end, time())) integrator_.run_until({.time = end});
-    [[maybe_unused]] const RunSpan run{time(), end};
-    while (true) {
-      Pause next{.time = end};
-      [[maybe_unused]] const auto heed = [&](Pause wish) {
-        if (!detail::is_same_time(wish.time, end, run.start))
-          next.time = std::min(wish.time, next.time);
-        next.steps = std::min(wish.steps, next.steps);
-      };
-      (heed(observers.observe(std::as_const(*this), run)), ...);
-      if (time() == end) return;
-      run_until(next);
-    }
+    detail::run_observed(*this, integrator_, end, observers...);
   }
 
   /// In s.
@@ -105,17 +106,7 @@ class Stepper {
   [[nodiscard]] EnergyBalance energy_balance() const { return integrator_.energy_balance(); }
 
  private:
-  void run_until(Pause pause) {
-    if (!(pause.time > time()) || pause.steps == 0) {
-      detail::fail("an observer asked for a pause at ", pause.time, " s or after ", pause.steps,
-                   " steps, which is not after the present time ", time(), " s");
-    }
-    integrator_.run_until(pause);
-  }
-
-  std::conditional_t<std::same_as<Control, TimeStep>, detail::Integrator<Scheme, Model, Real>,
-                     detail::AdaptiveIntegrator<Scheme, Model, Real>>
-      integrator_;
+  typename detail::IntegratorFor<Scheme, Model, Real, Control>::Type integrator_;
 };
 
 template <class Scheme, class Model, class Control, class Initial, class... Options>
