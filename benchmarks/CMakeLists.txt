@@ -15,8 +15,9 @@ add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp
                                 streams.cpp systems.cpp)
 target_link_libraries(calor_benchmarks PRIVATE calor_development calor_plain_build
                       benchmark::benchmark Boost::headers LAPACK::LAPACK)
-target_compile_definitions(calor_benchmarks PRIVATE
-                           CALOR_PEERS_SCRIPT="${CMAKE_CURRENT_SOURCE_DIR}/peers.py")
+set(includes "$<TARGET_PROPERTY:calor_benchmarks,INCLUDE_DIRECTORIES>")
+target_compile_definitions(calor_benchmarks PRIVATE CALOR_ROOT="${PROJECT_SOURCE_DIR}"
+                           "CALOR_COMPILER=\"${CMAKE_CXX_COMPILER} -I$<JOIN:${includes}, -I>\"")
 # Where they are only checked, one translation unit compiles much sooner.
 if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native")
   set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ON)

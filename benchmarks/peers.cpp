@@ -189,7 +189,7 @@ Sides python_sides(const std::string& peer, int cells, int steps, double step,
   const std::string file = std::filesystem::absolute("calor_peer").string();
   const std::string command =
       detail::Message{"OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 \"$CALOR_PEERS_PYTHON\" '",
-                      CALOR_PEERS_SCRIPT,
+                      CALOR_ROOT "/benchmarks/peers.py",
                       "' ",
                       peer,
                       " ",
@@ -232,6 +232,17 @@ Sides python_cube_sides(const std::string& peer, int steps) {
       [=] { return exact->field().data(); });
 }
 
+/// The README's program, with `header` included too, against a file of Eigen/Core and xtensor.
+Sides compile_sides(const std::string& header) {
+  const auto compiling = [](const std::string& arguments) {
+    return [command = CALOR_COMPILER " -std=c++20 -O2 -c -o /dev/null " + arguments] {
+      if (std::system(command.c_str()) != 0) throw std::runtime_error{"cannot run: " + command};
+    };
+  };
+  return {compiling("-include " + header + " '" CALOR_ROOT "/examples/first_program.cpp'"),
+          compiling("'" CALOR_ROOT "/benchmarks/bare_includes.cpp'"), [] { return 0.0; }};
+}
+
 }  // namespace
 
 void add_peers() {
@@ -251,7 +262,12 @@ void add_peers() {
        [] { return odeint_sides<odeint::adams_bashforth<2, Values>>(0.5); }});
   add({cube, "Odeint runge_kutta4", 100, 5, 1, 1e-4,
        [] { return odeint_sides<odeint::runge_kutta4<Values>>(1.39); }});
-  if (std::getenv("CALOR_PEERS_PYTHON") == nullptr || size(0, 1) == 1) return;
+  if (size(0, 1) == 1) return;
+  for (const char* header : {"calor/solve.hpp", "calor/calor.hpp"}) {
+    add({std::string{"compiling with "} + header, "Eigen/Core and xtensor", 1 / 2.5, 3, 1, 0,
+         [=] { return compile_sides(header); }});
+  }
+  if (std::getenv("CALOR_PEERS_PYTHON") == nullptr) return;
   add({cube, "py-pde", 100, 5, 1, 1e-4, [] { return python_cube_sides("py_pde", 3900); }});
   add({cube, "FiPy", 100, 5, 1, 1e-4, [] { return python_cube_sides("fipy", 60); }});
   add({"advance(96), 256^3", "Devito", 1.5, 3, 1, 1e-6, devito_sides});

@@ -1,4 +1,4 @@
-#include <calor/calor.hpp>
+#include <calor/solve.hpp>
 #include <iostream>
 
 int main() {
