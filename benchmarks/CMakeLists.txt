@@ -12,7 +12,8 @@ if(CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native" AND CMAKE_SYSTEM_PROCESSOR MAT
 endif()
 
 add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp real_bodies.cpp
-                                streams.cpp systems.cpp)
+                                streams.cpp systems.cpp ../examples/support/figure.cpp)
+target_include_directories(calor_benchmarks PRIVATE ../examples)
 target_link_libraries(calor_benchmarks PRIVATE calor_development calor_plain_build
                       benchmark::benchmark Boost::headers LAPACK::LAPACK)
 set(includes "$<TARGET_PROPERTY:calor_benchmarks,INCLUDE_DIRECTORIES>")

@@ -48,6 +48,21 @@ Sides forward_sides(int cells, int steps, bool advances, int threads) {
           }};
 }
 
+/// No method that passes through memory at each step can beat a copy.
+Sides copy_sides() {
+  const auto box = held_box<3>(size(256, 8));
+  const auto ours = std::make_shared<Stepper<Forward, decltype(held_box<3>(1))>>(
+      Forward{}, box, TimeStep{0.15}, initial);
+  const auto fields = std::make_shared<std::array<detail::Buffer<double>, 2>>();
+  fields->fill(detail::Buffer<double>(box.grid().cells(), initial));
+  return {[=] { ours->advance(24); },
+          [=] {
+            for (std::size_t i = 0; i < 24; ++i)
+              std::ranges::copy((*fields)[i % 2], (*fields)[1 - i % 2].begin());
+          },
+          [=] { return std::abs((*fields)[0].back() - initial); }};
+}
+
 Sides flag_sides() {
   const int cells = size(256, 20);
   const auto native = std::make_shared<Stepper<Forward, decltype(held_box<3>(1))>>(
@@ -166,11 +181,13 @@ void add_conduction() {
          [=] { return forward_sides<2>(size(4096, 600), size(96, 9), true, threads); }});
     add({"backward step, 128^3", "Eigen ConjugateGradient", 100, 3, threads, 1e-5, backward_sides});
   }
-  for (const int cells : {16, 24, 32, 48, 64, 96, 128, 192}) {
-    const int steps = 96 * std::max(1, 2000000 / (cells * cells * cells));
-    add({"size " + std::to_string(cells) + "^3, " + std::to_string(steps) + " steps", loop, 0, 5, 1,
-         1e-8, [=] { return forward_sides<3>(size(cells, 8), size(steps, 2), true, 1); }});
+  for (const int cells : {16, 24, 32, 48, 64, 96, 128, 192, 256}) {
+    const int steps = 24 * std::max(1, 4000000 / (cells * cells * cells));
+    add({"sizes, " + std::to_string(cells) + "^3", loop, 0, 7, 1, 1e-8,
+         [=] { return forward_sides<3>(size(cells, 8), size(steps, 2), true, 1); }, cells,
+         steps * std::pow(cells, 3)});
   }
+  add({"advance(24), 256^3", "copying the field 24 times", 0, 7, 1, 0, copy_sides});
   add({"advance(96), 256^3, built with -O2", "itself with -march=native", 0.85, 5, 1, 1e-9,
        flag_sides});
   add({"advance(96), 4096^2 in float, from 0", "itself from 20", 1 / 1.2, 7, 1, 0,

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "race.hpp"
+#include "support/figure.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -73,6 +74,7 @@ void print_table() {
   std::puts("|---|---|---|---|---|---|---|");
   for (const Result& result : results) {
     const Race& race = result.race;
+    if (race.cube_side > 0 && result.agrees()) continue;
     std::printf("| %s | %d | %s | %.3g | %.3g | %.3g (%.3g to %.3g) | ", race.name.c_str(),
                 race.threads, race.peer.c_str(), result.calor_seconds, result.peer_seconds,
                 result.ratio, result.low_ratio, result.high_ratio);
@@ -82,6 +84,22 @@ void print_table() {
     if (!result.agrees()) std::printf(" ANSWERS DIFFER BY %g", result.difference);
     std::puts(" |");
   }
+}
+
+void draw_speed_against_size() {
+  example::Curve ours{"calor", "linespoints lw 2 pt 7"};
+  example::Curve theirs{"hand-written loop", "linespoints lw 2 pt 5"};
+  for (const Result& result : results) {
+    if (result.race.cube_side == 0) continue;
+    ours.add(result.race.cube_side, result.race.updates / result.calor_seconds / 1e6);
+    theirs.add(result.race.cube_side, result.race.updates / result.peer_seconds / 1e6);
+  }
+  if (ours.points.empty()) return;
+  example::draw("speed", {{"Forward steps on a cube, one thread",
+                           "cells along each axis",
+                           "million cell updates a second",
+                           {ours, theirs},
+                           "set logscale x 2; set yrange [0:*]; set key bottom right"}});
 }
 
 }  // namespace
@@ -112,6 +130,9 @@ int main(int argc, char** argv) {
   bench::add_streams();
   bench::add_real_bodies();
   benchmark::RunSpecifiedBenchmarks();
-  if (!bench::is_small) bench::print_table();
+  if (!bench::is_small) {
+    bench::print_table();
+    bench::draw_speed_against_size();
+  }
   return std::ranges::all_of(bench::results, &bench::Result::agrees) ? 0 : 1;
 }

@@ -23,6 +23,10 @@ struct Race {
   int threads = 1;
   double tolerance = 1e-9;  // on the difference
   std::function<Sides()> prepare;
+  /// For the figure of speed against size: the cells along an axis, and the cell updates in a
+  /// round.
+  int cube_side = 0;
+  double updates = 0;
 };
 
 /// Registers a benchmark that alternates the two sides, so that both meet the same machine, and

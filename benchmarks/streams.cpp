@@ -93,9 +93,9 @@ Sides step_response_sides() {
   const int ours = cells_for(by_calor);
   const int theirs = cells_for(by_odeint);
   std::printf("counterflow: calor needs %d cells, and the upwind model %d\n", ours, theirs);
-  const auto results = std::make_shared<std::array<Outlets, 2>>();
-  return {[=] { (*results)[0] = by_calor(ours); }, [=] { (*results)[1] = by_odeint(theirs); },
-          [=] { return std::max(error_of((*results)[0]), error_of((*results)[1])) / size(1, 20); }};
+  const auto outlets = std::make_shared<std::array<Outlets, 2>>();
+  return {[=] { (*outlets)[0] = by_calor(ours); }, [=] { (*outlets)[1] = by_odeint(theirs); },
+          [=] { return std::max(error_of((*outlets)[0]), error_of((*outlets)[1])) / size(1, 20); }};
 }
 
 Sides scaling_sides() {

@@ -25,6 +25,7 @@ case "$mode" in
   bench)
     python3 -m venv build/peers
     build/peers/bin/pip install --quiet devito py-pde fipy
-    CALOR_PEERS_PYTHON=$PWD/build/peers/bin/python build/bench/benchmarks/calor_benchmarks
+    cd build/bench
+    CALOR_PEERS_PYTHON=$PWD/../peers/bin/python benchmarks/calor_benchmarks
     ;;
 esac

@@ -12,6 +12,12 @@ foreach(example IN LISTS examples)
   target_link_libraries(${example} PRIVATE calor_example_support)
   add_test(NAME example.${example} COMMAND ${example})
 endforeach()
+# In the test preset, the examples that Eigen makes slow to optimise are only checked.
+if(CALOR_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  foreach(example IN ITEMS wall_day bar_bode hidden_face fractional_fit pipe_and_furnace exchangers)
+    target_compile_options(${example} PRIVATE -O0)
+  endforeach()
+endif()
 set_tests_properties(example.first_program PROPERTIES PASS_REGULAR_EXPRESSION "^36\\.60")
 
 add_custom_target(run_demo COMMAND demo USES_TERMINAL)

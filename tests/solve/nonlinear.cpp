@@ -159,3 +159,49 @@ TEST_CASE("chosen steps land on the corners of a short pulse") {
   stream.advance_to(2);
   CHECK(stream.measure(Outlet{0}) == within(0.1537693357, 1e-4));
 }
+
+TEST_CASE_TEMPLATE("water freezes although its conductivity jumps, in", Scheme, Backward, TrBdf2) {
+  const auto conductivity = [](double t) { return t < 0 ? 2.2 : 0.6; };
+  const auto capacity = [](double t) {
+    return 1000 * (std::abs(t) < 0.05 ? 334e4 : 3150 + std::copysign(1050, t));
+  };
+  const auto water = Conduction{
+      Grid{Axis{0.1, 20}}, VariableMaterial{Curve{conductivity}, 1, Curve{capacity}},
+      Ends{Convection{1e5, -20},
+           Insulated{}}}.with_source(0);
+  Stepper stepper{Scheme{}, water, TimeStep{600}, 5, TrackEnergy{}};
+  // The explicit scheme needs no iteration, so it is an independent reference.
+  Stepper reference{Forward{}, water, TimeStep{5}, 5, TrackEnergy{}};
+  stepper.advance_to(9000);
+  reference.advance_to(9000);
+  CHECK(stepper.energy_balance().stored == relative(reference.energy_balance().stored, 0.02));
+  CHECK(stepper.energy_balance().stored == relative(stepper.energy_balance().supplied(), 1e-10));
+  check_error(
+      [] {
+        Stepper{Scheme{},
+                variable_slab(
+                    3, one, [](double t) { return 1 - t / 100; }, 200),
+                TimeStep{1}, 20}
+            .advance(9);
+      },
+      {"specific heat", "positive"});
+}
+
+TEST_CASE("a body that radiates to space settles from no guess") {
+  const Conduction panel{Grid{Axis{0.02, 5}}, Material{0.02, 2700, 900},
+                         Ends{Flux{1000}, Flux{-200} + Radiation{0.9, 3}}};
+  CHECK(steady_state(panel).measure(TemperatureAt{0.02}) ==
+        relative(std::pow(800 / (0.9 * 5.670374419e-8) + 81, 0.25), 1e-10));
+}
+
+TEST_CASE("a late switch is not hidden by a long step") {
+  const auto run = [](double switch_time, auto control) {
+    const Conduction plate{
+        Grid{Axis{0.01, 5}}, steel,
+        Ends{Temperature{[=](double t) { return t < switch_time ? 20 : 100; }}, Insulated{}}};
+    Stepper stepper{TrBdf2{}, plate, control, 20};
+    stepper.advance_to(switch_time + 1);
+    return stepper.measure(MeanTemperature{});
+  };
+  CHECK(run(86400, Tolerance{0.1}) == within(run(0, TimeStep{1e-3}), 0.1));
+}

@@ -38,6 +38,7 @@ struct Frozen {
   const Real* cells;
   double time = 0;
   Nudge nudge = {};
+  const Real* property_cells = cells;  // the field at which the properties are read
 
   [[nodiscard]] const GridType& grid() const { return model->grid(); }
   [[nodiscard]] const MediumType& material() const { return model->material(); }
@@ -63,7 +64,7 @@ template <class Model>
 constexpr double property_temperature([[maybe_unused]] const Model& model,
                                       [[maybe_unused]] const CellOf<Model>& cell) {
   if constexpr (is_variable<typename Model::MediumType>) {
-    return model[cell];
+    return static_cast<double>(model.property_cells[flat_index(model.grid().shape(), cell)]);
   } else {
     return 0;
   }

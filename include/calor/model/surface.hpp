@@ -103,7 +103,9 @@ constexpr const char* value_name(Face face) {
 
 constexpr double require_above_absolute_zero(double temperature, const char* what) {
   if (temperature <= 0)
-    fail("with radiation, temperatures are in kelvin and above 0, but ", what, " is ", temperature);
+    fail("with radiation, temperatures are in kelvin and above 0, but ", what, " is ", temperature,
+         ". If the units are right, more heat is drawn than the body has, or a long step has "
+         "overshot");
   return temperature;
 }
 

@@ -37,7 +37,8 @@ class AdaptiveIntegrator : Integrator<Scheme, Model, Real> {
         tolerance_{tolerance.value()},
         next_step_{clock().step()},
         start_{this->snapshot()},
-        whole_{field()} {
+        whole_{field()},
+        halfway_{field()} {
     if constexpr (Base::has_fixed_limit) limit_ = max_stable_step(Scheme{}, model());
     note_range();
   }
@@ -115,11 +116,15 @@ class AdaptiveIntegrator : Integrator<Scheme, Model, Real> {
     whole_ = field();
     this->restore(start_);
     this->take_short_step(middle);
+    halfway_ = field();
     this->take_short_step(end);
     double gap = 0;
     double change = 0;
+    double bend = 0;
     for (std::size_t i = 0; i < whole_.size(); ++i) {
       if (!is_finite(static_cast<double>(field()[i] - whole_[i]))) return infinity;
+      bend = std::max(
+          bend, static_cast<double>(std::abs(halfway_[i] - (start_.field[i] + field()[i]) / 2)));
       gap = std::max(gap, static_cast<double>(std::abs(field()[i] - whole_[i])));
       change = std::max(change, static_cast<double>(std::abs(field()[i] - start_.field[i])));
     }
@@ -128,7 +133,11 @@ class AdaptiveIntegrator : Integrator<Scheme, Model, Real> {
     if (tolerance_ < 16 * rounding) return infinity;
     const double share =
         change == 0 ? 1 : std::max(change / std::max(hottest_ - coldest_, change), 1e-3);
-    return gap / (std::ldexp(1.0, Scheme::order) - 1) / (0.5 * tolerance_ * share + 4 * rounding);
+    // Steps that are far too long agree too, since both settle on the last input. The path's bend
+    // tells.
+    return std::max(
+        gap / (std::ldexp(1.0, Scheme::order) - 1) / (0.5 * tolerance_ * share + 4 * rounding),
+        square(bend / std::max(0.1 * change, tolerance_ / 2)));
   }
 
   double tolerance_;
@@ -136,6 +145,7 @@ class AdaptiveIntegrator : Integrator<Scheme, Model, Real> {
   double limit_ = infinity;
   typename Base::Snapshot start_;
   Buffer<Real> whole_;
+  Buffer<Real> halfway_;
   double coldest_ = infinity;
   double hottest_ = -infinity;
   std::size_t accepted_ = 0;

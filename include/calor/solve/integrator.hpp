@@ -45,6 +45,11 @@ class Integrator {
   using Starter = StarterOf<Scheme>;
   static_assert(OneStepScheme<Starter> && Starter::order + 1 >= Scheme::order,
                 "calor: this scheme needs a one-step Starter of at most one order less");
+  static_assert(
+      std::is_same_v<Real, double> ||
+          !requires { requires is_variable<typename Model::MediumType>; },
+      "calor: a VariableMaterial needs a field of double, since float would lose the heat that "
+      "enters a peak");
 
  public:
   Integrator(Model model, TimeStep step, Buffer<Real> initial, const RunSettings& settings)
@@ -223,8 +228,11 @@ class Integrator {
       if (terms[j].rate == 0) continue;
       supplied.add(terms[j].rate, power_into(model_, terms[j].field, terms[j].time));
     }
-    if (stage.implicit != 0)
+    if constexpr (stage.implicit != 0 && requires { requires !Model::is_linear; }) {
+      supplied.add(step * stage.implicit, implicit_.last_power());
+    } else if constexpr (stage.implicit != 0) {
       supplied.add(step * stage.implicit, power_into(model_, out, times[Slot]));
+    }
     supplied_[place_of<Method>(Slot)] = supplied;
   }
 

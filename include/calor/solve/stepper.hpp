@@ -38,7 +38,7 @@ struct IntegratorFor {
 template <class Model, class Real, class Control>
 struct IntegratorFor<Exponential, Model, Real, Control> {
   static_assert(std::same_as<Control, TimeStep>,
-                "calor: Exponential takes a TimeStep, which may be as long as you like");
+                "calor: Exponential takes a TimeStep, since it has no error in time to control");
   using Type = ExponentialIntegrator<Model, Real>;
 };
 
