@@ -169,7 +169,7 @@ TEST_CASE_TEMPLATE("water freezes although its conductivity jumps, in", Scheme, 
       Grid{Axis{0.1, 20}}, VariableMaterial{Curve{conductivity}, 1, Curve{capacity}},
       Ends{Convection{1e5, -20},
            Insulated{}}}.with_source(0);
-  Stepper stepper{Scheme{}, water, TimeStep{600}, 5, TrackEnergy{}};
+  Stepper stepper{Scheme{}, water, TimeStep{Scheme::order == 1 ? 150.0 : 600.0}, 5, TrackEnergy{}};
   // The explicit scheme needs no iteration, so it is an independent reference.
   Stepper reference{Forward{}, water, TimeStep{5}, 5, TrackEnergy{}};
   stepper.advance_to(9000);

@@ -67,8 +67,8 @@ inline LinkGraph merged(const LinkGraph& fine, const std::vector<LinkGraph::Node
                         const std::vector<std::pair<LinkGraph::Node, LinkGraph::Node>>& groups) {
   using Node = LinkGraph::Node;
   LinkGraph coarse;
-  coarse.links.reserve(
-      std::min(fine.links.size(), (fine.links.size() / fine.size() + 2) * groups.size()));
+  coarse.links.reserve(std::min<std::size_t>(
+      fine.links.size(), (fine.links.size() / fine.size() + 2) * groups.size()));
   coarse.starts.reserve(groups.size() + 1);
   coarse.ground.reserve(groups.size());
   std::vector<Node> place(groups.size(), LinkGraph::none);  // of the last link to each group
