@@ -29,4 +29,6 @@ endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/development.cmake)
+else()
+  include(cmake/mpi-on-demand.cmake)
 endif()

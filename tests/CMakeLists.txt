@@ -31,5 +31,8 @@ add_test_group(systems exact systems io)
 add_test(NAME docs.listings COMMAND ${CMAKE_COMMAND} -DCALOR=${PROJECT_SOURCE_DIR}
                                     -P ${CMAKE_CURRENT_SOURCE_DIR}/listings.cmake)
 add_subdirectory(misuse)
+if(TARGET calor::mpi AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/mpi/CMakeLists.txt)
+  add_subdirectory(mpi)
+endif()
 add_subdirectory(package)
 add_subdirectory(tools)

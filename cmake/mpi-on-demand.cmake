@@ -1,0 +1,30 @@
+# In another project's tree, calor::mpi is made once that project has been read, and only if one of
+# its targets links to it. So it needs no option, and other projects never search for MPI.
+
+function(_calor_add_mpi_if_linked)
+  set(directories ${CMAKE_SOURCE_DIR})
+  set(links "")
+  while(directories)
+    list(POP_FRONT directories directory)
+    get_directory_property(below DIRECTORY ${directory} SUBDIRECTORIES)
+    list(APPEND directories ${below})
+    get_directory_property(targets DIRECTORY ${directory} BUILDSYSTEM_TARGETS)
+    foreach(target IN LISTS targets)
+      get_property(own TARGET ${target} PROPERTY LINK_LIBRARIES)
+      get_property(passed_on TARGET ${target} PROPERTY INTERFACE_LINK_LIBRARIES)
+      list(APPEND links ${own} ${passed_on})
+    endforeach()
+  endwhile()
+  if(TARGET calor::mpi OR NOT links MATCHES "calor::mpi")
+    return()
+  endif()
+
+  include(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/calor-mpi.cmake)
+  _calor_add_mpi(problem)
+  if(problem)
+    message(FATAL_ERROR "${problem}")
+  endif()
+  set_target_properties(calor::mpi PROPERTIES IMPORTED_GLOBAL ON)
+endfunction()
+
+cmake_language(DEFER DIRECTORY ${CMAKE_SOURCE_DIR} CALL _calor_add_mpi_if_linked)
