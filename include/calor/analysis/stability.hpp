@@ -98,7 +98,8 @@ constexpr double stable_step(const Model& model, double wanted) {
   if constexpr (Separable<Model>) {
     return step_at(limit, Spectrum{axis_operators(model)}.fastest());
   } else {
-    return step_at(limit, FastestRate{}.bound(network_of_box(model), limit / wanted));
+    return step_at(limit,
+                   FastestRate{}.bound(network_of_box(model), limit / wanted, window_of(model)));
   }
 }
 

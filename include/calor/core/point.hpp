@@ -13,6 +13,20 @@ using Point = std::array<double, Dim>;
 template <std::size_t Dim>
 using CellIndex = std::array<std::size_t, Dim>;
 
+/// A box of `shape` cells, whose low corner is the cell `first` of a grid.
+template <std::size_t Dim>
+struct CellBlock {
+  CellIndex<Dim> first{};
+  CellIndex<Dim> shape{};
+
+  [[nodiscard]] constexpr bool contains(const CellIndex<Dim>& cell) const {
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      if (cell[axis] < first[axis] || cell[axis] - first[axis] >= shape[axis]) return false;
+    }
+    return true;
+  }
+};
+
 namespace detail {
 
 /// A cell's place in a row-major array: the last axis is contiguous.
@@ -21,6 +35,14 @@ constexpr std::size_t flat_index(const CellIndex<Dim>& shape, const CellIndex<Di
   std::size_t flat = 0;
   for (std::size_t axis = 0; axis < Dim; ++axis) flat = flat * shape[axis] + cell[axis];
   return flat;
+}
+
+/// The inverse of `flat_index`.
+template <std::size_t Dim>
+constexpr CellIndex<Dim> index_at(const CellIndex<Dim>& shape, std::size_t flat) {
+  CellIndex<Dim> cell{};
+  for (std::size_t axis = Dim; axis-- > 0; flat /= shape[axis]) cell[axis] = flat % shape[axis];
+  return cell;
 }
 
 template <std::size_t Dim>
@@ -42,6 +64,22 @@ constexpr void for_each_index(const CellIndex<Dim>& shape, const Visit& visit) {
       cell[axis] = 0;
     }
   }
+}
+
+/// Calls `visit(cell)` for every cell of a block, in row-major order.
+template <std::size_t Dim, class Visit>
+constexpr void for_each_in_block(const CellBlock<Dim>& block, const Visit& visit) {
+  for_each_index(block.shape, [&](CellIndex<Dim> cell, std::size_t) {
+    for (std::size_t axis = 0; axis < Dim; ++axis) cell[axis] += block.first[axis];
+    visit(static_cast<const CellIndex<Dim>&>(cell));
+  });
+}
+
+/// Calls `visit(flat index)` for the first cell of each row of a block, in an array of `shape`.
+template <std::size_t Dim, class Visit>
+constexpr void for_each_row(const CellIndex<Dim>& shape, CellBlock<Dim> block, const Visit& visit) {
+  block.shape.back() = 1;
+  for_each_in_block(block, [&](const CellIndex<Dim>& cell) { visit(flat_index(shape, cell)); });
 }
 
 }  // namespace detail

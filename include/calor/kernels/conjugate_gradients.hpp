@@ -17,6 +17,11 @@ struct SolveOutcome {
   bool converged = true;
 };
 
+[[noreturn]] inline void fail_to_converge(long long iterations, double error) {
+  fail("a linear solve did not converge: after ", iterations, " iterations its relative error is ",
+       error, ". Use a shorter step, or less extreme cell shapes and conductivities");
+}
+
 /// Flexible conjugate gradients on (ground + the links' matrix) x = r. It allocates at its first
 /// use.
 class ConjugateGradients {

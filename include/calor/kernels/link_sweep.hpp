@@ -37,10 +37,7 @@ struct LinkedBox {
   }
 
   [[nodiscard]] CALOR_INLINE std::array<std::size_t, 2 * Dim> neighbours(std::size_t flat) const {
-    CellIndex<Dim> cell{};
-    for (std::size_t axis = Dim, rest = flat; axis-- > 0; rest /= shape[axis])
-      cell[axis] = rest % shape[axis];
-    return neighbours(cell, flat);
+    return neighbours(index_at(shape, flat), flat);
   }
 
   [[nodiscard]] Real link_sum(const CellIndex<Dim>& cell, std::size_t flat) const {

@@ -27,10 +27,7 @@ class NetworkSolver {
           iteration_.solve(box, ground, preconditioner, residual, x, tolerance, 1000);
       if (is_stale_) fresh_iterations_ = outcome.iterations;
       is_stale_ = !outcome.converged || outcome.iterations > fresh_iterations_ + too_many;
-      if (outcome.converged) return;
-      fail("a linear solve did not converge: after ", outcome.iterations,
-           " iterations its relative error is ", outcome.error,
-           ". Use a shorter step, or less extreme cell shapes and conductivities");
+      if (!outcome.converged) fail_to_converge(outcome.iterations, outcome.error);
     };
     // The factors' fill grows with the square of the box's smallest cross-section.
     const std::size_t section = box.cells() / std::ranges::max(box.shape);

@@ -4,6 +4,7 @@
 #include <calor/kernels/conjugate_gradients.hpp>
 #include <calor/kernels/link_sweep.hpp>
 #include <calor/kernels/multigrid.hpp>
+#include <calor/kernels/undivided.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -36,8 +37,8 @@ struct BoxNetwork {
 class FastestRate {
  public:
   /// Stops as soon as the bound is below `enough`. It starts from the vector of the last call.
-  template <std::size_t Dim>
-  double bound(const BoxNetwork<Dim>& network, double enough) {
+  template <std::size_t Dim, class Share = Undivided>
+  double bound(const BoxNetwork<Dim>& network, double enough, const Share& share = {}) {
     const std::size_t size = network.capacity.size();
     x_.resize(size, 1);
     next_.resize(size);
@@ -47,25 +48,34 @@ class FastestRate {
     });
     double upper = infinity;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
-      const double lower = multiply(network, own_, 1, x_);
+      const double lower = multiply(network, own_, 1, x_, share);
       double ratio = 0;
-      for (std::size_t i = 0; i < size; ++i) ratio = std::max(ratio, next_[i] / x_[i]);
-      upper = std::min(upper, ratio * (1 + 16 * epsilon));
+      share.for_each_own(size, [&](std::size_t i) { ratio = std::max(ratio, next_[i] / x_[i]); });
+      upper = std::min(upper, share.largest(ratio) * (1 + 16 * epsilon));
       if (upper <= enough) return upper;
       if (upper <= 1.015 * lower) break;
-      const double scale = 1 / std::ranges::max(next_);
+      const double scale = 1 / largest_in(next_, share);
       for (std::size_t i = 0; i < size; ++i) x_[i] = std::max(scale * next_[i], 1e-100);
     }
-    return network.has_odd_ring ? std::min(upper, signed_estimate(network)) : upper;
+    return network.has_odd_ring ? std::min(upper, signed_estimate(network, share)) : upper;
   }
 
  private:
   static constexpr int most_iterations = 2000;
 
+  template <class Share>
+  static double largest_in(const Buffer<double>& values, const Share& share) {
+    double largest = 0;
+    share.for_each_own(values.size(),
+                       [&](std::size_t i) { largest = std::max(largest, magnitude(values[i])); });
+    return share.largest(largest);
+  }
+
   /// next = (own x + sign * inflow) / capacity. Returns the Rayleigh quotient.
-  template <std::size_t Dim>
+  template <std::size_t Dim, class Share>
   double multiply(const BoxNetwork<Dim>& network, const Buffer<double>& own, double sign,
-                  const Buffer<double>& x) {
+                  Buffer<double>& x, const Share& share) {
+    share.refresh(x.data());
     sweep_links(
         network.box, x.data(),
         [sign, own = own.data(), capacity = network.capacity.data(), out = next_.data()]<class P>(
@@ -75,29 +85,30 @@ class FastestRate {
         });
     double above = 0;
     double below = 0;
-    for (std::size_t i = 0; i < x.size(); ++i) {
+    share.for_each_own(x.size(), [&](std::size_t i) {
       above += network.capacity[i] * x[i] * next_[i];
       below += network.capacity[i] * x[i] * x[i];
-    }
-    return above / below;
+    });
+    above = share.sum(above);
+    return above / share.sum(below);
   }
 
   /// An odd ring has no such colouring, and the bound can be a third too high. After this many
   /// steps on the true matrix, modes 1 % below the fastest have lost a factor of 1e17 in energy to
   /// it.
-  template <std::size_t Dim>
-  double signed_estimate(const BoxNetwork<Dim>& network) {
+  template <std::size_t Dim, class Share>
+  double signed_estimate(const BoxNetwork<Dim>& network, const Share& share) {
     for (std::size_t i = 0; i < own_.size(); ++i) {
       own_[i] =
           std::sin(square(static_cast<double>(i % 100003) + 0.5)) / std::sqrt(network.capacity[i]);
     }
     double quotient = 0;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
-      quotient = multiply(network, network.ground, -1, own_);
+      quotient = multiply(network, network.ground, -1, own_, share);
       for (std::size_t i = 0; i < own_.size(); ++i)
         own_[i] = magnitude(next_[i]) < 1e-100 ? 0 : next_[i] / quotient;
       if (iteration % 16 != 0) continue;
-      const double scale = 1 / magnitude(std::ranges::max(own_, {}, magnitude));
+      const double scale = 1 / largest_in(own_, share);
       for (double& value : own_) value *= scale;
     }
     return 1.015 * quotient;

@@ -122,6 +122,12 @@ inline constexpr bool is_ends = false;
 template <class Low, class High>
 inline constexpr bool is_ends<Ends<Low, High>> = true;
 
+template <class Type>
+inline constexpr bool is_patch = false;
+
+template <std::size_t FaceDim, class Inside, class Elsewhere>
+inline constexpr bool is_patch<Patch<FaceDim, Inside, Elsewhere>> = true;
+
 /// What is known of a boundary, or of an axis's ends, from its type. A part is one that is no pair.
 struct BoundaryTraits {
   std::size_t parts = 0;
@@ -141,14 +147,11 @@ constexpr BoundaryTraits traits_of() {
     return traits_of<decltype(Type::low)>() + traits_of<decltype(Type::high)>();
   } else if constexpr (BoundaryPair<Type>) {
     return traits_of<decltype(Type::first)>() + traits_of<decltype(Type::second)>() +
-           BoundaryTraits{.has_patch = requires(Type patch){patch.low;
+           BoundaryTraits{.has_patch = is_patch<Type>};
+  } else {
+    return {.parts = 1, .inputs = DrivenBoundary<Type> ? 1 : 0, .radiates = is_radiation<Type>};
   }
-};
-}  // namespace detail
-else {
-  return {.parts = 1, .inputs = DrivenBoundary<Type> ? 1 : 0, .radiates = is_radiation<Type>};
 }
-}  // namespace calor
 
 /// Calls `visit(part, number)` for a boundary's parts, in the order in which they are written.
 template <Boundary Type, class Visit>

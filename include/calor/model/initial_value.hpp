@@ -53,6 +53,10 @@ template <class Type, std::size_t Dim>
 concept CellArray = XtensorArray<Type> || EigenArray<Type> || EigenTensor<Type> ||
                     NumberRange<Type> || is_nested_range<Type, Dim>();
 
+/// `SavedField`, which belongs to a later folder.
+template <class Type>
+concept SavedValue = requires { typename Type::ReadsItsOwnCells; };
+
 }  // namespace detail
 
 /// An array of another library is not one, even if its call operator takes a point as an index.
@@ -62,12 +66,12 @@ concept FunctionOfPlace = !requires(const Type& array) { array.size(); } &&
                             { function(point) } -> std::convertible_to<double>;
                           };
 
-/// A number, `f(Point<Dim>)`, or an array: xtensor, Eigen or plain. An array has the grid's shape,
-/// or is flat and in row-major order.
-/// A plant of streams has the shape (streams, cells), and also takes one number for each stream.
+/// A number, `f(Point<Dim>)`, a `SavedField`, or an array: xtensor, Eigen or plain. An array has
+/// the grid's shape, or is flat and in row-major order. A plant of streams has the shape (streams,
+/// cells), and also takes one number for each stream.
 template <class Type, class Model>
 concept InitialValue = Number<Type> || detail::CellArray<Type, detail::field_rank<Model>> ||
-                       FunctionOfPlace<Type, Model::dimension>;
+                       FunctionOfPlace<Type, Model::dimension> || detail::SavedValue<Type>;
 
 /// A state of a nonlinear model: a copy of anything that can be an initial value, and the time at
 /// which the inputs are read.
@@ -82,16 +86,23 @@ struct About {
 
 namespace detail {
 
-/// Fills a field from any `InitialValue`, checking its shape and every value.
+/// Fills a block of a field from any `InitialValue`, checking its shape and every value.
 template <class Real, class GridType>
 class InitialReader {
  public:
-  explicit InitialReader(const GridType& grid) : grid_{&grid}, cells_(grid.cells()) {}
+  InitialReader(const GridType& grid, const CellBlock<GridType::dimension>& block)
+      : grid_{&grid}, block_{block}, cells_(count_of(block.shape)) {}
 
+  /// Infinite unless the value that was read had a time.
+  [[nodiscard]] double saved_time() const { return saved_time_; }
+
+  /// Can be called once.
   template <class Initial>
-  Buffer<Real> read(const Initial& initial) && {
+  Buffer<Real> read(const Initial& initial) {
     if constexpr (Number<Initial>) {
-      while (next_ < cells_.size()) put(initial);
+      while (next_ < cells_.size()) keep(static_cast<double>(initial));
+    } else if constexpr (SavedValue<Initial>) {
+      saved_time_ = read_saved(initial, grid_->shape(), block_, [&](double value) { keep(value); });
     } else if constexpr (XtensorArray<Initial>) {
       read_xtensor(initial);
     } else if constexpr (EigenTensor<Initial>) {
@@ -103,10 +114,10 @@ class InitialReader {
     } else if constexpr (is_nested_range<Initial, dimension>()) {
       read_nested<0>(initial);
     } else {
-      for_each_index(grid_->shape(), [&](const CellIndex<dimension>& cell, std::size_t) {
+      for_each_in_block(block_, [&](const CellIndex<dimension>& cell) {
         const auto point = grid_->centre(cell);
-        put(call_checked([&] { return initial(point); },
-                         [&] { return Message{"the initial value at ", point}; }));
+        keep(call_checked([&] { return initial(point); },
+                          [&] { return Message{"the initial value at ", point}; }));
       });
     }
     return std::move(cells_);
@@ -115,20 +126,28 @@ class InitialReader {
  private:
   static constexpr std::size_t dimension = GridType::dimension;
 
-  template <class Value>
-  void put(const Value& number) {
-    const auto value = static_cast<double>(number);
+  /// Takes the block's next cell.
+  void keep(double value) {
     if (!fits<Real>(value)) {
+      auto cell = index_at(block_.shape, next_);
+      for (std::size_t axis = 0; axis < dimension; ++axis) cell[axis] += block_.first[axis];
       fail("the initial value must be finite in the field's precision, but is ", value, " in cell ",
-           next_);
+           flat_index(grid_->shape(), cell));
     }
     cells_[next_++] = static_cast<Real>(value);
+  }
+
+  /// Takes the whole grid's next cell.
+  template <class Value>
+  void put(const Value& number) {
+    if (cells_.size() == grid_->cells() || block_.contains(index_at(grid_->shape(), offered_++)))
+      keep(static_cast<double>(number));
   }
 
   template <class... Parts>
   [[noreturn]] void fail_shape(Parts... parts) const {
     fail("the initial array has the wrong shape: ", parts..., ", but the grid is ", grid_->shape(),
-         ", which is ", cells_.size(), " cells");
+         ", which is ", grid_->cells(), " cells");
   }
 
   template <class Count>
@@ -140,7 +159,7 @@ class InitialReader {
 
   template <class Count>
   void require_total(Count total) const {
-    if (static_cast<std::size_t>(total) != cells_.size()) fail_shape("it has ", total, " values");
+    if (static_cast<std::size_t>(total) != grid_->cells()) fail_shape("it has ", total, " values");
   }
 
   template <class Range>
@@ -149,7 +168,7 @@ class InitialReader {
     const bool is_by_stream = std::same_as<GridType, StreamLayout> && count == grid_->shape()[0];
     if (!is_by_stream) require_total(count);
     for (const auto& value : range) {
-      for (std::size_t copies = cells_.size() / count; copies > 0; --copies) put(value);
+      for (std::size_t copies = grid_->cells() / count; copies > 0; --copies) put(value);
     }
   }
 
@@ -210,13 +229,16 @@ class InitialReader {
   }
 
   const GridType* grid_;
+  CellBlock<dimension> block_;
   Buffer<Real> cells_;
   std::size_t next_ = 0;
+  std::size_t offered_ = 0;
+  double saved_time_ = infinity;
 };
 
 template <class Real, class GridType, class Initial>
 Buffer<Real> read_initial(const GridType& grid, const Initial& initial) {
-  return InitialReader<Real, GridType>{grid}.read(initial);
+  return InitialReader<Real, GridType>{grid, {{}, grid.shape()}}.read(initial);
 }
 
 }  // namespace detail

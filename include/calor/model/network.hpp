@@ -6,6 +6,7 @@
 #include <calor/model/face.hpp>
 #include <calor/model/grid.hpp>
 #include <calor/model/medium.hpp>
+#include <calor/model/window.hpp>
 
 #include <cstddef>
 #include <utility>
@@ -43,6 +44,7 @@ struct Frozen {
   [[nodiscard]] const GridType& grid() const { return model->grid(); }
   [[nodiscard]] const MediumType& material() const { return model->material(); }
   [[nodiscard]] const Sources& sources() const { return model->sources(); }
+  [[nodiscard]] decltype(auto) window() const { return window_of(*model); }
 
   template <std::size_t AxisNumber>
   [[nodiscard]] const auto& ends() const {

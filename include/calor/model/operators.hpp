@@ -76,13 +76,16 @@ std::array<LadderOperator, Model::dimension> axis_operators(const Model& model) 
 /// below, it allocates only the first time.
 template <class Model, class Real>
 void assemble_links(const Model& model, LinkedBox<Real, Model::dimension>& box) {
-  box.shape = model.grid().shape();
+  const auto& window = window_of(model);
+  box.shape = window.shape();
   for (std::size_t axis = 0; axis < Model::dimension; ++axis) {
     box.links[axis].resize(box.cells());
     if (box.shape[axis] == 1) continue;
     const Face high = face_of(axis, 1);
-    for_each_index(box.shape, [&](const CellOf<Model>& cell, std::size_t flat) {
-      if (touches_boundary(model, cell, high)) return;
+    const bool wraps = Model::periodic[axis] && window.reaches(high);
+    for_each_index(box.shape, [&](const CellOf<Model>& place, std::size_t flat) {
+      if (place[axis] + 1 == box.shape[axis] && !wraps) return;
+      const CellOf<Model> cell = window.cell_at(place);
       box.links[axis][flat] = narrow<Real>(
           model.grid().area(cell, high) * link_conductance(model, cell, high), "a conductance");
     });
@@ -91,8 +94,8 @@ void assemble_links(const Model& model, LinkedBox<Real, Model::dimension>& box) 
 
 template <class Model>
 void assemble_capacities(const Model& model, Buffer<double>& capacities) {
-  capacities.resize(model.grid().cells());
-  for_each_index(model.grid().shape(), [&](const CellOf<Model>& cell, std::size_t flat) {
+  capacities.resize(window_of(model).cells());
+  for_each_cell(model, [&](const CellOf<Model>& cell, std::size_t flat) {
     capacities[flat] = heat_capacity(model, cell);
   });
 }
@@ -110,8 +113,8 @@ void assemble(const Model& model, BoxNetwork<Model::dimension>& network) {
           network.has_odd_ring || (shape[side / 2] > 1 && shape[side / 2] % 2 == 1);
       continue;
     }
-    for_each_cell_on(shape, face, [&](const CellOf<Model>& cell, std::size_t) {
-      network.ground[flat_index(shape, cell)] += conductance_toward(model, cell, face);
+    for_each_face_cell(model, face, [&](const CellOf<Model>& cell, std::size_t, std::size_t flat) {
+      network.ground[flat] += conductance_toward(model, cell, face);
     });
   }
 }

@@ -6,6 +6,7 @@
 #include <calor/core/tuples.hpp>
 #include <calor/model/grid.hpp>
 #include <calor/model/layers.hpp>
+#include <calor/model/window.hpp>
 
 #include <array>
 #include <concepts>
@@ -157,7 +158,7 @@ void for_each_source(const Model& model, double time, const Visit& visit) {
   if constexpr (source_count<Model> > 0) {
     const auto& grid = model.grid();
     const auto shared = shared_source_values(model, time);
-    for_each_index(grid.shape(), [&](const CellIndex<Model::dimension>& cell, std::size_t flat) {
+    for_each_cell(model, [&](const CellIndex<Model::dimension>& cell, std::size_t flat) {
       double sum = 0;
       for_each_source_term(model, [&](const auto& term, std::size_t number) {
         const double share = heated_share(grid, term, cell);
@@ -178,21 +179,20 @@ void for_each_source_power(const Model& model, double time, const Visit& visit) 
   const auto& grid = model.grid();
   [[maybe_unused]] const auto shared = shared_source_values(model, time);
   for_each_source_term(model, [&]<class Term>(const Term& term, std::size_t number) {
-    const auto whole = grid.shape();
-    CellIndex<Model::dimension> corner{};
-    auto shape = whole;
+    const auto& window = window_of(model);
+    CellBlock<Model::dimension> heated{{}, grid.shape()};
     if constexpr (!is_everywhere<Term>) {
-      for (std::size_t axis = 0; axis < shape.size(); ++axis) {
-        corner[axis] = grid.axis(axis).cell_at(term.low[axis]);
-        shape[axis] = grid.axis(axis).cell_at(term.high[axis]) + 1 - corner[axis];
+      for (std::size_t axis = 0; axis < Model::dimension; ++axis) {
+        heated.first[axis] = grid.axis(axis).cell_at(term.low[axis]);
+        heated.shape[axis] = grid.axis(axis).cell_at(term.high[axis]) + 1 - heated.first[axis];
       }
     }
-    for_each_index(shape, [&](CellIndex<Model::dimension> cell, std::size_t) {
-      for (std::size_t axis = 0; axis < cell.size(); ++axis) cell[axis] += corner[axis];
+    for_each_in_block(window.places_of(heated), [&](const CellIndex<Model::dimension>& place) {
+      const auto cell = window.cell_at(place);
       const double volume = grid.volume(cell) * heated_share(grid, term, cell);
       if (volume == 0) return;
       const bool is_shared = SameEverywhere<decltype(term.value)>;
-      visit(flat_index(whole, cell),
+      visit(flat_index(window.shape(), place),
             volume * (is_shared ? shared[number]
                                 : evaluate(term.value, time, grid.centre(cell), "the source")));
     });

@@ -60,7 +60,7 @@ constexpr Ties<traits_of<Type>().parts> ties_of(const Site<GridType>& site, cons
   } else {
     const auto first = ties_of(site, boundary.first, values);
     const auto second = ties_of(site, boundary.second, values + first.gains.size());
-    if constexpr (requires { boundary.low; }) {
+    if constexpr (is_patch<Type>) {
       static_assert(std::tuple_size_v<decltype(boundary.low)> + 1 == GridType::dimension,
                     "calor: the corners of a Patch have one coordinate less than the body");
       double share = 1;
@@ -196,41 +196,41 @@ struct Exchange {
   }
 };
 
-/// Calls `visit(cell, number, exchange)` for each cell on a face. A value that is the same
+/// Calls `visit(cell, number, flat, exchange)` for each cell on a face. A value that is the same
 /// everywhere is evaluated once.
 template <class Model, Boundary Type, class Visit>
 void for_each_exchange_on(const Model& model, Face face, const Type& boundary, double time,
                           const Visit& visit) {
   std::array<double, traits_of<Type>().parts> values{};
-  for_each_cell_on(model.grid().shape(), face, [&](const CellOf<Model>& cell, std::size_t number) {
-    const auto ties = ties_at(model, cell, face, boundary);
-    Exchange exchange{0, ties.conductance};
-    for_each_part(boundary, [&]<class Part>(const Part& part, std::size_t i) {
-      if constexpr (DrivenBoundary<Part>) {
-        if (SameEverywhere<decltype(part.value)> ? number == 0 : ties.gains[i] != 0) {
-          values[i] =
-              part_value(model, part, i, face, time,
-                         input_point(model, model.grid().centre(cell), face, ties.offsets[i]));
-        }
-        exchange.drive += ties.gains[i] * values[i];
-      }
-    });
-    visit(cell, number, exchange);
-  });
+  for_each_face_cell(
+      model, face, [&](const CellOf<Model>& cell, std::size_t number, std::size_t flat) {
+        const auto ties = ties_at(model, cell, face, boundary);
+        Exchange exchange{0, ties.conductance};
+        for_each_part(boundary, [&]<class Part>(const Part& part, std::size_t i) {
+          if constexpr (DrivenBoundary<Part>) {
+            if (SameEverywhere<decltype(part.value)> ? number == 0 : ties.gains[i] != 0) {
+              values[i] =
+                  part_value(model, part, i, face, time,
+                             input_point(model, model.grid().centre(cell), face, ties.offsets[i]));
+            }
+            exchange.drive += ties.gains[i] * values[i];
+          }
+        });
+        visit(cell, number, flat, exchange);
+      });
 }
 
 /// Calls `visit(face, flat index, exchange)` for each cell of each face, in W and W/K.
 template <class Model, class Visit>
 void for_each_exchange(const Model& model, double time, const Visit& visit) {
-  const auto shape = model.grid().shape();
   for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
     if constexpr (!std::same_as<Type, Insulated>) {
-      for_each_exchange_on(model, face, boundary, time,
-                           [&](const CellOf<Model>& cell, std::size_t, const Exchange& exchange) {
-                             const double area = model.grid().area(cell, face);
-                             visit(face, flat_index(shape, cell),
-                                   Exchange{area * exchange.drive, area * exchange.conductance});
-                           });
+      for_each_exchange_on(
+          model, face, boundary, time,
+          [&](const CellOf<Model>& cell, std::size_t, std::size_t flat, const Exchange& exchange) {
+            const double area = model.grid().area(cell, face);
+            visit(face, flat, Exchange{area * exchange.drive, area * exchange.conductance});
+          });
     }
   });
 }

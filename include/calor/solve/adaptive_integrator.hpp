@@ -58,9 +58,13 @@ class AdaptiveIntegrator : Integrator<Scheme, Model, Real> {
 
  private:
   void note_range() {
-    const auto [low, high] = std::ranges::minmax(field());
-    coldest_ = std::min(coldest_, static_cast<double>(low));
-    hottest_ = std::max(hottest_, static_cast<double>(high));
+    const auto& window = window_of(model());
+    window.for_each_own(field().size(), [&](std::size_t i) {
+      coldest_ = std::min(coldest_, static_cast<double>(field()[i]));
+      hottest_ = std::max(hottest_, static_cast<double>(field()[i]));
+    });
+    coldest_ = -window.largest(-coldest_);
+    hottest_ = window.largest(hottest_);
   }
 
   void take_step(double stop) {
@@ -121,13 +125,16 @@ class AdaptiveIntegrator : Integrator<Scheme, Model, Real> {
     double gap = 0;
     double change = 0;
     double bend = 0;
-    for (std::size_t i = 0; i < whole_.size(); ++i) {
-      if (!is_finite(static_cast<double>(field()[i] - whole_[i]))) return infinity;
+    const auto& window = window_of(model());
+    window.for_each_own(whole_.size(), [&](std::size_t i) {
+      if (!is_finite(static_cast<double>(field()[i] - whole_[i]))) gap = infinity;
       bend = std::max(
           bend, static_cast<double>(std::abs(halfway_[i] - (start_.field[i] + field()[i]) / 2)));
       gap = std::max(gap, static_cast<double>(std::abs(field()[i] - whole_[i])));
       change = std::max(change, static_cast<double>(std::abs(field()[i] - start_.field[i])));
-    }
+    });
+    for (double* largest : {&gap, &change, &bend}) *largest = window.largest(*largest);
+    if (gap == infinity) return infinity;
     const double rounding = static_cast<double>(std::numeric_limits<Real>::epsilon()) *
                             (std::max(-coldest_, hottest_) + change);
     if (tolerance_ < 16 * rounding) return infinity;

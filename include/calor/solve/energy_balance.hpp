@@ -44,8 +44,9 @@ struct Supply {
 template <class Model, class Real>
 double stored_energy(const Model& model, const Real* cells, Enthalpy& enthalpy) {
   AccurateSum sum;
-  for_each_index(model.grid().shape(), [&](const CellOf<Model>& cell, std::size_t flat) {
-    sum.add(enthalpy.of(model, cell, static_cast<double>(cells[flat])));
+  for_each_cell(model, [&](const CellOf<Model>& cell, std::size_t flat) {
+    if (window_of(model).owns(flat))
+      sum.add(enthalpy.of(model, cell, static_cast<double>(cells[flat])));
   });
   return sum.value();
 }
@@ -54,10 +55,12 @@ template <class Model, class Real>
 Supply power_on(const Model& view, const Real* cells, double time) {
   AccurateSum faces;
   for_each_exchange(view, time, [&](Face, std::size_t cell, const Exchange& exchange) {
-    faces.add(exchange.flux(cells[cell]));
+    if (window_of(view).owns(cell)) faces.add(exchange.flux(cells[cell]));
   });
   AccurateSum source;
-  for_each_source_power(view, time, [&](std::size_t, double watts) { source.add(watts); });
+  for_each_source_power(view, time, [&](std::size_t cell, double watts) {
+    if (window_of(view).owns(cell)) source.add(watts);
+  });
   return {faces.value(), source.value()};
 }
 
@@ -73,12 +76,13 @@ void require_tied(const Model& view, double time, const Real* any_field) {
   for_each_exchange(view, time, [&](Face, std::size_t, const Exchange& exchange) {
     is_tied = is_tied || exchange.conductance > 0;
   });
-  if (is_tied) return;
+  if (window_of(view).largest(is_tied ? 1 : 0) > 0) return;
   const Supply power = power_on(view, any_field, time);
   fail(
       "this body has no unique steady state: no face ties it to a temperature, and the net heat "
       "flow into it is ",
-      power.faces + power.source, ". Give a face a Temperature or a Convection, or run a Stepper");
+      window_of(view).sum(power.faces + power.source),
+      ". Give a face a Temperature or a Convection, or run a Stepper");
 }
 
 template <StreamModel Plant, class Real>

@@ -16,12 +16,15 @@
 
 namespace calor::detail {
 
+template <class Model, class Real>
+using LinearStages =
+    std::conditional_t<UniformBox<Model>, StencilStages<Model, Real>, LinkedStages<Model, Real>>;
+
 /// What takes a model's explicit stages, and what takes its implicit ones and settles it.
 template <class Model, class Real>
 struct Engines {
-  using LinearExplicit =
-      std::conditional_t<UniformBox<Model>, StencilStages<Model, Real>, LinkedStages<Model, Real>>;
-  using Explicit = std::conditional_t<Model::is_linear, LinearExplicit, NetworkStages<Model, Real>>;
+  using Explicit =
+      std::conditional_t<Model::is_linear, LinearStages<Model, Real>, NetworkStages<Model, Real>>;
   using Implicit =
       std::conditional_t<Separable<Model>, ImplicitStages<Model, Real>, NetworkStages<Model, Real>>;
 };

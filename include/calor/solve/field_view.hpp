@@ -7,11 +7,13 @@
 #include <iterator>
 #include <memory>
 
-// The only place that includes xtensor, whose headers moved in release 0.26.
+// The only place that names xtensor's headers, which moved in release 0.26.
 #if __has_include(<xtensor/containers/xtensor.hpp>)
 #include <xtensor/containers/xtensor.hpp>
+#define CALOR_XTENSOR_VIEWS <xtensor/views/xview.hpp>
 #else
 #include <xtensor/xtensor.hpp>
+#define CALOR_XTENSOR_VIEWS <xtensor/xview.hpp>
 #endif
 
 namespace calor::detail {

@@ -170,9 +170,7 @@ class Integrator {
         count -= loaded;
         clock_.tick(loaded, count == 0 ? end : clock_.after(loaded));
       }};
-      for (; loaded < wanted; ++loaded) {
-        explicit_.load(model_, loaded, clock_.after(loaded), fields_[1].data());
-      }
+      explicit_.load_steps(model_, clock_, wanted, loaded, fields_[1].data());
     }
   }
 

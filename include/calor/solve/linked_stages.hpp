@@ -17,9 +17,9 @@ template <class Model, class Real>
 class LinkedStages {
  public:
   LinkedStages(const Model& model, bool /*chains_steps*/)
-      : inverse_capacity_(model.grid().cells()) {
+      : inverse_capacity_(window_of(model).cells()) {
     assemble_links(model, box_);
-    for_each_index(box_.shape, [&](const CellOf<Model>& cell, std::size_t flat) {
+    for_each_cell(model, [&](const CellOf<Model>& cell, std::size_t flat) {
       inverse_capacity_[flat] = narrow<Real>(1 / heat_capacity(model, cell), "a heat capacity");
     });
   }
@@ -38,16 +38,17 @@ class LinkedStages {
                     const P per_watt = P::filled(rate) * P::load(scale + i);
                     P::load(base + i).plus_product(per_watt, inflow).store(out + i);
                   });
-      const auto add = [&](std::size_t cell, double watts, const char* input) {
-        out[cell] +=
-            narrow<Real>(term.rate * watts * static_cast<double>(inverse_capacity_[cell]), input);
+      const auto rise = [&](std::size_t cell, double watts) {
+        return term.rate * watts * static_cast<double>(inverse_capacity_[cell]);
       };
-      for_each_exchange(model, term.time,
-                        [&](Face face, std::size_t cell, const Exchange& exchange) {
-                          add(cell, exchange.flux(term.field[cell]), value_name(face));
-                        });
+      // Only the inputs are checked, so constant ones fail at the first step or never.
+      for_each_exchange(
+          model, term.time, [&](Face face, std::size_t cell, const Exchange& exchange) {
+            narrow<Real>(rise(cell, exchange.drive), value_name(face));
+            out[cell] += static_cast<Real>(rise(cell, exchange.flux(term.field[cell])));
+          });
       for_each_source_power(model, term.time, [&](std::size_t cell, double watts) {
-        add(cell, watts, "the source");
+        out[cell] += narrow<Real>(rise(cell, watts), "the source");
       });
     }
   }

@@ -33,6 +33,14 @@ double measure_on(const View& view, const Type& probe) {
   return measurement.sum.value();
 }
 
+inline double require_finite_reading(double value, double time) {
+  if (!is_finite(value)) {
+    fail("a probe reads ", value, " at t = ", time,
+         ": the field has overflowed, through an unstable step or an enormous input");
+  }
+  return value;
+}
+
 template <class Model, class Real, Probe Type>
 double measure(const Model& model, const Real* cells, double time, const Type& probe) {
   double value = 0;
@@ -43,11 +51,7 @@ double measure(const Model& model, const Real* cells, double time, const Type& p
   } else {
     value = measure_on(frozen(model, cells, time), probe);
   }
-  if (!is_finite(value)) {
-    fail("a probe reads ", value, " at t = ", time,
-         ": the field has overflowed, through an unstable step or an enormous input");
-  }
-  return value;
+  return require_finite_reading(value, time);
 }
 
 }  // namespace calor::detail

@@ -32,11 +32,11 @@ void check_state(const Model& model, const Real* cells, double time) {
 /// Stages and the steady state of any body, in enthalpy: dH/dt = P(t, T), the power into each cell.
 /// Work is in double. A linear body's network is assembled once, and a nonlinear one's at each
 /// field.
-template <class Model, class Real>
+template <class Model, class Real, class Solver = NetworkSolver<Model::dimension>>
 class NetworkStages {
  public:
-  explicit NetworkStages(const Model& model, bool /*chains_steps*/ = false)
-      : field_(model.grid().cells()), power_(field_.size()) {
+  explicit NetworkStages(const Model& model, bool /*chains_steps*/ = false, Solver solver = {})
+      : solver_{std::move(solver)}, field_(window_of(model).cells()), power_(field_.size()) {
     if constexpr (Model::is_linear) assemble_links(model, network_.box);
   }
 
@@ -73,11 +73,6 @@ class NetworkStages {
  private:
   static constexpr bool varies = is_variable<typename Model::MediumType>;
 
-  template <class Visit>
-  static void for_each_cell(const Model& model, const Visit& visit) {
-    for_each_index(model.grid().shape(), visit);
-  }
-
   void store(const Model& model, double time, Real* out) const {
     std::ranges::transform(field_, out, [](double value) { return static_cast<Real>(value); });
     if constexpr (!Model::is_linear) check_state(model, out, time);
@@ -95,7 +90,7 @@ class NetworkStages {
       for_each_part(boundary, [&]<class Part>(const Part& part, std::size_t number) {
         Tie tie{.conductance = 1};
         if constexpr (BoundaryRule<Part>) tie = part.tie({1, 1});
-        for_each_cell_on(model.grid().shape(), face, [&](const CellOf<Model>& cell, std::size_t) {
+        for_each_face_cell(model, face, [&](const CellOf<Model>& cell, std::size_t, std::size_t) {
           const double value = part_value(model, part, number, face, time,
                                           input_point(model, model.grid().centre(cell), face, 0));
           if constexpr (is_radiation<Part>)
@@ -107,7 +102,8 @@ class NetworkStages {
         });
       });
     });
-    const double mean = count > 0 ? sum / count : 0;
+    count = window_of(model).sum(count);
+    const double mean = count > 0 ? window_of(model).sum(sum) / count : 0;
     if (radiating_area == 0) return mean;
     for_each_source_power(model, time, [&](std::size_t, double watts) { heat += std::abs(watts); });
     return std::max(mean, std::pow(heat / (stefan_boltzmann * radiating_area), 0.25));
@@ -116,6 +112,7 @@ class NetworkStages {
   /// Sets `power_`, and the ties in `network_.ground`, at `field_` with the conductivities of
   /// `lagged`.
   void find_power(const Model& model, double time, const Buffer<double>& lagged) {
+    window_of(model).refresh(field_.data());
     auto view = frozen(model, field_.data(), time);
     view.property_cells = lagged.data();
     if (varies || network_.box.links[0].empty()) assemble_links(view, network_.box);
@@ -277,7 +274,7 @@ class NetworkStages {
   }
 
   BoxNetwork<Model::dimension> network_;
-  NetworkSolver<Model::dimension> solver_;
+  Solver solver_;
   Enthalpy enthalpy_;
   Buffer<double> field_;
   Buffer<double> power_;

@@ -8,7 +8,7 @@
 // Options follow a stepper's initial value, in any order.
 namespace calor {
 
-/// The time of the initial value, in s. The default is 0.
+/// The time of the initial value, in s. The default is 0, or the time of a `SavedField`.
 struct StartTime {
   constexpr explicit StartTime(double time)
       : seconds{detail::require_finite(time, "the start time (s)")} {}

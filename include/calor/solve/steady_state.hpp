@@ -28,6 +28,9 @@ class SteadyState {
     }
   }
 
+  /// The time at which the inputs were read, in s.
+  [[nodiscard]] double time() const { return time_; }
+
   [[nodiscard]] const Model& model() const { return model_; }
 
   /// A read-only xtensor view of the cells; from a temporary, a copy.

@@ -5,6 +5,7 @@
 #include <calor/kernels/stencil_sweep.hpp>
 #include <calor/model/operators.hpp>
 #include <calor/model/sources.hpp>
+#include <calor/solve/clock.hpp>
 #include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
@@ -21,18 +22,17 @@ class StencilStages {
  public:
   /// `chains_steps` prepares for several forward steps in one pass.
   StencilStages(const Model& model, bool chains_steps)
-      : sweep_{model.grid().shape(), tiling_for(model, chains_steps)}, steps_(sweep_.depth()) {
+      : sweep_{window_of(model).shape(), tiling_for(model, chains_steps)}, steps_(sweep_.depth()) {
     const auto axes = axis_operators(model);
-    stencil_.shape = model.grid().shape();
+    stencil_.shape = window_of(model).shape();
     stencil_.periodic = Model::periodic;
     for (std::size_t axis = 0; axis < dimension; ++axis) {
       rates_[axis] = axes[axis].scale;
       stencil_.leak[2 * axis] = static_cast<Real>(axes[axis].modes.low_leak);
       stencil_.leak[2 * axis + 1] = static_cast<Real>(axes[axis].modes.high_leak);
     }
-    for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
-      if constexpr (traits_of<Type>().inputs > 0) prepare_face(model, face, boundary);
-    });
+    for_each_driven_face(
+        model, [&](Face face, const auto& boundary) { prepare_face(model, face, boundary); });
   }
 
   /// The most steps that one `sweep` takes.
@@ -48,24 +48,10 @@ class StencilStages {
     keep_ = keep;
   }
 
-  /// Reads the inputs of one of the coming steps. All of the user's code runs here, before any
-  /// field changes. A source that varies in space is written to `out`, where the sweep adds to it.
-  template <Write Mode = Write::replace>
-  void load(const Model& model, std::size_t level, double time, Real* out) {
-    for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
-      if constexpr (traits_of<Type>().inputs > 0) load_face(model, face, boundary, level, time);
-    });
-    if constexpr (source_count<Model> > 0) {
-      const double scale = step_ / model.material().volumetric_heat_capacity();
-      if constexpr (has_uniform_source<Model>) {
-        steps_[level].source = narrow<Real>(scale * uniform_source(model, time), "the source");
-      } else {
-        for_each_source(model, time, [&](const auto&, std::size_t flat, double value) {
-          const Real rise = narrow<Real>(scale * value, "the source");
-          out[flat] = Mode == Write::add ? out[flat] + rise : rise;
-        });
-      }
-    }
+  /// Reads the inputs of the next `wanted` steps, and counts in `loaded` those that succeed.
+  void load_steps(const Model& model, const Clock& clock, std::size_t wanted, std::size_t& loaded,
+                  Real* out) {
+    for (; loaded < wanted; ++loaded) load<Write::replace>(model, loaded, clock.after(loaded), out);
   }
 
   /// Takes the first `count` loaded steps.
@@ -77,7 +63,7 @@ class StencilStages {
 
   template <std::size_t Terms>
   void stage(const Model& model, const std::array<StageTerm<Real>, Terms>& terms, Real* out) {
-    write_values(terms, out, model.grid().cells());
+    write_values(terms, out, count_of(stencil_.shape));
     for (const StageTerm<Real>& term : terms) {
       if (term.rate == 0) continue;
       set_update(term.rate, 0);
@@ -93,23 +79,52 @@ class StencilStages {
   static constexpr bool is_by_cell =
       traits_of<Type>().inputs > 0 && !requires { requires SameEverywhere<decltype(Type::value)>; };
 
+  template <class Visit>
+  static void for_each_driven_face(const Model& model, const Visit& visit) {
+    for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
+      if constexpr (traits_of<Type>().inputs > 0) {
+        if (window_of(model).reaches(face)) visit(face, boundary);
+      }
+    });
+  }
+
+  /// All of the user's code runs here, before any field changes. A source that varies in space is
+  /// written to `out`, where the sweep adds to it.
+  template <Write Mode>
+  void load(const Model& model, std::size_t level, double time, Real* out) {
+    for_each_driven_face(model, [&](Face face, const auto& boundary) {
+      load_face(model, face, boundary, level, time);
+    });
+    if constexpr (source_count<Model> > 0) {
+      const double scale = step_ / model.material().volumetric_heat_capacity();
+      if constexpr (has_uniform_source<Model>) {
+        steps_[level].source = narrow<Real>(scale * uniform_source(model, time), "the source");
+      } else {
+        for_each_source(model, time, [&](const auto&, std::size_t flat, double value) {
+          const Real rise = narrow<Real>(scale * value, "the source");
+          out[flat] = Mode == Write::add ? out[flat] + rise : rise;
+        });
+      }
+    }
+  }
+
   /// A face whose value varies in space keeps it for every step of a pass, so it counts as scratch.
   static Tiling tiling_for(const Model& model, bool chains_steps) {
-    Tiling tiling = choose_tiling(model.grid().shape(), sizeof(Real), Model::periodic.back());
+    const auto shape = window_of(model).shape();
+    Tiling tiling = choose_tiling(shape, sizeof(Real), Model::periodic.back());
     std::size_t face_cells = 0;
-    for_each_boundary(model, [&]<class Type>(Face face, const Type&) {
+    for_each_driven_face(model, [&]<class Type>(Face face, const Type&) {
       if (is_by_cell<Type>) face_cells += cells_on(model, face);
     });
     if (face_cells > 0) {
-      tiling.depth =
-          std::clamp<std::size_t>(model.grid().cells() / (8 * face_cells), 1, tiling.depth);
+      tiling.depth = std::clamp<std::size_t>(count_of(shape) / (8 * face_cells), 1, tiling.depth);
     }
     if (!chains_steps || !has_uniform_source<Model>) tiling.depth = 1;
     return tiling;
   }
 
   static std::size_t cells_on(const Model& model, Face face) {
-    return model.grid().cells() / model.grid().axis(axis_of(face)).cells();
+    return window_of(model).cells() / window_of(model).shape()[axis_of(face)];
   }
 
   /// A ghost cell is one link away, so a flux q through the face puts it q / link above the cell.
@@ -139,10 +154,11 @@ class StencilStages {
     };
     if constexpr (is_by_cell<Type>) {
       Real* values = &face_values_[number][level * cells_on(model, face)];
-      for_each_exchange_on(model, face, boundary, time,
-                           [&](const auto&, std::size_t cell, const Exchange& exchange) {
-                             values[cell] = scaled(exchange.drive);
-                           });
+      for_each_exchange_on(
+          model, face, boundary, time,
+          [&](const auto&, std::size_t cell, std::size_t, const Exchange& exchange) {
+            values[cell] = scaled(exchange.drive);
+          });
       forcing.by_cell = values;
     } else if constexpr (!Number<decltype(boundary.value)>) {
       forcing.uniform = scaled(part_value(model, boundary, 0, face, time, {}));

@@ -14,6 +14,7 @@
 #include <calor/solve/measure.hpp>
 #include <calor/solve/observers.hpp>
 #include <calor/solve/options.hpp>
+#include <calor/solve/start.hpp>
 
 #include <algorithm>
 #include <concepts>
@@ -53,16 +54,10 @@ class Stepper {
   template <InitialValue<Model> Initial, StepperOption... Options>
   Stepper(Scheme /*scheme*/, const Model& model, Control control, const Initial& initial,
           const Options&... options)
-      : integrator_{model,
-                    control,
-                    detail::read_initial<Real>(detail::layout_of(model), initial),
-                    {.start = detail::option_or(StartTime{0}, options...).seconds,
-                     .tracks_energy = detail::count_option<TrackEnergy, Options...> > 0,
-                     .checks_limit = detail::count_option<AllowUnstable, Options...> == 0}} {
-    using Other = std::conditional_t<std::same_as<Real, float>, double, float>;
-    static_assert(detail::count_option<Precision<Other>, Options...> == 0,
-                  "calor: the Precision option contradicts the stepper's type");
-  }
+      : Stepper{
+            model, control,
+            detail::start_of<Real>(detail::layout_of(model), {{}, detail::layout_of(model).shape()},
+                                   initial, options...)} {}
 
   void step() { integrator_.advance(1); }
 
@@ -106,6 +101,9 @@ class Stepper {
   [[nodiscard]] EnergyBalance energy_balance() const { return integrator_.energy_balance(); }
 
  private:
+  Stepper(const Model& model, Control control, detail::Start<Real> start)
+      : integrator_{model, control, std::move(start.cells), start.settings} {}
+
   typename detail::IntegratorFor<Scheme, Model, Real, Control>::Type integrator_;
 };
 

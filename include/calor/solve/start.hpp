@@ -1,0 +1,44 @@
+#pragma once
+
+#include <calor/kernels/buffer.hpp>
+#include <calor/model/initial_value.hpp>
+#include <calor/solve/fixed_steps.hpp>
+#include <calor/solve/options.hpp>
+
+#include <concepts>
+#include <type_traits>
+#include <utility>
+
+namespace calor::detail {
+
+/// What a stepper's initial value and options come to.
+template <class Real>
+struct Start {
+  Buffer<Real> cells;
+  RunSettings settings;
+};
+
+/// Reads only the cells of `block`.
+template <class Real, class Layout, class Initial, class... Options>
+Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& block,
+                     const Initial& initial, const Options&... options) {
+  using Other = std::conditional_t<std::same_as<Real, float>, double, float>;
+  static_assert(count_option<Precision<Other>, Options...> == 0,
+                "calor: the Precision option contradicts the stepper's type");
+  InitialReader<Real, Layout> reader{layout, block};
+  Buffer<Real> cells = reader.read(initial);
+  double time = option_or(StartTime{0}, options...).seconds;
+  if constexpr (SavedValue<Initial> && count_option<StartTime, Options...> == 0) {
+    if (!is_finite(reader.saved_time())) {
+      fail("\"", initial.path().string().c_str(),
+           "\" holds a field but not its time; give the time by StartTime{seconds}");
+    }
+    time = reader.saved_time();
+  }
+  return {std::move(cells),
+          {.start = time,
+           .tracks_energy = count_option<TrackEnergy, Options...> > 0,
+           .checks_limit = count_option<AllowUnstable, Options...> == 0}};
+}
+
+}  // namespace calor::detail
