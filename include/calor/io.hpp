@@ -1,7 +1,11 @@
 #pragma once
 
-// Files for other tools.
+// Results and systems as files for other tools.
 
 #include <calor/io/cpp_header.hpp>
+#include <calor/io/field_files.hpp>
+#include <calor/io/probe_history.hpp>
+#include <calor/io/saved_field.hpp>
 #include <calor/io/scripts.hpp>
 #include <calor/io/spice.hpp>
+#include <calor/io/vtk_series.hpp>

@@ -2,10 +2,7 @@
 
 #include <calor/io.hpp>
 
-#include <sys/resource.h>
-
-#include <csignal>
-
+#include "support/full_disk.hpp"
 #include "support/scratch.hpp"
 #include "support/systems.hpp"
 
@@ -36,21 +33,8 @@ TEST_CASE("a bad path or a full disk is an error, and the old file stays whole")
   save_matlab(file, paper_bar(2));
   const std::string good = contents_of(file);
 
-  // A limit on this process's file size stands in for the full disk.
-  rlimit before{};
-  getrlimit(RLIMIT_FSIZE, &before);
-  const rlimit tight{1000, before.rlim_max};
-  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  setrlimit(RLIMIT_FSIZE, &tight);
-  std::string message;
-  try {
-    save_matlab(file, paper_bar(100));
-  } catch (const Error& error) {
-    message = error.what();
-  }
-  setrlimit(RLIMIT_FSIZE, &before);
-  static_cast<void>(std::signal(SIGXFSZ, handler));
-  check_message(message, {"cannot write", "model.m"});
+  check_message(error_on_full_disk(1000, [&] { save_matlab(file, paper_bar(100)); }),
+                {"cannot write", "model.m"});
   CHECK(contents_of(file) == good);
   CHECK(folder.entries() == 1);
 }

@@ -4,6 +4,7 @@
 #include <fstream>
 #include <iterator>
 #include <random>
+#include <sstream>
 #include <string>
 
 namespace test {
@@ -24,10 +25,9 @@ struct ScratchFolder {
 };
 
 inline std::string contents_of(const std::filesystem::path& path) {
-  std::ifstream file{path, std::ios::binary};
-  std::string text;
-  std::getline(file, text, '\0');
-  return text;
+  std::ostringstream text;
+  text << std::ifstream{path, std::ios::binary}.rdbuf();
+  return text.str();
 }
 
 }  // namespace test

@@ -4,7 +4,7 @@
 option(CALOR_REQUIRE_TOOLS "Fail to configure if a tool that a test needs is missing" OFF)
 set(files ${CMAKE_CURRENT_BINARY_DIR}/files)
 
-add_test(NAME tools.write COMMAND calor_tests "--test-case=files for the real tools")
+add_test(NAME tools.write COMMAND calor_tests "--test-case=files for the real tools*")
 set_tests_properties(tools.write PROPERTIES ENVIRONMENT CALOR_TOOL_FILES=${files}
                      FIXTURES_SETUP tool_files)
 
@@ -14,8 +14,8 @@ find_program(CALOR_OCTAVE octave-cli)
 find_program(CALOR_NGSPICE ngspice)
 find_program(CALOR_CORTEX_COMPILER arm-none-eabi-g++)
 
-# add_tool_test(<name> <tool> <command that succeeds if the tool is usable>...)
-function(add_tool_test name tool)
+# add_tool_test(<script> <name> <tool> <command that succeeds if the tool is usable>...)
+function(add_tool_test script name tool)
   execute_process(COMMAND ${ARGN} RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   execute_process(COMMAND ${CALOR_PYTHON} -c "import numpy" RESULT_VARIABLE no_numpy ERROR_QUIET)
   if(NOT failed EQUAL 0 OR NOT no_numpy EQUAL 0)
@@ -25,13 +25,15 @@ function(add_tool_test name tool)
     message(NOTICE "Leaving out the test tools.${name}, which lacks its tool or NumPy")
     return()
   endif()
-  add_test(NAME tools.${name} COMMAND ${CALOR_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/check.py
+  add_test(NAME tools.${name} COMMAND ${CALOR_PYTHON} -B ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/${script}
                                       ${name} ${tool} ${files} ${PROJECT_SOURCE_DIR})
   set_tests_properties(tools.${name} PROPERTIES FIXTURES_REQUIRED tool_files)
 endfunction()
 
-add_tool_test(scipy ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import scipy.signal")
-add_tool_test(octave ${CALOR_OCTAVE} ${CALOR_OCTAVE} --eval "pkg load control")
-add_tool_test(ngspice ${CALOR_NGSPICE} ${CALOR_NGSPICE} --version)
-add_tool_test(header ${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER} --version)
-add_tool_test(cortex ${CALOR_CORTEX_COMPILER} ${CALOR_CORTEX_COMPILER} --version)
+add_tool_test(check.py scipy ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import scipy.signal")
+add_tool_test(results.py numpy ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import numpy")
+add_tool_test(results.py vtk ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import vtkmodules.vtkIOXML")
+add_tool_test(check.py octave ${CALOR_OCTAVE} ${CALOR_OCTAVE} --eval "pkg load control")
+add_tool_test(check.py ngspice ${CALOR_NGSPICE} ${CALOR_NGSPICE} --version)
+add_tool_test(check.py header ${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER} --version)
+add_tool_test(check.py cortex ${CALOR_CORTEX_COMPILER} ${CALOR_CORTEX_COMPILER} --version)

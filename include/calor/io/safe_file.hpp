@@ -49,12 +49,21 @@ class SafeFile {
       abandon(std::strerror(errno));
   }
 
-  void commit() {
+  /// Where the bytes are until `commit`.
+  [[nodiscard]] const std::string& draft() const { return draft_; }
+
+  /// Puts the draft on the disk, which is where a full one shows.
+  void close() {
+    if (file_ == nullptr) return;
     if (std::fflush(file_) != 0) abandon(std::strerror(errno));
 #if __has_include(<unistd.h>)
     if (fsync(fileno(file_)) != 0 && errno != EINVAL) abandon(std::strerror(errno));
 #endif
     if (std::fclose(std::exchange(file_, nullptr)) != 0) abandon(std::strerror(errno));
+  }
+
+  void commit() {
+    close();
     std::error_code error;
     std::filesystem::rename(draft_, target_, error);
     if (error) abandon(error.message().c_str());
@@ -82,6 +91,13 @@ class SafeFile {
   std::string draft_;
   std::FILE* file_ = nullptr;
 };
+
+inline void make_folder(const std::filesystem::path& path) {
+  std::error_code error;
+  std::filesystem::create_directory(path, error);
+  if (error)
+    fail("cannot make the folder \"", path.string().c_str(), "\": ", error.message().c_str());
+}
 
 inline void save_text(const std::filesystem::path& path, std::string_view text) {
   SafeFile file{path};

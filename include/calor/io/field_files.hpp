@@ -1,0 +1,79 @@
+#pragma once
+
+#include <calor/io/cell_bytes.hpp>
+#include <calor/io/numpy_format.hpp>
+#include <calor/io/safe_file.hpp>
+#include <calor/io/vtk_format.hpp>
+
+#include <concepts>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace calor {
+
+/// A field with its model and its time: a stepper or a steady state, also those of `calor::mpi`.
+template <class Type>
+concept Solution = requires(const Type& solution) {
+  solution.model();
+  solution.field();
+  { solution.time() } -> std::same_as<double>;
+};
+
+namespace detail {
+
+/// Writes the files of a field that one process holds. mpi/output.hpp has the one for many.
+template <class Run>
+struct FieldWriter {
+  static constexpr const char* vtk_extension = ".vtr";
+
+  /// Runs `action` on every process, and `once` on one of them.
+  template <class Action>
+  static void everywhere(const Run& /*run*/, const Action& action) {
+    action();
+  }
+  template <class Action>
+  static void once(const Run& /*run*/, const Action& action) {
+    action();
+  }
+
+  static void numpy(const std::filesystem::path& path, const Run& run) {
+    const auto cells = cells_of(run);
+    SafeFile file{path};
+    file.write(numpy_header<decltype(*cells.first)>(cells.shape));
+    cells.write_to([&](std::string_view bytes) { file.write(bytes); });
+    file.write(numpy_time(run.time()));
+    file.commit();
+  }
+
+  static void vtk(const std::filesystem::path& path, const Run& run, const std::string& label) {
+    const auto cells = cells_of(run);
+    SafeFile file{path};
+    write_vtk(file, run.model(), {{}, cells.shape}, run.time(), cells, label);
+    file.commit();
+  }
+};
+
+}  // namespace detail
+
+/// Writes the field as a .npy file, for `numpy.load` and `xt::load_npy`. The time follows it in the
+/// same file, so `SavedField{path}` restarts the run.
+template <Solution Run>
+void save_numpy(const std::filesystem::path& path, const Run& solution) {
+  detail::FieldWriter<Run>::numpy(path, solution);
+}
+
+/// Writes the grid, the field and the time for ParaView: a .vtr file, or under MPI a .pvtr file and
+/// a folder of pieces. `label` names the field.
+template <Solution Run>
+void save_vtk(const std::filesystem::path& path, const Run& solution,
+              const std::string& label = "temperature") {
+  using Writer = detail::FieldWriter<Run>;
+  Writer::everywhere(solution, [&] {
+    detail::require_extension(path, Writer::vtk_extension);
+    detail::check_array_label(label);
+    Writer::vtk(path, solution, label);
+  });
+}
+
+}  // namespace calor

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <calor/io/cell_bytes.hpp>
+#include <calor/io/text.hpp>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cstddef>
+#include <istream>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// A saved field is two arrays in NumPy's .npy format, one after the other: the cells, and then the
+// time as a float64 with no axes. xtensor's own writer is not used, since it prints a shape in the
+// global locale, as "(1.000,)", and its reader does not notice a file that is cut short.
+namespace calor::detail {
+
+inline constexpr std::string_view numpy_magic = "\x93NUMPY";
+
+template <class Real>
+std::string numpy_header(std::span<const std::size_t> shape) {
+  std::string text;
+  append(text, "{'descr': '", is_little_endian ? "<f" : ">f", sizeof(Real),
+         "', 'fortran_order': False, 'shape': (");
+  for (std::size_t axis = 0; axis < shape.size(); ++axis)
+    append(text, axis == 0 ? "" : ", ", shape[axis]);
+  append(text, shape.size() == 1 ? "," : "", "), }");
+  const std::size_t before = numpy_magic.size() + 4;
+  text.append(63 - (before + text.size()) % 64, ' ');  // so that the cells are aligned
+  text += '\n';
+  const std::array<char, 4> version_and_length{1, 0, static_cast<char>(text.size()), 0};
+  return std::string{numpy_magic}.append(version_and_length.data(), 4) + text;
+}
+
+inline std::string numpy_time(double time) {
+  return numpy_header<double>({}).append(bytes_of(&time, 1));
+}
+
+struct NumpyHeader {
+  std::string type;  // as "<f8"
+  bool is_column_major = false;
+  std::vector<std::size_t> shape = {};
+};
+
+/// What follows `'key':` in a header's dictionary, without the blanks before it.
+inline std::string_view numpy_entry(std::string_view dictionary, std::string_view key) {
+  const std::size_t colon = dictionary.find(':', dictionary.find(key));
+  if (colon == std::string_view::npos) return {};
+  return dictionary.substr(
+      std::min(dictionary.find_first_not_of(' ', colon + 1), dictionary.size()));
+}
+
+inline std::optional<std::vector<std::size_t>> numpy_shape(std::string_view text) {
+  if (!text.starts_with('(')) return {};
+  std::vector<std::size_t> shape;
+  for (std::size_t next = 1; (next = text.find_first_not_of(", ", next)) < text.size();) {
+    if (text[next] == ')') return shape;
+    const auto [end, error] =
+        std::from_chars(&text[next], text.data() + text.size(), shape.emplace_back());
+    if (error != std::errc{}) break;
+    next = static_cast<std::size_t>(end - text.data());
+  }
+  return {};
+}
+
+/// Leaves `file` at the array's first value. It is empty if no header of version 1 to 3 is there.
+inline std::optional<NumpyHeader> read_numpy_header(std::istream& file) {
+  const auto take = [&](std::size_t count) {
+    std::string bytes(count, '\0');
+    file.read(bytes.data(), static_cast<std::streamsize>(count));
+    return bytes;
+  };
+  if (take(numpy_magic.size()) != numpy_magic) return {};
+  const char version = take(2)[0];
+  const std::string digits = take(version == 1 ? 2 : 4);
+  std::size_t length = 0;
+  for (std::size_t i = digits.size(); i-- > 0;)
+    length = length << 8U | static_cast<unsigned char>(digits[i]);
+  if (version < 1 || version > 3 || length > 1U << 20U) return {};
+  const std::string dictionary = take(length);
+  const std::string_view type = numpy_entry(dictionary, "descr");
+  const std::string_view order = numpy_entry(dictionary, "fortran_order");
+  const auto shape = numpy_shape(numpy_entry(dictionary, "shape"));
+  if (!file || type.empty() || !shape || !(order.starts_with("True") || order.starts_with("False")))
+    return {};
+  return NumpyHeader{std::string{type.substr(1, type.find(type[0], 1) - 1)}.substr(0, 16),
+                     order.starts_with("True"), *shape};
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <calor/io/cell_bytes.hpp>
+#include <calor/io/safe_file.hpp>
+#include <calor/io/text.hpp>
+#include <calor/model/thermal_model.hpp>
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// VTK's XML format for rectilinear grids, with the numbers appended in binary.
+namespace calor::detail {
+
+inline std::string xml_attribute(std::string_view label) {
+  check_label(label);
+  std::string text = "\"";
+  for (const char letter : label) {
+    if (std::string_view{"\"&'<>"}.find(letter) == std::string_view::npos) {
+      text += letter;
+    } else {
+      append(text, "&#", int{letter}, ";");
+    }
+  }
+  return text + '"';
+}
+
+inline void check_array_label(std::string_view label) {
+  check_label(label);
+  if (label.empty()) fail("the label of a VTK field must not be empty");
+}
+
+inline void require_extension(const std::filesystem::path& path, const char* extension) {
+  if (path.extension() == extension) return;
+  fail("the name \"", path.string().c_str(), "\" must end in ", extension,
+       ", by which ParaView knows this kind of file");
+}
+
+inline std::string vtk_opening(const char* type) {
+  std::string text;
+  append(text, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile type=\"", type,
+         R"(" version="1.0" header_type="UInt64" byte_order=")",
+         is_little_endian ? "LittleEndian" : "BigEndian", "\">\n");
+  return text;
+}
+
+template <class Real>
+inline constexpr const char* vtk_type = sizeof(Real) == 4 ? "\"Float32\"" : "\"Float64\"";
+
+/// The first and last edge along each of three axes.
+template <std::size_t Dim>
+std::string vtk_extent(const CellBlock<Dim>& block) {
+  std::string text;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const std::size_t first = axis < Dim ? block.first[axis] : 0;
+    append(text, axis == 0 ? "\"" : " ", first, " ", axis < Dim ? first + block.shape[axis] : 0);
+  }
+  return text + '"';
+}
+
+inline std::string vtk_time(double time) {
+  std::string text;
+  append(text, R"(<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" )",
+         R"(format="ascii">)", time, "</DataArray></FieldData>\n");
+  return text;
+}
+
+template <class Real, std::size_t Dim>
+struct VtkArray {
+  std::string label;
+  StridedCells<Real, Dim> cells;
+};
+
+/// Writes one block of a grid. An axis that the grid lacks is a single plane at 0.
+template <class GridType, class Real, std::size_t Dim>
+void write_vtk_piece(SafeFile& file, const GridType& grid, const CellBlock<Dim>& block, double time,
+                     const std::vector<VtkArray<Real, Dim>>& arrays) {
+  std::array<std::vector<double>, 3> edges{{{0.0}, {0.0}, {0.0}}};
+  for (std::size_t axis = 0; axis < Dim; ++axis) {
+    edges[axis].resize(block.shape[axis] + 1);
+    for (std::size_t i = 0; i < edges[axis].size(); ++i)
+      edges[axis][i] = grid.axis(axis).edge(block.first[axis] + i);
+  }
+  std::string text = vtk_opening("RectilinearGrid");
+  std::uint64_t offset = 0;
+  const auto declare = [&](const char* type, std::string_view label, std::uint64_t bytes) {
+    append(text, "<DataArray type=", type, " Name=", xml_attribute(label),
+           R"( format="appended" offset=")", offset, "\"/>\n");
+    offset += sizeof bytes + bytes;
+  };
+  const std::uint64_t cell_bytes = count_of(block.shape) * sizeof(Real);
+  append(text, "<RectilinearGrid WholeExtent=", vtk_extent(block), ">\n", vtk_time(time),
+         "<Piece Extent=", vtk_extent(block),
+         ">\n<CellData Scalars=", xml_attribute(arrays[0].label), ">\n");
+  for (const auto& array : arrays) declare(vtk_type<Real>, array.label, cell_bytes);
+  text += "</CellData>\n<Coordinates>\n";
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    declare(vtk_type<double>, axis_name(axis), edges[axis].size() * sizeof(double));
+  file.write(text +
+             "</Coordinates>\n</Piece>\n</RectilinearGrid>\n<AppendedData encoding=\"raw\">\n_");
+  for (const auto& array : arrays) {
+    file.write(bytes_of(&cell_bytes, 1));
+    array.cells.transposed().write_to([&](std::string_view bytes) { file.write(bytes); });
+  }
+  for (const std::vector<double>& axis : edges) {
+    const std::uint64_t bytes = axis.size() * sizeof(double);
+    file.write(bytes_of(&bytes, 1));
+    file.write(bytes_of(axis.data(), axis.size()));
+  }
+  file.write("\n</AppendedData>\n</VTKFile>\n");
+}
+
+/// A body is one array. A plant is a line with an array for each stream, numbered after the label.
+template <class Model, class Real, std::size_t Dim>
+void write_vtk(SafeFile& file, const Model& model, const CellBlock<Dim>& block, double time,
+               const StridedCells<Real, Dim>& cells, const std::string& label) {
+  if constexpr (StreamModel<Model>) {
+    std::vector<VtkArray<Real, 1>> arrays;
+    for (std::size_t stream = 0; stream < cells.shape[0]; ++stream) {
+      arrays.push_back({label + " " + std::to_string(stream),
+                        {cells.first + stream * cells.strides[0], {cells.shape[1]}, {1}}});
+    }
+    write_vtk_piece(file, Grid{model.axis()}, CellBlock<1>{{}, {cells.shape[1]}}, time, arrays);
+  } else {
+    write_vtk_piece(file, model.grid(), block, time,
+                    std::vector{VtkArray<Real, Dim>{label, cells}});
+  }
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <calor/io/field_files.hpp>
+#include <calor/io/schedule.hpp>
+
+#include <charconv>
+#include <cstddef>
+#include <filesystem>
+#include <fstream>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace calor {
+
+/// An observer that saves the field every `interval` seconds, as a time series for ParaView. The
+/// index `run.pvd` lists the frames in the folder `run_frames`, and is whole after each of them.
+///
+/// If that index already lists frames from before the first one of this series, they are kept. So a
+/// restarted run goes on with its series, and a run from the same start replaces it.
+class VtkSeries {
+ public:
+  VtkSeries(std::filesystem::path path, double interval, std::string label = "temperature")
+      : path_{std::move(path)}, label_{std::move(label)}, schedule_{interval} {
+    detail::require_extension(path_, ".pvd");
+    detail::check_label(path_.stem().string());
+    detail::check_array_label(label_);
+  }
+
+  /// Not copyable, since two copies would write over each other's frames.
+  VtkSeries(VtkSeries&&) = default;
+  VtkSeries& operator=(VtkSeries&&) = default;
+
+  /// Adds a frame now, unless the last one is of this time.
+  template <Solution Run>
+  void record(const Run& solution) {
+    using Writer = detail::FieldWriter<Run>;
+    const double time = solution.time();
+    if (!detail::is_new_time(time, last_time_)) return;
+    Writer::everywhere(solution, [&] {
+      if (!detail::is_finite(last_time_)) keep_frames_before(time);
+    });
+    const std::string folder = path_.stem().string() + "_frames";
+    const std::string frame = folder + "/" + std::to_string(frames_) + Writer::vtk_extension;
+    Writer::once(solution, [&] {
+      detail::make_folder(path_.parent_path() / folder);
+      // An old index must not give an old time to the frame that is about to be replaced.
+      if (!detail::is_finite(last_time_)) save_index(entries_);
+    });
+    save_vtk(path_.parent_path() / frame, solution, label_);
+    std::string entries = entries_;
+    detail::append(entries, entry_start, time, "\" file=", detail::xml_attribute(frame), "/>\n");
+    Writer::once(solution, [&] { save_index(entries); });
+    entries_ = std::move(entries);
+    ++frames_;
+    last_time_ = time;
+  }
+
+  template <Solution Run>
+  Pause observe(const Run& stepper, RunSpan run) {
+    return schedule_.observe(stepper, run, *this);
+  }
+
+ private:
+  static constexpr std::string_view entry_start = "<DataSet timestep=\"";
+
+  void save_index(const std::string& entries) const {
+    detail::save_text(path_, detail::vtk_opening("Collection") + "<Collection>\n" + entries +
+                                 "</Collection>\n</VTKFile>\n");
+  }
+
+  void keep_frames_before(double time) {
+    entries_.clear();
+    frames_ = 0;
+    std::ifstream index{path_};
+    for (std::string line; std::getline(index, line);) {
+      const std::size_t start = line.find(entry_start);
+      if (start == std::string::npos) continue;
+      double earlier = time;
+      std::from_chars(&line[start + entry_start.size()], line.data() + line.size(), earlier);
+      if (earlier >= time || detail::is_same_time(earlier, time, 0)) return;
+      entries_ += line + '\n';
+      ++frames_;
+    }
+  }
+
+  std::filesystem::path path_;
+  std::string label_;
+  detail::Schedule schedule_;
+  std::string entries_;
+  std::size_t frames_ = 0;
+  double last_time_ = -detail::infinity;
+};
+
+}  // namespace calor

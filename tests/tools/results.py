@@ -1,0 +1,100 @@
+"""Loads the files of tests/io/results.cpp or tests/mpi/files.cpp with the real readers.
+
+usage: results.py <name of a check> <unused> <folder of the files> ...
+"""
+
+import csv
+import os
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+
+CHECK, _, FOLDER = sys.argv[1:4]
+os.chdir(FOLDER)
+LABEL = "T <\"a\" & 'b'>, °C"
+EDGES = [np.array([-1.0, 0.1, 0.3, 0.7, 1.5, 3.1]), np.linspace(0, 0.3, 8), np.linspace(0, 2, 4)]
+
+
+def mark(x, y, z):
+    return x + 100 * y + 1e4 * z
+
+
+def check_marked_npy():
+    centres = np.meshgrid(*[(edges[1:] + edges[:-1]) / 2 for edges in EDGES], indexing="ij")
+    assert_allclose(np.load("marked.npy"), mark(*centres), rtol=1e-15)
+    with open("marked.npy", "rb") as file:
+        np.load(file)
+        assert np.load(file) == 1234.5
+        assert file.read() == b""
+
+
+def read_vtk(name):
+    """The grid, and its arrays by name. VTK only prints its errors, so they are collected."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+    from vtkmodules.vtkIOXML import vtkXMLPRectilinearGridReader, vtkXMLRectilinearGridReader
+
+    errors = vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(errors)
+    is_parallel = name.endswith(".pvtr")
+    reader = vtkXMLPRectilinearGridReader() if is_parallel else vtkXMLRectilinearGridReader()
+    reader.SetFileName(name)
+    reader.Update()
+    assert not errors.GetOutput(), errors.GetOutput()
+    grid = reader.GetOutput()
+    arrays = {"x": grid.GetXCoordinates(), "y": grid.GetYCoordinates(), "z": grid.GetZCoordinates()}
+    for data in grid.GetCellData(), grid.GetFieldData():
+        arrays |= {data.GetArrayName(i): data.GetArray(i) for i in range(data.GetNumberOfArrays())}
+    return grid, {name: vtk_to_numpy(array) for name, array in arrays.items()}
+
+
+def check_marked_vtk(name):
+    grid, arrays = read_vtk(name)
+    for axis, edges in zip("xyz", EDGES):
+        assert_allclose(arrays[axis], edges, rtol=1e-15)
+    bounds = np.array([grid.GetCell(i).GetBounds() for i in range(grid.GetNumberOfCells())])
+    assert_allclose(arrays[LABEL], mark(*bounds.reshape(-1, 3, 2).mean(axis=2).T), rtol=1e-15)
+    assert_array_equal(arrays[LABEL], np.load("marked.npy").ravel(order="F"))
+    assert arrays["TimeValue"] == 1234.5
+
+
+def check_series(times):
+    frames = ElementTree.parse("a & b.pvd").findall("Collection/DataSet")
+    assert [float(frame.get("timestep")) for frame in frames] == times
+    for frame, time in zip(frames, times):
+        _, arrays = read_vtk(frame.get("file"))
+        assert arrays["TimeValue"] == time
+        assert_allclose(arrays["temperature"], np.full(105, time + 1 / 3), rtol=1e-9)
+
+
+def numpy():
+    check_marked_npy()
+    wide = np.load("wide.npy")
+    assert wide.dtype == np.float32
+    assert_allclose(wide, (np.arange(1200)[:, None] + 0.5) / 1200, rtol=1e-7)
+    with open("history.csv", encoding="utf-8-sig", newline="") as file:
+        assert next(csv.reader(file)) == ["time (s)", LABEL, "'=1+1"]
+    table = np.loadtxt("history.csv", delimiter=",", skiprows=1)
+    assert_array_equal(table.T, [[0, 1000, 2000, 3000], np.fromfile("history.bin"), [0] * 4])
+
+
+def vtk():
+    check_marked_vtk("marked.vtr")
+    grid, arrays = read_vtk("wide.vtr")
+    assert grid.GetDimensions() == (1201, 2, 1)
+    assert_array_equal(arrays["temperature"], np.load("wide.npy").ravel())
+    _, arrays = read_vtk("plant.vtr")
+    assert_array_equal(arrays["x"], [0, 0.5, 1, 1.5, 2])
+    assert_allclose([arrays["temperature 0"], arrays["temperature 1"]], [[90] * 4, [10] * 4])
+    check_series([0, 1000, 1500, 2000])
+
+
+def parallel():
+    check_marked_npy()
+    check_marked_vtk("marked.pvtr")
+    check_series([0, 0.002, 0.004])
+
+
+globals()[CHECK]()
