@@ -1,0 +1,220 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/kernels/conjugate_gradients.hpp>
+#include <calor/kernels/link_sweep.hpp>
+#include <calor/mpi/handles.hpp>
+#include <calor/mpi/subdomain.hpp>
+
+#include <HYPRE_struct_ls.h>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+namespace calor::detail {
+
+/// The twin of `NetworkSolver` across ranks: hypre's conjugate gradients, preconditioned by a cycle
+/// of its structured multigrid, PFMG. Every call is collective.
+///
+/// hypre's first axis is the contiguous one, so it is given the axes in reverse.
+template <std::size_t Dim>
+class HypreSolver {
+ public:
+  explicit HypreSolver(const Subdomain<Dim>& window) : window_{&window} {
+    const std::size_t cells = count_of(window.split().whole);
+    if (cells > std::numeric_limits<HYPRE_BigInt>::max() ||
+        window.split().load(2) * 8 > std::numeric_limits<HYPRE_Int>::max()) {
+      fail("this hypre cannot count ", cells, " cells on ", window.team().size(),
+           " ranks; use more ranks, or a hypre that was built with --enable-bigint");
+    }
+    values_.resize(count_of(window.block().shape));
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      low_[Dim - 1 - axis] = static_cast<HYPRE_Int>(window.block().first[axis]);
+      high_[Dim - 1 - axis] =
+          static_cast<HYPRE_Int>(window.block().first[axis] + window.block().shape[axis] - 1);
+    }
+  }
+
+  void forget() { is_stale_ = true; }
+
+  /// Solves (ground + the links' matrix) x = load in the rank's own cells.
+  void solve(const LinkedBox<double, Dim>& box, const double* ground, const Buffer<double>& load,
+             Buffer<double>& x, double tolerance) {
+    double largest = 0;
+    bool has_moved = ground_.empty();
+    ground_.resize(values_.size());
+    for_each_value([&](std::size_t value, std::size_t flat) {
+      largest =
+          std::max(largest, magnitude(require_finite(load[flat], "the heat flow into a cell")));
+      has_moved = has_moved || ground_[value] != ground[flat];
+      ground_[value] = ground[flat];
+    });
+    is_stale_ = is_stale_ || has_moved;
+    const auto [scale, stale] =
+        window_->team().template reduce<2>({largest, is_stale_ ? 1.0 : 0.0}, MPI_MAX);
+    std::ranges::fill(x, 0.0);
+    if (scale == 0) return;
+    if (stale > 0) set_up(box);
+    // Scaled, so that hypre's squares neither overflow nor underflow.
+    for_each_value(
+        [&, by = scale](std::size_t value, std::size_t flat) { values_[value] = load[flat] / by; });
+    const HYPRE_Int iterations = iterate(tolerance);
+    for_each_value(
+        [&, by = scale](std::size_t value, std::size_t flat) { x[flat] = by * values_[value]; });
+    close_balance(ground, load, x, iterations);
+  }
+
+ private:
+  static constexpr HYPRE_Int axes = Dim;
+  static constexpr HYPRE_Int most_iterations = 5000;
+
+  [[nodiscard]] MPI_Comm communicator() const { return window_->team().communicator(); }
+
+  /// Calls `visit(number in values_, flat index)` for each of the rank's own cells.
+  template <class Visit>
+  void for_each_value(const Visit& visit) const {
+    std::size_t next = 0;
+    window_->for_each_own(window_->cells(), [&](std::size_t flat) { visit(next++, flat); });
+  }
+
+  void describe_grid() {
+#if HYPRE_RELEASE_NUMBER >= 22900
+    if (HYPRE_Initialized() == 0) HYPRE_Initialize();
+#else
+    HYPRE_Init();
+#endif
+    HYPRE_StructGrid grid{};
+    HYPRE_StructGridCreate(communicator(), axes, &grid);
+    grid_ = {grid, [](HYPRE_StructGrid& owned) { HYPRE_StructGridDestroy(owned); }};
+    HYPRE_StructGridSetExtents(grid, low_.data(), high_.data());
+    std::array<HYPRE_Int, 3> periods{};
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      const std::size_t cells = window_->split().whole[axis];
+      if (window_->split().periodic[axis] && cells > 1)
+        periods[Dim - 1 - axis] = static_cast<HYPRE_Int>(cells);
+    }
+    HYPRE_StructGridSetPeriodic(grid, periods.data());
+    HYPRE_StructGridAssemble(grid);
+
+    // The matrix is symmetric, so it holds each cell's links to the cells before it, and then the
+    // diagonal.
+    HYPRE_StructStencil stencil{};
+    HYPRE_StructStencilCreate(axes, axes + 1, &stencil);
+    stencil_ = {stencil, [](HYPRE_StructStencil& owned) { HYPRE_StructStencilDestroy(owned); }};
+    for (std::size_t entry = 0; entry <= Dim; ++entry) {
+      std::array<HYPRE_Int, 3> offset{};
+      if (entry < Dim) offset[Dim - 1 - entry] = -1;
+      HYPRE_StructStencilSetElement(stencil, static_cast<HYPRE_Int>(entry), offset.data());
+    }
+    for (Handle<HYPRE_StructVector>* handle : {&load_, &solution_}) {
+      HYPRE_StructVector vector{};
+      HYPRE_StructVectorCreate(communicator(), grid, &vector);
+      *handle = {vector, [](HYPRE_StructVector& owned) { HYPRE_StructVectorDestroy(owned); }};
+      HYPRE_StructVectorInitialize(vector);
+      HYPRE_StructVectorAssemble(vector);
+    }
+  }
+
+  void fill_matrix(const LinkedBox<double, Dim>& box) {
+    HYPRE_StructMatrix matrix{};
+    HYPRE_StructMatrixCreate(communicator(), grid_.get(), stencil_.get(), &matrix);
+    matrix_ = {matrix, [](HYPRE_StructMatrix& owned) { HYPRE_StructMatrixDestroy(owned); }};
+    HYPRE_StructMatrixSetSymmetric(matrix, 1);
+    HYPRE_StructMatrixInitialize(matrix);
+    for (std::size_t entry = 0; entry <= Dim; ++entry) {
+      std::size_t value = 0;
+      for_each_in_block(window_->own_places(), [&](const CellIndex<Dim>& place) {
+        const std::size_t flat = flat_index(box.shape, place);
+        values_[value] = entry < Dim ? -box.links[entry][box.neighbours(place, flat)[2 * entry]]
+                                     : ground_[value] + box.link_sum(place, flat);
+        ++value;
+      });
+      auto number = static_cast<HYPRE_Int>(entry);
+      HYPRE_StructMatrixSetBoxValues(matrix, low_.data(), high_.data(), 1, &number, values_.data());
+    }
+    HYPRE_StructMatrixAssemble(matrix);
+  }
+
+  void set_up(const LinkedBox<double, Dim>& box) {
+    if (grid_.get() == nullptr) describe_grid();
+    iteration_ = {};
+    multigrid_ = {};
+    matrix_ = {};
+    fill_matrix(box);
+    HYPRE_StructSolver solver{};
+    HYPRE_StructPFMGCreate(communicator(), &solver);
+    multigrid_ = {solver, [](HYPRE_StructSolver& owned) { HYPRE_StructPFMGDestroy(owned); }};
+    HYPRE_StructPFMGSetMaxIter(solver, 1);
+    HYPRE_StructPFMGSetTol(solver, 0);
+    HYPRE_StructPFMGSetZeroGuess(solver);
+    // The default cycle is not positive definite where conductivities jump, and breaks the
+    // iteration. This one is: 7-point coarse grids, and weighted Jacobi sweeps on each.
+    HYPRE_StructPFMGSetRAPType(solver, 1);
+    HYPRE_StructPFMGSetRelaxType(solver, 1);
+    HYPRE_StructPFMGSetSkipRelax(solver, 0);
+    HYPRE_StructPCGCreate(communicator(), &solver);
+    iteration_ = {solver, [](HYPRE_StructSolver& owned) { HYPRE_StructPCGDestroy(owned); }};
+    HYPRE_StructPCGSetMaxIter(solver, most_iterations);
+    HYPRE_StructPCGSetPrecond(solver, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup,
+                              multigrid_.get());
+    HYPRE_StructPCGSetup(solver, matrix_.get(), load_.get(), solution_.get());
+    is_stale_ = false;
+  }
+
+  /// Replaces the load in `values_` by the solution, and returns the count of iterations.
+  HYPRE_Int iterate(double tolerance) {
+    HYPRE_StructVectorSetBoxValues(load_.get(), low_.data(), high_.data(), values_.data());
+    HYPRE_StructVectorSetConstantValues(solution_.get(), 0);
+    HYPRE_StructPCGSetTol(iteration_.get(), tolerance);
+    HYPRE_ClearAllErrors();
+    const HYPRE_Int status =
+        HYPRE_StructPCGSolve(iteration_.get(), matrix_.get(), load_.get(), solution_.get());
+    HYPRE_ClearAllErrors();
+    HYPRE_Int iterations = 0;
+    HYPRE_Real error = 0;
+    HYPRE_StructPCGGetNumIterations(iteration_.get(), &iterations);
+    HYPRE_StructPCGGetFinalRelativeResidualNorm(iteration_.get(), &error);
+    if (status != 0 || !is_finite(error) || error > tolerance) fail_to_converge(iterations, error);
+    HYPRE_StructVectorGetBoxValues(solution_.get(), low_.data(), high_.data(), values_.data());
+    return iterations;
+  }
+
+  /// The links' flows cancel, so all the load must reach the ground. Adding a constant makes that
+  /// hold to rounding. A large one shows that the ground was lost in the rounding of the diagonal,
+  /// which hypre cannot notice.
+  void close_balance(const double* ground, const Buffer<double>& load, Buffer<double>& x,
+                     HYPRE_Int iterations) const {
+    AccurateSum excess;
+    double grip = 0;
+    double largest = 0;
+    for_each_value([&](std::size_t, std::size_t flat) {
+      excess.add(load[flat] - ground[flat] * x[flat]);
+      grip += ground[flat];
+      largest = std::max(largest, magnitude(x[flat]));
+    });
+    const auto sums = window_->team().template reduce<2>({excess.value(), grip}, MPI_SUM);
+    const double rise = sums[0] / sums[1];
+    const double error = magnitude(rise) / window_->largest(largest);
+    if (!is_finite(error) || error > 1e-4) fail_to_converge(iterations, error);
+    for_each_value([&](std::size_t, std::size_t flat) { x[flat] += rise; });
+  }
+
+  const Subdomain<Dim>* window_;
+  std::array<HYPRE_Int, 3> low_{};
+  std::array<HYPRE_Int, 3> high_{};
+  std::vector<double> values_;
+  std::vector<double> ground_;  // that the matrix was built with
+  bool is_stale_ = true;
+  Handle<HYPRE_StructGrid> grid_;
+  Handle<HYPRE_StructStencil> stencil_;
+  Handle<HYPRE_StructVector> load_;
+  Handle<HYPRE_StructVector> solution_;
+  Handle<HYPRE_StructMatrix> matrix_;
+  Handle<HYPRE_StructSolver> multigrid_;
+  Handle<HYPRE_StructSolver> iteration_;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,174 @@
+#pragma once
+
+#include <calor/core/point.hpp>
+#include <calor/model/face.hpp>
+#include <calor/mpi/handles.hpp>
+#include <calor/mpi/split.hpp>
+#include <calor/mpi/team.hpp>
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+
+namespace calor::detail {
+
+/// One rank's window on a grid (see model/window.hpp): its own block, and on each side that has a
+/// neighbour a halo of copies of the neighbour's cells.
+template <std::size_t Dim>
+class Subdomain {
+ public:
+  /// Collective. Unless it `is_deep`, the halo is one cell.
+  Subdomain(MPI_Comm ranks, const CellIndex<Dim>& whole, const std::array<bool, Dim>& periodic,
+            bool is_deep)
+      : split_{split_for(Team{ranks}, whole, periodic)},
+        topology_{topology_for(ranks, split_)},
+        team_{topology_.get()},
+        halo_{is_deep ? split_.deep_halo() : 1},
+        block_{split_.block_at(index_at(split_.parts, team_.rank()))},
+        own_{{}, block_.shape},
+        shape_{block_.shape} {
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      auto& [low, high] = neighbours_[axis];
+      low = high = MPI_PROC_NULL;
+      if (split_.parts[axis] > 1)
+        MPI_Cart_shift(topology_.get(), static_cast<int>(axis), 1, &low, &high);
+      own_.first[axis] = low == MPI_PROC_NULL ? 0 : halo_;
+      shape_[axis] += own_.first[axis] + (high == MPI_PROC_NULL ? 0 : halo_);
+    }
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      if (split_.parts[axis] == 1) continue;
+      CellBlock<Dim> slab{{}, shape_};
+      slab.shape[axis] = halo_;
+      slabs_[axis] = {subarray<float>(shape_, slab), subarray<double>(shape_, slab)};
+    }
+  }
+
+  [[nodiscard]] const Team& team() const { return team_; }
+  [[nodiscard]] const Split<Dim>& split() const { return split_; }
+  [[nodiscard]] std::size_t halo() const { return halo_; }
+
+  /// The rank's own cells, in the grid and in the window.
+  [[nodiscard]] const CellBlock<Dim>& block() const { return block_; }
+  [[nodiscard]] const CellBlock<Dim>& own_places() const { return own_; }
+
+  [[nodiscard]] const CellIndex<Dim>& shape() const { return shape_; }
+  [[nodiscard]] std::size_t cells() const { return count_of(shape_); }
+
+  [[nodiscard]] CellIndex<Dim> cell_at(CellIndex<Dim> place) const {
+    for (std::size_t axis = 0; axis < Dim; ++axis) place[axis] = cell_along(axis, place[axis]);
+    return place;
+  }
+
+  /// The flat index of one of the rank's own cells.
+  [[nodiscard]] std::size_t flat_of(CellIndex<Dim> cell) const {
+    for (std::size_t axis = 0; axis < Dim; ++axis)
+      cell[axis] += own_.first[axis] - block_.first[axis];
+    return flat_index(shape_, cell);
+  }
+
+  [[nodiscard]] bool reaches(Face face) const {
+    return neighbours_[axis_of(face)][side_of(face)] == MPI_PROC_NULL;
+  }
+
+  [[nodiscard]] CellBlock<Dim> places_of(const CellBlock<Dim>& cells) const {
+    CellBlock<Dim> places;
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      for (std::size_t place = 0; place < shape_[axis]; ++place) {
+        const std::size_t cell = cell_along(axis, place);
+        if (cell < cells.first[axis] || cell >= cells.first[axis] + cells.shape[axis]) continue;
+        if (places.shape[axis] == 0) places.first[axis] = place;
+        places.shape[axis] = place + 1 - places.first[axis];
+      }
+    }
+    return places;
+  }
+
+  [[nodiscard]] bool owns(std::size_t flat) const { return own_.contains(index_at(shape_, flat)); }
+
+  template <class Visit>
+  void for_each_own(std::size_t /*cells*/, const Visit& visit) const {
+    for_each_row(shape_, own_, [&](std::size_t start) {
+      for (std::size_t flat = start; flat < start + own_.shape.back(); ++flat) visit(flat);
+    });
+  }
+
+  /// Fills the halos, with no vote: the caller knows that no rank has failed. Each axis passes on
+  /// what the earlier ones received, which fills the edges and corners too.
+  template <std::floating_point Real>
+  void exchange(Real* cells) const {
+    std::size_t stride = count_of(shape_);
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      stride /= shape_[axis];
+      if (split_.parts[axis] == 1) continue;
+      MPI_Datatype slab = slabs_[axis][std::same_as<Real, float> ? 0 : 1].get();
+      const std::size_t end = own_.first[axis] + own_.shape[axis];
+      const std::array sent{own_.first[axis], end - halo_};
+      const std::array received{std::size_t{0}, shape_[axis] - halo_};
+      std::array<MPI_Request, 4> requests{};
+      for (std::size_t side = 0; side < 2; ++side) {
+        // A message's tag is the side that it arrives on, since both neighbours may be one rank.
+        const int tag = static_cast<int>(side);
+        const int neighbour = neighbours_[axis][side];
+        MPI_Irecv(cells + received[side] * stride, 1, slab, neighbour, tag, topology_.get(),
+                  &requests[side]);
+        MPI_Isend(cells + sent[side] * stride, 1, slab, neighbour, 1 - tag, topology_.get(),
+                  &requests[2 + side]);
+      }
+      MPI_Waitall(4, requests.data(), MPI_STATUSES_IGNORE);
+    }
+  }
+
+  void refresh(double* cells) const {
+    team_.check();
+    exchange(cells);
+  }
+
+  [[nodiscard]] double largest(double value) const { return team_.largest(value); }
+  [[nodiscard]] double sum(double value) const { return team_.sum(value); }
+
+ private:
+  static Split<Dim> split_for(const Team& team, const CellIndex<Dim>& whole,
+                              const std::array<bool, Dim>& periodic) {
+    constexpr std::size_t most = std::numeric_limits<int>::max() / 2;
+    for (const std::size_t cells : whole) {
+      team.require_same(static_cast<double>(cells), "the cell count of an axis");
+      if (cells > most) fail("MPI takes at most ", most, " cells along an axis, not ", cells);
+    }
+    return choose_split(whole, periodic, team.size());
+  }
+
+  /// Ranks keep their numbers, which run through the blocks in row-major order.
+  static Handle<MPI_Comm> topology_for(MPI_Comm ranks, const Split<Dim>& split) {
+    std::array<int, Dim> periods{};
+    std::ranges::copy(split.periodic, periods.begin());
+    MPI_Comm topology = MPI_COMM_NULL;
+    MPI_Cart_create(ranks, Dim, as_integers(split.parts).data(), periods.data(), 0, &topology);
+    MPI_Comm_set_errhandler(topology, MPI_ERRORS_ARE_FATAL);
+    return {topology, [](MPI_Comm& owned) { MPI_Comm_free(&owned); }};
+  }
+
+  /// Only the halo of a periodic axis wraps around.
+  [[nodiscard]] std::size_t cell_along(std::size_t axis, std::size_t place) const {
+    const std::size_t count = split_.whole[axis];
+    const std::size_t shifted = block_.first[axis] + place;
+    if (shifted < own_.first[axis]) return shifted + count - own_.first[axis];
+    const std::size_t cell = shifted - own_.first[axis];
+    return cell < count ? cell : cell - count;
+  }
+
+  Split<Dim> split_;
+  Handle<MPI_Comm> topology_;
+  Team team_;
+  std::size_t halo_;
+  CellBlock<Dim> block_;
+  CellBlock<Dim> own_;
+  CellIndex<Dim> shape_;
+  std::array<std::array<int, 2>, Dim> neighbours_{};
+  std::array<std::array<Handle<MPI_Datatype>, 2>, Dim> slabs_;  // of floats and of doubles
+};
+
+}  // namespace calor::detail

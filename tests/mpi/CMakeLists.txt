@@ -1,0 +1,45 @@
+# Tests under mpirun. They talk through shared memory only, and may have more ranks than cores.
+
+set(environment OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
+
+# add_mpi_test(<name> <ranks> <target> <arguments>...). A hang is a failure.
+function(add_mpi_test name ranks target)
+  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+                                ${MPIEXEC_PREFLAGS} $<TARGET_FILE:${target}> ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 300)
+endfunction()
+
+add_executable(calor_mpi_tests main.cpp errors.cpp fields.cpp files.cpp)
+target_link_libraries(calor_mpi_tests PRIVATE calor_development calor::mpi doctest::doctest)
+target_include_directories(calor_mpi_tests PRIVATE ..)
+set_target_properties(calor_mpi_tests PROPERTIES UNITY_BUILD ON)
+set(programs calor_mpi_tests)
+foreach(ranks RANGE 1 4)
+  add_mpi_test(mpi.ranks_${ranks} ${ranks} calor_mpi_tests)
+endforeach()
+
+set(files ${CMAKE_CURRENT_BINARY_DIR}/files)
+file(MAKE_DIRECTORY ${files})
+add_mpi_test(mpi.write 4 calor_mpi_tests "--test-case=files for the real tools*")
+set_property(TEST mpi.write APPEND PROPERTY ENVIRONMENT CALOR_TOOL_FILES=${files})
+set_tests_properties(mpi.write PROPERTIES FIXTURES_SETUP tool_files)
+add_tool_test(results.py parallel ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import vtkmodules.vtkIOXML")
+
+# The example also shows that explicit schemes work without hypre.
+if(CALOR_BUILD_EXAMPLES)
+  add_executable(cluster ${PROJECT_SOURCE_DIR}/examples/cluster.cpp)
+  target_link_libraries(cluster PRIVATE calor_development MPI::MPI_CXX)
+  target_compile_definitions(cluster PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  add_mpi_test(example.cluster 3 cluster)
+  list(APPEND programs cluster)
+endif()
+
+# Optimising them would take longer than running them as they are.
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  foreach(program IN LISTS programs)
+    target_compile_options(${program} PRIVATE -O0)
+  endforeach()
+endif()

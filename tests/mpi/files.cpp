@@ -1,0 +1,86 @@
+#include <cstdlib>
+#include <filesystem>
+#include <map>
+
+#include "mpi/ranks.hpp"
+#include "support/full_disk.hpp"
+#include "support/marked_body.hpp"
+#include "support/scratch.hpp"
+
+using namespace calor;
+using namespace test;
+
+namespace {
+
+/// Rank 0's scratch folder, which stays until every rank has left the scope.
+struct SharedFolder {
+  ScratchFolder own;
+  std::filesystem::path path = world().from_first_rank(own.path.string());
+
+  ~SharedFolder() { MPI_Barrier(MPI_COMM_WORLD); }
+};
+
+}  // namespace
+
+TEST_CASE("a run restarts on any other number of ranks") {
+  const SharedFolder folder;
+  const auto block = uniform_block({13, 14, 3});
+  const SavedField saved{folder.path / "half.npy"};
+  Stepper unbroken{Forward{}, block, TimeStep{0.125}, bumps};
+  unbroken.advance_to(3);
+  mpi::Stepper first{MPI_COMM_WORLD, Forward{}, block, TimeStep{0.125}, bumps};
+  first.advance_to(1);
+  save_numpy(saved.path(), first);
+  CHECK(gap_between(first, Stepper{Forward{}, block, TimeStep{0.125}, saved}) == 0);
+
+  for (std::size_t count = 1; count <= world().size(); ++count) {
+    MPI_Comm group = MPI_COMM_NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, world().rank() < count ? 0 : 1, 0, &group);
+    mpi::Stepper second{group, Forward{}, block, TimeStep{0.125}, saved};
+    MPI_Comm_free(&group);
+    second.advance_to(3);
+    CHECK(gap_between(second, unbroken) <= 1e-12);
+  }
+  const SavedField lost{is_last_rank() ? folder.path / "lost.npy" : saved.path()};
+  check_error([&] { return mpi::Stepper{MPI_COMM_WORLD, Forward{}, block, TimeStep{0.125}, lost}; },
+              {"lost.npy"});
+}
+
+TEST_CASE("a full disk on one rank is an error on all, and the old files stay whole") {
+  const SharedFolder folder;
+  mpi::Stepper run{MPI_COMM_WORLD, Forward{}, uniform_block({23, 15, 14}), TimeStep{0.125}, bumps};
+  const auto everything = [&] {
+    std::map<std::filesystem::path, std::string> files;
+    for (const auto& entry : std::filesystem::recursive_directory_iterator{folder.path}) {
+      if (entry.is_regular_file()) files[entry.path()] = contents_of(entry.path());
+    }
+    MPI_Barrier(MPI_COMM_WORLD);
+    return files;
+  };
+  save_numpy(folder.path / "a.npy", run);
+  save_vtk(folder.path / "a.pvtr", run);
+  const auto good = everything();
+  CHECK(good.size() == 2 + world().size());
+  run.step();
+  const rlim_t room = is_last_rank() ? 8000 : RLIM_INFINITY;
+  check_message(error_on_full_disk(room, [&] { save_numpy(folder.path / "a.npy", run); }),
+                {"cannot write", "a.npy"});
+  check_message(error_on_full_disk(room, [&] { save_vtk(folder.path / "a.pvtr", run); }),
+                {"cannot write", ".vtr"});
+  check_error([&] { save_numpy(folder.path / "missing" / "a.npy", run); }, {"cannot write"});
+  check_error([&] { save_vtk(folder.path / "a.vtr", run); }, {"must end in .pvtr"});
+  CHECK(everything() == good);
+}
+
+TEST_CASE("files for the real tools: ranks" *
+          doctest::skip(std::getenv("CALOR_TOOL_FILES") == nullptr)) {
+  const std::filesystem::path folder = std::getenv("CALOR_TOOL_FILES");
+  const mpi::Stepper marked{MPI_COMM_WORLD, Forward{}, marked_body(),
+                            TimeStep{5e-4}, mark,      StartTime{1234.5}};
+  save_numpy(folder / "marked.npy", marked);
+  save_vtk(folder / "marked.pvtr", marked, awkward_label);
+  mpi::Stepper warming{MPI_COMM_WORLD, Forward{}, marked_body(), TimeStep{5e-4}, 1.0 / 3};
+  ProbeHistory history{0.002, Labelled{"mean", MeanTemperature{}}};
+  warming.advance_to(0.005, VtkSeries{folder / "a & b.pvd", 0.002}, history);
+  CHECK(history.values(0).back() == within(0.004 + 1.0 / 3, 1e-14));
+}
