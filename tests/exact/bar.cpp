@@ -39,6 +39,16 @@ TEST_CASE("the exact solution from a uniform temperature, early and late") {
   check_error([&] { return cooling.measure(TemperatureAt{2}, 1); }, {"outside"});
 }
 
+TEST_CASE("the exact steady state of a heated wall is a parabola") {
+  // T = 30 - 10 x + 8 x (1 - x) / 2.
+  const auto settled = exact_steady_state(held_wall({Layer{1.0, unit, 1}}, 30, 20).with_source(8));
+  CHECK(settled.measure(TemperatureAt{0.25}) == within(28.25, 1e-13));
+  CHECK(settled.measure(HeatFlowInto{Face::x_low}) == within(6, 1e-13));
+  CHECK(settled.measure(MeanTemperature{}) == within(25 + 2.0 / 3, 1e-13));
+  check_error([] { return exact_steady_state(convective_wall({Layer{1.0, unit, 1}}, 0, 0)); },
+              {"no unique steady state"});
+}
+
 TEST_CASE("the exact solution follows functions and samples") {
   const auto drive = [](double t) { return 100 * std::sin(std::numbers::pi * t / 40); };
   const Conduction bar{Grid{Axis{0.1, 1}}, steel, Ends{Temperature{0}, Temperature{drive}}};
@@ -63,7 +73,7 @@ TEST_CASE("random layered walls converge to their exact bar at second order") {
     const Eigen::MatrixXcd exact = frequency_response(
         with_probes([&](auto... probes) { return exact_system(wall, probes...); }), 4);
     const auto error = [&](int refinement) {
-      const auto finer = with_cells(wall, 200 * refinement);
+      const auto finer = wall.with_cells(200 * refinement);
       return distance(
           frequency_response(
               with_probes([&](auto... probes) { return state_space(finer, probes...); }), 4),
@@ -90,10 +100,10 @@ TEST_CASE("the error of a grid, and the cells that meet a tolerance") {
       held_wall({Layer{0.1, steel, 1}, Contact{0.001}, Layer{0.05, {1, 2000, 900}, 1}});
   const Band band{1e-5, 1e-2};
   const auto error_with = [&](std::size_t cells) {
-    return model_error(with_cells(wall, cells), band, TemperatureAt{0.1}).dynamic_error.maxCoeff();
+    return model_error(wall.with_cells(cells), band, TemperatureAt{0.1}).dynamic_error.maxCoeff();
   };
   const std::size_t cells = cells_needed(wall, band, Tolerance{1e-3}, TemperatureAt{0.1});
-  CHECK(with_cells(wall, cells).grid().cells() == cells);
+  CHECK(wall.with_cells(cells).grid().cells() == cells);
   CHECK(error_with(cells) <= 1e-3);
   CHECK(error_with(cells - 1) > 1e-3);
   check_error([] { return Band{2, 1}; }, {"from 2 to 1"});

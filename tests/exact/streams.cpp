@@ -141,8 +141,8 @@ TEST_CASE("a furnace with gas converges to its exact system, by the same call as
   const auto error_of = [](const auto& plant) {
     return model_error(plant, Band{0.01, 0.3}, Outlet{0}, TemperatureAlong{1, 2.5});
   };
-  const ModelError coarse = error_of(with_cells(furnace, 40).with_space(VanLeer{}));
-  const ModelError fine = error_of(with_cells(furnace, 80).with_space(VanLeer{}));
+  const ModelError coarse = error_of(furnace.with_cells(40).with_space(VanLeer{}));
+  const ModelError fine = error_of(furnace.with_cells(80).with_space(VanLeer{}));
   CHECK(fine.dynamic_error.maxCoeff() < 1e-3);
   CHECK(coarse.dynamic_error.maxCoeff() / fine.dynamic_error.maxCoeff() == within(4, 0.5));
   CHECK(steady_state(furnace.with_space(VanLeer{})).measure(Outlet{1}) ==

@@ -27,7 +27,7 @@ void check_reduction(const System& system, const ReducedSystem& reduced) {
 TEST_CASE("a reduced model is stable, keeps the static gain, and meets its bound") {
   Random random{13};
   for (int trial = 0; trial < 4; ++trial) {
-    const LadderSystem system = state_space(with_cells(random_wall(random, 3), 20),
+    const LadderSystem system = state_space(random_wall(random, 3).with_cells(20),
                                             TemperatureAt{0.4}, HeatFlowInto{Face::x_high});
     const ReducedSystem small = reduce(system, 4);
     CHECK(small.states() == 4);

@@ -22,7 +22,7 @@ TEST_CASE("a ladder responds like its dense matrices") {
     const std::vector times{0.0, 0.1, 0.2, 0.7, 5.0};
     Eigen::MatrixXd inputs(5, 3);
     for (double& value : inputs.reshaped()) value = random.between(-1, 1);
-    for (const Start start : {Start::at_zero, Start::settled}) {
+    for (const StartState start : {StartState::zero, StartState::settled}) {
       CHECK(distance(response(system, times, inputs, start), response(twin, times, inputs, start)) <
             1e-11);
     }
@@ -35,7 +35,7 @@ TEST_CASE("a first-order lag has its textbook responses") {
   CHECK(impulse_response(lag, 1)(0, 0) == relative(1.5 * std::exp(-0.5), 1e-14));
   const Eigen::MatrixXd ramp = response(lag, {0.0, 1.0, 4.0}, Eigen::Vector3d{0, 1, 4});
   CHECK(ramp(2, 0) == relative(3 * (4 - 2 * -std::expm1(-2.0)), 1e-14));
-  CHECK(response(lag, {0.0, 1.0}, Eigen::Vector2d{5, 5}, Start::settled)(1, 0) ==
+  CHECK(response(lag, {0.0, 1.0}, Eigen::Vector2d{5, 5}, StartState::settled)(1, 0) ==
         relative(15, 1e-14));
   CHECK(bode(lag, {0.5}).magnitude_db[0] == relative(20 * std::log10(3 / std::sqrt(2.0)), 1e-14));
   CHECK(bode(lag, {0.5}).phase_degrees[0] == relative(-45, 1e-14));

@@ -22,7 +22,7 @@ TEST_CASE("each hold is exact for its own kind of input") {
                                     step_response(system, 0.15).rowwise().sum()) < 1e-11);
     CHECK(distance(dc_gain(held), dc_gain(system)) < 1e-12);
     CHECK(poles(held)[0] == relative(std::exp(0.05 * poles(system)[0]), 1e-12));
-    for (const Start start : {Start::at_zero, Start::settled}) {
+    for (const StartState start : {StartState::zero, StartState::settled}) {
       CHECK(distance(response(discretize(each, TimeStep{0.05}, FirstOrderHold{}), inputs, start),
                      response(system, {0.0, 0.05, 0.1, 0.15}, inputs, start)) < 1e-11);
     }

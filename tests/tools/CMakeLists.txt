@@ -37,3 +37,8 @@ add_tool_test(check.py octave ${CALOR_OCTAVE} ${CALOR_OCTAVE} --eval "pkg load c
 add_tool_test(check.py ngspice ${CALOR_NGSPICE} ${CALOR_NGSPICE} --version)
 add_tool_test(check.py header ${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER} --version)
 add_tool_test(check.py cortex ${CALOR_CORTEX_COMPILER} ${CALOR_CORTEX_COMPILER} --version)
+
+if(CALOR_PYTHON)
+  add_test(NAME docs.reference
+           COMMAND ${CALOR_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/public_names.py ${PROJECT_SOURCE_DIR})
+endif()

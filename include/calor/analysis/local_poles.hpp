@@ -59,7 +59,7 @@ constexpr auto poles_along_axes(const Model& model, double own_rate) {
 
 /// Equal cells of one material: the paper's case.
 template <class Type>
-concept UniformBody = detail::is_conduction<Type> && detail::UniformBox<Type>;
+concept UniformModel = detail::is_conduction<Type> && detail::UniformBox<Type>;
 
 /// A scheme of one stage that takes the second difference at one time level, as `Forward`,
 /// `Backward` and `Central` do. Only these have local poles in space.
@@ -74,7 +74,7 @@ struct LocalPoles {
   std::array<std::array<std::complex<double>, 2>, Dim> along_axis;
 };
 
-template <SingleLevelScheme Scheme, UniformBody Model>
+template <SingleLevelScheme Scheme, UniformModel Model>
 [[nodiscard]] constexpr LocalPoles<detail::history_of<Scheme>, Model::dimension> local_poles(
     Scheme /*scheme*/, const Model& model, TimeStep step) {
   const double lambda = detail::interior_diagonal(detail::axis_operators(model)) * step.seconds();
@@ -84,7 +84,7 @@ template <SingleLevelScheme Scheme, UniformBody Model>
 }
 
 /// The local poles of the steady state, which has none in time.
-template <UniformBody Model>
+template <UniformModel Model>
 [[nodiscard]] constexpr LocalPoles<0, Model::dimension> local_poles(const Model& model) {
   return {{}, detail::poles_along_axes(model, 0)};
 }
@@ -109,7 +109,7 @@ struct LocalConditions {
 };
 
 /// The paper's conditions on a forward step.
-template <UniformBody Model>
+template <UniformModel Model>
 [[nodiscard]] constexpr LocalConditions<Model::dimension> local_conditions(const Model& model,
                                                                            TimeStep step) {
   const auto axes = detail::axis_operators(model);

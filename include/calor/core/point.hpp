@@ -5,7 +5,7 @@
 
 namespace calor {
 
-/// A position in m, measured from the body's low corner.
+/// A position in m, along the grid's axes.
 template <std::size_t Dim>
 using Point = std::array<double, Dim>;
 

@@ -70,7 +70,7 @@ struct SlabFunctions {
 /// unit step of both surroundings, which gives the decay from a uniform initial temperature.
 class BarTransfer {
  public:
-  template <Bar Model, Probe... Probes>
+  template <BarModel Model, Probe... Probes>
   explicit BarTransfer(const Model& model, const Probes&... probes) : inputs_{input_count<Model>} {
     static_assert(
         !Model::GridType::is_curved && (std::same_as<typename Model::MediumType, Layers> ||

@@ -23,7 +23,7 @@ class ExactBar {
   /// Every singularity lies on the negative real axis.
   static constexpr bool is_diffusive = true;
 
-  template <Bar Model, Probe... Probes>
+  template <BarModel Model, Probe... Probes>
   explicit ExactBar(const Model& model, const Probes&... probes) : bar_{model, probes...} {}
 
   [[nodiscard]] Eigen::Index inputs() const { return static_cast<Eigen::Index>(bar_.inputs()); }
@@ -42,14 +42,14 @@ class ExactBar {
 };
 
 /// The body without its grid: what `state_space(model, probes...)` tends to as the cells shrink.
-template <Bar Model, Probe... Probes>
+template <BarModel Model, Probe... Probes>
   requires(sizeof...(Probes) > 0)
 [[nodiscard]] ExactBar exact_system(const Model& model, const Probes&... probes) {
   return ExactBar{model, probes...};
 }
 
 /// A bar's exact response in time to its own boundary values and sources.
-template <Bar Model>
+template <BarModel Model>
 class ExactBarSolution {
  public:
   ExactBarSolution(Model model, double initial)
@@ -129,9 +129,48 @@ class ExactBarSolution {
 };
 
 /// The solution from a uniform temperature at t = 0.
-template <Bar Model>
+template <BarModel Model>
 [[nodiscard]] ExactBarSolution<Model> exact_solution(const Model& model, double initial) {
   return {model, initial};
+}
+
+/// A bar's steady profile with no grid, with the inputs held at their values at one time.
+template <BarModel Model>
+class ExactBarSteadyState {
+ public:
+  ExactBarSteadyState(Model model, double time)
+      : model_{std::move(model)}, time_{detail::require_finite(time, "the time (s)")} {
+    const std::size_t last = model_.grid().cells() - 1;
+    if (detail::tie_conductance(model_, {0}, Face::x_low) +
+            detail::tie_conductance(model_, {last}, Face::x_high) ==
+        0)
+      detail::fail("this bar has no unique steady state: no face ties it to a temperature");
+  }
+
+  template <Probe Type>
+  [[nodiscard]] double measure(const Type& probe) const {
+    const detail::BarTransfer bar{model_, probe};
+    double sum = 0;
+    const auto add = [&](std::size_t input, const auto& signal, const char* name) {
+      sum += bar.column(0, input)[0].real() * detail::evaluate(signal, time_, Point<1>{}, name);
+    };
+    detail::for_each_input(
+        model_,
+        [&](Face face, const auto& boundary, std::size_t, std::size_t input) {
+          add(input, boundary.value, detail::value_name(face));
+        },
+        [&](const auto& term, std::size_t input) { add(input, term.value, "the source"); });
+    return detail::require_finite(sum, "the steady value");
+  }
+
+ private:
+  Model model_;
+  double time_;
+};
+
+template <BarModel Model>
+[[nodiscard]] ExactBarSteadyState<Model> exact_steady_state(const Model& model, double time = 0) {
+  return {model, time};
 }
 
 }  // namespace calor

@@ -47,6 +47,14 @@ inline std::array<Pair, 2> scattering(const Pair& loss, const std::array<double,
           Pair{slow * pull[1] * odd, slow * (even + gap * odd)}};
 }
 
+/// Opens `ExactStreams` to `step_response` and `exact_solution`.
+struct StreamSteps {
+  template <class System>
+  static Eigen::MatrixXd at(const System& system, double time) {
+    return system.step_at(time);
+  }
+};
+
 }  // namespace detail
 
 /// The transfer functions of one or two flowing streams, with the inputs and outputs of their
@@ -107,6 +115,9 @@ class ExactStreams {
     return gains;
   }
 
+ private:
+  friend detail::StreamSteps;
+
   /// Exact for one stream, with its true delay. For two it is within 1e-5 of a unit step; so near
   /// to a front that this cannot be reached (about 0.02 % of the time) it is an error.
   template <class Lazy = void>
@@ -137,7 +148,6 @@ class ExactStreams {
     return steps;
   }
 
- private:
   [[nodiscard]] std::size_t entry_of(std::size_t stream, std::size_t stretch) const {
     return 2 * (stretch + (streams_[stream].capacity_rate < 0 ? 1 : 0)) + stream;
   }

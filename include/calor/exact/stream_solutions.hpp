@@ -143,7 +143,7 @@ class ExactStreamSolution {
       static_assert(Number<Initial>,
                     "calor: the exact solution of two streams starts from one number");
       detail::require_constant_inputs(plant_);
-      const Eigen::MatrixXd steps = exact_system(plant_, probe).step_at(time);
+      const Eigen::MatrixXd steps = detail::StreamSteps::at(exact_system(plant_, probe), time);
       double sum = std::same_as<Type, Duty> ? 0 : initial_;
       const double* step = steps.data();
       for (const double value : detail::input_values(plant_, 0))
@@ -173,11 +173,11 @@ template <StreamModel Plant, std::copy_constructible Initial>
 
 /// A plant's steady profiles with no grid, with the inputs held at their values at one time.
 template <StreamModel Plant>
-class ExactSteadyState {
+class ExactStreamSteadyState {
   static_assert(!Plant::has_varying_flow, "calor: exact solutions need constant flows");
 
  public:
-  ExactSteadyState(Plant plant, double time)
+  ExactStreamSteadyState(Plant plant, double time)
       : plant_{std::move(plant)}, time_{detail::require_finite(time, "the time (s)")} {}
 
   template <Probe Type>
@@ -202,7 +202,8 @@ class ExactSteadyState {
 };
 
 template <StreamModel Plant>
-[[nodiscard]] ExactSteadyState<Plant> exact_steady_state(const Plant& plant, double time = 0) {
+[[nodiscard]] ExactStreamSteadyState<Plant> exact_steady_state(const Plant& plant,
+                                                               double time = 0) {
   return {plant, time};
 }
 

@@ -14,7 +14,7 @@ namespace calor {
 
 /// A field with its model and its time: a stepper or a steady state, also those of `calor::mpi`.
 template <class Type>
-concept Solution = requires(const Type& solution) {
+concept FieldSolution = requires(const Type& solution) {
   solution.model();
   solution.field();
   { solution.time() } -> std::same_as<double>;
@@ -58,14 +58,14 @@ struct FieldWriter {
 
 /// Writes the field as a .npy file, for `numpy.load` and `xt::load_npy`. The time follows it in the
 /// same file, so `SavedField{path}` restarts the run.
-template <Solution Run>
+template <FieldSolution Run>
 void save_numpy(const std::filesystem::path& path, const Run& solution) {
   detail::FieldWriter<Run>::numpy(path, solution);
 }
 
 /// Writes the grid, the field and the time for ParaView: a .vtr file, or under MPI a .pvtr file and
 /// a folder of pieces. `label` names the field.
-template <Solution Run>
+template <FieldSolution Run>
 void save_vtk(const std::filesystem::path& path, const Run& solution,
               const std::string& label = "temperature") {
   using Writer = detail::FieldWriter<Run>;

@@ -42,7 +42,7 @@ class ProbeHistory {
   ProbeHistory& operator=(ProbeHistory&&) = default;
 
   /// Adds a row now, unless the last one is of this time.
-  template <Solution Run>
+  template <FieldSolution Run>
   void record(const Run& solution) {
     if (!times_.empty() && !detail::is_new_time(solution.time(), times_.back())) return;
     std::array<double, sizeof...(Types)> row{};
@@ -54,7 +54,7 @@ class ProbeHistory {
       values_[number].push_back(row[number]);
   }
 
-  template <Solution Run>
+  template <FieldSolution Run>
   Pause observe(const Run& stepper, RunSpan run) {
     return schedule_.observe(stepper, run, *this);
   }

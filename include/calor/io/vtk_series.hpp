@@ -32,7 +32,7 @@ class VtkSeries {
   VtkSeries& operator=(VtkSeries&&) = default;
 
   /// Adds a frame now, unless the last one is of this time.
-  template <Solution Run>
+  template <FieldSolution Run>
   void record(const Run& solution) {
     using Writer = detail::FieldWriter<Run>;
     const double time = solution.time();
@@ -56,7 +56,7 @@ class VtkSeries {
     last_time_ = time;
   }
 
-  template <Solution Run>
+  template <FieldSolution Run>
   Pause observe(const Run& stepper, RunSpan run) {
     return schedule_.observe(stepper, run, *this);
   }

@@ -16,6 +16,12 @@
 #include <utility>
 
 namespace calor {
+namespace detail {
+
+template <class Model>
+Model recut(const Model& model, std::size_t count);  // in with_cells.hpp
+
+}  // namespace detail
 
 /// A solid body: its grid, its material, one `Ends` or `Periodic` for each axis, and a source. It
 /// is physics only, and keeps its own copy of everything that it is given.
@@ -62,6 +68,20 @@ class Conduction {
     auto terms = std::make_tuple(detail::source_term(*this, std::move(sources))...);
     return Conduction<GridType, MediumType, decltype(terms), EndsTypes...>{std::move(terms), grid_,
                                                                            material_, ends_};
+  }
+
+  /// The same uniform or layered bar on `cells` cells in all. Layers keep their grading.
+  template <std::integral Count>
+  [[nodiscard]] Conduction with_cells(Count cells) const {
+    constexpr bool can_change =
+        dimension == 1 && (detail::UniformBox<Conduction> || std::same_as<MediumType, Layers>);
+    static_assert(can_change,
+                  "calor: only a uniform bar or a layered_bar() can change its cell count");
+    if constexpr (can_change) {
+      return detail::recut(*this, detail::require_count(cells, 1, "the cell count"));
+    } else {
+      return *this;
+    }
   }
 
   [[nodiscard]] constexpr const GridType& grid() const { return grid_; }
@@ -157,7 +177,7 @@ concept ConductionModel = detail::is_conduction<Type>;
 
 /// A body of conduction along one axis with two ends: a uniform bar or a `layered_bar`.
 template <class Type>
-concept Bar =
+concept BarModel =
     detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0] && Type::is_linear;
 
 }  // namespace calor

@@ -131,8 +131,9 @@ class StreamPlant {
 
   /// The same plant on another number of cells.
   template <std::integral Cells>
-  [[nodiscard]] friend StreamPlant with_cells(StreamPlant plant, Cells cells) {
-    plant.frame_.axis = Axis{plant.axis().length(), cells};
+  [[nodiscard]] StreamPlant with_cells(Cells cells) const {
+    StreamPlant plant = *this;
+    plant.frame_.axis = Axis{axis().length(), cells};
     detail::require_listable(plant.axis().cells(), "cells of a stream");
     return plant;
   }

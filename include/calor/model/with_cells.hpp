@@ -10,8 +10,7 @@
 #include <tuple>
 #include <vector>
 
-namespace calor {
-namespace detail {
+namespace calor::detail {
 
 template <class Model>
 std::size_t fewest_cells([[maybe_unused]] const Model& model) {
@@ -45,25 +44,19 @@ inline std::vector<BarPart> redistributed(const Layers& layers, std::size_t cell
   return parts;
 }
 
-}  // namespace detail
-
-/// The same uniform or layered bar on `cells` cells in all. Layers keep their grading.
-template <Bar Model, std::integral Count>
-[[nodiscard]] Model with_cells(const Model& model, Count cells) {
-  const std::size_t count =
-      detail::require_count(cells, detail::fewest_cells(model), "the cell count");
+template <class Model>
+Model recut(const Model& model, std::size_t count) {
+  require_count(count, fewest_cells(model), "the cell count");
   const auto bare = [&] {
-    if constexpr (detail::UniformBox<Model>) {
+    if constexpr (UniformBox<Model>) {
       return Conduction{Grid{Axis{model.grid().axis(0).length(), count}}, model.material(),
                         model.template ends<0>()};
     } else {
-      static_assert(std::same_as<typename Model::MediumType, Layers>,
-                    "calor: only a uniform bar or a layered_bar() can change its cell count");
-      return layered_bar(detail::redistributed(model.material(), count), model.template ends<0>());
+      return layered_bar(redistributed(model.material(), count), model.template ends<0>());
     }
   }();
   return std::apply([&](const auto&... terms) { return bare.with_source(terms...); },
                     model.sources());
 }
 
-}  // namespace calor
+}  // namespace calor::detail

@@ -72,6 +72,6 @@ namespace calor::mpi {
 
 /// Linear conduction on a Cartesian grid in 2D or 3D.
 template <class Type>
-concept Spreadable = calor::detail::can_spread<Type>();
+concept SpreadableModel = calor::detail::can_spread<Type>();
 
 }  // namespace calor::mpi

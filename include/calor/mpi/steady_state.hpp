@@ -12,7 +12,7 @@
 namespace calor::mpi {
 
 /// A `calor::SteadyState` whose cells are shared out among ranks, as those of `mpi::Stepper` are.
-template <Spreadable Model, FieldScalar Real = double>
+template <SpreadableModel Model, FieldScalar Real = double>
 class SteadyState {
  public:
   SteadyState(MPI_Comm communicator, const Model& model, double time = 0)
@@ -53,7 +53,7 @@ class SteadyState {
 };
 
 /// Collective, and needs hypre. The inputs are held at their values at `time`.
-template <FieldScalar Real = double, Spreadable Model>
+template <FieldScalar Real = double, SpreadableModel Model>
 [[nodiscard]] SteadyState<Model, Real> steady_state(MPI_Comm communicator, const Model& model,
                                                     double time = 0) {
   return {communicator, model, time};

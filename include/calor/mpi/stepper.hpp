@@ -38,7 +38,7 @@ namespace calor::mpi {
 /// Building it, stepping, `measure` and `energy_balance` are collective: every rank makes the same
 /// calls in the same order. An error on one rank is thrown on all of them, with the field and the
 /// time as they were before the step that failed.
-template <TimeScheme Scheme, Spreadable Model, FieldScalar Real = double,
+template <TimeScheme Scheme, SpreadableModel Model, FieldScalar Real = double,
           StepControl Control = TimeStep>
 class Stepper {
  public:

@@ -19,7 +19,7 @@ namespace calor::detail {
 
 /// Steps bars in blocks of `batch_width`. A cell is stored as sqrt(capacity) * T, which makes the
 /// matrix symmetric with unit masses and so halves the coefficients that a step has to read.
-template <OneStepScheme Scheme, Bar Model>
+template <OneStepScheme Scheme, BarModel Model>
 class BatchIntegrator : public SingleSteps<BatchIntegrator<Scheme, Model>> {
   using Base = SingleSteps<BatchIntegrator>;
   static constexpr double implicit = Scheme::stages[0].implicit;

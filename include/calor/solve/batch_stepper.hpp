@@ -16,7 +16,7 @@ namespace calor {
 
 /// Steps many linear bars together, with SIMD across them: the cells of a pack, the walls of a
 /// building, a sweep of a parameter. They share their type and their cell count, and nothing else.
-template <OneStepScheme Scheme, Bar Model>
+template <OneStepScheme Scheme, BarModel Model>
 class BatchStepper {
  public:
   /// `initial` is the initial value of every bar, or a function of a bar's number that gives its
@@ -25,7 +25,7 @@ class BatchStepper {
     requires InitialValue<Initial, Model> || std::invocable<const Initial&, std::size_t>
   BatchStepper(Scheme /*scheme*/, std::vector<Model> bars, TimeStep step, const Initial& initial,
                StartTime start = StartTime{0})
-      : integrator_{std::move(bars), detail::Clock{start.seconds, step.seconds()}} {
+      : integrator_{std::move(bars), detail::Clock{start.seconds(), step.seconds()}} {
     for (std::size_t bar = 0; bar < size(); ++bar) {
       detail::Buffer<double> cells;
       if constexpr (InitialValue<Initial, Model>) {

@@ -9,11 +9,15 @@
 namespace calor {
 
 /// The time of the initial value, in s. The default is 0, or the time of a `SavedField`.
-struct StartTime {
-  constexpr explicit StartTime(double time)
-      : seconds{detail::require_finite(time, "the start time (s)")} {}
+class StartTime {
+ public:
+  constexpr explicit StartTime(double seconds)
+      : seconds_{detail::require_finite(seconds, "the start time (s)")} {}
 
-  double seconds;
+  [[nodiscard]] constexpr double seconds() const { return seconds_; }
+
+ private:
+  double seconds_;
 };
 
 /// Runs a step that is not stable, to study how it grows.

@@ -27,7 +27,7 @@ Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& b
                 "calor: the Precision option contradicts the stepper's type");
   InitialReader<Real, Layout> reader{layout, block};
   Buffer<Real> cells = reader.read(initial);
-  double time = option_or(StartTime{0}, options...).seconds;
+  double time = option_or(StartTime{0}, options...).seconds();
   if constexpr (SavedValue<Initial> && count_option<StartTime, Options...> == 0) {
     if (!is_finite(reader.saved_time())) {
       fail("\"", initial.path().string().c_str(),

@@ -15,7 +15,7 @@ namespace calor {
 /// A uniform bar of `Cells` cells, sampled exactly with a zero-order hold. The states are the
 /// cells' temperatures. It is built in O(Cells^3) with no heap and no Eigen, at compile time if the
 /// model is `constexpr`.
-template <std::floating_point Real, std::size_t Cells, Bar Model, Probe... Probes>
+template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... Probes>
 [[nodiscard]] constexpr auto fixed_bar(const Model& model, TimeStep period,
                                        const Probes&... probes) {
   static_assert(detail::UniformBox<Model>,

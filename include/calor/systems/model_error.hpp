@@ -68,7 +68,7 @@ template <ThermalModel Model, Probe... Probes>
   return model_error(state_space(model, probes...), exact_system(model, probes...), band);
 }
 
-/// The smallest cell count for `with_cells(model, count)` that keeps every dynamic error within the
+/// The smallest cell count for `model.with_cells(count)` that keeps every dynamic error within the
 /// tolerance. The count found does meet it. Where a probe's place in its cell makes the error
 /// uneven, a smaller count may happen to meet it too.
 template <ThermalModel Model, Probe... Probes>
@@ -76,7 +76,7 @@ template <ThermalModel Model, Probe... Probes>
                                        const Probes&... probes) {
   const auto error_with = [&](std::size_t cells) {
     const detail::Deferred<Eigen::MatrixXd, Model> errors =
-        model_error(with_cells(model, cells), band, probes...).dynamic_error;
+        model_error(model.with_cells(cells), band, probes...).dynamic_error;
     return errors.size() == 0 ? 0 : errors.maxCoeff();
   };
   std::size_t enough = detail::fewest_cells(model);

@@ -25,7 +25,7 @@ class ReducedSystem : public DenseSystem {
   [[nodiscard]] double error_bound() const { return bound_; }
 
   /// The full system's, largest first, down to rounding. The bound is twice those left out.
-  [[nodiscard]] const std::vector<double>& hankel_values() const { return values_; }
+  [[nodiscard]] std::vector<double> hankel_values() const { return values_; }
 
  private:
   double bound_;

@@ -34,7 +34,8 @@ class SampledSystem {
   [[nodiscard]] Eigen::MatrixXd D() const { return increments_.D(); }
 
   /// The system (A - I, B, C, D), whose variable is z - 1.
-  [[nodiscard]] const DenseSystem& increments() const { return increments_; }
+  [[nodiscard]] const DenseSystem& increments() const& { return increments_; }
+  [[nodiscard]] DenseSystem increments() const&& { return increments_; }
 
   /// The state that stands for a state of the continuous system while `input` is applied. The two
   /// differ if the method also reads the next input, as the first-order hold does.

@@ -70,7 +70,7 @@ template <ConductionModel Model, Probe... Probes>
   static_assert(sizeof...(Probes) > 0, "calor: state_space needs at least one probe as an output");
   detail::require_linear<Model>();
   detail::require_listable(model.grid().cells(), "states");
-  if constexpr (Bar<Model>) {
+  if constexpr (BarModel<Model>) {
     return LadderSystem{detail::ladder_along(model, 0), detail::ports_of(model, probes...)};
   } else {
     return NetworkSystem{detail::network_of(model), detail::ports_of(model, probes...)};

@@ -19,7 +19,7 @@ namespace calor {
 
 /// A system with a response in time.
 template <class Type>
-concept InvertibleSystem = DiffusiveSystem<Type> || StateSpaceSystem<Type>;
+concept TimeDomainSystem = DiffusiveSystem<Type> || StateSpaceSystem<Type>;
 
 namespace detail {
 
@@ -40,7 +40,7 @@ Dense march(const Sparse& a, double disc_rate, Dense state, const Dense& drive, 
 }
 
 /// The response to an impulse (0 integrations) or to a step (1), without the impulse in it.
-template <InvertibleSystem System>
+template <TimeDomainSystem System>
 Eigen::MatrixXd unit_response(const System& system, double time, int integrations) {
   using Dense = Deferred<Eigen::MatrixXd, System>;
   require_not_negative(time, "the time of a response (s)");
@@ -127,26 +127,27 @@ struct Propagator {
 
 /// The outputs `time` s after a unit step of each input, as a matrix of (output, input). For a body
 /// it costs 14 frequencies, and its error is about 1e-13 of the gain at 1 / time rad/s.
-template <InvertibleSystem System>
+template <TimeDomainSystem System>
 [[nodiscard]] Eigen::MatrixXd step_response(const System& system, double time) {
   return detail::unit_response(system, time, 1);
 }
 
 template <std::same_as<ExactStreams> System>
 [[nodiscard]] Eigen::MatrixXd step_response(const System& system, double time) {
-  return system.step_at(detail::require_not_negative(time, "the time of a response (s)"));
+  return detail::StreamSteps::at(system,
+                                 detail::require_not_negative(time, "the time of a response (s)"));
 }
 
 /// The same for a unit impulse. The impulse that D passes straight through is left out.
-template <InvertibleSystem System>
+template <TimeDomainSystem System>
 [[nodiscard]] Eigen::MatrixXd impulse_response(const System& system, double time) {
   return detail::unit_response(system, time, 0);
 }
 
 /// How a response to samples starts.
-enum class Start : unsigned char {
-  at_zero,  // every state is 0
-  settled   // the first inputs have always been applied
+enum class StartState : unsigned char {
+  zero,    // every state is 0
+  settled  // the first inputs have always been applied
 };
 
 /// The exact response to inputs that are linear between rising times. `inputs` and the result have
@@ -154,7 +155,7 @@ enum class Start : unsigned char {
 template <StateSpaceSystem System>
 [[nodiscard]] Eigen::MatrixXd response(const System& system, const std::vector<double>& times,
                                        const Eigen::MatrixXd& inputs,
-                                       Start start = Start::at_zero) {
+                                       StartState start = StartState::zero) {
   using Dense = detail::Deferred<Eigen::MatrixXd, System>;
   using Vector = detail::Deferred<Eigen::VectorXd, System>;
   detail::check_input_samples(system, inputs);
@@ -172,7 +173,7 @@ template <StateSpaceSystem System>
   // A settled start is the static response plus the response to the departures from it.
   Dense drive = inputs;
   Dense outputs = Dense::Zero(inputs.rows(), system.outputs());
-  if (start == Start::settled) {
+  if (start == StartState::settled) {
     drive.rowwise() -= inputs.row(0);
     outputs.rowwise() += inputs.row(0) * dc_gain(system).transpose();
   }
@@ -192,7 +193,7 @@ template <StateSpaceSystem System>
 /// Runs a sampled system on a row of inputs for each sample.
 template <std::same_as<SampledSystem> System>
 [[nodiscard]] Eigen::MatrixXd response(const System& system, const Eigen::MatrixXd& inputs,
-                                       Start start = Start::at_zero) {
+                                       StartState start = StartState::zero) {
   using Dense = detail::Deferred<Eigen::MatrixXd, System>;
   using Vector = detail::Deferred<Eigen::VectorXd, System>;
   detail::check_input_samples(system, inputs);
@@ -201,7 +202,7 @@ template <std::same_as<SampledSystem> System>
   const Dense change = system.increments().A();
   const Dense b = system.B();
   const Dense c = system.C();
-  Vector state = start == Start::settled
+  Vector state = start == StartState::settled
                      ? system.settled_state(inputs.row(0))
                      : system.state_for(Vector::Zero(system.states()), inputs.row(0));
   for (Eigen::Index k = 0; k < inputs.rows(); ++k) {
