@@ -12,8 +12,7 @@ foreach(line IN LISTS lines)
   string(REGEX MATCH "MISTAKE_([A-Z_]+) +// (.*)" matched "${line}")
   string(TOLOWER ${CMAKE_MATCH_1} name)
   add_test(NAME misuse.${name}
-           COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -DMISTAKE_${CMAKE_MATCH_1}
-                   "-I$<JOIN:${includes},;-I>" ${mistakes}
-           COMMAND_EXPAND_LISTS)
-  set_tests_properties(misuse.${name} PROPERTIES PASS_REGULAR_EXPRESSION "error[^\n]*${CMAKE_MATCH_2}")
+           COMMAND ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_CXX_COMPILER} "-DINCLUDES=${includes}"
+                   -DMISTAKE=MISTAKE_${CMAKE_MATCH_1} "-DWORDS=${CMAKE_MATCH_2}"
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/check.cmake)
 endforeach()

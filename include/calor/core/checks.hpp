@@ -10,6 +10,10 @@
 // Each check returns its argument, so that it can stand in a member initialiser.
 namespace calor::detail {
 
+/// False, for a `static_assert` that must fail only where its template is used.
+template <class...>
+inline constexpr bool never = false;
+
 constexpr double require_finite(double value, const char* what) {
   if (!is_finite(value)) fail(what, " must be finite, but is ", value);
   return value;

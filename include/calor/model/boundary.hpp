@@ -116,6 +116,17 @@ struct Periodic {};
 
 namespace detail {
 
+/// A deduction guide names its types through a check like this, so that a mistake's first error is
+/// in the user's words.
+template <class Given>
+struct CheckedEnd {
+  static_assert(!std::same_as<Given, Periodic>,
+                "calor: Periodic{} joins both ends, so it stands in place of Ends{low, high}");
+  static_assert(Boundary<Given> || std::same_as<Given, Periodic>,
+                "calor: Ends takes two boundaries, such as Temperature{20} and Insulated{}");
+  using Type = Given;
+};
+
 template <class Type>
 inline constexpr bool is_ends = false;
 
@@ -166,6 +177,10 @@ constexpr void for_each_part(const Type& boundary, const Visit& visit,
 }
 
 }  // namespace detail
+
+template <class Low, class High>
+Ends(Low, High)
+    -> Ends<typename detail::CheckedEnd<Low>::Type, typename detail::CheckedEnd<High>::Type>;
 
 /// `Ends{low, high}` or `Periodic{}`.
 template <class Type>

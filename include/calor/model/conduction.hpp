@@ -21,6 +21,16 @@ namespace detail {
 template <class Model>
 Model recut(const Model& model, std::size_t count);  // in with_cells.hpp
 
+template <class GridType, class... EndsTypes>
+struct CheckedBody {
+  static_assert(AnyGrid<GridType>,
+                "calor: Conduction's first argument is a Grid, such as Grid{Axis{length, cells}}");
+  static_assert((AxisEnds<EndsTypes> && ...),
+                "calor: boundaries come in pairs; Conduction needs one Ends{low, high} or "
+                "Periodic{} for each axis");
+  using Grid = GridType;
+};
+
 }  // namespace detail
 
 /// A solid body: its grid, its material, one `Ends` or `Periodic` for each axis, and a source. It
@@ -31,8 +41,7 @@ class Conduction {
                 "calor: Conduction needs one Ends{low, high} or Periodic{} for each axis");
   static_assert(Medium<Matter, Cells::dimension>,
                 "calor: a body is made of a Material, an AnisotropicMaterial, a VariableMaterial, "
-                "a Composite, or "
-                "f(Point<Dim>) that returns one of the first two");
+                "a Composite, or f(Point<Dim>) that returns one of the first two");
 
  public:
   using GridType = Cells;
@@ -160,7 +169,8 @@ class Conduction {
 
 template <class GridType, class MediumType, class... EndsTypes>
 Conduction(GridType, MediumType, EndsTypes...)
-    -> Conduction<GridType, MediumType, std::tuple<>, EndsTypes...>;
+    -> Conduction<typename detail::CheckedBody<GridType, EndsTypes...>::Grid, MediumType,
+                  std::tuple<>, EndsTypes...>;
 
 namespace detail {
 

@@ -81,6 +81,11 @@ class Stepper {
     });
   }
 
+  template <class... Others>
+  void advance_to(double /*end*/, Others&&... /*others*/) {
+    detail::refuse_observers<Others...>();
+  }
+
   [[nodiscard]] double time() const { return integrator_->clock().now(); }
   [[nodiscard]] std::size_t steps() const { return integrator_->steps(); }
   [[nodiscard]] const Model& model() const { return integrator_->model(); }
@@ -130,6 +135,7 @@ class Stepper {
 
 template <class Scheme, class Model, class Control, class Initial, class... Options>
 Stepper(MPI_Comm, Scheme, const Model&, Control, const Initial&, const Options&...)
-    -> Stepper<Scheme, Model, detail::RealOf<Options...>, Control>;
+    -> Stepper<Scheme, Model, detail::CheckedReal<Scheme, Model, Control, Initial, Options...>,
+               Control>;
 
 }  // namespace calor::mpi

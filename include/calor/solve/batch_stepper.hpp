@@ -50,6 +50,11 @@ class BatchStepper {
     detail::run_observed(*this, integrator_, end, observers...);
   }
 
+  template <class... Others>
+  void advance_to(double /*end*/, Others&&... /*others*/) {
+    detail::refuse_observers<Others...>();
+  }
+
   [[nodiscard]] double time() const { return integrator_.clock().now(); }
   [[nodiscard]] std::size_t steps() const { return integrator_.steps(); }
 

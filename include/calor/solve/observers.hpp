@@ -59,6 +59,14 @@ class Every {
 
 namespace detail {
 
+/// The body of the `advance_to` that is left when an argument is no `Observer`.
+template <class... Others>
+void refuse_observers() {
+  static_assert(never<Others...>,
+                "calor: advance_to takes a time and observers; wrap a function in "
+                "Every{interval, f}, where f takes (const auto& stepper)");
+}
+
 /// Runs a stepper's integrator to `end`, with a pause wherever an observer wants one.
 template <class StepperType, class Integrator, class... Observers>
 void run_observed([[maybe_unused]] const StepperType& stepper, Integrator& integrator, double end,

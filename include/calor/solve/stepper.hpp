@@ -43,6 +43,33 @@ struct IntegratorFor<Exponential, Model, Real, Control> {
   using Type = ExponentialIntegrator<Model, Real>;
 };
 
+/// Names the first argument of a stepper that is wrong.
+template <class Scheme, class Model, class Control, class Initial = void, class... Options>
+constexpr bool check_stepper_arguments() {
+  if constexpr (!SteppingMethod<Scheme> || !ThermalModel<Model>) {
+    static_assert(never<Model>,
+                  "calor: a Stepper takes a scheme, a model, a step and an initial value, in that "
+                  "order");
+  } else if constexpr (!StepControl<Control>) {
+    static_assert(never<Model>, "calor: the step is a TimeStep{seconds} or a Tolerance{kelvin}");
+  } else if constexpr (std::is_void_v<Initial> || StepperOption<Initial>) {
+    static_assert(never<Model>, "calor: a Stepper takes its step and then an initial value");
+  } else if constexpr (!InitialValue<Initial, Model>) {
+    static_assert(never<Model>,
+                  "calor: an initial value must be a number, f(Point<Dim>), an array of the cells "
+                  "or a SavedField");
+  } else {
+    static_assert((StepperOption<Options> && ...),
+                  "calor: the options are StartTime, Precision, TrackEnergy and AllowUnstable; "
+                  "observers go to advance_to");
+  }
+  return true;
+}
+
+template <class Scheme, class Model, class Control, class... Rest>
+using CheckedReal =
+    std::enable_if_t<check_stepper_arguments<Scheme, Model, Control, Rest...>(), RealOf<Rest...>>;
+
 }  // namespace detail
 
 /// Steps a model through time. It owns a copy of the model.
@@ -71,6 +98,11 @@ class Stepper {
   template <Observer<Stepper>... Observers>
   void advance_to(double end, Observers&&... observers) {
     detail::run_observed(*this, integrator_, end, observers...);
+  }
+
+  template <class... Others>
+  void advance_to(double /*end*/, Others&&... /*others*/) {
+    detail::refuse_observers<Others...>();
   }
 
   /// In s.
@@ -109,6 +141,12 @@ class Stepper {
 
 template <class Scheme, class Model, class Control, class Initial, class... Options>
 Stepper(Scheme, const Model&, Control, const Initial&, const Options&...)
-    -> Stepper<Scheme, Model, detail::RealOf<Options...>, Control>;
+    -> Stepper<Scheme, Model, detail::CheckedReal<Scheme, Model, Control, Initial, Options...>,
+               Control>;
+
+// Only to say that the initial value is missing.
+template <class Scheme, class Model, StepControl Control>
+Stepper(Scheme, const Model&, Control)
+    -> Stepper<Scheme, Model, detail::CheckedReal<Scheme, Model, Control>>;
 
 }  // namespace calor
