@@ -1,0 +1,35 @@
+# Shared by the scripts. Each works in a new folder, and install.cmake leaves its results to others.
+
+cmake_policy(VERSION 3.22)
+include(${CMAKE_CURRENT_BINARY_DIR}/build.cmake)
+
+set(consumer ${CMAKE_CURRENT_LIST_DIR}/consumer)
+set(moved ${CMAKE_CURRENT_BINARY_DIR}/install/moved)
+set(archive ${CMAKE_CURRENT_BINARY_DIR}/install/calor-${VERSION}.tar.gz)
+set(work ${CMAKE_CURRENT_BINARY_DIR}/${NAME})
+file(REMOVE_RECURSE ${work})
+file(MAKE_DIRECTORY ${work})
+if(NOT CXX)
+  set(CXX ${COMPILER})
+endif()
+set(cmake ${CMAKE_COMMAND} -DCMAKE_CXX_COMPILER=${CXX} ${DEPENDENCIES} --no-warn-unused-cli)
+set(configure ${cmake} -S ${consumer} -B build)
+set(build ${CMAKE_COMMAND} --build build)
+
+function(run)
+  execute_process(COMMAND ${ARGN} WORKING_DIRECTORY ${work} COMMAND_ERROR_IS_FATAL ANY)
+endfunction()
+
+# expect(<success or failure> <pattern of the output> <command>...)
+function(expect outcome pattern)
+  execute_process(COMMAND ${ARGN} WORKING_DIRECTORY ${work} RESULT_VARIABLE status
+                  OUTPUT_VARIABLE output ERROR_VARIABLE output)
+  set(found failure)
+  if(status EQUAL 0)
+    set(found success)
+  endif()
+  string(REGEX REPLACE "[ \n]+" " " unwrapped "${output}")
+  if(NOT found STREQUAL outcome OR NOT unwrapped MATCHES "${pattern}")
+    message(FATAL_ERROR "Expected ${outcome} with '${pattern}', but got ${found} with:\n${output}")
+  endif()
+endfunction()

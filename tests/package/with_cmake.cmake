@@ -1,0 +1,32 @@
+# Builds and runs the project in consumer/, which gets calor by ROUTE.
+
+include(${CMAKE_CURRENT_LIST_DIR}/common.cmake)
+
+if(ROUTE STREQUAL "subdirectory")
+  set(origin -DCALOR_DIRECTORY=${CALOR})
+elseif(ROUTE STREQUAL "fetch")
+  # A repository of the files as they are now, whether or not they are committed.
+  file(COPY ${CALOR}/CMakeLists.txt ${CALOR}/cmake ${CALOR}/include DESTINATION ${work}/repository)
+  set(git ${GIT} -C repository -c user.name=calor -c user.email=calor@example.invalid
+          -c commit.gpgsign=false)
+  run(${git} init --quiet --initial-branch=main)
+  run(${git} add .)
+  run(${git} commit --quiet --message=calor)
+  set(origin -DCALOR_URL=file://${work}/repository)
+elseif(ROUTE STREQUAL "moved")
+  set(origin -DCALOR_PREFIX=${moved})
+elseif(ROUTE STREQUAL "archive")
+  run(${CMAKE_COMMAND} -E tar xf ${archive})
+  set(origin -DCALOR_PREFIX=${work}/calor-${VERSION})
+endif()
+if(STANDARD)
+  set(standard -DCMAKE_CXX_STANDARD=${STANDARD})
+endif()
+
+run(${configure} ${origin} ${standard} -DCMAKE_CXX_FLAGS=${FLAGS})
+file(STRINGS ${work}/build/CMakeCache.txt searched REGEX "^(MPIEXEC|CALOR_HYPRE)")
+if(searched)
+  message(FATAL_ERROR "A project that does not use MPI searched for it: ${searched}")
+endif()
+run(${build})
+run(${work}/build/consumer)
