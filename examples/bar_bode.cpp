@@ -19,7 +19,7 @@ int main() {
   const auto exact = exact_system(bar, sensor);
   const ModelError error = model_error(bar, band, sensor);
   const std::size_t cells = cells_needed(bar, band, Tolerance{1e-3}, sensor);
-  const auto system = state_space(with_cells(bar, cells), sensor);
+  const auto system = state_space(bar.with_cells(cells), sensor);
   const Bode plot = bode(system, band.frequencies(200));
 
   std::cout << "5 cells are off by " << error.dynamic_error(0, 0) << " at "
@@ -27,11 +27,11 @@ int main() {
   example::compare("step response at 100 s", step_response(system, 100.0)(0, 0),
                    step_response(exact, 100.0)(0, 0), 1e-3);
 
-  example::BodePanels panels{"From the held face to 20 mm inside"};
+  example::BodePanels panels{"A steel bar, from the held face to 20 mm inside"};
   panels.add({"exact", "lines lw 5 lc 'gray70'"}, bode(exact, plot.omega));
   for (const int count : {2, 5, 50}) {
-    panels.add({"N = " + std::to_string(count)},
-               bode(state_space(with_cells(bar, count), sensor), plot.omega));
+    panels.add({std::to_string(count) + " cells"},
+               bode(state_space(bar.with_cells(count), sensor), plot.omega));
   }
   example::draw("bar_bode", {panels.magnitude, panels.phase});
 }

@@ -33,10 +33,10 @@ int main() {
   example::compare("heat out against heat in, W", -settled.measure(HeatFlowInto{Face::z_low}),
                    settled.measure(HeatFlowInto{Face::z_high}), 1e-7);
 
-  example::Panel sideways{"Across the package", "x (mm)", "temperature (°C)", {}};
-  for (const auto& [label, z] : {std::pair{"top of the die", 0.0067},
-                                 {"under the spreader", 0.0042},
-                                 {"cooled face", 0.0}}) {
+  example::Panel sideways{
+      "Across the package; the die ends at 5 mm", "x (mm)", "temperature (°C)", {}};
+  for (const auto& [label, z] :
+       {std::pair{"top face", 0.0067}, {"under the spreader", 0.0042}, {"cooled face", 0.0}}) {
     example::Curve& curve = sideways.curves.emplace_back(example::Curve{label});
     for (int i = 0; i <= 200; ++i)
       curve.add(0.1 * i, settled.measure(TemperatureAt{1e-4 * i, 0.0, z}));
@@ -44,7 +44,11 @@ int main() {
   example::Curve centre{"under the centre"};
   for (int i = 0; i <= 134; ++i)
     centre.add(0.05 * i, settled.measure(TemperatureAt{0.0, 0.0, 5e-5 * i}));
-  example::draw(
-      "chip", {sideways,
-               {"Through the layers", "z (mm)", "temperature (°C)", {centre}, "set key top left"}});
+  const char* layers =
+      "set key top left\n"
+      "set for [z in '4 4.2 6.2'] arrow from z, graph 0 to z, graph 1 nohead lc 'gray60'\n"
+      "set label 'cold plate' at 2, 37.5 center; set label 'pad' at 4.27, 38.5\n"
+      "set label 'spreader' at 5.2, 37.5 center; set label 'die' at 6.45, 37.5 center";
+  example::draw("chip",
+                {sideways, {"Through the layers", "z (mm)", "temperature (°C)", {centre}, layers}});
 }

@@ -1,5 +1,5 @@
-// SFPE verification case 7: a quarter of a 0.2 m column in the standard fire. Then the same column
-// of a moist concrete, whose properties depend on its temperature.
+// A quarter of a 0.2 m column in the standard fire. Its concrete is moist, and has properties that
+// depend on its temperature.
 
 #include <calor/solve.hpp>
 
@@ -7,51 +7,17 @@
 #include <cmath>
 #include <cstddef>
 #include <iostream>
-#include <string>
 
 #include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
 
-namespace {
-
-constexpr std::array places{Point<2>{0.0, 0.0}, Point<2>{0.1, 0.0}, Point<2>{0.1, 0.1}};
-constexpr std::array labels{"centre", "mid-side", "corner"};
-
-/// An observer that draws the three places into a panel.
-auto recorder(example::Panel& panel) {
-  for (const char* label : labels) panel.curves.push_back({label});
-  return Every{300.0, [&panel](const auto& now) {
-                 for (std::size_t i = 0; i < places.size(); ++i)
-                   panel.curves[i].add(now.time() / 60,
-                                       now.measure(TemperatureAt{places[i]}) - 273.15);
-               }};
-}
-
-}  // namespace
-
 int main() {
   const auto gas = [](double t) { return 273.15 + 345 * std::log10(8 * t / 60 + 1); };
   const auto fire = Convection{10.0, gas} + Radiation{/*emissivity=*/0.8, gas};  // kelvin
   const Ends ends{Insulated{}, fire};
   const Grid quarter{Axis{0.1, 20}, Axis{0.1, 20}};
-
-  example::Panel plain{
-      "Constant properties", "time (min)", "temperature (°C)", {}, "set key bottom right"};
-  Stepper stepper{TrBdf2{}, Conduction{quarter, Material{1.0, 2400.0, 1000.0}, ends, ends},
-                  Tolerance{0.5}, 273.15};
-  stepper.advance_to(10800.0, recorder(plain));
-  example::Curve published{"published",
-                           "points pt 6 ps 1.5 lc 'black'",
-                           {{60, 127}, {60, 873}, {60, 921}, {180, 757}, {180, 1077}, {180, 1089}}};
-  for (std::size_t i = 0; i < published.points.size(); ++i) {
-    const auto [minutes, value] = published.points[i];
-    example::compare(labels[i % 3] + std::string{i < 3 ? " at 60" : " at 180"} + " min, deg C",
-                     plain.curves[i % 3].points[static_cast<std::size_t>(minutes / 5)].second,
-                     value, 5);
-  }
-  plain.curves.push_back(published);
 
   const auto conductivity = [](double kelvin) {
     return 0.55 + 1.1 * std::exp(-(kelvin - 273.15) / 450);
@@ -62,9 +28,32 @@ int main() {
   Stepper adaptive{TrBdf2{}, Conduction{quarter, moist_concrete, ends, ends}, Tolerance{2.0},
                    273.15};
 
-  example::Panel moist{
-      "Moist concrete", "time (min)", "temperature (°C)", {}, "set key bottom right"};
-  adaptive.advance_to(10800.0, recorder(moist));
-  std::cout << stepper.steps() << " and " << adaptive.steps() << " steps\n";
-  example::draw("column_in_fire", {plain, moist});
+  const std::array places{TemperatureAt{0.1, 0.1}, TemperatureAt{0.1, 0.0},
+                          TemperatureAt{0.0, 0.0}};
+  example::Panel panel{"A column of moist concrete, 0.2 m square, in the standard fire",
+                       "time (min)",
+                       "temperature (°C)",
+                       {{"corner"}, {"mid-side"}, {"centre"}, {"gas", "lines dt 2 lc 'black'"}},
+                       "set key bottom right"};
+  const auto record = [&](const auto& now) {
+    for (std::size_t i = 0; i < places.size(); ++i)
+      panel.curves[i].add(now.time() / 60, now.measure(places[i]) - 273.15);
+    panel.curves.back().add(now.time() / 60, gas(now.time()) - 273.15);
+  };
+  adaptive.advance_to(10800.0, Every{120.0, record});
+  std::cout << adaptive.steps() << " steps\n";
+
+  // Once the heat has reached it, the centre warms most slowly while its water boils.
+  const auto& centre = panel.curves[2].points;
+  std::size_t slowest = 0;
+  double least_rise = 1e3;
+  for (std::size_t i = 1; i < centre.size(); ++i) {
+    const double rise = centre[i].second - centre[i - 1].second;
+    if (centre[i].second > 50 && rise < least_rise) {
+      least_rise = rise;
+      slowest = i;
+    }
+  }
+  example::compare("the centre lingers at, deg C", centre[slowest].second, 105, 10);
+  example::draw("column_in_fire", {panel});
 }

@@ -19,7 +19,7 @@ int main() {
 
   const auto parallel = heat_exchanger(ParallelFlow{}, Axis{5.0, 40}, hot, cold,
                                        Conductance{4000.0}, Inlets{90.0, 10.0});
-  const std::string room = "set key top left maxrows 3 samplen 2; set yrange [0:70]";
+  const std::string room = "set key top left maxrows 3 samplen 2; set yrange [5:65]";
   example::draw(
       "exchangers",
       {example::plant_panel(parallel, {"Parallel flow", {"hot", "cold"}, 10, 40, 0.5, room}),

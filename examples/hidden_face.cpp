@@ -71,8 +71,8 @@ int main() {
   std::mt19937 random{1};
   std::normal_distribution noise{0.0, sensor_noise};
   example::Curve readings{"sensor", "lines"};
-  example::Curve truth{"true", "lines lw 4 lc 'gray60'"};
-  example::Curve estimates{"Kalman estimate", "lines lw 1.5 lc 'dark-violet'"};
+  example::Curve truth{"true", "lines lw 1.5 lc 'black'"};
+  example::Curve estimates{"estimate", "lines lw 1.5 lc 'orange'"};
   constexpr int samples = 1440;
   double squares = 0;
   for (int sample = 0; sample < samples; ++sample) {
@@ -88,6 +88,10 @@ int main() {
   example::compare("rms error of the hot face, K", std::sqrt(squares / samples), 0, 15);
   example::draw(
       "hidden_face",
-      {{"Cold face", "time (h)", "temperature (°C)", {readings}},
-       {"Hot face", "time (h)", "temperature (°C)", {truth, estimates}, "set key bottom left"}});
+      {{"Cold face", "time (h)", "temperature (°C)", {readings}, "set xrange [0:24]; set xtics 4"},
+       {"Hot face, by a Kalman filter",
+        "time (h)",
+        "temperature (°C)",
+        {estimates, truth},
+        "set xrange [0:24]; set xtics 4"}});
 }

@@ -4,25 +4,18 @@
 #include <calor/io.hpp>
 #include <calor/systems.hpp>
 
-#include <array>
 #include <cstddef>
 #include <iostream>
 #include <string>
 
 #include "support/figure.hpp"
 #include "support/reference.hpp"
+#include "support/wall_iv.hpp"
 
 using namespace calor;
 
 int main() {
-  constexpr std::array air{24.4, 24.4, 23.8, 23.3, 23.3, 23.8, 25.5, 27.2, 29.4, 31.6, 33.8, 36.1,
-                           43.3, 49.4, 53.8, 55.0, 52.7, 45.5, 30.5, 29.4, 28.3, 27.2, 26.1, 25.0};
-  constexpr std::array published{23.165, 21.194, 19.155, 17.146, 15.212, 13.375, 11.671, 10.166,
-                                 8.955,  8.112,  7.690,  7.709,  8.165,  9.107,  10.747, 13.210,
-                                 16.396, 19.982, 23.461, 26.138, 27.378, 27.325, 26.407, 24.950};
-  constexpr Material brick{.conductivity = 0.84, .density = 1700.0, .specific_heat = 800.0};
-  constexpr Material concrete{.conductivity = 1.63, .density = 2300.0, .specific_heat = 1000.0};
-
+  using namespace example::wall_iv;
   const auto wall = layered_bar({Layer{0.105, brick, 32}, Contact{0.18}, Layer{0.1, concrete, 32}},
                                 Ends{Convection{1 / 0.06, 0.0}, Convection{1 / 0.12, 0.0}});
   const auto system = state_space(wall, HeatFlowInto{Face::x_high});  // inputs: outside, room
@@ -38,24 +31,29 @@ int main() {
   constexpr std::size_t hours = std::size_t{24} * 10;
   Eigen::MatrixXd inputs(hours, 2);
   for (std::size_t hour = 0; hour < hours; ++hour)
-    inputs.row(static_cast<Eigen::Index>(hour)) << air[hour % 24], 24.0;
-  const Eigen::VectorXd into_room = -response(hourly, inputs, Start::settled).bottomRows(24);
+    inputs.row(static_cast<Eigen::Index>(hour)) << outside_air[hour % 24], room_air;
+  const Eigen::VectorXd into_room = -response(hourly, inputs, StartState::settled).bottomRows(24);
 
   example::Curve outside{"outside air"};
   example::Curve modelled{"calor, " + std::to_string(reduced.states()) + " states"};
   example::Curve printed{"Wang and Chen", "points pt 6 ps 1.2 lc 'black'"};
   for (std::size_t hour = 0; hour < 24; ++hour) {
     const double flux = into_room[static_cast<Eigen::Index>(hour)];
-    example::compare("flux at hour " + std::to_string(hour + 1) + ", W/m^2", flux, published[hour],
-                     0.05);
-    outside.add(static_cast<double>(hour + 1), air[hour]);
+    example::compare("flux at hour " + std::to_string(hour + 1) + ", W/m^2", flux,
+                     published_flux[hour], 0.05);
+    outside.add(static_cast<double>(hour + 1), outside_air[hour]);
     modelled.add(static_cast<double>(hour + 1), flux);
-    printed.add(static_cast<double>(hour + 1), published[hour]);
+    printed.add(static_cast<double>(hour + 1), published_flux[hour]);
   }
+  const std::string day = "set xrange [0:25]; set xtics 4; ";
   example::draw(
       "wall_day",
-      {{"The day", "hour", "temperature (°C)", {outside}, "set key top left"},
-       {"Heat into the room", "hour", "flux (W/m²)", {modelled, printed}, "set key top center"}});
+      {{"The day", "time of day (h)", "temperature (°C)", {outside}, day + "set key top left"},
+       {"Heat into the room",
+        "time of day (h)",
+        "flux (W/m²)",
+        {modelled, printed},
+        day + "set key at graph 0.65, 0.97"}});
 
   const Names names{.system = "wall", .inputs = {"outside, °C", "room, °C"}, .outputs = {"W/m²"}};
   save_matlab("wall.m", reduced, names);

@@ -11,8 +11,11 @@ namespace example {
 namespace {
 
 void write_panel(std::ostream& script, const Panel& panel) {
-  script << "reset\nset grid\nset key opaque box\nset title '" << panel.title << "'\nset xlabel '"
-         << panel.x_label << "'\nset ylabel '" << panel.y_label << "'\n"
+  // The offsets keep a curve's extremes off the frame.
+  script << "reset\nset grid\nset key opaque box spacing 1.15 height 0.4 samplen 3\n"
+         << "set autoscale noextend\nset offsets 0, 0, graph 0.05, graph 0.05\nset title '"
+         << panel.title << "'\nset xlabel '" << panel.x_label << "'\nset ylabel '" << panel.y_label
+         << "'\n"
          << panel.settings << "\nplot ";
   for (const Curve& curve : panel.curves) {
     script << (&curve == panel.curves.data() ? "" : ", ") << "'-' title '" << curve.label

@@ -28,9 +28,10 @@ struct PlantRun {
 template <calor::StreamModel Plant>
 Panel plant_panel(const Plant& plant, const PlantRun& run) {
   using namespace calor;
-  constexpr int samples = 97;  // a prime, so that no sample falls on a front
-  std::cout << run.title << ", " << plant.axis().cells() << " cells\n";
-  Panel panel{run.title, "time (s)", "outlet temperature (°C)", {}, run.settings};
+  constexpr int samples = 199;  // a prime, so that no sample falls on a front
+  const std::string title = run.title + ", " + std::to_string(plant.axis().cells()) + " cells";
+  std::cout << title << '\n';
+  Panel panel{title, "time (s)", "outlet temperature (°C)", {}, run.settings};
   const auto exact = exact_solution(plant, run.initial);
   for (std::size_t stream = 0; stream < run.streams.size(); ++stream) {
     Curve truth{run.streams[stream] + ", exact",
