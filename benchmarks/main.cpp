@@ -3,7 +3,6 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cstddef>
 #include <cstdio>
 #include <string>
@@ -12,6 +11,7 @@
 
 #include "race.hpp"
 #include "support/figure.hpp"
+#include "timing.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -34,18 +34,6 @@ struct Result {
 
 bool is_small = false;
 std::vector<Result> results;
-
-double seconds_of(const std::function<void()>& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  benchmark::ClobberMemory();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
-double quantile(std::vector<double> values, double share) {
-  std::ranges::sort(values);
-  return values[static_cast<std::size_t>(share * static_cast<double>(values.size()))];
-}
 
 void run(benchmark::State& state, const Race& race) {
 #ifdef _OPENMP

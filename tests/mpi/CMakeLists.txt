@@ -1,16 +1,4 @@
-# Tests under mpirun. They talk through shared memory only, and may have more ranks than cores.
-
-set(environment OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_mpi_yield_when_idle=1
-    OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_rmaps_base_oversubscribe=1
-    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
-
-# add_mpi_test(<name> <ranks> <target> <arguments>...). A hang is a failure.
-function(add_mpi_test name ranks target)
-  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
-                                ${MPIEXEC_PREFLAGS} $<TARGET_FILE:${target}> ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 300)
-endfunction()
+# Tests under mpirun.
 
 add_executable(calor_mpi_tests main.cpp errors.cpp fields.cpp files.cpp)
 target_link_libraries(calor_mpi_tests PRIVATE calor_development calor::mpi doctest::doctest)

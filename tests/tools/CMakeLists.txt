@@ -1,7 +1,6 @@
 # Exported files, loaded in the tools that they are for. A test is left out if its tool is missing,
 # unless CALOR_REQUIRE_TOOLS is on.
 
-option(CALOR_REQUIRE_TOOLS "Fail to configure if a tool that a test needs is missing" OFF)
 set(files ${CMAKE_CURRENT_BINARY_DIR}/files)
 
 add_test(NAME tools.write COMMAND calor_tests "--test-case=files for the real tools*")
@@ -19,10 +18,7 @@ function(add_tool_test script name tool)
   execute_process(COMMAND ${ARGN} RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   execute_process(COMMAND ${CALOR_PYTHON} -c "import numpy" RESULT_VARIABLE no_numpy ERROR_QUIET)
   if(NOT failed EQUAL 0 OR NOT no_numpy EQUAL 0)
-    if(CALOR_REQUIRE_TOOLS)
-      message(SEND_ERROR "The test tools.${name} lacks its tool or NumPy")
-    endif()
-    message(NOTICE "Leaving out the test tools.${name}, which lacks its tool or NumPy")
+    calor_leave_out("the test tools.${name}" "its tool or NumPy")
     return()
   endif()
   add_test(NAME tools.${name} COMMAND ${CALOR_PYTHON} -B ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/${script}
