@@ -1,13 +1,12 @@
 find_package(benchmark REQUIRED)
 find_package(Boost REQUIRED CONFIG)
 find_package(LAPACK REQUIRED)
-string(REGEX MATCH "march=native" is_tuned "${CMAKE_CXX_FLAGS_RELEASE}")
 
 # calor is renamed in this file, so that the linker cannot merge its code with the tuned build's.
 add_library(calor_plain_build OBJECT plain_build.cpp)
 target_link_libraries(calor_plain_build PRIVATE calor_development)
 target_compile_definitions(calor_plain_build PRIVATE calor=calor_plain)
-if(is_tuned AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+if(CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
   target_compile_options(calor_plain_build PRIVATE -O2 -march=x86-64 -mtune=generic)
 endif()
 
@@ -20,10 +19,9 @@ set(includes "$<TARGET_PROPERTY:calor_benchmarks,INCLUDE_DIRECTORIES>")
 target_compile_definitions(calor_benchmarks PRIVATE CALOR_ROOT="${PROJECT_SOURCE_DIR}"
                            "CALOR_COMPILER=\"${CMAKE_CXX_COMPILER} -I$<JOIN:${includes}, -I>\"")
 # Where they are only checked, one translation unit compiles much sooner.
-if(NOT is_tuned)
-  set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ON)
-  target_compile_options(calor_benchmarks PRIVATE -O0)
-endif()
+set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ${CALOR_BUILD_TESTS})
+calor_skip_optimising(calor_benchmarks)
+calor_skip_optimising(calor_plain_build)
 
 # A test shows only that they run and that each peer agrees with calor. It times nothing.
 add_test(NAME benchmarks.run COMMAND calor_benchmarks --small)
@@ -31,9 +29,7 @@ add_test(NAME benchmarks.run COMMAND calor_benchmarks --small)
 if(TARGET calor::mpi AND TARGET OpenMP::OpenMP_CXX)
   add_executable(calor_mpi_benchmarks mpi.cpp)
   target_link_libraries(calor_mpi_benchmarks PRIVATE calor_development calor::mpi)
-  if(NOT is_tuned)
-    target_compile_options(calor_mpi_benchmarks PRIVATE -O0)
-  endif()
+  calor_skip_optimising(calor_mpi_benchmarks)
   add_mpi_test(benchmarks.mpi 2 calor_mpi_benchmarks --small)
   add_custom_target(run_mpi_benchmarks USES_TERMINAL COMMAND
     ${CMAKE_COMMAND} -E env ${calor_mpi_environment}

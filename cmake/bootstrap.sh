@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds, and runs the demo, the tests or the benchmarks.
+# Installs what is missing, builds, and runs the demo, the tests, the benchmarks or the
+# verification.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source cmake/packages.sh
@@ -7,18 +8,18 @@ source cmake/packages.sh
 mode=${1:-}
 packages=(g++ make cmake libeigen3-dev libxtensor-dev gnuplot-nox)
 case "$mode" in
-  demo) ;;
+  demo | verify) ;;
   test) packages+=(doctest-dev libbenchmark-dev git) ;;
   bench) packages+=(libbenchmark-dev libboost-dev liblapack-dev python3-venv) ;;
   *)
-    echo "usage: cmake/bootstrap.sh demo | test | bench  [CMake options]" >&2
+    echo "usage: cmake/bootstrap.sh demo | test | bench | verify  [CMake options]" >&2
     exit 2
     ;;
 esac
 shift
 
 need_packages "${packages[@]}"
-cmake --preset "$mode" --log-level=WARNING "$@" >/dev/null
+cmake --preset "${mode/verify/demo}" --log-level=WARNING "$@" >/dev/null
 cmake --build --preset "$mode" --parallel "$jobs"
 case "$mode" in
   test) ctest --preset test --parallel "$jobs" ;;
@@ -27,5 +28,6 @@ case "$mode" in
     build/peers/bin/pip install --quiet devito py-pde fipy
     cd build/bench
     CALOR_PEERS_PYTHON=$PWD/../peers/bin/python benchmarks/calor_benchmarks
+    if [ -x benchmarks/calor_mpi_benchmarks ]; then cmake --build . --target run_mpi_benchmarks; fi
     ;;
 esac

@@ -1,31 +1,29 @@
 # Each example checks its own results, so each is also a test. Figures go to the build directory.
-set(examples demo first_program stability_report long_run own_scheme own_boundary
-             wall_day bar_bode hidden_face firmware fractional_fit flux_gauge
-             pipe_and_furnace exchangers chip column_in_fire battery_pack results)
+
+include(join.cmake)
 
 add_library(calor_example_support STATIC support/figure.cpp support/reference.cpp)
 target_link_libraries(calor_example_support PUBLIC calor_development)
 target_include_directories(calor_example_support PUBLIC .)
 
-foreach(example IN LISTS examples)
-  add_executable(${example} ${example}.cpp)
-  target_link_libraries(${example} PRIVATE calor_example_support)
-  add_test(NAME example.${example} COMMAND ${example})
-endforeach()
-
-add_executable(verification verification.cpp)
-target_link_libraries(verification PRIVATE calor_example_support)
-set(page ${PROJECT_SOURCE_DIR}/docs/verification.md)
-add_test(NAME docs.verification COMMAND verification --check ${page})
-
-# In the test preset, the examples that Eigen makes slow to optimise are only checked.
-if(CALOR_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  foreach(example IN ITEMS wall_day bar_bode hidden_face fractional_fit pipe_and_furnace exchangers
-                           results verification)
-    target_compile_options(${example} PRIVATE -O0)
-  endforeach()
-endif()
+add_examples(examples_of_stepping demo first_program stability_report long_run own_scheme
+             own_boundary chip column_in_fire battery_pack results)
+add_examples(examples_of_systems wall_day bar_bode hidden_face fractional_fit flux_gauge
+             pipe_and_furnace exchangers)
 set_tests_properties(example.first_program PROPERTIES PASS_REGULAR_EXPRESSION "^36\\.60")
 
-add_custom_target(run_demo COMMAND demo USES_TERMINAL)
-add_custom_target(run_verification COMMAND verification ${page} USES_TERMINAL)
+foreach(program IN ITEMS firmware verification)
+  add_executable(${program} ${program}.cpp)
+  target_link_libraries(${program} PRIVATE calor_example_support)
+endforeach()
+set(page ${PROJECT_SOURCE_DIR}/docs/verification.md)
+add_test(NAME example.firmware COMMAND firmware)
+add_test(NAME docs.verification COMMAND verification --check ${page})
+
+calor_skip_optimising(verification)
+if(CALOR_BUILD_TESTS)
+  calor_skip_optimising(examples_of_systems)
+else()
+  add_custom_target(run_demo COMMAND demo USES_TERMINAL)
+  add_custom_target(run_verification COMMAND verification ${page} USES_TERMINAL)
+endif()
