@@ -5,6 +5,7 @@
 #include <calor/kernels/simd.hpp>
 #include <calor/kernels/subnormals.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -16,7 +17,13 @@ class LineSolver {
  public:
   template <class Axes>
   explicit LineSolver(const Axes& axes)
-      : ladder_{axes[0].ladder()}, inverse_pivots_(ladder_.size()), carried_(ladder_.size()) {}
+      : ladder_{axes[0].ladder()},
+        masses_(ladder_.size()),
+        inverse_pivots_(ladder_.size()),
+        carried_(ladder_.size()) {
+    for (std::size_t node = 0; node < ladder_.size(); ++node)
+      masses_[slot_of(node)] = ladder_.mass[node];
+  }
 
   /// r = scale * (in - origin) + constant, plus `ends` on the first and last node.
   struct Load {
@@ -39,15 +46,21 @@ class LineSolver {
   void solve(double shift, double* values) { solve(shift, Load{values}, values); }
 
  private:
+  /// Coefficients are stored from both ends by turns, so that one register holds both chains.
+  [[nodiscard]] std::size_t slot_of(std::size_t node) const {
+    return std::min(2 * node, 2 * (ladder_.size() - node) - 1);
+  }
+
   /// Only positive numbers are added, so a nearly floating body loses no digits.
   void factor(double shift) {
     const std::size_t size = ladder_.size();
     const std::size_t middle = size / 2;
     const auto eliminate = [&](std::size_t node, double inward_link, double grounding) {
       grounding += shift * ladder_.mass[node];
-      inverse_pivots_[node] = 1 / (grounding + inward_link);
-      carried_[node] = inward_link * inverse_pivots_[node];
-      return carried_[node] * grounding;
+      const std::size_t slot = slot_of(node);
+      inverse_pivots_[slot] = 1 / (grounding + inward_link);
+      carried_[slot] = inward_link * inverse_pivots_[slot];
+      return carried_[slot] * grounding;
     };
     double low = ladder_.link.front();
     double high = ladder_.link.back();
@@ -66,56 +79,55 @@ class LineSolver {
 
     template <std::size_t Lanes>
     CALOR_INLINE void run() const {
-      // Spelled out, because a compiler might fuse the other product and lengthen the chain.
-      const auto multiply_add = [](double a, double b, double c) CALOR_INLINE_LAMBDA {
-#if defined(__GNUC__)
-        if constexpr (Lanes > 2 || has_native_fma) return __builtin_fma(a, b, c);
-#endif
-        return a * b + c;
-      };
-      double* const x = values;
+      using Both = Pack<double, 2>;  // the low chain and the high one
+      const auto both = [](double low, double high)
+                            CALOR_INLINE_LAMBDA { return Both{Both::Native{low, high}}; };
       const Load r = load;
-      const auto load_at = [&](std::size_t node) CALOR_INLINE_LAMBDA {
-        return r.scale * (r.in[node] - r.origin) + r.constant;
-      };
-      const double* const mass = solver->ladder_.mass.data();
+      double* const x = values;
+      const double* const mass = solver->masses_.data();
       const double* const pivot = solver->inverse_pivots_.data();
       const double* const carried = solver->carried_.data();
       const std::size_t last = solver->ladder_.size() - 1;
-      const std::size_t middle = (last + 1) / 2;
-      const std::size_t pairs = last - middle;  // the low half may have one node more
-      struct Chain {
-        double value = 0;
-        double share = 0;
+      const std::size_t pairs = last / 2;  // one or two nodes are left between them
+      const Both origin = both(r.origin, r.origin);
+      const auto load_of = [&](const Both& in) CALOR_INLINE_LAMBDA {
+        return both(r.constant, r.constant).plus_product(both(r.scale, r.scale), in - origin);
       };
-      const auto inward = [&](std::size_t node, Chain& chain) CALOR_INLINE_LAMBDA {
-        x[node] = chain.value = multiply_add(chain.share, chain.value, mass[node] * load_at(node));
-        chain.share = carried[node];
-      };
-      const auto outward = [&](std::size_t node, Chain& chain) CALOR_INLINE_LAMBDA {
-        chain.value = multiply_add(carried[node], chain.value, pivot[node] * x[node]);
-        x[node] = chain.value + r.origin;
-      };
-      Chain low{r.ends[0], mass[0]};
-      Chain high{r.ends[1], mass[last]};
+
+      Both chain = both(r.ends[0], r.ends[1]);
+      Both share = both(mass[0], solver->ladder_.mass[last]);
       for (std::size_t i = 0; i < pairs; ++i) {
-        inward(i, low);
-        inward(last - i, high);
+        Both own = Both::load(mass + 2 * i) * load_of(both(r.in[i], r.in[last - i]));
+        own.keep_in_register();  // If this product were the fused one, the chain would be longer.
+        chain = own.plus_product(share, chain);
+        x[i] = chain.native[0];
+        x[last - i] = chain.native[1];
+        share = Both::load(carried + 2 * i);
       }
-      if (pairs < middle) inward(pairs, low);
-      low.value = high.value =
-          (mass[middle] * load_at(middle) + low.share * low.value + high.share * high.value) *
-          pivot[middle];
-      x[middle] = low.value + r.origin;
-      if (pairs < middle) outward(pairs, low);
-      for (std::size_t i = pairs; i-- > 0;) {
-        outward(i, low);
-        outward(last - i, high);
+
+      const Both inner = load_of(both(r.in[pairs], r.in[last - pairs]));
+      const Both arriving = share * chain;
+      const double low = arriving.native[0] + mass[2 * pairs] * inner.native[0];
+      const bool has_two = 2 * pairs < last;
+      const double to_middle =
+          has_two ? carried[2 * pairs] * low + mass[last] * inner.native[1] : low;
+      const double middle = (to_middle + arriving.native[1]) * pivot[last];
+      chain = both(has_two ? carried[2 * pairs] * middle + pivot[2 * pairs] * low : middle, middle);
+
+      for (std::size_t i = pairs;;) {
+        const Both result = chain + origin;
+        x[i] = result.native[0];
+        x[last - i] = result.native[1];
+        if (i-- == 0) return;
+        Both own = Both::load(pivot + 2 * i) * both(x[i], x[last - i]);
+        own.keep_in_register();
+        chain = own.plus_product(Both::load(carried + 2 * i), chain);
       }
     }
   };
 
   Ladder ladder_;
+  Buffer<double> masses_;
   Buffer<double> inverse_pivots_;
   Buffer<double> carried_;  // the share of a node's load that passes to its inward neighbour
   double factored_shift_ = -1;

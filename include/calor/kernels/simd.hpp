@@ -21,6 +21,15 @@ template <class Real, std::size_t Lanes>
 struct NativeVector {
 #if defined(__GNUC__)
   using Type [[gnu::vector_size(Lanes * sizeof(Real))]] = Real;
+#else
+  /// Other compilers get one lane, except in `LineSolver`, which needs two and only this much.
+  struct Type {
+    Real low, high;
+    Real operator[](int lane) const { return lane == 0 ? low : high; }
+    Type operator+(Type other) const { return {low + other.low, high + other.high}; }
+    Type operator-(Type other) const { return {low - other.low, high - other.high}; }
+    Type operator*(Type other) const { return {low * other.low, high * other.high}; }
+  };
 #endif
 };
 
@@ -113,12 +122,6 @@ inline constexpr std::size_t compiled_lanes =
     16 / sizeof(Real);
 #else
     1;
-#endif
-
-#if defined(__FMA__) || defined(__aarch64__)
-inline constexpr bool has_native_fma = true;
-#else
-inline constexpr bool has_native_fma = false;
 #endif
 
 enum class InstructionSet : unsigned char { portable, avx2, avx512 };
