@@ -9,5 +9,6 @@ set(calor_mpi_environment OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1
 function(add_mpi_test name ranks target)
   add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
                                 ${MPIEXEC_PREFLAGS} $<TARGET_FILE:${target}> ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${calor_mpi_environment}" TIMEOUT 300)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${calor_mpi_environment}" TIMEOUT 300
+                       PROCESSORS ${ranks})
 endfunction()

@@ -5,14 +5,17 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
 endif()
 
 set(includes "$<TARGET_PROPERTY:calor_tests,INCLUDE_DIRECTORIES>")
-set(mistakes ${CMAKE_CURRENT_SOURCE_DIR}/mistakes.cpp)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${mistakes})
-file(STRINGS ${mistakes} lines REGEX "^#if MISTAKE")
+set(check ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_CXX_COMPILER} "-DINCLUDES=${includes}")
+set(script -P ${CMAKE_CURRENT_SOURCE_DIR}/check.cmake)
+add_test(NAME misuse.precompile COMMAND ${check} ${script})
+set_tests_properties(misuse.precompile PROPERTIES FIXTURES_SETUP precompiled)
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS mistakes.cpp)
+file(STRINGS mistakes.cpp lines REGEX "^#if MISTAKE")
 foreach(line IN LISTS lines)
   string(REGEX MATCH "MISTAKE_([A-Z_]+) +// (.*)" matched "${line}")
   string(TOLOWER ${CMAKE_MATCH_1} name)
   add_test(NAME misuse.${name}
-           COMMAND ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_CXX_COMPILER} "-DINCLUDES=${includes}"
-                   -DMISTAKE=MISTAKE_${CMAKE_MATCH_1} "-DWORDS=${CMAKE_MATCH_2}"
-                   -P ${CMAKE_CURRENT_SOURCE_DIR}/check.cmake)
+           COMMAND ${check} -DMISTAKE=MISTAKE_${CMAKE_MATCH_1} "-DWORDS=${CMAKE_MATCH_2}" ${script})
+  set_tests_properties(misuse.${name} PROPERTIES FIXTURES_REQUIRED precompiled)
 endforeach()

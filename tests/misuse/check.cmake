@@ -1,8 +1,16 @@
-# Compiles one mistake. The first error must be calor's own, with WORDS, and few may follow.
+# Compiles one MISTAKE. The first error must be calor's own, with WORDS, and few may follow.
+# With no MISTAKE, it precompiles calor for the others.
 
 list(TRANSFORM INCLUDES PREPEND -I)
+set(compile ${COMPILER} -std=c++20 ${INCLUDES})
+if(NOT MISTAKE)
+  file(WRITE all.hpp "#include <calor/calor.hpp>\n")
+  execute_process(COMMAND ${compile} -x c++-header all.hpp -o all.hpp.gch COMMAND_ERROR_IS_FATAL ANY)
+  return()
+endif()
+
 set(ENV{LC_ALL} C)
-execute_process(COMMAND ${COMPILER} -std=c++20 -fsyntax-only -D${MISTAKE} ${INCLUDES}
+execute_process(COMMAND ${compile} -fsyntax-only -include all.hpp -D${MISTAKE}
                         ${CMAKE_CURRENT_LIST_DIR}/mistakes.cpp ERROR_VARIABLE output)
 string(REPLACE ";" "," text "${output}")
 string(REGEX REPLACE "[][]" "" text "${text}")

@@ -1,6 +1,6 @@
 // Each block is compiled on its own. Its first error must have the words after its name.
 
-#include <calor/model.hpp>
+#include <calor/calor.hpp>
 
 using namespace calor;
 
@@ -41,56 +41,46 @@ const auto mistake = plate.with_source([](Point<2> place) { return place[0]; });
 #endif
 
 #if MISTAKE_INITIAL_LAMBDA  // an initial value must be a number
-#include <calor/solve.hpp>
 const Stepper mistake{Forward{}, plate, TimeStep{1}, [](double x, double y) { return x * y; }};
 #endif
 
 #if MISTAKE_NUMBER_AS_STEP  // the step is a TimeStep
-#include <calor/solve.hpp>
 const Stepper mistake{Forward{}, bar, 0.1, 20.0};
 #endif
 
 #if MISTAKE_NO_INITIAL_VALUE  // then an initial value
-#include <calor/solve.hpp>
 const Stepper mistake{Forward{}, bar, TimeStep{1}};
 #endif
 
 #if MISTAKE_MODEL_BEFORE_SCHEME  // a scheme, a model
-#include <calor/solve.hpp>
 const Stepper mistake{bar, Forward{}, TimeStep{1}, 20.0};
 #endif
 
 #if MISTAKE_LAMBDA_AS_OBSERVER  // wrap a function in Every
-#include <calor/solve.hpp>
 void mistake() {
   Stepper{Forward{}, bar, TimeStep{1}, 20.0}.advance_to(9, [](const auto&) {});
 }
 #endif
 
 #if MISTAKE_PROBE_DIMENSION  // one coordinate for each axis
-#include <calor/solve.hpp>
 const double mistake = Stepper{Forward{}, plate, TimeStep{1}, 20.0}.measure(TemperatureAt{0.5});
 #endif
 
 #if MISTAKE_STREAM_PROBE_ON_A_SOLID  // the probes of a solid body are
-#include <calor/solve.hpp>
 const double mistake = Stepper{Forward{}, bar, TimeStep{1}, 20.0}.measure(Outlet{0});
 #endif
 
 #if MISTAKE_NONLINEAR_WITHOUT_STATE  // nonlinear, so it needs a state
-#include <calor/analysis.hpp>
 const Conduction glowing{line, steel, Ends{Radiation{0.9, 300}, Insulated{}}};
 const auto mistake = max_stable_step(Forward{}, glowing);
 #endif
 
 #if MISTAKE_NONLINEAR_SYSTEM  // nonlinear, so it needs a state
-#include <calor/systems.hpp>
 const Conduction glowing{line, steel, Ends{Radiation{0.9, 300}, Insulated{}}};
 const auto mistake = state_space(glowing, MeanTemperature{});
 #endif
 
 #if MISTAKE_INPUT_BY_PLACE  // cannot be one input
-#include <calor/systems/fixed_bar.hpp>
 const Conduction uneven{line, steel,
                         Ends{Flux{[](double, Point<1> place) { return place[0]; }}, Insulated{}}};
 const auto mistake = fixed_bar<float, 4>(uneven, TimeStep{1}, MeanTemperature{});
