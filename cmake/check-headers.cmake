@@ -1,10 +1,56 @@
-# Compiles every header on its own. Those that users include get no help. The others find other
-# libraries precompiled, which saves minutes, so they are only known to include what they need of calor.
+# Shows that every header compiles on its own. Those that users include get no help. The others find
+# other libraries precompiled, which saves minutes, so they are only known to include what they need
+# of calor.
 
 file(GLOB_RECURSE inner CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include include/*.hpp)
 set(public ${inner})
 list(FILTER public INCLUDE REGEX "^calor/([a-z]+|systems/fixed_[a-z]+)[.]hpp$")
 list(REMOVE_ITEM inner ${public})
+
+# Sets `result` to all of calor's headers that `header` includes, directly or not.
+function(included_by header result)
+  get_property(all GLOBAL PROPERTY included_by_${header})
+  if(NOT all)
+    set(path ${PROJECT_SOURCE_DIR}/include/${header})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+    file(STRINGS ${path} direct REGEX "^#include <calor/")
+    list(TRANSFORM direct REPLACE "^#include <([^>]*)>.*" "\\1")
+    foreach(other IN LISTS direct)
+      included_by(${other} indirect)
+      list(APPEND all ${other} ${indirect})
+    endforeach()
+    list(REMOVE_DUPLICATES all)
+    set_property(GLOBAL PROPERTY included_by_${header} ${all})
+  endif()
+  set(${result} ${all} PARENT_SCOPE)
+endfunction()
+
+# A header that follows only what it includes anyway is as good as alone. So a chain of headers,
+# each of which includes the one before, shares one translation unit.
+function(add_chains target)
+  foreach(header IN LISTS ARGN)
+    included_by(${header} below)
+    list(LENGTH below count)
+    list(APPEND left "${count} ${header}")
+  endforeach()
+  list(SORT left COMPARE NATURAL ORDER DESCENDING)
+  list(TRANSFORM left REPLACE "^[0-9]+ " "")
+  while(left)
+    list(POP_FRONT left top)
+    set(text "#include <${top}>\n")
+    included_by(${top} below)
+    foreach(header IN LISTS left)
+      if(header IN_LIST below)
+        string(PREPEND text "#include <${header}>\n")
+        list(REMOVE_ITEM left ${header})
+        included_by(${header} below)
+      endif()
+    endforeach()
+    set(source ${PROJECT_BINARY_DIR}/headers/${top}.cpp)
+    file(CONFIGURE OUTPUT ${source} CONTENT "${text}")
+    target_sources(${target} PRIVATE ${source})
+  endwhile()
+endfunction()
 
 foreach(kind IN ITEMS public inner)
   set(target calor_${kind}_headers)
@@ -15,11 +61,7 @@ foreach(kind IN ITEMS public inner)
   else()
     list(FILTER ${kind} EXCLUDE REGEX "^calor/mpi")
   endif()
-  foreach(header IN LISTS ${kind})
-    set(source ${PROJECT_BINARY_DIR}/headers/${header}.cpp)
-    file(CONFIGURE OUTPUT ${source} CONTENT "#include <${header}>\n")
-    target_sources(${target} PRIVATE ${source})
-  endforeach()
+  add_chains(${target} ${${kind}})
 endforeach()
 
 if(xtensor_VERSION VERSION_LESS 0.26)

@@ -15,7 +15,7 @@ using namespace calor;
 
 int main() {
   const auto gas = [](double t) { return 273.15 + 345 * std::log10(8 * t / 60 + 1); };
-  const auto fire = Convection{10.0, gas} + Radiation{/*emissivity=*/0.8, gas};  // kelvin
+  const auto fire = Convection{10.0, gas} + Radiation{/*surface_emissivity=*/0.8, gas};  // kelvin
   const Ends ends{Insulated{}, fire};
   const Grid quarter{Axis{0.1, 20}, Axis{0.1, 20}};
 

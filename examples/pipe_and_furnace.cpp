@@ -22,7 +22,7 @@ int main() {
                 {example::plant_panel(pipe, {"Pipe", {"water"}, 10, 900, 2}),
                  example::plant_panel(furnace, {"Tunnel furnace", {"load"}, 20, 4500, 3})});
 
-  const LaplaceTerms terms = laplace_terms(furnace, {0.0, 1e-3}, /*x=*/24.0);
+  const LaplaceTerms terms = laplace_terms(furnace, {0.0, 1e-3}, /*position=*/24.0);
   const double settled = exact_steady_state(furnace).measure(TemperatureAlong{0, 12.0});
   const double stirred = lumped_solution(furnace, 20.0).measure(Outlet{0}, 1800.0);
   const ModelError error = model_error(furnace, Band{1e-5, 1e-2}, Outlet{0});

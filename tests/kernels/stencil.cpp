@@ -23,8 +23,9 @@ template <class Real, std::size_t Dim>
 void compare_with_plain_sweep(Random& random) {
   detail::Stencil<Real, Dim> stencil;
   std::array<double, Dim> weights{};
+  constexpr std::size_t longest_row = Dim == 3 ? 50 : 150;
   for (std::size_t axis = 0; axis < Dim; ++axis) {
-    stencil.shape[axis] = random.count(1, axis + 1 == Dim ? (Dim == 3 ? 50 : 150) : 11);
+    stencil.shape[axis] = random.count(1, axis + 1 == Dim ? longest_row : 11);
     stencil.periodic[axis] = random.count(0, 2) == 0;
     weights[axis] = random.between(0, 0.5 / Dim);
   }

@@ -5,7 +5,8 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
 endif()
 
 set(includes "$<TARGET_PROPERTY:calor_tests,INCLUDE_DIRECTORIES>")
-set(check ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_CXX_COMPILER} "-DINCLUDES=${includes}")
+set(check ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_CXX_COMPILER} -DFLAGS=${calor_quick_gcc}
+          "-DINCLUDES=${includes}")
 set(script -P ${CMAKE_CURRENT_SOURCE_DIR}/check.cmake)
 add_test(NAME misuse.precompile COMMAND ${check} ${script})
 set_tests_properties(misuse.precompile PROPERTIES FIXTURES_SETUP precompiled)

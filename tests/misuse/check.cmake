@@ -2,7 +2,7 @@
 # With no MISTAKE, it precompiles calor for the others.
 
 list(TRANSFORM INCLUDES PREPEND -I)
-set(compile ${COMPILER} -std=c++20 ${INCLUDES})
+set(compile ${COMPILER} -std=c++20 ${FLAGS} ${INCLUDES})
 if(NOT MISTAKE)
   file(WRITE all.hpp "#include <calor/calor.hpp>\n")
   execute_process(COMMAND ${compile} -x c++-header all.hpp -o all.hpp.gch COMMAND_ERROR_IS_FATAL ANY)

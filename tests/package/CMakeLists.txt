@@ -23,6 +23,7 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   list(JOIN calor_warnings " " strict)
   string(APPEND strict " -Wcast-align -Wextra-semi -Wformat=2 -Wimplicit-fallthrough"
                        " -Wnon-virtual-dtor -Woverloaded-virtual -Werror")
+  set(gcc_strict "${strict} ${calor_quick_gcc}")
 endif()
 
 # What the scripts need to know of this build.
@@ -56,7 +57,7 @@ endfunction()
 add_package_test(install install)
 add_package_test(moved with_cmake ROUTE=moved CXX=${clang_19} STANDARD=23 "FLAGS=${strict}")
 add_package_test(archive with_cmake ROUTE=archive CXX=${clang_16} STANDARD=23)
-add_package_test(subdirectory with_cmake ROUTE=subdirectory CXX=${gcc_12} "FLAGS=${strict}")
+add_package_test(subdirectory with_cmake ROUTE=subdirectory CXX=${gcc_12} "FLAGS=${gcc_strict}")
 if(GIT_FOUND)
   add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} "FLAGS=${strict}")
 else()
@@ -65,10 +66,10 @@ endif()
 
 if(strict)
   # Some of GCC's warnings come from its optimiser.
-  add_package_test(flags without_cmake ROUTE=flags CXX=${gcc_12} "FLAGS=-std=c++23 -O2 ${strict}"
-                   SOURCES=main.cpp)
+  add_package_test(flags without_cmake ROUTE=flags CXX=${gcc_12}
+                   "FLAGS=-std=c++23 -O2 ${gcc_strict}" SOURCES=main.cpp)
   add_package_test(without_exceptions without_cmake ROUTE=flags CXX=${gcc_12}
-                   "FLAGS=-std=c++20 -fno-exceptions ${strict}" SOURCES=without_exceptions.cpp)
+                   "FLAGS=-std=c++20 -fno-exceptions ${gcc_strict}" SOURCES=without_exceptions.cpp)
   if(PKG_CONFIG_FOUND)
     add_package_test(pkg_config without_cmake ROUTE=pkg_config CXX=${clang_16}
                      "FLAGS=-std=c++20 ${strict}" "SOURCES=main.cpp second_unit.cpp")

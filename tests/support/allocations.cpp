@@ -21,7 +21,6 @@ void* counted(std::size_t size, std::align_val_t alignment = std::align_val_t{16
 
 test::Allocations test::allocations() { return {count, bytes}; }
 
-// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the library's are reserved
 void* operator new(std::size_t size) {
   if (void* block = counted(size)) return block;
   throw std::bad_alloc{};
@@ -33,4 +32,3 @@ void* operator new(std::size_t size, std::align_val_t alignment, const std::noth
 void operator delete(void* block) noexcept { std::free(block); }
 void operator delete(void* block, std::size_t) noexcept { std::free(block); }
 void operator delete(void* block, std::align_val_t) noexcept { std::free(block); }
-// NOLINTEND(readability-inconsistent-declaration-parameter-name)

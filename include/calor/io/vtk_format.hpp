@@ -120,6 +120,7 @@ void write_vtk(SafeFile& file, const Model& model, const CellBlock<Dim>& block, 
                const StridedCells<Real, Dim>& cells, const std::string& label) {
   if constexpr (StreamModel<Model>) {
     std::vector<VtkArray<Real, 1>> arrays;
+    arrays.reserve(cells.shape[0]);
     for (std::size_t stream = 0; stream < cells.shape[0]; ++stream) {
       arrays.push_back({label + " " + std::to_string(stream),
                         {cells.first + stream * cells.strides[0], {cells.shape[1]}, {1}}});

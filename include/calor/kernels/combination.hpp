@@ -25,7 +25,7 @@ struct Combination {
  private:
   struct Part {
     Combination sum;
-    Real* out;
+    Real* out = nullptr;
     IndexRange range;
 
     template <std::size_t Lanes>

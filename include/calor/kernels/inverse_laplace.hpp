@@ -6,6 +6,7 @@
 #include <cmath>
 #include <complex>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 namespace calor::detail {
@@ -53,9 +54,9 @@ auto fourier_inverse(double time, const RealPart& real_part) {
   };
   auto coarse = sum_of(64);
   for (std::size_t count = 128; count <= 1U << 18U; count *= 2) {
-    const auto fine = sum_of(count);
+    auto fine = sum_of(count);
     if ((fine - coarse).cwiseAbs().maxCoeff() < 4e-6) return fine;
-    coarse = fine;
+    coarse = std::move(fine);
   }
   fail("t = ", time, " s is too near a front for the exact response; move it by 0.1 %");
 }

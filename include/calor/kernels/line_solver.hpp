@@ -73,9 +73,9 @@ class LineSolver {
   }
 
   struct Sweeps {
-    const LineSolver* solver;
+    const LineSolver* solver = nullptr;
     Load load;
-    double* values;
+    double* values = nullptr;
 
     template <std::size_t Lanes>
     CALOR_INLINE void run() const {

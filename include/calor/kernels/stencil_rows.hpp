@@ -54,10 +54,10 @@ struct GhostRows {
 /// Updates `count` consecutive rows of one plane. `out` may be the plane or the row before them.
 template <class Real, std::size_t Dim, Write Mode>
 struct StencilRows {
-  const Stencil<Real, Dim>* stencil;
-  const Forcing<Real, Dim>* forcing;
-  const Real* centre;
-  Real* out;
+  const Stencil<Real, Dim>* stencil = nullptr;
+  const Forcing<Real, Dim>* forcing = nullptr;
+  const Real* centre = nullptr;
+  Real* out = nullptr;
   /// The part of each row to update. The pointers are to its first cell.
   IndexRange columns;
   /// In 3D, the same rows of the planes before and after. Then, in 2D too, the row before the

@@ -45,8 +45,8 @@ void run_workers(std::size_t workers, const Work& work) {
 
 /// The indices from `begin` up to, but not including, `end`.
 struct IndexRange {
-  std::size_t begin;
-  std::size_t end;
+  std::size_t begin = 0;
+  std::size_t end = 0;
 };
 
 /// Part number `part` of `count` items cut into `parts` nearly equal parts.

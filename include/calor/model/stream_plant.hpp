@@ -21,7 +21,7 @@ namespace detail {
 
 /// What is the same whatever the plant's signals are.
 template <std::size_t Count>
-struct PlantFrame {
+struct PlantFrame {  // NOLINT(*-member-init): an Axis has no default
   Axis axis;
   std::array<Stream, Count> streams;
   std::array<std::array<double, Count>, Count> coupling{};  // W/K, symmetric

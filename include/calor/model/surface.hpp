@@ -37,10 +37,10 @@ constexpr Ties<First + Second> mix(double first_weight, const Ties<First>& first
 /// One cell of a face.
 template <class GridType>
 struct Site {
-  const GridType* grid;
-  CellIndex<GridType::dimension> cell;
-  Face face;
-  EndCell half;
+  const GridType* grid = nullptr;
+  CellIndex<GridType::dimension> cell{};
+  Face face{};
+  EndCell half{};
   double surface = 0;  // K; radiation is linearised here
 };
 

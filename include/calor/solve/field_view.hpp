@@ -13,6 +13,7 @@
 #define CALOR_XTENSOR_VIEWS <xtensor/views/xview.hpp>
 #else
 #include <xtensor/xtensor.hpp>
+// NOLINTNEXTLINE(*-macro-parentheses): it names a header
 #define CALOR_XTENSOR_VIEWS <xtensor/xview.hpp>
 #endif
 

@@ -167,6 +167,7 @@ template <std::same_as<Foster> Network>
   using Dense = detail::Deferred<Eigen::MatrixXd, Network>;
   detail::check_network(given);
   std::vector<std::pair<double, double>> terms;
+  terms.reserve(given.resistances.size());
   for (std::size_t i = 0; i < given.resistances.size(); ++i)
     terms.emplace_back(given.time_constants[i], given.resistances[i]);
   const Foster network = detail::foster_of(std::move(terms));
