@@ -22,19 +22,19 @@ struct TileSweep {
   using Position = std::ptrdiff_t;
   static constexpr std::size_t row_axis = Dim - 2;
 
-  const Stencil<Real, Dim>* stencil;
+  const Stencil<Real, Dim>* stencil = nullptr;
   std::span<const Forcing<Real, Dim>> steps;
-  const Real* in;
-  Real* out;
+  const Real* in = nullptr;
+  Real* out = nullptr;
   IndexRange planes;
   IndexRange rows;
   IndexRange columns;
-  Real* ghosts;  // a block of `ghost_size` for each face, which holds `ghost_rows` rows
-  std::size_t ghost_size;
-  std::size_t ghost_rows;
-  Real* ring;
-  std::size_t ring_rows;    // in one scratch plane
-  std::size_t ring_stride;  // between scratch rows
+  Real* ghosts = nullptr;  // a block of `ghost_size` for each face, which holds `ghost_rows` rows
+  std::size_t ghost_size = 0;
+  std::size_t ghost_rows = 0;
+  Real* ring = nullptr;
+  std::size_t ring_rows = 0;    // in one scratch plane
+  std::size_t ring_stride = 0;  // between scratch rows
 
   void run() const {
     if (Dim == 2 && depth() == 1) return update_plane(1, 0);
