@@ -170,6 +170,36 @@ TEST_CASE("results survive a full disk and a bad path") {
   check_error([&] { return VtkSeries{folder.path / "run", 1.0}; }, {"must end in .pvd"});
 }
 
+TEST_CASE("a restarted series keeps its earlier frames, or refuses an index that it cannot read") {
+  const ScratchFolder folder;
+  const auto path = folder.path / "run.pvd";
+  auto run = plate_run(0.0);
+  run.advance_to(2, VtkSeries{path, 1.0});
+  run.step();
+  const std::string index = contents_of(path);
+  const auto edited = [&](const std::string& from, const std::string& to) {
+    std::string text = index;
+    for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+      text.replace(at, from.size(), to);
+    return text;
+  };
+  for (const char* line_end : {"\r\n", "\r", " "}) {
+    put_file(path, edited("\n", line_end));
+    VtkSeries{path, 1.0}.record(run);
+    CHECK(contents_of(path) ==
+          edited("</Coll", "<DataSet timestep=\"2.125\" file=\"run_frames/3.vtr\"/>\n</Coll"));
+  }
+  std::string utf16;
+  for (const char letter : index) utf16.append({letter, '\0'});
+  for (const std::string& text :
+       {utf16, index.substr(0, index.size() - 40), edited("\"", "'"), edited("=\"1\"", "=\"one\""),
+        edited("<DataSet timestep=\"1\" file=\"run_frames/1.vtr\"/>", "")}) {
+    put_file(path, text);
+    check_error([&] { VtkSeries{path, 1.0}.record(run); }, {"run.pvd", "not an index as calor"});
+    CHECK(contents_of(path) == text);
+  }
+}
+
 TEST_CASE("files for the real tools: results" *
           doctest::skip(std::getenv("CALOR_TOOL_FILES") == nullptr)) {
   const std::filesystem::path folder = std::getenv("CALOR_TOOL_FILES");

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -69,17 +70,27 @@ class VtkSeries {
                                  "</Collection>\n</VTKFile>\n");
   }
 
+  /// Entry n must be frame n, or the next frame could replace one that is kept.
   void keep_frames_before(double time) {
     entries_.clear();
     frames_ = 0;
-    std::ifstream index{path_};
-    for (std::string line; std::getline(index, line);) {
-      const std::size_t start = line.find(entry_start);
-      if (start == std::string::npos) continue;
-      double earlier = time;
-      std::from_chars(&line[start + entry_start.size()], line.data() + line.size(), earlier);
+    std::ostringstream contents;
+    contents << std::ifstream{path_}.rdbuf();
+    const std::string index = std::move(contents).str();
+    const auto refuse = [&] {
+      detail::fail("cannot go on with the series \"", path_.string().c_str(),
+                   "\": it is not an index as calor writes it. Remove it, or choose another name");
+    };
+    if (!index.empty() && index.find("</Collection>") == std::string::npos) refuse();
+    for (std::size_t at = 0; (at = index.find("<DataSet", at)) != std::string::npos; ++at) {
+      const std::string entry = index.substr(at, index.find('>', at) + 1 - at);
+      if (!entry.starts_with(entry_start) || !entry.ends_with("/>")) refuse();
+      double earlier = detail::infinity;
+      std::from_chars(&entry[entry_start.size()], &entry.back(), earlier);
+      if (!detail::is_finite(earlier)) refuse();
       if (earlier >= time || detail::is_same_time(earlier, time, 0)) return;
-      entries_ += line + '\n';
+      if (entry.find("_frames/" + std::to_string(frames_) + '.') == std::string::npos) refuse();
+      entries_ += entry + '\n';
       ++frames_;
     }
   }
