@@ -20,8 +20,8 @@ target_compile_definitions(calor_benchmarks PRIVATE CALOR_ROOT="${PROJECT_SOURCE
                            "CALOR_COMPILER=\"${CMAKE_CXX_COMPILER} -I$<JOIN:${includes}, -I>\"")
 # Where they are only checked, one translation unit compiles much sooner.
 set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ${CALOR_BUILD_TESTS})
-calor_skip_optimising(calor_benchmarks)
-calor_skip_optimising(calor_plain_build)
+calor_optimise_lightly(calor_benchmarks)
+calor_optimise_lightly(calor_plain_build)
 
 # A test shows only that they run and that each peer agrees with calor. It times nothing.
 add_test(NAME benchmarks.run COMMAND calor_benchmarks --small)
@@ -29,7 +29,7 @@ add_test(NAME benchmarks.run COMMAND calor_benchmarks --small)
 if(TARGET calor::mpi AND TARGET OpenMP::OpenMP_CXX)
   add_executable(calor_mpi_benchmarks mpi.cpp)
   target_link_libraries(calor_mpi_benchmarks PRIVATE calor_development calor::mpi)
-  calor_skip_optimising(calor_mpi_benchmarks)
+  calor_optimise_lightly(calor_mpi_benchmarks)
   add_mpi_test(benchmarks.mpi 2 calor_mpi_benchmarks --small)
   add_custom_target(run_mpi_benchmarks USES_TERMINAL COMMAND
     ${CMAKE_COMMAND} -E env ${calor_mpi_environment}

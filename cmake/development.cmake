@@ -45,10 +45,10 @@ function(calor_leave_out what tool)
   endif()
 endfunction()
 
-# For a program that is only being tested, and that takes longer to optimise than to run as it is.
-function(calor_skip_optimising target)
+# For a program that is only being tested, and that takes longer to optimise fully than to run.
+function(calor_optimise_lightly target)
   if(CALOR_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(${target} PRIVATE -O0)
+    target_compile_options(${target} PRIVATE -Og)
   endif()
 endfunction()
 

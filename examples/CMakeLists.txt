@@ -8,22 +8,17 @@ target_include_directories(calor_example_support PUBLIC .)
 
 add_examples(examples_of_stepping demo first_program stability_report long_run own_scheme
              own_boundary chip column_in_fire battery_pack results)
+set(page ${PROJECT_SOURCE_DIR}/docs/verification.md)
+set(verification_arguments --check ${page})
 add_examples(examples_of_systems wall_day bar_bode hidden_face fractional_fit flux_gauge
-             pipe_and_furnace exchangers)
+             pipe_and_furnace exchangers verification)
 set_tests_properties(example.first_program PROPERTIES PASS_REGULAR_EXPRESSION "^36\\.60")
 
-foreach(program IN ITEMS firmware verification)
-  add_executable(${program} ${program}.cpp)
-  target_link_libraries(${program} PRIVATE calor_example_support)
-endforeach()
-set(page ${PROJECT_SOURCE_DIR}/docs/verification.md)
+add_executable(firmware firmware.cpp)
+target_link_libraries(firmware PRIVATE calor_example_support)
 add_test(NAME example.firmware COMMAND firmware)
-add_test(NAME docs.verification COMMAND verification --check ${page})
 
-calor_skip_optimising(verification)
-if(CALOR_BUILD_TESTS)
-  calor_skip_optimising(examples_of_systems)
-else()
+if(NOT CALOR_BUILD_TESTS)
   add_custom_target(run_demo COMMAND demo USES_TERMINAL)
   add_custom_target(run_verification COMMAND verification ${page} USES_TERMINAL)
 endif()

@@ -1,4 +1,9 @@
+// All of calor takes twice as long to compile, so only the C++23 routes and the other files ask.
+#if __cplusplus > 202002L
 #include <calor/calor.hpp>
+#else
+#include <calor/solve.hpp>
+#endif
 
 #include <cmath>
 #include <numbers>
