@@ -18,6 +18,7 @@ add_executable(firmware firmware.cpp)
 target_link_libraries(firmware PRIVATE calor_example_support)
 add_test(NAME example.firmware COMMAND firmware)
 
+calor_optimise_lightly(examples_of_systems)
 if(NOT CALOR_BUILD_TESTS)
   add_custom_target(run_demo COMMAND demo USES_TERMINAL)
   add_custom_target(run_verification COMMAND verification ${page} USES_TERMINAL)

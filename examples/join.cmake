@@ -40,5 +40,4 @@ int main(int count, char** words) {
 ]])
   add_executable(${group} ${CMAKE_CURRENT_BINARY_DIR}/${group}.cpp)
   target_link_libraries(${group} PRIVATE calor_example_support)
-  calor_optimise_lightly(${group})
 endfunction()
