@@ -9,6 +9,7 @@
 #include <array>
 #include <complex>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "race.hpp"
@@ -57,14 +58,15 @@ Sides frequency_sides() {
           [=] { return (state->ours - state->theirs).norm() / state->theirs.norm(); }};
 }
 
-/// The textbook update on plain arrays, laid out so that the compiler can vectorise it.
-template <class Real, std::size_t States>
+/// The textbook update on plain arrays, laid out so that the compiler can vectorise it. An
+/// incremental one holds A - I.
+template <class Real, std::size_t States, bool IsIncremental>
 struct HandModel {
-  Real a[States][States];
+  alignas(64) Real a[States][States];
   Real b[2][States];
   Real c[States];
   Real d[2];
-  Real x[States];
+  alignas(64) Real x[States];
 
   Real step(Real first, Real second) {
     Real y = d[0] * first + d[1] * second;
@@ -75,21 +77,23 @@ struct HandModel {
       Real sum = b[0][i] * first + b[1][i] * second;
 #pragma GCC unroll 16
       for (std::size_t j = 0; j < States; ++j) sum += a[j][i] * x[j];
-      next[i] = sum;
+      next[i] = IsIncremental ? x[i] + sum : sum;
     }
     std::copy_n(next, States, x);
     return y;
   }
 };
 
-template <class Real, std::size_t States>
+/// The wall's time constant is 7 hours. A sample a second makes calor's `float` model incremental.
+template <class Real, std::size_t States, int Seconds = 600, bool PeerIsIncremental = false>
 Sides fixed_sides() {
   const SampledSystem sampled =
-      discretize(state_space(two_layers(States, 10), TemperatureAt{0}), TimeStep{600});
+      discretize(state_space(two_layers(States, 10), TemperatureAt{0}), TimeStep{Seconds});
+  // Both sides start on a cache line, so that neither is favoured by where the heap puts it.
   struct State {
-    FixedSystem<Real, States, 2, 1> model;
-    std::array<Real, States> cells{};
-    HandModel<Real, States> hand{};
+    alignas(64) FixedSystem<Real, States, 2, 1> model;
+    alignas(64) std::array<Real, States> cells{};
+    HandModel<Real, States, PeerIsIncremental> hand{};
     std::array<Real, 2> last{};
   };
   const auto state = std::make_shared<State>(State{to_fixed<Real, States, 2, 1>(sampled)});
@@ -97,7 +101,7 @@ Sides fixed_sides() {
     std::ranges::transform(matrix.reshaped(), static_cast<Real*>(to),
                            [](double x) { return static_cast<Real>(x); });
   };
-  copy(sampled.A(), &state->hand.a);
+  copy(PeerIsIncremental ? sampled.increments().A() : sampled.A(), &state->hand.a);
   copy(sampled.B(), &state->hand.b);
   copy(sampled.C(), &state->hand.c);
   copy(sampled.D(), &state->hand.d);
@@ -128,11 +132,21 @@ void all_poles_and_zeros(benchmark::State& state) {
 
 void add_systems() {
   add({"frequency response, 1000 cells", "Eigen SparseLU", 10, 21, 1, 1e-8, frequency_sides});
-  add({"fixed step, 4 doubles", "hand-written step", 1 / 1.05, 201, 1, 1e-9,
-       fixed_sides<double, 4>});
-  add({"fixed step, 8 floats", "hand-written step", 1 / 1.05, 201, 1, 1e-4, fixed_sides<float, 8>});
-  add({"fixed step, 16 doubles", "hand-written step", 1 / 1.05, 201, 1, 1e-9,
-       fixed_sides<double, 16>});
+  const auto add_fixed = [](const std::string& model, const char* peer, double target,
+                            double tolerance, Sides (*sides)()) {
+    add({"fixed step, " + model, peer, target, 201, 1, tolerance, sides});
+  };
+  const char* const hand = "hand-written step";
+  constexpr double as_fast = 1 / 1.05;
+  add_fixed("2 doubles", hand, as_fast, 1e-9, fixed_sides<double, 2>);
+  add_fixed("4 doubles", hand, as_fast, 1e-9, fixed_sides<double, 4>);
+  add_fixed("16 doubles", hand, as_fast, 1e-9, fixed_sides<double, 16>);
+  add_fixed("4 floats", hand, as_fast, 1e-4, fixed_sides<float, 4>);
+  add_fixed("8 floats", hand, as_fast, 1e-4, fixed_sides<float, 8>);
+  add_fixed("4 floats, incremental", "hand-written increment", as_fast, 1e-4,
+            fixed_sides<float, 4, 1, true>);
+  // What the increment costs. This peer's slow pole is wrong, so it is only near calor's answer.
+  add_fixed("4 floats, incremental", hand, 0, 1e-2, fixed_sides<float, 4, 1>);
   benchmark::RegisterBenchmark("all poles and zeros, 10^4 cells", all_poles_and_zeros)
       ->Iterations(1)
       ->UseRealTime()

@@ -25,6 +25,7 @@ TEST_CASE("files for the real tools" * doctest::skip(std::getenv("CALOR_TOOL_FIL
   save_spice(folder / "wall.cir", system, names);
   save_cpp(folder / "wall.hpp", sampled, names);
   save_cpp<float>(folder / "narrow.hpp", sampled, {.system = "float"});
+  save_cpp<float>(folder / "slow.hpp", discretize(system, TimeStep{1e-3}), {.system = "slow"});
   const Foster impedance{{0.5, 1.5, 2.0}, {0.0, 0.1, 3.0}};
   save_spice(folder / "foster.cir", impedance, {.system = "foster"});
   save_spice(folder / "cauer.cir", to_cauer(impedance), {.system = "cauer"});

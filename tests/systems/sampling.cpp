@@ -79,6 +79,8 @@ TEST_CASE("a bar built at compile time equals the sampled one, and steps without
   const Eigen::MatrixXd expected =
       response(sampled, Eigen::RowVector3d{20, 1e3, 1e5}.replicate(50, 1));
 
+  CHECK_FALSE(built.is_incremental);
+
   const Allocations before = allocations();
   const auto at_run_time =
       fixed_bar<double, 8>(bar, TimeStep{5}, TemperatureAt{0.1}, HeatFlowInto{Face::x_low});
@@ -98,4 +100,35 @@ TEST_CASE("a bar built at compile time equals the sampled one, and steps without
   }
   check_error([&] { return to_fixed<float, 7, 3, 2>(sampled); }, {"7, 3, 2", "8 states"});
   check_error([&] { return fixed_bar<float, 9>(bar, TimeStep{5}); }, {"9 as its size", "8 cells"});
+}
+
+TEST_CASE("a fixed model is incremental only where its type would lose a slow pole") {
+  const auto lag = [](double samples) {
+    const Eigen::MatrixXd one = Eigen::MatrixXd::Ones(1, 1);
+    return discretize(state_space(-one / samples, one / samples, one, 0 * one), TimeStep{1});
+  };
+  CHECK_FALSE(to_fixed<float, 1, 1, 1>(lag(250)).is_incremental);
+  CHECK(to_fixed<float, 1, 1, 1>(lag(260)).is_incremental);
+  CHECK_FALSE(to_fixed<double, 1, 1, 1>(lag(1.3e5)).is_incremental);
+  CHECK(to_fixed<double, 1, 1, 1>(lag(1.4e5)).is_incremental);
+  CHECK(to_fixed<double, 1, 1, 1>(lag(infinite)).is_incremental);
+
+  // Rounding A to float would move this pole by 0.1 %, and the decay by as much.
+  const auto slow = to_fixed<float, 1, 1, 1>(lag(1e5));
+  std::array<float, 1> left{1};
+  for (int k = 0; k < 100000; ++k) slow.step(left, {0});
+  CHECK(static_cast<double>(left[0]) == relative(std::exp(-1.0), 5e-5));
+
+  // An insulated bar keeps all its heat, also when it is stepped at compile time.
+  static constexpr Conduction bar{Grid{Axis{1.0, 4}}, unit, Ends{Flux{0}, Insulated{}}};
+  static constexpr auto closed = fixed_bar<double, 4>(bar, TimeStep{0.01}, MeanTemperature{});
+  static_assert(closed.is_incremental);
+  const auto mean_after_a_second = [] {
+    std::array<double, 4> cells{};
+    for (int k = 0; k < 100; ++k) closed.step(cells, {3});
+    return closed.output(cells, {3})[0];
+  };
+  constexpr double at_compile_time = mean_after_a_second();
+  CHECK(at_compile_time == relative(3, 1e-13));
+  CHECK(mean_after_a_second() == relative(3, 1e-13));
 }

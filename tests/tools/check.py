@@ -87,16 +87,19 @@ def header():
         text="""
         #include <cstdio>
         #include "narrow.hpp"
+        #include "slow.hpp"
         #include "wall.hpp"
-        template <class System> void print(const System& system) {
+        static_assert(slow_system.is_incremental && !float_system.is_incremental);
+        template <class System> void print(const System& system, int samples = 10) {
           typename System::State state{};
-          for (int k = 0; k < 10; ++k) system.step(state, {1, -2});
+          for (int k = 0; k < samples; ++k) system.step(state, {1, -2});
           for (double y : system.output(state, {1, -2})) std::printf("%.17g ", y);
         }
-        int main() { print(wall_system); print(float_system); }""")
+        int main() { print(wall_system); print(float_system); print(slow_system, 1000); }""")
     found = [float(word) for word in run("./header").split()]
     assert_allclose(found[:2], ROWS[8], rtol=1e-11)
-    assert_allclose(found[2:], ROWS[8], rtol=1e-5)
+    assert_allclose(found[2:4], ROWS[8], rtol=1e-5)
+    assert_allclose(found[4:], ROWS[8], rtol=1e-5)
 
 
 def cortex():

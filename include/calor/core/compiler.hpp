@@ -7,11 +7,13 @@
 #define CALOR_INLINE_LAMBDA __attribute__((always_inline))
 #define CALOR_COLD [[gnu::cold, gnu::noinline]]
 #define CALOR_UNROLL _Pragma("GCC unroll 8")
+#define CALOR_UNROLL_LONG _Pragma("GCC unroll 32")
 #else
 #define CALOR_INLINE inline
 #define CALOR_INLINE_LAMBDA
 #define CALOR_COLD
 #define CALOR_UNROLL
+#define CALOR_UNROLL_LONG
 #endif
 
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)

@@ -4,6 +4,7 @@
 #include <calor/io/names.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/systems/sampled_system.hpp>
+#include <calor/systems/to_fixed.hpp>
 
 #include <concepts>
 #include <filesystem>
@@ -44,11 +45,13 @@ void save_cpp(const std::filesystem::path& path, const SampledSystem& system,
     }
     text += "    }},\n";
   };
-  add_member("a_minus_identity", system.increments().A());
+  const bool is_incremental = detail::needs_increments<Real>(system);
+  add_member("a", is_incremental ? system.increments().A() : system.A());
   add_member("b", system.B());
   add_member("c", system.C());
   add_member("d", system.D());
-  append(text, "    .sample_time = ", literal(system.sample_time()), ",\n};\n");
+  append(text, "    .sample_time = ", literal(system.sample_time()),
+         ",\n    .is_incremental = ", is_incremental ? "true" : "false", ",\n};\n");
   detail::save_text(path, text);
 }
 

@@ -124,6 +124,13 @@ inline constexpr std::size_t compiled_lanes =
     1;
 #endif
 
+/// GCC's code for a pack of two floats is slower than for two plain numbers; Clang's is faster.
+#if defined(__clang__)
+inline constexpr std::size_t narrowest_pack_bytes = 8;
+#else
+inline constexpr std::size_t narrowest_pack_bytes = 16;
+#endif
+
 enum class InstructionSet : unsigned char { portable, avx2, avx512 };
 
 inline InstructionSet best_instruction_set() {

@@ -33,12 +33,14 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
 
   const detail::UniformOperator axis = detail::axis_operators(model)[0];
   std::array<Column, Cells + inputs> columns{};  // A - I beside B
+  bool is_incremental = false;
   for (std::size_t mode = 0; mode < Cells; ++mode) {
     Column shape{};
     axis.modes.eigenvector(mode, shape.data());
     const double rate = axis.eigenvalue(mode);
     const double change = detail::exp_minus_one(
         detail::require_finite(-rate * period.seconds(), "rate times sample time"));
+    is_incremental = is_incremental || change == 0 || detail::is_long_memory<Real>(-1 / change);
     const double held = rate == 0 ? period.seconds() : -change / rate;
     for (std::size_t column = 0; column < columns.size(); ++column) {
       double weight = column < Cells ? change * shape[column] : 0;
@@ -47,12 +49,13 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
       for (std::size_t i = 0; i < Cells; ++i) columns[column][i] += weight * shape[i];
     }
   }
+  for (std::size_t i = 0; !is_incremental && i < Cells; ++i) columns[i][i] += 1;
 
   const auto stored = [](double value) { return detail::narrow<Real>(value, "a coefficient"); };
-  FixedSystem<Real, Cells, inputs, sizeof...(Probes)> system{.sample_time =
-                                                                 stored(period.seconds())};
+  FixedSystem<Real, Cells, inputs, sizeof...(Probes)> system{
+      .sample_time = stored(period.seconds()), .is_incremental = is_incremental};
   for (std::size_t column = 0; column < columns.size(); ++column) {
-    auto& target = column < Cells ? system.a_minus_identity[column] : system.b[column - Cells];
+    auto& target = column < Cells ? system.a[column] : system.b[column - Cells];
     for (std::size_t i = 0; i < Cells; ++i) target[i] = stored(columns[column][i]);
   }
   std::size_t output = 0;

@@ -4,12 +4,28 @@
 #include <calor/systems/fixed_system.hpp>
 #include <calor/systems/sampled_system.hpp>
 
+#include <Eigen/LU>
+
 #include <concepts>
 #include <cstddef>
 
 namespace calor {
+namespace detail {
 
-/// Copies a sampled system into one of fixed size.
+/// Whether a `FixedSystem` of `Real` must hold A - I, in O(states^3). An error made at every step
+/// builds up by (I - A)^-1, whose norm, unlike a pole, is well defined for a stream too.
+template <std::floating_point Real>
+bool needs_increments(const SampledSystem& sampled) {
+  if (sampled.states() == 0) return false;
+  using Dense = Deferred<Eigen::MatrixXd, Real>;
+  const Dense inverse = Dense{sampled.increments().A()}.inverse();
+  return !all_finite(inverse) ||
+         is_long_memory<Real>(inverse.cwiseAbs().rowwise().sum().maxCoeff());
+}
+
+}  // namespace detail
+
+/// Copies a sampled system into one of fixed size, which is incremental if it settles slowly.
 template <std::floating_point Real, std::size_t States, std::size_t Inputs, std::size_t Outputs>
 [[nodiscard]] FixedSystem<Real, States, Inputs, Outputs> to_fixed(const SampledSystem& sampled) {
   using detail::to_index;
@@ -25,9 +41,10 @@ template <std::floating_point Real, std::size_t States, std::size_t Inputs, std:
       for (Real& value : column) value = detail::narrow<Real>(*entry++, "a coefficient");
     }
   };
-  FixedSystem<Real, States, Inputs, Outputs> fixed{.sample_time =
-                                                       static_cast<Real>(sampled.sample_time())};
-  copy(sampled.increments().A(), fixed.a_minus_identity);
+  FixedSystem<Real, States, Inputs, Outputs> fixed{
+      .sample_time = static_cast<Real>(sampled.sample_time()),
+      .is_incremental = detail::needs_increments<Real>(sampled)};
+  copy(fixed.is_incremental ? sampled.increments().A() : sampled.A(), fixed.a);
   copy(sampled.B(), fixed.b);
   copy(sampled.C(), fixed.c);
   copy(sampled.D(), fixed.d);
