@@ -29,15 +29,11 @@ function(add_test_group group)
   endforeach()
 endfunction()
 
-add_test_group(stepping solve)
+add_test_group(stepping solve results)
 add_test_group(foundations core kernels model analysis)
 if(CALOR_TEST_SYSTEMS)
   add_test_group(systems exact systems io)
-else()
-  target_sources(calor_tests PRIVATE io/results.cpp)
-  add_unit_test(io)
 endif()
-set_source_files_properties(io/results.cpp PROPERTIES UNITY_GROUP stepping)
 
 add_test(NAME docs.listings COMMAND ${CMAKE_COMMAND} -DCALOR=${PROJECT_SOURCE_DIR}
                                     -P ${CMAKE_CURRENT_SOURCE_DIR}/listings.cmake)

@@ -1,4 +1,4 @@
-"""Loads the files of tests/io/results.cpp or tests/mpi/files.cpp with the real readers.
+"""Loads the files of tests/results/results.cpp or tests/mpi/files.cpp with the real readers.
 
 usage: results.py <name of a check> <unused> <folder of the files> ...
 """
