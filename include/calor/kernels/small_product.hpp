@@ -33,7 +33,7 @@ struct SmallProduct {
     if constexpr (Begin < End) {
       return added_to<Begin + 1, End>(P::load(&matrix[Begin][row]) * P::filled(vector[Begin]), row);
     } else {
-      return {};
+      return P{};
     }
   }
 };
