@@ -84,7 +84,7 @@ struct HandModel {
   }
 };
 
-/// The wall's time constant is 7 hours. A sample a second makes calor's `float` model incremental.
+/// The wall's time constant is 9 hours. A sample a second makes calor's `float` model incremental.
 template <class Real, std::size_t States, int Seconds = 600, bool PeerIsIncremental = false>
 Sides fixed_sides() {
   const SampledSystem sampled =

@@ -49,7 +49,9 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
       for (std::size_t i = 0; i < Cells; ++i) columns[column][i] += weight * shape[i];
     }
   }
-  for (std::size_t i = 0; !is_incremental && i < Cells; ++i) columns[i][i] += 1;
+  if (!is_incremental) {
+    for (std::size_t i = 0; i < Cells; ++i) columns[i][i] += 1;
+  }
 
   const auto stored = [](double value) { return detail::narrow<Real>(value, "a coefficient"); };
   FixedSystem<Real, Cells, inputs, sizeof...(Probes)> system{
