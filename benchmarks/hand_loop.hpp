@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/point.hpp>
-#include <calor/kernels/buffer.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <array>
 #include <cstddef>

@@ -1,6 +1,6 @@
-#include <calor/kernels/ladder_eigenvalues.hpp>
-#include <calor/kernels/ladder_modes.hpp>
-#include <calor/kernels/link_sweep.hpp>
+#include <calor/kernels/ladder/ladder_eigenvalues.hpp>
+#include <calor/kernels/ladder/ladder_modes.hpp>
+#include <calor/kernels/links/link_sweep.hpp>
 
 #include <cmath>
 #include <vector>

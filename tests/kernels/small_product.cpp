@@ -1,4 +1,4 @@
-#include <calor/kernels/small_product.hpp>
+#include <calor/kernels/dense/small_product.hpp>
 
 #include <array>
 #include <cstddef>

@@ -1,9 +1,9 @@
-#include <calor/kernels/fast_transform.hpp>
-#include <calor/kernels/line_solver.hpp>
-#include <calor/kernels/matrix_product.hpp>
-#include <calor/kernels/polynomial_roots.hpp>
-#include <calor/kernels/separable_solver.hpp>
-#include <calor/kernels/uniform_operator.hpp>
+#include <calor/kernels/dense/matrix_product.hpp>
+#include <calor/kernels/functions/polynomial_roots.hpp>
+#include <calor/kernels/ladder/line_solver.hpp>
+#include <calor/kernels/ladder/uniform_operator.hpp>
+#include <calor/kernels/separable/fast_transform.hpp>
+#include <calor/kernels/separable/separable_solver.hpp>
 
 #include <Eigen/Core>
 

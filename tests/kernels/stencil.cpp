@@ -1,4 +1,4 @@
-#include <calor/kernels/stencil_sweep.hpp>
+#include <calor/kernels/stencil/stencil_sweep.hpp>
 
 #include <algorithm>
 #include <limits>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/kernels/simd.hpp>
+#include <calor/kernels/machine/simd.hpp>
 
 #include <doctest/doctest.h>
 

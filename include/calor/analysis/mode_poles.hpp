@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/kernels/polynomial_roots.hpp>
+#include <calor/kernels/functions/polynomial_roots.hpp>
 #include <calor/schemes/scheme.hpp>
 
 #include <array>

@@ -2,7 +2,7 @@
 
 #include <calor/analysis/mode_poles.hpp>
 #include <calor/core/time_step.hpp>
-#include <calor/kernels/eigenvalue_sums.hpp>
+#include <calor/kernels/separable/eigenvalue_sums.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/schemes/standard.hpp>
 

@@ -2,7 +2,7 @@
 
 #include <calor/analysis/mode_poles.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/golden_section.hpp>
+#include <calor/kernels/functions/golden_section.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/schemes/standard.hpp>
 

@@ -6,7 +6,7 @@
 #include <calor/analysis/stability_report.hpp>
 #include <calor/analysis/stream_stability.hpp>
 #include <calor/core/time_step.hpp>
-#include <calor/kernels/rate_bounds.hpp>
+#include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/initial_value.hpp>
 #include <calor/schemes/scheme.hpp>

@@ -3,8 +3,8 @@
 #include <calor/analysis/scheme_limits.hpp>
 #include <calor/analysis/stability_report.hpp>
 #include <calor/core/time_step.hpp>
-#include <calor/kernels/band_solver.hpp>
-#include <calor/model/stream_network.hpp>
+#include <calor/kernels/dense/band_solver.hpp>
+#include <calor/network/stream_network.hpp>
 
 #include <algorithm>
 #include <array>

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/model/channels.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/network/channels.hpp>
 
 #include <algorithm>
 #include <array>

@@ -2,8 +2,8 @@
 
 #include <calor/core/samples.hpp>
 #include <calor/exact/bar_transfer.hpp>
-#include <calor/kernels/inverse_laplace.hpp>
-#include <calor/kernels/quadrature.hpp>
+#include <calor/kernels/functions/inverse_laplace.hpp>
+#include <calor/kernels/functions/quadrature.hpp>
 
 #include <Eigen/Core>
 

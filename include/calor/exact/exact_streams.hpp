@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/exact/stream_stretches.hpp>
-#include <calor/kernels/band_solver.hpp>
-#include <calor/kernels/inverse_laplace.hpp>
+#include <calor/kernels/dense/band_solver.hpp>
+#include <calor/kernels/functions/inverse_laplace.hpp>
 
 #include <Eigen/Core>
 

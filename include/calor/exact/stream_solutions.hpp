@@ -2,7 +2,7 @@
 
 #include <calor/core/samples.hpp>
 #include <calor/exact/exact_streams.hpp>
-#include <calor/kernels/quadrature.hpp>
+#include <calor/kernels/functions/quadrature.hpp>
 
 #include <algorithm>
 #include <cmath>

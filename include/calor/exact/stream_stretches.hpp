@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/model/stream_probes.hpp>
+#include <calor/network/stream_probes.hpp>
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>
-#include <calor/kernels/buffer.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/thermal_model.hpp>
 
 #include <concepts>

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <calor/kernels/ladder_operator.hpp>
-#include <calor/kernels/link_sweep.hpp>
-#include <calor/kernels/rate_bounds.hpp>
-#include <calor/kernels/uniform_operator.hpp>
+#include <calor/kernels/ladder/ladder_operator.hpp>
+#include <calor/kernels/ladder/uniform_operator.hpp>
+#include <calor/kernels/links/link_sweep.hpp>
+#include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/model/axis.hpp>
 #include <calor/model/surface.hpp>
 

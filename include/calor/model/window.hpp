@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/point.hpp>
-#include <calor/kernels/undivided.hpp>
+#include <calor/kernels/machine/undivided.hpp>
 #include <calor/model/face.hpp>
 #include <calor/model/grid.hpp>
 

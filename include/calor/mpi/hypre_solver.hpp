@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/kernels/conjugate_gradients.hpp>
-#include <calor/kernels/link_sweep.hpp>
+#include <calor/kernels/links/conjugate_gradients.hpp>
+#include <calor/kernels/links/link_sweep.hpp>
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/subdomain.hpp>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <calor/model/probe_terms.hpp>
 #include <calor/mpi/spread_body.hpp>
+#include <calor/network/probe_terms.hpp>
 #include <calor/solve/measure.hpp>
 
 #include <concepts>

@@ -3,7 +3,7 @@
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
-#include <calor/kernels/threads.hpp>
+#include <calor/kernels/machine/threads.hpp>
 
 #include <algorithm>
 #include <array>

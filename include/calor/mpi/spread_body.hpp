@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/kernels/buffer.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/mpi/subdomain.hpp>

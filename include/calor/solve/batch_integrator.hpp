@@ -1,10 +1,10 @@
 #pragma once
 
-#include <calor/kernels/batch_sweep.hpp>
-#include <calor/kernels/buffer.hpp>
-#include <calor/kernels/threads.hpp>
-#include <calor/model/channels.hpp>
+#include <calor/kernels/ladder/batch_sweep.hpp>
+#include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/machine/threads.hpp>
 #include <calor/model/thermal_model.hpp>
+#include <calor/network/channels.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/solve/fixed_steps.hpp>
 

@@ -3,8 +3,8 @@
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/model/sources.hpp>
-#include <calor/model/stream_network.hpp>
 #include <calor/model/surface.hpp>
+#include <calor/network/stream_network.hpp>
 #include <calor/solve/enthalpy.hpp>
 
 #include <cstddef>

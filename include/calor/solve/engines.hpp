@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/analysis/stability.hpp>
+#include <calor/engines/stream_stages.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/solve/implicit_stages.hpp>
 #include <calor/solve/linked_stages.hpp>
 #include <calor/solve/network_stages.hpp>
 #include <calor/solve/stencil_stages.hpp>
-#include <calor/solve/stream_stages.hpp>
 
 #include <algorithm>
 #include <cmath>

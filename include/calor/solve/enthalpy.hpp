@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/kernels/integral_table.hpp>
+#include <calor/kernels/functions/integral_table.hpp>
 #include <calor/model/network.hpp>
 
 #include <cstddef>

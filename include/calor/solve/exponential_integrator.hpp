@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/time_step.hpp>
-#include <calor/kernels/modal_basis.hpp>
+#include <calor/kernels/separable/modal_basis.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/solve/energy_balance.hpp>
 #include <calor/solve/fixed_steps.hpp>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/solve/clock.hpp>
+#include <calor/engines/clock.hpp>
 #include <calor/solve/observers.hpp>
 
 #include <cstddef>

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/kernels/line_solver.hpp>
-#include <calor/kernels/separable_solver.hpp>
+#include <calor/engines/stage_term.hpp>
+#include <calor/kernels/ladder/line_solver.hpp>
+#include <calor/kernels/separable/separable_solver.hpp>
 #include <calor/model/operators.hpp>
 #include <calor/solve/energy_balance.hpp>
 #include <calor/solve/linear_inputs.hpp>
-#include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
 #include <array>

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <calor/kernels/buffer.hpp>
+#include <calor/engines/clock.hpp>
+#include <calor/engines/stage_term.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/schemes/standard.hpp>
-#include <calor/solve/clock.hpp>
 #include <calor/solve/energy_balance.hpp>
 #include <calor/solve/engines.hpp>
 #include <calor/solve/fixed_steps.hpp>
-#include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
 #include <array>

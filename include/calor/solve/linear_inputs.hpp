@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/kernels/buffer.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/operators.hpp>
 #include <calor/model/sources.hpp>
 

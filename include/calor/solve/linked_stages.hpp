@@ -1,11 +1,11 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/kernels/buffer.hpp>
-#include <calor/kernels/link_sweep.hpp>
+#include <calor/engines/stage_term.hpp>
+#include <calor/kernels/links/link_sweep.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/operators.hpp>
 #include <calor/model/sources.hpp>
-#include <calor/solve/stage_term.hpp>
 
 #include <array>
 #include <cstddef>

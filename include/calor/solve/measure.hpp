@@ -3,8 +3,8 @@
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/model/network.hpp>
-#include <calor/model/probe_terms.hpp>
-#include <calor/model/stream_probes.hpp>
+#include <calor/network/probe_terms.hpp>
+#include <calor/network/stream_probes.hpp>
 
 namespace calor::detail {
 

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <calor/kernels/network_solver.hpp>
-#include <calor/kernels/rate_bounds.hpp>
+#include <calor/engines/stage_term.hpp>
+#include <calor/kernels/links/network_solver.hpp>
+#include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/model/operators.hpp>
 #include <calor/model/sources.hpp>
 #include <calor/solve/energy_balance.hpp>
 #include <calor/solve/enthalpy.hpp>
-#include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
 #include <array>

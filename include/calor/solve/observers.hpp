@@ -2,7 +2,7 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/math.hpp>
-#include <calor/solve/clock.hpp>
+#include <calor/engines/clock.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/kernels/buffer.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/initial_value.hpp>
 #include <calor/solve/fixed_steps.hpp>
 #include <calor/solve/options.hpp>

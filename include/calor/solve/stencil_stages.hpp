@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/kernels/buffer.hpp>
-#include <calor/kernels/stencil_sweep.hpp>
+#include <calor/engines/clock.hpp>
+#include <calor/engines/stage_term.hpp>
+#include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/stencil/stencil_sweep.hpp>
 #include <calor/model/operators.hpp>
 #include <calor/model/sources.hpp>
-#include <calor/solve/clock.hpp>
-#include <calor/solve/stage_term.hpp>
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/time_step.hpp>
-#include <calor/kernels/ladder_modes.hpp>
+#include <calor/kernels/ladder/ladder_modes.hpp>
 #include <calor/systems/holds.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/roots.hpp>

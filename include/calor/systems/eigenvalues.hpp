@@ -1,7 +1,7 @@
 #pragma once
 
-#include <calor/kernels/aberth.hpp>
-#include <calor/kernels/components.hpp>
+#include <calor/kernels/functions/aberth.hpp>
+#include <calor/kernels/links/components.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/stream_system.hpp>
 

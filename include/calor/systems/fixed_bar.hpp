@@ -3,7 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/model.hpp>
-#include <calor/model/channels.hpp>
+#include <calor/network/channels.hpp>
 #include <calor/systems/fixed_system.hpp>
 
 #include <array>

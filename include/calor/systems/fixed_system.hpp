@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/compiler.hpp>
-#include <calor/kernels/small_product.hpp>
+#include <calor/kernels/dense/small_product.hpp>
 
 #include <array>
 #include <concepts>

@@ -2,7 +2,7 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/time_step.hpp>
-#include <calor/kernels/power_memory.hpp>
+#include <calor/kernels/functions/power_memory.hpp>
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
-#include <calor/kernels/golden_section.hpp>
+#include <calor/kernels/functions/golden_section.hpp>
 #include <calor/systems/fractional_forms.hpp>
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/peak_search.hpp>

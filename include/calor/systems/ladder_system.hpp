@@ -1,7 +1,7 @@
 #pragma once
 
-#include <calor/kernels/ladder.hpp>
-#include <calor/kernels/ladder_resolvent.hpp>
+#include <calor/kernels/ladder/ladder.hpp>
+#include <calor/kernels/ladder/ladder_resolvent.hpp>
 #include <calor/systems/ports.hpp>
 
 #include <complex>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <calor/kernels/aberth.hpp>
-#include <calor/kernels/ladder_eigenvalues.hpp>
-#include <calor/kernels/ladder_resolvent.hpp>
+#include <calor/kernels/functions/aberth.hpp>
+#include <calor/kernels/ladder/ladder_eigenvalues.hpp>
+#include <calor/kernels/ladder/ladder_resolvent.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <calor/model/channels.hpp>
 #include <calor/model/initial_value.hpp>
+#include <calor/network/channels.hpp>
 #include <calor/solve/measure.hpp>
 #include <calor/systems/network_system.hpp>
 
@@ -19,7 +19,7 @@ namespace calor {
 class LinearisedSystem : public detail::StructuredSystem<LinearisedSystem> {
  public:
   /// `rates` holds -A, as a network whose capacities are 1.
-  LinearisedSystem(detail::Network rates, detail::Ports ports)
+  LinearisedSystem(detail::SparseNetwork rates, detail::Ports ports)
       : StructuredSystem{std::move(ports)}, rates_{std::move(rates)} {}
 
  private:
@@ -32,7 +32,7 @@ class LinearisedSystem : public detail::StructuredSystem<LinearisedSystem> {
 
   [[nodiscard]] std::vector<detail::Entry> entries_of_a() const { return rates_.entries_of_a(); }
 
-  detail::Network rates_;
+  detail::SparseNetwork rates_;
 };
 
 namespace detail {
@@ -48,7 +48,7 @@ class Lineariser {
   template <Probe... Probes>
   LinearisedSystem run(const Probes&... probes) {
     const auto shape = view_.grid().shape();
-    Network rates{std::vector(cells_.size(), 1.0), {}, true};
+    SparseNetwork rates{std::vector(cells_.size(), 1.0), {}, true};
     ports_ = {to_index(cells_.size()),
               {},
               {},

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/kernels/ladder_modes.hpp>
+#include <calor/kernels/ladder/ladder_modes.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
 
@@ -96,7 +96,7 @@ Eigen::MatrixXd krylov_basis(const Sparse& symmetric, const Eigen::MatrixXd& por
 /// The symmetric matrix that is similar to -A.
 template <class System>
 auto symmetric_matrix(const System& system) {
-  const Network& network = Access::structure(system);
+  const SparseNetwork& network = Access::structure(system);
   std::vector<Entry> entries;
   for (const Entry& entry : network.conductances) {
     const double both =
@@ -110,7 +110,7 @@ auto symmetric_matrix(const System& system) {
 template <std::same_as<NetworkSystem> System>
 ModalForm modal_form(const System& system) {
   using Dense = Deferred<Eigen::MatrixXd, System>;
-  const Network& network = Access::structure(system);
+  const SparseNetwork& network = Access::structure(system);
   const auto symmetric = symmetric_matrix(system);
   const Dense ports = symmetric_ports(system, network.capacity);
   Dense basis(system.states(), network.is_floating ? 1 : 0);

@@ -13,7 +13,7 @@ namespace calor {
 namespace detail {
 
 /// C dT/dt = -K T. In a `NetworkSystem`, K is symmetric.
-struct Network {
+struct SparseNetwork {
   std::vector<double> capacity;     // J/K
   std::vector<Entry> conductances;  // K, in W/K; entries may repeat
   bool is_floating = false;         // nothing ties it to a temperature, so K is singular
@@ -32,7 +32,7 @@ struct Network {
 template <class Scalar>
 class NetworkResolvent {
  public:
-  NetworkResolvent(const Network& network, Scalar s) : network_{&network} {
+  NetworkResolvent(const SparseNetwork& network, Scalar s) : network_{&network} {
     const Eigen::Index size = to_index(network.capacity.size());
     Sparse matrix = sparse_of<Sparse>(network.conductances, size, size);
     for (Eigen::Index i = 0; i < size; ++i)
@@ -52,7 +52,7 @@ class NetworkResolvent {
 
  private:
   using Sparse = Eigen::SparseMatrix<Scalar>;
-  const Network* network_;
+  const SparseNetwork* network_;
   Eigen::SparseLU<Sparse> factors_;
   bool is_pole_ = false;
 };
@@ -65,7 +65,7 @@ class NetworkSystem : public detail::StructuredSystem<NetworkSystem> {
  public:
   static constexpr bool is_diffusive = true;
 
-  NetworkSystem(detail::Network network, detail::Ports ports)
+  NetworkSystem(detail::SparseNetwork network, detail::Ports ports)
       : StructuredSystem{std::move(ports)}, structure_{std::move(network)} {}
 
  private:
@@ -81,7 +81,7 @@ class NetworkSystem : public detail::StructuredSystem<NetworkSystem> {
     return structure_.entries_of_a();
   }
 
-  detail::Network structure_;
+  detail::SparseNetwork structure_;
 };
 
 }  // namespace calor

@@ -99,8 +99,8 @@ inline Foster foster_of(std::vector<std::pair<double, double>> terms) {
 
 }  // namespace detail
 
-template <std::same_as<Foster> Network>
-[[nodiscard]] DenseSystem state_space(const Network& network) {
+template <std::same_as<Foster> SparseNetwork>
+[[nodiscard]] DenseSystem state_space(const SparseNetwork& network) {
   detail::check_network(network);
   const Eigen::Index size =
       std::ranges::count_if(network.time_constants, [](double tau) { return tau > 0; });
@@ -121,8 +121,8 @@ template <std::same_as<Foster> Network>
 }
 
 /// The states are the nodes' rises above ambient.
-template <std::same_as<Cauer> Network>
-[[nodiscard]] LadderSystem state_space(const Network& network) {
+template <std::same_as<Cauer> SparseNetwork>
+[[nodiscard]] LadderSystem state_space(const SparseNetwork& network) {
   detail::check_network(network);
   const std::size_t first = network.capacities[0] == 0 ? 1 : 0;
   if (first == network.capacities.size())
@@ -155,16 +155,16 @@ template <StateSpaceSystem System>
   return detail::foster_of(std::move(terms));
 }
 
-template <std::same_as<Cauer> Network>
-[[nodiscard]] Foster to_foster(const Network& network) {
+template <std::same_as<Cauer> SparseNetwork>
+[[nodiscard]] Foster to_foster(const SparseNetwork& network) {
   return to_foster(state_space(network));
 }
 
 /// By Golub-Kahan bidiagonalisation, whose entries are the ladder's own sqrt(conductance /
 /// capacity). No polynomial is formed, so long networks keep their digits.
-template <std::same_as<Foster> Network>
-[[nodiscard]] Cauer to_cauer(const Network& given) {
-  using Dense = detail::Deferred<Eigen::MatrixXd, Network>;
+template <std::same_as<Foster> SparseNetwork>
+[[nodiscard]] Cauer to_cauer(const SparseNetwork& given) {
+  using Dense = detail::Deferred<Eigen::MatrixXd, SparseNetwork>;
   detail::check_network(given);
   std::vector<std::pair<double, double>> terms;
   terms.reserve(given.resistances.size());

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
-#include <calor/kernels/golden_section.hpp>
+#include <calor/kernels/functions/golden_section.hpp>
 
 #include <algorithm>
 #include <cmath>

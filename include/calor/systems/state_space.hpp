@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/analysis/stability.hpp>
-#include <calor/model/channels.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/network/channels.hpp>
 #include <calor/systems/dense_system.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
@@ -36,9 +36,9 @@ Ports ports_of(const Model& model, const Probes&... probes) {
 }
 
 template <class Model>
-Network network_of(const Model& model) {
+SparseNetwork network_of(const Model& model) {
   const auto shape = model.grid().shape();
-  Network network{.capacity = {}, .conductances = {}, .is_floating = true};
+  SparseNetwork network{.capacity = {}, .conductances = {}, .is_floating = true};
   for_each_index(shape, [&](const CellOf<Model>& cell, std::size_t flat) {
     network.capacity.push_back(heat_capacity(model, cell));
     double total = 0;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/analysis/stream_stability.hpp>
-#include <calor/kernels/band_solver.hpp>
-#include <calor/model/stream_probes.hpp>
+#include <calor/kernels/dense/band_solver.hpp>
+#include <calor/network/stream_probes.hpp>
 #include <calor/systems/ports.hpp>
 
 #include <complex>

@@ -2,7 +2,7 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/exact/exact_streams.hpp>
-#include <calor/kernels/inverse_laplace.hpp>
+#include <calor/kernels/functions/inverse_laplace.hpp>
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/holds.hpp>
 #include <calor/systems/modal_form.hpp>
