@@ -25,7 +25,12 @@ TEST_CASE("bad samples and steps are refused") {
   check_error([] { return Samples{{0.0, 1.0}, {1.0}}; }, {"2 times", "1 values"});
   check_error([] { return Samples{std::vector<double>{}, std::vector<double>{}}; },
               {"at least one"});
-  check_error([] { return Samples{{0.0, 2.0, 2.0}, {1.0, 1.0, 1.0}}; }, {"must rise", "sample 2"});
+  check_error([] { return Samples{{0.0, 2.0, 1.0}, {1.0, 1.0, 1.0}}; }, {"must rise", "sample 2"});
+  check_error([] { return Samples{{2.0, 2.0, 2.0}, {1.0, 2.0, 3.0}}; }, {"twice", "sample 2"});
+  const Samples jump{{0.0, 60.0, 60.0, 120.0}, {0.0, 0.0, 100.0, 100.0}};
+  CHECK(jump(59.999) == 0);
+  CHECK(detail::value_before(jump, 60) == 0);
+  CHECK(jump(60) == 100);
   check_error([] { return Samples{{0.0, 1.0}, {1.0, not_a_number}}; }, {"finite", "nan"});
   check_error([] { return Samples{{0.0, 1.0}, {1.0, 2.0}}(not_a_number); }, {"finite", "nan"});
   check_error([] { return TimeStep{0}; }, {"time step", "is 0"});

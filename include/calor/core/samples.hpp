@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <initializer_list>
 #include <iterator>
+#include <memory>
+#include <utility>
 #include <vector>
 
 namespace calor {
@@ -19,46 +21,77 @@ concept NumberRange = requires(const Range& range) {
 };
 
 /// A signal given at rising times: linear between them, and constant before the first and after
-/// the last. It keeps its own copy of the data.
+/// the last. A time that is given twice is a jump, and has the later value. It keeps its own copy
+/// of the data, which its copies share.
 class Samples {
  public:
   template <NumberRange Times = std::initializer_list<double>,
             NumberRange Values = std::initializer_list<double>>
   Samples(const Times& times, const Values& values)
-      : times_(std::begin(times), std::end(times)), values_(std::begin(values), std::end(values)) {
-    if (times_.empty() || times_.size() != values_.size()) {
-      detail::fail("Samples needs one value for each time, and at least one, but has ",
-                   times_.size(), " times and ", values_.size(), " values");
-    }
-    for (std::size_t i = 0; i < times_.size(); ++i) {
-      if (!detail::is_finite(times_[i]) || !detail::is_finite(values_[i])) {
-        detail::fail("Samples must be finite, but sample ", i, " has time ", times_[i],
-                     " and value ", values_[i]);
-      }
-      if (i > 0 && times_[i] <= times_[i - 1]) {
-        detail::fail("the times of Samples must rise, but sample ", i, " is at ", times_[i],
-                     " after ", times_[i - 1]);
-      }
-    }
-  }
+      : data_{checked({std::vector<double>(std::begin(times), std::end(times)),
+                       std::vector<double>(std::begin(values), std::end(values))})} {}
+
+  // Moving copies too, so that none is ever empty.
+  Samples(const Samples&) = default;
+  Samples& operator=(const Samples&) = default;
 
   /// Costs O(log samples).
   [[nodiscard]] double operator()(double time) const {
     detail::require_finite(time, "the time at which Samples is read");
-    if (time <= times_.front()) return values_.front();
-    if (time >= times_.back()) return values_.back();
-    const auto next =
-        static_cast<std::size_t>(std::ranges::upper_bound(times_, time) - times_.begin());
-    const double share = (time - times_[next - 1]) / (times_[next] - times_[next - 1]);
-    return values_[next - 1] + share * (values_[next] - values_[next - 1]);
+    const auto& [times, values] = *data_;
+    if (time < times.front()) return values.front();
+    if (time >= times.back()) return values.back();
+    const auto next = static_cast<std::size_t>(std::upper_bound(times.begin(), times.end(), time) -
+                                               times.begin());
+    const double share = (time - times[next - 1]) / (times[next] - times[next - 1]);
+    return values[next - 1] + share * (values[next] - values[next - 1]);
   }
 
-  [[nodiscard]] const std::vector<double>& times() const { return times_; }
-  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+  [[nodiscard]] const std::vector<double>& times() const { return data_->times; }
+  [[nodiscard]] const std::vector<double>& values() const { return data_->values; }
 
  private:
-  std::vector<double> times_;
-  std::vector<double> values_;
+  struct Data {
+    std::vector<double> times;
+    std::vector<double> values;
+  };
+
+  static std::shared_ptr<const Data> checked(Data data) {
+    const auto& [times, values] = data;
+    if (times.empty() || times.size() != values.size()) {
+      detail::fail("Samples needs one value for each time, and at least one, but has ",
+                   times.size(), " times and ", values.size(), " values");
+    }
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      if (!detail::is_finite(times[i]) || !detail::is_finite(values[i])) {
+        detail::fail("Samples must be finite, but sample ", i, " has time ", times[i],
+                     " and value ", values[i]);
+      }
+      if (i > 0 && times[i] < times[i - 1]) {
+        detail::fail("the times of Samples must rise, but sample ", i, " is at ", times[i],
+                     " after ", times[i - 1]);
+      }
+      if (i > 1 && times[i] == times[i - 2]) {
+        detail::fail("a jump in Samples is a time given twice, but sample ", i, " is the third at ",
+                     times[i]);
+      }
+    }
+    return std::make_shared<const Data>(std::move(data));
+  }
+
+  std::shared_ptr<const Data> data_;
 };
+
+namespace detail {
+
+/// The value just before a time, which differs from the value at it only at a jump.
+inline double value_before(const Samples& samples, double time) {
+  const std::vector<double>& times = samples.times();
+  const auto first = std::lower_bound(times.begin(), times.end(), time);
+  if (first == times.end() || *first != time) return samples(time);
+  return samples.values()[static_cast<std::size_t>(first - times.begin())];
+}
+
+}  // namespace detail
 
 }  // namespace calor
