@@ -9,6 +9,7 @@
 #include <cmath>
 #include <complex>
 #include <cstddef>
+#include <cstdlib>
 #include <initializer_list>
 #include <limits>
 #include <random>
@@ -78,6 +79,12 @@ double largest_difference(const First& first, const Second& second) {
     largest = std::isnan(gap) ? infinite : std::max(largest, gap);
   }
   return largest;
+}
+
+/// How many seeds a property test tries: `usual`, times the environment's CALOR_SEED_FACTOR.
+inline unsigned seeds(unsigned usual) {
+  const char* factor = std::getenv("CALOR_SEED_FACTOR");
+  return factor == nullptr ? usual : usual * static_cast<unsigned>(std::stoul(factor));
 }
 
 /// Seeded, and the same with every standard library.
