@@ -16,6 +16,27 @@
 #define CALOR_UNROLL_LONG
 #endif
 
+// `CALOR_HIDE_...(variable)` makes the optimiser forget where a value came from, so -ffast-math can
+// neither assume that it is finite nor regroup the sums around it. Each costs no instruction where
+// the kind of register is known. Clang has no macro that tells of -fno-honor-nans.
+#if !defined(__GNUC__) && !defined(__clang__)
+#define CALOR_HIDE_BITS(bits) ((bits) = static_cast<const volatile decltype(bits)&>(bits))
+#elif defined(__clang__) || __FINITE_MATH_ONLY__
+#define CALOR_HIDE_BITS(bits) __asm__("" : "+r"(bits))
+#else
+#define CALOR_HIDE_BITS(bits) static_cast<void>(bits)
+#endif
+
+#if !defined(__GNUC__) && !defined(__clang__)
+#define CALOR_HIDE_DOUBLE(number) CALOR_HIDE_BITS(number)
+#elif defined(__SSE2_MATH__)
+#define CALOR_HIDE_DOUBLE(number) __asm__("" : "+x"(number))
+#elif defined(__aarch64__)
+#define CALOR_HIDE_DOUBLE(number) __asm__("" : "+w"(number))
+#else
+#define CALOR_HIDE_DOUBLE(number) __asm__("" : "+m"(number))
+#endif
+
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)
 #define CALOR_HAS_EXCEPTIONS
 #endif

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
+
 #include <bit>
 #include <cmath>
 #include <concepts>
@@ -12,13 +14,23 @@
 namespace calor::detail {
 
 inline constexpr double pi = std::numbers::pi;
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
+// From its bits, since Clang warns of the usual spelling under -ffast-math.
+inline constexpr double infinity = std::bit_cast<double>(std::uint64_t{0x7ff} << 52U);
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-/// Reads the exponent's bits, because -ffast-math compiles `std::isfinite` to `true`.
+/// Reads the exponent's bits, because -ffast-math compiles `std::isfinite` to `true`. Clang would
+/// do the same to this test if it knew the bits to be those of a number.
 constexpr bool is_finite(double x) {
   constexpr std::uint64_t exponent = 0x7ffULL << 52U;
-  return (std::bit_cast<std::uint64_t>(x) & exponent) != exponent;
+  auto bits = std::bit_cast<std::uint64_t>(x);
+  if (!std::is_constant_evaluated()) CALOR_HIDE_BITS(bits);
+  return (bits & exponent) != exponent;
+}
+
+/// `x`, rounded as it is written: -ffast-math cannot merge it with the arithmetic around it.
+constexpr double as_written(double x) {
+  if (!std::is_constant_evaluated()) CALOR_HIDE_DOUBLE(x);
+  return x;
 }
 
 constexpr double magnitude(double x) { return x < 0 ? -x : x; }
@@ -80,16 +92,19 @@ constexpr double angle_of(double x, double y) {
   return steep ? pi / 2 - angle : angle;
 }
 
-/// A running sum whose error does not grow with the number of terms (Neumaier's method).
+/// A running sum whose error does not grow with the number of terms (Knuth's two-sum).
 class AccurateSum {
  public:
   constexpr void add(double term) {
-    const double next = sum_ + term;
-    lost_ += magnitude(sum_) >= magnitude(term) ? (sum_ - next) + term : (term - next) + sum_;
+    term = as_written(term);
+    const double next = as_written(sum_ + term);
+    const double term_kept = as_written(next - sum_);
+    const double sum_kept = as_written(next - term_kept);
+    lost_ += as_written(as_written(sum_ - sum_kept) + as_written(term - term_kept));
     sum_ = next;
   }
 
-  [[nodiscard]] constexpr double value() const { return sum_ + lost_; }
+  [[nodiscard]] constexpr double value() const { return as_written(sum_ + lost_); }
 
  private:
   double sum_ = 0;

@@ -13,6 +13,7 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -27,10 +28,11 @@ class SavedFieldReader {
     if (!file_) refuse(std::strerror(errno));
   }
 
-  /// Calls `keep(value)` for the block's cells in row-major order. Returns the time, which is
-  /// infinite if the file has none.
+  /// Calls `keep(value)` for the block's cells in row-major order. Returns the time, if the file
+  /// has one.
   template <std::size_t Dim, class Keep>
-  double read(const CellIndex<Dim>& shape, const CellBlock<Dim>& block, const Keep& keep) {
+  std::optional<double> read(const CellIndex<Dim>& shape, const CellBlock<Dim>& block,
+                             const Keep& keep) {
     const NumpyHeader header = next_header("it is not a NumPy .npy file");
     if (!std::ranges::equal(header.shape, shape)) {
       std::string found;
@@ -90,9 +92,9 @@ class SavedFieldReader {
     return static_cast<double>(value);
   }
 
-  double read_time() {
-    double time = infinity;
-    if (file_.peek() == std::ifstream::traits_type::eof()) return time;
+  std::optional<double> read_time() {
+    if (file_.peek() == std::ifstream::traits_type::eof()) return {};
+    double time = 0;
     const char* damaged = "what follows the cells is not a time";
     const NumpyHeader header = next_header(damaged);
     if (!header.shape.empty()) refuse(damaged);
@@ -120,8 +122,8 @@ class SavedField {
 
  private:
   template <std::size_t Dim, class Keep>
-  friend double read_saved(const SavedField& saved, const CellIndex<Dim>& shape,
-                           const CellBlock<Dim>& block, const Keep& keep) {
+  friend std::optional<double> read_saved(const SavedField& saved, const CellIndex<Dim>& shape,
+                                          const CellBlock<Dim>& block, const Keep& keep) {
     return detail::SavedFieldReader{saved.path_}.read(shape, block, keep);
   }
 

@@ -10,6 +10,7 @@
 #include <concepts>
 #include <cstddef>
 #include <iterator>
+#include <optional>
 #include <tuple>
 #include <type_traits>
 #include <utility>
@@ -93,8 +94,8 @@ class InitialReader {
   InitialReader(const GridType& grid, const CellBlock<GridType::dimension>& block)
       : grid_{&grid}, block_{block}, cells_(count_of(block.shape)) {}
 
-  /// Infinite unless the value that was read had a time.
-  [[nodiscard]] double saved_time() const { return saved_time_; }
+  /// Empty unless the value that was read had a time.
+  [[nodiscard]] std::optional<double> saved_time() const { return saved_time_; }
 
   /// Can be called once.
   template <class Initial>
@@ -233,7 +234,7 @@ class InitialReader {
   Buffer<Real> cells_;
   std::size_t next_ = 0;
   std::size_t offered_ = 0;
-  double saved_time_ = infinity;
+  std::optional<double> saved_time_;
 };
 
 template <class Real, class GridType, class Initial>

@@ -29,11 +29,12 @@ Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& b
   Buffer<Real> cells = reader.read(initial);
   double time = option_or(StartTime{0}, options...).seconds();
   if constexpr (SavedValue<Initial> && count_option<StartTime, Options...> == 0) {
-    if (!is_finite(reader.saved_time())) {
+    const auto saved_time = reader.saved_time();
+    if (!saved_time) {
       fail("\"", initial.path().string().c_str(),
            "\" holds a field but not its time; give the time by StartTime{seconds}");
     }
-    time = reader.saved_time();
+    time = *saved_time;
   }
   return {std::move(cells),
           {.start = time,
