@@ -3,7 +3,7 @@
 #include <calor/model/initial_value.hpp>
 #include <calor/network/channels.hpp>
 #include <calor/solve/measure.hpp>
-#include <calor/systems/network_system.hpp>
+#include <calor/systems/linearised_system.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -13,28 +13,6 @@
 #include <vector>
 
 namespace calor {
-
-/// A nonlinear body near one state, with every variable a departure from that state. Its matrices
-/// are sparse; poles, responses in time and reduction use the dense A.
-class LinearisedSystem : public detail::StructuredSystem<LinearisedSystem> {
- public:
-  /// `rates` holds -A, as a network whose capacities are 1.
-  LinearisedSystem(detail::SparseNetwork rates, detail::Ports ports)
-      : StructuredSystem{std::move(ports)}, rates_{std::move(rates)} {}
-
- private:
-  friend StructuredSystem;
-
-  template <class Scalar>
-  [[nodiscard]] detail::NetworkResolvent<Scalar> resolvent(Scalar s) const {
-    return {rates_, s};
-  }
-
-  [[nodiscard]] std::vector<detail::Entry> entries_of_a() const { return rates_.entries_of_a(); }
-
-  detail::SparseNetwork rates_;
-};
-
 namespace detail {
 
 /// Differentiates a body's own rates and probes by central differences, to about 1e-9. So the
@@ -48,7 +26,8 @@ class Lineariser {
   template <Probe... Probes>
   LinearisedSystem run(const Probes&... probes) {
     const auto shape = view_.grid().shape();
-    SparseNetwork rates{std::vector(cells_.size(), 1.0), {}, true};
+    LinearisedNetwork network{{}, std::vector(cells_.size(), 0.0), {}};
+    bool is_floating = true;
     ports_ = {to_index(cells_.size()),
               {},
               {},
@@ -57,7 +36,7 @@ class Lineariser {
     for_each_source_power(view_, view_.time,
                           [&](std::size_t cell, double watts) { heating_[cell] += watts; });
     for_each_exchange(view_, view_.time, [&](Face, std::size_t, const Exchange& tie) {
-      rates.is_floating = rates.is_floating && tie.conductance == 0;
+      is_floating = is_floating && tie.conductance == 0;
     });
     for_each_index(shape, [&](const CellOf<Model>& cell, std::size_t flat) {
       std::vector<std::size_t> reach{flat};
@@ -67,15 +46,22 @@ class Lineariser {
         if (!touches_boundary(view_, cell, face) && std::ranges::count(reach, other) == 0)
           reach.push_back(other);
       }
+      network.capacity.push_back(heat_capacity(view_, cell));
       for (const std::size_t other : reach) {
-        rates.conductances.emplace_back(to_index(flat), to_index(other),
-                                        -slope(cells_[other], [&] { return rate_of(cell); }));
+        const double gain =
+            network.capacity[flat] * slope(cells_[other], [&] { return rate_of(cell); });
+        network.ground[other] -= gain;
+        if (other != flat) network.links.push_back({other, flat, gain, 0});
       }
     });
+    for (const auto& link : network.links) {
+      double& tie = network.ground[link.first];
+      if (is_floating && std::abs(tie) < 1e-7 * link.forward) tie = 0;
+    }
     add_inputs(probes...);
     Eigen::Index output = 0;
     (add_output(output++, probes), ...);
-    return {std::move(rates), std::move(ports_)};
+    return {std::move(network), std::move(ports_)};
   }
 
  private:

@@ -98,7 +98,7 @@ template <class System>
 auto symmetric_matrix(const System& system) {
   const SparseNetwork& network = Access::structure(system);
   std::vector<Entry> entries;
-  for (const Entry& entry : network.conductances) {
+  for (const Entry& entry : network.entries()) {
     const double both =
         network.capacity[to_size(entry.row())] * network.capacity[to_size(entry.col())];
     entries.emplace_back(entry.row(), entry.col(), entry.value() / std::sqrt(both));
@@ -113,8 +113,8 @@ ModalForm modal_form(const System& system) {
   const SparseNetwork& network = Access::structure(system);
   const auto symmetric = symmetric_matrix(system);
   const Dense ports = symmetric_ports(system, network.capacity);
-  Dense basis(system.states(), network.is_floating ? 1 : 0);
-  if (network.is_floating) {
+  Dense basis(system.states(), network.is_floating() ? 1 : 0);
+  if (network.is_floating()) {
     basis = Eigen::Map<const Dense>{network.capacity.data(), system.states(), 1}
                 .cwiseSqrt()
                 .normalized();
@@ -126,7 +126,7 @@ ModalForm modal_form(const System& system) {
   const Dense weights = modes.eigenvectors().transpose() * (basis.transpose() * ports);
   ModalForm form{modes.eigenvalues(), weights.leftCols(system.inputs()),
                  weights.rightCols(system.outputs()).transpose()};
-  if (network.is_floating) form.rates[0] = 0;
+  if (network.is_floating()) form.rates[0] = 0;
   return form;
 }
 

@@ -4,6 +4,7 @@
 
 #include <Eigen/SparseLU>
 
+#include <algorithm>
 #include <complex>
 #include <cstddef>
 #include <utility>
@@ -12,47 +13,71 @@
 namespace calor {
 namespace detail {
 
-/// C dT/dt = -K T. In a `NetworkSystem`, K is symmetric.
+/// C dT/dt = -K T for a symmetric K. K is kept as its links and its ties to ground, and not as its
+/// entries: a diagonal entry would round a weak tie away beside a strong link.
 struct SparseNetwork {
-  std::vector<double> capacity;     // J/K
-  std::vector<Entry> conductances;  // K, in W/K; entries may repeat
-  bool is_floating = false;         // nothing ties it to a temperature, so K is singular
+  struct Link {
+    std::size_t first = 0;
+    std::size_t second = 0;  // another cell; a pair may repeat
+    double conductance = 0;  // W/K, not negative
+  };
 
-  [[nodiscard]] std::vector<Entry> entries_of_a() const {
-    std::vector<Entry> entries;
-    entries.reserve(conductances.size());
-    for (const Entry& entry : conductances) {
-      entries.emplace_back(entry.row(), entry.col(),
-                           -entry.value() / capacity[to_size(entry.row())]);
+  std::vector<double> capacity;  // J/K, positive
+  std::vector<double> ground;    // W/K from each cell to its boundaries, not negative
+  std::vector<Link> links;       // each listed once
+
+  [[nodiscard]] bool is_floating() const {
+    return std::ranges::all_of(ground, [](double tie) { return tie == 0; });
+  }
+
+  /// Of K. They may repeat.
+  [[nodiscard]] std::vector<Entry> entries() const {
+    std::vector<Entry> all;
+    for (std::size_t cell = 0; cell < ground.size(); ++cell)
+      all.emplace_back(to_index(cell), to_index(cell), ground[cell]);
+    for (const auto& [first, second, conductance] : links) {
+      for (const auto& [from, to] : {std::pair{first, second}, {second, first}}) {
+        all.emplace_back(to_index(from), to_index(from), conductance);
+        all.emplace_back(to_index(to), to_index(from), -conductance);
+      }
     }
-    return entries;
+    return all;
   }
 };
+
+template <class Network>
+std::vector<Entry> entries_of_a(const Network& network) {
+  std::vector<Entry> entries = network.entries();
+  for (Entry& entry : entries)
+    entry = {entry.row(), entry.col(), -entry.value() / network.capacity[to_size(entry.row())]};
+  return entries;
+}
 
 template <class Scalar>
 class NetworkResolvent {
  public:
-  NetworkResolvent(const SparseNetwork& network, Scalar s) : network_{&network} {
+  template <class Network>
+  NetworkResolvent(const Network& network, Scalar s) : capacity_{&network.capacity} {
     const Eigen::Index size = to_index(network.capacity.size());
-    Sparse matrix = sparse_of<Sparse>(network.conductances, size, size);
+    Sparse matrix = sparse_of<Sparse>(network.entries(), size, size);
     for (Eigen::Index i = 0; i < size; ++i)
       matrix.coeffRef(i, i) += s * network.capacity[to_size(i)];
     matrix.makeCompressed();
     factors_.compute(matrix);
-    is_pole_ = factors_.info() != Eigen::Success || (network.is_floating && s == 0.0);
+    is_pole_ = factors_.info() != Eigen::Success || (network.is_floating() && s == 0.0);
   }
 
   void apply(Scalar* values) const {
     using Vector = Eigen::Matrix<Scalar, Eigen::Dynamic, 1>;
-    Eigen::Map<Vector> state{values, to_index(network_->capacity.size())};
-    for (Eigen::Index i = 0; i < state.size(); ++i) state[i] *= network_->capacity[to_size(i)];
+    Eigen::Map<Vector> state{values, to_index(capacity_->size())};
+    for (Eigen::Index i = 0; i < state.size(); ++i) state[i] *= (*capacity_)[to_size(i)];
     state =
         is_pole_ ? Vector{Vector::Constant(state.size(), infinity)} : Vector{factors_.solve(state)};
   }
 
  private:
   using Sparse = Eigen::SparseMatrix<Scalar>;
-  const SparseNetwork* network_;
+  const std::vector<double>* capacity_;
   Eigen::SparseLU<Sparse> factors_;
   bool is_pole_ = false;
 };
@@ -78,7 +103,7 @@ class NetworkSystem : public detail::StructuredSystem<NetworkSystem> {
   }
 
   [[nodiscard]] std::vector<detail::Entry> entries_of_a() const {
-    return structure_.entries_of_a();
+    return detail::entries_of_a(structure_);
   }
 
   detail::SparseNetwork structure_;

@@ -47,11 +47,11 @@ Sparse sparse_of(const std::vector<Entry>& entries, Eigen::Index rows, Eigen::In
   return matrix;
 }
 
-/// How inputs enter the states and outputs read them: B, C and D.
+/// How inputs enter the states and outputs read them: B, C and D. Entries may repeat, in any order.
 struct Ports {
   Eigen::Index states = 0;
-  std::vector<Entry> b;
-  std::vector<Entry> c;
+  std::vector<Entry> b;  // (state, input): in K/s, so a power over the cell's capacity
+  std::vector<Entry> c;  // (output, state)
   Eigen::MatrixXd d;
 };
 

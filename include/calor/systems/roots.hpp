@@ -80,7 +80,7 @@ template <StateSpaceSystem System>
                                                      Eigen::EigenvaluesOnly};
     Roots all;
     for (const double rate : modes.eigenvalues()) all.emplace_back(-rate);
-    if (detail::Access::structure(system).is_floating) all[0] = 0;
+    if (detail::Access::structure(system).is_floating()) all[0] = 0;
     return all;
   } else {
     return detail::slowest_first(detail::dense_eigenvalues(Dense{system.A()}));

@@ -38,24 +38,20 @@ Ports ports_of(const Model& model, const Probes&... probes) {
 template <class Model>
 SparseNetwork network_of(const Model& model) {
   const auto shape = model.grid().shape();
-  SparseNetwork network{.capacity = {}, .conductances = {}, .is_floating = true};
+  SparseNetwork network;
   for_each_index(shape, [&](const CellOf<Model>& cell, std::size_t flat) {
     network.capacity.push_back(heat_capacity(model, cell));
-    double total = 0;
+    network.ground.push_back(0);
     for (std::size_t side = 0; side < 2 * Model::dimension; ++side) {
       const auto face = static_cast<Face>(side);
       const double conductance = conductance_toward(model, cell, face);
       const std::size_t other = flat_index(shape, neighbour_of(model, cell, face));
       if (touches_boundary(model, cell, face)) {
-        network.is_floating = network.is_floating && conductance == 0;
-      } else if (other != flat) {
-        network.conductances.emplace_back(to_index(flat), to_index(other), -conductance);
-      } else {
-        continue;
+        network.ground.back() += conductance;
+      } else if (other > flat) {
+        network.links.push_back({flat, other, conductance});
       }
-      total += conductance;
     }
-    network.conductances.emplace_back(to_index(flat), to_index(flat), total);
   });
   return network;
 }
