@@ -5,6 +5,12 @@
 
 #include "mpi/ranks.hpp"
 
+#ifdef CALOR_WITH_HYPRE
+// What hypre's own functions call to raise its flag.
+extern "C" void hypre_error_handler(const char* file, HYPRE_Int line, HYPRE_Int flag,
+                                    const char* message);
+#endif
+
 using namespace calor;
 using namespace test;
 
@@ -115,6 +121,38 @@ TEST_CASE("a solve that fails, and a body with no steady state") {
   check_shared_error([&] { spread.step(); }, {"did not converge"});
   CHECK(spread.time() == 0);
   CHECK(spread.measure(MeanTemperature{}) == within(5, 1e-14));
+}
+
+TEST_CASE("a caller's hypre keeps its error flag and its settings") {
+  const Conduction closed{Grid{Axis{9.0, 9}, Axis{7.0, 7}}, unit, Ends{Flux{1.0}, Insulated{}},
+                          Periodic{}};
+  for (const HYPRE_Int flag : {0, HYPRE_ERROR_GENERIC | HYPRE_ERROR_CONV}) {
+    HYPRE_ClearAllErrors();
+    if (flag != 0) hypre_error_handler(__FILE__, __LINE__, flag, nullptr);
+    mpi::Stepper good{MPI_COMM_WORLD, Backward{}, closed, TimeStep{9}, 5.0};
+    good.step();
+    CHECK(good.measure(MeanTemperature{}) == within(6, 1e-12));
+    CHECK(HYPRE_GetError() == flag);
+    mpi::Stepper bad{MPI_COMM_WORLD, Backward{}, closed, TimeStep{1e100}, 5.0};
+    check_shared_error([&] { bad.step(); }, {"did not converge"});
+    CHECK(HYPRE_GetError() == flag);
+  }
+  HYPRE_ClearAllErrors();
+#if HYPRE_RELEASE_NUMBER >= 22600
+  const auto location = [] {
+    HYPRE_MemoryLocation memory{};
+    HYPRE_GetMemoryLocation(&memory);
+    return memory;
+  };
+  const HYPRE_MemoryLocation usual = location();
+  HYPRE_SetMemoryLocation(HYPRE_MEMORY_DEVICE);
+  {
+    const detail::HypreScope scope;
+    CHECK(location() == HYPRE_MEMORY_HOST);
+  }
+  CHECK(location() == HYPRE_MEMORY_DEVICE);
+  HYPRE_SetMemoryLocation(usual);
+#endif
 }
 #endif
 

@@ -4,6 +4,7 @@
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/kernels/links/link_sweep.hpp>
 #include <calor/mpi/handles.hpp>
+#include <calor/mpi/hypre_scope.hpp>
 #include <calor/mpi/subdomain.hpp>
 
 #include <HYPRE_struct_ls.h>
@@ -57,6 +58,7 @@ class HypreSolver {
         window_->team().template reduce<2>({largest, is_stale_ ? 1.0 : 0.0}, MPI_MAX);
     std::ranges::fill(x, 0.0);
     if (scale == 0) return;
+    const HypreScope scope;
     if (stale > 0) set_up(box);
     // Scaled, so that hypre's squares neither overflow nor underflow.
     for_each_value(
@@ -81,11 +83,6 @@ class HypreSolver {
   }
 
   void describe_grid() {
-#if HYPRE_RELEASE_NUMBER >= 22900
-    if (HYPRE_Initialized() == 0) HYPRE_Initialize();
-#else
-    HYPRE_Init();
-#endif
     HYPRE_StructGrid grid{};
     HYPRE_StructGridCreate(communicator(), axes, &grid);
     grid_ = {grid, [](HYPRE_StructGrid& owned) { HYPRE_StructGridDestroy(owned); }};
@@ -169,15 +166,14 @@ class HypreSolver {
     HYPRE_StructVectorSetBoxValues(load_.get(), low_.data(), high_.data(), values_.data());
     HYPRE_StructVectorSetConstantValues(solution_.get(), 0);
     HYPRE_StructPCGSetTol(iteration_.get(), tolerance);
-    HYPRE_ClearAllErrors();
-    const HYPRE_Int status =
-        HYPRE_StructPCGSolve(iteration_.get(), matrix_.get(), load_.get(), solution_.get());
-    HYPRE_ClearAllErrors();
+    const HypreScope scope;
+    HYPRE_StructPCGSolve(iteration_.get(), matrix_.get(), load_.get(), solution_.get());
     HYPRE_Int iterations = 0;
     HYPRE_Real error = 0;
     HYPRE_StructPCGGetNumIterations(iteration_.get(), &iterations);
     HYPRE_StructPCGGetFinalRelativeResidualNorm(iteration_.get(), &error);
-    if (status != 0 || !is_finite(error) || error > tolerance) fail_to_converge(iterations, error);
+    if (scope.has_new_error() || !is_finite(error) || error > tolerance)
+      fail_to_converge(iterations, error);
     HYPRE_StructVectorGetBoxValues(solution_.get(), low_.data(), high_.data(), values_.data());
     return iterations;
   }
