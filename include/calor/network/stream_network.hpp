@@ -33,7 +33,6 @@ struct PlantState {
   std::array<double, Plant::stream_count> inlets{};
   const Real* cells = nullptr;
   std::size_t count = 0;
-  const double* slope_shares = nullptr;  // by cell, from 0 to 1; all 1 if there are none
 
   [[nodiscard]] double operator[](std::size_t node) const {
     return node < count ? static_cast<double>(cells[node]) : inlets[node - count];
@@ -81,9 +80,8 @@ void face_terms(const Plant& plant, const State& state, std::size_t stream, std:
   const double ahead = state.cells == nullptr ? 1 : next_scale * (state[next] - state[own]);
   SlopeWeights weights = Space::weights(behind, ahead);
   if (passed == 0 && std::abs(ahead) > std::abs(behind) && weights.ahead > 0) weights = {1, 0};
-  const double half = state.slope_shares == nullptr ? 0.5 : state.slope_shares[own] / 2;
-  const double of_back = back_scale * weights.behind * half;
-  const double of_next = next_scale * weights.ahead * half;
+  const double of_back = back_scale * weights.behind / 2;
+  const double of_next = next_scale * weights.ahead / 2;
   term(back, -of_back);
   term(own, 1 + of_back - of_next);
   term(next, of_next);
@@ -151,6 +149,24 @@ void for_each_exposure(const Plant& plant, double time, const Visit& visit) {
           visit(stream, cell, conductance, SameEverywhere<decltype(zone.value)> ? shared : at(x));
         });
   });
+}
+
+/// Adds scale * dT/dt.
+template <SpaceScheme Space, class Plant, class State>
+void add_stream_rates(const Plant& plant, const State& state, double time, double scale,
+                      double* out) {
+  std::array<double, Plant::stream_count> per_watt{};
+  for (std::size_t stream = 0; stream < per_watt.size(); ++stream)
+    per_watt[stream] = scale / cell_capacity(plant, stream);
+  for_each_flow<Space>(plant, state,
+                       [&](std::size_t stream, std::size_t cell, std::size_t from, std::size_t to,
+                           double conductance) {
+                         out[cell] += per_watt[stream] * conductance * (state[from] - state[to]);
+                       });
+  for_each_exposure(plant, time,
+                    [&](std::size_t stream, std::size_t cell, double conductance, double value) {
+                      out[cell] += per_watt[stream] * conductance * (value - state[cell]);
+                    });
 }
 
 /// Calls `entry(cell, node, 1/s)` for the derivatives of dT/dt. Zones are numbered on from the

@@ -4,12 +4,14 @@
 #include <calor/model/probes.hpp>
 #include <calor/network/channels.hpp>
 #include <calor/network/probe_terms.hpp>
+#include <calor/network/stream_energy.hpp>
 #include <calor/network/stream_network.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <tuple>
 
 namespace calor::detail {
@@ -75,6 +77,23 @@ void stream_terms(const Plant& plant, const State& state, const Type& probe, con
       term(stream * cells + before, 1 - share);
       if (share > 0) term(stream * cells + before + 1, share);
     }
+  }
+}
+
+/// `elapsed` is the time since the start of a run, and none for a steady state.
+template <StreamModel Plant, class Real, Probe Type>
+double measure_plant(const Plant& plant, const Real* cells, double time, const Type& probe,
+                     [[maybe_unused]] std::optional<double> elapsed) {
+  check_probe(plant, probe);
+  const auto state = state_at(plant, cells, time);
+  if constexpr (std::same_as<Type, Duty>) {
+    return elapsed ? duty_in_run(plant, state, time, probe.stream, *elapsed)
+                   : steady_duty(plant, state, time, probe.stream);
+  } else {
+    double value = 0;
+    stream_terms(plant, state, probe,
+                 [&](std::size_t node, double weight) { value += weight * state[node]; });
+    return value;
   }
 }
 

@@ -4,7 +4,7 @@
 #include <calor/core/point.hpp>
 #include <calor/model/sources.hpp>
 #include <calor/model/surface.hpp>
-#include <calor/network/stream_network.hpp>
+#include <calor/network/stream_energy.hpp>
 #include <calor/solve/enthalpy.hpp>
 
 #include <cstddef>
@@ -87,27 +87,7 @@ void require_tied(const Model& view, double time, const Real* any_field) {
 
 template <StreamModel Plant, class Real>
 double stored_energy(const Plant& plant, const Real* cells, Enthalpy& /*enthalpy*/) {
-  AccurateSum sum;
-  for (std::size_t cell = 0; cell < cell_count(plant); ++cell) {
-    sum.add(cell_capacity(plant, cell / plant.axis().cells()) * static_cast<double>(cells[cell]));
-  }
-  return sum.value();
-}
-
-template <StreamModel Plant, class Real>
-Supply power_into(const Plant& plant, const Real* cells, double time) {
-  const auto state = state_at(plant, cells, time);
-  double carried = 0;
-  for (std::size_t stream = 0; stream < Plant::inlet_count; ++stream) {
-    const double outlet = state[cell_along(plant, state, stream, plant.axis().cells() - 1)];
-    carried += magnitude(state.rates[stream]) * (state.inlets[stream] - outlet);
-  }
-  AccurateSum zones;
-  for_each_exposure(plant, time,
-                    [&](std::size_t, std::size_t cell, double conductance, double value) {
-                      zones.add(conductance * (value - state[cell]));
-                    });
-  return {carried, zones.value()};
+  return plant_energy(plant, cells);
 }
 
 }  // namespace detail

@@ -221,15 +221,21 @@ class Integrator {
 
     // The supplied energy is one more unknown, whose rate is the power: the same scheme steps it.
     Supply supplied;
-    for (std::size_t j = 0; j < Slot; ++j) {
+    for (std::size_t j = 0; j < Slot; ++j)
       supplied.add(terms[j].value, supplied_[place_of<Method>(j)]);
-      if (terms[j].rate == 0) continue;
-      supplied.add(terms[j].rate, power_into(model_, terms[j].field, terms[j].time));
-    }
-    if constexpr (stage.implicit != 0 && requires { requires !Model::is_linear; }) {
-      supplied.add(step * stage.implicit, implicit_.last_power());
-    } else if constexpr (stage.implicit != 0) {
-      supplied.add(step * stage.implicit, power_into(model_, out, times[Slot]));
+    if constexpr (StreamModel<Model>) {
+      const auto [carried, from_zones] =
+          supply_in_stage(model_, terms, times[Slot], step * stage.implicit, out);
+      supplied.add(1, {carried, from_zones});
+    } else {
+      for (const StageTerm<Real>& term : terms) {
+        if (term.rate != 0) supplied.add(term.rate, power_into(model_, term.field, term.time));
+      }
+      if constexpr (stage.implicit != 0 && requires { requires !Model::is_linear; }) {
+        supplied.add(step * stage.implicit, implicit_.last_power());
+      } else if constexpr (stage.implicit != 0) {
+        supplied.add(step * stage.implicit, power_into(model_, out, times[Slot]));
+      }
     }
     supplied_[place_of<Method>(Slot)] = supplied;
   }

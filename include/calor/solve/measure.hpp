@@ -6,6 +6,8 @@
 #include <calor/network/probe_terms.hpp>
 #include <calor/network/stream_probes.hpp>
 
+#include <optional>
+
 namespace calor::detail {
 
 /// Adds up terms on a `Frozen` body.
@@ -41,13 +43,13 @@ inline double require_finite_reading(double value, double time) {
   return value;
 }
 
+/// `elapsed` is the time since the start of a run, and none for a steady state.
 template <class Model, class Real, Probe Type>
-double measure(const Model& model, const Real* cells, double time, const Type& probe) {
+double measure(const Model& model, const Real* cells, double time, const Type& probe,
+               [[maybe_unused]] std::optional<double> elapsed = {}) {
   double value = 0;
   if constexpr (StreamModel<Model>) {
-    const auto state = state_at(model, cells, time);
-    stream_terms(model, state, probe,
-                 [&](std::size_t node, double weight) { value += weight * state[node]; });
+    value = measure_plant(model, cells, time, probe, elapsed);
   } else {
     value = measure_on(frozen(model, cells, time), probe);
   }

@@ -126,7 +126,8 @@ class Stepper {
 
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure(model(), integrator_.field().data(), time(), probe);
+    return detail::measure(model(), integrator_.field().data(), time(), probe,
+                           time() - start_time_);
   }
 
   /// Needs the option `TrackEnergy{}`.
@@ -134,9 +135,11 @@ class Stepper {
 
  private:
   Stepper(const Model& model, Control control, detail::Start<Real> start)
-      : integrator_{model, control, std::move(start.cells), start.settings} {}
+      : integrator_{model, control, std::move(start.cells), start.settings},
+        start_time_{start.settings.start} {}
 
   typename detail::IntegratorFor<Scheme, Model, Real, Control>::Type integrator_;
+  double start_time_;
 };
 
 template <class Scheme, class Model, class Control, class Initial, class... Options>
