@@ -22,6 +22,9 @@ target_include_directories(calor ${as_system} INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
+include(cmake/calor-compiled.cmake)
+_calor_add_compiled(${PROJECT_SOURCE_DIR}/src)
+
 option(CALOR_INSTALL "Make install rules for calor" ${PROJECT_IS_TOP_LEVEL})
 if(CALOR_INSTALL)
   include(cmake/install.cmake)

@@ -26,6 +26,10 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   set(gcc_strict "${strict} ${calor_quick_gcc}")
 endif()
 
+if(EXISTS /proc/cpuinfo)
+  file(STRINGS /proc/cpuinfo has_avx REGEX " avx " LIMIT_COUNT 1)
+endif()
+
 # What the scripts need to know of this build.
 file(GENERATE OUTPUT build.cmake CONTENT "
   set(CALOR [[${PROJECT_SOURCE_DIR}]])
@@ -34,6 +38,7 @@ file(GENERATE OUTPUT build.cmake CONTENT "
   set(GIT [[${GIT_EXECUTABLE}]])
   set(PKG_CONFIG [[${PKG_CONFIG_EXECUTABLE}]])
   set(MPIEXEC [[${MPIEXEC_EXECUTABLE};${MPIEXEC_NUMPROC_FLAG}]])
+  set(HAS_AVX $<BOOL:${has_avx}>)
   set(HAS_HYPRE $<TARGET_EXISTS:calor::hypre>)
   set(DEPENDENCY_INCLUDES [[$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>]]
                           [[$<TARGET_PROPERTY:xtensor,INTERFACE_INCLUDE_DIRECTORIES>]])
@@ -55,11 +60,12 @@ function(add_package_test name script)
 endfunction()
 
 add_package_test(install install)
-add_package_test(moved with_cmake ROUTE=moved CXX=${clang_19} STANDARD=23 "FLAGS=${strict}")
+add_package_test(moved with_cmake ROUTE=moved CXX=${clang_19} STANDARD=23 COMPILED=ON
+                 "FLAGS=-O0 ${strict}")
 add_package_test(archive with_cmake ROUTE=archive CXX=${clang_16} STANDARD=23)
 add_package_test(subdirectory with_cmake ROUTE=subdirectory CXX=${gcc_12} "FLAGS=${gcc_strict}")
 if(GIT_FOUND)
-  add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} "FLAGS=${strict}")
+  add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} COMPILED=ON "FLAGS=-O0 ${strict}")
 else()
   calor_leave_out("the test package.fetch" git)
 endif()
@@ -70,6 +76,7 @@ if(strict)
                    "FLAGS=-std=c++23 -O2 ${gcc_strict}" SOURCES=main.cpp)
   add_package_test(without_exceptions without_cmake ROUTE=flags CXX=${gcc_12}
                    "FLAGS=-std=c++20 -fno-exceptions ${gcc_strict}" SOURCES=without_exceptions.cpp)
+  add_package_test(differing_flags flags ROUTE=subdirectory CXX=${gcc_12})
   if(PKG_CONFIG_FOUND)
     add_package_test(pkg_config without_cmake ROUTE=pkg_config CXX=${clang_16}
                      "FLAGS=-std=c++20 ${strict}" "SOURCES=main.cpp second_unit.cpp")
@@ -78,7 +85,9 @@ if(strict)
   endif()
 endif()
 
+add_package_test(odd_folder odd_folder ROUTE=subdirectory)
 add_package_test(no_mpi no_mpi)
 if(TARGET calor::mpi)
   add_package_test(mpi_subdirectory mpi_choices ROUTE=subdirectory)
+  add_package_test(mpi_subfolder mpi_subfolder)
 endif()

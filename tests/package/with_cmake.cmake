@@ -6,7 +6,8 @@ if(ROUTE STREQUAL "subdirectory")
   set(origin -DCALOR_DIRECTORY=${CALOR})
 elseif(ROUTE STREQUAL "fetch")
   # A repository of the files as they are now, whether or not they are committed.
-  file(COPY ${CALOR}/CMakeLists.txt ${CALOR}/cmake ${CALOR}/include DESTINATION ${work}/repository)
+  file(COPY ${CALOR}/CMakeLists.txt ${CALOR}/cmake ${CALOR}/include ${CALOR}/src
+       DESTINATION ${work}/repository)
   set(git ${GIT} -C repository -c user.name=calor -c user.email=calor@example.invalid
           -c commit.gpgsign=false)
   run(${git} init --quiet --initial-branch=main)
@@ -30,3 +31,14 @@ if(searched)
 endif()
 run(${build})
 run(${work}/build/consumer)
+file(GLOB_RECURSE libraries ${work}/build/*calor_*.a)
+if(libraries)
+  message(FATAL_ERROR "A project that does not link to calor::compiled built ${libraries}")
+endif()
+
+# An archive gives calor::compiled as an install does, and a subdirectory as a fetch does.
+if(COMPILED)
+  run(${configure} -DCOMPILED=ON)
+  run(${build} --target compiled_consumer)
+  run(${work}/build/compiled_consumer)
+endif()

@@ -2,6 +2,8 @@
 
 // Every compiler-specific spelling in the library. None of these macros is public.
 
+#include <calor/core/build.hpp>
+
 #if defined(__GNUC__)
 #define CALOR_INLINE [[gnu::always_inline]] inline
 #define CALOR_INLINE_LAMBDA __attribute__((always_inline))

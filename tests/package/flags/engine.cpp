@@ -1,0 +1,3 @@
+#include "engine_body.hpp"
+
+template Product<double> scaled_ones(int);
