@@ -1,15 +1,13 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/model/conduction.hpp>
-#include <calor/network/channels.hpp>
+#include <calor/exact/bar_description.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <utility>
 #include <vector>
 
 // The heat equation on a layered bar in the Laplace domain, with no grid. Each uniform slab is an
@@ -24,13 +22,6 @@ struct Slab {
   double resistance = 0;       // m^2 K/W
   double heat_capacity = 0;    // J/(m^2 K)
   std::vector<double> heated;  // by input: 1 for a source that covers it
-};
-
-/// slack * (flux into the body) + grip * (surface temperature) = the sum of gain * input.
-struct SurfaceRule {
-  double slack = 1;
-  double grip = 0;
-  std::vector<double> gains = {};  // by input
 };
 
 /// With z = thickness * sqrt(s / diffusivity). Only exp(-z) appears, so nothing overflows.
@@ -70,29 +61,32 @@ struct SlabFunctions {
 /// unit step of both surroundings, which gives the decay from a uniform initial temperature.
 class BarTransfer {
  public:
-  template <BarModel Model, Probe... Probes>
-  explicit BarTransfer(const Model& model, const Probes&... probes) : inputs_{input_count<Model>} {
-    static_assert(
-        !Model::GridType::is_curved && (std::same_as<typename Model::MediumType, Layers> ||
-                                        ConstantMaterial<typename Model::MediumType>),
-        "calor: the exact bar is flat, and of one material or a layered_bar()");
-    const auto& axis = model.grid().axis(0);
+  BarTransfer(const BarDescription& bar, const std::vector<BarProbe>& probes)
+      : inputs_{bar.inputs.size()}, places_{bar.start}, ends_{bar.ends} {
     std::vector<double> cuts;
-    (add_cut(cuts, axis, probes), ...);
-    for_each_source_term(model, [&]<class Term>(const Term& term, std::size_t) {
-      if constexpr (!is_everywhere<Term>) cuts.insert(cuts.end(), {term.low[0], term.high[0]});
-    });
+    for (const BarProbe& probe : probes) {
+      if (probe.kind == BarProbe::Kind::temperature) cuts.push_back(probe.position);
+    }
+    for (const BarInput& input : bar.inputs) {
+      if (input.heats) cuts.insert(cuts.end(), input.heats->begin(), input.heats->end());
+    }
     std::ranges::sort(cuts);
 
-    places_.push_back(axis.edge(0));
-    add_end(model, Face::x_low);
+    add_slab(ends_[0].extension, bar.layers.front(), bar.start);
+    add_contact(ends_[0].resistance);
     face_nodes_[0] = slabs_.size();
-    for (std::size_t cell = 0; cell < axis.cells(); cell = end_of_layer(model, cell)) {
-      add_layer(model, cell, cuts);
+    for (const BarLayer& layer : bar.layers) {
+      for (const double cut : cuts) {
+        if (cut > places_.back() + bar.rounding && cut < layer.end - bar.rounding)
+          add_up_to(cut, layer, bar.inputs);
+      }
+      add_up_to(layer.end, layer, bar.inputs);
+      if (&layer != &bar.layers.back()) add_contact(layer.contact_after);
     }
     face_nodes_[1] = slabs_.size();
-    add_end(model, Face::x_high);
-    (outputs_.push_back(output_for(probes, rounding_of(axis))), ...);
+    add_contact(ends_[1].resistance);
+    add_slab(ends_[1].extension, bar.layers.back(), places_.back());
+    for (const BarProbe& probe : probes) outputs_.push_back(output_for(probe, bar.rounding));
   }
 
   [[nodiscard]] std::size_t inputs() const { return inputs_; }
@@ -154,9 +148,11 @@ class BarTransfer {
 
   [[nodiscard]] std::vector<Side> sweep(std::size_t from, Phasor s, std::size_t input,
                                         const std::vector<SlabFunctions>& functions) const {
-    const SurfaceRule& rule = rules_[from];
+    const BarEnd& rule = ends_[from];
     const double own_drive = input < inputs_ ? rule.gains[input] : 0;
-    std::vector<Side> sides{{rule.slack, rule.grip, input == inputs_ ? rule.grip : own_drive}};
+    std::vector<Side> sides;
+    sides.reserve(slabs_.size() + 1);
+    sides.push_back({rule.slack, rule.grip, input == inputs_ ? rule.grip : own_drive});
     for (std::size_t step = 0; step < slabs_.size(); ++step) {
       const std::size_t i = from == 0 ? step : slabs_.size() - 1 - step;
       const Phasor shunt = s * slabs_[i].heat_capacity * functions[i].half;
@@ -172,113 +168,45 @@ class BarTransfer {
     return sides;
   }
 
-  template <class AxisType, Probe Type>
-  static void add_cut(std::vector<double>& cuts, const AxisType& axis, const Type& probe) {
-    if constexpr (requires { probe.point; }) {
-      static_assert(std::same_as<Type, TemperatureAt<1>>,
-                    "calor: TemperatureAt on a bar takes one coordinate");
-      check_inside(axis, 0, probe.point);
-      cuts.push_back(probe.point[0]);
-    }
-  }
-
-  /// The last node at the point, which is the high side of a contact.
-  [[nodiscard]] Output output_for(const TemperatureAt<1>& probe, double rounding) const {
+  /// A temperature is at the last node at its place, which is the high side of a contact.
+  [[nodiscard]] Output output_for(const BarProbe& probe, double rounding) const {
+    if (probe.kind == BarProbe::Kind::mean) return {0, whole_body};
+    if (probe.kind == BarProbe::Kind::flow_into)
+      return {probe.side == 0 ? 1.0 : -1.0, face_nodes_[probe.side]};
     std::size_t node = face_nodes_[1];
-    while (node > face_nodes_[0] && places_[node] > probe.point[0] + rounding) --node;
+    while (node > face_nodes_[0] && places_[node] > probe.position + rounding) --node;
     return {0, node};
   }
 
-  [[nodiscard]] Output output_for(HeatFlowInto probe, double /*rounding*/) const {
-    check_face(probe.face, 1);
-    return {probe.face == Face::x_low ? 1.0 : -1.0, face_nodes_[side_of(probe.face)]};
-  }
-
-  static Output output_for(MeanTemperature /*probe*/, double /*rounding*/) {
-    return {0, whole_body};
-  }
-
-  template <class Model>
-  static std::size_t end_of_layer(const Model& model, [[maybe_unused]] std::size_t cell) {
-    if constexpr (std::same_as<typename Model::MediumType, Layers>) {
-      return model.material().first_cell(model.material().layer_of(cell) + 1);
-    } else {
-      return model.grid().cells();
-    }
-  }
-
-  template <class Model>
-  static Material material_at(const Model& model, const CellIndex<1>& cell) {
-    return {conductivity(model, cell, 0), heat_capacity(model, cell) / model.grid().volume(cell),
-            1};
-  }
-
-  void add_slab(double thickness, const Material& material, double end) {
+  void add_slab(double thickness, const BarLayer& layer, double end) {
+    if (thickness == 0) return;
     slabs_.push_back({.thickness = thickness,
-                      .resistance = thickness / material.conductivity,
-                      .heat_capacity = thickness * material.volumetric_heat_capacity(),
+                      .resistance = thickness / layer.conductivity,
+                      .heat_capacity = thickness * layer.heat_capacity,
                       .heated = {}});
     places_.push_back(end);
   }
 
-  template <class Model>
-  void add_layer(const Model& model, std::size_t first, const std::vector<double>& cuts) {
-    const auto& axis = model.grid().axis(0);
-    const std::size_t last = end_of_layer(model, first) - 1;
-    const auto add_up_to = [&](double end) {
-      const double middle = (places_.back() + end) / 2;
-      add_slab(end - places_.back(), material_at(model, {first}), end);
-      std::vector<double>& heated = slabs_.back().heated;
-      heated.resize(inputs_);
-      for_each_input(
-          model, [](Face, const auto&, std::size_t, std::size_t) {},
-          [&]<class Term>(const Term& term, std::size_t input) {
-            heated[input] = 1;
-            if constexpr (!is_everywhere<Term>) {
-              if (middle < term.low[0] || middle > term.high[0]) heated[input] = 0;
-            }
-          });
-    };
-    const double end = axis.edge(last + 1);
-    for (const double cut : cuts) {
-      if (cut > places_.back() + rounding_of(axis) && cut < end - rounding_of(axis)) add_up_to(cut);
-    }
-    add_up_to(end);
-    if (const double contact = contact_after(model.material(), CellIndex<1>{last}); contact > 0) {
-      slabs_.push_back({.resistance = contact, .heated = {}});
-      places_.push_back(end);
-    }
+  void add_contact(double resistance) {
+    if (resistance == 0) return;
+    slabs_.push_back({.resistance = resistance, .heated = {}});
+    places_.push_back(places_.back());
   }
 
-  /// Recovers the condition at the surface from the tie, by taking the half cell out of it. A tie
-  /// that reads its value beyond the face extends the material that far.
-  template <class Model>
-  void add_end(const Model& model, Face face) {
-    const CellIndex<1> cell{side_of(face) * (model.grid().cells() - 1)};
-    const double edge = model.grid().axis(0).edge(side_of(face) * model.grid().cells());
-    SurfaceRule& rule = rules_[side_of(face)];
-    rule.gains.resize(inputs_);
-    double offset = 0;
-    int parts = 0;
-    rule.grip =
-        tie_at(model, cell, face, {}, [&](std::size_t part, const Point<1>& point, double gain) {
-          rule.gains[input_of(model, face, part)] = gain;
-          offset = std::max(offset, std::abs(point[0] - edge));
-          ++parts;
-        });
-    if (parts > 1) offset = 0;  // In a sum, a held node is only a resistance.
-    const Material material = material_at(model, cell);
-    const double slack = 1 - rule.grip * (1 / half_cell(model, cell, face).conductance +
-                                          offset / material.conductivity);
-    rule.slack = slack < 1e-9 && (offset > 0 || slack < 8 * epsilon) ? 0 : slack;
-    if (offset > 0) add_slab(offset, material, places_.back());
+  void add_up_to(double end, const BarLayer& layer, const std::vector<BarInput>& inputs) {
+    const double middle = (places_.back() + end) / 2;
+    add_slab(end - places_.back(), layer, end);
+    for (const BarInput& input : inputs) {
+      const bool covers = input.heats && (*input.heats)[0] <= middle && middle <= (*input.heats)[1];
+      slabs_.back().heated.push_back(covers ? 1 : 0);
+    }
   }
 
   std::size_t inputs_;
   std::vector<Slab> slabs_;
   std::vector<double> places_;  // of the nodes between the slabs; an extension adds no distance
   std::array<std::size_t, 2> face_nodes_{};
-  std::array<SurfaceRule, 2> rules_{};
+  std::array<BarEnd, 2> ends_;
   std::vector<Output> outputs_;
 };
 

@@ -1,21 +1,32 @@
 #pragma once
 
-#include <calor/core/samples.hpp>
-#include <calor/exact/bar_transfer.hpp>
-#include <calor/kernels/functions/inverse_laplace.hpp>
-#include <calor/kernels/functions/quadrature.hpp>
+#include <calor/core/checks.hpp>
+#include <calor/exact/bar_description.hpp>
 
 #include <Eigen/Core>
 
-#include <algorithm>
-#include <cmath>
 #include <complex>
-#include <concepts>
-#include <cstddef>
-#include <utility>
+#include <iterator>
+#include <memory>
 #include <vector>
 
 namespace calor {
+namespace detail {
+
+class BarTransfer;
+
+// The bodies are in bar_responses.hpp.
+template <class = void>
+std::shared_ptr<const BarTransfer> bar_transfer(const BarDescription& bar,
+                                                const std::vector<BarProbe>& probes);
+template <class = void>
+void bar_gains(const BarTransfer& bar, std::complex<double> s, Eigen::MatrixXcd& gains);
+template <class = void>
+double bar_response(const BarDescription& bar, const BarProbe& probe, double initial, double time);
+template <class = void>
+double bar_steady_value(const BarDescription& bar, const BarProbe& probe, double time);
+
+}  // namespace detail
 
 /// A bar's transcendental transfer functions, with the inputs and outputs of its `state_space`.
 class ExactBar {
@@ -24,21 +35,25 @@ class ExactBar {
   static constexpr bool is_diffusive = true;
 
   template <BarModel Model, Probe... Probes>
-  explicit ExactBar(const Model& model, const Probes&... probes) : bar_{model, probes...} {}
+  explicit ExactBar(const Model& model, const Probes&... probes) : outputs_{sizeof...(Probes)} {
+    const detail::BarDescription bar = detail::describe_bar(model);
+    inputs_ = std::ssize(bar.inputs);
+    bar_ = detail::bar_transfer(bar, {detail::describe_probe(model.grid().axis(0), probes)...});
+  }
 
-  [[nodiscard]] Eigen::Index inputs() const { return static_cast<Eigen::Index>(bar_.inputs()); }
-  [[nodiscard]] Eigen::Index outputs() const { return static_cast<Eigen::Index>(bar_.outputs()); }
+  [[nodiscard]] Eigen::Index inputs() const { return inputs_; }
+  [[nodiscard]] Eigen::Index outputs() const { return outputs_; }
 
   [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
-    Eigen::MatrixXcd gains(outputs(), inputs());
-    for (std::size_t input = 0; input < bar_.inputs(); ++input) {
-      std::ranges::copy(bar_.column(s, input), gains.data() + input * bar_.outputs());
-    }
+    Eigen::MatrixXcd gains(outputs_, inputs_);
+    detail::bar_gains(*bar_, s, gains);
     return gains;
   }
 
  private:
-  detail::BarTransfer bar_;
+  Eigen::Index inputs_ = 0;
+  Eigen::Index outputs_;
+  std::shared_ptr<const detail::BarTransfer> bar_;
 };
 
 /// The body without its grid: what `state_space(model, probes...)` tends to as the cells shrink.
@@ -52,79 +67,20 @@ template <BarModel Model, Probe... Probes>
 template <BarModel Model>
 class ExactBarSolution {
  public:
-  ExactBarSolution(Model model, double initial)
-      : model_{std::move(model)},
+  ExactBarSolution(const Model& model, double initial)
+      : grid_{model.grid()},
+        bar_{detail::describe_bar(model)},
         initial_{detail::require_finite(initial, "the initial temperature")} {}
 
   /// At a time after 0, which is when the bar had its initial temperature.
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe, double time) const {
-    detail::require_positive(time, "the time of an exact solution (s)");
-    const detail::BarTransfer bar{model_, probe};
-    const double offset = std::same_as<Type, HeatFlowInto> ? 0 : initial_;
-    double sum = offset - initial_ * inverse(bar, bar.inputs(), time, 1);
-    detail::for_each_input(
-        model_,
-        [&](Face face, const auto& boundary, std::size_t, std::size_t input) {
-          sum += convolve(bar, input, boundary.value, time, detail::value_name(face));
-        },
-        [&](const auto& term, std::size_t input) {
-          sum += convolve(bar, input, term.value, time, "the source");
-        });
-    return sum;
+    return detail::bar_response(bar_, detail::describe_probe(grid_.axis(0), probe), initial_, time);
   }
 
  private:
-  /// The response to an impulse (0 integrations), a step (1) or a ramp (2).
-  static double inverse(const detail::BarTransfer& bar, std::size_t input, double time,
-                        int integrations) {
-    double sum = 0;
-    detail::talbot_contour(time, [&](std::complex<double> s, std::complex<double> weight) {
-      for (int i = 0; i < integrations; ++i) weight /= s;
-      sum += (weight * bar.column(s, input)[0]).real();
-    });
-    return sum;
-  }
-
-  /// Duhamel's integral over the input's age. Taking the present value out of it tames the impulse
-  /// response at age 0, and over the last instant the input counts as linear.
-  template <class Value>
-  static double convolve(const detail::BarTransfer& bar, std::size_t input, const Value& signal,
-                         double time, const char* name) {
-    const auto at_age = [&](double age) {
-      return detail::evaluate(signal, time - age, Point<1>{}, name);
-    };
-    const double now = at_age(0);
-    const double step = inverse(bar, input, time, 1);
-    if constexpr (Number<Value>) {
-      return now * step;
-    } else {
-      const double instant = 0x1p-24 * time;
-      std::vector<double> breaks;
-      breaks.reserve(18 + 64);
-      for (int power = 0; power < 18; ++power) breaks.push_back(std::ldexp(instant, power));
-      for (int part = 1; part <= 64; ++part) breaks.push_back(time * part / 64);
-      if constexpr (std::same_as<Value, Samples>) {
-        for (const double corner : signal.times()) {
-          if (corner > 0 && corner < time - instant) breaks.push_back(time - corner);
-        }
-        std::ranges::sort(breaks);
-      }
-      // The inversion's noise scales with the gain at this time scale, however small the response.
-      double largest = 0;
-      for (const double age : breaks) largest = std::max(largest, std::abs(at_age(age)));
-      const double scale =
-          largest * std::abs(bar.column(5 / time, input)[0]) + largest * std::abs(step);
-      const double past = detail::integrate(
-          [&](double age) { return inverse(bar, input, age, 0) * (at_age(age) - now); }, breaks,
-          scale);
-      const double recent =
-          inverse(bar, input, instant, 1) - inverse(bar, input, instant, 2) / instant;
-      return now * step + past + recent * (at_age(instant) - now);
-    }
-  }
-
-  Model model_;
+  typename Model::GridType grid_;
+  detail::BarDescription bar_;
   double initial_;
 };
 
@@ -138,33 +94,22 @@ template <BarModel Model>
 template <BarModel Model>
 class ExactBarSteadyState {
  public:
-  ExactBarSteadyState(Model model, double time)
-      : model_{std::move(model)}, time_{detail::require_finite(time, "the time (s)")} {
-    const std::size_t last = model_.grid().cells() - 1;
-    if (detail::tie_conductance(model_, {0}, Face::x_low) +
-            detail::tie_conductance(model_, {last}, Face::x_high) ==
-        0)
+  ExactBarSteadyState(const Model& model, double time)
+      : grid_{model.grid()},
+        bar_{detail::describe_bar(model)},
+        time_{detail::require_finite(time, "the time (s)")} {
+    if (bar_.ends[0].grip + bar_.ends[1].grip == 0)
       detail::fail("this bar has no unique steady state: no face ties it to a temperature");
   }
 
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    const detail::BarTransfer bar{model_, probe};
-    double sum = 0;
-    const auto add = [&](std::size_t input, const auto& signal, const char* name) {
-      sum += bar.column(0, input)[0].real() * detail::evaluate(signal, time_, Point<1>{}, name);
-    };
-    detail::for_each_input(
-        model_,
-        [&](Face face, const auto& boundary, std::size_t, std::size_t input) {
-          add(input, boundary.value, detail::value_name(face));
-        },
-        [&](const auto& term, std::size_t input) { add(input, term.value, "the source"); });
-    return detail::require_finite(sum, "the steady value");
+    return detail::bar_steady_value(bar_, detail::describe_probe(grid_.axis(0), probe), time_);
   }
 
  private:
-  Model model_;
+  typename Model::GridType grid_;
+  detail::BarDescription bar_;
   double time_;
 };
 
@@ -174,3 +119,7 @@ template <BarModel Model>
 }
 
 }  // namespace calor
+
+#ifndef CALOR_COMPILED
+#include <calor/exact/bar_responses.hpp>
+#endif

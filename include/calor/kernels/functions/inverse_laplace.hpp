@@ -31,6 +31,29 @@ void talbot_contour(double time, const Add& add) {
   }
 }
 
+/// The same for all the times from `latest` / 10 to `latest`: f(t) is the real part of the sum of
+/// weight * exp(s t) * F(s).
+///
+/// This is the trapezoidal rule on the hyperbola s = scale (1 + sin(i u - angle)). The step and the
+/// scale balance its three errors: from the negative real axis, from the growth of exp(s t) at the
+/// latest time, and from the cut tail at the earliest. Each is then about exp(-points).
+template <class Add>
+void hyperbolic_contour(double latest, const Add& add) {
+  constexpr int points = 36;
+  constexpr double angle = 1.02;
+  const double reach =
+      std::acosh(((pi - 2 * angle) * 10 + 4 * angle - pi) / ((4 * angle - pi) * std::sin(angle)));
+  const double step = reach / points;
+  const double scale = (4 * angle - pi) * pi / (step * latest);
+  for (int point = 0; point <= points; ++point) {
+    const double cosh = std::cosh(point * step);
+    const double sinh = std::sinh(point * step);
+    const double weight = (point == 0 ? 0.5 : 1) * step * scale / pi;
+    add(scale * std::complex<double>{1 - std::sin(angle) * cosh, std::cos(angle) * sinh},
+        weight * std::complex<double>{std::cos(angle) * cosh, std::sin(angle) * sinh});
+  }
+}
+
 /// The same for a transform with delays, whose function has jumps and is at most about 1 in size.
 /// `real_part(s)` gives an Eigen matrix.
 ///
