@@ -20,6 +20,10 @@ TEST_CASE("a name that could break out of a file is refused, and nothing is writ
   check_error([&] { save_spice(file, bar, {.system = "a b"}); }, {"\"a b\" must be a letter"});
   check_error([&] { save_cpp(file, discretize(bar, TimeStep{1}), {.system = "1x"}); },
               {"must be a letter"});
+  for (const char* name : {"gnd", "GND", "Temper"}) {
+    check_error([&] { save_spice(file, bar, {.system = name}); }, {name, "reserved"});
+    check_error([&] { save_spice(file, Foster{{1.0}, {1.0}}, {.system = name}); }, {"reserved"});
+  }
   check_error([&] { save_matlab(file, bar, {.inputs = {"a", "b"}}); }, {"1 inputs", "2 names"});
   CHECK(folder.entries() == 0);
 }

@@ -30,6 +30,25 @@ TEST_CASE("files for the real tools" * doctest::skip(std::getenv("CALOR_TOOL_FIL
   save_spice(folder / "foster.cir", impedance, {.system = "foster"});
   save_spice(folder / "cauer.cir", to_cauer(impedance), {.system = "cauer"});
 
+  // A flux of 1 W/m^2 warms it by 1 / 0.7 K/s.
+  const Conduction closed{Grid{Axis{0.7, 9}}, unit, Ends{Flux{0}, Insulated{}}};
+  const LadderSystem floating = state_space(closed, MeanTemperature{});
+  save_spice(folder / "floating.cir", floating, {.system = "floating"});
+  save_spice(folder / "floating_dense.cir", dense_twin(floating), {.system = "floating_dense"});
+  const Eigen::MatrixXd one = Eigen::MatrixXd::Ones(1, 1);
+  const Eigen::MatrixXd zero = Eigen::MatrixXd::Zero(1, 1);
+  save_spice(folder / "integrator.cir", state_space(zero, one, Eigen::MatrixXd{one / 0.7}, zero),
+             {.system = "integrator"});
+  // 60 outputs, the last of which is 1e-12 / (s^2 + 3e-6 s + 2e-12), with a state of rate 0.
+  Eigen::MatrixXd reads = Eigen::MatrixXd::Zero(60, 2);
+  reads(59, 0) = 1e-12;
+  std::string long_name;
+  for (int i = 0; i < 100; ++i) long_name += "°\\";
+  save_spice(folder / "wide.cir",
+             state_space(Eigen::MatrixXd{{0, 1}, {-2e-12, -3e-6}}, Eigen::MatrixXd{{0.0}, {1.0}},
+                         reads, Eigen::MatrixXd{Eigen::MatrixXd::Zero(60, 1)}),
+             {.system = "wide", .inputs = {long_name}});
+
   // At 2 rad/s, and then after 10 samples of the inputs (1, -2).
   std::ofstream expected{folder / "expected.txt"};
   expected.precision(17);

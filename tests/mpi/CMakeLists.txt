@@ -9,6 +9,10 @@ foreach(ranks RANGE 1 4)
   add_mpi_test(mpi.ranks_${ranks} ${ranks} calor_mpi_tests)
 endforeach()
 
+# Open MPI has two layers for files. The other is MPICH's too, and reads names differently.
+add_mpi_test(mpi.romio 2 calor_mpi_tests "--test-case=a colon*")
+set_property(TEST mpi.romio APPEND PROPERTY ENVIRONMENT OMPI_MCA_io=^ompio)
+
 set(files ${CMAKE_CURRENT_BINARY_DIR}/files)
 file(MAKE_DIRECTORY ${files})
 add_mpi_test(mpi.write 4 calor_mpi_tests "--test-case=files for the real tools*")

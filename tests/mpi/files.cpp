@@ -46,6 +46,31 @@ TEST_CASE("a run restarts on any other number of ranks") {
               {"lost.npy"});
 }
 
+TEST_CASE("a colon in the name of a file or of its folder") {
+  const SharedFolder folder;
+  const auto block = uniform_block({13, 14, 3});
+  const mpi::Stepper run{MPI_COMM_WORLD, Forward{}, block, TimeStep{0.125}, bumps};
+  const std::filesystem::path home = std::filesystem::current_path();
+  std::filesystem::current_path(folder.path);
+  if (world().rank() == 0) std::filesystem::create_directory("ufs:at 12:30");
+  for (const char* name : {"run_12:30.npy", "nfs:run.npy", "ufs:at 12:30/run.npy"}) {
+    save_numpy(name, run);
+    CHECK(gap_between(run, Stepper{Forward{}, block, TimeStep{0.125}, SavedField{name}}) == 0);
+  }
+  std::filesystem::current_path(home);
+}
+
+TEST_CASE("a restarted series needs every piece of its earlier frames") {
+  const SharedFolder folder;
+  const auto path = folder.path / "run.pvd";
+  mpi::Stepper run{MPI_COMM_WORLD, Forward{}, uniform_block({13, 14, 3}), TimeStep{0.125}, bumps};
+  run.advance_to(1, VtkSeries{path, 1.0});
+  run.advance_to(2, VtkSeries{path, 1.0});
+  CHECK(contents_of(path).find(R"("2" file="run_frames/2.pvtr")") != std::string::npos);
+  if (world().rank() == 0) std::filesystem::remove(folder.path / "run_frames/1_pieces/0.vtr");
+  check_error([&] { VtkSeries{path, 1.0}.record(run); }, {"1_pieces/0.vtr", "missing"});
+}
+
 TEST_CASE("a full disk on one rank is an error on all, and the old files stay whole") {
   const SharedFolder folder;
   mpi::Stepper run{MPI_COMM_WORLD, Forward{}, uniform_block({23, 15, 14}), TimeStep{0.125}, bumps};

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/math.hpp>
 #include <calor/model/material.hpp>
 
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <complex>
 #include <cstddef>
@@ -20,8 +22,9 @@ namespace test {
 
 inline constexpr calor::Material steel{.conductivity = 35, .density = 7200, .specific_heat = 440.5};
 inline constexpr calor::Material unit{.conductivity = 1, .density = 1, .specific_heat = 1};
-inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
-inline constexpr double infinite = std::numeric_limits<double>::infinity();
+// From their bits, since Clang warns of the usual spellings under -ffast-math.
+inline constexpr double not_a_number = std::bit_cast<double>(0x7ff8ULL << 48U);
+inline constexpr double infinite = std::bit_cast<double>(0x7ff0ULL << 48U);
 
 /// `CHECK(x == within(expected, tolerance))`, for real and complex numbers.
 struct Near {
@@ -76,7 +79,7 @@ double largest_difference(const First& first, const Second& second) {
   double largest = 0;
   for (std::size_t i = 0; i < size; ++i) {
     const double gap = std::abs(static_cast<double>(left[i]) - static_cast<double>(right[i]));
-    largest = std::isnan(gap) ? infinite : std::max(largest, gap);
+    largest = calor::detail::is_finite(gap) ? std::max(largest, gap) : infinite;
   }
   return largest;
 }

@@ -24,6 +24,10 @@ struct ScratchFolder {
   }
 };
 
+inline void put_file(const std::filesystem::path& path, const std::string& bytes) {
+  std::ofstream{path, std::ios::binary} << bytes;
+}
+
 inline std::string contents_of(const std::filesystem::path& path) {
   std::ostringstream text;
   text << std::ifstream{path, std::ios::binary}.rdbuf();

@@ -27,6 +27,7 @@ function(add_tool_test script name tool)
 endfunction()
 
 add_tool_test(check.py scipy ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import scipy.signal")
+add_tool_test(check.py control ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import control")
 add_tool_test(results.py numpy ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import numpy")
 add_tool_test(results.py vtk ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import vtkmodules.vtkIOXML")
 add_tool_test(check.py octave ${CALOR_OCTAVE} ${CALOR_OCTAVE} --eval "pkg load control")

@@ -60,8 +60,8 @@ def check_marked_vtk(name):
     assert arrays["TimeValue"] == 1234.5
 
 
-def check_series(times):
-    frames = ElementTree.parse("a & b.pvd").findall("Collection/DataSet")
+def check_series(times, index="a & b.pvd"):
+    frames = ElementTree.parse(index).findall("Collection/DataSet")
     assert [float(frame.get("timestep")) for frame in frames] == times
     for frame, time in zip(frames, times):
         _, arrays = read_vtk(frame.get("file"))
@@ -89,6 +89,7 @@ def vtk():
     assert_array_equal(arrays["x"], [0, 0.5, 1, 1.5, 2])
     assert_allclose([arrays["temperature 0"], arrays["temperature 1"]], [[90] * 4, [10] * 4])
     check_series([0, 1000, 1500, 2000])
+    check_series(list(range(121)), "long & é.pvd")
 
 
 def parallel():

@@ -2,6 +2,11 @@
 
 // Every compiler-specific spelling in the library. None of these macros is public.
 
+// Without NOMINMAX, <windows.h> defines these, and `std::min(a, b)` no longer compiles. libstdc++
+// removes them in the same way.
+#undef min
+#undef max
+
 #include <calor/core/build.hpp>
 
 #if defined(__GNUC__)

@@ -7,8 +7,10 @@
 #include <calor/systems/to_fixed.hpp>
 
 #include <concepts>
+#include <cstddef>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 namespace calor {
 
@@ -28,7 +30,13 @@ void save_cpp(const std::filesystem::path& path, const SampledSystem& system,
     return std::same_as<Real, float> ? digits + "F" : digits;
   };
   std::string text = "// A sampled thermal model written by calor.\n";
-  detail::append_legend(text, "//", names, 0);
+  // The closing quote keeps a backslash from joining the next line.
+  const auto add_legend = [&](const char* kind, const std::vector<std::string>& labels) {
+    for (std::size_t i = 0; i < labels.size(); ++i)
+      append(text, "// ", kind, " ", i, ": ", detail::quote_label(labels[i], '"', '\\'), "\n");
+  };
+  add_legend("input", names.inputs);
+  add_legend("output", names.outputs);
   append(text,
          "\n#pragma once\n\n#include <calor/systems/fixed_system.hpp>\n\ninline constexpr "
          "calor::FixedSystem<",

@@ -37,6 +37,9 @@ struct FieldWriter {
     action();
   }
 
+  /// Gives every process the text of the one that runs `once`.
+  static std::string shared(const Run& /*run*/, std::string text) { return text; }
+
   static void numpy(const std::filesystem::path& path, const Run& run) {
     const auto cells = cells_of(run);
     SafeFile file{path};

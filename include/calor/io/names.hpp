@@ -34,18 +34,5 @@ Names completed(Names names, const System& system) {
   return names;
 }
 
-/// A comment line for each channel. The closing quote keeps a backslash from joining the next line.
-inline void append_legend(std::string& text, const char* comment, const Names& names,
-                          std::size_t first) {
-  for (std::size_t i = 0; i < names.inputs.size(); ++i) {
-    append(text, comment, " input ", first + i, ": ", quote_label(names.inputs[i], '"', '\\'),
-           "\n");
-  }
-  for (std::size_t i = 0; i < names.outputs.size(); ++i) {
-    append(text, comment, " output ", first + i, ": ", quote_label(names.outputs[i], '"', '\\'),
-           "\n");
-  }
-}
-
 }  // namespace detail
 }  // namespace calor

@@ -54,10 +54,11 @@ inline std::string_view numpy_entry(std::string_view dictionary, std::string_vie
       std::min(dictionary.find_first_not_of(' ', colon + 1), dictionary.size()));
 }
 
+/// Python 2 wrote its long integers as in "(2L, 3L)".
 inline std::optional<std::vector<std::size_t>> numpy_shape(std::string_view text) {
   if (!text.starts_with('(')) return {};
   std::vector<std::size_t> shape;
-  for (std::size_t next = 1; (next = text.find_first_not_of(", ", next)) < text.size();) {
+  for (std::size_t next = 1; (next = text.find_first_not_of(", L", next)) < text.size();) {
     if (text[next] == ')') return shape;
     const auto [end, error] =
         std::from_chars(&text[next], text.data() + text.size(), shape.emplace_back());
@@ -87,8 +88,9 @@ inline std::optional<NumpyHeader> read_numpy_header(std::istream& file) {
   const auto shape = numpy_shape(numpy_entry(dictionary, "shape"));
   if (!file || type.empty() || !shape || !(order.starts_with("True") || order.starts_with("False")))
     return {};
-  return NumpyHeader{std::string{type.substr(1, type.find(type[0], 1) - 1)}.substr(0, 16),
-                     order.starts_with("True"), *shape};
+  const std::string_view name =
+      type[0] == '[' ? "a record" : type.substr(1, type.find(type[0], 1) - 1);
+  return NumpyHeader{std::string{name.substr(0, 16)}, order.starts_with("True"), *shape};
 }
 
 }  // namespace calor::detail

@@ -1,18 +1,17 @@
 #pragma once
 
 #include <calor/core/tuples.hpp>
+#include <calor/io/csv_format.hpp>
 #include <calor/io/field_files.hpp>
-#include <calor/io/safe_file.hpp>
 #include <calor/io/schedule.hpp>
 #include <calor/io/text.hpp>
 #include <calor/model/probes.hpp>
 
-#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <filesystem>
+#include <span>
 #include <string>
-#include <string_view>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -80,40 +79,14 @@ class ProbeHistory {
   std::array<std::vector<double>, sizeof...(Types)> values_;
 };
 
-namespace detail {
-
-/// Quotes alone do not stop a spreadsheet from reading "=1+1" as a formula, or "1/2" as a date. An
-/// apostrophe does.
-inline std::string csv_heading(std::string_view label) {
-  constexpr auto none = std::string_view::npos;
-  const std::size_t first = label.find_first_not_of(' ');
-  const bool is_formula = first != none && std::string_view{"=+-@"}.find(label[first]) != none;
-  const bool is_number = label.find_first_of("0123456789") != none &&
-                         label.find_first_not_of("0123456789 .,:/+-%$()eE") == none;
-  return quote_label((is_formula || is_number ? "'" : "") + std::string{label}, '"', '"');
-}
-
-}  // namespace detail
-
 /// Writes a row of headings, and a row for each time. Numbers have a decimal point in every locale,
 /// and read back exactly.
 template <Probe... Types>
 void save_csv(const std::filesystem::path& path, const ProbeHistory<Types...>& history) {
-  std::string line = "time (s)";
-  for (const std::string& label : history.labels()) line += "," + detail::csv_heading(label);
-  detail::SafeFile file{path};
-  // Excel reads UTF-8 only after a byte-order mark.
-  if (std::ranges::any_of(line, [](unsigned char byte) { return byte > 127; }))
-    file.write("\xef\xbb\xbf");
-  file.write(line + '\n');
-  for (std::size_t row = 0; row < history.times().size(); ++row) {
-    line.clear();
-    detail::append(line, history.times()[row]);
-    for (std::size_t probe = 0; probe < history.labels().size(); ++probe)
-      detail::append(line, ",", history.values(probe)[row]);
-    file.write(line + '\n');
-  }
-  file.commit();
+  std::vector<std::span<const double>> columns(history.labels().size());
+  for (std::size_t probe = 0; probe < columns.size(); ++probe)
+    columns[probe] = history.values(probe);
+  detail::save_columns(path, history.labels(), history.times(), columns);
 }
 
 }  // namespace calor

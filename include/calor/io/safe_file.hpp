@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/io/disk.hpp>
 
 #include <atomic>
 #include <cerrno>
@@ -13,29 +14,30 @@
 #include <system_error>
 #include <utility>
 
-#if __has_include(<unistd.h>)
-#include <unistd.h>
-#endif
-
 namespace calor::detail {
+
+/// A file that nobody may write to is meant to be kept, even by a user with every right.
+inline bool is_read_only(const std::filesystem::file_status& status) {
+  using Rights = std::filesystem::perms;
+  return (status.permissions() &
+          (Rights::owner_write | Rights::group_write | Rights::others_write)) == Rights::none;
+}
 
 /// Writes beside the target and renames at the end, so a failure never leaves half a file in place
 /// of a good one.
 class SafeFile {
  public:
-  explicit SafeFile(const std::filesystem::path& path) : target_{path} {
+  explicit SafeFile(std::filesystem::path path) : target_{std::move(path)} {
+    follow_links();
     std::error_code ignored;
-    const std::filesystem::file_status status = std::filesystem::status(path, ignored);
+    const std::filesystem::file_status status = std::filesystem::status(target_, ignored);
     if (std::filesystem::exists(status)) {
       if (!std::filesystem::is_regular_file(status)) report("it is not a regular file");
-      target_ = std::filesystem::canonical(path, ignored);  // so that a link stays a link
+      // A rename asks only for the right to write to the folder.
+      if (is_read_only(status)) report("it is read-only");
+      if (!may_write(target_)) report(std::strerror(errno));
     }
-    static std::atomic<unsigned> serial{0};
-    for (int attempt = 0; file_ == nullptr; ++attempt) {
-      draft_ = target_.string() + ".part" + std::to_string(serial++);
-      file_ = std::fopen(draft_.c_str(), "wbx");
-      if (file_ == nullptr && (errno != EEXIST || attempt == 10000)) report(std::strerror(errno));
-    }
+    open_draft();
     if (std::filesystem::exists(status))
       std::filesystem::permissions(draft_, status.permissions(), ignored);
   }
@@ -50,15 +52,12 @@ class SafeFile {
   }
 
   /// Where the bytes are until `commit`.
-  [[nodiscard]] const std::string& draft() const { return draft_; }
+  [[nodiscard]] const std::filesystem::path& draft() const { return draft_; }
 
   /// Puts the draft on the disk, which is where a full one shows.
   void close() {
     if (file_ == nullptr) return;
-    if (std::fflush(file_) != 0) abandon(std::strerror(errno));
-#if __has_include(<unistd.h>)
-    if (fsync(fileno(file_)) != 0 && errno != EINVAL) abandon(std::strerror(errno));
-#endif
+    if (!sync_file(file_)) abandon(std::strerror(errno));
     if (std::fclose(std::exchange(file_, nullptr)) != 0) abandon(std::strerror(errno));
   }
 
@@ -68,12 +67,40 @@ class SafeFile {
     std::filesystem::rename(draft_, target_, error);
     if (error) abandon(error.message().c_str());
     draft_.clear();
+    if (!sync_folder(target_.parent_path())) report(std::strerror(errno));
   }
 
  private:
+  /// So that a link stays a link, whether its target is there yet or not.
+  void follow_links() {
+    std::error_code error;
+    for (int links = 0; std::filesystem::is_symlink(target_, error); ++links) {
+      if (links == 40) report("its links form a loop");
+      const std::filesystem::path next = std::filesystem::read_symlink(target_, error);
+      if (error) report(error.message().c_str());
+      target_ = target_.parent_path() / next;
+    }
+  }
+
+  /// The draft is named after the target, unless that name leaves no room for a suffix, or has a
+  /// colon, which MPI would read as the end of a file system's name.
+  void open_draft() {
+    const std::filesystem::path name = target_.filename();
+    const bool is_awkward =
+        name.native().size() > 200 || name.native().find(':') != std::string::npos;
+    static std::atomic<unsigned> serial{0};
+    for (int attempt = 0; file_ == nullptr; ++attempt) {
+      draft_ = is_awkward ? target_.parent_path() / "calor" : target_;
+      draft_ += ".part" + std::to_string(serial++);
+      file_ = open_new(draft_);
+      if (file_ == nullptr && (errno != EEXIST || attempt == 10000)) report(std::strerror(errno));
+    }
+  }
+
   void discard() {
     if (file_ != nullptr) static_cast<void>(std::fclose(std::exchange(file_, nullptr)));
-    if (!draft_.empty()) static_cast<void>(std::remove(draft_.c_str()));
+    std::error_code ignored;
+    if (!draft_.empty()) std::filesystem::remove(draft_, ignored);
     draft_.clear();
   }
 
@@ -88,13 +115,14 @@ class SafeFile {
   }
 
   std::filesystem::path target_;
-  std::string draft_;
+  std::filesystem::path draft_;
   std::FILE* file_ = nullptr;
 };
 
 inline void make_folder(const std::filesystem::path& path) {
   std::error_code error;
-  std::filesystem::create_directory(path, error);
+  if (std::filesystem::create_directory(path, error) && !sync_folder(path.parent_path()))
+    error.assign(errno, std::generic_category());
   if (error)
     fail("cannot make the folder \"", path.string().c_str(), "\": ", error.message().c_str());
 }

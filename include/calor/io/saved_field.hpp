@@ -4,18 +4,19 @@
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/io/numpy_format.hpp>
+#include <calor/io/numpy_types.hpp>
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <cerrno>
 #include <cstddef>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace calor {
 namespace detail {
@@ -23,37 +24,40 @@ namespace detail {
 /// Reads any block of a saved field, and its time.
 class SavedFieldReader {
  public:
-  explicit SavedFieldReader(const std::filesystem::path& path)
+  SavedFieldReader(const std::filesystem::path& path, std::span<const std::size_t> shape)
       : name_{path.string()}, file_{path, std::ios::binary} {
     if (!file_) refuse(std::strerror(errno));
+    const NumpyHeader header = next_header("it is not a NumPy .npy file, as numpy.save writes");
+    for (const std::size_t cells : shape) cells_ *= cells;
+    const bool is_flat = header.shape.size() == 1 && header.shape[0] == cells_;
+    if (!is_flat && squeezed(header.shape) != squeezed(shape))
+      refuse("its shape is ", shown(header.shape).c_str(), ", but the grid is ",
+             shown(shape).c_str());
+    is_column_major_ = header.is_column_major && !is_flat;
   }
 
-  /// Calls `keep(value)` for the block's cells in row-major order. Returns the time, if the file
-  /// has one.
+  /// Calls `keep(value)` for the block's cells in row-major order. A file in Fortran order costs a
+  /// copy of the block in memory.
   template <std::size_t Dim, class Keep>
-  std::optional<double> read(const CellIndex<Dim>& shape, const CellBlock<Dim>& block,
-                             const Keep& keep) {
-    const NumpyHeader header = next_header("it is not a NumPy .npy file");
-    if (!std::ranges::equal(header.shape, shape)) {
-      std::string found;
-      for (const std::size_t cells : header.shape) append(found, found.empty() ? "" : ", ", cells);
-      refuse("its shape is (", found.c_str(), "), but the grid is ", shape);
+  void read_cells(const CellIndex<Dim>& shape, const CellBlock<Dim>& block, const Keep& keep) {
+    if (is_column_major_) {
+      for (const double value : read_columns(shape, block)) keep(value);
+      return;
     }
-    if (header.is_column_major)
-      refuse("it is in Fortran order; save numpy.ascontiguousarray() of it");
-    const std::streamoff start = file_.tellg();
-    const auto seek = [&](std::size_t flat) {
-      file_.seekg(start + static_cast<std::streamoff>(flat * width_of(header)));
-    };
-    std::size_t next = 0;
     for_each_row(shape, block, [&](std::size_t flat) {
-      if (flat != next) seek(flat);
-      read_values(header, block.shape.back(), keep);
-      next = flat + block.shape.back();
+      for (const double value : read_values(flat, block.shape.back())) keep(value);
     });
-    seek(count_of(shape) - 1);
-    read_values(header, 1, [](double) {});
-    return read_time();
+  }
+
+  /// Reads the last cell too, so that every rank refuses a file that is cut short.
+  std::optional<double> read_time() {
+    read_values(cells_ - 1, 1);
+    if (file_.peek() == std::ifstream::traits_type::eof()) return {};
+    const char* damaged = "what follows the cells is not a time";
+    if (!squeezed(next_header(damaged).shape).empty() || type_.kind == 'b') refuse(damaged);
+    const double time = read_values(0, 1)[0];
+    if (!is_finite(time)) refuse(damaged);
+    return time;
   }
 
  private:
@@ -62,50 +66,75 @@ class SavedFieldReader {
     fail("cannot read a field from \"", name_.c_str(), "\": ", parts...);
   }
 
-  static std::size_t width_of(const NumpyHeader& header) { return header.type[2] == '4' ? 4 : 8; }
+  /// Axes of one cell do not change the order of the values. MATLAB gives every vector one.
+  static std::vector<std::size_t> squeezed(std::span<const std::size_t> shape) {
+    std::vector<std::size_t> rest(shape.begin(), shape.end());
+    std::erase(rest, std::size_t{1});
+    return rest;
+  }
 
+  static std::string shown(std::span<const std::size_t> shape) {
+    std::string text;
+    for (const std::size_t cells : shape) append(text, text.empty() ? "" : ", ", cells);
+    return '(' + text + ')';
+  }
+
+  /// Makes the array at the file's position the one that is read.
   NumpyHeader next_header(const char* if_missing) {
     const auto header = read_numpy_header(file_);
     if (!header) refuse(if_missing);
-    constexpr std::array types{"<f8", "<f4", ">f8", ">f4"};
-    if (std::ranges::find(types, header->type) == types.end())
-      refuse("its type is ", header->type.c_str(), ", and not float64 or float32");
+    const auto type = NumpyType::named(header->type);
+    if (!type) {
+      refuse("its type is ", header->type.c_str(),
+             ", and not a float of up to 64 bits, an integer or bool; save astype(float) of it");
+    }
+    type_ = *type;
+    start_ = file_.tellg();
+    next_ = 0;
     return *header;
   }
 
-  template <class Keep>
-  void read_values(const NumpyHeader& header, std::size_t count, const Keep& keep) {
-    const std::size_t width = width_of(header);
-    bytes_.resize(count * width);
+  /// The result is valid until the next call.
+  const std::vector<double>& read_values(std::size_t first, std::size_t count) {
+    if (first != next_) file_.seekg(start_ + static_cast<std::streamoff>(first * type_.width));
+    next_ = first + count;
+    bytes_.resize(count * type_.width);
     if (!file_.read(bytes_.data(), std::ssize(bytes_))) refuse("it ends too soon");
-    const bool is_swapped = (header.type[0] == '<') != is_little_endian;
-    for (char* value = bytes_.data(); count > 0; --count, value += width) {
-      if (is_swapped) std::reverse(value, value + width);
-      keep(width == 4 ? value_at<float>(value) : value_at<double>(value));
-    }
+    values_.resize(count);
+    for (std::size_t i = 0; i < count; ++i) values_[i] = type_.value_at(&bytes_[i * type_.width]);
+    return values_;
   }
 
-  template <class Real>
-  static double value_at(const char* bytes) {
-    Real value = 0;
-    std::memcpy(&value, bytes, sizeof value);
-    return static_cast<double>(value);
-  }
-
-  std::optional<double> read_time() {
-    if (file_.peek() == std::ifstream::traits_type::eof()) return {};
-    double time = 0;
-    const char* damaged = "what follows the cells is not a time";
-    const NumpyHeader header = next_header(damaged);
-    if (!header.shape.empty()) refuse(damaged);
-    read_values(header, 1, [&](double value) { time = value; });
-    if (!is_finite(time)) refuse(damaged);
-    return time;
+  /// Such a file is the row-major array with the axes in reverse.
+  template <std::size_t Dim>
+  std::vector<double> read_columns(CellIndex<Dim> shape, CellBlock<Dim> block) {
+    const CellIndex<Dim> wanted = block.shape;
+    std::vector<double> cells(count_of(wanted));
+    const std::size_t stride = cells.size() / wanted[0];
+    for (CellIndex<Dim>* axes : {&shape, &block.first, &block.shape}) std::ranges::reverse(*axes);
+    std::size_t done = 0;
+    for_each_row(shape, block, [&](std::size_t flat) {
+      CellIndex<Dim> top = index_at(block.shape, done);
+      std::ranges::reverse(top);
+      std::size_t place = flat_index(wanted, top);
+      for (const double value : read_values(flat, wanted[0])) {
+        cells[place] = value;
+        place += stride;
+      }
+      done += wanted[0];
+    });
+    return cells;
   }
 
   std::string name_;
   std::ifstream file_;
+  std::size_t cells_ = 1;
+  bool is_column_major_ = false;
+  NumpyType type_;
+  std::streamoff start_ = 0;  // of the array's values
+  std::size_t next_ = 0;      // the value at the file's position
   std::string bytes_;
+  std::vector<double> values_;
 };
 
 }  // namespace detail
@@ -124,7 +153,9 @@ class SavedField {
   template <std::size_t Dim, class Keep>
   friend std::optional<double> read_saved(const SavedField& saved, const CellIndex<Dim>& shape,
                                           const CellBlock<Dim>& block, const Keep& keep) {
-    return detail::SavedFieldReader{saved.path_}.read(shape, block, keep);
+    detail::SavedFieldReader reader{saved.path_, shape};
+    reader.read_cells(shape, block, keep);
+    return reader.read_time();
   }
 
   std::filesystem::path path_;

@@ -3,6 +3,8 @@
 #include <calor/core/checks.hpp>
 #include <calor/solve/observers.hpp>
 
+#include <optional>
+
 namespace calor::detail {
 
 /// When a recorder records: at an interval from the first time that it sees, however the run is cut
@@ -14,14 +16,14 @@ class Schedule {
 
   template <class Run, class Recorder>
   Pause observe(const Run& run, RunSpan span, Recorder& recorder) {
-    if (!is_finite(origin_)) origin_ = run.time();
-    return Every{interval_, [&](const Run&) { recorder.record(run); }}.observe(run,
-                                                                               {origin_, span.end});
+    if (!origin_) origin_ = run.time();
+    return Every{interval_, [&](const Run&) { recorder.record(run); }}.observe(
+        run, {*origin_, span.end});
   }
 
  private:
   double interval_;
-  double origin_ = infinity;
+  std::optional<double> origin_;
 };
 
 /// False for the time of the last record, which is not made twice.

@@ -72,8 +72,8 @@ void save_matlab(const std::filesystem::path& path, const System& system, const 
   detail::save_text(path, text);
 }
 
-/// Writes a Python module with the NumPy arrays A, B, C and D, the sample time `dt` (None if the
-/// system is continuous), `name`, `inputs` and `outputs`.
+/// Writes a Python module with the NumPy arrays A, B, C and D, the sample time `dt` (0 if the
+/// system is continuous, as in python-control), `name`, `inputs` and `outputs`.
 template <MatrixSystem System>
 void save_python(const std::filesystem::path& path, const System& system, const Names& given = {}) {
   using detail::append;
@@ -85,7 +85,7 @@ void save_python(const std::filesystem::path& path, const System& system, const 
   if (const double period = detail::sample_time_of(system); period > 0) {
     append(text, "dt = float(", period, ")\n");
   } else {
-    text += "dt = None\n";
+    text += "dt = 0\n";
   }
   detail::for_each_matrix(system, [&](const char* name, const Eigen::MatrixXd& matrix) {
     append(text, "\n", name, " = np.zeros((", matrix.rows(), ", ", matrix.cols(), "))\n");

@@ -5,22 +5,113 @@
 #include <calor/io/scripts.hpp>
 #include <calor/systems/networks.hpp>
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 // SPICE subcircuits. A volt stands for a kelvin, and an ampere for a watt.
 namespace calor {
 namespace detail {
 
+/// PSpice reads 132 columns, and SPICE 2 reads 80.
+inline constexpr std::size_t spice_columns = 80;
+
+/// A statement, broken at its blanks into lines that go on with "+".
+inline std::string spice_statement(std::string_view words) {
+  std::string text;
+  while (words.size() + 2 > spice_columns) {
+    std::size_t blank = words.rfind(' ', spice_columns - 2);
+    if (blank == std::string_view::npos) blank = words.find(' ');
+    if (blank == std::string_view::npos) break;
+    append(text, words.substr(0, blank), "\n+ ");
+    words.remove_prefix(blank + 1);
+  }
+  append(text, words, "\n");
+  return text;
+}
+
+/// Comments that name the pins. A long name is cut between characters, and each part is quoted,
+/// since a line that ends in backslashes would swallow the next.
+inline std::string spice_legend(const char* kind, const std::vector<std::string>& labels) {
+  std::string text;
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    std::string line;
+    append(line, "* ", kind, " ", i + 1, ": \"");
+    check_label(labels[i]);
+    for (const char byte : labels[i]) {
+      if (!is_continuation(byte) && line.size() + 5 > spice_columns)
+        append(text, std::exchange(line, "*   \""), "\"\n");
+      append(line, byte == '"' || byte == '\\' ? "\\" : "", std::string_view{&byte, 1});
+    }
+    append(text, line, "\"\n");
+  }
+  return text;
+}
+
 inline void save_subcircuit(const std::filesystem::path& path, const std::string& name,
                             const std::string& comments, const std::string& pins,
                             const std::string& elements) {
   check_identifier(name);
-  save_text(path, "* A thermal model written by calor.\n" + comments + ".subckt " + name + pins +
-                      "\n" + elements + ".ends " + name + "\n");
+  if (const std::string word = lower_case(name); word == "gnd" || word == "temper")
+    fail("the name \"", name.c_str(), "\" is reserved in SPICE; give the system another");
+  save_text(path, "* A thermal model written by calor.\n" + comments +
+                      spice_statement(".subckt " + name + pins) + elements +
+                      spice_statement(".ends " + name));
+}
+
+/// A state's capacitor, and the resistor that is its node's DC path to ground. The resistor takes a
+/// power of two out of the state's `rate`, which leaves the sum exact.
+inline void append_state(std::string& elements, Eigen::Index number, double& rate) {
+  const double conductance =
+      rate == 0 ? 1 : std::ldexp(1.0, std::clamp(std::ilogb(rate), -1000, 0));
+  append(elements, "Cx", number, " x", number, " 0 1\nRx", number, " x", number, " 0 ",
+         1 / conductance, "\n");
+  rate += conductance;
+}
+
+/// A system that integrates has no operating point: a simulator would divide by rounding errors. So
+/// its transients start at rest, and each state leaks by a few times the rounding of its rate.
+inline void append_start_at_rest(std::string& elements, Eigen::Index number, double& rate) {
+  append(elements, ".ic v(x", number, ")=0\n");
+  rate -= 4 * epsilon * (rate == 0 ? 1 : magnitude(rate));
+}
+
+/// `matrices` are A, B, C and D.
+inline void save_spice_system(const std::filesystem::path& path, const Names& names,
+                              std::array<Eigen::MatrixXd, 4> matrices, bool integrates) {
+  std::string pins;
+  std::string elements;
+  for (std::size_t i = 1; i <= names.inputs.size(); ++i) {
+    append(pins, " u", i);
+    append(elements, "Ru", i, " u", i, " 0 1e12\n");
+  }
+  for (std::size_t i = 1; i <= names.outputs.size(); ++i) {
+    append(pins, " y", i);
+    append(elements, "Rs", i, " s", i, " 0 1\nEy", i, " y", i, " 0 s", i, " 0 1\n");
+  }
+  for (Eigen::Index i = 0; i < matrices[0].rows(); ++i) {
+    if (integrates) append_start_at_rest(elements, i + 1, matrices[0](i, i));
+    append_state(elements, i + 1, matrices[0](i, i));
+  }
+  for (std::size_t number = 0; number < matrices.size(); ++number) {
+    const std::string name{'G', "ABCD"[number]};
+    const char* into = number < 2 ? " 0 x" : " 0 s";
+    const char* from = number % 2 == 0 ? " x" : " u";
+    for_each_entry(matrices[number], [&](Eigen::Index row, Eigen::Index column, double value) {
+      append(elements, name, row + 1, "_", column + 1, into, row + 1, from, column + 1, " 0 ",
+             value, "\n");
+    });
+  }
+  save_subcircuit(path, names.system,
+                  spice_legend("input", names.inputs) + spice_legend("output", names.outputs), pins,
+                  elements);
 }
 
 /// The node after `count` of `total` resistances.
@@ -31,31 +122,13 @@ inline std::string chain_node(std::size_t count, std::size_t total) {
 
 }  // namespace detail
 
-/// The pins are the inputs and then the outputs, all as voltages to ground. Inputs draw no current,
-/// and outputs may be loaded. Each state is a capacitor that controlled sources charge.
+/// The pins are the inputs and then the outputs, all as voltages to ground. An input has 1e12 ohms
+/// to ground, and outputs may be loaded. Each state is a capacitor that controlled sources charge.
 template <StateSpaceSystem System>
 void save_spice(const std::filesystem::path& path, const System& system, const Names& given = {}) {
-  using detail::append;
-  const Names names = detail::completed(given, system);
-  std::string comments;
-  detail::append_legend(comments, "*", names, 1);
-  std::string pins;
-  std::string elements;
-  for (Eigen::Index i = 1; i <= system.inputs(); ++i) append(pins, " u", i);
-  for (Eigen::Index i = 1; i <= system.outputs(); ++i) {
-    append(pins, " y", i);
-    append(elements, "Rs", i, " s", i, " 0 1\nEy", i, " y", i, " 0 s", i, " 0 1\n");
-  }
-  for (Eigen::Index i = 1; i <= system.states(); ++i) append(elements, "Cx", i, " x", i, " 0 1\n");
-  detail::for_each_matrix(system, [&](std::string_view name, const Eigen::MatrixXd& matrix) {
-    const char* into = name == "A" || name == "B" ? " 0 x" : " 0 s";
-    const char* from = name == "A" || name == "C" ? " x" : " u";
-    detail::for_each_entry(matrix, [&](Eigen::Index row, Eigen::Index column, double value) {
-      append(elements, "G", name, row + 1, "_", column + 1, into, row + 1, from, column + 1, " 0 ",
-             value, "\n");
-    });
-  });
-  detail::save_subcircuit(path, names.system, comments, pins, elements);
+  detail::save_spice_system(path, detail::completed(given, system),
+                            {system.A(), system.B(), system.C(), system.D()},
+                            !detail::all_finite(Eigen::MatrixXcd{system.transfer(0.0)}));
 }
 
 /// Resistors and capacitors between the pins `junction` and `ambient`.

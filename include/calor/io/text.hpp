@@ -1,11 +1,15 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/math.hpp>
 
 #include <array>
 #include <bit>
 #include <charconv>
 #include <cstddef>
+#include <locale>
+#include <optional>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -27,6 +31,28 @@ void append(std::string& text, const Parts&... parts) {
   (add(parts), ...);
 }
 
+/// A finite number in the C locale. libc++ before 20 has no `from_chars` for a `double`.
+inline std::optional<double> read_number(const std::string& text) {
+  std::istringstream stream{text};
+  stream.imbue(std::locale::classic());
+  double number = 0;
+  char rest = 0;
+  if (!(stream >> number) || stream >> rest || !is_finite(number)) return {};
+  return number;
+}
+
+/// Changes only ASCII letters, whatever the locale.
+inline std::string lower_case(std::string_view text) {
+  std::string lower{text};
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
+/// Whether a byte of UTF-8 is not the first of its character.
+constexpr bool is_continuation(char byte) { return static_cast<unsigned char>(byte) >> 6U == 2; }
+
 /// A label must be one line of well-formed UTF-8, which every format can then quote.
 inline void check_label(std::string_view label) {
   for (std::size_t i = 0; i < label.size();) {
@@ -36,7 +62,7 @@ inline void check_label(std::string_view label) {
     char32_t code = lead < 0x80 ? lead : lead & (0xffU >> (length + 1));
     for (std::size_t next = 1; is_valid && next < length; ++next) {
       const auto byte = static_cast<unsigned char>(label[i + next]);
-      is_valid = byte >> 6U == 2;
+      is_valid = is_continuation(label[i + next]);
       code = code << 6U | (byte & 0x3fU);
     }
     constexpr std::array<char32_t, 5> least{0, 0x20, 0xa0, 0x800, 0x10000};

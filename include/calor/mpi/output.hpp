@@ -13,6 +13,7 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 
 namespace calor::detail {
 
@@ -23,7 +24,17 @@ class SharedFile {
   /// An error calls the file `name`.
   SharedFile(const std::string& draft, std::string name) : name_{std::move(name)} {
     MPI_File file = MPI_FILE_NULL;
-    check(MPI_File_open(MPI_COMM_SELF, draft.c_str(), MPI_MODE_RDWR, MPI_INFO_NULL, &file));
+    const auto open = [&](const std::string& path) {
+      return MPI_File_open(MPI_COMM_SELF, path.c_str(), MPI_MODE_RDWR, MPI_INFO_NULL, &file);
+    };
+    // ROMIO reads what precedes the first colon as the kind of file system. A draft's own name has
+    // none, but its folder may. Then "./" makes sure that it names no kind, and "ufs:" names one.
+    const std::string path = (std::filesystem::path{"."} / draft).string();
+    int status = open(path);
+    if (status != MPI_SUCCESS && path.find(':') != std::string::npos &&
+        open("ufs:" + path) == MPI_SUCCESS)
+      status = MPI_SUCCESS;
+    check(status);
     file_ = {file, [](MPI_File& owned) { MPI_File_close(&owned); }};
   }
 
@@ -90,6 +101,10 @@ struct FieldWriter<Run> {
     });
   }
 
+  static std::string shared(const Run& run, std::string text) {
+    return Team{run.communicator()}.from_first_rank(std::move(text));
+  }
+
   /// The same file as from one process, so any number of ranks can read it.
   static void numpy(const std::filesystem::path& path, const Run& run) {
     const Team team{run.communicator()};
@@ -100,7 +115,7 @@ struct FieldWriter<Run> {
       whole.emplace(path).write(header);
       whole->close();
     });
-    const std::string draft = team.from_first_rank(whole ? whole->draft() : "");
+    const std::string draft = shared(run, whole ? whole->draft().string() : "");
     team.together([&] {
       SharedFile file{draft, path.string()};
       const auto layout = subarray<Real>(shape, run.block());

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 
 namespace calor::detail {
 
@@ -56,8 +57,7 @@ struct Split {
 template <std::size_t Dim>
 Split<Dim> choose_split(const CellIndex<Dim>& whole, const std::array<bool, Dim>& periodic,
                         std::size_t ranks) {
-  Split<Dim> best;
-  double least = infinity;
+  std::optional<Split<Dim>> best;
   Split<Dim> trial{whole, periodic};
   const auto search = [&](const auto& self, std::size_t axis, std::size_t left) -> void {
     for (std::size_t parts = std::min(left, whole[axis]); parts > 0; --parts) {
@@ -65,19 +65,18 @@ Split<Dim> choose_split(const CellIndex<Dim>& whole, const std::array<bool, Dim>
       trial.parts[axis] = parts;
       if (axis + 1 < Dim) {
         self(self, axis + 1, left / parts);
-      } else if (parts == left && trial.load(4) < least) {
+      } else if (parts == left && (!best || trial.load(4) < best->load(4))) {
         best = trial;
-        least = trial.load(4);
       }
     }
   };
   search(search, 0, ranks);
-  if (least == infinity) {
+  if (!best) {
     fail("a grid of ", whole, " cells cannot be split over ", ranks,
          " ranks: their number must be a product of one factor for each axis, each at most that "
          "axis's cell count. Use fewer ranks, or more cells");
   }
-  return best;
+  return *best;
 }
 
 }  // namespace calor::detail
