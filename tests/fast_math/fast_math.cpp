@@ -32,9 +32,8 @@ double runs_out(double time) { return std::sqrt(0.01 - time); }
 constexpr int bar_cells = 20;
 
 /// Of length 1, with k = rho c = 1.
-auto bar_held_at(double (*temperature)(double)) {
-  return Conduction{Grid{Axis{1.0, bar_cells}}, unit,
-                    Ends{Temperature{temperature}, Temperature{0.0}}};
+auto bar_held_at(double (*low)(double), double high = 0) {
+  return Conduction{Grid{Axis{1.0, bar_cells}}, unit, Ends{Temperature{low}, Temperature{high}}};
 }
 
 /// A mode of the cells, which decays at `arch_rate`.
@@ -71,7 +70,7 @@ TEST_CASE("numbers that are not finite are refused") {
     check_error([&] { return TimeStep{bad}; }, {"time step", "finite"});
     check_error([&] { return Tolerance{2 * bad}; }, {"tolerance", "finite"});
     check_error([&] { return Axis{bad, 4}; }, {"finite"});
-    check_error([&] { return Temperature{bad}; }, {"finite"});
+    check_error([&] { return bar_held_at(zero, bad); }, {"finite"});
     check_error([&] { return Samples{{0.0, 1.0}, {1.0, bad}}; }, {"finite", "sample 1"});
     check_error([&] { return ProbeHistory{bad, Labelled{"T", MeanTemperature{}}}; }, {"finite"});
     std::vector<double> cells = arch();
