@@ -13,11 +13,9 @@ endif()
 add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp real_bodies.cpp
                                 streams.cpp systems.cpp ../examples/support/figure.cpp)
 target_include_directories(calor_benchmarks PRIVATE ../examples)
-target_link_libraries(calor_benchmarks PRIVATE calor_development calor_plain_build
+target_link_libraries(calor_benchmarks PRIVATE calor_programs calor_plain_build
                       benchmark::benchmark Boost::headers LAPACK::LAPACK)
-set(includes "$<TARGET_PROPERTY:calor_benchmarks,INCLUDE_DIRECTORIES>")
-target_compile_definitions(calor_benchmarks PRIVATE CALOR_ROOT="${PROJECT_SOURCE_DIR}"
-                           "CALOR_COMPILER=\"${CMAKE_CXX_COMPILER} -I$<JOIN:${includes}, -I>\"")
+target_compile_definitions(calor_benchmarks PRIVATE CALOR_ROOT="${PROJECT_SOURCE_DIR}")
 # Where they are only checked, one translation unit compiles much sooner.
 set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ${CALOR_BUILD_TESTS})
 calor_optimise_lightly(calor_benchmarks)
@@ -26,9 +24,20 @@ calor_optimise_lightly(calor_plain_build)
 # A test shows only that they run and that each peer agrees with calor. It times nothing.
 add_test(NAME benchmarks.run COMMAND calor_benchmarks --small)
 
+add_custom_target(run_compile_benchmark USES_TERMINAL VERBATIM COMMAND_EXPAND_LISTS COMMAND
+  ${CALOR_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/compile_time.py ${CMAKE_CXX_COMPILER}
+  "-I$<JOIN:$<TARGET_PROPERTY:calor,INTERFACE_INCLUDE_DIRECTORIES>,;-I>")
+if(CALOR_BUILD_TESTS)
+  add_executable(calor_mixed_body mixed_body.cpp)
+  target_link_libraries(calor_mixed_body PRIVATE calor_programs)
+  target_compile_definitions(calor_mixed_body PRIVATE BODIES=2)
+  calor_optimise_lightly(calor_mixed_body)
+  add_test(NAME benchmarks.mixed_body COMMAND calor_mixed_body)
+endif()
+
 if(TARGET calor::mpi AND TARGET OpenMP::OpenMP_CXX)
   add_executable(calor_mpi_benchmarks mpi.cpp)
-  target_link_libraries(calor_mpi_benchmarks PRIVATE calor_development calor::mpi)
+  target_link_libraries(calor_mpi_benchmarks PRIVATE calor_programs calor::mpi)
   calor_optimise_lightly(calor_mpi_benchmarks)
   add_mpi_test(benchmarks.mpi 2 calor_mpi_benchmarks --small)
   add_custom_target(run_mpi_benchmarks USES_TERMINAL COMMAND

@@ -57,18 +57,14 @@ void run(benchmark::State& state, const Race& race) {
 }
 
 void print_table() {
-  std::puts(
-      "\n| work | threads | peer | calor, s | peer, s | times as fast (quartiles) | target |");
-  std::puts("|---|---|---|---|---|---|---|");
+  std::puts("\n| work | threads | peer | calor, s | peer, s | times as fast (quartiles) |");
+  std::puts("|---|---|---|---|---|---|");
   for (const Result& result : results) {
     const Race& race = result.race;
     if (race.cube_side > 0 && result.agrees()) continue;
-    std::printf("| %s | %d | %s | %.3g | %.3g | %.3g (%.3g to %.3g) | ", race.name.c_str(),
+    std::printf("| %s | %d | %s | %.3g | %.3g | %.3g (%.3g to %.3g)", race.name.c_str(),
                 race.threads, race.peer.c_str(), result.calor_seconds, result.peer_seconds,
                 result.ratio, result.low_ratio, result.high_ratio);
-    if (race.target > 0) {
-      std::printf("%.3g%s", race.target, result.ratio < race.target ? ", missed" : "");
-    }
     if (!result.agrees()) std::printf(" ANSWERS DIFFER BY %g", result.difference);
     std::puts(" |");
   }

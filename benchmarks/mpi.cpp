@@ -69,10 +69,8 @@ bool race_threads(const Team& pair, int cells, int rounds) {
   omp_set_num_threads(1);
   const double mean = spread.measure(MeanTemperature{});
   if (!threaded) return true;
-  std::printf(
-      "advance(%d), %d^3: two ranks are %.3g (%.3g to %.3g) times as fast as two threads; target "
-      "0.85\n",
-      steps, cells, quantile(ratios, 0.5), quantile(ratios, 0.25), quantile(ratios, 0.75));
+  std::printf("advance(%d), %d^3: two ranks are %.3g (%.3g to %.3g) times as fast as two threads\n",
+              steps, cells, quantile(ratios, 0.5), quantile(ratios, 0.25), quantile(ratios, 0.75));
   return std::abs(mean - threaded->measure(MeanTemperature{})) < 1e-10;
 }
 

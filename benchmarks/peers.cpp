@@ -232,17 +232,6 @@ Sides python_cube_sides(const std::string& peer, int steps) {
       [=] { return exact->field().data(); });
 }
 
-/// The README's program, with `header` included too, against a file of Eigen/Core and xtensor.
-Sides compile_sides(const std::string& header) {
-  const auto compiling = [](const std::string& arguments) {
-    return [command = CALOR_COMPILER " -std=c++20 -O2 -c -o /dev/null " + arguments] {
-      if (std::system(command.c_str()) != 0) throw std::runtime_error{"cannot run: " + command};
-    };
-  };
-  return {compiling("-include " + header + " '" CALOR_ROOT "/examples/first_program.cpp'"),
-          compiling("'" CALOR_ROOT "/benchmarks/bare_includes.cpp'"), [] { return 0.0; }};
-}
-
 }  // namespace
 
 void add_peers() {
@@ -263,10 +252,6 @@ void add_peers() {
   add({cube, "Odeint runge_kutta4", 100, 5, 1, 1e-4,
        [] { return odeint_sides<odeint::runge_kutta4<Values>>(1.39); }});
   if (size(0, 1) == 1) return;
-  for (const char* header : {"calor/solve.hpp", "calor/calor.hpp"}) {
-    add({std::string{"compiling with "} + header, "Eigen/Core and xtensor", 1 / 2.5, 3, 1, 0,
-         [=] { return compile_sides(header); }});
-  }
   if (std::getenv("CALOR_PEERS_PYTHON") == nullptr) return;
   add({cube, "py-pde", 100, 5, 1, 1e-4, [] { return python_cube_sides("py_pde", 3900); }});
   add({cube, "FiPy", 100, 5, 1, 1e-4, [] { return python_cube_sides("fipy", 60); }});

@@ -6,11 +6,11 @@ cd "$(dirname "$0")/.."
 source cmake/packages.sh
 
 mode=${1:-}
-packages=(g++ make cmake libeigen3-dev libxtensor-dev gnuplot-nox)
+packages=(g++ make cmake libeigen3-dev libxtensor-dev)
 case "$mode" in
-  demo | verify) ;;
-  test) packages+=(doctest-dev libbenchmark-dev git) ;;
-  bench) packages+=(libbenchmark-dev libboost-dev liblapack-dev python3-venv) ;;
+  demo | verify) packages+=(gnuplot-nox) ;;
+  test) packages+=(doctest-dev) ;;
+  bench) packages+=(gnuplot-nox libbenchmark-dev libboost-dev liblapack-dev python3-venv) ;;
   *)
     echo "usage: cmake/bootstrap.sh demo | test | bench | verify  [CMake options]" >&2
     exit 2
@@ -28,6 +28,7 @@ case "$mode" in
     build/peers/bin/pip install --quiet devito py-pde fipy
     cd build/bench
     CALOR_PEERS_PYTHON=$PWD/../peers/bin/python benchmarks/calor_benchmarks
+    cmake --build . --target run_compile_benchmark
     if [ -x benchmarks/calor_mpi_benchmarks ]; then cmake --build . --target run_mpi_benchmarks; fi
     ;;
 esac

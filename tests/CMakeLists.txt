@@ -1,41 +1,56 @@
+# The unit tests: one program, with one translation unit and one test for each folder.
+
 find_package(doctest REQUIRED)
 
-# Templates compile slowly, so the files of each group are joined into one translation unit.
+set(chosen ${CALOR_TEST_ONLY})
+if(NOT chosen)
+  file(GLOB chosen CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
+  # Those of fast_math mean something only with that flag, and are asked for by name.
+  list(JOIN calor_further_folders "|" others)
+  list(FILTER chosen EXCLUDE REGEX "^(support|fast_math|${others})/")
+endif()
+
 add_executable(calor_tests support/main.cpp support/allocations.cpp)
-target_link_libraries(calor_tests PRIVATE calor_development doctest::doctest)
-# The AVX-512 path is built from AVX2 instructions, unless this processor can run the real ones.
-if(EXISTS /proc/cpuinfo)
-  file(STRINGS /proc/cpuinfo has_avx512 REGEX avx512f LIMIT_COUNT 1)
-endif()
-if(NOT has_avx512)
-  target_compile_definitions(calor_tests PRIVATE CALOR_WIDEST_FEATURE="avx2")
-  target_compile_options(calor_tests PRIVATE -Wno-psabi)
-endif()
+target_link_libraries(calor_tests PRIVATE calor_programs doctest::doctest)
 target_include_directories(calor_tests PRIVATE .)
 set_target_properties(calor_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-calor_optimise_lightly(calor_tests)
-
-function(add_test_group group)
-  foreach(folder IN LISTS ARGN)
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-    target_sources(calor_tests PRIVATE ${sources})
-    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
-    add_test(NAME ${folder} COMMAND calor_tests --source-file=*tests/${folder}/*)
-    set_tests_properties(${folder} PROPERTIES LABELS unit FAIL_REGULAR_EXPRESSION "test cases: +0 ")
-  endforeach()
-endfunction()
-
-add_test_group(stepping solve results)
-add_test_group(foundations core kernels model analysis)
-if(CALOR_TEST_SYSTEMS)
-  add_test_group(systems exact systems io)
+if(NOT CALOR_TEST_ONLY)
+  target_precompile_headers(calor_tests PRIVATE <calor/calor.hpp> <doctest/doctest.h> <random>)
+  set_source_files_properties(support/main.cpp support/allocations.cpp
+                              PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
-add_test(NAME docs.listings COMMAND ${CMAKE_COMMAND} -DCALOR=${PROJECT_SOURCE_DIR}
-                                    -P ${CMAKE_CURRENT_SOURCE_DIR}/listings.cmake)
-add_subdirectory(misuse)
-add_subdirectory(package)
-add_subdirectory(tools)
-if(TARGET calor::mpi)
-  add_subdirectory(mpi)
+foreach(part IN LISTS chosen)
+  set(sources ${part})
+  if(NOT part MATCHES "[.]cpp$")
+    file(GLOB sources CONFIGURE_DEPENDS ${part}/*.cpp)
+  endif()
+  if(NOT sources)
+    message(FATAL_ERROR "There are no tests in tests/${part}")
+  endif()
+  string(REGEX REPLACE "/.*" "" folder ${part})
+  target_sources(calor_tests PRIVATE ${sources})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+  if(NOT TEST ${folder})
+    add_test(NAME ${folder} COMMAND calor_tests --source-file=*tests/${folder}/*)
+    set_tests_properties(${folder} PROPERTIES LABELS unit FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  endif()
+endforeach()
+
+if(CALOR_TEST_RACE_DETECTION)
+  add_executable(calor_planted_race support/planted_race.cpp)
+  target_link_libraries(calor_planted_race PRIVATE calor_development)
+  add_test(NAME detector.reports_a_race COMMAND calor_planted_race race)
+  set_tests_properties(detector.reports_a_race PROPERTIES
+                       PASS_REGULAR_EXPRESSION "ThreadSanitizer: data race")
+  add_test(NAME detector.passes_safe_code COMMAND calor_planted_race)
+endif()
+
+if(NOT CALOR_TEST_ONLY)
+  add_test(NAME docs.listings COMMAND ${CMAKE_COMMAND} -DCALOR=${PROJECT_SOURCE_DIR}
+                                      -P ${CMAKE_CURRENT_SOURCE_DIR}/listings.cmake)
+  if(CALOR_PYTHON)
+    add_test(NAME docs.reference COMMAND ${CALOR_PYTHON} -B
+             ${CMAKE_CURRENT_SOURCE_DIR}/tools/public_names.py ${PROJECT_SOURCE_DIR})
+  endif()
 endif()

@@ -4,7 +4,7 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   return()
 endif()
 
-set(includes "$<TARGET_PROPERTY:calor_tests,INCLUDE_DIRECTORIES>")
+set(includes "$<TARGET_PROPERTY:calor,INTERFACE_INCLUDE_DIRECTORIES>")
 set(check ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_CXX_COMPILER} -DFLAGS=${calor_quick_gcc}
           "-DINCLUDES=${includes}")
 set(script -P ${CMAKE_CURRENT_SOURCE_DIR}/check.cmake)

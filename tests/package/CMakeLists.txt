@@ -60,12 +60,13 @@ function(add_package_test name script)
 endfunction()
 
 add_package_test(install install)
-add_package_test(moved with_cmake ROUTE=moved CXX=${clang_19} STANDARD=23 COMPILED=ON
+add_package_test(moved with_cmake ROUTE=moved CXX=${clang_19} STANDARD=23 COMPILED=main.cpp
                  "FLAGS=-O0 ${strict}")
 add_package_test(archive with_cmake ROUTE=archive CXX=${clang_16} STANDARD=23)
 add_package_test(subdirectory with_cmake ROUTE=subdirectory CXX=${gcc_12} "FLAGS=${gcc_strict}")
 if(GIT_FOUND)
-  add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} COMPILED=ON "FLAGS=-O0 ${strict}")
+  add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} COMPILED=../flags/empty_main.cpp
+                   "FLAGS=${strict}")
 else()
   calor_leave_out("the test package.fetch" git)
 endif()

@@ -6,8 +6,9 @@ if(ROUTE STREQUAL "subdirectory")
   set(origin -DCALOR_DIRECTORY=${CALOR})
 elseif(ROUTE STREQUAL "fetch")
   # A repository of the files as they are now, whether or not they are committed.
-  file(COPY ${CALOR}/CMakeLists.txt ${CALOR}/cmake ${CALOR}/include ${CALOR}/src
-       DESTINATION ${work}/repository)
+  file(COPY ${CALOR}/CMakeLists.txt ${CALOR}/cmake ${CALOR}/include DESTINATION ${work}/repository)
+  # The engines take long to compile, which the installed route does.
+  file(COPY ${CALOR}/src/build.cpp DESTINATION ${work}/repository/src)
   set(git ${GIT} -C repository -c user.name=calor -c user.email=calor@example.invalid
           -c commit.gpgsign=false)
   run(${git} init --quiet --initial-branch=main)
@@ -36,9 +37,9 @@ if(libraries)
   message(FATAL_ERROR "A project that does not link to calor::compiled built ${libraries}")
 endif()
 
-# An archive gives calor::compiled as an install does, and a subdirectory as a fetch does.
+# COMPILED is the source of a program that links to calor::compiled.
 if(COMPILED)
-  run(${configure} -DCOMPILED=ON)
+  run(${configure} -DCOMPILED=${COMPILED})
   run(${build} --target compiled_consumer)
   run(${work}/build/compiled_consumer)
 endif()

@@ -7,8 +7,6 @@ add_test(NAME tools.write COMMAND calor_tests "--test-case=files for the real to
 set_tests_properties(tools.write PROPERTIES ENVIRONMENT CALOR_TOOL_FILES=${files}
                      FIXTURES_SETUP tool_files)
 
-# Debian's Python packages belong to its own interpreter, so that one is tried first.
-find_program(CALOR_PYTHON python3 HINTS /usr/bin)
 find_program(CALOR_OCTAVE octave-cli)
 find_program(CALOR_NGSPICE ngspice)
 find_program(CALOR_CORTEX_COMPILER arm-none-eabi-g++)
@@ -34,8 +32,3 @@ add_tool_test(check.py octave ${CALOR_OCTAVE} ${CALOR_OCTAVE} --eval "pkg load c
 add_tool_test(check.py ngspice ${CALOR_NGSPICE} ${CALOR_NGSPICE} --version)
 add_tool_test(check.py header ${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER} --version)
 add_tool_test(check.py cortex ${CALOR_CORTEX_COMPILER} ${CALOR_CORTEX_COMPILER} --version)
-
-if(CALOR_PYTHON)
-  add_test(NAME docs.reference
-           COMMAND ${CALOR_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/public_names.py ${PROJECT_SOURCE_DIR})
-endif()

@@ -24,6 +24,7 @@ add_program(own_flags main.cpp 0 ${FLAGS})
 add_library(header_only OBJECT light.cpp)
 target_link_libraries(header_only PRIVATE calor::calor)
 target_compile_options(header_only PRIVATE ${FLAGS})
+target_link_options(header_only INTERFACE ${FLAGS})
 add_program(mixed "light.cpp;empty_main.cpp" 1)
 target_link_libraries(mixed PRIVATE header_only)
 
