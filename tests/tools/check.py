@@ -120,7 +120,8 @@ I1 0 e dc 0 ac 1
 X3 e 0 foster
 I2 0 f dc 0 ac 1
 X4 f 0 cauer"""
-    rows = simulate("wall", circuit, f"ac lin 1 {hertz!r} {hertz!r}", "v(a) v(b) v(c) v(d) v(e) v(f)")
+    nodes = "v(a) v(b) v(c) v(d) v(e) v(f)"
+    rows = simulate("wall", circuit, f"ac lin 1 {hertz!r} {hertz!r}", nodes)
     impedance = 0.5 + 1.5 / (1 + 0.1j * OMEGA) + 2 / (1 + 3j * OMEGA)
     found = rows.reshape(6, 3) @ [0, 1, 1j]
     assert_allclose(found, [*GAINS["wall"], impedance, impedance], rtol=1e-9)
