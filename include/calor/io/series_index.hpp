@@ -82,7 +82,8 @@ class SeriesIndex {
   }
 
   /// Until its "<" is there, any part of an entry is only text to a reader. So that one byte goes
-  /// last. An "&" would not be, if it were cut off from its ";", so those go last too.
+  /// last. An "&" would not be, if it were cut off from its ";", so those go last too. The disk
+  /// is awaited only at a sector's end: a power cut may lose the last entries, but leaves no gap.
   [[nodiscard]] bool write_into_blanks(const std::string& entry) const {
     const std::size_t room = room_for(text_.size());
     std::error_code error;
@@ -96,7 +97,7 @@ class SeriesIndex {
     const auto put = [&](std::string_view bytes) {
       return std::fseek(file, static_cast<long>(text_.size()), SEEK_SET) == 0 &&
              std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size() &&
-             (entry.size() > sector_left() ? sync_file(file) : std::fflush(file) == 0);
+             (entry.size() >= sector_left() ? sync_file(file) : std::fflush(file) == 0);
     };
     const auto without = [&](std::string_view letters) {
       std::string bytes = entry;
@@ -104,8 +105,7 @@ class SeriesIndex {
       return bytes;
     };
     const bool is_written = (entry.find('&') == std::string::npos || put(without("<&"))) &&
-                            put(without("<")) && put(entry.substr(0, entry.find('<') + 1)) &&
-                            sync_file(file);
+                            put(without("<")) && put(entry.substr(0, entry.find('<') + 1));
     if (!is_written) put(std::string(entry.size(), ' '));
     return std::fclose(file) == 0 && is_written;
   }
