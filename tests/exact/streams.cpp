@@ -1,10 +1,12 @@
 // Expected values were computed with SciPy and mpmath, or follow from the formula beside them.
 
+#include <calor/exact/stream_steps.hpp>
 #include <calor/solve.hpp>
 
 #include <array>
 #include <cmath>
 #include <complex>
+#include <vector>
 
 #include "support/plants.hpp"
 #include "support/systems.hpp"
@@ -109,9 +111,6 @@ TEST_CASE("the exchanger's exact responses") {
           {0.256589, 0.486231},
           {0.260199689726, 0.49320020685}}},
         {0.0519085889986, -0.198825447829});
-  check_error(
-      [] { return step_response(exact_system(exchanger(CounterFlow{}, 1), Outlet{0}), 10.0001); },
-      {"near a front"});
 }
 
 TEST_CASE("exact counterflow at equal rates and at an NTU of 1000") {
@@ -149,4 +148,139 @@ TEST_CASE("a furnace with gas converges to its exact system, by the same call as
         within(exact_steady_state(furnace).measure(Outlet{1}), 0.02));
   CHECK(model_error(paper_pipe(5), Band{0.1, 1}, Outlet{0}).static_error(0, 0) ==
         within(0.1859344321 - 0.1353352832, 1e-10));
+}
+
+TEST_CASE("a step response is right on both sides of a front, and on it") {
+  // The hot front takes 10 s, and arrives with exp(-NTU) of the step.
+  const ExactStreams unit = exact_system(exchanger(CounterFlow{}, 1), Outlet{0});
+  CHECK(step_response(unit, 9.999999)(0, 0) == within(0, 1e-5));
+  CHECK(step_response(unit, 10)(0, 0) == within(std::exp(-2.0) / 2, 1e-5));
+  CHECK(step_response(unit, 10.000001)(0, 0) == within(std::exp(-2.0), 1e-5));
+
+  // Streams that travel together arrive already settled.
+  const auto abreast = [](double lag) {
+    return exact_system(
+        heat_exchanger(ParallelFlow{}, Axis{5.0, 1}, Stream{2000, 2e4},
+                       Stream{3000, 3e4 * (1 + lag)}, Conductance{4000}, Inlets{1, 0}),
+        Outlet{1});
+  };
+  CHECK(step_response(abreast(0), 9.999999)(0, 0) == 0);
+  CHECK(step_response(abreast(0), 10.000001)(0, 0) == within(0.385730402661, 1e-11));
+  CHECK(step_response(abreast(1e-9), 10.1)(0, 0) == within(0.385730402661, 1e-5));
+}
+
+TEST_CASE("a jump that a Fourier series cannot resolve is an error, not its middle") {
+  const auto jump_at_one = [](std::complex<double> s) { return std::vector{std::exp(-s) / s}; };
+  CHECK(detail::fourier_inverse(1.01, jump_at_one)[0] == within(1, 1e-5));
+  check_error([&] { return detail::fourier_inverse(1 - 1e-9, jump_at_one); }, {"near a front"});
+}
+
+TEST_CASE("exact and linear duties survive any contrast of capacity rates") {
+  const auto check = [](auto arrangement, double rate) {
+    CAPTURE(rate);
+    const auto plant = [&](Stream first) {
+      return heat_exchanger(arrangement, Axis{5.0, 50}, first, Stream{2000, 2e4}, Conductance{4000},
+                            Inlets{90, 10});
+    };
+    const double gain = 2000 * std::expm1(-2.0);
+    const auto steam = plant({rate, 2e4});
+    CHECK(exact_steady_state(steam).measure(Duty{0}) == relative(80 * gain, 1e-9));
+    CHECK(effectiveness(steam) == relative(-gain / 2000, 1e-9));
+    const ExactStreams exact = exact_system(steam, Duty{0}, TemperatureAlong{1, 2});
+    CHECK(dc_gain(exact)(0, 0) == relative(gain, 1e-9));
+    CHECK(dc_gain(exact)(0, 1) == relative(-gain, 1e-9));
+
+    // Against a wall at 1, the water's mean is r (1 - mean of exp(-(s + 0.2) age)), r = 0.2 / (s +
+    // 0.2).
+    const std::complex<double> s{0, 0.3};
+    const std::complex<double> z = 10.0 * (s + 0.2);
+    const std::complex<double> mean = 2.0 / z * (1.0 - (1.0 - std::exp(-z)) / z);
+    CHECK(exact.transfer(s)(0, 0) == relative(-4000.0 * (1.0 - mean) - 2e4 * s, 1e-9));
+    // After 4 s, 0.4 of the water is new, and the rest has been warming since the start.
+    const double given = 2000 * -std::expm1(-0.8) + 0.6 * 4000 * std::exp(-0.8);
+    CHECK(exact_solution(steam, 10).measure(Duty{0}, 4) == relative(-80 * given, 3e-5));
+
+    const StreamSystem system = state_space(steam, Duty{0});
+    CHECK(dc_gain(system)(0, 0) == relative(-2000 * (1 - std::pow(1.04, -50)), 1e-9));
+    CHECK(system.transfer(s)(0, 0) == relative(exact.transfer(s)(0, 0), 0.01));
+    if (rate > 1e16) check_error([&] { return step_response(system, 1); }, {"lose the duty"});
+
+    const auto trickle = plant({1 / rate, 2e4});
+    CHECK(exact_steady_state(trickle).measure(Duty{1}) == relative(80 / rate, 1e-9));
+    CHECK(dc_gain(exact_system(trickle, Duty{1}))(0, 1) == relative(-1 / rate, 1e-9));
+    CHECK(dc_gain(state_space(trickle, Duty{1}))(0, 1) == relative(-1 / rate, 1e-9));
+    CHECK(effectiveness(trickle) == relative(1, 1e-9));
+  };
+  for (const double rate : {1e14, 1e20, 1e60}) {
+    check(CounterFlow{}, rate);
+    check(ParallelFlow{}, rate);
+    const auto pipe = heated_pipe(Axis{1.0, 7}, Stream{rate, 2e4}, Conductance{50}, 10, Inlets{80});
+    CHECK(exact_steady_state(pipe).measure(Duty{0}) == relative(-3500, 1e-9));
+    CHECK(exact_solution(pipe, 20).measure(Duty{0}, 1) == relative(-3500, 1e-9));
+    CHECK(lumped_solution(pipe, 20).measure(Duty{0}, 1) == relative(-3500, 1e-9));
+    CHECK(step_response(exact_system(pipe, Duty{0}), 1)(0, 0) == relative(-50, 1e-9));
+    CHECK(dc_gain(exact_system(pipe, Duty{0}))(0, 1) == relative(50, 1e-9));
+    CHECK(dc_gain(state_space(pipe, Duty{0}))(0, 0) == relative(-50, 1e-9));
+  }
+}
+
+TEST_CASE("a pipe follows Samples exactly, with jumps and a year into a run") {
+  const auto pipe = [](Stream liquid, double loss, const Samples& around, const Samples& inlet) {
+    return exact_solution(
+        heated_pipe(Axis{1.0, 1}, liquid, Conductance{loss}, around, Inlets{inlet}), 0);
+  };
+  const Samples zero{{0.0}, {0.0}};
+  for (const double start : {60.0, 3.15e7}) {
+    CAPTURE(start);
+    const Samples jump{{start, start}, {0.0, 100.0}};
+    CHECK(pipe({0.5, 1}, 1, jump, zero).measure(Outlet{0}, start) == 0);
+    CHECK(pipe({0.5, 1}, 1, jump, zero).measure(Outlet{0}, start + 1) ==
+          relative(-100 * std::expm1(-1.0), 1e-14));
+    CHECK(pipe({0.5, 1}, 1, zero, jump).measure(Outlet{0}, std::nextafter(start + 2, 0)) == 0);
+    CHECK(pipe({0.5, 1}, 1, zero, jump).measure(Outlet{0}, start + 2) ==
+          relative(100 * std::exp(-2.0), 1e-14));
+
+    const double width = 0x1p-7;
+    const Samples ramp{{start, start + width}, {0.0, 100.0}};
+    const double warmed = 100 * (1 - std::exp(-1.0) * std::expm1(width) / width);
+    CHECK(pipe({0.5, 1}, 1, ramp, zero).measure(Outlet{0}, start + 1) == relative(warmed, 1e-13));
+    const auto as_function = heated_pipe(
+        Axis{1.0, 1}, Stream{0.5, 1}, Conductance{1}, [&](double t) { return ramp(t); }, Inlets{0});
+    CHECK(exact_solution(as_function, 0).measure(Outlet{0}, start + 1) == relative(warmed, 1e-7));
+    CHECK(pipe({1, 0.001}, 0, zero, ramp).measure(Outlet{0}, start + width) ==
+          relative(100 * (1 - 0.001 / width), 1e-14));
+    // A huge stream stores its heat capacity times its inlet's slope.
+    CHECK(pipe({1e20, 3}, 0, zero, ramp).measure(Duty{0}, start + width) ==
+          relative(-300 / width, 1e-12));
+  }
+}
+
+TEST_CASE("on random plants with zones, each part of a gain agrees with the whole") {
+  using Without = detail::StreamTransfer::Without;
+  for (unsigned seed = 0; seed < seeds(30); ++seed) {
+    CAPTURE(seed);
+    Random random{seed};
+    const auto stream = [&] {
+      const double direction = random.between(-1, 1);
+      return Stream{std::copysign(random.log_between(0.1, 1e3), direction),
+                    random.log_between(0.1, 10)};
+    };
+    const auto link = [&] { return Conductance{random.log_between(1e-2, 1e2)}; };
+    const auto plant =
+        StreamPlant{Axis{1.0, 1}, std::array{stream(), stream()}, {{0, 1, link()}}, Inlets{0, 0}}
+            .with_zones(Zone{0.2, 0.7, std::array{link(), link()}, 0});
+    const detail::PlantDescription description = detail::describe_plant(plant);
+    const std::complex<double> s{random.log_between(1e-3, 1), random.log_between(1e-3, 1e3)};
+    for (std::size_t i = 0; i < 2; ++i) {
+      const detail::Reading outlet = detail::reading_of(plant, Outlet{i});
+      const detail::StreamTransfer transfer{description, {outlet}};
+      const detail::Front front{description, outlet};
+      const std::complex<double> whole = transfer.gains(s)[i];
+      CHECK(transfer.gains(s, Without::inlet)[i] == within(whole - 1.0, 1e-10));
+      CHECK(transfer.gains(s, Without::front)[i] ==
+            within(whole - std::exp(-front.exponent - s * front.delay), 1e-10));
+      const auto settled = transfer.gains(0);
+      CHECK(settled[0] + settled[1] + settled[2] == within(1, 1e-11));
+    }
+  }
 }

@@ -38,9 +38,9 @@ auto stiff_plant(Random& random, double offset) {
   return bare.with_zones(first, second).with_space(VanLeer{});
 }
 
-auto condenser(Stream steam, Samples inlet) {
+auto condenser(Stream steam, Samples inlet, double water = 0) {
   return heat_exchanger(CounterFlow{}, Axis{5.0, 50}, steam, Stream{2000, 20000}, Conductance{4000},
-                        Inlets{std::move(inlet), 0});
+                        Inlets{std::move(inlet), water});
 }
 
 const Samples ninety{{0.0}, {90.0}};
@@ -104,9 +104,9 @@ TEST_CASE("a steady duty survives any contrast of capacity rates") {
       CHECK(settled.measure(Duty{0}) == relative(condenser_duty, 1e-10));
       CHECK(settled.measure(Duty{1}) == relative(-condenser_duty, 1e-10));
     }
-    const auto trickle = steady_state(condenser({1 / rate, 2e4}, ninety));
-    CHECK(trickle.measure(Duty{0}) == relative(-90 / rate, 1e-10));
-    CHECK(trickle.measure(Duty{1}) == relative(90 / rate, 1e-10));
+    const auto trickle = steady_state(condenser({1 / rate, 2e4}, ninety, 10));
+    CHECK(trickle.measure(Duty{0}) == relative(-80 / rate, 1e-10));
+    CHECK(trickle.measure(Duty{1}) == relative(80 / rate, 1e-10));
   }
   const auto fine = condenser({1e20, 2e4}, ninety).with_cells(400).with_space(VanLeer{});
   CHECK(steady_state(fine).measure(Duty{0}) == within(180000 * std::expm1(-2.0), 1));

@@ -17,15 +17,22 @@
 // conductances, and the second when it is far below.
 namespace calor::detail {
 
-/// Of a stream to the other streams and to the zones, in W/K.
+/// Of a stream to the zones, in W/K.
 template <StreamModel Plant>
-double conductance_of(const Plant& plant, std::size_t stream) {
+double zone_conductance_of(const Plant& plant, std::size_t stream) {
   double sum = 0;
-  for (std::size_t other = 0; other < Plant::stream_count; ++other)
-    sum += plant.coupling(stream, other);
   for_each_in(plant.zones(), [&](const auto& zone, std::size_t) {
     sum += zone.per_length(stream) * (zone.to - zone.from);
   });
+  return sum;
+}
+
+/// Of a stream to the other streams and to the zones, in W/K.
+template <StreamModel Plant>
+double conductance_of(const Plant& plant, std::size_t stream) {
+  double sum = zone_conductance_of(plant, stream);
+  for (std::size_t other = 0; other < Plant::stream_count; ++other)
+    sum += plant.coupling(stream, other);
   return sum;
 }
 
@@ -69,11 +76,25 @@ auto gains_from_zones(const Plant& plant, const State& state, double time) {
   return gains;
 }
 
+/// It is also what the zones give less the other streams' duties. Each of the three readings
+/// multiplies the temperatures' rounding by some W/K, and the least is taken.
 template <StreamModel Plant, class State>
 double steady_duty(const Plant& plant, const State& state, double time, std::size_t stream) {
-  if (std::abs(state.rates[stream]) <= conductance_of(plant, stream))
+  const auto from_zones = gains_from_zones(plant, state, time);
+  double remainder = 0;
+  double remainder_weight = 0;
+  for (std::size_t other = 0; other < Plant::stream_count; ++other) {
+    remainder += from_zones[other];
+    remainder_weight += zone_conductance_of(plant, other);
+    if (other == stream) continue;
+    remainder -= duty_by_rise(plant, state, other);
+    remainder_weight += std::abs(state.rates[other]);
+  }
+  const double conductance = conductance_of(plant, stream);
+  if (std::abs(state.rates[stream]) <= std::min(conductance, remainder_weight))
     return duty_by_rise(plant, state, stream);
-  return gain_from_streams(plant, state, stream) + gains_from_zones(plant, state, time)[stream];
+  if (remainder_weight < conductance) return remainder;
+  return gain_from_streams(plant, state, stream) + from_zones[stream];
 }
 
 /// A value and an estimate of its error.

@@ -2,10 +2,13 @@
 
 #include <calor/analysis/stream_stability.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
+#include <calor/network/stream_energy.hpp>
 #include <calor/network/stream_probes.hpp>
 #include <calor/systems/ports.hpp>
 
+#include <cmath>
 #include <complex>
+#include <concepts>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -13,11 +16,21 @@
 namespace calor {
 namespace detail {
 
+/// An output that is W (the outlet's cell - an inlet).
+struct DutyOutput {
+  Eigen::Index output;
+  Eigen::Index inlet;
+  std::size_t outlet;
+  double capacity_rate;  // W/K
+  double conductance;    // W/K, of its stream to all else
+};
+
 struct StreamMatrix {
   std::vector<Entry> entries;  // of A
   BandOrder order;
   std::size_t reach;
   double disc_rate;  // 1/s
+  std::vector<DutyOutput> duties = {};
 };
 
 /// Factors s - A for entries whose rows and columns `order` takes into the band.
@@ -64,6 +77,35 @@ class StreamSystem : public detail::StructuredSystem<StreamSystem> {
     detail::tidy(structure_.entries);
   }
 
+  /// A duty's gain from its own inlet is W (x - 1), which cancels. But all the inputs together,
+  /// from a uniform 1, keep every state at 1; so it is also minus the other gains and the decay of
+  /// that 1.
+  [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
+    Eigen::MatrixXcd gains = StructuredSystem::transfer(s);
+    if (structure_.duties.empty()) return gains;
+    std::vector<std::complex<double>> decay(detail::to_size(states()), s);
+    resolvent(s).apply(decay.data());
+    for (const detail::DutyOutput& duty : structure_.duties) {
+      std::complex<double> rest = duty.capacity_rate * decay[duty.outlet];
+      for (Eigen::Index input = 0; input < inputs(); ++input) {
+        if (input != duty.inlet) rest += gains(duty.output, input);
+      }
+      gains(duty.output, duty.inlet) = -rest;
+    }
+    return gains;
+  }
+
+  /// An error if C x + D u would cancel to fewer than four digits of a duty.
+  [[nodiscard]] Eigen::MatrixXd D() const {
+    for (const detail::DutyOutput& duty : structure_.duties) {
+      if (duty.conductance == 0 || duty.capacity_rate < 1e12 * duty.conductance) continue;
+      detail::fail("matrices lose the duty of stream ", duty.inlet, " in rounding: it carries ",
+                   duty.capacity_rate, " W/K and exchanges ", duty.conductance,
+                   " W/K. Use dc_gain, frequency_response or exact_system, or make it a Zone");
+    }
+    return StructuredSystem::D();
+  }
+
  private:
   friend StructuredSystem;
   friend detail::Access;
@@ -103,7 +145,7 @@ template <StreamModel Plant, Probe... Probes>
                           rate);
       });
   Eigen::Index output = 0;
-  const auto add_output = [&](const auto& probe) {
+  const auto add_output = [&]<class Type>(const Type& probe) {
     detail::stream_terms(plant, state, probe, [&](std::size_t node, double weight) {
       if (node < state.count) {
         ports.c.emplace_back(output, to_index(node), weight);
@@ -111,6 +153,12 @@ template <StreamModel Plant, Probe... Probes>
         ports.d(output, to_index(node - state.count)) += weight;
       }
     });
+    if constexpr (std::same_as<Type, Duty>) {
+      matrix.duties.push_back(
+          {output, to_index(probe.stream),
+           detail::cell_along(plant, state, probe.stream, plant.axis().cells() - 1),
+           std::abs(state.rates[probe.stream]), detail::conductance_of(plant, probe.stream)});
+    }
     ++output;
   };
   (add_output(probes), ...);

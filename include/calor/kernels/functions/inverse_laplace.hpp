@@ -54,31 +54,39 @@ void hyperbolic_contour(double latest, const Add& add) {
   }
 }
 
-/// The same for a transform with delays, whose function has jumps and is at most about 1 in size.
-/// `real_part(s)` gives an Eigen matrix.
+/// The same for a list of transforms with delays, whose functions are at most about 1 in size.
+/// `transforms(s)` gives a vector of complex numbers.
 ///
 /// This is the Fourier series along a line in the right half plane. A smooth filter confines the
-/// ringing of each jump to a few time / terms around it, and the terms double until two sums agree.
-template <class RealPart>
-auto fourier_inverse(double time, const RealPart& real_part) {
+/// ringing of each jump or kink to a few time / terms around it, and the terms double until two
+/// sums agree. Their imaginary parts must agree too: the real ones agree on the middle of a jump
+/// that neither resolves.
+template <class Transforms>
+std::vector<double> fourier_inverse(double time, const Transforms& transforms) {
   constexpr double damping = 8.5;  // the next period leaks in by exp(-2 * damping)
-  std::vector<decltype(real_part(std::complex<double>{}))> terms{real_part({damping / time, 0}) /
-                                                                 2};
-  const auto sum_of = [&](std::size_t count) {
-    while (terms.size() < count)
-      terms.push_back(real_part({damping / time, pi * static_cast<double>(terms.size()) / time}));
-    auto sum = terms[0];
-    for (std::size_t k = 1; k < count; ++k) {
+  std::vector<std::complex<double>> terms = transforms({damping / time, 0});
+  const std::size_t width = terms.size();
+  for (std::complex<double>& term : terms) term /= 2;
+  std::vector<std::complex<double>> coarse(width);
+  for (std::size_t count = 64; count <= 1U << 20U; count *= 2) {
+    std::vector<std::complex<double>> fine(width);
+    for (std::size_t k = 0; k < count; ++k) {
+      const auto number = static_cast<double>(k);
+      if (terms.size() == k * width) {
+        const auto more = transforms({damping / time, pi * number / time});
+        terms.insert(terms.end(), more.begin(), more.end());
+      }
       const double filter =
-          std::erfc(10 * (static_cast<double>(k) / static_cast<double>(count) - 0.5)) / 2;
-      sum += (k % 2 == 0 ? filter : -filter) * terms[k];
+          k == 0 ? 1 : std::erfc(10 * (number / static_cast<double>(count) - 0.5)) / 2;
+      const double weight = (k % 2 == 0 ? filter : -filter) * (std::exp(damping) / time);
+      for (std::size_t i = 0; i < width; ++i) fine[i] += weight * terms[k * width + i];
     }
-    return (sum * (std::exp(damping) / time)).eval();
-  };
-  auto coarse = sum_of(64);
-  for (std::size_t count = 128; count <= 1U << 18U; count *= 2) {
-    auto fine = sum_of(count);
-    if ((fine - coarse).cwiseAbs().maxCoeff() < 4e-6) return fine;
+    std::vector<double> values;
+    for (std::size_t i = 0; i < width; ++i) {
+      if (is_finite(fine[i].real()) && std::abs(fine[i] - coarse[i]) < 4e-6)
+        values.push_back(fine[i].real());
+    }
+    if (count > 64 && values.size() == width) return values;
     coarse = std::move(fine);
   }
   fail("t = ", time, " s is too near a front for the exact response; move it by 0.1 %");

@@ -60,6 +60,7 @@ double integrate(const Function& function, const std::vector<double>& breaks, do
   }
   AccurateSum sum;
   for (const Piece& piece : pieces) sum.add(piece.halves[0] + piece.halves[1]);
+  if (!is_finite(sum.value())) fail("the integral of an input overflows");
   return sum.value();
 }
 
