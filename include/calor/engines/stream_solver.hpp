@@ -14,8 +14,8 @@
 
 namespace calor::detail {
 
-/// Solves shift * (known - Y) + f(time, Y) = 0 on a plant, in O(cells) for each iteration. A field
-/// is accepted only on the residual of these equations. Only the constructor allocates.
+/// Solves shift * (known - Y) + f(time, Y) = 0 on a plant, in O(cells) for each iteration. An
+/// iteration is accepted only on the residual of these equations. Only the constructor allocates.
 template <StreamModel Plant>
 class StreamSolver {
   using PerStream = std::array<double, Plant::stream_count>;
@@ -37,7 +37,8 @@ class StreamSolver {
   /// The band solves since `pose`.
   [[nodiscard]] std::size_t iterations() const { return iterations_; }
 
-  /// The worst cell's imbalance, over the size of the terms in its equation.
+  /// The worst cell's imbalance, over the size of the terms in its equation. A linear scheme's
+  /// solves are direct, so of those that share their factors only the first is measured.
   [[nodiscard]] double residual() const { return residual_; }
 
   /// Reads the inputs. `shift` is in 1/s; if it is 0, this is the steady state.
@@ -81,9 +82,16 @@ class StreamSolver {
   [[nodiscard]] bool solve(const Plant& plant) {
     find_imbalance<Space>(plant, now_);
     if constexpr (Space::is_linear) {
+      if (is_reusable_ && are_factors_proven_) {
+        ++iterations_;
+        step_to(now_.field);
+        return true;
+      }
       for (int pass = 0; pass < 8 && try_step<Space>(plant, 0); ++pass) {
         std::swap(now_, trial_);
-        if (is_solved()) return true;
+        if (!is_solved()) continue;
+        are_factors_proven_ = iterations_ == 1;
+        return true;
       }
       return false;
     } else {
@@ -177,19 +185,23 @@ class StreamSolver {
                                     if (node < state.count)
                                       matrix_.at(order_(cell), order_(node)) -= rate;
                                   });
-      is_reusable_ = false;
+      is_reusable_ = are_factors_proven_ = false;
       if (!matrix_.factor()) return false;
       is_reusable_ = std::same_as<Scheme, Space> && Scheme::is_linear;
     }
+    step_to(trial_.field);
+    find_imbalance<Scheme>(plant, trial_);
+    return true;
+  }
+
+  void step_to(std::vector<double>& field) {
     for_each_cell([&](std::size_t, std::size_t cell, std::size_t banded) {
       change_[banded] = now_.imbalance[cell];
     });
     matrix_.solve(change_.data());
     for_each_cell([&](std::size_t, std::size_t cell, std::size_t banded) {
-      trial_.field[cell] = now_.field[cell] + change_[banded];
+      field[cell] = now_.field[cell] + change_[banded];
     });
-    find_imbalance<Scheme>(plant, trial_);
-    return true;
   }
 
   /// How far the trial's imbalance is from what the step's linear model foretold, over the
@@ -250,7 +262,8 @@ class StreamSolver {
   PerStream through_{};   // 1/s, by transport
   PerStream across_{};    // 1/s, by couplings and axial conduction
   double shift_ = 0;
-  bool is_reusable_ = false;  // the factors, for this shift and these capacity rates
+  bool is_reusable_ = false;         // the factors, for this shift and these capacity rates
+  bool are_factors_proven_ = false;  // by one solve that needed no refinement
   std::size_t iterations_ = 0;
   double residual_ = 0;
 };
