@@ -17,6 +17,7 @@
 #include "verification/conduction.hpp"
 #include "verification/page.hpp"
 #include "verification/poles.hpp"
+#include "verification/real_bodies.hpp"
 #include "verification/streams.hpp"
 #include "verification/systems.hpp"
 
@@ -31,6 +32,7 @@ int main(int count, char** words) {
 
   verification::Page page;
   verification::add_conduction(page);
+  verification::add_real_bodies(page);
   verification::add_systems(page);
   verification::add_poles(page);
   verification::add_streams(page);

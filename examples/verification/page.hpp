@@ -108,7 +108,7 @@ fails if the page is stale.
 | source | where the reference comes from |
 |---|---|
 | published | a standard or a paper, at second hand: read from public repositories and pages that quote it |
-| computed | SciPy and mpmath, without calor |
+| computed | [a script](../examples/verification/references.py) of SciPy and mpmath, without calor; given this page, it checks every such reference |
 | closed form | a formula that the program evaluates, without calor |
 
 Most tolerances are half a unit of the reference's last digit. A wider one is the source's own, or

@@ -84,6 +84,29 @@ inline void exact_bar(Page& page) {
   page.compare("unit step at 100 s", "0.67019009003", step_response(bar, 100)(0, 0));
 }
 
+inline void reduced_wall(Page& page) {
+  page.begin_case(
+      "A reduced wall", "Computed",
+      "The wall of ISO 13786 above, after `reduce` with a `Tolerance` of 0.001 W/(m² K), "
+      "against all of its\n64 cells. The static gain is kept.");
+  constexpr double tolerance = 1e-3;
+  const auto wall =
+      reduce(wall_between({Layer{0.2, {1.8, 2400, 1000}, 64}}, 0.13, 0.04), Tolerance{tolerance});
+  std::size_t count = 0;
+  for (const char* known : {"7.499493", "2.982490", "1.125438"}) {
+    const double value = wall.hankel_values().at(count++);
+    page.compare("Hankel value " + std::to_string(count) + ", W/(m² K)", known, value);
+  }
+  page.compare("U, W/(m² K)", "3.55731", dc_gain(wall)(0, 0));
+  for (const auto& [hours, admittance, transmittance] :
+       {std::tuple{24.0, "11.59148", "1.82688"}, {1, "20.47241", "0.00369"}}) {
+    const Eigen::MatrixXcd gains = frequency_response(wall, 2 * std::numbers::pi / (3600 * hours));
+    const std::string when = " at " + brief(hours) + " h, W/(m² K)";
+    page.compare("admittance outside" + when, admittance, std::abs(gains(1, 1)), tolerance);
+    page.compare("transmittance" + when, transmittance, std::abs(gains(0, 1)), tolerance);
+  }
+}
+
 /// N cells with k / (rho c dx^2) = 1, from a held node to the first cell.
 inline LadderSystem paper_bar(int cells) {
   const Conduction bar{Grid{Axis{1.0 * cells, cells}}, unit, Ends{HeldNode{0}, Insulated{}}};
@@ -168,8 +191,8 @@ inline void fractional_steps(Page& page) {
 
 inline void add_systems(Page& page) {
   page.section("The bar as a system");
-  for (const auto add :
-       {iso_13786, wang_and_chen, exact_bar, printed_bars, fractional_fits, fractional_steps}) {
+  for (const auto add : {iso_13786, wang_and_chen, exact_bar, reduced_wall, printed_bars,
+                         fractional_fits, fractional_steps}) {
     add(page);
   }
 }
