@@ -27,17 +27,19 @@ inline double gather_samples(const Samples& samples, double level, double now, c
                              double span) {
   const std::vector<double>& times = samples.times();
   auto next = static_cast<std::size_t>(
-      std::ranges::partition_point(times, [&](double time) { return now - time > leg.age; }) -
+      std::ranges::partition_point(times,
+                                   [&](double time) { return difference(now, time) > leg.age; }) -
       times.begin());
   double sum = 0;
   double done = 0;
   for (bool is_first = true; done < span; is_first = false, --next) {
     const SampleLine line{samples, next};
-    double length = is_first ? (now - line.time) - leg.age : times[next] - line.time;
+    double length =
+        is_first ? difference(now, line.time) - leg.age : difference(times[next], line.time);
     const bool is_last = next == 0 || length >= span - done;
     if (is_last) length = span - done;
     const double latest =
-        is_first ? line.above(level, now, leg.age) : samples.values()[next] - level;
+        is_first ? line.above(level, now, leg.age) : difference(samples.values()[next], level);
     sum -= std::exp(-leg.rate * done) * (latest * std::expm1(-leg.rate * length) +
                                          line.slope * length * ramp_weight(leg.rate * length));
     done = is_last ? span : done + length;
@@ -69,16 +71,18 @@ inline double change_back(const InputSignal& input, double now, double age) {
   if (const Samples* samples = input.samples()) {
     const std::vector<double>& times = samples->times();
     const auto next = static_cast<std::size_t>(
-        std::ranges::partition_point(times, [&](double time) { return now - time >= age; }) -
+        std::ranges::partition_point(times,
+                                     [&](double time) { return difference(now, time) >= age; }) -
         times.begin());
     const double slope = SampleLine{*samples, next}.slope;
     if (next == times.size() || times[next] > now) return -slope * age;
-    return (samples->values()[next] - input(now)) - slope * (age - (now - times[next]));
+    return difference(samples->values()[next], input(now)) -
+           slope * (age - difference(now, times[next]));
   }
   const double change = input(now - age) - input(now);
   const double moment = 0x1p-26 * now;
   if (age >= moment || std::abs(change) > 1e-8 * std::abs(input(now))) return change;
-  return (input(now - moment) - input(now)) * (age / (now - (now - moment)));
+  return difference(input(now - moment), input(now)) * (age / difference(now, now - moment));
 }
 
 inline double value_back(const InputSignal& input, double now, double age) {

@@ -76,12 +76,13 @@ class DecadeResponse {
 /// 1.26. A sample costs only its share of the moments.
 inline double respond_to_panel(const DecadeResponse& response, const Samples& samples, double level,
                                double from, double to, double now) {
-  const double radius = (to - from) / 2;
+  const double radius = difference(to, from) / 2;
   DecadeResponse::Moments moments{};
   for_each_piece(samples, from, to, [&](double start, double end, const SampleLine& line) {
-    const std::array values{(end - start) * line.above(level, start),
-                            (end - start) * line.above(level, end)};
-    const std::array places{1 - (start - from) / radius, 1 - (end - from) / radius};
+    const std::array values{difference(end, start) * line.above(level, start),
+                            difference(end, start) * line.above(level, end)};
+    const std::array places{1 - difference(start, from) / radius,
+                            1 - difference(end, from) / radius};
     // The mean of x^n times a hat at one end is the sum of (i + 1) own^i other^(n - i), over
     // (n + 1) (n + 2). No difference of powers is taken, so a narrow piece keeps its digits.
     std::array powers{1.0, 1.0};
@@ -98,7 +99,7 @@ inline double respond_to_panel(const DecadeResponse& response, const Samples& sa
   double factorial = 1;
   double count = 1;
   for (double& moment : moments) moment /= factorial *= ++count;
-  return response.to_moments(moments, (now - to) + radius, radius);
+  return response.to_moments(moments, difference(now, to) + radius, radius);
 }
 
 /// What passes at once; none if that has no bound, as the flux into a held face.
@@ -126,18 +127,18 @@ inline double convolve_samples(const DiffusiveGain& gain, const Samples& samples
   const SampleLine latest{samples, next};
   double to = next == 0 ? 0 : std::max(latest.time, 0.0);
   double level = latest.above(0, to);
-  DecadeResponse response{gain, to == 0 ? now : 10 * (now - to)};
-  sum += latest.slope * response.at(now - to, 2);
+  DecadeResponse response{gain, to == 0 ? now : 10 * difference(now, to)};
+  sum += latest.slope * response.at(difference(now, to), 2);
 
   for (bool is_first = true; to > 0; is_first = false) {
-    const double youngest = now - to;
+    const double youngest = difference(now, to);
     if (!is_first) response = {gain, 10 * youngest};
     const double from = std::max(now - 10 * youngest, 0.0);
     // Over a whole decade, so that a brief pulse at the start is no high level.
-    const double width = from > 0 ? to - from : 9 * youngest;
+    const double width = from > 0 ? difference(to, from) : 9 * youngest;
     double mean = 0;
     for_each_piece(samples, from, to, [&](double start, double end, const SampleLine& line) {
-      mean += (end - start) / width * (line.above(0, start) + line.above(0, end)) / 2;
+      mean += difference(end, start) / width * (line.above(0, start) + line.above(0, end)) / 2;
     });
     sum += (level - mean) * response.at(youngest, 1);
     level = mean;
@@ -155,11 +156,11 @@ inline double convolve_samples(const DiffusiveGain& gain, const Samples& samples
 /// it. The points crowd toward the later time.
 inline std::array<double, 2> bend_of(const InputSignal& input, double from, double now) {
   const double last = input(now);
-  const double slope = (last - input(from)) / (now - from);
+  const double slope = (last - input(from)) / difference(now, from);
   double bend = 0;
-  for (double age = 0.9 * (now - from); age > epsilon * now; age *= 0.6) {
+  for (double age = 0.9 * difference(now, from); age > epsilon * now; age *= 0.6) {
     const double time = now - age;
-    bend = std::max(bend, std::abs(input(time) - last + slope * (now - time)));
+    bend = std::max(bend, std::abs(input(time) - last + slope * difference(now, time)));
   }
   return {bend, 16 * epsilon * (std::abs(last) + std::abs(slope) * now)};
 }
@@ -170,7 +171,7 @@ inline double convolve_function(const DiffusiveGain& gain, const InputSignal& in
   double level = 0;
   double largest = 0;
   for (double from = 0;;) {
-    const double oldest = now - from;
+    const double oldest = difference(now, from);
     const DecadeResponse response{gain, oldest};
     if (oldest < 0.02 * now) {
       const auto [bend, rounding] = bend_of(input, from, now);
@@ -190,16 +191,16 @@ inline double convolve_function(const DiffusiveGain& gain, const InputSignal& in
     double variation = 0;
     for (int piece = 1; piece <= pieces; ++piece) {
       const double earlier = input(breaks.back());
-      breaks.push_back(piece == pieces ? to : from + (to - from) * piece / pieces);
+      breaks.push_back(piece == pieces ? to : from + difference(to, from) * piece / pieces);
       variation += std::abs(input(breaks.back()) - earlier);
       largest = std::max(largest, std::abs(earlier));
     }
     // The rounding of the function's values, and of the times at which it is read.
-    const double noise = 4 * epsilon * (largest + variation * to / (to - from));
+    const double noise = 4 * epsilon * (largest + variation * to / difference(to, from));
     sum += integrate(
         [&](double time) {
           const double departure = input(time) - level;
-          return departure == 0 ? 0 : departure * response.at(now - time, 0);
+          return departure == 0 ? 0 : departure * response.at(difference(now, time), 0);
         },
         breaks, response.size() * (variation / 10 + 1e11 * noise));
     from = to;

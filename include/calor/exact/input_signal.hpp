@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>
@@ -46,6 +47,11 @@ class InputSignal {
   std::function<double(double, double)> function_;
 };
 
+/// Of two large times or levels, where -ffast-math must not add a small term to one of them first.
+inline double difference(double first, double second) {
+  return as_written(as_written(first) - as_written(second));
+}
+
 /// The straight line that `Samples` follow before their corner number `next`.
 struct SampleLine {
   SampleLine(const Samples& samples, std::size_t next) {
@@ -54,12 +60,12 @@ struct SampleLine {
     time = times[last];
     value = samples.values()[last];
     if (next > 0 && next < times.size() && times[next] > time)
-      slope = (samples.values()[next] - value) / (times[next] - time);
+      slope = (samples.values()[next] - value) / difference(times[next], time);
   }
 
   /// The value `age` s before `now`, less `level`. No large time or level is rounded on the way.
   [[nodiscard]] double above(double level, double now, double age = 0) const {
-    return (value - level) + slope * ((now - time) - age);
+    return difference(value, level) + slope * (difference(now, time) - age);
   }
 
   double time = 0;

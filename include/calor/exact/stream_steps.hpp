@@ -103,7 +103,7 @@ inline std::vector<double> two_stream_steps(const PlantDescription& plant,
     if (are_abreast && i % inputs < 2) steps[i] = share * settled[i].real();
     if (i % inputs != reading.stream) continue;
     steps[i] += reading.is_duty
-                    ? reading.scale * (share * std::expm1(-front.exponent) + (share - 1))
+                    ? reading.scale * (share * std::expm1(-front.exponent) + difference(share, 1))
                     : share * std::exp(-front.exponent);
   }
   return steps;

@@ -59,7 +59,7 @@ double gain_from_streams(const Plant& plant, const Field& field, std::size_t str
     if (plant.coupling(stream, other) == 0) continue;
     double sum = 0;
     for (std::size_t i = 0; i < cells; ++i)
-      sum += field[other * cells + i] - field[stream * cells + i];
+      sum += as_written(field[other * cells + i] - field[stream * cells + i]);
     gain += plant.coupling(stream, other) * sum / static_cast<double>(cells);
   }
   return gain;
