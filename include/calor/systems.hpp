@@ -19,3 +19,9 @@
 #include <calor/systems/state_space.hpp>
 #include <calor/systems/time_response.hpp>
 #include <calor/systems/to_fixed.hpp>
+
+// Programs factor sparse_A() without naming the headers.
+#ifndef CALOR_COMPILED
+#include <Eigen/SparseCholesky>
+#include <Eigen/SparseLU>
+#endif

@@ -39,8 +39,8 @@ TEST_CASE("a first-order lag has its textbook responses") {
         relative(15, 1e-14));
   CHECK(bode(lag, {0.5}).magnitude_db[0] == relative(20 * std::log10(3 / std::sqrt(2.0)), 1e-14));
   CHECK(bode(lag, {0.5}).phase_degrees[0] == relative(-45, 1e-14));
-  check_error([&] { return response(lag, {0.0, 0.0}, Eigen::Vector2d{1, 1}); },
-              {"between two samples", "is 0"});
+  check_error([&] { return response(lag, {1.0, 0.0}, Eigen::Vector2d{1, 1}); },
+              {"between two samples", "is -1"});
   check_error([&] { return response(lag, {0.0}, Eigen::RowVector2d{1, 1}); }, {"2 columns"});
   check_error([&] { return step_response(lag, -1); }, {"time", "-1"});
   check_error([&] { return bode(lag, {2.0, 1.0}); }, {"must rise"});

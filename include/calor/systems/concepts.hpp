@@ -2,17 +2,24 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <calor/systems/plain/entry_points.hpp>
 
 #include <Eigen/Core>
 
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <type_traits>
 #include <vector>
 
-// Everything in this folder that needs a decomposition is a template, so that a program compiles
-// only the parts of Eigen that it uses.
 namespace calor {
+
+class DenseSystem;
+class LadderSystem;
+class LinearisedSystem;
+class NetworkSystem;
+class ReducedSystem;
+class StreamSystem;
 
 /// A continuous, linear system. `transfer(s)(output, input)` is not finite at a pole.
 template <class Type>
@@ -50,11 +57,8 @@ struct Deferring {
 template <class Type, class Dependency>
 using Deferred = typename Deferring<Type, Dependency>::Result;
 
-constexpr Eigen::Index to_index(std::size_t count) { return static_cast<Eigen::Index>(count); }
-constexpr std::size_t to_size(Eigen::Index count) { return static_cast<std::size_t>(count); }
-
-template <class Matrix>
-bool all_finite(const Matrix& matrix) {
+template <class Dense>
+bool all_finite(const Dense& matrix) {
   for (Eigen::Index i = 0; i < matrix.size(); ++i) {
     const std::complex<double> entry = matrix.data()[i];
     if (!is_finite(entry.real()) || !is_finite(entry.imag())) return false;
@@ -70,13 +74,88 @@ void check_channel(const System& system, Eigen::Index output, Eigen::Index input
   }
 }
 
-inline void check_dense_size(Eigen::Index rows, Eigen::Index columns) {
-  constexpr double most = 0x1p28;
-  if (static_cast<double>(rows) * static_cast<double>(columns) > most) {
-    fail("a dense matrix of ", rows, " by ", columns,
-         " is too large: the most is 2 GiB. Use sparse_A(), or reduce() the system first");
+/// From any Eigen matrix or expression, in either storage order.
+template <class Source>
+auto to_plain(const Source& source) {
+  const auto& matrix = source.eval();
+  BasicMatrix<typename Source::Scalar> plain{to_size(matrix.rows()), to_size(matrix.cols())};
+  for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
+    for (Eigen::Index i = 0; i < matrix.rows(); ++i)
+      plain(to_size(i), to_size(j)) = matrix.coeff(i, j);
+  }
+  return plain;
+}
+
+template <class Scalar>
+Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> to_eigen(const BasicMatrix<Scalar>& plain) {
+  Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> matrix(to_index(plain.rows),
+                                                               to_index(plain.columns));
+  for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
+    for (Eigen::Index i = 0; i < matrix.rows(); ++i)
+      matrix.coeffRef(i, j) = plain(to_size(i), to_size(j));
+  }
+  return matrix;
+}
+
+/// What `transfer` returns.
+template <class Lazy = void>
+Eigen::MatrixXcd gains_or_infinity(Gains gains, const Matrix& d) {
+  if (!gains) gains.emplace(d.rows, d.columns).values.assign(d.values.size(), infinity);
+  return to_eigen(*gains);
+}
+
+/// Opens a system's structure to the library's own algorithms.
+struct Access {
+  template <class System>
+  static const auto& structure(const System& system) {
+    return system.structure_;
+  }
+  template <class System>
+  static const Wiring& wiring(const System& system) {
+    return system.wiring_;
+  }
+  template <class System>
+  static const Matrices& accurate_increments(const System& system) {
+    return system.accurate_increments();
+  }
+};
+
+template <class Type>
+concept WiredSystem = std::same_as<Type, LadderSystem> || std::same_as<Type, NetworkSystem> ||
+                      std::same_as<Type, LinearisedSystem>;
+
+template <class Type>
+concept OwnDenseSystem = std::same_as<Type, DenseSystem> || std::same_as<Type, ReducedSystem>;
+
+/// A system as the entry points take it. It may refer to the system.
+template <StateSpaceSystem System>
+decltype(auto) plain(const System& system) {
+  if constexpr (WiredSystem<System>) {
+    using Network = std::remove_cvref_t<decltype(Access::structure(system))>;
+    return Wired<Network>{Access::structure(system), Access::wiring(system)};
+  } else if constexpr (OwnDenseSystem<System>) {
+    return Access::structure(system);
+  } else {
+    const auto copy = [](const Eigen::MatrixXd& matrix) { return to_plain(matrix); };
+    return checked_matrices(
+        {copy(system.A()), copy(system.B()), copy(system.C()), copy(system.D())});
+  }
+}
+
+template <TransferFunction System>
+Gains gains_at(const System& system, std::complex<double> s) {
+  if constexpr (WiredSystem<System> || OwnDenseSystem<System>) {
+    return gains_of(plain(system), s);
+  } else {
+    const Deferred<Eigen::MatrixXcd, System> found = system.transfer(s);
+    if (!all_finite(found)) return {};
+    return to_plain(found);
   }
 }
 
 }  // namespace detail
 }  // namespace calor
+
+#ifndef CALOR_COMPILED
+#include <calor/systems/gains/gains.hpp>
+#endif

@@ -2,78 +2,54 @@
 
 #include <calor/systems/concepts.hpp>
 
-#include <Eigen/LU>
-
 #include <complex>
 #include <utility>
 
 namespace calor {
-namespace detail {
 
-/// Four matrices that fit together.
-class SystemMatrices {
+/// dx/dt = A x + B u, y = C x + D u, from any dense matrices.
+class DenseSystem {
  public:
-  SystemMatrices(Eigen::MatrixXd a, Eigen::MatrixXd b, Eigen::MatrixXd c, Eigen::MatrixXd d)
-      : a_{std::move(a)}, b_{std::move(b)}, c_{std::move(c)}, d_{std::move(d)} {
-    if (a_.cols() != states() || b_.rows() != states() || c_.cols() != states() ||
-        d_.rows() != c_.rows() || d_.cols() != b_.cols()) {
-      fail("the matrices do not fit: A is ", a_.rows(), " by ", a_.cols(), ", B ", b_.rows(),
-           " by ", b_.cols(), ", C ", c_.rows(), " by ", c_.cols(), " and D ", d_.rows(), " by ",
-           d_.cols(), "; they must be n by n, n by inputs, outputs by n and outputs by inputs");
-    }
-    for (const auto& [matrix, name] : {std::pair{&a_, "A"}, {&b_, "B"}, {&c_, "C"}, {&d_, "D"}}) {
-      if (!all_finite(*matrix)) fail("the matrix ", name, " has an entry that is not finite");
-    }
-  }
+  DenseSystem(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b, const Eigen::MatrixXd& c,
+              const Eigen::MatrixXd& d)
+      : DenseSystem{detail::Matrices{detail::to_plain(a), detail::to_plain(b), detail::to_plain(c),
+                                     detail::to_plain(d)}} {}
 
-  [[nodiscard]] Eigen::Index states() const { return a_.rows(); }
-  [[nodiscard]] Eigen::Index inputs() const { return d_.cols(); }
-  [[nodiscard]] Eigen::Index outputs() const { return d_.rows(); }
+  explicit DenseSystem(detail::Matrices matrices)
+      : structure_{detail::checked_matrices(std::move(matrices))} {}
+
+  [[nodiscard]] Eigen::Index states() const { return detail::to_index(structure_.a.rows); }
+  [[nodiscard]] Eigen::Index inputs() const { return detail::to_index(structure_.d.columns); }
+  [[nodiscard]] Eigen::Index outputs() const { return detail::to_index(structure_.d.rows); }
 
   // By value, so that an expression on a temporary system cannot dangle.
-  [[nodiscard]] Eigen::MatrixXd A() const { return a_; }
-  [[nodiscard]] Eigen::MatrixXd B() const { return b_; }
-  [[nodiscard]] Eigen::MatrixXd C() const { return c_; }
-  [[nodiscard]] Eigen::MatrixXd D() const { return d_; }
+  [[nodiscard]] Eigen::MatrixXd A() const { return detail::to_eigen(structure_.a); }
+  [[nodiscard]] Eigen::MatrixXd B() const { return detail::to_eigen(structure_.b); }
+  [[nodiscard]] Eigen::MatrixXd C() const { return detail::to_eigen(structure_.c); }
+  [[nodiscard]] Eigen::MatrixXd D() const { return detail::to_eigen(structure_.d); }
 
-  /// C (s - A)^-1 B + D, in O(states^3). A pivot that is only rounding counts as a pole.
+  /// C (s - A)^-1 B + D, in O(states^3). Where rounding A would move the states by over 1e-5 of
+  /// their size, s counts as a pole.
   template <class Lazy = void>
   [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
-    using Gains = Deferred<Eigen::MatrixXcd, Lazy>;
-    Gains gains = d_;
-    if (states() == 0) return gains;
-    Gains shifted = -a_;
-    shifted.diagonal().array() += s;
-    const Eigen::PartialPivLU<Gains> factors{shifted};
-    const Eigen::MatrixXd sizes = factors.matrixLU().cwiseAbs();
-    for (Eigen::Index i = 0; i < states(); ++i) {
-      const double cancelled = sizes.row(i).head(i).dot(sizes.col(i).head(i));
-      if (sizes(i, i) <= 4 * epsilon * static_cast<double>(states()) * cancelled) {
-        return gains.setConstant(infinity);
-      }
-    }
-    return gains + Gains{c_} * factors.solve(Gains{b_});
+    return detail::gains_or_infinity(detail::gains_of(structure_, s), structure_.d);
   }
 
  private:
-  Eigen::MatrixXd a_;
-  Eigen::MatrixXd b_;
-  Eigen::MatrixXd c_;
-  Eigen::MatrixXd d_;
-};
+  friend detail::Access;
 
-}  // namespace detail
-
-/// dx/dt = A x + B u, y = C x + D u, from any dense matrices.
-class DenseSystem : public detail::SystemMatrices {
- public:
-  using SystemMatrices::SystemMatrices;
+  detail::Matrices structure_;
 };
 
 /// Wraps your own matrices.
-[[nodiscard]] inline DenseSystem state_space(Eigen::MatrixXd a, Eigen::MatrixXd b,
-                                             Eigen::MatrixXd c, Eigen::MatrixXd d) {
-  return {std::move(a), std::move(b), std::move(c), std::move(d)};
+[[nodiscard]] inline DenseSystem state_space(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b,
+                                             const Eigen::MatrixXd& c, const Eigen::MatrixXd& d) {
+  return {a, b, c, d};
 }
 
 }  // namespace calor
+
+// Programs invert these matrices without naming the header.
+#ifndef CALOR_COMPILED
+#include <Eigen/LU>
+#endif

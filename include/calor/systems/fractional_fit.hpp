@@ -1,10 +1,9 @@
 #pragma once
 
 #include <calor/core/band.hpp>
-#include <calor/kernels/functions/golden_section.hpp>
 #include <calor/systems/fractional_forms.hpp>
 #include <calor/systems/frequency_response.hpp>
-#include <calor/systems/peak_search.hpp>
+#include <calor/systems/gains/peak_search.hpp>
 #include <calor/systems/polynomials.hpp>
 
 #include <algorithm>
@@ -62,46 +61,21 @@ inline double require_static_gain(double gain) {
   return gain;
 }
 
-/// For each corner the error has one valley in the order. The corner is scanned, from twelve
-/// decades below the band to three above it, and then narrowed.
+/// The lag of that static gain whose largest error in dB is least. fits/minimax_lag.hpp
+template <LagForm Form>
+Form minimax_lag(const std::vector<double>& omegas, const std::vector<double>& magnitudes_db,
+                 double gain);
+
 template <LagForm Form>
 Form minimax_form(const Bode& target, double gain) {
   for (std::size_t i = 0; i < target.omega.size(); ++i) {
-    if (!is_finite(target.magnitude_db[i] + target.phase_degrees[i])) {
+    if (!is_finite(target.magnitude_db[i]) || !is_finite(target.phase_degrees[i])) {
       fail("the gain at ", target.omega[i],
            " rad/s is 0 or not finite, so it cannot be fitted in dB");
     }
   }
-  const double gain_db = decibels(gain);
-  std::vector<double> terms(target.omega.size());
-  const auto best_at = [&](double log_corner, int sections) {
-    constexpr bool is_lag = std::same_as<Form, FractionalLag>;
-    for (std::size_t i = 0; i < terms.size(); ++i) {
-      const double ratio = target.omega[i] * std::pow(10.0, -log_corner);
-      terms[i] = is_lag ? decibels({1, ratio}) : std::log(ratio);
-    }
-    const auto merit = [&](double order) {
-      const double twice_cosine = 2 * std::cos(order * pi / 2);
-      double worst = 0;
-      for (std::size_t i = 0; i < terms.size(); ++i) {
-        double fall = order * terms[i];
-        if constexpr (!is_lag)
-          fall = 10 * std::log10(1 + std::exp(fall) * (twice_cosine + std::exp(fall)));
-        worst = std::max(worst, std::abs(target.magnitude_db[i] - gain_db + fall));
-      }
-      return -worst;
-    };
-    const double order = place_of_maximum(merit, 0, 1, sections);
-    return std::pair{merit(order), order};
-  };
-  const double lowest = std::log10(target.omega.front()) - 12;
-  const auto tries = static_cast<int>(5 * (std::log10(target.omega.back()) + 3 - lowest));
-  std::pair best{-infinity, 0.0};
-  for (int i = 0; i <= tries; ++i)
-    best = std::max(best, {best_at(lowest + 0.2 * i, 25).first, lowest + 0.2 * i});
-  const double log_corner = place_of_maximum([&](double each) { return best_at(each, 50).first; },
-                                             best.second - 0.2, best.second + 0.2, 45);
-  return {gain, std::pow(10.0, log_corner), best_at(log_corner, 50).second};
+  const auto best = minimax_lag<BaseForm<Form>>(target.omega, target.magnitude_db, gain);
+  return {best.gain, best.corner, best.order};
 }
 
 /// `actual(omega)` gives the true gain between the target's frequencies, where it is known.
@@ -222,3 +196,7 @@ template <LagForm Form = FractionalLag>
 }
 
 }  // namespace calor
+
+#ifndef CALOR_COMPILED
+#include <calor/systems/fits/minimax_lag.hpp>
+#endif

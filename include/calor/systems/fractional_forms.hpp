@@ -7,6 +7,7 @@
 #include <cmath>
 #include <complex>
 #include <concepts>
+#include <type_traits>
 
 namespace calor {
 namespace detail {
@@ -104,4 +105,13 @@ concept LagForm = std::derived_from<Type, FractionalLag> || std::derived_from<Ty
 template <class Type>
 concept FractionalForm = LagForm<Type> || std::same_as<Type, FractionalPower>;
 
+namespace detail {
+
+/// The form that a type is, or derives from, such as a fit.
+template <FractionalForm Type>
+using BaseForm = std::conditional_t<
+    std::derived_from<Type, FractionalLag>, FractionalLag,
+    std::conditional_t<std::derived_from<Type, CaputoLag>, CaputoLag, FractionalPower>>;
+
+}  // namespace detail
 }  // namespace calor

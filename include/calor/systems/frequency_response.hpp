@@ -4,74 +4,49 @@
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/sampled_system.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <complex>
+#include <concepts>
 #include <cstddef>
-#include <limits>
+#include <optional>
+#include <utility>
 #include <vector>
 
 namespace calor {
 namespace detail {
 
-/// Not finite at a pole.
+/// The variable of a system's matrices at a frequency: s, or z - 1.
 template <LinearSystem System>
-Eigen::MatrixXcd gains_at(const System& system, double omega) {
+std::complex<double> point_at(const System& system, double omega) {
   if constexpr (TransferFunction<System>) {
-    return system.transfer({0, omega});
+    return {0, omega};
   } else {
     const double angle = omega * system.sample_time();
-    return system.increments().transfer({-2 * square(std::sin(angle / 2)), std::sin(angle)});
+    return {-2 * square(std::sin(angle / 2)), std::sin(angle)};
   }
 }
 
-/// Follows a gain's phase continuously up in frequency, in steps that its slope allows.
-template <class Gain>
-class PhaseTracker {
- public:
-  /// Starts far below `first`, at the lowest decade where the phase is flat and not just noise.
-  PhaseTracker(Gain gain, double first) : gain_{gain}, omega_{first} {
-    for (int decades = 14; decades > 0; --decades) {
-      const double omega = first * std::pow(10.0, -decades);
-      if (std::abs(slope_at(omega, 1e-6)) < 0.05 && std::abs(slope_at(omega, 3e-7)) < 0.05) {
-        omega_ = omega;
-        break;
-      }
-    }
-    phase_ = std::arg(gain_(omega_));
-    // A negative gain starts at +180 degrees, on whichever side of the cut it lies.
-    if (phase_ < -0.95 * pi) phase_ += 2 * pi;
-  }
+template <std::same_as<SampledSystem> System>
+Gains gains_at(const System& system, std::complex<double> point) {
+  return gains_of(Access::accurate_increments(system), point);
+}
 
-  /// In radians; NaN once the gain has underflowed.
-  double advance_to(double omega) {
-    for (int steps = 0; omega_ < omega && is_finite(phase_); ++steps) {
-      if (steps == 1000000) fail("the phase turns too fast to follow near ", omega_, " rad/s");
-      const double slope = slope_at(omega_, 1e-7);
-      const double stride = std::clamp(0.5 / std::abs(slope), 1e-5, 0.25);
-      const double next = is_finite(slope) ? std::min(omega, omega_ * std::exp(stride)) : omega;
-      const double expected = phase_ + slope * std::log(next / omega_);
-      phase_ = expected + std::remainder(angle_at(next) - expected, 2 * pi);
-      omega_ = next;
-    }
-    return phase_;
+/// For a sweep over frequencies. It may refer to the system.
+template <LinearSystem System>
+GainFunction gain_function(const System& system) {
+  if constexpr (std::same_as<System, SampledSystem>) {
+    return prepared_gains(Access::accurate_increments(system));
+  } else if constexpr (OwnDenseSystem<System>) {
+    return prepared_gains(plain(system));
+  } else {
+    return [&system](std::complex<double> s) { return gains_at(system, s); };
   }
+}
 
- private:
-  [[nodiscard]] double angle_at(double omega) const {
-    const std::complex<double> gain = gain_(omega);
-    return std::abs(gain) < 1e-300 ? std::numeric_limits<double>::quiet_NaN() : std::arg(gain);
-  }
-
-  /// By the logarithm of the frequency.
-  [[nodiscard]] double slope_at(double omega, double nudge) const {
-    return std::remainder(angle_at(omega * (1 + nudge)) - angle_at(omega), 2 * pi) / nudge;
-  }
-
-  Gain gain_;
-  double omega_;
-  double phase_ = 0;
-};
+inline ComplexMatrix require_gains(Gains gains, double omega) {
+  if (!gains) fail_at_pole(omega);
+  return std::move(*gains);
+}
 
 }  // namespace detail
 
@@ -79,18 +54,14 @@ class PhaseTracker {
 template <LinearSystem System>
 [[nodiscard]] Eigen::MatrixXcd frequency_response(const System& system, double omega) {
   detail::require_finite(omega, "the frequency (rad/s)");
-  Eigen::MatrixXcd gains = detail::gains_at(system, omega);
-  if (!detail::all_finite(gains)) {
-    detail::fail("the system has a pole at ", omega, " rad/s, so its gain there is not finite",
-                 omega == 0 ? "; nothing ties the model to a temperature" : "");
-  }
-  return gains;
+  return detail::to_eigen(
+      detail::require_gains(detail::gains_at(system, detail::point_at(system, omega)), omega));
 }
 
 /// The static gains, as a matrix of (output, input).
 template <LinearSystem System>
 [[nodiscard]] Eigen::MatrixXd dc_gain(const System& system) {
-  return detail::Deferred<Eigen::MatrixXcd, System>{frequency_response(system, 0)}.real();
+  return detail::to_eigen(detail::real_part(detail::require_gains(detail::gains_at(system, 0), 0)));
 }
 
 struct Bode {
@@ -101,7 +72,8 @@ struct Bode {
   std::vector<double> phase_degrees;
 };
 
-/// One channel at rising frequencies, such as `Band{low, high}.frequencies(200)`.
+/// One channel at rising frequencies, such as `Band{low, high}.frequencies(200)`. For a dense
+/// system a frequency costs O(states^2).
 template <LinearSystem System>
 [[nodiscard]] Bode bode(const System& system, const std::vector<double>& omegas,
                         Eigen::Index output = 0, Eigen::Index input = 0) {
@@ -112,16 +84,19 @@ template <LinearSystem System>
       detail::fail("the frequencies must rise, but ", omegas[i], " follows ", omegas[i - 1]);
     }
   }
-  Bode plot{omegas, {}, {}};
-  if (omegas.empty()) return plot;
-  detail::PhaseTracker tracker{
-      [&](double omega) { return detail::gains_at(system, omega)(output, input); }, omegas.front()};
-  for (const double omega : omegas) {
-    plot.magnitude_db.push_back(
-        20 * std::log10(std::abs(frequency_response(system, omega)(output, input))));
-    plot.phase_degrees.push_back(tracker.advance_to(omega) * 180 / detail::pi);
-  }
-  return plot;
+  const detail::GainFunction gains = detail::gain_function(system);
+  detail::BodeCurves curves = detail::bode_curves(
+      [&](double omega) -> std::optional<std::complex<double>> {
+        const detail::Gains all = gains(detail::point_at(system, omega));
+        if (!all) return {};
+        return (*all)(detail::to_size(output), detail::to_size(input));
+      },
+      omegas);
+  return {omegas, std::move(curves.magnitude), std::move(curves.phase)};
 }
 
 }  // namespace calor
+
+#ifndef CALOR_COMPILED
+#include <calor/systems/gains/bode_curves.hpp>
+#endif

@@ -7,7 +7,7 @@
 #include <calor/model/thermal_model.hpp>
 #include <calor/model/with_cells.hpp>
 #include <calor/systems/frequency_response.hpp>
-#include <calor/systems/peak_search.hpp>
+#include <calor/systems/gains/peak_search.hpp>
 #include <calor/systems/state_space.hpp>
 #include <calor/systems/stream_system.hpp>
 
@@ -33,32 +33,41 @@ struct ModelError {
 template <LinearSystem System, LinearSystem Reference>
 [[nodiscard]] ModelError model_error(const System& system, const Reference& reference,
                                      const Band& band) {
-  using Gains = detail::Deferred<Eigen::MatrixXcd, System>;
   if (system.inputs() != reference.inputs() || system.outputs() != reference.outputs()) {
     detail::fail("a system of ", system.inputs(), " inputs and ", system.outputs(),
                  " outputs cannot be compared with one of ", reference.inputs(), " and ",
                  reference.outputs());
   }
+  const detail::GainFunction own = detail::gain_function(system);
+  const detail::GainFunction other = detail::gain_function(reference);
   const auto gap_at = [&](double omega) {
-    return Gains{frequency_response(system, omega) - frequency_response(reference, omega)};
+    detail::ComplexMatrix gap = detail::require_gains(own(detail::point_at(system, omega)), omega);
+    const detail::ComplexMatrix wanted =
+        detail::require_gains(other(detail::point_at(reference, omega)), omega);
+    for (std::size_t i = 0; i < gap.values.size(); ++i) gap.values[i] -= wanted.values[i];
+    return gap;
   };
   const std::vector<double> omegas = detail::search_grid(band);
-  std::vector<Gains> gaps;
+  std::vector<detail::ComplexMatrix> gaps;
   gaps.reserve(omegas.size());
   for (const double omega : omegas) gaps.push_back(gap_at(omega));
 
-  const Gains at_rest = detail::gains_at(system, 0) - detail::gains_at(reference, 0);
-  ModelError error{at_rest.real(), at_rest.real(), at_rest.real()};
-  if (!detail::all_finite(at_rest))
-    error.static_error.setConstant(std::numeric_limits<double>::quiet_NaN());
-  for (Eigen::Index entry = 0; entry < at_rest.size(); ++entry) {
+  detail::Matrix at_rest{gaps[0].rows, gaps[0].columns};
+  detail::Matrix peaks = at_rest;
+  detail::Matrix places = at_rest;
+  if (own(0) && other(0)) {
+    at_rest = detail::real_part(gap_at(0));
+  } else {
+    at_rest.values.assign(at_rest.values.size(), std::numeric_limits<double>::quiet_NaN());
+  }
+  for (std::size_t entry = 0; entry < at_rest.values.size(); ++entry) {
     std::vector<double> sizes;
     sizes.reserve(gaps.size());
-    for (const Gains& gap : gaps) sizes.push_back(std::abs(gap(entry)));
-    std::tie(error.worst_frequency(entry), error.dynamic_error(entry)) = detail::peak_of(
-        [&](double omega) { return std::abs(gap_at(omega)(entry)); }, omegas, sizes);
+    for (const detail::ComplexMatrix& gap : gaps) sizes.push_back(std::abs(gap.values[entry]));
+    std::tie(places.values[entry], peaks.values[entry]) = detail::peak_of(
+        [&](double omega) { return std::abs(gap_at(omega).values[entry]); }, omegas, sizes);
   }
-  return error;
+  return {detail::to_eigen(at_rest), detail::to_eigen(peaks), detail::to_eigen(places)};
 }
 
 /// The error that a model's grid makes: its `state_space` against its `exact_system`.

@@ -3,9 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/systems/dense_system.hpp>
 #include <calor/systems/ladder_system.hpp>
-#include <calor/systems/modal_form.hpp>
-
-#include <Eigen/Eigenvalues>
+#include <calor/systems/network_system.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -57,35 +55,26 @@ inline void check_network(const Cauer& network) {
   }
 }
 
-template <class System>
-ModalForm real_modes(const System& system) {
-  if constexpr (ConductionSystem<System>) {
-    return modal_form(system);
-  } else {
-    using Dense = Deferred<Eigen::MatrixXd, System>;
-    if (system.states() == 0) return {{}, system.B(), system.C()};
-    const Eigen::EigenSolver<Dense> modes{Dense{system.A()}};
-    const Eigen::PartialPivLU<Dense> vectors{modes.pseudoEigenvectors()};
-    if (modes.info() != Eigen::Success || !modes.eigenvalues().imag().isZero(0) ||
-        !(vectors.rcond() > 1e-9)) {
-      fail(
-          "a Foster network needs real, distinct poles, and this system has complex or repeated "
-          "ones");
+/// Fastest first. Terms with the same time constant are added up, and those that are only rounding,
+/// both at rest and at their own frequency, are dropped.
+inline Foster foster_of(std::vector<LagTerm> terms) {
+  std::sort(terms.begin(), terms.end(),
+            [](const LagTerm& a, const LagTerm& b) { return a.time_constant < b.time_constant; });
+  // The sum of the terms' sizes at the frequency 1 / time_constant.
+  const auto size_at = [&](double time_constant) {
+    double sum = 0;
+    for (const LagTerm& term : terms) {
+      const bool is_slower = time_constant > 0 && term.time_constant > time_constant;
+      sum += std::abs(term.resistance) * (is_slower ? time_constant / term.time_constant : 1);
     }
-    return {-modes.eigenvalues().real(), vectors.solve(Dense{system.B()}),
-            system.C() * modes.pseudoEigenvectors()};
-  }
-}
-
-/// (time constant, resistance) pairs, fastest first. Terms with the same time constant are added
-/// up, and those that are only rounding are dropped.
-inline Foster foster_of(std::vector<std::pair<double, double>> terms) {
-  std::ranges::sort(terms);
-  double total = 0;
-  for (const auto& term : terms) total += std::abs(term.second);
+    return sum;
+  };
+  const double total = size_at(0);
   Foster network;
   for (const auto& [time_constant, resistance] : terms) {
-    if (std::abs(resistance) <= 1e-14 * total) continue;
+    if (std::abs(resistance) <= 1e-14 * total &&
+        std::abs(resistance) <= 1e-14 * size_at(time_constant))
+      continue;
     if (network.resistances.empty() ||
         time_constant > network.time_constants.back() * (1 + 1e-12)) {
       network.resistances.push_back(0);
@@ -99,30 +88,29 @@ inline Foster foster_of(std::vector<std::pair<double, double>> terms) {
 
 }  // namespace detail
 
-template <std::same_as<Foster> SparseNetwork>
-[[nodiscard]] DenseSystem state_space(const SparseNetwork& network) {
+template <std::same_as<Foster> Network>
+[[nodiscard]] DenseSystem state_space(const Network& network) {
   detail::check_network(network);
-  const Eigen::Index size =
-      std::ranges::count_if(network.time_constants, [](double tau) { return tau > 0; });
+  const auto size = detail::to_size(
+      std::ranges::count_if(network.time_constants, [](double tau) { return tau > 0; }));
   detail::check_dense_size(size, size);
-  Eigen::MatrixXd a = Eigen::MatrixXd::Zero(size, size);
-  Eigen::MatrixXd b(size, 1);
-  Eigen::MatrixXd d = Eigen::MatrixXd::Zero(1, 1);
-  Eigen::Index state = 0;
+  detail::Matrices system{{size, size}, {size, 1}, {1, size}, {1, 1}};
+  std::size_t state = 0;
   for (std::size_t i = 0; i < network.resistances.size(); ++i) {
     if (const double tau = network.time_constants[i]; tau > 0) {
-      a(state, state) = -1 / tau;
-      b(state++, 0) = network.resistances[i] / tau;
+      system.a(state, state) = -1 / tau;
+      system.b(state, 0) = network.resistances[i] / tau;
+      system.c(0, state++) = 1;
     } else {
-      d(0, 0) += network.resistances[i];
+      system.d(0, 0) += network.resistances[i];
     }
   }
-  return {a, b, Eigen::MatrixXd::Ones(1, size), d};
+  return DenseSystem{std::move(system)};
 }
 
 /// The states are the nodes' rises above ambient.
-template <std::same_as<Cauer> SparseNetwork>
-[[nodiscard]] LadderSystem state_space(const SparseNetwork& network) {
+template <std::same_as<Cauer> Network>
+[[nodiscard]] LadderSystem state_space(const Network& network) {
   detail::check_network(network);
   const std::size_t first = network.capacities[0] == 0 ? 1 : 0;
   if (first == network.capacities.size())
@@ -144,33 +132,24 @@ template <StateSpaceSystem System>
 [[nodiscard]] Foster to_foster(const System& system, Eigen::Index output = 0,
                                Eigen::Index input = 0) {
   detail::check_channel(system, output, input);
-  const detail::ModalForm form = detail::real_modes(system);
-  std::vector<std::pair<double, double>> terms{{0.0, system.D()(output, input)}};
-  for (Eigen::Index mode = 0; mode < form.rates.size(); ++mode) {
-    const double rate = form.rates[mode];
-    if (rate <= 0)
-      detail::fail("a Foster network needs a system that settles, but it has a pole at ", 0 - rate);
-    terms.emplace_back(1 / rate, form.c(output, mode) * form.b(mode, input) / rate);
-  }
-  return detail::foster_of(std::move(terms));
+  return detail::foster_of(
+      detail::lag_terms_of(detail::plain(system), detail::to_size(output), detail::to_size(input)));
 }
 
-template <std::same_as<Cauer> SparseNetwork>
-[[nodiscard]] Foster to_foster(const SparseNetwork& network) {
+template <std::same_as<Cauer> Network>
+[[nodiscard]] Foster to_foster(const Network& network) {
   return to_foster(state_space(network));
 }
 
-/// By Golub-Kahan bidiagonalisation, whose entries are the ladder's own sqrt(conductance /
-/// capacity). No polynomial is formed, so long networks keep their digits.
-template <std::same_as<Foster> SparseNetwork>
-[[nodiscard]] Cauer to_cauer(const SparseNetwork& given) {
-  using Dense = detail::Deferred<Eigen::MatrixXd, SparseNetwork>;
+/// No polynomial is formed, so long networks keep their digits.
+template <std::same_as<Foster> Network>
+[[nodiscard]] Cauer to_cauer(const Network& given) {
   detail::check_network(given);
-  std::vector<std::pair<double, double>> terms;
+  std::vector<detail::LagTerm> terms;
   terms.reserve(given.resistances.size());
   for (std::size_t i = 0; i < given.resistances.size(); ++i)
-    terms.emplace_back(given.time_constants[i], given.resistances[i]);
-  const Foster network = detail::foster_of(std::move(terms));
+    terms.push_back({given.time_constants[i], given.resistances[i]});
+  const Foster network = detail::foster_of(terms);
   for (const double resistance : network.resistances) {
     if (resistance <= 0) {
       detail::fail(
@@ -180,32 +159,18 @@ template <std::same_as<Foster> SparseNetwork>
     }
   }
   Cauer ladder;
-  const Eigen::Index first = network.time_constants[0] == 0 ? 1 : 0;
-  if (first == 1) ladder = {{network.resistances[0]}, {0.0}};
-  const Eigen::Index size = detail::to_index(network.resistances.size()) - first;
-  detail::check_dense_size(size, size);
-  const Eigen::VectorXd roots =
-      Eigen::Map<const Dense>{network.time_constants.data() + first, size, 1}
-          .cwiseSqrt()
-          .cwiseInverse();
-  Eigen::VectorXd next =
-      Eigen::Map<const Dense>{network.resistances.data() + first, size, 1}.cwiseSqrt().cwiseProduct(
-          roots);
-  const auto append = [&](Dense& basis, Eigen::Index count) {
-    for (int pass = 0; pass < 3; ++pass)
-      next -= basis.leftCols(count) * (basis.leftCols(count).transpose() * next);
-    const double squared_length = next.squaredNorm();
-    basis.col(count) = next.normalized();
-    next = roots.cwiseProduct(basis.col(count));
-    return squared_length;
-  };
-  Dense nodes(size, size);
-  Dense links(size, size);
-  double conductance = 1;
-  for (Eigen::Index node = 0; node < size; ++node) {
-    ladder.capacities.push_back(conductance / append(nodes, node));
-    conductance = ladder.capacities.back() * append(links, node);
-    ladder.resistances.push_back(1 / conductance);
+  terms.clear();
+  for (std::size_t i = 0; i < network.resistances.size(); ++i) {
+    if (network.time_constants[i] == 0) {
+      ladder = {{network.resistances[i]}, {0.0}};
+    } else {
+      terms.push_back({network.time_constants[i], network.resistances[i]});
+    }
+  }
+  const detail::Ladder chain = detail::ladder_with(terms);
+  for (std::size_t node = 0; node < chain.size(); ++node) {
+    ladder.capacities.push_back(chain.mass[node]);
+    ladder.resistances.push_back(1 / chain.link[node + 1]);
   }
   detail::check_network(ladder);
   return ladder;
@@ -218,3 +183,7 @@ template <StateSpaceSystem System>
 }
 
 }  // namespace calor
+
+#ifndef CALOR_COMPILED
+#include <calor/systems/roots/partial_fractions.hpp>
+#endif

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/checks.hpp>
 #include <calor/systems/roots.hpp>
 
 #include <algorithm>
@@ -32,14 +33,27 @@ inline std::vector<double> expand(const Roots& roots, double leading) {
   return coefficients;
 }
 
+/// c a^power b, of one channel.
+inline double markov_parameter(const Matrices& channel, std::size_t power) {
+  const auto applied = [](const Matrix& matrix, const std::vector<double>& vector) {
+    std::vector<double> result(matrix.rows);
+    for (std::size_t i = 0; i < matrix.values.size(); ++i)
+      result[i % matrix.rows] += matrix.values[i] * vector[i / matrix.rows];
+    return result;
+  };
+  std::vector<double> reach = channel.b.values;
+  for (std::size_t i = 0; i < power; ++i) reach = applied(channel.a, reach);
+  return applied(channel.c, reach)[0];
+}
+
 /// Whether the two lists lie on the negative real axis and take turns.
 inline bool take_turns(const Roots& first, const Roots& second) {
   if (first.size() != second.size() && first.size() != second.size() + 1) return false;
-  double previous = infinity;
+  double previous = 0;
   for (std::size_t i = 0; i < first.size() + second.size(); ++i) {
     const std::complex<double> root = (i % 2 == 0 ? first : second)[i / 2];
     // A layer behind a large resistance has pairs that differ only by rounding.
-    if (root.imag() != 0 || root.real() > 0 || root.real() > previous * (1 - 1e-11)) return false;
+    if (root.imag() != 0 || root.real() > previous * (1 - 1e-11)) return false;
     previous = root.real();
   }
   return true;
@@ -61,10 +75,10 @@ template <StateSpaceSystem System>
   // The leading coefficient is the first Markov parameter that is not zero.
   double leading = system.D()(output, input);
   if (above.size() < below.size()) {
-    const detail::Deferred<Eigen::MatrixXd, System> a = system.A();
-    Eigen::VectorXd reach = system.B().col(input);
-    for (std::size_t i = above.size() + 1; i < below.size(); ++i) reach = a * reach;
-    leading = system.C().row(output).dot(reach);
+    const detail::Matrices channel =
+        detail::channel_of(detail::matrices_of(detail::plain(system)), detail::to_size(output),
+                           detail::to_size(input));
+    leading = detail::markov_parameter(channel, below.size() - above.size() - 1);
   }
   return {detail::expand(above, leading), detail::expand(below, 1)};
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/systems/concepts.hpp>
+#include <calor/systems/gains/wired_gains.hpp>
 
 #include <Eigen/SparseCore>
 
@@ -12,9 +13,6 @@
 #include <vector>
 
 namespace calor::detail {
-
-/// One entry of a sparse matrix, in the form that Eigen reads.
-using Entry = Eigen::Triplet<double, Eigen::Index>;
 
 /// Sorts by column and then by row, adds up repeated entries and drops zeros.
 inline void tidy(std::vector<Entry>& entries) {
@@ -29,14 +27,6 @@ inline void tidy(std::vector<Entry>& entries) {
       merged.emplace_back(entry.row(), entry.col(), earlier + entry.value());
   }
   entries = std::move(merged);
-}
-
-inline Eigen::MatrixXd dense_of(const std::vector<Entry>& entries, Eigen::Index rows,
-                                Eigen::Index columns) {
-  check_dense_size(rows, columns);
-  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(rows, columns);
-  for (const Entry& entry : entries) matrix(entry.row(), entry.col()) += entry.value();
-  return matrix;
 }
 
 template <class Sparse>
@@ -55,67 +45,73 @@ struct Ports {
   Eigen::MatrixXd d;
 };
 
-/// Opens a system's structure to the library's own algorithms.
-struct Access {
-  template <class System>
-  static const auto& structure(const System& system) {
-    return system.structure_;
-  }
-};
-
-/// What systems with a structure share. `Derived` gives `entries_of_a()` and `resolvent(s)`.
+/// What systems with a structure share. `Derived` has a `structure_`. If that is not one of the
+/// plain networks, it also gives `entries_of_a()` and `resolvent(s)`.
 template <class Derived>
 class StructuredSystem {
  public:
-  [[nodiscard]] Eigen::Index states() const { return ports_.states; }
-  [[nodiscard]] Eigen::Index inputs() const { return ports_.d.cols(); }
-  [[nodiscard]] Eigen::Index outputs() const { return ports_.d.rows(); }
+  [[nodiscard]] Eigen::Index states() const { return to_index(wiring_.states); }
+  [[nodiscard]] Eigen::Index inputs() const { return to_index(wiring_.d.columns); }
+  [[nodiscard]] Eigen::Index outputs() const { return to_index(wiring_.d.rows); }
 
   /// Dense matrices, made on request.
-  [[nodiscard]] Eigen::MatrixXd A() const {
-    return dense_of(self().entries_of_a(), states(), states());
-  }
-  [[nodiscard]] Eigen::MatrixXd B() const { return dense_of(ports_.b, states(), inputs()); }
-  [[nodiscard]] Eigen::MatrixXd C() const { return dense_of(ports_.c, outputs(), states()); }
-  [[nodiscard]] Eigen::MatrixXd D() const { return ports_.d; }
+  [[nodiscard]] Eigen::MatrixXd A() const { return dense(a_entries(), states(), states()); }
+  [[nodiscard]] Eigen::MatrixXd B() const { return dense(wiring_.b, states(), inputs()); }
+  [[nodiscard]] Eigen::MatrixXd C() const { return dense(wiring_.c, outputs(), states()); }
+  [[nodiscard]] Eigen::MatrixXd D() const { return to_eigen(wiring_.d); }
 
   using Sparse = Eigen::SparseMatrix<double>;
   [[nodiscard]] Sparse sparse_A() const {
-    return sparse_of<Sparse>(self().entries_of_a(), states(), states());
+    return sparse_of<Sparse>(a_entries(), states(), states());
   }
-  [[nodiscard]] Sparse sparse_B() const { return sparse_of<Sparse>(ports_.b, states(), inputs()); }
-  [[nodiscard]] Sparse sparse_C() const { return sparse_of<Sparse>(ports_.c, outputs(), states()); }
+  [[nodiscard]] Sparse sparse_B() const { return sparse_of<Sparse>(wiring_.b, states(), inputs()); }
+  [[nodiscard]] Sparse sparse_C() const {
+    return sparse_of<Sparse>(wiring_.c, outputs(), states());
+  }
 
   /// C (s - A)^-1 B + D: one factorisation, and one solve for each input.
   [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
-    const auto resolvent = self().resolvent(s);
-    Eigen::MatrixXcd gains = ports_.d;
-    std::vector<std::complex<double>> state(to_size(states()));
-    auto next = ports_.b.begin();
-    for (Eigen::Index input = 0; input < inputs(); ++input) {
-      std::ranges::fill(state, 0);
-      for (; next != ports_.b.end() && next->col() == input; ++next) {
-        state[to_size(next->row())] = next->value();
-      }
-      resolvent.apply(state.data());
-      for (const Entry& entry : ports_.c) {
-        gains(entry.row(), input) += entry.value() * state[to_size(entry.col())];
-      }
+    if constexpr (WiredSystem<Derived>) {
+      return gains_or_infinity(gains_at(self(), s), wiring_.d);
+    } else {
+      const auto resolvent = self().resolvent(s);
+      const auto resolve = [&](std::complex<double>* values) {
+        resolvent.apply(values);
+        return true;
+      };
+      return gains_or_infinity(gains_through<std::complex<double>>(wiring_, resolve), wiring_.d);
     }
-    return gains;
   }
 
  private:
   friend Derived;
+  friend Access;
 
-  explicit StructuredSystem(Ports ports) : ports_{std::move(ports)} {
-    tidy(ports_.b);
-    tidy(ports_.c);
+  explicit StructuredSystem(Ports ports)
+      : wiring_{to_size(ports.states), std::move(ports.b), std::move(ports.c), to_plain(ports.d)} {
+    tidy(wiring_.b);
+    tidy(wiring_.c);
   }
 
   [[nodiscard]] const Derived& self() const { return static_cast<const Derived&>(*this); }
 
-  Ports ports_;
+  [[nodiscard]] std::vector<Entry> a_entries() const {
+    if constexpr (WiredSystem<Derived>) {
+      return detail::entries_of_a(self().structure_);
+    } else {
+      return self().entries_of_a();
+    }
+  }
+
+  static Eigen::MatrixXd dense(const std::vector<Entry>& entries, Eigen::Index rows,
+                               Eigen::Index columns) {
+    check_dense_size(to_size(rows), to_size(columns));
+    Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(rows, columns);
+    for (const Entry& entry : entries) matrix(entry.row(), entry.col()) += entry.value();
+    return matrix;
+  }
+
+  Wiring wiring_;
 };
 
 }  // namespace calor::detail

@@ -4,18 +4,27 @@
 #include <calor/systems/dense_system.hpp>
 
 #include <concepts>
+#include <optional>
 #include <utility>
 
 namespace calor {
 
 /// x[k + 1] = A x[k] + B u[k], y[k] = C x[k] + D u[k].
 ///
-/// It stores A - I, because a pole at 1 - 1e-9 keeps few of its digits in A itself.
+/// It stores A - I, because a pole at 1 - 1e-9 keeps few of its digits in A itself. That of a
+/// body also keeps its modes, from which its gains, poles and responses come.
 class SampledSystem {
  public:
   /// `increments` holds A - I, B, C and D. `lead` is the matrix of `state_for`.
-  SampledSystem(DenseSystem increments, TimeStep period, Eigen::MatrixXd lead)
-      : increments_{std::move(increments)}, period_{period}, lead_{std::move(lead)} {}
+  SampledSystem(DenseSystem increments, TimeStep period, const Eigen::MatrixXd& lead)
+      : increments_{std::move(increments)},
+        period_{period},
+        structure_{detail::to_plain(lead), detail::Origin::sampled, {}} {}
+
+  SampledSystem(detail::Sampling sampling, TimeStep period)
+      : increments_{std::move(sampling.increments)},
+        period_{period},
+        structure_{std::move(sampling.lead), sampling.origin, std::move(sampling.modes)} {}
 
   [[nodiscard]] Eigen::Index states() const { return increments_.states(); }
   [[nodiscard]] Eigen::Index inputs() const { return increments_.inputs(); }
@@ -45,25 +54,34 @@ class SampledSystem {
       const detail::Deferred<Eigen::VectorXd, Lazy>& input) const {
     check_size(continuous.size(), states(), "states");
     check_size(input.size(), inputs(), "inputs");
-    return continuous - lead_ * input;
+    return continuous - detail::to_eigen(structure_.lead).lazyProduct(input);
   }
 
   /// The state in which a constant input keeps the system.
   template <class Lazy = void>
   [[nodiscard]] Eigen::VectorXd settled_state(
       const detail::Deferred<Eigen::VectorXd, Lazy>& input) const {
-    using Dense = detail::Deferred<Eigen::MatrixXd, Lazy>;
     check_size(input.size(), inputs(), "inputs");
-    const detail::Deferred<DenseSystem, Lazy> all_states{increments_.A(), B() * input,
-                                                         Dense::Identity(states(), states()),
-                                                         Dense::Zero(states(), 1)};
-    const auto settled = all_states.transfer(0);
-    if (!detail::all_finite(settled))
-      detail::fail("the system never settles: it has a pole at z = 1");
-    return settled.real();
+    const detail::Matrix state =
+        detail::settled_states(accurate_increments(), detail::to_plain(input),
+                               structure_.modes ? &structure_.modes->to_cells : nullptr);
+    return detail::to_eigen(state);
   }
 
  private:
+  friend detail::Access;
+
+  struct Structure {
+    detail::Matrix lead;
+    detail::Origin origin;
+    std::optional<detail::SampledModes> modes;
+  };
+
+  /// The same gains and poles, from a body's modes where it has them.
+  [[nodiscard]] const detail::Matrices& accurate_increments() const {
+    return structure_.modes ? structure_.modes->increments : detail::Access::structure(increments_);
+  }
+
   static void check_size(Eigen::Index given, Eigen::Index wanted, const char* what) {
     if (given != wanted)
       detail::fail("the system has ", wanted, " ", what, ", but got ", given, " values");
@@ -71,7 +89,7 @@ class SampledSystem {
 
   DenseSystem increments_;
   TimeStep period_;
-  Eigen::MatrixXd lead_;
+  Structure structure_;
 };
 
 /// A continuous or a sampled system.

@@ -4,10 +4,9 @@
 #include <calor/systems/fixed_system.hpp>
 #include <calor/systems/sampled_system.hpp>
 
-#include <Eigen/LU>
-
 #include <concepts>
 #include <cstddef>
+#include <optional>
 
 namespace calor {
 namespace detail {
@@ -16,11 +15,8 @@ namespace detail {
 /// builds up by (I - A)^-1, whose norm, unlike a pole, is well defined for a stream too.
 template <std::floating_point Real>
 bool needs_increments(const SampledSystem& sampled) {
-  if (sampled.states() == 0) return false;
-  using Dense = Deferred<Eigen::MatrixXd, Real>;
-  const Dense inverse = Dense{sampled.increments().A()}.inverse();
-  return !all_finite(inverse) ||
-         is_long_memory<Real>(inverse.cwiseAbs().rowwise().sum().maxCoeff());
+  const std::optional<double> memory = norm_of_inverse(plain(sampled.increments()).a);
+  return !memory || is_long_memory<Real>(*memory);
 }
 
 }  // namespace detail
@@ -36,7 +32,8 @@ template <std::floating_point Real, std::size_t States, std::size_t Inputs, std:
                  " inputs and ", sampled.outputs(), " outputs");
   }
   const auto copy = [](const Eigen::MatrixXd& matrix, auto& columns) {
-    const double* entry = matrix.data();
+    const detail::Matrix by_columns = detail::to_plain(matrix);
+    const double* entry = by_columns.values.data();
     for (auto& column : columns) {
       for (Real& value : column) value = detail::narrow<Real>(*entry++, "a coefficient");
     }
@@ -52,3 +49,7 @@ template <std::floating_point Real, std::size_t States, std::size_t Inputs, std:
 }
 
 }  // namespace calor
+
+#ifndef CALOR_COMPILED
+#include <calor/systems/responses/sampling.hpp>
+#endif

@@ -2,7 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/ladder/ladder_resolvent.hpp>
+#include <calor/kernels/functions/complex_arithmetic.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -54,6 +54,7 @@ void polish_roots(std::vector<std::complex<double>>& roots, double scale, const 
     }
   }
   for (std::complex<double>& root : roots) {
+    if (!is_finite(rough_size(root))) fail("one of ", roots.size(), " roots did not converge");
     if (std::abs(root) < 1e-9 * scale) root = 0;
     if (std::abs(root.imag()) < 1e-8 * std::abs(root)) root.imag(0);
   }

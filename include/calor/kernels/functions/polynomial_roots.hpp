@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 
 #include <algorithm>
@@ -39,6 +40,19 @@ constexpr std::array<Complex, 2> quadratic_roots(double first, double second) {
   return {Complex{larger}, Complex{larger == 0 ? 0 : -second / larger}};
 }
 
+/// Whether the polynomial is 0 at `root`, to the rounding of its terms.
+template <class Scalar, std::size_t Degree>
+constexpr bool is_root(const std::array<Scalar, Degree>& weights, Complex root) {
+  const double reach = std::max(square_root(root.norm()), 1e-13);
+  Complex value{1};
+  double terms = 1;
+  for (const Scalar weight : weights) {
+    value = value * root - Complex{weight};
+    terms = terms * reach + square_root(Complex{weight}.norm());
+  }
+  return is_finite(terms) && square_root(value.norm()) <= 1e-10 * terms;
+}
+
 /// Weierstrass's iteration on all the roots at once.
 template <class Scalar, std::size_t Degree>
 constexpr std::array<Complex, Degree> iterated_roots(const std::array<Scalar, Degree>& weights) {
@@ -63,6 +77,9 @@ constexpr std::array<Complex, Degree> iterated_roots(const std::array<Scalar, De
     }
   }
   for (Complex& root : roots) {
+    // A repeated root never comes to rest, so then the residual decides.
+    if (!is_finite(root.norm()) || (moved && !is_root(weights, root)))
+      fail("the roots of a polynomial of degree ", Degree, " did not converge");
     if (square(root.imag) < 1e-20 * (root.norm() + 1e-20)) root.imag = 0;
   }
   std::ranges::sort(roots, [](Complex a, Complex b) { return a.norm() > b.norm(); });

@@ -37,6 +37,8 @@ double integrate(const Function& function, const std::vector<double>& breaks, do
     const double middle = (low + high) / 2;
     const std::array halves{lobatto(function, low, middle), lobatto(function, middle, high)};
     pieces.push_back({low, high, halves, std::abs(halves[0] + halves[1] - whole)});
+    if (!is_finite(pieces.back().error))
+      fail("an input cannot be integrated: it is not finite between ", low, " and ", high);
     error += pieces.back().error;
     std::ranges::push_heap(pieces, {}, &Piece::error);
   };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/functions/complex_arithmetic.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 
 #include <cmath>
@@ -8,17 +9,6 @@
 #include <vector>
 
 namespace calor::detail {
-
-/// The product without the checks for infinities that make std::complex's several times slower.
-inline std::complex<double> times(std::complex<double> a, std::complex<double> b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
-inline std::complex<double> reciprocal(std::complex<double> z) {
-  const double norm = z.real() * z.real() + z.imag() * z.imag();
-  if (norm > 1e-280 && norm < 1e280) return std::conj(z) * (1 / norm);
-  return 1.0 / z;
-}
 
 /// (s + M^-1 K)^-1 of an open ladder for a complex s, in O(size). It carries each node's admittance
 /// to ground, so nothing cancels at low frequencies. At a pole the result is not finite.

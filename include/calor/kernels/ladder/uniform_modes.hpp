@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 
 #include <algorithm>
@@ -110,9 +111,10 @@ struct UniformModes {
       if (magnitude(next - sum) <= 4 * epsilon * (sum + static_cast<double>(mode != 0))) {
         return std::clamp(next, 0.0, pi);
       }
+      if (above - below <= 4 * epsilon * above) return sum;  // Rounding hides the rest.
       sum = next > below && next < above ? next : (below + above) / 2;
     }
-    return sum;
+    fail("mode ", mode, " of a uniform axis of ", size, " cells did not converge");
   }
 };
 

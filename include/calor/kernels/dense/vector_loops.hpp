@@ -1,0 +1,132 @@
+#pragma once
+
+#include <calor/kernels/functions/complex_arithmetic.hpp>
+#include <calor/kernels/machine/simd.hpp>
+
+#include <array>
+#include <cmath>
+#include <complex>
+#include <cstddef>
+
+// The inner loops of the dense and sparse decompositions, in the processor's widest registers.
+namespace calor::detail {
+
+struct DotLoop {
+  const double* first;
+  const double* second;
+  std::size_t size;
+  double* result;
+
+  template <std::size_t Lanes>
+  CALOR_INLINE void run() const {
+    using P = Pack<double, Lanes>;
+    P even{};
+    P odd{};
+    std::size_t i = 0;
+    for (; i + 2 * Lanes <= size; i += 2 * Lanes) {
+      even = even.plus_product(P::load(first + i), P::load(second + i));
+      odd = odd.plus_product(P::load(first + i + Lanes), P::load(second + i + Lanes));
+    }
+    std::array<double, Lanes> lanes{};
+    (even + odd).store(lanes.data());
+    double sum = 0;
+    for (const double lane : lanes) sum += lane;
+    for (; i < size; ++i) sum += first[i] * second[i];
+    *result = sum;
+  }
+};
+
+inline double dot_product(const double* first, const double* second, std::size_t size) {
+  double result = 0;
+  run_vectorised<double>(DotLoop{first, second, size, &result});
+  return result;
+}
+
+inline double length_of(const double* vector, std::size_t size) {
+  return std::sqrt(dot_product(vector, vector, size));
+}
+
+struct AddLoop {
+  double* target;
+  double factor;
+  const double* source;
+  std::size_t size;
+
+  template <std::size_t Lanes>
+  CALOR_INLINE void run() const {
+    using P = Pack<double, Lanes>;
+    const AddLoop own = *this;  // The stores could alias the members.
+    std::size_t i = 0;
+    for (; i + Lanes <= own.size; i += Lanes) {
+      P::load(own.target + i)
+          .plus_product(P::filled(own.factor), P::load(own.source + i))
+          .store(own.target + i);
+    }
+    for (; i < own.size; ++i) own.target[i] += own.factor * own.source[i];
+  }
+};
+
+/// target += factor * source. They may not overlap.
+inline void add_scaled(double* target, double factor, const double* source, std::size_t size) {
+  run_vectorised<double>(AddLoop{target, factor, source, size});
+}
+
+/// A real part needs the number after it, and an imaginary part the one before. Two loads that are
+/// off by one give those, so the first and the last entry go alone.
+struct ComplexAddLoop {
+  std::complex<double>* target;
+  std::complex<double> factor;
+  const std::complex<double>* source;
+  std::size_t size;  // at least 1
+
+  template <std::size_t Lanes>
+  CALOR_INLINE void run() const {
+    const ComplexAddLoop own = *this;
+    own.target[0] += times(own.factor, own.source[0]);
+    std::size_t i = 1;
+    if constexpr (Lanes > 1) {
+      using P = Pack<double, Lanes>;
+      static constexpr std::array<double, 9> alternate{1, 0, 1, 0, 1, 0, 1, 0, 1};
+      const P of_next = P::load(alternate.data()) * P::filled(-own.factor.imag());
+      const P of_previous = P::load(alternate.data() + 1) * P::filled(own.factor.imag());
+      for (; i + Lanes / 2 < own.size; i += Lanes / 2) {
+        auto* to = reinterpret_cast<double*>(own.target + i);
+        const auto* from = reinterpret_cast<const double*>(own.source + i);
+        P::load(to)
+            .plus_product(P::filled(own.factor.real()), P::load(from))
+            .plus_product(of_next, P::load(from + 1))
+            .plus_product(of_previous, P::load(from - 1))
+            .store(to);
+      }
+    }
+    for (; i < own.size; ++i) own.target[i] += times(own.factor, own.source[i]);
+  }
+};
+
+inline void add_scaled(std::complex<double>* target, std::complex<double> factor,
+                       const std::complex<double>* source, std::size_t size) {
+  if (size > 4) return run_vectorised<double>(ComplexAddLoop{target, factor, source, size});
+  for (std::size_t i = 0; i < size; ++i) target[i] += times(factor, source[i]);
+}
+
+/// (first, second) = (cosine first - sine second, sine first + cosine second).
+struct RotationLoop {
+  double* first;
+  double* second;
+  double cosine;
+  double sine;
+  std::size_t size;
+
+  template <std::size_t Lanes>
+  CALOR_INLINE void run() const {
+    const RotationLoop own = *this;
+    for_each_pack<double, Lanes>(0, size, [&]<class P>(P, std::size_t i) CALOR_INLINE_LAMBDA {
+      const P x = P::load(own.first + i);
+      const P y = P::load(own.second + i);
+      (P::filled(own.cosine) * x).plus_product(P::filled(-own.sine), y).store(own.first + i);
+      (P::filled(own.cosine) * y).plus_product(P::filled(own.sine), x).store(own.second + i);
+    });
+  }
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <calor/kernels/ladder/ladder_resolvent.hpp>
+#include <calor/systems/gains/dense_gains.hpp>
+#include <calor/systems/gains/network_factors.hpp>
+#include <calor/systems/gains/wired_gains.hpp>
+#include <calor/systems/plain/entry_points.hpp>
+
+#include <algorithm>
+#include <complex>
+#include <concepts>
+#include <cstddef>
+#include <utility>
+
+namespace calor::detail {
+
+inline Gains ladder_gains(const Wired<Ladder>& system, std::complex<double> s) {
+  const Ladder& ladder = system.network;
+  if (s == 0.0 && ladder.link.front() == 0 && ladder.link.back() == 0) return {};
+  const LadderResolvent resolvent{ladder, s};
+  const auto resolve = [&](std::complex<double>* values) {
+    resolvent.apply(values);
+    return true;
+  };
+  Gains gains = gains_through<std::complex<double>>(system.wiring, resolve);
+  if (!gains) return {};
+  mend_cancelled_gains(*gains, system.wiring, s, resolve, [&](std::size_t node) {
+    return ((node == 0 ? ladder.link.front() : 0) +
+            (node + 1 == ladder.size() ? ladder.link.back() : 0)) /
+           ladder.mass[node];
+  });
+  return gains;
+}
+
+template <class Network, class Scalar>
+Gains network_gains(const Wired<Network>& system, const EliminationPlan& plan, Scalar s) {
+  const Network& network = system.network;
+  const NetworkFactors<Network, Scalar> factors{plan, network, s};
+  if (factors.is_singular()) return {};
+  const auto resolve = [&](Scalar* values) {
+    for (std::size_t cell = 0; cell < network.capacity.size(); ++cell)
+      values[cell] *= network.capacity[cell];
+    return factors.solve(values);
+  };
+  Gains gains = gains_through<Scalar>(system.wiring, resolve);
+  const auto is_symmetric = [](const auto& link) { return forward_of(link) == backward_of(link); };
+  if (gains && std::all_of(network.links.begin(), network.links.end(), is_symmetric)) {
+    mend_cancelled_gains(*gains, system.wiring, s, resolve, [&](std::size_t cell) {
+      return network.ground[cell] / network.capacity[cell];
+    });
+  }
+  return gains;
+}
+
+template <class Plain>
+Gains gains_of(const Plain& system, std::complex<double> s) {
+  if constexpr (std::same_as<Plain, Matrices>) {
+    return DenseGains{system, false}(s);
+  } else if constexpr (std::same_as<Plain, Wired<Ladder>>) {
+    return ladder_gains(system, s);
+  } else {
+    const EliminationPlan plan{system.network};
+    return s.imag() == 0 ? network_gains(system, plan, s.real()) : network_gains(system, plan, s);
+  }
+}
+
+template <class Lazy>
+GainFunction prepared_gains(Matrices system) {
+  return DenseGains{std::move(system), true};
+}
+
+template <class Lazy>
+Matrix settled_states(const Matrices& increments, const Matrix& input, const Matrix* to_cells) {
+  const std::size_t size = increments.a.rows;
+  const Gains states =
+      gains_of(Matrices{increments.a, increments.b * input,
+                        to_cells != nullptr ? *to_cells : identity_matrix(size), Matrix{size, 1}},
+               0);
+  if (!states) fail("the system never settles: it has a pole at z = 1");
+  return real_part(*states);
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,168 @@
+#pragma once
+
+#include <calor/core/error.hpp>
+#include <calor/kernels/dense/matrix.hpp>
+#include <calor/kernels/ladder/ladder.hpp>
+
+#include <Eigen/SparseCore>
+
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+// Systems as plain data. The algorithms in the rooms of this folder read only these, so they do not
+// depend on the user's types.
+namespace calor::detail {
+
+constexpr Eigen::Index to_index(std::size_t count) { return static_cast<Eigen::Index>(count); }
+constexpr std::size_t to_size(Eigen::Index count) { return static_cast<std::size_t>(count); }
+
+/// One entry of a sparse matrix, in the form that Eigen reads.
+using Entry = Eigen::Triplet<double, Eigen::Index>;
+
+/// dx/dt = a x + b u, y = c x + d u.
+struct Matrices {
+  Matrix a;
+  Matrix b;
+  Matrix c;
+  Matrix d;
+};
+
+inline Matrices checked_matrices(Matrices system) {
+  const auto& [a, b, c, d] = system;
+  if (a.columns != a.rows || b.rows != a.rows || c.columns != a.rows || d.rows != c.rows ||
+      d.columns != b.columns) {
+    fail("the matrices do not fit: A is ", a.rows, " by ", a.columns, ", B ", b.rows, " by ",
+         b.columns, ", C ", c.rows, " by ", c.columns, " and D ", d.rows, " by ", d.columns,
+         "; they must be n by n, n by inputs, outputs by n and outputs by inputs");
+  }
+  for (const auto& [matrix, name] : {std::pair{&a, "A"}, {&b, "B"}, {&c, "C"}, {&d, "D"}}) {
+    if (!matrix->is_all_finite()) fail("the matrix ", name, " has an entry that is not finite");
+  }
+  return system;
+}
+
+/// With one input and one output. An empty `a` stays so.
+inline Matrices channel_of(Matrices system, std::size_t output, std::size_t input) {
+  return {std::move(system.a), system.b.block(0, input, system.b.rows, 1),
+          system.c.block(output, 0, 1, system.c.columns), system.d.block(output, input, 1, 1)};
+}
+
+/// C dT/dt = -K T for a symmetric K. K is kept as its links and its ties to ground, and not as its
+/// entries: a diagonal entry would round a weak tie away beside a strong link.
+struct SparseNetwork {
+  struct Link {
+    std::size_t first = 0;
+    std::size_t second = 0;  // another cell; a pair may repeat
+    double conductance = 0;  // W/K, not negative
+  };
+
+  std::vector<double> capacity;  // J/K, positive
+  std::vector<double> ground;    // W/K from each cell to its boundaries, not negative
+  std::vector<Link> links;       // each listed once
+};
+
+/// C dT/dt = -K T for small departures T from a state, where K need not be symmetric. As in
+/// `SparseNetwork`, its parts are kept apart, so that heat is conserved exactly.
+struct LinearisedNetwork {
+  /// The heat that flows from `first` to `second` is forward * T[first] - backward * T[second].
+  struct Link {
+    std::size_t first = 0;
+    std::size_t second = 0;  // another cell; a pair may repeat
+    double forward = 0;      // W/K
+    double backward = 0;
+  };
+
+  std::vector<double> capacity;  // J/K, positive
+  /// W/K, of any sign: all that a cell loses for its own T other than through links. That is its
+  /// boundaries' slope, and its rate of change times the slope of its capacity.
+  std::vector<double> ground;
+  std::vector<Link> links;  // each listed once
+};
+
+inline double forward_of(const SparseNetwork::Link& link) { return link.conductance; }
+inline double backward_of(const SparseNetwork::Link& link) { return link.conductance; }
+inline double forward_of(const LinearisedNetwork::Link& link) { return link.forward; }
+inline double backward_of(const LinearisedNetwork::Link& link) { return link.backward; }
+
+/// B, C and D, with the entries sorted by column and not repeated.
+struct Wiring {
+  std::size_t states = 0;
+  std::vector<Entry> b;
+  std::vector<Entry> c;
+  Matrix d;
+};
+
+/// A view of a `Ladder`, a `SparseNetwork` or a `LinearisedNetwork` with its inputs and outputs.
+template <class Network>
+struct Wired {
+  const Network& network;
+  const Wiring& wiring;
+};
+
+inline void check_dense_size(std::size_t rows, std::size_t columns) {
+  constexpr double most = 0x1p28;
+  if (static_cast<double>(rows) * static_cast<double>(columns) > most) {
+    fail("a dense matrix of ", rows, " by ", columns,
+         " is too large: the most is 2 GiB. Use sparse_A(), or reduce() the system first");
+  }
+}
+
+inline Matrix dense_of(const std::vector<Entry>& entries, std::size_t rows, std::size_t columns) {
+  check_dense_size(rows, columns);
+  Matrix matrix{rows, columns};
+  for (const Entry& entry : entries)
+    matrix(to_size(entry.row()), to_size(entry.col())) += entry.value();
+  return matrix;
+}
+
+inline Matrix dense_b(const Wiring& wiring) {
+  return dense_of(wiring.b, wiring.states, wiring.d.columns);
+}
+inline Matrix dense_c(const Wiring& wiring) {
+  return dense_of(wiring.c, wiring.d.rows, wiring.states);
+}
+
+inline std::vector<Entry> entries_of_a(const Ladder& ladder) {
+  std::vector<Entry> entries;
+  for (std::size_t node = 0; node < ladder.size(); ++node) {
+    const Eigen::Index row = to_index(node);
+    const double before = ladder.link[node] / ladder.mass[node];
+    const double after = ladder.link[node + 1] / ladder.mass[node];
+    entries.emplace_back(row, row, -(before + after));
+    if (node > 0) entries.emplace_back(row, row - 1, before);
+    if (node + 1 < ladder.size()) entries.emplace_back(row, row + 1, after);
+  }
+  return entries;
+}
+
+/// Of a `SparseNetwork` or a `LinearisedNetwork`. They may repeat.
+template <class Network>
+std::vector<Entry> entries_of_a(const Network& network) {
+  std::vector<Entry> entries;
+  std::vector<double> losses = network.ground;
+  const auto add = [&](std::size_t to, std::size_t from, double conductance) {
+    entries.emplace_back(to_index(to), to_index(from), conductance / network.capacity[to]);
+  };
+  for (const auto& link : network.links) {
+    add(link.second, link.first, forward_of(link));
+    add(link.first, link.second, backward_of(link));
+    losses[link.first] += forward_of(link);
+    losses[link.second] += backward_of(link);
+  }
+  for (std::size_t cell = 0; cell < losses.size(); ++cell) add(cell, cell, -losses[cell]);
+  return entries;
+}
+
+/// In the cells' own temperatures. Rounding the diagonal of `a` may cost a stiff body its slow
+/// modes.
+template <class Network>
+Matrices matrices_of(const Wired<Network>& system) {
+  const Wiring& wiring = system.wiring;
+  return {dense_of(entries_of_a(system.network), wiring.states, wiring.states), dense_b(wiring),
+          dense_c(wiring), wiring.d};
+}
+
+inline const Matrices& matrices_of(const Matrices& system) { return system; }
+
+}  // namespace calor::detail

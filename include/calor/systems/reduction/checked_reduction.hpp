@@ -1,0 +1,164 @@
+#pragma once
+
+#include <calor/core/band.hpp>
+#include <calor/systems/gains/gains.hpp>
+#include <calor/systems/gains/peak_search.hpp>
+#include <calor/systems/modes/modal_form.hpp>
+#include <calor/systems/plain/entry_points.hpp>
+#include <calor/systems/reduction/balancer.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// Reduces, and holds each result against the full system. The bound of theory is twice the Hankel
+/// values left out. To that come the projection's bound, an allowance for rounding, and twice
+/// whatever the comparison finds beyond them.
+class CheckedReduction {
+ public:
+  /// `full` gives the true gains. It must outlive this, as must `form`.
+  CheckedReduction(const ModalForm& form, const GainFunction& full)
+      : form_{&form}, full_{&full}, balancer_{form} {
+    const std::vector<double>& values = balancer_.values();
+    while (most_ < values.size() && values[most_] > 1e-13 * values[0]) ++most_;
+    const Matrix modal_gain = form.matrices.d + balancer_.static_part();
+    static_gain_ = balancer_.integrators() > 0 ? modal_gain : real_part(true_gains(0));
+    rounding_ = (values.empty() ? 0 : 2e-12 * values[0]) +
+                64 * epsilon * (form.matrices.d.largest_entry() + balancer_.static_terms());
+    if (!balancer_.rates()) return;
+    const Band band{balancer_.rates()->slowest / 30, balancer_.rates()->fastest * 30};
+    omegas_ = band.frequencies(std::lround(6 * band.decades()));
+    for (const double omega : omegas_) references_.push_back(reference_gains(omega));
+  }
+
+  /// States whose rounding would do more harm than they do good are left out.
+  [[nodiscard]] Reduction with_order(std::size_t order) const {
+    if (order < balancer_.integrators()) {
+      fail("the order ", order, " is below the ", balancer_.integrators(),
+           " parts of this body that float, each of which needs a state");
+    }
+    std::size_t kept = std::min(order - balancer_.integrators(), most_);
+    if (!can_cut_at(kept)) {
+      fail("order ", order, " would split two equal Hankel values of ", balancer_.values()[kept],
+           ", so the result might not be stable; take one state more or fewer");
+    }
+    std::optional<Reduction> best;
+    for (std::size_t tries = 0; !best || 2 * expected_bound(kept) < best->bound; ++tries) {
+      std::optional<Reduction> next = checked(kept);
+      if (next && (!best || next->bound < best->bound)) best = std::move(next);
+      if (kept == 0) break;
+      kept -= std::min(kept, 1 + tries / 2);
+    }
+    if (!best) fail("rounding decides every reduced model of this system");
+    return std::move(*best);
+  }
+
+  [[nodiscard]] Reduction with_tolerance(double tolerance) const {
+    std::optional<double> least;
+    for (std::size_t kept = 0, tries = 0; kept <= most_ && tries < 12; ++kept) {
+      if (expected_bound(kept) > tolerance || !can_cut_at(kept)) continue;
+      ++tries;
+      std::optional<Reduction> result = checked(kept);
+      if (result && result->bound <= tolerance) return std::move(*result);
+      if (result) least = std::min(least.value_or(result->bound), result->bound);
+    }
+    fail("a tolerance of ", tolerance, " is below the rounding of this system's gains, ",
+         least.value_or(std::max(tolerance, expected_bound(most_))));
+  }
+
+ private:
+  [[nodiscard]] bool can_cut_at(std::size_t kept) const {
+    const std::vector<double>& values = balancer_.values();
+    return kept == 0 || kept == most_ || values[kept] < (1 - 1e-10) * values[kept - 1];
+  }
+
+  [[nodiscard]] double expected_bound(std::size_t kept) const {
+    double sum = rounding_ + form_->projection_error.value_or(0);
+    for (std::size_t i = balancer_.values().size(); i-- > kept;) sum += 2 * balancer_.values()[i];
+    return sum;
+  }
+
+  [[nodiscard]] ComplexMatrix true_gains(double omega) const {
+    Gains gains = (*full_)({0, omega});
+    if (!gains) fail_at_pole(omega);
+    return std::move(*gains);
+  }
+
+  /// A projected body is costly to solve, so its modes stand in for it in the search.
+  [[nodiscard]] ComplexMatrix reference_gains(double omega) const {
+    return form_->projection_error ? modal_gains(*form_, {0, omega}) : true_gains(omega);
+  }
+
+  /// An integrator's gain grows without end towards 0 rad/s, and so does its rounding.
+  [[nodiscard]] double gap(const ComplexMatrix& gains, const ComplexMatrix& reference) const {
+    const double forgiven = balancer_.integrators() > 0 ? 1e-13 : 0;
+    double largest = 0;
+    for (std::size_t i = 0; i < gains.values.size(); ++i) {
+      largest = std::max(largest, std::abs(gains.values[i] - reference.values[i]) -
+                                      forgiven * std::abs(reference.values[i]));
+    }
+    return largest;
+  }
+
+  [[nodiscard]] std::optional<Reduction> checked(std::size_t kept) const {
+    std::optional<Matrices> system = balancer_.reduced(kept, static_gain_);
+    if (!system) return {};
+    const DenseGains reduced{*system, !balancer_.is_graded()};
+    bool is_sound = true;
+    const auto error_at = [&](double omega, const ComplexMatrix& reference) {
+      const Gains gains = reduced({0, omega});
+      is_sound = is_sound && gains;
+      return gains ? gap(*gains, reference) : 0;
+    };
+    double bound = expected_bound(kept);
+    double worst = gap(ComplexMatrix{system->d}, ComplexMatrix{form_->matrices.d});
+    if (balancer_.integrators() == 0)
+      worst = std::max(worst, error_at(0, ComplexMatrix{static_gain_}));
+    if (!omegas_.empty()) {
+      std::vector<double> errors(omegas_.size());
+      for (std::size_t i = 0; i < errors.size(); ++i)
+        errors[i] = error_at(omegas_[i], references_[i]);
+      const auto [omega, peak] = peak_of(
+          [&](double each) { return error_at(each, reference_gains(each)); }, omegas_, errors);
+      worst = std::max(worst, peak);
+      // The body itself is solved where the error is worst, and what its modes miss there counts
+      // too.
+      if (form_->projection_error) bound += gap(reference_gains(omega), true_gains(omega));
+    }
+    if (!is_sound) return {};
+    bound += 2 * std::max(worst - (expected_bound(kept) - rounding_ / 2), 0.0);
+    const double* values = balancer_.values().data();
+    return Reduction{std::move(*system), bound, {values, values + most_}};
+  }
+
+  const ModalForm* form_;
+  const GainFunction* full_;
+  Balancer balancer_;
+  std::size_t most_ = 0;  // Hankel values above rounding
+  Matrix static_gain_;
+  double rounding_ = 0;
+  std::vector<double> omegas_;
+  std::vector<ComplexMatrix> references_;
+};
+
+template <class Plain>
+Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
+  const ModalForm form = modal_form(system, Wanted::gains);
+  GainFunction full;
+  if constexpr (std::same_as<Plain, Matrices>) {
+    full = prepared_gains(system);
+  } else {
+    full = [&](std::complex<double> s) { return gains_of(system, s); };
+  }
+  const CheckedReduction reduction{form, full};
+  return goal.order ? reduction.with_order(*goal.order) : reduction.with_tolerance(goal.tolerance);
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <calor/systems/modes/modal_form.hpp>
+#include <calor/systems/plain/entry_points.hpp>
+#include <calor/systems/responses/one_step.hpp>
+
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+inline OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
+                                  double step, int least_doublings = 0) {
+  if (!rule.stages.empty()) return scheme_step(rule, a, b, step);
+  OneStep<Matrix> result = exact_step(a, b, step, least_doublings);
+  if (!rule.reads_next_input) result.lead = 0 * result.lead;
+  return result;
+}
+
+/// The states and the inputs have units of their own, so only the change is judged.
+inline OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& system, double step) {
+  std::optional<OneStep<Matrix>> result;
+  checked_against_rounding(system.a, step, [&](const Matrix& a) {
+    OneStep<Matrix> found = dense_step(rule, a, system.b, step);
+    if (!result) result = found;
+    return found.change;
+  });
+  return std::move(*result);
+}
+
+inline OneStep<Matrix> diagonal_step(const SamplingRule& rule, const ModalForm& form, double step) {
+  const std::size_t size = form.rates.size();
+  Matrix change{size, size};
+  std::vector<double> held(size);
+  std::vector<double> lead(size);
+  const Matrix one = identity_matrix(1);
+  for (std::size_t mode = 0; mode < size; ++mode) {
+    const OneStep<Matrix> scalar = dense_step(rule, -form.rates[mode] * one, one, step);
+    change(mode, mode) = scalar.change(0, 0);
+    held[mode] = scalar.held(0, 0);
+    lead[mode] = scalar.lead(0, 0);
+  }
+  return {change, scaled_rows(form.matrices.b, held), scaled_rows(form.matrices.b, lead)};
+}
+
+/// With the state x - lead u, the next input drops out of the update.
+inline Matrices increments_of(const OneStep<Matrix>& step, const Matrix& c, const Matrix& d) {
+  return {step.change, step.held + step.change * step.lead, c, d + c * step.lead};
+}
+
+template <class Plain>
+Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step) {
+  ModalForm form = modal_form(system, Wanted::states);
+  const Matrices& modal = form.matrices;
+  const OneStep<Matrix> in_modes =
+      form.is_diagonal ? diagonal_step(rule, form, step) : checked_step(rule, modal, step);
+  Sampling sampling{increments_of(in_modes, modal.c, modal.d), in_modes.lead, Origin::sampled, {}};
+  if (form.to_cells.values.empty()) return sampling;
+
+  // A sum over the modes buries in rounding the little heat that crosses a body in one short step,
+  // and the zeros depend on that. Where it is cheap and safe, the cells are stepped themselves.
+  const Matrices cells = matrices_of(system);
+  const bool is_direct = cells.a.rows <= 100 && step * row_norm(cells.a) < 1e3;
+  const OneStep<Matrix> in_cells =
+      is_direct ? dense_step(rule, cells.a, cells.b, step, 12)
+                : OneStep<Matrix>{form.to_cells * in_modes.change * form.from_cells,
+                                  form.to_cells * in_modes.held, form.to_cells * in_modes.lead};
+  return {increments_of(in_cells, cells.c, cells.d), in_cells.lead,
+          is_direct ? Origin::sampled : Origin::sampled_by_mode,
+          SampledModes{std::move(sampling.increments), std::move(sampling.lead),
+                       std::move(form.to_cells)}};
+}
+
+template <class Lazy>
+std::optional<double> norm_of_inverse(const Matrix& matrix) {
+  const std::optional<Matrix> inverse = inverse_of(matrix);
+  if (!inverse) return {};
+  return row_norm(*inverse);
+}
+
+}  // namespace calor::detail
