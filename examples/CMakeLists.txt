@@ -17,5 +17,15 @@ foreach(source IN LISTS sources)
 endforeach()
 set_tests_properties(example.first_program PROPERTIES PASS_REGULAR_EXPRESSION "^36\\.60")
 
+if("tools" IN_LIST CALOR_FURTHER_TESTS)
+  execute_process(COMMAND ${CALOR_PYTHON} -c "import mpmath, scipy" RESULT_VARIABLE failed ERROR_QUIET)
+  if(failed EQUAL 0)
+    add_test(NAME docs.computed_values COMMAND ${CALOR_PYTHON} -B
+             ${CMAKE_CURRENT_SOURCE_DIR}/verification/references.py ${page})
+  else()
+    calor_leave_out("the test docs.computed_values" "SciPy or mpmath")
+  endif()
+endif()
+
 add_custom_target(run_demo COMMAND demo USES_TERMINAL)
 add_custom_target(run_verification COMMAND verification ${page} USES_TERMINAL)
