@@ -80,9 +80,9 @@ inline std::vector<double> orthogonalise_columns(Matrix& matrix, Matrix& passeng
     matrix.swap_columns(p, longest);
     passengers.swap_columns(p, longest);
   };
-  const auto rotate = [&](std::size_t p, std::size_t q) {
+  const auto rotate = [&](std::size_t p, std::size_t q, double least) {
     const double overlap = dot_product(matrix.column(p), matrix.column(q), rows);
-    if (std::abs(overlap) <= tolerance * lengths[p] * lengths[q]) return false;
+    if (std::abs(overlap) <= least * lengths[p] * lengths[q]) return false;
     const double half_gap = (lengths[q] - lengths[p]) * (lengths[q] + lengths[p]) / 2;
     const double tangent =
         overlap / (half_gap + std::copysign(std::hypot(half_gap, overlap), half_gap));
@@ -100,9 +100,16 @@ inline std::vector<double> orthogonalise_columns(Matrix& matrix, Matrix& passeng
     for (std::size_t p = 0; p < lengths.size(); ++p) {
       bring_longest_to(p);
       for (std::size_t q = p + 1; q < lengths.size(); ++q)
-        has_rotated = rotate(p, q) || has_rotated;
+        has_rotated = rotate(p, q, tolerance) || has_rotated;
     }
     if (has_rotated) continue;
+    // What a short column still has of a long one is below the tolerance, but may be far above its
+    // own entries in those rows.
+    for (std::size_t p = 0; p < lengths.size(); ++p) {
+      for (std::size_t q = p + 1; q < lengths.size(); ++q) {
+        if (lengths[q] < lengths[p] / 4) rotate(p, q, 0);
+      }
+    }
     matrix = scaled_columns(std::move(matrix), reciprocals(lengths));
     return lengths;
   }

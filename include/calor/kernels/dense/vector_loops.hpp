@@ -42,6 +42,14 @@ inline double dot_product(const double* first, const double* second, std::size_t
   return result;
 }
 
+/// With no conjugate.
+inline std::complex<double> dot_product(const std::complex<double>* first,
+                                        const std::complex<double>* second, std::size_t size) {
+  std::complex<double> sum;
+  for (std::size_t i = 0; i < size; ++i) sum += times(first[i], second[i]);
+  return sum;
+}
+
 inline double length_of(const double* vector, std::size_t size) {
   return std::sqrt(dot_product(vector, vector, size));
 }
@@ -120,12 +128,17 @@ struct RotationLoop {
   template <std::size_t Lanes>
   CALOR_INLINE void run() const {
     const RotationLoop own = *this;
-    for_each_pack<double, Lanes>(0, size, [&]<class P>(P, std::size_t i) CALOR_INLINE_LAMBDA {
-      const P x = P::load(own.first + i);
-      const P y = P::load(own.second + i);
-      (P::filled(own.cosine) * x).plus_product(P::filled(-own.sine), y).store(own.first + i);
-      (P::filled(own.cosine) * y).plus_product(P::filled(own.sine), x).store(own.second + i);
-    });
+    std::size_t i = 0;
+    for (; i + Lanes <= own.size; i += Lanes) own.turn<Pack<double, Lanes>>(i);
+    for (; i < own.size; ++i) own.turn<Pack<double, 1>>(i);
+  }
+
+  template <class P>
+  CALOR_INLINE void turn(std::size_t i) const {
+    const P x = P::load(first + i);
+    const P y = P::load(second + i);
+    (P::filled(cosine) * x).plus_product(P::filled(-sine), y).store(first + i);
+    (P::filled(cosine) * y).plus_product(P::filled(sine), x).store(second + i);
   }
 };
 

@@ -74,6 +74,10 @@ struct EliminationPlan {
     return starts[node + 1] - starts[node];
   }
 
+  [[nodiscard]] bool starts_run(std::size_t node) const {
+    return node == 0 || run_ends[node - 1] < node;
+  }
+
  private:
   /// Eigen's approximate minimum degree. It needs the diagonal in the pattern.
   template <class Network, class Index = int>

@@ -56,31 +56,14 @@ class NetworkFactors {
   /// Some part of the body floats. `solve` then holds one cell of each such part at 0.
   [[nodiscard]] bool is_singular() const { return is_singular_; }
 
-  /// Replaces powers by temperatures. It is false if s is too near a pole for that.
-  [[nodiscard]] bool solve(Scalar* values) const {
-    const std::size_t size = inverse_pivots_.size();
-    if (!has_cancelled_) {
-      substitute(values);
-      return true;
+  /// Replaces powers by temperatures, in `count` fields that follow each other. It is false if s is
+  /// too near a pole for that.
+  [[nodiscard]] bool solve(Scalar* values, std::size_t count = 1) const {
+    if (!has_cancelled_) substitute(values, count);
+    for (std::size_t field = 0; has_cancelled_ && field < count; ++field) {
+      if (!refine(values + field * inverse_pivots_.size())) return false;
     }
-    const std::vector<Scalar> powers(values, values + size);
-    substitute(values);
-    std::vector<Scalar> excess(size);
-    for (int round = 0; round < 12; ++round) {
-      for (std::size_t cell = 0; cell < size; ++cell)
-        excess[cell] = shift_ * network_->capacity[cell] * values[cell] - powers[cell];
-      add_losses(*network_, values, excess.data());
-      substitute(excess.data());
-      double change = 0;
-      double largest = 0;
-      for (std::size_t cell = 0; cell < size; ++cell) {
-        values[cell] -= excess[cell];
-        change += rough_size(excess[cell]);
-        largest += rough_size(values[cell]);
-      }
-      if (is_finite(largest) && change <= 1e-9 * largest) return true;
-    }
-    return false;
+    return true;
   }
 
  private:
@@ -166,27 +149,77 @@ class NetworkFactors {
     }
     is_singular_ = is_singular_ || pivot == 0.0;
     inverse_pivots_[k] = pivot == 0.0 ? Scalar{} : reciprocal(pivot);
-    if (k == 0 || plan.run_ends[k - 1] < k) wait(k, plan.count(k), work);
+    if (plan.starts_run(k)) wait(k, plan.count(k), work);
   }
 
-  void substitute(Scalar* values) const {
+  /// A run's nodes and those that it is linked to are gathered, so that its loops are dense. Each
+  /// node's links are read once for all the fields.
+  void substitute(Scalar* values, std::size_t count) const {
     const EliminationPlan& plan = *plan_;
     const std::size_t size = plan.node_of.size();
-    std::vector<Scalar> nodes(size);
-    for (std::size_t cell = 0; cell < size; ++cell) nodes[plan.node_of[cell]] = values[cell];
-    for (std::size_t k = 0; k < size; ++k) {
-      if (nodes[k] == 0.0) continue;
-      const Scalar level = times(nodes[k], inverse_pivots_[k]);
-      for (std::size_t i = plan.starts[k]; i < plan.starts[k + 1]; ++i)
-        nodes[plan.rows[i]] += times(outward_[i], level);
+    std::vector<Scalar> nodes(size * count);
+    for (std::size_t i = 0; i < count; ++i) {
+      for (std::size_t cell = 0; cell < size; ++cell)
+        nodes[plan.node_of[cell] * count + i] = values[i * size + cell];
     }
+    std::vector<Scalar> gathered;
+    const auto on_run = [&](std::size_t run, bool is_forward) {
+      const std::size_t width = plan.count(run) + 1;
+      const auto node = [&](std::size_t place) {
+        return &nodes[(place == 0 ? run : plan.rows[plan.starts[run] + place - 1]) * count];
+      };
+      gathered.resize(width * count);
+      for (std::size_t place = 0; place < width; ++place) {
+        for (std::size_t i = 0; i < count; ++i) gathered[i * width + place] = node(place)[i];
+      }
+      const std::size_t length = plan.run_ends[run] + 1 - run;
+      for (std::size_t turn = 0; turn < length; ++turn) {
+        const std::size_t k = is_forward ? run + turn : plan.run_ends[run] - turn;
+        for (std::size_t i = 0; i < count; ++i) {
+          Scalar* own = &gathered[i * width + k - run];
+          if (is_forward) {
+            add_scaled(own + 1, times(*own, inverse_pivots_[k]), outward_.data() + plan.starts[k],
+                       plan.count(k));
+          } else {
+            *own += dot_product(inward().data() + plan.starts[k], own + 1, plan.count(k));
+            *own = times(*own, inverse_pivots_[k]);
+          }
+        }
+      }
+      for (std::size_t place = 0; place < (is_forward ? width : length); ++place) {
+        for (std::size_t i = 0; i < count; ++i) node(place)[i] = gathered[i * width + place];
+      }
+    };
+    for (std::size_t k = 0; k < size; k = plan.run_ends[k] + 1) on_run(k, true);
     for (std::size_t k = size; k-- > 0;) {
-      Scalar sum = nodes[k];
-      for (std::size_t i = plan.starts[k]; i < plan.starts[k + 1]; ++i)
-        sum += times(inward()[i], nodes[plan.rows[i]]);
-      nodes[k] = times(sum, inverse_pivots_[k]);
+      if (plan.starts_run(k)) on_run(k, false);
     }
-    for (std::size_t cell = 0; cell < size; ++cell) values[cell] = nodes[plan.node_of[cell]];
+    for (std::size_t i = 0; i < count; ++i) {
+      for (std::size_t cell = 0; cell < size; ++cell)
+        values[i * size + cell] = nodes[plan.node_of[cell] * count + i];
+    }
+  }
+
+  [[nodiscard]] bool refine(Scalar* values) const {
+    const std::size_t size = inverse_pivots_.size();
+    const std::vector<Scalar> powers(values, values + size);
+    substitute(values, 1);
+    std::vector<Scalar> excess(size);
+    for (int round = 0; round < 12; ++round) {
+      for (std::size_t cell = 0; cell < size; ++cell)
+        excess[cell] = shift_ * network_->capacity[cell] * values[cell] - powers[cell];
+      add_losses(*network_, values, excess.data());
+      substitute(excess.data(), 1);
+      double change = 0;
+      double largest = 0;
+      for (std::size_t cell = 0; cell < size; ++cell) {
+        values[cell] -= excess[cell];
+        change += rough_size(excess[cell]);
+        largest += rough_size(values[cell]);
+      }
+      if (is_finite(largest) && change <= 1e-9 * largest) return true;
+    }
+    return false;
   }
 
   const EliminationPlan* plan_;

@@ -76,8 +76,7 @@ class Projection {
       const double shift = first * std::pow(span, static_cast<double>(step) / steps);
       extend(RealFactors{plan, network, shift}, shift, ports, left);
     }
-    for (std::size_t port = 0; port < ports.columns; ++port)
-      misses_[port] += 1.1 * reach_of(at_rest, left.column(port));
+    add_scaled(misses_.data(), 1.1, reaches_of(at_rest, left).data(), misses_.size());
   }
 
   [[nodiscard]] const std::vector<double>& misses() const { return misses_; }
@@ -104,20 +103,24 @@ class Projection {
  private:
   [[nodiscard]] std::size_t size() const { return roots_.size(); }
 
-  /// (S + shift)^-1 vector, less its floating part.
-  [[nodiscard]] std::vector<double> resolved(const RealFactors& factors,
-                                             const double* vector) const {
-    std::vector<double> result(size());
-    for (std::size_t i = 0; i < size(); ++i) result[i] = vector[i] * roots_[i];
-    if (!factors.solve(result.data())) fail("a body's matrix could not be factored");
-    for (std::size_t i = 0; i < size(); ++i) result[i] *= roots_[i];
-    remove_span(floating_, result.data());
+  /// (S + shift)^-1 times the columns, less their floating part.
+  [[nodiscard]] Matrix resolved(const RealFactors& factors, const Matrix& columns) const {
+    Matrix result = scaled_rows(columns, roots_);
+    if (!factors.solve(result.column(0), result.columns))
+      fail("a body's matrix could not be factored");
+    result = scaled_rows(std::move(result), roots_);
+    for (std::size_t j = 0; j < result.columns; ++j) remove_span(floating_, result.column(j));
     return result;
   }
 
-  /// The energy norm of the state that a port drives.
-  [[nodiscard]] double reach_of(const RealFactors& factors, const double* port) const {
-    return std::sqrt(std::abs(dot_product(port, resolved(factors, port).data(), size())));
+  /// The energy norm of the state that each port drives.
+  [[nodiscard]] std::vector<double> reaches_of(const RealFactors& factors,
+                                               const Matrix& ports) const {
+    const Matrix states = resolved(factors, ports);
+    std::vector<double> reaches(ports.columns);
+    for (std::size_t j = 0; j < ports.columns; ++j)
+      reaches[j] = std::sqrt(std::abs(dot_product(ports.column(j), states.column(j), size())));
+    return reaches;
   }
 
   /// sqrt(vector' (S + shift) vector).
@@ -144,18 +147,15 @@ class Projection {
   }
 
   void extend(const RealFactors& factors, double shift, const Matrix& ports, Matrix& left) {
-    std::vector<double> reaches;
-    for (std::size_t port = 0; port < ports.columns; ++port)
-      reaches.push_back(reach_of(factors, ports.column(port)));
+    const std::vector<double> reaches = reaches_of(factors, ports);
     Matrix block{size(), 0};
-    std::vector<double> lengths;
-    for (std::size_t j = 0; j < 10 * ports.columns; ++j) {
-      double* port = left.column(j % ports.columns);
-      const std::vector<double> iterate = resolved(factors, port);
-      add_scaled(port, -2 * shift, iterate.data(), size());
-      block.append_column(iterate.data());
-      lengths.push_back(length_of(iterate.data(), size()));
+    for (int round = 0; round < 10; ++round) {
+      const Matrix iterates = resolved(factors, left);
+      add_scaled(left, -2 * shift, iterates);
+      block.append_columns(iterates);
     }
+    std::vector<double> lengths(block.columns);
+    for (std::size_t j = 0; j < block.columns; ++j) lengths[j] = length_of(block.column(j), size());
     remove_basis(block);
     remove_basis(block);
     Matrix kept{size(), 0};
