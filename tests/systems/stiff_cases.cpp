@@ -73,7 +73,7 @@ TEST_CASE("a floating film keeps its integrator") {
   check_error([&] { return dc_gain(plate); }, {"pole at 0"});
   const ReducedSystem reduced = reduce(plate, Tolerance{1e-8});
   CHECK(poles(reduced)[0] == 0.0);
-  // Long after the start, a flux heats the whole capacity, and the face leads by a third of L / k.
+  // Long after the start, a flux heats the whole capacity, and the face leads by L / (3 k).
   const double capacity = 20e-9 * 8900 * 385 + 0.02 * 2500 * 800;
   CHECK(step_response(reduced, 2e5)(0, 0) - step_response(reduced, 1e5)(0, 0) ==
         relative(1e5 / capacity, 1e-10));
@@ -121,6 +121,31 @@ TEST_CASE("a sampled bar has its true zeros, or an error") {
   REQUIRE(found.size() == 9);
   for (std::size_t i = 0; i < 9; ++i) CHECK(found[i] == relative(wanted[i], 1e-6));
   check_error([&] { return zeros(sampled(120, 0.01)); }, {"rounding decides"});
+}
+
+TEST_CASE("a tiny feedthrough adds a fast zero and leaves the slow ones") {
+  // (s + 2) / ((s + 1) (s + 3)) + d has zeros within about d of -2 and, relatively, of -1 / d.
+  for (const double d : {1e-9, 1e-17, 1e-30}) {
+    const Roots found = zeros(state_space(Foster{{d, 0.5, 0.5 / 3}, {0.0, 1.0, 1.0 / 3}}));
+    REQUIRE(found.size() == 2);
+    CHECK(found[0] == relative(-2, 1e-8));
+    CHECK(found[1] == relative(-1 / d, 1e-8));
+  }
+}
+
+TEST_CASE("a large network's poles are those of its closed form") {
+  // A floating ring of equal cells.
+  constexpr std::size_t size = 310;
+  detail::SparseNetwork ring{std::vector(size, 1.0), std::vector(size, 0.0), {}};
+  for (std::size_t cell = 0; cell < size; ++cell)
+    ring.links.push_back({cell, (cell + 1) % size, 1});
+  const Roots found = poles(NetworkSystem{ring, {size, {}, {}, Eigen::MatrixXd::Zero(1, 1)}});
+  REQUIRE(found.size() == size);
+  for (std::size_t i = 0; i < size; ++i) {
+    const std::size_t waves = (i + 1) / 2;
+    const double sine = std::sin(std::numbers::pi * static_cast<double>(waves) / size);
+    CHECK(found[i] == relative(-4 * sine * sine, 1e-12));
+  }
 }
 
 TEST_CASE("a companion form gives back its Foster network") {

@@ -15,8 +15,7 @@ TEST_CASE("the laboratory paper's matrices") {
   Eigen::MatrixXd a = -3.5 * Eigen::MatrixXd::Identity(5, 5);
   a.diagonal(-1).setConstant(2.5);
   CHECK(distance(system.A(), a) < 1e-15);
-  CHECK(largest_difference(system.B(),
-                           std::array{2.5, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0}) < 1e-15);
+  CHECK(distance(system.B(), Eigen::MatrixXd{{2.5, 1}, {0, 1}, {0, 1}, {0, 1}, {0, 1}}) < 1e-15);
   CHECK(zeros(system).empty());
 }
 

@@ -61,8 +61,8 @@ std::vector<std::complex<double>> banded_poles(const std::vector<Entry>& a, std:
 /// How the matrices whose zeros are wanted came about, which tells how far they can be trusted.
 enum class Origin : unsigned char {
   continuous,
-  sampled,         // each entry is accurate relative to its own size
-  sampled_by_mode  // each is accurate relative to the largest
+  sampled,          // each entry is accurate relative to its own size
+  sampled_coarsely  // each is accurate relative to the largest
 };
 
 /// Slowest first. roots/zeros.hpp

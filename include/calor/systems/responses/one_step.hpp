@@ -96,7 +96,7 @@ Matrix checked_against_rounding(const Matrix& a, double time, const Compute& com
   Matrix result = compute(a);
   if (!result.is_all_finite() || epsilon * row_norm(a) * time < 1e-8) return result;
   const double doubt = (compute(nudged(a)) - result).largest_entry();
-  if (!is_finite(doubt) || doubt > 1e-5 * result.largest_entry()) {
+  if (!is_finite(doubt) || doubt > 2e-6 * result.largest_entry()) {
     fail("rounding decides how this dense system moves over ", time, " s, since its rates reach ",
          row_norm(a), " 1/s. Use the state_space() of the body itself, or reduce() that");
   }

@@ -4,6 +4,7 @@
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/responses/one_step.hpp>
 
+#include <concepts>
 #include <cstddef>
 #include <optional>
 #include <utility>
@@ -11,10 +12,15 @@
 
 namespace calor::detail {
 
+/// Up to this size, a hold starts from a step so short that even the little heat that crosses the
+/// whole system in it comes out accurately. The zeros depend on that.
+inline constexpr std::size_t most_finely_sampled = 100;
+
 inline OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
-                                  double step, int least_doublings = 0) {
+                                  double step) {
   if (!rule.stages.empty()) return scheme_step(rule, a, b, step);
-  OneStep<Matrix> result = exact_step(a, b, step, least_doublings);
+  OneStep<Matrix> result =
+      exact_step(a, b, step, a.rows > 2 && a.rows <= most_finely_sampled ? 12 : 0);
   if (!rule.reads_next_input) result.lead = 0 * result.lead;
   return result;
 }
@@ -52,23 +58,32 @@ inline Matrices increments_of(const OneStep<Matrix>& step, const Matrix& c, cons
 
 template <class Plain>
 Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step) {
+  if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    // The modes of a large network cost ten times its dense exponential.
+    if (system.wiring.states > 200 && !is_stiff(system.network))
+      return sampling_of(matrices_of(system), rule, step);
+  }
   ModalForm form = modal_form(system, Wanted::states);
+  const bool is_small = form.matrices.b.rows <= most_finely_sampled;
   const Matrices& modal = form.matrices;
   const OneStep<Matrix> in_modes =
       form.is_diagonal ? diagonal_step(rule, form, step) : checked_step(rule, modal, step);
-  Sampling sampling{increments_of(in_modes, modal.c, modal.d), in_modes.lead, Origin::sampled, {}};
+  Sampling sampling{increments_of(in_modes, modal.c, modal.d),
+                    in_modes.lead,
+                    is_small ? Origin::sampled : Origin::sampled_coarsely,
+                    {}};
   if (form.to_cells.values.empty()) return sampling;
 
-  // A sum over the modes buries in rounding the little heat that crosses a body in one short step,
-  // and the zeros depend on that. Where it is cheap and safe, the cells are stepped themselves.
+  // A sum over the modes buries small entries in rounding, so where it is cheap and safe the cells
+  // are stepped themselves.
   const Matrices cells = matrices_of(system);
-  const bool is_direct = cells.a.rows <= 100 && step * row_norm(cells.a) < 1e3;
+  const bool is_direct = is_small && step * row_norm(cells.a) < 1e3;
   const OneStep<Matrix> in_cells =
-      is_direct ? dense_step(rule, cells.a, cells.b, step, 12)
+      is_direct ? dense_step(rule, cells.a, cells.b, step)
                 : OneStep<Matrix>{form.to_cells * in_modes.change * form.from_cells,
                                   form.to_cells * in_modes.held, form.to_cells * in_modes.lead};
   return {increments_of(in_cells, cells.c, cells.d), in_cells.lead,
-          is_direct ? Origin::sampled : Origin::sampled_by_mode,
+          is_direct ? Origin::sampled : Origin::sampled_coarsely,
           SampledModes{std::move(sampling.increments), std::move(sampling.lead),
                        std::move(form.to_cells)}};
 }

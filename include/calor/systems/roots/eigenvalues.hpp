@@ -179,9 +179,9 @@ RootList checked_eigenvalues(const Matrix& block) {
   return roots;
 }
 
-/// Slowest first.
+/// Slowest first. Without `is_checked` the caller must judge them.
 template <class Real = double>
-RootList dense_eigenvalues(const Matrix& matrix) {
+RootList dense_eigenvalues(const Matrix& matrix, bool is_checked = true) {
   if (!matrix.is_all_finite()) fail("the roots of this system overflow");
   std::vector<Entry> entries;
   for (std::size_t i = 0; i < matrix.values.size(); ++i) {
@@ -189,8 +189,10 @@ RootList dense_eigenvalues(const Matrix& matrix) {
       entries.emplace_back(to_index(i % matrix.rows), to_index(i / matrix.rows), matrix.values[i]);
   }
   return eigenvalues_by_block(entries, matrix.rows,
-                              [](const std::vector<Entry>& part, std::size_t size) {
-                                return checked_eigenvalues<Real>(dense_of(part, size, size));
+                              [&](const std::vector<Entry>& part, std::size_t size) {
+                                const Matrix block = dense_of(part, size, size);
+                                return is_checked ? checked_eigenvalues<Real>(block)
+                                                  : wide_eigenpairs<Real>(block, false).roots;
                               });
 }
 
