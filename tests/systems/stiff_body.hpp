@@ -120,6 +120,7 @@ struct StiffBody {
         at(link.first, link.second) = link.backward;
       }
       std::vector<Wide> sums;
+      sums.reserve(size);
       for (std::size_t i = 0; i < size; ++i)
         sums.push_back(wide(body.network.ground[i]) + s * wide(body.network.capacity[i]));
       for (std::size_t k = 0; k < size; ++k) {

@@ -86,6 +86,7 @@ struct EliminationPlan {
     if (size + 2 * network.links.size() > std::size_t{1} << 30U)
       fail("a body of ", size, " cells is too large to factor; take a coarser grid");
     std::vector<Entry> entries;
+    entries.reserve(size + network.links.size());
     for (Eigen::Index cell = 0; cell < to_index(size); ++cell) entries.emplace_back(cell, cell, 1);
     for (const auto& link : network.links) {
       entries.emplace_back(to_index(std::max(link.first, link.second)),

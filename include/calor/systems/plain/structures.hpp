@@ -163,6 +163,6 @@ Matrices matrices_of(const Wired<Network>& system) {
           dense_c(wiring), wiring.d};
 }
 
-inline const Matrices& matrices_of(const Matrices& system) { return system; }
+inline Matrices matrices_of(const Matrices& system) { return system; }
 
 }  // namespace calor::detail
