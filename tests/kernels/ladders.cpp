@@ -23,10 +23,11 @@ detail::Ladder random_ladder(Random& random, std::size_t size, double contrast) 
   return ladder;
 }
 
-template <std::size_t Dim>
-void compare_with_plain_inflow(Random& random) {
-  detail::LinkedBox<double, Dim> box;
-  for (std::size_t& cells : box.shape) cells = random.count(1, 30 / Dim + 9);
+void compare_with_plain_inflow(std::size_t dimension, Random& random) {
+  detail::LinkedBox<double> box;
+  box.dimension = dimension;
+  for (std::size_t axis = 0; axis < dimension; ++axis)
+    box.shape[axis] = random.count(1, 30 / dimension + 9);
   std::vector<double> in(box.cells());
   for (double& value : in) value = random.between(-1, 1);
   for (auto& links : box.links) {
@@ -47,9 +48,9 @@ TEST_CASE("the link sweep matches its plain twin") {
   on_each_instruction_set([] {
     Random random{8};
     for (int trial = 0; trial < 20; ++trial) {
-      compare_with_plain_inflow<1>(random);
-      compare_with_plain_inflow<2>(random);
-      compare_with_plain_inflow<3>(random);
+      compare_with_plain_inflow(1, random);
+      compare_with_plain_inflow(2, random);
+      compare_with_plain_inflow(3, random);
     }
   });
 }

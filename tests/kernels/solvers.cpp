@@ -147,7 +147,7 @@ TEST_CASE("the solve from both ends matches the one from one end") {
       std::vector<double> twisted(axes[0].size());
       for (double& value : twisted) value = random.between(-1, 1);
       std::vector<double> plain = twisted;
-      detail::LineSolver{axes}.solve(0.7, twisted.data());
+      detail::LineSolver{axes[0].ladder()}.solve(0.7, twisted.data());
       detail::SeparableSolver{axes}.solve(0.7, plain.data());
       CHECK(largest_difference(twisted, plain) < 1e-14);
     }

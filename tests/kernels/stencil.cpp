@@ -99,16 +99,16 @@ TEST_CASE("a stencil's weights add up to one exactly") {
 }
 
 TEST_CASE("a tile's scratch fits the near cache if it can, and otherwise the far one") {
-  constexpr detail::CacheShare cache{.near = 440000, .far = 5000000};
+  constexpr detail::CacheShare cache{.second = 440000, .third = 5000000};
   const auto scratch_bytes = [](std::size_t side, detail::CacheShare share) {
     const auto tiling = detail::choose_tiling<3>({side, side, side}, 8, false, share);
     CHECK(tiling.depth > 1);
     return 8 * detail::scratch_layers(tiling.depth) * (tiling.width + 2 * tiling.depth) * side;
   };
-  CHECK(scratch_bytes(256, cache) <= cache.near);
+  CHECK(scratch_bytes(256, cache) <= cache.second);
   for (const std::size_t bytes :
-       {scratch_bytes(1000, cache), scratch_bytes(256, {.near = 0, .far = cache.far})}) {
-    CHECK(bytes > cache.near);
-    CHECK(bytes <= cache.far);
+       {scratch_bytes(1000, cache), scratch_bytes(256, {.second = 0, .third = cache.third})}) {
+    CHECK(bytes > cache.second);
+    CHECK(bytes <= cache.third);
   }
 }

@@ -15,9 +15,9 @@ using namespace test;
 namespace {
 
 /// A function pointer, so that the tests share one model type.
-using Curve = double (*)(double);
+using CurvePointer = double (*)(double);
 
-auto variable_slab(int cells, Curve conductivity, Curve specific_heat, double held,
+auto variable_slab(int cells, CurvePointer conductivity, CurvePointer specific_heat, double held,
                    double source = 0) {
   return Conduction{Grid{Axis{1.0, cells}}, VariableMaterial{conductivity, 1, specific_heat},
                     Ends{Convection{held == 0 ? 0 : 1e15, held}, Insulated{}}}
@@ -92,14 +92,19 @@ TEST_CASE("freezing follows Stefan's solution") {
         relative(-20 * std::sqrt(0.4 / std::numbers::pi) / std::erf(m), 2e-3));
 }
 
-TEST_CASE("a conductivity that varies gives Kirchhoff's profile at second order") {
-  // With k = 1 + T and a source of 15, T + T^2 / 2 rises by 15 / 2 from the held face.
-  const auto far_face = [](int refinement) {
-    return steady_state(variable_slab(
-                            20 * refinement, [](double t) { return 1 + t; }, one, 1, 15))
-        .measure(TemperatureAt{1});
-  };
-  CHECK(convergence(far_face, {.levels = 3, .exact = std::sqrt(19.0) - 1}).order == within(2, 0.1));
+TEST_CASE("a conductivity that varies gives Kirchhoff's profile") {
+  // With k = 1 + T and a source of 15, T + T^2 / 2 rises by 15 (x - x^2 / 2) from the held face.
+  // That is exact on the cells' sides, and second order at their centres.
+  for (const int cells : {2, 20}) {
+    const auto settled =
+        steady_state(variable_slab(cells, [](double t) { return 1 + t; }, one, 1, 15));
+    const auto exact = [](double x, double excess) {
+      return std::sqrt(4 + 30 * x - 15 * x * x + 2 * excess) - 1;
+    };
+    CHECK(settled.measure(TemperatureAt{1}) == within(exact(1, 0), 1e-12));
+    CHECK(settled.measure(TemperatureAt{0.5}) == within(exact(0.5, 0), 1e-12));
+    CHECK(settled.field()(0) == within(exact(0.5 / cells, 15.0 / (8 * cells * cells)), 1e-12));
+  }
 }
 
 TEST_CASE("a nonlinear run keeps checking its limit and its properties") {
@@ -166,7 +171,7 @@ TEST_CASE_TEMPLATE("water freezes although its conductivity jumps, in", Scheme, 
     return 1000 * (std::abs(t) < 0.05 ? 334e4 : 3150 + std::copysign(1050, t));
   };
   const auto water = Conduction{
-      Grid{Axis{0.1, 20}}, VariableMaterial{Curve{conductivity}, 1, Curve{capacity}},
+      Grid{Axis{0.1, 20}}, VariableMaterial{CurvePointer{conductivity}, 1, CurvePointer{capacity}},
       Ends{Convection{1e5, -20},
            Insulated{}}}.with_source(0);
   Stepper stepper{Scheme{}, water, TimeStep{Scheme::order == 1 ? 150.0 : 600.0}, 5, TrackEnergy{}};

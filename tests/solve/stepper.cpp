@@ -51,7 +51,8 @@ auto plate(int rows, int columns) {
 TEST_CASE("advance gives the field of single steps bit for bit, also up to a step that fails") {
   double fails_from = 1.05;
   const auto block = large_block(fails_from);
-  REQUIRE(detail::StencilStages<decltype(large_block(0)), double>{block, true}.depth() > 2);
+  const detail::Assembled body = detail::assembled(block);
+  REQUIRE(detail::StencilEngine<3, double>{body.network, body.inputs, true}.depth() > 2);
   Stepper fast{Forward{}, block, TimeStep{0.1}, [](Point<3> p) { return Wave{1}(0, p); }};
   auto slow = fast;
   check_error([&] { fast.advance(20); }, {"x_high", "t = 1.1", "the sensor is gone"});

@@ -3,6 +3,8 @@
 #include <complex>
 #include <numbers>
 
+#include <calor/network/axis_operators.hpp>
+
 #include "support/systems.hpp"
 
 using namespace calor;
@@ -45,7 +47,7 @@ TEST_CASE("poles of 10000 cells whose layers differ by a million keep ten digits
   const auto wall =
       layered_bar({Layer{0.1, {1e3, 1e3, 1e3}, 5000}, Layer{0.1, {1e-3, 1e3, 1e3}, 5000}},
                   Ends{Flux{0}, Temperature{0}});
-  const detail::Ladder ladder = detail::ladder_along(wall, 0);
+  const detail::Ladder ladder = detail::ladder_along(*detail::assembled(wall).network, 0);
   for (const auto& [mode, rate] : {std::pair{0U, 7.4017375194441e-08},
                                    {1U, 1.1734854820535e-06},
                                    {2500U, 4.9937182352165e+00},

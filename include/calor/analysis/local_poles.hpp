@@ -1,9 +1,11 @@
 #pragma once
 
 #include <calor/analysis/mode_poles.hpp>
+#include <calor/analysis/stability_report.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/network/direct_box.hpp>
 #include <calor/schemes/scheme.hpp>
 
 #include <array>
@@ -123,7 +125,7 @@ template <UniformModel Model>
     }
     AxisCondition& condition = conditions.along_axis[axis];
     condition.min_step = 1 / (diagonal + 2 * axes[axis].scale);
-    condition.max_step = others == 0 ? detail::infinity : 1 / others;
+    condition.max_step = detail::shown_limit(detail::step_at(1, others));
     condition.holds_as_printed = seconds < condition.max_step;
     condition.holds = condition.holds_as_printed && seconds > condition.min_step;
   }

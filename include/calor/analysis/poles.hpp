@@ -1,8 +1,8 @@
 #pragma once
 
+#include <calor/analysis/entry_points.hpp>
 #include <calor/analysis/mode_poles.hpp>
 #include <calor/core/time_step.hpp>
-#include <calor/kernels/separable/eigenvalue_sums.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/schemes/standard.hpp>
 
@@ -20,9 +20,8 @@ template <ConductionModel Model>
   static_assert(detail::Separable<Model>,
                 "calor: only a separable body lists its modes; use poles(state_space(...))");
   detail::require_listable(model.grid().cells(), "modes (stability() gives their extremes)");
-  std::vector<double> rates = detail::eigenvalue_sums(detail::axis_operators(model));
-  std::ranges::sort(rates);
-  return rates;
+  detail::require_linear(model, "decay_rates");
+  return detail::all_rates<void>(*detail::assembled(model).network);
 }
 
 /// Every z-plane pole of the scheme on the body, mode by mode in the order of `decay_rates`. A

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/analysis/mode_poles.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/functions/golden_section.hpp>
 #include <calor/schemes/scheme.hpp>
@@ -15,7 +16,7 @@
 // What a scheme's coefficients allow, whatever the body. Limits are in units of rate times step.
 namespace calor::detail {
 
-/// The range that is searched. A limit below it counts as 0, and one above it as infinite.
+/// The range that is searched. A limit below it counts as 0, and one above it as `unbounded`.
 inline constexpr double smallest_decay = 0x1p-20;
 inline constexpr double largest_decay = 0x1p40;
 
@@ -26,7 +27,7 @@ constexpr double first_failure(const Fails& fails) {
   double bad = smallest_decay;
   double good = 0;
   while (!fails(bad, 1e-12)) {
-    if (bad > largest_decay) return infinity;
+    if (bad > largest_decay) return unbounded;
     good = bad;
     bad *= std::numbers::sqrt2;
   }
@@ -92,7 +93,7 @@ constexpr SchemeLimits find_limits() {
   }
   constexpr double ratio = 1.25;
   double decay = 0x1p-8;
-  std::array<double, 3> growth{infinity, infinity, infinity};
+  std::array<double, 3> growth{1e300, 1e300, 1e300};
   while (decay < 0x1p20 && limits.peak_count < limits.peaks.size()) {
     growth = {growth[1], growth[2], mode_growth<Scheme>(decay)};
     if (growth[1] > growth[0] * (1 + 1e-12) && growth[1] >= growth[2]) {

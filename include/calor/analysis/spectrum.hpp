@@ -11,7 +11,7 @@ namespace calor::detail {
 
 /// An operator whose eigenvalues can be had one at a time, in rising order.
 template <class Type>
-concept AxisOperator = requires(const Type& axis, std::size_t mode, double value) {
+concept OrderedOperator = requires(const Type& axis, std::size_t mode, double value) {
   { axis.size() } -> std::same_as<std::size_t>;
   { axis.eigenvalue(mode) } -> std::same_as<double>;
   { axis.count_below(value) } -> std::same_as<std::size_t>;
@@ -20,7 +20,7 @@ concept AxisOperator = requires(const Type& axis, std::size_t mode, double value
 
 /// The decay rates of a separable body, in 1/s. Each is a sum of one eigenvalue from each axis;
 /// they are searched, never listed.
-template <AxisOperator Operator, std::size_t Dim>
+template <OrderedOperator Operator, std::size_t Dim>
 class Spectrum {
  public:
   constexpr explicit Spectrum(const std::array<Operator, Dim>& axes) : axes_{axes} {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/message.hpp>
 
@@ -35,26 +36,38 @@ struct StabilityReport {
 
 namespace detail {
 
-/// The step at which `rate` reaches a scheme's limit.
+/// The step at which `rate` reaches a scheme's limit, or `unbounded`.
 constexpr double step_at(double limit, double rate) {
   if (limit == 0) return 0;
-  return rate == 0 ? infinity : limit / rate;
+  return rate == 0 || limit == unbounded ? unbounded : limit / rate;
+}
+
+/// A limit as users get it: infinite if there is none. Under -ffast-math a compiler may take
+/// infinity for any number, so there it is the largest double.
+constexpr double shown_limit(double step) {
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+  return step;
+#else
+  return step >= unbounded ? infinity : step;
+#endif
 }
 
 /// A step that is a limit computed in another way counts as within it.
-constexpr bool is_within(double step, double limit) { return step <= limit * (1 + 8 * epsilon); }
+constexpr bool is_within(double step, double limit) { return limit >= unbounded || step <= limit * (1 + 8 * epsilon); }
 
 constexpr StabilityReport with_verdicts(StabilityReport report) {
   report.stable = is_within(report.step, report.max_stable_step);
   report.rings = !is_within(report.step, report.max_step_without_ringing);
   report.keeps_extremes = is_within(report.step, report.max_step_without_new_extremes);
+  for (double* limit : {&report.max_stable_step, &report.max_step_without_ringing, &report.max_step_without_new_extremes})
+    *limit = shown_limit(*limit);
   return report;
 }
 
 /// Rounds down, so that the printed step is itself within the limit.
 inline Message describe_limit(double step) {
   if (step == 0) return Message{"at no step"};
-  if (!is_finite(step)) return Message{"at every step"};
+  if (!is_finite(step) || step == unbounded) return Message{"at every step"};
   const double last_digit = std::pow(10.0, std::floor(std::log10(step)) - 5);
   const double digits = std::floor(step / last_digit * (1 + 4 * epsilon));
   return Message{"up to ", Rounded{digits * last_digit}, " s"};

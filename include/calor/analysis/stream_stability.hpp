@@ -138,6 +138,11 @@ double slowest_rate(const Plant& plant, double bound) {
   });
 }
 
+template <TimeScheme Scheme, StreamModel Plant>
+double plant_step(const Plant& plant) {
+  return step_at(disc_limit<Scheme>(), rates_of(plant, plant.capacity_rates()).disc);
+}
+
 }  // namespace detail
 
 /// The longest step at which no disturbance grows on its way through the plant, at the streams' own
@@ -145,20 +150,19 @@ double slowest_rate(const Plant& plant, double bound) {
 /// takes.
 template <TimeScheme Scheme, StreamModel Plant>
 [[nodiscard]] double max_stable_step(Scheme /*scheme*/, const Plant& plant) {
-  return detail::step_at(detail::disc_limit<Scheme>(),
-                         detail::rates_of(plant, plant.capacity_rates()).disc);
+  return detail::shown_limit(detail::plant_step<Scheme>(plant));
 }
 
 /// `spectral_radius` is the most that any field can grow in a step, so it is 1 for a stable one.
 template <TimeScheme Scheme, StreamModel Plant>
-[[nodiscard]] StabilityReport stability(Scheme scheme, const Plant& plant, TimeStep step) {
+[[nodiscard]] StabilityReport stability(Scheme /*scheme*/, const Plant& plant, TimeStep step) {
   const detail::PlantRates rates = detail::rates_of(plant, plant.capacity_rates());
   const detail::SchemeLimits limits = detail::limits_of<Scheme>();
   return detail::with_verdicts(
       {.scheme = Scheme::name,
        .step = step.seconds(),
        .spectral_radius = detail::growth_on_disc<Scheme>(rates.disc * step.seconds()),
-       .max_stable_step = max_stable_step(scheme, plant),
+       .max_stable_step = detail::plant_step<Scheme>(plant),
        .max_step_without_ringing = detail::step_at(limits.without_ringing, 2 * rates.disc),
        .max_step_without_new_extremes =
            detail::step_at(limits.without_new_extremes, rates.diagonal),

@@ -13,12 +13,14 @@
 #define CALOR_INLINE [[gnu::always_inline]] inline
 #define CALOR_INLINE_LAMBDA __attribute__((always_inline))
 #define CALOR_COLD [[gnu::cold, gnu::noinline]]
+#define CALOR_APART [[gnu::noinline]]
 #define CALOR_UNROLL _Pragma("GCC unroll 8")
 #define CALOR_UNROLL_LONG _Pragma("GCC unroll 32")
 #else
 #define CALOR_INLINE inline
 #define CALOR_INLINE_LAMBDA
 #define CALOR_COLD
+#define CALOR_APART
 #define CALOR_UNROLL
 #define CALOR_UNROLL_LONG
 #endif
@@ -43,6 +45,10 @@
 #else
 #define CALOR_HIDE_DOUBLE(number) __asm__("" : "+m"(number))
 #endif
+
+// In place of `inline`, or before a class. As a template it costs a program that does not use it
+// only its parsing, whereas plain code instantiates all the containers that it touches.
+#define CALOR_LAZY template <class = void>
 
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)
 #define CALOR_HAS_EXCEPTIONS

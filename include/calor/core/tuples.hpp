@@ -8,10 +8,13 @@
 namespace calor::detail {
 
 /// Calls `visit(item, number)` for each item of a tuple.
-template <class Tuple, class Visit>
-constexpr void for_each_in(const Tuple& items, const Visit& visit) {
-  [[maybe_unused]] std::size_t number = 0;
-  std::apply([&](const auto&... each) { (visit(each, number++), ...); }, items);
+template <std::size_t Number = 0, class Tuple, class Visit>
+constexpr void for_each_in([[maybe_unused]] const Tuple& items,
+                           [[maybe_unused]] const Visit& visit) {
+  if constexpr (Number < std::tuple_size_v<Tuple>) {
+    visit(std::get<Number>(items), Number);
+    for_each_in<Number + 1>(items, visit);
+  }
 }
 
 }  // namespace calor::detail

@@ -4,7 +4,9 @@
 #include <calor/exact/input_signal.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/probes.hpp>
-#include <calor/network/channels.hpp>
+#include <calor/model/thermal_model.hpp>
+#include <calor/network/query.hpp>
+#include <calor/network/ties.hpp>
 
 #include <algorithm>
 #include <array>
@@ -12,6 +14,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <utility>
 #include <vector>
 
 // A bar and its probes as plain data. Nothing else in this folder reads a bar's model.
@@ -51,28 +54,28 @@ struct BarDescription {
 struct BarProbe {
   enum class Kind : unsigned char { temperature, flow_into, mean };
 
-  Kind kind;
+  Kind kind = Kind::mean;
   double position = 0;   // of a temperature, in m
   std::size_t side = 0;  // of a flow
 };
 
 /// Recovers the condition at the surface from the tie, by taking the half cell out of it. A tie
 /// that reads its value beyond the face extends the material that far.
-template <BarModel Model>
-BarEnd describe_end(const Model& model, Face face) {
-  const CellIndex<1> cell{side_of(face) * (model.grid().cells() - 1)};
-  const double edge = model.grid().axis(0).edge(side_of(face) * model.grid().cells());
-  BarEnd end{.gains = std::vector<double>(input_count<Model>)};
+template <Boundary Type>
+BarEnd describe_end(const Type& boundary, Face face, EndCell cell, double conductivity,
+                    std::size_t first_input, std::size_t inputs) {
+  std::array<Tie, traits_of<Type>().parts> ties{};
+  for_each_part(boundary, [&](const auto& part, std::size_t i) { ties[i] = part.tie(cell); });
+  BarEnd end{.grip = join_ties(ties, cell.conductance, 0, face),
+             .gains = std::vector<double>(inputs)};
   int parts = 0;
-  end.grip =
-      tie_at(model, cell, face, {}, [&](std::size_t part, const Point<1>& point, double gain) {
-        end.gains[input_of(model, face, part)] = gain;
-        end.extension = std::max(end.extension, std::abs(point[0] - edge));
-        ++parts;
-      });
+  for_each_part(boundary, [&]<class Part>(const Part&, std::size_t i) {
+    if (!DrivenBoundary<Part> || (end.gains[first_input++] = ties[i].gain) == 0) return;
+    end.extension = std::max(end.extension, std::abs(ties[i].offset));
+    ++parts;
+  });
   if (parts > 1) end.extension = 0;  // In a sum, a held node is only a resistance.
-  const double slack = 1 - end.grip * (1 / half_cell(model, cell, face).conductance +
-                                       end.extension / conductivity(model, cell, 0));
+  const double slack = 1 - end.grip * (1 / cell.conductance + end.extension / conductivity);
   end.slack = slack < 1e-9 && (end.extension > 0 || slack < 8 * epsilon) ? 0 : slack;
   return end;
 }
@@ -83,30 +86,42 @@ BarDescription describe_bar(const Model& model) {
   static_assert(
       !Model::GridType::is_curved && (is_layered || ConstantMaterial<typename Model::MediumType>),
       "calor: the exact bar is flat, and of one material or a layered_bar()");
+  require_shared_inputs(model);
+  require_linear(model, "an exact solution");
   const auto& axis = model.grid().axis(0);
   BarDescription bar{.start = axis.edge(0), .rounding = rounding_of(axis)};
-  for (std::size_t first = 0; first < axis.cells();) {
-    const CellIndex<1> cell{first};
-    if constexpr (is_layered) {
-      first = model.material().first_cell(model.material().layer_of(first) + 1);
-    } else {
-      first = axis.cells();
-    }
-    bar.layers.push_back({axis.edge(first), conductivity(model, cell, 0),
-                          heat_capacity(model, cell) / model.grid().volume(cell),
-                          contact_after(model.material(), CellIndex<1>{first - 1})});
+  const auto add_layer = [&](std::size_t end_cell, const auto& material, double contact) {
+    bar.layers.push_back(
+        {axis.edge(end_cell), conductivity_of(material, 0, 0), capacity_of(material, 0), contact});
+  };
+  std::array<double, 2> coats{};
+  if constexpr (is_layered) {
+    const Layers& layers = model.material();
+    for (std::size_t i = 0; i < layers.layers().size(); ++i)
+      add_layer(layers.first_cell(i + 1), layers.layers()[i].material, layers.contact_after(i));
+    coats = {layers.contact_before(0), std::exchange(bar.layers.back().contact_after, 0)};
+  } else {
+    add_layer(axis.cells(), model.material(), 0);
   }
-  bar.ends = {describe_end(model, Face::x_low), describe_end(model, Face::x_high)};
-  for_each_input(
-      model,
-      [&](Face face, const auto& boundary, std::size_t, std::size_t) {
-        bar.inputs.push_back({InputSignal{boundary.value, value_name(face)}});
-      },
-      [&]<class Term>(const Term& term, std::size_t) {
-        std::array heated{bar.start, bar.layers.back().end};
-        if constexpr (!is_everywhere<Term>) heated = {term.low[0], term.high[0]};
-        bar.inputs.push_back({InputSignal{term.value, "the source"}, heated});
-      });
+  std::size_t input = 0;
+  for_each_boundary(model, [&]<class Type>(Face face, const Type& boundary) {
+    const std::size_t side = side_of(face);
+    const double conductivity = (side == 0 ? bar.layers.front() : bar.layers.back()).conductivity;
+    const double width = axis.width(side * (axis.cells() - 1));
+    bar.ends[side] = describe_end(boundary, face, {conductivity / (width / 2), width}, conductivity,
+                                  input, input_count<Model>);
+    bar.ends[side].resistance = coats[side];
+    input += traits_of<Type>().inputs;
+  });
+  for_each_signal(model, [&](const auto& signal, const char* name, bool) {
+    bar.inputs.push_back({InputSignal{signal, name}});
+  });
+  for_each_source_term(model,
+                       [&]<class Term>([[maybe_unused]] const Term& term, std::size_t number) {
+                         std::array heated{bar.start, bar.layers.back().end};
+                         if constexpr (!is_everywhere<Term>) heated = {term.low[0], term.high[0]};
+                         bar.inputs[input + number].heats = heated;
+                       });
   return bar;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/engines/clock.hpp>
+#include <calor/engines/runs/clock.hpp>
 #include <calor/io/disk.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/io/text.hpp>

@@ -3,6 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
+#include <calor/model/face.hpp>
 
 #include <concepts>
 #include <cstddef>
@@ -31,6 +32,24 @@ concept BoundaryRule = requires(const Type& boundary, EndCell cell) {
   { boundary.tie(cell) } -> std::same_as<Tie>;
 };
 
+namespace detail {
+
+/// What a nonlinear boundary sends into the body at one temperature of the surface.
+struct SurfaceFlux {
+  double flux = 0;  // W/m^2
+  double film = 0;  // minus its slope by that temperature, W/(m^2 K); not negative
+  double gain = 0;  // its slope by the boundary's value
+};
+
+/// A nonlinear boundary. It draws the surface toward its `value`, which is a temperature.
+template <class Type>
+concept BoundaryLaw = requires(const Type& boundary, double temperature) {
+  { boundary.flux_at(temperature, temperature) } -> std::same_as<SurfaceFlux>;
+  { Type::needs_kelvin } -> std::convertible_to<bool>;
+};
+
+}  // namespace detail
+
 /// Exchanges heat with black surroundings at `value`. All temperatures must then be in kelvin.
 template <std::copy_constructible Value>
 struct Radiation {
@@ -42,6 +61,21 @@ struct Radiation {
     }
   }
 
+  /// It goes on falling below 0 K, where only a solver's trial can be.
+  [[nodiscard]] constexpr detail::SurfaceFlux flux_at(double surface, double surroundings) const {
+    const double strength = emissivity * 5.670374419e-8;  // W/(m^2 K^4)
+    const double size = detail::magnitude(surface);
+    const double squares = detail::square(surroundings) + detail::square(surface);
+    return {
+        .flux = strength * (surface >= 0 ? (surroundings - size) * (surroundings + size) * squares
+                                         : detail::square(surroundings * surroundings) +
+                                               detail::square(size * size)),
+        .film = 4 * strength * size * size * size,
+        .gain = 4 * strength * surroundings * surroundings * surroundings};
+  }
+
+  static constexpr bool needs_kelvin = true;
+
   double emissivity;
   Value value;
 };
@@ -51,12 +85,6 @@ Radiation(double, Value) -> Radiation<detail::Stored<Value>>;
 
 namespace detail {
 
-template <class Type>
-inline constexpr bool is_radiation = false;
-
-template <class Value>
-inline constexpr bool is_radiation<Radiation<Value>> = true;
-
 /// Two boundaries, `first` and `second`, that act as one.
 template <class Type>
 concept BoundaryPair = requires { typename Type::PairOfBoundaries; };
@@ -64,7 +92,7 @@ concept BoundaryPair = requires { typename Type::PairOfBoundaries; };
 }  // namespace detail
 
 template <class Type>
-concept Boundary = BoundaryRule<Type> || detail::is_radiation<Type> || detail::BoundaryPair<Type>;
+concept Boundary = BoundaryRule<Type> || detail::BoundaryLaw<Type> || detail::BoundaryPair<Type>;
 
 template <class Type>
 concept DrivenBoundary = Boundary<Type> && requires(const Type& boundary) { boundary.value; };
@@ -84,7 +112,7 @@ template <Boundary First, Boundary Second>
 }
 
 /// One boundary in a rectangle of a face, and another on the rest of it. The corners are in the
-/// face's own axes, in order. A cell that is partly inside gets its share of each.
+/// face's own axes, in order. Patches that nest or add are clipped against each other exactly.
 template <std::size_t FaceDim, Boundary Inside, Boundary Elsewhere>
 struct Patch {
   using PairOfBoundaries = void;
@@ -143,12 +171,18 @@ inline constexpr bool is_patch<Patch<FaceDim, Inside, Elsewhere>> = true;
 struct BoundaryTraits {
   std::size_t parts = 0;
   std::size_t inputs = 0;
-  bool radiates = false;
+  bool is_nonlinear = false;
+  bool needs_kelvin = false;
   bool has_patch = false;
+  bool varies_by_place = false;
 
   constexpr BoundaryTraits operator+(const BoundaryTraits& other) const {
-    return {parts + other.parts, inputs + other.inputs, radiates || other.radiates,
-            has_patch || other.has_patch};
+    return {parts + other.parts,
+            inputs + other.inputs,
+            is_nonlinear || other.is_nonlinear,
+            needs_kelvin || other.needs_kelvin,
+            has_patch || other.has_patch,
+            varies_by_place || other.varies_by_place};
   }
 };
 
@@ -160,7 +194,13 @@ constexpr BoundaryTraits traits_of() {
     return traits_of<decltype(Type::first)>() + traits_of<decltype(Type::second)>() +
            BoundaryTraits{.has_patch = is_patch<Type>};
   } else {
-    return {.parts = 1, .inputs = DrivenBoundary<Type> ? 1 : 0, .radiates = is_radiation<Type>};
+    BoundaryTraits traits{.parts = 1, .is_nonlinear = BoundaryLaw<Type>};
+    if constexpr (BoundaryLaw<Type>) traits.needs_kelvin = Type::needs_kelvin;
+    if constexpr (DrivenBoundary<Type>) {
+      traits.inputs = 1;
+      traits.varies_by_place = !SameEverywhere<decltype(Type::value)>;
+    }
+    return traits;
   }
 }
 
@@ -173,6 +213,19 @@ constexpr void for_each_part(const Type& boundary, const Visit& visit,
     for_each_part(boundary.second, visit, first_number + traits_of<decltype(Type::first)>().parts);
   } else {
     visit(boundary, first_number);
+  }
+}
+
+/// Calls `visit(face, boundary)` for each face of a body that is not periodic, low before high.
+template <std::size_t Axis = 0, class Model, class Visit>
+constexpr void for_each_boundary([[maybe_unused]] const Model& model,
+                                 [[maybe_unused]] const Visit& visit) {
+  if constexpr (Axis < Model::dimension) {
+    if constexpr (!Model::periodic[Axis]) {
+      visit(face_of(Axis, 0), model.template ends<Axis>().low);
+      visit(face_of(Axis, 1), model.template ends<Axis>().high);
+    }
+    for_each_boundary<Axis + 1>(model, visit);
   }
 }
 

@@ -2,11 +2,10 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/signal.hpp>
+#include <calor/model/body_checks.hpp>
 #include <calor/model/boundary.hpp>
 #include <calor/model/grid.hpp>
 #include <calor/model/medium.hpp>
-#include <calor/model/network.hpp>
-#include <calor/model/operators.hpp>
 #include <calor/model/sources.hpp>
 
 #include <array>
@@ -17,6 +16,23 @@
 
 namespace calor {
 namespace detail {
+
+/// Equal cells of one material, with linear boundaries that are the same all along each face.
+template <class Model>
+concept UniformBox = Model::is_linear && !Model::boundaries.has_patch &&
+                     std::same_as<typename Model::GridType::AxisType, Axis> &&
+                     !Model::GridType::is_curved && ConstantMaterial<typename Model::MediumType>;
+
+/// Layers tell only at run time whether one of them is variable.
+template <class Model>
+concept MaybeNonlinear = !Model::is_linear || std::same_as<typename Model::MediumType, Layers>;
+
+/// Its type says that C^-1 K is a sum of one operator for each axis, each with known modes.
+template <class Model>
+concept Separable =
+    UniformBox<Model> ||
+    (Model::is_linear && !Model::boundaries.has_patch && Model::periodic == decltype(Model::periodic){} &&
+     (Model::dimension == 1 || ConstantMaterial<typename Model::MediumType>));
 
 template <class Model>
 Model recut(const Model& model, std::size_t count);  // in with_cells.hpp
@@ -52,7 +68,7 @@ class Conduction {
   static constexpr std::array<bool, sizeof...(EndsTypes)> periodic{
       std::same_as<EndsTypes, Periodic>...};
   static constexpr detail::BoundaryTraits boundaries = (... + detail::traits_of<EndsTypes>());
-  static constexpr bool is_linear = !boundaries.radiates && !detail::is_variable<MediumType>;
+  static constexpr bool is_linear = !boundaries.is_nonlinear && !detail::is_variable<MediumType>;
 
   constexpr Conduction(GridType grid, MediumType material, EndsTypes... ends)
     requires std::same_as<Sources, std::tuple<>>
@@ -63,11 +79,7 @@ class Conduction {
         detail::fail("the layers have ", cells, " cells, but the grid has ", grid_.cells());
     }
     static_assert(!GridType::is_curved || !periodic[0], "calor: a radius cannot be Periodic");
-    if constexpr (!detail::is_variable<MediumType>) check_rates();
-    detail::for_each_boundary(*this, [&](Face face, const auto& boundary) {
-      detail::for_each_part(boundary, [&](const auto& part, std::size_t) { check(face, part); });
-      if constexpr (is_linear) detail::ties_at(*this, end_cell(face), face, boundary);
-    });
+    detail::check_body(*this);
   }
 
   /// A copy of this body that generates heat, in place of any sources that it had. Each source is
@@ -111,55 +123,6 @@ class Conduction {
         material_{std::move(material)},
         ends_{std::move(ends)},
         sources_{std::move(sources)} {}
-
-  template <Boundary Type>
-  constexpr void check(Face face, const Type& boundary) const {
-    if constexpr (DrivenBoundary<Type>) {
-      static_assert(Signal<decltype(boundary.value), dimension>,
-                    "calor: a boundary value must be a number, f(t), f(t, Point<Dim>) or Samples");
-      detail::check_signal(boundary.value, detail::value_name(face));
-    }
-    if constexpr (detail::is_radiation<Type>) {
-      if constexpr (Number<decltype(boundary.value)>)
-        detail::require_above_absolute_zero(boundary.value, detail::value_name(face));
-    }
-    if (grid_.area(end_cell(face), face) == 0 && !std::same_as<Type, Insulated>) {
-      detail::fail("a solid cylinder or sphere has no face at r = 0, so x_low must be Insulated{}");
-    }
-    if constexpr (BoundaryRule<Type>) {
-      EndCell cell{1, 1};
-      if constexpr (!detail::is_variable<MediumType>)
-        cell = detail::half_cell(*this, end_cell(face), face);
-      const Tie tie = boundary.tie(cell);
-      if (!detail::is_finite(tie.conductance + tie.gain + tie.offset) || tie.conductance < 0 ||
-          tie.conductance > cell.conductance * (1 + 4 * detail::epsilon)) {
-        detail::fail("the tie of the boundary on face ", detail::name_of(face), " has conductance ",
-                     tie.conductance, ", gain ", tie.gain, " and offset ", tie.offset,
-                     "; all must be finite, and the conductance from 0 to ", cell.conductance);
-      }
-    }
-  }
-
-  [[nodiscard]] constexpr CellIndex<dimension> end_cell(Face face) const {
-    CellIndex<dimension> cell{};
-    cell[detail::axis_of(face)] =
-        detail::side_of(face) * (grid_.shape()[detail::axis_of(face)] - 1);
-    return cell;
-  }
-
-  /// Properties and widths that are each finite can still overflow together.
-  constexpr void check_rates() const {
-    for (std::size_t axis = 0; axis < dimension; ++axis) {
-      const std::size_t cells = detail::UniformBox<Conduction> ? 1 : grid_.axis(axis).cells();
-      const Face high = detail::face_of(axis, 1);
-      for (CellIndex<dimension> cell{}; cell[axis] < cells; ++cell[axis]) {
-        const double half =
-            detail::half_cell(*this, cell, high).conductance * grid_.area(cell, high);
-        detail::require_positive(4 * half / detail::heat_capacity(*this, cell),
-                                 "diffusivity / cell width^2 (1/s)");
-      }
-    }
-  }
 
   GridType grid_;
   MediumType material_;

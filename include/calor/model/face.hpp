@@ -20,6 +20,8 @@ constexpr Face face_of(std::size_t axis, std::size_t side) {
   return static_cast<Face>(2 * axis + side);
 }
 
+constexpr Face opposite(Face face) { return face_of(axis_of(face), 1 - side_of(face)); }
+
 constexpr const char* name_of(Face face) {
   constexpr std::array names{"x_low", "x_high", "y_low", "y_high", "z_low", "z_high"};
   return number_of(face) < names.size() ? names[number_of(face)] : "(unknown)";

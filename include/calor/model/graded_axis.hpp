@@ -56,10 +56,20 @@ struct Grading {
   double growth = 1.2;  // from one cell to the next
 };
 
-/// An axis with an edge on each of the rising `joints`, which include its two ends. Cells are
-/// finest beside the joints and grow toward the middle of each span.
-[[nodiscard]] inline GradedAxis axis_through(const std::vector<double>& joints,
+/// An axis with an edge on each of the rising `places`, which include its two ends; joints that
+/// differ by rounding are one. Cells are finest beside the joints and grow toward the middle of
+/// each span.
+[[nodiscard]] inline GradedAxis axis_through(const std::vector<double>& places,
                                              const Grading& grading) {
+  std::vector<double> joints;
+  for (const double place : places) {
+    const double rounding =
+        8 * detail::epsilon *
+        std::max(detail::magnitude(places.front()), detail::magnitude(places.back()));
+    if (joints.empty() || !detail::is_finite(place) ||
+        detail::magnitude(place - joints.back()) > rounding)
+      joints.push_back(place);
+  }
   const GradedAxis spans{joints};
   detail::require_positive(grading.finest, "the finest width (m)");
   if (!detail::is_finite(grading.widest + grading.growth) || grading.widest < grading.finest ||

@@ -71,16 +71,6 @@ inline constexpr bool is_variable = false;
 template <class First, class Second, class Third>
 inline constexpr bool is_variable<VariableMaterial<First, Second, Third>> = true;
 
-/// A property's value, which need not be positive.
-template <Property Type>
-constexpr double raw_property(const Type& property, [[maybe_unused]] double temperature) {
-  if constexpr (Number<Type>) {
-    return property;
-  } else {
-    return static_cast<double>(property(temperature));
-  }
-}
-
 template <Property Type>
 constexpr double property_at(const Type& property, [[maybe_unused]] double temperature,
                              const char* what) {

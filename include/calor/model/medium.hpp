@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/point.hpp>
-#include <calor/core/tuples.hpp>
 #include <calor/model/layers.hpp>
 #include <calor/model/material.hpp>
 
@@ -11,7 +10,6 @@
 #include <type_traits>
 #include <utility>
 
-// What each kind of medium has in a cell.
 namespace calor {
 
 /// Several materials of any kinds. `choose(Point<Dim>)` gives the number, from 0, of the one that
@@ -50,40 +48,4 @@ template <class Type, std::size_t Dim>
 concept Medium = AnyMaterial<Type> || detail::is_composite<Type> ||
                  (std::same_as<Type, Layers> && Dim == 1) || MaterialByPosition<Type, Dim>;
 
-namespace detail {
-
-/// Returns `visit(material, number)` for the material in a cell. Only a `Composite` numbers them.
-template <class Type, class GridType, class Visit>
-constexpr double with_material(const Type& medium, const GridType& grid,
-                               const CellIndex<GridType::dimension>& cell, const Visit& visit) {
-  if constexpr (is_composite<Type>) {
-    const auto chosen = static_cast<long long>(medium.choose(grid.centre(cell)));
-    constexpr long long count = std::tuple_size_v<decltype(medium.materials)>;
-    if (chosen < 0 || chosen >= count)
-      fail("a Composite of ", count, " materials chose number ", chosen, " at ", grid.centre(cell));
-    double result = 0;
-    for_each_in(medium.materials, [&](const auto& material, std::size_t number) {
-      if (number == static_cast<std::size_t>(chosen)) result = visit(material, number);
-    });
-    return result;
-  } else if constexpr (AnyMaterial<Type>) {
-    return visit(medium, 0);
-  } else if constexpr (std::same_as<Type, Layers>) {
-    return visit(medium.layers()[medium.layer_of(cell[0])].material, 0);
-  } else {
-    return visit(medium(grid.centre(cell)), 0);
-  }
-}
-
-/// Between a cell and the next one along an axis, in m^2 K/W.
-template <class Type, std::size_t Dim>
-constexpr double contact_after(const Type& medium, const CellIndex<Dim>& cell) {
-  if constexpr (std::same_as<Type, Layers>) {
-    const std::size_t layer = medium.layer_of(cell[0]);
-    if (cell[0] + 1 == medium.first_cell(layer + 1)) return medium.contact_after(layer);
-  }
-  return 0;
-}
-
-}  // namespace detail
 }  // namespace calor

@@ -6,7 +6,6 @@
 #include <calor/core/tuples.hpp>
 #include <calor/model/grid.hpp>
 #include <calor/model/layers.hpp>
-#include <calor/model/window.hpp>
 
 #include <array>
 #include <concepts>
@@ -78,7 +77,7 @@ template <class Model, std::size_t Dim, class Value>
 constexpr auto source_term(const Model& model, Within<Dim, Value> source) {
   static_assert(Dim == Model::dimension, "calor: Within needs one coordinate for each axis");
   for (std::size_t number = 0; number < Dim; ++number) {
-    check_range(model.grid(), number, source.low[number], source.high[number], "a source");
+    check_range(model.grid().axis(number), number, source.low[number], source.high[number], "a source");
   }
   return Within{source.low, source.high, source_term(model, std::move(source.value)).value};
 }
@@ -99,19 +98,6 @@ auto source_term(const Model& model, InLayer<Value> source) {
                      Within{edge(source.layer), edge(source.layer + 1), std::move(source.value)});
 }
 
-/// The part of a cell's volume that a source heats.
-template <class GridType, class Term>
-constexpr double heated_share(const GridType& grid, const Term& term,
-                              const CellIndex<GridType::dimension>& cell) {
-  double share = 1;
-  if constexpr (!is_everywhere<Term>) {
-    for (std::size_t number = 0; number < cell.size() && share > 0; ++number) {
-      share *= share_between(grid, number, cell[number], term.low[number], term.high[number]);
-    }
-  }
-  return share;
-}
-
 /// Calls `visit(term, number)` for each of a model's sources.
 template <class Model, class Visit>
 constexpr void for_each_source_term(const Model& model, const Visit& visit) {
@@ -120,84 +106,6 @@ constexpr void for_each_source_term(const Model& model, const Visit& visit) {
 
 template <class Model>
 inline constexpr std::size_t source_count = std::tuple_size_v<typename Model::Sources>;
-
-template <class Sources>
-inline constexpr bool are_uniform = false;
-
-template <class... Terms>
-inline constexpr bool are_uniform<std::tuple<Terms...>> =
-    (... && (is_everywhere<Terms> && SameEverywhere<decltype(Terms::value)>));
-
-/// Also true of a body with no source.
-template <class Model>
-inline constexpr bool has_uniform_source = are_uniform<typename Model::Sources>;
-
-/// The value of each source that does not depend on position, and 0 for the others.
-template <class Model>
-std::array<double, source_count<Model>> shared_source_values(const Model& model, double time) {
-  std::array<double, source_count<Model>> values{};
-  for_each_source_term(model, [&](const auto& term, std::size_t number) {
-    if constexpr (SameEverywhere<decltype(term.value)>) {
-      values[number] = evaluate(term.value, time, Point<Model::dimension>{}, "the source");
-    }
-  });
-  return values;
-}
-
-/// In W/m^3, for a body with `has_uniform_source`.
-template <class Model>
-double uniform_source(const Model& model, double time) {
-  double sum = 0;
-  for (const double value : shared_source_values(model, time)) sum += value;
-  return sum;
-}
-
-/// Calls `visit(cell, flat_index, W/m^3)` once for each cell, if the body has a source.
-template <class Model, class Visit>
-void for_each_source(const Model& model, double time, const Visit& visit) {
-  if constexpr (source_count<Model> > 0) {
-    const auto& grid = model.grid();
-    const auto shared = shared_source_values(model, time);
-    for_each_cell(model, [&](const CellIndex<Model::dimension>& cell, std::size_t flat) {
-      double sum = 0;
-      for_each_source_term(model, [&](const auto& term, std::size_t number) {
-        const double share = heated_share(grid, term, cell);
-        if constexpr (SameEverywhere<decltype(term.value)>) {
-          sum += share * shared[number];
-        } else if (share > 0) {
-          sum += share * evaluate(term.value, time, grid.centre(cell), "the source");
-        }
-      });
-      visit(cell, flat, sum);
-    });
-  }
-}
-
-/// Calls `visit(flat_index, watts)` for the cells that each source heats, and for no others.
-template <class Model, class Visit>
-void for_each_source_power(const Model& model, double time, const Visit& visit) {
-  const auto& grid = model.grid();
-  [[maybe_unused]] const auto shared = shared_source_values(model, time);
-  for_each_source_term(model, [&]<class Term>(const Term& term, std::size_t number) {
-    const auto& window = window_of(model);
-    CellBlock<Model::dimension> heated{{}, grid.shape()};
-    if constexpr (!is_everywhere<Term>) {
-      for (std::size_t axis = 0; axis < Model::dimension; ++axis) {
-        heated.first[axis] = grid.axis(axis).cell_at(term.low[axis]);
-        heated.shape[axis] = grid.axis(axis).cell_at(term.high[axis]) + 1 - heated.first[axis];
-      }
-    }
-    for_each_in_block(window.places_of(heated), [&](const CellIndex<Model::dimension>& place) {
-      const auto cell = window.cell_at(place);
-      const double volume = grid.volume(cell) * heated_share(grid, term, cell);
-      if (volume == 0) return;
-      const bool is_shared = SameEverywhere<decltype(term.value)>;
-      visit(flat_index(window.shape(), place),
-            volume * (is_shared ? shared[number]
-                                : evaluate(term.value, time, grid.centre(cell), "the source")));
-    });
-  });
-}
 
 }  // namespace detail
 }  // namespace calor

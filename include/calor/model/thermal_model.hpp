@@ -40,43 +40,56 @@ constexpr decltype(auto) layout_of(const Model& model) {
   }
 }
 
-/// Calls `visit(signal)` for everything that drives a model.
+/// Calls `visit(signal, its name, whether it is in kelvin)` for everything that drives a model.
+/// This order numbers the inputs: a body's faces, low before high, and then its sources.
 template <ThermalModel Model, class Visit>
-void for_each_signal(const Model& model, const Visit& visit) {
-  const auto visit_value = [&]<class Type>(const Type& owner, std::size_t) {
-    if constexpr (requires { owner.value; }) visit(owner.value);
-  };
+constexpr void for_each_signal(const Model& model, const Visit& visit) {
   if constexpr (StreamModel<Model>) {
-    for_each_in(model.inlets(), [&](const auto& inlet, std::size_t) { visit(inlet); });
-    for_each_in(model.flows(), [&](const auto& flow, std::size_t) { visit(flow.capacity_rate); });
-    for_each_in(model.zones(), visit_value);
+    for_each_in(model.inlets(),
+                [&](const auto& inlet, std::size_t) { visit(inlet, "an inlet temperature", false); });
+    for_each_in(model.zones(),
+                [&](const auto& zone, std::size_t) { visit(zone.value, "a zone's temperature", false); });
+    for_each_in(model.flows(),
+                [&](const auto& flow, std::size_t) { visit(flow.capacity_rate, "a capacity rate", false); });
   } else {
-    for_each_boundary(model,
-                      [&](Face, const auto& boundary) { for_each_part(boundary, visit_value); });
-    for_each_source_term(model, visit_value);
+    for_each_boundary(model, [&](Face face, const auto& boundary) {
+      for_each_part(boundary, [&]<class Part>(const Part& part, std::size_t) {
+        if constexpr (DrivenBoundary<Part>)
+          visit(part.value, value_name(face), traits_of<Part>().needs_kelvin);
+      });
+    });
+    for_each_source_term(model,
+                         [&](const auto& term, std::size_t) { visit(term.value, "the source", false); });
   }
 }
 
-template <ThermalModel Model>
-bool has_constant_inputs(const Model& model) {
-  bool is_constant = true;
-  for_each_signal(model,
-                  [&]<class Value>(const Value&) { is_constant = is_constant && Number<Value>; });
-  return is_constant;
+template <ConductionModel Model>
+inline constexpr std::size_t input_count = Model::boundaries.inputs + source_count<Model>;
+
+template <class Value>
+constexpr void require_one_input() {
+  static_assert(SameEverywhere<Value>,
+                "calor: a value f(t, Point) differs from place to place, so it cannot be one input "
+                "of a system; use a number, f(t) or Samples, and Within for a local source");
 }
 
-/// The first corner of any of the model's `Samples` after a time.
-template <ThermalModel Model>
-double next_corner(const Model& model, double time) {
-  double next = infinity;
-  for_each_signal(model, [&]<class Value>(const Value& signal) {
-    if constexpr (std::same_as<Value, Samples>) {
-      const auto corner =
-          std::ranges::upper_bound(signal.times(), time + 256 * epsilon * std::abs(time));
-      if (corner != signal.times().end()) next = std::min(next, *corner);
+/// Each input of a system is one number.
+template <ConductionModel Model>
+constexpr void require_shared_inputs(const Model& model) {
+  for_each_signal(model, []<class Value>(const Value&, const char*, bool) { require_one_input<Value>(); });
+}
+
+/// `what` names the call or the class that needs a linear body.
+template <ConductionModel Model>
+constexpr void require_linear([[maybe_unused]] const Model& model, [[maybe_unused]] const char* what) {
+  static_assert(Model::is_linear,
+                "calor: this model is nonlinear, so it needs a state: add About{field} after it");
+  if constexpr (std::same_as<typename Model::MediumType, Layers>) {
+    if (!model.material().is_linear()) {
+      fail(what, " needs a linear body, but a layer of this one is a VariableMaterial. Where the call "
+           "takes a state, add About{field} after the body");
     }
-  });
-  return next;
+  }
 }
 
 template <ThermalModel Model>

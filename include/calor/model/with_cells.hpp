@@ -8,6 +8,7 @@
 #include <concepts>
 #include <cstddef>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 namespace calor::detail {
@@ -22,24 +23,27 @@ std::size_t fewest_cells([[maybe_unused]] const Model& model) {
 }
 
 /// Each layer gets one cell, and the rest in proportion to the square root of its diffusion time,
-/// so that all resolve the same frequencies.
-inline std::vector<BarPart> redistributed(const Layers& layers, std::size_t cells) {
-  const auto depth = [](const Layer& layer) {
+/// so that all resolve the same frequencies. If one is variable, they keep their proportions.
+CALOR_LAZY
+std::vector<BarPart> redistributed(const Layers& layers, std::size_t cells) {
+  const auto depth = [is_linear = layers.is_linear()](const Layer& layer) {
+    if (!is_linear) return static_cast<double>(layer.cells);
     return layer.thickness / std::sqrt(layer.material.diffusivity());
   };
   double total = 0;
   for (const Layer& layer : layers.layers()) total += depth(layer);
   const auto spare = static_cast<double>(cells - layers.layers().size());
-  std::vector<BarPart> parts;
+  std::vector<BarPart> parts{Contact{layers.contact_before(0)}};
   double so_far = 0;
   long long given = 0;
   for (std::size_t number = 0; number < layers.layers().size(); ++number) {
-    const Layer& layer = layers.layers()[number];
+    Layer layer = layers.layers()[number];
     so_far += depth(layer);
     const long long share = std::llround(spare * (so_far / total)) - given;
     given += share;
-    if (number > 0) parts.emplace_back(Contact{layers.contact_after(number - 1)});
-    parts.emplace_back(Layer{layer.thickness, layer.material, 1 + share, layer.grading});
+    layer.cells = static_cast<std::size_t>(1 + share);
+    parts.emplace_back(std::move(layer));
+    parts.emplace_back(Contact{layers.contact_after(number)});
   }
   return parts;
 }

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <calor/mpi/halo_stages.hpp>
-#include <calor/mpi/spread_body.hpp>
-#include <calor/solve/engines.hpp>
+#include <calor/engines/choose.hpp>
+#include <calor/mpi/halo_engine.hpp>
 
 #ifdef CALOR_WITH_HYPRE
 #include <calor/mpi/hypre_solver.hpp>
@@ -10,6 +9,8 @@
 
 #include <array>
 #include <cstddef>
+#include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,36 +22,63 @@ template <std::size_t Dim>
 class HypreSolver;
 #endif
 
-/// Implicit stages and the steady state: those of a single process, with hypre for the solve.
-template <class Model, class Real>
-class HypreStages {
-  using Body = SpreadBody<Model>;
-  using Solver = HypreSolver<Model::dimension>;
-  static_assert(has_hypre || sizeof(Model) == 0,
+/// Implicit stages and the steady state: those of a single process, with hypre for the solve. What
+/// fails on one rank fails on all.
+template <std::size_t Dim, class Real>
+class HypreEngine final : public Engine<Real> {
+  static_assert(has_hypre || Dim == 0,
                 "calor: implicit schemes and the steady state need hypre under MPI; install it and "
                 "configure again, or use Forward or Heun");
 
  public:
-  explicit HypreStages(const Body& body) : local_{body, false, Solver{body.window()}} {}
+  HypreEngine(const Subdomain<Dim>& window, const SharedNetwork& network)
+      : team_{&window.team()},
+        local_{iterative_engine<Real>(network, Cloned<LinkSolver>{new HypreSolver<Dim>{window}})} {}
 
-  template <std::size_t Terms>
-  void stage(const Body& body, const std::array<StageTerm<Real>, Terms>& terms, double time,
-             double weight, Real* out) {
-    body.window().team().together([&] { local_.stage(body, terms, time, weight, out); });
+  [[nodiscard]] Engine<Real>* clone() const override { return new HypreEngine{*this}; }
+
+  bool run(const StageJob<Real>& job, StepNotes& notes) override {
+    bool has_passed = false;
+    team_->together([&] { has_passed = local_->run(job, notes); });
+    return has_passed;
   }
 
-  void settle(const Body& body, double time, Real* out) {
-    body.window().team().together([&] { local_.settle(body, time, out); });
+  SolveLog settle(const Moment& at, Real* out) override {
+    SolveLog log;
+    team_->together([&] { log = local_->settle(at, out); });
+    return log;
   }
+
+  [[nodiscard]] Supply supplied_in(const StageJob<Real>& job) const override {
+    return local_->supplied_in(job);
+  }
+  [[nodiscard]] double stored(const Real* cells) const override { return local_->stored(cells); }
 
  private:
-  NetworkStages<Body, Real, Solver> local_;
+  const Team* team_;
+  AnyEngine<Real> local_;
 };
 
-template <class Model, class Real>
-struct Engines<SpreadBody<Model>, Real> {
-  using Explicit = HaloStages<Model, Real>;
-  using Implicit = HypreStages<Model, Real>;
-};
+template <class Real, StageKinds Kinds, class Model>
+Engines<Real> spread_engines(const Subdomain<Model::dimension>& window,
+                             const SharedNetwork& network,
+                             [[maybe_unused]] const std::vector<Input>& inputs,
+                             [[maybe_unused]] bool chains_steps) {
+  constexpr std::size_t dimension = Model::dimension;
+  Engines<Real> engines;
+  if constexpr (Kinds.has_explicit) {
+    AnyEngine<Real> local;
+    if constexpr (UniformBox<Model>) {
+      local = AnyEngine<Real>{new StencilEngine<dimension, Real>{network, inputs, chains_steps}};
+    } else {
+      local = linked_engine<Real>(network);
+    }
+    engines.explicit_stages = AnyEngine<Real>{
+        new HaloEngine<dimension, Real>{window, std::move(local), are_constant(inputs)}};
+  }
+  if constexpr (Kinds.has_implicit)
+    engines.implicit_stages = AnyEngine<Real>{new HypreEngine<dimension, Real>{window, network}};
+  return engines;
+}
 
 }  // namespace calor::detail

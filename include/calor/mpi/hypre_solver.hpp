@@ -1,8 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/kernels/links/conjugate_gradients.hpp>
-#include <calor/kernels/links/link_sweep.hpp>
+#include <calor/kernels/links/link_solver.hpp>
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/hypre_scope.hpp>
 #include <calor/mpi/subdomain.hpp>
@@ -17,12 +16,12 @@
 
 namespace calor::detail {
 
-/// The twin of `NetworkSolver` across ranks: hypre's conjugate gradients, preconditioned by a cycle
-/// of its structured multigrid, PFMG. Every call is collective.
+/// The twin of `PreconditionedSolver` across ranks: hypre's conjugate gradients, preconditioned by
+/// a cycle of its structured multigrid, PFMG. Every call is collective.
 ///
 /// hypre's first axis is the contiguous one, so it is given the axes in reverse.
 template <std::size_t Dim>
-class HypreSolver {
+class HypreSolver final : public LinkSolver {
  public:
   explicit HypreSolver(const Subdomain<Dim>& window) : window_{&window} {
     const std::size_t cells = count_of(window.split().whole);
@@ -39,11 +38,13 @@ class HypreSolver {
     }
   }
 
-  void forget() { is_stale_ = true; }
+  [[nodiscard]] LinkSolver* clone() const override { return new HypreSolver{*window_}; }
+
+  void forget() override { is_stale_ = true; }
 
   /// Solves (ground + the links' matrix) x = load in the rank's own cells.
-  void solve(const LinkedBox<double, Dim>& box, const double* ground, const Buffer<double>& load,
-             Buffer<double>& x, double tolerance) {
+  SolveOutcome solve(const LinkedBox<double>& box, const double* ground, Buffer<double>& load,
+                     Buffer<double>& x, double tolerance) override {
     double largest = 0;
     bool has_moved = ground_.empty();
     ground_.resize(values_.size());
@@ -57,16 +58,17 @@ class HypreSolver {
     const auto [scale, stale] =
         window_->team().template reduce<2>({largest, is_stale_ ? 1.0 : 0.0}, MPI_MAX);
     std::ranges::fill(x, 0.0);
-    if (scale == 0) return;
+    if (scale == 0) return {};
     const HypreScope scope;
     if (stale > 0) set_up(box);
     // Scaled, so that hypre's squares neither overflow nor underflow.
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { values_[value] = load[flat] / by; });
-    const HYPRE_Int iterations = iterate(tolerance);
+    SolveOutcome outcome = iterate(tolerance);
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { x[flat] = by * values_[value]; });
-    close_balance(ground, load, x, iterations);
+    outcome.converged = outcome.converged && close_balance(ground, load, x);
+    return outcome;
   }
 
  private:
@@ -79,7 +81,7 @@ class HypreSolver {
   template <class Visit>
   void for_each_value(const Visit& visit) const {
     std::size_t next = 0;
-    window_->for_each_own(window_->cells(), [&](std::size_t flat) { visit(next++, flat); });
+    window_->window().for_each_own([&](std::size_t flat) { visit(next++, flat); });
   }
 
   void describe_grid() {
@@ -115,7 +117,7 @@ class HypreSolver {
     }
   }
 
-  void fill_matrix(const LinkedBox<double, Dim>& box) {
+  void fill_matrix(const LinkedBox<double>& box) {
     HYPRE_StructMatrix matrix{};
     HYPRE_StructMatrixCreate(communicator(), grid_.get(), stencil_.get(), &matrix);
     matrix_ = {matrix, [](HYPRE_StructMatrix& owned) { HYPRE_StructMatrixDestroy(owned); }};
@@ -123,7 +125,7 @@ class HypreSolver {
     HYPRE_StructMatrixInitialize(matrix);
     for (std::size_t entry = 0; entry <= Dim; ++entry) {
       std::size_t value = 0;
-      for_each_in_block(window_->own_places(), [&](const CellIndex<Dim>& place) {
+      for_each_in_block(window_->window().own, [&](const CellIndex<3>& place) {
         const std::size_t flat = flat_index(box.shape, place);
         values_[value] = entry < Dim ? -box.links[entry][box.neighbours(place, flat)[2 * entry]]
                                      : ground_[value] + box.link_sum(place, flat);
@@ -135,7 +137,7 @@ class HypreSolver {
     HYPRE_StructMatrixAssemble(matrix);
   }
 
-  void set_up(const LinkedBox<double, Dim>& box) {
+  void set_up(const LinkedBox<double>& box) {
     if (grid_.get() == nullptr) describe_grid();
     iteration_ = {};
     multigrid_ = {};
@@ -161,8 +163,8 @@ class HypreSolver {
     is_stale_ = false;
   }
 
-  /// Replaces the load in `values_` by the solution, and returns the count of iterations.
-  HYPRE_Int iterate(double tolerance) {
+  /// Replaces the load in `values_` by the solution.
+  SolveOutcome iterate(double tolerance) {
     HYPRE_StructVectorSetBoxValues(load_.get(), low_.data(), high_.data(), values_.data());
     HYPRE_StructVectorSetConstantValues(solution_.get(), 0);
     HYPRE_StructPCGSetTol(iteration_.get(), tolerance);
@@ -172,17 +174,15 @@ class HypreSolver {
     HYPRE_Real error = 0;
     HYPRE_StructPCGGetNumIterations(iteration_.get(), &iterations);
     HYPRE_StructPCGGetFinalRelativeResidualNorm(iteration_.get(), &error);
-    if (scope.has_new_error() || !is_finite(error) || error > tolerance)
-      fail_to_converge(iterations, error);
+    const bool has_failed = scope.has_new_error() || !is_finite(error) || error > tolerance;
     HYPRE_StructVectorGetBoxValues(solution_.get(), low_.data(), high_.data(), values_.data());
-    return iterations;
+    return {static_cast<std::size_t>(iterations), error, window_->largest(has_failed ? 1 : 0) == 0};
   }
 
   /// The links' flows cancel, so all the load must reach the ground. Adding a constant makes that
   /// hold to rounding. A large one shows that the ground was lost in the rounding of the diagonal,
   /// which hypre cannot notice.
-  void close_balance(const double* ground, const Buffer<double>& load, Buffer<double>& x,
-                     HYPRE_Int iterations) const {
+  bool close_balance(const double* ground, const Buffer<double>& load, Buffer<double>& x) const {
     AccurateSum excess;
     double grip = 0;
     double largest = 0;
@@ -194,8 +194,8 @@ class HypreSolver {
     const auto sums = window_->team().template reduce<2>({excess.value(), grip}, MPI_SUM);
     const double rise = sums[0] / sums[1];
     const double error = magnitude(rise) / window_->largest(largest);
-    if (!is_finite(error) || error > 1e-4) fail_to_converge(iterations, error);
     for_each_value([&](std::size_t, std::size_t flat) { x[flat] += rise; });
+    return is_finite(error) && error <= 1e-4;
   }
 
   const Subdomain<Dim>* window_;

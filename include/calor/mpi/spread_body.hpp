@@ -4,13 +4,14 @@
 #include <calor/model/conduction.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/mpi/subdomain.hpp>
-#include <calor/solve/energy_balance.hpp>
+#include <calor/network/entry_points.hpp>
 #include <calor/solve/field_view.hpp>
 
 #include CALOR_XTENSOR_VIEWS
 
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -23,29 +24,25 @@ constexpr bool can_spread() {
   }
 }
 
-/// A body of which this rank keeps one window. The stepper's engines take it like any other.
+/// The network of this rank's window.
 template <class Model>
-class SpreadBody : public Model {
- public:
-  SpreadBody(const Model& model, const Subdomain<Model::dimension>& window)
-      : Model{model}, window_{&window} {}
+Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
+  Description body = describe(model);
+  body.window = window.window();
+  return assemble<needs_of<Model>()>(body);
+}
 
-  [[nodiscard]] const Subdomain<Model::dimension>& window() const { return *window_; }
-
- private:
-  const Subdomain<Model::dimension>* window_;
-};
-
-template <class Model>
-inline constexpr bool is_conduction<SpreadBody<Model>> = true;
-
-/// Into this rank's cells. Constant inputs have passed in the stage that this power belongs to.
-template <class Model, class Real>
-Supply power_into(const SpreadBody<Model>& body, const Real* cells, double time) {
-  if (has_constant_inputs(body)) return power_on(body, cells, time);
-  Supply power;
-  body.window().team().together([&] { power = power_on(body, cells, time); });
-  return power;
+/// Collective.
+template <class Model, class Real, Probe Type>
+double measure_across_ranks(const Team& team, const Model& model, const Network& network,
+                            const std::vector<Input>& inputs, const Real* cells, double time,
+                            const Type& probe) {
+  double share = 0;
+  team.together([&] {
+    share =
+        measure_linear<void>(network, {cells, inputs.data(), time}, query_of(model.grid(), probe));
+  });
+  return require_finite_reading(team.sum(share), time);
 }
 
 /// The rank's own cells as a field of the window, with halos yet to be filled.
@@ -53,7 +50,7 @@ template <class Real, std::size_t Dim>
 Buffer<Real> with_halos(const Buffer<Real>& own, const Subdomain<Dim>& window) {
   Buffer<Real> cells(window.cells(), own.front());
   std::size_t next = 0;
-  window.for_each_own(cells.size(), [&](std::size_t flat) { cells[flat] = own[next++]; });
+  window.window().for_each_own([&](std::size_t flat) { cells[flat] = own[next++]; });
   return cells;
 }
 

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <calor/mpi/engines.hpp>
-#include <calor/mpi/measure.hpp>
+#include <calor/mpi/spread_body.hpp>
 #include <calor/solve/options.hpp>
+#include <calor/solve/solve_report.hpp>
 
 #include <mpi.h>
 
@@ -18,20 +19,24 @@ class SteadyState {
   SteadyState(MPI_Comm communicator, const Model& model, double time = 0)
       : window_{std::make_unique<Window>(communicator, model.grid().shape(), Model::periodic,
                                          false)},
-        body_{model, *window_},
+        model_{model},
         time_{time} {
     window_->team().together([&] {
       detail::require_finite(time, "the time of the steady state's inputs (s)");
       cells_.resize(window_->cells());
-      detail::HypreStages<Model, Real>{body_}.settle(body_, time, cells_.data());
-      window_->for_each_own(cells_.size(), [&](std::size_t flat) {
+      body_ = detail::assembled_on(model, *window_);
+      const detail::HeldInputs inputs{body_.inputs, time};
+      log_ = detail::HypreEngine<Model::dimension, Real>{*window_, body_.network}.settle(
+          inputs.moment(), cells_.data());
+      window_->window().for_each_own([&](std::size_t flat) {
         detail::require_finite(static_cast<double>(cells_[flat]), "the steady temperature");
       });
     });
   }
 
   [[nodiscard]] double time() const { return time_; }
-  [[nodiscard]] const Model& model() const { return body_; }
+  [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] SolveReport report() const { return {log_.iterations, log_.residual}; }
   [[nodiscard]] MPI_Comm communicator() const { return window_->team().communicator(); }
   [[nodiscard]] CellBlock<Model::dimension> block() const { return window_->block(); }
   [[nodiscard]] auto field() const& { return detail::own_view_of(cells_, *window_); }
@@ -40,14 +45,17 @@ class SteadyState {
   /// Collective.
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure_across_ranks(body_, cells_.data(), time_, probe);
+    return detail::measure_across_ranks(window_->team(), *model_, *body_.network, body_.inputs,
+                                        cells_.data(), time_, probe);
   }
 
  private:
   using Window = detail::Subdomain<Model::dimension>;
 
   std::unique_ptr<Window> window_;
-  detail::SpreadBody<Model> body_;
+  detail::Assignable<Model> model_;
+  detail::Assembled body_;
+  detail::SolveLog log_;
   double time_;
   detail::Buffer<Real> cells_;
 };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/mpi/engines.hpp>
-#include <calor/mpi/measure.hpp>
+#include <calor/mpi/spread_body.hpp>
 #include <calor/solve/stepper.hpp>
 
 #include <mpi.h>
@@ -11,25 +11,6 @@
 #include <cstddef>
 #include <memory>
 #include <utility>
-
-namespace calor::detail {
-
-/// Observers may want different pauses on different ranks, so all take the earliest.
-template <class Integrator>
-struct CommonPauses {
-  Integrator* integrator;
-  const Team* team;
-
-  [[nodiscard]] const Clock& clock() const { return integrator->clock(); }
-
-  void run_until(const Pause& wish) const {
-    const auto [time, steps] =
-        team->reduce<2>({wish.time, std::min(static_cast<double>(wish.steps), 0x1p53)}, MPI_MIN);
-    integrator->run_until({time, static_cast<std::size_t>(steps)});
-  }
-};
-
-}  // namespace calor::detail
 
 namespace calor::mpi {
 
@@ -48,27 +29,31 @@ class Stepper {
   Stepper(MPI_Comm communicator, Scheme /*scheme*/, const Model& model, Control control,
           const Initial& initial, const Options&... options)
       : window_{std::make_unique<Window>(communicator, model.grid().shape(), Model::periodic,
-                                         has_deep_halo)} {
+                                         has_deep_halo)},
+        model_{model} {
     team().together([&] {
       auto start = detail::start_of<Real>(model.grid(), block(), initial, options...);
       start.cells = detail::with_halos(start.cells, *window_);
-      team().require_same(start.settings.start, "the start time");
+      team().require_same(start.time, "the start time");
       if constexpr (std::same_as<Control, TimeStep>) {
         team().require_same(control.seconds(), "the time step");
       } else {
         team().require_same(control.value(), "the tolerance");
       }
-      integrator_ = std::make_unique<Integrator>(Body{model, *window_}, control,
-                                                 std::move(start.cells), start.settings);
+      detail::Assembled body = detail::assembled_on(model, *window_);
+      network_ = std::move(body.network);
+      state_ = std::make_unique<detail::RunState<Real>>(detail::RunState<Real>{
+          std::move(start.cells), detail::clock_for(control, start.time), std::move(body.inputs)});
+      start_run(control, detail::checked_settings<Scheme>(model, network_.get(), control, start));
     });
   }
 
-  void step() { integrator_->advance(1); }
+  void step() { run_->advance(*state_, 1); }
 
   template <std::integral Count>
   void advance(Count count) {
     team().require_same(static_cast<double>(count), "the number of steps");
-    integrator_->advance(detail::require_count(count, 0, "the number of steps"));
+    run_->advance(*state_, detail::require_count(count, 0, "the number of steps"));
   }
 
   /// Observers run on every rank, so they may measure and save.
@@ -76,8 +61,13 @@ class Stepper {
   void advance_to(double end, Observers&&... observers) {
     team().together([&] {
       team().require_same(detail::require_finite(end, "the end time (s)"), "the end time");
-      detail::CommonPauses<Integrator> integrator{integrator_.get(), &team()};
-      detail::run_observed(*this, integrator, end, observers...);
+      // Observers may want different pauses on different ranks, so all take the earliest.
+      const auto run_until = [&](Pause wish) {
+        const auto [time, steps] = team().template reduce<2>(
+            {wish.time, std::min(static_cast<double>(wish.steps), 0x1p53)}, MPI_MIN);
+        run_->run_until(*state_, {time, static_cast<std::size_t>(steps)});
+      };
+      detail::run_observed(*this, state_->clock, run_until, end, observers...);
     });
   }
 
@@ -86,9 +76,13 @@ class Stepper {
     detail::refuse_observers<Others...>();
   }
 
-  [[nodiscard]] double time() const { return integrator_->clock().now(); }
-  [[nodiscard]] std::size_t steps() const { return integrator_->steps(); }
-  [[nodiscard]] const Model& model() const { return integrator_->model(); }
+  [[nodiscard]] double time() const { return state_->clock.now(); }
+  [[nodiscard]] std::size_t steps() const { return state_->clock.steps_taken(); }
+  [[nodiscard]] const Model& model() const { return *model_; }
+
+  [[nodiscard]] SolveReport report() const {
+    return {state_->log.iterations, state_->log.residual, state_->log.substeps};
+  }
 
   /// The stepper's own communicator, with a Cartesian topology. Ranks have the numbers they had.
   [[nodiscard]] MPI_Comm communicator() const { return team().communicator(); }
@@ -98,29 +92,27 @@ class Stepper {
 
   /// A read-only xtensor view of this rank's cells, indexed from the block's first. It follows the
   /// run, and is not contiguous. A temporary gives a copy.
-  [[nodiscard]] auto field() const& { return detail::own_view_of(integrator_->field(), *window_); }
+  [[nodiscard]] auto field() const& { return detail::own_view_of(state_->field, *window_); }
   [[nodiscard]] xt::xtensor<Real, Model::dimension> field() const&& { return field(); }
 
   /// Of the whole body, and the same on every rank.
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure_across_ranks(integrator_->model(), integrator_->field().data(), time(),
-                                        probe);
+    return detail::measure_across_ranks(team(), *model_, *network_, state_->inputs,
+                                        state_->field.data(), time(), probe);
   }
 
   /// Of the whole body. Needs the option `TrackEnergy{}`.
   [[nodiscard]] EnergyBalance energy_balance() const {
-    EnergyBalance own;
-    team().together([&] { own = integrator_->energy_balance(); });
+    detail::EnergyAccount own;
+    team().together([&] { own = run_->energy(*state_); });
     const auto sums =
-        team().template reduce<3>({own.stored, own.through_faces, own.from_source}, MPI_SUM);
+        team().template reduce<3>({own.stored, own.supplied.faces, own.supplied.source}, MPI_SUM);
     return {sums[0], sums[1], sums[2]};
   }
 
  private:
   using Window = detail::Subdomain<Model::dimension>;
-  using Body = detail::SpreadBody<Model>;
-  using Integrator = typename detail::IntegratorFor<Scheme, Body, Real, Control>::Type;
 
   /// A solve or an estimate of the error needs all the ranks at every step anyway.
   static constexpr bool has_deep_halo = std::same_as<Control, TimeStep> &&
@@ -129,8 +121,25 @@ class Stepper {
 
   [[nodiscard]] const detail::Team& team() const { return window_->team(); }
 
+  void start_run([[maybe_unused]] Control control, const detail::RunSettings& settings) {
+    constexpr detail::StageKinds kinds = detail::kinds_of<Scheme>;
+    if constexpr (std::same_as<Control, TimeStep>) {
+      const bool chains_steps = settings.method->is_forward_euler() && !settings.tracks_energy;
+      run_ = detail::fixed_run(detail::spread_engines<Real, kinds, Model>(
+                                   *window_, network_, state_->inputs, chains_steps),
+                               settings, *state_);
+    } else {
+      run_ = detail::chosen_run(
+          detail::spread_engines<double, kinds, Model>(*window_, network_, state_->inputs, false),
+          settings, control.value(), *state_);
+    }
+  }
+
   std::unique_ptr<Window> window_;
-  std::unique_ptr<Integrator> integrator_;
+  detail::Assignable<Model> model_;
+  detail::SharedNetwork network_;
+  std::unique_ptr<detail::RunState<Real>> state_;
+  detail::AnyRun<Real> run_;
 };
 
 template <class Scheme, class Model, class Control, class Initial, class... Options>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/point.hpp>
-#include <calor/model/face.hpp>
+#include <calor/kernels/machine/window.hpp>
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/split.hpp>
 #include <calor/mpi/team.hpp>
@@ -16,10 +16,10 @@
 
 namespace calor::detail {
 
-/// One rank's window on a grid (see model/window.hpp): its own block, and on each side that has a
+/// One rank's share of a grid: its own block, and on each side that has a
 /// neighbour a halo of copies of the neighbour's cells.
 template <std::size_t Dim>
-class Subdomain {
+class Subdomain final : public Ranks {
  public:
   /// Collective. Unless it `is_deep`, the halo is one cell.
   Subdomain(MPI_Comm ranks, const CellIndex<Dim>& whole, const std::array<bool, Dim>& periodic,
@@ -45,8 +45,24 @@ class Subdomain {
       slab.shape[axis] = halo_;
       slabs_[axis] = {subarray<float>(shape_, slab), subarray<double>(shape_, slab)};
     }
+    window_ = {with_axes<3>(whole, 1),
+               {},
+               with_axes<3>(shape_, 1),
+               {with_axes<3>(own_.first), with_axes<3>(own_.shape, 1)},
+               {},
+               this};
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      // Only the halo of a periodic axis wraps around.
+      window_.first[axis] = (block_.first[axis] + whole[axis] - own_.first[axis]) % whole[axis];
+      for (std::size_t side = 0; side < 2; ++side)
+        window_.is_cut[2 * axis + side] = neighbours_[axis][side] != MPI_PROC_NULL;
+    }
   }
 
+  Subdomain(const Subdomain&) = delete;
+  Subdomain& operator=(const Subdomain&) = delete;
+
+  [[nodiscard]] const Window& window() const { return window_; }
   [[nodiscard]] const Team& team() const { return team_; }
   [[nodiscard]] const Split<Dim>& split() const { return split_; }
   [[nodiscard]] std::size_t halo() const { return halo_; }
@@ -57,44 +73,6 @@ class Subdomain {
 
   [[nodiscard]] const CellIndex<Dim>& shape() const { return shape_; }
   [[nodiscard]] std::size_t cells() const { return count_of(shape_); }
-
-  [[nodiscard]] CellIndex<Dim> cell_at(CellIndex<Dim> place) const {
-    for (std::size_t axis = 0; axis < Dim; ++axis) place[axis] = cell_along(axis, place[axis]);
-    return place;
-  }
-
-  /// The flat index of one of the rank's own cells.
-  [[nodiscard]] std::size_t flat_of(CellIndex<Dim> cell) const {
-    for (std::size_t axis = 0; axis < Dim; ++axis)
-      cell[axis] += own_.first[axis] - block_.first[axis];
-    return flat_index(shape_, cell);
-  }
-
-  [[nodiscard]] bool reaches(Face face) const {
-    return neighbours_[axis_of(face)][side_of(face)] == MPI_PROC_NULL;
-  }
-
-  [[nodiscard]] CellBlock<Dim> places_of(const CellBlock<Dim>& cells) const {
-    CellBlock<Dim> places;
-    for (std::size_t axis = 0; axis < Dim; ++axis) {
-      for (std::size_t place = 0; place < shape_[axis]; ++place) {
-        const std::size_t cell = cell_along(axis, place);
-        if (cell < cells.first[axis] || cell >= cells.first[axis] + cells.shape[axis]) continue;
-        if (places.shape[axis] == 0) places.first[axis] = place;
-        places.shape[axis] = place + 1 - places.first[axis];
-      }
-    }
-    return places;
-  }
-
-  [[nodiscard]] bool owns(std::size_t flat) const { return own_.contains(index_at(shape_, flat)); }
-
-  template <class Visit>
-  void for_each_own(std::size_t /*cells*/, const Visit& visit) const {
-    for_each_row(shape_, own_, [&](std::size_t start) {
-      for (std::size_t flat = start; flat < start + own_.shape.back(); ++flat) visit(flat);
-    });
-  }
 
   /// Fills the halos, with no vote: the caller knows that no rank has failed. Each axis passes on
   /// what the earlier ones received, which fills the edges and corners too.
@@ -122,13 +100,17 @@ class Subdomain {
     }
   }
 
-  void refresh(double* cells) const {
+  void refresh(double* cells) const override {
     team_.check();
     exchange(cells);
   }
 
-  [[nodiscard]] double largest(double value) const { return team_.largest(value); }
-  [[nodiscard]] double sum(double value) const { return team_.sum(value); }
+  [[nodiscard]] double largest(double value) const override { return team_.largest(value); }
+  [[nodiscard]] double sum(double value) const override { return team_.sum(value); }
+
+  void together(ActionRef action, std::size_t& progress) const override {
+    team_.together(action, progress);
+  }
 
  private:
   static Split<Dim> split_for(const Team& team, const CellIndex<Dim>& whole,
@@ -151,15 +133,6 @@ class Subdomain {
     return {topology, [](MPI_Comm& owned) { MPI_Comm_free(&owned); }};
   }
 
-  /// Only the halo of a periodic axis wraps around.
-  [[nodiscard]] std::size_t cell_along(std::size_t axis, std::size_t place) const {
-    const std::size_t count = split_.whole[axis];
-    const std::size_t shifted = block_.first[axis] + place;
-    if (shifted < own_.first[axis]) return shifted + count - own_.first[axis];
-    const std::size_t cell = shifted - own_.first[axis];
-    return cell < count ? cell : cell - count;
-  }
-
   Split<Dim> split_;
   Handle<MPI_Comm> topology_;
   Team team_;
@@ -169,6 +142,7 @@ class Subdomain {
   CellIndex<Dim> shape_;
   std::array<std::array<int, 2>, Dim> neighbours_{};
   std::array<std::array<Handle<MPI_Datatype>, 2>, Dim> slabs_;  // of floats and of doubles
+  Window window_;
 };
 
 }  // namespace calor::detail

@@ -1,199 +1,197 @@
 #pragma once
 
-#include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/model/probes.hpp>
-#include <calor/model/surface.hpp>
+#include <calor/model/cell_geometry.hpp>
+#include <calor/network/query.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 
-// A probe is a weighted sum of cell temperatures and boundary values. `emit_terms` hands the terms
-// to a sink, by `sink.cell(cell, weight)` and `sink.input(face, part, point, weight)`.
+// A probe is a weighted sum of cells and of boundary values. `emit_terms` hands the terms to a
+// sink, by `sink.cell(cell, weight)` and `sink.input(number, point, weight)`. One sink adds them
+// up, and another lists them as a row of C and D.
+//
+// The body is read through a view, which has `rank`, `grid()`, `is_periodic(axis)`, and in
+// W/(m^2 K) `half(cell, face)`, `link(cell, face)` and `tie(cell, face, point, weight, sink)`. The
+// last also emits `weight` times the drive of the boundary, read beside `point`.
 namespace calor::detail {
 
-/// The temperatures at a cell's centre and on the sides, edges and corners that lie toward
-/// `faces`. A node is named by a bit for each axis along which it lies on the cell's side.
-template <class Model, class Sink>
-struct CellNodes {
-  static constexpr std::size_t dimension = Model::dimension;
+struct NoSink {
+  template <class... Arguments>
+  static constexpr void input(const Arguments&... /*arguments*/) {}
+  static constexpr void constant(double /*value*/) {}
+};
 
-  const Model* model;
-  Sink* sink;
-  std::array<Face, dimension> faces;
+template <class View>
+constexpr bool touches_boundary(const View& view, const CellIndex<View::rank>& cell, Face face) {
+  const std::size_t axis = axis_of(face);
+  return !view.is_periodic(axis) && cell[axis] == side_of(face) * (view.grid().axis(axis).cells() - 1);
+}
+
+/// The temperatures at the centre of a point's cell, and on its nearest sides, edges and corner. A
+/// node is named by a bit for each axis along which it lies on the cell's side.
+template <class View>
+class CellNodes {
+  static constexpr std::size_t rank = View::rank;
+  using Cell = CellIndex<rank>;
+
+ public:
+  static constexpr unsigned count = 1U << rank;
+
+  constexpr CellNodes(const View& view, const Point<3>& point) : view_{&view} {
+    for (std::size_t number = 0; number < rank; ++number) {
+      const auto& axis = view.grid().axis(number);
+      // A point on an edge belongs to the higher cell, which decides the side of a contact.
+      home_[number] = axis.cell_at(point[number] + rounding_of(axis));
+      const double offset = point[number] - axis.centre(home_[number]);
+      const std::size_t side = offset < 0 ? 0 : 1;
+      const double reach = axis.edge(home_[number] + side) - axis.centre(home_[number]);
+      faces_[number] = face_of(number, side);
+      // Rounding must not leave a tiny weight on a neighbour: it would give a system a false zero.
+      if (magnitude(offset) > rounding_of(axis))
+        outward_[number] = magnitude(reach - offset) <= rounding_of(axis) ? 1 : offset / reach;
+    }
+  }
+
+  [[nodiscard]] constexpr const Cell& home() const { return home_; }
+
+  /// The cell that lies beyond the home cell's node.
+  [[nodiscard]] constexpr Cell beyond(unsigned node) const {
+    Cell cell = home_;
+    for (std::size_t axis = 0; axis < rank; ++axis) {
+      if (has(node, axis) && !touches_boundary(*view_, home_, faces_[axis]))
+        cell = next_to(cell, faces_[axis]);
+    }
+    return cell;
+  }
+
+  /// Of a node at the point, which is multilinear between them.
+  [[nodiscard]] constexpr double weight(unsigned node) const {
+    double product = 1;
+    for (std::size_t axis = 0; axis < rank; ++axis)
+      product *= has(node, axis) ? outward_[axis] : 1 - outward_[axis];
+    return product;
+  }
 
   /// Steps back toward the centre one axis at a time: first across a held face, so that it keeps
   /// its value up to its edge, then across sides between cells, then across other faces. Equals are
   /// averaged.
-  template <std::size_t Remaining = dimension>
-  constexpr void emit(const CellOf<Model>& cell, unsigned node, double weight) const {
+  template <class Sink>
+  constexpr void emit(const Cell& cell, unsigned node, double weight, Sink& sink) const {
     if (weight == 0) return;
-    if (node == 0) return sink->cell(cell, weight);
-    if constexpr (Remaining > 0) {
-      std::array<double, dimension> grips{};
-      for (std::size_t axis = 0; axis < dimension; ++axis) {
-        grips[axis] = (node >> axis & 1U) != 0 ? grip(cell, faces[axis]) : -2;
-      }
-      const double hardest = *std::ranges::max_element(grips);
-      const double share = weight / static_cast<double>(std::ranges::count(grips, hardest));
-      for (std::size_t axis = 0; axis < dimension; ++axis) {
-        if (grips[axis] == hardest) cross<Remaining - 1>(cell, node & ~(1U << axis), axis, share);
-      }
+    if (node == 0) return sink.cell(cell, weight);
+    std::array<double, rank> grips{};
+    double hardest = 0;
+    for (std::size_t axis = 0; axis < rank; ++axis) {
+      if (has(node, axis) && node != 1U << axis) grips[axis] = grip(cell, faces_[axis]);
+      hardest = std::max(hardest, grips[axis]);
+    }
+    double equals = 0;
+    for (std::size_t axis = 0; axis < rank; ++axis)
+      equals += has(node, axis) && grips[axis] == hardest ? 1 : 0;
+    for (std::size_t axis = 0; axis < rank; ++axis) {
+      if (has(node, axis) && grips[axis] == hardest)
+        cross(cell, node & ~(1U << axis), faces_[axis], weight / equals, sink);
     }
   }
 
  private:
+  static constexpr bool has(unsigned node, std::size_t axis) { return (node >> axis & 1U) != 0; }
+
+  [[nodiscard]] constexpr Cell next_to(const Cell& cell, Face face) const {
+    return neighbour_of(view_->grid().shape(), cell, face);
+  }
+
   /// 1 for a held face, down to 0 for an imposed flux.
-  [[nodiscard]] constexpr double grip(const CellOf<Model>& cell, Face face) const {
-    if (!touches_boundary(*model, cell, face)) return 1 - 1e-9;
-    return tie_conductance(*model, cell, face) / half_cell(*model, cell, face).conductance;
+  [[nodiscard]] constexpr double grip(const Cell& cell, Face face) const {
+    if (!touches_boundary(*view_, cell, face)) return 1 - 1e-9;
+    NoSink none;
+    const double share = view_->tie(cell, face, view_->grid().centre(cell), 0, none) / view_->half(cell, face);
+    return share > 1 - 1e-12 ? 1 : share;
   }
 
   /// The half cells toward `face` of all the cells that share a node, each by its nearness to it.
-  [[nodiscard]] constexpr double joint_conductance(const CellOf<Model>& cell, unsigned node,
-                                                   Face face) const {
+  [[nodiscard]] constexpr double joint_conductance(const Cell& cell, unsigned node, Face face) const {
     double sum = 0;
-    for (unsigned moves = 0; moves < 1U << dimension; ++moves) {
-      CellOf<Model> other = cell;
+    for (unsigned moves = 0; moves < count; ++moves) {
+      Cell other = cell;
       double nearness = (moves & ~node) == 0 ? 1 : 0;
-      for (std::size_t axis = 0; axis < dimension && nearness > 0; ++axis) {
-        if ((moves >> axis & 1U) != 0) other = neighbour_of(*model, other, faces[axis]);
-        if ((moves >> axis & 1U) != 0 && touches_boundary(*model, cell, faces[axis])) nearness = 0;
-        if ((node >> axis & 1U) != 0) nearness /= model->grid().axis(axis).width(other[axis]);
+      for (std::size_t axis = 0; axis < rank && nearness > 0; ++axis) {
+        if (has(moves, axis)) other = next_to(other, faces_[axis]);
+        if (has(moves, axis) && touches_boundary(*view_, cell, faces_[axis])) nearness = 0;
+        if (has(node, axis)) nearness /= view_->grid().axis(axis).width(other[axis]);
       }
-      if (nearness > 0) sum += nearness * half_cell(*model, other, face).conductance;
+      if (nearness > 0) sum += nearness * view_->half(other, face);
     }
     return sum;
   }
 
   /// The side is warmer than the centre by the flux that enters over the half cell's conductance.
-  template <std::size_t Remaining>
-  constexpr void cross(const CellOf<Model>& cell, unsigned rest, std::size_t axis,
-                       double weight) const {
-    const Face face = faces[axis];
-    const double half = half_cell(*model, cell, face).conductance;
-    if (touches_boundary(*model, cell, face)) {
-      const double tie = tie_at(*model, cell, face, position(cell, rest),
-                                [&](std::size_t part, const Point<dimension>& point, double gain) {
-                                  sink->input(face, part, point, weight * gain / half);
-                                });
-      return emit<Remaining>(cell, rest, weight * (1 - tie / half));
+  template <class Sink>
+  constexpr void cross(const Cell& cell, unsigned rest, Face face, double weight, Sink& sink) const {
+    const double half = view_->half(cell, face);
+    if (touches_boundary(*view_, cell, face)) {
+      const double tie = view_->tie(cell, face, position(cell, rest), weight / half, sink);
+      return emit(cell, rest, weight * (1 - tie / half), sink);
     }
-    const CellOf<Model> other = neighbour_of(*model, cell, face);
-    double pull = link_conductance(*model, cell, face) / half;
+    const Cell other = next_to(cell, face);
+    double pull = view_->link(cell, face) / half;
     if (rest != 0) {
-      const double far = joint_conductance(other, rest, opposite(face));
-      pull = far / (far + joint_conductance(cell, rest, face));
+      const double yonder = joint_conductance(other, rest, opposite(face));
+      pull = yonder / (yonder + joint_conductance(cell, rest, face));
     }
-    emit<Remaining>(cell, rest, weight * (1 - pull));
-    emit<Remaining>(other, rest, weight * pull);
+    emit(cell, rest, weight * (1 - pull), sink);
+    emit(other, rest, weight * pull, sink);
   }
 
-  [[nodiscard]] constexpr Point<dimension> position(const CellOf<Model>& cell,
-                                                    unsigned node) const {
-    Point<dimension> place = model->grid().centre(cell);
-    for (std::size_t axis = 0; axis < dimension; ++axis) {
-      if ((node >> axis & 1U) != 0) {
-        place[axis] = model->grid().axis(axis).edge(cell[axis] + side_of(faces[axis]));
-      }
+  [[nodiscard]] constexpr Point<rank> position(const Cell& cell, unsigned node) const {
+    Point<rank> place = view_->grid().centre(cell);
+    for (std::size_t axis = 0; axis < rank; ++axis) {
+      if (has(node, axis)) place[axis] = view_->grid().axis(axis).edge(cell[axis] + side_of(faces_[axis]));
     }
     return place;
   }
+
+  const View* view_;
+  Cell home_{};
+  std::array<Face, rank> faces_{};
+  std::array<double, rank> outward_{};  // 0 at the centre, 1 on the side
 };
 
-template <GridAxis Type, std::size_t Dim>
-constexpr void check_inside(const Type& axis, std::size_t number, const Point<Dim>& point) {
-  const double low = axis.edge(0);
-  const double high = axis.edge(axis.cells());
-  const double position = point[number];
-  if (!is_finite(position) || position < low - rounding_of(axis) ||
-      position > high + rounding_of(axis)) {
-    fail("the probe at ", point, " is outside the body, whose ", axis_name(number), " runs from ",
-         low, " to ", high, " m");
-  }
-}
-
-constexpr void check_face(Face face, std::size_t dimension) {
-  if (axis_of(face) >= dimension) fail("a ", dimension, "D body has no face ", name_of(face));
-}
-
-/// Multilinear between the centre of the point's cell and its nearest sides, edges and corner.
-template <class Model, std::size_t Dim, class Sink>
-constexpr void emit_terms(const Model& model, const TemperatureAt<Dim>& probe, Sink& sink) {
-  static_assert(Dim == Model::dimension,
-                "calor: TemperatureAt needs one coordinate for each axis of the body");
-  CellNodes<Model, Sink> nodes{&model, &sink, {}};
-  CellIndex<Dim> cell{};
-  std::array<double, Dim> outward{};  // 0 at the centre, 1 on the side
-  for (std::size_t number = 0; number < Dim; ++number) {
-    const auto& axis = model.grid().axis(number);
-    const double position = probe.point[number];
-    check_inside(axis, number, probe.point);
-    // A point on an edge belongs to the higher cell, which decides the side of a contact.
-    cell[number] = axis.cell_at(position + rounding_of(axis));
-    const double offset = position - axis.centre(cell[number]);
-    const std::size_t side = offset < 0 ? 0 : 1;
-    const double reach = axis.edge(cell[number] + side) - axis.centre(cell[number]);
-    nodes.faces[number] = face_of(number, side);
-    // Rounding must not leave a tiny weight on a neighbour: it would give a system a false zero.
-    if (magnitude(offset) > rounding_of(axis)) {
-      outward[number] = magnitude(reach - offset) <= rounding_of(axis) ? 1 : offset / reach;
-    }
-  }
-  for (unsigned node = 0; node < 1U << Dim; ++node) {
-    double weight = 1;
-    for (std::size_t axis = 0; axis < Dim; ++axis) {
-      weight *= (node >> axis & 1U) != 0 ? outward[axis] : 1 - outward[axis];
-    }
-    nodes.emit(cell, node, weight);
-  }
-}
-
-template <class Model, StreamProbe Type, class Sink>
-constexpr void emit_terms(const Model& /*model*/, const Type& /*probe*/, Sink& /*sink*/) {
-  static_assert(
-      !StreamProbe<Type>,
-      "calor: the probes of a solid body are TemperatureAt, HeatFlowInto and MeanTemperature");
-}
-
-/// The heat flow into a cell through one of its sides.
-template <class Model, class Sink>
-constexpr void emit_inflow(const Model& model, const CellOf<Model>& cell, Face face, Sink& sink) {
-  const double area = model.grid().area(cell, face);
+/// The heat flow into a cell through one of its sides. On a periodic face it crosses the seam.
+template <class View, class Sink>
+constexpr void emit_inflow(const View& view, const CellIndex<View::rank>& cell, Face face, Sink& sink) {
+  const double area = view.grid().area(cell, face);
   double conductance = 0;
-  if (touches_boundary(model, cell, face)) {
-    conductance = tie_at(model, cell, face, model.grid().centre(cell),
-                         [&](std::size_t part, const Point<Model::dimension>& point, double gain) {
-                           sink.input(face, part, point, area * gain);
-                         });
+  if (touches_boundary(view, cell, face)) {
+    conductance = view.tie(cell, face, view.grid().centre(cell), area, sink);
   } else {
-    conductance = link_conductance(model, cell, face);
-    sink.cell(neighbour_of(model, cell, face), area * conductance);
+    conductance = view.link(cell, face);
+    sink.cell(neighbour_of(view.grid().shape(), cell, face), area * conductance);
   }
   sink.cell(cell, -area * conductance);
 }
 
-/// On a periodic face, the flow across the seam.
-template <class Model, class Sink>
-constexpr void emit_terms(const Model& model, HeatFlowInto probe, Sink& sink) {
-  const Face face = probe.face;
-  check_face(face, Model::dimension);
-  for_each_cell_on(model.grid().shape(), face, [&](const CellOf<Model>& cell, std::size_t) {
-    emit_inflow(model, cell, face, sink);
-  });
-}
-
-template <class Model, class Sink>
-constexpr void emit_terms(const Model& model, MeanTemperature /*probe*/, Sink& sink) {
-  const auto& grid = model.grid();
-  AccurateSum volume;
-  for_each_index(grid.shape(),
-                 [&](const auto& cell, std::size_t) { volume.add(grid.volume(cell)); });
-  const double share = 1 / volume.value();
-  for_each_index(grid.shape(), [&](const auto& cell, std::size_t) {
-    sink.cell(cell, share * grid.volume(cell));
-  });
+/// A flow or a mean takes only the cells that lie in line with `block`, which may be the whole grid.
+template <class View, class Sink>
+constexpr void emit_terms(const View& view, const Query& query, CellBlock<View::rank> block, Sink& sink) {
+  const auto& grid = view.grid();
+  if (query.kind == Query::Kind::temperature) {
+    const CellNodes nodes{view, query.point};
+    for (unsigned node = 0; node < nodes.count; ++node)
+      nodes.emit(nodes.home(), node, nodes.weight(node), sink);
+  } else if (query.kind == Query::Kind::heat_flow) {
+    const std::size_t axis = axis_of(query.face);
+    block.first[axis] = first_cell_on(grid.shape(), query.face)[axis];
+    block.shape[axis] = 1;
+    for_each_in_block(block, [&](const auto& cell) { emit_inflow(view, cell, query.face, sink); });
+  } else {
+    double share = 1;
+    for (std::size_t axis = 0; axis < View::rank; ++axis)
+      share /= grid.extent(axis, grid.axis(axis).edge(0), grid.axis(axis).edge(grid.shape()[axis]));
+    for_each_in_block(block, [&](const auto& cell) { sink.cell(cell, share * grid.volume(cell)); });
+  }
 }
 
 }  // namespace calor::detail

@@ -3,6 +3,7 @@
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/network/stream_network.hpp>
+#include <calor/network/supply.hpp>
 
 #include <algorithm>
 #include <array>
@@ -67,9 +68,9 @@ double gain_from_streams(const Plant& plant, const Field& field, std::size_t str
 
 /// What each stream gains from the zones, in W.
 template <StreamModel Plant, class State>
-auto gains_from_zones(const Plant& plant, const State& state, double time) {
+auto gains_from_zones(const Plant& plant, const State& state, const Moment& at) {
   std::array<double, Plant::stream_count> gains{};
-  for_each_exposure(plant, time,
+  for_each_exposure(plant, at,
                     [&](std::size_t stream, std::size_t cell, double conductance, double value) {
                       gains[stream] += conductance * (value - state[cell]);
                     });
@@ -181,35 +182,29 @@ double plant_energy(const Plant& plant, const Real* cells) {
   return sum.value();
 }
 
-/// In J.
-struct PlantSupply {
-  double carried = 0;
-  double from_zones = 0;
-};
-
-/// What entered the plant in the stage out = sum of (value V + rate f(V)) + weight f(time, out),
-/// beyond the sum of value * (what had entered by V). Each of `terms` has a `field` V, its `time`,
+/// What entered the plant in the stage out = sum of (value V + rate f(V)) + weight f(at, out),
+/// beyond the sum of value * (what had entered by V). Each of `terms` has a `field` V, its inputs `at`,
 /// and the coefficients `value` and `rate`.
 template <StreamModel Plant, class Terms, class Real>
-PlantSupply supply_in_stage(const Plant& plant, const Terms& terms, double time, double weight,
+Supply supply_in_stage(const Plant& plant, const Terms& terms, const Moment& at, double weight,
                             const Real* out) {
-  PlantSupply supply;
+  Supply supply;
   std::array<double, Plant::stream_count> by_rise{};
   std::array<double, Plant::stream_count> gained{};
   std::array<bool, Plant::stream_count> needs_balance{};
-  const auto add = [&](const Real* field, double when, double seconds) {
+  const auto add = [&](const Real* field, const Moment& when, double seconds) {
     if (seconds == 0) return;
     const auto state = state_at(plant, field, when);
     const auto from_zones = gains_from_zones(plant, state, when);
-    for (const double gain : from_zones) supply.from_zones += seconds * gain;
+    for (const double gain : from_zones) supply.source += seconds * gain;
     for (std::size_t stream = 0; stream < Plant::inlet_count; ++stream) {
       by_rise[stream] -= seconds * duty_by_rise(plant, state, stream);
       gained[stream] += seconds * (from_zones[stream] + gain_from_streams(plant, state, stream));
       if (is_overwhelming<Real>(plant, stream, state.rates[stream])) needs_balance[stream] = true;
     }
   };
-  for (const auto& term : terms) add(term.field, term.time, term.rate);
-  add(out, time, weight);
+  for (const auto& term : terms) add(term.field, term.at, term.rate);
+  add(out, at, weight);
   const std::size_t cells = plant.axis().cells();
   for (std::size_t stream = 0; stream < Plant::inlet_count; ++stream) {
     double rise = 0;
@@ -217,7 +212,7 @@ PlantSupply supply_in_stage(const Plant& plant, const Terms& terms, double time,
       for (const auto& term : terms)
         rise += term.value * (static_cast<double>(out[i]) - static_cast<double>(term.field[i]));
     }
-    supply.carried += needs_balance[stream] ? cell_capacity(plant, stream) * rise - gained[stream]
+    supply.faces += needs_balance[stream] ? cell_capacity(plant, stream) * rise - gained[stream]
                                             : by_rise[stream];
   }
   return supply;

@@ -3,6 +3,7 @@
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
 #include <calor/model/stream_plant.hpp>
+#include <calor/network/inputs.hpp>
 
 #include <algorithm>
 #include <array>
@@ -39,11 +40,21 @@ struct PlantState {
   }
 };
 
+/// A step has read the inputs already. At a bare time they are read here.
 template <StreamModel Plant, class Real>
-PlantState<Plant, Real> state_at(const Plant& plant, const Real* cells, double time) {
-  PlantState<Plant, Real> state{plant.capacity_rates(time), {}, cells, cell_count(plant)};
-  for_each_in(plant.inlets(), [&](const auto& inlet, std::size_t stream) {
-    state.inlets[stream] = evaluate(inlet, time, Point<1>{}, "an inlet temperature");
+PlantState<Plant, Real> state_at(const Plant& plant, const Real* cells, const Moment& at) {
+  PlantState<Plant, Real> state{plant.capacity_rates(), {}, cells, cell_count(plant)};
+  if (at.values == nullptr) {
+    state.rates = plant.capacity_rates(at.time);
+    for_each_in(plant.inlets(), [&](const auto& inlet, std::size_t stream) {
+      state.inlets[stream] = evaluate(inlet, at.time, Point<1>{}, "an inlet temperature");
+    });
+    return state;
+  }
+  std::copy_n(at.values, Plant::inlet_count, state.inlets.begin());
+  for_each_in(plant.flows(), [&](const auto& flow, std::size_t number) {
+    const double rate = at.values[Plant::inlet_count + std::tuple_size_v<typename Plant::Zones> + number];
+    state.rates[flow.stream] = std::signbit(plant.streams()[flow.stream].capacity_rate) ? -rate : rate;
   });
   return state;
 }
@@ -138,12 +149,12 @@ void for_each_cell_in(const Plant& plant, const ZoneType& zone, const Visit& vis
 
 /// Calls `visit(stream, cell, conductance, the zone's temperature)` for all the zones.
 template <class Plant, class Visit>
-void for_each_exposure(const Plant& plant, double time, const Visit& visit) {
-  for_each_in(plant.zones(), [&](const auto& zone, std::size_t) {
+void for_each_exposure(const Plant& plant, const Moment& moment, const Visit& visit) {
+  for_each_in(plant.zones(), [&](const auto& zone, std::size_t number) {
     const auto at = [&](double x) {
-      return evaluate(zone.value, time, Point<1>{x}, "a zone's temperature");
+      return evaluate(zone.value, moment.time, Point<1>{x}, "a zone's temperature");
     };
-    const double shared = at((zone.from + zone.to) / 2);
+    const double shared = moment.values != nullptr ? moment.values[Plant::inlet_count + number] : at((zone.from + zone.to) / 2);
     for_each_cell_in(
         plant, zone, [&](std::size_t stream, std::size_t cell, double conductance, double x) {
           visit(stream, cell, conductance, SameEverywhere<decltype(zone.value)> ? shared : at(x));
@@ -153,7 +164,7 @@ void for_each_exposure(const Plant& plant, double time, const Visit& visit) {
 
 /// Adds scale * dT/dt.
 template <SpaceScheme Space, class Plant, class State>
-void add_stream_rates(const Plant& plant, const State& state, double time, double scale,
+void add_stream_rates(const Plant& plant, const State& state, const Moment& at, double scale,
                       double* out) {
   std::array<double, Plant::stream_count> per_watt{};
   for (std::size_t stream = 0; stream < per_watt.size(); ++stream)
@@ -163,7 +174,7 @@ void add_stream_rates(const Plant& plant, const State& state, double time, doubl
                            double conductance) {
                          out[cell] += per_watt[stream] * conductance * (state[from] - state[to]);
                        });
-  for_each_exposure(plant, time,
+  for_each_exposure(plant, at,
                     [&](std::size_t stream, std::size_t cell, double conductance, double value) {
                       out[cell] += per_watt[stream] * conductance * (value - state[cell]);
                     });

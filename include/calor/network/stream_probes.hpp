@@ -2,8 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/model/probes.hpp>
-#include <calor/network/channels.hpp>
-#include <calor/network/probe_terms.hpp>
+#include <calor/network/query.hpp>
 #include <calor/network/stream_energy.hpp>
 #include <calor/network/stream_network.hpp>
 

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <calor/core/time_step.hpp>
-#include <calor/model/initial_value.hpp>
-#include <calor/solve/batch_integrator.hpp>
+#include <calor/engines/runs/batch_integrator.hpp>
+#include <calor/network/entry_points.hpp>
+#include <calor/network/initial_reader.hpp>
 #include <calor/solve/field_view.hpp>
-#include <calor/solve/measure.hpp>
+#include <calor/solve/observers.hpp>
 #include <calor/solve/options.hpp>
 
 #include <concepts>
@@ -25,7 +26,7 @@ class BatchStepper {
     requires InitialValue<Initial, Model> || std::invocable<const Initial&, std::size_t>
   BatchStepper(Scheme /*scheme*/, std::vector<Model> bars, TimeStep step, const Initial& initial,
                StartTime start = StartTime{0})
-      : integrator_{std::move(bars), detail::Clock{start.seconds(), step.seconds()}} {
+      : integrator_{assembled(bars), detail::Clock{start.seconds(), step.seconds()}}, bars_{std::move(bars)} {
     for (std::size_t bar = 0; bar < size(); ++bar) {
       detail::Buffer<double> cells;
       if constexpr (InitialValue<Initial, Model>) {
@@ -47,7 +48,8 @@ class BatchStepper {
 
   template <Observer<BatchStepper>... Observers>
   void advance_to(double end, Observers&&... observers) {
-    detail::run_observed(*this, integrator_, end, observers...);
+    const auto run_until = [&](Pause pause) { integrator_.run_until({pause.time, pause.steps}); };
+    detail::run_observed(*this, integrator_.clock(), run_until, end, observers...);
   }
 
   template <class... Others>
@@ -56,15 +58,15 @@ class BatchStepper {
   }
 
   [[nodiscard]] double time() const { return integrator_.clock().now(); }
-  [[nodiscard]] std::size_t steps() const { return integrator_.steps(); }
+  [[nodiscard]] std::size_t steps() const { return integrator_.clock().steps_taken(); }
 
   /// The number of bars.
-  [[nodiscard]] std::size_t size() const { return integrator_.bars().size(); }
+  [[nodiscard]] std::size_t size() const { return (*bars_).size(); }
 
   [[nodiscard]] const Model& model(std::size_t bar) const {
     if (bar >= size())
       detail::fail("there is no bar ", bar, ": the batch has ", size(), ", numbered from 0");
-    return integrator_.bars()[bar];
+    return (*bars_)[bar];
   }
 
   /// A copy of one bar's cells.
@@ -74,10 +76,24 @@ class BatchStepper {
 
   template <Probe Type>
   [[nodiscard]] double measure(std::size_t bar, const Type& probe) const {
-    return detail::measure(model(bar), cells_of(bar).data(), time(), probe);
+    const detail::Query query = detail::query_of(model(bar).grid(), probe);
+    const auto& [network, inputs] = integrator_.bar(bar);
+    return detail::require_finite_reading(
+        detail::measure_linear<void>(*network, {cells_of(bar).data(), inputs.data(), time()}, query), time());
   }
 
  private:
+  static std::vector<detail::Assembled> assembled(const std::vector<Model>& bars) {
+    std::vector<detail::Assembled> all;
+    all.reserve(bars.size());
+    for (const Model& bar : bars) {
+      detail::require_shared_inputs(bar);
+      detail::require_linear(bar, "a BatchStepper");
+      all.push_back(detail::assembled(bar));
+    }
+    return all;
+  }
+
   [[nodiscard]] detail::Buffer<double> cells_of(std::size_t bar) const {
     detail::Buffer<double> cells(model(bar).grid().cells());
     for (std::size_t cell = 0; cell < cells.size(); ++cell)
@@ -85,7 +101,8 @@ class BatchStepper {
     return cells;
   }
 
-  detail::BatchIntegrator<Scheme, Model> integrator_;
+  detail::BatchIntegrator<Scheme, detail::source_count<Model>, detail::UniformBox<Model>> integrator_;
+  detail::Assignable<std::vector<Model>> bars_;
 };
 
 }  // namespace calor

@@ -1,13 +1,16 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
-#include <calor/engines/clock.hpp>
+#include <calor/engines/runs/clock.hpp>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <utility>
 
@@ -22,7 +25,7 @@ struct RunSpan {
 /// When an observer wants to look next: at a time, on which the run then lands exactly, or after
 /// a number of whole steps. The earlier of the two counts.
 struct Pause {
-  double time = detail::infinity;
+  double time = detail::unbounded;
   std::size_t steps = std::numeric_limits<std::size_t>::max();
 };
 
@@ -45,6 +48,11 @@ class Every {
     requires std::invocable<Action&, const StepperType&>
   Pause observe(const StepperType& stepper, RunSpan run) const {
     const double now = stepper.time();
+    if (const double latest = std::max(std::abs(run.start), std::abs(run.end));
+        interval_ < 64 * detail::epsilon * latest) {
+      detail::fail("an observer's interval of ", interval_, " s is lost in the rounding of the time ", latest,
+                   " s, so its next call is not after the present time; use a longer one");
+    }
     const double count = std::round((now - run.start) / interval_);
     const double nearest = run.start + count * interval_;
     const bool is_due = detail::is_same_time(now, nearest, run.start);
@@ -67,20 +75,22 @@ void refuse_observers() {
                 "Every{interval, f}, where f takes (const auto& stepper)");
 }
 
-/// Runs a stepper's integrator to `end`, with a pause wherever an observer wants one.
-template <class StepperType, class Integrator, class... Observers>
-void run_observed([[maybe_unused]] const StepperType& stepper, Integrator& integrator, double end,
-                  Observers&... observers) {
-  const Clock& clock = integrator.clock();
+/// Runs a stepper to `end` by `run_until(pause)`, with a pause wherever an observer wants one.
+template <class StepperType, class RunUntil, class... Observers>
+void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& clock, const RunUntil& run_until,
+                  double end, Observers&... observers) {
   require_finite(end, "the end time (s)");
-  if (clock.is_same(end, clock.now())) integrator.run_until({.time = end});
+  if (clock.is_same(end, clock.now())) run_until(Pause{.time = end});
   if (end < clock.now())
     fail("the end time ", end, " s is before the present time ", clock.now(), " s");
   [[maybe_unused]] const RunSpan run{clock.now(), end};
   while (true) {
     Pause next{.time = end};
     [[maybe_unused]] const auto heed = [&](Pause wish) {
-      if (!is_same_time(wish.time, end, run.start)) next.time = std::min(wish.time, next.time);
+      // Infinity asks for no pause, and anything else that is not finite is refused below.
+      if (!is_finite(wish.time))
+        wish.time = std::bit_cast<std::uint64_t>(wish.time) == std::uint64_t{0x7ff} << 52U ? end : -unbounded;
+      if (wish.time < end && !is_same_time(wish.time, end, run.start)) next.time = std::min(wish.time, next.time);
       next.steps = std::min(wish.steps, next.steps);
     };
     (heed(observers.observe(stepper, run)), ...);
@@ -89,7 +99,7 @@ void run_observed([[maybe_unused]] const StepperType& stepper, Integrator& integ
       fail("an observer asked for a pause at ", next.time, " s or after ", next.steps,
            " steps, which is not after the present time ", clock.now(), " s");
     }
-    integrator.run_until(next);
+    run_until(next);
   }
 }
 

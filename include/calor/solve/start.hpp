@@ -1,8 +1,7 @@
 #pragma once
 
 #include <calor/kernels/machine/buffer.hpp>
-#include <calor/model/initial_value.hpp>
-#include <calor/solve/fixed_steps.hpp>
+#include <calor/network/initial_reader.hpp>
 #include <calor/solve/options.hpp>
 
 #include <concepts>
@@ -15,7 +14,9 @@ namespace calor::detail {
 template <class Real>
 struct Start {
   Buffer<Real> cells;
-  RunSettings settings;
+  double time = 0;
+  bool tracks_energy = false;
+  bool checks_limits = true;
 };
 
 /// Reads only the cells of `block`.
@@ -36,10 +37,8 @@ Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& b
     }
     time = *saved_time;
   }
-  return {std::move(cells),
-          {.start = time,
-           .tracks_energy = count_option<TrackEnergy, Options...> > 0,
-           .checks_limit = count_option<AllowUnstable, Options...> == 0}};
+  return {std::move(cells), time, count_option<TrackEnergy, Options...> > 0,
+          count_option<AllowUnstable, Options...> == 0};
 }
 
 }  // namespace calor::detail

@@ -1,14 +1,16 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/holders.hpp>
+#include <calor/engines/choose.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
-#include <calor/solve/engines.hpp>
 #include <calor/solve/field_view.hpp>
-#include <calor/solve/measure.hpp>
 #include <calor/solve/options.hpp>
+#include <calor/solve/solve_report.hpp>
 
+#include <memory>
 #include <utility>
 
 namespace calor {
@@ -21,8 +23,12 @@ class SteadyState {
   explicit SteadyState(Model model, double time = 0)
       : model_{std::move(model)},
         time_{detail::require_finite(time, "the time of the steady state's inputs (s)")},
-        cells_(detail::layout_of(model_).cells()) {
-    typename detail::Engines<Model, Real>::Implicit{model_}.settle(model_, time_, cells_.data());
+        body_{detail::assembled(*model_)},
+        cells_(detail::layout_of(*model_).cells()) {
+    auto engine = detail::engines_for<Real, detail::StageKinds{.has_implicit = true}>(
+                      *model_, body_.network, body_.inputs, nullptr).implicit_stages;
+    log_ = engine->settle(detail::HeldInputs{body_.inputs, time_}.moment(), cells_.data());
+    tables_ = engine->take_tables();
     for (const Real cell : cells_) {
       detail::require_finite(static_cast<double>(cell), "the steady temperature");
     }
@@ -31,25 +37,29 @@ class SteadyState {
   /// The time at which the inputs were read, in s.
   [[nodiscard]] double time() const { return time_; }
 
-  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] SolveReport report() const { return {log_.iterations, log_.residual}; }
 
   /// A read-only xtensor view of the cells; from a temporary, a copy.
   [[nodiscard]] auto field() const& {
-    return detail::view_of(cells_, detail::layout_of(model_).shape());
+    return detail::view_of(cells_, detail::layout_of(*model_).shape());
   }
   [[nodiscard]] auto field() const&& {
-    return detail::copy_of(cells_, detail::layout_of(model_).shape());
+    return detail::copy_of(cells_, detail::layout_of(*model_).shape());
   }
 
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure(model_, cells_.data(), time_, probe);
+    return detail::measure(*model_, body_.network.get(), tables_.get(), body_.inputs, cells_.data(), time_, probe);
   }
 
  private:
-  Model model_;
+  detail::Assignable<Model> model_;
   double time_;
+  detail::Assembled body_;
   detail::Buffer<Real> cells_;
+  std::shared_ptr<const detail::PropertyTables> tables_;
+  detail::SolveLog log_;
 };
 
 /// Solves for the steady field directly, with the inputs held at their values at `time`.

@@ -2,18 +2,19 @@
 
 #include <calor/analysis/stability.hpp>
 #include <calor/core/checks.hpp>
+#include <calor/core/holders.hpp>
 #include <calor/core/time_step.hpp>
+#include <calor/core/tolerance.hpp>
+#include <calor/engines/choose.hpp>
 #include <calor/model/initial_value.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/schemes/scheme.hpp>
-#include <calor/solve/adaptive_integrator.hpp>
-#include <calor/solve/exponential_integrator.hpp>
+#include <calor/solve/energy_balance.hpp>
 #include <calor/solve/field_view.hpp>
-#include <calor/solve/integrator.hpp>
-#include <calor/solve/measure.hpp>
 #include <calor/solve/observers.hpp>
 #include <calor/solve/options.hpp>
+#include <calor/solve/solve_report.hpp>
 #include <calor/solve/start.hpp>
 
 #include <algorithm>
@@ -30,17 +31,75 @@ concept StepControl = std::same_as<Type, TimeStep> || std::same_as<Type, Toleran
 
 namespace detail {
 
+/// Under a tolerance the clock takes no whole steps, and any length that it can resolve will do.
+template <StepControl Control>
+Clock clock_for([[maybe_unused]] Control control, double start) {
+  if constexpr (std::same_as<Control, TimeStep>) {
+    return {start, control.seconds()};
+  } else {
+    return {start, std::max(1.0, 0x1p-40 * magnitude(start))};
+  }
+}
+
+/// Refuses a fixed step that is unstable.
+template <TimeScheme Scheme, class Real, class Model, StepControl Control>
+RunSettings checked_settings(const Model& model, const Network* network, Control control,
+                             const Start<Real>& start) {
+  static_assert(
+      std::is_same_v<Real, double> ||
+          !requires { requires is_variable<typename Model::MediumType>; },
+      "calor: a VariableMaterial needs a field of double, since float would lose the heat that "
+      "enters a peak");
+  if constexpr (std::same_as<Control, Tolerance>) {
+    static_assert(OneStepScheme<Scheme>,
+                  "calor: a Tolerance needs a one-step scheme, such as TrBdf2");
+    return settings_for<Scheme>(model, network, start.tracks_energy, true);
+  } else {
+    const RunSettings settings = settings_for<Scheme>(model, network, start.tracks_energy,
+                                                      start.checks_limits, control.seconds());
+    require_stable(Scheme::name, control.seconds(), settings.longest_step, "on this model");
+    return settings;
+  }
+}
+
+template <class Scheme, class Model, class Real, StepControl Control>
+auto make_run(const Model& model, const SharedNetwork& network, [[maybe_unused]] Control control,
+              const Start<Real>& start, const RunState<Real>& state) {
+  if constexpr (std::same_as<Scheme, Exponential>) {
+    static_assert(std::same_as<Control, TimeStep>,
+                  "calor: Exponential takes a TimeStep, since it has no error in time to control");
+    static_assert(
+        requires { requires Separable<Model>; },
+        "calor: Exponential needs a separable body: linear, with no Patch, and 1D or of one "
+        "material");
+    require_linear(model, "Exponential");
+    return IndirectRun{exponential_run(network, start.tracks_energy, state)};
+  } else {
+    [[maybe_unused]] constexpr StageKinds kinds = kinds_of<Scheme>;
+    const RunSettings settings = checked_settings<Scheme>(model, network.get(), control, start);
+    if constexpr (std::same_as<Control, Tolerance>) {
+      const Buffer<double> initial(state.field.begin(), state.field.end());
+      return IndirectRun{
+          chosen_run(engines_for<double, kinds>(model, network, state.inputs, initial.data()),
+                     settings, control.value(), state)};
+    } else if constexpr (requires { requires UniformBox<Model>; }) {
+      return DirectRunFor<Real, Model, Scheme>{network, settings, state};
+    } else {
+      return IndirectRun{
+          fixed_run(engines_for<Real, kinds>(model, network, state.inputs, state.field.data()),
+                    settings, state)};
+    }
+  }
+}
+
 template <class Scheme, class Model, class Real, class Control>
-struct IntegratorFor {
-  using Type = std::conditional_t<std::same_as<Control, TimeStep>, Integrator<Scheme, Model, Real>,
-                                  AdaptiveIntegrator<Scheme, Model, Real>>;
+struct RunFor {
+  using Type = IndirectRun<Real>;
 };
 
-template <class Model, class Real, class Control>
-struct IntegratorFor<Exponential, Model, Real, Control> {
-  static_assert(std::same_as<Control, TimeStep>,
-                "calor: Exponential takes a TimeStep, since it has no error in time to control");
-  using Type = ExponentialIntegrator<Model, Real>;
+template <TimeScheme Scheme, UniformBox Model, class Real>
+struct RunFor<Scheme, Model, Real, TimeStep> {
+  using Type = DirectRunFor<Real, Model, Scheme>;
 };
 
 /// Names the first argument of a stepper that is wrong.
@@ -86,18 +145,21 @@ class Stepper {
             detail::start_of<Real>(detail::layout_of(model), {{}, detail::layout_of(model).shape()},
                                    initial, options...)} {}
 
-  void step() { integrator_.advance(1); }
+  void step() { run_.advance(model(), state_, 1); }
 
   /// Gives the same field as `count` calls of `step()`, and is faster on large grids.
   template <std::integral Count>
   void advance(Count count) {
-    integrator_.advance(detail::require_count(count, 0, "the number of steps"));
+    run_.advance(model(), state_, detail::require_count(count, 0, "the number of steps"));
   }
 
   /// Runs to `end` exactly; the last step is shortened if it has to be.
   template <Observer<Stepper>... Observers>
   void advance_to(double end, Observers&&... observers) {
-    detail::run_observed(*this, integrator_, end, observers...);
+    const auto run_until = [&](Pause pause) {
+      run_.run_until(model(), state_, {pause.time, pause.steps});
+    };
+    detail::run_observed(*this, state_.clock, run_until, end, observers...);
   }
 
   template <class... Others>
@@ -106,39 +168,57 @@ class Stepper {
   }
 
   /// In s.
-  [[nodiscard]] double time() const { return integrator_.clock().now(); }
+  [[nodiscard]] double time() const { return state_.clock.now(); }
 
   /// How many steps have been taken, shortened ones included.
-  [[nodiscard]] std::size_t steps() const { return integrator_.steps(); }
+  [[nodiscard]] std::size_t steps() const { return state_.clock.steps_taken(); }
 
-  [[nodiscard]] const Model& model() const { return integrator_.model(); }
+  [[nodiscard]] const Model& model() const { return *model_; }
+
+  /// Of the latest step.
+  [[nodiscard]] SolveReport report() const {
+    return {state_.log.iterations, state_.log.residual, state_.log.substeps};
+  }
 
   /// A read-only xtensor view of the cells, row-major and contiguous. It follows the run, and is
   /// valid while this stepper stays where it is.
   [[nodiscard]] auto field() const& {
-    return detail::view_of(integrator_.field(), detail::layout_of(model()).shape());
+    return detail::view_of(state_.field, detail::layout_of(model()).shape());
   }
 
   /// A temporary gives a copy, which cannot dangle.
   [[nodiscard]] auto field() const&& {
-    return detail::copy_of(integrator_.field(), detail::layout_of(model()).shape());
+    return detail::copy_of(state_.field, detail::layout_of(model()).shape());
   }
 
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure(model(), integrator_.field().data(), time(), probe,
-                           time() - start_time_);
+    return detail::measure(model(), network_.get(), run_.tables(), state_.inputs,
+                           state_.field.data(), time(), probe, time() - start_time_);
   }
 
   /// Needs the option `TrackEnergy{}`.
-  [[nodiscard]] EnergyBalance energy_balance() const { return integrator_.energy_balance(); }
+  [[nodiscard]] EnergyBalance energy_balance() const {
+    const auto [stored, supplied] = run_.energy(state_);
+    return {stored, supplied.faces, supplied.source};
+  }
 
  private:
   Stepper(const Model& model, Control control, detail::Start<Real> start)
-      : integrator_{model, control, std::move(start.cells), start.settings},
-        start_time_{start.settings.start} {}
+      : Stepper{model, control, start, detail::assembled(model)} {}
 
-  typename detail::IntegratorFor<Scheme, Model, Real, Control>::Type integrator_;
+  Stepper(const Model& model, Control control, detail::Start<Real>& start, detail::Assembled body)
+      : model_{model},
+        network_{std::move(body.network)},
+        state_{std::move(start.cells), detail::clock_for(control, start.time),
+               std::move(body.inputs)},
+        run_{detail::make_run<Scheme>(model, network_, control, start, state_)},
+        start_time_{start.time} {}
+
+  detail::Assignable<Model> model_;
+  detail::SharedNetwork network_;
+  detail::RunState<Real> state_;
+  typename detail::RunFor<Scheme, Model, Real, Control>::Type run_;
   double start_time_;
 };
 

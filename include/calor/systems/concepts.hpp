@@ -131,8 +131,8 @@ concept OwnDenseSystem = std::same_as<Type, DenseSystem> || std::same_as<Type, R
 template <StateSpaceSystem System>
 decltype(auto) plain(const System& system) {
   if constexpr (WiredSystem<System>) {
-    using Network = std::remove_cvref_t<decltype(Access::structure(system))>;
-    return Wired<Network>{Access::structure(system), Access::wiring(system)};
+    using Structure = std::remove_cvref_t<decltype(Access::structure(system))>;
+    return Wired<Structure>{Access::structure(system), Access::wiring(system)};
   } else if constexpr (OwnDenseSystem<System>) {
     return Access::structure(system);
   } else {

@@ -3,14 +3,58 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/model.hpp>
-#include <calor/network/channels.hpp>
+#include <calor/network/direct_box.hpp>
 #include <calor/systems/fixed_system.hpp>
 
+#include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
 
 namespace calor {
+namespace detail {
+
+/// A sink for network/probe_terms.hpp that hands a bar's terms to two functions.
+template <class OnCell, class OnInput>
+struct BarSink {
+  OnCell on_cell;
+  OnInput on_input;
+
+  constexpr void cell(const CellIndex<1>& index, double weight) const { on_cell(index[0], weight); }
+  constexpr void input(std::size_t number, const Point<1>& /*point*/, double weight) const {
+    on_input(number, weight);
+  }
+};
+
+template <class OnCell, class OnInput>
+BarSink(OnCell, OnInput) -> BarSink<OnCell, OnInput>;
+
+/// B, as an array of its columns.
+template <std::size_t Cells, UniformBox Model>
+constexpr auto input_rates(const Model& model) {
+  const DirectBox box{model};
+  std::array<std::array<double, Cells>, input_count<Model>> rates{};
+  for (const Face face : {Face::x_low, Face::x_high}) {
+    const std::size_t end = side_of(face) * (Cells - 1);
+    BarSink sink{0, [&](std::size_t input, double rate) { rates[input][end] += rate; }};
+    box.tie({end}, face, {}, 1 / box.heat_capacity(), sink);
+  }
+  const Axis& axis = model.grid().axis(0);
+  for_each_source_term(
+      model, [&]<class Term>([[maybe_unused]] const Term& term, std::size_t number) {
+        for (std::size_t cell = 0; cell < Cells; ++cell) {
+          double heated = axis.width(cell);
+          if constexpr (!is_everywhere<Term>)
+            heated = std::min(term.high[0], axis.edge(cell + 1)) -
+                     std::max(term.low[0], axis.edge(cell));
+          if (heated > rounding_of(axis))
+            rates[Model::boundaries.inputs + number][cell] = heated / box.heat_capacity();
+        }
+      });
+  return rates;
+}
+
+}  // namespace detail
 
 /// A uniform bar of `Cells` cells, sampled exactly with a zero-order hold. The states are the
 /// cells' temperatures. It is built in O(Cells^3) with no heap and no Eigen, at compile time if the
@@ -26,10 +70,8 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
   }
   constexpr std::size_t inputs = detail::input_count<Model>;
   using Column = std::array<double, Cells>;
-  std::array<Column, inputs> rates{};
-  detail::for_each_input_entry(model, [&](std::size_t cell, std::size_t input, double value) {
-    rates[input][cell] += value;
-  });
+  detail::require_shared_inputs(model);
+  const std::array<Column, inputs> rates = detail::input_rates<Cells>(model);
 
   const detail::UniformOperator axis = detail::axis_operators(model)[0];
   std::array<Column, Cells + inputs> columns{};  // A - I beside B
@@ -62,10 +104,11 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
   }
   std::size_t output = 0;
   [[maybe_unused]] const auto add_output = [&](const auto& probe) {
-    detail::for_each_output_entry(
-        model, probe,
+    detail::BarSink sink{
         [&](std::size_t cell, double weight) { system.c[cell][output] += stored(weight); },
-        [&](std::size_t input, double weight) { system.d[input][output] += stored(weight); });
+        [&](std::size_t input, double weight) { system.d[input][output] += stored(weight); }};
+    detail::emit_terms(detail::DirectBox{model}, detail::query_of(model.grid(), probe),
+                       {{}, {Cells}}, sink);
     ++output;
   };
   (add_output(probes), ...);

@@ -10,39 +10,63 @@ namespace calor::detail {
 
 /// out = constant + sum of weight * (array - origin), element by element. `out` may be one of the
 /// arrays.
-template <class Real, std::size_t Terms>
-struct Combination {
-  std::array<const Real*, Terms> arrays{};
-  std::array<Real, Terms> weights{};
-  std::array<Real, Terms> origins{};
+template <class Real>
+class Combination {
+ public:
   Real constant = 0;
+
+  /// Takes up to 9 arrays. One of weight 0 is not read.
+  void add(Real weight, const Real* array, Real origin) {
+    if (weight != 0) terms_[count_++] = {array, weight, origin};
+  }
 
   void write(Real* out, std::size_t size) const {
     share_blocks(size, 1024, workers_for(size / 4),
-                 [&](IndexRange part) { run_vectorised<Real>(Part{*this, out, part}); });
+                 [&](IndexRange part) { run_vectorised<Real>(Part{this, out, part}); });
   }
 
  private:
+  struct Term {
+    const Real* array = nullptr;
+    Real weight = 0;
+    Real origin = 0;
+  };
+
   struct Part {
-    Combination sum;
+    const Combination* sum = nullptr;
     Real* out = nullptr;
     IndexRange range;
 
     template <std::size_t Lanes>
     CALOR_INLINE void run() const {
-      const Part self = *this;  // A local copy cannot alias the stores.
-      for_each_pack<Real, Lanes>(
-          range.begin, range.end, [&]<class P>(const P&, std::size_t i) CALOR_INLINE_LAMBDA {
-            P total{};
-            CALOR_UNROLL
-            for (std::size_t term = 0; term < Terms; ++term) {
-              const P rise = P::load(self.sum.arrays[term] + i) - P::filled(self.sum.origins[term]);
-              total = total.plus_product(P::filled(self.sum.weights[term]), rise);
-            }
-            (total + P::filled(self.sum.constant)).store(self.out + i);
-          });
+      const std::size_t packed_end = range.end - (range.end - range.begin) % (4 * Lanes);
+      for (std::size_t i = range.begin; i < packed_end; i += 4 * Lanes) write<Lanes, 4>(i);
+      for (std::size_t i = packed_end; i < range.end; ++i) write<1, 1>(i);
+    }
+
+    /// Several packs share the cost of reading a term.
+    template <std::size_t Lanes, std::size_t Packs>
+    CALOR_INLINE void write(std::size_t first) const {
+      using P = Pack<Real, Lanes>;
+      std::array<P, Packs> totals{};
+      for (std::size_t number = 0; number < sum->count_; ++number) {
+        const Term& term = sum->terms_[number];
+        CALOR_UNROLL
+        for (std::size_t pack = 0; pack < Packs; ++pack) {
+          const P rise = P::load(term.array + first + pack * Lanes) - P::filled(term.origin);
+          totals[pack] = totals[pack].plus_product(P::filled(term.weight), rise);
+        }
+      }
+      const P constant = P::filled(sum->constant);
+      Real* const target = out + first;
+      CALOR_UNROLL
+      for (std::size_t pack = 0; pack < Packs; ++pack)
+        (totals[pack] + constant).store(target + pack * Lanes);
     }
   };
+
+  std::array<Term, 9> terms_{};
+  std::size_t count_ = 0;
 };
 
 }  // namespace calor::detail

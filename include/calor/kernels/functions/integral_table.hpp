@@ -1,47 +1,82 @@
 #pragma once
 
-#include <calor/core/error.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
+#include <span>
 #include <vector>
 
 namespace calor::detail {
 
-/// The integral of a positive function, and its inverse. The function is replaced by a broken line
-/// within a relative 1e-7, so both are exact for that line however far a step jumps.
-///
-/// The table grows, a unit at a time, as far as it is asked. Each unit is sampled at 1025 points
-/// and any jump between two of them is narrowed down; a peak that fits between two can be missed.
+/// The integral of a positive broken line, and its inverse, each in O(1). Beyond its ends the line
+/// is level, so every argument has an answer. It has at least one corner.
 class IntegralTable {
  public:
-  template <class Function>
-  double integral(const Function& function, double x) {
-    if (nodes_.empty()) {
-      nodes_.push_back({std::floor(x), function(x), 0});
-      nodes_[0].value = usable(function(nodes_[0].x), nodes_[0].value);
-    }
-    while (x < nodes_.front().x) grow(function, -1);
-    while (x >= nodes_.back().x) grow(function, 1);
-    const Node* node = find(x, &Node::x);
-    const double run = x - node->x;
-    return node->integral + run * (node->value + run * slope_after(node) / 2);
+  struct Corner {
+    double x = 0;
+    double value = 0;
+  };
+
+  struct Reading {
+    double integral = 0;
+    double value = 0;
+  };
+
+  /// The integral is 0 at `origin`.
+  CALOR_LAZY
+  explicit IntegralTable(Corner origin) : nodes_{{origin.x, origin.value}} { index(); }
+
+  [[nodiscard]] Interval span() const { return {nodes_.front().x, nodes_.back().x}; }
+
+  /// `side` is 0 for the low end and 1 for the high one.
+  [[nodiscard]] Corner end(std::size_t side) const {
+    const Node& node = side == 0 ? nodes_.front() : nodes_.back();
+    return {node.x, node.value};
   }
 
-  /// The table must have been started by `integral`.
-  template <class Function>
-  double inverse(const Function& function, double integral) {
-    if (!is_finite(integral)) fail("a cell's enthalpy has overflowed");
-    while (integral < nodes_.front().integral) grow(function, -1);
-    while (integral >= nodes_.back().integral) grow(function, 1);
-    const Node* node = find(integral, &Node::integral);
-    const double rest = integral - node->integral;
-    return node->x + 2 * rest /
-                         (node->value + std::sqrt(std::max(0.0, square(node->value) +
-                                                                    2 * slope_after(node) * rest)));
+  [[nodiscard]] double integral_at_end(std::size_t side) const {
+    return (side == 0 ? nodes_.front() : nodes_.back()).integral;
+  }
+
+  [[nodiscard]] Reading at(double x) const {
+    const Node& node = find(x, &Node::x, by_x_);
+    const double run = x - node.x;
+    const double rise = run > 0 ? run * node.slope : 0;
+    return {node.integral + run * (node.value + rise / 2), node.value + rise};
+  }
+
+  [[nodiscard]] double inverse(double integral) const {
+    const Node& node = find(integral, &Node::integral, by_integral_);
+    const double rest = (integral - node.integral) / node.value;
+    const double bend = rest > 0 ? 2 * rest * node.slope / node.value : 0;
+    return node.x + 2 * rest / (1 + std::sqrt(std::max(0.0, 1 + bend)));
+  }
+
+  /// Adds corners, which lead away from one end. Call `index` before the next reading.
+  CALOR_LAZY
+  void extend(std::size_t side, std::span<const Corner> corners) {
+    std::vector<Node> added;
+    Node last = side == 0 ? nodes_.front() : nodes_.back();
+    for (const auto& [x, value] : corners) {
+      const double slope = (value - last.value) / (x - last.x);
+      if (side == 1) (added.empty() ? nodes_ : added).back().slope = slope;
+      last = {x, value, last.integral + (x - last.x) * (last.value + value) / 2,
+              side == 0 ? slope : 0};
+      added.push_back(last);
+    }
+    if (side == 0) std::reverse(added.begin(), added.end());
+    nodes_.insert(side == 0 ? nodes_.begin() : nodes_.end(), added.begin(), added.end());
+  }
+
+  /// Costs O(corners).
+  CALOR_LAZY
+  void index() {
+    fill(by_x_, &Node::x);
+    fill(by_integral_, &Node::integral);
   }
 
  private:
@@ -49,88 +84,47 @@ class IntegralTable {
     double x = 0;
     double value = 0;
     double integral = 0;
+    double slope = 0;  // toward the next node
   };
 
-  static constexpr std::size_t samples = 1024;
+  /// The first node in or after each of equal stretches of a key.
+  struct Buckets {
+    double per_unit = 0;
+    std::vector<std::uint32_t> starts;
+  };
 
-  /// A function may be invalid beyond where it is needed. The caller checks it where it is.
-  static double usable(double value, double fallback) {
-    return is_finite(value) && value > 0 ? value : fallback;
-  }
-
-  static double slope_after(const Node* node) {
-    return (node[1].value - node->value) / (node[1].x - node->x);
-  }
-
-  /// Neighbouring cells have nearly the same temperature, so the last answer is tried first.
-  const Node* find(double key, double Node::* member) {
-    if (last_ + 1 >= nodes_.size() || key < nodes_[last_].*member ||
-        key >= nodes_[last_ + 1].*member) {
-      last_ = static_cast<std::size_t>(std::ranges::upper_bound(nodes_, key, {}, member) -
-                                       nodes_.begin()) -
-              1;
+  CALOR_LAZY
+  void fill(Buckets& buckets, double Node::* key) const {
+    const double width = nodes_.back().*key - nodes_.front().*key;
+    buckets.per_unit = width > 0 ? 2 * static_cast<double>(nodes_.size()) / width : 0;
+    buckets.starts.clear();
+    for (std::size_t node = 0; node < nodes_.size(); ++node) {
+      buckets.starts.resize(bucket_of(nodes_[node].*key, key, buckets) + 1,
+                            static_cast<std::uint32_t>(node));
     }
-    return &nodes_[last_];
+    buckets.starts.push_back(static_cast<std::uint32_t>(nodes_.size()));
   }
 
-  void append(const Node& next) {
-    const Node& last = nodes_.back();
-    nodes_.push_back(
-        {next.x, next.value, last.integral + (next.x - last.x) * (last.value + next.value) / 2});
+  [[nodiscard]] std::size_t bucket_of(double wanted, double Node::* key,
+                                      const Buckets& buckets) const {
+    return static_cast<std::size_t>(
+        static_cast<std::int64_t>((wanted - nodes_.front().*key) * buckets.per_unit));
   }
 
-  static bool is_on_chord(const Node& from, const Node& to, const Node& node) {
-    const double chord = from.value + (to.value - from.value) * (node.x - from.x) / (to.x - from.x);
-    return std::abs(node.value - chord) <= 1e-7 * node.value;
-  }
-
-  template <class Function>
-  void append_refined(const Function& function, const Node& from, const Node& to, int depth) {
-    const double x = (from.x + to.x) / 2;
-    const Node middle{x, usable(function(x), from.value)};
-    // Below the first levels only a jump is followed, not the curvature of a smooth peak.
-    const bool is_steep = std::abs(to.value - from.value) > 0.01 * std::min(from.value, to.value);
-    if (depth == 26 || x == from.x || x == to.x || is_on_chord(from, to, middle) ||
-        (depth >= 6 && !is_steep))
-      return append(to);
-    append_refined(function, from, middle, depth + 1);
-    append_refined(function, middle, to, depth + 1);
-  }
-
-  template <class Function>
-  void append_span(const Function& function, const Node* first, const Node* last) {
-    if (last == first + 1) return append_refined(function, *first, *last, 0);
-    if (std::all_of(first + 1, last,
-                    [&](const Node& node) { return is_on_chord(*first, *last, node); }))
-      return append(*last);
-    const Node* middle = first + (last - first) / 2;
-    append_span(function, first, middle);
-    append_span(function, middle, last);
-  }
-
-  template <class Function>
-  void grow(const Function& function, double direction) {
-    std::array<Node, samples + 1> points{direction > 0 ? nodes_.back() : nodes_.front()};
-    if (std::abs(points[0].x) > 1e7) fail("a temperature has run away beyond ", points[0].x);
-    const double spacing =
-        direction * std::max(1.0, std::floor(std::abs(points[0].x) / 2048)) / samples;
-    for (std::size_t i = 1; i <= samples; ++i) {
-      points[i].x = points[0].x + spacing * static_cast<double>(i);
-      points[i].value = usable(function(points[i].x), points[i - 1].value);
-    }
-    // Built apart, so that a function that throws leaves the table as it was.
-    IntegralTable block;
-    block.nodes_.push_back(points[0]);
-    block.append_span(function, points.data(), &points.back());
-    if (direction > 0) {
-      nodes_.insert(nodes_.end(), block.nodes_.begin() + 1, block.nodes_.end());
-    } else {
-      nodes_.insert(nodes_.begin(), block.nodes_.rbegin(), block.nodes_.rend() - 1);
-    }
+  /// The last node that is not beyond `wanted`, or else the first.
+  [[nodiscard]] const Node& find(double wanted, double Node::* key, const Buckets& buckets) const {
+    if (!is_finite(wanted) || wanted <= nodes_.front().*key) return nodes_.front();
+    if (wanted >= nodes_.back().*key) return nodes_.back();
+    const std::uint32_t* starts = &buckets.starts[bucket_of(wanted, key, buckets)];
+    const Node* after =
+        std::upper_bound(nodes_.data() + starts[0], nodes_.data() + starts[1], wanted,
+                         [key](double value, const Node& node) { return value < node.*key; });
+    return after[-1];
   }
 
   std::vector<Node> nodes_;
-  std::size_t last_ = 0;
+  Buckets by_x_;
+  Buckets by_integral_;
 };
 
 }  // namespace calor::detail

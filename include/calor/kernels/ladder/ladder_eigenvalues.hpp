@@ -21,7 +21,8 @@ namespace calor::detail {
 inline constexpr double pivot_guard = 1e-100;
 
 /// How many eigenvalues lie below `value`. The plain twin of `SturmCounts`.
-inline std::size_t count_eigenvalues_below(const Ladder& ladder, double value) {
+CALOR_LAZY
+std::size_t count_eigenvalues_below(const Ladder& ladder, double value) {
   std::size_t count = 0;
   double carried = ladder.link[0];
   for (std::size_t node = 0; node < ladder.size(); ++node) {
@@ -72,7 +73,8 @@ struct SturmCounts {
   }
 };
 
-inline double largest_diagonal_of(const Ladder& ladder) {
+CALOR_LAZY
+double largest_diagonal_of(const Ladder& ladder) {
   double largest = 0;
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     largest = std::max(largest, (ladder.link[node] + ladder.link[node + 1]) / ladder.mass[node]);
@@ -84,8 +86,8 @@ inline double largest_diagonal_of(const Ladder& ladder) {
 ///
 /// Positive doubles are ordered like their bits, so cutting the range of bits narrows the relative
 /// error. Every count serves all the eigenvalues of its batch, so the first cuts are shared.
-inline std::vector<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first,
-                                              std::size_t last) {
+CALOR_LAZY
+std::vector<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first, std::size_t last) {
   constexpr std::size_t batch = SturmCounts::batch;
   const auto top = std::bit_cast<std::uint64_t>(2.5 * largest_diagonal_of(ladder));
   const auto bottom = std::bit_cast<std::uint64_t>(1e-150 * largest_diagonal_of(ladder));

@@ -12,7 +12,8 @@ namespace calor::detail {
 
 /// Some vectors in the modes of an open ladder's M^-1/2 K M^-1/2, whose Cholesky factor is
 /// bidiagonal and needs no subtraction. `vectors` is row-major, with one row for each node.
-inline ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors) {
+CALOR_LAZY
+ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors) {
   std::vector<double> diagonal(ladder.size());
   std::vector<double> upper(ladder.size());
   double carried = ladder.link[0];
@@ -28,7 +29,8 @@ inline ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vect
 }
 
 /// Costs O(size^3).
-inline AxisModes all_modes_of(const Ladder& ladder) {
+CALOR_LAZY
+AxisModes all_modes_of(const Ladder& ladder) {
   const std::size_t size = ladder.size();
   std::vector<double> identity(size * size);
   for (std::size_t i = 0; i < size; ++i) identity[i * size + i] = 1 / std::sqrt(ladder.mass[i]);

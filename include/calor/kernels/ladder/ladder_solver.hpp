@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/ladder/elimination.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/simd.hpp>
@@ -58,8 +59,6 @@ class LadderSolver {
     return ladder_.size() - (ladder_.periodic ? 1 : 0);
   }
 
-  /// Each pivot is the next link plus all that ties its node to ground, directly or through the
-  /// nodes before it. Only positive numbers are added, so a nearly floating body loses no digits.
   void factor_chains(double shift, std::size_t first_line) {
     double* pivots = &inverse_pivots_[first_line * ladder_.size()];
     std::ranges::fill(carried_, ladder_.link[0]);
@@ -67,10 +66,9 @@ class LadderSolver {
       const double next_link = ladder_.link[node + 1];
       for (std::size_t line = 0; line < inner_; ++line) {
         const double own = (shift + line_shifts_[first_line + line]) * ladder_.mass[node];
-        const double grounding = own + carried_[line];
-        const double inverse = 1 / (grounding + next_link);
-        pivots[node * inner_ + line] = inverse;
-        carried_[line] = next_link * inverse * grounding;
+        const Eliminated step = eliminated(own + carried_[line], next_link);
+        pivots[node * inner_ + line] = step.inverse_pivot;
+        carried_[line] = step.grounding;
       }
     }
   }

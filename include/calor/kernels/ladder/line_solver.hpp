@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/ladder/elimination.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/simd.hpp>
@@ -8,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <utility>
 
 namespace calor::detail {
 
@@ -15,9 +17,8 @@ namespace calor::detail {
 /// latency, so this runs two, from both ends to the middle. Its plain twin is `LadderSolver`.
 class LineSolver {
  public:
-  template <class Axes>
-  explicit LineSolver(const Axes& axes)
-      : ladder_{axes[0].ladder()},
+  explicit LineSolver(Ladder ladder)
+      : ladder_{std::move(ladder)},
         masses_(ladder_.size()),
         inverse_pivots_(ladder_.size()),
         carried_(ladder_.size()) {
@@ -51,16 +52,15 @@ class LineSolver {
     return std::min(2 * node, 2 * (ladder_.size() - node) - 1);
   }
 
-  /// Only positive numbers are added, so a nearly floating body loses no digits.
   void factor(double shift) {
     const std::size_t size = ladder_.size();
     const std::size_t middle = size / 2;
     const auto eliminate = [&](std::size_t node, double inward_link, double grounding) {
-      grounding += shift * ladder_.mass[node];
+      const Eliminated step = eliminated(grounding + shift * ladder_.mass[node], inward_link);
       const std::size_t slot = slot_of(node);
-      inverse_pivots_[slot] = 1 / (grounding + inward_link);
-      carried_[slot] = inward_link * inverse_pivots_[slot];
-      return carried_[slot] * grounding;
+      inverse_pivots_[slot] = step.inverse_pivot;
+      carried_[slot] = inward_link * step.inverse_pivot;
+      return step.grounding;
     };
     double low = ladder_.link.front();
     double high = ladder_.link.back();

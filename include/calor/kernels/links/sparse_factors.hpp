@@ -4,6 +4,7 @@
 
 #include <Eigen/SparseCholesky>
 
+#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <type_traits>
@@ -12,22 +13,21 @@
 namespace calor::detail {
 
 /// Eigen's sparse Cholesky factors of (ground + the links' matrix). `apply` does not allocate.
-template <std::size_t Dim>
+template <std::same_as<double> Scalar>
 class SparseFactors {
  public:
-  void rebuild(const LinkedBox<double, Dim>& box, const double* ground) {
+  /// Returns false at a pivot of 0.
+  bool rebuild(const LinkedBox<double>& box, const double* ground) {
     const auto size = static_cast<int>(box.cells());
     std::vector<Eigen::Triplet<double>> entries;
-    entries.reserve((Dim + 1) * box.cells());
-    for_each_index(box.shape, [&](const CellIndex<Dim>& cell, std::size_t flat) {
-      const auto beside = box.neighbours(cell, flat);
+    entries.reserve((box.dimension + 1) * box.cells());
+    for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
       double diagonal = ground[flat];
-      for (std::size_t side = 0; side < 2 * Dim; ++side) {
-        const double link = box.links[side / 2][side % 2 == 0 ? beside[side] : flat];
+      box.for_each_link(cell, flat, [&](std::size_t other, double link) {
         diagonal += link;
-        if (link > 0 && beside[side] < flat)
-          entries.emplace_back(static_cast<int>(flat), static_cast<int>(beside[side]), -link);
-      }
+        if (link > 0 && other < flat)
+          entries.emplace_back(static_cast<int>(flat), static_cast<int>(other), -link);
+      });
       // The last digits keep a nearly floating body's pivots positive; the iteration makes up for
       // them.
       entries.emplace_back(static_cast<int>(flat), static_cast<int>(flat), diagonal * (1 + 1e-15));
@@ -40,8 +40,10 @@ class SparseFactors {
       factors_->analyzePattern(matrix);
     }
     factors_->factorize(matrix);
+    if (factors_->info() != Eigen::Success) return false;
     inverse_pivots_ = factors_->vectorD().cwiseInverse();
     ordered_.resize(size);
+    return true;
   }
 
   void apply(const double* residual, double* correction) {
@@ -54,8 +56,6 @@ class SparseFactors {
   }
 
  private:
-  // Types that depend on Dim are compiled only for the bodies that need them.
-  using Scalar = std::conditional_t<(Dim > 0), double, void>;
   using Matrix = Eigen::SparseMatrix<Scalar>;
   using Factors = Eigen::SimplicialLDLT<Matrix>;
 

@@ -41,30 +41,29 @@ struct LinkGraph {
   }
 };
 
-template <std::size_t Dim>
-LinkGraph graph_of(const LinkedBox<double, Dim>& box, const double* ground) {
-  if (box.cells() > LinkGraph::none / (2 * Dim))
-    fail("multigrid takes at most ", LinkGraph::none / (2 * Dim), " cells, not ", box.cells());
+CALOR_LAZY
+LinkGraph graph_of(const LinkedBox<double>& box, const double* ground) {
+  const std::size_t sides = 2 * box.dimension;
+  if (box.cells() > LinkGraph::none / sides)
+    fail("multigrid takes at most ", LinkGraph::none / sides, " cells, not ", box.cells());
   LinkGraph graph;
-  graph.links.reserve(2 * Dim * box.cells());
+  graph.links.reserve(sides * box.cells());
   graph.starts.reserve(box.cells() + 1);
   graph.ground.reserve(box.cells());
-  for_each_index(box.shape, [&](const CellIndex<Dim>& cell, std::size_t flat) {
-    const auto beside = box.neighbours(cell, flat);
-    for (std::size_t side = 0; side < 2 * Dim; ++side) {
-      const double strength = box.links[side / 2][side % 2 == 0 ? beside[side] : flat];
+  for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
+    box.for_each_link(cell, flat, [&](std::size_t other, double strength) {
       if (strength > 0)
-        graph.links.push_back(
-            {static_cast<LinkGraph::Node>(beside[side]), static_cast<float>(strength)});
-    }
+        graph.links.push_back({static_cast<LinkGraph::Node>(other), static_cast<float>(strength)});
+    });
     graph.end_node(ground[flat]);
   });
   return graph;
 }
 
 /// The graph of groups of one or two nodes. A node of no group counts as ground.
-inline LinkGraph merged(const LinkGraph& fine, const std::vector<LinkGraph::Node>& group_of,
-                        const std::vector<std::pair<LinkGraph::Node, LinkGraph::Node>>& groups) {
+CALOR_LAZY
+LinkGraph merged(const LinkGraph& fine, const std::vector<LinkGraph::Node>& group_of,
+                 const std::vector<std::pair<LinkGraph::Node, LinkGraph::Node>>& groups) {
   using Node = LinkGraph::Node;
   LinkGraph coarse;
   coarse.links.reserve(std::min<std::size_t>(
@@ -104,8 +103,8 @@ struct Coarsening {
 /// Pairs each node with the free neighbour to which its link is strongest, measured against the
 /// `weights` of the two, and replaces the weights by the pairs'. So groups follow the strong
 /// direction of a flat cell, and do not bridge two good conductors across a poor one.
-inline Coarsening paired(const LinkGraph& graph, std::vector<double>& weights,
-                         bool drops_grounded) {
+CALOR_LAZY
+Coarsening paired(const LinkGraph& graph, std::vector<double>& weights, bool drops_grounded) {
   using Node = LinkGraph::Node;
   std::vector<Node> group_of(graph.size(), LinkGraph::none);
   std::vector<char> is_taken(graph.size());
@@ -142,7 +141,8 @@ inline Coarsening paired(const LinkGraph& graph, std::vector<double>& weights,
 }
 
 /// Groups of up to eight nodes, by pairing three times.
-inline Coarsening coarsened(const LinkGraph& fine) {
+CALOR_LAZY
+Coarsening coarsened(const LinkGraph& fine) {
   std::vector<double> weights(fine.size());
   for (LinkGraph::Node node = 0; node < fine.size(); ++node) weights[node] = fine.diagonal(node);
   Coarsening result = paired(fine, weights, true);

@@ -14,10 +14,11 @@ namespace calor::detail {
 /// An approximate inverse of a network's matrix, in O(nodes): multigrid by aggregation, with
 /// Gauss-Seidel smoothing and Notay's K-cycle, which takes two conjugate steps on each coarse
 /// level. It is not quite linear, so the outer iteration must be flexible.
+CALOR_LAZY
 class Multigrid {
  public:
-  template <std::size_t Dim>
-  void rebuild(const LinkedBox<double, Dim>& box, const double* ground) {
+  /// Cannot fail, and so returns true.
+  bool rebuild(const LinkedBox<double>& box, const double* ground) {
     levels_.clear();
     for (LinkGraph graph = graph_of(box, ground); graph.size() > 0;) {
       Coarsening next = graph.links.empty() ? Coarsening{} : coarsened(graph);
@@ -25,6 +26,7 @@ class Multigrid {
       levels_.emplace_back(std::move(graph), std::move(next.group_of), !levels_.empty());
       graph = std::move(next.graph);
     }
+    return true;
   }
 
   void apply(const double* residual, double* correction) { cycle(0, residual, correction); }

@@ -2,6 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/point.hpp>
+#include <calor/kernels/ladder/axis_operator.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/axis_transform.hpp>
 #include <calor/kernels/separable/fast_transform.hpp>
@@ -20,29 +21,27 @@ namespace calor::detail {
 template <std::size_t Dim>
 class ModalBasis {
  public:
-  template <class Operator>
-  explicit ModalBasis(const std::array<Operator, Dim>& axes) {
+  explicit ModalBasis(const std::array<AxisOperator, Dim>& axes) {
     std::size_t outer = 1;
     std::size_t inner = 1;
-    for (const Operator& axis : axes) inner *= axis.size();
+    for (const AxisOperator& axis : axes) inner *= axis.size();
     spare_.resize(inner);
     for (std::size_t number = 0; number < Dim; outer *= axes[number++].size()) {
-      const Operator& axis = axes[number];
+      const AxisOperator& axis = axes[number];
       inner /= axis.size();
-      if constexpr (requires { axis.modes; }) {
-        // Below this size the dense product, which is vectorised and threaded, is as fast.
-        if (axis.size() >= 1000 && Fast::applies_to(axis.modes)) {
-          fast_[number].emplace(axis.modes, outer, inner);
-          rates_[number] = axis.eigenvalues();
-          continue;
-        }
+      // Below this size the dense product, which is vectorised and threaded, is as fast.
+      if (axis.size() >= 1000 && axis.uniform && Fast::applies_to(axis.uniform->modes)) {
+        fast_[number].emplace(axis.uniform->modes, outer, inner);
+        rates_[number] = axis.eigenvalues();
+        continue;
       }
       if (axis.size() > 4096) {
         fail("Exponential takes at most 4096 cells on an axis, not ", axis.size(),
              ", unless they are equal, the ends are held or insulated, and the count has small "
              "factors. Use TrBdf2");
       }
-      const AxisModes modes = axis.all_modes();
+      AxisModes modes = axis.all_modes();
+      if (axis.size() == 1) modes.vectors = modes.mass = {1.0};  // so that `apply` may skip it
       dense_[number].emplace(modes, outer, inner);
       rates_[number] = modes.values;
     }
@@ -98,6 +97,7 @@ class ModalBasis {
   template <class Pass>
   void apply(Buffer<double>& values, const Pass& pass) {
     for (std::size_t axis = 0; axis < Dim; ++axis) {
+      if (rates_[axis].size() == 1) continue;
       if (fast_[axis]) pass(*fast_[axis]);
       if (dense_[axis]) pass(*dense_[axis]);
       values.swap(spare_);

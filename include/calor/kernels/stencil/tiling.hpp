@@ -29,26 +29,26 @@ constexpr std::size_t scratch_layers(std::size_t depth) { return depth == 1 ? 0 
 
 /// The bytes that one thread's scratch may take.
 struct CacheShare {
-  std::size_t near = 0;  // in the second level; 0 where the third is about as good
-  std::size_t far = 0;   // in the second and third
+  std::size_t second = 0;  // in the second level; 0 where the third is about as good
+  std::size_t third = 0;   // in the second and third
 };
 
-/// `far` is bounded, since a system may not tell, and a virtual one tells of its whole host.
+/// `third` is bounded, since a system may not tell, and a virtual one tells of its whole host.
 /// Intel's large second levels sit before a slow third, and must also hold the rows that stream
 /// through.
 inline CacheShare cache_share() {
-  long near = 0;
-  long far = 0;
+  long inner = 0;
+  long outer = 0;
 #if defined(_SC_LEVEL3_CACHE_SIZE) && defined(_SC_NPROCESSORS_ONLN)
   const long second = sysconf(_SC_LEVEL2_CACHE_SIZE);
-  far = second + sysconf(_SC_LEVEL3_CACHE_SIZE) / (2 * std::max(1L, sysconf(_SC_NPROCESSORS_ONLN)));
+  outer = second + sysconf(_SC_LEVEL3_CACHE_SIZE) / (2 * std::max(1L, sysconf(_SC_NPROCESSORS_ONLN)));
 #ifdef CALOR_DISPATCH_X86
   __builtin_cpu_init();
-  if (__builtin_cpu_is("intel") && second >= 1L << 20U) near = second * 27 / 64;
+  if (__builtin_cpu_is("intel") && second >= 1L << 20U) inner = second * 27 / 64;
 #endif
 #endif
-  return {static_cast<std::size_t>(near),
-          static_cast<std::size_t>(std::clamp(far, 2L << 20U, 5L << 20U))};
+  return {static_cast<std::size_t>(inner),
+          static_cast<std::size_t>(std::clamp(outer, 2L << 20U, 5L << 20U))};
 }
 
 /// The deepest tiling whose scratch is at most `budget` values, or one step a pass. A margin costs
@@ -86,8 +86,8 @@ Tiling choose_tiling(const CellIndex<Dim>& shape, std::size_t value_bytes, bool 
       const std::size_t budget = std::min(bytes / value_bytes, cells / (12 * workers_for(cells)));
       return deepest_tiling(shape, value_bytes, has_periodic_rows, budget, is_near);
     };
-    const Tiling near = within(cache.near, true);
-    return near.depth > 1 ? near : within(cache.far, false);
+    const Tiling nearest = within(cache.second, true);
+    return nearest.depth > 1 ? nearest : within(cache.third, false);
   }
 }
 

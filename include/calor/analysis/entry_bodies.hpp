@@ -1,0 +1,97 @@
+#pragma once
+
+#include <calor/analysis/report_on.hpp>
+#include <calor/analysis/spectrum.hpp>
+#include <calor/kernels/links/slowest_rate.hpp>
+#include <calor/kernels/separable/eigenvalue_sums.hpp>
+#include <calor/network/axis_operators.hpp>
+#include <calor/network/description.hpp>
+#include <calor/network/links.hpp>
+#include <calor/network/nonlinear/balance.hpp>
+
+#include <algorithm>
+#include <vector>
+
+// The bodies of analysis/entry_points.hpp.
+namespace calor::detail {
+
+/// The rates of a body that is not separable: their two ends, with any rate possible in between.
+CALOR_LAZY
+class BoundedSpectrum {
+ public:
+  explicit BoundedSpectrum(const BoxNetwork& network)
+      : slowest_{slowest_rate(network)},
+        fastest_{FastestRate<>{}.bound(network, 0, Window{network.box.shape})},
+        diagonal_{network.largest_diagonal()} {}
+
+  [[nodiscard]] double slowest() const { return slowest_; }
+  [[nodiscard]] double fastest() const { return fastest_; }
+  [[nodiscard]] double largest_diagonal() const { return diagonal_; }
+
+  template <class IsEnough>
+  void search_near(double target, const IsEnough& is_enough) const {
+    is_enough(std::min(std::max(target, slowest_), fastest_));
+  }
+
+ private:
+  double slowest_;
+  double fastest_;
+  double diagonal_;
+};
+
+CALOR_LAZY
+BoxNetwork rates_about(const Assembled& body, const double* cells, double time) {
+  const Network& network = *body.network;
+  BoxNetwork rates;
+  balance_about(network, cells, HeldInputs{body.inputs, time}.moment())
+      .rates_into(network, cells, capacities_of(network), rates);
+  return rates;
+}
+
+template <class>
+double uniform_fastest_rate(const Network& network) {
+  double sum = 0;
+  for (std::size_t axis = network.mesh.dimension; axis-- > 0;) {
+    UniformOperator along = even_operator(network, axis);
+    // An MPI rank knows only the faces that it touches.
+    for (double* leak : {&along.modes.low_leak, &along.modes.high_leak})
+      *leak = network.window.largest(*leak);
+    sum += along.eigenvalue(along.size() - 1);
+  }
+  return sum;
+}
+
+template <class>
+double fastest_rate(const Network& network, double enough) {
+  // A rank's window is no separable body, even if the whole is.
+  if (network.form == Form::separable && network.window.ranks == nullptr)
+    return Spectrum{axis_operators(network)}.fastest();
+  return FastestRate<>{}.bound(box_network_of(network), enough, network.window);
+}
+
+template <class>
+std::vector<double> all_rates(const Network& network) {
+  std::vector<double> rates = eigenvalue_sums(axis_operators(network));
+  std::sort(rates.begin(), rates.end());
+  return rates;
+}
+
+template <class>
+StabilityReport network_report(const Network& network, const SchemeFacts& scheme, double step) {
+  if (network.form == Form::separable)
+    return report_on(Spectrum{axis_operators(network)}, scheme, step, true);
+  return report_on(BoundedSpectrum<>{box_network_of(network)}, scheme, step, false);
+}
+
+template <class>
+double fastest_rate_about(const Assembled& body, const double* cells, double time) {
+  return FastestRate<>{}.bound(rates_about(body, cells, time), 0, body.network->window);
+}
+
+template <class>
+StabilityReport report_about(const Assembled& body, const double* cells, double time,
+                             const SchemeFacts& scheme, double step) {
+  return report_on(BoundedSpectrum<>{rates_about(body, cells, time)}, scheme, step, false);
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,202 @@
+#pragma once
+
+#include <calor/analysis/stability.hpp>
+#include <calor/engines/entry_points.hpp>
+#include <calor/engines/runs/fixed_steps.hpp>
+#include <calor/engines/stages/separable_engine.hpp>
+#include <calor/engines/stages/stencil_engine.hpp>
+#include <calor/engines/stages/stream_engine.hpp>
+#include <calor/network/stream_probes.hpp>
+
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+// Which engine takes a model's stages. Its type says what it may be, and only those engines are
+// compiled; its network says what it is.
+namespace calor::detail {
+
+template <class Model>
+concept HasTwoEnds = Model::dimension == 1 && !Model::periodic[0];
+
+template <class Model>
+using DirectSolverFor = std::conditional_t<HasTwoEnds<Model>, LineSolver, SeparableSolver>;
+
+template <class Real, class Model>
+AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
+  if constexpr (!Separable<Model>) {
+    if (network->form != Form::separable)
+      return iterative_engine<Real>(network, preconditioned_solver<void>());
+  }
+  return AnyEngine<Real>{new SeparableEngine<Real, DirectSolverFor<Model>>{network}};
+}
+
+/// Which kinds of stage a run has.
+struct StageKinds {
+  bool has_explicit = false;
+  bool has_implicit = false;
+};
+
+template <TimeScheme Scheme>
+inline constexpr StageKinds kinds_of{
+    method_of<Scheme>.has_stage(false) || method_of<StarterOf<Scheme>>.has_stage(false),
+    method_of<Scheme>.has_stage(true) || method_of<StarterOf<Scheme>>.has_stage(true)};
+
+/// `initial` is the first field of a run, or none for a steady state.
+template <class Real, StageKinds Kinds, ThermalModel Model>
+Engines<Real> engines_for([[maybe_unused]] const Model& model,
+                          [[maybe_unused]] const SharedNetwork& network,
+                          [[maybe_unused]] const std::vector<Input>& inputs,
+                          [[maybe_unused]] const Real* initial) {
+  Engines<Real> engines;
+  if constexpr (StreamModel<Model>) {
+    engines.implicit_stages =
+        AnyEngine<Real>{new StreamEngine<Model, Real, Kinds.has_implicit>{model}};
+  } else {
+    if constexpr (MaybeNonlinear<Model>) {
+      Cloned<LinkSolver> solver;
+      if constexpr (Kinds.has_implicit && !HasTwoEnds<Model>)
+        solver = preconditioned_solver<void>();
+      if (!Model::is_linear || network->form == Form::nonlinear)
+        return {{}, nonlinear_engine<Real>(network, std::move(solver), initial)};
+    }
+    if constexpr (Kinds.has_explicit && UniformBox<Model>) {
+      engines.explicit_stages =
+          AnyEngine<Real>{new StencilEngine<Model::dimension, Real>{network, inputs, false}};
+    } else if constexpr (Kinds.has_explicit && Model::is_linear) {
+      engines.explicit_stages = linked_engine<Real>(network);
+    }
+    if constexpr (Kinds.has_implicit && Model::is_linear)
+      engines.implicit_stages = linear_implicit_engine<Real, Model>(network);
+  }
+  return engines;
+}
+
+/// `wanted` is the step that will be taken, if it is known; a limit above it may be given too low.
+template <TimeScheme Scheme, ThermalModel Model>
+RunSettings settings_for([[maybe_unused]] const Model& model,
+                         [[maybe_unused]] const Network* network, bool tracks_energy,
+                         bool checks_limits, [[maybe_unused]] double wanted = unbounded) {
+  using Starter = StarterOf<Scheme>;
+  static_assert(OneStepScheme<Starter> && Starter::order + 1 >= Scheme::order,
+                "calor: this scheme needs a one-step Starter of at most one order less");
+  RunSettings settings{&method_of<Scheme>, &method_of<Starter>, {}, tracks_energy, checks_limits};
+  if constexpr (StreamModel<Model>) {
+    settings.window = Window{{cell_count(model), 1, 1}};
+    if (Model::has_varying_flow) settings.moving_limit = disc_limit<Scheme>();
+    if (!Model::has_varying_flow && checks_limits)
+      settings.longest_step = plant_step<Scheme>(model);
+  } else {
+    settings.window = network->window;
+    const double limit = limits_of<Scheme>().stable;
+    if (!Model::is_linear || network->form == Form::nonlinear) {
+      settings.moving_limit = limit;
+    } else if (checks_limits && limit < unbounded) {
+      if constexpr (UniformBox<Model>) {
+        settings.longest_step = step_at(limit, uniform_fastest_rate<void>(*network));
+      } else if constexpr (Model::is_linear) {
+        settings.longest_step = step_at(limit, fastest_rate<void>(*network, limit / wanted));
+      }
+    }
+  }
+  return settings;
+}
+
+/// Fixed steps on a uniform box, with no indirect call: its engines are held by value, and its
+/// functions of time are read from the model.
+template <class Real, std::size_t Dim, class Solver, bool HasExplicit, bool HasImplicit>
+class DirectRun {
+  template <bool IsUsed, class Type>
+  using Holder = std::conditional_t<IsUsed, std::optional<Type>, AnyEngine<Real>>;
+  using Explicit = Holder<HasExplicit, StencilEngine<Dim, Real>>;
+  using Implicit = Holder<HasImplicit, SeparableEngine<Real, Solver>>;
+  using Walker = StageWalker<Real, Explicit, Implicit>;
+
+ public:
+  DirectRun(const SharedNetwork& network, const RunSettings& settings, const RunState<Real>& state)
+      : steps_{walker_for(network, settings, state), state} {}
+
+  template <class Model>
+  void advance(const Model& model, RunState<Real>& state, std::size_t count) {
+    steps_.advance(state, count, direct_calls(model));
+  }
+
+  template <class Model>
+  void run_until(const Model& model, RunState<Real>& state, const Stop& stop) {
+    steps_.run_until(state, stop, direct_calls(model));
+  }
+
+  [[nodiscard]] EnergyAccount energy(const RunState<Real>& state) const {
+    return steps_.energy(state);
+  }
+  [[nodiscard]] static const PropertyTables* tables() { return nullptr; }
+
+ private:
+  static Walker walker_for(const SharedNetwork& network, const RunSettings& settings,
+                           const RunState<Real>& state) {
+    Explicit explicit_stages;
+    Implicit implicit_stages;
+    if constexpr (HasExplicit)
+      explicit_stages.emplace(network, state.inputs,
+                              settings.method->is_forward_euler() && !settings.tracks_energy);
+    if constexpr (HasImplicit) implicit_stages.emplace(network);
+    return {std::move(explicit_stages), std::move(implicit_stages), settings, state.inputs,
+            state.field.size()};
+  }
+
+  FixedSteps<Real, Walker> steps_;
+};
+
+template <class Real, class Model, TimeScheme Scheme>
+using DirectRunFor = DirectRun<Real, Model::dimension, DirectSolverFor<Model>,
+                               kinds_of<Scheme>.has_explicit, kinds_of<Scheme>.has_implicit>;
+
+/// Any other run, with the same calls.
+template <class Real>
+class IndirectRun {
+ public:
+  explicit IndirectRun(AnyRun<Real> run) : run_{std::move(run)} {}
+
+  template <class Model>
+  void advance(const Model& /*model*/, RunState<Real>& state, std::size_t count) {
+    run_->advance(state, count);
+  }
+
+  template <class Model>
+  void run_until(const Model& /*model*/, RunState<Real>& state, const Stop& stop) {
+    run_->run_until(state, stop);
+  }
+
+  [[nodiscard]] EnergyAccount energy(const RunState<Real>& state) const {
+    return run_->energy(state);
+  }
+  [[nodiscard]] const PropertyTables* tables() const { return run_->tables(); }
+
+ private:
+  AnyRun<Real> run_;
+};
+
+/// `elapsed` is the time since the start of a run, and none for a steady state.
+template <ThermalModel Model, class Real, Probe Type>
+double measure(const Model& model, [[maybe_unused]] const Network* network,
+               [[maybe_unused]] const PropertyTables* tables,
+               [[maybe_unused]] const std::vector<Input>& inputs, const Real* cells, double time,
+               const Type& probe, [[maybe_unused]] std::optional<double> elapsed = {}) {
+  if constexpr (StreamModel<Model>) {
+    return require_finite_reading(measure_plant(model, cells, time, probe, elapsed), time);
+  } else {
+    const Query query = query_of(model.grid(), probe);
+    const Snapshot state{cells, inputs.data(), time};
+    if constexpr (MaybeNonlinear<Model>) {
+      if (tables != nullptr)
+        return require_finite_reading(measure_nonlinear<void>(*network, *tables, state, query),
+                                      time);
+    }
+    return require_finite_reading(measure_linear<void>(*network, state, query), time);
+  }
+}
+
+}  // namespace calor::detail

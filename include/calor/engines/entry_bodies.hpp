@@ -1,0 +1,65 @@
+#pragma once
+
+#include <calor/engines/entry_points.hpp>
+#include <calor/engines/runs/chosen_run.hpp>
+#include <calor/engines/runs/exponential_run.hpp>
+#include <calor/engines/runs/fixed_run.hpp>
+#include <calor/engines/stages/iterative_engine.hpp>
+#include <calor/engines/stages/linked_engine.hpp>
+#include <calor/engines/stages/nonlinear_engine.hpp>
+#include <calor/kernels/links/preconditioned_solver.hpp>
+
+#include <type_traits>
+#include <utility>
+
+// The bodies of engines/entry_points.hpp.
+namespace calor::detail {
+
+template <class Lazy>
+Cloned<LinkSolver> preconditioned_solver() {
+  return Cloned<LinkSolver>{
+      new PreconditionedSolver<std::conditional_t<std::is_void_v<Lazy>, double, Lazy>>};
+}
+
+template <class Real>
+AnyEngine<Real> linked_engine(const SharedNetwork& network) {
+  return AnyEngine<Real>{new LinkedEngine<Real>{network}};
+}
+
+template <class Real>
+AnyEngine<Real> iterative_engine(const SharedNetwork& network, Cloned<LinkSolver> solver) {
+  return AnyEngine<Real>{new IterativeEngine<Real>{network, std::move(solver)}};
+}
+
+template <class Real>
+AnyEngine<Real> nonlinear_engine(const SharedNetwork& network, Cloned<LinkSolver> solver,
+                                 const Real* initial) {
+  return AnyEngine<Real>{new NonlinearEngine<Real>{network, std::move(solver), initial}};
+}
+
+template <class Real>
+AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,
+                       const RunState<Real>& state) {
+  return AnyRun<Real>{
+      new FixedRun<Real>{{std::move(engines.explicit_stages), std::move(engines.implicit_stages),
+                          settings, state.inputs, state.field.size()},
+                         state}};
+}
+
+template <class Real>
+AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, double tolerance,
+                        const RunState<Real>& state) {
+  return AnyRun<Real>{
+      new ChosenRun<Real>{{std::move(engines.explicit_stages), std::move(engines.implicit_stages),
+                           settings, state.inputs, state.field.size()},
+                          tolerance,
+                          state}};
+}
+
+template <class Real>
+AnyRun<Real> exponential_run(const SharedNetwork& network, bool tracks_energy,
+                             const RunState<Real>& state) {
+  return AnyRun<Real>{new ExponentialRun<Real>{network, tracks_energy, state}};
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <calor/engines/runs/run.hpp>
+#include <calor/kernels/links/link_solver.hpp>
+#include <calor/network/entry_points.hpp>
+
+#include <memory>
+
+// The ways into this folder. They depend on the scalar type only, so `calor::compiled` holds their
+// bodies, and a header-only program compiles only those that it calls.
+namespace calor::detail {
+
+using SharedNetwork = std::shared_ptr<const Network>;
+
+/// An engine that takes both kinds of stage is the implicit one.
+template <class Real>
+struct Engines {
+  AnyEngine<Real> explicit_stages;
+  AnyEngine<Real> implicit_stages;
+};
+
+template <class>
+Cloned<LinkSolver> preconditioned_solver();
+
+template <class Real>
+AnyEngine<Real> linked_engine(const SharedNetwork& network);
+
+template <class Real>
+AnyEngine<Real> iterative_engine(const SharedNetwork& network, Cloned<LinkSolver> solver);
+
+/// `solver` may be empty for a bar with two ends. `initial` is the first field of a run, or none
+/// for a steady state.
+template <class Real>
+AnyEngine<Real> nonlinear_engine(const SharedNetwork& network, Cloned<LinkSolver> solver,
+                                 const Real* initial);
+
+template <class Real>
+AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,
+                       const RunState<Real>& state);
+
+template <class Real>
+AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, double tolerance,
+                        const RunState<Real>& state);
+
+template <class Real>
+AnyRun<Real> exponential_run(const SharedNetwork& network, bool tracks_energy,
+                             const RunState<Real>& state);
+
+}  // namespace calor::detail
+
+#ifndef CALOR_COMPILED
+#include <calor/engines/entry_bodies.hpp>
+#endif

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <calor/engines/runs/step_chooser.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <type_traits>
+#include <utility>
+
+namespace calor::detail {
+
+/// Steps that meet a tolerance. They work on a field of double, whatever the state's is: in float,
+/// short steps would lose their changes, and no estimate of their error would show it.
+template <class Real>
+class ChosenRun final : public Run<Real> {
+  using Work = std::common_type_t<Real, double>;
+
+ public:
+  ChosenRun(StageWalker<Work> walker, double tolerance, const RunState<Real>& state)
+      : walker_{std::move(walker)},
+        level_{Buffer<double>(state.field.begin(), state.field.end())},
+        chooser_{level_.field, walker_.settings().window},
+        tolerance_{tolerance} {
+    // Steps grow fourfold at most, and so pass through every scale of time. A function may hide a
+    // pulse at any of them.
+    bool has_function = false;
+    for (const Input& input : state.inputs)
+      has_function = has_function || input.of_time || input.of_place;
+    const double start = state.clock.now();
+    chooser_.restart(level_.field, start,
+                     {.kelvin = (std::same_as<Real, float> ? 0.75 : 1) * tolerance},
+                     std::max(has_function ? 1e-15 : 1e-6, 0x1p-40 * std::abs(start)));
+    if (walker_.settings().tracks_energy) initial_energy_ = walker_.stored(level_.field.data());
+  }
+
+  [[nodiscard]] Run<Real>* clone() const override { return new ChosenRun{*this}; }
+
+  void advance(RunState<Real>& state, std::size_t count) override {
+    for (; count > 0; --count) take_step(state, unbounded);
+  }
+
+  void run_until(RunState<Real>& state, const Stop& stop) override {
+    Clock& clock = state.clock;
+    const auto has_landed = [&] { return clock.is_same(clock.now(), stop.time); };
+    if (clock.steps_taken() == 0 && !has_landed())
+      chooser_.limit_next_step(1e-6 * (stop.time - clock.now()));
+    for (std::size_t taken = 0; taken < stop.steps && !has_landed(); ++taken)
+      take_step(state, stop.time);
+    if (has_landed()) clock.tick(0, stop.time);
+  }
+
+  [[nodiscard]] EnergyAccount energy(const RunState<Real>& /*state*/) const override {
+    require_tracking(walker_.settings().tracks_energy);
+    return {walker_.stored(level_.field.data()) - initial_energy_, level_.supplied};
+  }
+
+  [[nodiscard]] const PropertyTables* tables() const override { return walker_.tables(); }
+
+ private:
+  /// Steps that are too short to move the clock count as one with the next.
+  void take_step(RunState<Real>& state, double stop) {
+    const double now = state.clock.now();
+    require_resolved(now);
+    stop = std::min(stop, next_corner(state.inputs, now));
+    SolveLog log;
+    for (; chooser_.now() <= now; ++log.substeps)
+      chooser_.step(walker_, state.inputs, level_, stop, log);
+    if (log.substeps == 1) log.substeps = 0;
+    require_resolved(chooser_.now());
+    std::transform(level_.field.begin(), level_.field.end(), state.field.begin(),
+                   [](double value) { return static_cast<Real>(value); });
+    state.clock.tick_short(chooser_.now());
+    state.log = log;
+  }
+
+  /// Storing the field in float may use a quarter of the tolerance.
+  void require_resolved(double time) const {
+    const double rounding =
+        static_cast<double>(std::numeric_limits<Real>::epsilon()) * chooser_.range().size();
+    if (tolerance_ >= (std::same_as<Real, float> ? 2 : 16) * rounding) return;
+    fail("a tolerance of ", tolerance_, " K cannot be met at t = ", time,
+         " s, since temperatures of ", chooser_.range().size(), " are rounded by up to ",
+         Rounded{rounding / 2, 2}, "; loosen it",
+         std::same_as<Real, float> ? ", or use double" : "");
+  }
+
+  StageWalker<Work> walker_;
+  Level<Work> level_;
+  StepChooser<Work> chooser_;
+  double tolerance_;
+  double initial_energy_ = 0;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,173 @@
+#pragma once
+
+#include <calor/engines/runs/run.hpp>
+#include <calor/engines/runs/step_inputs.hpp>
+#include <calor/engines/stages/input_rates.hpp>
+#include <calor/kernels/separable/modal_basis.hpp>
+#include <calor/network/axis_operators.hpp>
+#include <calor/schemes/standard.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// phi_1, phi_2 and phi_3 of -x, where phi_n(z) is the sum of z^k / (n + k)!. `change` is exp(-x)
+/// - 1.
+inline std::array<double, 3> phi_functions(double x, double change) {
+  if (x > 0.1) {
+    const double inverse = 1 / x;
+    const double second = (1 + change * inverse) * inverse;
+    return {-change * inverse, second, (0.5 - second) * inverse};
+  }
+  double third = 1;
+  for (int n = 12; n > 3; --n) third = 1 - third * x / n;
+  const double second = 0.5 - x * third / 6;
+  return {1 - x * second, second, third / 6};
+}
+
+/// Steps each mode of a separable body exactly, with its input linear in time.
+template <class Real>
+class ExponentialRun final : public Run<Real> {
+  static constexpr std::size_t dimension = std::is_void_v<Real> ? 0 : 3;  // compiled only if used
+
+ public:
+  ExponentialRun(std::shared_ptr<const Network> network, bool tracks_energy, const RunState<Real>& state)
+      : network_{std::move(network)},
+        basis_{axis_operators(*network_)},
+        rates_{*network_},
+        inputs_{state.inputs},
+        origin_{static_cast<double>(state.field[state.field.size() / 2])},
+        modes_(state.field.size()),
+        drive_(modes_.size()),
+        next_drive_(inputs_.is_constant() ? 0 : modes_.size()),
+        mean_(tracks_energy ? modes_.size() : 0),
+        changes_{basis_.rates()} {
+    if (inputs_.is_constant()) load_drive(inputs_.at(state.inputs, line_between(0, 0), 0), drive_);
+    if (tracks_energy) initial_energy_ = stored_energy(*network_, state.field.data());
+  }
+
+  [[nodiscard]] Run<Real>* clone() const override { return new ExponentialRun{*this}; }
+
+  void advance(RunState<Real>& state, std::size_t count) override {
+    take_single_steps(state.clock, count, state.clock.after(count), steps_of(state));
+  }
+
+  void run_until(RunState<Real>& state, const Stop& stop) override {
+    run_single_steps(state.clock, stop, steps_of(state));
+  }
+
+  [[nodiscard]] EnergyAccount energy(const RunState<Real>& state) const override {
+    require_tracking(!mean_.empty());
+    return {stored_energy(*network_, state.field.data()) - initial_energy_, supplied_};
+  }
+
+ private:
+  /// The trapezoidal rule reads the inputs just as they are needed here: at both ends.
+  static StepPlan line_between(double from, double to) { return {&method_of<CrankNicolson>, from, to, to - from}; }
+
+  auto steps_of(RunState<Real>& state) {
+    return [this, &state](std::size_t most, double length, double end) { return run_steps(state, most, length, end); };
+  }
+
+  void load_drive(const Moment& at, Buffer<double>& drive) {
+    std::fill(drive.begin(), drive.end(), rates_.even_part(*network_, at, 1));
+    rates_.add_rest(*network_, at, 1, origin_, drive.data());
+    // Each face then drives all its cells alike.
+    const bool is_sum = std::all_of(network_->sources.begin(), network_->sources.end(),
+                                    [](const Source& source) { return source.is_everywhere; });
+    if (inputs_.is_constant() && is_sum) return basis_.sum_to_modes(drive);
+    basis_.to_modes(drive);
+  }
+
+  /// Constant inputs take all the steps as one. Others are followed from corner to corner.
+  std::size_t run_steps(RunState<Real>& state, std::size_t most, double length, double end) {
+    std::transform(state.field.begin(), state.field.end(), modes_.begin(),
+                   [&](Real cell) { return static_cast<double>(cell) - origin_; });
+    if (std::any_of(modes_.begin(), modes_.end(), [](double rise) { return rise != 0; })) basis_.to_modes(modes_);
+    Supply supplied = supplied_;
+    double now = state.clock.now();
+    const auto ends_of = [&](const StepPlan& line) {
+      return std::array{inputs_.at(state.inputs, line, 0), inputs_.at(state.inputs, line, 1)};
+    };
+    if (inputs_.is_constant()) run_linear(ends_of(line_between(now, now)), static_cast<double>(most) * length, drive_, supplied);
+    for (bool is_loaded = false; !inputs_.is_constant() && now < end; drive_.swap(next_drive_)) {
+      const StepPlan line = line_between(now, std::min(end, next_corner(state.inputs, now)));
+      inputs_.read(state.inputs, line);
+      const auto ends = ends_of(line);
+      if (!is_loaded) load_drive(ends[0], drive_);
+      load_drive(ends[1], next_drive_);
+      run_linear(ends, line.length, next_drive_, supplied);
+      now = line.end;
+      is_loaded = !jumps_at(state.inputs, now);
+    }
+    basis_.to_cells(modes_);
+    std::transform(modes_.begin(), modes_.end(), state.field.begin(),
+                   [&](double rise) { return static_cast<Real>(origin_ + rise); });
+    supplied_ = supplied;
+    return inputs_.is_constant() ? most : 1;
+  }
+
+  /// Whether two corners of one input count as on this time.
+  static bool jumps_at(const std::vector<Input>& inputs, double time) {
+    return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
+      if (!input.samples) return false;
+      const std::vector<double>& times = input.samples->times();
+      const auto first = std::lower_bound(times.begin(), times.end(), time - corner_slack(time));
+      return times.end() - first >= 2 && first[1] <= time + corner_slack(time);
+    });
+  }
+
+  void run_linear(const std::array<Moment, 2>& ends, double length, const Buffer<double>& last_drive,
+                  Supply& supplied) {
+    const auto& rates = basis_.rates();
+    for (std::size_t axis = 0; axis < dimension; ++axis) {
+      std::ranges::transform(rates[axis], changes_[axis].begin(),
+                             [&](double rate) { return std::expm1(-rate * length); });
+    }
+    CellIndex<dimension> rows{rates[0].size(), rates[1].size(), rates[2].size()};
+    const std::size_t row_length = std::exchange(rows.back(), 1);
+    for_each_index(rows, [&](const CellIndex<dimension>& row, std::size_t number) {
+      double row_rate = 0;
+      double row_change = 0;
+      for (std::size_t axis = 0; axis + 1 < dimension; ++axis) {
+        row_rate += rates[axis][row[axis]];
+        row_change += (1 + row_change) * changes_[axis][row[axis]];
+      }
+      for (std::size_t k = 0, i = number * row_length; k < row_length; ++k, ++i) {
+        const double change = row_change + (1 + row_change) * changes_.back()[k];
+        const auto phi = phi_functions((row_rate + rates.back()[k]) * length, change);
+        const double slope = last_drive[i] - drive_[i];
+        if (!mean_.empty())
+          mean_[i] = phi[0] * modes_[i] + length * (phi[1] * drive_[i] + phi[2] * slope);
+        modes_[i] += change * modes_[i] + length * (phi[0] * drive_[i] + phi[1] * slope);
+      }
+    });
+    if (mean_.empty()) return;
+    // The power is linear, so its integral is its value at the mean field and the mean inputs.
+    basis_.to_cells(mean_);
+    for (double& value : mean_) value += origin_;
+    for (const Moment& at : ends) supplied.add(length / 2, power_into(*network_, mean_.data(), at));
+  }
+
+  std::shared_ptr<const Network> network_;
+  ModalBasis<dimension> basis_;
+  InputRates<double> rates_;
+  StepInputs inputs_;
+  double origin_;  // temperatures are taken from it, so that rounding does not see an offset
+  Buffer<double> modes_;
+  Buffer<double> drive_;
+  Buffer<double> next_drive_;
+  Buffer<double> mean_;
+  std::array<std::vector<double>, dimension> changes_;
+  Supply supplied_;
+  double initial_energy_ = 0;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,161 @@
+#pragma once
+
+#include <calor/engines/runs/stage_walker.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// Runs `action` when the scope ends, also by an exception.
+template <class Action>
+class AtExit {
+ public:
+  explicit AtExit(Action action) : action_{std::move(action)} {}
+  AtExit(const AtExit&) = delete;
+  AtExit& operator=(const AtExit&) = delete;
+  ~AtExit() { action_(); }
+
+ private:
+  Action action_;
+};
+
+/// For engines whose stages cannot fail.
+struct NoRetakes {
+  template <class... Arguments>
+  static void retake(const Arguments&... /*arguments*/) {}
+};
+
+/// Steps of one length. Stages write only to work fields, and a step is committed by swapping, so a
+/// step that fails changes nothing. `Retakes` takes such a step again in shorter ones.
+template <class Real, class Walker, class Retakes = NoRetakes>
+class FixedSteps {
+ public:
+  FixedSteps(Walker walker, const RunState<Real>& state) : walker_{std::move(walker)} {
+    const RunSettings& settings = walker_.settings();
+    older_ = std::vector<Buffer<Real>>(settings.method->history);
+    for (std::size_t past = 1; past < older_.size(); ++past)
+      older_[past] = Buffer<Real>(state.field.size());
+    next_.field = Buffer<Real>(state.field.size());
+    if (settings.tracks_energy) initial_energy_ = walker_.stored(state.field.data());
+    chain_ =
+        settings.method->is_forward_euler() && !settings.tracks_energy && walker_.explicit_engine()
+            ? walker_.explicit_engine()->depth()
+            : 0;
+  }
+
+  [[nodiscard]] const Walker& walker() const { return walker_; }
+
+  [[nodiscard]] EnergyAccount energy(const RunState<Real>& state) const {
+    require_tracking(walker_.settings().tracks_energy);
+    return {walker_.stored(state.field.data()) - initial_energy_, supplied_[0]};
+  }
+
+  template <class Calls>
+  void advance(RunState<Real>& state, std::size_t count, const Calls& calls) {
+    take_steps(state, count, state.clock.checked_after(count), calls);
+  }
+
+  template <class Calls>
+  void run_until(RunState<Real>& state, const Stop& stop, const Calls& calls) {
+    run_fixed_steps(
+        state.clock, stop,
+        [&](std::size_t count, double end) { take_steps(state, count, end, calls); },
+        [&](double end) {
+          const double now = state.clock.now();
+          take_step(state, {walker_.settings().starter, now, end, end - now}, calls);
+          known_ = 1;  // The past fields are no longer evenly spaced.
+          state.clock.tick_short(end);
+        });
+  }
+
+ private:
+  /// Takes whole steps, the last of which ends at `end`.
+  template <class Calls>
+  void take_steps(RunState<Real>& state, std::size_t count, double end, const Calls& calls) {
+    const RunSettings& settings = walker_.settings();
+    Clock& clock = state.clock;
+    if constexpr (Walker::may_chain) {
+      while (chain_ > 0 && count > 0) take_chain(state, count, end, calls);
+    }
+    for (; count > 0; --count) {
+      const double next = count == 1 ? end : clock.after(1);
+      const bool has_history = known_ == settings.method->history;
+      take_step(state,
+                {has_history ? settings.method : settings.starter, clock.now(), next, clock.step()},
+                calls);
+      if (!has_history) ++known_;
+      clock.tick(1, next);
+    }
+  }
+
+  /// Several steps in one pass through memory. If an input fails, the steps before it are taken.
+  template <class Calls>
+  void take_chain(RunState<Real>& state, std::size_t& count, double end, const Calls& calls) {
+    Clock& clock = state.clock;
+    auto& engine = walker_.explicit_engine();
+    std::size_t loaded = 0;
+    const AtExit take_loaded{[&] {
+      if (loaded == 0) return;
+      engine->sweep(loaded, state.field.data(), next_.field.data());
+      state.field.swap(next_.field);
+      count -= loaded;
+      clock.tick(loaded, count == 0 ? end : clock.after(loaded));
+    }};
+    const auto load = [&] {
+      for (const std::size_t wanted = std::min(count, chain_); loaded < wanted; ++loaded) {
+        const StepPlan plan{walker_.settings().method, clock.after(loaded), clock.after(loaded + 1),
+                            clock.step()};
+        walker_.inputs().read(state.inputs, plan, calls);
+        engine->load(loaded, plan.length, walker_.inputs().at(state.inputs, plan, 0),
+                     next_.field.data());
+      }
+    };
+    if constexpr (!Walker::is_direct) {
+      // A constant can only overflow, so MPI ranks vote on it once.
+      if (const Ranks* ranks = walker_.settings().window.ranks; ranks != nullptr && !has_passed_) {
+        ranks->together(load, loaded);
+        has_passed_ = walker_.inputs().is_constant();
+        return;
+      }
+    }
+    load();
+  }
+
+  template <class Calls>
+  void take_step(RunState<Real>& state, const StepPlan& plan, const Calls& calls) {
+    walker_.read(state.inputs, plan, calls);
+    take_read_step(state, plan);
+  }
+
+  void take_read_step(RunState<Real>& state, const StepPlan& plan) {
+    const std::size_t history = walker_.settings().method->history;
+    std::array<const Real*, most_slots> pasts{state.field.data()};
+    for (std::size_t past = 1; past < history; ++past) pasts[past] = older_[past].data();
+    StepNotes notes;
+    if (!walker_.settings().checks_limits) notes.range = StepNotes::Range::ignore;
+    walker_.check_moving_limit(true);
+    if (!walker_.walk(state.inputs, plan, pasts, supplied_.data(), next_, notes))
+      retakes_.retake(walker_, state, plan, supplied_[0], next_, notes);
+    state.log = notes.log;
+    for (std::size_t past = 0; past < history; ++past) {
+      (past == 0 ? state.field : older_[past]).swap(next_.field);
+      std::swap(supplied_[past], next_.supplied);
+    }
+  }
+
+  Walker walker_;
+  Retakes retakes_;
+  std::vector<Buffer<Real>> older_;  // by steps before the newest, which is the state's
+  std::array<Supply, most_slots> supplied_{};
+  Level<Real> next_;
+  std::size_t known_ = 1;  // past fields that are one whole step apart
+  std::size_t chain_ = 0;
+  bool has_passed_ = false;
+  double initial_energy_ = 0;
+};
+
+}  // namespace calor::detail

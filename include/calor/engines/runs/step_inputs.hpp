@@ -1,0 +1,147 @@
+#pragma once
+
+#include <calor/engines/runs/method.hpp>
+#include <calor/network/inputs.hpp>
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <tuple>
+#include <type_traits>
+#include <vector>
+
+namespace calor::detail {
+
+/// The values of `Samples` for each slot of a step. The search starts at `cursor`, and moves it on.
+template <class>
+std::array<double, most_slots> read_for_step(const Samples& samples, const StepPlan& plan,
+                                             std::size_t& cursor);
+
+template <class Type>
+concept UsersFunction = FunctionOfTime<Type> && !std::same_as<Type, Samples>;
+
+/// Reaches each f(t) through its `Input`: by one indirect call.
+struct IndirectCalls {
+  static constexpr bool may_have_samples = true;
+
+  /// Calls `read(number, f)` for each input that is a function of time alone.
+  template <class Read>
+  static void for_each_function(const std::vector<Input>& inputs, const Read& read) {
+    for (std::size_t number = 0; number < inputs.size(); ++number) {
+      if (inputs[number].of_time)
+        read(number, [&](double time) { return inputs[number].at(time); });
+    }
+  }
+};
+
+/// Reaches each f(t) in the model itself, where it can be inlined.
+template <ThermalModel Model, bool HasSamples>
+struct DirectCalls {
+  static constexpr bool may_have_samples = HasSamples;
+
+  const Model* model;
+
+  template <class Read>
+  void for_each_function(const std::vector<Input>& /*inputs*/, const Read& read) const {
+    std::size_t number = 0;
+    for_each_signal(*model, [&]<class Value>(const Value& signal, const char* name, bool) {
+      if constexpr (UsersFunction<Value>)
+        read(number, [&](double time) { return evaluate(signal, time, Point<1>{}, name); });
+      ++number;
+    });
+  }
+};
+
+/// Whether a boundary or a source has `Samples` as a value, or else an f(t).
+template <bool OfSamples, class Type>
+constexpr bool holds() {
+  if constexpr (is_ends<Type>) {
+    return holds<OfSamples, decltype(Type::low)>() || holds<OfSamples, decltype(Type::high)>();
+  } else if constexpr (BoundaryPair<Type>) {
+    return holds<OfSamples, decltype(Type::first)>() || holds<OfSamples, decltype(Type::second)>();
+  } else {
+    return OfSamples ? requires { requires std::same_as<decltype(Type::value), Samples>; }
+                     : requires { requires UsersFunction<decltype(Type::value)>; };
+  }
+}
+
+/// Bodies with no f(t) have nothing to call, and share their code.
+template <class Cells, class Matter, class... Terms, class... AllEnds>
+auto direct_calls(
+    [[maybe_unused]] const Conduction<Cells, Matter, std::tuple<Terms...>, AllEnds...>& model) {
+  if constexpr ((... || holds<false, Terms>()) || (... || holds<false, AllEnds>())) {
+    constexpr bool has_samples = (... || holds<true, Terms>()) || (... || holds<true, AllEnds>());
+    return DirectCalls<std::remove_cvref_t<decltype(model)>, has_samples>{&model};
+  } else {
+    return IndirectCalls{};
+  }
+}
+
+/// The shared inputs at each slot of a step. They are all read before the step starts.
+class StepInputs {
+ public:
+  explicit StepInputs(const std::vector<Input>& inputs, std::size_t slots = most_slots)
+      : count_{inputs.size()},
+        values_(slots * count_),
+        cursors_(count_),
+        is_constant_{are_constant(inputs)} {
+    for (std::size_t i = 0; i < values_.size(); ++i) values_[i] = inputs[i % count_].constant;
+  }
+
+  [[nodiscard]] bool is_constant() const { return is_constant_; }
+
+  template <class Calls = IndirectCalls>
+  void read(const std::vector<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
+    if (is_constant_) return;
+    if constexpr (Calls::may_have_samples) read_samples(inputs, plan);
+    calls.for_each_function(inputs, [&](std::size_t number, const auto& function) {
+      for (std::size_t slot = 0; slot < plan.method->slots; ++slot) {
+        if (plan.method->reads_inputs[slot])
+          values_[slot * count_ + number] = function(plan.time(slot));
+      }
+    });
+  }
+
+  [[nodiscard]] Moment at(const std::vector<Input>& inputs, const StepPlan& plan,
+                          std::size_t slot) const {
+    return {plan.time(slot), inputs.data(), values_.data() + slot * count_};
+  }
+
+ private:
+  CALOR_LAZY
+  void read_samples(const std::vector<Input>& inputs, const StepPlan& plan) {
+    for (std::size_t number = 0; number < count_; ++number) {
+      const Input& input = inputs[number];
+      if (!input.samples) continue;
+      const auto values = read_for_step<void>(*input.samples, plan, cursors_[number]);
+      for (std::size_t slot = 0; slot < plan.method->slots; ++slot) {
+        if (plan.method->reads_inputs[slot])
+          values_[slot * count_ + number] = input.checked(values[slot]);
+      }
+    }
+  }
+
+  std::size_t count_;
+  std::vector<double> values_;  // by slot, and then by input
+  std::vector<std::size_t> cursors_;
+  bool is_constant_;
+};
+
+/// The first corner of any `Samples` after a time, or `unbounded`.
+inline double next_corner(const std::vector<Input>& inputs, double time) {
+  double next = unbounded;
+  for (const Input& input : inputs) {
+    if (!input.samples) continue;
+    const std::vector<double>& times = input.samples->times();
+    const auto corner = std::upper_bound(times.begin(), times.end(), time + corner_slack(time));
+    if (corner != times.end()) next = std::min(next, *corner);
+  }
+  return next;
+}
+
+}  // namespace calor::detail
+
+#ifndef CALOR_COMPILED
+#include <calor/engines/runs/step_samples.hpp>
+#endif

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/kernels/machine/buffer.hpp>
+#include <calor/network/drives.hpp>
+
+#include <cstddef>
+
+namespace calor::detail {
+
+/// dT/dt of a linear body that is at one temperature everywhere, in two parts.
+template <class Real>
+class InputRates {
+ public:
+  explicit InputRates(const Network& network) : is_uniform_{network.is_uniform()} {
+    capacities_ = is_uniform_ ? Buffer<double>(1, network.heat_capacity({}, 0)) : capacities_of(network);
+  }
+
+  /// Whether `add_rest` touches only the cells on the faces.
+  [[nodiscard]] bool heats_evenly(const Network& network, const Moment& at) const {
+    for (const Source& source : network.sources) {
+      if (!is_even(source, at)) return false;
+    }
+    return true;
+  }
+
+  /// The part of scale * f that is the same in every cell.
+  [[nodiscard]] Real even_part(const Network& network, const Moment& at, double scale) const {
+    double sum = 0;
+    for (const Source& source : network.sources) sum += is_even(source, at) ? at.values[source.input] : 0;
+    return narrow<Real>(scale * (sum / network.substances[0].capacity), "the source");
+  }
+
+  [[nodiscard]] Real rate_of(std::size_t cell, double watts, const char* input) const {
+    return narrow<Real>(watts / capacities_[is_uniform_ ? 0 : cell], input);
+  }
+
+  /// Adds the rest of scale * f for a body that is at `origin` everywhere.
+  void add_rest(const Network& network, const Moment& at, double scale, Real origin, Real* out) const {
+    for_each_inflow(network, at, [&](Face face, std::size_t cell, const Inflow& inflow) {
+      out[cell] += rate_of(cell, scale * inflow.at(origin), value_name(face));
+    });
+    for (const Source& source : network.sources) {
+      if (is_even(source, at)) continue;
+      for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
+        out[cell] += rate_of(cell, scale * watts, "the source");
+      });
+    }
+  }
+
+ private:
+  [[nodiscard]] bool is_even(const Source& source, const Moment& at) const {
+    return is_uniform_ && detail::heats_evenly(source, at);
+  }
+
+  bool is_uniform_;
+  Buffer<double> capacities_;  // only one on a uniform box
+};
+
+}  // namespace calor::detail

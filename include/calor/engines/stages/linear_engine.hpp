@@ -1,0 +1,80 @@
+#pragma once
+
+#include <calor/engines/stages/engine.hpp>
+#include <calor/kernels/dense/combination.hpp>
+#include <calor/network/drives.hpp>
+#include <calor/network/network.hpp>
+
+#include <cstddef>
+#include <memory>
+#include <utility>
+
+namespace calor::detail {
+
+/// What the engines of a linear network share: f(V) = inputs - C^-1 K V.
+///
+/// The members of the engines of a uniform box are defined outside their classes, so that
+/// `calor::compiled` can hold them and a stepper can still call them directly.
+template <class Real>
+class LinearEngine : public Engine<Real> {
+ public:
+  [[nodiscard]] Supply supplied_in(const StageJob<Real>& job) const override;
+  [[nodiscard]] double stored(const Real* cells) const override;
+
+ protected:
+  explicit LinearEngine(std::shared_ptr<const Network> network) : network_{std::move(network)} {}
+
+  [[nodiscard]] const Network& network() const { return *network_; }
+
+  /// A temperature that occurs in the body. Measuring from it makes rounding scale with the
+  /// differences in the field, and not with the 300 K that they may sit on.
+  [[nodiscard]] Real origin_of(const StageJob<Real>& job) const {
+    return job.terms[0].field[network_->cells() / 2];
+  }
+
+  /// out = the sum of value * V.
+  void write_values(const StageJob<Real>& job) const {
+    Combination<Real> sum;
+    sum.constant = origin_of(job);
+    for (const StageTerm<Real>& term : job.terms)
+      sum.add(static_cast<Real>(term.value), term.field, sum.constant);
+    sum.write(job.out, network_->cells());
+  }
+
+  /// A steady state needs a face that is tied to a temperature.
+  void require_tied(const Moment& at, const Real* any_field) const {
+    double tie = 0;
+    for (const Surface& surface : network_->surfaces) {
+      for (const SurfaceElement& element : surface.elements) tie += element.conductance;
+    }
+    if (network_->window.largest(tie) > 0) return;
+    const Supply power = power_into(*network_, any_field, at);
+    fail_untied(network_->window.sum(power.faces + power.source));
+  }
+
+ private:
+  std::shared_ptr<const Network> network_;
+};
+
+template <class Real>
+Supply LinearEngine<Real>::supplied_in(const StageJob<Real>& job) const {
+  Supply supplied;
+  const auto add = [&](double seconds, const Real* cells, const Moment& at) {
+    if (seconds != 0) supplied.add(seconds, power_into(*network_, cells, at));
+  };
+  for (const StageTerm<Real>& term : job.terms) add(term.rate, term.field, term.at);
+  add(job.weight, job.out, job.at);
+  return supplied;
+}
+
+template <class Real>
+double LinearEngine<Real>::stored(const Real* cells) const {
+  return stored_energy(*network_, cells);
+}
+
+#ifdef CALOR_COMPILED
+extern template class LinearEngine<double>;
+extern template class LinearEngine<float>;
+#endif
+
+}  // namespace calor::detail

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <calor/core/holders.hpp>
+#include <calor/core/point.hpp>
+
+#include <array>
+#include <cstddef>
+#include <type_traits>
+
+namespace calor::detail {
+
+/// The processes that share a box of cells. Every call is collective.
+class Ranks {
+ public:
+  /// Brings the copies of other ranks' cells up to date.
+  virtual void refresh(double* cells) const = 0;
+  [[nodiscard]] virtual double largest(double value) const = 0;
+  [[nodiscard]] virtual double sum(double value) const = 0;
+  /// Runs `action` on all. If it throws on any, all throw the error of the one with the least
+  /// `progress`, which they take over.
+  virtual void together(ActionRef action, std::size_t& progress) const = 0;
+
+ protected:
+  ~Ranks() = default;
+};
+
+/// The cells of a box that this process keeps in its arrays: all of them, or on an MPI rank its own
+/// block and a halo of copies. A `cell` is numbered in the whole box, and a `place` in the window;
+/// arrays are indexed by a place's `flat` index. Missing axes come last and have one cell.
+struct Window {
+  CellIndex<3> whole{1, 1, 1};
+  CellIndex<3> first{};  // the cell at the first place; a halo may wrap around the box
+  CellIndex<3> shape = whole;
+  CellBlock<3> own{{}, shape};   // the places that are not copies
+  std::array<bool, 6> is_cut{};  // by side, low before high: the box goes on beyond it
+  const Ranks* ranks = nullptr;
+
+  [[nodiscard]] std::size_t cells() const { return count_of(shape); }
+
+  [[nodiscard]] std::size_t cell_along(std::size_t axis, std::size_t place) const {
+    const std::size_t cell = first[axis] + place;
+    return cell < whole[axis] ? cell : cell % whole[axis];
+  }
+
+  [[nodiscard]] CellIndex<3> cell_at(const CellIndex<3>& place) const {
+    return {cell_along(0, place[0]), cell_along(1, place[1]), cell_along(2, place[2])};
+  }
+
+  /// The first place that holds a cell. It lies beyond the shape if there is none.
+  [[nodiscard]] CellIndex<3> place_of(CellIndex<3> cell) const {
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      cell[axis] += (cell[axis] < first[axis] ? whole[axis] : 0) - first[axis];
+    return cell;
+  }
+
+  [[nodiscard]] CALOR_APART std::size_t flat_of(const CellIndex<3>& cell) const {
+    return flat_index(shape, place_of(cell));
+  }
+
+  /// The cells that are this process's own.
+  [[nodiscard]] CellBlock<3> block() const { return {cell_at(own.first), own.shape}; }
+
+  [[nodiscard]] bool owns(std::size_t flat) const {
+    return ranks == nullptr || own.contains(index_at(shape, flat));
+  }
+
+  /// Calls `visit(cell, flat)` for every place.
+  template <class Visit>
+  void for_each_cell(const Visit& visit) const {
+    for_each_index(
+        shape, [&](const CellIndex<3>& place, std::size_t flat) { visit(cell_at(place), flat); });
+  }
+
+  /// Calls `visit(flat)` for every place that is no copy, in rising order.
+  template <class Visit>
+  void for_each_own(const Visit& visit) const {
+    CellBlock<3> rows = own;
+    std::size_t length = 1;
+    for (std::size_t axis = 3; axis-- > 0;) {
+      length *= own.shape[axis];
+      rows.shape[axis] = 1;
+      if (own.shape[axis] < shape[axis]) break;
+    }
+    for_each_in_block(rows, [&](const CellIndex<3>& place) {
+      const std::size_t start = flat_index(shape, place);
+      for (std::size_t flat = start; flat < start + length; ++flat) visit(flat);
+    });
+  }
+
+  void refresh(double* cells) const {
+    if (ranks != nullptr) ranks->refresh(cells);
+  }
+  [[nodiscard]] double largest(double value) const {
+    return ranks != nullptr ? ranks->largest(value) : value;
+  }
+  [[nodiscard]] double sum(double value) const {
+    return ranks != nullptr ? ranks->sum(value) : value;
+  }
+};
+
+/// A shape, a cell or a point of `From` axes as one of `To`, with `rest` on any new ones.
+template <std::size_t To, class Value, std::size_t From>
+constexpr std::array<Value, To> with_axes(const std::array<Value, From>& values,
+                                          std::type_identity_t<Value> rest = {}) {
+  std::array<Value, To> result{};
+  for (std::size_t axis = 0; axis < To; ++axis) result[axis] = axis < From ? values[axis] : rest;
+  return result;
+}
+
+}  // namespace calor::detail

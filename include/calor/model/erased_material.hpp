@@ -1,0 +1,75 @@
+#pragma once
+
+#include <calor/core/samples.hpp>
+#include <calor/model/material.hpp>
+
+#include <concepts>
+#include <functional>
+#include <utility>
+#include <vector>
+
+// A `VariableMaterial` without its types.
+namespace calor::detail {
+
+/// A property as a function of temperature.
+struct Curve {
+  template <Property Type>
+  explicit Curve(const Type& property) {
+    if constexpr (Number<Type>) {
+      constant = property;
+    } else {
+      function = [property](double at) { return static_cast<double>(property(at)); };
+      is_broken_line = std::same_as<Type, Samples>;
+      if constexpr (std::same_as<Type, Samples>) corners = property.times();
+    }
+  }
+
+  double operator()(double temperature) const {
+    return function ? function(temperature) : constant;
+  }
+
+  double constant = 0;
+  std::function<double(double)> function;
+  bool is_broken_line = true;  // and so known from its corners
+  std::vector<double> corners;
+};
+
+using ErasedMaterial = VariableMaterial<Curve, Curve, Curve>;
+
+/// Holds one, or none. When it holds none it can be a compile-time constant.
+class OptionalMaterial {
+ public:
+  constexpr OptionalMaterial() = default;
+  explicit OptionalMaterial(ErasedMaterial material)
+      : material_{new ErasedMaterial{std::move(material)}},
+        manage_{[](const ErasedMaterial* held, bool copies) -> const ErasedMaterial* {
+          if (copies) return new ErasedMaterial{*held};
+          delete held;
+          return nullptr;
+        }} {}
+  constexpr OptionalMaterial(const OptionalMaterial& other)
+      : material_{other.material_ == nullptr ? nullptr : other.manage_(other.material_, true)},
+        manage_{other.manage_} {}
+  constexpr OptionalMaterial& operator=(OptionalMaterial other) {
+    std::swap(material_, other.material_);
+    std::swap(manage_, other.manage_);
+    return *this;
+  }
+  constexpr ~OptionalMaterial() {
+    if (material_ != nullptr) manage_(material_, false);
+  }
+
+  [[nodiscard]] constexpr const ErasedMaterial* get() const { return material_; }
+
+ private:
+  const ErasedMaterial* material_ = nullptr;
+  // Copies or deletes it. As a pointer, it is compiled only where a material is held.
+  const ErasedMaterial* (*manage_)(const ErasedMaterial*, bool) = nullptr;
+};
+
+template <class First, class Second, class Third>
+ErasedMaterial erased(const VariableMaterial<First, Second, Third>& material) {
+  return {Curve{material.conductivity}, Curve{material.density}, Curve{material.specific_heat}};
+}
+
+}  // namespace calor::detail

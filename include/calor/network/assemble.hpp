@@ -1,0 +1,220 @@
+#pragma once
+
+#include <calor/network/clip_surfaces.hpp>
+#include <calor/network/description.hpp>
+#include <calor/network/network.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+// The one place where a body becomes a network.
+namespace calor::detail {
+
+inline Substance substance_of(const AnisotropicMaterial& material, std::size_t dimension) {
+  Substance substance{{1, 1, 1}};
+  for (std::size_t axis = 0; axis < dimension; ++axis)
+    substance.conductivity[axis] = conductivity_of(material, axis, 0);
+  substance.capacity = capacity_of(material, 0);
+  return substance;
+}
+
+CALOR_LAZY
+std::uint32_t add_substance(Network& network, const AnisotropicMaterial& constant,
+                            const OptionalMaterial& variable = {}) {
+  Substance substance{{1, 1, 1}, 1};
+  if (variable.get() != nullptr) {
+    substance.variable = static_cast<std::uint32_t>(network.variable_materials.size());
+    network.variable_materials.push_back(variable);
+  } else {
+    substance = substance_of(constant, network.mesh.dimension);
+  }
+  if (network.substances.size() == ~std::uint32_t{0}) fail("a body has too many materials");
+  network.substances.push_back(substance);
+  return static_cast<std::uint32_t>(network.substances.size() - 1);
+}
+
+/// Calls `number_at(cell)` once for each cell.
+template <class NumberAt>
+void number_cells(Network& network, const NumberAt& number_at) {
+  network.substance_numbers.resize(network.cells());
+  network.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
+    const std::size_t known = network.substances.size();
+    const Substance& substance =
+        network.substances[network.substance_numbers[flat] = number_at(cell)];
+    for (std::size_t axis = 0; known < network.substances.size() && axis < network.mesh.dimension;
+         ++axis)
+      check_rate(network.mesh, cell, axis, substance.conductivity[axis], substance.capacity);
+  });
+  if (network.substances.size() == 1) network.substance_numbers = Buffer<std::uint32_t>{};
+}
+
+/// A material is checked when the first cell is made of it.
+CALOR_LAZY
+void add_substances(Network& network, const Description& body) {
+  if (!body.layers && !body.choose && !body.material_at) {
+    add_substance(network, body.material.constant, body.material.variable);
+    return;
+  }
+  std::vector<std::optional<std::uint32_t>> chosen(body.materials.size());
+  std::vector<AnisotropicMaterial> seen;  // a smooth material has one for each cell, so only a few
+  const auto of_layer = [&](const CellIndex<3>& cell) {
+    const std::size_t number = body.layers->layer_of(cell[0]);
+    const auto substance = static_cast<std::uint32_t>(number);
+    if (number < network.substances.size()) return substance;
+    if (const double contact = body.layers->contact_before(number); number > 0 && contact > 0)
+      network.contacts.push_back({{substance - 1, substance}, contact});
+    const Layer& layer = body.layers->layers()[number];
+    return add_substance(network, described(layer.material).constant, layer.variable);
+  };
+  const auto of_composite = [&](const Point<3>& point) {
+    const long long choice = body.choose(point);
+    const auto number = static_cast<std::size_t>(choice);
+    if (choice < 0 || number >= chosen.size())
+      fail("a Composite of ", chosen.size(), " materials chose number ", choice, " at ",
+           point_text(point, network.mesh.dimension).c_str());
+    if (!chosen[number])
+      chosen[number] =
+          add_substance(network, body.materials[number].constant, body.materials[number].variable);
+    return *chosen[number];
+  };
+  const auto of_position = [&](const Point<3>& point) {
+    const AnisotropicMaterial material = body.material_at(point);
+    const auto& [k, density, heat] = material;
+    const bool is_number = is_finite(k[0] + k[1] + k[2] + density + heat);
+    for (std::uint32_t i = 0; is_number && i < seen.size(); ++i) {
+      if (seen[i].conductivity == k && seen[i].density == density && seen[i].specific_heat == heat)
+        return i;
+    }
+    if (seen.size() < 32) seen.push_back(material);
+    return add_substance(network, material);
+  };
+  number_cells(network, [&](const CellIndex<3>& cell) {
+    if (body.layers != nullptr) return of_layer(cell);
+    return body.choose ? of_composite(network.mesh.centre(cell))
+                       : of_position(network.mesh.centre(cell));
+  });
+}
+
+/// Whether a rule's conductance is in proportion to the half cell's.
+inline bool extends_the_cell(const SurfacePart& part) {
+  if (!part.rule) return false;
+  const double grip = part.rule({1, 1}).conductance;
+  return grip > 0 &&
+         magnitude(part.rule({0x1p100, 1}).conductance / 0x1p100 - grip) <= 1e-12 * grip;
+}
+
+/// Takes the parts out of the description.
+template <bool HasPatches>
+void add_surfaces(Network& network, Description& body) {
+  network.parts = std::vector<SurfacePart>(body.parts.size());
+  for (std::size_t number = 0; number < body.parts.size(); ++number) {
+    SurfacePart& part = network.parts[number] =
+        std::move(static_cast<SurfacePart&>(body.parts[number]));
+    if (!network.variable_materials.empty()) part.extends_the_cell = extends_the_cell(part);
+  }
+  for (std::size_t side = 0; side < 2 * network.mesh.dimension; ++side) {
+    if (network.window.is_cut[side]) continue;
+    const auto face = static_cast<Face>(side);
+    Surface whole{.face = face};
+    if (body.layers != nullptr)
+      whole.contact = body.layers->contact_before(side * body.layers->layers().size());
+    bool is_clipped = false;
+    for (std::size_t number = 0; number < body.parts.size(); ++number) {
+      if (body.parts[number].face != face || !network.parts[number].acts()) continue;
+      whole.parts.push_back(number);
+      is_clipped = is_clipped || !body.parts[number].clips.empty();
+    }
+    if (!is_clipped && !whole.parts.empty()) add_surface(network, std::move(whole), nullptr);
+    if constexpr (HasPatches) {
+      if (is_clipped) add_clipped_surfaces(network, body.parts, face);
+    }
+  }
+}
+
+CALOR_LAZY
+Source source_in(const Network& network, const Region& region, std::size_t input) {
+  Source source{.input = input, .is_everywhere = region[0].low == -unbounded};
+  if (source.is_everywhere && network.is_uniform()) {
+    source.runs = {{0, network.cells(), network.mesh.volume({})}};
+    return source;
+  }
+  for_each_share(
+      network, region, {{}, network.window.shape},
+      [&](std::size_t flat, const CellIndex<3>& cell, double share) {
+        const double volume = share * network.mesh.volume(cell);
+        HeatedRun* last = source.runs.empty() ? nullptr : &source.runs.back();
+        if (last != nullptr && last->first + last->count == flat && last->volume == volume) {
+          ++last->count;
+        } else {
+          source.runs.push_back({flat, 1, volume});
+        }
+      });
+  return source;
+}
+
+/// The first, the middle and the last of the points at which each input is read.
+CALOR_LAZY
+void add_witnesses(const Network& network, std::vector<Input>& inputs) {
+  for (const Surface& surface : network.surfaces) {
+    for (std::size_t i = 0; i < 3 * surface.parts.size(); ++i) {
+      const auto input = network.parts[surface.parts[i / 3]].input;
+      if (!input || !inputs[*input].of_place) continue;
+      const std::size_t number = i % 3 * (surface.count - 1) / 2;
+      inputs[*input].witnesses.push_back(
+          input_point(network.mesh, network.centre(surface.element(number).cell), surface.face,
+                      surface.ties_of(number)[i / 3].offset));
+    }
+  }
+  for (const Source& source : network.sources) {
+    for (std::size_t i = 0; i < 3 && inputs[source.input].of_place && !source.runs.empty(); ++i) {
+      const HeatedRun& run = source.runs[i * (source.runs.size() - 1) / 2];
+      inputs[source.input].witnesses.push_back(network.centre(run.first + i * (run.count - 1) / 2));
+    }
+  }
+}
+
+CALOR_LAZY
+Form form_of(const Network& network, const Description& body) {
+  bool has_whole_faces = true;
+  for (const BoundaryPart& part : body.parts)
+    has_whole_faces = has_whole_faces && part.clips.empty();
+  bool is_linear = network.variable_materials.empty();
+  for (const SurfacePart& part : network.parts) is_linear = is_linear && !part.law;
+  if (!is_linear) return Form::nonlinear;
+  const bool has_one_substance = network.substance_numbers.empty();
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    // Only a ring of equal cells has known modes.
+    if (network.mesh.periodic[axis] && !(has_one_substance && network.mesh.is_even(axis)))
+      return Form::linked;
+  }
+  return has_whole_faces && (has_one_substance || network.mesh.dimension == 1) ? Form::separable
+                                                                               : Form::linked;
+}
+
+template <Needs Steps>
+Assembled assemble(Description& body) {
+  const auto network = std::make_shared<Network>(body.mesh, body.window);
+  if constexpr (Steps.many_materials) {
+    add_substances(*network, body);
+  } else {
+    network->substances = std::vector(1, substance_of(body.material.constant, body.mesh.dimension));
+  }
+  add_surfaces<Steps.patches>(*network, body);
+  network->form = form_of(*network, body);
+  if constexpr (Steps.sources) {
+    std::size_t input = body.inputs.size() - body.sources.size();
+    for (const Region& region : body.sources)
+      network->sources.push_back(source_in(*network, region, input++));
+  }
+  for (const Input& each : body.inputs)
+    network->needs_kelvin = network->needs_kelvin || each.is_kelvin;
+  if constexpr (Steps.places) add_witnesses(*network, body.inputs);
+  return {network, std::move(body.inputs)};
+}
+
+}  // namespace calor::detail

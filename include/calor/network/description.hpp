@@ -1,0 +1,170 @@
+#pragma once
+
+#include <calor/core/interval.hpp>
+#include <calor/core/tuples.hpp>
+#include <calor/kernels/machine/window.hpp>
+#include <calor/model/conduction.hpp>
+#include <calor/network/inputs.hpp>
+#include <calor/network/mesh.hpp>
+#include <calor/network/surface.hpp>
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <utility>
+#include <vector>
+
+// The only code that reads a body through the user's types. All that follows reads plain data.
+namespace calor::detail {
+
+/// A box in a body. Along an axis that it does not bound, it is `unbounded`.
+using Region = std::array<Interval, 3>;
+
+inline constexpr Region everywhere{
+    {{-unbounded, unbounded}, {-unbounded, unbounded}, {-unbounded, unbounded}}};
+
+/// A part of a face's boundary, and where on the face it acts.
+struct BoundaryPart : SurfacePart {
+  /// A patch that the part lies inside of, or outside of.
+  struct Clip {
+    Region patch;
+    bool is_inside = true;
+  };
+
+  Face face{};
+  std::vector<Clip> clips;
+};
+
+struct DescribedMaterial {
+  AnisotropicMaterial constant;
+  OptionalMaterial variable = {};
+};
+
+struct Description {
+  Mesh mesh;
+  Window window;
+  std::vector<Input> inputs = {};
+  std::vector<BoundaryPart> parts = {};  // any with neither rule nor law does not act
+  std::vector<Region> sources = {};      // they are the last of the inputs
+
+  /// One of these four says what the cells are made of. The last three refer to the model.
+  DescribedMaterial material = {};
+  std::function<long long(const Point<3>&)> choose = {};  // one of `materials`
+  std::function<AnisotropicMaterial(const Point<3>&)> material_at = {};
+  const Layers* layers = nullptr;
+  std::vector<DescribedMaterial> materials = {};
+};
+
+template <AnyMaterial Type>
+DescribedMaterial described(const Type& material) {
+  if constexpr (is_variable<Type>) {
+    return {{}, OptionalMaterial{erased(material)}};
+  } else if constexpr (std::same_as<Type, Material>) {
+    const double k = material.conductivity;
+    return {{{k, k, k}, material.density, material.specific_heat}};
+  } else {
+    return {material};
+  }
+}
+
+template <std::size_t Dim, class Type>
+void describe_medium(const Type& medium, Description& body) {
+  if constexpr (is_composite<Type>) {
+    for_each_in(medium.materials,
+                [&](const auto& each, std::size_t) { body.materials.push_back(described(each)); });
+    body.choose = [&medium](const Point<3>& point) {
+      return static_cast<long long>(medium.choose(with_axes<Dim>(point)));
+    };
+  } else if constexpr (AnyMaterial<Type>) {
+    body.material = described(medium);
+  } else if constexpr (std::same_as<Type, Layers>) {
+    body.layers = &medium;
+  } else {
+    body.material_at = [&medium](const Point<3>& point) {
+      return described(medium(with_axes<Dim>(point))).constant;
+    };
+  }
+}
+
+/// `clips` are the patches around the boundary, and `input` is the number of the next input.
+template <bool IsClipped, Boundary Type>
+void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] Face face,
+                       [[maybe_unused]] std::vector<BoundaryPart::Clip>& clips,
+                       [[maybe_unused]] std::size_t& input, [[maybe_unused]] BoundaryPart*& next) {
+  if constexpr (BoundaryPair<Type>) {
+    if constexpr (is_patch<Type>) {
+      clips.push_back({everywhere});
+      for (std::size_t i = 0; i < boundary.low.size(); ++i)
+        clips.back().patch[i < axis_of(face) ? i : i + 1] = {boundary.low[i], boundary.high[i]};
+    }
+    describe_boundary<IsClipped>(boundary.first, face, clips, input, next);
+    if constexpr (is_patch<Type>) clips.back().is_inside = false;
+    describe_boundary<IsClipped>(boundary.second, face, clips, input, next);
+    if constexpr (is_patch<Type>) clips.pop_back();
+  } else if constexpr (!std::same_as<Type, Insulated>) {
+    BoundaryPart& part = *next++;
+    part.face = face;
+    if constexpr (IsClipped) part.clips = clips;
+    if constexpr (DrivenBoundary<Type>) part.input = input++;
+    if constexpr (BoundaryRule<Type>) {
+      part.rule = [boundary](EndCell cell) { return boundary.tie(cell); };
+    } else {
+      part.law = [boundary](double surface, double value) {
+        return boundary.flux_at(surface, value);
+      };
+    }
+  }
+}
+
+template <ConductionModel Model>
+Description describe(const Model& model) {
+  Description body{Mesh{model.grid(), Model::periodic},
+                   Window{with_axes<3>(model.grid().shape(), 1)}, inputs_of(model)};
+  describe_medium<Model::dimension>(model.material(), body);
+  std::vector<BoundaryPart::Clip> clips;
+  std::size_t input = 0;
+  body.parts = std::vector<BoundaryPart>(Model::boundaries.parts);
+  BoundaryPart* next = body.parts.data();
+  for_each_boundary(model, [&](Face face, const auto& boundary) {
+    describe_boundary<Model::boundaries.has_patch>(boundary, face, clips, input, next);
+  });
+  for_each_source_term(model, [&]<class Term>([[maybe_unused]] const Term& term, std::size_t) {
+    body.sources.push_back(everywhere);
+    if constexpr (!is_everywhere<Term>) {
+      for (std::size_t axis = 0; axis < Model::dimension; ++axis)
+        body.sources.back()[axis] = {term.low[axis], term.high[axis]};
+    }
+  });
+  return body;
+}
+
+/// The steps of assembly that a body may need. A header-only program compiles no others.
+struct Needs {
+  bool many_materials = true;
+  bool patches = true;
+  bool sources = true;
+  bool places = true;  // some input differs from place to place
+};
+
+template <ConductionModel Model>
+constexpr Needs needs_of() {
+#ifdef CALOR_COMPILED
+  return {};
+#else
+  return {!ConstantMaterial<typename Model::MediumType>, Model::boundaries.has_patch,
+          (source_count<Model> > 0),
+          Model::boundaries.varies_by_place || (source_count<Model> > 0)};
+#endif
+}
+
+struct Network;
+
+/// A model as the engines take it. A plant of streams has inputs, but no network.
+struct Assembled {
+  std::shared_ptr<const Network> network;
+  std::vector<Input> inputs;
+};
+
+}  // namespace calor::detail

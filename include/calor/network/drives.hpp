@@ -1,0 +1,150 @@
+#pragma once
+
+#include <calor/core/math.hpp>
+#include <calor/network/inputs.hpp>
+#include <calor/network/network.hpp>
+#include <calor/network/supply.hpp>
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+
+// What the inputs send into a network's cells. Nothing here allocates.
+namespace calor::detail {
+
+/// An input that differs from place to place is read at this many points in one call.
+inline constexpr std::size_t points_at_once = 128;
+
+/// Writes a part's values beside `count` elements of a surface, from element `first` on.
+CALOR_LAZY
+void read_part(const Network& network, const Surface& surface, std::size_t part, const Moment& at,
+               std::size_t first, std::size_t count, double* values) {
+  const auto number = network.parts[surface.parts[part]].input;
+  if (!number || !at.inputs[*number].of_place) {
+    std::fill_n(values, count, number ? at.values[*number] : 0);
+    return;
+  }
+  const Input& input = at.inputs[*number];
+  std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
+  for (std::size_t done = 0; done < count; done += points_at_once) {
+    const std::size_t now = std::min(points_at_once, count - done);
+    for (std::size_t i = 0, element = first + done; i < now; ++i, ++element) {
+      points[i] = input_point(network.mesh, network.centre(surface.element(element).cell),
+                              surface.face, surface.ties_of(element)[part].offset);
+    }
+    input.of_place(at.time, {points.data(), now}, values + done);
+  }
+  for (std::size_t i = 0; input.is_kelvin && i < count; ++i) values[i] = input.checked(values[i]);
+}
+
+/// Calls `visit(number, element, drive)` for a linear surface. The flux into the element's cell is
+/// drive - element.conductance * T, in W/m^2.
+template <class Visit>
+void for_each_drive(const Network& network, const Surface& surface, const Moment& at,
+                    const Visit& visit) {
+  std::array<double, points_at_once> drives;  // NOLINT(*-member-init): written before it is read
+  std::array<double, points_at_once> values;  // NOLINT(*-member-init)
+  for (std::size_t first = 0; first < surface.count; first += points_at_once) {
+    const std::size_t count = std::min(points_at_once, surface.count - first);
+    for (std::size_t part = 0; part < surface.parts.size(); ++part) {
+      read_part(network, surface, part, at, first, count, values.data());
+      for (std::size_t i = 0; i < count; ++i)
+        drives[i] = (part == 0 ? 0 : drives[i]) + surface.ties_of(first + i)[part].gain * values[i];
+    }
+    for (std::size_t i = 0; i < count; ++i) visit(first + i, surface.element(first + i), drives[i]);
+  }
+}
+
+/// The same drive, of a surface whose elements are alike and whose inputs are shared.
+CALOR_LAZY
+double shared_drive(const Network& network, const Surface& surface, const Moment& at) {
+  double drive = 0;
+  for (std::size_t part = 0; part < surface.parts.size(); ++part) {
+    if (const auto input = network.parts[surface.parts[part]].input)
+      drive += surface.ties[part].gain * at.values[*input];
+  }
+  return drive;
+}
+
+/// The heat flow from a boundary into one cell, in W, as a function of that cell's temperature.
+struct Inflow {
+  double drive;
+  double conductance;
+
+  template <std::floating_point Real>
+  [[nodiscard]] double at(Real inside) const {
+    return drive - conductance * static_cast<double>(inside);
+  }
+};
+
+/// Calls `visit(face, flat index, inflow)` for each surface element of a linear network.
+template <class Visit>
+void for_each_inflow(const Network& network, const Moment& at, const Visit& visit) {
+  for (const Surface& surface : network.surfaces) {
+    for_each_drive(network, surface, at,
+                   [&](std::size_t, const SurfaceElement& element, double drive) {
+                     visit(surface.face, element.cell,
+                           Inflow{element.area * drive, element.area * element.conductance});
+                   });
+  }
+}
+
+/// Calls `visit(flat index, watts)` for the cells that a source heats.
+template <class Visit>
+void for_each_heated(const Network& network, const Source& source, const Moment& at,
+                     const Visit& visit) {
+  const Input& input = at.inputs[source.input];
+  if (!input.of_place) {
+    for (const HeatedRun& run : source.runs) {
+      const double watts = run.volume * at.values[source.input];
+      for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) visit(cell, watts);
+    }
+    return;
+  }
+  std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
+  std::array<double, points_at_once> values;    // NOLINT(*-member-init)
+  for (const HeatedRun& run : source.runs) {
+    for (std::size_t done = 0; done < run.count; done += points_at_once) {
+      const std::size_t count = std::min(points_at_once, run.count - done);
+      for (std::size_t i = 0; i < count; ++i) points[i] = network.centre(run.first + done + i);
+      input.of_place(at.time, {points.data(), count}, values.data());
+      for (std::size_t i = 0; i < count; ++i) visit(run.first + done + i, run.volume * values[i]);
+    }
+  }
+}
+
+/// Whether a source warms all the cells of a uniform box alike.
+CALOR_LAZY
+bool heats_evenly(const Source& source, const Moment& at) {
+  return source.is_everywhere && !at.inputs[source.input].of_place;
+}
+
+/// Into this process's own cells of a linear network, in W.
+template <class Real>
+Supply power_into(const Network& network, const Real* cells, const Moment& at) {
+  AccurateSum faces;
+  for_each_inflow(network, at, [&](Face, std::size_t cell, const Inflow& inflow) {
+    if (network.window.owns(cell)) faces.add(inflow.at(cells[cell]));
+  });
+  AccurateSum sources;
+  for (const Source& source : network.sources) {
+    for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
+      if (network.window.owns(cell)) sources.add(watts);
+    });
+  }
+  return {faces.value(), sources.value()};
+}
+
+/// In this process's own cells of a linear network, in J above 0.
+template <class Real>
+double stored_energy(const Network& network, const Real* cells) {
+  AccurateSum sum;
+  network.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
+    if (network.window.owns(flat))
+      sum.add(network.heat_capacity(cell, flat) * static_cast<double>(cells[flat]));
+  });
+  return sum.value();
+}
+
+}  // namespace calor::detail

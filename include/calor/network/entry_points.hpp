@@ -1,0 +1,43 @@
+#pragma once
+
+#include <calor/model/thermal_model.hpp>
+#include <calor/network/description.hpp>
+#include <calor/network/query.hpp>
+#include <calor/network/snapshot.hpp>
+
+// The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
+// bodies. Each is a template, mostly called with <void>, so that a header-only program compiles
+// only those that it calls.
+namespace calor::detail {
+
+class PropertyTables;
+
+template <Needs>
+Assembled assemble(Description& body);
+
+/// On an MPI rank, that rank's share of the value.
+template <class>
+double measure_linear(const Network& network, const Snapshot& state, const Query& query);
+
+/// The tables are not changed, so several threads may measure at once.
+template <class>
+double measure_nonlinear(const Network& network, const PropertyTables& tables,
+                         const Snapshot& state, const Query& query);
+
+template <ThermalModel Model>
+Assembled assembled(const Model& model) {
+  if constexpr (StreamModel<Model>) {
+    return {nullptr, inputs_of(model)};
+  } else {
+    Description body = describe(model);
+    return assemble<needs_of<Model>()>(body);
+  }
+}
+
+}  // namespace calor::detail
+
+#ifndef CALOR_COMPILED
+#include <calor/network/assemble.hpp>
+#include <calor/network/linear_view.hpp>
+#include <calor/network/nonlinear/view.hpp>
+#endif

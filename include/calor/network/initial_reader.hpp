@@ -1,0 +1,168 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/kernels/machine/buffer.hpp>
+#include <calor/model/initial_value.hpp>
+
+#include <concepts>
+#include <cstddef>
+#include <iterator>
+#include <optional>
+#include <utility>
+
+namespace calor::detail {
+
+/// Fills a block of a field from any `InitialValue`, checking its shape and every value.
+template <class Real, class GridType>
+class InitialReader {
+ public:
+  InitialReader(const GridType& grid, const CellBlock<GridType::dimension>& block)
+      : grid_{&grid}, block_{block}, cells_(count_of(block.shape)) {}
+
+  /// Empty unless the value that was read had a time.
+  [[nodiscard]] std::optional<double> saved_time() const { return saved_time_; }
+
+  /// Can be called once.
+  template <class Initial>
+  Buffer<Real> read(const Initial& initial) {
+    if constexpr (Number<Initial>) {
+      while (next_ < cells_.size()) keep(static_cast<double>(initial));
+    } else if constexpr (SavedValue<Initial>) {
+      saved_time_ = read_saved(initial, grid_->shape(), block_, [&](double value) { keep(value); });
+    } else if constexpr (XtensorArray<Initial>) {
+      read_xtensor(initial);
+    } else if constexpr (EigenTensor<Initial>) {
+      read_tensor(initial);
+    } else if constexpr (EigenArray<Initial>) {
+      read_eigen(initial.eval());
+    } else if constexpr (NumberRange<Initial>) {
+      read_flat(initial);
+    } else if constexpr (is_nested_range<Initial, dimension>()) {
+      read_nested<0>(initial);
+    } else {
+      for_each_in_block(block_, [&](const CellIndex<dimension>& cell) {
+        const auto point = grid_->centre(cell);
+        keep(call_checked([&] { return initial(point); },
+                          [&] { return Message{"the initial value at ", point}; }));
+      });
+    }
+    return std::move(cells_);
+  }
+
+ private:
+  static constexpr std::size_t dimension = GridType::dimension;
+
+  /// Takes the block's next cell.
+  void keep(double value) {
+    if (!fits<Real>(value)) {
+      auto cell = index_at(block_.shape, next_);
+      for (std::size_t axis = 0; axis < dimension; ++axis) cell[axis] += block_.first[axis];
+      fail("the initial value must be finite in the field's precision, but is ", value, " in cell ",
+           flat_index(grid_->shape(), cell));
+    }
+    cells_[next_++] = static_cast<Real>(value);
+  }
+
+  /// Takes the whole grid's next cell.
+  template <class Value>
+  void put(const Value& number) {
+    if (cells_.size() == grid_->cells() || block_.contains(index_at(grid_->shape(), offered_++)))
+      keep(static_cast<double>(number));
+  }
+
+  template <class... Parts>
+  [[noreturn]] void fail_shape(Parts... parts) const {
+    fail("the initial array has the wrong shape: ", parts..., ", but the grid is ", grid_->shape(),
+         ", which is ", grid_->cells(), " cells");
+  }
+
+  template <class Count>
+  void require_extent(std::size_t axis, Count extent) const {
+    if (static_cast<std::size_t>(extent) != grid_->shape()[axis]) {
+      fail_shape("it has ", extent, " values along axis ", axis);
+    }
+  }
+
+  template <class Count>
+  void require_total(Count total) const {
+    if (static_cast<std::size_t>(total) != grid_->cells()) fail_shape("it has ", total, " values");
+  }
+
+  template <class Range>
+  void read_flat(const Range& range) {
+    const auto count = static_cast<std::size_t>(std::distance(std::begin(range), std::end(range)));
+    const bool is_by_stream = std::same_as<GridType, StreamLayout> && count == grid_->shape()[0];
+    if (!is_by_stream) require_total(count);
+    for (const auto& value : range) {
+      for (std::size_t copies = grid_->cells() / count; copies > 0; --copies) put(value);
+    }
+  }
+
+  template <std::size_t Level, class Range>
+  void read_nested(const Range& range) {
+    require_extent(Level, std::distance(std::begin(range), std::end(range)));
+    for (const auto& part : range) {
+      if constexpr (Level + 1 == dimension) {
+        put(part);
+      } else {
+        read_nested<Level + 1>(part);
+      }
+    }
+  }
+
+  /// By index, which does not depend on the array's layout or on xtensor's default traversal.
+  template <class Array>
+  void read_xtensor(const Array& array) {
+    if (array.dimension() == 1) return read_flat(array);
+    if (array.dimension() != dimension) fail_shape("it has ", array.dimension(), " axes");
+    std::size_t axis = 0;
+    for (const auto extent : array.shape()) require_extent(axis++, extent);
+    for_each_index(grid_->shape(), [&](const CellIndex<dimension>& cell, std::size_t) {
+      put(array.element(cell.begin(), cell.end()));
+    });
+  }
+
+  template <class Tensor>
+  void read_tensor(const Tensor& tensor) {
+    static_assert(Tensor::NumIndices == dimension,
+                  "calor: an initial tensor needs the grid's axes");
+    for (std::size_t axis = 0; axis < dimension; ++axis)
+      require_extent(axis, tensor.dimensions()[axis]);
+    for_each_index(grid_->shape(), [&](const CellIndex<dimension>& cell, std::size_t) {
+      put(entry_of(tensor, cell));
+    });
+  }
+
+  template <class Matrix>
+  void read_eigen(const Matrix& matrix) {
+    const bool is_vector = Matrix::IsVectorAtCompileTime ||
+                           (dimension != 2 && (matrix.rows() == 1 || matrix.cols() == 1));
+    if (is_vector) {
+      require_total(matrix.size());
+    } else if (dimension == 2) {
+      require_extent(0, matrix.rows());
+      require_extent(dimension - 1, matrix.cols());
+    } else {
+      fail_shape("it is a matrix of ", matrix.rows(), " by ", matrix.cols());
+    }
+    for (typename Matrix::Index row = 0; row < matrix.rows(); ++row) {
+      for (typename Matrix::Index column = 0; column < matrix.cols(); ++column) {
+        put(matrix(row, column));
+      }
+    }
+  }
+
+  const GridType* grid_;
+  CellBlock<dimension> block_;
+  Buffer<Real> cells_;
+  std::size_t next_ = 0;
+  std::size_t offered_ = 0;
+  std::optional<double> saved_time_;
+};
+
+template <class Real, class GridType, class Initial>
+Buffer<Real> read_initial(const GridType& grid, const Initial& initial) {
+  return InitialReader<Real, GridType>{grid, {{}, grid.shape()}}.read(initial);
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <calor/core/samples.hpp>
+#include <calor/core/signal.hpp>
+#include <calor/kernels/machine/window.hpp>
+#include <calor/model/thermal_model.hpp>
+
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace calor::detail {
+
+/// A signal that drives a model, without its type. At most one of its three forms is set, and with
+/// none it is `constant`. It is *shared* unless it differs from place to place.
+struct Input {
+  const char* name = "";
+  bool is_kelvin = false;
+  double constant = 0;
+  std::optional<Samples> samples = {};
+  std::function<double(double time)> of_time = {};
+  /// The loop over the points is inside the call.
+  std::function<void(double time, std::span<const Point<3>> points, double* values)> of_place = {};
+  std::vector<Point<3>> witnesses = {};  // a few of the points at which `of_place` is read
+
+  [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
+
+  [[nodiscard]] double checked(double value) const {
+    if (is_kelvin && value < 0) fail_below_absolute_zero(value, name);
+    return value;
+  }
+
+  [[nodiscard]] double at(double time, const Point<3>& point = {}) const {
+    double value = samples ? (*samples)(time) : constant;
+    if (of_time) value = evaluate(of_time, time, point, name);
+    if (of_place) of_place(time, {&point, 1}, &value);
+    return checked(value);
+  }
+};
+
+template <std::size_t Dim, Signal<Dim> Value>
+void describe_input(Input& input, const Value& signal, const char* name, bool is_kelvin) {
+  input.name = name;
+  input.is_kelvin = is_kelvin;
+  if constexpr (Number<Value>) {
+    input.constant = static_cast<double>(signal);
+  } else if constexpr (std::same_as<Value, Samples>) {
+    input.samples = signal;
+  } else if constexpr (FunctionOfTime<Value>) {
+    input.of_time = [signal](double time) { return static_cast<double>(signal(time)); };
+  } else {
+    input.of_place = [signal, name](double time, std::span<const Point<3>> points, double* values) {
+      for (const Point<3>& point : points)
+        *values++ = evaluate(signal, time, with_axes<Dim>(point), name);
+    };
+  }
+}
+
+template <ThermalModel Model>
+std::vector<Input> inputs_of(const Model& model) {
+  std::size_t count = 0;
+  if constexpr (StreamModel<Model>) {
+    for_each_signal(model, [&](const auto&, const char*, bool) { ++count; });
+  } else {
+    count = input_count<Model>;
+  }
+  std::vector<Input> inputs(count);
+  Input* next = inputs.data();
+  for_each_signal(model, [&](const auto& signal, const char* name, bool is_kelvin) {
+    describe_input<Model::dimension>(*next++, signal, name, is_kelvin);
+  });
+  return inputs;
+}
+
+inline bool are_constant(const std::vector<Input>& inputs) {
+  for (const Input& input : inputs) {
+    if (!input.is_constant()) return false;
+  }
+  return true;
+}
+
+/// The inputs at one time.
+struct Moment {
+  Moment(double when = 0, const Input* all = nullptr, const double* shared = nullptr)
+      : time{when}, inputs{all}, values{shared} {}
+
+  double time;
+  const Input* inputs;
+  /// Of the shared inputs, by number. Within a step they may differ from the signals' own values at
+  /// `time`, so that the step takes in the true heat of `Samples`.
+  const double* values;
+};
+
+/// Reads the shared inputs at a time, and holds their values.
+class HeldInputs {
+ public:
+  CALOR_LAZY
+  HeldInputs(const std::vector<Input>& inputs, double time) : time_{time}, inputs_{inputs.data()} {
+    for (const Input& input : inputs) values_.push_back(input.of_place ? 0 : input.at(time));
+  }
+
+  [[nodiscard]] Moment moment() const { return {time_, inputs_, values_.data()}; }
+
+ private:
+  double time_;
+  const Input* inputs_;
+  std::vector<double> values_;
+};
+
+}  // namespace calor::detail

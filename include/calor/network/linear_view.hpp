@@ -1,0 +1,114 @@
+#pragma once
+
+#include <calor/core/math.hpp>
+#include <calor/network/network.hpp>
+#include <calor/network/probe_terms.hpp>
+#include <calor/network/snapshot.hpp>
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <span>
+
+namespace calor::detail {
+
+/// A linear network as a view for network/probe_terms.hpp.
+struct LinearView {
+  static constexpr std::size_t rank = 3;
+
+  const Network* network;
+
+  [[nodiscard]] const Mesh& grid() const { return network->mesh; }
+  [[nodiscard]] bool is_periodic(std::size_t axis) const { return grid().periodic[axis]; }
+
+  [[nodiscard]] double half(const CellIndex<3>& cell, Face face) const {
+    return network->half_conductance(cell, network->window.flat_of(cell), face);
+  }
+
+  [[nodiscard]] double link(const CellIndex<3>& cell, Face face) const {
+    return network->link_conductance(cell, face);
+  }
+
+  /// Calls `visit(surface, the element's number, its share of the cell's side)`.
+  template <class Visit>
+  void for_each_element_on(const CellIndex<3>& cell, Face face, const Visit& visit) const {
+    for (const Surface& surface : network->surfaces) {
+      if (surface.face != face) continue;
+      if (const auto number = surface.number_on(network->window.flat_of(cell)))
+        visit(surface, *number, surface.element(*number).area / grid().area(cell, face));
+    }
+  }
+
+  /// Emits `weight` times the gain of each part that has an input.
+  template <class Sink>
+  void emit_inputs(const Surface& surface, std::span<const Tie> ties, const Point<3>& point,
+                   double weight, Sink& sink) const {
+    for (std::size_t part = 0; part < ties.size(); ++part) {
+      const auto input = network->parts[surface.parts[part]].input;
+      if (input && ties[part].gain != 0)
+        sink.input(*input, input_point(grid(), point, surface.face, ties[part].offset), weight * ties[part].gain);
+    }
+  }
+
+  template <class Sink>
+  double tie(const CellIndex<3>& cell, Face face, const Point<3>& point, double weight, Sink& sink) const {
+    double conductance = 0;
+    for_each_element_on(cell, face, [&](const Surface& surface, std::size_t number, double share) {
+      conductance += share * surface.element(number).conductance;
+      emit_inputs(surface, surface.ties_of(number), point, weight * share, sink);
+    });
+    return conductance;
+  }
+};
+
+/// The sink that adds a probe's terms up. It takes only this process's own cells.
+struct Measurement {
+  const Window* window;
+  const Snapshot* state;
+  bool takes_inputs = true;
+  AccurateSum sum{};
+  std::optional<std::size_t> last_input = {};  // a shared one, so that a face reads it once
+  double last_value = 0;
+
+  void cell(const CellIndex<3>& index, double weight) {
+    if (window->ranks == nullptr || window->block().contains(index))
+      sum.add(weight * state->cells[window->flat_of(index)]);
+  }
+
+  void input(std::size_t number, const Point<3>& point, double weight) {
+    if (!takes_inputs) return;
+    const Input& signal = state->inputs[number];
+    if (last_input != number || signal.of_place) last_value = signal.at(state->time, point);
+    last_input = number;
+    sum.add(weight * last_value);
+  }
+
+  void constant(double value) { sum.add(value); }
+};
+
+/// A rank needs no halo of the field for this, and visits no more than its own cells.
+template <class>
+double measure_linear(const Network& network, const Snapshot& state, const Query& query) {
+  const LinearView view{&network};
+  const CellBlock<3> block = network.window.block();
+  Measurement measurement{&network.window, &state};
+  if (query.kind == Query::Kind::temperature && network.window.ranks != nullptr) {
+    const CellNodes nodes{view, query.point};
+    bool has_terms = false;
+    for (unsigned node = 0; node < nodes.count; ++node)
+      has_terms = has_terms || block.contains(nodes.beyond(node));
+    if (!has_terms) return 0;
+    measurement.takes_inputs = block.contains(nodes.home());
+  } else if (query.kind == Query::Kind::heat_flow) {
+    // A rank has terms if it lies on the face, or across the seam from it.
+    const std::size_t axis = axis_of(query.face);
+    const std::size_t side = side_of(query.face);
+    const std::array touches{block.first[axis] == 0,
+                             block.first[axis] + block.shape[axis] == network.window.whole[axis]};
+    if (!touches[side] && !(view.is_periodic(axis) && touches[1 - side])) return 0;
+  }
+  emit_terms(view, query, block, measurement);
+  return measurement.sum.value();
+}
+
+}  // namespace calor::detail

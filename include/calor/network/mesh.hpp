@@ -1,0 +1,85 @@
+#pragma once
+
+#include <calor/kernels/machine/window.hpp>
+#include <calor/model/cell_geometry.hpp>
+#include <calor/model/grid.hpp>
+
+#include <array>
+#include <cstddef>
+#include <memory>
+
+namespace calor::detail {
+
+/// An axis of either kind.
+class AnyAxis {
+ public:
+  AnyAxis() = default;
+  explicit AnyAxis(const Axis& even) : even_{even} {}
+  CALOR_LAZY
+  explicit AnyAxis(const GradedAxis& graded)
+      : graded_{std::make_shared<const GradedAxis>(graded)} {}
+
+  [[nodiscard]] bool is_even() const { return !graded_; }
+  [[nodiscard]] std::size_t cells() const { return graded_ ? graded_->cells() : even_.cells(); }
+  [[nodiscard]] CALOR_APART double edge(std::size_t i) const {
+    return graded_ ? graded_->edge(i) : even_.edge(i);
+  }
+  [[nodiscard]] CALOR_APART double centre(std::size_t i) const {
+    return graded_ ? graded_->centre(i) : even_.centre(i);
+  }
+  [[nodiscard]] double width(std::size_t i) const {
+    return graded_ ? graded_->width(i) : even_.width(i);
+  }
+  [[nodiscard]] CALOR_APART std::size_t cell_at(double position) const {
+    return graded_ ? graded_->cell_at(position) : even_.cell_at(position);
+  }
+
+ private:
+  Axis even_{1.0, 1};
+  std::shared_ptr<const GradedAxis> graded_;
+};
+
+/// Any grid, as one type. Each axis that it lacks is one cell of 1 m.
+struct Mesh : CellGeometry<AnyAxis, 3> {
+  template <AnyGrid Cells>
+  Mesh(const Cells& grid, const std::array<bool, Cells::dimension>& wraps)
+      : CellGeometry{axes_of(grid), grid.curvature()},
+        dimension{Cells::dimension},
+        periodic{with_axes<3>(wraps)} {}
+
+  /// Whether the cells along an axis are all alike.
+  [[nodiscard]] bool is_even(std::size_t number) const {
+    return axis(number).is_even() && (number > 0 || curvature() == Curvature::none);
+  }
+
+  // Many places ask for these, and none often enough to want a copy of their code.
+  [[nodiscard]] CALOR_APART double volume(const CellIndex<3>& cell) const {
+    return CellGeometry::volume(cell);
+  }
+  [[nodiscard]] CALOR_APART double area(const CellIndex<3>& cell, Face face) const {
+    return CellGeometry::area(cell, face);
+  }
+  [[nodiscard]] CALOR_APART double half_width(const CellIndex<3>& cell, Face face) const {
+    return CellGeometry::half_width(cell, face);
+  }
+
+  std::size_t dimension;
+  std::array<bool, 3> periodic;
+
+ private:
+  template <class Cells>
+  static std::array<AnyAxis, 3> axes_of(const Cells& grid) {
+    std::array<AnyAxis, 3> axes;
+    for (std::size_t number = 0; number < Cells::dimension; ++number)
+      axes[number] = AnyAxis{grid.axis(number)};
+    return axes;
+  }
+};
+
+/// A point as a message shows it.
+inline Message point_text(const Point<3>& point, std::size_t dimension) {
+  if (dimension == 1) return Message{with_axes<1>(point)};
+  return dimension == 2 ? Message{with_axes<2>(point)} : Message{point};
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,137 @@
+#pragma once
+
+#include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/machine/window.hpp>
+#include <calor/model/erased_material.hpp>
+#include <calor/network/mesh.hpp>
+#include <calor/network/surface.hpp>
+#include <calor/network/ties.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// What some cells are made of.
+struct Substance {
+  std::array<double, 3> conductivity{};  // W/(m K), by axis
+  double capacity = 0;                   // J/(m^3 K)
+  /// Its number among the variable materials, which then stands for both of those.
+  std::optional<std::uint32_t> variable = {};
+};
+
+/// A resistance between two substances, in m^2 K/W.
+struct SubstanceContact {
+  std::array<std::uint32_t, 2> between{};  // the lower number first
+  double resistance = 0;
+};
+
+/// Cells that follow each other in memory, and the volume that a source heats in each.
+struct HeatedRun {
+  std::size_t first = 0;
+  std::size_t count = 0;
+  double volume = 0;
+};
+
+/// Its input is in W/m^3.
+struct Source {
+  std::size_t input = 0;
+  bool is_everywhere = false;
+  std::vector<HeatedRun> runs = {};
+};
+
+/// The cheapest form that holds a network's links.
+enum class Form : unsigned char {
+  separable,  // one operator for each axis: a number if its cells are alike, or else a ladder
+  linked,     // a conductance for each link
+  nonlinear   // links and surfaces that depend on the field; see network/nonlinear/
+};
+
+/// A body as cell-centred finite volumes: C dT/dt = -K T + inputs. It never changes once it is
+/// assembled. Its arrays cover the window, and a uniform box needs none of the size of a field.
+struct Network {
+  Network(Mesh cells, const Window& held) : mesh{std::move(cells)}, window{held} {}
+
+  Mesh mesh;
+  Window window;
+  Form form = Form::linked;
+  std::vector<Substance> substances;
+  Buffer<std::uint32_t> substance_numbers;  // by cell; none if there is only one substance
+  std::vector<OptionalMaterial> variable_materials;
+  std::vector<SubstanceContact> contacts;  // sorted
+  std::vector<SurfacePart> parts;
+  std::vector<Surface> surfaces;
+  std::vector<Source> sources;
+  bool needs_kelvin = false;
+
+  [[nodiscard]] std::size_t cells() const { return window.cells(); }
+
+  [[nodiscard]] bool is_uniform() const {
+    return substance_numbers.empty() && mesh.is_even(0) && mesh.is_even(1) && mesh.is_even(2);
+  }
+
+  [[nodiscard]] std::uint32_t substance_number(std::size_t flat) const {
+    return substance_numbers.empty() ? 0 : substance_numbers[flat];
+  }
+
+  [[nodiscard]] const Substance& substance(std::size_t flat) const {
+    return substances[substance_number(flat)];
+  }
+
+  /// Between two neighbours, in m^2 K/W.
+  [[nodiscard]] double contact(std::size_t flat, std::size_t other) const {
+    const std::uint32_t first = substance_number(flat);
+    const std::uint32_t second = substance_number(other);
+    if (first == second || contacts.empty()) return 0;
+    const std::array wanted{std::min(first, second), std::max(first, second)};
+    const auto found =
+        std::partition_point(contacts.begin(), contacts.end(),
+                             [&](const SubstanceContact& each) { return each.between < wanted; });
+    return found != contacts.end() && found->between == wanted ? found->resistance : 0;
+  }
+
+  // The rest are of constant substances.
+
+  /// J/K.
+  [[nodiscard]] double heat_capacity(const CellIndex<3>& cell, std::size_t flat) const {
+    return mesh.volume(cell) * substance(flat).capacity;
+  }
+
+  /// From a cell's centre to its side that looks toward `face`, in W/(m^2 K).
+  [[nodiscard]] double half_conductance(const CellIndex<3>& cell, std::size_t flat,
+                                        Face face) const {
+    return substance(flat).conductivity[axis_of(face)] / mesh.half_width(cell, face);
+  }
+
+  /// Between the centres of a cell and its neighbour toward `face`, in W/(m^2 K).
+  [[nodiscard]] CALOR_APART double link_conductance(const CellIndex<3>& cell, Face face) const {
+    const CellIndex<3> other = neighbour_of(window.whole, cell, face);
+    const std::size_t flat = window.flat_of(cell);
+    const std::size_t other_flat = window.flat_of(other);
+    return in_series(half_conductance(cell, flat, face),
+                     half_conductance(other, other_flat, opposite(face)),
+                     contact(flat, other_flat));
+  }
+
+  /// The centre of the cell at a flat index.
+  [[nodiscard]] CALOR_APART Point<3> centre(std::size_t flat) const {
+    return mesh.centre(window.cell_at(index_at(window.shape, flat)));
+  }
+};
+
+/// In J/K. A variable substance counts as 1 J/(m^3 K), which gives its cells' volumes.
+CALOR_LAZY
+Buffer<double> capacities_of(const Network& network) {
+  Buffer<double> capacities(network.cells());
+  network.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
+    capacities[flat] = network.heat_capacity(cell, flat);
+  });
+  return capacities;
+}
+
+}  // namespace calor::detail

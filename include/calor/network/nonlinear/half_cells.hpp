@@ -1,0 +1,238 @@
+#pragma once
+
+#include <calor/kernels/functions/falling_root.hpp>
+#include <calor/network/network.hpp>
+#include <calor/network/nonlinear/tables.hpp>
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+// The flux across a joint or a surface, where a temperature that belongs to no cell has to be
+// found. Each is one equation that falls, so it has one root. If that overflows, the flux is
+// `overflowed`.
+namespace calor::detail {
+
+/// From a cell's centre to one side. The flux toward the centre is `strength` times the difference
+/// of the potential, which for a constant substance is the temperature itself.
+struct HalfCell {
+  HalfCell(const Network& network, const PropertyTables& tables, std::size_t flat, std::size_t axis,
+           double depth, double temperature)
+      : table{tables.potential(network.substance(flat))},
+        strength{network.substance(flat).conductivity[axis] / depth},
+        centre{temperature},
+        level{potential(temperature).integral} {}
+
+  [[nodiscard]] IntegralTable::Reading potential(double temperature) const {
+    return table != nullptr ? table->at(temperature) : IntegralTable::Reading{temperature, 1};
+  }
+
+  /// The flux toward the centre from a side at a temperature, and its slope by that.
+  struct Flow {
+    double flux = 0;         // W/m^2
+    double conductance = 0;  // W/(m^2 K)
+    double rounding = 0;     // of the flux
+  };
+
+  [[nodiscard]] Flow flow_from(double side) const {
+    const auto [integral, slope] = potential(side);
+    return {
+        strength * (integral - level), strength * slope,
+        4 * epsilon * strength * (std::abs(level) + std::abs(integral) + slope * std::abs(side))};
+  }
+
+  /// The constant conductance that would carry the same flux.
+  [[nodiscard]] double secant_to(double side) const {
+    const Flow flow = flow_from(side);
+    return table != nullptr && std::abs(flow.flux) > 1e3 * flow.rounding
+               ? flow.flux / (side - centre)
+               : flow.conductance;
+  }
+
+  const IntegralTable* table;
+  double strength;
+  double centre;
+  double level;  // the potential there
+};
+
+inline constexpr double overflowed = unbounded;
+
+struct JointFlow {
+  double flux = 0;                 // into the first cell, W/m^2
+  std::array<double, 2> sides{};   // the temperatures on the two sides of the contact
+  std::array<double, 2> slopes{};  // of each cell's potential there
+  double conductance = 0;          // for small changes, between those two temperatures' cells
+};
+
+inline JointFlow joint_flow(const HalfCell& first, const HalfCell& second, double contact) {
+  JointFlow joint;
+  const auto excess = [&](double side) {
+    const HalfCell::Flow into_first = first.flow_from(side);
+    joint.sides = {side, side + into_first.flux * contact};
+    const HalfCell::Flow into_second = second.flow_from(joint.sides[1]);
+    joint.slopes = {into_first.conductance / first.strength,
+                    into_second.conductance / second.strength};
+    joint.conductance = in_series(into_first.conductance, into_second.conductance, contact);
+    const double value = -into_second.flux - into_first.flux;
+    // Each side's flux counts as far as its rounding deserves.
+    joint.flux = into_first.flux + value * joint.conductance / into_second.conductance;
+    const double through_contact = 1 + into_second.conductance * contact;
+    return Descent{value, into_second.conductance + into_first.conductance * through_contact,
+                   into_second.rounding + into_first.rounding * through_contact};
+  };
+  if (!falling_root(excess, first.centre)) joint.flux = overflowed;
+  return joint;
+}
+
+struct SurfaceFlow {
+  double flux = 0;  // into the cell, W/m^2
+  double side = 0;  // the temperature of the solid's surface
+  double loss = 0;  // minus the flux's slope by the cell's potential
+  bool is_held = false;
+};
+
+/// Solves one surface element after another. It allocates only when it meets more parts than
+/// before.
+CALOR_LAZY
+class SurfaceSolver {
+ public:
+  /// `values[part * stride]` are the parts' inputs.
+  SurfaceFlow solve(const Network& network, const Surface& surface, const HalfCell& half,
+                    const double* values, std::size_t stride) {
+    const double contact = surface.contact;
+    const std::optional<double> held = read_parts(network, surface, half, values, stride);
+    SurfaceFlow result{.is_held = held && contact == 0};
+    if (result.is_held) {
+      const HalfCell::Flow flow = half.flow_from(result.side = *held);
+      result.flux = flow.flux;
+      result.loss = half.strength;
+      return result;
+    }
+    const auto excess = [&](double outer) {
+      double flux = held ? (*held - outer) / contact : 0;
+      double film = held ? 1 / contact : 0;
+      double size = std::abs(flux);
+      for (std::size_t i = 0; !held && i < pulls_.size(); ++i) {
+        const double part = pulls_[i].flux_at(outer, half);
+        flux += part;
+        film += pulls_[i].film;
+        size += std::abs(part);
+      }
+      const double drop = held ? 0 : contact;
+      result.side = outer - flux * drop;
+      const HalfCell::Flow flow = half.flow_from(result.side);
+      const double steepness = film + flow.conductance * (1 + film * drop);
+      // Each side's flux counts as far as its rounding deserves.
+      result.flux = flux - (flux - flow.flux) * (film / steepness);
+      result.loss = half.strength * (film / steepness);
+      return Descent{flux - flow.flux, steepness,
+                     flow.rounding + 4 * epsilon * (size + steepness * std::abs(outer))};
+    };
+    if (!falling_root(excess, half.centre)) result.flux = overflowed;
+    return result;
+  }
+
+  /// The last element's boundary, linearised where it is and tied to a half cell of this
+  /// conductance. Returns the conductance of all its parts, and leaves their gains in `ties()`.
+  double tie_to(double half, const Surface& surface, std::size_t number) {
+    ties_.clear();
+    for (const Pull& pull : pulls_) {
+      const double share = pull.holds ? half : half / (half + pull.film);
+      ties_.push_back(
+          {share * pull.film, share * pull.gain, surface.ties_of(number)[ties_.size()].offset});
+    }
+    return join_ties(ties_, half, surface.contact, surface.face);
+  }
+
+  [[nodiscard]] std::span<const Tie> ties() const { return ties_; }
+
+  /// The temperature at the far end of more of the cell's material, if a part is that.
+  [[nodiscard]] std::optional<double> extension_end() const {
+    for (const Pull& pull : pulls_) {
+      if (pull.extension != 0) return pull.target;
+    }
+    return std::nullopt;
+  }
+
+  /// Adds the temperatures toward which the last element's parts draw. An imposed flux has none, so
+  /// it leaves one side open.
+  void widen(Interval& range) const {
+    for (const Pull& pull : pulls_) {
+      if (pull.target) {
+        range.include(*pull.target);
+      } else if (pull.imposed != 0) {
+        (pull.imposed > 0 ? range.high : range.low) = std::copysign(unbounded, pull.imposed);
+      }
+    }
+  }
+
+ private:
+  /// One part, as a law in the temperature of the surface.
+  struct Pull {
+    const SurfacePart* part = nullptr;
+    std::optional<double> target = {};  // the temperature at which it sends nothing
+    double imposed = 0;                 // with no target, its flux
+    double film = 0;                    // W/(m^2 K); 1 if it holds
+    double gain = 0;                    // the flux's slope by the input
+    bool holds = false;
+    double extension = 0;  // the strength of more of the cell's material, if that is what it is
+    double ratio = 1;      // of the target to the input
+
+    /// Leaves `film` and `gain` as they are at that temperature.
+    double flux_at(double surface, const HalfCell& half) {
+      if (part->law) {
+        const SurfaceFlux at = part->law(surface, *target);
+        film = at.film;
+        gain = at.gain;
+        return at.flux;
+      }
+      if (extension == 0) return target ? film * (*target - surface) : imposed;
+      const auto outside = half.potential(*target);
+      const auto inside = half.potential(surface);
+      film = extension * inside.value;
+      gain = extension * outside.value * ratio;
+      return extension * (outside.integral - inside.integral);
+    }
+  };
+
+  /// Takes the half cell out of each rule's tie. Returns the temperature if one holds the surface.
+  std::optional<double> read_parts(const Network& network, const Surface& surface,
+                                   const HalfCell& half, const double* values, std::size_t stride) {
+    pulls_.resize(surface.parts.size());
+    std::optional<double> held;
+    for (std::size_t i = 0; i < pulls_.size(); ++i) {
+      const SurfacePart& part = network.parts[surface.parts[i]];
+      const double value = values[i * stride];
+      Pull& pull = pulls_[i] = {.part = &part, .target = value};
+      if (part.law) continue;
+      const std::size_t axis = axis_of(surface.face);
+      const EndCell cell{
+          half.flow_from(half.centre).conductance,
+          network.mesh.axis(axis).width(first_cell_on(network.window.whole, surface.face)[axis])};
+      const Tie tie = checked_tie(part.rule(cell), cell, surface.face);
+      const double slack = 1 - tie.conductance / cell.conductance;
+      if (tie.conductance == 0) {
+        pull = {.part = &part, .imposed = tie.gain * value, .gain = tie.gain};
+        continue;
+      }
+      pull.ratio = tie.gain / tie.conductance;
+      pull.target = pull.ratio * value;
+      pull.holds = slack < 8 * epsilon;
+      pull.film = pull.holds ? 1 : tie.conductance / slack;
+      pull.gain = pull.film * pull.ratio;
+      if (!pull.holds && part.extends_the_cell)
+        pull.extension = half.strength * (1 - slack) / slack;
+      if (pull.holds && held) fail_held_twice(surface.face);
+      if (pull.holds) held = pull.target;
+    }
+    return held;
+  }
+
+  std::vector<Pull> pulls_;
+  std::vector<Tie> ties_;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,153 @@
+#pragma once
+
+#include <calor/network/linear_view.hpp>
+#include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/tables.hpp>
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+namespace calor::detail {
+
+/// A nonlinear network at one state, as a view for network/probe_terms.hpp. Its conductances are
+/// those that carry the true flows there. What a boundary's tangent leaves out goes to
+/// `sink.constant`.
+CALOR_LAZY
+class NonlinearView : public LinearView {
+ public:
+  NonlinearView(const Network& body, const PropertyTables& tables, const Snapshot& state)
+      : LinearView{&body},
+        touched(body.variable_materials.size()),
+        tables_{&tables},
+        state_{&state} {}
+
+  [[nodiscard]] double half(const CellIndex<3>& cell, Face face) const {
+    const HalfCell own = half_cell(cell, face);
+    if (own.table == nullptr) return own.strength;
+    if (!touches_boundary(*this, cell, face)) return own.secant_to(joint(cell, face).sides[0]);
+    double flux = 0;
+    for_each_element_on(cell, face, [&](const Surface& surface, std::size_t number, double share) {
+      flux += share * solve(surface, number, cell).flux;
+    });
+    return own.secant_to(own.table->inverse(own.level + flux / own.strength));
+  }
+
+  [[nodiscard]] double link(const CellIndex<3>& cell, Face face) const {
+    const CellIndex<3> other = neighbour_of(grid().shape(), cell, face);
+    const JointFlow flow = joint(cell, face);
+    return in_series(half_cell(cell, face).secant_to(flow.sides[0]),
+                     half_cell(other, opposite(face)).secant_to(flow.sides[1]),
+                     contact(cell, other));
+  }
+
+  template <class Sink>
+  double tie(const CellIndex<3>& cell, Face face, const Point<3>& point, double weight,
+             Sink& sink) const {
+    const double secant = half(cell, face);
+    double conductance = 0;
+    for_each_element_on(cell, face, [&](const Surface& surface, std::size_t number, double share) {
+      const double flux = solve(surface, number, cell).flux;
+      const double tie = solver_.tie_to(secant, surface, number);
+      conductance += share * tie;
+      sink.constant(weight * share * flux);
+      sink.constant(weight * share * tie * state_->cells[network->window.flat_of(cell)]);
+      if (point == grid().centre(cell)) return;
+      emit_inputs(surface, solver_.ties(), point, weight * share, sink);
+      emit_inputs(surface, solver_.ties(), grid().centre(cell), -weight * share, sink);
+    });
+    return conductance;
+  }
+
+  /// Between a cell's centre and its sides it is the potential that is linear.
+  [[nodiscard]] double measure(const Query& query) const {
+    if (query.kind != Query::Kind::temperature) {
+      Measurement measurement{&network->window, state_};
+      emit_terms(*this, query, network->window.block(), measurement);
+      return measurement.sum.value();
+    }
+    const CellNodes nodes{*this, query.point};
+    const HalfCell home = half_cell(nodes.home(), Face::x_low);
+    AccurateSum potential;
+    for (unsigned node = 0; node < nodes.count; ++node) {
+      if (nodes.weight(node) == 0) continue;
+      Measurement measurement{&network->window, state_};
+      nodes.emit(nodes.home(), node, 1, measurement);
+      if (nodes.weight(node) == 1) return measurement.sum.value();
+      potential.add(nodes.weight(node) * home.potential(measurement.sum.value()).integral);
+    }
+    return home.table != nullptr ? home.table->inverse(potential.value()) : potential.value();
+  }
+
+  mutable std::vector<Touched> touched;  // the sides that were looked up, by variable material
+
+ private:
+  [[nodiscard]] HalfCell half_cell(const CellIndex<3>& cell, Face face) const {
+    const std::size_t flat = network->window.flat_of(cell);
+    return {*network,           *tables_, flat, axis_of(face), grid().half_width(cell, face),
+            state_->cells[flat]};
+  }
+
+  [[nodiscard]] double contact(const CellIndex<3>& cell, const CellIndex<3>& other) const {
+    return network->contact(network->window.flat_of(cell), network->window.flat_of(other));
+  }
+
+  void note(const CellIndex<3>& cell, double side) const {
+    if (const auto number = network->substance(network->window.flat_of(cell)).variable)
+      touched[*number].sides.include(side);
+  }
+
+  [[nodiscard]] JointFlow joint(const CellIndex<3>& cell, Face face) const {
+    const CellIndex<3> other = neighbour_of(grid().shape(), cell, face);
+    const JointFlow flow =
+        joint_flow(half_cell(cell, face), half_cell(other, opposite(face)), contact(cell, other));
+    note(cell, flow.sides[0]);
+    note(other, flow.sides[1]);
+    return flow;
+  }
+
+  SurfaceFlow solve(const Surface& surface, std::size_t number, const CellIndex<3>& cell) const {
+    values_.assign(surface.parts.size(), 0);
+    for (std::size_t part = 0; part < values_.size(); ++part) {
+      const auto input = network->parts[surface.parts[part]].input;
+      if (!input) continue;
+      values_[part] = state_->inputs[*input].at(
+          state_->time, input_point(grid(), grid().centre(cell), surface.face,
+                                    surface.ties_of(number)[part].offset));
+    }
+    const SurfaceFlow flow =
+        solver_.solve(*network, surface, half_cell(cell, surface.face), values_.data(), 1);
+    if (flow.flux == overflowed)
+      fail("the flux through face ", name_of(surface.face), " overflows");
+    note(cell, flow.side);
+    if (const auto outer = solver_.extension_end()) note(cell, *outer);
+    return flow;
+  }
+
+  const PropertyTables* tables_;
+  const Snapshot* state_;
+  mutable SurfaceSolver<> solver_;
+  mutable std::vector<double> values_;
+};
+
+/// An input may have moved a surface beyond the tables since the last step. A copy of them grows.
+template <class>
+double measure_nonlinear(const Network& network, const PropertyTables& tables,
+                         const Snapshot& state, const Query& query) {
+  std::optional<PropertyTables> grown;
+  while (true) {
+    const PropertyTables& used = grown ? *grown : tables;
+    const NonlinearView<> view{network, used, state};
+    const double value = view.measure(query);
+    if (used.cover(view.touched, any_temperature)) {
+      // A step may leave the range that physics allows by a little.
+      if (const auto bad = used.fault_in(view.touched, any_temperature, 1e-5))
+        report(network, *bad);
+      return value;
+    }
+    if (!grown) grown = tables;
+    grown->grow(view.touched, any_temperature, true);
+  }
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <calor/core/point.hpp>
+#include <calor/model/boundary.hpp>
+#include <calor/model/cell_geometry.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace calor::detail {
+
+/// A boundary that is neither a sum nor a patch. It is a linear `rule` or a nonlinear `law`.
+struct SurfacePart {
+  std::optional<std::size_t> input;
+  std::function<Tie(EndCell)> rule;
+  std::function<SurfaceFlux(double surface, double value)> law;
+  /// The rule is only more of the cell's own material, as `HeldNode` is.
+  bool extends_the_cell = false;
+
+  /// False for `Insulated`.
+  [[nodiscard]] bool acts() const { return rule || law; }
+};
+
+/// The piece of a surface that lies on one cell.
+struct SurfaceElement {
+  std::size_t cell = 0;    // its flat index
+  double area = 0;         // m^2
+  double depth = 0;        // of the half cell, m
+  double conductance = 0;  // from the cell's centre through all the parts, W/(m^2 K), if linear
+};
+
+/// All of a face on which the same parts act.
+struct Surface {
+  Face face{};
+  std::vector<std::size_t> parts = {};  // numbers in the network
+  double contact = 0;                   // between the solid and the parts, m^2 K/W
+  std::size_t count = 0;                // of elements
+  /// By rising cell. If they differ only in their cells and cover the face, only the first is kept.
+  std::vector<SurfaceElement> elements = {};
+  std::vector<Tie> ties = {};  // for each kept element, each part's gain and offset
+  std::size_t run = 1;         // such elements lie in runs of this many cells,
+  std::size_t stride = 1;      // which start this far apart
+
+  [[nodiscard]] bool is_repeated() const { return elements.size() < count; }
+
+  [[nodiscard]] SurfaceElement element(std::size_t number) const {
+    if (!is_repeated()) return elements[number];
+    SurfaceElement copy = elements[0];
+    copy.cell += number / run * stride + number % run;
+    return copy;
+  }
+
+  [[nodiscard]] std::span<const Tie> ties_of(std::size_t number) const {
+    return {&ties[is_repeated() ? 0 : number * parts.size()], parts.size()};
+  }
+
+  /// The number of the element on a cell of the face, if there is one.
+  [[nodiscard]] std::optional<std::size_t> number_on(std::size_t cell) const {
+    if (is_repeated()) return cell / stride * run + cell % run;
+    const auto found =
+        std::partition_point(elements.begin(), elements.end(),
+                             [&](const SurfaceElement& each) { return each.cell < cell; });
+    if (found == elements.end() || found->cell != cell) return std::nullopt;
+    return static_cast<std::size_t>(found - elements.begin());
+  }
+};
+
+/// Where a boundary's value is read for the surface beside `point`.
+template <class Cells, std::size_t Dim>
+constexpr Point<Dim> input_point(const Cells& grid, Point<Dim> point, Face face, double offset) {
+  const auto& axis = grid.axis(axis_of(face));
+  point[axis_of(face)] =
+      side_of(face) == 0 ? axis.edge(0) - offset : axis.edge(axis.cells()) + offset;
+  return point;
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <calor/network/axis_operators.hpp>
+#include <calor/network/description.hpp>
+#include <calor/network/linear_view.hpp>
+#include <calor/network/links.hpp>
+#include <calor/systems/bodies/ports_of.hpp>
+#include <calor/systems/ladder_system.hpp>
+#include <calor/systems/network_system.hpp>
+
+#include <cstddef>
+#include <span>
+#include <utility>
+
+namespace calor::detail {
+
+/// The sink that lists a probe's terms as one row of C and D.
+struct OutputRow {
+  const Window* window;
+  Ports* ports;
+  Eigen::Index row;
+
+  void cell(const CellIndex<3>& index, double weight) const {
+    if (weight != 0) ports->c.emplace_back(row, to_index(window->flat_of(index)), weight);
+  }
+
+  void input(std::size_t number, const Point<3>& /*point*/, double weight) const {
+    ports->d(row, to_index(number)) += weight;
+  }
+};
+
+CALOR_LAZY
+Ports linear_ports(const Assembled& body, std::span<const Query> outputs) {
+  const Network& network = *body.network;
+  const Buffer<double> capacities = capacities_of(network);
+  Ports ports = ports_with_sources(body, capacities.data(), outputs.size());
+  for (const Surface& surface : network.surfaces) {
+    for (std::size_t number = 0; number < surface.count; ++number)
+      add_surface_inputs(network, surface, surface.element(number), surface.ties_of(number),
+                         capacities.data(), ports);
+  }
+  for (std::size_t output = 0; output < outputs.size(); ++output) {
+    OutputRow row{&network.window, &ports, to_index(output)};
+    emit_terms(LinearView{&network}, outputs[output], network.window.block(), row);
+  }
+  return ports;
+}
+
+template <class>
+LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs) {
+  return {ladder_along(*body.network, 0), linear_ports(body, outputs)};
+}
+
+template <class>
+NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs) {
+  const BoxNetwork all = box_network_of(*body.network);
+  SparseNetwork sparse;
+  sparse.capacity.assign(all.capacity.begin(), all.capacity.end());
+  sparse.ground.assign(all.ground.begin(), all.ground.end());
+  for_each_listed_link(all.box, [&](std::size_t first, std::size_t second, double conductance) {
+    sparse.links.push_back({first, second, conductance});
+  });
+  return {std::move(sparse), linear_ports(body, outputs)};
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,152 @@
+#pragma once
+
+#include <calor/network/nonlinear/balance.hpp>
+#include <calor/network/nonlinear/view.hpp>
+#include <calor/systems/bodies/linear_body.hpp>
+#include <calor/systems/bodies/ports_of.hpp>
+#include <calor/systems/linearised_system.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// A and B are the slopes of the network's own balance, so they hold those of the conductivity too.
+/// The slope of a capacity, and those of a probe, are central differences, good to about 1e-7.
+CALOR_LAZY
+class Lineariser {
+ public:
+  Lineariser(Assembled body, Buffer<double> cells, double time)
+      : body_{held_at(std::move(body), time)},
+        cells_{std::move(cells)},
+        balance_{balance_about(network(), cells_.data(), HeldInputs{body_.inputs, time}.moment())} {
+  }
+
+  LinearisedSystem run(std::span<const Query> outputs) {
+    LinearisedNetwork slopes = slopes_of_balance();
+    Ports ports = ports_with_sources(body_, slopes.capacity.data(), outputs.size());
+    balance_.for_each_surface_flow(
+        network(), cells_.data(),
+        [&](const Surface& surface, std::size_t number, const SurfaceElement& element,
+            const HalfCell& half, const SurfaceFlow& flow, SurfaceSolver<>& solver) {
+          solver.tie_to(half.flow_from(flow.side).conductance, surface, number);
+          add_surface_inputs(network(), surface, element, solver.ties(), slopes.capacity.data(),
+                             ports);
+        });
+    for (std::size_t output = 0; output < outputs.size(); ++output)
+      add_output(outputs[output], to_index(output), ports);
+    return {std::move(slopes), std::move(ports)};
+  }
+
+ private:
+  /// Each input becomes a number, which can then be nudged.
+  static Assembled held_at(Assembled body, double time) {
+    for (Input& input : body.inputs) input = {.name = input.name, .constant = input.at(time)};
+    return body;
+  }
+
+  [[nodiscard]] const Network& network() const { return *body_.network; }
+
+  template <class Function>
+  static double slope(double& variable, double scale, const Function& function) {
+    const double centre = variable;
+    const double step = 1e-6 * std::max(std::abs(centre), scale);
+    const double high = variable = centre + step;
+    const double above = function();
+    const double low = variable = centre - step;
+    const double below = function();
+    variable = centre;
+    return (above - below) / (high - low);
+  }
+
+  LinearisedNetwork slopes_of_balance() {
+    const Buffer<double> sizes = capacities_of(network());
+    const Buffer<double>& conductivity = balance_.conductivity;
+    LinearisedNetwork slopes;
+    for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
+      slopes.capacity.push_back(sizes[cell]);
+      slopes.ground.push_back(balance_.ground[cell] * conductivity[cell]);
+      const auto number = network().substance(cell).variable;
+      if (!number) continue;
+      // dT/dt is the power over the capacity, so a cell that is warming feels the slope of that.
+      const auto capacity = [&] {
+        return capacity_of(*network().variable_materials[*number].get(), cells_[cell]);
+      };
+      slopes.capacity.back() *= capacity();
+      if (std::abs(balance_.power[cell]) > 1e-12 * balance_.throughput)
+        slopes.ground.back() +=
+            balance_.power[cell] * slope(cells_[cell], 1, capacity) / capacity();
+    }
+    for_each_listed_link(balance_.box, [&](std::size_t first, std::size_t second, double strength) {
+      slopes.links.push_back(
+          {first, second, strength * conductivity[first], strength * conductivity[second]});
+    });
+    for (const SkewLink& link : balance_.skews)
+      slopes.links.push_back({link.first, link.second, link.forward * conductivity[link.first],
+                              link.backward * conductivity[link.second]});
+    return slopes;
+  }
+
+  /// `read(view)` must depend on few cells, which `cells` lists.
+  template <class Read>
+  void add_slopes(const std::vector<CellIndex<3>>& cells, const Read& read, Eigen::Index row,
+                  Ports& ports) {
+    const Snapshot state{cells_.data(), body_.inputs.data()};
+    const NonlinearView<> view{network(), balance_.tables, state};
+    const auto value = [&] { return read(view, state); };
+    for (const CellIndex<3>& cell : cells) {
+      const std::size_t flat = network().window.flat_of(cell);
+      ports.c.emplace_back(row, to_index(flat), slope(cells_[flat], 1, value));
+    }
+    for (std::size_t input = 0; input + network().sources.size() < body_.inputs.size(); ++input)
+      ports.d(row, to_index(input)) += slope(body_.inputs[input].constant, 100, value);
+  }
+
+  void add_output(const Query& query, Eigen::Index row, Ports& ports) {
+    const LinearView linear{&network()};
+    if (query.kind == Query::Kind::mean || network().form != Form::nonlinear) {
+      OutputRow sink{&network().window, &ports, row};
+      emit_terms(linear, query, network().window.block(), sink);
+    } else if (query.kind == Query::Kind::temperature) {
+      const CellNodes nodes{linear, query.point};
+      std::vector<CellIndex<3>> cells;
+      for (unsigned node = 0; node < nodes.count; ++node) {
+        if (std::count(cells.begin(), cells.end(), nodes.beyond(node)) == 0)
+          cells.push_back(nodes.beyond(node));
+      }
+      add_slopes(
+          cells, [&](const NonlinearView<>& view, const Snapshot&) { return view.measure(query); },
+          row, ports);
+    } else {
+      for_each_in_block(
+          cells_on(network().window.whole, query.face), [&](const CellIndex<3>& cell) {
+            std::vector cells{cell};
+            const CellIndex<3> other = neighbour_of(network().window.whole, cell, query.face);
+            if (!touches_boundary(linear, cell, query.face) && other != cell)
+              cells.push_back(other);
+            const auto inflow = [&](const NonlinearView<>& view, const Snapshot& state) {
+              Measurement flow{&network().window, &state};
+              emit_inflow(view, cell, query.face, flow);
+              return flow.sum.value();
+            };
+            add_slopes(cells, inflow, row, ports);
+          });
+    }
+  }
+
+  Assembled body_;
+  Buffer<double> cells_;
+  Balance<> balance_;
+};
+
+template <class>
+LinearisedSystem linearised_system(Assembled body, Buffer<double> cells, double time,
+                                   std::span<const Query> outputs) {
+  return Lineariser<>{std::move(body), std::move(cells), time}.run(outputs);
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,23 @@
+#include <calor/engines/runs/step_samples.hpp>
+#include <calor/engines/stages/separable_engine.hpp>
+#include <calor/engines/stages/stencil_engine.hpp>
+
+namespace calor::detail {
+
+template std::array<double, most_slots> read_for_step<void>(const Samples&, const StepPlan&,
+                                                            std::size_t&);
+
+template class LinearEngine<double>;
+template class LinearEngine<float>;
+template class StencilEngine<1, double>;
+template class StencilEngine<2, double>;
+template class StencilEngine<3, double>;
+template class StencilEngine<1, float>;
+template class StencilEngine<2, float>;
+template class StencilEngine<3, float>;
+template class SeparableEngine<double, LineSolver>;
+template class SeparableEngine<float, LineSolver>;
+template class SeparableEngine<double, SeparableSolver>;
+template class SeparableEngine<float, SeparableSolver>;
+
+}  // namespace calor::detail

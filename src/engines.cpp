@@ -1,0 +1,20 @@
+#include <calor/engines/entry_bodies.hpp>
+
+namespace calor::detail {
+
+template Cloned<LinkSolver> preconditioned_solver<void>();
+
+#define CALOR_INSTANTIATE(Real)                                                              \
+  template AnyEngine<Real> linked_engine(const SharedNetwork&);                              \
+  template AnyEngine<Real> iterative_engine(const SharedNetwork&, Cloned<LinkSolver>);       \
+  template AnyEngine<Real> nonlinear_engine(const SharedNetwork&, Cloned<LinkSolver>,        \
+                                            const Real*);                                    \
+  template AnyRun<Real> fixed_run(Engines<Real>, const RunSettings&, const RunState<Real>&); \
+  template AnyRun<Real> chosen_run(Engines<double>, const RunSettings&, double,              \
+                                   const RunState<Real>&);                                   \
+  template AnyRun<Real> exponential_run(const SharedNetwork&, bool, const RunState<Real>&);
+
+CALOR_INSTANTIATE(double)
+CALOR_INSTANTIATE(float)
+
+}  // namespace calor::detail

@@ -1,0 +1,28 @@
+#include <calor/analysis/entry_bodies.hpp>
+#include <calor/network/assemble.hpp>
+#include <calor/network/linear_view.hpp>
+#include <calor/network/nonlinear/view.hpp>
+#include <calor/systems/bodies/linear_body.hpp>
+#include <calor/systems/bodies/linearised_body.hpp>
+
+namespace calor::detail {
+
+template Assembled assemble<Needs{}>(Description&);
+template double measure_linear<void>(const Network&, const Snapshot&, const Query&);
+template double measure_nonlinear<void>(const Network&, const PropertyTables&, const Snapshot&,
+                                        const Query&);
+
+template double uniform_fastest_rate<void>(const Network&);
+template double fastest_rate<void>(const Network&, double);
+template std::vector<double> all_rates<void>(const Network&);
+template StabilityReport network_report<void>(const Network&, const SchemeFacts&, double);
+template double fastest_rate_about<void>(const Assembled&, const double*, double);
+template StabilityReport report_about<void>(const Assembled&, const double*, double,
+                                            const SchemeFacts&, double);
+
+template LadderSystem ladder_system<void>(const Assembled&, std::span<const Query>);
+template NetworkSystem network_system<void>(const Assembled&, std::span<const Query>);
+template LinearisedSystem linearised_system<void>(Assembled, Buffer<double>, double,
+                                                  std::span<const Query>);
+
+}  // namespace calor::detail

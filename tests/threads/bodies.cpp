@@ -1,0 +1,45 @@
+// Const calls from several threads, and the engines' own threads.
+
+#include <calor/solve.hpp>
+
+#include <array>
+#include <thread>
+
+#include "support/any_body.hpp"
+#include "support/checks.hpp"
+
+using namespace calor;
+using namespace test;
+
+TEST_CASE("const calls on one nonlinear stepper are safe from two threads") {
+  // The face jumps at the present time, so a probe needs more of the table than the run has built.
+  const Side face{Side::holds, Samples{{1.0, 1.0}, {10.0, 90.0}}};
+  Stepper stepper{Backward{},
+                  variable_rod(
+                      1, 1, [](double t) { return t; }, [](double t) { return t; }, face, closed()),
+                  TimeStep{1}, 10, TrackEnergy{}};
+  stepper.step();
+  const auto& shared = stepper;
+  std::array<double, 2> readings{};
+  const auto read = [&](std::size_t thread) {
+    for (int i = 0; i < 5; ++i)
+      readings[thread] = shared.measure(HeatFlowInto{Face::x_low}) + shared.energy_balance().stored;
+  };
+  std::thread other{read, 1};
+  read(0);
+  other.join();
+  for (const double reading : readings) CHECK(reading == relative(90 * 90 - 10 * 10, 1e-12));
+}
+
+TEST_CASE("threads share out the cells of every linear engine") {
+  const Ends ends{film(2, 5), heated(1)};
+  const Grid grid{Axis{150.0, 150}, Axis{131.0, 131}};
+  const Conduction uniform{grid, unit, ends, ends};
+  const Conduction linked{Grid{GradedAxis{grid.axis(0)}, grid.axis(1)}, unit, ends, ends};
+  Stepper by_stencil{Forward{}, uniform, TimeStep{0.2}, 1};
+  Stepper by_links{Forward{}, linked, TimeStep{0.2}, 1};
+  by_stencil.advance(3);
+  by_links.advance(3);
+  CHECK(largest_difference(by_stencil.field(), by_links.field()) < 1e-13);
+  CHECK(largest_difference(steady_state(uniform).field(), steady_state(linked).field()) < 1e-8);
+}
