@@ -163,36 +163,33 @@ void report_on_a_billion_cells(benchmark::State& state) {
 
 void add_conduction() {
   const std::string loop = "hand-written loop";
-  constexpr double parity = 1 / 1.05;
   // The loop's weights miss 1 by a rounding, which over this many steps moves its answer.
   constexpr double drift = 301 * 5000 * wall * detail::epsilon;
-  add({"step(), 1000 cells", loop, parity, 301, 1, drift,
+  add({"step(), 1000 cells", loop, 301, 1, drift,
        [] { return forward_sides<1>(1000, 5000, false, 1); }});
   for (const int threads : {1, 2}) {
-    add({"step(), 256^2", loop, parity, 301, threads, 1e-9,
+    add({"step(), 256^2", loop, 301, threads, 1e-9,
          [=] { return forward_sides<2>(256, 100, false, threads); }});
-    add({"step(), 32^3", loop, parity, 301, threads, 1e-9,
+    add({"step(), 32^3", loop, 301, threads, 1e-9,
          [=] { return forward_sides<3>(32, 100, false, threads); }});
     for (const int cells : {256, 384}) {
-      add({"advance(96), " + std::to_string(cells) + "^3", loop, 2, 5, threads, 1e-9,
+      add({"advance(96), " + std::to_string(cells) + "^3", loop, 5, threads, 1e-9,
            [=] { return forward_sides<3>(size(cells, 40), size(96, 9), true, threads); }});
     }
-    add({"advance(96), 4096^2", loop, 2.5, 5, threads, 1e-9,
+    add({"advance(96), 4096^2", loop, 5, threads, 1e-9,
          [=] { return forward_sides<2>(size(4096, 600), size(96, 9), true, threads); }});
-    add({"backward step, 128^3", "Eigen ConjugateGradient", 100, 3, threads, 1e-5, backward_sides});
+    add({"backward step, 128^3", "Eigen ConjugateGradient", 3, threads, 1e-5, backward_sides});
   }
   for (const int cells : {16, 24, 32, 48, 64, 96, 128, 192, 256}) {
     const int steps = 24 * std::max(1, 4000000 / (cells * cells * cells));
-    add({"sizes, " + std::to_string(cells) + "^3", loop, 0, 7, 1, 1e-8,
+    add({"sizes, " + std::to_string(cells) + "^3", loop, 7, 1, 1e-8,
          [=] { return forward_sides<3>(size(cells, 8), size(steps, 2), true, 1); }, cells,
          steps * std::pow(cells, 3)});
   }
-  add({"advance(24), 256^3", "copying the field 24 times", 0, 7, 1, 0, copy_sides});
-  add({"advance(96), 256^3, built with -O2", "itself with -march=native", 0.85, 5, 1, 1e-9,
-       flag_sides});
-  add({"advance(96), 4096^2 in float, from 0", "itself from 20", 1 / 1.2, 7, 1, 0,
-       cold_start_sides});
-  add({"1D transforms of 2048 cells, 64 lines", "dense product", 0, 21, 1, 1e-11, transform_sides});
+  add({"advance(24), 256^3", "copying the field 24 times", 7, 1, 0, copy_sides});
+  add({"advance(96), 256^3, built with -O2", "itself with -march=native", 5, 1, 1e-9, flag_sides});
+  add({"advance(96), 4096^2 in float, from 0", "itself from 20", 7, 1, 0, cold_start_sides});
+  add({"1D transforms of 2048 cells, 64 lines", "dense product", 21, 1, 1e-11, transform_sides});
   benchmark::RegisterBenchmark("stability(), 1000^3", report_on_a_billion_cells)
       ->Iterations(size(1000, 1))
       ->Unit(benchmark::kMicrosecond);

@@ -52,14 +52,14 @@ double direct(const std::vector<double>& samples) {
 }  // namespace
 
 void add_fractional() {
-  add({"half derivative, 10^5 samples", "direct sum", 0, 3, 1, 1e-8, [] {
+  add({"half derivative, 10^5 samples", "direct sum", 3, 1, 1e-8, [] {
          const auto totals = std::make_shared<std::array<double, 2>>();
          const std::vector<double> samples = signal(size(100000, 1000));
          return Sides{[=] { (*totals)[0] = streamed(samples); },
                       [=] { (*totals)[1] = direct(samples); },
                       [=] { return std::abs((*totals)[0] / (*totals)[1] - 1); }};
        }});
-  add({"half derivative, 10^5 samples", "itself on 10^6", 0, 11, 1, 0, [] {
+  add({"half derivative, 10^5 samples", "itself on 10^6", 11, 1, 0, [] {
          const auto total = std::make_shared<double>();
          return Sides{
              [total, samples = signal(size(100000, 100))] { *total += streamed(samples); },

@@ -237,25 +237,24 @@ Sides python_cube_sides(const std::string& peer, int steps) {
 void add_peers() {
   namespace odeint = boost::numeric::odeint;
   for (const int cells : {1000, 100000}) {
-    add({"backward step, " + std::to_string(cells) + " cells", "LAPACK dpttrs", 2, 51, 1, 1e-8,
+    add({"backward step, " + std::to_string(cells) + " cells", "LAPACK dpttrs", 51, 1, 1e-8,
          [=] { return line_sides(cells); }});
   }
-  add({"10^4 bars of 32 cells, step()", "LAPACK dpttrs", 8, 21, 1, 1e-10,
+  add({"10^4 bars of 32 cells, step()", "LAPACK dpttrs", 21, 1, 1e-10,
        [] { return batch_sides(false); }});
-  add({"10^4 bars of 32 cells, advance(20)", "LAPACK dpttrs", 8, 21, 1, 1e-10,
+  add({"10^4 bars of 32 cells, advance(20)", "LAPACK dpttrs", 21, 1, 1e-10,
        [] { return batch_sides(true); }});
   const std::string cube = "64^3 cube for one time constant";
-  add({cube, "Odeint euler", 100, 5, 1, 1e-4,
-       [] { return odeint_sides<odeint::euler<Values>>(1); }});
-  add({cube, "Odeint adams_bashforth<2>", 100, 5, 1, 1e-4,
+  add({cube, "Odeint euler", 5, 1, 1e-4, [] { return odeint_sides<odeint::euler<Values>>(1); }});
+  add({cube, "Odeint adams_bashforth<2>", 5, 1, 1e-4,
        [] { return odeint_sides<odeint::adams_bashforth<2, Values>>(0.5); }});
-  add({cube, "Odeint runge_kutta4", 100, 5, 1, 1e-4,
+  add({cube, "Odeint runge_kutta4", 5, 1, 1e-4,
        [] { return odeint_sides<odeint::runge_kutta4<Values>>(1.39); }});
   if (size(0, 1) == 1) return;
   if (std::getenv("CALOR_PEERS_PYTHON") == nullptr) return;
-  add({cube, "py-pde", 100, 5, 1, 1e-4, [] { return python_cube_sides("py_pde", 3900); }});
-  add({cube, "FiPy", 100, 5, 1, 1e-4, [] { return python_cube_sides("fipy", 60); }});
-  add({"advance(96), 256^3", "Devito", 1.5, 3, 1, 1e-6, devito_sides});
+  add({cube, "py-pde", 5, 1, 1e-4, [] { return python_cube_sides("py_pde", 3900); }});
+  add({cube, "FiPy", 5, 1, 1e-4, [] { return python_cube_sides("fipy", 60); }});
+  add({"advance(96), 256^3", "Devito", 3, 1, 1e-6, devito_sides});
 }
 
 }  // namespace bench

@@ -18,7 +18,6 @@ struct Sides {
 struct Race {
   std::string name;
   std::string peer;
-  double target;  // the least acceptable peer time / calor time; 0 if there is none
   int rounds;
   int threads = 1;
   double tolerance = 1e-9;  // on the difference

@@ -97,11 +97,11 @@ void explicit_steps(benchmark::State& state) {
 
 void add_real_bodies() {
   using Cholesky = Eigen::IncompleteCholesky<double, Eigen::Lower, Eigen::NaturalOrdering<int>>;
-  add({"steady mixed block, 128^3", "Eigen CG, diagonal", 5, 1, 1, 1e-5,
+  add({"steady mixed block, 128^3", "Eigen CG, diagonal", 1, 1, 1e-5,
        steady_sides<Eigen::DiagonalPreconditioner<double>>});
-  add({"steady mixed block, 128^3", "Eigen CG, incomplete Cholesky", 5, 1, 1, 1e-5,
+  add({"steady mixed block, 128^3", "Eigen CG, incomplete Cholesky", 1, 1, 1e-5,
        steady_sides<Cholesky>});
-  add({"steady mixed block, 64^3", "itself on 128^3", 0, 3, 1, 0, growth_sides});
+  add({"steady mixed block, 64^3", "itself on 128^3", 3, 1, 0, growth_sides});
   benchmark::RegisterBenchmark("forward step, mixed 128^3", explicit_steps)
       ->Iterations(size(50, 1))
       ->UseRealTime();

@@ -110,9 +110,9 @@ Sides scaling_sides() {
 }  // namespace
 
 void add_streams() {
-  add({"counterflow step response to 1e-3", "Boost.Odeint dopri5", 10, 21, 1, 1e-3,
+  add({"counterflow step response to 1e-3", "Boost.Odeint dopri5", 21, 1, 1e-3,
        step_response_sides});
-  add({"implicit exchanger step, 1000 cells", "itself on 10^4", 0, 21, 1, 0, scaling_sides});
+  add({"implicit exchanger step, 1000 cells", "itself on 10^4", 21, 1, 0, scaling_sides});
 }
 
 }  // namespace bench

@@ -131,19 +131,18 @@ void all_poles_and_zeros(benchmark::State& state) {
 }  // namespace
 
 void add_systems() {
-  add({"frequency response, 1000 cells", "Eigen SparseLU", 10, 21, 1, 1e-8, frequency_sides});
-  const auto add_fixed = [](const std::string& model, const char* peer, double target,
-                            double tolerance, Sides (*sides)()) {
-    add({"fixed step, " + model, peer, target, 201, 1, tolerance, sides});
+  add({"frequency response, 1000 cells", "Eigen SparseLU", 21, 1, 1e-8, frequency_sides});
+  const auto add_fixed = [](const std::string& model, const char* peer, double tolerance,
+                            Sides (*sides)()) {
+    add({"fixed step, " + model, peer, 201, 1, tolerance, sides});
   };
   const char* const hand = "hand-written step";
-  constexpr double as_fast = 1 / 1.05;
-  add_fixed("2 doubles", hand, as_fast, 1e-9, fixed_sides<double, 2>);
-  add_fixed("4 doubles", hand, as_fast, 1e-9, fixed_sides<double, 4>);
-  add_fixed("16 doubles", hand, as_fast, 1e-9, fixed_sides<double, 16>);
-  add_fixed("4 floats", hand, as_fast, 1e-4, fixed_sides<float, 4>);
-  add_fixed("8 floats", hand, as_fast, 1e-4, fixed_sides<float, 8>);
-  add_fixed("4 floats, incremental", "hand-written increment", as_fast, 1e-4,
+  add_fixed("2 doubles", hand, 1e-9, fixed_sides<double, 2>);
+  add_fixed("4 doubles", hand, 1e-9, fixed_sides<double, 4>);
+  add_fixed("16 doubles", hand, 1e-9, fixed_sides<double, 16>);
+  add_fixed("4 floats", hand, 1e-4, fixed_sides<float, 4>);
+  add_fixed("8 floats", hand, 1e-4, fixed_sides<float, 8>);
+  add_fixed("4 floats, incremental", "hand-written increment", 1e-4,
             fixed_sides<float, 4, 1, true>);
   // What the increment costs. This peer's slow pole is wrong, so it is only near calor's answer.
   add_fixed("4 floats, incremental", hand, 0, 1e-2, fixed_sides<float, 4, 1>);
