@@ -8,7 +8,8 @@
 using namespace calor;
 
 int main(int argc, char** argv) {
-  MPI_Init(&argc, &argv);
+  int thread_support = 0;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &thread_support);
   constexpr Material steel{.conductivity = 35.0, .density = 7200.0, .specific_heat = 440.5};
   const Conduction block{Grid{Axis{0.3, 60}, Axis{0.2, 40}, Axis{0.1, 20}}, steel,
                          Ends{Temperature{100.0}, Insulated{}},
