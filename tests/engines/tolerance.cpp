@@ -43,8 +43,10 @@ double error_of(Scheme scheme, const Model& model, double tolerance, double init
 }  // namespace
 
 TEST_CASE("a quench meets its tolerance at first order, and in float") {
-  CHECK(error_of(Backward{}, steel_slab(50, 20), 1e-3, 850, 600, 3) < 1e-3);
-  CHECK(error_of(Forward{}, steel_slab(100, 300), 0.01, 320, 6000, 3, Precision<float>{}) < 0.01);
+  const double fine = sized(1e-3, 0.5);
+  CHECK(error_of(Backward{}, steel_slab(50, 20), fine, 850, 600, 3) < fine);
+  CHECK(error_of(Forward{}, steel_slab(sized(100, 10), 300), 0.01, 320, 6000, 3,
+                 Precision<float>{}) < 0.01);
   check_error(
       [] { return error_of(Forward{}, steel_slab(100, 300), 1e-5, 320, 1, 1, Precision<float>{}); },
       {"1e-05 K cannot be met", "use double"});
@@ -109,12 +111,12 @@ TEST_CASE("the errors of many cycles do not add up to more than the tolerance") 
   // The source is 1 / (1 + 0.8 cos t)^2, whose integral over a cycle is 2 pi / 0.6^3.
   const auto cycles = [](double t) { return std::pow(1 + 0.8 * std::cos(t), -2) - 1 / 0.216; };
   Stepper stepper{TrBdf2{}, film_with_source(1, unit, cycles), Tolerance{0.01}, 0};
-  stepper.advance_to(400 * detail::pi);
+  stepper.advance_to(sized(400, 10) * detail::pi);
   CHECK(stepper.measure(MeanTemperature{}) == within(0, 0.01));
 }
 
 TEST_CASE("a front that travels meets the tolerance") {
-  for (const int cells : {400, 3000}) {
+  for (const int cells : {sized(400, 20), sized(3000, 100)}) {
     const StreamPlant pipe{Axis{1.0, cells}, std::array{Stream{1, 1}}, {}, Inlets{100.0}};
     Stepper stepper{TrBdf2{}, pipe, Tolerance{0.1}, 0};
     stepper.advance_to(0.9);

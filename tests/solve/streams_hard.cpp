@@ -58,10 +58,10 @@ TEST_CASE("VanLeer's implicit solves satisfy the explicit scheme's own equations
     const auto plant = stiff_plant(random, offset);
     const std::size_t count = detail::cell_count(plant);
     const std::size_t cells = plant.axis().cells();
-    detail::ImplicitStreamStages<std::remove_const_t<decltype(plant)>, double> stages{plant};
+    detail::StreamEngine<std::remove_const_t<decltype(plant)>, double, true> engine{plant};
     std::vector<double> before(count);
     std::vector<double> after(count);
-    const auto check_balance = [&](double shift) {
+    const auto check_balance = [&](double shift, const detail::SolveLog& log) {
       std::vector<double> rates(count);
       detail::add_stream_rates<VanLeer>(plant, detail::state_at(plant, after.data(), 0), 0, 1,
                                         rates.data());
@@ -78,20 +78,20 @@ TEST_CASE("VanLeer's implicit solves satisfy the explicit scheme's own equations
       CHECK(worst < 1e-9);
       CHECK(std::ranges::min(after) > offset - 1 - 1e-7);
       CHECK(std::ranges::max(after) < offset + 1 + 1e-7);
-      CHECK(stages.residual() < 1e-9);
-      CHECK(stages.iterations() > 0);
+      CHECK(log.residual < 1e-9);
+      CHECK(log.iterations > 0);
     };
-    stages.settle(plant, 0, after.data());
-    check_balance(0);
+    check_balance(0, engine.settle(0.0, after.data()));
     double level = offset;
     for (double& cell : after)
       cell = level = random.between(0, 1) < 0.2 ? offset + random.between(-1, 1) : level;
     const double step = random.log_between(1e-3, 1e4);
     for (int n = 0; n < 3; ++n) {
       before = after;
-      stages.stage(plant, std::array{detail::StageTerm<double>{before.data(), 0, 1, 0}}, 0, step,
-                   after.data());
-      check_balance(1 / step);
+      const std::array terms{detail::StageTerm<double>{before.data(), 0.0, 1, 0}};
+      detail::StepNotes notes;
+      REQUIRE(engine.run({terms, 0.0, step, after.data()}, notes));
+      check_balance(1 / step, notes.log);
     }
   }
 }

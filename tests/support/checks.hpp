@@ -84,8 +84,19 @@ double largest_difference(const First& first, const Second& second) {
   return largest;
 }
 
-/// How many seeds a property test tries: `usual`, times the environment's CALOR_SEED_FACTOR.
-inline unsigned seeds(unsigned usual) {
+/// `full`, or `light` in a build that is not optimised, such as the sanitizers'.
+template <class Size>
+constexpr Size sized([[maybe_unused]] Size full, [[maybe_unused]] Size light) {
+#ifdef __OPTIMIZE__
+  return full;
+#else
+  return light;
+#endif
+}
+
+/// How many seeds a property test tries, times the environment's CALOR_SEED_FACTOR.
+inline unsigned seeds(unsigned full) {
+  const unsigned usual = sized(full, (full + 3) / 4);
   const char* factor = std::getenv("CALOR_SEED_FACTOR");
   return factor == nullptr ? usual : usual * static_cast<unsigned>(std::stoul(factor));
 }
