@@ -1,6 +1,7 @@
 // Uniform boxes: explicit steps against a hand-written loop, and implicit ones against Eigen.
 
 #include <calor/analysis.hpp>
+#include <calor/kernels/separable/fast_transform.hpp>
 #include <calor/solve.hpp>
 
 #include <benchmark/benchmark.h>

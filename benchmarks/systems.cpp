@@ -145,7 +145,7 @@ void add_systems() {
   add_fixed("4 floats, incremental", "hand-written increment", 1e-4,
             fixed_sides<float, 4, 1, true>);
   // What the increment costs. This peer's slow pole is wrong, so it is only near calor's answer.
-  add_fixed("4 floats, incremental", hand, 0, 1e-2, fixed_sides<float, 4, 1>);
+  add_fixed("4 floats, incremental", hand, 1e-2, fixed_sides<float, 4, 1>);
   benchmark::RegisterBenchmark("all poles and zeros, 10^4 cells", all_poles_and_zeros)
       ->Iterations(1)
       ->UseRealTime()

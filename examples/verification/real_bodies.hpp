@@ -12,10 +12,9 @@ namespace verification {
 
 using namespace calor;
 
-inline auto variable_bar(Axis axis, Samples conductivity, Samples specific_heat, double low,
-                         double high) {
-  return Conduction{Grid{axis},
-                    VariableMaterial{std::move(conductivity), 1, std::move(specific_heat)},
+inline auto variable_bar(Axis axis, const Samples& conductivity, const Samples& specific_heat,
+                         double low, double high) {
+  return Conduction{Grid{axis}, VariableMaterial{conductivity, 1, specific_heat},
                     Ends{Temperature{low}, Temperature{high}}};
 }
 

@@ -38,9 +38,9 @@ auto stiff_plant(Random& random, double offset) {
   return bare.with_zones(first, second).with_space(VanLeer{});
 }
 
-auto condenser(Stream steam, Samples inlet, double water = 0) {
+auto condenser(Stream steam, const Samples& inlet, double water = 0) {
   return heat_exchanger(CounterFlow{}, Axis{5.0, 50}, steam, Stream{2000, 20000}, Conductance{4000},
-                        Inlets{std::move(inlet), water});
+                        Inlets{inlet, water});
 }
 
 const Samples ninety{{0.0}, {90.0}};

@@ -28,6 +28,14 @@ struct Input {
 
   [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
 
+  /// Makes a shared input constant, at its value at `time`.
+  void hold_at(double time) {
+    constant = at(time);
+    samples.reset();
+    of_time = nullptr;
+    of_place = nullptr;
+  }
+
   [[nodiscard]] double checked(double value) const {
     if (is_kelvin && value < 0) fail_below_absolute_zero(value, name);
     return value;

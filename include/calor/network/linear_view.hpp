@@ -46,12 +46,14 @@ struct LinearView {
     for (std::size_t part = 0; part < ties.size(); ++part) {
       const auto input = network->parts[surface.parts[part]].input;
       if (input && ties[part].gain != 0)
-        sink.input(*input, input_point(grid(), point, surface.face, ties[part].offset), weight * ties[part].gain);
+        sink.input(*input, input_point(grid(), point, surface.face, ties[part].offset),
+                   weight * ties[part].gain);
     }
   }
 
   template <class Sink>
-  double tie(const CellIndex<3>& cell, Face face, const Point<3>& point, double weight, Sink& sink) const {
+  double tie(const CellIndex<3>& cell, Face face, const Point<3>& point, double weight,
+             Sink& sink) const {
     double conductance = 0;
     for_each_element_on(cell, face, [&](const Surface& surface, std::size_t number, double share) {
       conductance += share * surface.element(number).conductance;
@@ -63,8 +65,8 @@ struct LinearView {
 
 /// The sink that adds a probe's terms up. It takes only this process's own cells.
 struct Measurement {
-  const Window* window;
-  const Snapshot* state;
+  const Window* window = nullptr;
+  const Snapshot* state = nullptr;
   bool takes_inputs = true;
   AccurateSum sum{};
   std::optional<std::size_t> last_input = {};  // a shared one, so that a face reads it once

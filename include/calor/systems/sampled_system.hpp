@@ -73,7 +73,7 @@ class SampledSystem {
 
   struct Structure {
     detail::Matrix lead;
-    detail::Origin origin;
+    detail::Origin origin{};
     std::optional<detail::SampledModes> modes;
   };
 

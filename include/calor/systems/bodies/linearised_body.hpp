@@ -45,7 +45,7 @@ class Lineariser {
  private:
   /// Each input becomes a number, which can then be nudged.
   static Assembled held_at(Assembled body, double time) {
-    for (Input& input : body.inputs) input = {.name = input.name, .constant = input.at(time)};
+    for (Input& input : body.inputs) input.hold_at(time);
     return body;
   }
 
