@@ -46,8 +46,11 @@ inline std::string spice_legend(const char* kind, const std::vector<std::string>
     append(line, "* ", kind, " ", i + 1, ": \"");
     check_label(labels[i]);
     for (const char byte : labels[i]) {
-      if (!is_continuation(byte) && line.size() + 5 > spice_columns)
-        append(text, std::exchange(line, "*   \""), "\"\n");
+      if (!is_continuation(byte) && line.size() + 5 > spice_columns) {
+        append(text, line, "\"\n");
+        line.clear();
+        append(line, "*   \"");
+      }
       append(line, byte == '"' || byte == '\\' ? "\\" : "", std::string_view{&byte, 1});
     }
     append(text, line, "\"\n");

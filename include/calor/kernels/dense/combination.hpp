@@ -57,11 +57,11 @@ class Combination {
           totals[pack] = totals[pack].plus_product(P::filled(term.weight), rise);
         }
       }
-      const P constant = P::filled(sum->constant);
+      const P level = P::filled(sum->constant);
       Real* const target = out + first;
       CALOR_UNROLL
       for (std::size_t pack = 0; pack < Packs; ++pack)
-        (totals[pack] + constant).store(target + pack * Lanes);
+        (totals[pack] + level).store(target + pack * Lanes);
     }
   };
 
