@@ -34,8 +34,8 @@ Wide integral_of(const Samples& line, Wide to) {
 
 /// Where a rising function crosses 0, between -1e4 and 1e5.
 Wide crossing(const std::function<Wide(Wide)>& function) {
-  Wide low = -1e4;
-  Wide high = 1e5;
+  Wide low = -1e4L;
+  Wide high = 1e5L;
   for (int cut = 0; cut < 75; ++cut)
     (function((low + high) / 2) < 0 ? low : high) = (low + high) / 2;
   return low;

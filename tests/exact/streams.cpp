@@ -152,10 +152,10 @@ TEST_CASE("a furnace with gas converges to its exact system, by the same call as
 
 TEST_CASE("a step response is right on both sides of a front, and on it") {
   // The hot front takes 10 s, and arrives with exp(-NTU) of the step.
-  const ExactStreams unit = exact_system(exchanger(CounterFlow{}, 1), Outlet{0});
-  CHECK(step_response(unit, 9.999999)(0, 0) == within(0, 1e-5));
-  CHECK(step_response(unit, 10)(0, 0) == within(std::exp(-2.0) / 2, 1e-5));
-  CHECK(step_response(unit, 10.000001)(0, 0) == within(std::exp(-2.0), 1e-5));
+  const ExactStreams counterflow_unit = exact_system(exchanger(CounterFlow{}, 1), Outlet{0});
+  CHECK(step_response(counterflow_unit, 9.999999)(0, 0) == within(0, 1e-5));
+  CHECK(step_response(counterflow_unit, 10)(0, 0) == within(std::exp(-2.0) / 2, 1e-5));
+  CHECK(step_response(counterflow_unit, 10.000001)(0, 0) == within(std::exp(-2.0), 1e-5));
 
   // Streams that travel together arrive already settled.
   const auto abreast = [](double lag) {
