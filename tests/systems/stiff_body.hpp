@@ -116,8 +116,8 @@ struct StiffBody {
       for (const auto& link : body.network.links) reach = std::max(reach, link.second - link.first);
       band.resize(size * (2 * reach + 1));
       for (const auto& link : body.network.links) {
-        at(link.second, link.first) = link.forward;
-        at(link.first, link.second) = link.backward;
+        at(link.second, link.first) = static_cast<long double>(link.forward);
+        at(link.first, link.second) = static_cast<long double>(link.backward);
       }
       std::vector<Wide> sums;
       sums.reserve(size);
