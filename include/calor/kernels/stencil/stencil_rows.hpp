@@ -164,10 +164,23 @@ struct StencilRows {
       return updated(i, before, P::load(centre + i), after);
     }
 
-    CALOR_INLINE void update(std::size_t length, const P& low_ghost, const P& high_ghost) const {
+    /// One path for every cell: a product that two paths shared would be hoisted, and so not fused
+    /// with its sum as it is in a longer row.
+    CALOR_INLINE void update(std::size_t length, const P& low_ghost, const P& high_ghost) const
+      requires(P::lanes == 1)
+    {
+      for (std::size_t i = 0; i < length; ++i) {
+        const P before = i == 0 ? low_ghost : P::load(centre + i - 1);
+        const P after = i + 1 == length ? high_ghost : P::load(centre + i + 1);
+        updated(i, before, after).store(out + i);
+      }
+    }
+
+    CALOR_INLINE void update(std::size_t length, const P& low_ghost, const P& high_ghost) const
+      requires(P::lanes > 1)
+    {
       constexpr std::size_t lanes = P::lanes;
       constexpr std::size_t unroll = Dim < 3 ? 4 : 2;
-      if (lanes == 1 && length == 1) return updated(0, low_ghost, high_ghost).store(out);
       const std::size_t last = length - lanes;
       const auto last_pack = [&]() CALOR_INLINE_LAMBDA {
         return updated(last, P::load(centre + last - 1),
