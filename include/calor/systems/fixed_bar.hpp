@@ -104,11 +104,11 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
   }
   std::size_t output = 0;
   [[maybe_unused]] const auto add_output = [&](const auto& probe) {
-    detail::BarSink sink{
+    detail::BarSink terms{
         [&](std::size_t cell, double weight) { system.c[cell][output] += stored(weight); },
         [&](std::size_t input, double weight) { system.d[input][output] += stored(weight); }};
     detail::emit_terms(detail::DirectBox{model}, detail::query_of(model.grid(), probe),
-                       {{}, {Cells}}, sink);
+                       {{}, {Cells}}, terms);
     ++output;
   };
   (add_output(probes), ...);
