@@ -82,7 +82,8 @@ struct MixedBody {
       : k{random_conductivity(random), random_conductivity(random)},
         c{random_capacity(random), random_capacity(random)} {
     for (std::size_t axis = 0; axis < Dim; ++axis) {
-      shape[axis] = random.count(2, std::array{40U, 9U, 5U}[Dim - 1]);
+      shape[axis] =
+          random.count(2, sized(std::array{40U, 9U, 5U}, std::array{8U, 3U, 2U})[Dim - 1]);
       width[axis] = random.log_between(1e-4, 1e-1);
     }
     const std::size_t run = random.count(1, 12);

@@ -137,7 +137,7 @@ TEST_CASE("a body that freezes meets the tolerance") {
       variable_rod(0.1, 12, Samples{{0.0, 0.0}, {2.2, 0.6}}, capacity, film(500, -20), closed());
   Stepper chosen{TrBdf2{}, water, Tolerance{0.05}, 5};
   Stepper fine{Heun{}, water, TimeStep{0.25}, 5};
-  for (int look = 1; look <= 40; ++look) {
+  for (int look = 1; look <= sized(40, 5); ++look) {
     chosen.advance_to(200.0 * look);
     fine.advance_to(200.0 * look);
     CHECK(largest_difference(chosen.field(), fine.field()) < 0.05);

@@ -110,7 +110,7 @@ TEST_CASE_TEMPLATE("fields do not depend on the number of threads, in", Scheme, 
     const Ends ends{Convection{2, 5}, Flux{1}};
     const Conduction plate{Grid{Axis{310.0, 310}, Axis{301.0, 301}}, unit, ends, ends};
     Stepper stepper{Scheme{}, plate, TimeStep{0.2}, [](Point<2> p) { return Wave{1}(0, p); }};
-    stepper.advance(9);
+    stepper.advance(sized(9U, 2U));
     omp_set_num_threads(before);
     return std::move(stepper).field();
   };

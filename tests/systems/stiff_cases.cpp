@@ -20,7 +20,7 @@ NetworkSystem coated_plate(double h) {
   std::vector<double> edges{0, 5e-9, 10e-9, 15e-9};
   for (int i = 0; i <= 30; ++i) edges.push_back(20e-9 + 0.02 * i / 30);
   const auto material = [](Point<2> p) { return p[0] < 20e-9 ? copper : glass; };
-  const Conduction plate{Grid{GradedAxis{edges}, Axis{0.1, 12}}, material,
+  const Conduction plate{Grid{GradedAxis{edges}, Axis{0.1, sized(12, 2)}}, material,
                          Ends{Flux{0}, Convection{h, 0}}, Ends{Insulated{}, Insulated{}}};
   return state_space(plate, TemperatureAt{0, 0.05});
 }
