@@ -27,8 +27,8 @@ constexpr SchemeFacts facts_of() {
 template <class Rates>
 constexpr double spectral_radius(const Rates& rates, const SchemeFacts& scheme, double step) {
   const SchemeLimits& limits = scheme.limits;
-  double radius = std::max(scheme.growth(rates.slowest() * step),
-                           scheme.growth(rates.fastest() * step));
+  double radius =
+      std::max(scheme.growth(rates.slowest() * step), scheme.growth(rates.fastest() * step));
   for (std::size_t number = 0; number < limits.peak_count; ++number) {
     const double peak = limits.peaks[number];
     // Where modes are dense, one of them comes this close to the peak after a few trials.
@@ -43,7 +43,8 @@ constexpr double spectral_radius(const Rates& rates, const SchemeFacts& scheme, 
 }
 
 template <class Rates>
-constexpr StabilityReport report_on(const Rates& rates, const SchemeFacts& scheme, double step, bool is_exact) {
+constexpr StabilityReport report_on(const Rates& rates, const SchemeFacts& scheme, double step,
+                                    bool is_exact) {
   const SchemeLimits& limits = scheme.limits;
   require_finite(square(rates.fastest() * step),
                  "the square of the time step times the fastest decay rate");

@@ -22,9 +22,11 @@ template <TimeScheme Scheme, ConductionModel Model>
   const double limit = detail::limits_of<Scheme>().stable;
   if (limit == detail::unbounded) return detail::shown_limit(limit);
   if constexpr (detail::UniformBox<Model>) {
-    return detail::shown_limit(detail::step_at(limit, detail::Spectrum{detail::axis_operators(model)}.fastest()));
+    return detail::shown_limit(
+        detail::step_at(limit, detail::Spectrum{detail::axis_operators(model)}.fastest()));
   } else {
-    return detail::shown_limit(detail::step_at(limit, detail::fastest_rate<void>(*detail::assembled(model).network, 0)));
+    return detail::shown_limit(
+        detail::step_at(limit, detail::fastest_rate<void>(*detail::assembled(model).network, 0)));
   }
 }
 
@@ -34,9 +36,11 @@ template <TimeScheme Scheme, ConductionModel Model>
                                                   TimeStep step) {
   detail::require_linear(model, "stability");
   if constexpr (detail::UniformBox<Model>) {
-    return detail::report_on(detail::Spectrum{detail::axis_operators(model)}, detail::facts_of<Scheme>(), step.seconds(), true);
+    return detail::report_on(detail::Spectrum{detail::axis_operators(model)},
+                             detail::facts_of<Scheme>(), step.seconds(), true);
   } else {
-    return detail::network_report<void>(*detail::assembled(model).network, detail::facts_of<Scheme>(), step.seconds());
+    return detail::network_report<void>(*detail::assembled(model).network,
+                                        detail::facts_of<Scheme>(), step.seconds());
   }
 }
 
@@ -60,7 +64,8 @@ template <TimeScheme Scheme, ConductionModel Model, class Field>
 [[nodiscard]] double max_stable_step(Scheme /*scheme*/, const Model& model,
                                      const About<Field>& state) {
   const auto cells = detail::read_initial<double>(model.grid(), state.field);
-  return detail::shown_limit(detail::step_at(detail::limits_of<Scheme>().stable,
+  return detail::shown_limit(detail::step_at(
+      detail::limits_of<Scheme>().stable,
       detail::fastest_rate_about<void>(detail::assembled(model), cells.data(), state.time)));
 }
 
@@ -68,7 +73,8 @@ template <TimeScheme Scheme, ConductionModel Model, class Field>
 [[nodiscard]] StabilityReport stability(Scheme /*scheme*/, const Model& model,
                                         const About<Field>& state, TimeStep step) {
   const auto cells = detail::read_initial<double>(model.grid(), state.field);
-  return detail::report_about<void>(detail::assembled(model), cells.data(), state.time, detail::facts_of<Scheme>(), step.seconds());
+  return detail::report_about<void>(detail::assembled(model), cells.data(), state.time,
+                                    detail::facts_of<Scheme>(), step.seconds());
 }
 
 }  // namespace calor

@@ -53,13 +53,16 @@ constexpr double shown_limit(double step) {
 }
 
 /// A step that is a limit computed in another way counts as within it.
-constexpr bool is_within(double step, double limit) { return limit >= unbounded || step <= limit * (1 + 8 * epsilon); }
+constexpr bool is_within(double step, double limit) {
+  return limit >= unbounded || step <= limit * (1 + 8 * epsilon);
+}
 
 constexpr StabilityReport with_verdicts(StabilityReport report) {
   report.stable = is_within(report.step, report.max_stable_step);
   report.rings = !is_within(report.step, report.max_step_without_ringing);
   report.keeps_extremes = is_within(report.step, report.max_step_without_new_extremes);
-  for (double* limit : {&report.max_stable_step, &report.max_step_without_ringing, &report.max_step_without_new_extremes})
+  for (double* limit : {&report.max_stable_step, &report.max_step_without_ringing,
+                        &report.max_step_without_new_extremes})
     *limit = shown_limit(*limit);
   return report;
 }

@@ -108,7 +108,8 @@ auto owning_type() {
     return std::type_identity<typename Type::temporary_type>{};
   } else if constexpr (EigenArray<Type> && requires { typename Type::PlainObject; }) {
     return std::type_identity<typename Type::PlainObject>{};
-  } else if constexpr (XtensorArray<Type> || (!can_swap && (EigenTensor<Type> || NumberRange<Type>))) {
+  } else if constexpr (XtensorArray<Type> ||
+                       (!can_swap && (EigenTensor<Type> || NumberRange<Type>))) {
     return std::type_identity<CopiedCells>{};
   } else {
     return std::type_identity<Type>{};

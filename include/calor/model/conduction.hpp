@@ -30,9 +30,9 @@ concept MaybeNonlinear = !Model::is_linear || std::same_as<typename Model::Mediu
 /// Its type says that C^-1 K is a sum of one operator for each axis, each with known modes.
 template <class Model>
 concept Separable =
-    UniformBox<Model> ||
-    (Model::is_linear && !Model::boundaries.has_patch && Model::periodic == decltype(Model::periodic){} &&
-     (Model::dimension == 1 || ConstantMaterial<typename Model::MediumType>));
+    UniformBox<Model> || (Model::is_linear && !Model::boundaries.has_patch &&
+                          Model::periodic == decltype(Model::periodic){} &&
+                          (Model::dimension == 1 || ConstantMaterial<typename Model::MediumType>));
 
 template <class Model>
 Model recut(const Model& model, std::size_t count);  // in with_cells.hpp

@@ -53,7 +53,8 @@ class Grid : public detail::CellGeometry<Spacing, Dim> {
 
   template <GridAxis... Axes>
     requires(sizeof...(Axes) == Dim)
-  constexpr explicit Grid(Axes... axes) : detail::CellGeometry<Spacing, Dim>{{AxisType{std::move(axes)}...}, Shape::curvature} {
+  constexpr explicit Grid(Axes... axes)
+      : detail::CellGeometry<Spacing, Dim>{{AxisType{std::move(axes)}...}, Shape::curvature} {
     // The bytes of a field of complex numbers must be countable.
     std::size_t room = static_cast<std::size_t>(std::numeric_limits<std::ptrdiff_t>::max()) / 16;
     for (const std::size_t cells : this->shape()) room /= cells;

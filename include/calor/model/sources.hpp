@@ -77,7 +77,8 @@ template <class Model, std::size_t Dim, class Value>
 constexpr auto source_term(const Model& model, Within<Dim, Value> source) {
   static_assert(Dim == Model::dimension, "calor: Within needs one coordinate for each axis");
   for (std::size_t number = 0; number < Dim; ++number) {
-    check_range(model.grid().axis(number), number, source.low[number], source.high[number], "a source");
+    check_range(model.grid().axis(number), number, source.low[number], source.high[number],
+                "a source");
   }
   return Within{source.low, source.high, source_term(model, std::move(source.value)).value};
 }

@@ -45,12 +45,15 @@ constexpr decltype(auto) layout_of(const Model& model) {
 template <ThermalModel Model, class Visit>
 constexpr void for_each_signal(const Model& model, const Visit& visit) {
   if constexpr (StreamModel<Model>) {
-    for_each_in(model.inlets(),
-                [&](const auto& inlet, std::size_t) { visit(inlet, "an inlet temperature", false); });
-    for_each_in(model.zones(),
-                [&](const auto& zone, std::size_t) { visit(zone.value, "a zone's temperature", false); });
-    for_each_in(model.flows(),
-                [&](const auto& flow, std::size_t) { visit(flow.capacity_rate, "a capacity rate", false); });
+    for_each_in(model.inlets(), [&](const auto& inlet, std::size_t) {
+      visit(inlet, "an inlet temperature", false);
+    });
+    for_each_in(model.zones(), [&](const auto& zone, std::size_t) {
+      visit(zone.value, "a zone's temperature", false);
+    });
+    for_each_in(model.flows(), [&](const auto& flow, std::size_t) {
+      visit(flow.capacity_rate, "a capacity rate", false);
+    });
   } else {
     for_each_boundary(model, [&](Face face, const auto& boundary) {
       for_each_part(boundary, [&]<class Part>(const Part& part, std::size_t) {
@@ -58,8 +61,8 @@ constexpr void for_each_signal(const Model& model, const Visit& visit) {
           visit(part.value, value_name(face), traits_of<Part>().needs_kelvin);
       });
     });
-    for_each_source_term(model,
-                         [&](const auto& term, std::size_t) { visit(term.value, "the source", false); });
+    for_each_source_term(
+        model, [&](const auto& term, std::size_t) { visit(term.value, "the source", false); });
   }
 }
 
@@ -76,17 +79,20 @@ constexpr void require_one_input() {
 /// Each input of a system is one number.
 template <ConductionModel Model>
 constexpr void require_shared_inputs(const Model& model) {
-  for_each_signal(model, []<class Value>(const Value&, const char*, bool) { require_one_input<Value>(); });
+  for_each_signal(model,
+                  []<class Value>(const Value&, const char*, bool) { require_one_input<Value>(); });
 }
 
 /// `what` names the call or the class that needs a linear body.
 template <ConductionModel Model>
-constexpr void require_linear([[maybe_unused]] const Model& model, [[maybe_unused]] const char* what) {
+constexpr void require_linear([[maybe_unused]] const Model& model,
+                              [[maybe_unused]] const char* what) {
   static_assert(Model::is_linear,
                 "calor: this model is nonlinear, so it needs a state: add About{field} after it");
   if constexpr (std::same_as<typename Model::MediumType, Layers>) {
     if (!model.material().is_linear()) {
-      fail(what, " needs a linear body, but a layer of this one is a VariableMaterial. Where the call "
+      fail(what,
+           " needs a linear body, but a layer of this one is a VariableMaterial. Where the call "
            "takes a state, add About{field} after the body");
     }
   }

@@ -33,7 +33,9 @@ class DirectBox {
     return conductivity_of(model_->material(), axis_of(face), 0) / grid().half_width(cell, face);
   }
 
-  [[nodiscard]] constexpr double link(const Cell& cell, Face face) const { return half(cell, face) / 2; }
+  [[nodiscard]] constexpr double link(const Cell& cell, Face face) const {
+    return half(cell, face) / 2;
+  }
 
   template <class Sink>
   constexpr double tie(const Cell& cell, Face face, const Point<rank>& point, double weight,
@@ -51,7 +53,8 @@ class DirectBox {
       conductance = join_ties(ties, end.conductance, 0, face);
       for_each_part(boundary, [&]<class Part>(const Part&, std::size_t i) {
         if (DrivenBoundary<Part>)
-          sink.input(input++, input_point(grid(), point, face, ties[i].offset), weight * ties[i].gain);
+          sink.input(input++, input_point(grid(), point, face, ties[i].offset),
+                     weight * ties[i].gain);
       });
     });
     return conductance;
@@ -69,9 +72,10 @@ constexpr std::array<UniformOperator, Model::dimension> axis_operators(const Mod
   NoSink none;
   for (std::size_t axis = 0; axis < axes.size(); ++axis) {
     const Face low = face_of(axis, 0);
-    axes[axis] = even_operator(model.grid().axis(axis).cells(), Model::periodic[axis], box.link({}, low),
-                               {box.tie({}, low, {}, 0, none), box.tie({}, opposite(low), {}, 0, none)},
-                               model.grid().area({}, low) / box.heat_capacity());
+    axes[axis] =
+        even_operator(model.grid().axis(axis).cells(), Model::periodic[axis], box.link({}, low),
+                      {box.tie({}, low, {}, 0, none), box.tie({}, opposite(low), {}, 0, none)},
+                      model.grid().area({}, low) / box.heat_capacity());
   }
   return axes;
 }

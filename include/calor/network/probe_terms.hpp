@@ -26,7 +26,8 @@ struct NoSink {
 template <class View>
 constexpr bool touches_boundary(const View& view, const CellIndex<View::rank>& cell, Face face) {
   const std::size_t axis = axis_of(face);
-  return !view.is_periodic(axis) && cell[axis] == side_of(face) * (view.grid().axis(axis).cells() - 1);
+  return !view.is_periodic(axis) &&
+         cell[axis] == side_of(face) * (view.grid().axis(axis).cells() - 1);
 }
 
 /// The temperatures at the centre of a point's cell, and on its nearest sides, edges and corner. A
@@ -107,12 +108,14 @@ class CellNodes {
   [[nodiscard]] constexpr double grip(const Cell& cell, Face face) const {
     if (!touches_boundary(*view_, cell, face)) return 1 - 1e-9;
     NoSink none;
-    const double share = view_->tie(cell, face, view_->grid().centre(cell), 0, none) / view_->half(cell, face);
+    const double share =
+        view_->tie(cell, face, view_->grid().centre(cell), 0, none) / view_->half(cell, face);
     return share > 1 - 1e-12 ? 1 : share;
   }
 
   /// The half cells toward `face` of all the cells that share a node, each by its nearness to it.
-  [[nodiscard]] constexpr double joint_conductance(const Cell& cell, unsigned node, Face face) const {
+  [[nodiscard]] constexpr double joint_conductance(const Cell& cell, unsigned node,
+                                                   Face face) const {
     double sum = 0;
     for (unsigned moves = 0; moves < count; ++moves) {
       Cell other = cell;
@@ -129,7 +132,8 @@ class CellNodes {
 
   /// The side is warmer than the centre by the flux that enters over the half cell's conductance.
   template <class Sink>
-  constexpr void cross(const Cell& cell, unsigned rest, Face face, double weight, Sink& sink) const {
+  constexpr void cross(const Cell& cell, unsigned rest, Face face, double weight,
+                       Sink& sink) const {
     const double half = view_->half(cell, face);
     if (touches_boundary(*view_, cell, face)) {
       const double tie = view_->tie(cell, face, position(cell, rest), weight / half, sink);
@@ -148,7 +152,8 @@ class CellNodes {
   [[nodiscard]] constexpr Point<rank> position(const Cell& cell, unsigned node) const {
     Point<rank> place = view_->grid().centre(cell);
     for (std::size_t axis = 0; axis < rank; ++axis) {
-      if (has(node, axis)) place[axis] = view_->grid().axis(axis).edge(cell[axis] + side_of(faces_[axis]));
+      if (has(node, axis))
+        place[axis] = view_->grid().axis(axis).edge(cell[axis] + side_of(faces_[axis]));
     }
     return place;
   }
@@ -161,7 +166,8 @@ class CellNodes {
 
 /// The heat flow into a cell through one of its sides. On a periodic face it crosses the seam.
 template <class View, class Sink>
-constexpr void emit_inflow(const View& view, const CellIndex<View::rank>& cell, Face face, Sink& sink) {
+constexpr void emit_inflow(const View& view, const CellIndex<View::rank>& cell, Face face,
+                           Sink& sink) {
   const double area = view.grid().area(cell, face);
   double conductance = 0;
   if (touches_boundary(view, cell, face)) {
@@ -173,9 +179,11 @@ constexpr void emit_inflow(const View& view, const CellIndex<View::rank>& cell, 
   sink.cell(cell, -area * conductance);
 }
 
-/// A flow or a mean takes only the cells that lie in line with `block`, which may be the whole grid.
+/// A flow or a mean takes only the cells that lie in line with `block`, which may be the whole
+/// grid.
 template <class View, class Sink>
-constexpr void emit_terms(const View& view, const Query& query, CellBlock<View::rank> block, Sink& sink) {
+constexpr void emit_terms(const View& view, const Query& query, CellBlock<View::rank> block,
+                          Sink& sink) {
   const auto& grid = view.grid();
   if (query.kind == Query::Kind::temperature) {
     const CellNodes nodes{view, query.point};

@@ -39,8 +39,9 @@ constexpr void check_face(Face face, std::size_t dimension) {
 /// Checks that the probe fits the grid.
 template <class Cells, Probe Type>
 constexpr Query query_of([[maybe_unused]] const Cells& grid, [[maybe_unused]] const Type& probe) {
-  static_assert(!StreamProbe<Type>,
-                "calor: the probes of a solid body are TemperatureAt, HeatFlowInto and MeanTemperature");
+  static_assert(
+      !StreamProbe<Type>,
+      "calor: the probes of a solid body are TemperatureAt, HeatFlowInto and MeanTemperature");
   if constexpr (std::same_as<Type, HeatFlowInto>) {
     check_face(probe.face, Cells::dimension);
     return {.kind = Query::Kind::heat_flow, .face = probe.face};

@@ -183,11 +183,11 @@ double plant_energy(const Plant& plant, const Real* cells) {
 }
 
 /// What entered the plant in the stage out = sum of (value V + rate f(V)) + weight f(at, out),
-/// beyond the sum of value * (what had entered by V). Each of `terms` has a `field` V, its inputs `at`,
-/// and the coefficients `value` and `rate`.
+/// beyond the sum of value * (what had entered by V). Each of `terms` has a `field` V, its inputs
+/// `at`, and the coefficients `value` and `rate`.
 template <StreamModel Plant, class Terms, class Real>
 Supply supply_in_stage(const Plant& plant, const Terms& terms, const Moment& at, double weight,
-                            const Real* out) {
+                       const Real* out) {
   Supply supply;
   std::array<double, Plant::stream_count> by_rise{};
   std::array<double, Plant::stream_count> gained{};
@@ -213,7 +213,7 @@ Supply supply_in_stage(const Plant& plant, const Terms& terms, const Moment& at,
         rise += term.value * (static_cast<double>(out[i]) - static_cast<double>(term.field[i]));
     }
     supply.faces += needs_balance[stream] ? cell_capacity(plant, stream) * rise - gained[stream]
-                                            : by_rise[stream];
+                                          : by_rise[stream];
   }
   return supply;
 }

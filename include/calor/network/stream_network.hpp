@@ -53,8 +53,10 @@ PlantState<Plant, Real> state_at(const Plant& plant, const Real* cells, const Mo
   }
   std::copy_n(at.values, Plant::inlet_count, state.inlets.begin());
   for_each_in(plant.flows(), [&](const auto& flow, std::size_t number) {
-    const double rate = at.values[Plant::inlet_count + std::tuple_size_v<typename Plant::Zones> + number];
-    state.rates[flow.stream] = std::signbit(plant.streams()[flow.stream].capacity_rate) ? -rate : rate;
+    const double rate =
+        at.values[Plant::inlet_count + std::tuple_size_v<typename Plant::Zones> + number];
+    state.rates[flow.stream] =
+        std::signbit(plant.streams()[flow.stream].capacity_rate) ? -rate : rate;
   });
   return state;
 }
@@ -154,7 +156,8 @@ void for_each_exposure(const Plant& plant, const Moment& moment, const Visit& vi
     const auto at = [&](double x) {
       return evaluate(zone.value, moment.time, Point<1>{x}, "a zone's temperature");
     };
-    const double shared = moment.values != nullptr ? moment.values[Plant::inlet_count + number] : at((zone.from + zone.to) / 2);
+    const double shared = moment.values != nullptr ? moment.values[Plant::inlet_count + number]
+                                                   : at((zone.from + zone.to) / 2);
     for_each_cell_in(
         plant, zone, [&](std::size_t stream, std::size_t cell, double conductance, double x) {
           visit(stream, cell, conductance, SameEverywhere<decltype(zone.value)> ? shared : at(x));

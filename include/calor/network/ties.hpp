@@ -30,7 +30,8 @@ constexpr double join_ties(std::span<Tie> ties, double half, double contact, Fac
     if (joint < 8 * epsilon) fail_held_twice(face);
     for (Tie& earlier : ties.first(number)) earlier.gain *= (1 - grip) / joint;
     ties[number].gain *= (1 - earlier_grip) / joint;
-    conductance = ((1 - grip) * conductance + (1 - earlier_grip) * ties[number].conductance) / joint;
+    conductance =
+        ((1 - grip) * conductance + (1 - earlier_grip) * ties[number].conductance) / joint;
   }
   const double passed = 1 / (1 + conductance * contact);
   for (Tie& tie : ties) tie.gain *= passed;

@@ -26,7 +26,8 @@ class BatchStepper {
     requires InitialValue<Initial, Model> || std::invocable<const Initial&, std::size_t>
   BatchStepper(Scheme /*scheme*/, std::vector<Model> bars, TimeStep step, const Initial& initial,
                StartTime start = StartTime{0})
-      : integrator_{assembled(bars), detail::Clock{start.seconds(), step.seconds()}}, bars_{std::move(bars)} {
+      : integrator_{assembled(bars), detail::Clock{start.seconds(), step.seconds()}},
+        bars_{std::move(bars)} {
     for (std::size_t bar = 0; bar < size(); ++bar) {
       detail::Buffer<double> cells;
       if constexpr (InitialValue<Initial, Model>) {
@@ -79,7 +80,9 @@ class BatchStepper {
     const detail::Query query = detail::query_of(model(bar).grid(), probe);
     const auto& [network, inputs] = integrator_.bar(bar);
     return detail::require_finite_reading(
-        detail::measure_linear<void>(*network, {cells_of(bar).data(), inputs.data(), time()}, query), time());
+        detail::measure_linear<void>(*network, {cells_of(bar).data(), inputs.data(), time()},
+                                     query),
+        time());
   }
 
  private:
@@ -101,7 +104,8 @@ class BatchStepper {
     return cells;
   }
 
-  detail::BatchIntegrator<Scheme, detail::source_count<Model>, detail::UniformBox<Model>> integrator_;
+  detail::BatchIntegrator<Scheme, detail::source_count<Model>, detail::UniformBox<Model>>
+      integrator_;
   detail::Assignable<std::vector<Model>> bars_;
 };
 

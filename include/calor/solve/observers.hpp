@@ -50,7 +50,8 @@ class Every {
     const double now = stepper.time();
     if (const double latest = std::max(std::abs(run.start), std::abs(run.end));
         interval_ < 64 * detail::epsilon * latest) {
-      detail::fail("an observer's interval of ", interval_, " s is lost in the rounding of the time ", latest,
+      detail::fail("an observer's interval of ", interval_,
+                   " s is lost in the rounding of the time ", latest,
                    " s, so its next call is not after the present time; use a longer one");
     }
     const double count = std::round((now - run.start) / interval_);
@@ -77,8 +78,8 @@ void refuse_observers() {
 
 /// Runs a stepper to `end` by `run_until(pause)`, with a pause wherever an observer wants one.
 template <class StepperType, class RunUntil, class... Observers>
-void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& clock, const RunUntil& run_until,
-                  double end, Observers&... observers) {
+void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& clock,
+                  const RunUntil& run_until, double end, Observers&... observers) {
   require_finite(end, "the end time (s)");
   if (clock.is_same(end, clock.now())) run_until(Pause{.time = end});
   if (end < clock.now())
@@ -89,8 +90,11 @@ void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& cloc
     [[maybe_unused]] const auto heed = [&](Pause wish) {
       // Infinity asks for no pause, and anything else that is not finite is refused below.
       if (!is_finite(wish.time))
-        wish.time = std::bit_cast<std::uint64_t>(wish.time) == std::uint64_t{0x7ff} << 52U ? end : -unbounded;
-      if (wish.time < end && !is_same_time(wish.time, end, run.start)) next.time = std::min(wish.time, next.time);
+        wish.time = std::bit_cast<std::uint64_t>(wish.time) == std::uint64_t{0x7ff} << 52U
+                        ? end
+                        : -unbounded;
+      if (wish.time < end && !is_same_time(wish.time, end, run.start))
+        next.time = std::min(wish.time, next.time);
       next.steps = std::min(wish.steps, next.steps);
     };
     (heed(observers.observe(stepper, run)), ...);

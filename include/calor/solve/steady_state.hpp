@@ -26,7 +26,8 @@ class SteadyState {
         body_{detail::assembled(*model_)},
         cells_(detail::layout_of(*model_).cells()) {
     auto engine = detail::engines_for<Real, detail::StageKinds{.has_implicit = true}>(
-                      *model_, body_.network, body_.inputs, nullptr).implicit_stages;
+                      *model_, body_.network, body_.inputs, nullptr)
+                      .implicit_stages;
     log_ = engine->settle(detail::HeldInputs{body_.inputs, time_}.moment(), cells_.data());
     tables_ = engine->take_tables();
     for (const Real cell : cells_) {
@@ -50,7 +51,8 @@ class SteadyState {
 
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure(*model_, body_.network.get(), tables_.get(), body_.inputs, cells_.data(), time_, probe);
+    return detail::measure(*model_, body_.network.get(), tables_.get(), body_.inputs, cells_.data(),
+                           time_, probe);
   }
 
  private:

@@ -38,7 +38,8 @@ class ExponentialRun final : public Run<Real> {
   static constexpr std::size_t dimension = std::is_void_v<Real> ? 0 : 3;  // compiled only if used
 
  public:
-  ExponentialRun(std::shared_ptr<const Network> network, bool tracks_energy, const RunState<Real>& state)
+  ExponentialRun(std::shared_ptr<const Network> network, bool tracks_energy,
+                 const RunState<Real>& state)
       : network_{std::move(network)},
         basis_{axis_operators(*network_)},
         rates_{*network_},
@@ -70,10 +71,14 @@ class ExponentialRun final : public Run<Real> {
 
  private:
   /// The trapezoidal rule reads the inputs just as they are needed here: at both ends.
-  static StepPlan line_between(double from, double to) { return {&method_of<CrankNicolson>, from, to, to - from}; }
+  static StepPlan line_between(double from, double to) {
+    return {&method_of<CrankNicolson>, from, to, to - from};
+  }
 
   auto steps_of(RunState<Real>& state) {
-    return [this, &state](std::size_t most, double length, double end) { return run_steps(state, most, length, end); };
+    return [this, &state](std::size_t most, double length, double end) {
+      return run_steps(state, most, length, end);
+    };
   }
 
   void load_drive(const Moment& at, Buffer<double>& drive) {
@@ -90,13 +95,16 @@ class ExponentialRun final : public Run<Real> {
   std::size_t run_steps(RunState<Real>& state, std::size_t most, double length, double end) {
     std::transform(state.field.begin(), state.field.end(), modes_.begin(),
                    [&](Real cell) { return static_cast<double>(cell) - origin_; });
-    if (std::any_of(modes_.begin(), modes_.end(), [](double rise) { return rise != 0; })) basis_.to_modes(modes_);
+    if (std::any_of(modes_.begin(), modes_.end(), [](double rise) { return rise != 0; }))
+      basis_.to_modes(modes_);
     Supply supplied = supplied_;
     double now = state.clock.now();
     const auto ends_of = [&](const StepPlan& line) {
       return std::array{inputs_.at(state.inputs, line, 0), inputs_.at(state.inputs, line, 1)};
     };
-    if (inputs_.is_constant()) run_linear(ends_of(line_between(now, now)), static_cast<double>(most) * length, drive_, supplied);
+    if (inputs_.is_constant())
+      run_linear(ends_of(line_between(now, now)), static_cast<double>(most) * length, drive_,
+                 supplied);
     for (bool is_loaded = false; !inputs_.is_constant() && now < end; drive_.swap(next_drive_)) {
       const StepPlan line = line_between(now, std::min(end, next_corner(state.inputs, now)));
       inputs_.read(state.inputs, line);
@@ -124,8 +132,8 @@ class ExponentialRun final : public Run<Real> {
     });
   }
 
-  void run_linear(const std::array<Moment, 2>& ends, double length, const Buffer<double>& last_drive,
-                  Supply& supplied) {
+  void run_linear(const std::array<Moment, 2>& ends, double length,
+                  const Buffer<double>& last_drive, Supply& supplied) {
     const auto& rates = basis_.rates();
     for (std::size_t axis = 0; axis < dimension; ++axis) {
       std::ranges::transform(rates[axis], changes_[axis].begin(),

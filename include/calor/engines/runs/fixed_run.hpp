@@ -25,7 +25,9 @@ class FixedRun final : public Run<Real> {
     steps_.run_until(state, stop, IndirectCalls{});
   }
 
-  [[nodiscard]] EnergyAccount energy(const RunState<Real>& state) const override { return steps_.energy(state); }
+  [[nodiscard]] EnergyAccount energy(const RunState<Real>& state) const override {
+    return steps_.energy(state);
+  }
 
   [[nodiscard]] const PropertyTables* tables() const override { return steps_.walker().tables(); }
 
@@ -36,7 +38,8 @@ class FixedRun final : public Run<Real> {
     if (settings.checks_limits && settings.moving_limit < unbounded) {
       const HeldInputs inputs{state.inputs, state.clock.now()};
       const double step = state.clock.step();
-      require_stable(settings.method->name, step, walker.limit_at(state.field.data(), inputs.moment(), step), "on this model");
+      require_stable(settings.method->name, step,
+                     walker.limit_at(state.field.data(), inputs.moment(), step), "on this model");
     }
     return walker;
   }

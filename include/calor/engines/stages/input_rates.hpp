@@ -13,7 +13,8 @@ template <class Real>
 class InputRates {
  public:
   explicit InputRates(const Network& network) : is_uniform_{network.is_uniform()} {
-    capacities_ = is_uniform_ ? Buffer<double>(1, network.heat_capacity({}, 0)) : capacities_of(network);
+    capacities_ =
+        is_uniform_ ? Buffer<double>(1, network.heat_capacity({}, 0)) : capacities_of(network);
   }
 
   /// Whether `add_rest` touches only the cells on the faces.
@@ -27,7 +28,8 @@ class InputRates {
   /// The part of scale * f that is the same in every cell.
   [[nodiscard]] Real even_part(const Network& network, const Moment& at, double scale) const {
     double sum = 0;
-    for (const Source& source : network.sources) sum += is_even(source, at) ? at.values[source.input] : 0;
+    for (const Source& source : network.sources)
+      sum += is_even(source, at) ? at.values[source.input] : 0;
     return narrow<Real>(scale * (sum / network.substances[0].capacity), "the source");
   }
 
@@ -36,7 +38,8 @@ class InputRates {
   }
 
   /// Adds the rest of scale * f for a body that is at `origin` everywhere.
-  void add_rest(const Network& network, const Moment& at, double scale, Real origin, Real* out) const {
+  void add_rest(const Network& network, const Moment& at, double scale, Real origin,
+                Real* out) const {
     for_each_inflow(network, at, [&](Face face, std::size_t cell, const Inflow& inflow) {
       out[cell] += rate_of(cell, scale * inflow.at(origin), value_name(face));
     });

@@ -13,7 +13,8 @@
 
 namespace calor::detail {
 
-/// Implicit stages and the steady state of any linear network, by a `LinkSolver`. Work is in double.
+/// Implicit stages and the steady state of any linear network, by a `LinkSolver`. Work is in
+/// double.
 template <class Real>
 class IterativeEngine final : public LinearEngine<Real> {
  public:
@@ -35,11 +36,13 @@ class IterativeEngine final : public LinearEngine<Real> {
     known_.assign(first, first + capacity_.size());
     for (const StageTerm<Real>& term : job.terms) {
       for (std::size_t i = 0; term.field != first && term.value != 0 && i < known_.size(); ++i)
-        known_[i] += term.value * (static_cast<double>(term.field[i]) - static_cast<double>(first[i]));
+        known_[i] +=
+            term.value * (static_cast<double>(term.field[i]) - static_cast<double>(first[i]));
       if (term.rate == 0) continue;
       std::copy_n(term.field, known_.size(), field);
       find_power(field, term.at);
-      for (std::size_t i = 0; i < known_.size(); ++i) known_[i] += term.rate * power_[i] / capacity_[i];
+      for (std::size_t i = 0; i < known_.size(); ++i)
+        known_[i] += term.rate * power_[i] / capacity_[i];
     }
     std::copy_n(job.terms.back().field, known_.size(), field);
     return solve(field, job.at, 1 / job.weight, job.out, notes);
@@ -82,8 +85,9 @@ class IterativeEngine final : public LinearEngine<Real> {
       power_[cell] += watts;
       throughput += std::abs(watts);
     };
-    for_each_inflow(network(), at,
-                    [&](Face, std::size_t cell, const Inflow& inflow) { add(cell, inflow.at(field[cell])); });
+    for_each_inflow(network(), at, [&](Face, std::size_t cell, const Inflow& inflow) {
+      add(cell, inflow.at(field[cell]));
+    });
     for (const Source& source : network().sources) for_each_heated(network(), source, at, add);
     return throughput;
   }
@@ -92,7 +96,8 @@ class IterativeEngine final : public LinearEngine<Real> {
     if (shift == shift_) return;
     if (std::abs(shift - shift_) > 1e-6 * std::min(shift, shift_)) solver_->forget();
     shift_ = shift;
-    for (std::size_t i = 0; i < ground_.size(); ++i) ground_[i] = shift > 0 ? shift * capacity_[i] : 0;
+    for (std::size_t i = 0; i < ground_.size(); ++i)
+      ground_[i] = shift > 0 ? shift * capacity_[i] : 0;
     add_ground(network(), ground_.data());
   }
 
@@ -109,7 +114,8 @@ class IterativeEngine final : public LinearEngine<Real> {
         throughput += std::abs(storing);
       }
       double conductance = ground_[i];
-      for (std::size_t axis = 0; axis < box_.dimension; ++axis) conductance += 2 * box_.links[axis][i];
+      for (std::size_t axis = 0; axis < box_.dimension; ++axis)
+        conductance += 2 * box_.links[axis][i];
       imbalance += std::abs(power_[i]);
       drivable += conductance * std::abs(field[i]);
     });
@@ -132,13 +138,15 @@ class IterativeEngine final : public LinearEngine<Real> {
       for (std::size_t i = 0; i < change_.size(); ++i) field[i] += change_[i];
       residual = find_imbalance(field, at);
       if (residual > 1e-7) continue;
-      std::transform(widened_.begin(), widened_.end(), out, [](double value) { return static_cast<Real>(value); });
+      std::transform(widened_.begin(), widened_.end(), out,
+                     [](double value) { return static_cast<Real>(value); });
       notes.log.add(iterations, residual);
       return true;
     }
     notes.trouble = [=] {
-      fail("a linear solve did not converge: after ", iterations, " iterations its relative residual is ",
-           residual, ". Use a shorter step, or less extreme cell shapes and conductivities");
+      fail("a linear solve did not converge: after ", iterations,
+           " iterations its relative residual is ", residual,
+           ". Use a shorter step, or less extreme cell shapes and conductivities");
     };
     return false;
   }

@@ -17,7 +17,8 @@ class LinkedEngine final : public LinearEngine<Real> {
   explicit LinkedEngine(const std::shared_ptr<const Network>& body)
       : LinearEngine<Real>{body}, box_{links_of<Real>(*body)}, inverse_capacity_(body->cells()) {
     body->window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
-      inverse_capacity_[flat] = narrow<Real>(1 / body->heat_capacity(cell, flat), "a heat capacity");
+      inverse_capacity_[flat] =
+          narrow<Real>(1 / body->heat_capacity(cell, flat), "a heat capacity");
     });
   }
 
@@ -41,10 +42,11 @@ class LinkedEngine final : public LinearEngine<Real> {
         return term.rate * watts * static_cast<double>(inverse_capacity_[cell]);
       };
       // Only the inputs are checked, so constant ones fail at the first step or never.
-      for_each_inflow(this->network(), term.at, [&](Face face, std::size_t cell, const Inflow& inflow) {
-        narrow<Real>(rise(cell, inflow.drive), value_name(face));
-        out[cell] += static_cast<Real>(rise(cell, inflow.at(term.field[cell])));
-      });
+      for_each_inflow(this->network(), term.at,
+                      [&](Face face, std::size_t cell, const Inflow& inflow) {
+                        narrow<Real>(rise(cell, inflow.drive), value_name(face));
+                        out[cell] += static_cast<Real>(rise(cell, inflow.at(term.field[cell])));
+                      });
       for (const Source& source : this->network().sources) {
         for_each_heated(this->network(), source, term.at, [&](std::size_t cell, double watts) {
           out[cell] += narrow<Real>(rise(cell, watts), "the source");

@@ -65,8 +65,10 @@ bool SeparableEngine<Real, Solver>::run(const StageJob<Real>& job, StepNotes& /*
   const Real origin = this->origin_of(job);
   const double shift = require_finite(1 / job.weight, "one over the time step");
   if constexpr (is_line && std::same_as<Real, double>) {
-    if (job.terms.size() == 1 && job.terms[0].rate == 0 && inputs_.heats_evenly(network(), job.at)) {
-      LineSolver::Load load{job.terms[0].field, shift, origin, inputs_.even_part(network(), job.at, 1)};
+    if (job.terms.size() == 1 && job.terms[0].rate == 0 &&
+        inputs_.heats_evenly(network(), job.at)) {
+      LineSolver::Load load{job.terms[0].field, shift, origin,
+                            inputs_.even_part(network(), job.at, 1)};
       for_each_inflow(network(), job.at, [&](Face face, std::size_t cell, const Inflow& inflow) {
         load.ends[side_of(face)] = inputs_.rate_of(cell, inflow.at(origin), value_name(face));
       });

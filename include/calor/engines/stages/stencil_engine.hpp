@@ -21,7 +21,8 @@ template <std::size_t Dim, class Real>
 class StencilEngine final : public LinearEngine<Real> {
  public:
   /// `chains_steps` prepares for several forward steps in one pass.
-  StencilEngine(std::shared_ptr<const Network> body, const std::vector<Input>& inputs, bool chains_steps);
+  StencilEngine(std::shared_ptr<const Network> body, const std::vector<Input>& inputs,
+                bool chains_steps);
 
   [[nodiscard]] Engine<Real>* clone() const override;
   bool run(const StageJob<Real>& job, StepNotes& notes) override;
@@ -35,9 +36,11 @@ class StencilEngine final : public LinearEngine<Real> {
  private:
   using LinearEngine<Real>::network;
 
-  [[nodiscard]] static bool varies_by_place(const Network& body, const Surface& surface, const Input* inputs);
+  [[nodiscard]] static bool varies_by_place(const Network& body, const Surface& surface,
+                                            const Input* inputs);
   [[nodiscard]] static bool are_even(const Network& body, const Input* inputs);
-  [[nodiscard]] static Tiling tiling_for(const Network& body, const Input* inputs, bool chains_steps);
+  [[nodiscard]] static Tiling tiling_for(const Network& body, const Input* inputs,
+                                         bool chains_steps);
   void set_update(double step, double keep);
   void load_anew(std::size_t level, double step, const Moment& at, Real* out);
   void load_inputs(std::size_t level, const Moment& at, Real* out);
@@ -59,7 +62,8 @@ template <std::size_t Dim, class Real>
 StencilEngine<Dim, Real>::StencilEngine(std::shared_ptr<const Network> body,
                                         const std::vector<Input>& inputs, bool chains_steps)
     : LinearEngine<Real>{std::move(body)},
-      sweep_{with_axes<Dim>(network().window.shape), tiling_for(network(), inputs.data(), chains_steps)},
+      sweep_{with_axes<Dim>(network().window.shape),
+             tiling_for(network(), inputs.data(), chains_steps)},
       steps_(sweep_.depth()),
       has_even_sources_{are_even(network(), inputs.data())},
       is_constant_{has_even_sources_ && are_constant(inputs)} {
@@ -103,7 +107,8 @@ void StencilEngine<Dim, Real>::sweep(std::size_t count, const Real* in, Real* ou
 }
 
 template <std::size_t Dim, class Real>
-bool StencilEngine<Dim, Real>::varies_by_place(const Network& body, const Surface& surface, const Input* inputs) {
+bool StencilEngine<Dim, Real>::varies_by_place(const Network& body, const Surface& surface,
+                                               const Input* inputs) {
   return std::any_of(surface.parts.begin(), surface.parts.end(), [&](std::size_t part) {
     return body.parts[part].input && inputs[*body.parts[part].input].of_place;
   });
@@ -117,12 +122,15 @@ bool StencilEngine<Dim, Real>::are_even(const Network& body, const Input* inputs
 
 /// A face whose value varies in space keeps it for every step of a pass, so it counts as scratch.
 template <std::size_t Dim, class Real>
-Tiling StencilEngine<Dim, Real>::tiling_for(const Network& body, const Input* inputs, bool chains_steps) {
-  Tiling tiling = choose_tiling(with_axes<Dim>(body.window.shape), sizeof(Real), body.mesh.periodic[Dim - 1]);
+Tiling StencilEngine<Dim, Real>::tiling_for(const Network& body, const Input* inputs,
+                                            bool chains_steps) {
+  Tiling tiling =
+      choose_tiling(with_axes<Dim>(body.window.shape), sizeof(Real), body.mesh.periodic[Dim - 1]);
   std::size_t face_cells = 0;
   for (const Surface& surface : body.surfaces)
     face_cells += varies_by_place(body, surface, inputs) ? surface.count : 0;
-  if (face_cells > 0) tiling.depth = std::clamp<std::size_t>(body.cells() / (8 * face_cells), 1, tiling.depth);
+  if (face_cells > 0)
+    tiling.depth = std::clamp<std::size_t>(body.cells() / (8 * face_cells), 1, tiling.depth);
   if (!chains_steps || !are_even(body, inputs)) tiling.depth = 1;
   return tiling;
 }
@@ -140,7 +148,8 @@ void StencilEngine<Dim, Real>::set_update(double step, double keep) {
 }
 
 template <std::size_t Dim, class Real>
-void StencilEngine<Dim, Real>::load_anew(std::size_t level, double step, const Moment& at, Real* out) {
+void StencilEngine<Dim, Real>::load_anew(std::size_t level, double step, const Moment& at,
+                                         Real* out) {
   set_update(step, 1);
   if (!has_even_sources_) std::fill_n(out, network().cells(), Real{0});
   load_inputs(level, at, out);
@@ -161,9 +170,10 @@ void StencilEngine<Dim, Real>::load_inputs(std::size_t level, const Moment& at, 
       continue;
     }
     Real* const values = &by_cell[level * surface.count];
-    for_each_drive(network(), surface, at, [&](std::size_t number, const SurfaceElement&, double drive) {
-      values[number] = scaled(drive);
-    });
+    for_each_drive(network(), surface, at,
+                   [&](std::size_t number, const SurfaceElement&, double drive) {
+                     values[number] = scaled(drive);
+                   });
     forcing.by_cell = values;
   }
   if (network().sources.empty()) return;
@@ -178,7 +188,8 @@ void StencilEngine<Dim, Real>::load_inputs(std::size_t level, const Moment& at, 
       out[cell] += narrow<Real>(per_watt * watts, "the source");
     });
   }
-  steps_[level].source = narrow<Real>(step_ / network().substances[0].capacity * even, "the source");
+  steps_[level].source =
+      narrow<Real>(step_ / network().substances[0].capacity * even, "the source");
 }
 
 #ifdef CALOR_COMPILED

@@ -20,7 +20,8 @@ namespace calor::detail {
 template <StreamModel Plant, class Real, bool HasImplicit>
 class StreamEngine final : public Engine<Real> {
  public:
-  explicit StreamEngine(const Plant& plant) : plant_{plant}, known_(cell_count(plant)), solver_{solver_for(plant)} {}
+  explicit StreamEngine(const Plant& plant)
+      : plant_{plant}, known_(cell_count(plant)), solver_{solver_for(plant)} {}
 
   [[nodiscard]] Engine<Real>* clone() const override { return new StreamEngine{*this}; }
 
@@ -31,7 +32,8 @@ class StreamEngine final : public Engine<Real> {
       for (std::size_t i = 0; term.field != first && term.value != 0 && i < known_.size(); ++i)
         known_[i] += term.value * static_cast<double>(term.field[i] - first[i]);
       if (term.rate == 0) continue;
-      add_stream_rates<typename Plant::Space>(plant_, state_at(plant_, term.field, term.at), term.at, term.rate, known_.data());
+      add_stream_rates<typename Plant::Space>(plant_, state_at(plant_, term.field, term.at),
+                                              term.at, term.rate, known_.data());
     }
     if constexpr (HasImplicit) {
       if (job.weight != 0) {
@@ -47,15 +49,18 @@ class StreamEngine final : public Engine<Real> {
   SolveLog settle(const Moment& at, Real* out) override {
     if constexpr (HasImplicit) {
       const std::size_t cells = plant_.axis().cells();
-      if (const std::size_t loose = first_loose_cell(plant_, plant_.capacity_rates(at.time)); loose < known_.size()) {
-        fail("this plant has no unique steady state: no flow and no zone reaches stream ", loose / cells,
-             " at x = ", plant_.axis().centre(loose % cells), " m. Run a Stepper instead");
+      if (const std::size_t loose = first_loose_cell(plant_, plant_.capacity_rates(at.time));
+          loose < known_.size()) {
+        fail("this plant has no unique steady state: no flow and no zone reaches stream ",
+             loose / cells, " at x = ", plant_.axis().centre(loose % cells),
+             " m. Run a Stepper instead");
       }
       std::fill(solver_.field().begin(), solver_.field().end(), 0);
       solver_.pose(plant_, solver_.field(), at, 0);
       // The upwind field is the first guess. At a high NTU it loses digits, which `solve` restores.
       StepNotes notes;
-      if (!finish(solver_.improve_upwind(plant_) && solver_.solve(plant_), at, out, notes)) notes.trouble();
+      if (!finish(solver_.improve_upwind(plant_) && solver_.solve(plant_), at, out, notes))
+        notes.trouble();
       return notes.log;
     } else {
       return Engine<Real>::settle(at, out);
@@ -66,12 +71,17 @@ class StreamEngine final : public Engine<Real> {
     return supply_in_stage(plant_, job.terms, job.at, job.weight, job.out);
   }
 
-  [[nodiscard]] double stored(const Real* cells) const override { return plant_energy(plant_, cells); }
+  [[nodiscard]] double stored(const Real* cells) const override {
+    return plant_energy(plant_, cells);
+  }
 
   double fastest_rate(const Real* cells, const Moment& at, double enough) override {
     const auto rates = state_at(plant_, cells, at).rates;
-    const auto is_no_faster = [](double now, double then) { return std::abs(now) <= std::abs(then); };
-    if (last_rate_ > enough || !std::equal(rates.begin(), rates.end(), last_flows_.begin(), is_no_faster)) {
+    const auto is_no_faster = [](double now, double then) {
+      return std::abs(now) <= std::abs(then);
+    };
+    if (last_rate_ > enough ||
+        !std::equal(rates.begin(), rates.end(), last_flows_.begin(), is_no_faster)) {
       last_flows_ = rates;
       last_rate_ = rates_of(plant_, rates).disc;
     }
@@ -90,7 +100,8 @@ class StreamEngine final : public Engine<Real> {
   }
 
   static void store(const std::vector<double>& values, Real* out) {
-    std::transform(values.begin(), values.end(), out, [](double value) { return static_cast<Real>(value); });
+    std::transform(values.begin(), values.end(), out,
+                   [](double value) { return static_cast<Real>(value); });
   }
 
   bool finish(bool is_solved, const Moment& at, Real* out, StepNotes& notes) {
@@ -99,7 +110,8 @@ class StreamEngine final : public Engine<Real> {
       notes.log.add(solver_.iterations(), solver_.residual());
       return true;
     }
-    notes.trouble = [time = at.time, iterations = solver_.iterations(), residual = solver_.residual()] {
+    notes.trouble = [time = at.time, iterations = solver_.iterations(),
+                     residual = solver_.residual()] {
       fail("the streams' solve did not converge at t = ", time, " s: after ", iterations,
            " iterations the relative residual is ", residual, ". Use more cells, or Upwind");
     };

@@ -27,8 +27,8 @@ std::optional<double> falling_root(const Function& function, double x) {
     if (!is_finite(at.value + at.steepness)) break;
     if (std::abs(at.value) <= at.enough) return x;
     (at.value > 0 ? bracket.low : bracket.high) = x;
-    double next = x + (at.steepness > 0 ? at.value / at.steepness
-                                        : std::copysign(1 + std::abs(x), at.value));
+    double next =
+        x + (at.steepness > 0 ? at.value / at.steepness : std::copysign(1 + std::abs(x), at.value));
     if (next == x) return x;
     if (bracket.size() < unbounded &&
         (next <= bracket.low || next >= bracket.high || std::abs(next - x) > last_move / 2)) {

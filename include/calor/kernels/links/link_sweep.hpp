@@ -88,8 +88,8 @@ struct LinkRows {
     for (std::size_t axis = 0; axis < Dim; ++axis) links[axis] = box->links[axis].data();
     for (std::size_t row = self.rows.begin; row < self.rows.end; ++row) {
       const std::size_t start = row * length;
-      const CellIndex<3> first = Dim == 3 ? CellIndex<3>{row / box->shape[1], row % box->shape[1]}
-                                          : CellIndex<3>{row};
+      const CellIndex<3> first =
+          Dim == 3 ? CellIndex<3>{row / box->shape[1], row % box->shape[1]} : CellIndex<3>{row};
       const auto beside = self.box->neighbours(first, start);
       const auto update = [&]<class P>(const P&, std::size_t i, std::size_t before,
                                        std::size_t after) CALOR_INLINE_LAMBDA {
@@ -107,7 +107,8 @@ struct LinkRows {
       };
       // The first cell and the few after the last whole pack go one at a time.
       const std::size_t packed_end = length < 2 ? 1 : length - 1 - (length - 2) % Lanes;
-      for (std::size_t i = 1; i < packed_end; i += Lanes) update(Pack<Real, Lanes>{}, i, i - 1, i + 1);
+      for (std::size_t i = 1; i < packed_end; i += Lanes)
+        update(Pack<Real, Lanes>{}, i, i - 1, i + 1);
       for (std::size_t i = 0; i < length; i = std::max(i + 1, packed_end))
         update(Pack<Real, 1>{}, i, (i == 0 ? length : i) - 1, i + 1 == length ? 0 : i + 1);
     }
@@ -127,7 +128,8 @@ void sweep_links(const LinkedBox<Real>& box, const Real* in, const Finish& finis
 /// out = own * in + sign * inflow, cell by cell. With the ground as `own` and a sign of -1 this is
 /// the network's matrix times `in`. No `own` counts as 0.
 template <std::same_as<double> Real>
-void apply_links(const LinkedBox<Real>& box, const Real* own, Real sign, const Real* in, Real* out) {
+void apply_links(const LinkedBox<Real>& box, const Real* own, Real sign, const Real* in,
+                 Real* out) {
   sweep_links(box, in,
               [=]<class P>(std::size_t i, const P& cells, const P& inflow) CALOR_INLINE_LAMBDA {
                 const P flow = P::filled(sign) * inflow;

@@ -41,7 +41,8 @@ inline CacheShare cache_share() {
   long outer = 0;
 #if defined(_SC_LEVEL3_CACHE_SIZE) && defined(_SC_NPROCESSORS_ONLN)
   const long second = sysconf(_SC_LEVEL2_CACHE_SIZE);
-  outer = second + sysconf(_SC_LEVEL3_CACHE_SIZE) / (2 * std::max(1L, sysconf(_SC_NPROCESSORS_ONLN)));
+  outer =
+      second + sysconf(_SC_LEVEL3_CACHE_SIZE) / (2 * std::max(1L, sysconf(_SC_NPROCESSORS_ONLN)));
 #ifdef CALOR_DISPATCH_X86
   __builtin_cpu_init();
   if (__builtin_cpu_is("intel") && second >= 1L << 20U) inner = second * 27 / 64;
