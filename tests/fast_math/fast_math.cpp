@@ -9,6 +9,7 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <limits>
 #include <numbers>
 #include <string>
 #include <vector>
@@ -109,7 +110,8 @@ TEST_CASE("fixed and adaptive steps give the known decay") {
 
 TEST_CASE("an implicit scheme has no limit on its step, and an explicit one has") {
   const auto bar = bar_held_at(zero);
-  CHECK_FALSE(detail::is_finite(max_stable_step(Backward{}, bar)));
+  // This flag rules out infinity, so the largest number stands for it.
+  CHECK(max_stable_step(Backward{}, bar) >= std::numeric_limits<double>::max());
   Stepper bold{Backward{}, bar, TimeStep{1e6}, arch()};
   bold.step();
   check_arch(bold, 1 / (1 + 1e6 * arch_rate), 1e-13);
