@@ -56,6 +56,7 @@ class Samples {
     std::vector<double> values;
   };
 
+  CALOR_LAZY
   static std::shared_ptr<const Data> checked(Data data) {
     const auto& [times, values] = data;
     if (times.empty() || times.size() != values.size()) {

@@ -88,6 +88,7 @@ class Layers {
   [[nodiscard]] double contact_before(std::size_t layer) const { return contacts_[layer]; }
   [[nodiscard]] double contact_after(std::size_t layer) const { return contacts_[layer + 1]; }
 
+  CALOR_LAZY
   [[nodiscard]] bool is_linear() const {
     return std::all_of(layers_.begin(), layers_.end(),
                        [](const Layer& layer) { return layer.variable.get() == nullptr; });
@@ -96,8 +97,9 @@ class Layers {
   /// The number of a layer's first cell; for the layer after the last, the cell count.
   [[nodiscard]] std::size_t first_cell(std::size_t layer) const { return first_cells_[layer]; }
 
+  CALOR_LAZY
   [[nodiscard]] std::size_t layer_of(std::size_t cell) const {
-    const auto after = std::ranges::upper_bound(first_cells_, cell);
+    const auto after = std::upper_bound(first_cells_.begin(), first_cells_.end(), cell);
     return static_cast<std::size_t>(after - first_cells_.begin()) - 1;
   }
 

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -142,15 +141,15 @@ void add_surface(Network& network, Surface surface, const double* shares) {
     const CellIndex<3> cell = network.window.cell_at(index_at(network.window.shape, flat));
     const EndCell half{network.half_conductance(cell, flat, face),
                        network.mesh.axis(axis).width(cell[axis])};
-    const std::span ties{&surface.ties[number * surface.parts.size()], surface.parts.size()};
-    for (std::size_t part = 0; part < ties.size(); ++part) {
+    Tie* const ties = &surface.ties[number * surface.parts.size()];
+    for (std::size_t part = 0; part < surface.parts.size(); ++part) {
       if (const auto& rule = network.parts[surface.parts[part]].rule)
         ties[part] = checked_tie(rule(half), half, face);
     }
     surface.elements[number++] = {
         flat, (shares != nullptr ? shares[i] : 1) * network.mesh.area(cell, face),
         network.mesh.half_width(cell, face),
-        join_ties(ties, half.conductance, surface.contact, face)};
+        join_ties(ties, surface.parts.size(), half.conductance, surface.contact, face)};
   }
   network.surfaces.push_back(std::move(surface));
 }

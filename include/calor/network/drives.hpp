@@ -33,7 +33,7 @@ void read_part(const Network& network, const Surface& surface, std::size_t part,
       points[i] = input_point(network.mesh, network.centre(surface.element(element).cell),
                               surface.face, surface.ties_of(element)[part].offset);
     }
-    input.of_place(at.time, {points.data(), now}, values + done);
+    input.of_place(at.time, points.data(), now, values + done);
   }
   for (std::size_t i = 0; input.is_kelvin && i < count; ++i) values[i] = input.checked(values[i]);
 }
@@ -108,7 +108,7 @@ void for_each_heated(const Network& network, const Source& source, const Moment&
     for (std::size_t done = 0; done < run.count; done += points_at_once) {
       const std::size_t count = std::min(points_at_once, run.count - done);
       for (std::size_t i = 0; i < count; ++i) points[i] = network.centre(run.first + done + i);
-      input.of_place(at.time, {points.data(), count}, values.data());
+      input.of_place(at.time, points.data(), count, values.data());
       for (std::size_t i = 0; i < count; ++i) visit(run.first + done + i, run.volume * values[i]);
     }
   }

@@ -9,7 +9,6 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
-#include <span>
 #include <vector>
 
 namespace calor::detail {
@@ -23,7 +22,8 @@ struct Input {
   std::optional<Samples> samples = {};
   std::function<double(double time)> of_time = {};
   /// The loop over the points is inside the call.
-  std::function<void(double time, std::span<const Point<3>> points, double* values)> of_place = {};
+  std::function<void(double time, const Point<3>* points, std::size_t count, double* values)>
+      of_place = {};
   std::vector<Point<3>> witnesses = {};  // a few of the points at which `of_place` is read
 
   [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
@@ -44,7 +44,7 @@ struct Input {
   [[nodiscard]] double at(double time, const Point<3>& point = {}) const {
     double value = samples ? (*samples)(time) : constant;
     if (of_time) value = evaluate(of_time, time, point, name);
-    if (of_place) of_place(time, {&point, 1}, &value);
+    if (of_place) of_place(time, &point, 1, &value);
     return checked(value);
   }
 };
@@ -60,9 +60,10 @@ void describe_input(Input& input, const Value& signal, const char* name, bool is
   } else if constexpr (FunctionOfTime<Value>) {
     input.of_time = [signal](double time) { return static_cast<double>(signal(time)); };
   } else {
-    input.of_place = [signal, name](double time, std::span<const Point<3>> points, double* values) {
-      for (const Point<3>& point : points)
-        *values++ = evaluate(signal, time, with_axes<Dim>(point), name);
+    input.of_place = [signal, name](double time, const Point<3>* points, std::size_t count,
+                                    double* values) {
+      for (std::size_t i = 0; i < count; ++i)
+        values[i] = evaluate(signal, time, with_axes<Dim>(points[i]), name);
     };
   }
 }

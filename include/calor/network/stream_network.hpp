@@ -227,7 +227,7 @@ std::size_t first_loose_cell(const Plant& plant,
       if (rates[stream] != 0 || conducts) std::fill_n(own, cells, 1);
     }
   }
-  return static_cast<std::size_t>(std::ranges::find(is_tied, 0) - is_tied.begin());
+  return static_cast<std::size_t>(std::find(is_tied.begin(), is_tied.end(), 0) - is_tied.begin());
 }
 
 /// Orders the cells by their place on the axis first, which makes the plant's matrix a narrow band.

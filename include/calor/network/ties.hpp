@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <span>
 
 // Conductances in series and side by side, in W/(m^2 K). The network and the direct path of a
 // uniform box both use these.
@@ -21,21 +20,27 @@ constexpr double in_series(double first, double second, double contact = 0) {
 
 /// Lets several ties act on one surface, behind a contact. They share one half cell, which each has
 /// counted as its own. Scales their gains, and returns the conductance of them all.
-constexpr double join_ties(std::span<Tie> ties, double half, double contact, Face face) {
+constexpr double join_ties(Tie* ties, std::size_t count, double half, double contact, Face face) {
   double conductance = 0;
-  for (std::size_t number = 0; number < ties.size(); ++number) {
+  for (std::size_t number = 0; number < count; ++number) {
     const double earlier_grip = conductance / half;
     const double grip = ties[number].conductance / half;
     const double joint = 1 - earlier_grip * grip;
     if (joint < 8 * epsilon) fail_held_twice(face);
-    for (Tie& earlier : ties.first(number)) earlier.gain *= (1 - grip) / joint;
+    for (std::size_t earlier = 0; earlier < number; ++earlier)
+      ties[earlier].gain *= (1 - grip) / joint;
     ties[number].gain *= (1 - earlier_grip) / joint;
     conductance =
         ((1 - grip) * conductance + (1 - earlier_grip) * ties[number].conductance) / joint;
   }
   const double passed = 1 / (1 + conductance * contact);
-  for (Tie& tie : ties) tie.gain *= passed;
+  for (std::size_t number = 0; number < count; ++number) ties[number].gain *= passed;
   return conductance * passed;
+}
+
+template <class Ties>
+constexpr double join_ties(Ties& ties, double half, double contact, Face face) {
+  return join_ties(ties.data(), ties.size(), half, contact, face);
 }
 
 /// One axis of C^-1 K for cells that are all alike. `per_capacity` is the area of a cell's side

@@ -30,6 +30,7 @@ class BidiagonalQr {
         rows_{std::move(vectors)},
         width_{rows_.size() / diagonal_.size()} {}
 
+  CALOR_LAZY
   ModalWeights run() && {
     const std::size_t size = diagonal_.size();
     std::size_t sweeps = 0;
@@ -46,7 +47,9 @@ class BidiagonalQr {
     }
     std::vector<std::size_t> order(size);
     std::iota(order.begin(), order.end(), std::size_t{0});
-    std::ranges::sort(order, {}, [&](std::size_t mode) { return std::abs(diagonal_[mode]); });
+    std::sort(order.begin(), order.end(), [&](std::size_t one, std::size_t other) {
+      return std::abs(diagonal_[one]) < std::abs(diagonal_[other]);
+    });
     ModalWeights result;
     for (const std::size_t mode : order) {
       result.values.push_back(square(diagonal_[mode]));

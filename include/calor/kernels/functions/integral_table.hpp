@@ -7,7 +7,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <vector>
 
 namespace calor::detail {
@@ -58,7 +57,7 @@ class IntegralTable {
 
   /// Adds corners, which lead away from one end. Call `index` before the next reading.
   CALOR_LAZY
-  void extend(std::size_t side, std::span<const Corner> corners) {
+  void extend(std::size_t side, const std::vector<Corner>& corners) {
     std::vector<Node> added;
     Node last = side == 0 ? nodes_.front() : nodes_.back();
     for (const auto& [x, value] : corners) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
+
 #include <cstddef>
 #include <vector>
 
@@ -17,10 +19,12 @@ struct Ladder {
   [[nodiscard]] std::size_t size() const { return mass.size(); }
 
   /// Nodes `begin` up to `end`, with the nodes beside them grounded.
+  CALOR_LAZY
   [[nodiscard]] Ladder part(std::size_t begin, std::size_t end) const {
     return {{mass.data() + begin, mass.data() + end}, {link.data() + begin, link.data() + end + 1}};
   }
 
+  CALOR_LAZY
   [[nodiscard]] Ladder mirrored() const {
     return {{mass.rbegin(), mass.rend()}, {link.rbegin(), link.rend()}, periodic};
   }

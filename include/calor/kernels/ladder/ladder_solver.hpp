@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
 #include <calor/kernels/ladder/elimination.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -39,6 +40,7 @@ class LadderSolver {
     }
   }
 
+  CALOR_LAZY
   void solve(double* values) const {
     const std::size_t outer = line_shifts_.size() / inner_;
     const std::size_t blocks = divide_up(inner_, block_lines);
@@ -61,7 +63,7 @@ class LadderSolver {
 
   void factor_chains(double shift, std::size_t first_line) {
     double* pivots = &inverse_pivots_[first_line * ladder_.size()];
-    std::ranges::fill(carried_, ladder_.link[0]);
+    std::fill_n(carried_.data(), carried_.size(), ladder_.link[0]);
     for (std::size_t node = 0; node < chain_size(); ++node) {
       const double next_link = ladder_.link[node + 1];
       for (std::size_t line = 0; line < inner_; ++line) {

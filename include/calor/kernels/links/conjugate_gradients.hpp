@@ -23,7 +23,7 @@ class ConjugateGradients {
                      double tolerance, std::size_t most_iterations) {
     const std::size_t size = residual.size();
     for (Buffer<double>* vector : {&guess_, &direction_, &product_}) vector->assign(size, 0);
-    std::ranges::fill(x, 0.0);
+    std::fill(x.begin(), x.end(), 0.0);
     const auto dot = [](const Buffer<double>& a, const Buffer<double>& b) {
       return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
     };

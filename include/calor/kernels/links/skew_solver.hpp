@@ -27,7 +27,7 @@ struct SkewLink {
 
 /// Solves on an open line of cells directly. `skews`, in rising order, take the place of the box's
 /// links. Uses `residual` up.
-inline void solve_line(const LinkedBox<double>& box, std::span<const SkewLink> skews,
+inline void solve_line(const LinkedBox<double>& box, const std::vector<SkewLink>& skews,
                        const double* ground, Buffer<double>& residual, Buffer<double>& x) {
   auto skew = skews.begin();
   double grounding = 0;

@@ -35,6 +35,7 @@ struct LinkGraph {
     return sum;
   }
 
+  CALOR_LAZY
   void end_node(double to_ground) {
     ground.push_back(to_ground);
     starts.push_back(static_cast<Node>(links.size()));

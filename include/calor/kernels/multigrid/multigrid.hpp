@@ -79,7 +79,7 @@ class Multigrid {
       x[i] = (right[i] + level.pull(starts[i], level.middles[i], x)) * level.inverse_diagonal[i];
     if (depth + 1 < levels_.size()) {
       auto& coarse = levels_[depth + 1].work;
-      std::ranges::fill(coarse[0], 0.0);
+      std::fill(coarse[0].begin(), coarse[0].end(), 0.0);
       for (Node i = 0; i < size; ++i) {
         if (level.group_of[i] != LinkGraph::none)
           coarse[0][level.group_of[i]] += level.pull(level.middles[i], starts[i + 1], x);

@@ -34,7 +34,9 @@ class AxisTransform {
     }
   }
 
+  CALOR_LAZY
   void to_modes(const double* in, double* out) const { apply(to_modes_, in, out); }
+  CALOR_LAZY
   void to_cells(const double* in, double* out) const { apply(to_cells_, in, out); }
 
   /// The modes of one line.
@@ -48,6 +50,7 @@ class AxisTransform {
   }
 
  private:
+  CALOR_LAZY
   void apply(const Buffer<double>& entries, const double* in, double* out) const {
     const MatrixBlock<const double> matrix{entries.data(), size_};
     constexpr std::size_t block = 192;  // rows or columns; a multiple of every register block

@@ -23,6 +23,7 @@ class SeparableSolver {
       : SeparableSolver{std::span<const typename Axes::value_type>{axes}, longest_of(axes)} {}
 
   /// Overwrites r with x. A new shift costs a factorisation; nothing allocates.
+  CALOR_LAZY
   void solve(double shift, double* values) {
     if (shift != factored_shift_) lines_.factor(shift);
     factored_shift_ = shift;
