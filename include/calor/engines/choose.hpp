@@ -8,6 +8,7 @@
 #include <calor/engines/stages/stream_engine.hpp>
 #include <calor/network/stream_probes.hpp>
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -75,6 +76,25 @@ Engines<Real> engines_for([[maybe_unused]] const Model& model,
   return engines;
 }
 
+/// These are A-stable, so a stepper compiles neither a search nor a body's fastest rate for them.
+template <class Scheme>
+concept StableAtAnyStep = std::same_as<Scheme, Backward> || std::same_as<Scheme, CrankNicolson> ||
+                          std::same_as<Scheme, TrBdf2>;
+
+/// `limits_of<Scheme>().stable`, without compiling the other searches.
+template <TimeScheme Scheme>
+double remembered_stable_limit() {
+  static const double limit = [] {
+    const volatile bool at_run_time = true;  // as in `remembered_limits`
+    return at_run_time ? stable_limit<Scheme>() : 0;
+  }();
+  if constexpr (OneStepScheme<Scheme>) {
+    return limit;
+  } else {
+    return std::min(limit, remembered_stable_limit<StarterOf<Scheme>>());
+  }
+}
+
 /// `wanted` is the step that will be taken, if it is known; a limit above it may be given too low.
 template <TimeScheme Scheme, ThermalModel Model>
 RunSettings settings_for([[maybe_unused]] const Model& model,
@@ -89,9 +109,11 @@ RunSettings settings_for([[maybe_unused]] const Model& model,
     if (Model::has_varying_flow) settings.moving_limit = disc_limit<Scheme>();
     if (!Model::has_varying_flow && checks_limits)
       settings.longest_step = plant_step<Scheme>(model);
+  } else if constexpr (StableAtAnyStep<Scheme>) {
+    settings.window = network->window;
   } else {
     settings.window = network->window;
-    const double limit = limits_of<Scheme>().stable;
+    const double limit = remembered_stable_limit<Scheme>();
     if (!Model::is_linear || network->form == Form::nonlinear) {
       settings.moving_limit = limit;
     } else if (checks_limits && limit < unbounded) {
