@@ -37,17 +37,20 @@ inline std::atomic<ErrorHandler>& error_handler() {
   return handler;
 }
 
-/// Reports an error whose message is `parts` joined. Reaching this in a constant expression is a
-/// compile error that points at the failed check.
-template <class... Parts>
-[[noreturn]] CALOR_COLD void fail(Parts... parts) {
-  const Message message{parts...};
+[[noreturn]] CALOR_COLD inline void report_error(const Message& message) {
 #ifdef CALOR_HAS_EXCEPTIONS
   throw Error{message.c_str()};
 #else
   error_handler().load()(message.c_str());
   stop();
 #endif
+}
+
+/// Reports an error whose message is `parts` joined. Reaching this in a constant expression is a
+/// compile error that points at the failed check.
+template <class... Parts>
+[[noreturn]] CALOR_COLD void fail(Parts... parts) {
+  report_error(Message{parts...});
 }
 
 }  // namespace detail

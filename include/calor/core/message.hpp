@@ -31,6 +31,9 @@ class Message {
     size_ += part.copy(&text_[size_], capacity - size_);
   }
 
+  /// So that no caller compiles its own search for the end.
+  CALOR_COLD void append(const char* part) { append(std::string_view{part}); }
+
   /// Prints the shortest digits that read back as the same number, so a limit can be pasted.
   template <class Number>
     requires std::integral<Number> || std::floating_point<Number>
@@ -56,7 +59,7 @@ class Message {
   }
 
   template <class Number, std::size_t Size>
-  void append(const std::array<Number, Size>& numbers) {
+  CALOR_COLD void append(const std::array<Number, Size>& numbers) {
     for (std::size_t i = 0; i < Size; ++i) {
       append(i == 0 ? "(" : ", ");
       append(numbers[i]);

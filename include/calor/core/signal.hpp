@@ -44,6 +44,20 @@ constexpr void check_signal(const Value& value, const char* what) {
   if constexpr (Number<Value>) require_finite(static_cast<double>(value), what);
 }
 
+#ifdef CALOR_HAS_EXCEPTIONS
+/// Wraps the exception that is being handled.
+CALOR_LAZY
+[[noreturn]] CALOR_COLD void rethrow_from(const Message& thrower) {
+  try {
+    throw;
+  } catch (const std::exception& cause) {
+    std::throw_with_nested(Error{Message{thrower.c_str(), " threw: ", cause.what()}.c_str()});
+  } catch (...) {
+    std::throw_with_nested(Error{Message{thrower.c_str(), " threw an exception"}.c_str()});
+  }
+}
+#endif
+
 /// Calls a user's function. What it throws becomes an `Error` that starts with `describe()` and
 /// holds the original as its nested exception; a result that is not finite is an `Error` too.
 template <class Call, class Describe>
@@ -52,10 +66,8 @@ double call_checked(const Call& call, const Describe& describe) {
 #ifdef CALOR_HAS_EXCEPTIONS
   try {
     value = static_cast<double>(call());
-  } catch (const std::exception& cause) {
-    std::throw_with_nested(Error{Message{describe().c_str(), " threw: ", cause.what()}.c_str()});
   } catch (...) {
-    std::throw_with_nested(Error{Message{describe().c_str(), " threw an exception"}.c_str()});
+    rethrow_from(describe());
   }
 #else
   value = static_cast<double>(call());

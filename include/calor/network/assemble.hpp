@@ -55,7 +55,7 @@ void number_cells(Network& network, const NumberAt& number_at) {
 
 /// A material is checked when the first cell is made of it.
 CALOR_LAZY
-void add_substances(Network& network, const Description& body) {
+CALOR_APART void add_substances(Network& network, const Description& body) {
   if (!body.layers && !body.choose && !body.material_at) {
     add_substance(network, body.material.constant, body.material.variable);
     return;
@@ -110,7 +110,7 @@ inline bool extends_the_cell(const SurfacePart& part) {
 
 /// Takes the parts out of the description.
 template <bool HasPatches>
-void add_surfaces(Network& network, Description& body) {
+CALOR_COLD void add_surfaces(Network& network, Description& body) {
   network.parts = std::vector<SurfacePart>(body.parts.size());
   for (std::size_t number = 0; number < body.parts.size(); ++number) {
     SurfacePart& part = network.parts[number] =
@@ -137,7 +137,7 @@ void add_surfaces(Network& network, Description& body) {
 }
 
 CALOR_LAZY
-Source source_in(const Network& network, const Region& region, std::size_t input) {
+CALOR_APART Source source_in(const Network& network, const Region& region, std::size_t input) {
   Source source{.input = input, .is_everywhere = region[0].low == -unbounded};
   if (source.is_everywhere && network.is_uniform()) {
     source.runs = {{0, network.cells(), network.mesh.volume({})}};
@@ -197,7 +197,7 @@ Form form_of(const Network& network, const Description& body) {
 }
 
 template <Needs Steps>
-Assembled assemble(Description& body) {
+CALOR_COLD Assembled assemble(Description& body) {
   const auto network = std::make_shared<Network>(body.mesh, body.window);
   if constexpr (Steps.many_materials) {
     add_substances(*network, body);

@@ -38,20 +38,27 @@ void read_part(const Network& network, const Surface& surface, std::size_t part,
   for (std::size_t i = 0; input.is_kelvin && i < count; ++i) values[i] = input.checked(values[i]);
 }
 
-/// Calls `visit(number, element, drive)` for a linear surface. The flux into the element's cell is
-/// drive - element.conductance * T, in W/m^2.
+/// Writes the drives of up to `points_at_once` elements of a linear surface. The flux into an
+/// element's cell is drive - element.conductance * T, in W/m^2.
+CALOR_LAZY
+CALOR_APART void read_drives(const Network& network, const Surface& surface, const Moment& at,
+                             std::size_t first, std::size_t count, double* drives) {
+  std::array<double, points_at_once> values;  // NOLINT(*-member-init): written before it is read
+  for (std::size_t part = 0; part < surface.parts.size(); ++part) {
+    read_part(network, surface, part, at, first, count, values.data());
+    for (std::size_t i = 0; i < count; ++i)
+      drives[i] = (part == 0 ? 0 : drives[i]) + surface.ties_of(first + i)[part].gain * values[i];
+  }
+}
+
+/// Calls `visit(number, element, drive)` for a linear surface.
 template <class Visit>
 void for_each_drive(const Network& network, const Surface& surface, const Moment& at,
                     const Visit& visit) {
   std::array<double, points_at_once> drives;  // NOLINT(*-member-init): written before it is read
-  std::array<double, points_at_once> values;  // NOLINT(*-member-init)
   for (std::size_t first = 0; first < surface.count; first += points_at_once) {
     const std::size_t count = std::min(points_at_once, surface.count - first);
-    for (std::size_t part = 0; part < surface.parts.size(); ++part) {
-      read_part(network, surface, part, at, first, count, values.data());
-      for (std::size_t i = 0; i < count; ++i)
-        drives[i] = (part == 0 ? 0 : drives[i]) + surface.ties_of(first + i)[part].gain * values[i];
-    }
+    read_drives(network, surface, at, first, count, drives.data());
     for (std::size_t i = 0; i < count; ++i) visit(first + i, surface.element(first + i), drives[i]);
   }
 }
@@ -90,6 +97,15 @@ void for_each_inflow(const Network& network, const Moment& at, const Visit& visi
   }
 }
 
+/// Writes an input's values at the centres of up to `points_at_once` cells, from `first` on.
+CALOR_LAZY
+CALOR_APART void read_at_centres(const Network& network, const Input& input, double time,
+                                 std::size_t first, std::size_t count, double* values) {
+  std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
+  for (std::size_t i = 0; i < count; ++i) points[i] = network.centre(first + i);
+  input.of_place(time, points.data(), count, values);
+}
+
 /// Calls `visit(flat index, watts)` for the cells that a source heats.
 template <class Visit>
 void for_each_heated(const Network& network, const Source& source, const Moment& at,
@@ -102,13 +118,11 @@ void for_each_heated(const Network& network, const Source& source, const Moment&
     }
     return;
   }
-  std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
-  std::array<double, points_at_once> values;    // NOLINT(*-member-init)
+  std::array<double, points_at_once> values;  // NOLINT(*-member-init): written before it is read
   for (const HeatedRun& run : source.runs) {
     for (std::size_t done = 0; done < run.count; done += points_at_once) {
       const std::size_t count = std::min(points_at_once, run.count - done);
-      for (std::size_t i = 0; i < count; ++i) points[i] = network.centre(run.first + done + i);
-      input.of_place(at.time, points.data(), count, values.data());
+      read_at_centres(network, input, at.time, run.first + done, count, values.data());
       for (std::size_t i = 0; i < count; ++i) visit(run.first + done + i, run.volume * values[i]);
     }
   }

@@ -13,7 +13,7 @@ namespace calor::detail {
 class PropertyTables;
 
 template <Needs>
-Assembled assemble(Description& body);
+CALOR_COLD Assembled assemble(Description& body);
 
 /// On an MPI rank, that rank's share of the value.
 template <class>
@@ -25,7 +25,7 @@ double measure_nonlinear(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query);
 
 template <ThermalModel Model>
-Assembled assembled(const Model& model) {
+CALOR_COLD Assembled assembled(const Model& model) {
   if constexpr (StreamModel<Model>) {
     return {nullptr, inputs_of(model)};
   } else {

@@ -25,7 +25,7 @@ struct AlignedAllocator {
   template <class Other>
   explicit AlignedAllocator(const AlignedAllocator<Other>& /*other*/) {}
 
-  [[nodiscard]] Value* allocate(std::size_t count) {
+  [[nodiscard]] CALOR_APART Value* allocate(std::size_t count) {
     const std::size_t bytes = count * sizeof(Value);
     void* block = ::operator new(bytes, alignment_for(count), std::nothrow);
     if (block == nullptr) {
