@@ -1,3 +1,4 @@
+#include <calor/engines/runs/direct_run.hpp>
 #include <calor/engines/runs/step_samples.hpp>
 #include <calor/engines/stages/separable_engine.hpp>
 #include <calor/engines/stages/stencil_engine.hpp>
@@ -15,9 +16,19 @@ template class StencilEngine<3, double>;
 template class StencilEngine<1, float>;
 template class StencilEngine<2, float>;
 template class StencilEngine<3, float>;
+template class SeparableStages<double, LineSolver>;
+template class SeparableStages<float, LineSolver>;
+template class SeparableStages<double, SeparableSolver>;
+template class SeparableStages<float, SeparableSolver>;
 template class SeparableEngine<double, LineSolver>;
 template class SeparableEngine<float, LineSolver>;
 template class SeparableEngine<double, SeparableSolver>;
 template class SeparableEngine<float, SeparableSolver>;
+
+template class FixedSteps<double, StageWalker<double, NoEngine, HeldSeparable<double, LineSolver>>>;
+template class FixedSteps<double,
+                          StageWalker<double, NoEngine, HeldSeparable<double, SeparableSolver>>>;
+template class DirectRun<double, NoEngine, HeldSeparable<double, LineSolver>>;
+template class DirectRun<double, NoEngine, HeldSeparable<double, SeparableSolver>>;
 
 }  // namespace calor::detail

@@ -2,7 +2,7 @@
 
 #include <calor/analysis/stability.hpp>
 #include <calor/engines/entry_points.hpp>
-#include <calor/engines/runs/fixed_steps.hpp>
+#include <calor/engines/runs/direct_run.hpp>
 #include <calor/engines/stages/separable_engine.hpp>
 #include <calor/engines/stages/stencil_engine.hpp>
 #include <calor/engines/stages/stream_engine.hpp>
@@ -127,56 +127,15 @@ RunSettings settings_for([[maybe_unused]] const Model& model,
   return settings;
 }
 
-/// Fixed steps on a uniform box, with no indirect call: its engines are held by value, and its
-/// functions of time are read from the model.
-template <class Real, std::size_t Dim, class Solver, bool HasExplicit, bool HasImplicit>
-class DirectRun {
-  template <bool IsUsed, class Type>
-  using Holder = std::conditional_t<IsUsed, std::optional<Type>, AnyEngine<Real>>;
-  using Explicit = Holder<HasExplicit, StencilEngine<Dim, Real>>;
-  using Implicit = Holder<HasImplicit, SeparableEngine<Real, Solver>>;
-  using Walker = StageWalker<Real, Explicit, Implicit>;
-
- public:
-  DirectRun(const SharedNetwork& network, const RunSettings& settings, const RunState<Real>& state)
-      : steps_{walker_for(network, settings, state), state} {}
-
-  template <class Model>
-  void advance(const Model& model, RunState<Real>& state, std::size_t count) {
-    steps_.advance(state, count, direct_calls(model));
-  }
-
-  template <class Model>
-  void run_until(const Model& model, RunState<Real>& state, const Stop& stop) {
-    steps_.run_until(state, stop, direct_calls(model));
-  }
-
-  [[nodiscard]] EnergyAccount energy(const RunState<Real>& state) const {
-    return steps_.energy(state);
-  }
-  [[nodiscard]] static const PropertyTables* tables() { return nullptr; }
-
- private:
-  static Walker walker_for(const SharedNetwork& network, const RunSettings& settings,
-                           const RunState<Real>& state) {
-    Explicit explicit_stages;
-    Implicit implicit_stages;
-    if constexpr (HasExplicit)
-      explicit_stages.emplace(network, state.inputs,
-                              settings.method->is_forward_euler() && !settings.tracks_energy);
-    if constexpr (HasImplicit) implicit_stages.emplace(network);
-    return {std::move(explicit_stages), std::move(implicit_stages), settings, state.inputs,
-            state.field.size()};
-  }
-
-  FixedSteps<Real, Walker> steps_;
-};
-
 template <class Real, class Model, TimeScheme Scheme>
-using DirectRunFor = DirectRun<Real, Model::dimension, DirectSolverFor<Model>,
-                               kinds_of<Scheme>.has_explicit, kinds_of<Scheme>.has_implicit>;
+using DirectRunFor =
+    DirectRun<Real,
+              std::conditional_t<kinds_of<Scheme>.has_explicit, HeldStencil<Model::dimension, Real>,
+                                 NoEngine>,
+              std::conditional_t<kinds_of<Scheme>.has_implicit,
+                                 HeldSeparable<Real, DirectSolverFor<Model>>, NoEngine>>;
 
-/// Any other run, with the same calls.
+/// Any other run, with the calls of a `DirectRun`.
 template <class Real>
 class IndirectRun {
  public:

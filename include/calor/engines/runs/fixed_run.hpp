@@ -13,7 +13,7 @@ template <class Real>
 class FixedRun final : public Run<Real> {
  public:
   FixedRun(StageWalker<Real> walker, const RunState<Real>& state)
-      : steps_{checked(std::move(walker), state), state} {}
+      : steps_{state, checked(std::move(walker), state)} {}
 
   [[nodiscard]] Run<Real>* clone() const override { return new FixedRun{*this}; }
 

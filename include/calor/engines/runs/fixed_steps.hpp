@@ -34,17 +34,19 @@ struct NoRetakes {
 template <class Real, class Walker, class Retakes = NoRetakes>
 class FixedSteps {
  public:
-  FixedSteps(Walker walker, const RunState<Real>& state) : walker_{std::move(walker)} {
+  /// The walker is built in place.
+  template <class... Arguments>
+  explicit FixedSteps(const RunState<Real>& state, Arguments&&... of_walker)
+      : walker_{std::forward<Arguments>(of_walker)...},
+        older_{work_fields<Real>(walker_.settings().method->history, state.field.size(), 1)},
+        next_{Buffer<Real>(state.field.size())} {
     const RunSettings& settings = walker_.settings();
-    older_ = std::vector<Buffer<Real>>(settings.method->history);
-    for (std::size_t past = 1; past < older_.size(); ++past)
-      older_[past] = Buffer<Real>(state.field.size());
-    next_.field = Buffer<Real>(state.field.size());
     if (settings.tracks_energy) initial_energy_ = walker_.stored(state.field.data());
-    chain_ =
-        settings.method->is_forward_euler() && !settings.tracks_energy && walker_.explicit_engine()
-            ? walker_.explicit_engine()->depth()
-            : 0;
+    if constexpr (Walker::may_chain) {
+      if (settings.method->is_forward_euler() && !settings.tracks_energy &&
+          walker_.explicit_engine())
+        chain_ = walker_.explicit_engine()->depth();
+    }
   }
 
   [[nodiscard]] const Walker& walker() const { return walker_; }
@@ -131,21 +133,7 @@ class FixedSteps {
     take_read_step(state, plan);
   }
 
-  void take_read_step(RunState<Real>& state, const StepPlan& plan) {
-    const std::size_t history = walker_.settings().method->history;
-    std::array<const Real*, most_slots> pasts{state.field.data()};
-    for (std::size_t past = 1; past < history; ++past) pasts[past] = older_[past].data();
-    StepNotes notes;
-    if (!walker_.settings().checks_limits) notes.range = StepNotes::Range::ignore;
-    walker_.check_moving_limit(true);
-    if (!walker_.walk(state.inputs, plan, pasts, supplied_.data(), next_, notes))
-      retakes_.retake(walker_, state, plan, supplied_[0], next_, notes);
-    state.log = notes.log;
-    for (std::size_t past = 0; past < history; ++past) {
-      (past == 0 ? state.field : older_[past]).swap(next_.field);
-      std::swap(supplied_[past], next_.supplied);
-    }
-  }
+  void take_read_step(RunState<Real>& state, const StepPlan& plan);
 
   Walker walker_;
   Retakes retakes_;
@@ -157,5 +145,24 @@ class FixedSteps {
   bool has_passed_ = false;
   double initial_energy_ = 0;
 };
+
+/// Outside its class, so that `calor::compiled` can hold it.
+template <class Real, class Walker, class Retakes>
+void FixedSteps<Real, Walker, Retakes>::take_read_step(RunState<Real>& state,
+                                                       const StepPlan& plan) {
+  const std::size_t history = walker_.settings().method->history;
+  std::array<const Real*, most_slots> pasts{state.field.data()};
+  for (std::size_t past = 1; past < history; ++past) pasts[past] = older_[past].data();
+  StepNotes notes;
+  if (!walker_.settings().checks_limits) notes.range = StepNotes::Range::ignore;
+  walker_.check_moving_limit(true);
+  if (!walker_.walk(state.inputs, plan, pasts, supplied_.data(), next_, notes))
+    retakes_.retake(walker_, state, plan, supplied_[0], next_, notes);
+  state.log = notes.log;
+  for (std::size_t past = 0; past < history; ++past) {
+    (past == 0 ? state.field : older_[past]).swap(next_.field);
+    std::swap(supplied_[past], next_.supplied);
+  }
+}
 
 }  // namespace calor::detail

@@ -3,11 +3,13 @@
 #include <calor/analysis/stability_report.hpp>
 #include <calor/engines/runs/run.hpp>
 #include <calor/engines/runs/step_inputs.hpp>
+#include <calor/network/description.hpp>
 
 #include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -30,34 +32,60 @@ struct Level {
   Supply supplied = {};
 };
 
+/// `count` fields, of which the first `unused` are empty.
+template <class Real>
+CALOR_APART std::vector<Buffer<Real>> work_fields(std::size_t count, std::size_t cells,
+                                                  std::size_t unused = 0) {
+  std::vector<Buffer<Real>> fields(count);
+  for (std::size_t i = unused; i < count; ++i) Buffer<Real>(cells).swap(fields[i]);
+  return fields;
+}
+
+/// In place of the engine for a kind of stage that a scheme does not have.
+struct NoEngine {
+  template <class... Arguments>
+  explicit NoEngine(const Arguments&... /*arguments*/) {}
+};
+
 /// Gives each stage of a step to an engine. `Explicit` and `Implicit` hold one each, or none; an
 /// engine that takes both kinds of stage is the implicit one.
 template <class Real, class Explicit = AnyEngine<Real>, class Implicit = AnyEngine<Real>>
 class StageWalker {
  public:
   /// Its engines are a uniform box's own, held by value: on one process, and with a fixed limit.
-  static constexpr bool is_direct =
-      !std::same_as<Explicit, AnyEngine<Real>> || !std::same_as<Implicit, AnyEngine<Real>>;
-  static constexpr bool may_chain = std::same_as<Implicit, AnyEngine<Real>>;
+  static constexpr bool is_direct = !std::same_as<Explicit, AnyEngine<Real>>;
+  static constexpr bool may_chain = !is_direct || std::same_as<Implicit, NoEngine>;
 
   StageWalker(Explicit explicit_engine, Implicit implicit_engine, const RunSettings& settings,
               const std::vector<Input>& inputs, std::size_t cells)
       : explicit_{std::move(explicit_engine)},
         implicit_{std::move(implicit_engine)},
         settings_{settings},
-        inputs_{inputs} {
-    const std::size_t stages =
-        std::max(settings.method->slots - settings.method->history, settings.starter->slots - 1);
-    work_ = std::vector<Buffer<Real>>(stages - 1);
-    for (Buffer<Real>& field : work_) field = Buffer<Real>(cells);
-  }
+        inputs_{inputs},
+        work_{work_fields<Real>(stages_of(settings) - 1, cells)} {}
+
+  /// Builds a direct walker's engines in place.
+  StageWalker(const std::shared_ptr<const Network>& network, const RunSettings& settings,
+              const RunState<Real>& state)
+    requires is_direct
+      : explicit_{network, settings, state.inputs},
+        implicit_{network, settings, state.inputs},
+        settings_{settings},
+        inputs_{state.inputs},
+        work_{work_fields<Real>(stages_of(settings) - 1, state.field.size())} {}
 
   [[nodiscard]] const RunSettings& settings() const { return settings_; }
   [[nodiscard]] Explicit& explicit_engine() { return explicit_; }
   [[nodiscard]] StepInputs& inputs() { return inputs_; }
 
   [[nodiscard]] double stored(const Real* cells) const {
-    return implicit_ ? implicit_->stored(cells) : explicit_->stored(cells);
+    if constexpr (!is_direct) {
+      return implicit_ ? implicit_->stored(cells) : explicit_->stored(cells);
+    } else if constexpr (std::same_as<Implicit, NoEngine>) {
+      return explicit_->stored(cells);
+    } else {
+      return implicit_->stored(cells);
+    }
   }
   [[nodiscard]] double hidden_gap(const Real* first, const Real* second, double reach) const {
     return implicit_ ? implicit_->hidden_gap(first, second, reach) : 0;
@@ -113,9 +141,7 @@ class StageWalker {
                                plan.length * stage.implicit,
                                out,
                                slot == method.history};
-      if (!(stage.implicit == 0 && explicit_ ? run(explicit_, job, notes)
-                                             : run(implicit_, job, notes)))
-        return false;
+      if (!run_stage(stage.implicit == 0, job, notes)) return false;
       terms_[slot] = {out, job.at};
     }
     result.supplied = supplies_[method.slots - 1];
@@ -128,11 +154,25 @@ class StageWalker {
   }
 
  private:
+  static std::size_t stages_of(const RunSettings& settings) {
+    return std::max(settings.method->slots - settings.method->history, settings.starter->slots - 1);
+  }
+
   void check_limit(const StepPlan& plan, const StageTerm<Real>& term) {
     const double limit = limit_at(term.field, term.at, plan.length);
     if (is_within(plan.length, limit)) return;
     require_stable(settings_.method->name, plan.length, limit,
                    Message{"at t = ", term.at.time, " s"}.c_str());
+  }
+
+  bool run_stage([[maybe_unused]] bool is_explicit, const StageJob<Real>& job, StepNotes& notes) {
+    if constexpr (std::same_as<Explicit, NoEngine>) {
+      return run(implicit_, job, notes);
+    } else if constexpr (std::same_as<Implicit, NoEngine>) {
+      return run(explicit_, job, notes);
+    } else {
+      return is_explicit && explicit_ ? run(explicit_, job, notes) : run(implicit_, job, notes);
+    }
   }
 
   template <class Holder>

@@ -81,7 +81,7 @@ auto direct_calls(
 /// The shared inputs at each slot of a step. They are all read before the step starts.
 class StepInputs {
  public:
-  explicit StepInputs(const std::vector<Input>& inputs, std::size_t slots = most_slots)
+  CALOR_APART explicit StepInputs(const std::vector<Input>& inputs, std::size_t slots = most_slots)
       : count_{inputs.size()},
         values_(slots * count_),
         cursors_(count_),

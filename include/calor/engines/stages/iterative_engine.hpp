@@ -49,7 +49,7 @@ class IterativeEngine final : public LinearEngine<Real> {
   }
 
   SolveLog settle(const Moment& at, Real* out) override {
-    this->require_tied(at, out);
+    require_tied(network(), at, out);
     // The temperature to which the faces are tied carries the offset.
     double drive = 0;
     double tie = 0;

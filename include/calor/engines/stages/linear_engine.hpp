@@ -11,6 +11,37 @@
 
 namespace calor::detail {
 
+/// A temperature that occurs in the body. Measuring from it makes rounding scale with the
+/// differences in the field, and not with the 300 K that they may sit on.
+template <class Real>
+Real origin_of(const Network& network, const StageJob<Real>& job) {
+  return job.terms[0].field[network.cells() / 2];
+}
+
+/// A steady state needs a face that is tied to a temperature.
+template <class Real>
+void require_tied(const Network& network, const Moment& at, const Real* any_field) {
+  double tie = 0;
+  for (const Surface& surface : network.surfaces) {
+    for (const SurfaceElement& element : surface.elements) tie += element.conductance;
+  }
+  if (network.window.largest(tie) > 0) return;
+  const Supply power = power_into(network, any_field, at);
+  fail_untied(network.window.sum(power.faces + power.source));
+}
+
+/// The heat that entered a linear network in a stage, in J.
+template <class Real>
+Supply supplied_to(const Network& network, const StageJob<Real>& job) {
+  Supply supplied;
+  const auto add = [&](double seconds, const Real* cells, const Moment& at) {
+    if (seconds != 0) supplied.add(seconds, power_into(network, cells, at));
+  };
+  for (const StageTerm<Real>& term : job.terms) add(term.rate, term.field, term.at);
+  add(job.weight, job.out, job.at);
+  return supplied;
+}
+
 /// What the engines of a linear network share: f(V) = inputs - C^-1 K V.
 ///
 /// The members of the engines of a uniform box are defined outside their classes, so that
@@ -26,30 +57,13 @@ class LinearEngine : public Engine<Real> {
 
   [[nodiscard]] const Network& network() const { return *network_; }
 
-  /// A temperature that occurs in the body. Measuring from it makes rounding scale with the
-  /// differences in the field, and not with the 300 K that they may sit on.
-  [[nodiscard]] Real origin_of(const StageJob<Real>& job) const {
-    return job.terms[0].field[network_->cells() / 2];
-  }
-
   /// out = the sum of value * V.
   void write_values(const StageJob<Real>& job) const {
     Combination<Real> sum;
-    sum.constant = origin_of(job);
+    sum.constant = origin_of(*network_, job);
     for (const StageTerm<Real>& term : job.terms)
       sum.add(static_cast<Real>(term.value), term.field, sum.constant);
     sum.write(job.out, network_->cells());
-  }
-
-  /// A steady state needs a face that is tied to a temperature.
-  void require_tied(const Moment& at, const Real* any_field) const {
-    double tie = 0;
-    for (const Surface& surface : network_->surfaces) {
-      for (const SurfaceElement& element : surface.elements) tie += element.conductance;
-    }
-    if (network_->window.largest(tie) > 0) return;
-    const Supply power = power_into(*network_, any_field, at);
-    fail_untied(network_->window.sum(power.faces + power.source));
   }
 
  private:
@@ -58,13 +72,7 @@ class LinearEngine : public Engine<Real> {
 
 template <class Real>
 Supply LinearEngine<Real>::supplied_in(const StageJob<Real>& job) const {
-  Supply supplied;
-  const auto add = [&](double seconds, const Real* cells, const Moment& at) {
-    if (seconds != 0) supplied.add(seconds, power_into(*network_, cells, at));
-  };
-  for (const StageTerm<Real>& term : job.terms) add(term.rate, term.field, term.at);
-  add(job.weight, job.out, job.at);
-  return supplied;
+  return supplied_to(*network_, job);
 }
 
 template <class Real>

@@ -15,37 +15,41 @@
 namespace calor::detail {
 
 /// Implicit stages and the steady state of a separable network, directly. The solver is a
-/// `LineSolver` for a bar with two ends, and a `SeparableSolver` for any other.
+/// `LineSolver` for a bar with two ends, and a `SeparableSolver` for any other. It has the calls of
+/// an `Engine`, but none is virtual, so a stepper that holds it by value compiles only those that
+/// it makes.
 template <class Real, class Solver>
-class SeparableEngine final : public LinearEngine<Real> {
+class SeparableStages {
  public:
-  explicit SeparableEngine(const std::shared_ptr<const Network>& body);
+  explicit SeparableStages(const std::shared_ptr<const Network>& body);
 
-  [[nodiscard]] Engine<Real>* clone() const override;
-  bool run(const StageJob<Real>& job, StepNotes& notes) override;
-  SolveLog settle(const Moment& at, Real* out) override;
+  bool run(const StageJob<Real>& job, StepNotes& notes);
+  SolveLog settle(const Moment& at, Real* out);
+  [[nodiscard]] Supply supplied_in(const StageJob<Real>& job) const;
+  [[nodiscard]] double stored(const Real* cells) const;
 
  private:
-  using LinearEngine<Real>::network;
   static constexpr bool is_line = std::same_as<Solver, LineSolver>;
 
+  [[nodiscard]] const Network& network() const { return *network_; }
   static Solver solver_for(const Network& body);
   void solve(double shift, Real* values);
 
+  std::shared_ptr<const Network> network_;
   Solver solver_;
   Buffer<double> widened_;
   InputRates<Real> inputs_;
 };
 
 template <class Real, class Solver>
-SeparableEngine<Real, Solver>::SeparableEngine(const std::shared_ptr<const Network>& body)
-    : LinearEngine<Real>{body},
+SeparableStages<Real, Solver>::SeparableStages(const std::shared_ptr<const Network>& body)
+    : network_{body},
       solver_{solver_for(*body)},
       widened_(std::same_as<Real, double> ? 0 : body->cells()),
       inputs_{*body} {}
 
 template <class Real, class Solver>
-Solver SeparableEngine<Real, Solver>::solver_for(const Network& body) {
+Solver SeparableStages<Real, Solver>::solver_for(const Network& body) {
   if constexpr (is_line) {
     return Solver{ladder_along(body, 0)};
   } else {
@@ -54,15 +58,20 @@ Solver SeparableEngine<Real, Solver>::solver_for(const Network& body) {
 }
 
 template <class Real, class Solver>
-Engine<Real>* SeparableEngine<Real, Solver>::clone() const {
-  return new SeparableEngine{*this};
+Supply SeparableStages<Real, Solver>::supplied_in(const StageJob<Real>& job) const {
+  return supplied_to(network(), job);
+}
+
+template <class Real, class Solver>
+double SeparableStages<Real, Solver>::stored(const Real* cells) const {
+  return stored_energy(network(), cells);
 }
 
 /// With Z = Y + sum of (rate / weight) V, the equation holds A only on Z. So A is never applied to
 /// a field, and a step of any length is as accurate as a short one.
 template <class Real, class Solver>
-bool SeparableEngine<Real, Solver>::run(const StageJob<Real>& job, StepNotes& /*notes*/) {
-  const Real origin = this->origin_of(job);
+bool SeparableStages<Real, Solver>::run(const StageJob<Real>& job, StepNotes& /*notes*/) {
+  const Real origin = origin_of(network(), job);
   const double shift = require_finite(1 / job.weight, "one over the time step");
   if constexpr (is_line && std::same_as<Real, double>) {
     if (job.terms.size() == 1 && job.terms[0].rate == 0 &&
@@ -99,8 +108,8 @@ bool SeparableEngine<Real, Solver>::run(const StageJob<Real>& job, StepNotes& /*
 }
 
 template <class Real, class Solver>
-SolveLog SeparableEngine<Real, Solver>::settle(const Moment& at, Real* out) {
-  this->require_tied(at, out);
+SolveLog SeparableStages<Real, Solver>::settle(const Moment& at, Real* out) {
+  require_tied(network(), at, out);
   std::fill_n(out, network().cells(), inputs_.even_part(network(), at, 1));
   inputs_.add_rest(network(), at, 1, 0, out);
   solve(0, out);
@@ -109,7 +118,7 @@ SolveLog SeparableEngine<Real, Solver>::settle(const Moment& at, Real* out) {
 
 /// Always in double: along a line of n cells, the pivots' rounding adds up n times.
 template <class Real, class Solver>
-void SeparableEngine<Real, Solver>::solve(double shift, Real* values) {
+void SeparableStages<Real, Solver>::solve(double shift, Real* values) {
   if constexpr (std::same_as<Real, double>) {
     solver_.solve(shift, values);
   } else {
@@ -120,7 +129,26 @@ void SeparableEngine<Real, Solver>::solve(double shift, Real* values) {
   }
 }
 
+/// The same, as an `Engine`.
+template <class Real, class Solver>
+class SeparableEngine final : public LinearEngine<Real> {
+ public:
+  explicit SeparableEngine(const std::shared_ptr<const Network>& body)
+      : LinearEngine<Real>{body}, stages_{body} {}
+
+  [[nodiscard]] Engine<Real>* clone() const override { return new SeparableEngine{*this}; }
+  bool run(const StageJob<Real>& job, StepNotes& notes) override { return stages_.run(job, notes); }
+  SolveLog settle(const Moment& at, Real* out) override { return stages_.settle(at, out); }
+
+ private:
+  SeparableStages<Real, Solver> stages_;
+};
+
 #ifdef CALOR_COMPILED
+extern template class SeparableStages<double, LineSolver>;
+extern template class SeparableStages<float, LineSolver>;
+extern template class SeparableStages<double, SeparableSolver>;
+extern template class SeparableStages<float, SeparableSolver>;
 extern template class SeparableEngine<double, LineSolver>;
 extern template class SeparableEngine<float, LineSolver>;
 extern template class SeparableEngine<double, SeparableSolver>;
