@@ -176,7 +176,12 @@ double measure(const Model& model, [[maybe_unused]] const Network* network,
         return require_finite_reading(measure_nonlinear<void>(*network, *tables, state, query),
                                       time);
     }
-    return require_finite_reading(measure_linear<void>(*network, state, query), time);
+    if constexpr (std::same_as<Type, TemperatureAt<Model::dimension>>) {
+      constexpr std::size_t axes = Model::dimension == 1 ? 1 : 3;
+      return require_finite_reading(linear_temperature<axes>(*network, state, query.point), time);
+    } else {
+      return require_finite_reading(measure_linear<void>(*network, state, query), time);
+    }
   }
 }
 

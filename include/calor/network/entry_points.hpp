@@ -5,6 +5,8 @@
 #include <calor/network/query.hpp>
 #include <calor/network/snapshot.hpp>
 
+#include <cstddef>
+
 // The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
 // bodies. Each is a template, mostly called with <void>, so that a header-only program compiles
 // only those that it calls.
@@ -18,6 +20,10 @@ CALOR_COLD Assembled assemble(Description& body);
 /// On an MPI rank, that rank's share of the value.
 template <class>
 double measure_linear(const Network& network, const Snapshot& state, const Query& query);
+
+/// The same for a `TemperatureAt` on one process, in less code. `Axes` is 1 for a bar, or else 3.
+template <std::size_t Axes>
+double linear_temperature(const Network& network, const Snapshot& state, const Point<3>& point);
 
 /// The tables are not changed, so several threads may measure at once.
 template <class>

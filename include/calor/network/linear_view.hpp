@@ -88,6 +88,14 @@ struct Measurement {
   void constant(double value) { sum.add(value); }
 };
 
+template <std::size_t Axes>
+double linear_temperature(const Network& network, const Snapshot& state, const Point<3>& point) {
+  const LinearView view{&network};
+  Measurement measurement{&network.window, &state};
+  CellNodes<LinearView, Axes>{view, point}.emit_all(measurement);
+  return measurement.sum.value();
+}
+
 /// A rank needs no halo of the field for this, and visits no more than its own cells.
 template <class>
 double measure_linear(const Network& network, const Snapshot& state, const Query& query) {

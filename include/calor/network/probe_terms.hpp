@@ -31,17 +31,18 @@ constexpr bool touches_boundary(const View& view, const CellIndex<View::rank>& c
 }
 
 /// The temperatures at the centre of a point's cell, and on its nearest sides, edges and corner. A
-/// node is named by a bit for each axis along which it lies on the cell's side.
-template <class View>
+/// node is named by a bit for each axis along which it lies on the cell's side. Only the first
+/// `Axes` are looked at; along any other the body must be one cell, with the point at its centre.
+template <class View, std::size_t Axes = View::rank>
 class CellNodes {
   static constexpr std::size_t rank = View::rank;
   using Cell = CellIndex<rank>;
 
  public:
-  static constexpr unsigned count = 1U << rank;
+  static constexpr unsigned count = 1U << Axes;
 
   constexpr CellNodes(const View& view, const Point<3>& point) : view_{&view} {
-    for (std::size_t number = 0; number < rank; ++number) {
+    for (std::size_t number = 0; number < Axes; ++number) {
       const auto& axis = view.grid().axis(number);
       // A point on an edge belongs to the higher cell, which decides the side of a contact.
       home_[number] = axis.cell_at(point[number] + rounding_of(axis));
@@ -60,7 +61,7 @@ class CellNodes {
   /// The cell that lies beyond the home cell's node.
   [[nodiscard]] constexpr Cell beyond(unsigned node) const {
     Cell cell = home_;
-    for (std::size_t axis = 0; axis < rank; ++axis) {
+    for (std::size_t axis = 0; axis < Axes; ++axis) {
       if (has(node, axis) && !touches_boundary(*view_, home_, faces_[axis]))
         cell = next_to(cell, faces_[axis]);
     }
@@ -70,9 +71,15 @@ class CellNodes {
   /// Of a node at the point, which is multilinear between them.
   [[nodiscard]] constexpr double weight(unsigned node) const {
     double product = 1;
-    for (std::size_t axis = 0; axis < rank; ++axis)
+    for (std::size_t axis = 0; axis < Axes; ++axis)
       product *= has(node, axis) ? outward_[axis] : 1 - outward_[axis];
     return product;
+  }
+
+  /// The terms of the temperature at the point.
+  template <class Sink>
+  constexpr void emit_all(Sink& sink) const {
+    for (unsigned node = 0; node < count; ++node) emit(home_, node, weight(node), sink);
   }
 
   /// Steps back toward the centre one axis at a time: first across a held face, so that it keeps
@@ -82,16 +89,18 @@ class CellNodes {
   constexpr void emit(const Cell& cell, unsigned node, double weight, Sink& sink) const {
     if (weight == 0) return;
     if (node == 0) return sink.cell(cell, weight);
-    std::array<double, rank> grips{};
+    std::array<double, Axes> grips{};
     double hardest = 0;
-    for (std::size_t axis = 0; axis < rank; ++axis) {
-      if (has(node, axis) && node != 1U << axis) grips[axis] = grip(cell, faces_[axis]);
+    for (std::size_t axis = 0; axis < Axes; ++axis) {
+      if constexpr (Axes > 1) {
+        if (has(node, axis) && node != 1U << axis) grips[axis] = grip(cell, faces_[axis]);
+      }
       hardest = std::max(hardest, grips[axis]);
     }
     double equals = 0;
-    for (std::size_t axis = 0; axis < rank; ++axis)
+    for (std::size_t axis = 0; axis < Axes; ++axis)
       equals += has(node, axis) && grips[axis] == hardest ? 1 : 0;
-    for (std::size_t axis = 0; axis < rank; ++axis) {
+    for (std::size_t axis = 0; axis < Axes; ++axis) {
       if (has(node, axis) && grips[axis] == hardest)
         cross(cell, node & ~(1U << axis), faces_[axis], weight / equals, sink);
     }
@@ -120,7 +129,7 @@ class CellNodes {
     for (unsigned moves = 0; moves < count; ++moves) {
       Cell other = cell;
       double nearness = (moves & ~node) == 0 ? 1 : 0;
-      for (std::size_t axis = 0; axis < rank && nearness > 0; ++axis) {
+      for (std::size_t axis = 0; axis < Axes && nearness > 0; ++axis) {
         if (has(moves, axis)) other = next_to(other, faces_[axis]);
         if (has(moves, axis) && touches_boundary(*view_, cell, faces_[axis])) nearness = 0;
         if (has(node, axis)) nearness /= view_->grid().axis(axis).width(other[axis]);
@@ -141,9 +150,11 @@ class CellNodes {
     }
     const Cell other = next_to(cell, face);
     double pull = view_->link(cell, face) / half;
-    if (rest != 0) {
-      const double yonder = joint_conductance(other, rest, opposite(face));
-      pull = yonder / (yonder + joint_conductance(cell, rest, face));
+    if constexpr (Axes > 1) {
+      if (rest != 0) {
+        const double yonder = joint_conductance(other, rest, opposite(face));
+        pull = yonder / (yonder + joint_conductance(cell, rest, face));
+      }
     }
     emit(cell, rest, weight * (1 - pull), sink);
     emit(other, rest, weight * pull, sink);
@@ -151,7 +162,7 @@ class CellNodes {
 
   [[nodiscard]] constexpr Point<rank> position(const Cell& cell, unsigned node) const {
     Point<rank> place = view_->grid().centre(cell);
-    for (std::size_t axis = 0; axis < rank; ++axis) {
+    for (std::size_t axis = 0; axis < Axes; ++axis) {
       if (has(node, axis))
         place[axis] = view_->grid().axis(axis).edge(cell[axis] + side_of(faces_[axis]));
     }
@@ -160,8 +171,8 @@ class CellNodes {
 
   const View* view_;
   Cell home_{};
-  std::array<Face, rank> faces_{};
-  std::array<double, rank> outward_{};  // 0 at the centre, 1 on the side
+  std::array<Face, Axes> faces_{};
+  std::array<double, Axes> outward_{};  // 0 at the centre, 1 on the side
 };
 
 /// The heat flow into a cell through one of its sides. On a periodic face it crosses the seam.
@@ -186,9 +197,7 @@ constexpr void emit_terms(const View& view, const Query& query, CellBlock<View::
                           Sink& sink) {
   const auto& grid = view.grid();
   if (query.kind == Query::Kind::temperature) {
-    const CellNodes nodes{view, query.point};
-    for (unsigned node = 0; node < nodes.count; ++node)
-      nodes.emit(nodes.home(), node, nodes.weight(node), sink);
+    CellNodes{view, query.point}.emit_all(sink);
   } else if (query.kind == Query::Kind::heat_flow) {
     const std::size_t axis = axis_of(query.face);
     block.first[axis] = first_cell_on(grid.shape(), query.face)[axis];
