@@ -48,7 +48,7 @@ class StreamSolver {
     state_ = state;
     shift_ = shift;
     iterations_ = 0;
-    std::ranges::fill(pull_, shift);
+    std::fill(pull_.begin(), pull_.end(), shift);
     target_ = known;
     for (std::size_t stream = 0; stream < Plant::stream_count; ++stream) {
       per_watt_[stream] = 1 / cell_capacity(plant, stream);

@@ -2,6 +2,7 @@
 
 #include <calor/core/compiler.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -26,7 +27,10 @@ struct Ladder {
 
   CALOR_LAZY
   [[nodiscard]] Ladder mirrored() const {
-    return {{mass.rbegin(), mass.rend()}, {link.rbegin(), link.rend()}, periodic};
+    Ladder mirror = *this;
+    std::reverse(mirror.mass.begin(), mirror.mass.end());
+    std::reverse(mirror.link.begin(), mirror.link.end());
+    return mirror;
   }
 };
 

@@ -14,6 +14,7 @@ namespace calor::detail {
 /// to ground, so nothing cancels at low frequencies. At a pole the result is not finite.
 class LadderResolvent {
  public:
+  CALOR_LAZY
   LadderResolvent(const Ladder& ladder, std::complex<double> s)
       : ladder_{&ladder}, inverse_pivots_(ladder.size()) {
     // The admittance is flow / level, which keeps divisions out of the chain from node to node.

@@ -9,7 +9,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
-#include <span>
 #include <vector>
 
 // Networks in which a few links are not symmetric. Every flow still leaves one cell and enters
@@ -54,7 +53,7 @@ CALOR_LAZY
 class SkewSolver {
  public:
   SolveOutcome solve(LinkSolver& symmetric, const LinkedBox<double>& box,
-                     std::span<const SkewLink> skews, const double* ground,
+                     const std::vector<SkewLink>& skews, const double* ground,
                      Buffer<double>& residual, Buffer<double>& x, double tolerance) {
     std::fill(x.begin(), x.end(), 0.0);
     const double first = std::sqrt(dot(residual, residual));
