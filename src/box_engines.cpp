@@ -20,10 +20,6 @@ template class SeparableStages<double, LineSolver>;
 template class SeparableStages<float, LineSolver>;
 template class SeparableStages<double, SeparableSolver>;
 template class SeparableStages<float, SeparableSolver>;
-template class SeparableEngine<double, LineSolver>;
-template class SeparableEngine<float, LineSolver>;
-template class SeparableEngine<double, SeparableSolver>;
-template class SeparableEngine<float, SeparableSolver>;
 
 template class FixedSteps<double, StageWalker<double, NoEngine, HeldSeparable<double, LineSolver>>>;
 template class FixedSteps<double,

@@ -5,6 +5,8 @@ namespace calor::detail {
 template Cloned<LinkSolver> preconditioned_solver<void>();
 
 #define CALOR_INSTANTIATE(Real)                                                              \
+  template AnyEngine<Real> separable_engine<Real, LineSolver>(const SharedNetwork&);         \
+  template AnyEngine<Real> separable_engine<Real, SeparableSolver>(const SharedNetwork&);    \
   template AnyEngine<Real> linked_engine(const SharedNetwork&);                              \
   template AnyEngine<Real> iterative_engine(const SharedNetwork&, Cloned<LinkSolver>);       \
   template AnyEngine<Real> nonlinear_engine(const SharedNetwork&, Cloned<LinkSolver>,        \

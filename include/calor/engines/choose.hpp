@@ -32,7 +32,7 @@ AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
     if (network->form != Form::separable)
       return iterative_engine<Real>(network, preconditioned_solver<void>());
   }
-  return AnyEngine<Real>{new SeparableEngine<Real, DirectSolverFor<Model>>{network}};
+  return separable_engine<Real, DirectSolverFor<Model>>(network);
 }
 
 /// Which kinds of stage a run has.

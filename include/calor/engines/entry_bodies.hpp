@@ -7,6 +7,7 @@
 #include <calor/engines/stages/iterative_engine.hpp>
 #include <calor/engines/stages/linked_engine.hpp>
 #include <calor/engines/stages/nonlinear_engine.hpp>
+#include <calor/engines/stages/separable_engine.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
 
 #include <type_traits>
@@ -19,6 +20,11 @@ template <class Lazy>
 Cloned<LinkSolver> preconditioned_solver() {
   return Cloned<LinkSolver>{
       new PreconditionedSolver<std::conditional_t<std::is_void_v<Lazy>, double, Lazy>>};
+}
+
+template <class Real, class Solver>
+AnyEngine<Real> separable_engine(const SharedNetwork& network) {
+  return AnyEngine<Real>{new SeparableEngine<Real, Solver>{network}};
 }
 
 template <class Real>

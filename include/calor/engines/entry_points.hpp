@@ -6,7 +6,7 @@
 
 #include <memory>
 
-// The ways into this folder. They depend on the scalar type only, so `calor::compiled` holds their
+// The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
 // bodies, and a header-only program compiles only those that it calls.
 namespace calor::detail {
 
@@ -21,6 +21,9 @@ struct Engines {
 
 template <class>
 Cloned<LinkSolver> preconditioned_solver();
+
+template <class Real, class Solver>
+AnyEngine<Real> separable_engine(const SharedNetwork& network);
 
 template <class Real>
 AnyEngine<Real> linked_engine(const SharedNetwork& network);

@@ -149,10 +149,6 @@ extern template class SeparableStages<double, LineSolver>;
 extern template class SeparableStages<float, LineSolver>;
 extern template class SeparableStages<double, SeparableSolver>;
 extern template class SeparableStages<float, SeparableSolver>;
-extern template class SeparableEngine<double, LineSolver>;
-extern template class SeparableEngine<float, LineSolver>;
-extern template class SeparableEngine<double, SeparableSolver>;
-extern template class SeparableEngine<float, SeparableSolver>;
 #endif
 
 }  // namespace calor::detail

@@ -33,6 +33,7 @@ class LadderSolver {
   }
 
   /// Costs about two solves, and allocates nothing. The system must not be singular.
+  CALOR_LAZY
   void factor(double shift) {
     for (std::size_t line = 0; line < line_shifts_.size(); line += inner_) {
       factor_chains(shift, line);
@@ -76,6 +77,7 @@ class LadderSolver {
   }
 
   /// The slack is how far each chain node stays below the last node when that is held at 1.
+  CALOR_LAZY
   void factor_rings(double shift, std::size_t first_line) {
     const std::size_t start = first_line * ladder_.size();
     const std::size_t last = chain_size();
