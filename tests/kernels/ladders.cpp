@@ -1,6 +1,5 @@
 #include <calor/kernels/ladder/ladder_eigenvalues.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
-#include <calor/kernels/links/link_sweep.hpp>
 
 #include <cmath>
 #include <vector>
@@ -23,37 +22,7 @@ detail::Ladder random_ladder(Random& random, std::size_t size, double contrast) 
   return ladder;
 }
 
-void compare_with_plain_inflow(std::size_t dimension, Random& random) {
-  detail::LinkedBox<double> box;
-  box.dimension = dimension;
-  for (std::size_t axis = 0; axis < dimension; ++axis)
-    box.shape[axis] = random.count(1, 30 / dimension + 9);
-  std::vector<double> in(box.cells());
-  for (double& value : in) value = random.between(-1, 1);
-  for (auto& links : box.links) {
-    for (std::size_t i = 0; i < in.size(); ++i) links.push_back(random.between(0, 1));
-  }
-  std::vector<double> tuned(in.size());
-  std::vector<double> plain(in.size());
-  detail::sweep_links(box, in.data(),
-                      [out = tuned.data()](std::size_t i, const auto&, const auto& inflow)
-                          CALOR_INLINE_LAMBDA { inflow.store(out + i); });
-  for (std::size_t i = 0; i < in.size(); ++i) plain[i] = detail::plain_inflow(box, in.data(), i);
-  CHECK(largest_difference(tuned, plain) < 1e-14);
-}
-
 }  // namespace
-
-TEST_CASE("the link sweep matches its plain twin") {
-  on_each_instruction_set([] {
-    Random random{8};
-    for (int trial = 0; trial < 20; ++trial) {
-      compare_with_plain_inflow(1, random);
-      compare_with_plain_inflow(2, random);
-      compare_with_plain_inflow(3, random);
-    }
-  });
-}
 
 TEST_CASE("bisection, the plain count and QR agree on every eigenvalue, to its own size") {
   on_each_instruction_set([] {

@@ -68,3 +68,9 @@ TEST_CASE("probes reach across a periodic seam") {
   CHECK(stepper.measure(HeatFlowInto{Face::x_low}) == 28);
   CHECK(stepper.measure(HeatFlowInto{Face::x_high}) == -28);
 }
+
+TEST_CASE_TEMPLATE("a stepper rightly looks for no limit on the step of", Scheme, Backward,
+                   CrankNicolson, TrBdf2) {
+  static_assert(detail::StableAtAnyStep<Scheme>);
+  CHECK(detail::stable_limit<Scheme>() == detail::unbounded);
+}

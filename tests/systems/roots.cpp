@@ -47,7 +47,8 @@ TEST_CASE("poles of 10000 cells whose layers differ by a million keep ten digits
   const auto wall =
       layered_bar({Layer{0.1, {1e3, 1e3, 1e3}, 5000}, Layer{0.1, {1e-3, 1e3, 1e3}, 5000}},
                   Ends{Flux{0}, Temperature{0}});
-  const detail::Ladder ladder = detail::ladder_along(*detail::assembled(wall).network, 0);
+  const detail::Ladder ladder =
+      detail::layered_operator(*detail::assembled(wall).network).axes[2].chain;
   for (const auto& [mode, rate] : {std::pair{0U, 7.4017375194441e-08},
                                    {1U, 1.1734854820535e-06},
                                    {2500U, 4.9937182352165e+00},

@@ -4,9 +4,14 @@
 
 #include <array>
 #include <thread>
+#include <vector>
 
-#include "support/any_body.hpp"
+#include "support/block.hpp"
 #include "support/checks.hpp"
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
 
 using namespace calor;
 using namespace test;
@@ -43,3 +48,30 @@ TEST_CASE("threads share out the cells of every linear engine") {
   CHECK(largest_difference(by_stencil.field(), by_links.field()) < 1e-13);
   CHECK(largest_difference(steady_state(uniform).field(), steady_state(linked).field()) < 1e-8);
 }
+
+#ifdef _OPENMP
+TEST_CASE("multigrid, nonlinear steps and radiating faces give the same bits on any threads") {
+  const Grid grid{Axis{0.15, 150}, Axis{0.131, 231}};
+  const Ends ends{film(20, 300) + Radiation{0.8, 900.0}, held(350)};
+  const Composite matter{
+      [](Point<2> p) { return p[0] + p[1] < 0.1 ? 0 : 1; }, steel,
+      AnyVariable{[](double t) { return 1 + t / 100; }, 1, [](double t) { return 1e6 + t * t; }}};
+  const Conduction mixed{grid, matter, ends, ends};
+  const Conduction glowing{grid, steel, ends, ends};
+  const auto fields_on = [&](int threads) {
+    const int before = omp_get_max_threads();
+    omp_set_num_threads(threads);
+    std::vector<double> all;
+    const auto keep = [&](auto stepper, int steps) {
+      stepper.advance(steps);
+      all.insert(all.end(), stepper.field().data(), stepper.field().data() + grid.cells());
+    };
+    keep(Stepper{Backward{}, mixed, TimeStep{sized(1.0, 0.01)}, 350}, sized(2, 1));
+    keep(Stepper{Forward{}, mixed, TimeStep{1e-3}, 350}, 3);
+    keep(Stepper{Backward{}, glowing, TimeStep{0.1}, 350}, 1);
+    omp_set_num_threads(before);
+    return all;
+  };
+  CHECK(largest_difference(fields_on(1), fields_on(3)) == 0);
+}
+#endif

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/analysis/layered_spectrum.hpp>
 #include <calor/analysis/report_on.hpp>
 #include <calor/analysis/spectrum.hpp>
 #include <calor/kernels/links/slowest_rate.hpp>
@@ -52,7 +53,7 @@ template <class>
 double uniform_fastest_rate(const Network& network) {
   double sum = 0;
   for (std::size_t axis = network.mesh.dimension; axis-- > 0;) {
-    UniformOperator along = even_operator(network, axis);
+    UniformOperator along = even_operator(network, axis, face_ties(network));
     // An MPI rank knows only the faces that it touches.
     for (double* leak : {&along.modes.low_leak, &along.modes.high_leak})
       *leak = network.window.largest(*leak);
@@ -65,13 +66,16 @@ template <class>
 double fastest_rate(const Network& network, double enough) {
   // A rank's window is no separable body, even if the whole is.
   if (network.form == Form::separable && network.window.ranks == nullptr)
-    return Spectrum{axis_operators(network)}.fastest();
+    return Spectrum{layered_operator(network).axes}.fastest();
+  if (network.form == Form::layered) return LayeredSpectrum<>{layered_operator(network)}.fastest();
   return FastestRate<>{}.bound(box_network_of(network), enough, network.window);
 }
 
 template <class>
 std::vector<double> all_rates(const Network& network) {
-  std::vector<double> rates = eigenvalue_sums(axis_operators(network));
+  const LayeredOperator stack = layered_operator(network, "decay_rates");
+  std::vector<double> rates =
+      stack.sideways.empty() ? eigenvalue_sums(stack.axes) : LayeredSpectrum<>{stack}.all();
   std::sort(rates.begin(), rates.end());
   return rates;
 }
@@ -79,7 +83,9 @@ std::vector<double> all_rates(const Network& network) {
 template <class>
 StabilityReport network_report(const Network& network, const SchemeFacts& scheme, double step) {
   if (network.form == Form::separable)
-    return report_on(Spectrum{axis_operators(network)}, scheme, step, true);
+    return report_on(Spectrum{layered_operator(network).axes}, scheme, step, true);
+  if (network.form == Form::layered)
+    return report_on(LayeredSpectrum<>{layered_operator(network)}, scheme, step, true);
   return report_on(BoundedSpectrum<>{box_network_of(network)}, scheme, step, false);
 }
 

@@ -17,7 +17,7 @@ namespace calor {
 /// The rate, in 1/s, at which each mode of the body decays: one for each cell, slowest first.
 template <ConductionModel Model>
 [[nodiscard]] std::vector<double> decay_rates(const Model& model) {
-  static_assert(detail::Separable<Model>,
+  static_assert(detail::MaybeSeparable<Model>,
                 "calor: only a separable body lists its modes; use poles(state_space(...))");
   detail::require_listable(model.grid().cells(), "modes (stability() gives their extremes)");
   detail::require_linear(model, "decay_rates");

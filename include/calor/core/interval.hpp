@@ -18,6 +18,9 @@ struct Interval {
   [[nodiscard]] constexpr double width() const { return is_empty() ? 0 : high - low; }
   /// The largest magnitude in it.
   [[nodiscard]] constexpr double size() const { return is_empty() ? 0 : std::max(-low, high); }
+  [[nodiscard]] constexpr bool holds(const Interval& other) const {
+    return other.is_empty() || (low <= other.low && other.high <= high);
+  }
   [[nodiscard]] constexpr double nearest_to(double value) const {
     return std::min(std::max(value, low), high);
   }

@@ -6,6 +6,7 @@
 #include <calor/engines/stages/separable_engine.hpp>
 #include <calor/engines/stages/stencil_engine.hpp>
 #include <calor/engines/stages/stream_engine.hpp>
+#include <calor/kernels/separable/layered_solver.hpp>
 #include <calor/network/stream_probes.hpp>
 
 #include <algorithm>
@@ -29,22 +30,25 @@ using DirectSolverFor = std::conditional_t<HasTwoEnds<Model>, LineSolver, Separa
 template <class Real, class Model>
 AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
   if constexpr (!Separable<Model>) {
-    if (network->form != Form::separable)
+    if (network->form == Form::linked)
       return iterative_engine<Real>(network, preconditioned_solver<void>());
   }
-  return separable_engine<Real, DirectSolverFor<Model>>(network);
+  return separable_engine<Real, std::conditional_t<HasTwoEnds<Model>, LineSolver, LayeredSolver<>>>(
+      network);
 }
 
 /// Which kinds of stage a run has.
 struct StageKinds {
   bool has_explicit = false;
   bool has_implicit = false;
+  bool is_forward_euler = false;
 };
 
 template <TimeScheme Scheme>
 inline constexpr StageKinds kinds_of{
     method_of<Scheme>.has_stage(false) || method_of<StarterOf<Scheme>>.has_stage(false),
-    method_of<Scheme>.has_stage(true) || method_of<StarterOf<Scheme>>.has_stage(true)};
+    method_of<Scheme>.has_stage(true) || method_of<StarterOf<Scheme>>.has_stage(true),
+    method_of<Scheme>.is_forward_euler()};
 
 /// `initial` is the first field of a run, or none for a steady state.
 template <class Real, StageKinds Kinds, ThermalModel Model>
@@ -68,7 +72,7 @@ Engines<Real> engines_for([[maybe_unused]] const Model& model,
       engines.explicit_stages =
           AnyEngine<Real>{new StencilEngine<Model::dimension, Real>{network, inputs, false}};
     } else if constexpr (Kinds.has_explicit && Model::is_linear) {
-      engines.explicit_stages = linked_engine<Real>(network);
+      engines.explicit_stages = linked_engine<Real>(network, inputs, Kinds.is_forward_euler);
     }
     if constexpr (Kinds.has_implicit && Model::is_linear)
       engines.implicit_stages = linear_implicit_engine<Real, Model>(network);

@@ -28,8 +28,9 @@ AnyEngine<Real> separable_engine(const SharedNetwork& network) {
 }
 
 template <class Real>
-AnyEngine<Real> linked_engine(const SharedNetwork& network) {
-  return AnyEngine<Real>{new LinkedEngine<Real>{network}};
+AnyEngine<Real> linked_engine(const SharedNetwork& network, const std::vector<Input>& inputs,
+                              bool chains_steps) {
+  return AnyEngine<Real>{new LinkedEngine<Real>{network, inputs, chains_steps}};
 }
 
 template <class Real>

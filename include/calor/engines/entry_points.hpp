@@ -5,6 +5,7 @@
 #include <calor/network/entry_points.hpp>
 
 #include <memory>
+#include <vector>
 
 // The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
 // bodies, and a header-only program compiles only those that it calls.
@@ -26,7 +27,8 @@ template <class Real, class Solver>
 AnyEngine<Real> separable_engine(const SharedNetwork& network);
 
 template <class Real>
-AnyEngine<Real> linked_engine(const SharedNetwork& network);
+AnyEngine<Real> linked_engine(const SharedNetwork& network, const std::vector<Input>& inputs,
+                              bool chains_steps);
 
 template <class Real>
 AnyEngine<Real> iterative_engine(const SharedNetwork& network, Cloned<LinkSolver> solver);

@@ -55,14 +55,15 @@ class CellGeometry {
   [[nodiscard]] constexpr double area(const CellIndex<Dim>& cell, Face face) const {
     double area = 1;
     for (std::size_t axis = 0; axis < Dim; ++axis) {
-      if (axis != axis_of(face)) {
-        area *= extent(axis, cell[axis]);
-      } else if (is_radius(axis)) {
-        const double radius = axes_[0].edge(cell[0] + side_of(face));
-        area *= mean_area(radius, radius);
-      }
+      area *= axis == axis_of(face) ? side_extent(axis, cell[axis] + side_of(face))
+                                    : extent(axis, cell[axis]);
     }
     return area;
+  }
+
+  /// One axis's factor in the area of a side across it, at one of its edges.
+  [[nodiscard]] constexpr double side_extent(std::size_t axis, std::size_t edge) const {
+    return is_radius(axis) ? mean_area(axes_[0].edge(edge), axes_[0].edge(edge)) : 1;
   }
 
   /// One axis's factor in the volume between two positions on it.

@@ -34,6 +34,10 @@ concept Separable =
                           Model::periodic == decltype(Model::periodic){} &&
                           (Model::dimension == 1 || ConstantMaterial<typename Model::MediumType>));
 
+/// Its network may show that it is, as that of a stack of layers does.
+template <class Model>
+concept MaybeSeparable = Model::is_linear && !Model::boundaries.has_patch;
+
 template <class Model>
 Model recut(const Model& model, std::size_t count);  // in with_cells.hpp
 
@@ -70,9 +74,9 @@ class Conduction {
   static constexpr detail::BoundaryTraits boundaries = (... + detail::traits_of<EndsTypes>());
   static constexpr bool is_linear = !boundaries.is_nonlinear && !detail::is_variable<MediumType>;
 
-  constexpr Conduction(GridType grid, MediumType material, EndsTypes... ends)
+  constexpr Conduction(GridType grid, MediumType medium, EndsTypes... ends)
     requires std::same_as<Sources, std::tuple<>>
-      : Conduction{Sources{}, std::move(grid), std::move(material), {std::move(ends)...}} {
+      : Conduction{Sources{}, std::move(grid), std::move(medium), {std::move(ends)...}} {
     if constexpr (std::same_as<MediumType, Layers>) {
       const std::size_t cells = material_.first_cell(material_.layers().size());
       if (cells != grid_.cells())
@@ -118,9 +122,9 @@ class Conduction {
   template <AnyGrid, class, class, AxisEnds...>
   friend class Conduction;
 
-  constexpr Conduction(Sources sources, GridType grid, MediumType material, AllEnds ends)
+  constexpr Conduction(Sources sources, GridType grid, MediumType medium, AllEnds ends)
       : grid_{std::move(grid)},
-        material_{std::move(material)},
+        material_{std::move(medium)},
         ends_{std::move(ends)},
         sources_{std::move(sources)} {}
 

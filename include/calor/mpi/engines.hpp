@@ -71,7 +71,7 @@ Engines<Real> spread_engines(const Subdomain<Model::dimension>& window,
     if constexpr (UniformBox<Model>) {
       local = AnyEngine<Real>{new StencilEngine<dimension, Real>{network, inputs, chains_steps}};
     } else {
-      local = linked_engine<Real>(network);
+      local = linked_engine<Real>(network, inputs, chains_steps);
     }
     engines.explicit_stages = AnyEngine<Real>{
         new HaloEngine<dimension, Real>{window, std::move(local), are_constant(inputs)}};

@@ -40,11 +40,11 @@ class HypreSolver final : public LinkSolver {
 
   [[nodiscard]] LinkSolver* clone() const override { return new HypreSolver{*window_}; }
 
-  void forget() override { is_stale_ = true; }
+  void note(Change change) override { is_stale_ = is_stale_ || change != Change::none; }
 
   /// Solves (ground + the links' matrix) x = load in the rank's own cells.
   SolveOutcome solve(const LinkedBox<double>& box, const double* ground, Buffer<double>& load,
-                     Buffer<double>& x, double tolerance) override {
+                     Buffer<double>& x, Accuracy wanted) override {
     double largest = 0;
     bool has_moved = ground_.empty();
     ground_.resize(values_.size());
@@ -64,7 +64,7 @@ class HypreSolver final : public LinkSolver {
     // Scaled, so that hypre's squares neither overflow nor underflow.
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { values_[value] = load[flat] / by; });
-    SolveOutcome outcome = iterate(tolerance);
+    SolveOutcome outcome = iterate(wanted.relative);
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { x[flat] = by * values_[value]; });
     outcome.converged = outcome.converged && close_balance(ground, load, x);

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <calor/network/cell_sizes.hpp>
 #include <calor/network/clip_surfaces.hpp>
 #include <calor/network/description.hpp>
+#include <calor/network/layers_of.hpp>
 #include <calor/network/network.hpp>
 
 #include <algorithm>
@@ -38,18 +40,25 @@ std::uint32_t add_substance(Network& network, const AnisotropicMaterial& constan
   return static_cast<std::uint32_t>(network.substances.size() - 1);
 }
 
-/// Calls `number_at(cell)` once for each cell.
+/// Calls `number_at(place, centre)` once for each cell.
 template <class NumberAt>
 void number_cells(Network& network, const NumberAt& number_at) {
+  const CellSizes sizes = cell_sizes(network);
   network.substance_numbers.resize(network.cells());
-  network.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
-    const std::size_t known = network.substances.size();
-    const Substance& substance =
-        network.substances[network.substance_numbers[flat] = number_at(cell)];
-    for (std::size_t axis = 0; known < network.substances.size() && axis < network.mesh.dimension;
-         ++axis)
-      check_rate(network.mesh, cell, axis, substance.conductivity[axis], substance.capacity);
-  });
+  std::uint32_t known = 0;
+  for_each_place(
+      network.window.shape, {0, network.cells()}, [&](const CellIndex<3>& place, std::size_t flat) {
+        const Point<3> centre{sizes[0][place[0]].centre, sizes[1][place[1]].centre,
+                              sizes[2][place[2]].centre};
+        const std::uint32_t number = network.substance_numbers[flat] = number_at(place, centre);
+        if (number < known) return;
+        known = number + 1;
+        const Substance& substance = network.substances[number];
+        for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
+          check_rate(network.mesh, network.window.cell_at(place), axis,
+                     substance.conductivity[axis], substance.capacity);
+        }
+      });
   if (network.substances.size() == 1) network.substance_numbers = Buffer<std::uint32_t>{};
 }
 
@@ -62,6 +71,7 @@ CALOR_APART void add_substances(Network& network, const Description& body) {
   }
   std::vector<std::optional<std::uint32_t>> chosen(body.materials.size());
   std::vector<AnisotropicMaterial> seen;  // a smooth material has one for each cell, so only a few
+  std::uint32_t latest = 0;
   const auto of_layer = [&](const CellIndex<3>& cell) {
     const std::size_t number = body.layers->layer_of(cell[0]);
     const auto substance = static_cast<std::uint32_t>(number);
@@ -86,17 +96,21 @@ CALOR_APART void add_substances(Network& network, const Description& body) {
     const AnisotropicMaterial material = body.material_at(point);
     const auto& [k, density, heat] = material;
     const bool is_number = is_finite(k[0] + k[1] + k[2] + density + heat);
-    for (std::uint32_t i = 0; is_number && i < seen.size(); ++i) {
-      if (seen[i].conductivity == k && seen[i].density == density && seen[i].specific_heat == heat)
-        return i;
+    const auto is_seen_as = [&](std::uint32_t i) {
+      const auto& other = seen[i].conductivity;
+      return other[0] == k[0] && other[1] == k[1] && other[2] == k[2] &&
+             seen[i].density == density && seen[i].specific_heat == heat;
+    };
+    if (is_number && latest < seen.size() && is_seen_as(latest)) return latest;
+    for (latest = 0; is_number && latest < seen.size(); ++latest) {
+      if (is_seen_as(latest)) return latest;
     }
     if (seen.size() < 32) seen.push_back(material);
     return add_substance(network, material);
   };
-  number_cells(network, [&](const CellIndex<3>& cell) {
-    if (body.layers != nullptr) return of_layer(cell);
-    return body.choose ? of_composite(network.mesh.centre(cell))
-                       : of_position(network.mesh.centre(cell));
+  number_cells(network, [&](const CellIndex<3>& place, const Point<3>& centre) {
+    if (body.layers != nullptr) return of_layer(network.window.cell_at(place));
+    return body.choose ? of_composite(centre) : of_position(centre);
   });
 }
 
@@ -178,22 +192,25 @@ void add_witnesses(const Network& network, std::vector<Input>& inputs) {
   }
 }
 
-CALOR_LAZY
-Form form_of(const Network& network, const Description& body) {
-  bool has_whole_faces = true;
-  for (const BoundaryPart& part : body.parts)
-    has_whole_faces = has_whole_faces && part.clips.empty();
+/// Also finds the axis of the layers.
+template <bool HasManyMaterials>
+Form form_of(Network& network, const Description& body) {
   bool is_linear = network.variable_materials.empty();
   for (const SurfacePart& part : network.parts) is_linear = is_linear && !part.law;
   if (!is_linear) return Form::nonlinear;
-  const bool has_one_substance = network.substance_numbers.empty();
+  for (const BoundaryPart& part : body.parts) {
+    if (!part.clips.empty()) return Form::linked;
+  }
   for (std::size_t axis = 0; axis < 3; ++axis) {
     // Only a ring of equal cells has known modes.
-    if (network.mesh.periodic[axis] && !(has_one_substance && network.mesh.is_even(axis)))
-      return Form::linked;
+    if (network.mesh.periodic[axis] && !network.mesh.is_even(axis)) return Form::linked;
   }
-  return has_whole_faces && (has_one_substance || network.mesh.dimension == 1) ? Form::separable
-                                                                               : Form::linked;
+  if (network.substance_numbers.empty()) return Form::separable;
+  if constexpr (HasManyMaterials) {
+    if (network.window.ranks == nullptr) network.layer_axis = layer_axis_of(network);
+  }
+  if (!network.layer_axis) return Form::linked;
+  return network.mesh.dimension == 1 ? Form::separable : Form::layered;
 }
 
 template <Needs Steps>
@@ -205,7 +222,7 @@ CALOR_COLD Assembled assemble(Description& body) {
     network->substances = std::vector(1, substance_of(body.material.constant, body.mesh.dimension));
   }
   add_surfaces<Steps.patches>(*network, body);
-  network->form = form_of(*network, body);
+  network->form = form_of<Steps.many_materials>(*network, body);
   if constexpr (Steps.sources) {
     std::size_t input = body.inputs.size() - body.sources.size();
     for (const Region& region : body.sources)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/kernels/ladder/axis_operator.hpp>
+#include <calor/kernels/separable/layering.hpp>
 #include <calor/network/network.hpp>
 
 #include <array>
@@ -10,59 +11,86 @@
 // A separable network's C^-1 K as one operator for each axis.
 namespace calor::detail {
 
-/// Of a face that is the same all over, in W/(m^2 K).
+/// What ties each face, in W/(m^2 K).
+using FaceTies = std::array<double, 6>;
+
+/// At each face's low corner.
 CALOR_LAZY
-double face_conductance(const Network& network, Face face) {
-  for (const Surface& surface : network.surfaces) {
-    if (surface.face == face) return surface.elements[0].conductance;
-  }
-  return 0;
+FaceTies face_ties(const Network& network) {
+  FaceTies ties{};
+  for (const Surface& surface : network.surfaces)
+    ties[number_of(surface.face)] = surface.elements[0].conductance;
+  return ties;
 }
 
 /// Of a separable network: the line of cells along an axis from the low corner, in J/K and W/K.
 CALOR_LAZY
-Ladder ladder_along(const Network& network, std::size_t axis) {
+Ladder ladder_along(const Network& network, std::size_t axis, const FaceTies& ties) {
   const Face low = face_of(axis, 0);
   const Face high = face_of(axis, 1);
   const std::size_t cells = network.window.whole[axis];
   Ladder ladder{std::vector<double>(cells), std::vector<double>(cells + 1)};
   CellIndex<3> cell{};
-  ladder.link[0] = network.mesh.area(cell, low) * face_conductance(network, low);
+  ladder.link[0] = network.mesh.area(cell, low) * ties[2 * axis];
   for (std::size_t i = 0; i < cells; cell[axis] = ++i) {
     ladder.mass[i] = network.heat_capacity(cell, network.window.flat_of(cell));
     ladder.link[i + 1] =
         network.mesh.area(cell, high) *
-        (i + 1 == cells ? face_conductance(network, high) : network.link_conductance(cell, high));
+        (i + 1 == cells ? ties[2 * axis + 1] : network.link_conductance(cell, high));
   }
   return ladder;
 }
 
 /// Of one substance, along an axis whose cells are alike.
 CALOR_LAZY
-UniformOperator even_operator(const Network& network, std::size_t axis) {
+UniformOperator even_operator(const Network& network, std::size_t axis, const FaceTies& ties) {
   const Face low = face_of(axis, 0);
   return even_operator(network.window.whole[axis], network.mesh.periodic[axis],
                        network.half_conductance({}, 0, low) / 2,
-                       {face_conductance(network, low), face_conductance(network, opposite(low))},
+                       {ties[2 * axis], ties[2 * axis + 1]},
                        network.mesh.area({}, low) / network.heat_capacity({}, 0));
 }
 
 /// Of a separable network: C^-1 K is the sum of these. The axes that the body lacks come first, so
 /// that the last is the contiguous one.
 CALOR_LAZY
-std::array<AxisOperator, 3> axis_operators(const Network& network) {
+std::array<AxisOperator, 3> axis_operators(const Network& network, const FaceTies& ties) {
   std::array<AxisOperator, 3> axes;
   const std::size_t missing = 3 - network.mesh.dimension;
   for (std::size_t number = 0; number < 3; ++number) {
     if (number < missing) {
       axes[number].uniform = UniformOperator{{}, 1};
-    } else if (network.substance_numbers.empty() && network.mesh.is_even(number - missing)) {
-      axes[number].uniform = even_operator(network, number - missing);
+    } else if (network.layer_axis != number - missing && network.mesh.is_even(number - missing)) {
+      axes[number].uniform = even_operator(network, number - missing, ties);
     } else {
-      axes[number].chain = ladder_along(network, number - missing);
+      axes[number].chain = ladder_along(network, number - missing, ties);
     }
   }
   return axes;
+}
+
+/// Of a separable or a layered network. `what` names the call that needs one.
+CALOR_LAZY
+LayeredOperator layered_operator(const Network& network, const char* what = "this call") {
+  if (network.form != Form::separable && network.form != Form::layered) {
+    fail(what,
+         " needs a separable body, but this one's materials vary along more than one axis, or it "
+         "has "
+         "a film on the side of its layers, or a periodic axis of unequal cells");
+  }
+  LayeredOperator stack{axis_operators(network, face_ties(network))};
+  if (network.form == Form::separable) return stack;
+  const std::size_t axis = *network.layer_axis;
+  stack.across = axis + 3 - network.mesh.dimension;
+  const auto diffusivity = [&](std::size_t layer) {
+    CellIndex<3> cell{};
+    cell[axis] = layer;
+    const Substance& substance = network.substance(network.window.flat_of(cell));
+    return substance.conductivity[axis == 0 ? 1 : 0] / substance.capacity;
+  };
+  for (std::size_t layer = 0; layer < network.window.shape[axis]; ++layer)
+    stack.sideways.push_back(diffusivity(layer) / diffusivity(0));
+  return stack;
 }
 
 }  // namespace calor::detail

@@ -150,6 +150,13 @@ Supply power_into(const Network& network, const Real* cells, const Moment& at) {
   return {faces.value(), sources.value()};
 }
 
+[[noreturn]] inline void fail_untied(double net_power) {
+  fail(
+      "this body has no unique steady state: no face ties it to a temperature, and the net heat "
+      "flow into it is ",
+      net_power, ". Give a face a Temperature or a Convection, or run a Stepper");
+}
+
 /// In this process's own cells of a linear network, in J above 0.
 template <class Real>
 double stored_energy(const Network& network, const Real* cells) {

@@ -2,58 +2,114 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
+#include <calor/network/cell_sizes.hpp>
 #include <calor/network/network.hpp>
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <vector>
 
 // A network's links, with a conductance for each. They are made on request, so an engine that has a
 // cheaper form (network/axis_operators.hpp) never holds them.
 namespace calor::detail {
 
-/// Two neighbours in the window. `next` lies beyond the high side of `cell` along the axis.
+/// Two neighbours in the window. `next` lies beyond the high side of `flat` along an axis.
 struct CellPair {
-  std::size_t axis = 0;
-  CellIndex<3> cell{};
-  CellIndex<3> next{};
   std::size_t flat = 0;
-  std::size_t next_flat = 0;
+  std::size_t next = 0;
+  double area = 0;
+  std::array<double, 2> depths{};  // of their half cells
 };
 
-/// Fills a box with `strength(pair)`, in W/(m^2 K), times the area between each pair.
-template <class Real, class Strength>
-LinkedBox<Real> linked_box(const Network& network, const Strength& strength) {
-  const Window& window = network.window;
-  LinkedBox<Real> box{network.mesh.dimension, window.shape, {}};
-  for (std::size_t axis = 0; axis < box.dimension; ++axis) {
-    box.links[axis].resize(box.cells());
-    if (box.shape[axis] == 1) continue;
-    const Face high = face_of(axis, 1);
-    const bool wraps = network.mesh.periodic[axis] && !window.is_cut[number_of(high)];
-    for_each_index(box.shape, [&](const CellIndex<3>& place, std::size_t flat) {
-      if (place[axis] + 1 == box.shape[axis] && !wraps) return;
-      const CellIndex<3> next = neighbour_of(box.shape, place, high);
-      const CellPair pair{axis, window.cell_at(place), window.cell_at(next), flat,
-                          flat_index(box.shape, next)};
-      box.links[axis][flat] =
-          narrow<Real>(network.mesh.area(pair.cell, high) * strength(pair), "a conductance");
-    });
+/// Calls `visit(pair)` for the pairs along an axis whose first cells lie in some rows.
+template <class Visit>
+CALOR_INLINE void for_each_pair(const Network& network, const CellSizes& sizes, std::size_t axis,
+                                IndexRange rows, const Visit& visit) {
+  const CellIndex<3> shape = network.window.shape;
+  const std::size_t row_axis = network.mesh.dimension - 1;
+  const std::size_t last = shape[axis] - 1;
+  const std::size_t stride = (axis < 2 ? shape[2] : 1) * (axis < 1 ? shape[1] : 1);
+  const bool wraps =
+      last > 0 && network.mesh.periodic[axis] && !network.window.is_cut[2 * axis + 1];
+  const PlaceSizes* const line = sizes[axis].data();
+  const PlaceSizes* const columns = sizes[row_axis].data();
+  const std::size_t length = shape[row_axis];
+  for (std::size_t row = rows.begin; row < rows.end; ++row) {
+    const CellIndex<3> place = index_at(shape, row * length);
+    double across = 1;
+    for (std::size_t other = 0; other < row_axis; ++other)
+      across *= other == axis ? line[place[axis]].high_side : sizes[other][place[other]].extent;
+    for (std::size_t i = 0, flat = row * length, fixed = place[axis]; i < length; ++i, ++flat) {
+      const std::size_t along = axis == row_axis ? i : fixed;
+      if (along == last && !wraps) continue;
+      visit(CellPair{flat,
+                     along == last ? flat - last * stride : flat + stride,
+                     across * (axis == row_axis ? columns[i].high_side : columns[i].extent),
+                     {line[along].depths[1], line[along == last ? 0 : along + 1].depths[0]}});
+    }
   }
-  return box;
 }
 
-/// Between constant substances, in W/(m^2 K).
+/// Where two substances meet and one is variable, no constant conductance joins them.
+inline bool is_joint(const Network& network, const CellPair& pair) {
+  return network.substance_number(pair.flat) != network.substance_number(pair.next) &&
+         (network.substance(pair.flat).variable || network.substance(pair.next).variable);
+}
+
+/// Between the centres of a pair, in W/(m^2 K). A joint has 0.
 CALOR_LAZY
-double link_conductance(const Network& network, const CellPair& pair) {
-  return in_series(network.half_conductance(pair.cell, pair.flat, face_of(pair.axis, 1)),
-                   network.half_conductance(pair.next, pair.next_flat, face_of(pair.axis, 0)),
-                   network.contact(pair.flat, pair.next_flat));
+CALOR_APART double strength_of(const Network& network, std::size_t axis, CellPair pair) {
+  if (is_joint(network, pair)) return 0;
+  return in_series(network.substance(pair.flat).conductivity[axis] / pair.depths[0],
+                   network.substance(pair.next).conductivity[axis] / pair.depths[1],
+                   network.contact(pair.flat, pair.next));
 }
 
-/// The links between cells, in W/K, without the ties to the boundaries.
+/// The links between cells, in W/K, without the ties to the boundaries. A joint has 0.
 template <class Real>
 LinkedBox<Real> links_of(const Network& network) {
-  return linked_box<Real>(network,
-                          [&](const CellPair& pair) { return link_conductance(network, pair); });
+  const CellSizes sizes = cell_sizes(network);
+  LinkedBox<Real> box{network.mesh.dimension, network.window.shape, {}};
+  const RowTasks tasks{box};
+  std::vector<double> largest(tasks.count());
+  for (std::size_t axis = 0; axis < box.dimension; ++axis) {
+    box.links[axis].resize(box.cells());
+    run_tasks(tasks.count(), box.cells(), [&](std::size_t task) {
+      Real* const links = box.links[axis].data();
+      const std::uint32_t* const numbers =
+          network.substance_numbers.empty() ? nullptr : network.substance_numbers.data();
+      // Most pairs are like the one before, which spares them three divisions.
+      std::uint64_t substances = 0;
+      double low = 0;
+      double high = 0;
+      double strength = 0;
+      double most = largest[task];
+      for_each_pair(
+          network, sizes, axis, tasks.rows_of(task), [&](CellPair pair) CALOR_INLINE_LAMBDA {
+            const std::uint64_t both =
+                numbers != nullptr ? std::uint64_t{numbers[pair.flat]} << 32U | numbers[pair.next]
+                                   : 0;
+            if (both != substances || pair.depths[0] != low || pair.depths[1] != high) {
+              substances = both;
+              low = pair.depths[0];
+              high = pair.depths[1];
+              strength = strength_of(network, axis, {pair.flat, pair.next, 0, {low, high}});
+              if (!is_finite(strength)) most = strength;
+            }
+            const double link = pair.area * strength;
+            most = std::max(most, link);
+            links[pair.flat] =
+                static_cast<Real>(std::min<double>(link, std::numeric_limits<Real>::max()));
+          });
+      largest[task] = most;
+    });
+  }
+  for (const double link : largest) narrow<Real>(link, "a conductance");
+  box.find_twins();
+  return box;
 }
 
 /// Adds each cell's ties to the boundaries, in W/K.

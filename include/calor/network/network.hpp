@@ -48,6 +48,7 @@ struct Source {
 /// The cheapest form that holds a network's links.
 enum class Form : unsigned char {
   separable,  // one operator for each axis: a number if its cells are alike, or else a ladder
+  layered,    // the same, but that the others have a factor for each cell along `layer_axis`
   linked,     // a conductance for each link
   nonlinear   // links and surfaces that depend on the field; see network/nonlinear/
 };
@@ -60,6 +61,7 @@ struct Network {
   Mesh mesh;
   Window window;
   Form form = Form::linked;
+  std::optional<std::size_t> layer_axis;  // the only one along which the substances vary
   std::vector<Substance> substances;
   Buffer<std::uint32_t> substance_numbers;  // by cell; none if there is only one substance
   std::vector<OptionalMaterial> variable_materials;
@@ -123,15 +125,5 @@ struct Network {
     return mesh.centre(window.cell_at(index_at(window.shape, flat)));
   }
 };
-
-/// In J/K. A variable substance counts as 1 J/(m^3 K), which gives its cells' volumes.
-CALOR_LAZY
-Buffer<double> capacities_of(const Network& network) {
-  Buffer<double> capacities(network.cells());
-  network.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
-    capacities[flat] = network.heat_capacity(cell, flat);
-  });
-  return capacities;
-}
 
 }  // namespace calor::detail

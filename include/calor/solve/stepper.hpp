@@ -69,9 +69,8 @@ auto make_run(const Model& model, const SharedNetwork& network, [[maybe_unused]]
     static_assert(std::same_as<Control, TimeStep>,
                   "calor: Exponential takes a TimeStep, since it has no error in time to control");
     static_assert(
-        requires { requires Separable<Model>; },
-        "calor: Exponential needs a separable body: linear, with no Patch, and 1D or of one "
-        "material");
+        requires { requires MaybeSeparable<Model>; },
+        "calor: Exponential needs a separable body, which is linear and has no Patch");
     require_linear(model, "Exponential");
     return IndirectRun{exponential_run(network, start.tracks_energy, state)};
   } else {

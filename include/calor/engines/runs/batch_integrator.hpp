@@ -95,7 +95,7 @@ class BatchIntegrator {
       fail("the bars of a batch need the same number of cells, but bar ", bar, " has ",
            network.cells(), " and bar 0 has ", cells_);
     }
-    ladders_.push_back(ladder_along(network, 0));
+    ladders_.push_back(ladder_along(network, 0, face_ties(network)));
     inputs_.emplace_back(bars_[bar].inputs, slots_of<Scheme>);
     for (std::size_t cell = 0; cell < cells_; ++cell)
       roots_[place_of(bar, cell)] = std::sqrt(ladders_.back().mass[cell]);

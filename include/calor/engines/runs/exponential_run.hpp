@@ -41,7 +41,7 @@ class ExponentialRun final : public Run<Real> {
   ExponentialRun(std::shared_ptr<const Network> network, bool tracks_energy,
                  const RunState<Real>& state)
       : network_{std::move(network)},
-        basis_{axis_operators(*network_)},
+        basis_{layered_operator(*network_, "Exponential")},
         rates_{*network_},
         inputs_{state.inputs},
         origin_{static_cast<double>(state.field[state.field.size() / 2])},
@@ -135,6 +135,7 @@ class ExponentialRun final : public Run<Real> {
   void run_linear(const std::array<Moment, 2>& ends, double length,
                   const Buffer<double>& last_drive, Supply& supplied) {
     const auto& rates = basis_.rates();
+    const double* const layered = basis_.layered_rates();
     for (std::size_t axis = 0; axis < dimension; ++axis) {
       std::ranges::transform(rates[axis], changes_[axis].begin(),
                              [&](double rate) { return std::expm1(-rate * length); });
@@ -149,8 +150,12 @@ class ExponentialRun final : public Run<Real> {
         row_change += (1 + row_change) * changes_[axis][row[axis]];
       }
       for (std::size_t k = 0, i = number * row_length; k < row_length; ++k, ++i) {
-        const double change = row_change + (1 + row_change) * changes_.back()[k];
-        const auto phi = phi_functions((row_rate + rates.back()[k]) * length, change);
+        const double decay =
+            (layered != nullptr ? layered[i] : row_rate + rates.back()[k]) * length;
+        const double change = layered != nullptr
+                                  ? std::expm1(-decay)
+                                  : row_change + (1 + row_change) * changes_.back()[k];
+        const auto phi = phi_functions(decay, change);
         const double slope = last_drive[i] - drive_[i];
         if (!mean_.empty())
           mean_[i] = phi[0] * modes_[i] + length * (phi[1] * drive_[i] + phi[2] * slope);

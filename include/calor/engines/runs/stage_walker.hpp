@@ -121,6 +121,7 @@ class StageWalker {
             std::span<const Real* const> pasts, const Supply* past_supplies, Level<Real>& result,
             StepNotes& notes) {
     const Method& method = *plan.method;
+    notes.must_conserve = settings_.tracks_energy;
     for (std::size_t slot = 0; slot < method.history; ++slot) {
       terms_[slot] = {pasts[slot], inputs_.at(inputs, plan, slot)};
       supplies_[slot] = past_supplies[slot];

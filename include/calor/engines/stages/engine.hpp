@@ -51,6 +51,7 @@ struct StepNotes {
   enum class Range : unsigned char { refuse, note, ignore };
 
   Range range = Range::refuse;
+  bool must_conserve = true;    // heat to rounding, as an energy balance will show
   bool has_left_range = false;  // in the latest stage
   Interval past;                // the temperatures of the past fields
   Interval drawn_to;            // by the inputs so far; open on a side to which they push
@@ -121,13 +122,6 @@ using AnyEngine = Cloned<Engine<Real>>;
 /// the sum over the cells of conductance times temperature.
 inline double relative_residual(double imbalance, double throughput, double drivable) {
   return imbalance == 0 ? 0 : imbalance / (throughput + 2e-5 * drivable);
-}
-
-[[noreturn]] inline void fail_untied(double net_power) {
-  fail(
-      "this body has no unique steady state: no face ties it to a temperature, and the net heat "
-      "flow into it is ",
-      net_power, ". Give a face a Temperature or a Convection, or run a Stepper");
 }
 
 }  // namespace calor::detail

@@ -2,6 +2,7 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/network/cell_sizes.hpp>
 #include <calor/network/drives.hpp>
 
 #include <cstddef>

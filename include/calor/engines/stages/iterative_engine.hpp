@@ -1,15 +1,19 @@
 #pragma once
 
+#include <calor/engines/stages/forecast.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
+#include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/links/link_solver.hpp>
 #include <calor/network/links.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <memory>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -25,27 +29,44 @@ class IterativeEngine final : public LinearEngine<Real> {
         ground_(body->cells()),
         widened_(std::same_as<Real, double> ? 0 : body->cells()),
         power_(body->cells()),
-        change_(body->cells()) {}
+        change_(body->cells()),
+        parts_(blocks_in(body->cells())) {}
 
   [[nodiscard]] Engine<Real>* clone() const override { return new IterativeEngine{*this}; }
 
   bool run(const StageJob<Real>& job, StepNotes& notes) override {
     if (capacity_.empty()) capacity_ = capacities_of(network());
     double* const field = work_field(job.out);
+    known_.resize(capacity_.size());
     const Real* const first = job.terms[0].field;
-    known_.assign(first, first + capacity_.size());
+    for_each_block(known_.size(), [&](IndexRange part) {
+      std::copy(first + part.begin, first + part.end, &known_[part.begin]);
+      for (const StageTerm<Real>& term : job.terms) {
+        if (term.field == first || term.value == 0) continue;
+        for (std::size_t i = part.begin; i < part.end; ++i)
+          known_[i] +=
+              term.value * (static_cast<double>(term.field[i]) - static_cast<double>(first[i]));
+      }
+    });
     for (const StageTerm<Real>& term : job.terms) {
-      for (std::size_t i = 0; term.field != first && term.value != 0 && i < known_.size(); ++i)
-        known_[i] +=
-            term.value * (static_cast<double>(term.field[i]) - static_cast<double>(first[i]));
       if (term.rate == 0) continue;
       std::copy_n(term.field, known_.size(), field);
       find_power(field, term.at);
-      for (std::size_t i = 0; i < known_.size(); ++i)
-        known_[i] += term.rate * power_[i] / capacity_[i];
+      for_each_block(known_.size(), [&](IndexRange part) {
+        for (std::size_t i = part.begin; i < part.end; ++i)
+          known_[i] += term.rate * power_[i] / capacity_[i];
+      });
     }
-    std::copy_n(job.terms.back().field, known_.size(), field);
-    return solve(field, job.at, 1 / job.weight, job.out, notes);
+    const Real* const latest = job.terms.back().field;
+    const bool has_guessed =
+        forecast_.guess(job.terms.size(), job.weight, latest, known_.size(), field);
+    if (!solve(field, job.at, 1 / job.weight, has_guessed ? latest : nullptr, job.out, notes)) {
+      forecast_.forget();
+      return false;
+    }
+    // A rank's answer must not depend on the size of its share.
+    if (network().window.ranks == nullptr) forecast_.learn(latest, known_.size(), field);
+    return true;
   }
 
   SolveLog settle(const Moment& at, Real* out) override {
@@ -61,12 +82,13 @@ class IterativeEngine final : public LinearEngine<Real> {
     double* const field = work_field(out);
     std::fill_n(field, power_.size(), drive / network().window.sum(tie));
     StepNotes notes;
-    if (!solve(field, at, 0, out, notes)) notes.trouble();
+    if (!solve(field, at, 0, nullptr, out, notes)) notes.trouble();
     return notes.log;
   }
 
  private:
   using LinearEngine<Real>::network;
+  using Sums = std::array<double, 2>;
 
   double* work_field([[maybe_unused]] Real* out) {
     if constexpr (std::same_as<Real, double>) {
@@ -94,56 +116,110 @@ class IterativeEngine final : public LinearEngine<Real> {
 
   void set_shift(double shift) {
     if (shift == shift_) return;
-    if (std::abs(shift - shift_) > 1e-6 * std::min(shift, shift_)) solver_->forget();
+    solver_->note(LinkSolver::change_between(shift, shift_));
     shift_ = shift;
     for (std::size_t i = 0; i < ground_.size(); ++i)
       ground_[i] = shift > 0 ? shift * capacity_[i] : 0;
     add_ground(network(), ground_.data());
   }
 
-  /// Leaves each cell's imbalance in `power_`, and returns the relative residual.
+  /// Leaves each cell's imbalance in `power_`, and returns the sum of the sizes of the heat that
+  /// moves.
   double find_imbalance(double* field, const Moment& at) {
+    const double supplied = find_power(field, at);
+    if (shift_ == 0) return supplied;
+    return supplied + summed([&, shift = shift_](std::size_t i) {
+             const double storing = shift * capacity_[i] * (field[i] - known_[i]);
+             power_[i] -= storing;
+             return std::abs(storing);
+           });
+  }
+
+  /// Over this process's own cells.
+  template <class Term>
+  double summed(const Term& term) {
     const Window& window = network().window;
-    double throughput = find_power(field, at);
-    double imbalance = 0;
-    double drivable = 0;
-    window.for_each_own([&](std::size_t i) {
-      if (shift_ > 0) {
-        const double storing = shift_ * capacity_[i] * (field[i] - known_[i]);
-        power_[i] -= storing;
-        throughput += std::abs(storing);
-      }
+    for_each_block(power_.size(), [&, is_whole = window.ranks == nullptr](IndexRange part) {
+      double sum = 0;
+      for (std::size_t i = part.begin; i < part.end; ++i)
+        sum += is_whole || window.owns(i) ? term(i) : 0;
+      parts_[part.begin / block_length][0] = sum;
+    });
+    double total = 0;
+    for (const Sums& part : parts_) total += part[0];
+    return total;
+  }
+
+  /// After `find_imbalance`. What rounding can drive is summed only if it may matter.
+  double residual_of(const double* field, double throughput) {
+    const Window& window = network().window;
+    const double imbalance = window.sum(require_finite(
+        summed([&](std::size_t i) { return std::abs(power_[i]); }), "the heat flow into a cell"));
+    throughput = window.sum(throughput);
+    if (imbalance <= 1e-8 * throughput) return relative_residual(imbalance, throughput, 0);
+    const double drivable = summed([&](std::size_t i) {
       double conductance = ground_[i];
       for (std::size_t axis = 0; axis < box_.dimension; ++axis)
         conductance += 2 * box_.links[axis][i];
-      imbalance += std::abs(power_[i]);
-      drivable += conductance * std::abs(field[i]);
+      return conductance * std::abs(field[i]);
     });
-    imbalance = window.sum(require_finite(imbalance, "the heat flow into a cell"));
-    throughput = window.sum(throughput);
     return relative_residual(imbalance, throughput, window.sum(drivable));
+  }
+
+  /// field += change. Returns the largest change over the field's largest distance from `start`.
+  double apply_change(double* field, const Real* start) {
+    for_each_block(change_.size(), [&](IndexRange part) {
+      Sums largest{};
+      for (std::size_t i = part.begin; i < part.end; ++i) {
+        field[i] += change_[i];
+        if (start == nullptr) continue;
+        largest[0] = std::max(largest[0], std::abs(change_[i]));
+        largest[1] = std::max(largest[1], std::abs(field[i] - static_cast<double>(start[i])));
+      }
+      parts_[part.begin / block_length] = largest;
+    });
+    Sums largest{};
+    for (const Sums& part : parts_)
+      largest = {std::max(largest[0], part[0]), std::max(largest[1], part[1])};
+    return largest[0] < largest[1] ? largest[0] / largest[1] : 1;
   }
 
   /// Solves shift * C (known - Y) + P(Y) = 0 for the change in the field, so its offset does not
   /// matter. The solver's own measure of its error is not trusted: the true residual decides.
-  bool solve(double* field, const Moment& at, double shift, Real* out, StepNotes& notes) {
+  ///
+  /// If the field is a forecast from `start`, the digits that it got right need not be found again.
+  bool solve(double* field, const Moment& at, double shift, const Real* start, Real* out,
+             StepNotes& notes) {
+    constexpr double tolerance = 1e-11;  // of the whole change
     set_shift(shift);
-    double residual = find_imbalance(field, at);
+    find_imbalance(field, at);
+    require_finite(extent_of(power_.data(), power_.size()).sum, "the heat flow into a cell");
     std::size_t iterations = 0;
-    for (int pass = 0; pass < 4; ++pass) {
-      const SolveOutcome outcome =
-          solver_->solve(box_, ground_.data(), power_, change_, pass == 0 ? 1e-11 : 1e-6);
+    Accuracy wanted{start != nullptr ? std::min(1e-5, 3 * tolerance / missed_) : tolerance};
+    double error = 1;
+    for (int pass = 0; pass < 12; ++pass) {
+      const SolveOutcome outcome = solver_->solve(box_, ground_.data(), power_, change_, wanted);
       iterations += outcome.iterations;
       if (!outcome.converged) break;
-      for (std::size_t i = 0; i < change_.size(); ++i) field[i] += change_[i];
-      residual = find_imbalance(field, at);
-      if (residual > 1e-7) continue;
-      std::transform(widened_.begin(), widened_.end(), out,
-                     [](double value) { return static_cast<Real>(value); });
-      notes.log.add(iterations, residual);
-      return true;
+      const double share = apply_change(field, pass == 0 ? start : nullptr);
+      if (pass == 0) error = wanted.relative * (missed_ = std::max(share, 1e-8));
+      const double throughput = find_imbalance(field, at);
+      if (outcome.goal_left > 0) {
+        wanted = {0, outcome.goal_left};
+        continue;
+      }
+      const double residual = residual_of(field, throughput);
+      if (residual > 1e-7 || error > 10 * tolerance) {
+        wanted = {residual > 1e-7 ? 1e-6 : tolerance / error};
+        error *= wanted.relative;
+      } else {
+        std::transform(widened_.begin(), widened_.end(), out,
+                       [](double value) { return static_cast<Real>(value); });
+        notes.log.add(iterations, residual);
+        return true;
+      }
     }
-    notes.trouble = [=] {
+    notes.trouble = [iterations, residual = residual_of(field, find_imbalance(field, at))] {
       fail("a linear solve did not converge: after ", iterations,
            " iterations its relative residual is ", residual,
            ". Use a shorter step, or less extreme cell shapes and conductivities");
@@ -159,6 +235,9 @@ class IterativeEngine final : public LinearEngine<Real> {
   Buffer<double> power_;
   Buffer<double> change_;
   Buffer<double> known_;
+  std::vector<Sums> parts_;  // by block
+  Forecast<> forecast_;
+  double missed_ = 1;  // by the last forecast, as a share of the change
   double shift_ = -1;
 };
 

@@ -2,24 +2,34 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
-#include <calor/kernels/links/link_sweep.hpp>
+#include <calor/kernels/links/link_chain.hpp>
 #include <calor/network/links.hpp>
+#include <calor/network/local_inputs.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <utility>
+#include <vector>
 
 namespace calor::detail {
 
-/// Explicit stages on any linear network, from the strength of each link.
+/// Explicit stages and chains of forward steps on any linear network, from the strength of each
+/// link.
 template <class Real>
 class LinkedEngine final : public LinearEngine<Real> {
  public:
-  explicit LinkedEngine(const std::shared_ptr<const Network>& body)
-      : LinearEngine<Real>{body}, box_{links_of<Real>(*body)}, inverse_capacity_(body->cells()) {
-    body->window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
-      inverse_capacity_[flat] =
-          narrow<Real>(1 / body->heat_capacity(cell, flat), "a heat capacity");
-    });
+  /// `chains_steps` prepares for several forward steps in one pass.
+  LinkedEngine(const std::shared_ptr<const Network>& body, const std::vector<Input>& inputs,
+               bool chains_steps)
+      : LinearEngine<Real>{body},
+        chain_{chain_for(*body, chains_steps)},
+        inputs_{*body, inputs.data(), true, [](const Source&) { return true; },
+                [&](std::size_t cell) { return static_cast<double>(chain_.scale_of(cell)); }},
+        // Values that differ from place to place are kept for every step of a pass.
+        depth_{std::clamp<std::size_t>(body->cells() / (1 + 4 * inputs_.values_a_step()), 1,
+                                       chain_.depth())} {
+    inputs_.reserve(depth_);
   }
 
   [[nodiscard]] Engine<Real>* clone() const override { return new LinkedEngine{*this}; }
@@ -28,37 +38,41 @@ class LinkedEngine final : public LinearEngine<Real> {
     // A lone term has the value 1, so its sweep starts from the field itself.
     const bool is_lone = job.terms.size() == 1 && job.terms[0].rate != 0;
     if (!is_lone) this->write_values(job);
-    Real* const out = job.out;
     for (const StageTerm<Real>& term : job.terms) {
       if (term.rate == 0) continue;
-      sweep_links(box_, term.field,
-                  [out, base = is_lone ? term.field : out, scale = inverse_capacity_.data(),
-                   rate = static_cast<Real>(term.rate)]<class P>(
-                      std::size_t i, const P&, const P& inflow) CALOR_INLINE_LAMBDA {
-                    const P per_watt = P::filled(rate) * P::load(scale + i);
-                    P::load(base + i).plus_product(per_watt, inflow).store(out + i);
-                  });
-      const auto rise = [&](std::size_t cell, double watts) {
-        return term.rate * watts * static_cast<double>(inverse_capacity_[cell]);
-      };
-      // Only the inputs are checked, so constant ones fail at the first step or never.
-      for_each_inflow(this->network(), term.at,
-                      [&](Face face, std::size_t cell, const Inflow& inflow) {
-                        narrow<Real>(rise(cell, inflow.drive), value_name(face));
-                        out[cell] += static_cast<Real>(rise(cell, inflow.at(term.field[cell])));
-                      });
-      for (const Source& source : this->network().sources) {
-        for_each_heated(this->network(), source, term.at, [&](std::size_t cell, double watts) {
-          out[cell] += narrow<Real>(rise(cell, watts), "the source");
-        });
-      }
+      load(0, term.rate, term.at, job.out);
+      chain_.run({1, term.field, job.out, step_, &inputs_.terms, inputs_.values(), 0, !is_lone});
     }
     return true;
   }
 
+  [[nodiscard]] std::size_t depth() const override { return depth_; }
+
+  void load(std::size_t level, double step, const Moment& at, Real* /*out*/) override {
+    inputs_.load(this->network(), level, step_ = step, at);
+  }
+
+  void sweep(std::size_t count, const Real* in, Real* out) override {
+    chain_.run({count, in, out, step_, &inputs_.terms, inputs_.values(), inputs_.values_a_step()});
+  }
+
  private:
-  LinkedBox<Real> box_;
-  Buffer<Real> inverse_capacity_;
+  static LinkChain<Real> chain_for(const Network& body, bool chains_steps) {
+    LinkedBox<Real> box = links_of<Real>(body);
+    const Buffer<double> capacities = capacities_of(body);
+    Buffer<Real> inverses(capacities.size());
+    for (std::size_t i = 0; i < inverses.size(); ++i)
+      inverses[i] = narrow<Real>(1 / capacities[i], "a heat capacity");
+    const std::array<bool, 3>& periodic = body.mesh.periodic;
+    const Tiling tiling =
+        chain_tiling(box, !chains_steps || periodic[0] || (box.dimension == 3 && periodic[1]));
+    return {std::move(box), std::move(inverses), tiling};
+  }
+
+  LinkChain<Real> chain_;
+  LocalInputs<Real> inputs_;
+  std::size_t depth_;
+  double step_ = 0;
 };
 
 }  // namespace calor::detail

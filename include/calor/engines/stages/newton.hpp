@@ -31,22 +31,32 @@ class Newton {
         field(network.cells()),
         solver_{std::move(solver)} {}
 
+  /// What is known of the first guess.
+  struct Guess {
+    double error = unbounded;  // K, roughly
+    /// It is extrapolated from earlier steps, so its residual tells of the time scheme's own error.
+    bool is_forecast = false;
+  };
+
   /// Starts from `field`, and leaves the solution there and in `balance`. The inputs must have been
   /// read. Tables grow only within `allowed`, which is widened by what the inputs draw toward.
-  bool solve(const Network& network, double shift, Interval& allowed) {
+  bool solve(const Network& network, double shift, Interval& allowed, Guess guess) {
     prepare(shift);
     balance.evaluate_given(network, field.data(), allowed);
+    start_ = balance.cells_range;
     find_imbalance(network);
+    // A step's own error is about the square of its forecast's, or more.
+    acceptable_ = guess.is_forecast ? std::clamp(1e-2 * square(residual), exact, 1e-7) : exact;
+    double moved = guess.error;
     // A front moves by about a cell in an iteration.
     const CellIndex<3>& shape = network.window.shape;
     const std::size_t most =
         100 + std::min<std::size_t>(4 * std::max({shape[0], shape[1], shape[2]}), 400);
     std::array<double, 3> recent{};
-    double moved = unbounded;
     double moved_before = unbounded;
     std::size_t growths = 0;
     for (iterations = 0; is_finite(imbalance_) && iterations < most + 4 * growths;) {
-      if (imbalance_ == 0 || (residual <= 1e-10 && is_settled(moved, moved_before))) {
+      if (imbalance_ == 0 || (residual <= acceptable_ && is_settled(moved, moved_before))) {
         if (!grow_tables(network, allowed)) return true;
         ++growths;
         recent = {};
@@ -54,12 +64,19 @@ class Newton {
         continue;
       }
       recent[iterations++ % recent.size()] = imbalance_;
-      if (!find_change(network)) return false;
+      const double before = residual;
+      if (!find_change(network, guess.is_forecast && iterations == 1)) return false;
       moved_before = std::exchange(
           moved, move(network, *std::max_element(recent.begin(), recent.end()), allowed));
+      // From a forecast one move may do. With none before it, the residual shows that moves fall.
+      if (guess.is_forecast && iterations == 1 && residual < 1e-3 * before)
+        moved_before = 1e3 * moved;
     }
     return false;
   }
+
+  /// In W, to judge by the last solve.
+  [[nodiscard]] double acceptable_imbalance() const { return exact * throughput_; }
 
   Balance<> balance;
   Buffer<double> sizes;  // a cell's enthalpy in J is its size times its table's
@@ -69,61 +86,100 @@ class Newton {
   double residual = 0;  // relative
 
  private:
-  /// A cell at the point about which the equations were linearised.
-  struct Anchor {
-    double temperature = 0;
-    IntegralTable::Reading potential;
-    IntegralTable::Reading enthalpy;
-    double conductance = 0;  // of all its links and surfaces, by its potential
-  };
+  using Sums = std::array<double, 3>;
+  static constexpr double exact = 1e-10;  // a relative residual
 
   void prepare(double shift) {
-    if (solver_ && std::abs(shift - shift_) > 0.5 * std::min(shift, shift_)) solver_->forget();
+    if (solver_ && std::abs(shift - shift_) > 0.5 * std::min(shift, shift_))
+      solver_->note(LinkSolver::change_between(shift, shift_));
     shift_ = shift;
-    if (anchors_.empty()) {
-      anchors_.resize(field.size());
-      for (Buffer<double>* each : {&imbalances_, &ground_, &change_, &link_sums_})
-        each->resize(field.size());
-      for_each_index(balance.box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-        link_sums_[flat] = balance.box.link_sum(cell, flat);
-      });
-    }
-    start_ = {};
-    for (const double temperature : field) start_.include(temperature);
+    if (!link_sums_.empty()) return;
+    for (Buffer<double>* each : {&anchor_, &imbalances_, &ground_, &change_})
+      each->resize(field.size());
+    link_sums_ = link_sums_of(balance.box);
+    parts_.resize(blocks_in(field.size()));
   }
 
-  /// After the balance has been evaluated at `field`.
+  /// After the balance has been evaluated at `field`. Also sets the ground of Newton's matrix.
   void find_imbalance(const Network& network) {
-    double throughput = balance.throughput;
-    double drivable = 0;
-    imbalance_ = 0;
-    range_ = start_;
     const auto level_of = [&](std::size_t i) {
       return std::abs(balance.potential[i]) + balance.conductivity[i] * std::abs(field[i]);
     };
-    for (std::size_t i = 0; i < field.size(); ++i) {
-      imbalances_[i] = balance.power[i];
-      drivable += (link_sums_[i] + balance.ground[i]) * level_of(i);
-      if (shift_ > 0) {
-        const auto [heat, capacity] = balance.enthalpy_at(network, i, field[i]);
-        const double storing = shift_ * sizes[i] * (heat - known[i]);
-        imbalances_[i] -= storing;
-        throughput += std::abs(storing);
-        drivable += shift_ * sizes[i] * (std::abs(heat) + capacity * std::abs(field[i]));
-      }
-      imbalance_ += std::abs(imbalances_[i]);
-      range_.include(field[i]);
+    for_each_block(field.size(), [&](IndexRange part) {
+      Sums sums{};
+      for_each_stretch(network, part,
+                       [&](const Substance& substance, std::size_t first, std::size_t count) {
+                         weigh_cells(shift_ > 0 ? balance.tables.enthalpy(substance) : nullptr,
+                                     {first, first + count}, sums);
+                       });
+      parts_[part.begin / block_length] = sums;
+    });
+    Sums total{0, balance.throughput, 0};
+    for (const Sums& part : parts_) {
+      for (std::size_t i = 0; i < total.size(); ++i) total[i] += part[i];
     }
     for (const SkewLink& link : balance.skews)
-      drivable += 2 * (link.forward * level_of(link.first) + link.backward * level_of(link.second));
-    residual = relative_residual(imbalance_, throughput, drivable);
+      total[2] += 2 * (link.forward * level_of(link.first) + link.backward * level_of(link.second));
+    range_ = start_;
+    range_.include(balance.cells_range);
+    residual = relative_residual(imbalance_ = total[0], throughput_ = total[1], total[2]);
+  }
+
+  /// Adds the sizes of the imbalances, of the heat that is stored, and of what rounding can drive.
+  void weigh_cells(const IntegralTable* enthalpy, IndexRange cells, Sums& sums) {
+    std::array<double, readings_at_once> heats;       // NOLINT(*-member-init): written first
+    std::array<double, readings_at_once> capacities;  // NOLINT(*-member-init)
+    const std::size_t first = cells.begin;
+    if (enthalpy != nullptr)
+      read_integrals(*enthalpy, &field[first], cells.end - first, heats.data(), capacities.data());
+    const bool is_variable = enthalpy != nullptr || shift_ == 0;
+    std::array<Pack<double, compiled_lanes<double>>, 3> wide{};
+    std::array<Pack<double, 1>, 3> narrow{};
+    const auto weigh = [&, shift = shift_]<class P>(std::array<P, 3>& totals,
+                                                    std::size_t i) CALOR_INLINE_LAMBDA {
+      const auto size_of = [](const P& value)
+                               CALOR_INLINE_LAMBDA { return value.greater(P{} - value); };
+      const P cell = P::load(&field[i]);
+      const P conductivity = is_variable ? P::load(&balance.conductivity[i]) : P::filled(1);
+      const P potential = is_variable ? P::load(&balance.potential[i]) : cell;
+      P left = P::load(&balance.power[i]);
+      P ground = P::load(&balance.ground[i]);
+      P drivable = (P::load(&link_sums_[i]) + ground) *
+                   size_of(potential).plus_product(conductivity, size_of(cell));
+      if (shift > 0) {
+        const P heat = is_variable ? P::load(&heats[i - first]) : cell;
+        const P capacity = is_variable ? P::load(&capacities[i - first]) : P::filled(1);
+        const P storage = P::filled(shift) * P::load(&sizes[i]);
+        const P storing = storage * (heat - P::load(&known[i]));
+        left = left - storing;
+        totals[1] = totals[1] + size_of(storing);
+        drivable =
+            drivable.plus_product(storage, size_of(heat).plus_product(capacity, size_of(cell)));
+        ground = ground + (is_variable ? storage * capacity / conductivity : storage);
+      }
+      left.store(&imbalances_[i]);
+      ground.store(&ground_[i]);
+      totals[0] = totals[0] + size_of(left);
+      totals[2] = totals[2] + drivable;
+    };
+    std::size_t i = first;
+    for (; i + compiled_lanes<double> <= cells.end; i += compiled_lanes<double>) weigh(wide, i);
+    for (; i < cells.end; ++i) weigh(narrow, i);
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      for (const double lane : wide[k].split()) sums[k] += lane;
+      sums[k] += narrow[k].native;
+    }
   }
 
   /// A small residual can hide a large error in a part that is weakly tied, so the last move must
   /// be small too: beside the differences in the field, or else down to where rounding stops it.
+  /// Where the moves fall fast, it is the next one that counts.
   [[nodiscard]] bool is_settled(double moved, double moved_before) const {
-    return moved <= 1e-7 * range_.width() + 1e-13 * range_.size() ||
-           (moved <= 1e-9 * range_.size() && moved > moved_before / 2);
+    const double floor = 1e-13 * range_.size();
+    return moved <= 1e-7 * range_.width() + floor ||
+           (moved <= 1e-9 * range_.size() && moved > moved_before / 2) ||
+           (moved_before < unbounded && moved * std::max(moved / moved_before, tolerance_) <=
+                                            10 * acceptable_ * range_.width());
   }
 
   /// False if the tables already cover the solution.
@@ -138,90 +194,133 @@ class Newton {
     return true;
   }
 
-  /// Sets `change_` to Newton's move in the potentials, and `anchors_`.
-  bool find_change(const Network& network) {
-    for (std::size_t i = 0; i < field.size(); ++i) {
-      Anchor& anchor = anchors_[i] = {field[i],
-                                      {balance.potential[i], balance.conductivity[i]},
-                                      {},
-                                      link_sums_[i] + balance.ground[i]};
-      ground_[i] = balance.ground[i];
-      if (shift_ == 0) continue;
-      anchor.enthalpy = balance.enthalpy_at(network, i, field[i]);
-      ground_[i] += shift_ * sizes[i] * anchor.enthalpy.value / anchor.potential.value;
+  /// Sets `change_` to Newton's move in the potentials.
+  bool find_change(const Network& network, bool is_close) {
+    if (shift_ > 0 && !network.variable_materials.empty()) {
+      conductances_.resize(field.size());
+      for_each_block(field.size(), [&](IndexRange part) {
+        for (std::size_t i = part.begin; i < part.end; ++i)
+          conductances_[i] = link_sums_[i] + balance.ground[i];
+      });
+      for (const SkewLink& link : balance.skews) {
+        conductances_[link.first] += link.forward;
+        conductances_[link.second] += link.backward;
+      }
     }
-    for (const SkewLink& link : balance.skews) {
-      anchors_[link.first].conductance += link.forward;
-      anchors_[link.second].conductance += link.backward;
-    }
+    // No more digits are asked for than the next residual can keep, or than the last one needs.
+    tolerance_ = std::clamp(
+        std::max((is_close ? 1e-3 : 0.1) * residual, 0.2 * acceptable_ / residual), 1e-6, 1e-3);
     if (!solver_) {
       solve_line(balance.box, balance.skews, ground_.data(), imbalances_, change_);
     } else if (balance.skews.empty()) {
-      solver_->solve(balance.box, ground_.data(), imbalances_, change_, 1e-6);
+      solver_->note(LinkSolver::Change::ground);
+      solver_->solve(balance.box, ground_.data(), imbalances_, change_, {tolerance_});
     } else {
       balance.symmetrise(network, false, symmetric_, skews_);
       for (std::size_t i = 0; i < field.size(); ++i) ground_[i] *= balance.scale(network, i);
-      skew_solver_.solve(*solver_, symmetric_, skews_, ground_.data(), imbalances_, change_, 1e-6);
+      solver_->note(LinkSolver::Change::links);
+      skew_solver_.solve(*solver_, symmetric_, skews_, ground_.data(), imbalances_, change_,
+                         tolerance_ = 1e-6);
       for (std::size_t i = 0; i < field.size(); ++i) change_[i] *= balance.scale(network, i);
     }
     // A linear solve that fell short is still worth a try, since the residual judges the move.
-    return std::all_of(change_.begin(), change_.end(),
-                       [](double change) { return is_finite(change); });
+    return extent_of(change_.data(), change_.size()).is_finite();
   }
 
   /// Takes as much of the change as brings the imbalance below `worst_recent`; a front can raise it
   /// for a while. Returns the largest move in K that the whole change asked for.
   double move(const Network& network, double worst_recent, const Interval& allowed) {
+    anchor_.swap(field);
     double asked = 0;
     for (int halvings = 0;; ++halvings) {
       const double share = std::ldexp(1.0, -halvings);
-      for (std::size_t i = 0; i < field.size(); ++i) {
-        field[i] = moved_cell(network, i, share * change_[i]);
-        if (shift_ == 0) field[i] = allowed.nearest_to(field[i]);
-        if (halvings == 0) asked = std::max(asked, std::abs(field[i] - anchors_[i].temperature));
-      }
+      for_each_block(field.size(), [&](IndexRange part) {
+        double largest = 0;
+        for_each_stretch(network, part,
+                         [&](const Substance& substance, std::size_t first, std::size_t count) {
+                           move_cells(substance, {first, first + count}, share, halvings == 0);
+                           for (std::size_t i = first; i < first + count; ++i) {
+                             if (shift_ == 0) field[i] = allowed.nearest_to(field[i]);
+                             largest = std::max(largest, std::abs(field[i] - anchor_[i]));
+                           }
+                         });
+        parts_[part.begin / block_length][0] = largest;
+      });
+      for (std::size_t i = 0; halvings == 0 && i < parts_.size(); ++i)
+        asked = std::max(asked, parts_[i][0]);
       balance.evaluate(network, field.data());
       find_imbalance(network);
-      const bool is_better = is_finite(imbalance_) &&
-                             (imbalance_ <= (1 - share / 8) * worst_recent || residual <= 1e-10);
+      const bool is_better =
+          is_finite(imbalance_) &&
+          (imbalance_ <= (1 - share / 8) * worst_recent || residual <= acceptable_);
       if (is_better || halvings == 40) return asked;
+    }
+  }
+
+  /// `is_first` says that the balance is still that of the anchor.
+  void move_cells(const Substance& substance, IndexRange cells, double share, bool is_first) {
+    const IntegralTable* const potential = balance.tables.potential(substance);
+    if (potential == nullptr) {
+      for (std::size_t i = cells.begin; i < cells.end; ++i)
+        field[i] = anchor_[i] + share * change_[i];
+      return;
+    }
+    const IntegralTable* const enthalpy = shift_ > 0 ? balance.tables.enthalpy(substance) : nullptr;
+    // Over a move that changes no property by a thousandth, the linear model is good as it is.
+    const double gentle =
+        enthalpy != nullptr ? 1e-3 / std::max({potential->steepest(), enthalpy->steepest(), 1e-100})
+                            : 0;
+    for (std::size_t i = cells.begin; i < cells.end; ++i) {
+      const double change = share * change_[i];
+      const double rise =
+          change / (is_first ? balance.conductivity[i] : potential->at(anchor_[i]).value);
+      if (std::abs(rise) <= std::max(gentle, 1e-13 * std::abs(anchor_[i]))) {
+        field[i] = anchor_[i] + rise;
+      } else if (enthalpy == nullptr) {
+        field[i] = potential->inverse(potential->at(anchor_[i]).integral + change);
+      } else {
+        field[i] = moved_cell(*potential, *enthalpy, i, change, rise);
+      }
     }
   }
 
   /// Moves a cell by the heat that the linear model gives it, to store and to pass on. So it moves
   /// in enthalpy in a short step and in potential in a long one, and jumps over no peak in either.
-  [[nodiscard]] double moved_cell(const Network& network, std::size_t cell, double change) const {
-    const Anchor& from = anchors_[cell];
-    const double rise = change / from.potential.value;
-    const IntegralTable* potential = balance.tables.potential(network.substance(cell));
-    if (potential == nullptr || std::abs(rise) <= 1e-13 * std::abs(from.temperature))
-      return from.temperature + rise;
-    if (shift_ == 0) return potential->inverse(from.potential.integral + change);
+  [[nodiscard]] double moved_cell(const IntegralTable& potential, const IntegralTable& enthalpy,
+                                  std::size_t cell, double change, double rise) const {
+    const double from = anchor_[cell];
+    const double level = potential.at(from).integral;
+    const IntegralTable::Reading held = enthalpy.at(from);
+    const double conductance = conductances_[cell];
     const double storage = shift_ * sizes[cell];
-    const double heat = from.conductance * change + storage * from.enthalpy.value * rise;
-    const double rounding = 4 * epsilon *
-                            (from.conductance * std::abs(from.potential.integral) +
-                             storage * std::abs(from.enthalpy.integral));
+    const double heat = conductance * change + storage * held.value * rise;
+    const double rounding =
+        4 * epsilon * (conductance * std::abs(level) + storage * std::abs(held.integral));
     const auto shortfall = [&](double temperature) {
-      const auto passed = potential->at(temperature);
-      const auto stored = balance.enthalpy_at(network, cell, temperature);
-      return Descent{heat - from.conductance * (passed.integral - from.potential.integral) -
-                         storage * (stored.integral - from.enthalpy.integral),
-                     from.conductance * passed.value + storage * stored.value,
+      const auto passed = potential.at(temperature);
+      const auto stored = enthalpy.at(temperature);
+      return Descent{heat - conductance * (passed.integral - level) -
+                         storage * (stored.integral - held.integral),
+                     conductance * passed.value + storage * stored.value,
                      1e-7 * std::abs(heat) + rounding};
     };
-    return falling_root(shortfall, from.temperature + rise).value_or(from.temperature + rise);
+    return falling_root(shortfall, from + rise).value_or(from + rise);
   }
 
   Cloned<LinkSolver> solver_;
   SkewSolver<> skew_solver_;
   LinkedBox<double> symmetric_;
   std::vector<SkewLink> skews_;
-  std::vector<Anchor> anchors_;
+  Buffer<double> anchor_;        // the field about which the equations were linearised
+  Buffer<double> conductances_;  // there, of all a cell's links and surfaces, by its potential
   Buffer<double> link_sums_;
   Buffer<double> imbalances_;  // W
   Buffer<double> ground_;
   Buffer<double> change_;
+  std::vector<Sums> parts_;  // by block
+  double acceptable_ = exact;
+  double throughput_ = 0;  // W
+  double tolerance_ = 0;   // of the last linear solve
   double shift_ = 0;
   double imbalance_ = 0;  // the sum of their sizes
   Interval start_;        // of the first guess

@@ -1,9 +1,15 @@
 #pragma once
 
 #include <calor/engines/stages/engine.hpp>
+#include <calor/engines/stages/face_iteration.hpp>
+#include <calor/engines/stages/forecast.hpp>
+#include <calor/engines/stages/forward_enthalpy.hpp>
 #include <calor/engines/stages/newton.hpp>
+#include <calor/network/nonlinear/lumped_temperature.hpp>
+#include <calor/network/nonlinear/rate_ceiling.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -14,52 +20,6 @@
 #include <vector>
 
 namespace calor::detail {
-
-/// The first guess of a steady state: the temperature at which the body, were it all at one, would
-/// take in no heat from what it is tied to. Where only nonlinear boundaries tie it they must also
-/// shed the imposed heat, since their slopes can vanish at their own temperatures.
-CALOR_LAZY
-double lumped_temperature(const Network& network, const Moment& at) {
-  struct Law {
-    const SurfacePart* part;
-    double area;
-    double value;
-  };
-  std::vector<Law> laws;
-  double imposed = 0;  // W
-  double drive = 0;
-  double tie = 0;  // W/K
-  for (const Surface& surface : network.surfaces) {
-    std::vector<double> values(surface.count);
-    for (std::size_t i = 0; i < surface.parts.size(); ++i) {
-      read_part(network, surface, i, at, 0, surface.count, values.data());
-      const SurfacePart& part = network.parts[surface.parts[i]];
-      for (std::size_t number = 0; number < surface.count; ++number) {
-        const double area = surface.element(number).area;
-        const Tie own = surface.ties_of(number)[i];
-        if (part.law && part.law(1, 1).film > 0) laws.push_back({&part, area, values[number]});
-        if (i == 0) tie += area * surface.element(number).conductance;
-        (own.conductance > 0 ? drive : imposed) += area * own.gain * values[number];
-      }
-    }
-  }
-  for (const Source& source : network.sources)
-    for_each_heated(network, source, at, [&](std::size_t, double watts) { imposed += watts; });
-  if (tie == 0 && laws.empty()) fail_untied(imposed);
-  const auto net_power = [&](double temperature) {
-    Descent net{tie > 0 ? drive - tie * temperature : imposed, tie};
-    for (const Law& law : laws) {
-      const SurfaceFlux flow = law.part->law(temperature, law.value);
-      net.value += law.area * flow.flux;
-      net.steepness += law.area * flow.film;
-    }
-    net.enough = 1e-12 * net.steepness * std::abs(temperature);
-    return net;
-  };
-  const std::optional<double> root = falling_root(net_power, tie > 0 ? drive / tie : laws[0].value);
-  if (!root) fail("the steady temperature overflows: ", imposed, " W must leave the body");
-  return *root;
-}
 
 /// Stages and the steady state of a nonlinear network, in enthalpy: dH/dt = P(T). Work is in
 /// double.
@@ -78,31 +38,20 @@ class NonlinearEngine final : public Engine<Real> {
     }
     check_state(*network_, initial);
     newton_.emplace(*network_, initial, std::move(solver_), true);
-    reached_ = take(initial);
-    note_cells();
+    take(initial);
+    reached_ = note_cells();
     newton_->balance.tables.grow(newton_->balance.touched, reached_, true);
   }
 
   [[nodiscard]] Engine<Real>* clone() const override { return new NonlinearEngine{*this}; }
 
   bool run(const StageJob<Real>& job, StepNotes& notes) override {
-    Balance<>& balance = newton_->balance;
     Interval allowed = notes.range == StepNotes::Range::ignore ? any_temperature : reached_;
     allowed.include(notes.drawn_to);
     supplied_ = {};
-    if (!sum_terms(job, allowed, notes)) return false;
-    if (job.weight == 0) {
-      invert_enthalpy(allowed);
-    } else {
-      take(job.terms.back().field);
-      balance.read_inputs(*network_, job.at);
-      if (!newton_->solve(*network_, 1 / job.weight, allowed))
-        return has_diverged(job.at.time, notes);
-      notes.log.add(newton_->iterations, newton_->residual);
-      notes.drawn_to.include(balance.drawn_to);
-      supplied_.add(job.weight, balance.supply);
-    }
-    const Interval result = give(job.out);
+    const std::optional<Interval> found = take_stage(job, allowed, notes);
+    if (!found) return false;
+    const Interval result = *found;
     if (!is_in_range(result, job.at.time, notes) || !has_meaning(allowed, notes)) return false;
     reached_.include({allowed.nearest_to(result.low), allowed.nearest_to(result.high)});
     return true;
@@ -115,8 +64,8 @@ class NonlinearEngine final : public Engine<Real> {
     newton_->balance.read_inputs(*network_, at);
     Interval allowed{start[0], start[0]};
     StepNotes notes;
-    if (!(newton_->solve(*network_, 0, allowed) ? has_meaning(allowed, notes)
-                                                : has_diverged(at.time, notes)))
+    if (!(newton_->solve(*network_, 0, allowed, {}) ? has_meaning(allowed, notes)
+                                                    : has_diverged(at.time, notes)))
       notes.trouble();
     give(out);
     return {newton_->iterations, newton_->residual};
@@ -135,11 +84,22 @@ class NonlinearEngine final : public Engine<Real> {
 
   double fastest_rate(const Real* cells, const Moment& at, double enough) override {
     Balance<>& balance = newton_->balance;
+    const bool is_first = !ceiling_;  // which checks the start too
+    if (is_first) ceiling_.emplace(*network_, balance, newton_->sizes);
+    const double ceiling = ceiling_->within(balance.tables, [&](std::size_t material) {
+      return balance.tables.widest_span_of(material);
+    });
+    if (ceiling <= enough && !is_first) return ceiling;
     take(cells);
+    note_cells();
+    const double present = ceiling_->within(
+        balance.tables, [&](std::size_t material) { return balance.touched[material].cells; });
+    if (present <= enough && !is_first) return present;
     balance.read_inputs(*network_, at);
     Interval allowed = reached_;
     balance.evaluate_given(*network_, newton_->field.data(), allowed);
     if (const auto bad = balance.fault(*network_, allowed)) report(*network_, *bad);
+    if (present <= enough) return present;
     balance.rates_into(*network_, newton_->field.data(), newton_->sizes, rates_);
     return fastest_.bound(rates_, enough, network_->window);
   }
@@ -169,72 +129,193 @@ class NonlinearEngine final : public Engine<Real> {
     return newton_->balance.enthalpy_at(*network_, i, static_cast<double>(cells[i])).integral;
   }
 
-  /// Into the work field. Returns its range.
-  Interval take(const Real* cells) {
-    Interval range;
-    for (double& cell : newton_->field) range.include(cell = static_cast<double>(*cells++));
-    return range;
+  /// Into the work field.
+  void take(const Real* cells) {
+    for_each_block(network_->cells(), [&](IndexRange part) {
+      std::copy(cells + part.begin, cells + part.end, &newton_->field[part.begin]);
+    });
   }
 
-  Interval give(Real* out) const {
-    Interval range;
-    for (const double cell : newton_->field) {
-      range.include(require_finite(cell, "a cell's temperature"));
-      *out++ = static_cast<Real>(cell);
+  /// As doubles, which may be the work field.
+  const double* widened(const Real* cells) {
+    if constexpr (std::same_as<Real, double>) {
+      return cells;
+    } else {
+      take(cells);
+      return newton_->field.data();
     }
-    return range;
   }
 
-  /// Sets Newton's `known`.
-  bool sum_terms(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
+  void give(Real* out) {
+    const Buffer<double>& field = newton_->field;
+    for_each_block(field.size(), [&](IndexRange part) {
+      for (std::size_t i = part.begin; i < part.end; ++i) out[i] = static_cast<Real>(field[i]);
+    });
+  }
+
+  /// Returns the range of the result.
+  std::optional<Interval> take_stage(const StageJob<Real>& job, Interval& allowed,
+                                     StepNotes& notes) {
     Balance<>& balance = newton_->balance;
-    Buffer<double>& known = newton_->known;
-    std::fill(known.begin(), known.end(), 0.0);
-    for (const StageTerm<Real>& term : job.terms) {
-      if (!job.is_first && term.rate == 0) continue;
-      const Interval range = take(term.field);
-      if (job.is_first) notes.past.include(range);
-      if (term.rate == 0) continue;
-      balance.read_inputs(*network_, term.at);
-      balance.evaluate_given(*network_, newton_->field.data(), allowed);
-      if (!has_meaning(allowed, notes)) return false;
-      for (std::size_t i = 0; i < known.size(); ++i)
-        known[i] += term.rate * balance.power[i] / newton_->sizes[i];
-      notes.drawn_to.include(balance.drawn_to);
-      supplied_.add(term.rate, balance.supply);
-    }
-    for (std::size_t i = 0; i < known.size(); ++i) {
-      const double first = enthalpy(job.terms[0].field, i);
-      for (const StageTerm<Real>& term : job.terms.subspan(1)) {
-        if (term.value != 0) known[i] += term.value * (enthalpy(term.field, i) - first);
+    if constexpr (std::same_as<Real, double>) {
+      if (job.weight == 0 && job.terms.size() == 1 && job.terms[0].rate != 0) {
+        const StageTerm<double>& term = job.terms[0];
+        const bool may_smooth = !notes.must_conserve && network_->cells() > small_body;
+        if (!prepare_term(term, may_smooth, allowed, notes)) return std::nullopt;
+        notes.past.include(balance.cells_range);
+        if (!forward_) forward_.emplace(*network_, balance, newton_->sizes);
+        return forward_->step(*network_, balance, newton_->sizes, term, allowed, may_smooth,
+                              job.out);
       }
-      known[i] += first;
     }
+    if (!sum_terms(job, allowed, notes)) return std::nullopt;
+    if (job.weight == 0) {
+      const Interval result = invert_enthalpy(allowed);
+      for (const double cell : newton_->field) require_finite(cell, "a cell's temperature");
+      give(job.out);
+      return result;
+    }
+    balance.read_inputs(*network_, job.at);
+    if (!solve_stage(job, notes.must_conserve, allowed)) {
+      has_diverged(job.at.time, notes);
+      return std::nullopt;
+    }
+    notes.log.add(newton_->iterations, newton_->residual);
+    notes.drawn_to.include(balance.drawn_to);
+    supplied_.add(job.weight, balance.supply);
+    give(job.out);
+    return balance.cells_range;
+  }
+
+  bool solve_stage(const StageJob<Real>& job, bool must_conserve, Interval& allowed) {
+    Buffer<double>& field = newton_->field;
+    const Real* const latest = job.terms.back().field;
+    const bool has_guessed =
+        forecast_.guess(job.terms.size(), job.weight, latest, field.size(), field.data());
+    if (has_guessed) keep_within_reach(latest);
+    std::optional<double> error;
+    if (FaceIteration<>::suits(*network_)) {
+      error = faces_.solve(*network_, newton_->balance, newton_->sizes, newton_->known,
+                           1 / job.weight, newton_->acceptable_imbalance() / 3, field);
+    }
+    if (newton_->solve(*network_, 1 / job.weight, allowed,
+                       {error.value_or(unbounded), has_guessed && !must_conserve})) {
+      forecast_.learn(latest, field.size(), field.data());
+      return true;
+    }
+    forecast_.forget();
+    return has_guessed && solve_stage(job, must_conserve, allowed);
+  }
+
+  /// A forecast must not make the tables grow, since it may never come true.
+  void keep_within_reach(const Real* latest) {
+    Buffer<double>& field = newton_->field;
+    for_each_block(field.size(), [&](IndexRange part) {
+      for_each_stretch(*network_, part,
+                       [&](const Substance& substance, std::size_t first, std::size_t count) {
+                         Interval span = newton_->balance.tables.span_of(substance);
+                         if (network_->needs_kelvin)
+                           span.low = std::max(span.low, reached_.low / 2);
+                         if (span.holds(extent_of(&field[first], count).range)) return;
+                         for (std::size_t i = first; i < first + count; ++i) {
+                           Interval open = span;
+                           open.include(static_cast<double>(latest[i]));
+                           field[i] = open.nearest_to(field[i]);
+                         }
+                       });
+    });
+  }
+
+  /// Readies the balance to write the power at a term's field.
+  bool prepare_term(const StageTerm<Real>& term, bool may_smooth, Interval& allowed,
+                    StepNotes& notes) {
+    Balance<>& balance = newton_->balance;
+    balance.read_inputs(*network_, term.at);
+    balance.prepare_given(
+        *network_, widened(term.field), allowed,
+        may_smooth ? Balance<>::Potentials::smooth : Balance<>::Potentials::alone);
+    if (!has_meaning(allowed, notes)) return false;
+    notes.drawn_to.include(balance.drawn_to);
+    supplied_.add(term.rate, balance.supply);
     return true;
   }
 
-  /// Tells the balance which temperatures the work field has, without evaluating it.
-  void note_cells() {
+  /// Sets Newton's `known`. The enthalpies are read last, when the tables have grown.
+  bool sum_terms(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
     Balance<>& balance = newton_->balance;
-    std::fill(balance.touched.begin(), balance.touched.end(), Touched{});
-    balance.coldest = unbounded;
-    for (std::size_t i = 0; i < network_->cells(); ++i) {
-      if (const auto number = network_->substance(i).variable)
-        balance.touched[*number].cells.include(newton_->field[i]);
-      balance.coldest = std::min(balance.coldest, newton_->field[i]);
+    Buffer<double>& known = newton_->known;
+    bool is_empty = true;
+    for (const StageTerm<Real>& term : job.terms) {
+      if (term.rate == 0 && job.is_first)
+        notes.past.include(extent_of(widened(term.field), known.size()).range);
+      if (term.rate == 0) continue;
+      if (!prepare_term(term, false, allowed, notes)) return false;
+      if (job.is_first) notes.past.include(balance.cells_range);
+      const RowTasks tasks{balance.box};
+      run_tasks(tasks.count(), known.size(), [&](std::size_t task) {
+        const IndexRange rows = tasks.rows_of(task);
+        balance.write_power(rows, balance.power.data());
+        for (std::size_t i = rows.begin * tasks.length; i < rows.end * tasks.length; ++i)
+          known[i] = (is_empty ? 0 : known[i]) + term.rate * balance.power[i] / newton_->sizes[i];
+      });
+      is_empty = false;
     }
+    for_each_block(known.size(), [&](IndexRange part) {
+      if (is_empty) std::fill(&known[part.begin], known.data() + part.end, 0.0);
+      for_each_stretch(*network_, part,
+                       [&](const Substance& substance, std::size_t first, std::size_t count) {
+                         add_enthalpies(job, balance.tables.enthalpy(substance), first, count);
+                       });
+    });
+    return true;
   }
 
-  void invert_enthalpy(const Interval& allowed) {
+  void add_enthalpies(const StageJob<Real>& job, const IntegralTable* table, std::size_t first,
+                      std::size_t count) {
+    using Heats = std::array<double, readings_at_once>;
+    const auto read = [&](const StageTerm<Real>& term, Heats& heats) {
+      std::copy_n(term.field + first, count, heats.begin());
+      if (table != nullptr) read_integrals(*table, heats.data(), count, heats.data(), nullptr);
+    };
+    double* const known = &newton_->known[first];
+    Heats earliest;  // NOLINT(*-member-init): written before it is read
+    Heats later;     // NOLINT(*-member-init)
+    read(job.terms[0], earliest);
+    for (const StageTerm<Real>& term : job.terms.subspan(1)) {
+      if (term.value == 0) continue;
+      read(term, later);
+      for (std::size_t i = 0; i < count; ++i) known[i] += term.value * (later[i] - earliest[i]);
+    }
+    for (std::size_t i = 0; i < count; ++i) known[i] += earliest[i];
+  }
+
+  /// Tells the balance which temperatures the work field has, without evaluating it.
+  Interval note_cells() {
+    const Buffer<double>& field = newton_->field;
+    for_each_block(field.size(), [&](IndexRange part) {
+      ranges_.clear(part.begin / block_length);
+      for_each_stretch(*network_, part,
+                       [&](const Substance& substance, std::size_t first, std::size_t count) {
+                         ranges_.include(part.begin / block_length, substance,
+                                         extent_of(&field[first], count).range);
+                       });
+    });
+    return newton_->balance.note_cells(ranges_);
+  }
+
+  Interval invert_enthalpy(const Interval& allowed) {
     Balance<>& balance = newton_->balance;
-    do {
-      for (std::size_t i = 0; i < network_->cells(); ++i) {
-        const IntegralTable* table = balance.tables.enthalpy(network_->substance(i));
-        newton_->field[i] =
-            table != nullptr ? table->inverse(newton_->known[i]) : newton_->known[i];
-      }
-      note_cells();
-    } while (balance.tables.grow(balance.touched, allowed, false));
+    while (true) {
+      for_each_block(network_->cells(), [&](IndexRange part) {
+        for (std::size_t i = part.begin; i < part.end; ++i) {
+          const IntegralTable* table = balance.tables.enthalpy(network_->substance(i));
+          newton_->field[i] =
+              table != nullptr ? table->inverse(newton_->known[i]) : newton_->known[i];
+        }
+      });
+      const Interval range = note_cells();
+      if (!balance.tables.grow(balance.touched, allowed, false)) return range;
+    }
   }
 
   /// With no heat pushed in or drawn out, no cell can leave the range of the past fields and of
@@ -282,6 +363,11 @@ class NonlinearEngine final : public Engine<Real> {
   std::optional<Newton<>> newton_;
   Interval reached_;  // by the run so far, less its overshoots
   Supply supplied_;
+  TaskRanges<> ranges_{*network_, blocks_in(network_->cells())};
+  Forecast<> forecast_;
+  FaceIteration<> faces_;
+  std::optional<ForwardEnthalpy<>> forward_;
+  std::optional<RateCeiling<>> ceiling_;
   BoxNetwork rates_;
   FastestRate<> fastest_;
 };

@@ -15,9 +15,9 @@
 namespace calor::detail {
 
 /// Implicit stages and the steady state of a separable network, directly. The solver is a
-/// `LineSolver` for a bar with two ends, and a `SeparableSolver` for any other. It has the calls of
-/// an `Engine`, but none is virtual, so a stepper that holds it by value compiles only those that
-/// it makes.
+/// `LineSolver` for a bar with two ends, a `SeparableSolver` for any other uniform box, and else a
+/// `LayeredSolver`. It has the calls of an `Engine`, but none is virtual, so a stepper that holds
+/// it by value compiles only those that it makes.
 template <class Real, class Solver>
 class SeparableStages {
  public:
@@ -51,9 +51,11 @@ SeparableStages<Real, Solver>::SeparableStages(const std::shared_ptr<const Netwo
 template <class Real, class Solver>
 Solver SeparableStages<Real, Solver>::solver_for(const Network& body) {
   if constexpr (is_line) {
-    return Solver{ladder_along(body, 0)};
+    return Solver{ladder_along(body, 0, face_ties(body))};
+  } else if constexpr (std::same_as<Solver, SeparableSolver>) {
+    return Solver{axis_operators(body, face_ties(body))};
   } else {
-    return Solver{axis_operators(body)};
+    return Solver{layered_operator(body)};
   }
 }
 

@@ -5,6 +5,7 @@
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/stencil/stencil_sweep.hpp>
 #include <calor/network/axis_operators.hpp>
+#include <calor/network/local_inputs.hpp>
 
 #include <algorithm>
 #include <array>
@@ -38,12 +39,13 @@ class StencilEngine final : public LinearEngine<Real> {
 
   [[nodiscard]] static bool varies_by_place(const Network& body, const Surface& surface,
                                             const Input* inputs);
-  [[nodiscard]] static bool are_even(const Network& body, const Input* inputs);
+  [[nodiscard]] static bool are_shared(const Network& body, const Input* inputs);
   [[nodiscard]] static Tiling tiling_for(const Network& body, const Input* inputs,
                                          bool chains_steps);
   void set_update(double step, double keep);
   void load_anew(std::size_t level, double step, const Moment& at, Real* out);
   void load_inputs(std::size_t level, const Moment& at, Real* out);
+  std::span<const Forcing<Real, Dim>> loaded_steps(std::size_t count);
 
   StencilSweep<Real, Dim> sweep_;
   std::vector<Forcing<Real, Dim>> steps_;
@@ -51,7 +53,8 @@ class StencilEngine final : public LinearEngine<Real> {
   std::array<double, Dim> rates_{};
   std::array<double, Dim> per_flux_{};  // a flux q puts the ghost cell q times this above its cell
   std::array<Buffer<Real>, 2 * Dim> face_values_;  // of the faces whose values vary by place
-  bool has_even_sources_;
+  LocalInputs<Real> local_;  // the sources that have one value, in part of the box
+  bool has_shared_sources_;
   bool is_constant_;
   std::size_t lasting_levels_ = 0;  // that constant inputs have loaded for good
   double step_ = 0;
@@ -65,12 +68,18 @@ StencilEngine<Dim, Real>::StencilEngine(std::shared_ptr<const Network> body,
       sweep_{with_axes<Dim>(network().window.shape),
              tiling_for(network(), inputs.data(), chains_steps)},
       steps_(sweep_.depth()),
-      has_even_sources_{are_even(network(), inputs.data())},
-      is_constant_{has_even_sources_ && are_constant(inputs)} {
+      local_{network(), inputs.data(), false,
+             [&](const Source& source) {
+               return !source.is_everywhere && !inputs[source.input].of_place;
+             },
+             [](std::size_t) { return 1.0; }},
+      has_shared_sources_{are_shared(network(), inputs.data())},
+      is_constant_{has_shared_sources_ && are_constant(inputs)} {
+  local_.reserve(steps_.size());
   stencil_.shape = with_axes<Dim>(network().window.shape);
   stencil_.periodic = with_axes<Dim>(network().mesh.periodic);
   for (std::size_t axis = 0; axis < Dim; ++axis) {
-    const UniformOperator along = even_operator(network(), axis);
+    const UniformOperator along = even_operator(network(), axis, face_ties(network()));
     rates_[axis] = along.scale;
     per_flux_[axis] = 2 / network().half_conductance({}, 0, face_of(axis, 0));
     stencil_.leak[2 * axis] = static_cast<Real>(along.modes.low_leak);
@@ -94,15 +103,15 @@ bool StencilEngine<Dim, Real>::run(const StageJob<Real>& job, StepNotes& /*notes
     if (term.rate == 0) continue;
     set_update(term.rate, 0);
     load_inputs(0, term.at, job.out);
-    sweep_.template run<Write::add>(stencil_, std::span{steps_.data(), 1}, term.field, job.out);
+    sweep_.template run<Write::add>(stencil_, loaded_steps(1), term.field, job.out);
   }
   return true;
 }
 
 template <std::size_t Dim, class Real>
 void StencilEngine<Dim, Real>::sweep(std::size_t count, const Real* in, Real* out) {
-  const std::span loaded{steps_.data(), count};
-  if (has_even_sources_) return sweep_.template run<Write::replace>(stencil_, loaded, in, out);
+  const std::span loaded = loaded_steps(count);
+  if (has_shared_sources_) return sweep_.template run<Write::replace>(stencil_, loaded, in, out);
   sweep_.template run<Write::add>(stencil_, loaded, in, out);
 }
 
@@ -115,9 +124,9 @@ bool StencilEngine<Dim, Real>::varies_by_place(const Network& body, const Surfac
 }
 
 template <std::size_t Dim, class Real>
-bool StencilEngine<Dim, Real>::are_even(const Network& body, const Input* inputs) {
+bool StencilEngine<Dim, Real>::are_shared(const Network& body, const Input* inputs) {
   return std::all_of(body.sources.begin(), body.sources.end(),
-                     [&](const Source& source) { return heats_evenly(source, {0, inputs}); });
+                     [&](const Source& source) { return !inputs[source.input].of_place; });
 }
 
 /// A face whose value varies in space keeps it for every step of a pass, so it counts as scratch.
@@ -131,7 +140,7 @@ Tiling StencilEngine<Dim, Real>::tiling_for(const Network& body, const Input* in
     face_cells += varies_by_place(body, surface, inputs) ? surface.count : 0;
   if (face_cells > 0)
     tiling.depth = std::clamp<std::size_t>(body.cells() / (8 * face_cells), 1, tiling.depth);
-  if (!chains_steps || !are_even(body, inputs)) tiling.depth = 1;
+  if (!chains_steps || !are_shared(body, inputs)) tiling.depth = 1;
   return tiling;
 }
 
@@ -151,9 +160,19 @@ template <std::size_t Dim, class Real>
 void StencilEngine<Dim, Real>::load_anew(std::size_t level, double step, const Moment& at,
                                          Real* out) {
   set_update(step, 1);
-  if (!has_even_sources_) std::fill_n(out, network().cells(), Real{0});
+  if (!has_shared_sources_) std::fill_n(out, network().cells(), Real{0});
   load_inputs(level, at, out);
   if (is_constant_ && level == lasting_levels_) ++lasting_levels_;
+}
+
+/// Pointers are set last, since a copy of the engine must not keep them.
+template <std::size_t Dim, class Real>
+std::span<const Forcing<Real, Dim>> StencilEngine<Dim, Real>::loaded_steps(std::size_t count) {
+  for (std::size_t level = 0; local_.values_a_step() > 0 && level < count; ++level) {
+    steps_[level].local = &local_.terms;
+    steps_[level].local_values = local_.values() + level * local_.values_a_step();
+  }
+  return {steps_.data(), count};
 }
 
 /// A source that varies in space is added to `out`, where the sweep adds to it.
@@ -180,14 +199,13 @@ void StencilEngine<Dim, Real>::load_inputs(std::size_t level, const Moment& at, 
   double even = 0;  // W/m^3
   const double per_watt = step_ / network().heat_capacity({}, 0);
   for (const Source& source : network().sources) {
-    if (heats_evenly(source, at)) {
-      even += at.values[source.input];
-      continue;
-    }
+    if (heats_evenly(source, at)) even += at.values[source.input];
+    if (!at.inputs[source.input].of_place) continue;
     for_each_heated(network(), source, at, [&](std::size_t cell, double watts) {
       out[cell] += narrow<Real>(per_watt * watts, "the source");
     });
   }
+  local_.load(network(), level, steps_[level].local_factor = per_watt, at);
   steps_[level].source =
       narrow<Real>(step_ / network().substances[0].capacity * even, "the source");
 }

@@ -14,6 +14,8 @@ namespace calor::detail {
 /// The integral of a positive broken line, and its inverse, each in O(1). Beyond its ends the line
 /// is level, so every argument has an answer. It has at least one corner.
 class IntegralTable {
+  struct Node;
+
  public:
   struct Corner {
     double x = 0;
@@ -23,6 +25,41 @@ class IntegralTable {
   struct Reading {
     double integral = 0;
     double value = 0;
+  };
+
+  /// The line from `x` up to `end`, with its value and its integral at `x`.
+  struct Piece {
+    double x = 0;
+    double end = 0;
+    double value = 0;
+    double integral = 0;
+    double slope = 0;
+  };
+
+  /// Finds pieces within the span and short of its high end, with hardly a branch. It holds all
+  /// that it needs, so a loop can keep it in registers.
+  class Finder {
+   public:
+    explicit Finder(const IntegralTable& table)
+        : table_{&table},
+          nodes_{table.nodes_.data()},
+          starts_{table.by_x_.starts.data()},
+          first_{nodes_->x},
+          per_unit_{table.by_x_.per_unit} {}
+
+    [[nodiscard]] CALOR_INLINE Piece piece_at(double x) const {
+      const std::uint32_t start = starts_[static_cast<std::int64_t>((x - first_) * per_unit_)];
+      const Node* node = nodes_ + (start - static_cast<std::uint32_t>(x < nodes_[start].x));
+      if (x >= node[1].x) node = &table_->find_apart(x);
+      return {node->x, node[1].x, node->value, node->integral, node->slope};
+    }
+
+   private:
+    const IntegralTable* table_;
+    const Node* nodes_;
+    const std::uint32_t* starts_;
+    double first_;
+    double per_unit_;
   };
 
   /// The integral is 0 at `origin`.
@@ -48,6 +85,19 @@ class IntegralTable {
     return {node.integral + run * (node.value + rise / 2), node.value + rise};
   }
 
+  /// The most by which the line changes in one unit of x, as a share of its value.
+  [[nodiscard]] double steepest() const { return steepest_; }
+
+  /// Calls `visit(x)` for the corners inside a range.
+  template <class Visit>
+  void for_each_corner(const Interval& range, const Visit& visit) const {
+    const Node* const end = nodes_.data() + nodes_.size();
+    for (const Node* node = &find(range.low, &Node::x, by_x_); node < end && node->x < range.high;
+         ++node) {
+      if (node->x > range.low) visit(node->x);
+    }
+  }
+
   [[nodiscard]] double inverse(double integral) const {
     const Node& node = find(integral, &Node::integral, by_integral_);
     const double rest = (integral - node.integral) / node.value;
@@ -58,17 +108,26 @@ class IntegralTable {
   /// Adds corners, which lead away from one end. Call `index` before the next reading.
   CALOR_LAZY
   void extend(std::size_t side, const std::vector<Corner>& corners) {
-    std::vector<Node> added;
-    Node last = side == 0 ? nodes_.front() : nodes_.back();
-    for (const auto& [x, value] : corners) {
-      const double slope = (value - last.value) / (x - last.x);
-      if (side == 1) (added.empty() ? nodes_ : added).back().slope = slope;
-      last = {x, value, last.integral + (x - last.x) * (last.value + value) / 2,
-              side == 0 ? slope : 0};
-      added.push_back(last);
+    // The last two nodes and then the new ones, outward.
+    const std::size_t kept = std::min<std::size_t>(nodes_.size(), 2);
+    const auto first =
+        side == 0 ? nodes_.begin() : nodes_.end() - static_cast<std::ptrdiff_t>(kept);
+    std::vector<Node> outward(first, first + static_cast<std::ptrdiff_t>(kept));
+    nodes_.erase(first, first + static_cast<std::ptrdiff_t>(kept));
+    if (side == 0) std::swap(outward.front(), outward.back());
+    for (const Corner& corner : corners) {
+      if (outward.size() > 1 && is_straight(outward.end()[-2], outward.back(), corner))
+        outward.pop_back();
+      Node& last = outward.back();
+      const double slope = (corner.value - last.value) / (corner.x - last.x);
+      if (side == 1) last.slope = slope;
+      steepest_ = std::max(steepest_, std::abs(slope) / std::min(corner.value, last.value));
+      outward.push_back({corner.x, corner.value,
+                         last.integral + (corner.x - last.x) * (last.value + corner.value) / 2,
+                         side == 0 ? slope : 0});
     }
-    if (side == 0) std::reverse(added.begin(), added.end());
-    nodes_.insert(side == 0 ? nodes_.begin() : nodes_.end(), added.begin(), added.end());
+    if (side == 0) std::reverse(outward.begin(), outward.end());
+    nodes_.insert(side == 0 ? nodes_.begin() : nodes_.end(), outward.begin(), outward.end());
   }
 
   /// Costs O(corners).
@@ -86,6 +145,15 @@ class IntegralTable {
     double slope = 0;  // toward the next node
   };
 
+  /// A straight property is one piece, which is the quickest to read. A piece that fell by much
+  /// would lose the digits of its low end.
+  static bool is_straight(const Node& from, const Node& middle, const Corner& to) {
+    const double chord =
+        from.value + (to.value - from.value) * (middle.x - from.x) / (to.x - from.x);
+    return std::abs(middle.value - chord) <= 4 * epsilon * middle.value &&
+           std::max(from.value, to.value) <= 8 * std::min(from.value, to.value);
+  }
+
   /// The first node in or after each of equal stretches of a key.
   struct Buckets {
     double per_unit = 0;
@@ -95,7 +163,7 @@ class IntegralTable {
   CALOR_LAZY
   void fill(Buckets& buckets, double Node::* key) const {
     const double width = nodes_.back().*key - nodes_.front().*key;
-    buckets.per_unit = width > 0 ? 2 * static_cast<double>(nodes_.size()) / width : 0;
+    buckets.per_unit = width > 0 ? 4 * static_cast<double>(nodes_.size()) / width : 0;
     buckets.starts.clear();
     for (std::size_t node = 0; node < nodes_.size(); ++node) {
       buckets.starts.resize(bucket_of(nodes_[node].*key, key, buckets) + 1,
@@ -121,9 +189,14 @@ class IntegralTable {
     return after[-1];
   }
 
+  [[nodiscard]] CALOR_APART const Node& find_apart(double x) const {
+    return find(x, &Node::x, by_x_);
+  }
+
   std::vector<Node> nodes_;
   Buckets by_x_;
   Buckets by_integral_;
+  double steepest_ = 0;
 };
 
 }  // namespace calor::detail

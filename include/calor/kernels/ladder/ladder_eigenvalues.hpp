@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <vector>
 
 // The eigenvalues of an open ladder by Sturm counts. The count works on the links, and rounding in
@@ -20,14 +21,17 @@ namespace calor::detail {
 /// Added to a pivot, times its link, so that an exact zero does not become 0 / 0 one node later.
 inline constexpr double pivot_guard = 1e-100;
 
-/// How many eigenvalues lie below `value`. The plain twin of `SturmCounts`.
+/// How many eigenvalues lie below `value`. The plain twin of `SturmCounts`. Here and below,
+/// `ground` is none, or a further tie for each node.
 CALOR_LAZY
-std::size_t count_eigenvalues_below(const Ladder& ladder, double value) {
+std::size_t count_eigenvalues_below(const Ladder& ladder, double value,
+                                    std::span<const double> ground = {}) {
   std::size_t count = 0;
   double carried = ladder.link[0];
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const double link = ladder.link[node + 1];
-    const double grounding = carried - value * ladder.mass[node];
+    const double grounding =
+        (ground.empty() ? carried : carried + ground[node]) - value * ladder.mass[node];
     const double pivot = (grounding + link) + pivot_guard * link;
     count += pivot < 0 ? 1 : 0;
     carried = link * (grounding / pivot);
@@ -42,6 +46,7 @@ struct SturmCounts {
   const Ladder* ladder;
   const double* values;
   std::uint64_t* counts;
+  std::span<const double> ground = {};
 
   template <std::size_t Lanes>
   CALOR_INLINE void run() const {
@@ -57,6 +62,8 @@ struct SturmCounts {
       const P link = P::filled(ladder->link[node + 1]);
       const P guard = link * P::filled(pivot_guard);
       const P minus_mass = P::filled(-ladder->mass[node]);
+      for (std::size_t i = 0; !ground.empty() && i < lanes.size(); ++i)
+        lanes[i].carried = lanes[i].carried + P::filled(ground[node]);
       CALOR_UNROLL
       for (std::size_t i = 0; i < lanes.size(); ++i) {
         const P grounding = lanes[i].carried.plus_product(minus_mass, P::load(values + i * Lanes));
@@ -74,10 +81,12 @@ struct SturmCounts {
 };
 
 CALOR_LAZY
-double largest_diagonal_of(const Ladder& ladder) {
+double largest_diagonal_of(const Ladder& ladder, std::span<const double> ground = {}) {
   double largest = 0;
   for (std::size_t node = 0; node < ladder.size(); ++node) {
-    largest = std::max(largest, (ladder.link[node] + ladder.link[node + 1]) / ladder.mass[node]);
+    const double ties =
+        ladder.link[node] + ladder.link[node + 1] + (ground.empty() ? 0 : ground[node]);
+    largest = std::max(largest, ties / ladder.mass[node]);
   }
   return largest;
 }
@@ -87,10 +96,11 @@ double largest_diagonal_of(const Ladder& ladder) {
 /// Positive doubles are ordered like their bits, so cutting the range of bits narrows the relative
 /// error. Every count serves all the eigenvalues of its batch, so the first cuts are shared.
 CALOR_LAZY
-std::vector<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first, std::size_t last) {
+std::vector<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first, std::size_t last,
+                                       std::span<const double> ground = {}) {
   constexpr std::size_t batch = SturmCounts::batch;
-  const auto top = std::bit_cast<std::uint64_t>(2.5 * largest_diagonal_of(ladder));
-  const auto bottom = std::bit_cast<std::uint64_t>(1e-150 * largest_diagonal_of(ladder));
+  const auto top = std::bit_cast<std::uint64_t>(2.5 * largest_diagonal_of(ladder, ground));
+  const auto bottom = std::bit_cast<std::uint64_t>(1e-150 * largest_diagonal_of(ladder, ground));
   std::vector<double> result(last - first);
   const auto find_batch = [&](std::size_t start, std::size_t size) {
     std::array<std::uint64_t, batch> below{};
@@ -110,7 +120,7 @@ std::vector<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first, 
         }
       }
       std::array<std::uint64_t, batch> counts{};
-      run_vectorised<double>(SturmCounts{&ladder, cuts.data(), counts.data()});
+      run_vectorised<double>(SturmCounts{&ladder, cuts.data(), counts.data(), ground});
       is_open = false;
       for (std::size_t i = 0; i < size; ++i) {
         for (std::size_t lane = 0; lane < batch; ++lane) {

@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -12,13 +13,16 @@ namespace calor::detail {
 
 /// Some vectors in the modes of an open ladder's M^-1/2 K M^-1/2, whose Cholesky factor is
 /// bidiagonal and needs no subtraction. `vectors` is row-major, with one row for each node.
+/// `ground` is none, or a further tie for each node.
 CALOR_LAZY
-ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors) {
+ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors,
+                           std::span<const double> ground = {}) {
   std::vector<double> diagonal(ladder.size());
   std::vector<double> upper(ladder.size());
   double carried = ladder.link[0];
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const double link = ladder.link[node + 1];
+    if (!ground.empty()) carried += ground[node];
     const double pivot = carried + link;
     diagonal[node] = std::sqrt(pivot / ladder.mass[node]);
     if (node + 1 == ladder.size()) break;
@@ -30,11 +34,11 @@ ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors) {
 
 /// Costs O(size^3).
 CALOR_LAZY
-AxisModes all_modes_of(const Ladder& ladder) {
+AxisModes all_modes_of(const Ladder& ladder, std::span<const double> ground = {}) {
   const std::size_t size = ladder.size();
   std::vector<double> identity(size * size);
   for (std::size_t i = 0; i < size; ++i) identity[i * size + i] = 1 / std::sqrt(ladder.mass[i]);
-  ModalWeights modes = modal_weights(ladder, std::move(identity));
+  ModalWeights modes = modal_weights(ladder, std::move(identity), ground);
   return {std::move(modes.values), std::move(modes.weights), ladder.mass};
 }
 

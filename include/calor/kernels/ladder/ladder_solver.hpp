@@ -14,16 +14,19 @@
 
 namespace calor::detail {
 
-/// Solves (shift + line_shift + M^-1 K) x = r for many lines that share one ladder, in place. The
+/// Solves (shift + line_shift + M^-1 K) x = r for many lines that share one ladder. The
 /// array is row-major with the shape (outer, ladder size, inner); SIMD runs across `inner`.
 ///
 /// A ring's last node is set aside: the rest is an open chain tied to it at both ends.
 class LadderSolver {
  public:
-  /// `line_shifts` has the shape (outer, inner).
-  LadderSolver(Ladder ladder, std::vector<double> line_shifts, std::size_t inner)
+  /// `line_shifts` has the shape (outer, inner). On an open ladder, each node may have one of
+  /// `factors` on them.
+  LadderSolver(Ladder ladder, std::vector<double> line_shifts, std::size_t inner,
+               std::vector<double> factors = {})
       : ladder_{std::move(ladder)},
         line_shifts_{std::move(line_shifts)},
+        factors_{std::move(factors)},
         inner_{inner},
         inverse_pivots_(ladder_.size() * line_shifts_.size()),
         carried_(inner),
@@ -41,16 +44,17 @@ class LadderSolver {
     }
   }
 
+  /// The two may be one array.
   CALOR_LAZY
-  void solve(double* values) const {
+  void solve(const double* right, double* values) const {
     const std::size_t outer = line_shifts_.size() / inner_;
     const std::size_t blocks = divide_up(inner_, block_lines);
     share_blocks(outer * blocks, 1, outer * blocks > 1 ? workers_ : 1, [&](IndexRange mine) {
       for (std::size_t task = mine.begin; task < mine.end; ++task) {
         const std::size_t first = task % blocks * block_lines;
         const std::size_t start = task / blocks * ladder_.size() * inner_ + first;
-        run_vectorised<double>(
-            Lines{this, values, start, std::min(block_lines, inner_ - first), ladder_.periodic});
+        run_vectorised<double>(Lines{this, right, values, start,
+                                     std::min(block_lines, inner_ - first), ladder_.periodic});
       }
     });
   }
@@ -67,8 +71,9 @@ class LadderSolver {
     std::fill_n(carried_.data(), carried_.size(), ladder_.link[0]);
     for (std::size_t node = 0; node < chain_size(); ++node) {
       const double next_link = ladder_.link[node + 1];
+      const double factor = factors_.empty() ? 1 : factors_[node];
       for (std::size_t line = 0; line < inner_; ++line) {
-        const double own = (shift + line_shifts_[first_line + line]) * ladder_.mass[node];
+        const double own = (shift + factor * line_shifts_[first_line + line]) * ladder_.mass[node];
         const Eliminated step = eliminated(own + carried_[line], next_link);
         pivots[node * inner_ + line] = step.inverse_pivot;
         carried_[line] = step.grounding;
@@ -85,7 +90,8 @@ class LadderSolver {
     for (std::size_t i = 0; i < last * inner_; ++i) {
       slack[i] = shift + line_shifts_[first_line + i % inner_];
     }
-    run_vectorised<double>(Lines{this, ring_slack_.data(), start, inner_, false});
+    run_vectorised<double>(
+        Lines{this, ring_slack_.data(), ring_slack_.data(), start, inner_, false});
     for (std::size_t line = 0; line < inner_; ++line) {
       const double pivot = (shift + line_shifts_[first_line + line]) * ladder_.mass[last] +
                            ladder_.link[0] * slack[line] +
@@ -97,6 +103,7 @@ class LadderSolver {
   /// `count` neighbouring lines, whose first nodes lie from `start` on.
   struct Lines {
     const LadderSolver* solver;
+    const double* right;
     double* values;
     std::size_t start;
     std::size_t count;
@@ -121,7 +128,7 @@ class LadderSolver {
       const std::size_t nodes = solver->chain_size();
       double running = 0;
       for (std::size_t i = 0; i < nodes; ++i) {
-        x[i] *= mass[i] * pivot[i];
+        x[i] = right[start + i] * (mass[i] * pivot[i]);
         x[i] = running = x[i] + link[i] * pivot[i] * running;
       }
       for (std::size_t i = nodes - 1; i-- > 0;) {
@@ -135,13 +142,14 @@ class LadderSolver {
       const std::size_t nodes = solver->chain_size();
       for (std::size_t node = 0; node < nodes; ++node) {
         double* x = values + start + node * stride;
-        const double* before = node == 0 ? x : x - stride;
+        const double* load = right + start + node * stride;
+        const double* before = node == 0 ? load : x - stride;
         const double* pivot = &solver->inverse_pivots_[start + node * stride];
         const double mass = solver->ladder_.mass[node];
         const double link = node == 0 ? 0.0 : solver->ladder_.link[node];
         for_each_pack<double, Lanes>(
             0, count, [&]<class P>(const P&, std::size_t i) CALOR_INLINE_LAMBDA {
-              const P own = P::filled(mass) * P::load(x + i);
+              const P own = P::filled(mass) * P::load(load + i);
               (own.plus_product(P::filled(link), P::load(before + i)) * P::load(pivot + i))
                   .store(x + i);
             });
@@ -165,10 +173,10 @@ class LadderSolver {
       double* last = values + start + nodes * stride;
       const double* chain_end = last - stride;
       for (std::size_t i = 0; i < count; ++i) {
-        last[i] =
-            (solver->ladder_.mass[nodes] * last[i] + solver->ladder_.link[0] * values[start + i] +
-             solver->ladder_.link[nodes] * chain_end[i]) *
-            solver->inverse_pivots_[start + nodes * stride + i];
+        last[i] = (solver->ladder_.mass[nodes] * right[start + nodes * stride + i] +
+                   solver->ladder_.link[0] * values[start + i] +
+                   solver->ladder_.link[nodes] * chain_end[i]) *
+                  solver->inverse_pivots_[start + nodes * stride + i];
       }
       for (std::size_t node = 0; node < nodes; ++node) {
         double* x = values + start + node * stride;
@@ -184,6 +192,7 @@ class LadderSolver {
 
   Ladder ladder_;
   std::vector<double> line_shifts_;
+  std::vector<double> factors_;
   std::size_t inner_;
   Buffer<double> inverse_pivots_;
   Buffer<double> ring_slack_;

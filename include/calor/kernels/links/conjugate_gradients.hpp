@@ -20,7 +20,7 @@ class ConjugateGradients {
   template <class Preconditioner>
   SolveOutcome solve(const LinkedBox<double>& box, const double* ground,
                      Preconditioner& preconditioner, Buffer<double>& residual, Buffer<double>& x,
-                     double tolerance, std::size_t most_iterations) {
+                     Accuracy wanted, std::size_t most_iterations) {
     const std::size_t size = residual.size();
     for (Buffer<double>* vector : {&guess_, &direction_, &product_}) vector->assign(size, 0);
     std::fill(x.begin(), x.end(), 0.0);
@@ -33,7 +33,7 @@ class ConjugateGradients {
       preconditioner.apply(residual.data(), guess_.data());
       const double energy = std::abs(dot(guess_, residual));
       if (iteration == 0) first = energy;
-      if (energy <= square(tolerance) * first && is_finite(energy))
+      if (std::sqrt(energy) <= wanted.goal_from(std::sqrt(first)) && is_finite(energy))
         return {iteration, first > 0 ? std::sqrt(energy / first) : 0, true};
       if (iteration == most_iterations || !is_finite(energy))
         return {iteration, std::sqrt(energy / first), false};

@@ -3,6 +3,8 @@
 #include <calor/kernels/links/link_sweep.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 
 namespace calor::detail {
@@ -11,6 +13,19 @@ struct SolveOutcome {
   std::size_t iterations = 0;
   double error = 0;  // relative, in the energy norm as the preconditioner sees it
   bool converged = true;
+  /// If not 0, the solver's own precision ended early. Solve again with the true residual, and with
+  /// this as the absolute accuracy.
+  double goal_left = 0;
+};
+
+/// Of a solve, in the energy norm. Either is enough.
+struct Accuracy {
+  double relative = 0;
+  double absolute = 0;
+
+  [[nodiscard]] double goal_from(double first_error) const {
+    return std::max(relative * first_error, absolute);
+  }
 };
 
 /// Solves (ground + the links' matrix) x = r. A new solver for bodies derives from this.
@@ -19,12 +34,27 @@ class LinkSolver {
   virtual ~LinkSolver() = default;
   [[nodiscard]] virtual LinkSolver* clone() const = 0;
 
-  /// The matrix has changed so much that nothing made from it is worth keeping.
-  virtual void forget() = 0;
+  /// How the matrix differs from that of the last solve, from the least to the most.
+  enum class Change : unsigned char {
+    none,
+    ground,  // it has drifted
+    links,   // and perhaps the ground
+    step,    // the part of the ground that stores heat, by up to a factor of 2.5
+    all
+  };
 
-  /// May use `residual` up. The tolerance is relative.
+  virtual void note(Change change) = 0;
+
+  /// May use `residual` up.
   virtual SolveOutcome solve(const LinkedBox<double>& box, const double* ground,
-                             Buffer<double>& residual, Buffer<double>& x, double tolerance) = 0;
+                             Buffer<double>& residual, Buffer<double>& x, Accuracy wanted) = 0;
+
+  /// Of a step whose shift, which is one over its length, changes.
+  static Change change_between(double shift, double other) {
+    if (shift == other) return Change::none;
+    if (std::abs(shift - other) <= 1e-6 * shift) return Change::ground;
+    return std::max(shift, other) <= 2.5 * std::min(shift, other) ? Change::step : Change::all;
+  }
 };
 
 }  // namespace calor::detail

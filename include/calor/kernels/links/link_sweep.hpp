@@ -1,128 +1,149 @@
 #pragma once
 
-#include <calor/core/point.hpp>
-#include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/links/linked_box.hpp>
+#include <calor/kernels/machine/blocks.hpp>
 #include <calor/kernels/machine/simd.hpp>
-#include <calor/kernels/machine/threads.hpp>
 
 #include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
 
+// The tuned twin of `plain_inflow`. A box is a stack of planes of rows: in 2D a plane is one row,
+// and in 1D there is one plane.
 namespace calor::detail {
 
-/// A row-major box whose neighbouring cells are joined by links of any strength.
-/// `links[axis][cell]` joins a cell to the next one along the axis. The last cell's link wraps
-/// around to the first, and is 0 unless the axis is periodic.
+/// out = own * base + factor * scale * inflow, cell by cell. No `own` or `scale` counts as 1, and
+/// no `base` as 0. `out` may be `base`, but not the field that flows.
 template <class Real>
-struct LinkedBox {
-  std::size_t dimension = 1;
-  CellIndex<3> shape{1, 1, 1};  // the axes beyond the dimension have one cell, and no links
-  std::array<Buffer<Real>, 3> links;
-
-  [[nodiscard]] std::size_t cells() const { return count_of(shape); }
-  [[nodiscard]] std::size_t length() const { return shape[dimension - 1]; }
-
-  /// Where the neighbours of a cell lie: before and after, axis by axis.
-  [[nodiscard]] CALOR_INLINE std::array<std::size_t, 6> neighbours(const CellIndex<3>& cell,
-                                                                   std::size_t flat) const {
-    std::array<std::size_t, 6> places{};
-    std::size_t stride = 1;
-    for (std::size_t axis = 3; axis-- > 0;) {
-      const std::size_t across = (shape[axis] - 1) * stride;
-      places[2 * axis] = cell[axis] == 0 ? flat + across : flat - stride;
-      places[2 * axis + 1] = cell[axis] + 1 == shape[axis] ? flat - across : flat + stride;
-      stride *= shape[axis];
-    }
-    return places;
-  }
-
-  /// Calls `visit(neighbour, strength)` for each side of a cell.
-  template <class Visit>
-  void for_each_link(const CellIndex<3>& cell, std::size_t flat, const Visit& visit) const {
-    const auto beside = neighbours(cell, flat);
-    for (std::size_t axis = 0; axis < dimension; ++axis) {
-      visit(beside[2 * axis], links[axis][beside[2 * axis]]);
-      visit(beside[2 * axis + 1], links[axis][flat]);
-    }
-  }
-
-  [[nodiscard]] Real link_sum(const CellIndex<3>& cell, std::size_t flat) const {
-    Real sum = 0;
-    for_each_link(cell, flat, [&](std::size_t, Real strength) { sum += strength; });
-    return sum;
-  }
+struct LinkUpdate {
+  Real* out = nullptr;
+  Real factor = 1;
+  const Real* base = nullptr;
+  const Real* own = nullptr;
+  const Real* scale = nullptr;
 };
 
-/// The sum of link * (neighbour - cell) for one cell. The plain twin of `sweep_links`.
+/// The update of one row, to whose first cell all the pointers point.
 template <class Real>
-Real plain_inflow(const LinkedBox<Real>& box, const Real* in, std::size_t cell) {
-  Real inflow = 0;
-  box.for_each_link(index_at(box.shape, cell), cell, [&](std::size_t other, Real strength) {
-    inflow += strength * (in[other] - in[cell]);
-  });
-  return inflow;
-}
-
-template <class Real, class Finish>
-struct LinkRows {
-  const LinkedBox<Real>* box;
-  const Real* in;
-  Finish finish;
-  IndexRange rows;
+struct LinkRow {
+  /// Sets all but the fields. `field(plane, row)` gives a row of the field that flows. Beyond an
+  /// end lies the other end or, unless `wraps`, the row itself.
+  template <class Field>
+  CALOR_INLINE LinkRow(const LinkedBox<Real>& box, std::size_t plane, std::size_t row, bool wraps,
+                       const Field& field)
+      : centre{field(plane, row)}, length{box.length()}, sides{2 * box.dimension - 2} {
+    const std::size_t rows = box.dimension == 3 ? box.shape[1] : 1;
+    const auto links_of = [&](std::size_t axis, std::size_t in_plane, std::size_t number) {
+      return &box.links[axis][box.twins[axis].start_of(in_plane * rows + number, length)];
+    };
+    along = links_of(box.dimension - 1, plane, row);
+    if (sides == 0) return;
+    const std::size_t last_plane = box.shape[0] - 1;
+    const std::size_t plane_before = plane > 0 ? plane - 1 : last_plane;
+    links = {links_of(0, plane_before, row), links_of(0, plane, row)};
+    beside[0] = plane > 0 || wraps ? field(plane_before, row) : centre;
+    beside[1] =
+        plane < last_plane || wraps ? field(plane < last_plane ? plane + 1 : 0, row) : centre;
+    if (sides == 2) return;
+    const std::size_t row_before = (row > 0 ? row : rows) - 1;
+    links[2] = links_of(1, plane, row_before);
+    links[3] = links_of(1, plane, row);
+    beside[2] = row > 0 || wraps ? field(plane, row_before) : centre;
+    beside[3] = row + 1 < rows || wraps ? field(plane, row + 1 < rows ? row + 1 : 0) : centre;
+  }
 
   template <std::size_t Lanes>
   CALOR_INLINE void run() const {
-    if (box->dimension == 1) return run_in<1, Lanes>();
-    if (box->dimension == 2) return run_in<2, Lanes>();
-    run_in<3, Lanes>();
+    const LinkRow self = *this;  // A local copy cannot alias the stores.
+    using P = Pack<Real, Lanes>;
+    const bool is_packed = self.length >= Lanes + 2;
+    if (is_packed) {
+      // The end packs overlap the aligned ones, and `out` may be `base`, so they are stored last.
+      const std::size_t last = self.length - 1 - Lanes;
+      const P head = self.updated<P>(1, 0, 2);
+      const P tail = self.updated<P>(last, last - 1, last + 1);
+      for (std::size_t i = Lanes; i < last; i += Lanes)
+        self.updated<P>(i, i - 1, i + 1).store(self.update.out + i);
+      head.store(self.update.out + 1);
+      tail.store(self.update.out + last);
+    }
+    for (std::size_t i = 0; i < self.length; i += is_packed ? self.length - 1 : 1) {
+      self.updated<Pack<Real, 1>>(i, (i == 0 ? self.length : i) - 1,
+                                  i + 1 < self.length ? i + 1 : 0)
+          .store(self.update.out + i);
+    }
   }
 
+  const Real* centre;
+  std::size_t length;
+  std::size_t sides;  // across the row
+  const Real* along = nullptr;
+  std::array<const Real*, 4> links{};
+  std::array<const Real*, 4> beside{};
+  LinkUpdate<Real> update;
+
  private:
-  template <std::size_t Dim, std::size_t Lanes>
-  CALOR_INLINE void run_in() const {
-    const LinkRows self = *this;  // A local copy cannot alias the stores.
-    const std::size_t length = box->length();
-    std::array<const Real*, Dim> links{};
-    for (std::size_t axis = 0; axis < Dim; ++axis) links[axis] = box->links[axis].data();
-    for (std::size_t row = self.rows.begin; row < self.rows.end; ++row) {
-      const std::size_t start = row * length;
-      const CellIndex<3> first =
-          Dim == 3 ? CellIndex<3>{row / box->shape[1], row % box->shape[1]} : CellIndex<3>{row};
-      const auto beside = self.box->neighbours(first, start);
-      const auto update = [&]<class P>(const P&, std::size_t i, std::size_t before,
-                                       std::size_t after) CALOR_INLINE_LAMBDA {
-        const P cells = P::load(self.in + start + i);
-        P inflow{};
-        CALOR_UNROLL
-        for (std::size_t axis = 0; axis < Dim; ++axis) {
-          const std::size_t low = axis + 1 == Dim ? start + before : beside[2 * axis] + i;
-          const std::size_t high = axis + 1 == Dim ? start + after : beside[2 * axis + 1] + i;
-          inflow =
-              inflow.plus_product(P::load(links[axis] + low), P::load(self.in + low) - cells)
-                  .plus_product(P::load(links[axis] + start + i), P::load(self.in + high) - cells);
-        }
-        self.finish(start + i, cells, inflow);
-      };
-      // The first cell and the few after the last whole pack go one at a time.
-      const std::size_t packed_end = length < 2 ? 1 : length - 1 - (length - 2) % Lanes;
-      for (std::size_t i = 1; i < packed_end; i += Lanes)
-        update(Pack<Real, Lanes>{}, i, i - 1, i + 1);
-      for (std::size_t i = 0; i < length; i = std::max(i + 1, packed_end))
-        update(Pack<Real, 1>{}, i, (i == 0 ? length : i) - 1, i + 1 == length ? 0 : i + 1);
+  template <class P>
+  [[nodiscard]] CALOR_INLINE P updated(std::size_t i, std::size_t before, std::size_t after) const {
+    const P cells = P::load(centre + i);
+    P inflow = (P::load(along + before) * (P::load(centre + before) - cells))
+                   .plus_product(P::load(along + i), P::load(centre + after) - cells);
+    CALOR_UNROLL
+    for (std::size_t side = 0; side < 4; side += 2) {
+      if (side >= sides) break;
+      inflow =
+          inflow.plus_product(P::load(links[side] + i), P::load(beside[side] + i) - cells)
+              .plus_product(P::load(links[side + 1] + i), P::load(beside[side + 1] + i) - cells);
     }
+    P start = update.base != nullptr ? P::load(update.base + i) : P{};
+    if (update.own != nullptr) start = start * P::load(update.own + i);
+    if (update.scale != nullptr) inflow = inflow * P::load(update.scale + i);
+    return start.plus_product(P::filled(update.factor), inflow);
   }
 };
 
-/// Calls `finish(first cell, values, inflows)` once for every pack of cells, with SIMD and threads.
-/// `finish` must be CALOR_INLINE_LAMBDA, and must not write to `in`.
-template <class Real, class Finish>
-void sweep_links(const LinkedBox<Real>& box, const Real* in, const Finish& finish) {
-  const std::size_t rows = box.cells() / box.length();
-  share_blocks(rows, 1, std::min(rows, workers_for(box.cells())), [&](IndexRange mine) {
-    run_vectorised<Real>(LinkRows<Real, Finish>{&box, in, finish, mine});
-  });
+/// The rows of a box, in tasks of about a block of cells each.
+struct RowTasks {
+  std::size_t length;
+  std::size_t rows;
+  std::size_t share = divide_up(block_length, length);
+
+  template <class Real>
+  explicit RowTasks(const LinkedBox<Real>& box)
+      : length{box.length()}, rows{box.cells() / length} {}
+
+  [[nodiscard]] std::size_t count() const { return divide_up(rows, share); }
+  [[nodiscard]] IndexRange rows_of(std::size_t task) const {
+    return {task * share, std::min(rows, (task + 1) * share)};
+  }
+};
+
+template <class Real>
+CALOR_APART void sweep_rows(const LinkedBox<Real>& box, IndexRange part, const Real* in,
+                            const LinkUpdate<Real>& update) {
+  const std::size_t length = box.length();
+  const std::size_t rows = box.dimension == 3 ? box.shape[1] : 1;
+  for (std::size_t number = part.begin; number < part.end; ++number) {
+    LinkRow<Real> row{
+        box, number / rows, number % rows, true,
+        [&](std::size_t plane, std::size_t line) { return in + (plane * rows + line) * length; }};
+    const auto mine = [&](auto* array) {
+      return array == nullptr ? array : array + number * length;
+    };
+    row.update = {mine(update.out), update.factor, mine(update.base), mine(update.own),
+                  mine(update.scale)};
+    run_vectorised<Real>(row);
+  }
+}
+
+/// Updates the whole box, with threads.
+template <class Real>
+CALOR_APART void sweep_links(const LinkedBox<Real>& box, const Real* in,
+                             const LinkUpdate<Real>& update) {
+  const RowTasks tasks{box};
+  run_tasks(tasks.count(), box.cells(),
+            [&](std::size_t task) { sweep_rows(box, tasks.rows_of(task), in, update); });
 }
 
 /// out = own * in + sign * inflow, cell by cell. With the ground as `own` and a sign of -1 this is
@@ -130,11 +151,7 @@ void sweep_links(const LinkedBox<Real>& box, const Real* in, const Finish& finis
 template <std::same_as<double> Real>
 void apply_links(const LinkedBox<Real>& box, const Real* own, Real sign, const Real* in,
                  Real* out) {
-  sweep_links(box, in,
-              [=]<class P>(std::size_t i, const P& cells, const P& inflow) CALOR_INLINE_LAMBDA {
-                const P flow = P::filled(sign) * inflow;
-                (own == nullptr ? flow : flow.plus_product(P::load(own + i), cells)).store(out + i);
-              });
+  sweep_links(box, in, {out, sign, own != nullptr ? in : nullptr, own});
 }
 
 }  // namespace calor::detail

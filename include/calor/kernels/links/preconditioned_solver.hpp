@@ -3,47 +3,120 @@
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/kernels/links/link_solver.hpp>
 #include <calor/kernels/links/sparse_factors.hpp>
-#include <calor/kernels/multigrid/multigrid.hpp>
+#include <calor/kernels/multigrid/box_multigrid.hpp>
+#include <calor/kernels/multigrid/graph_multigrid.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 
 namespace calor::detail {
 
-/// Conjugate gradients, preconditioned by sparse factors, which end them in a step or two, or on a
-/// large 3D box by multigrid.
+/// Conjugate gradients, with the fastest preconditioner that suits the box. Where one fails, the
+/// next takes over for good.
 template <std::same_as<double> Real>
 class PreconditionedSolver final : public LinkSolver {
  public:
-  [[nodiscard]] LinkSolver* clone() const override { return new PreconditionedSolver{*this}; }
+  enum class Method : unsigned char { unchosen, box_multigrid, graph_multigrid, factors };
 
-  void forget() override { is_stale_ = true; }
+  [[nodiscard]] LinkSolver* clone() const override { return new PreconditionedSolver{*this}; }
+  [[nodiscard]] Method method() const { return method_; }
+
+  void note(Change change) override {
+    change_ = std::max(change_, change);
+    have_links_drifted_ = have_links_drifted_ || change == Change::links;
+  }
 
   /// A preconditioner from a matrix that has since drifted is kept until it slows the iteration.
   SolveOutcome solve(const LinkedBox<double>& box, const double* ground, Buffer<double>& residual,
-                     Buffer<double>& x, double tolerance) override {
-    const auto run = [&](auto& preconditioner, std::size_t too_many) {
-      if (is_stale_ && !preconditioner.rebuild(box, ground)) return SolveOutcome{0, 1, false};
-      const SolveOutcome outcome =
-          iteration_.solve(box, ground, preconditioner, residual, x, tolerance, 1000);
-      if (is_stale_) fresh_iterations_ = outcome.iterations;
-      is_stale_ = !outcome.converged || outcome.iterations > fresh_iterations_ + too_many;
-      return outcome;
-    };
+                     Buffer<double>& x, Accuracy wanted) override {
     // The factors' fill grows with the square of the box's smallest cross-section.
     const std::size_t section = box.cells() / std::max({box.shape[0], box.shape[1], box.shape[2]});
-    const bool is_large =
-        box.dimension == 3 ? section > 200 || box.cells() > 200000 : box.cells() > 4000000;
-    return is_large ? run(multigrid_, 10) : run(factors_, 4);
+    const auto can_factor = [&](std::size_t times_as_dear) {
+      return box.dimension < 3 ? box.cells() <= 4000000
+                               : section <= 200 * times_as_dear && box.cells() <= 200000;
+    };
+    if (method_ == Method::unchosen) {
+      const bool is_small = section <= 16 || (box.cells() <= small_body && can_factor(1));
+      method_ = is_small ? Method::factors : Method::box_multigrid;
+    }
+    SolveOutcome outcome{0, 1, false};
+    if (method_ == Method::box_multigrid) {
+      outcome = by_box_multigrid(box, ground, residual, x, wanted);
+      if (outcome.converged) return outcome;
+      box_multigrid_ = {};
+      fall_back(can_factor(1) ? Method::factors : Method::graph_multigrid);
+    }
+    std::size_t spent = outcome.iterations;
+    if (method_ == Method::graph_multigrid) {
+      if (can_factor(16)) kept_ = residual;
+      outcome = iterate(graph_multigrid_, 10, box, ground, residual, x, wanted);
+      outcome.iterations = spent += outcome.iterations;
+      if (outcome.converged || !can_factor(16)) return outcome;
+      residual = kept_;
+      fall_back(Method::factors);
+    }
+    outcome = iterate(factors_, 4, box, ground, residual, x, wanted);
+    outcome.iterations += spent;
+    return outcome;
   }
 
  private:
-  ConjugateGradients<> iteration_;
-  SparseFactors<Real> factors_;
-  Multigrid<> multigrid_;
-  bool is_stale_ = true;
+  void fall_back(Method next) {
+    method_ = next;
+    change_ = Change::all;
+  }
+
+  /// Leaves `residual` as it is.
+  SolveOutcome by_box_multigrid(const LinkedBox<double>& box, const double* ground,
+                                const Buffer<double>& residual, Buffer<double>& x,
+                                Accuracy wanted) {
+    const bool is_fresh = change_ == Change::all;
+    if (is_fresh && !box_multigrid_.rebuild(box, ground)) return {0, 1, false};
+    if (!is_fresh && change_ != Change::none)
+      box_multigrid_.follow(have_links_drifted_ ? &box : nullptr, ground);
+    has_drifted_ = !is_fresh && (has_drifted_ || change_ != Change::none);
+    change_ = Change::none;
+    have_links_drifted_ = false;
+    const SolveOutcome outcome = box_multigrid_.solve(residual, x, wanted);
+    if (!outcome.converged && has_drifted_) {
+      change_ = Change::all;
+      return by_box_multigrid(box, ground, residual, x, wanted);
+    }
+    // A new hierarchy costs about five iterations.
+    const double digits = std::max(1.0, -std::log10(std::max(outcome.error, 1e-16)));
+    const auto iterations = static_cast<double>(outcome.iterations);
+    if (!has_drifted_) fresh_pace_ = std::max(is_fresh ? 0 : fresh_pace_, iterations / digits);
+    if (has_drifted_ && iterations > digits * std::max(fresh_pace_, 1.5) + 3) change_ = Change::all;
+    return outcome;
+  }
+
+  template <class Preconditioner>
+  SolveOutcome iterate(Preconditioner& preconditioner, std::size_t too_many,
+                       const LinkedBox<double>& box, const double* ground, Buffer<double>& residual,
+                       Buffer<double>& x, Accuracy wanted) {
+    const bool is_stale = change_ >= Change::step;
+    if (is_stale && !preconditioner.rebuild(box, ground)) return {0, 1, false};
+    const SolveOutcome outcome =
+        iteration_.solve(box, ground, preconditioner, residual, x, wanted, 1000);
+    if (is_stale) fresh_iterations_ = outcome.iterations;
+    const bool is_slow = !outcome.converged || outcome.iterations > fresh_iterations_ + too_many;
+    change_ = is_slow ? Change::all : Change::none;
+    return outcome;
+  }
+
+  Method method_ = Method::unchosen;
+  Change change_ = Change::all;
+  bool have_links_drifted_ = false;
+  bool has_drifted_ = false;  // since the box's hierarchy was made
+  double fresh_pace_ = 0;     // its iterations for each digit, until then
   std::size_t fresh_iterations_ = 0;
+  BoxMultigrid<> box_multigrid_;
+  GraphMultigrid<> graph_multigrid_;
+  SparseFactors<Real> factors_;
+  ConjugateGradients<> iteration_;
+  Buffer<double> kept_;
 };
 
 }  // namespace calor::detail

@@ -64,7 +64,7 @@ class SkewSolver {
       if (slot == directions_.size()) directions_.push_back({x, x});
       auto& [move, product] = directions_[slot];
       product = residual;
-      symmetric.solve(box, ground, product, move, 1e-3);
+      symmetric.solve(box, ground, product, move, {1e-3});
       apply_links(box, ground, -1.0, move.data(), product.data());
       for (const SkewLink& link : skews) {
         const double stand_in = box.links[link.axis][link.first];

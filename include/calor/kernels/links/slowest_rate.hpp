@@ -1,33 +1,28 @@
 #pragma once
 
 #include <calor/core/error.hpp>
-#include <calor/kernels/links/conjugate_gradients.hpp>
+#include <calor/kernels/links/preconditioned_solver.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
-#include <calor/kernels/multigrid/multigrid.hpp>
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 
 namespace calor::detail {
 
 /// By inverse iteration, until it changes by less than 1e-6 of itself. Rates that lie too close to
 /// tell apart soon are also too close to matter: the change after n solves is below 1 / n^2.
-CALOR_LAZY
+template <std::same_as<double> Real = double>
 double slowest_rate(const BoxNetwork& network) {
   if (*std::max_element(network.ground.begin(), network.ground.end()) == 0) return 0;
-  Multigrid<> multigrid;
-  multigrid.rebuild(network.box, network.ground.data());
-  ConjugateGradients<> iteration;
+  PreconditionedSolver<Real> solver;
   Buffer<double> mode(network.capacity.size(), 1);
   Buffer<double> load = mode;
   Buffer<double> next = mode;
   double rate = unbounded;
   for (int solve = 0; solve < 2000; ++solve) {
     for (std::size_t i = 0; i < mode.size(); ++i) load[i] = network.capacity[i] * mode[i];
-    if (!iteration.solve(network.box, network.ground.data(), multigrid, load, next, 1e-7, 1000)
-             .converged) {
-      break;
-    }
+    if (!solver.solve(network.box, network.ground.data(), load, next, {1e-7}).converged) break;
     double above = 0;
     double below = 0;
     for (std::size_t i = 0; i < mode.size(); ++i) {

@@ -2,6 +2,7 @@
 
 #include <calor/core/compiler.hpp>
 
+#include <array>
 #include <concepts>
 #include <cstddef>
 #include <cstring>
@@ -46,7 +47,16 @@ struct Pack {
   using Native = typename NativeVector<Real, Lanes>::Type;
   Native native;
 
-  CALOR_INLINE static Pack filled(Real value) { return {value - Native{}}; }
+  CALOR_INLINE static Pack filled(Real value) {
+#if defined(CALOR_DISPATCH_X86) && !defined(__clang__)
+    if constexpr (sizeof(Native) == 64) {
+      Native wide;
+      fill_widest(value, wide);
+      return {wide};
+    }
+#endif
+    return {value - Native{}};
+  }
 
   CALOR_INLINE static Pack load(const Real* from) {
     Native loaded;
@@ -81,12 +91,34 @@ struct Pack {
   CALOR_INLINE Pack operator*(const Pack& other) const { return {native * other.native}; }
   CALOR_INLINE Pack operator/(const Pack& other) const { return {native / other.native}; }
 
+  /// Lane by lane. Where either is a NaN, these keep this pack's.
+  [[nodiscard]] CALOR_INLINE Pack lesser(const Pack& other) const {
+    return {other.native < native ? other.native : native};
+  }
+  [[nodiscard]] CALOR_INLINE Pack greater(const Pack& other) const {
+    return {other.native > native ? other.native : native};
+  }
+
+  [[nodiscard]] CALOR_INLINE std::array<Real, Lanes> split() const {
+    std::array<Real, Lanes> values{};
+    store(values.data());
+    return values;
+  }
+
   /// this + a * b, in one expression so that the compiler may fuse it.
   [[nodiscard]] CALOR_INLINE Pack plus_product(const Pack& a, const Pack& b) const {
     return {a.native * b.native + native};
   }
 
  private:
+#ifdef CALOR_DISPATCH_X86
+  /// In a function that is not itself for AVX-512, GCC would fill the register one lane at a time.
+  [[gnu::target("avx2,fma," CALOR_WIDEST_FEATURE)]] static void fill_widest(Real value,
+                                                                            Native& wide) {
+    wide = value - Native{};
+  }
+#endif
+
   template <std::size_t First, std::size_t... Lane>
   [[nodiscard]] CALOR_INLINE Pack joined(const Pack& other,
                                          std::index_sequence<Lane...> /*lanes*/) const {
@@ -166,7 +198,8 @@ template <class Real, class Kernel>
 }
 
 template <class Real, class Kernel>
-[[gnu::target("avx2,fma," CALOR_WIDEST_FEATURE)]] void run_avx512(const Kernel& kernel) {
+[[gnu::target("avx2,fma," CALOR_WIDEST_FEATURE), gnu::flatten]] void run_avx512(
+    const Kernel& kernel) {
   kernel.template run<64 / sizeof(Real)>();
 }
 #endif

@@ -101,6 +101,9 @@ struct Coarsening {
   std::vector<LinkGraph::Node> group_of;
 };
 
+/// One over a pair's merit is about the sweeps that smoothing needs for a difference within it.
+inline constexpr double least_merit = 1.0 / 16;
+
 /// Pairs each node with the free neighbour to which its link is strongest, measured against the
 /// `weights` of the two, and replaces the weights by the pairs'. So groups follow the strong
 /// direction of a flat cell, and do not bridge two good conductors across a poor one.
@@ -127,7 +130,7 @@ Coarsening paired(const LinkGraph& graph, std::vector<double>& weights, bool dro
       best = merit;
       partner = to;
     }
-    if (best < 0.25 * best_of_any) partner = LinkGraph::none;
+    if (best < std::max(0.25 * best_of_any, least_merit)) partner = LinkGraph::none;
     summed.push_back(0);
     for (const Node member : {node, partner}) {
       if (member == LinkGraph::none) continue;

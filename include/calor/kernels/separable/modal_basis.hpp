@@ -5,7 +5,9 @@
 #include <calor/kernels/ladder/axis_operator.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/axis_transform.hpp>
+#include <calor/kernels/separable/eigenvalue_sums.hpp>
 #include <calor/kernels/separable/fast_transform.hpp>
+#include <calor/kernels/separable/layer_modes.hpp>
 
 #include <algorithm>
 #include <array>
@@ -21,7 +23,8 @@ namespace calor::detail {
 template <std::size_t Dim>
 class ModalBasis {
  public:
-  explicit ModalBasis(const std::array<AxisOperator, Dim>& axes) {
+  explicit ModalBasis(const LayeredOperator& stack) {
+    const std::array<AxisOperator, 3>& axes = stack.axes;
     std::size_t outer = 1;
     std::size_t inner = 1;
     for (const AxisOperator& axis : axes) inner *= axis.size();
@@ -29,6 +32,10 @@ class ModalBasis {
     for (std::size_t number = 0; number < Dim; outer *= axes[number++].size()) {
       const AxisOperator& axis = axes[number];
       inner /= axis.size();
+      if (!stack.sideways.empty() && number == stack.across) {
+        rates_[number].resize(axis.size());
+        continue;
+      }
       // Below this size the dense product, which is vectorised and threaded, is as fast.
       if (axis.size() >= 1000 && axis.uniform && Fast::applies_to(axis.uniform->modes)) {
         fast_[number].emplace(axis.uniform->modes, outer, inner);
@@ -45,13 +52,21 @@ class ModalBasis {
       dense_[number].emplace(modes, outer, inner);
       rates_[number] = modes.values;
     }
+    if (!stack.sideways.empty()) layers_.emplace(stack, eigenvalue_sums(axes, stack.across));
   }
 
-  /// A mode's rate is the sum of one from each axis.
+  /// A mode's rate is the sum of one from each axis, unless the box is layered.
   [[nodiscard]] const std::array<std::vector<double>, Dim>& rates() const { return rates_; }
+  /// Then these are the rates of the modes.
+  [[nodiscard]] const double* layered_rates() const {
+    return layers_ ? layers_->rates().data() : nullptr;
+  }
 
   void to_modes(Buffer<double>& values) {
     apply(values, [&](auto& transform) { transform.to_modes(values.data(), spare_.data()); });
+    if (!layers_) return;
+    layers_->to_modes(values.data(), spare_.data());
+    values.swap(spare_);
   }
 
   /// The same for values that are a sum of one function of each axis, in O(cells). It allocates.
@@ -88,6 +103,10 @@ class ModalBasis {
   }
 
   void to_cells(Buffer<double>& values) {
+    if (layers_) {
+      layers_->to_cells(values.data(), spare_.data());
+      values.swap(spare_);
+    }
     apply(values, [&](auto& transform) { transform.to_cells(values.data(), spare_.data()); });
   }
 
@@ -97,7 +116,7 @@ class ModalBasis {
   template <class Pass>
   void apply(Buffer<double>& values, const Pass& pass) {
     for (std::size_t axis = 0; axis < Dim; ++axis) {
-      if (rates_[axis].size() == 1) continue;
+      if (rates_[axis].size() == 1 || !(fast_[axis] || dense_[axis])) continue;
       if (fast_[axis]) pass(*fast_[axis]);
       if (dense_[axis]) pass(*dense_[axis]);
       values.swap(spare_);
@@ -106,6 +125,7 @@ class ModalBasis {
 
   std::array<std::optional<AxisTransform>, Dim> dense_;
   std::array<std::optional<Fast>, Dim> fast_;
+  std::optional<LayerModes<>> layers_;
   std::array<std::vector<double>, Dim> rates_;
   Buffer<double> spare_;
 };

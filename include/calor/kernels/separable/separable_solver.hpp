@@ -22,28 +22,12 @@ class SeparableSolver {
   explicit SeparableSolver(const Axes& axes)
       : SeparableSolver{std::span<const typename Axes::value_type>{axes}, longest_of(axes)} {}
 
-  /// Overwrites r with x. A new shift costs a factorisation; nothing allocates.
-  CALOR_LAZY
-  void solve(double shift, double* values) {
-    if (shift != factored_shift_) lines_.factor(shift);
-    factored_shift_ = shift;
-    double* spare = spare_.data();
-    for (const AxisTransform& transform : transforms_) {
-      transform.to_modes(values, spare);
-      std::swap(values, spare);
-    }
-    lines_.solve(values);
-    for (const AxisTransform& transform : transforms_) {
-      transform.to_cells(values, spare);
-      std::swap(values, spare);
-    }
-  }
-
- private:
+  /// `factors` are on the other axes' operators, one for each cell along the lines, or none.
   template <class Operator>
-  SeparableSolver(std::span<const Operator> axes, std::size_t line_axis)
+  SeparableSolver(std::span<const Operator> axes, std::size_t line_axis,
+                  std::vector<double> factors = {})
       : lines_{axes[line_axis].ladder(), eigenvalue_sums(axes, line_axis),
-               cells_of(axes.subspan(line_axis + 1))} {
+               cells_of(axes.subspan(line_axis + 1)), std::move(factors)} {
     for (std::size_t axis = 0; axis < axes.size(); ++axis) {
       if (axis == line_axis || axes[axis].size() == 1) continue;
       transforms_.emplace_back(axes[axis].all_modes(), cells_of(axes.first(axis)),
@@ -58,6 +42,47 @@ class SeparableSolver {
     return static_cast<std::size_t>(longest - axes.begin());
   }
 
+  /// Overwrites r with x. A new shift costs a factorisation; nothing allocates.
+  CALOR_LAZY
+  void solve(double shift, double* values) {
+    double* spare = spare_.data();
+    for (const AxisTransform& transform : transforms_) {
+      transform.to_modes(values, spare);
+      std::swap(values, spare);
+    }
+    solve_modes(shift, values, values);
+    for (const AxisTransform& transform : transforms_) {
+      transform.to_cells(values, spare);
+      std::swap(values, spare);
+    }
+  }
+
+  // The three parts of a solve.
+
+  CALOR_LAZY
+  void to_modes(Buffer<double>& values) {
+    for (const AxisTransform& transform : transforms_) {
+      transform.to_modes(values.data(), spare_.data());
+      values.swap(spare_);
+    }
+  }
+
+  CALOR_LAZY
+  void solve_modes(double shift, const double* right, double* modes) {
+    if (shift != factored_shift_) lines_.factor(shift);
+    factored_shift_ = shift;
+    lines_.solve(right, modes);
+  }
+
+  CALOR_LAZY
+  void to_cells(Buffer<double>& modes) {
+    for (const AxisTransform& transform : transforms_) {
+      transform.to_cells(modes.data(), spare_.data());
+      modes.swap(spare_);
+    }
+  }
+
+ private:
   template <class Operator>
   static std::size_t cells_of(std::span<const Operator> axes) {
     std::size_t cells = 1;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/point.hpp>
+#include <calor/kernels/stencil/local_terms.hpp>
 
 #include <algorithm>
 #include <array>
@@ -59,6 +60,18 @@ template <std::floating_point Real, std::size_t Dim>
 struct Forcing {
   std::array<FaceForcing<Real>, 2 * Dim> faces{};
   Real source = 0;
+  /// Heats a few cells, with no leak. `plain_sweep` leaves it out.
+  const LocalTerms<>* local = nullptr;
+  const double* local_values = nullptr;
+  double local_factor = 0;
+
+  /// Adds the local terms to part of `count` rows, which lie `stride` apart.
+  void add_local(std::size_t first_row, std::size_t count, IndexRange columns, Real* out,
+                 std::size_t stride) const {
+    if (local == nullptr || !local->touches(first_row, count)) return;
+    for (std::size_t row = 0; row < count; ++row, out += stride)
+      local->add<Real>({first_row + row, columns, out, out, nullptr}, local_factor, local_values);
+  }
 };
 
 /// Whether a sweep replaces its output or adds to what is there.

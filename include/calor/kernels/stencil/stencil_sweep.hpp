@@ -46,6 +46,7 @@ class StencilSweep {
       [[maybe_unused]] const FlushSubnormals flush;
       run_vectorised<Real>(
           StencilRows<Real, 1, Mode>{&stencil, steps.data(), in, out, {0, stencil.shape[0]}});
+      steps[0].add_local(0, 1, {0, stencil.shape[0]}, out, 0);
     } else {
       const std::size_t planes = Dim == 3 ? stencil.shape[0] : 1;
       const std::size_t rows = stencil.shape[Dim - 2];

@@ -171,6 +171,7 @@ struct TileSweep {
     run_vectorised<Real>(StencilRows<Real, Dim, Mode>{
         stencil, &forcing, centre, target, part, beside, stride, is_last ? length() : ring_stride,
         first_row, count, upcoming(step, plane, row, centre)});
+    forcing.add_local(first_row, count, part, target, is_last ? length() : ring_stride);
   }
 };
 

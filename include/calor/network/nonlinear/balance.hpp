@@ -1,10 +1,13 @@
 #pragma once
 
+#include <calor/kernels/functions/smooth_twin.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/kernels/links/skew_solver.hpp>
 #include <calor/network/drives.hpp>
 #include <calor/network/links.hpp>
+#include <calor/network/local_inputs.hpp>
 #include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/stretches.hpp>
 #include <calor/network/nonlinear/tables.hpp>
 
 #include <algorithm>
@@ -29,25 +32,33 @@ class Balance {
   Balance(const Network& network, AnyCells start, bool has_enthalpy)
       : tables{network, start, has_enthalpy},
         touched(network.variable_materials.size()),
+        box{links_of<double>(network)},
         potential(network.cells()),
-        conductivity(network.cells()),
+        conductivity(network.cells(), 1),
         power(network.cells()),
         ground(network.cells()),
-        heating_(network.sources.empty() ? 0 : network.cells()) {
-    box = linked_box<double>(network, [&](const CellPair& pair) {
-      if (network.substance_number(pair.flat) == network.substance_number(pair.next_flat) ||
-          !(network.substance(pair.flat).variable || network.substance(pair.next_flat).variable))
-        return link_conductance(network, pair);
-      const Face high = face_of(pair.axis, 1);
-      skews.push_back({pair.flat, pair.next_flat, pair.axis});
-      joints_.push_back({network.mesh.area(pair.cell, high),
-                         {network.mesh.half_width(pair.cell, high),
-                          network.mesh.half_width(pair.next, opposite(high))}});
-      return 0.0;
-    });
-    std::size_t values = 0;
-    for (const Surface& surface : network.surfaces) values += surface.count * surface.parts.size();
-    values_.resize(values);
+        ranges_{network, blocks_in(network.cells())} {
+    std::vector<LocalTerms<>::Run> runs;
+    std::size_t flows = 0;
+    for (const Surface& surface : network.surfaces) {
+      first_values_.push_back(values_.size());
+      values_.resize(values_.size() + surface.count * surface.parts.size());
+      for (std::size_t number = 0; number < surface.count; ++number)
+        LocalTerms<>::append(runs, {surface.element(number).cell, 1, flows++, true, 1});
+    }
+    const bool is_mixed = !network.substance_numbers.empty() && !touched.empty();
+    const CellSizes sizes = cell_sizes(network);
+    for (std::size_t axis = 0; is_mixed && axis < box.dimension; ++axis) {
+      for_each_pair(network, sizes, axis, {0, RowTasks{box}.rows}, [&](const CellPair& pair) {
+        if (!is_joint(network, pair)) return;
+        skews.push_back({pair.flat, pair.next, axis});
+        joints.push_back({pair.area, pair.depths});
+        runs.push_back({pair.flat, 1, flows, true, 1});
+        runs.push_back({pair.next, 1, flows++, true, -1});
+      });
+    }
+    flows_.resize(flows);
+    flow_terms_ = {runs, network.cells() / box.length(), box.length()};
   }
 
   /// All of the user's signals are read here.
@@ -57,52 +68,98 @@ class Balance {
       for (std::size_t part = 0; part < surface.parts.size(); ++part, values += surface.count)
         read_part(network, surface, part, at, 0, surface.count, values);
     }
-    std::fill(heating_.begin(), heating_.end(), 0.0);
-    for (const Source& source : network.sources)
-      for_each_heated(network, source, at,
-                      [&](std::size_t cell, double watts) { heating_[cell] += watts; });
+    if (!sources_) {
+      sources_.emplace(
+          network, at.inputs, false, [](const Source&) { return true; },
+          [](std::size_t) { return 1.0; });
+      sources_->reserve(1);
+    }
+    sources_->load(network, 0, 1, at);
     AccurateSum total;
     heating_range_ = {};
     heating_size_ = 0;
-    for (const double watts : heating_) {
+    sources_->terms.for_each_gain(sources_->values(), [&](std::size_t, std::size_t count,
+                                                          double each) {
+      const double watts = static_cast<double>(count) * each;
       total.add(watts);
       heating_size_ += std::abs(watts);
       if (watts != 0)
         (watts > 0 ? heating_range_.high : heating_range_.low) = std::copysign(unbounded, watts);
-    }
+    });
     supply.source = total.value();
+  }
+
+  /// Calls `visit(flat, watts)` for what each source gives each cell.
+  template <class Visit>
+  void for_each_heated_cell(const Visit& visit) const {
+    sources_->terms.for_each_gain(sources_->values(),
+                                  [&](std::size_t first, std::size_t count, double watts) {
+                                    for (std::size_t i = 0; i < count; ++i) visit(first + i, watts);
+                                  });
   }
 
   /// Sets the public members, with the tables as they are.
   void evaluate(const Network& network, const double* field) {
-    std::fill(touched.begin(), touched.end(), Touched{});
-    coldest = unbounded;
-    for (std::size_t flat = 0; flat < potential.size(); ++flat) {
-      const Substance& substance = network.substance(flat);
-      IntegralTable::Reading reading{field[flat], 1};
-      if (substance.variable) {
-        reading = tables.potential(substance)->at(field[flat]);
-        touched[*substance.variable].cells.include(field[flat]);
-      }
-      potential[flat] = reading.integral;
-      conductivity[flat] = reading.value;
-      coldest = std::min(coldest, field[flat]);
-    }
-    apply_links<double>(box, nullptr, 1, potential.data(), power.data());
-    for (std::size_t flat = 0; flat < heating_.size(); ++flat) power[flat] += heating_[flat];
-    throughput = heating_size_;
-    drawn_to = heating_range_;
-    add_joints(network, field);
-    add_surfaces(network, field);
+    find_potentials(network, field, true);
+    find_flows(network, field);
+    find_power();
   }
 
   /// The same at a field that is given: the tables first grow over it, as far as `allowed`, which
   /// is widened by what the inputs draw toward.
   void evaluate_given(const Network& network, const double* field, Interval& allowed) {
+    prepare_given(network, field, allowed, Potentials::with_conductivity);
+    find_power();
+  }
+
+  /// `smooth` ones may come from the tables' twins, and so agree with them only to 1e-7.
+  enum class Potentials : unsigned char { with_conductivity, alone, smooth };
+
+  /// The same, but for `power` and perhaps `conductivity`. Then `write_power` can be called.
+  void prepare_given(const Network& network, const double* field, Interval& allowed,
+                     Potentials kind) {
+    bool are_potentials_good = kind == Potentials::smooth && find_smooth_potentials(network, field);
     do {
-      evaluate(network, field);
+      if (!are_potentials_good)
+        find_potentials(network, field, kind == Potentials::with_conductivity);
+      find_flows(network, field);
       allowed.include(drawn_to);
+      are_potentials_good = true;
+      for (std::size_t number = 0; number < touched.size(); ++number)
+        are_potentials_good =
+            are_potentials_good && tables.span_of(number).holds(touched[number].cells);
     } while (tables.grow(touched, allowed, true));
+  }
+
+  /// Takes in the temperatures of a field that is not evaluated, and returns their range.
+  Interval note_cells(const TaskRanges<>& ranges) {
+    for (std::size_t number = 0; number < touched.size(); ++number)
+      touched[number] = {ranges.of(number), {}, {}};
+    cells_range = ranges.of_all();
+    coldest = cells_range.low;
+    return cells_range;
+  }
+
+  /// Writes the power of some rows into a field. Threads may call it for different rows.
+  void write_power(IndexRange rows, double* out) const {
+    sweep_rows<double>(box, rows, potential.data(), {out});
+    for (std::size_t number = rows.begin; number < rows.end; ++number) {
+      double* const cells = out + number * box.length();
+      const LocalTerms<>::Row<double> row{
+          number, {0, box.length()}, &potential[number * box.length()], cells, nullptr};
+      if (flow_terms_.touches(number, 1)) flow_terms_.add(row, 1, flows_.data());
+      if (sources_->terms.touches(number, 1)) sources_->terms.add(row, 1, sources_->values());
+    }
+  }
+
+  /// Through one element of a surface, with its cell at a temperature.
+  SurfaceFlow flow_through(const Network& network, std::size_t surface_number, std::size_t number,
+                           const SurfaceElement& element, double temperature) {
+    const Surface& surface = network.surfaces[surface_number];
+    return solver_.solve(
+        network, surface,
+        {network, tables, element.cell, axis_of(surface.face), element.depth, temperature},
+        values_.data() + first_values_[surface_number] + number, surface.count);
   }
 
   /// Of the last field.
@@ -140,12 +197,13 @@ class Balance {
     for (std::size_t i = 0; i < 2 * skews.size(); ++i) {
       const std::uint32_t number =
           network.substance_number(i % 2 == 0 ? skews[i / 2].first : skews[i / 2].second);
-      scales_[number] += std::log(joints_[i / 2].slopes[i % 2]);
+      scales_[number] += std::log(joints[i / 2].slopes[i % 2]);
       ++counts_[number];
     }
     for (std::size_t i = 0; i < scales_.size(); ++i)
       scales_[i] = std::exp(scales_[i] / std::max(counts_[i], 1.0));
     symmetric = box;
+    if (!skews.empty()) symmetric.twins = {};
     for (std::size_t axis = 0; axis < box.dimension && !skews.empty(); ++axis) {
       for (std::size_t flat = 0; flat < potential.size(); ++flat)
         symmetric.links[axis][flat] *= scale(network, flat);
@@ -185,10 +243,17 @@ class Balance {
     return table != nullptr ? table->at(temperature) : IntegralTable::Reading{temperature, 1};
   }
 
+  struct Joint {
+    double area = 0;
+    std::array<double, 2> depths{};
+    std::array<double, 2> slopes{};  // of the two potentials, on the joint
+  };
+
   PropertyTables tables;
   std::vector<Touched> touched;  // by variable material
   LinkedBox<double> box;         // the constant links; 0 at a joint
   std::vector<SkewLink> skews;   // the slopes of the joints' flows, by axis and then by cell
+  std::vector<Joint> joints;     // one for each of those
   Buffer<double> potential;
   Buffer<double> conductivity;  // the potential's slope by temperature
   Buffer<double> power;         // W into each cell
@@ -196,14 +261,68 @@ class Balance {
   Supply supply;                // W
   double throughput = 0;        // W: the sum of the sizes of the supplies
   Interval drawn_to;            // what the inputs draw toward; open on a side to which they push
-  double coldest = 0;           // of the cells and surfaces
+  Interval cells_range;
+  double coldest = 0;  // of the cells and surfaces
 
  private:
-  struct Joint {
-    double area = 0;
-    std::array<double, 2> depths{};
-    std::array<double, 2> slopes{};  // of the two potentials, on the joint
-  };
+  void find_potentials(const Network& network, const double* field, bool needs_conductivity) {
+    for_each_block(potential.size(), [&](IndexRange part) {
+      const std::size_t block = part.begin / block_length;
+      ranges_.clear(block);
+      for_each_stretch(
+          network, part, [&](const Substance& substance, std::size_t first, std::size_t count) {
+            const IntegralTable* const table = tables.potential(substance);
+            if (table == nullptr) std::copy_n(field + first, count, &potential[first]);
+            ranges_.include(
+                block, substance,
+                table == nullptr
+                    ? extent_of(field + first, count).range
+                    : read_integrals(*table, field + first, count, &potential[first],
+                                     needs_conductivity ? &conductivity[first] : nullptr));
+          });
+    });
+  }
+
+  /// False if a material has no twin over its temperatures. A link joins cells of one material, so
+  /// the origin of a potential does not matter.
+  bool find_smooth_potentials(const Network& network, const double* field) {
+    twins_.resize(touched.size());
+    for (std::size_t number = 0; number < twins_.size(); ++number) {
+      twins_[number].follow(*tables.potential(variable_substance(number)));
+      if (!twins_[number].covers({})) return false;
+    }
+    for_each_block(potential.size(), [&](IndexRange part) {
+      const std::size_t block = part.begin / block_length;
+      ranges_.clear(block);
+      for_each_stretch(
+          network, part, [&](const Substance& substance, std::size_t first, std::size_t count) {
+            if (!substance.variable) std::copy_n(field + first, count, &potential[first]);
+            ranges_.include(block, substance,
+                            substance.variable ? twins_[*substance.variable].read(
+                                                     field + first, count, &potential[first])
+                                               : extent_of(field + first, count).range);
+          });
+    });
+    for (std::size_t number = 0; number < twins_.size(); ++number) {
+      if (!twins_[number].covers(ranges_.of(number))) return false;
+    }
+    return true;
+  }
+
+  /// Across the surfaces and the joints.
+  void find_flows(const Network& network, const double* field) {
+    note_cells(ranges_);
+    throughput = heating_size_;
+    drawn_to = heating_range_;
+    add_surfaces(network, field);
+    add_joints(network, field);
+  }
+
+  void find_power() {
+    const RowTasks tasks{box};
+    run_tasks(tasks.count(), power.size(),
+              [&](std::size_t task) { write_power(tasks.rows_of(task), power.data()); });
+  }
 
   void note_side(const Network& network, std::size_t flat, double temperature, bool is_held) {
     const auto number = network.substance(flat).variable;
@@ -213,15 +332,14 @@ class Balance {
   }
 
   void add_joints(const Network& network, const double* field) {
-    for (std::size_t number = 0; number < joints_.size(); ++number) {
+    for (std::size_t number = 0; number < joints.size(); ++number) {
       SkewLink& link = skews[number];
-      Joint& joint = joints_[number];
+      Joint& joint = joints[number];
       const JointFlow flow =
           joint_flow({network, tables, link.first, link.axis, joint.depths[0], field[link.first]},
                      {network, tables, link.second, link.axis, joint.depths[1], field[link.second]},
                      network.contact(link.first, link.second));
-      power[link.first] += joint.area * flow.flux;
-      power[link.second] -= joint.area * flow.flux;
+      flows_[flows_.size() - joints.size() + number] = joint.area * flow.flux;
       joint.slopes = flow.slopes;
       link.forward = joint.area * flow.conductance / flow.slopes[0];
       link.backward = joint.area * flow.conductance / flow.slopes[1];
@@ -231,13 +349,16 @@ class Balance {
   }
 
   void add_surfaces(const Network& network, const double* field) {
-    std::fill(ground.begin(), ground.end(), 0.0);
+    // Most cells keep their ground of 0.
+    flow_terms_.for_each_gain(flows_.data(),
+                              [&](std::size_t cell, std::size_t, double) { ground[cell] = 0; });
+    double* flows = flows_.data();
     AccurateSum total;
     for_each_surface_flow(
         network, field,
         [&](const Surface&, std::size_t, const SurfaceElement& element, const HalfCell&,
             const SurfaceFlow& flow, const SurfaceSolver<>& solver) {
-          power[element.cell] += element.area * flow.flux;
+          *flows++ = element.area * flow.flux;
           ground[element.cell] += element.area * flow.loss;
           total.add(element.area * flow.flux);
           throughput += element.area * std::abs(flow.flux);
@@ -249,9 +370,13 @@ class Balance {
     supply.faces = total.value();
   }
 
-  std::vector<Joint> joints_;
-  std::vector<double> values_;  // of the inputs: by surface, part and element
-  Buffer<double> heating_;      // W from the sources
+  std::vector<double> values_;             // of the inputs: by surface, part and element
+  std::vector<std::size_t> first_values_;  // by surface
+  std::vector<double> flows_;              // W: of the surfaces' elements, and then of the joints
+  LocalTerms<> flow_terms_;
+  std::optional<LocalInputs<double>> sources_;
+  TaskRanges<> ranges_;              // of the cells
+  std::vector<SmoothTwin<>> twins_;  // of the potentials
   Interval heating_range_;
   double heating_size_ = 0;
   SurfaceSolver<> solver_;

@@ -4,6 +4,7 @@
 #include <calor/network/network.hpp>
 #include <calor/network/nonlinear/tables.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -23,8 +24,11 @@ struct HalfCell {
            double depth, double temperature)
       : table{tables.potential(network.substance(flat))},
         strength{network.substance(flat).conductivity[axis] / depth},
-        centre{temperature},
-        level{potential(temperature).integral} {}
+        centre{temperature} {
+    const IntegralTable::Reading reading = potential(temperature);
+    level = reading.integral;
+    slope = reading.value;
+  }
 
   [[nodiscard]] IntegralTable::Reading potential(double temperature) const {
     return table != nullptr ? table->at(temperature) : IntegralTable::Reading{temperature, 1};
@@ -38,10 +42,10 @@ struct HalfCell {
   };
 
   [[nodiscard]] Flow flow_from(double side) const {
-    const auto [integral, slope] = potential(side);
+    const auto [integral, there] = potential(side);
     return {
-        strength * (integral - level), strength * slope,
-        4 * epsilon * strength * (std::abs(level) + std::abs(integral) + slope * std::abs(side))};
+        strength * (integral - level), strength * there,
+        4 * epsilon * strength * (std::abs(level) + std::abs(integral) + there * std::abs(side))};
   }
 
   /// The constant conductance that would carry the same flux.
@@ -55,7 +59,8 @@ struct HalfCell {
   const IntegralTable* table;
   double strength;
   double centre;
-  double level;  // the potential there
+  double level = 0;  // the potential there
+  double slope = 0;  // and its slope
 };
 
 inline constexpr double overflowed = unbounded;
@@ -202,17 +207,24 @@ class SurfaceSolver {
   std::optional<double> read_parts(const Network& network, const Surface& surface,
                                    const HalfCell& half, const double* values, std::size_t stride) {
     pulls_.resize(surface.parts.size());
+    asked_.resize(std::max(asked_.size(), pulls_.size()));
     std::optional<double> held;
     for (std::size_t i = 0; i < pulls_.size(); ++i) {
       const SurfacePart& part = network.parts[surface.parts[i]];
       const double value = values[i * stride];
       Pull& pull = pulls_[i] = {.part = &part, .target = value};
       if (part.law) continue;
-      const std::size_t axis = axis_of(surface.face);
-      const EndCell cell{
-          half.flow_from(half.centre).conductance,
-          network.mesh.axis(axis).width(first_cell_on(network.window.whole, surface.face)[axis])};
-      const Tie tie = checked_tie(part.rule(cell), cell, surface.face);
+      // A cell is often like the one before, and then the rule need not be asked again.
+      Asked& asked = asked_[i];
+      if (asked.surface != &surface) {
+        const std::size_t axis = axis_of(surface.face);
+        const std::size_t end = first_cell_on(network.window.whole, surface.face)[axis];
+        asked = {&surface, {0, network.mesh.axis(axis).width(end)}};
+      }
+      const EndCell cell{half.strength * half.slope, asked.cell.width};
+      if (cell.conductance != asked.cell.conductance)
+        asked = {&surface, cell, checked_tie(part.rule(cell), cell, surface.face)};
+      const Tie tie = asked.tie;
       const double slack = 1 - tie.conductance / cell.conductance;
       if (tie.conductance == 0) {
         pull = {.part = &part, .imposed = tie.gain * value, .gain = tie.gain};
@@ -231,7 +243,14 @@ class SurfaceSolver {
     return held;
   }
 
+  struct Asked {
+    const Surface* surface = nullptr;
+    EndCell cell{};
+    Tie tie = {};
+  };
+
   std::vector<Pull> pulls_;
+  std::vector<Asked> asked_;  // by part
   std::vector<Tie> ties_;
 };
 

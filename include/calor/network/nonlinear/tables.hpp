@@ -5,7 +5,9 @@
 #include <calor/network/nonlinear/property_table.hpp>
 #include <calor/network/snapshot.hpp>
 
+#include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -17,6 +19,11 @@ struct Touched {
   Interval sides;  // of its cells, which store no heat
   Interval held;   // those of the sides that a boundary dictates
 };
+
+/// Stands for a variable material, by its number.
+inline Substance variable_substance(std::size_t material) {
+  return {.variable = static_cast<std::uint32_t>(material)};
+}
 
 /// A temperature that occurs in a body, and at which the body has no meaning.
 struct BadTemperature {
@@ -61,6 +68,34 @@ class PropertyTables {
     if (!substance.variable) return {-unbounded, unbounded};
     const Interval span = potential(substance)->span();
     return enthalpies_.empty() ? span : within(enthalpy(substance)->span(), span);
+  }
+
+  /// The same, by the material's number.
+  [[nodiscard]] Interval span_of(std::size_t material) const {
+    return span_of(variable_substance(material));
+  }
+
+  /// The temperatures that any of a material's tables covers. Beyond them all are level.
+  [[nodiscard]] Interval widest_span_of(std::size_t material) const {
+    Interval span = potentials_[material].integral().span();
+    span.include(enthalpies_[material].integral().span());
+    return span;
+  }
+
+  /// The largest k / (rho c) in a range, in m^2/s. Between corners that ratio is monotonic.
+  [[nodiscard]] double largest_diffusivity(std::size_t material, const Interval& range) const {
+    if (range.is_empty()) return 0;
+    const IntegralTable& passed = potentials_[material].integral();
+    const IntegralTable& stored = enthalpies_[material].integral();
+    double largest = 0;
+    const auto try_at = [&](double x) {
+      largest = std::max(largest, passed.at(x).value / stored.at(x).value);
+    };
+    try_at(range.low);
+    try_at(range.high);
+    passed.for_each_corner(range, try_at);
+    stored.for_each_corner(range, try_at);
+    return largest;
   }
 
   /// Whether the look-ups within `allowed` were all in the tables, and not in their extensions.

@@ -48,7 +48,7 @@ Ports linear_ports(const Assembled& body, std::span<const Query> outputs) {
 
 template <class>
 LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs) {
-  return {ladder_along(*body.network, 0), linear_ports(body, outputs)};
+  return {ladder_along(*body.network, 0, face_ties(*body.network)), linear_ports(body, outputs)};
 }
 
 template <class>

@@ -15,7 +15,7 @@ namespace calor::detail {
 /// Gauss-Seidel smoothing and Notay's K-cycle, which takes two conjugate steps on each coarse
 /// level. It is not quite linear, so the outer iteration must be flexible.
 CALOR_LAZY
-class Multigrid {
+class GraphMultigrid {
  public:
   /// Cannot fail, and so returns true.
   bool rebuild(const LinkedBox<double>& box, const double* ground) {

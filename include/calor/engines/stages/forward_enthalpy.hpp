@@ -1,0 +1,113 @@
+#pragma once
+
+#include <calor/core/checks.hpp>
+#include <calor/engines/stages/engine.hpp>
+#include <calor/network/nonlinear/balance.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <vector>
+
+namespace calor::detail {
+
+/// The second of a forward step's two passes on a nonlinear network, after that which finds the
+/// potentials. Each row gets its power, and at once the temperatures that this brings.
+CALOR_LAZY
+class ForwardEnthalpy {
+ public:
+  ForwardEnthalpy(const Network& network, const Balance<>& balance, const Buffer<double>& sizes)
+      : tasks_{balance.box},
+        size_twins_{sizes, tasks_.length},
+        ranges_{network, tasks_.count()},
+        states_(tasks_.count()),
+        twins_(network.variable_materials.size()),
+        is_smooth_(twins_.size()) {}
+
+  /// The balance must be prepared at the term's field. `may_smooth` admits the tables' twins.
+  /// Returns the range of `out`.
+  Interval step(const Network& network, Balance<>& balance, const Buffer<double>& sizes,
+                const StageTerm<double>& term, const Interval& allowed, bool may_smooth,
+                double* out) {
+    for (std::size_t number = 0; number < twins_.size(); ++number) {
+      if (may_smooth) twins_[number].follow(*balance.tables.enthalpy(variable_substance(number)));
+      is_smooth_[number] =
+          may_smooth && twins_[number].covers(balance.touched[number].cells) ? 1 : 0;
+    }
+    states_.assign(states_.size(), State::open);
+    while (true) {
+      run_tasks(tasks_.count(), network.cells(), [&](std::size_t task) {
+        if (states_[task] == State::open) run_task(network, balance, sizes, term, task, out);
+      });
+      for (std::size_t task = 0; task < states_.size(); ++task) {
+        const IndexRange rows = tasks_.rows_of(task);
+        for (std::size_t i = rows.begin * tasks_.length;
+             states_[task] == State::not_finite && i < rows.end * tasks_.length; ++i)
+          require_finite(out[i], "a cell's temperature");
+      }
+      const Interval range = balance.note_cells(ranges_);
+      if (!balance.tables.grow(balance.touched, allowed, false)) return range;
+    }
+  }
+
+ private:
+  /// A task stays open if it went beyond the tables, which may then grow.
+  enum class State : unsigned char { open, done, not_finite };
+
+  void run_task(const Network& network, const Balance<>& balance, const Buffer<double>& sizes,
+                const StageTerm<double>& term, std::size_t task, double* out) {
+    const IndexRange rows = tasks_.rows_of(task);
+    State state = State::done;
+    ranges_.clear(task);
+    for (std::size_t row = rows.begin; row < rows.end; ++row) {
+      const std::size_t start = row * tasks_.length;
+      const double* const row_sizes = &sizes[size_twins_.start_of(row, tasks_.length)];
+      balance.write_power({row, row + 1}, out);
+      for_each_stretch(
+          network, {start, start + tasks_.length},
+          [&](const Substance& substance, std::size_t first, std::size_t count) {
+            std::array<double, readings_at_once> power;  // NOLINT(*-member-init): written first
+            std::copy_n(out + first, count, power.begin());
+            const Extent extent = warm(balance.tables, substance, term.field + first, power.data(),
+                                       row_sizes + (first - start), term.rate, count, out + first);
+            ranges_.include(task, substance, extent.range);
+            if (!extent.is_finite()) state = State::not_finite;
+          });
+    }
+    for (std::size_t material = 0; material < balance.touched.size(); ++material) {
+      if (state == State::done &&
+          !balance.tables.span_of(material).holds(ranges_.of(task, material)))
+        state = State::open;
+    }
+    states_[task] = state;
+  }
+
+  Extent warm(const PropertyTables& tables, const Substance& substance, const double* from,
+              const double* power, const double* sizes, double step, std::size_t count,
+              double* to) const {
+    if (!substance.variable) {
+      for_each_pack<double, compiled_lanes<double>>(
+          0, count, [=]<class P>(const P&, std::size_t i) {
+            (P::load(from + i) + P::filled(step) * P::load(power + i) / P::load(sizes + i))
+                .store(to + i);
+          });
+      return extent_of(to, count);
+    }
+    const SmoothTwin<>& twin = twins_[*substance.variable];
+    if (Extent extent; is_smooth_[*substance.variable] != 0 &&
+                       twin.raise(from, power, sizes, step, count, to, extent) &&
+                       twin.covers(extent.range))
+      return extent;
+    raise_integrals(*tables.enthalpy(substance), from, power, sizes, step, count, to);
+    return extent_of(to, count);
+  }
+
+  RowTasks tasks_;
+  RowTwins size_twins_;
+  TaskRanges<> ranges_;
+  std::vector<State> states_;        // by task
+  std::vector<SmoothTwin<>> twins_;  // of the enthalpies
+  std::vector<char> is_smooth_;      // in this step
+};
+
+}  // namespace calor::detail
