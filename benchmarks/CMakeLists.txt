@@ -10,12 +10,17 @@ if(CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native" AND CMAKE_SYSTEM_PROCESSOR MAT
   target_compile_options(calor_plain_build PRIVATE -O2 -march=x86-64 -mtune=generic)
 endif()
 
-add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp real_bodies.cpp
-                                streams.cpp systems.cpp ../examples/support/figure.cpp)
+add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp steady_bodies.cpp
+                                stepped_bodies.cpp streams.cpp systems.cpp
+                                ../examples/support/figure.cpp)
 target_include_directories(calor_benchmarks PRIVATE ../examples)
 target_link_libraries(calor_benchmarks PRIVATE calor_programs calor_plain_build
                       benchmark::benchmark Boost::headers LAPACK::LAPACK)
 target_compile_definitions(calor_benchmarks PRIVATE CALOR_ROOT="${PROJECT_SOURCE_DIR}")
+if(TARGET calor::hypre)
+  target_sources(calor_benchmarks PRIVATE pfmg.cpp)
+  target_link_libraries(calor_benchmarks PRIVATE calor::mpi)
+endif()
 # Where they are only checked, one translation unit compiles much sooner.
 set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ${CALOR_BUILD_TESTS})
 calor_optimise_lightly(calor_benchmarks)
@@ -23,6 +28,7 @@ calor_optimise_lightly(calor_plain_build)
 
 # A test shows only that they run and that each peer agrees with calor. It times nothing.
 add_test(NAME benchmarks.run COMMAND calor_benchmarks --small)
+set_tests_properties(benchmarks.run PROPERTIES ENVIRONMENT "${calor_mpi_environment}")
 
 add_custom_target(run_compile_benchmark USES_TERMINAL VERBATIM COMMAND_EXPAND_LISTS COMMAND
   ${CALOR_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/compile_time.py ${CMAKE_CXX_COMPILER}

@@ -3,6 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdio>
 #include <string>
@@ -35,10 +36,19 @@ struct Result {
 bool is_small = false;
 std::vector<Result> results;
 
-void run(benchmark::State& state, const Race& race) {
+/// Returns how many were allowed before.
+int use_threads([[maybe_unused]] int count) {
 #ifdef _OPENMP
-  omp_set_num_threads(race.threads);
+  const int before = omp_get_max_threads();
+  omp_set_num_threads(count);
+  return before;
+#else
+  return 1;
 #endif
+}
+
+void run(benchmark::State& state, const Race& race) {
+  use_threads(race.threads);
   const Sides sides = race.prepare();
   std::vector<double> calor;
   std::vector<double> peer;
@@ -90,6 +100,19 @@ void draw_speed_against_size() {
 
 int size(int full, int small) { return is_small ? small : full; }
 
+double largest_gap(const double* first, const double* second, std::size_t count) {
+  double largest = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double gap = std::abs(first[i] - second[i]);
+    if (std::isnan(gap)) return gap;
+    largest = std::max(largest, gap);
+  }
+  return largest;
+}
+
+OneThread::OneThread() : before_{use_threads(1)} {}
+OneThread::~OneThread() { use_threads(before_); }
+
 void add(const Race& race) {
 #ifndef _OPENMP
   if (race.threads > 1) return;
@@ -112,7 +135,8 @@ int main(int argc, char** argv) {
   bench::add_systems();
   bench::add_fractional();
   bench::add_streams();
-  bench::add_real_bodies();
+  bench::add_steady_bodies();
+  bench::add_stepped_bodies();
   benchmark::RunSpecifiedBenchmarks();
   if (!bench::is_small) {
     bench::print_table();

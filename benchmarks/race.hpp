@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <string>
 
@@ -35,9 +36,25 @@ void add(const Race& race);
 /// `full` in a real run, and `small` when the benchmarks are only being checked.
 int size(int full, int small);
 
+/// The largest difference between two arrays.
+double largest_gap(const double* first, const double* second, std::size_t count);
+
+/// While it lives, work runs on one thread.
+class OneThread {
+ public:
+  OneThread();
+  OneThread(const OneThread&) = delete;
+  OneThread& operator=(const OneThread&) = delete;
+  ~OneThread();
+
+ private:
+  int before_;
+};
+
 void add_conduction();
 void add_peers();
-void add_real_bodies();
+void add_steady_bodies();
+void add_stepped_bodies();
 void add_streams();
 void add_systems();
 void add_fractional();
