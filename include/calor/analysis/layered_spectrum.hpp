@@ -28,7 +28,7 @@ class LayeredSpectrum {
     double along = 0;
     for (std::size_t axis = 0; axis < 3; ++axis)
       along += axis == stack_.across ? 0 : stack_.axes[axis].largest_diagonal();
-    return largest_diagonal_of(chain(), stack_.ground_at(along));
+    return largest_diagonal_of(chain(), stack_.ground_at(along).data());
   }
 
   /// As `Spectrum::search_near`. For each mode across the layers it halves its way through the
@@ -37,7 +37,7 @@ class LayeredSpectrum {
   void search_near(double target, const IsEnough& is_enough) const {
     for (std::size_t mode = 0; mode < layers(); ++mode) {
       const auto above = std::partition_point(sums_.begin(), sums_.end(), [&](double sum) {
-        return count_eigenvalues_below(chain(), target, stack_.ground_at(sum)) > mode;
+        return count_eigenvalues_below(chain(), target, stack_.ground_at(sum).data()) > mode;
       });
       if (above != sums_.begin() && is_enough(rate_of(above[-1], mode))) return;
       if (above != sums_.end() && is_enough(rate_of(*above, mode))) return;
@@ -49,7 +49,8 @@ class LayeredSpectrum {
   [[nodiscard]] std::vector<double> all() const {
     std::vector<double> rates;
     for (const double sum : sums_) {
-      const std::vector<double> line = modal_weights(chain(), {}, stack_.ground_at(sum)).values;
+      const std::vector<double> line =
+          modal_weights(chain(), {}, stack_.ground_at(sum).data()).values;
       rates.insert(rates.end(), line.begin(), line.end());
     }
     return rates;
@@ -59,7 +60,7 @@ class LayeredSpectrum {
   [[nodiscard]] const Ladder& chain() const { return stack_.axes[stack_.across].chain; }
   [[nodiscard]] std::size_t layers() const { return chain().size(); }
   [[nodiscard]] double rate_of(double sum, std::size_t mode) const {
-    return ladder_eigenvalues(chain(), mode, mode + 1, stack_.ground_at(sum))[0];
+    return ladder_eigenvalues(chain(), mode, mode + 1, stack_.ground_at(sum).data())[0];
   }
 
   LayeredOperator stack_;

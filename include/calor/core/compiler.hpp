@@ -50,6 +50,20 @@
 // only its parsing, whereas plain code instantiates all the containers that it touches.
 #define CALOR_LAZY template <class = void>
 
+namespace calor::detail {
+
+template <class>
+struct Unresolved {
+  using Void = void;
+};
+
+/// The argument for a lazy class in a template, so that it is not instantiated with that one's
+/// text.
+template <class Dependency>
+using VoidFor = typename Unresolved<Dependency>::Void;
+
+}  // namespace calor::detail
+
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)
 #define CALOR_HAS_EXCEPTIONS
 #endif

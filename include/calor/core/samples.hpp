@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/holders.hpp>
 
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>
 #include <iterator>
-#include <memory>
 #include <utility>
 #include <vector>
 
@@ -57,7 +57,7 @@ class Samples {
   };
 
   CALOR_LAZY
-  static std::shared_ptr<const Data> checked(Data data) {
+  static detail::Shared<Data> checked(Data data) {
     const auto& [times, values] = data;
     if (times.empty() || times.size() != values.size()) {
       detail::fail("Samples needs one value for each time, and at least one, but has ",
@@ -77,10 +77,12 @@ class Samples {
                      times[i]);
       }
     }
-    return std::make_shared<const Data>(std::move(data));
+    detail::Shared<Data> shared;
+    shared.emplace(std::move(data));
+    return shared;
   }
 
-  std::shared_ptr<const Data> data_;
+  detail::Shared<Data> data_;
 };
 
 namespace detail {

@@ -6,7 +6,6 @@
 #include <calor/engines/stages/separable_engine.hpp>
 #include <calor/engines/stages/stencil_engine.hpp>
 #include <calor/engines/stages/stream_engine.hpp>
-#include <calor/kernels/separable/layered_solver.hpp>
 #include <calor/network/stream_probes.hpp>
 
 #include <algorithm>
@@ -15,7 +14,6 @@
 #include <optional>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 // Which engine takes a model's stages. Its type says what it may be, and only those engines are
 // compiled; its network says what it is.
@@ -33,7 +31,8 @@ AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
     if (network->form == Form::linked)
       return iterative_engine<Real>(network, preconditioned_solver<void>());
   }
-  return separable_engine<Real, std::conditional_t<HasTwoEnds<Model>, LineSolver, LayeredSolver<>>>(
+  return separable_engine<Real,
+                          std::conditional_t<HasTwoEnds<Model>, LineSolver, LayeredSolver<void>>>(
       network);
 }
 
@@ -54,7 +53,7 @@ inline constexpr StageKinds kinds_of{
 template <class Real, StageKinds Kinds, ThermalModel Model>
 Engines<Real> engines_for([[maybe_unused]] const Model& model,
                           [[maybe_unused]] const SharedNetwork& network,
-                          [[maybe_unused]] const std::vector<Input>& inputs,
+                          [[maybe_unused]] const Buffer<Input>& inputs,
                           [[maybe_unused]] const Real* initial) {
   Engines<Real> engines;
   if constexpr (StreamModel<Model>) {
@@ -168,7 +167,7 @@ class IndirectRun {
 template <ThermalModel Model, class Real, Probe Type>
 double measure(const Model& model, [[maybe_unused]] const Network* network,
                [[maybe_unused]] const PropertyTables* tables,
-               [[maybe_unused]] const std::vector<Input>& inputs, const Real* cells, double time,
+               [[maybe_unused]] const Buffer<Input>& inputs, const Real* cells, double time,
                const Type& probe, [[maybe_unused]] std::optional<double> elapsed = {}) {
   if constexpr (StreamModel<Model>) {
     return require_finite_reading(measure_plant(model, cells, time, probe, elapsed), time);

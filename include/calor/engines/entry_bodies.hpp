@@ -9,6 +9,7 @@
 #include <calor/engines/stages/nonlinear_engine.hpp>
 #include <calor/engines/stages/separable_engine.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
+#include <calor/kernels/separable/layered_solver.hpp>
 
 #include <type_traits>
 #include <utility>
@@ -28,7 +29,7 @@ AnyEngine<Real> separable_engine(const SharedNetwork& network) {
 }
 
 template <class Real>
-AnyEngine<Real> linked_engine(const SharedNetwork& network, const std::vector<Input>& inputs,
+AnyEngine<Real> linked_engine(const SharedNetwork& network, const Buffer<Input>& inputs,
                               bool chains_steps) {
   return AnyEngine<Real>{new LinkedEngine<Real>{network, inputs, chains_steps}};
 }

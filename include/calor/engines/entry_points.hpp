@@ -4,14 +4,12 @@
 #include <calor/kernels/links/link_solver.hpp>
 #include <calor/network/entry_points.hpp>
 
-#include <memory>
-#include <vector>
-
 // The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
 // bodies, and a header-only program compiles only those that it calls.
 namespace calor::detail {
 
-using SharedNetwork = std::shared_ptr<const Network>;
+template <class>
+class LayeredSolver;
 
 /// An engine that takes both kinds of stage is the implicit one.
 template <class Real>
@@ -27,7 +25,7 @@ template <class Real, class Solver>
 AnyEngine<Real> separable_engine(const SharedNetwork& network);
 
 template <class Real>
-AnyEngine<Real> linked_engine(const SharedNetwork& network, const std::vector<Input>& inputs,
+AnyEngine<Real> linked_engine(const SharedNetwork& network, const Buffer<Input>& inputs,
                               bool chains_steps);
 
 template <class Real>

@@ -77,7 +77,8 @@ struct SampleLine {
 template <class Visit>
 void for_each_piece(const Samples& samples, double from, double to, const Visit& visit) {
   const std::vector<double>& times = samples.times();
-  auto next = static_cast<std::size_t>(std::ranges::upper_bound(times, from) - times.begin());
+  auto next =
+      static_cast<std::size_t>(std::upper_bound(times.begin(), times.end(), from) - times.begin());
   for (; from < to; ++next) {
     const double end = next < times.size() ? std::min(times[next], to) : to;
     if (end > from) visit(from, end, SampleLine{samples, next});

@@ -70,11 +70,12 @@ void require_constant_inputs(const Plant& plant) {
 }
 
 /// Cuts the plant at the zones' edges and at `cuts`.
-inline std::vector<Stretch> stretches_of(const PlantDescription& plant, std::vector<double> cuts) {
+CALOR_LAZY
+std::vector<Stretch> stretches_of(const PlantDescription& plant, std::vector<double> cuts) {
   const double length = plant.axis.length();
   for (const Stretch& zone : plant.zones) cuts.insert(cuts.end(), {zone.from, zone.to});
   cuts.push_back(length);
-  std::ranges::sort(cuts);
+  std::sort(cuts.begin(), cuts.end());
   std::vector<Stretch> stretches;
   double from = 0;
   for (const double cut : cuts) {
@@ -123,11 +124,12 @@ struct Leg {
 };
 
 /// The way back from a reading's place to its stream's inlet.
-inline std::vector<Leg> legs_to(const PlantDescription& plant, const Reading& reading) {
+CALOR_LAZY
+std::vector<Leg> legs_to(const PlantDescription& plant, const Reading& reading) {
   const Stream& stream = plant.streams[reading.stream];
   const double per_length = stream.heat_capacity / plant.axis.length();
   std::vector<Stretch> stretches = stretches_of(plant, {});
-  if (stream.capacity_rate > 0) std::ranges::reverse(stretches);
+  if (stream.capacity_rate > 0) std::reverse(stretches.begin(), stretches.end());
   std::vector<Leg> legs;
   double age = 0;
   for (const Stretch& stretch : stretches) {

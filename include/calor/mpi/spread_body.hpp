@@ -11,7 +11,6 @@
 
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -35,7 +34,7 @@ Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& wi
 /// Collective.
 template <class Model, class Real, Probe Type>
 double measure_across_ranks(const Team& team, const Model& model, const Network& network,
-                            const std::vector<Input>& inputs, const Real* cells, double time,
+                            const Buffer<Input>& inputs, const Real* cells, double time,
                             const Type& probe) {
   double share = 0;
   team.together([&] {

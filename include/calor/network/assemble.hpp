@@ -9,10 +9,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <utility>
-#include <vector>
 
 // The one place where a body becomes a network.
 namespace calor::detail {
@@ -69,8 +67,8 @@ CALOR_APART void add_substances(Network& network, const Description& body) {
     add_substance(network, body.material.constant, body.material.variable);
     return;
   }
-  std::vector<std::optional<std::uint32_t>> chosen(body.materials.size());
-  std::vector<AnisotropicMaterial> seen;  // a smooth material has one for each cell, so only a few
+  Buffer<std::optional<std::uint32_t>> chosen(body.materials.size());
+  Buffer<AnisotropicMaterial> seen;  // a smooth material has one for each cell, so only a few
   std::uint32_t latest = 0;
   const auto of_layer = [&](const CellIndex<3>& cell) {
     const std::size_t number = body.layers->layer_of(cell[0]);
@@ -125,7 +123,7 @@ inline bool extends_the_cell(const SurfacePart& part) {
 /// Takes the parts out of the description.
 template <bool HasPatches>
 CALOR_COLD void add_surfaces(Network& network, Description& body) {
-  network.parts = std::vector<SurfacePart>(body.parts.size());
+  network.parts = Buffer<SurfacePart>(body.parts.size());
   for (std::size_t number = 0; number < body.parts.size(); ++number) {
     SurfacePart& part = network.parts[number] =
         std::move(static_cast<SurfacePart&>(body.parts[number]));
@@ -173,7 +171,7 @@ CALOR_APART Source source_in(const Network& network, const Region& region, std::
 
 /// The first, the middle and the last of the points at which each input is read.
 CALOR_LAZY
-void add_witnesses(const Network& network, std::vector<Input>& inputs) {
+void add_witnesses(const Network& network, Buffer<Input>& inputs) {
   for (const Surface& surface : network.surfaces) {
     for (std::size_t i = 0; i < 3 * surface.parts.size(); ++i) {
       const auto input = network.parts[surface.parts[i / 3]].input;
@@ -215,23 +213,25 @@ Form form_of(Network& network, const Description& body) {
 
 template <Needs Steps>
 CALOR_COLD Assembled assemble(Description& body) {
-  const auto network = std::make_shared<Network>(body.mesh, body.window);
+  SharedNetwork shared;
+  Network& network = shared.emplace(body.mesh, body.window);
   if constexpr (Steps.many_materials) {
-    add_substances(*network, body);
+    add_substances(network, body);
   } else {
-    network->substances = std::vector(1, substance_of(body.material.constant, body.mesh.dimension));
+    network.substances =
+        Buffer<Substance>(1, substance_of(body.material.constant, body.mesh.dimension));
   }
-  add_surfaces<Steps.patches>(*network, body);
-  network->form = form_of<Steps.many_materials>(*network, body);
+  add_surfaces<Steps.patches>(network, body);
+  network.form = form_of<Steps.many_materials>(network, body);
   if constexpr (Steps.sources) {
     std::size_t input = body.inputs.size() - body.sources.size();
     for (const Region& region : body.sources)
-      network->sources.push_back(source_in(*network, region, input++));
+      network.sources.push_back(source_in(network, region, input++));
   }
   for (const Input& each : body.inputs)
-    network->needs_kelvin = network->needs_kelvin || each.is_kelvin;
-  if constexpr (Steps.places) add_witnesses(*network, body.inputs);
-  return {network, std::move(body.inputs)};
+    network.needs_kelvin = network.needs_kelvin || each.is_kelvin;
+  if constexpr (Steps.places) add_witnesses(network, body.inputs);
+  return {shared, std::move(body.inputs)};
 }
 
 }  // namespace calor::detail

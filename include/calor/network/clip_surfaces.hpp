@@ -62,13 +62,13 @@ void for_each_share(const Network& network, const Region& region, CellBlock<3> p
 
 /// The rectangles of a face on which one set of parts acts.
 struct FaceShare {
-  std::vector<std::size_t> parts;
-  std::vector<Region> rectangles;
+  Buffer<std::size_t> parts;
+  Buffer<Region> rectangles;
 };
 
 CALOR_LAZY
-std::vector<FaceShare> clipped_face(const Network& network, const std::vector<BoundaryPart>& parts,
-                                    Face face) {
+Buffer<FaceShare> clipped_face(const Network& network, const Buffer<BoundaryPart>& parts,
+                               Face face) {
   const Mesh& mesh = network.mesh;
   std::array<std::vector<double>, 3> cuts;
   CellIndex<3> pieces{};
@@ -88,7 +88,7 @@ std::vector<FaceShare> clipped_face(const Network& network, const std::vector<Bo
     }
     pieces[number] = edges.size() - 1;
   }
-  std::vector<FaceShare> shares;
+  Buffer<FaceShare> shares;
   for_each_index(pieces, [&](const CellIndex<3>& piece, std::size_t) {
     Region rectangle;
     for (std::size_t axis = 0; axis < 3; ++axis)
@@ -101,7 +101,7 @@ std::vector<FaceShare> clipped_face(const Network& network, const std::vector<Bo
       }
       return is_inside == clip.is_inside;
     };
-    std::vector<std::size_t> acting;
+    Buffer<std::size_t> acting;
     for (std::size_t number = 0; number < parts.size(); ++number) {
       const BoundaryPart& part = parts[number];
       if (part.face == face && network.parts[number].acts() &&
@@ -110,7 +110,10 @@ std::vector<FaceShare> clipped_face(const Network& network, const std::vector<Bo
     }
     if (acting.empty()) return;
     std::size_t same = 0;
-    while (same < shares.size() && shares[same].parts != acting) ++same;
+    while (same < shares.size() &&
+           !std::equal(acting.begin(), acting.end(), shares[same].parts.begin(),
+                       shares[same].parts.end()))
+      ++same;
     if (same == shares.size()) shares.push_back({std::move(acting), {}});
     shares[same].rectangles.push_back(rectangle);
   });
@@ -132,8 +135,8 @@ void add_surface(Network& network, Surface surface, const double* shares) {
     surface.count += shares == nullptr || shares[i] > 0 ? 1 : 0;
   if (surface.count == 0) return;
   const std::size_t kept = shares == nullptr && network.is_uniform() ? 1 : surface.count;
-  surface.elements = std::vector<SurfaceElement>(kept);
-  surface.ties = std::vector<Tie>(kept * surface.parts.size());
+  surface.elements = Buffer<SurfaceElement>(kept);
+  surface.ties = Buffer<Tie>(kept * surface.parts.size());
   const std::size_t first = flat_index(network.window.shape, places.first);
   for (std::size_t i = 0, number = 0; number < kept; ++i) {
     if (shares != nullptr && shares[i] == 0) continue;
@@ -155,7 +158,7 @@ void add_surface(Network& network, Surface surface, const double* shares) {
 }
 
 CALOR_LAZY
-void add_clipped_surfaces(Network& network, const std::vector<BoundaryPart>& parts, Face face) {
+void add_clipped_surfaces(Network& network, const Buffer<BoundaryPart>& parts, Face face) {
   const CellBlock<3> places = cells_on(network.window.shape, face);
   for (const FaceShare& share : clipped_face(network, parts, face)) {
     std::vector<double> covered(count_of(places.shape));

@@ -11,10 +11,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <functional>
-#include <memory>
 #include <utility>
-#include <vector>
 
 // The only code that reads a body through the user's types. All that follows reads plain data.
 namespace calor::detail {
@@ -34,7 +31,7 @@ struct BoundaryPart : SurfacePart {
   };
 
   Face face{};
-  std::vector<Clip> clips;
+  Buffer<Clip> clips;
 };
 
 struct DescribedMaterial {
@@ -45,16 +42,16 @@ struct DescribedMaterial {
 struct Description {
   Mesh mesh;
   Window window;
-  std::vector<Input> inputs = {};
-  std::vector<BoundaryPart> parts = {};  // any with neither rule nor law does not act
-  std::vector<Region> sources = {};      // they are the last of the inputs
+  Buffer<Input> inputs = {};
+  Buffer<BoundaryPart> parts = {};  // any with neither rule nor law does not act
+  Buffer<Region> sources = {};      // they are the last of the inputs
 
   /// One of these four says what the cells are made of. The last three refer to the model.
   DescribedMaterial material = {};
-  std::function<long long(const Point<3>&)> choose = {};  // one of `materials`
-  std::function<AnisotropicMaterial(const Point<3>&)> material_at = {};
+  Callback<long long(const Point<3>&)> choose = {};  // one of `materials`
+  Callback<AnisotropicMaterial(const Point<3>&)> material_at = {};
   const Layers* layers = nullptr;
-  std::vector<DescribedMaterial> materials = {};
+  Buffer<DescribedMaterial> materials = {};
 };
 
 template <AnyMaterial Type>
@@ -74,24 +71,24 @@ void describe_medium(const Type& medium, Description& body) {
   if constexpr (is_composite<Type>) {
     for_each_in(medium.materials,
                 [&](const auto& each, std::size_t) { body.materials.push_back(described(each)); });
-    body.choose = [&medium](const Point<3>& point) {
+    body.choose.hold([&medium](const Point<3>& point) {
       return static_cast<long long>(medium.choose(with_axes<Dim>(point)));
-    };
+    });
   } else if constexpr (AnyMaterial<Type>) {
     body.material = described(medium);
   } else if constexpr (std::same_as<Type, Layers>) {
     body.layers = &medium;
   } else {
-    body.material_at = [&medium](const Point<3>& point) {
+    body.material_at.hold([&medium](const Point<3>& point) {
       return described(medium(with_axes<Dim>(point))).constant;
-    };
+    });
   }
 }
 
 /// `clips` are the patches around the boundary, and `input` is the number of the next input.
 template <bool IsClipped, Boundary Type>
 void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] Face face,
-                       [[maybe_unused]] std::vector<BoundaryPart::Clip>& clips,
+                       [[maybe_unused]] Buffer<BoundaryPart::Clip>& clips,
                        [[maybe_unused]] std::size_t& input, [[maybe_unused]] BoundaryPart*& next) {
   if constexpr (BoundaryPair<Type>) {
     if constexpr (is_patch<Type>) {
@@ -109,11 +106,10 @@ void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] F
     if constexpr (IsClipped) part.clips = clips;
     if constexpr (DrivenBoundary<Type>) part.input = input++;
     if constexpr (BoundaryRule<Type>) {
-      part.rule = [boundary](EndCell cell) { return boundary.tie(cell); };
+      part.rule.hold([boundary](EndCell cell) { return boundary.tie(cell); });
     } else {
-      part.law = [boundary](double surface, double value) {
-        return boundary.flux_at(surface, value);
-      };
+      part.law.hold(
+          [boundary](double surface, double value) { return boundary.flux_at(surface, value); });
     }
   }
 }
@@ -123,9 +119,9 @@ Description describe(const Model& model) {
   Description body{Mesh{model.grid(), Model::periodic},
                    Window{with_axes<3>(model.grid().shape(), 1)}, inputs_of(model)};
   describe_medium<Model::dimension>(model.material(), body);
-  std::vector<BoundaryPart::Clip> clips;
+  Buffer<BoundaryPart::Clip> clips;
   std::size_t input = 0;
-  body.parts = std::vector<BoundaryPart>(Model::boundaries.parts);
+  body.parts = Buffer<BoundaryPart>(Model::boundaries.parts);
   BoundaryPart* next = body.parts.data();
   for_each_boundary(model, [&](Face face, const auto& boundary) {
     describe_boundary<Model::boundaries.has_patch>(boundary, face, clips, input, next);
@@ -159,12 +155,10 @@ constexpr Needs needs_of() {
 #endif
 }
 
-struct Network;
-
 /// A model as the engines take it. A plant of streams has inputs, but no network.
 struct Assembled {
-  std::shared_ptr<const Network> network;
-  std::vector<Input> inputs;
+  SharedNetwork network;
+  Buffer<Input> inputs;
 };
 
 }  // namespace calor::detail

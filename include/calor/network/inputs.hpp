@@ -2,14 +2,12 @@
 
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/thermal_model.hpp>
 
 #include <concepts>
 #include <cstddef>
-#include <functional>
-#include <optional>
-#include <vector>
 
 namespace calor::detail {
 
@@ -19,21 +17,21 @@ struct Input {
   const char* name = "";
   bool is_kelvin = false;
   double constant = 0;
-  std::optional<Samples> samples = {};
-  std::function<double(double time)> of_time = {};
+  Shared<Samples> samples = {};
+  Callback<double(double time)> of_time = {};
   /// The loop over the points is inside the call.
-  std::function<void(double time, const Point<3>* points, std::size_t count, double* values)>
-      of_place = {};
-  std::vector<Point<3>> witnesses = {};  // a few of the points at which `of_place` is read
+  Callback<void(double time, const Point<3>* points, std::size_t count, double* values)> of_place =
+      {};
+  Buffer<Point<3>> witnesses = {};  // a few of the points at which `of_place` is read
 
   [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
 
   /// Makes a shared input constant, at its value at `time`.
   void hold_at(double time) {
     constant = at(time);
-    samples.reset();
-    of_time = nullptr;
-    of_place = nullptr;
+    samples = {};
+    of_time = {};
+    of_place = {};
   }
 
   [[nodiscard]] double checked(double value) const {
@@ -56,27 +54,27 @@ void describe_input(Input& input, const Value& signal, const char* name, bool is
   if constexpr (Number<Value>) {
     input.constant = static_cast<double>(signal);
   } else if constexpr (std::same_as<Value, Samples>) {
-    input.samples = signal;
+    input.samples.emplace(signal);
   } else if constexpr (FunctionOfTime<Value>) {
-    input.of_time = [signal](double time) { return static_cast<double>(signal(time)); };
+    input.of_time.hold([signal](double time) { return static_cast<double>(signal(time)); });
   } else {
-    input.of_place = [signal, name](double time, const Point<3>* points, std::size_t count,
-                                    double* values) {
-      for (std::size_t i = 0; i < count; ++i)
-        values[i] = evaluate(signal, time, with_axes<Dim>(points[i]), name);
-    };
+    input.of_place.hold(
+        [signal, name](double time, const Point<3>* points, std::size_t count, double* values) {
+          for (std::size_t i = 0; i < count; ++i)
+            values[i] = evaluate(signal, time, with_axes<Dim>(points[i]), name);
+        });
   }
 }
 
 template <ThermalModel Model>
-std::vector<Input> inputs_of(const Model& model) {
+Buffer<Input> inputs_of(const Model& model) {
   std::size_t count = 0;
   if constexpr (StreamModel<Model>) {
     for_each_signal(model, [&](const auto&, const char*, bool) { ++count; });
   } else {
     count = input_count<Model>;
   }
-  std::vector<Input> inputs(count);
+  Buffer<Input> inputs(count);
   Input* next = inputs.data();
   for_each_signal(model, [&](const auto& signal, const char* name, bool is_kelvin) {
     describe_input<Model::dimension>(*next++, signal, name, is_kelvin);
@@ -84,7 +82,7 @@ std::vector<Input> inputs_of(const Model& model) {
   return inputs;
 }
 
-inline bool are_constant(const std::vector<Input>& inputs) {
+inline bool are_constant(const Buffer<Input>& inputs) {
   for (const Input& input : inputs) {
     if (!input.is_constant()) return false;
   }
@@ -107,8 +105,10 @@ struct Moment {
 class HeldInputs {
  public:
   CALOR_LAZY
-  HeldInputs(const std::vector<Input>& inputs, double time) : time_{time}, inputs_{inputs.data()} {
-    for (const Input& input : inputs) values_.push_back(input.of_place ? 0 : input.at(time));
+  HeldInputs(const Buffer<Input>& inputs, double time)
+      : time_{time}, inputs_{inputs.data()}, values_(inputs.size()) {
+    for (std::size_t i = 0; i < inputs.size(); ++i)
+      values_[i] = inputs[i].of_place ? 0 : inputs[i].at(time);
   }
 
   [[nodiscard]] Moment moment() const { return {time_, inputs_, values_.data()}; }
@@ -116,7 +116,7 @@ class HeldInputs {
  private:
   double time_;
   const Input* inputs_;
-  std::vector<double> values_;
+  Buffer<double> values_;
 };
 
 }  // namespace calor::detail

@@ -8,7 +8,6 @@
 #include <array>
 #include <cstddef>
 #include <optional>
-#include <span>
 
 namespace calor::detail {
 
@@ -41,9 +40,9 @@ struct LinearView {
 
   /// Emits `weight` times the gain of each part that has an input.
   template <class Sink>
-  void emit_inputs(const Surface& surface, std::span<const Tie> ties, const Point<3>& point,
-                   double weight, Sink& sink) const {
-    for (std::size_t part = 0; part < ties.size(); ++part) {
+  void emit_inputs(const Surface& surface, const Tie* ties, const Point<3>& point, double weight,
+                   Sink& sink) const {
+    for (std::size_t part = 0; part < surface.parts.size(); ++part) {
       const auto input = network->parts[surface.parts[part]].input;
       if (input && ties[part].gain != 0)
         sink.input(*input, input_point(grid(), point, surface.face, ties[part].offset),

@@ -22,7 +22,7 @@ class LocalInputs {
   template <class Takes, class Scale>
   LocalInputs(const Network& network, const Input* inputs, bool takes_surfaces, const Takes& takes,
               const Scale& scale) {
-    std::vector<Run> runs;
+    Buffer<Run> runs;
     const auto add = [&](const Run& run) {
       for (std::size_t cell = run.first; cell < run.first + run.count; ++cell)
         feeds_.back().reach = std::max(feeds_.back().reach, magnitude(run.gain) * scale(cell));
@@ -115,7 +115,7 @@ class LocalInputs {
     }
   }
 
-  std::vector<Feed> feeds_;
+  Buffer<Feed> feeds_;
   std::size_t values_a_step_ = 0;
   std::vector<double> values_;
 };

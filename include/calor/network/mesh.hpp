@@ -6,7 +6,6 @@
 
 #include <array>
 #include <cstddef>
-#include <memory>
 
 namespace calor::detail {
 
@@ -16,8 +15,7 @@ class AnyAxis {
   AnyAxis() = default;
   explicit AnyAxis(const Axis& even) : even_{even} {}
   CALOR_LAZY
-  explicit AnyAxis(const GradedAxis& graded)
-      : graded_{std::make_shared<const GradedAxis>(graded)} {}
+  explicit AnyAxis(const GradedAxis& graded) { graded_.emplace(graded); }
 
   [[nodiscard]] bool is_even() const { return !graded_; }
   [[nodiscard]] std::size_t cells() const { return graded_ ? graded_->cells() : even_.cells(); }
@@ -36,7 +34,7 @@ class AnyAxis {
 
  private:
   Axis even_{1.0, 1};
-  std::shared_ptr<const GradedAxis> graded_;
+  Shared<GradedAxis> graded_;
 };
 
 /// Any grid, as one type. Each axis that it lacks is one cell of 1 m.
@@ -75,6 +73,9 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
     return axes;
   }
 };
+
+struct Network;
+using SharedNetwork = Shared<Network>;
 
 /// A point as a message shows it.
 inline Message point_text(const Point<3>& point, std::size_t dimension) {

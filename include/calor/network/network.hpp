@@ -13,7 +13,6 @@
 #include <cstdint>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -42,7 +41,7 @@ struct HeatedRun {
 struct Source {
   std::size_t input = 0;
   bool is_everywhere = false;
-  std::vector<HeatedRun> runs = {};
+  Buffer<HeatedRun> runs = {};
 };
 
 /// The cheapest form that holds a network's links.
@@ -62,13 +61,13 @@ struct Network {
   Window window;
   Form form = Form::linked;
   std::optional<std::size_t> layer_axis;  // the only one along which the substances vary
-  std::vector<Substance> substances;
+  Buffer<Substance> substances;
   Buffer<std::uint32_t> substance_numbers;  // by cell; none if there is only one substance
-  std::vector<OptionalMaterial> variable_materials;
-  std::vector<SubstanceContact> contacts;  // sorted
-  std::vector<SurfacePart> parts;
-  std::vector<Surface> surfaces;
-  std::vector<Source> sources;
+  Buffer<OptionalMaterial> variable_materials;
+  Buffer<SubstanceContact> contacts;  // sorted
+  Buffer<SurfacePart> parts;
+  Buffer<Surface> surfaces;
+  Buffer<Source> sources;
   bool needs_kelvin = false;
 
   [[nodiscard]] std::size_t cells() const { return window.cells(); }

@@ -1,23 +1,22 @@
 #pragma once
 
+#include <calor/core/holders.hpp>
 #include <calor/core/point.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/boundary.hpp>
 #include <calor/model/cell_geometry.hpp>
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <optional>
-#include <span>
-#include <vector>
 
 namespace calor::detail {
 
 /// A boundary that is neither a sum nor a patch. It is a linear `rule` or a nonlinear `law`.
 struct SurfacePart {
   std::optional<std::size_t> input;
-  std::function<Tie(EndCell)> rule;
-  std::function<SurfaceFlux(double surface, double value)> law;
+  Callback<Tie(EndCell)> rule;
+  Callback<SurfaceFlux(double surface, double value)> law;
   /// The rule is only more of the cell's own material, as `HeldNode` is.
   bool extends_the_cell = false;
 
@@ -36,14 +35,14 @@ struct SurfaceElement {
 /// All of a face on which the same parts act.
 struct Surface {
   Face face{};
-  std::vector<std::size_t> parts = {};  // numbers in the network
-  double contact = 0;                   // between the solid and the parts, m^2 K/W
-  std::size_t count = 0;                // of elements
+  Buffer<std::size_t> parts = {};  // numbers in the network
+  double contact = 0;              // between the solid and the parts, m^2 K/W
+  std::size_t count = 0;           // of elements
   /// By rising cell. If they differ only in their cells and cover the face, only the first is kept.
-  std::vector<SurfaceElement> elements = {};
-  std::vector<Tie> ties = {};  // for each kept element, each part's gain and offset
-  std::size_t run = 1;         // such elements lie in runs of this many cells,
-  std::size_t stride = 1;      // which start this far apart
+  Buffer<SurfaceElement> elements = {};
+  Buffer<Tie> ties = {};   // for each kept element, each part's gain and offset
+  std::size_t run = 1;     // such elements lie in runs of this many cells,
+  std::size_t stride = 1;  // which start this far apart
 
   [[nodiscard]] bool is_repeated() const { return elements.size() < count; }
 
@@ -54,8 +53,9 @@ struct Surface {
     return copy;
   }
 
-  [[nodiscard]] std::span<const Tie> ties_of(std::size_t number) const {
-    return {&ties[is_repeated() ? 0 : number * parts.size()], parts.size()};
+  /// One for each part.
+  [[nodiscard]] const Tie* ties_of(std::size_t number) const {
+    return &ties[is_repeated() ? 0 : number * parts.size()];
   }
 
   /// The number of the element on a cell of the face, if there is one.

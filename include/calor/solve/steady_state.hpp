@@ -10,7 +10,6 @@
 #include <calor/solve/options.hpp>
 #include <calor/solve/solve_report.hpp>
 
-#include <memory>
 #include <utility>
 
 namespace calor {
@@ -60,7 +59,7 @@ class SteadyState {
   double time_;
   detail::Assembled body_;
   detail::Buffer<Real> cells_;
-  std::shared_ptr<const detail::PropertyTables> tables_;
+  detail::Shared<detail::PropertyTables> tables_;
   detail::SolveLog log_;
 };
 

@@ -15,9 +15,11 @@
 namespace calor::detail {
 
 /// Sorts by column and then by row, adds up repeated entries and drops zeros.
-inline void tidy(std::vector<Entry>& entries) {
+CALOR_LAZY
+void tidy(std::vector<Entry>& entries) {
   const auto place = [](const Entry& entry) { return std::pair{entry.col(), entry.row()}; };
-  std::ranges::sort(entries, {}, place);
+  std::sort(entries.begin(), entries.end(),
+            [&](const Entry& first, const Entry& second) { return place(first) < place(second); });
   std::vector<Entry> merged;
   for (const Entry& entry : entries) {
     const bool repeats = !merged.empty() && place(merged.back()) == place(entry);

@@ -5,8 +5,6 @@
 #include <calor/engines/stages/stencil_engine.hpp>
 
 #include <cstddef>
-#include <memory>
-#include <vector>
 
 namespace calor::detail {
 
@@ -20,7 +18,7 @@ class Held {
 
  protected:
   template <class... Arguments>
-  explicit Held(const std::shared_ptr<const Network>& network, const Arguments&... others)
+  explicit Held(const SharedNetwork& network, const Arguments&... others)
       : engine_{network, others...} {}
 
  private:
@@ -29,16 +27,16 @@ class Held {
 
 template <std::size_t Dim, class Real>
 struct HeldStencil : Held<StencilEngine<Dim, Real>> {
-  HeldStencil(const std::shared_ptr<const Network>& network, const RunSettings& settings,
-              const std::vector<Input>& inputs)
+  HeldStencil(const SharedNetwork& network, const RunSettings& settings,
+              const Buffer<Input>& inputs)
       : Held<StencilEngine<Dim, Real>>{
             network, inputs, settings.method->is_forward_euler() && !settings.tracks_energy} {}
 };
 
 template <class Real, class Solver>
 struct HeldSeparable : Held<SeparableStages<Real, Solver>> {
-  HeldSeparable(const std::shared_ptr<const Network>& network, const RunSettings& /*settings*/,
-                const std::vector<Input>& /*inputs*/)
+  HeldSeparable(const SharedNetwork& network, const RunSettings& /*settings*/,
+                const Buffer<Input>& /*inputs*/)
       : Held<SeparableStages<Real, Solver>>{network} {}
 };
 
@@ -47,8 +45,7 @@ struct HeldSeparable : Held<SeparableStages<Real, Solver>> {
 template <class Real, class Explicit, class Implicit>
 class DirectRun {
  public:
-  DirectRun(const std::shared_ptr<const Network>& network, const RunSettings& settings,
-            const RunState<Real>& state);
+  DirectRun(const SharedNetwork& network, const RunSettings& settings, const RunState<Real>& state);
 
   template <class Model>
   void advance(const Model& model, RunState<Real>& state, std::size_t count) {
@@ -70,7 +67,7 @@ class DirectRun {
 };
 
 template <class Real, class Explicit, class Implicit>
-DirectRun<Real, Explicit, Implicit>::DirectRun(const std::shared_ptr<const Network>& network,
+DirectRun<Real, Explicit, Implicit>::DirectRun(const SharedNetwork& network,
                                                const RunSettings& settings,
                                                const RunState<Real>& state)
     : steps_{state, network, settings, state} {}

@@ -11,7 +11,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <memory>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -38,8 +37,7 @@ class ExponentialRun final : public Run<Real> {
   static constexpr std::size_t dimension = std::is_void_v<Real> ? 0 : 3;  // compiled only if used
 
  public:
-  ExponentialRun(std::shared_ptr<const Network> network, bool tracks_energy,
-                 const RunState<Real>& state)
+  ExponentialRun(SharedNetwork network, bool tracks_energy, const RunState<Real>& state)
       : network_{std::move(network)},
         basis_{layered_operator(*network_, "Exponential")},
         rates_{*network_},
@@ -123,7 +121,7 @@ class ExponentialRun final : public Run<Real> {
   }
 
   /// Whether two corners of one input count as on this time.
-  static bool jumps_at(const std::vector<Input>& inputs, double time) {
+  static bool jumps_at(const Buffer<Input>& inputs, double time) {
     return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
       if (!input.samples) return false;
       const std::vector<double>& times = input.samples->times();
@@ -169,7 +167,7 @@ class ExponentialRun final : public Run<Real> {
     for (const Moment& at : ends) supplied.add(length / 2, power_into(*network_, mean_.data(), at));
   }
 
-  std::shared_ptr<const Network> network_;
+  SharedNetwork network_;
   ModalBasis<dimension> basis_;
   InputRates<double> rates_;
   StepInputs inputs_;

@@ -6,7 +6,6 @@
 #include <array>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -137,7 +136,7 @@ class FixedSteps {
 
   Walker walker_;
   Retakes retakes_;
-  std::vector<Buffer<Real>> older_;  // by steps before the newest, which is the state's
+  Buffer<Buffer<Real>> older_;  // by steps before the newest, which is the state's
   std::array<Supply, most_slots> supplied_{};
   Level<Real> next_;
   std::size_t known_ = 1;  // past fields that are one whole step apart

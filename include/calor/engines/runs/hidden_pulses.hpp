@@ -15,7 +15,7 @@ class PulseFinder {
  public:
   /// Whether a function leaves the values that it has at a step's quarter points, by more than half
   /// their range and more than `share` of its own size. The step would then not see all of it.
-  bool finds_one(const std::vector<Input>& inputs, double start, double end, double share) {
+  bool finds_one(const Buffer<Input>& inputs, double start, double end, double share) {
     sizes_.resize(inputs.size());
     for (std::size_t number = 0; number < inputs.size(); ++number) {
       const Input& input = inputs[number];

@@ -7,7 +7,6 @@
 #include <calor/kernels/machine/window.hpp>
 
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -16,7 +15,7 @@ template <class Real>
 struct RunState {
   Buffer<Real> field;
   Clock clock;
-  std::vector<Input> inputs;
+  Buffer<Input> inputs;
   SolveLog log = {};
 };
 

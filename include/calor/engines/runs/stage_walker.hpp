@@ -9,11 +9,9 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <memory>
 #include <span>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -34,9 +32,9 @@ struct Level {
 
 /// `count` fields, of which the first `unused` are empty.
 template <class Real>
-CALOR_APART std::vector<Buffer<Real>> work_fields(std::size_t count, std::size_t cells,
-                                                  std::size_t unused = 0) {
-  std::vector<Buffer<Real>> fields(count);
+CALOR_APART Buffer<Buffer<Real>> work_fields(std::size_t count, std::size_t cells,
+                                             std::size_t unused = 0) {
+  Buffer<Buffer<Real>> fields(count);
   for (std::size_t i = unused; i < count; ++i) Buffer<Real>(cells).swap(fields[i]);
   return fields;
 }
@@ -57,7 +55,7 @@ class StageWalker {
   static constexpr bool may_chain = !is_direct || std::same_as<Implicit, NoEngine>;
 
   StageWalker(Explicit explicit_engine, Implicit implicit_engine, const RunSettings& settings,
-              const std::vector<Input>& inputs, std::size_t cells)
+              const Buffer<Input>& inputs, std::size_t cells)
       : explicit_{std::move(explicit_engine)},
         implicit_{std::move(implicit_engine)},
         settings_{settings},
@@ -65,7 +63,7 @@ class StageWalker {
         work_{work_fields<Real>(stages_of(settings) - 1, cells)} {}
 
   /// Builds a direct walker's engines in place.
-  StageWalker(const std::shared_ptr<const Network>& network, const RunSettings& settings,
+  StageWalker(const SharedNetwork& network, const RunSettings& settings,
               const RunState<Real>& state)
     requires is_direct
       : explicit_{network, settings, state.inputs},
@@ -106,7 +104,7 @@ class StageWalker {
   }
 
   template <class Calls = IndirectCalls>
-  void read(const std::vector<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
+  void read(const Buffer<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
     reading_inputs([&] { inputs_.read(inputs, plan, calls); });
   }
 
@@ -117,9 +115,8 @@ class StageWalker {
   }
 
   /// Takes a step whose inputs have been read, from the past fields into `result`.
-  bool walk(const std::vector<Input>& inputs, const StepPlan& plan,
-            std::span<const Real* const> pasts, const Supply* past_supplies, Level<Real>& result,
-            StepNotes& notes) {
+  bool walk(const Buffer<Input>& inputs, const StepPlan& plan, std::span<const Real* const> pasts,
+            const Supply* past_supplies, Level<Real>& result, StepNotes& notes) {
     const Method& method = *plan.method;
     notes.must_conserve = settings_.tracks_energy;
     for (std::size_t slot = 0; slot < method.history; ++slot) {
@@ -192,7 +189,7 @@ class StageWalker {
   Implicit implicit_;
   RunSettings settings_;
   StepInputs inputs_;
-  std::vector<Buffer<Real>> work_;  // for all the stages but the last
+  Buffer<Buffer<Real>> work_;  // for all the stages but the last
   std::array<StageTerm<Real>, most_slots> terms_{};
   std::array<Supply, most_slots> supplies_{};
   bool checks_moving_limit_ = false;

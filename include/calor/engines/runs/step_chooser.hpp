@@ -11,7 +11,6 @@
 #include <limits>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -81,7 +80,7 @@ class StepChooser {
   void limit_next_step(double longest) { next_step_ = std::min(next_step_, longest); }
 
   /// Takes one step from `level`, and at most to `stop`. If it throws, nothing has changed.
-  void step(Walker& walker, const std::vector<Input>& inputs, Level<Real>& level, double stop,
+  void step(Walker& walker, const Buffer<Input>& inputs, Level<Real>& level, double stop,
             SolveLog& log) {
     if (error_size_ > 0.9 * goal_.kelvin && !goal_.is_retake) {
       fail("a tolerance of ", goal_.kelvin, " K cannot be met after t = ", time_.now,
@@ -139,7 +138,7 @@ class StepChooser {
     range_.high = window_.largest(range_.high);
   }
 
-  double stable_step(Walker& walker, const std::vector<Input>& inputs, const Level<Real>& level,
+  double stable_step(Walker& walker, const Buffer<Input>& inputs, const Level<Real>& level,
                      double step) const {
     if (walker.settings().moving_limit == unbounded) return step;
     const StepPlan plan{&method_of<Forward>, time_.now, time_.now, 0};
@@ -148,7 +147,7 @@ class StepChooser {
                                                 walker.inputs().at(inputs, plan, 0), step / 0.9));
   }
 
-  bool walk(Walker& walker, const std::vector<Input>& inputs, const StepPlan& plan,
+  bool walk(Walker& walker, const Buffer<Input>& inputs, const StepPlan& plan,
             const Level<Real>& from, Level<Real>& to, StepNotes& notes, SolveLog& log) const {
     notes = {};
     notes.range = StepNotes::Range::note;
@@ -171,7 +170,7 @@ class StepChooser {
   }
 
   /// Returns the step's error over what it is allowed.
-  double try_step(Walker& walker, const std::vector<Input>& inputs, const Level<Real>& level,
+  double try_step(Walker& walker, const Buffer<Input>& inputs, const Level<Real>& level,
                   double length, double end, SolveLog& log) {
     bool has_pulse = false;
     if (!goal_.is_retake) {

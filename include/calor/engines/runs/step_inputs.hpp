@@ -27,7 +27,7 @@ struct IndirectCalls {
 
   /// Calls `read(number, f)` for each input that is a function of time alone.
   template <class Read>
-  static void for_each_function(const std::vector<Input>& inputs, const Read& read) {
+  static void for_each_function(const Buffer<Input>& inputs, const Read& read) {
     for (std::size_t number = 0; number < inputs.size(); ++number) {
       if (inputs[number].of_time)
         read(number, [&](double time) { return inputs[number].at(time); });
@@ -43,7 +43,7 @@ struct DirectCalls {
   const Model* model;
 
   template <class Read>
-  void for_each_function(const std::vector<Input>& /*inputs*/, const Read& read) const {
+  void for_each_function(const Buffer<Input>& /*inputs*/, const Read& read) const {
     std::size_t number = 0;
     for_each_signal(*model, [&]<class Value>(const Value& signal, const char* name, bool) {
       if constexpr (UsersFunction<Value>)
@@ -81,7 +81,7 @@ auto direct_calls(
 /// The shared inputs at each slot of a step. They are all read before the step starts.
 class StepInputs {
  public:
-  CALOR_APART explicit StepInputs(const std::vector<Input>& inputs, std::size_t slots = most_slots)
+  CALOR_APART explicit StepInputs(const Buffer<Input>& inputs, std::size_t slots = most_slots)
       : count_{inputs.size()},
         values_(slots * count_),
         cursors_(count_),
@@ -92,7 +92,7 @@ class StepInputs {
   [[nodiscard]] bool is_constant() const { return is_constant_; }
 
   template <class Calls = IndirectCalls>
-  void read(const std::vector<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
+  void read(const Buffer<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
     if (is_constant_) return;
     if constexpr (Calls::may_have_samples) read_samples(inputs, plan);
     calls.for_each_function(inputs, [&](std::size_t number, const auto& function) {
@@ -103,14 +103,14 @@ class StepInputs {
     });
   }
 
-  [[nodiscard]] Moment at(const std::vector<Input>& inputs, const StepPlan& plan,
+  [[nodiscard]] Moment at(const Buffer<Input>& inputs, const StepPlan& plan,
                           std::size_t slot) const {
     return {plan.time(slot), inputs.data(), values_.data() + slot * count_};
   }
 
  private:
   CALOR_LAZY
-  void read_samples(const std::vector<Input>& inputs, const StepPlan& plan) {
+  void read_samples(const Buffer<Input>& inputs, const StepPlan& plan) {
     for (std::size_t number = 0; number < count_; ++number) {
       const Input& input = inputs[number];
       if (!input.samples) continue;
@@ -123,13 +123,13 @@ class StepInputs {
   }
 
   std::size_t count_;
-  std::vector<double> values_;  // by slot, and then by input
-  std::vector<std::size_t> cursors_;
+  Buffer<double> values_;  // by slot, and then by input
+  Buffer<std::size_t> cursors_;
   bool is_constant_;
 };
 
 /// The first corner of any `Samples` after a time, or `unbounded`.
-inline double next_corner(const std::vector<Input>& inputs, double time) {
+inline double next_corner(const Buffer<Input>& inputs, double time) {
   double next = unbounded;
   for (const Input& input : inputs) {
     if (!input.samples) continue;

@@ -7,8 +7,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
-#include <memory>
 #include <span>
 
 namespace calor::detail {
@@ -57,7 +55,7 @@ struct StepNotes {
   Interval drawn_to;            // by the inputs so far; open on a side to which they push
   SolveLog log;
   /// Of a stage that failed. It throws the error, should shorter steps fail too.
-  std::function<void()> trouble;
+  Callback<void()> trouble;
   bool is_physical = false;  // the trouble is a temperature with no meaning, and not the solver's
 };
 
@@ -102,7 +100,7 @@ class Engine {
   [[nodiscard]] virtual const PropertyTables* tables() const { return nullptr; }
 
   /// Gives them up, after `settle`.
-  virtual std::shared_ptr<const PropertyTables> take_tables() { return nullptr; }
+  virtual Shared<PropertyTables> take_tables() { return nullptr; }
 
   // Some engines take a chain of forward steps in one pass through memory.
 

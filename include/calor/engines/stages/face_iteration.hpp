@@ -22,7 +22,7 @@ namespace calor::detail {
 /// a load on its cells. The loads are iterated while the field stays in its modes.
 ///
 /// The answer is only a first guess for Newton's method, which judges its residual.
-CALOR_LAZY
+template <class Lazy = void>
 class FaceIteration {
  public:
   /// A small body is solved sooner by factors.
@@ -37,7 +37,7 @@ class FaceIteration {
   /// Solves shift * C (known - T) + P(T) = 0, starting from the faces of `field`, until at most
   /// `enough` W are out of balance. Returns about how far off it still is, in K. Where the loads do
   /// not settle it returns none, and rests for a while.
-  std::optional<double> solve(const Network& network, Balance<>& balance,
+  std::optional<double> solve(const Network& network, Balance<Lazy>& balance,
                               const Buffer<double>& sizes, const Buffer<double>& known,
                               double shift, double enough, Buffer<double>& field) {
     if (resting_ > 0) {
@@ -70,7 +70,7 @@ class FaceIteration {
   /// A face on which something acts. Its arrays are by cell.
   struct Side {
     Face face{};
-    std::vector<std::size_t> cells = {};
+    Buffer<std::size_t> cells = {};
     std::vector<double> areas = {};
     bool is_plain = true;  // one linear boundary all over, which its tie stands for exactly
     double tie = 0;        // W/(m^2 K)
@@ -79,7 +79,7 @@ class FaceIteration {
     Buffer<double> flows = {};  // W
     Buffer<double> loads = {};  // K/s, as they are in the modes
     Buffer<double> work = {};
-    std::optional<FaceModes<>> modes = {};
+    std::optional<FaceModes<Lazy>> modes = {};
   };
 
   static bool has_drifted(const Side& side) {
@@ -106,7 +106,7 @@ class FaceIteration {
   }
 
   /// At the side's `values`.
-  static void read_flows(const Network& network, Balance<>& balance, Side& side) {
+  static void read_flows(const Network& network, Balance<Lazy>& balance, Side& side) {
     std::fill(side.flows.begin(), side.flows.end(), 0.0);
     std::fill(side.work.begin(), side.work.end(), 0.0);
     for (std::size_t number = 0; number < network.surfaces.size(); ++number) {
@@ -146,7 +146,7 @@ class FaceIteration {
            sizes[side.cells[i]];
   }
 
-  void load_cells(const Balance<>& balance, const Buffer<double>& sizes,
+  void load_cells(const Balance<Lazy>& balance, const Buffer<double>& sizes,
                   const Buffer<double>& known, double shift) {
     Combination<double> stored;
     stored.add(shift, known.data(), origin_);
@@ -175,7 +175,7 @@ class FaceIteration {
     return {moved, range};
   }
 
-  std::optional<double> settle_loads(const Network& network, Balance<>& balance,
+  std::optional<double> settle_loads(const Network& network, Balance<Lazy>& balance,
                                      const Buffer<double>& sizes, double shift, double enough) {
     double before = unbounded;
     for (int iteration = 0; iteration < 30; ++iteration) {
@@ -207,7 +207,7 @@ class FaceIteration {
     return std::nullopt;
   }
 
-  std::vector<Side> sides_;
+  Buffer<Side> sides_;
   std::optional<SeparableSolver> solver_;
   Buffer<double> modes_;  // of the field, less the origin
   Buffer<double> right_;  // the right side, and then its modes

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -105,9 +104,9 @@ class ForwardEnthalpy {
   RowTasks tasks_;
   RowTwins size_twins_;
   TaskRanges<> ranges_;
-  std::vector<State> states_;        // by task
-  std::vector<SmoothTwin<>> twins_;  // of the enthalpies
-  std::vector<char> is_smooth_;      // in this step
+  Buffer<State> states_;        // by task
+  Buffer<SmoothTwin<>> twins_;  // of the enthalpies
+  Buffer<char> is_smooth_;      // in this step
 };
 
 }  // namespace calor::detail

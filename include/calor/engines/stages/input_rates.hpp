@@ -13,10 +13,15 @@ namespace calor::detail {
 template <class Real>
 class InputRates {
  public:
-  explicit InputRates(const Network& network) : is_uniform_{network.is_uniform()} {
-    capacities_ =
-        is_uniform_ ? Buffer<double>(1, network.heat_capacity({}, 0)) : capacities_of(network);
-  }
+  /// A bar's ladder has the capacities already.
+  InputRates(const Network& network, const double* capacities)
+      : is_uniform_{network.is_uniform()},
+        capacities_(capacities, capacities + (is_uniform_ ? 1 : network.cells())) {}
+
+  explicit InputRates(const Network& network)
+      : is_uniform_{network.is_uniform()},
+        capacities_{is_uniform_ ? Buffer<double>(1, network.heat_capacity({}, 0))
+                                : capacities_of(network)} {}
 
   /// Whether `add_rest` touches only the cells on the faces.
   [[nodiscard]] bool heats_evenly(const Network& network, const Moment& at) const {

@@ -11,9 +11,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <memory>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -22,7 +20,7 @@ namespace calor::detail {
 template <class Real>
 class IterativeEngine final : public LinearEngine<Real> {
  public:
-  IterativeEngine(const std::shared_ptr<const Network>& body, Cloned<LinkSolver> solver)
+  IterativeEngine(const SharedNetwork& body, Cloned<LinkSolver> solver)
       : LinearEngine<Real>{body},
         solver_{std::move(solver)},
         box_{links_of<double>(*body)},
@@ -219,11 +217,11 @@ class IterativeEngine final : public LinearEngine<Real> {
         return true;
       }
     }
-    notes.trouble = [iterations, residual = residual_of(field, find_imbalance(field, at))] {
+    notes.trouble.hold([iterations, residual = residual_of(field, find_imbalance(field, at))] {
       fail("a linear solve did not converge: after ", iterations,
            " iterations its relative residual is ", residual,
            ". Use a shorter step, or less extreme cell shapes and conductivities");
-    };
+    });
     return false;
   }
 
@@ -235,7 +233,7 @@ class IterativeEngine final : public LinearEngine<Real> {
   Buffer<double> power_;
   Buffer<double> change_;
   Buffer<double> known_;
-  std::vector<Sums> parts_;  // by block
+  Buffer<Sums> parts_;  // by block
   Forecast<> forecast_;
   double missed_ = 1;  // by the last forecast, as a share of the change
   double shift_ = -1;

@@ -6,7 +6,6 @@
 #include <calor/network/network.hpp>
 
 #include <cstddef>
-#include <memory>
 #include <utility>
 
 namespace calor::detail {
@@ -53,7 +52,7 @@ class LinearEngine : public Engine<Real> {
   [[nodiscard]] double stored(const Real* cells) const override;
 
  protected:
-  explicit LinearEngine(std::shared_ptr<const Network> network) : network_{std::move(network)} {}
+  explicit LinearEngine(SharedNetwork network) : network_{std::move(network)} {}
 
   [[nodiscard]] const Network& network() const { return *network_; }
 
@@ -67,7 +66,7 @@ class LinearEngine : public Engine<Real> {
   }
 
  private:
-  std::shared_ptr<const Network> network_;
+  SharedNetwork network_;
 };
 
 template <class Real>

@@ -8,9 +8,7 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <memory>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -20,8 +18,7 @@ template <class Real>
 class LinkedEngine final : public LinearEngine<Real> {
  public:
   /// `chains_steps` prepares for several forward steps in one pass.
-  LinkedEngine(const std::shared_ptr<const Network>& body, const std::vector<Input>& inputs,
-               bool chains_steps)
+  LinkedEngine(const SharedNetwork& body, const Buffer<Input>& inputs, bool chains_steps)
       : LinearEngine<Real>{body},
         chain_{chain_for(*body, chains_steps)},
         inputs_{*body, inputs.data(), true, [](const Source&) { return true; },

@@ -10,7 +10,6 @@
 #include <cmath>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -20,7 +19,7 @@ namespace calor::detail {
 /// It is Newton's method in the cells' potentials, damped by halving, and accepted on its residual.
 /// A trial reads only the tables, so the user's properties are not called at temperatures that the
 /// solution does not come near.
-CALOR_LAZY
+template <class Lazy = void>
 class Newton {
  public:
   /// `solver` may be empty for a bar with two ends. With `has_enthalpy` false, the shift must be 0.
@@ -78,7 +77,7 @@ class Newton {
   /// In W, to judge by the last solve.
   [[nodiscard]] double acceptable_imbalance() const { return exact * throughput_; }
 
-  Balance<> balance;
+  Balance<Lazy> balance;
   Buffer<double> sizes;  // a cell's enthalpy in J is its size times its table's
   Buffer<double> known;  // in the table's units
   Buffer<double> field;
@@ -308,16 +307,16 @@ class Newton {
   }
 
   Cloned<LinkSolver> solver_;
-  SkewSolver<> skew_solver_;
+  SkewSolver<Lazy> skew_solver_;
   LinkedBox<double> symmetric_;
-  std::vector<SkewLink> skews_;
+  Buffer<SkewLink> skews_;
   Buffer<double> anchor_;        // the field about which the equations were linearised
   Buffer<double> conductances_;  // there, of all a cell's links and surfaces, by its potential
   Buffer<double> link_sums_;
   Buffer<double> imbalances_;  // W
   Buffer<double> ground_;
   Buffer<double> change_;
-  std::vector<Sums> parts_;  // by block
+  Buffer<Sums> parts_;  // by block
   double acceptable_ = exact;
   double throughput_ = 0;  // W
   double tolerance_ = 0;   // of the last linear solve

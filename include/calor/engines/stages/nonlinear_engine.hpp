@@ -17,7 +17,6 @@
 #include <memory>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -25,10 +24,11 @@ namespace calor::detail {
 /// double.
 template <class Real>
 class NonlinearEngine final : public Engine<Real> {
+  using Lazy = VoidFor<Real>;
+
  public:
   /// `initial` is the first field of a run, or none for a steady state.
-  NonlinearEngine(std::shared_ptr<const Network> body, Cloned<LinkSolver> solver,
-                  const Real* initial)
+  NonlinearEngine(SharedNetwork body, Cloned<LinkSolver> solver, const Real* initial)
       : network_{std::move(body)}, solver_{std::move(solver)} {
     if (initial == nullptr) return;
     if (std::same_as<Real, float> && !network_->variable_materials.empty()) {
@@ -120,8 +120,10 @@ class NonlinearEngine final : public Engine<Real> {
 
   [[nodiscard]] const PropertyTables* tables() const override { return &newton_->balance.tables; }
 
-  std::shared_ptr<const PropertyTables> take_tables() override {
-    return std::make_shared<const PropertyTables>(std::move(newton_->balance.tables));
+  Shared<PropertyTables> take_tables() override {
+    Shared<PropertyTables> tables;
+    tables.emplace(std::move(newton_->balance.tables));
+    return tables;
   }
 
  private:
@@ -194,7 +196,7 @@ class NonlinearEngine final : public Engine<Real> {
         forecast_.guess(job.terms.size(), job.weight, latest, field.size(), field.data());
     if (has_guessed) keep_within_reach(latest);
     std::optional<double> error;
-    if (FaceIteration<>::suits(*network_)) {
+    if (FaceIteration<Lazy>::suits(*network_)) {
       error = faces_.solve(*network_, newton_->balance, newton_->sizes, newton_->known,
                            1 / job.weight, newton_->acceptable_imbalance() / 3, field);
     }
@@ -333,41 +335,41 @@ class NonlinearEngine final : public Engine<Real> {
     notes.has_left_range =
         notes.range != StepNotes::Range::ignore && (is_low || result.high - slack > range.high);
     if (!notes.has_left_range) return true;
-    notes.trouble = [time, found = is_low ? result.low : result.high,
-                     limit = is_low ? range.low : range.high] {
-      fail("the step to t = ", time, " s reaches a temperature of ", found, ", beyond the ", limit,
-           " that physics allows, and so do shorter ones. Use Backward or TrBdf2");
-    };
+    notes.trouble.hold(
+        [time, found = is_low ? result.low : result.high, limit = is_low ? range.low : range.high] {
+          fail("the step to t = ", time, " s reaches a temperature of ", found, ", beyond the ",
+               limit, " that physics allows, and so do shorter ones. Use Backward or TrBdf2");
+        });
     return notes.range == StepNotes::Range::note;
   }
 
   bool has_meaning(const Interval& allowed, StepNotes& notes) const {
     const auto bad = newton_->balance.fault(*network_, allowed);
     if (!bad) return true;
-    notes.trouble = [body = network_, bad] { report(*body, *bad); };
+    notes.trouble.hold([body = network_, bad] { report(*body, *bad); });
     notes.is_physical = true;
     return false;
   }
 
   bool has_diverged(double time, StepNotes& notes) const {
-    notes.trouble = [time, iterations = newton_->iterations, residual = newton_->residual] {
+    notes.trouble.hold([time, iterations = newton_->iterations, residual = newton_->residual] {
       fail("the nonlinear solve did not converge at t = ", time, " s: after ", iterations,
            " iterations its relative residual is ", residual,
            ". Check the properties and the inputs");
-    };
+    });
     return false;
   }
 
-  std::shared_ptr<const Network> network_;
+  SharedNetwork network_;
   Cloned<LinkSolver> solver_;  // until Newton's method takes it
-  std::optional<Newton<>> newton_;
+  std::optional<Newton<Lazy>> newton_;
   Interval reached_;  // by the run so far, less its overshoots
   Supply supplied_;
   TaskRanges<> ranges_{*network_, blocks_in(network_->cells())};
   Forecast<> forecast_;
-  FaceIteration<> faces_;
-  std::optional<ForwardEnthalpy<>> forward_;
-  std::optional<RateCeiling<>> ceiling_;
+  FaceIteration<Lazy> faces_;
+  std::optional<ForwardEnthalpy<Lazy>> forward_;
+  std::optional<RateCeiling<Lazy>> ceiling_;
   BoxNetwork rates_;
   FastestRate<> fastest_;
 };

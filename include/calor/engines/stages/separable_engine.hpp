@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-#include <memory>
 
 namespace calor::detail {
 
@@ -21,7 +20,7 @@ namespace calor::detail {
 template <class Real, class Solver>
 class SeparableStages {
  public:
-  explicit SeparableStages(const std::shared_ptr<const Network>& body);
+  explicit SeparableStages(const SharedNetwork& body);
 
   bool run(const StageJob<Real>& job, StepNotes& notes);
   SolveLog settle(const Moment& at, Real* out);
@@ -33,20 +32,27 @@ class SeparableStages {
 
   [[nodiscard]] const Network& network() const { return *network_; }
   static Solver solver_for(const Network& body);
+  [[nodiscard]] InputRates<Real> rates_for(const Network& body) const {
+    if constexpr (is_line) {
+      return {body, solver_.ladder().mass.data()};
+    } else {
+      return InputRates<Real>{body};
+    }
+  }
   void solve(double shift, Real* values);
 
-  std::shared_ptr<const Network> network_;
+  SharedNetwork network_;
   Solver solver_;
   Buffer<double> widened_;
   InputRates<Real> inputs_;
 };
 
 template <class Real, class Solver>
-SeparableStages<Real, Solver>::SeparableStages(const std::shared_ptr<const Network>& body)
+SeparableStages<Real, Solver>::SeparableStages(const SharedNetwork& body)
     : network_{body},
       solver_{solver_for(*body)},
       widened_(std::same_as<Real, double> ? 0 : body->cells()),
-      inputs_{*body} {}
+      inputs_{rates_for(*body)} {}
 
 template <class Real, class Solver>
 Solver SeparableStages<Real, Solver>::solver_for(const Network& body) {
@@ -135,8 +141,7 @@ void SeparableStages<Real, Solver>::solve(double shift, Real* values) {
 template <class Real, class Solver>
 class SeparableEngine final : public LinearEngine<Real> {
  public:
-  explicit SeparableEngine(const std::shared_ptr<const Network>& body)
-      : LinearEngine<Real>{body}, stages_{body} {}
+  explicit SeparableEngine(const SharedNetwork& body) : LinearEngine<Real>{body}, stages_{body} {}
 
   [[nodiscard]] Engine<Real>* clone() const override { return new SeparableEngine{*this}; }
   bool run(const StageJob<Real>& job, StepNotes& notes) override { return stages_.run(job, notes); }

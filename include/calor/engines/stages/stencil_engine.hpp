@@ -10,10 +10,8 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <memory>
 #include <span>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -22,8 +20,7 @@ template <std::size_t Dim, class Real>
 class StencilEngine final : public LinearEngine<Real> {
  public:
   /// `chains_steps` prepares for several forward steps in one pass.
-  StencilEngine(std::shared_ptr<const Network> body, const std::vector<Input>& inputs,
-                bool chains_steps);
+  StencilEngine(SharedNetwork body, const Buffer<Input>& inputs, bool chains_steps);
 
   [[nodiscard]] Engine<Real>* clone() const override;
   bool run(const StageJob<Real>& job, StepNotes& notes) override;
@@ -48,7 +45,7 @@ class StencilEngine final : public LinearEngine<Real> {
   std::span<const Forcing<Real, Dim>> loaded_steps(std::size_t count);
 
   StencilSweep<Real, Dim> sweep_;
-  std::vector<Forcing<Real, Dim>> steps_;
+  Buffer<Forcing<Real, Dim>> steps_;
   Stencil<Real, Dim> stencil_;
   std::array<double, Dim> rates_{};
   std::array<double, Dim> per_flux_{};  // a flux q puts the ghost cell q times this above its cell
@@ -62,8 +59,8 @@ class StencilEngine final : public LinearEngine<Real> {
 };
 
 template <std::size_t Dim, class Real>
-StencilEngine<Dim, Real>::StencilEngine(std::shared_ptr<const Network> body,
-                                        const std::vector<Input>& inputs, bool chains_steps)
+StencilEngine<Dim, Real>::StencilEngine(SharedNetwork body, const Buffer<Input>& inputs,
+                                        bool chains_steps)
     : LinearEngine<Real>{std::move(body)},
       sweep_{with_axes<Dim>(network().window.shape),
              tiling_for(network(), inputs.data(), chains_steps)},

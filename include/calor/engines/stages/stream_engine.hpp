@@ -110,11 +110,11 @@ class StreamEngine final : public Engine<Real> {
       notes.log.add(solver_.iterations(), solver_.residual());
       return true;
     }
-    notes.trouble = [time = at.time, iterations = solver_.iterations(),
-                     residual = solver_.residual()] {
-      fail("the streams' solve did not converge at t = ", time, " s: after ", iterations,
-           " iterations the relative residual is ", residual, ". Use more cells, or Upwind");
-    };
+    notes.trouble.hold(
+        [time = at.time, iterations = solver_.iterations(), residual = solver_.residual()] {
+          fail("the streams' solve did not converge at t = ", time, " s: after ", iterations,
+               " iterations the relative residual is ", residual, ". Use more cells, or Upwind");
+        });
     return false;
   }
 

@@ -2,6 +2,7 @@
 
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -105,29 +106,24 @@ class IntegralTable {
     return node.x + 2 * rest / (1 + std::sqrt(std::max(0.0, 1 + bend)));
   }
 
-  /// Adds corners, which lead away from one end. Call `index` before the next reading.
+  /// Adds corners, which lead away from one end; at the low one that costs O(corners). Call `index`
+  /// before the next reading.
   CALOR_LAZY
   void extend(std::size_t side, const std::vector<Corner>& corners) {
-    // The last two nodes and then the new ones, outward.
-    const std::size_t kept = std::min<std::size_t>(nodes_.size(), 2);
-    const auto first =
-        side == 0 ? nodes_.begin() : nodes_.end() - static_cast<std::ptrdiff_t>(kept);
-    std::vector<Node> outward(first, first + static_cast<std::ptrdiff_t>(kept));
-    nodes_.erase(first, first + static_cast<std::ptrdiff_t>(kept));
-    if (side == 0) std::swap(outward.front(), outward.back());
+    // Outward, the last node is at the back.
+    if (side == 0) std::reverse(nodes_.begin(), nodes_.end());
     for (const Corner& corner : corners) {
-      if (outward.size() > 1 && is_straight(outward.end()[-2], outward.back(), corner))
-        outward.pop_back();
-      Node& last = outward.back();
+      if (nodes_.size() > 1 && is_straight(nodes_.end()[-2], nodes_.back(), corner))
+        nodes_.pop_back();
+      Node& last = nodes_.back();
       const double slope = (corner.value - last.value) / (corner.x - last.x);
       if (side == 1) last.slope = slope;
       steepest_ = std::max(steepest_, std::abs(slope) / std::min(corner.value, last.value));
-      outward.push_back({corner.x, corner.value,
-                         last.integral + (corner.x - last.x) * (last.value + corner.value) / 2,
-                         side == 0 ? slope : 0});
+      nodes_.push_back({corner.x, corner.value,
+                        last.integral + (corner.x - last.x) * (last.value + corner.value) / 2,
+                        side == 0 ? slope : 0});
     }
-    if (side == 0) std::reverse(outward.begin(), outward.end());
-    nodes_.insert(side == 0 ? nodes_.begin() : nodes_.end(), outward.begin(), outward.end());
+    if (side == 0) std::reverse(nodes_.begin(), nodes_.end());
   }
 
   /// Costs O(corners).
@@ -157,7 +153,7 @@ class IntegralTable {
   /// The first node in or after each of equal stretches of a key.
   struct Buckets {
     double per_unit = 0;
-    std::vector<std::uint32_t> starts;
+    Buffer<std::uint32_t> starts;
   };
 
   CALOR_LAZY
@@ -193,7 +189,7 @@ class IntegralTable {
     return find(x, &Node::x, by_x_);
   }
 
-  std::vector<Node> nodes_;
+  Buffer<Node> nodes_;
   Buckets by_x_;
   Buckets by_integral_;
   double steepest_ = 0;

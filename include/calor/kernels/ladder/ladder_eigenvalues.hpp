@@ -10,7 +10,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <span>
 #include <vector>
 
 // The eigenvalues of an open ladder by Sturm counts. The count works on the links, and rounding in
@@ -25,13 +24,13 @@ inline constexpr double pivot_guard = 1e-100;
 /// `ground` is none, or a further tie for each node.
 CALOR_LAZY
 std::size_t count_eigenvalues_below(const Ladder& ladder, double value,
-                                    std::span<const double> ground = {}) {
+                                    const double* ground = nullptr) {
   std::size_t count = 0;
   double carried = ladder.link[0];
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const double link = ladder.link[node + 1];
     const double grounding =
-        (ground.empty() ? carried : carried + ground[node]) - value * ladder.mass[node];
+        (ground == nullptr ? carried : carried + ground[node]) - value * ladder.mass[node];
     const double pivot = (grounding + link) + pivot_guard * link;
     count += pivot < 0 ? 1 : 0;
     carried = link * (grounding / pivot);
@@ -46,7 +45,7 @@ struct SturmCounts {
   const Ladder* ladder;
   const double* values;
   std::uint64_t* counts;
-  std::span<const double> ground = {};
+  const double* ground = nullptr;
 
   template <std::size_t Lanes>
   CALOR_INLINE void run() const {
@@ -62,7 +61,7 @@ struct SturmCounts {
       const P link = P::filled(ladder->link[node + 1]);
       const P guard = link * P::filled(pivot_guard);
       const P minus_mass = P::filled(-ladder->mass[node]);
-      for (std::size_t i = 0; !ground.empty() && i < lanes.size(); ++i)
+      for (std::size_t i = 0; ground != nullptr && i < lanes.size(); ++i)
         lanes[i].carried = lanes[i].carried + P::filled(ground[node]);
       CALOR_UNROLL
       for (std::size_t i = 0; i < lanes.size(); ++i) {
@@ -81,11 +80,11 @@ struct SturmCounts {
 };
 
 CALOR_LAZY
-double largest_diagonal_of(const Ladder& ladder, std::span<const double> ground = {}) {
+double largest_diagonal_of(const Ladder& ladder, const double* ground = nullptr) {
   double largest = 0;
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const double ties =
-        ladder.link[node] + ladder.link[node + 1] + (ground.empty() ? 0 : ground[node]);
+        ladder.link[node] + ladder.link[node + 1] + (ground == nullptr ? 0 : ground[node]);
     largest = std::max(largest, ties / ladder.mass[node]);
   }
   return largest;
@@ -97,7 +96,7 @@ double largest_diagonal_of(const Ladder& ladder, std::span<const double> ground 
 /// error. Every count serves all the eigenvalues of its batch, so the first cuts are shared.
 CALOR_LAZY
 std::vector<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first, std::size_t last,
-                                       std::span<const double> ground = {}) {
+                                       const double* ground = nullptr) {
   constexpr std::size_t batch = SturmCounts::batch;
   const auto top = std::bit_cast<std::uint64_t>(2.5 * largest_diagonal_of(ladder, ground));
   const auto bottom = std::bit_cast<std::uint64_t>(1e-150 * largest_diagonal_of(ladder, ground));

@@ -5,7 +5,6 @@
 
 #include <cmath>
 #include <cstddef>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -16,13 +15,13 @@ namespace calor::detail {
 /// `ground` is none, or a further tie for each node.
 CALOR_LAZY
 ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors,
-                           std::span<const double> ground = {}) {
+                           const double* ground = nullptr) {
   std::vector<double> diagonal(ladder.size());
   std::vector<double> upper(ladder.size());
   double carried = ladder.link[0];
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const double link = ladder.link[node + 1];
-    if (!ground.empty()) carried += ground[node];
+    if (ground != nullptr) carried += ground[node];
     const double pivot = carried + link;
     diagonal[node] = std::sqrt(pivot / ladder.mass[node]);
     if (node + 1 == ladder.size()) break;
@@ -34,7 +33,7 @@ ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors,
 
 /// Costs O(size^3).
 CALOR_LAZY
-AxisModes all_modes_of(const Ladder& ladder, std::span<const double> ground = {}) {
+AxisModes all_modes_of(const Ladder& ladder, const double* ground = nullptr) {
   const std::size_t size = ladder.size();
   std::vector<double> identity(size * size);
   for (std::size_t i = 0; i < size; ++i) identity[i * size + i] = 1 / std::sqrt(ladder.mass[i]);

@@ -26,6 +26,8 @@ class LineSolver {
       masses_[slot_of(node)] = ladder_.mass[node];
   }
 
+  [[nodiscard]] const Ladder& ladder() const { return ladder_; }
+
   /// r = scale * (in - origin) + constant, plus `ends` on the first and last node.
   struct Load {
     const double* in;

@@ -112,10 +112,10 @@ class PreconditionedSolver final : public LinkSolver {
   bool has_drifted_ = false;  // since the box's hierarchy was made
   double fresh_pace_ = 0;     // its iterations for each digit, until then
   std::size_t fresh_iterations_ = 0;
-  BoxMultigrid<> box_multigrid_;
-  GraphMultigrid<> graph_multigrid_;
+  BoxMultigrid<VoidFor<Real>> box_multigrid_;
+  GraphMultigrid<VoidFor<Real>> graph_multigrid_;
   SparseFactors<Real> factors_;
-  ConjugateGradients<> iteration_;
+  ConjugateGradients<VoidFor<Real>> iteration_;
   Buffer<double> kept_;
 };
 

@@ -39,7 +39,7 @@ class FastestRate {
   /// Stops as soon as the bound is below `enough`. It starts from the vector of the last call.
   double bound(const BoxNetwork& network, double enough, const Window& window) {
     const std::size_t size = network.capacity.size();
-    x_.resize(size, 1);
+    if (x_.size() != size) x_.assign(size, 1);
     next_.resize(size);
     own_.resize(size);
     for_each_index(network.box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {

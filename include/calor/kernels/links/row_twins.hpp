@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <vector>
 
 namespace calor::detail {
 
@@ -23,7 +22,7 @@ class RowTwins {
              0;
     };
     const std::size_t none = first_.size();
-    std::vector<std::size_t> by_hash(2 * first_.size() + 1, none);
+    Buffer<std::size_t> by_hash(2 * first_.size() + 1, none);
     for (std::size_t row = 0; row < first_.size(); ++row) {
       if (row > 0 && are_equal(row, first_[row - 1])) {
         first_[row] = first_[row - 1];
@@ -72,7 +71,7 @@ class RowTwins {
     return hash;
   }
 
-  std::vector<std::size_t> first_;
+  Buffer<std::size_t> first_;
   std::size_t stride_ = 0;  // once the array is compact
 };
 

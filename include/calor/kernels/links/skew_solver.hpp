@@ -9,7 +9,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
-#include <vector>
 
 // Networks in which a few links are not symmetric. Every flow still leaves one cell and enters
 // another, so the matrix's columns add up to the ground.
@@ -26,7 +25,7 @@ struct SkewLink {
 
 /// Solves on an open line of cells directly. `skews`, in rising order, take the place of the box's
 /// links. Uses `residual` up.
-inline void solve_line(const LinkedBox<double>& box, const std::vector<SkewLink>& skews,
+inline void solve_line(const LinkedBox<double>& box, const Buffer<SkewLink>& skews,
                        const double* ground, Buffer<double>& residual, Buffer<double>& x) {
   auto skew = skews.begin();
   double grounding = 0;
@@ -53,8 +52,8 @@ CALOR_LAZY
 class SkewSolver {
  public:
   SolveOutcome solve(LinkSolver& symmetric, const LinkedBox<double>& box,
-                     const std::vector<SkewLink>& skews, const double* ground,
-                     Buffer<double>& residual, Buffer<double>& x, double tolerance) {
+                     const Buffer<SkewLink>& skews, const double* ground, Buffer<double>& residual,
+                     Buffer<double>& x, double tolerance) {
     std::fill(x.begin(), x.end(), 0.0);
     const double first = std::sqrt(dot(residual, residual));
     double error = first;
@@ -105,7 +104,7 @@ class SkewSolver {
     for (std::size_t i = 0; i < to.size(); ++i) to[i] += weight * from[i];
   }
 
-  std::vector<Pair> directions_;
+  Buffer<Pair> directions_;
   std::array<double, kept> squares_{};  // of the products
 };
 

@@ -8,7 +8,6 @@
 #include <cstddef>
 #include <memory>
 #include <type_traits>
-#include <vector>
 
 namespace calor::detail {
 
@@ -19,7 +18,7 @@ class SparseFactors {
   /// Returns false at a pivot of 0.
   bool rebuild(const LinkedBox<double>& box, const double* ground) {
     const auto size = static_cast<int>(box.cells());
-    std::vector<Eigen::Triplet<double>> entries;
+    Buffer<Eigen::Triplet<Scalar>> entries;
     entries.reserve((box.dimension + 1) * box.cells());
     for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
       double diagonal = ground[flat];

@@ -7,7 +7,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -22,9 +21,9 @@ struct LinkGraph {
     float strength;
   };
 
-  std::vector<Node> starts{0};
-  std::vector<Link> links;
-  std::vector<double> ground;
+  Buffer<Node> starts{0};
+  Buffer<Link> links;
+  Buffer<double> ground;
 
   [[nodiscard]] Node size() const { return static_cast<Node>(ground.size()); }
 
@@ -63,15 +62,15 @@ LinkGraph graph_of(const LinkedBox<double>& box, const double* ground) {
 
 /// The graph of groups of one or two nodes. A node of no group counts as ground.
 CALOR_LAZY
-LinkGraph merged(const LinkGraph& fine, const std::vector<LinkGraph::Node>& group_of,
-                 const std::vector<std::pair<LinkGraph::Node, LinkGraph::Node>>& groups) {
+LinkGraph merged(const LinkGraph& fine, const Buffer<LinkGraph::Node>& group_of,
+                 const Buffer<std::pair<LinkGraph::Node, LinkGraph::Node>>& groups) {
   using Node = LinkGraph::Node;
   LinkGraph coarse;
   coarse.links.reserve(std::min<std::size_t>(
       fine.links.size(), (fine.links.size() / fine.size() + 2) * groups.size()));
   coarse.starts.reserve(groups.size() + 1);
   coarse.ground.reserve(groups.size());
-  std::vector<Node> place(groups.size(), LinkGraph::none);  // of the last link to each group
+  Buffer<Node> place(groups.size(), LinkGraph::none);  // of the last link to each group
   for (Node group = 0; group < groups.size(); ++group) {
     double ground = 0;
     for (const Node member : {groups[group].first, groups[group].second}) {
@@ -98,7 +97,7 @@ LinkGraph merged(const LinkGraph& fine, const std::vector<LinkGraph::Node>& grou
 
 struct Coarsening {
   LinkGraph graph;
-  std::vector<LinkGraph::Node> group_of;
+  Buffer<LinkGraph::Node> group_of;
 };
 
 /// One over a pair's merit is about the sweeps that smoothing needs for a difference within it.
@@ -108,15 +107,15 @@ inline constexpr double least_merit = 1.0 / 16;
 /// `weights` of the two, and replaces the weights by the pairs'. So groups follow the strong
 /// direction of a flat cell, and do not bridge two good conductors across a poor one.
 CALOR_LAZY
-Coarsening paired(const LinkGraph& graph, std::vector<double>& weights, bool drops_grounded) {
+Coarsening paired(const LinkGraph& graph, Buffer<double>& weights, bool drops_grounded) {
   using Node = LinkGraph::Node;
-  std::vector<Node> group_of(graph.size(), LinkGraph::none);
-  std::vector<char> is_taken(graph.size());
+  Buffer<Node> group_of(graph.size(), LinkGraph::none);
+  Buffer<char> is_taken(graph.size());
   // Smoothing alone settles a node that is mostly tied to ground.
   for (Node node = 0; drops_grounded && node < graph.size(); ++node)
     is_taken[node] = graph.ground[node] > 0.8 * weights[node] ? 1 : 0;
-  std::vector<std::pair<Node, Node>> groups;
-  std::vector<double> summed;
+  Buffer<std::pair<Node, Node>> groups;
+  Buffer<double> summed;
   for (Node node = 0; node < graph.size(); ++node) {
     if (is_taken[node] != 0) continue;
     Node partner = LinkGraph::none;
@@ -147,7 +146,7 @@ Coarsening paired(const LinkGraph& graph, std::vector<double>& weights, bool dro
 /// Groups of up to eight nodes, by pairing three times.
 CALOR_LAZY
 Coarsening coarsened(const LinkGraph& fine) {
-  std::vector<double> weights(fine.size());
+  Buffer<double> weights(fine.size());
   for (LinkGraph::Node node = 0; node < fine.size(); ++node) weights[node] = fine.diagonal(node);
   Coarsening result = paired(fine, weights, true);
   for (int pass = 1; pass < 3 && result.graph.size() > 1; ++pass) {

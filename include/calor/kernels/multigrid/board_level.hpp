@@ -8,7 +8,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 namespace calor::detail {
 
@@ -51,7 +50,7 @@ class BoardLevel {
   /// Tells each red cell its place on the next level. Padding gets that of a cell of its plane.
   void link_to(const Chessboard& coarse, const PlaneGroups& groups) {
     planes_ = groups[0];
-    std::array<std::vector<std::size_t>, 3> offsets;
+    std::array<Buffer<std::size_t>, 3> offsets;
     for (std::size_t axis = 0; axis < 3; ++axis) {
       for (std::size_t group = 0; group + 1 < groups[axis].size(); ++group)
         offsets[axis].resize(groups[axis][group + 1], group * coarse.stride(axis));
@@ -245,10 +244,10 @@ class BoardLevel {
     });
   }
 
-  std::vector<std::uint32_t> planes_;  // the first of each coarse plane, along the first axis
+  Buffer<std::uint32_t> planes_;  // the first of each coarse plane, along the first axis
   Buffer<std::uint32_t> parents_;
-  std::vector<Sums> sums_;  // by block
-  std::vector<double> largest_;
+  Buffer<Sums> sums_;  // by block
+  Buffer<double> largest_;
 };
 
 }  // namespace calor::detail

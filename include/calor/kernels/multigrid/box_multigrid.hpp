@@ -11,14 +11,13 @@
 #include <cmath>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
 /// Conjugate gradients with a multigrid that knows the grid, in float, with SIMD and threads.
 /// Levels are boxes of merged planes, smoothed by red-black Gauss-Seidel. Where planes can no
 /// longer be merged, `GraphMultigrid` takes what is left.
-CALOR_LAZY
+template <class Lazy = void>
 class BoxMultigrid {
  public:
   /// False if the box has a periodic axis, a range of strengths beyond float's, or too fine a
@@ -59,7 +58,7 @@ class BoxMultigrid {
   }
 
   SolveOutcome solve(const Buffer<double>& right, Buffer<double>& x, Accuracy wanted) {
-    BoardLevel<>& level = levels_[0];
+    BoardLevel<Lazy>& level = levels_[0];
     const double largest = level.largest_in(right);
     if (largest < 1e-290) {
       std::fill(x.begin(), x.end(), 0.0);
@@ -100,7 +99,7 @@ class BoxMultigrid {
 
   /// From the weakest link to the strongest link or ground.
   static Interval strengths_of(const LinkedBox<double>& box, const double* ground) {
-    std::vector<Interval> ranges(blocks_in(box.cells()));
+    Buffer<Interval> ranges(blocks_in(box.cells()));
     for_each_block(box.cells(), [&](IndexRange part) {
       Interval range;
       for (std::size_t i = part.begin; i < part.end; ++i) {
@@ -148,7 +147,7 @@ class BoxMultigrid {
 
   /// Makes a level's correction from its residual.
   void cycle(std::size_t depth) {
-    BoardLevel<>& level = levels_[depth];
+    BoardLevel<Lazy>& level = levels_[depth];
     if (depth + 1 == levels_.size() && has_rest_) {
       level.board().restore(level.residual, 1, rest_vectors_[0].data());
       rest_.apply(rest_vectors_[0].data(), rest_vectors_[1].data());
@@ -165,7 +164,7 @@ class BoxMultigrid {
 
   /// Notay's K-cycle: two conjugate steps, on those levels that are small enough to afford them.
   const Buffer<float>& solve_coarse(std::size_t depth) {
-    BoardLevel<>& level = levels_[depth];
+    BoardLevel<Lazy>& level = levels_[depth];
     if (steps_[depth] == 0) {
       cycle(depth);
       return level.correction;
@@ -187,7 +186,7 @@ class BoxMultigrid {
 
   /// False if there is no direction to go in.
   bool step(std::size_t depth, Progress& progress, bool is_last) {
-    BoardLevel<>& level = levels_[depth];
+    BoardLevel<Lazy>& level = levels_[depth];
     const bool is_first = progress.steps == 0;
     progress.curvature =
         level.turn(static_cast<float>(progress.overlaps[1] / progress.curvature), is_first);
@@ -196,11 +195,11 @@ class BoxMultigrid {
     return true;
   }
 
-  std::vector<BoardLevel<>> levels_;
-  std::vector<unsigned> steps_;  // of conjugate gradients on each coarse level
-  double scale_ = 1;             // of the matrix
+  Buffer<BoardLevel<Lazy>> levels_;
+  Buffer<unsigned> steps_;  // of conjugate gradients on each coarse level
+  double scale_ = 1;        // of the matrix
   bool has_rest_ = false;
-  GraphMultigrid<> rest_;
+  GraphMultigrid<Lazy> rest_;
   std::array<Buffer<double>, 2> rest_vectors_;
 };
 

@@ -7,7 +7,6 @@
 #include <cstddef>
 #include <numeric>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -35,7 +34,7 @@ class GraphMultigrid {
   using Node = LinkGraph::Node;
 
   struct Level {
-    Level(LinkGraph nodes, std::vector<Node> groups, bool is_coarse)
+    Level(LinkGraph nodes, Buffer<Node> groups, bool is_coarse)
         : graph{std::move(nodes)}, group_of{std::move(groups)}, middles(graph.size()) {
       for (Node node = 0; node < graph.size(); ++node) {
         const auto first = graph.links.begin();
@@ -46,7 +45,7 @@ class GraphMultigrid {
         graph.ground[node] = 1 / graph.diagonal(node);
       }
       inverse_diagonal.swap(graph.ground);
-      for (std::vector<double>& vector : work) vector.resize(is_coarse ? middles.size() : 0);
+      for (Buffer<double>& vector : work) vector.resize(is_coarse ? middles.size() : 0);
     }
 
     [[nodiscard]] double pull(Node first, Node last, const double* values) const {
@@ -56,7 +55,7 @@ class GraphMultigrid {
       return sum;
     }
 
-    void multiply(const std::vector<double>& in, std::vector<double>& out) const {
+    void multiply(const Buffer<double>& in, Buffer<double>& out) const {
       for (Node node = 0; node < in.size(); ++node) {
         out[node] = in[node] / inverse_diagonal[node] -
                     pull(graph.starts[node], graph.starts[node + 1], in.data());
@@ -64,15 +63,15 @@ class GraphMultigrid {
     }
 
     LinkGraph graph;
-    std::vector<Node> group_of;
-    std::vector<Node> middles;  // links to earlier nodes come first, and end here
-    std::vector<double> inverse_diagonal;
-    std::array<std::vector<double>, 4> work;  // the right side, the answer, and two for the K-cycle
+    Buffer<Node> group_of;
+    Buffer<Node> middles;  // links to earlier nodes come first, and end here
+    Buffer<double> inverse_diagonal;
+    std::array<Buffer<double>, 4> work;  // the right side, the answer, and two for the K-cycle
   };
 
   void cycle(std::size_t depth, const double* right, double* x) {
     const Level& level = levels_[depth];
-    const std::vector<Node>& starts = level.graph.starts;
+    const Buffer<Node>& starts = level.graph.starts;
     const auto size = static_cast<Node>(level.middles.size());
     // From zero, a forward sweep reads only earlier nodes, and its residual only later ones.
     for (Node i = 0; i < size; ++i)
@@ -96,7 +95,7 @@ class GraphMultigrid {
   void solve_coarse(std::size_t depth) {
     Level& level = levels_[depth];
     auto& [right, answer, product, second] = level.work;
-    const auto dot = [](const std::vector<double>& a, const std::vector<double>& b) {
+    const auto dot = [](const Buffer<double>& a, const Buffer<double>& b) {
       return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
     };
     cycle(depth, right.data(), answer.data());
@@ -117,7 +116,7 @@ class GraphMultigrid {
       answer[i] = (length - overlap * extra) * answer[i] + extra * second[i];
   }
 
-  std::vector<Level> levels_;
+  Buffer<Level> levels_;
 };
 
 }  // namespace calor::detail

@@ -11,7 +11,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
 // Coarsens a box into a box, by merging neighbouring planes of cells in pairs. Two planes are
 // merged only where that suits every pair of cells in them. So thin cells go before thick ones, the
@@ -54,7 +53,7 @@ struct WeightedBox {
 };
 
 /// For each axis, the first fine plane of each coarse one, and then the number of fine planes.
-using PlaneGroups = std::array<std::vector<std::uint32_t>, 3>;
+using PlaneGroups = std::array<Buffer<std::uint32_t>, 3>;
 
 constexpr float in_a_row(float first, float second) {
   return first > 0 ? first / (first + second) * second : 0;
@@ -71,11 +70,11 @@ inline bool suits_merging(const WeightedBox& box, std::size_t axis, std::size_t 
 }
 
 CALOR_LAZY
-std::vector<std::uint32_t> pair_planes(const WeightedBox& box, std::size_t axis, float limit) {
+Buffer<std::uint32_t> pair_planes(const WeightedBox& box, std::size_t axis, float limit) {
   const std::size_t planes = box.shape[axis];
   const std::size_t inner = box.stride(axis);
   const std::size_t outer = box.cells() / (planes * inner);
-  std::vector<char> is_refused(planes);
+  Buffer<char> is_refused(planes);
   is_refused.back() = 1;
   // Each task takes a few planes, so that along the last axis it still reads whole cache lines.
   const std::size_t share = divide_up(64, inner);
@@ -90,7 +89,7 @@ std::vector<std::uint32_t> pair_planes(const WeightedBox& box, std::size_t axis,
       }
     }
   });
-  std::vector<std::uint32_t> starts;
+  Buffer<std::uint32_t> starts;
   for (std::size_t plane = 0; plane < planes; plane += is_refused[plane] != 0 ? 1U : 2U)
     starts.push_back(static_cast<std::uint32_t>(plane));
   starts.push_back(static_cast<std::uint32_t>(planes));
@@ -104,7 +103,7 @@ class PlaneMerger {
   PlaneMerger(const WeightedBox& fine, std::size_t axis) : fine_{fine}, axis_{axis} {}
 
   CALOR_LAZY
-  [[nodiscard]] WeightedBox merged(const std::vector<std::uint32_t>& starts) const {
+  [[nodiscard]] WeightedBox merged(const Buffer<std::uint32_t>& starts) const {
     CellIndex<3> shape = fine_.shape;
     const std::size_t groups = shape[axis_] = starts.size() - 1;
     WeightedBox coarse;

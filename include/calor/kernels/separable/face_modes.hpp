@@ -91,7 +91,7 @@ class FaceModes {
   std::size_t first_ = 0;       // of the modes along the face's axis that it has a share in
   std::vector<double> shares_;  // their values on the face
   double mass_ = 1;
-  std::vector<AxisTransform> transforms_;
+  Buffer<AxisTransform> transforms_;
   Buffer<double> spare_;
 };
 

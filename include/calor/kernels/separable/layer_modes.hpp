@@ -29,7 +29,7 @@ class LayerModes {
     vectors_.resize(rates_.size() * layers);
     for (std::size_t line = 0; line < sums.size(); ++line) {
       const AxisModes modes =
-          all_modes_of(stack.axes[stack.across].chain, stack.ground_at(sums[line]));
+          all_modes_of(stack.axes[stack.across].chain, stack.ground_at(sums[line]).data());
       std::copy(modes.vectors.begin(), modes.vectors.end(), &vectors_[line * layers * layers]);
       for (std::size_t mode = 0; mode < layers; ++mode)
         rates_[first_of(line) + mode * inner_] = modes.values[mode];

@@ -16,7 +16,7 @@ namespace calor::detail {
 /// The tridiagonal lines may run across the layers. But a stack is often thin, and then that axis
 /// is cheaper to diagonalise: over the layers' factors the equation is a plain sum again, in which
 /// the shift belongs to that axis. Its modes are then found anew for each shift, which allocates.
-CALOR_LAZY
+template <class>
 class LayeredSolver {
  public:
   explicit LayeredSolver(const LayeredOperator& stack)
@@ -40,7 +40,7 @@ class LayeredSolver {
         weighted.mass[layer] *= sideways_[layer];
         ground[layer] *= shift;
       }
-      axis.modes = all_modes_of(weighted, ground);
+      axis.modes = all_modes_of(weighted, ground.data());
       axis.modes.mass = axis.chain.mass;  // which divides r by the factors
       solver_.emplace(std::span<const KnownAxis>{axes_}, line_axis_);
       shift_ = shift;

@@ -125,7 +125,7 @@ class ModalBasis {
 
   std::array<std::optional<AxisTransform>, Dim> dense_;
   std::array<std::optional<Fast>, Dim> fast_;
-  std::optional<LayerModes<>> layers_;
+  std::optional<LayerModes<VoidFor<Fast>>> layers_;
   std::array<std::vector<double>, Dim> rates_;
   Buffer<double> spare_;
 };

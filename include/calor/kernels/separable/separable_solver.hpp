@@ -91,7 +91,7 @@ class SeparableSolver {
   }
 
   LadderSolver lines_;
-  std::vector<AxisTransform> transforms_;
+  Buffer<AxisTransform> transforms_;
   Buffer<double> spare_;
   double factored_shift_ = -1;
 };

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -34,7 +33,7 @@ class LocalTerms {
   };
 
   /// Adds a run to a list, as more of the last one if it can be.
-  static void append(std::vector<Run>& runs, const Run& run) {
+  static void append(Buffer<Run>& runs, const Run& run) {
     Run* const last = runs.empty() ? nullptr : &runs.back();
     if (last != nullptr && last->first + last->count == run.first && last->gain == run.gain &&
         last->leak == run.leak && last->is_spread == run.is_spread &&
@@ -47,7 +46,7 @@ class LocalTerms {
 
   LocalTerms() = default;
 
-  LocalTerms(const std::vector<Run>& runs, std::size_t rows, std::size_t length)
+  LocalTerms(const Buffer<Run>& runs, std::size_t rows, std::size_t length)
       : length_{length}, starts_(runs.empty() ? 0 : rows + 2) {
     const auto for_each_piece = [&](const auto& visit) {
       for (Run rest : runs) {
@@ -111,8 +110,8 @@ class LocalTerms {
 
  private:
   std::size_t length_ = 0;
-  std::vector<std::size_t> starts_;  // by row
-  std::vector<Run> runs_;
+  Buffer<std::size_t> starts_;  // by row
+  Buffer<Run> runs_;
 };
 
 }  // namespace calor::detail

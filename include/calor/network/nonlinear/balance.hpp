@@ -16,7 +16,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <vector>
 
 namespace calor::detail {
 
@@ -38,7 +37,7 @@ class Balance {
         power(network.cells()),
         ground(network.cells()),
         ranges_{network, blocks_in(network.cells())} {
-    std::vector<LocalTerms<>::Run> runs;
+    Buffer<LocalTerms<>::Run> runs;
     std::size_t flows = 0;
     for (const Surface& surface : network.surfaces) {
       first_values_.push_back(values_.size());
@@ -191,7 +190,7 @@ class Balance {
   /// joints, which makes those as nearly symmetric as one number can. With `is_bound`, no link of
   /// the stand-in is weaker than the true one in either direction.
   void symmetrise(const Network& network, bool is_bound, LinkedBox<double>& symmetric,
-                  std::vector<SkewLink>& scaled_skews) {
+                  Buffer<SkewLink>& scaled_skews) {
     scales_.assign(network.substances.size(), 0);
     counts_.assign(network.substances.size(), 0);
     for (std::size_t i = 0; i < 2 * skews.size(); ++i) {
@@ -250,10 +249,10 @@ class Balance {
   };
 
   PropertyTables tables;
-  std::vector<Touched> touched;  // by variable material
-  LinkedBox<double> box;         // the constant links; 0 at a joint
-  std::vector<SkewLink> skews;   // the slopes of the joints' flows, by axis and then by cell
-  std::vector<Joint> joints;     // one for each of those
+  Buffer<Touched> touched;  // by variable material
+  LinkedBox<double> box;    // the constant links; 0 at a joint
+  Buffer<SkewLink> skews;   // the slopes of the joints' flows, by axis and then by cell
+  Buffer<Joint> joints;     // one for each of those
   Buffer<double> potential;
   Buffer<double> conductivity;  // the potential's slope by temperature
   Buffer<double> power;         // W into each cell
@@ -370,19 +369,19 @@ class Balance {
     supply.faces = total.value();
   }
 
-  std::vector<double> values_;             // of the inputs: by surface, part and element
-  std::vector<std::size_t> first_values_;  // by surface
-  std::vector<double> flows_;              // W: of the surfaces' elements, and then of the joints
+  Buffer<double> values_;             // of the inputs: by surface, part and element
+  Buffer<std::size_t> first_values_;  // by surface
+  Buffer<double> flows_;              // W: of the surfaces' elements, and then of the joints
   LocalTerms<> flow_terms_;
   std::optional<LocalInputs<double>> sources_;
-  TaskRanges<> ranges_;              // of the cells
-  std::vector<SmoothTwin<>> twins_;  // of the potentials
+  TaskRanges<> ranges_;         // of the cells
+  Buffer<SmoothTwin<>> twins_;  // of the potentials
   Interval heating_range_;
   double heating_size_ = 0;
   SurfaceSolver<> solver_;
-  std::vector<double> scales_;  // by substance
-  std::vector<double> counts_;
-  std::vector<SkewLink> scratch_skews_;
+  Buffer<double> scales_;  // by substance
+  Buffer<double> counts_;
+  Buffer<SkewLink> scratch_skews_;
 };
 
 /// Evaluated at a field that a user gave.

@@ -9,8 +9,6 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <span>
-#include <vector>
 
 // The flux across a joint or a surface, where a temperature that belongs to no cell has to be
 // found. Each is one equation that falls, so it has one root. If that overflows, the flux is
@@ -152,7 +150,7 @@ class SurfaceSolver {
     return join_ties(ties_, half, surface.contact, surface.face);
   }
 
-  [[nodiscard]] std::span<const Tie> ties() const { return ties_; }
+  [[nodiscard]] const Tie* ties() const { return ties_.data(); }
 
   /// The temperature at the far end of more of the cell's material, if a part is that.
   [[nodiscard]] std::optional<double> extension_end() const {
@@ -249,9 +247,9 @@ class SurfaceSolver {
     Tie tie = {};
   };
 
-  std::vector<Pull> pulls_;
-  std::vector<Asked> asked_;  // by part
-  std::vector<Tie> ties_;
+  Buffer<Pull> pulls_;
+  Buffer<Asked> asked_;  // by part
+  Buffer<Tie> ties_;
 };
 
 }  // namespace calor::detail

@@ -20,7 +20,7 @@ double lumped_temperature(const Network& network, const Moment& at) {
     double area;
     double value;
   };
-  std::vector<Law> laws;
+  Buffer<Law> laws;
   double imposed = 0;  // W
   double drive = 0;
   double tie = 0;  // W/K

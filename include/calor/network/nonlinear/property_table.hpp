@@ -209,7 +209,7 @@ class PropertyTable {
   std::vector<Curve> factors_;
   std::size_t density_;
   IntegralTable table_;
-  std::vector<Interval> gaps_;  // both ends of each are undefined
+  Buffer<Interval> gaps_;  // both ends of each are undefined
 };
 
 }  // namespace calor::detail

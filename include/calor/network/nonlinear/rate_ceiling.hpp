@@ -60,7 +60,7 @@ class RateCeiling {
   };
 
   std::vector<double> of_shapes_;  // by variable material in 1/m^2, and last of the others in 1/s
-  std::vector<Known> known_;
+  Buffer<Known> known_;
 };
 
 }  // namespace calor::detail

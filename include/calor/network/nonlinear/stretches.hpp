@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -53,7 +52,7 @@ class TaskRanges {
   }
 
   std::size_t kinds_;
-  std::vector<Interval> ranges_;
+  Buffer<Interval> ranges_;
 };
 
 }  // namespace calor::detail

@@ -39,17 +39,17 @@ class PropertyTables {
   /// enthalpy, which is the dearer table.
   CALOR_LAZY
   PropertyTables(const Network& network, AnyCells cells, bool has_enthalpy) {
-    std::vector<std::optional<double>> starts(network.variable_materials.size());
+    Buffer<std::optional<double>> starts(network.variable_materials.size());
     for (std::size_t flat = 0; flat < network.cells() && !starts.empty(); ++flat) {
       if (const auto number = network.substance(flat).variable) starts[*number] = cells[flat];
     }
     for (std::size_t number = 0; number < starts.size(); ++number) {
       const ErasedMaterial& material = *network.variable_materials[number].get();
       const double start = starts[number].value_or(0);
-      potentials_.emplace_back(std::vector{material.conductivity}, start, 64);
+      potentials_.emplace_back(std::vector{material.conductivity}, start, 64U);
       if (has_enthalpy)
         enthalpies_.emplace_back(std::vector{material.density, material.specific_heat}, start,
-                                 1024);
+                                 1024U);
     }
   }
 
@@ -99,7 +99,7 @@ class PropertyTables {
   }
 
   /// Whether the look-ups within `allowed` were all in the tables, and not in their extensions.
-  [[nodiscard]] bool cover(const std::vector<Touched>& touched, const Interval& allowed) const {
+  [[nodiscard]] bool cover(const Buffer<Touched>& touched, const Interval& allowed) const {
     for (std::size_t number = 0; number < potentials_.size(); ++number) {
       if (!potentials_[number].covers(within(allowed, all_of(touched[number]))) ||
           (!enthalpies_.empty() &&
@@ -112,7 +112,7 @@ class PropertyTables {
   /// Grows toward the look-ups, but not beyond `allowed`. `are_known` says that the cells'
   /// temperatures were given, and not found with these tables. Returns false if nothing grew.
   CALOR_LAZY
-  bool grow(const std::vector<Touched>& touched, const Interval& allowed, bool are_known) {
+  bool grow(const Buffer<Touched>& touched, const Interval& allowed, bool are_known) {
     if (cover(touched, allowed)) return false;
     for (std::size_t number = 0; number < potentials_.size(); ++number) {
       Touched wanted = touched[number];
@@ -135,7 +135,7 @@ class PropertyTables {
 
   /// `slack` is how far into a gap a temperature may lie, as a share of its size.
   CALOR_LAZY
-  [[nodiscard]] std::optional<BadTemperature> fault_in(const std::vector<Touched>& touched,
+  [[nodiscard]] std::optional<BadTemperature> fault_in(const Buffer<Touched>& touched,
                                                        const Interval& allowed,
                                                        double slack = 1e-11) const {
     for (std::size_t number = 0; number < potentials_.size(); ++number) {
@@ -162,8 +162,8 @@ class PropertyTables {
                : Interval{allowed.nearest_to(range.low), allowed.nearest_to(range.high)};
   }
 
-  std::vector<PropertyTable<>> potentials_;
-  std::vector<PropertyTable<>> enthalpies_;
+  Buffer<PropertyTable<>> potentials_;
+  Buffer<PropertyTable<>> enthalpies_;
 };
 
 inline constexpr Interval any_temperature{-unbounded, unbounded};

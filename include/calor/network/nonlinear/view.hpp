@@ -79,7 +79,7 @@ class NonlinearView : public LinearView {
     return home.table != nullptr ? home.table->inverse(potential.value()) : potential.value();
   }
 
-  mutable std::vector<Touched> touched;  // the sides that were looked up, by variable material
+  mutable Buffer<Touched> touched;  // the sides that were looked up, by variable material
 
  private:
   [[nodiscard]] HalfCell half_cell(const CellIndex<3>& cell, Face face) const {

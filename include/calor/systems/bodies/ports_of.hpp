@@ -6,7 +6,6 @@
 #include <calor/systems/ports.hpp>
 
 #include <cstddef>
-#include <span>
 
 // What the systems of linear and of linearised bodies share. Capacities are in J/K, by cell.
 namespace calor::detail {
@@ -30,9 +29,9 @@ Ports ports_with_sources(const Assembled& body, const double* capacities, std::s
 /// Adds one surface element's entries to B.
 CALOR_LAZY
 void add_surface_inputs(const Network& network, const Surface& surface,
-                        const SurfaceElement& element, std::span<const Tie> ties,
-                        const double* capacities, Ports& ports) {
-  for (std::size_t part = 0; part < ties.size(); ++part) {
+                        const SurfaceElement& element, const Tie* ties, const double* capacities,
+                        Ports& ports) {
+  for (std::size_t part = 0; part < surface.parts.size(); ++part) {
     if (const auto input = network.parts[surface.parts[part]].input)
       ports.b.emplace_back(to_index(element.cell), to_index(*input),
                            element.area * ties[part].gain / capacities[element.cell]);

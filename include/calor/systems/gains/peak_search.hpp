@@ -20,7 +20,8 @@ inline std::vector<double> search_grid(const Band& band) {
 template <class Function>
 std::pair<double, double> peak_of(const Function& function, const std::vector<double>& omegas,
                                   const std::vector<double>& values) {
-  const auto best = static_cast<std::size_t>(std::ranges::max_element(values) - values.begin());
+  const auto best =
+      static_cast<std::size_t>(std::max_element(values.begin(), values.end()) - values.begin());
   const double omega = place_of_maximum(function, omegas[std::max<std::size_t>(best, 1) - 1],
                                         omegas[std::min(best + 1, omegas.size() - 1)], 20);
   const double height = function(omega);
