@@ -2,16 +2,19 @@ find_package(benchmark REQUIRED)
 find_package(Boost REQUIRED CONFIG)
 find_package(LAPACK REQUIRED)
 
-# calor is renamed in this file, so that the linker cannot merge its code with the tuned build's.
+# Where it is timed, calor is renamed in this file, so that the linker cannot merge its code with the
+# tuned build's.
 add_library(calor_plain_build OBJECT plain_build.cpp)
-target_link_libraries(calor_plain_build PRIVATE calor_development)
-target_compile_definitions(calor_plain_build PRIVATE calor=calor_plain)
+target_link_libraries(calor_plain_build PRIVATE calor_programs)
+if(NOT CALOR_BUILD_TESTS)
+  target_compile_definitions(calor_plain_build PRIVATE calor=calor_plain)
+endif()
 if(CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
   target_compile_options(calor_plain_build PRIVATE -O2 -march=x86-64 -mtune=generic)
 endif()
 
-add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp steady_bodies.cpp
-                                stepped_bodies.cpp streams.cpp systems.cpp
+add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp streams.cpp
+                                systems.cpp steady_bodies.cpp stepped_bodies.cpp
                                 ../examples/support/figure.cpp)
 target_include_directories(calor_benchmarks PRIVATE ../examples)
 target_link_libraries(calor_benchmarks PRIVATE calor_programs calor_plain_build
@@ -22,7 +25,8 @@ if(TARGET calor::hypre)
   target_link_libraries(calor_benchmarks PRIVATE calor::mpi)
 endif()
 # Where they are only checked, one translation unit compiles much sooner.
-set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ${CALOR_BUILD_TESTS})
+set_target_properties(calor_benchmarks PROPERTIES UNITY_BUILD ${CALOR_BUILD_TESTS}
+                                                  UNITY_BUILD_BATCH_SIZE 0)
 calor_optimise_lightly(calor_benchmarks)
 calor_optimise_lightly(calor_plain_build)
 

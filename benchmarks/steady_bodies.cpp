@@ -1,7 +1,5 @@
 // Steady states of walls and a chip package, against hypre and against calor itself.
 
-#include <calor/solve.hpp>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,11 +9,12 @@
 
 #include "pfmg.hpp"
 #include "race.hpp"
+#include "real_bodies.hpp"
 
 namespace bench {
 namespace {
 
-using namespace calor;
+using calor::bodies::settled_field;
 
 double fraction(double x) { return x - std::floor(x); }
 
@@ -71,37 +70,11 @@ FilmedBox chip() {
           {90, 25}};
 }
 
-std::vector<double> by_calor(const FilmedBox& box) {
-  const auto axis = [&](std::size_t number) {
-    return Axis{box.lengths[number], box.cells[number]};
-  };
-  const auto ends = [&](std::size_t number) {
-    const double share = number == box.film_axis ? 1 : 0;
-    return Ends{Convection{share * box.films[0], box.ambients[0]},
-                Convection{share * box.films[1], box.ambients[1]}};
-  };
-  const auto cells_of = [](const auto& body) {
-    const auto settled = steady_state(body);
-    return std::vector<double>(settled.field().data(),
-                               settled.field().data() + body.grid().cells());
-  };
-  if (box.dimension == 2) {
-    const auto material = [&](Point<2> p) {
-      return Material{box.conductivity(p[0], p[1], 0), 1, 1};
-    };
-    return cells_of(Conduction{Grid{axis(0), axis(1)}, material, ends(0), ends(1)});
-  }
-  const auto material = [&](Point<3> p) {
-    return Material{box.conductivity(p[0], p[1], p[2]), 1, 1};
-  };
-  return cells_of(Conduction{Grid{axis(0), axis(1), axis(2)}, material, ends(0), ends(1), ends(2)});
-}
-
 template <class Peer>
 Sides against(const FilmedBox& box, const Peer& peer) {
   const auto fields = std::make_shared<std::array<std::vector<double>, 2>>();
   return {
-      [=] { (*fields)[0] = by_calor(box); }, [=] { (*fields)[1] = peer(); },
+      [=] { (*fields)[0] = settled_field(box); }, [=] { (*fields)[1] = peer(); },
       [=] { return largest_gap((*fields)[0].data(), (*fields)[1].data(), (*fields)[0].size()); }};
 }
 
@@ -117,14 +90,15 @@ void add_body(const std::string& name, const FilmedBox& box,
   add({name, "itself on one thread", 5, 2, 0, [=] {
          return against(box, [=] {
            const OneThread alone;
-           return by_calor(box);
+           return settled_field(box);
          });
        }});
 }
 
 void add_growth(const std::string& name, const FilmedBox& small, const FilmedBox& large) {
   add({name, "itself on ten times the cells", 3, 1, 0, [=] {
-         return Sides{[=] { by_calor(small); }, [=] { by_calor(large); }, [] { return 0.0; }};
+         return Sides{[=] { settled_field(small); }, [=] { settled_field(large); },
+                      [] { return 0.0; }};
        }});
 }
 
@@ -135,6 +109,8 @@ void add_steady_bodies() {
   add_body("steady wall, 60 x 150 x 145", wall_3d(), false);
   add_body("steady chip package, 160 x 160 x 40", chip());
   add_body("steady wall, 900 x 800", wall_2d());
+  add({"steady wall, 60 x 150 x 145", "itself built with -O2", 5, 1, 1e-7,
+       [] { return against(wall_3d(), [] { return plainly_settled(wall_3d()); }); }});
   add_growth("steady wall, 48 x 120 x 116", wall_3d(0.8), wall_3d(0.8 * std::cbrt(10.1)));
   add_growth("steady wall, 900 x 800", wall_2d(), wall_2d(std::sqrt(10)));
 }

@@ -11,48 +11,13 @@
 #include <vector>
 
 #include "race.hpp"
+#include "real_bodies.hpp"
 
 namespace bench {
 namespace {
 
 using namespace calor;
-
-constexpr Material steel{45, 7850, 460};
-constexpr Material copper{390, 8900, 385};
-constexpr double cell_width = 1e-3;
-
-// Carbon steel, after EN 1993-1-2, in degrees Celsius.
-constexpr double conductivity(double t) { return 54 - 3.33e-2 * t; }
-constexpr double specific_heat(double t) {
-  return 425 + t * (0.773 + t * (-1.69e-3 + t * 2.22e-6));
-}
-
-auto hot_steel(double zero) {
-  return VariableMaterial{[=](double t) { return conductivity(t - zero); }, steel.density,
-                          [=](double t) { return specific_heat(t - zero); }};
-}
-
-Axis side(int cells) { return Axis{cells * cell_width, cells}; }
-auto cube(int cells) { return Grid{side(cells), side(cells), side(cells)}; }
-constexpr Ends closed{Insulated{}, Insulated{}};
-
-/// From 100 to 500 along every axis.
-double waves(Point<3> p) {
-  return 300 + 200 * std::sin(40 * p[0]) * std::cos(50 * p[1]) * std::cos(60 * p[2]);
-}
-
-using Run = std::function<const double*()>;
-
-/// Each call takes some steps, and gives the field.
-template <class Scheme, class Model, class Initial>
-Run run_of(Scheme scheme, const Model& model, double step, const Initial& initial, int steps) {
-  const auto stepper =
-      std::make_shared<Stepper<Scheme, Model>>(scheme, model, TimeStep{step}, initial);
-  return [=] {
-    stepper->advance(steps);
-    return stepper->field().data();
-  };
-}
+using namespace calor::bodies;
 
 /// Compares `cells` cells, or none where the two are different bodies.
 Sides sides_of(const Run& ours, const Run& theirs, std::size_t cells = 0) {
@@ -120,23 +85,16 @@ Sides against_hand(const Run& ours, const std::shared_ptr<HandCube>& hand,
           [=] { return std::abs((*field)[size / 2 * (size * size + size + 1)] - hand->middle()); }};
 }
 
-/// Copper balls in steel.
-Material two_materials(Point<3> p) {
-  const auto off = [](double x) { return 27 * x - std::floor(27 * x) - 0.5; };
-  return std::hypot(off(p[0]), off(p[1]), off(p[2])) < 0.35 ? copper : steel;
-}
-
 Sides mixed_forward() {
   const int cells = size(150, 12);
-  constexpr int steps = 24;
-  constexpr double step = 1e-3;
   const auto hand = std::make_shared<HandCube>(cells);
   std::vector<double> k = hand->array(0);
   std::array<std::vector<double>, 4> stored{k, k, k, k};  // three links, and step / capacity
   hand->for_each_cell([&](std::size_t cell, Point<3> centre) {
     const Material material = two_materials(centre);
     k[cell] = material.conductivity;
-    stored[3][cell] = step / (material.density * material.specific_heat * cell_width * cell_width);
+    stored[3][cell] =
+        mixed_step / (material.density * material.specific_heat * cell_width * cell_width);
     const std::array strides{hand->plane, hand->across, std::size_t{1}};
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const double other = k[cell - strides[axis]];
@@ -156,17 +114,7 @@ Sides mixed_forward() {
                                   z[i] * (t[i + 1] - t[i]) + z[i - 1] * (t[i - 1] - t[i]));
     }
   };
-  const Conduction body{cube(cells), &two_materials, closed, closed, closed};
-  return against_hand(run_of(Forward{}, body, step, &waves, steps), hand,
-                      [=] { hand->advance(steps, row); });
-}
-
-constexpr int variable_steps = 8;
-constexpr double variable_step = 1e-2;
-
-Run variable_forward(int cells) {
-  const Conduction body{cube(cells), hot_steel(0), closed, closed, closed};
-  return run_of(Forward{}, body, variable_step, &waves, variable_steps);
+  return against_hand(mixed_run(cells), hand, [=] { hand->advance(mixed_steps, row); });
 }
 
 /// The loop's faces are held, and its heat capacity is that at the start of a step.
@@ -210,18 +158,6 @@ Sides layers() {
       run_of(TrBdf2{}, Conduction{grid, stack, closed, closed, cooled}, 1e-2, &waves, 5),
       run_of(TrBdf2{}, Conduction{grid, copper, closed, closed, cooled}, 1e-2, &waves, 5));
 }
-
-/// A block at about 600 K, in steps of Fourier number 12.
-template <class Medium, class Top>
-Run furnace_run(const Medium& medium, const Top& top) {
-  const Conduction block{cube(size(93, 17)), medium, Ends{Convection{200, 300}, Insulated{}},
-                         closed, Ends{Insulated{}, top}};
-  return run_of(TrBdf2{}, block, 1.0, [](Point<3> p) { return 300 + waves(p); }, size(5, 2));
-}
-
-Run linear_run() { return furnace_run(steel, Convection{100, 1200}); }
-Run radiating_run() { return furnace_run(steel, Radiation{0.8, 1200}); }
-Run nonlinear_run() { return furnace_run(hot_steel(273.15), Radiation{0.8, 1200}); }
 
 void add_threads(const std::string& name, const std::function<Run()>& make, std::size_t cells) {
   add({name, "itself on one thread", 7, 2, 0, [=] {

@@ -10,7 +10,8 @@ packages=(g++ make cmake libeigen3-dev libxtensor-dev)
 case "$mode" in
   demo | verify) packages+=(gnuplot-nox) ;;
   test) packages+=(doctest-dev) ;;
-  bench) packages+=(gnuplot-nox libbenchmark-dev libboost-dev liblapack-dev python3-venv) ;;
+  bench) packages+=(gnuplot-nox libbenchmark-dev libboost-dev liblapack-dev libhypre-dev
+    libopenmpi-dev openmpi-bin python3-venv) ;;
   *)
     echo "usage: cmake/bootstrap.sh demo | test | bench | verify  [CMake options]" >&2
     exit 2
