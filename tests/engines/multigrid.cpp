@@ -102,7 +102,8 @@ TEST_CASE("steps start from a forecast, and are as exact for it when an input ju
   Stepper stepper{Backward{}, wall.model(), TimeStep{600}, 20};
   std::vector<std::size_t> iterations;
   for (int step = 0; step < 14; ++step) {
-    const std::vector<double> before(stepper.field().data(), stepper.field().data() + 12 * 30 * 15);
+    const std::vector<double> before(stepper.field().data(),
+                                     stepper.field().data() + stepper.field().size());
     stepper.step();
     iterations.push_back(stepper.report().iterations);
     wall.sides[1] = film(25, step < 12 ? 0 : -15);

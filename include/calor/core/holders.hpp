@@ -65,6 +65,10 @@ class Shared {
   Shared(const Shared& other) : owners_{other.owners_}, value_{other.value_} {
     Owners::join(owners_);
   }
+  Shared(Shared&& other) noexcept : owners_{other.owners_}, value_{other.value_} {
+    other.owners_ = nullptr;
+    other.value_ = nullptr;
+  }
   Shared& operator=(const Shared& other) noexcept {
     if (this == &other) return *this;
     Owners::join(other.owners_);

@@ -74,6 +74,7 @@ LinkedBox<Real> links_of(const Network& network) {
   const CellSizes sizes = cell_sizes(network);
   LinkedBox<Real> box{network.mesh.dimension, network.window.shape, {}};
   const RowTasks tasks{box};
+  const auto most_that_fits = static_cast<double>(std::numeric_limits<Real>::max());
   std::vector<double> largest(tasks.count());
   for (std::size_t axis = 0; axis < box.dimension; ++axis) {
     box.links[axis].resize(box.cells());
@@ -101,8 +102,7 @@ LinkedBox<Real> links_of(const Network& network) {
             }
             const double link = pair.area * strength;
             most = std::max(most, link);
-            links[pair.flat] =
-                static_cast<Real>(std::min<double>(link, std::numeric_limits<Real>::max()));
+            links[pair.flat] = static_cast<Real>(std::min(link, most_that_fits));
           });
       largest[task] = most;
     });

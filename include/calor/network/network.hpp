@@ -90,7 +90,7 @@ struct Network {
     const std::uint32_t second = substance_number(other);
     if (first == second || contacts.empty()) return 0;
     const std::array wanted{std::min(first, second), std::max(first, second)};
-    const auto found =
+    const auto* const found =
         std::partition_point(contacts.begin(), contacts.end(),
                              [&](const SubstanceContact& each) { return each.between < wanted; });
     return found != contacts.end() && found->between == wanted ? found->resistance : 0;

@@ -61,7 +61,7 @@ struct Surface {
   /// The number of the element on a cell of the face, if there is one.
   [[nodiscard]] std::optional<std::size_t> number_on(std::size_t cell) const {
     if (is_repeated()) return cell / stride * run + cell % run;
-    const auto found =
+    const auto* const found =
         std::partition_point(elements.begin(), elements.end(),
                              [&](const SurfaceElement& each) { return each.cell < cell; });
     if (found == elements.end() || found->cell != cell) return std::nullopt;

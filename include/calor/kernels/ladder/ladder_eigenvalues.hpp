@@ -42,9 +42,9 @@ std::size_t count_eigenvalues_below(const Ladder& ladder, double value,
 struct SturmCounts {
   static constexpr std::size_t batch = 32;
 
-  const Ladder* ladder;
-  const double* values;
-  std::uint64_t* counts;
+  const Ladder* ladder = nullptr;
+  const double* values = nullptr;
+  std::uint64_t* counts = nullptr;
   const double* ground = nullptr;
 
   template <std::size_t Lanes>

@@ -52,13 +52,13 @@ class LinkChain {
   [[nodiscard]] std::size_t depth() const { return tiling_.depth; }
 
   struct Steps {
-    std::size_t count;
-    const Real* in;
-    Real* out;
-    double factor;
-    const LocalTerms<>* local;
-    const double* values;  // of the local terms, for one step after another
-    std::size_t values_a_step;
+    std::size_t count = 0;
+    const Real* in = nullptr;
+    Real* out = nullptr;
+    double factor = 0;
+    const LocalTerms<>* local = nullptr;
+    const double* values = nullptr;  // of the local terms, for one step after another
+    std::size_t values_a_step = 0;
     bool adds = false;  // to `out`, in place of `in`; one step only
   };
 

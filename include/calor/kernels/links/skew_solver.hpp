@@ -27,7 +27,7 @@ struct SkewLink {
 /// links. Uses `residual` up.
 inline void solve_line(const LinkedBox<double>& box, const Buffer<SkewLink>& skews,
                        const double* ground, Buffer<double>& residual, Buffer<double>& x) {
-  auto skew = skews.begin();
+  const SkewLink* skew = skews.begin();
   double grounding = 0;
   double load = 0;
   for (std::size_t i = 0; i < x.size(); ++i) {

@@ -25,13 +25,13 @@ enum class BoardPass : unsigned char {
 
 /// `plain_inflow` is its plain twin.
 struct BoardSweep {
-  const BoardMatrix* matrix;
-  BoardPass pass;
-  std::size_t colour;
+  const BoardMatrix* matrix = nullptr;
+  BoardPass pass{};
+  std::size_t colour = 0;
   IndexRange range;  // within the colour's run, in whole packs
-  const float* in;
-  const float* right;
-  float* out;  // for the first cell of the range
+  const float* in = nullptr;
+  const float* right = nullptr;
+  float* out = nullptr;  // for the first cell of the range
 
   template <std::size_t Lanes>
   CALOR_INLINE void run() const {

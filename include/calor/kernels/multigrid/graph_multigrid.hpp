@@ -37,8 +37,8 @@ class GraphMultigrid {
     Level(LinkGraph nodes, Buffer<Node> groups, bool is_coarse)
         : graph{std::move(nodes)}, group_of{std::move(groups)}, middles(graph.size()) {
       for (Node node = 0; node < graph.size(); ++node) {
-        const auto first = graph.links.begin();
-        const auto middle =
+        auto* const first = graph.links.begin();
+        const auto* const middle =
             std::partition(first + graph.starts[node], first + graph.starts[node + 1],
                            [&](const LinkGraph::Link& link) { return link.to < node; });
         middles[node] = static_cast<Node>(middle - first);

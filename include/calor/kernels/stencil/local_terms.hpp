@@ -25,11 +25,11 @@ class LocalTerms {
   /// One row of a step. The pointers are to the first of its `columns`.
   template <class Real>
   struct Row {
-    std::size_t number;
+    std::size_t number = 0;
     IndexRange columns;
-    const Real* in;
-    Real* out;
-    const Real* scale;  // by cell; none counts as 1
+    const Real* in = nullptr;
+    Real* out = nullptr;
+    const Real* scale = nullptr;  // by cell; none counts as 1
   };
 
   /// Adds a run to a list, as more of the last one if it can be.
