@@ -46,6 +46,13 @@ if(CALOR_EMULATE_AVX512)
   target_compile_options(calor_development INTERFACE -Wno-psabi)
 endif()
 target_link_libraries(calor_compiled PRIVATE calor_development)
+# Two translation units take a quarter less work than one for each file.
+file(GLOB sources src/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/build[.]cpp$")
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP bodies)
+list(FILTER sources INCLUDE REGEX "/(systems|exact)[a-z_]*[.]cpp$")
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP systems)
+set_target_properties(calor_compiled PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 # Where many programs are built they share the engines. One alone is ready sooner header-only.
 add_library(calor_programs INTERFACE)

@@ -1,4 +1,4 @@
-# The unit tests: one program, with one translation unit and one test for each folder.
+# The unit tests: one program, with one test for each folder.
 
 find_package(doctest REQUIRED)
 
@@ -13,12 +13,11 @@ endif()
 add_executable(calor_tests support/main.cpp support/allocations.cpp)
 target_link_libraries(calor_tests PRIVATE calor_programs doctest::doctest)
 target_include_directories(calor_tests PRIVATE .)
+target_compile_definitions(calor_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 set_target_properties(calor_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-if(NOT CALOR_TEST_ONLY)
-  target_precompile_headers(calor_tests PRIVATE <calor/calor.hpp> <doctest/doctest.h> <random>)
-  set_source_files_properties(support/main.cpp support/allocations.cpp
-                              PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-endif()
+
+# Folders that use the same templates share a translation unit, so their local names must differ.
+set(with_systems analysis exact io kernels systems)
 
 foreach(part IN LISTS chosen)
   set(sources ${part})
@@ -30,7 +29,11 @@ foreach(part IN LISTS chosen)
   endif()
   string(REGEX REPLACE "/.*" "" folder ${part})
   target_sources(calor_tests PRIVATE ${sources})
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+  set(group bodies)
+  if(folder IN_LIST with_systems)
+    set(group systems)
+  endif()
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
   if(NOT TEST ${folder})
     add_test(NAME ${folder} COMMAND calor_tests --source-file=*tests/${folder}/*)
     set_tests_properties(${folder} PROPERTIES LABELS unit FAIL_REGULAR_EXPRESSION "test cases: +0 ")
