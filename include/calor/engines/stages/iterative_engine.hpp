@@ -164,6 +164,15 @@ class IterativeEngine final : public LinearEngine<Real> {
     return relative_residual(imbalance, throughput, window.sum(drivable));
   }
 
+  /// After `find_imbalance`: whether what enters a steady body differs from what leaves by more
+  /// than 1e-8, and that still falls. Very good conductors hide it from the residual.
+  bool is_leaking(double throughput, double& leak) {
+    const Window& window = network().window;
+    const double before = leak;
+    leak = std::abs(window.sum(summed([&](std::size_t i) { return power_[i]; })));
+    return leak > 1e-8 * window.sum(throughput) && leak < before / 2;
+  }
+
   /// field += change. Returns the largest change over the field's largest distance from `start`.
   double apply_change(double* field, const Real* start) {
     for_each_block(change_.size(), [&](IndexRange part) {
@@ -195,6 +204,7 @@ class IterativeEngine final : public LinearEngine<Real> {
     std::size_t iterations = 0;
     Accuracy wanted{start != nullptr ? std::min(1e-5, 3 * tolerance / missed_) : tolerance};
     double error = 1;
+    double leak = unbounded;
     for (int pass = 0; pass < 12; ++pass) {
       const SolveOutcome outcome = solver_->solve(box_, ground_.data(), power_, change_, wanted);
       iterations += outcome.iterations;
@@ -210,6 +220,8 @@ class IterativeEngine final : public LinearEngine<Real> {
       if (residual > 1e-7 || error > 10 * tolerance) {
         wanted = {residual > 1e-7 ? 1e-6 : tolerance / error};
         error *= wanted.relative;
+      } else if (shift == 0 && pass < 8 && is_leaking(throughput, leak)) {
+        wanted = {1e-3};
       } else {
         std::transform(widened_.begin(), widened_.end(), out,
                        [](double value) { return static_cast<Real>(value); });
