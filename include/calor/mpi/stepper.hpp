@@ -41,7 +41,7 @@ class Stepper {
         team().require_same(control.value(), "the tolerance");
       }
       detail::Assembled body = detail::assembled_on(model, *window_);
-      network_ = std::move(body.network);
+      network_ = body.network;
       state_ = std::make_unique<detail::RunState<Real>>(detail::RunState<Real>{
           std::move(start.cells), detail::clock_for(control, start.time), std::move(body.inputs)});
       start_run(control, detail::checked_settings<Scheme>(model, network_.get(), control, start));
