@@ -9,6 +9,7 @@
 #include <calor/engines/stages/nonlinear_engine.hpp>
 #include <calor/engines/stages/separable_engine.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
+#include <calor/kernels/links/sparse_factors.hpp>
 #include <calor/kernels/separable/layered_solver.hpp>
 
 #include <type_traits>
@@ -19,8 +20,8 @@ namespace calor::detail {
 
 template <class Lazy>
 Cloned<LinkSolver> preconditioned_solver() {
-  return Cloned<LinkSolver>{
-      new PreconditionedSolver<std::conditional_t<std::is_void_v<Lazy>, double, Lazy>>};
+  using Real = std::conditional_t<std::is_void_v<Lazy>, double, Lazy>;
+  return Cloned<LinkSolver>{new PreconditionedSolver<Real, SparseFactors<Real>>};
 }
 
 template <class Real, class Solver>

@@ -2,7 +2,7 @@
 
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/kernels/links/link_solver.hpp>
-#include <calor/kernels/links/sparse_factors.hpp>
+
 #include <calor/kernels/multigrid/box_multigrid.hpp>
 #include <calor/kernels/multigrid/graph_multigrid.hpp>
 
@@ -13,9 +13,15 @@
 
 namespace calor::detail {
 
+/// In place of `SparseFactors`, for the analysis, which must compile without Eigen.
+struct NoFactors {
+  static bool rebuild(const LinkedBox<double>& /*box*/, const double* /*ground*/) { return false; }
+  static void apply(const double* /*residual*/, double* /*correction*/) {}
+};
+
 /// Conjugate gradients, with the fastest preconditioner that suits the box. Where one fails, the
 /// next takes over for good.
-template <std::same_as<double> Real>
+template <std::same_as<double> Real, class Factors = NoFactors>
 class PreconditionedSolver final : public LinkSolver {
  public:
   enum class Method : unsigned char { unchosen, box_multigrid, graph_multigrid, factors };
@@ -34,12 +40,14 @@ class PreconditionedSolver final : public LinkSolver {
     // The factors' fill grows with the square of the box's smallest cross-section.
     const std::size_t section = box.cells() / std::max({box.shape[0], box.shape[1], box.shape[2]});
     const auto can_factor = [&](std::size_t times_as_dear) {
+      if (std::same_as<Factors, NoFactors>) return false;
       return box.dimension < 3 ? box.cells() <= 4000000
                                : section <= 200 * times_as_dear && box.cells() <= 200000;
     };
     if (method_ == Method::unchosen) {
       const bool is_small = section <= 16 || (box.cells() <= small_body && can_factor(1));
       method_ = is_small ? Method::factors : Method::box_multigrid;
+      if (is_small && std::same_as<Factors, NoFactors>) method_ = Method::graph_multigrid;
     }
     SolveOutcome outcome{0, 1, false};
     if (method_ == Method::box_multigrid) {
@@ -114,7 +122,7 @@ class PreconditionedSolver final : public LinkSolver {
   std::size_t fresh_iterations_ = 0;
   BoxMultigrid<VoidFor<Real>> box_multigrid_;
   GraphMultigrid<VoidFor<Real>> graph_multigrid_;
-  SparseFactors<Real> factors_;
+  Factors factors_;
   ConjugateGradients<VoidFor<Real>> iteration_;
   Buffer<double> kept_;
 };
