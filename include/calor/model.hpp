@@ -2,6 +2,7 @@
 
 // Describing a body. Needs neither Eigen nor xtensor.
 
+#include <calor/model/part_probes.hpp>
 #include <calor/core.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/initial_value.hpp>

@@ -2,6 +2,7 @@
 
 // Stepping in time, and the steady state.
 
+#include <calor/solve/peak_field.hpp>
 #include <calor/model.hpp>
 #include <calor/schemes.hpp>
 #include <calor/solve/batch_stepper.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <algorithm>
 #include <limits>
 
@@ -31,5 +32,11 @@ struct Interval {
     high = std::max(high, other.high);
   }
 };
+
+/// A box in a body. Along an axis that it does not bound, it is `unbounded`.
+using Region = std::array<Interval, 3>;
+
+inline constexpr Region everywhere{
+    {{-unbounded, unbounded}, {-unbounded, unbounded}, {-unbounded, unbounded}}};
 
 }  // namespace calor::detail

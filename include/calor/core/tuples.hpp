@@ -2,6 +2,7 @@
 
 #include <calor/core/compiler.hpp>
 
+#include <iterator>
 #include <cstddef>
 #include <tuple>
 
@@ -16,5 +17,11 @@ constexpr void for_each_in([[maybe_unused]] const Tuple& items,
     for_each_in<Number + 1>(items, visit);
   }
 }
+
+template <class Type>
+concept AnyRange = requires(const Type& range) {
+  std::begin(range);
+  std::end(range);
+};
 
 }  // namespace calor::detail

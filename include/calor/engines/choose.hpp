@@ -36,6 +36,14 @@ AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
       network);
 }
 
+/// Whether a network is linear at any one time, and has no exchange.
+inline bool varies_only_in_time(const Network& network) {
+  for (const SurfacePart& part : network.parts) {
+    if (part.law && !part.film_input) return false;
+  }
+  return network.variable_materials.empty() && !network.has_feedback();
+}
+
 /// Which kinds of stage a run has.
 struct StageKinds {
   bool has_explicit = false;
@@ -60,7 +68,10 @@ Engines<Real> engines_for([[maybe_unused]] const Model& model,
     engines.implicit_stages =
         AnyEngine<Real>{new StreamEngine<Model, Real, Kinds.has_implicit>{model}};
   } else {
-    if constexpr (MaybeNonlinear<Model>) {
+    if constexpr (HasTwoEnds<Model> && Model::boundaries.films > 0 && !Kinds.has_explicit) {
+ if (initial != nullptr && varies_only_in_time(*network)) return {{}, film_bar_engine<Real>(network, initial)};
+ }
+ if constexpr (MaybeNonlinear<Model>) {
       Cloned<LinkSolver> solver;
       if constexpr (Kinds.has_implicit && !HasTwoEnds<Model>)
         solver = preconditioned_solver<void>();
@@ -158,6 +169,7 @@ class IndirectRun {
     return run_->energy(state);
   }
   [[nodiscard]] const PropertyTables* tables() const { return run_->tables(); }
+ Run<Real>& steering() { return *run_; }
 
  private:
   AnyRun<Real> run_;

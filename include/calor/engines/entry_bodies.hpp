@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/engines/stages/film_bar_engine.hpp>
 #include <calor/engines/entry_points.hpp>
 #include <calor/engines/runs/chosen_run.hpp>
 #include <calor/engines/runs/exponential_run.hpp>
@@ -44,6 +45,11 @@ template <class Real>
 AnyEngine<Real> nonlinear_engine(const SharedNetwork& network, Cloned<LinkSolver> solver,
                                  const Real* initial) {
   return AnyEngine<Real>{new NonlinearEngine<Real>{network, std::move(solver), initial}};
+}
+
+template <class Real>
+AnyEngine<Real> film_bar_engine(const SharedNetwork& network, const Real* initial) {
+ return AnyEngine<Real>{new FilmBarEngine<Real>{network, initial}};
 }
 
 template <class Real>

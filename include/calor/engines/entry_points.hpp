@@ -38,6 +38,9 @@ AnyEngine<Real> nonlinear_engine(const SharedNetwork& network, Cloned<LinkSolver
                                  const Real* initial);
 
 template <class Real>
+AnyEngine<Real> film_bar_engine(const SharedNetwork& network, const Real* initial);
+
+template <class Real>
 AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,
                        const RunState<Real>& state);
 

@@ -109,7 +109,7 @@ BarDescription describe_bar(const Model& model) {
     const double conductivity = (side == 0 ? bar.layers.front() : bar.layers.back()).conductivity;
     const double width = axis.width(side * (axis.cells() - 1));
     bar.ends[side] = describe_end(boundary, face, {conductivity / (width / 2), width}, conductivity,
-                                  input, input_count<Model>);
+                                  input, inputs_in(model));
     bar.ends[side].resistance = coats[side];
     input += traits_of<Type>().inputs;
   });

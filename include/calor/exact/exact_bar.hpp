@@ -34,11 +34,14 @@ class ExactBar {
   /// Every singularity lies on the negative real axis.
   static constexpr bool is_diffusive = true;
 
-  template <BarModel Model, Probe... Probes>
-  explicit ExactBar(const Model& model, const Probes&... probes) : outputs_{sizeof...(Probes)} {
+  template <BarModel Model, ProbeOrRange... Probes>
+  explicit ExactBar(const Model& model, const Probes&... probes) {
     const detail::BarDescription bar = detail::describe_bar(model);
     inputs_ = std::ssize(bar.inputs);
-    bar_ = detail::bar_transfer(bar, {detail::describe_probe(model.grid().axis(0), probes)...});
+    std::vector<detail::BarProbe> described;
+    detail::for_each_probe([&](const auto& probe) { described.push_back(detail::describe_probe(model.grid().axis(0), probe)); }, probes...);
+    outputs_ = std::ssize(described);
+    bar_ = detail::bar_transfer(bar, described);
   }
 
   [[nodiscard]] Eigen::Index inputs() const { return inputs_; }
@@ -52,12 +55,12 @@ class ExactBar {
 
  private:
   Eigen::Index inputs_ = 0;
-  Eigen::Index outputs_;
+  Eigen::Index outputs_ = 0;
   std::shared_ptr<const detail::BarTransfer> bar_;
 };
 
 /// The body without its grid: what `state_space(model, probes...)` tends to as the cells shrink.
-template <BarModel Model, Probe... Probes>
+template <BarModel Model, ProbeOrRange... Probes>
   requires(sizeof...(Probes) > 0)
 [[nodiscard]] ExactBar exact_system(const Model& model, const Probes&... probes) {
   return ExactBar{model, probes...};

@@ -52,12 +52,13 @@ struct StreamSteps {
 /// `state_space`, for s in the right half plane.
 class ExactStreams {
  public:
-  template <StreamModel Plant, Probe... Probes>
+  template <StreamModel Plant, ProbeOrRange... Probes>
   explicit ExactStreams(const Plant& plant, const Probes&... probes)
       : inputs_{detail::plant_inputs(plant)},
-        readings_{detail::reading_of(plant, probes)...},
+        
         plant_{detail::describe_plant(plant)} {
-    detail::require_flow(plant_);
+    detail::for_each_probe([&](const auto& probe) { readings_.push_back(detail::reading_of(plant, probe)); }, probes...);
+ detail::require_flow(plant_);
   }
 
   [[nodiscard]] Eigen::Index inputs() const { return inputs_; }
@@ -76,7 +77,7 @@ class ExactStreams {
 };
 
 /// The plant without its grid, at its streams' own capacity rates.
-template <StreamModel Plant, Probe... Probes>
+template <StreamModel Plant, ProbeOrRange... Probes>
   requires(sizeof...(Probes) > 0)
 [[nodiscard]] ExactStreams exact_system(const Plant& plant, const Probes&... probes) {
   return ExactStreams{plant, probes...};

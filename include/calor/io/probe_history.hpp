@@ -7,7 +7,7 @@
 #include <calor/io/text.hpp>
 #include <calor/model/probes.hpp>
 
-#include <array>
+#include <concepts>
 #include <cstddef>
 #include <filesystem>
 #include <span>
@@ -21,7 +21,7 @@ namespace calor {
 /// A probe and the heading of its column: any one line of UTF-8.
 template <Probe Type>
 struct Labelled {
-  Labelled(std::string heading, Type what) : label{std::move(heading)}, probe{what} {
+  Labelled(std::string heading, Type what) : label{std::move(heading)}, probe{std::move(what)} {
     detail::check_label(label);
   }
 
@@ -29,12 +29,38 @@ struct Labelled {
   Type probe;
 };
 
+template <class Type>
+concept LabelledRange = requires(const Type& range) {
+  { std::begin(range)->label } -> std::convertible_to<std::string>;
+  requires Probe<decltype(std::begin(range)->probe)>;
+};
+
+namespace detail {
+
+template <class Type>
+struct ProbeIn {
+  using Result = decltype(Type::probe);
+};
+
+template <LabelledRange Type>
+struct ProbeIn<Type> : ProbeIn<std::remove_cvref_t<decltype(*std::begin(std::declval<const Type&>()))>> {};
+
+}  // namespace detail
+
 /// An observer that reads probes every `interval` seconds, and keeps the readings in memory.
 template <Probe... Types>
 class ProbeHistory {
  public:
-  explicit ProbeHistory(double interval, Labelled<Types>... probes)
-      : schedule_{interval}, labels_{std::move(probes.label)...}, probes_{probes.probe...} {}
+  explicit ProbeHistory(double interval, Labelled<Types>... probes) : schedule_{interval} {
+    add_all(std::index_sequence_for<Types...>{}, probes...);
+  }
+
+  /// Each argument is a `Labelled` probe, or a range of them.
+  template <class... Given>
+    requires(... || LabelledRange<Given>)
+  explicit ProbeHistory(double interval, const Given&... probes) : schedule_{interval} {
+    add_all(std::index_sequence_for<Types...>{}, probes...);
+  }
 
   /// Not copyable, since a copy would take the readings with it.
   ProbeHistory(ProbeHistory&&) = default;
@@ -44,13 +70,12 @@ class ProbeHistory {
   template <FieldSolution Run>
   void record(const Run& solution) {
     if (!times_.empty() && !detail::is_new_time(solution.time(), times_.back())) return;
-    std::array<double, sizeof...(Types)> row{};
-    detail::for_each_in(probes_, [&](const auto& probe, std::size_t number) {
-      row[number] = solution.measure(probe);
+    row_.clear();
+    detail::for_each_in(probes_, [&](const auto& list, std::size_t) {
+      for (const auto& probe : list) row_.push_back(solution.measure(probe));
     });
     times_.push_back(solution.time());
-    for (std::size_t number = 0; number < row.size(); ++number)
-      values_[number].push_back(row[number]);
+    for (std::size_t number = 0; number < row_.size(); ++number) values_[number].push_back(row_[number]);
   }
 
   template <FieldSolution Run>
@@ -72,12 +97,33 @@ class ProbeHistory {
   }
 
  private:
+  template <std::size_t... Place, class... Given>
+  void add_all(std::index_sequence<Place...> /*places*/, const Given&... given) {
+    (add(std::get<Place>(probes_), given), ...);
+    values_.resize(labels_.size());
+  }
+
+  template <class List, class Given>
+  void add(List& list, const Given& given) {
+    if constexpr (LabelledRange<Given>) {
+      for (const auto& each : given) add(list, each);
+    } else {
+      labels_.push_back(given.label);
+      list.push_back(given.probe);
+    }
+  }
+
   detail::Schedule schedule_;
   std::vector<std::string> labels_;
-  std::tuple<Types...> probes_;
+  std::tuple<std::vector<Types>...> probes_;
   std::vector<double> times_;
-  std::array<std::vector<double>, sizeof...(Types)> values_;
+  std::vector<std::vector<double>> values_;
+  std::vector<double> row_;
 };
+
+template <class... Given>
+  requires(... || LabelledRange<Given>)
+ProbeHistory(double, const Given&...) -> ProbeHistory<typename detail::ProbeIn<Given>::Result...>;
 
 /// Writes a row of headings, and a row for each time. Numbers have a decimal point in every locale,
 /// and read back exactly.

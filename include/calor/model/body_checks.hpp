@@ -23,9 +23,35 @@ constexpr const char* value_name(Face face) {
   return names[number_of(face)];
 }
 
-[[noreturn]] inline void fail_below_absolute_zero(double temperature, const char* what) {
-  fail("with radiation, temperatures are in kelvin and above 0, but ", what, " is ", temperature,
-       ". If the units are right, more heat is drawn than the body has");
+[[noreturn]] inline void fail_below_absolute_zero(double temperature, const char* what, double floor) {
+  fail("with radiation, temperatures are in ", floor == 0 ? "kelvin and above 0" : "Celsius and above -273.15",
+       ", but ", what, " is ", temperature,
+       ". If the units are right, more heat is drawn than the body has",
+       floor == 0 ? "; for Celsius, give Celsius{} to Radiation" : "");
+}
+
+/// Of a boundary that is no pair.
+template <std::size_t Dim, Boundary Type>
+constexpr void check_values([[maybe_unused]] const Type& boundary, [[maybe_unused]] const char* name) {
+  if constexpr (VaryingFilm<Type>) {
+    static_assert(Signal<typename Type::FilmSignal, Dim>,
+                  "calor: h must be a number, f(t), f(t, Point<Dim>), Samples or OfTemperature{f}");
+    if constexpr (requires { boundary.coefficient.values(); }) {
+      for (const double h : boundary.coefficient.values())
+        require_not_negative(h, "the convection coefficient (W/(m^2 K))");
+    }
+  }
+  if constexpr (DrivenBoundary<Type>) {
+    static_assert(!is_of_temperature<decltype(boundary.value)>,
+                  "calor: OfTemperature goes in Flux, in the h of Convection, or in a source");
+    static_assert(Signal<decltype(boundary.value), Dim> || is_of_temperature<decltype(boundary.value)>,
+                  "calor: a boundary value must be a number, f(t), f(t, Point<Dim>) or Samples");
+    check_signal(boundary.value, name);
+    if constexpr (Number<decltype(boundary.value)>) {
+      constexpr double floor = traits_of<Type>().floor();
+      if (boundary.value < floor) fail_below_absolute_zero(boundary.value, name, floor);
+    }
+  }
 }
 
 constexpr Tie checked_tie(const Tie& tie, EndCell cell, Face face) {
@@ -70,14 +96,7 @@ constexpr bool check_boundary(const Cells& grid, Face face, EndCell cell, const 
       return first || second;
     }
   } else {
-    if constexpr (DrivenBoundary<Type>) {
-      static_assert(Signal<decltype(boundary.value), Cells::dimension>,
-                    "calor: a boundary value must be a number, f(t), f(t, Point<Dim>) or Samples");
-      check_signal(boundary.value, value_name(face));
-      if constexpr (traits_of<Type>().needs_kelvin && Number<decltype(boundary.value)>) {
-        if (boundary.value < 0) fail_below_absolute_zero(boundary.value, value_name(face));
-      }
-    }
+    check_values<Cells::dimension>(boundary, value_name(face));
     if (grid.area(first_cell_on(grid.shape(), face), face) == 0 && !std::same_as<Type, Insulated>)
       fail("a solid cylinder or sphere has no face at r = 0, so x_low must be Insulated{}");
     if constexpr (BoundaryRule<Type>) {
@@ -90,6 +109,8 @@ constexpr bool check_boundary(const Cells& grid, Face face, EndCell cell, const 
 
 template <class Model>
 constexpr void check_body(const Model& model) {
+  static_assert(!(Model::boundaries.needs_kelvin && Model::boundaries.needs_celsius),
+ "calor: give Celsius{} to every Radiation of a body, or to none");
   constexpr bool is_constant = ConstantMaterial<typename Model::MediumType>;
   const auto& grid = model.grid();
   if constexpr (is_constant) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/interval.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
@@ -37,25 +38,40 @@ namespace detail {
 /// What a nonlinear boundary sends into the body at one temperature of the surface.
 struct SurfaceFlux {
   double flux = 0;  // W/m^2
-  double film = 0;  // minus its slope by that temperature, W/(m^2 K); not negative
+  double film = 0;  // minus its slope by that temperature, W/(m^2 K)
   double gain = 0;  // its slope by the boundary's value
 };
 
-/// A nonlinear boundary. It draws the surface toward its `value`, which is a temperature.
+/// A film whose member `coefficient` is a signal.
 template <class Type>
-concept BoundaryLaw = requires(const Type& boundary, double temperature) {
+concept VaryingFilm = requires { typename Type::FilmSignal; };
+
+/// A nonlinear boundary. If it has a `value`, that is a temperature toward which it draws.
+template <class Type>
+concept BoundaryLaw = VaryingFilm<Type> || requires(const Type& boundary, double temperature) {
   { boundary.flux_at(temperature, temperature) } -> std::same_as<SurfaceFlux>;
-  { Type::needs_kelvin } -> std::convertible_to<bool>;
 };
 
 }  // namespace detail
 
-/// Exchanges heat with black surroundings at `value`. All temperatures must then be in kelvin.
-template <std::copy_constructible Value>
+/// The scale of all of a radiating body's temperatures.
+struct Kelvin {
+  static constexpr double absolute_zero = 0;
+};
+
+struct Celsius {
+  static constexpr double absolute_zero = -273.15;
+};
+
+template <class Type>
+concept TemperatureScale = std::same_as<Type, Kelvin> || std::same_as<Type, Celsius>;
+
+/// Exchanges heat with black surroundings at `value`. All temperatures must then be in kelvin, or
+/// with `Celsius{}` in that.
+template <std::copy_constructible Value, TemperatureScale Scale = Kelvin>
 struct Radiation {
   template <std::convertible_to<Value> Given>
-  constexpr Radiation(double surface_emissivity, Given surroundings)
-      : emissivity{surface_emissivity}, value{static_cast<Value>(std::move(surroundings))} {
+  constexpr Radiation(double surface_emissivity, Given surroundings, Scale /*scale*/ = {}) : emissivity{surface_emissivity}, value{static_cast<Value>(std::move(surroundings))} {
     if (!detail::is_finite(emissivity) || emissivity < 0 || emissivity > 1) {
       detail::fail("an emissivity must be from 0 to 1, but is ", emissivity);
     }
@@ -63,6 +79,8 @@ struct Radiation {
 
   /// It goes on falling below 0 K, where only a solver's trial can be.
   [[nodiscard]] constexpr detail::SurfaceFlux flux_at(double surface, double surroundings) const {
+    surface -= Scale::absolute_zero;
+    surroundings -= Scale::absolute_zero;
     const double strength = emissivity * 5.670374419e-8;  // W/(m^2 K^4)
     const double size = detail::magnitude(surface);
     const double squares = detail::square(surroundings) + detail::square(surface);
@@ -74,7 +92,8 @@ struct Radiation {
         .gain = 4 * strength * surroundings * surroundings * surroundings};
   }
 
-  static constexpr bool needs_kelvin = true;
+  static constexpr bool needs_kelvin = std::same_as<Scale, Kelvin>;
+  static constexpr bool needs_celsius = !needs_kelvin;
 
   double emissivity;
   Value value;
@@ -82,6 +101,8 @@ struct Radiation {
 
 template <std::copy_constructible Value>
 Radiation(double, Value) -> Radiation<detail::Stored<Value>>;
+template <std::copy_constructible Value, TemperatureScale Scale>
+Radiation(double, Value, Scale) -> Radiation<detail::Stored<Value>, Scale>;
 
 namespace detail {
 
@@ -175,6 +196,14 @@ struct BoundaryTraits {
   bool needs_kelvin = false;
   bool has_patch = false;
   bool varies_by_place = false;
+  bool needs_celsius = false;
+  std::size_t films = 0;  // that are signals
+
+  /// The lowest temperature that has a meaning.
+  [[nodiscard]] constexpr double floor() const {
+    if (needs_celsius) return Celsius::absolute_zero;
+    return needs_kelvin ? Kelvin::absolute_zero : -unbounded;
+  }
 
   constexpr BoundaryTraits operator+(const BoundaryTraits& other) const {
     return {parts + other.parts,
@@ -182,7 +211,7 @@ struct BoundaryTraits {
             is_nonlinear || other.is_nonlinear,
             needs_kelvin || other.needs_kelvin,
             has_patch || other.has_patch,
-            varies_by_place || other.varies_by_place};
+            varies_by_place || other.varies_by_place, needs_celsius || other.needs_celsius, films + other.films};
   }
 };
 
@@ -195,7 +224,9 @@ constexpr BoundaryTraits traits_of() {
            BoundaryTraits{.has_patch = is_patch<Type>};
   } else {
     BoundaryTraits traits{.parts = 1, .is_nonlinear = BoundaryLaw<Type>};
-    if constexpr (BoundaryLaw<Type>) traits.needs_kelvin = Type::needs_kelvin;
+    traits.needs_kelvin = requires { requires Type::needs_kelvin; };
+    traits.needs_celsius = requires { requires Type::needs_celsius; };
+    traits.films = VaryingFilm<Type> ? 1 : 0;
     if constexpr (DrivenBoundary<Type>) {
       traits.inputs = 1;
       traits.varies_by_place = !SameEverywhere<decltype(Type::value)>;

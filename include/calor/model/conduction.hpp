@@ -17,26 +17,32 @@
 namespace calor {
 namespace detail {
 
+/// The medium of a `Body`.
+struct Parts {};
+
+/// Its network may show that it is separable, as that of a stack of layers does.
+template <class Model>
+concept MaybeSeparable = Model::is_linear && !Model::boundaries.has_patch &&
+                         !source_traits<typename Model::Sources>.has_exchange;
+
+template <class Model>
+concept MadeOfParts = std::same_as<typename Model::MediumType, Parts>;
+
 /// Equal cells of one material, with linear boundaries that are the same all along each face.
 template <class Model>
-concept UniformBox = Model::is_linear && !Model::boundaries.has_patch &&
+concept UniformBox = MaybeSeparable<Model> && !source_traits<typename Model::Sources>.has_list &&
                      std::same_as<typename Model::GridType::AxisType, Axis> &&
                      !Model::GridType::is_curved && ConstantMaterial<typename Model::MediumType>;
 
-/// Layers tell only at run time whether one of them is variable.
+/// Layers and parts tell only at run time whether one of them is nonlinear.
 template <class Model>
-concept MaybeNonlinear = !Model::is_linear || std::same_as<typename Model::MediumType, Layers>;
+concept MaybeNonlinear = !Model::is_linear || std::same_as<typename Model::MediumType, Layers> || MadeOfParts<Model>;
 
 /// Its type says that C^-1 K is a sum of one operator for each axis, each with known modes.
 template <class Model>
 concept Separable =
-    UniformBox<Model> || (Model::is_linear && !Model::boundaries.has_patch &&
-                          Model::periodic == decltype(Model::periodic){} &&
+    UniformBox<Model> || (MaybeSeparable<Model> && Model::periodic == decltype(Model::periodic){} &&
                           (Model::dimension == 1 || ConstantMaterial<typename Model::MediumType>));
-
-/// Its network may show that it is, as that of a stack of layers does.
-template <class Model>
-concept MaybeSeparable = Model::is_linear && !Model::boundaries.has_patch;
 
 template <class Model>
 Model recut(const Model& model, std::size_t count);  // in with_cells.hpp
@@ -72,7 +78,7 @@ class Conduction {
   static constexpr std::array<bool, sizeof...(EndsTypes)> periodic{
       std::same_as<EndsTypes, Periodic>...};
   static constexpr detail::BoundaryTraits boundaries = (... + detail::traits_of<EndsTypes>());
-  static constexpr bool is_linear = !boundaries.is_nonlinear && !detail::is_variable<MediumType>;
+  static constexpr bool is_linear = !boundaries.is_nonlinear && !detail::is_variable<MediumType> && !detail::source_traits<Sources>.is_nonlinear;
 
   constexpr Conduction(GridType grid, MediumType medium, EndsTypes... ends)
     requires std::same_as<Sources, std::tuple<>>
@@ -87,7 +93,8 @@ class Conduction {
   }
 
   /// A copy of this body that generates heat, in place of any sources that it had. Each source is
-  /// a value in W/m^3 for the whole body, a `Within` or an `InLayer`; they add up.
+  /// a value in W/m^3 for the whole body, a `Within`, an `InLayer` or a range of those; they add up.
+  /// A function of one argument is f(t); for f(temperature), write `OfTemperature{f}`.
   template <std::copy_constructible... Values>
   [[nodiscard]] constexpr auto with_source(Values... sources) const {
     auto terms = std::make_tuple(detail::source_term(*this, std::move(sources))...);
@@ -155,6 +162,7 @@ concept ConductionModel = detail::is_conduction<Type>;
 /// A body of conduction along one axis with two ends: a uniform bar or a `layered_bar`.
 template <class Type>
 concept BarModel =
-    detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0] && Type::is_linear;
+    detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0] && Type::is_linear &&
+ !detail::source_traits<typename Type::Sources>.has_exchange;
 
 }  // namespace calor

@@ -4,6 +4,9 @@
 #include <calor/core/signal.hpp>
 #include <calor/model/face.hpp>
 
+#include <vector>
+#include <type_traits>
+#include <iterator>
 #include <concepts>
 #include <cstddef>
 
@@ -80,5 +83,47 @@ inline constexpr bool is_probe<TemperatureAt<Dim>> = true;
 
 template <class Type>
 concept Probe = detail::is_probe<Type>;
+
+template <class Type>
+concept ProbeRange = requires(const Type& range) {
+  requires Probe<std::remove_cvref_t<decltype(*std::begin(range))>>;
+  std::end(range);
+};
+
+/// A range of probes stands wherever several do.
+template <class Type>
+concept ProbeOrRange = Probe<Type> || ProbeRange<Type>;
+
+namespace detail {
+
+template <class Visit, ProbeOrRange... Probes>
+constexpr void for_each_probe(const Visit& visit, const Probes&... probes) {
+  [[maybe_unused]] const auto take = [&]<class Type>(const Type& given) {
+    if constexpr (Probe<Type>) {
+      visit(given);
+    } else {
+      for (const auto& probe : given) visit(probe);
+    }
+  };
+  (take(probes), ...);
+}
+
+template <class Solution, ProbeRange Probes>
+std::vector<double> measure_each(const Solution& solution, const Probes& probes) {
+  std::vector<double> readings;
+  for_each_probe([&](const auto& probe) { readings.push_back(solution.measure(probe)); }, probes);
+  return readings;
+}
+
+/// A system needs at least one.
+template <ProbeOrRange... Probes>
+std::size_t count_outputs(const Probes&... probes) {
+  std::size_t count = 0;
+  for_each_probe([&](const auto&) { ++count; }, probes...);
+  if (count == 0) fail("a system needs at least one probe as an output, but the list is empty");
+  return count;
+}
+
+}  // namespace detail
 
 }  // namespace calor

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <calor/model/of_temperature.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/signal.hpp>
 #include <calor/model/boundary.hpp>
 
+#include <type_traits>
 #include <concepts>
 #include <utility>
 
@@ -50,13 +52,56 @@ struct Flux {
   Value value;
 };
 
+/// A flux that follows the temperature of the surface. It is no input of a system.
+template <class Function>
+struct Flux<OfTemperature<Function>> {
+  constexpr explicit Flux(OfTemperature<Function> flux) : curve{std::move(flux)} {}
+
+  [[nodiscard]] detail::SurfaceFlux flux_at(double surface, double /*value*/) const {
+    const detail::Tangent flux = detail::tangent_of(curve, surface, "a flux");
+    return {flux.value, -flux.slope};
+  }
+
+  OfTemperature<Function> curve;
+};
+
 struct Insulated {
   [[nodiscard]] static constexpr Tie tie(EndCell /*cell*/) { return {}; }
 };
 
 /// Exchanges `coefficient` W/(m^2 K) with surroundings at `value`.
-template <std::copy_constructible Value>
+/// The coefficient is a number, a signal, or `OfTemperature` of the surface.
+template <std::copy_constructible Value, std::copy_constructible Film = double>
 struct Convection {
+  using FilmSignal = Film;
+
+  template <std::convertible_to<Value> Given>
+    constexpr Convection(std::type_identity_t<Film> h, Given ambient)
+      : coefficient{std::move(h)}, value{static_cast<Value>(std::move(ambient))} {}
+
+  Film coefficient;
+  Value value;
+};
+
+template <std::copy_constructible Value, class Function>
+struct Convection<Value, OfTemperature<Function>> {
+  template <std::convertible_to<Value> Given>
+  constexpr Convection(OfTemperature<Function> h, Given ambient)
+      : coefficient{std::move(h)}, value{static_cast<Value>(std::move(ambient))} {}
+
+  [[nodiscard]] detail::SurfaceFlux flux_at(double surface, double ambient) const {
+    const auto [h, slope] = detail::tangent_of(coefficient, surface, "a convection coefficient");
+    if (detail::is_finite(h) && h < 0)
+      detail::fail("a convection coefficient must not be negative, but is ", h, " at a temperature of ", surface);
+    return {h * (ambient - surface), h + slope * (surface - ambient), h};
+  }
+
+  OfTemperature<Function> coefficient;
+  Value value;
+};
+
+template <std::copy_constructible Value>
+struct Convection<Value, double> {
   template <std::convertible_to<Value> Given>
   constexpr Convection(double h, Given ambient)
       : coefficient{detail::require_not_negative(h, "the convection coefficient (W/(m^2 K))")},
@@ -80,5 +125,8 @@ template <std::copy_constructible Value>
 Flux(Value) -> Flux<detail::Stored<Value>>;
 template <std::copy_constructible Value>
 Convection(double, Value) -> Convection<detail::Stored<Value>>;
+template <std::copy_constructible Film, std::copy_constructible Value>
+  requires(!std::convertible_to<Film, double>)
+Convection(Film, Value) -> Convection<detail::Stored<Value>, Film>;
 
 }  // namespace calor

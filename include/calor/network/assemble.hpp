@@ -148,24 +148,43 @@ CALOR_COLD void add_surfaces(Network& network, Description& body) {
   }
 }
 
+/// Cells must come in rising order.
 CALOR_LAZY
-CALOR_APART Source source_in(const Network& network, const Region& region, std::size_t input) {
-  Source source{.input = input, .is_everywhere = region[0].low == -unbounded};
+void add_heated(Buffer<HeatedRun>& runs, std::size_t flat, double volume) {
+  HeatedRun* const last = runs.empty() ? nullptr : &runs.back();
+  if (last != nullptr && last->first + last->count == flat && last->volume == volume) {
+    ++last->count;
+  } else {
+    runs.push_back({flat, 1, volume});
+  }
+}
+
+/// Puts the films' coefficients after the other inputs.
+CALOR_LAZY
+void add_films(Network& network, Buffer<Input>& inputs, const Buffer<Input>& films) {
+  for (SurfacePart& part : network.parts) {
+    if (part.film_input) *part.film_input += inputs.size();
+  }
+  for (Surface& surface : network.surfaces) {
+    for (const std::size_t part : surface.parts)
+      surface.has_films = surface.has_films || network.parts[part].film_input;
+  }
+  for (const Input& film : films) inputs.push_back(film);
+}
+
+CALOR_LAZY
+CALOR_APART Source source_in(const Network& network, const DescribedSource& term) {
+  Source source = term.source;
+  source.is_everywhere = term.region[0].low == -unbounded;
   if (source.is_everywhere && network.is_uniform()) {
-    source.runs = {{0, network.cells(), network.mesh.volume({})}};
+    source.runs = {{0, network.cells(), term.strength * network.mesh.volume({})}};
     return source;
   }
   for_each_share(
-      network, region, {{}, network.window.shape},
+      network, term.region, {{}, network.window.shape},
       [&](std::size_t flat, const CellIndex<3>& cell, double share) {
-        const double volume = share * network.mesh.volume(cell);
-        HeatedRun* last = source.runs.empty() ? nullptr : &source.runs.back();
-        if (last != nullptr && last->first + last->count == flat && last->volume == volume) {
-          ++last->count;
-        } else {
-          source.runs.push_back({flat, 1, volume});
-        }
-      });
+        add_heated(source.runs, flat, term.strength * share * network.mesh.volume(cell));
+ });
   return source;
 }
 
@@ -173,29 +192,36 @@ CALOR_APART Source source_in(const Network& network, const Region& region, std::
 CALOR_LAZY
 void add_witnesses(const Network& network, Buffer<Input>& inputs) {
   for (const Surface& surface : network.surfaces) {
-    for (std::size_t i = 0; i < 3 * surface.parts.size(); ++i) {
-      const auto input = network.parts[surface.parts[i / 3]].input;
+    for (std::size_t i = 0; i < 3 * surface.slots(); ++i) {
+      const std::size_t part = i / 3 % surface.parts.size();
+      const SurfacePart& reader = network.parts[surface.parts[part]];
+      const auto input = i / 3 == part ? reader.input : reader.film_input;
       if (!input || !inputs[*input].of_place) continue;
       const std::size_t number = i % 3 * (surface.count - 1) / 2;
-      inputs[*input].witnesses.push_back(
-          input_point(network.mesh, network.centre(surface.element(number).cell), surface.face,
-                      surface.ties_of(number)[i / 3].offset));
+      inputs[*input].witnesses.push_back(network.input_point(
+          surface, number, network.centre(surface.element(number).cell), surface.ties_of(number)[part].offset));
     }
   }
   for (const Source& source : network.sources) {
-    for (std::size_t i = 0; i < 3 && inputs[source.input].of_place && !source.runs.empty(); ++i) {
+    for (std::size_t i = 0; i < 3 && !source.law && inputs[source.input].of_place && !source.runs.empty(); ++i) {
       const HeatedRun& run = source.runs[i * (source.runs.size() - 1) / 2];
       inputs[source.input].witnesses.push_back(network.centre(run.first + i * (run.count - 1) / 2));
     }
   }
 }
 
+inline bool is_linear(const Network& network) {
+  bool linear = network.variable_materials.empty();
+  for (const SurfacePart& part : network.parts) linear = linear && !part.law;
+  for (const Source& source : network.sources) linear = linear && !source.law;
+  return linear;
+}
+
 /// Also finds the axis of the layers.
 template <bool HasManyMaterials>
 Form form_of(Network& network, const Description& body) {
-  bool is_linear = network.variable_materials.empty();
-  for (const SurfacePart& part : network.parts) is_linear = is_linear && !part.law;
-  if (!is_linear) return Form::nonlinear;
+  if (!is_linear(network)) return Form::nonlinear;
+  if (network.has_feedback()) return Form::linked;
   for (const BoundaryPart& part : body.parts) {
     if (!part.clips.empty()) return Form::linked;
   }
@@ -222,14 +248,13 @@ CALOR_COLD Assembled assemble(Description& body) {
         Buffer<Substance>(1, substance_of(body.material.constant, body.mesh.dimension));
   }
   add_surfaces<Steps.patches>(network, body);
-  network.form = form_of<Steps.many_materials>(network, body);
   if constexpr (Steps.sources) {
-    std::size_t input = body.inputs.size() - body.sources.size();
-    for (const Region& region : body.sources)
-      network.sources.push_back(source_in(network, region, input++));
+    for (const DescribedSource& term : body.sources) network.sources.push_back(source_in(network, term));
   }
-  for (const Input& each : body.inputs)
-    network.needs_kelvin = network.needs_kelvin || each.is_kelvin;
+  network.form = form_of<Steps.many_materials>(network, body);
+  for (const Input& each : body.inputs) network.floor = std::max(network.floor, each.floor);
+  network.numbered_inputs = body.inputs.size();
+  if constexpr (Steps.films) add_films(network, body.inputs, body.films);
   if constexpr (Steps.places) add_witnesses(network, body.inputs);
   return {shared, std::move(body.inputs)};
 }

@@ -16,12 +16,6 @@
 // The only code that reads a body through the user's types. All that follows reads plain data.
 namespace calor::detail {
 
-/// A box in a body. Along an axis that it does not bound, it is `unbounded`.
-using Region = std::array<Interval, 3>;
-
-inline constexpr Region everywhere{
-    {{-unbounded, unbounded}, {-unbounded, unbounded}, {-unbounded, unbounded}}};
-
 /// A part of a face's boundary, and where on the face it acts.
 struct BoundaryPart : SurfacePart {
   /// A patch that the part lies inside of, or outside of.
@@ -39,12 +33,19 @@ struct DescribedMaterial {
   OptionalMaterial variable = {};
 };
 
+struct DescribedSource {
+  Region region = everywhere;
+  Source source = {};   // with no runs yet
+  double strength = 1;  // on the cells' volumes
+};
+
 struct Description {
   Mesh mesh;
   Window window;
   Buffer<Input> inputs = {};
   Buffer<BoundaryPart> parts = {};  // any with neither rule nor law does not act
-  Buffer<Region> sources = {};      // they are the last of the inputs
+  Buffer<DescribedSource> sources = {};
+  Buffer<Input> films = {};  // the parts' `film_input` numbers these
 
   /// One of these four says what the cells are made of. The last three refer to the model.
   DescribedMaterial material = {};
@@ -86,19 +87,19 @@ void describe_medium(const Type& medium, Description& body) {
 }
 
 /// `clips` are the patches around the boundary, and `input` is the number of the next input.
-template <bool IsClipped, Boundary Type>
+template <std::size_t Dim, bool IsClipped, Boundary Type>
 void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] Face face,
                        [[maybe_unused]] Buffer<BoundaryPart::Clip>& clips,
-                       [[maybe_unused]] std::size_t& input, [[maybe_unused]] BoundaryPart*& next) {
+                       [[maybe_unused]] std::size_t& input, [[maybe_unused]] BoundaryPart*& next, [[maybe_unused]] Buffer<Input>& films) {
   if constexpr (BoundaryPair<Type>) {
     if constexpr (is_patch<Type>) {
       clips.push_back({everywhere});
       for (std::size_t i = 0; i < boundary.low.size(); ++i)
         clips.back().patch[i < axis_of(face) ? i : i + 1] = {boundary.low[i], boundary.high[i]};
     }
-    describe_boundary<IsClipped>(boundary.first, face, clips, input, next);
+    describe_boundary<Dim, IsClipped>(boundary.first, face, clips, input, next, films);
     if constexpr (is_patch<Type>) clips.back().is_inside = false;
-    describe_boundary<IsClipped>(boundary.second, face, clips, input, next);
+    describe_boundary<Dim, IsClipped>(boundary.second, face, clips, input, next, films);
     if constexpr (is_patch<Type>) clips.pop_back();
   } else if constexpr (!std::same_as<Type, Insulated>) {
     BoundaryPart& part = *next++;
@@ -107,10 +108,32 @@ void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] F
     if constexpr (DrivenBoundary<Type>) part.input = input++;
     if constexpr (BoundaryRule<Type>) {
       part.rule.hold([boundary](EndCell cell) { return boundary.tie(cell); });
+    } else if constexpr (VaryingFilm<Type>) {
+      part.film_input = films.size();
+      describe_input<Dim>(films.emplace_back(), boundary.coefficient, "a convection coefficient", 0);
+      films.back().is_film = true;
+      part.law.hold([](double surface, double ambient, double h) {
+        return SurfaceFlux{h * (ambient - surface), h, h};
+      });
     } else {
-      part.law.hold(
-          [boundary](double surface, double value) { return boundary.flux_at(surface, value); });
+      part.law.hold([boundary](double surface, double value, double /*film*/) {
+        return boundary.flux_at(surface, value);
+      });
     }
+  }
+}
+
+/// `input` is the number of the next input.
+template <class Value>
+void describe_source([[maybe_unused]] const Value& value, std::size_t& input, DescribedSource& term) {
+  if constexpr (is_of_temperature<Value>) {
+    term.source.law.hold([value](double temperature) { return tangent_of(value, temperature, "a source"); });
+  } else {
+    term.source.input = input++;
+  }
+  if constexpr (is_exchange<Value>) {
+    term.source.is_exchange = true;
+    term.strength = value.coefficient;
   }
 }
 
@@ -124,13 +147,13 @@ Description describe(const Model& model) {
   body.parts = Buffer<BoundaryPart>(Model::boundaries.parts);
   BoundaryPart* next = body.parts.data();
   for_each_boundary(model, [&](Face face, const auto& boundary) {
-    describe_boundary<Model::boundaries.has_patch>(boundary, face, clips, input, next);
+    describe_boundary<Model::dimension, Model::boundaries.has_patch>(boundary, face, clips, input, next, body.films);
   });
   for_each_source_term(model, [&]<class Term>([[maybe_unused]] const Term& term, std::size_t) {
-    body.sources.push_back(everywhere);
+    describe_source(term.value, input, body.sources.emplace_back());
     if constexpr (!is_everywhere<Term>) {
       for (std::size_t axis = 0; axis < Model::dimension; ++axis)
-        body.sources.back()[axis] = {term.low[axis], term.high[axis]};
+        body.sources.back().region[axis] = {term.low[axis], term.high[axis]};
     }
   });
   return body;
@@ -142,6 +165,7 @@ struct Needs {
   bool patches = true;
   bool sources = true;
   bool places = true;  // some input differs from place to place
+  bool films = true;
 };
 
 template <ConductionModel Model>
@@ -151,7 +175,7 @@ constexpr Needs needs_of() {
 #else
   return {!ConstantMaterial<typename Model::MediumType>, Model::boundaries.has_patch,
           (source_count<Model> > 0),
-          Model::boundaries.varies_by_place || (source_count<Model> > 0)};
+          Model::boundaries.varies_by_place || (source_count<Model> > 0) || (Model::boundaries.films > 0), (Model::boundaries.films > 0)};
 #endif
 }
 

@@ -16,11 +16,12 @@ namespace calor::detail {
 /// An input that differs from place to place is read at this many points in one call.
 inline constexpr std::size_t points_at_once = 128;
 
-/// Writes a part's values beside `count` elements of a surface, from element `first` on.
+/// Writes the values in a slot beside `count` elements of a surface, from element `first` on.
 CALOR_LAZY
-void read_part(const Network& network, const Surface& surface, std::size_t part, const Moment& at,
-               std::size_t first, std::size_t count, double* values) {
-  const auto number = network.parts[surface.parts[part]].input;
+void read_part(const Network& network, const Surface& surface, std::size_t slot, const Moment& at, std::size_t first, std::size_t count, double* values) {
+ const std::size_t part = slot < surface.parts.size() ? slot : slot - surface.parts.size();
+ const SurfacePart& reader = network.parts[surface.parts[part]];
+ const auto number = slot == part ? reader.input : reader.film_input;
   if (!number || !at.inputs[*number].of_place) {
     std::fill_n(values, count, number ? at.values[*number] : 0);
     return;
@@ -30,12 +31,10 @@ void read_part(const Network& network, const Surface& surface, std::size_t part,
   for (std::size_t done = 0; done < count; done += points_at_once) {
     const std::size_t now = std::min(points_at_once, count - done);
     for (std::size_t i = 0, element = first + done; i < now; ++i, ++element) {
-      points[i] = input_point(network.mesh, network.centre(surface.element(element).cell),
-                              surface.face, surface.ties_of(element)[part].offset);
+      points[i] = network.input_point(surface, element, network.centre(surface.element(element).cell), surface.ties_of(element)[part].offset);
     }
-    input.of_place(at.time, points.data(), now, values + done);
-  }
-  for (std::size_t i = 0; input.is_kelvin && i < count; ++i) values[i] = input.checked(values[i]);
+    input.read_at(at.time, points.data(), now, values + done);
+ }
 }
 
 /// Writes the drives of up to `points_at_once` elements of a linear surface. The flux into an
@@ -103,10 +102,11 @@ CALOR_APART void read_at_centres(const Network& network, const Input& input, dou
                                  std::size_t first, std::size_t count, double* values) {
   std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
   for (std::size_t i = 0; i < count; ++i) points[i] = network.centre(first + i);
-  input.of_place(time, points.data(), count, values);
+  input.read_at(time, points.data(), count, values);
 }
 
-/// Calls `visit(flat index, watts)` for the cells that a source heats.
+/// Calls `visit(flat index, watts)` for the cells that a source heats. An exchange gives that to a
+/// cell at 0.
 template <class Visit>
 void for_each_heated(const Network& network, const Source& source, const Moment& at,
                      const Visit& visit) {
@@ -128,6 +128,18 @@ void for_each_heated(const Network& network, const Source& source, const Moment&
   }
 }
 
+/// Calls `visit(flat index, inflow)` for all the sources of a linear network.
+template <class Visit>
+void for_each_source_inflow(const Network& network, const Moment& at, const Visit& visit) {
+  for (const Source& source : network.sources) {
+    const HeatedRun* run = source.runs.data();
+    for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
+      while (cell >= run->first + run->count) ++run;
+      visit(cell, Inflow{watts, source.is_exchange ? run->volume : 0});
+    });
+  }
+}
+
 /// Whether a source warms all the cells of a uniform box alike.
 CALOR_LAZY
 bool heats_evenly(const Source& source, const Moment& at) {
@@ -142,12 +154,17 @@ Supply power_into(const Network& network, const Real* cells, const Moment& at) {
     if (network.window.owns(cell)) faces.add(inflow.at(cells[cell]));
   });
   AccurateSum sources;
-  for (const Source& source : network.sources) {
-    for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
-      if (network.window.owns(cell)) sources.add(watts);
-    });
-  }
+  for_each_source_inflow(network, at, [&](std::size_t cell, const Inflow& inflow) {
+ if (network.window.owns(cell)) sources.add(inflow.at(cells[cell]));
+ });
   return {faces.value(), sources.value()};
+}
+
+inline void require_no_loose_solid(const Network& network) {
+  if (network.loose_solid == nullptr) return;
+  fail("this body has no steady state: the solid \"", network.loose_solid,
+       "\", or a piece of it, is tied to no temperature. Let it touch a space with a Temperature or a "
+       "Convection, or a solid that does; or run a Stepper");
 }
 
 [[noreturn]] inline void fail_untied(double net_power) {
@@ -162,7 +179,7 @@ template <class Real>
 double stored_energy(const Network& network, const Real* cells) {
   AccurateSum sum;
   network.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
-    if (network.window.owns(flat))
+    if (network.window.owns(flat) && !network.is_void(flat))
       sum.add(network.heat_capacity(cell, flat) * static_cast<double>(cells[flat]));
   });
   return sum.value();

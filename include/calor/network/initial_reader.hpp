@@ -16,17 +16,18 @@ namespace calor::detail {
 template <class Real, class GridType>
 class InitialReader {
  public:
-  InitialReader(const GridType& grid, const CellBlock<GridType::dimension>& block)
-      : grid_{&grid}, block_{block}, cells_(count_of(block.shape)) {}
+  /// `cells` has room for the block.
+ InitialReader(const GridType& grid, const CellBlock<GridType::dimension>& block, Real* cells)
+ : grid_{&grid}, block_{block}, cells_{cells}, count_{count_of(block.shape)} {}
 
   /// Empty unless the value that was read had a time.
   [[nodiscard]] std::optional<double> saved_time() const { return saved_time_; }
 
   /// Can be called once.
   template <class Initial>
-  Buffer<Real> read(const Initial& initial) {
+  void read(const Initial& initial) {
     if constexpr (Number<Initial>) {
-      while (next_ < cells_.size()) keep(static_cast<double>(initial));
+      while (next_ < count_) keep(static_cast<double>(initial));
     } else if constexpr (SavedValue<Initial>) {
       saved_time_ = read_saved(initial, grid_->shape(), block_, [&](double value) { keep(value); });
     } else if constexpr (XtensorArray<Initial>) {
@@ -41,24 +42,50 @@ class InitialReader {
       read_nested<0>(initial);
     } else {
       for_each_in_block(block_, [&](const CellIndex<dimension>& cell) {
-        const auto point = grid_->centre(cell);
+        if (is_void(next_)) return keep(0);
+ const auto point = grid_->centre(cell);
         keep(call_checked([&] { return initial(point); },
                           [&] { return Message{"the initial value at ", point}; }));
       });
     }
-    return std::move(cells_);
+    if constexpr (has_voids) fill_voids();
   }
 
  private:
   static constexpr std::size_t dimension = GridType::dimension;
 
+  static constexpr bool has_voids = requires(const GridType& grid) { grid.is_void(grid.shape()); };
+
+  [[nodiscard]] CellIndex<dimension> cell_at(std::size_t number) const {
+    auto cell = index_at(block_.shape, number);
+    for (std::size_t axis = 0; axis < dimension; ++axis) cell[axis] += block_.first[axis];
+    return cell;
+  }
+
+  [[nodiscard]] bool is_void([[maybe_unused]] std::size_t number) const {
+    if constexpr (has_voids) {
+      return grid_->is_void(cell_at(number));
+    } else {
+      return false;
+    }
+  }
+
+  /// The engines need a number there. One that occurs in the solids widens no range.
+  void fill_voids() {
+    std::size_t solid = 0;
+    while (solid < count_ && is_void(solid)) ++solid;
+    for (std::size_t number = 0; number < count_; ++number) {
+      if (is_void(number)) cells_[number] = solid < count_ ? cells_[solid] : 0;
+    }
+  }
+
   /// Takes the block's next cell.
   void keep(double value) {
+    if (!fits<Real>(value) && is_void(next_)) value = 0;
     if (!fits<Real>(value)) {
-      auto cell = index_at(block_.shape, next_);
-      for (std::size_t axis = 0; axis < dimension; ++axis) cell[axis] += block_.first[axis];
+      
       fail("the initial value must be finite in the field's precision, but is ", value, " in cell ",
-           flat_index(grid_->shape(), cell));
+           flat_index(grid_->shape(), cell_at(next_)));
     }
     cells_[next_++] = static_cast<Real>(value);
   }
@@ -66,7 +93,7 @@ class InitialReader {
   /// Takes the whole grid's next cell.
   template <class Value>
   void put(const Value& number) {
-    if (cells_.size() == grid_->cells() || block_.contains(index_at(grid_->shape(), offered_++)))
+    if (count_ == grid_->cells() || block_.contains(index_at(grid_->shape(), offered_++)))
       keep(static_cast<double>(number));
   }
 
@@ -154,7 +181,8 @@ class InitialReader {
 
   const GridType* grid_;
   CellBlock<dimension> block_;
-  Buffer<Real> cells_;
+  Real* cells_;
+ std::size_t count_;
   std::size_t next_ = 0;
   std::size_t offered_ = 0;
   std::optional<double> saved_time_;
@@ -162,7 +190,9 @@ class InitialReader {
 
 template <class Real, class GridType, class Initial>
 Buffer<Real> read_initial(const GridType& grid, const Initial& initial) {
-  return InitialReader<Real, GridType>{grid, {{}, grid.shape()}}.read(initial);
+  Buffer<Real> cells(count_of(grid.shape()));
+ InitialReader<Real, GridType>{grid, {{}, grid.shape()}, cells.data()}.read(initial);
+ return cells;
 }
 
 }  // namespace calor::detail

@@ -15,7 +15,9 @@ namespace calor::detail {
 /// none it is `constant`. It is *shared* unless it differs from place to place.
 struct Input {
   const char* name = "";
-  bool is_kelvin = false;
+  double floor = -unbounded;  // absolute zero, if it radiates
+  bool is_film = false;
+  bool is_set = false;  // to `constant` during a run, though it has `of_place`
   double constant = 0;
   Shared<Samples> samples = {};
   Callback<double(double time)> of_time = {};
@@ -34,23 +36,42 @@ struct Input {
     of_place = {};
   }
 
+  /// From now on. One that differs from place to place stays of that kind, as the engines expect.
+  void set(double value) {
+    constant = checked(require_finite(value, name));
+    samples = {};
+    of_time = {};
+    is_set = true;
+  }
+
   [[nodiscard]] double checked(double value) const {
-    if (is_kelvin && value < 0) fail_below_absolute_zero(value, name);
+    if (value < floor) refuse(value);
     return value;
+  }
+
+  [[noreturn]] CALOR_COLD void refuse(double value) const {
+    if (is_film) fail(name, " must not be negative, but is ", value);
+    fail_below_absolute_zero(value, name, floor);
+  }
+
+  /// Of one that has `of_place`.
+  void read_at(double time, const Point<3>* points, std::size_t count, double* values) const {
+    if (!is_set) of_place(time, points, count, values);
+    for (std::size_t i = 0; i < count; ++i) values[i] = is_set ? constant : checked(values[i]);
   }
 
   [[nodiscard]] double at(double time, const Point<3>& point = {}) const {
     double value = samples ? (*samples)(time) : constant;
     if (of_time) value = evaluate(of_time, time, point, name);
-    if (of_place) of_place(time, &point, 1, &value);
+    if (of_place) read_at(time, &point, 1, &value);
     return checked(value);
   }
 };
 
 template <std::size_t Dim, Signal<Dim> Value>
-void describe_input(Input& input, const Value& signal, const char* name, bool is_kelvin) {
-  input.name = name;
-  input.is_kelvin = is_kelvin;
+void describe_input(Input& input, const Value& signal, const char* name, double floor) {
+ input.name = name;
+ input.floor = floor;
   if constexpr (Number<Value>) {
     input.constant = static_cast<double>(signal);
   } else if constexpr (std::same_as<Value, Samples>) {
@@ -68,16 +89,10 @@ void describe_input(Input& input, const Value& signal, const char* name, bool is
 
 template <ThermalModel Model>
 Buffer<Input> inputs_of(const Model& model) {
-  std::size_t count = 0;
-  if constexpr (StreamModel<Model>) {
-    for_each_signal(model, [&](const auto&, const char*, bool) { ++count; });
-  } else {
-    count = input_count<Model>;
-  }
-  Buffer<Input> inputs(count);
+  Buffer<Input> inputs(inputs_in(model));
   Input* next = inputs.data();
-  for_each_signal(model, [&](const auto& signal, const char* name, bool is_kelvin) {
-    describe_input<Model::dimension>(*next++, signal, name, is_kelvin);
+  for_each_signal(model, [&](const auto& signal, const char* name, double floor) {
+ describe_input<Model::dimension>(*next++, signal, name, floor);
   });
   return inputs;
 }

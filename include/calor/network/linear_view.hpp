@@ -20,6 +20,12 @@ struct LinearView {
   [[nodiscard]] const Mesh& grid() const { return network->mesh; }
   [[nodiscard]] bool is_periodic(std::size_t axis) const { return grid().periodic[axis]; }
 
+  /// Whether a void lies beyond the side of a cell that is not on that face.
+  [[nodiscard]] bool faces_void(const CellIndex<3>& cell, Face face) const {
+    return !network->voids.empty() &&
+           network->is_void(network->window.flat_of(neighbour_of(network->window.whole, cell, face)));
+  }
+
   [[nodiscard]] double half(const CellIndex<3>& cell, Face face) const {
     return network->half_conductance(cell, network->window.flat_of(cell), face);
   }
@@ -40,12 +46,12 @@ struct LinearView {
 
   /// Emits `weight` times the gain of each part that has an input.
   template <class Sink>
-  void emit_inputs(const Surface& surface, const Tie* ties, const Point<3>& point, double weight,
+  void emit_inputs(const Surface& surface, std::size_t number, const Tie* ties, const Point<3>& point, double weight,
                    Sink& sink) const {
     for (std::size_t part = 0; part < surface.parts.size(); ++part) {
       const auto input = network->parts[surface.parts[part]].input;
       if (input && ties[part].gain != 0)
-        sink.input(*input, input_point(grid(), point, surface.face, ties[part].offset),
+        sink.input(*input, network->input_point(surface, number, point, ties[part].offset),
                    weight * ties[part].gain);
     }
   }
@@ -56,7 +62,7 @@ struct LinearView {
     double conductance = 0;
     for_each_element_on(cell, face, [&](const Surface& surface, std::size_t number, double share) {
       conductance += share * surface.element(number).conductance;
-      emit_inputs(surface, surface.ties_of(number), point, weight * share, sink);
+      emit_inputs(surface, number, surface.ties_of(number), point, weight * share, sink);
     });
     return conductance;
   }

@@ -16,14 +16,6 @@
 // cheaper form (network/axis_operators.hpp) never holds them.
 namespace calor::detail {
 
-/// Two neighbours in the window. `next` lies beyond the high side of `flat` along an axis.
-struct CellPair {
-  std::size_t flat = 0;
-  std::size_t next = 0;
-  double area = 0;
-  std::array<double, 2> depths{};  // of their half cells
-};
-
 /// Calls `visit(pair)` for the pairs along an axis whose first cells lie in some rows.
 template <class Visit>
 CALOR_INLINE void for_each_pair(const Network& network, const CellSizes& sizes, std::size_t axis,
@@ -53,19 +45,31 @@ CALOR_INLINE void for_each_pair(const Network& network, const CellSizes& sizes, 
   }
 }
 
+/// The pair as a shape has cut it, or else as it is.
+CALOR_LAZY
+CellPair as_cut(const Network& network, std::size_t axis, CellPair pair) {
+  const Buffer<CellPair>& cuts = network.cuts[axis];
+  const CellPair* const found = std::partition_point(
+      cuts.begin(), cuts.end(), [&](const CellPair& each) { return each.flat < pair.flat; });
+  if (found != cuts.end() && found->flat == pair.flat) return *found;
+  pair.contact = network.contact(pair.flat, pair.next);
+  return pair;
+}
+
 /// Where two substances meet and one is variable, no constant conductance joins them.
 inline bool is_joint(const Network& network, const CellPair& pair) {
-  return network.substance_number(pair.flat) != network.substance_number(pair.next) &&
+  if (network.is_void(pair.flat) || network.is_void(pair.next)) return false;
+  return (network.substance_number(pair.flat) != network.substance_number(pair.next) || pair.contact > 0) &&
          (network.substance(pair.flat).variable || network.substance(pair.next).variable);
 }
 
 /// Between the centres of a pair, in W/(m^2 K). A joint has 0.
 CALOR_LAZY
 CALOR_APART double strength_of(const Network& network, std::size_t axis, CellPair pair) {
-  if (is_joint(network, pair)) return 0;
+  if (network.is_void(pair.flat) || network.is_void(pair.next) || is_joint(network, pair)) return 0;
   return in_series(network.substance(pair.flat).conductivity[axis] / pair.depths[0],
                    network.substance(pair.next).conductivity[axis] / pair.depths[1],
-                   network.contact(pair.flat, pair.next));
+                   pair.contact < 0 ? network.contact(pair.flat, pair.next) : pair.contact);
 }
 
 /// The links between cells, in W/K, without the ties to the boundaries. A joint has 0.
@@ -106,19 +110,27 @@ LinkedBox<Real> links_of(const Network& network) {
           });
       largest[task] = most;
     });
+ for (const CellPair& pair : network.cuts[axis])
+ box.links[axis][pair.flat] = narrow<Real>(pair.area * strength_of(network, axis, pair), "a conductance");
   }
   for (const double link : largest) narrow<Real>(link, "a conductance");
   box.find_twins();
   return box;
 }
 
-/// Adds each cell's ties to the boundaries, in W/K.
+/// Adds each cell's ties to the boundaries and to exchanges, in W/K.
 CALOR_LAZY
 void add_ground(const Network& network, double* ground) {
   for (const Surface& surface : network.surfaces) {
     for (std::size_t number = 0; number < surface.count; ++number) {
       const SurfaceElement element = surface.element(number);
       ground[element.cell] += element.area * element.conductance;
+    }
+  }
+  for (const Source& source : network.sources) {
+    for (std::size_t i = 0; source.is_exchange && i < source.runs.size(); ++i) {
+      const HeatedRun& run = source.runs[i];
+      for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) ground[cell] += run.volume;
     }
   }
 }
@@ -135,7 +147,7 @@ bool has_odd_ring(const Mesh& mesh) {
 CALOR_LAZY
 BoxNetwork box_network_of(const Network& network) {
   BoxNetwork all{links_of<double>(network), Buffer<double>(network.cells()), capacities_of(network),
-                 has_odd_ring(network.mesh)};
+                 has_odd_ring(network.mesh), network.loose_solid != nullptr};
   add_ground(network, all.ground.data());
   return all;
 }

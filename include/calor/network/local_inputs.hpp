@@ -17,10 +17,10 @@ class LocalInputs {
  public:
   LocalInputs() = default;
 
-  /// Takes the sources that `takes(source)` chooses, and perhaps the surfaces. `scale(flat)` is
+  /// Takes the sources that `takes(source)` chooses, and for a linear network the surfaces and what exchanges take back. `scale(flat)` is
   /// what the sweep multiplies a cell's watts by.
   template <class Takes, class Scale>
-  LocalInputs(const Network& network, const Input* inputs, bool takes_surfaces, const Takes& takes,
+  LocalInputs(const Network& network, const Input* inputs, bool is_linear, const Takes& takes,
               const Scale& scale) {
     Buffer<Run> runs;
     const auto add = [&](const Run& run) {
@@ -28,7 +28,7 @@ class LocalInputs {
         feeds_.back().reach = std::max(feeds_.back().reach, magnitude(run.gain) * scale(cell));
       LocalTerms<>::append(runs, run);
     };
-    for (std::size_t number = 0; takes_surfaces && number < network.surfaces.size(); ++number) {
+    for (std::size_t number = 0; is_linear && number < network.surfaces.size(); ++number) {
       const Surface& surface = network.surfaces[number];
       for (std::size_t part = 0; part < surface.parts.size(); ++part) {
         const auto input = network.parts[surface.parts[part]].input;
@@ -44,13 +44,13 @@ class LocalInputs {
     }
     for (std::size_t number = 0; number < network.sources.size(); ++number) {
       const Source& source = network.sources[number];
-      if (!takes(source)) continue;
+      if (source.law || !takes(source)) continue;
       const bool is_spread = static_cast<bool>(inputs[source.input].of_place);
       std::size_t count = 0;
       for (const HeatedRun& run : source.runs) count += run.count;
       std::size_t value = add_feed({number, of_source, is_spread ? count : 1});
       for (const HeatedRun& run : source.runs) {
-        add({run.first, run.count, value, is_spread, run.volume});
+        add({run.first, run.count, value, is_spread, run.volume, is_linear && source.is_exchange ? run.volume : 0});
         value += is_spread ? run.count : 0;
       }
     }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/model/of_temperature.hpp>
+#include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/erased_material.hpp>
@@ -22,6 +24,8 @@ struct Substance {
   double capacity = 0;                   // J/(m^3 K)
   /// Its number among the variable materials, which then stands for both of those.
   std::optional<std::uint32_t> variable = {};
+  /// Its cells conduct nothing, and have a token capacity so that nothing divides by 0.
+  bool is_void = false;
 };
 
 /// A resistance between two substances, in m^2 K/W.
@@ -37,12 +41,26 @@ struct HeatedRun {
   double volume = 0;
 };
 
-/// Its input is in W/m^3.
+/// A cell gets its run's `volume` times the input, or times the law at its temperature.
 struct Source {
   std::size_t input = 0;
   bool is_everywhere = false;
   Buffer<HeatedRun> runs = {};
+  bool is_exchange = false;  // then times how far it is below the input
+  Callback<Tangent(double temperature)> law = {};
+  std::size_t heater = 0;  // its number among an assembly's parts
 };
+
+/// Two neighbours in the window. `next` lies beyond the high side of `flat` along an axis.
+struct CellPair {
+  std::size_t flat = 0;
+  std::size_t next = 0;
+  double area = 0;
+  std::array<double, 2> depths{};  // of their half cells
+  double contact = -1;             // m^2 K/W, in place of that between their substances
+};
+
+struct PartList;
 
 /// The cheapest form that holds a network's links.
 enum class Form : unsigned char {
@@ -68,7 +86,37 @@ struct Network {
   Buffer<SurfacePart> parts;
   Buffer<Surface> surfaces;
   Buffer<Source> sources;
-  bool needs_kelvin = false;
+  double floor = -unbounded;  // absolute zero, if it radiates
+  std::size_t numbered_inputs = 0;  // those of a system; after them come the films' coefficients
+
+  // An assembly has these too.
+  Shared<PartList> assembly;
+  Buffer<IndexRange> voids;
+  Buffer<double> volume_shares;          // by cell; none if no cell is cut
+  std::array<Buffer<CellPair>, 3> cuts;  // by axis and rising cell, the pairs that a shape alters
+  const char* loose_solid = nullptr;     // one that nothing ties to a temperature
+
+  [[nodiscard]] bool is_void(std::size_t flat) const { return !voids.empty() && substance(flat).is_void; }
+  [[nodiscard]] double volume_share(std::size_t flat) const {
+    return volume_shares.empty() ? 1 : volume_shares[flat];
+  }
+
+  /// Whether a source depends on the cells' temperatures.
+  [[nodiscard]] bool has_feedback() const {
+    for (const Source& source : sources) {
+      if (source.is_exchange || source.law) return true;
+    }
+    return false;
+  }
+
+  /// Where the values of an element of a surface are read, beside a point of its cell.
+  [[nodiscard]] Point<3> input_point(const Surface& surface, std::size_t number, Point<3> point,
+                                     double offset) const {
+    if (surface.points.empty()) return detail::input_point(mesh, point, surface.face, offset);
+    const Point<3> middle = centre(surface.elements[number].cell);
+    for (std::size_t axis = 0; axis < 3; ++axis) point[axis] += surface.points[number][axis] - middle[axis];
+    return point;
+  }
 
   [[nodiscard]] std::size_t cells() const { return window.cells(); }
 
@@ -100,7 +148,7 @@ struct Network {
 
   /// J/K.
   [[nodiscard]] double heat_capacity(const CellIndex<3>& cell, std::size_t flat) const {
-    return mesh.volume(cell) * substance(flat).capacity;
+    return mesh.volume(cell) * volume_share(flat) * substance(flat).capacity;
   }
 
   /// From a cell's centre to its side that looks toward `face`, in W/(m^2 K).

@@ -26,7 +26,10 @@ struct NoSink {
 template <class View>
 constexpr bool touches_boundary(const View& view, const CellIndex<View::rank>& cell, Face face) {
   const std::size_t axis = axis_of(face);
-  return !view.is_periodic(axis) &&
+  if constexpr (requires { view.faces_void(cell, face); }) {
+ if (view.faces_void(cell, face)) return true;
+ }
+ return !view.is_periodic(axis) &&
          cell[axis] == side_of(face) * (view.grid().axis(axis).cells() - 1);
 }
 
@@ -41,11 +44,12 @@ class CellNodes {
  public:
   static constexpr unsigned count = 1U << Axes;
 
-  constexpr CellNodes(const View& view, const Point<3>& point) : view_{&view} {
+  /// `home` is a cell that the point lies in or on, if it matters which.
+ constexpr CellNodes(const View& view, const Point<3>& point, const Cell* home = nullptr) : view_{&view} {
     for (std::size_t number = 0; number < Axes; ++number) {
       const auto& axis = view.grid().axis(number);
       // A point on an edge belongs to the higher cell, which decides the side of a contact.
-      home_[number] = axis.cell_at(point[number] + rounding_of(axis));
+      home_[number] = home != nullptr ? (*home)[number] : axis.cell_at(point[number] + rounding_of(axis));
       const double offset = point[number] - axis.centre(home_[number]);
       const std::size_t side = offset < 0 ? 0 : 1;
       const double reach = axis.edge(home_[number] + side) - axis.centre(home_[number]);
@@ -119,7 +123,7 @@ class CellNodes {
     NoSink none;
     const double share =
         view_->tie(cell, face, view_->grid().centre(cell), 0, none) / view_->half(cell, face);
-    return share > 1 - 1e-12 ? 1 : share;
+    return share > 1 - 1e-12 ? 1 : std::max(share, 0.0);
   }
 
   /// The half cells toward `face` of all the cells that share a node, each by its nearness to it.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/interval.hpp>
 #include <calor/core/holders.hpp>
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -16,7 +17,8 @@ namespace calor::detail {
 struct SurfacePart {
   std::optional<std::size_t> input;
   Callback<Tie(EndCell)> rule;
-  Callback<SurfaceFlux(double surface, double value)> law;
+  Callback<SurfaceFlux(double surface, double value, double film)> law;
+  std::optional<std::size_t> film_input;  // of a law whose h is a signal
   /// The rule is only more of the cell's own material, as `HeldNode` is.
   bool extends_the_cell = false;
 
@@ -43,6 +45,21 @@ struct Surface {
   Buffer<Tie> ties = {};   // for each kept element, each part's gain and offset
   std::size_t run = 1;     // such elements lie in runs of this many cells,
   std::size_t stride = 1;  // which start this far apart
+  bool has_films = false;  // that are signals
+
+  // Those of an assembly lie anywhere, and look more or less toward `face`.
+  std::size_t space = 0;          // its number among the parts
+  Buffer<Point<3>> points = {};   // by element, its middle
+  Buffer<double> contacts = {};   // by element; one below 0 puts the surface nearer than `depth`
+
+  Buffer<Region> rectangles = {};  // of the face, if it has patches
+
+  [[nodiscard]] double contact_of(std::size_t number) const {
+    return contacts.empty() ? contact : contacts[number];
+  }
+
+  /// The values that an element reads: one for each part, and then perhaps each part's h.
+  [[nodiscard]] std::size_t slots() const { return (has_films ? 2 : 1) * parts.size(); }
 
   [[nodiscard]] bool is_repeated() const { return elements.size() < count; }
 

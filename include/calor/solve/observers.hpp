@@ -5,6 +5,7 @@
 #include <calor/core/math.hpp>
 #include <calor/engines/runs/clock.hpp>
 
+#include <type_traits>
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -77,6 +78,7 @@ void refuse_observers() {
 }
 
 /// Runs a stepper to `end` by `run_until(pause)`, with a pause wherever an observer wants one.
+/// If that returns true, the run ends where it is.
 template <class StepperType, class RunUntil, class... Observers>
 void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& clock,
                   const RunUntil& run_until, double end, Observers&... observers) {
@@ -84,7 +86,7 @@ void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& cloc
   if (clock.is_same(end, clock.now())) run_until(Pause{.time = end});
   if (end < clock.now())
     fail("the end time ", end, " s is before the present time ", clock.now(), " s");
-  [[maybe_unused]] const RunSpan run{clock.now(), end};
+  [[maybe_unused]] RunSpan run{clock.now(), end};
   while (true) {
     Pause next{.time = end};
     [[maybe_unused]] const auto heed = [&](Pause wish) {
@@ -103,8 +105,12 @@ void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& cloc
       fail("an observer asked for a pause at ", next.time, " s or after ", next.steps,
            " steps, which is not after the present time ", clock.now(), " s");
     }
-    run_until(next);
-  }
+    if constexpr (std::is_void_v<decltype(run_until(next))>) {
+ run_until(next);
+ } else if (run_until(next)) {
+ run.end = end = clock.now();
+ }
+ }
 }
 
 }  // namespace detail

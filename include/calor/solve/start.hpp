@@ -26,8 +26,9 @@ Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& b
   using Other = std::conditional_t<std::same_as<Real, float>, double, float>;
   static_assert(count_option<Precision<Other>, Options...> == 0,
                 "calor: the Precision option contradicts the stepper's type");
-  InitialReader<Real, Layout> reader{layout, block};
-  Buffer<Real> cells = reader.read(initial);
+  Buffer<Real> cells(count_of(block.shape));
+ InitialReader<Real, Layout> reader{layout, block, cells.data()};
+ reader.read(initial);
   double time = option_or(StartTime{0}, options...).seconds();
   if constexpr (SavedValue<Initial> && count_option<StartTime, Options...> == 0) {
     const auto saved_time = reader.saved_time();

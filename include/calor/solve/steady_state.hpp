@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/network/voids.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/holders.hpp>
 #include <calor/engines/choose.hpp>
@@ -10,6 +11,7 @@
 #include <calor/solve/options.hpp>
 #include <calor/solve/solve_report.hpp>
 
+#include <vector>
 #include <utility>
 
 namespace calor {
@@ -32,6 +34,7 @@ class SteadyState {
     for (const Real cell : cells_) {
       detail::require_finite(static_cast<double>(cell), "the steady temperature");
     }
+ if constexpr (detail::MadeOfParts<Model>) detail::mark_voids(*body_.network, cells_);
   }
 
   /// The time at which the inputs were read, in s.
@@ -53,6 +56,11 @@ class SteadyState {
     return detail::measure(*model_, body_.network.get(), tables_.get(), body_.inputs, cells_.data(),
                            time_, probe);
   }
+
+ template <ProbeRange Probes>
+ [[nodiscard]] std::vector<double> measure(const Probes& probes) const {
+ return detail::measure_each(*this, probes);
+ }
 
  private:
   detail::Assignable<Model> model_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/network/voids.hpp>
+#include <calor/solve/crossing.hpp>
 #include <calor/analysis/stability.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/holders.hpp>
@@ -17,6 +19,8 @@
 #include <calor/solve/solve_report.hpp>
 #include <calor/solve/start.hpp>
 
+#include <vector>
+#include <optional>
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
@@ -144,21 +148,85 @@ class Stepper {
             detail::start_of<Real>(detail::layout_of(model), {{}, detail::layout_of(model).shape()},
                                    initial, options...)} {}
 
-  void step() { run_.advance(model(), state_, 1); }
+  void step() { advance(1); }
 
   /// Gives the same field as `count` calls of `step()`, and is faster on large grids.
   template <std::integral Count>
   void advance(Count count) {
-    run_.advance(model(), state_, detail::require_count(count, 0, "the number of steps"));
+    const std::size_t steps = detail::require_count(count, 0, "the number of steps");
+ [[maybe_unused]] const auto filled = fill_voids();
+ run_.advance(model(), state_, steps);
   }
 
   /// Runs to `end` exactly; the last step is shortened if it has to be.
   template <Observer<Stepper>... Observers>
   void advance_to(double end, Observers&&... observers) {
-    const auto run_until = [&](Pause pause) {
-      run_.run_until(model(), state_, {pause.time, pause.steps});
+    detail::run_observed(*this, state_.clock, [&](Pause pause) { run_until(pause); }, end, observers...);
+  }
+
+  /// Runs until a `Below` or an `Above` holds, and stops on the time at which it began to, which it
+  /// returns. If that is not by `latest`, it stops there and returns none. It looks after each step,
+  /// and finds the time by taking that step again, shorter.
+  template <Crossing Condition, Observer<Stepper>... Observers>
+  std::optional<double> advance_until(const Condition& condition, double latest, Observers&&... observers) {
+    const auto look = [&] { return detail::Trial{time(), condition.excess_at(measure(condition.probe))}; };
+    detail::Trial now = look();
+    detail::Mark mark{state_.clock};
+    const auto run_to_crossing = [&](Pause pause) {
+      for (std::size_t taken = 0; now.excess < 0 && taken < pause.steps && time() != pause.time; ++taken) {
+        const detail::Trial before = now;
+        steer([&](auto& run) { run.mark(state_, mark); });
+        run_until({pause.time, 1});
+        now = look();
+        if (now.excess < 0) continue;
+        detail::land_on_crossing(before, now, [&](double trial) {
+          steer([&](auto& run) { run.go_back(state_, mark); });
+          run_until({trial});
+          return look().excess;
+        });
+      }
+      return now.excess >= 0;
     };
-    detail::run_observed(*this, state_.clock, run_until, end, observers...);
+    const bool holds_already = now.excess >= 0 && detail::is_finite(latest) && latest >= time();
+    detail::run_observed(*this, state_.clock, run_to_crossing, holds_already ? time() : latest, observers...);
+    return now.excess >= 0 ? std::optional{time()} : std::nullopt;
+  }
+
+  /// Holds an input at a value from now on. Inputs are numbered as in `state_space`.
+  template <std::integral Count>
+  void set_input(Count number, double value) {
+    static_assert(ConductionModel<Model>,
+                  "calor: set_input is for solid bodies; let a plant's f(t) read a variable");
+    const std::size_t input = detail::require_count(number, 0, "the number of an input");
+    if (input >= network_->numbered_inputs) {
+      detail::fail("there is no input ", input, ": the body has ", network_->numbered_inputs, ", numbered from 0");
+    }
+    state_.inputs[input].set(value);
+    run_.steering().restart(state_);
+  }
+
+  /// Refuses a step that is unstable, as the constructor does.
+  void set_step(TimeStep step) {
+    static_assert(std::same_as<Control, TimeStep>, "calor: under a Tolerance the stepper chooses its steps");
+    if constexpr (TimeScheme<Scheme>) {
+      if (step.seconds() > run_.steering().longest_step())
+        detail::checked_settings<Scheme>(model(), network_.get(), step, detail::Start<Real>{});
+    }
+    state_.clock.set_step(step.seconds());
+    run_.steering().restart(state_);
+  }
+
+  /// Takes anything that can be an initial value, and keeps the time. The energy balance leaves out
+  /// the heat that this adds.
+  template <InitialValue<Model> Field>
+  void set_field(const Field& field) {
+    using Layout = std::remove_cvref_t<decltype(detail::layout_of(model()))>;
+    const auto& layout = detail::layout_of(model());
+    detail::InitialReader<Real, Layout>{layout, {{}, layout.shape()}, run_.steering().spare().data()}.read(field);
+    steer([&](auto& run) {
+      run.take_spare(state_);
+      note_filler();
+    });
   }
 
   template <class... Others>
@@ -196,6 +264,11 @@ class Stepper {
                            state_.field.data(), time(), probe, time() - start_time_);
   }
 
+  template <ProbeRange Probes>
+  [[nodiscard]] std::vector<double> measure(const Probes& probes) const {
+    return detail::measure_each(*this, probes);
+  }
+
   /// Needs the option `TrackEnergy{}`.
   [[nodiscard]] EnergyBalance energy_balance() const {
     const auto [stored, supplied] = run_.energy(state_);
@@ -212,13 +285,40 @@ class Stepper {
         state_{std::move(start.cells), detail::clock_for(control, start.time),
                std::move(body.inputs)},
         run_{detail::make_run<Scheme>(model, network_, control, start, state_)},
-        start_time_{start.time} {}
+        start_time_{start.time} {
+    note_filler();
+    [[maybe_unused]] const auto filled = fill_voids();
+  }
+
+  void run_until(Pause pause) {
+    [[maybe_unused]] const auto filled = fill_voids();
+    run_.run_until(model(), state_, {pause.time, pause.steps});
+  }
+
+  template <class Action>
+  void steer(const Action& action) {
+    [[maybe_unused]] const auto filled = fill_voids();
+    action(run_.steering());
+  }
+
+  void note_filler() {
+    if constexpr (detail::MadeOfParts<Model>) filler_ = detail::filler_in(*network_, state_.field);
+  }
+
+  auto fill_voids() {
+    if constexpr (detail::MadeOfParts<Model>) {
+      return detail::FilledVoids<Real>{*network_, state_.field, filler_};
+    } else {
+      return false;
+    }
+  }
 
   detail::Assignable<Model> model_;
   detail::SharedNetwork network_;
   detail::RunState<Real> state_;
   typename detail::RunFor<Scheme, Model, Real, Control>::Type run_;
   double start_time_;
+ Real filler_ = 0;
 };
 
 template <class Scheme, class Model, class Control, class Initial, class... Options>

@@ -14,6 +14,9 @@
 namespace calor {
 namespace detail {
 
+template <class Model>
+inline constexpr std::size_t fixed_input_count = Model::boundaries.inputs + source_count<Model>;
+
 /// A sink for network/probe_terms.hpp that hands a bar's terms to two functions.
 template <class OnCell, class OnInput>
 struct BarSink {
@@ -33,7 +36,7 @@ BarSink(OnCell, OnInput) -> BarSink<OnCell, OnInput>;
 template <std::size_t Cells, UniformBox Model>
 constexpr auto input_rates(const Model& model) {
   const DirectBox box{model};
-  std::array<std::array<double, Cells>, input_count<Model>> rates{};
+  std::array<std::array<double, Cells>, fixed_input_count<Model>> rates{};
   for (const Face face : {Face::x_low, Face::x_high}) {
     const std::size_t end = side_of(face) * (Cells - 1);
     BarSink sink{0, [&](std::size_t input, double rate) { rates[input][end] += rate; }};
@@ -68,7 +71,9 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
     detail::fail("fixed_bar was given ", Cells, " as its size, but the bar has ",
                  model.grid().cells(), " cells");
   }
-  constexpr std::size_t inputs = detail::input_count<Model>;
+  constexpr std::size_t inputs = detail::fixed_input_count<Model>;
+  static_assert(!detail::source_traits<typename Model::Sources>.has_list,
+ "calor: the sizes of a fixed_bar are known at compile time, so its sources cannot be a range");
   using Column = std::array<double, Cells>;
   detail::require_shared_inputs(model);
   const std::array<Column, inputs> rates = detail::input_rates<Cells>(model);

@@ -5,18 +5,18 @@
 #include <calor/systems/bodies/entry_points.hpp>
 #include <calor/systems/linearised_system.hpp>
 
-#include <array>
+
 
 namespace calor {
 
 /// A body linearised about a field, such as `steady_state(model).field()`, and its inputs at a
 /// time.
-template <ConductionModel Model, class Field, Probe... Probes>
+template <ConductionModel Model, class Field, ProbeOrRange... Probes>
 [[nodiscard]] LinearisedSystem state_space(const Model& model, const About<Field>& state,
                                            const Probes&... probes) {
   static_assert(sizeof...(Probes) > 0, "calor: state_space needs at least one probe as an output");
   detail::require_shared_inputs(model);
-  const std::array queries{detail::query_of(model.grid(), probes)...};
+  const auto queries = detail::queries_of(model.grid(), probes...);
   return detail::linearised_system<void>(detail::assembled(model),
                                          detail::read_initial<double>(model.grid(), state.field),
                                          state.time, queries);

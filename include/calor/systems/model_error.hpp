@@ -71,7 +71,7 @@ template <LinearSystem System, LinearSystem Reference>
 }
 
 /// The error that a model's grid makes: its `state_space` against its `exact_system`.
-template <ThermalModel Model, Probe... Probes>
+template <ThermalModel Model, ProbeOrRange... Probes>
 [[nodiscard]] ModelError model_error(const Model& model, const Band& band,
                                      const Probes&... probes) {
   return model_error(state_space(model, probes...), exact_system(model, probes...), band);
@@ -80,7 +80,7 @@ template <ThermalModel Model, Probe... Probes>
 /// The smallest cell count for `model.with_cells(count)` that keeps every dynamic error within the
 /// tolerance. The count found does meet it. Where a probe's place in its cell makes the error
 /// uneven, a smaller count may happen to meet it too.
-template <ThermalModel Model, Probe... Probes>
+template <ThermalModel Model, ProbeOrRange... Probes>
 [[nodiscard]] std::size_t cells_needed(const Model& model, const Band& band, Tolerance tolerance,
                                        const Probes&... probes) {
   const auto error_with = [&](std::size_t cells) {

@@ -125,7 +125,7 @@ class StreamSystem : public detail::StructuredSystem<StreamSystem> {
 
 /// The plant at its streams' own capacity rates. The inputs are the inlets and then the zones. A
 /// limiter is taken as it acts on a smooth profile, which is linear and of second order.
-template <StreamModel Plant, Probe... Probes>
+template <StreamModel Plant, ProbeOrRange... Probes>
 [[nodiscard]] StreamSystem state_space(const Plant& plant, const Probes&... probes) {
   using detail::to_index;
   static_assert(sizeof...(Probes) > 0, "calor: state_space needs at least one probe as an output");
@@ -137,7 +137,7 @@ template <StreamModel Plant, Probe... Probes>
   detail::Ports ports{to_index(state.count),
                       {},
                       {},
-                      Eigen::MatrixXd::Zero(sizeof...(Probes), detail::plant_inputs(plant))};
+                      Eigen::MatrixXd::Zero(to_index(detail::count_outputs(probes...)), detail::plant_inputs(plant))};
   detail::for_each_derivative<typename Plant::Space>(
       plant, state, [&](std::size_t cell, std::size_t node, double rate) {
         (node < state.count ? matrix.entries : ports.b)
@@ -161,7 +161,7 @@ template <StreamModel Plant, Probe... Probes>
     }
     ++output;
   };
-  (add_output(probes), ...);
+  detail::for_each_probe(add_output, probes...);
   return {std::move(matrix), std::move(ports),
           detail::first_loose_cell(plant, state.rates) == state.count};
 }

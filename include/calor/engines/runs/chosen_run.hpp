@@ -23,7 +23,7 @@ class ChosenRun final : public Run<Real> {
       : walker_{std::move(walker)},
         level_{Buffer<double>(state.field.begin(), state.field.end())},
         chooser_{level_.field, walker_.settings().window},
-        tolerance_{tolerance} {
+        tolerance_{tolerance}, spare_(state.field.size()) {
     // Steps grow fourfold at most, and so pass through every scale of time. A function may hide a
     // pulse at any of them.
     bool has_function = false;
@@ -59,6 +59,32 @@ class ChosenRun final : public Run<Real> {
 
   [[nodiscard]] const PropertyTables* tables() const override { return walker_.tables(); }
 
+ void restart(const RunState<Real>& state) override { walker_.restart(state.inputs, nullptr); }
+  Buffer<Real>& spare() override { return spare_; }
+
+  void take_spare(RunState<Real>& state) override {
+    widened_.assign(spare_.begin(), spare_.end());
+    walker_.restart(state.inputs, widened_.data());
+    if (walker_.settings().tracks_energy)
+      initial_energy_ += walker_.stored(widened_.data()) - walker_.stored(level_.field.data());
+    level_.field.swap(widened_);
+    state.field.swap(spare_);
+    chooser_.resume(level_.field, state.clock.now(), false);
+  }
+
+  void mark(const RunState<Real>& state, Mark& mark) const override {
+    mark.field = level_.field;
+    mark.clock = state.clock;
+    mark.supplied = level_.supplied;
+  }
+
+  void go_back(RunState<Real>& state, const Mark& mark) override {
+    restore(state, mark);
+    level_.field = mark.field;
+    level_.supplied = mark.supplied;
+    chooser_.resume(level_.field, state.clock.now(), true);
+  }
+
  private:
   /// Steps that are too short to move the clock count as one with the next.
   void take_step(RunState<Real>& state, double stop) {
@@ -91,6 +117,8 @@ class ChosenRun final : public Run<Real> {
   Level<Work> level_;
   StepChooser<Work> chooser_;
   double tolerance_;
+ Buffer<Real> spare_;
+ Buffer<double> widened_{level_.field};
   double initial_energy_ = 0;
 };
 

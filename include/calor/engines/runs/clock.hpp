@@ -72,6 +72,13 @@ class Clock {
     origin_ = now_ = time;
   }
 
+ /// Whole steps of another length go on from now.
+  void set_step(double step) {
+    const std::size_t taken = steps_taken();
+    *this = Clock{now_, step};
+    earlier_ = taken;
+  }
+
  private:
   void require_resolved(double time) const {
     if (step_ < 64 * epsilon * std::abs(time)) {

@@ -47,7 +47,7 @@ class ExponentialRun final : public Run<Real> {
         drive_(modes_.size()),
         next_drive_(inputs_.is_constant() ? 0 : modes_.size()),
         mean_(tracks_energy ? modes_.size() : 0),
-        changes_{basis_.rates()} {
+        changes_{basis_.rates()}, spare_(modes_.size()) {
     if (inputs_.is_constant()) load_drive(inputs_.at(state.inputs, line_between(0, 0), 0), drive_);
     if (tracks_energy) initial_energy_ = stored_energy(*network_, state.field.data());
   }
@@ -67,6 +67,30 @@ class ExponentialRun final : public Run<Real> {
     return {stored_energy(*network_, state.field.data()) - initial_energy_, supplied_};
   }
 
+ void restart(const RunState<Real>& state) override {
+    inputs_.read_constants(state.inputs);
+    if (inputs_.is_constant()) load_drive(inputs_.at(state.inputs, line_between(0, 0), 0), drive_, false);
+  }
+
+  Buffer<Real>& spare() override { return spare_; }
+
+  void take_spare(RunState<Real>& state) override {
+    if (!mean_.empty())
+      initial_energy_ += stored_energy(*network_, spare_.data()) - stored_energy(*network_, state.field.data());
+    state.field.swap(spare_);
+  }
+
+  void mark(const RunState<Real>& state, Mark& mark) const override {
+    mark.field.assign(state.field.begin(), state.field.end());
+    mark.clock = state.clock;
+    mark.supplied = supplied_;
+  }
+
+  void go_back(RunState<Real>& state, const Mark& mark) override {
+    restore(state, mark);
+    supplied_ = mark.supplied;
+  }
+
  private:
   /// The trapezoidal rule reads the inputs just as they are needed here: at both ends.
   static StepPlan line_between(double from, double to) {
@@ -79,13 +103,13 @@ class ExponentialRun final : public Run<Real> {
     };
   }
 
-  void load_drive(const Moment& at, Buffer<double>& drive) {
+  void load_drive(const Moment& at, Buffer<double>& drive, bool may_allocate = true) {
     std::fill(drive.begin(), drive.end(), rates_.even_part(*network_, at, 1));
     rates_.add_rest(*network_, at, 1, origin_, drive.data());
     // Each face then drives all its cells alike.
     const bool is_sum = std::all_of(network_->sources.begin(), network_->sources.end(),
                                     [](const Source& source) { return source.is_everywhere; });
-    if (inputs_.is_constant() && is_sum) return basis_.sum_to_modes(drive);
+    if (inputs_.is_constant() && is_sum && may_allocate) return basis_.sum_to_modes(drive);
     basis_.to_modes(drive);
   }
 
@@ -177,7 +201,8 @@ class ExponentialRun final : public Run<Real> {
   Buffer<double> next_drive_;
   Buffer<double> mean_;
   std::array<std::vector<double>, dimension> changes_;
-  Supply supplied_;
+  Buffer<Real> spare_;
+ Supply supplied_;
   double initial_energy_ = 0;
 };
 

@@ -31,6 +31,13 @@ class FixedRun final : public Run<Real> {
 
   [[nodiscard]] const PropertyTables* tables() const override { return steps_.walker().tables(); }
 
+ [[nodiscard]] double longest_step() const override { return steps_.longest_step(); }
+  void restart(const RunState<Real>& state) override { steps_.restart(state); }
+  Buffer<Real>& spare() override { return steps_.spare(); }
+  void take_spare(RunState<Real>& state) override { steps_.take_spare(state); }
+  void mark(const RunState<Real>& state, Mark& mark) const override { steps_.mark(state, mark); }
+  void go_back(RunState<Real>& state, const Mark& mark) override { steps_.go_back(state, mark); }
+
  private:
   /// A limit that moves is checked before the first step too.
   static StageWalker<Real> checked(StageWalker<Real> walker, const RunState<Real>& state) {

@@ -73,6 +73,37 @@ class FixedSteps {
         });
   }
 
+ // As those of a `Run`. Each starts a scheme's history again.
+
+  [[nodiscard]] double longest_step() const { return walker_.settings().longest_step; }
+
+  void restart(const RunState<Real>& state) {
+    walker_.restart(state.inputs, nullptr);
+    known_ = 1;
+  }
+
+  Buffer<Real>& spare() { return next_.field; }
+
+  void take_spare(RunState<Real>& state) {
+    walker_.restart(state.inputs, next_.field.data());
+    if (walker_.settings().tracks_energy)
+      initial_energy_ += walker_.stored(next_.field.data()) - walker_.stored(state.field.data());
+    state.field.swap(next_.field);
+    known_ = 1;
+  }
+
+  void mark(const RunState<Real>& state, Mark& mark) const {
+    mark.field.assign(state.field.begin(), state.field.end());
+    mark.clock = state.clock;
+    mark.supplied = supplied_[0];
+  }
+
+  void go_back(RunState<Real>& state, const Mark& mark) {
+    restore(state, mark);
+    supplied_[0] = mark.supplied;
+    restart(state);
+  }
+
  private:
   /// Takes whole steps, the last of which ends at `end`.
   template <class Calls>

@@ -46,6 +46,13 @@ inline void require_tracking(bool is_tracking) {
   if (!is_tracking) fail("energy_balance() needs a Stepper built with TrackEnergy{}");
 }
 
+/// A run as it was, to which it can go back.
+struct Mark {
+  Clock clock;
+  Buffer<double> field = {};
+  Supply supplied = {};
+};
+
 /// A way to move a state through time. If a step fails, the state is as it was before that step.
 template <class Real>
 class Run {
@@ -57,10 +64,29 @@ class Run {
   [[nodiscard]] virtual EnergyAccount energy(const RunState<Real>& state) const = 0;
   /// Of a nonlinear body.
   [[nodiscard]] virtual const PropertyTables* tables() const { return nullptr; }
+
+  // Steering. None of these allocates, but for a mark's first field.
+
+  /// In s: a step up to this long is known to be stable.
+  [[nodiscard]] virtual double longest_step() const { return unbounded; }
+  /// After the state's inputs or its step have been set.
+  virtual void restart(const RunState<Real>& state) = 0;
+  /// A field that may be written to, and then put in place of the state's.
+  virtual Buffer<Real>& spare() = 0;
+  /// The heat that this adds is neither stored nor supplied.
+  virtual void take_spare(RunState<Real>& state) = 0;
+  virtual void mark(const RunState<Real>& state, Mark& mark) const = 0;
+  virtual void go_back(RunState<Real>& state, const Mark& mark) = 0;
 };
 
 template <class Real>
 using AnyRun = Cloned<Run<Real>>;
+
+template <class Real>
+void restore(RunState<Real>& state, const Mark& mark) {
+  state.field.assign(mark.field.begin(), mark.field.end());
+  state.clock = mark.clock;
+}
 
 /// Takes whole steps toward a stop by `take_whole(count, end of the last)`, and then
 /// `take_short(end)` if that is needed to land on it.

@@ -92,6 +92,18 @@ class StageWalker {
     return implicit_ ? implicit_->tables() : nullptr;
   }
 
+  /// As `Engine::restart`.
+  void restart(const Buffer<Input>& inputs, const Real* field) {
+    const auto tell = [&]<class Holder>([[maybe_unused]] Holder& engine) {
+      if constexpr (requires { engine->restart(field); }) {
+        if (engine) engine->restart(field);
+      }
+    };
+    tell(implicit_);
+    tell(explicit_);
+    inputs_.read_constants(inputs);
+  }
+
   /// A function may fail on some MPI ranks only, so they vote on an action that reads one.
   template <class Action>
   void reading_inputs(const Action& action) const {

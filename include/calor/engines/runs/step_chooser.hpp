@@ -73,6 +73,14 @@ class StepChooser {
     note_range(field);
   }
 
+  /// Goes on from another field or time, with the errors so far or with none.
+  void resume(const Buffer<Real>& field, double time, bool keeps_errors) {
+    if (!keeps_errors) return restart(field, time, goal_, next_step_);
+    for (std::size_t i = 0; i < error_.size(); ++i)
+      astray_.field[i] = static_cast<Real>(static_cast<double>(field[i]) + error_[i]);
+    time_ = {time};
+  }
+
   [[nodiscard]] double now() const { return time_.now; }
 
   [[nodiscard]] const Interval& range() const { return range_; }
@@ -85,7 +93,7 @@ class StepChooser {
     if (error_size_ > 0.9 * goal_.kelvin && !goal_.is_retake) {
       fail("a tolerance of ", goal_.kelvin, " K cannot be met after t = ", time_.now,
            " s: the model magnifies the errors of earlier steps, which have grown to ",
-           Rounded{error_size_, 2}, " K. Take fixed steps, and compare two lengths");
+           Rounded{error_size_, 2}, " K, as near a thermal runaway. Take fixed steps, and compare two lengths");
     }
     walker.check_moving_limit(false);
     const double remaining = stop < unbounded ? time_.until(stop) : unbounded;
@@ -118,10 +126,14 @@ class StepChooser {
   static constexpr double rejected = 1e6;
 
   [[noreturn]] void fail_to_meet(double step) const {
+ if (goal_.is_retake) {
+ fail("no step can be taken at t = ", time_.now, " s, not even one of ", step,
+ " s: an input or the body itself blows up there, as in a thermal runaway");
+ }
     fail("a tolerance of ", tolerance(0), " K cannot be met at t = ", time_.now,
          " s, even by a step of ", step,
-         " s; loosen it, or see whether an input or the body itself blows up there");
-  }
+         " s; loosen it, or see whether an input or the body itself blows up there, as in a thermal runaway");
+ }
 
   [[nodiscard]] double rounding(double change) const {
     return static_cast<double>(std::numeric_limits<Real>::epsilon()) * (range_.size() + change);

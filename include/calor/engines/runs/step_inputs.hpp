@@ -43,11 +43,12 @@ struct DirectCalls {
   const Model* model;
 
   template <class Read>
-  void for_each_function(const Buffer<Input>& /*inputs*/, const Read& read) const {
+  void for_each_function([[maybe_unused]] const Buffer<Input>& inputs, const Read& read) const {
     std::size_t number = 0;
-    for_each_signal(*model, [&]<class Value>(const Value& signal, const char* name, bool) {
-      if constexpr (UsersFunction<Value>)
-        read(number, [&](double time) { return evaluate(signal, time, Point<1>{}, name); });
+    for_each_signal(*model, [&]<class Value>(const Value& signal, const char* name, double) {
+ if constexpr (UsersFunction<Value>) {
+ if (!inputs[number].is_set) read(number, [&](double time) { return evaluate(signal, time, Point<1>{}, name); });
+}
       ++number;
     });
   }
@@ -86,7 +87,11 @@ class StepInputs {
         values_(slots * count_),
         cursors_(count_),
         is_constant_{are_constant(inputs)} {
-    for (std::size_t i = 0; i < values_.size(); ++i) values_[i] = inputs[i % count_].constant;
+    read_constants(inputs);
+  }
+
+  void read_constants(const Buffer<Input>& inputs) {
+ for (std::size_t i = 0; i < values_.size(); ++i) values_[i] = inputs[i % count_].constant;
   }
 
   [[nodiscard]] bool is_constant() const { return is_constant_; }
@@ -117,7 +122,8 @@ class StepInputs {
       const auto values = read_for_step<void>(*input.samples, plan, cursors_[number]);
       for (std::size_t slot = 0; slot < plan.method->slots; ++slot) {
         if (plan.method->reads_inputs[slot])
-          values_[slot * count_ + number] = input.checked(values[slot]);
+          // Matching the heat of a step can take a value beyond those of the samples.
+ values_[slot * count_ + number] = input.is_film ? std::max(values[slot], 0.0) : input.checked(values[slot]);
       }
     }
   }

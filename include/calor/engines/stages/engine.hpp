@@ -96,7 +96,11 @@ class Engine {
     return 0;
   }
 
-  /// Of a nonlinear body.
+  /// The inputs or the step have been set, or else the field, which is then given. It may refuse
+ /// that.
+ virtual void restart(const Real* /*field*/) {}
+
+ /// Of a nonlinear body.
   [[nodiscard]] virtual const PropertyTables* tables() const { return nullptr; }
 
   /// Gives them up, after `settle`.

@@ -31,7 +31,7 @@ class FaceIteration {
       if (network.mesh.periodic[axis] && !network.mesh.is_even(axis)) return false;
     }
     return network.mesh.dimension > 1 && network.cells() > small_body &&
-           network.variable_materials.empty() && network.substance_numbers.empty();
+           !network.has_feedback() && network.variable_materials.empty() && network.substance_numbers.empty();
   }
 
   /// Solves shift * C (known - T) + P(T) = 0, starting from the faces of `field`, until at most
@@ -83,7 +83,7 @@ class FaceIteration {
   };
 
   static bool has_drifted(const Side& side) {
-    const double middle = (side.slopes.low + side.slopes.high) / 2;
+    const double middle = std::max(0.0, (side.slopes.low + side.slopes.high) / 2);
     return std::abs(side.tie - middle) > 0.05 * middle + side.slopes.width() / 4;
   }
 
@@ -181,7 +181,7 @@ class FaceIteration {
     for (int iteration = 0; iteration < 30; ++iteration) {
       solver_->solve_modes(shift, right_.data(), modes_.data());
       const auto [moved, range] = read_faces();
-      if (moved > before / 2 || (network.needs_kelvin && range.low < 0)) break;
+      if (moved > before / 2 || range.low < network.floor) break;
       double imbalance = 0;
       double flow = 0;
       for (Side& side : sides_) {

@@ -72,17 +72,19 @@ class IterativeEngine final : public LinearEngine<Real> {
     // The temperature to which the faces are tied carries the offset.
     double drive = 0;
     double tie = 0;
-    for_each_inflow(network(), at, [&](Face, std::size_t, const Inflow& inflow) {
-      drive += inflow.conductance > 0 ? inflow.drive : 0;
-      tie += inflow.conductance;
-    });
-    drive = network().window.sum(drive);
+    for_each_supply(at, [&](std::size_t, const Inflow& inflow) {
+ drive += inflow.conductance > 0 ? inflow.drive : 0;
+ tie += inflow.conductance;
+ });
+ drive = network().window.sum(drive);
     double* const field = work_field(out);
     std::fill_n(field, power_.size(), drive / network().window.sum(tie));
     StepNotes notes;
     if (!solve(field, at, 0, nullptr, out, notes)) notes.trouble();
     return notes.log;
   }
+
+ void restart(const Real* /*field*/) override { forecast_.forget(); }
 
  private:
   using LinearEngine<Real>::network;
@@ -96,20 +98,23 @@ class IterativeEngine final : public LinearEngine<Real> {
     }
   }
 
+  template <class Visit>
+  void for_each_supply(const Moment& at, const Visit& visit) const {
+    for_each_inflow(network(), at, [&](Face, std::size_t cell, const Inflow& inflow) { visit(cell, inflow); });
+    for_each_source_inflow(network(), at, visit);
+  }
+
   /// Sets `power_`, and returns the sum of the sizes of the supplies.
   double find_power(double* field, const Moment& at) {
     network().window.refresh(field);
     apply_links<double>(box_, nullptr, 1, field, power_.data());
     double throughput = 0;
-    const auto add = [&](std::size_t cell, double watts) {
-      power_[cell] += watts;
-      throughput += std::abs(watts);
-    };
-    for_each_inflow(network(), at, [&](Face, std::size_t cell, const Inflow& inflow) {
-      add(cell, inflow.at(field[cell]));
-    });
-    for (const Source& source : network().sources) for_each_heated(network(), source, at, add);
-    return throughput;
+    for_each_supply(at, [&](std::size_t cell, const Inflow& inflow) {
+ const double watts = inflow.at(field[cell]);
+ power_[cell] += watts;
+ throughput += std::abs(watts);
+ });
+ return throughput;
   }
 
   void set_shift(double shift) {
@@ -119,6 +124,7 @@ class IterativeEngine final : public LinearEngine<Real> {
     for (std::size_t i = 0; i < ground_.size(); ++i)
       ground_[i] = shift > 0 ? shift * capacity_[i] : 0;
     add_ground(network(), ground_.data());
+ for (const IndexRange& run : network().voids) std::fill(&ground_[run.begin], ground_.data() + run.end, 0.0);
   }
 
   /// Leaves each cell's imbalance in `power_`, and returns the sum of the sizes of the heat that

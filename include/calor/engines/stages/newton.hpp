@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/kernels/links/skew_solver.hpp>
@@ -28,7 +29,8 @@ class Newton {
         sizes{has_enthalpy ? capacities_of(network) : Buffer<double>{}},
         known(sizes.size()),
         field(network.cells()),
-        solver_{std::move(solver)} {}
+        solver_{std::move(solver)},
+ may_rise_{network.has_feedback() || std::any_of(network.parts.begin(), network.parts.end(), [](const SurfacePart& part) { return static_cast<bool>(part.law); })} {}
 
   /// What is known of the first guess.
   struct Guess {
@@ -41,6 +43,7 @@ class Newton {
   /// read. Tables grow only within `allowed`, which is widened by what the inputs draw toward.
   bool solve(const Network& network, double shift, Interval& allowed, Guess guess) {
     prepare(shift);
+ is_unstable = false;
     balance.evaluate_given(network, field.data(), allowed);
     start_ = balance.cells_range;
     find_imbalance(network);
@@ -56,7 +59,7 @@ class Newton {
     std::size_t growths = 0;
     for (iterations = 0; is_finite(imbalance_) && iterations < most + 4 * growths;) {
       if (imbalance_ == 0 || (residual <= acceptable_ && is_settled(moved, moved_before))) {
-        if (!grow_tables(network, allowed)) return true;
+        if (!grow_tables(network, allowed)) return is_stable(network);
         ++growths;
         recent = {};
         moved = moved_before = unbounded;
@@ -74,8 +77,13 @@ class Newton {
     return false;
   }
 
-  /// In W, to judge by the last solve.
-  [[nodiscard]] double acceptable_imbalance() const { return exact * throughput_; }
+  /// Whether the last solve met heat that grows with the temperature.
+ [[nodiscard]] bool may_run_away() const {
+ return is_unstable || is_creeping_ || has_rising_flows() || balance.undefined_at;
+ }
+
+ /// In W, to judge by the last solve.
+ [[nodiscard]] double acceptable_imbalance() const { return exact * throughput_; }
 
   Balance<Lazy> balance;
   Buffer<double> sizes;  // a cell's enthalpy in J is its size times its table's
@@ -83,6 +91,7 @@ class Newton {
   Buffer<double> field;
   std::size_t iterations = 0;
   double residual = 0;  // relative
+ bool is_unstable = false;  // the field at which the last solve ended
 
  private:
   using Sums = std::array<double, 3>;
@@ -143,7 +152,7 @@ class Newton {
       const P potential = is_variable ? P::load(&balance.potential[i]) : cell;
       P left = P::load(&balance.power[i]);
       P ground = P::load(&balance.ground[i]);
-      P drivable = (P::load(&link_sums_[i]) + ground) *
+      P drivable = (P::load(&link_sums_[i]) + size_of(ground)) *
                    size_of(potential).plus_product(conductivity, size_of(cell));
       if (shift > 0) {
         const P heat = is_variable ? P::load(&heats[i - first]) : cell;
@@ -199,7 +208,7 @@ class Newton {
       conductances_.resize(field.size());
       for_each_block(field.size(), [&](IndexRange part) {
         for (std::size_t i = part.begin; i < part.end; ++i)
-          conductances_[i] = link_sums_[i] + balance.ground[i];
+          conductances_[i] = link_sums_[i] + std::max(balance.ground[i], 0.0);
       });
       for (const SkewLink& link : balance.skews) {
         conductances_[link.first] += link.forward;
@@ -209,6 +218,40 @@ class Newton {
     // No more digits are asked for than the next residual can keep, or than the last one needs.
     tolerance_ = std::clamp(
         std::max((is_close ? 1e-3 : 0.1) * residual, 0.2 * acceptable_ / residual), 1e-6, 1e-3);
+    is_creeping_ = false;
+    if (!has_rising_flows()) return solve_matrix(network);
+    // Where the matrix is not positive, Newton's move leads to an unstable state. Without the slopes
+    // of the flows that rise with the temperature, the field moves as it would in time.
+    kept_ = imbalances_;
+    const bool is_solved = solve_matrix(network);
+    if (is_solved && dot_product(kept_.data(), change_.data(), kept_.size()) > 0) return true;
+    find_imbalance(network);
+    for (double& ground : ground_) ground = std::abs(ground);
+    if (solver_) solver_->note(LinkSolver::Change::all);
+    is_creeping_ = true;
+    return solve_matrix(network);
+  }
+
+  /// Whether some cell takes in more heat as it warms.
+  [[nodiscard]] bool has_rising_flows() const {
+    return may_rise_ && extent_of(ground_.data(), ground_.size()).range.low < 0;
+  }
+
+  /// Heat that is put into every cell of a stable state warms them all. A step that is longer than
+  /// the time in which a disturbance grows fails this too.
+  bool is_stable(const Network& network) {
+    is_unstable = false;
+    if (!has_rising_flows()) return true;
+    for (std::size_t i = 0; i < field.size(); ++i) imbalances_[i] = link_sums_[i] + std::abs(balance.ground[i]);
+    tolerance_ = 1e-6;
+    const bool is_solved = solve_matrix(network);
+    const Interval rise = extent_of(change_.data(), change_.size()).range;
+    is_unstable = !is_solved || rise.low < -1e-4 * rise.size();
+    return !is_unstable;
+  }
+
+  /// For `change_`. It uses the imbalances and the ground up.
+  bool solve_matrix(const Network& network) {
     if (!solver_) {
       solve_line(balance.box, balance.skews, ground_.data(), imbalances_, change_);
     } else if (balance.skews.empty()) {
@@ -218,8 +261,7 @@ class Newton {
       balance.symmetrise(network, false, symmetric_, skews_);
       for (std::size_t i = 0; i < field.size(); ++i) ground_[i] *= balance.scale(network, i);
       solver_->note(LinkSolver::Change::links);
-      skew_solver_.solve(*solver_, symmetric_, skews_, ground_.data(), imbalances_, change_,
-                         tolerance_ = 1e-6);
+      skew_solver_.solve(*solver_, symmetric_, skews_, ground_.data(), imbalances_, change_, tolerance_ = 1e-6);
       for (std::size_t i = 0; i < field.size(); ++i) change_[i] *= balance.scale(network, i);
     }
     // A linear solve that fell short is still worth a try, since the residual judges the move.
@@ -250,8 +292,7 @@ class Newton {
       balance.evaluate(network, field.data());
       find_imbalance(network);
       const bool is_better =
-          is_finite(imbalance_) &&
-          (imbalance_ <= (1 - share / 8) * worst_recent || residual <= acceptable_);
+          is_finite(imbalance_) && !balance.undefined_at && (is_creeping_ || imbalance_ <= (1 - share / 8) * worst_recent || residual <= acceptable_);
       if (is_better || halvings == 40) return asked;
     }
   }
@@ -307,6 +348,9 @@ class Newton {
   }
 
   Cloned<LinkSolver> solver_;
+ bool may_rise_;
+ bool is_creeping_ = false;  // the last move left out the rising flows' slopes
+ Buffer<double> kept_;
   SkewSolver<Lazy> skew_solver_;
   LinkedBox<double> symmetric_;
   Buffer<SkewLink> skews_;

@@ -38,9 +38,7 @@ class NonlinearEngine final : public Engine<Real> {
     }
     check_state(*network_, initial);
     newton_.emplace(*network_, initial, std::move(solver_), true);
-    take(initial);
-    reached_ = note_cells();
-    newton_->balance.tables.grow(newton_->balance.touched, reached_, true);
+    reach(initial);
   }
 
   [[nodiscard]] Engine<Real>* clone() const override { return new NonlinearEngine{*this}; }
@@ -65,7 +63,7 @@ class NonlinearEngine final : public Engine<Real> {
     Interval allowed{start[0], start[0]};
     StepNotes notes;
     if (!(newton_->solve(*network_, 0, allowed, {}) ? has_meaning(allowed, notes)
-                                                    : has_diverged(at.time, notes)))
+                                                    : has_diverged(at.time, true, notes)))
       notes.trouble();
     give(out);
     return {newton_->iterations, newton_->residual};
@@ -78,7 +76,7 @@ class NonlinearEngine final : public Engine<Real> {
   [[nodiscard]] double stored(const Real* cells) const override {
     AccurateSum sum;
     for (std::size_t i = 0; i < network_->cells(); ++i)
-      sum.add(newton_->sizes[i] * enthalpy(cells, i));
+      sum.add(network_->is_void(i) ? 0 : newton_->sizes[i] * enthalpy(cells, i));
     return sum.value();
   }
 
@@ -126,7 +124,21 @@ class NonlinearEngine final : public Engine<Real> {
     return tables;
   }
 
+ void restart(const Real* field) override {
+    forecast_.forget();
+    if (field == nullptr) return;
+    check_state(*network_, field);
+    reach(field);
+  }
+
  private:
+  /// Takes in a field that is given.
+  void reach(const Real* field) {
+    take(field);
+    reached_.include(note_cells());
+    newton_->balance.tables.grow(newton_->balance.touched, reached_, true);
+  }
+
   [[nodiscard]] double enthalpy(const Real* cells, std::size_t i) const {
     return newton_->balance.enthalpy_at(*network_, i, static_cast<double>(cells[i])).integral;
   }
@@ -179,7 +191,7 @@ class NonlinearEngine final : public Engine<Real> {
     }
     balance.read_inputs(*network_, job.at);
     if (!solve_stage(job, notes.must_conserve, allowed)) {
-      has_diverged(job.at.time, notes);
+      has_diverged(job.at.time, false, notes);
       return std::nullopt;
     }
     notes.log.add(newton_->iterations, newton_->residual);
@@ -216,8 +228,7 @@ class NonlinearEngine final : public Engine<Real> {
       for_each_stretch(*network_, part,
                        [&](const Substance& substance, std::size_t first, std::size_t count) {
                          Interval span = newton_->balance.tables.span_of(substance);
-                         if (network_->needs_kelvin)
-                           span.low = std::max(span.low, reached_.low / 2);
+                         if (network_->floor > -unbounded) span.low = std::max(span.low, (reached_.low + network_->floor) / 2);
                          if (span.holds(extent_of(&field[first], count).range)) return;
                          for (std::size_t i = first; i < first + count; ++i) {
                            Interval open = span;
@@ -351,7 +362,15 @@ class NonlinearEngine final : public Engine<Real> {
     return false;
   }
 
-  bool has_diverged(double time, StepNotes& notes) const {
+  bool has_diverged(double time, bool is_steady, StepNotes& notes) const {
+    if (newton_->may_run_away()) {
+      notes.trouble.hold([time, is_steady] {
+        fail(is_steady ? "there is no stable steady state with the inputs at t = " : "there is no next state at t = ", time,
+             " s: a source or a flux grows with the temperature faster than the body can shed it, which is a "
+             "thermal runaway");
+      });
+      return false;
+    }
     notes.trouble.hold([time, iterations = newton_->iterations, residual = newton_->residual] {
       fail("the nonlinear solve did not converge at t = ", time, " s: after ", iterations,
            " iterations its relative residual is ", residual,

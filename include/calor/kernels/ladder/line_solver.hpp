@@ -28,6 +28,12 @@ class LineSolver {
 
   [[nodiscard]] const Ladder& ladder() const { return ladder_; }
 
+  void tie_ends(double low, double high) {
+    if (low != ladder_.link.front() || high != ladder_.link.back()) factored_shift_ = -1;
+    ladder_.link.front() = low;
+    ladder_.link.back() = high;
+  }
+
   /// r = scale * (in - origin) + constant, plus `ends` on the first and last node.
   struct Load {
     const double* in;
@@ -66,10 +72,10 @@ class LineSolver {
     };
     double low = ladder_.link.front();
     double high = ladder_.link.back();
-    for (std::size_t node = 0; node < middle; ++node)
+    for (std::size_t node = 0; node < middle; ++node) {
       low = eliminate(node, ladder_.link[node + 1], low);
-    for (std::size_t node = size - 1; node > middle; --node)
-      high = eliminate(node, ladder_.link[node], high);
+      if (const std::size_t other = size - 1 - node; other > middle) high = eliminate(other, ladder_.link[other], high);
+    }
     eliminate(middle, 0, low + high);
     factored_shift_ = shift;
   }

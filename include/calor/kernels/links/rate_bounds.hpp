@@ -17,6 +17,7 @@ struct BoxNetwork {
   Buffer<double> ground;    // W/K
   Buffer<double> capacity;  // J/K
   bool has_odd_ring = false;
+ bool has_loose_part = false;  // which nothing ties to the ground
 
   [[nodiscard]] double largest_diagonal() const {
     double largest = 0;
@@ -43,7 +44,7 @@ class FastestRate {
     next_.resize(size);
     own_.resize(size);
     for_each_index(network.box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-      own_[flat] = 2 * network.box.link_sum(cell, flat) + network.ground[flat];
+      own_[flat] = 2 * network.box.link_sum(cell, flat) + std::max(network.ground[flat], 0.0);
     });
     double upper = unbounded;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {

@@ -56,7 +56,7 @@ struct WeightedBox {
 using PlaneGroups = std::array<Buffer<std::uint32_t>, 3>;
 
 constexpr float in_a_row(float first, float second) {
-  return first > 0 ? first / (first + second) * second : 0;
+  return first > 0 && second > 0 ? first / (first + second) * second : 0;
 }
 
 /// Whether smoothing removes any difference between two neighbours within about `limit` sweeps: the

@@ -41,17 +41,25 @@ class Balance {
     std::size_t flows = 0;
     for (const Surface& surface : network.surfaces) {
       first_values_.push_back(values_.size());
-      values_.resize(values_.size() + surface.count * surface.parts.size());
+      values_.resize(values_.size() + surface.count * surface.slots());
       for (std::size_t number = 0; number < surface.count; ++number)
         LocalTerms<>::append(runs, {surface.element(number).cell, 1, flows++, true, 1});
+    }
+    first_feedback_ = flows;
+    for (const Source& source : network.sources) {
+      for (std::size_t i = 0; (source.law || source.is_exchange) && i < source.runs.size(); ++i) {
+        runs.push_back({source.runs[i].first, source.runs[i].count, flows, true, 1});
+        flows += source.runs[i].count;
+      }
     }
     const bool is_mixed = !network.substance_numbers.empty() && !touched.empty();
     const CellSizes sizes = cell_sizes(network);
     for (std::size_t axis = 0; is_mixed && axis < box.dimension; ++axis) {
-      for_each_pair(network, sizes, axis, {0, RowTasks{box}.rows}, [&](const CellPair& pair) {
-        if (!is_joint(network, pair)) return;
+      for_each_pair(network, sizes, axis, {0, RowTasks{box}.rows}, [&](CellPair pair) {
+ if (!network.cuts[axis].empty() || is_joint(network, pair)) pair = as_cut(network, axis, pair);
+ if (!is_joint(network, pair) || pair.area == 0) return;
         skews.push_back({pair.flat, pair.next, axis});
-        joints.push_back({pair.area, pair.depths});
+        joints.push_back({pair.area, pair.depths, pair.contact});
         runs.push_back({pair.flat, 1, flows, true, 1});
         runs.push_back({pair.next, 1, flows++, true, -1});
       });
@@ -64,7 +72,7 @@ class Balance {
   void read_inputs(const Network& network, const Moment& at) {
     double* values = values_.data();
     for (const Surface& surface : network.surfaces) {
-      for (std::size_t part = 0; part < surface.parts.size(); ++part, values += surface.count)
+      for (std::size_t part = 0; part < surface.slots(); ++part, values += surface.count)
         read_part(network, surface, part, at, 0, surface.count, values);
     }
     if (!sources_) {
@@ -85,7 +93,7 @@ class Balance {
       if (watts != 0)
         (watts > 0 ? heating_range_.high : heating_range_.low) = std::copysign(unbounded, watts);
     });
-    supply.source = total.value();
+    heating_total_ = total.value();
   }
 
   /// Calls `visit(flat, watts)` for what each source gives each cell.
@@ -155,16 +163,17 @@ class Balance {
   SurfaceFlow flow_through(const Network& network, std::size_t surface_number, std::size_t number,
                            const SurfaceElement& element, double temperature) {
     const Surface& surface = network.surfaces[surface_number];
-    return solver_.solve(
-        network, surface,
-        {network, tables, element.cell, axis_of(surface.face), element.depth, temperature},
+    return solver_.solve(network, surface, number, {network, tables, element.cell, axis_of(surface.face), element.depth, temperature},
         values_.data() + first_values_[surface_number] + number, surface.count);
   }
 
   /// Of the last field.
   [[nodiscard]] std::optional<BadTemperature> fault(const Network& network,
                                                     const Interval& allowed) const {
-    if (network.needs_kelvin && allowed.nearest_to(coldest) < 0) return BadTemperature{coldest};
+    if (allowed.nearest_to(coldest) < network.floor) return BadTemperature{coldest};
+ if (undefined_at) return BadTemperature{*undefined_at, {}, true};
+ if (cells_range.size() >= runaway_temperature && network.has_feedback())
+ return BadTemperature{cells_range.high, {}, true};
     return tables.fault_in(touched, allowed);
   }
 
@@ -179,9 +188,9 @@ class Balance {
                             element.cell,  axis_of(surface.face),
                             element.depth, field[element.cell]};
         visit(surface, number, element, half,
-              solver_.solve(network, surface, half, values + number, surface.count), solver_);
+              solver_.solve(network, surface, number, half, values + number, surface.count), solver_);
       }
-      values += surface.count * surface.parts.size();
+      values += surface.count * surface.slots();
     }
   }
 
@@ -226,6 +235,7 @@ class Balance {
                   BoxNetwork& rates) {
     symmetrise(network, true, rates.box, scratch_skews_);
     rates.has_odd_ring = has_odd_ring(network.mesh);
+ rates.has_loose_part = network.loose_solid != nullptr;
     rates.ground.resize(ground.size());
     rates.capacity.resize(ground.size());
     for (std::size_t flat = 0; flat < ground.size(); ++flat) {
@@ -245,6 +255,7 @@ class Balance {
   struct Joint {
     double area = 0;
     std::array<double, 2> depths{};
+ double contact = 0;
     std::array<double, 2> slopes{};  // of the two potentials, on the joint
   };
 
@@ -261,6 +272,7 @@ class Balance {
   double throughput = 0;        // W: the sum of the sizes of the supplies
   Interval drawn_to;            // what the inputs draw toward; open on a side to which they push
   Interval cells_range;
+ std::optional<double> undefined_at;  // a temperature at which a source is not finite
   double coldest = 0;  // of the cells and surfaces
 
  private:
@@ -314,7 +326,8 @@ class Balance {
     throughput = heating_size_;
     drawn_to = heating_range_;
     add_surfaces(network, field);
-    add_joints(network, field);
+    add_feedback(network, field);
+ add_joints(network, field);
   }
 
   void find_power() {
@@ -330,6 +343,31 @@ class Balance {
     coldest = std::min(coldest, temperature);
   }
 
+  /// The sources that follow the temperature, and what the exchanges take back.
+  void add_feedback(const Network& network, const double* field) {
+    double* flows = flows_.data() + first_feedback_;
+    AccurateSum total;
+    undefined_at.reset();
+    for (const Source& source : network.sources) {
+      for (std::size_t i = 0; (source.law || source.is_exchange) && i < source.runs.size(); ++i) {
+        const HeatedRun& run = source.runs[i];
+        for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) {
+          Tangent heat = source.law ? source.law(field[cell]) : Tangent{-field[cell], -1};
+          if (!is_finite(heat.value) || std::abs(heat.value) > 1e150) {
+            undefined_at = field[cell];
+            heat = {1e150};
+          }
+          const double watts = *flows++ = run.volume * heat.value;
+          ground[cell] -= run.volume * heat.slope / conductivity[cell];
+          total.add(watts);
+          throughput += std::abs(watts);
+          if (watts != 0) (watts > 0 ? drawn_to.high : drawn_to.low) = std::copysign(unbounded, watts);
+        }
+      }
+    }
+    supply.source = heating_total_ + total.value();
+  }
+
   void add_joints(const Network& network, const double* field) {
     for (std::size_t number = 0; number < joints.size(); ++number) {
       SkewLink& link = skews[number];
@@ -337,7 +375,7 @@ class Balance {
       const JointFlow flow =
           joint_flow({network, tables, link.first, link.axis, joint.depths[0], field[link.first]},
                      {network, tables, link.second, link.axis, joint.depths[1], field[link.second]},
-                     network.contact(link.first, link.second));
+                     joint.contact);
       flows_[flows_.size() - joints.size() + number] = joint.area * flow.flux;
       joint.slopes = flow.slopes;
       link.forward = joint.area * flow.conductance / flow.slopes[0];
@@ -371,13 +409,15 @@ class Balance {
 
   Buffer<double> values_;             // of the inputs: by surface, part and element
   Buffer<std::size_t> first_values_;  // by surface
-  Buffer<double> flows_;              // W: of the surfaces' elements, and then of the joints
+  Buffer<double> flows_;              // W: of the surfaces' elements, the sources that follow cells, and the joints
   LocalTerms<> flow_terms_;
   std::optional<LocalInputs<double>> sources_;
   TaskRanges<> ranges_;         // of the cells
   Buffer<SmoothTwin<>> twins_;  // of the potentials
   Interval heating_range_;
   double heating_size_ = 0;
+ double heating_total_ = 0;
+ std::size_t first_feedback_ = 0;  // among the flows
   SurfaceSolver<> solver_;
   Buffer<double> scales_;  // by substance
   Buffer<double> counts_;

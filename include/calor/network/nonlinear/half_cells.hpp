@@ -19,9 +19,9 @@ namespace calor::detail {
 /// of the potential, which for a constant substance is the temperature itself.
 struct HalfCell {
   HalfCell(const Network& network, const PropertyTables& tables, std::size_t flat, std::size_t axis,
-           double depth, double temperature)
-      : table{tables.potential(network.substance(flat))},
-        strength{network.substance(flat).conductivity[axis] / depth},
+           double thickness, double temperature) : table{tables.potential(network.substance(flat))},
+        strength{network.substance(flat).conductivity[axis] / thickness},
+ depth{thickness},
         centre{temperature} {
     const IntegralTable::Reading reading = potential(temperature);
     level = reading.integral;
@@ -56,6 +56,7 @@ struct HalfCell {
 
   const IntegralTable* table;
   double strength;
+ double depth;
   double centre;
   double level = 0;  // the potential there
   double slope = 0;  // and its slope
@@ -102,10 +103,9 @@ struct SurfaceFlow {
 CALOR_LAZY
 class SurfaceSolver {
  public:
-  /// `values[part * stride]` are the parts' inputs.
-  SurfaceFlow solve(const Network& network, const Surface& surface, const HalfCell& half,
-                    const double* values, std::size_t stride) {
-    const double contact = surface.contact;
+  /// `values[slot * stride]` are the element's inputs.
+  SurfaceFlow solve(const Network& network, const Surface& surface, std::size_t number, const HalfCell& half, const double* values, std::size_t stride) {
+ const double contact = surface.contact_of(number);
     const std::optional<double> held = read_parts(network, surface, half, values, stride);
     SurfaceFlow result{.is_held = held && contact == 0};
     if (result.is_held) {
@@ -127,14 +127,18 @@ class SurfaceSolver {
       const double drop = held ? 0 : contact;
       result.side = outer - flux * drop;
       const HalfCell::Flow flow = half.flow_from(result.side);
-      const double steepness = film + flow.conductance * (1 + film * drop);
+      // A flux that rises with the temperature, as in boiling, must not undo the half cell.
+ film = std::max(film, -0.9 * flow.conductance / (1 + flow.conductance * std::max(drop, 0.0)));
+ const double steepness = film + flow.conductance * (1 + film * drop);
       // Each side's flux counts as far as its rounding deserves.
       result.flux = flux - (flux - flow.flux) * (film / steepness);
       result.loss = half.strength * (film / steepness);
       return Descent{flux - flow.flux, steepness,
                      flow.rounding + 4 * epsilon * (size + steepness * std::abs(outer))};
     };
-    if (!falling_root(excess, half.centre)) result.flux = overflowed;
+    Interval reach{half.centre, half.centre};
+    for (const Pull& pull : pulls_) reach.include(pull.target ? Interval{*pull.target, *pull.target} : any_temperature);
+    if (!falling_root(excess, half.centre, contact < 0 ? any_temperature : reach)) result.flux = overflowed;
     return result;
   }
 
@@ -143,11 +147,11 @@ class SurfaceSolver {
   double tie_to(double half, const Surface& surface, std::size_t number) {
     ties_.clear();
     for (const Pull& pull : pulls_) {
-      const double share = pull.holds ? half : half / (half + pull.film);
-      ties_.push_back(
-          {share * pull.film, share * pull.gain, surface.ties_of(number)[ties_.size()].offset});
+      const double film = std::max(pull.film, -0.9 * half);
+ const double share = pull.holds ? half : half / (half + film);
+ ties_.push_back({share * film, share * pull.gain, surface.ties_of(number)[ties_.size()].offset});
     }
-    return join_ties(ties_, half, surface.contact, surface.face);
+    return join_ties(ties_, half, surface.contact_of(number), surface.face);
   }
 
   [[nodiscard]] const Tie* ties() const { return ties_.data(); }
@@ -183,11 +187,13 @@ class SurfaceSolver {
     bool holds = false;
     double extension = 0;  // the strength of more of the cell's material, if that is what it is
     double ratio = 1;      // of the target to the input
+ double coefficient = 0;  // a law's h, if that is a signal
 
     /// Leaves `film` and `gain` as they are at that temperature.
     double flux_at(double surface, const HalfCell& half) {
       if (part->law) {
-        const SurfaceFlux at = part->law(surface, *target);
+        const SurfaceFlux at = part->law(surface, target.value_or(0), coefficient);
+ imposed = at.flux;
         film = at.film;
         gain = at.gain;
         return at.flux;
@@ -211,7 +217,11 @@ class SurfaceSolver {
       const SurfacePart& part = network.parts[surface.parts[i]];
       const double value = values[i * stride];
       Pull& pull = pulls_[i] = {.part = &part, .target = value};
-      if (part.law) continue;
+      if (part.law) {
+ if (!part.input) pull.target.reset();
+ if (part.film_input) pull.coefficient = values[(pulls_.size() + i) * stride];
+ continue;
+ }
       // A cell is often like the one before, and then the rule need not be asked again.
       Asked& asked = asked_[i];
       if (asked.surface != &surface) {
@@ -219,7 +229,7 @@ class SurfaceSolver {
         const std::size_t end = first_cell_on(network.window.whole, surface.face)[axis];
         asked = {&surface, {0, network.mesh.axis(axis).width(end)}};
       }
-      const EndCell cell{half.strength * half.slope, asked.cell.width};
+      const EndCell cell{half.strength * half.slope, surface.points.empty() ? asked.cell.width : 2 * half.depth};
       if (cell.conductance != asked.cell.conductance)
         asked = {&surface, cell, checked_tie(part.rule(cell), cell, surface.face)};
       const Tie tie = asked.tie;

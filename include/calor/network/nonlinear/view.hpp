@@ -53,8 +53,8 @@ class NonlinearView : public LinearView {
       sink.constant(weight * share * flux);
       sink.constant(weight * share * tie * state_->cells[network->window.flat_of(cell)]);
       if (point == grid().centre(cell)) return;
-      emit_inputs(surface, solver_.ties(), point, weight * share, sink);
-      emit_inputs(surface, solver_.ties(), grid().centre(cell), -weight * share, sink);
+      emit_inputs(surface, number, solver_.ties(), point, weight * share, sink);
+      emit_inputs(surface, number, solver_.ties(), grid().centre(cell), -weight * share, sink);
     });
     return conductance;
   }
@@ -66,7 +66,11 @@ class NonlinearView : public LinearView {
       emit_terms(*this, query, network->window.block(), measurement);
       return measurement.sum.value();
     }
-    const CellNodes nodes{*this, query.point};
+    return temperature_at(query.point, nullptr);
+ }
+
+ [[nodiscard]] double temperature_at(const Point<3>& point, const CellIndex<3>* cell) const {
+ const CellNodes nodes{*this, point, cell};
     const HalfCell home = half_cell(nodes.home(), Face::x_low);
     AccurateSum potential;
     for (unsigned node = 0; node < nodes.count; ++node) {
@@ -77,6 +81,19 @@ class NonlinearView : public LinearView {
       potential.add(nodes.weight(node) * home.potential(measurement.sum.value()).integral);
     }
     return home.table != nullptr ? home.table->inverse(potential.value()) : potential.value();
+  }
+
+  /// Into the cell, in W/m^2.
+  [[nodiscard]] SurfaceFlow flow_through(const Surface& surface, std::size_t number) const {
+    return solve(surface, number, index_at(network->window.shape, surface.element(number).cell));
+  }
+
+  /// Into the first of two cells of different substances, in W.
+  [[nodiscard]] double flow_across(std::size_t axis, const CellPair& pair) const {
+    const auto side = [&](std::size_t flat, double depth) {
+      return HalfCell{*network, *tables_, flat, axis, depth, state_->cells[flat]};
+    };
+    return pair.area * joint_flow(side(pair.flat, pair.depths[0]), side(pair.next, pair.depths[1]), pair.contact).flux;
   }
 
   mutable Buffer<Touched> touched;  // the sides that were looked up, by variable material
@@ -107,16 +124,20 @@ class NonlinearView : public LinearView {
   }
 
   SurfaceFlow solve(const Surface& surface, std::size_t number, const CellIndex<3>& cell) const {
-    values_.assign(surface.parts.size(), 0);
-    for (std::size_t part = 0; part < values_.size(); ++part) {
-      const auto input = network->parts[surface.parts[part]].input;
+    values_.assign(surface.slots(), 0);
+    for (std::size_t slot = 0; slot < values_.size(); ++slot) {
+      const std::size_t part = slot % surface.parts.size();
+      const SurfacePart& reader = network->parts[surface.parts[part]];
+      const auto input = slot == part ? reader.input : reader.film_input;
       if (!input) continue;
-      values_[part] = state_->inputs[*input].at(
-          state_->time, input_point(grid(), grid().centre(cell), surface.face,
-                                    surface.ties_of(number)[part].offset));
+      values_[slot] = state_->inputs[*input].at(
+          state_->time, network->input_point(surface, number, grid().centre(cell), surface.ties_of(number)[part].offset));
     }
-    const SurfaceFlow flow =
-        solver_.solve(*network, surface, half_cell(cell, surface.face), values_.data(), 1);
+    const SurfaceElement element = surface.element(number);
+    const SurfaceFlow flow = solver_.solve(
+        *network, surface, number,
+        {*network, *tables_, element.cell, axis_of(surface.face), element.depth, state_->cells[element.cell]},
+        values_.data(), 1);
     if (flow.flux == overflowed)
       fail("the flux through face ", name_of(surface.face), " overflows");
     note(cell, flow.side);
@@ -127,18 +148,17 @@ class NonlinearView : public LinearView {
   const PropertyTables* tables_;
   const Snapshot* state_;
   mutable SurfaceSolver<> solver_;
-  mutable std::vector<double> values_;
+  mutable Buffer<double> values_;
 };
 
 /// An input may have moved a surface beyond the tables since the last step. A copy of them grows.
-template <class>
-double measure_nonlinear(const Network& network, const PropertyTables& tables,
-                         const Snapshot& state, const Query& query) {
+template <class Read>
+double read_nonlinear(const Network& network, const PropertyTables& tables, const Snapshot& state, const Read& read) {
   std::optional<PropertyTables> grown;
   while (true) {
     const PropertyTables& used = grown ? *grown : tables;
     const NonlinearView<> view{network, used, state};
-    const double value = view.measure(query);
+    const double value = read(view);
     if (used.cover(view.touched, any_temperature)) {
       // A step may leave the range that physics allows by a little.
       if (const auto bad = used.fault_in(view.touched, any_temperature, 1e-5))
@@ -148,6 +168,11 @@ double measure_nonlinear(const Network& network, const PropertyTables& tables,
     if (!grown) grown = tables;
     grown->grow(view.touched, any_temperature, true);
   }
+}
+
+template <class>
+double measure_nonlinear(const Network& network, const PropertyTables& tables, const Snapshot& state, const Query& query) {
+  return read_nonlinear(network, tables, state, [&](const NonlinearView<>& view) { return view.measure(query); });
 }
 
 }  // namespace calor::detail

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <calor/core/holders.hpp>
+#include <calor/core/math.hpp>
+#include <calor/model/thermal_model.hpp>
+#include <calor/solve/field_view.hpp>
+#include <calor/solve/observers.hpp>
+
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+namespace calor {
+
+/// An observer that keeps the highest temperature that each cell has had after any step. It can be
+/// saved as a stepper can.
+template <ThermalModel Model>
+class PeakField {
+ public:
+  /// Starts from the stepper's present field.
+  template <class StepperType>
+  explicit PeakField(const StepperType& stepper)
+      : model_{stepper.model()},
+        peaks_(stepper.field().data(), stepper.field().data() + detail::layout_of(*model_).cells()),
+        time_{stepper.time()} {
+    static_assert(!requires { stepper.block(); }, "calor: PeakField is for a stepper in one process");
+  }
+
+  template <class StepperType>
+  Pause observe(const StepperType& stepper, RunSpan /*run*/) {
+    const auto field = stepper.field();
+    if (field.size() != peaks_.size())
+      detail::fail("this PeakField has ", peaks_.size(), " cells, but the stepper has ", field.size());
+    for (std::size_t cell = 0; cell < peaks_.size(); ++cell) {
+      if (const auto now = static_cast<double>(field.data()[cell]); detail::is_finite(now) && now > peaks_[cell])
+        peaks_[cell] = now;
+    }
+    time_ = stepper.time();
+    return {.steps = 1};
+  }
+
+  /// Of the last look, in s.
+  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] const Model& model() const { return *model_; }
+
+  /// A read-only xtensor view; from a temporary, a copy.
+  [[nodiscard]] auto field() const& { return detail::view_of(peaks_, detail::layout_of(*model_).shape()); }
+  [[nodiscard]] auto field() const&& { return detail::copy_of(peaks_, detail::layout_of(*model_).shape()); }
+
+ private:
+  detail::Assignable<Model> model_;
+  detail::Buffer<double> peaks_;
+  double time_;
+};
+
+template <class StepperType>
+PeakField(const StepperType&)
+    -> PeakField<std::remove_cvref_t<decltype(std::declval<const StepperType&>().model())>>;
+
+}  // namespace calor
