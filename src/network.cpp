@@ -1,7 +1,7 @@
 #include <calor/analysis/entry_bodies.hpp>
 #include <calor/network/assemble.hpp>
-#include <calor/network/linear_view.hpp>
-#include <calor/network/nonlinear/view.hpp>
+#include <calor/network/linear_readings.hpp>
+#include <calor/network/nonlinear/readings.hpp>
 #include <calor/systems/bodies/linear_body.hpp>
 #include <calor/systems/bodies/linearised_body.hpp>
 
@@ -14,9 +14,13 @@ template double linear_temperature<3>(const Network&, const Snapshot&, const Poi
 template double measure_nonlinear<void>(const Network&, const PropertyTables&, const Snapshot&,
                                         const Query&);
 
+template double measure_selection<void>(const Network&, Snapshot, const Query&);
+template double measure_selection<void>(const Network&, const PropertyTables&, const Snapshot&,
+                                        const Query&);
 template double uniform_fastest_rate<void>(const Network&);
 template double fastest_rate<void>(const Network&, double);
 template std::vector<double> all_rates<void>(const Network&);
+template std::vector<double> slowest_rates<void>(const Network&, std::size_t);
 template StabilityReport network_report<void>(const Network&, const SchemeFacts&, double);
 template double fastest_rate_about<void>(const Assembled&, const double*, double);
 template StabilityReport report_about<void>(const Assembled&, const double*, double,

@@ -2,6 +2,7 @@
 
 // Bodies as linear systems: responses, sampling, reduction and embedding.
 
+#include <calor/assembly.hpp>
 #include <calor/exact.hpp>
 #include <calor/schemes.hpp>
 #include <calor/systems/discretize.hpp>

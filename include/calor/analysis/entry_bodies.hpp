@@ -3,12 +3,14 @@
 #include <calor/analysis/layered_spectrum.hpp>
 #include <calor/analysis/report_on.hpp>
 #include <calor/analysis/spectrum.hpp>
+#include <calor/kernels/links/slowest_modes.hpp>
 #include <calor/kernels/links/slowest_rate.hpp>
 #include <calor/kernels/separable/eigenvalue_sums.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/nonlinear/balance.hpp>
+#include <calor/network/voids.hpp>
 
 #include <algorithm>
 #include <vector>
@@ -78,6 +80,22 @@ std::vector<double> all_rates(const Network& network) {
       stack.sideways.empty() ? eigenvalue_sums(stack.axes) : LayeredSpectrum<>{stack}.all();
   std::sort(rates.begin(), rates.end());
   return rates;
+}
+
+template <class Lazy>
+std::vector<double> slowest_rates(const Network& network, std::size_t count) {
+  std::size_t modes = network.cells();
+  for (const IndexRange& run : network.voids) modes -= run.end - run.begin;
+  if (count > modes) fail("a body of ", modes, " solid cells has that many modes, and not ", count);
+  if (network.form != Form::linked && modes <= (1U << 24U)) {
+    std::vector<double> rates = all_rates<Lazy>(network);
+    rates.resize(count);
+    return rates;
+  }
+  require_listable(modes * count / 2, "values of modes");
+  BoxNetwork all = box_network_of(network);
+  fill_voids(network, all.capacity, 0.0);
+  return SlowestModes<std::conditional_t<std::is_void_v<Lazy>, double, Lazy>>{all}.rates(count);
 }
 
 template <class>

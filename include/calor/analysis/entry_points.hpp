@@ -21,6 +21,10 @@ double fastest_rate(const Network& network, double enough);
 template <class>
 std::vector<double> all_rates(const Network& network);
 
+/// Of any linear network, slowest first.
+template <class>
+std::vector<double> slowest_rates(const Network& network, std::size_t count);
+
 template <class>
 StabilityReport network_report(const Network& network, const SchemeFacts& scheme, double step);
 

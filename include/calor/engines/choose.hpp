@@ -69,9 +69,10 @@ Engines<Real> engines_for([[maybe_unused]] const Model& model,
         AnyEngine<Real>{new StreamEngine<Model, Real, Kinds.has_implicit>{model}};
   } else {
     if constexpr (HasTwoEnds<Model> && Model::boundaries.films > 0 && !Kinds.has_explicit) {
- if (initial != nullptr && varies_only_in_time(*network)) return {{}, film_bar_engine<Real>(network, initial)};
- }
- if constexpr (MaybeNonlinear<Model>) {
+      if (initial != nullptr && varies_only_in_time(*network))
+        return {{}, film_bar_engine<Real>(network, initial)};
+    }
+    if constexpr (MaybeNonlinear<Model>) {
       Cloned<LinkSolver> solver;
       if constexpr (Kinds.has_implicit && !HasTwoEnds<Model>)
         solver = preconditioned_solver<void>();
@@ -169,7 +170,7 @@ class IndirectRun {
     return run_->energy(state);
   }
   [[nodiscard]] const PropertyTables* tables() const { return run_->tables(); }
- Run<Real>& steering() { return *run_; }
+  Run<Real>& steering() { return *run_; }
 
  private:
   AnyRun<Real> run_;
@@ -186,12 +187,21 @@ double measure(const Model& model, [[maybe_unused]] const Network* network,
   } else {
     const Query query = query_of(model.grid(), probe);
     const Snapshot state{cells, inputs.data(), time};
+    if constexpr (SelectionProbe<Type> || MadeOfParts<Model>) {
+      if constexpr (MaybeNonlinear<Model>) {
+        if (tables != nullptr && query.is_selection())
+          return require_finite_reading(measure_selection<void>(*network, *tables, state, query),
+                                        time);
+      }
+      if (query.is_selection())
+        return require_finite_reading(measure_selection<void>(*network, state, query), time);
+    }
     if constexpr (MaybeNonlinear<Model>) {
       if (tables != nullptr)
         return require_finite_reading(measure_nonlinear<void>(*network, *tables, state, query),
                                       time);
     }
-    if constexpr (std::same_as<Type, TemperatureAt<Model::dimension>>) {
+    if constexpr (std::same_as<Type, TemperatureAt<Model::dimension>> && !MadeOfParts<Model>) {
       constexpr std::size_t axes = Model::dimension == 1 ? 1 : 3;
       return require_finite_reading(linear_temperature<axes>(*network, state, query.point), time);
     } else {

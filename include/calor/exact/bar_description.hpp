@@ -113,7 +113,7 @@ BarDescription describe_bar(const Model& model) {
     bar.ends[side].resistance = coats[side];
     input += traits_of<Type>().inputs;
   });
-  for_each_signal(model, [&](const auto& signal, const char* name, bool) {
+  for_each_signal(model, [&](const auto& signal, const char* name, double) {
     bar.inputs.push_back({InputSignal{signal, name}});
   });
   for_each_source_term(model,

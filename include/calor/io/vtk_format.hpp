@@ -62,11 +62,19 @@ std::string vtk_extent(const CellBlock<Dim>& block) {
   return text + '"';
 }
 
-inline std::string vtk_time(double time) {
+/// `solids` are the names that an assembly's `part` numbers.
+inline std::string vtk_time(double time, const std::vector<std::string>& solids = {}) {
   std::string text;
   append(text, R"(<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" )",
-         R"(format="ascii">)", time, "</DataArray></FieldData>\n");
-  return text;
+         R"(format="ascii">)", time, "</DataArray>");
+  if (!solids.empty())
+    append(text, R"(<Array type="String" Name="part names" NumberOfTuples=")", solids.size(),
+           R"(" format="ascii">)");
+  for (const std::string& name : solids) {
+    for (const char letter : name) append(text, int{static_cast<signed char>(letter)}, " ");
+    text += "0 ";
+  }
+  return text + (solids.empty() ? "" : "</Array>") + "</FieldData>\n";
 }
 
 template <class Real, std::size_t Dim>
@@ -75,10 +83,37 @@ struct VtkArray {
   StridedCells<Real, Dim> cells;
 };
 
+/// VTK's mark on a cell that is not drawn.
+inline constexpr std::uint8_t vtk_hidden_cell = 32;
+
+/// The arrays that an assembly adds to each cell: their types and their names.
+inline constexpr std::array<std::array<const char*, 2>, 2> vtk_part_arrays{
+    {{"\"Int32\"", "part"}, {"\"UInt8\"", "vtkGhostType"}}};
+
+template <class GridType>
+concept GridOfParts = requires(const GridType& grid) { grid.solid_in(grid.shape()); };
+
+/// Each cell's solid, or -1 in a void, and whether it is hidden.
+template <GridOfParts GridType, std::size_t Dim>
+std::array<std::string, 2> vtk_part_bytes(const GridType& grid, CellBlock<Dim> block) {
+  std::array<std::string, 2> bytes;
+  std::ranges::reverse(block.first);
+  std::ranges::reverse(block.shape);
+  for_each_in_block(block, [&](CellIndex<Dim> cell) {
+    std::ranges::reverse(cell);
+    const auto solid = grid.solid_in(cell);
+    const std::int32_t number = solid ? static_cast<std::int32_t>(*solid) : -1;
+    bytes[0] += bytes_of(&number, 1);
+    bytes[1] += static_cast<char>(solid ? 0 : vtk_hidden_cell);
+  });
+  return bytes;
+}
+
 /// Writes one block of a grid. An axis that the grid lacks is a single plane at 0.
 template <class GridType, class Real, std::size_t Dim>
 void write_vtk_piece(SafeFile& file, const GridType& grid, const CellBlock<Dim>& block, double time,
-                     const std::vector<VtkArray<Real, Dim>>& arrays) {
+                     const std::vector<VtkArray<Real, Dim>>& arrays,
+                     const std::vector<std::string>& solids = {}) {
   std::array<std::vector<double>, 3> edges{{{0.0}, {0.0}, {0.0}}};
   for (std::size_t axis = 0; axis < Dim; ++axis) {
     edges[axis].resize(block.shape[axis] + 1);
@@ -93,10 +128,18 @@ void write_vtk_piece(SafeFile& file, const GridType& grid, const CellBlock<Dim>&
     offset += sizeof bytes + bytes;
   };
   const std::uint64_t cell_bytes = count_of(block.shape) * sizeof(Real);
-  append(text, "<RectilinearGrid WholeExtent=", vtk_extent(block), ">\n", vtk_time(time),
+  append(text, "<RectilinearGrid WholeExtent=", vtk_extent(block), ">\n", vtk_time(time, solids),
          "<Piece Extent=", vtk_extent(block),
          ">\n<CellData Scalars=", xml_attribute(arrays[0].label), ">\n");
   for (const auto& array : arrays) declare(vtk_type<Real>, array.label, cell_bytes);
+  std::array<std::string, 2> part_bytes;
+  if constexpr (GridOfParts<GridType>) part_bytes = vtk_part_bytes(grid, block);
+  for (std::size_t i = 0; i < part_bytes.size() && !solids.empty(); ++i) {
+    if (arrays[0].label == vtk_part_arrays[i][1])
+      fail("the VTK file of an assembly has an array \"", vtk_part_arrays[i][1],
+           "\" of its own; choose another label");
+    declare(vtk_part_arrays[i][0], vtk_part_arrays[i][1], part_bytes[i].size());
+  }
   text += "</CellData>\n<Coordinates>\n";
   for (std::size_t axis = 0; axis < 3; ++axis)
     declare(vtk_type<double>, axis_name(axis), edges[axis].size() * sizeof(double));
@@ -106,12 +149,26 @@ void write_vtk_piece(SafeFile& file, const GridType& grid, const CellBlock<Dim>&
     file.write(bytes_of(&cell_bytes, 1));
     array.cells.transposed().write_to([&](std::string_view bytes) { file.write(bytes); });
   }
+  for (std::size_t i = 0; i < part_bytes.size() && !solids.empty(); ++i) {
+    const std::uint64_t bytes = part_bytes[i].size();
+    file.write(bytes_of(&bytes, 1));
+    file.write(part_bytes[i]);
+  }
   for (const std::vector<double>& axis : edges) {
     const std::uint64_t bytes = axis.size() * sizeof(double);
     file.write(bytes_of(&bytes, 1));
     file.write(bytes_of(axis.data(), axis.size()));
   }
   file.write("\n</AppendedData>\n</VTKFile>\n");
+}
+
+template <class Model>
+std::vector<std::string> solids_of([[maybe_unused]] const Model& model) {
+  if constexpr (MadeOfParts<Model>) {
+    return model.solids();
+  } else {
+    return {};
+  }
 }
 
 /// A body is one array. A plant is a line with an array for each stream, numbered after the label.
@@ -127,8 +184,8 @@ void write_vtk(SafeFile& file, const Model& model, const CellBlock<Dim>& block, 
     }
     write_vtk_piece(file, Grid{model.axis()}, CellBlock<1>{{}, {cells.shape[1]}}, time, arrays);
   } else {
-    write_vtk_piece(file, model.grid(), block, time,
-                    std::vector{VtkArray<Real, Dim>{label, cells}});
+    write_vtk_piece(file, model.grid(), block, time, std::vector{VtkArray<Real, Dim>{label, cells}},
+                    solids_of(model));
   }
 }
 

@@ -56,6 +56,19 @@ struct Grading {
   double growth = 1.2;  // from one cell to the next
 };
 
+namespace detail {
+
+inline void check_grading(const Grading& grading) {
+  require_positive(grading.finest, "the finest width (m)");
+  if (!is_finite(grading.widest + grading.growth) || grading.widest < grading.finest ||
+      grading.growth < 1) {
+    fail("a grading needs widest >= finest and growth >= 1, but has widest ", grading.widest,
+         ", finest ", grading.finest, " and growth ", grading.growth);
+  }
+}
+
+}  // namespace detail
+
 /// An axis with an edge on each of the rising `places`, which include its two ends; joints that
 /// differ by rounding are one. Cells are finest beside the joints and grow toward the middle of
 /// each span.
@@ -71,12 +84,7 @@ struct Grading {
       joints.push_back(place);
   }
   const GradedAxis spans{joints};
-  detail::require_positive(grading.finest, "the finest width (m)");
-  if (!detail::is_finite(grading.widest + grading.growth) || grading.widest < grading.finest ||
-      grading.growth < 1) {
-    detail::fail("a grading needs widest >= finest and growth >= 1, but has widest ",
-                 grading.widest, ", finest ", grading.finest, " and growth ", grading.growth);
-  }
+  detail::check_grading(grading);
   std::vector<double> edges{joints.front()};
   for (std::size_t span = 0; span < spans.cells(); ++span) {
     // The cells of one half overshoot the middle, and all are then shrunk to fit.

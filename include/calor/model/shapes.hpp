@@ -37,7 +37,7 @@ struct Cylinder {
 };
 
 template <class Type, std::size_t Dim>
-concept Shape = std::same_as<Type, Box<Dim>> || std::same_as<Type, Ball<Dim>> ||
-                (std::same_as<Type, Cylinder> && Dim == 3);
+concept PartShape = std::same_as<Type, Box<Dim>> || std::same_as<Type, Ball<Dim>> ||
+                    (std::same_as<Type, Cylinder> && Dim == 3);
 
 }  // namespace calor

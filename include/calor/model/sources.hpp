@@ -1,20 +1,20 @@
 #pragma once
 
-#include <calor/model/of_temperature.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
 #include <calor/core/tuples.hpp>
 #include <calor/model/grid.hpp>
 #include <calor/model/layers.hpp>
+#include <calor/model/of_temperature.hpp>
 
-#include <iterator>
-#include <vector>
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <iterator>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 namespace calor {
 
@@ -74,14 +74,15 @@ template <class Value>
 inline constexpr bool is_exchange<Exchange<Value>> = true;
 
 template <std::size_t Dim, class Value>
-constexpr void check_source([[maybe_unused]] const Value& value) {
+constexpr void check_source([[maybe_unused]] const Value& value,
+                            [[maybe_unused]] const char* name = "the source") {
   if constexpr (is_exchange<Value>) {
-    check_source<Dim>(value.value);
+    check_source<Dim>(value.value, name);
   } else if constexpr (!is_of_temperature<Value>) {
     static_assert(Signal<Value, Dim>,
                   "calor: a source must be a number, f(t), f(t, Point<Dim>), Samples, Exchange or "
                   "OfTemperature{f}");
-    check_signal(value, "the source");
+    check_signal(value, name);
   }
 }
 
@@ -165,14 +166,17 @@ struct SourceTraits {
 };
 
 template <class Term>
-inline constexpr SourceTraits source_traits{.has_exchange = is_exchange<decltype(Term::value)>,
-                                            .is_nonlinear = is_of_temperature<decltype(Term::value)>};
+inline constexpr SourceTraits source_traits{
+    .has_exchange = is_exchange<decltype(Term::value)>,
+    .is_nonlinear = is_of_temperature<decltype(Term::value)>};
 
 template <class Term>
-inline constexpr SourceTraits source_traits<SourceList<Term>> = source_traits<Term> + SourceTraits{.has_list = true};
+inline constexpr SourceTraits source_traits<SourceList<Term>> =
+    source_traits<Term> + SourceTraits{.has_list = true};
 
 template <class... Terms>
-inline constexpr SourceTraits source_traits<std::tuple<Terms...>> = (SourceTraits{} + ... + source_traits<Terms>);
+inline constexpr SourceTraits source_traits<std::tuple<Terms...>> =
+    (SourceTraits{} + ... + source_traits<Terms>);
 
 /// Calls `visit(term, number)` for each of a model's sources.
 template <class Model, class Visit>

@@ -123,12 +123,22 @@ class HypreSolver final : public LinkSolver {
     matrix_ = {matrix, [](HYPRE_StructMatrix& owned) { HYPRE_StructMatrixDestroy(owned); }};
     HYPRE_StructMatrixSetSymmetric(matrix, 1);
     HYPRE_StructMatrixInitialize(matrix);
+    // A void has no equation. It gets a diagonal like the weakest there is, and so stays at 0.
+    double weakest = unbounded;
+    is_void_.clear();
+    for_each_value([&](std::size_t value, std::size_t flat) {
+      const double diagonal = ground_[value] + box.link_sum(index_at(box.shape, flat), flat);
+      is_void_.push_back(diagonal == 0);
+      if (diagonal > 0) weakest = std::min(weakest, diagonal);
+    });
+    weakest = -window_->largest(-weakest);
     for (std::size_t entry = 0; entry <= Dim; ++entry) {
       std::size_t value = 0;
       for_each_in_block(window_->window().own, [&](const CellIndex<3>& place) {
         const std::size_t flat = flat_index(box.shape, place);
         values_[value] = entry < Dim ? -box.links[entry][box.neighbours(place, flat)[2 * entry]]
                                      : ground_[value] + box.link_sum(place, flat);
+        if (entry == Dim && is_void_[value]) values_[value] = weakest;
         ++value;
       });
       auto number = static_cast<HYPRE_Int>(entry);
@@ -194,7 +204,9 @@ class HypreSolver final : public LinkSolver {
     const auto sums = window_->team().template reduce<2>({excess.value(), grip}, MPI_SUM);
     const double rise = sums[0] / sums[1];
     const double error = magnitude(rise) / window_->largest(largest);
-    for_each_value([&](std::size_t, std::size_t flat) { x[flat] += rise; });
+    for_each_value([&](std::size_t value, std::size_t flat) {
+      x[flat] = is_void_[value] ? 0 : x[flat] + rise;
+    });
     return is_finite(error) && error <= 1e-4;
   }
 
@@ -203,6 +215,7 @@ class HypreSolver final : public LinkSolver {
   std::array<HYPRE_Int, 3> high_{};
   std::vector<double> values_;
   std::vector<double> ground_;  // that the matrix was built with
+  Buffer<bool> is_void_;
   bool is_stale_ = true;
   Handle<HYPRE_StructGrid> grid_;
   Handle<HYPRE_StructStencil> stencil_;

@@ -164,9 +164,14 @@ struct FieldWriter<Run> {
     std::string text = vtk_opening("PRectilinearGrid");
     append(text, "<PRectilinearGrid GhostLevel=\"0\" WholeExtent=",
            vtk_extent(decltype(run.block()){{}, run.model().grid().shape()}), ">\n",
-           vtk_time(run.time()), "<PCellData Scalars=", xml_attribute(label),
-           "><PDataArray type=", vtk_type<Real>, " Name=", xml_attribute(label),
-           "/></PCellData>\n<PCoordinates>\n");
+           vtk_time(run.time(), solids_of(run.model())),
+           "<PCellData Scalars=", xml_attribute(label), "><PDataArray type=", vtk_type<Real>,
+           " Name=", xml_attribute(label), "/>");
+    for (const auto& [type, name] : vtk_part_arrays) {
+      if (!solids_of(run.model()).empty())
+        append(text, "<PDataArray type=", type, " Name=\"", name, "\"/>");
+    }
+    text += "</PCellData>\n<PCoordinates>\n";
     for (std::size_t axis = 0; axis < 3; ++axis)
       append(text, "<PDataArray type=", vtk_type<double>, " Name=\"", axis_name(axis), "\"/>\n");
     return text + "</PCoordinates>\n";

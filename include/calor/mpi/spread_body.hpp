@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/assembly/entry_points.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/thermal_model.hpp>
@@ -26,9 +27,15 @@ constexpr bool can_spread() {
 /// The network of this rank's window.
 template <class Model>
 Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
-  Description body = describe(model);
-  body.window = window.window();
-  return assemble<needs_of<Model>()>(body);
+  if constexpr (MadeOfParts<Model>) {
+    require_linear(model, "calor::mpi");
+    Assembled body = assembled(model);
+    return {window_of<void>(body.network, window.window()), std::move(body.inputs)};
+  } else {
+    Description body = describe(model);
+    body.window = window.window();
+    return assemble<needs_of<Model>()>(body);
+  }
 }
 
 /// Collective.
@@ -36,12 +43,16 @@ template <class Model, class Real, Probe Type>
 double measure_across_ranks(const Team& team, const Model& model, const Network& network,
                             const Buffer<Input>& inputs, const Real* cells, double time,
                             const Type& probe) {
-  double share = 0;
+  double value = 0;
   team.together([&] {
-    share =
-        measure_linear<void>(network, {cells, inputs.data(), time}, query_of(model.grid(), probe));
+    const Query query = query_of(model.grid(), probe);
+    const Snapshot state{cells, inputs.data(), time};
+    if constexpr (SelectionProbe<Type> || MadeOfParts<Model>) {
+      if (query.is_selection()) value = measure_selection<void>(network, state, query);
+    }
+    if (!query.is_selection()) value = team.sum(measure_linear<void>(network, state, query));
   });
-  return require_finite_reading(team.sum(share), time);
+  return require_finite_reading(value, time);
 }
 
 /// The rank's own cells as a field of the window, with halos yet to be filled.
@@ -66,7 +77,7 @@ auto own_view_of(const Buffer<Real>& cells, const Subdomain<Dim>& window) {
 
 namespace calor::mpi {
 
-/// Linear conduction on a Cartesian grid in 2D or 3D.
+/// Linear conduction on a Cartesian grid in 2D or 3D, or a `Body` that is linear.
 template <class Type>
 concept SpreadableModel = calor::detail::can_spread<Type>();
 

@@ -2,6 +2,7 @@
 
 #include <calor/mpi/engines.hpp>
 #include <calor/mpi/spread_body.hpp>
+#include <calor/network/voids.hpp>
 #include <calor/solve/options.hpp>
 #include <calor/solve/solve_report.hpp>
 
@@ -9,6 +10,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 namespace calor::mpi {
 
@@ -31,6 +33,7 @@ class SteadyState {
       window_->window().for_each_own([&](std::size_t flat) {
         detail::require_finite(static_cast<double>(cells_[flat]), "the steady temperature");
       });
+      detail::mark_voids(*body_.network, cells_);
     });
   }
 
@@ -41,6 +44,11 @@ class SteadyState {
   [[nodiscard]] CellBlock<Model::dimension> block() const { return window_->block(); }
   [[nodiscard]] auto field() const& { return detail::own_view_of(cells_, *window_); }
   [[nodiscard]] xt::xtensor<Real, Model::dimension> field() const&& { return field(); }
+
+  template <ProbeRange Probes>
+  [[nodiscard]] std::vector<double> measure(const Probes& probes) const {
+    return detail::measure_each(*this, probes);
+  }
 
   /// Collective.
   template <Probe Type>

@@ -45,14 +45,20 @@ class Stepper {
       state_ = std::make_unique<detail::RunState<Real>>(detail::RunState<Real>{
           std::move(start.cells), detail::clock_for(control, start.time), std::move(body.inputs)});
       start_run(control, detail::checked_settings<Scheme>(model, network_.get(), control, start));
+      filler_ = detail::filler_in(*network_, state_->field);
+      detail::mark_voids(*network_, state_->field);
     });
   }
 
-  void step() { run_->advance(*state_, 1); }
+  void step() {
+    const auto filled = fill_voids();
+    run_->advance(*state_, 1);
+  }
 
   template <std::integral Count>
   void advance(Count count) {
     team().require_same(static_cast<double>(count), "the number of steps");
+    const auto filled = fill_voids();
     run_->advance(*state_, detail::require_count(count, 0, "the number of steps"));
   }
 
@@ -65,6 +71,7 @@ class Stepper {
       const auto run_until = [&](Pause wish) {
         const auto [time, steps] = team().template reduce<2>(
             {wish.time, std::min(static_cast<double>(wish.steps), 0x1p53)}, MPI_MIN);
+        const auto filled = fill_voids();
         run_->run_until(*state_, {time, static_cast<std::size_t>(steps)});
       };
       detail::run_observed(*this, state_->clock, run_until, end, observers...);
@@ -102,6 +109,11 @@ class Stepper {
                                         state_->field.data(), time(), probe);
   }
 
+  template <ProbeRange Probes>
+  [[nodiscard]] std::vector<double> measure(const Probes& probes) const {
+    return detail::measure_each(*this, probes);
+  }
+
   /// Of the whole body. Needs the option `TrackEnergy{}`.
   [[nodiscard]] EnergyBalance energy_balance() const {
     detail::EnergyAccount own;
@@ -120,6 +132,10 @@ class Stepper {
                                         detail::is_explicit<detail::StarterOf<Scheme>>;
 
   [[nodiscard]] const detail::Team& team() const { return window_->team(); }
+
+  [[nodiscard]] detail::FilledVoids<Real> fill_voids() {
+    return {*network_, state_->field, filler_};
+  }
 
   void start_run([[maybe_unused]] Control control, const detail::RunSettings& settings) {
     constexpr detail::StageKinds kinds = detail::kinds_of<Scheme>;
@@ -140,6 +156,7 @@ class Stepper {
   detail::SharedNetwork network_;
   std::unique_ptr<detail::RunState<Real>> state_;
   detail::AnyRun<Real> run_;
+  Real filler_ = 0;
 };
 
 template <class Scheme, class Model, class Control, class Initial, class... Options>

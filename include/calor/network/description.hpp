@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/network/network.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/core/tuples.hpp>
 #include <calor/kernels/machine/window.hpp>

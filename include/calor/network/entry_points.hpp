@@ -30,10 +30,20 @@ template <class>
 double measure_nonlinear(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query);
 
+/// Of a linear network. On MPI ranks it is collective, and all get the whole value.
+template <class>
+double measure_selection(const Network& network, Snapshot state, const Query& query);
+
+template <class>
+double measure_selection(const Network& network, const PropertyTables& tables,
+                         const Snapshot& state, const Query& query);
+
 template <ThermalModel Model>
 CALOR_COLD Assembled assembled(const Model& model) {
   if constexpr (StreamModel<Model>) {
     return {nullptr, inputs_of(model)};
+  } else if constexpr (MadeOfParts<Model>) {
+    return assembled_parts(model);
   } else {
     Description body = describe(model);
     return assemble<needs_of<Model>()>(body);
@@ -44,6 +54,6 @@ CALOR_COLD Assembled assembled(const Model& model) {
 
 #ifndef CALOR_COMPILED
 #include <calor/network/assemble.hpp>
-#include <calor/network/linear_view.hpp>
-#include <calor/network/nonlinear/view.hpp>
+#include <calor/network/linear_readings.hpp>
+#include <calor/network/nonlinear/readings.hpp>
 #endif

@@ -22,8 +22,8 @@ struct LinearView {
 
   /// Whether a void lies beyond the side of a cell that is not on that face.
   [[nodiscard]] bool faces_void(const CellIndex<3>& cell, Face face) const {
-    return !network->voids.empty() &&
-           network->is_void(network->window.flat_of(neighbour_of(network->window.whole, cell, face)));
+    return !network->voids.empty() && network->is_void(network->window.flat_of(
+                                          neighbour_of(network->window.whole, cell, face)));
   }
 
   [[nodiscard]] double half(const CellIndex<3>& cell, Face face) const {
@@ -38,7 +38,7 @@ struct LinearView {
   template <class Visit>
   void for_each_element_on(const CellIndex<3>& cell, Face face, const Visit& visit) const {
     for (const Surface& surface : network->surfaces) {
-      if (surface.face != face) continue;
+      if (surface.face != face || surface.is_cut) continue;
       if (const auto number = surface.number_on(network->window.flat_of(cell)))
         visit(surface, *number, surface.element(*number).area / grid().area(cell, face));
     }
@@ -46,8 +46,8 @@ struct LinearView {
 
   /// Emits `weight` times the gain of each part that has an input.
   template <class Sink>
-  void emit_inputs(const Surface& surface, std::size_t number, const Tie* ties, const Point<3>& point, double weight,
-                   Sink& sink) const {
+  void emit_inputs(const Surface& surface, std::size_t number, const Tie* ties,
+                   const Point<3>& point, double weight, Sink& sink) const {
     for (std::size_t part = 0; part < surface.parts.size(); ++part) {
       const auto input = network->parts[surface.parts[part]].input;
       if (input && ties[part].gain != 0)
@@ -104,11 +104,11 @@ double linear_temperature(const Network& network, const Snapshot& state, const P
 /// A rank needs no halo of the field for this, and visits no more than its own cells.
 template <class>
 double measure_linear(const Network& network, const Snapshot& state, const Query& query) {
-  const LinearView view{&network};
+  const LinearView view{&network.geometry()};
   const CellBlock<3> block = network.window.block();
   Measurement measurement{&network.window, &state};
   if (query.kind == Query::Kind::temperature && network.window.ranks != nullptr) {
-    const CellNodes nodes{view, query.point};
+    const CellNodes nodes{view, query.point, query.home_cell()};
     bool has_terms = false;
     for (unsigned node = 0; node < nodes.count; ++node)
       has_terms = has_terms || block.contains(nodes.beyond(node));

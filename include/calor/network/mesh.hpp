@@ -18,6 +18,7 @@ class AnyAxis {
   explicit AnyAxis(const GradedAxis& graded) { graded_.emplace(graded); }
 
   [[nodiscard]] bool is_even() const { return !graded_; }
+  [[nodiscard]] double length() const { return edge(cells()) - edge(0); }
   [[nodiscard]] std::size_t cells() const { return graded_ ? graded_->cells() : even_.cells(); }
   [[nodiscard]] CALOR_APART double edge(std::size_t i) const {
     return graded_ ? graded_->edge(i) : even_.edge(i);
@@ -44,6 +45,9 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
       : CellGeometry{axes_of(grid), grid.curvature()},
         dimension{Cells::dimension},
         periodic{with_axes<3>(wraps)} {}
+
+  Mesh(const std::array<AnyAxis, 3>& axes, std::size_t count, Curvature bend)
+      : CellGeometry{axes, bend}, dimension{count}, periodic{} {}
 
   /// Whether the cells along an axis are all alike.
   [[nodiscard]] bool is_even(std::size_t number) const {

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <calor/model/of_temperature.hpp>
-#include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/erased_material.hpp>
+#include <calor/model/of_temperature.hpp>
 #include <calor/network/mesh.hpp>
 #include <calor/network/surface.hpp>
 #include <calor/network/ties.hpp>
@@ -62,6 +62,12 @@ struct CellPair {
 
 struct PartList;
 
+/// The bits of `Network::cut_marks`. The lowest three are the axes across which the cut runs.
+struct CutMark {
+  static constexpr unsigned char altered = 8;  // it is cut, or its volume is not its own
+  static constexpr unsigned char centre_is_outside = 16;
+};
+
 /// The cheapest form that holds a network's links.
 enum class Form : unsigned char {
   separable,  // one operator for each axis: a number if its cells are alike, or else a ladder
@@ -86,7 +92,7 @@ struct Network {
   Buffer<SurfacePart> parts;
   Buffer<Surface> surfaces;
   Buffer<Source> sources;
-  double floor = -unbounded;  // absolute zero, if it radiates
+  double floor = -unbounded;        // absolute zero, if it radiates
   std::size_t numbered_inputs = 0;  // those of a system; after them come the films' coefficients
 
   // An assembly has these too.
@@ -94,9 +100,33 @@ struct Network {
   Buffer<IndexRange> voids;
   Buffer<double> volume_shares;          // by cell; none if no cell is cut
   std::array<Buffer<CellPair>, 3> cuts;  // by axis and rising cell, the pairs that a shape alters
+  Buffer<unsigned char> cut_marks;       // by cell; none if no cell is cut
   const char* loose_solid = nullptr;     // one that nothing ties to a temperature
+  const char* nonlinear_part = nullptr;
+  Shared<Network> whole;  // of which this is an MPI rank's share
 
-  [[nodiscard]] bool is_void(std::size_t flat) const { return !voids.empty() && substance(flat).is_void; }
+  /// The network in which a probe finds its cells.
+  [[nodiscard]] const Network& geometry() const { return whole ? *whole : *this; }
+
+  /// Whether a cut has altered a cell or any that it touches.
+  CALOR_LAZY
+  [[nodiscard]] bool is_near_cut(const CellIndex<3>& cell) const {
+    if (cut_marks.empty()) return false;
+    CellBlock<3> near;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      near.first[axis] = std::max<std::size_t>(cell[axis], 1) - 1;
+      near.shape[axis] = std::min(cell[axis] + 2, window.shape[axis]) - near.first[axis];
+    }
+    bool is_near = false;
+    for_each_in_block(near, [&](const CellIndex<3>& other) {
+      is_near = is_near || cut_marks[flat_index(window.shape, other)] != 0;
+    });
+    return is_near;
+  }
+
+  [[nodiscard]] bool is_void(std::size_t flat) const {
+    return !voids.empty() && substance(flat).is_void;
+  }
   [[nodiscard]] double volume_share(std::size_t flat) const {
     return volume_shares.empty() ? 1 : volume_shares[flat];
   }
@@ -114,7 +144,8 @@ struct Network {
                                      double offset) const {
     if (surface.points.empty()) return detail::input_point(mesh, point, surface.face, offset);
     const Point<3> middle = centre(surface.elements[number].cell);
-    for (std::size_t axis = 0; axis < 3; ++axis) point[axis] += surface.points[number][axis] - middle[axis];
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      point[axis] += surface.points[number][axis] - middle[axis];
     return point;
   }
 
@@ -132,16 +163,28 @@ struct Network {
     return substances[substance_number(flat)];
   }
 
-  /// Between two neighbours, in m^2 K/W.
-  [[nodiscard]] double contact(std::size_t flat, std::size_t other) const {
-    const std::uint32_t first = substance_number(flat);
-    const std::uint32_t second = substance_number(other);
-    if (first == second || contacts.empty()) return 0;
-    const std::array wanted{std::min(first, second), std::max(first, second)};
+  /// Of two substances, if there is one.
+  [[nodiscard]] const SubstanceContact* contact_between(std::uint32_t first,
+                                                        std::uint32_t second) const {
+    if (first == second || contacts.empty()) return nullptr;
+    const auto key = [](std::uint32_t low, std::uint32_t high) {
+      return std::uint64_t{low} << 32U | high;
+    };
+    const std::uint64_t wanted = key(std::min(first, second), std::max(first, second));
+    const auto key_of = [&](const SubstanceContact& each) {
+      return key(each.between[0], each.between[1]);
+    };
     const auto* const found =
         std::partition_point(contacts.begin(), contacts.end(),
-                             [&](const SubstanceContact& each) { return each.between < wanted; });
-    return found != contacts.end() && found->between == wanted ? found->resistance : 0;
+                             [&](const SubstanceContact& each) { return key_of(each) < wanted; });
+    return found != contacts.end() && key_of(*found) == wanted ? found : nullptr;
+  }
+
+  /// Between two neighbours, in m^2 K/W.
+  [[nodiscard]] double contact(std::size_t flat, std::size_t other) const {
+    const SubstanceContact* const found =
+        contact_between(substance_number(flat), substance_number(other));
+    return found != nullptr ? found->resistance : 0;
   }
 
   // The rest are of constant substances.

@@ -26,11 +26,13 @@ struct NoSink {
 template <class View>
 constexpr bool touches_boundary(const View& view, const CellIndex<View::rank>& cell, Face face) {
   const std::size_t axis = axis_of(face);
+  if (cell[axis] == side_of(face) * (view.grid().axis(axis).cells() - 1))
+    return !view.is_periodic(axis);
   if constexpr (requires { view.faces_void(cell, face); }) {
- if (view.faces_void(cell, face)) return true;
- }
- return !view.is_periodic(axis) &&
-         cell[axis] == side_of(face) * (view.grid().axis(axis).cells() - 1);
+    return view.faces_void(cell, face);
+  } else {
+    return false;
+  }
 }
 
 /// The temperatures at the centre of a point's cell, and on its nearest sides, edges and corner. A
@@ -45,11 +47,13 @@ class CellNodes {
   static constexpr unsigned count = 1U << Axes;
 
   /// `home` is a cell that the point lies in or on, if it matters which.
- constexpr CellNodes(const View& view, const Point<3>& point, const Cell* home = nullptr) : view_{&view} {
+  constexpr CellNodes(const View& view, const Point<3>& point, const Cell* home = nullptr)
+      : view_{&view} {
     for (std::size_t number = 0; number < Axes; ++number) {
       const auto& axis = view.grid().axis(number);
       // A point on an edge belongs to the higher cell, which decides the side of a contact.
-      home_[number] = home != nullptr ? (*home)[number] : axis.cell_at(point[number] + rounding_of(axis));
+      home_[number] =
+          home != nullptr ? (*home)[number] : axis.cell_at(point[number] + rounding_of(axis));
       const double offset = point[number] - axis.centre(home_[number]);
       const std::size_t side = offset < 0 ? 0 : 1;
       const double reach = axis.edge(home_[number] + side) - axis.centre(home_[number]);
@@ -82,8 +86,8 @@ class CellNodes {
 
   /// The terms of the temperature at the point.
   template <class Sink>
-  constexpr void emit_all(Sink& sink) const {
-    for (unsigned node = 0; node < count; ++node) emit(home_, node, weight(node), sink);
+  constexpr void emit_all(Sink& sink, double factor = 1) const {
+    for (unsigned node = 0; node < count; ++node) emit(home_, node, factor * weight(node), sink);
   }
 
   /// Steps back toward the centre one axis at a time: first across a held face, so that it keeps
@@ -201,7 +205,11 @@ constexpr void emit_terms(const View& view, const Query& query, CellBlock<View::
                           Sink& sink) {
   const auto& grid = view.grid();
   if (query.kind == Query::Kind::temperature) {
-    CellNodes{view, query.point}.emit_all(sink);
+    if constexpr (View::rank == 3) {
+      CellNodes{view, query.point, query.home_cell()}.emit_all(sink);
+    } else {
+      CellNodes{view, query.point}.emit_all(sink);
+    }
   } else if (query.kind == Query::Kind::heat_flow) {
     const std::size_t axis = axis_of(query.face);
     block.first[axis] = first_cell_on(grid.shape(), query.face)[axis];

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <calor/core/interval.hpp>
 #include <calor/core/holders.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/boundary.hpp>
@@ -47,16 +47,15 @@ struct Surface {
   std::size_t stride = 1;  // which start this far apart
   bool has_films = false;  // that are signals
 
-  // Those of an assembly lie anywhere, and look more or less toward `face`.
-  std::size_t space = 0;          // its number among the parts
-  Buffer<Point<3>> points = {};   // by element, its middle
-  Buffer<double> contacts = {};   // by element; one below 0 puts the surface nearer than `depth`
+  // Those of an assembly lie anywhere.
+  bool is_cut = false;           // it lies inside cells, and looks only more or less toward `face`
+  std::size_t space = 0;         // its number among the parts
+  Buffer<Point<3>> points = {};  // by element, where its values are read
+  Buffer<bool> beyond = {};      // if it is cut: the cell's centre lies `depth` outside the solid
 
   Buffer<Region> rectangles = {};  // of the face, if it has patches
 
-  [[nodiscard]] double contact_of(std::size_t number) const {
-    return contacts.empty() ? contact : contacts[number];
-  }
+  [[nodiscard]] bool is_beyond(std::size_t number) const { return is_cut && beyond[number]; }
 
   /// The values that an element reads: one for each part, and then perhaps each part's h.
   [[nodiscard]] std::size_t slots() const { return (has_films ? 2 : 1) * parts.size(); }
@@ -78,10 +77,11 @@ struct Surface {
   /// The number of the element on a cell of the face, if there is one.
   [[nodiscard]] std::optional<std::size_t> number_on(std::size_t cell) const {
     if (is_repeated()) return cell / stride * run + cell % run;
+    if (cell < elements.front().cell || cell > elements.back().cell) return std::nullopt;
     const auto* const found =
         std::partition_point(elements.begin(), elements.end(),
                              [&](const SurfaceElement& each) { return each.cell < cell; });
-    if (found == elements.end() || found->cell != cell) return std::nullopt;
+    if (found->cell != cell) return std::nullopt;
     return static_cast<std::size_t>(found - elements.begin());
   }
 };

@@ -19,9 +19,10 @@ namespace calor::detail {
 /// of the potential, which for a constant substance is the temperature itself.
 struct HalfCell {
   HalfCell(const Network& network, const PropertyTables& tables, std::size_t flat, std::size_t axis,
-           double thickness, double temperature) : table{tables.potential(network.substance(flat))},
+           double thickness, double temperature)
+      : table{tables.potential(network.substance(flat))},
         strength{network.substance(flat).conductivity[axis] / thickness},
- depth{thickness},
+        depth{thickness},
         centre{temperature} {
     const IntegralTable::Reading reading = potential(temperature);
     level = reading.integral;
@@ -56,7 +57,7 @@ struct HalfCell {
 
   const IntegralTable* table;
   double strength;
- double depth;
+  double depth;
   double centre;
   double level = 0;  // the potential there
   double slope = 0;  // and its slope
@@ -96,6 +97,7 @@ struct SurfaceFlow {
   double side = 0;  // the temperature of the solid's surface
   double loss = 0;  // minus the flux's slope by the cell's potential
   bool is_held = false;
+  double beyond = 0;  // what to add to `side` where the centre lies outside the solid
 };
 
 /// Solves one surface element after another. It allocates only when it meets more parts than
@@ -104,42 +106,22 @@ CALOR_LAZY
 class SurfaceSolver {
  public:
   /// `values[slot * stride]` are the element's inputs.
-  SurfaceFlow solve(const Network& network, const Surface& surface, std::size_t number, const HalfCell& half, const double* values, std::size_t stride) {
- const double contact = surface.contact_of(number);
-    const std::optional<double> held = read_parts(network, surface, half, values, stride);
-    SurfaceFlow result{.is_held = held && contact == 0};
-    if (result.is_held) {
-      const HalfCell::Flow flow = half.flow_from(result.side = *held);
-      result.flux = flow.flux;
-      result.loss = half.strength;
-      return result;
-    }
-    const auto excess = [&](double outer) {
-      double flux = held ? (*held - outer) / contact : 0;
-      double film = held ? 1 / contact : 0;
-      double size = std::abs(flux);
-      for (std::size_t i = 0; !held && i < pulls_.size(); ++i) {
-        const double part = pulls_[i].flux_at(outer, half);
-        flux += part;
-        film += pulls_[i].film;
-        size += std::abs(part);
-      }
-      const double drop = held ? 0 : contact;
-      result.side = outer - flux * drop;
-      const HalfCell::Flow flow = half.flow_from(result.side);
-      // A flux that rises with the temperature, as in boiling, must not undo the half cell.
- film = std::max(film, -0.9 * flow.conductance / (1 + flow.conductance * std::max(drop, 0.0)));
- const double steepness = film + flow.conductance * (1 + film * drop);
-      // Each side's flux counts as far as its rounding deserves.
-      result.flux = flux - (flux - flow.flux) * (film / steepness);
-      result.loss = half.strength * (film / steepness);
-      return Descent{flux - flow.flux, steepness,
-                     flow.rounding + 4 * epsilon * (size + steepness * std::abs(outer))};
-    };
-    Interval reach{half.centre, half.centre};
-    for (const Pull& pull : pulls_) reach.include(pull.target ? Interval{*pull.target, *pull.target} : any_temperature);
-    if (!falling_root(excess, half.centre, contact < 0 ? any_temperature : reach)) result.flux = overflowed;
-    return result;
+  SurfaceFlow solve(const Network& network, const Surface& surface, std::size_t number,
+                    const HalfCell& half, const double* values, std::size_t stride) {
+    if (!surface.is_beyond(number)) return solve_across(network, surface, half, values, stride);
+    // A negative depth could make the equation rise. Its flow is mirrored from that at no depth and
+    // at the positive one, which keeps the order and asks no law about a new temperature.
+    HalfCell flush = half;
+    flush.strength *= 0x1p20;
+    flush.depth /= 0x1p20;
+    SurfaceFlow flow = solve_across(network, surface, flush, values, stride);
+    const SurfaceFlow inner = solve_across(network, surface, half, values, stride);
+    if (flow.flux == overflowed || inner.flux == overflowed) return {overflowed, half.centre};
+    const bool is_gentle = std::abs(inner.flux) <= 1.5 * std::abs(flow.flux);
+    flow.flux = is_gentle ? 2 * flow.flux - inner.flux : flow.flux / 2;
+    flow.loss = is_gentle ? 2 * flow.loss - inner.loss : flow.loss / 2;
+    flow.beyond = flow.side - inner.side;
+    return flow;
   }
 
   /// The last element's boundary, linearised where it is and tied to a half cell of this
@@ -148,10 +130,11 @@ class SurfaceSolver {
     ties_.clear();
     for (const Pull& pull : pulls_) {
       const double film = std::max(pull.film, -0.9 * half);
- const double share = pull.holds ? half : half / (half + film);
- ties_.push_back({share * film, share * pull.gain, surface.ties_of(number)[ties_.size()].offset});
+      const double share = pull.holds ? half : half / (half + film);
+      ties_.push_back(
+          {share * film, share * pull.gain, surface.ties_of(number)[ties_.size()].offset});
     }
-    return join_ties(ties_, half, surface.contact_of(number), surface.face);
+    return join_ties(ties_, half, surface.contact, surface.face);
   }
 
   [[nodiscard]] const Tie* ties() const { return ties_.data(); }
@@ -185,15 +168,15 @@ class SurfaceSolver {
     double film = 0;                    // W/(m^2 K); 1 if it holds
     double gain = 0;                    // the flux's slope by the input
     bool holds = false;
-    double extension = 0;  // the strength of more of the cell's material, if that is what it is
-    double ratio = 1;      // of the target to the input
- double coefficient = 0;  // a law's h, if that is a signal
+    double extension = 0;    // the strength of more of the cell's material, if that is what it is
+    double ratio = 1;        // of the target to the input
+    double coefficient = 0;  // a law's h, if that is a signal
 
     /// Leaves `film` and `gain` as they are at that temperature.
     double flux_at(double surface, const HalfCell& half) {
       if (part->law) {
         const SurfaceFlux at = part->law(surface, target.value_or(0), coefficient);
- imposed = at.flux;
+        imposed = at.flux;
         film = at.film;
         gain = at.gain;
         return at.flux;
@@ -207,6 +190,46 @@ class SurfaceSolver {
     }
   };
 
+  SurfaceFlow solve_across(const Network& network, const Surface& surface, const HalfCell& half,
+                           const double* values, std::size_t stride) {
+    const double contact = surface.contact;
+    const std::optional<double> held = read_parts(network, surface, half, values, stride);
+    SurfaceFlow result{.is_held = held && contact == 0};
+    if (result.is_held) {
+      const HalfCell::Flow flow = half.flow_from(result.side = *held);
+      result.flux = flow.flux;
+      result.loss = half.strength;
+      return result;
+    }
+    const auto excess = [&](double outer) {
+      double flux = held ? (*held - outer) / contact : 0;
+      double film = held ? 1 / contact : 0;
+      double size = std::abs(flux);
+      for (std::size_t i = 0; !held && i < pulls_.size(); ++i) {
+        const double part = pulls_[i].flux_at(outer, half);
+        flux += part;
+        film += pulls_[i].film;
+        size += std::abs(part);
+      }
+      const double drop = held ? 0 : contact;
+      result.side = outer - flux * drop;
+      const HalfCell::Flow flow = half.flow_from(result.side);
+      // A flux that rises with the temperature, as in boiling, must not undo the half cell.
+      film = std::max(film, -0.9 * flow.conductance / (1 + flow.conductance * drop));
+      const double steepness = film + flow.conductance * (1 + film * drop);
+      // Each side's flux counts as far as its rounding deserves.
+      result.flux = flux - (flux - flow.flux) * (film / steepness);
+      result.loss = half.strength * (film / steepness);
+      return Descent{flux - flow.flux, steepness,
+                     flow.rounding + 4 * epsilon * (size + steepness * std::abs(outer))};
+    };
+    Interval reach{half.centre, half.centre};
+    for (const Pull& pull : pulls_)
+      reach.include(pull.target ? Interval{*pull.target, *pull.target} : any_temperature);
+    if (!falling_root(excess, half.centre, reach)) result.flux = overflowed;
+    return result;
+  }
+
   /// Takes the half cell out of each rule's tie. Returns the temperature if one holds the surface.
   std::optional<double> read_parts(const Network& network, const Surface& surface,
                                    const HalfCell& half, const double* values, std::size_t stride) {
@@ -218,10 +241,10 @@ class SurfaceSolver {
       const double value = values[i * stride];
       Pull& pull = pulls_[i] = {.part = &part, .target = value};
       if (part.law) {
- if (!part.input) pull.target.reset();
- if (part.film_input) pull.coefficient = values[(pulls_.size() + i) * stride];
- continue;
- }
+        if (!part.input) pull.target.reset();
+        if (part.film_input) pull.coefficient = values[(pulls_.size() + i) * stride];
+        continue;
+      }
       // A cell is often like the one before, and then the rule need not be asked again.
       Asked& asked = asked_[i];
       if (asked.surface != &surface) {
@@ -229,7 +252,8 @@ class SurfaceSolver {
         const std::size_t end = first_cell_on(network.window.whole, surface.face)[axis];
         asked = {&surface, {0, network.mesh.axis(axis).width(end)}};
       }
-      const EndCell cell{half.strength * half.slope, surface.points.empty() ? asked.cell.width : 2 * half.depth};
+      const EndCell cell{half.strength * half.slope,
+                         surface.points.empty() ? asked.cell.width : 2 * half.depth};
       if (cell.conductance != asked.cell.conductance)
         asked = {&surface, cell, checked_tie(part.rule(cell), cell, surface.face)};
       const Tie tie = asked.tie;

@@ -66,11 +66,11 @@ class NonlinearView : public LinearView {
       emit_terms(*this, query, network->window.block(), measurement);
       return measurement.sum.value();
     }
-    return temperature_at(query.point, nullptr);
- }
+    return temperature_at(query.point, query.home_cell());
+  }
 
- [[nodiscard]] double temperature_at(const Point<3>& point, const CellIndex<3>* cell) const {
- const CellNodes nodes{*this, point, cell};
+  [[nodiscard]] double temperature_at(const Point<3>& point, const CellIndex<3>* cell) const {
+    const CellNodes nodes{*this, point, cell};
     const HalfCell home = half_cell(nodes.home(), Face::x_low);
     AccurateSum potential;
     for (unsigned node = 0; node < nodes.count; ++node) {
@@ -88,12 +88,16 @@ class NonlinearView : public LinearView {
     return solve(surface, number, index_at(network->window.shape, surface.element(number).cell));
   }
 
-  /// Into the first of two cells of different substances, in W.
-  [[nodiscard]] double flow_across(std::size_t axis, const CellPair& pair) const {
+  /// Between two cells of different substances.
+  [[nodiscard]] JointFlow flow_across(std::size_t axis, const CellPair& pair) const {
     const auto side = [&](std::size_t flat, double depth) {
       return HalfCell{*network, *tables_, flat, axis, depth, state_->cells[flat]};
     };
-    return pair.area * joint_flow(side(pair.flat, pair.depths[0]), side(pair.next, pair.depths[1]), pair.contact).flux;
+    const JointFlow flow =
+        joint_flow(side(pair.flat, pair.depths[0]), side(pair.next, pair.depths[1]), pair.contact);
+    note(index_at(grid().shape(), pair.flat), flow.sides[0]);
+    note(index_at(grid().shape(), pair.next), flow.sides[1]);
+    return flow;
   }
 
   mutable Buffer<Touched> touched;  // the sides that were looked up, by variable material
@@ -131,13 +135,14 @@ class NonlinearView : public LinearView {
       const auto input = slot == part ? reader.input : reader.film_input;
       if (!input) continue;
       values_[slot] = state_->inputs[*input].at(
-          state_->time, network->input_point(surface, number, grid().centre(cell), surface.ties_of(number)[part].offset));
+          state_->time, network->input_point(surface, number, grid().centre(cell),
+                                             surface.ties_of(number)[part].offset));
     }
     const SurfaceElement element = surface.element(number);
-    const SurfaceFlow flow = solver_.solve(
-        *network, surface, number,
-        {*network, *tables_, element.cell, axis_of(surface.face), element.depth, state_->cells[element.cell]},
-        values_.data(), 1);
+    const SurfaceFlow flow = solver_.solve(*network, surface, number,
+                                           {*network, *tables_, element.cell, axis_of(surface.face),
+                                            element.depth, state_->cells[element.cell]},
+                                           values_.data(), 1);
     if (flow.flux == overflowed)
       fail("the flux through face ", name_of(surface.face), " overflows");
     note(cell, flow.side);
@@ -153,7 +158,8 @@ class NonlinearView : public LinearView {
 
 /// An input may have moved a surface beyond the tables since the last step. A copy of them grows.
 template <class Read>
-double read_nonlinear(const Network& network, const PropertyTables& tables, const Snapshot& state, const Read& read) {
+double read_nonlinear(const Network& network, const PropertyTables& tables, const Snapshot& state,
+                      const Read& read) {
   std::optional<PropertyTables> grown;
   while (true) {
     const PropertyTables& used = grown ? *grown : tables;
@@ -171,8 +177,10 @@ double read_nonlinear(const Network& network, const PropertyTables& tables, cons
 }
 
 template <class>
-double measure_nonlinear(const Network& network, const PropertyTables& tables, const Snapshot& state, const Query& query) {
-  return read_nonlinear(network, tables, state, [&](const NonlinearView<>& view) { return view.measure(query); });
+double measure_nonlinear(const Network& network, const PropertyTables& tables,
+                         const Snapshot& state, const Query& query) {
+  return read_nonlinear(network, tables, state,
+                        [&](const NonlinearView<>& view) { return view.measure(query); });
 }
 
 }  // namespace calor::detail

@@ -2,7 +2,7 @@
 
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/description.hpp>
-#include <calor/network/linear_view.hpp>
+#include <calor/network/linear_readings.hpp>
 #include <calor/network/links.hpp>
 #include <calor/systems/bodies/ports_of.hpp>
 #include <calor/systems/ladder_system.hpp>
@@ -30,6 +30,16 @@ struct OutputRow {
 };
 
 CALOR_LAZY
+void add_linear_output(const Network& network, const Query& query, Eigen::Index row, Ports& ports) {
+  const LinearView view{&network};
+  OutputRow sink{&network.window, &ports, row};
+  if (!query.is_selection()) return emit_terms(view, query, network.window.block(), sink);
+  add_selection(network, query, row, ports, [&](const LocalReading& reading) {
+    emit_reading(view, reading, reading.weight, sink);
+  });
+}
+
+CALOR_LAZY
 Ports linear_ports(const Assembled& body, std::span<const Query> outputs) {
   const Network& network = *body.network;
   const Buffer<double> capacities = capacities_of(network);
@@ -39,10 +49,8 @@ Ports linear_ports(const Assembled& body, std::span<const Query> outputs) {
       add_surface_inputs(network, surface, surface.element(number), surface.ties_of(number),
                          capacities.data(), ports);
   }
-  for (std::size_t output = 0; output < outputs.size(); ++output) {
-    OutputRow row{&network.window, &ports, to_index(output)};
-    emit_terms(LinearView{&network}, outputs[output], network.window.block(), row);
-  }
+  for (std::size_t output = 0; output < outputs.size(); ++output)
+    add_linear_output(network, outputs[output], to_index(output), ports);
   return ports;
 }
 
@@ -60,7 +68,9 @@ NetworkSystem network_system(const Assembled& body, std::span<const Query> outpu
   for_each_listed_link(all.box, [&](std::size_t first, std::size_t second, double conductance) {
     sparse.links.push_back({first, second, conductance});
   });
-  return {std::move(sparse), linear_ports(body, outputs)};
+  Ports ports = linear_ports(body, outputs);
+  drop_voids(*body.network, sparse, ports);
+  return {std::move(sparse), std::move(ports)};
 }
 
 }  // namespace calor::detail

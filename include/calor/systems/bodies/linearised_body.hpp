@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/network/nonlinear/balance.hpp>
-#include <calor/network/nonlinear/view.hpp>
+#include <calor/network/nonlinear/readings.hpp>
 #include <calor/systems/bodies/linear_body.hpp>
 #include <calor/systems/bodies/ports_of.hpp>
 #include <calor/systems/linearised_system.hpp>
@@ -23,6 +23,7 @@ class Lineariser {
   Lineariser(Assembled body, Buffer<double> cells, double time)
       : body_{held_at(std::move(body), time)},
         cells_{std::move(cells)},
+        time_{time},
         balance_{balance_about(network(), cells_.data(), HeldInputs{body_.inputs, time}.moment())} {
   }
 
@@ -33,19 +34,22 @@ class Lineariser {
         network(), cells_.data(),
         [&](const Surface& surface, std::size_t number, const SurfaceElement& element,
             const HalfCell& half, const SurfaceFlow& flow, SurfaceSolver<>& solver) {
-          solver.tie_to(half.flow_from(flow.side).conductance, surface, number);
-          add_surface_inputs(network(), surface, element, solver.ties(), slopes.capacity.data(),
+          const double tie = solver.tie_to(half.flow_from(flow.side).conductance, surface, number);
+          SurfaceElement mirrored = element;
+          if (surface.is_beyond(number) && tie != 0) mirrored.area *= flow.loss * half.slope / tie;
+          add_surface_inputs(network(), surface, mirrored, solver.ties(), slopes.capacity.data(),
                              ports);
         });
     for (std::size_t output = 0; output < outputs.size(); ++output)
       add_output(outputs[output], to_index(output), ports);
+    drop_voids(network(), slopes, ports);
     return {std::move(slopes), std::move(ports)};
   }
 
  private:
   /// Each input becomes a number, which can then be nudged.
   static Assembled held_at(Assembled body, double time) {
-    for (Input& input : body.inputs) input.hold_at(time);
+    for (std::size_t i = 0; i < body.network->numbered_inputs; ++i) body.inputs[i].hold_at(time);
     return body;
   }
 
@@ -95,29 +99,62 @@ class Lineariser {
   template <class Read>
   void add_slopes(const std::vector<CellIndex<3>>& cells, const Read& read, Eigen::Index row,
                   Ports& ports) {
-    const Snapshot state{cells_.data(), body_.inputs.data()};
+    const Snapshot state{cells_.data(), body_.inputs.data(), time_};
     const NonlinearView<> view{network(), balance_.tables, state};
     const auto value = [&] { return read(view, state); };
     for (const CellIndex<3>& cell : cells) {
       const std::size_t flat = network().window.flat_of(cell);
       ports.c.emplace_back(row, to_index(flat), slope(cells_[flat], 1, value));
     }
-    for (std::size_t input = 0; input + network().sources.size() < body_.inputs.size(); ++input)
+    for (std::size_t input = 0; input < network().numbered_inputs; ++input)
       ports.d(row, to_index(input)) += slope(body_.inputs[input].constant, 100, value);
+  }
+
+  [[nodiscard]] std::vector<CellIndex<3>> cells_around(const Point<3>& point,
+                                                       const CellIndex<3>* home) const {
+    const LinearView linear{&network()};
+    const CellNodes nodes{linear, point, home};
+    std::vector<CellIndex<3>> cells;
+    // Beside a void the nodes' own cells need not be all that they read.
+    for (unsigned node = 0; node < nodes.count; ++node) {
+      CellIndex<3> cell = nodes.home();
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        const Face face =
+            face_of(axis, point[axis] < network().mesh.centre(nodes.home())[axis] ? 0 : 1);
+        if ((node >> axis & 1U) != 0) cell = neighbour_of(network().window.whole, cell, face);
+      }
+      if (!network().is_void(network().window.flat_of(cell)) &&
+          std::count(cells.begin(), cells.end(), cell) == 0)
+        cells.push_back(cell);
+    }
+    return cells;
+  }
+
+  void add_reading(const LocalReading& reading, Eigen::Index row, Ports& ports) {
+    if (reading.kind == LocalReading::Kind::cell)
+      return OutputRow{&network().window, &ports, row}.cell(reading.cell, reading.weight);
+    std::vector cells{reading.cell};
+    if (reading.kind == LocalReading::Kind::point)
+      cells = cells_around(reading.point, &reading.cell);
+    if (reading.kind == LocalReading::Kind::joint_flow)
+      cells.push_back(index_at(network().window.shape, reading.joint.next));
+    add_slopes(
+        cells,
+        [&](const NonlinearView<>& view, const Snapshot& state) {
+          return reading.weight * value_of(reading, view, state);
+        },
+        row, ports);
   }
 
   void add_output(const Query& query, Eigen::Index row, Ports& ports) {
     const LinearView linear{&network()};
     if (query.kind == Query::Kind::mean || network().form != Form::nonlinear) {
-      OutputRow sink{&network().window, &ports, row};
-      emit_terms(linear, query, network().window.block(), sink);
+      add_linear_output(network(), query, row, ports);
+    } else if (query.is_selection()) {
+      add_selection(network(), query, row, ports,
+                    [&](const LocalReading& reading) { add_reading(reading, row, ports); });
     } else if (query.kind == Query::Kind::temperature) {
-      const CellNodes nodes{linear, query.point};
-      std::vector<CellIndex<3>> cells;
-      for (unsigned node = 0; node < nodes.count; ++node) {
-        if (std::count(cells.begin(), cells.end(), nodes.beyond(node)) == 0)
-          cells.push_back(nodes.beyond(node));
-      }
+      const std::vector<CellIndex<3>> cells = cells_around(query.point, query.home_cell());
       add_slopes(
           cells, [&](const NonlinearView<>& view, const Snapshot&) { return view.measure(query); },
           row, ports);
@@ -140,6 +177,7 @@ class Lineariser {
 
   Assembled body_;
   Buffer<double> cells_;
+  double time_;
   Balance<> balance_;
 };
 

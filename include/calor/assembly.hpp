@@ -1,0 +1,6 @@
+#pragma once
+
+// Bodies that are built from named parts at run time.
+
+#include <calor/assembly/assembly.hpp>
+#include <calor/model.hpp>

@@ -1,0 +1,201 @@
+#pragma once
+
+#include <calor/assembly/body.hpp>
+#include <calor/assembly/entry_points.hpp>
+#include <calor/model/shapes.hpp>
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+#include <utility>
+
+namespace calor {
+
+/// Named parts, from which `mesh` makes a `Body`. A later solid or space overwrites an earlier one.
+/// A surface that touches no space is insulated. A call that fails changes nothing.
+template <std::size_t Dim>
+class Assembly {
+  static_assert(Dim == 2 || Dim == 3, "calor: an Assembly has 2 or 3 axes; in 1D use layered_bar");
+
+ public:
+  template <PartShape<Dim> Outline, AnyMaterial Matter>
+  void add_solid(std::string_view name, const Outline& shape, const Matter& material) {
+    detail::Figure figure = new_figure(name, shape);
+    detail::Part part{{}, detail::Part::Kind::solid, 0, detail::described(material)};
+    if constexpr (ConstantMaterial<Matter>) {
+      const auto& [k, density, heat] = part.material.constant;
+      for (const double property : {k[0], k[1], k[Dim - 1], density, heat, density * heat}) {
+        if (!detail::is_finite(property) || property <= 0)
+          detail::fail("the conductivity, density and specific heat of \"", name,
+                       "\" must be positive and finite, but one is ", property);
+      }
+    }
+    figure.part = list_.add(name, std::move(part));
+    list_.figures.push_back(figure);
+  }
+
+  /// The boundary acts on the solid surfaces that the space touches. An `Insulated` one is a hole.
+  template <PartShape<Dim> Outline, Boundary Type>
+  void add_space(std::string_view name, const Outline& shape, const Type& boundary) {
+    constexpr detail::BoundaryTraits traits = detail::traits_of<Type>();
+    static_assert(!traits.has_patch,
+                  "calor: a space takes no Patch; add a second space over the first");
+    static_assert(!(traits.needs_kelvin && traits.needs_celsius),
+                  "calor: give Celsius{} to every Radiation of a body, or to none");
+    detail::Figure figure = new_figure(name, shape);
+    const char* const value_name = list_.kept("the value of the space", name);
+    check_boundary(name, boundary, value_name);
+
+    const std::size_t first = list_.boundaries.size();
+    detail::Buffer<detail::BoundaryPart> described(traits.parts);
+    detail::Buffer<detail::BoundaryPart::Clip> clips;
+    detail::BoundaryPart* next = described.data();
+    std::size_t input = list_.space_inputs.size();
+    detail::describe_boundary<Dim, false>(boundary, Face{}, clips, input, next, list_.films);
+    if (next == described.data()) (next++)->rule.hold([](EndCell) { return Tie{}; });
+    for (detail::SurfacePart& part : described) {
+      if (part.film_input)
+        list_.films[*part.film_input].name = list_.kept("the h of the space", name);
+      if (part.acts()) list_.boundaries.push_back(std::move(part));
+    }
+    detail::for_each_part(
+        boundary, [&]<class Part>([[maybe_unused]] const Part& part, std::size_t) {
+          if constexpr (DrivenBoundary<Part>)
+            detail::describe_input<Dim>(list_.space_inputs.emplace_back(), part.value, value_name,
+                                        detail::traits_of<Part>().floor());
+        });
+    figure.part = list_.add(name, {.name = {},
+                                   .kind = detail::Part::Kind::space,
+                                   .boundaries = {first, list_.boundaries.size()}});
+    list_.figures.push_back(figure);
+  }
+
+  /// Gives a solid or a space more room, over whatever is there by now.
+  template <PartShape<Dim> Outline>
+  void extend(std::string_view name, const Outline& shape) {
+    const std::uint32_t part = list_.find(name);
+    if (list_.is(detail::Part::Kind::heater, part))
+      detail::fail("extend needs a solid or a space, but \"", name, "\" is a heater");
+    detail::Figure figure = detail::figure_of(shape, list_.name_of(part));
+    figure.part = part;
+    list_.figures.push_back(figure);
+  }
+
+  /// Wherever the two solids touch. It replaces an earlier contact between them.
+  void add_contact(std::string_view first, std::string_view second, Contact contact) {
+    const std::array between{list_.find_solid(first, "a contact"),
+                             list_.find_solid(second, "a contact")};
+    if (between[0] == between[1])
+      detail::fail("a contact needs two solids, but both are \"", first, "\"");
+    list_.contacts.push_back({between, Contact{contact.resistance}.resistance});
+  }
+
+  /// Spreads `watts` evenly over a solid: any signal, or `OfTemperature` of each cell. In a plane
+  /// they are W/m. A function of one argument is f(t).
+  template <std::copy_constructible Value>
+  void add_heater(std::string_view solid, const Value& watts) {
+    const std::uint32_t part = list_.find_solid(solid, "a heater with no box");
+    list_.template add_heater<Dim>(part, watts, checked_heater(solid, watts), true);
+  }
+
+  /// The same over all the solids in a box, which is a part of its own and adds no cell edges.
+  template <std::copy_constructible Value>
+  void add_heater(std::string_view name, const Box<Dim>& box, const Value& watts) {
+    const detail::Region region = new_figure(name, box).bounds;
+    const char* const value_name = checked_heater(name, watts);
+    const std::uint32_t part =
+        list_.add(name, {.name = {}, .kind = detail::Part::Kind::heater, .box = region});
+    list_.template add_heater<Dim>(part, watts, value_name, true);
+  }
+
+  /// A heater in W/m^3 of a solid: any signal, `OfTemperature` or `Exchange`.
+  template <std::copy_constructible Value>
+  void add_source(std::string_view solid, const Value& source) {
+    const std::uint32_t part = list_.find_solid(solid, "a source");
+    list_.template add_heater<Dim>(part, source, checked_heater(solid, source), false);
+  }
+
+  /// Puts cell edges on the parts' flat faces, and grades the cells toward them.
+  [[nodiscard]] Body<Dim> mesh(const Grading& grading) const {
+    return graded<Cartesian>({grading, grading, grading});
+  }
+
+  [[nodiscard]] Body<Dim> mesh(const std::array<Grading, Dim>& by_axis) const {
+    return graded<Cartesian>(detail::with_axes<3>(by_axis));
+  }
+
+  template <std::same_as<Grading>... Rest>
+    requires(sizeof...(Rest) + 2 == Dim)
+  [[nodiscard]] Body<Dim> mesh(const Grading& along_x, const Grading& along_y,
+                               const Rest&... along_z) const {
+    return graded<Cartesian>({along_x, along_y, along_z...});
+  }
+
+  /// Turns the plane about its y axis, so that x is a radius.
+  [[nodiscard]] Body<Dim> mesh(Cylindrical /*geometry*/, const Grading& grading) const
+    requires(Dim == 2)
+  {
+    return graded<Cylindrical>({grading, grading});
+  }
+
+  [[nodiscard]] Body<Dim> mesh(Cylindrical /*geometry*/, const Grading& radial,
+                               const Grading& axial) const
+    requires(Dim == 2)
+  {
+    return graded<Cylindrical>({radial, axial});
+  }
+
+  /// On a grid that covers the solids. A face that lies inside a cell cuts it, as a round one does.
+  template <AnyGrid Cells>
+  [[nodiscard]] Body<Dim> mesh(const Cells& grid) const {
+    static_assert(Cells::dimension == Dim, "calor: the grid needs as many axes as the Assembly");
+    return Body<Dim>{detail::meshed<Lazy>(list_, detail::Mesh{grid, {}})};
+  }
+
+ private:
+  using Lazy = detail::VoidFor<Assembly>;
+
+  template <Geometry Shape>
+  [[nodiscard]] Body<Dim> graded(const std::array<Grading, 3>& gradings) const {
+    return Body<Dim>{detail::meshed<Lazy>(
+        list_, detail::graded_mesh<Lazy>(list_, Dim, Shape::curvature, gradings))};
+  }
+
+  template <class Outline>
+  [[nodiscard]] detail::Figure new_figure(std::string_view name, const Outline& shape) const {
+    list_.require_new(name);
+    return detail::figure_of(shape, detail::Message{name}.c_str());
+  }
+
+  template <class Type>
+  void check_boundary(std::string_view name, const Type& boundary, const char* value_name) const {
+    int holders = 0;
+    detail::for_each_part(boundary, [&]<class Part>(const Part& part, std::size_t) {
+      detail::check_values<Dim>(part, value_name);
+      if constexpr (BoundaryRule<Part>) holders += part.tie({1, 1}).conductance >= 1 ? 1 : 0;
+    });
+    if (holders > 1)
+      detail::fail("the space \"", name,
+                   "\" is the sum of two boundaries that both hold its temperature");
+    constexpr double floor = detail::traits_of<Type>().floor();
+    for (std::size_t i = 0; floor > -detail::unbounded && i < list_.space_inputs.size(); ++i) {
+      if (const double other = list_.space_inputs[i].floor;
+          other > -detail::unbounded && other != floor)
+        detail::fail("give Celsius{} to every Radiation of a body, or to none: that of \"", name,
+                     "\" differs from ", list_.space_inputs[i].name);
+    }
+  }
+
+  /// Returns the name of its value.
+  template <class Value>
+  const char* checked_heater(std::string_view name, const Value& value) {
+    const char* const value_name = list_.kept("the heater of", name);
+    detail::check_source<Dim>(value, value_name);
+    return value_name;
+  }
+
+  detail::PartList list_;
+};
+
+}  // namespace calor

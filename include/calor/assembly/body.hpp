@@ -1,0 +1,219 @@
+#pragma once
+
+#include <calor/assembly/entry_points.hpp>
+#include <calor/model/conduction.hpp>
+#include <calor/model/part_probes.hpp>
+#include <calor/network/network.hpp>
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+namespace calor {
+
+template <std::size_t Dim>
+class Assembly;
+
+/// The cells of a `Body`. It has the members of a `Grid`, and knows what lies in each cell.
+template <std::size_t Dim>
+class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
+ public:
+  using AxisType = detail::AnyAxis;
+  static constexpr std::size_t dimension = Dim;
+  static constexpr bool is_curved = false;  // by its type; `curvature()` tells at run time
+
+  explicit BodyGrid(const detail::SharedNetwork& network)
+      : detail::CellGeometry<AxisType, Dim>{axes_of(network->mesh), network->mesh.curvature()},
+        network_{network} {}
+
+  /// The number in `Body::solids()` of the solid whose temperature a cell holds, or none in a void.
+  [[nodiscard]] std::optional<std::size_t> solid_in(const CellIndex<Dim>& cell) const {
+    if (!CellBlock<Dim>{{}, this->shape()}.contains(cell))
+      detail::fail("there is no cell ", cell, " in a grid of ", this->shape());
+    const std::size_t flat = detail::flat_index(this->shape(), cell);
+    if (network_->is_void(flat)) return std::nullopt;
+    return network_->substance_number(flat);
+  }
+
+  [[nodiscard]] bool is_void(const CellIndex<Dim>& cell) const { return !solid_in(cell); }
+
+ private:
+  friend const detail::SharedNetwork& network_of(const BodyGrid& grid) { return grid.network_; }
+
+  /// Resolves a probe's name, and checks that it fits the body.
+  template <Probe Type>
+  friend detail::Query query_in(const BodyGrid& grid, const Type& probe, detail::Query query) {
+    using Kind = detail::Query::Kind;
+    const detail::Network& network = *grid.network_;
+    if (query.kind == Kind::temperature) detail::place_point<detail::VoidFor<Type>>(network, query);
+    if (query.kind == Kind::mean) query.kind = Kind::selected_mean;
+    if (query.kind == Kind::heat_flow) {
+      const std::size_t axis = detail::axis_of(query.face);
+      const double plane = grid.axis(axis).edge(detail::side_of(query.face) * grid.shape()[axis]);
+      query.kind = Kind::selected_flow;
+      query.has_face = true;
+      query.region[axis] = {plane, plane};
+    }
+    if constexpr (std::derived_from<Type, detail::Selection>) {
+      if (probe.has_name) select(*network.assembly, network.assembly->find(probe.name), query);
+    }
+    return query;
+  }
+
+  static void select(const detail::PartList& list, std::uint32_t number, detail::Query& query) {
+    using Subject = detail::Query::Subject;
+    const detail::Part& part = list.parts[number];
+    query.name = list.name_of(number);
+    query.part = number;
+    if (list.is_solid(number)) {
+      query.subject = Subject::solid;
+      query.part = part.substance;
+      query.cells = part.cells;
+    } else if (list.is_space(number)) {
+      query.subject = Subject::space;
+    } else if (query.kind == detail::Query::Kind::selected_flow) {
+      query.subject = Subject::heater;
+    } else {
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        query.region[axis] = {std::max(query.region[axis].low, part.box[axis].low),
+                              std::min(query.region[axis].high, part.box[axis].high)};
+      }
+    }
+  }
+
+  static std::array<AxisType, Dim> axes_of(const detail::Mesh& mesh) {
+    std::array<AxisType, Dim> axes;
+    for (std::size_t axis = 0; axis < Dim; ++axis) axes[axis] = mesh.axis(axis);
+    return axes;
+  }
+
+  detail::SharedNetwork network_;
+};
+
+/// A meshed `Assembly`. It stands wherever a `Conduction` does. It never changes, and its copies
+/// share their cells.
+template <std::size_t Dim>
+class Body {
+ public:
+  using GridType = BodyGrid<Dim>;
+  using MediumType = detail::Parts;
+  using Sources = std::tuple<>;
+
+  // As far as its type tells. The rest is known at run time.
+  static constexpr std::size_t dimension = Dim;
+  static constexpr std::array<bool, Dim> periodic{};
+  static constexpr detail::BoundaryTraits boundaries{};
+  static constexpr bool is_linear = true;
+
+  [[nodiscard]] const GridType& grid() const { return grid_; }
+
+  /// Their names, in the order added.
+  [[nodiscard]] std::vector<std::string> solids() const {
+    std::vector<std::string> names;
+    for (const std::uint32_t part : list().solids) names.emplace_back(list().name_of(part));
+    return names;
+  }
+
+  /// For each input of `state_space` and `set_input`, the name of its space or its heater.
+  [[nodiscard]] std::vector<std::string> input_names() const {
+    std::vector<std::string> names;
+    for (const detail::Part& part : list().parts) {
+      for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
+        if (list().boundaries[i].input) names.push_back(*part.name);
+      }
+    }
+    for (const detail::Heater& heater : list().heaters) {
+      if (!heater.term.source.law)
+        names.emplace_back(heater.part == detail::no_part ? "source" : list().name_of(heater.part));
+    }
+    return names;
+  }
+
+  /// Of a solid, or of the solids in a heater's box: m^3, or m^2 in a plane.
+  [[nodiscard]] double volume_of(std::string_view name) const {
+    const std::uint32_t part = list().find(name);
+    if (list().is_space(part))
+      detail::fail("\"", name, "\" is a space, which has an area_of and no volume");
+    return list().parts[part].size;
+  }
+
+  /// Of the surface that a space touches: m^2, or m in a plane.
+  [[nodiscard]] double area_of(std::string_view name) const {
+    const std::uint32_t part = list().find(name);
+    if (!list().is_space(part)) detail::fail("area_of needs a space, but \"", name, "\" is none");
+    return list().parts[part].size;
+  }
+
+  /// A copy with these sources in W/m^3 of solid, in place of any from an earlier call. They are
+  /// those of `Conduction::with_source`, and their inputs follow the heaters'.
+  template <std::copy_constructible... Values>
+  [[nodiscard]] Body with_source(Values... sources) const {
+    detail::PartList parts = list();
+    for (; !parts.heaters.empty() && parts.heaters.back().part == detail::no_part;
+         parts.heaters.pop_back()) {
+      if (!parts.heaters.back().term.source.law) parts.heater_inputs.pop_back();
+    }
+    (add_source(parts, detail::source_term(*this, std::move(sources))), ...);
+    return Body{detail::reheated<detail::VoidFor<Body>>(*network_of(grid_), std::move(parts))};
+  }
+
+ private:
+  friend Assembly<Dim>;
+
+  explicit Body(detail::Assembled body) : grid_{body.network} {
+    inputs_.emplace(std::move(body.inputs));
+  }
+
+  [[nodiscard]] const detail::PartList& list() const { return *network_of(grid_)->assembly; }
+
+  template <class Term>
+  static void add_source(detail::PartList& parts, const Term& term) {
+    if constexpr (detail::source_traits<Term>.has_list) {
+      for (const auto& each : term.terms) add_source(parts, each);
+    } else {
+      parts.add_heater<Dim>(detail::no_part, term.value, "the source", false);
+      if constexpr (!detail::is_everywhere<Term>) {
+        for (std::size_t axis = 0; axis < Dim; ++axis)
+          parts.heaters.back().term.region[axis] = {term.low[axis], term.high[axis]};
+      }
+    }
+  }
+
+  friend detail::Assembled assembled_parts(const Body& body) {
+    return {network_of(body.grid_), *body.inputs_};
+  }
+
+  friend void require_shared_inputs_of(const Body& body) {
+    for (std::size_t number = 0; number < network_of(body.grid_)->numbered_inputs; ++number) {
+      if (const detail::Input& input = (*body.inputs_)[number]; input.of_place) {
+        detail::fail(input.name,
+                     " differs from place to place, so it cannot be one input of a system; use a "
+                     "number, f(t) or Samples");
+      }
+    }
+  }
+
+  friend void require_linear_parts(const Body& body, const char* what) {
+    const detail::Network& network = *network_of(body.grid_);
+    if (network.form != detail::Form::nonlinear) return;
+    detail::fail(what, " needs a linear body, but \"", network.nonlinear_part,
+                 "\" follows the temperature, or its h "
+                 "varies. Where the call takes a state, add About{field} after the body");
+  }
+
+  GridType grid_;
+  detail::Shared<detail::Buffer<detail::Input>> inputs_;
+};
+
+namespace detail {
+
+template <std::size_t Dim>
+inline constexpr bool is_conduction<Body<Dim>> = true;
+
+}  // namespace detail
+}  // namespace calor

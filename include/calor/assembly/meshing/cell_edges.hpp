@@ -1,0 +1,167 @@
+#pragma once
+
+#include <calor/assembly/part_list.hpp>
+#include <calor/model/graded_axis.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#if __has_include(<unistd.h>)
+#include <unistd.h>
+#endif
+
+// Where the cells of an assembly lie.
+namespace calor::detail {
+
+/// Faces that are closer than this are one. It allows for a position that is a long sum.
+inline double face_tolerance(const Interval& range) { return 1e-11 * range.size(); }
+
+/// The box around the solids. A disc on the axis of a turned body is a ball, and counts from there.
+CALOR_LAZY
+Region solid_bounds(const PartList& list, Curvature curvature) {
+  if (list.solids.empty()) fail("an assembly needs at least one solid, but has none");
+  Region bounds{};
+  for (const Figure& figure : list.figures) {
+    if (!list.is_solid(figure.part)) continue;
+    Region own = figure.bounds;
+    if (curvature != Curvature::none) {
+      const bool is_ball = figure.radius > 0 && figure.centre[0] == 0;
+      if (!is_ball && own[0].low < -face_tolerance(own[0]))
+        fail("in a turned body x is a radius, but \"", list.name_of(figure.part),
+             "\" reaches x = ", own[0].low, " m");
+      own[0].low = std::max(own[0].low, 0.0);
+    }
+    for (std::size_t axis = 0; axis < 3; ++axis) bounds[axis].include(own[axis]);
+  }
+  return bounds;
+}
+
+/// `counts` are by axis. The lightest run of a body takes about 48 bytes a cell.
+CALOR_LAZY
+void require_memory(const PartList& list, const std::array<double, 3>& counts) {
+  double most = 0x1p31 - 1;
+#ifdef _SC_PHYS_PAGES
+  if (const long pages = sysconf(_SC_PHYS_PAGES); pages > 0)
+    most = std::min(most,
+                    static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)) / 48);
+#endif
+  const double cells = counts[0] * counts[1] * counts[2];
+  if (cells <= most) return;
+  const auto axis =
+      static_cast<std::size_t>(std::max_element(counts.begin(), counts.end()) - counts.begin());
+  const Figure* longest = nullptr;
+  for (const Figure& figure : list.figures) {
+    if (list.is_solid(figure.part) &&
+        (longest == nullptr || figure.bounds[axis].width() > longest->bounds[axis].width()))
+      longest = &figure;
+  }
+  fail("a mesh of ", Rounded{cells, 3},
+       " cells or more is too large for this machine's memory, which holds ", Rounded{most, 2},
+       ". It has ", Rounded{counts[axis]}, " along ", axis_name(axis),
+       ", where the longest solid is \"", list.name_of(longest->part),
+       "\". Use a wider Grading, and let the faces of many parts line up");
+}
+
+/// The flat faces across an axis, and the outermost points of round shapes unless a face is near.
+CALOR_LAZY
+std::vector<double> joints_along(const std::vector<const Figure*>& figures, std::size_t axis,
+                                 const Interval& range, double finest) {
+  const double tolerance = face_tolerance(range);
+  std::vector<double> flats;
+  for (const Figure* figure : figures) {
+    for (const double place : {figure->flats[axis].low, figure->flats[axis].high}) {
+      if (place > range.low && place < range.high - tolerance) flats.push_back(place);
+    }
+  }
+  std::sort(flats.begin(), flats.end());
+  std::vector<double> joints{range.low};
+  for (const double place : flats) {
+    if (place > joints.back() + tolerance) joints.push_back(place);
+  }
+  joints.push_back(range.high);
+  for (const Figure* figure : figures) {
+    if (!figure->is_round_along(axis)) continue;
+    const double near = std::max(tolerance, std::min(finest, figure->radius / 2) / 2);
+    for (const double place : {figure->bounds[axis].low, figure->bounds[axis].high}) {
+      const auto after = std::lower_bound(joints.begin(), joints.end(), place - near);
+      if (after != joints.begin() && after != joints.end() && *after > place + near)
+        joints.insert(after, place);
+    }
+  }
+  return joints;
+}
+
+/// For each span between joints. A round shape gets at least four cells across, and eight if they
+/// are no finer than `finest`.
+CALOR_LAZY
+std::vector<Grading> span_gradings(const std::vector<const Figure*>& figures, std::size_t axis,
+                                   const std::vector<double>& joints, const Grading& grading) {
+  std::vector<Grading> spans(joints.size() - 1, grading);
+  for (const Figure* figure : figures) {
+    if (!figure->is_round_along(axis)) continue;
+    const double finest = std::min(grading.finest, figure->radius / 2);
+    const auto after =
+        std::upper_bound(joints.begin() + 1, joints.end(), figure->bounds[axis].low + finest / 2);
+    for (auto span = static_cast<std::size_t>(after - joints.begin()) - 1;
+         span < spans.size() && joints[span] < figure->bounds[axis].high - finest / 2; ++span) {
+      spans[span].finest = std::min(spans[span].finest, finest);
+      spans[span].widest = std::min(spans[span].widest, std::max(finest, figure->radius / 4));
+    }
+  }
+  return spans;
+}
+
+/// A little below the number of cells that `axis_through` gives a span.
+inline double cells_in_span(double length, const Grading& grading) {
+  const double rise = grading.growth - 1;
+  if (rise == 0) return length / grading.finest;
+  return std::max(length / grading.widest,
+                  2 * std::log1p(length / 2 * rise / grading.finest) / std::log1p(rise));
+}
+
+template <class>
+Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvature,
+                 const std::array<Grading, 3>& gradings) {
+  const Region bounds = solid_bounds(list, curvature);
+  std::vector<const Figure*> figures;
+  for (const Figure& figure : list.figures) {
+    bool is_near = true;
+    for (std::size_t axis = 0; axis < dimension; ++axis) {
+      const double tolerance = face_tolerance(bounds[axis]);
+      is_near = is_near && figure.bounds[axis].low <= bounds[axis].high + tolerance &&
+                figure.bounds[axis].high >= bounds[axis].low - tolerance;
+    }
+    if (is_near) figures.push_back(&figure);
+  }
+  std::array<std::vector<double>, 3> joints;
+  std::array<std::vector<Grading>, 3> spans;
+  std::array<double, 3> counts{1, 1, 1};
+  for (std::size_t axis = 0; axis < dimension; ++axis) {
+    check_grading(gradings[axis]);
+    if (bounds[axis].width() <= 2 * face_tolerance(bounds[axis]))
+      fail("\"", list.name_of(list.solids[0]), "\" is too thin for the grid: along ",
+           axis_name(axis), " it is lost in rounding");
+    joints[axis] = joints_along(figures, axis, bounds[axis], gradings[axis].finest);
+    spans[axis] = span_gradings(figures, axis, joints[axis], gradings[axis]);
+    counts[axis] = 0;
+    for (std::size_t i = 0; i < spans[axis].size(); ++i)
+      counts[axis] +=
+          std::max(2.0, cells_in_span(joints[axis][i + 1] - joints[axis][i], spans[axis][i]));
+  }
+  require_memory(list, counts);
+  std::array<AnyAxis, 3> axes;
+  for (std::size_t axis = 0; axis < dimension; ++axis) {
+    std::vector<double> edges{joints[axis][0]};
+    for (std::size_t i = 0; i < spans[axis].size(); ++i) {
+      const GradedAxis span = axis_through({joints[axis][i], joints[axis][i + 1]}, spans[axis][i]);
+      for (std::size_t edge = 1; edge <= span.cells(); ++edge) edges.push_back(span.edge(edge));
+    }
+    axes[axis] = AnyAxis{GradedAxis{edges}};
+  }
+  return {axes, dimension, curvature};
+}
+
+}  // namespace calor::detail

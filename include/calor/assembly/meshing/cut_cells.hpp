@@ -1,0 +1,219 @@
+#pragma once
+
+#include <calor/assembly/meshing/surveyor.hpp>
+#include <calor/network/network.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+// A cut cell holds one temperature: that of one solid, its *owner*, continued to the cell's centre
+// even if that lies beyond the solid's surface. Its links are then those of the whole grid but for
+// their areas, which keeps the second order. Each piece of a solid stores its heat in the nearest
+// cell that the solid owns, so volumes are true.
+namespace calor::detail {
+
+struct CutCell {
+  std::uint32_t owner = no_part;
+  unsigned varying = 0;  // a bit for each axis along which its contents change
+  IndexRange pieces = {};
+  IndexRange interfaces = {};
+  /// The interface with a space that holds the surface so near the centre that the cell has no
+  /// owner. Its neighbours are tied to that surface directly.
+  std::optional<std::size_t> holder = {};
+  double grip = 0;  // W/K, of its links along the varying axes and half of its surfaces
+};
+
+/// How deep a point lies in a part behind a wall, and the normal into that part.
+struct Depth {
+  double distance = 0;
+  Point<3> normal{};
+};
+
+CALOR_LAZY
+class CutCells {
+ public:
+  CutCells(const PartList& parts, const Mesh& grid)
+      : list{&parts}, mesh{&grid}, canvas{parts, grid}, surveyor{canvas, grid} {
+    for (const Part& part : parts.parts) note_strength(part);
+    for (const Layering& layering : canvas.cut_cells) {
+      CutCell& cell = cells.emplace_back();
+      if (!is_in_grid(canvas.cell_at(layering.spot))) continue;
+      cell.varying = surveyor.varying_axes(layering);
+      surveyor.survey_cell(layering);
+      keep_survey(layering, cell);
+      choose_owner(layering, cell);
+    }
+  }
+  CutCells(const CutCells&) = delete;
+  CutCells& operator=(const CutCells&) = delete;
+
+  [[nodiscard]] bool is_in_grid(const CellIndex<3>& cell) const {
+    return CellBlock<3>{{}, mesh->shape()}.contains(cell);
+  }
+
+  /// None for a cell that is not cut.
+  [[nodiscard]] CutCell* cut_at(std::size_t spot) {
+    return canvas.is_cut(spot) ? &cells[canvas.cut_number(spot)] : nullptr;
+  }
+
+  /// Of a spot in the grid.
+  [[nodiscard]] std::uint32_t owner_at(std::size_t spot) const {
+    if (canvas.is_cut(spot)) return cells[canvas.cut_number(spot)].owner;
+    return list->is_solid(canvas.part_at(spot)) ? canvas.part_at(spot) : no_part;
+  }
+
+  [[nodiscard]] std::span<Piece> pieces_of(const CutCell& cell) {
+    return {pieces.data() + cell.pieces.begin, cell.pieces.end - cell.pieces.begin};
+  }
+  [[nodiscard]] std::span<const Interface> interfaces_of(const CutCell* cell) const {
+    if (cell == nullptr) return {};
+    return {interfaces.data() + cell->interfaces.begin,
+            cell->interfaces.end - cell->interfaces.begin};
+  }
+
+  /// Outside a round wall it is the thickness of a flat slab that resists as the shell does.
+  [[nodiscard]] Depth depth_in(std::uint32_t part, const Interface& interface,
+                               const Point<3>& point) const {
+    const Figure& figure = canvas.figures[interface.wall.figure];
+    auto [distance, normal] = figure.offset(interface.wall.number, point);
+    if (interface.parts[0] == part) return {-distance, moved({}, -1, normal)};
+    if (interface.wall.number == Figure::round_wall && SHELL) {
+      const double rise = std::max(distance / figure.radius, -0.7);
+      distance =
+          figure.radius *
+          (dot_of(figure.direction, figure.direction) > 0 ? std::log1p(rise) : rise / (1 + rise));
+    }
+    return {distance, normal};
+  }
+
+  /// From a cell's centre to its farthest corner, along a normal.
+  [[nodiscard]] double reach_of(const CellIndex<3>& cell, const Point<3>& normal) const {
+    double sum = 0;
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      sum += magnitude(normal[axis]) * mesh->axis(axis).width(cell[axis]);
+    return sum / 2;
+  }
+
+  /// A solid's along a direction, or 0 if it is a function that may be defined anywhere.
+  [[nodiscard]] double conductivity_of(std::uint32_t solid, const Point<3>& normal) const {
+    const Point<3>& k = strengths_[solid];
+    return k[0] * square(normal[0]) + k[1] * square(normal[1]) + k[2] * square(normal[2]);
+  }
+
+  /// The thickness of a solid that resists as a space's film does: 0 if the surface is held.
+  [[nodiscard]] double slack_of(std::uint32_t space, std::uint32_t solid,
+                                const Point<3>& normal) const {
+    const double film = strengths_[space][0];
+    const double k = conductivity_of(solid, normal);
+    if (film > 1e-3 * rigid) return 0;
+    return film > 1e-100 && k > 0 ? k / film : 1e200;
+  }
+
+  const PartList* list;
+  const Mesh* mesh;
+  Canvas<> canvas;
+  Surveyor<> surveyor;
+  Buffer<CutCell> cells;  // as the canvas's
+  Buffer<Piece> pieces;   // of solids
+  Buffer<Interface> interfaces;
+
+ private:
+  static constexpr double rigid = 1e15;  // W/(m^2 K), a half cell that hides no film
+
+  /// A solid's conductivities, or a space's film.
+  void note_strength(const Part& part) {
+    Point<3>& strength = strengths_.emplace_back(part.material.constant.conductivity);
+    if (mesh->dimension == 2) strength[2] = 0;
+    if (const ErasedMaterial* variable = part.material.variable.get(); variable != nullptr) {
+      const Curve& k = variable->conductivity;
+      strength.fill(k.is_broken_line
+                        ? std::max(0.0, k(k.corners.empty() ? 0 : k.corners[k.corners.size() / 2]))
+                        : 0);
+    }
+    for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
+      if (const auto& rule = list->boundaries[i].rule)
+        strength[0] += rule({rigid, 1e-9}).conductance;
+    }
+  }
+
+  void keep_survey(const Layering& layering, CutCell& cell) {
+    const CellIndex<3> index = canvas.cell_at(layering.spot);
+    cell.pieces.begin = pieces.size();
+    for (const Piece& piece : surveyor.pieces) {
+      if (list->is_solid(piece.part) && piece.size > 1e-12 * mesh->volume(index))
+        pieces.push_back(piece);
+    }
+    cell.pieces.end = pieces.size();
+    cell.interfaces.begin = interfaces.size();
+    for (const Interface& interface : surveyor.interfaces) {
+      const auto is_kept = [&](std::uint32_t part) {
+        return std::ranges::any_of(pieces_of(cell),
+                                   [&](const Piece& piece) { return piece.part == part; });
+      };
+      const auto is_lost = [&](std::uint32_t part) {
+        return list->is_solid(part) && !is_kept(part);
+      };
+      const auto [inner, outer] = interface.parts;
+      if (interface.size > 0 && (is_kept(inner) || is_kept(outer)) && !is_lost(inner) &&
+          !is_lost(outer))
+        interfaces.push_back(interface);
+    }
+    cell.interfaces.end = interfaces.size();
+  }
+
+  /// A staircase conducts less along a wall than the shape does. Giving the better conductor the
+  /// cells up to this far beyond the wall makes up for that, and leaves the flow across it exact.
+  [[nodiscard]] double bias_of(const CellIndex<3>& cell, unsigned varying,
+                               const Point<3>& normal) const {
+    double sum = 0;
+    double axes = 0;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      sum += (1 - square(normal[axis])) * magnitude(normal[axis]) *
+             mesh->axis(axis).width(cell[axis]) / 2;
+      axes += varying >> axis & 1U;
+    }
+    return BIAS * std::max(sum / std::max(axes - 1, 1.0), 0.2 * reach_of(cell, normal));
+  }
+
+  void choose_owner(const Layering& layering, CutCell& cell) {
+    const std::span<Piece> own = pieces_of(cell);
+    if (own.empty()) return;
+    const CellIndex<3> index = canvas.cell_at(layering.spot);
+    const Point<3> centre = mesh->centre(index);
+    const std::uint32_t central = own.size() > 1 ? surveyor.part_at(layering, centre) : no_part;
+    const auto claim = [&](const Piece& piece) {
+      return piece.part == central ? unbounded : piece.size;
+    };
+    const std::uint32_t first =
+        std::max_element(own.begin(), own.end(), [&](const Piece& a, const Piece& b) {
+          return claim(a) < claim(b);
+        })->part;
+    cell.owner = first;
+    for (const Interface& interface : interfaces_of(&cell)) {
+      const std::uint32_t other = interface.beyond(first);
+      if (!interface.has(first) || !list->is_solid(other)) continue;
+      const auto [distance, normal] = depth_in(first, interface, centre);
+      const double k = conductivity_of(cell.owner, normal);
+      if (k > 0 && conductivity_of(other, normal) > 1.001 * k &&
+          distance < bias_of(index, cell.varying, normal))
+        cell.owner = other;
+    }
+    for (const Interface& interface : interfaces_of(&cell)) {
+      const std::uint32_t other = interface.beyond(cell.owner);
+      if (!interface.has(cell.owner) || !list->is_space(other)) continue;
+      const auto [distance, normal] = depth_in(cell.owner, interface, centre);
+      if (distance + slack_of(other, cell.owner, normal) < reach_of(index, normal) / 2)
+        cell.holder = static_cast<std::size_t>(&interface - interfaces.data());
+    }
+    if (cell.holder) cell.owner = no_part;
+  }
+
+  Buffer<Point<3>> strengths_;  // by part
+};
+
+}  // namespace calor::detail

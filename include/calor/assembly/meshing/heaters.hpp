@@ -1,0 +1,54 @@
+#pragma once
+
+#include <calor/assembly/part_list.hpp>
+#include <calor/network/assemble.hpp>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace calor::detail {
+
+/// The cells that a heater warms, each with its volume of solid there. Returns their sum.
+CALOR_LAZY
+double list_heated_cells(const Network& network, const PartList& list, const Heater& heater,
+                         Buffer<HeatedRun>& runs) {
+  AccurateSum total;
+  const auto add = [&](std::size_t flat, const CellIndex<3>& cell, double share) {
+    if (network.is_void(flat)) return;
+    const double volume = share * network.volume_share(flat) * network.mesh.volume(cell);
+    add_heated(runs, flat, volume);
+    total.add(volume);
+  };
+  if (!list.is_solid(heater.part)) {
+    for_each_share(network,
+                   heater.part == no_part ? heater.term.region : list.parts[heater.part].box,
+                   {{}, network.window.shape}, add);
+    return total.value();
+  }
+  const Part& solid = list.parts[heater.part];
+  for_each_in_block(solid.cells, [&](const CellIndex<3>& cell) {
+    const std::size_t flat = flat_index(network.window.shape, cell);
+    if (network.substance_number(flat) == solid.substance) add(flat, cell, 1);
+  });
+  return total.value();
+}
+
+/// Their inputs follow the spaces'.
+CALOR_LAZY
+void add_heaters(Network& network, PartList& list) {
+  network.sources.clear();
+  for (const Heater& heater : list.heaters) {
+    Source& source = network.sources.emplace_back(heater.term.source);
+    source.input += list.space_inputs.size();
+    source.heater = heater.part;
+    const double volume = list_heated_cells(network, list, heater, source.runs);
+    if (volume == 0)
+      fail("there is no solid in the box of \"",
+           heater.part == no_part ? "Within" : list.name_of(heater.part), "\"");
+    if (list.is(Part::Kind::heater, heater.part)) list.parts[heater.part].size = volume;
+    for (HeatedRun& run : source.runs)
+      run.volume *= heater.is_in_watts ? 1 / volume : heater.term.strength;
+  }
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,372 @@
+#pragma once
+
+#include <calor/assembly/meshing/cut_cells.hpp>
+#include <calor/assembly/meshing/space_surfaces.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+namespace calor::detail {
+
+/// Finds where parts meet, and gives the network its surfaces and its cut links. Each is exact for
+/// a flow that crosses a flat wall at right angles, however the wall lies in the cells.
+CALOR_LAZY
+class Joiner {
+ public:
+  Joiner(Network& network, PartList& list, CutCells<>& cuts)
+      : network_{network},
+        mesh_{network.mesh},
+        list_{list},
+        cuts_{cuts},
+        surfaces_{list},
+        is_touching_(network.contacts.size()),
+        squeezed_(list.parts.size()) {}
+
+  void run() {
+    const Canvas<>& canvas = cuts_.canvas;
+    for (std::size_t axis = 0; axis < mesh_.dimension; ++axis) {
+      CellBlock<3> sides{{1, 1, canvas.rim(2)}, network_.window.shape};
+      --sides.first[axis];
+      ++sides.shape[axis];
+      const std::size_t row_axis = mesh_.dimension - 1;
+      const std::size_t length = std::exchange(sides.shape[row_axis], 1);
+      const std::size_t stride = canvas.stride(axis);
+      for_each_in_block(sides, [&](const CellIndex<3>& place) {
+        for (std::size_t spot = flat_index(canvas.shape, place), end = spot + length; spot < end;
+             ++spot) {
+          if (!canvas.are_alike(spot, spot + stride)) join(axis, {spot, spot + stride});
+        }
+      });
+    }
+    for (std::size_t number = 0; number < cuts_.cells.size(); ++number)
+      add_interfaces(cuts_.cells[number], canvas.cell_at(canvas.cut_cells[number].spot));
+    check();
+    surfaces_.finish(network_, list_);
+  }
+
+ private:
+  /// One of the two cells at a side.
+  struct End {
+    CellIndex<3> cell{};
+    std::size_t flat = 0;
+    CutCell* cut = nullptr;
+    std::uint32_t owner = no_part;
+  };
+  using Ends = std::array<End, 2>;
+
+  void join(std::size_t axis, const std::array<std::size_t, 2>& spots) {
+    const Canvas<>& canvas = cuts_.canvas;
+    const bool is_cut = canvas.is_cut(spots[0]) || canvas.is_cut(spots[1]);
+    if (!is_cut) {
+      const std::array parts{canvas.part_at(spots[0]), canvas.part_at(spots[1])};
+      if (list_.is_solid(parts[0]) && list_.is_solid(parts[1])) return note_touch(parts);
+      if (!list_.is_space(parts[0]) && !list_.is_space(parts[1])) return;
+    }
+    Ends ends;
+    for (std::size_t i = 0; i < 2; ++i) {
+      const CellIndex<3> cell = canvas.cell_at(spots[i]);
+      if (cuts_.is_in_grid(cell))
+        ends[i] = {cell, flat_index(network_.window.shape, cell), cuts_.cut_at(spots[i]),
+                   cuts_.owner_at(spots[i])};
+    }
+    const std::size_t inside = cuts_.is_in_grid(canvas.cell_at(spots[0])) ? 0 : 1;
+    const Face face = face_of(axis, 1 - inside);
+    const double area = mesh_.area(ends[inside].cell, face);
+    if (area == 0) return;  // on the axis of a turned body
+    if (is_cut) {
+      cuts_.surveyor.survey_side(canvas.layering_at(spots[0]), canvas.layering_at(spots[1]), axis);
+      return join_cut(axis, ends, area);
+    }
+    Interface whole{{}, {canvas.part_at(spots[0]), canvas.part_at(spots[1])}};
+    Point<3> middle = mesh_.centre(ends[inside].cell);
+    middle[axis] = mesh_.axis(axis).edge(ends[inside].cell[axis] + side_of(face));
+    whole.size = area;
+    add_flat_surface(axis, ends, whole, middle);
+  }
+
+  void note_touch(const std::array<std::uint32_t, 2>& solids) {
+    if (const SubstanceContact* contact = network_.contact_between(
+            list_.parts[solids[0]].substance, list_.parts[solids[1]].substance))
+      is_touching_[static_cast<std::size_t>(contact - network_.contacts.data())] = true;
+  }
+
+  [[nodiscard]] double contact_between(std::uint32_t first, std::uint32_t second) const {
+    const SubstanceContact* contact =
+        network_.contact_between(list_.parts[first].substance, list_.parts[second].substance);
+    return contact != nullptr ? contact->resistance : 0;
+  }
+
+  /// The cell that holds the heat of a solid in this one.
+  [[nodiscard]] std::optional<std::size_t> host_of(const End& end, std::uint32_t solid) const {
+    if (end.owner == solid) return end.flat;
+    for (const Piece& piece : end.cut != nullptr ? cuts_.pieces_of(*end.cut) : std::span<Piece>{}) {
+      if (piece.part == solid && piece.host < network_.cells()) return piece.host;
+    }
+    return std::nullopt;
+  }
+
+  void add_flat_surface(std::size_t axis, const Ends& ends, const Interface& patch,
+                        const Point<3>& middle) {
+    for (std::size_t i = 0; i < 2; ++i) {
+      const std::uint32_t space = patch.parts[1 - i];
+      if (!list_.is_solid(patch.parts[i]) || !list_.is_space(space)) continue;
+      const std::optional<std::size_t> host = host_of(ends[i], patch.parts[i]);
+      if (!host) continue;
+      const Face face = face_of(axis, 1 - i);
+      const double further =
+          *host == ends[i].flat
+              ? 0
+              : magnitude(network_.centre(*host)[axis] - mesh_.centre(ends[i].cell)[axis]);
+      list_.parts[space].size += patch.size;
+      surfaces_.add(space, face, false,
+                    {{*host, patch.size, mesh_.half_width(ends[i].cell, face) + further}, middle});
+    }
+  }
+
+  /// Whether heat in a solid gets to the cell's owner within the cell.
+  [[nodiscard]] bool reaches_owner(const End& end, std::uint32_t solid) const {
+    if (end.owner == solid || (end.cut != nullptr && end.cut->holder)) return true;
+    return std::ranges::any_of(cuts_.interfaces_of(end.cut), [&](const Interface& each) {
+      return each.has(solid) && each.has(end.owner);
+    });
+  }
+
+  void join_cut(std::size_t axis, const Ends& ends, double whole_area) {
+    Measure open;
+    double between_solids = 0;
+    for (const Interface& patch : cuts_.surveyor.interfaces) {
+      if (patch.size < 1e-7 * whole_area) continue;
+      add_flat_surface(axis, ends, patch, patch.middle());
+      if (!list_.is_solid(patch.parts[0]) || !list_.is_solid(patch.parts[1])) continue;
+      note_touch(patch.parts);
+      if (!reaches_owner(ends[0], patch.parts[0]) || !reaches_owner(ends[1], patch.parts[1]))
+        continue;
+      open.add(patch.size, patch.middle());
+      between_solids += patch.parts[0] != patch.parts[1] ? patch.size : 0;
+    }
+    for (std::size_t i = 0; i < 2 && open.size > 0; ++i) {
+      if (ends[i].owner != no_part && ends[1 - i].cut != nullptr && ends[1 - i].cut->holder)
+        tie_across(face_of(axis, 1 - i), ends[i], ends[1 - i], open.size);
+    }
+    if (ends[0].owner == no_part || ends[1].owner == no_part) return;
+    CellPair pair{ends[0].flat,
+                  ends[1].flat,
+                  open.size,
+                  {mesh_.half_width(ends[0].cell, face_of(axis, 1)),
+                   mesh_.half_width(ends[1].cell, face_of(axis, 0))},
+                  contact_between(ends[0].owner, ends[1].owner)};
+    const double distance = mesh_.centre(ends[1].cell)[axis] - mesh_.centre(ends[0].cell)[axis];
+    if (!cross_layer(ends, distance, pair) && ends[0].owner != ends[1].owner &&
+        between_solids < open.size / 2)
+      cross_wall(ends, distance, pair);
+    for (const End& end : ends) {
+      if (end.cut != nullptr && (end.cut->varying >> axis & 1U) != 0)
+        end.cut->grip += network_.substance(end.flat).conductivity[axis] * pair.area / distance;
+    }
+    network_.cuts[axis].push_back(pair);
+  }
+
+  template <class Visit>
+  void for_each_interface(const Ends& ends, const Visit& visit) const {
+    for (const End& end : ends) {
+      for (const Interface& interface : cuts_.interfaces_of(end.cut)) visit(interface);
+    }
+  }
+
+  /// The link from one solid into another. Its half cells end on the wall between them.
+  void cross_wall(const Ends& ends, double distance, CellPair& pair) const {
+    const Interface* largest = nullptr;
+    for_each_interface(ends, [&](const Interface& each) {
+      if (each.has(ends[0].owner) && each.has(ends[1].owner) &&
+          (largest == nullptr || each.size > largest->size))
+        largest = &each;
+    });
+    if (largest == nullptr) return;
+    std::array<double, 2> depths{};
+    std::array<double, 2> k{};
+    for (std::size_t i = 0; i < 2; ++i) {
+      const Depth depth = cuts_.depth_in(ends[i].owner, *largest, mesh_.centre(ends[i].cell));
+      depths[i] = depth.distance;
+      k[i] = cuts_.conductivity_of(ends[i].owner, depth.normal);
+    }
+    const double slant = (depths[0] + depths[1]) / distance;
+    if (slant < 1e-6) return;
+    // If either may be the far better conductor, neither centre may lie right on the other.
+    const double least = (k[0] > 0 && k[1] > 0 ? 1e-6 : 0.05) * distance;
+    for (std::size_t i = 0; i < 2; ++i) {
+      const double overhang =
+          std::min(depths[1 - i], 0.0) * (k[1 - i] > k[i] ? k[i] / k[1 - i] : 1);
+      pair.depths[i] = std::max((depths[i] + overhang) / slant, least);
+    }
+    pair.contact /= slant;
+  }
+
+  /// The link through a layer that is too thin to own either cell. False if it crosses none.
+  bool cross_layer(const Ends& ends, double distance, CellPair& pair) const {
+    bool is_found = false;
+    for_each_interface(ends, [&](const Interface& entry) {
+      const std::uint32_t layer = entry.beyond(ends[0].owner);
+      if (!entry.has(ends[0].owner) || layer == ends[1].owner) return;
+      for_each_interface(ends, [&](const Interface& exit) {
+        if (is_found || exit.wall == entry.wall || !exit.has(layer) || !exit.has(ends[1].owner))
+          return;
+        std::array<std::array<Depth, 2>, 2> in_layer{};  // by end, and by wall
+        for (std::size_t i = 0; i < 2; ++i)
+          in_layer[i] = {cuts_.depth_in(layer, entry, mesh_.centre(ends[i].cell)),
+                         cuts_.depth_in(layer, exit, mesh_.centre(ends[i].cell))};
+        const double before = in_layer[0][0].distance - in_layer[0][1].distance;
+        const double after = in_layer[1][0].distance - in_layer[1][1].distance;
+        const double thickness = (in_layer[0][0].distance + in_layer[0][1].distance +
+                                  in_layer[1][0].distance + in_layer[1][1].distance) /
+                                 2;
+        if (before >= 0 || after < 0 || thickness <= 0 ||
+            dot_of(in_layer[0][0].normal, in_layer[0][1].normal) > -0.5)
+          return;
+        is_found = true;
+        if (!list_.is_solid(layer)) {
+          pair.area = 0;
+          return;
+        }
+        if (list_.parts[layer].material.variable.get() != nullptr) fail_too_thin(list_, layer);
+        const double slant = (after - before) / (2 * distance);
+        const double own = thickness / cuts_.conductivity_of(layer, in_layer[0][0].normal);
+        double resistance = own;
+        for (std::size_t i = 0; i < 2; ++i) {
+          const double depth = -in_layer[i][i].distance;
+          const double k = cuts_.conductivity_of(ends[i].owner, in_layer[i][i].normal);
+          pair.depths[i] = std::max(depth / slant, 1e-6 * distance);
+          resistance += k > 0 ? std::min(depth, 0.0) / k : 0;
+        }
+        pair.contact = (std::max(resistance, own / 4) + contact_between(ends[0].owner, layer) +
+                        contact_between(layer, ends[1].owner)) /
+                       slant;
+      });
+    });
+    return is_found;
+  }
+
+  /// An element on a wall inside a cell. Its value is read at `point`.
+  void add_cut_element(std::uint32_t space, std::uint32_t solid, Face face, std::size_t flat,
+                       const Depth& depth, double area, const Point<3>& point) {
+    const CellIndex<3> cell = index_at(network_.window.shape, flat);
+    const double reach = cuts_.reach_of(cell, depth.normal);
+    const double slack = cuts_.slack_of(space, solid, depth.normal);
+    const double distance = std::max(depth.distance, reach / 2 - slack);
+    const double k = normal_conductivity(flat, depth.normal);
+    const double stretch = network_.substance(flat).conductivity[axis_of(face)] / k;
+    surfaces_.add(
+        space, face, true,
+        {{flat, area, std::max(magnitude(distance), 1e-6 * reach) * stretch}, point, distance < 0});
+    if (CutCell* const cut = cuts_.cut_at(cuts_.canvas.spot_of(cell)))
+      cut->grip += k * area / (distance + slack) / 2;
+  }
+
+  /// As the network has it: 1 for a variable substance.
+  [[nodiscard]] double normal_conductivity(std::size_t flat, const Point<3>& normal) const {
+    const std::array<double, 3>& k = network_.substance(flat).conductivity;
+    return k[0] * square(normal[0]) + k[1] * square(normal[1]) + k[2] * square(normal[2]);
+  }
+
+  /// Ties a cell to the surface that holds its neighbour, by the heat that crosses their side.
+  void tie_across(Face face, const End& own, const End& held, double area) {
+    const Interface& holder = cuts_.interfaces[*held.cut->holder];
+    const std::uint32_t solid = holder.parts[list_.is_solid(holder.parts[0]) ? 0 : 1];
+    const std::size_t axis = axis_of(face);
+    const Point<3> centre = mesh_.centre(own.cell);
+    const Point<3> yonder = mesh_.centre(held.cell);
+    const Depth depth = cuts_.depth_in(solid, holder, centre);
+    const double fall = depth.distance - cuts_.depth_in(solid, holder, yonder).distance;
+    if (fall <= 0) return;
+    // Where the line between the centres meets the surface.
+    Point<3> point =
+        moved(centre, std::clamp(depth.distance / fall, 0.0, 3.0), moved(yonder, -1, centre));
+    const Figure::Offset off =
+        cuts_.canvas.figures[holder.wall.figure].offset(holder.wall.number, point);
+    point = moved(point, -off.distance, off.normal);
+    const double slant = fall / magnitude(yonder[axis] - centre[axis]);
+    const double share = slant * network_.substance(own.flat).conductivity[axis] /
+                         normal_conductivity(own.flat, depth.normal);
+    add_cut_element(holder.beyond(solid), own.owner, face, own.flat, depth, share * area, point);
+  }
+
+  void add_interfaces(CutCell& cut, const CellIndex<3>& cell) {
+    for (const Interface& interface : cuts_.interfaces_of(&cut)) {
+      const std::uint32_t solid = interface.parts[list_.is_solid(interface.parts[0]) ? 0 : 1];
+      const std::uint32_t other = interface.beyond(solid);
+      const Figure& figure = cuts_.canvas.figures[interface.wall.figure];
+      const Depth depth = cuts_.depth_in(solid, interface, interface.middle());
+      if (interface.wall.number == Figure::round_wall &&
+          2 * figure.radius < cuts_.reach_of(cell, depth.normal))
+        fail_too_thin(list_, figure.part);
+      if (list_.is_solid(other)) note_touch(interface.parts);
+      if (!list_.is_space(other)) continue;
+      list_.parts[other].size += interface.size;
+      if (is_squeezed(cut, interface, other)) squeezed_[other] += interface.size;
+      const bool is_holder = cut.holder && cuts_.interfaces[*cut.holder].wall == interface.wall &&
+                             cuts_.interfaces[*cut.holder].has(other);
+      const std::optional<std::size_t> host =
+          host_of({cell, flat_index(network_.window.shape, cell), &cut, cut.owner}, solid);
+      if (!is_holder && host) add_own_element(interface, solid, *host);
+    }
+  }
+
+  void add_own_element(const Interface& interface, std::uint32_t solid, std::size_t host) {
+    const std::uint32_t space = interface.beyond(solid);
+    const Point<3> centre = network_.centre(host);
+    const Depth depth = cuts_.depth_in(solid, interface, centre);
+    const auto* const steepest =
+        std::max_element(depth.normal.begin(), depth.normal.end(),
+                         [](double a, double b) { return magnitude(a) < magnitude(b); });
+    // A held value is compared with the cell's along the normal. A flux is that of the middle.
+    const bool is_held = cuts_.slack_of(space, solid, depth.normal) <
+                         cuts_.reach_of(index_at(network_.window.shape, host), depth.normal);
+    const Point<3> near = is_held ? centre : interface.middle();
+    const Figure::Offset off =
+        cuts_.canvas.figures[interface.wall.figure].offset(interface.wall.number, near);
+    add_cut_element(
+        space, solid,
+        face_of(static_cast<std::size_t>(steepest - depth.normal.begin()), *steepest < 0 ? 1 : 0),
+        host, depth, interface.size, moved(near, -off.distance, off.normal));
+  }
+
+  /// Whether a space lies between two solid walls of one cell, which then share a temperature.
+  [[nodiscard]] bool is_squeezed(const CutCell& cut, const Interface& interface,
+                                 std::uint32_t space) const {
+    const Point<3> inward = cuts_.depth_in(space, interface, interface.middle()).normal;
+    return std::ranges::any_of(cuts_.interfaces_of(&cut), [&](const Interface& other) {
+      return other.has(space) && other.wall != interface.wall &&
+             dot_of(inward, cuts_.depth_in(space, other, other.middle()).normal) < -0.5 &&
+             dot_of(inward, moved(other.middle(), -1, interface.middle())) > 0;
+    });
+  }
+
+  void check() const {
+    for (std::uint32_t part = 0; part < list_.parts.size(); ++part) {
+      if (!list_.is_space(part)) continue;
+      if (list_.parts[part].size == 0)
+        fail("the space \"", list_.name_of(part),
+             "\" touches no solid, or is wholly overwritten by later parts");
+      if (squeezed_[part] > list_.parts[part].size / 2) fail_too_thin(list_, part);
+    }
+    for (std::size_t i = 0; i < is_touching_.size(); ++i) {
+      const auto [first, second] = network_.contacts[i].between;
+      if (!is_touching_[i])
+        fail("there is a contact between \"", list_.name_of(list_.solids[first]), "\" and \"",
+             list_.name_of(list_.solids[second]), "\", but they do not touch");
+    }
+  }
+
+  Network& network_;
+  const Mesh& mesh_;
+  PartList& list_;
+  CutCells<>& cuts_;
+  SpaceSurfaces<> surfaces_;
+  Buffer<bool> is_touching_;  // by contact
+  Buffer<double> squeezed_;   // by part, an area
+};
+
+}  // namespace calor::detail

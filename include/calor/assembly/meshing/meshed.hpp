@@ -1,0 +1,159 @@
+#pragma once
+
+#include <calor/assembly/meshing/heaters.hpp>
+#include <calor/assembly/meshing/joiner.hpp>
+#include <calor/assembly/meshing/volumes.hpp>
+#include <calor/kernels/links/islands.hpp>
+#include <calor/network/assemble.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+// Turns an assembly into a network: paint the parts on the grid, survey the cut cells, give every
+// cell a solid and a volume, join the cells, and add what drives them.
+namespace calor::detail {
+
+CALOR_LAZY
+void add_contacts(Network& network, const PartList& list) {
+  Buffer<std::pair<std::size_t, std::size_t>> order;  // by pair of solids, and then as added
+  for (const PartContact& contact : list.contacts) {
+    const auto [low, high] = std::minmax(list.parts[contact.between[0]].substance,
+                                         list.parts[contact.between[1]].substance);
+    order.push_back({low * list.solids.size() + high, order.size()});
+  }
+  std::sort(order.begin(), order.end());
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    const auto [pair, number] = order[i];
+    if (i + 1 < order.size() && order[i + 1].first == pair) continue;
+    network.contacts.push_back({{static_cast<std::uint32_t>(pair / list.solids.size()),
+                                 static_cast<std::uint32_t>(pair % list.solids.size())},
+                                list.contacts[number].resistance});
+  }
+}
+
+/// The name of a solid, of which some piece is tied to no temperature.
+CALOR_LAZY
+const char* find_loose_solid(const Network& network, const PartList& list) {
+  Islands<> islands{network.cells()};
+  const CellSizes sizes = cell_sizes(network);
+  const std::size_t rows = network.cells() / network.window.shape[network.mesh.dimension - 1];
+  for (std::size_t axis = network.mesh.dimension; axis-- > 0;) {
+    const CellPair* cut = network.cuts[axis].begin();
+    for_each_pair(network, sizes, axis, {0, rows}, [&](const CellPair& pair) {
+      const bool is_open =
+          cut == network.cuts[axis].end() || cut->flat != pair.flat || cut++->area > 0;
+      if (is_open && !network.is_void(pair.flat) && !network.is_void(pair.next))
+        islands.join(pair.flat, pair.next);
+    });
+  }
+  Buffer<bool> is_tied(network.cells());
+  for (const Surface& surface : network.surfaces) {
+    const bool has_law = std::any_of(surface.parts.begin(), surface.parts.end(),
+                                     [&](std::size_t part) { return !network.parts[part].rule; });
+    for (const SurfaceElement& element : surface.elements) {
+      if (has_law || element.conductance > 0) is_tied[islands.island_of(element.cell)] = true;
+    }
+  }
+  for (const Source& source : network.sources) {
+    for (std::size_t i = 0; (source.law || source.is_exchange) && i < source.runs.size(); ++i) {
+      const HeatedRun& run = source.runs[i];
+      for (std::size_t cell = run.first; run.volume > 0 && cell < run.first + run.count; ++cell)
+        is_tied[islands.island_of(cell)] = true;
+    }
+  }
+  for (std::size_t flat = 0; flat < network.cells(); ++flat) {
+    if (!network.is_void(flat) && !is_tied[islands.island_of(flat)])
+      return list.name_of(list.solids[network.substance_number(flat)]);
+  }
+  return nullptr;
+}
+
+/// The name of one that makes the body nonlinear.
+CALOR_LAZY
+const char* find_nonlinear_part(const PartList& list) {
+  for (const Part& part : list.parts) {
+    bool has_law = part.material.variable.get() != nullptr;
+    for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i)
+      has_law = has_law || list.boundaries[i].law;
+    if (has_law) return part.name->c_str();
+  }
+  for (const Heater& heater : list.heaters) {
+    if (heater.term.source.law)
+      return heater.part == no_part ? "a source" : list.name_of(heater.part);
+  }
+  return nullptr;
+}
+
+/// Parts that fill their box, with one space or none on each face, may be a stack of layers.
+CALOR_LAZY
+Form form_of_parts(Network& network) {
+  network.layer_axis.reset();
+  if (!is_linear(network)) return Form::nonlinear;
+  if (network.has_feedback() || !network.voids.empty() || !network.cut_marks.empty())
+    return Form::linked;
+  for (const Surface& surface : network.surfaces) {
+    if (surface.count != network.cells() / network.window.shape[axis_of(surface.face)])
+      return Form::linked;
+    if (network.surfaces.size() > 1 && &surface != network.surfaces.begin() &&
+        (&surface - 1)->face == surface.face)
+      return Form::linked;
+  }
+  if (network.substance_numbers.empty()) return Form::separable;
+  network.layer_axis = layer_axis_of(network);
+  return network.layer_axis ? Form::layered : Form::linked;
+}
+
+/// All that follows from the list's boundaries and heaters. Returns the inputs.
+CALOR_LAZY
+Buffer<Input> add_drives(Network& network, PartList list) {
+  network.parts = list.boundaries;
+  for (std::size_t i = 0; i < network.parts.size() && !network.variable_materials.empty(); ++i)
+    network.parts[i].extends_the_cell = extends_the_cell(network.parts[i]);
+  add_heaters(network, list);
+  Buffer<Input> inputs = list.space_inputs;
+  for (const Input& input : list.heater_inputs) inputs.push_back(input);
+  for (const Input& input : inputs) network.floor = std::max(network.floor, input.floor);
+  network.numbered_inputs = inputs.size();
+  add_films(network, inputs, list.films);
+  add_witnesses(network, inputs);
+  network.form = form_of_parts(network);
+  network.loose_solid = find_loose_solid(network, list);
+  network.nonlinear_part = find_nonlinear_part(list);
+  network.assembly.emplace(std::move(list));
+  return inputs;
+}
+
+template <class>
+Assembled meshed(PartList list, const Mesh& mesh) {
+  solid_bounds(list, mesh.curvature());
+  const CellIndex<3> shape = mesh.shape();
+  require_memory(list, {static_cast<double>(shape[0]), static_cast<double>(shape[1]),
+                        static_cast<double>(shape[2])});
+  SharedNetwork shared;
+  Network& network = shared.emplace(mesh, Window{shape});
+  {
+    CutCells<> cuts{list, network.mesh};
+    fill_cells(network, list, cuts);
+    house_pieces(network, list, cuts);
+    add_contacts(network, list);
+    Joiner<>{network, list, cuts}.run();
+    feed_slivers(network, cuts);
+    link_along_walls(network);
+  }
+  if (network.substances.size() == 1 && network.cut_marks.empty())
+    network.substance_numbers = Buffer<std::uint32_t>{};
+  Buffer<Input> inputs = add_drives(network, std::move(list));
+  return {shared, std::move(inputs)};
+}
+
+template <class>
+Assembled reheated(const Network& network, PartList list) {
+  SharedNetwork shared;
+  Buffer<Input> inputs = add_drives(shared.emplace(network), std::move(list));
+  return {shared, std::move(inputs)};
+}
+
+}  // namespace calor::detail

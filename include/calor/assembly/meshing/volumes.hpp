@@ -1,0 +1,210 @@
+#pragma once
+
+#include <calor/assembly/meshing/cut_cells.hpp>
+#include <calor/network/assemble.hpp>
+#include <calor/network/links.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+// What each cell of an assembly is made of, and how much of it.
+namespace calor::detail {
+
+/// A substance for each solid, and one for the voids. Finds each solid's cells.
+CALOR_LAZY
+void fill_cells(Network& network, PartList& list, const CutCells<>& cuts) {
+  for (const std::uint32_t solid : list.solids)
+    add_substance(network, list.parts[solid].material.constant,
+                  list.parts[solid].material.variable);
+  const auto of_voids = static_cast<std::uint32_t>(list.solids.size());
+  const std::size_t row_axis = network.mesh.dimension - 1;
+  const CellIndex<3> shape = network.window.shape;
+  const CellSizes sizes = cell_sizes(network);
+  Buffer<CellIndex<3>> ends(list.solids.size());
+  network.substance_numbers.resize(network.cells());
+  for (std::size_t start = 0; start < network.cells(); start += shape[row_axis]) {
+    CellIndex<3> cell = index_at(shape, start);
+    const std::size_t spot = cuts.canvas.spot_of(cell);
+    const double section =
+        sizes[0][cell[0]].extent * (row_axis == 2 ? sizes[1][cell[1]].extent : 1);
+    for (std::size_t first = 0, end = 1; first < shape[row_axis]; first = end++) {
+      while (end < shape[row_axis] && cuts.canvas.are_alike(spot + first, spot + end)) ++end;
+      const std::uint32_t owner = cuts.owner_at(spot + first);
+      std::fill_n(&network.substance_numbers[start + first], end - first,
+                  owner == no_part ? of_voids : list.parts[owner].substance);
+      if (owner == no_part) {
+        if (network.voids.empty() || network.voids.back().end != start + first)
+          network.voids.push_back({start + first, 0});
+        network.voids.back().end = start + end;
+        continue;
+      }
+      Part& part = list.parts[owner];
+      CellIndex<3>& last = ends[part.substance];
+      cell[row_axis] = first;
+      if (last[0] == 0) part.cells.first = cell;
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        part.cells.first[axis] = std::min(part.cells.first[axis], cell[axis]);
+        last[axis] = std::max(last[axis], axis == row_axis ? end : cell[axis] + 1);
+        part.cells.shape[axis] = last[axis] - part.cells.first[axis];
+      }
+      for (std::size_t i = first; i < end && !cuts.canvas.is_cut(spot + first); ++i)
+        part.size += section * sizes[row_axis][i].extent;
+    }
+  }
+  if (!network.voids.empty()) network.substances.push_back({.capacity = 1, .is_void = true});
+}
+
+/// The cell of a substance whose centre is nearest to a point, among those up to `reach` from one.
+CALOR_LAZY
+std::optional<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substance,
+                                            const CellIndex<3>& around, const Point<3>& point,
+                                            std::size_t reach) {
+  CellBlock<3> near;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    near.first[axis] = around[axis] - std::min(around[axis], reach);
+    near.shape[axis] =
+        std::min(network.window.shape[axis], around[axis] + reach + 1) - near.first[axis];
+  }
+  std::optional<CellIndex<3>> nearest;
+  double least = unbounded;
+  for_each_in_block(near, [&](const CellIndex<3>& cell) {
+    if (network.substance_number(flat_index(network.window.shape, cell)) != substance) return;
+    // In cells, and the first of equals, so that every section of a long shape chooses alike.
+    double distance = 0;
+    for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
+      const AnyAxis& line = network.mesh.axis(axis);
+      distance += square(static_cast<double>(cell[axis]) - static_cast<double>(around[axis]) -
+                         (point[axis] - line.centre(around[axis])) / line.width(around[axis]));
+    }
+    if (distance > least - 1e-6) return;
+    least = distance;
+    nearest = cell;
+  });
+  return nearest;
+}
+
+/// Gives each piece to a cell of its solid, and refuses a solid that has too few.
+CALOR_LAZY
+void house_pieces(Network& network, PartList& list, CutCells<>& cuts) {
+  Buffer<double> guests(list.parts.size());  // the volumes that lie in the cells of others
+  Buffer<double> homeless(list.parts.size());
+  if (!cuts.pieces.empty()) {
+    network.volume_shares.assign(network.cells(), 1);
+    network.cut_marks.resize(network.cells());
+  }
+  for (std::size_t pass = 0; pass < 2; ++pass) {
+    for (std::size_t number = 0; number < cuts.cells.size(); ++number) {
+      const CutCell& cut = cuts.cells[number];
+      const CellIndex<3> cell = cuts.canvas.cell_at(cuts.canvas.cut_cells[number].spot);
+      const auto mark = static_cast<unsigned char>(CutMark::altered | cut.varying);
+      for (Piece& piece : cuts.pieces_of(cut)) {
+        Part& part = list.parts[piece.part];
+        const bool is_at_home = piece.part == cut.owner;
+        if (is_at_home != (pass == 0)) continue;
+        network.cut_marks[flat_index(network.window.shape, cell)] |= mark;
+        part.size += piece.size;
+        guests[piece.part] += is_at_home ? 0 : piece.size;
+        std::optional<CellIndex<3>> host = is_at_home ? std::optional{cell} : std::nullopt;
+        for (std::size_t reach = 1; !host && reach <= 4; reach *= 2)
+          host = nearest_cell_of(network, part.substance, cell, piece.middle(), reach);
+        homeless[piece.part] += host ? 0 : piece.size;
+        if (!host) continue;
+        piece.host = flat_index(network.window.shape, *host);
+        network.cut_marks[piece.host] |= mark;
+        double& share = network.volume_shares[piece.host];
+        share = (is_at_home ? 0 : share) + piece.size / network.mesh.volume(*host);
+        if (is_at_home && cuts.surveyor.part_at(cuts.canvas.cut_cells[number],
+                                                network.mesh.centre(cell)) != cut.owner)
+          network.cut_marks[piece.host] |= CutMark::centre_is_outside;
+      }
+    }
+  }
+  for (const std::uint32_t solid : list.solids) {
+    const double volume = list.parts[solid].size;
+    if (volume == 0)
+      fail("the solid \"", list.name_of(solid),
+           "\" is wholly overwritten by later parts; add it after them");
+    if (guests[solid] > 0.6 * volume || homeless[solid] > 1e-3 * volume) fail_too_thin(list, solid);
+  }
+}
+
+/// A sliver would set the explicit limit. So a cut cell takes volume from its neighbours, until its
+/// rate is at most 1 / `least_share` times a whole cell's.
+CALOR_LAZY
+void feed_slivers(Network& network, CutCells<>& cuts) {
+  constexpr double least_share = 0.6;
+  const Mesh& mesh = network.mesh;
+  const auto needed_by = [&](const CellIndex<3>& cell) {
+    const CutCell* const cut = cuts.cut_at(cuts.canvas.spot_of(cell));
+    if (cut == nullptr) return least_share;
+    const Substance& substance = network.substance(flat_index(network.window.shape, cell));
+    double whole = 0;
+    for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
+      whole += (cut->varying >> axis & 1U) * 2 * substance.conductivity[axis] /
+               square(mesh.axis(axis).width(cell[axis]));
+    return least_share * std::min(1.0, cut->grip / (whole * mesh.volume(cell)));
+  };
+  for (std::size_t number = 0; number < cuts.cells.size(); ++number) {
+    const CutCell& cut = cuts.cells[number];
+    if (cut.owner == no_part) continue;
+    const CellIndex<3> cell = cuts.canvas.cell_at(cuts.canvas.cut_cells[number].spot);
+    const std::size_t flat = flat_index(network.window.shape, cell);
+    const double lack = (needed_by(cell) - network.volume_shares[flat]) * mesh.volume(cell);
+    if (lack <= 0) continue;
+    std::array<double, 6> spare{};
+    double all_spare = 0;
+    for (std::size_t side = 0; side < 2 * mesh.dimension; ++side) {
+      CellIndex<3> other = cell;
+      other[side / 2] += side % 2 * 2 - 1;
+      if ((cut.varying >> side / 2 & 1U) == 0 || !cuts.is_in_grid(other)) continue;
+      const std::size_t next = flat_index(network.window.shape, other);
+      if (network.substance_number(next) != network.substance_number(flat) ||
+          as_cut(network, side / 2, {std::min(flat, next), std::max(flat, next), 1}).area == 0)
+        continue;
+      all_spare += spare[side] =
+          std::max(0.0, network.volume_shares[next] - needed_by(other)) * mesh.volume(other);
+    }
+    for (std::size_t side = 0; side < spare.size(); ++side) {
+      if (spare[side] == 0) continue;
+      const CellIndex<3> other = neighbour_of(network.window.shape, cell, static_cast<Face>(side));
+      const double taken = spare[side] * std::min(1.0, lack / all_spare);
+      network.volume_shares[flat_index(network.window.shape, other)] -= taken / mesh.volume(other);
+      network.cut_marks[flat_index(network.window.shape, other)] |=
+          static_cast<unsigned char>(CutMark::altered | cut.varying);
+      network.volume_shares[flat] += taken / mesh.volume(cell);
+    }
+  }
+}
+
+/// Along a wall, a cell conducts as the volume that it holds. So a rod's section is true.
+CALOR_LAZY
+void link_along_walls(Network& network) {
+  if (network.cut_marks.empty()) return;
+  const CellSizes sizes = cell_sizes(network);
+  const std::size_t rows = network.cells() / network.window.shape[network.mesh.dimension - 1];
+  for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
+    const auto is_along = [&](std::size_t flat) {
+      return (network.cut_marks[flat] & (CutMark::altered | 1U << axis)) == CutMark::altered;
+    };
+    Buffer<CellPair> merged;
+    const CellPair* cut = network.cuts[axis].begin();
+    for_each_pair(network, sizes, axis, {0, rows}, [&](CellPair pair) {
+      const CellPair* const own =
+          cut != network.cuts[axis].end() && cut->flat == pair.flat ? cut++ : nullptr;
+      if (is_along(pair.flat) && is_along(pair.next) && !network.is_void(pair.flat) &&
+          network.substance_number(pair.flat) == network.substance_number(pair.next) &&
+          (own == nullptr || own->area > 0)) {
+        pair.area *= std::min(network.volume_shares[pair.flat], network.volume_shares[pair.next]);
+        pair.contact = 0;
+        merged.push_back(pair);
+      } else if (own != nullptr) {
+        merged.push_back(*own);
+      }
+    });
+    network.cuts[axis] = std::move(merged);
+  }
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <calor/assembly/figure.hpp>
+#include <calor/network/description.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+// What an `Assembly` has been told, as plain data.
+namespace calor::detail {
+
+/// In place of a part's number, where there is none.
+inline constexpr std::uint32_t no_part = 0x7fffffff;
+
+struct Part {
+  enum class Kind : unsigned char { solid, space, heater };
+
+  Shared<std::string> name;
+  Kind kind = Kind::solid;
+  std::uint32_t substance = 0;  // a solid's number among the solids
+  DescribedMaterial material = {};
+  IndexRange boundaries = {};  // a space's, among the list's
+  Region box = everywhere;     // a heater's
+
+  // Meshing finds these.
+  double size = 0;  // a volume, or the area that a space touches
+  CellBlock<3> cells = {};
+};
+
+struct Heater {
+  std::uint32_t part = no_part;  // a solid or a box; none for a source that was given to the body
+  DescribedSource term = {};     // its input is numbered among the heaters'
+  bool is_in_watts = false;
+};
+
+struct PartContact {
+  std::array<std::uint32_t, 2> between{};  // parts
+  double resistance = 0;
+};
+
+struct PartList {
+  Buffer<Part> parts;
+  Buffer<std::uint32_t> by_name;  // the parts' numbers, in the order of their names
+  Buffer<std::uint32_t> solids;
+  Buffer<Figure> figures;  // a later one overwrites an earlier one
+  Buffer<PartContact> contacts;
+  Buffer<SurfacePart> boundaries;
+  Buffer<Heater> heaters;
+  Buffer<Input> space_inputs;
+  Buffer<Input> heater_inputs;
+  Buffer<Input> films;
+  Buffer<Shared<std::string>> texts;  // that the inputs' names point to
+
+  [[nodiscard]] const char* name_of(std::uint32_t part) const { return parts[part].name->c_str(); }
+
+  [[nodiscard]] bool is(Part::Kind kind, std::uint32_t part) const {
+    return part != no_part && parts[part].kind == kind;
+  }
+  [[nodiscard]] bool is_solid(std::uint32_t part) const { return is(Part::Kind::solid, part); }
+  [[nodiscard]] bool is_space(std::uint32_t part) const { return is(Part::Kind::space, part); }
+
+  CALOR_LAZY
+  [[nodiscard]] std::uint32_t find(std::string_view name) const {
+    const std::uint32_t* const found = first_from(name);
+    if (found != by_name.end() && *parts[*found].name == name) return *found;
+    // A long list shows the names that are nearest in the alphabet.
+    const std::uint32_t* next = by_name.size() <= 16
+                                    ? by_name.begin()
+                                    : found - std::min<std::ptrdiff_t>(found - by_name.begin(), 6);
+    std::string names;
+    std::size_t shown = 0;
+    for (; next != by_name.end() && names.size() < 300; ++next, ++shown)
+      names.append(shown == 0 ? "\"" : ", \"").append(*parts[*next].name).append("\"");
+    fail("there is no part \"", name,
+         parts.empty() ? "\", and none has been added" : "\"; the parts are ", names.c_str(),
+         shown < parts.size() ? Message{" and ", parts.size() - shown, " more"}.c_str() : "");
+  }
+
+  /// `what` is the call that needs one.
+  CALOR_LAZY
+  [[nodiscard]] std::uint32_t find_solid(std::string_view name, const char* what) const {
+    const std::uint32_t part = find(name);
+    if (!is_solid(part))
+      fail(what, " needs a solid, but \"", name,
+           is_space(part) ? "\" is a space" : "\" is a heater");
+    return part;
+  }
+
+  CALOR_LAZY
+  void require_new(std::string_view name) const {
+    if (name.empty()) fail("the name of a part must not be empty");
+    if (const std::uint32_t* const found = first_from(name);
+        found != by_name.end() && *parts[*found].name == name)
+      fail("there is a part \"", name,
+           "\" already; choose another name, or call extend to give it more room");
+  }
+
+  /// The name must be new.
+  CALOR_LAZY
+  std::uint32_t add(std::string_view name, Part part) {
+    const auto number = static_cast<std::uint32_t>(parts.size());
+    const std::ptrdiff_t place = first_from(name) - by_name.begin();
+    part.name.emplace(name);
+    if (part.kind == Part::Kind::solid) {
+      part.substance = static_cast<std::uint32_t>(solids.size());
+      solids.push_back(number);
+    }
+    parts.push_back(std::move(part));
+    by_name.push_back(number);
+    std::copy_backward(by_name.begin() + place, by_name.end() - 1, by_name.end());
+    by_name.begin()[place] = number;
+    return number;
+  }
+
+  /// Text that lives as long as any copy of this list.
+  CALOR_LAZY
+  const char* kept(const char* what, std::string_view name) {
+    return texts.emplace_back().emplace(what).append(" \"").append(name).append("\"").c_str();
+  }
+
+  template <std::size_t Dim, class Value>
+  void add_heater(std::uint32_t part, const Value& value, const char* name, bool is_in_watts) {
+    Heater heater{part, {}, is_in_watts && !is_exchange<Value>};
+    std::size_t input = heater_inputs.size();
+    describe_source(value, input, heater.term);
+    if constexpr (is_exchange<Value>) {
+      describe_input<Dim>(heater_inputs.emplace_back(), value.value, name, -unbounded);
+    } else if constexpr (!is_of_temperature<Value>) {
+      describe_input<Dim>(heater_inputs.emplace_back(), value, name, -unbounded);
+    }
+    heaters.push_back(std::move(heater));
+  }
+
+ private:
+  CALOR_LAZY
+  [[nodiscard]] const std::uint32_t* first_from(std::string_view name) const {
+    return std::partition_point(by_name.begin(), by_name.end(),
+                                [&](std::uint32_t part) { return *parts[part].name < name; });
+  }
+};
+
+}  // namespace calor::detail

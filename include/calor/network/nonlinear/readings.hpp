@@ -1,0 +1,48 @@
+#pragma once
+
+#include <calor/network/nonlinear/view.hpp>
+#include <calor/network/selection.hpp>
+
+#include <cstddef>
+
+namespace calor::detail {
+
+CALOR_LAZY
+double value_of(const LocalReading& reading, const NonlinearView<>& view, const Snapshot& state) {
+  using Kind = LocalReading::Kind;
+  const double temperature = state.cells[view.network->window.flat_of(reading.cell)];
+  switch (reading.kind) {
+    case Kind::cell:
+      return temperature;
+    case Kind::point:
+      return view.temperature_at(reading.point, &reading.cell);
+    case Kind::surface_temperature: {
+      const SurfaceFlow flow = view.flow_through(*reading.surface, reading.number);
+      return flow.side + flow.beyond;
+    }
+    case Kind::surface_flow:
+      return reading.surface->element(reading.number).area *
+             view.flow_through(*reading.surface, reading.number).flux;
+    case Kind::joint_temperature:
+      return view.flow_across(reading.number, reading.joint).sides[0];
+    case Kind::joint_flow:
+      return reading.joint.area * view.flow_across(reading.number, reading.joint).flux;
+    case Kind::heating:
+      break;
+  }
+  const Source& source = *reading.source;
+  if (source.law) return source.law(temperature).value;
+  return state.inputs[source.input].at(state.time, view.grid().centre(reading.cell)) -
+         (source.is_exchange ? temperature : 0);
+}
+
+template <class>
+double measure_selection(const Network& network, const PropertyTables& tables,
+                         const Snapshot& state, const Query& query) {
+  return read_nonlinear(network, tables, state, [&](const NonlinearView<>& view) {
+    return tally(network, network.window, query,
+                 [&](const LocalReading& reading) { return value_of(reading, view, state); });
+  });
+}
+
+}  // namespace calor::detail
