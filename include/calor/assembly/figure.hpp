@@ -70,7 +70,7 @@ struct Figure {
   }
 
   /// Of the line along an axis through a point.
-  [[nodiscard]] Chord chord(std::size_t axis, Point<3> point) const {
+  [[nodiscard]] Chord chord(std::size_t axis, const Point<3>& point) const {
     for (std::size_t other = 0; other < 3; ++other) {
       if (other != axis && flats[other].nearest_to(point[other]) != point[other])
         return {Interval{}};
@@ -78,21 +78,28 @@ struct Figure {
     Chord inside;
     inside.clip(flats[axis], 2 * static_cast<unsigned>(axis), 2 * static_cast<unsigned>(axis) + 1);
     if (radius == 0) return inside;
-    const double origin = point[axis] = centre[axis];
-    const Point<3> away = radial(point);
-    const double tilt = square(direction[(axis + 1) % 3]) + square(direction[(axis + 2) % 3]);
-    const double steepness = direction[axis] == 0 ? 1 : tilt;
+    const double origin = centre[axis];
+    const auto from_centre = [&](std::size_t other) {
+      return other == axis ? 0 : point[other] - centre[other];
+    };
+    const Point<3> relative{from_centre(0), from_centre(1), from_centre(2)};
+    const double height = dot_of(relative, direction);
+    const Point<3> away = moved(relative, -height, direction);
     const double excess = dot_of(away, away) - square(radius);
-    const double spread = square(away[axis]) - steepness * excess;
-    if (steepness == 0 ? excess >= 0 : spread <= 0) return {Interval{}};
-    if (steepness > 0) {
+    if (direction[axis] == 0) {
+      if (excess >= 0) return {Interval{}};
+      const double half = std::sqrt(-excess);
+      inside.clip({origin - half, origin + half}, round_wall, round_wall);
+    } else {
+      const double tilt = square(direction[(axis + 1) % 3]) + square(direction[(axis + 2) % 3]);
+      const double spread = square(away[axis]) - tilt * excess;
+      if (tilt == 0) return excess < 0 ? inside : Chord{Interval{}};
+      if (spread <= 0) return {Interval{}};
       const double root = std::sqrt(spread);
-      inside.clip(
-          {origin - (away[axis] + root) / steepness, origin - (away[axis] - root) / steepness},
-          round_wall, round_wall);
+      inside.clip({origin - (away[axis] + root) / tilt, origin - (away[axis] - root) / tilt},
+                  round_wall, round_wall);
     }
     if (half_length == unbounded) return inside;
-    const double height = dot_of(moved(point, -1, centre), direction);
     if (direction[axis] == 0) return magnitude(height) < half_length ? inside : Chord{Interval{}};
     const double middle = origin - height / direction[axis];
     const double reach = half_length / magnitude(direction[axis]);

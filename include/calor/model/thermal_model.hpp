@@ -100,7 +100,7 @@ template <ConductionModel Model>
 constexpr void require_linear([[maybe_unused]] const Model& model,
                               [[maybe_unused]] const char* what) {
   static_assert(Model::is_linear,
-                "calor: this model is nonlinear, or its h varies, so it needs a state: add About{field} after it");
+                "calor: this model varies in h or is nonlinear, so it needs a state: add About{field} after it");
   if constexpr (MadeOfParts<Model>) require_linear_parts(model, what);
   if constexpr (std::same_as<typename Model::MediumType, Layers>) {
     if (!model.material().is_linear()) {

@@ -19,7 +19,7 @@ namespace calor::detail {
 /// Calls `visit(pair)` for the pairs along an axis whose first cells lie in some rows.
 template <class Visit>
 CALOR_INLINE void for_each_pair(const Network& network, const CellSizes& sizes, std::size_t axis,
-                                IndexRange rows, const Visit& visit) {
+                                IndexRange rows, const Visit& visit, const LiveRuns& live = {}) {
   const CellIndex<3> shape = network.window.shape;
   const std::size_t row_axis = network.mesh.dimension - 1;
   const std::size_t last = shape[axis] - 1;
@@ -30,6 +30,7 @@ CALOR_INLINE void for_each_pair(const Network& network, const CellSizes& sizes, 
   const PlaceSizes* const columns = sizes[row_axis].data();
   const std::size_t length = shape[row_axis];
   for (std::size_t row = rows.begin; row < rows.end; ++row) {
+    if (live.skips(row)) continue;
     const CellIndex<3> place = index_at(shape, row * length);
     double across = 1;
     for (std::size_t other = 0; other < row_axis; ++other)
@@ -59,7 +60,8 @@ CellPair as_cut(const Network& network, std::size_t axis, CellPair pair) {
 /// Where two substances meet and one is variable, no constant conductance joins them.
 inline bool is_joint(const Network& network, const CellPair& pair) {
   if (network.is_void(pair.flat) || network.is_void(pair.next)) return false;
-  return (network.substance_number(pair.flat) != network.substance_number(pair.next) || pair.contact > 0) &&
+  return (network.substance_number(pair.flat) != network.substance_number(pair.next) ||
+          pair.contact > 0) &&
          (network.substance(pair.flat).variable || network.substance(pair.next).variable);
 }
 
@@ -78,6 +80,7 @@ LinkedBox<Real> links_of(const Network& network) {
   const CellSizes sizes = cell_sizes(network);
   LinkedBox<Real> box{network.mesh.dimension, network.window.shape, {}};
   const RowTasks tasks{box};
+  box.live = LiveRuns{network.voids, box.cells(), box.length(), 16};
   const auto most_that_fits = static_cast<double>(std::numeric_limits<Real>::max());
   std::vector<double> largest(tasks.count());
   for (std::size_t axis = 0; axis < box.dimension; ++axis) {
@@ -93,7 +96,8 @@ LinkedBox<Real> links_of(const Network& network) {
       double strength = 0;
       double most = largest[task];
       for_each_pair(
-          network, sizes, axis, tasks.rows_of(task), [&](CellPair pair) CALOR_INLINE_LAMBDA {
+          network, sizes, axis, tasks.rows_of(task),
+          [&](CellPair pair) CALOR_INLINE_LAMBDA {
             const std::uint64_t both =
                 numbers != nullptr ? std::uint64_t{numbers[pair.flat]} << 32U | numbers[pair.next]
                                    : 0;
@@ -107,11 +111,13 @@ LinkedBox<Real> links_of(const Network& network) {
             const double link = pair.area * strength;
             most = std::max(most, link);
             links[pair.flat] = static_cast<Real>(std::min(link, most_that_fits));
-          });
+          },
+          box.live);
       largest[task] = most;
     });
- for (const CellPair& pair : network.cuts[axis])
- box.links[axis][pair.flat] = narrow<Real>(pair.area * strength_of(network, axis, pair), "a conductance");
+    for (const CellPair& pair : network.cuts[axis])
+      box.links[axis][pair.flat] =
+          narrow<Real>(pair.area * strength_of(network, axis, pair), "a conductance");
   }
   for (const double link : largest) narrow<Real>(link, "a conductance");
   box.find_twins();
@@ -130,7 +136,8 @@ void add_ground(const Network& network, double* ground) {
   for (const Source& source : network.sources) {
     for (std::size_t i = 0; source.is_exchange && i < source.runs.size(); ++i) {
       const HeatedRun& run = source.runs[i];
-      for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) ground[cell] += run.volume;
+      for (std::size_t cell = run.first; cell < run.first + run.count; ++cell)
+        ground[cell] += run.volume;
     }
   }
 }

@@ -17,6 +17,10 @@
 // cell that the solid owns, so volumes are true.
 namespace calor::detail {
 
+/// How near a held surface may come to a cell's centre, as a share of the way to its corner. Nearer
+/// ones would be more accurate, and would shorten the explicit limit.
+inline constexpr double nearest_hold = 0.25;
+
 struct CutCell {
   std::uint32_t owner = no_part;
   unsigned varying = 0;  // a bit for each axis along which its contents change
@@ -76,19 +80,23 @@ class CutCells {
             cell->interfaces.end - cell->interfaces.begin};
   }
 
-  /// Outside a round wall it is the thickness of a flat slab that resists as the shell does.
+  /// Behind a curved wall it is the thickness of a flat slab that resists as the shell does.
   [[nodiscard]] Depth depth_in(std::uint32_t part, const Interface& interface,
                                const Point<3>& point) const {
     const Figure& figure = canvas.figures[interface.wall.figure];
     auto [distance, normal] = figure.offset(interface.wall.number, point);
-    if (interface.parts[0] == part) return {-distance, moved({}, -1, normal)};
-    if (interface.wall.number == Figure::round_wall && SHELL) {
+    const double foot = point[0] - distance * normal[0];
+    const double turn =
+        mesh->curvature() != Curvature::none && foot > 0 ? distance * normal[0] / foot : 0;
+    if (interface.wall.number == Figure::round_wall) {
       const double rise = std::max(distance / figure.radius, -0.7);
       distance =
           figure.radius *
           (dot_of(figure.direction, figure.direction) > 0 ? std::log1p(rise) : rise / (1 + rise));
     }
-    return {distance, normal};
+    distance /= 1 + std::max(turn, -0.7) / 2;
+    return interface.parts[0] == part ? Depth{-distance, moved({}, -1, normal)}
+                                      : Depth{distance, normal};
   }
 
   /// From a cell's centre to its farthest corner, along a normal.
@@ -177,7 +185,7 @@ class CutCells {
              mesh->axis(axis).width(cell[axis]) / 2;
       axes += varying >> axis & 1U;
     }
-    return BIAS * std::max(sum / std::max(axes - 1, 1.0), 0.2 * reach_of(cell, normal));
+    return 1.2 * std::max(sum / std::max(axes - 1, 1.0), 0.2 * reach_of(cell, normal));
   }
 
   void choose_owner(const Layering& layering, CutCell& cell) {
@@ -207,7 +215,7 @@ class CutCells {
       const std::uint32_t other = interface.beyond(cell.owner);
       if (!interface.has(cell.owner) || !list->is_space(other)) continue;
       const auto [distance, normal] = depth_in(cell.owner, interface, centre);
-      if (distance + slack_of(other, cell.owner, normal) < reach_of(index, normal) / 2)
+      if (distance + slack_of(other, cell.owner, normal) < nearest_hold * reach_of(index, normal))
         cell.holder = static_cast<std::size_t>(&interface - interfaces.data());
     }
     if (cell.holder) cell.owner = no_part;

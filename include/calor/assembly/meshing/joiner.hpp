@@ -255,7 +255,7 @@ class Joiner {
     const CellIndex<3> cell = index_at(network_.window.shape, flat);
     const double reach = cuts_.reach_of(cell, depth.normal);
     const double slack = cuts_.slack_of(space, solid, depth.normal);
-    const double distance = std::max(depth.distance, reach / 2 - slack);
+    const double distance = std::max(depth.distance, nearest_hold * reach - slack);
     const double k = normal_conductivity(flat, depth.normal);
     const double stretch = network_.substance(flat).conductivity[axis_of(face)] / k;
     surfaces_.add(

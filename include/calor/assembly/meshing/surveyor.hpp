@@ -172,7 +172,7 @@ class Surveyor {
       middle[axis] = (region[axis].low + region[axis].high) / 2;
       diagonal += has_bit(varying, axis) ? square(region[axis].width()) : 0;
     }
-    if (square(figure.radius) < 3 * diagonal) return varying;
+    if (square(figure.radius) < diagonal) return varying;
     const Point<3> away = figure.radial(middle);
     return 1U << (std::max_element(away.begin(), away.end(),
                                    [](double a, double b) { return magnitude(a) < magnitude(b); }) -

@@ -4,9 +4,11 @@
 #include <calor/engines/runs/method.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/machine/window.hpp>
 
 #include <cstddef>
+#include <span>
 
 namespace calor::detail {
 
@@ -28,6 +30,8 @@ struct RunSettings {
   /// The scheme's limit on the engine's fastest rate times the step, if that rate moves.
   double moving_limit = unbounded;
   double longest_step = unbounded;  // s, if it does not
+  /// Engines may leave any finite number in these cells.
+  std::span<const IndexRange> voids = {};
 };
 
 /// A time on which to land, or a number of steps. The earlier counts.

@@ -93,7 +93,8 @@ class StepChooser {
     if (error_size_ > 0.9 * goal_.kelvin && !goal_.is_retake) {
       fail("a tolerance of ", goal_.kelvin, " K cannot be met after t = ", time_.now,
            " s: the model magnifies the errors of earlier steps, which have grown to ",
-           Rounded{error_size_, 2}, " K, as near a thermal runaway. Take fixed steps, and compare two lengths");
+           Rounded{error_size_, 2},
+           " K, as near a thermal runaway. Take fixed steps, and compare two lengths");
     }
     walker.check_moving_limit(false);
     const double remaining = stop < unbounded ? time_.until(stop) : unbounded;
@@ -126,14 +127,15 @@ class StepChooser {
   static constexpr double rejected = 1e6;
 
   [[noreturn]] void fail_to_meet(double step) const {
- if (goal_.is_retake) {
- fail("no step can be taken at t = ", time_.now, " s, not even one of ", step,
- " s: an input or the body itself blows up there, as in a thermal runaway");
- }
+    if (goal_.is_retake) {
+      fail("no step can be taken at t = ", time_.now, " s, not even one of ", step,
+           " s: an input or the body itself blows up there, as in a thermal runaway");
+    }
     fail("a tolerance of ", tolerance(0), " K cannot be met at t = ", time_.now,
          " s, even by a step of ", step,
-         " s; loosen it, or see whether an input or the body itself blows up there, as in a thermal runaway");
- }
+         " s; loosen it, or see whether an input or the body itself blows up there, as in a "
+         "thermal runaway");
+  }
 
   [[nodiscard]] double rounding(double change) const {
     return static_cast<double>(std::numeric_limits<Real>::epsilon()) * (range_.size() + change);
@@ -166,6 +168,8 @@ class StepChooser {
     const Real* const past = from.field.data();
     const bool has_passed = walker.walk(inputs, plan, {&past, 1}, &from.supplied, to, notes);
     log.add(notes.log.iterations, notes.log.residual);
+    for (const IndexRange& run : walker.settings().voids)
+      std::copy(past + run.begin, past + run.end, to.field.data() + run.begin);
     return has_passed;
   }
 

@@ -2,6 +2,7 @@
 
 #include <calor/kernels/machine/blocks.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/machine/live_runs.hpp>
 #include <calor/schemes/scheme.hpp>
 
 #include <algorithm>
@@ -19,13 +20,14 @@ class Forecast {
   /// field = from + the expected change. `stage` tells the stages of a step apart. Returns whether
   /// a change is expected.
   template <class Real>
-  bool guess(std::size_t stage, double weight, const Real* from, std::size_t cells, double* field) {
+  bool guess(std::size_t stage, double weight, const Real* from, std::size_t cells, double* field,
+             const LiveRuns& live = {}) {
     past_ = stage;
     Past& past = pasts_[stage];
     if (std::abs(weight - past.weight) > 1e-6 * weight) past.count = 0;
     past.weight = weight;
-    for_each_block(cells, [&, latest = past.changes[0].data(),
-                           before = past.changes[past.count > 1 ? 1 : 0].data()](IndexRange part) {
+    live.for_each(cells, [&, latest = past.changes[0].data(),
+                          before = past.changes[past.count > 1 ? 1 : 0].data()](IndexRange part) {
       if (past.count == 0) std::copy(from + part.begin, from + part.end, field + part.begin);
       for (std::size_t i = part.begin; past.count > 0 && i < part.end; ++i)
         field[i] = static_cast<double>(from[i]) + static_cast<double>(2 * latest[i] - before[i]);
@@ -35,13 +37,13 @@ class Forecast {
 
   /// Takes in the answer to the last guess.
   template <class Real>
-  void learn(const Real* from, std::size_t cells, const double* field) {
+  void learn(const Real* from, std::size_t cells, const double* field, const LiveRuns& live = {}) {
     if (cells <= small_body) return;
     Past& past = pasts_[past_];
     past.changes[0].swap(past.changes[1]);
     for (Buffer<float>& each : past.changes) each.resize(cells);
     past.count = std::min<std::size_t>(past.count + 1, 2);
-    for_each_block(cells, [&, latest = past.changes[0].data()](IndexRange part) {
+    live.for_each(cells, [&, latest = past.changes[0].data()](IndexRange part) {
       for (std::size_t i = part.begin; i < part.end; ++i)
         latest[i] =
             static_cast<float>(std::clamp(field[i] - static_cast<double>(from[i]), -1e37, 1e37));

@@ -24,6 +24,7 @@ class IterativeEngine final : public LinearEngine<Real> {
       : LinearEngine<Real>{body},
         solver_{std::move(solver)},
         box_{links_of<double>(*body)},
+        live_{body->voids, body->cells(), block_length, 32},
         ground_(body->cells()),
         widened_(std::same_as<Real, double> ? 0 : body->cells()),
         power_(body->cells()),
@@ -37,7 +38,7 @@ class IterativeEngine final : public LinearEngine<Real> {
     double* const field = work_field(job.out);
     known_.resize(capacity_.size());
     const Real* const first = job.terms[0].field;
-    for_each_block(known_.size(), [&](IndexRange part) {
+    live_.for_each(known_.size(), [&](IndexRange part) {
       std::copy(first + part.begin, first + part.end, &known_[part.begin]);
       for (const StageTerm<Real>& term : job.terms) {
         if (term.field == first || term.value == 0) continue;
@@ -48,22 +49,24 @@ class IterativeEngine final : public LinearEngine<Real> {
     });
     for (const StageTerm<Real>& term : job.terms) {
       if (term.rate == 0) continue;
-      std::copy_n(term.field, known_.size(), field);
+      live_.for_each(known_.size(), [&](IndexRange part) {
+        std::copy(term.field + part.begin, term.field + part.end, field + part.begin);
+      });
       find_power(field, term.at);
-      for_each_block(known_.size(), [&](IndexRange part) {
+      live_.for_each(known_.size(), [&](IndexRange part) {
         for (std::size_t i = part.begin; i < part.end; ++i)
           known_[i] += term.rate * power_[i] / capacity_[i];
       });
     }
     const Real* const latest = job.terms.back().field;
     const bool has_guessed =
-        forecast_.guess(job.terms.size(), job.weight, latest, known_.size(), field);
+        forecast_.guess(job.terms.size(), job.weight, latest, known_.size(), field, live_);
     if (!solve(field, job.at, 1 / job.weight, has_guessed ? latest : nullptr, job.out, notes)) {
       forecast_.forget();
       return false;
     }
     // A rank's answer must not depend on the size of its share.
-    if (network().window.ranks == nullptr) forecast_.learn(latest, known_.size(), field);
+    if (network().window.ranks == nullptr) forecast_.learn(latest, known_.size(), field, live_);
     return true;
   }
 
@@ -73,10 +76,10 @@ class IterativeEngine final : public LinearEngine<Real> {
     double drive = 0;
     double tie = 0;
     for_each_supply(at, [&](std::size_t, const Inflow& inflow) {
- drive += inflow.conductance > 0 ? inflow.drive : 0;
- tie += inflow.conductance;
- });
- drive = network().window.sum(drive);
+      drive += inflow.conductance > 0 ? inflow.drive : 0;
+      tie += inflow.conductance;
+    });
+    drive = network().window.sum(drive);
     double* const field = work_field(out);
     std::fill_n(field, power_.size(), drive / network().window.sum(tie));
     StepNotes notes;
@@ -84,7 +87,7 @@ class IterativeEngine final : public LinearEngine<Real> {
     return notes.log;
   }
 
- void restart(const Real* /*field*/) override { forecast_.forget(); }
+  void restart(const Real* /*field*/) override { forecast_.forget(); }
 
  private:
   using LinearEngine<Real>::network;
@@ -100,7 +103,8 @@ class IterativeEngine final : public LinearEngine<Real> {
 
   template <class Visit>
   void for_each_supply(const Moment& at, const Visit& visit) const {
-    for_each_inflow(network(), at, [&](Face, std::size_t cell, const Inflow& inflow) { visit(cell, inflow); });
+    for_each_inflow(network(), at,
+                    [&](Face, std::size_t cell, const Inflow& inflow) { visit(cell, inflow); });
     for_each_source_inflow(network(), at, visit);
   }
 
@@ -110,11 +114,11 @@ class IterativeEngine final : public LinearEngine<Real> {
     apply_links<double>(box_, nullptr, 1, field, power_.data());
     double throughput = 0;
     for_each_supply(at, [&](std::size_t cell, const Inflow& inflow) {
- const double watts = inflow.at(field[cell]);
- power_[cell] += watts;
- throughput += std::abs(watts);
- });
- return throughput;
+      const double watts = inflow.at(field[cell]);
+      power_[cell] += watts;
+      throughput += std::abs(watts);
+    });
+    return throughput;
   }
 
   void set_shift(double shift) {
@@ -124,7 +128,8 @@ class IterativeEngine final : public LinearEngine<Real> {
     for (std::size_t i = 0; i < ground_.size(); ++i)
       ground_[i] = shift > 0 ? shift * capacity_[i] : 0;
     add_ground(network(), ground_.data());
- for (const IndexRange& run : network().voids) std::fill(&ground_[run.begin], ground_.data() + run.end, 0.0);
+    for (const IndexRange& run : network().voids)
+      std::fill(&ground_[run.begin], ground_.data() + run.end, 0.0);
   }
 
   /// Leaves each cell's imbalance in `power_`, and returns the sum of the sizes of the heat that
@@ -143,11 +148,12 @@ class IterativeEngine final : public LinearEngine<Real> {
   template <class Term>
   double summed(const Term& term) {
     const Window& window = network().window;
-    for_each_block(power_.size(), [&, is_whole = window.ranks == nullptr](IndexRange part) {
+    parts_.assign(parts_.size(), {});
+    live_.for_each(power_.size(), [&, is_whole = window.ranks == nullptr](IndexRange part) {
       double sum = 0;
       for (std::size_t i = part.begin; i < part.end; ++i)
         sum += is_whole || window.owns(i) ? term(i) : 0;
-      parts_[part.begin / block_length][0] = sum;
+      parts_[part.begin / block_length][0] += sum;
     });
     double total = 0;
     for (const Sums& part : parts_) total += part[0];
@@ -181,8 +187,9 @@ class IterativeEngine final : public LinearEngine<Real> {
 
   /// field += change. Returns the largest change over the field's largest distance from `start`.
   double apply_change(double* field, const Real* start) {
-    for_each_block(change_.size(), [&](IndexRange part) {
-      Sums largest{};
+    parts_.assign(parts_.size(), {});
+    live_.for_each(change_.size(), [&](IndexRange part) {
+      Sums largest = parts_[part.begin / block_length];
       for (std::size_t i = part.begin; i < part.end; ++i) {
         field[i] += change_[i];
         if (start == nullptr) continue;
@@ -245,6 +252,7 @@ class IterativeEngine final : public LinearEngine<Real> {
 
   Cloned<LinkSolver> solver_;
   LinkedBox<double> box_;
+  LiveRuns live_;          // by block
   Buffer<double> ground_;  // W/K, with the shift
   Buffer<double> capacity_;
   Buffer<double> widened_;

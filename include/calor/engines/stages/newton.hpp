@@ -1,7 +1,7 @@
 #pragma once
 
-#include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/engines/stages/engine.hpp>
+#include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/kernels/links/skew_solver.hpp>
 #include <calor/network/nonlinear/balance.hpp>
@@ -30,7 +30,10 @@ class Newton {
         known(sizes.size()),
         field(network.cells()),
         solver_{std::move(solver)},
- may_rise_{network.has_feedback() || std::any_of(network.parts.begin(), network.parts.end(), [](const SurfacePart& part) { return static_cast<bool>(part.law); })} {}
+        may_rise_{network.has_feedback() || std::any_of(network.parts.begin(), network.parts.end(),
+                                                        [](const SurfacePart& part) {
+                                                          return static_cast<bool>(part.law);
+                                                        })} {}
 
   /// What is known of the first guess.
   struct Guess {
@@ -43,7 +46,8 @@ class Newton {
   /// read. Tables grow only within `allowed`, which is widened by what the inputs draw toward.
   bool solve(const Network& network, double shift, Interval& allowed, Guess guess) {
     prepare(shift);
- is_unstable = false;
+    bold_moves_ = 0;
+    is_unstable = false;
     balance.evaluate_given(network, field.data(), allowed);
     start_ = balance.cells_range;
     find_imbalance(network);
@@ -78,20 +82,20 @@ class Newton {
   }
 
   /// Whether the last solve met heat that grows with the temperature.
- [[nodiscard]] bool may_run_away() const {
- return is_unstable || is_creeping_ || has_rising_flows() || balance.undefined_at;
- }
+  [[nodiscard]] bool may_run_away() const {
+    return is_unstable || is_creeping_ || has_rising_flows() || balance.undefined_at;
+  }
 
- /// In W, to judge by the last solve.
- [[nodiscard]] double acceptable_imbalance() const { return exact * throughput_; }
+  /// In W, to judge by the last solve.
+  [[nodiscard]] double acceptable_imbalance() const { return exact * throughput_; }
 
   Balance<Lazy> balance;
   Buffer<double> sizes;  // a cell's enthalpy in J is its size times its table's
   Buffer<double> known;  // in the table's units
   Buffer<double> field;
   std::size_t iterations = 0;
-  double residual = 0;  // relative
- bool is_unstable = false;  // the field at which the last solve ended
+  double residual = 0;       // relative
+  bool is_unstable = false;  // the field at which the last solve ended
 
  private:
   using Sums = std::array<double, 3>;
@@ -220,8 +224,8 @@ class Newton {
         std::max((is_close ? 1e-3 : 0.1) * residual, 0.2 * acceptable_ / residual), 1e-6, 1e-3);
     is_creeping_ = false;
     if (!has_rising_flows()) return solve_matrix(network);
-    // Where the matrix is not positive, Newton's move leads to an unstable state. Without the slopes
-    // of the flows that rise with the temperature, the field moves as it would in time.
+    // Where the matrix is not positive, Newton's move leads to an unstable state. Without the
+    // slopes of the flows that rise with the temperature, the field moves as it would in time.
     kept_ = imbalances_;
     const bool is_solved = solve_matrix(network);
     if (is_solved && dot_product(kept_.data(), change_.data(), kept_.size()) > 0) return true;
@@ -242,7 +246,8 @@ class Newton {
   bool is_stable(const Network& network) {
     is_unstable = false;
     if (!has_rising_flows()) return true;
-    for (std::size_t i = 0; i < field.size(); ++i) imbalances_[i] = link_sums_[i] + std::abs(balance.ground[i]);
+    for (std::size_t i = 0; i < field.size(); ++i)
+      imbalances_[i] = link_sums_[i] + std::abs(balance.ground[i]);
     tolerance_ = 1e-6;
     const bool is_solved = solve_matrix(network);
     const Interval rise = extent_of(change_.data(), change_.size()).range;
@@ -261,7 +266,8 @@ class Newton {
       balance.symmetrise(network, false, symmetric_, skews_);
       for (std::size_t i = 0; i < field.size(); ++i) ground_[i] *= balance.scale(network, i);
       solver_->note(LinkSolver::Change::links);
-      skew_solver_.solve(*solver_, symmetric_, skews_, ground_.data(), imbalances_, change_, tolerance_ = 1e-6);
+      skew_solver_.solve(*solver_, symmetric_, skews_, ground_.data(), imbalances_, change_,
+                         tolerance_ = 1e-6);
       for (std::size_t i = 0; i < field.size(); ++i) change_[i] *= balance.scale(network, i);
     }
     // A linear solve that fell short is still worth a try, since the residual judges the move.
@@ -274,7 +280,12 @@ class Newton {
     anchor_.swap(field);
     double asked = 0;
     for (int halvings = 0;; ++halvings) {
-      const double share = std::ldexp(1.0, -halvings);
+      // Where flat cells of two materials lie side by side, any real move unbalances the strong
+      // links between them, which the next one mends. So a search that stalls gives way to a bold
+      // move. Each is later than the last, and of another length, so that they cannot go in
+      // circles.
+      const bool is_bold = halvings == 4 + bold_moves_ && !is_creeping_ && !balance.undefined_at;
+      const double share = std::ldexp(1.0, is_bold ? -(bold_moves_ % 3) : -halvings);
       for_each_block(field.size(), [&](IndexRange part) {
         double largest = 0;
         for_each_stretch(network, part,
@@ -292,7 +303,10 @@ class Newton {
       balance.evaluate(network, field.data());
       find_imbalance(network);
       const bool is_better =
-          is_finite(imbalance_) && !balance.undefined_at && (is_creeping_ || imbalance_ <= (1 - share / 8) * worst_recent || residual <= acceptable_);
+          is_finite(imbalance_) && !balance.undefined_at &&
+          (is_creeping_ || is_bold || imbalance_ <= (1 - share / 8) * worst_recent ||
+           residual <= acceptable_);
+      bold_moves_ += is_bold && is_better ? 1 : 0;
       if (is_better || halvings == 40) return asked;
     }
   }
@@ -348,9 +362,10 @@ class Newton {
   }
 
   Cloned<LinkSolver> solver_;
- bool may_rise_;
- bool is_creeping_ = false;  // the last move left out the rising flows' slopes
- Buffer<double> kept_;
+  bool may_rise_;
+  bool is_creeping_ = false;  // the last move left out the rising flows' slopes
+  int bold_moves_ = 0;
+  Buffer<double> kept_;
   SkewSolver<Lazy> skew_solver_;
   LinkedBox<double> symmetric_;
   Buffer<SkewLink> skews_;

@@ -124,7 +124,7 @@ class NonlinearEngine final : public Engine<Real> {
     return tables;
   }
 
- void restart(const Real* field) override {
+  void restart(const Real* field) override {
     forecast_.forget();
     if (field == nullptr) return;
     check_state(*network_, field);
@@ -141,6 +141,19 @@ class NonlinearEngine final : public Engine<Real> {
 
   [[nodiscard]] double enthalpy(const Real* cells, std::size_t i) const {
     return newton_->balance.enthalpy_at(*network_, i, static_cast<double>(cells[i])).integral;
+  }
+
+  [[nodiscard]] Interval range_of(const double* field) const {
+    Interval range;
+    std::size_t first = 0;
+    for (std::size_t gap = 0; gap <= network_->voids.size(); ++gap) {
+      const IndexRange skipped =
+          gap < network_->voids.size() ? network_->voids[gap] : IndexRange{network_->cells(), 0};
+      if (skipped.begin > first)
+        range.include(extent_of(field + first, skipped.begin - first).range);
+      first = skipped.end;
+    }
+    return range;
   }
 
   /// Into the work field.
@@ -228,7 +241,8 @@ class NonlinearEngine final : public Engine<Real> {
       for_each_stretch(*network_, part,
                        [&](const Substance& substance, std::size_t first, std::size_t count) {
                          Interval span = newton_->balance.tables.span_of(substance);
-                         if (network_->floor > -unbounded) span.low = std::max(span.low, (reached_.low + network_->floor) / 2);
+                         if (network_->floor > -unbounded)
+                           span.low = std::max(span.low, (reached_.low + network_->floor) / 2);
                          if (span.holds(extent_of(&field[first], count).range)) return;
                          for (std::size_t i = first; i < first + count; ++i) {
                            Interval open = span;
@@ -259,8 +273,7 @@ class NonlinearEngine final : public Engine<Real> {
     Buffer<double>& known = newton_->known;
     bool is_empty = true;
     for (const StageTerm<Real>& term : job.terms) {
-      if (term.rate == 0 && job.is_first)
-        notes.past.include(extent_of(widened(term.field), known.size()).range);
+      if (term.rate == 0 && job.is_first) notes.past.include(range_of(widened(term.field)));
       if (term.rate == 0) continue;
       if (!prepare_term(term, false, allowed, notes)) return false;
       if (job.is_first) notes.past.include(balance.cells_range);
@@ -365,8 +378,11 @@ class NonlinearEngine final : public Engine<Real> {
   bool has_diverged(double time, bool is_steady, StepNotes& notes) const {
     if (newton_->may_run_away()) {
       notes.trouble.hold([time, is_steady] {
-        fail(is_steady ? "there is no stable steady state with the inputs at t = " : "there is no next state at t = ", time,
-             " s: a source or a flux grows with the temperature faster than the body can shed it, which is a "
+        fail(is_steady ? "there is no stable steady state with the inputs at t = "
+                       : "there is no next state at t = ",
+             time,
+             " s: a source or a flux grows with the temperature faster than the body can shed it, "
+             "which is a "
              "thermal runaway");
       });
       return false;

@@ -111,6 +111,7 @@ class LinkChain {
         const IndexRange lines = widened(rows, margin, rows_);
         for (std::size_t row = lines.begin; row < lines.end; ++row) {
           const std::size_t number = plane * rows_ + row;
+          if (box_.live.skips(number)) continue;
           LinkRow<Real> sweep{box_, plane, row, steps.count == 1,
                               [&](std::size_t in_plane, std::size_t other) -> const Real* {
                                 return step == 0 ? steps.in + (in_plane * rows_ + other) * length
@@ -120,7 +121,7 @@ class LinkChain {
           const Real* const scales = &scale_[scale_twins_.start_of(number, length)];
           sweep.update = {out, static_cast<Real>(steps.factor), steps.adds ? out : sweep.centre,
                           nullptr, scales};
-          run_vectorised<Real>(sweep);
+          sweep.run_live(box_, number);
           if (!steps.local->touches(number, 1)) continue;
           steps.local->template add<Real>({number, {0, length}, sweep.centre, out, scales},
                                           steps.factor, steps.values + step * steps.values_a_step);

@@ -53,6 +53,14 @@ struct LinkRow {
     beside[3] = row + 1 < rows || wraps ? field(plane, row + 1 < rows ? row + 1 : 0) : centre;
   }
 
+  /// Updates the live runs of this row, which is row `number` of the box.
+  CALOR_INLINE void run_live(const LinkedBox<Real>& box, std::size_t number) const {
+    if (box.live.is_all()) return run_vectorised<Real>(*this);
+    box.live.in_stretch(number, {}, [&](IndexRange cells) {
+      run_cells(cells.begin - number * length, cells.end - cells.begin);
+    });
+  }
+
   template <std::size_t Lanes>
   CALOR_INLINE void run() const {
     const LinkRow self = *this;  // A local copy cannot alias the stores.
@@ -84,6 +92,22 @@ struct LinkRow {
   LinkUpdate<Real> update;
 
  private:
+  /// No link leads out of those cells, so they are a row of their own.
+  CALOR_APART void run_cells(std::size_t first, std::size_t count) const {
+    LinkRow part = *this;
+    part.length = count;
+    const auto shift = [&](auto*& array) { array += array != nullptr ? first : 0; };
+    for (const Real** array :
+         {&part.centre, &part.along, &part.update.base, &part.update.own, &part.update.scale})
+      shift(*array);
+    for (std::size_t side = 0; side < sides; ++side) {
+      shift(part.links[side]);
+      shift(part.beside[side]);
+    }
+    shift(part.update.out);
+    run_vectorised<Real>(part);
+  }
+
   template <class P>
   [[nodiscard]] CALOR_INLINE P updated(std::size_t i, std::size_t before, std::size_t after) const {
     const P cells = P::load(centre + i);
@@ -125,6 +149,7 @@ CALOR_APART void sweep_rows(const LinkedBox<Real>& box, IndexRange part, const R
   const std::size_t length = box.length();
   const std::size_t rows = box.dimension == 3 ? box.shape[1] : 1;
   for (std::size_t number = part.begin; number < part.end; ++number) {
+    if (box.live.skips(number)) continue;
     LinkRow<Real> row{
         box, number / rows, number % rows, true,
         [&](std::size_t plane, std::size_t line) { return in + (plane * rows + line) * length; }};
@@ -133,7 +158,7 @@ CALOR_APART void sweep_rows(const LinkedBox<Real>& box, IndexRange part, const R
     };
     row.update = {mine(update.out), update.factor, mine(update.base), mine(update.own),
                   mine(update.scale)};
-    run_vectorised<Real>(row);
+    row.run_live(box, number);
   }
 }
 

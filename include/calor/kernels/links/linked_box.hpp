@@ -3,6 +3,7 @@
 #include <calor/core/point.hpp>
 #include <calor/kernels/links/row_twins.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/machine/live_runs.hpp>
 
 #include <array>
 #include <cstddef>
@@ -18,6 +19,8 @@ struct LinkedBox {
   CellIndex<3> shape{1, 1, 1};  // the axes beyond the dimension have one cell, and no links
   std::array<Buffer<Real>, 3> links;
   std::array<RowTwins, 3> twins = {};  // of the links, which must not change once these are found
+
+  LiveRuns live = {};  // by row. A sweep may leave out the other cells, which have no links
 
   [[nodiscard]] std::size_t cells() const { return count_of(shape); }
   [[nodiscard]] std::size_t length() const { return shape[dimension - 1]; }

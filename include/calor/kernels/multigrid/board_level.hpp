@@ -15,9 +15,10 @@ namespace calor::detail {
 CALOR_LAZY
 class BoardLevel {
  public:
-  explicit BoardLevel(const WeightedBox& box) : matrix{Chessboard{box.shape}, {}, {}, {}} {
-    set_links(box.links, 1.0F);
-    set_ground(box.ground.data(), 1.0F);
+  explicit BoardLevel(const WeightedBox& box, const LiveRuns& rows = {})
+      : matrix{Chessboard{box.shape}, {}, {}, {}} {
+    set_links(box.links, 1.0F, rows);
+    set_ground(box.ground.data(), 1.0F, rows);
   }
 
   [[nodiscard]] const Chessboard& board() const { return matrix.board; }
@@ -25,16 +26,34 @@ class BoardLevel {
 
   /// Call `set_ground` next.
   template <class Real>
-  void set_links(const std::array<Buffer<Real>, 3>& links, Real scale) {
+  void set_links(const std::array<Buffer<Real>, 3>& links, Real scale, const LiveRuns& rows) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      if (board().shape()[axis] > 1) board().arrange(links[axis].data(), scale, matrix.links[axis]);
+      if (board().shape()[axis] > 1)
+        board().arrange(links[axis].data(), scale, matrix.links[axis], rows);
     }
   }
 
   template <class Real>
-  void set_ground(const Real* ground, Real scale) {
-    board().arrange(ground, scale, matrix.ground);
+  void set_ground(const Real* ground, Real scale, const LiveRuns& rows) {
+    board().arrange(ground, scale, matrix.ground, rows);
     find_diagonal();
+  }
+
+  /// From now on the passes leave out the packs in which no cell takes part.
+  void skip_voids() {
+    constexpr std::size_t pack = Chessboard::widest_pack;
+    Buffer<IndexRange> gaps;
+    for (std::size_t first = 0; first < board().half(); first += pack) {
+      float sum = 0;
+      for (std::size_t colour = 0; colour < 2; ++colour) {
+        const float* const cells = &matrix.inverse_diagonal[board().start(colour) + first];
+        for (std::size_t i = 0; i < pack && sum == 0; ++i) sum += cells[i];
+      }
+      if (sum != 0) continue;
+      if (gaps.empty() || gaps.back().end != first) gaps.push_back({first, first});
+      gaps.back().end += pack;
+    }
+    live_ = LiveRuns{gaps, board().half(), block_length, 2 * pack};
   }
 
   /// Made last, so that they can take the memory that coarsening has given back.
@@ -70,21 +89,23 @@ class BoardLevel {
   }
 
   /// The largest magnitude among values for this level's cells, in row-major order.
-  double largest_in(const Buffer<double>& values) {
-    for_each_block(values.size(), [&](IndexRange part) {
+  double largest_in(const Buffer<double>& values, const LiveRuns& live) {
+    for_each_block(values.size(), [&](IndexRange block) {
       std::array<double, 2> largest{};
-      for (std::size_t i = part.begin; i < part.end; i += 2) {
-        largest[0] = std::max(largest[0], std::abs(values[i]));
-        largest[1] = std::max(largest[1], std::abs(values[std::min(i + 1, part.end - 1)]));
-      }
-      largest_[part.begin / block_length] = std::max(largest[0], largest[1]);
+      live.within(block, [&](IndexRange part) {
+        for (std::size_t i = part.begin; i < part.end; i += 2) {
+          largest[0] = std::max(largest[0], std::abs(values[i]));
+          largest[1] = std::max(largest[1], std::abs(values[std::min(i + 1, part.end - 1)]));
+        }
+      });
+      largest_[block.begin / block_length] = std::max(largest[0], largest[1]);
     });
     return *std::max_element(largest_.begin(), largest_.end());
   }
 
   /// A red and then a black sweep on `correction`, from 0.
   void smooth_from_zero() {
-    for_each_block(board().half(), [&](IndexRange part) {
+    live_.for_each(board().half(), [&](IndexRange part) {
       for_packs(0, part, [&](std::size_t i) {
         (P::load(&residual[i]) * P::load(&matrix.inverse_diagonal[i])).store(&correction[i]);
       });
@@ -93,7 +114,7 @@ class BoardLevel {
   }
 
   void relax(std::size_t colour) {
-    for_each_block(board().half(), [&](IndexRange part) {
+    live_.for_each(board().half(), [&](IndexRange part) {
       sweep(BoardPass::relax, colour, part, correction, correction);
     });
   }
@@ -112,22 +133,23 @@ class BoardLevel {
     run_tasks(divide_up(groups, share), cells(), [&](std::size_t task) {
       constexpr std::size_t pack = Chessboard::widest_pack;
       alignas(cache_line) std::array<float, 512> left;  // NOLINT(*-member-init): written first
-      const IndexRange mine{edge(task), edge(task + 1)};
-      for (std::size_t first = mine.begin / pack * pack; first < mine.end; first += left.size()) {
-        const std::size_t end = std::min(first + left.size(), mine.end);
-        run_vectorised<float>(BoardSweep{&matrix, BoardPass::pull, 0,
-                                         IndexRange{first, divide_up(end, pack) * pack},
-                                         correction.data(), nullptr, left.data()});
-        for (std::size_t i = std::max(first, mine.begin); i < end; ++i)
-          coarse[parents_[i]] += left[i - first];
-      }
+      live_.within({edge(task), edge(task + 1)}, [&](IndexRange mine) {
+        for (std::size_t first = mine.begin / pack * pack; first < mine.end; first += left.size()) {
+          const std::size_t end = std::min(first + left.size(), mine.end);
+          run_vectorised<float>(BoardSweep{&matrix, BoardPass::pull, 0,
+                                           IndexRange{first, divide_up(end, pack) * pack},
+                                           correction.data(), nullptr, left.data()});
+          for (std::size_t i = std::max(first, mine.begin); i < end; ++i)
+            coarse[parents_[i]] += left[i - first];
+        }
+      });
     });
   }
 
   /// Adds to the red cells only, since the black ones are relaxed next.
   void take_correction(const Buffer<float>& coarse) {
     float* const red = &correction[board().start(0)];
-    for_each_block(board().half(), [&](IndexRange part) {
+    live_.for_each(board().half(), [&](IndexRange part) {
       for (std::size_t i = part.begin; i < part.end; ++i) red[i] += coarse[parents_[i]];
     });
   }
@@ -144,7 +166,7 @@ class BoardLevel {
     if (is_first) {
       direction.swap(correction);
     } else {
-      for_each_block(board().half(), [&](IndexRange part) {
+      live_.for_each(board().half(), [&](IndexRange part) {
         combine(part, correction, -overlap, direction, direction);
       });
     }
@@ -156,7 +178,7 @@ class BoardLevel {
   }
 
   void advance(float length, bool is_first, bool is_last) {
-    for_each_block(board().half(), [&](IndexRange part) {
+    live_.for_each(board().half(), [&](IndexRange part) {
       for (std::size_t colour = 0; is_first && colour < 2; ++colour)
         for_packs(colour, part, [to = solution.data()](std::size_t i) { P{}.store(to + i); });
       combine(part, solution, length, direction, solution);
@@ -214,8 +236,12 @@ class BoardLevel {
 
   template <class Part>
   Sums summed(const Part& part_of) {
-    for_each_block(board().half(),
-                   [&](IndexRange part) { sums_[part.begin / block_length] = part_of(part); });
+    sums_.assign(sums_.size(), {});
+    live_.for_each(board().half(), [&](IndexRange part) {
+      const Sums more = part_of(part);
+      Sums& sums = sums_[part.begin / block_length];
+      sums = {sums[0] + more[0], sums[1] + more[1]};
+    });
     Sums total{};
     for (const Sums& each : sums_) total = {total[0] + each[0], total[1] + each[1]};
     return total;
@@ -223,7 +249,7 @@ class BoardLevel {
 
   void find_diagonal() {
     matrix.inverse_diagonal.resize(board().size());
-    for_each_block(board().half(), [&](IndexRange part) {
+    live_.for_each(board().half(), [&](IndexRange part) {
       for (std::size_t colour = 0; colour < 2; ++colour) {
         const std::size_t start = board().start(colour);
         float* const out = matrix.inverse_diagonal.data();
@@ -246,6 +272,7 @@ class BoardLevel {
 
   Buffer<std::uint32_t> planes_;  // the first of each coarse plane, along the first axis
   Buffer<std::uint32_t> parents_;
+  LiveRuns live_;      // within a colour, by block
   Buffer<Sums> sums_;  // by block
   Buffer<double> largest_;
 };

@@ -30,10 +30,13 @@ class BoxMultigrid {
         strengths.high > 1e20 * strengths.low)
       return false;
     scale_ = 1 / std::sqrt(strengths.low) / std::sqrt(strengths.high);
+    // The board's rows are the box's own, unless those are one cell long.
+    rows_ = links.length() > 1 ? links.live : LiveRuns{};
     WeightedBox box = narrowed(links, ground, scale_);
     for (std::size_t branched = box.cells();;) {
       box.weigh();
-      levels_.emplace_back(box);
+      levels_.emplace_back(box, levels_.empty() ? rows_ : LiveRuns{});
+      if (!links.live.is_all()) levels_.back().skip_voids();
       const bool branches = 6 * box.cells() <= branched && box.cells() > 100;
       if (branches) branched = box.cells();
       steps_.push_back(branches ? 2 : 0);
@@ -53,18 +56,18 @@ class BoxMultigrid {
 
   /// The finest level follows a matrix that has drifted. The others are only a preconditioner.
   void follow(const LinkedBox<double>* links, const double* ground) {
-    if (links != nullptr) levels_[0].set_links(links->links, scale_);
-    levels_[0].set_ground(ground, scale_);
+    if (links != nullptr) levels_[0].set_links(links->links, scale_, rows_);
+    levels_[0].set_ground(ground, scale_, rows_);
   }
 
   SolveOutcome solve(const Buffer<double>& right, Buffer<double>& x, Accuracy wanted) {
     BoardLevel<Lazy>& level = levels_[0];
-    const double largest = level.largest_in(right);
+    const double largest = level.largest_in(right, rows_);
     if (largest < 1e-290) {
       std::fill(x.begin(), x.end(), 0.0);
       return {};
     }
-    level.board().arrange(right.data(), 1 / largest, level.residual);
+    level.board().arrange(right.data(), 1 / largest, level.residual, rows_);
     const double unit = largest * std::sqrt(scale_);  // of the energy norm
     double first = 0;
     double before = 0;
@@ -81,7 +84,7 @@ class BoxMultigrid {
         return {progress.steps, error / first, false};
       before = error;
       if (!is_last) continue;
-      level.board().restore(level.solution, largest * scale_, x.data());
+      level.board().restore(level.solution, largest * scale_, x.data(), rows_);
       return {progress.steps + 1, after / first, true, after > goal ? goal : 0};
     }
   }
@@ -102,16 +105,18 @@ class BoxMultigrid {
     Buffer<Interval> ranges(blocks_in(box.cells()));
     for_each_block(box.cells(), [&](IndexRange part) {
       Interval range;
-      for (std::size_t i = part.begin; i < part.end; ++i) {
-        double weakest = unbounded;
-        double strongest = ground[i];
-        for (std::size_t axis = 0; axis < box.dimension; ++axis) {
-          const double link = box.links[axis][i];
-          weakest = std::min(weakest, link > 0 ? link : unbounded);
-          strongest = std::max(strongest, link);
+      box.live.within(part, [&](IndexRange run) {
+        for (std::size_t i = run.begin; i < run.end; ++i) {
+          double weakest = unbounded;
+          double strongest = ground[i];
+          for (std::size_t axis = 0; axis < box.dimension; ++axis) {
+            const double link = box.links[axis][i];
+            weakest = std::min(weakest, link > 0 ? link : unbounded);
+            strongest = std::max(strongest, link);
+          }
+          range.include(Interval{weakest, strongest});
         }
-        range.include(Interval{weakest, strongest});
-      }
+      });
       ranges[part.begin / block_length] = range;
     });
     for (const Interval& each : ranges) ranges[0].include(each);
@@ -197,6 +202,7 @@ class BoxMultigrid {
 
   Buffer<BoardLevel<Lazy>> levels_;
   Buffer<unsigned> steps_;  // of conjugate gradients on each coarse level
+  LiveRuns rows_;           // of the finest level
   double scale_ = 1;        // of the matrix
   bool has_rest_ = false;
   GraphMultigrid<Lazy> rest_;

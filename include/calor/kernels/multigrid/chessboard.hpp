@@ -3,6 +3,7 @@
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/blocks.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/machine/live_runs.hpp>
 
 #include <algorithm>
 #include <array>
@@ -49,15 +50,16 @@ class Chessboard {
   }
 
   /// Calls `visit(row-major index, place, count)` for runs of cells whose places follow each other,
-  /// and whose indices rise by two. It uses threads.
+  /// and whose indices rise by two. It uses threads, and leaves out the rows with no live cell.
   template <class Visit>
-  void for_each_run(const Visit& visit) const {
+  void for_each_run(const LiveRuns& live, const Visit& visit) const {
     const std::size_t axis = shape_[2] > 1 ? 2 : 1;
     const std::size_t length = shape_[axis];
     const std::size_t rows = count_of(shape_) / length;
     const std::size_t share = divide_up(block_length, length);
     run_tasks(divide_up(rows, share), count_of(shape_), [&](std::size_t task) {
       for (std::size_t row = task * share; row < std::min(rows, (task + 1) * share); ++row) {
+        if (live.skips(row)) continue;
         const std::size_t first = axis == 2 ? padded_index({row / shape_[1], row % shape_[1], 0})
                                             : padded_index({row, 0, 0});
         for (std::size_t i = 0; i < 2; ++i)
@@ -68,9 +70,10 @@ class Chessboard {
 
   /// board = scale * cells.
   template <class Real>
-  CALOR_APART void arrange(const Real* cells, Real scale, Buffer<float>& board) const {
+  CALOR_APART void arrange(const Real* cells, Real scale, Buffer<float>& board,
+                           const LiveRuns& live = {}) const {
     board.resize(size());
-    for_each_run([&](std::size_t first, std::size_t place, std::size_t count) {
+    for_each_run(live, [&](std::size_t first, std::size_t place, std::size_t count) {
       for (std::size_t i = 0; i < count; ++i)
         board[place + i] = static_cast<float>(scale * cells[first + 2 * i]);
     });
@@ -78,8 +81,9 @@ class Chessboard {
 
   /// cells = scale * board.
   CALOR_LAZY
-  CALOR_APART void restore(const Buffer<float>& board, double scale, double* cells) const {
-    for_each_run([&](std::size_t first, std::size_t place, std::size_t count) {
+  CALOR_APART void restore(const Buffer<float>& board, double scale, double* cells,
+                           const LiveRuns& live = {}) const {
+    for_each_run(live, [&](std::size_t first, std::size_t place, std::size_t count) {
       for (std::size_t i = 0; i < count; ++i)
         cells[first + 2 * i] = scale * static_cast<double>(board[place + i]);
     });

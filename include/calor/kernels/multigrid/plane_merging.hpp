@@ -115,8 +115,9 @@ class PlaneMerger {
       for (std::size_t cell = part.begin; cell < part.end; ++cell) {
         const std::size_t first = (slab * fine_.shape[axis_] + starts[group]) * inner_ + along;
         const std::size_t last = first + (starts[group + 1] - starts[group] - 1) * inner_;
-        merge_pair(first, last, coarse, cell);
-        if (group + 1 < groups) {
+        const bool is_void = fine_.weights[first] == 0 && fine_.weights[last] == 0;
+        if (!is_void) merge_pair(first, last, coarse, cell);
+        if (!is_void && group + 1 < groups) {
           const std::size_t beyond = last + (starts[group + 2] - starts[group + 1]) * inner_;
           coarse.links[axis_][cell] = softened(
               fine_.links[axis_][last], to_centre(last, first) + to_centre(last + inner_, beyond));
@@ -177,8 +178,10 @@ WeightedBox narrowed(const LinkedBox<double>& links, const double* ground, doubl
       if (axis < 3 && box.shape[axis] == 1) continue;
       const double* const from = axis < 3 ? links.links[axis].data() : ground;
       float* const to = (axis < 3 ? box.links[axis] : box.ground).data();
-      for (std::size_t i = part.begin; i < part.end; ++i)
-        to[i] = static_cast<float>(scale * from[i]);
+      links.live.within(part, [&](IndexRange run) {
+        for (std::size_t i = run.begin; i < run.end; ++i)
+          to[i] = static_cast<float>(scale * from[i]);
+      });
     }
   });
   return box;

@@ -109,7 +109,8 @@ class SurfaceSolver {
   SurfaceFlow solve(const Network& network, const Surface& surface, std::size_t number,
                     const HalfCell& half, const double* values, std::size_t stride) {
     if (!surface.is_beyond(number)) return solve_across(network, surface, half, values, stride);
-    // A negative depth could make the equation rise. Its flow is mirrored from that at no depth and
+    // A negative depth could make the equation rise. Its resistance is mirrored from those at no
+    // depth and
     // at the positive one, which keeps the order and asks no law about a new temperature.
     HalfCell flush = half;
     flush.strength *= 0x1p20;
@@ -117,10 +118,14 @@ class SurfaceSolver {
     SurfaceFlow flow = solve_across(network, surface, flush, values, stride);
     const SurfaceFlow inner = solve_across(network, surface, half, values, stride);
     if (flow.flux == overflowed || inner.flux == overflowed) return {overflowed, half.centre};
-    const bool is_gentle = std::abs(inner.flux) <= 1.5 * std::abs(flow.flux);
-    flow.flux = is_gentle ? 2 * flow.flux - inner.flux : flow.flux / 2;
-    flow.loss = is_gentle ? 2 * flow.loss - inner.loss : flow.loss / 2;
-    flow.beyond = flow.side - inner.side;
+    const double resistances =
+        inner.flux != 0 ? flow.flux / inner.flux : flow.loss / (inner.loss != 0 ? inner.loss : 1);
+    const double ratio = std::clamp(resistances, 0.5, 1.75);
+    flow.flux /= 2 - ratio;
+    flow.loss = ratio != resistances
+                    ? flow.loss / (2 - ratio)
+                    : (2 * flow.loss - square(ratio) * inner.loss) / square(2 - ratio);
+    flow.beyond = (flow.side - inner.side) * ratio / (2 - ratio);
     return flow;
   }
 

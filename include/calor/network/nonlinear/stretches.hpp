@@ -12,15 +12,16 @@ namespace calor::detail {
 inline constexpr std::size_t readings_at_once = 256;
 
 /// Calls `visit(substance, first, count)` for short runs of cells that share one variable
-/// substance, or that are all constant.
+/// substance, or that are all constant. Voids are left out.
 template <class Visit>
 CALOR_INLINE void for_each_stretch(const Network& network, IndexRange part, const Visit& visit) {
-  const bool is_mixed = !network.substance_numbers.empty() && !network.variable_materials.empty();
+  const bool is_mixed = !network.substance_numbers.empty() &&
+                        (!network.variable_materials.empty() || !network.voids.empty());
   for (std::size_t first = part.begin; first < part.end;) {
     const std::size_t most = std::min(part.end, first + readings_at_once);
     std::size_t end = is_mixed ? first + 1 : most;
     while (end < most && network.substance_numbers[end] == network.substance_numbers[first]) ++end;
-    visit(network.substance(first), first, end - first);
+    if (!network.substance(first).is_void) visit(network.substance(first), first, end - first);
     first = end;
   }
 }
