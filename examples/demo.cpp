@@ -1,6 +1,8 @@
-// Two problems with known answers: the NAFEMS T3 bar, and a quenched block of two million cells.
+// Three problems with known answers: the corner of ISO 10211, the NAFEMS T3 bar, and a quenched
+// block of two million cells.
 
-#include <calor/calor.hpp>
+#include <calor/analysis.hpp>
+#include <calor/solve.hpp>
 
 #include <chrono>
 #include <cmath>
@@ -8,7 +10,9 @@
 #include <numbers>
 
 #include "support/figure.hpp"
+#include "support/iso_corner.hpp"
 #include "support/reference.hpp"
+#include "support/slice.hpp"
 
 namespace {
 
@@ -16,6 +20,28 @@ using namespace calor;
 using std::numbers::pi;
 
 constexpr Material steel{.conductivity = 35.0, .density = 7200.0, .specific_heat = 440.5};
+
+example::Panel wall_corner() {
+  const Body<3> body = example::iso_corner().mesh(Grading{.finest = 0.01, .widest = 0.1});
+  std::cout << "ISO 10211 case 3: the corner of two rooms with a balcony, on "
+            << body.grid().cells() << " cells\n";
+  const auto settled = steady_state(body);
+  example::compare("from the lower room, W", settled.measure(HeatFlowFrom{"lower room"}), 46.09,
+                   0.46);
+  example::compare("from the upper room, W", settled.measure(HeatFlowFrom{"upper room"}), 13.89,
+                   0.13);
+  example::compare("to the outside, W", -settled.measure(HeatFlowFrom{"outside"}), 59.98, 0.59);
+  example::compare("coldest lower surface, deg C",
+                   settled.measure(LowestTemperatureOf{"lower room"}), 11.32, 0.1);
+  example::compare("coldest upper surface, deg C",
+                   settled.measure(LowestTemperatureOf{"upper room"}), 11.11, 0.1);
+  return {"ISO 10211 case 3, at x = 0.7 m",
+          "y (m)",
+          "z (m)",
+          {},
+          "set xtics 0.5",
+          example::slice(settled, 1, 2, Point<3>{0.7, 0, 0}, 1)};
+}
 
 example::Panel driven_bar() {
   std::cout << "NAFEMS T3: a steel bar with one end driven by a sine, TrBdf2 on 200 cells\n";
@@ -90,4 +116,4 @@ example::Panel quenched_block() {
 
 }  // namespace
 
-int main() { example::draw("demo", {driven_bar(), quenched_block()}); }
+int main() { example::draw("demo", {wall_corner(), driven_bar(), quenched_block()}); }

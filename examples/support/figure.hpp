@@ -14,12 +14,20 @@ struct Curve {
   void add(double x, double y) { points.emplace_back(x, y); }
 };
 
+/// A colour map of cells between rising edges. A value that is NaN is left blank.
+struct Map {
+  std::vector<double> across;
+  std::vector<double> up;
+  std::vector<double> values;  // with `up` running fastest
+};
+
 struct Panel {
   std::string title;
   std::string x_label;
   std::string y_label;
   std::vector<Curve> curves;
   std::string settings = {};  // more gnuplot commands
+  Map map = {};               // under the curves
 };
 
 /// Writes `name`.gp, a gnuplot script that holds its own data, and runs it to make `name`.png with

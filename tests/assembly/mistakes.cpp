@@ -88,7 +88,7 @@ TEST_CASE("a part that the grid cannot hold is refused by name") {
     parts.add_solid("thin", Box<2>{{0.51, 0}, {0.51002, 0.6}}, conducting(0.01));
   });
   check_thin([](Assembly<2>& parts) {
-    parts.add_solid("thin", Box<2>{{0.52, 0}, {0.53, 0.6}}, conducting(100));
+    parts.add_solid("thin", Box<2>{{0.503, 0}, {0.508, 0.6}}, conducting(100));
   });
   check_thin([](Assembly<2>& parts) {
     parts.add_space("thin", Box<2>{{0.51, 0}, {0.52, 0.6}}, Insulated{});

@@ -199,6 +199,14 @@ TEST_CASE("a steady bar of any table is Kirchhoff's, at every point") {
   }
 }
 
+TEST_CASE("flat cells of two materials side by side do not stall a steady state") {
+  for (const unsigned seed : {47U, 71U, 158U, 636U}) {
+    Random random{seed};
+    const MixedBody<2> body{random};
+    CHECK(body.imbalance(nullptr, steady_state(body.model()).field().data(), 0) < 1e-9);
+  }
+}
+
 TEST_CASE_TEMPLATE("every cell of a mixed, melting, radiating body is in balance, in", Body,
                    MixedBody<1>, MixedBody<2>, MixedBody<3>) {
   for (unsigned seed = 0; seed < seeds(8); ++seed) {

@@ -85,3 +85,12 @@ const Conduction uneven{line, steel,
                         Ends{Flux{[](double, Point<1> place) { return place[0]; }}, Insulated{}}};
 const auto mistake = fixed_bar<float, 4>(uneven, TimeStep{1}, MeanTemperature{});
 #endif
+
+#if MISTAKE_EXTREME_AS_AN_OUTPUT  // an extreme is not linear
+const auto mistake = state_space(bar, HighestTemperatureOf{Box<1>{{0}, {1}}});
+#endif
+
+#if MISTAKE_HELD_BY_TEMPERATURE  // OfTemperature goes in Flux
+const Conduction mistake{line, steel,
+                         Ends{Temperature{OfTemperature{Samples{{0}, {1}}}}, Insulated{}}};
+#endif

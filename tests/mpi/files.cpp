@@ -5,6 +5,7 @@
 #include "mpi/ranks.hpp"
 #include "support/full_disk.hpp"
 #include "support/marked_body.hpp"
+#include "support/parts.hpp"
 #include "support/scratch.hpp"
 
 using namespace calor;
@@ -104,6 +105,8 @@ TEST_CASE("files for the real tools: ranks" *
                             TimeStep{5e-4}, mark,      StartTime{1234.5}};
   save_numpy(folder / "marked.npy", marked);
   save_vtk(folder / "marked.pvtr", marked, awkward_label);
+  save_vtk(folder / "parts.pvtr",
+           mpi::Stepper{MPI_COMM_WORLD, Forward{}, notched_bar(), TimeStep{0.1}, 7});
   mpi::Stepper warming{MPI_COMM_WORLD, Forward{}, marked_body(), TimeStep{5e-4}, 1.0 / 3};
   ProbeHistory history{0.002, Labelled{"mean", MeanTemperature{}}};
   warming.advance_to(0.005, VtkSeries{folder / "a & b.pvd", 0.002}, history);

@@ -94,8 +94,9 @@ double gap_between(const Spread& spread, const Single& single) {
   calor::detail::for_each_index(block.shape, [&](auto cell, std::size_t) {
     const auto value = static_cast<double>(own.element(cell.begin(), cell.end()));
     for (std::size_t axis = 0; axis < cell.size(); ++axis) cell[axis] += block.first[axis];
+    const auto expected = static_cast<double>(whole.element(cell.begin(), cell.end()));
     const double difference =
-        std::abs(value - static_cast<double>(whole.element(cell.begin(), cell.end())));
+        std::isnan(value) && std::isnan(expected) ? 0 : std::abs(value - expected);
     gap = std::isnan(difference) ? infinite : std::max(gap, difference);
   });
   const calor::detail::Team team{spread.communicator()};

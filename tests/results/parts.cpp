@@ -2,6 +2,8 @@
 #include <calor/io/saved_field.hpp>
 #include <calor/solve.hpp>
 
+#include <cstdlib>
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -55,4 +57,14 @@ TEST_CASE("a history takes ranges of probes, and a field of peaks can be saved")
   CHECK(largest_solid_difference(opened.field(), peaks.field()) == 0);
   CHECK(opened.measure(MeanTemperature{}) >= 100);
   check_error([&] { save_vtk(folder.path / "plate.vtr", peaks, "part"); }, {"another label"});
+}
+
+TEST_CASE("files for the real tools: parts" *
+          doctest::skip(std::getenv("CALOR_TOOL_FILES") == nullptr)) {
+  const std::filesystem::path folder = std::getenv("CALOR_TOOL_FILES");
+  std::filesystem::create_directories(folder);
+  const Stepper notched{TrBdf2{}, notched_bar(), TimeStep{0.1}, 7};
+  save_vtk(folder / "parts.vtr", notched);
+  save_numpy(folder / "parts.npy", notched);
+  CHECK(std::filesystem::exists(folder / "parts.vtr"));
 }

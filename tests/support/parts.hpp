@@ -34,6 +34,16 @@ calor::Assembly<2> bored_plate(const Matter& of_plate) {
   return parts;
 }
 
+/// Of 4 by 2 cells, for tests/tools/results.py.
+inline calor::Body<2> notched_bar() {
+  using namespace calor;
+  Assembly<2> parts;
+  parts.add_solid("bar", Box<2>{{0, 0}, {4, 2}}, conducting(1));
+  parts.add_solid("<tip> °", Box<2>{{3, 0}, {4, 2}}, conducting(1));
+  parts.add_space("notch", Box<2>{{1, 1}, {3, 2}}, Insulated{});
+  return parts.mesh(Grid{Axis{4, 4}, Axis{2, 2}});
+}
+
 /// Of two fields that have NaN in the same cells. It is huge if they have not.
 template <class First, class Second>
 double largest_solid_difference(const First& first, const Second& second) {

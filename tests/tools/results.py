@@ -47,7 +47,7 @@ def read_vtk(name):
     arrays = {"x": grid.GetXCoordinates(), "y": grid.GetYCoordinates(), "z": grid.GetZCoordinates()}
     for data in grid.GetCellData(), grid.GetFieldData():
         arrays |= {data.GetArrayName(i): data.GetArray(i) for i in range(data.GetNumberOfArrays())}
-    return grid, {name: vtk_to_numpy(array) for name, array in arrays.items()}
+    return grid, {name: vtk_to_numpy(array) for name, array in arrays.items() if array}
 
 
 def check_marked_vtk(name):
@@ -58,6 +58,16 @@ def check_marked_vtk(name):
     assert_allclose(arrays[LABEL], mark(*bounds.reshape(-1, 3, 2).mean(axis=2).T), rtol=1e-15)
     assert_array_equal(arrays[LABEL], np.load("marked.npy").ravel(order="F"))
     assert arrays["TimeValue"] == 1234.5
+
+
+def check_parts(name):
+    grid, arrays = read_vtk(name)
+    parts = np.array([0, 0, 0, 1, 0, -1, -1, 1])
+    assert_array_equal(arrays["part"], parts)
+    assert_array_equal(arrays["temperature"], np.where(parts < 0, np.nan, 7))
+    assert [bool(grid.IsCellVisible(i)) for i in range(8)] == list(parts >= 0)
+    names = grid.GetFieldData().GetAbstractArray("part names")
+    assert [names.GetValue(i) for i in range(names.GetNumberOfValues())] == ["bar", "<tip> °"]
 
 
 def check_series(times, index="a & b.pvd"):
@@ -71,6 +81,7 @@ def check_series(times, index="a & b.pvd"):
 
 def numpy():
     check_marked_npy()
+    assert_array_equal(np.load("parts.npy"), [[7, 7], [7, np.nan], [7, np.nan], [7, 7]])
     wide = np.load("wide.npy")
     assert wide.dtype == np.float32
     assert_allclose(wide, (np.arange(1200)[:, None] + 0.5) / 1200, rtol=1e-7)
@@ -82,6 +93,7 @@ def numpy():
 
 def vtk():
     check_marked_vtk("marked.vtr")
+    check_parts("parts.vtr")
     grid, arrays = read_vtk("wide.vtr")
     assert grid.GetDimensions() == (1201, 2, 1)
     assert_array_equal(arrays["temperature"], np.load("wide.npy").ravel())
@@ -95,6 +107,7 @@ def vtk():
 def parallel():
     check_marked_npy()
     check_marked_vtk("marked.pvtr")
+    check_parts("parts.pvtr")
     check_series([0, 0.002, 0.004])
 
 

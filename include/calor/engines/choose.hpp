@@ -119,6 +119,8 @@ RunSettings settings_for([[maybe_unused]] const Model& model,
   static_assert(OneStepScheme<Starter> && Starter::order + 1 >= Scheme::order,
                 "calor: this scheme needs a one-step Starter of at most one order less");
   RunSettings settings{&method_of<Scheme>, &method_of<Starter>, {}, tracks_energy, checks_limits};
+  if constexpr (requires { requires MaybeNonlinear<Model>; })
+    settings.may_magnify = network->may_magnify();
   if constexpr (requires { requires MadeOfParts<Model>; })
     settings.voids = {network->voids.data(), network->voids.size()};
   if constexpr (StreamModel<Model>) {

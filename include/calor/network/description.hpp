@@ -1,12 +1,12 @@
 #pragma once
 
-#include <calor/network/network.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/core/tuples.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/network/inputs.hpp>
 #include <calor/network/mesh.hpp>
+#include <calor/network/network.hpp>
 #include <calor/network/surface.hpp>
 
 #include <array>
@@ -91,7 +91,8 @@ void describe_medium(const Type& medium, Description& body) {
 template <std::size_t Dim, bool IsClipped, Boundary Type>
 void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] Face face,
                        [[maybe_unused]] Buffer<BoundaryPart::Clip>& clips,
-                       [[maybe_unused]] std::size_t& input, [[maybe_unused]] BoundaryPart*& next, [[maybe_unused]] Buffer<Input>& films) {
+                       [[maybe_unused]] std::size_t& input, [[maybe_unused]] BoundaryPart*& next,
+                       [[maybe_unused]] Buffer<Input>& films) {
   if constexpr (BoundaryPair<Type>) {
     if constexpr (is_patch<Type>) {
       clips.push_back({everywhere});
@@ -111,12 +112,14 @@ void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] F
       part.rule.hold([boundary](EndCell cell) { return boundary.tie(cell); });
     } else if constexpr (VaryingFilm<Type>) {
       part.film_input = films.size();
-      describe_input<Dim>(films.emplace_back(), boundary.coefficient, "a convection coefficient", 0);
+      describe_input<Dim>(films.emplace_back(), boundary.coefficient, "a convection coefficient",
+                          0);
       films.back().is_film = true;
       part.law.hold([](double surface, double ambient, double h) {
         return SurfaceFlux{h * (ambient - surface), h, h};
       });
     } else {
+      part.may_rise = traits_of<Type>().floor() == -unbounded;
       part.law.hold([boundary](double surface, double value, double /*film*/) {
         return boundary.flux_at(surface, value);
       });
@@ -126,9 +129,11 @@ void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] F
 
 /// `input` is the number of the next input.
 template <class Value>
-void describe_source([[maybe_unused]] const Value& value, std::size_t& input, DescribedSource& term) {
+void describe_source([[maybe_unused]] const Value& value, std::size_t& input,
+                     DescribedSource& term) {
   if constexpr (is_of_temperature<Value>) {
-    term.source.law.hold([value](double temperature) { return tangent_of(value, temperature, "a source"); });
+    term.source.law.hold(
+        [value](double temperature) { return tangent_of(value, temperature, "a source"); });
   } else {
     term.source.input = input++;
   }
@@ -148,7 +153,8 @@ Description describe(const Model& model) {
   body.parts = Buffer<BoundaryPart>(Model::boundaries.parts);
   BoundaryPart* next = body.parts.data();
   for_each_boundary(model, [&](Face face, const auto& boundary) {
-    describe_boundary<Model::dimension, Model::boundaries.has_patch>(boundary, face, clips, input, next, body.films);
+    describe_boundary<Model::dimension, Model::boundaries.has_patch>(boundary, face, clips, input,
+                                                                     next, body.films);
   });
   for_each_source_term(model, [&]<class Term>([[maybe_unused]] const Term& term, std::size_t) {
     describe_source(term.value, input, body.sources.emplace_back());
@@ -176,7 +182,9 @@ constexpr Needs needs_of() {
 #else
   return {!ConstantMaterial<typename Model::MediumType>, Model::boundaries.has_patch,
           (source_count<Model> > 0),
-          Model::boundaries.varies_by_place || (source_count<Model> > 0) || (Model::boundaries.films > 0), (Model::boundaries.films > 0)};
+          Model::boundaries.varies_by_place || (source_count<Model> > 0) ||
+              (Model::boundaries.films > 0),
+          (Model::boundaries.films > 0)};
 #endif
 }
 

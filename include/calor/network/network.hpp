@@ -139,6 +139,14 @@ struct Network {
     return false;
   }
 
+  /// Whether some flow may grow with the temperature, so that a disturbance can.
+  [[nodiscard]] bool may_magnify() const {
+    bool may = false;
+    for (const SurfacePart& part : parts) may = may || part.may_rise;
+    for (const Source& source : sources) may = may || source.law;
+    return may;
+  }
+
   /// Where the values of an element of a surface are read, beside a point of its cell.
   [[nodiscard]] Point<3> input_point(const Surface& surface, std::size_t number, Point<3> point,
                                      double offset) const {

@@ -21,6 +21,7 @@ struct SurfacePart {
   std::optional<std::size_t> film_input;  // of a law whose h is a signal
   /// The rule is only more of the cell's own material, as `HeldNode` is.
   bool extends_the_cell = false;
+  bool may_rise = false;  // the law may send more heat to a warmer surface, as in boiling
 
   /// False for `Insulated`.
   [[nodiscard]] bool acts() const { return rule || law; }

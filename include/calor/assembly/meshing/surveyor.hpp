@@ -189,7 +189,8 @@ class Surveyor {
       const auto [along, walls] = canvas_->figures[number].chord(axis, point);
       const Interval covered{std::max(along.low, range.low), std::min(along.high, range.high)};
       if (covered.width() <= tolerance) continue;
-      // A stretch that is only rounding goes to the one before, so walls that coincide are one.
+      // A stretch that is only rounding goes to the one before, and of walls that coincide the
+      // later stands.
       const auto add = [&](const Stretch& next) {
         const bool is_empty =
             next.end - (painted_.empty() ? range.low : painted_.back().end) <= tolerance;
@@ -197,6 +198,8 @@ class Surveyor {
           painted_.back() = next;
         } else if (!is_empty) {
           painted_.push_back(next);
+        } else if (!painted_.empty() && next.wall.figure > painted_.back().wall.figure) {
+          painted_.back().wall = next.wall;
         }
       };
       painted_.clear();
@@ -244,9 +247,18 @@ class Surveyor {
 
   void find_nodes(const std::array<const Layering*, 2>& cells, std::size_t axis, unsigned varying,
                   const Region& region, Buffer<Node>& nodes) {
-    // Four Gauss points after the substitution 3s^2 - 2s^3, which smooths a square root at an end.
-    constexpr std::array<Node, 2> rule{
-        {{0.06943184420297371, 0.17392742256872693}, {0.33000947820757187, 0.32607257743127307}}};
+    // Gauss's points, after the substitution 3s^2 - 2s^3, which smooths a square root at an end.
+    // Where they are needed along two axes they are fewer.
+    static constexpr std::array<Node, 9> rules{{{0.06943184420297371, 0.17392742256872693},
+                                                {0.33000947820757187, 0.32607257743127307},
+                                                {0.66999052179242813, 0.32607257743127307},
+                                                {0.93056815579702629, 0.17392742256872693},
+                                                {0.04691007703066800, 0.11846344252809454},
+                                                {0.23076534494715845, 0.23931433524968324},
+                                                {0.5, 0.28444444444444444},
+                                                {0.76923465505284155, 0.23931433524968324},
+                                                {0.95308992296933200, 0.11846344252809454}}};
+    const IndexRange rule = varying == 7 ? IndexRange{0, 4} : IndexRange{4, 9};
     breaks_.clear();
     bool is_round = false;
     for (const Layering* cell : cells) {
@@ -264,10 +276,10 @@ class Surveyor {
       const double length = end - start;
       if (length <= 1e-9 * region[axis].width()) continue;
       if (!is_round) nodes.push_back({start + length / 2, length});
-      for (std::size_t i = 0; is_round && i < 4; ++i) {
-        const double s = i < 2 ? rule[i].place : 1 - rule[i - 2].place;
+      for (std::size_t i = rule.begin; is_round && i < rule.end; ++i) {
+        const double s = rules[i].place;
         nodes.push_back(
-            {start + length * s * s * (3 - 2 * s), length * rule[i % 2].weight * 6 * s * (1 - s)});
+            {start + length * s * s * (3 - 2 * s), length * rules[i].weight * 6 * s * (1 - s)});
       }
       start = end;
     }

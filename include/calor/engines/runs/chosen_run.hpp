@@ -23,7 +23,8 @@ class ChosenRun final : public Run<Real> {
       : walker_{std::move(walker)},
         level_{Buffer<double>(state.field.begin(), state.field.end())},
         chooser_{level_.field, walker_.settings().window},
-        tolerance_{tolerance}, spare_(state.field.size()) {
+        tolerance_{tolerance},
+        spare_(state.field.size()) {
     // Steps grow fourfold at most, and so pass through every scale of time. A function may hide a
     // pulse at any of them.
     bool has_function = false;
@@ -31,7 +32,8 @@ class ChosenRun final : public Run<Real> {
       has_function = has_function || input.of_time || input.of_place;
     const double start = state.clock.now();
     chooser_.restart(level_.field, start,
-                     {.kelvin = (std::same_as<Real, float> ? 0.75 : 1) * tolerance},
+                     {.kelvin = (std::same_as<Real, float> ? 0.75 : 1) * tolerance,
+                      .reserve = walker_.settings().may_magnify ? 30.0 : 1.0},
                      std::max(has_function ? 1e-15 : 1e-6, 0x1p-40 * std::abs(start)));
     if (walker_.settings().tracks_energy) initial_energy_ = walker_.stored(level_.field.data());
   }
@@ -59,7 +61,7 @@ class ChosenRun final : public Run<Real> {
 
   [[nodiscard]] const PropertyTables* tables() const override { return walker_.tables(); }
 
- void restart(const RunState<Real>& state) override { walker_.restart(state.inputs, nullptr); }
+  void restart(const RunState<Real>& state) override { walker_.restart(state.inputs, nullptr); }
   Buffer<Real>& spare() override { return spare_; }
 
   void take_spare(RunState<Real>& state) override {
@@ -117,8 +119,8 @@ class ChosenRun final : public Run<Real> {
   Level<Work> level_;
   StepChooser<Work> chooser_;
   double tolerance_;
- Buffer<Real> spare_;
- Buffer<double> widened_{level_.field};
+  Buffer<Real> spare_;
+  Buffer<double> widened_{level_.field};
   double initial_energy_ = 0;
 };
 

@@ -30,7 +30,8 @@ struct RunSettings {
   /// The scheme's limit on the engine's fastest rate times the step, if that rate moves.
   double moving_limit = unbounded;
   double longest_step = unbounded;  // s, if it does not
-  /// Engines may leave any finite number in these cells.
+  bool may_magnify = false;         // the errors of earlier steps
+                                    /// Engines may leave any finite number in these cells.
   std::span<const IndexRange> voids = {};
 };
 

@@ -34,6 +34,7 @@ struct ErrorGoal {
   double kelvin = 0;
   double share = 0;        // of the range of temperatures so far
   bool is_retake = false;  // the steps are parts of a fixed one, and must keep to physics' range
+  double reserve = 1;      // how many times the errors may yet be magnified
 };
 
 /// Chooses steps. Each is taken whole and as two halves, and the difference gives its error.
@@ -68,7 +69,7 @@ class StepChooser {
     next_step_ = first_step;
     ceiling_ = unbounded;
     range_ = {};
-    accepted_ = 0;
+    accepted_ = stalls_ = 0;
     troubles_ = {};
     note_range(field);
   }
@@ -114,6 +115,10 @@ class StepChooser {
         step = factor * length;
         continue;
       }
+      // Steps too short for the clock are needed after a jump, but they grow. These close in on a
+      // time.
+      stalls_ = length < epsilon * std::abs(time_.now) && factor < 1 ? stalls_ + 1 : 0;
+      if (stalls_ > 50) fail_to_meet(length);
       next_step_ = std::min(std::max(factor * length, factor >= 1 ? step : 0), 1e30);
       accept(walker, level, end);
       return;
@@ -204,7 +209,7 @@ class StepChooser {
     if (!walk(walker, inputs, whole, level, whole_, notes, log))
       return count_trouble(notes, length);
     // Errors too small to matter are not carried, but kept as they are.
-    is_carried_ = error_size_ > 0.01 * tolerance(0);
+    is_carried_ = error_size_ > 0.01 * tolerance(0) / goal_.reserve;
     if (is_carried_) is_carried_ = walk(walker, inputs, whole, astray_, carried_, notes, log);
     walker.read(inputs, first);
     if (!walk(walker, inputs, first, level, halfway_, notes, log))
@@ -253,11 +258,12 @@ class StepChooser {
     // Rounding adds up like a random walk.
     const double used = carried + std::sqrt(static_cast<double>(accepted_)) * rounding(0) / 2;
     if (used > 0.95 * goal && !goal_.is_retake) return rejected;
+    const double budget = budget_share * goal / goal_.reserve;
     const double left =
-        std::max(budget_share * goal - used, goal_.is_retake ? 0.2 * goal : 0.1 * (goal - used));
+        std::max(budget - used, goal_.is_retake ? 0.2 * goal : 0.1 * (goal - used) / goal_.reserve);
     const double share = change == 0 ? 1 : change / std::max(range_.width(), change);
     const double decay = is_carried_ ? std::max(0.0, 1 - carried / error_size_) : 0.002;
-    const double thrift = std::max(left / (budget_share * goal), 0.05);
+    const double thrift = std::max(left / budget, 0.05);
     const double allowed = left * std::min(0.7, 0.7 * share * thrift + 0.5 * decay);
     // Steps that are far too long agree too, since both settle on the last input. The path's bend
     // tells.
@@ -296,6 +302,7 @@ class StepChooser {
   double next_step_ = 0;
   double ceiling_ = unbounded;  // on the step, since a longer one failed
   std::size_t accepted_ = 0;
+  std::size_t stalls_ = 0;
   std::array<double, 2> troubles_{};  // the solver's, and the physical ones, which fade more slowly
   bool is_carried_ = false;
 };

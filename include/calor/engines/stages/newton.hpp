@@ -30,10 +30,7 @@ class Newton {
         known(sizes.size()),
         field(network.cells()),
         solver_{std::move(solver)},
-        may_rise_{network.has_feedback() || std::any_of(network.parts.begin(), network.parts.end(),
-                                                        [](const SurfacePart& part) {
-                                                          return static_cast<bool>(part.law);
-                                                        })} {}
+        may_rise_{network.may_magnify()} {}
 
   /// What is known of the first guess.
   struct Guess {
@@ -47,6 +44,8 @@ class Newton {
   bool solve(const Network& network, double shift, Interval& allowed, Guess guess) {
     prepare(shift);
     bold_moves_ = 0;
+    overflows_ = 0;
+    std::size_t creeps = 0;
     is_unstable = false;
     balance.evaluate_given(network, field.data(), allowed);
     start_ = balance.cells_range;
@@ -74,6 +73,9 @@ class Newton {
       if (!find_change(network, guess.is_forecast && iterations == 1)) return false;
       moved_before = std::exchange(
           moved, move(network, *std::max_element(recent.begin(), recent.end()), allowed));
+      // A step that creeps is better retaken shorter. A field that keeps overflowing is running
+      // away.
+      if ((is_creeping_ && shift > 0 && ++creeps > 10) || overflows_ > 4) return false;
       // From a forecast one move may do. With none before it, the residual shows that moves fall.
       if (guess.is_forecast && iterations == 1 && residual < 1e-3 * before)
         moved_before = 1e3 * moved;
@@ -83,7 +85,7 @@ class Newton {
 
   /// Whether the last solve met heat that grows with the temperature.
   [[nodiscard]] bool may_run_away() const {
-    return is_unstable || is_creeping_ || has_rising_flows() || balance.undefined_at;
+    return is_unstable || is_creeping_ || has_rising_flows() || overflows_ > 0;
   }
 
   /// In W, to judge by the last solve.
@@ -302,6 +304,7 @@ class Newton {
         asked = std::max(asked, parts_[i][0]);
       balance.evaluate(network, field.data());
       find_imbalance(network);
+      overflows_ += halvings == 0 && balance.undefined_at ? 1 : 0;
       const bool is_better =
           is_finite(imbalance_) && !balance.undefined_at &&
           (is_creeping_ || is_bold || imbalance_ <= (1 - share / 8) * worst_recent ||
@@ -365,6 +368,7 @@ class Newton {
   bool may_rise_;
   bool is_creeping_ = false;  // the last move left out the rising flows' slopes
   int bold_moves_ = 0;
+  int overflows_ = 0;  // of whole moves, to where a source is not defined
   Buffer<double> kept_;
   SkewSolver<Lazy> skew_solver_;
   LinkedBox<double> symmetric_;

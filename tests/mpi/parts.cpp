@@ -1,0 +1,88 @@
+// An assembly on ranks, against the same on a single process.
+
+#include <array>
+
+#include "mpi/ranks.hpp"
+#include "support/parts.hpp"
+
+using namespace calor;
+using namespace test;
+
+namespace {
+
+/// A tube in a frame. Most of its box is void, and so is all of some rank's share.
+Body<3> framed_tube() {
+  Assembly<3> parts;
+  parts.add_space("air", Box<3>{{-9, -9, -9}, {9, 9, 9}}, Convection{2.0, Ripple{}});
+  parts.add_solid("frame", Box<3>{{0, 0, 0}, {1, 1, 0.2}}, unit);
+  parts.add_solid("tube", Cylinder{{0.5, 0.5, 0.1}, {0.5, 0.5, 1}, 0.37}, conducting(20, 20));
+  parts.add_space("bore", Cylinder{{0.5, 0.5, 0.3}, {0.5, 0.5, 1}, 0.15}, Temperature{Wave{}});
+  parts.add_contact("frame", "tube", Contact{0.05});
+  parts.add_heater("spot", Box<3>{{0.2, 0.1, 0}, {0.9, 0.3, 0.15}}, 30);
+  parts.add_source("frame", Exchange{3, 5});
+  return parts.mesh(Grid{Axis{2.2, 27}, Axis{1, 12}, Axis{1, 10}});
+}
+
+template <class Spread, class Single>
+void check_parts(const Spread& spread, const Single& single, double tolerance) {
+  CHECK(gap_between(spread, single) <= tolerance);
+  const auto check = [&](const auto& probe) {
+    CHECK(spread.measure(probe) == within(single.measure(probe), 100 * tolerance));
+  };
+  for (const char* name : {"air", "frame", "tube", "bore", "spot"}) {
+    check(MeanTemperatureOf{name});
+    check(HighestTemperatureOf{name});
+    check(LowestTemperatureOf{name});
+    check(HeatFlowFrom{name});
+  }
+  for (const Point<3>& point :
+       {Point<3>{0.5, 0.87, 0.6}, {1, 1, 0.2}, {0.55, 0.5, 0.1}, {0, 0.02, 0}})
+    check(TemperatureAt{point});
+  check(HeatFlowInto{Face::z_low});
+}
+
+}  // namespace
+
+TEST_CASE("an assembly steps on ranks as on one process") {
+  const Body<3> body = framed_tube();
+  const TimeStep step{max_stable_step(Forward{}, body)};
+  Stepper single{Forward{}, body, step, bumps, TrackEnergy{}};
+  mpi::Stepper spread{MPI_COMM_WORLD, Forward{}, body, step, bumps, TrackEnergy{}};
+  single.advance(20);
+  spread.advance(20);
+  check_parts(spread, single, 1e-12);
+  CHECK(spread.energy_balance().stored == relative(single.energy_balance().stored, 1e-10));
+
+  const Assembly<2> nonlinear = bored_plate(VariableMaterial{1, 1, 1});
+  check_error(
+      [&] {
+        return mpi::Stepper{MPI_COMM_WORLD, Forward{}, nonlinear.mesh(Grading{0.05, 0.1}), step, 0};
+      },
+      {"linear", "\"plate\""});
+}
+
+TEST_CASE("a box on ranks gives what it gives on one process") {
+  const auto plate = mixed_plate({15, 14});
+  const Stepper single{Forward{}, plate, TimeStep{0.1}, bumps};
+  const mpi::Stepper spread{MPI_COMM_WORLD, Forward{}, plate, TimeStep{0.1}, bumps};
+  const Box<2> box{{3.3, 0}, {8, 9.1}};
+  CHECK(spread.measure(MeanTemperatureOf{box}) ==
+        relative(single.measure(MeanTemperatureOf{box}), 1e-13));
+  CHECK(spread.measure(HighestTemperatureOf{box}) ==
+        relative(single.measure(HighestTemperatureOf{box}), 1e-13));
+  CHECK(spread.measure(HeatFlowFrom{box}) == relative(single.measure(HeatFlowFrom{box}), 1e-13));
+}
+
+#ifdef CALOR_WITH_HYPRE
+TEST_CASE("hypre copes with voids") {
+  const Body<3> body = framed_tube();
+  const auto spread = mpi::steady_state(MPI_COMM_WORLD, body);
+  check_parts(spread, steady_state(body), 1e-8);
+  CHECK(spread.report().iterations < 60);
+  Stepper single{TrBdf2{}, body, TimeStep{0.01}, bumps};
+  mpi::Stepper stepped{MPI_COMM_WORLD, TrBdf2{}, body, TimeStep{0.01}, bumps};
+  single.advance(2);
+  stepped.advance(2);
+  check_parts(stepped, single, 1e-8);
+}
+#endif
