@@ -137,6 +137,7 @@ int main(int argc, char** argv) {
   bench::add_streams();
   bench::add_steady_bodies();
   bench::add_stepped_bodies();
+  bench::add_assemblies();
   benchmark::RunSpecifiedBenchmarks();
   if (!bench::is_small) {
     bench::print_table();

@@ -43,7 +43,7 @@ Body<3> module_with(const std::vector<Die>& dies) {
     parts.add_contact(name, "copper", Contact{2e-6});
     parts.add_heater(name, watts);
   }
-  const Grading across{.finest = 0.001, .widest = 0.003, .growth = 1.5};
+  const Grading across{.finest = 0.0007, .widest = 0.003, .growth = 1.3};
   return parts.mesh(across, across, Grading{.finest = 0.0005, .widest = 0.003});
 }
 

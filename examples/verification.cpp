@@ -14,6 +14,7 @@
 #include <string>
 #include <vector>
 
+#include "verification/assemblies.hpp"
 #include "verification/conduction.hpp"
 #include "verification/page.hpp"
 #include "verification/poles.hpp"
@@ -33,6 +34,7 @@ int main(int count, char** words) {
   verification::Page page;
   verification::add_conduction(page);
   verification::add_real_bodies(page);
+  verification::add_assemblies(page);
   verification::add_systems(page);
   verification::add_poles(page);
   verification::add_streams(page);

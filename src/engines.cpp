@@ -11,8 +11,8 @@ template Cloned<LinkSolver> preconditioned_solver<void>();
   template AnyEngine<Real> iterative_engine(const SharedNetwork&, Cloned<LinkSolver>);        \
   template AnyEngine<Real> nonlinear_engine(const SharedNetwork&, Cloned<LinkSolver>,         \
                                             const Real*);                                     \
-  template AnyEngine<Real> film_bar_engine(const SharedNetwork&, const Real*); \
- template AnyRun<Real> fixed_run(Engines<Real>, const RunSettings&, const RunState<Real>&);  \
+  template AnyEngine<Real> film_bar_engine(const SharedNetwork&, const Real*);                \
+  template AnyRun<Real> fixed_run(Engines<Real>, const RunSettings&, const RunState<Real>&);  \
   template AnyRun<Real> chosen_run(Engines<double>, const RunSettings&, double,               \
                                    const RunState<Real>&);                                    \
   template AnyRun<Real> exponential_run(const SharedNetwork&, bool, const RunState<Real>&);

@@ -12,7 +12,8 @@ namespace example {
 namespace {
 
 constexpr const char* map_settings =
-    "unset grid\nset offsets 0, 0, 0, 0\nset size ratio -1\nset style fill solid border\nset tics "
+    "unset grid\nunset key\nset offsets 0, 0, 0, 0\nset size ratio -1\nset style fill solid "
+    "border\nset tics "
     "out nomirror\n"
     "set palette defined (0 '#2c3e8f', 1 '#3fa0c9', 2 '#e8edc4', 3 '#f5a142', 4 '#b5182b')\n"
     "set cblabel 'temperature (°C)'\n";

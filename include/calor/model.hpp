@@ -2,11 +2,11 @@
 
 // Describing a body. Needs neither Eigen nor xtensor.
 
-#include <calor/model/part_probes.hpp>
 #include <calor/core.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/initial_value.hpp>
 #include <calor/model/layered_bar.hpp>
+#include <calor/model/part_probes.hpp>
 #include <calor/model/plants.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/standard_boundaries.hpp>

@@ -1,5 +1,5 @@
-// The published values are at second hand; docs/verification.md names their sources. ISO 10211 is
-// among the examples.
+// The published values were read from public pages that quote them. More are in
+// examples/verification.
 
 #include <calor/analysis.hpp>
 #include <calor/solve.hpp>
@@ -12,19 +12,6 @@
 
 using namespace calor;
 using namespace test;
-
-TEST_CASE("a floor on the ground loses what IEA BESTEST GC65b gives") {
-  Assembly<3> quarter;
-  quarter.add_solid("soil", Box<3>{{0, 0, -15}, {21.24, 21.24, 0}}, conducting(1.9));
-  quarter.add_space("deep", Box<3>{{0, 0, -16}, {22, 22, -15}}, Temperature{10});
-  quarter.add_space("outdoors", Box<3>{{0, 0, 0}, {22, 22, 1}}, Convection{11.95, 10});
-  quarter.add_space("wall", Box<3>{{0, 0, 0}, {6.24, 6.24, 1}}, Insulated{});
-  quarter.add_space("room", Box<3>{{0, 0, 0}, {6, 6, 1}}, Convection{7.95, 30});
-  const Body<3> body = quarter.mesh(Grading{sized(0.015, 0.08), 3, sized(1.3, 1.8)});
-  // TRNSYS, FLUENT and MATLAB give 1994, 1991 and 2004 W.
-  CHECK(4 * steady_state(body).measure(HeatFlowFrom{"room"}) == relative(1996, sized(0.006, 0.04)));
-  CHECK(body.area_of("wall") == relative(6.24 * 6.24 - 36, 1e-12));
-}
 
 TEST_CASE("an I-beam with a hot patch warms as in NIST's verification") {
   constexpr Material mild{45, 7850, 600};

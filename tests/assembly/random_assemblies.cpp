@@ -39,7 +39,7 @@ class RandomParts {
       Place low{};
       Place high{};
       for (std::size_t axis = 0; axis < 3; ++axis) {
-        const auto last = static_cast<std::size_t>(count(axis) + (is_space ? 1 : 0));
+        const auto last = static_cast<std::size_t>(count(axis)) + (is_space ? 1 : 0);
         low[axis] = static_cast<int>(random.count(is_space ? 0 : 1, last));
         high[axis] = static_cast<int>(random.count(static_cast<std::size_t>(low[axis]), last)) + 1;
       }

@@ -215,15 +215,16 @@ TEST_CASE("flat faces inside the cells of a given grid are exact across them and
   across.add_solid("first", Box<2>{{0.013, 0}, {0.437, 1}}, conducting(50));
   across.add_solid("glue", Box<2>{{0.437, 0}, {0.56, 1}}, conducting(0.1));
   across.add_solid("second", Box<2>{{0.56, 0}, {0.971, 1}}, conducting(2));
+  across.add_solid("foil", Box<2>{{0.803, 0}, {0.808, 1}}, conducting(400));
   across.add_contact("glue", "second", Contact{0.25});
   Assembly<2> along = across;
   const Grid grid{Axis{1, 10}, Axis{1, 4}};
   across.add_space("hot", Box<2>{{-1, 0}, {0.013, 1}}, Temperature{1});
   across.add_space("cold", Box<2>{{0.971, 0}, {2, 1}}, Convection{4, 0});
   CHECK(steady_state(across.mesh(grid)).measure(HeatFlowFrom{"hot"}) ==
-        relative(1 / (0.424 / 50 + 1.23 + 0.25 + 0.411 / 2 + 0.25), 1e-5));
+        relative(1 / (0.424 / 50 + 1.23 + 0.25 + 0.406 / 2 + 0.005 / 400 + 0.25), 1e-5));
   along.add_space("hot", Box<2>{{-1, -1}, {2, 0}}, Temperature{1});
   along.add_space("cold", Box<2>{{-1, 1}, {2, 2}}, Temperature{0});
   CHECK(steady_state(along.mesh(grid)).measure(HeatFlowFrom{"hot"}) ==
-        relative(0.424 * 50 + 0.0123 + 0.411 * 2, 2e-3));
+        relative(0.424 * 50 + 0.0123 + 0.406 * 2 + 0.005 * 400, 2e-3));
 }

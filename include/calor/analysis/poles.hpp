@@ -24,8 +24,8 @@ template <ConductionModel Model>
   return detail::all_rates<void>(*detail::assembled(model).network);
 }
 
-/// The `count` slowest rates of any linear body, each to about 1e-10 of itself. Each costs about
-/// five steady solves.
+/// The `count` slowest rates of any linear body, each to about 1e-10 of itself. Each costs several
+/// steady solves.
 template <ConductionModel Model, std::integral Count>
 [[nodiscard]] std::vector<double> decay_rates(const Model& model, Count count) {
   detail::require_linear(model, "decay_rates");

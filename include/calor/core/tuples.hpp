@@ -2,8 +2,8 @@
 
 #include <calor/core/compiler.hpp>
 
-#include <iterator>
 #include <cstddef>
+#include <iterator>
 #include <tuple>
 
 namespace calor::detail {

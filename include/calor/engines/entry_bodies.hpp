@@ -1,10 +1,10 @@
 #pragma once
 
-#include <calor/engines/stages/film_bar_engine.hpp>
 #include <calor/engines/entry_points.hpp>
 #include <calor/engines/runs/chosen_run.hpp>
 #include <calor/engines/runs/exponential_run.hpp>
 #include <calor/engines/runs/fixed_run.hpp>
+#include <calor/engines/stages/film_bar_engine.hpp>
 #include <calor/engines/stages/iterative_engine.hpp>
 #include <calor/engines/stages/linked_engine.hpp>
 #include <calor/engines/stages/nonlinear_engine.hpp>
@@ -49,7 +49,7 @@ AnyEngine<Real> nonlinear_engine(const SharedNetwork& network, Cloned<LinkSolver
 
 template <class Real>
 AnyEngine<Real> film_bar_engine(const SharedNetwork& network, const Real* initial) {
- return AnyEngine<Real>{new FilmBarEngine<Real>{network, initial}};
+  return AnyEngine<Real>{new FilmBarEngine<Real>{network, initial}};
 }
 
 template <class Real>

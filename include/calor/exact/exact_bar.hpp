@@ -39,7 +39,11 @@ class ExactBar {
     const detail::BarDescription bar = detail::describe_bar(model);
     inputs_ = std::ssize(bar.inputs);
     std::vector<detail::BarProbe> described;
-    detail::for_each_probe([&](const auto& probe) { described.push_back(detail::describe_probe(model.grid().axis(0), probe)); }, probes...);
+    detail::for_each_probe(
+        [&](const auto& probe) {
+          described.push_back(detail::describe_probe(model.grid().axis(0), probe));
+        },
+        probes...);
     outputs_ = std::ssize(described);
     bar_ = detail::bar_transfer(bar, described);
   }

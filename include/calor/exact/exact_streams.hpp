@@ -55,10 +55,12 @@ class ExactStreams {
   template <StreamModel Plant, ProbeOrRange... Probes>
   explicit ExactStreams(const Plant& plant, const Probes&... probes)
       : inputs_{detail::plant_inputs(plant)},
-        
+
         plant_{detail::describe_plant(plant)} {
-    detail::for_each_probe([&](const auto& probe) { readings_.push_back(detail::reading_of(plant, probe)); }, probes...);
- detail::require_flow(plant_);
+    detail::for_each_probe(
+        [&](const auto& probe) { readings_.push_back(detail::reading_of(plant, probe)); },
+        probes...);
+    detail::require_flow(plant_);
   }
 
   [[nodiscard]] Eigen::Index inputs() const { return inputs_; }

@@ -43,7 +43,8 @@ struct ProbeIn {
 };
 
 template <LabelledRange Type>
-struct ProbeIn<Type> : ProbeIn<std::remove_cvref_t<decltype(*std::begin(std::declval<const Type&>()))>> {};
+struct ProbeIn<Type>
+    : ProbeIn<std::remove_cvref_t<decltype(*std::begin(std::declval<const Type&>()))>> {};
 
 }  // namespace detail
 
@@ -75,7 +76,8 @@ class ProbeHistory {
       for (const auto& probe : list) row_.push_back(solution.measure(probe));
     });
     times_.push_back(solution.time());
-    for (std::size_t number = 0; number < row_.size(); ++number) values_[number].push_back(row_[number]);
+    for (std::size_t number = 0; number < row_.size(); ++number)
+      values_[number].push_back(row_[number]);
   }
 
   template <FieldSolution Run>

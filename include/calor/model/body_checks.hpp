@@ -23,16 +23,18 @@ constexpr const char* value_name(Face face) {
   return names[number_of(face)];
 }
 
-[[noreturn]] inline void fail_below_absolute_zero(double temperature, const char* what, double floor) {
-  fail("with radiation, temperatures are in ", floor == 0 ? "kelvin and above 0" : "Celsius and above -273.15",
-       ", but ", what, " is ", temperature,
-       ". If the units are right, more heat is drawn than the body has",
+[[noreturn]] inline void fail_below_absolute_zero(double temperature, const char* what,
+                                                  double floor) {
+  fail("with radiation, temperatures are in ",
+       floor == 0 ? "kelvin and above 0" : "Celsius and above -273.15", ", but ", what, " is ",
+       temperature, ". If the units are right, more heat is drawn than the body has",
        floor == 0 ? "; for Celsius, give Celsius{} to Radiation" : "");
 }
 
 /// Of a boundary that is no pair.
 template <std::size_t Dim, Boundary Type>
-constexpr void check_values([[maybe_unused]] const Type& boundary, [[maybe_unused]] const char* name) {
+constexpr void check_values([[maybe_unused]] const Type& boundary,
+                            [[maybe_unused]] const char* name) {
   if constexpr (VaryingFilm<Type>) {
     static_assert(Signal<typename Type::FilmSignal, Dim>,
                   "calor: h must be a number, f(t), f(t, Point<Dim>), Samples or OfTemperature{f}");
@@ -44,8 +46,9 @@ constexpr void check_values([[maybe_unused]] const Type& boundary, [[maybe_unuse
   if constexpr (DrivenBoundary<Type>) {
     static_assert(!is_of_temperature<decltype(boundary.value)>,
                   "calor: OfTemperature goes in Flux, in the h of Convection, or in a source");
-    static_assert(Signal<decltype(boundary.value), Dim> || is_of_temperature<decltype(boundary.value)>,
-                  "calor: a boundary value must be a number, f(t), f(t, Point<Dim>) or Samples");
+    static_assert(
+        Signal<decltype(boundary.value), Dim> || is_of_temperature<decltype(boundary.value)>,
+        "calor: a boundary value must be a number, f(t), f(t, Point<Dim>) or Samples");
     check_signal(boundary.value, name);
     if constexpr (Number<decltype(boundary.value)>) {
       constexpr double floor = traits_of<Type>().floor();
@@ -110,7 +113,7 @@ constexpr bool check_boundary(const Cells& grid, Face face, EndCell cell, const 
 template <class Model>
 constexpr void check_body(const Model& model) {
   static_assert(!(Model::boundaries.needs_kelvin && Model::boundaries.needs_celsius),
- "calor: give Celsius{} to every Radiation of a body, or to none");
+                "calor: give Celsius{} to every Radiation of a body, or to none");
   constexpr bool is_constant = ConstantMaterial<typename Model::MediumType>;
   const auto& grid = model.grid();
   if constexpr (is_constant) {

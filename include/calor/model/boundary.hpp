@@ -1,7 +1,7 @@
 #pragma once
 
-#include <calor/core/interval.hpp>
 #include <calor/core/checks.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
 #include <calor/model/face.hpp>
@@ -71,7 +71,8 @@ concept TemperatureScale = std::same_as<Type, Kelvin> || std::same_as<Type, Cels
 template <std::copy_constructible Value, TemperatureScale Scale = Kelvin>
 struct Radiation {
   template <std::convertible_to<Value> Given>
-  constexpr Radiation(double surface_emissivity, Given surroundings, Scale /*scale*/ = {}) : emissivity{surface_emissivity}, value{static_cast<Value>(std::move(surroundings))} {
+  constexpr Radiation(double surface_emissivity, Given surroundings, Scale /*scale*/ = {})
+      : emissivity{surface_emissivity}, value{static_cast<Value>(std::move(surroundings))} {
     if (!detail::is_finite(emissivity) || emissivity < 0 || emissivity > 1) {
       detail::fail("an emissivity must be from 0 to 1, but is ", emissivity);
     }
@@ -211,7 +212,9 @@ struct BoundaryTraits {
             is_nonlinear || other.is_nonlinear,
             needs_kelvin || other.needs_kelvin,
             has_patch || other.has_patch,
-            varies_by_place || other.varies_by_place, needs_celsius || other.needs_celsius, films + other.films};
+            varies_by_place || other.varies_by_place,
+            needs_celsius || other.needs_celsius,
+            films + other.films};
   }
 };
 

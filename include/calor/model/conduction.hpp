@@ -36,7 +36,8 @@ concept UniformBox = MaybeSeparable<Model> && !source_traits<typename Model::Sou
 
 /// Layers and parts tell only at run time whether one of them is nonlinear.
 template <class Model>
-concept MaybeNonlinear = !Model::is_linear || std::same_as<typename Model::MediumType, Layers> || MadeOfParts<Model>;
+concept MaybeNonlinear =
+    !Model::is_linear || std::same_as<typename Model::MediumType, Layers> || MadeOfParts<Model>;
 
 /// Its type says that C^-1 K is a sum of one operator for each axis, each with known modes.
 template <class Model>
@@ -78,7 +79,8 @@ class Conduction {
   static constexpr std::array<bool, sizeof...(EndsTypes)> periodic{
       std::same_as<EndsTypes, Periodic>...};
   static constexpr detail::BoundaryTraits boundaries = (... + detail::traits_of<EndsTypes>());
-  static constexpr bool is_linear = !boundaries.is_nonlinear && !detail::is_variable<MediumType> && !detail::source_traits<Sources>.is_nonlinear;
+  static constexpr bool is_linear = !boundaries.is_nonlinear && !detail::is_variable<MediumType> &&
+                                    !detail::source_traits<Sources>.is_nonlinear;
 
   constexpr Conduction(GridType grid, MediumType medium, EndsTypes... ends)
     requires std::same_as<Sources, std::tuple<>>
@@ -93,8 +95,8 @@ class Conduction {
   }
 
   /// A copy of this body that generates heat, in place of any sources that it had. Each source is
-  /// a value in W/m^3 for the whole body, a `Within`, an `InLayer` or a range of those; they add up.
-  /// A function of one argument is f(t); for f(temperature), write `OfTemperature{f}`.
+  /// a value in W/m^3 for the whole body, a `Within`, an `InLayer` or a range of those; they add
+  /// up. A function of one argument is f(t); for f(temperature), write `OfTemperature{f}`.
   template <std::copy_constructible... Values>
   [[nodiscard]] constexpr auto with_source(Values... sources) const {
     auto terms = std::make_tuple(detail::source_term(*this, std::move(sources))...);
@@ -161,8 +163,7 @@ concept ConductionModel = detail::is_conduction<Type>;
 
 /// A body of conduction along one axis with two ends: a uniform bar or a `layered_bar`.
 template <class Type>
-concept BarModel =
-    detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0] && Type::is_linear &&
- !detail::source_traits<typename Type::Sources>.has_exchange;
+concept BarModel = detail::is_conduction<Type> && Type::dimension == 1 && !Type::periodic[0] &&
+                   Type::is_linear && !detail::source_traits<typename Type::Sources>.has_exchange;
 
 }  // namespace calor

@@ -4,11 +4,11 @@
 #include <calor/core/signal.hpp>
 #include <calor/model/face.hpp>
 
-#include <vector>
-#include <type_traits>
-#include <iterator>
 #include <concepts>
 #include <cstddef>
+#include <iterator>
+#include <type_traits>
+#include <vector>
 
 namespace calor {
 

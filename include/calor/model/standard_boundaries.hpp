@@ -1,12 +1,12 @@
 #pragma once
 
-#include <calor/model/of_temperature.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/signal.hpp>
 #include <calor/model/boundary.hpp>
+#include <calor/model/of_temperature.hpp>
 
-#include <type_traits>
 #include <concepts>
+#include <type_traits>
 #include <utility>
 
 namespace calor {
@@ -76,7 +76,7 @@ struct Convection {
   using FilmSignal = Film;
 
   template <std::convertible_to<Value> Given>
-    constexpr Convection(std::type_identity_t<Film> h, Given ambient)
+  constexpr Convection(std::type_identity_t<Film> h, Given ambient)
       : coefficient{std::move(h)}, value{static_cast<Value>(std::move(ambient))} {}
 
   Film coefficient;
@@ -92,7 +92,8 @@ struct Convection<Value, OfTemperature<Function>> {
   [[nodiscard]] detail::SurfaceFlux flux_at(double surface, double ambient) const {
     const auto [h, slope] = detail::tangent_of(coefficient, surface, "a convection coefficient");
     if (detail::is_finite(h) && h < 0)
-      detail::fail("a convection coefficient must not be negative, but is ", h, " at a temperature of ", surface);
+      detail::fail("a convection coefficient must not be negative, but is ", h,
+                   " at a temperature of ", surface);
     return {h * (ambient - surface), h + slope * (surface - ambient), h};
   }
 

@@ -91,7 +91,8 @@ constexpr void require_shared_inputs(const Model& model) {
   if constexpr (MadeOfParts<Model>) {
     require_shared_inputs_of(model);
   } else {
-    for_each_signal(model, []<class Value>(const Value&, const char*, double) { require_one_input<Value>(); });
+    for_each_signal(
+        model, []<class Value>(const Value&, const char*, double) { require_one_input<Value>(); });
   }
 }
 
@@ -100,7 +101,8 @@ template <ConductionModel Model>
 constexpr void require_linear([[maybe_unused]] const Model& model,
                               [[maybe_unused]] const char* what) {
   static_assert(Model::is_linear,
-                "calor: this model varies in h or is nonlinear, so it needs a state: add About{field} after it");
+                "calor: this model varies in h or is nonlinear, so it needs a state: add "
+                "About{field} after it");
   if constexpr (MadeOfParts<Model>) require_linear_parts(model, what);
   if constexpr (std::same_as<typename Model::MediumType, Layers>) {
     if (!model.material().is_linear()) {

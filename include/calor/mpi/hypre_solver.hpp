@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/kernels/links/link_solver.hpp>
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/hypre_scope.hpp>

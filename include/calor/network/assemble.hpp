@@ -180,11 +180,10 @@ CALOR_APART Source source_in(const Network& network, const DescribedSource& term
     source.runs = {{0, network.cells(), term.strength * network.mesh.volume({})}};
     return source;
   }
-  for_each_share(
-      network, term.region, {{}, network.window.shape},
-      [&](std::size_t flat, const CellIndex<3>& cell, double share) {
-        add_heated(source.runs, flat, term.strength * share * network.mesh.volume(cell));
- });
+  for_each_share(network, term.region, {{}, network.window.shape},
+                 [&](std::size_t flat, const CellIndex<3>& cell, double share) {
+                   add_heated(source.runs, flat, term.strength * share * network.mesh.volume(cell));
+                 });
   return source;
 }
 
@@ -198,12 +197,14 @@ void add_witnesses(const Network& network, Buffer<Input>& inputs) {
       const auto input = i / 3 == part ? reader.input : reader.film_input;
       if (!input || !inputs[*input].of_place) continue;
       const std::size_t number = i % 3 * (surface.count - 1) / 2;
-      inputs[*input].witnesses.push_back(network.input_point(
-          surface, number, network.centre(surface.element(number).cell), surface.ties_of(number)[part].offset));
+      inputs[*input].witnesses.push_back(
+          network.input_point(surface, number, network.centre(surface.element(number).cell),
+                              surface.ties_of(number)[part].offset));
     }
   }
   for (const Source& source : network.sources) {
-    for (std::size_t i = 0; i < 3 && !source.law && inputs[source.input].of_place && !source.runs.empty(); ++i) {
+    for (std::size_t i = 0;
+         i < 3 && !source.law && inputs[source.input].of_place && !source.runs.empty(); ++i) {
       const HeatedRun& run = source.runs[i * (source.runs.size() - 1) / 2];
       inputs[source.input].witnesses.push_back(network.centre(run.first + i * (run.count - 1) / 2));
     }
@@ -249,7 +250,8 @@ CALOR_COLD Assembled assemble(Description& body) {
   }
   add_surfaces<Steps.patches>(network, body);
   if constexpr (Steps.sources) {
-    for (const DescribedSource& term : body.sources) network.sources.push_back(source_in(network, term));
+    for (const DescribedSource& term : body.sources)
+      network.sources.push_back(source_in(network, term));
   }
   network.form = form_of<Steps.many_materials>(network, body);
   for (const Input& each : body.inputs) network.floor = std::max(network.floor, each.floor);

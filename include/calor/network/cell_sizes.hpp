@@ -62,7 +62,8 @@ Buffer<double> capacities_of(const Network& network) {
   for_each_place(network.window.shape, {0, capacities.size()},
                  [&](const CellIndex<3>& place, std::size_t flat) {
                    capacities[flat] = sizes[0][place[0]].extent * sizes[1][place[1]].extent *
-                                      sizes[2][place[2]].extent * network.volume_share(flat) * network.substance(flat).capacity;
+                                      sizes[2][place[2]].extent * network.volume_share(flat) *
+                                      network.substance(flat).capacity;
                  });
   return capacities;
 }

@@ -170,7 +170,8 @@ void add_clipped_surfaces(Network& network, const Buffer<BoundaryPart>& parts, F
                        covered[flat_index(places.shape, place)] += part;
                      });
     }
-    add_surface(network, {.face = face, .parts = share.parts, .rectangles = share.rectangles}, covered.data());
+    add_surface(network, {.face = face, .parts = share.parts, .rectangles = share.rectangles},
+                covered.data());
   }
 }
 

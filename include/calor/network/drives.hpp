@@ -18,10 +18,11 @@ inline constexpr std::size_t points_at_once = 128;
 
 /// Writes the values in a slot beside `count` elements of a surface, from element `first` on.
 CALOR_LAZY
-void read_part(const Network& network, const Surface& surface, std::size_t slot, const Moment& at, std::size_t first, std::size_t count, double* values) {
- const std::size_t part = slot < surface.parts.size() ? slot : slot - surface.parts.size();
- const SurfacePart& reader = network.parts[surface.parts[part]];
- const auto number = slot == part ? reader.input : reader.film_input;
+void read_part(const Network& network, const Surface& surface, std::size_t slot, const Moment& at,
+               std::size_t first, std::size_t count, double* values) {
+  const std::size_t part = slot < surface.parts.size() ? slot : slot - surface.parts.size();
+  const SurfacePart& reader = network.parts[surface.parts[part]];
+  const auto number = slot == part ? reader.input : reader.film_input;
   if (!number || !at.inputs[*number].of_place) {
     std::fill_n(values, count, number ? at.values[*number] : 0);
     return;
@@ -31,10 +32,12 @@ void read_part(const Network& network, const Surface& surface, std::size_t slot,
   for (std::size_t done = 0; done < count; done += points_at_once) {
     const std::size_t now = std::min(points_at_once, count - done);
     for (std::size_t i = 0, element = first + done; i < now; ++i, ++element) {
-      points[i] = network.input_point(surface, element, network.centre(surface.element(element).cell), surface.ties_of(element)[part].offset);
+      points[i] =
+          network.input_point(surface, element, network.centre(surface.element(element).cell),
+                              surface.ties_of(element)[part].offset);
     }
     input.read_at(at.time, points.data(), now, values + done);
- }
+  }
 }
 
 /// Writes the drives of up to `points_at_once` elements of a linear surface. The flux into an
@@ -155,15 +158,16 @@ Supply power_into(const Network& network, const Real* cells, const Moment& at) {
   });
   AccurateSum sources;
   for_each_source_inflow(network, at, [&](std::size_t cell, const Inflow& inflow) {
- if (network.window.owns(cell)) sources.add(inflow.at(cells[cell]));
- });
+    if (network.window.owns(cell)) sources.add(inflow.at(cells[cell]));
+  });
   return {faces.value(), sources.value()};
 }
 
 inline void require_no_loose_solid(const Network& network) {
   if (network.loose_solid == nullptr) return;
   fail("this body has no steady state: the solid \"", network.loose_solid,
-       "\", or a piece of it, is tied to no temperature. Let it touch a space with a Temperature or a "
+       "\", or a piece of it, is tied to no temperature. Let it touch a space with a Temperature "
+       "or a "
        "Convection, or a solid that does; or run a Stepper");
 }
 

@@ -17,8 +17,8 @@ template <class Real, class GridType>
 class InitialReader {
  public:
   /// `cells` has room for the block.
- InitialReader(const GridType& grid, const CellBlock<GridType::dimension>& block, Real* cells)
- : grid_{&grid}, block_{block}, cells_{cells}, count_{count_of(block.shape)} {}
+  InitialReader(const GridType& grid, const CellBlock<GridType::dimension>& block, Real* cells)
+      : grid_{&grid}, block_{block}, cells_{cells}, count_{count_of(block.shape)} {}
 
   /// Empty unless the value that was read had a time.
   [[nodiscard]] std::optional<double> saved_time() const { return saved_time_; }
@@ -43,7 +43,7 @@ class InitialReader {
     } else {
       for_each_in_block(block_, [&](const CellIndex<dimension>& cell) {
         if (is_void(next_)) return keep(0);
- const auto point = grid_->centre(cell);
+        const auto point = grid_->centre(cell);
         keep(call_checked([&] { return initial(point); },
                           [&] { return Message{"the initial value at ", point}; }));
       });
@@ -83,7 +83,6 @@ class InitialReader {
   void keep(double value) {
     if (!fits<Real>(value) && is_void(next_)) value = 0;
     if (!fits<Real>(value)) {
-      
       fail("the initial value must be finite in the field's precision, but is ", value, " in cell ",
            flat_index(grid_->shape(), cell_at(next_)));
     }
@@ -182,7 +181,7 @@ class InitialReader {
   const GridType* grid_;
   CellBlock<dimension> block_;
   Real* cells_;
- std::size_t count_;
+  std::size_t count_;
   std::size_t next_ = 0;
   std::size_t offered_ = 0;
   std::optional<double> saved_time_;
@@ -191,8 +190,8 @@ class InitialReader {
 template <class Real, class GridType, class Initial>
 Buffer<Real> read_initial(const GridType& grid, const Initial& initial) {
   Buffer<Real> cells(count_of(grid.shape()));
- InitialReader<Real, GridType>{grid, {{}, grid.shape()}, cells.data()}.read(initial);
- return cells;
+  InitialReader<Real, GridType>{grid, {{}, grid.shape()}, cells.data()}.read(initial);
+  return cells;
 }
 
 }  // namespace calor::detail

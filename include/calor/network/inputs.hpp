@@ -70,8 +70,8 @@ struct Input {
 
 template <std::size_t Dim, Signal<Dim> Value>
 void describe_input(Input& input, const Value& signal, const char* name, double floor) {
- input.name = name;
- input.floor = floor;
+  input.name = name;
+  input.floor = floor;
   if constexpr (Number<Value>) {
     input.constant = static_cast<double>(signal);
   } else if constexpr (std::same_as<Value, Samples>) {
@@ -92,7 +92,7 @@ Buffer<Input> inputs_of(const Model& model) {
   Buffer<Input> inputs(inputs_in(model));
   Input* next = inputs.data();
   for_each_signal(model, [&](const auto& signal, const char* name, double floor) {
- describe_input<Model::dimension>(*next++, signal, name, floor);
+    describe_input<Model::dimension>(*next++, signal, name, floor);
   });
   return inputs;
 }

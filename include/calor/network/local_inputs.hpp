@@ -17,8 +17,8 @@ class LocalInputs {
  public:
   LocalInputs() = default;
 
-  /// Takes the sources that `takes(source)` chooses, and for a linear network the surfaces and what exchanges take back. `scale(flat)` is
-  /// what the sweep multiplies a cell's watts by.
+  /// Takes the sources that `takes(source)` chooses, and for a linear network the surfaces and what
+  /// exchanges take back. `scale(flat)` is what the sweep multiplies a cell's watts by.
   template <class Takes, class Scale>
   LocalInputs(const Network& network, const Input* inputs, bool is_linear, const Takes& takes,
               const Scale& scale) {
@@ -50,7 +50,8 @@ class LocalInputs {
       for (const HeatedRun& run : source.runs) count += run.count;
       std::size_t value = add_feed({number, of_source, is_spread ? count : 1});
       for (const HeatedRun& run : source.runs) {
-        add({run.first, run.count, value, is_spread, run.volume, is_linear && source.is_exchange ? run.volume : 0});
+        add({run.first, run.count, value, is_spread, run.volume,
+             is_linear && source.is_exchange ? run.volume : 0});
         value += is_spread ? run.count : 0;
       }
     }

@@ -104,9 +104,9 @@ Query selection_in(const Cells& grid, const Type& probe) {
 /// Checks that the probe fits the grid.
 template <class Cells, Probe Type>
 constexpr Query query_of([[maybe_unused]] const Cells& grid, [[maybe_unused]] const Type& probe) {
-  static_assert(
-      !StreamProbe<Type>,
-      "calor: the probes of a solid body are TemperatureAt, HeatFlowInto, MeanTemperature and those of parts and boxes");
+  static_assert(!StreamProbe<Type>,
+                "calor: the probes of a solid body are TemperatureAt, HeatFlowInto, "
+                "MeanTemperature and those of parts and boxes");
   Query query;
   if constexpr (SelectionProbe<Type>) {
     query = selection_in(grid, probe);

@@ -104,8 +104,9 @@ class BatchStepper {
     return cells;
   }
 
-  static_assert(!detail::source_traits<typename Model::Sources>.has_list,
- "calor: all the bars of a batch have the same number of sources, so those cannot be a range");
+  static_assert(
+      !detail::source_traits<typename Model::Sources>.has_list,
+      "calor: all the bars of a batch have the same number of sources, so those cannot be a range");
   detail::BatchIntegrator<Scheme, detail::source_count<Model>, detail::UniformBox<Model>>
       integrator_;
   detail::Assignable<std::vector<Model>> bars_;

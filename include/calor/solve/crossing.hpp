@@ -52,8 +52,9 @@ struct Trial {
 /// and then a bisection. `excess_at(time)` runs to a time, and is last called where it holds.
 template <class ExcessAt>
 void land_on_crossing(Trial before, Trial after, const ExcessAt& excess_at) {
-  const double enough = std::max(1e-10 * (after.time - before.time),
-                                 256 * epsilon * std::max(std::abs(before.time), std::abs(after.time)));
+  const double enough =
+      std::max(1e-10 * (after.time - before.time),
+               256 * epsilon * std::max(std::abs(before.time), std::abs(after.time)));
   bool has_held = true;
   for (int round = 0; after.time - before.time > 2 * enough && after.excess > 0; ++round) {
     const double share = round % 8 == 7 ? 0.5 : before.excess / (before.excess - after.excess);

@@ -5,7 +5,6 @@
 #include <calor/core/math.hpp>
 #include <calor/engines/runs/clock.hpp>
 
-#include <type_traits>
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -13,6 +12,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <type_traits>
 #include <utility>
 
 namespace calor {
@@ -106,11 +106,11 @@ void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& cloc
            " steps, which is not after the present time ", clock.now(), " s");
     }
     if constexpr (std::is_void_v<decltype(run_until(next))>) {
- run_until(next);
- } else if (run_until(next)) {
- run.end = end = clock.now();
- }
- }
+      run_until(next);
+    } else if (run_until(next)) {
+      run.end = end = clock.now();
+    }
+  }
 }
 
 }  // namespace detail

@@ -23,16 +23,19 @@ class PeakField {
       : model_{stepper.model()},
         peaks_(stepper.field().data(), stepper.field().data() + detail::layout_of(*model_).cells()),
         time_{stepper.time()} {
-    static_assert(!requires { stepper.block(); }, "calor: PeakField is for a stepper in one process");
+    static_assert(
+        !requires { stepper.block(); }, "calor: PeakField is for a stepper in one process");
   }
 
   template <class StepperType>
   Pause observe(const StepperType& stepper, RunSpan /*run*/) {
     const auto field = stepper.field();
     if (field.size() != peaks_.size())
-      detail::fail("this PeakField has ", peaks_.size(), " cells, but the stepper has ", field.size());
+      detail::fail("this PeakField has ", peaks_.size(), " cells, but the stepper has ",
+                   field.size());
     for (std::size_t cell = 0; cell < peaks_.size(); ++cell) {
-      if (const auto now = static_cast<double>(field.data()[cell]); detail::is_finite(now) && now > peaks_[cell])
+      if (const auto now = static_cast<double>(field.data()[cell]);
+          detail::is_finite(now) && now > peaks_[cell])
         peaks_[cell] = now;
     }
     time_ = stepper.time();
@@ -44,8 +47,12 @@ class PeakField {
   [[nodiscard]] const Model& model() const { return *model_; }
 
   /// A read-only xtensor view; from a temporary, a copy.
-  [[nodiscard]] auto field() const& { return detail::view_of(peaks_, detail::layout_of(*model_).shape()); }
-  [[nodiscard]] auto field() const&& { return detail::copy_of(peaks_, detail::layout_of(*model_).shape()); }
+  [[nodiscard]] auto field() const& {
+    return detail::view_of(peaks_, detail::layout_of(*model_).shape());
+  }
+  [[nodiscard]] auto field() const&& {
+    return detail::copy_of(peaks_, detail::layout_of(*model_).shape());
+  }
 
  private:
   detail::Assignable<Model> model_;

@@ -27,8 +27,8 @@ Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& b
   static_assert(count_option<Precision<Other>, Options...> == 0,
                 "calor: the Precision option contradicts the stepper's type");
   Buffer<Real> cells(count_of(block.shape));
- InitialReader<Real, Layout> reader{layout, block, cells.data()};
- reader.read(initial);
+  InitialReader<Real, Layout> reader{layout, block, cells.data()};
+  reader.read(initial);
   double time = option_or(StartTime{0}, options...).seconds();
   if constexpr (SavedValue<Initial> && count_option<StartTime, Options...> == 0) {
     const auto saved_time = reader.saved_time();

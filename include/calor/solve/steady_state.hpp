@@ -1,18 +1,18 @@
 #pragma once
 
-#include <calor/network/voids.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/holders.hpp>
 #include <calor/engines/choose.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
+#include <calor/network/voids.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/options.hpp>
 #include <calor/solve/solve_report.hpp>
 
-#include <vector>
 #include <utility>
+#include <vector>
 
 namespace calor {
 
@@ -34,7 +34,7 @@ class SteadyState {
     for (const Real cell : cells_) {
       detail::require_finite(static_cast<double>(cell), "the steady temperature");
     }
- if constexpr (detail::MadeOfParts<Model>) detail::mark_voids(*body_.network, cells_);
+    if constexpr (detail::MadeOfParts<Model>) detail::mark_voids(*body_.network, cells_);
   }
 
   /// The time at which the inputs were read, in s.
@@ -57,10 +57,10 @@ class SteadyState {
                            time_, probe);
   }
 
- template <ProbeRange Probes>
- [[nodiscard]] std::vector<double> measure(const Probes& probes) const {
- return detail::measure_each(*this, probes);
- }
+  template <ProbeRange Probes>
+  [[nodiscard]] std::vector<double> measure(const Probes& probes) const {
+    return detail::measure_each(*this, probes);
+  }
 
  private:
   detail::Assignable<Model> model_;

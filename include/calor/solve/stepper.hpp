@@ -1,7 +1,5 @@
 #pragma once
 
-#include <calor/network/voids.hpp>
-#include <calor/solve/crossing.hpp>
 #include <calor/analysis/stability.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/holders.hpp>
@@ -11,7 +9,9 @@
 #include <calor/model/initial_value.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
+#include <calor/network/voids.hpp>
 #include <calor/schemes/scheme.hpp>
+#include <calor/solve/crossing.hpp>
 #include <calor/solve/energy_balance.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/observers.hpp>
@@ -19,13 +19,13 @@
 #include <calor/solve/solve_report.hpp>
 #include <calor/solve/start.hpp>
 
-#include <vector>
-#include <optional>
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace calor {
 
@@ -154,26 +154,31 @@ class Stepper {
   template <std::integral Count>
   void advance(Count count) {
     const std::size_t steps = detail::require_count(count, 0, "the number of steps");
- [[maybe_unused]] const auto filled = fill_voids();
- run_.advance(model(), state_, steps);
+    [[maybe_unused]] const auto filled = fill_voids();
+    run_.advance(model(), state_, steps);
   }
 
   /// Runs to `end` exactly; the last step is shortened if it has to be.
   template <Observer<Stepper>... Observers>
   void advance_to(double end, Observers&&... observers) {
-    detail::run_observed(*this, state_.clock, [&](Pause pause) { run_until(pause); }, end, observers...);
+    detail::run_observed(
+        *this, state_.clock, [&](Pause pause) { run_until(pause); }, end, observers...);
   }
 
   /// Runs until a `Below` or an `Above` holds, and stops on the time at which it began to, which it
-  /// returns. If that is not by `latest`, it stops there and returns none. It looks after each step,
-  /// and finds the time by taking that step again, shorter.
+  /// returns. If that is not by `latest`, it stops there and returns none. It looks after each
+  /// step, and finds the time by taking that step again, shorter.
   template <Crossing Condition, Observer<Stepper>... Observers>
-  std::optional<double> advance_until(const Condition& condition, double latest, Observers&&... observers) {
-    const auto look = [&] { return detail::Trial{time(), condition.excess_at(measure(condition.probe))}; };
+  std::optional<double> advance_until(const Condition& condition, double latest,
+                                      Observers&&... observers) {
+    const auto look = [&] {
+      return detail::Trial{time(), condition.excess_at(measure(condition.probe))};
+    };
     detail::Trial now = look();
     detail::Mark mark{state_.clock};
     const auto run_to_crossing = [&](Pause pause) {
-      for (std::size_t taken = 0; now.excess < 0 && taken < pause.steps && time() != pause.time; ++taken) {
+      for (std::size_t taken = 0; now.excess < 0 && taken < pause.steps && time() != pause.time;
+           ++taken) {
         const detail::Trial before = now;
         steer([&](auto& run) { run.mark(state_, mark); });
         run_until({pause.time, 1});
@@ -188,7 +193,8 @@ class Stepper {
       return now.excess >= 0;
     };
     const bool holds_already = now.excess >= 0 && detail::is_finite(latest) && latest >= time();
-    detail::run_observed(*this, state_.clock, run_to_crossing, holds_already ? time() : latest, observers...);
+    detail::run_observed(*this, state_.clock, run_to_crossing, holds_already ? time() : latest,
+                         observers...);
     return now.excess >= 0 ? std::optional{time()} : std::nullopt;
   }
 
@@ -199,7 +205,8 @@ class Stepper {
                   "calor: set_input is for solid bodies; let a plant's f(t) read a variable");
     const std::size_t input = detail::require_count(number, 0, "the number of an input");
     if (input >= network_->numbered_inputs) {
-      detail::fail("there is no input ", input, ": the body has ", network_->numbered_inputs, ", numbered from 0");
+      detail::fail("there is no input ", input, ": the body has ", network_->numbered_inputs,
+                   ", numbered from 0");
     }
     state_.inputs[input].set(value);
     run_.steering().restart(state_);
@@ -207,7 +214,8 @@ class Stepper {
 
   /// Refuses a step that is unstable, as the constructor does.
   void set_step(TimeStep step) {
-    static_assert(std::same_as<Control, TimeStep>, "calor: under a Tolerance the stepper chooses its steps");
+    static_assert(std::same_as<Control, TimeStep>,
+                  "calor: under a Tolerance the stepper chooses its steps");
     if constexpr (TimeScheme<Scheme>) {
       if (step.seconds() > run_.steering().longest_step())
         detail::checked_settings<Scheme>(model(), network_.get(), step, detail::Start<Real>{});
@@ -222,7 +230,9 @@ class Stepper {
   void set_field(const Field& field) {
     using Layout = std::remove_cvref_t<decltype(detail::layout_of(model()))>;
     const auto& layout = detail::layout_of(model());
-    detail::InitialReader<Real, Layout>{layout, {{}, layout.shape()}, run_.steering().spare().data()}.read(field);
+    detail::InitialReader<Real, Layout>{
+        layout, {{}, layout.shape()}, run_.steering().spare().data()}
+        .read(field);
     steer([&](auto& run) {
       run.take_spare(state_);
       note_filler();
@@ -318,7 +328,7 @@ class Stepper {
   detail::RunState<Real> state_;
   typename detail::RunFor<Scheme, Model, Real, Control>::Type run_;
   double start_time_;
- Real filler_ = 0;
+  Real filler_ = 0;
 };
 
 template <class Scheme, class Model, class Control, class Initial, class... Options>

@@ -73,7 +73,8 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
   }
   constexpr std::size_t inputs = detail::fixed_input_count<Model>;
   static_assert(!detail::source_traits<typename Model::Sources>.has_list,
- "calor: the sizes of a fixed_bar are known at compile time, so its sources cannot be a range");
+                "calor: the sizes of a fixed_bar are known at compile time, so its sources cannot "
+                "be a range");
   using Column = std::array<double, Cells>;
   detail::require_shared_inputs(model);
   const std::array<Column, inputs> rates = detail::input_rates<Cells>(model);

@@ -5,8 +5,6 @@
 #include <calor/systems/bodies/entry_points.hpp>
 #include <calor/systems/linearised_system.hpp>
 
-
-
 namespace calor {
 
 /// A body linearised about a field, such as `steady_state(model).field()`, and its inputs at a

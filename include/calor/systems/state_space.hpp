@@ -7,8 +7,6 @@
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
 
-
-
 namespace calor {
 
 /// The body as a system: a `LadderSystem` for a bar, and a `NetworkSystem` otherwise. The inputs

@@ -137,7 +137,8 @@ template <StreamModel Plant, ProbeOrRange... Probes>
   detail::Ports ports{to_index(state.count),
                       {},
                       {},
-                      Eigen::MatrixXd::Zero(to_index(detail::count_outputs(probes...)), detail::plant_inputs(plant))};
+                      Eigen::MatrixXd::Zero(to_index(detail::count_outputs(probes...)),
+                                            detail::plant_inputs(plant))};
   detail::for_each_derivative<typename Plant::Space>(
       plant, state, [&](std::size_t cell, std::size_t node, double rate) {
         (node < state.count ? matrix.entries : ports.b)

@@ -71,7 +71,7 @@ class CutCells {
     return list->is_solid(canvas.part_at(spot)) ? canvas.part_at(spot) : no_part;
   }
 
-  [[nodiscard]] std::span<Piece> pieces_of(const CutCell& cell) {
+  [[nodiscard]] std::span<CellPiece> pieces_of(const CutCell& cell) {
     return {pieces.data() + cell.pieces.begin, cell.pieces.end - cell.pieces.begin};
   }
   [[nodiscard]] std::span<const Interface> interfaces_of(const CutCell* cell) const {
@@ -126,8 +126,8 @@ class CutCells {
   const Mesh* mesh;
   Canvas<> canvas;
   Surveyor<> surveyor;
-  Buffer<CutCell> cells;  // as the canvas's
-  Buffer<Piece> pieces;   // of solids
+  Buffer<CutCell> cells;     // as the canvas's
+  Buffer<CellPiece> pieces;  // of solids
   Buffer<Interface> interfaces;
 
  private:
@@ -152,7 +152,7 @@ class CutCells {
   void keep_survey(const Layering& layering, CutCell& cell) {
     const CellIndex<3> index = canvas.cell_at(layering.spot);
     cell.pieces.begin = pieces.size();
-    for (const Piece& piece : surveyor.pieces) {
+    for (const CellPiece& piece : surveyor.pieces) {
       if (list->is_solid(piece.part) && piece.size > 1e-12 * mesh->volume(index))
         pieces.push_back(piece);
     }
@@ -161,7 +161,7 @@ class CutCells {
     for (const Interface& interface : surveyor.interfaces) {
       const auto is_kept = [&](std::uint32_t part) {
         return std::ranges::any_of(pieces_of(cell),
-                                   [&](const Piece& piece) { return piece.part == part; });
+                                   [&](const CellPiece& piece) { return piece.part == part; });
       };
       const auto is_lost = [&](std::uint32_t part) {
         return list->is_solid(part) && !is_kept(part);
@@ -189,16 +189,16 @@ class CutCells {
   }
 
   void choose_owner(const Layering& layering, CutCell& cell) {
-    const std::span<Piece> own = pieces_of(cell);
+    const std::span<CellPiece> own = pieces_of(cell);
     if (own.empty()) return;
     const CellIndex<3> index = canvas.cell_at(layering.spot);
     const Point<3> centre = mesh->centre(index);
     const std::uint32_t central = own.size() > 1 ? surveyor.part_at(layering, centre) : no_part;
-    const auto claim = [&](const Piece& piece) {
+    const auto claim = [&](const CellPiece& piece) {
       return piece.part == central ? unbounded : piece.size;
     };
     const std::uint32_t first =
-        std::max_element(own.begin(), own.end(), [&](const Piece& a, const Piece& b) {
+        std::max_element(own.begin(), own.end(), [&](const CellPiece& a, const CellPiece& b) {
           return claim(a) < claim(b);
         })->part;
     cell.owner = first;

@@ -103,7 +103,8 @@ class Joiner {
   /// The cell that holds the heat of a solid in this one.
   [[nodiscard]] std::optional<std::size_t> host_of(const End& end, std::uint32_t solid) const {
     if (end.owner == solid) return end.flat;
-    for (const Piece& piece : end.cut != nullptr ? cuts_.pieces_of(*end.cut) : std::span<Piece>{}) {
+    for (const CellPiece& piece :
+         end.cut != nullptr ? cuts_.pieces_of(*end.cut) : std::span<CellPiece>{}) {
       if (piece.part == solid && piece.host < network_.cells()) return piece.host;
     }
     return std::nullopt;
@@ -179,22 +180,24 @@ class Joiner {
 
   /// The link from one solid into another. Its half cells end on the wall between them.
   void cross_wall(const Ends& ends, double distance, CellPair& pair) const {
-    const Interface* largest = nullptr;
-    for_each_interface(ends, [&](const Interface& each) {
-      if (each.has(ends[0].owner) && each.has(ends[1].owner) &&
-          (largest == nullptr || each.size > largest->size))
-        largest = &each;
-    });
-    if (largest == nullptr) return;
     std::array<double, 2> depths{};
     std::array<double, 2> k{};
-    for (std::size_t i = 0; i < 2; ++i) {
-      const Depth depth = cuts_.depth_in(ends[i].owner, *largest, mesh_.centre(ends[i].cell));
-      depths[i] = depth.distance;
-      k[i] = cuts_.conductivity_of(ends[i].owner, depth.normal);
-    }
+    double largest = 0;
+    for_each_interface(ends, [&](const Interface& each) {
+      if (!each.has(ends[0].owner) || !each.has(ends[1].owner) || each.size <= largest) return;
+      const auto depth_of = [&](const End& end) {
+        return cuts_.depth_in(end.owner, each, mesh_.centre(end.cell));
+      };
+      const std::array found{depth_of(ends[0]), depth_of(ends[1])};
+      if (found[0].distance + found[1].distance < 1e-6 * distance)
+        return;  // It is the far wall of a thin part.
+      largest = each.size;
+      depths = {found[0].distance, found[1].distance};
+      k = {cuts_.conductivity_of(ends[0].owner, found[0].normal),
+           cuts_.conductivity_of(ends[1].owner, found[1].normal)};
+    });
+    if (largest == 0) return;
     const double slant = (depths[0] + depths[1]) / distance;
-    if (slant < 1e-6) return;
     // If either may be the far better conductor, neither centre may lie right on the other.
     const double least = (k[0] > 0 && k[1] > 0 ? 1e-6 : 0.05) * distance;
     for (std::size_t i = 0; i < 2; ++i) {

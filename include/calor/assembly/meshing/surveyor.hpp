@@ -31,7 +31,7 @@ struct Wall {
   bool operator==(const Wall&) const = default;
 };
 
-struct Piece : Measure {
+struct CellPiece : Measure {
   std::uint32_t part = no_part;
   std::size_t host = ~std::size_t{0};  // the cell that holds its heat, as a flat index
 };
@@ -129,7 +129,7 @@ class Surveyor {
     }
   }
 
-  Buffer<Piece> pieces;
+  Buffer<CellPiece> pieces;
   Buffer<Interface> interfaces;
 
  private:
@@ -294,9 +294,10 @@ class Surveyor {
 
   void add_pieces(std::size_t ray, Point<3> point, double start, double weight) {
     for (const Stretch& stretch : lines_[0]) {
-      Piece* piece = std::find_if(pieces.begin(), pieces.end(),
-                                  [&](const Piece& each) { return each.part == stretch.part; });
-      if (piece == pieces.end()) piece = &pieces.emplace_back(Piece{{}, stretch.part});
+      CellPiece* piece = std::find_if(pieces.begin(), pieces.end(), [&](const CellPiece& each) {
+        return each.part == stretch.part;
+      });
+      if (piece == pieces.end()) piece = &pieces.emplace_back(CellPiece{{}, stretch.part});
       point[ray] = (start + stretch.end) / 2;
       piece->add(weight * (stretch.end - start) * turn_at(point), point);
       start = stretch.end;

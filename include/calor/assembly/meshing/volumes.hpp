@@ -99,7 +99,7 @@ void house_pieces(Network& network, PartList& list, CutCells<>& cuts) {
       const CutCell& cut = cuts.cells[number];
       const CellIndex<3> cell = cuts.canvas.cell_at(cuts.canvas.cut_cells[number].spot);
       const auto mark = static_cast<unsigned char>(CutMark::altered | cut.varying);
-      for (Piece& piece : cuts.pieces_of(cut)) {
+      for (CellPiece& piece : cuts.pieces_of(cut)) {
         Part& part = list.parts[piece.part];
         const bool is_at_home = piece.part == cut.owner;
         if (is_at_home != (pass == 0)) continue;

@@ -72,7 +72,7 @@ class Clock {
     origin_ = now_ = time;
   }
 
- /// Whole steps of another length go on from now.
+  /// Whole steps of another length go on from now.
   void set_step(double step) {
     const std::size_t taken = steps_taken();
     *this = Clock{now_, step};

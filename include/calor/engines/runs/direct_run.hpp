@@ -61,7 +61,7 @@ class DirectRun {
     return steps_.energy(state);
   }
   [[nodiscard]] static const PropertyTables* tables() { return nullptr; }
- auto& steering() { return steps_; }
+  auto& steering() { return steps_; }
 
  private:
   FixedSteps<Real, StageWalker<Real, Explicit, Implicit>> steps_;

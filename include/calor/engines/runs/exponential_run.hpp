@@ -47,7 +47,8 @@ class ExponentialRun final : public Run<Real> {
         drive_(modes_.size()),
         next_drive_(inputs_.is_constant() ? 0 : modes_.size()),
         mean_(tracks_energy ? modes_.size() : 0),
-        changes_{basis_.rates()}, spare_(modes_.size()) {
+        changes_{basis_.rates()},
+        spare_(modes_.size()) {
     if (inputs_.is_constant()) load_drive(inputs_.at(state.inputs, line_between(0, 0), 0), drive_);
     if (tracks_energy) initial_energy_ = stored_energy(*network_, state.field.data());
   }
@@ -67,16 +68,18 @@ class ExponentialRun final : public Run<Real> {
     return {stored_energy(*network_, state.field.data()) - initial_energy_, supplied_};
   }
 
- void restart(const RunState<Real>& state) override {
+  void restart(const RunState<Real>& state) override {
     inputs_.read_constants(state.inputs);
-    if (inputs_.is_constant()) load_drive(inputs_.at(state.inputs, line_between(0, 0), 0), drive_, false);
+    if (inputs_.is_constant())
+      load_drive(inputs_.at(state.inputs, line_between(0, 0), 0), drive_, false);
   }
 
   Buffer<Real>& spare() override { return spare_; }
 
   void take_spare(RunState<Real>& state) override {
     if (!mean_.empty())
-      initial_energy_ += stored_energy(*network_, spare_.data()) - stored_energy(*network_, state.field.data());
+      initial_energy_ +=
+          stored_energy(*network_, spare_.data()) - stored_energy(*network_, state.field.data());
     state.field.swap(spare_);
   }
 
@@ -202,7 +205,7 @@ class ExponentialRun final : public Run<Real> {
   Buffer<double> mean_;
   std::array<std::vector<double>, dimension> changes_;
   Buffer<Real> spare_;
- Supply supplied_;
+  Supply supplied_;
   double initial_energy_ = 0;
 };
 

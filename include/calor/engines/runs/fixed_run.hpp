@@ -31,7 +31,7 @@ class FixedRun final : public Run<Real> {
 
   [[nodiscard]] const PropertyTables* tables() const override { return steps_.walker().tables(); }
 
- [[nodiscard]] double longest_step() const override { return steps_.longest_step(); }
+  [[nodiscard]] double longest_step() const override { return steps_.longest_step(); }
   void restart(const RunState<Real>& state) override { steps_.restart(state); }
   Buffer<Real>& spare() override { return steps_.spare(); }
   void take_spare(RunState<Real>& state) override { steps_.take_spare(state); }

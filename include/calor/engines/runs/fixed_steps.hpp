@@ -73,7 +73,7 @@ class FixedSteps {
         });
   }
 
- // As those of a `Run`. Each starts a scheme's history again.
+  // As those of a `Run`. Each starts a scheme's history again.
 
   [[nodiscard]] double longest_step() const { return walker_.settings().longest_step; }
 

@@ -46,9 +46,10 @@ struct DirectCalls {
   void for_each_function([[maybe_unused]] const Buffer<Input>& inputs, const Read& read) const {
     std::size_t number = 0;
     for_each_signal(*model, [&]<class Value>(const Value& signal, const char* name, double) {
- if constexpr (UsersFunction<Value>) {
- if (!inputs[number].is_set) read(number, [&](double time) { return evaluate(signal, time, Point<1>{}, name); });
-}
+      if constexpr (UsersFunction<Value>) {
+        if (!inputs[number].is_set)
+          read(number, [&](double time) { return evaluate(signal, time, Point<1>{}, name); });
+      }
       ++number;
     });
   }
@@ -91,7 +92,7 @@ class StepInputs {
   }
 
   void read_constants(const Buffer<Input>& inputs) {
- for (std::size_t i = 0; i < values_.size(); ++i) values_[i] = inputs[i % count_].constant;
+    for (std::size_t i = 0; i < values_.size(); ++i) values_[i] = inputs[i % count_].constant;
   }
 
   [[nodiscard]] bool is_constant() const { return is_constant_; }
@@ -123,7 +124,8 @@ class StepInputs {
       for (std::size_t slot = 0; slot < plan.method->slots; ++slot) {
         if (plan.method->reads_inputs[slot])
           // Matching the heat of a step can take a value beyond those of the samples.
- values_[slot * count_ + number] = input.is_film ? std::max(values[slot], 0.0) : input.checked(values[slot]);
+          values_[slot * count_ + number] =
+              input.is_film ? std::max(values[slot], 0.0) : input.checked(values[slot]);
       }
     }
   }

@@ -97,10 +97,10 @@ class Engine {
   }
 
   /// The inputs or the step have been set, or else the field, which is then given. It may refuse
- /// that.
- virtual void restart(const Real* /*field*/) {}
+  /// that.
+  virtual void restart(const Real* /*field*/) {}
 
- /// Of a nonlinear body.
+  /// Of a nonlinear body.
   [[nodiscard]] virtual const PropertyTables* tables() const { return nullptr; }
 
   /// Gives them up, after `settle`.

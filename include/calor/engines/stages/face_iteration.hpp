@@ -30,8 +30,8 @@ class FaceIteration {
     for (std::size_t axis = 0; axis < 3; ++axis) {
       if (network.mesh.periodic[axis] && !network.mesh.is_even(axis)) return false;
     }
-    return network.mesh.dimension > 1 && network.cells() > small_body &&
-           !network.has_feedback() && network.variable_materials.empty() && network.substance_numbers.empty();
+    return network.mesh.dimension > 1 && network.cells() > small_body && !network.has_feedback() &&
+           network.variable_materials.empty() && network.substance_numbers.empty();
   }
 
   /// Solves shift * C (known - T) + P(T) = 0, starting from the faces of `field`, until at most

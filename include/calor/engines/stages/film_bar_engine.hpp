@@ -40,16 +40,22 @@ class FilmBarEngine final : public LinearEngine<Real> {
     solver_.tie_ends(ends[0].conductance, ends[1].conductance);
     const double shift = require_finite(1 / job.weight, "one over the time step");
     solver_.solve(shift,
-                  {work_.data(), shift, 0, 0,
+                  {work_.data(),
+                   shift,
+                   0,
+                   0,
                    {ends[0].drive * per_capacity_.front(), ends[1].drive * per_capacity_.back()}},
                   work_.data());
     supplied_.faces += job.weight * (ends[0].at(work_.front()) + ends[1].at(work_.back()));
     require_finite(work_.front() + work_.back(), "a cell's temperature");
-    for (std::size_t i = 0; i < work_.size(); ++i) job.out[i] = static_cast<Real>(origin + work_[i]);
+    for (std::size_t i = 0; i < work_.size(); ++i)
+      job.out[i] = static_cast<Real>(origin + work_[i]);
     return true;
   }
 
-  [[nodiscard]] Supply supplied_in(const StageJob<Real>& /*job*/) const override { return supplied_; }
+  [[nodiscard]] Supply supplied_in(const StageJob<Real>& /*job*/) const override {
+    return supplied_;
+  }
   [[nodiscard]] const PropertyTables* tables() const override { return &tables_; }
 
   double fastest_rate(const Real* /*cells*/, const Moment& at, double /*enough*/) override {

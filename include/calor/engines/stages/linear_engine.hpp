@@ -21,8 +21,9 @@ Real origin_of(const Network& network, const StageJob<Real>& job) {
 template <class Real>
 void require_tied(const Network& network, const Moment& at, const Real* any_field) {
   require_no_loose_solid(network);
- double tie = 0;
- for (const Source& source : network.sources) tie += source.is_exchange && !source.runs.empty() ? source.runs[0].volume : 0;
+  double tie = 0;
+  for (const Source& source : network.sources)
+    tie += source.is_exchange && !source.runs.empty() ? source.runs[0].volume : 0;
   for (const Surface& surface : network.surfaces) {
     for (const SurfaceElement& element : surface.elements) tie += element.conductance;
   }

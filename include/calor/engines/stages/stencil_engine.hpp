@@ -26,7 +26,7 @@ class StencilEngine final : public LinearEngine<Real> {
   bool run(const StageJob<Real>& job, StepNotes& notes) override;
   [[nodiscard]] std::size_t depth() const override { return sweep_.depth(); }
   void sweep(std::size_t count, const Real* in, Real* out) override;
- void restart(const Real* /*field*/) override { lasting_levels_ = 0; }
+  void restart(const Real* /*field*/) override { lasting_levels_ = 0; }
 
   void load(std::size_t level, double step, const Moment& at, Real* out) override {
     if (level >= lasting_levels_ || step != step_) load_anew(level, step, at, out);

@@ -19,7 +19,8 @@ struct Descent {
 /// bisection wherever a kink or a hump slows it. The root is the last point that was tried; there
 /// is none if the function has no root or overflows. It is not tried outside `bracket`.
 template <class Function>
-std::optional<double> falling_root(const Function& function, double x, Interval bracket = {-unbounded, unbounded}) {
+std::optional<double> falling_root(const Function& function, double x,
+                                   Interval bracket = {-unbounded, unbounded}) {
   double last_move = unbounded;
   for (int iteration = 0; iteration < 400; ++iteration) {
     const Descent at = function(x);

@@ -74,7 +74,8 @@ class LineSolver {
     double high = ladder_.link.back();
     for (std::size_t node = 0; node < middle; ++node) {
       low = eliminate(node, ladder_.link[node + 1], low);
-      if (const std::size_t other = size - 1 - node; other > middle) high = eliminate(other, ladder_.link[other], high);
+      if (const std::size_t other = size - 1 - node; other > middle)
+        high = eliminate(other, ladder_.link[other], high);
     }
     eliminate(middle, 0, low + high);
     factored_shift_ = shift;

@@ -17,7 +17,7 @@ struct BoxNetwork {
   Buffer<double> ground;    // W/K
   Buffer<double> capacity;  // J/K
   bool has_odd_ring = false;
- bool has_loose_part = false;  // which nothing ties to the ground
+  bool has_loose_part = false;  // which nothing ties to the ground
 
   [[nodiscard]] double largest_diagonal() const {
     double largest = 0;

@@ -15,22 +15,23 @@ namespace calor::detail {
 template <std::same_as<double> Real = double>
 double slowest_rate(const BoxNetwork& network) {
   const auto [least, most] = std::minmax_element(network.ground.begin(), network.ground.end());
- if (network.has_loose_part || (*least == 0 && *most == 0)) return 0;
+  if (network.has_loose_part || (*least == 0 && *most == 0)) return 0;
   PreconditionedSolver<Real> solver;
   Buffer<double> mode(network.capacity.size(), 1);
   for_each_index(network.box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
- if (network.ground[flat] == 0 && network.box.link_sum(cell, flat) == 0) mode[flat] = 0;  // a void
- });
- Buffer<double> load = mode;
+    if (network.ground[flat] == 0 && network.box.link_sum(cell, flat) == 0)
+      mode[flat] = 0;  // a void
+  });
+  Buffer<double> load = mode;
   Buffer<double> next = mode;
   double rate = unbounded;
   for (int solve = 0; solve < 2000; ++solve) {
     for (std::size_t i = 0; i < mode.size(); ++i) load[i] = network.capacity[i] * mode[i];
     if (!solver.solve(network.box, network.ground.data(), load, next, {1e-7}).converged) break;
     const auto [lowest, highest] = std::minmax_element(next.begin(), next.end());
- if (*least < 0 && *lowest < -1e-4 * *highest)
- fail("this state has no slowest decay: it is unstable, as on the way to a thermal runaway");
- double above = 0;
+    if (*least < 0 && *lowest < -1e-4 * *highest)
+      fail("this state has no slowest decay: it is unstable, as on the way to a thermal runaway");
+    double above = 0;
     double below = 0;
     for (std::size_t i = 0; i < mode.size(); ++i) {
       above += network.capacity[i] * next[i] * mode[i];

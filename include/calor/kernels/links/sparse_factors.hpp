@@ -28,8 +28,9 @@ class SparseFactors {
           entries.emplace_back(static_cast<int>(flat), static_cast<int>(other), -link);
       });
       // The last digits keep a nearly floating body's pivots positive; the iteration makes up for
- // them. A cell with no diagonal is a void.
-      entries.emplace_back(static_cast<int>(flat), static_cast<int>(flat), diagonal != 0 ? diagonal * (1 + 1e-15) : 1);
+      // them. A cell with no diagonal is a void.
+      entries.emplace_back(static_cast<int>(flat), static_cast<int>(flat),
+                           diagonal != 0 ? diagonal * (1 + 1e-15) : 1);
     });
     Matrix matrix(size, size);
     matrix.setFromTriplets(entries.begin(), entries.end());

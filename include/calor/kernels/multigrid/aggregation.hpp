@@ -56,7 +56,8 @@ LinkGraph graph_of(const LinkedBox<double>& box, const double* ground) {
         graph.links.push_back({static_cast<LinkGraph::Node>(other), static_cast<float>(strength)});
     });
     // A void is left to the smoother, as if it were tied to ground.
- graph.end_node(ground[flat] == 0 && graph.links.size() == graph.starts.back() ? 1 : ground[flat]);
+    graph.end_node(ground[flat] == 0 && graph.links.size() == graph.starts.back() ? 1
+                                                                                  : ground[flat]);
   });
   return graph;
 }

@@ -56,8 +56,9 @@ class Balance {
     const CellSizes sizes = cell_sizes(network);
     for (std::size_t axis = 0; is_mixed && axis < box.dimension; ++axis) {
       for_each_pair(network, sizes, axis, {0, RowTasks{box}.rows}, [&](CellPair pair) {
- if (!network.cuts[axis].empty() || is_joint(network, pair)) pair = as_cut(network, axis, pair);
- if (!is_joint(network, pair) || pair.area == 0) return;
+        if (!network.cuts[axis].empty() || is_joint(network, pair))
+          pair = as_cut(network, axis, pair);
+        if (!is_joint(network, pair) || pair.area == 0) return;
         skews.push_back({pair.flat, pair.next, axis});
         joints.push_back({pair.area, pair.depths, pair.contact});
         runs.push_back({pair.flat, 1, flows, true, 1});
@@ -163,7 +164,9 @@ class Balance {
   SurfaceFlow flow_through(const Network& network, std::size_t surface_number, std::size_t number,
                            const SurfaceElement& element, double temperature) {
     const Surface& surface = network.surfaces[surface_number];
-    return solver_.solve(network, surface, number, {network, tables, element.cell, axis_of(surface.face), element.depth, temperature},
+    return solver_.solve(
+        network, surface, number,
+        {network, tables, element.cell, axis_of(surface.face), element.depth, temperature},
         values_.data() + first_values_[surface_number] + number, surface.count);
   }
 
@@ -171,9 +174,9 @@ class Balance {
   [[nodiscard]] std::optional<BadTemperature> fault(const Network& network,
                                                     const Interval& allowed) const {
     if (allowed.nearest_to(coldest) < network.floor) return BadTemperature{coldest};
- if (undefined_at) return BadTemperature{*undefined_at, {}, true};
- if (cells_range.size() >= runaway_temperature && network.has_feedback())
- return BadTemperature{cells_range.high, {}, true};
+    if (undefined_at) return BadTemperature{*undefined_at, {}, true};
+    if (cells_range.size() >= runaway_temperature && network.has_feedback())
+      return BadTemperature{cells_range.high, {}, true};
     return tables.fault_in(touched, allowed);
   }
 
@@ -188,7 +191,8 @@ class Balance {
                             element.cell,  axis_of(surface.face),
                             element.depth, field[element.cell]};
         visit(surface, number, element, half,
-              solver_.solve(network, surface, number, half, values + number, surface.count), solver_);
+              solver_.solve(network, surface, number, half, values + number, surface.count),
+              solver_);
       }
       values += surface.count * surface.slots();
     }
@@ -235,7 +239,7 @@ class Balance {
                   BoxNetwork& rates) {
     symmetrise(network, true, rates.box, scratch_skews_);
     rates.has_odd_ring = has_odd_ring(network.mesh);
- rates.has_loose_part = network.loose_solid != nullptr;
+    rates.has_loose_part = network.loose_solid != nullptr;
     rates.ground.resize(ground.size());
     rates.capacity.resize(ground.size());
     for (std::size_t flat = 0; flat < ground.size(); ++flat) {
@@ -255,7 +259,7 @@ class Balance {
   struct Joint {
     double area = 0;
     std::array<double, 2> depths{};
- double contact = 0;
+    double contact = 0;
     std::array<double, 2> slopes{};  // of the two potentials, on the joint
   };
 
@@ -272,8 +276,8 @@ class Balance {
   double throughput = 0;        // W: the sum of the sizes of the supplies
   Interval drawn_to;            // what the inputs draw toward; open on a side to which they push
   Interval cells_range;
- std::optional<double> undefined_at;  // a temperature at which a source is not finite
-  double coldest = 0;  // of the cells and surfaces
+  std::optional<double> undefined_at;  // a temperature at which a source is not finite
+  double coldest = 0;                  // of the cells and surfaces
 
  private:
   void find_potentials(const Network& network, const double* field, bool needs_conductivity) {
@@ -327,7 +331,7 @@ class Balance {
     drawn_to = heating_range_;
     add_surfaces(network, field);
     add_feedback(network, field);
- add_joints(network, field);
+    add_joints(network, field);
   }
 
   void find_power() {
@@ -361,7 +365,8 @@ class Balance {
           ground[cell] -= run.volume * heat.slope / conductivity[cell];
           total.add(watts);
           throughput += std::abs(watts);
-          if (watts != 0) (watts > 0 ? drawn_to.high : drawn_to.low) = std::copysign(unbounded, watts);
+          if (watts != 0)
+            (watts > 0 ? drawn_to.high : drawn_to.low) = std::copysign(unbounded, watts);
         }
       }
     }
@@ -409,15 +414,16 @@ class Balance {
 
   Buffer<double> values_;             // of the inputs: by surface, part and element
   Buffer<std::size_t> first_values_;  // by surface
-  Buffer<double> flows_;              // W: of the surfaces' elements, the sources that follow cells, and the joints
+  Buffer<double>
+      flows_;  // W: of the surfaces' elements, the sources that follow cells, and the joints
   LocalTerms<> flow_terms_;
   std::optional<LocalInputs<double>> sources_;
   TaskRanges<> ranges_;         // of the cells
   Buffer<SmoothTwin<>> twins_;  // of the potentials
   Interval heating_range_;
   double heating_size_ = 0;
- double heating_total_ = 0;
- std::size_t first_feedback_ = 0;  // among the flows
+  double heating_total_ = 0;
+  std::size_t first_feedback_ = 0;  // among the flows
   SurfaceSolver<> solver_;
   Buffer<double> scales_;  // by substance
   Buffer<double> counts_;

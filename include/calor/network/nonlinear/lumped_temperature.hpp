@@ -3,10 +3,10 @@
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/network/drives.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <algorithm>
 #include <utility>
 
 namespace calor::detail {
@@ -33,11 +33,13 @@ double lumped_temperature(const Network& network, const Moment& at) {
     for (std::size_t i = 0; i < surface.parts.size(); ++i) {
       const SurfacePart& part = network.parts[surface.parts[i]];
       read_part(network, surface, i, at, 0, surface.count, values.data());
-      if (part.film_input) read_part(network, surface, surface.parts.size() + i, at, 0, surface.count, films.data());
+      if (part.film_input)
+        read_part(network, surface, surface.parts.size() + i, at, 0, surface.count, films.data());
       for (std::size_t number = 0; number < surface.count; ++number) {
         const Law law{&part, surface.element(number).area, values[number], films[number]};
         const Tie own = surface.ties_of(number)[i];
-        if (part.law && (!part.input || part.law(law.value + 1, law.value, law.film).film != 0)) laws.push_back(law);
+        if (part.law && (!part.input || part.law(law.value + 1, law.value, law.film).film != 0))
+          laws.push_back(law);
         if (i == 0) tie += law.area * surface.element(number).conductance;
         (own.conductance > 0 ? drive : imposed) += law.area * own.gain * law.value;
       }
@@ -52,7 +54,9 @@ double lumped_temperature(const Network& network, const Moment& at) {
       continue;
     }
     tie += source.is_exchange ? volume : 0;
-    for_each_heated(network, source, at, [&](std::size_t, double watts) { (source.is_exchange ? drive : imposed) += watts; });
+    for_each_heated(network, source, at, [&](std::size_t, double watts) {
+      (source.is_exchange ? drive : imposed) += watts;
+    });
   }
   if (tie == 0 && laws.empty() && reactions.empty()) fail_untied(imposed);
   double start = std::max(20.0, network.floor + 293.15);
@@ -65,18 +69,19 @@ double lumped_temperature(const Network& network, const Moment& at) {
       net.steepness += law.area * flow.film;
     }
     for (std::size_t i = 0; tie == 0 && i < reactions.size(); ++i) {
- const Tangent heat = reactions[i].first->law(temperature);
- net.value += reactions[i].second * heat.value;
- net.steepness -= reactions[i].second * heat.slope;
- }
- net.enough = 1e-12 * net.steepness * std::abs(temperature);
+      const Tangent heat = reactions[i].first->law(temperature);
+      net.value += reactions[i].second * heat.value;
+      net.steepness -= reactions[i].second * heat.slope;
+    }
+    net.enough = 1e-12 * net.steepness * std::abs(temperature);
     return net;
   };
   const std::optional<double> root = falling_root(net_power, tie > 0 ? drive / tie : start);
   if (!root) {
- fail("the steady temperature overflows, or runs away: at no temperature does the body shed the ", imposed,
- " W that are imposed and what it makes itself");
- }
+    fail(
+        "the steady temperature overflows, or runs away: at no temperature does the body shed the ",
+        imposed, " W that are imposed and what it makes itself");
+  }
   return *root;
 }
 

@@ -34,7 +34,7 @@ class RateCeiling {
       }
     }
     if (network.has_feedback()) of_shapes_.back() = unbounded / 2;  // It knows nothing of that.
- for (std::size_t cell = 0; cell < sums.size(); ++cell) {
+    for (std::size_t cell = 0; cell < sums.size(); ++cell) {
       double& largest = of_shapes_[network.substance(cell).variable.value_or(known_.size())];
       largest = std::max(largest, 2 * sums[cell] / sizes[cell]);
     }

@@ -29,7 +29,7 @@ inline Substance variable_substance(std::size_t material) {
 struct BadTemperature {
   double temperature = 0;
   std::optional<std::size_t> material = {};  // none if it is below absolute zero, or if
- bool is_source = false;  // a source overflows or is not defined there
+  bool is_source = false;                    // a source overflows or is not defined there
 };
 
 /// For each variable material its *potential*, the integral of k, and its enthalpy. Heat flows by
@@ -174,10 +174,12 @@ CALOR_LAZY
 [[noreturn]] void report(const Network& network, const BadTemperature& bad) {
   if (bad.is_source) {
     fail("at a temperature of ", bad.temperature,
-         " a source overflows or is not defined. If it grows with the temperature, this is a thermal "
+         " a source overflows or is not defined. If it grows with the temperature, this is a "
+         "thermal "
          "runaway: the body makes more heat than it can shed");
   }
-  if (!bad.material) fail_below_absolute_zero(bad.temperature, "a cell or a surface", network.floor);
+  if (!bad.material)
+    fail_below_absolute_zero(bad.temperature, "a cell or a surface", network.floor);
   if (magnitude(bad.temperature) >= runaway_temperature) {
     fail(
         "a temperature runs away beyond ",
@@ -196,7 +198,8 @@ CALOR_LAZY
 void check_state(const Network& network, AnyCells cells) {
   for (std::size_t flat = 0; flat < network.cells(); ++flat) {
     const double temperature = require_finite(cells[flat], "a cell's temperature");
-    if (temperature <= network.floor) fail_below_absolute_zero(temperature, "a cell", network.floor);
+    if (temperature <= network.floor)
+      fail_below_absolute_zero(temperature, "a cell", network.floor);
     const auto number = network.substance(flat).variable;
     if (!number || (flat > 0 && cells[flat - 1] == temperature &&
                     network.substance_number(flat - 1) == network.substance_number(flat)))
