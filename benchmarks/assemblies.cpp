@@ -95,7 +95,7 @@ std::function<void()> year_of_wall(const Film& film, int samples_an_hour) {
   }
   const auto wall =
       layered_bar({Layer{0.2, concrete, 20}, Layer{0.1, Material{0.04, 30, 1400}, 10}},
-                  Ends{Convection{8, 20}, Convection{film, Samples{times, air}}});
+                  Ends{Convection{8, 20}, Convection{film, Samples{instants, air}}});
   return [=, start = Stepper{TrBdf2{}, wall, TimeStep{3600}, 15}] {
     Stepper{start}.advance(size(8760, 24));
   };
