@@ -112,13 +112,13 @@ struct Network {
   CALOR_LAZY
   [[nodiscard]] bool is_near_cut(const CellIndex<3>& cell) const {
     if (cut_marks.empty()) return false;
-    CellBlock<3> near;
+    CellBlock<3> nearby;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      near.first[axis] = std::max<std::size_t>(cell[axis], 1) - 1;
-      near.shape[axis] = std::min(cell[axis] + 2, window.shape[axis]) - near.first[axis];
+      nearby.first[axis] = std::max<std::size_t>(cell[axis], 1) - 1;
+      nearby.shape[axis] = std::min(cell[axis] + 2, window.shape[axis]) - nearby.first[axis];
     }
     bool is_near = false;
-    for_each_in_block(near, [&](const CellIndex<3>& other) {
+    for_each_in_block(nearby, [&](const CellIndex<3>& other) {
       is_near = is_near || cut_marks[flat_index(window.shape, other)] != 0;
     });
     return is_near;

@@ -84,10 +84,10 @@ std::vector<double> joints_along(const std::vector<const Figure*>& figures, std:
   joints.push_back(range.high);
   for (const Figure* figure : figures) {
     if (!figure->is_round_along(axis)) continue;
-    const double near = std::max(tolerance, std::min(finest, figure->radius / 2) / 2);
+    const double slack = std::max(tolerance, std::min(finest, figure->radius / 2) / 2);
     for (const double place : {figure->bounds[axis].low, figure->bounds[axis].high}) {
-      const auto after = std::lower_bound(joints.begin(), joints.end(), place - near);
-      if (after != joints.begin() && after != joints.end() && *after > place + near)
+      const auto after = std::lower_bound(joints.begin(), joints.end(), place - slack);
+      if (after != joints.begin() && after != joints.end() && *after > place + slack)
         joints.insert(after, place);
     }
   }

@@ -327,13 +327,13 @@ class Joiner {
     // A held value is compared with the cell's along the normal. A flux is that of the middle.
     const bool is_held = cuts_.slack_of(space, solid, depth.normal) <
                          cuts_.reach_of(index_at(network_.window.shape, host), depth.normal);
-    const Point<3> near = is_held ? centre : interface.middle();
+    const Point<3> nearby = is_held ? centre : interface.middle();
     const Figure::Offset off =
-        cuts_.canvas.figures[interface.wall.figure].offset(interface.wall.number, near);
+        cuts_.canvas.figures[interface.wall.figure].offset(interface.wall.number, nearby);
     add_cut_element(
         space, solid,
         face_of(static_cast<std::size_t>(steepest - depth.normal.begin()), *steepest < 0 ? 1 : 0),
-        host, depth, interface.size, moved(near, -off.distance, off.normal));
+        host, depth, interface.size, moved(nearby, -off.distance, off.normal));
   }
 
   /// Whether a space lies between two solid walls of one cell, which then share a temperature.

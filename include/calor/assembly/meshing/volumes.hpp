@@ -61,15 +61,15 @@ CALOR_LAZY
 std::optional<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substance,
                                             const CellIndex<3>& around, const Point<3>& point,
                                             std::size_t reach) {
-  CellBlock<3> near;
+  CellBlock<3> nearby;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    near.first[axis] = around[axis] - std::min(around[axis], reach);
-    near.shape[axis] =
-        std::min(network.window.shape[axis], around[axis] + reach + 1) - near.first[axis];
+    nearby.first[axis] = around[axis] - std::min(around[axis], reach);
+    nearby.shape[axis] =
+        std::min(network.window.shape[axis], around[axis] + reach + 1) - nearby.first[axis];
   }
   std::optional<CellIndex<3>> nearest;
   double least = unbounded;
-  for_each_in_block(near, [&](const CellIndex<3>& cell) {
+  for_each_in_block(nearby, [&](const CellIndex<3>& cell) {
     if (network.substance_number(flat_index(network.window.shape, cell)) != substance) return;
     // In cells, and the first of equals, so that every section of a long shape chooses alike.
     double distance = 0;
