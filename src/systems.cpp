@@ -3,6 +3,7 @@
 #include <calor/systems/gains/bode_curves.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/reduction/checked_reduction.hpp>
+#include <calor/systems/reduction/relative_reduction.hpp>
 #include <calor/systems/responses/sampling.hpp>
 #include <calor/systems/responses/trajectory.hpp>
 #include <calor/systems/responses/unit_response.hpp>
@@ -30,6 +31,12 @@ template Reduction reduction_of(const Wired<Ladder>&, const ReductionGoal&);
 template Reduction reduction_of(const Wired<SparseNetwork>&, const ReductionGoal&);
 template Reduction reduction_of(const Wired<LinearisedNetwork>&, const ReductionGoal&);
 
+template Reduction relative_reduction_of(const Matrices&, const ReductionGoal&);
+template Reduction relative_reduction_of(const Wired<Ladder>&, const ReductionGoal&);
+template Reduction relative_reduction_of(const Wired<SparseNetwork>&, const ReductionGoal&);
+template Reduction relative_reduction_of(const Wired<LinearisedNetwork>&, const ReductionGoal&);
+
+template std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>&, double, bool);
 template Matrix unit_response_of(const Matrices&, double, bool);
 template Matrix unit_response_of(const Wired<LinearisedNetwork>&, double, bool);
 template Matrix diffusive_response(const GainFunction&, double, bool);

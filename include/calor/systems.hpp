@@ -5,8 +5,11 @@
 #include <calor/assembly.hpp>
 #include <calor/exact.hpp>
 #include <calor/schemes.hpp>
+#include <calor/systems/channels.hpp>
+#include <calor/systems/compact_model.hpp>
 #include <calor/systems/discretize.hpp>
 #include <calor/systems/fixed_bar.hpp>
+#include <calor/systems/fixed_modal_system.hpp>
 #include <calor/systems/fractional_calculus.hpp>
 #include <calor/systems/fractional_fit.hpp>
 #include <calor/systems/fractional_states.hpp>

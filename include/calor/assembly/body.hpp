@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/entry_points.hpp>
+#include <calor/assembly/films.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/part_probes.hpp>
 #include <calor/network/network.hpp>
@@ -160,6 +161,17 @@ class Body {
     }
     (add_source(parts, detail::source_term(*this, std::move(sources))), ...);
     return Body{detail::reheated<detail::VoidFor<Body>>(*network_of(grid_), std::move(parts))};
+  }
+
+  /// A copy on the same grid, in which a space's `Convection` has another h, in W/(m^2 K).
+  [[nodiscard]] Body with_film(std::string_view space, double coefficient) const {
+    detail::PartList parts = list();
+    detail::set_film(parts.boundaries[detail::film_of(parts, space)], coefficient);
+    for (detail::Part& part : parts.parts) {
+      part.size = 0;
+      part.cells = {};
+    }
+    return Body{detail::meshed<detail::VoidFor<Body>>(std::move(parts), network_of(grid_)->mesh)};
   }
 
  private:

@@ -3,6 +3,7 @@
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/systems/plain/entry_points.hpp>
+#include <calor/systems/plain/legend.hpp>
 
 #include <Eigen/Core>
 
@@ -107,12 +108,29 @@ Eigen::MatrixXcd gains_or_infinity(Gains gains, const Matrix& d) {
 /// Opens a system's structure to the library's own algorithms.
 struct Access {
   template <class System>
-  static const auto& structure(const System& system) {
+  static auto& structure(System& system) {
     return system.structure_;
   }
   template <class System>
-  static const Wiring& wiring(const System& system) {
+  static auto& wiring(System& system) {
     return system.wiring_;
+  }
+  template <class System>
+  static auto& legend(System& system) {
+    return system.legend_;
+  }
+  template <class System>
+  static auto& increments(System& system) {
+    return system.increments_;
+  }
+  /// An empty one for a system that has none.
+  template <class System>
+  static Legend legend_of(const System& system) {
+    if constexpr (requires { system.legend_; }) {
+      return system.legend_;
+    } else {
+      return {};
+    }
   }
   template <class System>
   static const Matrices& accurate_increments(const System& system) {

@@ -15,8 +15,8 @@ class DenseSystem {
       : DenseSystem{detail::Matrices{detail::to_plain(a), detail::to_plain(b), detail::to_plain(c),
                                      detail::to_plain(d)}} {}
 
-  explicit DenseSystem(detail::Matrices matrices)
-      : structure_{detail::checked_matrices(std::move(matrices))} {}
+  explicit DenseSystem(detail::Matrices matrices, detail::Legend legend = {})
+      : structure_{detail::checked_matrices(std::move(matrices))}, legend_{std::move(legend)} {}
 
   [[nodiscard]] Eigen::Index states() const { return detail::to_index(structure_.a.rows); }
   [[nodiscard]] Eigen::Index inputs() const { return detail::to_index(structure_.d.columns); }
@@ -39,6 +39,7 @@ class DenseSystem {
   friend detail::Access;
 
   detail::Matrices structure_;
+  detail::Legend legend_;
 };
 
 /// Wraps your own matrices.

@@ -41,7 +41,7 @@ template <StateSpaceSystem System, SamplingMethod Method = ZeroOrderHold>
   if constexpr (OneStepScheme<Method>)
     detail::require_stable_sampling<Method>(system, period.seconds());
   return {detail::sampling_of(detail::plain(system), detail::rule_of<Method>(), period.seconds()),
-          period};
+          period, detail::Access::legend_of(system)};
 }
 
 }  // namespace calor

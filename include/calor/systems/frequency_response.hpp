@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/systems/channels.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/sampled_system.hpp>
 
@@ -83,6 +84,11 @@ template <LinearSystem System>
     if (i > 0 && omegas[i] < omegas[i - 1]) {
       detail::fail("the frequencies must rise, but ", omegas[i], " follows ", omegas[i - 1]);
     }
+  }
+  if constexpr (std::same_as<System, NetworkSystem>) {
+    // Then a large body resolves this gain, however small it is beside the others.
+    if (detail::Access::structure(system).large && system.outputs() * system.inputs() > 1)
+      return bode(channels_of(system, {output}, {input}), omegas);
   }
   const detail::GainFunction gains = detail::gain_function(system);
   detail::BodeCurves curves = detail::bode_curves(

@@ -18,8 +18,11 @@ namespace calor::detail {
 CALOR_LAZY
 void tidy(std::vector<Entry>& entries) {
   const auto place = [](const Entry& entry) { return std::pair{entry.col(), entry.row()}; };
-  std::sort(entries.begin(), entries.end(),
-            [&](const Entry& first, const Entry& second) { return place(first) < place(second); });
+  const auto is_before = [&](const Entry& first, const Entry& second) {
+    return place(first) < place(second);
+  };
+  if (!std::is_sorted(entries.begin(), entries.end(), is_before))
+    std::sort(entries.begin(), entries.end(), is_before);
   std::vector<Entry> merged;
   for (const Entry& entry : entries) {
     const bool repeats = !merged.empty() && place(merged.back()) == place(entry);
@@ -45,6 +48,7 @@ struct Ports {
   std::vector<Entry> b;  // (state, input): in K/s, so a power over the cell's capacity
   std::vector<Entry> c;  // (output, state)
   Eigen::MatrixXd d;
+  Legend legend = {};
 };
 
 /// What systems with a structure share. `Derived` has a `structure_`. If that is not one of the
@@ -90,7 +94,8 @@ class StructuredSystem {
   friend Access;
 
   explicit StructuredSystem(Ports ports)
-      : wiring_{to_size(ports.states), std::move(ports.b), std::move(ports.c), to_plain(ports.d)} {
+      : wiring_{to_size(ports.states), std::move(ports.b), std::move(ports.c), to_plain(ports.d)},
+        legend_{std::move(ports.legend)} {
     tidy(wiring_.b);
     tidy(wiring_.c);
   }
@@ -114,6 +119,7 @@ class StructuredSystem {
   }
 
   Wiring wiring_;
+  Legend legend_;
 };
 
 }  // namespace calor::detail

@@ -8,34 +8,65 @@
 
 #include <concepts>
 #include <cstddef>
+#include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
 namespace calor {
 
+/// A tolerance that does not depend on the channels' units. Scale each input, and then each output,
+/// so that its largest gain is 1: no gain is then off by more than this, at any frequency.
+class Relative {
+ public:
+  constexpr explicit Relative(double value)
+      : value_{detail::require_positive(value, "the relative tolerance")} {
+    if (value >= 1) detail::fail("a relative tolerance must be below 1, but is ", value);
+  }
+
+  [[nodiscard]] constexpr double value() const { return value_; }
+
+ private:
+  double value_;
+};
+
+/// Is called now and then with an estimate of the share of the work that is done, and last with 1.
+using ProgressReport = std::function<void(double)>;
+
 class ReducedSystem : public DenseSystem {
  public:
-  ReducedSystem(DenseSystem system, double bound, std::vector<double> values)
-      : DenseSystem{std::move(system)}, bound_{bound}, values_{std::move(values)} {}
+  ReducedSystem(DenseSystem system, double bound, std::vector<double> values,
+                std::optional<double> relative_bound = {})
+      : DenseSystem{std::move(system)},
+        bound_{bound},
+        values_{std::move(values)},
+        relative_bound_{relative_bound} {}
 
   /// No gain differs from the full system's by more than this, at any frequency.
   [[nodiscard]] double error_bound() const { return bound_; }
 
-  /// The full system's, largest first, down to rounding. The bound is twice those left out, and a
-  /// little more for rounding.
+  /// The same in the terms of `Relative`, if that was the goal.
+  [[nodiscard]] std::optional<double> relative_error_bound() const { return relative_bound_; }
+
+  /// The full system's, largest first, down to rounding or to a large body's projection. The bound
+  /// is twice those left out, and a little more. Under `Relative` they are of the scaled system.
   [[nodiscard]] std::vector<double> hankel_values() const { return values_; }
 
  private:
   double bound_;
   std::vector<double> values_;
+  std::optional<double> relative_bound_;
 };
 
 namespace detail {
 
 template <StateSpaceSystem System>
-ReducedSystem reduced_to(const System& system, const ReductionGoal& goal) {
-  Reduction result = reduction_of(plain(system), goal);
-  return {DenseSystem{std::move(result.system)}, result.bound, std::move(result.hankel_values)};
+ReducedSystem reduced_from(Reduction result, const System& system, const ProgressReport& progress) {
+  Legend legend = Access::legend_of(system);
+  legend.is_modal = result.is_modal;
+  if (progress) progress(1);
+  return {DenseSystem{std::move(result.system), std::move(legend)}, result.bound,
+          std::move(result.hankel_values), result.relative_bound};
 }
 
 }  // namespace detail
@@ -43,22 +74,40 @@ ReducedSystem reduced_to(const System& system, const ReductionGoal& goal) {
 /// A stable model of `order` states with the same static gain, by balanced residualisation. It is
 /// checked against the system. It has fewer states if the others would add nothing above rounding.
 template <StateSpaceSystem System, std::integral Order>
-[[nodiscard]] ReducedSystem reduce(const System& system, Order order) {
-  const Eigen::Index wanted = detail::to_index(detail::require_count(order, 1, "the order"));
-  if (wanted > system.states()) {
+[[nodiscard]] ReducedSystem reduce(const System& system, Order order,
+                                   const ProgressReport& progress = {}) {
+  const std::size_t wanted = detail::require_count(order, 1, "the order");
+  if (wanted > detail::to_size(system.states())) {
     detail::fail("the order ", wanted, " is above the system's ", system.states(), " states");
   }
-  return detail::reduced_to(system, {detail::to_size(wanted), 0});
+  return detail::reduced_from(detail::reduction_of(detail::plain(system), {wanted, 0, progress}),
+                              system, progress);
 }
 
 /// The smallest such model whose error bound meets the tolerance, which is in the gains' units.
 template <StateSpaceSystem System>
-[[nodiscard]] ReducedSystem reduce(const System& system, Tolerance tolerance) {
-  return detail::reduced_to(system, {{}, tolerance.value()});
+[[nodiscard]] ReducedSystem reduce(const System& system, Tolerance tolerance,
+                                   const ProgressReport& progress = {}) {
+  return detail::reduced_from(
+      detail::reduction_of(detail::plain(system), {{}, tolerance.value(), progress}), system,
+      progress);
+}
+
+/// A small, stable model with the same static gain. That of a linear body is modal, so its A is
+/// diagonal, and it is passive where an input and an output coincide.
+template <StateSpaceSystem System>
+[[nodiscard]] ReducedSystem reduce(const System& system, Relative tolerance,
+                                   const ProgressReport& progress = {}) {
+  if (system.inputs() == 0 || system.outputs() == 0)
+    detail::fail("Relative needs a system with at least one input and one output");
+  return detail::reduced_from(
+      detail::relative_reduction_of(detail::plain(system), {{}, tolerance.value(), progress}),
+      system, progress);
 }
 
 }  // namespace calor
 
 #ifndef CALOR_COMPILED
 #include <calor/systems/reduction/checked_reduction.hpp>
+#include <calor/systems/reduction/relative_reduction.hpp>
 #endif

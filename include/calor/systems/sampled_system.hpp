@@ -21,10 +21,11 @@ class SampledSystem {
         period_{period},
         structure_{detail::to_plain(lead), detail::Origin::sampled, {}} {}
 
-  SampledSystem(detail::Sampling sampling, TimeStep period)
+  SampledSystem(detail::Sampling sampling, TimeStep period, detail::Legend legend = {})
       : increments_{std::move(sampling.increments)},
         period_{period},
-        structure_{std::move(sampling.lead), sampling.origin, std::move(sampling.modes)} {}
+        structure_{std::move(sampling.lead), sampling.origin, std::move(sampling.modes)},
+        legend_{std::move(legend)} {}
 
   [[nodiscard]] Eigen::Index states() const { return increments_.states(); }
   [[nodiscard]] Eigen::Index inputs() const { return increments_.inputs(); }
@@ -90,6 +91,7 @@ class SampledSystem {
   DenseSystem increments_;
   TimeStep period_;
   Structure structure_;
+  detail::Legend legend_;
 };
 
 /// A continuous or a sampled system.

@@ -13,6 +13,7 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 namespace calor {
@@ -25,6 +26,9 @@ namespace detail {
 
 template <TimeDomainSystem System>
 Matrix response_after_start(const System& system, double time, bool is_step) {
+  if constexpr (std::same_as<System, NetworkSystem>) {
+    if (auto found = large_unit_response(plain(system), time, is_step)) return std::move(*found);
+  }
   if constexpr (DiffusiveSystem<System>) {
     return diffusive_response([&](std::complex<double> s) { return gains_at(system, s); }, time,
                               is_step);
@@ -102,7 +106,8 @@ Eigen::MatrixXd response_to(const System& system, const Eigen::MatrixXd& inputs,
 }  // namespace detail
 
 /// The outputs `time` s after a unit step of each input, as a matrix of (output, input). For a body
-/// it costs 14 frequencies, and its error is about 1e-13 of the gain at 1 / time rad/s.
+/// it costs 14 frequencies, and its error is about 1e-13 of the gain at 1 / time rad/s. A large
+/// body is projected once for all times, to about 1e-8.
 template <TimeDomainSystem System>
 [[nodiscard]] Eigen::MatrixXd step_response(const System& system, double time) {
   return detail::unit_response(system, time, true);

@@ -10,6 +10,26 @@
 
 namespace calor::detail {
 
+/// Sets an element's ties and its conductance, from the rules of the boundaries.
+CALOR_LAZY
+void tie_element(const Network& network, const Buffer<SurfacePart>& boundaries, Surface& surface,
+                 std::size_t number) {
+  Tie* const ties = &surface.ties[number * surface.parts.size()];
+  SurfaceElement& element = surface.elements[number];
+  const Substance& substance = network.substance(element.cell);
+  const EndCell half{substance.conductivity[axis_of(surface.face)] / element.depth,
+                     2 * element.depth};
+  for (std::size_t part = 0; part < surface.parts.size(); ++part) {
+    if (const auto& rule = boundaries[surface.parts[part]].rule)
+      ties[part] = checked_tie(rule(half), half, surface.face);
+  }
+  // Taking the half cell away twice leaves it negative.
+  const double contact =
+      surface.is_beyond(number) && !substance.variable ? -2 / half.conductance : 0;
+  element.conductance =
+      join_ties(ties, surface.parts.size(), half.conductance, contact, surface.face);
+}
+
 /// Gathers the elements on which spaces act, in any order, and makes surfaces of them.
 CALOR_LAZY
 class SpaceSurfaces {
@@ -54,22 +74,10 @@ class SpaceSurfaces {
  private:
   static void add_element(const Network& network, const PartList& list, const Touch& touch,
                           Surface& surface) {
-    Tie* const ties = &surface.ties[surface.elements.size() * surface.parts.size()];
-    SurfaceElement element = touch.element;
-    const Substance& substance = network.substance(element.cell);
-    const EndCell half{substance.conductivity[axis_of(surface.face)] / element.depth,
-                       2 * element.depth};
-    for (std::size_t part = 0; part < surface.parts.size(); ++part) {
-      if (const auto& rule = list.boundaries[surface.parts[part]].rule)
-        ties[part] = checked_tie(rule(half), half, surface.face);
-    }
-    // Taking the half cell away twice leaves it negative.
-    const double contact = touch.is_beyond && !substance.variable ? -2 / half.conductance : 0;
-    element.conductance =
-        join_ties(ties, surface.parts.size(), half.conductance, contact, surface.face);
-    surface.elements.push_back(element);
+    surface.elements.push_back(touch.element);
     surface.points.push_back(touch.point);
     if (surface.is_cut) surface.beyond.push_back(touch.is_beyond);
+    tie_element(network, list.boundaries, surface, surface.elements.size() - 1);
   }
 
   std::size_t parts_;

@@ -4,11 +4,13 @@
 #include <calor/network/description.hpp>
 #include <calor/network/linear_readings.hpp>
 #include <calor/network/links.hpp>
+#include <calor/systems/bodies/large_body_of.hpp>
 #include <calor/systems/bodies/ports_of.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <utility>
 
@@ -43,7 +45,7 @@ CALOR_LAZY
 Ports linear_ports(const Assembled& body, std::span<const Query> outputs) {
   const Network& network = *body.network;
   const Buffer<double> capacities = capacities_of(network);
-  Ports ports = ports_with_sources(body, capacities.data(), outputs.size());
+  Ports ports = ports_with_sources(body, capacities.data(), outputs);
   for (const Surface& surface : network.surfaces) {
     for (std::size_t number = 0; number < surface.count; ++number)
       add_surface_inputs(network, surface, surface.element(number), surface.ties_of(number),
@@ -61,15 +63,20 @@ LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs
 
 template <class>
 NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs) {
-  const BoxNetwork all = box_network_of(*body.network);
+  BoxNetwork all = box_network_of(*body.network);
   SparseNetwork sparse;
   sparse.capacity.assign(all.capacity.begin(), all.capacity.end());
   sparse.ground.assign(all.ground.begin(), all.ground.end());
+  sparse.links.reserve(all.box.dimension * all.box.cells());
   for_each_listed_link(all.box, [&](std::size_t first, std::size_t second, double conductance) {
     sparse.links.push_back({first, second, conductance});
   });
   Ports ports = linear_ports(body, outputs);
   drop_voids(*body.network, sparse, ports);
+  if (is_too_large_to_factor(all.box, sparse.capacity.size())) {
+    if (auto large = large_body_of(*body.network, std::move(all)))
+      sparse.large = std::make_shared<const LargeBody>(std::move(*large));
+  }
   return {std::move(sparse), std::move(ports)};
 }
 

@@ -29,7 +29,7 @@ class Lineariser {
 
   LinearisedSystem run(std::span<const Query> outputs) {
     LinearisedNetwork slopes = slopes_of_balance();
-    Ports ports = ports_with_sources(body_, slopes.capacity.data(), outputs.size());
+    Ports ports = ports_with_sources(body_, slopes.capacity.data(), outputs);
     balance_.for_each_surface_flow(
         network(), cells_.data(),
         [&](const Surface& surface, std::size_t number, const SurfaceElement& element,

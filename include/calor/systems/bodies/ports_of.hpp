@@ -4,20 +4,25 @@
 #include <calor/network/description.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/selection.hpp>
+#include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/ports.hpp>
 
 #include <cstddef>
+#include <span>
 
 // What the systems of linear and of linearised bodies share. Capacities are in J/K, by cell.
 namespace calor::detail {
 
-/// With the sources' columns of B.
+/// With the sources' columns of B, and the channels' names.
 CALOR_LAZY
-Ports ports_with_sources(const Assembled& body, const double* capacities, std::size_t outputs) {
-  Ports ports{to_index(body.network->cells()),
-              {},
-              {},
-              Eigen::MatrixXd::Zero(to_index(outputs), to_index(body.network->numbered_inputs))};
+Ports ports_with_sources(const Assembled& body, const double* capacities,
+                         std::span<const Query> outputs) {
+  Ports ports{
+      to_index(body.network->cells()),
+      {},
+      {},
+      Eigen::MatrixXd::Zero(to_index(outputs.size()), to_index(body.network->numbered_inputs)),
+      legend_for(*body.network, outputs)};
   for (const Source& source : body.network->sources) {
     if (source.law) continue;
     for (const HeatedRun& run : source.runs) {

@@ -4,6 +4,7 @@
 #include <calor/systems/gains/dense_gains.hpp>
 #include <calor/systems/gains/network_factors.hpp>
 #include <calor/systems/gains/wired_gains.hpp>
+#include <calor/systems/large/large_gains.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
@@ -59,6 +60,13 @@ Gains gains_of(const Plain& system, std::complex<double> s) {
   } else if constexpr (std::same_as<Plain, Wired<Ladder>>) {
     return ladder_gains(system, s);
   } else {
+    if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+      if (const auto& large = system.network.large) {
+        if (s == 0.0 && !large->floating.empty()) return {};
+        if (Gains gains = large_gains<VoidFor<Plain>>(*large, system.wiring, s)) return gains;
+        require_factorable(system.network);
+      }
+    }
     const EliminationPlan plan{system.network};
     return s.imag() == 0 ? network_gains(system, plan, s.real()) : network_gains(system, plan, s);
   }

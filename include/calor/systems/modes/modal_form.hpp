@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/kernels/ladder/ladder_modes.hpp>
+#include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/modes/network_modes.hpp>
 #include <calor/systems/modes/projection.hpp>
 #include <calor/systems/modes/symmetric_twin.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
-#include <algorithm>
-#include <complex>
+#include <cmath>
 #include <cstddef>
 #include <numbers>
 #include <optional>
@@ -16,54 +16,13 @@
 
 namespace calor::detail {
 
-/// A system in coordinates that keep its slow and its fast modes apart, as far as its structure
-/// gives them. Responses, sampling and reduction all start from here.
-struct ModalForm {
-  /// Then A is minus the diagonal of `rates`, which rise, and `matrices.a` is empty. A floating
-  /// body's first rate is exactly 0.
-  bool is_diagonal = false;
-  std::vector<double> rates;
-  Matrices matrices;
-  /// If the modes come from a projection, its bound on the error of any gain at any frequency.
-  std::optional<double> projection_error;
-  /// Between these states and the system's own. Empty if they are the same, or were not wanted.
-  Matrix to_cells;
-  Matrix from_cells;
-};
-
 enum class Wanted : unsigned char { gains, states };
-
-/// Of a diagonal form, away from its poles.
-inline ComplexMatrix modal_gains(const ModalForm& form, std::complex<double> s) {
-  const Matrices& matrices = form.matrices;
-  ComplexMatrix gains{matrices.d};
-  for (std::size_t mode = form.rates.size(); mode-- > 0;) {
-    const std::complex<double> lag = reciprocal(s + form.rates[mode]);
-    for (std::size_t input = 0; input < gains.columns; ++input) {
-      for (std::size_t output = 0; output < gains.rows; ++output)
-        gains(output, input) += matrices.c(output, mode) * matrices.b(mode, input) * lag;
-    }
-  }
-  return gains;
-}
 
 /// B beside the transpose of C, in the coordinates weights * T.
 inline Matrix weighted_ports(const Wiring& wiring, const std::vector<double>& weights) {
   Matrix ports = scaled_rows(dense_b(wiring), weights);
   ports.append_columns(scaled_rows(transposed(dense_c(wiring)), reciprocals(weights)));
   return ports;
-}
-
-/// `shares` has a column for each mode, and a row for each of those ports.
-inline ModalForm diagonal_form(std::vector<double> rates, const Matrix& shares, const Matrix& d) {
-  ModalForm form;
-  form.is_diagonal = true;
-  form.rates = std::move(rates);
-  form.matrices = {{},
-                   transposed(shares.block(0, 0, d.columns, shares.columns)),
-                   shares.block(d.columns, 0, d.rows, shares.columns),
-                   d};
-  return form;
 }
 
 inline ModalForm form_with(Modes modes, const Wiring& wiring, const std::vector<double>& weights,
@@ -98,14 +57,10 @@ inline ModalForm network_form(const SparseNetwork& network, const Wiring& wiring
   if (wanted == Wanted::states || wiring.states <= 200)
     return form_with(all_modes_of(network), wiring, weights, wanted);
   Projection projection{network, weighted_ports(wiring, weights)};
-  double input_miss = 0;
-  double output_miss = 0;
-  for (std::size_t port = 0; port < projection.misses().size(); ++port) {
-    double& miss = port < wiring.d.columns ? input_miss : output_miss;
-    miss = std::max(miss, projection.misses()[port]);
-  }
+  std::vector<double> misses = projection.misses();
+  for (double& miss : misses) miss *= std::sqrt(std::numbers::sqrt2);
   ModalForm form = form_with(std::move(projection).modes(), wiring, weights, wanted);
-  form.projection_error = std::numbers::sqrt2 * input_miss * output_miss;
+  form.set_misses(std::move(misses));
   return form;
 }
 

@@ -3,6 +3,7 @@
 #include <calor/kernels/dense/bidiagonal_qr.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/similarity.hpp>
+#include <calor/kernels/dense/symmetric_factors.hpp>
 #include <calor/systems/plain/structures.hpp>
 
 #include <algorithm>
@@ -15,12 +16,6 @@
 // All the modes of a network, in the coordinates sqrt(capacity) * T. There -A is the symmetric
 // S = C^-1/2 K C^-1/2. An eigensolver on S would miss each rate by epsilon times the fastest.
 namespace calor::detail {
-
-/// Orthonormal modes by rising rate.
-struct Modes {
-  std::vector<double> rates;  // 1/s
-  Matrix vectors;
-};
 
 /// The modes of rate 0: one for each part of the body that nothing ties to a temperature.
 inline Matrix floating_modes(const SparseNetwork& network) {

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -203,30 +202,6 @@ class Projection {
       }
     }
     return stiffness;
-  }
-
-  /// G of matrix = G G', largest pivot first, with the diagonal raised by a relative `margin`.
-  /// There is none if a pivot falls to `least` times its first size.
-  static std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
-    const std::size_t count = matrix.rows;
-    std::vector<double> floors(count);
-    for (std::size_t i = 0; i < count; ++i) floors[i] = least * (matrix(i, i) *= 1 + margin);
-    std::vector<std::size_t> left(count);
-    std::iota(left.begin(), left.end(), std::size_t{0});
-    Matrix factor{count, count};
-    for (std::size_t k = 0; k < count; ++k) {
-      for (std::size_t& i : left) {
-        if (matrix(i, i) > matrix(left.back(), left.back())) std::swap(i, left.back());
-      }
-      const std::size_t pivot = left.back();
-      if (matrix(pivot, pivot) <= std::abs(floors[pivot])) return {};
-      const double root = std::sqrt(matrix(pivot, pivot));
-      for (const std::size_t i : left) factor(i, k) = matrix(i, pivot) / root;
-      left.pop_back();
-      for (const std::size_t j : left)
-        add_scaled(matrix.column(j), -factor(j, k), factor.column(k), count);
-    }
-    return factor;
   }
 
   const SparseNetwork* network_;

@@ -89,6 +89,11 @@ Ladder ladder_with(const std::vector<LagTerm>& terms);
 template <class Plain>
 Matrix unit_response_of(const Plain& system, double time, bool is_step);
 
+/// The same from the modes of a large body, if it is one.
+template <class Lazy = void>
+std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
+                                          bool is_step);
+
 /// The same from gains whose singularities lie on the negative real axis.
 template <class Lazy = void>
 Matrix diffusive_response(const GainFunction& gains, double time, bool is_step);
@@ -131,21 +136,31 @@ struct Sampling {
 template <class Plain>
 Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step);
 
+/// Is told which share of the work is done.
+using ProgressFunction = std::function<void(double)>;
+
 /// An order, or else a tolerance.
 struct ReductionGoal {
   std::optional<std::size_t> order;
   double tolerance = 0;
+  ProgressFunction progress = {};
 };
 
 struct Reduction {
   Matrices system;
   double bound = 0;
   std::vector<double> hankel_values;
+  std::optional<double> relative_bound = {};
+  bool is_modal = false;
 };
 
 /// reduction/checked_reduction.hpp
 template <class Plain>
 Reduction reduction_of(const Plain& system, const ReductionGoal& goal);
+
+/// The tolerance is relative to each channel's size. reduction/relative_reduction.hpp
+template <class Plain>
+Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal);
 
 /// The largest sum over a row of |matrix^-1|, unless it is singular. responses/sampling.hpp
 template <class Lazy = void>

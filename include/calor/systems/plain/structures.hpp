@@ -7,6 +7,8 @@
 #include <Eigen/SparseCore>
 
 #include <cstddef>
+#include <memory>
+#include <mutex>
 #include <utility>
 #include <vector>
 
@@ -48,6 +50,9 @@ inline Matrices channel_of(Matrices system, std::size_t output, std::size_t inpu
           system.c.block(output, 0, 1, system.c.columns), system.d.block(output, input, 1, 1)};
 }
 
+struct LargeBody;
+struct ModalForm;
+
 /// C dT/dt = -K T for a symmetric K. K is kept as its links and its ties to ground, and not as its
 /// entries: a diagonal entry would round a weak tie away beside a strong link.
 struct SparseNetwork {
@@ -60,6 +65,7 @@ struct SparseNetwork {
   std::vector<double> capacity;  // J/K, positive
   std::vector<double> ground;    // W/K from each cell to its boundaries, not negative
   std::vector<Link> links;       // each listed once
+  std::shared_ptr<const LargeBody> large = {};  // if iterations are cheaper than factors
 };
 
 /// C dT/dt = -K T for small departures T from a state, where K need not be symmetric. As in
@@ -85,12 +91,20 @@ inline double backward_of(const SparseNetwork::Link& link) { return link.conduct
 inline double forward_of(const LinearisedNetwork::Link& link) { return link.forward; }
 inline double backward_of(const LinearisedNetwork::Link& link) { return link.backward; }
 
+/// The modes of a large body at its ports, once a call has needed them.
+struct FormMemo {
+  std::mutex mutex;
+  bool was_tried = false;
+  std::shared_ptr<const ModalForm> form;
+};
+
 /// B, C and D, with the entries sorted by column and not repeated.
 struct Wiring {
   std::size_t states = 0;
   std::vector<Entry> b;
   std::vector<Entry> c;
   Matrix d;
+  std::shared_ptr<FormMemo> memo = std::make_shared<FormMemo>();
 };
 
 /// A view of a `Ladder`, a `SparseNetwork` or a `LinearisedNetwork` with its inputs and outputs.

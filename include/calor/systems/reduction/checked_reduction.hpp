@@ -3,6 +3,7 @@
 #include <calor/core/band.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/gains/peak_search.hpp>
+#include <calor/systems/large/large_form.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/reduction/balancer.hpp>
@@ -148,17 +149,49 @@ class CheckedReduction {
   std::vector<ComplexMatrix> references_;
 };
 
+inline Reduction reduction_to(const ModalForm& form, const GainFunction& full,
+                              const ReductionGoal& goal) {
+  const CheckedReduction reduction{form, full};
+  return goal.order ? reduction.with_order(*goal.order) : reduction.with_tolerance(goal.tolerance);
+}
+
+/// The projection may take a quarter of the bound. Its misses were measured on all the cells, so
+/// its modes stand in for them.
+template <class Lazy>
+std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& system,
+                                         const ReductionGoal& goal) {
+  std::optional<Reduction> result;
+  const auto error_for = [&](const ModalForm& form) {
+    if (!goal.order) return goal.tolerance / 8;
+    if (result) return std::max(result->bound - *form.projection_error, 0.0) / 8;
+    return 1e-4 * sizes_of(form).largest();
+  };
+  const auto is_enough = [&](const ModalForm& form) {
+    const double hidden = *form.projection_error;
+    if (!goal.order && hidden > goal.tolerance / 4) return false;
+    const std::optional<Reduction> before = std::move(result);
+    result = reduction_to(form, [&](std::complex<double> s) { return modal_gains(form, s); }, goal);
+    return !goal.order || hidden <= result->bound / 4 ||
+           (before && result->bound > before->bound / 2);
+  };
+  const auto ones = [&](const ModalForm&) { return ChannelSizes::ones(system.wiring.d); };
+  if (!form_until<Lazy>(system, goal.progress, ones, error_for, is_enough) && !result)
+    require_factorable(system.network);
+  return result;
+}
+
 template <class Plain>
 Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
-  const ModalForm form = modal_form(system, Wanted::gains);
   GainFunction full;
   if constexpr (std::same_as<Plain, Matrices>) {
     full = prepared_gains(system);
   } else {
     full = [&](std::complex<double> s) { return gains_of(system, s); };
   }
-  const CheckedReduction reduction{form, full};
-  return goal.order ? reduction.with_order(*goal.order) : reduction.with_tolerance(goal.tolerance);
+  if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    if (auto result = large_reduction<VoidFor<Plain>>(system, goal)) return std::move(*result);
+  }
+  return reduction_to(modal_form(system, Wanted::gains), full, goal);
 }
 
 }  // namespace calor::detail

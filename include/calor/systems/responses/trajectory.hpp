@@ -1,11 +1,13 @@
 #pragma once
 
 #include <calor/systems/gains/gains.hpp>
+#include <calor/systems/large/large_form.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/responses/one_step.hpp>
 
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -95,11 +97,20 @@ inline Matrix modal_response(const ModalForm& form, std::size_t first_settled, c
   return outputs;
 }
 
+template <class Plain>
+ModalForm form_for_gains(const Plain& system) {
+  if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    if (const ModalForm* form = large_form<VoidFor<Plain>>(system)) return *form;
+    require_factorable(system.network);
+  }
+  return modal_form(system, Wanted::gains);
+}
+
 /// In the heat flow into a thin film, the fast modes cancel nearly all of a huge D. Such an output
 /// takes that difference from the true gain at one slow s, and so keeps no rounding of D.
 template <class Plain>
 Matrix response_of(const Plain& system, const std::vector<double>& times, const Matrix& inputs) {
-  const ModalForm form = modal_form(system, Wanted::gains);
+  const ModalForm form = form_for_gains(system);
   if (!form.is_diagonal) return dense_response(form.matrices, times, inputs);
   const Matrix& d = form.matrices.d;
   Matrix outputs = modal_response(form, form.rates.size(), d, times, inputs);

@@ -2,10 +2,12 @@
 
 #include <calor/kernels/functions/inverse_laplace.hpp>
 #include <calor/systems/gains/gains.hpp>
+#include <calor/systems/large/large_form.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/responses/one_step.hpp>
 
+#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>
@@ -35,6 +37,17 @@ Matrix diffusive_response(const GainFunction& gains, double time, bool is_step) 
     }
   });
   return result;
+}
+
+template <class Lazy>
+std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
+                                          bool is_step) {
+  const ModalForm* const form = large_form<Lazy>(system);
+  if (form == nullptr) return {};
+  std::vector<double> factors;
+  for (const double rate : form->rates)
+    factors.push_back(is_step ? exact_step(rate, time).held : std::exp(-rate * time));
+  return form->weighted_sum(factors) + (is_step ? 1 : 0) * form->matrices.d;
 }
 
 /// Taylor's series in short steps. It costs about 12 disc_rate time products with A, and so beats a

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <calor/assembly/part_list.hpp>
+#include <calor/network/query.hpp>
+#include <calor/systems/plain/legend.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace calor::detail {
+
+/// A name that is taken gets a number.
+CALOR_LAZY
+void add_channel(std::vector<Channel>& channels, Channel channel) {
+  const std::string name = channel.name;
+  const auto is_same = [&](const Channel& other) { return other.name == channel.name; };
+  for (int number = 2; std::any_of(channels.begin(), channels.end(), is_same); ++number)
+    channel.name = name + " " + std::to_string(number);
+  channels.push_back(std::move(channel));
+}
+
+CALOR_LAZY
+Channel output_channel(const Query& query, std::size_t dimension, const char* watts) {
+  const bool is_flow = query.kind == Query::Kind::selected_flow;
+  bool is_whole = true;
+  for (const Interval& range : query.region)
+    is_whole = is_whole && range.low == -unbounded && range.high == unbounded;
+  std::string place = is_whole ? "body" : "box";
+  if (query.name != nullptr) {
+    place = query.name;
+  } else if (query.kind == Query::Kind::temperature || query.kind == Query::Kind::listed) {
+    place.clear();
+    for (std::size_t axis = 0; axis < dimension; ++axis)
+      place += Message{axis == 0 ? "" : ", ", query.point[axis]}.c_str();
+  }
+  // A heater's box is the region of its own probes.
+  const bool covers = query.name != nullptr && (is_whole || query.subject == Query::Subject::all);
+  return {(is_flow ? "Q(" : "T(") + place + ")", is_flow ? watts : "K",
+          is_flow ? Channel::Kind::heat_flow : Channel::Kind::temperature, covers ? place : ""};
+}
+
+CALOR_LAZY
+Legend legend_for(const Network& network, std::span<const Query> outputs) {
+  using Kind = Channel::Kind;
+  Legend legend;
+  if (!network.assembly) return legend;
+  const PartList& list = *network.assembly;
+  const bool is_plane = network.mesh.dimension == 2 && network.mesh.curvature() == Curvature{};
+  const char* const watts = is_plane ? "W/m" : "W";
+  for (const Part& part : list.parts) {
+    for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
+      const SurfacePart& boundary = list.boundaries[i];
+      if (!boundary.input) continue;
+      const Tie tie = boundary.rule ? boundary.rule({1, 1}) : Tie{};
+      const bool is_flux = tie.conductance == 0 && tie.gain != 0;
+      add_channel(legend.inputs, {*part.name, is_flux ? "W/m2" : "K",
+                                  is_flux ? Kind::other : Kind::temperature, *part.name});
+    }
+  }
+  for (const Heater& heater : list.heaters) {
+    if (heater.term.source.law) continue;
+    const std::string name = heater.part == no_part ? "source" : list.name_of(heater.part);
+    Channel channel{name, "W/m3", Kind::other, name};
+    if (heater.term.source.is_exchange) channel = {name, "K", Kind::temperature, name};
+    if (heater.is_in_watts) channel = {name, watts, Kind::heater, name};
+    add_channel(legend.inputs, std::move(channel));
+  }
+  for (const Query& query : outputs)
+    add_channel(legend.outputs, output_channel(query, network.mesh.dimension, watts));
+  return legend;
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <calor/assembly/films.hpp>
+#include <calor/assembly/meshing/space_surfaces.hpp>
+#include <calor/kernels/dense/symmetric_factors.hpp>
+#include <calor/systems/bodies/linear_body.hpp>
+#include <calor/systems/compact/family.hpp>
+#include <calor/systems/modes/diagonal_form.hpp>
+
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// An assembled body whose films can be changed. Its cells and its links stay as they are.
+template <class Lazy>
+class FilmedBody {
+ public:
+  /// The body at some films.
+  struct Setting {
+    LongColumn ground;
+    std::vector<Load> loads;
+    Matrix d;
+    Legend legend;
+  };
+
+  FilmedBody(const Assembled& body, std::span<const Query> outputs)
+      : body_{{}, body.inputs}, network_{&body_.network.emplace(*body.network)}, outputs_{outputs} {
+    if (network_->loose_solid != nullptr) {
+      fail("compact_model needs a steady state, but nothing ties \"", network_->loose_solid,
+           "\" to a temperature");
+    }
+    large_.network = box_network_of<Lazy>(*network_);
+    fill_voids(*network_, large_.network.capacity, 0.0);
+  }
+
+  /// Its states are all the cells, voids too.
+  [[nodiscard]] const LargeBody& large() const { return large_; }
+
+  Setting at(const std::vector<FilmAxis>& axes, const std::vector<double>& places) {
+    const PartList& list = *network_->assembly;
+    for (std::size_t axis = 0; axis < axes.size(); ++axis)
+      set_film(network_->parts[film_of<Lazy>(list, axes[axis].space)],
+               axes[axis].film_at(places[axis]));
+    for (Surface& surface : network_->surfaces) {
+      for (std::size_t number = 0; number < surface.count; ++number)
+        tie_element<Lazy>(*network_, network_->parts, surface, number);
+    }
+    Ports ports = linear_ports<Lazy>(body_, outputs_);
+    Wiring wiring{large_.size(), std::move(ports.b), std::move(ports.c), to_plain(ports.d)};
+    tidy<Lazy>(wiring.b);
+    tidy<Lazy>(wiring.c);
+    Setting setting{LongColumn(large_.size()), loads_of<Lazy>(large_, wiring), wiring.d,
+                    std::move(ports.legend)};
+    add_ground<Lazy>(*network_, setting.ground.data());
+    return setting;
+  }
+
+  /// The matrices within some fields, with a change of A from that of `reference`.
+  static Matrices within(ColumnList fields, const Setting& setting, const Setting& reference) {
+    const std::size_t count = fields.size();
+    Matrix a{count, count};
+    Matrix rows{count, 0};
+    std::vector<double> changes;
+    std::vector<double> row(count);
+    for (std::size_t cell = 0; cell < setting.ground.size(); ++cell) {
+      if (setting.ground[cell] != reference.ground[cell]) {
+        for (std::size_t j = 0; j < count; ++j) row[j] = fields[j][cell];
+        rows.append_column(row.data());
+        changes.push_back(setting.ground[cell] - reference.ground[cell]);
+      }
+      if (changes.size() == column_piece ||
+          (!changes.empty() && cell + 1 == setting.ground.size())) {
+        add_scaled(a, -1, scaled_columns(rows, changes) * transposed(rows));
+        rows = {count, 0};
+        changes.clear();
+      }
+    }
+    Matrices matrices =
+        diagonal_form({}, readings_of<Lazy>(setting.loads, fields), setting.d).matrices;
+    matrices.a = symmetric_part(a);
+    return matrices;
+  }
+
+ private:
+  Assembled body_;
+  Network* network_;  // its own copy
+  std::span<const Query> outputs_;
+  LargeBody large_;
+};
+
+}  // namespace calor::detail

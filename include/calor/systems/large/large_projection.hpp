@@ -1,0 +1,234 @@
+#pragma once
+
+#include <calor/systems/large/joined_modes.hpp>
+#include <calor/systems/large/port_basis.hpp>
+#include <calor/systems/modes/diagonal_form.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// The largest miss that each port may have.
+struct MissGoals {
+  std::vector<double> absolute = {};  // by port, or none
+  double relative = 0;                // to the port's own state at each frequency, or 0
+};
+
+/// Galerkin's projection of a large body on rational Krylov spaces, one for each port.
+///
+/// Its gain between two ports is wrong by at most 2 sqrt(2) times the product of their misses. It
+/// sweeps over frequencies a decade apart, at others each time, and mends each miss that it finds,
+/// until a whole sweep has found none above the goal.
+template <class Lazy>
+class LargeProjection {
+ public:
+  /// The share of the square of a port's reach that a gain's error may not go below.
+  static constexpr double finest = 1e-12;
+
+  LargeProjection(const LargeBody& body, std::vector<Load> loads, ProgressFunction progress = {})
+      : solver_{body}, scratch_{body.size()}, progress_{std::move(progress)} {
+    for (std::size_t port = 0; port < loads.size(); ++port) bases_.emplace_back(solver_, scratch_);
+    take(std::move(loads));
+  }
+  LargeProjection(const LargeProjection&) = delete;
+  LargeProjection& operator=(const LargeProjection&) = delete;
+
+  /// Goes on with the same fields, under other boundaries. `ground` must outlive its use.
+  void change_to(const LongColumn& ground, std::vector<Load> loads) {
+    solver_.set_ground(ground);
+    take(std::move(loads));
+    for (PortBasis<Lazy>& basis : bases_) basis.remeasure();
+  }
+
+  /// Adds each port's steady state, to a relative error.
+  [[nodiscard]] bool settle(double relative) {
+    rates_ = solver_.rates();
+    for (std::size_t port = 0; port < loads_.size() && !solver_.has_failed(); ++port) {
+      if (!leads(port)) continue;
+      const double known = std::sqrt(std::abs(bases_[port].own_gain(loads_[port], 0)));
+      if (known == 0 ||
+          bases_[port].improve(loads_[port], 0, relative * known) > relative * known) {
+        LongColumn load(solver_.size());
+        loads_[port].add_to(load.data());
+        solver_.balance(load);
+        bases_[port].extend(solver_.solve(load, relative));
+      }
+      reaches_[port] = std::sqrt(std::abs(bases_[port].own_gain(loads_[port], 0)));
+      misses_[port] = reaches_[port];
+      report(0.02);
+    }
+    return !solver_.has_failed();
+  }
+
+  /// The energy norm of a port's steady state: the root of its own static gain.
+  [[nodiscard]] double reach(std::size_t port) const {
+    return factors_[port] * reaches_[leaders_[port]];
+  }
+
+  [[nodiscard]] bool refine(const MissGoals& goals) {
+    std::vector<double> most(loads_.size(), unbounded);
+    for (std::size_t port = 0; port < goals.absolute.size(); ++port)
+      most[leaders_[port]] = std::min(most[leaders_[port]], goals.absolute[port] / factors_[port]);
+    std::vector<std::size_t> open;
+    for (std::size_t port = 0; port < loads_.size(); ++port) {
+      most[port] = std::max(most[port], std::sqrt(finest) * reaches_[port]);
+      if (leads(port) && reaches_[port] > 0) open.push_back(port);
+    }
+    for (int round = 0; round < 24 && !open.empty() && !solver_.has_failed(); ++round)
+      open = sweep(open, most, goals.relative);
+    return open.empty() && !solver_.has_failed();
+  }
+
+  /// With the floating modes first. `d` is the system's.
+  [[nodiscard]] std::optional<ModalForm> form(const Matrix& d) {
+    std::vector<std::pair<double, LongColumn*>> by_rate;
+    for (PortBasis<Lazy>& basis : bases_) {
+      const std::vector<double> rates = basis.turn_to_modes();
+      for (std::size_t j = 0; j < rates.size(); ++j)
+        by_rate.emplace_back(rates[j], &basis.fields()[j]);
+    }
+    std::stable_sort(by_rate.begin(), by_rate.end(),
+                     [](const auto& one, const auto& other) { return one.first < other.first; });
+    fields_.clear();
+    std::vector<const double*> list;
+    for (const auto& [rate, field] : by_rate) list.push_back(fields_.emplace_back(field)->data());
+    std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_);
+    if (!modes) return {};
+    turn_ = std::move(modes->turn);
+    Matrix shares = readings_of<Lazy>(loads_, list_of<Lazy>(solver_.body().floating));
+    modes->rates.insert(modes->rates.begin(), shares.columns, 0.0);
+    shares.append_columns(modes->shares);
+    ModalForm form = diagonal_form(std::move(modes->rates), shares, d);
+    std::vector<double> misses(loads_.size());
+    for (std::size_t port = 0; port < misses.size(); ++port) {
+      misses[port] = std::hypot(margin * factors_[port] * misses_[leaders_[port]],
+                                std::sqrt(modes->rounding) * reach(port));
+    }
+    form.set_misses(std::move(misses));
+    return form;
+  }
+
+  /// The fields of the last form's modes, but for the floating ones. Nothing may follow this.
+  [[nodiscard]] Buffer<LongColumn> take_modal_fields() {
+    Buffer<LongColumn> fields;
+    for (LongColumn* field : fields_) fields.push_back(std::move(*field));
+    turn_columns<Lazy>(fields, turn_);
+    return fields;
+  }
+
+  /// Goals that keep each gain's error below `error` times the sizes of its input and its output.
+  [[nodiscard]] MissGoals goals_for(const ChannelSizes& sizes, double error) const {
+    std::vector<double> goals = sizes.inputs;
+    goals.insert(goals.end(), sizes.outputs.begin(), sizes.outputs.end());
+    // Inputs and outputs share the work, so that each misses about as much of its own state.
+    const auto mean_demand = [&](std::size_t first, std::size_t end) {
+      double sum = 0;
+      double count = 0;
+      for (std::size_t port = first; port < end; ++port) {
+        sum += reach(port) > 0 ? std::log(reach(port) / goals[port]) : 0;
+        count += reach(port) > 0 ? 1 : 0;
+      }
+      return sum / std::max(count, 1.0);
+    };
+    const std::size_t inputs = sizes.inputs.size();
+    const double tilt = std::exp((mean_demand(0, inputs) - mean_demand(inputs, goals.size())) / 2);
+    for (std::size_t port = 0; port < goals.size(); ++port)
+      goals[port] *= std::sqrt(error) / margin * (port < inputs ? tilt : 1 / tilt);
+    return {std::move(goals)};
+  }
+
+ private:
+  /// Its square is 2 sqrt(2), and some more for the frequencies between those that were tried.
+  static constexpr double margin = 2;
+
+  /// A port whose load is a multiple of an earlier one's uses that one's fields.
+  [[nodiscard]] bool leads(std::size_t port) const {
+    return leaders_[port] == port && !loads_[port].cells.empty();
+  }
+
+  void take(std::vector<Load> loads) {
+    loads_ = std::move(loads);
+    leaders_.assign(loads_.size(), 0);
+    factors_.assign(loads_.size(), 1);
+    reaches_.assign(loads_.size(), 0);
+    misses_ = reaches_;
+    for (std::size_t port = 0; port < loads_.size(); ++port) {
+      std::size_t& leader = leaders_[port];
+      while (leader < port && !loads_[port].is_multiple_of(loads_[leader])) ++leader;
+      if (leader < port)
+        factors_[port] = std::abs(loads_[port].weights[0] / loads_[leader].weights[0]);
+    }
+  }
+
+  /// Above this frequency a port's whole state is below its goal.
+  [[nodiscard]] double last_frequency(std::size_t port, double goal) const {
+    const Load& load = loads_[port];
+    double rise = 0;
+    for (std::size_t i = 0; i < load.cells.size(); ++i)
+      rise += square(load.weights[i]) / solver_.capacity()[load.cells[i]];
+    return rise / square(goal);
+  }
+
+  /// Returns the ports that had a miss above their goal.
+  std::vector<std::size_t> sweep(const std::vector<std::size_t>& ports,
+                                 const std::vector<double>& most, double relative) {
+    const double offset = std::fmod(sweeps_++ * (std::numbers::phi - 1), 1.0);
+    const double first = rates_.low * std::pow(10.0, offset - 0.7);
+    std::vector<bool> has_missed(loads_.size());
+    for (const std::size_t port : ports) misses_[port] = relative > 0 ? 0 : most[port];
+    for (int decade = 0; first * std::pow(10.0, decade) < 10 * rates_.high; ++decade) {
+      const std::complex<double> s{0, first * std::pow(10.0, decade)};
+      for (const std::size_t port : ports) {
+        double goal = most[port];
+        if (relative > 0) {
+          // At a held face, only the change from the steady state is left of a heat flow.
+          const std::complex<double> own = bases_[port].own_gain(loads_[port], s);
+          const double change = std::abs(own - square(reaches_[port]));
+          goal = std::sqrt(
+              std::max(square(relative) * std::min(std::abs(own), change), finest * std::abs(own)));
+          misses_[port] = std::max(misses_[port], goal);
+        } else if (s.imag() > 3 * last_frequency(port, goal)) {
+          continue;
+        }
+        const double miss = bases_[port].improve(loads_[port], s, goal);
+        if (!is_finite(miss) || miss > goal) has_missed[port] = true;
+        if (solver_.has_failed() || bases_[port].fields().size() > 200) return ports;
+      }
+      report(0.06);
+    }
+    std::vector<std::size_t> open;
+    for (const std::size_t port : ports) {
+      if (has_missed[port]) open.push_back(port);
+    }
+    return open;
+  }
+
+  /// The work that is left is not known, so each piece takes a share of it.
+  void report(double share) {
+    done_ += share * (0.95 - done_);
+    if (progress_) progress_(done_);
+  }
+
+  ShiftedSolver<Lazy> solver_;
+  PortScratch scratch_;
+  ProgressFunction progress_;
+  double done_ = 0;
+  int sweeps_ = 0;
+  Interval rates_;
+  std::vector<Load> loads_;
+  std::vector<PortBasis<Lazy>> bases_;
+  std::vector<std::size_t> leaders_;
+  std::vector<double> factors_;  // each load over its leader's
+  std::vector<double> reaches_;  // of the leaders, as are the misses
+  std::vector<double> misses_;
+  std::vector<LongColumn*> fields_;  // of the last form
+  Matrix turn_;
+};
+
+}  // namespace calor::detail

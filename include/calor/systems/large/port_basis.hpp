@@ -1,0 +1,187 @@
+#pragma once
+
+#include <calor/kernels/dense/pivoted_lu.hpp>
+#include <calor/kernels/dense/symmetric_factors.hpp>
+#include <calor/systems/large/shifted_solver.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// Fields that all the ports of one body share as scratch.
+struct PortScratch {
+  explicit PortScratch(std::size_t cells)
+      : states{LongColumn(cells), LongColumn(cells)}, residuals{states} {}
+
+  std::array<LongColumn, 2> states;  // the real and the imaginary part
+  std::array<LongColumn, 2> residuals;
+};
+
+/// A few fields that combine to the state which one port drives, at any frequency. They are
+/// orthonormal in the capacities, and free of the floating modes.
+///
+/// The `miss` at s is the residual of the best combination, in the norm of (K + |s| C)^-1. The
+/// rough solve that measures it also gives the field that is lacking, as in Davidson's method.
+template <class Lazy>
+class PortBasis {
+ public:
+  PortBasis(ShiftedSolver<Lazy>& solver, PortScratch& scratch)
+      : solver_{&solver}, scratch_{&scratch} {}
+
+  [[nodiscard]] Buffer<LongColumn>& fields() { return fields_; }
+
+  /// The weights of the fields in the state at s.
+  [[nodiscard]] std::vector<std::complex<double>> weights_at(const Load& load,
+                                                             std::complex<double> s) const {
+    ComplexMatrix matrix{stiffness_};
+    std::vector<std::complex<double>> weights(fields_.size());
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      matrix(j, j) += s;
+      weights[j] = load.read(fields_[j].data());
+    }
+    const PivotedLu factors{std::move(matrix)};
+    if (!factors.is_singular()) factors.solve(weights.data());
+    return weights;
+  }
+
+  /// What the load reads of its own state.
+  [[nodiscard]] std::complex<double> own_gain(const Load& load, std::complex<double> s) const {
+    const std::vector<std::complex<double>> weights = weights_at(load, s);
+    std::complex<double> gain;
+    for (std::size_t j = 0; j < weights.size(); ++j)
+      gain += weights[j] * load.read(fields_[j].data());
+    return gain;
+  }
+
+  /// Sets the scratch's states to the state at s.
+  void write_state(const Load& load, std::complex<double> s) const {
+    const std::vector<std::complex<double>> weights = weights_at(load, s);
+    Matrix parts{weights.size(), 2};
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      parts(j, 0) = weights[j].real();
+      parts(j, 1) = weights[j].imag();
+    }
+    auto& [real, imaginary] = scratch_->states;
+    for (LongColumn& part : scratch_->states) std::fill(part.begin(), part.end(), 0.0);
+    add_combinations<Lazy>(std::array{real.data(), imaginary.data()}, list_of<Lazy>(fields_), parts,
+                           size());
+  }
+
+  /// Returns the miss at s, and adds fields unless that is well below the goal.
+  double improve(const Load& load, std::complex<double> s, double goal) {
+    solver_->set_shift(std::abs(s));
+    write_residuals(load, s);
+    double sum = 0;
+    for (std::size_t part = 0; part < (s.imag() == 0 ? 1U : 2U); ++part) {
+      const LongColumn& residual = scratch_->residuals[part];
+      if (const double most = stored_energy_bound(residual); most <= square(goal / 3)) {
+        sum += most;
+        continue;
+      }
+      LongColumn& lack = scratch_->states[part];
+      solver_->solve_roughly(residual, lack, {0.02, goal / 6});
+      const double energy = std::abs(solver_->overlap(residual, lack));
+      sum += energy;
+      if (energy > square(goal / 2)) extend(lack);
+    }
+    return std::sqrt(sum);
+  }
+
+  /// Adds what is new in a field. It uses the scratch's first residual.
+  void extend(LongColumn field) {
+    LongColumn& heat = scratch_->residuals[0];
+    std::vector<const double*> list = list_of<Lazy>(solver_->body().floating);
+    for (const LongColumn& each : fields_) list.push_back(each.data());
+    list.push_back(field.data());
+    const std::size_t old = list.size() - 1;
+    double left = 0;
+    for (int pass = 0; pass < 3; ++pass) {
+      solver_->weigh(field.data(), heat.data());
+      const Matrix shares = overlaps_of<Lazy>(list, std::array{std::as_const(heat).data()}, size());
+      add_combinations<Lazy>(std::array{field.data()}, {list.data(), old}, -1 * shares, size());
+      left = shares(old, 0) - dot_product(shares.column(0), shares.column(0), old);
+      if (left > 1e-2 * shares(old, 0)) break;
+      left = 0;
+    }
+    if (!is_finite(left) || left < 1e-290) return;
+    const double scale = 1 / std::sqrt(left);
+    for (double& value : field) value *= scale;
+    fields_.push_back(std::move(field));
+    Matrix wider{fields_.size(), fields_.size()};
+    wider.set_block(0, 0, stiffness_);
+    stiffness_ = std::move(wider);
+    measure_stiffness(fields_.size() - 1);
+  }
+
+  /// After the solver's ground has changed.
+  void remeasure() {
+    for (std::size_t j = 0; j < fields_.size(); ++j) measure_stiffness(j);
+  }
+
+  /// Turns the fields so that they are orthogonal in K too, and returns their rates.
+  std::vector<double> turn_to_modes() {
+    Modes modes = symmetric_modes<Lazy>(stiffness_);
+    turn_columns<Lazy>(fields_, modes.vectors);
+    stiffness_ = scaled_rows(identity_matrix(fields_.size()), modes.rates);
+    return std::move(modes.rates);
+  }
+
+ private:
+  [[nodiscard]] std::size_t size() const { return solver_->size(); }
+
+  /// Between one field and those up to it.
+  void measure_stiffness(std::size_t j) {
+    LongColumn& losses = scratch_->residuals[0];
+    solver_->apply(fields_[j].data(), losses.data());
+    const std::vector<const double*> list = list_of<Lazy>(fields_);
+    const Matrix column =
+        overlaps_of<Lazy>({list.data(), j + 1}, std::array{std::as_const(losses).data()}, size());
+    stiffness_.set_block(0, j, column);
+    stiffness_.set_block(j, 0, transposed(column));
+  }
+
+  /// load - (K + s C) state.
+  void write_residuals(const Load& load, std::complex<double> s) {
+    write_state(load, s);
+    const double* const real = scratch_->states[0].data();
+    const double* const imaginary = scratch_->states[1].data();
+    double* const in_phase = scratch_->residuals[0].data();
+    double* const across = scratch_->residuals[1].data();
+    const double* const capacity = solver_->capacity().data();
+    solver_->apply(real, in_phase);
+    solver_->apply(imaginary, across);
+    for_each_block(size(), [&](IndexRange part) {
+      const double damping = s.real();
+      const double omega = s.imag();
+      for (std::size_t i = part.begin; i < part.end; ++i) {
+        in_phase[i] = -in_phase[i] - capacity[i] * (damping * real[i] - omega * imaginary[i]);
+        across[i] = -across[i] - capacity[i] * (damping * imaginary[i] + omega * real[i]);
+      }
+    });
+    load.add_to(in_phase);
+    for (LongColumn& residual : scratch_->residuals) solver_->balance(residual);
+  }
+
+  /// Leaving K out bounds the square of a miss without a solve.
+  [[nodiscard]] double stored_energy_bound(const LongColumn& residual) const {
+    if (solver_->shift() == 0) return unbounded;
+    const double* const capacity = solver_->capacity().data();
+    std::array<double, 4> sums{};
+    for (std::size_t i = 0; i < size(); ++i)
+      sums[i % 4] += square(residual.data()[i]) / (capacity[i] + 1e-290);
+    return (sums[0] + sums[1] + sums[2] + sums[3]) / solver_->shift();
+  }
+
+  ShiftedSolver<Lazy>* solver_;
+  PortScratch* scratch_;
+  Buffer<LongColumn> fields_;
+  Matrix stiffness_;
+};
+
+}  // namespace calor::detail

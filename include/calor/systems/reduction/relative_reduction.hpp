@@ -1,0 +1,120 @@
+#pragma once
+
+#include <calor/systems/reduction/checked_reduction.hpp>
+#include <calor/systems/reduction/passive_reduction.hpp>
+#include <calor/systems/roots/poles.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+// Reduction to a tolerance that is relative to each channel's own size.
+namespace calor::detail {
+
+/// Each state is scaled to the size of the output that sees it best, which suits `float` and the
+/// tolerances of other simulators.
+inline Matrices modal_matrices(const ModalForm& form, const ChannelSizes& sizes) {
+  const Matrix seen = scaled_rows(form.matrices.c, reciprocals(sizes.outputs));
+  std::vector<double> scales(form.rates.size(), 1.0);
+  Matrix a{scales.size(), scales.size()};
+  for (std::size_t mode = 0; mode < scales.size(); ++mode) {
+    const double largest = seen.block(0, mode, seen.rows, 1).largest_entry();
+    if (largest > 1e-150) scales[mode] = largest;
+    a(mode, mode) -= form.rates[mode];
+  }
+  return {a, scaled_rows(form.matrices.b, scales),
+          scaled_columns(form.matrices.c, reciprocals(scales)), form.matrices.d};
+}
+
+/// `full` gives the true gains. A large body has none: its misses were measured on all its cells.
+template <class Lazy>
+Reduction relative_to_modes(const ModalForm& form, double tolerance, const GainFunction& full) {
+  const ChannelSizes sizes = sizes_of(form);
+  const auto true_gains = [&](double omega) {
+    Gains gains = full({0, omega});
+    if (!gains) fail_at_pole(omega);
+    return std::move(*gains);
+  };
+  const bool floats = form.integrators() > 0;
+  const PassiveReduction<Lazy> reduction{
+      form, sizes,
+      real_part(full && !floats ? true_gains(0) : modal_gains(form, 0, form.integrators()))};
+  double hidden = form.projection_error_in(sizes);
+  double reached = unbounded;
+  for (int round = 0; round < 2; ++round) {
+    // The sizes are as uncertain as the gains.
+    const auto best = reduction.smallest_within(tolerance / (1 + 2 * hidden) - hidden);
+    if (full && best.worst_omega > 0) {
+      hidden = std::max(hidden, 2 * scaled_gap(modal_gains(form, {0, best.worst_omega}),
+                                               true_gains(best.worst_omega), sizes));
+    }
+    reached = (best.error + hidden) * (1 + 2 * hidden);
+    if (reached <= tolerance) {
+      return {modal_matrices(best.form, sizes), reached * sizes.largest(), reduction.values(),
+              reached, true};
+    }
+  }
+  fail("a relative tolerance of ", tolerance, " is below the rounding of this system's gains, ",
+       reached);
+}
+
+/// Of any stable matrices. A sharp peak lies beside a pole.
+template <class Lazy>
+Reduction relative_to_matrices(Matrices system, double tolerance) {
+  std::vector<double> omegas{0};
+  Interval rates;
+  for (const std::complex<double>& pole : poles_of(system)) {
+    if (pole.imag() > 0) omegas.insert(omegas.end(), {pole.imag(), std::abs(pole)});
+    if (pole != 0.0) rates.include(std::abs(pole));
+  }
+  if (!rates.is_empty()) {
+    const std::vector<double> grid = search_grid(Band{rates.low / 30, rates.high * 30});
+    omegas.insert(omegas.end(), grid.begin(), grid.end());
+  }
+  Matrix peaks = 0 * system.d;
+  raise_peaks(peaks, ComplexMatrix{system.d});
+  const GainFunction gains = prepared_gains(system);
+  for (const double omega : omegas) {
+    if (const Gains found = gains({0, omega})) raise_peaks(peaks, *found);
+  }
+  const ChannelSizes sizes = ChannelSizes::of(peaks);
+  const auto scale = [](Matrices& matrices, const std::vector<double>& inputs,
+                        const std::vector<double>& outputs) {
+    matrices.b = scaled_columns(matrices.b, inputs);
+    matrices.c = scaled_rows(matrices.c, outputs);
+    matrices.d = scaled_rows(scaled_columns(matrices.d, inputs), outputs);
+  };
+  scale(system, reciprocals(sizes.inputs), reciprocals(sizes.outputs));
+  constexpr double margin = 1.02;  // for peaks between the frequencies
+  Reduction result = reduction_of(system, {{}, tolerance / margin});
+  scale(result.system, sizes.inputs, sizes.outputs);
+  result.relative_bound = margin * result.bound;
+  result.bound *= sizes.largest();
+  return result;
+}
+
+template <class Plain>
+Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal) {
+  using Lazy = VoidFor<Plain>;
+  const double tolerance = goal.tolerance;
+  if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    const auto form = form_until<Lazy>(
+        system, goal.progress, sizes_of, [&](const ModalForm&) { return tolerance / 4; },
+        [&](const ModalForm& each) {
+          return each.projection_error_in(sizes_of(each)) <= tolerance / 2;
+        });
+    if (form) return relative_to_modes<Lazy>(*form, tolerance, {});
+    require_factorable(system.network);
+  }
+  const ModalForm form = modal_form(system, Wanted::gains);
+  if (!form.is_diagonal) return relative_to_matrices<Lazy>(form.matrices, tolerance);
+  return relative_to_modes<Lazy>(form, tolerance,
+                                 [&](std::complex<double> s) { return gains_of(system, s); });
+}
+
+}  // namespace calor::detail

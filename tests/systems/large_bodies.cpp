@@ -1,0 +1,131 @@
+// Bodies that are too large for sparse factors, held against those factors.
+
+#include <calor/kernels/dense/long_columns.hpp>
+#include <calor/systems.hpp>
+
+#include <algorithm>
+#include <vector>
+
+#include "support/checks.hpp"
+#include "support/modules.hpp"
+
+using namespace calor;
+using namespace test;
+
+namespace {
+
+/// The same system, on which every call takes the other path.
+NetworkSystem with_factors(NetworkSystem system) {
+  REQUIRE(detail::Access::structure(system).large);
+  detail::Access::structure(system).large.reset();
+  return system;
+}
+
+/// Thin, so that it counts as large while its factors are still cheap.
+NetworkSystem random_large_system(unsigned seed) {
+  Random random{seed};
+  const auto material = [&] {
+    return Material{random.log_between(1e-2, 1e3), 1, random.log_between(1e4, 1e7)};
+  };
+  Assembly<3> parts;
+  const Box<3> below{{0, 0, -1}, {0.5, 1, 0}};
+  if (seed % 3 == 0) parts.add_space("sink", below, Temperature{0.0});
+  if (seed % 3 == 1) parts.add_space("sink", below, Convection{random.log_between(0.1, 1e5), 0.0});
+  if (seed % 3 == 2) parts.add_space("sink", below, Flux{0.0});
+  const double film = random.log_between(1e-6, 1e-2);
+  parts.add_solid("film", Box<3>{{0, 0, 0}, {1, 1, film}}, material());
+  parts.add_solid("plate", Box<3>{{0, 0, film}, {1, 1, 0.1}}, material());
+  parts.add_solid("insert", Box<3>{{0.2, 0.2, 0.05}, {0.6, 0.6, 0.1}}, material());
+  parts.add_space("gap", Box<3>{{0.8, 0.8, 0.05}, {1, 1, 0.1}}, Insulated{});
+  parts.add_contact("insert", "plate", Contact{random.log_between(1e-6, 1)});
+  parts.add_heater("insert", 1.0);
+  const Body<3> body =
+      parts.mesh(Grid{GradedAxis{edges_between(0, 1, 50)}, GradedAxis{edges_between(0, 1, 25)},
+                      GradedAxis{std::vector{0.0, film, 0.05, 0.075, 0.1}}});
+  return state_space(body, MeanTemperatureOf{"insert"}, TemperatureAt{0.7, 0.1, 0.03},
+                     HeatFlowFrom{"sink"});
+}
+
+}  // namespace
+
+TEST_CASE("products of long columns match plain ones") {
+  Random random{1};
+  const std::size_t rows = 5003;
+  detail::Buffer<detail::LongColumn> columns;
+  detail::Matrix plain{rows, 0};
+  for (int j = 0; j < 7; ++j) {
+    for (double& value : columns.emplace_back(rows)) value = random.between(-1, 1);
+    plain.append_column(columns.back().data());
+  }
+  const Eigen::MatrixXd twin = detail::to_eigen(plain);
+  const Eigen::MatrixXd gram = twin.transpose().lazyProduct(twin);
+  const std::vector<const double*> list = detail::list_of(columns);
+  for (const std::size_t width : {1U, 2U, 5U}) {
+    const Eigen::MatrixXd found =
+        detail::to_eigen(detail::overlaps_of(list, {list.data(), width}, rows));
+    CHECK(largest_difference(found, Eigen::MatrixXd{gram.leftCols(found.cols())}) < 1e-10);
+  }
+  detail::turn_columns(columns, detail::to_plain(gram).block(0, 0, 7, 3));
+  REQUIRE(columns.size() == 3);
+  CHECK(largest_difference(columns[2], Eigen::VectorXd{twin.lazyProduct(gram.col(2))}) < 1e-10);
+}
+
+TEST_CASE("random large bodies keep their gains and meet a relative tolerance") {
+  for (unsigned seed = 0; seed < seeds(sized(3U, 1U)); ++seed) {
+    CAPTURE(seed);
+    const NetworkSystem system = random_large_system(seed);
+    const NetworkSystem twin = with_factors(system);
+    const bool floats = seed % 3 == 2;
+    const double tolerance = seed % 2 == 0 ? 1e-2 : 1e-4;
+    const ReducedSystem model = reduce(system, Relative{tolerance});
+    CHECK(*model.relative_error_bound() <= tolerance);
+    CHECK(model.states() < 40);
+    if (floats) {
+      check_error([&] { return dc_gain(system); }, {"pole at 0"});
+      for (const double omega : {1e-9, 1e-5, 1e-1})
+        CHECK(largest_gain_gap(model, twin, omega) <= model.error_bound() + 1e-12 / omega);
+      continue;
+    }
+    const std::vector<double> omegas = Band{1e-11, 1e11}.frequencies(sized(30, 6));
+    CHECK(relative_gap(model, twin, omegas) <= *model.relative_error_bound());
+    const Eigen::MatrixXd gains = dc_gain(twin);
+    const double through = system.D().cwiseAbs().maxCoeff();
+    CHECK(largest_difference(dc_gain(system), gains) <= 1e-8 * gains.norm() + 1e-13 * through);
+    CHECK(largest_difference(dc_gain(model), gains) <= 1e-8 * gains.norm() + 1e-11 * through);
+    CHECK(largest_gain_gap(system, twin, 1e-3) <= 1e-8 * gains.norm() + 1e-9 * through);
+  }
+}
+
+TEST_CASE("a large box answers in time as the exact slab does") {
+  // Nothing varies across the box, so it is the bar with the same cells.
+  const auto ends = Ends{Flux{0.0}, Convection{3.0, 0.0}};
+  const auto closed = Ends{Insulated{}, Insulated{}};
+  const Conduction box{Grid{Axis{1, 41}, Axis{1, 10}, Axis{1, 10}}, unit, ends, closed, closed};
+  const NetworkSystem system = state_space(box, TemperatureAt{0.0, 0.5, 0.5}, MeanTemperature{});
+  REQUIRE(detail::Access::structure(system).large);
+  const LadderSystem bar =
+      state_space(Conduction{Grid{Axis{1, 41}}, unit, ends}, TemperatureAt{0.0}, MeanTemperature{});
+  for (const double time : {1e-5, 1e-2, 30.0}) {
+    const Eigen::MatrixXd exact = step_response(bar, time);
+    CHECK(largest_difference(step_response(system, time), exact) < 1e-8 * exact.norm());
+  }
+  CHECK(largest_difference(impulse_response(system, 0.1), impulse_response(bar, 0.1)) < 1e-7);
+  const Eigen::MatrixXd inputs{{1, 0}, {3, 2}, {-1, 2}};
+  CHECK(largest_difference(response(system, {0, 0.01, 2}, inputs, StartState::settled),
+                           response(bar, {0, 0.01, 2}, inputs, StartState::settled)) < 1e-7);
+  // The far face's wave arrives 200 dB down, which only factors resolve.
+  CHECK(bode(system, {1e3}, 0, 1).magnitude_db[0] ==
+        within(bode(bar, {1e3}, 0, 1).magnitude_db[0], 1e-6));
+
+  std::vector<double> shares;
+  const ReducedSystem model = reduce(system, 4, [&](double share) { shares.push_back(share); });
+  CHECK(shares.size() > 5);
+  CHECK(std::is_sorted(shares.begin(), shares.end()));
+  CHECK(shares.back() == 1);
+  const ReducedSystem tight = reduce(system, Tolerance{1e-6});
+  CHECK(model.error_bound() < 1.4 * reduce(bar, 4).error_bound());
+  for (const double omega : Band{1e-2, 1e5}.frequencies(15)) {
+    CHECK(largest_gain_gap(model, bar, omega) <= model.error_bound());
+    CHECK(largest_gain_gap(tight, bar, omega) <= 1e-6);
+  }
+}
