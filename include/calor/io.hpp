@@ -4,8 +4,10 @@
 
 #include <calor/io/cpp_header.hpp>
 #include <calor/io/field_files.hpp>
+#include <calor/io/fmu.hpp>
 #include <calor/io/probe_history.hpp>
 #include <calor/io/saved_field.hpp>
 #include <calor/io/scripts.hpp>
 #include <calor/io/spice.hpp>
+#include <calor/io/thermal_pins.hpp>
 #include <calor/io/vtk_series.hpp>

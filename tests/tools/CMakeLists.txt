@@ -31,4 +31,7 @@ add_tool_test(results.py vtk ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import vtkmodul
 add_tool_test(check.py octave ${CALOR_OCTAVE} ${CALOR_OCTAVE} --eval "pkg load control")
 add_tool_test(check.py ngspice ${CALOR_NGSPICE} ${CALOR_NGSPICE} --version)
 add_tool_test(check.py header ${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER} --version)
+add_tool_test(module.py fmu ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import fmpy.validation")
+add_tool_test(module.py thermal_pins ${CALOR_NGSPICE} ${CALOR_NGSPICE} --version)
+add_tool_test(module.py modal_header ${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER} --version)
 add_tool_test(check.py cortex ${CALOR_CORTEX_COMPILER} ${CALOR_CORTEX_COMPILER} --version)

@@ -15,7 +15,7 @@
 namespace calor {
 
 /// Writes a header that defines `<name>_system`, a `constexpr FixedSystem` of `Real`. The suffix
-/// keeps a name from being a keyword.
+/// keeps a name from being a keyword. A modal system from `reduce` gives a `FixedModalSystem`.
 template <class Real = double>
   requires std::same_as<Real, double> || std::same_as<Real, float>
 void save_cpp(const std::filesystem::path& path, const SampledSystem& system,
@@ -35,11 +35,11 @@ void save_cpp(const std::filesystem::path& path, const SampledSystem& system,
     for (std::size_t i = 0; i < labels.size(); ++i)
       append(text, "// ", kind, " ", i, ": ", detail::quote_label(labels[i], '"', '\\'), "\n");
   };
-  add_legend("input", names.inputs);
-  add_legend("output", names.outputs);
-  append(text,
-         "\n#pragma once\n\n#include <calor/systems/fixed_system.hpp>\n\ninline constexpr "
-         "calor::FixedSystem<",
+  add_legend("input", detail::with_units(names.inputs, names.input_units));
+  add_legend("output", detail::with_units(names.outputs, names.output_units));
+  const bool is_modal = detail::Access::legend(system).is_modal;
+  append(text, "\n#pragma once\n\n#include <calor/systems/fixed_", is_modal ? "modal_" : "",
+         "system.hpp>\n\ninline constexpr calor::Fixed", is_modal ? "Modal" : "", "System<",
          std::same_as<Real, float> ? "float" : "double", ", ", system.states(), ", ",
          system.inputs(), ", ", system.outputs(), "> ", names.system, "_system{\n");
   const auto add_member = [&](const char* member, const Eigen::MatrixXd& matrix) {
@@ -53,13 +53,21 @@ void save_cpp(const std::filesystem::path& path, const SampledSystem& system,
     }
     text += "    }},\n";
   };
-  const bool is_incremental = detail::needs_increments<Real>(system);
-  add_member("a", is_incremental ? system.increments().A() : system.A());
+  const bool is_incremental = is_modal || detail::needs_increments<Real>(system);
+  const Eigen::MatrixXd a = is_incremental ? system.increments().A() : system.A();
+  if (is_modal) {
+    text += "    .decay = {{";
+    for (Eigen::Index i = 0; i < a.rows(); ++i) append(text, "\n        ", literal(a(i, i)), ",");
+    text += "\n    }},\n";
+  } else {
+    add_member("a", a);
+  }
   add_member("b", system.B());
   add_member("c", system.C());
   add_member("d", system.D());
-  append(text, "    .sample_time = ", literal(system.sample_time()),
-         ",\n    .is_incremental = ", is_incremental ? "true" : "false", ",\n};\n");
+  append(text, "    .sample_time = ", literal(system.sample_time()), ",\n");
+  if (!is_modal) append(text, "    .is_incremental = ", is_incremental ? "true" : "false", ",\n");
+  text += "};\n";
   detail::save_text(path, text);
 }
 

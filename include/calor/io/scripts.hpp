@@ -69,6 +69,10 @@ void save_matlab(const std::filesystem::path& path, const System& system, const 
          "sys.Name = ", detail::quote_label(names.system, '\'', '\''), ";\n", "sys.InputName = {",
          detail::quoted_list(names.inputs, '\''), "};\n", "sys.OutputName = {",
          detail::quoted_list(names.outputs, '\''), "};\n");
+  if (detail::has_units(names)) {
+    append(text, "input_units = {", detail::quoted_list(names.input_units, '\''),
+           "};\noutput_units = {", detail::quoted_list(names.output_units, '\''), "};\n");
+  }
   detail::save_text(path, text);
 }
 
@@ -82,6 +86,10 @@ void save_python(const std::filesystem::path& path, const System& system, const 
   append(text, "name = ", detail::quote_label(names.system, '\'', '\\'), "\ninputs = [",
          detail::quoted_list(names.inputs, '\\'), "]\noutputs = [",
          detail::quoted_list(names.outputs, '\\'), "]\n");
+  if (detail::has_units(names)) {
+    append(text, "input_units = [", detail::quoted_list(names.input_units, '\\'),
+           "]\noutput_units = [", detail::quoted_list(names.output_units, '\\'), "]\n");
+  }
   if (const double period = detail::sample_time_of(system); period > 0) {
     append(text, "dt = float(", period, ")\n");
   } else {

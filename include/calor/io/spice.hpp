@@ -86,19 +86,13 @@ inline void append_start_at_rest(std::string& elements, Eigen::Index number, dou
   rate -= 4 * epsilon * (rate == 0 ? 1 : magnitude(rate));
 }
 
-/// `matrices` are A, B, C and D.
-inline void save_spice_system(const std::filesystem::path& path, const Names& names,
-                              std::array<Eigen::MatrixXd, 4> matrices, bool integrates) {
-  std::string pins;
+/// From A, B, C and D. The inputs are the nodes u1, u2, ... and the outputs y1, y2, ...
+inline std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integrates) {
   std::string elements;
-  for (std::size_t i = 1; i <= names.inputs.size(); ++i) {
-    append(pins, " u", i);
+  for (Eigen::Index i = 1; i <= matrices[3].cols(); ++i)
     append(elements, "Ru", i, " u", i, " 0 1e12\n");
-  }
-  for (std::size_t i = 1; i <= names.outputs.size(); ++i) {
-    append(pins, " y", i);
+  for (Eigen::Index i = 1; i <= matrices[3].rows(); ++i)
     append(elements, "Rs", i, " s", i, " 0 1\nEy", i, " y", i, " 0 s", i, " 0 1\n");
-  }
   for (Eigen::Index i = 0; i < matrices[0].rows(); ++i) {
     if (integrates) append_start_at_rest(elements, i + 1, matrices[0](i, i));
     append_state(elements, i + 1, matrices[0](i, i));
@@ -112,9 +106,18 @@ inline void save_spice_system(const std::filesystem::path& path, const Names& na
              value, "\n");
     });
   }
+  return elements;
+}
+
+inline void save_spice_system(const std::filesystem::path& path, const Names& names,
+                              const std::string& elements) {
+  std::string pins;
+  for (std::size_t i = 1; i <= names.inputs.size(); ++i) append(pins, " u", i);
+  for (std::size_t i = 1; i <= names.outputs.size(); ++i) append(pins, " y", i);
   save_subcircuit(path, names.system,
-                  spice_legend("input", names.inputs) + spice_legend("output", names.outputs), pins,
-                  elements);
+                  spice_legend("input", with_units(names.inputs, names.input_units)) +
+                      spice_legend("output", with_units(names.outputs, names.output_units)),
+                  pins, elements);
 }
 
 /// The node after `count` of `total` resistances.
@@ -129,9 +132,11 @@ inline std::string chain_node(std::size_t count, std::size_t total) {
 /// to ground, and outputs may be loaded. Each state is a capacitor that controlled sources charge.
 template <StateSpaceSystem System>
 void save_spice(const std::filesystem::path& path, const System& system, const Names& given = {}) {
-  detail::save_spice_system(path, detail::completed(given, system),
-                            {system.A(), system.B(), system.C(), system.D()},
-                            !detail::all_finite(Eigen::MatrixXcd{system.transfer(0.0)}));
+  const Names names = detail::completed(given, system);
+  detail::save_spice_system(
+      path, names,
+      detail::spice_elements({system.A(), system.B(), system.C(), system.D()},
+                             !detail::all_finite(Eigen::MatrixXcd{system.transfer(0.0)})));
 }
 
 /// Resistors and capacitors between the pins `junction` and `ambient`.

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <calor/io/spice.hpp>
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace calor {
+
+/// Asks `save_spice` for pins that act as places on the body. A system from an assembly needs no
+/// lists: each heater is paired with the `MeanTemperatureOf` its name.
+struct ThermalPins {
+  struct Heater {
+    std::size_t input = 0;   // its watts
+    std::size_t output = 0;  // its temperature
+  };
+
+  std::vector<Heater> heaters = {};
+  std::vector<std::size_t> coolants = {};  // the inputs that are temperatures
+};
+
+namespace detail {
+
+/// The output of that kind which covers an input's part, or else the number of outputs.
+inline std::size_t output_on(const Legend& legend, std::size_t input, Channel::Kind kind) {
+  if (legend.inputs.empty()) return 0;
+  return to_size(std::find_if(legend.outputs.begin(), legend.outputs.end(),
+                              [&](const Channel& output) {
+                                return output.kind == kind &&
+                                       output.part == legend.inputs[input].part;
+                              }) -
+                 legend.outputs.begin());
+}
+
+inline ThermalPins completed(ThermalPins pins, const Legend& legend, const Names& names) {
+  const bool finds_heaters = pins.heaters.empty();
+  const bool finds_coolants = pins.coolants.empty();
+  for (std::size_t input = 0; input < legend.inputs.size(); ++input) {
+    const Channel& channel = legend.inputs[input];
+    if (finds_coolants && channel.kind == Channel::Kind::temperature)
+      pins.coolants.push_back(input);
+    if (!finds_heaters || channel.kind != Channel::Kind::heater) continue;
+    pins.heaters.push_back({input, output_on(legend, input, Channel::Kind::temperature)});
+    if (pins.heaters.back().output == legend.outputs.size()) {
+      fail("a thermal pin needs its heater's temperature: add the probe MeanTemperatureOf{\"",
+           channel.part.c_str(), "\"}, or leave the heater out with channels_of");
+    }
+  }
+  if (pins.heaters.empty())
+    fail("thermal pins need a heater: use an assembly's add_heater, or list ThermalPins::heaters");
+  std::vector<std::size_t> inputs = pins.coolants;
+  for (const auto& [input, output] : pins.heaters) {
+    if (output >= names.outputs.size())
+      fail("a thermal pin reads output ", output, ", but the system has ", names.outputs.size());
+    inputs.push_back(input);
+  }
+  for (const std::size_t input : inputs) {
+    if (input >= names.inputs.size())
+      fail("a thermal pin drives input ", input, ", but the system has ", names.inputs.size());
+    if (std::count(inputs.begin(), inputs.end(), input) > 1)
+      fail("input ", input, " has two thermal pins");
+  }
+  return pins;
+}
+
+/// Wraps the pins of `spice_elements`. `static_gains` are 0 if the system integrates.
+inline void save_thermal_pins(const std::filesystem::path& path, const Names& names,
+                              const Legend& legend, const ThermalPins& given, std::string elements,
+                              const Matrix& static_gains) {
+  const ThermalPins wanted = completed(given, legend, names);
+  std::vector<bool> has_input(names.inputs.size());
+  std::vector<bool> has_output(names.outputs.size());
+  std::string pins;
+  std::vector<std::string> labels;
+  for (const auto& [input, output] : wanted.heaters) {
+    const std::size_t i = input + 1;
+    append(pins, " h", i);
+    append(elements, "Vh", i, " h", i, " m", i, " 0\nEh", i, " m", i, " 0 y", output + 1,
+           " 0 1\nHh", i, " u", i, " 0 Vh", i, " 1\n");
+    labels.push_back(names.inputs[input] + ": watts in, temperature out");
+    has_input[input] = has_output[output] = true;
+  }
+  for (const std::size_t input : wanted.coolants) {
+    const std::size_t i = input + 1;
+    append(pins, " c", i);
+    append(elements, "Rc", i, " c", i, " 0 1e12\nEc", i, " u", i, " 0 c", i, " 0 1\n");
+    labels.push_back(names.inputs[input] + ": temperature in, watts out");
+    has_input[input] = true;
+    if (const std::size_t flow = output_on(legend, input, Channel::Kind::heat_flow);
+        flow < legend.outputs.size()) {
+      append(elements, "Gc", i, " c", i, " 0 y", flow + 1, " 0 1\n");
+      has_output[flow] = true;
+      continue;
+    }
+    // By reciprocity, a coolant gets as much of a heater's watts as it sets of its temperature.
+    for (const auto& [heater, output] : wanted.heaters)
+      append(elements, "Fc", i, "_", heater + 1, " 0 c", i, " Vh", heater + 1, " ",
+             static_gains(output, input), "\n");
+  }
+  const auto add_others = [&](const std::vector<bool>& is_used, const char* node,
+                              const std::vector<std::string>& all) {
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      if (is_used[i]) continue;
+      append(pins, node, i + 1);
+      labels.push_back(all[i]);
+    }
+  };
+  add_others(has_input, " u", with_units(names.inputs, names.input_units));
+  add_others(has_output, " y", with_units(names.outputs, names.output_units));
+  save_subcircuit(path, names.system, spice_legend("pin", labels), pins, elements);
+}
+
+}  // namespace detail
+
+/// 1 A into a heater's pin is 1 W, and its voltage is its temperature. The heaters come first, then
+/// a pin for each coolant, and then any other inputs and outputs as voltages. The heat leaves by
+/// the coolants' pins: with its true delay if the system has their `HeatFlowFrom`, and else at
+/// once.
+template <StateSpaceSystem System, std::same_as<ThermalPins> Pins>
+void save_spice(const std::filesystem::path& path, const System& system, const Pins& pins,
+                const Names& given = {}) {
+  const Names names = detail::completed(given, system);
+  const detail::Gains gains = detail::gains_at(system, 0);
+  detail::save_thermal_pins(
+      path, names, detail::Access::legend_of(system), pins,
+      detail::spice_elements({system.A(), system.B(), system.C(), system.D()}, !gains),
+      gains ? detail::real_part(*gains)
+            : detail::Matrix{names.outputs.size(), names.inputs.size()});
+}
+
+}  // namespace calor

@@ -1,0 +1,78 @@
+// What needs no other tool. tests/tools runs these files in FMPy and ngspice.
+
+#include <calor/io.hpp>
+
+#include <cstdlib>
+#include <fstream>
+
+#include "support/checks.hpp"
+#include "support/modules.hpp"
+#include "support/scratch.hpp"
+
+using namespace calor;
+using namespace test;
+
+TEST_CASE("a ZIP checksum is the standard's") {
+  CHECK(detail::checksum_of("123456789") == 0xcbf43926U);
+}
+
+TEST_CASE("a fixed modal system steps as its dense twin") {
+  constexpr FixedModalSystem<double, 2, 1, 1> modal{
+      {-0.5, -0.25}, {{{1, 2}}}, {{{1}, {3}}}, {{{4}}}, 1};
+  constexpr FixedSystem<double, 2, 1, 1> dense = modal;
+  std::array<double, 2> state{};
+  std::array<double, 2> twin{};
+  for (const double expected : {4.0, 11.0, 16.0}) {
+    CHECK(modal.step(state, {1})[0] == expected);
+    CHECK(dense.step(twin, {1})[0] == expected);
+  }
+}
+
+TEST_CASE("an FMU or thermal pins that cannot be written name the cause") {
+  const ScratchFolder folder;
+  const NetworkSystem system = state_space(two_dies(), MeanTemperatureOf{"left"});
+  const ReducedSystem model = reduce(system, 2);
+  const auto fmu = [&](const char* file, const Names& names, std::string_view words) {
+    check_error([&] { save_fmu(folder.path / file, model, names); }, {words});
+  };
+  fmu("model.zip", {}, "must end in .fmu");
+  fmu("model.fmu", {.system = "a b"}, "\"a b\"");
+  fmu("model.fmu", {.outputs = {"air"}}, "\"air\" is empty or taken");
+  fmu("model.fmu", {.input_units = {"K"}}, "4 inputs, but 1 units");
+  const auto pins = [&](const ThermalPins& wanted, std::string_view words) {
+    check_error([&] { save_spice(folder.path / "model.cir", model, wanted); }, {words});
+  };
+  pins({}, "MeanTemperatureOf{\"right <&>\"}");
+  pins({.heaters = {{2, 1}}}, "output 1");
+  pins({.heaters = {{0, 0}}}, "input 0 has two thermal pins");
+}
+
+TEST_CASE("files for the real tools, of a module" *
+          doctest::skip(std::getenv("CALOR_TOOL_FILES") == nullptr)) {
+  const std::filesystem::path folder = std::getenv("CALOR_TOOL_FILES");
+  std::filesystem::create_directories(folder);
+  const NetworkSystem system = state_space(two_dies(), both_dies(), HeatFlowFrom{"coolant"});
+  const ReducedSystem modal = reduce(system, Relative{1e-6});
+  save_fmu(folder / "modal.fmu", modal, {.system = "modal"});
+  save_fmu(folder / "dense.fmu", reduce(system, 30), {.system = "dense"});
+  save_spice(folder / "pins.cir", modal, ThermalPins{}, {.system = "pins"});
+  save_spice(folder / "prompt.cir", channels_of(modal, {0, 1}, {0, 1, 2, 3}), ThermalPins{},
+             {.system = "prompt"});
+  save_cpp<float>(folder / "modal.hpp", discretize(modal, TimeStep{1e-3}), {.system = "modal"});
+  save_python(folder / "module.py", modal);
+
+  // The full body's outputs after a step to these inputs, at some times, and last when settled.
+  const std::vector<double> times{0, 1e-4, 0.03, 1, 2.5, 1e4};
+  const Eigen::MatrixXd outputs =
+      response(system, times, Eigen::RowVector4d{40, 25, 3000, 1000}.replicate(6, 1));
+  std::ofstream expected{folder / "module.txt"};
+  expected.precision(17);
+  for (Eigen::Index k = 0; k < 6; ++k) {
+    expected << times[detail::to_size(k)];
+    for (const double value : outputs.row(k)) expected << ' ' << value;
+    expected << '\n';
+  }
+  const Eigen::MatrixXd gains = dc_gain(system);
+  for (const double gain : gains.row(0)) expected << gain << ' ';
+  CHECK(expected.good());
+}
