@@ -58,6 +58,7 @@ void add_stepped_bodies();
 void add_assemblies();
 void add_streams();
 void add_systems();
+void add_compact_models();
 void add_fractional();
 
 }  // namespace bench

@@ -9,5 +9,6 @@
 #include <calor/io/saved_field.hpp>
 #include <calor/io/scripts.hpp>
 #include <calor/io/spice.hpp>
+#include <calor/io/table.hpp>
 #include <calor/io/thermal_pins.hpp>
 #include <calor/io/vtk_series.hpp>

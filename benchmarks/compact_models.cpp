@@ -1,0 +1,2 @@
+#include "race.hpp"
+void bench::add_compact_models() {}

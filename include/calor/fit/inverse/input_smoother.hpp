@@ -1,0 +1,227 @@
+#pragma once
+
+#include <calor/kernels/dense/matrix_arithmetic.hpp>
+#include <calor/systems/responses/one_step.hpp>
+#include <calor/systems/responses/trajectory.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+namespace calor::detail {
+
+/// What is assumed of an unknown input before any reading: it is a random walk, or its slope is.
+struct InputPrior {
+  bool is_smooth = false;  // the slope walks
+  double spread = 0;       // how far the input so strays over the whole record
+};
+
+/// Kalman's filter and smoother for the input of a system with one channel. This is Tikhonov's
+/// method on the input's first or second differences, in time and memory linear in the readings.
+///
+/// The state is the input's slope, the input, and the system's states. Its covariance is kept as a
+/// triangular root, which survives noise that is many decades below the signal. In that order a
+/// diagonal A keeps the root triangular, so a reading costs O(states^2).
+CALOR_LAZY
+class InputSmoother {
+ public:
+  /// `start` is the system's state for each unit of the first input, whose size is about `scale`.
+  InputSmoother(const Matrices& system, const std::vector<double>& times,
+                const std::vector<double>& readings, double noise, const Matrix& start,
+                double scale)
+      : times_{times}, readings_{readings}, noise_{noise}, scale_{scale}, states_{system.a.rows} {
+    view_ = {0, system.d(0, 0)};
+    view_.insert(view_.end(), system.c.values.begin(), system.c.values.end());
+    start_ = {0, 1};
+    start_.insert(start_.end(), start.values.begin(), start.values.end());
+    for (std::size_t i = 0; i < system.a.values.size(); ++i)
+      is_diagonal_ = is_diagonal_ && (i % (states_ + 1) == 0 || system.a.values[i] == 0);
+    prepare_steps(system);
+  }
+
+  /// Minus twice the logarithm of the readings' likelihood, but for a constant.
+  double surprise(InputPrior prior) { return filter(prior, false); }
+
+  struct Result {
+    std::vector<double> inputs;
+    std::vector<double> residuals;  // 0 in a gap
+  };
+
+  Result smoothed(InputPrior prior) {
+    filter(prior, true);
+    Result result{std::vector<double>(times_.size()), std::vector<double>(times_.size())};
+    std::vector<double> pull(size());  // of the later readings, on the state after this one
+    for (std::size_t k = times_.size(); k-- > 0;) {
+      const double* const gain = &history_[k * (2 * size() + 2)];
+      const double* const of_input = gain + size();
+      result.inputs[k] = of_input[size()] + dot_product(of_input, pull.data(), size());
+      const double news = of_input[size() + 1] - dot_product(gain, pull.data(), size());
+      result.residuals[k] = square(noise_) * news;
+      add_scaled(pull.data(), news, view_.data(), size());
+      if (k > 0 && times_[k] > times_[k - 1]) step_back(k, prior, pull);
+    }
+    return result;
+  }
+
+ private:
+  [[nodiscard]] std::size_t size() const { return states_ + 2; }
+  [[nodiscard]] std::size_t change_size() const { return is_diagonal_ ? states_ : square(states_); }
+
+  /// For each length of step: exp(A t) - I, and what a unit input and a unit slope add.
+  void prepare_steps(const Matrices& system) {
+    step_starts_.resize(times_.size());
+    double prepared = -1;
+    for (std::size_t k = 1; k < times_.size(); ++k) {
+      const double length = times_[k] - times_[k - 1];
+      step_starts_[k] = step_starts_[k - 1];
+      if (length == 0 || !is_other_length(length, prepared)) continue;
+      prepared = length;
+      step_starts_[k] = steps_.size();
+      steps_.resize(steps_.size() + change_size() + 2 * states_);
+      double* const change = steps_.data() + step_starts_[k];
+      double* const held = change + change_size();
+      const OneStep<Matrix> dense =
+          is_diagonal_ ? OneStep<Matrix>{} : exact_step(system.a, system.b, length);
+      std::copy(dense.change.values.begin(), dense.change.values.end(), change);
+      for (std::size_t i = 0; i < states_; ++i) {
+        const OneStep<double> mode =
+            is_diagonal_ ? exact_step(-system.a(i, i), length) : OneStep<double>{};
+        if (is_diagonal_) change[i] = mode.change;
+        held[i] = is_diagonal_ ? mode.held * system.b(i, 0) : dense.held(i, 0);
+        held[states_ + i] = length * (is_diagonal_ ? mode.lead * system.b(i, 0) : dense.lead(i, 0));
+      }
+    }
+  }
+
+  /// Moves a vector to reading k. Its entries before `first` are 0.
+  void step(std::size_t k, double* vector, std::size_t first) {
+    const double* const change = steps_.data() + step_starts_[k];
+    const double* const held = change + change_size();
+    double* const x = vector + 2;
+    if (is_diagonal_) {
+      for (std::size_t i = std::max<std::size_t>(first, 2) - 2; i < states_; ++i)
+        x[i] += change[i] * x[i];
+    } else {
+      spare_.assign(x, x + states_);
+      for (std::size_t j = 0; j < states_; ++j)
+        add_scaled(x, spare_[j], change + j * states_, states_);
+    }
+    if (first >= 2) return;
+    for (std::size_t i = 0; i < states_; ++i)
+      x[i] += held[i] * vector[1] + held[states_ + i] * vector[0];
+    vector[1] += (times_[k] - times_[k - 1]) * vector[0];
+  }
+
+  /// The transpose of that.
+  void step_back(std::size_t k, InputPrior prior, std::vector<double>& pull) {
+    const double* const change = steps_.data() + step_starts_[k];
+    const double* const held = change + change_size();
+    spare_.assign(pull.begin() + 2, pull.end());
+    pull[0] +=
+        (times_[k] - times_[k - 1]) * pull[1] + dot_product(held + states_, spare_.data(), states_);
+    if (!prior.is_smooth) pull[0] = 0;
+    pull[1] += dot_product(held, spare_.data(), states_);
+    for (std::size_t i = 0; i < states_; ++i) {
+      pull[2 + i] += is_diagonal_ ? change[i] * spare_[i]
+                                  : dot_product(change + i * states_, spare_.data(), states_);
+    }
+  }
+
+  /// Turns two columns so that `other` loses its entry in a row. Both are 0 above it.
+  void turn(double* kept, double* other, std::size_t row) const {
+    const double length = std::sqrt(square(kept[row]) + square(other[row]));
+    if (other[row] == 0 || length < 1e-150) return;
+    const double cosine = kept[row] / length;
+    const double sine = other[row] / length;
+    for (std::size_t i = row; i < size(); ++i) {
+      const double before = kept[i];
+      kept[i] = cosine * before + sine * other[i];
+      other[i] = cosine * other[i] - sine * before;
+    }
+    other[row] = 0;
+  }
+
+  void predict(std::size_t k, InputPrior prior) {
+    const double span = times_.back() - times_.front();
+    const double share = (times_[k] - times_[k - 1]) / span;
+    if (!prior.is_smooth) mean_[0] = root_(0, 0) = 0;
+    extra_.assign(size(), 0);
+    extra_[0] = prior.spread / span * std::sqrt(prior.is_smooth ? share : 1 / share);
+    step(k, mean_.data(), 0);
+    step(k, extra_.data(), 0);
+    for (std::size_t j = 0; j < size(); ++j) step(k, root_.column(j), j);
+    for (std::size_t row = 0; row < size(); ++row) {
+      for (std::size_t j = row + 1; !is_diagonal_ && j < size(); ++j)
+        turn(root_.column(row), root_.column(j), row);
+      turn(root_.column(row), extra_.data(), row);
+    }
+  }
+
+  /// Carlson's update of the root. Returns the reading's variance, and leaves the covariance of the
+  /// state with it in `extra_`.
+  double observe() {
+    double variance = square(noise_);
+    extra_.assign(size(), 0);
+    for (std::size_t j = size(); j-- > 0;) {
+      double* const column = root_.column(j);
+      double seen = 0;
+      for (std::size_t i = j; i < size(); ++i) seen += column[i] * view_[i];
+      const double before = variance;
+      variance += square(seen);
+      const double kept = std::sqrt(before / variance);
+      const double taken = seen * kept / before;
+      for (std::size_t i = j; i < size(); ++i) {
+        const double entry = column[i];
+        column[i] = kept * entry - taken * extra_[i];
+        extra_[i] += seen * entry;
+      }
+    }
+    return variance;
+  }
+
+  double filter(InputPrior prior, bool keeps_history) {
+    mean_.assign(size(), 0);
+    root_ = {size(), size()};
+    root_(0, 0) = 10 * scale_ / (times_.back() - times_.front());
+    add_scaled(root_.column(1), 10 * scale_, start_.data(), size());
+    history_.assign(keeps_history ? times_.size() * (2 * size() + 2) : 0, 0);
+    double sum = 0;
+    for (std::size_t k = 0; k < times_.size(); ++k) {
+      if (k > 0 && times_[k] > times_[k - 1]) predict(k, prior);
+      double* const record = keeps_history ? &history_[k * (2 * size() + 2)] : nullptr;
+      if (is_finite(readings_[k])) {
+        const double news = readings_[k] - dot_product(view_.data(), mean_.data(), size());
+        const double variance = observe();
+        sum += std::log(variance / square(noise_)) + square(news) / variance;
+        add_scaled(mean_.data(), news / variance, extra_.data(), size());
+        if (keeps_history) add_scaled(record, 1 / variance, extra_.data(), size());
+        if (keeps_history) record[2 * size() + 1] = news / variance;
+      }
+      if (!keeps_history) continue;
+      for (std::size_t j = 0; j < 2; ++j)
+        add_scaled(record + size(), root_(1, j), root_.column(j), size());
+      record[2 * size()] = mean_[1];
+    }
+    return is_finite(sum) ? sum : unbounded;
+  }
+
+  const std::vector<double>& times_;
+  const std::vector<double>& readings_;
+  double noise_;
+  double scale_;
+  std::size_t states_;
+  bool is_diagonal_ = true;
+  std::vector<double> view_;  // what a reading weighs the state by
+  std::vector<double> start_;
+  std::vector<double> steps_;
+  std::vector<std::size_t> step_starts_;
+  std::vector<double> mean_;
+  Matrix root_;
+  std::vector<double> extra_;
+  std::vector<double> spare_;
+  /// For each reading: the gain, the input's row of the covariance, its mean, and the scaled news.
+  std::vector<double> history_;
+};
+
+}  // namespace calor::detail

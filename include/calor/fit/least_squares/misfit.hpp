@@ -1,0 +1,130 @@
+#pragma once
+
+#include <calor/core/error.hpp>
+#include <calor/fit/calibration.hpp>
+#include <calor/kernels/dense/matrix_arithmetic.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <exception>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// One run of a user's model.
+struct FitPoint {
+  std::vector<double> values;
+  std::vector<double> predicted;
+  std::vector<double> residuals;  // of the measurements that are used, weighted
+  double cost = 0;                // the sum of their squares
+};
+
+/// A user's model against the measurements. It checks both, and counts the runs.
+CALOR_LAZY
+class Misfit {
+ public:
+  using Model = std::function<std::vector<double>(const std::vector<double>&)>;
+
+  Misfit(const std::vector<Unknown>& list, const Model& model, const std::vector<double>& data,
+         const CalibrationOptions& options)
+      : unknowns{list},
+        measured{data},
+        model_{model},
+        most_runs_{options.most_runs > 0 ? options.most_runs : 300 * (list.size() + 1)} {
+    check_unknowns();
+    const std::vector<double>& given = options.weights;
+    if (!given.empty() && given.size() != measured.size())
+      fail("there are ", measured.size(), " measurements, but ", given.size(), " weights");
+    for (std::size_t i = 0; i < measured.size(); ++i) {
+      if (!is_finite(measured[i])) continue;
+      const double weight = given.empty() ? 1 : given[i];
+      if (!is_finite(weight) || weight < 0)
+        fail("weight ", i, " must be finite and not negative, but is ", weight);
+      if (weight == 0) continue;
+      used.push_back(i);
+      weights.push_back(weight);
+      size = std::hypot(size, weight * measured[i]);
+    }
+    if (used.size() < unknowns.size()) {
+      fail(unknowns.size(), " unknowns need at least as many measurements, but there are ",
+           used.size(), " without the gaps");
+    }
+  }
+
+  /// There is none if the model refuses the values. `best` is for the error if the runs are used
+  /// up.
+  std::optional<FitPoint> at(std::vector<double> values, const std::vector<double>& best) {
+    if (runs++ == most_runs_) {
+      fail("the fit did not converge in ", most_runs_, " runs of the model; it had reached ",
+           described(best).c_str(),
+           ". Give better guesses or bounds, or raise CalibrationOptions::most_runs");
+    }
+    std::vector<double> predicted;
+    if (!run(values, predicted)) return {};
+    if (predicted.size() != measured.size())
+      fail("the model gave ", predicted.size(), " values for ", measured.size(), " measurements");
+    FitPoint point{std::move(values), predicted, std::vector<double>(used.size())};
+    for (std::size_t k = 0; k < used.size(); ++k) {
+      point.residuals[k] = weights[k] * (measured[used[k]] - predicted[used[k]]);
+      point.cost += square(point.residuals[k]);
+      if (is_finite(point.cost)) continue;
+      refusal = Message{"its value ", used[k], " is ", predicted[used[k]]}.c_str();
+      return {};
+    }
+    return point;
+  }
+
+  [[nodiscard]] std::string described(const std::vector<double>& values) const {
+    std::string text;
+    for (std::size_t j = 0; j < values.size() && text.size() < 200; ++j)
+      text += Message{j == 0 ? "" : ", ", unknowns[j].name.c_str(), " = ", values[j]}.c_str();
+    return text;
+  }
+
+  const std::vector<Unknown>& unknowns;
+  const std::vector<double>& measured;
+  std::vector<std::size_t> used;
+  std::vector<double> weights;  // of those
+  double size = 0;              // the length of the weighted measurements
+  std::size_t runs = 0;
+  std::string refusal;  // the model's last one
+
+ private:
+  void check_unknowns() const {
+    if (unknowns.empty()) fail("calibrate needs at least one unknown");
+    for (const Unknown& each : unknowns) {
+      const char* const name = each.name.c_str();
+      if (std::ranges::count(unknowns, each.name, &Unknown::name) > 1)
+        fail("two unknowns are called \"", name, "\"");
+      if (!is_finite(each.guess) || !(each.low <= each.guess && each.guess <= each.high) ||
+          each.low == each.high) {
+        fail("the guess for \"", name, "\" must be finite and lie within bounds that rise, but is ",
+             each.guess, ", for bounds of ", each.low, " and ", each.high);
+      }
+    }
+  }
+
+  bool run(const std::vector<double>& values, std::vector<double>& predicted) {
+#ifdef __cpp_exceptions
+    try {
+      predicted = model_(values);
+    } catch (const std::exception& error) {
+      refusal = error.what();
+      return false;
+    }
+#else
+    predicted = model_(values);
+#endif
+    return true;
+  }
+
+  const Model& model_;
+  std::size_t most_runs_;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <calor/fit/least_squares/descent.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+// How well a finished fit knows its unknowns.
+namespace calor::detail {
+
+/// (J' J)^-1 of the unknowns that are not held, for columns of length 1.
+struct Spread {
+  std::vector<double> scales;  // that made them so; 0 for one that is held or has no effect
+  Matrix covariance;
+  std::vector<double> blindness;  // how much of each unknown lies where the data see nothing
+  std::size_t rank = 0;
+};
+
+/// A direction counts as seen if it stands out from the doubt in the slopes.
+template <class Lazy>
+Spread spread_of(const Descent<Lazy>& descent) {
+  const std::size_t count = descent.slopes.columns;
+  Spread spread{std::vector<double>(count), {count, count}, std::vector<double>(count, 1.0)};
+  for (std::size_t j = 0; j < count; ++j) {
+    const double length = length_of(descent.slopes.column(j), descent.slopes.rows);
+    if (length > 0 && !descent.is_held(j)) spread.scales[j] = 1 / length;
+  }
+  const LinearFit<Lazy> fit{scaled_columns(descent.slopes, spread.scales), descent.best.residuals,
+                            1e-9};
+  const Matrix doubts = scaled_columns(descent.doubts, spread.scales) * fit.directions;
+  for (std::size_t k = 0; k < fit.strengths.size(); ++k) {
+    if (fit.strengths[k] <= std::max(length_of(doubts.column(k), doubts.rows), 1e-7)) continue;
+    const Matrix direction = fit.directions.block(0, k, count, 1);
+    add_scaled(spread.covariance, 1 / square(fit.strengths[k]), direction * transposed(direction));
+    for (std::size_t j = 0; j < count; ++j) spread.blindness[j] -= square(direction(j, 0));
+    ++spread.rank;
+  }
+  return spread;
+}
+
+template <class... Parts>
+void warn(Calibration& fit, const Parts&... parts) {
+  fit.warnings.emplace_back(Message{parts...}.c_str());
+}
+
+template <class Lazy>
+void add_errors(Calibration& fit, const Descent<Lazy>& descent, const Misfit<Lazy>& misfit) {
+  const Spread spread = spread_of(descent);
+  const std::size_t count = fit.values.size();
+  const auto freedom = static_cast<double>(misfit.used.size() - spread.rank);
+  if (freedom == 0) warn(fit, "there are no more measurements than unknowns, so no error is known");
+  const auto is_seen = [&](std::size_t j) { return spread.blindness[j] < 1e-4; };
+  for (std::size_t j = 0; j < count; ++j) {
+    const char* const name = fit.names[j].c_str();
+    const Unknown& unknown = misfit.unknowns[j];
+    double& error = fit.standard_errors.emplace_back(infinity);
+    if (is_seen(j) && freedom > 0)
+      error = spread.scales[j] * std::sqrt(spread.covariance(j, j) * descent.best.cost / freedom);
+    const bool has_effect = length_of(descent.slopes.column(j), descent.slopes.rows) > 0;
+    if (fit.values[j] == unknown.low || fit.values[j] == unknown.high)
+      warn(fit, name, " sits on its ", fit.values[j] == unknown.low ? "lower" : "upper", " bound");
+    if (has_effect && descent.is_held(j)) {
+      error = 0;
+    } else if (!is_seen(j)) {
+      warn(fit, name, " is not determined: ",
+           has_effect ? "other unknowns can make up for any change of it"
+                      : "the predictions do not depend on it here");
+    } else if (freedom > 0 && error > std::abs(fit.values[j]) &&
+               error > 1e-9 * std::abs(unknown.guess)) {
+      warn(fit, name, " is not determined: its standard error is larger than its value");
+    }
+    std::vector<double>& row = fit.correlations.emplace_back(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const double sizes = std::sqrt(spread.covariance(i, i) * spread.covariance(j, j));
+      if (is_seen(i) && is_seen(j)) row[i] = std::clamp(spread.covariance(i, j) / sizes, -1.0, 1.0);
+      // Along a direction that is not seen, the two move together.
+      if (!is_seen(i) && !is_seen(j) && sizes > 0 && spread.covariance(i, j) != 0)
+        row[i] = spread.covariance(i, j) > 0 ? -1 : 1;
+    }
+    row[j] = 1;
+  }
+}
+
+/// Errors assume that the residuals are independent. Neighbours that are alike count for less.
+template <class Lazy>
+void check_independence(Calibration& fit, const FitPoint& point, const Misfit<Lazy>& misfit) {
+  const std::vector<double>& residuals = point.residuals;
+  const std::size_t count = residuals.size();
+  if (count < 8 || point.cost <= square(1e-9 * misfit.size)) return;
+  const double likeness = dot_product(residuals.data(), &residuals[1], count - 1) / point.cost;
+  if (likeness <= std::max(0.25, 3 / std::sqrt(static_cast<double>(count) + 10))) return;
+  warn(fit, "the residuals are correlated, by ", Rounded{likeness},
+       " from one to the next, so the standard errors are too hopeful, by a factor of ",
+       Rounded{std::sqrt((1 + likeness) / (1 - likeness))},
+       " or more; the model may lack an effect");
+}
+
+template <class Lazy>
+Calibration calibration_of(
+    const std::vector<Unknown>& unknowns,
+    const std::function<std::vector<double>(const std::vector<double>&)>& predict,
+    const std::vector<double>& measured, const CalibrationOptions& options) {
+  Misfit<Lazy> misfit{unknowns, predict, measured, options};
+  Descent<Lazy> descent{misfit};
+  Calibration fit;
+  fit.stop_reason = descent.run();
+  fit.runs = misfit.runs;
+  fit.values = descent.best.values;
+  if (descent.slopes.largest_entry() == 0 && descent.best.cost > square(1e-14 * misfit.size)) {
+    fail("the fit did not converge: at ", misfit.described(fit.values).c_str(),
+         " the predictions depend on no unknown; give better guesses");
+  }
+  for (const Unknown& unknown : unknowns) fit.names.push_back(unknown.name);
+  for (std::size_t i = 0; i < measured.size(); ++i)
+    fit.residuals.push_back(measured[i] - descent.best.predicted[i]);
+  for (const std::size_t i : misfit.used)
+    fit.rms_residual = std::hypot(fit.rms_residual, fit.residuals[i]);
+  fit.rms_residual /= std::sqrt(static_cast<double>(misfit.used.size()));
+  add_errors(fit, descent, misfit);
+  check_independence(fit, descent.best, misfit);
+  return fit;
+}
+
+}  // namespace calor::detail

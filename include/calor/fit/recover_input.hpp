@@ -1,0 +1,102 @@
+#pragma once
+
+#include <calor/core/samples.hpp>
+#include <calor/fit/inverse/entry_points.hpp>
+#include <calor/systems/reduce.hpp>
+#include <calor/systems/time_response.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <cstddef>
+#include <iterator>
+#include <vector>
+
+namespace calor {
+
+/// The standard deviation of one reading's error, in the readings' unit.
+class Noise {
+ public:
+  constexpr explicit Noise(double value) : value_{detail::require_positive(value, "the noise")} {}
+
+  [[nodiscard]] constexpr double value() const { return value_; }
+
+ private:
+  double value_;
+};
+
+namespace detail {
+
+/// Of those that are finite.
+inline double largest_size(const std::vector<double>& values) {
+  double largest = 0;
+  for (const double value : values)
+    largest = std::max(largest, is_finite(value) ? std::abs(value) : 0);
+  return largest;
+}
+
+inline void check_readings(const Readings& readings) {
+  const std::vector<double>& times = readings.times;
+  if (times.size() != readings.values.size())
+    fail("there are ", times.size(), " times, but ", readings.values.size(), " readings");
+  for (std::size_t k = 0; k < times.size(); ++k) {
+    if (!is_finite(times[k]) || (k > 0 && times[k] < times[k - 1]))
+      fail("the times must be finite and rise, but time ", k, " is ", times[k]);
+  }
+  const auto is_given = [](double value) { return is_finite(value); };
+  if (std::ranges::count_if(readings.values, is_given) < 2 || times.back() == times.front())
+    fail("recover_input needs readings at two times at least");
+}
+
+/// On a reduced model, whose error for the input that it finds is well below the noise.
+template <StateSpaceSystem System>
+std::vector<double> input_by_reduction(const System& system, const Readings& readings) {
+  constexpr double finest = 1e-10;
+  double tolerance = readings.noise / (30 * largest_size(readings.values) + readings.noise);
+  for (;;) {
+    tolerance = std::clamp(tolerance, finest, 1e-4);
+    const ReducedSystem model = reduce(system, Relative{tolerance});
+    std::vector<double> inputs = likeliest_input<VoidFor<System>>(plain(model), readings);
+    const double error = model.error_bound() * largest_size(inputs);
+    if (error <= readings.noise / 3 || tolerance == finest) return inputs;
+    tolerance = std::min(tolerance, *model.relative_error_bound()) * readings.noise / (10 * error);
+  }
+}
+
+}  // namespace detail
+
+/// The input at each time, which is linear between them as in `response`, that lies behind the
+/// readings of a system with one input and one output. A reading that is NaN is a gap. It is as
+/// smooth as makes the readings likeliest, given their noise. The last values, which the sensor has
+/// hardly felt, carry on the trend. Time and memory are linear in the readings.
+template <TimeDomainSystem System, NumberRange Measured = std::vector<double>>
+[[nodiscard]] std::vector<double> recover_input(const System& system,
+                                                const std::vector<double>& times,
+                                                const Measured& measured, Noise noise,
+                                                StartState start = StartState::zero) {
+  using Lazy = detail::VoidFor<System>;
+  if (system.inputs() != 1 || system.outputs() != 1) {
+    detail::fail("recover_input needs one input and one output, but the system has ",
+                 system.inputs(), " and ", system.outputs(), "; choose them with channels_of");
+  }
+  const detail::Readings readings{times,
+                                  std::vector<double>(std::begin(measured), std::end(measured)),
+                                  noise.value(), start == StartState::settled};
+  detail::check_readings(readings);
+  if constexpr (StateSpaceSystem<System>) {
+    if (detail::WiredSystem<System> || system.states() > 40)
+      return detail::input_by_reduction(system, readings);
+    return detail::likeliest_input<Lazy>(detail::matrices_of(detail::plain(system)), readings);
+  } else {
+    if (readings.starts_settled) detail::fail("a settled start needs a system with states");
+    const auto gains = [&](std::complex<double> s) { return detail::gains_at(system, s); };
+    return detail::likeliest_input<Lazy>(detail::lags_for<Lazy>(gains, times), readings);
+  }
+}
+
+}  // namespace calor
+
+#ifndef CALOR_COMPILED
+#include <calor/fit/inverse/lags_for.hpp>
+#include <calor/fit/inverse/likeliest_input.hpp>
+#endif

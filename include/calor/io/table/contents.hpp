@@ -1,0 +1,44 @@
+#pragma once
+
+#include <calor/io/table/options.hpp>
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace calor::detail {
+
+inline constexpr std::size_t most_table_bytes = std::size_t{1} << 30U;
+inline constexpr std::size_t most_line_bytes = std::size_t{1} << 20U;
+inline constexpr std::size_t most_table_columns = 16384;
+
+struct TableColumn {
+  std::vector<double> values;
+  std::string flaw = {};  // why it cannot be read as numbers, if it cannot
+};
+
+struct TableContents {
+  std::string file;  // quoted, for errors
+  std::vector<std::string> names = {};
+  std::vector<std::string> units = {};
+  std::vector<TableColumn> columns = {};
+  std::vector<std::uint32_t> lines = {};  // of the rows
+  std::vector<std::size_t> skipped_lines = {};
+  std::vector<std::string> notes = {};
+  std::size_t time_column = 0;
+  double time_unit = 1;        // s
+  std::string time_flaw = {};  // why that column cannot serve as the time, if it cannot
+};
+
+/// `file` is only for errors. table/reader.hpp
+template <class Lazy>
+TableContents parse_table(std::string bytes, std::string file, const TableOptions& options);
+
+/// By its exact name, or else whatever the case and the outer blanks, or else without its unit.
+/// table/column_names.hpp
+template <class Lazy>
+std::size_t find_column(const TableContents& table, std::string_view name);
+
+}  // namespace calor::detail

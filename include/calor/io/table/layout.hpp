@@ -1,0 +1,171 @@
+#pragma once
+
+#include <calor/io/table/instants.hpp>
+#include <calor/io/table/numbers.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+// Finds a table's separator, its columns of values and its first row, from the start of its text.
+namespace calor::detail {
+
+enum class FieldKind : unsigned char { gap, value, text };
+
+inline FieldKind kind_of(std::string_view field, const TableOptions& options) {
+  if (is_gap_word(field) ||
+      std::count(options.gap_words.begin(), options.gap_words.end(), field) > 0)
+    return FieldKind::gap;
+  return NumberReader{}.read(field) || InstantReader::read(field) ? FieldKind::value
+                                                                  : FieldKind::text;
+}
+
+struct SampledRecord : Record {
+  std::vector<FieldKind> kinds;  // none for a comment
+
+  [[nodiscard]] FieldKind kind(std::size_t column) const {
+    return column < kinds.size() ? kinds[column] : FieldKind::gap;
+  }
+  [[nodiscard]] std::size_t count(FieldKind wanted) const {
+    return static_cast<std::size_t>(std::count(kinds.begin(), kinds.end(), wanted));
+  }
+};
+
+struct TableLayout {
+  char separator = ',';
+  std::vector<SampledRecord> sample = {};
+  std::vector<std::size_t> value_columns = {};
+  std::size_t first_row = 0;  // in the sample
+
+  /// How many of the value columns hold that in a record.
+  [[nodiscard]] std::size_t count(const SampledRecord& record, FieldKind kind) const {
+    std::size_t found = 0;
+    for (const std::size_t column : value_columns) {
+      if (column >= record.kinds.size()) break;
+      found += record.kind(column) == kind ? 1U : 0U;
+    }
+    return found;
+  }
+};
+
+/// Up to where 200 records had values.
+CALOR_LAZY
+std::vector<SampledRecord> sample_of(std::string_view text, char separator, const char* file,
+                                     const TableOptions& options) {
+  std::vector<SampledRecord> sample;
+  RecordReader reader{text, separator, file};
+  std::size_t with_values = 0;
+  std::size_t bytes = 0;
+  for (SampledRecord record; with_values < 200 && sample.size() < 20000 &&
+                             bytes < 4 * most_line_bytes && reader.read(record);) {
+    if (record.line > options.last_line) break;
+    if (record.line < options.first_line) continue;
+    record.kinds.clear();
+    for (std::size_t i = 0; i < record.fields.size() && !record.is_comment(); ++i)
+      record.kinds.push_back(kind_of(record.field(i), options));
+    with_values += record.count(FieldKind::value) > 0 ? 1U : 0U;
+    bytes += record.text.size();
+    if (!trimmed(record.text).empty()) sample.push_back(record);
+  }
+  return sample;
+}
+
+/// The right separator leaves the most digits inside values.
+CALOR_LAZY
+TableLayout best_split(std::string_view text, const char* file, const TableOptions& options) {
+  if (options.separator != 0)
+    return {options.separator, sample_of(text, options.separator, file, options)};
+  TableLayout best;
+  double best_share = -1;
+  for (const char separator : {'\t', ';', ',', '|', ' '}) {
+    if (separator == options.decimal_mark) continue;
+    std::vector<SampledRecord> sample = sample_of(text, separator, file, options);
+    double inside = 0;
+    double all = 1;
+    for (const SampledRecord& record : sample) {
+      for (std::size_t i = 0; i < record.kinds.size(); ++i) {
+        const auto digits = static_cast<double>(std::ranges::count_if(record.fields[i], is_digit));
+        all += digits;
+        if (record.kinds.size() > 1 && record.kinds[i] == FieldKind::value) inside += digits;
+      }
+    }
+    // Blanks also part a date from its time, and the words of a title.
+    double share = (separator == ' ' ? 0.9 : 1) * inside / all;
+    if (share < 0.2 && separator == ' ') share = 0;
+    if (sample.size() == 1 && sample[0].fields.size() > 1 && separator != ' ') share += 0.01;
+    if (share > best_share) best = {separator, std::move(sample)};
+    best_share = std::max(best_share, share);
+  }
+  return best;
+}
+
+/// Lines of text alone part the records into blocks. A title's settings start with a word, so the
+/// table is the block with the most rows that start with a value.
+inline std::pair<std::size_t, std::size_t> main_block(const std::vector<SampledRecord>& sample) {
+  std::pair<std::size_t, std::size_t> best;
+  std::size_t best_weight = 1;
+  for (std::size_t i = 0, first = 0, weight = 0; i < sample.size(); ++i) {
+    const std::size_t values = sample[i].count(FieldKind::value);
+    weight += values * (sample[i].kind(0) == FieldKind::value ? 16 : 1);
+    if (values == 0 && sample[i].count(FieldKind::text) > 0) {
+      first = i + 1;
+      weight = 0;
+    }
+    if (weight < best_weight) continue;
+    best = {first, i + 1};
+    best_weight = weight;
+  }
+  return best;
+}
+
+CALOR_LAZY
+TableLayout layout_of_table(std::string_view text, const char* file, const TableOptions& options) {
+  TableLayout layout = best_split(text, file, options);
+  const std::vector<SampledRecord>& sample = layout.sample;
+  const auto [first, end] = main_block(sample);
+  std::vector<long> votes;
+  for (std::size_t i = first; i < end; ++i) {
+    // A later record is less likely to be a heading.
+    const auto weight = static_cast<long>(i - first + 1);
+    votes.resize(std::max(votes.size(), sample[i].kinds.size()));
+    for (std::size_t column = 0; column < sample[i].kinds.size(); ++column) {
+      if (sample[i].kind(column) == FieldKind::value) votes[column] += weight;
+      if (sample[i].kind(column) == FieldKind::text)
+        votes[column] -= column == 0 ? weight / 2 : weight;
+    }
+  }
+  for (std::size_t column = 0; column < votes.size(); ++column) {
+    if (votes[column] > 0) layout.value_columns.push_back(column);
+  }
+  layout.first_row = sample.size();
+  if (layout.value_columns.empty()) return layout;
+
+  // The table starts at its first full row, or at those with gaps just above it.
+  const auto is_row = [&](const SampledRecord& record, std::size_t least) {
+    return record.kind(layout.value_columns[0]) != FieldKind::text &&
+           layout.count(record, FieldKind::value) >= least;
+  };
+  std::size_t& row = layout.first_row = 0;
+  while (row < first && !is_row(sample[row], std::min<std::size_t>(2, layout.value_columns.size())))
+    ++row;
+  while (row < end && !is_row(sample[row], 1)) ++row;
+  for (std::size_t above = row; above-- > 0;) {
+    if (is_row(sample[above], 1)) row = above;
+    if (row != above && sample[above].count(FieldKind::text) > 0) break;
+  }
+  // Under a heading, a word among values is a flawed row. With none above, it names numbered
+  // columns.
+  const auto is_mostly = [&](std::size_t i, FieldKind kind) {
+    return 2 * layout.count(sample[i], kind) >= layout.value_columns.size();
+  };
+  std::size_t flawed = row;
+  while (flawed > 0 && is_mostly(flawed - 1, FieldKind::value)) --flawed;
+  if (flawed > 0 &&
+      layout.count(sample[flawed - 1], FieldKind::text) == layout.value_columns.size())
+    row = flawed;
+  return layout;
+}
+
+}  // namespace calor::detail
