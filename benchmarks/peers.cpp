@@ -11,16 +11,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdlib>
-#include <filesystem>
-#include <fstream>
+#include <functional>
 #include <memory>
 #include <numbers>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "held_box.hpp"
+#include "python_peer.hpp"
 #include "race.hpp"
 
 // NOLINTBEGIN(readability-identifier-naming): LAPACK's names
@@ -186,32 +184,9 @@ Sides odeint_sides(double limit) {
 Sides python_sides(const std::string& peer, int cells, int steps, double step,
                    const std::function<void()>& ours,
                    const std::function<const double*()>& our_field) {
-  const std::string file = std::filesystem::absolute("calor_peer").string();
-  const std::string command =
-      detail::Message{"OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 \"$CALOR_PEERS_PYTHON\" '",
-                      CALOR_ROOT "/benchmarks/peers.py",
-                      "' ",
-                      peer,
-                      " ",
-                      cells,
-                      " ",
-                      steps,
-                      " ",
-                      step,
-                      " '",
-                      file,
-                      ".bin' > '",
-                      file,
-                      ".txt'"}
-          .c_str();
-  if (std::system(command.c_str()) != 0) throw std::runtime_error{"the peer failed: " + command};
-  double seconds = 0;
-  std::ifstream{file + ".txt"} >> seconds;
-  Values field(static_cast<std::size_t>(std::pow(cells, 3)));
-  std::ifstream{file + ".bin", std::ios::binary}.read(
-      static_cast<char*>(static_cast<void*>(field.data())), std::ssize(field) * 8);
-  for (const char* suffix : {".txt", ".bin"}) std::filesystem::remove(file + suffix);
-  return {ours, [] {}, [=] { return gap_between(our_field(), field); }, [=] { return seconds; }};
+  const PeerRun run = run_python("peers.py", {}, peer, cells, steps, step);
+  return {ours, [] {}, [=] { return gap_between(our_field(), run.values); },
+          [=] { return run.seconds; }};
 }
 
 Sides devito_sides() {
@@ -250,8 +225,7 @@ void add_peers() {
        [] { return odeint_sides<odeint::adams_bashforth<2, Values>>(0.5); }});
   add({cube, "Odeint runge_kutta4", 5, 1, 1e-4,
        [] { return odeint_sides<odeint::runge_kutta4<Values>>(1.39); }});
-  if (size(0, 1) == 1) return;
-  if (std::getenv("CALOR_PEERS_PYTHON") == nullptr) return;
+  if (!has_python_peers()) return;
   add({cube, "py-pde", 5, 1, 1e-4, [] { return python_cube_sides("py_pde", 3900); }});
   add({cube, "FiPy", 5, 1, 1e-4, [] { return python_cube_sides("fipy", 60); }});
   add({"advance(96), 256^3", "Devito", 3, 1, 1e-6, devito_sides});

@@ -14,8 +14,8 @@ struct PowerModule {
 };
 
 /// Dies in rows on copper, ceramic and a base plate of 60 by 40 mm, with a coolant below. `finest`
-/// is the width of its finest cells, in m.
-inline PowerModule power_module(int columns, int rows, double finest) {
+/// is the width of its finest cells, in m. Only the first `heated` dies have a heater and a probe.
+inline PowerModule power_module(int columns, int rows, double finest, int heated = 1000) {
   using namespace calor;
   const Material copper{390.0, 8960.0, 385.0};
   Assembly<3> parts;
@@ -35,6 +35,7 @@ inline PowerModule power_module(int columns, int rows, double finest) {
     parts.add_solid(name, Box<3>{{x, y, 0.0009}, {x + width / 2, y + depth / 2, 0.0011}},
                     Material{130.0, 2330.0, 700.0});
     parts.add_contact(name, "copper", Contact{2e-6});
+    if (die >= heated) continue;
     parts.add_heater(name, 50.0);
     dies.emplace_back(name);
   }

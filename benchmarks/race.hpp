@@ -59,6 +59,7 @@ void add_assemblies();
 void add_streams();
 void add_systems();
 void add_compact_models();
+void add_measurements();
 void add_fractional();
 
 }  // namespace bench

@@ -13,6 +13,6 @@ template std::size_t find_column<void>(const TableContents&, std::string_view);
 template Calibration calibration_of<void>(const std::vector<Unknown>&, const Prediction&,
                                           const std::vector<double>&, const CalibrationOptions&);
 template std::vector<double> likeliest_input<void>(const Matrices&, const Readings&);
-template Matrices lags_for<void>(const GainFunction&, const std::vector<double>&);
+template Matrices lags_for<void>(const GainFunction&, const Readings&);
 
 }  // namespace calor::detail

@@ -17,7 +17,7 @@ target_compile_definitions(calor_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS
 set_target_properties(calor_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 # Folders that use the same templates share a translation unit, so their local names must differ.
-set(with_systems analysis exact io kernels systems)
+set(with_systems analysis exact fit io kernels systems)
 
 foreach(part IN LISTS chosen)
   set(sources ${part})

@@ -14,6 +14,7 @@
 #include <cstdlib>
 #include <initializer_list>
 #include <limits>
+#include <numbers>
 #include <random>
 #include <string>
 #include <string_view>
@@ -111,6 +112,11 @@ class Random {
   }
   double log_between(double low, double high) {
     return std::exp(between(std::log(low), std::log(high)));
+  }
+  /// Of mean 0 and deviation 1, by Box and Muller.
+  double normal() {
+    const double radius = std::sqrt(-2 * std::log(1 - between(0, 1)));
+    return radius * std::cos(between(0, 2 * std::numbers::pi));
   }
   std::size_t count(std::size_t low, std::size_t high) {
     return low + engine_() % (high - low + 1);

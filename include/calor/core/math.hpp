@@ -27,6 +27,12 @@ constexpr bool is_finite(double x) {
   return (bits & exponent) != exponent;
 }
 
+inline bool is_infinite(double x) {
+  auto bits = std::bit_cast<std::uint64_t>(x);
+  CALOR_HIDE_BITS(bits);
+  return bits << 1U == 0x7ffULL << 53U;
+}
+
 /// `x`, rounded as it is written: -ffast-math cannot merge it with the arithmetic around it.
 constexpr double as_written(double x) {
   if (!std::is_constant_evaluated()) CALOR_HIDE_DOUBLE(x);

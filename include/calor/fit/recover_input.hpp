@@ -27,14 +27,6 @@ class Noise {
 
 namespace detail {
 
-/// Of those that are finite.
-inline double largest_size(const std::vector<double>& values) {
-  double largest = 0;
-  for (const double value : values)
-    largest = std::max(largest, is_finite(value) ? std::abs(value) : 0);
-  return largest;
-}
-
 inline void check_readings(const Readings& readings) {
   const std::vector<double>& times = readings.times;
   if (times.size() != readings.values.size())
@@ -42,6 +34,7 @@ inline void check_readings(const Readings& readings) {
   for (std::size_t k = 0; k < times.size(); ++k) {
     if (!is_finite(times[k]) || (k > 0 && times[k] < times[k - 1]))
       fail("the times must be finite and rise, but time ", k, " is ", times[k]);
+    if (is_infinite(readings.values[k])) fail("reading ", k, " is infinite; a gap is NaN");
   }
   const auto is_given = [](double value) { return is_finite(value); };
   if (std::ranges::count_if(readings.values, is_given) < 2 || times.back() == times.front())
@@ -66,9 +59,9 @@ std::vector<double> input_by_reduction(const System& system, const Readings& rea
 }  // namespace detail
 
 /// The input at each time, which is linear between them as in `response`, that lies behind the
-/// readings of a system with one input and one output. A reading that is NaN is a gap. It is as
-/// smooth as makes the readings likeliest, given their noise. The last values, which the sensor has
-/// hardly felt, carry on the trend. Time and memory are linear in the readings.
+/// readings of a system with one input and one output. A reading that is NaN is a gap. How
+/// smooth it is follows from the readings' likelihood, given their noise. The last values, which
+/// the sensor has hardly felt, carry on the trend. Time and memory are linear in the readings.
 template <TimeDomainSystem System, NumberRange Measured = std::vector<double>>
 [[nodiscard]] std::vector<double> recover_input(const System& system,
                                                 const std::vector<double>& times,
@@ -90,7 +83,7 @@ template <TimeDomainSystem System, NumberRange Measured = std::vector<double>>
   } else {
     if (readings.starts_settled) detail::fail("a settled start needs a system with states");
     const auto gains = [&](std::complex<double> s) { return detail::gains_at(system, s); };
-    return detail::likeliest_input<Lazy>(detail::lags_for<Lazy>(gains, times), readings);
+    return detail::likeliest_input<Lazy>(detail::lags_for<Lazy>(gains, readings), readings);
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/fit/inverse/entry_points.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/systems/responses/one_step.hpp>
 #include <calor/systems/responses/trajectory.hpp>
@@ -17,6 +18,12 @@ struct InputPrior {
   double spread = 0;       // how far the input so strays over the whole record
 };
 
+struct SensedSystem {
+  const Matrices& system;  // of one channel
+  Matrix start;            // its state for each unit of the first input
+  double scale = 0;        // about the size of the input
+};
+
 /// Kalman's filter and smoother for the input of a system with one channel. This is Tikhonov's
 /// method on the input's first or second differences, in time and memory linear in the readings.
 ///
@@ -26,11 +33,13 @@ struct InputPrior {
 CALOR_LAZY
 class InputSmoother {
  public:
-  /// `start` is the system's state for each unit of the first input, whose size is about `scale`.
-  InputSmoother(const Matrices& system, const std::vector<double>& times,
-                const std::vector<double>& readings, double noise, const Matrix& start,
-                double scale)
-      : times_{times}, readings_{readings}, noise_{noise}, scale_{scale}, states_{system.a.rows} {
+  InputSmoother(const SensedSystem& sensed, const Readings& readings)
+      : times_{readings.times},
+        readings_{readings.values},
+        noise_{readings.noise},
+        scale_{sensed.scale},
+        states_{sensed.system.a.rows} {
+    const auto& [system, start, scale] = sensed;
     view_ = {0, system.d(0, 0)};
     view_.insert(view_.end(), system.c.values.begin(), system.c.values.end());
     start_ = {0, 1};
@@ -66,7 +75,9 @@ class InputSmoother {
 
  private:
   [[nodiscard]] std::size_t size() const { return states_ + 2; }
-  [[nodiscard]] std::size_t change_size() const { return is_diagonal_ ? states_ : square(states_); }
+  [[nodiscard]] std::size_t change_size() const {
+    return is_diagonal_ ? states_ : states_ * states_;
+  }
 
   /// For each length of step: exp(A t) - I, and what a unit input and a unit slope add.
   void prepare_steps(const Matrices& system) {

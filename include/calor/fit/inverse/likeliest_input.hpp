@@ -1,7 +1,6 @@
 #pragma once
 
-#include <calor/fit/inverse/entry_points.hpp>
-#include <calor/fit/inverse/input_smoother.hpp>
+#include <calor/fit/inverse/likeliest_prior.hpp>
 #include <calor/kernels/machine/subnormals.hpp>
 #include <calor/systems/gains/gains.hpp>
 
@@ -14,49 +13,24 @@
 
 namespace calor::detail {
 
-/// The spread under which the readings are likeliest, within about a third, and its surprise.
+/// One corner raises the likeliest spread of a whole record, so half of that does better elsewhere.
+/// A jump may need more, if the readings near it are to be met.
 template <class Lazy>
-std::pair<InputPrior, double> likeliest_prior(InputSmoother<Lazy>& smoother, InputPrior start) {
-  const auto prior_at = [&](double decades) {
-    return InputPrior{start.is_smooth, start.spread * std::pow(10.0, decades)};
-  };
-  double place = 0;
-  double middle = smoother.surprise(prior_at(0));
-  double above = smoother.surprise(prior_at(1));
-  double below = above < middle ? middle : smoother.surprise(prior_at(-1));
-  // Beyond 15 decades, the input is a constant or is free at each reading.
-  while (std::min(above, below) < middle - 0.05 && std::abs(place) < 15) {
-    const bool rises = above < below;
-    place += rises ? 1 : -1;
-    (rises ? below : above) = std::exchange(middle, rises ? above : below);
-    (rises ? above : below) = smoother.surprise(prior_at(place + (rises ? 1 : -1)));
+std::vector<double> checked_input(InputSmoother<Lazy>& smoother, InputPrior likeliest,
+                                  double noise) {
+  for (double factor = 0.5;; factor *= 3) {
+    auto [inputs, residuals] = smoother.smoothed({likeliest.is_smooth, factor * likeliest.spread});
+    const auto worst = std::ranges::max_element(residuals, {}, magnitude);
+    const double scatter = length_of(residuals.data(), residuals.size()) /
+                           std::sqrt(static_cast<double>(residuals.size()));
+    if (is_finite(scatter) && scatter <= 3 * noise && std::abs(*worst) <= 10 * noise)
+      return std::move(inputs);
+    if (factor < 10) continue;
+    fail("no input explains the readings within a noise of ", noise, ": reading ",
+         worst - residuals.begin(), " is off by ", *worst,
+         ". Give more noise, or make a stray reading NaN. If the body does not start from 0 at the "
+         "first time, subtract its starting temperature or use StartState::settled");
   }
-  const double side = above < below ? 1 : -1;
-  for (const double shift : {0.4, 0.2}) {
-    for (const double next : {place + side * shift, place - side * shift}) {
-      const double surprise = smoother.surprise(prior_at(next));
-      if (surprise >= middle) continue;
-      middle = surprise;
-      place = next;
-      break;
-    }
-  }
-  return {prior_at(place), middle};
-}
-
-inline void check_residuals(const std::vector<double>& residuals, const Readings& readings) {
-  const auto worst = static_cast<std::size_t>(
-      std::ranges::max_element(residuals, {}, [](double each) { return std::abs(each); }) -
-      residuals.begin());
-  const double scatter = length_of(residuals.data(), residuals.size()) /
-                         std::sqrt(static_cast<double>(residuals.size()));
-  if (is_finite(scatter) && scatter <= 3 * readings.noise &&
-      std::abs(residuals[worst]) <= 10 * readings.noise)
-    return;
-  fail("no input explains the readings within a noise of ", readings.noise, ": reading ", worst,
-       " is off by ", residuals[worst],
-       ". Give more noise, or make a stray reading NaN. If the body does not start from 0 at the "
-       "first time, subtract its starting temperature or use StartState::settled");
 }
 
 template <class Lazy>
@@ -70,9 +44,7 @@ std::vector<double> likeliest_input(const Matrices& system, const Readings& read
   }
   if (gain < 1e-100)
     fail("the sensor does not feel the input within the ", span, " s of the readings");
-  double largest = readings.noise;
-  for (const double value : readings.values)
-    largest = std::max(largest, is_finite(value) ? std::abs(value) : 0);
+  const double largest = std::max(readings.noise, largest_size(readings.values));
   Matrix start = 0 * system.b;
   if (readings.starts_settled) {
     const Gains states =
@@ -82,13 +54,9 @@ std::vector<double> likeliest_input(const Matrices& system, const Readings& read
   }
 
   [[maybe_unused]] const FlushSubnormals flush;
-  InputSmoother<Lazy> smoother{system,         times, readings.values,
-                               readings.noise, start, largest / gain};
-  const auto [rough, rough_surprise] = likeliest_prior(smoother, {false, largest / gain});
-  const auto [smooth, smooth_surprise] = likeliest_prior(smoother, {true, 10 * rough.spread});
-  auto result = smoother.smoothed(smooth_surprise < rough_surprise ? smooth : rough);
-  check_residuals(result.residuals, readings);
-  return std::move(result.inputs);
+  const SensedSystem sensed{system, start, largest / gain};
+  InputSmoother<Lazy> smoother{sensed, readings};
+  return checked_input(smoother, likeliest_prior(smoother, sensed, readings), readings.noise);
 }
 
 }  // namespace calor::detail

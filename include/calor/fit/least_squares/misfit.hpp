@@ -41,6 +41,7 @@ class Misfit {
     if (!given.empty() && given.size() != measured.size())
       fail("there are ", measured.size(), " measurements, but ", given.size(), " weights");
     for (std::size_t i = 0; i < measured.size(); ++i) {
+      if (is_infinite(measured[i])) fail("measurement ", i, " is infinite; a gap is NaN");
       if (!is_finite(measured[i])) continue;
       const double weight = given.empty() ? 1 : given[i];
       if (!is_finite(weight) || weight < 0)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/fit/least_squares/descent.hpp>
+#include <calor/fit/least_squares/trust_region.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -22,16 +22,16 @@ struct Spread {
 
 /// A direction counts as seen if it stands out from the doubt in the slopes.
 template <class Lazy>
-Spread spread_of(const Descent<Lazy>& descent) {
-  const std::size_t count = descent.slopes.columns;
+Spread spread_of(const TrustRegion<Lazy>& search) {
+  const std::size_t count = search.slopes.columns;
   Spread spread{std::vector<double>(count), {count, count}, std::vector<double>(count, 1.0)};
   for (std::size_t j = 0; j < count; ++j) {
-    const double length = length_of(descent.slopes.column(j), descent.slopes.rows);
-    if (length > 0 && !descent.is_held(j)) spread.scales[j] = 1 / length;
+    const double length = length_of(search.slopes.column(j), search.slopes.rows);
+    if (length > 0 && !search.is_held(j)) spread.scales[j] = 1 / length;
   }
-  const LinearFit<Lazy> fit{scaled_columns(descent.slopes, spread.scales), descent.best.residuals,
+  const LinearFit<Lazy> fit{scaled_columns(search.slopes, spread.scales), search.best.residuals,
                             1e-9};
-  const Matrix doubts = scaled_columns(descent.doubts, spread.scales) * fit.directions;
+  const Matrix doubts = scaled_columns(search.doubts, spread.scales) * fit.directions;
   for (std::size_t k = 0; k < fit.strengths.size(); ++k) {
     if (fit.strengths[k] <= std::max(length_of(doubts.column(k), doubts.rows), 1e-7)) continue;
     const Matrix direction = fit.directions.block(0, k, count, 1);
@@ -48,8 +48,8 @@ void warn(Calibration& fit, const Parts&... parts) {
 }
 
 template <class Lazy>
-void add_errors(Calibration& fit, const Descent<Lazy>& descent, const Misfit<Lazy>& misfit) {
-  const Spread spread = spread_of(descent);
+void add_errors(Calibration& fit, const TrustRegion<Lazy>& search, const Misfit<Lazy>& misfit) {
+  const Spread spread = spread_of(search);
   const std::size_t count = fit.values.size();
   const auto freedom = static_cast<double>(misfit.used.size() - spread.rank);
   if (freedom == 0) warn(fit, "there are no more measurements than unknowns, so no error is known");
@@ -59,11 +59,11 @@ void add_errors(Calibration& fit, const Descent<Lazy>& descent, const Misfit<Laz
     const Unknown& unknown = misfit.unknowns[j];
     double& error = fit.standard_errors.emplace_back(infinity);
     if (is_seen(j) && freedom > 0)
-      error = spread.scales[j] * std::sqrt(spread.covariance(j, j) * descent.best.cost / freedom);
-    const bool has_effect = length_of(descent.slopes.column(j), descent.slopes.rows) > 0;
+      error = spread.scales[j] * std::sqrt(spread.covariance(j, j) * search.best.cost / freedom);
+    const bool has_effect = length_of(search.slopes.column(j), search.slopes.rows) > 0;
     if (fit.values[j] == unknown.low || fit.values[j] == unknown.high)
       warn(fit, name, " sits on its ", fit.values[j] == unknown.low ? "lower" : "upper", " bound");
-    if (has_effect && descent.is_held(j)) {
+    if (has_effect && search.is_held(j)) {
       error = 0;
     } else if (!is_seen(j)) {
       warn(fit, name, " is not determined: ",
@@ -93,9 +93,9 @@ void check_independence(Calibration& fit, const FitPoint& point, const Misfit<La
   if (count < 8 || point.cost <= square(1e-9 * misfit.size)) return;
   const double likeness = dot_product(residuals.data(), &residuals[1], count - 1) / point.cost;
   if (likeness <= std::max(0.25, 3 / std::sqrt(static_cast<double>(count) + 10))) return;
-  warn(fit, "the residuals are correlated, by ", Rounded{likeness},
+  warn(fit, "the residuals are correlated, by ", Rounded{likeness, 2},
        " from one to the next, so the standard errors are too hopeful, by a factor of ",
-       Rounded{std::sqrt((1 + likeness) / (1 - likeness))},
+       Rounded{std::sqrt((1 + likeness) / (1 - likeness)), 2},
        " or more; the model may lack an effect");
 }
 
@@ -105,23 +105,23 @@ Calibration calibration_of(
     const std::function<std::vector<double>(const std::vector<double>&)>& predict,
     const std::vector<double>& measured, const CalibrationOptions& options) {
   Misfit<Lazy> misfit{unknowns, predict, measured, options};
-  Descent<Lazy> descent{misfit};
+  TrustRegion<Lazy> search{misfit};
   Calibration fit;
-  fit.stop_reason = descent.run();
+  fit.stop_reason = search.run();
   fit.runs = misfit.runs;
-  fit.values = descent.best.values;
-  if (descent.slopes.largest_entry() == 0 && descent.best.cost > square(1e-14 * misfit.size)) {
+  fit.values = search.best.values;
+  if (search.slopes.largest_entry() == 0 && search.best.cost > square(1e-14 * misfit.size)) {
     fail("the fit did not converge: at ", misfit.described(fit.values).c_str(),
          " the predictions depend on no unknown; give better guesses");
   }
   for (const Unknown& unknown : unknowns) fit.names.push_back(unknown.name);
   for (std::size_t i = 0; i < measured.size(); ++i)
-    fit.residuals.push_back(measured[i] - descent.best.predicted[i]);
+    fit.residuals.push_back(measured[i] - search.best.predicted[i]);
   for (const std::size_t i : misfit.used)
     fit.rms_residual = std::hypot(fit.rms_residual, fit.residuals[i]);
   fit.rms_residual /= std::sqrt(static_cast<double>(misfit.used.size()));
-  add_errors(fit, descent, misfit);
-  check_independence(fit, descent.best, misfit);
+  add_errors(fit, search, misfit);
+  check_independence(fit, search.best, misfit);
   return fit;
 }
 

@@ -128,8 +128,11 @@ class HeadingFinder {
         row.text.find_first_not_of("+-0123456789,") == std::string_view::npos;
     if (layout_.separator == ' ' || record.count(FieldKind::text) < (may_be_fraction ? 1U : 2U))
       return;
-    fail(table_.file.c_str(), ", line ", row.line, " has ", width_, " fields, but line ",
-         record.line, " has ", record.count(FieldKind::text),
+    const auto is_widest = [&](const SampledRecord& each) {
+      return each.line >= row.line && each.kinds.size() == width_;
+    };
+    fail(table_.file.c_str(), ", line ", std::ranges::find_if(layout_.sample, is_widest)->line,
+         " has ", width_, " fields, but line ", record.line, " has ", record.count(FieldKind::text),
          " names. If its commas are decimal, set TableOptions::separator; if that line is a title, "
          "set first_line to ",
          row.line);

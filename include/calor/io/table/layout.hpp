@@ -85,10 +85,13 @@ TableLayout best_split(std::string_view text, const char* file, const TableOptio
     double inside = 0;
     double all = 1;
     for (const SampledRecord& record : sample) {
+      const bool is_prose =
+          separator == ' ' && record.count(FieldKind::text) > record.count(FieldKind::value);
       for (std::size_t i = 0; i < record.kinds.size(); ++i) {
         const auto digits = static_cast<double>(std::ranges::count_if(record.fields[i], is_digit));
         all += digits;
-        if (record.kinds.size() > 1 && record.kinds[i] == FieldKind::value) inside += digits;
+        if (record.kinds.size() > 1 && record.kinds[i] == FieldKind::value)
+          inside += is_prose ? digits / 2 : digits;
       }
     }
     // Blanks also part a date from its time, and the words of a title.

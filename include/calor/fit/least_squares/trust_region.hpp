@@ -16,9 +16,9 @@ namespace calor::detail {
 /// cannot take a refusal. Each unknown moves in units of its own size, so their sizes do not
 /// matter.
 template <class Lazy>
-class Descent {
+class TrustRegion {
  public:
-  explicit Descent(Misfit<Lazy>& misfit) : misfit_{misfit}, nudges_(count(), 1e-7) {
+  explicit TrustRegion(Misfit<Lazy>& misfit) : misfit_{misfit}, nudges_(count(), 1e-7) {
     for (const Unknown& unknown : misfit.unknowns) {
       const double width = unknown.high / 2 - unknown.low / 2;
       best.values.push_back(unknown.guess);
