@@ -109,7 +109,7 @@ Sides against_pymor() {
   };
   const DenseSystem theirs = state_space(part(0, order, order), part(order * order, order, 6),
                                          part(order * (order + 6), 6, order), full.D());
-  const auto ours = std::make_shared<DenseSystem>(theirs);
+  const auto ours = std::make_shared<ReducedSystem>(reduce(heating(), order));
   return {[=] { *ours = reduce(heating(), order); }, [] {},
           [=] {
             std::array<double, 2> errors{};
@@ -120,7 +120,7 @@ Sides against_pymor() {
               errors[1] = std::max(
                   errors[1], (frequency_response(theirs, omega) - truth).cwiseAbs().maxCoeff());
             }
-            std::printf("%td cells; largest errors in K/W: calor %.3g, pyMOR %.3g\n", full.states(),
+            std::printf("%td cells; largest errors in K/W: calor %.6g, pyMOR %.6g\n", full.states(),
                         errors[0], errors[1]);
             return errors[0] / errors[1];
           },

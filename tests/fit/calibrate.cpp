@@ -98,9 +98,9 @@ TEST_CASE("calibrate: unknowns of any size, from guesses that are ten times off"
   const Numbers truth{4e10, 1e-12, -3};
   for (unsigned corner = 0; corner < 8; ++corner) {
     CAPTURE(corner);
-    std::vector<Unknown> unknowns;
+    std::vector<Unknown> unknowns(3);
     for (unsigned j = 0; j < 3; ++j)
-      unknowns.push_back({std::to_string(j), truth[j] * ((corner >> j & 1U) != 0 ? 10 : 0.1)});
+      unknowns[j] = {std::to_string(j), truth[j] * ((corner >> j & 1U) != 0 ? 10 : 0.1)};
     const Calibration fit = calibrate(unknowns, curve, curve(truth));
     for (std::size_t j = 0; j < 3; ++j) CHECK(fit.values[j] == relative(truth[j], 1e-7));
     CHECK(fit.warnings.empty());

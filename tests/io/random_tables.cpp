@@ -143,16 +143,7 @@ TEST_CASE("read_table: a damaged file gives whole columns, or an error that name
 TEST_CASE("read_table: it reads back what save_csv wrote, exactly") {
   const ScratchFolder folder;
   const std::vector<std::string> labels{
-      "centre, \xc2\xb0"
-      "C",
-      "=1+1",
-      "a \"b\"; c",
-      "007",
-      "W",
-      "3 PM",
-      "x  y",
-      "#1",
-      "nan"};
+      "centre, \302\260C", "=1+1", "a \"b\"; c", "007", "W", "3 PM", "x  y", "#1", "nan"};
   for (unsigned seed = 0; seed < seeds(40); ++seed) {
     CAPTURE(seed);
     Random random{seed};

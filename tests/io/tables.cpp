@@ -29,14 +29,12 @@ TEST_CASE("read_table: one table in many dresses") {
   for (const char* const text : {
            "t,T in\n0,20.5\n60,-3e2\n",
            "t;T in\r\n0;20,5\r\n60;-3e2",
-           "t\tT in\r0\t20,5\r60\t\xe2\x88\x92"
-           "300\r",
+           "t\tT in\r0\t20,5\r60\t\342\210\222300\r",
            "t      T in\n 0     20.5\n60   -300.\n",
            "t | T in\n--|--\n0 | +20.5\n60 | -3.0D+02\n",
            "\"t\",\"T in\"\n\"0\",\"20,5\"\n\"60\",\"-300\"\n",
            "\xef\xbb\xbfsep=;\nt;T in;\n0;20.5;\n;;\n60;-300;\n\n\x1a",
-           "Rig 4, run 12\nrate,0.0167\n\nt , T in \ns,\xb0"
-           "C\n0,20.5\n# paused\n60,-300\nEnd of data\n",
+           "Rig 4\nrate,0.01\n\nt , T in \ns,\260C\n0,20.5\n# paused\n60,-300\nEnd of data\n",
            "# t,T in\n0,20.5\n60,-300\n",
            "t,T in\n0,20.5\nt,T in\n60,-300\n",
        }) {

@@ -144,7 +144,8 @@ template <LinearSystem System>
     choice.apply(Access::legend(system));
     if constexpr (std::same_as<System, ReducedSystem>) {
       // The channels that are left may be smaller than those that set the scales.
-      return ReducedSystem{system, system.error_bound(), system.hankel_values()};
+      return ReducedSystem{static_cast<const DenseSystem&>(system), system.error_bound(),
+                           system.hankel_values()};
     } else {
       return system;
     }

@@ -81,22 +81,22 @@ class CutCells {
   }
 
   /// Behind a curved wall it is the thickness of a flat slab that resists as the shell does.
-  [[nodiscard]] Depth depth_in(std::uint32_t part, const Interface& interface,
+  [[nodiscard]] Depth depth_in(std::uint32_t part, const Interface& divide,
                                const Point<3>& point) const {
-    const Figure& figure = canvas.figures[interface.wall.figure];
-    auto [distance, normal] = figure.offset(interface.wall.number, point);
+    const Figure& figure = canvas.figures[divide.wall.figure];
+    auto [distance, normal] = figure.offset(divide.wall.number, point);
     const double foot = point[0] - distance * normal[0];
     const double turn =
         mesh->curvature() != Curvature::none && foot > 0 ? distance * normal[0] / foot : 0;
-    if (interface.wall.number == Figure::round_wall) {
+    if (divide.wall.number == Figure::round_wall) {
       const double rise = std::max(distance / figure.radius, -0.7);
       distance =
           figure.radius *
           (dot_of(figure.direction, figure.direction) > 0 ? std::log1p(rise) : rise / (1 + rise));
     }
     distance /= 1 + std::max(turn, -0.7) / 2;
-    return interface.parts[0] == part ? Depth{-distance, moved({}, -1, normal)}
-                                      : Depth{distance, normal};
+    return divide.parts[0] == part ? Depth{-distance, moved({}, -1, normal)}
+                                   : Depth{distance, normal};
   }
 
   /// From a cell's centre to its farthest corner, along a normal.
@@ -158,7 +158,7 @@ class CutCells {
     }
     cell.pieces.end = pieces.size();
     cell.interfaces.begin = interfaces.size();
-    for (const Interface& interface : surveyor.interfaces) {
+    for (const Interface& divide : surveyor.interfaces) {
       const auto is_kept = [&](std::uint32_t part) {
         return std::ranges::any_of(pieces_of(cell),
                                    [&](const CellPiece& piece) { return piece.part == part; });
@@ -166,10 +166,10 @@ class CutCells {
       const auto is_lost = [&](std::uint32_t part) {
         return list->is_solid(part) && !is_kept(part);
       };
-      const auto [inner, outer] = interface.parts;
-      if (interface.size > 0 && (is_kept(inner) || is_kept(outer)) && !is_lost(inner) &&
+      const auto [inner, outer] = divide.parts;
+      if (divide.size > 0 && (is_kept(inner) || is_kept(outer)) && !is_lost(inner) &&
           !is_lost(outer))
-        interfaces.push_back(interface);
+        interfaces.push_back(divide);
     }
     cell.interfaces.end = interfaces.size();
   }
@@ -202,21 +202,21 @@ class CutCells {
           return claim(a) < claim(b);
         })->part;
     cell.owner = first;
-    for (const Interface& interface : interfaces_of(&cell)) {
-      const std::uint32_t other = interface.beyond(first);
-      if (!interface.has(first) || !list->is_solid(other)) continue;
-      const auto [distance, normal] = depth_in(first, interface, centre);
+    for (const Interface& divide : interfaces_of(&cell)) {
+      const std::uint32_t other = divide.beyond(first);
+      if (!divide.has(first) || !list->is_solid(other)) continue;
+      const auto [distance, normal] = depth_in(first, divide, centre);
       const double k = conductivity_of(cell.owner, normal);
       if (k > 0 && conductivity_of(other, normal) > 1.001 * k &&
           distance < bias_of(index, cell.varying, normal))
         cell.owner = other;
     }
-    for (const Interface& interface : interfaces_of(&cell)) {
-      const std::uint32_t other = interface.beyond(cell.owner);
-      if (!interface.has(cell.owner) || !list->is_space(other)) continue;
-      const auto [distance, normal] = depth_in(cell.owner, interface, centre);
+    for (const Interface& divide : interfaces_of(&cell)) {
+      const std::uint32_t other = divide.beyond(cell.owner);
+      if (!divide.has(cell.owner) || !list->is_space(other)) continue;
+      const auto [distance, normal] = depth_in(cell.owner, divide, centre);
       if (distance + slack_of(other, cell.owner, normal) < nearest_hold * reach_of(index, normal))
-        cell.holder = static_cast<std::size_t>(&interface - interfaces.data());
+        cell.holder = static_cast<std::size_t>(&divide - interfaces.data());
     }
     if (cell.holder) cell.owner = no_part;
   }

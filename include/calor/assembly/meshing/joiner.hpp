@@ -174,7 +174,7 @@ class Joiner {
   template <class Visit>
   void for_each_interface(const Ends& ends, const Visit& visit) const {
     for (const End& end : ends) {
-      for (const Interface& interface : cuts_.interfaces_of(end.cut)) visit(interface);
+      for (const Interface& divide : cuts_.interfaces_of(end.cut)) visit(divide);
     }
   }
 
@@ -297,53 +297,53 @@ class Joiner {
   }
 
   void add_interfaces(CutCell& cut, const CellIndex<3>& cell) {
-    for (const Interface& interface : cuts_.interfaces_of(&cut)) {
-      const std::uint32_t solid = interface.parts[list_.is_solid(interface.parts[0]) ? 0 : 1];
-      const std::uint32_t other = interface.beyond(solid);
-      const Figure& figure = cuts_.canvas.figures[interface.wall.figure];
-      const Depth depth = cuts_.depth_in(solid, interface, interface.middle());
-      if (interface.wall.number == Figure::round_wall &&
+    for (const Interface& divide : cuts_.interfaces_of(&cut)) {
+      const std::uint32_t solid = divide.parts[list_.is_solid(divide.parts[0]) ? 0 : 1];
+      const std::uint32_t other = divide.beyond(solid);
+      const Figure& figure = cuts_.canvas.figures[divide.wall.figure];
+      const Depth depth = cuts_.depth_in(solid, divide, divide.middle());
+      if (divide.wall.number == Figure::round_wall &&
           2 * figure.radius < cuts_.reach_of(cell, depth.normal))
         fail_too_thin(list_, figure.part);
-      if (list_.is_solid(other)) note_touch(interface.parts);
+      if (list_.is_solid(other)) note_touch(divide.parts);
       if (!list_.is_space(other)) continue;
-      list_.parts[other].size += interface.size;
-      if (is_squeezed(cut, interface, other)) squeezed_[other] += interface.size;
-      const bool is_holder = cut.holder && cuts_.interfaces[*cut.holder].wall == interface.wall &&
+      list_.parts[other].size += divide.size;
+      if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
+      const bool is_holder = cut.holder && cuts_.interfaces[*cut.holder].wall == divide.wall &&
                              cuts_.interfaces[*cut.holder].has(other);
       const std::optional<std::size_t> host =
           host_of({cell, flat_index(network_.window.shape, cell), &cut, cut.owner}, solid);
-      if (!is_holder && host) add_own_element(interface, solid, *host);
+      if (!is_holder && host) add_own_element(divide, solid, *host);
     }
   }
 
-  void add_own_element(const Interface& interface, std::uint32_t solid, std::size_t host) {
-    const std::uint32_t space = interface.beyond(solid);
+  void add_own_element(const Interface& divide, std::uint32_t solid, std::size_t host) {
+    const std::uint32_t space = divide.beyond(solid);
     const Point<3> centre = network_.centre(host);
-    const Depth depth = cuts_.depth_in(solid, interface, centre);
+    const Depth depth = cuts_.depth_in(solid, divide, centre);
     const auto* const steepest =
         std::max_element(depth.normal.begin(), depth.normal.end(),
                          [](double a, double b) { return magnitude(a) < magnitude(b); });
     // A held value is compared with the cell's along the normal. A flux is that of the middle.
     const bool is_held = cuts_.slack_of(space, solid, depth.normal) <
                          cuts_.reach_of(index_at(network_.window.shape, host), depth.normal);
-    const Point<3> nearby = is_held ? centre : interface.middle();
+    const Point<3> nearby = is_held ? centre : divide.middle();
     const Figure::Offset off =
-        cuts_.canvas.figures[interface.wall.figure].offset(interface.wall.number, nearby);
+        cuts_.canvas.figures[divide.wall.figure].offset(divide.wall.number, nearby);
     add_cut_element(
         space, solid,
         face_of(static_cast<std::size_t>(steepest - depth.normal.begin()), *steepest < 0 ? 1 : 0),
-        host, depth, interface.size, moved(nearby, -off.distance, off.normal));
+        host, depth, divide.size, moved(nearby, -off.distance, off.normal));
   }
 
   /// Whether a space lies between two solid walls of one cell, which then share a temperature.
-  [[nodiscard]] bool is_squeezed(const CutCell& cut, const Interface& interface,
+  [[nodiscard]] bool is_squeezed(const CutCell& cut, const Interface& divide,
                                  std::uint32_t space) const {
-    const Point<3> inward = cuts_.depth_in(space, interface, interface.middle()).normal;
+    const Point<3> inward = cuts_.depth_in(space, divide, divide.middle()).normal;
     return std::ranges::any_of(cuts_.interfaces_of(&cut), [&](const Interface& other) {
-      return other.has(space) && other.wall != interface.wall &&
+      return other.has(space) && other.wall != divide.wall &&
              dot_of(inward, cuts_.depth_in(space, other, other.middle()).normal) < -0.5 &&
-             dot_of(inward, moved(other.middle(), -1, interface.middle())) > 0;
+             dot_of(inward, moved(other.middle(), -1, divide.middle())) > 0;
     });
   }
 

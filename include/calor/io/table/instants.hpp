@@ -146,7 +146,7 @@ class InstantReader {
     const bool is_morning = skip_word("am") || skip_word("a.m.");
     if (is_morning || skip_word("pm") || skip_word("p.m.")) {
       if (first > 12) return false;
-      seconds += 43200 * ((is_morning ? 0 : 1) - first / 12);
+      seconds += 43200 * ((is_morning ? 0 : 1) - (first == 12 ? 1 : 0));
       found_.is_short = false;
     }
     found_.nanoseconds = 1e9 * seconds + fraction;

@@ -71,7 +71,6 @@ inline std::vector<double> orthogonalise_columns(Matrix& matrix, Matrix& passeng
   const std::size_t rows = matrix.rows;
   const double tolerance = epsilon * (4 + std::sqrt(static_cast<double>(rows)));
   std::vector<double> lengths(matrix.columns);
-  for (std::size_t j = 0; j < lengths.size(); ++j) lengths[j] = length_of(matrix.column(j), rows);
   const auto bring_longest_to = [&](std::size_t p) {
     std::size_t longest = p;
     for (std::size_t q = p; q < lengths.size(); ++q)
@@ -91,11 +90,15 @@ inline std::vector<double> orthogonalise_columns(Matrix& matrix, Matrix& passeng
       run_vectorised<double>(
           RotationLoop{each->column(p), each->column(q), cosine, cosine * tangent, each->rows});
     }
-    lengths[p] = length_of(matrix.column(p), rows);
-    lengths[q] = length_of(matrix.column(q), rows);
+    for (const auto& [j, gain] : {std::pair{p, -tangent * overlap}, {q, tangent * overlap}}) {
+      const double growth = 1 + gain / lengths[j] / lengths[j];
+      lengths[j] = least > 0 && growth > 0.5 ? lengths[j] * std::sqrt(growth)
+                                             : length_of(matrix.column(j), rows);
+    }
     return true;
   };
   for (int sweep = 0; sweep < 100; ++sweep) {
+    for (std::size_t j = 0; j < lengths.size(); ++j) lengths[j] = length_of(matrix.column(j), rows);
     bool has_rotated = false;
     for (std::size_t p = 0; p < lengths.size(); ++p) {
       bring_longest_to(p);

@@ -94,7 +94,10 @@ std::optional<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& solver, Colum
     const std::optional<Matrix> stiff = cholesky_factor(pencil.stiffness, 0, margin / 4);
     const std::optional<Matrix> heavy = cholesky_factor(pencil.mass, 0, margin / 4);
     if (!stiff || !heavy) continue;
-    Matrix vectors = PivotedLu{*heavy}.solved(*stiff);
+    // The triangle of a pivoted QR has the same left singular vectors, and needs fewer sweeps.
+    Matrix vectors =
+        transposed(column_span(transposed(PivotedLu{*heavy}.solved(*stiff)), 0).shares);
+    if (vectors.columns < vectors.rows) continue;
     const std::vector<double> roots = orthogonalise_columns(vectors);
     JoinedModes modes;
     for (std::size_t j = roots.size(); j-- > 0;) modes.rates.push_back(square(roots[j]));

@@ -80,8 +80,12 @@ class LargeProjection {
       most[port] = std::max(most[port], std::sqrt(finest) * reaches_[port]);
       if (leads(port) && reaches_[port] > 0) open.push_back(port);
     }
-    for (int round = 0; round < 24 && !open.empty() && !solver_.has_failed(); ++round)
+    for (int round = 0; round < 24 && !open.empty() && !solver_.has_failed(); ++round) {
       open = sweep(open, most, goals.relative);
+      // Two sweeps find nearly all that is needed, and more. The next checks what is left of it.
+      if (sweeps_ != 2 || goals.relative > 0) continue;
+      for (const std::size_t port : open) bases_[port].trim(loads_[port], most[port] / 2);
+    }
     return open.empty() && !solver_.has_failed();
   }
 
@@ -97,6 +101,7 @@ class LargeProjection {
                      [](const auto& one, const auto& other) { return one.first < other.first; });
     fields_.clear();
     std::vector<const double*> list;
+    list.reserve(by_rate.size());
     for (const auto& [rate, field] : by_rate) list.push_back(fields_.emplace_back(field)->data());
     std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_);
     if (!modes) return {};

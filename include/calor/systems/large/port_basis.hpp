@@ -2,6 +2,7 @@
 
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
+#include <calor/systems/large/port_subspace.hpp>
 #include <calor/systems/large/shifted_solver.hpp>
 
 #include <algorithm>
@@ -39,15 +40,7 @@ class PortBasis {
   /// The weights of the fields in the state at s.
   [[nodiscard]] std::vector<std::complex<double>> weights_at(const Load& load,
                                                              std::complex<double> s) const {
-    ComplexMatrix matrix{stiffness_};
-    std::vector<std::complex<double>> weights(fields_.size());
-    for (std::size_t j = 0; j < weights.size(); ++j) {
-      matrix(j, j) += s;
-      weights[j] = load.read(fields_[j].data());
-    }
-    const PivotedLu factors{std::move(matrix)};
-    if (!factors.is_singular()) factors.solve(weights.data());
-    return weights;
+    return shifted_solution(stiffness_, drive_of(load).values, s);
   }
 
   /// What the load reads of its own state.
@@ -73,7 +66,7 @@ class PortBasis {
                            size());
   }
 
-  /// Returns the miss at s, and adds fields unless that is well below the goal.
+  /// Returns the miss at s, and adds fields unless that is below the goal.
   double improve(const Load& load, std::complex<double> s, double goal) {
     solver_->set_shift(std::abs(s));
     write_residuals(load, s);
@@ -88,7 +81,7 @@ class PortBasis {
       solver_->solve_roughly(residual, lack, {0.02, goal / 6});
       const double energy = std::abs(solver_->overlap(residual, lack));
       sum += energy;
-      if (energy > square(goal / 2)) extend(lack);
+      if (energy > square(0.7 * goal)) extend(lack);
     }
     return std::sqrt(sum);
   }
@@ -132,7 +125,26 @@ class PortBasis {
     return std::move(modes.rates);
   }
 
+  /// Keeps the steady state, and the fewest other combinations that add at most `goal` to the miss.
+  /// Mixing rates that are over ten decades apart would round the slow ones away.
+  void trim(const Load& load, double goal) {
+    const Modes modes = symmetric_modes<Lazy>(stiffness_);
+    if (modes.rates.empty() || modes.rates.back() >= 1e10 * modes.rates.front()) return;
+    const Matrix basis = port_subspace<Lazy>(modes.rates, drive_of(load) * modes.vectors, goal);
+    const Modes kept =
+        symmetric_modes<Lazy>(symmetric_part(transposed(basis) * scaled_rows(basis, modes.rates)));
+    turn_columns<Lazy>(fields_, modes.vectors * basis * kept.vectors);
+    stiffness_ = scaled_rows(identity_matrix(fields_.size()), kept.rates);
+  }
+
  private:
+  /// As a row.
+  [[nodiscard]] Matrix drive_of(const Load& load) const {
+    Matrix drive{1, fields_.size()};
+    for (std::size_t j = 0; j < fields_.size(); ++j) drive(0, j) = load.read(fields_[j].data());
+    return drive;
+  }
+
   [[nodiscard]] std::size_t size() const { return solver_->size(); }
 
   /// Between one field and those up to it.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 

@@ -44,9 +44,9 @@ std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, do
                                           bool is_step) {
   const ModalForm* const form = large_form<Lazy>(system);
   if (form == nullptr) return {};
-  std::vector<double> factors;
-  for (const double rate : form->rates)
-    factors.push_back(is_step ? exact_step(rate, time).held : std::exp(-rate * time));
+  std::vector<double> factors = form->rates;
+  for (double& each : factors)
+    each = is_step ? exact_step(each, time).held : std::exp(-each * time);
   return form->weighted_sum(factors) + (is_step ? 1 : 0) * form->matrices.d;
 }
 
