@@ -2,8 +2,8 @@
 
 #include <calor/io/table/options.hpp>
 #include <calor/io/table/records.hpp>
-#include <calor/io/text.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -67,16 +67,16 @@ class InstantReader {
 
   bool skip_any(std::string_view letters) {
     const std::size_t before = rest_.size();
-    while (!rest_.empty() && letters.find(rest_[0]) != std::string_view::npos)
-      rest_.remove_prefix(1);
+    while (!rest_.empty() && std::ranges::count(letters, rest_[0]) > 0) rest_.remove_prefix(1);
     return rest_.size() < before;
   }
 
   /// `word` is in lower case.
   bool skip_word(std::string_view word) {
-    if (rest_.empty() || (rest_[0] | ' ') != (word[0] | ' ') ||
-        lower_case(rest_.substr(0, word.size())) != word)
-      return false;
+    if (rest_.size() < word.size()) return false;
+    for (std::size_t i = 0; i < word.size(); ++i) {
+      if (rest_[i] != word[i] && (word[i] < 'a' || rest_[i] != word[i] - ('a' - 'A'))) return false;
+    }
     rest_.remove_prefix(word.size());
     return true;
   }

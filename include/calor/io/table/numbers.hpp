@@ -37,58 +37,68 @@ inline std::optional<double> exact_number(const std::string& plain) {
 /// Reads numbers in any of the usual styles. It keeps its scratch between them.
 class NumberReader {
  public:
-  std::optional<WrittenNumber> read(std::string_view text) {
+  /// Whether the text is a number, which `number` then holds.
+  CALOR_INLINE bool read(std::string_view text) {
     bool is_negative = false;
-    if (text.starts_with('-') || text.starts_with('+') || text.starts_with("\xe2\x88\x92")) {
+    if (text.empty()) return false;
+    if (text[0] == '-' || text[0] == '+' ||
+        (text[0] == '\xe2' && text.starts_with("\xe2\x88\x92"))) {
       is_negative = text[0] != '+';
       text.remove_prefix(text[0] == '\xe2' ? 3 : 1);
     }
-    std::optional<WrittenNumber> number = without_groups(text);
-    if (!number) number = with_groups(text);
-    if (number && is_negative) number->value = -number->value;
-    return number;
+    if (!without_groups(text) && !with_groups(text)) return false;
+    if (is_negative) number.value = -number.value;
+    return true;
   }
+
+  WrittenNumber number;
 
  private:
   static constexpr bool is_mark(char letter) { return letter == '.' || letter == ','; }
 
-  std::optional<WrittenNumber> without_groups(std::string_view text) {
+  /// Appends those from `at` on to `digits`, and returns where they end.
+  CALOR_INLINE static std::size_t read_digits(std::string_view text, std::size_t at,
+                                              std::uint64_t& digits) {
+    for (; at < text.size() && is_digit(text[at]); ++at)
+      digits = digits * 10 + static_cast<unsigned>(text[at] - '0');
+    return at;
+  }
+
+  CALOR_INLINE bool without_groups(std::string_view text) {
     static constexpr std::array<double, 16> powers{1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
     std::uint64_t digits = 0;
-    std::size_t at = 0;
-    const auto read_digits = [&] {
-      const std::size_t first = at;
-      for (; at < text.size() && is_digit(text[at]); ++at)
-        digits = digits * 10 + static_cast<unsigned>(text[at] - '0');
-      return at - first;
-    };
-    WrittenNumber number;
-    const std::size_t whole = read_digits();
-    if (at < text.size() && is_mark(text[at])) number.decimal_mark = text[at++];
-    const std::size_t fraction = read_digits();
-    if (whole + fraction == 0 || (fraction == 0 && number.decimal_mark == ',')) return {};
-    if (at == text.size() && whole + fraction < powers.size()) {
-      // Both are exact, so their quotient is rounded once.
-      number.value = static_cast<double>(digits) / powers[fraction];
-      number.is_doubtful = fraction == 3 && whole >= 1 && whole <= 3 && text[0] != '0';
-      return number;
-    }
-    if (at < text.size() && std::string_view{"eEdD"}.find(text[at]) == std::string_view::npos)
-      return {};
+    const std::size_t whole = read_digits(text, 0, digits);
+    const bool has_mark = whole < text.size() && is_mark(text[whole]);
+    const std::size_t end = has_mark ? read_digits(text, whole + 1, digits) : whole;
+    const std::size_t fraction = has_mark ? end - whole - 1 : 0;
+    number.decimal_mark = has_mark ? text[whole] : '\0';
+    if (whole + fraction == 0 || (fraction == 0 && number.decimal_mark == ',')) return false;
+    const bool is_short = end == text.size() && whole + fraction < powers.size();
+    number.is_doubtful = is_short && fraction == 3 && whole >= 1 && whole <= 3 && text[0] != '0';
+    if (!is_short) return read_long(text, whole, end);
+    // Both are exact, so their quotient is rounded once.
+    number.value =
+        as_written(static_cast<double>(static_cast<std::int64_t>(digits)) / powers[fraction]);
+    return true;
+  }
+
+  /// Its decimal mark, if any, is at `point`, and its fraction ends at `exponent`.
+  bool read_long(std::string_view text, std::size_t point, std::size_t exponent) {
+    if (exponent < text.size() && (text[exponent] | ' ') != 'e' && (text[exponent] | ' ') != 'd')
+      return false;
     plain_ = text;
-    if (number.decimal_mark != 0) plain_[whole] = '.';
-    if (at < text.size()) plain_[at] = 'e';
+    if (point < exponent) plain_[point] = '.';
+    if (exponent < text.size()) plain_[exponent] = 'e';
     const std::optional<double> value = exact_number(plain_);
-    if (!value) return {};
-    number.value = *value;
-    return number;
+    number.value = value.value_or(0);
+    return value.has_value();
   }
 
   /// Such as 1,234,567.8, 1.234,5, 1 234 and 1'234.5.
-  std::optional<WrittenNumber> with_groups(std::string_view text) {
+  bool with_groups(std::string_view text) {
     const std::size_t first = text.find_first_not_of("0123456789");
-    if (first == 0 || first > 3 || text[0] == '0') return {};
+    if (first == 0 || first > 3 || text[0] == '0') return false;
     std::string joined{text.substr(0, first)};
     text.remove_prefix(first);
     for (const std::string_view mark :
@@ -96,14 +106,14 @@ class NumberReader {
       if (!text.starts_with(mark)) continue;
       for (; text.starts_with(mark); text.remove_prefix(mark.size() + 3)) {
         const std::string_view group = text.substr(mark.size(), 4);
-        if (std::min(group.find_first_not_of("0123456789"), group.size()) != 3) return {};
+        if (std::min(group.find_first_not_of("0123456789"), group.size()) != 3) return false;
         joined += group.substr(0, 3);
       }
-      std::optional<WrittenNumber> number = without_groups(joined.append(text));
-      if (number && is_mark(mark[0])) number->decimal_mark = mark[0] == '.' ? ',' : '.';
-      return number;
+      if (!without_groups(joined.append(text))) return false;
+      if (is_mark(mark[0])) number.decimal_mark = mark[0] == '.' ? ',' : '.';
+      return true;
     }
-    return {};
+    return false;
   }
 
   std::string plain_;

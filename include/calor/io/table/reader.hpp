@@ -70,10 +70,21 @@ class TableReader {
       for (std::size_t i = 0; i < columns_.size(); ++i)
         add(columns_[i], record.field(i), record.line);
       table_.lines.push_back(static_cast<std::uint32_t>(record.line));
+      if (table_.lines.size() == 1000) reserve_like(first, record);
     }
     if (short_row_ != 0)
       append(table_.notes.emplace_back(), "line ", short_row_,
              ": a row between blanks is short, and its last columns were taken as gaps");
+  }
+
+  /// For a file whose other rows are about as long as those so far.
+  void reserve_like(const Record& first, const Record& last) {
+    const auto bytes = static_cast<std::size_t>(last.text.data() - first.text.data());
+    const std::size_t rows = std::min(text_.size() / bytes * 1050, text_.size() / columns_.size());
+    for (WrittenColumn& column : columns_) {
+      column.values.reserve(rows);
+      if (column.instant) column.instants.reserve(rows);
+    }
   }
 
   /// Comments, repeated headings and remarks without a value are listed as skipped.
@@ -102,12 +113,11 @@ class TableReader {
   }
 
   void add(WrittenColumn& column, std::string_view field, std::size_t line) {
-    if (field.empty() ||
-        std::count(options_.gap_words.begin(), options_.gap_words.end(), field) > 0)
+    const std::vector<std::string>& gaps = options_.gap_words;
+    if (field.empty() || (!gaps.empty() && std::count(gaps.begin(), gaps.end(), field) > 0))
       return column.values.push_back(table_gap);
-    if (!column.instant) {
-      if (const auto number = numbers_.read(field)) return column.add_number(*number, line, field);
-    }
+    if (!column.instant && numbers_.read(field))
+      return column.add_number(numbers_.number, line, field);
     if (const auto instant = InstantReader::read(field))
       return column.add_instant(*instant, line, field);
     if (!column.text && !is_gap_word(field)) column.text.note(line, field);

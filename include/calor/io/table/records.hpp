@@ -1,10 +1,13 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
 #include <calor/core/error.hpp>
 #include <calor/io/table/contents.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -15,12 +18,19 @@ constexpr bool is_blank(char letter) { return letter == ' ' || letter == '\t'; }
 constexpr bool ends_line(char letter) { return letter == '\n' || letter == '\r'; }
 
 /// Without blanks and no-break spaces at its ends.
-constexpr std::string_view trimmed(std::string_view text) {
+constexpr std::string_view without_outer_blanks(std::string_view text) {
   while (!text.empty() && (is_blank(text.front()) || text.starts_with("\xc2\xa0")))
     text.remove_prefix(is_blank(text.front()) ? 1 : 2);
   while (!text.empty() && (is_blank(text.back()) || text.ends_with("\xc2\xa0")))
     text.remove_suffix(is_blank(text.back()) ? 1 : 2);
   return text;
+}
+
+/// The same, and quick where there are none.
+CALOR_INLINE constexpr std::string_view trimmed(std::string_view text) {
+  const auto is_ink = [](char letter) { return static_cast<signed char>(letter) > ' '; };
+  return !text.empty() && is_ink(text.front()) && is_ink(text.back()) ? text
+                                                                      : without_outer_blanks(text);
 }
 
 /// A line, or several if a quoted field holds line ends.
@@ -34,6 +44,7 @@ struct Record {
   }
 
   [[nodiscard]] bool is_comment() const {
+    if (!text.empty() && is_digit(text[0])) return false;
     const std::string_view start = trimmed(text);
     return (start.starts_with('#') && !start.starts_with("#N") && !start.starts_with("##")) ||
            start.starts_with("## ") || start.starts_with('%') || start.starts_with("//");
@@ -44,7 +55,10 @@ struct Record {
 class RecordReader {
  public:
   RecordReader(std::string_view text, char separator, const char* file, std::size_t line = 1)
-      : text_{text}, separator_{separator}, file_{file}, line_{line} {}
+      : text_{text}, separator_{separator}, file_{file}, line_{line} {
+    for (const char letter : {'\n', '\r', separator, separator == ' ' ? '\t' : separator})
+      stops_[static_cast<unsigned char>(letter)] = true;
+  }
 
   /// False at the end.
   bool read(Record& record) {
@@ -60,7 +74,7 @@ class RecordReader {
       if (separator_ == ' ' && !record.fields.empty() && ends_clock(record.fields.back(), field)) {
         record.fields.back() = {record.fields.back().data(), field.data() + field.size()};
       } else {
-        record.fields.push_back(field);
+        record.fields.emplace_back(field.data(), field.size());
       }
       has_more = !is_at_end();
       at_ += has_more ? 1U : 0U;
@@ -84,31 +98,43 @@ class RecordReader {
   }
 
   void end_line() {
-    if (text_.substr(at_, 3) == "\r\r\n") ++at_;
-    if (text_.substr(at_, 2) == "\r\n") ++at_;
+    if (at_ < text_.size() && text_[at_] == '\r') {
+      if (text_.substr(at_, 3) == "\r\r\n") ++at_;
+      if (text_.substr(at_, 2) == "\r\n") ++at_;
+    }
     at_ = std::min(at_ + 1, text_.size());
     ++line_;
   }
 
-  std::string_view next_field() {
+  /// There is none if the quote does not enclose a field.
+  std::optional<std::string_view> quoted_field() {
     const std::size_t start = at_;
-    if (at_ < limit_ && text_[at_] == '"') {
-      std::size_t lines = 0;
-      for (++at_; at_ < limit_ && (text_[at_] != '"' || text_.substr(at_, 2) == "\"\""); ++at_) {
-        lines += text_[at_] == '\n' ? 1U : 0U;
-        at_ += text_[at_] == '"' ? 1U : 0U;
-      }
-      if (const std::size_t close = at_++; close < limit_) {
-        if (separator_ != ' ') skip_blanks();
-        if (is_at_end() || separates(text_[at_])) {
-          line_ += lines;
-          return text_.substr(start + 1, close - start - 1);
-        }
-      }
-      at_ = start;
+    std::size_t lines = 0;
+    for (++at_; at_ < limit_ && (text_[at_] != '"' || text_.substr(at_, 2) == "\"\""); ++at_) {
+      lines += text_[at_] == '\n' ? 1U : 0U;
+      at_ += text_[at_] == '"' ? 1U : 0U;
     }
-    while (!is_at_end() && !separates(text_[at_])) ++at_;
-    return trimmed(text_.substr(start, at_ - start));
+    if (const std::size_t close = at_++; close < limit_) {
+      if (separator_ != ' ') skip_blanks();
+      if (is_at_end() || separates(text_[at_])) {
+        line_ += lines;
+        return text_.substr(start + 1, close - start - 1);
+      }
+    }
+    at_ = start;
+    return {};
+  }
+
+  CALOR_INLINE std::string_view next_field() {
+    if (at_ < limit_ && text_[at_] == '"') {
+      if (const std::optional<std::string_view> field = quoted_field()) return *field;
+    }
+    const char* const start = text_.data() + at_;
+    const char* const limit = text_.data() + limit_;
+    const char* end = start;
+    while (end != limit && !stops_[static_cast<unsigned char>(*end)]) ++end;
+    at_ += static_cast<std::size_t>(end - start);
+    return trimmed({start, end});
   }
 
   /// Between blanks, "PM" or a zone belongs to the time before it.
@@ -126,6 +152,7 @@ class RecordReader {
   char separator_;
   const char* file_;
   std::size_t line_;
+  std::array<bool, 256> stops_{};  // the bytes that end a field
   std::size_t at_ = 0;
   std::size_t limit_ = 0;  // of this record
 };

@@ -50,7 +50,8 @@ struct WrittenColumn {
   std::array<Sighting, 2> doubts;
   std::array<std::vector<std::uint32_t>, 2> doubtful_rows;
 
-  void add_number(const WrittenNumber& written, std::size_t line, std::string_view field) {
+  CALOR_INLINE void add_number(const WrittenNumber& written, std::size_t line,
+                               std::string_view field) {
     number.note(line, field);
     const std::size_t mark = written.decimal_mark == ',' ? 1 : 0;
     if (written.decimal_mark == 0) {
