@@ -35,6 +35,7 @@ TEST_CASE("read_table: one table in many dresses") {
            "\"t\",\"T in\"\n\"0\",\"20,5\"\n\"60\",\"-300\"\n",
            "\xef\xbb\xbfsep=;\nt;T in;\n0;20.5;\n;;\n60;-300;\n\n\x1a",
            "Rig 4\nrate,0.01\n\nt , T in \ns,\260C\n0,20.5\n# paused\n60,-300\nEnd of data\n",
+           "Serial: 1234\nStart: 2024-01-01 10:00\nRate;60\n\nt;T in\n0;20.5\n60;-300\n",
            "# t,T in\n0,20.5\n60,-300\n",
            "t,T in\n0,20.5\nt,T in\n60,-300\n",
        }) {
@@ -87,6 +88,7 @@ TEST_CASE("read_table: gaps, text and skipped lines") {
                {not_a_number, not_a_number, 3});
   CHECK(table_from("0 1\n2 3\n").names() == Words{"column 0", "column 1"});
   CHECK(table_from("t,T\n").rows() == 0);
+  CHECK(table_from("t,T\n0,20.5 K\n1,21 K\n").has_text("T"));
 }
 
 TEST_CASE("read_table: no row is dropped unseen") {

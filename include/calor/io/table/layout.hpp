@@ -72,6 +72,37 @@ std::vector<SampledRecord> sample_of(std::string_view text, char separator, cons
   return sample;
 }
 
+/// How much of its digits a record has inside values. A later one is less likely to be a title, and
+/// counts for more.
+inline double share_in_values(const std::vector<SampledRecord>& sample, char separator) {
+  double sum = 0;
+  double weights = 0;
+  double weight = 0;
+  for (const SampledRecord& record : sample) {
+    double inside = 0;
+    double all = 0;
+    for (std::size_t i = 0; i < record.kinds.size(); ++i) {
+      const auto digits = static_cast<double>(std::ranges::count_if(record.fields[i], is_digit));
+      all += digits;
+      if (record.kinds.size() > 1 && record.kinds[i] == FieldKind::value) inside += digits;
+    }
+    if (all == 0) continue;
+    const bool is_prose = separator == ' ' && record.kind(0) == FieldKind::text;
+    ++weight;
+    weights += weight * weight;
+    sum += weight * weight * (is_prose ? 0.4 : 1) * inside / all;
+  }
+  return sum / std::max(weights, 1.0);
+}
+
+/// Whether the first record is a heading with as many fields as each of the others.
+inline bool is_even(const std::vector<SampledRecord>& sample) {
+  return !sample.empty() && sample[0].kinds.size() > 1 && sample[0].count(FieldKind::value) == 0 &&
+         std::ranges::all_of(sample, [&](const SampledRecord& record) {
+           return record.kinds.size() == sample[0].kinds.size();
+         });
+}
+
 /// The right separator leaves the most digits inside values.
 CALOR_LAZY
 TableLayout best_split(std::string_view text, const char* file, const TableOptions& options) {
@@ -82,22 +113,10 @@ TableLayout best_split(std::string_view text, const char* file, const TableOptio
   for (const char separator : {'\t', ';', ',', '|', ' '}) {
     if (separator == options.decimal_mark) continue;
     std::vector<SampledRecord> sample = sample_of(text, separator, file, options);
-    double inside = 0;
-    double all = 1;
-    for (const SampledRecord& record : sample) {
-      const bool is_prose =
-          separator == ' ' && record.count(FieldKind::text) > record.count(FieldKind::value);
-      for (std::size_t i = 0; i < record.kinds.size(); ++i) {
-        const auto digits = static_cast<double>(std::ranges::count_if(record.fields[i], is_digit));
-        all += digits;
-        if (record.kinds.size() > 1 && record.kinds[i] == FieldKind::value)
-          inside += is_prose ? digits / 2 : digits;
-      }
-    }
     // Blanks also part a date from its time, and the words of a title.
-    double share = (separator == ' ' ? 0.9 : 1) * inside / all;
+    double share = (separator == ' ' ? 0.9 : 1) * share_in_values(sample, separator);
     if (share < 0.2 && separator == ' ') share = 0;
-    if (sample.size() == 1 && sample[0].fields.size() > 1 && separator != ' ') share += 0.01;
+    if (separator != ' ' && is_even(sample)) share += 0.6;
     if (share > best_share) best = {separator, std::move(sample)};
     best_share = std::max(best_share, share);
   }

@@ -169,8 +169,8 @@ void sort_rows(TableContents& table) {
   const std::vector<double> times = table.columns[table.time_column].values;
   std::vector<std::size_t> order(times.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
-  std::stable_sort(order.begin(), order.end(), [&](std::size_t one, std::size_t other) {
-    return is_finite(times[one]) && (!is_finite(times[other]) || times[one] < times[other]);
+  std::ranges::sort(order, {}, [&](std::size_t row) {
+    return std::pair{is_finite(times[row]) ? times[row] : unbounded, row};
   });
   const auto arrange = [&](auto& list) {
     const auto before = list;

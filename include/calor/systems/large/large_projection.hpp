@@ -91,18 +91,21 @@ class LargeProjection {
 
   /// With the floating modes first. `d` is the system's.
   [[nodiscard]] std::optional<ModalForm> form(const Matrix& d) {
-    std::vector<std::pair<double, LongColumn*>> by_rate;
+    std::vector<LongColumn*> unsorted;
+    std::vector<std::pair<double, std::size_t>> by_rate;
     for (PortBasis<Lazy>& basis : bases_) {
       const std::vector<double> rates = basis.turn_to_modes();
-      for (std::size_t j = 0; j < rates.size(); ++j)
-        by_rate.emplace_back(rates[j], &basis.fields()[j]);
+      for (std::size_t j = 0; j < rates.size(); ++j) {
+        by_rate.emplace_back(rates[j], unsorted.size());
+        unsorted.push_back(&basis.fields()[j]);
+      }
     }
-    std::stable_sort(by_rate.begin(), by_rate.end(),
-                     [](const auto& one, const auto& other) { return one.first < other.first; });
+    std::sort(by_rate.begin(), by_rate.end());
     fields_.clear();
     std::vector<const double*> list;
     list.reserve(by_rate.size());
-    for (const auto& [rate, field] : by_rate) list.push_back(fields_.emplace_back(field)->data());
+    for (const auto& [rate, place] : by_rate)
+      list.push_back(fields_.emplace_back(unsorted[place])->data());
     std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_);
     if (!modes) return {};
     turn_ = std::move(modes->turn);
