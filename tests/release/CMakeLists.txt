@@ -51,6 +51,12 @@ foreach(source IN LISTS sources)
     add_test(NAME release.${example} COMMAND release_${example})
   endif()
 endforeach()
+# These take longer to run unoptimised than to optimise.
+foreach(target release_demo release_column_in_fire)
+  if(TARGET ${target} AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(${target} PRIVATE -O1)
+  endif()
+endforeach()
 set_tests_properties(release.first_program PROPERTIES PASS_REGULAR_EXPRESSION "^36\\.60")
 
 set(copy ${CMAKE_CURRENT_BINARY_DIR}/files)

@@ -122,10 +122,12 @@ TEST_CASE("a large box answers in time as the exact slab does") {
   CHECK(shares.size() > 5);
   CHECK(std::is_sorted(shares.begin(), shares.end()));
   CHECK(shares.back() == 1);
-  const ReducedSystem tight = reduce(system, Tolerance{1e-6});
+  const double tolerance = sized(1e-6, 1e-2);
+  const ReducedSystem tight = reduce(system, Tolerance{tolerance});
   CHECK(model.error_bound() < 1.4 * reduce(bar, 4).error_bound());
   for (const double omega : Band{1e-2, 1e5}.frequencies(15)) {
     CHECK(largest_gain_gap(model, bar, omega) <= model.error_bound());
-    CHECK(largest_gain_gap(tight, bar, omega) <= 1e-6);
+    CHECK(largest_gain_gap(tight, bar, omega) <= tolerance);
   }
+  check_error([&] { return reduce(system, Relative{1e-13}); }, {"1e-13", "rounding"});
 }

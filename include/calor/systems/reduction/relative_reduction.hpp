@@ -103,6 +103,9 @@ Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal) 
   using Lazy = VoidFor<Plain>;
   const double tolerance = goal.tolerance;
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    if (system.network.large && tolerance < 1e-11)
+      fail("a relative tolerance of ", tolerance,
+           " is below the rounding of a large body's gains, 1e-11");
     const auto form = form_until<Lazy>(
         system, goal.progress, sizes_of, [&](const ModalForm&) { return tolerance / 4; },
         [&](const ModalForm& each) {
