@@ -134,7 +134,7 @@ void add_compact_models() {
   const auto reduced = [](const NetworkSystem& system) {
     return dc_gain(reduce(system, Relative{1e-3}));
   };
-  for (const auto& [finest, cells] : {std::pair{0.00087, "10^5"}, {0.00037, "10^6"}}) {
+  for (const auto& [finest, cells] : {std::pair{0.00087, "10^5"}, {0.00034, "10^6"}}) {
     const std::string body = std::string{", six dies in "} + cells + " cells";
     const std::string peer = "a steady solve for each input";
     const int rounds = finest > 5e-4 ? 5 : 1;
