@@ -34,11 +34,8 @@ inline std::vector<std::size_t> telling_columns(Matrix terms, std::vector<double
     chosen.push_back(best);
     const Matrix taken =
         1 / length_of(terms.column(best), terms.rows) * terms.block(0, best, terms.rows, 1);
-    for (std::size_t j = 0; j <= terms.columns; ++j) {
-      double* const other = j < terms.columns ? terms.column(j) : wanted.data();
-      add_scaled(other, -dot_product(other, taken.column(0), terms.rows), taken.column(0),
-                 terms.rows);
-    }
+    for (std::size_t j = 0; j < terms.columns; ++j) remove_span(taken, terms.column(j));
+    remove_span(taken, wanted.data());
   }
   return chosen;
 }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -14,10 +15,13 @@ namespace calor::detail {
 
 enum class FieldKind : unsigned char { gap, value, text };
 
+CALOR_INLINE bool is_listed_gap(std::string_view field, const TableOptions& options) {
+  const std::vector<std::string>& words = options.gap_words;
+  return !words.empty() && std::count(words.begin(), words.end(), field) > 0;
+}
+
 inline FieldKind kind_of(std::string_view field, const TableOptions& options) {
-  if (is_gap_word(field) ||
-      std::count(options.gap_words.begin(), options.gap_words.end(), field) > 0)
-    return FieldKind::gap;
+  if (is_gap_word(field) || is_listed_gap(field, options)) return FieldKind::gap;
   return NumberReader{}.read(field) || InstantReader::read(field) ? FieldKind::value
                                                                   : FieldKind::text;
 }

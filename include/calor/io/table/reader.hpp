@@ -113,9 +113,7 @@ class TableReader {
   }
 
   void add(WrittenColumn& column, std::string_view field, std::size_t line) {
-    const std::vector<std::string>& gaps = options_.gap_words;
-    if (field.empty() || (!gaps.empty() && std::count(gaps.begin(), gaps.end(), field) > 0))
-      return column.values.push_back(table_gap);
+    if (field.empty() || is_listed_gap(field, options_)) return column.values.push_back(table_gap);
     if (!column.instant && numbers_.read(field))
       return column.add_number(numbers_.number, line, field);
     if (const auto instant = InstantReader::read(field))
