@@ -117,3 +117,13 @@ TEST_CASE_TEMPLATE("fields do not depend on the number of threads, in", Scheme, 
   CHECK(largest_difference(run(1), run(3)) == 0);
 }
 #endif
+
+TEST_CASE("a batch measures a range of probes") {
+  const auto line = [](std::size_t bar) {
+    return [=](Point<1> p) { return static_cast<double>(bar) * p[0]; };
+  };
+  const BatchStepper batch{TrBdf2{}, std::vector(3, closed_rod(10, unit, 0)), TimeStep{1}, line};
+  const std::vector<double> readings =
+      batch.measure(2, std::vector{TemperatureAt{0.25}, TemperatureAt{0.5}});
+  CHECK(largest_difference(readings, std::vector{0.5, 1.0}) < 1e-14);
+}

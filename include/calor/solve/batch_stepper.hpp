@@ -85,6 +85,14 @@ class BatchStepper {
         time());
   }
 
+  template <ProbeRange Probes>
+  [[nodiscard]] std::vector<double> measure(std::size_t bar, const Probes& probes) const {
+    std::vector<double> values;
+    detail::for_each_probe([&](const auto& probe) { values.push_back(measure(bar, probe)); },
+                           probes);
+    return values;
+  }
+
  private:
   static std::vector<detail::Assembled> assembled(const std::vector<Model>& bars) {
     std::vector<detail::Assembled> all;
