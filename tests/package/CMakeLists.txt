@@ -78,6 +78,9 @@ if(strict)
   add_package_test(without_exceptions without_cmake ROUTE=flags CXX=${gcc_12}
                    "FLAGS=-std=c++20 -fno-exceptions ${gcc_strict}" SOURCES=without_exceptions.cpp)
   add_package_test(differing_flags flags ROUTE=subdirectory CXX=${gcc_12})
+  if(CALOR_GCC_12)
+    add_package_test(own_loop own_loop ROUTE=flags CXX=${gcc_12})
+  endif()
   if(PKG_CONFIG_FOUND)
     add_package_test(pkg_config without_cmake ROUTE=pkg_config CXX=${clang_16}
                      "FLAGS=-std=c++20 ${strict}" "SOURCES=main.cpp second_unit.cpp")

@@ -9,6 +9,15 @@
 
 #include <calor/core/build.hpp>
 
+// CALOR_COLD code is optimised for size, and so is all that follows a call to it, in every caller.
+// It is for errors, and for set-up that a program reaches only through a CALOR_SEALED function,
+// of which callers learn nothing. CALOR_APART code is compiled once, and not in each caller.
+#if defined(__GNUC__) && !defined(__clang__)
+#define CALOR_SEALED [[gnu::noipa]]
+#else
+#define CALOR_SEALED CALOR_APART
+#endif
+
 #if defined(__GNUC__)
 #define CALOR_INLINE [[gnu::always_inline]] inline
 #define CALOR_INLINE_LAMBDA __attribute__((always_inline))

@@ -26,7 +26,7 @@ constexpr bool can_spread() {
 
 /// The network of this rank's window.
 template <class Model>
-Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
+CALOR_SEALED Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
   if constexpr (MadeOfParts<Model>) {
     require_linear(model, "calor::mpi");
     Assembled body = assembled(model);

@@ -39,7 +39,7 @@ double measure_selection(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query);
 
 template <ThermalModel Model>
-CALOR_COLD Assembled assembled(const Model& model) {
+CALOR_SEALED Assembled assembled(const Model& model) {
   if constexpr (StreamModel<Model>) {
     return {nullptr, inputs_of(model)};
   } else if constexpr (MadeOfParts<Model>) {
