@@ -40,6 +40,8 @@ TEST_CASE("bad samples and steps are refused") {
 
 TEST_CASE("a message that is too long is cut, not overrun") {
   CHECK(std::string{detail::Message{std::string(600, 'x'), 1.5}.c_str()} == std::string(511, 'x'));
+  const detail::Message whole{0, " ", -10, " ", std::numeric_limits<long long>::min(), " ", ~0ULL};
+  CHECK(std::string{whole.c_str()} == "0 -10 -9223372036854775808 18446744073709551615");
 }
 
 TEST_CASE("the compile-time functions agree with <cmath>") {

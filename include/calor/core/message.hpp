@@ -35,10 +35,26 @@ class Message {
   CALOR_COLD void append(const char* part) { append(std::string_view{part}); }
 
   /// Prints the shortest digits that read back as the same number, so a limit can be pasted.
-  template <class Number>
-    requires std::integral<Number> || std::floating_point<Number>
+  template <std::floating_point Number>
   void append(Number number) {
     append_number(number);
+  }
+
+  template <std::integral Number>
+  void append(Number number) {
+    if constexpr (std::signed_integral<Number>) {
+      append_whole(static_cast<unsigned long long>(number), number < 0);
+    } else {
+      append_whole(number, false);
+    }
+  }
+
+  /// A negative number comes as its two's complement. `to_chars` would be compiled for each type.
+  CALOR_COLD void append_whole(unsigned long long bits, bool is_negative) {
+    if (is_negative) append("-");
+    const unsigned long long size = is_negative ? 0 - bits : bits;
+    if (size >= 10) append_whole(size / 10, false);
+    append(std::string_view{&"0123456789"[size % 10], 1});
   }
 
 #ifdef CALOR_BARE_METAL

@@ -18,33 +18,67 @@ namespace calor::detail {
 
 inline constexpr std::size_t cache_line = 64;  // bytes
 
-/// The memory of a `Buffer`, whatever is in it.
-struct Storage {
-  static constexpr std::size_t large_page = std::size_t{2} << 20U;
+/// The memory of a `Buffer`, whatever is in it, so that its code is compiled once.
+class Storage {
+ public:
+  Storage() = default;
 
-  static std::align_val_t alignment_for(std::size_t bytes) {
-    return std::align_val_t{bytes >= large_page ? large_page : cache_line};
-  }
-
-  CALOR_APART static void* allocate(std::size_t count, std::size_t size) {
-    const std::size_t bytes = count * size;
-    void* const block = count > (~std::size_t{0} >> 1U) / size
-                            ? nullptr
-                            : ::operator new(bytes, alignment_for(bytes), std::nothrow);
-    if (block == nullptr) {
-      fail("out of memory: an array of ", count, " values needs ", bytes,
+  /// For `count` values of `size` bytes.
+  CALOR_APART Storage(std::size_t count, std::size_t size) : bytes_{count * size} {
+    if (count == 0) return;
+    if (count <= (~std::size_t{0} >> 1U) / size)
+      block_ = ::operator new(bytes_, alignment(), std::nothrow);
+    if (block_ == nullptr) {
+      fail("out of memory: an array of ", count, " values needs ", bytes_,
            " bytes; use fewer cells");
     }
 #ifdef MADV_HUGEPAGE
     // Large pages spare a large field most of its address translations and page faults.
-    if (bytes >= large_page) madvise(block, bytes, MADV_HUGEPAGE);
+    if (bytes_ >= large_page) madvise(block_, bytes_, MADV_HUGEPAGE);
 #endif
-    return block;
   }
 
-  CALOR_APART static void release(void* block, std::size_t bytes) noexcept {
-    if (block != nullptr) ::operator delete(block, alignment_for(bytes));
+  Storage(Storage&& other) noexcept : block_{other.block_}, bytes_{other.bytes_} {
+    other.block_ = nullptr;
+    other.bytes_ = 0;
   }
+  Storage(const Storage&) = delete;
+  Storage& operator=(const Storage&) = delete;
+  CALOR_APART ~Storage() {
+    if (block_ != nullptr) ::operator delete(block_, alignment());
+  }
+
+  [[nodiscard]] void* block() const { return block_; }
+  [[nodiscard]] std::size_t bytes() const { return bytes_; }
+
+  void swap(Storage& other) noexcept {
+    std::swap(block_, other.block_);
+    std::swap(bytes_, other.bytes_);
+  }
+
+  /// Makes room for `count` values, and keeps the bytes of the first `kept`.
+  CALOR_APART void reserve(std::size_t count, std::size_t size, std::size_t kept) {
+    if (count <= bytes_ / size) return;
+    Storage larger{count, size};
+    if (kept > 0) std::memcpy(larger.block_, block_, kept * size);
+    swap(larger);
+  }
+
+  /// The values must not be its own.
+  CALOR_APART void copy_from(const void* values, std::size_t count, std::size_t size) {
+    if (count * size > bytes_) reserve(count, size, 0);
+    if (count > 0) std::memcpy(block_, values, count * size);
+  }
+
+ private:
+  static constexpr std::size_t large_page = std::size_t{2} << 20U;
+
+  [[nodiscard]] std::align_val_t alignment() const {
+    return std::align_val_t{bytes_ >= large_page ? large_page : cache_line};
+  }
+
+  void* block_ = nullptr;
+  std::size_t bytes_ = 0;
 };
 
 /// The storage of every field, and of the lists that every program builds. It is a `std::vector`
@@ -58,7 +92,7 @@ class Buffer {
   using const_iterator = const Value*;
 
   Buffer() = default;
-  explicit Buffer(std::size_t count) : Buffer() { resize(count); }
+  explicit Buffer(std::size_t count) : Buffer(count, Room{}) { fill_up_to(count); }
   Buffer(std::size_t count, const Value& value) : Buffer() { assign(count, value); }
   template <class Other>
   Buffer(const Other* first, const Other* last) : Buffer() {
@@ -68,9 +102,8 @@ class Buffer {
 
   Buffer(const Buffer& other) : Buffer() { assign(other.begin(), other.end()); }
   Buffer(Buffer&& other) noexcept
-      : values_{other.values_}, size_{other.size_}, capacity_{other.capacity_} {
-    other.values_ = nullptr;
-    other.size_ = other.capacity_ = 0;
+      : storage_{static_cast<Storage&&>(other.storage_)}, size_{other.size_} {
+    other.size_ = 0;
   }
   /// Keeps its memory if that is enough.
   Buffer& operator=(const Buffer& other) {
@@ -81,19 +114,18 @@ class Buffer {
     Buffer(static_cast<Buffer&&>(other)).swap(*this);
     return *this;
   }
-  CALOR_APART ~Buffer() {
-    if constexpr (!is_plain()) clear();
-    Storage::release(values_, capacity_ * sizeof(Value));
+  ~Buffer() {
+    if constexpr (!is_plain()) destroy_all();
   }
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool empty() const { return size_ == 0; }
-  [[nodiscard]] Value* data() { return values_; }
-  [[nodiscard]] const Value* data() const { return values_; }
-  [[nodiscard]] Value* begin() { return values_; }
-  [[nodiscard]] const Value* begin() const { return values_; }
-  [[nodiscard]] Value* end() { return values_ + size_; }
-  [[nodiscard]] const Value* end() const { return values_ + size_; }
+  [[nodiscard]] Value* data() { return static_cast<Value*>(storage_.block()); }
+  [[nodiscard]] const Value* data() const { return static_cast<const Value*>(storage_.block()); }
+  [[nodiscard]] Value* begin() { return data(); }
+  [[nodiscard]] const Value* begin() const { return data(); }
+  [[nodiscard]] Value* end() { return data() + size_; }
+  [[nodiscard]] const Value* end() const { return data() + size_; }
   [[nodiscard]] Value& front() { return (*this)[0]; }
   [[nodiscard]] const Value& front() const { return (*this)[0]; }
   [[nodiscard]] Value& back() { return (*this)[size_ - 1]; }
@@ -104,28 +136,28 @@ class Buffer {
 #else
 #define CALOR_CHECK_INDEX(index) (index)
 #endif
-  Value& operator[](std::size_t index) { return values_[CALOR_CHECK_INDEX(index)]; }
-  const Value& operator[](std::size_t index) const { return values_[CALOR_CHECK_INDEX(index)]; }
+  Value& operator[](std::size_t index) { return data()[CALOR_CHECK_INDEX(index)]; }
+  const Value& operator[](std::size_t index) const { return data()[CALOR_CHECK_INDEX(index)]; }
 #undef CALOR_CHECK_INDEX
 
   void swap(Buffer& other) noexcept {
-    Value* const values = values_;
-    values_ = other.values_;
-    other.values_ = values;
+    storage_.swap(other.storage_);
     std::swap(size_, other.size_);
-    std::swap(capacity_, other.capacity_);
   }
 
   void clear() noexcept {
-    if constexpr (is_plain()) size_ = 0;
-    while (size_ > 0) pop_back();
+    if constexpr (is_plain()) {
+      size_ = 0;
+    } else {
+      destroy_all();
+    }
   }
 
-  void pop_back() noexcept { values_[--size_].~Value(); }
+  void pop_back() noexcept { data()[--size_].~Value(); }
 
   void push_back(Value value) {
-    if (size_ == capacity_) reserve(2 * size_ + 1);
-    ::new (values_ + size_) Value(static_cast<Value&&>(value));
+    if (size_ * sizeof(Value) == storage_.bytes()) reserve(2 * size_ + 1);
+    ::new (data() + size_) Value(static_cast<Value&&>(value));
     ++size_;
   }
 
@@ -141,64 +173,79 @@ class Buffer {
   }
 
   CALOR_APART void resize(std::size_t count) {
-    if (count > capacity_) reserve(count > 2 * size_ ? count : 2 * size_);
-    if constexpr (std::is_arithmetic_v<Value>) {
-      if (count > size_) std::memset(values_ + size_, 0, (count - size_) * sizeof(Value));
-      size_ = count;
-    } else {
-      while (size_ > count) pop_back();
-      for (; size_ < count; ++size_) ::new (values_ + size_) Value();
-    }
+    if (count > capacity()) reserve(count > 2 * size_ ? count : 2 * size_);
+    while (size_ > count) pop_back();
+    fill_up_to(count);
   }
 
   CALOR_APART void assign(std::size_t count, Value value)
     requires std::is_trivially_copyable_v<Value>
   {
     size_ = 0;
-    reserve(count);
-    for (Value *next = values_, *const last = next + count; next < last; ++next)
+    if (count > capacity()) reserve(count);
+    for (Value *next = data(), *const last = next + count; next < last; ++next)
       ::new (next) Value(value);
     size_ = count;
   }
 
   /// The values must not be its own.
   template <class Other>
-  CALOR_APART void assign(const Other* first, const Other* last) {
-    clear();
+  void assign(const Other* first, const Other* last) {
     const auto count = static_cast<std::size_t>(last - first);
-    reserve(count);
     if constexpr (is_plain() && std::same_as<Other, Value>) {
-      if (count > 0) std::memcpy(values_, first, count * sizeof(Value));
+      storage_.copy_from(first, count, sizeof(Value));
       size_ = count;
     } else {
-      for (; size_ < count; ++size_)
-        ::new (values_ + size_) Value(static_cast<Value>(first[size_]));
+      copy_each(first, count);
     }
   }
 
   /// Moving a value must not throw.
-  CALOR_APART void reserve(std::size_t count) {
-    if (count <= capacity_) return;
-    auto* const larger = static_cast<Value*>(Storage::allocate(count, sizeof(Value)));
+  void reserve(std::size_t count) {
     if constexpr (is_plain()) {
-      if (size_ > 0) std::memcpy(larger, values_, size_ * sizeof(Value));
-    } else {
-      for (std::size_t i = 0; i < size_; ++i) {
-        ::new (larger + i) Value(static_cast<Value&&>(values_[i]));
-        values_[i].~Value();
-      }
+      storage_.reserve(count, sizeof(Value), size_);
+    } else if (count > capacity()) {
+      move_to_room_for(count);
     }
-    Storage::release(values_, capacity_ * sizeof(Value));
-    values_ = larger;
-    capacity_ = count;
   }
 
  private:
-  static constexpr bool is_plain() { return std::is_trivially_copyable_v<Value>; }
+  struct Room {};
 
-  Value* values_ = nullptr;
+  Buffer(std::size_t count, Room /*empty*/) : storage_{count, sizeof(Value)} {}
+
+  static constexpr bool is_plain() { return std::is_trivially_copyable_v<Value>; }
+  [[nodiscard]] std::size_t capacity() const { return storage_.bytes() / sizeof(Value); }
+
+  CALOR_APART void destroy_all() noexcept {
+    while (size_ > 0) pop_back();
+  }
+
+  CALOR_APART void fill_up_to(std::size_t count) {
+    if constexpr (std::is_arithmetic_v<Value>) {
+      if (count > size_) std::memset(end(), 0, (count - size_) * sizeof(Value));
+      size_ = count;
+    } else {
+      for (; size_ < count; ++size_) ::new (end()) Value();
+    }
+  }
+
+  template <class Other>
+  CALOR_APART void copy_each(const Other* values, std::size_t count) {
+    clear();
+    storage_.reserve(count, sizeof(Value), 0);
+    for (; size_ < count; ++size_) ::new (end()) Value(static_cast<Value>(values[size_]));
+  }
+
+  CALOR_APART void move_to_room_for(std::size_t count) {
+    Buffer larger(count, Room{});
+    for (; larger.size_ < size_; ++larger.size_)
+      ::new (larger.end()) Value(static_cast<Value&&>(data()[larger.size_]));
+    swap(larger);
+  }
+
+  Storage storage_;
   std::size_t size_ = 0;
-  std::size_t capacity_ = 0;
 };
 
 }  // namespace calor::detail
