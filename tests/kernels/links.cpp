@@ -1,4 +1,5 @@
 #include <calor/kernels/links/link_chain.hpp>
+#include <calor/kernels/links/sparse_factors.hpp>
 #include <calor/kernels/multigrid/board_level.hpp>
 
 #include <vector>
@@ -127,4 +128,25 @@ TEST_CASE("the sweeps on a chessboard match the plain inflow") {
       CHECK(worst < 1e-5);
     }
   });
+}
+
+// A ring of two cells lists one pair twice.
+TEST_CASE("sparse factors undo the plain sweep, on rings of two to five cells") {
+  Random random{21};
+  for (std::size_t trial = 0; trial < sized(40U, 12U); ++trial) {
+    detail::LinkedBox<double> box{.dimension = 3, .links = {}};
+    for (std::size_t& cells : box.shape) cells = random.count(2, 5);
+    for (auto& links : box.links) links = random_cells(random, box.cells(), 0, 1);
+    const auto ground = random_cells(random, box.cells(), 0.1, 1);
+    const auto field = random_cells(random, box.cells(), -1, 1);
+    std::vector<double> load(box.cells());
+    for (std::size_t cell = 0; cell < load.size(); ++cell)
+      load[cell] = ground[cell] * field[cell] - detail::plain_inflow(box, field.data(), cell);
+    detail::SparseFactors<double> factors;
+    REQUIRE(factors.rebuild(box, ground.data()));
+    std::vector<double> found(load.size());
+    factors.apply(load.data(), found.data());
+    for (std::size_t cell = 0; cell < load.size(); ++cell)
+      CHECK(found[cell] == within(field[cell], 1e-13));
+  }
 }

@@ -1,8 +1,7 @@
 #pragma once
 
+#include <calor/kernels/links/sparse_matrix.hpp>
 #include <calor/systems/plain/structures.hpp>
-
-#include <Eigen/OrderingMethods>
 
 #include <algorithm>
 #include <cstddef>
@@ -79,25 +78,23 @@ struct EliminationPlan {
   }
 
  private:
-  /// Eigen's approximate minimum degree. It needs the diagonal in the pattern.
   template <class Network, class Index = int>
   void order_by_degree(const Network& network) {
     const std::size_t size = network.capacity.size();
     if (size + 2 * network.links.size() > std::size_t{1} << 30U)
       fail("a body of ", size, " cells is too large to factor; take a coarser grid");
-    std::vector<Entry> entries;
+    Buffer<LowerEntry> entries;
     entries.reserve(size + network.links.size());
-    for (Eigen::Index cell = 0; cell < to_index(size); ++cell) entries.emplace_back(cell, cell, 1);
+    for (int cell = 0; cell < static_cast<int>(size); ++cell) entries.push_back({cell, cell, 1});
     for (const auto& link : network.links) {
-      entries.emplace_back(to_index(std::max(link.first, link.second)),
-                           to_index(std::min(link.first, link.second)), 1);
+      entries.push_back({static_cast<int>(std::max(link.first, link.second)),
+                         static_cast<int>(std::min(link.first, link.second)), 1});
     }
-    Eigen::SparseMatrix<double, Eigen::ColMajor, Index> pattern(to_index(size), to_index(size));
-    pattern.setFromTriplets(entries.begin(), entries.end());
     typename Eigen::AMDOrdering<Index>::PermutationType cells;
-    Eigen::AMDOrdering<Index>{}(pattern.template selfadjointView<Eigen::Lower>(), cells);
+    DegreeOrdering{}(
+        lower_triangle<Eigen::SparseMatrix<double, Eigen::ColMajor, Index>>(entries, size), cells);
     node_of.resize(size);
-    for (std::size_t k = 0; k < size; ++k) node_of[to_size(cells.indices()[to_index(k)])] = k;
+    for (std::size_t k = 0; k < size; ++k) node_of[to_size(cells.indices().data()[k])] = k;
   }
 };
 
