@@ -8,6 +8,10 @@ namespace calor::detail {
 template std::array<double, most_slots> read_for_step<void>(const Samples&, const StepPlan&,
                                                             std::size_t&);
 
+template double stored_energy(const Network&, const double*);
+template double stored_energy(const Network&, const float*);
+template Supply supplied_to(const Network&, const StageJob<double>&);
+template Supply supplied_to(const Network&, const StageJob<float>&);
 template class LinearEngine<double>;
 template class LinearEngine<float>;
 template class StencilEngine<1, double>;

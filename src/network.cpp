@@ -26,9 +26,9 @@ template double fastest_rate_about<void>(const Assembled&, const double*, double
 template StabilityReport report_about<void>(const Assembled&, const double*, double,
                                             const SchemeFacts&, double);
 
-template LadderSystem ladder_system<void>(const Assembled&, std::span<const Query>);
-template NetworkSystem network_system<void>(const Assembled&, std::span<const Query>);
+template LadderSystem ladder_system<true>(const Assembled&, Span<const Query>);
+template NetworkSystem network_system<true>(const Assembled&, Span<const Query>);
 template LinearisedSystem linearised_system<void>(Assembled, Buffer<double>, double,
-                                                  std::span<const Query>);
+                                                  Span<const Query>);
 
 }  // namespace calor::detail

@@ -17,7 +17,7 @@ namespace {
 /// The same system, on which every call takes the other path.
 NetworkSystem with_factors(NetworkSystem system) {
   REQUIRE(detail::Access::structure(system).large);
-  detail::Access::structure(system).large.reset();
+  detail::Access::structure(system).large = nullptr;
   return system;
 }
 

@@ -61,6 +61,7 @@ struct SlabFunctions {
 /// unit step of both surroundings, which gives the decay from a uniform initial temperature.
 class BarTransfer {
  public:
+  CALOR_LAZY
   BarTransfer(const BarDescription& bar, const std::vector<BarProbe>& probes)
       : inputs_{bar.inputs.size()}, places_{bar.start}, ends_{bar.ends} {
     std::vector<double> cuts;
@@ -70,7 +71,7 @@ class BarTransfer {
     for (const BarInput& input : bar.inputs) {
       if (input.heats) cuts.insert(cuts.end(), input.heats->begin(), input.heats->end());
     }
-    std::ranges::sort(cuts);
+    std::sort(cuts.begin(), cuts.end());
 
     add_slab(ends_[0].extension, bar.layers.front(), bar.start);
     add_contact(ends_[0].resistance);
@@ -93,6 +94,7 @@ class BarTransfer {
   [[nodiscard]] std::size_t outputs() const { return outputs_.size(); }
 
   /// One column, with an entry for each output, in O(layers).
+  CALOR_LAZY
   [[nodiscard]] std::vector<Phasor> column(Phasor s, std::size_t input) const {
     std::vector<SlabFunctions> functions;
     functions.reserve(slabs_.size());
@@ -146,6 +148,7 @@ class BarTransfer {
     return input < inputs_ && !slab.heated.empty() ? slab.heated[input] * slab.thickness : 0;
   }
 
+  CALOR_LAZY
   [[nodiscard]] std::vector<Side> sweep(std::size_t from, Phasor s, std::size_t input,
                                         const std::vector<SlabFunctions>& functions) const {
     const BarEnd& rule = ends_[from];
@@ -164,7 +167,7 @@ class BarTransfer {
       sides.push_back(
           {1, grip * passed + shunt, (side.drive + side.slack * injected) * passed + injected});
     }
-    if (from == 1) std::ranges::reverse(sides);
+    if (from == 1) std::reverse(sides.begin(), sides.end());
     return sides;
   }
 
@@ -178,6 +181,7 @@ class BarTransfer {
     return {0, node};
   }
 
+  CALOR_LAZY
   void add_slab(double thickness, const BarLayer& layer, double end) {
     if (thickness == 0) return;
     slabs_.push_back({.thickness = thickness,
@@ -187,12 +191,14 @@ class BarTransfer {
     places_.push_back(end);
   }
 
+  CALOR_LAZY
   void add_contact(double resistance) {
     if (resistance == 0) return;
     slabs_.push_back({.resistance = resistance, .heated = {}});
     places_.push_back(places_.back());
   }
 
+  CALOR_LAZY
   void add_up_to(double end, const BarLayer& layer, const std::vector<BarInput>& inputs) {
     const double middle = (places_.back() + end) / 2;
     add_slab(end - places_.back(), layer, end);

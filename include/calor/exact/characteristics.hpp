@@ -23,12 +23,13 @@ inline double ramp_weight(double z) {
 }
 
 /// The integral of rate exp(-rate x) (samples - level) at the ages leg.age + x, up to x = `span`.
-inline double gather_samples(const Samples& samples, double level, double now, const Leg& leg,
-                             double span) {
+CALOR_LAZY
+double gather_samples(const Samples& samples, double level, double now, const Leg& leg,
+                      double span) {
   const std::vector<double>& times = samples.times();
   auto next = static_cast<std::size_t>(
-      std::ranges::partition_point(times,
-                                   [&](double time) { return difference(now, time) > leg.age; }) -
+      std::partition_point(times.begin(), times.end(),
+                           [&](double time) { return difference(now, time) > leg.age; }) -
       times.begin());
   double sum = 0;
   double done = 0;
@@ -67,12 +68,13 @@ double gather_function(const Value& value, double level, double now, double rate
 }
 
 /// input(now - age) - input(now), also for an age below the rounding of `now`.
-inline double change_back(const InputSignal& input, double now, double age) {
+CALOR_LAZY
+double change_back(const InputSignal& input, double now, double age) {
   if (const Samples* samples = input.samples()) {
     const std::vector<double>& times = samples->times();
     const auto next = static_cast<std::size_t>(
-        std::ranges::partition_point(times,
-                                     [&](double time) { return difference(now, time) >= age; }) -
+        std::partition_point(times.begin(), times.end(),
+                             [&](double time) { return difference(now, time) >= age; }) -
         times.begin());
     const double slope = SampleLine{*samples, next}.slope;
     if (next == times.size() || times[next] > now) return -slope * age;
@@ -85,15 +87,17 @@ inline double change_back(const InputSignal& input, double now, double age) {
   return difference(input(now - moment), input(now)) * (age / difference(now, now - moment));
 }
 
-inline double value_back(const InputSignal& input, double now, double age) {
+CALOR_LAZY
+double value_back(const InputSignal& input, double now, double age) {
   if (input.samples() == nullptr) return input(now - age);
   return input(now) + change_back(input, now, age);
 }
 
 /// The reading at `now`, from the profile `initial` at time 0. With no `initial` it is the steady
 /// state, with the inputs held at their values at `now`.
-inline double trace_back(const PlantDescription& plant, const Reading& reading, double now,
-                         const InputSignal* initial) {
+CALOR_LAZY
+double trace_back(const PlantDescription& plant, const Reading& reading, double now,
+                  const InputSignal* initial) {
   const bool is_steady = initial == nullptr;
   const Stream& stream = plant.streams[0];
   const double speed = stream.capacity_rate * plant.axis.length() / stream.heat_capacity;

@@ -74,8 +74,9 @@ class DecadeResponse {
 
 /// The response at `now` to (samples - level) between two times, whose ages are within a ratio of
 /// 1.26. A sample costs only its share of the moments.
-inline double respond_to_panel(const DecadeResponse& response, const Samples& samples, double level,
-                               double from, double to, double now) {
+CALOR_LAZY
+double respond_to_panel(const DecadeResponse& response, const Samples& samples, double level,
+                        double from, double to, double now) {
   const double radius = difference(to, from) / 2;
   DecadeResponse::Moments moments{};
   for_each_piece(samples, from, to, [&](double start, double end, const SampleLine& line) {
@@ -114,7 +115,8 @@ inline std::optional<double> direct_gain(const DiffusiveGain& gain) {
        " s, so the heat flow has no bound then; ask for a time after it");
 }
 
-inline double convolve_samples(const DiffusiveGain& gain, const Samples& samples, double now) {
+CALOR_LAZY
+double convolve_samples(const DiffusiveGain& gain, const Samples& samples, double now) {
   double sum = 0;
   if (const double jump = samples(now) - value_before(samples, now); jump != 0) {
     const std::optional<double> direct = direct_gain(gain);
@@ -123,7 +125,8 @@ inline double convolve_samples(const DiffusiveGain& gain, const Samples& samples
   }
   // Since its last corner the input is one ramp.
   const std::vector<double>& times = samples.times();
-  const auto next = static_cast<std::size_t>(std::ranges::lower_bound(times, now) - times.begin());
+  const auto next =
+      static_cast<std::size_t>(std::lower_bound(times.begin(), times.end(), now) - times.begin());
   const SampleLine latest{samples, next};
   double to = next == 0 ? 0 : std::max(latest.time, 0.0);
   double level = latest.above(0, to);
@@ -166,7 +169,8 @@ inline std::array<double, 2> bend_of(const InputSignal& input, double from, doub
 }
 
 /// Goes from the oldest decade to the first in which the function is straight.
-inline double convolve_function(const DiffusiveGain& gain, const InputSignal& input, double now) {
+CALOR_LAZY
+double convolve_function(const DiffusiveGain& gain, const InputSignal& input, double now) {
   double sum = 0;
   double level = 0;
   double largest = 0;
@@ -209,7 +213,8 @@ inline double convolve_function(const DiffusiveGain& gain, const InputSignal& in
 
 /// The output at `now` > 0, from rest at time 0. `Samples` cost 37 gains for each decade between
 /// the age of their last corner and `now`, and a few dozen products for each sample.
-inline double convolve(const DiffusiveGain& gain, const InputSignal& input, double now) {
+CALOR_LAZY
+double convolve(const DiffusiveGain& gain, const InputSignal& input, double now) {
   if (input.is_function()) return convolve_function(gain, input, now);
   if (input.samples() != nullptr) return convolve_samples(gain, *input.samples(), now);
   if (input(now) == 0) return 0;

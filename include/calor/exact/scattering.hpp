@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
+
 #include <array>
 #include <cmath>
 #include <complex>
@@ -39,7 +41,8 @@ inline Pair split_root(std::complex<double> root, std::complex<double> gap,
 
 /// `pull` is each stream's NTU to the other over the stretch, and `own` the rest of its exponent,
 /// from storage and from a zone.
-inline Scattering scattering(const Pair& own, const std::array<double, 2>& pull, bool is_opposed) {
+CALOR_LAZY
+Scattering scattering(const Pair& own, const std::array<double, 2>& pull, bool is_opposed) {
   const Pair loss{own[0] + pull[0], own[1] + pull[1]};
   Scattering result{};
   result.direct = {std::exp(-loss[0]), std::exp(-loss[1])};

@@ -16,8 +16,8 @@ namespace calor::detail {
 /// from the steady profile is the sum over k of exp(-d t) (d t)^k / k! P^k times its initial value,
 /// where P passes r / d of it downstream and keeps 1 - (r + a_i) / d. If all the a_i are equal, P
 /// is a pure shift and this is the textbook's finite sum of Poisson terms.
-inline std::vector<double> stirred_rises(const PlantDescription& plant, double initial,
-                                         double time) {
+CALOR_LAZY
+std::vector<double> stirred_rises(const PlantDescription& plant, double initial, double time) {
   const Axis& axis = plant.axis;
   const std::size_t count = axis.cells();
   const double inlet = plant.inputs[0](0);
@@ -46,9 +46,13 @@ inline std::vector<double> stirred_rises(const PlantDescription& plant, double i
     for (std::size_t i = 0; i < count; ++i) field[i] += departure[i] * std::exp(-rates[i] * time);
     return field;
   }
-  const double fastest = std::ranges::max(rates);
+  const double fastest = *std::max_element(rates.begin(), rates.end());
   const double mean = fastest * time;
-  const auto largest = [&] { return std::abs(std::ranges::max(departure, {}, magnitude)); };
+  const auto largest = [&] {
+    double most = 0;
+    for (const double each : departure) most = std::max(most, std::abs(each));
+    return most;
+  };
   const double negligible = 1e-17 * largest();
   AccurateSum log_weight;
   log_weight.add(-mean);
@@ -56,8 +60,8 @@ inline std::vector<double> stirred_rises(const PlantDescription& plant, double i
   for (double k = 0; k < mean + 9 * std::sqrt(mean) + 20 && largest() > negligible; ++k) {
     if (k > 1e8) {
       fail("the lumped model needs over 1e8 terms at t = ", time,
-           " s, since its zones' rates run from ", std::ranges::min(rates), " to ", fastest,
-           " 1/s. Run a Stepper instead");
+           " s, since its zones' rates run from ", *std::min_element(rates.begin(), rates.end()),
+           " to ", fastest, " 1/s. Run a Stepper instead");
     }
     const double weight = std::exp(log_weight.value());
     log_weight.add(std::log(mean / (k + 1)));
@@ -72,8 +76,9 @@ inline std::vector<double> stirred_rises(const PlantDescription& plant, double i
 
 /// A stream that flows is linear between its zones' outlets, and one that stands is linear between
 /// their centres.
-inline double read_stirred_zones(const PlantDescription& plant, const Reading& reading,
-                                 double initial, double time) {
+CALOR_LAZY
+double read_stirred_zones(const PlantDescription& plant, const Reading& reading, double initial,
+                          double time) {
   std::vector<double> rises = stirred_rises(plant, initial, time);
   const auto count = static_cast<double>(rises.size());
   const double rate = plant.streams[0].capacity_rate;

@@ -14,8 +14,9 @@
 // Exact step responses of streams, with an entry at output * inputs + input.
 namespace calor::detail {
 
-inline std::vector<double> single_stream_steps(const PlantDescription& plant,
-                                               const std::vector<Reading>& readings, double time) {
+CALOR_LAZY
+std::vector<double> single_stream_steps(const PlantDescription& plant,
+                                        const std::vector<Reading>& readings, double time) {
   std::vector<double> steps(readings.size() * plant.inputs.size());
   double* row = steps.data();
   for (const Reading& reading : readings) {
@@ -59,7 +60,8 @@ struct Front {
 };
 
 /// The most that a unit step of an input can change a reading by, apart from its own front.
-inline double step_size(const PlantDescription& plant, const Reading& reading, std::size_t input) {
+CALOR_LAZY
+double step_size(const PlantDescription& plant, const Reading& reading, std::size_t input) {
   if (!reading.is_duty) return 1;
   double conductance = plant.coupling;
   for (const Stretch& zone : plant.zones)
@@ -72,8 +74,9 @@ inline double step_size(const PlantDescription& plant, const Reading& reading, s
 /// Only a stream's own front is a jump, and it is added in closed form; the rest is continuous and
 /// comes from a Fourier series. Streams that travel together have one front, which carries all of
 /// their inlets' effect.
-inline std::vector<double> two_stream_steps(const PlantDescription& plant,
-                                            const std::vector<Reading>& readings, double time) {
+CALOR_LAZY
+std::vector<double> two_stream_steps(const PlantDescription& plant,
+                                     const std::vector<Reading>& readings, double time) {
   const std::size_t inputs = plant.inputs.size();
   const StreamTransfer transfer{plant, readings};
   const auto speed = [&](std::size_t i) {

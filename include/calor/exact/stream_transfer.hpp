@@ -26,6 +26,7 @@ class StreamTransfer {
     front   // what arrives without ever leaving the stream
   };
 
+  CALOR_LAZY
   StreamTransfer(const PlantDescription& plant, const std::vector<Reading>& readings)
       : count_{plant.count},
         inputs_{plant.inputs.size()},
@@ -38,15 +39,16 @@ class StreamTransfer {
     for (const Reading& reading : readings) cuts.push_back(reading.position);
     stretches_ = stretches_of(plant, cuts);
     for (const Reading& reading : readings) {
-      const auto cut = std::ranges::count_if(stretches_, [&](const Stretch& each) {
-        return (each.from + each.to) / 2 < reading.position;
-      });
+      const auto cut = std::count_if(
+          stretches_.begin(), stretches_.end(),
+          [&](const Stretch& each) { return (each.from + each.to) / 2 < reading.position; });
       nodes_.push_back(2 * static_cast<std::size_t>(cut) + reading.stream);
     }
   }
 
   /// With the entry for an output and an input at output * inputs + input. At a pole they are
   /// infinite. A duty is always without the inlet, unless it is without the front.
+  CALOR_LAZY
   [[nodiscard]] std::vector<std::complex<double>> gains(std::complex<double> s,
                                                         Without part = Without::nothing) const {
     BandSolver<std::complex<double>> matrix{2 * stretches_.size() + 2, 3};

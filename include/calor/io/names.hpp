@@ -24,7 +24,7 @@ struct Names {
 namespace detail {
 
 /// `member` is what the list holds of a channel.
-inline void complete(std::vector<std::string>& list, const std::vector<Channel>& channels,
+inline void complete(std::vector<std::string>& list, Span<const Channel> channels,
                      std::string Channel::* member, Eigen::Index count, bool are_inputs) {
   const bool are_names = member == &Channel::name;
   if (!list.empty() && list.size() != to_size(count)) {
@@ -40,10 +40,10 @@ inline void complete(std::vector<std::string>& list, const std::vector<Channel>&
 template <class System>
 Names completed(Names names, const System& system) {
   const Legend legend = Access::legend_of(system);
-  complete(names.inputs, legend.inputs, &Channel::name, system.inputs(), true);
-  complete(names.outputs, legend.outputs, &Channel::name, system.outputs(), false);
-  complete(names.input_units, legend.inputs, &Channel::unit, system.inputs(), true);
-  complete(names.output_units, legend.outputs, &Channel::unit, system.outputs(), false);
+  complete(names.inputs, legend.inputs(), &Channel::name, system.inputs(), true);
+  complete(names.outputs, legend.outputs(), &Channel::name, system.outputs(), false);
+  complete(names.input_units, legend.inputs(), &Channel::unit, system.inputs(), true);
+  complete(names.output_units, legend.outputs(), &Channel::unit, system.outputs(), false);
   return names;
 }
 

@@ -27,25 +27,25 @@ namespace detail {
 
 /// The output of that kind which covers an input's part, or else the number of outputs.
 inline std::size_t output_on(const Legend& legend, std::size_t input, Channel::Kind kind) {
-  if (legend.inputs.empty()) return 0;
-  return to_size(std::find_if(legend.outputs.begin(), legend.outputs.end(),
+  if (legend.inputs().empty()) return 0;
+  return to_size(std::find_if(legend.outputs().begin(), legend.outputs().end(),
                               [&](const Channel& output) {
                                 return output.kind == kind &&
-                                       output.part == legend.inputs[input].part;
+                                       output.part == legend.inputs()[input].part;
                               }) -
-                 legend.outputs.begin());
+                 legend.outputs().begin());
 }
 
 inline ThermalPins completed(ThermalPins pins, const Legend& legend, const Names& names) {
   const bool finds_heaters = pins.heaters.empty();
   const bool finds_coolants = pins.coolants.empty();
-  for (std::size_t input = 0; input < legend.inputs.size(); ++input) {
-    const Channel& channel = legend.inputs[input];
+  for (std::size_t input = 0; input < legend.inputs().size(); ++input) {
+    const Channel& channel = legend.inputs()[input];
     if (finds_coolants && channel.kind == Channel::Kind::temperature)
       pins.coolants.push_back(input);
     if (!finds_heaters || channel.kind != Channel::Kind::heater) continue;
     pins.heaters.push_back({input, output_on(legend, input, Channel::Kind::temperature)});
-    if (pins.heaters.back().output == legend.outputs.size()) {
+    if (pins.heaters.back().output == legend.outputs().size()) {
       fail("a thermal pin needs its heater's temperature: add the probe MeanTemperatureOf{\"",
            channel.part.c_str(), "\"}, or leave the heater out with channels_of");
     }
@@ -91,7 +91,7 @@ inline void save_thermal_pins(const std::filesystem::path& path, const Names& na
     labels.push_back(names.inputs[input] + ": temperature in, watts out");
     has_input[input] = true;
     if (const std::size_t flow = output_on(legend, input, Channel::Kind::heat_flow);
-        flow < legend.outputs.size()) {
+        flow < legend.outputs().size()) {
       append(elements, "Gc", i, " c", i, " 0 y", flow + 1, " 0 1\n");
       has_output[flow] = true;
       continue;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/initial_reader.hpp>
 #include <calor/solve/options.hpp>
@@ -17,6 +18,7 @@ struct Start {
   double time = 0;
   bool tracks_energy = false;
   bool checks_limits = true;
+  EnergyMeter<Real> meter = {};  // if it tracks energy
 };
 
 /// Reads only the cells of `block`.
@@ -38,8 +40,11 @@ Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& b
     }
     time = *saved_time;
   }
-  return {std::move(cells), time, count_option<TrackEnergy, Options...> > 0,
-          count_option<AllowUnstable, Options...> == 0};
+  constexpr bool tracks_energy = count_option<TrackEnergy, Options...> > 0;
+  EnergyMeter<Real> meter;
+  if constexpr (tracks_energy) meter = {stored_energy<Real>, supplied_to<Real>};
+  return {std::move(cells), time, tracks_energy, count_option<AllowUnstable, Options...> == 0,
+          meter};
 }
 
 }  // namespace calor::detail

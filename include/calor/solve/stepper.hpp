@@ -86,7 +86,7 @@ auto make_run(const Model& model, const SharedNetwork& network, [[maybe_unused]]
           chosen_run(engines_for<double, kinds>(model, network, state.inputs, initial.data()),
                      settings, control.value(), state)};
     } else if constexpr (requires { requires UniformBox<Model>; }) {
-      return DirectRunFor<Real, Model, Scheme>{network, settings, state};
+      return DirectRunFor<Real, Model, Scheme>{network, settings, state, start.meter};
     } else {
       return IndirectRun{
           fixed_run(engines_for<Real, kinds>(model, network, state.inputs, state.field.data()),

@@ -34,6 +34,7 @@ struct ChannelChoice {
   std::vector<std::size_t> outputs;
   std::vector<std::size_t> inputs;
 
+  CALOR_LAZY
   static std::vector<std::size_t> checked(const ChannelList& list, Eigen::Index count,
                                           const char* what) {
     if (list.numbers.empty()) fail("channels_of needs at least one ", what);
@@ -63,12 +64,14 @@ struct ChannelChoice {
     return chosen;
   }
 
+  CALOR_LAZY
   void apply(Matrices& system) const {
     system.b = columns_of(system.b);
     system.c = rows_of(system.c);
     system.d = rows_of(columns_of(system.d));
   }
 
+  CALOR_LAZY
   void apply(Wiring& wiring) const {
     Wiring chosen{wiring.states, {}, {}, rows_of(columns_of(wiring.d))};
     for (const Entry& entry : wiring.b) {
@@ -84,14 +87,16 @@ struct ChannelChoice {
     wiring = std::move(chosen);
   }
 
+  CALOR_LAZY
   void apply(Legend& legend) const {
-    if (legend.outputs.empty()) return;
-    Legend chosen{{}, {}, legend.is_modal};
-    for (const std::size_t input : inputs) chosen.inputs.push_back(legend.inputs[input]);
-    for (const std::size_t output : outputs) chosen.outputs.push_back(legend.outputs[output]);
-    legend = std::move(chosen);
+    if (legend.outputs().empty()) return;
+    const Legend all = legend;
+    ChannelLists& chosen = legend.channels.emplace();
+    for (const std::size_t input : inputs) chosen.inputs.push_back(all.inputs()[input]);
+    for (const std::size_t output : outputs) chosen.outputs.push_back(all.outputs()[output]);
   }
 
+  CALOR_LAZY
   static std::size_t place_in(const std::vector<std::size_t>& list, Eigen::Index number) {
     return to_size(std::find(list.begin(), list.end(), to_size(number)) - list.begin());
   }

@@ -57,7 +57,8 @@ inline void check_network(const Cauer& network) {
 
 /// Fastest first. Terms with the same time constant are added up, and those that are only rounding,
 /// both at rest and at their own frequency, are dropped.
-inline Foster foster_of(std::vector<LagTerm> terms) {
+CALOR_LAZY
+Foster foster_of(std::vector<LagTerm> terms) {
   std::sort(terms.begin(), terms.end(),
             [](const LagTerm& a, const LagTerm& b) { return a.time_constant < b.time_constant; });
   // The sum of the terms' sizes at the frequency 1 / time_constant.
@@ -120,11 +121,10 @@ template <std::same_as<Cauer> Network>
     ladder.mass.push_back(network.capacities[i]);
     ladder.link.push_back(1 / network.resistances[i]);
   }
+  detail::Matrix direct{1, 1};
+  direct(0, 0) = first == 1 ? network.resistances[0] : 0;
   return {ladder,
-          {detail::to_index(ladder.size()),
-           {{0, 0, 1 / ladder.mass[0]}},
-           {{0, 0, 1.0}},
-           Eigen::MatrixXd::Constant(1, 1, first == 1 ? network.resistances[0] : 0)}};
+          {detail::to_index(ladder.size()), {{0, 0, 1 / ladder.mass[0]}}, {{0, 0, 1.0}}, direct}};
 }
 
 /// One channel as a Foster network, fastest term first. Its poles must be real and negative.

@@ -19,7 +19,8 @@ struct Polynomials {
 
 namespace detail {
 
-inline std::vector<double> expand(const Roots& roots, double leading) {
+CALOR_LAZY
+std::vector<double> expand(const Roots& roots, double leading) {
   std::vector<std::complex<double>> product{leading};
   for (const std::complex<double>& root : roots) {
     product.emplace_back(0);
@@ -34,7 +35,8 @@ inline std::vector<double> expand(const Roots& roots, double leading) {
 }
 
 /// c a^power b, of one channel.
-inline double markov_parameter(const Matrices& channel, std::size_t power) {
+CALOR_LAZY
+double markov_parameter(const Matrices& channel, std::size_t power) {
   const auto applied = [](const Matrix& matrix, const std::vector<double>& vector) {
     std::vector<double> result(matrix.rows);
     for (std::size_t i = 0; i < matrix.values.size(); ++i)

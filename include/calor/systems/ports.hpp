@@ -17,15 +17,14 @@ namespace calor::detail {
 /// Sorts by column and then by row, adds up repeated entries and drops zeros.
 CALOR_LAZY
 void tidy(std::vector<Entry>& entries) {
-  const auto place = [](const Entry& entry) { return std::pair{entry.col(), entry.row()}; };
-  const auto is_before = [&](const Entry& first, const Entry& second) {
-    return place(first) < place(second);
+  const auto is_before = [](const Entry& first, const Entry& second) {
+    return first.col() != second.col() ? first.col() < second.col() : first.row() < second.row();
   };
   if (!std::is_sorted(entries.begin(), entries.end(), is_before))
     std::sort(entries.begin(), entries.end(), is_before);
   std::vector<Entry> merged;
   for (const Entry& entry : entries) {
-    const bool repeats = !merged.empty() && place(merged.back()) == place(entry);
+    const bool repeats = !merged.empty() && !is_before(merged.back(), entry);
     const double earlier = repeats ? merged.back().value() : 0;
     if (repeats) merged.pop_back();
     if (earlier + entry.value() != 0)
@@ -47,12 +46,12 @@ struct Ports {
   Eigen::Index states = 0;
   std::vector<Entry> b;  // (state, input): in K/s, so a power over the cell's capacity
   std::vector<Entry> c;  // (output, state)
-  Eigen::MatrixXd d;
+  Matrix d;
   Legend legend = {};
 };
 
 /// What systems with a structure share. `Derived` has a `structure_`. If that is not one of the
-/// plain networks, it also gives `entries_of_a()` and `resolvent(s)`.
+/// plain networks, it also gives `entries_of_a()`, `resolvent(s)` and `mend_gains`.
 template <class Derived>
 class StructuredSystem {
  public:
@@ -85,7 +84,9 @@ class StructuredSystem {
         resolvent.apply(values);
         return true;
       };
-      return gains_or_infinity(gains_through<std::complex<double>>(wiring_, resolve), wiring_.d);
+      Gains gains = gains_through<std::complex<double>>(wiring_, resolve);
+      if (gains) self().mend_gains(*gains, s, resolvent);
+      return gains_or_infinity(std::move(gains), wiring_.d);
     }
   }
 
@@ -94,7 +95,7 @@ class StructuredSystem {
   friend Access;
 
   explicit StructuredSystem(Ports ports)
-      : wiring_{to_size(ports.states), std::move(ports.b), std::move(ports.c), to_plain(ports.d)},
+      : wiring_{to_size(ports.states), std::move(ports.b), std::move(ports.c), std::move(ports.d)},
         legend_{std::move(ports.legend)} {
     tidy(wiring_.b);
     tidy(wiring_.c);
@@ -113,7 +114,8 @@ class StructuredSystem {
   static Eigen::MatrixXd dense(const std::vector<Entry>& entries, Eigen::Index rows,
                                Eigen::Index columns) {
     check_dense_size(to_size(rows), to_size(columns));
-    Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(rows, columns);
+    Deferred<Eigen::MatrixXd, Derived> matrix(rows, columns);
+    matrix.setZero();
     for (const Entry& entry : entries) matrix(entry.row(), entry.col()) += entry.value();
     return matrix;
   }

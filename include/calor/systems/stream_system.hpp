@@ -18,8 +18,8 @@ namespace detail {
 
 /// An output that is W (the outlet's cell - an inlet).
 struct DutyOutput {
-  Eigen::Index output;
-  Eigen::Index inlet;
+  std::size_t output;
+  std::size_t inlet;
   std::size_t outlet;
   double capacity_rate;  // W/K
   double conductance;    // W/K, of its stream to all else
@@ -72,27 +72,10 @@ class StreamResolvent {
 /// frequency costs O(states).
 class StreamSystem : public detail::StructuredSystem<StreamSystem> {
  public:
+  CALOR_LAZY
   StreamSystem(detail::StreamMatrix matrix, detail::Ports ports, bool settles)
       : StructuredSystem{std::move(ports)}, structure_{std::move(matrix)}, settles_{settles} {
     detail::tidy(structure_.entries);
-  }
-
-  /// A duty's gain from its own inlet is W (x - 1), which cancels. But all the inputs together,
-  /// from a uniform 1, keep every state at 1; so it is also minus the other gains and the decay of
-  /// that 1.
-  [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
-    Eigen::MatrixXcd gains = StructuredSystem::transfer(s);
-    if (structure_.duties.empty()) return gains;
-    std::vector<std::complex<double>> decay(detail::to_size(states()), s);
-    resolvent(s).apply(decay.data());
-    for (const detail::DutyOutput& duty : structure_.duties) {
-      std::complex<double> rest = duty.capacity_rate * decay[duty.outlet];
-      for (Eigen::Index input = 0; input < inputs(); ++input) {
-        if (input != duty.inlet) rest += gains(duty.output, input);
-      }
-      gains(duty.output, duty.inlet) = -rest;
-    }
-    return gains;
   }
 
   /// An error if C x + D u would cancel to fewer than four digits of a duty.
@@ -109,6 +92,24 @@ class StreamSystem : public detail::StructuredSystem<StreamSystem> {
  private:
   friend StructuredSystem;
   friend detail::Access;
+
+  /// A duty's gain from its own inlet is W (x - 1), which cancels. But all the inputs together,
+  /// from a uniform 1, keep every state at 1; so it is also minus the other gains and the decay of
+  /// that 1.
+  template <class Scalar>
+  void mend_gains(detail::BasicMatrix<Scalar>& gains, Scalar s,
+                  const detail::StreamResolvent<Scalar>& at_s) const {
+    if (structure_.duties.empty()) return;
+    std::vector<Scalar> decay(detail::to_size(states()), s);
+    at_s.apply(decay.data());
+    for (const detail::DutyOutput& duty : structure_.duties) {
+      Scalar rest = duty.capacity_rate * decay[duty.outlet];
+      for (std::size_t input = 0; input < gains.columns; ++input) {
+        if (input != duty.inlet) rest += gains(duty.output, input);
+      }
+      gains(duty.output, duty.inlet) = -rest;
+    }
+  }
 
   template <class Scalar>
   [[nodiscard]] detail::StreamResolvent<Scalar> resolvent(Scalar s) const {
@@ -134,29 +135,29 @@ template <StreamModel Plant, ProbeOrRange... Probes>
                               {Plant::stream_count, plant.axis().cells()},
                               detail::band_reach<Plant>,
                               detail::rates_of(plant, state.rates).disc};
-  detail::Ports ports{to_index(state.count),
-                      {},
-                      {},
-                      Eigen::MatrixXd::Zero(to_index(detail::count_outputs(probes...)),
-                                            detail::plant_inputs(plant))};
+  detail::Ports ports{
+      to_index(state.count),
+      {},
+      {},
+      {detail::count_outputs(probes...), detail::to_size(detail::plant_inputs(plant))}};
   detail::for_each_derivative<typename Plant::Space>(
       plant, state, [&](std::size_t cell, std::size_t node, double rate) {
         (node < state.count ? matrix.entries : ports.b)
             .emplace_back(to_index(cell), to_index(node < state.count ? node : node - state.count),
                           rate);
       });
-  Eigen::Index output = 0;
+  std::size_t output = 0;
   const auto add_output = [&]<class Type>(const Type& probe) {
     detail::stream_terms(plant, state, probe, [&](std::size_t node, double weight) {
       if (node < state.count) {
-        ports.c.emplace_back(output, to_index(node), weight);
+        ports.c.emplace_back(to_index(output), to_index(node), weight);
       } else {
-        ports.d(output, to_index(node - state.count)) += weight;
+        ports.d(output, node - state.count) += weight;
       }
     });
     if constexpr (std::same_as<Type, Duty>) {
       matrix.duties.push_back(
-          {output, to_index(probe.stream),
+          {output, probe.stream,
            detail::cell_along(plant, state, probe.stream, plant.axis().cells() - 1),
            std::abs(state.rates[probe.stream]), detail::conductance_of(plant, probe.stream)});
     }

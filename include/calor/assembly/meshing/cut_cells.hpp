@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/meshing/surveyor.hpp>
+#include <calor/core/span.hpp>
 #include <calor/network/network.hpp>
 
 #include <algorithm>
@@ -9,7 +10,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
 // A cut cell holds one temperature: that of one solid, its *owner*, continued to the cell's centre
 // even if that lies beyond the solid's surface. Its links are then those of the whole grid but for
@@ -71,10 +71,10 @@ class CutCells {
     return list->is_solid(canvas.part_at(spot)) ? canvas.part_at(spot) : no_part;
   }
 
-  [[nodiscard]] std::span<CellPiece> pieces_of(const CutCell& cell) {
+  [[nodiscard]] Span<CellPiece> pieces_of(const CutCell& cell) {
     return {pieces.data() + cell.pieces.begin, cell.pieces.end - cell.pieces.begin};
   }
-  [[nodiscard]] std::span<const Interface> interfaces_of(const CutCell* cell) const {
+  [[nodiscard]] Span<const Interface> interfaces_of(const CutCell* cell) const {
     if (cell == nullptr) return {};
     return {interfaces.data() + cell->interfaces.begin,
             cell->interfaces.end - cell->interfaces.begin};
@@ -160,8 +160,9 @@ class CutCells {
     cell.interfaces.begin = interfaces.size();
     for (const Interface& divide : surveyor.interfaces) {
       const auto is_kept = [&](std::uint32_t part) {
-        return std::ranges::any_of(pieces_of(cell),
-                                   [&](const CellPiece& piece) { return piece.part == part; });
+        const Span<CellPiece> own = pieces_of(cell);
+        return std::any_of(own.begin(), own.end(),
+                           [&](const CellPiece& piece) { return piece.part == part; });
       };
       const auto is_lost = [&](std::uint32_t part) {
         return list->is_solid(part) && !is_kept(part);
@@ -189,7 +190,7 @@ class CutCells {
   }
 
   void choose_owner(const Layering& layering, CutCell& cell) {
-    const std::span<CellPiece> own = pieces_of(cell);
+    const Span<CellPiece> own = pieces_of(cell);
     if (own.empty()) return;
     const CellIndex<3> index = canvas.cell_at(layering.spot);
     const Point<3> centre = mesh->centre(index);

@@ -2,6 +2,7 @@
 
 #include <calor/assembly/meshing/cut_cells.hpp>
 #include <calor/assembly/meshing/space_surfaces.hpp>
+#include <calor/core/span.hpp>
 
 #include <algorithm>
 #include <array>
@@ -104,7 +105,7 @@ class Joiner {
   [[nodiscard]] std::optional<std::size_t> host_of(const End& end, std::uint32_t solid) const {
     if (end.owner == solid) return end.flat;
     for (const CellPiece& piece :
-         end.cut != nullptr ? cuts_.pieces_of(*end.cut) : std::span<CellPiece>{}) {
+         end.cut != nullptr ? cuts_.pieces_of(*end.cut) : Span<CellPiece>{}) {
       if (piece.part == solid && piece.host < network_.cells()) return piece.host;
     }
     return std::nullopt;
@@ -131,7 +132,8 @@ class Joiner {
   /// Whether heat in a solid gets to the cell's owner within the cell.
   [[nodiscard]] bool reaches_owner(const End& end, std::uint32_t solid) const {
     if (end.owner == solid || (end.cut != nullptr && end.cut->holder)) return true;
-    return std::ranges::any_of(cuts_.interfaces_of(end.cut), [&](const Interface& each) {
+    const Span<const Interface> all = cuts_.interfaces_of(end.cut);
+    return std::any_of(all.begin(), all.end(), [&](const Interface& each) {
       return each.has(solid) && each.has(end.owner);
     });
   }
@@ -340,7 +342,8 @@ class Joiner {
   [[nodiscard]] bool is_squeezed(const CutCell& cut, const Interface& divide,
                                  std::uint32_t space) const {
     const Point<3> inward = cuts_.depth_in(space, divide, divide.middle()).normal;
-    return std::ranges::any_of(cuts_.interfaces_of(&cut), [&](const Interface& other) {
+    const Span<const Interface> all = cuts_.interfaces_of(&cut);
+    return std::any_of(all.begin(), all.end(), [&](const Interface& other) {
       return other.has(space) && other.wall != divide.wall &&
              dot_of(inward, cuts_.depth_in(space, other, other.middle()).normal) < -0.5 &&
              dot_of(inward, moved(other.middle(), -1, divide.middle())) > 0;

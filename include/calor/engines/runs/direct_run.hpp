@@ -40,12 +40,13 @@ struct HeldSeparable : Held<SeparableStages<Real, Solver>> {
       : Held<SeparableStages<Real, Solver>>{network} {}
 };
 
-/// Fixed steps on a uniform box, with no indirect call: its engines are held by value, and its
-/// functions of time are read from the model.
+/// Fixed steps on a uniform box, with no indirect call unless it tracks energy: its engines are
+/// held by value, and its functions of time are read from the model.
 template <class Real, class Explicit, class Implicit>
 class DirectRun {
  public:
-  DirectRun(const SharedNetwork& network, const RunSettings& settings, const RunState<Real>& state);
+  DirectRun(const SharedNetwork& network, const RunSettings& settings, const RunState<Real>& state,
+            EnergyMeter<Real> meter);
 
   template <class Model>
   void advance(const Model& model, RunState<Real>& state, std::size_t count) {
@@ -70,8 +71,8 @@ class DirectRun {
 template <class Real, class Explicit, class Implicit>
 DirectRun<Real, Explicit, Implicit>::DirectRun(const SharedNetwork& network,
                                                const RunSettings& settings,
-                                               const RunState<Real>& state)
-    : steps_{state, network, settings, state} {}
+                                               const RunState<Real>& state, EnergyMeter<Real> meter)
+    : steps_{state, network, settings, state, meter} {}
 
 // `calor::compiled` holds the implicit runs in double. Each further one would cost every program
 // the instantiation of its classes.

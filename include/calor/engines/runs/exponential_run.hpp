@@ -162,8 +162,8 @@ class ExponentialRun final : public Run<Real> {
     const auto& rates = basis_.rates();
     const double* const layered = basis_.layered_rates();
     for (std::size_t axis = 0; axis < dimension; ++axis) {
-      std::ranges::transform(rates[axis], changes_[axis].begin(),
-                             [&](double rate) { return std::expm1(-rate * length); });
+      std::transform(rates[axis].begin(), rates[axis].end(), changes_[axis].begin(),
+                     [&](double rate) { return std::expm1(-rate * length); });
     }
     CellIndex<dimension> rows{rates[0].size(), rates[1].size(), rates[2].size()};
     const std::size_t row_length = std::exchange(rows.back(), 1);

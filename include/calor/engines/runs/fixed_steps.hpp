@@ -186,7 +186,7 @@ void FixedSteps<Real, Walker, Retakes>::take_read_step(RunState<Real>& state,
   StepNotes notes;
   if (!walker_.settings().checks_limits) notes.range = StepNotes::Range::ignore;
   walker_.check_moving_limit(true);
-  if (!walker_.walk(state.inputs, plan, pasts, supplied_.data(), next_, notes))
+  if (!walker_.walk(state.inputs, plan, pasts.data(), supplied_.data(), next_, notes))
     retakes_.retake(walker_, state, plan, supplied_[0], next_, notes);
   state.log = notes.log;
   for (std::size_t past = 0; past < history; ++past) {

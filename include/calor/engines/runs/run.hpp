@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/engines/runs/clock.hpp>
 #include <calor/engines/runs/method.hpp>
 #include <calor/engines/stages/engine.hpp>
@@ -8,7 +9,6 @@
 #include <calor/kernels/machine/window.hpp>
 
 #include <cstddef>
-#include <span>
 
 namespace calor::detail {
 
@@ -32,7 +32,7 @@ struct RunSettings {
   double longest_step = unbounded;  // s, if it does not
   bool may_magnify = false;         // the errors of earlier steps
                                     /// Engines may leave any finite number in these cells.
-  std::span<const IndexRange> voids = {};
+  Span<const IndexRange> voids = {};
 };
 
 /// A time on which to land, or a number of steps. The earlier counts.

@@ -1,15 +1,16 @@
 #pragma once
 
 #include <calor/analysis/stability_report.hpp>
+#include <calor/core/span.hpp>
 #include <calor/engines/runs/run.hpp>
 #include <calor/engines/runs/step_inputs.hpp>
+#include <calor/engines/stages/linear_engine.hpp>
 #include <calor/network/description.hpp>
 
 #include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <span>
 #include <string_view>
 #include <utility>
 
@@ -64,25 +65,25 @@ class StageWalker {
 
   /// Builds a direct walker's engines in place.
   StageWalker(const SharedNetwork& network, const RunSettings& settings,
-              const RunState<Real>& state)
+              const RunState<Real>& state, EnergyMeter<Real> meter)
     requires is_direct
       : explicit_{network, settings, state.inputs},
         implicit_{network, settings, state.inputs},
         settings_{settings},
         inputs_{state.inputs},
-        work_{work_fields<Real>(stages_of(settings) - 1, state.field.size())} {}
+        work_{work_fields<Real>(stages_of(settings) - 1, state.field.size())},
+        network_{network.get()},
+        meter_{meter} {}
 
   [[nodiscard]] const RunSettings& settings() const { return settings_; }
   [[nodiscard]] Explicit& explicit_engine() { return explicit_; }
   [[nodiscard]] StepInputs& inputs() { return inputs_; }
 
   [[nodiscard]] double stored(const Real* cells) const {
-    if constexpr (!is_direct) {
-      return implicit_ ? implicit_->stored(cells) : explicit_->stored(cells);
-    } else if constexpr (std::same_as<Implicit, NoEngine>) {
-      return explicit_->stored(cells);
+    if constexpr (is_direct) {
+      return meter_.stored(*network_, cells);
     } else {
-      return implicit_->stored(cells);
+      return implicit_ ? implicit_->stored(cells) : explicit_->stored(cells);
     }
   }
   [[nodiscard]] double hidden_gap(const Real* first, const Real* second, double reach) const {
@@ -127,7 +128,7 @@ class StageWalker {
   }
 
   /// Takes a step whose inputs have been read, from the past fields into `result`.
-  bool walk(const Buffer<Input>& inputs, const StepPlan& plan, std::span<const Real* const> pasts,
+  bool walk(const Buffer<Input>& inputs, const StepPlan& plan, const Real* const* pasts,
             const Supply* past_supplies, Level<Real>& result, StepNotes& notes) {
     const Method& method = *plan.method;
     notes.must_conserve = settings_.tracks_energy;
@@ -191,7 +192,11 @@ class StageWalker {
     if (!settings_.tracks_energy) return true;
     // The supplied energy is one more unknown, whose rate is the power: the same scheme steps it.
     Supply& supplied = supplies_[job.terms.size()];
-    reading_inputs([&] { supplied = engine->supplied_in(job); });
+    if constexpr (is_direct) {
+      supplied = meter_.supplied(*network_, job);
+    } else {
+      reading_inputs([&] { supplied = engine->supplied_in(job); });
+    }
     for (std::size_t j = 0; j < job.terms.size(); ++j)
       supplied.add(job.terms[j].value, supplies_[j]);
     return true;
@@ -205,6 +210,8 @@ class StageWalker {
   std::array<StageTerm<Real>, most_slots> terms_{};
   std::array<Supply, most_slots> supplies_{};
   bool checks_moving_limit_ = false;
+  const Network* network_ = nullptr;  // of a direct walker, whose engines keep it
+  EnergyMeter<Real> meter_;
 };
 
 }  // namespace calor::detail

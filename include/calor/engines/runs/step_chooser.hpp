@@ -171,7 +171,7 @@ class StepChooser {
     notes = {};
     notes.range = StepNotes::Range::note;
     const Real* const past = from.field.data();
-    const bool has_passed = walker.walk(inputs, plan, {&past, 1}, &from.supplied, to, notes);
+    const bool has_passed = walker.walk(inputs, plan, &past, &from.supplied, to, notes);
     log.add(notes.log.iterations, notes.log.residual);
     for (const IndexRange& run : walker.settings().voids)
       std::copy(past + run.begin, past + run.end, to.field.data() + run.begin);

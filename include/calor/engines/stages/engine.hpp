@@ -2,12 +2,12 @@
 
 #include <calor/core/holders.hpp>
 #include <calor/core/interval.hpp>
+#include <calor/core/span.hpp>
 #include <calor/network/inputs.hpp>
 #include <calor/network/supply.hpp>
 
 #include <algorithm>
 #include <cstddef>
-#include <span>
 
 namespace calor::detail {
 
@@ -24,7 +24,7 @@ struct StageTerm {
 /// is 0.
 template <class Real>
 struct StageJob {
-  std::span<const StageTerm<Real>> terms;
+  Span<const StageTerm<Real>> terms;
   Moment at;
   double weight = 0;  // s
   Real* out = nullptr;

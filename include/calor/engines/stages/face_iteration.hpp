@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/combination.hpp>
 #include <calor/kernels/separable/face_modes.hpp>
 #include <calor/kernels/separable/separable_solver.hpp>
@@ -11,7 +12,6 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -133,7 +133,7 @@ class FaceIteration {
     const std::array<AxisOperator, 3> operators = axis_operators(network, ties);
     const std::size_t line_axis = SeparableSolver::longest_of(operators);
     const std::vector<KnownAxis> axes = known_axes(operators, line_axis);
-    solver_.emplace(std::span<const KnownAxis>{axes}, line_axis);
+    solver_.emplace(Span<const KnownAxis>{axes}, line_axis);
     for (Side& side : sides_) {
       if (side.is_plain) continue;
       side.modes.emplace(axes, line_axis, axis_of(side.face) + 3 - network.mesh.dimension,

@@ -44,6 +44,14 @@ Supply supplied_to(const Network& network, const StageJob<Real>& job) {
   return supplied;
 }
 
+/// The energy account of a linear network. A direct run reaches it through these pointers, so that
+/// only a program with `TrackEnergy` compiles it.
+template <class Real>
+struct EnergyMeter {
+  double (*stored)(const Network&, const Real* cells) = nullptr;
+  Supply (*supplied)(const Network&, const StageJob<Real>&) = nullptr;
+};
+
 /// What the engines of a linear network share: f(V) = inputs - C^-1 K V.
 ///
 /// The members of the engines of a uniform box are defined outside their classes, so that
@@ -83,6 +91,10 @@ double LinearEngine<Real>::stored(const Real* cells) const {
 }
 
 #ifdef CALOR_COMPILED
+extern template double stored_energy(const Network&, const double*);
+extern template double stored_energy(const Network&, const float*);
+extern template Supply supplied_to(const Network&, const StageJob<double>&);
+extern template Supply supplied_to(const Network&, const StageJob<float>&);
 extern template class LinearEngine<double>;
 extern template class LinearEngine<float>;
 #endif

@@ -307,7 +307,7 @@ class NonlinearEngine final : public Engine<Real> {
     Heats earliest;  // NOLINT(*-member-init): written before it is read
     Heats later;     // NOLINT(*-member-init)
     read(job.terms[0], earliest);
-    for (const StageTerm<Real>& term : job.terms.subspan(1)) {
+    for (const StageTerm<Real>& term : job.terms.from(1)) {
       if (term.value == 0) continue;
       read(term, later);
       for (std::size_t i = 0; i < count; ++i) known[i] += term.value * (later[i] - earliest[i]);

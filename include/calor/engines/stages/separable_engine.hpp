@@ -24,8 +24,6 @@ class SeparableStages {
 
   bool run(const StageJob<Real>& job, StepNotes& notes);
   SolveLog settle(const Moment& at, Real* out);
-  [[nodiscard]] Supply supplied_in(const StageJob<Real>& job) const;
-  [[nodiscard]] double stored(const Real* cells) const;
 
  private:
   static constexpr bool is_line = std::same_as<Solver, LineSolver>;
@@ -63,16 +61,6 @@ Solver SeparableStages<Real, Solver>::solver_for(const Network& body) {
   } else {
     return Solver{layered_operator(body)};
   }
-}
-
-template <class Real, class Solver>
-Supply SeparableStages<Real, Solver>::supplied_in(const StageJob<Real>& job) const {
-  return supplied_to(network(), job);
-}
-
-template <class Real, class Solver>
-double SeparableStages<Real, Solver>::stored(const Real* cells) const {
-  return stored_energy(network(), cells);
 }
 
 /// With Z = Y + sum of (rate / weight) V, the equation holds A only on Z. So A is never applied to

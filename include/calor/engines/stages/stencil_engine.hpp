@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/span.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/stencil/stencil_sweep.hpp>
@@ -10,7 +11,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <span>
 #include <utility>
 
 namespace calor::detail {
@@ -43,7 +43,7 @@ class StencilEngine final : public LinearEngine<Real> {
   void set_update(double step, double keep);
   void load_anew(std::size_t level, double step, const Moment& at, Real* out);
   void load_inputs(std::size_t level, const Moment& at, Real* out);
-  std::span<const Forcing<Real, Dim>> loaded_steps(std::size_t count);
+  Span<const Forcing<Real, Dim>> loaded_steps(std::size_t count);
 
   StencilSweep<Real, Dim> sweep_;
   Buffer<Forcing<Real, Dim>> steps_;
@@ -108,7 +108,7 @@ bool StencilEngine<Dim, Real>::run(const StageJob<Real>& job, StepNotes& /*notes
 
 template <std::size_t Dim, class Real>
 void StencilEngine<Dim, Real>::sweep(std::size_t count, const Real* in, Real* out) {
-  const std::span loaded = loaded_steps(count);
+  const auto loaded = loaded_steps(count);
   if (has_shared_sources_) return sweep_.template run<Write::replace>(stencil_, loaded, in, out);
   sweep_.template run<Write::add>(stencil_, loaded, in, out);
 }
@@ -165,7 +165,7 @@ void StencilEngine<Dim, Real>::load_anew(std::size_t level, double step, const M
 
 /// Pointers are set last, since a copy of the engine must not keep them.
 template <std::size_t Dim, class Real>
-std::span<const Forcing<Real, Dim>> StencilEngine<Dim, Real>::loaded_steps(std::size_t count) {
+Span<const Forcing<Real, Dim>> StencilEngine<Dim, Real>::loaded_steps(std::size_t count) {
   for (std::size_t level = 0; local_.values_a_step() > 0 && level < count; ++level) {
     steps_[level].local = &local_.terms;
     steps_[level].local_values = local_.values() + level * local_.values_a_step();

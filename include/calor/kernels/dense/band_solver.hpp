@@ -19,7 +19,7 @@ class BandSolver {
 
   [[nodiscard]] std::size_t size() const { return size_; }
 
-  void clear() { std::ranges::fill(entries_, Scalar{}); }
+  void clear() { std::fill(entries_.begin(), entries_.end(), Scalar{}); }
 
   /// Before `factor`, an entry of the matrix. Row swaps widen the band above the diagonal.
   Scalar& at(std::size_t row, std::size_t column) { return entries_[place_of(row, column)]; }

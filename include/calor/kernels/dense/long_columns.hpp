@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/kernels/machine/blocks.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
-#include <span>
 #include <vector>
 
 // Products of a few columns that are each as long as a body has cells. They work on pieces that
@@ -14,7 +14,7 @@
 namespace calor::detail {
 
 using LongColumn = Buffer<double>;
-using ColumnList = std::span<const double* const>;
+using ColumnList = Span<const double* const>;
 
 inline constexpr std::size_t column_piece = 256;  // rows
 inline constexpr std::size_t column_tasks = 16;
@@ -69,7 +69,7 @@ Matrix overlaps_of(ColumnList left, ColumnList right, std::size_t rows) {
 
 /// Adds `columns` times column j of `weights` to target j.
 CALOR_LAZY
-void add_combinations(std::span<double* const> targets, ColumnList columns, const Matrix& weights,
+void add_combinations(Span<double* const> targets, ColumnList columns, const Matrix& weights,
                       std::size_t rows) {
   for_each_piece(rows, [&](std::size_t, std::size_t first, std::size_t count) {
     for (std::size_t i = 0; i < columns.size(); ++i) {

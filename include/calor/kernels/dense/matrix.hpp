@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/functions/complex_arithmetic.hpp>
 
@@ -20,14 +21,21 @@ struct BasicMatrix {
 
   BasicMatrix() = default;
   /// Of zeros.
-  BasicMatrix(std::size_t height, std::size_t width)
+  CALOR_APART BasicMatrix(std::size_t height, std::size_t width)
       : rows{height}, columns{width}, values(height * width) {}
 
   template <class Other>
-  explicit BasicMatrix(const BasicMatrix<Other>& other)
+  CALOR_APART explicit BasicMatrix(const BasicMatrix<Other>& other)
       : rows{other.rows},
         columns{other.columns},
         values(other.values.begin(), other.values.end()) {}
+
+  // Each of the many temporaries would otherwise compile its own allocation.
+  CALOR_APART BasicMatrix(const BasicMatrix&) = default;
+  BasicMatrix(BasicMatrix&&) noexcept = default;
+  CALOR_APART BasicMatrix& operator=(const BasicMatrix&) = default;
+  CALOR_APART BasicMatrix& operator=(BasicMatrix&&) noexcept = default;
+  CALOR_APART ~BasicMatrix() = default;
 
   Scalar& operator()(std::size_t i, std::size_t j) { return values[j * rows + i]; }
   const Scalar& operator()(std::size_t i, std::size_t j) const { return values[j * rows + i]; }
@@ -35,12 +43,12 @@ struct BasicMatrix {
   [[nodiscard]] Scalar* column(std::size_t j) { return values.data() + j * rows; }
   [[nodiscard]] const Scalar* column(std::size_t j) const { return values.data() + j * rows; }
 
-  void append_column(const Scalar* entries) {
+  CALOR_APART void append_column(const Scalar* entries) {
     values.insert(values.end(), entries, entries + rows);
     ++columns;
   }
 
-  void append_columns(const BasicMatrix& more) {
+  CALOR_APART void append_columns(const BasicMatrix& more) {
     values.insert(values.end(), more.values.begin(), more.values.end());
     columns += more.columns;
   }
@@ -54,26 +62,26 @@ struct BasicMatrix {
   }
 
   /// `height` by `width`, from the entry (top, left).
-  [[nodiscard]] BasicMatrix block(std::size_t top, std::size_t left, std::size_t height,
-                                  std::size_t width) const {
+  [[nodiscard]] CALOR_APART BasicMatrix block(std::size_t top, std::size_t left, std::size_t height,
+                                              std::size_t width) const {
     BasicMatrix part{height, width};
     for (std::size_t j = 0; j < width; ++j)
       std::copy_n(column(left + j) + top, height, part.column(j));
     return part;
   }
 
-  void set_block(std::size_t top, std::size_t left, const BasicMatrix& part) {
+  CALOR_APART void set_block(std::size_t top, std::size_t left, const BasicMatrix& part) {
     for (std::size_t j = 0; j < part.columns; ++j)
       std::copy_n(part.column(j), part.rows, column(left + j) + top);
   }
 
-  [[nodiscard]] double largest_entry() const {
+  [[nodiscard]] CALOR_APART double largest_entry() const {
     double largest = 0;
     for (const Scalar& value : values) largest = std::max(largest, rough_size(value));
     return largest;
   }
 
-  [[nodiscard]] bool is_all_finite() const {
+  [[nodiscard]] CALOR_APART bool is_all_finite() const {
     for (const Scalar& value : values) {
       if (!is_finite(std::real(value)) || !is_finite(std::imag(value))) return false;
     }
@@ -84,13 +92,13 @@ struct BasicMatrix {
 using Matrix = BasicMatrix<double>;
 using ComplexMatrix = BasicMatrix<std::complex<double>>;
 
-inline Matrix identity_matrix(std::size_t size) {
+CALOR_APART inline Matrix identity_matrix(std::size_t size) {
   Matrix identity{size, size};
   for (std::size_t i = 0; i < size; ++i) identity(i, i) = 1;
   return identity;
 }
 
-inline Matrix transposed(const Matrix& matrix) {
+CALOR_APART inline Matrix transposed(const Matrix& matrix) {
   Matrix result{matrix.columns, matrix.rows};
   for (std::size_t j = 0; j < matrix.columns; ++j) {
     for (std::size_t i = 0; i < matrix.rows; ++i) result(j, i) = matrix(i, j);
@@ -98,7 +106,7 @@ inline Matrix transposed(const Matrix& matrix) {
   return result;
 }
 
-inline Matrix real_part(const ComplexMatrix& matrix) {
+CALOR_APART inline Matrix real_part(const ComplexMatrix& matrix) {
   Matrix real{matrix.rows, matrix.columns};
   for (std::size_t i = 0; i < real.values.size(); ++i) real.values[i] = matrix.values[i].real();
   return real;

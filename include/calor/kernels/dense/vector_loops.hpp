@@ -36,7 +36,8 @@ struct DotLoop {
   }
 };
 
-inline double dot_product(const double* first, const double* second, std::size_t size) {
+CALOR_LAZY
+CALOR_APART double dot_product(const double* first, const double* second, std::size_t size) {
   double result = 0;
   run_vectorised<double>(DotLoop{first, second, size, &result});
   return result;
@@ -50,7 +51,8 @@ inline std::complex<double> dot_product(const std::complex<double>* first,
   return sum;
 }
 
-inline double length_of(const double* vector, std::size_t size) {
+CALOR_LAZY
+double length_of(const double* vector, std::size_t size) {
   return std::sqrt(dot_product(vector, vector, size));
 }
 
@@ -75,7 +77,8 @@ struct AddLoop {
 };
 
 /// target += factor * source. They may not overlap.
-inline void add_scaled(double* target, double factor, const double* source, std::size_t size) {
+CALOR_LAZY
+CALOR_APART void add_scaled(double* target, double factor, const double* source, std::size_t size) {
   run_vectorised<double>(AddLoop{target, factor, source, size});
 }
 
@@ -111,8 +114,9 @@ struct ComplexAddLoop {
   }
 };
 
-inline void add_scaled(std::complex<double>* target, std::complex<double> factor,
-                       const std::complex<double>* source, std::size_t size) {
+CALOR_LAZY
+void add_scaled(std::complex<double>* target, std::complex<double> factor,
+                const std::complex<double>* source, std::size_t size) {
   if (size > 4) return run_vectorised<double>(ComplexAddLoop{target, factor, source, size});
   for (std::size_t i = 0; i < size; ++i) target[i] += times(factor, source[i]);
 }

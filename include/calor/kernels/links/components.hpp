@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
+
 #include <algorithm>
 #include <cstddef>
 #include <utility>
@@ -9,7 +11,8 @@ namespace calor::detail {
 
 /// The strongly connected components of a graph, each in rising order (Kosaraju's two searches).
 /// `edges[i]` lists the nodes that i points to. A matrix's eigenvalues are those of these blocks.
-inline std::vector<std::vector<std::size_t>> strong_components(
+CALOR_LAZY
+std::vector<std::vector<std::size_t>> strong_components(
     const std::vector<std::vector<std::size_t>>& edges) {
   std::vector<bool> is_seen(edges.size());
   // Lists the unseen nodes that `start` reaches, each after all that it reaches.
@@ -42,7 +45,7 @@ inline std::vector<std::vector<std::size_t>> strong_components(
   for (std::size_t i = order.size(); i-- > 0;) {
     if (is_seen[order[i]]) continue;
     search(reversed, order[i], components.emplace_back());
-    std::ranges::sort(components.back());
+    std::sort(components.back().begin(), components.back().end());
   }
   return components;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/machine/blocks.hpp>
 #include <calor/kernels/separable/axis_transform.hpp>
@@ -7,7 +8,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <span>
 #include <vector>
 
 namespace calor::detail {
@@ -17,8 +17,7 @@ namespace calor::detail {
 CALOR_LAZY
 class FaceModes {
  public:
-  FaceModes(std::span<const KnownAxis> axes, std::size_t line_axis, std::size_t axis,
-            std::size_t side)
+  FaceModes(Span<const KnownAxis> axes, std::size_t line_axis, std::size_t axis, std::size_t side)
       : size_{axes[axis].size()} {
     for (std::size_t other = 0; other < axes.size(); ++other)
       (other < axis ? outer_ : inner_) *= other == axis ? 1 : axes[other].size();

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/separable/known_axis.hpp>
 #include <calor/kernels/separable/layering.hpp>
 #include <calor/kernels/separable/separable_solver.hpp>
 
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <vector>
 
 namespace calor::detail {
@@ -25,7 +25,7 @@ class LayeredSolver {
         line_axis_{line_axis_of(stack)},
         axes_{known_axes(stack.axes, line_axis_, follows_shift() ? across_ : line_axis_)} {
     if (follows_shift()) return;
-    solver_.emplace(std::span<const KnownAxis>{axes_}, line_axis_, sideways_);
+    solver_.emplace(Span<const KnownAxis>{axes_}, line_axis_, sideways_);
     axes_.clear();
   }
 
@@ -42,7 +42,7 @@ class LayeredSolver {
       }
       axis.modes = all_modes_of(weighted, ground.data());
       axis.modes.mass = axis.chain.mass;  // which divides r by the factors
-      solver_.emplace(std::span<const KnownAxis>{axes_}, line_axis_);
+      solver_.emplace(Span<const KnownAxis>{axes_}, line_axis_);
       shift_ = shift;
     }
     solver_->solve(0, values);

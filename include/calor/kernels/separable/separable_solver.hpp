@@ -1,13 +1,12 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/ladder/ladder_solver.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/axis_transform.hpp>
 #include <calor/kernels/separable/eigenvalue_sums.hpp>
 
-#include <algorithm>
 #include <cstddef>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -20,26 +19,29 @@ class SeparableSolver {
  public:
   template <class Axes>
   explicit SeparableSolver(const Axes& axes)
-      : SeparableSolver{std::span<const typename Axes::value_type>{axes}, longest_of(axes)} {}
+      : SeparableSolver{Span<const typename Axes::value_type>{axes}, longest_of(axes)} {}
 
   /// `factors` are on the other axes' operators, one for each cell along the lines, or none.
   template <class Operator>
-  SeparableSolver(std::span<const Operator> axes, std::size_t line_axis,
+  SeparableSolver(Span<const Operator> axes, std::size_t line_axis,
                   std::vector<double> factors = {})
       : lines_{axes[line_axis].ladder(), eigenvalue_sums(axes, line_axis),
-               cells_of(axes.subspan(line_axis + 1)), std::move(factors)} {
+               cells_of(axes.from(line_axis + 1)), std::move(factors)} {
     for (std::size_t axis = 0; axis < axes.size(); ++axis) {
       if (axis == line_axis || axes[axis].size() == 1) continue;
       transforms_.emplace_back(axes[axis].all_modes(), cells_of(axes.first(axis)),
-                               cells_of(axes.subspan(axis + 1)));
+                               cells_of(axes.from(axis + 1)));
     }
     if (!transforms_.empty()) spare_.resize(cells_of(axes));
   }
 
   template <class Axes>
   static std::size_t longest_of(const Axes& axes) {
-    const auto longest = std::ranges::max_element(axes, {}, &Axes::value_type::size);
-    return static_cast<std::size_t>(longest - axes.begin());
+    std::size_t longest = 0;
+    for (std::size_t axis = 1; axis < axes.size(); ++axis) {
+      if (axes[axis].size() > axes[longest].size()) longest = axis;
+    }
+    return longest;
   }
 
   /// Overwrites r with x. A new shift costs a factorisation; nothing allocates.
@@ -84,7 +86,7 @@ class SeparableSolver {
 
  private:
   template <class Operator>
-  static std::size_t cells_of(std::span<const Operator> axes) {
+  static std::size_t cells_of(Span<const Operator> axes) {
     std::size_t cells = 1;
     for (const Operator& axis : axes) cells *= axis.size();
     return cells;

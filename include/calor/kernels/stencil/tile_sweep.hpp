@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/stencil/stencil_rows.hpp>
 #include <calor/kernels/stencil/tiling.hpp>
@@ -7,7 +8,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <span>
 
 namespace calor::detail {
 
@@ -23,7 +23,7 @@ struct TileSweep {
   static constexpr std::size_t row_axis = Dim - 2;
 
   const Stencil<Real, Dim>* stencil = nullptr;
-  std::span<const Forcing<Real, Dim>> steps;
+  Span<const Forcing<Real, Dim>> steps;
   const Real* in = nullptr;
   Real* out = nullptr;
   IndexRange planes;

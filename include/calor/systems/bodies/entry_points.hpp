@@ -1,26 +1,46 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/entry_points.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/linearised_system.hpp>
 #include <calor/systems/network_system.hpp>
 
-#include <span>
+#include <iterator>
+#include <type_traits>
+#include <utility>
 
-// An assembled body as a system. As in network/entry_points.hpp, each is called with <void>.
+// An assembled body as a system. As in network/entry_points.hpp, each is a template, so that a
+// header-only program compiles only those that it calls.
 namespace calor::detail {
 
-template <class>
-LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs);
+template <class Type>
+inline constexpr bool selects = SelectionProbe<Type>;
 
-template <class>
-NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs);
+template <ProbeRange Range>
+inline constexpr bool selects<Range> =
+    SelectionProbe<std::remove_cvref_t<decltype(*std::begin(std::declval<const Range&>()))>>;
+
+/// Whether the body or a probe may have parts or boxes. Only then is there code for them.
+template <class Model, class... Probes>
+inline constexpr bool has_parts =
+#ifdef CALOR_COMPILED
+    true;
+#else
+    MadeOfParts<Model> || (... || selects<Probes>);
+#endif
+
+template <bool HasParts>
+LadderSystem ladder_system(const Assembled& body, Span<const Query> outputs);
+
+template <bool HasParts>
+NetworkSystem network_system(const Assembled& body, Span<const Query> outputs);
 
 /// About a field, with the inputs at a time.
 template <class>
 LinearisedSystem linearised_system(Assembled body, Buffer<double> cells, double time,
-                                   std::span<const Query> outputs);
+                                   Span<const Query> outputs);
 
 }  // namespace calor::detail
 

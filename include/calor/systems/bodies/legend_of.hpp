@@ -1,20 +1,19 @@
 #pragma once
 
 #include <calor/assembly/part_list.hpp>
+#include <calor/core/span.hpp>
 #include <calor/network/query.hpp>
 #include <calor/systems/plain/legend.hpp>
 
 #include <algorithm>
 #include <cstddef>
-#include <span>
 #include <string>
-#include <vector>
 
 namespace calor::detail {
 
 /// A name that is taken gets a number.
 CALOR_LAZY
-void add_channel(std::vector<Channel>& channels, Channel channel) {
+void add_channel(Buffer<Channel>& channels, Channel channel) {
   const std::string name = channel.name;
   const auto is_same = [&](const Channel& other) { return other.name == channel.name; };
   for (int number = 2; std::any_of(channels.begin(), channels.end(), is_same); ++number)
@@ -43,10 +42,11 @@ Channel output_channel(const Query& query, std::size_t dimension, const char* wa
 }
 
 CALOR_LAZY
-Legend legend_for(const Network& network, std::span<const Query> outputs) {
+Legend legend_for(const Network& network, Span<const Query> outputs) {
   using Kind = Channel::Kind;
   Legend legend;
   if (!network.assembly) return legend;
+  ChannelLists& channels = legend.channels.emplace();
   const PartList& list = *network.assembly;
   const bool is_plane = network.mesh.dimension == 2 && network.mesh.curvature() == Curvature{};
   const char* const watts = is_plane ? "W/m" : "W";
@@ -56,8 +56,8 @@ Legend legend_for(const Network& network, std::span<const Query> outputs) {
       if (!boundary.input) continue;
       const Tie tie = boundary.rule ? boundary.rule({1, 1}) : Tie{};
       const bool is_flux = tie.conductance == 0 && tie.gain != 0;
-      add_channel(legend.inputs, {*part.name, is_flux ? "W/m2" : "K",
-                                  is_flux ? Kind::other : Kind::temperature, *part.name});
+      add_channel(channels.inputs, {*part.name, is_flux ? "W/m2" : "K",
+                                    is_flux ? Kind::other : Kind::temperature, *part.name});
     }
   }
   for (const Heater& heater : list.heaters) {
@@ -66,10 +66,10 @@ Legend legend_for(const Network& network, std::span<const Query> outputs) {
     Channel channel{name, "W/m3", Kind::other, name};
     if (heater.term.source.is_exchange) channel = {name, "K", Kind::temperature, name};
     if (heater.is_in_watts) channel = {name, watts, Kind::heater, name};
-    add_channel(legend.inputs, std::move(channel));
+    add_channel(channels.inputs, std::move(channel));
   }
   for (const Query& query : outputs)
-    add_channel(legend.outputs, output_channel(query, network.mesh.dimension, watts));
+    add_channel(channels.outputs, output_channel(query, network.mesh.dimension, watts));
   return legend;
 }
 

@@ -1,17 +1,17 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/linear_readings.hpp>
 #include <calor/network/links.hpp>
 #include <calor/systems/bodies/large_body_of.hpp>
+#include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/bodies/ports_of.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
 
 #include <cstddef>
-#include <memory>
-#include <span>
 #include <utility>
 
 namespace calor::detail {
@@ -27,42 +27,46 @@ struct OutputRow {
   }
 
   void input(std::size_t number, const Point<3>& /*point*/, double weight) const {
-    ports->d(row, to_index(number)) += weight;
+    ports->d(to_size(row), number) += weight;
   }
 };
 
-CALOR_LAZY
+template <bool HasParts>
 void add_linear_output(const Network& network, const Query& query, Eigen::Index row, Ports& ports) {
   const LinearView view{&network};
   OutputRow sink{&network.window, &ports, row};
   if (!query.is_selection()) return emit_terms(view, query, network.window.block(), sink);
-  add_selection(network, query, row, ports, [&](const LocalReading& reading) {
-    emit_reading(view, reading, reading.weight, sink);
-  });
+  if constexpr (HasParts) {
+    add_selection(network, query, row, ports, [&](const LocalReading& reading) {
+      emit_reading(view, reading, reading.weight, sink);
+    });
+  }
 }
 
-CALOR_LAZY
-Ports linear_ports(const Assembled& body, std::span<const Query> outputs) {
+template <class Lazy, bool HasParts>
+Ports linear_ports(const Assembled& body, Span<const Query> outputs) {
   const Network& network = *body.network;
   const Buffer<double> capacities = capacities_of(network);
-  Ports ports = ports_with_sources(body, capacities.data(), outputs);
+  Ports ports = ports_with_sources(body, capacities.data(), outputs.size());
+  if constexpr (HasParts) ports.legend = legend_for(network, outputs);
   for (const Surface& surface : network.surfaces) {
     for (std::size_t number = 0; number < surface.count; ++number)
       add_surface_inputs(network, surface, surface.element(number), surface.ties_of(number),
                          capacities.data(), ports);
   }
   for (std::size_t output = 0; output < outputs.size(); ++output)
-    add_linear_output(network, outputs[output], to_index(output), ports);
+    add_linear_output<HasParts>(network, outputs[output], to_index(output), ports);
   return ports;
 }
 
-template <class>
-LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs) {
-  return {ladder_along(*body.network, 0, face_ties(*body.network)), linear_ports(body, outputs)};
+template <bool HasParts>
+LadderSystem ladder_system(const Assembled& body, Span<const Query> outputs) {
+  return {ladder_along(*body.network, 0, face_ties(*body.network)),
+          linear_ports<void, HasParts>(body, outputs)};
 }
 
-template <class>
-NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs) {
+template <bool HasParts>
+NetworkSystem network_system(const Assembled& body, Span<const Query> outputs) {
   BoxNetwork all = box_network_of(*body.network);
   SparseNetwork sparse;
   sparse.capacity.assign(all.capacity.begin(), all.capacity.end());
@@ -71,11 +75,11 @@ NetworkSystem network_system(const Assembled& body, std::span<const Query> outpu
   for_each_listed_link(all.box, [&](std::size_t first, std::size_t second, double conductance) {
     sparse.links.push_back({first, second, conductance});
   });
-  Ports ports = linear_ports(body, outputs);
-  drop_voids(*body.network, sparse, ports);
+  Ports ports = linear_ports<void, HasParts>(body, outputs);
+  if constexpr (HasParts) drop_voids(*body.network, sparse, ports);
   if (is_too_large_to_factor(all.box, sparse.capacity.size())) {
     if (auto large = large_body_of(*body.network, std::move(all)))
-      sparse.large = std::make_shared<const LargeBody>(std::move(*large));
+      sparse.large.emplace(std::move(*large));
   }
   return {std::move(sparse), std::move(ports)};
 }

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/network/nonlinear/balance.hpp>
 #include <calor/network/nonlinear/readings.hpp>
+#include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/bodies/linear_body.hpp>
 #include <calor/systems/bodies/ports_of.hpp>
 #include <calor/systems/linearised_system.hpp>
@@ -9,7 +11,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -27,9 +28,10 @@ class Lineariser {
         balance_{balance_about(network(), cells_.data(), HeldInputs{body_.inputs, time}.moment())} {
   }
 
-  LinearisedSystem run(std::span<const Query> outputs) {
+  LinearisedSystem run(Span<const Query> outputs) {
     LinearisedNetwork slopes = slopes_of_balance();
-    Ports ports = ports_with_sources(body_, slopes.capacity.data(), outputs);
+    Ports ports = ports_with_sources(body_, slopes.capacity.data(), outputs.size());
+    ports.legend = legend_for(network(), outputs);
     balance_.for_each_surface_flow(
         network(), cells_.data(),
         [&](const Surface& surface, std::size_t number, const SurfaceElement& element,
@@ -107,7 +109,7 @@ class Lineariser {
       ports.c.emplace_back(row, to_index(flat), slope(cells_[flat], 1, value));
     }
     for (std::size_t input = 0; input < network().numbered_inputs; ++input)
-      ports.d(row, to_index(input)) += slope(body_.inputs[input].constant, 100, value);
+      ports.d(to_size(row), input) += slope(body_.inputs[input].constant, 100, value);
   }
 
   [[nodiscard]] std::vector<CellIndex<3>> cells_around(const Point<3>& point,
@@ -149,7 +151,7 @@ class Lineariser {
   void add_output(const Query& query, Eigen::Index row, Ports& ports) {
     const LinearView linear{&network()};
     if (query.kind == Query::Kind::mean || network().form != Form::nonlinear) {
-      add_linear_output(network(), query, row, ports);
+      add_linear_output<true>(network(), query, row, ports);
     } else if (query.is_selection()) {
       add_selection(network(), query, row, ports,
                     [&](const LocalReading& reading) { add_reading(reading, row, ports); });
@@ -183,7 +185,7 @@ class Lineariser {
 
 template <class>
 LinearisedSystem linearised_system(Assembled body, Buffer<double> cells, double time,
-                                   std::span<const Query> outputs) {
+                                   Span<const Query> outputs) {
   return Lineariser<>{std::move(body), std::move(cells), time}.run(outputs);
 }
 

@@ -4,25 +4,17 @@
 #include <calor/network/description.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/selection.hpp>
-#include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/ports.hpp>
 
 #include <cstddef>
-#include <span>
 
 // What the systems of linear and of linearised bodies share. Capacities are in J/K, by cell.
 namespace calor::detail {
 
-/// With the sources' columns of B, and the channels' names.
+/// With the sources' columns of B.
 CALOR_LAZY
-Ports ports_with_sources(const Assembled& body, const double* capacities,
-                         std::span<const Query> outputs) {
-  Ports ports{
-      to_index(body.network->cells()),
-      {},
-      {},
-      Eigen::MatrixXd::Zero(to_index(outputs.size()), to_index(body.network->numbered_inputs)),
-      legend_for(*body.network, outputs)};
+Ports ports_with_sources(const Assembled& body, const double* capacities, std::size_t outputs) {
+  Ports ports{to_index(body.network->cells()), {}, {}, {outputs, body.network->numbered_inputs}};
   for (const Source& source : body.network->sources) {
     if (source.law) continue;
     for (const HeatedRun& run : source.runs) {
@@ -78,7 +70,8 @@ void add_selection(const Network& network, const Query& query, Eigen::Index row,
   const double factor = for_each_reading(network, network.window, query, add);
   for (std::size_t i = first; i < ports.c.size(); ++i)
     ports.c[i] = {row, ports.c[i].col(), factor * ports.c[i].value()};
-  ports.d.row(row) *= factor;
+  for (std::size_t input = 0; input < ports.d.columns; ++input)
+    ports.d(to_size(row), input) *= factor;
 }
 
 /// Calls `visit(first, second, strength)` once for each link that is not 0.

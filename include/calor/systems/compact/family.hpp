@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/query.hpp>
@@ -10,13 +11,13 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <span>
 #include <string>
 #include <vector>
 
 namespace calor::detail {
 
-inline void add_scaled(Matrices& target, double factor, const Matrices& source) {
+CALOR_LAZY
+void add_scaled(Matrices& target, double factor, const Matrices& source) {
   add_scaled(target.a, factor, source.a);
   add_scaled(target.b, factor, source.b);
   add_scaled(target.c, factor, source.c);
@@ -43,6 +44,7 @@ struct FilmAxis {
   }
 
   /// By the barycentric formula.
+  CALOR_LAZY
   void add_change(double place, Matrices& matrices) const {
     std::vector<double> weights(changes.size());
     double sum = 0;
@@ -66,6 +68,7 @@ struct Family {
   double error = 0;  // as `Relative` counts it
 
   /// One place for each axis.
+  CALOR_LAZY
   [[nodiscard]] Matrices at(const std::vector<double>& places) const {
     Matrices matrices = lowest;
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
@@ -76,7 +79,7 @@ struct Family {
 
 /// The body must have been meshed with each h at its high end. compact/family_of.hpp
 template <class Lazy>
-Family family_of(const Assembled& body, std::span<const Query> outputs, std::vector<FilmAxis> axes,
+Family family_of(const Assembled& body, Span<const Query> outputs, std::vector<FilmAxis> axes,
                  double tolerance);
 
 }  // namespace calor::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/systems/compact/family_reduction.hpp>
 #include <calor/systems/compact/filmed_body.hpp>
 #include <calor/systems/large/large_projection.hpp>
@@ -10,7 +11,6 @@
 #include <cstddef>
 #include <numbers>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -89,7 +89,7 @@ Family projected_family(FilmedBody<Lazy>& body, std::vector<FilmAxis> axes, doub
 }
 
 template <class Lazy>
-Family family_of(const Assembled& body, std::span<const Query> outputs, std::vector<FilmAxis> axes,
+Family family_of(const Assembled& body, Span<const Query> outputs, std::vector<FilmAxis> axes,
                  double tolerance) {
   FilmedBody<Lazy> filmed{body, outputs};
   Family family = projected_family(filmed, std::move(axes), tolerance);

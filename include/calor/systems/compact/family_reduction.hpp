@@ -19,7 +19,8 @@ using Places = std::vector<double>;
 
 /// The corners of the ranges (beyond three, those with at most one h apart from the others), and
 /// then about `per_decade` evenly spread places for each decade of each range.
-inline std::vector<Places> sample_places(const std::vector<FilmAxis>& axes, double per_decade) {
+CALOR_LAZY
+std::vector<Places> sample_places(const std::vector<FilmAxis>& axes, double per_decade) {
   std::vector<Places> samples;
   const std::size_t count = axes.size();
   for (std::size_t corner = 0; corner < (count <= 3 ? 1U << count : 2 * count + 2); ++corner) {

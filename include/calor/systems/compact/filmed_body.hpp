@@ -2,13 +2,13 @@
 
 #include <calor/assembly/films.hpp>
 #include <calor/assembly/meshing/space_surfaces.hpp>
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
 #include <calor/systems/bodies/linear_body.hpp>
 #include <calor/systems/compact/family.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 
 #include <cstddef>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -26,7 +26,7 @@ class FilmedBody {
     Legend legend;
   };
 
-  FilmedBody(const Assembled& body, std::span<const Query> outputs)
+  FilmedBody(const Assembled& body, Span<const Query> outputs)
       : body_{{}, body.inputs}, network_{&body_.network.emplace(*body.network)}, outputs_{outputs} {
     if (network_->loose_solid != nullptr) {
       fail("compact_model needs a steady state, but nothing ties \"", network_->loose_solid,
@@ -48,8 +48,8 @@ class FilmedBody {
       for (std::size_t number = 0; number < surface.count; ++number)
         tie_element<Lazy>(*network_, network_->parts, surface, number);
     }
-    Ports ports = linear_ports<Lazy>(body_, outputs_);
-    Wiring wiring{large_.size(), std::move(ports.b), std::move(ports.c), to_plain(ports.d)};
+    Ports ports = linear_ports<Lazy, true>(body_, outputs_);
+    Wiring wiring{large_.size(), std::move(ports.b), std::move(ports.c), std::move(ports.d)};
     tidy<Lazy>(wiring.b);
     tidy<Lazy>(wiring.c);
     Setting setting{LongColumn(large_.size()), loads_of<Lazy>(large_, wiring), wiring.d,
@@ -87,7 +87,7 @@ class FilmedBody {
  private:
   Assembled body_;
   Network* network_;  // its own copy
-  std::span<const Query> outputs_;
+  Span<const Query> outputs_;
   LargeBody large_;
 };
 

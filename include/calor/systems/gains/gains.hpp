@@ -15,7 +15,8 @@
 
 namespace calor::detail {
 
-inline Gains ladder_gains(const Wired<Ladder>& system, std::complex<double> s) {
+CALOR_LAZY
+Gains ladder_gains(const Wired<Ladder>& system, std::complex<double> s) {
   const Ladder& ladder = system.network;
   if (s == 0.0 && ladder.link.front() == 0 && ladder.link.back() == 0) return {};
   const LadderResolvent resolvent{ladder, s};

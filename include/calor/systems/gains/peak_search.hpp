@@ -12,7 +12,8 @@
 namespace calor::detail {
 
 /// A grid that resolves a diffusive gain, whose features are a decade wide.
-inline std::vector<double> search_grid(const Band& band) {
+CALOR_LAZY
+std::vector<double> search_grid(const Band& band) {
   return band.frequencies(std::max(200L, std::lround(25 * band.decades())));
 }
 

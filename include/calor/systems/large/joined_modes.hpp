@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -43,7 +43,7 @@ Pencil pencil_of(const ShiftedSolver<Lazy>& solver, ColumnList fields) {
       solver.apply(fields[first + j], panel[2 * j].data());
       solver.weigh(fields[first + j], panel[2 * j + 1].data());
     }
-    const Matrix found = overlaps_of<Lazy>(fields.subspan(first),
+    const Matrix found = overlaps_of<Lazy>(fields.from(first),
                                            {list_of<Lazy>(panel).data(), 2 * used}, solver.size());
     for (std::size_t j = first; j < first + used; ++j) {
       for (std::size_t i = j; i < count; ++i) {
@@ -82,7 +82,7 @@ double rounding_of(const JoinedModes& modes, const Pencil& pencil, const Matrix&
 /// has to be made orthogonal to those of other ports, which would cost five times as much.
 template <class Lazy>
 std::optional<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& solver, ColumnList fields,
-                                        std::span<const Load> loads) {
+                                        Span<const Load> loads) {
   const Matrix readings = readings_of<Lazy>(loads, fields);
   if (fields.empty()) return JoinedModes{{}, {}, readings};
   Pencil pencil = pencil_of(solver, fields);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/kernels/separable/layering.hpp>
@@ -83,7 +84,7 @@ std::vector<Load> loads_of(const LargeBody& body, const Wiring& wiring) {
 
 /// What each load reads of each field, as a matrix of (load, field).
 CALOR_LAZY
-Matrix readings_of(std::span<const Load> loads, ColumnList fields) {
+Matrix readings_of(Span<const Load> loads, ColumnList fields) {
   Matrix readings{loads.size(), fields.size()};
   for (std::size_t j = 0; j < fields.size(); ++j) {
     for (std::size_t i = 0; i < loads.size(); ++i) readings(i, j) = loads[i].read(fields[j]);

@@ -4,7 +4,6 @@
 
 #include <cmath>
 #include <cstddef>
-#include <memory>
 #include <mutex>
 #include <optional>
 #include <utility>
@@ -16,7 +15,7 @@ namespace calor::detail {
 template <class Lazy>
 const ModalForm* large_form(const Wired<SparseNetwork>& system) {
   if (!system.network.large) return nullptr;
-  FormMemo& memo = *system.wiring.memo;
+  const FormMemo& memo = *system.wiring.memo;
   const std::scoped_lock lock{memo.mutex};
   if (!memo.was_tried) {
     const LargeBody& body = *system.network.large;
@@ -27,7 +26,7 @@ const ModalForm* large_form(const Wired<SparseNetwork>& system) {
     for (std::size_t port = 0; form && port < form->misses.size(); ++port) {
       if (form->misses[port] > 3e-4 * projection.reach(port)) form.reset();
     }
-    if (form) memo.form = std::make_shared<const ModalForm>(std::move(*form));
+    if (form) memo.form.emplace(std::move(*form));
     memo.was_tried = true;
   }
   return memo.form.get();

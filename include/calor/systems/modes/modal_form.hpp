@@ -38,7 +38,8 @@ inline ModalForm form_with(Modes modes, const Wiring& wiring, const std::vector<
 }
 
 /// For the gains alone, O(states^2) time and O(states) memory.
-inline ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
+CALOR_LAZY
+ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
   const std::size_t size = system.wiring.states;
   const std::vector<double> weights = square_roots(system.network.mass);
   if (wanted == Wanted::states) check_dense_size(size, size);
@@ -75,7 +76,8 @@ inline ModalForm modal_form(const Matrices& system, Wanted /*wanted*/) {
 }
 
 /// Whether a dense A in the cells' temperatures would cost the slowest rate over five digits.
-inline bool is_stiff(const SparseNetwork& network) {
+CALOR_LAZY
+bool is_stiff(const SparseNetwork& network) {
   const EliminationPlan plan{network};
   const std::optional<RateRange> range = rate_range(network, RealFactors{plan, network, 0});
   return range && range->fastest > 1e5 * range->slowest;
@@ -83,7 +85,8 @@ inline bool is_stiff(const SparseNetwork& network) {
 
 /// A in the modes of the twin. It is full, but graded: its entries are sums over the links, of
 /// differences across them, so the slow modes' entries are small and accurate.
-inline Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
+CALOR_LAZY
+Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
   const std::size_t size = form.rates.size();
   const Matrix fields = scaled_rows(form.to_cells, twin.scales);
   std::vector<std::size_t> drifting;
@@ -106,7 +109,8 @@ inline Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
   return -1 * losses;
 }
 
-inline ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
+CALOR_LAZY
+ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
   const std::optional<SymmetricTwin> twin = symmetric_twin(system.network);
   if (!twin || (!twin->is_whole && !is_stiff(twin->network)))
     return modal_form(matrices_of(system), wanted);

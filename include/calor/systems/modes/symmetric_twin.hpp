@@ -27,8 +27,8 @@ struct SymmetricTwin {
 };
 
 /// One link for each pair of cells. There are none if heat would run uphill through one.
-inline std::optional<std::vector<LinearisedNetwork::Link>> merged_links(
-    const LinearisedNetwork& network) {
+CALOR_LAZY
+std::optional<std::vector<LinearisedNetwork::Link>> merged_links(const LinearisedNetwork& network) {
   std::map<std::pair<std::size_t, std::size_t>, LinearisedNetwork::Link> pairs;
   for (LinearisedNetwork::Link link : network.links) {
     if (link.first > link.second) link = {link.second, link.first, link.backward, link.forward};
@@ -45,8 +45,9 @@ inline std::optional<std::vector<LinearisedNetwork::Link>> merged_links(
 }
 
 /// Carries the scale along the tree of the strongest links (Prim's).
-inline std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork::Link>& links,
-                                            std::size_t size) {
+CALOR_LAZY
+std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork::Link>& links,
+                                     std::size_t size) {
   std::vector<std::vector<std::size_t>> touching(size);
   for (std::size_t i = 0; i < links.size(); ++i) {
     touching[links[i].first].push_back(i);
@@ -70,7 +71,8 @@ inline std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork:
   return scales;
 }
 
-inline std::optional<SymmetricTwin> symmetric_twin(const LinearisedNetwork& network) {
+CALOR_LAZY
+std::optional<SymmetricTwin> symmetric_twin(const LinearisedNetwork& network) {
   const auto links = merged_links(network);
   if (!links) return {};
   SymmetricTwin twin;

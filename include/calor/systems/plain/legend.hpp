@@ -1,7 +1,10 @@
 #pragma once
 
+#include <calor/core/holders.hpp>
+#include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
+
 #include <string>
-#include <vector>
 
 namespace calor::detail {
 
@@ -15,11 +18,22 @@ struct Channel {
   std::string part = {};  // if it covers the whole of one
 };
 
+struct ChannelLists {
+  Buffer<Channel> inputs;
+  Buffer<Channel> outputs;
+};
+
 /// What a system tells its exports. Other bodies than assemblies list no channels.
 struct Legend {
-  std::vector<Channel> inputs = {};
-  std::vector<Channel> outputs = {};
+  Shared<ChannelLists> channels = {};
   bool is_modal = false;  // a reduction has made A diagonal
+
+  [[nodiscard]] Span<const Channel> inputs() const {
+    return channels ? channels->inputs : Span<const Channel>{};
+  }
+  [[nodiscard]] Span<const Channel> outputs() const {
+    return channels ? channels->outputs : Span<const Channel>{};
+  }
 };
 
 }  // namespace calor::detail

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/holders.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 
 #include <Eigen/SparseCore>
 
 #include <cstddef>
-#include <memory>
 #include <mutex>
 #include <utility>
 #include <vector>
@@ -38,9 +38,13 @@ inline Matrices checked_matrices(Matrices system) {
          b.columns, ", C ", c.rows, " by ", c.columns, " and D ", d.rows, " by ", d.columns,
          "; they must be n by n, n by inputs, outputs by n and outputs by inputs");
   }
-  for (const auto& [matrix, name] : {std::pair{&a, "A"}, {&b, "B"}, {&c, "C"}, {&d, "D"}}) {
-    if (!matrix->is_all_finite()) fail("the matrix ", name, " has an entry that is not finite");
-  }
+  const auto check = [](const Matrix& matrix, const char* name) {
+    if (!matrix.is_all_finite()) fail("the matrix ", name, " has an entry that is not finite");
+  };
+  check(a, "A");
+  check(b, "B");
+  check(c, "C");
+  check(d, "D");
   return system;
 }
 
@@ -65,7 +69,7 @@ struct SparseNetwork {
   std::vector<double> capacity;  // J/K, positive
   std::vector<double> ground;    // W/K from each cell to its boundaries, not negative
   std::vector<Link> links;       // each listed once
-  std::shared_ptr<const LargeBody> large = {};  // if iterations are cheaper than factors
+  Shared<LargeBody> large = {};  // if iterations are cheaper than factors
 };
 
 /// C dT/dt = -K T for small departures T from a state, where K need not be symmetric. As in
@@ -93,10 +97,16 @@ inline double backward_of(const LinearisedNetwork::Link& link) { return link.bac
 
 /// The modes of a large body at its ports, once a call has needed them.
 struct FormMemo {
-  std::mutex mutex;
-  bool was_tried = false;
-  std::shared_ptr<const ModalForm> form;
+  mutable std::mutex mutex;
+  mutable bool was_tried = false;
+  mutable Shared<ModalForm> form;
 };
+
+inline Shared<FormMemo> blank_memo() {
+  Shared<FormMemo> memo;
+  memo.emplace();
+  return memo;
+}
 
 /// B, C and D, with the entries sorted by column and not repeated.
 struct Wiring {
@@ -104,7 +114,7 @@ struct Wiring {
   std::vector<Entry> b;
   std::vector<Entry> c;
   Matrix d;
-  std::shared_ptr<FormMemo> memo = std::make_shared<FormMemo>();
+  Shared<FormMemo> memo = blank_memo();
 };
 
 /// A view of a `Ladder`, a `SparseNetwork` or a `LinearisedNetwork` with its inputs and outputs.
@@ -137,7 +147,8 @@ inline Matrix dense_c(const Wiring& wiring) {
   return dense_of(wiring.c, wiring.d.rows, wiring.states);
 }
 
-inline std::vector<Entry> entries_of_a(const Ladder& ladder) {
+CALOR_LAZY
+std::vector<Entry> entries_of_a(const Ladder& ladder) {
   std::vector<Entry> entries;
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const Eigen::Index row = to_index(node);

@@ -63,8 +63,9 @@ inline OneStep<Matrix> exact_step(const Matrix& a, const Matrix& b, double step,
 }
 
 /// Each stage's difference from x[k] is a matrix on (x[k], u[k], u[k + 1] - u[k]).
-inline OneStep<Matrix> scheme_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
-                                   double step) {
+CALOR_LAZY
+OneStep<Matrix> scheme_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
+                            double step) {
   const auto rate_at_start = [&](std::size_t slot) {
     Matrix rate = a;
     rate.append_columns(b);

@@ -16,8 +16,9 @@ namespace calor::detail {
 /// whole system in it comes out accurately. The zeros depend on that.
 inline constexpr std::size_t most_finely_sampled = 100;
 
-inline OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
-                                  double step) {
+CALOR_LAZY
+OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
+                           double step) {
   if (!rule.stages.empty()) return scheme_step(rule, a, b, step);
   OneStep<Matrix> result =
       exact_step(a, b, step, a.rows > 2 && a.rows <= most_finely_sampled ? 12 : 0);
@@ -26,7 +27,8 @@ inline OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, con
 }
 
 /// The states and the inputs have units of their own, so only the change is judged.
-inline OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& system, double step) {
+CALOR_LAZY
+OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& system, double step) {
   std::optional<OneStep<Matrix>> result;
   checked_against_rounding(system.a, step, [&](const Matrix& a) {
     OneStep<Matrix> found = dense_step(rule, a, system.b, step);
@@ -36,7 +38,8 @@ inline OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& sy
   return std::move(*result);
 }
 
-inline OneStep<Matrix> diagonal_step(const SamplingRule& rule, const ModalForm& form, double step) {
+CALOR_LAZY
+OneStep<Matrix> diagonal_step(const SamplingRule& rule, const ModalForm& form, double step) {
   const std::size_t size = form.rates.size();
   Matrix change{size, size};
   std::vector<double> held(size);

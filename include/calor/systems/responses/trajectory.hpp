@@ -46,8 +46,9 @@ void follow_states(const Matrix& a, const Matrix& b, const std::vector<double>& 
   }
 }
 
-inline Matrix dense_response(const Matrices& system, const std::vector<double>& times,
-                             const Matrix& inputs) {
+CALOR_LAZY
+Matrix dense_response(const Matrices& system, const std::vector<double>& times,
+                      const Matrix& inputs) {
   return checked_against_rounding(system.a, times.back() - times.front(), [&](const Matrix& a) {
     Matrix outputs = system.d * inputs;
     follow_states(a, system.b, times, inputs, [&](std::size_t k, const double* state) {
@@ -59,8 +60,9 @@ inline Matrix dense_response(const Matrices& system, const std::vector<double>& 
 
 /// The modes from `first_settled` on hold their departure from where the inputs would settle them,
 /// and `direct` is D plus those settled parts.
-inline Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Matrix& direct,
-                             const std::vector<double>& times, const Matrix& inputs) {
+CALOR_LAZY
+Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Matrix& direct,
+                      const std::vector<double>& times, const Matrix& inputs) {
   const std::vector<double>& rates = form.rates;
   const Matrices& system = form.matrices;
   const Matrix views = transposed(system.c);

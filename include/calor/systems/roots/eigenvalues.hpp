@@ -26,7 +26,8 @@ inline bool is_slower(std::complex<double> a, std::complex<double> b) {
   return std::pair{std::abs(a), -a.imag()} < std::pair{std::abs(b), -b.imag()};
 }
 
-inline RootList slowest_first(RootList roots) {
+CALOR_LAZY
+RootList slowest_first(RootList roots) {
   std::sort(roots.begin(), roots.end(), is_slower);
   return roots;
 }
@@ -130,7 +131,8 @@ RootList eigenvalues_by_block(const std::vector<Entry>& entries, std::size_t siz
 
 /// Whether each slow root is found again in `again`, relative to its own size. A repeated root
 /// splits by a root of the rounding, so one with a close neighbour may move further.
-inline bool slow_roots_agree(const RootList& roots, const RootList& again, std::size_t first) {
+CALOR_LAZY
+bool slow_roots_agree(const RootList& roots, const RootList& again, std::size_t first) {
   for (std::size_t i = first; i < roots.size(); ++i) {
     const double size = std::abs(roots[i]);
     if (size > 1e-5 * std::abs(roots.back())) break;

@@ -15,7 +15,8 @@
 // touch it, so none is invented, and most of them are the poles of a shorter ladder.
 namespace calor::detail {
 
-inline std::vector<std::complex<double>> ladder_poles(const Ladder& ladder) {
+CALOR_LAZY
+std::vector<std::complex<double>> ladder_poles(const Ladder& ladder) {
   std::vector<std::complex<double>> poles;
   for (const double rate : ladder_eigenvalues(ladder, 0, ladder.size()))
     poles.emplace_back(0 - rate);
@@ -31,8 +32,8 @@ struct LadderChannel {
 
   void mirror() {
     ladder = ladder.mirrored();
-    std::ranges::reverse(b);
-    std::ranges::reverse(c);
+    std::reverse(b.begin(), b.end());
+    std::reverse(c.begin(), c.end());
   }
 
   /// G'(s) / G(s), for d = 0.
@@ -61,7 +62,8 @@ inline std::pair<std::size_t, std::size_t> support_of(const std::vector<double>&
 
 /// The size - 1 zeros of a channel whose input and output overlap, such as those of a heated
 /// layer. They may be complex. Aberth's iteration finds them all at once, in O(size) memory.
-inline std::vector<std::complex<double>> overlapping_zeros(const LadderChannel& channel) {
+CALOR_LAZY
+std::vector<std::complex<double>> overlapping_zeros(const LadderChannel& channel) {
   const std::vector<std::complex<double>> poles = ladder_poles(channel.ladder);
   std::vector<std::complex<double>> zeros;
   for (std::size_t i = 1; i < poles.size(); ++i) {
@@ -78,7 +80,8 @@ inline std::vector<std::complex<double>> overlapping_zeros(const LadderChannel& 
 }
 
 /// The channel's gain must not be zero at every frequency.
-inline std::vector<std::complex<double>> ladder_zeros(LadderChannel channel) {
+CALOR_LAZY
+std::vector<std::complex<double>> ladder_zeros(LadderChannel channel) {
   if (support_of(channel.c).first < support_of(channel.b).first) channel.mirror();
   if (channel.d != 0 && channel.b.front() == 0) channel.mirror();
   Ladder& ladder = channel.ladder;

@@ -15,7 +15,8 @@
 
 namespace calor::detail {
 
-inline RootList network_poles(const SparseNetwork& network) {
+CALOR_LAZY
+RootList network_poles(const SparseNetwork& network) {
   RootList poles;
   for (const double rate : all_rates_of(network)) poles.emplace_back(0 - rate);
   return poles;

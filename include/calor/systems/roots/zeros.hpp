@@ -20,7 +20,8 @@ namespace calor::detail {
 }
 
 /// [a, b; c, d], of one channel.
-inline Matrix balanced_pencil(const Matrices& channel) {
+CALOR_LAZY
+Matrix balanced_pencil(const Matrices& channel) {
   const std::size_t n = channel.a.rows;
   Matrix pencil{n + 1, n + 1};
   pencil.set_block(0, 0, channel.a);
@@ -37,7 +38,8 @@ inline Matrix balanced_pencil(const Matrices& channel) {
 /// removes that state and makes its derivative the output: one zero at infinity is gone, exactly.
 /// A feedthrough that is only rounding counts as 0, except in a sampled system, where a tiny one is
 /// the rule.
-inline Matrix zero_dynamics(const Matrices& channel, bool is_sampled) {
+CALOR_LAZY
+Matrix zero_dynamics(const Matrices& channel, bool is_sampled) {
   std::size_t n = channel.a.rows;
   const Matrix pencil = balanced_pencil(channel);
   Matrix a = pencil.block(0, 0, n, n);
@@ -101,8 +103,8 @@ RootList zeros_by_shifts(const Matrices& channel, std::size_t count, double shif
 }
 
 /// Whether two computations found the same zeros. One far below `slowest` is judged beside that.
-inline bool zeros_agree(const RootList& zeros, const RootList& again, bool is_sampled,
-                        double slowest) {
+CALOR_LAZY
+bool zeros_agree(const RootList& zeros, const RootList& again, bool is_sampled, double slowest) {
   if (zeros.size() != again.size()) return false;
   for (const std::complex<double>& zero : zeros) {
     const double moved = distance_to(again, zero);
