@@ -150,6 +150,17 @@ TEST_CASE("recover_input: a jump in a long record, just under the surface") {
   CHECK(errors.norm() / std::sqrt(static_cast<double>(count)) < 0.1 / effect);
 }
 
+TEST_CASE("recover_input: a noise that is finer than the reduced model is an error") {
+  const auto system = state_space(becks_bar(60), TemperatureAt{0.5});
+  const std::vector<double> times = even_times(19, 1.9);
+  std::vector<double> readings(times.size());
+  for (std::size_t k = 1; k < times.size(); ++k)
+    readings[k] = step_response(system, times[k])(0, 0);
+  CHECK(std::abs(recover_input(system, times, readings, Noise{1e-9})[10] - 1) < 1e-6);
+  check_error([&] { return recover_input(system, times, readings, Noise{5e-13}); },
+              {"a noise of 5e-13", "finer than the model"});
+}
+
 TEST_CASE("recover_input: bad input") {
   const auto system = state_space(becks_bar(10), TemperatureAt{1.0});
   const Noise noise{0.1};

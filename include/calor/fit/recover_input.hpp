@@ -51,7 +51,12 @@ std::vector<double> input_by_reduction(const System& system, const Readings& rea
     const ReducedSystem model = reduce(system, Relative{tolerance});
     std::vector<double> inputs = likeliest_input<VoidFor<System>>(plain(model), readings);
     const double error = model.error_bound() * largest_size(inputs);
-    if (error <= readings.noise / 3 || tolerance == finest) return inputs;
+    if (error <= readings.noise / 3) return inputs;
+    if (tolerance == finest) {
+      fail("a noise of ", readings.noise,
+           " is finer than the model on which the input is found, which may be off by ",
+           Rounded{error, 2}, "; give a noise of more than three times that");
+    }
     tolerance = std::min(tolerance, *model.relative_error_bound()) * readings.noise / (10 * error);
   }
 }
