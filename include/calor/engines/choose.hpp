@@ -25,15 +25,26 @@ concept HasTwoEnds = Model::dimension == 1 && !Model::periodic[0];
 template <class Model>
 using DirectSolverFor = std::conditional_t<HasTwoEnds<Model>, LineSolver, SeparableSolver>;
 
+template <class Model>
+using SeparableSolverFor = std::conditional_t<HasTwoEnds<Model>, LineSolver, LayeredSolver<void>>;
+
+/// Newton's method on a bar with two ends needs none.
+template <class Model>
+Cloned<LinkSolver> newton_solver_for() {
+  if constexpr (HasTwoEnds<Model>) {
+    return {};
+  } else {
+    return preconditioned_solver<void>();
+  }
+}
+
 template <class Real, class Model>
 AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
   if constexpr (!Separable<Model>) {
     if (network->form == Form::linked)
       return iterative_engine<Real>(network, preconditioned_solver<void>());
   }
-  return separable_engine<Real,
-                          std::conditional_t<HasTwoEnds<Model>, LineSolver, LayeredSolver<void>>>(
-      network);
+  return separable_engine<Real, SeparableSolverFor<Model>>(network);
 }
 
 /// Whether a network is linear at any one time, and has no exchange.
@@ -57,7 +68,7 @@ inline constexpr StageKinds kinds_of{
     method_of<Scheme>.has_stage(true) || method_of<StarterOf<Scheme>>.has_stage(true),
     method_of<Scheme>.is_forward_euler()};
 
-/// `initial` is the first field of a run, or none for a steady state.
+/// `initial` is the first field of the run.
 template <class Real, StageKinds Kinds, ThermalModel Model>
 Engines<Real> engines_for([[maybe_unused]] const Model& model,
                           [[maybe_unused]] const SharedNetwork& network,
@@ -69,13 +80,11 @@ Engines<Real> engines_for([[maybe_unused]] const Model& model,
         AnyEngine<Real>{new StreamEngine<Model, Real, Kinds.has_implicit>{model}};
   } else {
     if constexpr (HasTwoEnds<Model> && Model::boundaries.films > 0 && !Kinds.has_explicit) {
-      if (initial != nullptr && varies_only_in_time(*network))
-        return {{}, film_bar_engine<Real>(network, initial)};
+      if (varies_only_in_time(*network)) return {{}, film_bar_engine<Real>(network, initial)};
     }
     if constexpr (MaybeNonlinear<Model>) {
       Cloned<LinkSolver> solver;
-      if constexpr (Kinds.has_implicit && !HasTwoEnds<Model>)
-        solver = preconditioned_solver<void>();
+      if constexpr (Kinds.has_implicit) solver = newton_solver_for<Model>();
       if (!Model::is_linear || network->form == Form::nonlinear)
         return {{}, nonlinear_engine<Real>(network, std::move(solver), initial)};
     }
@@ -89,6 +98,27 @@ Engines<Real> engines_for([[maybe_unused]] const Model& model,
       engines.implicit_stages = linear_implicit_engine<Real, Model>(network);
   }
   return engines;
+}
+
+/// Writes the steady field to `cells`, with the inputs held at their values at `time`.
+template <ThermalModel Model, class Real>
+Settled settle([[maybe_unused]] const Model& model, const Assembled& body, double time,
+               Buffer<Real>& cells) {
+  if constexpr (StreamModel<Model>) {
+    StreamEngine<Model, Real, true> engine{model};
+    return {settle_by(engine, body.inputs, time, cells)};
+  } else if constexpr (!Model::is_linear) {
+    return settle_nonlinear(body, newton_solver_for<Model>(), time, cells);
+  } else {
+    if constexpr (MaybeNonlinear<Model>) {
+      if (body.network->form == Form::nonlinear)
+        return settle_nonlinear(body, newton_solver_for<Model>(), time, cells);
+    }
+    if constexpr (!Separable<Model>) {
+      if (body.network->form == Form::linked) return settle_linked(body, time, cells);
+    }
+    return settle_separable<Real, SeparableSolverFor<Model>>(body, time, cells);
+  }
 }
 
 /// These are A-stable, so a stepper compiles neither a search nor a body's fastest rate for them.

@@ -27,7 +27,7 @@ Cloned<LinkSolver> preconditioned_solver() {
 
 template <class Real, class Solver>
 AnyEngine<Real> separable_engine(const SharedNetwork& network) {
-  return AnyEngine<Real>{new SeparableEngine<Real, Solver>{network}};
+  return AnyEngine<Real>{new ImplicitEngine<Real, SeparableStages<Real, Solver>>{network}};
 }
 
 template <class Real>
@@ -38,7 +38,8 @@ AnyEngine<Real> linked_engine(const SharedNetwork& network, const Buffer<Input>&
 
 template <class Real>
 AnyEngine<Real> iterative_engine(const SharedNetwork& network, Cloned<LinkSolver> solver) {
-  return AnyEngine<Real>{new IterativeEngine<Real>{network, std::move(solver)}};
+  return AnyEngine<Real>{
+      new ImplicitEngine<Real, IterativeStages<Real>>{network, std::move(solver)}};
 }
 
 template <class Real>
@@ -50,6 +51,25 @@ AnyEngine<Real> nonlinear_engine(const SharedNetwork& network, Cloned<LinkSolver
 template <class Real>
 AnyEngine<Real> film_bar_engine(const SharedNetwork& network, const Real* initial) {
   return AnyEngine<Real>{new FilmBarEngine<Real>{network, initial}};
+}
+
+template <class Real, class Solver>
+Settled settle_separable(const Assembled& body, double time, Buffer<Real>& cells) {
+  SeparableStages<Real, Solver> stages{body.network};
+  return {settle_by(stages, body.inputs, time, cells)};
+}
+
+template <class Real>
+Settled settle_linked(const Assembled& body, double time, Buffer<Real>& cells) {
+  IterativeStages<Real> stages{body.network, preconditioned_solver<VoidFor<Real>>()};
+  return {settle_by(stages, body.inputs, time, cells)};
+}
+
+template <class Real>
+Settled settle_nonlinear(const Assembled& body, Cloned<LinkSolver> solver, double time,
+                         Buffer<Real>& cells) {
+  NonlinearEngine<Real> engine{body.network, std::move(solver), nullptr};
+  return {settle_by(engine, body.inputs, time, cells), engine.take_tables()};
 }
 
 template <class Real>

@@ -31,14 +31,29 @@ AnyEngine<Real> linked_engine(const SharedNetwork& network, const Buffer<Input>&
 template <class Real>
 AnyEngine<Real> iterative_engine(const SharedNetwork& network, Cloned<LinkSolver> solver);
 
-/// `solver` may be empty for a bar with two ends. `initial` is the first field of a run, or none
-/// for a steady state.
+/// `solver` may be empty for a bar with two ends. `initial` is the first field of the run.
 template <class Real>
 AnyEngine<Real> nonlinear_engine(const SharedNetwork& network, Cloned<LinkSolver> solver,
                                  const Real* initial);
 
 template <class Real>
 AnyEngine<Real> film_bar_engine(const SharedNetwork& network, const Real* initial);
+
+/// What a steady state leaves beside its field.
+struct Settled {
+  SolveLog log;
+  Shared<PropertyTables> tables = {};  // of a nonlinear body
+};
+
+template <class Real, class Solver>
+Settled settle_separable(const Assembled& body, double time, Buffer<Real>& cells);
+
+template <class Real>
+Settled settle_linked(const Assembled& body, double time, Buffer<Real>& cells);
+
+template <class Real>
+Settled settle_nonlinear(const Assembled& body, Cloned<LinkSolver> solver, double time,
+                         Buffer<Real>& cells);
 
 template <class Real>
 AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,

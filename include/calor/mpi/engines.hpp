@@ -21,18 +21,21 @@ template <std::size_t Dim>
 class HypreSolver;
 #endif
 
-/// Implicit stages and the steady state: those of a single process, with hypre for the solve. What
-/// fails on one rank fails on all.
-template <std::size_t Dim, class Real>
-class HypreEngine final : public Engine<Real> {
+template <std::size_t Dim>
+Cloned<LinkSolver> hypre_solver(const Subdomain<Dim>& window) {
   static_assert(has_hypre || Dim == 0,
                 "calor: implicit schemes and the steady state need hypre under MPI; install it and "
                 "configure again, or use Forward or Heun");
+  return Cloned<LinkSolver>{new HypreSolver<Dim>{window}};
+}
 
+/// The implicit stages of a single process, with hypre for the solve. What fails on one rank fails
+/// on all.
+template <std::size_t Dim, class Real>
+class HypreEngine final : public Engine<Real> {
  public:
   HypreEngine(const Subdomain<Dim>& window, const SharedNetwork& network)
-      : team_{&window.team()},
-        local_{iterative_engine<Real>(network, Cloned<LinkSolver>{new HypreSolver<Dim>{window}})} {}
+      : team_{&window.team()}, local_{iterative_engine<Real>(network, hypre_solver(window))} {}
 
   [[nodiscard]] Engine<Real>* clone() const override { return new HypreEngine{*this}; }
 
@@ -40,12 +43,6 @@ class HypreEngine final : public Engine<Real> {
     bool has_passed = false;
     team_->together([&] { has_passed = local_->run(job, notes); });
     return has_passed;
-  }
-
-  SolveLog settle(const Moment& at, Real* out) override {
-    SolveLog log;
-    team_->together([&] { log = local_->settle(at, out); });
-    return log;
   }
 
   [[nodiscard]] Supply supplied_in(const StageJob<Real>& job) const override {

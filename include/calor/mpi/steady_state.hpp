@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/engines/stages/iterative_engine.hpp>
 #include <calor/mpi/engines.hpp>
 #include <calor/mpi/spread_body.hpp>
 #include <calor/network/voids.hpp>
@@ -28,8 +29,8 @@ class SteadyState {
       cells_.resize(window_->cells());
       body_ = detail::assembled_on(model, *window_);
       const detail::HeldInputs inputs{body_.inputs, time};
-      log_ = detail::HypreEngine<Model::dimension, Real>{*window_, body_.network}.settle(
-          inputs.moment(), cells_.data());
+      detail::IterativeStages<Real> stages{body_.network, detail::hypre_solver(*window_)};
+      window_->team().together([&] { log_ = stages.settle(inputs.moment(), cells_.data()); });
       window_->window().for_each_own([&](std::size_t flat) {
         detail::require_finite(static_cast<double>(cells_[flat]), "the steady temperature");
       });

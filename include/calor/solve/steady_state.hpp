@@ -25,15 +25,8 @@ class SteadyState {
       : model_{std::move(model)},
         time_{detail::require_finite(time, "the time of the steady state's inputs (s)")},
         body_{detail::assembled(*model_)},
-        cells_(detail::layout_of(*model_).cells()) {
-    auto engine = detail::engines_for<Real, detail::StageKinds{.has_implicit = true}>(
-                      *model_, body_.network, body_.inputs, nullptr)
-                      .implicit_stages;
-    log_ = engine->settle(detail::HeldInputs{body_.inputs, time_}.moment(), cells_.data());
-    tables_ = engine->take_tables();
-    for (const Real cell : cells_) {
-      detail::require_finite(static_cast<double>(cell), "the steady temperature");
-    }
+        cells_(detail::layout_of(*model_).cells()),
+        settled_{detail::settle(*model_, body_, time_, cells_)} {
     if constexpr (detail::MadeOfParts<Model>) detail::mark_voids(*body_.network, cells_);
   }
 
@@ -41,7 +34,9 @@ class SteadyState {
   [[nodiscard]] double time() const { return time_; }
 
   [[nodiscard]] const Model& model() const { return *model_; }
-  [[nodiscard]] SolveReport report() const { return {log_.iterations, log_.residual}; }
+  [[nodiscard]] SolveReport report() const {
+    return {settled_.log.iterations, settled_.log.residual};
+  }
 
   /// A read-only xtensor view of the cells; from a temporary, a copy.
   [[nodiscard]] auto field() const& {
@@ -53,8 +48,8 @@ class SteadyState {
 
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure(*model_, body_.network.get(), tables_.get(), body_.inputs, cells_.data(),
-                           time_, probe);
+    return detail::measure(*model_, body_.network.get(), settled_.tables.get(), body_.inputs,
+                           cells_.data(), time_, probe);
   }
 
   template <ProbeRange Probes>
@@ -67,8 +62,7 @@ class SteadyState {
   double time_;
   detail::Assembled body_;
   detail::Buffer<Real> cells_;
-  detail::Shared<detail::PropertyTables> tables_;
-  detail::SolveLog log_;
+  detail::Settled settled_;
 };
 
 /// Solves for the steady field directly, with the inputs held at their values at `time`.

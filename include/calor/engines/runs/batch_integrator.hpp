@@ -177,7 +177,7 @@ class BatchIntegrator {
     return count;
   }
 
-  /// The rates are folded into the solve, as in `SeparableEngine`. Scratch 0 is the solve's own.
+  /// The rates are folded into the solve, as in `SeparableStages`. Scratch 0 is the solve's own.
   template <std::size_t Number>
   void run_stage(std::size_t block, double shift, double* scratch) {
     const std::size_t size = cells_ * batch_width;

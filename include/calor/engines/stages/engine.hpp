@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/checks.hpp>
 #include <calor/core/holders.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/core/span.hpp>
@@ -61,7 +62,7 @@ struct StepNotes {
 
 class PropertyTables;
 
-/// Takes the stages of a time scheme on one model, and settles it. A stage writes only to `out`.
+/// Takes the stages of a time scheme on one model. A stage writes only to `out`.
 template <class Real>
 class Engine {
  public:
@@ -71,11 +72,6 @@ class Engine {
   /// Returns false, with `notes.trouble`, where a shorter step may do better. An error in an input
   /// is thrown.
   virtual bool run(const StageJob<Real>& job, StepNotes& notes) = 0;
-
-  /// Solves f(out) = 0. Only an engine that takes implicit stages can.
-  virtual SolveLog settle(const Moment& /*at*/, Real* /*out*/) {
-    fail("an explicit engine has no steady state");
-  }
 
   /// The heat that entered in the stage that has just run, in J.
   [[nodiscard]] virtual Supply supplied_in(const StageJob<Real>& job) const = 0;
@@ -103,9 +99,6 @@ class Engine {
   /// Of a nonlinear body.
   [[nodiscard]] virtual const PropertyTables* tables() const { return nullptr; }
 
-  /// Gives them up, after `settle`.
-  virtual Shared<PropertyTables> take_tables() { return nullptr; }
-
   // Some engines take a chain of forward steps in one pass through memory.
 
   /// The longest chain, or 0.
@@ -118,6 +111,16 @@ class Engine {
 
 template <class Real>
 using AnyEngine = Cloned<Engine<Real>>;
+
+/// Solves f(cells) = 0 by `stages.settle`, with the inputs held at their values at `time`. No
+/// virtual call does that, so a stepper compiles no steady state, and a linear steady state no
+/// stage.
+template <class Stages, class Real>
+SolveLog settle_by(Stages& stages, const Buffer<Input>& inputs, double time, Buffer<Real>& cells) {
+  const SolveLog log = stages.settle(HeldInputs{inputs, time}.moment(), cells.data());
+  for (const Real cell : cells) require_finite(static_cast<double>(cell), "the steady temperature");
+  return log;
+}
 
 /// The heat that is out of balance, summed over the cells, as a share of the heat that moves. Flows
 /// below what 2e-5 of the temperatures would drive are rounding, and count as that. `drivable` is

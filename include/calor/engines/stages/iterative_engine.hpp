@@ -18,10 +18,10 @@ namespace calor::detail {
 /// Implicit stages and the steady state of any linear network, by a `LinkSolver`. Work is in
 /// double.
 template <class Real>
-class IterativeEngine final : public LinearEngine<Real> {
+class IterativeStages {
  public:
-  IterativeEngine(const SharedNetwork& body, Cloned<LinkSolver> solver)
-      : LinearEngine<Real>{body},
+  IterativeStages(const SharedNetwork& body, Cloned<LinkSolver> solver)
+      : network_{body},
         solver_{std::move(solver)},
         box_{links_of<double>(*body)},
         live_{body->voids, body->cells(), block_length, 32},
@@ -31,9 +31,7 @@ class IterativeEngine final : public LinearEngine<Real> {
         change_(body->cells()),
         parts_(blocks_in(body->cells())) {}
 
-  [[nodiscard]] Engine<Real>* clone() const override { return new IterativeEngine{*this}; }
-
-  bool run(const StageJob<Real>& job, StepNotes& notes) override {
+  bool run(const StageJob<Real>& job, StepNotes& notes) {
     if (capacity_.empty()) capacity_ = capacities_of(network());
     double* const field = work_field(job.out);
     known_.resize(capacity_.size());
@@ -70,7 +68,7 @@ class IterativeEngine final : public LinearEngine<Real> {
     return true;
   }
 
-  SolveLog settle(const Moment& at, Real* out) override {
+  SolveLog settle(const Moment& at, Real* out) {
     require_tied(network(), at, out);
     // The temperature to which the faces are tied carries the offset.
     double drive = 0;
@@ -87,11 +85,12 @@ class IterativeEngine final : public LinearEngine<Real> {
     return notes.log;
   }
 
-  void restart(const Real* /*field*/) override { forecast_.forget(); }
+  void restart() { forecast_.forget(); }
 
  private:
-  using LinearEngine<Real>::network;
   using Sums = std::array<double, 2>;
+
+  [[nodiscard]] const Network& network() const { return *network_; }
 
   double* work_field([[maybe_unused]] Real* out) {
     if constexpr (std::same_as<Real, double>) {
@@ -250,6 +249,7 @@ class IterativeEngine final : public LinearEngine<Real> {
     return false;
   }
 
+  SharedNetwork network_;
   Cloned<LinkSolver> solver_;
   LinkedBox<double> box_;
   LiveRuns live_;          // by block

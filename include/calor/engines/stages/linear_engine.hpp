@@ -90,6 +90,22 @@ double LinearEngine<Real>::stored(const Real* cells) const {
   return stored_energy(*network_, cells);
 }
 
+/// Implicit stages as an `Engine`.
+template <class Real, class Stages>
+class ImplicitEngine final : public LinearEngine<Real> {
+ public:
+  template <class... Parts>
+  explicit ImplicitEngine(const SharedNetwork& body, Parts... parts)
+      : LinearEngine<Real>{body}, stages_{body, std::move(parts)...} {}
+
+  [[nodiscard]] Engine<Real>* clone() const override { return new ImplicitEngine{*this}; }
+  bool run(const StageJob<Real>& job, StepNotes& notes) override { return stages_.run(job, notes); }
+  void restart(const Real* /*field*/) override { stages_.restart(); }
+
+ private:
+  Stages stages_;
+};
+
 #ifdef CALOR_COMPILED
 extern template double stored_energy(const Network&, const double*);
 extern template double stored_energy(const Network&, const float*);

@@ -55,7 +55,7 @@ class NonlinearEngine final : public Engine<Real> {
     return true;
   }
 
-  SolveLog settle(const Moment& at, Real* out) override {
+  SolveLog settle(const Moment& at, Real* out) {
     const Buffer<double> start(network_->cells(), lumped_temperature(*network_, at));
     newton_.emplace(*network_, start.data(), std::move(solver_), false);
     newton_->field = start;
@@ -118,7 +118,8 @@ class NonlinearEngine final : public Engine<Real> {
 
   [[nodiscard]] const PropertyTables* tables() const override { return &newton_->balance.tables; }
 
-  Shared<PropertyTables> take_tables() override {
+  /// Gives them up, after `settle`.
+  Shared<PropertyTables> take_tables() {
     Shared<PropertyTables> tables;
     tables.emplace(std::move(newton_->balance.tables));
     return tables;

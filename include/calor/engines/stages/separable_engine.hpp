@@ -24,6 +24,7 @@ class SeparableStages {
 
   bool run(const StageJob<Real>& job, StepNotes& notes);
   SolveLog settle(const Moment& at, Real* out);
+  void restart() {}  // No stage leaves anything to the next.
 
  private:
   static constexpr bool is_line = std::same_as<Solver, LineSolver>;
@@ -124,20 +125,6 @@ void SeparableStages<Real, Solver>::solve(double shift, Real* values) {
                    [](double value) { return static_cast<Real>(value); });
   }
 }
-
-/// The same, as an `Engine`.
-template <class Real, class Solver>
-class SeparableEngine final : public LinearEngine<Real> {
- public:
-  explicit SeparableEngine(const SharedNetwork& body) : LinearEngine<Real>{body}, stages_{body} {}
-
-  [[nodiscard]] Engine<Real>* clone() const override { return new SeparableEngine{*this}; }
-  bool run(const StageJob<Real>& job, StepNotes& notes) override { return stages_.run(job, notes); }
-  SolveLog settle(const Moment& at, Real* out) override { return stages_.settle(at, out); }
-
- private:
-  SeparableStages<Real, Solver> stages_;
-};
 
 #ifdef CALOR_COMPILED
 extern template class SeparableStages<double, LineSolver>;

@@ -46,25 +46,21 @@ class StreamEngine final : public Engine<Real> {
     return true;
   }
 
-  SolveLog settle(const Moment& at, Real* out) override {
-    if constexpr (HasImplicit) {
-      const std::size_t cells = plant_.axis().cells();
-      if (const std::size_t loose = first_loose_cell(plant_, plant_.capacity_rates(at.time));
-          loose < known_.size()) {
-        fail("this plant has no unique steady state: no flow and no zone reaches stream ",
-             loose / cells, " at x = ", plant_.axis().centre(loose % cells),
-             " m. Run a Stepper instead");
-      }
-      std::fill(solver_.field().begin(), solver_.field().end(), 0);
-      solver_.pose(plant_, solver_.field(), at, 0);
-      // The upwind field is the first guess. At a high NTU it loses digits, which `solve` restores.
-      StepNotes notes;
-      if (!finish(solver_.improve_upwind(plant_) && solver_.solve(plant_), at, out, notes))
-        notes.trouble();
-      return notes.log;
-    } else {
-      return Engine<Real>::settle(at, out);
+  SolveLog settle(const Moment& at, Real* out) {
+    const std::size_t cells = plant_.axis().cells();
+    if (const std::size_t loose = first_loose_cell(plant_, plant_.capacity_rates(at.time));
+        loose < known_.size()) {
+      fail("this plant has no unique steady state: no flow and no zone reaches stream ",
+           loose / cells, " at x = ", plant_.axis().centre(loose % cells),
+           " m. Run a Stepper instead");
     }
+    std::fill(solver_.field().begin(), solver_.field().end(), 0);
+    solver_.pose(plant_, solver_.field(), at, 0);
+    // The upwind field is the first guess. At a high NTU it loses digits, which `solve` restores.
+    StepNotes notes;
+    if (!finish(solver_.improve_upwind(plant_) && solver_.solve(plant_), at, out, notes))
+      notes.trouble();
+    return notes.log;
   }
 
   [[nodiscard]] Supply supplied_in(const StageJob<Real>& job) const override {
