@@ -54,7 +54,8 @@ class Message {
     if (is_negative) append("-");
     const unsigned long long size = is_negative ? 0 - bits : bits;
     if (size >= 10) append_whole(size / 10, false);
-    append(std::string_view{&"0123456789"[size % 10], 1});
+    const std::array<char, 2> digit{static_cast<char>('0' + size % 10), 0};
+    append(digit.data());
   }
 
 #ifdef CALOR_BARE_METAL

@@ -88,6 +88,9 @@ class CellGeometry {
     return side * magnitude(curvature_ == Curvature::cylinder ? std::log1p(rise) : rise);
   }
 
+ protected:
+  [[nodiscard]] constexpr const std::array<Spacing, Dim>& all_axes() const { return axes_; }
+
  private:
   [[nodiscard]] constexpr bool is_radius(std::size_t axis) const {
     return axis == 0 && curvature_ != Curvature::none;

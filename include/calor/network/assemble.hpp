@@ -220,7 +220,7 @@ inline bool is_linear(const Network& network) {
 
 /// Also finds the axis of the layers.
 template <bool HasManyMaterials>
-Form form_of(Network& network, const Description& body) {
+CALOR_COLD Form form_of(Network& network, const Description& body) {
   if (!is_linear(network)) return Form::nonlinear;
   if (network.has_feedback()) return Form::linked;
   for (const BoundaryPart& part : body.parts) {

@@ -124,7 +124,7 @@ Buffer<FaceShare> clipped_face(const Network& network, const Buffer<BoundaryPart
 /// that it covers, in row-major order, or none if it is the whole face. A variable substance is
 /// tied as if its conductivity were 1, which checks the rules and gives their offsets.
 CALOR_LAZY
-void add_surface(Network& network, Surface surface, const double* shares) {
+CALOR_COLD void add_surface(Network& network, Surface surface, const double* shares) {
   const Face face = surface.face;
   const std::size_t axis = axis_of(face);
   const CellBlock<3> places = cells_on(network.window.shape, face);

@@ -55,12 +55,13 @@ struct Input {
   }
 
   /// Of one that has `of_place`.
-  void read_at(double time, const Point<3>* points, std::size_t count, double* values) const {
+  CALOR_APART void read_at(double time, const Point<3>* points, std::size_t count,
+                           double* values) const {
     if (!is_set) of_place(time, points, count, values);
     for (std::size_t i = 0; i < count; ++i) values[i] = is_set ? constant : checked(values[i]);
   }
 
-  [[nodiscard]] double at(double time, const Point<3>& point = {}) const {
+  [[nodiscard]] CALOR_APART double at(double time, const Point<3>& point = {}) const {
     double value = samples ? (*samples)(time) : constant;
     if (of_time) value = evaluate(of_time, time, point, name);
     if (of_place) read_at(time, &point, 1, &value);

@@ -26,7 +26,7 @@ class AnyAxis {
   [[nodiscard]] CALOR_APART double centre(std::size_t i) const {
     return graded_ ? graded_->centre(i) : even_.centre(i);
   }
-  [[nodiscard]] double width(std::size_t i) const {
+  [[nodiscard]] CALOR_APART double width(std::size_t i) const {
     return graded_ ? graded_->width(i) : even_.width(i);
   }
   [[nodiscard]] CALOR_APART std::size_t cell_at(double position) const {
@@ -48,6 +48,9 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
 
   Mesh(const std::array<AnyAxis, 3>& axes, std::size_t count, Curvature bend)
       : CellGeometry{axes, bend}, dimension{count}, periodic{} {}
+
+  /// No number comes from a user, so none is checked.
+  [[nodiscard]] const AnyAxis& axis(std::size_t number) const { return all_axes()[number]; }
 
   /// Whether the cells along an axis are all alike.
   [[nodiscard]] bool is_even(std::size_t number) const {

@@ -148,8 +148,8 @@ struct Network {
   }
 
   /// Where the values of an element of a surface are read, beside a point of its cell.
-  [[nodiscard]] Point<3> input_point(const Surface& surface, std::size_t number, Point<3> point,
-                                     double offset) const {
+  [[nodiscard]] CALOR_APART Point<3> input_point(const Surface& surface, std::size_t number,
+                                                 Point<3> point, double offset) const {
     if (surface.points.empty()) return detail::input_point(mesh, point, surface.face, offset);
     const Point<3> middle = centre(surface.elements[number].cell);
     for (std::size_t axis = 0; axis < 3; ++axis)
@@ -159,7 +159,7 @@ struct Network {
 
   [[nodiscard]] std::size_t cells() const { return window.cells(); }
 
-  [[nodiscard]] bool is_uniform() const {
+  [[nodiscard]] CALOR_APART bool is_uniform() const {
     return substance_numbers.empty() && mesh.is_even(0) && mesh.is_even(1) && mesh.is_even(2);
   }
 

@@ -76,7 +76,7 @@ struct Surface {
   }
 
   /// The number of the element on a cell of the face, if there is one.
-  [[nodiscard]] std::optional<std::size_t> number_on(std::size_t cell) const {
+  [[nodiscard]] CALOR_APART std::optional<std::size_t> number_on(std::size_t cell) const {
     if (is_repeated()) return cell / stride * run + cell % run;
     if (cell < elements.front().cell || cell > elements.back().cell) return std::nullopt;
     const auto* const found =

@@ -48,7 +48,7 @@ class LineSolver {
   void solve(double shift, const Load& load, double* out) {
     if (shift != factored_shift_) factor(shift);
     [[maybe_unused]] const FlushSubnormals flush;
-    run_vectorised<double>(Sweeps{this, load, out});
+    run_fused<double>(Sweeps{this, load, out});
   }
 
   /// Overwrites r with x.

@@ -215,4 +215,13 @@ void run_vectorised(const Kernel& kernel) {
   run_portable<Real>(kernel);
 }
 
+/// The same for a kernel that gains from fused products, but not from wider registers.
+template <class Real, class Kernel>
+void run_fused(const Kernel& kernel) {
+#ifdef CALOR_DISPATCH_X86
+  if (instruction_set() != InstructionSet::portable) return run_avx2<Real>(kernel);
+#endif
+  run_portable<Real>(kernel);
+}
+
 }  // namespace calor::detail
