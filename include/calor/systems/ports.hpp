@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/gains/wired_gains.hpp>
 
@@ -14,23 +15,23 @@
 
 namespace calor::detail {
 
-/// Sorts by column and then by row, adds up repeated entries and drops zeros.
+/// By column, and then by row.
+inline bool is_entry_before(const Entry& first, const Entry& second) {
+  return first.col() != second.col() ? first.col() < second.col() : first.row() < second.row();
+}
+
+/// Sorts, adds up repeated entries and drops zeros.
 CALOR_LAZY
 void tidy(std::vector<Entry>& entries) {
-  const auto is_before = [](const Entry& first, const Entry& second) {
-    return first.col() != second.col() ? first.col() < second.col() : first.row() < second.row();
-  };
-  if (!std::is_sorted(entries.begin(), entries.end(), is_before))
-    std::sort(entries.begin(), entries.end(), is_before);
-  std::vector<Entry> merged;
-  for (const Entry& entry : entries) {
-    const bool repeats = !merged.empty() && !is_before(merged.back(), entry);
-    const double earlier = repeats ? merged.back().value() : 0;
-    if (repeats) merged.pop_back();
-    if (earlier + entry.value() != 0)
-      merged.emplace_back(entry.row(), entry.col(), earlier + entry.value());
+  if (!std::is_sorted(entries.begin(), entries.end(), is_entry_before))
+    sort_by<is_entry_before>(entries);
+  std::size_t kept = 0;
+  for (const Entry entry : entries) {
+    const bool repeats = kept > 0 && !is_entry_before(entries[kept - 1], entry);
+    const double sum = entry.value() + (repeats ? entries[--kept].value() : 0);
+    if (sum != 0) entries[kept++] = {entry.row(), entry.col(), sum};
   }
-  entries = std::move(merged);
+  entries.erase(entries.begin() + static_cast<std::ptrdiff_t>(kept), entries.end());
 }
 
 template <class Sparse>

@@ -2,11 +2,11 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/rising_order.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -45,15 +45,12 @@ class BidiagonalQr {
         work_on(first, last);
       }
     }
-    std::vector<std::size_t> order(size);
-    std::iota(order.begin(), order.end(), std::size_t{0});
-    std::sort(order.begin(), order.end(), [&](std::size_t one, std::size_t other) {
-      return std::abs(diagonal_[one]) < std::abs(diagonal_[other]);
-    });
-    ModalWeights result;
-    for (const std::size_t mode : order) {
-      result.values.push_back(square(diagonal_[mode]));
-      result.weights.insert(result.weights.end(), row(mode), row(mode + 1));
+    for (double& entry : diagonal_) entry = std::abs(entry);
+    ModalWeights result{std::vector<double>(size), std::vector<double>(rows_.size())};
+    std::size_t next = 0;
+    for (const auto& [root, mode] : rising_order(diagonal_)) {
+      std::copy_n(row(mode), width_, result.weights.data() + next * width_);
+      result.values[next++] = square(root);
     }
     return result;
   }

@@ -19,8 +19,8 @@ class ConjugateGradients {
   /// Starts from 0, and uses `residual` up.
   template <class Preconditioner>
   SolveOutcome solve(const LinkedBox<double>& box, const double* ground,
-                     Preconditioner& preconditioner, Buffer<double>& residual, Buffer<double>& x,
-                     Accuracy wanted, std::size_t most_iterations) {
+                     const Preconditioner& precondition, Buffer<double>& residual,
+                     Buffer<double>& x, Accuracy wanted, std::size_t most_iterations) {
     const std::size_t size = residual.size();
     for (Buffer<double>* vector : {&guess_, &direction_, &product_}) vector->assign(size, 0);
     std::fill(x.begin(), x.end(), 0.0);
@@ -30,7 +30,7 @@ class ConjugateGradients {
     double first = 0;
     double curvature = 1;
     for (std::size_t iteration = 0;; ++iteration) {
-      preconditioner.apply(residual.data(), guess_.data());
+      precondition(residual.data(), guess_.data());
       const double energy = std::abs(dot(guess_, residual));
       if (iteration == 0) first = energy;
       if (std::sqrt(energy) <= wanted.goal_from(std::sqrt(first)) && is_finite(energy))

@@ -59,13 +59,13 @@ class PreconditionedSolver final : public LinkSolver {
     std::size_t spent = outcome.iterations;
     if (method_ == Method::graph_multigrid) {
       if (can_factor(16)) kept_ = residual;
-      outcome = iterate(graph_multigrid_, 10, box, ground, residual, x, wanted);
+      outcome = iterate(10, box, ground, residual, x, wanted);
       outcome.iterations = spent += outcome.iterations;
       if (outcome.converged || !can_factor(16)) return outcome;
       residual = kept_;
       fall_back(Method::factors);
     }
-    outcome = iterate(factors_, 4, box, ground, residual, x, wanted);
+    outcome = iterate(4, box, ground, residual, x, wanted);
     outcome.iterations += spent;
     return outcome;
   }
@@ -100,14 +100,19 @@ class PreconditionedSolver final : public LinkSolver {
     return outcome;
   }
 
-  template <class Preconditioner>
-  SolveOutcome iterate(Preconditioner& preconditioner, std::size_t too_many,
-                       const LinkedBox<double>& box, const double* ground, Buffer<double>& residual,
-                       Buffer<double>& x, Accuracy wanted) {
+  /// With the graph's multigrid or the factors, as `method_` says.
+  SolveOutcome iterate(std::size_t too_many, const LinkedBox<double>& box, const double* ground,
+                       Buffer<double>& residual, Buffer<double>& x, Accuracy wanted) {
     const bool is_stale = change_ >= Change::step;
-    if (is_stale && !preconditioner.rebuild(box, ground)) return {0, 1, false};
+    const bool by_factors = method_ == Method::factors;
+    if (is_stale &&
+        !(by_factors ? factors_.rebuild(box, ground) : graph_multigrid_.rebuild(box, ground)))
+      return {0, 1, false};
+    const auto precondition = [&](const double* left, double* correction) {
+      by_factors ? factors_.apply(left, correction) : graph_multigrid_.apply(left, correction);
+    };
     const SolveOutcome outcome =
-        iteration_.solve(box, ground, preconditioner, residual, x, wanted, 1000);
+        iteration_.solve(box, ground, precondition, residual, x, wanted, 1000);
     if (is_stale) fresh_iterations_ = outcome.iterations;
     const bool is_slow = !outcome.converged || outcome.iterations > fresh_iterations_ + too_many;
     change_ = is_slow ? Change::all : Change::none;

@@ -23,7 +23,7 @@ inline bool is_too_large_to_factor(const LinkedBox<double>& box, std::size_t sta
 
 /// False if there are so many that their modes would fill the memory.
 CALOR_LAZY
-bool find_floating_parts(LargeBody& body) {
+CALOR_COLD bool find_floating_parts(LargeBody& body) {
   const auto& [box, ground, capacity, has_odd_ring, has_loose_part] = body.network;
   if (!has_loose_part && *std::max_element(ground.begin(), ground.end()) > 0) return true;
   Islands<> islands{body.size()};
@@ -51,7 +51,7 @@ bool find_floating_parts(LargeBody& body) {
 
 /// `all` is the network's.
 CALOR_LAZY
-std::optional<LargeBody> large_body_of(const Network& network, BoxNetwork all) {
+CALOR_COLD std::optional<LargeBody> large_body_of(const Network& network, BoxNetwork all) {
   LargeBody body{std::move(all)};
   fill_voids(network, body.network.capacity, 0.0);
   for (std::size_t cell = 0; !network.voids.empty() && cell < body.size(); ++cell) {

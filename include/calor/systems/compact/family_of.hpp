@@ -89,8 +89,8 @@ Family projected_family(FilmedBody<Lazy>& body, std::vector<FilmAxis> axes, doub
 }
 
 template <class Lazy>
-Family family_of(const Assembled& body, Span<const Query> outputs, std::vector<FilmAxis> axes,
-                 double tolerance) {
+CALOR_SEALED Family family_of(const Assembled& body, Span<const Query> outputs,
+                              std::vector<FilmAxis> axes, double tolerance) {
   FilmedBody<Lazy> filmed{body, outputs};
   Family family = projected_family(filmed, std::move(axes), tolerance);
   if (family.error > tolerance / 2) fail_compact(tolerance, 2 * family.error);

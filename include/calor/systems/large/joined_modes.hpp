@@ -31,7 +31,7 @@ struct Pencil {
 
 /// The fields come by rising rate. K acts on the slower of each pair, where it rounds less.
 template <class Lazy>
-Pencil pencil_of(const ShiftedSolver<Lazy>& solver, ColumnList fields) {
+CALOR_COLD Pencil pencil_of(const ShiftedSolver<Lazy>& solver, ColumnList fields) {
   const std::size_t count = fields.size();
   const std::size_t width = std::clamp<std::size_t>(count / 48 * 4, 4, 32);
   Pencil pencil{{count, count}, {count, count}};
@@ -57,7 +57,8 @@ Pencil pencil_of(const ShiftedSolver<Lazy>& solver, ColumnList fields) {
 
 /// The largest gap between the modes' gains and the pencil's own, at real s a decade apart.
 CALOR_LAZY
-double rounding_of(const JoinedModes& modes, const Pencil& pencil, const Matrix& readings) {
+CALOR_COLD double rounding_of(const JoinedModes& modes, const Pencil& pencil,
+                              const Matrix& readings) {
   double largest = 0;
   std::vector<double> scales;
   const int decades = static_cast<int>(std::log10(modes.rates.back() / modes.rates.front()));
@@ -81,8 +82,8 @@ double rounding_of(const JoinedModes& modes, const Pencil& pencil, const Matrix&
 /// a small part of its own, which adds only that share to the square of a port's miss. So no field
 /// has to be made orthogonal to those of other ports, which would cost five times as much.
 template <class Lazy>
-std::optional<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& solver, ColumnList fields,
-                                        Span<const Load> loads) {
+CALOR_COLD std::optional<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& solver,
+                                                   ColumnList fields, Span<const Load> loads) {
   const Matrix readings = readings_of<Lazy>(loads, fields);
   if (fields.empty()) return JoinedModes{{}, {}, readings};
   Pencil pencil = pencil_of(solver, fields);

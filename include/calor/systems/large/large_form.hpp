@@ -13,7 +13,7 @@ namespace calor::detail {
 /// The modes that stand for a large body in its responses, to about 1e-8 of each port's own gain
 /// at each frequency. The first call on a system finds them, and later ones reuse them.
 template <class Lazy>
-const ModalForm* large_form(const Wired<SparseNetwork>& system) {
+CALOR_SEALED const ModalForm* large_form(const Wired<SparseNetwork>& system) {
   if (!system.network.large) return nullptr;
   const FormMemo& memo = *system.wiring.memo;
   const std::scoped_lock lock{memo.mutex};
@@ -35,9 +35,10 @@ const ModalForm* large_form(const Wired<SparseNetwork>& system) {
 /// Projects a large body ever more finely, until `is_enough(form)`. `error_for(form)` tells what
 /// to aim for next, as a share of `sizes_for(form)`. There is none if the iterations give up.
 template <class Lazy, class Sizes, class Error, class Enough>
-std::optional<ModalForm> form_until(const Wired<SparseNetwork>& system,
-                                    const ProgressFunction& progress, const Sizes& sizes_for,
-                                    const Error& error_for, const Enough& is_enough) {
+CALOR_COLD std::optional<ModalForm> form_until(const Wired<SparseNetwork>& system,
+                                               const ProgressFunction& progress,
+                                               const Sizes& sizes_for, const Error& error_for,
+                                               const Enough& is_enough) {
   if (!system.network.large) return {};
   const LargeBody& body = *system.network.large;
   LargeProjection<Lazy> projection{body, loads_of<Lazy>(body, system.wiring), progress};

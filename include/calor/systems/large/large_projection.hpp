@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/large/joined_modes.hpp>
 #include <calor/systems/large/port_basis.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
@@ -31,7 +32,8 @@ class LargeProjection {
   /// The share of the square of a port's reach that a gain's error may not go below.
   static constexpr double finest = 1e-12;
 
-  LargeProjection(const LargeBody& body, std::vector<Load> loads, ProgressFunction progress = {})
+  CALOR_COLD LargeProjection(const LargeBody& body, std::vector<Load> loads,
+                             ProgressFunction progress = {})
       : solver_{body}, scratch_{body.size()}, progress_{std::move(progress)} {
     for (std::size_t port = 0; port < loads.size(); ++port) bases_.emplace_back(solver_, scratch_);
     take(std::move(loads));
@@ -40,14 +42,14 @@ class LargeProjection {
   LargeProjection& operator=(const LargeProjection&) = delete;
 
   /// Goes on with the same fields, under other boundaries. `ground` must outlive its use.
-  void change_to(const LongColumn& ground, std::vector<Load> loads) {
+  CALOR_COLD void change_to(const LongColumn& ground, std::vector<Load> loads) {
     solver_.set_ground(ground);
     take(std::move(loads));
     for (PortBasis<Lazy>& basis : bases_) basis.remeasure();
   }
 
   /// Adds each port's steady state, to a relative error.
-  [[nodiscard]] bool settle(double relative) {
+  [[nodiscard]] CALOR_COLD bool settle(double relative) {
     rates_ = solver_.rates();
     for (std::size_t port = 0; port < loads_.size() && !solver_.has_failed(); ++port) {
       if (!leads(port)) continue;
@@ -71,7 +73,7 @@ class LargeProjection {
     return factors_[port] * reaches_[leaders_[port]];
   }
 
-  [[nodiscard]] bool refine(const MissGoals& goals) {
+  [[nodiscard]] CALOR_COLD bool refine(const MissGoals& goals) {
     std::vector<double> most(loads_.size(), unbounded);
     for (std::size_t port = 0; port < goals.absolute.size(); ++port)
       most[leaders_[port]] = std::min(most[leaders_[port]], goals.absolute[port] / factors_[port]);
@@ -90,22 +92,19 @@ class LargeProjection {
   }
 
   /// With the floating modes first. `d` is the system's.
-  [[nodiscard]] std::optional<ModalForm> form(const Matrix& d) {
-    std::vector<LongColumn*> unsorted;
-    std::vector<std::pair<double, std::size_t>> by_rate;
+  [[nodiscard]] CALOR_COLD std::optional<ModalForm> form(const Matrix& d) {
+    Buffer<LongColumn*> unsorted;
+    std::vector<double> rates;
     for (PortBasis<Lazy>& basis : bases_) {
-      const std::vector<double> rates = basis.turn_to_modes();
-      for (std::size_t j = 0; j < rates.size(); ++j) {
-        by_rate.emplace_back(rates[j], unsorted.size());
-        unsorted.push_back(&basis.fields()[j]);
-      }
+      for (const double rate : basis.turn_to_modes()) rates.push_back(rate);
+      for (LongColumn& field : basis.fields()) unsorted.push_back(&field);
     }
-    std::sort(by_rate.begin(), by_rate.end());
     fields_.clear();
-    std::vector<const double*> list;
-    list.reserve(by_rate.size());
-    for (const auto& [rate, place] : by_rate)
-      list.push_back(fields_.emplace_back(unsorted[place])->data());
+    Buffer<const double*> list;
+    for (const auto& [rate, place] : rising_order(rates)) {
+      fields_.push_back(unsorted[place]);
+      list.push_back(unsorted[place]->data());
+    }
     std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_);
     if (!modes) return {};
     turn_ = std::move(modes->turn);
@@ -131,7 +130,7 @@ class LargeProjection {
   }
 
   /// Goals that keep each gain's error below `error` times the sizes of its input and its output.
-  [[nodiscard]] MissGoals goals_for(const ChannelSizes& sizes, double error) const {
+  [[nodiscard]] CALOR_COLD MissGoals goals_for(const ChannelSizes& sizes, double error) const {
     std::vector<double> goals = sizes.inputs;
     goals.insert(goals.end(), sizes.outputs.begin(), sizes.outputs.end());
     // Inputs and outputs share the work, so that each misses about as much of its own state.
@@ -160,7 +159,7 @@ class LargeProjection {
     return leaders_[port] == port && !loads_[port].cells.empty();
   }
 
-  void take(std::vector<Load> loads) {
+  CALOR_COLD void take(std::vector<Load> loads) {
     loads_ = std::move(loads);
     leaders_.assign(loads_.size(), 0);
     factors_.assign(loads_.size(), 1);
@@ -184,11 +183,11 @@ class LargeProjection {
   }
 
   /// Returns the ports that had a miss above their goal.
-  std::vector<std::size_t> sweep(const std::vector<std::size_t>& ports,
-                                 const std::vector<double>& most, double relative) {
+  CALOR_COLD std::vector<std::size_t> sweep(const std::vector<std::size_t>& ports,
+                                            const std::vector<double>& most, double relative) {
     const double offset = std::fmod(sweeps_++ * (std::numbers::phi - 1), 1.0);
     const double first = rates_.low * std::pow(10.0, offset - 0.7);
-    std::vector<bool> has_missed(loads_.size());
+    Buffer<bool> has_missed(loads_.size());
     for (const std::size_t port : ports) misses_[port] = relative > 0 ? 0 : most[port];
     for (int decade = 0; first * std::pow(10.0, decade) < 10 * rates_.high; ++decade) {
       const std::complex<double> s{0, first * std::pow(10.0, decade)};
@@ -235,7 +234,7 @@ class LargeProjection {
   std::vector<double> factors_;  // each load over its leader's
   std::vector<double> reaches_;  // of the leaders, as are the misses
   std::vector<double> misses_;
-  std::vector<LongColumn*> fields_;  // of the last form
+  Buffer<LongColumn*> fields_;  // of the last form
   Matrix turn_;
 };
 

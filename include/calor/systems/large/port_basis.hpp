@@ -118,7 +118,7 @@ class PortBasis {
   }
 
   /// Turns the fields so that they are orthogonal in K too, and returns their rates.
-  std::vector<double> turn_to_modes() {
+  CALOR_COLD std::vector<double> turn_to_modes() {
     Modes modes = symmetric_modes<Lazy>(stiffness_);
     turn_columns<Lazy>(fields_, modes.vectors);
     stiffness_ = scaled_rows(identity_matrix(fields_.size()), modes.rates);
@@ -127,7 +127,7 @@ class PortBasis {
 
   /// Keeps the steady state, and the fewest other combinations that add at most `goal` to the miss.
   /// Mixing rates that are over ten decades apart would round the slow ones away.
-  void trim(const Load& load, double goal) {
+  CALOR_COLD void trim(const Load& load, double goal) {
     const Modes modes = symmetric_modes<Lazy>(stiffness_);
     if (modes.rates.empty() || modes.rates.back() >= 1e10 * modes.rates.front()) return;
     const Matrix basis = port_subspace<Lazy>(modes.rates, drive_of(load) * modes.vectors, goal);

@@ -47,7 +47,8 @@ bool holds_state(const Matrix& basis, const std::vector<double>& rates, const Ma
 /// The steady state, and as few of the balanced states as hold the rest. The rates rise, and
 /// `drive` is a row.
 CALOR_LAZY
-Matrix port_subspace(const std::vector<double>& rates, const Matrix& drive, double goal) {
+CALOR_COLD Matrix port_subspace(const std::vector<double>& rates, const Matrix& drive,
+                                double goal) {
   Matrix balanced = modal_gramian_factor(rates, drive);
   orthogonalise_columns(balanced);
   Matrix wanted = transposed(scaled_columns(drive, reciprocals(rates)));

@@ -21,7 +21,7 @@ struct ChannelSizes {
   std::vector<double> outputs;
 
   /// Of gains that are to be taken as they are.
-  static ChannelSizes ones(const Matrix& d) {
+  CALOR_APART static ChannelSizes ones(const Matrix& d) {
     return {std::vector<double>(d.columns, 1.0), std::vector<double>(d.rows, 1.0)};
   }
 

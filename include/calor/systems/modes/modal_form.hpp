@@ -53,8 +53,8 @@ ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
 }
 
 /// A large body is projected, if only its gains are wanted.
-inline ModalForm network_form(const SparseNetwork& network, const Wiring& wiring,
-                              const std::vector<double>& weights, Wanted wanted) {
+CALOR_SEALED inline ModalForm network_form(const SparseNetwork& network, const Wiring& wiring,
+                                           const std::vector<double>& weights, Wanted wanted) {
   if (wanted == Wanted::states || wiring.states <= 200)
     return form_with(all_modes_of(network), wiring, weights, wanted);
   Projection projection{network, weighted_ports(wiring, weights)};

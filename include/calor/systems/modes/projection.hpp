@@ -51,7 +51,7 @@ inline std::optional<RateRange> rate_range(const SparseNetwork& network,
 class Projection {
  public:
   /// A column of `ports` is a column of B or a row of C, in the symmetric coordinates.
-  Projection(const SparseNetwork& network, Matrix ports)
+  CALOR_COLD Projection(const SparseNetwork& network, Matrix ports)
       : network_{&network},
         roots_{square_roots(network.capacity)},
         floating_{floating_modes(network)},
@@ -82,7 +82,7 @@ class Projection {
 
   /// A basis that mixes slow and fast modes cancels in its stiffness matrix. So it is turned to
   /// the modes as far as they can be told, until that matrix is nearly diagonal.
-  [[nodiscard]] Modes modes() && {
+  [[nodiscard]] CALOR_COLD Modes modes() && {
     for (int pass = 0; pass < 6; ++pass) {
       const Matrix stiffness = projected_stiffness();
       std::optional<Matrix> factor = cholesky_factor(stiffness, 0, 1e-2);
@@ -123,7 +123,7 @@ class Projection {
   }
 
   /// sqrt(vector' (S + shift) vector).
-  [[nodiscard]] double energy_norm(const double* vector, double shift) const {
+  [[nodiscard]] CALOR_APART double energy_norm(const double* vector, double shift) const {
     std::vector<double> field(size());
     double sum = shift * dot_product(vector, vector, size());
     for (std::size_t i = 0; i < size(); ++i) {
@@ -140,12 +140,13 @@ class Projection {
     for (std::size_t j = 0; j < block.columns; ++j) remove_span(floating_, block.column(j));
   }
 
-  static void append_unit(Matrix& basis, double* vector, double length) {
+  CALOR_APART static void append_unit(Matrix& basis, double* vector, double length) {
     for (std::size_t i = 0; i < basis.rows; ++i) vector[i] /= length;
     basis.append_column(vector);
   }
 
-  void extend(const RealFactors& factors, double shift, const Matrix& ports, Matrix& left) {
+  CALOR_COLD void extend(const RealFactors& factors, double shift, const Matrix& ports,
+                         Matrix& left) {
     const std::vector<double> reaches = reaches_of(factors, ports);
     Matrix block{size(), 0};
     for (int round = 0; round < 10; ++round) {
@@ -183,7 +184,7 @@ class Projection {
   }
 
   /// basis' S basis. S acts on the slower vector of each pair, where it rounds less.
-  [[nodiscard]] Matrix projected_stiffness() const {
+  [[nodiscard]] CALOR_COLD Matrix projected_stiffness() const {
     const std::size_t count = basis_.columns;
     const std::vector<double> inverse_roots = reciprocals(roots_);
     Matrix stiffness{count, count};

@@ -25,7 +25,7 @@ namespace calor::detail {
 class CheckedReduction {
  public:
   /// `full` gives the true gains. It must outlive this, as must `form`.
-  CheckedReduction(const ModalForm& form, const GainFunction& full)
+  CALOR_COLD CheckedReduction(const ModalForm& form, const GainFunction& full)
       : form_{&form}, full_{&full}, balancer_{form} {
     const std::vector<double>& values = balancer_.values();
     while (most_ < values.size() && values[most_] > 1e-13 * values[0]) ++most_;
@@ -40,7 +40,7 @@ class CheckedReduction {
   }
 
   /// States whose rounding would do more harm than they do good are left out.
-  [[nodiscard]] Reduction with_order(std::size_t order) const {
+  [[nodiscard]] CALOR_COLD Reduction with_order(std::size_t order) const {
     if (order < balancer_.integrators()) {
       fail("the order ", order, " is below the ", balancer_.integrators(),
            " parts of this body that float, each of which needs a state");
@@ -61,7 +61,7 @@ class CheckedReduction {
     return std::move(*best);
   }
 
-  [[nodiscard]] Reduction with_tolerance(double tolerance) const {
+  [[nodiscard]] CALOR_COLD Reduction with_tolerance(double tolerance) const {
     std::optional<double> least;
     for (std::size_t kept = 0, tries = 0; kept <= most_ && tries < 12; ++kept) {
       if (expected_bound(kept) > tolerance || !can_cut_at(kept)) continue;
@@ -80,25 +80,26 @@ class CheckedReduction {
     return kept == 0 || kept == most_ || values[kept] < (1 - 1e-10) * values[kept - 1];
   }
 
-  [[nodiscard]] double expected_bound(std::size_t kept) const {
+  [[nodiscard]] CALOR_APART double expected_bound(std::size_t kept) const {
     double sum = rounding_ + form_->projection_error.value_or(0);
     for (std::size_t i = balancer_.values().size(); i-- > kept;) sum += 2 * balancer_.values()[i];
     return sum;
   }
 
-  [[nodiscard]] ComplexMatrix true_gains(double omega) const {
+  [[nodiscard]] CALOR_APART ComplexMatrix true_gains(double omega) const {
     Gains gains = (*full_)({0, omega});
     if (!gains) fail_at_pole(omega);
     return std::move(*gains);
   }
 
   /// A projected body is costly to solve, so its modes stand in for it in the search.
-  [[nodiscard]] ComplexMatrix reference_gains(double omega) const {
+  [[nodiscard]] CALOR_APART ComplexMatrix reference_gains(double omega) const {
     return form_->projection_error ? modal_gains(*form_, {0, omega}) : true_gains(omega);
   }
 
   /// An integrator's gain grows without end towards 0 rad/s, and so does its rounding.
-  [[nodiscard]] double gap(const ComplexMatrix& gains, const ComplexMatrix& reference) const {
+  [[nodiscard]] CALOR_APART double gap(const ComplexMatrix& gains,
+                                       const ComplexMatrix& reference) const {
     const double forgiven = balancer_.integrators() > 0 ? 1e-13 : 0;
     double largest = 0;
     for (std::size_t i = 0; i < gains.values.size(); ++i) {
@@ -108,7 +109,7 @@ class CheckedReduction {
     return largest;
   }
 
-  [[nodiscard]] std::optional<Reduction> checked(std::size_t kept) const {
+  [[nodiscard]] CALOR_COLD std::optional<Reduction> checked(std::size_t kept) const {
     std::optional<Matrices> system = balancer_.reduced(kept, static_gain_);
     if (!system) return {};
     const DenseGains reduced{*system, !balancer_.is_graded()};
@@ -149,8 +150,8 @@ class CheckedReduction {
   std::vector<ComplexMatrix> references_;
 };
 
-inline Reduction reduction_to(const ModalForm& form, const GainFunction& full,
-                              const ReductionGoal& goal) {
+CALOR_COLD inline Reduction reduction_to(const ModalForm& form, const GainFunction& full,
+                                         const ReductionGoal& goal) {
   const CheckedReduction reduction{form, full};
   return goal.order ? reduction.with_order(*goal.order) : reduction.with_tolerance(goal.tolerance);
 }
@@ -158,8 +159,8 @@ inline Reduction reduction_to(const ModalForm& form, const GainFunction& full,
 /// The projection may take a quarter of the bound. Its misses were measured on all the cells, so
 /// its modes stand in for them.
 template <class Lazy>
-std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& system,
-                                         const ReductionGoal& goal) {
+CALOR_COLD std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& system,
+                                                    const ReductionGoal& goal) {
   std::optional<Reduction> result;
   const auto error_for = [&](const ModalForm& form) {
     if (!goal.order) return goal.tolerance / 8;
@@ -181,7 +182,7 @@ std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& system,
 }
 
 template <class Plain>
-Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
+CALOR_SEALED Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
   GainFunction full;
   if constexpr (std::same_as<Plain, Matrices>) {
     full = prepared_gains(system);

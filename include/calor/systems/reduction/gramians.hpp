@@ -50,7 +50,7 @@ inline Matrix modal_gramian_factor(const std::vector<double>& rates, Matrix driv
 }
 
 /// A factor of the same Gramian with no more columns than its numerical rank.
-inline Matrix compressed(const Matrix& factor) {
+CALOR_COLD inline Matrix compressed(const Matrix& factor) {
   // Rows are scaled alike first, so that a state with small entries is not taken for rounding.
   const Matrix rows = transposed(factor);
   std::vector<double> sizes(factor.rows);
@@ -67,7 +67,7 @@ struct GramianFactors {
 
 /// From b and the transpose of c, by Newton's iteration for the sign of A. It uses no eigenvectors,
 /// so A may be far from normal. There are none unless A is stable.
-inline std::optional<GramianFactors> gramian_factors(Matrix a, GramianFactors factors) {
+CALOR_COLD inline std::optional<GramianFactors> gramian_factors(Matrix a, GramianFactors factors) {
   const Matrix identity = identity_matrix(a.rows);
   const auto double_up = [](Matrix& factor, const Matrix& turn, double scale) {
     Matrix wider = std::sqrt(scale / 2) * factor;

@@ -99,7 +99,7 @@ Reduction relative_to_matrices(Matrices system, double tolerance) {
 }
 
 template <class Plain>
-Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal) {
+CALOR_SEALED Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal) {
   using Lazy = VoidFor<Plain>;
   const double tolerance = goal.tolerance;
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
