@@ -30,6 +30,7 @@ class DecadeResponse {
   static constexpr std::size_t moment_count = 16;
   using Moments = std::array<double, moment_count>;
 
+  CALOR_LAZY
   DecadeResponse(const DiffusiveGain& gain, double oldest) {
     hyperbolic_contour(oldest, [&](std::complex<double> s, std::complex<double> weight) {
       const std::complex<double> value = gain(s);

@@ -41,6 +41,7 @@ std::vector<double> single_stream_steps(const PlantDescription& plant,
 
 /// When the front from a stream's inlet reaches a reading, and its NTU on the way.
 struct Front {
+  CALOR_LAZY
   Front(const PlantDescription& plant, const Reading& reading) {
     const double coupled = plant.coupling / plant.streams[reading.stream].heat_capacity;
     for (const Leg& leg : legs_to(plant, reading)) {

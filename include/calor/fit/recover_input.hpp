@@ -27,7 +27,8 @@ class Noise {
 
 namespace detail {
 
-inline void check_readings(const Readings& readings) {
+CALOR_LAZY
+void check_readings(const Readings& readings) {
   const std::vector<double>& times = readings.times;
   if (times.size() != readings.values.size())
     fail("there are ", times.size(), " times, but ", readings.values.size(), " readings");

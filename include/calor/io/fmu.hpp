@@ -20,7 +20,8 @@ namespace detail {
 inline constexpr Eigen::Index most_fmu_states = 1000;
 
 /// What stands before `fmu_dynamics`. `settled` has the state for each unit input, if there is one.
-inline std::string fmu_constants(const Matrices& system, const Gains& settled) {
+CALOR_LAZY
+std::string fmu_constants(const Matrices& system, const Gains& settled) {
   const std::size_t states = system.a.rows;
   Matrix diagonal{1, states};
   Matrix rest = system.a;
@@ -49,7 +50,8 @@ inline std::string fmu_constants(const Matrices& system, const Gains& settled) {
   return text;
 }
 
-inline std::string fmu_bytes(const Matrices& system, const Gains& settled, const Names& names) {
+CALOR_LAZY
+std::string fmu_bytes(const Matrices& system, const Gains& settled, const Names& names) {
   const std::string constants = fmu_constants(system, settled);
   std::string guid;
   append(guid, "{calor-", checksum_of(constants), "-",

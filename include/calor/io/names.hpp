@@ -24,8 +24,9 @@ struct Names {
 namespace detail {
 
 /// `member` is what the list holds of a channel.
-inline void complete(std::vector<std::string>& list, Span<const Channel> channels,
-                     std::string Channel::* member, Eigen::Index count, bool are_inputs) {
+CALOR_LAZY
+void complete(std::vector<std::string>& list, Span<const Channel> channels,
+              std::string Channel::* member, Eigen::Index count, bool are_inputs) {
   const bool are_names = member == &Channel::name;
   if (!list.empty() && list.size() != to_size(count)) {
     fail("the system has ", count, are_inputs ? " inputs, but " : " outputs, but ", list.size(),

@@ -24,6 +24,7 @@ namespace detail {
 /// Reads any block of a saved field, and its time.
 class SavedFieldReader {
  public:
+  CALOR_LAZY
   SavedFieldReader(const std::filesystem::path& path, std::span<const std::size_t> shape)
       : name_{path.string()}, file_{path, std::ios::binary} {
     if (!file_) refuse(std::strerror(errno));
@@ -50,6 +51,7 @@ class SavedFieldReader {
   }
 
   /// Reads the last cell too, so that every rank refuses a file that is cut short.
+  CALOR_LAZY
   std::optional<double> read_time() {
     read_values(cells_ - 1, 1);
     if (file_.peek() == std::ifstream::traits_type::eof()) return {};
@@ -67,12 +69,14 @@ class SavedFieldReader {
   }
 
   /// Axes of one cell do not change the order of the values. MATLAB gives every vector one.
+  CALOR_LAZY
   static std::vector<std::size_t> squeezed(std::span<const std::size_t> shape) {
     std::vector<std::size_t> rest(shape.begin(), shape.end());
     std::erase(rest, std::size_t{1});
     return rest;
   }
 
+  CALOR_LAZY
   static std::string shown(std::span<const std::size_t> shape) {
     std::string text;
     for (const std::size_t cells : shape) append(text, text.empty() ? "" : ", ", cells);
@@ -80,6 +84,7 @@ class SavedFieldReader {
   }
 
   /// Makes the array at the file's position the one that is read.
+  CALOR_LAZY
   NumpyHeader next_header(const char* if_missing) {
     const auto header = read_numpy_header(file_);
     if (!header) refuse(if_missing);

@@ -39,7 +39,8 @@ inline std::string spice_statement(std::string_view words) {
 
 /// Comments that name the pins. A long name is cut between characters, and each part is quoted,
 /// since a line that ends in backslashes would swallow the next.
-inline std::string spice_legend(const char* kind, const std::vector<std::string>& labels) {
+CALOR_LAZY
+std::string spice_legend(const char* kind, const std::vector<std::string>& labels) {
   std::string text;
   for (std::size_t i = 0; i < labels.size(); ++i) {
     std::string line;
@@ -87,7 +88,8 @@ inline void append_start_at_rest(std::string& elements, Eigen::Index number, dou
 }
 
 /// From A, B, C and D. The inputs are the nodes u1, u2, ... and the outputs y1, y2, ...
-inline std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integrates) {
+CALOR_LAZY
+std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integrates) {
   std::string elements;
   for (Eigen::Index i = 1; i <= matrices[3].cols(); ++i)
     append(elements, "Ru", i, " u", i, " 0 1e12\n");
@@ -109,8 +111,9 @@ inline std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool 
   return elements;
 }
 
-inline void save_spice_system(const std::filesystem::path& path, const Names& names,
-                              const std::string& elements) {
+CALOR_LAZY
+void save_spice_system(const std::filesystem::path& path, const Names& names,
+                       const std::string& elements) {
   std::string pins;
   for (std::size_t i = 1; i <= names.inputs.size(); ++i) append(pins, " u", i);
   for (std::size_t i = 1; i <= names.outputs.size(); ++i) append(pins, " y", i);

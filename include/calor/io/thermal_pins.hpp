@@ -36,7 +36,8 @@ inline std::size_t output_on(const Legend& legend, std::size_t input, Channel::K
                  legend.outputs().begin());
 }
 
-inline ThermalPins completed(ThermalPins pins, const Legend& legend, const Names& names) {
+CALOR_LAZY
+ThermalPins completed(ThermalPins pins, const Legend& legend, const Names& names) {
   const bool finds_heaters = pins.heaters.empty();
   const bool finds_coolants = pins.coolants.empty();
   for (std::size_t input = 0; input < legend.inputs().size(); ++input) {
@@ -68,9 +69,9 @@ inline ThermalPins completed(ThermalPins pins, const Legend& legend, const Names
 }
 
 /// Wraps the pins of `spice_elements`. `static_gains` are 0 if the system integrates.
-inline void save_thermal_pins(const std::filesystem::path& path, const Names& names,
-                              const Legend& legend, const ThermalPins& given, std::string elements,
-                              const Matrix& static_gains) {
+CALOR_LAZY
+void save_thermal_pins(const std::filesystem::path& path, const Names& names, const Legend& legend,
+                       const ThermalPins& given, std::string elements, const Matrix& static_gains) {
   const ThermalPins wanted = completed(given, legend, names);
   std::vector<bool> has_input(names.inputs.size());
   std::vector<bool> has_output(names.outputs.size());

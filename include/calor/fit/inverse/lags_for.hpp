@@ -14,8 +14,9 @@ namespace calor::detail {
 
 /// Takes the columns that explain most of what is left of `wanted`, until that is down to the share
 /// `tolerance`, or nothing more helps.
-inline std::vector<std::size_t> telling_columns(Matrix terms, std::vector<double> wanted,
-                                                double tolerance) {
+CALOR_LAZY
+std::vector<std::size_t> telling_columns(Matrix terms, std::vector<double> wanted,
+                                         double tolerance) {
   const double enough = tolerance * length_of(wanted.data(), terms.rows);
   std::vector<std::size_t> chosen;
   while (length_of(wanted.data(), terms.rows) > enough) {

@@ -30,7 +30,8 @@ inline std::string xml_attribute(const char* key, std::string_view value) {
   return text + '"';
 }
 
-inline std::string fmu_units(const Names& names) {
+CALOR_LAZY
+std::string fmu_units(const Names& names) {
   constexpr std::array<std::pair<std::string_view, const char*>, 6> known{
       {{"K", R"(K="1")"},
        {"degC", R"(K="1" offset="273.15")"},
@@ -114,8 +115,8 @@ inline std::string fmu_structure(const Matrices& system) {
   return text + "  </ModelStructure>\n";
 }
 
-inline std::string fmu_description(const Matrices& system, const Names& names,
-                                   const std::string& guid) {
+CALOR_LAZY
+std::string fmu_description(const Matrices& system, const Names& names, const std::string& guid) {
   std::string text;
   append(text,
          "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription fmiVersion=\"2.0\"",

@@ -78,7 +78,8 @@ std::vector<SampledRecord> sample_of(std::string_view text, char separator, cons
 
 /// How much of its digits a record has inside values. A later one is less likely to be a title, and
 /// counts for more.
-inline double share_in_values(const std::vector<SampledRecord>& sample, char separator) {
+CALOR_LAZY
+double share_in_values(const std::vector<SampledRecord>& sample, char separator) {
   double sum = 0;
   double weights = 0;
   double weight = 0;
@@ -100,7 +101,8 @@ inline double share_in_values(const std::vector<SampledRecord>& sample, char sep
 }
 
 /// Whether the first record is a heading with as many fields as each of the others.
-inline bool is_even(const std::vector<SampledRecord>& sample) {
+CALOR_LAZY
+bool is_even(const std::vector<SampledRecord>& sample) {
   return !sample.empty() && sample[0].kinds.size() > 1 && sample[0].count(FieldKind::value) == 0 &&
          std::ranges::all_of(sample, [&](const SampledRecord& record) {
            return record.kinds.size() == sample[0].kinds.size();

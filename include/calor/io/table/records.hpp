@@ -61,6 +61,7 @@ class RecordReader {
   }
 
   /// False at the end.
+  CALOR_LAZY
   bool read(Record& record) {
     if (at_ == text_.size()) return false;
     const std::size_t start = at_;

@@ -50,6 +50,7 @@ struct WrittenColumn {
   std::array<Sighting, 2> doubts;
   std::array<std::vector<std::uint32_t>, 2> doubtful_rows;
 
+  CALOR_LAZY
   CALOR_INLINE void add_number(const WrittenNumber& written, std::size_t line,
                                std::string_view field) {
     number.note(line, field);
@@ -65,6 +66,7 @@ struct WrittenColumn {
     values.push_back(written.value);
   }
 
+  CALOR_LAZY
   void add_instant(const WrittenInstant& written, std::size_t line, std::string_view field) {
     instant.note(line, field);
     instants.resize(values.size());

@@ -31,7 +31,8 @@ struct ColumnSpan {
 
 /// Gram and Schmidt's method, longest column first. It stops when what is left is at most `cut`
 /// times the first, so the basis has as many columns as the numerical rank.
-inline ColumnSpan column_span(Matrix matrix, double cut) {
+CALOR_LAZY
+ColumnSpan column_span(Matrix matrix, double cut) {
   const std::size_t rows = matrix.rows;
   Matrix basis{rows, 0};
   Matrix shares{std::min(rows, matrix.columns), matrix.columns};

@@ -79,7 +79,8 @@ class PivotedLu {
   bool is_singular_ = false;
 };
 
-inline std::optional<Matrix> inverse_of(const Matrix& matrix) {
+CALOR_LAZY
+std::optional<Matrix> inverse_of(const Matrix& matrix) {
   const PivotedLu factors{matrix};
   if (factors.is_singular()) return {};
   Matrix inverse = factors.solved(identity_matrix(matrix.rows));

@@ -20,7 +20,8 @@ struct Modes {
 
 /// G of matrix = G G', largest pivot first, with the diagonal raised by a relative `margin`.
 /// There is none if a pivot falls to `least` times its first size.
-inline std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
+CALOR_LAZY
+std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
   const std::size_t count = matrix.rows;
   std::vector<double> floors(count);
   for (std::size_t i = 0; i < count; ++i) floors[i] = least * (matrix(i, i) *= 1 + margin);

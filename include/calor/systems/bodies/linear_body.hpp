@@ -22,6 +22,7 @@ struct OutputRow {
   Ports* ports;
   Eigen::Index row;
 
+  CALOR_LAZY
   void cell(const CellIndex<3>& index, double weight) const {
     if (weight != 0) ports->c.emplace_back(row, to_index(window->flat_of(index)), weight);
   }

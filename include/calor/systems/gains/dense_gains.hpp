@@ -20,6 +20,7 @@ class DenseGains {
  public:
   /// With `is_for_many`, O(states^3) is spent once on a Hessenberg form, and a value of s then
   /// costs O(states^2), unless that form is too coarse for it.
+  CALOR_LAZY
   DenseGains(Matrices system, bool is_for_many) : d_{system.d} {
     const std::vector<double> scales = balance(system.a);
     a_ = ComplexMatrix{system.a};
@@ -32,6 +33,7 @@ class DenseGains {
     hessenberg_ = {ComplexMatrix{system.a}, ComplexMatrix{turn}, ComplexMatrix{transposed(turn)}};
   }
 
+  CALOR_LAZY
   Gains operator()(std::complex<double> s) const {
     if (hessenberg_) {
       if (Gains gains = solve_all(s, &*hessenberg_)) return gains;
@@ -55,6 +57,7 @@ class DenseGains {
     double worst = 0;
   };
 
+  CALOR_LAZY
   [[nodiscard]] Residual residual_of(const Vector& x, std::complex<double> s,
                                      std::size_t input) const {
     Residual residual{{b_.column(input), b_.column(input + 1)}, std::vector<double>(x.size())};
@@ -71,6 +74,7 @@ class DenseGains {
     return residual;
   }
 
+  CALOR_LAZY
   [[nodiscard]] Gains solve_all(std::complex<double> s, const Hessenberg* form) const {
     const std::size_t size = a_.rows;
     ComplexMatrix shifted = form != nullptr ? form->a : a_;

@@ -13,9 +13,10 @@
 namespace calor::detail {
 
 /// Solves (stiffness + s I) x = drive.
-inline std::vector<std::complex<double>> shifted_solution(const Matrix& stiffness,
-                                                          const std::vector<double>& drive,
-                                                          std::complex<double> s) {
+CALOR_LAZY
+std::vector<std::complex<double>> shifted_solution(const Matrix& stiffness,
+                                                   const std::vector<double>& drive,
+                                                   std::complex<double> s) {
   ComplexMatrix matrix{stiffness};
   for (std::size_t j = 0; j < drive.size(); ++j) matrix(j, j) += s;
   std::vector<std::complex<double>> x(drive.begin(), drive.end());

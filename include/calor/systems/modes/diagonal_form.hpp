@@ -88,8 +88,8 @@ struct ModalForm {
 };
 
 /// Of a diagonal form, away from its poles. The modes before `first` are left out.
-inline ComplexMatrix modal_gains(const ModalForm& form, std::complex<double> s,
-                                 std::size_t first = 0) {
+CALOR_LAZY
+ComplexMatrix modal_gains(const ModalForm& form, std::complex<double> s, std::size_t first = 0) {
   std::vector<double> real(form.rates.size());
   std::vector<double> imaginary(form.rates.size());
   for (std::size_t mode = first; mode < form.rates.size(); ++mode) {
@@ -116,7 +116,8 @@ inline ModalForm diagonal_form(std::vector<double> rates, const Matrix& shares, 
 }
 
 /// 0, and frequencies that reach well beyond a diagonal form's rates.
-inline std::vector<double> frequencies_around(const ModalForm& form, double per_decade) {
+CALOR_LAZY
+std::vector<double> frequencies_around(const ModalForm& form, double per_decade) {
   if (form.integrators() == form.rates.size()) return {0};
   const Band band{form.rates[form.integrators()] / 30, form.rates.back() * 100};
   std::vector<double> omegas = band.frequencies(std::lround(per_decade * band.decades()));
@@ -130,7 +131,8 @@ inline void raise_peaks(Matrix& peaks, const ComplexMatrix& gains) {
 }
 
 /// Of a diagonal form. An integrator's gain has no peak, and is left out.
-inline ChannelSizes sizes_of(const ModalForm& form) {
+CALOR_LAZY
+ChannelSizes sizes_of(const ModalForm& form) {
   Matrix peaks = 0 * form.matrices.d;
   raise_peaks(peaks, ComplexMatrix{form.matrices.d});
   for (const double omega : frequencies_around(form, 8))

@@ -19,14 +19,16 @@ namespace calor::detail {
 enum class Wanted : unsigned char { gains, states };
 
 /// B beside the transpose of C, in the coordinates weights * T.
-inline Matrix weighted_ports(const Wiring& wiring, const std::vector<double>& weights) {
+CALOR_LAZY
+Matrix weighted_ports(const Wiring& wiring, const std::vector<double>& weights) {
   Matrix ports = scaled_rows(dense_b(wiring), weights);
   ports.append_columns(scaled_rows(transposed(dense_c(wiring)), reciprocals(weights)));
   return ports;
 }
 
-inline ModalForm form_with(Modes modes, const Wiring& wiring, const std::vector<double>& weights,
-                           Wanted wanted) {
+CALOR_LAZY
+ModalForm form_with(Modes modes, const Wiring& wiring, const std::vector<double>& weights,
+                    Wanted wanted) {
   ModalForm form =
       diagonal_form(std::move(modes.rates),
                     transposed(weighted_ports(wiring, weights)) * modes.vectors, wiring.d);
@@ -53,8 +55,9 @@ ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
 }
 
 /// A large body is projected, if only its gains are wanted.
-CALOR_SEALED inline ModalForm network_form(const SparseNetwork& network, const Wiring& wiring,
-                                           const std::vector<double>& weights, Wanted wanted) {
+CALOR_LAZY
+CALOR_SEALED ModalForm network_form(const SparseNetwork& network, const Wiring& wiring,
+                                    const std::vector<double>& weights, Wanted wanted) {
   if (wanted == Wanted::states || wiring.states <= 200)
     return form_with(all_modes_of(network), wiring, weights, wanted);
   Projection projection{network, weighted_ports(wiring, weights)};
@@ -65,7 +68,8 @@ CALOR_SEALED inline ModalForm network_form(const SparseNetwork& network, const W
   return form;
 }
 
-inline ModalForm modal_form(const Wired<SparseNetwork>& system, Wanted wanted) {
+CALOR_LAZY
+ModalForm modal_form(const Wired<SparseNetwork>& system, Wanted wanted) {
   return network_form(system.network, system.wiring, square_roots(system.network.capacity), wanted);
 }
 

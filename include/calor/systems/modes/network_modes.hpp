@@ -18,7 +18,8 @@
 namespace calor::detail {
 
 /// The modes of rate 0: one for each part of the body that nothing ties to a temperature.
-inline Matrix floating_modes(const SparseNetwork& network) {
+CALOR_LAZY
+Matrix floating_modes(const SparseNetwork& network) {
   const std::size_t size = network.capacity.size();
   std::vector<std::size_t> parents(size + 1);  // The last stands for ground.
   std::iota(parents.begin(), parents.end(), std::size_t{0});
@@ -53,7 +54,8 @@ inline Matrix floating_modes(const SparseNetwork& network) {
 /// G of S = G G', with a column for each rate that is not 0. It removes the fastest cell first and
 /// subtracts nothing, so each entry is accurate and the columns are far from parallel. Such a
 /// factor fixes every rate relative to its own size (Demmel and Koev, 2004).
-inline Matrix graded_factor(const SparseNetwork& network) {
+CALOR_LAZY
+Matrix graded_factor(const SparseNetwork& network) {
   const std::size_t size = network.capacity.size();
   check_dense_size(size, size);
   Matrix links{size, size};
@@ -99,7 +101,8 @@ inline Matrix graded_factor(const SparseNetwork& network) {
 }
 
 /// The modes of G G', after the given ones of rate 0.
-inline Modes modes_of_factor(Matrix factor, Matrix floating) {
+CALOR_LAZY
+Modes modes_of_factor(Matrix factor, Matrix floating) {
   const std::vector<double> values = orthogonalise_columns(factor);
   Modes modes{std::vector<double>(floating.columns), std::move(floating)};
   for (std::size_t j = values.size(); j-- > 0;) {
@@ -110,13 +113,15 @@ inline Modes modes_of_factor(Matrix factor, Matrix floating) {
 }
 
 /// In about 30 cells^3 flops.
-inline Modes all_modes_of(const SparseNetwork& network) {
+CALOR_LAZY
+Modes all_modes_of(const SparseNetwork& network) {
   return modes_of_factor(graded_factor(network), floating_modes(network));
 }
 
 /// The rates alone, rising. Above a few hundred cells it is several times quicker to bidiagonalise
 /// the factor, which at worst misses a rate by epsilon * sqrt(fastest / rate) of its size.
-inline std::vector<double> all_rates_of(const SparseNetwork& network) {
+CALOR_LAZY
+std::vector<double> all_rates_of(const SparseNetwork& network) {
   Matrix factor = graded_factor(network);
   const std::size_t rank = factor.columns;
   std::vector<double> rates;

@@ -21,8 +21,8 @@ struct RateRange {
 };
 
 /// By Gershgorin's discs of C^-1 K and of its inverse. `at_rest` factors K.
-inline std::optional<RateRange> rate_range(const SparseNetwork& network,
-                                           const RealFactors& at_rest) {
+CALOR_LAZY
+std::optional<RateRange> rate_range(const SparseNetwork& network, const RealFactors& at_rest) {
   std::vector<double> totals = network.ground;
   for (const auto& link : network.links) {
     totals[link.first] += 2 * link.conductance;
@@ -51,6 +51,7 @@ inline std::optional<RateRange> rate_range(const SparseNetwork& network,
 class Projection {
  public:
   /// A column of `ports` is a column of B or a row of C, in the symmetric coordinates.
+  CALOR_LAZY
   CALOR_COLD Projection(const SparseNetwork& network, Matrix ports)
       : network_{&network},
         roots_{square_roots(network.capacity)},
@@ -82,6 +83,7 @@ class Projection {
 
   /// A basis that mixes slow and fast modes cancels in its stiffness matrix. So it is turned to
   /// the modes as far as they can be told, until that matrix is nearly diagonal.
+  CALOR_LAZY
   [[nodiscard]] CALOR_COLD Modes modes() && {
     for (int pass = 0; pass < 6; ++pass) {
       const Matrix stiffness = projected_stiffness();
@@ -103,6 +105,7 @@ class Projection {
   [[nodiscard]] std::size_t size() const { return roots_.size(); }
 
   /// (S + shift)^-1 times the columns, less their floating part.
+  CALOR_LAZY
   [[nodiscard]] Matrix resolved(const RealFactors& factors, const Matrix& columns) const {
     Matrix result = scaled_rows(columns, roots_);
     if (!factors.solve(result.column(0), result.columns))
@@ -113,6 +116,7 @@ class Projection {
   }
 
   /// The energy norm of the state that each port drives.
+  CALOR_LAZY
   [[nodiscard]] std::vector<double> reaches_of(const RealFactors& factors,
                                                const Matrix& ports) const {
     const Matrix states = resolved(factors, ports);
@@ -145,6 +149,7 @@ class Projection {
     basis.append_column(vector);
   }
 
+  CALOR_LAZY
   CALOR_COLD void extend(const RealFactors& factors, double shift, const Matrix& ports,
                          Matrix& left) {
     const std::vector<double> reaches = reaches_of(factors, ports);
@@ -184,6 +189,7 @@ class Projection {
   }
 
   /// basis' S basis. S acts on the slower vector of each pair, where it rounds less.
+  CALOR_LAZY
   [[nodiscard]] CALOR_COLD Matrix projected_stiffness() const {
     const std::size_t count = basis_.columns;
     const std::vector<double> inverse_roots = reciprocals(roots_);

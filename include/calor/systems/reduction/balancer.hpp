@@ -17,6 +17,7 @@ namespace calor::detail {
 /// aside and kept as they are.
 class Balancer {
  public:
+  CALOR_LAZY
   CALOR_COLD explicit Balancer(const ModalForm& form) {
     const GramianFactors factors = form.is_diagonal ? take_modes(form) : take_dense(form.matrices);
     ColumnSpan hankel = column_span(transposed(factors.sight) * factors.reach, 1e-15);
@@ -48,6 +49,7 @@ class Balancer {
   }
 
   /// With `kept` states after the integrators. There is none if rounding has made it unstable.
+  CALOR_LAZY
   [[nodiscard]] CALOR_COLD std::optional<Matrices> reduced(std::size_t kept,
                                                            const Matrix& static_gain) const {
     const Matrix right = basis_for(right_, kept);
@@ -72,6 +74,7 @@ class Balancer {
   }
 
  private:
+  CALOR_LAZY
   CALOR_COLD GramianFactors take_modes(const ModalForm& form) {
     const Matrix all_drives = transposed(form.matrices.b);
     const Matrix& all_views = form.matrices.c;
@@ -102,6 +105,7 @@ class Balancer {
     return {modal_gramian_factor(rates, drives), modal_gramian_factor(rates, c_)};
   }
 
+  CALOR_LAZY
   CALOR_COLD GramianFactors take_dense(Matrices system) {
     const std::vector<double> scales = balance(system.a);
     b_ = scaled_rows(system.b, reciprocals(scales));
@@ -129,6 +133,7 @@ class Balancer {
   /// A balanced state can mix the slowest mode with the fastest, and then no A in `double` holds
   /// both. So a stiff system takes another basis of the same space, whose vectors each keep to one
   /// time scale. Where inputs and outputs coincide, that makes A diagonal.
+  CALOR_LAZY
   [[nodiscard]] CALOR_COLD Matrix basis_for(const Matrix& balanced, std::size_t kept) const {
     Matrix basis = balanced.block(0, 0, balanced.rows, kept);
     if (!is_graded()) return basis;

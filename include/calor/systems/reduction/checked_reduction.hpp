@@ -25,6 +25,7 @@ namespace calor::detail {
 class CheckedReduction {
  public:
   /// `full` gives the true gains. It must outlive this, as must `form`.
+  CALOR_LAZY
   CALOR_COLD CheckedReduction(const ModalForm& form, const GainFunction& full)
       : form_{&form}, full_{&full}, balancer_{form} {
     const std::vector<double>& values = balancer_.values();
@@ -40,6 +41,7 @@ class CheckedReduction {
   }
 
   /// States whose rounding would do more harm than they do good are left out.
+  CALOR_LAZY
   [[nodiscard]] CALOR_COLD Reduction with_order(std::size_t order) const {
     if (order < balancer_.integrators()) {
       fail("the order ", order, " is below the ", balancer_.integrators(),
@@ -61,6 +63,7 @@ class CheckedReduction {
     return std::move(*best);
   }
 
+  CALOR_LAZY
   [[nodiscard]] CALOR_COLD Reduction with_tolerance(double tolerance) const {
     std::optional<double> least;
     for (std::size_t kept = 0, tries = 0; kept <= most_ && tries < 12; ++kept) {
@@ -86,6 +89,7 @@ class CheckedReduction {
     return sum;
   }
 
+  CALOR_LAZY
   [[nodiscard]] CALOR_APART ComplexMatrix true_gains(double omega) const {
     Gains gains = (*full_)({0, omega});
     if (!gains) fail_at_pole(omega);
@@ -93,6 +97,7 @@ class CheckedReduction {
   }
 
   /// A projected body is costly to solve, so its modes stand in for it in the search.
+  CALOR_LAZY
   [[nodiscard]] CALOR_APART ComplexMatrix reference_gains(double omega) const {
     return form_->projection_error ? modal_gains(*form_, {0, omega}) : true_gains(omega);
   }
@@ -109,6 +114,7 @@ class CheckedReduction {
     return largest;
   }
 
+  CALOR_LAZY
   [[nodiscard]] CALOR_COLD std::optional<Reduction> checked(std::size_t kept) const {
     std::optional<Matrices> system = balancer_.reduced(kept, static_gain_);
     if (!system) return {};
@@ -150,8 +156,9 @@ class CheckedReduction {
   std::vector<ComplexMatrix> references_;
 };
 
-CALOR_COLD inline Reduction reduction_to(const ModalForm& form, const GainFunction& full,
-                                         const ReductionGoal& goal) {
+CALOR_LAZY
+CALOR_COLD Reduction reduction_to(const ModalForm& form, const GainFunction& full,
+                                  const ReductionGoal& goal) {
   const CheckedReduction reduction{form, full};
   return goal.order ? reduction.with_order(*goal.order) : reduction.with_tolerance(goal.tolerance);
 }

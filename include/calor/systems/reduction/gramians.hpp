@@ -18,7 +18,8 @@ namespace calor::detail {
 /// Of dx/dt = -rates * x + b u, with positive rates. `drives` is the transpose of b. This is
 /// Cholesky's method with pivoting on b[i] . b[j] / (rates[i] + rates[j]), whose every remainder
 /// has the same form for another b. So it costs O(modes) a column, and nothing cancels.
-inline Matrix modal_gramian_factor(const std::vector<double>& rates, Matrix drives) {
+CALOR_LAZY
+Matrix modal_gramian_factor(const std::vector<double>& rates, Matrix drives) {
   const std::size_t inputs = drives.rows;
   Matrix factor{rates.size(), 0};
   std::vector<double> column(rates.size());
@@ -50,7 +51,8 @@ inline Matrix modal_gramian_factor(const std::vector<double>& rates, Matrix driv
 }
 
 /// A factor of the same Gramian with no more columns than its numerical rank.
-CALOR_COLD inline Matrix compressed(const Matrix& factor) {
+CALOR_LAZY
+CALOR_COLD Matrix compressed(const Matrix& factor) {
   // Rows are scaled alike first, so that a state with small entries is not taken for rounding.
   const Matrix rows = transposed(factor);
   std::vector<double> sizes(factor.rows);
@@ -67,7 +69,8 @@ struct GramianFactors {
 
 /// From b and the transpose of c, by Newton's iteration for the sign of A. It uses no eigenvectors,
 /// so A may be far from normal. There are none unless A is stable.
-CALOR_COLD inline std::optional<GramianFactors> gramian_factors(Matrix a, GramianFactors factors) {
+CALOR_LAZY
+CALOR_COLD std::optional<GramianFactors> gramian_factors(Matrix a, GramianFactors factors) {
   const Matrix identity = identity_matrix(a.rows);
   const auto double_up = [](Matrix& factor, const Matrix& turn, double scale) {
     Matrix wider = std::sqrt(scale / 2) * factor;
@@ -90,7 +93,8 @@ CALOR_COLD inline std::optional<GramianFactors> gramian_factors(Matrix a, Gramia
   return {};
 }
 
-inline bool is_stable(const Matrix& a) {
+CALOR_LAZY
+bool is_stable(const Matrix& a) {
   return gramian_factors(a, {Matrix{a.rows, 0}, Matrix{a.rows, 0}}).has_value();
 }
 

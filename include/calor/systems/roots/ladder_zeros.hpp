@@ -37,6 +37,7 @@ struct LadderChannel {
   }
 
   /// G'(s) / G(s), for d = 0.
+  CALOR_LAZY
   [[nodiscard]] std::complex<double> logarithmic_slope(std::complex<double> s) const {
     const LadderResolvent resolvent{ladder, s};
     std::vector<std::complex<double>> state(b.begin(), b.end());
