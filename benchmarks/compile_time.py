@@ -2,18 +2,17 @@
 
 usage: compile_time.py <compiler> <include flags>...
 
-Times are the compiler's CPU seconds. Each round compiles everything once, and a figure is the
-median of the rounds' ratios. Building calor::compiled itself is not counted.
+Times are the compiler's CPU seconds. Each round compiles everything once. A busy host can double a
+time but not shorten it, so the best of each stands. Building calor::compiled itself is not counted.
 """
 
 import os
 import pathlib
-import statistics
 import subprocess
 import sys
 
 HERE = pathlib.Path(__file__).resolve().parent
-ROUNDS = 3
+ROUNDS = 7
 FURTHER_BODIES = 3
 MODES = {"header-only": [], "with `calor::compiled`": ["-DCALOR_COMPILED"]}
 
@@ -28,26 +27,39 @@ def cost(source, *flags):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_a_unit / 1e9
 
 
-def costs_of_programs(flags):
-    one = cost("mixed_body.cpp", *flags)
-    several = cost("mixed_body.cpp", f"-DBODIES={1 + FURTHER_BODIES}", *flags)
-    return {
-        "the README's": cost("../examples/first_program.cpp", *flags),
-        "a mixed 3D body, `steady_state`, `dc_gain`, `reduce`": one,
-        "each further body": [(more - less) / FURTHER_BODIES for more, less in zip(several, one)],
-    }
+PROGRAMS = {
+    "bare": ["bare_includes.cpp"],
+    "first": ["../examples/first_program.cpp"],
+    "one body": ["mixed_body.cpp"],
+    "more bodies": ["mixed_body.cpp", f"-DBODIES={1 + FURTHER_BODIES}"],
+}
 
-
-bare = []
-results = {}
+rounds = {(mode, name): [] for mode in MODES for name in PROGRAMS}
 for _ in range(ROUNDS):
-    bare.append(cost("bare_includes.cpp")[0])
-    for mode, flags in MODES.items():
-        for program, (seconds, gigabytes) in costs_of_programs(flags).items():
-            results.setdefault(program, {}).setdefault(mode, []).append((seconds / bare[-1], gigabytes))
+    for (mode, name), costs in rounds.items():
+        costs.append(cost(*PROGRAMS[name], *MODES[mode]))
+best = {key: min(costs) for key, costs in rounds.items()}
+bare = min(best[mode, "bare"][0] for mode in MODES)
 
-print(f"Eigen/Core and xtensor take {statistics.median(bare):.1f} s.\n")
-print("| program |", " | ".join(MODES), "|\n|---|---|---|")
-for program, modes in results.items():
-    medians = [map(statistics.median, zip(*rounds)) for rounds in modes.values()]
-    print("|", program, "|", " | ".join("{:.2f} ({:.2f} GB)".format(*cell) for cell in medians), "|")
+
+def whole(mode, name):
+    seconds, gigabytes = best[mode, name]
+    return f"{seconds / bare:.2f} ({gigabytes:.2f} GB)"
+
+
+def further(mode):
+    seconds = best[mode, "more bodies"][0] - best[mode, "one body"][0]
+    return f"{seconds / FURTHER_BODIES / bare:+.2f}"
+
+
+def print_row(*cells):
+    print("|", " | ".join(cells), "|")
+
+
+print(f"Eigen/Core and xtensor take {bare:.1f} s.\n")
+print_row("program", *MODES)
+print("|---|---|---|")
+print_row("the README's", *(whole(mode, "first") for mode in MODES))
+print_row("a mixed 3D body, `steady_state`, `dc_gain`, `reduce`",
+          *(whole(mode, "one body") for mode in MODES))
+print_row("each further body", *map(further, MODES))
