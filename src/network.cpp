@@ -1,7 +1,7 @@
 #include <calor/analysis/entry_bodies.hpp>
 #include <calor/network/assemble.hpp>
-#include <calor/network/linear_readings.hpp>
 #include <calor/network/nonlinear/readings.hpp>
+#include <calor/network/probes/linear_readings.hpp>
 #include <calor/systems/bodies/linear_body.hpp>
 #include <calor/systems/bodies/linearised_body.hpp>
 

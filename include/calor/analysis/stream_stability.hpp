@@ -4,7 +4,7 @@
 #include <calor/analysis/stability_report.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
-#include <calor/network/stream_network.hpp>
+#include <calor/network/streams/stream_network.hpp>
 
 #include <algorithm>
 #include <array>

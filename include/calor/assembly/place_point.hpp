@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/assembly/meshing/volumes.hpp>
-#include <calor/network/query.hpp>
+#include <calor/network/probes/query.hpp>
 
 #include <algorithm>
 #include <cstddef>

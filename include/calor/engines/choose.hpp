@@ -6,7 +6,7 @@
 #include <calor/engines/stages/separable_engine.hpp>
 #include <calor/engines/stages/stencil_engine.hpp>
 #include <calor/engines/stages/stream_engine.hpp>
-#include <calor/network/stream_probes.hpp>
+#include <calor/network/streams/stream_probes.hpp>
 
 #include <algorithm>
 #include <concepts>

@@ -5,7 +5,7 @@
 #include <calor/model/conduction.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
-#include <calor/network/query.hpp>
+#include <calor/network/probes/query.hpp>
 #include <calor/network/ties.hpp>
 
 #include <algorithm>

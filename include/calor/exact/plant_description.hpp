@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/exact/input_signal.hpp>
-#include <calor/network/stream_probes.hpp>
+#include <calor/network/streams/stream_probes.hpp>
 
 #include <algorithm>
 #include <array>

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <calor/io/cell_bytes.hpp>
-#include <calor/io/numpy_format.hpp>
+#include <calor/io/formats/cell_bytes.hpp>
+#include <calor/io/formats/numpy_format.hpp>
+#include <calor/io/formats/vtk_format.hpp>
 #include <calor/io/safe_file.hpp>
-#include <calor/io/vtk_format.hpp>
 
 #include <concepts>
 #include <filesystem>

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/core/tuples.hpp>
-#include <calor/io/csv_format.hpp>
 #include <calor/io/field_files.hpp>
+#include <calor/io/formats/csv_format.hpp>
 #include <calor/io/schedule.hpp>
 #include <calor/io/text.hpp>
 #include <calor/model/probes.hpp>

@@ -3,8 +3,8 @@
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
-#include <calor/io/numpy_format.hpp>
-#include <calor/io/numpy_types.hpp>
+#include <calor/io/formats/numpy_format.hpp>
+#include <calor/io/formats/numpy_types.hpp>
 
 #include <algorithm>
 #include <cerrno>

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/io/field_files.hpp>
+#include <calor/io/formats/series_index.hpp>
 #include <calor/io/schedule.hpp>
-#include <calor/io/series_index.hpp>
 
 #include <filesystem>
 #include <optional>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/model/conduction.hpp>
-#include <calor/network/probe_terms.hpp>
+#include <calor/network/probes/probe_terms.hpp>
 #include <calor/network/surface.hpp>
 #include <calor/network/ties.hpp>
 
@@ -11,7 +11,7 @@
 namespace calor::detail {
 
 /// A uniform box, read straight from its type: at compile time, or with no heap. It is a view for
-/// network/probe_terms.hpp.
+/// network/probes/probe_terms.hpp.
 template <UniformBox Model>
 class DirectBox {
   using Cell = CellIndex<Model::dimension>;

@@ -2,8 +2,8 @@
 
 #include <calor/model/thermal_model.hpp>
 #include <calor/network/description.hpp>
-#include <calor/network/query.hpp>
-#include <calor/network/snapshot.hpp>
+#include <calor/network/probes/query.hpp>
+#include <calor/network/probes/snapshot.hpp>
 
 #include <cstddef>
 
@@ -54,6 +54,6 @@ CALOR_SEALED Assembled assembled(const Model& model) {
 
 #ifndef CALOR_COMPILED
 #include <calor/network/assemble.hpp>
-#include <calor/network/linear_readings.hpp>
 #include <calor/network/nonlinear/readings.hpp>
+#include <calor/network/probes/linear_readings.hpp>
 #endif

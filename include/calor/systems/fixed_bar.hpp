@@ -17,7 +17,7 @@ namespace detail {
 template <class Model>
 inline constexpr std::size_t fixed_input_count = Model::boundaries.inputs + source_count<Model>;
 
-/// A sink for network/probe_terms.hpp that hands a bar's terms to two functions.
+/// A sink for network/probes/probe_terms.hpp that hands a bar's terms to two functions.
 template <class OnCell, class OnInput>
 struct BarSink {
   OnCell on_cell;

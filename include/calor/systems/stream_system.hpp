@@ -2,8 +2,8 @@
 
 #include <calor/analysis/stream_stability.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
-#include <calor/network/stream_energy.hpp>
-#include <calor/network/stream_probes.hpp>
+#include <calor/network/streams/stream_energy.hpp>
+#include <calor/network/streams/stream_probes.hpp>
 #include <calor/systems/ports.hpp>
 
 #include <cmath>

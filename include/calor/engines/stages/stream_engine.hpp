@@ -3,8 +3,8 @@
 #include <calor/analysis/stream_stability.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/engines/stages/stream_solver.hpp>
-#include <calor/network/stream_energy.hpp>
-#include <calor/network/stream_network.hpp>
+#include <calor/network/streams/stream_energy.hpp>
+#include <calor/network/streams/stream_network.hpp>
 
 #include <algorithm>
 #include <array>

@@ -2,7 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
-#include <calor/network/stream_network.hpp>
+#include <calor/network/streams/stream_network.hpp>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/io/csv_format.hpp>
+#include <calor/io/formats/csv_format.hpp>
 #include <calor/io/table/contents.hpp>
 #include <calor/io/table/records.hpp>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/io/csv_format.hpp>
+#include <calor/io/formats/csv_format.hpp>
 #include <calor/io/table/records.hpp>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/network/nonlinear/view.hpp>
-#include <calor/network/selection.hpp>
+#include <calor/network/probes/selection.hpp>
 
 #include <cstddef>
 

@@ -3,7 +3,7 @@
 #include <calor/core/interval.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/nonlinear/property_table.hpp>
-#include <calor/network/snapshot.hpp>
+#include <calor/network/probes/snapshot.hpp>
 
 #include <algorithm>
 #include <cstddef>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <calor/network/linear_view.hpp>
 #include <calor/network/nonlinear/half_cells.hpp>
 #include <calor/network/nonlinear/tables.hpp>
+#include <calor/network/probes/linear_view.hpp>
 
 #include <cstddef>
 #include <optional>
@@ -10,8 +10,8 @@
 
 namespace calor::detail {
 
-/// A nonlinear network at one state, as a view for network/probe_terms.hpp. Its conductances are
-/// those that carry the true flows there. What a boundary's tangent leaves out goes to
+/// A nonlinear network at one state, as a view for network/probes/probe_terms.hpp. Its conductances
+/// are those that carry the true flows there. What a boundary's tangent leaves out goes to
 /// `sink.constant`.
 CALOR_LAZY
 class NonlinearView : public LinearView {

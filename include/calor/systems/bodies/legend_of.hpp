@@ -2,7 +2,7 @@
 
 #include <calor/assembly/part_list.hpp>
 #include <calor/core/span.hpp>
-#include <calor/network/query.hpp>
+#include <calor/network/probes/query.hpp>
 #include <calor/systems/plain/legend.hpp>
 
 #include <algorithm>

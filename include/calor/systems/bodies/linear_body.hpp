@@ -3,8 +3,8 @@
 #include <calor/core/span.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/description.hpp>
-#include <calor/network/linear_readings.hpp>
 #include <calor/network/links.hpp>
+#include <calor/network/probes/linear_readings.hpp>
 #include <calor/systems/bodies/large_body_of.hpp>
 #include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/bodies/ports_of.hpp>

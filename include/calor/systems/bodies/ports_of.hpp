@@ -3,7 +3,7 @@
 #include <calor/kernels/links/link_sweep.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/network.hpp>
-#include <calor/network/selection.hpp>
+#include <calor/network/probes/selection.hpp>
 #include <calor/systems/ports.hpp>
 
 #include <cstddef>

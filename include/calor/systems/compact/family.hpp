@@ -4,7 +4,7 @@
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
 #include <calor/network/description.hpp>
-#include <calor/network/query.hpp>
+#include <calor/network/probes/query.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/plain/legend.hpp>
 

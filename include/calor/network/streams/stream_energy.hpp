@@ -2,7 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/network/stream_network.hpp>
+#include <calor/network/streams/stream_network.hpp>
 #include <calor/network/supply.hpp>
 
 #include <algorithm>

@@ -21,7 +21,7 @@ struct Query {
     temperature,
     heat_flow,
     mean,
-    // The rest are selections, which network/selection.hpp reads.
+    // The rest are selections, which network/probes/selection.hpp reads.
     listed,
     selected_mean,
     selected_flow,

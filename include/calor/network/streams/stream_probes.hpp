@@ -2,9 +2,9 @@
 
 #include <calor/core/error.hpp>
 #include <calor/model/probes.hpp>
-#include <calor/network/query.hpp>
-#include <calor/network/stream_energy.hpp>
-#include <calor/network/stream_network.hpp>
+#include <calor/network/probes/query.hpp>
+#include <calor/network/streams/stream_energy.hpp>
+#include <calor/network/streams/stream_network.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/io/cell_bytes.hpp>
+#include <calor/io/formats/cell_bytes.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/io/text.hpp>
 #include <calor/model/thermal_model.hpp>

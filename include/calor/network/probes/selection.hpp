@@ -2,7 +2,7 @@
 
 #include <calor/network/links.hpp>
 #include <calor/network/network.hpp>
-#include <calor/network/query.hpp>
+#include <calor/network/probes/query.hpp>
 
 #include <algorithm>
 #include <array>

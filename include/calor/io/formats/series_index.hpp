@@ -3,10 +3,10 @@
 #include <calor/core/math.hpp>
 #include <calor/engines/runs/clock.hpp>
 #include <calor/io/disk.hpp>
+#include <calor/io/formats/vtk_format.hpp>
+#include <calor/io/formats/xml_tags.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/io/text.hpp>
-#include <calor/io/vtk_format.hpp>
-#include <calor/io/xml_tags.hpp>
 
 #include <bit>
 #include <cstddef>

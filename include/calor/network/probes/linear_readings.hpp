@@ -1,13 +1,13 @@
 #pragma once
 
-#include <calor/network/linear_view.hpp>
-#include <calor/network/selection.hpp>
+#include <calor/network/probes/linear_view.hpp>
+#include <calor/network/probes/selection.hpp>
 
 #include <cstddef>
 
 namespace calor::detail {
 
-/// Hands `weight` times a reading of a linear network to a sink of network/probe_terms.hpp.
+/// Hands `weight` times a reading of a linear network to a sink of network/probes/probe_terms.hpp.
 template <class Sink>
 void emit_reading(const LinearView& view, const LocalReading& reading, double weight, Sink& sink) {
   using Kind = LocalReading::Kind;

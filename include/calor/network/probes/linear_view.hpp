@@ -2,8 +2,8 @@
 
 #include <calor/core/math.hpp>
 #include <calor/network/network.hpp>
-#include <calor/network/probe_terms.hpp>
-#include <calor/network/snapshot.hpp>
+#include <calor/network/probes/probe_terms.hpp>
+#include <calor/network/probes/snapshot.hpp>
 
 #include <array>
 #include <cstddef>
@@ -11,7 +11,7 @@
 
 namespace calor::detail {
 
-/// A linear network as a view for network/probe_terms.hpp.
+/// A linear network as a view for network/probes/probe_terms.hpp.
 struct LinearView {
   static constexpr std::size_t rank = 3;
 

@@ -2,7 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/model/cell_geometry.hpp>
-#include <calor/network/query.hpp>
+#include <calor/network/probes/query.hpp>
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/io/cell_bytes.hpp>
+#include <calor/io/formats/cell_bytes.hpp>
 
 #include <bit>
 #include <cmath>
