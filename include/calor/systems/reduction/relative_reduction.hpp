@@ -107,7 +107,7 @@ CALOR_SEALED Reduction relative_reduction_of(const Plain& system, const Reductio
       fail("a relative tolerance of ", tolerance,
            " is below the rounding of a large body's gains, 1e-11");
     const auto form = form_until<Lazy>(
-        system, goal.progress, sizes_of, [&](const ModalForm&) { return tolerance / 4; },
+        system, goal.progress, sizes_of<Lazy>, [&](const ModalForm&) { return tolerance / 4; },
         [&](const ModalForm& each) {
           return each.projection_error_in(sizes_of(each)) <= tolerance / 2;
         });
