@@ -2,17 +2,19 @@
 
 usage: compile_time.py <compiler> <include flags>...
 
-Times are the compiler's CPU seconds. Each round compiles everything once. A busy host can double a
-time but not shorten it, so the best of each stands. Building calor::compiled itself is not counted.
+Times are the compiler's CPU seconds. The peer is compiled before each program, and a figure is a
+ratio of means: on a shared host, best times would favour the short file, which can fit into a quiet
+moment. Building calor::compiled itself is not counted.
 """
 
 import os
 import pathlib
+import statistics
 import subprocess
 import sys
 
 HERE = pathlib.Path(__file__).resolve().parent
-ROUNDS = 7
+ROUNDS = 6
 FURTHER_BODIES = 3
 MODES = {"header-only": [], "with `calor::compiled`": ["-DCALOR_COMPILED"]}
 
@@ -28,27 +30,28 @@ def cost(source, *flags):
 
 
 PROGRAMS = {
-    "bare": ["bare_includes.cpp"],
     "first": ["../examples/first_program.cpp"],
     "one body": ["mixed_body.cpp"],
     "more bodies": ["mixed_body.cpp", f"-DBODIES={1 + FURTHER_BODIES}"],
 }
 
 rounds = {(mode, name): [] for mode in MODES for name in PROGRAMS}
+peer_seconds = []
 for _ in range(ROUNDS):
     for (mode, name), costs in rounds.items():
+        peer_seconds.append(cost("bare_includes.cpp")[0])
         costs.append(cost(*PROGRAMS[name], *MODES[mode]))
-best = {key: min(costs) for key, costs in rounds.items()}
-bare = min(best[mode, "bare"][0] for mode in MODES)
+means = {key: [*map(statistics.mean, zip(*costs))] for key, costs in rounds.items()}
+bare = statistics.mean(peer_seconds)
 
 
 def whole(mode, name):
-    seconds, gigabytes = best[mode, name]
+    seconds, gigabytes = means[mode, name]
     return f"{seconds / bare:.2f} ({gigabytes:.2f} GB)"
 
 
 def further(mode):
-    seconds = best[mode, "more bodies"][0] - best[mode, "one body"][0]
+    seconds = means[mode, "more bodies"][0] - means[mode, "one body"][0]
     return f"{seconds / FURTHER_BODIES / bare:+.2f}"
 
 
