@@ -75,6 +75,20 @@ inline void check_label(std::string_view label) {
   }
 }
 
+/// A label in XML's double quotes, with each of the `special` letters as its number.
+inline std::string xml_quoted(std::string_view label, std::string_view special) {
+  check_label(label);
+  std::string text = "\"";
+  for (const char letter : label) {
+    if (special.find(letter) == std::string_view::npos) {
+      text += letter;
+    } else {
+      append(text, "&#", int{letter}, ";");
+    }
+  }
+  return text + '"';
+}
+
 /// `label` between two `quote`s, with `escape` before each of those and before itself.
 inline std::string quote_label(std::string_view label, char quote, char escape) {
   check_label(label);

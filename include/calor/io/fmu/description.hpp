@@ -17,17 +17,9 @@
 namespace calor::detail {
 
 inline std::string xml_attribute(const char* key, std::string_view value) {
-  check_label(value);
   std::string text;
-  append(text, " ", key, "=\"");
-  for (const char letter : value) {
-    if (std::string_view{"<>&\""}.find(letter) == std::string_view::npos) {
-      text += letter;
-    } else {
-      append(text, "&#", int{letter}, ";");
-    }
-  }
-  return text + '"';
+  append(text, " ", key, "=", xml_quoted(value, "\"&<>"));
+  return text;
 }
 
 CALOR_LAZY

@@ -16,18 +16,7 @@
 // VTK's XML format for rectilinear grids, with the numbers appended in binary.
 namespace calor::detail {
 
-inline std::string xml_attribute(std::string_view label) {
-  check_label(label);
-  std::string text = "\"";
-  for (const char letter : label) {
-    if (std::string_view{"\"&'<>"}.find(letter) == std::string_view::npos) {
-      text += letter;
-    } else {
-      append(text, "&#", int{letter}, ";");
-    }
-  }
-  return text + '"';
-}
+inline std::string xml_attribute(std::string_view label) { return xml_quoted(label, "\"&'<>"); }
 
 inline void check_array_label(std::string_view label) {
   check_label(label);
