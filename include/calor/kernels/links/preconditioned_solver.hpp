@@ -59,13 +59,13 @@ class PreconditionedSolver final : public LinkSolver {
     std::size_t spent = outcome.iterations;
     if (method_ == Method::graph_multigrid) {
       if (can_factor(16)) kept_ = residual;
-      outcome = iterate(10, box, ground, residual, x, wanted);
+      outcome = iterate(box, ground, residual, x, wanted);
       outcome.iterations = spent += outcome.iterations;
       if (outcome.converged || !can_factor(16)) return outcome;
       residual = kept_;
       fall_back(Method::factors);
     }
-    outcome = iterate(4, box, ground, residual, x, wanted);
+    outcome = iterate(box, ground, residual, x, wanted);
     outcome.iterations += spent;
     return outcome;
   }
@@ -101,8 +101,8 @@ class PreconditionedSolver final : public LinkSolver {
   }
 
   /// With the graph's multigrid or the factors, as `method_` says.
-  SolveOutcome iterate(std::size_t too_many, const LinkedBox<double>& box, const double* ground,
-                       Buffer<double>& residual, Buffer<double>& x, Accuracy wanted) {
+  SolveOutcome iterate(const LinkedBox<double>& box, const double* ground, Buffer<double>& residual,
+                       Buffer<double>& x, Accuracy wanted) {
     const bool is_stale = change_ >= Change::step;
     const bool by_factors = method_ == Method::factors;
     if (is_stale &&
@@ -114,6 +114,7 @@ class PreconditionedSolver final : public LinkSolver {
     const SolveOutcome outcome =
         iteration_.solve(box, ground, precondition, residual, x, wanted, 1000);
     if (is_stale) fresh_iterations_ = outcome.iterations;
+    const std::size_t too_many = by_factors ? 4 : 10;
     const bool is_slow = !outcome.converged || outcome.iterations > fresh_iterations_ + too_many;
     change_ = is_slow ? Change::all : Change::none;
     return outcome;
