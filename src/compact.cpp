@@ -4,6 +4,6 @@
 
 namespace calor::detail {
 
-template Family family_of<void>(const Assembled&, Span<const Query>, std::vector<FilmAxis>, double);
+template Family family_of<void>(const Assembled&, Span<const Query>, Buffer<FilmAxis>, double);
 
 }  // namespace calor::detail

@@ -19,8 +19,8 @@ template double measure_selection<void>(const Network&, const PropertyTables&, c
                                         const Query&);
 template double uniform_fastest_rate<void>(const Network&);
 template double fastest_rate<void>(const Network&, double);
-template std::vector<double> all_rates<void>(const Network&);
-template std::vector<double> slowest_rates<void>(const Network&, std::size_t);
+template Buffer<double> all_rates<void>(const Network&);
+template Buffer<double> slowest_rates<void>(const Network&, std::size_t);
 template StabilityReport network_report<void>(const Network&, const SchemeFacts&, double);
 template double fastest_rate_about<void>(const Assembled&, const double*, double);
 template StabilityReport report_about<void>(const Assembled&, const double*, double,

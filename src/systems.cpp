@@ -15,11 +15,10 @@ template Gains gains_of(const Wired<Ladder>&, std::complex<double>);
 template Gains gains_of(const Wired<SparseNetwork>&, std::complex<double>);
 template Gains gains_of(const Wired<LinearisedNetwork>&, std::complex<double>);
 
-template Matrix response_of(const Matrices&, const std::vector<double>&, const Matrix&);
-template Matrix response_of(const Wired<Ladder>&, const std::vector<double>&, const Matrix&);
-template Matrix response_of(const Wired<SparseNetwork>&, const std::vector<double>&, const Matrix&);
-template Matrix response_of(const Wired<LinearisedNetwork>&, const std::vector<double>&,
-                            const Matrix&);
+template Matrix response_of(const Matrices&, Span<const double>, const Matrix&);
+template Matrix response_of(const Wired<Ladder>&, Span<const double>, const Matrix&);
+template Matrix response_of(const Wired<SparseNetwork>&, Span<const double>, const Matrix&);
+template Matrix response_of(const Wired<LinearisedNetwork>&, Span<const double>, const Matrix&);
 
 template Sampling sampling_of(const Matrices&, const SamplingRule&, double);
 template Sampling sampling_of(const Wired<Ladder>&, const SamplingRule&, double);
@@ -40,11 +39,11 @@ template std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>&, 
 template Matrix unit_response_of(const Matrices&, double, bool);
 template Matrix unit_response_of(const Wired<LinearisedNetwork>&, double, bool);
 template Matrix diffusive_response(const GainFunction&, double, bool);
-template Matrix marched_response(const std::vector<Entry>&, const Wiring&, double, double, bool);
+template Matrix marched_response(const Buffer<Entry>&, const Wiring&, double, double, bool);
 template Matrix sampled_response(const Matrices&, const Matrix&, const Matrix&);
 template Matrix settled_states(const Matrices&, const Matrix&, const Matrix*);
 template GainFunction prepared_gains(Matrices);
-template BodeCurves bode_curves(const PhaseTracker::Gain&, const std::vector<double>&);
+template BodeCurves bode_curves(const PhaseTracker::Gain&, Span<const double>);
 template std::optional<double> norm_of_inverse(const Matrix&);
 
 }  // namespace calor::detail

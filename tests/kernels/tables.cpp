@@ -18,7 +18,7 @@ detail::IntegralTable table_of(const std::function<double(double)>& line, double
                                Random& random) {
   detail::IntegralTable table{{500, line(500)}};
   for (std::size_t side = 0; side < 2; ++side) {
-    std::vector<detail::IntegralTable::Corner> corners;
+    detail::Buffer<detail::IntegralTable::Corner> corners;
     for (double away = 0; away < 200;) {
       away += widest * random.log_between(0.05, 1);
       const double x = side == 0 ? 500 - away : 500 + away;

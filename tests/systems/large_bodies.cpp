@@ -59,7 +59,7 @@ TEST_CASE("products of long columns match plain ones") {
   }
   const Eigen::MatrixXd twin = detail::to_eigen(plain);
   const Eigen::MatrixXd gram = twin.transpose().lazyProduct(twin);
-  const std::vector<const double*> list = detail::list_of(columns);
+  const detail::Buffer<const double*> list = detail::list_of(columns);
   for (const std::size_t width : {1U, 2U, 5U}) {
     const Eigen::MatrixXd found =
         detail::to_eigen(detail::overlaps_of(list, {list.data(), width}, rows));

@@ -5,6 +5,7 @@
 #include <calor/analysis/spectrum.hpp>
 #include <calor/kernels/links/slowest_modes.hpp>
 #include <calor/kernels/links/slowest_rate.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/eigenvalue_sums.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/description.hpp>
@@ -13,7 +14,6 @@
 #include <calor/network/voids.hpp>
 
 #include <algorithm>
-#include <vector>
 
 // The bodies of analysis/entry_points.hpp.
 namespace calor::detail {
@@ -74,21 +74,21 @@ double fastest_rate(const Network& network, double enough) {
 }
 
 template <class>
-std::vector<double> all_rates(const Network& network) {
+Buffer<double> all_rates(const Network& network) {
   const LayeredOperator stack = layered_operator(network, "decay_rates");
-  std::vector<double> rates =
+  Buffer<double> rates =
       stack.sideways.empty() ? eigenvalue_sums(stack.axes) : LayeredSpectrum<>{stack}.all();
   std::sort(rates.begin(), rates.end());
   return rates;
 }
 
 template <class Lazy>
-std::vector<double> slowest_rates(const Network& network, std::size_t count) {
+Buffer<double> slowest_rates(const Network& network, std::size_t count) {
   std::size_t modes = network.cells();
   for (const IndexRange& run : network.voids) modes -= run.end - run.begin;
   if (count > modes) fail("a body of ", modes, " solid cells has that many modes, and not ", count);
   if (network.form != Form::linked && modes <= (1U << 24U)) {
-    std::vector<double> rates = all_rates<Lazy>(network);
+    Buffer<double> rates = all_rates<Lazy>(network);
     rates.resize(count);
     return rates;
   }

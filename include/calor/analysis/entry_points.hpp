@@ -1,9 +1,8 @@
 #pragma once
 
 #include <calor/analysis/report_on.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/entry_points.hpp>
-
-#include <vector>
 
 // The rates of an assembled body. As in network/entry_points.hpp, each is called with <void>.
 namespace calor::detail {
@@ -19,11 +18,11 @@ double fastest_rate(const Network& network, double enough);
 
 /// Of a separable network, slowest first.
 template <class>
-std::vector<double> all_rates(const Network& network);
+Buffer<double> all_rates(const Network& network);
 
 /// Of any linear network, slowest first.
 template <class>
-std::vector<double> slowest_rates(const Network& network, std::size_t count);
+Buffer<double> slowest_rates(const Network& network, std::size_t count);
 
 template <class>
 StabilityReport network_report(const Network& network, const SchemeFacts& scheme, double step);

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/kernels/ladder/ladder_modes.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/eigenvalue_sums.hpp>
 #include <calor/kernels/separable/layering.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -46,12 +46,11 @@ class LayeredSpectrum {
   }
 
   /// Costs O(cells * layers).
-  [[nodiscard]] std::vector<double> all() const {
-    std::vector<double> rates;
+  [[nodiscard]] Buffer<double> all() const {
+    Buffer<double> rates;
     for (const double sum : sums_) {
-      const std::vector<double> line =
-          modal_weights(chain(), {}, stack_.ground_at(sum).data()).values;
-      rates.insert(rates.end(), line.begin(), line.end());
+      const Buffer<double> line = modal_weights(chain(), {}, stack_.ground_at(sum).data()).values;
+      rates.append(line);
     }
     return rates;
   }
@@ -64,7 +63,7 @@ class LayeredSpectrum {
   }
 
   LayeredOperator stack_;
-  std::vector<double> sums_;  // of the eigenvalues along the layers, rising
+  Buffer<double> sums_;  // of the eigenvalues along the layers, rising
 };
 
 }  // namespace calor::detail

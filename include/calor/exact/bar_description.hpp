@@ -2,6 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/exact/input_signal.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
@@ -15,7 +16,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 // A bar and its probes as plain data. Nothing else in this folder reads a bar's model.
 namespace calor::detail {
@@ -33,9 +33,9 @@ struct BarLayer {
 struct BarEnd {
   double slack = 1;
   double grip = 0;
-  std::vector<double> gains = {};  // by input
-  double extension = 0;            // m
-  double resistance = 0;           // m^2 K/W; a probe at the face reads the solid's side of it
+  Buffer<double> gains = {};  // by input
+  double extension = 0;       // m
+  double resistance = 0;      // m^2 K/W; a probe at the face reads the solid's side of it
 };
 
 struct BarInput {
@@ -46,9 +46,9 @@ struct BarInput {
 struct BarDescription {
   double start = 0;     // m
   double rounding = 0;  // m: places nearer than this are one
-  std::vector<BarLayer> layers = {};
+  Buffer<BarLayer> layers = {};
   std::array<BarEnd, 2> ends = {};
-  std::vector<BarInput> inputs = {};  // in the order of `state_space`
+  Buffer<BarInput> inputs = {};  // in the order of `state_space`
 };
 
 struct BarProbe {
@@ -66,8 +66,7 @@ BarEnd describe_end(const Type& boundary, Face face, EndCell cell, double conduc
                     std::size_t first_input, std::size_t inputs) {
   std::array<Tie, traits_of<Type>().parts> ties{};
   for_each_part(boundary, [&](const auto& part, std::size_t i) { ties[i] = part.tie(cell); });
-  BarEnd end{.grip = join_ties(ties, cell.conductance, 0, face),
-             .gains = std::vector<double>(inputs)};
+  BarEnd end{.grip = join_ties(ties, cell.conductance, 0, face), .gains = Buffer<double>(inputs)};
   int parts = 0;
   for_each_part(boundary, [&]<class Part>(const Part&, std::size_t i) {
     if (!DrivenBoundary<Part> || (end.gains[first_input++] = ties[i].gain) == 0) return;

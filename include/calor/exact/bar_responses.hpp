@@ -4,18 +4,18 @@
 #include <calor/exact/bar_transfer.hpp>
 #include <calor/exact/convolution.hpp>
 #include <calor/exact/exact_bar.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <complex>
 #include <cstddef>
 #include <memory>
-#include <vector>
 
 // The bodies of the entry points of exact_bar.hpp.
 namespace calor::detail {
 
 template <class>
 std::shared_ptr<const BarTransfer> bar_transfer(const BarDescription& bar,
-                                                const std::vector<BarProbe>& probes) {
+                                                const Buffer<BarProbe>& probes) {
   return std::make_shared<const BarTransfer>(bar, probes);
 }
 

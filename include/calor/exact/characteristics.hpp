@@ -1,15 +1,15 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/core/span.hpp>
 #include <calor/exact/input_signal.hpp>
 #include <calor/exact/plant_description.hpp>
 #include <calor/kernels/functions/quadrature.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <optional>
-#include <vector>
 
 // A single stream, by following a parcel back to where it came from. Inputs are read by their age,
 // since now - age would round a brief change late in a run, and above a level, since a duty is a
@@ -26,7 +26,7 @@ inline double ramp_weight(double z) {
 CALOR_LAZY
 double gather_samples(const Samples& samples, double level, double now, const Leg& leg,
                       double span) {
-  const std::vector<double>& times = samples.times();
+  const Span<const double> times = samples.times();
   auto next = static_cast<std::size_t>(
       std::partition_point(times.begin(), times.end(),
                            [&](double time) { return difference(now, time) > leg.age; }) -
@@ -51,7 +51,7 @@ double gather_samples(const Samples& samples, double level, double now, const Le
 /// The same of `value(x)`, which was read at a time near `now`.
 template <class Value>
 double gather_function(const Value& value, double level, double now, double rate, double span) {
-  std::vector<double> breaks{0};
+  Buffer<double> breaks{0};
   double earlier = value(0);
   double largest = std::abs(earlier);
   double variation = 0;
@@ -71,7 +71,7 @@ double gather_function(const Value& value, double level, double now, double rate
 CALOR_LAZY
 double change_back(const InputSignal& input, double now, double age) {
   if (const Samples* samples = input.samples()) {
-    const std::vector<double>& times = samples->times();
+    const Span<const double> times = samples->times();
     const auto next = static_cast<std::size_t>(
         std::partition_point(times.begin(), times.end(),
                              [&](double time) { return difference(now, time) >= age; }) -

@@ -2,9 +2,11 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <calor/core/span.hpp>
 #include <calor/exact/input_signal.hpp>
 #include <calor/kernels/functions/inverse_laplace.hpp>
 #include <calor/kernels/functions/quadrature.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <array>
@@ -13,7 +15,6 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
-#include <vector>
 
 // Duhamel's integral, a decade of the input's age at a time. In each decade the input is a level,
 // which acts through the step response, and a departure from it, which acts through the impulse
@@ -69,7 +70,7 @@ class DecadeResponse {
     std::complex<double> weight;
   };
 
-  std::vector<Term> terms_;
+  Buffer<Term> terms_;
   double size_ = 0;
 };
 
@@ -125,7 +126,7 @@ double convolve_samples(const DiffusiveGain& gain, const Samples& samples, doubl
     sum = jump * *direct;
   }
   // Since its last corner the input is one ramp.
-  const std::vector<double>& times = samples.times();
+  const Span<const double> times = samples.times();
   const auto next =
       static_cast<std::size_t>(std::lower_bound(times.begin(), times.end(), now) - times.begin());
   const SampleLine latest{samples, next};
@@ -192,7 +193,7 @@ double convolve_function(const DiffusiveGain& gain, const InputSignal& input, do
     sum += (input(to) - level) * response.at(oldest, 1);
     level = input(to);
     const int pieces = from == 0 ? 64 : 16;
-    std::vector<double> breaks{from};
+    Buffer<double> breaks{from};
     double variation = 0;
     for (int piece = 1; piece <= pieces; ++piece) {
       const double earlier = input(breaks.back());

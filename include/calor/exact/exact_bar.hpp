@@ -2,13 +2,13 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/exact/bar_description.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/Core>
 
 #include <complex>
 #include <iterator>
 #include <memory>
-#include <vector>
 
 namespace calor {
 namespace detail {
@@ -18,7 +18,7 @@ class BarTransfer;
 // The bodies are in bar_responses.hpp.
 template <class = void>
 std::shared_ptr<const BarTransfer> bar_transfer(const BarDescription& bar,
-                                                const std::vector<BarProbe>& probes);
+                                                const Buffer<BarProbe>& probes);
 template <class = void>
 void bar_gains(const BarTransfer& bar, std::complex<double> s, Eigen::MatrixXcd& gains);
 template <class = void>
@@ -38,7 +38,7 @@ class ExactBar {
   explicit ExactBar(const Model& model, const Probes&... probes) {
     const detail::BarDescription bar = detail::describe_bar(model);
     inputs_ = std::ssize(bar.inputs);
-    std::vector<detail::BarProbe> described;
+    detail::Buffer<detail::BarProbe> described;
     detail::for_each_probe(
         [&](const auto& probe) {
           described.push_back(detail::describe_probe(model.grid().axis(0), probe));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/exact/plant_description.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/Core>
 
@@ -9,17 +10,16 @@
 #include <complex>
 #include <cstddef>
 #include <iterator>
-#include <vector>
 
 namespace calor {
 namespace detail {
 
 // The bodies are in stream_responses.hpp.
 template <class = void>
-Eigen::MatrixXcd stream_gains(const PlantDescription& plant, const std::vector<Reading>& readings,
+Eigen::MatrixXcd stream_gains(const PlantDescription& plant, const Buffer<Reading>& readings,
                               std::complex<double> s);
 template <class = void>
-Eigen::MatrixXd stream_steps(const PlantDescription& plant, const std::vector<Reading>& readings,
+Eigen::MatrixXd stream_steps(const PlantDescription& plant, const Buffer<Reading>& readings,
                              double time);
 template <class = void>
 double stream_response(const PlantDescription& plant, const Reading& reading,
@@ -74,7 +74,7 @@ class ExactStreams {
   friend detail::StreamSteps;
 
   Eigen::Index inputs_;
-  std::vector<detail::Reading> readings_;
+  detail::Buffer<detail::Reading> readings_;
   detail::PlantDescription plant_;
 };
 

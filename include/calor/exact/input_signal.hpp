@@ -4,13 +4,14 @@
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>
+#include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <functional>
 #include <optional>
-#include <vector>
 
 namespace calor::detail {
 
@@ -55,7 +56,7 @@ inline double difference(double first, double second) {
 /// The straight line that `Samples` follow before their corner number `next`.
 struct SampleLine {
   SampleLine(const Samples& samples, std::size_t next) {
-    const std::vector<double>& times = samples.times();
+    const Span<const double> times = samples.times();
     const std::size_t last = next == 0 ? 0 : next - 1;
     time = times[last];
     value = samples.values()[last];
@@ -76,7 +77,7 @@ struct SampleLine {
 /// Calls `visit(start, end, line)` for each straight piece between two times, in rising order.
 template <class Visit>
 void for_each_piece(const Samples& samples, double from, double to, const Visit& visit) {
-  const std::vector<double>& times = samples.times();
+  const Span<const double> times = samples.times();
   auto next =
       static_cast<std::size_t>(std::upper_bound(times.begin(), times.end(), from) - times.begin());
   for (; from < to; ++next) {

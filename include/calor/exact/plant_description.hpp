@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/exact/input_signal.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_probes.hpp>
 
 #include <algorithm>
@@ -10,7 +11,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 // A plant of one or two streams, and its probes, as plain data.
 namespace calor::detail {
@@ -28,8 +28,8 @@ struct PlantDescription {
   std::size_t count;              // of streams
   std::array<Stream, 2> streams;  // a single one is there twice
   double coupling;                // W/K
-  std::vector<Stretch> zones = {};
-  std::vector<InputSignal> inputs = {};  // the inlets, and then the zones
+  Buffer<Stretch> zones = {};
+  Buffer<InputSignal> inputs = {};  // the inlets, and then the zones
 
   [[nodiscard]] const InputSignal& zone_input(std::size_t zone) const {
     return inputs[inputs.size() - zones.size() + zone];
@@ -71,12 +71,12 @@ void require_constant_inputs(const Plant& plant) {
 
 /// Cuts the plant at the zones' edges and at `cuts`.
 CALOR_LAZY
-std::vector<Stretch> stretches_of(const PlantDescription& plant, std::vector<double> cuts) {
+Buffer<Stretch> stretches_of(const PlantDescription& plant, Buffer<double> cuts) {
   const double length = plant.axis.length();
-  for (const Stretch& zone : plant.zones) cuts.insert(cuts.end(), {zone.from, zone.to});
+  for (const Stretch& zone : plant.zones) cuts.append(std::array{zone.from, zone.to});
   cuts.push_back(length);
   std::sort(cuts.begin(), cuts.end());
-  std::vector<Stretch> stretches;
+  Buffer<Stretch> stretches;
   double from = 0;
   for (const double cut : cuts) {
     if (cut - from <= rounding_of(plant.axis)) continue;
@@ -125,12 +125,12 @@ struct Leg {
 
 /// The way back from a reading's place to its stream's inlet.
 CALOR_LAZY
-std::vector<Leg> legs_to(const PlantDescription& plant, const Reading& reading) {
+Buffer<Leg> legs_to(const PlantDescription& plant, const Reading& reading) {
   const Stream& stream = plant.streams[reading.stream];
   const double per_length = stream.heat_capacity / plant.axis.length();
-  std::vector<Stretch> stretches = stretches_of(plant, {});
+  Buffer<Stretch> stretches = stretches_of(plant, {});
   if (stream.capacity_rate > 0) std::reverse(stretches.begin(), stretches.end());
-  std::vector<Leg> legs;
+  Buffer<Leg> legs;
   double age = 0;
   for (const Stretch& stretch : stretches) {
     const double rate = stretch.exposure[reading.stream] / per_length;

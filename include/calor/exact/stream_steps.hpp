@@ -4,20 +4,20 @@
 #include <calor/exact/plant_description.hpp>
 #include <calor/exact/stream_transfer.hpp>
 #include <calor/kernels/functions/inverse_laplace.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <vector>
 
 // Exact step responses of streams, with an entry at output * inputs + input.
 namespace calor::detail {
 
 CALOR_LAZY
-std::vector<double> single_stream_steps(const PlantDescription& plant,
-                                        const std::vector<Reading>& readings, double time) {
-  std::vector<double> steps(readings.size() * plant.inputs.size());
+Buffer<double> single_stream_steps(const PlantDescription& plant, const Buffer<Reading>& readings,
+                                   double time) {
+  Buffer<double> steps(readings.size() * plant.inputs.size());
   double* row = steps.data();
   for (const Reading& reading : readings) {
     double exponent = 0;
@@ -76,20 +76,20 @@ double step_size(const PlantDescription& plant, const Reading& reading, std::siz
 /// comes from a Fourier series. Streams that travel together have one front, which carries all of
 /// their inlets' effect.
 CALOR_LAZY
-std::vector<double> two_stream_steps(const PlantDescription& plant,
-                                     const std::vector<Reading>& readings, double time) {
+Buffer<double> two_stream_steps(const PlantDescription& plant, const Buffer<Reading>& readings,
+                                double time) {
   const std::size_t inputs = plant.inputs.size();
   const StreamTransfer transfer{plant, readings};
   const auto speed = [&](std::size_t i) {
     return plant.streams[i].capacity_rate / plant.streams[i].heat_capacity;
   };
   const bool are_abreast = std::abs(speed(0) - speed(1)) <= 8 * epsilon * std::abs(speed(0));
-  std::vector<double> sizes;
+  Buffer<double> sizes;
   for (const Reading& reading : readings) {
     for (std::size_t input = 0; input < inputs; ++input)
       sizes.push_back(step_size(plant, reading, input));
   }
-  std::vector<double> steps(sizes.size());
+  Buffer<double> steps(sizes.size());
   if (time > 0) {
     steps = fourier_inverse(time, [&](std::complex<double> s) {
       auto gains = transfer.gains(s, StreamTransfer::Without::front);

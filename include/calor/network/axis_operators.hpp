@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/kernels/ladder/axis_operator.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/layering.hpp>
 #include <calor/network/network.hpp>
 
 #include <array>
 #include <cstddef>
-#include <vector>
 
 // A separable network's C^-1 K as one operator for each axis.
 namespace calor::detail {
@@ -29,7 +29,7 @@ Ladder ladder_along(const Network& network, std::size_t axis, const FaceTies& ti
   const Face low = face_of(axis, 0);
   const Face high = face_of(axis, 1);
   const std::size_t cells = network.window.whole[axis];
-  Ladder ladder{std::vector<double>(cells), std::vector<double>(cells + 1)};
+  Ladder ladder{Buffer<double>(cells), Buffer<double>(cells + 1)};
   CellIndex<3> cell{};
   ladder.link[0] = network.mesh.area(cell, low) * ties[2 * axis];
   for (std::size_t i = 0; i < cells; cell[axis] = ++i) {

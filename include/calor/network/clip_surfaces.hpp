@@ -7,7 +7,6 @@
 #include <array>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 // Turns the parts of a face's boundary into surfaces. The patches' edges cut the face into
 // rectangles, in each of which the same parts act throughout; so patches may nest and overlap in
@@ -16,9 +15,9 @@ namespace calor::detail {
 
 /// For each place of the window along an axis, the share of its cell that lies in `range`.
 CALOR_LAZY
-std::vector<double> shares_along(const Network& network, std::size_t number, Interval range) {
+Buffer<double> shares_along(const Network& network, std::size_t number, Interval range) {
   const AnyAxis& axis = network.mesh.axis(number);
-  std::vector<double> shares(network.window.shape[number]);
+  Buffer<double> shares(network.window.shape[number]);
   for (std::size_t place = 0; place < shares.size(); ++place) {
     const std::size_t cell = network.window.cell_along(number, place);
     const double low = std::max(range.low, axis.edge(cell));
@@ -44,7 +43,7 @@ double snapped(const AnyAxis& axis, double position) {
 template <class Visit>
 void for_each_share(const Network& network, const Region& region, CellBlock<3> places,
                     const Visit& visit) {
-  std::array<std::vector<double>, 3> shares;
+  std::array<Buffer<double>, 3> shares;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const AnyAxis& line = network.mesh.axis(axis);
     shares[axis] = shares_along(
@@ -70,15 +69,15 @@ CALOR_LAZY
 Buffer<FaceShare> clipped_face(const Network& network, const Buffer<BoundaryPart>& parts,
                                Face face) {
   const Mesh& mesh = network.mesh;
-  std::array<std::vector<double>, 3> cuts;
+  std::array<Buffer<double>, 3> cuts;
   CellIndex<3> pieces{};
   for (std::size_t number = 0; number < 3; ++number) {
     const AnyAxis& axis = mesh.axis(number);
-    std::vector<double>& edges = cuts[number] = {axis.edge(0), axis.edge(axis.cells())};
+    Buffer<double>& edges = cuts[number] = {axis.edge(0), axis.edge(axis.cells())};
     const auto cut_at = [&](double position) {
       const auto after = std::lower_bound(edges.begin(), edges.end(), position - rounding_of(axis));
       if (after != edges.begin() && after != edges.end() && *after > position + rounding_of(axis))
-        edges.insert(after, position);
+        edges.insert(edges.place_of(after), position);
     };
     for (const BoundaryPart& part : parts) {
       for (std::size_t i = 0; part.face == face && i < part.clips.size(); ++i) {
@@ -161,7 +160,7 @@ CALOR_LAZY
 void add_clipped_surfaces(Network& network, const Buffer<BoundaryPart>& parts, Face face) {
   const CellBlock<3> places = cells_on(network.window.shape, face);
   for (const FaceShare& share : clipped_face(network, parts, face)) {
-    std::vector<double> covered(count_of(places.shape));
+    Buffer<double> covered(count_of(places.shape));
     for (const Region& rectangle : share.rectangles) {
       for_each_share(network, rectangle, places,
                      [&](std::size_t flat, const CellIndex<3>&, double part) {

@@ -10,7 +10,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
-#include <vector>
 
 // A network's links, with a conductance for each. They are made on request, so an engine that has a
 // cheaper form (network/axis_operators.hpp) never holds them.
@@ -82,7 +81,7 @@ LinkedBox<Real> links_of(const Network& network) {
   const RowTasks tasks{box};
   box.live = LiveRuns{network.voids, box.cells(), box.length(), 16};
   const auto most_that_fits = static_cast<double>(std::numeric_limits<Real>::max());
-  std::vector<double> largest(tasks.count());
+  Buffer<double> largest(tasks.count());
   for (std::size_t axis = 0; axis < box.dimension; ++axis) {
     box.links[axis].resize(box.cells());
     run_tasks(tasks.count(), box.cells(), [&](std::size_t task) {

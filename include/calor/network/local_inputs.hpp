@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -118,7 +117,7 @@ class LocalInputs {
 
   Buffer<Feed> feeds_;
   std::size_t values_a_step_ = 0;
-  std::vector<double> values_;
+  Buffer<double> values_;
 };
 
 }  // namespace calor::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/reduce.hpp>
 #include <calor/systems/sampled_system.hpp>
 
@@ -31,14 +32,14 @@ namespace detail {
 
 /// The chosen outputs and inputs of a system, in their new order.
 struct ChannelChoice {
-  std::vector<std::size_t> outputs;
-  std::vector<std::size_t> inputs;
+  Buffer<std::size_t> outputs;
+  Buffer<std::size_t> inputs;
 
   CALOR_LAZY
-  static std::vector<std::size_t> checked(const ChannelList& list, Eigen::Index count,
-                                          const char* what) {
+  static Buffer<std::size_t> checked(const ChannelList& list, Eigen::Index count,
+                                     const char* what) {
     if (list.numbers.empty()) fail("channels_of needs at least one ", what);
-    std::vector<std::size_t> numbers;
+    Buffer<std::size_t> numbers;
     for (const Eigen::Index number : list.numbers) {
       if (number < 0 || number >= count)
         fail("there is no ", what, " ", number, ": the system has ", count, ", numbered from 0");
@@ -97,7 +98,7 @@ struct ChannelChoice {
   }
 
   CALOR_LAZY
-  static std::size_t place_in(const std::vector<std::size_t>& list, Eigen::Index number) {
+  static std::size_t place_in(const Buffer<std::size_t>& list, Eigen::Index number) {
     return to_size(std::find(list.begin(), list.end(), to_size(number)) - list.begin());
   }
 };

@@ -74,11 +74,11 @@ class CompactModel {
 
   /// For one h for each range, in O(states^2). It has the channels of `state_space`.
   [[nodiscard]] DenseSystem system(const std::vector<double>& films) const {
-    const std::vector<detail::FilmAxis>& axes = family_->axes;
+    const detail::Buffer<detail::FilmAxis>& axes = family_->axes;
     if (films.size() != axes.size())
       detail::fail("the model has ", axes.size(), " ranges of h, but got ", films.size(),
                    " values");
-    std::vector<double> places(films.size());
+    detail::Buffer<double> places(films.size());
     for (std::size_t i = 0; i < films.size(); ++i) {
       if (!detail::is_finite(films[i]) || films[i] < axes[i].low * (1 - 1e-12) ||
           films[i] > axes[i].high * (1 + 1e-12)) {
@@ -130,7 +130,7 @@ template <std::size_t Dim, ProbeOrRange... Probes>
   detail::require_shared_inputs(body);
   detail::require_linear(body, "compact_model");
   if (ranges.empty()) detail::fail("compact_model needs a FilmRange; without one, use reduce");
-  std::vector<detail::FilmAxis> axes;
+  detail::Buffer<detail::FilmAxis> axes;
   for (const auto& [space, low, high] : ranges) {
     if (!detail::is_finite(low) || !detail::is_finite(high) || low <= 0 || high < low ||
         high > 1e8 * low) {

@@ -98,7 +98,7 @@ template <LinearSystem System>
         return (*all)(detail::to_size(output), detail::to_size(input));
       },
       omegas);
-  return {omegas, std::move(curves.magnitude), std::move(curves.phase)};
+  return {omegas, detail::vector_of(curves.magnitude), detail::vector_of(curves.phase)};
 }
 
 }  // namespace calor

@@ -4,6 +4,7 @@
 #include <calor/core/tolerance.hpp>
 #include <calor/exact/exact_bar.hpp>
 #include <calor/exact/exact_streams.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/model/with_cells.hpp>
 #include <calor/systems/frequency_response.hpp>
@@ -15,7 +16,6 @@
 #include <cstddef>
 #include <limits>
 #include <tuple>
-#include <vector>
 
 namespace calor {
 
@@ -48,7 +48,7 @@ template <LinearSystem System, LinearSystem Reference>
     return gap;
   };
   const std::vector<double> omegas = detail::search_grid(band);
-  std::vector<detail::ComplexMatrix> gaps;
+  detail::Buffer<detail::ComplexMatrix> gaps;
   gaps.reserve(omegas.size());
   for (const double omega : omegas) gaps.push_back(gap_at(omega));
 
@@ -61,7 +61,7 @@ template <LinearSystem System, LinearSystem Reference>
     at_rest.values.assign(at_rest.values.size(), std::numeric_limits<double>::quiet_NaN());
   }
   for (std::size_t entry = 0; entry < at_rest.values.size(); ++entry) {
-    std::vector<double> sizes;
+    detail::Buffer<double> sizes;
     sizes.reserve(gaps.size());
     for (const detail::ComplexMatrix& gap : gaps) sizes.push_back(std::abs(gap.values[entry]));
     std::tie(places.values[entry], peaks.values[entry]) = detail::peak_of(

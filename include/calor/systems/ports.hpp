@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/kernels/dense/rising_order.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/gains/wired_gains.hpp>
 
@@ -11,7 +12,6 @@
 #include <complex>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -22,7 +22,7 @@ inline bool is_entry_before(const Entry& first, const Entry& second) {
 
 /// Sorts, adds up repeated entries and drops zeros.
 CALOR_LAZY
-void tidy(std::vector<Entry>& entries) {
+void tidy(Buffer<Entry>& entries) {
   if (!std::is_sorted(entries.begin(), entries.end(), is_entry_before))
     sort_by<is_entry_before>(entries);
   std::size_t kept = 0;
@@ -31,11 +31,11 @@ void tidy(std::vector<Entry>& entries) {
     const double sum = entry.value() + (repeats ? entries[--kept].value() : 0);
     if (sum != 0) entries[kept++] = {entry.row(), entry.col(), sum};
   }
-  entries.erase(entries.begin() + static_cast<std::ptrdiff_t>(kept), entries.end());
+  entries.truncate(kept);
 }
 
 template <class Sparse>
-Sparse sparse_of(const std::vector<Entry>& entries, Eigen::Index rows, Eigen::Index columns) {
+Sparse sparse_of(const Buffer<Entry>& entries, Eigen::Index rows, Eigen::Index columns) {
   if (entries.size() > INT_MAX) fail(entries.size(), " entries are too many for a sparse matrix");
   Sparse matrix(rows, columns);
   matrix.setFromTriplets(entries.begin(), entries.end());
@@ -45,8 +45,8 @@ Sparse sparse_of(const std::vector<Entry>& entries, Eigen::Index rows, Eigen::In
 /// How inputs enter the states and outputs read them: B, C and D. Entries may repeat, in any order.
 struct Ports {
   Eigen::Index states = 0;
-  std::vector<Entry> b;  // (state, input): in K/s, so a power over the cell's capacity
-  std::vector<Entry> c;  // (output, state)
+  Buffer<Entry> b;  // (state, input): in K/s, so a power over the cell's capacity
+  Buffer<Entry> c;  // (output, state)
   Matrix d;
   Legend legend = {};
 };
@@ -104,7 +104,7 @@ class StructuredSystem {
 
   [[nodiscard]] const Derived& self() const { return static_cast<const Derived&>(*this); }
 
-  [[nodiscard]] std::vector<Entry> a_entries() const {
+  [[nodiscard]] Buffer<Entry> a_entries() const {
     if constexpr (WiredSystem<Derived>) {
       return detail::entries_of_a(self().structure_);
     } else {
@@ -112,7 +112,7 @@ class StructuredSystem {
     }
   }
 
-  static Eigen::MatrixXd dense(const std::vector<Entry>& entries, Eigen::Index rows,
+  static Eigen::MatrixXd dense(const Buffer<Entry>& entries, Eigen::Index rows,
                                Eigen::Index columns) {
     check_dense_size(to_size(rows), to_size(columns));
     Deferred<Eigen::MatrixXd, Derived> matrix(rows, columns);

@@ -66,7 +66,7 @@ ReducedSystem reduced_from(Reduction result, const System& system, const Progres
   legend.is_modal = result.is_modal;
   if (progress) progress(1);
   return {DenseSystem{std::move(result.system), std::move(legend)}, result.bound,
-          std::move(result.hankel_values), result.relative_bound};
+          vector_of(result.hankel_values), result.relative_bound};
 }
 
 }  // namespace detail

@@ -2,6 +2,7 @@
 
 #include <calor/analysis/stream_stability.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_energy.hpp>
 #include <calor/network/streams/stream_probes.hpp>
 #include <calor/systems/ports.hpp>
@@ -26,16 +27,16 @@ struct DutyOutput {
 };
 
 struct StreamMatrix {
-  std::vector<Entry> entries;  // of A
+  Buffer<Entry> entries;  // of A
   BandOrder order;
   std::size_t reach;
   double disc_rate;  // 1/s
-  std::vector<DutyOutput> duties = {};
+  Buffer<DutyOutput> duties = {};
 };
 
 /// Factors s - A for entries whose rows and columns `order` takes into the band.
 template <class Order>
-bool factor_shifted(BandSolver<std::complex<double>>& matrix, const std::vector<Entry>& entries,
+bool factor_shifted(BandSolver<std::complex<double>>& matrix, const Buffer<Entry>& entries,
                     const Order& order, std::complex<double> s) {
   matrix.clear();
   for (std::size_t i = 0; i < matrix.size(); ++i) matrix.at(i, i) = s;
@@ -53,7 +54,7 @@ class StreamResolvent {
         is_pole_{is_singular || !factor_shifted(factors_, matrix.entries, order_, s)} {}
 
   void apply(Scalar* values) const {
-    std::vector<Scalar> banded(factors_.size(), infinity);
+    Buffer<Scalar> banded(factors_.size(), infinity);
     for (std::size_t cell = 0; !is_pole_ && cell < banded.size(); ++cell)
       banded[order_(cell)] = values[cell];
     if (!is_pole_) factors_.solve(banded.data());
@@ -116,7 +117,7 @@ class StreamSystem : public detail::StructuredSystem<StreamSystem> {
     return {structure_, s, !settles_ && s == 0.0};
   }
 
-  [[nodiscard]] const std::vector<detail::Entry>& entries_of_a() const {
+  [[nodiscard]] const detail::Buffer<detail::Entry>& entries_of_a() const {
     return structure_.entries;
   }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/span.hpp>
 #include <calor/exact/exact_streams.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/holds.hpp>
 #include <calor/systems/ladder_system.hpp>
@@ -63,7 +65,7 @@ Eigen::MatrixXd unit_response(const System& system, double time, bool is_step) {
   return to_eigen(result);
 }
 
-inline void check_times(const std::vector<double>& times, Eigen::Index rows) {
+inline void check_times(Span<const double> times, Eigen::Index rows) {
   if (rows != to_index(times.size()) || times.empty()) {
     fail("the samples need a row for each time, and at least one, but have ", rows, " rows for ",
          times.size(), " times");
@@ -87,7 +89,7 @@ Eigen::MatrixXd response_to(const System& system, const Eigen::MatrixXd& inputs,
   if (!all_finite(inputs)) fail("an input sample is not finite");
   if (inputs.rows() == 0) return to_eigen(Matrix{0, to_size(system.outputs())});
   Matrix drive = transposed(to_plain(inputs));
-  std::vector<double> levels(to_size(system.outputs()));
+  Buffer<double> levels(to_size(system.outputs()));
   if (is_settled) {
     const Matrix gains = real_part(require_gains(gains_at(system, 0), 0));
     for (std::size_t input = 0; input < drive.rows; ++input) {

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/assembly/part_list.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/graded_axis.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <vector>
 
 #if __has_include(<unistd.h>)
 #include <unistd.h>
@@ -67,17 +67,17 @@ void require_memory(const PartList& list, const std::array<double, 3>& counts) {
 
 /// The flat faces across an axis, and the outermost points of round shapes unless a face is near.
 CALOR_LAZY
-std::vector<double> joints_along(const std::vector<const Figure*>& figures, std::size_t axis,
-                                 const Interval& range, double finest) {
+Buffer<double> joints_along(const Buffer<const Figure*>& figures, std::size_t axis,
+                            const Interval& range, double finest) {
   const double tolerance = face_tolerance(range);
-  std::vector<double> flats;
+  Buffer<double> flats;
   for (const Figure* figure : figures) {
     for (const double place : {figure->flats[axis].low, figure->flats[axis].high}) {
       if (place > range.low && place < range.high - tolerance) flats.push_back(place);
     }
   }
   std::sort(flats.begin(), flats.end());
-  std::vector<double> joints{range.low};
+  Buffer<double> joints{range.low};
   for (const double place : flats) {
     if (place > joints.back() + tolerance) joints.push_back(place);
   }
@@ -88,7 +88,7 @@ std::vector<double> joints_along(const std::vector<const Figure*>& figures, std:
     for (const double place : {figure->bounds[axis].low, figure->bounds[axis].high}) {
       const auto after = std::lower_bound(joints.begin(), joints.end(), place - slack);
       if (after != joints.begin() && after != joints.end() && *after > place + slack)
-        joints.insert(after, place);
+        joints.insert(joints.place_of(after), place);
     }
   }
   return joints;
@@ -97,9 +97,9 @@ std::vector<double> joints_along(const std::vector<const Figure*>& figures, std:
 /// For each span between joints. A round shape gets at least four cells across, and eight if they
 /// are no finer than `finest`.
 CALOR_LAZY
-std::vector<Grading> span_gradings(const std::vector<const Figure*>& figures, std::size_t axis,
-                                   const std::vector<double>& joints, const Grading& grading) {
-  std::vector<Grading> spans(joints.size() - 1, grading);
+Buffer<Grading> span_gradings(const Buffer<const Figure*>& figures, std::size_t axis,
+                              const Buffer<double>& joints, const Grading& grading) {
+  Buffer<Grading> spans(joints.size() - 1, grading);
   for (const Figure* figure : figures) {
     if (!figure->is_round_along(axis)) continue;
     const double finest = std::min(grading.finest, figure->radius / 2);
@@ -126,7 +126,7 @@ template <class>
 Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvature,
                  const std::array<Grading, 3>& gradings) {
   const Region bounds = solid_bounds(list, curvature);
-  std::vector<const Figure*> figures;
+  Buffer<const Figure*> figures;
   for (const Figure& figure : list.figures) {
     bool is_near = true;
     for (std::size_t axis = 0; axis < dimension; ++axis) {
@@ -136,8 +136,8 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
     }
     if (is_near) figures.push_back(&figure);
   }
-  std::array<std::vector<double>, 3> joints;
-  std::array<std::vector<Grading>, 3> spans;
+  std::array<Buffer<double>, 3> joints;
+  std::array<Buffer<Grading>, 3> spans;
   std::array<double, 3> counts{1, 1, 1};
   for (std::size_t axis = 0; axis < dimension; ++axis) {
     check_grading(gradings[axis]);
@@ -154,7 +154,7 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
   require_memory(list, counts);
   std::array<AnyAxis, 3> axes;
   for (std::size_t axis = 0; axis < dimension; ++axis) {
-    std::vector<double> edges{joints[axis][0]};
+    Buffer<double> edges{joints[axis][0]};
     for (std::size_t i = 0; i < spans[axis].size(); ++i) {
       const GradedAxis span = axis_through({joints[axis][i], joints[axis][i + 1]}, spans[axis][i]);
       for (std::size_t edge = 1; edge <= span.cells(); ++edge) edges.push_back(span.edge(edge));

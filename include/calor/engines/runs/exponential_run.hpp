@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/engines/runs/run.hpp>
 #include <calor/engines/runs/step_inputs.hpp>
 #include <calor/engines/stages/input_rates.hpp>
@@ -13,7 +14,6 @@
 #include <cstddef>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -151,7 +151,7 @@ class ExponentialRun final : public Run<Real> {
   static bool jumps_at(const Buffer<Input>& inputs, double time) {
     return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
       if (!input.samples) return false;
-      const std::vector<double>& times = input.samples->times();
+      const Span<const double> times = input.samples->times();
       const auto first = std::lower_bound(times.begin(), times.end(), time - corner_slack(time));
       return times.end() - first >= 2 && first[1] <= time + corner_slack(time);
     });
@@ -203,7 +203,7 @@ class ExponentialRun final : public Run<Real> {
   Buffer<double> drive_;
   Buffer<double> next_drive_;
   Buffer<double> mean_;
-  std::array<std::vector<double>, dimension> changes_;
+  std::array<Buffer<double>, dimension> changes_;
   Buffer<Real> spare_;
   Supply supplied_;
   double initial_energy_ = 0;

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -39,7 +38,7 @@ class PulseFinder {
  private:
   static constexpr int looks = 64;
 
-  std::vector<double> sizes_;  // the largest value of each input so far
+  Buffer<double> sizes_;  // the largest value of each input so far
 };
 
 }  // namespace calor::detail

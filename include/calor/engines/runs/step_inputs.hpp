@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/engines/runs/method.hpp>
 #include <calor/network/inputs.hpp>
 
@@ -9,7 +10,6 @@
 #include <cstddef>
 #include <tuple>
 #include <type_traits>
-#include <vector>
 
 namespace calor::detail {
 
@@ -141,7 +141,7 @@ inline double next_corner(const Buffer<Input>& inputs, double time) {
   double next = unbounded;
   for (const Input& input : inputs) {
     if (!input.samples) continue;
-    const std::vector<double>& times = input.samples->times();
+    const Span<const double> times = input.samples->times();
     const auto corner = std::upper_bound(times.begin(), times.end(), time + corner_slack(time));
     if (corner != times.end()) next = std::min(next, *corner);
   }

@@ -13,7 +13,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -71,7 +70,7 @@ class FaceIteration {
   struct Side {
     Face face{};
     Buffer<std::size_t> cells = {};
-    std::vector<double> areas = {};
+    Buffer<double> areas = {};
     bool is_plain = true;  // one linear boundary all over, which its tie stands for exactly
     double tie = 0;        // W/(m^2 K)
     Interval slopes = {};  // what the tie would have to be
@@ -132,7 +131,7 @@ class FaceIteration {
           std::max(0.0, (side.slopes.low + side.slopes.high) / 2);
     const std::array<AxisOperator, 3> operators = axis_operators(network, ties);
     const std::size_t line_axis = SeparableSolver::longest_of(operators);
-    const std::vector<KnownAxis> axes = known_axes(operators, line_axis);
+    const Buffer<KnownAxis> axes = known_axes(operators, line_axis);
     solver_.emplace(Span<const KnownAxis>{axes}, line_axis);
     for (Side& side : sides_) {
       if (side.is_plain) continue;

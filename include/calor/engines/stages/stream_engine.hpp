@@ -3,6 +3,7 @@
 #include <calor/analysis/stream_stability.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/engines/stages/stream_solver.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_energy.hpp>
 #include <calor/network/streams/stream_network.hpp>
 
@@ -12,7 +13,6 @@
 #include <cstddef>
 #include <type_traits>
 #include <variant>
-#include <vector>
 
 namespace calor::detail {
 
@@ -95,7 +95,7 @@ class StreamEngine final : public Engine<Real> {
     }
   }
 
-  static void store(const std::vector<double>& values, Real* out) {
+  static void store(const Buffer<double>& values, Real* out) {
     std::transform(values.begin(), values.end(), out,
                    [](double value) { return static_cast<Real>(value); });
   }
@@ -115,7 +115,7 @@ class StreamEngine final : public Engine<Real> {
   }
 
   Plant plant_;
-  std::vector<double> known_;
+  Buffer<double> known_;
   Solver solver_;
   std::array<double, Plant::stream_count> last_flows_{};  // at which `last_rate_` was found
   double last_rate_ = unbounded;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <cmath>
 #include <cstddef>
@@ -14,7 +16,7 @@ CALOR_LAZY
 class LinearFit {
  public:
   /// Directions below `cut` times the strongest are left out.
-  LinearFit(const Matrix& matrix, const std::vector<double>& side, double cut) {
+  LinearFit(const Matrix& matrix, Span<const double> side, double cut) {
     ColumnSpan span = column_span(matrix, cut);
     directions = transposed(span.shares);
     Matrix along{1, span.basis.columns};
@@ -54,9 +56,9 @@ class LinearFit {
     return dot_product(shares.data(), shares.data(), shares.size());
   }
 
-  std::vector<double> strengths;  // falling
-  Matrix directions;              // orthonormal, in x
-  std::vector<double> shares;     // of the side, along each
+  Buffer<double> strengths;  // falling
+  Matrix directions;         // orthonormal, in x
+  Buffer<double> shares;     // of the side, along each
 };
 
 }  // namespace calor::detail

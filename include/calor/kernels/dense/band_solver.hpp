@@ -1,11 +1,12 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -87,9 +88,9 @@ class BandSolver {
 
   std::size_t size_;
   std::size_t reach_;
-  std::vector<Scalar> entries_;
-  std::vector<std::size_t> swaps_;
-  std::vector<std::size_t> ends_;
+  Buffer<Scalar> entries_;
+  Buffer<std::size_t> swaps_;
+  Buffer<std::size_t> ends_;
 };
 
 }  // namespace calor::detail

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 // Products of a few columns that are each as long as a body has cells. They work on pieces that
 // fit the cache, and their rounding does not depend on the number of threads.
@@ -20,8 +19,8 @@ inline constexpr std::size_t column_piece = 256;  // rows
 inline constexpr std::size_t column_tasks = 16;
 
 CALOR_LAZY
-std::vector<const double*> list_of(const Buffer<LongColumn>& columns) {
-  std::vector<const double*> list;
+Buffer<const double*> list_of(const Buffer<LongColumn>& columns) {
+  Buffer<const double*> list;
   list.reserve(columns.size());
   for (const LongColumn& column : columns) list.push_back(column.data());
   return list;
@@ -42,7 +41,7 @@ CALOR_LAZY
 Matrix overlaps_of(ColumnList left, ColumnList right, std::size_t rows) {
   const std::size_t height = left.size();
   const std::size_t width = right.size();
-  std::vector<Matrix> sums(column_tasks, Matrix{width, height});
+  Buffer<Matrix> sums(column_tasks, Matrix{width, height});
   const std::size_t room = width <= 2 ? 0 : column_piece * (height + width) + height * width;
   Buffer<double> scratch(column_tasks * room);
   for_each_piece(rows, [&](std::size_t task, std::size_t first, std::size_t count) {

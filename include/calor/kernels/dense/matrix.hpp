@@ -3,11 +3,11 @@
 #include <calor/core/compiler.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/functions/complex_arithmetic.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -17,7 +17,7 @@ template <class Scalar>
 struct BasicMatrix {
   std::size_t rows = 0;
   std::size_t columns = 0;
-  std::vector<Scalar> values;
+  Buffer<Scalar> values;
 
   BasicMatrix() = default;
   /// Of zeros.
@@ -44,12 +44,12 @@ struct BasicMatrix {
   [[nodiscard]] const Scalar* column(std::size_t j) const { return values.data() + j * rows; }
 
   CALOR_APART void append_column(const Scalar* entries) {
-    values.insert(values.end(), entries, entries + rows);
+    values.append({entries, rows});
     ++columns;
   }
 
   CALOR_APART void append_columns(const BasicMatrix& more) {
-    values.insert(values.end(), more.values.begin(), more.values.end());
+    values.append(more.values);
     columns += more.columns;
   }
 

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <calor/core/span.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/dense/matrix_product.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <cmath>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -54,26 +55,26 @@ CALOR_APART Matrix operator-(Matrix left, const Matrix& right) {
 }
 
 /// Row i times factors[i].
-CALOR_APART inline Matrix scaled_rows(Matrix matrix, const std::vector<double>& factors) {
+CALOR_APART inline Matrix scaled_rows(Matrix matrix, Span<const double> factors) {
   for (std::size_t j = 0; j < matrix.columns; ++j) {
     for (std::size_t i = 0; i < matrix.rows; ++i) matrix(i, j) *= factors[i];
   }
   return matrix;
 }
 
-CALOR_APART inline Matrix scaled_columns(Matrix matrix, const std::vector<double>& factors) {
+CALOR_APART inline Matrix scaled_columns(Matrix matrix, Span<const double> factors) {
   for (std::size_t j = 0; j < matrix.columns; ++j) {
     for (std::size_t i = 0; i < matrix.rows; ++i) matrix(i, j) *= factors[j];
   }
   return matrix;
 }
 
-CALOR_APART inline std::vector<double> reciprocals(std::vector<double> values) {
+CALOR_APART inline Buffer<double> reciprocals(Buffer<double> values) {
   for (double& value : values) value = 1 / value;
   return values;
 }
 
-CALOR_APART inline std::vector<double> square_roots(std::vector<double> values) {
+CALOR_APART inline Buffer<double> square_roots(Buffer<double> values) {
   for (double& value : values) value = std::sqrt(value);
   return values;
 }

@@ -8,13 +8,12 @@
 #include <numeric>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
 /// Orthonormal modes by rising rate.
 struct Modes {
-  std::vector<double> rates;  // 1/s
+  Buffer<double> rates;  // 1/s
   Matrix vectors;
 };
 
@@ -23,9 +22,9 @@ struct Modes {
 CALOR_LAZY
 std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
   const std::size_t count = matrix.rows;
-  std::vector<double> floors(count);
+  Buffer<double> floors(count);
   for (std::size_t i = 0; i < count; ++i) floors[i] = least * (matrix(i, i) *= 1 + margin);
-  std::vector<std::size_t> left(count);
+  Buffer<std::size_t> left(count);
   std::iota(left.begin(), left.end(), std::size_t{0});
   Matrix factor{count, count};
   for (std::size_t k = 0; k < count; ++k) {

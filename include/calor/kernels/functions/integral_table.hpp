@@ -8,7 +8,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 namespace calor::detail {
 
@@ -109,7 +108,7 @@ class IntegralTable {
   /// Adds corners, which lead away from one end; at the low one that costs O(corners). Call `index`
   /// before the next reading.
   CALOR_LAZY
-  void extend(std::size_t side, const std::vector<Corner>& corners) {
+  void extend(std::size_t side, const Buffer<Corner>& corners) {
     // Outward, the last node is at the back.
     if (side == 0) std::reverse(nodes_.begin(), nodes_.end());
     for (const Corner& corner : corners) {

@@ -3,12 +3,12 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -25,7 +25,7 @@ class SmoothTwin {
     if (span_.width() <= 1e-6 * span_.size()) return;
     middle_ = (span_.low + span_.high) / 2;
     scale_ = 2 / span_.width();
-    std::vector<double> corners{span_.low};
+    Buffer<double> corners{span_.low};
     table.for_each_corner(span_, [&](double x) { corners.push_back(x); });
     corners.push_back(span_.high);
     for (terms_ = 1; terms_ <= most_terms; ++terms_) {
@@ -132,7 +132,7 @@ class SmoothTwin {
   };
 
   /// At the corners next to Chebyshev's points, since corners lie on the property itself.
-  void interpolate(const IntegralTable& table, const std::vector<double>& corners) {
+  void interpolate(const IntegralTable& table, const Buffer<double>& corners) {
     std::array<double, most_terms> places{};
     std::array<double, most_terms> differences{};
     const auto count = static_cast<double>(terms_);
@@ -155,8 +155,7 @@ class SmoothTwin {
       integrated_[k] = coefficients_[k] / static_cast<double>(k + 1) / scale_;
   }
 
-  [[nodiscard]] bool is_close(const IntegralTable& table,
-                              const std::vector<double>& corners) const {
+  [[nodiscard]] bool is_close(const IntegralTable& table, const Buffer<double>& corners) const {
     const auto is_close_at = [&](double x) {
       double value = 0;
       for (std::size_t k = terms_; k-- > 0;)

@@ -4,10 +4,10 @@
 #include <calor/kernels/ladder/ladder_eigenvalues.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
 #include <calor/kernels/ladder/uniform_operator.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
 #include <optional>
-#include <vector>
 
 namespace calor::detail {
 
@@ -29,7 +29,7 @@ struct AxisOperator {
     return uniform ? uniform->largest_diagonal() : largest_diagonal_of(chain);
   }
   CALOR_LAZY
-  [[nodiscard]] std::vector<double> eigenvalues() const {
+  [[nodiscard]] Buffer<double> eigenvalues() const {
     return uniform ? uniform->eigenvalues() : ladder_eigenvalues(chain, 0, size());
   }
   CALOR_LAZY

@@ -1,20 +1,20 @@
 #pragma once
 
 #include <calor/core/compiler.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
 /// The operator M^-1 K on a chain of nodes, where M is diagonal and K joins neighbours. K is kept
 /// as its links and not as its entries, so that no sum of them ever has to cancel.
 struct Ladder {
-  std::vector<double> mass;
+  Buffer<double> mass;
   /// `link[i]` joins nodes i - 1 and i. The first and the last tie the ends to ground; on a ring
   /// they are both the link that joins the two ends.
-  std::vector<double> link;
+  Buffer<double> link;
   bool periodic = false;
 
   [[nodiscard]] std::size_t size() const { return mass.size(); }
@@ -36,9 +36,9 @@ struct Ladder {
 
 /// All the eigenpairs of one axis, by rising eigenvalue. Vectors are orthonormal under `mass`.
 struct AxisModes {
-  std::vector<double> values;
-  std::vector<double> vectors;  // one after another
-  std::vector<double> mass;
+  Buffer<double> values;
+  Buffer<double> vectors;  // one after another
+  Buffer<double> mass;
 };
 
 }  // namespace calor::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/kernels/ladder/ladder.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/simd.hpp>
 #include <calor/kernels/machine/threads.hpp>
 
@@ -10,7 +11,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <vector>
 
 // The eigenvalues of an open ladder by Sturm counts. The count works on the links, and rounding in
 // it only perturbs each link and mass by a few ulps. So every eigenvalue has a small relative
@@ -95,12 +95,12 @@ double largest_diagonal_of(const Ladder& ladder, const double* ground = nullptr)
 /// Positive doubles are ordered like their bits, so cutting the range of bits narrows the relative
 /// error. Every count serves all the eigenvalues of its batch, so the first cuts are shared.
 CALOR_LAZY
-std::vector<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first, std::size_t last,
-                                       const double* ground = nullptr) {
+Buffer<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first, std::size_t last,
+                                  const double* ground = nullptr) {
   constexpr std::size_t batch = SturmCounts::batch;
   const auto top = std::bit_cast<std::uint64_t>(2.5 * largest_diagonal_of(ladder, ground));
   const auto bottom = std::bit_cast<std::uint64_t>(1e-150 * largest_diagonal_of(ladder, ground));
-  std::vector<double> result(last - first);
+  Buffer<double> result(last - first);
   const auto find_batch = [&](std::size_t start, std::size_t size) {
     std::array<std::uint64_t, batch> below{};
     std::array<std::uint64_t, batch> above{};

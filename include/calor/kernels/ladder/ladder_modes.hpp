@@ -2,11 +2,11 @@
 
 #include <calor/kernels/dense/bidiagonal_qr.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <cmath>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -14,10 +14,10 @@ namespace calor::detail {
 /// bidiagonal and needs no subtraction. `vectors` is row-major, with one row for each node.
 /// `ground` is none, or a further tie for each node.
 CALOR_LAZY
-ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors,
+ModalWeights modal_weights(const Ladder& ladder, Buffer<double> vectors,
                            const double* ground = nullptr) {
-  std::vector<double> diagonal(ladder.size());
-  std::vector<double> upper(ladder.size());
+  Buffer<double> diagonal(ladder.size());
+  Buffer<double> upper(ladder.size());
   double carried = ladder.link[0];
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const double link = ladder.link[node + 1];
@@ -35,7 +35,7 @@ ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors,
 CALOR_LAZY
 AxisModes all_modes_of(const Ladder& ladder, const double* ground = nullptr) {
   const std::size_t size = ladder.size();
-  std::vector<double> identity(size * size);
+  Buffer<double> identity(size * size);
   for (std::size_t i = 0; i < size; ++i) identity[i * size + i] = 1 / std::sqrt(ladder.mass[i]);
   ModalWeights modes = modal_weights(ladder, std::move(identity), ground);
   return {std::move(modes.values), std::move(modes.weights), ladder.mass};

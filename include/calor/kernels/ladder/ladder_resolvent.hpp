@@ -2,11 +2,11 @@
 
 #include <calor/kernels/functions/complex_arithmetic.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -36,7 +36,7 @@ class LadderResolvent {
   }
 
   void apply(std::complex<double>* values) const {
-    const std::vector<double>& link = ladder_->link;
+    const Buffer<double>& link = ladder_->link;
     std::complex<double> running = 0;
     std::size_t first = 0;  // Most inputs enter at one node, and nothing runs before it.
     while (first < ladder_->size() && values[first] == 0.0) ++first;
@@ -54,7 +54,7 @@ class LadderResolvent {
 
  private:
   const Ladder* ladder_;
-  std::vector<std::complex<double>> inverse_pivots_;
+  Buffer<std::complex<double>> inverse_pivots_;
 };
 
 }  // namespace calor::detail

@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -22,8 +21,8 @@ class LadderSolver {
  public:
   /// `line_shifts` has the shape (outer, inner). On an open ladder, each node may have one of
   /// `factors` on them.
-  LadderSolver(Ladder ladder, std::vector<double> line_shifts, std::size_t inner,
-               std::vector<double> factors = {})
+  LadderSolver(Ladder ladder, Buffer<double> line_shifts, std::size_t inner,
+               Buffer<double> factors = {})
       : ladder_{std::move(ladder)},
         line_shifts_{std::move(line_shifts)},
         factors_{std::move(factors)},
@@ -191,12 +190,12 @@ class LadderSolver {
   };
 
   Ladder ladder_;
-  std::vector<double> line_shifts_;
-  std::vector<double> factors_;
+  Buffer<double> line_shifts_;
+  Buffer<double> factors_;
   std::size_t inner_;
   Buffer<double> inverse_pivots_;
   Buffer<double> ring_slack_;
-  std::vector<double> carried_;
+  Buffer<double> carried_;
   std::size_t workers_;
 };
 

@@ -12,7 +12,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 namespace calor::detail {
 
@@ -29,8 +28,8 @@ class SlowestModes {
   }
 
   /// Slowest first, each to about 1e-10 of itself. There must be that many cells.
-  std::vector<double> rates(std::size_t count) {
-    std::vector<double> found(std::min(count, floating_.size()), 0.0);
+  Buffer<double> rates(std::size_t count) {
+    Buffer<double> found(std::min(count, floating_.size()), 0.0);
     const std::size_t wanted = count - found.size();
     if (wanted == 0) return found;
     const std::size_t block = std::min(wanted + 2 + wanted / 4, live_cells_ - floating_.size());
@@ -49,8 +48,7 @@ class SlowestModes {
         corrections.push_back(std::move(correction));
       }
       if (is_done) {
-        found.insert(found.end(), modes.values.begin(),
-                     modes.values.begin() + static_cast<std::ptrdiff_t>(wanted));
+        found.append({modes.values.data(), wanted});
         return found;
       }
       if (basis_.size() + corrections.size() > 4 * block) restart(modes, 2 * block);

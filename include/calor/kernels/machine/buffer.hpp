@@ -1,7 +1,9 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/span.hpp>
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstring>
@@ -9,6 +11,7 @@
 #include <new>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #if defined(__linux__)
 #include <sys/mman.h>
@@ -70,6 +73,16 @@ class Storage {
     if (count > 0) std::memcpy(block_, values, count * size);
   }
 
+  /// Puts `count` bytes at `place` among the `used` ones. They must not be its own.
+  CALOR_APART void insert(std::size_t place, std::size_t used, const void* bytes,
+                          std::size_t count) {
+    if (count == 0) return;
+    if (used + count > bytes_) reserve(used + (count > used ? count : used), 1, used);
+    char* const gap = static_cast<char*>(block_) + place;
+    std::memmove(gap + count, gap, used - place);
+    std::memcpy(gap, bytes, count);
+  }
+
  private:
   static constexpr std::size_t large_page = std::size_t{2} << 20U;
 
@@ -98,6 +111,7 @@ class Buffer {
   Buffer(const Other* first, const Other* last) : Buffer() {
     assign(first, last);
   }
+  explicit Buffer(Span<const Value> values) : Buffer() { assign(values.begin(), values.end()); }
   Buffer(std::initializer_list<Value> values) : Buffer() { assign(values.begin(), values.end()); }
 
   Buffer(const Buffer& other) : Buffer() { assign(other.begin(), other.end()); }
@@ -140,6 +154,10 @@ class Buffer {
   const Value& operator[](std::size_t index) const { return data()[CALOR_CHECK_INDEX(index)]; }
 #undef CALOR_CHECK_INDEX
 
+  friend bool operator==(const Buffer& left, const Buffer& right) {
+    return std::equal(left.begin(), left.end(), right.begin(), right.end());
+  }
+
   void swap(Buffer& other) noexcept {
     storage_.swap(other.storage_);
     std::swap(size_, other.size_);
@@ -167,22 +185,54 @@ class Buffer {
     return back();
   }
 
-  void resize(std::size_t count, const Value& value) {
+  /// The values must not be its own.
+  void append(Span<const Value> values) { insert(size_, values); }
+
+  /// Puts them before the value at `place`. They must not be its own.
+  void insert(std::size_t place, Span<const Value> values)
+    requires std::is_trivially_copyable_v<Value>
+  {
+    storage_.insert(place * sizeof(Value), size_ * sizeof(Value), values.data(),
+                    values.size() * sizeof(Value));
+    size_ += values.size();
+  }
+  void insert(std::size_t place, Value value) { insert(place, Span<const Value>{&value, 1}); }
+
+  [[nodiscard]] std::size_t place_of(const Value* value) const {
+    return static_cast<std::size_t>(value - data());
+  }
+
+  /// Asks about each value once, in order.
+  template <std::predicate<const Value&> Condition>
+  void drop_if(const Condition& condition) {
+    std::size_t kept = 0;
+    for (const Value& value : *this) {
+      if (!condition(value)) data()[kept++] = value;
+    }
+    truncate(kept);
+  }
+
+  /// Drops the values from `count` on.
+  void truncate(std::size_t count) noexcept {
     while (size_ > count) pop_back();
-    while (size_ < count) push_back(value);
+  }
+
+  CALOR_APART void resize(std::size_t count, const Value& value) {
+    truncate(count);
+    const Value filler = value;
+    reserve(count);
+    for (; size_ < count; ++size_) ::new (end()) Value(filler);
   }
 
   CALOR_APART void resize(std::size_t count) {
     if (count > capacity()) reserve(count > 2 * size_ ? count : 2 * size_);
-    while (size_ > count) pop_back();
+    truncate(count);
     fill_up_to(count);
   }
 
-  CALOR_APART void assign(std::size_t count, Value value)
-    requires std::is_trivially_copyable_v<Value>
-  {
-    size_ = 0;
-    if (count > capacity()) reserve(count);
+  CALOR_APART void assign(std::size_t count, Value value) {
+    clear();
+    storage_.reserve(count, sizeof(Value), 0);
     for (Value *next = data(), *const last = next + count; next < last; ++next)
       ::new (next) Value(value);
     size_ = count;
@@ -247,5 +297,11 @@ class Buffer {
   Storage storage_;
   std::size_t size_ = 0;
 };
+
+/// For a result that users get.
+template <class Value>
+std::vector<Value> vector_of(const Buffer<Value>& values) {
+  return {values.begin(), values.end()};
+}
 
 }  // namespace calor::detail

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -40,8 +39,8 @@ class AxisTransform {
   void to_cells(const double* in, double* out) const { apply(to_cells_, in, out); }
 
   /// The modes of one line.
-  [[nodiscard]] std::vector<double> modes_of(const std::vector<double>& line) const {
-    std::vector<double> modes(size_);
+  [[nodiscard]] Buffer<double> modes_of(const Buffer<double>& line) const {
+    Buffer<double> modes(size_);
     for (std::size_t i = 0; i < size_; ++i) {
       for (std::size_t j = 0; j < size_; ++j)
         modes[inner_ == 1 ? j : i] += to_modes_[i * size_ + j] * line[inner_ == 1 ? i : j];

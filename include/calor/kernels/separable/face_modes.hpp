@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -87,8 +86,8 @@ class FaceModes {
   std::size_t outer_ = 1;
   std::size_t size_;
   std::size_t inner_ = 1;
-  std::size_t first_ = 0;       // of the modes along the face's axis that it has a share in
-  std::vector<double> shares_;  // their values on the face
+  std::size_t first_ = 0;  // of the modes along the face's axis that it has a share in
+  Buffer<double> shares_;  // their values on the face
   double mass_ = 1;
   Buffer<AxisTransform> transforms_;
   Buffer<double> spare_;

@@ -3,6 +3,7 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/ladder/ladder_resolvent.hpp>
 #include <calor/kernels/ladder/uniform_modes.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/Core>
 #include <unsupported/Eigen/FFT>
@@ -10,7 +11,6 @@
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -53,7 +53,7 @@ class FastTransform {
   void to_cells(const double* in, double* out) { apply(of_mode_, of_cell_, in, out); }
 
  private:
-  using Twists = std::vector<std::complex<Real>>;
+  using Twists = Buffer<std::complex<Real>>;
 
   static std::size_t period_of(const UniformModes& modes) {
     return 2 * modes.size + (modes.low_leak == 1 ? 1 : 0) + (modes.high_leak == 1 ? 1 : 0);

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -17,7 +16,7 @@ CALOR_LAZY
 class LayerModes {
  public:
   /// `sums` are the other axes' eigenvalues, added up, in row-major order.
-  LayerModes(const LayeredOperator& stack, const std::vector<double>& sums)
+  LayerModes(const LayeredOperator& stack, const Buffer<double>& sums)
       : mass_{stack.axes[stack.across].chain.mass} {
     const std::size_t layers = mass_.size();
     for (std::size_t axis = stack.across + 1; axis < 3; ++axis) inner_ *= stack.axes[axis].size();
@@ -64,7 +63,7 @@ class LayerModes {
     });
   }
 
-  std::vector<double> mass_;
+  Buffer<double> mass_;
   std::size_t inner_ = 1;
   Buffer<double> rates_;
   Buffer<double> vectors_;  // by line, mode and layer

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/known_axis.hpp>
 #include <calor/kernels/separable/layering.hpp>
 #include <calor/kernels/separable/separable_solver.hpp>
 
 #include <cstddef>
 #include <optional>
-#include <vector>
 
 namespace calor::detail {
 
@@ -35,7 +35,7 @@ class LayeredSolver {
     if (!solver_ || shift != shift_) {
       KnownAxis& axis = axes_[across_];
       Ladder weighted = axis.chain;
-      std::vector<double> ground = weighted.mass;
+      Buffer<double> ground = weighted.mass;
       for (std::size_t layer = 0; layer < ground.size(); ++layer) {
         weighted.mass[layer] *= sideways_[layer];
         ground[layer] *= shift;
@@ -64,9 +64,9 @@ class LayeredSolver {
   }
 
   std::size_t across_;
-  std::vector<double> sideways_;
+  Buffer<double> sideways_;
   std::size_t line_axis_;
-  std::vector<KnownAxis> axes_;
+  Buffer<KnownAxis> axes_;
   std::optional<SeparableSolver> solver_;
   double shift_ = 0;
 };

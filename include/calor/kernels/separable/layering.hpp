@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/kernels/ladder/axis_operator.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <array>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -13,13 +13,13 @@ namespace calor::detail {
 struct LayeredOperator {
   std::array<AxisOperator, 3> axes;
   std::size_t across = 0;
-  std::vector<double> sideways = {};
+  Buffer<double> sideways = {};
 
   /// What ties each layer to ground in a mode of the other axes, whose eigenvalues add up to
   /// `rate`.
   CALOR_LAZY
-  [[nodiscard]] std::vector<double> ground_at(double rate) const {
-    std::vector<double> ground = axes[across].chain.mass;
+  [[nodiscard]] Buffer<double> ground_at(double rate) const {
+    Buffer<double> ground = axes[across].chain.mass;
     for (std::size_t layer = 0; layer < ground.size(); ++layer)
       ground[layer] *= rate * sideways[layer];
     return ground;

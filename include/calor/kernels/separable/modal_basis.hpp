@@ -15,7 +15,6 @@
 #include <optional>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -56,7 +55,7 @@ class ModalBasis {
   }
 
   /// A mode's rate is the sum of one from each axis, unless the box is layered.
-  [[nodiscard]] const std::array<std::vector<double>, Dim>& rates() const { return rates_; }
+  [[nodiscard]] const std::array<Buffer<double>, Dim>& rates() const { return rates_; }
   /// Then these are the rates of the modes.
   [[nodiscard]] const double* layered_rates() const {
     return layers_ ? layers_->rates().data() : nullptr;
@@ -77,10 +76,10 @@ class ModalBasis {
     CellIndex<Dim> middle{};
     for (std::size_t axis = 0; axis < Dim; ++axis)
       middle[axis] = (shape[axis] = rates_[axis].size()) / 2;
-    std::array<std::vector<double>, Dim> of_ones;
-    std::array<std::vector<double>, Dim> of_line;
+    std::array<Buffer<double>, Dim> of_ones;
+    std::array<Buffer<double>, Dim> of_line;
     for (std::size_t axis = 0; axis < Dim; ++axis) {
-      std::vector<double> line(shape[axis], 1);
+      Buffer<double> line(shape[axis], 1);
       of_ones[axis] = dense_[axis]->modes_of(line);
       CellIndex<Dim> cell = middle;
       for (cell[axis] = 0; cell[axis] < shape[axis]; ++cell[axis]) {
@@ -126,7 +125,7 @@ class ModalBasis {
   std::array<std::optional<AxisTransform>, Dim> dense_;
   std::array<std::optional<Fast>, Dim> fast_;
   std::optional<LayerModes<VoidFor<Fast>>> layers_;
-  std::array<std::vector<double>, Dim> rates_;
+  std::array<Buffer<double>, Dim> rates_;
   Buffer<double> spare_;
 };
 

@@ -8,7 +8,6 @@
 
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -23,8 +22,7 @@ class SeparableSolver {
 
   /// `factors` are on the other axes' operators, one for each cell along the lines, or none.
   template <class Operator>
-  SeparableSolver(Span<const Operator> axes, std::size_t line_axis,
-                  std::vector<double> factors = {})
+  SeparableSolver(Span<const Operator> axes, std::size_t line_axis, Buffer<double> factors = {})
       : lines_{axes[line_axis].ladder(), eigenvalue_sums(axes, line_axis),
                cells_of(axes.from(line_axis + 1)), std::move(factors)} {
     for (std::size_t axis = 0; axis < axes.size(); ++axis) {

@@ -2,6 +2,7 @@
 
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
+#include <calor/core/span.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
 #include <calor/model/erased_material.hpp>
 
@@ -11,7 +12,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -29,7 +29,7 @@ CALOR_LAZY
 class PropertyTable {
  public:
   /// `density` is in samples per kelvin. Near 0 it is at least 1024, for cryogenics.
-  PropertyTable(std::vector<Curve> factors, double start, std::size_t density)
+  PropertyTable(Buffer<Curve> factors, double start, std::size_t density)
       : factors_{std::move(factors)},
         density_{density},
         table_{{start, value_at(start).value_or(1)}} {
@@ -105,14 +105,14 @@ class PropertyTable {
   }
 
   /// The temperatures to sample after `from` and up to `to`, in that order.
-  [[nodiscard]] std::vector<double> places_between(double from, double to) const {
+  [[nodiscard]] Buffer<double> places_between(double from, double to) const {
     const Interval block{std::min(from, to), std::max(from, to)};
-    std::vector<double> places{to};
+    Buffer<double> places;
     std::size_t count = 0;
     for (const Curve& factor : factors_) {
       if (!factor.is_broken_line)
         count = block.size() <= 32 ? std::max<std::size_t>(density_, 1024) : density_;
-      const std::vector<double>& corners = factor.corners;
+      const Span<const double> corners = factor.corners;
       for (auto at = std::lower_bound(corners.begin(), corners.end(), block.low);
            at != corners.end() && *at <= block.high; ++at) {
         // A jump is a very steep piece that ends on it.
@@ -120,16 +120,15 @@ class PropertyTable {
         places.push_back(is_jump ? *at - std::max(4 * epsilon * std::abs(*at), 1e-14) : *at);
       }
     }
-    std::erase_if(places, [&](double x) { return x == from || block.nearest_to(x) != x; });
-    const bool has_corners = places.size() > 1;
-    places.erase(places.begin());
+    places.drop_if([&](double x) { return x == from || block.nearest_to(x) != x; });
+    const bool has_corners = !places.empty();
     for (std::size_t i = 1; i < count; ++i)
       places.push_back(from + (to - from) * static_cast<double>(i) / static_cast<double>(count));
     places.push_back(to);
     if (has_corners)
       std::sort(places.begin(), places.end(),
                 [&](double a, double b) { return from < to ? a < b : a > b; });
-    places.erase(std::unique(places.begin(), places.end()), places.end());
+    places.truncate(places.place_of(std::unique(places.begin(), places.end())));
     return places;
   }
 
@@ -146,7 +145,7 @@ class PropertyTable {
     const Corner start = table_.end(side);
     const double width = std::abs(start.x) < 4096 ? 1 : std::floor(std::abs(start.x) / 64);
     const double end = side == 0 ? std::ceil(start.x) - width : std::floor(start.x) + width;
-    std::vector<Corner> samples{start};
+    Buffer<Corner> samples{start};
     const auto add = [&](double x, double value) {
       if (x != samples.back().x) samples.push_back({x, value});
     };
@@ -171,7 +170,7 @@ class PropertyTable {
       add(x, value.value_or(stand_in));
       was_defined = value.has_value();
     }
-    std::vector<Corner> corners;
+    Buffer<Corner> corners;
     keep_span(samples.data(), &samples.back(), corners);
     table_.extend(side, corners);
   }
@@ -183,7 +182,7 @@ class PropertyTable {
   }
 
   /// Keeps those samples after `first` that the line needs.
-  void keep_span(const Corner* first, const Corner* last, std::vector<Corner>& kept) const {
+  void keep_span(const Corner* first, const Corner* last, Buffer<Corner>& kept) const {
     if (last == first + 1) return keep_refined(*first, *last, 0, kept);
     if (std::all_of(first + 1, last,
                     [&](const Corner& each) { return is_on_chord(*first, *last, each); }))
@@ -193,8 +192,7 @@ class PropertyTable {
     keep_span(middle, last, kept);
   }
 
-  void keep_refined(const Corner& from, const Corner& to, int depth,
-                    std::vector<Corner>& kept) const {
+  void keep_refined(const Corner& from, const Corner& to, int depth, Buffer<Corner>& kept) const {
     const double x = (from.x + to.x) / 2;
     const std::optional<double> value = value_at(x);
     // Far down only a jump is followed, not the curvature of a smooth peak.
@@ -206,7 +204,7 @@ class PropertyTable {
     keep_refined({x, *value}, to, depth + 1, kept);
   }
 
-  std::vector<Curve> factors_;
+  Buffer<Curve> factors_;
   std::size_t density_;
   IntegralTable table_;
   Buffer<Interval> gaps_;  // both ends of each are undefined

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -60,7 +59,7 @@ class RateCeiling {
     double diffusivity = 0;
   };
 
-  std::vector<double> of_shapes_;  // by variable material in 1/m^2, and last of the others in 1/s
+  Buffer<double> of_shapes_;  // by variable material in 1/m^2, and last of the others in 1/s
   Buffer<Known> known_;
 };
 

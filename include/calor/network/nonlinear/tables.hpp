@@ -9,7 +9,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <vector>
 
 namespace calor::detail {
 
@@ -47,9 +46,9 @@ class PropertyTables {
     for (std::size_t number = 0; number < starts.size(); ++number) {
       const ErasedMaterial& material = *network.variable_materials[number].get();
       const double start = starts[number].value_or(0);
-      potentials_.emplace_back(std::vector{material.conductivity}, start, 64U);
+      potentials_.emplace_back(Buffer<Curve>{material.conductivity}, start, 64U);
       if (has_enthalpy)
-        enthalpies_.emplace_back(std::vector{material.density, material.specific_heat}, start,
+        enthalpies_.emplace_back(Buffer<Curve>{material.density, material.specific_heat}, start,
                                  1024U);
     }
   }

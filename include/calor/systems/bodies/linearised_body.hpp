@@ -12,7 +12,6 @@
 #include <cmath>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -99,7 +98,7 @@ class Lineariser {
 
   /// `read(view)` must depend on few cells, which `cells` lists.
   template <class Read>
-  void add_slopes(const std::vector<CellIndex<3>>& cells, const Read& read, Eigen::Index row,
+  void add_slopes(const Buffer<CellIndex<3>>& cells, const Read& read, Eigen::Index row,
                   Ports& ports) {
     const Snapshot state{cells_.data(), body_.inputs.data(), time_};
     const NonlinearView<> view{network(), balance_.tables, state};
@@ -112,11 +111,11 @@ class Lineariser {
       ports.d(to_size(row), input) += slope(body_.inputs[input].constant, 100, value);
   }
 
-  [[nodiscard]] std::vector<CellIndex<3>> cells_around(const Point<3>& point,
-                                                       const CellIndex<3>* home) const {
+  [[nodiscard]] Buffer<CellIndex<3>> cells_around(const Point<3>& point,
+                                                  const CellIndex<3>* home) const {
     const LinearView linear{&network()};
     const CellNodes nodes{linear, point, home};
-    std::vector<CellIndex<3>> cells;
+    Buffer<CellIndex<3>> cells;
     // Beside a void the nodes' own cells need not be all that they read.
     for (unsigned node = 0; node < nodes.count; ++node) {
       CellIndex<3> cell = nodes.home();
@@ -135,7 +134,7 @@ class Lineariser {
   void add_reading(const LocalReading& reading, Eigen::Index row, Ports& ports) {
     if (reading.kind == LocalReading::Kind::cell)
       return OutputRow{&network().window, &ports, row}.cell(reading.cell, reading.weight);
-    std::vector cells{reading.cell};
+    Buffer<CellIndex<3>> cells{reading.cell};
     if (reading.kind == LocalReading::Kind::point)
       cells = cells_around(reading.point, &reading.cell);
     if (reading.kind == LocalReading::Kind::joint_flow)
@@ -156,14 +155,14 @@ class Lineariser {
       add_selection(network(), query, row, ports,
                     [&](const LocalReading& reading) { add_reading(reading, row, ports); });
     } else if (query.kind == Query::Kind::temperature) {
-      const std::vector<CellIndex<3>> cells = cells_around(query.point, query.home_cell());
+      const Buffer<CellIndex<3>> cells = cells_around(query.point, query.home_cell());
       add_slopes(
           cells, [&](const NonlinearView<>& view, const Snapshot&) { return view.measure(query); },
           row, ports);
     } else {
       for_each_in_block(
           cells_on(network().window.whole, query.face), [&](const CellIndex<3>& cell) {
-            std::vector cells{cell};
+            Buffer<CellIndex<3>> cells{cell};
             const CellIndex<3> other = neighbour_of(network().window.whole, cell, query.face);
             if (!touches_boundary(linear, cell, query.face) && other != cell)
               cells.push_back(other);

@@ -12,7 +12,6 @@
 #include <cstddef>
 #include <numbers>
 #include <string>
-#include <vector>
 
 namespace calor::detail {
 
@@ -30,7 +29,7 @@ struct FilmAxis {
   std::string space;
   double low = 0;  // W/(m^2 K)
   double high = 0;
-  std::vector<Matrices> changes = {};  // from those at `low`, at Chebyshev's points
+  Buffer<Matrices> changes = {};  // from those at `low`, at Chebyshev's points
 
   /// A place runs from 0 at `low` to 1 at `high`.
   [[nodiscard]] double film_at(double place) const { return low * std::pow(high / low, place); }
@@ -46,7 +45,7 @@ struct FilmAxis {
   /// By the barycentric formula.
   CALOR_LAZY
   void add_change(double place, Matrices& matrices) const {
-    std::vector<double> weights(changes.size());
+    Buffer<double> weights(changes.size());
     double sum = 0;
     for (std::size_t point = 0; point < changes.size(); ++point) {
       const double distance = place - place_of_point(point, changes.size());
@@ -62,14 +61,14 @@ struct FilmAxis {
 /// Systems with a symmetric A, whose states weigh the same fields whatever the films.
 struct Family {
   Matrices lowest;  // with each h at its low end
-  std::vector<FilmAxis> axes;
+  Buffer<FilmAxis> axes;
   Buffer<LongColumn> fields = {};
   Legend legend = {};
   double error = 0;  // as `Relative` counts it
 
   /// One place for each axis.
   CALOR_LAZY
-  [[nodiscard]] Matrices at(const std::vector<double>& places) const {
+  [[nodiscard]] Matrices at(const Buffer<double>& places) const {
     Matrices matrices = lowest;
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
       axes[axis].add_change(places[axis], matrices);
@@ -79,7 +78,7 @@ struct Family {
 
 /// The body must have been meshed with each h at its high end. compact/family_of.hpp
 template <class Lazy>
-Family family_of(const Assembled& body, Span<const Query> outputs, std::vector<FilmAxis> axes,
+Family family_of(const Assembled& body, Span<const Query> outputs, Buffer<FilmAxis> axes,
                  double tolerance);
 
 }  // namespace calor::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/compact/family_reduction.hpp>
 #include <calor/systems/compact/filmed_body.hpp>
 #include <calor/systems/large/large_projection.hpp>
@@ -12,7 +13,6 @@
 #include <numbers>
 #include <optional>
 #include <utility>
-#include <vector>
 
 // A compact model is made in two steps: the body is projected on a few hundred fields that serve
 // all its films, and those are reduced to a few dozen.
@@ -31,7 +31,7 @@ inline std::size_t points_for(const FilmAxis& axis) {
 }
 
 template <class Lazy>
-Family projected_family(FilmedBody<Lazy>& body, std::vector<FilmAxis> axes, double tolerance) {
+Family projected_family(FilmedBody<Lazy>& body, Buffer<FilmAxis> axes, double tolerance) {
   const Places lowest(axes.size());
   const auto reference = body.at(axes, lowest);
   auto setting = reference;
@@ -58,7 +58,7 @@ Family projected_family(FilmedBody<Lazy>& body, std::vector<FilmAxis> axes, doub
   take_form();
 
   Family family{{}, std::move(axes), projection.take_modal_fields(), reference.legend, hidden};
-  const std::vector<const double*> fields = list_of<Lazy>(family.fields);
+  const Buffer<const double*> fields = list_of<Lazy>(family.fields);
   const Matrices unchanged = body.within(fields, reference, reference);
   const Matrix a = -1 * scaled_rows(identity_matrix(fields.size()), form->rates);
   family.lowest = {a, unchanged.b, unchanged.c, unchanged.d};
@@ -90,7 +90,7 @@ Family projected_family(FilmedBody<Lazy>& body, std::vector<FilmAxis> axes, doub
 
 template <class Lazy>
 CALOR_SEALED Family family_of(const Assembled& body, Span<const Query> outputs,
-                              std::vector<FilmAxis> axes, double tolerance) {
+                              Buffer<FilmAxis> axes, double tolerance) {
   FilmedBody<Lazy> filmed{body, outputs};
   Family family = projected_family(filmed, std::move(axes), tolerance);
   if (family.error > tolerance / 2) fail_compact(tolerance, 2 * family.error);

@@ -2,6 +2,7 @@
 
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/compact/family.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 
@@ -11,17 +12,16 @@
 #include <complex>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
-using Places = std::vector<double>;
+using Places = Buffer<double>;
 
 /// The corners of the ranges (beyond three, those with at most one h apart from the others), and
 /// then about `per_decade` evenly spread places for each decade of each range.
 CALOR_LAZY
-std::vector<Places> sample_places(const std::vector<FilmAxis>& axes, double per_decade) {
-  std::vector<Places> samples;
+Buffer<Places> sample_places(const Buffer<FilmAxis>& axes, double per_decade) {
+  Buffer<Places> samples;
   const std::size_t count = axes.size();
   for (std::size_t corner = 0; corner < (count <= 3 ? 1U << count : 2 * count + 2); ++corner) {
     Places& places = samples.emplace_back(count);
@@ -83,7 +83,7 @@ class FamilyReduction {
   [[nodiscard]] const Matrix& basis() const { return basis_; }
 
   void extend(const double* state) {
-    std::vector<double> rest(state, state + basis_.rows);
+    Buffer<double> rest(state, state + basis_.rows);
     remove_span(basis_, rest.data());
     remove_span(basis_, rest.data());
     const double length = length_of(rest.data(), rest.size());
@@ -95,7 +95,7 @@ class FamilyReduction {
   /// Returns the error that it reached.
   double grow_until(double goal) {
     for (;;) {
-      std::vector<Flaw> flaws = worst_flaws();
+      Buffer<Flaw> flaws = worst_flaws();
       std::sort(flaws.begin(), flaws.end(),
                 [](const Flaw& one, const Flaw& other) { return one.error > other.error; });
       const double error = flaws[0].error;
@@ -112,8 +112,8 @@ class FamilyReduction {
     Matrices system;
     ModalForm form;
     ChannelSizes sizes;
-    std::vector<double> omegas;
-    std::vector<ComplexMatrix> gains;
+    Buffer<double> omegas;
+    Buffer<ComplexMatrix> gains;
   };
 
   struct Flaw {
@@ -125,8 +125,8 @@ class FamilyReduction {
   };
 
   /// One for each input.
-  [[nodiscard]] std::vector<Flaw> worst_flaws() const {
-    std::vector<Flaw> flaws(samples_[0].sizes.inputs.size());
+  [[nodiscard]] Buffer<Flaw> worst_flaws() const {
+    Buffer<Flaw> flaws(samples_[0].sizes.inputs.size());
     for (const Sample& sample : samples_) {
       const ModalForm reduced = form_of_symmetric<Lazy>(projected(sample.system, basis_));
       for (std::size_t k = 0; k < sample.omegas.size(); ++k) {
@@ -180,7 +180,7 @@ class FamilyReduction {
   }
 
   Matrix basis_;
-  std::vector<Sample> samples_;
+  Buffer<Sample> samples_;
 };
 
 }  // namespace calor::detail

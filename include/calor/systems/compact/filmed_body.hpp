@@ -4,13 +4,13 @@
 #include <calor/assembly/meshing/space_surfaces.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/bodies/linear_body.hpp>
 #include <calor/systems/compact/family.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -21,7 +21,7 @@ class FilmedBody {
   /// The body at some films.
   struct Setting {
     LongColumn ground;
-    std::vector<Load> loads;
+    Buffer<Load> loads;
     Matrix d;
     Legend legend;
   };
@@ -39,7 +39,7 @@ class FilmedBody {
   /// Its states are all the cells, voids too.
   [[nodiscard]] const LargeBody& large() const { return large_; }
 
-  Setting at(const std::vector<FilmAxis>& axes, const std::vector<double>& places) {
+  Setting at(const Buffer<FilmAxis>& axes, const Buffer<double>& places) {
     const PartList& list = *network_->assembly;
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
       set_film(network_->parts[film_of<Lazy>(list, axes[axis].space)],
@@ -63,8 +63,8 @@ class FilmedBody {
     const std::size_t count = fields.size();
     Matrix a{count, count};
     Matrix rows{count, 0};
-    std::vector<double> changes;
-    std::vector<double> row(count);
+    Buffer<double> changes;
+    Buffer<double> row(count);
     for (std::size_t cell = 0; cell < setting.ground.size(); ++cell) {
       if (setting.ground[cell] != reference.ground[cell]) {
         for (std::size_t j = 0; j < count; ++j) row[j] = fields[j][cell];

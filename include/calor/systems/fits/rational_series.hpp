@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/fractional_forms.hpp>
 #include <calor/systems/plain/structures.hpp>
 
@@ -9,14 +10,13 @@
 #include <complex>
 #include <cstddef>
 #include <optional>
-#include <vector>
 
 namespace calor::detail {
 
 /// gain * product of (s + zeros[i]) / (s + poles[i]), with both lists rising and interlaced.
 struct Rational {
-  std::vector<double> zeros;
-  std::vector<double> poles;
+  Buffer<double> zeros;
+  Buffer<double> poles;
   double gain = 1;
 
   template <class Scalar>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
@@ -8,7 +10,6 @@
 #include <functional>
 #include <limits>
 #include <optional>
-#include <vector>
 
 namespace calor::detail {
 
@@ -71,7 +72,7 @@ class PhaseTracker {
 };
 
 template <class Lazy>
-BodeCurves bode_curves(const PhaseTracker::Gain& gain, const std::vector<double>& omegas) {
+BodeCurves bode_curves(const PhaseTracker::Gain& gain, Span<const double> omegas) {
   constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
   BodeCurves curves;
   if (omegas.empty()) return curves;

@@ -2,6 +2,7 @@
 
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/similarity.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
@@ -10,7 +11,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -22,7 +22,7 @@ class DenseGains {
   /// costs O(states^2), unless that form is too coarse for it.
   CALOR_LAZY
   DenseGains(Matrices system, bool is_for_many) : d_{system.d} {
-    const std::vector<double> scales = balance(system.a);
+    const Buffer<double> scales = balance(system.a);
     a_ = ComplexMatrix{system.a};
     b_ = ComplexMatrix{scaled_rows(std::move(system.b), reciprocals(scales))};
     c_ = ComplexMatrix{scaled_columns(std::move(system.c), scales)};
@@ -42,7 +42,7 @@ class DenseGains {
   }
 
  private:
-  using Vector = std::vector<std::complex<double>>;
+  using Vector = Buffer<std::complex<double>>;
 
   struct Hessenberg {
     ComplexMatrix a;
@@ -53,15 +53,15 @@ class DenseGains {
   /// b - (s - A) x, the sums of the sizes of its terms, and the largest ratio of the two.
   struct Residual {
     Vector values;
-    std::vector<double> terms;
+    Buffer<double> terms;
     double worst = 0;
   };
 
   CALOR_LAZY
   [[nodiscard]] Residual residual_of(const Vector& x, std::complex<double> s,
                                      std::size_t input) const {
-    Residual residual{{b_.column(input), b_.column(input + 1)}, std::vector<double>(x.size())};
-    std::vector<double> sizes(x.size());
+    Residual residual{{b_.column(input), b_.column(input + 1)}, Buffer<double>(x.size())};
+    Buffer<double> sizes(x.size());
     for (std::size_t i = 0; i < x.size(); ++i) {
       sizes[i] = rough_size(x[i]);
       residual.terms[i] = rough_size(residual.values[i]) + rough_size(s) * sizes[i] + 1e-290;

@@ -6,23 +6,22 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 namespace calor::detail {
 
 /// The order in which a network's cells are eliminated, and the links that this makes. It depends
 /// on the pattern only, so it serves every shift. A node is a cell by its place in the order.
 struct EliminationPlan {
-  std::vector<std::size_t> node_of;  // each cell
+  Buffer<std::size_t> node_of;  // each cell
   /// Node k is linked to the later nodes rows[starts[k]] up to rows[starts[k + 1]], which rise.
-  std::vector<std::size_t> starts{0};
-  std::vector<std::uint32_t> rows;
+  Buffer<std::size_t> starts{0};
+  Buffer<std::uint32_t> rows;
   /// The last node of each node's run. In a run, a node's list is the next node and that one's
   /// list.
-  std::vector<std::size_t> run_ends;
+  Buffer<std::size_t> run_ends;
   /// The network's own links, by their earlier node.
-  std::vector<std::size_t> link_starts;
-  std::vector<std::size_t> links;
+  Buffer<std::size_t> link_starts;
+  Buffer<std::size_t> links;
 
   template <class Network>
   explicit EliminationPlan(const Network& network) {
@@ -39,9 +38,9 @@ struct EliminationPlan {
       links[link_starts[earlier(network.links[i]) + 1]++] = i;
 
     // A node inherits the lists of those whose lists start with it.
-    std::vector<std::size_t> first_child(size, size);
-    std::vector<std::size_t> next_child(size, size);
-    std::vector<std::size_t> seen_by(size, size);
+    Buffer<std::size_t> first_child(size, size);
+    Buffer<std::size_t> next_child(size, size);
+    Buffer<std::size_t> seen_by(size, size);
     for (std::size_t k = 0; k < size; ++k) {
       const auto add = [&](std::size_t node) {
         if (node != k && seen_by[node] != k) rows.push_back(static_cast<std::uint32_t>(node));

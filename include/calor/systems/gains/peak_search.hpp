@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/span.hpp>
 #include <calor/kernels/functions/golden_section.hpp>
 
 #include <algorithm>
@@ -19,8 +20,8 @@ std::vector<double> search_grid(const Band& band) {
 
 /// The frequency and the height of the largest value of `function`, given its values on a grid.
 template <class Function>
-std::pair<double, double> peak_of(const Function& function, const std::vector<double>& omegas,
-                                  const std::vector<double>& values) {
+std::pair<double, double> peak_of(const Function& function, Span<const double> omegas,
+                                  Span<const double> values) {
   const auto best =
       static_cast<std::size_t>(std::max_element(values.begin(), values.end()) - values.begin());
   const double omega = place_of_maximum(function, omegas[std::max<std::size_t>(best, 1) - 1],

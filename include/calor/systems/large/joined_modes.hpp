@@ -11,15 +11,14 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
 /// The modes of a body within the fields of all its ports.
 struct JoinedModes {
-  std::vector<double> rates;  // rising
-  Matrix turn;                // of (field, mode)
-  Matrix shares;              // of (port, mode)
+  Buffer<double> rates;  // rising
+  Matrix turn;           // of (field, mode)
+  Matrix shares;         // of (port, mode)
   /// What rounding adds to the error of a gain, over the root of its two ports' own static gains.
   double rounding = 0;
 };
@@ -60,7 +59,7 @@ CALOR_LAZY
 CALOR_COLD double rounding_of(const JoinedModes& modes, const Pencil& pencil,
                               const Matrix& readings) {
   double largest = 0;
-  std::vector<double> scales;
+  Buffer<double> scales;
   const int decades = static_cast<int>(std::log10(modes.rates.back() / modes.rates.front()));
   for (int decade = -1; decade <= decades; ++decade) {
     const double s = decade < 0 ? 0 : modes.rates.front() * std::pow(10.0, decade);
@@ -69,7 +68,7 @@ CALOR_COLD double rounding_of(const JoinedModes& modes, const Pencil& pencil,
     const Matrix gains = readings * factors.solved(transposed(readings));
     for (std::size_t port = scales.size(); port < gains.rows; ++port)
       scales.push_back(gains(port, port) > 0 ? 1 / std::sqrt(gains(port, port)) : 0);
-    std::vector<double> lags = modes.rates;
+    Buffer<double> lags = modes.rates;
     for (double& lag : lags) lag = 1 / (lag + s);
     const Matrix gaps = gains - scaled_columns(modes.shares, lags) * transposed(modes.shares);
     if (!gaps.is_all_finite()) return 1;
@@ -99,7 +98,7 @@ CALOR_COLD std::optional<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& so
     Matrix vectors =
         transposed(column_span(transposed(PivotedLu{*heavy}.solved(*stiff)), 0).shares);
     if (vectors.columns < vectors.rows) continue;
-    const std::vector<double> roots = orthogonalise_columns(vectors);
+    const Buffer<double> roots = orthogonalise_columns(vectors);
     JoinedModes modes;
     for (std::size_t j = roots.size(); j-- > 0;) modes.rates.push_back(square(roots[j]));
     for (std::size_t j = 0; 2 * j < roots.size(); ++j)

@@ -10,7 +10,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <vector>
 
 // This room works on bodies that are too large for sparse factors, in O(cells). Each call may give
 // up, and its caller then turns to the factors.
@@ -19,12 +18,12 @@ namespace calor::detail {
 /// A `SparseNetwork` again, on its grid.
 struct LargeBody {
   BoxNetwork network;                         // a void has no capacity
-  std::vector<std::uint32_t> cells = {};      // of each state; none if there is no void
+  Buffer<std::uint32_t> cells = {};           // of each state; none if there is no void
   std::optional<LayeredOperator> stack = {};  // if it can be solved directly
   /// For each part that nothing ties to a temperature: its mode, whose norm in the capacities is 1,
   /// and one of its cells.
   Buffer<LongColumn> floating = {};
-  std::vector<std::size_t> anchors = {};
+  Buffer<std::size_t> anchors = {};
 
   [[nodiscard]] std::size_t size() const { return network.capacity.size(); }
   [[nodiscard]] std::size_t cell_of(Eigen::Index state) const {
@@ -34,8 +33,8 @@ struct LargeBody {
 
 /// The watts that a unit input gives to each cell, or the weights by which an output reads them.
 struct Load {
-  std::vector<std::size_t> cells;
-  std::vector<double> weights;
+  Buffer<std::size_t> cells;
+  Buffer<double> weights;
 
   [[nodiscard]] double read(const double* field) const {
     double sum = 0;
@@ -67,8 +66,8 @@ struct Load {
 
 /// Those of the inputs, and then those of the outputs. Together they are called ports.
 CALOR_LAZY
-std::vector<Load> loads_of(const LargeBody& body, const Wiring& wiring) {
-  std::vector<Load> loads(wiring.d.columns + wiring.d.rows);
+Buffer<Load> loads_of(const LargeBody& body, const Wiring& wiring) {
+  Buffer<Load> loads(wiring.d.columns + wiring.d.rows);
   for (const Entry& entry : wiring.b) {
     Load& load = loads[to_size(entry.col())];
     load.cells.push_back(body.cell_of(entry.row()));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/large/port_basis.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
@@ -7,7 +8,6 @@
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -33,7 +33,7 @@ bool find_wave(ShiftedSolver<Lazy>& solver, PortScratch& scratch, const Load& lo
 template <class Lazy>
 Gains large_gains(const LargeBody& body, const Wiring& wiring, std::complex<double> s) {
   if (s.real() < -0.2 * std::abs(s.imag())) return {};
-  const std::vector<Load> loads = loads_of<Lazy>(body, wiring);
+  const Buffer<Load> loads = loads_of<Lazy>(body, wiring);
   const Matrix floating = readings_of<Lazy>(loads, list_of<Lazy>(body.floating));
   ShiftedSolver<Lazy> solver{body};
   PortScratch scratch{s.imag() == 0 ? 0 : body.size()};

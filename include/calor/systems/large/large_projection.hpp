@@ -11,14 +11,13 @@
 #include <numbers>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
 /// The largest miss that each port may have.
 struct MissGoals {
-  std::vector<double> absolute = {};  // by port, or none
-  double relative = 0;                // to the port's own state at each frequency, or 0
+  Buffer<double> absolute = {};  // by port, or none
+  double relative = 0;           // to the port's own state at each frequency, or 0
 };
 
 /// Galerkin's projection of a large body on rational Krylov spaces, one for each port.
@@ -32,7 +31,7 @@ class LargeProjection {
   /// The share of the square of a port's reach that a gain's error may not go below.
   static constexpr double finest = 1e-12;
 
-  CALOR_COLD LargeProjection(const LargeBody& body, std::vector<Load> loads,
+  CALOR_COLD LargeProjection(const LargeBody& body, Buffer<Load> loads,
                              ProgressFunction progress = {})
       : solver_{body}, scratch_{body.size()}, progress_{std::move(progress)} {
     for (std::size_t port = 0; port < loads.size(); ++port) bases_.emplace_back(solver_, scratch_);
@@ -42,7 +41,7 @@ class LargeProjection {
   LargeProjection& operator=(const LargeProjection&) = delete;
 
   /// Goes on with the same fields, under other boundaries. `ground` must outlive its use.
-  CALOR_COLD void change_to(const LongColumn& ground, std::vector<Load> loads) {
+  CALOR_COLD void change_to(const LongColumn& ground, Buffer<Load> loads) {
     solver_.set_ground(ground);
     take(std::move(loads));
     for (PortBasis<Lazy>& basis : bases_) basis.remeasure();
@@ -74,10 +73,10 @@ class LargeProjection {
   }
 
   [[nodiscard]] CALOR_COLD bool refine(const MissGoals& goals) {
-    std::vector<double> most(loads_.size(), unbounded);
+    Buffer<double> most(loads_.size(), unbounded);
     for (std::size_t port = 0; port < goals.absolute.size(); ++port)
       most[leaders_[port]] = std::min(most[leaders_[port]], goals.absolute[port] / factors_[port]);
-    std::vector<std::size_t> open;
+    Buffer<std::size_t> open;
     for (std::size_t port = 0; port < loads_.size(); ++port) {
       most[port] = std::max(most[port], std::sqrt(finest) * reaches_[port]);
       if (leads(port) && reaches_[port] > 0) open.push_back(port);
@@ -94,7 +93,7 @@ class LargeProjection {
   /// With the floating modes first. `d` is the system's.
   [[nodiscard]] CALOR_COLD std::optional<ModalForm> form(const Matrix& d) {
     Buffer<LongColumn*> unsorted;
-    std::vector<double> rates;
+    Buffer<double> rates;
     for (PortBasis<Lazy>& basis : bases_) {
       for (const double rate : basis.turn_to_modes()) rates.push_back(rate);
       for (LongColumn& field : basis.fields()) unsorted.push_back(&field);
@@ -109,10 +108,10 @@ class LargeProjection {
     if (!modes) return {};
     turn_ = std::move(modes->turn);
     Matrix shares = readings_of<Lazy>(loads_, list_of<Lazy>(solver_.body().floating));
-    modes->rates.insert(modes->rates.begin(), shares.columns, 0.0);
+    modes->rates.insert(0, Buffer<double>(shares.columns));
     shares.append_columns(modes->shares);
     ModalForm form = diagonal_form(std::move(modes->rates), shares, d);
-    std::vector<double> misses(loads_.size());
+    Buffer<double> misses(loads_.size());
     for (std::size_t port = 0; port < misses.size(); ++port) {
       misses[port] = std::hypot(margin * factors_[port] * misses_[leaders_[port]],
                                 std::sqrt(modes->rounding) * reach(port));
@@ -131,8 +130,8 @@ class LargeProjection {
 
   /// Goals that keep each gain's error below `error` times the sizes of its input and its output.
   [[nodiscard]] CALOR_COLD MissGoals goals_for(const ChannelSizes& sizes, double error) const {
-    std::vector<double> goals = sizes.inputs;
-    goals.insert(goals.end(), sizes.outputs.begin(), sizes.outputs.end());
+    Buffer<double> goals = sizes.inputs;
+    goals.append(sizes.outputs);
     // Inputs and outputs share the work, so that each misses about as much of its own state.
     const auto mean_demand = [&](std::size_t first, std::size_t end) {
       double sum = 0;
@@ -159,7 +158,7 @@ class LargeProjection {
     return leaders_[port] == port && !loads_[port].cells.empty();
   }
 
-  CALOR_COLD void take(std::vector<Load> loads) {
+  CALOR_COLD void take(Buffer<Load> loads) {
     loads_ = std::move(loads);
     leaders_.assign(loads_.size(), 0);
     factors_.assign(loads_.size(), 1);
@@ -183,8 +182,8 @@ class LargeProjection {
   }
 
   /// Returns the ports that had a miss above their goal.
-  CALOR_COLD std::vector<std::size_t> sweep(const std::vector<std::size_t>& ports,
-                                            const std::vector<double>& most, double relative) {
+  CALOR_COLD Buffer<std::size_t> sweep(const Buffer<std::size_t>& ports, const Buffer<double>& most,
+                                       double relative) {
     const double offset = std::fmod(sweeps_++ * (std::numbers::phi - 1), 1.0);
     const double first = rates_.low * std::pow(10.0, offset - 0.7);
     Buffer<bool> has_missed(loads_.size());
@@ -209,7 +208,7 @@ class LargeProjection {
       }
       report(0.06);
     }
-    std::vector<std::size_t> open;
+    Buffer<std::size_t> open;
     for (const std::size_t port : ports) {
       if (has_missed[port]) open.push_back(port);
     }
@@ -228,12 +227,12 @@ class LargeProjection {
   double done_ = 0;
   int sweeps_ = 0;
   Interval rates_;
-  std::vector<Load> loads_;
-  std::vector<PortBasis<Lazy>> bases_;
-  std::vector<std::size_t> leaders_;
-  std::vector<double> factors_;  // each load over its leader's
-  std::vector<double> reaches_;  // of the leaders, as are the misses
-  std::vector<double> misses_;
+  Buffer<Load> loads_;
+  Buffer<PortBasis<Lazy>> bases_;
+  Buffer<std::size_t> leaders_;
+  Buffer<double> factors_;  // each load over its leader's
+  Buffer<double> reaches_;  // of the leaders, as are the misses
+  Buffer<double> misses_;
   Buffer<LongColumn*> fields_;  // of the last form
   Matrix turn_;
 };

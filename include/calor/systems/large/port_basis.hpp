@@ -11,7 +11,6 @@
 #include <complex>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -38,14 +37,14 @@ class PortBasis {
   [[nodiscard]] Buffer<LongColumn>& fields() { return fields_; }
 
   /// The weights of the fields in the state at s.
-  [[nodiscard]] std::vector<std::complex<double>> weights_at(const Load& load,
-                                                             std::complex<double> s) const {
+  [[nodiscard]] Buffer<std::complex<double>> weights_at(const Load& load,
+                                                        std::complex<double> s) const {
     return shifted_solution(stiffness_, drive_of(load).values, s);
   }
 
   /// What the load reads of its own state.
   [[nodiscard]] std::complex<double> own_gain(const Load& load, std::complex<double> s) const {
-    const std::vector<std::complex<double>> weights = weights_at(load, s);
+    const Buffer<std::complex<double>> weights = weights_at(load, s);
     std::complex<double> gain;
     for (std::size_t j = 0; j < weights.size(); ++j)
       gain += weights[j] * load.read(fields_[j].data());
@@ -54,7 +53,7 @@ class PortBasis {
 
   /// Sets the scratch's states to the state at s.
   void write_state(const Load& load, std::complex<double> s) const {
-    const std::vector<std::complex<double>> weights = weights_at(load, s);
+    const Buffer<std::complex<double>> weights = weights_at(load, s);
     Matrix parts{weights.size(), 2};
     for (std::size_t j = 0; j < weights.size(); ++j) {
       parts(j, 0) = weights[j].real();
@@ -89,7 +88,7 @@ class PortBasis {
   /// Adds what is new in a field. It uses the scratch's first residual.
   void extend(LongColumn field) {
     LongColumn& heat = scratch_->residuals[0];
-    std::vector<const double*> list = list_of<Lazy>(solver_->body().floating);
+    Buffer<const double*> list = list_of<Lazy>(solver_->body().floating);
     for (const LongColumn& each : fields_) list.push_back(each.data());
     list.push_back(field.data());
     const std::size_t old = list.size() - 1;
@@ -118,7 +117,7 @@ class PortBasis {
   }
 
   /// Turns the fields so that they are orthogonal in K too, and returns their rates.
-  CALOR_COLD std::vector<double> turn_to_modes() {
+  CALOR_COLD Buffer<double> turn_to_modes() {
     Modes modes = symmetric_modes<Lazy>(stiffness_);
     turn_columns<Lazy>(fields_, modes.vectors);
     stiffness_ = scaled_rows(identity_matrix(fields_.size()), modes.rates);
@@ -151,7 +150,7 @@ class PortBasis {
   void measure_stiffness(std::size_t j) {
     LongColumn& losses = scratch_->residuals[0];
     solver_->apply(fields_[j].data(), losses.data());
-    const std::vector<const double*> list = list_of<Lazy>(fields_);
+    const Buffer<const double*> list = list_of<Lazy>(fields_);
     const Matrix column =
         overlaps_of<Lazy>({list.data(), j + 1}, std::array{std::as_const(losses).data()}, size());
     stiffness_.set_block(0, j, column);

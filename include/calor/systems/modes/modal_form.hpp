@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/kernels/ladder/ladder_modes.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/modes/network_modes.hpp>
 #include <calor/systems/modes/projection.hpp>
@@ -12,7 +13,6 @@
 #include <numbers>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -20,14 +20,14 @@ enum class Wanted : unsigned char { gains, states };
 
 /// B beside the transpose of C, in the coordinates weights * T.
 CALOR_LAZY
-Matrix weighted_ports(const Wiring& wiring, const std::vector<double>& weights) {
+Matrix weighted_ports(const Wiring& wiring, const Buffer<double>& weights) {
   Matrix ports = scaled_rows(dense_b(wiring), weights);
   ports.append_columns(scaled_rows(transposed(dense_c(wiring)), reciprocals(weights)));
   return ports;
 }
 
 CALOR_LAZY
-ModalForm form_with(Modes modes, const Wiring& wiring, const std::vector<double>& weights,
+ModalForm form_with(Modes modes, const Wiring& wiring, const Buffer<double>& weights,
                     Wanted wanted) {
   ModalForm form =
       diagonal_form(std::move(modes.rates),
@@ -43,7 +43,7 @@ ModalForm form_with(Modes modes, const Wiring& wiring, const std::vector<double>
 CALOR_LAZY
 ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
   const std::size_t size = system.wiring.states;
-  const std::vector<double> weights = square_roots(system.network.mass);
+  const Buffer<double> weights = square_roots(system.network.mass);
   if (wanted == Wanted::states) check_dense_size(size, size);
   Matrix shares = wanted == Wanted::states ? identity_matrix(size)
                                            : transposed(weighted_ports(system.wiring, weights));
@@ -57,11 +57,11 @@ ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
 /// A large body is projected, if only its gains are wanted.
 CALOR_LAZY
 CALOR_SEALED ModalForm network_form(const SparseNetwork& network, const Wiring& wiring,
-                                    const std::vector<double>& weights, Wanted wanted) {
+                                    const Buffer<double>& weights, Wanted wanted) {
   if (wanted == Wanted::states || wiring.states <= 200)
     return form_with(all_modes_of(network), wiring, weights, wanted);
   Projection projection{network, weighted_ports(wiring, weights)};
-  std::vector<double> misses = projection.misses();
+  Buffer<double> misses = projection.misses();
   for (double& miss : misses) miss *= std::sqrt(std::numbers::sqrt2);
   ModalForm form = form_with(std::move(projection).modes(), wiring, weights, wanted);
   form.set_misses(std::move(misses));
@@ -93,7 +93,7 @@ CALOR_LAZY
 Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
   const std::size_t size = form.rates.size();
   const Matrix fields = scaled_rows(form.to_cells, twin.scales);
-  std::vector<std::size_t> drifting;
+  Buffer<std::size_t> drifting;
   for (std::size_t i = 0; i < twin.drifts.size(); ++i) {
     if (twin.drifts[i] != 0) drifting.push_back(i);
   }
@@ -118,7 +118,7 @@ ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
   const std::optional<SymmetricTwin> twin = symmetric_twin(system.network);
   if (!twin || (!twin->is_whole && !is_stiff(twin->network)))
     return modal_form(matrices_of(system), wanted);
-  std::vector<double> weights = square_roots(twin->network.capacity);
+  Buffer<double> weights = square_roots(twin->network.capacity);
   for (std::size_t cell = 0; cell < weights.size(); ++cell) weights[cell] *= twin->scales[cell];
   if (twin->is_whole) return network_form(twin->network, system.wiring, weights, wanted);
   ModalForm form = network_form(twin->network, system.wiring, weights, Wanted::states);

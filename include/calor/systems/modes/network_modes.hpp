@@ -4,6 +4,7 @@
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/similarity.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/structures.hpp>
 
 #include <algorithm>
@@ -11,7 +12,6 @@
 #include <cstddef>
 #include <numeric>
 #include <utility>
-#include <vector>
 
 // All the modes of a network, in the coordinates sqrt(capacity) * T. There -A is the symmetric
 // S = C^-1/2 K C^-1/2. An eigensolver on S would miss each rate by epsilon times the fastest.
@@ -21,7 +21,7 @@ namespace calor::detail {
 CALOR_LAZY
 Matrix floating_modes(const SparseNetwork& network) {
   const std::size_t size = network.capacity.size();
-  std::vector<std::size_t> parents(size + 1);  // The last stands for ground.
+  Buffer<std::size_t> parents(size + 1);  // The last stands for ground.
   std::iota(parents.begin(), parents.end(), std::size_t{0});
   const auto part_of = [&](std::size_t cell) {
     while (parents[cell] != cell) cell = parents[cell] = parents[parents[cell]];
@@ -39,7 +39,7 @@ Matrix floating_modes(const SparseNetwork& network) {
     if (network.ground[cell] > 0) join(cell, size);
   }
   Matrix modes{size, 0};
-  std::vector<double> mode(size);
+  Buffer<double> mode(size);
   for (std::size_t part = 0; part < size; ++part) {
     if (parents[part] != part) continue;
     for (std::size_t cell = 0; cell < size; ++cell)
@@ -63,12 +63,12 @@ Matrix graded_factor(const SparseNetwork& network) {
     links(link.first, link.second) += link.conductance;
     links(link.second, link.first) += link.conductance;
   }
-  const std::vector<double> ones(size, 1.0);
-  std::vector<double> ground = network.ground;
-  std::vector<double> totals(size);
+  const Buffer<double> ones(size, 1.0);
+  Buffer<double> ground = network.ground;
+  Buffer<double> totals(size);
   for (std::size_t i = 0; i < size; ++i)
     totals[i] = ground[i] + dot_product(links.column(i), ones.data(), size);
-  std::vector<std::size_t> cells(size);
+  Buffer<std::size_t> cells(size);
   std::iota(cells.begin(), cells.end(), std::size_t{0});
   const auto capacity = [&](std::size_t i) { return network.capacity[cells[i]]; };
   Matrix factor{size, 0};
@@ -84,7 +84,7 @@ Matrix graded_factor(const SparseNetwork& network) {
     std::swap(cells[fastest], cells[last]);
     const double pivot = totals[last];
     if (pivot == 0) break;
-    std::vector<double> column(size);
+    Buffer<double> column(size);
     column[cells[last]] = std::sqrt(pivot / capacity(last));
     for (std::size_t i = 0; i < last; ++i) {
       const double share = links(i, last) / pivot;
@@ -103,8 +103,8 @@ Matrix graded_factor(const SparseNetwork& network) {
 /// The modes of G G', after the given ones of rate 0.
 CALOR_LAZY
 Modes modes_of_factor(Matrix factor, Matrix floating) {
-  const std::vector<double> values = orthogonalise_columns(factor);
-  Modes modes{std::vector<double>(floating.columns), std::move(floating)};
+  const Buffer<double> values = orthogonalise_columns(factor);
+  Modes modes{Buffer<double>(floating.columns), std::move(floating)};
   for (std::size_t j = values.size(); j-- > 0;) {
     modes.rates.push_back(square(values[j]));
     modes.vectors.append_column(factor.column(j));
@@ -121,18 +121,18 @@ Modes all_modes_of(const SparseNetwork& network) {
 /// The rates alone, rising. Above a few hundred cells it is several times quicker to bidiagonalise
 /// the factor, which at worst misses a rate by epsilon * sqrt(fastest / rate) of its size.
 CALOR_LAZY
-std::vector<double> all_rates_of(const SparseNetwork& network) {
+Buffer<double> all_rates_of(const SparseNetwork& network) {
   Matrix factor = graded_factor(network);
   const std::size_t rank = factor.columns;
-  std::vector<double> rates;
+  Buffer<double> rates;
   if (rank <= 300 || length_of(factor.column(rank - 1), factor.rows) <
                          1e-7 * length_of(factor.column(0), factor.rows)) {
-    const std::vector<double> values = orthogonalise_columns(factor);
+    const Buffer<double> values = orthogonalise_columns(factor);
     for (std::size_t j = rank; j-- > 0;) rates.push_back(square(values[j]));
   } else {
-    std::vector<double> diagonal(rank);
-    std::vector<double> upper(rank);
-    std::vector<double> row(rank);
+    Buffer<double> diagonal(rank);
+    Buffer<double> upper(rank);
+    Buffer<double> row(rank);
     for (std::size_t k = 0; k < rank; ++k) {
       const Reflection down{factor.column(k), k, factor.rows};
       diagonal[k] = down.image();
@@ -145,7 +145,7 @@ std::vector<double> all_rates_of(const SparseNetwork& network) {
     }
     rates = BidiagonalQr{std::move(diagonal), std::move(upper), {}}.run().values;
   }
-  rates.insert(rates.begin(), factor.rows - rank, 0.0);
+  rates.insert(0, Buffer<double>(factor.rows - rank));
   return rates;
 }
 

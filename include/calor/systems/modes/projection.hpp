@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/network_factors.hpp>
 #include <calor/systems/modes/network_modes.hpp>
 
@@ -8,7 +9,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -23,12 +23,12 @@ struct RateRange {
 /// By Gershgorin's discs of C^-1 K and of its inverse. `at_rest` factors K.
 CALOR_LAZY
 std::optional<RateRange> rate_range(const SparseNetwork& network, const RealFactors& at_rest) {
-  std::vector<double> totals = network.ground;
+  Buffer<double> totals = network.ground;
   for (const auto& link : network.links) {
     totals[link.first] += 2 * link.conductance;
     totals[link.second] += 2 * link.conductance;
   }
-  std::vector<double> lags = network.capacity;
+  Buffer<double> lags = network.capacity;
   if (!at_rest.solve(lags.data())) return {};
   double longest = 0;
   double fastest = 0;
@@ -79,7 +79,7 @@ class Projection {
     add_scaled(misses_.data(), 1.1, reaches_of(at_rest, left).data(), misses_.size());
   }
 
-  [[nodiscard]] const std::vector<double>& misses() const { return misses_; }
+  [[nodiscard]] const Buffer<double>& misses() const { return misses_; }
 
   /// A basis that mixes slow and fast modes cancels in its stiffness matrix. So it is turned to
   /// the modes as far as they can be told, until that matrix is nearly diagonal.
@@ -94,7 +94,7 @@ class Projection {
       Modes found = modes_of_factor(std::move(*factor), Matrix{basis_.columns, 0});
       basis_ = basis_ * found.vectors;
       if (!is_final) continue;
-      found.rates.insert(found.rates.begin(), floating_.columns, 0.0);
+      found.rates.insert(0, Buffer<double>(floating_.columns));
       floating_.append_columns(basis_);
       return {std::move(found.rates), std::move(floating_)};
     }
@@ -117,10 +117,9 @@ class Projection {
 
   /// The energy norm of the state that each port drives.
   CALOR_LAZY
-  [[nodiscard]] std::vector<double> reaches_of(const RealFactors& factors,
-                                               const Matrix& ports) const {
+  [[nodiscard]] Buffer<double> reaches_of(const RealFactors& factors, const Matrix& ports) const {
     const Matrix states = resolved(factors, ports);
-    std::vector<double> reaches(ports.columns);
+    Buffer<double> reaches(ports.columns);
     for (std::size_t j = 0; j < ports.columns; ++j)
       reaches[j] = std::sqrt(std::abs(dot_product(ports.column(j), states.column(j), size())));
     return reaches;
@@ -128,7 +127,7 @@ class Projection {
 
   /// sqrt(vector' (S + shift) vector).
   [[nodiscard]] CALOR_APART double energy_norm(const double* vector, double shift) const {
-    std::vector<double> field(size());
+    Buffer<double> field(size());
     double sum = shift * dot_product(vector, vector, size());
     for (std::size_t i = 0; i < size(); ++i) {
       field[i] = vector[i] / roots_[i];
@@ -152,14 +151,14 @@ class Projection {
   CALOR_LAZY
   CALOR_COLD void extend(const RealFactors& factors, double shift, const Matrix& ports,
                          Matrix& left) {
-    const std::vector<double> reaches = reaches_of(factors, ports);
+    const Buffer<double> reaches = reaches_of(factors, ports);
     Matrix block{size(), 0};
     for (int round = 0; round < 10; ++round) {
       const Matrix iterates = resolved(factors, left);
       add_scaled(left, -2 * shift, iterates);
       block.append_columns(iterates);
     }
-    std::vector<double> lengths(block.columns);
+    Buffer<double> lengths(block.columns);
     for (std::size_t j = 0; j < block.columns; ++j) lengths[j] = length_of(block.column(j), size());
     remove_basis(block);
     remove_basis(block);
@@ -192,7 +191,7 @@ class Projection {
   CALOR_LAZY
   [[nodiscard]] CALOR_COLD Matrix projected_stiffness() const {
     const std::size_t count = basis_.columns;
-    const std::vector<double> inverse_roots = reciprocals(roots_);
+    const Buffer<double> inverse_roots = reciprocals(roots_);
     Matrix stiffness{count, count};
     for (std::size_t first = 0; first < count; first += 64) {
       const Matrix fields = scaled_rows(
@@ -212,10 +211,10 @@ class Projection {
   }
 
   const SparseNetwork* network_;
-  std::vector<double> roots_;  // of the capacities
+  Buffer<double> roots_;  // of the capacities
   Matrix floating_;
   Matrix basis_;
-  std::vector<double> misses_;
+  Buffer<double> misses_;
 };
 
 }  // namespace calor::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/systems/plain/structures.hpp>
 
@@ -7,7 +9,6 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
-#include <vector>
 
 // All the heavy work on systems. `Plain` is `Matrices` or a `Wired` network, and `Lazy` is a dummy.
 // Each comment ends with the header that holds the body. A public header includes that, unless
@@ -32,14 +33,14 @@ Matrix settled_states(const Matrices& increments, const Matrix& input, const Mat
 
 /// One channel's magnitude in dB and its unwrapped phase in degrees.
 struct BodeCurves {
-  std::vector<double> magnitude;
-  std::vector<double> phase;
+  Buffer<double> magnitude;
+  Buffer<double> phase;
 };
 
 /// gains/bode_curves.hpp
 template <class Lazy = void>
 BodeCurves bode_curves(const std::function<std::optional<std::complex<double>>(double)>& gain,
-                       const std::vector<double>& omegas);
+                       Span<const double> omegas);
 
 [[noreturn]] inline void fail_at_pole(double omega) {
   fail("the system has a pole at ", omega,
@@ -50,13 +51,12 @@ BodeCurves bode_curves(const std::function<std::optional<std::complex<double>>(d
 
 /// Slowest first. roots/poles.hpp
 template <class Plain>
-std::vector<std::complex<double>> poles_of(const Plain& system);
+Buffer<std::complex<double>> poles_of(const Plain& system);
 
 /// Of streams whose cells are numbered along a band of half-width `reach`. roots/poles.hpp
 template <class Lazy = void>
-std::vector<std::complex<double>> banded_poles(const std::vector<Entry>& a, std::size_t states,
-                                               std::size_t streams, std::size_t reach,
-                                               double disc_rate);
+Buffer<std::complex<double>> banded_poles(const Buffer<Entry>& a, std::size_t states,
+                                          std::size_t streams, std::size_t reach, double disc_rate);
 
 /// How the matrices whose zeros are wanted came about, which tells how far they can be trusted.
 enum class Origin : unsigned char {
@@ -67,8 +67,8 @@ enum class Origin : unsigned char {
 
 /// Slowest first. roots/zeros.hpp
 template <class Plain>
-std::vector<std::complex<double>> zeros_of(const Plain& system, std::size_t output,
-                                           std::size_t input, Origin origin);
+Buffer<std::complex<double>> zeros_of(const Plain& system, std::size_t output, std::size_t input,
+                                      Origin origin);
 
 /// The terms resistance / (1 + s * time_constant) of one channel, in any order.
 struct LagTerm {
@@ -78,12 +78,12 @@ struct LagTerm {
 
 /// roots/partial_fractions.hpp
 template <class Plain>
-std::vector<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input);
+Buffer<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input);
 
 /// The ladder whose impedance at its first node is the sum of distinct, positive terms.
 /// roots/partial_fractions.hpp
 template <class Lazy = void>
-Ladder ladder_with(const std::vector<LagTerm>& terms);
+Ladder ladder_with(const Buffer<LagTerm>& terms);
 
 /// The outputs after a unit step, or else an impulse, for a time > 0. responses/unit_response.hpp
 template <class Plain>
@@ -100,12 +100,12 @@ Matrix diffusive_response(const GainFunction& gains, double time, bool is_step);
 
 /// The same by products with a sparse A, whose Gershgorin discs have at most that rate.
 template <class Lazy = void>
-Matrix marched_response(const std::vector<Entry>& a, const Wiring& wiring, double disc_rate,
-                        double time, bool is_step);
+Matrix marched_response(const Buffer<Entry>& a, const Wiring& wiring, double disc_rate, double time,
+                        bool is_step);
 
 /// From rest. Both matrices have a column for each time. responses/trajectory.hpp
 template <class Plain>
-Matrix response_of(const Plain& system, const std::vector<double>& times, const Matrix& inputs);
+Matrix response_of(const Plain& system, Span<const double> times, const Matrix& inputs);
 
 /// Runs x += a x + b u from x = -lead u. responses/trajectory.hpp
 template <class Lazy = void>
@@ -114,8 +114,8 @@ Matrix sampled_response(const Matrices& increments, const Matrix& lead, const Ma
 /// A hold if it has no stages, and else a one-step scheme.
 struct SamplingRule {
   bool reads_next_input = false;
-  std::vector<Stage> stages;
-  std::vector<double> times;  // of the start and of each stage, in steps
+  Buffer<Stage> stages;
+  Buffer<double> times;  // of the start and of each stage, in steps
 };
 
 /// A sampled body again, in coordinates that keep its slow modes: x = to_cells * z.
@@ -149,7 +149,7 @@ struct ReductionGoal {
 struct Reduction {
   Matrices system;
   double bound = 0;
-  std::vector<double> hankel_values;
+  Buffer<double> hankel_values;
   std::optional<double> relative_bound = {};
   bool is_modal = false;
 };

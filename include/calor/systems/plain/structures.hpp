@@ -4,13 +4,13 @@
 #include <calor/core/holders.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/SparseCore>
 
 #include <cstddef>
 #include <mutex>
 #include <utility>
-#include <vector>
 
 // Systems as plain data. The algorithms in the rooms of this folder read only these, so they do not
 // depend on the user's types.
@@ -66,9 +66,9 @@ struct SparseNetwork {
     double conductance = 0;  // W/K, not negative
   };
 
-  std::vector<double> capacity;  // J/K, positive
-  std::vector<double> ground;    // W/K from each cell to its boundaries, not negative
-  std::vector<Link> links;       // each listed once
+  Buffer<double> capacity;       // J/K, positive
+  Buffer<double> ground;         // W/K from each cell to its boundaries, not negative
+  Buffer<Link> links;            // each listed once
   Shared<LargeBody> large = {};  // if iterations are cheaper than factors
 };
 
@@ -83,11 +83,11 @@ struct LinearisedNetwork {
     double backward = 0;
   };
 
-  std::vector<double> capacity;  // J/K, positive
+  Buffer<double> capacity;  // J/K, positive
   /// W/K, of any sign: all that a cell loses for its own T other than through links. That is its
   /// boundaries' slope, and its rate of change times the slope of its capacity.
-  std::vector<double> ground;
-  std::vector<Link> links;  // each listed once
+  Buffer<double> ground;
+  Buffer<Link> links;  // each listed once
 };
 
 inline double forward_of(const SparseNetwork::Link& link) { return link.conductance; }
@@ -111,8 +111,8 @@ inline Shared<FormMemo> blank_memo() {
 /// B, C and D, with the entries sorted by column and not repeated.
 struct Wiring {
   std::size_t states = 0;
-  std::vector<Entry> b;
-  std::vector<Entry> c;
+  Buffer<Entry> b;
+  Buffer<Entry> c;
   Matrix d;
   Shared<FormMemo> memo = blank_memo();
 };
@@ -132,7 +132,7 @@ inline void check_dense_size(std::size_t rows, std::size_t columns) {
   }
 }
 
-inline Matrix dense_of(const std::vector<Entry>& entries, std::size_t rows, std::size_t columns) {
+inline Matrix dense_of(const Buffer<Entry>& entries, std::size_t rows, std::size_t columns) {
   check_dense_size(rows, columns);
   Matrix matrix{rows, columns};
   for (const Entry& entry : entries)
@@ -148,8 +148,8 @@ inline Matrix dense_c(const Wiring& wiring) {
 }
 
 CALOR_LAZY
-std::vector<Entry> entries_of_a(const Ladder& ladder) {
-  std::vector<Entry> entries;
+Buffer<Entry> entries_of_a(const Ladder& ladder) {
+  Buffer<Entry> entries;
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const Eigen::Index row = to_index(node);
     const double before = ladder.link[node] / ladder.mass[node];
@@ -163,9 +163,9 @@ std::vector<Entry> entries_of_a(const Ladder& ladder) {
 
 /// Of a `SparseNetwork` or a `LinearisedNetwork`. They may repeat.
 template <class Network>
-std::vector<Entry> entries_of_a(const Network& network) {
-  std::vector<Entry> entries;
-  std::vector<double> losses = network.ground;
+Buffer<Entry> entries_of_a(const Network& network) {
+  Buffer<Entry> entries;
+  Buffer<double> losses = network.ground;
   const auto add = [&](std::size_t to, std::size_t from, double conductance) {
     entries.emplace_back(to_index(to), to_index(from), conductance / network.capacity[to]);
   };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/reduction/gramians.hpp>
 
@@ -8,7 +9,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -23,13 +23,13 @@ class Balancer {
     ColumnSpan hankel = column_span(transposed(factors.sight) * factors.reach, 1e-15);
     Matrix right = transposed(hankel.shares);
     values_ = orthogonalise_columns(right, hankel.basis);
-    const std::vector<double> scales = reciprocals(square_roots(values_));
+    const Buffer<double> scales = reciprocals(square_roots(values_));
     right_ = factors.reach * scaled_columns(right, scales);
     left_ = factors.sight * scaled_columns(hankel.basis, scales);
   }
 
   /// The Hankel values, falling.
-  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+  [[nodiscard]] const Buffer<double>& values() const { return values_; }
   [[nodiscard]] std::size_t integrators() const { return integrator_b_.columns; }
 
   /// Estimates for the poles that are not 0, if there are any.
@@ -80,8 +80,8 @@ class Balancer {
     const Matrix& all_views = form.matrices.c;
     Matrix drives = integrator_b_ = Matrix{all_drives.rows, 0};
     c_ = integrator_c_ = Matrix{all_views.rows, 0};
-    std::vector<double> rates;
-    std::vector<double> scales;
+    Buffer<double> rates;
+    Buffer<double> scales;
     for (std::size_t mode = 0; mode < form.rates.size(); ++mode) {
       const double drive = length_of(all_drives.column(mode), all_drives.rows);
       const double view = length_of(all_views.column(mode), all_views.rows);
@@ -107,7 +107,7 @@ class Balancer {
 
   CALOR_LAZY
   CALOR_COLD GramianFactors take_dense(Matrices system) {
-    const std::vector<double> scales = balance(system.a);
+    const Buffer<double> scales = balance(system.a);
     b_ = scaled_rows(system.b, reciprocals(scales));
     c_ = scaled_columns(system.c, scales);
     integrator_b_ = Matrix{b_.columns, 0};
@@ -148,10 +148,10 @@ class Balancer {
   Matrix b_;
   Matrix c_;
   std::optional<Matrix> inverse_;  // of a dense A
-  std::vector<double> lags_;       // of a diagonal one
-  std::vector<double> weights_;    // the root of each state's time scale
+  Buffer<double> lags_;            // of a diagonal one
+  Buffer<double> weights_;         // the root of each state's time scale
   std::optional<RateRange> rates_;
-  std::vector<double> values_;
+  Buffer<double> values_;
   Matrix right_;  // the balanced states, as columns
   Matrix left_;   // and what reads them
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/gains/peak_search.hpp>
 #include <calor/systems/large/large_form.hpp>
@@ -15,7 +16,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -28,7 +28,7 @@ class CheckedReduction {
   CALOR_LAZY
   CALOR_COLD CheckedReduction(const ModalForm& form, const GainFunction& full)
       : form_{&form}, full_{&full}, balancer_{form} {
-    const std::vector<double>& values = balancer_.values();
+    const Buffer<double>& values = balancer_.values();
     while (most_ < values.size() && values[most_] > 1e-13 * values[0]) ++most_;
     const Matrix modal_gain = form.matrices.d + balancer_.static_part();
     static_gain_ = balancer_.integrators() > 0 ? modal_gain : real_part(true_gains(0));
@@ -36,7 +36,7 @@ class CheckedReduction {
                 64 * epsilon * (form.matrices.d.largest_entry() + balancer_.static_terms());
     if (!balancer_.rates()) return;
     const Band band{balancer_.rates()->slowest / 30, balancer_.rates()->fastest * 30};
-    omegas_ = band.frequencies(std::lround(6 * band.decades()));
+    omegas_.append(band.frequencies(std::lround(6 * band.decades())));
     for (const double omega : omegas_) references_.push_back(reference_gains(omega));
   }
 
@@ -79,7 +79,7 @@ class CheckedReduction {
 
  private:
   [[nodiscard]] bool can_cut_at(std::size_t kept) const {
-    const std::vector<double>& values = balancer_.values();
+    const Buffer<double>& values = balancer_.values();
     return kept == 0 || kept == most_ || values[kept] < (1 - 1e-10) * values[kept - 1];
   }
 
@@ -130,7 +130,7 @@ class CheckedReduction {
     if (balancer_.integrators() == 0)
       worst = std::max(worst, error_at(0, ComplexMatrix{static_gain_}));
     if (!omegas_.empty()) {
-      std::vector<double> errors(omegas_.size());
+      Buffer<double> errors(omegas_.size());
       for (std::size_t i = 0; i < errors.size(); ++i)
         errors[i] = error_at(omegas_[i], references_[i]);
       const auto [omega, peak] = peak_of(
@@ -152,8 +152,8 @@ class CheckedReduction {
   std::size_t most_ = 0;  // Hankel values above rounding
   Matrix static_gain_;
   double rounding_ = 0;
-  std::vector<double> omegas_;
-  std::vector<ComplexMatrix> references_;
+  Buffer<double> omegas_;
+  Buffer<ComplexMatrix> references_;
 };
 
 CALOR_LAZY

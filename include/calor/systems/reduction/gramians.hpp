@@ -2,6 +2,7 @@
 
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +10,6 @@
 #include <numbers>
 #include <optional>
 #include <utility>
-#include <vector>
 
 // Gramians as factors Z, with the Gramian Z Z'. Forming the Gramian itself would square away the
 // small Hankel values.
@@ -19,11 +19,11 @@ namespace calor::detail {
 /// Cholesky's method with pivoting on b[i] . b[j] / (rates[i] + rates[j]), whose every remainder
 /// has the same form for another b. So it costs O(modes) a column, and nothing cancels.
 CALOR_LAZY
-Matrix modal_gramian_factor(const std::vector<double>& rates, Matrix drives) {
+Matrix modal_gramian_factor(const Buffer<double>& rates, Matrix drives) {
   const std::size_t inputs = drives.rows;
   Matrix factor{rates.size(), 0};
-  std::vector<double> column(rates.size());
-  std::vector<double> direction(inputs);
+  Buffer<double> column(rates.size());
+  Buffer<double> direction(inputs);
   for (double least = 0; factor.columns < rates.size();) {
     std::size_t pivot = 0;
     double largest = 0;
@@ -55,7 +55,7 @@ CALOR_LAZY
 CALOR_COLD Matrix compressed(const Matrix& factor) {
   // Rows are scaled alike first, so that a state with small entries is not taken for rounding.
   const Matrix rows = transposed(factor);
-  std::vector<double> sizes(factor.rows);
+  Buffer<double> sizes(factor.rows);
   for (std::size_t i = 0; i < sizes.size(); ++i)
     sizes[i] = std::max(length_of(rows.column(i), rows.rows), 1e-150);
   const ColumnSpan span = column_span(scaled_columns(rows, reciprocals(sizes)), 4 * epsilon);

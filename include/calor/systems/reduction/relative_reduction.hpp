@@ -1,17 +1,17 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/reduction/checked_reduction.hpp>
 #include <calor/systems/reduction/passive_reduction.hpp>
 #include <calor/systems/roots/poles.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 #include <utility>
-#include <vector>
 
 // Reduction to a tolerance that is relative to each channel's own size.
 namespace calor::detail {
@@ -20,7 +20,7 @@ namespace calor::detail {
 /// tolerances of other simulators.
 inline Matrices modal_matrices(const ModalForm& form, const ChannelSizes& sizes) {
   const Matrix seen = scaled_rows(form.matrices.c, reciprocals(sizes.outputs));
-  std::vector<double> scales(form.rates.size(), 1.0);
+  Buffer<double> scales(form.rates.size(), 1.0);
   Matrix a{scales.size(), scales.size()};
   for (std::size_t mode = 0; mode < scales.size(); ++mode) {
     const double largest = seen.block(0, mode, seen.rows, 1).largest_entry();
@@ -66,15 +66,14 @@ Reduction relative_to_modes(const ModalForm& form, double tolerance, const GainF
 /// Of any stable matrices. A sharp peak lies beside a pole.
 template <class Lazy>
 Reduction relative_to_matrices(Matrices system, double tolerance) {
-  std::vector<double> omegas{0};
+  Buffer<double> omegas{0};
   Interval rates;
   for (const std::complex<double>& pole : poles_of(system)) {
-    if (pole.imag() > 0) omegas.insert(omegas.end(), {pole.imag(), std::abs(pole)});
+    if (pole.imag() > 0) omegas.append(std::array{pole.imag(), std::abs(pole)});
     if (pole != 0.0) rates.include(std::abs(pole));
   }
   if (!rates.is_empty()) {
-    const std::vector<double> grid = search_grid(Band{rates.low / 30, rates.high * 30});
-    omegas.insert(omegas.end(), grid.begin(), grid.end());
+    omegas.append(search_grid(Band{rates.low / 30, rates.high * 30}));
   }
   Matrix peaks = 0 * system.d;
   raise_peaks(peaks, ComplexMatrix{system.d});
@@ -83,8 +82,8 @@ Reduction relative_to_matrices(Matrices system, double tolerance) {
     if (const Gains found = gains({0, omega})) raise_peaks(peaks, *found);
   }
   const ChannelSizes sizes = ChannelSizes::of(peaks);
-  const auto scale = [](Matrices& matrices, const std::vector<double>& inputs,
-                        const std::vector<double>& outputs) {
+  const auto scale = [](Matrices& matrices, const Buffer<double>& inputs,
+                        const Buffer<double>& outputs) {
     matrices.b = scaled_columns(matrices.b, inputs);
     matrices.c = scaled_rows(matrices.c, outputs);
     matrices.d = scaled_rows(scaled_columns(matrices.d, inputs), outputs);

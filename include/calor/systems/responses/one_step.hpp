@@ -2,12 +2,12 @@
 
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -21,7 +21,7 @@ struct OneStep {
 
 /// The largest sum of the sizes of a row's entries.
 inline double row_norm(const Matrix& matrix) {
-  std::vector<double> sums(matrix.rows + 1);
+  Buffer<double> sums(matrix.rows + 1);
   for (std::size_t i = 0; i < matrix.values.size(); ++i)
     sums[i % matrix.rows] += std::abs(matrix.values[i]);
   return *std::max_element(sums.begin(), sums.end());
@@ -72,7 +72,7 @@ OneStep<Matrix> scheme_step(const SamplingRule& rule, const Matrix& a, const Mat
     rate.append_columns(rule.times[slot] * b);
     return step * rate;
   };
-  std::vector<Matrix> rises{Matrix{a.rows, a.columns + 2 * b.columns}};
+  Buffer<Matrix> rises{Matrix{a.rows, a.columns + 2 * b.columns}};
   for (const Stage& stage : rule.stages) {
     Matrix sum = stage.implicit * rate_at_start(rises.size());
     for (std::size_t j = 0; j < rises.size(); ++j) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/responses/one_step.hpp>
@@ -8,7 +9,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -42,8 +42,8 @@ CALOR_LAZY
 OneStep<Matrix> diagonal_step(const SamplingRule& rule, const ModalForm& form, double step) {
   const std::size_t size = form.rates.size();
   Matrix change{size, size};
-  std::vector<double> held(size);
-  std::vector<double> lead(size);
+  Buffer<double> held(size);
+  Buffer<double> lead(size);
   const Matrix one = identity_matrix(1);
   for (std::size_t mode = 0; mode < size; ++mode) {
     const OneStep<Matrix> scalar = dense_step(rule, -form.rates[mode] * one, one, step);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/large/large_form.hpp>
 #include <calor/systems/modes/modal_form.hpp>
@@ -10,7 +12,6 @@
 #include <concepts>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 // Exact responses to inputs that are linear between times. A repeated time is a jump.
 namespace calor::detail {
@@ -20,23 +21,23 @@ inline bool is_other_length(double length, double prepared) {
   return std::abs(length - prepared) > 1e-11 * length;
 }
 
-inline std::vector<double> rise_to(const Matrix& inputs, std::size_t k) {
-  std::vector<double> rise(inputs.column(k), inputs.column(k + 1));
+inline Buffer<double> rise_to(const Matrix& inputs, std::size_t k) {
+  Buffer<double> rise(inputs.column(k), inputs.column(k + 1));
   if (k > 0) add_scaled(rise.data(), -1, inputs.column(k - 1), rise.size());
   return rise;
 }
 
 /// The states at each time but the first, from rest, go to `visit(k, state)`.
 template <class Visit>
-void follow_states(const Matrix& a, const Matrix& b, const std::vector<double>& times,
-                   const Matrix& inputs, const Visit& visit) {
-  std::vector<double> state(a.rows);
+void follow_states(const Matrix& a, const Matrix& b, Span<const double> times, const Matrix& inputs,
+                   const Visit& visit) {
+  Buffer<double> state(a.rows);
   OneStep<Matrix> step;
   double prepared = 0;
   for (std::size_t k = 1; k < times.size(); ++k) {
     if (const double length = times[k] - times[k - 1]; length > 0) {
       if (is_other_length(length, prepared)) step = exact_step(a, b, prepared = length);
-      std::vector<double> change(a.rows);
+      Buffer<double> change(a.rows);
       add_product(change.data(), step.change, state.data());
       add_product(change.data(), step.held, inputs.column(k - 1));
       add_product(change.data(), step.lead, rise_to(inputs, k).data());
@@ -47,8 +48,7 @@ void follow_states(const Matrix& a, const Matrix& b, const std::vector<double>& 
 }
 
 CALOR_LAZY
-Matrix dense_response(const Matrices& system, const std::vector<double>& times,
-                      const Matrix& inputs) {
+Matrix dense_response(const Matrices& system, Span<const double> times, const Matrix& inputs) {
   return checked_against_rounding(system.a, times.back() - times.front(), [&](const Matrix& a) {
     Matrix outputs = system.d * inputs;
     follow_states(a, system.b, times, inputs, [&](std::size_t k, const double* state) {
@@ -62,14 +62,14 @@ Matrix dense_response(const Matrices& system, const std::vector<double>& times,
 /// and `direct` is D plus those settled parts.
 CALOR_LAZY
 Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Matrix& direct,
-                      const std::vector<double>& times, const Matrix& inputs) {
-  const std::vector<double>& rates = form.rates;
+                      Span<const double> times, const Matrix& inputs) {
+  const Buffer<double>& rates = form.rates;
   const Matrices& system = form.matrices;
   const Matrix views = transposed(system.c);
   Matrix outputs = direct * inputs;
-  std::vector<double> state(rates.size());
-  std::vector<OneStep<double>> steps(rates.size());
-  std::vector<double> drive(rates.size());
+  Buffer<double> state(rates.size());
+  Buffer<OneStep<double>> steps(rates.size());
+  Buffer<double> drive(rates.size());
   double prepared = -1;
   for (std::size_t k = 0; k < times.size(); ++k) {
     const double length = k == 0 ? 0 : times[k] - times[k - 1];
@@ -81,7 +81,7 @@ Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Ma
           step = {step.change, 0, -(length > 0 ? step.held / length : 1) / rates[mode]};
       }
     }
-    std::vector<double> rise(rates.size());
+    Buffer<double> rise(rates.size());
     add_product(rise.data(), system.b, rise_to(inputs, k).data());
     for (std::size_t mode = 0; mode < rates.size(); ++mode) {
       const OneStep<double>& step = steps[mode];
@@ -111,7 +111,7 @@ ModalForm form_for_gains(const Plain& system) {
 /// In the heat flow into a thin film, the fast modes cancel nearly all of a huge D. Such an output
 /// takes that difference from the true gain at one slow s, and so keeps no rounding of D.
 template <class Plain>
-Matrix response_of(const Plain& system, const std::vector<double>& times, const Matrix& inputs) {
+Matrix response_of(const Plain& system, Span<const double> times, const Matrix& inputs) {
   const ModalForm form = form_for_gains(system);
   if (!form.is_diagonal) return dense_response(form.matrices, times, inputs);
   const Matrix& d = form.matrices.d;
@@ -119,7 +119,7 @@ Matrix response_of(const Plain& system, const std::vector<double>& times, const 
   if (times.back() == times.front()) return outputs;
   const double s = 1 / (times.back() - times.front());
   const Matrix rough = real_part(modal_gains(form, s));
-  std::vector<std::size_t> cancelled;
+  Buffer<std::size_t> cancelled;
   for (std::size_t i = 0; i < d.values.size(); ++i) {
     if (std::abs(rough.values[i]) < 1e-2 * std::abs(d.values[i])) cancelled.push_back(i % d.rows);
   }
@@ -128,7 +128,7 @@ Matrix response_of(const Plain& system, const std::vector<double>& times, const 
   const Gains gains = gains_of(system, s);
   if (!gains) fail("the response over ", 1 / s, " s overflows");
   std::size_t slow = 0;
-  std::vector<double> shares;
+  Buffer<double> shares;
   for (const double rate : form.rates) {
     slow += rate > s ? 0 : 1;
     shares.push_back((rate > s ? s / rate : -1) / (s + rate));
@@ -144,7 +144,7 @@ template <class Lazy>
 Matrix sampled_response(const Matrices& increments, const Matrix& lead, const Matrix& inputs) {
   Matrix state = -1 * (lead * inputs.block(0, 0, inputs.rows, 1));
   Matrix outputs = increments.d * inputs;
-  std::vector<double> change(state.rows);
+  Buffer<double> change(state.rows);
   for (std::size_t k = 0; k < inputs.columns; ++k) {
     add_product(outputs.column(k), increments.c, state.column(0));
     change.assign(state.rows, 0);

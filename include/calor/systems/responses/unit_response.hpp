@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/kernels/functions/inverse_laplace.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/large/large_form.hpp>
 #include <calor/systems/modes/modal_form.hpp>
@@ -13,7 +14,6 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -44,7 +44,7 @@ std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, do
                                           bool is_step) {
   const ModalForm* const form = large_form<Lazy>(system);
   if (form == nullptr) return {};
-  std::vector<double> factors = form->rates;
+  Buffer<double> factors = form->rates;
   for (double& each : factors)
     each = is_step ? exact_step(each, time).held : std::exp(-each * time);
   return form->weighted_sum(factors) + (is_step ? 1 : 0) * form->matrices.d;
@@ -53,8 +53,8 @@ std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, do
 /// Taylor's series in short steps. It costs about 12 disc_rate time products with A, and so beats a
 /// dense exponential on all but tiny plants.
 template <class Lazy>
-Matrix marched_response(const std::vector<Entry>& a, const Wiring& wiring, double disc_rate,
-                        double time, bool is_step) {
+Matrix marched_response(const Buffer<Entry>& a, const Wiring& wiring, double disc_rate, double time,
+                        bool is_step) {
   const auto rate_of = [&](const Matrix& state) {
     Matrix rate{state.rows, state.columns};
     for (std::size_t j = 0; j < state.columns; ++j) {

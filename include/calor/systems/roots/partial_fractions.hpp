@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/dense_gains.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
@@ -11,7 +12,6 @@
 #include <concepts>
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -28,7 +28,7 @@ ModalForm real_modes(Matrices channel) {
         "a Foster network needs real, distinct poles, and this system has complex or repeated "
         "ones, or ones that rounding decides");
   };
-  const std::vector<double> scales = balance(channel.a);
+  const Buffer<double> scales = balance(channel.a);
   channel.b = scaled_rows(channel.b, reciprocals(scales));
   channel.c = scaled_columns(channel.c, scales);
   const Eigenpairs pairs = wide_eigenpairs<Real>(channel.a, true);
@@ -62,14 +62,14 @@ ModalForm real_modes(Matrices channel) {
 }
 
 template <class Plain>
-std::vector<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input) {
+Buffer<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input) {
   ModalForm form = modal_form(system, Wanted::gains);
   form.matrices = channel_of(std::move(form.matrices), output, input);
   const Matrices& channel = form.matrices;
   if constexpr (std::same_as<Plain, Matrices> || std::same_as<Plain, Wired<LinearisedNetwork>>) {
     if (!form.is_diagonal && channel.a.rows > 0) form = real_modes(channel);
   }
-  std::vector<LagTerm> terms{{0, channel.d(0, 0)}};
+  Buffer<LagTerm> terms{{0, channel.d(0, 0)}};
   for (std::size_t mode = 0; mode < form.rates.size(); ++mode) {
     const double rate = form.rates[mode];
     require_settling(rate);
@@ -81,10 +81,10 @@ std::vector<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::
 /// By Golub-Kahan bidiagonalisation, whose entries are the ladder's own sqrt(conductance /
 /// capacity). No polynomial is formed, so long networks keep their digits.
 template <class Lazy>
-Ladder ladder_with(const std::vector<LagTerm>& terms) {
+Ladder ladder_with(const Buffer<LagTerm>& terms) {
   const std::size_t size = terms.size();
   check_dense_size(size, size);
-  std::vector<double> next(size);
+  Buffer<double> next(size);
   for (std::size_t i = 0; i < size; ++i)
     next[i] = std::sqrt(terms[i].resistance / terms[i].time_constant);
   const auto append = [&](Matrix& basis) {

@@ -2,6 +2,7 @@
 
 #include <calor/kernels/dense/band_solver.hpp>
 #include <calor/kernels/functions/aberth.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/roots/eigenvalues.hpp>
@@ -11,7 +12,6 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
-#include <vector>
 
 namespace calor::detail {
 
@@ -40,10 +40,10 @@ RootList poles_of(const Plain& system) {
 /// Opposed streams make one large block, whose dense eigenvalues are only first guesses. The band
 /// determinant depends on each entry separately, so its roots keep their digits.
 template <class Lazy>
-RootList banded_poles(const std::vector<Entry>& a, std::size_t states, std::size_t streams,
+RootList banded_poles(const Buffer<Entry>& a, std::size_t states, std::size_t streams,
                       std::size_t reach, double disc_rate) {
   using Factors = BandSolver<std::complex<double>>;
-  return eigenvalues_by_block(a, states, [&](const std::vector<Entry>& part, std::size_t size) {
+  return eigenvalues_by_block(a, states, [&](const Buffer<Entry>& part, std::size_t size) {
     RootList roots = plain_eigenpairs(dense_of(part, size, size), false).roots;
     if (size <= streams) return roots;
     // The nudge lets a conjugate pair of guesses become two real roots, and the reverse.
