@@ -35,7 +35,7 @@ template Reduction relative_reduction_of(const Wired<Ladder>&, const ReductionGo
 template Reduction relative_reduction_of(const Wired<SparseNetwork>&, const ReductionGoal&);
 template Reduction relative_reduction_of(const Wired<LinearisedNetwork>&, const ReductionGoal&);
 
-template std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>&, double, bool);
+template Maybe<Matrix> large_unit_response(const Wired<SparseNetwork>&, double, bool);
 template Matrix unit_response_of(const Matrices&, double, bool);
 template Matrix unit_response_of(const Wired<LinearisedNetwork>&, double, bool);
 template Matrix diffusive_response(const GainFunction&, double, bool);
@@ -44,6 +44,6 @@ template Matrix sampled_response(const Matrices&, const Matrix&, const Matrix&);
 template Matrix settled_states(const Matrices&, const Matrix&, const Matrix*);
 template GainFunction prepared_gains(Matrices);
 template BodeCurves bode_curves(const PhaseTracker::Gain&, Span<const double>);
-template std::optional<double> norm_of_inverse(const Matrix&);
+template Maybe<double> norm_of_inverse(const Matrix&);
 
 }  // namespace calor::detail

@@ -47,7 +47,9 @@ TEST_CASE("a graded matrix keeps its small singular value and its inverse") {
   // [1, e; 1, 2 e] has the determinant e, and the larger singular value sqrt(2) for a tiny e.
   detail::Matrix matrix{2, 2};
   matrix.values = {1, 1, 1e-40, 2e-40};
-  CHECK(detail::inverse_of(matrix).value()(1, 1) == relative(1e40, 1e-15));
+  const auto inverse = detail::inverse_of(matrix);
+  REQUIRE(inverse.has_value());
+  CHECK((*inverse)(1, 1) == relative(1e40, 1e-15));
   CHECK(detail::orthogonalise_columns(matrix)[1] == relative(1e-40 / std::sqrt(2.0), 1e-15));
 }
 

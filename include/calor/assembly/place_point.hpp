@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/meshing/volumes.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/network/probes/query.hpp>
 
 #include <algorithm>
@@ -52,7 +53,7 @@ template <class>
 void place_point(const Network& network, Query& query) {
   const Mesh& mesh = network.mesh;
   // On the side between two cells it is the higher one, unless that is a void.
-  std::optional<CellIndex<3>> home;
+  Maybe<CellIndex<3>> home;
   CellIndex<3> cell{};
   double slack = unbounded;
   for (unsigned lower = 1U << mesh.dimension; lower-- > 0;) {

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/network/assemble.hpp>
 #include <calor/network/network.hpp>
 
 #include <cstddef>
-#include <optional>
 
 namespace calor::detail {
 
@@ -60,9 +60,9 @@ class WindowCutter {
   }
 
  private:
-  [[nodiscard]] std::optional<std::size_t> flat_of(std::size_t in_whole) const {
+  [[nodiscard]] Maybe<std::size_t> flat_of(std::size_t in_whole) const {
     const CellIndex<3> cell = index_at(whole_.window.shape, in_whole);
-    if (!CellBlock<3>{part_.window.first, part_.window.shape}.contains(cell)) return std::nullopt;
+    if (!CellBlock<3>{part_.window.first, part_.window.shape}.contains(cell)) return {};
     return part_.window.flat_of(cell);
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/analysis/stability.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/engines/entry_points.hpp>
 #include <calor/engines/runs/direct_run.hpp>
 #include <calor/engines/stages/separable_engine.hpp>
@@ -11,7 +12,6 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 #include <type_traits>
 #include <utility>
 
@@ -215,7 +215,7 @@ template <ThermalModel Model, class Real, Probe Type>
 double measure(const Model& model, [[maybe_unused]] const Network* network,
                [[maybe_unused]] const PropertyTables* tables,
                [[maybe_unused]] const Buffer<Input>& inputs, const Real* cells, double time,
-               const Type& probe, [[maybe_unused]] std::optional<double> elapsed = {}) {
+               const Type& probe, [[maybe_unused]] Maybe<double> elapsed = {}) {
   if constexpr (StreamModel<Model>) {
     return require_finite_reading(measure_plant(model, cells, time, probe, elapsed), time);
   } else {

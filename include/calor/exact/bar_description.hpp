@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/exact/input_signal.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/conduction.hpp>
@@ -14,7 +15,6 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 // A bar and its probes as plain data. Nothing else in this folder reads a bar's model.
@@ -40,7 +40,7 @@ struct BarEnd {
 
 struct BarInput {
   InputSignal signal;
-  std::optional<std::array<double, 2>> heats = {};  // a source's start and end, in m
+  Maybe<std::array<double, 2>> heats = {};  // a source's start and end, in m
 };
 
 struct BarDescription {

@@ -2,6 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/exact/input_signal.hpp>
 #include <calor/kernels/functions/inverse_laplace.hpp>
@@ -14,7 +15,6 @@
 #include <complex>
 #include <cstddef>
 #include <functional>
-#include <optional>
 
 // Duhamel's integral, a decade of the input's age at a time. In each decade the input is a level,
 // which acts through the step response, and a departure from it, which acts through the impulse
@@ -106,7 +106,7 @@ double respond_to_panel(const DecadeResponse& response, const Samples& samples, 
 }
 
 /// What passes at once; none if that has no bound, as the flux into a held face.
-inline std::optional<double> direct_gain(const DiffusiveGain& gain) {
+inline Maybe<double> direct_gain(const DiffusiveGain& gain) {
   const double limit = gain(1e80).real();
   if (std::abs(limit) > 1e3 * std::abs(gain(1e60))) return {};
   return limit;
@@ -121,7 +121,7 @@ CALOR_LAZY
 double convolve_samples(const DiffusiveGain& gain, const Samples& samples, double now) {
   double sum = 0;
   if (const double jump = samples(now) - value_before(samples, now); jump != 0) {
-    const std::optional<double> direct = direct_gain(gain);
+    const Maybe<double> direct = direct_gain(gain);
     if (!direct) refuse_jump(now);
     sum = jump * *direct;
   }

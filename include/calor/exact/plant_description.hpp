@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/exact/input_signal.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_probes.hpp>
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 // A plant of one or two streams, and its probes, as plain data.
@@ -117,9 +117,9 @@ Reading reading_of(const Plant& plant, const Type& probe) {
 
 /// One stretch on the way of a stream to a place.
 struct Leg {
-  double age;                      // s before arrival at which the parcel leaves the stretch
-  std::optional<double> duration;  // s; none if the stream stands still
-  double rate;                     // 1/s, toward the zone's temperature
+  double age;              // s before arrival at which the parcel leaves the stretch
+  Maybe<double> duration;  // s; none if the stream stands still
+  double rate;             // 1/s, toward the zone's temperature
   std::size_t zone;
 };
 
@@ -137,7 +137,7 @@ Buffer<Leg> legs_to(const PlantDescription& plant, const Reading& reading) {
     const std::size_t zone = stretch.zone[reading.stream];
     if (stream.capacity_rate == 0) {
       if (reading.position <= stretch.to || &stretch == &stretches.back())
-        return {{0, std::nullopt, rate, zone}};
+        return {{0, {}, rate, zone}};
       continue;
     }
     const double distance = stream.capacity_rate > 0

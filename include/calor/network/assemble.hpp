@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/clip_surfaces.hpp>
 #include <calor/network/description.hpp>
@@ -9,7 +10,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <utility>
 
 // The one place where a body becomes a network.
@@ -67,7 +67,7 @@ CALOR_APART void add_substances(Network& network, const Description& body) {
     add_substance(network, body.material.constant, body.material.variable);
     return;
   }
-  Buffer<std::optional<std::uint32_t>> chosen(body.materials.size());
+  Buffer<Maybe<std::uint32_t>> chosen(body.materials.size());
   Buffer<AnisotropicMaterial> seen;  // a smooth material has one for each cell, so only a few
   std::uint32_t latest = 0;
   const auto of_layer = [&](const CellIndex<3>& cell) {

@@ -60,7 +60,8 @@ std::array<AxisOperator, 3> axis_operators(const Network& network, const FaceTie
   for (std::size_t number = 0; number < 3; ++number) {
     if (number < missing) {
       axes[number].uniform = UniformOperator{{}, 1};
-    } else if (network.layer_axis != number - missing && network.mesh.is_even(number - missing)) {
+    } else if (!network.layer_axis.holds(number - missing) &&
+               network.mesh.is_even(number - missing)) {
       axes[number].uniform = even_operator(network, number - missing, ties);
     } else {
       axes[number].chain = ladder_along(network, number - missing, ties);

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/network.hpp>
 
 #include <array>
 #include <cstddef>
-#include <optional>
 
 // Finds out whether a body is a stack of layers, however it was described.
 namespace calor::detail {
@@ -64,13 +64,13 @@ bool are_layers_in_proportion(const Network& network, std::size_t across) {
 
 /// Of a linear network with whole faces.
 CALOR_LAZY
-std::optional<std::size_t> layer_axis_of(const Network& network) {
+Maybe<std::size_t> layer_axis_of(const Network& network) {
   for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
     if (!network.mesh.periodic[axis] && varies_only_along(network, axis) &&
         are_layers_in_proportion(network, axis))
       return axis;
   }
-  return std::nullopt;
+  return {};
 }
 
 }  // namespace calor::detail

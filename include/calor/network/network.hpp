@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/machine/window.hpp>
@@ -13,7 +14,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -23,7 +23,7 @@ struct Substance {
   std::array<double, 3> conductivity{};  // W/(m K), by axis
   double capacity = 0;                   // J/(m^3 K)
   /// Its number among the variable materials, which then stands for both of those.
-  std::optional<std::uint32_t> variable = {};
+  Maybe<std::uint32_t> variable = {};
   /// Its cells conduct nothing, and have a token capacity so that nothing divides by 0.
   bool is_void = false;
 };
@@ -84,7 +84,7 @@ struct Network {
   Mesh mesh;
   Window window;
   Form form = Form::linked;
-  std::optional<std::size_t> layer_axis;  // the only one along which the substances vary
+  Maybe<std::size_t> layer_axis;  // the only one along which the substances vary
   Buffer<Substance> substances;
   Buffer<std::uint32_t> substance_numbers;  // by cell; none if there is only one substance
   Buffer<OptionalMaterial> variable_materials;

@@ -2,6 +2,7 @@
 
 #include <calor/core/holders.hpp>
 #include <calor/core/interval.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/boundary.hpp>
@@ -9,16 +10,15 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <optional>
 
 namespace calor::detail {
 
 /// A boundary that is neither a sum nor a patch. It is a linear `rule` or a nonlinear `law`.
 struct SurfacePart {
-  std::optional<std::size_t> input;
+  Maybe<std::size_t> input;
   Callback<Tie(EndCell)> rule;
   Callback<SurfaceFlux(double surface, double value, double film)> law;
-  std::optional<std::size_t> film_input;  // of a law whose h is a signal
+  Maybe<std::size_t> film_input;  // of a law whose h is a signal
   /// The rule is only more of the cell's own material, as `HeldNode` is.
   bool extends_the_cell = false;
   bool may_rise = false;  // the law may send more heat to a warmer surface, as in boiling
@@ -76,13 +76,13 @@ struct Surface {
   }
 
   /// The number of the element on a cell of the face, if there is one.
-  [[nodiscard]] CALOR_APART std::optional<std::size_t> number_on(std::size_t cell) const {
+  [[nodiscard]] CALOR_APART Maybe<std::size_t> number_on(std::size_t cell) const {
     if (is_repeated()) return cell / stride * run + cell % run;
-    if (cell < elements.front().cell || cell > elements.back().cell) return std::nullopt;
+    if (cell < elements.front().cell || cell > elements.back().cell) return {};
     const auto* const found =
         std::partition_point(elements.begin(), elements.end(),
                              [&](const SurfaceElement& each) { return each.cell < cell; });
-    if (found->cell != cell) return std::nullopt;
+    if (found->cell != cell) return {};
     return static_cast<std::size_t>(found - elements.begin());
   }
 };

@@ -101,7 +101,10 @@ Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> to_eigen(const BasicMatrix
 /// What `transfer` returns.
 template <class Lazy = void>
 Eigen::MatrixXcd gains_or_infinity(Gains gains, const Matrix& d) {
-  if (!gains) gains.emplace(d.rows, d.columns).values.assign(d.values.size(), infinity);
+  if (!gains) {
+    gains = ComplexMatrix{d.rows, d.columns};
+    gains->values.assign(d.values.size(), infinity);
+  }
   return to_eigen(*gains);
 }
 

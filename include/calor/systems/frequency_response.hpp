@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/systems/channels.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/sampled_system.hpp>
@@ -9,7 +10,6 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -92,7 +92,7 @@ template <LinearSystem System>
   }
   const detail::GainFunction gains = detail::gain_function(system);
   detail::BodeCurves curves = detail::bode_curves(
-      [&](double omega) -> std::optional<std::complex<double>> {
+      [&](double omega) -> detail::Maybe<std::complex<double>> {
         const detail::Gains all = gains(detail::point_at(system, omega));
         if (!all) return {};
         return (*all)(detail::to_size(output), detail::to_size(input));

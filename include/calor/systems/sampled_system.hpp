@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/systems/dense_system.hpp>
 
 #include <concepts>
-#include <optional>
 #include <utility>
 
 namespace calor {
@@ -75,7 +75,7 @@ class SampledSystem {
   struct Structure {
     detail::Matrix lead;
     detail::Origin origin{};
-    std::optional<detail::SampledModes> modes;
+    detail::Maybe<detail::SampledModes> modes;
   };
 
   /// The same gains and poles, from a body's modes where it has them.

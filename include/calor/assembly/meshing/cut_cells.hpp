@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/meshing/surveyor.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/network/network.hpp>
 
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 
 // A cut cell holds one temperature: that of one solid, its *owner*, continued to the cell's centre
 // even if that lies beyond the solid's surface. Its links are then those of the whole grid but for
@@ -28,7 +28,7 @@ struct CutCell {
   IndexRange interfaces = {};
   /// The interface with a space that holds the surface so near the centre that the cell has no
   /// owner. Its neighbours are tied to that surface directly.
-  std::optional<std::size_t> holder = {};
+  Maybe<std::size_t> holder = {};
   double grip = 0;  // W/K, of its links along the varying axes and half of its surfaces
 };
 

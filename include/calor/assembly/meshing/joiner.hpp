@@ -2,6 +2,7 @@
 
 #include <calor/assembly/meshing/cut_cells.hpp>
 #include <calor/assembly/meshing/space_surfaces.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 
 #include <algorithm>
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 
 namespace calor::detail {
 
@@ -102,13 +102,13 @@ class Joiner {
   }
 
   /// The cell that holds the heat of a solid in this one.
-  [[nodiscard]] std::optional<std::size_t> host_of(const End& end, std::uint32_t solid) const {
+  [[nodiscard]] Maybe<std::size_t> host_of(const End& end, std::uint32_t solid) const {
     if (end.owner == solid) return end.flat;
     for (const CellPiece& piece :
          end.cut != nullptr ? cuts_.pieces_of(*end.cut) : Span<CellPiece>{}) {
       if (piece.part == solid && piece.host < network_.cells()) return piece.host;
     }
-    return std::nullopt;
+    return {};
   }
 
   void add_flat_surface(std::size_t axis, const Ends& ends, const Interface& patch,
@@ -116,7 +116,7 @@ class Joiner {
     for (std::size_t i = 0; i < 2; ++i) {
       const std::uint32_t space = patch.parts[1 - i];
       if (!list_.is_solid(patch.parts[i]) || !list_.is_space(space)) continue;
-      const std::optional<std::size_t> host = host_of(ends[i], patch.parts[i]);
+      const Maybe<std::size_t> host = host_of(ends[i], patch.parts[i]);
       if (!host) continue;
       const Face face = face_of(axis, 1 - i);
       const double further =
@@ -313,7 +313,7 @@ class Joiner {
       if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
       const bool is_holder = cut.holder && cuts_.interfaces[*cut.holder].wall == divide.wall &&
                              cuts_.interfaces[*cut.holder].has(other);
-      const std::optional<std::size_t> host =
+      const Maybe<std::size_t> host =
           host_of({cell, flat_index(network_.window.shape, cell), &cut, cut.owner}, solid);
       if (!is_holder && host) add_own_element(divide, solid, *host);
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/meshing/cut_cells.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/network/assemble.hpp>
 #include <calor/network/links.hpp>
 
@@ -58,16 +59,16 @@ void fill_cells(Network& network, PartList& list, const CutCells<>& cuts) {
 
 /// The cell of a substance whose centre is nearest to a point, among those up to `reach` from one.
 CALOR_LAZY
-std::optional<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substance,
-                                            const CellIndex<3>& around, const Point<3>& point,
-                                            std::size_t reach) {
+Maybe<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substance,
+                                    const CellIndex<3>& around, const Point<3>& point,
+                                    std::size_t reach) {
   CellBlock<3> nearby;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     nearby.first[axis] = around[axis] - std::min(around[axis], reach);
     nearby.shape[axis] =
         std::min(network.window.shape[axis], around[axis] + reach + 1) - nearby.first[axis];
   }
-  std::optional<CellIndex<3>> nearest;
+  Maybe<CellIndex<3>> nearest;
   double least = unbounded;
   for_each_in_block(nearby, [&](const CellIndex<3>& cell) {
     if (network.substance_number(flat_index(network.window.shape, cell)) != substance) return;
@@ -106,7 +107,7 @@ void house_pieces(Network& network, PartList& list, CutCells<>& cuts) {
         network.cut_marks[flat_index(network.window.shape, cell)] |= mark;
         part.size += piece.size;
         guests[piece.part] += is_at_home ? 0 : piece.size;
-        std::optional<CellIndex<3>> host = is_at_home ? std::optional{cell} : std::nullopt;
+        Maybe<CellIndex<3>> host = is_at_home ? cell : Maybe<CellIndex<3>>{};
         for (std::size_t reach = 1; !host && reach <= 4; reach *= 2)
           host = nearest_cell_of(network, part.substance, cell, piece.middle(), reach);
         homeless[piece.part] += host ? 0 : piece.size;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/combination.hpp>
 #include <calor/kernels/separable/face_modes.hpp>
@@ -36,12 +37,12 @@ class FaceIteration {
   /// Solves shift * C (known - T) + P(T) = 0, starting from the faces of `field`, until at most
   /// `enough` W are out of balance. Returns about how far off it still is, in K. Where the loads do
   /// not settle it returns none, and rests for a while.
-  std::optional<double> solve(const Network& network, Balance<Lazy>& balance,
-                              const Buffer<double>& sizes, const Buffer<double>& known,
-                              double shift, double enough, Buffer<double>& field) {
+  Maybe<double> solve(const Network& network, Balance<Lazy>& balance, const Buffer<double>& sizes,
+                      const Buffer<double>& known, double shift, double enough,
+                      Buffer<double>& field) {
     if (resting_ > 0) {
       --resting_;
-      return std::nullopt;
+      return {};
     }
     if (sides_.empty()) find_sides(network);
     origin_ = known[known.size() / 2];
@@ -52,10 +53,10 @@ class FaceIteration {
     if (!solver_ || std::any_of(sides_.begin(), sides_.end(), has_drifted)) tie_faces(network);
     load_cells(balance, sizes, known, shift);
     solver_->to_modes(right_);
-    const std::optional<double> error = settle_loads(network, balance, sizes, shift, enough);
+    const Maybe<double> error = settle_loads(network, balance, sizes, shift, enough);
     if (!error) {
       resting_ = 16;
-      return std::nullopt;
+      return {};
     }
     solver_->to_cells(modes_);
     Combination<double> result;
@@ -174,8 +175,8 @@ class FaceIteration {
     return {moved, range};
   }
 
-  std::optional<double> settle_loads(const Network& network, Balance<Lazy>& balance,
-                                     const Buffer<double>& sizes, double shift, double enough) {
+  Maybe<double> settle_loads(const Network& network, Balance<Lazy>& balance,
+                             const Buffer<double>& sizes, double shift, double enough) {
     double before = unbounded;
     for (int iteration = 0; iteration < 30; ++iteration) {
       solver_->solve_modes(shift, right_.data(), modes_.data());
@@ -203,7 +204,7 @@ class FaceIteration {
         if (side.modes) side.modes->add(side.work, right_.data());
       }
     }
-    return std::nullopt;
+    return {};
   }
 
   Buffer<Side> sides_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/engines/stages/face_iteration.hpp>
 #include <calor/engines/stages/forecast.hpp>
@@ -47,7 +48,7 @@ class NonlinearEngine final : public Engine<Real> {
     Interval allowed = notes.range == StepNotes::Range::ignore ? any_temperature : reached_;
     allowed.include(notes.drawn_to);
     supplied_ = {};
-    const std::optional<Interval> found = take_stage(job, allowed, notes);
+    const Maybe<Interval> found = take_stage(job, allowed, notes);
     if (!found) return false;
     const Interval result = *found;
     if (!is_in_range(result, job.at.time, notes) || !has_meaning(allowed, notes)) return false;
@@ -182,21 +183,20 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
   /// Returns the range of the result.
-  std::optional<Interval> take_stage(const StageJob<Real>& job, Interval& allowed,
-                                     StepNotes& notes) {
+  Maybe<Interval> take_stage(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
     Balance<>& balance = newton_->balance;
     if constexpr (std::same_as<Real, double>) {
       if (job.weight == 0 && job.terms.size() == 1 && job.terms[0].rate != 0) {
         const StageTerm<double>& term = job.terms[0];
         const bool may_smooth = !notes.must_conserve && network_->cells() > small_body;
-        if (!prepare_term(term, may_smooth, allowed, notes)) return std::nullopt;
+        if (!prepare_term(term, may_smooth, allowed, notes)) return {};
         notes.past.include(balance.cells_range);
         if (!forward_) forward_.emplace(*network_, balance, newton_->sizes);
         return forward_->step(*network_, balance, newton_->sizes, term, allowed, may_smooth,
                               job.out);
       }
     }
-    if (!sum_terms(job, allowed, notes)) return std::nullopt;
+    if (!sum_terms(job, allowed, notes)) return {};
     if (job.weight == 0) {
       const Interval result = invert_enthalpy(allowed);
       for (const double cell : newton_->field) require_finite(cell, "a cell's temperature");
@@ -206,7 +206,7 @@ class NonlinearEngine final : public Engine<Real> {
     balance.read_inputs(*network_, job.at);
     if (!solve_stage(job, notes.must_conserve, allowed)) {
       has_diverged(job.at.time, false, notes);
-      return std::nullopt;
+      return {};
     }
     notes.log.add(newton_->iterations, newton_->residual);
     notes.drawn_to.include(balance.drawn_to);
@@ -221,7 +221,7 @@ class NonlinearEngine final : public Engine<Real> {
     const bool has_guessed =
         forecast_.guess(job.terms.size(), job.weight, latest, field.size(), field.data());
     if (has_guessed) keep_within_reach(latest);
-    std::optional<double> error;
+    Maybe<double> error;
     if (FaceIteration<Lazy>::suits(*network_)) {
       error = faces_.solve(*network_, newton_->balance, newton_->sizes, newton_->known,
                            1 / job.weight, newton_->acceptable_imbalance() / 3, field);

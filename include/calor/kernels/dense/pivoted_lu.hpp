@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -7,7 +8,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -80,7 +80,7 @@ class PivotedLu {
 };
 
 CALOR_LAZY
-std::optional<Matrix> inverse_of(const Matrix& matrix) {
+Maybe<Matrix> inverse_of(const Matrix& matrix) {
   const PivotedLu factors{matrix};
   if (factors.is_singular()) return {};
   Matrix inverse = factors.solved(identity_matrix(matrix.rows));

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/jacobi_modes.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 
 #include <cmath>
 #include <cstddef>
 #include <numeric>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -20,7 +20,7 @@ struct Modes {
 /// G of matrix = G G', largest pivot first, with the diagonal raised by a relative `margin`.
 /// There is none if a pivot falls to `least` times its first size.
 CALOR_LAZY
-std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
+Maybe<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
   const std::size_t count = matrix.rows;
   Buffer<double> floors(count);
   for (std::size_t i = 0; i < count; ++i) floors[i] = least * (matrix(i, i) *= 1 + margin);

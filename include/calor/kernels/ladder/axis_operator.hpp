@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/kernels/ladder/ladder_eigenvalues.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
@@ -7,14 +8,13 @@
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
-#include <optional>
 
 namespace calor::detail {
 
 /// One axis of a separable operator: equal cells, whose modes are closed forms, or else any open
 /// ladder, each of whose eigenvalues costs O(size).
 struct AxisOperator {
-  std::optional<UniformOperator> uniform;
+  Maybe<UniformOperator> uniform;
   Ladder chain = {};
 
   [[nodiscard]] std::size_t size() const { return uniform ? uniform->size() : chain.size(); }

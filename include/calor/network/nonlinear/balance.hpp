@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/smooth_twin.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/kernels/links/skew_solver.hpp>
@@ -171,8 +172,7 @@ class Balance {
   }
 
   /// Of the last field.
-  [[nodiscard]] std::optional<BadTemperature> fault(const Network& network,
-                                                    const Interval& allowed) const {
+  [[nodiscard]] Maybe<BadTemperature> fault(const Network& network, const Interval& allowed) const {
     if (allowed.nearest_to(coldest) < network.floor) return BadTemperature{coldest};
     if (undefined_at) return BadTemperature{*undefined_at, {}, true};
     if (cells_range.size() >= runaway_temperature && network.has_feedback())
@@ -276,8 +276,8 @@ class Balance {
   double throughput = 0;        // W: the sum of the sizes of the supplies
   Interval drawn_to;            // what the inputs draw toward; open on a side to which they push
   Interval cells_range;
-  std::optional<double> undefined_at;  // a temperature at which a source is not finite
-  double coldest = 0;                  // of the cells and surfaces
+  Maybe<double> undefined_at;  // a temperature at which a source is not finite
+  double coldest = 0;          // of the cells and surfaces
 
  private:
   void find_potentials(const Network& network, const double* field, bool needs_conductivity) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/nonlinear/tables.hpp>
@@ -8,7 +9,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <optional>
 
 // The flux across a joint or a surface, where a temperature that belongs to no cell has to be
 // found. Each is one equation that falls, so it has one root. If that overflows, the flux is
@@ -145,11 +145,11 @@ class SurfaceSolver {
   [[nodiscard]] const Tie* ties() const { return ties_.data(); }
 
   /// The temperature at the far end of more of the cell's material, if a part is that.
-  [[nodiscard]] std::optional<double> extension_end() const {
+  [[nodiscard]] Maybe<double> extension_end() const {
     for (const Pull& pull : pulls_) {
       if (pull.extension != 0) return pull.target;
     }
-    return std::nullopt;
+    return {};
   }
 
   /// Adds the temperatures toward which the last element's parts draw. An imposed flux has none, so
@@ -168,10 +168,10 @@ class SurfaceSolver {
   /// One part, as a law in the temperature of the surface.
   struct Pull {
     const SurfacePart* part = nullptr;
-    std::optional<double> target = {};  // the temperature at which it sends nothing
-    double imposed = 0;                 // with no target, its flux
-    double film = 0;                    // W/(m^2 K); 1 if it holds
-    double gain = 0;                    // the flux's slope by the input
+    Maybe<double> target = {};  // the temperature at which it sends nothing
+    double imposed = 0;         // with no target, its flux
+    double film = 0;            // W/(m^2 K); 1 if it holds
+    double gain = 0;            // the flux's slope by the input
     bool holds = false;
     double extension = 0;    // the strength of more of the cell's material, if that is what it is
     double ratio = 1;        // of the target to the input
@@ -198,7 +198,7 @@ class SurfaceSolver {
   SurfaceFlow solve_across(const Network& network, const Surface& surface, const HalfCell& half,
                            const double* values, std::size_t stride) {
     const double contact = surface.contact;
-    const std::optional<double> held = read_parts(network, surface, half, values, stride);
+    const Maybe<double> held = read_parts(network, surface, half, values, stride);
     SurfaceFlow result{.is_held = held && contact == 0};
     if (result.is_held) {
       const HalfCell::Flow flow = half.flow_from(result.side = *held);
@@ -236,11 +236,11 @@ class SurfaceSolver {
   }
 
   /// Takes the half cell out of each rule's tie. Returns the temperature if one holds the surface.
-  std::optional<double> read_parts(const Network& network, const Surface& surface,
-                                   const HalfCell& half, const double* values, std::size_t stride) {
+  Maybe<double> read_parts(const Network& network, const Surface& surface, const HalfCell& half,
+                           const double* values, std::size_t stride) {
     pulls_.resize(surface.parts.size());
     asked_.resize(std::max(asked_.size(), pulls_.size()));
-    std::optional<double> held;
+    Maybe<double> held;
     for (std::size_t i = 0; i < pulls_.size(); ++i) {
       const SurfacePart& part = network.parts[surface.parts[i]];
       const double value = values[i * stride];

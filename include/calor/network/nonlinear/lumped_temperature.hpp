@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/network/drives.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -76,7 +76,7 @@ double lumped_temperature(const Network& network, const Moment& at) {
     net.enough = 1e-12 * net.steepness * std::abs(temperature);
     return net;
   };
-  const std::optional<double> root = falling_root(net_power, tie > 0 ? drive / tie : start);
+  const Maybe<double> root = falling_root(net_power, tie > 0 ? drive / tie : start);
   if (!root) {
     fail(
         "the steady temperature overflows, or runs away: at no temperature does the body shed the ",

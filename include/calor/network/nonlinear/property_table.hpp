@@ -2,6 +2,7 @@
 
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
 #include <calor/model/erased_material.hpp>
@@ -10,7 +11,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -51,20 +51,20 @@ class PropertyTable {
 
   /// A temperature among these at which the property is not defined, unless it is within `share` of
   /// the range's size from its end.
-  [[nodiscard]] std::optional<double> gap_in(const Interval& range, double share) const {
+  [[nodiscard]] Maybe<double> gap_in(const Interval& range, double share) const {
     const double slack = share * range.size();
     for (const Interval& gap : gaps_) {
       if (gap.low > range.high - slack || gap.high < range.low + slack) continue;
       if (range.high <= gap.high && !value_at(range.high)) return range.high;
       return range.low >= gap.low && !value_at(range.low) ? range.low : gap.nearest_to(range.high);
     }
-    return std::nullopt;
+    return {};
   }
 
  private:
   using Corner = IntegralTable::Corner;
 
-  [[nodiscard]] std::optional<double> value_at(double temperature) const {
+  [[nodiscard]] Maybe<double> value_at(double temperature) const {
     double product = 1;
     const auto multiply = [&] {
       for (const Curve& factor : factors_) {
@@ -76,12 +76,12 @@ class PropertyTable {
     try {
       multiply();
     } catch (...) {
-      return std::nullopt;  // If the temperature occurs, the property is called again to report it.
+      return {};  // If the temperature occurs, the property is called again to report it.
     }
 #else
     multiply();
 #endif
-    return is_finite(product) && product > 0 ? std::optional{product} : std::nullopt;
+    return is_finite(product) && product > 0 ? product : Maybe<double>{};
   }
 
   [[nodiscard]] bool is_short(std::size_t side, double wanted) const {
@@ -153,7 +153,7 @@ class PropertyTable {
     bool was_defined = value_at(start.x).has_value();
     if (!was_defined) gaps_.push_back({start.x, start.x});
     for (const double x : places_between(start.x, end)) {
-      const std::optional<double> value = value_at(x);
+      const Maybe<double> value = value_at(x);
       if (was_defined && !value) {
         const auto [inside, outside] = edge_between(samples.back().x, x);
         add(inside, value_at(inside).value_or(stand_in));
@@ -194,7 +194,7 @@ class PropertyTable {
 
   void keep_refined(const Corner& from, const Corner& to, int depth, Buffer<Corner>& kept) const {
     const double x = (from.x + to.x) / 2;
-    const std::optional<double> value = value_at(x);
+    const Maybe<double> value = value_at(x);
     // Far down only a jump is followed, not the curvature of a smooth peak.
     const bool is_steep = std::abs(to.value - from.value) > 0.01 * std::min(from.value, to.value);
     if (!value || std::abs(to.x - from.x) <= 1e-14 * std::max(1.0, std::abs(x)) ||

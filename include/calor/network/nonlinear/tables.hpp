@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/interval.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/nonlinear/property_table.hpp>
 #include <calor/network/probes/snapshot.hpp>
@@ -8,7 +9,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 
 namespace calor::detail {
 
@@ -27,8 +27,8 @@ inline Substance variable_substance(std::size_t material) {
 /// A temperature that occurs in a body, and at which the body has no meaning.
 struct BadTemperature {
   double temperature = 0;
-  std::optional<std::size_t> material = {};  // none if it is below absolute zero, or if
-  bool is_source = false;                    // a source overflows or is not defined there
+  Maybe<std::size_t> material = {};  // none if it is below absolute zero, or if
+  bool is_source = false;            // a source overflows or is not defined there
 };
 
 /// For each variable material its *potential*, the integral of k, and its enthalpy. Heat flows by
@@ -39,7 +39,7 @@ class PropertyTables {
   /// enthalpy, which is the dearer table.
   CALOR_LAZY
   PropertyTables(const Network& network, AnyCells cells, bool has_enthalpy) {
-    Buffer<std::optional<double>> starts(network.variable_materials.size());
+    Buffer<Maybe<double>> starts(network.variable_materials.size());
     for (std::size_t flat = 0; flat < network.cells() && !starts.empty(); ++flat) {
       if (const auto number = network.substance(flat).variable) starts[*number] = cells[flat];
     }
@@ -135,19 +135,19 @@ class PropertyTables {
 
   /// `slack` is how far into a gap a temperature may lie, as a share of its size.
   CALOR_LAZY
-  [[nodiscard]] std::optional<BadTemperature> fault_in(const Buffer<Touched>& touched,
-                                                       const Interval& allowed,
-                                                       double slack = 1e-11) const {
+  [[nodiscard]] Maybe<BadTemperature> fault_in(const Buffer<Touched>& touched,
+                                               const Interval& allowed,
+                                               double slack = 1e-11) const {
     for (std::size_t number = 0; number < potentials_.size(); ++number) {
       const Interval all = within(allowed, all_of(touched[number]));
-      std::optional<double> gap = potentials_[number].gap_in(all, slack);
+      Maybe<double> gap = potentials_[number].gap_in(all, slack);
       if (!gap && !enthalpies_.empty())
         gap = enthalpies_[number].gap_in(within(allowed, touched[number].cells), slack);
       if (gap) return BadTemperature{*gap, number};
       if (all.size() >= runaway_temperature)
         return BadTemperature{all.size() == all.high ? all.high : all.low, number};
     }
-    return std::nullopt;
+    return {};
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/axis.hpp>
@@ -11,7 +12,6 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 
 namespace calor::detail {
 
@@ -40,7 +40,7 @@ struct Query {
   Face face{};
 
   // Of a point in an assembly: the solid cell that it lies in or on, or else its terms.
-  std::optional<CellIndex<3>> home = {};
+  Maybe<CellIndex<3>> home = {};
   std::array<Term, 4> terms{};
 
   // Of a selection.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/links/islands.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/voids.hpp>
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -51,7 +51,7 @@ CALOR_COLD bool find_floating_parts(LargeBody& body) {
 
 /// `all` is the network's.
 CALOR_LAZY
-CALOR_COLD std::optional<LargeBody> large_body_of(const Network& network, BoxNetwork all) {
+CALOR_COLD Maybe<LargeBody> large_body_of(const Network& network, BoxNetwork all) {
   LargeBody body{std::move(all)};
   fill_voids(network, body.network.capacity, 0.0);
   for (std::size_t cell = 0; !network.voids.empty() && cell < body.size(); ++cell) {

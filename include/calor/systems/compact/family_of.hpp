@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/compact/family_reduction.hpp>
@@ -11,7 +12,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <optional>
 #include <utility>
 
 // A compact model is made in two steps: the body is projected on a few hundred fields that serve
@@ -36,7 +36,7 @@ Family projected_family(FilmedBody<Lazy>& body, Buffer<FilmAxis> axes, double to
   const auto reference = body.at(axes, lowest);
   auto setting = reference;
   LargeProjection<Lazy> projection{body.large(), reference.loads};
-  std::optional<ModalForm> form;
+  Maybe<ModalForm> form;
   double hidden = 0;
   const auto require = [&](bool has_worked) {
     if (!has_worked) fail_compact(tolerance, 1);

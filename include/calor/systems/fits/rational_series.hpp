@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/fractional_forms.hpp>
 #include <calor/systems/plain/structures.hpp>
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <optional>
 
 namespace calor::detail {
 
@@ -131,7 +131,7 @@ double relative_error(const Matrices& system, const Form& form, const Band& band
 
 template <FractionalForm Form>
 Matrices rational_system(const Form& form, const Band& band, double tolerance) {
-  std::optional<double> least;
+  Maybe<double> least;
   for (std::size_t pairs = 2; pairs <= 200; pairs += 1 + pairs / 25) {
     for (const double margin : {1.5, 3.0, 8.0, 25.0, 100.0, 1e3, 1e4, 1e6}) {
       const Rational rational = rational_for(form, band, pairs, margin);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/similarity.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -30,7 +30,8 @@ class DenseGains {
     for (double& size : sizes_.values) size = std::abs(size);
     if (!is_for_many) return;
     const Matrix turn = make_hessenberg(system.a);
-    hessenberg_ = {ComplexMatrix{system.a}, ComplexMatrix{turn}, ComplexMatrix{transposed(turn)}};
+    hessenberg_ =
+        Hessenberg{ComplexMatrix{system.a}, ComplexMatrix{turn}, ComplexMatrix{transposed(turn)}};
   }
 
   CALOR_LAZY
@@ -128,7 +129,7 @@ class DenseGains {
   ComplexMatrix c_;
   ComplexMatrix d_;
   Matrix sizes_;  // of the entries of A
-  std::optional<Hessenberg> hessenberg_;
+  Maybe<Hessenberg> hessenberg_;
 };
 
 }  // namespace calor::detail

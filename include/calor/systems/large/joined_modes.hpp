@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
@@ -9,7 +10,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -81,8 +81,8 @@ CALOR_COLD double rounding_of(const JoinedModes& modes, const Pencil& pencil,
 /// a small part of its own, which adds only that share to the square of a port's miss. So no field
 /// has to be made orthogonal to those of other ports, which would cost five times as much.
 template <class Lazy>
-CALOR_COLD std::optional<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& solver,
-                                                   ColumnList fields, Span<const Load> loads) {
+CALOR_COLD Maybe<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& solver, ColumnList fields,
+                                           Span<const Load> loads) {
   const Matrix readings = readings_of<Lazy>(loads, fields);
   if (fields.empty()) return JoinedModes{{}, {}, readings};
   Pencil pencil = pencil_of(solver, fields);
@@ -91,8 +91,8 @@ CALOR_COLD std::optional<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& so
       pencil.stiffness(i, i) *= 1 + margin;
       pencil.mass(i, i) *= 1 + margin;
     }
-    const std::optional<Matrix> stiff = cholesky_factor(pencil.stiffness, 0, margin / 4);
-    const std::optional<Matrix> heavy = cholesky_factor(pencil.mass, 0, margin / 4);
+    const Maybe<Matrix> stiff = cholesky_factor(pencil.stiffness, 0, margin / 4);
+    const Maybe<Matrix> heavy = cholesky_factor(pencil.mass, 0, margin / 4);
     if (!stiff || !heavy) continue;
     // The triangle of a pivoted QR has the same left singular vectors, and needs fewer sweeps.
     Matrix vectors =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 
 // This room works on bodies that are too large for sparse factors, in O(cells). Each call may give
 // up, and its caller then turns to the factors.
@@ -17,9 +17,9 @@ namespace calor::detail {
 
 /// A `SparseNetwork` again, on its grid.
 struct LargeBody {
-  BoxNetwork network;                         // a void has no capacity
-  Buffer<std::uint32_t> cells = {};           // of each state; none if there is no void
-  std::optional<LayeredOperator> stack = {};  // if it can be solved directly
+  BoxNetwork network;                 // a void has no capacity
+  Buffer<std::uint32_t> cells = {};   // of each state; none if there is no void
+  Maybe<LayeredOperator> stack = {};  // if it can be solved directly
   /// For each part that nothing ties to a temperature: its mode, whose norm in the capacities is 1,
   /// and one of its cells.
   Buffer<LongColumn> floating = {};

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/systems/large/large_projection.hpp>
 
 #include <cmath>
 #include <cstddef>
 #include <mutex>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -20,7 +20,7 @@ CALOR_SEALED const ModalForm* large_form(const Wired<SparseNetwork>& system) {
   if (!memo.was_tried) {
     const LargeBody& body = *system.network.large;
     LargeProjection<Lazy> projection{body, loads_of<Lazy>(body, system.wiring)};
-    std::optional<ModalForm> form;
+    Maybe<ModalForm> form;
     if (projection.settle(1e-7) && projection.refine({.relative = 1e-4}))
       form = projection.form(system.wiring.d);
     for (std::size_t port = 0; form && port < form->misses.size(); ++port) {
@@ -35,14 +35,13 @@ CALOR_SEALED const ModalForm* large_form(const Wired<SparseNetwork>& system) {
 /// Projects a large body ever more finely, until `is_enough(form)`. `error_for(form)` tells what
 /// to aim for next, as a share of `sizes_for(form)`. There is none if the iterations give up.
 template <class Lazy, class Sizes, class Error, class Enough>
-CALOR_COLD std::optional<ModalForm> form_until(const Wired<SparseNetwork>& system,
-                                               const ProgressFunction& progress,
-                                               const Sizes& sizes_for, const Error& error_for,
-                                               const Enough& is_enough) {
+CALOR_COLD Maybe<ModalForm> form_until(const Wired<SparseNetwork>& system,
+                                       const ProgressFunction& progress, const Sizes& sizes_for,
+                                       const Error& error_for, const Enough& is_enough) {
   if (!system.network.large) return {};
   const LargeBody& body = *system.network.large;
   LargeProjection<Lazy> projection{body, loads_of<Lazy>(body, system.wiring), progress};
-  std::optional<ModalForm> form;
+  Maybe<ModalForm> form;
   if (projection.settle(1e-7)) form = projection.form(system.wiring.d);
   for (int round = 0; form && round < 4; ++round) {
     if (!projection.refine(projection.goals_for(sizes_for(*form), error_for(*form)))) break;

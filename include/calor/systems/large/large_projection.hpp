@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/large/joined_modes.hpp>
 #include <calor/systems/large/port_basis.hpp>
@@ -9,7 +10,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -91,7 +91,7 @@ class LargeProjection {
   }
 
   /// With the floating modes first. `d` is the system's.
-  [[nodiscard]] CALOR_COLD std::optional<ModalForm> form(const Matrix& d) {
+  [[nodiscard]] CALOR_COLD Maybe<ModalForm> form(const Matrix& d) {
     Buffer<LongColumn*> unsorted;
     Buffer<double> rates;
     for (PortBasis<Lazy>& basis : bases_) {
@@ -104,7 +104,7 @@ class LargeProjection {
       fields_.push_back(unsorted[place]);
       list.push_back(unsorted[place]->data());
     }
-    std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_);
+    Maybe<JoinedModes> modes = joined_modes(solver_, list, loads_);
     if (!modes) return {};
     turn_ = std::move(modes->turn);
     Matrix shares = readings_of<Lazy>(loads_, list_of<Lazy>(solver_.body().floating));

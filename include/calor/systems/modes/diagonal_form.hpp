@@ -2,6 +2,7 @@
 
 #include <calor/core/band.hpp>
 #include <calor/core/interval.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
@@ -10,7 +11,6 @@
 #include <cmath>
 #include <complex>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -54,7 +54,7 @@ struct ModalForm {
   Buffer<double> rates;
   Matrices matrices;
   /// If the modes come from a projection, its bound on the error of any gain at any frequency.
-  std::optional<double> projection_error;
+  Maybe<double> projection_error;
   /// Then, for the inputs and then the outputs: a gain's error is at most the product of its two.
   Buffer<double> misses;
   /// Between these states and the system's own. Empty if they are the same, or were not wanted.

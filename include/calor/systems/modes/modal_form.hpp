@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
@@ -11,7 +12,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -83,7 +83,7 @@ inline ModalForm modal_form(const Matrices& system, Wanted /*wanted*/) {
 CALOR_LAZY
 bool is_stiff(const SparseNetwork& network) {
   const EliminationPlan plan{network};
-  const std::optional<RateRange> range = rate_range(network, RealFactors{plan, network, 0});
+  const Maybe<RateRange> range = rate_range(network, RealFactors{plan, network, 0});
   return range && range->fastest > 1e5 * range->slowest;
 }
 
@@ -115,7 +115,7 @@ Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
 
 CALOR_LAZY
 ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
-  const std::optional<SymmetricTwin> twin = symmetric_twin(system.network);
+  const Maybe<SymmetricTwin> twin = symmetric_twin(system.network);
   if (!twin || (!twin->is_whole && !is_stiff(twin->network)))
     return modal_form(matrices_of(system), wanted);
   Buffer<double> weights = square_roots(twin->network.capacity);

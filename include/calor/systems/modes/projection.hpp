@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/network_factors.hpp>
 #include <calor/systems/modes/network_modes.hpp>
@@ -7,7 +8,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -22,7 +22,7 @@ struct RateRange {
 
 /// By Gershgorin's discs of C^-1 K and of its inverse. `at_rest` factors K.
 CALOR_LAZY
-std::optional<RateRange> rate_range(const SparseNetwork& network, const RealFactors& at_rest) {
+Maybe<RateRange> rate_range(const SparseNetwork& network, const RealFactors& at_rest) {
   Buffer<double> totals = network.ground;
   for (const auto& link : network.links) {
     totals[link.first] += 2 * link.conductance;
@@ -66,7 +66,7 @@ class Projection {
     }
     const EliminationPlan plan{network};
     const RealFactors at_rest{plan, network, 0};
-    const std::optional<RateRange> range = rate_range(network, at_rest);
+    const Maybe<RateRange> range = rate_range(network, at_rest);
     if (!range) return;
     const double first = 1.4 * range->slowest;
     const double span = std::max(range->fastest / 1.4 / first, 1.0);
@@ -87,7 +87,7 @@ class Projection {
   [[nodiscard]] CALOR_COLD Modes modes() && {
     for (int pass = 0; pass < 6; ++pass) {
       const Matrix stiffness = projected_stiffness();
-      std::optional<Matrix> factor = cholesky_factor(stiffness, 0, 1e-2);
+      Maybe<Matrix> factor = cholesky_factor(stiffness, 0, 1e-2);
       const bool is_final = factor.has_value();
       if (!is_final) factor = cholesky_factor(stiffness, 1e-10, 0);
       if (!factor) break;

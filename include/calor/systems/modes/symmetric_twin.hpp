@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/structures.hpp>
 
@@ -7,7 +8,6 @@
 #include <cmath>
 #include <cstddef>
 #include <map>
-#include <optional>
 #include <queue>
 #include <utility>
 
@@ -28,7 +28,7 @@ struct SymmetricTwin {
 
 /// One link for each pair of cells. There are none if heat would run uphill through one.
 CALOR_LAZY
-std::optional<Buffer<LinearisedNetwork::Link>> merged_links(const LinearisedNetwork& network) {
+Maybe<Buffer<LinearisedNetwork::Link>> merged_links(const LinearisedNetwork& network) {
   std::map<std::pair<std::size_t, std::size_t>, LinearisedNetwork::Link> pairs;
   for (LinearisedNetwork::Link link : network.links) {
     if (link.first > link.second) link = {link.second, link.first, link.backward, link.forward};
@@ -71,7 +71,7 @@ Buffer<double> symmetric_scales(const Buffer<LinearisedNetwork::Link>& links, st
 }
 
 CALOR_LAZY
-std::optional<SymmetricTwin> symmetric_twin(const LinearisedNetwork& network) {
+Maybe<SymmetricTwin> symmetric_twin(const LinearisedNetwork& network) {
   const auto links = merged_links(network);
   if (!links) return {};
   SymmetricTwin twin;

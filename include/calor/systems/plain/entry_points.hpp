@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/schemes/scheme.hpp>
@@ -16,7 +17,7 @@
 namespace calor::detail {
 
 /// A matrix of (output, input). There is none at a pole, or where rounding would decide it.
-using Gains = std::optional<ComplexMatrix>;
+using Gains = Maybe<ComplexMatrix>;
 using GainFunction = std::function<Gains(std::complex<double>)>;
 
 /// C (s - A)^-1 B + D. gains/gains.hpp
@@ -39,7 +40,7 @@ struct BodeCurves {
 
 /// gains/bode_curves.hpp
 template <class Lazy = void>
-BodeCurves bode_curves(const std::function<std::optional<std::complex<double>>(double)>& gain,
+BodeCurves bode_curves(const std::function<Maybe<std::complex<double>>(double)>& gain,
                        Span<const double> omegas);
 
 [[noreturn]] inline void fail_at_pole(double omega) {
@@ -91,8 +92,7 @@ Matrix unit_response_of(const Plain& system, double time, bool is_step);
 
 /// The same from the modes of a large body, if it is one.
 template <class Lazy = void>
-std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
-                                          bool is_step);
+Maybe<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time, bool is_step);
 
 /// The same from gains whose singularities lie on the negative real axis.
 template <class Lazy = void>
@@ -129,7 +129,7 @@ struct Sampling {
   Matrices increments;  // A - I, B, C and D
   Matrix lead;          // the state is x - lead u
   Origin origin = Origin::sampled;
-  std::optional<SampledModes> modes;
+  Maybe<SampledModes> modes;
 };
 
 /// responses/sampling.hpp
@@ -141,7 +141,7 @@ using ProgressFunction = std::function<void(double)>;
 
 /// An order, or else a tolerance.
 struct ReductionGoal {
-  std::optional<std::size_t> order;
+  Maybe<std::size_t> order;
   double tolerance = 0;
   ProgressFunction progress = {};
 };
@@ -164,6 +164,6 @@ Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal);
 
 /// The largest sum over a row of |matrix^-1|, unless it is singular. responses/sampling.hpp
 template <class Lazy = void>
-std::optional<double> norm_of_inverse(const Matrix& matrix);
+Maybe<double> norm_of_inverse(const Matrix& matrix);
 
 }  // namespace calor::detail

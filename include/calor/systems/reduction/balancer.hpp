@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/reduction/gramians.hpp>
@@ -7,7 +8,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -33,7 +33,7 @@ class Balancer {
   [[nodiscard]] std::size_t integrators() const { return integrator_b_.columns; }
 
   /// Estimates for the poles that are not 0, if there are any.
-  [[nodiscard]] const std::optional<RateRange>& rates() const { return rates_; }
+  [[nodiscard]] const Maybe<RateRange>& rates() const { return rates_; }
 
   /// Whether the reduced states are graded, and not the balanced ones.
   [[nodiscard]] bool is_graded() const { return rates_ && rates_->fastest > 1e5 * rates_->slowest; }
@@ -50,8 +50,8 @@ class Balancer {
 
   /// With `kept` states after the integrators. There is none if rounding has made it unstable.
   CALOR_LAZY
-  [[nodiscard]] CALOR_COLD std::optional<Matrices> reduced(std::size_t kept,
-                                                           const Matrix& static_gain) const {
+  [[nodiscard]] CALOR_COLD Maybe<Matrices> reduced(std::size_t kept,
+                                                   const Matrix& static_gain) const {
     const Matrix right = basis_for(right_, kept);
     const Matrix left = transposed(basis_for(left_, kept));
     if (right.columns != kept || left.rows != kept) return {};
@@ -100,7 +100,7 @@ class Balancer {
     drives = scaled_columns(drives, scales);
     b_ = transposed(drives);
     c_ = scaled_columns(c_, reciprocals(scales));
-    if (!rates.empty()) rates_ = {rates.front(), rates.back()};
+    if (!rates.empty()) rates_ = RateRange{rates.front(), rates.back()};
     weights_ = reciprocals(square_roots(rates));
     return {modal_gramian_factor(rates, drives), modal_gramian_factor(rates, c_)};
   }
@@ -113,13 +113,14 @@ class Balancer {
     integrator_b_ = Matrix{b_.columns, 0};
     integrator_c_ = Matrix{c_.rows, 0};
     inverse_ = inverse_of(system.a);
-    const auto factors = inverse_ ? gramian_factors(system.a, {b_, transposed(c_)}) : std::nullopt;
+    const auto factors =
+        inverse_ ? gramian_factors(system.a, {b_, transposed(c_)}) : Maybe<GramianFactors>{};
     if (!factors) {
       fail(
           "only a stable system can be reduced, but this one has a pole that is not in the left "
           "half plane, or that rounding cannot tell from it");
     }
-    if (system.a.rows > 0) rates_ = {1 / norm_of(*inverse_), norm_of(system.a)};
+    if (system.a.rows > 0) rates_ = RateRange{1 / norm_of(*inverse_), norm_of(system.a)};
     for (std::size_t i = 0; i < system.a.rows; ++i)
       weights_.push_back(1 / std::sqrt(std::max(std::abs(system.a(i, i)), rates_->slowest)));
     return *factors;
@@ -147,10 +148,10 @@ class Balancer {
   Matrix integrator_c_;
   Matrix b_;
   Matrix c_;
-  std::optional<Matrix> inverse_;  // of a dense A
-  Buffer<double> lags_;            // of a diagonal one
-  Buffer<double> weights_;         // the root of each state's time scale
-  std::optional<RateRange> rates_;
+  Maybe<Matrix> inverse_;   // of a dense A
+  Buffer<double> lags_;     // of a diagonal one
+  Buffer<double> weights_;  // the root of each state's time scale
+  Maybe<RateRange> rates_;
   Buffer<double> values_;
   Matrix right_;  // the balanced states, as columns
   Matrix left_;   // and what reads them

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/gains/peak_search.hpp>
@@ -14,7 +15,6 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -52,9 +52,9 @@ class CheckedReduction {
       fail("order ", order, " would split two equal Hankel values of ", balancer_.values()[kept],
            ", so the result might not be stable; take one state more or fewer");
     }
-    std::optional<Reduction> best;
+    Maybe<Reduction> best;
     for (std::size_t tries = 0; !best || 2 * expected_bound(kept) < best->bound; ++tries) {
-      std::optional<Reduction> next = checked(kept);
+      Maybe<Reduction> next = checked(kept);
       if (next && (!best || next->bound < best->bound)) best = std::move(next);
       if (kept == 0) break;
       kept -= std::min(kept, 1 + tries / 2);
@@ -65,11 +65,11 @@ class CheckedReduction {
 
   CALOR_LAZY
   [[nodiscard]] CALOR_COLD Reduction with_tolerance(double tolerance) const {
-    std::optional<double> least;
+    Maybe<double> least;
     for (std::size_t kept = 0, tries = 0; kept <= most_ && tries < 12; ++kept) {
       if (expected_bound(kept) > tolerance || !can_cut_at(kept)) continue;
       ++tries;
-      std::optional<Reduction> result = checked(kept);
+      Maybe<Reduction> result = checked(kept);
       if (result && result->bound <= tolerance) return std::move(*result);
       if (result) least = std::min(least.value_or(result->bound), result->bound);
     }
@@ -115,8 +115,8 @@ class CheckedReduction {
   }
 
   CALOR_LAZY
-  [[nodiscard]] CALOR_COLD std::optional<Reduction> checked(std::size_t kept) const {
-    std::optional<Matrices> system = balancer_.reduced(kept, static_gain_);
+  [[nodiscard]] CALOR_COLD Maybe<Reduction> checked(std::size_t kept) const {
+    Maybe<Matrices> system = balancer_.reduced(kept, static_gain_);
     if (!system) return {};
     const DenseGains reduced{*system, !balancer_.is_graded()};
     bool is_sound = true;
@@ -166,9 +166,9 @@ CALOR_COLD Reduction reduction_to(const ModalForm& form, const GainFunction& ful
 /// The projection may take a quarter of the bound. Its misses were measured on all the cells, so
 /// its modes stand in for them.
 template <class Lazy>
-CALOR_COLD std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& system,
-                                                    const ReductionGoal& goal) {
-  std::optional<Reduction> result;
+CALOR_COLD Maybe<Reduction> large_reduction(const Wired<SparseNetwork>& system,
+                                            const ReductionGoal& goal) {
+  Maybe<Reduction> result;
   const auto error_for = [&](const ModalForm& form) {
     if (!goal.order) return goal.tolerance / 8;
     if (result) return std::max(result->bound - *form.projection_error, 0.0) / 8;
@@ -177,7 +177,7 @@ CALOR_COLD std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& 
   const auto is_enough = [&](const ModalForm& form) {
     const double hidden = *form.projection_error;
     if (!goal.order && hidden > goal.tolerance / 4) return false;
-    const std::optional<Reduction> before = std::move(result);
+    const Maybe<Reduction> before = std::move(result);
     result = reduction_to(form, [&](std::complex<double> s) { return modal_gains(form, s); }, goal);
     return !goal.order || hidden <= result->bound / 4 ||
            (before && result->bound > before->bound / 2);

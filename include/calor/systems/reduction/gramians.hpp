@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -8,7 +9,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <optional>
 #include <utility>
 
 // Gramians as factors Z, with the Gramian Z Z'. Forming the Gramian itself would square away the
@@ -70,7 +70,7 @@ struct GramianFactors {
 /// From b and the transpose of c, by Newton's iteration for the sign of A. It uses no eigenvectors,
 /// so A may be far from normal. There are none unless A is stable.
 CALOR_LAZY
-CALOR_COLD std::optional<GramianFactors> gramian_factors(Matrix a, GramianFactors factors) {
+CALOR_COLD Maybe<GramianFactors> gramian_factors(Matrix a, GramianFactors factors) {
   const Matrix identity = identity_matrix(a.rows);
   const auto double_up = [](Matrix& factor, const Matrix& turn, double scale) {
     Matrix wider = std::sqrt(scale / 2) * factor;
@@ -83,7 +83,7 @@ CALOR_COLD std::optional<GramianFactors> gramian_factors(Matrix a, GramianFactor
       return GramianFactors{1 / std::numbers::sqrt2 * factors.reach,
                             1 / std::numbers::sqrt2 * factors.sight};
     }
-    const std::optional<Matrix> inverse = inverse_of(a);
+    const Maybe<Matrix> inverse = inverse_of(a);
     if (!inverse || (distance > 1 && norm_of(a - *inverse) < 1e-9)) break;
     const double scale = distance > 0.1 ? std::sqrt(norm_of(*inverse) / norm_of(a)) : 1;
     double_up(factors.reach, *inverse, scale);

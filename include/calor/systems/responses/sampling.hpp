@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
@@ -92,8 +93,8 @@ Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step)
 }
 
 template <class Lazy>
-std::optional<double> norm_of_inverse(const Matrix& matrix) {
-  const std::optional<Matrix> inverse = inverse_of(matrix);
+Maybe<double> norm_of_inverse(const Matrix& matrix) {
+  const Maybe<Matrix> inverse = inverse_of(matrix);
   if (!inverse) return {};
   return row_norm(*inverse);
 }

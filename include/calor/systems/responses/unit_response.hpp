@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/inverse_laplace.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
@@ -12,7 +13,6 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -40,8 +40,7 @@ Matrix diffusive_response(const GainFunction& gains, double time, bool is_step) 
 }
 
 template <class Lazy>
-std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
-                                          bool is_step) {
+Maybe<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time, bool is_step) {
   const ModalForm* const form = large_form<Lazy>(system);
   if (form == nullptr) return {};
   Buffer<double> factors = form->rates;

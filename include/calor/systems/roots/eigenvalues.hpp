@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/similarity.hpp>
 #include <calor/kernels/links/components.hpp>
@@ -13,7 +14,6 @@
 #include <complex>
 #include <cstddef>
 #include <numeric>
-#include <optional>
 #include <utility>
 
 // Whatever leads to Eigen's solver is a template on its number type, so that only a program that
@@ -82,7 +82,7 @@ Eigenpairs wide_eigenpairs(const Matrix& matrix, bool wants_vectors) {
     return fast;
   Matrix balanced = matrix;
   const Buffer<double> scales = balance(balanced);
-  const std::optional<Matrix> inverse = inverse_of(balanced);
+  const Maybe<Matrix> inverse = inverse_of(balanced);
   if (!inverse) return fast;
   const Eigenpairs slow = plain_eigenpairs<Real>(*inverse, wants_vectors, true);
   std::size_t count = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/roots/ladder_zeros.hpp>
 #include <calor/systems/roots/poles.hpp>
@@ -9,9 +10,7 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
-#include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -87,7 +86,7 @@ RootList zeros_by_shifts(const Matrices& channel, std::size_t count, double shif
   for (int turn = 0; turn < 40 && zeros.size() < count; ++turn, shift *= 100) {
     Matrix shifted = pencil;
     for (std::size_t i = 0; i < n; ++i) shifted(i, i) -= shift;
-    const std::optional<Matrix> inverse = inverse_of(shifted);
+    const Maybe<Matrix> inverse = inverse_of(shifted);
     if (!inverse) break;
     RootList found = plain_eigenpairs<Real>(inverse->block(0, 0, n, n), false, true).roots;
     for (std::complex<double>& zero : found) zero += shift;
