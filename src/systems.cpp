@@ -1,7 +1,9 @@
 // The gains, responses, sampling and reduction of systems.
 
+#include <calor/systems/frequency_response.hpp>
 #include <calor/systems/gains/bode_curves.hpp>
 #include <calor/systems/gains/gains.hpp>
+#include <calor/systems/reduce.hpp>
 #include <calor/systems/reduction/checked_reduction.hpp>
 #include <calor/systems/reduction/relative_reduction.hpp>
 #include <calor/systems/responses/sampling.hpp>
@@ -44,6 +46,8 @@ template Matrix sampled_response(const Matrices&, const Matrix&, const Matrix&);
 template Matrix settled_states(const Matrices&, const Matrix&, const Matrix*);
 template GainFunction prepared_gains(Matrices);
 template BodeCurves bode_curves(const PhaseTracker::Gain&, Span<const double>);
+template ReducedSystem reduced_system<void>(Reduction&&, Legend, const ProgressReport&);
+template Matrix require_static_gains<void>(Gains&&);
 template Maybe<double> norm_of_inverse(const Matrix&);
 
 }  // namespace calor::detail

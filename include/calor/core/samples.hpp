@@ -2,8 +2,8 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/holders.hpp>
+#include <calor/core/span.hpp>
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>
@@ -41,8 +41,7 @@ class Samples {
     const auto& [times, values] = *data_;
     if (time < times.front()) return values.front();
     if (time >= times.back()) return values.back();
-    const auto next = static_cast<std::size_t>(std::upper_bound(times.begin(), times.end(), time) -
-                                               times.begin());
+    const std::size_t next = detail::count_before(times, [=](double each) { return each <= time; });
     const double share = (time - times[next - 1]) / (times[next] - times[next - 1]);
     return values[next - 1] + share * (values[next] - values[next - 1]);
   }
@@ -88,11 +87,11 @@ class Samples {
 namespace detail {
 
 /// The value just before a time, which differs from the value at it only at a jump.
-inline double value_before(const Samples& samples, double time) {
+CALOR_LAZY
+double value_before(const Samples& samples, double time) {
   const std::vector<double>& times = samples.times();
-  const auto first = std::lower_bound(times.begin(), times.end(), time);
-  if (first == times.end() || *first != time) return samples(time);
-  return samples.values()[static_cast<std::size_t>(first - times.begin())];
+  const std::size_t first = count_before(times, [=](double each) { return each < time; });
+  return first < times.size() && times[first] == time ? samples.values()[first] : samples(time);
 }
 
 }  // namespace detail

@@ -44,4 +44,17 @@ class Span {
   std::size_t size_ = 0;
 };
 
+/// The number of values at the start of a list for which `is_before` holds. It must fail for all
+/// the rest. Costs O(log count), and compiles as one function where `std::partition_point` is ten.
+template <class List, class IsBefore>
+std::size_t count_before(const List& values, const IsBefore& is_before) {
+  std::size_t first = 0;
+  for (std::size_t count = values.size(); count > 0;) {
+    const std::size_t half = count / 2;
+    if (is_before(values[first + half])) first += count - half;
+    count = half;
+  }
+  return first;
+}
+
 }  // namespace calor::detail

@@ -48,7 +48,8 @@ AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
 }
 
 /// Whether a network is linear at any one time, and has no exchange.
-inline bool varies_only_in_time(const Network& network) {
+CALOR_LAZY
+bool varies_only_in_time(const Network& network) {
   for (const SurfacePart& part : network.parts) {
     if (part.law && !part.film_input) return false;
   }
@@ -176,13 +177,16 @@ RunSettings settings_for([[maybe_unused]] const Model& model,
   return settings;
 }
 
+template <UniformBox Model>
+inline constexpr Driven driven = needs_of<Model>().places ? Driven::anyhow : Driven::evenly;
+
 template <class Real, class Model, TimeScheme Scheme>
-using DirectRunFor =
-    DirectRun<Real,
-              std::conditional_t<kinds_of<Scheme>.has_explicit, HeldStencil<Model::dimension, Real>,
-                                 NoEngine>,
-              std::conditional_t<kinds_of<Scheme>.has_implicit,
-                                 HeldSeparable<Real, DirectSolverFor<Model>>, NoEngine>>;
+using DirectRunFor = DirectRun<
+    Real,
+    std::conditional_t<kinds_of<Scheme>.has_explicit, HeldStencil<Model::dimension, Real>,
+                       NoEngine>,
+    std::conditional_t<kinds_of<Scheme>.has_implicit,
+                       HeldSeparable<Real, DirectSolverFor<Model>, driven<Model>>, NoEngine>>;
 
 /// Any other run, with the calls of a `DirectRun`.
 template <class Real>

@@ -1,17 +1,15 @@
 #pragma once
 
+#include <calor/core/holders.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>
 #include <calor/core/span.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-#include <functional>
-#include <optional>
 
 namespace calor::detail {
 
@@ -24,11 +22,11 @@ class InputSignal {
     if constexpr (Number<Value>) {
       constant_ = static_cast<double>(value);
     } else if constexpr (std::same_as<Value, Samples>) {
-      samples_ = value;
+      samples_.emplace(value);
     } else {
-      function_ = [value, name](double time, double x) {
+      function_.hold([value, name](double time, double x) {
         return evaluate(value, time, Point<1>{x}, name);
-      };
+      });
     }
   }
 
@@ -40,12 +38,12 @@ class InputSignal {
   [[nodiscard]] bool is_function() const { return static_cast<bool>(function_); }
 
   /// Null for a number or a function.
-  [[nodiscard]] const Samples* samples() const { return samples_ ? &*samples_ : nullptr; }
+  [[nodiscard]] const Samples* samples() const { return samples_.get(); }
 
  private:
   double constant_ = 0;
-  std::optional<Samples> samples_;
-  std::function<double(double, double)> function_;
+  Shared<Samples> samples_;
+  Callback<double(double, double)> function_;
 };
 
 /// Of two large times or levels, where -ffast-math must not add a small term to one of them first.

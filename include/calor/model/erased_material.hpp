@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/holders.hpp>
 #include <calor/core/samples.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/material.hpp>
 
 #include <concepts>
-#include <functional>
 #include <utility>
-#include <vector>
 
 // A `VariableMaterial` without its types.
 namespace calor::detail {
@@ -18,9 +18,9 @@ struct Curve {
     if constexpr (Number<Type>) {
       constant = property;
     } else {
-      function = [property](double at) { return static_cast<double>(property(at)); };
+      function.hold([property](double at) { return static_cast<double>(property(at)); });
       is_broken_line = std::same_as<Type, Samples>;
-      if constexpr (std::same_as<Type, Samples>) corners = property.times();
+      if constexpr (std::same_as<Type, Samples>) corners.append(property.times());
     }
   }
 
@@ -29,9 +29,9 @@ struct Curve {
   }
 
   double constant = 0;
-  std::function<double(double)> function;
+  Callback<double(double)> function;
   bool is_broken_line = true;  // and so known from its corners
-  std::vector<double> corners;
+  Buffer<double> corners;
 };
 
 using ErasedMaterial = VariableMaterial<Curve, Curve, Curve>;
@@ -40,6 +40,7 @@ using ErasedMaterial = VariableMaterial<Curve, Curve, Curve>;
 class OptionalMaterial {
  public:
   constexpr OptionalMaterial() = default;
+  CALOR_LAZY
   explicit OptionalMaterial(ErasedMaterial material)
       : material_{new ErasedMaterial{std::move(material)}},
         manage_{[](const ErasedMaterial* held, bool copies) -> const ErasedMaterial* {

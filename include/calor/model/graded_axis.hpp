@@ -2,6 +2,8 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/samples.hpp>
+#include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/axis.hpp>
 
 #include <algorithm>
@@ -16,7 +18,8 @@ namespace calor {
 class GradedAxis {
  public:
   template <NumberRange Edges = std::initializer_list<double>>
-  explicit GradedAxis(const Edges& edges) : edges_(std::begin(edges), std::end(edges)) {
+  explicit GradedAxis(const Edges& edges) {
+    for (const auto& edge : edges) edges_.push_back(static_cast<double>(edge));
     if (edges_.size() < 2) detail::fail("an axis needs at least 2 edges, but has ", edges_.size());
     for (std::size_t i = 0; i < edges_.size(); ++i) {
       detail::require_finite(edges_[i], "a cell's edge (m)");
@@ -41,12 +44,12 @@ class GradedAxis {
 
   /// The cell that holds `position`, or the nearest one.
   [[nodiscard]] std::size_t cell_at(double position) const {
-    const auto inner = edges_.begin() + 1;
-    return static_cast<std::size_t>(std::upper_bound(inner, edges_.end() - 1, position) - inner);
+    const detail::Span<const double> inner{&edges_[1], cells() - 1};
+    return detail::count_before(inner, [=](double edge) { return !(position < edge); });
   }
 
  private:
-  std::vector<double> edges_;
+  detail::Buffer<double> edges_;
 };
 
 /// How `axis_through` sizes its cells, in m.
@@ -74,7 +77,7 @@ inline void check_grading(const Grading& grading) {
 /// each span.
 [[nodiscard]] inline GradedAxis axis_through(const std::vector<double>& places,
                                              const Grading& grading) {
-  std::vector<double> joints;
+  detail::Buffer<double> joints;
   for (const double place : places) {
     const double rounding =
         8 * detail::epsilon *
@@ -85,10 +88,10 @@ inline void check_grading(const Grading& grading) {
   }
   const GradedAxis spans{joints};
   detail::check_grading(grading);
-  std::vector<double> edges{joints.front()};
+  detail::Buffer<double> edges{joints.front()};
   for (std::size_t span = 0; span < spans.cells(); ++span) {
     // The cells of one half overshoot the middle, and all are then shrunk to fit.
-    std::vector<double> half{0.0};
+    detail::Buffer<double> half{0.0};
     for (double width = grading.finest; half.back() < spans.width(span) / 2 * (1 - 1e-12);
          width = std::min(width * grading.growth, grading.widest)) {
       half.push_back(half.back() + width);

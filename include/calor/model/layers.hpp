@@ -2,6 +2,7 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/point.hpp>
+#include <calor/core/span.hpp>
 #include <calor/model/erased_material.hpp>
 #include <calor/model/graded_axis.hpp>
 #include <calor/model/material.hpp>
@@ -99,8 +100,7 @@ class Layers {
 
   CALOR_LAZY
   [[nodiscard]] std::size_t layer_of(std::size_t cell) const {
-    const auto after = std::upper_bound(first_cells_.begin(), first_cells_.end(), cell);
-    return static_cast<std::size_t>(after - first_cells_.begin()) - 1;
+    return detail::count_before(first_cells_, [=](std::size_t first) { return first <= cell; }) - 1;
   }
 
   CALOR_LAZY

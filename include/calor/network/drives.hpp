@@ -87,15 +87,26 @@ struct Inflow {
   }
 };
 
+/// What a body's type says of its inputs. The even kind takes much less code.
+enum class Driven : bool {
+  anyhow,
+  evenly  // a uniform box with no source, each of whose faces has one value
+};
+
 /// Calls `visit(face, flat index, inflow)` for each surface element of a linear network.
-template <class Visit>
+template <Driven How = Driven::anyhow, class Visit>
 void for_each_inflow(const Network& network, const Moment& at, const Visit& visit) {
   for (const Surface& surface : network.surfaces) {
-    for_each_drive(network, surface, at,
-                   [&](std::size_t, const SurfaceElement& element, double drive) {
-                     visit(surface.face, element.cell,
-                           Inflow{element.area * drive, element.area * element.conductance});
-                   });
+    const auto take = [&](std::size_t, const SurfaceElement& element, double drive) {
+      visit(surface.face, element.cell,
+            Inflow{element.area * drive, element.area * element.conductance});
+    };
+    if constexpr (How == Driven::evenly) {
+      const double drive = shared_drive(network, surface, at);
+      for (std::size_t i = 0; i < surface.count; ++i) take(i, surface.element(i), drive);
+    } else {
+      for_each_drive(network, surface, at, take);
+    }
   }
 }
 

@@ -29,6 +29,7 @@ struct Input {
   [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
 
   /// Makes a shared input constant, at its value at `time`.
+  CALOR_LAZY
   void hold_at(double time) {
     constant = at(time);
     samples = {};

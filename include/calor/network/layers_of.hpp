@@ -11,7 +11,8 @@
 // Finds out whether a body is a stack of layers, however it was described.
 namespace calor::detail {
 
-inline bool are_alike(const Network& network, std::size_t flat, std::size_t other) {
+CALOR_LAZY
+bool are_alike(const Network& network, std::size_t flat, std::size_t other) {
   if (network.substance_number(flat) == network.substance_number(other)) return true;
   const Substance& first = network.substance(flat);
   const Substance& second = network.substance(other);

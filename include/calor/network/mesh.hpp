@@ -85,7 +85,8 @@ struct Network;
 using SharedNetwork = Shared<Network>;
 
 /// A point as a message shows it.
-inline Message point_text(const Point<3>& point, std::size_t dimension) {
+CALOR_LAZY
+Message point_text(const Point<3>& point, std::size_t dimension) {
   if (dimension == 1) return Message{with_axes<1>(point)};
   return dimension == 2 ? Message{with_axes<2>(point)} : Message{point};
 }

@@ -182,10 +182,10 @@ struct Network {
     const auto key_of = [&](const SubstanceContact& each) {
       return key(each.between[0], each.between[1]);
     };
-    const auto* const found =
-        std::partition_point(contacts.begin(), contacts.end(),
-                             [&](const SubstanceContact& each) { return key_of(each) < wanted; });
-    return found != contacts.end() && key_of(*found) == wanted ? found : nullptr;
+    const std::size_t number =
+        count_before(contacts, [&](const SubstanceContact& each) { return key_of(each) < wanted; });
+    return number < contacts.size() && key_of(contacts[number]) == wanted ? &contacts[number]
+                                                                          : nullptr;
   }
 
   /// Between two neighbours, in m^2 K/W.

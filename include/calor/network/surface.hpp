@@ -8,7 +8,6 @@
 #include <calor/model/boundary.hpp>
 #include <calor/model/cell_geometry.hpp>
 
-#include <algorithm>
 #include <cstddef>
 
 namespace calor::detail {
@@ -79,11 +78,10 @@ struct Surface {
   [[nodiscard]] CALOR_APART Maybe<std::size_t> number_on(std::size_t cell) const {
     if (is_repeated()) return cell / stride * run + cell % run;
     if (cell < elements.front().cell || cell > elements.back().cell) return {};
-    const auto* const found =
-        std::partition_point(elements.begin(), elements.end(),
-                             [&](const SurfaceElement& each) { return each.cell < cell; });
-    if (found->cell != cell) return {};
-    return static_cast<std::size_t>(found - elements.begin());
+    const std::size_t number =
+        count_before(elements, [=](const SurfaceElement& each) { return each.cell < cell; });
+    if (elements[number].cell != cell) return {};
+    return number;
   }
 };
 

@@ -10,22 +10,28 @@
 #include <cstddef>
 #include <initializer_list>
 #include <utility>
-#include <vector>
 
 namespace calor {
+namespace detail {
+struct ChannelChoice;
+}  // namespace detail
 
 /// Numbers of outputs or of inputs, from 0: a list in braces, or a range of integers.
 class ChannelList {
  public:
-  ChannelList(std::initializer_list<Eigen::Index> list) : numbers(list) {}
+  CALOR_LAZY
+  ChannelList(std::initializer_list<Eigen::Index> list) : numbers_(list) {}
 
   template <class Range>
     requires std::integral<typename Range::value_type>
   ChannelList(const Range& range) {
-    for (const auto number : range) numbers.push_back(static_cast<Eigen::Index>(number));
+    for (const auto number : range) numbers_.push_back(static_cast<Eigen::Index>(number));
   }
 
-  std::vector<Eigen::Index> numbers;
+ private:
+  friend detail::ChannelChoice;
+
+  detail::Buffer<Eigen::Index> numbers_;
 };
 
 namespace detail {
@@ -38,9 +44,9 @@ struct ChannelChoice {
   CALOR_LAZY
   static Buffer<std::size_t> checked(const ChannelList& list, Eigen::Index count,
                                      const char* what) {
-    if (list.numbers.empty()) fail("channels_of needs at least one ", what);
+    if (list.numbers_.empty()) fail("channels_of needs at least one ", what);
     Buffer<std::size_t> numbers;
-    for (const Eigen::Index number : list.numbers) {
+    for (const Eigen::Index number : list.numbers_) {
       if (number < 0 || number >= count)
         fail("there is no ", what, " ", number, ": the system has ", count, ", numbered from 0");
       if (std::count(numbers.begin(), numbers.end(), to_size(number)) > 0)

@@ -49,6 +49,20 @@ inline ComplexMatrix require_gains(Gains gains, double omega) {
   return std::move(*gains);
 }
 
+template <class Lazy>
+Matrix require_static_gains(Gains&& gains) {
+  return real_part(require_gains(std::move(gains), 0));
+}
+
+#ifdef CALOR_COMPILED
+extern template Matrix require_static_gains<void>(Gains&&);
+#endif
+
+template <LinearSystem System>
+Matrix static_gains(const System& system) {
+  return require_static_gains<VoidFor<System>>(gains_at(system, 0));
+}
+
 }  // namespace detail
 
 /// The complex gains at `omega` rad/s, as a matrix of (output, input).
@@ -62,7 +76,7 @@ template <LinearSystem System>
 /// The static gains, as a matrix of (output, input).
 template <LinearSystem System>
 [[nodiscard]] Eigen::MatrixXd dc_gain(const System& system) {
-  return detail::to_eigen(detail::real_part(detail::require_gains(detail::gains_at(system, 0), 0)));
+  return detail::to_eigen(detail::static_gains(system));
 }
 
 struct Bode {

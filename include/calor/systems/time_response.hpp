@@ -65,7 +65,8 @@ Eigen::MatrixXd unit_response(const System& system, double time, bool is_step) {
   return to_eigen(result);
 }
 
-inline void check_times(Span<const double> times, Eigen::Index rows) {
+CALOR_LAZY
+void check_times(Span<const double> times, Eigen::Index rows) {
   if (rows != to_index(times.size()) || times.empty()) {
     fail("the samples need a row for each time, and at least one, but have ", rows, " rows for ",
          times.size(), " times");
@@ -91,7 +92,7 @@ Eigen::MatrixXd response_to(const System& system, const Eigen::MatrixXd& inputs,
   Matrix drive = transposed(to_plain(inputs));
   Buffer<double> levels(to_size(system.outputs()));
   if (is_settled) {
-    const Matrix gains = real_part(require_gains(gains_at(system, 0), 0));
+    const Matrix gains = static_gains(system);
     for (std::size_t input = 0; input < drive.rows; ++input) {
       const double first = drive(input, 0);
       for (std::size_t k = 0; k < drive.columns; ++k) drive(input, k) -= first;

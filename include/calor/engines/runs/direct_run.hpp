@@ -33,11 +33,11 @@ struct HeldStencil : Held<StencilEngine<Dim, Real>> {
             network, inputs, settings.method->is_forward_euler() && !settings.tracks_energy} {}
 };
 
-template <class Real, class Solver>
-struct HeldSeparable : Held<SeparableStages<Real, Solver>> {
+template <class Real, class Solver, Driven How = Driven::anyhow>
+struct HeldSeparable : Held<SeparableStages<Real, Solver, How>> {
   HeldSeparable(const SharedNetwork& network, const RunSettings& /*settings*/,
                 const Buffer<Input>& /*inputs*/)
-      : Held<SeparableStages<Real, Solver>>{network} {}
+      : Held<SeparableStages<Real, Solver, How>>{network} {}
 };
 
 /// Fixed steps on a uniform box, with no indirect call unless it tracks energy: its engines are

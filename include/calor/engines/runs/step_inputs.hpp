@@ -137,7 +137,8 @@ class StepInputs {
 };
 
 /// The first corner of any `Samples` after a time, or `unbounded`.
-inline double next_corner(const Buffer<Input>& inputs, double time) {
+CALOR_LAZY
+double next_corner(const Buffer<Input>& inputs, double time) {
   double next = unbounded;
   for (const Input& input : inputs) {
     if (!input.samples) continue;

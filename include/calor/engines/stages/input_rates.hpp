@@ -10,7 +10,7 @@
 namespace calor::detail {
 
 /// dT/dt of a linear body that is at one temperature everywhere, in two parts.
-template <class Real>
+template <class Real, Driven How = Driven::anyhow>
 class InputRates {
  public:
   /// A bar's ladder has the capacities already.
@@ -46,14 +46,16 @@ class InputRates {
   /// Adds the rest of scale * f for a body that is at `origin` everywhere.
   void add_rest(const Network& network, const Moment& at, double scale, Real origin,
                 Real* out) const {
-    for_each_inflow(network, at, [&](Face face, std::size_t cell, const Inflow& inflow) {
+    for_each_inflow<How>(network, at, [&](Face face, std::size_t cell, const Inflow& inflow) {
       out[cell] += rate_of(cell, scale * inflow.at(origin), value_name(face));
     });
-    for (const Source& source : network.sources) {
-      if (is_even(source, at)) continue;
-      for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
-        out[cell] += rate_of(cell, scale * watts, "the source");
-      });
+    if constexpr (How == Driven::anyhow) {
+      for (const Source& source : network.sources) {
+        if (is_even(source, at)) continue;
+        for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
+          out[cell] += rate_of(cell, scale * watts, "the source");
+        });
+      }
     }
   }
 

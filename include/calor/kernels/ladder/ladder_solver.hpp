@@ -21,6 +21,7 @@ class LadderSolver {
  public:
   /// `line_shifts` has the shape (outer, inner). On an open ladder, each node may have one of
   /// `factors` on them.
+  CALOR_LAZY
   LadderSolver(Ladder ladder, Buffer<double> line_shifts, std::size_t inner,
                Buffer<double> factors = {})
       : ladder_{std::move(ladder)},

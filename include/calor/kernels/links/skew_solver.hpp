@@ -25,8 +25,9 @@ struct SkewLink {
 
 /// Solves on an open line of cells directly. `skews`, in rising order, take the place of the box's
 /// links. Uses `residual` up.
-inline void solve_line(const LinkedBox<double>& box, const Buffer<SkewLink>& skews,
-                       const double* ground, Buffer<double>& residual, Buffer<double>& x) {
+CALOR_LAZY
+void solve_line(const LinkedBox<double>& box, const Buffer<SkewLink>& skews, const double* ground,
+                Buffer<double>& residual, Buffer<double>& x) {
   const SkewLink* skew = skews.begin();
   double grounding = 0;
   double load = 0;

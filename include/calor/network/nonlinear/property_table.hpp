@@ -112,7 +112,7 @@ class PropertyTable {
     for (const Curve& factor : factors_) {
       if (!factor.is_broken_line)
         count = block.size() <= 32 ? std::max<std::size_t>(density_, 1024) : density_;
-      const Span<const double> corners = factor.corners;
+      const Buffer<double>& corners = factor.corners;
       for (auto at = std::lower_bound(corners.begin(), corners.end(), block.low);
            at != corners.end() && *at <= block.high; ++at) {
         // A jump is a very steep piece that ends on it.

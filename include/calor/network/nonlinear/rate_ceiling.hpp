@@ -1,10 +1,12 @@
 #pragma once
 
+#include <calor/core/maybe.hpp>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/nonlinear/balance.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 
 namespace calor::detail {
 
@@ -34,7 +36,8 @@ class RateCeiling {
     }
     if (network.has_feedback()) of_shapes_.back() = unbounded / 2;  // It knows nothing of that.
     for (std::size_t cell = 0; cell < sums.size(); ++cell) {
-      double& largest = of_shapes_[network.substance(cell).variable.value_or(known_.size())];
+      const Maybe<std::uint32_t> variable = network.substance(cell).variable;
+      double& largest = variable ? of_shapes_[*variable] : of_shapes_.back();
       largest = std::max(largest, 2 * sums[cell] / sizes[cell]);
     }
   }

@@ -36,7 +36,8 @@ class TaskRanges {
 
   void clear(std::size_t task) { std::fill_n(&ranges_[task * kinds_], kinds_, Interval{}); }
   void include(std::size_t task, const Substance& substance, const Interval& range) {
-    ranges_[task * kinds_ + substance.variable.value_or(kinds_ - 1)].include(range);
+    const std::size_t kind = substance.variable ? *substance.variable : kinds_ - 1;
+    ranges_[task * kinds_ + kind].include(range);
   }
 
   [[nodiscard]] const Interval& of(std::size_t task, std::size_t material) const {

@@ -49,7 +49,8 @@ inline Matrices checked_matrices(Matrices system) {
 }
 
 /// With one input and one output. An empty `a` stays so.
-inline Matrices channel_of(Matrices system, std::size_t output, std::size_t input) {
+CALOR_LAZY
+Matrices channel_of(Matrices system, std::size_t output, std::size_t input) {
   return {std::move(system.a), system.b.block(0, input, system.b.rows, 1),
           system.c.block(output, 0, 1, system.c.columns), system.d.block(output, input, 1, 1)};
 }
@@ -132,7 +133,8 @@ inline void check_dense_size(std::size_t rows, std::size_t columns) {
   }
 }
 
-inline Matrix dense_of(const Buffer<Entry>& entries, std::size_t rows, std::size_t columns) {
+CALOR_LAZY
+Matrix dense_of(const Buffer<Entry>& entries, std::size_t rows, std::size_t columns) {
   check_dense_size(rows, columns);
   Matrix matrix{rows, columns};
   for (const Entry& entry : entries)
@@ -140,12 +142,10 @@ inline Matrix dense_of(const Buffer<Entry>& entries, std::size_t rows, std::size
   return matrix;
 }
 
-inline Matrix dense_b(const Wiring& wiring) {
-  return dense_of(wiring.b, wiring.states, wiring.d.columns);
-}
-inline Matrix dense_c(const Wiring& wiring) {
-  return dense_of(wiring.c, wiring.d.rows, wiring.states);
-}
+CALOR_LAZY
+Matrix dense_b(const Wiring& wiring) { return dense_of(wiring.b, wiring.states, wiring.d.columns); }
+CALOR_LAZY
+Matrix dense_c(const Wiring& wiring) { return dense_of(wiring.c, wiring.d.rows, wiring.states); }
 
 CALOR_LAZY
 Buffer<Entry> entries_of_a(const Ladder& ladder) {
