@@ -19,10 +19,12 @@
 // The bodies of engines/entry_points.hpp.
 namespace calor::detail {
 
+template <class Lazy, class Real = std::conditional_t<std::is_void_v<Lazy>, double, Lazy>>
+using FullSolver = PreconditionedSolver<Real, SparseFactors<Real>>;
+
 template <class Lazy>
 Cloned<LinkSolver> preconditioned_solver() {
-  using Real = std::conditional_t<std::is_void_v<Lazy>, double, Lazy>;
-  return Cloned<LinkSolver>{new PreconditionedSolver<Real, SparseFactors<Real>>};
+  return Cloned<LinkSolver>{new AsLinkSolver<FullSolver<Lazy>>};
 }
 
 template <class Real, class Solver>
@@ -61,7 +63,9 @@ Settled settle_separable(const Assembled& body, double time, Buffer<Real>& cells
 
 template <class Real>
 Settled settle_linked(const Assembled& body, double time, Buffer<Real>& cells) {
-  IterativeStages<Real> stages{body.network, preconditioned_solver<VoidFor<Real>>()};
+  FullSolver<VoidFor<Real>> solver;
+  IterativeStages<Real> stages{body.network,
+                               Cloned<LinkSolver>{new AsLinkSolver<decltype(solver)&>{solver}}};
   return {settle_by(stages, body.inputs, time, cells)};
 }
 

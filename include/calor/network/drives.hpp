@@ -154,6 +154,34 @@ void for_each_source_inflow(const Network& network, const Moment& at, const Visi
   }
 }
 
+/// Calls `visit(flat index, inflow)` for the surfaces and then the sources of a linear network.
+template <class Visit>
+void for_each_supply(const Network& network, const Moment& at, const Visit& visit) {
+  for_each_inflow(network, at,
+                  [&](Face, std::size_t cell, const Inflow& inflow) { visit(cell, inflow); });
+  for_each_source_inflow(network, at, visit);
+}
+
+/// The inflows of a whole linear body, on all its ranks.
+struct TotalInflow {
+  Inflow tied;   // the sum of those that have a conductance
+  double fixed;  // W, from the others
+};
+
+CALOR_LAZY
+CALOR_APART TotalInflow total_inflow(const Network& network, const Moment& at) {
+  const Window& window = network.window;
+  Inflow tied{0, 0};
+  AccurateSum fixed;
+  for_each_supply(network, at, [&](std::size_t cell, const Inflow& inflow) {
+    if (!window.owns(cell)) return;
+    if (inflow.conductance <= 0) return fixed.add(inflow.drive);
+    tied.drive += inflow.drive;
+    tied.conductance += inflow.conductance;
+  });
+  return {{window.sum(tied.drive), window.sum(tied.conductance)}, window.sum(fixed.value())};
+}
+
 /// Whether a source warms all the cells of a uniform box alike.
 CALOR_LAZY
 bool heats_evenly(const Source& source, const Moment& at) {

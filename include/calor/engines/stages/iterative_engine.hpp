@@ -69,17 +69,11 @@ class IterativeStages {
   }
 
   SolveLog settle(const Moment& at, Real* out) {
-    require_tied(network(), at, out);
+    require_tied(network(), at);
     // The temperature to which the faces are tied carries the offset.
-    double drive = 0;
-    double tie = 0;
-    for_each_supply(at, [&](std::size_t, const Inflow& inflow) {
-      drive += inflow.conductance > 0 ? inflow.drive : 0;
-      tie += inflow.conductance;
-    });
-    drive = network().window.sum(drive);
+    const Inflow tied = total_inflow(network(), at).tied;
     double* const field = work_field(out);
-    std::fill_n(field, power_.size(), drive / network().window.sum(tie));
+    std::fill_n(field, power_.size(), tied.drive / tied.conductance);
     StepNotes notes;
     if (!solve(field, at, 0, nullptr, out, notes)) notes.trouble();
     return notes.log;
@@ -100,19 +94,12 @@ class IterativeStages {
     }
   }
 
-  template <class Visit>
-  void for_each_supply(const Moment& at, const Visit& visit) const {
-    for_each_inflow(network(), at,
-                    [&](Face, std::size_t cell, const Inflow& inflow) { visit(cell, inflow); });
-    for_each_source_inflow(network(), at, visit);
-  }
-
   /// Sets `power_`, and returns the sum of the sizes of the supplies.
   double find_power(double* field, const Moment& at) {
     network().window.refresh(field);
     apply_links<double>(box_, nullptr, 1, field, power_.data());
     double throughput = 0;
-    for_each_supply(at, [&](std::size_t cell, const Inflow& inflow) {
+    for_each_supply(network(), at, [&](std::size_t cell, const Inflow& inflow) {
       const double watts = inflow.at(field[cell]);
       power_[cell] += watts;
       throughput += std::abs(watts);

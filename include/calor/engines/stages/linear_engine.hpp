@@ -18,8 +18,8 @@ Real origin_of(const Network& network, const StageJob<Real>& job) {
 }
 
 /// A steady state needs a face that is tied to a temperature.
-template <class Real>
-void require_tied(const Network& network, const Moment& at, const Real* any_field) {
+CALOR_LAZY
+void require_tied(const Network& network, const Moment& at) {
   require_no_loose_solid(network);
   double tie = 0;
   for (const Source& source : network.sources)
@@ -27,9 +27,7 @@ void require_tied(const Network& network, const Moment& at, const Real* any_fiel
   for (const Surface& surface : network.surfaces) {
     for (const SurfaceElement& element : surface.elements) tie += element.conductance;
   }
-  if (network.window.largest(tie) > 0) return;
-  const Supply power = power_into(network, any_field, at);
-  fail_untied(network.window.sum(power.faces + power.source));
+  if (network.window.largest(tie) <= 0) fail_untied(total_inflow(network, at).fixed);
 }
 
 /// The heat that entered a linear network in a stage, in J.

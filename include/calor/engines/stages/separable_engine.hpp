@@ -107,7 +107,7 @@ bool SeparableStages<Real, Solver, How>::run(const StageJob<Real>& job, StepNote
 
 template <class Real, class Solver, Driven How>
 SolveLog SeparableStages<Real, Solver, How>::settle(const Moment& at, Real* out) {
-  require_tied(network(), at, out);
+  require_tied(network(), at);
   std::fill_n(out, network().cells(), inputs_.even_part(network(), at, 1));
   inputs_.add_rest(network(), at, 1, 0, out);
   solve(0, out);

@@ -57,4 +57,22 @@ class LinkSolver {
   }
 };
 
+/// A solver with those calls as a `LinkSolver`. Given a reference, it compiles no copy of it.
+template <class Solver>
+class AsLinkSolver final : public LinkSolver {
+ public:
+  AsLinkSolver() = default;
+  explicit AsLinkSolver(Solver solver) : solver_{solver} {}
+
+  [[nodiscard]] LinkSolver* clone() const override { return new AsLinkSolver{*this}; }
+  void note(Change change) override { solver_.note(change); }
+  SolveOutcome solve(const LinkedBox<double>& box, const double* ground, Buffer<double>& residual,
+                     Buffer<double>& x, Accuracy wanted) override {
+    return solver_.solve(box, ground, residual, x, wanted);
+  }
+
+ private:
+  Solver solver_;
+};
+
 }  // namespace calor::detail

@@ -22,21 +22,21 @@ struct NoFactors {
 /// Conjugate gradients, with the fastest preconditioner that suits the box. Where one fails, the
 /// next takes over for good.
 template <std::same_as<double> Real, class Factors = NoFactors>
-class PreconditionedSolver final : public LinkSolver {
+class PreconditionedSolver {
  public:
+  using Change = LinkSolver::Change;
   enum class Method : unsigned char { unchosen, box_multigrid, graph_multigrid, factors };
 
-  [[nodiscard]] LinkSolver* clone() const override { return new PreconditionedSolver{*this}; }
   [[nodiscard]] Method method() const { return method_; }
 
-  void note(Change change) override {
+  void note(Change change) {
     change_ = std::max(change_, change);
     have_links_drifted_ = have_links_drifted_ || change == Change::links;
   }
 
   /// A preconditioner from a matrix that has since drifted is kept until it slows the iteration.
   SolveOutcome solve(const LinkedBox<double>& box, const double* ground, Buffer<double>& residual,
-                     Buffer<double>& x, Accuracy wanted) override {
+                     Buffer<double>& x, Accuracy wanted) {
     // The factors' fill grows with the square of the box's smallest cross-section.
     const std::size_t section = box.cells() / std::max({box.shape[0], box.shape[1], box.shape[2]});
     const auto can_factor = [&](std::size_t times_as_dear) {

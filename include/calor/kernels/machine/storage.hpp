@@ -1,0 +1,104 @@
+#pragma once
+
+#include <calor/core/error.hpp>
+
+#include <cstddef>
+#include <cstring>
+#include <new>
+#include <utility>
+
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
+namespace calor::detail {
+
+inline constexpr std::size_t cache_line = 64;  // bytes
+
+/// The part of a `Buffer` that is the same whatever is in it, so that its code is compiled once.
+/// `width` is the size of a value in bytes, and values are moved as bytes.
+class Storage {
+ public:
+  Storage(const Storage&) = delete;
+  Storage& operator=(const Storage&) = delete;
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool empty() const { return size_ == 0; }
+
+ protected:
+  Storage() = default;
+
+  /// Empty, with room for `count` values.
+  CALOR_APART Storage(std::size_t count, std::size_t width) : bytes_{count * width} {
+    if (count == 0) return;
+    if (count <= (~std::size_t{0} >> 1U) / width)
+      block_ = ::operator new(bytes_, alignment(), std::nothrow);
+    if (block_ == nullptr) {
+      fail("out of memory: an array of ", count, " values needs ", bytes_,
+           " bytes; use fewer cells");
+    }
+#ifdef MADV_HUGEPAGE
+    // Large pages spare a large field most of its address translations and page faults.
+    if (bytes_ >= large_page) madvise(block_, bytes_, MADV_HUGEPAGE);
+#endif
+  }
+
+  Storage(Storage&& other) noexcept
+      : block_{other.block_}, bytes_{other.bytes_}, size_{other.size_} {
+    other.block_ = nullptr;
+    other.bytes_ = other.size_ = 0;
+  }
+  CALOR_APART Storage& operator=(Storage&& other) noexcept {
+    Storage{std::move(other)}.swap_with(*this);
+    return *this;
+  }
+  CALOR_APART ~Storage() {
+    if (block_ != nullptr) ::operator delete(block_, alignment());
+  }
+
+  void swap_with(Storage& other) noexcept {
+    std::swap(block_, other.block_);
+    std::swap(bytes_, other.bytes_);
+    std::swap(size_, other.size_);
+  }
+
+  CALOR_APART void make_room(std::size_t count, std::size_t width) {
+    if (count <= bytes_ / width) return;
+    Storage larger{count, width};
+    if (size_ > 0) std::memcpy(larger.block_, block_, size_ * width);
+    larger.size_ = size_;
+    swap_with(larger);
+  }
+
+  /// The values must not be its own.
+  CALOR_APART void copy_from(const void* values, std::size_t count, std::size_t width) {
+    size_ = 0;
+    if (count * width > bytes_) make_room(count, width);
+    if (count > 0) std::memcpy(block_, values, count * width);
+    size_ = count;
+  }
+
+  /// Puts them before the value at `place`. They must not be its own.
+  CALOR_APART void copy_into(std::size_t place, const void* values, std::size_t count,
+                             std::size_t width) {
+    if (count == 0) return;
+    if ((size_ + count) * width > bytes_) make_room(size_ + (count > size_ ? count : size_), width);
+    char* const gap = static_cast<char*>(block_) + place * width;
+    std::memmove(gap + count * width, gap, (size_ - place) * width);
+    std::memcpy(gap, values, count * width);
+    size_ += count;
+  }
+
+  void* block_ = nullptr;
+  std::size_t bytes_ = 0;
+  std::size_t size_ = 0;  // values
+
+ private:
+  static constexpr std::size_t large_page = std::size_t{2} << 20U;
+
+  [[nodiscard]] std::align_val_t alignment() const {
+    return std::align_val_t{bytes_ >= large_page ? large_page : cache_line};
+  }
+};
+
+}  // namespace calor::detail
