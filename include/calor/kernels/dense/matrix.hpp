@@ -32,7 +32,7 @@ struct BasicMatrix {
 
   // Each of the many temporaries would otherwise compile its own allocation.
   CALOR_APART BasicMatrix(const BasicMatrix&) = default;
-  BasicMatrix(BasicMatrix&&) noexcept = default;
+  CALOR_APART BasicMatrix(BasicMatrix&&) noexcept = default;
   CALOR_APART BasicMatrix& operator=(const BasicMatrix&) = default;
   CALOR_APART BasicMatrix& operator=(BasicMatrix&&) noexcept = default;
   CALOR_APART ~BasicMatrix() = default;

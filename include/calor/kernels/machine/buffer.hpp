@@ -25,8 +25,8 @@ class Buffer : public Storage {
   using const_iterator = const Value*;
 
   Buffer() = default;
-  explicit Buffer(std::size_t count) : Buffer() { fill_up_to(count); }
-  Buffer(std::size_t count, const Value& value) : Buffer() { assign(count, value); }
+  CALOR_APART explicit Buffer(std::size_t count) : Buffer() { fill_up_to(count); }
+  CALOR_APART Buffer(std::size_t count, const Value& value) : Buffer() { assign(count, value); }
   template <class Other>
   Buffer(const Other* first, const Other* last) : Buffer() {
     assign(first, last);
@@ -34,7 +34,7 @@ class Buffer : public Storage {
   explicit Buffer(Span<const Value> values) : Buffer(values.begin(), values.end()) {}
   Buffer(std::initializer_list<Value> values) : Buffer(values.begin(), values.end()) {}
 
-  Buffer(const Buffer& other) : Buffer() { *this = other; }
+  CALOR_APART Buffer(const Buffer& other) : Buffer() { *this = other; }
   Buffer(Buffer&&) noexcept = default;
   /// Keeps its memory if that is enough.
   Buffer& operator=(const Buffer& other) {
@@ -183,7 +183,7 @@ class Buffer : public Storage {
   }
 
   /// It is empty, or has the room.
-  CALOR_APART void fill_up_to(std::size_t count) {
+  void fill_up_to(std::size_t count) {
     make_room(count, sizeof(Value));
     if constexpr (std::is_arithmetic_v<Value>) {
       if (count > size_)

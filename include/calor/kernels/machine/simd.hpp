@@ -165,7 +165,7 @@ inline constexpr std::size_t narrowest_pack_bytes = 16;
 
 enum class InstructionSet : unsigned char { portable, avx2, avx512 };
 
-inline InstructionSet best_instruction_set() {
+CALOR_APART inline InstructionSet best_instruction_set() {
 #ifdef CALOR_DISPATCH_X86
   __builtin_cpu_init();  // A stepper may be built before main().
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
@@ -209,8 +209,9 @@ template <class Real, class Kernel>
 template <class Real, class Kernel>
 void run_vectorised(const Kernel& kernel) {
 #ifdef CALOR_DISPATCH_X86
-  if (instruction_set() == InstructionSet::avx2) return run_avx2<Real>(kernel);
-  if (instruction_set() == InstructionSet::avx512) return run_avx512<Real>(kernel);
+  const InstructionSet set = instruction_set();
+  if (set == InstructionSet::avx2) return run_avx2<Real>(kernel);
+  if (set == InstructionSet::avx512) return run_avx512<Real>(kernel);
 #endif
   run_portable<Real>(kernel);
 }

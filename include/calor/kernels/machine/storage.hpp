@@ -43,7 +43,7 @@ class Storage {
 #endif
   }
 
-  Storage(Storage&& other) noexcept
+  CALOR_APART Storage(Storage&& other) noexcept
       : block_{other.block_}, bytes_{other.bytes_}, size_{other.size_} {
     other.block_ = nullptr;
     other.bytes_ = other.size_ = 0;

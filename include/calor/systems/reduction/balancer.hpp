@@ -17,15 +17,20 @@ namespace calor::detail {
 /// aside and kept as they are.
 class Balancer {
  public:
+  /// The form must be diagonal.
   CALOR_LAZY
-  CALOR_COLD explicit Balancer(const ModalForm& form) {
-    const GramianFactors factors = form.is_diagonal ? take_modes(form) : take_dense(form.matrices);
-    ColumnSpan hankel = column_span(transposed(factors.sight) * factors.reach, 1e-15);
-    Matrix right = transposed(hankel.shares);
-    values_ = orthogonalise_columns(right, hankel.basis);
-    const Buffer<double> scales = reciprocals(square_roots(values_));
-    right_ = factors.reach * scaled_columns(right, scales);
-    left_ = factors.sight * scaled_columns(hankel.basis, scales);
+  CALOR_COLD static Balancer of_modes(const ModalForm& form) {
+    Balancer balancer;
+    balancer.balance_by(balancer.take_modes(form));
+    return balancer;
+  }
+
+  CALOR_LAZY
+  CALOR_COLD static Balancer of(const ModalForm& form) {
+    if (form.is_diagonal) return of_modes(form);
+    Balancer balancer;
+    balancer.balance_by(balancer.take_dense(form.matrices));
+    return balancer;
   }
 
   /// The Hankel values, falling.
@@ -74,6 +79,18 @@ class Balancer {
   }
 
  private:
+  Balancer() = default;
+
+  CALOR_LAZY
+  CALOR_COLD void balance_by(const GramianFactors& factors) {
+    ColumnSpan hankel = column_span(transposed(factors.sight) * factors.reach, 1e-15);
+    Matrix right = transposed(hankel.shares);
+    values_ = orthogonalise_columns(right, hankel.basis);
+    const Buffer<double> scales = reciprocals(square_roots(values_));
+    right_ = factors.reach * scaled_columns(right, scales);
+    left_ = factors.sight * scaled_columns(hankel.basis, scales);
+  }
+
   CALOR_LAZY
   CALOR_COLD GramianFactors take_modes(const ModalForm& form) {
     const Matrix all_drives = transposed(form.matrices.b);

@@ -24,18 +24,19 @@ namespace calor::detail {
 /// whatever the comparison finds beyond them.
 class CheckedReduction {
  public:
-  /// `full` gives the true gains. It must outlive this, as must `form`.
+  /// `full` gives the true gains. All three must outlive this.
   CALOR_LAZY
-  CALOR_COLD CheckedReduction(const ModalForm& form, const GainFunction& full)
-      : form_{&form}, full_{&full}, balancer_{form} {
-    const Buffer<double>& values = balancer_.values();
+  CALOR_COLD CheckedReduction(const ModalForm& form, const Balancer& balancer,
+                              const GainFunction& full)
+      : form_{&form}, full_{&full}, balancer_{&balancer} {
+    const Buffer<double>& values = balancer_->values();
     while (most_ < values.size() && values[most_] > 1e-13 * values[0]) ++most_;
-    const Matrix modal_gain = form.matrices.d + balancer_.static_part();
-    static_gain_ = balancer_.integrators() > 0 ? modal_gain : real_part(true_gains(0));
+    const Matrix modal_gain = form.matrices.d + balancer_->static_part();
+    static_gain_ = balancer_->integrators() > 0 ? modal_gain : real_part(true_gains(0));
     rounding_ = (values.empty() ? 0 : 2e-12 * values[0]) +
-                64 * epsilon * (form.matrices.d.largest_entry() + balancer_.static_terms());
-    if (!balancer_.rates()) return;
-    const Band band{balancer_.rates()->slowest / 30, balancer_.rates()->fastest * 30};
+                64 * epsilon * (form.matrices.d.largest_entry() + balancer_->static_terms());
+    if (!balancer_->rates()) return;
+    const Band band{balancer_->rates()->slowest / 30, balancer_->rates()->fastest * 30};
     omegas_.append(band.frequencies(std::lround(6 * band.decades())));
     for (const double omega : omegas_) references_.push_back(reference_gains(omega));
   }
@@ -43,13 +44,13 @@ class CheckedReduction {
   /// States whose rounding would do more harm than they do good are left out.
   CALOR_LAZY
   [[nodiscard]] CALOR_COLD Reduction with_order(std::size_t order) const {
-    if (order < balancer_.integrators()) {
-      fail("the order ", order, " is below the ", balancer_.integrators(),
+    if (order < balancer_->integrators()) {
+      fail("the order ", order, " is below the ", balancer_->integrators(),
            " parts of this body that float, each of which needs a state");
     }
-    std::size_t kept = std::min(order - balancer_.integrators(), most_);
+    std::size_t kept = std::min(order - balancer_->integrators(), most_);
     if (!can_cut_at(kept)) {
-      fail("order ", order, " would split two equal Hankel values of ", balancer_.values()[kept],
+      fail("order ", order, " would split two equal Hankel values of ", balancer_->values()[kept],
            ", so the result might not be stable; take one state more or fewer");
     }
     Maybe<Reduction> best;
@@ -79,13 +80,13 @@ class CheckedReduction {
 
  private:
   [[nodiscard]] bool can_cut_at(std::size_t kept) const {
-    const Buffer<double>& values = balancer_.values();
+    const Buffer<double>& values = balancer_->values();
     return kept == 0 || kept == most_ || values[kept] < (1 - 1e-10) * values[kept - 1];
   }
 
   [[nodiscard]] CALOR_APART double expected_bound(std::size_t kept) const {
     double sum = rounding_ + form_->projection_error.value_or(0);
-    for (std::size_t i = balancer_.values().size(); i-- > kept;) sum += 2 * balancer_.values()[i];
+    for (std::size_t i = balancer_->values().size(); i-- > kept;) sum += 2 * balancer_->values()[i];
     return sum;
   }
 
@@ -105,7 +106,7 @@ class CheckedReduction {
   /// An integrator's gain grows without end towards 0 rad/s, and so does its rounding.
   [[nodiscard]] CALOR_APART double gap(const ComplexMatrix& gains,
                                        const ComplexMatrix& reference) const {
-    const double forgiven = balancer_.integrators() > 0 ? 1e-13 : 0;
+    const double forgiven = balancer_->integrators() > 0 ? 1e-13 : 0;
     double largest = 0;
     for (std::size_t i = 0; i < gains.values.size(); ++i) {
       largest = std::max(largest, std::abs(gains.values[i] - reference.values[i]) -
@@ -116,9 +117,9 @@ class CheckedReduction {
 
   CALOR_LAZY
   [[nodiscard]] CALOR_COLD Maybe<Reduction> checked(std::size_t kept) const {
-    Maybe<Matrices> system = balancer_.reduced(kept, static_gain_);
+    Maybe<Matrices> system = balancer_->reduced(kept, static_gain_);
     if (!system) return {};
-    const DenseGains reduced{*system, !balancer_.is_graded()};
+    const DenseGains reduced{*system, !balancer_->is_graded()};
     bool is_sound = true;
     const auto error_at = [&](double omega, const ComplexMatrix& reference) {
       const Gains gains = reduced({0, omega});
@@ -127,7 +128,7 @@ class CheckedReduction {
     };
     double bound = expected_bound(kept);
     double worst = gap(ComplexMatrix{system->d}, ComplexMatrix{form_->matrices.d});
-    if (balancer_.integrators() == 0)
+    if (balancer_->integrators() == 0)
       worst = std::max(worst, error_at(0, ComplexMatrix{static_gain_}));
     if (!omegas_.empty()) {
       Buffer<double> errors(omegas_.size());
@@ -142,13 +143,13 @@ class CheckedReduction {
     }
     if (!is_sound) return {};
     bound += 2 * std::max(worst - (expected_bound(kept) - rounding_ / 2), 0.0);
-    const double* values = balancer_.values().data();
+    const double* values = balancer_->values().data();
     return Reduction{std::move(*system), bound, {values, values + most_}};
   }
 
   const ModalForm* form_;
   const GainFunction* full_;
-  Balancer balancer_;
+  const Balancer* balancer_;
   std::size_t most_ = 0;  // Hankel values above rounding
   Matrix static_gain_;
   double rounding_ = 0;
@@ -157,9 +158,9 @@ class CheckedReduction {
 };
 
 CALOR_LAZY
-CALOR_COLD Reduction reduction_to(const ModalForm& form, const GainFunction& full,
-                                  const ReductionGoal& goal) {
-  const CheckedReduction reduction{form, full};
+CALOR_COLD Reduction reduction_to(const ModalForm& form, const Balancer& balancer,
+                                  const GainFunction& full, const ReductionGoal& goal) {
+  const CheckedReduction reduction{form, balancer, full};
   return goal.order ? reduction.with_order(*goal.order) : reduction.with_tolerance(goal.tolerance);
 }
 
@@ -178,7 +179,9 @@ CALOR_COLD Maybe<Reduction> large_reduction(const Wired<SparseNetwork>& system,
     const double hidden = *form.projection_error;
     if (!goal.order && hidden > goal.tolerance / 4) return false;
     const Maybe<Reduction> before = std::move(result);
-    result = reduction_to(form, [&](std::complex<double> s) { return modal_gains(form, s); }, goal);
+    result = reduction_to(
+        form, Balancer::of_modes(form),
+        [&](std::complex<double> s) { return modal_gains(form, s); }, goal);
     return !goal.order || hidden <= result->bound / 4 ||
            (before && result->bound > before->bound / 2);
   };
@@ -199,7 +202,12 @@ CALOR_SEALED Reduction reduction_of(const Plain& system, const ReductionGoal& go
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
     if (auto result = large_reduction<VoidFor<Plain>>(system, goal)) return std::move(*result);
   }
-  return reduction_to(modal_form(system, Wanted::gains), full, goal);
+  const ModalForm form = modal_form(system, Wanted::gains);
+  if constexpr (std::same_as<Plain, Wired<SparseNetwork>> || std::same_as<Plain, Wired<Ladder>>) {
+    return reduction_to(form, Balancer::of_modes(form), full, goal);
+  } else {
+    return reduction_to(form, Balancer::of(form), full, goal);
+  }
 }
 
 }  // namespace calor::detail
