@@ -7,7 +7,7 @@
 
 namespace calor::detail {
 
-template Assembled assemble<Needs{}>(Description&);
+template Assembled assemble<Needs{}>(const Outline&, ActionOn<Description&>);
 template double measure_linear<void>(const Network&, const Snapshot&, const Query&);
 template double linear_temperature<1>(const Network&, const Snapshot&, const Point<3>&);
 template double linear_temperature<3>(const Network&, const Snapshot&, const Point<3>&);

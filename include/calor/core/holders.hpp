@@ -185,18 +185,26 @@ class Assignable {
   };
 };
 
-/// Refers to a function of no arguments, without copying it or allocating.
-class ActionRef {
+/// Refers to a function that returns nothing, without copying it or allocating.
+template <class... Arguments>
+class ActionOn {
  public:
-  template <std::invocable Action>
-  ActionRef(const Action& action)
-      : action_{&action}, call_{[](const void* any) { (*static_cast<const Action*>(any))(); }} {}
+  template <class Action>
+    requires requires(const Action& action, Arguments... arguments) { action(arguments...); }
+  ActionOn(const Action& action) : action_{&action}, call_{call<Action>} {}
 
-  void operator()() const { call_(action_); }
+  void operator()(Arguments... arguments) const { call_(action_, arguments...); }
 
  private:
+  template <class Action>
+  static void call(const void* action, Arguments... arguments) {
+    (*static_cast<const Action*>(action))(arguments...);
+  }
+
   const void* action_;
-  void (*call_)(const void*);
+  void (*call_)(const void*, Arguments...);
 };
+
+using ActionRef = ActionOn<>;
 
 }  // namespace calor::detail

@@ -72,9 +72,16 @@ constexpr void for_each_signal(const Model& model, const Visit& visit) {
 }
 
 template <ThermalModel Model>
-constexpr std::size_t inputs_in(const Model& model) {
+constexpr std::size_t inputs_in([[maybe_unused]] const Model& model) {
   std::size_t count = 0;
-  for_each_signal(model, [&](const auto&, const char*, double) { ++count; });
+  if constexpr (StreamModel<Model>) {
+    for_each_signal(model, [&](const auto&, const char*, double) { ++count; });
+  } else {
+    count = Model::boundaries.inputs;
+    for_each_source_term(model, [&]<class Term>(const Term&, std::size_t) {
+      count += source_traits<Term>.is_nonlinear ? 0 : 1;
+    });
+  }
   return count;
 }
 
@@ -87,10 +94,10 @@ constexpr void require_one_input() {
 
 /// Each input of a system is one number.
 template <ConductionModel Model>
-constexpr void require_shared_inputs(const Model& model) {
+constexpr void require_shared_inputs([[maybe_unused]] const Model& model) {
   if constexpr (MadeOfParts<Model>) {
     require_shared_inputs_of(model);
-  } else {
+  } else if constexpr (Model::boundaries.varies_by_place || source_count<Model> > 0) {
     for_each_signal(
         model, []<class Value>(const Value&, const char*, double) { require_one_input<Value>(); });
   }

@@ -32,9 +32,9 @@ CALOR_SEALED Assembled assembled_on(const Model& model, const Subdomain<Model::d
     Assembled body = assembled(model);
     return {window_of<void>(body.network, window.window()), std::move(body.inputs)};
   } else {
-    Description body = describe(model);
-    body.window = window.window();
-    return assemble<needs_of<Model>()>(body);
+    Outline outline = outline_of(model);
+    outline.window = window.window();
+    return assemble<needs_of<Model>()>(outline, [&](Description& body) { describe(model, body); });
   }
 }
 

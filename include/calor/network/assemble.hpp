@@ -239,7 +239,10 @@ CALOR_COLD Form form_of(Network& network, const Description& body) {
 }
 
 template <Needs Steps>
-CALOR_COLD Assembled assemble(Description& body) {
+CALOR_COLD Assembled assemble(const Outline& outline, ActionOn<Description&> describe) {
+  Description body{outline.mesh, outline.window, Buffer<Input>(outline.inputs),
+                   Buffer<BoundaryPart>(outline.parts)};
+  describe(body);
   SharedNetwork shared;
   Network& network = shared.emplace(body.mesh, body.window);
   if constexpr (Steps.many_materials) {

@@ -143,14 +143,27 @@ void describe_source([[maybe_unused]] const Value& value, std::size_t& input,
   }
 }
 
+/// What a blank `Description` is made from. So no user's file compiles its making or its end.
+struct Outline {
+  Mesh mesh;
+  Window window;
+  std::size_t inputs = 0;
+  std::size_t parts = 0;
+};
+
 template <ConductionModel Model>
-Description describe(const Model& model) {
-  Description body{Mesh{model.grid(), Model::periodic},
-                   Window{with_axes<3>(model.grid().shape(), 1)}, inputs_of(model)};
+Outline outline_of(const Model& model) {
+  return {Mesh{model.grid(), Model::periodic}, Window{with_axes<3>(model.grid().shape(), 1)},
+          inputs_in(model), Model::boundaries.parts};
+}
+
+/// Fills in a description that is blank but for the model's outline.
+template <ConductionModel Model>
+void describe(const Model& model, Description& body) {
+  describe_inputs(model, body.inputs.data());
   describe_medium<Model::dimension>(model.material(), body);
   Buffer<BoundaryPart::Clip> clips;
   std::size_t input = 0;
-  body.parts = Buffer<BoundaryPart>(Model::boundaries.parts);
   BoundaryPart* next = body.parts.data();
   for_each_boundary(model, [&](Face face, const auto& boundary) {
     describe_boundary<Model::dimension, Model::boundaries.has_patch>(boundary, face, clips, input,
@@ -163,7 +176,6 @@ Description describe(const Model& model) {
         body.sources.back().region[axis] = {term.low[axis], term.high[axis]};
     }
   });
-  return body;
 }
 
 /// The steps of assembly that a body may need. A header-only program compiles no others.

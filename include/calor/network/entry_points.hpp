@@ -6,6 +6,7 @@
 #include <calor/network/probes/snapshot.hpp>
 
 #include <cstddef>
+#include <utility>
 
 // The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
 // bodies. Each is a template, mostly called with <void>, so that a header-only program compiles
@@ -15,7 +16,7 @@ namespace calor::detail {
 class PropertyTables;
 
 template <Needs>
-CALOR_COLD Assembled assemble(Description& body);
+CALOR_COLD Assembled assemble(const Outline& outline, ActionOn<Description&> describe);
 
 /// On an MPI rank, that rank's share of the value.
 template <class>
@@ -41,12 +42,14 @@ double measure_selection(const Network& network, const PropertyTables& tables,
 template <ThermalModel Model>
 CALOR_SEALED Assembled assembled(const Model& model) {
   if constexpr (StreamModel<Model>) {
-    return {nullptr, inputs_of(model)};
+    Buffer<Input> inputs(inputs_in(model));
+    describe_inputs(model, inputs.data());
+    return {nullptr, std::move(inputs)};
   } else if constexpr (MadeOfParts<Model>) {
     return assembled_parts(model);
   } else {
-    Description body = describe(model);
-    return assemble<needs_of<Model>()>(body);
+    return assemble<needs_of<Model>()>(outline_of(model),
+                                       [&](Description& body) { describe(model, body); });
   }
 }
 

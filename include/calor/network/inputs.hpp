@@ -89,14 +89,12 @@ void describe_input(Input& input, const Value& signal, const char* name, double 
   }
 }
 
+/// Fills `inputs_in(model)` blank inputs.
 template <ThermalModel Model>
-Buffer<Input> inputs_of(const Model& model) {
-  Buffer<Input> inputs(inputs_in(model));
-  Input* next = inputs.data();
+void describe_inputs(const Model& model, Input* next) {
   for_each_signal(model, [&](const auto& signal, const char* name, double floor) {
     describe_input<Model::dimension>(*next++, signal, name, floor);
   });
-  return inputs;
 }
 
 inline bool are_constant(const Buffer<Input>& inputs) {

@@ -2,6 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/links/link_solver.hpp>
+#include <calor/kernels/links/link_sweep.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/kernels/links/link_sweep.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
@@ -8,6 +7,9 @@
 #include <cstddef>
 
 namespace calor::detail {
+
+template <class Real>
+struct LinkedBox;
 
 struct SolveOutcome {
   std::size_t iterations = 0;

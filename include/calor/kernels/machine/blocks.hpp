@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/holders.hpp>
 #include <calor/kernels/machine/simd.hpp>
 #include <calor/kernels/machine/threads.hpp>
 
@@ -17,25 +18,10 @@ inline constexpr std::size_t small_body = 4000;
 
 constexpr std::size_t blocks_in(std::size_t count) { return divide_up(count, block_length); }
 
-/// Refers to a function of a task's number. One indirect call for a task costs nothing, and the
-/// code that starts threads is then compiled once.
-class TaskRef {
- public:
-  template <class Work>
-  TaskRef(const Work& work)
-      : work_{&work},
-        call_{[](const void* any, std::size_t task) { (*static_cast<const Work*>(any))(task); }} {}
-
-  void operator()(std::size_t task) const { call_(work_, task); }
-
- private:
-  const void* work_;
-  void (*call_)(const void*, std::size_t);
-};
-
 /// Calls `work(task)` for each task, on as many threads as `cells` deserve. It must not throw.
+/// One indirect call for a task costs nothing, and the code that starts threads is compiled once.
 CALOR_LAZY
-CALOR_APART void run_tasks(std::size_t tasks, std::size_t cells, TaskRef work) {
+CALOR_APART void run_tasks(std::size_t tasks, std::size_t cells, ActionOn<std::size_t> work) {
   share_blocks(tasks, 1, std::clamp<std::size_t>(tasks, 1, workers_for(cells)),
                [&](IndexRange mine) {
                  for (std::size_t task = mine.begin; task < mine.end; ++task) work(task);
