@@ -1,4 +1,5 @@
 #include <calor/core.hpp>
+#include <calor/core/maybe.hpp>
 
 #include <array>
 #include <cmath>
@@ -42,6 +43,21 @@ TEST_CASE("a message that is too long is cut, not overrun") {
   CHECK(std::string{detail::Message{std::string(600, 'x'), 1.5}.c_str()} == std::string(511, 'x'));
   const detail::Message whole{0, " ", -10, " ", std::numeric_limits<long long>::min(), " ", ~0ULL};
   CHECK(std::string{whole.c_str()} == "0 -10 -9223372036854775808 18446744073709551615");
+}
+
+TEST_CASE("count_before finds each place in lists of each length") {
+  for (std::vector<std::size_t> list; list.size() < 20; list.push_back(list.size())) {
+    for (std::size_t place = 0; place <= list.size(); ++place)
+      CHECK(detail::count_before(list, [&](std::size_t each) { return each < place; }) == place);
+  }
+}
+
+TEST_CASE("a Maybe tells its type's default from none") {
+  static_assert(!detail::Maybe<int>{}.holds(0) && detail::Maybe<int>{0}.holds(0));
+  detail::Maybe<std::string> text = std::string{};
+  CHECK(text.value_or("none").empty());
+  text.reset();
+  CHECK(text.value_or("none") == "none");
 }
 
 TEST_CASE("the compile-time functions agree with <cmath>") {

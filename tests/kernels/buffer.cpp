@@ -1,7 +1,9 @@
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,7 +23,7 @@ void compare_with_vector(const MakeValue& value_for) {
   std::vector<Value> twin;
   for (std::size_t turn = 0; turn < 400; ++turn) {
     const std::size_t count = random.count(0, 40);
-    const std::size_t action = random.count(0, 6);
+    const std::size_t action = random.count(0, 11);
     if (action == 0) {
       buffer.resize(count);
       twin.resize(count);
@@ -35,21 +37,62 @@ void compare_with_vector(const MakeValue& value_for) {
       detail::Buffer<Value> copy = buffer;
       copy.reserve(count);
       buffer = std::move(copy);
+    } else if (action == 4) {
+      buffer.resize(count, value_for(turn));
+      twin.resize(count, value_for(turn));
+    } else if (action == 5) {
+      buffer.truncate(count);
+      twin.resize(std::min(count, twin.size()));
+    } else if (action == 6 && !twin.empty()) {
+      buffer.assign(count, buffer.back());
+      twin = std::vector<Value>(count, twin.back());
+    } else if (action == 7) {
+      const auto is_low = [&](const Value& value) { return value < value_for(turn / 2); };
+      buffer.drop_if(is_low);
+      std::erase_if(twin, is_low);
     } else {
       buffer.push_back(value_for(turn));
       twin.push_back(value_for(turn));
     }
     REQUIRE(std::equal(buffer.begin(), buffer.end(), twin.begin(), twin.end()));
-    CHECK(reinterpret_cast<std::uintptr_t>(buffer.data()) % detail::cache_line == 0);
   }
 }
 
 }  // namespace
 
-TEST_CASE("a buffer holds what a vector would, from the start of a cache line") {
+TEST_CASE("a buffer holds what a vector would") {
   compare_with_vector([](std::size_t turn) { return static_cast<double>(turn); });
   // A short string points into itself, and a long one owns memory.
   compare_with_vector([](std::size_t turn) { return std::string(turn % 30, 'x'); });
+}
+
+TEST_CASE("a buffer of 1 KiB or more starts on a cache line, however it grew") {
+  detail::Buffer<double> grown(127);
+  for (std::size_t count = 128; count < 600; ++count) {
+    grown.push_back(1);
+    const detail::Buffer<double> copy = grown;
+    CHECK(reinterpret_cast<std::uintptr_t>(grown.data()) % detail::cache_line == 0);
+    CHECK(reinterpret_cast<std::uintptr_t>(copy.data()) % detail::cache_line == 0);
+  }
+}
+
+TEST_CASE("a buffer takes values at any place") {
+  Random random{6};
+  detail::Buffer<std::size_t> buffer;
+  std::vector<std::size_t> twin;
+  for (std::size_t turn = 0; turn < 60; ++turn) {
+    std::vector<std::size_t> more(random.count(0, 9));
+    std::iota(more.begin(), more.end(), 10 * turn);
+    const std::size_t place = random.count(0, twin.size());
+    buffer.insert(place, more);
+    twin.insert(twin.begin() + static_cast<std::ptrdiff_t>(place), more.begin(), more.end());
+    REQUIRE(detail::vector_of(buffer) == twin);
+  }
+  detail::Buffer<std::size_t> longer = buffer;
+  CHECK(longer == buffer);
+  longer.append(std::array<std::size_t, 1>{7});
+  CHECK(longer.back() == 7);
+  CHECK_FALSE(longer == buffer);
 }
 
 TEST_CASE("a buffer whose bytes overflow is refused, and keeps its values") {

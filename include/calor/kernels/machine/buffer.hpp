@@ -15,8 +15,9 @@
 namespace calor::detail {
 
 /// The storage of every field and every internal list. It is a `std::vector` that starts on a cache
-/// line and reports a failed allocation as an `Error`. It also compiles a few functions for each
-/// type of value, where that compiles some seventy; so its members hardly call each other.
+/// line unless it is small, and reports a failed allocation as an `Error`. It also compiles a few
+/// functions for each type of value, where that compiles some seventy; so its members hardly call
+/// each other.
 template <class Value>
 class Buffer : public Storage {
  public:
@@ -54,6 +55,7 @@ class Buffer : public Storage {
     return *this;
   }
   ~Buffer() {
+    static_assert(alignof(Value) <= __STDCPP_DEFAULT_NEW_ALIGNMENT__);
     if constexpr (!is_plain) destroy_from(0);
   }
 

@@ -15,6 +15,10 @@ namespace calor::detail {
 
 inline constexpr std::size_t cache_line = 64;  // bytes
 
+/// Smaller blocks do not start on a cache line, since asking for that makes them several times as
+/// slow to allocate.
+inline constexpr std::size_t least_aligned = 1024;  // bytes
+
 /// The part of a `Buffer` that is the same whatever is in it, so that its code is compiled once.
 /// `width` is the size of a value in bytes, and values are moved as bytes.
 class Storage {
@@ -28,21 +32,6 @@ class Storage {
  protected:
   Storage() = default;
 
-  /// Empty, with room for `count` values.
-  CALOR_APART Storage(std::size_t count, std::size_t width) : bytes_{count * width} {
-    if (count == 0) return;
-    if (count <= (~std::size_t{0} >> 1U) / width)
-      block_ = ::operator new(bytes_, alignment(), std::nothrow);
-    if (block_ == nullptr) {
-      fail("out of memory: an array of ", count, " values needs ", bytes_,
-           " bytes; use fewer cells");
-    }
-#ifdef MADV_HUGEPAGE
-    // Large pages spare a large field most of its address translations and page faults.
-    if (bytes_ >= large_page) madvise(block_, bytes_, MADV_HUGEPAGE);
-#endif
-  }
-
   CALOR_APART Storage(Storage&& other) noexcept
       : block_{other.block_}, bytes_{other.bytes_}, size_{other.size_} {
     other.block_ = nullptr;
@@ -53,7 +42,12 @@ class Storage {
     return *this;
   }
   CALOR_APART ~Storage() {
-    if (block_ != nullptr) ::operator delete(block_, alignment());
+    if (block_ == nullptr) return;
+    if (bytes_ < least_aligned) {
+      ::operator delete(block_);
+    } else {
+      ::operator delete(block_, alignment_of(bytes_));
+    }
   }
 
   void swap_with(Storage& other) noexcept {
@@ -62,10 +56,13 @@ class Storage {
     std::swap(size_, other.size_);
   }
 
+  /// For `count` values in all.
   CALOR_APART void make_room(std::size_t count, std::size_t width) {
+    if (block_ == nullptr) return allocate(count, width);
     if (count <= bytes_ / width) return;
-    Storage larger{count, width};
-    if (size_ > 0) std::memcpy(larger.block_, block_, size_ * width);
+    Storage larger;
+    larger.allocate(count, width);
+    std::memcpy(larger.block_, block_, size_ * width);
     larger.size_ = size_;
     swap_with(larger);
   }
@@ -96,8 +93,28 @@ class Storage {
  private:
   static constexpr std::size_t large_page = std::size_t{2} << 20U;
 
-  [[nodiscard]] std::align_val_t alignment() const {
-    return std::align_val_t{bytes_ >= large_page ? large_page : cache_line};
+  static std::align_val_t alignment_of(std::size_t bytes) {
+    return std::align_val_t{bytes >= large_page ? large_page : cache_line};
+  }
+
+  /// It has no block yet.
+  CALOR_APART void allocate(std::size_t count, std::size_t width) {
+    if (count == 0) return;
+    const std::size_t bytes = count * width;
+    if (count < least_aligned && bytes < least_aligned) {
+      block_ = ::operator new(bytes, std::nothrow);
+    } else if (count <= (~std::size_t{0} >> 1U) / width) {
+      block_ = ::operator new(bytes, alignment_of(bytes), std::nothrow);
+    }
+    if (block_ == nullptr) {
+      fail("out of memory: an array of ", count, " values needs ", bytes,
+           " bytes; use fewer cells");
+    }
+    bytes_ = bytes;
+#ifdef MADV_HUGEPAGE
+    // Large pages spare a large field most of its address translations and page faults.
+    if (bytes >= large_page) madvise(block_, bytes, MADV_HUGEPAGE);
+#endif
   }
 };
 
