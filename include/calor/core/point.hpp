@@ -71,10 +71,14 @@ constexpr void for_each_index(const CellIndex<Dim>& shape, const Visit& visit) {
 /// Calls `visit(cell)` for every cell of a block, in row-major order.
 template <std::size_t Dim, class Visit>
 constexpr void for_each_in_block(const CellBlock<Dim>& block, const Visit& visit) {
-  for_each_index(block.shape, [&](CellIndex<Dim> cell, std::size_t) {
-    for (std::size_t axis = 0; axis < Dim; ++axis) cell[axis] += block.first[axis];
+  CellIndex<Dim> cell = block.first;
+  for (std::size_t left = count_of(block.shape); left > 0; --left) {
     visit(static_cast<const CellIndex<Dim>&>(cell));
-  });
+    for (std::size_t axis = Dim; axis-- > 0;) {
+      if (++cell[axis] - block.first[axis] < block.shape[axis]) break;
+      cell[axis] = block.first[axis];
+    }
+  }
 }
 
 /// Calls `visit(flat index)` for the first cell of each row of a block, in an array of `shape`.

@@ -239,7 +239,11 @@ double measure(const Model& model, [[maybe_unused]] const Network* network,
         return require_finite_reading(measure_nonlinear<void>(*network, *tables, state, query),
                                       time);
     }
-    if constexpr (std::same_as<Type, TemperatureAt<Model::dimension>> && !MadeOfParts<Model>) {
+    constexpr bool is_at_point = std::same_as<Type, TemperatureAt<Model::dimension>>;
+    if constexpr (UniformBox<Model>) {
+      return require_finite_reading(
+          measure_box<Model::dimension, is_at_point>(model.grid(), *network, state, query), time);
+    } else if constexpr (is_at_point && !MadeOfParts<Model>) {
       constexpr std::size_t axes = Model::dimension == 1 ? 1 : 3;
       return require_finite_reading(linear_temperature<axes>(*network, state, query.point), time);
     } else {

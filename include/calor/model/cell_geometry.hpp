@@ -135,12 +135,18 @@ constexpr CellBlock<Dim> cells_on(const CellIndex<Dim>& shape, Face face) {
 
 /// The cell beyond the side that looks toward `face`, wrapping around at the ends.
 template <std::size_t Dim>
-constexpr CellIndex<Dim> neighbour_of(const CellIndex<Dim>& shape, CellIndex<Dim> cell, Face face) {
+constexpr CellIndex<Dim> neighbour_of(const CellIndex<Dim>& shape, const CellIndex<Dim>& cell,
+                                      Face face) {
   const std::size_t last = shape[axis_of(face)] - 1;
-  std::size_t& place = cell[axis_of(face)];
+  const std::size_t place = cell[axis_of(face)];
   const std::size_t side = side_of(face);
-  place = place == side * last ? (1 - side) * last : place + 2 * side - 1;
-  return cell;
+  const std::size_t next = place == side * last ? (1 - side) * last : place + 2 * side - 1;
+  // Changing one entry of a copy would stall the processor when all are read again.
+  CellIndex<Dim> neighbour{};
+  CALOR_UNROLL
+  for (std::size_t axis = 0; axis < Dim; ++axis)
+    neighbour[axis] = axis == axis_of(face) ? next : cell[axis];
+  return neighbour;
 }
 
 }  // namespace calor::detail

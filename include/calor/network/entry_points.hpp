@@ -26,6 +26,11 @@ double measure_linear(const Network& network, const Snapshot& state, const Query
 template <std::size_t Axes>
 double linear_temperature(const Network& network, const Snapshot& state, const Point<3>& point);
 
+/// The same on a uniform box, for a `TemperatureAt` or else a face's flow or the mean.
+template <std::size_t Dim, bool IsAtPoint>
+double measure_box(const CellGeometry<Axis, Dim>& cells, const Network& network,
+                   const Snapshot& state, const Query& query);
+
 /// The tables are not changed, so several threads may measure at once.
 template <class>
 double measure_nonlinear(const Network& network, const PropertyTables& tables,
@@ -58,5 +63,6 @@ CALOR_SEALED Assembled assembled(const Model& model) {
 #ifndef CALOR_COMPILED
 #include <calor/network/assemble.hpp>
 #include <calor/network/nonlinear/readings.hpp>
+#include <calor/network/probes/box_view.hpp>
 #include <calor/network/probes/linear_readings.hpp>
 #endif

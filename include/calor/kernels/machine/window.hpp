@@ -47,14 +47,17 @@ struct Window {
   }
 
   /// The first place that holds a cell. It lies beyond the shape if there is none.
-  [[nodiscard]] CellIndex<3> place_of(CellIndex<3> cell) const {
-    for (std::size_t axis = 0; axis < 3; ++axis)
-      cell[axis] += (cell[axis] < first[axis] ? whole[axis] : 0) - first[axis];
-    return cell;
+  [[nodiscard]] std::size_t place_along(std::size_t axis, std::size_t cell) const {
+    return cell + (cell < first[axis] ? whole[axis] : 0) - first[axis];
+  }
+
+  [[nodiscard]] CellIndex<3> place_of(const CellIndex<3>& cell) const {
+    return {place_along(0, cell[0]), place_along(1, cell[1]), place_along(2, cell[2])};
   }
 
   [[nodiscard]] CALOR_APART std::size_t flat_of(const CellIndex<3>& cell) const {
-    return flat_index(shape, place_of(cell));
+    return (place_along(0, cell[0]) * shape[1] + place_along(1, cell[1])) * shape[2] +
+           place_along(2, cell[2]);
   }
 
   /// The cells that are this process's own.

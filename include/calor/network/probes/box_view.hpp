@@ -1,0 +1,75 @@
+#pragma once
+
+#include <calor/network/probes/linear_view.hpp>
+
+#include <cstddef>
+
+// Probes on a uniform box, on one process. They take a fraction of the time that they would through
+// a `LinearView`, which is the plain twin.
+namespace calor::detail {
+
+/// The network of a uniform box as a view for network/probes/probe_terms.hpp.
+template <std::size_t Dim>
+struct BoxView {
+  static constexpr std::size_t rank = Dim;
+
+  const CellGeometry<Axis, Dim>* cells;
+  const Network* network;
+
+  [[nodiscard]] const CellGeometry<Axis, Dim>& grid() const { return *cells; }
+  [[nodiscard]] bool is_periodic(std::size_t axis) const { return network->mesh.periodic[axis]; }
+
+  [[nodiscard]] double half(const CellIndex<Dim>& /*cell*/, Face face) const {
+    const std::size_t axis = axis_of(face);
+    return network->substances[0].conductivity[axis] / (cells->axis(axis).width(0) / 2);
+  }
+
+  [[nodiscard]] double link(const CellIndex<Dim>& cell, Face face) const {
+    return half(cell, face) / 2;
+  }
+
+  /// A face has at most one surface, whose elements are alike.
+  template <class Sink>
+  double tie(const CellIndex<Dim>& /*cell*/, Face face, const Point<Dim>& point, double weight,
+             Sink& sink) const {
+    for (const Surface& surface : network->surfaces) {
+      if (surface.face != face) continue;
+      for (std::size_t part = 0; part < surface.parts.size(); ++part) {
+        const Tie& tie = surface.ties[part];
+        if (const auto input = network->parts[surface.parts[part]].input; input && tie.gain != 0)
+          sink.input(*input, input_point(*cells, point, face, tie.offset), weight * tie.gain);
+      }
+      return surface.elements[0].conductance;
+    }
+    return 0;
+  }
+};
+
+template <std::size_t Dim>
+struct BoxMeasurement {
+  CellIndex<Dim> shape;
+  Measurement terms;
+
+  void cell(const CellIndex<Dim>& index, double weight) {
+    terms.sum.add(weight * terms.state->cells[flat_index(shape, index)]);
+  }
+
+  void input(std::size_t number, const Point<Dim>& point, double weight) {
+    terms.input(number, with_axes<3>(point, 0.5), weight);
+  }
+};
+
+template <std::size_t Dim, bool IsAtPoint>
+double measure_box(const CellGeometry<Axis, Dim>& cells, const Network& network,
+                   const Snapshot& state, const Query& query) {
+  const BoxView<Dim> view{&cells, &network};
+  BoxMeasurement<Dim> measurement{cells.shape(), {&network.window, &state}};
+  if constexpr (IsAtPoint) {
+    CellNodes{view, query.point}.emit_all(measurement);
+  } else {
+    emit_terms(view, query, {{}, cells.shape()}, measurement);
+  }
+  return measurement.terms.sum.value();
+}
+
+}  // namespace calor::detail
