@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "support/allocations.hpp"
 #include "support/checks.hpp"
 
 using namespace calor;
@@ -74,6 +75,20 @@ TEST_CASE("a buffer of 1 KiB or more starts on a cache line, however it grew") {
     CHECK(reinterpret_cast<std::uintptr_t>(grown.data()) % detail::cache_line == 0);
     CHECK(reinterpret_cast<std::uintptr_t>(copy.data()) % detail::cache_line == 0);
   }
+}
+
+TEST_CASE("a buffer doubles, in whichever way it grows") {
+  const auto allocations_to_grow = [](const auto& add_one) {
+    detail::Buffer<double> buffer;
+    const std::size_t before = allocations().count;
+    while (buffer.size() < 1024) add_one(buffer);
+    return allocations().count - before;
+  };
+  // Room for 1, 2, 4 and so on to 1024.
+  CHECK(allocations_to_grow([](auto& list) { list.push_back(1); }) <= 11);
+  CHECK(allocations_to_grow([](auto& list) { list.insert(0, 1.0); }) <= 11);
+  CHECK(allocations_to_grow([](auto& list) { list.resize(list.size() + 1); }) <= 11);
+  CHECK(allocations_to_grow([](auto& list) { list.resize(list.size() + 1, 1); }) <= 11);
 }
 
 TEST_CASE("a buffer takes values at any place") {

@@ -28,7 +28,7 @@ void compare_views_of(const Model& model, Random& random) {
   compare(MeanTemperature{});
   for (std::size_t face = 0; face < 2 * dimension; ++face)
     compare(HeatFlowInto{static_cast<Face>(face)});
-  for (int turn = 0; turn < 100; ++turn) {
+  for (int trial = 0; trial < 100; ++trial) {
     Point<dimension> point{};
     for (std::size_t axis = 0; axis < dimension; ++axis) {
       const double share = random.count(0, 1) == 0 ? random.between(0, 1)

@@ -4,6 +4,7 @@
 #include <calor/core/holders.hpp>
 #include <calor/core/span.hpp>
 
+#include <algorithm>  // Programs use it without naming it.
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>

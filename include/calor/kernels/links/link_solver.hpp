@@ -30,7 +30,8 @@ struct Accuracy {
   }
 };
 
-/// Solves (ground + the links' matrix) x = r. A new solver for bodies derives from this.
+/// Solves (ground + the links' matrix) x = r. A new solver for bodies derives from this, or goes
+/// inside an `AsLinkSolver`.
 class LinkSolver {
  public:
   virtual ~LinkSolver() = default;

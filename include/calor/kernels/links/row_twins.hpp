@@ -41,7 +41,7 @@ class RowTwins {
     return first_.empty() ? row * length : first_[row] * (stride_ > 0 ? stride_ : length);
   }
 
-  /// Keeps only the different rows, each from the start of a cache line if that wastes little. The
+  /// Keeps only the different rows, whole cache lines apart if that wastes little. The
   /// array can then be read by `start_of` alone.
   template <class Real>
   void compact(Buffer<Real>& values, std::size_t length) {

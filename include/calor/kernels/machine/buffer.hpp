@@ -136,13 +136,13 @@ class Buffer : public Storage {
 
   CALOR_APART void resize(std::size_t count) {
     if (count <= size_) return truncate(count);
-    if (count > bytes_ / sizeof(Value)) reserve(count > 2 * size_ ? count : 2 * size_);
+    grow_for(count);
     fill_up_to(count);
   }
 
   CALOR_APART void resize(std::size_t count, Value value) {
     truncate(count);
-    reserve(count);
+    grow_for(count);
     Value* const values = static_cast<Value*>(block_);
     if constexpr (is_plain) {
       for (std::size_t place = size_; place < count; ++place) ::new (values + place) Value(value);
@@ -179,6 +179,11 @@ class Buffer : public Storage {
 
  private:
   static constexpr bool is_plain = std::is_trivially_copyable_v<Value>;
+
+  /// At least doubles, so that growing in small steps costs O(1) for each value.
+  void grow_for(std::size_t count) {
+    if (count > bytes_ / sizeof(Value)) reserve(count > 2 * size_ ? count : 2 * size_);
+  }
 
   CALOR_APART void destroy_from(std::size_t count) noexcept {
     while (size_ > count) static_cast<Value*>(block_)[--size_].~Value();
