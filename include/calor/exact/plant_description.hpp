@@ -117,10 +117,10 @@ Reading reading_of(const Plant& plant, const Type& probe) {
 
 /// One stretch on the way of a stream to a place.
 struct Leg {
-  double age;              // s before arrival at which the parcel leaves the stretch
+  double age = 0;          // s before arrival at which the parcel leaves the stretch
   Maybe<double> duration;  // s; none if the stream stands still
-  double rate;             // 1/s, toward the zone's temperature
-  std::size_t zone;
+  double rate = 0;         // 1/s, toward the zone's temperature
+  std::size_t zone = 0;
 };
 
 /// The way back from a reading's place to its stream's inlet.

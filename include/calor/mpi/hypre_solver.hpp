@@ -3,6 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/kernels/links/link_solver.hpp>
+#include <calor/kernels/links/linked_box.hpp>
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/hypre_scope.hpp>
 #include <calor/mpi/subdomain.hpp>

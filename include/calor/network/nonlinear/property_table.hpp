@@ -113,7 +113,7 @@ class PropertyTable {
       if (!factor.is_broken_line)
         count = block.size() <= 32 ? std::max<std::size_t>(density_, 1024) : density_;
       const Buffer<double>& corners = factor.corners;
-      for (auto at = std::lower_bound(corners.begin(), corners.end(), block.low);
+      for (const double* at = std::lower_bound(corners.begin(), corners.end(), block.low);
            at != corners.end() && *at <= block.high; ++at) {
         // A jump is a very steep piece that ends on it.
         const bool is_jump = at + 1 != corners.end() && at[1] == *at;

@@ -78,7 +78,7 @@ class PassiveReduction {
       demands[port] =
           reaches[port] / (port < inputs ? sizes_.inputs[port] : sizes_.outputs[port - inputs]);
     }
-    const auto first_output = demands.begin() + to_index(inputs);
+    double* const first_output = demands.begin() + to_index(inputs);
     const double of_inputs = *std::min_element(demands.begin(), first_output);
     const double of_outputs = *std::min_element(first_output, demands.end());
     Buffer<double> weights(ports.columns);
