@@ -3,6 +3,7 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/ladder/elimination.hpp>
 #include <calor/kernels/links/link_solver.hpp>
+#include <calor/kernels/links/link_sweep.hpp>
 
 #include <algorithm>
 #include <array>
