@@ -4,7 +4,7 @@
 include(${CMAKE_CURRENT_LIST_DIR}/common.cmake)
 
 file(COPY ${CALOR}/CMakeLists.txt ${CALOR}/cmake ${CALOR}/include DESTINATION ${work}/calor)
-file(COPY ${CALOR}/src/build.cpp DESTINATION ${work}/calor/src)
+file(COPY ${CALOR}/src/build.cpp ${CALOR}/src/core.cpp DESTINATION ${work}/calor/src)
 set(configure ${cmake} -S ${CMAKE_CURRENT_LIST_DIR}/flags -B build -DCALOR_DIRECTORY=${work}/calor
               --log-level=ERROR)
 

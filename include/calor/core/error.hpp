@@ -37,7 +37,8 @@ inline std::atomic<ErrorHandler>& error_handler() {
   return handler;
 }
 
-[[noreturn]] CALOR_COLD inline void report_error(const Message& message) {
+CALOR_LAZY
+[[noreturn]] CALOR_COLD void report_error(const Message& message) {
 #ifdef CALOR_HAS_EXCEPTIONS
   throw Error{message.c_str()};
 #else
@@ -46,11 +47,17 @@ inline std::atomic<ErrorHandler>& error_handler() {
 #endif
 }
 
+#ifdef CALOR_COMPILED
+extern template void report_error<void>(const Message&);
+#endif
+
 /// Reports an error whose message is `parts` joined. Reaching this in a constant expression is a
 /// compile error that points at the failed check.
 template <class... Parts>
 [[noreturn]] CALOR_COLD void fail(Parts... parts) {
-  report_error(Message{parts...});
+  Message message;
+  (message.append(parts), ...);
+  report_error(message);
 }
 
 }  // namespace detail

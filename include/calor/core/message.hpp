@@ -3,7 +3,6 @@
 #include <calor/core/compiler.hpp>
 
 #include <array>
-#include <charconv>
 #include <concepts>
 #include <cstddef>
 #include <string_view>
@@ -26,19 +25,21 @@ class Message {
 
   [[nodiscard]] const char* c_str() const { return text_.data(); }
 
- private:
+  CALOR_COLD void append(const char* part) {
+    for (; *part != 0 && size_ < capacity; ++part) text_[size_++] = *part;
+  }
+
+  CALOR_LAZY
   CALOR_COLD void append(std::string_view part) {
     size_ += part.copy(&text_[size_], capacity - size_);
   }
 
-  /// So that no caller compiles its own search for the end.
-  CALOR_COLD void append(const char* part) { append(std::string_view{part}); }
-
   /// Prints the shortest digits that read back as the same number, so a limit can be pasted.
   template <std::floating_point Number>
-  void append(Number number) {
-    append_number(number);
-  }
+  CALOR_COLD void append(Number number);
+
+  CALOR_LAZY
+  CALOR_COLD void append(Rounded number);
 
   template <std::integral Number>
   void append(Number number) {
@@ -47,15 +48,6 @@ class Message {
     } else {
       append_whole(number, false);
     }
-  }
-
-  /// A negative number comes as its two's complement. `to_chars` would be compiled for each type.
-  CALOR_COLD void append_whole(unsigned long long bits, bool is_negative) {
-    if (is_negative) append("-");
-    const unsigned long long size = is_negative ? 0 - bits : bits;
-    if (size >= 10) append_whole(size / 10, false);
-    const std::array<char, 2> digit{static_cast<char>('0' + size % 10), 0};
-    append(digit.data());
   }
 
 #ifdef CALOR_BARE_METAL
@@ -71,10 +63,6 @@ class Message {
   }
 #endif
 
-  void append(Rounded number) {
-    append_number(number.value, std::chars_format::general, number.digits);
-  }
-
   template <class Number, std::size_t Size>
   CALOR_COLD void append(const std::array<Number, Size>& numbers) {
     for (std::size_t i = 0; i < Size; ++i) {
@@ -84,12 +72,10 @@ class Message {
     append(")");
   }
 
-  template <class... Format>
-  CALOR_COLD void append_number(Format... format) {
-    std::array<char, 48> digits{};
-    std::to_chars(digits.data(), &digits.back(), format...);
-    append(digits.data());
-  }
+ private:
+  /// A negative number comes as its two's complement. `to_chars` would be compiled for each type.
+  CALOR_LAZY
+  CALOR_COLD void append_whole(unsigned long long bits, bool is_negative);
 
   static constexpr std::size_t capacity = 511;
   std::array<char, capacity + 1> text_{};
@@ -97,3 +83,7 @@ class Message {
 };
 
 }  // namespace calor::detail
+
+#ifndef CALOR_COMPILED
+#include <calor/core/number_text.hpp>
+#endif

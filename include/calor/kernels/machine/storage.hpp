@@ -42,12 +42,7 @@ class Storage {
     return *this;
   }
   CALOR_APART ~Storage() {
-    if (block_ == nullptr) return;
-    if (bytes_ < least_aligned) {
-      ::operator delete(block_);
-    } else {
-      ::operator delete(block_, alignment_of(bytes_));
-    }
+    if (block_ != nullptr) release();
   }
 
   void swap_with(Storage& other) noexcept {
@@ -57,15 +52,8 @@ class Storage {
   }
 
   /// For `count` values in all.
-  CALOR_APART void make_room(std::size_t count, std::size_t width) {
-    if (block_ == nullptr) return allocate(count, width);
-    if (count <= bytes_ / width) return;
-    Storage larger;
-    larger.allocate(count, width);
-    std::memcpy(larger.block_, block_, size_ * width);
-    larger.size_ = size_;
-    swap_with(larger);
-  }
+  CALOR_LAZY
+  CALOR_APART void make_room(std::size_t count, std::size_t width);
 
   /// The values must not be its own.
   CALOR_APART void copy_from(const void* values, std::size_t count, std::size_t width) {
@@ -97,25 +85,41 @@ class Storage {
     return std::align_val_t{bytes >= large_page ? large_page : cache_line};
   }
 
-  /// It has no block yet.
-  CALOR_APART void allocate(std::size_t count, std::size_t width) {
-    if (count == 0) return;
-    const std::size_t bytes = count * width;
-    if (count < least_aligned && bytes < least_aligned) {
-      block_ = ::operator new(bytes, std::nothrow);
-    } else if (count <= (~std::size_t{0} >> 1U) / width) {
-      block_ = ::operator new(bytes, alignment_of(bytes), std::nothrow);
+  void release() const {
+    if (bytes_ < least_aligned) {
+      ::operator delete(block_);
+    } else {
+      ::operator delete(block_, alignment_of(bytes_));
     }
-    if (block_ == nullptr) {
-      fail("out of memory: an array of ", count, " values needs ", bytes,
-           " bytes; use fewer cells");
-    }
-    bytes_ = bytes;
-#ifdef MADV_HUGEPAGE
-    // Large pages spare a large field most of its address translations and page faults.
-    if (bytes >= large_page) madvise(block_, bytes, MADV_HUGEPAGE);
-#endif
   }
 };
+
+template <class>
+CALOR_APART void Storage::make_room(std::size_t count, std::size_t width) {
+  if (count == 0 || (block_ != nullptr && count <= bytes_ / width)) return;
+  const std::size_t bytes = count * width;
+  void* larger = nullptr;
+  if (count < least_aligned && bytes < least_aligned) {
+    larger = ::operator new(bytes, std::nothrow);
+  } else if (count <= (~std::size_t{0} >> 1U) / width) {
+    larger = ::operator new(bytes, alignment_of(bytes), std::nothrow);
+  }
+  if (larger == nullptr)
+    fail("out of memory: an array of ", count, " values needs ", bytes, " bytes; use fewer cells");
+#ifdef MADV_HUGEPAGE
+  // Large pages spare a large field most of its address translations and page faults.
+  if (bytes >= large_page) madvise(larger, bytes, MADV_HUGEPAGE);
+#endif
+  if (block_ != nullptr) {
+    std::memcpy(larger, block_, size_ * width);
+    release();
+  }
+  block_ = larger;
+  bytes_ = bytes;
+}
+
+#ifdef CALOR_COMPILED
+extern template void Storage::make_room<void>(std::size_t, std::size_t);
+#endif
 
 }  // namespace calor::detail
