@@ -1,7 +1,7 @@
 #include <calor/engines/runs/direct_run.hpp>
 #include <calor/engines/runs/step_samples.hpp>
 #include <calor/engines/stages/separable_engine.hpp>
-#include <calor/engines/stages/stencil_engine.hpp>
+#include <calor/engines/stages/stencil_stages.hpp>
 
 namespace calor::detail {
 
