@@ -3,9 +3,9 @@
 
 namespace calor::detail {
 
-template std::shared_ptr<const BarTransfer> bar_transfer<>(const BarDescription&,
-                                                           const Buffer<BarProbe>&);
-template void bar_gains<>(const BarTransfer&, std::complex<double>, Eigen::MatrixXcd&);
+template Shared<BarTransfer> bar_transfer<>(const BarDescription&, const Buffer<BarProbe>&);
+template Eigen::MatrixXcd bar_gains<>(const BarTransfer&, std::complex<double>, Eigen::Index,
+                                      Eigen::Index);
 template double bar_response<>(const BarDescription&, const BarProbe&, double, double);
 template double bar_steady_value<>(const BarDescription&, const BarProbe&, double);
 

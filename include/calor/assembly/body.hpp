@@ -33,7 +33,8 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
         network_{network} {}
 
   /// The number in `Body::solids()` of the solid whose temperature a cell holds, or none in a void.
-  [[nodiscard]] std::optional<std::size_t> solid_in(const CellIndex<Dim>& cell) const {
+  [[nodiscard]] detail::Deferred<std::optional<std::size_t>, BodyGrid> solid_in(
+      const CellIndex<Dim>& cell) const {
     if (!CellBlock<Dim>{{}, this->shape()}.contains(cell))
       detail::fail("there is no cell ", cell, " in a grid of ", this->shape());
     const std::size_t flat = detail::flat_index(this->shape(), cell);
@@ -100,6 +101,8 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
 /// share their cells.
 template <std::size_t Dim>
 class Body {
+  using Names = detail::Deferred<std::vector<std::string>, BodyGrid<Dim>>;
+
  public:
   using GridType = BodyGrid<Dim>;
   using MediumType = detail::Parts;
@@ -114,15 +117,15 @@ class Body {
   [[nodiscard]] const GridType& grid() const { return grid_; }
 
   /// Their names, in the order added.
-  [[nodiscard]] std::vector<std::string> solids() const {
-    std::vector<std::string> names;
+  [[nodiscard]] Names solids() const {
+    Names names;
     for (const std::uint32_t part : list().solids) names.emplace_back(list().name_of(part));
     return names;
   }
 
   /// For each input of `state_space` and `set_input`, the name of its space or its heater.
-  [[nodiscard]] std::vector<std::string> input_names() const {
-    std::vector<std::string> names;
+  [[nodiscard]] Names input_names() const {
+    Names names;
     for (const detail::Part& part : list().parts) {
       for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
         if (list().boundaries[i].input) names.push_back(*part.name);

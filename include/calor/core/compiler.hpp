@@ -61,15 +61,19 @@
 
 namespace calor::detail {
 
-template <class>
-struct Unresolved {
-  using Void = void;
+/// `Type`, but unknown until a template is used, which puts off compiling what is done with it.
+template <class Type, class Dependency>
+struct Deferring {
+  using Result = Type;
 };
+
+template <class Type, class Dependency>
+using Deferred = typename Deferring<Type, Dependency>::Result;
 
 /// The argument for a lazy class in a template, so that it is not instantiated with that one's
 /// text.
 template <class Dependency>
-using VoidFor = typename Unresolved<Dependency>::Void;
+using VoidFor = Deferred<void, Dependency>;
 
 }  // namespace calor::detail
 

@@ -8,24 +8,27 @@
 
 #include <complex>
 #include <cstddef>
-#include <memory>
 
 // The bodies of the entry points of exact_bar.hpp.
 namespace calor::detail {
 
 template <class>
-std::shared_ptr<const BarTransfer> bar_transfer(const BarDescription& bar,
-                                                const Buffer<BarProbe>& probes) {
-  return std::make_shared<const BarTransfer>(bar, probes);
+Shared<BarTransfer> bar_transfer(const BarDescription& bar, const Buffer<BarProbe>& probes) {
+  Shared<BarTransfer> transfer;
+  transfer.emplace(bar, probes);
+  return transfer;
 }
 
 template <class>
-void bar_gains(const BarTransfer& bar, std::complex<double> s, Eigen::MatrixXcd& gains) {
-  for (Eigen::Index input = 0; input < gains.cols(); ++input) {
+Eigen::MatrixXcd bar_gains(const BarTransfer& bar, std::complex<double> s, Eigen::Index outputs,
+                           Eigen::Index inputs) {
+  Eigen::MatrixXcd gains(outputs, inputs);
+  for (Eigen::Index input = 0; input < inputs; ++input) {
     Eigen::Index output = 0;
     for (const Phasor gain : bar.column(s, static_cast<std::size_t>(input)))
       gains(output++, input) = gain;
   }
+  return gains;
 }
 
 template <class>

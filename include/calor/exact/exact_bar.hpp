@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/holders.hpp>
 #include <calor/exact/bar_description.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
@@ -8,7 +9,6 @@
 
 #include <complex>
 #include <iterator>
-#include <memory>
 
 namespace calor {
 namespace detail {
@@ -17,10 +17,10 @@ class BarTransfer;
 
 // The bodies are in bar_responses.hpp.
 template <class = void>
-std::shared_ptr<const BarTransfer> bar_transfer(const BarDescription& bar,
-                                                const Buffer<BarProbe>& probes);
+Shared<BarTransfer> bar_transfer(const BarDescription& bar, const Buffer<BarProbe>& probes);
 template <class = void>
-void bar_gains(const BarTransfer& bar, std::complex<double> s, Eigen::MatrixXcd& gains);
+Eigen::MatrixXcd bar_gains(const BarTransfer& bar, std::complex<double> s, Eigen::Index outputs,
+                           Eigen::Index inputs);
 template <class = void>
 double bar_response(const BarDescription& bar, const BarProbe& probe, double initial, double time);
 template <class = void>
@@ -52,15 +52,13 @@ class ExactBar {
   [[nodiscard]] Eigen::Index outputs() const { return outputs_; }
 
   [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
-    Eigen::MatrixXcd gains(outputs_, inputs_);
-    detail::bar_gains(*bar_, s, gains);
-    return gains;
+    return detail::bar_gains(*bar_, s, outputs_, inputs_);
   }
 
  private:
   Eigen::Index inputs_ = 0;
   Eigen::Index outputs_ = 0;
-  std::shared_ptr<const detail::BarTransfer> bar_;
+  detail::Shared<detail::BarTransfer> bar_;
 };
 
 /// The body without its grid: what `state_space(model, probes...)` tends to as the cells shrink.

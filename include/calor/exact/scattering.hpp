@@ -14,13 +14,15 @@ namespace calor::detail {
 using Pair = std::array<std::complex<double>, 2>;
 
 /// (1 - exp(-z)) / z.
-inline std::complex<double> mean_decay(std::complex<double> z) {
+CALOR_LAZY
+std::complex<double> mean_decay(std::complex<double> z) {
   if (std::abs(z) > 0.01) return (1.0 - std::exp(-z)) / z;
   return 1.0 - z / 2.0 * (1.0 - z / 3.0 * (1.0 - z / 4.0 * (1.0 - z / 5.0 * (1.0 - z / 6.0))));
 }
 
 /// 1 - exp(-z).
-inline std::complex<double> decayed(std::complex<double> z) { return z * mean_decay(z); }
+CALOR_LAZY
+std::complex<double> decayed(std::complex<double> z) { return z * mean_decay(z); }
 
 /// Each is by the stream that leaves.
 struct Scattering {
@@ -32,8 +34,8 @@ struct Scattering {
 };
 
 /// root + gap and root - gap, whose product is given.
-inline Pair split_root(std::complex<double> root, std::complex<double> gap,
-                       std::complex<double> product) {
+CALOR_LAZY
+Pair split_root(std::complex<double> root, std::complex<double> gap, std::complex<double> product) {
   if (root == 0.0 && gap == 0.0) return {};
   if (std::norm(root + gap) >= std::norm(root - gap)) return {root + gap, product / (root + gap)};
   return {product / (root - gap), root - gap};

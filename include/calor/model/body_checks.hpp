@@ -100,8 +100,10 @@ constexpr bool check_boundary(const Cells& grid, Face face, EndCell cell, const 
     }
   } else {
     check_values<Cells::dimension>(boundary, value_name(face));
-    if (grid.area(first_cell_on(grid.shape(), face), face) == 0 && !std::same_as<Type, Insulated>)
-      fail("a solid cylinder or sphere has no face at r = 0, so x_low must be Insulated{}");
+    if constexpr (Cells::is_curved && !std::same_as<Type, Insulated>) {
+      if (grid.area(first_cell_on(grid.shape(), face), face) == 0)
+        fail("a solid cylinder or sphere has no face at r = 0, so x_low must be Insulated{}");
+    }
     if constexpr (BoundaryRule<Type>) {
       return checked_tie(boundary.tie(cell), cell, face).conductance >= cell.conductance;
     } else {

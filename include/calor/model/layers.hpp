@@ -68,10 +68,10 @@ using BarPart = std::variant<Layer, Contact>;
 /// What a layered bar is made of. Layers are numbered from 0 at x = 0; contacts are not counted.
 class Layers {
  public:
-  CALOR_LAZY
-  explicit Layers(const std::vector<BarPart>& parts) {
-    for (const BarPart& part : parts) {
-      if (const Layer* layer = std::get_if<Layer>(&part)) {
+  template <class Lazy = void>
+  explicit Layers(const detail::Deferred<std::vector<BarPart>, Lazy>& parts) {
+    for (const auto& part : parts) {
+      if (const auto* layer = std::get_if<Layer>(&part)) {
         layers_.emplace_back(*layer).check();
         contacts_.push_back(0);
         first_cells_.push_back(first_cells_.back() + layer->cells);

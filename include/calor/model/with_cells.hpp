@@ -24,8 +24,8 @@ std::size_t fewest_cells([[maybe_unused]] const Model& model) {
 
 /// Each layer gets one cell, and the rest in proportion to the square root of its diffusion time,
 /// so that all resolve the same frequencies. If one is variable, they keep their proportions.
-CALOR_LAZY
-std::vector<BarPart> redistributed(const Layers& layers, std::size_t cells) {
+template <class Parts = std::vector<BarPart>>
+Parts redistributed(const Layers& layers, std::size_t cells) {
   const auto depth = [is_linear = layers.is_linear()](const Layer& layer) {
     if (!is_linear) return static_cast<double>(layer.cells);
     return layer.thickness / std::sqrt(layer.material.diffusivity());
@@ -33,7 +33,7 @@ std::vector<BarPart> redistributed(const Layers& layers, std::size_t cells) {
   double total = 0;
   for (const Layer& layer : layers.layers()) total += depth(layer);
   const auto spare = static_cast<double>(cells - layers.layers().size());
-  std::vector<BarPart> parts{Contact{layers.contact_before(0)}};
+  Parts parts{Contact{layers.contact_before(0)}};
   double so_far = 0;
   long long given = 0;
   for (std::size_t number = 0; number < layers.layers().size(); ++number) {

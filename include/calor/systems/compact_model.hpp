@@ -9,7 +9,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -62,10 +61,12 @@ class CompactField {
 /// can go on from its state when a pump changes speed. It never changes, and copies are cheap.
 template <std::size_t Dim>
 class CompactModel {
+  using Vector = detail::Deferred<Eigen::VectorXd, Body<Dim>>;
+
  public:
-  CompactModel(Body<Dim> body, detail::Family family)
-      : body_{std::move(body)},
-        family_{std::make_shared<const detail::Family>(std::move(family))} {}
+  CompactModel(Body<Dim> body, detail::Family family) : body_{std::move(body)} {
+    family_.emplace(std::move(family));
+  }
 
   [[nodiscard]] Eigen::Index states() const { return detail::to_index(family_->lowest.a.rows); }
 
@@ -91,8 +92,7 @@ class CompactModel {
   }
 
   /// The state in which constant inputs keep that system.
-  [[nodiscard]] Eigen::VectorXd settled_state(const std::vector<double>& films,
-                                              const Eigen::VectorXd& inputs) const {
+  [[nodiscard]] Vector settled_state(const std::vector<double>& films, const Vector& inputs) const {
     const DenseSystem chosen = system(films);
     check(inputs, chosen.inputs(), "inputs");
     return detail::to_eigen(
@@ -101,7 +101,7 @@ class CompactModel {
 
   /// In O(cells * states). The tolerance covers the probes; other places may be off by about its
   /// square root, of the largest rise. `time` is only a label for files.
-  [[nodiscard]] CompactField<Dim> field(const Eigen::VectorXd& state, double time = 0) const {
+  [[nodiscard]] CompactField<Dim> field(const Vector& state, double time = 0) const {
     check(state, states(), "states");
     detail::Buffer<double> cells(body_.grid().cells());
     detail::add_combinations(std::array{cells.data()}, detail::list_of(family_->fields),
@@ -111,14 +111,14 @@ class CompactModel {
   }
 
  private:
-  static void check(const Eigen::VectorXd& values, Eigen::Index wanted, const char* what) {
+  static void check(const Vector& values, Eigen::Index wanted, const char* what) {
     if (values.size() != wanted)
       detail::fail("the model has ", wanted, " ", what, ", but got ", values.size(), " values");
     if (!detail::all_finite(values)) detail::fail("one of the ", what, " is not finite");
   }
 
   Body<Dim> body_;
-  std::shared_ptr<const detail::Family> family_;
+  detail::Shared<detail::Family> family_;
 };
 
 /// Reduces a linear body once for all the films in the ranges. The body's own h play no part.

@@ -49,15 +49,6 @@ using Roots = std::vector<std::complex<double>>;
 
 namespace detail {
 
-/// `Type`, but unknown until a template is used, which puts off compiling what is done with it.
-template <class Type, class Dependency>
-struct Deferring {
-  using Result = Type;
-};
-
-template <class Type, class Dependency>
-using Deferred = typename Deferring<Type, Dependency>::Result;
-
 template <class Dense>
 bool all_finite(const Dense& matrix) {
   for (Eigen::Index i = 0; i < matrix.size(); ++i) {

@@ -66,7 +66,7 @@ class StructuredSystem {
   [[nodiscard]] Eigen::MatrixXd C() const { return dense(wiring_.c, outputs(), states()); }
   [[nodiscard]] Eigen::MatrixXd D() const { return to_eigen(wiring_.d); }
 
-  using Sparse = Eigen::SparseMatrix<double>;
+  using Sparse = Deferred<Eigen::SparseMatrix<double>, Derived>;
   [[nodiscard]] Sparse sparse_A() const {
     return sparse_of<Sparse>(a_entries(), states(), states());
   }

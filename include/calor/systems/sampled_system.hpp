@@ -36,7 +36,7 @@ class SampledSystem {
 
   [[nodiscard]] Eigen::MatrixXd A() const {
     Eigen::MatrixXd a = increments_.A();
-    for (Eigen::Index i = 0; i < a.rows(); ++i) a(i, i) += 1;
+    for (Eigen::Index i = 0; i < a.rows(); ++i) a.coeffRef(i, i) += 1;
     return a;
   }
   [[nodiscard]] Eigen::MatrixXd B() const { return increments_.B(); }
@@ -50,7 +50,7 @@ class SampledSystem {
   /// The state that stands for a state of the continuous system while `input` is applied. The two
   /// differ if the method also reads the next input, as the first-order hold does.
   template <class Lazy = void>
-  [[nodiscard]] Eigen::VectorXd state_for(
+  [[nodiscard]] detail::Deferred<Eigen::VectorXd, Lazy> state_for(
       const detail::Deferred<Eigen::VectorXd, Lazy>& continuous,
       const detail::Deferred<Eigen::VectorXd, Lazy>& input) const {
     check_size(continuous.size(), states(), "states");
@@ -60,7 +60,7 @@ class SampledSystem {
 
   /// The state in which a constant input keeps the system.
   template <class Lazy = void>
-  [[nodiscard]] Eigen::VectorXd settled_state(
+  [[nodiscard]] detail::Deferred<Eigen::VectorXd, Lazy> settled_state(
       const detail::Deferred<Eigen::VectorXd, Lazy>& input) const {
     check_size(input.size(), inputs(), "inputs");
     const detail::Matrix state =
