@@ -71,6 +71,7 @@ constexpr void for_each_signal(const Model& model, const Visit& visit) {
   }
 }
 
+/// How many that visits. For a body it is told from the types, which compiles sooner.
 template <ThermalModel Model>
 constexpr std::size_t inputs_in([[maybe_unused]] const Model& model) {
   std::size_t count = 0;

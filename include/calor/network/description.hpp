@@ -160,7 +160,7 @@ Outline outline_of(const Model& model) {
 /// Fills in a description that is blank but for the model's outline.
 template <ConductionModel Model>
 void describe(const Model& model, Description& body) {
-  describe_inputs(model, body.inputs.data());
+  describe_inputs(model, body.inputs);
   describe_medium<Model::dimension>(model.material(), body);
   Buffer<BoundaryPart::Clip> clips;
   std::size_t input = 0;

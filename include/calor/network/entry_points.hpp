@@ -48,7 +48,7 @@ template <ThermalModel Model>
 CALOR_SEALED Assembled assembled(const Model& model) {
   if constexpr (StreamModel<Model>) {
     Buffer<Input> inputs(inputs_in(model));
-    describe_inputs(model, inputs.data());
+    describe_inputs(model, inputs);
     return {nullptr, std::move(inputs)};
   } else if constexpr (MadeOfParts<Model>) {
     return assembled_parts(model);

@@ -91,9 +91,10 @@ void describe_input(Input& input, const Value& signal, const char* name, double 
 
 /// Fills `inputs_in(model)` blank inputs.
 template <ThermalModel Model>
-void describe_inputs(const Model& model, Input* next) {
+void describe_inputs(const Model& model, Buffer<Input>& inputs) {
+  std::size_t number = 0;
   for_each_signal(model, [&](const auto& signal, const char* name, double floor) {
-    describe_input<Model::dimension>(*next++, signal, name, floor);
+    describe_input<Model::dimension>(inputs[number++], signal, name, floor);
   });
 }
 

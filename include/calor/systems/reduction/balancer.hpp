@@ -17,9 +17,10 @@ namespace calor::detail {
 /// aside and kept as they are.
 class Balancer {
  public:
-  /// The form must be diagonal.
+  /// Compiles less than `of`, for a form that is known to be diagonal.
   CALOR_LAZY
   CALOR_COLD static Balancer of_modes(const ModalForm& form) {
+    if (!form.is_diagonal) fail("a system must be in its modes to be balanced by them");
     Balancer balancer;
     balancer.balance_by(balancer.take_modes(form));
     return balancer;
