@@ -1,6 +1,7 @@
 #include <calor/core.hpp>
 #include <calor/core/maybe.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <string>
@@ -43,12 +44,26 @@ TEST_CASE("a message that is too long is cut, not overrun") {
   CHECK(std::string{detail::Message{std::string(600, 'x'), 1.5}.c_str()} == std::string(511, 'x'));
   const detail::Message whole{0, " ", -10, " ", std::numeric_limits<long long>::min(), " ", ~0ULL};
   CHECK(std::string{whole.c_str()} == "0 -10 -9223372036854775808 18446744073709551615");
+  const std::string full(509, 'x');
+  CHECK(detail::Message{full.c_str(), 1234, "more"}.c_str() == full + "12");
+  const detail::Message fractions{0.1F, " ", 0.1, " ", 0.5L, " ", detail::Rounded{2.0 / 3, 3}};
+  CHECK(std::string{fractions.c_str()} == "0.1 0.1 0.5 0.667");
 }
 
 TEST_CASE("count_before finds each place in lists of each length") {
   for (std::vector<std::size_t> list; list.size() < 20; list.push_back(list.size())) {
     for (std::size_t place = 0; place <= list.size(); ++place)
       CHECK(detail::count_before(list, [&](std::size_t each) { return each < place; }) == place);
+  }
+}
+
+TEST_CASE("equal values are up to a limit, and not below it") {
+  const std::vector<double> values{-1, 2, 2, 2, 5};
+  for (const double limit : {-2.0, -1.0, 0.0, 2.0, 3.0, 5.0, infinite}) {
+    CHECK(values.begin() + static_cast<std::ptrdiff_t>(detail::count_below(values, limit)) ==
+          std::lower_bound(values.begin(), values.end(), limit));
+    CHECK(values.begin() + static_cast<std::ptrdiff_t>(detail::count_up_to(values, limit)) ==
+          std::upper_bound(values.begin(), values.end(), limit));
   }
 }
 

@@ -115,3 +115,10 @@ TEST_CASE("a buffer whose bytes overflow is refused, and keeps its values") {
   check_error([&] { buffer.reserve(std::size_t{1} << 61U); }, {"out of memory"});
   CHECK(buffer.back() == 2);
 }
+
+TEST_CASE("a value goes between others only where it is clear of them") {
+  detail::Buffer<double> values{0.0, 1.0};
+  for (const double value : {-1.0, 0.0625, 0.5, 0.375, 0.625, 0.25, 0.9375, 2.0})
+    detail::insert_between(values, value, 0.125);
+  CHECK(detail::vector_of(values) == std::vector{0.0, 0.25, 0.5, 1.0});
+}

@@ -42,7 +42,7 @@ class Samples {
     const auto& [times, values] = *data_;
     if (time < times.front()) return values.front();
     if (time >= times.back()) return values.back();
-    const std::size_t next = detail::count_before(times, [=](double each) { return each <= time; });
+    const std::size_t next = detail::count_up_to(times, time);
     const double share = (time - times[next - 1]) / (times[next] - times[next - 1]);
     return values[next - 1] + share * (values[next] - values[next - 1]);
   }
@@ -91,7 +91,7 @@ namespace detail {
 CALOR_LAZY
 double value_before(const Samples& samples, double time) {
   const std::vector<double>& times = samples.times();
-  const std::size_t first = count_before(times, [=](double each) { return each < time; });
+  const std::size_t first = count_below(times, time);
   return first < times.size() && times[first] == time ? samples.values()[first] : samples(time);
 }
 

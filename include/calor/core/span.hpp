@@ -57,4 +57,16 @@ std::size_t count_before(const List& values, const IsBefore& is_before) {
   return first;
 }
 
+/// How many of some rising values are below `limit`.
+CALOR_LAZY
+std::size_t count_below(Span<const double> values, double limit) {
+  return count_before(values, [=](double value) { return value < limit; });
+}
+
+/// How many are not above it.
+CALOR_LAZY
+std::size_t count_up_to(Span<const double> values, double limit) {
+  return count_before(values, [=](double value) { return !(limit < value); });
+}
+
 }  // namespace calor::detail

@@ -127,8 +127,7 @@ double convolve_samples(const DiffusiveGain& gain, const Samples& samples, doubl
   }
   // Since its last corner the input is one ramp.
   const Span<const double> times = samples.times();
-  const auto next =
-      static_cast<std::size_t>(std::lower_bound(times.begin(), times.end(), now) - times.begin());
+  const std::size_t next = count_below(times, now);
   const SampleLine latest{samples, next};
   double to = next == 0 ? 0 : std::max(latest.time, 0.0);
   double level = latest.above(0, to);

@@ -76,8 +76,7 @@ struct SampleLine {
 template <class Visit>
 void for_each_piece(const Samples& samples, double from, double to, const Visit& visit) {
   const Span<const double> times = samples.times();
-  auto next =
-      static_cast<std::size_t>(std::upper_bound(times.begin(), times.end(), from) - times.begin());
+  std::size_t next = count_up_to(times, from);
   for (; from < to; ++next) {
     const double end = next < times.size() ? std::min(times[next], to) : to;
     if (end > from) visit(from, end, SampleLine{samples, next});

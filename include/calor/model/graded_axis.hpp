@@ -44,8 +44,7 @@ class GradedAxis {
 
   /// The cell that holds `position`, or the nearest one.
   [[nodiscard]] std::size_t cell_at(double position) const {
-    const detail::Span<const double> inner{&edges_[1], cells() - 1};
-    return detail::count_before(inner, [=](double edge) { return !(position < edge); });
+    return detail::count_up_to({&edges_[1], cells() - 1}, position);
   }
 
  private:

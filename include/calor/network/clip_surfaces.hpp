@@ -75,10 +75,7 @@ Buffer<FaceShare> clipped_face(const Network& network, const Buffer<BoundaryPart
     const AnyAxis& axis = mesh.axis(number);
     Buffer<double>& edges = cuts[number] = {axis.edge(0), axis.edge(axis.cells())};
     const auto cut_at = [&](double position) {
-      const double* const after =
-          std::lower_bound(edges.begin(), edges.end(), position - rounding_of(axis));
-      if (after != edges.begin() && after != edges.end() && *after > position + rounding_of(axis))
-        edges.insert(edges.place_of(after), position);
+      insert_between(edges, position, rounding_of(axis));
     };
     for (const BoundaryPart& part : parts) {
       for (std::size_t i = 0; part.face == face && i < part.clips.size(); ++i) {

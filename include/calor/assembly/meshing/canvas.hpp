@@ -115,16 +115,16 @@ class Canvas {
       const double tolerance = 1.5 * tolerances[axis];
       const Interval bounds = figure.bounds[axis];
       if (bounds.width() <= 2 * tolerance) fail_too_thin(list, figure.part);
-      const double* const low =
-          std::upper_bound(edges.begin() + 1, edges.end(), bounds.low + tolerance) - 1;
-      const double* const high = std::lower_bound(low, edges.end() - 1, bounds.high - tolerance);
-      block.first[axis] = static_cast<std::size_t>(low - edges.begin());
-      block.shape[axis] = static_cast<std::size_t>(high - low);
-      if (bounds.low <= *low + tolerance) figure.flats[axis].low = -unbounded;
-      if (bounds.high >= *high - tolerance) figure.flats[axis].high = unbounded;
+      const std::size_t last = edges.size() - 1;
+      const std::size_t low = count_up_to({edges.data() + 1, last}, bounds.low + tolerance);
+      block.first[axis] = low;
+      const std::size_t high =
+          low + count_below({edges.data() + low, last - low}, bounds.high - tolerance);
+      block.shape[axis] = high - low;
+      if (bounds.low <= edges[low] + tolerance) figure.flats[axis].low = -unbounded;
+      if (bounds.high >= edges[high] - tolerance) figure.flats[axis].high = unbounded;
       const bool is_on_axis = axis == 0 && mesh.curvature() != Curvature::none && edges[1] == 0;
-      if (list.is_solid(figure.part) &&
-          ((low == edges.begin() && !is_on_axis) || high == edges.end() - 1)) {
+      if (list.is_solid(figure.part) && ((low == 0 && !is_on_axis) || high == last)) {
         fail("the grid must cover the solids, but its ", axis_name(axis), " runs from ", edges[1],
              " to ", edges[edges.size() - 2], " m, and that of \"", list.name_of(figure.part),
              "\" from ", bounds.low, " to ", bounds.high, " m");

@@ -86,9 +86,7 @@ Buffer<double> joints_along(const Buffer<const Figure*>& figures, std::size_t ax
     if (!figure->is_round_along(axis)) continue;
     const double slack = std::max(tolerance, std::min(finest, figure->radius / 2) / 2);
     for (const double place : {figure->bounds[axis].low, figure->bounds[axis].high}) {
-      const double* const after = std::lower_bound(joints.begin(), joints.end(), place - slack);
-      if (after != joints.begin() && after != joints.end() && *after > place + slack)
-        joints.insert(joints.place_of(after), place);
+      insert_between(joints, place, slack);
     }
   }
   return joints;
@@ -103,9 +101,8 @@ Buffer<Grading> span_gradings(const Buffer<const Figure*>& figures, std::size_t 
   for (const Figure* figure : figures) {
     if (!figure->is_round_along(axis)) continue;
     const double finest = std::min(grading.finest, figure->radius / 2);
-    const double* const after =
-        std::upper_bound(joints.begin() + 1, joints.end(), figure->bounds[axis].low + finest / 2);
-    for (auto span = static_cast<std::size_t>(after - joints.begin()) - 1;
+    const Span<const double> ends = Span<const double>{joints}.from(1);
+    for (std::size_t span = count_up_to(ends, figure->bounds[axis].low + finest / 2);
          span < spans.size() && joints[span] < figure->bounds[axis].high - finest / 2; ++span) {
       spans[span].finest = std::min(spans[span].finest, finest);
       spans[span].widest = std::min(spans[span].widest, std::max(finest, figure->radius / 4));

@@ -152,9 +152,8 @@ class ExponentialRun final : public Run<Real> {
     return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
       if (!input.samples) return false;
       const Span<const double> times = input.samples->times();
-      const double* const first =
-          std::lower_bound(times.begin(), times.end(), time - corner_slack(time));
-      return times.end() - first >= 2 && first[1] <= time + corner_slack(time);
+      const std::size_t second = count_below(times, time - corner_slack(time)) + 1;
+      return second < times.size() && times[second] <= time + corner_slack(time);
     });
   }
 

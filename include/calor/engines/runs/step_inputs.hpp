@@ -143,9 +143,8 @@ double next_corner(const Buffer<Input>& inputs, double time) {
   for (const Input& input : inputs) {
     if (!input.samples) continue;
     const Span<const double> times = input.samples->times();
-    const double* const corner =
-        std::upper_bound(times.begin(), times.end(), time + corner_slack(time));
-    if (corner != times.end()) next = std::min(next, *corner);
+    const std::size_t corner = count_up_to(times, time + corner_slack(time));
+    if (corner < times.size()) next = std::min(next, times[corner]);
   }
   return next;
 }

@@ -36,9 +36,7 @@ class SampleStretch {
   [[nodiscard]] double at(double time) const {
     if (time < from_ - corner_slack(from_) || time > to_ + corner_slack(to_))
       return (*samples_)(time);
-    return before(
-        static_cast<std::size_t>(std::upper_bound(times_ + first_, times_ + end_, time) - times_),
-        time);
+    return before(first_ + count_up_to({times_ + first_, end_ - first_}, time), time);
   }
 
   /// Also true of corners that lie on a straight line.
@@ -85,8 +83,7 @@ class SampleStretch {
     std::size_t low = guess > 0 && times_[guess - 1] > time ? 0 : guess;
     std::size_t stride = 1;
     for (; low + stride <= count_ && times_[low + stride - 1] <= time; stride *= 2) low += stride;
-    return static_cast<std::size_t>(
-        std::upper_bound(times_ + low, times_ + std::min(count_, low + stride - 1), time) - times_);
+    return low + count_up_to({times_ + low, std::min(count_ - low, stride - 1)}, time);
   }
 
   /// On the piece that ends at sample `next`.

@@ -178,10 +178,9 @@ class IntegralTable {
     if (!is_finite(wanted) || wanted <= nodes_.front().*key) return nodes_.front();
     if (wanted >= nodes_.back().*key) return nodes_.back();
     const std::uint32_t* starts = &buckets.starts[bucket_of(wanted, key, buckets)];
-    const Node* after =
-        std::upper_bound(nodes_.data() + starts[0], nodes_.data() + starts[1], wanted,
-                         [key](double value, const Node& node) { return value < node.*key; });
-    return after[-1];
+    const Span<const Node> bucket{nodes_.data() + starts[0], starts[1] - starts[0]};
+    const auto is_before = [=](const Node& node) { return node.*key <= wanted; };
+    return nodes_[starts[0] + count_before(bucket, is_before) - 1];
   }
 
   [[nodiscard]] CALOR_APART const Node& find_apart(double x) const {

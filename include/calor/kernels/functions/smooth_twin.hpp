@@ -138,7 +138,7 @@ class SmoothTwin {
     const auto count = static_cast<double>(terms_);
     for (std::size_t i = 0; i < terms_; ++i) {
       double x = middle_ - std::cos(pi * (static_cast<double>(i) + 0.5) / count) / scale_;
-      const double corner = *std::lower_bound(corners.begin(), corners.end() - 1, x);
+      const double corner = corners[count_below({corners.data(), corners.size() - 1}, x)];
       if ((corner - x) * scale_ < 1 / (count * count)) x = corner;
       places[i] = (x - middle_) * scale_;
       differences[i] = table.at(x).value;

@@ -26,7 +26,10 @@ class Buffer : public Storage {
   using const_iterator = const Value*;
 
   Buffer() = default;
-  CALOR_APART explicit Buffer(std::size_t count) : Buffer() { fill_up_to(count); }
+  CALOR_APART explicit Buffer(std::size_t count) : Buffer() {
+    make_room(count, sizeof(Value));
+    fill_up_to(count);
+  }
   CALOR_APART Buffer(std::size_t count, const Value& value) : Buffer() { assign(count, value); }
   template <class Other>
   Buffer(const Other* first, const Other* last) : Buffer() {
@@ -82,10 +85,6 @@ class Buffer : public Storage {
     return static_cast<const Value*>(block_)[CALOR_CHECK_INDEX(index)];
   }
 #undef CALOR_CHECK_INDEX
-
-  [[nodiscard]] std::size_t place_of(const Value* value) const {
-    return static_cast<std::size_t>(value - begin());
-  }
 
   friend bool operator==(const Buffer& left, const Buffer& right) {
     return std::equal(left.begin(), left.end(), right.begin(), right.end());
@@ -189,9 +188,8 @@ class Buffer : public Storage {
     while (size_ > count) static_cast<Value*>(block_)[--size_].~Value();
   }
 
-  /// It is empty, or has the room.
+  /// It has the room.
   void fill_up_to(std::size_t count) {
-    make_room(count, sizeof(Value));
     if constexpr (std::is_arithmetic_v<Value>) {
       if (count > size_)
         std::memset(static_cast<Value*>(block_) + size_, 0, (count - size_) * sizeof(Value));
@@ -219,6 +217,14 @@ class Buffer : public Storage {
     swap_with(larger);
   }
 };
+
+/// Puts `value` among rising ones, unless it lies beyond them or within `slack` of one.
+CALOR_LAZY
+void insert_between(Buffer<double>& values, double value, double slack) {
+  const std::size_t after = count_below(values, value - slack);
+  if (after > 0 && after < values.size() && values[after] > value + slack)
+    values.insert(after, value);
+}
 
 /// For a result that users get.
 template <class Value>

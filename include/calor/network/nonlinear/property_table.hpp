@@ -113,7 +113,7 @@ class PropertyTable {
       if (!factor.is_broken_line)
         count = block.size() <= 32 ? std::max<std::size_t>(density_, 1024) : density_;
       const Buffer<double>& corners = factor.corners;
-      for (const double* at = std::lower_bound(corners.begin(), corners.end(), block.low);
+      for (const double* at = corners.begin() + count_below(corners, block.low);
            at != corners.end() && *at <= block.high; ++at) {
         // A jump is a very steep piece that ends on it.
         const bool is_jump = at + 1 != corners.end() && at[1] == *at;
@@ -128,7 +128,8 @@ class PropertyTable {
     if (has_corners)
       std::sort(places.begin(), places.end(),
                 [&](double a, double b) { return from < to ? a < b : a > b; });
-    places.truncate(places.place_of(std::unique(places.begin(), places.end())));
+    places.truncate(
+        static_cast<std::size_t>(std::unique(places.begin(), places.end()) - places.begin()));
     return places;
   }
 
