@@ -105,6 +105,16 @@ class CellGeometry {
   Curvature curvature_;
 };
 
+template <GridAxis Spacing, std::size_t Dim>
+constexpr double whole_volume(const CellGeometry<Spacing, Dim>& grid) {
+  double volume = 1;
+  for (std::size_t number = 0; number < Dim; ++number) {
+    const Spacing& axis = grid.axis(number);
+    volume *= grid.extent(number, axis.edge(0), axis.edge(axis.cells()));
+  }
+  return volume;
+}
+
 template <GridAxis Type>
 constexpr void check_range(const Type& axis, std::size_t number, double from, double to,
                            const char* what) {

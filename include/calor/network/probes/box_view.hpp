@@ -67,6 +67,9 @@ double measure_box(const CellGeometry<Axis, Dim>& cells, const Network& network,
   if constexpr (IsAtPoint) {
     CellNodes{view, query.point}.emit_all(measurement);
   } else {
+    if (query.kind == Query::Kind::heat_flow) {
+      if (const Maybe<double> flow = shared_inflow(network, state, query.face)) return *flow;
+    }
     emit_terms(view, query, {{}, cells.shape()}, measurement);
   }
   return measurement.terms.sum.value();

@@ -5,6 +5,7 @@
 #include <calor/network/network.hpp>
 #include <calor/network/probes/probe_terms.hpp>
 #include <calor/network/probes/snapshot.hpp>
+#include <calor/network/probes/totals.hpp>
 
 #include <array>
 #include <cstddef>
@@ -104,6 +105,12 @@ double linear_temperature(const Network& network, const Snapshot& state, const P
 /// A rank needs no halo of the field for this, and visits no more than its own cells.
 template <class>
 double measure_linear(const Network& network, const Snapshot& state, const Query& query) {
+  if (network.window.ranks == nullptr) {
+    if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
+    if (query.kind == Query::Kind::heat_flow) {
+      if (const Maybe<double> flow = shared_inflow(network, state, query.face)) return *flow;
+    }
+  }
   const LinearView view{&network.geometry()};
   const CellBlock<3> block = network.window.block();
   Measurement measurement{&network.window, &state};

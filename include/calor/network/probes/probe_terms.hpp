@@ -216,9 +216,7 @@ constexpr void emit_terms(const View& view, const Query& query, CellBlock<View::
     block.shape[axis] = 1;
     for_each_in_block(block, [&](const auto& cell) { emit_inflow(view, cell, query.face, sink); });
   } else {
-    double share = 1;
-    for (std::size_t axis = 0; axis < View::rank; ++axis)
-      share /= grid.extent(axis, grid.axis(axis).edge(0), grid.axis(axis).edge(grid.shape()[axis]));
+    const double share = 1 / whole_volume(grid);
     for_each_in_block(block, [&](const auto& cell) { sink.cell(cell, share * grid.volume(cell)); });
   }
 }
