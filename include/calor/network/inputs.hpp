@@ -38,6 +38,7 @@ struct Input {
   }
 
   /// From now on. One that differs from place to place stays of that kind, as the engines expect.
+  CALOR_LAZY
   void set(double value) {
     constant = checked(require_finite(value, name));
     samples = {};

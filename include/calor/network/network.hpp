@@ -79,6 +79,7 @@ enum class Form : unsigned char {
 /// A body as cell-centred finite volumes: C dT/dt = -K T + inputs. It never changes once it is
 /// assembled. Its arrays cover the window, and a uniform box needs none of the size of a field.
 struct Network {
+  CALOR_LAZY
   Network(Mesh cells, const Window& held) : mesh{std::move(cells)}, window{held} {}
 
   Mesh mesh;

@@ -71,6 +71,7 @@ class ProgressBar {
   using Wall = std::chrono::steady_clock;
   static constexpr std::chrono::milliseconds redraw{100};
 
+  CALOR_LAZY
   void draw(double share, double time, double elapsed) {
     constexpr std::string_view track =
         "##############################..............................";

@@ -44,7 +44,8 @@ GainFunction gain_function(const System& system) {
   }
 }
 
-inline ComplexMatrix require_gains(Gains gains, double omega) {
+CALOR_LAZY
+ComplexMatrix require_gains(Gains gains, double omega) {
   if (!gains) fail_at_pole(omega);
   return std::move(*gains);
 }

@@ -35,6 +35,7 @@ class LadderResolvent {
     }
   }
 
+  CALOR_LAZY
   void apply(std::complex<double>* values) const {
     const Buffer<double>& link = ladder_->link;
     std::complex<double> running = 0;

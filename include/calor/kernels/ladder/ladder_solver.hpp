@@ -66,6 +66,7 @@ class LadderSolver {
     return ladder_.size() - (ladder_.periodic ? 1 : 0);
   }
 
+  CALOR_LAZY
   void factor_chains(double shift, std::size_t first_line) {
     double* pivots = &inverse_pivots_[first_line * ladder_.size()];
     std::fill_n(carried_.data(), carried_.size(), ladder_.link[0]);
