@@ -65,8 +65,8 @@ add_package_test(moved with_cmake ROUTE=moved CXX=${clang_19} STANDARD=23 COMPIL
 add_package_test(archive with_cmake ROUTE=archive CXX=${clang_16} STANDARD=23)
 add_package_test(subdirectory with_cmake ROUTE=subdirectory CXX=${gcc_12} "FLAGS=${gcc_strict}")
 if(GIT_FOUND)
-  add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} COMPILED=../flags/empty_main.cpp
-                   "FLAGS=${strict}")
+  add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} COMPILED=main.cpp
+                   "FLAGS=-O0 ${strict}")
 else()
   calor_leave_out("the test package.fetch" git)
 endif()

@@ -6,9 +6,8 @@ if(ROUTE STREQUAL "subdirectory")
   set(origin -DCALOR_DIRECTORY=${CALOR})
 elseif(ROUTE STREQUAL "fetch")
   # A repository of the files as they are now, whether or not they are committed.
-  file(COPY ${CALOR}/CMakeLists.txt ${CALOR}/cmake ${CALOR}/include DESTINATION ${work}/repository)
-  # The engines take long to compile, which the installed route does.
-  file(COPY ${CALOR}/src/build.cpp DESTINATION ${work}/repository/src)
+  file(COPY ${CALOR}/CMakeLists.txt ${CALOR}/cmake ${CALOR}/include ${CALOR}/src
+       DESTINATION ${work}/repository)
   set(git ${GIT} -C repository -c user.name=calor -c user.email=calor@example.invalid
           -c commit.gpgsign=false)
   run(${git} init --quiet --initial-branch=main)
