@@ -4,6 +4,7 @@
 #include <calor/analysis/mode_poles.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/schemes/standard.hpp>
 
 #include <algorithm>

@@ -9,6 +9,7 @@
 #include <calor/model/conduction.hpp>
 #include <calor/network/direct_box.hpp>
 #include <calor/network/initial_reader.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/schemes/scheme.hpp>
 
 namespace calor {

@@ -8,6 +8,7 @@
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/network/probes/query.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/network/ties.hpp>
 
 #include <algorithm>

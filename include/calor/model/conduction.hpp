@@ -2,8 +2,8 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/signal.hpp>
-#include <calor/model/body_checks.hpp>
 #include <calor/model/boundary.hpp>
+#include <calor/model/detail/body_checks.hpp>
 #include <calor/model/grid.hpp>
 #include <calor/model/medium.hpp>
 #include <calor/model/sources.hpp>

@@ -3,7 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/point.hpp>
 #include <calor/model/axis.hpp>
-#include <calor/model/cell_geometry.hpp>
+#include <calor/model/detail/cell_geometry.hpp>
 #include <calor/model/face.hpp>
 #include <calor/model/graded_axis.hpp>
 
@@ -39,7 +39,7 @@ concept Geometry = std::same_as<Type, Cartesian> || std::same_as<Type, Cylindric
                    std::same_as<Type, Spherical>;
 
 /// A box of cells. A curved one is solid if its radius starts at 0, and hollow otherwise.
-/// Its cells' positions and sizes are in model/cell_geometry.hpp.
+/// Its cells' positions and sizes are in model/detail/cell_geometry.hpp.
 template <Geometry Shape, GridAxis Spacing, std::size_t Dim>
 class Grid : public detail::CellGeometry<Spacing, Dim> {
   static_assert(Dim >= 1 && Dim <= Shape::most_axes,

@@ -4,7 +4,7 @@
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>
-#include <calor/model/array_kinds.hpp>
+#include <calor/model/detail/array_kinds.hpp>
 #include <calor/model/thermal_model.hpp>
 
 #include <concepts>

@@ -3,7 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/span.hpp>
-#include <calor/model/erased_material.hpp>
+#include <calor/model/detail/erased_material.hpp>
 #include <calor/model/graded_axis.hpp>
 #include <calor/model/material.hpp>
 

@@ -6,6 +6,7 @@
 #include <calor/model/thermal_model.hpp>
 #include <calor/mpi/subdomain.hpp>
 #include <calor/network/entry_points.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/solve/field_view.hpp>
 
 #include CALOR_XTENSOR_VIEWS

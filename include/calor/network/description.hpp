@@ -7,6 +7,7 @@
 #include <calor/network/inputs.hpp>
 #include <calor/network/mesh.hpp>
 #include <calor/network/network.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/network/surface.hpp>
 
 #include <array>
@@ -14,7 +15,7 @@
 #include <cstddef>
 #include <utility>
 
-// The only code that reads a body through the user's types. All that follows reads plain data.
+// Reads a body through the user's types. All that follows reads plain data.
 namespace calor::detail {
 
 /// A part of a face's boundary, and where on the face it acts.

@@ -4,6 +4,7 @@
 #include <calor/network/description.hpp>
 #include <calor/network/probes/query.hpp>
 #include <calor/network/probes/snapshot.hpp>
+#include <calor/network/signals.hpp>
 
 #include <cstddef>
 #include <utility>

@@ -5,6 +5,7 @@
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/thermal_model.hpp>
+#include <calor/network/signals.hpp>
 
 #include <concepts>
 #include <cstddef>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/kernels/machine/window.hpp>
-#include <calor/model/cell_geometry.hpp>
+#include <calor/model/detail/cell_geometry.hpp>
 #include <calor/model/grid.hpp>
 
 #include <array>

@@ -4,7 +4,7 @@
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/machine/window.hpp>
-#include <calor/model/erased_material.hpp>
+#include <calor/model/detail/erased_material.hpp>
 #include <calor/model/of_temperature.hpp>
 #include <calor/network/mesh.hpp>
 #include <calor/network/surface.hpp>

@@ -6,7 +6,7 @@
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/boundary.hpp>
-#include <calor/model/cell_geometry.hpp>
+#include <calor/model/detail/cell_geometry.hpp>
 
 #include <cstddef>
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/kernels/ladder/uniform_operator.hpp>
-#include <calor/model/body_checks.hpp>
 #include <calor/model/boundary.hpp>
+#include <calor/model/detail/body_checks.hpp>
 
 #include <algorithm>
 #include <array>

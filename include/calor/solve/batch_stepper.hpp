@@ -4,6 +4,7 @@
 #include <calor/engines/runs/batch_integrator.hpp>
 #include <calor/network/entry_points.hpp>
 #include <calor/network/initial_reader.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/observers.hpp>
 #include <calor/solve/options.hpp>

@@ -9,6 +9,7 @@
 #include <calor/model/initial_value.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/network/voids.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/solve/crossing.hpp>

@@ -4,6 +4,7 @@
 #include <calor/core/time_step.hpp>
 #include <calor/model.hpp>
 #include <calor/network/direct_box.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/systems/fixed_system.hpp>
 
 #include <algorithm>

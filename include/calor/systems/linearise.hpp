@@ -2,6 +2,7 @@
 
 #include <calor/model/initial_value.hpp>
 #include <calor/network/initial_reader.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/systems/bodies/entry_points.hpp>
 #include <calor/systems/linearised_system.hpp>
 

@@ -2,6 +2,7 @@
 
 #include <calor/analysis/stability.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/systems/bodies/entry_points.hpp>
 #include <calor/systems/dense_system.hpp>
 #include <calor/systems/ladder_system.hpp>

@@ -3,6 +3,7 @@
 #include <calor/core/span.hpp>
 #include <calor/engines/runs/method.hpp>
 #include <calor/network/inputs.hpp>
+#include <calor/network/signals.hpp>
 
 #include <algorithm>
 #include <array>

@@ -5,7 +5,7 @@
 #include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
-#include <calor/model/erased_material.hpp>
+#include <calor/model/detail/erased_material.hpp>
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/model/cell_geometry.hpp>
+#include <calor/model/detail/cell_geometry.hpp>
 #include <calor/network/probes/query.hpp>
 
 #include <algorithm>

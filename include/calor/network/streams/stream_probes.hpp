@@ -4,6 +4,7 @@
 #include <calor/core/maybe.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/network/probes/query.hpp>
+#include <calor/network/signals.hpp>
 #include <calor/network/streams/stream_energy.hpp>
 #include <calor/network/streams/stream_network.hpp>
 

@@ -3,7 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/signal.hpp>
 #include <calor/model/boundary.hpp>
-#include <calor/model/cell_geometry.hpp>
+#include <calor/model/detail/cell_geometry.hpp>
 #include <calor/model/material.hpp>
 #include <calor/model/standard_boundaries.hpp>
 
