@@ -154,7 +154,7 @@ class CellNodes {
     const double half = view_->half(cell, face);
     if (touches_boundary(*view_, cell, face)) {
       const double tie = view_->tie(cell, face, position(cell, rest), weight / half, sink);
-      return emit(cell, rest, weight * (1 - tie / half), sink);
+      return emit_rest(cell, rest, weight * (1 - tie / half), sink);
     }
     const Cell other = next_to(cell, face);
     double pull = view_->link(cell, face) / half;
@@ -164,8 +164,19 @@ class CellNodes {
         pull = yonder / (yonder + joint_conductance(cell, rest, face));
       }
     }
-    emit(cell, rest, weight * (1 - pull), sink);
-    emit(other, rest, weight * pull, sink);
+    emit_rest(cell, rest, weight * (1 - pull), sink);
+    emit_rest(other, rest, weight * pull, sink);
+  }
+
+  /// On a bar only the centre is left, so there is no recursion to compile.
+  template <class Sink>
+  constexpr void emit_rest(const Cell& cell, [[maybe_unused]] unsigned rest, double weight,
+                           Sink& sink) const {
+    if constexpr (Axes > 1) {
+      emit(cell, rest, weight, sink);
+    } else if (weight != 0) {
+      sink.cell(cell, weight);
+    }
   }
 
   [[nodiscard]] constexpr Point<rank> position(const Cell& cell, unsigned node) const {
