@@ -41,6 +41,18 @@ Ladder ladder_along(const Network& network, std::size_t axis, const FaceTies& ti
   return ladder;
 }
 
+/// The same for a uniform bar, whose cells need not be looked at.
+CALOR_LAZY
+Ladder even_ladder(const Network& network, const FaceTies& ties) {
+  const std::size_t cells = network.window.whole[0];
+  const double width = network.mesh.axis(0).width(0);
+  Ladder ladder{Buffer<double>(cells, width * network.substances[0].capacity),
+                Buffer<double>(cells + 1, network.half_conductance({}, 0, Face::x_low) / 2)};
+  ladder.link[0] = ties[0];
+  ladder.link[cells] = ties[1];
+  return ladder;
+}
+
 /// Of one substance, along an axis whose cells are alike.
 CALOR_LAZY
 UniformOperator even_operator(const Network& network, std::size_t axis, const FaceTies& ties) {

@@ -25,6 +25,7 @@ class InputRates {
 
   /// Whether `add_rest` touches only the cells on the faces.
   [[nodiscard]] bool heats_evenly(const Network& network, const Moment& at) const {
+    if constexpr (How == Driven::evenly) return true;
     for (const Source& source : network.sources) {
       if (!is_even(source, at)) return false;
     }
@@ -33,6 +34,7 @@ class InputRates {
 
   /// The part of scale * f that is the same in every cell.
   [[nodiscard]] Real even_part(const Network& network, const Moment& at, double scale) const {
+    if constexpr (How == Driven::evenly) return 0;
     double sum = 0;
     for (const Source& source : network.sources)
       sum += is_even(source, at) ? at.values[source.input] : 0;

@@ -55,7 +55,9 @@ SeparableStages<Real, Solver, How>::SeparableStages(const SharedNetwork& body)
 
 template <class Real, class Solver, Driven How>
 Solver SeparableStages<Real, Solver, How>::solver_for(const Network& body) {
-  if constexpr (is_line) {
+  if constexpr (is_line && How == Driven::evenly) {
+    return Solver{even_ladder(body, face_ties(body))};
+  } else if constexpr (is_line) {
     return Solver{ladder_along(body, 0, face_ties(body))};
   } else if constexpr (std::same_as<Solver, SeparableSolver>) {
     return Solver{axis_operators(body, face_ties(body))};
