@@ -11,7 +11,7 @@ namespace calor::detail {
 
 /// A number to print with `digits` significant digits.
 struct Rounded {
-  double value;
+  double value = 0;
   int digits = 6;
 };
 
