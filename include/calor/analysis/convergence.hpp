@@ -4,7 +4,6 @@
 #include <calor/core/math.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>

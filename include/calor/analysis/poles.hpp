@@ -2,13 +2,13 @@
 
 #include <calor/analysis/entry_points.hpp>
 #include <calor/analysis/mode_poles.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/schemes/standard.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <vector>

@@ -4,7 +4,6 @@
 #include <calor/core/math.hpp>
 #include <calor/core/message.hpp>
 
-#include <cmath>
 #include <ostream>
 #include <string_view>
 

@@ -2,13 +2,13 @@
 
 #include <calor/analysis/scheme_limits.hpp>
 #include <calor/analysis/stability_report.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
 #include <calor/network/streams/stream_network.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 
 // The eigenvalues of a plant say little about a run: upwind's allow twice the Courant step, and a

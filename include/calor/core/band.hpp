@@ -1,8 +1,8 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <vector>

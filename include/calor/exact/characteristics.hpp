@@ -8,7 +8,6 @@
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 
 // A single stream, by following a parcel back to where it came from. Inputs are read by their age,

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <calor/core/compiler.hpp>
+#include <calor/core/math.hpp>
 
 #include <array>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/exact/exact_streams.hpp>
 #include <calor/exact/scattering.hpp>
 
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <tuple>

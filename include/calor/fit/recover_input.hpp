@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/fit/inverse/entry_points.hpp>
 #include <calor/systems/reduce.hpp>
 #include <calor/systems/time_response.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <iterator>

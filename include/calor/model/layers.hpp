@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/span.hpp>
 #include <calor/model/detail/erased_material.hpp>
@@ -8,7 +9,6 @@
 #include <calor/model/material.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <variant>

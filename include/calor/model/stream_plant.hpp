@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/tuples.hpp>
 #include <calor/model/axis.hpp>
@@ -9,7 +10,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <tuple>

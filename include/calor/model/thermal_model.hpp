@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/stream_plant.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 

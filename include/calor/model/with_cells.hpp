@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/layered_bar.hpp>
 
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <tuple>

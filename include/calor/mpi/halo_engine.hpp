@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/mpi/subdomain.hpp>
 #include <calor/schemes/scheme.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

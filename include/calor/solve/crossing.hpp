@@ -5,7 +5,6 @@
 #include <calor/model/probes.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace calor {

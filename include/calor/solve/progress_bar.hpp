@@ -1,11 +1,11 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/message.hpp>
 #include <calor/solve/observers.hpp>
 
 #include <algorithm>
 #include <chrono>
-#include <cmath>
 #include <cstddef>
 #include <cstdio>
 #include <ostream>

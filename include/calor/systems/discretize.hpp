@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/systems/holds.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/roots.hpp>
 #include <calor/systems/sampled_system.hpp>
 
-#include <cmath>
 #include <complex>
 #include <concepts>
 

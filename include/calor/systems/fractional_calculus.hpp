@@ -1,10 +1,9 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/kernels/functions/power_memory.hpp>
-
-#include <cmath>
 
 // Both take the signal as linear between its samples, and start at the first one. Each sample costs
 // the same, and nothing is allocated.

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 
 #include <Eigen/Core>
 
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <type_traits>

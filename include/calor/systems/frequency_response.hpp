@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/systems/channels.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/sampled_system.hpp>
 
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/tolerance.hpp>
 #include <calor/exact/exact_bar.hpp>
 #include <calor/exact/exact_streams.hpp>
@@ -12,7 +13,6 @@
 #include <calor/systems/state_space.hpp>
 #include <calor/systems/stream_system.hpp>
 
-#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <tuple>

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/dense_system.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <utility>

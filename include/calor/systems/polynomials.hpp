@@ -1,11 +1,11 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/roots.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <vector>

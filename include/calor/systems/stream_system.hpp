@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/analysis/stream_stability.hpp>
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_energy.hpp>
 #include <calor/network/streams/stream_probes.hpp>
 #include <calor/systems/ports.hpp>
 
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/span.hpp>
 #include <calor/exact/exact_streams.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -11,7 +12,6 @@
 #include <calor/systems/sampled_system.hpp>
 #include <calor/systems/stream_system.hpp>
 
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/assembly/part_list.hpp>
+#include <calor/core/math.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/graded_axis.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 
 #if __has_include(<unistd.h>)

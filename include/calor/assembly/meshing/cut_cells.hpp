@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/assembly/meshing/surveyor.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/network/network.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 

@@ -2,12 +2,12 @@
 
 #include <calor/assembly/meshing/cut_cells.hpp>
 #include <calor/assembly/meshing/space_surfaces.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/assembly/meshing/canvas.hpp>
+#include <calor/core/math.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 

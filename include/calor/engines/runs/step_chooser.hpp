@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/engines/runs/hidden_pulses.hpp>
 #include <calor/engines/runs/stage_walker.hpp>
 #include <calor/schemes/standard.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <optional>

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/core/interval.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/engines/runs/method.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <vector>
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/engines/stages/forecast.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/dense/extent.hpp>
@@ -8,7 +9,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <utility>

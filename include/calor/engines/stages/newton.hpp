@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/functions/falling_root.hpp>
@@ -8,7 +9,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

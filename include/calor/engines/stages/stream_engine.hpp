@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/analysis/stream_stability.hpp>
+#include <calor/core/math.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/engines/stages/stream_solver.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -9,7 +10,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <type_traits>
 #include <variant>

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <vector>
 
 namespace calor::detail {

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/fit/inverse/entry_points.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/systems/responses/one_step.hpp>
 #include <calor/systems/responses/trajectory.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <vector>
 

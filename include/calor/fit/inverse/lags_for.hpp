@@ -1,11 +1,11 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/math.hpp>
 #include <calor/fit/inverse/entry_points.hpp>
 #include <calor/fit/least_squares/linear_fit.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <vector>

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/fit/inverse/likeliest_prior.hpp>
 #include <calor/kernels/machine/subnormals.hpp>
 #include <calor/systems/gains/gains.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <utility>

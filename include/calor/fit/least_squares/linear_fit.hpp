@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
-#include <cmath>
 #include <cstddef>
 #include <utility>
 #include <vector>

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/math.hpp>
 #include <calor/fit/calibration.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <exception>
 #include <functional>

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/fit/least_squares/trust_region.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <string>

@@ -4,7 +4,6 @@
 #include <calor/io/formats/cell_bytes.hpp>
 
 #include <bit>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>

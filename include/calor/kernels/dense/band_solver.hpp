@@ -1,9 +1,9 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <utility>

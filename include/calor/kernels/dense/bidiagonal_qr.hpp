@@ -6,7 +6,6 @@
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

@@ -5,7 +5,6 @@
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
-#include <cmath>
 #include <cstddef>
 
 // Changes of coordinates that prepare a matrix for an eigensolver or for many solves.

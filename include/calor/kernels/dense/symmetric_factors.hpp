@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/jacobi_modes.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 
-#include <cmath>
 #include <cstddef>
 #include <numeric>
 #include <utility>

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <cmath>
+#include <calor/core/math.hpp>
+
 #include <complex>
 
 // Without the checks for infinities that make std::complex's arithmetic several times slower. Each

@@ -4,8 +4,6 @@
 #include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 
-#include <cmath>
-
 namespace calor::detail {
 
 /// A function that falls, at one point.

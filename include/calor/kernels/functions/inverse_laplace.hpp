@@ -4,7 +4,6 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <utility>

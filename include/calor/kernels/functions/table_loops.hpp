@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
 #include <calor/kernels/machine/simd.hpp>
 
-#include <cmath>
 #include <cstddef>
 
 // An `IntegralTable` read for many arguments at once. Its `at` and `inverse` are the plain twins.

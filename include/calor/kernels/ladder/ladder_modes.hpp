@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/bidiagonal_qr.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

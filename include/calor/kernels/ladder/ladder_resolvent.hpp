@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/functions/complex_arithmetic.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
-#include <cmath>
 #include <complex>
 #include <cstddef>
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/kernels/links/link_solver.hpp>
 
@@ -7,7 +8,6 @@
 #include <calor/kernels/multigrid/graph_multigrid.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 

@@ -6,7 +6,6 @@
 #include <calor/kernels/machine/window.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 
 namespace calor::detail {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/jacobi_modes.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/links/islands.hpp>
@@ -8,7 +9,6 @@
 #include <calor/kernels/links/rate_bounds.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>

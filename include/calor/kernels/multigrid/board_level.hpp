@@ -1,11 +1,11 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/multigrid/board_sweep.hpp>
 #include <calor/kernels/multigrid/plane_merging.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 

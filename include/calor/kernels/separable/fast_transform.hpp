@@ -8,7 +8,6 @@
 #include <Eigen/Core>
 #include <unsupported/Eigen/FFT>
 
-#include <cmath>
 #include <complex>
 #include <cstddef>
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/smooth_twin.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
@@ -13,7 +14,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>

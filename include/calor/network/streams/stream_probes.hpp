@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/network/probes/query.hpp>
@@ -9,7 +10,6 @@
 #include <calor/network/streams/stream_network.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <tuple>

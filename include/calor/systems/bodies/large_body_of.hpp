@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/links/islands.hpp>
 #include <calor/network/axis_operators.hpp>
@@ -7,7 +8,6 @@
 #include <calor/systems/large/large_body.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <utility>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/span.hpp>
 #include <calor/network/nonlinear/balance.hpp>
 #include <calor/network/nonlinear/readings.hpp>
@@ -9,7 +10,6 @@
 #include <calor/systems/linearised_system.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
 #include <calor/network/description.hpp>
@@ -8,7 +9,6 @@
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/plain/legend.hpp>
 
-#include <cmath>
 #include <cstddef>
 #include <numbers>
 #include <string>

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/functions/golden_section.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/fractional_forms.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <utility>

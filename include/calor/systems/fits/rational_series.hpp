@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/fractional_forms.hpp>
 #include <calor/systems/plain/structures.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 

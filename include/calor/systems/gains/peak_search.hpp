@@ -1,11 +1,11 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/functions/golden_section.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 #include <vector>

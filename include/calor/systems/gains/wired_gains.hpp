@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 

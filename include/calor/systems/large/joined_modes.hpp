@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
@@ -8,7 +9,6 @@
 #include <calor/systems/large/shifted_solver.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
@@ -7,7 +8,6 @@
 #include <calor/kernels/separable/layering.hpp>
 #include <calor/systems/plain/structures.hpp>
 
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/systems/large/large_projection.hpp>
 
-#include <cmath>
 #include <cstddef>
 #include <mutex>
 #include <utility>

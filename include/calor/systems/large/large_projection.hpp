@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/large/joined_modes.hpp>
@@ -7,7 +8,6 @@
 #include <calor/systems/modes/diagonal_form.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <numbers>
 #include <utility>

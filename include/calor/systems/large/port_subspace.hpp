@@ -1,11 +1,11 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/reduction/gramians.hpp>
 
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <utility>

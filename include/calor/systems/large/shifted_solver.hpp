@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
 #include <calor/kernels/links/sparse_factors.hpp>
 #include <calor/kernels/separable/layered_solver.hpp>
@@ -7,7 +8,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <type_traits>

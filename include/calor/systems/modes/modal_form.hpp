@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -9,7 +10,6 @@
 #include <calor/systems/modes/symmetric_twin.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
-#include <cmath>
 #include <cstddef>
 #include <numbers>
 #include <utility>

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/reduction/gramians.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <utility>
 

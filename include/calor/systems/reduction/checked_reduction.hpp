@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/band.hpp>
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
@@ -11,7 +12,6 @@
 #include <calor/systems/reduction/balancer.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>

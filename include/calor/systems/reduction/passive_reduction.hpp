@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/reduction/gramians.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <utility>

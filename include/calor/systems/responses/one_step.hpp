@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 
 namespace calor::detail {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/span.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
@@ -8,7 +9,6 @@
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/responses/one_step.hpp>
 
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <utility>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/inverse_laplace.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -9,7 +10,6 @@
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/responses/one_step.hpp>
 
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/functions/aberth.hpp>
 #include <calor/kernels/ladder/ladder_eigenvalues.hpp>
 #include <calor/kernels/ladder/ladder_resolvent.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <utility>

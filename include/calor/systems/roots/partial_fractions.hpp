@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/dense_gains.hpp>
 #include <calor/systems/modes/modal_form.hpp>
@@ -7,7 +8,6 @@
 #include <calor/systems/roots/eigenvalues.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>

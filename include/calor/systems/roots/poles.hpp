@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
 #include <calor/kernels/functions/aberth.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -8,7 +9,6 @@
 #include <calor/systems/roots/eigenvalues.hpp>
 #include <calor/systems/roots/ladder_zeros.hpp>
 
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>

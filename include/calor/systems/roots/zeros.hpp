@@ -1,12 +1,12 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/roots/ladder_zeros.hpp>
 #include <calor/systems/roots/poles.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>
