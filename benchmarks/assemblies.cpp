@@ -1,5 +1,6 @@
 // What voids, meshing and a varying film cost, each against calor without it.
 
+#include <calor/assembly.hpp>
 #include <calor/solve.hpp>
 
 #include <array>

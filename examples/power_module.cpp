@@ -2,6 +2,7 @@
 // holds its hottest die at 110 deg C.
 
 #include <calor/analysis.hpp>
+#include <calor/assembly.hpp>
 #include <calor/solve.hpp>
 
 #include <algorithm>

@@ -1,5 +1,6 @@
 // A stepped shaft with a ball at its end is quenched in water, through film and nucleate boiling.
 
+#include <calor/assembly.hpp>
 #include <calor/solve.hpp>
 
 #include <iostream>

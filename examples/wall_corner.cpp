@@ -1,5 +1,6 @@
 // A thermal bridge with a published answer: ISO 10211 case 3.
 
+#include <calor/assembly.hpp>
 #include <calor/solve.hpp>
 
 #include <iostream>

@@ -1,3 +1,4 @@
+#include <calor/assembly.hpp>
 #include <calor/solve.hpp>
 #include <iostream>
 

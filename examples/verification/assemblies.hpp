@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/assembly.hpp>
 #include <calor/solve.hpp>
 
 #include "support/iso_corner.hpp"

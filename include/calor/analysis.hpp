@@ -6,6 +6,5 @@
 #include <calor/analysis/local_poles.hpp>
 #include <calor/analysis/poles.hpp>
 #include <calor/analysis/stability.hpp>
-#include <calor/assembly.hpp>
 #include <calor/model.hpp>
 #include <calor/schemes.hpp>

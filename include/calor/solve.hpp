@@ -2,7 +2,6 @@
 
 // Stepping in time, and the steady state.
 
-#include <calor/assembly.hpp>
 #include <calor/model.hpp>
 #include <calor/schemes.hpp>
 #include <calor/solve/batch_stepper.hpp>

@@ -2,6 +2,7 @@
 // double and shares no code with the library.
 
 #include <calor/analysis.hpp>
+#include <calor/assembly.hpp>
 #include <calor/solve.hpp>
 
 #include <algorithm>
