@@ -1,6 +1,7 @@
 #include <calor/analysis.hpp>
 #include <calor/solve.hpp>
 
+#include <cmath>
 #include <string>
 
 #include "support/checks.hpp"
@@ -138,4 +139,16 @@ TEST_CASE("a bad value is refused by name, and the assembly goes on as it was") 
   parts.add_heater("plate", [](double t) { return std::sqrt(t - 1); });
   check_error([&] { return steady_state(parts.mesh(few_cells)); },
               {"the heater of \"plate\" at t = 0"});
+}
+
+TEST_CASE("a function that gives a space no h is refused by the space's name") {
+  const auto check_named = [](const auto& h) {
+    Assembly<2> parts;
+    parts.add_space("draught", Box<2>{{-1, -1}, {2, 2}}, Convection{h, 20.0});
+    parts.add_solid("tile", Box<2>{{0, 0}, {1, 1}}, unit);
+    check_error([&] { Stepper{Backward{}, parts.mesh(few_cells), TimeStep{1}, 0.0}.advance(3); },
+                {"the h of the space \"draught\"", "must be finite"});
+  };
+  check_named([](double t) { return std::sqrt(1.5 - t); });
+  check_named([](double t, Point<2> /*place*/) { return std::sqrt(1.5 - t); });
 }

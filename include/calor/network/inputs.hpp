@@ -21,10 +21,13 @@ struct Input {
   bool is_set = false;  // to `constant` during a run, though it has `of_place`
   double constant = 0;
   Shared<Samples> samples = {};
-  Callback<double(double time)> of_time = {};
+  double (*read_samples)(const Samples&, double time) = nullptr;  // only their users compile it
+  /// Both functions check their values, and give `name` in an error.
+  Callback<double(double time, const char* name)> of_time = {};
   /// The loop over the points is inside the call.
-  Callback<void(double time, const Point<3>* points, std::size_t count, double* values)> of_place =
-      {};
+  Callback<void(double time, const char* name, const Point<3>* points, std::size_t count,
+                double* values)>
+      of_place = {};
   Buffer<Point<3>> witnesses = {};  // a few of the points at which `of_place` is read
 
   [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
@@ -60,13 +63,13 @@ struct Input {
   /// Of one that has `of_place`.
   CALOR_APART void read_at(double time, const Point<3>* points, std::size_t count,
                            double* values) const {
-    if (!is_set) of_place(time, points, count, values);
+    if (!is_set) of_place(time, name, points, count, values);
     for (std::size_t i = 0; i < count; ++i) values[i] = is_set ? constant : checked(values[i]);
   }
 
   [[nodiscard]] CALOR_APART double at(double time, const Point<3>& point = {}) const {
-    double value = samples ? (*samples)(time) : constant;
-    if (of_time) value = evaluate(of_time, time, point, name);
+    double value = samples ? read_samples(*samples, time) : constant;
+    if (of_time) value = of_time(time, name);
     if (of_place) read_at(time, &point, 1, &value);
     return checked(value);
   }
@@ -80,14 +83,17 @@ void describe_input(Input& input, const Value& signal, const char* name, double 
     input.constant = static_cast<double>(signal);
   } else if constexpr (std::same_as<Value, Samples>) {
     input.samples.emplace(signal);
+    input.read_samples = [](const Value& samples, double time) { return samples(time); };
   } else if constexpr (FunctionOfTime<Value>) {
-    input.of_time.hold([signal](double time) { return static_cast<double>(signal(time)); });
+    input.of_time.hold([signal](double time, const char* what) {
+      return evaluate(signal, time, Point<1>{}, what);
+    });
   } else {
-    input.of_place.hold(
-        [signal, name](double time, const Point<3>* points, std::size_t count, double* values) {
-          for (std::size_t i = 0; i < count; ++i)
-            values[i] = evaluate(signal, time, with_axes<Dim>(points[i]), name);
-        });
+    input.of_place.hold([signal](double time, const char* what, const Point<3>* points,
+                                 std::size_t count, double* values) {
+      for (std::size_t i = 0; i < count; ++i)
+        values[i] = evaluate(signal, time, with_axes<Dim>(points[i]), what);
+    });
   }
 }
 
