@@ -121,20 +121,23 @@ inline bool extends_the_cell(const SurfacePart& part) {
 }
 
 /// Takes the parts out of the description.
-template <bool HasPatches>
+template <Needs Steps>
 CALOR_COLD void add_surfaces(Network& network, Description& body) {
   network.parts = Buffer<SurfacePart>(body.parts.size());
   for (std::size_t number = 0; number < body.parts.size(); ++number) {
     SurfacePart& part = network.parts[number] =
         std::move(static_cast<SurfacePart&>(body.parts[number]));
-    if (!network.variable_materials.empty()) part.extends_the_cell = extends_the_cell(part);
+    if constexpr (Steps.many_materials)
+      part.extends_the_cell = !network.variable_materials.empty() && extends_the_cell(part);
   }
   for (std::size_t side = 0; side < 2 * network.mesh.dimension; ++side) {
     if (network.window.is_cut[side]) continue;
     const auto face = static_cast<Face>(side);
     Surface whole{.face = face};
-    if (body.layers != nullptr)
-      whole.contact = body.layers->contact_before(side * body.layers->layers().size());
+    if constexpr (Steps.many_materials) {
+      if (body.layers != nullptr)
+        whole.contact = body.layers->contact_before(side * body.layers->layers().size());
+    }
     bool is_clipped = false;
     for (std::size_t number = 0; number < body.parts.size(); ++number) {
       if (body.parts[number].face != face || !network.parts[number].acts()) continue;
@@ -142,7 +145,7 @@ CALOR_COLD void add_surfaces(Network& network, Description& body) {
       is_clipped = is_clipped || !body.parts[number].clips.empty();
     }
     if (!is_clipped && !whole.parts.empty()) add_surface(network, std::move(whole), nullptr);
-    if constexpr (HasPatches) {
+    if constexpr (Steps.patches) {
       if (is_clipped) add_clipped_surfaces(network, body.parts, face);
     }
   }
@@ -248,10 +251,9 @@ CALOR_COLD Assembled assemble(const Outline& outline, ActionOn<Description&> des
   if constexpr (Steps.many_materials) {
     add_substances(network, body);
   } else {
-    network.substances =
-        Buffer<Substance>(1, substance_of(body.material.constant, body.mesh.dimension));
+    network.substances.push_back(substance_of(body.material.constant, body.mesh.dimension));
   }
-  add_surfaces<Steps.patches>(network, body);
+  add_surfaces<Steps>(network, body);
   if constexpr (Steps.sources) {
     for (const DescribedSource& term : body.sources)
       network.sources.push_back(source_in(network, term));

@@ -49,6 +49,11 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
   Mesh(const std::array<AnyAxis, 3>& axes, std::size_t count, Curvature bend)
       : CellGeometry{axes, bend}, dimension{count}, periodic{} {}
 
+  // Each axis may share a graded one, which makes these too long to repeat.
+  CALOR_APART Mesh(const Mesh&) = default;
+  Mesh& operator=(const Mesh&) = default;
+  CALOR_APART ~Mesh() = default;
+
   /// No number comes from a user, so none is checked.
   [[nodiscard]] const AnyAxis& axis(std::size_t number) const { return all_axes()[number]; }
 

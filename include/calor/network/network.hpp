@@ -80,7 +80,7 @@ enum class Form : unsigned char {
 /// assembled. Its arrays cover the window, and a uniform box needs none of the size of a field.
 struct Network {
   CALOR_LAZY
-  Network(Mesh cells, const Window& held) : mesh{std::move(cells)}, window{held} {}
+  Network(const Mesh& cells, const Window& held) : mesh{cells}, window{held} {}
 
   Mesh mesh;
   Window window;

@@ -86,8 +86,13 @@ class LineSolver {
     Load load;
     double* values = nullptr;
 
+    /// It has two lanes in any instruction set.
     template <std::size_t Lanes>
     CALOR_INLINE void run() const {
+      run_both();
+    }
+
+    CALOR_INLINE void run_both() const {
       using Both = Pack<double, 2>;  // the low chain and the high one
       const auto both = [](double low, double high)
                             CALOR_INLINE_LAMBDA { return Both{Both::Native{low, high}}; };
