@@ -19,12 +19,12 @@
 namespace calor::detail {
 
 /// The rates of a body that is not separable: their two ends, with any rate possible in between.
-CALOR_LAZY
+template <class Lazy>
 class BoundedSpectrum {
  public:
   explicit BoundedSpectrum(const BoxNetwork& network)
       : slowest_{slowest_rate(network)},
-        fastest_{FastestRate<>{}.bound(network, 0, Window{network.box.shape})},
+        fastest_{FastestRate<Lazy>{}.bound(network, 0, Window{network.box.shape})},
         diagonal_{network.largest_diagonal()} {}
 
   [[nodiscard]] double slowest() const { return slowest_; }
@@ -42,11 +42,11 @@ class BoundedSpectrum {
   double diagonal_;
 };
 
-CALOR_LAZY
+template <class Lazy>
 BoxNetwork rates_about(const Assembled& body, const double* cells, double time) {
   const Network& network = *body.network;
   BoxNetwork rates;
-  balance_about(network, cells, HeldInputs{body.inputs, time}.moment())
+  balance_about<Lazy>(network, cells, HeldInputs{body.inputs, time}.moment())
       .rates_into(network, cells, capacities_of(network), rates);
   return rates;
 }
@@ -64,20 +64,21 @@ double uniform_fastest_rate(const Network& network) {
   return sum;
 }
 
-template <class>
+template <class Lazy>
 double fastest_rate(const Network& network, double enough) {
   // A rank's window is no separable body, even if the whole is.
   if (network.form == Form::separable && network.window.ranks == nullptr)
     return Spectrum{layered_operator(network).axes}.fastest();
-  if (network.form == Form::layered) return LayeredSpectrum<>{layered_operator(network)}.fastest();
-  return FastestRate<>{}.bound(box_network_of(network), enough, network.window);
+  if (network.form == Form::layered)
+    return LayeredSpectrum<Lazy>{layered_operator(network)}.fastest();
+  return FastestRate<Lazy>{}.bound(box_network_of(network), enough, network.window);
 }
 
-template <class>
+template <class Lazy>
 Buffer<double> all_rates(const Network& network) {
   const LayeredOperator stack = layered_operator(network, "decay_rates");
   Buffer<double> rates =
-      stack.sideways.empty() ? eigenvalue_sums(stack.axes) : LayeredSpectrum<>{stack}.all();
+      stack.sideways.empty() ? eigenvalue_sums(stack.axes) : LayeredSpectrum<Lazy>{stack}.all();
   std::sort(rates.begin(), rates.end());
   return rates;
 }
@@ -98,24 +99,25 @@ Buffer<double> slowest_rates(const Network& network, std::size_t count) {
   return SlowestModes<std::conditional_t<std::is_void_v<Lazy>, double, Lazy>>{all}.rates(count);
 }
 
-template <class>
+template <class Lazy>
 StabilityReport network_report(const Network& network, const SchemeFacts& scheme, double step) {
   if (network.form == Form::separable)
     return report_on(Spectrum{layered_operator(network).axes}, scheme, step, true);
   if (network.form == Form::layered)
-    return report_on(LayeredSpectrum<>{layered_operator(network)}, scheme, step, true);
-  return report_on(BoundedSpectrum<>{box_network_of(network)}, scheme, step, false);
+    return report_on(LayeredSpectrum<Lazy>{layered_operator(network)}, scheme, step, true);
+  return report_on(BoundedSpectrum<Lazy>{box_network_of(network)}, scheme, step, false);
 }
 
-template <class>
+template <class Lazy>
 double fastest_rate_about(const Assembled& body, const double* cells, double time) {
-  return FastestRate<>{}.bound(rates_about(body, cells, time), 0, body.network->window);
+  return FastestRate<Lazy>{}.bound(rates_about<Lazy>(body, cells, time), 0, body.network->window);
 }
 
-template <class>
+template <class Lazy>
 StabilityReport report_about(const Assembled& body, const double* cells, double time,
                              const SchemeFacts& scheme, double step) {
-  return report_on(BoundedSpectrum<>{rates_about(body, cells, time)}, scheme, step, false);
+  return report_on(BoundedSpectrum<Lazy>{rates_about<Lazy>(body, cells, time)}, scheme, step,
+                   false);
 }
 
 }  // namespace calor::detail

@@ -75,6 +75,10 @@ using Deferred = typename Deferring<Type, Dependency>::Result;
 template <class Dependency>
 using VoidFor = Deferred<void, Dependency>;
 
+/// The standard trait is this, after a test that instantiates a dozen classes for each type.
+template <class Type>
+inline constexpr bool is_trivially_copyable = __is_trivially_copyable(Type);
+
 }  // namespace calor::detail
 
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)

@@ -12,6 +12,14 @@
 // the standard library compile in a fraction of their time, which every program would pay.
 namespace calor::detail {
 
+/// For numbers and pointers, without the tests of type that `std::swap` compiles for each.
+template <class Value>
+constexpr void swap_plain(Value& first, Value& second) noexcept {
+  const Value kept = first;
+  first = second;
+  second = kept;
+}
+
 /// Owns an object of any class derived from `Base`, or none, and copies it by its `clone()`.
 template <class Base>
 class Cloned {
@@ -21,7 +29,7 @@ class Cloned {
   Cloned(const Cloned& other) : object_{other ? other->clone() : nullptr} {}
   Cloned(Cloned&& other) noexcept : object_{other.object_} { other.object_ = nullptr; }
   Cloned& operator=(Cloned other) noexcept {
-    std::swap(object_, other.object_);
+    swap_plain(object_, other.object_);
     return *this;
   }
   ~Cloned() { delete object_; }
@@ -121,9 +129,9 @@ class Callback<Result(Arguments...)> {
     other.function_ = nullptr;
   }
   Callback& operator=(Callback other) noexcept {
-    std::swap(function_, other.function_);
+    swap_plain(function_, other.function_);
     call_ = other.call_;
-    std::swap(manage_, other.manage_);
+    swap_plain(manage_, other.manage_);
     return *this;
   }
   ~Callback() {
@@ -164,7 +172,7 @@ class Callback<Result(Arguments...)> {
 };
 
 /// Makes a value assignable that can only be constructed, as one that holds a capturing lambda.
-template <std::copy_constructible Value>
+template <class Value>
 class Assignable {
  public:
   explicit Assignable(Value given) : value(std::move(given)) {}

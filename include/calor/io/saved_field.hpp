@@ -2,6 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/core/point.hpp>
 #include <calor/io/formats/numpy_format.hpp>
 #include <calor/io/formats/numpy_types.hpp>
@@ -12,7 +13,6 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
-#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -52,7 +52,7 @@ class SavedFieldReader {
 
   /// Reads the last cell too, so that every rank refuses a file that is cut short.
   CALOR_LAZY
-  std::optional<double> read_time() {
+  Maybe<double> read_time() {
     read_values(cells_ - 1, 1);
     if (file_.peek() == std::ifstream::traits_type::eof()) return {};
     const char* damaged = "what follows the cells is not a time";
@@ -156,7 +156,7 @@ class SavedField {
 
  private:
   template <std::size_t Dim, class Keep>
-  friend std::optional<double> read_saved(const SavedField& saved, const CellIndex<Dim>& shape,
+  friend detail::Maybe<double> read_saved(const SavedField& saved, const CellIndex<Dim>& shape,
                                           const CellBlock<Dim>& block, const Keep& keep) {
     detail::SavedFieldReader reader{saved.path_, shape};
     reader.read_cells(shape, block, keep);

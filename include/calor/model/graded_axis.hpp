@@ -77,7 +77,7 @@ inline void check_grading(const Grading& grading) {
 [[nodiscard]] inline GradedAxis axis_through(const std::vector<double>& places,
                                              const Grading& grading) {
   detail::Buffer<double> joints;
-  for (const double place : places) {
+  for (const double place : detail::Span<const double>{places}) {
     const double rounding =
         8 * detail::epsilon *
         std::max(detail::magnitude(places.front()), detail::magnitude(places.back()));

@@ -69,7 +69,8 @@ using BarPart = std::variant<Layer, Contact>;
 class Layers {
  public:
   template <class Lazy = void>
-  explicit Layers(const detail::Deferred<std::vector<BarPart>, Lazy>& parts) {
+  explicit Layers(const detail::Deferred<std::vector<BarPart>, Lazy>& parts)
+      : contacts_(1), first_cells_(1) {
     for (const auto& part : parts) {
       if (const auto* layer = std::get_if<Layer>(&part)) {
         layers_.emplace_back(*layer).check();
@@ -106,7 +107,7 @@ class Layers {
   CALOR_LAZY
   [[nodiscard]] GradedAxis axis() const {
     detail::require_listable(first_cells_.back(), "cells in a layered bar");
-    std::vector<double> edges{0.0};
+    detail::Buffer<double> edges{0.0};
     for (const Layer& layer : layers_) {
       const double start = edges.back();
       const auto cells = static_cast<double>(layer.cells);
@@ -123,8 +124,8 @@ class Layers {
 
  private:
   std::vector<Layer> layers_;
-  std::vector<double> contacts_{0};
-  std::vector<std::size_t> first_cells_{0};
+  detail::Buffer<double> contacts_;
+  detail::Buffer<std::size_t> first_cells_;
 };
 
 }  // namespace calor

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/initial_value.hpp>
 
 #include <concepts>
 #include <cstddef>
 #include <iterator>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -21,7 +21,7 @@ class InitialReader {
       : grid_{&grid}, block_{block}, cells_{cells}, count_{count_of(block.shape)} {}
 
   /// Empty unless the value that was read had a time.
-  [[nodiscard]] std::optional<double> saved_time() const { return saved_time_; }
+  [[nodiscard]] Maybe<double> saved_time() const { return saved_time_; }
 
   /// Can be called once.
   template <class Initial>
@@ -184,7 +184,7 @@ class InitialReader {
   std::size_t count_;
   std::size_t next_ = 0;
   std::size_t offered_ = 0;
-  std::optional<double> saved_time_;
+  Maybe<double> saved_time_;
 };
 
 template <class Real, class GridType, class Initial>

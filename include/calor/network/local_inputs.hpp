@@ -25,7 +25,7 @@ class LocalInputs {
     const auto add = [&](const Run& run) {
       for (std::size_t cell = run.first; cell < run.first + run.count; ++cell)
         feeds_.back().reach = std::max(feeds_.back().reach, magnitude(run.gain) * scale(cell));
-      LocalTerms<>::append(runs, run);
+      Terms::append(runs, run);
     };
     for (std::size_t number = 0; is_linear && number < network.surfaces.size(); ++number) {
       const Surface& surface = network.surfaces[number];
@@ -79,10 +79,11 @@ class LocalInputs {
     }
   }
 
-  LocalTerms<> terms;
+  using Terms = LocalTerms<VoidFor<Real>>;
+  Terms terms;
 
  private:
-  using Run = LocalTerms<>::Run;
+  using Run = typename Terms::Run;
   static constexpr std::size_t of_source = ~std::size_t{0};
 
   /// A part of a surface, or a source.

@@ -52,12 +52,12 @@ class ProgressBar {
   Pause observe(const StepperType& stepper, RunSpan run) {
     if (!is_visible_) return {};
     const double now = stepper.time();
-    const Wall::time_point wall = Wall::now();
+    const double wall = wall_seconds();
     if (now == run.start) started_ = looked_ = wall;
     // Looking about ten times a second leaves long runs of steps for the fast path.
     if (wall - looked_ < redraw / 2) steps_ = std::min<std::size_t>(2 * steps_, 1U << 20U);
     looked_ = wall;
-    const double elapsed = std::chrono::duration<double>(wall - started_).count();
+    const double elapsed = wall - started_;
     const bool is_done = now == run.end;
     if (elapsed >= delay_ && (is_done || !is_line_open_ || wall - drawn_ >= redraw)) {
       draw(is_done ? 1 : (now - run.start) / (run.end - run.start), now, elapsed);
@@ -68,8 +68,12 @@ class ProgressBar {
   }
 
  private:
-  using Wall = std::chrono::steady_clock;
-  static constexpr std::chrono::milliseconds redraw{100};
+  static constexpr double redraw = 0.1;  // s
+
+  template <class Wall = std::chrono::steady_clock>
+  static double wall_seconds() {
+    return std::chrono::duration<double>(Wall::now().time_since_epoch()).count();
+  }
 
   CALOR_LAZY
   void draw(double share, double time, double elapsed) {
@@ -104,9 +108,9 @@ class ProgressBar {
   bool is_line_open_ = false;
   double delay_ = 0;  // s
   std::size_t steps_ = 1;
-  Wall::time_point started_;
-  Wall::time_point looked_;
-  Wall::time_point drawn_;
+  double started_ = 0;
+  double looked_ = 0;
+  double drawn_ = 0;
 };
 
 }  // namespace calor

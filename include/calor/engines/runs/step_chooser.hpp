@@ -294,7 +294,7 @@ class StepChooser {
   Level<Real> carried_;   // the whole step from that
   Buffer<double> error_;  // K, the field less the true one
   Window window_;
-  PulseFinder<> pulses_;
+  PulseFinder<VoidFor<Real>> pulses_;
   ErrorGoal goal_;
   FineTime time_;
   Interval range_;  // of the temperatures so far

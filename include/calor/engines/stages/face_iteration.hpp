@@ -159,8 +159,13 @@ class FaceIteration {
     }
   }
 
-  /// Reads the faces from the modes. Returns their largest move, and their range.
-  std::pair<double, Interval> read_faces() {
+  struct FaceReading {
+    double largest_move = 0;
+    Interval range;
+  };
+
+  /// Reads the faces from the modes.
+  FaceReading read_faces() {
     double moved = 0;
     Interval range{origin_, origin_};
     for (Side& side : sides_) {
@@ -208,7 +213,7 @@ class FaceIteration {
   }
 
   Buffer<Side> sides_;
-  std::optional<SeparableSolver> solver_;
+  std::optional<Deferred<SeparableSolver, Lazy>> solver_;
   Buffer<double> modes_;  // of the field, less the origin
   Buffer<double> right_;  // the right side, and then its modes
   double origin_ = 0;

@@ -247,7 +247,7 @@ class IterativeStages {
   Buffer<double> change_;
   Buffer<double> known_;
   Buffer<Sums> parts_;  // by block
-  Forecast<> forecast_;
+  Forecast<VoidFor<Real>> forecast_;
   double missed_ = 1;  // by the last forecast, as a share of the change
   double shift_ = -1;
 };

@@ -82,7 +82,7 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
   double fastest_rate(const Real* cells, const Moment& at, double enough) override {
-    Balance<>& balance = newton_->balance;
+    Balance<Lazy>& balance = newton_->balance;
     const bool is_first = !ceiling_;  // which checks the start too
     if (is_first) ceiling_.emplace(*network_, balance, newton_->sizes);
     const double ceiling = ceiling_->within(balance.tables, [&](std::size_t material) {
@@ -184,7 +184,7 @@ class NonlinearEngine final : public Engine<Real> {
 
   /// Returns the range of the result.
   Maybe<Interval> take_stage(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
-    Balance<>& balance = newton_->balance;
+    Balance<Lazy>& balance = newton_->balance;
     if constexpr (std::same_as<Real, double>) {
       if (job.weight == 0 && job.terms.size() == 1 && job.terms[0].rate != 0) {
         const StageTerm<double>& term = job.terms[0];
@@ -257,11 +257,11 @@ class NonlinearEngine final : public Engine<Real> {
   /// Readies the balance to write the power at a term's field.
   bool prepare_term(const StageTerm<Real>& term, bool may_smooth, Interval& allowed,
                     StepNotes& notes) {
-    Balance<>& balance = newton_->balance;
+    Balance<Lazy>& balance = newton_->balance;
     balance.read_inputs(*network_, term.at);
     balance.prepare_given(
         *network_, widened(term.field), allowed,
-        may_smooth ? Balance<>::Potentials::smooth : Balance<>::Potentials::alone);
+        may_smooth ? Balance<Lazy>::Potentials::smooth : Balance<Lazy>::Potentials::alone);
     if (!has_meaning(allowed, notes)) return false;
     notes.drawn_to.include(balance.drawn_to);
     supplied_.add(term.rate, balance.supply);
@@ -270,7 +270,7 @@ class NonlinearEngine final : public Engine<Real> {
 
   /// Sets Newton's `known`. The enthalpies are read last, when the tables have grown.
   bool sum_terms(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
-    Balance<>& balance = newton_->balance;
+    Balance<Lazy>& balance = newton_->balance;
     Buffer<double>& known = newton_->known;
     bool is_empty = true;
     for (const StageTerm<Real>& term : job.terms) {
@@ -331,7 +331,7 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
   Interval invert_enthalpy(const Interval& allowed) {
-    Balance<>& balance = newton_->balance;
+    Balance<Lazy>& balance = newton_->balance;
     while (true) {
       for_each_block(network_->cells(), [&](IndexRange part) {
         for (std::size_t i = part.begin; i < part.end; ++i) {
@@ -401,13 +401,13 @@ class NonlinearEngine final : public Engine<Real> {
   std::optional<Newton<Lazy>> newton_;
   Interval reached_;  // by the run so far, less its overshoots
   Supply supplied_;
-  TaskRanges<> ranges_{*network_, blocks_in(network_->cells())};
-  Forecast<> forecast_;
+  TaskRanges<Lazy> ranges_{*network_, blocks_in(network_->cells())};
+  Forecast<Lazy> forecast_;
   FaceIteration<Lazy> faces_;
   std::optional<ForwardEnthalpy<Lazy>> forward_;
   std::optional<RateCeiling<Lazy>> ceiling_;
   BoxNetwork rates_;
-  FastestRate<> fastest_;
+  FastestRate<Lazy> fastest_;
 };
 
 }  // namespace calor::detail

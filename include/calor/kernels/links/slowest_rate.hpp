@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 
@@ -14,8 +14,8 @@ namespace calor::detail {
 /// tell apart soon are also too close to matter: the change after n solves is below 1 / n^2.
 template <std::same_as<double> Real = double>
 double slowest_rate(const BoxNetwork& network) {
-  const auto [least, most] = std::minmax_element(network.ground.begin(), network.ground.end());
-  if (network.has_loose_part || (*least == 0 && *most == 0)) return 0;
+  const Interval grounds = interval_of(network.ground);
+  if (network.has_loose_part || grounds.size() == 0) return 0;
   PreconditionedSolver<Real> solver;
   Buffer<double> mode(network.capacity.size(), 1);
   for_each_index(network.box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
@@ -28,8 +28,7 @@ double slowest_rate(const BoxNetwork& network) {
   for (int solve = 0; solve < 2000; ++solve) {
     for (std::size_t i = 0; i < mode.size(); ++i) load[i] = network.capacity[i] * mode[i];
     if (!solver.solve(network.box, network.ground.data(), load, next, {1e-7}).converged) break;
-    const auto [lowest, highest] = std::minmax_element(next.begin(), next.end());
-    if (*least < 0 && *lowest < -1e-4 * *highest)
+    if (const Interval range = interval_of(next); grounds.low < 0 && range.low < -1e-4 * range.high)
       fail("this state has no slowest decay: it is unstable, as on the way to a thermal runaway");
     double above = 0;
     double below = 0;

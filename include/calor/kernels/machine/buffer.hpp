@@ -177,7 +177,7 @@ class Buffer : public Storage {
   }
 
  private:
-  static constexpr bool is_plain = std::is_trivially_copyable_v<Value>;
+  static constexpr bool is_plain = is_trivially_copyable<Value>;
 
   /// At least doubles, so that growing in small steps costs O(1) for each value.
   void grow_for(std::size_t count) {

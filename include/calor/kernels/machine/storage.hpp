@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/core/holders.hpp>
 
 #include <cstddef>
 #include <cstring>
@@ -46,9 +47,9 @@ class Storage {
   }
 
   void swap_with(Storage& other) noexcept {
-    std::swap(block_, other.block_);
-    std::swap(bytes_, other.bytes_);
-    std::swap(size_, other.size_);
+    swap_plain(block_, other.block_);
+    swap_plain(bytes_, other.bytes_);
+    swap_plain(size_, other.size_);
   }
 
   /// For `count` values in all.

@@ -62,10 +62,16 @@ LinkGraph graph_of(const LinkedBox<double>& box, const double* ground) {
   return graph;
 }
 
+/// The second may be none.
+struct NodePair {
+  LinkGraph::Node first = 0;
+  LinkGraph::Node second = 0;
+};
+
 /// The graph of groups of one or two nodes. A node of no group counts as ground.
 CALOR_LAZY
 LinkGraph merged(const LinkGraph& fine, const Buffer<LinkGraph::Node>& group_of,
-                 const Buffer<std::pair<LinkGraph::Node, LinkGraph::Node>>& groups) {
+                 const Buffer<NodePair>& groups) {
   using Node = LinkGraph::Node;
   LinkGraph coarse;
   coarse.links.reserve(std::min<std::size_t>(
@@ -116,7 +122,7 @@ Coarsening paired(const LinkGraph& graph, Buffer<double>& weights, bool drops_gr
   // Smoothing alone settles a node that is mostly tied to ground.
   for (Node node = 0; drops_grounded && node < graph.size(); ++node)
     is_taken[node] = graph.ground[node] > 0.8 * weights[node] ? 1 : 0;
-  Buffer<std::pair<Node, Node>> groups;
+  Buffer<NodePair> groups;
   Buffer<double> summed;
   for (Node node = 0; node < graph.size(); ++node) {
     if (is_taken[node] != 0) continue;
@@ -139,7 +145,7 @@ Coarsening paired(const LinkGraph& graph, Buffer<double>& weights, bool drops_gr
       group_of[member] = static_cast<Node>(groups.size());
       summed.back() += weights[member];
     }
-    groups.emplace_back(node, partner);
+    groups.push_back({node, partner});
   }
   weights = std::move(summed);
   return {merged(graph, group_of, groups), std::move(group_of)};

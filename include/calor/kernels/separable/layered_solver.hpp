@@ -16,7 +16,7 @@ namespace calor::detail {
 /// The tridiagonal lines may run across the layers. But a stack is often thin, and then that axis
 /// is cheaper to diagonalise: over the layers' factors the equation is a plain sum again, in which
 /// the shift belongs to that axis. Its modes are then found anew for each shift, which allocates.
-template <class>
+template <class Lazy>
 class LayeredSolver {
  public:
   explicit LayeredSolver(const LayeredOperator& stack)
@@ -67,7 +67,7 @@ class LayeredSolver {
   Buffer<double> sideways_;
   std::size_t line_axis_;
   Buffer<KnownAxis> axes_;
-  std::optional<SeparableSolver> solver_;
+  std::optional<Deferred<SeparableSolver, Lazy>> solver_;
   double shift_ = 0;
 };
 

@@ -52,8 +52,8 @@ class OptionalMaterial {
       : material_{other.material_ == nullptr ? nullptr : other.manage_(other.material_, true)},
         manage_{other.manage_} {}
   constexpr OptionalMaterial& operator=(OptionalMaterial other) {
-    std::swap(material_, other.material_);
-    std::swap(manage_, other.manage_);
+    swap_plain(material_, other.material_);
+    swap_plain(manage_, other.manage_);
     return *this;
   }
   constexpr ~OptionalMaterial() {

@@ -26,7 +26,7 @@ namespace calor::detail {
 /// Slopes are by each cell's potential: the integral of k in a variable material, and the
 /// temperature in a constant one. In those a link inside a material is a constant, so a steady bar
 /// is exact on any grid. Only joints and surfaces are nonlinear.
-CALOR_LAZY
+template <class Lazy = void>
 class Balance {
  public:
   Balance(const Network& network, AnyCells start, bool has_enthalpy)
@@ -38,13 +38,13 @@ class Balance {
         power(network.cells()),
         ground(network.cells()),
         ranges_{network, blocks_in(network.cells())} {
-    Buffer<LocalTerms<>::Run> runs;
+    Buffer<typename LocalTerms<Lazy>::Run> runs;
     std::size_t flows = 0;
     for (const Surface& surface : network.surfaces) {
       first_values_.push_back(values_.size());
       values_.resize(values_.size() + surface.count * surface.slots());
       for (std::size_t number = 0; number < surface.count; ++number)
-        LocalTerms<>::append(runs, {surface.element(number).cell, 1, flows++, true, 1});
+        LocalTerms<Lazy>::append(runs, {surface.element(number).cell, 1, flows++, true, 1});
     }
     first_feedback_ = flows;
     for (const Source& source : network.sources) {
@@ -141,7 +141,7 @@ class Balance {
   }
 
   /// Takes in the temperatures of a field that is not evaluated, and returns their range.
-  Interval note_cells(const TaskRanges<>& ranges) {
+  Interval note_cells(const TaskRanges<Lazy>& ranges) {
     for (std::size_t number = 0; number < touched.size(); ++number)
       touched[number] = {ranges.of(number), {}, {}};
     cells_range = ranges.of_all();
@@ -154,7 +154,7 @@ class Balance {
     sweep_rows<double>(box, rows, potential.data(), {out});
     for (std::size_t number = rows.begin; number < rows.end; ++number) {
       double* const cells = out + number * box.length();
-      const LocalTerms<>::Row<double> row{
+      const typename LocalTerms<Lazy>::template Row<double> row{
           number, {0, box.length()}, &potential[number * box.length()], cells, nullptr};
       if (flow_terms_.touches(number, 1)) flow_terms_.add(row, 1, flows_.data());
       if (sources_->terms.touches(number, 1)) sources_->terms.add(row, 1, sources_->values());
@@ -399,7 +399,7 @@ class Balance {
     for_each_surface_flow(
         network, field,
         [&](const Surface&, std::size_t, const SurfaceElement& element, const HalfCell&,
-            const SurfaceFlow& flow, const SurfaceSolver<>& solver) {
+            const SurfaceFlow& flow, const SurfaceSolver<Lazy>& solver) {
           *flows++ = element.area * flow.flux;
           ground[element.cell] += element.area * flow.loss;
           total.add(element.area * flow.flux);
@@ -416,25 +416,25 @@ class Balance {
   Buffer<std::size_t> first_values_;  // by surface
   Buffer<double>
       flows_;  // W: of the surfaces' elements, the sources that follow cells, and the joints
-  LocalTerms<> flow_terms_;
-  std::optional<LocalInputs<double>> sources_;
-  TaskRanges<> ranges_;         // of the cells
-  Buffer<SmoothTwin<>> twins_;  // of the potentials
+  LocalTerms<Lazy> flow_terms_;
+  std::optional<Deferred<LocalInputs<double>, Lazy>> sources_;
+  TaskRanges<Lazy> ranges_;         // of the cells
+  Buffer<SmoothTwin<Lazy>> twins_;  // of the potentials
   Interval heating_range_;
   double heating_size_ = 0;
   double heating_total_ = 0;
   std::size_t first_feedback_ = 0;  // among the flows
-  SurfaceSolver<> solver_;
+  SurfaceSolver<Lazy> solver_;
   Buffer<double> scales_;  // by substance
   Buffer<double> counts_;
   Buffer<SkewLink> scratch_skews_;
 };
 
 /// Evaluated at a field that a user gave.
-CALOR_LAZY
-Balance<> balance_about(const Network& network, const double* cells, const Moment& at) {
+template <class Lazy = void>
+Balance<Lazy> balance_about(const Network& network, const double* cells, const Moment& at) {
   check_state(network, cells);
-  Balance<> balance{network, cells, true};
+  Balance<Lazy> balance{network, cells, true};
   balance.read_inputs(network, at);
   Interval allowed = any_temperature;
   balance.evaluate_given(network, cells, allowed);

@@ -45,7 +45,11 @@ double lumped_temperature(const Network& network, const Moment& at) {
       }
     }
   }
-  Buffer<std::pair<const Source*, double>> reactions;  // each with its volume
+  struct Reaction {
+    const Source* source;
+    double volume;
+  };
+  Buffer<Reaction> reactions;
   for (const Source& source : network.sources) {
     double volume = 0;
     for (const HeatedRun& run : source.runs) volume += static_cast<double>(run.count) * run.volume;
@@ -69,9 +73,9 @@ double lumped_temperature(const Network& network, const Moment& at) {
       net.steepness += law.area * flow.film;
     }
     for (std::size_t i = 0; tie == 0 && i < reactions.size(); ++i) {
-      const Tangent heat = reactions[i].first->law(temperature);
-      net.value += reactions[i].second * heat.value;
-      net.steepness -= reactions[i].second * heat.slope;
+      const Tangent heat = reactions[i].source->law(temperature);
+      net.value += reactions[i].volume * heat.value;
+      net.steepness -= reactions[i].volume * heat.slope;
     }
     net.enough = 1e-12 * net.steepness * std::abs(temperature);
     return net;

@@ -132,8 +132,13 @@ class PropertyTable {
     return places;
   }
 
-  /// The two neighbouring temperatures between which the property stops being defined.
-  [[nodiscard]] std::pair<double, double> edge_between(double defined, double undefined) const {
+  /// Two neighbouring temperatures between which the property stops being defined.
+  struct Edge {
+    double defined = 0;
+    double undefined = 0;
+  };
+
+  [[nodiscard]] Edge edge_between(double defined, double undefined) const {
     for (int cut = 0; cut < 40; ++cut) {
       const double middle = (defined + undefined) / 2;
       (value_at(middle) ? defined : undefined) = middle;

@@ -13,10 +13,10 @@ namespace calor::detail {
 /// A bound on a nonlinear network's fastest rate that costs no pass over its cells: Gershgorin's,
 /// with every surface held, and each material at its largest diffusivity. On equal cells of one
 /// material it is as close as the range of that diffusivity allows.
-CALOR_LAZY
+template <class Lazy = void>
 class RateCeiling {
  public:
-  RateCeiling(const Network& network, const Balance<>& balance, const Buffer<double>& sizes)
+  RateCeiling(const Network& network, const Balance<Lazy>& balance, const Buffer<double>& sizes)
       : of_shapes_(network.variable_materials.size() + 1),
         known_(network.variable_materials.size()) {
     Buffer<double> sums = link_sums_of(balance.box);

@@ -7,8 +7,9 @@
 
 namespace calor::detail {
 
-CALOR_LAZY
-double value_of(const LocalReading& reading, const NonlinearView<>& view, const Snapshot& state) {
+template <class Lazy>
+double value_of(const LocalReading& reading, const NonlinearView<Lazy>& view,
+                const Snapshot& state) {
   using Kind = LocalReading::Kind;
   const double temperature = state.cells[view.network->window.flat_of(reading.cell)];
   switch (reading.kind) {
@@ -39,7 +40,7 @@ double value_of(const LocalReading& reading, const NonlinearView<>& view, const 
 template <class>
 double measure_selection(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query) {
-  return read_nonlinear(network, tables, state, [&](const NonlinearView<>& view) {
+  return read_nonlinear(network, tables, state, [&](const auto& view) {
     return tally(network, network.window, query,
                  [&](const LocalReading& reading) { return value_of(reading, view, state); });
   });

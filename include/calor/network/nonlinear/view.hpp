@@ -13,7 +13,7 @@ namespace calor::detail {
 /// A nonlinear network at one state, as a view for network/probes/probe_terms.hpp. Its conductances
 /// are those that carry the true flows there. What a boundary's tangent leaves out goes to
 /// `sink.constant`.
-CALOR_LAZY
+template <class Lazy = void>
 class NonlinearView : public LinearView {
  public:
   NonlinearView(const Network& body, const PropertyTables& tables, const Snapshot& state)
@@ -152,7 +152,7 @@ class NonlinearView : public LinearView {
 
   const PropertyTables* tables_;
   const Snapshot* state_;
-  mutable SurfaceSolver<> solver_;
+  mutable SurfaceSolver<Lazy> solver_;
   mutable Buffer<double> values_;
 };
 
@@ -160,10 +160,10 @@ class NonlinearView : public LinearView {
 template <class Read>
 double read_nonlinear(const Network& network, const PropertyTables& tables, const Snapshot& state,
                       const Read& read) {
-  std::optional<PropertyTables> grown;
+  std::optional<Deferred<PropertyTables, Read>> grown;
   while (true) {
     const PropertyTables& used = grown ? *grown : tables;
-    const NonlinearView<> view{network, used, state};
+    const NonlinearView<VoidFor<Read>> view{network, used, state};
     const double value = read(view);
     if (used.cover(view.touched, any_temperature)) {
       // A step may leave the range that physics allows by a little.
@@ -180,7 +180,7 @@ template <class>
 double measure_nonlinear(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query) {
   return read_nonlinear(network, tables, state,
-                        [&](const NonlinearView<>& view) { return view.measure(query); });
+                        [&](const auto& view) { return view.measure(query); });
 }
 
 }  // namespace calor::detail
