@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <type_traits>
 #include <utility>
@@ -48,7 +49,7 @@ class ExponentialRun final : public Run<Real> {
         next_drive_(inputs_.is_constant() ? 0 : modes_.size()),
         mean_(tracks_energy ? modes_.size() : 0),
         changes_{basis_.rates()},
-        spare_(modes_.size()) {
+        spare_(std::same_as<Real, double> ? 0 : modes_.size()) {
     if (inputs_.is_constant()) load_drive(inputs_.at(state.inputs, line_between(0, 0), 0), drive_);
     if (tracks_energy) initial_energy_ = stored_energy(*network_, state.field.data());
   }
@@ -74,13 +75,20 @@ class ExponentialRun final : public Run<Real> {
       load_drive(inputs_.at(state.inputs, line_between(0, 0), 0), drive_, false);
   }
 
-  Buffer<Real>& spare() override { return spare_; }
+  /// No step leaves anything in the modes for the next.
+  Buffer<Real>& spare() override {
+    if constexpr (std::same_as<Real, double>) {
+      return modes_;
+    } else {
+      return spare_;
+    }
+  }
 
   void take_spare(RunState<Real>& state) override {
     if (!mean_.empty())
       initial_energy_ +=
-          stored_energy(*network_, spare_.data()) - stored_energy(*network_, state.field.data());
-    state.field.swap(spare_);
+          stored_energy(*network_, spare().data()) - stored_energy(*network_, state.field.data());
+    state.field.swap(spare());
   }
 
   void mark(const RunState<Real>& state, Mark& mark) const override {
@@ -157,10 +165,16 @@ class ExponentialRun final : public Run<Real> {
     });
   }
 
-  void run_linear(const std::array<Moment, 2>& ends, double length,
-                  const Buffer<double>& last_drive, Supply& supplied) {
+  /// Calls `visit(number, x, exp(-x) - 1)` for each mode, where x is its rate times `length`. Where
+  /// a rate is a sum over the axes, only its terms need an exponential.
+  template <class Visit>
+  void for_each_decay(double length, const Visit& visit) {
+    if (const double* const layered = basis_.layered_rates(); layered != nullptr) {
+      for (std::size_t i = 0; i < modes_.size(); ++i)
+        visit(i, layered[i] * length, std::expm1(-layered[i] * length));
+      return;
+    }
     const auto& rates = basis_.rates();
-    const double* const layered = basis_.layered_rates();
     for (std::size_t axis = 0; axis < dimension; ++axis) {
       std::transform(rates[axis].begin(), rates[axis].end(), changes_[axis].begin(),
                      [&](double rate) { return std::expm1(-rate * length); });
@@ -174,18 +188,23 @@ class ExponentialRun final : public Run<Real> {
         row_rate += rates[axis][row[axis]];
         row_change += (1 + row_change) * changes_[axis][row[axis]];
       }
-      for (std::size_t k = 0, i = number * row_length; k < row_length; ++k, ++i) {
-        const double decay =
-            (layered != nullptr ? layered[i] : row_rate + rates.back()[k]) * length;
-        const double change = layered != nullptr
-                                  ? std::expm1(-decay)
-                                  : row_change + (1 + row_change) * changes_.back()[k];
-        const auto phi = phi_functions(decay, change);
-        const double slope = last_drive[i] - drive_[i];
-        if (!mean_.empty())
-          mean_[i] = phi[0] * modes_[i] + length * (phi[1] * drive_[i] + phi[2] * slope);
-        modes_[i] += change * modes_[i] + length * (phi[0] * drive_[i] + phi[1] * slope);
+      for (std::size_t k = 0; k < row_length; ++k) {
+        visit(number * row_length + k, (row_rate + rates.back()[k]) * length,
+              row_change + (1 + row_change) * changes_.back()[k]);
       }
+    });
+  }
+
+  void run_linear(const std::array<Moment, 2>& ends, double length,
+                  const Buffer<double>& last_drive, Supply& supplied) {
+    double* const mean = mean_.empty() ? nullptr : mean_.data();
+    for_each_decay(length, [=, modes = modes_.data(), drive = drive_.data(),
+                            last = last_drive.data()](std::size_t i, double decay, double change) {
+      const auto phi = phi_functions(decay, change);
+      const double slope = last[i] - drive[i];
+      if (mean != nullptr)
+        mean[i] = phi[0] * modes[i] + length * (phi[1] * drive[i] + phi[2] * slope);
+      modes[i] += change * modes[i] + length * (phi[0] * drive[i] + phi[1] * slope);
     });
     if (mean_.empty()) return;
     // The power is linear, so its integral is its value at the mean field and the mean inputs.
