@@ -12,17 +12,17 @@ template Assembled assemble<Needs{}>(const Outline&, ActionOn<Description&>);
 template double measure_linear<void>(const Network&, const Snapshot&, const Query&);
 template double linear_temperature<1>(const Network&, const Snapshot&, const Point<3>&);
 template double linear_temperature<3>(const Network&, const Snapshot&, const Point<3>&);
-template double measure_box<1, true>(const BoxCells<1>&, const Network&, const Snapshot&,
+template double measure_box<1, true>(const CellGeometry<Axis, 1>&, const Network&, const Snapshot&,
                                      const Query&);
-template double measure_box<1, false>(const BoxCells<1>&, const Network&, const Snapshot&,
+template double measure_box<1, false>(const CellGeometry<Axis, 1>&, const Network&, const Snapshot&,
                                       const Query&);
-template double measure_box<2, true>(const BoxCells<2>&, const Network&, const Snapshot&,
+template double measure_box<2, true>(const CellGeometry<Axis, 2>&, const Network&, const Snapshot&,
                                      const Query&);
-template double measure_box<2, false>(const BoxCells<2>&, const Network&, const Snapshot&,
+template double measure_box<2, false>(const CellGeometry<Axis, 2>&, const Network&, const Snapshot&,
                                       const Query&);
-template double measure_box<3, true>(const BoxCells<3>&, const Network&, const Snapshot&,
+template double measure_box<3, true>(const CellGeometry<Axis, 3>&, const Network&, const Snapshot&,
                                      const Query&);
-template double measure_box<3, false>(const BoxCells<3>&, const Network&, const Snapshot&,
+template double measure_box<3, false>(const CellGeometry<Axis, 3>&, const Network&, const Snapshot&,
                                       const Query&);
 template double measure_nonlinear<void>(const Network&, const PropertyTables&, const Snapshot&,
                                         const Query&);

@@ -41,7 +41,7 @@ concept Geometry = std::same_as<Type, Cartesian> || std::same_as<Type, Cylindric
 /// A box of cells. A curved one is solid if its radius starts at 0, and hollow otherwise.
 /// Its cells' positions and sizes are in model/detail/cell_geometry.hpp.
 template <Geometry Shape, GridAxis Spacing, std::size_t Dim>
-class Grid : public detail::CellGeometry<Spacing, Dim, !std::same_as<Shape, Cartesian>> {
+class Grid : public detail::CellGeometry<Spacing, Dim> {
   static_assert(Dim >= 1 && Dim <= Shape::most_axes,
                 "calor: a Grid has one to three axes; a Cylindrical one has (r) or (r, z), and a "
                 "Spherical one (r)");
@@ -54,8 +54,7 @@ class Grid : public detail::CellGeometry<Spacing, Dim, !std::same_as<Shape, Cart
   template <GridAxis... Axes>
     requires(sizeof...(Axes) == Dim)
   constexpr explicit Grid(Axes... axes)
-      : detail::CellGeometry<Spacing, Dim, is_curved>{{AxisType{std::move(axes)}...},
-                                                      Shape::curvature} {
+      : detail::CellGeometry<Spacing, Dim>{{AxisType{std::move(axes)}...}, Shape::curvature} {
     // The bytes of a field of complex numbers must be countable.
     std::size_t room = static_cast<std::size_t>(std::numeric_limits<std::ptrdiff_t>::max()) / 16;
     for (const std::size_t cells : this->shape()) room /= cells;

@@ -29,8 +29,8 @@ double linear_temperature(const Network& network, const Snapshot& state, const P
 
 /// The same on a uniform box, for a `TemperatureAt` or else a face's flow or the mean.
 template <std::size_t Dim, bool IsAtPoint>
-double measure_box(const BoxCells<Dim>& cells, const Network& network, const Snapshot& state,
-                   const Query& query);
+double measure_box(const CellGeometry<Axis, Dim>& cells, const Network& network,
+                   const Snapshot& state, const Query& query);
 
 /// The tables are not changed, so several threads may measure at once.
 template <class>

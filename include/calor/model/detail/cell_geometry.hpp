@@ -17,7 +17,7 @@ namespace calor::detail {
 enum class Curvature : unsigned char { none, cylinder, sphere };
 
 /// The sizes of a box's cells. It is what a `Grid` and the network's `Mesh` share.
-template <GridAxis Spacing, std::size_t Dim, bool MayCurve = true>
+template <GridAxis Spacing, std::size_t Dim>
 class CellGeometry {
  public:
   constexpr CellGeometry(std::array<Spacing, Dim> axes, Curvature curvature)
@@ -92,7 +92,7 @@ class CellGeometry {
 
  private:
   [[nodiscard]] constexpr bool is_radius(std::size_t axis) const {
-    return MayCurve && axis == 0 && curvature_ != Curvature::none;
+    return axis == 0 && curvature_ != Curvature::none;
   }
 
   [[nodiscard]] constexpr double mean_area(double inner, double outer) const {
@@ -104,12 +104,8 @@ class CellGeometry {
   Curvature curvature_;
 };
 
-/// Those of a uniform box.
-template <std::size_t Dim>
-using BoxCells = CellGeometry<Axis, Dim, false>;
-
-template <GridAxis Spacing, std::size_t Dim, bool MayCurve>
-constexpr double whole_volume(const CellGeometry<Spacing, Dim, MayCurve>& grid) {
+template <GridAxis Spacing, std::size_t Dim>
+constexpr double whole_volume(const CellGeometry<Spacing, Dim>& grid) {
   double volume = 1;
   for (std::size_t number = 0; number < Dim; ++number) {
     const Spacing& axis = grid.axis(number);

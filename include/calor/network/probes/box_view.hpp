@@ -13,10 +13,10 @@ template <std::size_t Dim>
 struct BoxView {
   static constexpr std::size_t rank = Dim;
 
-  const BoxCells<Dim>* cells;
+  const CellGeometry<Axis, Dim>* cells;
   const Network* network;
 
-  [[nodiscard]] const BoxCells<Dim>& grid() const { return *cells; }
+  [[nodiscard]] const CellGeometry<Axis, Dim>& grid() const { return *cells; }
   [[nodiscard]] bool is_periodic(std::size_t axis) const { return network->mesh.periodic[axis]; }
 
   [[nodiscard]] double half(const CellIndex<Dim>& /*cell*/, Face face) const {
@@ -60,8 +60,8 @@ struct BoxMeasurement {
 };
 
 template <std::size_t Dim, bool IsAtPoint>
-double measure_box(const BoxCells<Dim>& cells, const Network& network, const Snapshot& state,
-                   const Query& query) {
+double measure_box(const CellGeometry<Axis, Dim>& cells, const Network& network,
+                   const Snapshot& state, const Query& query) {
   const BoxView<Dim> view{&cells, &network};
   BoxMeasurement<Dim> measurement{cells.shape(), {&network.window, &state}};
   if constexpr (IsAtPoint) {
