@@ -33,14 +33,6 @@ struct Interval {
   }
 };
 
-/// From the least of some numbers to the greatest.
-template <class Numbers>
-constexpr Interval interval_of(const Numbers& numbers) {
-  Interval interval;
-  for (const double number : numbers) interval.include(number);
-  return interval;
-}
-
 /// A box in a body. Along an axis that it does not bound, it is `unbounded`.
 using Region = std::array<Interval, 3>;
 

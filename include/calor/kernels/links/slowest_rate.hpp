@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/error.hpp>
-#include <calor/core/interval.hpp>
+#include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
 
@@ -14,7 +14,7 @@ namespace calor::detail {
 /// tell apart soon are also too close to matter: the change after n solves is below 1 / n^2.
 template <std::same_as<double> Real = double>
 double slowest_rate(const BoxNetwork& network) {
-  const Interval grounds = interval_of(network.ground);
+  const Interval grounds = extent_of(network.ground.data(), network.ground.size()).range;
   if (network.has_loose_part || grounds.size() == 0) return 0;
   PreconditionedSolver<Real> solver;
   Buffer<double> mode(network.capacity.size(), 1);
@@ -28,7 +28,8 @@ double slowest_rate(const BoxNetwork& network) {
   for (int solve = 0; solve < 2000; ++solve) {
     for (std::size_t i = 0; i < mode.size(); ++i) load[i] = network.capacity[i] * mode[i];
     if (!solver.solve(network.box, network.ground.data(), load, next, {1e-7}).converged) break;
-    if (const Interval range = interval_of(next); grounds.low < 0 && range.low < -1e-4 * range.high)
+    const Interval range = extent_of(next.data(), next.size()).range;
+    if (grounds.low < 0 && range.low < -1e-4 * range.high)
       fail("this state has no slowest decay: it is unstable, as on the way to a thermal runaway");
     double above = 0;
     double below = 0;
