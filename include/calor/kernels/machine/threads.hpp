@@ -71,6 +71,7 @@ void share_blocks(std::size_t count, [[maybe_unused]] std::size_t block,
     work(IndexRange{blocks.begin * block, std::min(count, blocks.end * block)});
   });
 #else
+  // One thread takes all the blocks, so their sharing need not be compiled for each `Work`.
   [[maybe_unused]] const FlushSubnormals flush;
   if (count > 0) work(IndexRange{0, count});
 #endif
