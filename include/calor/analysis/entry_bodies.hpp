@@ -11,6 +11,7 @@
 #include <calor/network/description.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/nonlinear/balance.hpp>
+#include <calor/network/nonlinear/symmetric_slopes.hpp>
 #include <calor/network/voids.hpp>
 
 #include <algorithm>
@@ -46,8 +47,8 @@ template <class Lazy>
 BoxNetwork rates_about(const Assembled& body, const double* cells, double time) {
   const Network& network = *body.network;
   BoxNetwork rates;
-  balance_about<Lazy>(network, cells, HeldInputs{body.inputs, time}.moment())
-      .rates_into(network, cells, capacities_of(network), rates);
+  const auto balance = balance_about<Lazy>(network, cells, HeldInputs{body.inputs, time}.moment());
+  SymmetricSlopes<Lazy>{}.rates_into(network, balance, cells, capacities_of(network), rates);
   return rates;
 }
 

@@ -6,6 +6,7 @@
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/kernels/links/skew_solver.hpp>
 #include <calor/network/nonlinear/balance.hpp>
+#include <calor/network/nonlinear/symmetric_slopes.hpp>
 
 #include <algorithm>
 #include <array>
@@ -265,12 +266,12 @@ class Newton {
       solver_->note(LinkSolver::Change::ground);
       solver_->solve(balance.box, ground_.data(), imbalances_, change_, {tolerance_});
     } else {
-      balance.symmetrise(network, false, symmetric_, skews_);
-      for (std::size_t i = 0; i < field.size(); ++i) ground_[i] *= balance.scale(network, i);
+      slopes_.links_into(network, balance, false, symmetric_);
+      for (std::size_t i = 0; i < field.size(); ++i) ground_[i] *= slopes_.scale(network, i);
       solver_->note(LinkSolver::Change::links);
-      skew_solver_.solve(*solver_, symmetric_, skews_, ground_.data(), imbalances_, change_,
+      skew_solver_.solve(*solver_, symmetric_, slopes_.skews, ground_.data(), imbalances_, change_,
                          tolerance_ = 1e-6);
-      for (std::size_t i = 0; i < field.size(); ++i) change_[i] *= balance.scale(network, i);
+      for (std::size_t i = 0; i < field.size(); ++i) change_[i] *= slopes_.scale(network, i);
     }
     // A linear solve that fell short is still worth a try, since the residual judges the move.
     return extent_of(change_.data(), change_.size()).is_finite();
@@ -372,7 +373,7 @@ class Newton {
   Buffer<double> kept_;
   SkewSolver<Lazy> skew_solver_;
   LinkedBox<double> symmetric_;
-  Buffer<SkewLink> skews_;
+  SymmetricSlopes<Lazy> slopes_;
   Buffer<double> anchor_;        // the field about which the equations were linearised
   Buffer<double> conductances_;  // there, of all a cell's links and surfaces, by its potential
   Buffer<double> link_sums_;

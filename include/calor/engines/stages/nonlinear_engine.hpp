@@ -9,6 +9,7 @@
 #include <calor/engines/stages/newton.hpp>
 #include <calor/network/nonlinear/lumped_temperature.hpp>
 #include <calor/network/nonlinear/rate_ceiling.hpp>
+#include <calor/network/nonlinear/symmetric_slopes.hpp>
 
 #include <algorithm>
 #include <array>
@@ -99,7 +100,7 @@ class NonlinearEngine final : public Engine<Real> {
     balance.evaluate_given(*network_, newton_->field.data(), allowed);
     if (const auto bad = balance.fault(*network_, allowed)) report(*network_, *bad);
     if (present <= enough) return present;
-    balance.rates_into(*network_, newton_->field.data(), newton_->sizes, rates_);
+    slopes_.rates_into(*network_, balance, newton_->field.data(), newton_->sizes, rates_);
     return fastest_.bound(rates_, enough, network_->window);
   }
 
@@ -406,6 +407,7 @@ class NonlinearEngine final : public Engine<Real> {
   FaceIteration<Lazy> faces_;
   std::optional<ForwardEnthalpy<Lazy>> forward_;
   std::optional<RateCeiling<Lazy>> ceiling_;
+  SymmetricSlopes<Lazy> slopes_;
   BoxNetwork rates_;
   FastestRate<Lazy> fastest_;
 };

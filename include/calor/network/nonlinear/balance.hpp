@@ -3,7 +3,6 @@
 #include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/smooth_twin.hpp>
-#include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/kernels/links/skew_solver.hpp>
 #include <calor/network/drives.hpp>
 #include <calor/network/links.hpp>
@@ -15,7 +14,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <cstdint>
 #include <optional>
 
 namespace calor::detail {
@@ -198,57 +196,6 @@ class Balance {
     }
   }
 
-  /// A symmetric stand-in for the slopes, in `symmetric`, and `scaled_skews` for what it leaves
-  /// out. Each variable material's potential is divided by `scales`, its mean conductivity on its
-  /// joints, which makes those as nearly symmetric as one number can. With `is_bound`, no link of
-  /// the stand-in is weaker than the true one in either direction.
-  void symmetrise(const Network& network, bool is_bound, LinkedBox<double>& symmetric,
-                  Buffer<SkewLink>& scaled_skews) {
-    scales_.assign(network.substances.size(), 0);
-    counts_.assign(network.substances.size(), 0);
-    for (std::size_t i = 0; i < 2 * skews.size(); ++i) {
-      const std::uint32_t number =
-          network.substance_number(i % 2 == 0 ? skews[i / 2].first : skews[i / 2].second);
-      scales_[number] += std::log(joints[i / 2].slopes[i % 2]);
-      ++counts_[number];
-    }
-    for (std::size_t i = 0; i < scales_.size(); ++i)
-      scales_[i] = std::exp(scales_[i] / std::max(counts_[i], 1.0));
-    symmetric = box;
-    if (!skews.empty()) symmetric.twins = {};
-    for (std::size_t axis = 0; axis < box.dimension && !skews.empty(); ++axis) {
-      for (std::size_t flat = 0; flat < potential.size(); ++flat)
-        symmetric.links[axis][flat] *= scale(network, flat);
-    }
-    scaled_skews = skews;
-    for (SkewLink& link : scaled_skews) {
-      link.forward *= scale(network, link.first);
-      link.backward *= scale(network, link.second);
-      symmetric.links[link.axis][link.first] = is_bound ? std::max(link.forward, link.backward)
-                                                        : std::sqrt(link.forward * link.backward);
-    }
-  }
-
-  [[nodiscard]] double scale(const Network& network, std::size_t flat) const {
-    return scales_[network.substance_number(flat)];
-  }
-
-  /// A symmetric network whose rates are those of small departures from the last field: exactly
-  /// within a material, and from above across joints.
-  void rates_into(const Network& network, const double* field, const Buffer<double>& sizes,
-                  BoxNetwork& rates) {
-    symmetrise(network, true, rates.box, scratch_skews_);
-    rates.has_odd_ring = has_odd_ring(network.mesh);
-    rates.has_loose_part = network.loose_solid != nullptr;
-    rates.ground.resize(ground.size());
-    rates.capacity.resize(ground.size());
-    for (std::size_t flat = 0; flat < ground.size(); ++flat) {
-      rates.ground[flat] = ground[flat] * scale(network, flat);
-      rates.capacity[flat] = sizes[flat] * enthalpy_at(network, flat, field[flat]).value *
-                             scale(network, flat) / conductivity[flat];
-    }
-  }
-
   /// A cell's heat and its slope by temperature, over the cell's entry in `capacities_of`.
   [[nodiscard]] IntegralTable::Reading enthalpy_at(const Network& network, std::size_t flat,
                                                    double temperature) const {
@@ -425,9 +372,6 @@ class Balance {
   double heating_total_ = 0;
   std::size_t first_feedback_ = 0;  // among the flows
   SurfaceSolver<Lazy> solver_;
-  Buffer<double> scales_;  // by substance
-  Buffer<double> counts_;
-  Buffer<SkewLink> scratch_skews_;
 };
 
 /// Evaluated at a field that a user gave.

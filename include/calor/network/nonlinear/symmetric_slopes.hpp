@@ -1,0 +1,81 @@
+#pragma once
+
+#include <calor/core/math.hpp>
+#include <calor/kernels/links/rate_bounds.hpp>
+#include <calor/network/nonlinear/balance.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+
+namespace calor::detail {
+
+/// A symmetric stand-in for the slopes of a balance, at its last field. Each variable material's
+/// potential is divided by its mean conductivity on its joints, which makes those as nearly
+/// symmetric as one number can.
+template <class Lazy>
+class SymmetricSlopes {
+ public:
+  /// Writes the stand-in, and sets `skews`. With `is_bound`, none of its links is weaker than the
+  /// true one in either direction.
+  void links_into(const Network& network, const Balance<Lazy>& balance, bool is_bound,
+                  LinkedBox<double>& symmetric) {
+    skews = balance.skews;
+    find_scales(network, balance);
+    symmetric = balance.box;
+    if (skews.empty()) return;
+    symmetric.twins = {};
+    for (std::size_t axis = 0; axis < symmetric.dimension; ++axis) {
+      for (std::size_t flat = 0; flat < network.cells(); ++flat)
+        symmetric.links[axis][flat] *= scale(network, flat);
+    }
+    for (SkewLink& link : skews) {
+      link.forward *= scale(network, link.first);
+      link.backward *= scale(network, link.second);
+      symmetric.links[link.axis][link.first] = is_bound ? std::max(link.forward, link.backward)
+                                                        : std::sqrt(link.forward * link.backward);
+    }
+  }
+
+  /// A symmetric network whose rates are those of small departures from the field: exactly within
+  /// a material, and from above across joints.
+  void rates_into(const Network& network, const Balance<Lazy>& balance, const double* field,
+                  const Buffer<double>& sizes, BoxNetwork& rates) {
+    links_into(network, balance, true, rates.box);
+    rates.has_odd_ring = has_odd_ring(network.mesh);
+    rates.has_loose_part = network.loose_solid != nullptr;
+    rates.ground.resize(network.cells());
+    rates.capacity.resize(network.cells());
+    for (std::size_t flat = 0; flat < network.cells(); ++flat) {
+      rates.ground[flat] = balance.ground[flat] * scale(network, flat);
+      rates.capacity[flat] = sizes[flat] * balance.enthalpy_at(network, flat, field[flat]).value *
+                             scale(network, flat) / balance.conductivity[flat];
+    }
+  }
+
+  /// What a cell's potential is divided by.
+  [[nodiscard]] double scale(const Network& network, std::size_t flat) const {
+    return scales_[network.substance_number(flat)];
+  }
+
+  Buffer<SkewLink> skews;  // the joints' true slopes, scaled, for what the stand-in leaves out
+
+ private:
+  void find_scales(const Network& network, const Balance<Lazy>& balance) {
+    scales_.assign(network.substances.size(), 0);
+    counts_.assign(network.substances.size(), 0);
+    for (std::size_t i = 0; i < 2 * skews.size(); ++i) {
+      const std::uint32_t number =
+          network.substance_number(i % 2 == 0 ? skews[i / 2].first : skews[i / 2].second);
+      scales_[number] += std::log(balance.joints[i / 2].slopes[i % 2]);
+      ++counts_[number];
+    }
+    for (std::size_t i = 0; i < scales_.size(); ++i)
+      scales_[i] = std::exp(scales_[i] / std::max(counts_[i], 1.0));
+  }
+
+  Buffer<double> scales_;  // by substance
+  Buffer<double> counts_;
+};
+
+}  // namespace calor::detail
