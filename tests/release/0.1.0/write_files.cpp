@@ -3,7 +3,7 @@
 #include <calor/io.hpp>
 #include <calor/systems.hpp>
 
-#include "plate.hpp"
+#include "../plate.hpp"
 
 int main() {
   using namespace calor;

@@ -6,9 +6,9 @@
 
 #include <cmath>
 
+#include "../plate.hpp"
 #include "files/lags.hpp"
 #include "files/slow_lags.hpp"
-#include "plate.hpp"
 
 using namespace calor;
 

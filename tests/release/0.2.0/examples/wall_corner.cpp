@@ -1,0 +1,41 @@
+// A thermal bridge with a published answer: ISO 10211 case 3.
+
+#include <calor/assembly.hpp>
+#include <calor/solve.hpp>
+
+#include <iostream>
+
+#include "support/figure.hpp"
+#include "support/iso_corner.hpp"
+#include "support/reference.hpp"
+#include "support/slice.hpp"
+
+using namespace calor;
+
+int main() {
+  const Assembly<3> parts = example::iso_corner();
+  const Body<3> body = parts.mesh(Grading{.finest = 0.01, .widest = 0.1});
+  const auto settled = steady_state(body);
+  const double loss = settled.measure(HeatFlowFrom{"lower room"});            // W
+  const double coldest = settled.measure(LowestTemperatureOf{"lower room"});  // in its corner
+
+  std::cout << body.grid().cells() << " cells\n";
+  example::compare("from the lower room, W", loss, 46.09, 0.46);
+  example::compare("its coldest surface, deg C", coldest, 11.32, 0.1);
+  const Box<3> ceiling{{0.2, 0.2, 1}, {1.2, 1.2, 1}};
+  std::cout << "  through its ceiling: " << settled.measure(HeatFlowFrom{"lower room", ceiling})
+            << " W\n";
+
+  example::draw("wall_corner", {{"Through the balcony, at x = 0.7 m",
+                                 "y (m)",
+                                 "z (m)",
+                                 {},
+                                 {},
+                                 example::slice(settled, 1, 2, Point<3>{0.7, 0, 0}, 1)},
+                                {"Just under the slab",
+                                 "x (m)",
+                                 "y (m)",
+                                 {},
+                                 "set yrange [-0.1:1.2]",
+                                 example::slice(settled, 0, 1, Point<3>{0, 0, 0.99}, 1)}});
+}

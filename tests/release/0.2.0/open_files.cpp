@@ -1,0 +1,54 @@
+// Opens what release 0.2.0 wrote. The test starts in a new copy of files/.
+
+#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include <doctest/doctest.h>
+#include <calor/io.hpp>
+
+#include <cmath>
+
+#include "files/modal.hpp"
+#include "files/slow_modal.hpp"
+#include "plates.hpp"
+
+using namespace calor;
+
+namespace {
+
+void check_plates(const auto& stepper, double time) {
+  CHECK(stepper.time() == time);
+  for (int j = 0; j < 2; ++j) {
+    CHECK(std::isnan(stepper.field()(3, j)));
+    for (const int i : {0, 1, 2, 4, 5, 6}) {
+      const double expected = release::temperature_of_plates(i + 0.5, j + 0.5, time);
+      CHECK(std::abs(stepper.field()(i, j) - expected) < 1e-9);
+    }
+  }
+}
+
+/// After 2 s with the air at 5 and 1 W. The two cells' mean decays at 1 /s, and their difference at
+/// 3 /s.
+template <class Real>
+void check_pair(const FixedModalSystem<Real, 2, 2, 2>& system, int samples, double tolerance) {
+  typename FixedModalSystem<Real, 2, 2, 2>::State state{};
+  for (int sample = 0; sample < samples; ++sample) system.step(state, {5, 1});
+  const auto found = system.output(state, {5, 1});
+  const double mean = 5.5 * (1 - std::exp(-2.0));
+  const double difference = (1 - std::exp(-6.0)) / 3;
+  CHECK(std::abs(static_cast<double>(found[0]) - (mean + difference / 2)) < tolerance);
+  CHECK(std::abs(static_cast<double>(found[1]) - (mean - difference / 2)) < tolerance);
+}
+
+}  // namespace
+
+// check_vtk.py then reads the series, whose first frames are the release's.
+TEST_CASE("a stored field of an assembly restarts a run, which continues the stored series") {
+  Stepper stepper{Backward{}, release::plates(), TimeStep{release::step}, SavedField{"plates.npy"}};
+  check_plates(stepper, 1.0);
+  stepper.advance_to(2.0, VtkSeries{"plates.pvd", 0.5});
+  check_plates(stepper, 2.0);
+}
+
+TEST_CASE("stored modal headers give their model's step response") {
+  check_pair(modal_system, 20, 1e-12);
+  check_pair(slow_modal_system, 2000, 2e-5);
+}
