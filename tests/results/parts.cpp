@@ -1,9 +1,12 @@
+#include <calor/io/field_files.hpp>
 #include <calor/io/probe_history.hpp>
 #include <calor/io/saved_field.hpp>
 #include <calor/solve.hpp>
 
+#include <cmath>
 #include <cstdlib>
 #include <filesystem>
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -59,6 +62,16 @@ TEST_CASE("a history takes ranges of probes, and a field of peaks can be saved")
   check_error([&] { save_vtk(folder.path / "plate.vtr", peaks, "part"); }, {"another label"});
 }
 
+TEST_CASE("a void in a VTK file takes the mean of its neighbours that are nearer to a solid") {
+  const float none = std::numeric_limits<float>::quiet_NaN();
+  std::vector<float> cells{10, none, 30, none, none, none, none, none, none, none};
+  detail::fill_voids(cells, CellIndex<2>{2, 5});
+  CHECK(cells == std::vector<float>{10, 20, 30, 30, 30, 10, 20, 30, 30, 30});
+  cells.assign(3, none);
+  detail::fill_voids(cells, CellIndex<1>{3});
+  CHECK(std::isnan(cells[1]));
+}
+
 TEST_CASE("files for the real tools: parts" *
           doctest::skip(std::getenv("CALOR_TOOL_FILES") == nullptr)) {
   const std::filesystem::path folder = std::getenv("CALOR_TOOL_FILES");
@@ -66,5 +79,13 @@ TEST_CASE("files for the real tools: parts" *
   const Stepper notched{TrBdf2{}, notched_bar(), TimeStep{0.1}, 7};
   save_vtk(folder / "parts.vtr", notched);
   save_numpy(folder / "parts.npy", notched);
+  // A hot and a cold cube of one cell each, with voids on every side.
+  Assembly<3> cubes;
+  cubes.add_solid("hot", Box<3>{{1, 1, 1}, {2, 2, 2}}, unit);
+  cubes.add_solid("cold", Box<3>{{5, 4, 2}, {6, 5, 3}}, unit);
+  const auto hot_and_cold = [](Point<3> p) { return p[0] < 3 ? 100.0 : 20.0; };
+  save_vtk(folder / "cubes.vtr",
+           Stepper{Forward{}, cubes.mesh(Grid{Axis{7, 7}, Axis{6, 6}, Axis{4, 4}}), TimeStep{0.1},
+                   hot_and_cold});
   CHECK(std::filesystem::exists(folder / "parts.vtr"));
 }

@@ -60,11 +60,26 @@ def check_marked_vtk(name):
     assert arrays["TimeValue"] == 1234.5
 
 
+def surface_values(grid):
+    """At the corners of the solid cells, after ParaView's "Cell Data to Point Data"."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkFiltersCore import vtkCellDataToPointData
+
+    to_points = vtkCellDataToPointData()
+    to_points.SetInputData(grid)
+    to_points.Update()
+    values = vtk_to_numpy(to_points.GetOutput().GetPointData().GetArray("temperature"))
+    return np.array([[values[grid.GetCell(cell).GetPointId(corner)]
+                      for corner in range(2 ** grid.GetDataDimension())]
+                     for cell in range(grid.GetNumberOfCells()) if grid.IsCellVisible(cell)])
+
+
 def check_parts(name):
     grid, arrays = read_vtk(name)
     parts = np.array([0, 0, 0, 1, 0, -1, -1, 1])
     assert_array_equal(arrays["part"], parts)
-    assert_array_equal(arrays["temperature"], np.where(parts < 0, np.nan, 7))
+    assert_array_equal(arrays["temperature"][parts >= 0], 7)
+    assert_allclose(surface_values(grid), 7, rtol=1e-15)
     assert [bool(grid.IsCellVisible(i)) for i in range(8)] == list(parts >= 0)
     names = grid.GetFieldData().GetAbstractArray("part names")
     assert [names.GetValue(i) for i in range(names.GetNumberOfValues())] == ["bar", "<tip> °"]
@@ -94,6 +109,7 @@ def numpy():
 def vtk():
     check_marked_vtk("marked.vtr")
     check_parts("parts.vtr")
+    assert_allclose(surface_values(read_vtk("cubes.vtr")[0]), [[100] * 8, [20] * 8], rtol=1e-7)
     grid, arrays = read_vtk("wide.vtr")
     assert grid.GetDimensions() == (1201, 2, 1)
     assert_array_equal(arrays["temperature"], np.load("wide.npy").ravel())

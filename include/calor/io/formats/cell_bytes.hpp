@@ -34,21 +34,41 @@ struct StridedCells {
     return result;
   }
 
+  [[nodiscard]] Real at(const CellIndex<Dim>& cell) const {
+    std::size_t offset = 0;
+    for (std::size_t axis = 0; axis < Dim; ++axis) offset += cell[axis] * strides[axis];
+    return first[offset];
+  }
+
+  /// In row-major order.
+  [[nodiscard]] std::vector<Real> copied() const {
+    std::vector<Real> cells(count_of(shape));
+    for_each_index(shape,
+                   [&](const CellIndex<Dim>& cell, std::size_t flat) { cells[flat] = at(cell); });
+    return cells;
+  }
+
   /// Calls `write(bytes)` with runs of the cells, in row-major order, and never copies them all.
   template <class Write>
   void write_to(const Write& write) const {
     std::vector<Real> run(std::min<std::size_t>(count_of(shape), 1U << 18U));
     std::size_t filled = 0;
     for_each_index(shape, [&](const CellIndex<Dim>& cell, std::size_t flat) {
-      std::size_t offset = 0;
-      for (std::size_t axis = 0; axis < Dim; ++axis) offset += cell[axis] * strides[axis];
-      run[filled++] = first[offset];
+      run[filled++] = at(cell);
       if (filled < run.size() && flat + 1 < count_of(shape)) return;
       write(bytes_of(run.data(), filled));
       filled = 0;
     });
   }
 };
+
+template <class Real, std::size_t Dim>
+StridedCells<Real, Dim> row_major_cells(const Real* first, const CellIndex<Dim>& shape) {
+  StridedCells<Real, Dim> cells{first, shape};
+  std::size_t stride = 1;
+  for (std::size_t axis = Dim; axis-- > 0; stride *= shape[axis]) cells.strides[axis] = stride;
+  return cells;
+}
 
 /// The cells of a stepper or of a steady state, valid until it steps.
 template <class Run>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/io/formats/cell_bytes.hpp>
+#include <calor/io/formats/filled_voids.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/io/text.hpp>
 #include <calor/model/thermal_model.hpp>
@@ -173,9 +174,14 @@ void write_vtk(SafeFile& file, const Model& model, const CellBlock<Dim>& block, 
                         {cells.first + stream * cells.strides[0], {cells.shape[1]}, {1}}});
     }
     write_vtk_piece(file, Grid{model.axis()}, CellBlock<1>{{}, {cells.shape[1]}}, time, arrays);
+  } else if constexpr (MadeOfParts<Model>) {
+    std::vector<Real> filled = cells.copied();
+    fill_voids(filled, cells.shape);
+    const VtkArray<Real, Dim> array{label, row_major_cells(filled.data(), cells.shape)};
+    write_vtk_piece(file, model.grid(), block, time, std::vector{array}, model.solids());
   } else {
-    write_vtk_piece(file, model.grid(), block, time, std::vector{VtkArray<Real, Dim>{label, cells}},
-                    solids_of(model));
+    write_vtk_piece(file, model.grid(), block, time,
+                    std::vector{VtkArray<Real, Dim>{label, cells}});
   }
 }
 
