@@ -5,6 +5,7 @@
 #include <calor/io/cpp_header.hpp>
 #include <calor/io/field_files.hpp>
 #include <calor/io/fmu.hpp>
+#include <calor/io/identifiers.hpp>
 #include <calor/io/probe_history.hpp>
 #include <calor/io/saved_field.hpp>
 #include <calor/io/scripts.hpp>

@@ -60,6 +60,24 @@ TEST_CASE("files for the real tools, of a module" *
              {.system = "prompt"});
   save_cpp<float>(folder / "modal.hpp", discretize(modal, TimeStep{1e-3}), {.system = "modal"});
   save_python(folder / "module.py", modal);
+  save_python(folder / "identifiers.py", modal, identifiers_of(modal));
+
+  // Two blocks of 2 J/(m K), each a single cell. One has 1 W/(m K) to a coolant, and one is
+  // insulated.
+  Assembly<2> parts;
+  parts.add_space("coolant", Box<2>{{-1, 0}, {0, 1}}, Convection{2.0, 300.0});
+  parts.add_solid("cooled", Box<2>{{0, 0}, {1, 1}}, Material{1.0, 2.0, 1.0});
+  parts.add_solid("loose", Box<2>{{2, 0}, {3, 1}}, Material{1.0, 2.0, 1.0});
+  for (const char* block : {"cooled", "loose"}) parts.add_heater(block, 0.0);
+  const Body<2> body = parts.mesh(Grid{Axis{3.0, 3}, Axis{1.0, 1}});
+  const NetworkSystem blocks =
+      state_space(body, MeanTemperatureOf{"cooled"}, MeanTemperatureOf{"loose"});
+  save_fmu(folder / "blocks.fmu", blocks, {.system = "blocks"});
+  save_spice(folder / "blocks.cir", blocks, ThermalPins{}, {.system = "blocks"});
+  save_spice(folder / "loose.cir", channels_of(blocks, {1}, {2}), ThermalPins{},
+             {.system = "loose"});
+  const LinearisedSystem departures = state_space(body, About{300.0}, MeanTemperatureOf{"cooled"});
+  save_fmu(folder / "departures.fmu", departures, {.system = "departures"});
 
   // The full body's outputs after a step to these inputs, at some times, and last when settled.
   const std::vector<double> times{0, 1e-4, 0.03, 1, 2.5, 1e4};
@@ -74,5 +92,11 @@ TEST_CASE("files for the real tools, of a module" *
   }
   const Eigen::MatrixXd gains = dc_gain(system);
   for (const double gain : gains.row(0)) expected << gain << ' ';
+  // The outputs at 2.5 s, from rest with the coolant and the air.
+  const Eigen::Vector3d from_rest =
+      gains.leftCols(2) * Eigen::Vector2d{40, 25} +
+      step_response(system, 2.5).rightCols(2) * Eigen::Vector2d{3000, 1000};
+  expected << "\n2.5";
+  for (const double value : from_rest) expected << ' ' << value;
   CHECK(expected.good());
 }

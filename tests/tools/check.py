@@ -53,6 +53,12 @@ def control():
         assert_allclose(system(point).ravel(order="F"), gains, rtol=1e-9)
         run_for_1_s = control.forced_response(system, np.linspace(0, 1, 11), [[1] * 11, [-2] * 11])
         assert_allclose(run_for_1_s.outputs[:, -1], ROWS[8], rtol=1e-9)
+    model = runpy.run_path("identifiers.py")
+    system = control.ss(*[model[key] for key in "ABCD"], name=model["name"],
+                        inputs=model["inputs"], outputs=model["outputs"])
+    joined = control.interconnect([system], inplist=["thermal.right"], outlist=["thermal.T_right"],
+                                  check_unused=False)
+    assert_allclose(joined.dcgain(), system.dcgain()[1, 3], rtol=1e-6)
 
 
 def octave():

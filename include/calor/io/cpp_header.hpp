@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/io/departures.hpp>
 #include <calor/io/names.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/systems/sampled_system.hpp>
@@ -37,6 +38,7 @@ void save_cpp(const std::filesystem::path& path, const SampledSystem& system,
   };
   add_legend("input", detail::with_units(names.inputs, names.input_units));
   add_legend("output", detail::with_units(names.outputs, names.output_units));
+  text += detail::departures_comment(detail::Access::legend(system), "//", 0);
   const bool is_modal = detail::Access::legend(system).is_modal;
   append(text, "\n#pragma once\n\n#include <calor/systems/fixed_", is_modal ? "modal_" : "",
          "system.hpp>\n\ninline constexpr calor::Fixed", is_modal ? "Modal" : "", "System<",

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/io/at_rest.hpp>
+#include <calor/io/fmu/c_housekeeping.hpp>
 #include <calor/io/fmu/c_source.hpp>
 #include <calor/io/fmu/description.hpp>
 #include <calor/io/fmu/zip_archive.hpp>
@@ -8,10 +10,12 @@
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/systems/dense_system.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <filesystem>
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace calor {
 namespace detail {
@@ -19,9 +23,28 @@ namespace detail {
 /// A dense A of this size takes 8 MB, and a new length of step about a minute.
 inline constexpr Eigen::Index most_fmu_states = 1000;
 
-/// What stands before `fmu_dynamics`. `settled` has the state for each unit input, if there is one.
+/// `settles` is false if the system has a pole at 0.
 CALOR_LAZY
-std::string fmu_constants(const Matrices& system, const Gains& settled) {
+FmuStart fmu_start(const Matrices& system, const Names& names, const Legend& legend, bool settles) {
+  FmuStart start{temperature_inputs(names, legend), std::vector<double>(names.inputs.size()),
+                 0 * system.b};
+  for (std::size_t i = 0; i < legend.inputs().size(); ++i) {
+    if (start.is_temperature[i]) start.inputs[i] = legend.inputs()[i].value;
+  }
+  const Matrices of_states{system.a, system.b, identity_matrix(system.a.rows), 0 * system.b};
+  const auto states_at = [&](double s) { return gains_of(of_states, s); };
+  if (const Gains states = settles ? states_at(0) : Gains{}) {
+    start.settled = real_part(*states);
+    start.can_settle = true;
+  } else if (std::count(start.is_temperature.begin(), start.is_temperature.end(), true) > 0) {
+    start.settled = gains_near_zero(states_at);
+  }
+  return start;
+}
+
+/// What stands before `fmu_dynamics`.
+CALOR_LAZY
+std::string fmu_constants(const Matrices& system, const FmuStart& start) {
   const std::size_t states = system.a.rows;
   Matrix diagonal{1, states};
   Matrix rest = system.a;
@@ -30,7 +53,7 @@ std::string fmu_constants(const Matrices& system, const Gains& settled) {
   std::string text;
   append(text, "#define NU ", system.d.columns, "\n#define NY ", system.d.rows, "\n#define NX ",
          states, "\n#define IS_DIAGONAL ", is_diagonal ? 1 : 0, "\n#define CAN_SETTLE ",
-         settled ? 1 : 0, "\n");
+         start.can_settle ? 1 : 0, "\n");
   const auto add = [&](const char* name, const Matrix& matrix) {
     append(text, "\nstatic const double ", name, "[] = {");
     const Matrix by_rows = transposed(matrix);
@@ -46,16 +69,25 @@ std::string fmu_constants(const Matrices& system, const Gains& settled) {
   add("B", system.b);
   add("C", system.c);
   add("D", system.d);
-  add("SETTLED", settled ? real_part(*settled) : 0 * system.b);
+  add("SETTLED", start.settled);
+  const auto add_list = [&](const char* name, const auto& values) {
+    Matrix row{1, values.size()};
+    std::copy(values.begin(), values.end(), row.values.begin());
+    add(name, row);
+  };
+  add_list("START", start.inputs);
+  add_list("IS_TEMPERATURE", start.is_temperature);
   return text;
 }
 
 CALOR_LAZY
-std::string fmu_bytes(const Matrices& system, const Gains& settled, const Names& names) {
-  const std::string constants = fmu_constants(system, settled);
+std::string fmu_bytes(const Matrices& system, const Names& names, const Legend& legend,
+                      bool settles) {
+  const FmuStart start = fmu_start(system, names, legend, settles);
+  const std::string constants = fmu_constants(system, start);
   std::string guid;
   append(guid, "{calor-", checksum_of(constants), "-",
-         checksum_of(fmu_description(system, names, "")), "}");
+         checksum_of(fmu_description(system, names, legend, start, "")), "}");
   std::string source;
   append(source,
          "/* A thermal model written by calor: dx/dt = A x + B u, y = C x + D u. */\n\n"
@@ -66,7 +98,7 @@ std::string fmu_bytes(const Matrices& system, const Gains& settled, const Names&
          names.system, "_\n#endif\n#include \"fmi2Functions.h\"\n\n#define GUID \"", guid, "\"\n",
          constants, fmu_dynamics, fmu_housekeeping);
   ZipArchive archive;
-  archive.add("modelDescription.xml", fmu_description(system, names, guid));
+  archive.add("modelDescription.xml", fmu_description(system, names, legend, start, guid));
   archive.add("sources/" + names.system + ".c", source);
   return archive.bytes();
 }
@@ -74,7 +106,8 @@ std::string fmu_bytes(const Matrices& system, const Gains& settled, const Names&
 }  // namespace detail
 
 /// Writes an FMI 2.0 FMU with C sources, for Co-Simulation and Model Exchange. A communication step
-/// of any length is exact for inputs that are held over it. `fmpy compile` adds a binary.
+/// of any length is exact for inputs that are held over it. It starts at rest with the temperatures
+/// among its inputs. `fmpy compile` adds a binary.
 template <StateSpaceSystem System>
 void save_fmu(const std::filesystem::path& path, const System& system, const Names& given = {}) {
   const Names names = detail::completed(given, system);
@@ -87,11 +120,9 @@ void save_fmu(const std::filesystem::path& path, const System& system, const Nam
   }
   if (system.outputs() == 0) detail::fail("an FMU needs at least one output");
   const detail::Matrices matrices = detail::matrices_of(detail::plain(system));
-  const detail::Matrices of_states{matrices.a, matrices.b, detail::identity_matrix(matrices.a.rows),
-                                   0 * matrices.b};
-  const detail::Gains settled =
-      detail::gains_at(system, 0) ? detail::gains_of(of_states, 0) : detail::Gains{};
-  detail::save_text(path, detail::fmu_bytes(matrices, settled, names));
+  const bool settles = static_cast<bool>(detail::gains_at(system, 0));
+  detail::save_text(path,
+                    detail::fmu_bytes(matrices, names, detail::Access::legend_of(system), settles));
 }
 
 }  // namespace calor

@@ -34,7 +34,7 @@ void complete(std::vector<std::string>& list, Span<const Channel> channels,
   }
   for (std::size_t i = list.size(); i < to_size(count); ++i) {
     std::string& text = list.emplace_back(channels.empty() ? "" : channels[i].*member);
-    if (channels.empty() && are_names) append(text, are_inputs ? "u" : "y", i + 1);
+    if (text.empty() && are_names) append(text, are_inputs ? "u" : "y", i + 1);
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/io/departures.hpp>
 #include <calor/io/names.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/io/text.hpp>
@@ -73,6 +74,7 @@ void save_matlab(const std::filesystem::path& path, const System& system, const 
     append(text, "input_units = {", detail::quoted_list(names.input_units, '\''),
            "};\noutput_units = {", detail::quoted_list(names.output_units, '\''), "};\n");
   }
+  text += detail::departures_script(detail::Access::legend_of(system), "%", ";\n");
   detail::save_text(path, text);
 }
 
@@ -90,6 +92,7 @@ void save_python(const std::filesystem::path& path, const System& system, const 
     append(text, "input_units = [", detail::quoted_list(names.input_units, '\\'),
            "]\noutput_units = [", detail::quoted_list(names.output_units, '\\'), "]\n");
   }
+  text += detail::departures_script(detail::Access::legend_of(system), "#", "\n");
   if (const double period = detail::sample_time_of(system); period > 0) {
     append(text, "dt = float(", period, ")\n");
   } else {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/io/departures.hpp>
 #include <calor/io/names.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/io/scripts.hpp>
@@ -80,14 +81,17 @@ inline void append_state(std::string& elements, Eigen::Index number, double& rat
   rate += conductance;
 }
 
-/// A system that integrates has no operating point: a simulator would divide by rounding errors. So
-/// its transients start at rest, and each state leaks by a few times the rounding of its rate.
-inline void append_start_at_rest(std::string& elements, Eigen::Index number, double& rate) {
-  append(elements, ".ic v(x", number, ")=0\n");
-  rate -= 4 * epsilon * (rate == 0 ? 1 : magnitude(rate));
+/// A system that integrates has no operating point under given inputs, so its transients start at
+/// 0.
+inline std::string start_at_zero(Eigen::Index states) {
+  std::string text;
+  for (Eigen::Index i = 1; i <= states; ++i) append(text, ".ic v(x", i, ")=0\n");
+  return text;
 }
 
-/// From A, B, C and D. The inputs are the nodes u1, u2, ... and the outputs y1, y2, ...
+/// From A, B, C and D. The inputs are the nodes u1, u2, ... and the outputs y1, y2, ... If the
+/// system integrates, each state leaks by a few times the rounding of its rate, since a simulator
+/// would else divide by rounding errors.
 CALOR_LAZY
 std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integrates) {
   std::string elements;
@@ -96,8 +100,9 @@ std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integra
   for (Eigen::Index i = 1; i <= matrices[3].rows(); ++i)
     append(elements, "Rs", i, " s", i, " 0 1\nEy", i, " y", i, " 0 s", i, " 0 1\n");
   for (Eigen::Index i = 0; i < matrices[0].rows(); ++i) {
-    if (integrates) append_start_at_rest(elements, i + 1, matrices[0](i, i));
-    append_state(elements, i + 1, matrices[0](i, i));
+    double& rate = matrices[0](i, i);
+    if (integrates) rate -= 4 * epsilon * (rate == 0 ? 1 : magnitude(rate));
+    append_state(elements, i + 1, rate);
   }
   for (std::size_t number = 0; number < matrices.size(); ++number) {
     const std::string name{'G', "ABCD"[number]};
@@ -112,14 +117,15 @@ std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integra
 }
 
 CALOR_LAZY
-void save_spice_system(const std::filesystem::path& path, const Names& names,
+void save_spice_system(const std::filesystem::path& path, const Names& names, const Legend& legend,
                        const std::string& elements) {
   std::string pins;
   for (std::size_t i = 1; i <= names.inputs.size(); ++i) append(pins, " u", i);
   for (std::size_t i = 1; i <= names.outputs.size(); ++i) append(pins, " y", i);
   save_subcircuit(path, names.system,
                   spice_legend("input", with_units(names.inputs, names.input_units)) +
-                      spice_legend("output", with_units(names.outputs, names.output_units)),
+                      spice_legend("output", with_units(names.outputs, names.output_units)) +
+                      departures_comment(legend, "*", 1),
                   pins, elements);
 }
 
@@ -136,10 +142,11 @@ inline std::string chain_node(std::size_t count, std::size_t total) {
 template <StateSpaceSystem System>
 void save_spice(const std::filesystem::path& path, const System& system, const Names& given = {}) {
   const Names names = detail::completed(given, system);
+  const bool integrates = !detail::all_finite(Eigen::MatrixXcd{system.transfer(0.0)});
   detail::save_spice_system(
-      path, names,
-      detail::spice_elements({system.A(), system.B(), system.C(), system.D()},
-                             !detail::all_finite(Eigen::MatrixXcd{system.transfer(0.0)})));
+      path, names, detail::Access::legend_of(system),
+      detail::spice_elements({system.A(), system.B(), system.C(), system.D()}, integrates) +
+          (integrates ? detail::start_at_zero(system.states()) : ""));
 }
 
 /// Resistors and capacitors between the pins `junction` and `ambient`.

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <calor/io/at_rest.hpp>
+#include <calor/io/coolant_start.hpp>
 #include <calor/io/spice.hpp>
 
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <filesystem>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -42,7 +45,7 @@ ThermalPins completed(ThermalPins pins, const Legend& legend, const Names& names
   const bool finds_coolants = pins.coolants.empty();
   for (std::size_t input = 0; input < legend.inputs().size(); ++input) {
     const Channel& channel = legend.inputs()[input];
-    if (finds_coolants && channel.kind == Channel::Kind::temperature)
+    if (finds_coolants && !channel.name.empty() && channel.kind == Channel::Kind::temperature)
       pins.coolants.push_back(input);
     if (!finds_heaters || channel.kind != Channel::Kind::heater) continue;
     pins.heaters.push_back({input, output_on(legend, input, Channel::Kind::temperature)});
@@ -68,10 +71,22 @@ ThermalPins completed(ThermalPins pins, const Legend& legend, const Names& names
   return pins;
 }
 
-/// Wraps the pins of `spice_elements`. `static_gains` are 0 if the system integrates.
+/// Drives an input from its coolant's pin, as io/coolant_start.hpp explains.
+inline std::string coolant_from_rest(std::size_t input, const Matrix& static_gains, double time) {
+  const std::size_t i = input + 1;
+  std::string text = coolant_sampler(i, time);
+  append(text, "Ec", i, " u", i, " 0 c", i, " held", i, " 1\n");
+  for (std::size_t output = 0; output < static_gains.rows; ++output)
+    append(text, "Gs", output + 1, "_", i, " 0 s", output + 1, " held", i, " 0 ",
+           static_gains(output, input), "\n");
+  return text;
+}
+
+/// Wraps the pins of `spice_elements`. Only the coolants' `static_gains` are read.
 CALOR_LAZY
 void save_thermal_pins(const std::filesystem::path& path, const Names& names, const Legend& legend,
-                       const ThermalPins& given, std::string elements, const Matrix& static_gains) {
+                       const ThermalPins& given, std::string elements, const Matrix& static_gains,
+                       double sample_time) {
   const ThermalPins wanted = completed(given, legend, names);
   std::vector<bool> has_input(names.inputs.size());
   std::vector<bool> has_output(names.outputs.size());
@@ -82,18 +97,29 @@ void save_thermal_pins(const std::filesystem::path& path, const Names& names, co
     append(pins, " h", i);
     append(elements, "Vh", i, " h", i, " m", i, " 0\nEh", i, " m", i, " 0 y", output + 1,
            " 0 1\nHh", i, " u", i, " 0 Vh", i, " 1\n");
-    labels.push_back(names.inputs[input] + ": watts in, temperature out");
+    labels.push_back(names.inputs[input] + ": watts in" +
+                     departure_from(legend, legend.inputs(), input) + ", temperature out" +
+                     departure_from(legend, legend.outputs(), output));
     has_input[input] = has_output[output] = true;
   }
+  // Departures start from 0, which is the operating point.
+  if (!wanted.coolants.empty() && !legend.is_linearised) elements += sampling_gate(sample_time);
   for (const std::size_t input : wanted.coolants) {
     const std::size_t i = input + 1;
     append(pins, " c", i);
-    append(elements, "Rc", i, " c", i, " 0 1e12\nEc", i, " u", i, " 0 c", i, " 0 1\n");
-    labels.push_back(names.inputs[input] + ": temperature in, watts out");
+    append(elements, "Rc", i, " c", i, " 0 1e12\n");
+    if (legend.is_linearised) {
+      append(elements, "Ec", i, " u", i, " 0 c", i, " 0 1\n");
+    } else {
+      elements += coolant_from_rest(input, static_gains, sample_time);
+    }
+    labels.push_back(names.inputs[input] + ": temperature in" +
+                     departure_from(legend, legend.inputs(), input) + ", watts out");
     has_input[input] = true;
     if (const std::size_t flow = output_on(legend, input, Channel::Kind::heat_flow);
         flow < legend.outputs().size()) {
       append(elements, "Gc", i, " c", i, " 0 y", flow + 1, " 0 1\n");
+      labels.back() += departure_from(legend, legend.outputs(), flow);
       has_output[flow] = true;
       continue;
     }
@@ -103,16 +129,19 @@ void save_thermal_pins(const std::filesystem::path& path, const Names& names, co
              static_gains(output, input), "\n");
   }
   const auto add_others = [&](const std::vector<bool>& is_used, const char* node,
-                              const std::vector<std::string>& all) {
+                              const std::vector<std::string>& all,
+                              std::span<const Channel> channels) {
     for (std::size_t i = 0; i < all.size(); ++i) {
       if (is_used[i]) continue;
       append(pins, node, i + 1);
-      labels.push_back(all[i]);
+      labels.push_back(all[i] + departure_from(legend, channels, i));
     }
   };
-  add_others(has_input, " u", with_units(names.inputs, names.input_units));
-  add_others(has_output, " y", with_units(names.outputs, names.output_units));
-  save_subcircuit(path, names.system, spice_legend("pin", labels), pins, elements);
+  add_others(has_input, " u", with_units(names.inputs, names.input_units), legend.inputs());
+  add_others(has_output, " y", with_units(names.outputs, names.output_units), legend.outputs());
+  std::string comments = spice_legend("pin", labels);
+  if (legend.is_linearised) append(comments, "* ", departures_notice, "\n");
+  save_subcircuit(path, names.system, comments, pins, elements);
 }
 
 }  // namespace detail
@@ -120,17 +149,19 @@ void save_thermal_pins(const std::filesystem::path& path, const Names& names, co
 /// 1 A into a heater's pin is 1 W, and its voltage is its temperature. The heaters come first, then
 /// a pin for each coolant, and then any other inputs and outputs as voltages. The heat leaves by
 /// the coolants' pins: with its true delay if the system has their `HeatFlowFrom`, and else at
-/// once.
+/// once. A transient starts from the circuit's operating point, or under "uic" at rest with the
+/// coolants.
 template <StateSpaceSystem System, std::same_as<ThermalPins> Pins>
 void save_spice(const std::filesystem::path& path, const System& system, const Pins& pins,
                 const Names& given = {}) {
   const Names names = detail::completed(given, system);
-  const detail::Gains gains = detail::gains_at(system, 0);
-  detail::save_thermal_pins(
-      path, names, detail::Access::legend_of(system), pins,
-      detail::spice_elements({system.A(), system.B(), system.C(), system.D()}, !gains),
-      gains ? detail::real_part(*gains)
-            : detail::Matrix{names.outputs.size(), names.inputs.size()});
+  const auto gains_at = [&](double s) { return detail::gains_at(system, s); };
+  const detail::Gains gains = gains_at(0);
+  const Eigen::MatrixXd a = system.A();
+  detail::save_thermal_pins(path, names, detail::Access::legend_of(system), pins,
+                            detail::spice_elements({a, system.B(), system.C(), system.D()}, !gains),
+                            gains ? detail::real_part(*gains) : detail::gains_near_zero(gains_at),
+                            detail::sampling_time(a));
 }
 
 }  // namespace calor

@@ -1,24 +1,42 @@
 #pragma once
 
+#include <calor/engines/choose.hpp>
 #include <calor/model/initial_value.hpp>
 #include <calor/network/initial_reader.hpp>
+#include <calor/network/nonlinear/tables.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/systems/bodies/entry_points.hpp>
+#include <calor/systems/channel_values.hpp>
 #include <calor/systems/linearised_system.hpp>
+
+#include <vector>
 
 namespace calor {
 
 /// A body linearised about a field, such as `steady_state(model).field()`, and its inputs at a
-/// time.
+/// time. Its exports give the inputs and the outputs from which its signals depart.
 template <ConductionModel Model, class Field, ProbeOrRange... Probes>
 [[nodiscard]] LinearisedSystem state_space(const Model& model, const About<Field>& state,
                                            const Probes&... probes) {
   static_assert(sizeof...(Probes) > 0, "calor: state_space needs at least one probe as an output");
   detail::require_shared_inputs(model);
   const auto queries = detail::queries_of(model.grid(), probes...);
-  return detail::linearised_system<void>(detail::assembled(model),
-                                         detail::read_initial<double>(model.grid(), state.field),
-                                         state.time, queries);
+  const detail::Assembled body = detail::assembled(model);
+  const auto cells = detail::read_initial<double>(model.grid(), state.field);
+  LinearisedSystem system = detail::linearised_system<void>(body, cells, state.time, queries);
+
+  const detail::PropertyTables tables{*body.network, cells.data(), /*has_enthalpy=*/false};
+  const bool is_nonlinear = body.network->form == detail::Form::nonlinear;
+  std::vector<double> outputs;
+  detail::for_each_probe(
+      [&](const auto& probe) {
+        outputs.push_back(detail::measure(model, body.network.get(),
+                                          is_nonlinear ? &tables : nullptr, body.inputs,
+                                          cells.data(), state.time, probe));
+      },
+      probes...);
+  detail::note_operating_point(detail::Access::legend(system), body, state.time, outputs);
+  return system;
 }
 
 }  // namespace calor

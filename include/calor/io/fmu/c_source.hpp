@@ -3,32 +3,43 @@
 #include <string_view>
 
 // The part of an FMU's C99 that is the same for every system. Before it stand GUID, the counts NU,
-// NY and NX, the flags IS_DIAGONAL and CAN_SETTLE, and the arrays A, B, C, D and SETTLED, row by
-// row. A diagonal A holds only its diagonal. Each array has one spare entry, so that none is empty.
+// NY and NX, the flags IS_DIAGONAL and CAN_SETTLE, and the arrays A, B, C, D, SETTLED, START and
+// IS_TEMPERATURE, row by row. A diagonal A holds only its diagonal. Each array has one spare entry,
+// so that none is empty.
 namespace calor::detail {
 
 inline constexpr std::string_view fmu_dynamics = R"c(
 #define NA (IS_DIAGONAL ? NX : NX * NX)
 
+/* Some importers give inputs and parameters only after initialization. So the start stays open
+   while the model is WAITING for time to move. */
+enum { INITIALIZING, WAITING, RUNNING };
+enum { START_SETTLED, START_AT_ZERO, SWITCHES };
+
 /* All that fmi2GetFMUstate saves. */
 typedef struct {
-  double time, u[NU + 1], x[NX + 1];
-  int start_settled, has_started;
+  double time, latest_time, u[NU + 1];
+  /* The state is x + shift. In Model Exchange the importer keeps x, so a start that changes after
+     it has read `first_x` goes into the shift. */
+  double x[NX + 1], first_x[NX + 1], shift[NX + 1];
+  double first_u[NU + 1];
+  int is_first_known[NU + 1], switches[SWITCHES], phase;
 } Memory;
 
 typedef struct {
   Memory now;
   fmi2CallbackFunctions callbacks;
   char* name;
+  fmi2Type type;
   /* For a step of this length: exp(A step) - I, and the integral of exp(A t). */
   double step, change[NA + 1], held[NA + 1], spare[NA + 1];
 } Model;
 
 static fmi2Status refuse(fmi2Component c, const char* why) {
   const Model* m = (const Model*)c;
+  /* A model that defines no LogCategories must name none. */
   if (m && m->callbacks.logger)
-    m->callbacks.logger(m->callbacks.componentEnvironment, m->name, fmi2Error, "logStatusError",
-                        "%s", why);
+    m->callbacks.logger(m->callbacks.componentEnvironment, m->name, fmi2Error, NULL, "%s", why);
   return fmi2Error;
 }
 
@@ -83,25 +94,45 @@ static void prepare(Model* m, double step) {
   }
 }
 
-/* Until initialization ends, the state follows the inputs and start_settled. */
+static double first_state(const Memory* now, int i) {
+  double sum = 0;
+  for (int j = 0; j < NU && !now->switches[START_AT_ZERO]; ++j)
+    if (now->switches[START_SETTLED] || IS_TEMPERATURE[j] != 0)
+      sum += SETTLED[i * NU + j] * now->first_u[j];
+  return sum;
+}
+
+/* Until time moves, the state follows the first inputs and the switches. */
 static Memory* current(fmi2Component c) {
   Memory* now = &((Model*)c)->now;
-  for (int i = 0; i < NX && !now->has_started; ++i)
-    now->x[i] = now->start_settled ? row_times(SETTLED, i, now->u, NU) : 0;
+  const int owns_state = now->phase == INITIALIZING || ((Model*)c)->type == fmi2CoSimulation;
+  for (int i = 0; i < NX && now->phase != RUNNING; ++i) {
+    const double first = first_state(now, i);
+    if (owns_state) now->x[i] = now->first_x[i] = first;
+    now->shift[i] = first - now->first_x[i];
+  }
   return now;
 }
 
 static double rate_of(const Memory* now, int i) {
-  return square_row_times(A, i, now->x) + row_times(B, i, now->u, NU);
+  return square_row_times(A, i, now->x) + square_row_times(A, i, now->shift) +
+         row_times(B, i, now->u, NU);
+}
+
+static double output_of(const Memory* now, int i) {
+  return row_times(C, i, now->x, NX) + row_times(C, i, now->shift, NX) +
+         row_times(D, i, now->u, NU);
 }
 
 fmi2Status fmi2DoStep(fmi2Component c, fmi2Real start, fmi2Real step, fmi2Boolean is_final) {
   Model* m = (Model*)c;
   double drive[NX + 1], next[NX + 1];
   (void)is_final;
-  if (!m->now.has_started) return refuse(c, "a step needs initialization first");
+  if (m->now.phase == INITIALIZING) return refuse(c, "a step needs initialization first");
   if (!(step >= 0) || !isfinite(step)) return refuse(c, "a step must be finite and not negative");
+  if (start + step > m->now.latest_time) return refuse(c, "the step ends after the stop time");
   if (step == 0) return fmi2OK;
+  current(c)->phase = RUNNING;
   prepare(m, step);
   for (int i = 0; i < NX; ++i) drive[i] = row_times(B, i, m->now.u, NU);
   for (int i = 0; i < NX; ++i) {
@@ -120,7 +151,7 @@ fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference vr[], size_t n,
     if (vr[k] >= NU + NY + 2 * NX) return refuse(c, "there is no such Real");
     const int output = (int)vr[k] - NU, state = output - NY;
     if (output < 0) out[k] = now->u[vr[k]];
-    else if (state < 0) out[k] = row_times(C, output, now->x, NX) + row_times(D, output, now->u, NU);
+    else if (state < 0) out[k] = output_of(now, output);
     else out[k] = state < NX ? now->x[state] : rate_of(now, state - NX);
   }
   return fmi2OK;
@@ -132,27 +163,40 @@ fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference vr[], size_t n,
     if ((long long)vr[k] >= NU) return refuse(c, "only an input can be set");
     if (!isfinite(in[k])) return refuse(c, "an input must be finite");
   }
-  for (size_t k = 0; k < n; ++k) ((Model*)c)->now.u[vr[k]] = in[k];
+  Memory* now = &((Model*)c)->now;
+  for (size_t k = 0; k < n; ++k) {
+    now->u[vr[k]] = in[k];
+    if (now->phase == INITIALIZING || !now->is_first_known[vr[k]]) now->first_u[vr[k]] = in[k];
+    if (now->phase == INITIALIZING) now->is_first_known[vr[k]] = 1;
+  }
   return fmi2OK;
 }
 
 fmi2Status fmi2GetBoolean(fmi2Component c, const fmi2ValueReference vr[], size_t n,
                           fmi2Boolean out[]) {
   for (size_t k = 0; k < n; ++k) {
-    if (vr[k] != 0) return refuse(c, "there is no such Boolean");
-    out[k] = current(c)->start_settled;
+    if (vr[k] >= SWITCHES) return refuse(c, "there is no such Boolean");
+    out[k] = ((Model*)c)->now.switches[vr[k]];
   }
   return fmi2OK;
 }
 
 fmi2Status fmi2SetBoolean(fmi2Component c, const fmi2ValueReference vr[], size_t n,
                           const fmi2Boolean in[]) {
+  Memory* now = &((Model*)c)->now;
+  int wanted[SWITCHES];
+  memcpy(wanted, now->switches, sizeof wanted);
   for (size_t k = 0; k < n; ++k) {
-    if (vr[k] != 0) return refuse(c, "there is no such Boolean");
-    if (current(c)->has_started) return refuse(c, "start_settled is fixed after initialization");
-    if (in[k] && !CAN_SETTLE) return refuse(c, "this system integrates, so it never settles");
-    current(c)->start_settled = in[k] != fmi2False;
+    if (vr[k] >= SWITCHES) return refuse(c, "there is no such Boolean");
+    wanted[vr[k]] = in[k] != fmi2False;
   }
+  if (now->phase == RUNNING && memcmp(wanted, now->switches, sizeof wanted) != 0)
+    return refuse(c, "the start cannot change once time has moved");
+  if (wanted[START_SETTLED] && !CAN_SETTLE)
+    return refuse(c, "this system integrates, so it never settles");
+  if (wanted[START_SETTLED] && wanted[START_AT_ZERO])
+    return refuse(c, "start_settled and start_at_zero cannot both be true");
+  memcpy(now->switches, wanted, sizeof wanted);
   return fmi2OK;
 }
 
@@ -173,157 +217,6 @@ fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real x[], size_t n
 FOR_EACH_STATE(fmi2GetContinuousStates, now->x[i])
 FOR_EACH_STATE(fmi2GetDerivatives, rate_of(now, i))
 FOR_EACH_STATE(fmi2GetNominalsOfContinuousStates, 1)
-)c";
-
-inline constexpr std::string_view fmu_housekeeping = R"c(
-/* The rest have the arguments that the standard gives them, and need few. */
-#if defined(__GNUC__)
-#pragma GCC diagnostic ignored "-Wunused-parameter"
-#endif
-
-const char* fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
-const char* fmi2GetVersion(void) { return fmi2Version; }
-
-fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
-                              const fmi2CallbackFunctions* callbacks, fmi2Boolean is_visible,
-                              fmi2Boolean logs) {
-  if (!name || !callbacks || !callbacks->allocateMemory || !callbacks->freeMemory) return NULL;
-  Model* m = (Model*)callbacks->allocateMemory(1, sizeof(Model) + strlen(name) + 1);
-  if (!m) return NULL;
-  memset((void*)m, 0, sizeof(Model));
-  memcpy((void*)&m->callbacks, callbacks, sizeof *callbacks);
-  m->name = strcpy((char*)(m + 1), name);
-  if (guid && strcmp(guid, GUID) == 0) return m;
-  refuse(m, "the GUID is that of another model");
-  callbacks->freeMemory(m);
-  return NULL;
-}
-
-void fmi2FreeInstance(fmi2Component c) {
-  if (c) ((Model*)c)->callbacks.freeMemory(c);
-}
-
-fmi2Status fmi2Reset(fmi2Component c) {
-  memset(&((Model*)c)->now, 0, sizeof(Memory));
-  return fmi2OK;
-}
-
-fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) {
-  ((Model*)c)->now.time = time;
-  return fmi2OK;
-}
-
-fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2Real tolerance,
-                               fmi2Real start, fmi2Boolean has_stop, fmi2Real stop) {
-  return fmi2SetTime(c, start);
-}
-
-fmi2Status fmi2ExitInitializationMode(fmi2Component c) {
-  current(c)->has_started = 1;
-  return fmi2OK;
-}
-
-fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo* info) {
-  memset(info, 0, sizeof *info);
-  return fmi2OK;
-}
-
-fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean is_final,
-                                       fmi2Boolean* has_event, fmi2Boolean* must_end) {
-  *has_event = *must_end = fmi2False;
-  return fmi2OK;
-}
-
-static fmi2Status store(fmi2Component c, const void* memory, fmi2FMUstate* state) {
-  if (!*state) *state = ((Model*)c)->callbacks.allocateMemory(1, sizeof(Memory));
-  if (!*state) return refuse(c, "there is no memory for a state");
-  memcpy(*state, memory, sizeof(Memory));
-  return fmi2OK;
-}
-
-fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate* state) {
-  return store(c, current(c), state);
-}
-
-fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) {
-  if (!state) return refuse(c, "the state is null");
-  memcpy(&((Model*)c)->now, state, sizeof(Memory));
-  return fmi2OK;
-}
-
-fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate* state) {
-  if (state && *state) ((Model*)c)->callbacks.freeMemory(*state);
-  if (state) *state = NULL;
-  return fmi2OK;
-}
-
-/* A serialized state is the GUID and then the memory. */
-#define SERIALIZED_SIZE (sizeof GUID + sizeof(Memory))
-
-fmi2Status fmi2SerializedFMUstateSize(fmi2Component c, fmi2FMUstate state, size_t* size) {
-  *size = SERIALIZED_SIZE;
-  return fmi2OK;
-}
-
-fmi2Status fmi2SerializeFMUstate(fmi2Component c, fmi2FMUstate state, fmi2Byte out[], size_t n) {
-  if (!state || n < SERIALIZED_SIZE) return refuse(c, "the state is null, or its room too small");
-  memcpy(out, GUID, sizeof GUID);
-  memcpy(out + sizeof GUID, state, sizeof(Memory));
-  return fmi2OK;
-}
-
-fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte in[], size_t n,
-                                   fmi2FMUstate* state) {
-  if (n < SERIALIZED_SIZE || memcmp(in, GUID, sizeof GUID) != 0)
-    return refuse(c, "the state is cut short, or is that of another model");
-  *state = NULL;
-  return store(c, in + sizeof GUID, state);
-}
-
-fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Real* out) {
-  *out = ((Model*)c)->now.time;
-  return kind == fmi2LastSuccessfulTime ? fmi2OK : fmi2Discard;
-}
-
-fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Boolean* out) {
-  *out = fmi2False;
-  return kind == fmi2Terminated ? fmi2OK : fmi2Discard;
-}
-
-#define NO_STATUS(function, Type) \
-  fmi2Status function(fmi2Component c, const fmi2StatusKind kind, Type* out) { return fmi2Discard; }
-NO_STATUS(fmi2GetStatus, fmi2Status)
-NO_STATUS(fmi2GetIntegerStatus, fmi2Integer)
-NO_STATUS(fmi2GetStringStatus, fmi2String)
-
-#define NOTHING_TO_DO(function) fmi2Status function(fmi2Component c) { return fmi2OK; }
-NOTHING_TO_DO(fmi2EnterInitializationMode)
-NOTHING_TO_DO(fmi2EnterEventMode)
-NOTHING_TO_DO(fmi2EnterContinuousTimeMode)
-NOTHING_TO_DO(fmi2Terminate)
-
-fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean logs, size_t n, const fmi2String in[]) {
-  return fmi2OK;
-}
-
-#define NONE_OF(function, ...)                                                            \
-  fmi2Status function(fmi2Component c, const fmi2ValueReference vr[], size_t n, __VA_ARGS__) { \
-    return n == 0 ? fmi2OK : refuse(c, "the model has nothing for " #function);           \
-  }
-NONE_OF(fmi2GetInteger, fmi2Integer out[])
-NONE_OF(fmi2GetString, fmi2String out[])
-NONE_OF(fmi2SetInteger, const fmi2Integer in[])
-NONE_OF(fmi2SetString, const fmi2String in[])
-NONE_OF(fmi2SetRealInputDerivatives, const fmi2Integer orders[], const fmi2Real in[])
-NONE_OF(fmi2GetRealOutputDerivatives, const fmi2Integer orders[], fmi2Real out[])
-NONE_OF(fmi2GetDirectionalDerivative, const fmi2ValueReference known[], size_t count,
-        const fmi2Real in[], fmi2Real out[])
-
-fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real out[], size_t n) {
-  return n == 0 ? fmi2OK : refuse(c, "the model has no events");
-}
-
-fmi2Status fmi2CancelStep(fmi2Component c) { return refuse(c, "no step is ever pending"); }
 )c";
 
 }  // namespace calor::detail

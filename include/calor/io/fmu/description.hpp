@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/io/departures.hpp>
 #include <calor/io/names.hpp>
 #include <calor/io/text.hpp>
 #include <calor/systems/plain/structures.hpp>
@@ -13,8 +14,17 @@
 #include <vector>
 
 // An FMU's modelDescription.xml. Its Real variables are the inputs, the outputs, the states and
-// their derivatives, with value references from 0. Then comes the Boolean `start_settled`.
+// their derivatives, with value references from 0. Then come the Booleans `start_settled` and
+// `start_at_zero`.
 namespace calor::detail {
+
+/// What an FMU's first state is made from.
+struct FmuStart {
+  std::vector<bool> is_temperature;  // by input
+  std::vector<double> inputs;        // until the importer sets them
+  Matrix settled;                    // the steady state for each unit input
+  bool can_settle = false;           // if not, that holds only for the temperatures
+};
 
 inline std::string xml_attribute(const char* key, std::string_view value) {
   std::string text;
@@ -47,10 +57,11 @@ std::string fmu_units(const Names& names) {
   return text.empty() ? text : "  <UnitDefinitions>\n" + text + "  </UnitDefinitions>\n";
 }
 
-inline std::string fmu_variables(const Names& names, std::size_t states) {
+inline std::string fmu_variables(const Names& names, const Legend& legend, const FmuStart& start) {
+  const std::size_t states = start.settled.rows;
   std::string text = "  <ModelVariables>\n";
   std::vector<std::string> taken;
-  const auto add = [&](const std::string& name, std::size_t reference, const char* role,
+  const auto add = [&](const std::string& name, std::size_t reference, const std::string& role,
                        const std::string& type) {
     if (name.empty() || std::count(taken.begin(), taken.end(), name) > 0)
       fail("each variable of an FMU needs a name of its own, but \"", name.c_str(),
@@ -59,23 +70,34 @@ inline std::string fmu_variables(const Names& names, std::size_t states) {
     append(text, "    <ScalarVariable", xml_attribute("name", name), " valueReference=\"",
            reference, "\" ", role, "><", type, "/></ScalarVariable>\n");
   };
-  const auto real = [](const std::string& unit) {
-    return unit.empty() ? std::string{"Real"} : "Real" + xml_attribute("unit", unit);
+  const auto add_channel = [&](bool is_input, std::size_t i) {
+    std::string role = is_input ? R"(causality="input")" : R"(causality="output")";
+    std::string type = "Real";
+    const std::string& unit = (is_input ? names.input_units : names.output_units)[i];
+    if (!unit.empty()) type += xml_attribute("unit", unit);
+    if (legend.is_linearised) {
+      append(role, R"( description="Departure from )",
+             (is_input ? legend.inputs() : legend.outputs())[i].value, "\"");
+      type += R"( relativeQuantity="true")";
+    }
+    if (is_input) append(type, R"( start=")", start.inputs[i], "\"");
+    add((is_input ? names.inputs : names.outputs)[i], taken.size(), role, type);
   };
-  for (std::size_t i = 0; i < names.inputs.size(); ++i)
-    add(names.inputs[i], taken.size(), R"(causality="input")",
-        real(names.input_units[i]) + R"( start="0")");
-  for (std::size_t i = 0; i < names.outputs.size(); ++i)
-    add(names.outputs[i], taken.size(), R"(causality="output")", real(names.output_units[i]));
+  for (std::size_t i = 0; i < names.inputs.size(); ++i) add_channel(true, i);
+  for (std::size_t i = 0; i < names.outputs.size(); ++i) add_channel(false, i);
   const std::size_t first_state = taken.size();
   for (std::size_t i = 1; i <= states; ++i)
     add("x" + std::to_string(i), taken.size(), R"(initial="calculated")", "Real");
   for (std::size_t i = 1; i <= states; ++i)
     add("der(x" + std::to_string(i) + ")", taken.size(), R"(initial="calculated")",
         "Real" + xml_attribute("derivative", std::to_string(first_state + i)));
-  add("start_settled", 0,
-      R"(causality="parameter" variability="fixed" description="Start as if the first inputs had always been applied, and not from 0")",
-      R"(Boolean start="false")");
+  const auto add_switch = [&](const char* name, std::size_t reference, const char* meaning) {
+    add(name, reference,
+        R"(causality="parameter" variability="fixed")" + xml_attribute("description", meaning),
+        R"(Boolean start="false")");
+  };
+  add_switch("start_settled", 0, "Start as if all the first inputs had always been applied");
+  add_switch("start_at_zero", 1, "Start from 0, and not at rest with the first temperatures");
   return text + "  </ModelVariables>\n";
 }
 
@@ -108,11 +130,13 @@ inline std::string fmu_structure(const Matrices& system) {
 }
 
 CALOR_LAZY
-std::string fmu_description(const Matrices& system, const Names& names, const std::string& guid) {
+std::string fmu_description(const Matrices& system, const Names& names, const Legend& legend,
+                            const FmuStart& start, const std::string& guid) {
   std::string text;
   append(text,
          "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription fmiVersion=\"2.0\"",
          xml_attribute("modelName", names.system), xml_attribute("guid", guid),
+         legend.is_linearised ? xml_attribute("description", departures_notice) : "",
          " generationTool=\"calor\" variableNamingConvention=\"flat\""
          " numberOfEventIndicators=\"0\">\n");
   for (const auto& [kind, own] : {std::pair{"ModelExchange", "completedIntegratorStepNotNeeded"},
@@ -122,7 +146,7 @@ std::string fmu_description(const Matrices& system, const Names& names, const st
            "    <SourceFiles><File name=\"",
            names.system, ".c\"/></SourceFiles>\n  </", kind, ">\n");
   }
-  return text + fmu_units(names) + fmu_variables(names, system.a.rows) + fmu_structure(system) +
+  return text + fmu_units(names) + fmu_variables(names, legend, start) + fmu_structure(system) +
          "</fmiModelDescription>\n";
 }
 

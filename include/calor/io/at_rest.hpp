@@ -1,0 +1,38 @@
+#pragma once
+
+#include <calor/io/names.hpp>
+#include <calor/kernels/dense/matrix_arithmetic.hpp>
+#include <calor/systems/concepts.hpp>
+
+#include <cstddef>
+#include <vector>
+
+// An exported model starts at rest in its surroundings, since a state of 0 would be 0 K.
+namespace calor::detail {
+
+/// Whether each input is the temperature of some surroundings. A departure from one is not.
+inline std::vector<bool> temperature_inputs(const Names& names, const Legend& legend) {
+  std::vector<bool> found(names.inputs.size());
+  for (std::size_t i = 0; i < found.size() && !legend.is_linearised; ++i) {
+    found[i] = names.input_units[i] == "K" || names.input_units[i] == "degC" ||
+               (legend.channels && legend.inputs()[i].kind == Channel::Kind::temperature);
+  }
+  return found;
+}
+
+/// The limit of `gains_at(s)` as s falls to a pole at 0, such as an insulated part has. The gains
+/// from a temperature have that limit, and the columns of other inputs mean nothing.
+template <class GainsAt>
+Matrix gains_near_zero(const GainsAt& gains_at) {
+  constexpr double slowest = 1e-20;  // 1/s: far below the rate of any body
+  constexpr double fastest = 1e20;
+  // The first s that rounding tells from the pole, and Richardson's extrapolation from there.
+  for (double s = slowest; s < fastest; s *= 10) {
+    const Gains nearer = gains_at(s);
+    const Gains farther = nearer ? gains_at(2 * s) : Gains{};
+    if (farther) return 2 * real_part(*nearer) - real_part(*farther);
+  }
+  fail("the system's state at rest cannot be found: its matrix A is too badly scaled");
+}
+
+}  // namespace calor::detail

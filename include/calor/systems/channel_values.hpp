@@ -1,0 +1,34 @@
+#pragma once
+
+#include <calor/network/description.hpp>
+#include <calor/systems/plain/legend.hpp>
+
+#include <cstddef>
+#include <span>
+#include <utility>
+
+// The values that a system's channels had in its body, for the exports.
+namespace calor::detail {
+
+/// A legend's own channels, or else channels with no names, of which the inputs are of no kind.
+inline ChannelLists channels_or_blanks(const Legend& legend, std::size_t inputs,
+                                       std::size_t outputs) {
+  ChannelLists lists = legend.channels ? *legend.channels : ChannelLists{};
+  lists.inputs.resize(inputs);
+  lists.outputs.resize(outputs);
+  return lists;
+}
+
+/// Marks the system as one of departures from the inputs at `time`, and from these outputs.
+CALOR_LAZY
+void note_operating_point(Legend& legend, const Assembled& body, double time,
+                          std::span<const double> outputs) {
+  ChannelLists lists = channels_or_blanks(legend, body.network->numbered_inputs, outputs.size());
+  for (std::size_t i = 0; i < lists.inputs.size(); ++i)
+    lists.inputs[i].value = body.inputs[i].at(time);
+  for (std::size_t i = 0; i < outputs.size(); ++i) lists.outputs[i].value = outputs[i];
+  legend.channels.emplace(std::move(lists));
+  legend.is_linearised = true;
+}
+
+}  // namespace calor::detail
