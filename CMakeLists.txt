@@ -22,6 +22,9 @@ target_include_directories(calor ${as_system} INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
+include(cmake/calor-big-objects.cmake)
+_calor_allow_big_objects(calor)
+
 include(cmake/calor-compiled.cmake)
 _calor_add_compiled(${PROJECT_SOURCE_DIR}/src)
 

@@ -67,6 +67,8 @@ function(_calor_add_compiled sources)
     if(NOT APPLE AND NOT WIN32)
       target_compile_options(calor_compiled PRIVATE -fno-semantic-interposition)
     endif()
+    # The linker checks this file's names against the others' only if it holds machine code.
+    set_property(SOURCE "${sources}/build.cpp" APPEND PROPERTY COMPILE_OPTIONS -fno-lto)
     # Like any other library it is fast in a debug build too, unless the flags name a level.
     if(NOT " ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_DEBUG}" MATCHES " -O")
       target_compile_options(calor_compiled BEFORE PRIVATE "$<$<OR:$<CONFIG:>,$<CONFIG:Debug>>:-O2>")

@@ -14,8 +14,8 @@ write_basic_package_version_file(calor-config-version.cmake
   COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(FILES ${PROJECT_BINARY_DIR}/calor-config.cmake
               ${PROJECT_BINARY_DIR}/calor-config-version.cmake
-              cmake/calor-compiled.cmake cmake/calor-flags.cmake cmake/calor-mpi.cmake
-              cmake/calor-project.cmake
+              cmake/calor-big-objects.cmake cmake/calor-compiled.cmake cmake/calor-flags.cmake
+              cmake/calor-mpi.cmake cmake/calor-project.cmake
         DESTINATION ${config_dir})
 
 # The path is relative, so that the installed tree can be moved.

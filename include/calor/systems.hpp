@@ -24,8 +24,7 @@
 #include <calor/systems/time_response.hpp>
 #include <calor/systems/to_fixed.hpp>
 
-// Programs factor sparse_A() without naming the headers.
-#ifndef CALOR_COMPILED
+// Programs decompose A() and sparse_A() without naming the headers, on either CMake target.
+#include <Eigen/Dense>
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
-#endif

@@ -65,7 +65,7 @@ add_package_test(moved with_cmake ROUTE=moved CXX=${clang_19} STANDARD=23 COMPIL
 add_package_test(archive with_cmake ROUTE=archive CXX=${clang_16} STANDARD=23)
 add_package_test(subdirectory with_cmake ROUTE=subdirectory CXX=${gcc_12} "FLAGS=${gcc_strict}")
 if(GIT_FOUND)
-  add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} COMPILED=main.cpp
+  add_package_test(fetch with_cmake ROUTE=fetch CXX=${clang_19} COMPILED=own_algebra.cpp
                    "FLAGS=-O0 ${strict}")
 else()
   calor_leave_out("the test package.fetch" git)
@@ -77,7 +77,7 @@ if(strict)
                    "FLAGS=-std=c++23 -O2 ${gcc_strict}" SOURCES=main.cpp)
   add_package_test(without_exceptions without_cmake ROUTE=flags CXX=${gcc_12}
                    "FLAGS=-std=c++20 -fno-exceptions ${gcc_strict}" SOURCES=without_exceptions.cpp)
-  add_package_test(differing_flags flags ROUTE=subdirectory CXX=${gcc_12})
+  add_package_test(differing_flags flags ROUTE=subdirectory CXX=${gcc_12} CLANG=${clang_19})
   if(CALOR_GCC_12)
     add_package_test(own_loop own_loop ROUTE=flags CXX=${gcc_12})
   endif()
@@ -87,6 +87,13 @@ if(strict)
   else()
     calor_leave_out("the test package.pkg_config" pkg-config)
   endif()
+endif()
+
+find_program(CALOR_MINGW x86_64-w64-mingw32-g++-posix)
+if(CALOR_MINGW)
+  add_package_test(big_objects big_objects CXX=${CALOR_MINGW})
+else()
+  calor_leave_out("the test package.big_objects" MinGW)
 endif()
 
 add_package_test(odd_folder odd_folder ROUTE=subdirectory)

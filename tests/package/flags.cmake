@@ -46,6 +46,15 @@ if(HAS_AVX)
   expect_kept_apart(-march=native march RUN)
 endif()
 
+# Link-time optimisation hides neither a difference nor the library.
+foreach(compiler IN ITEMS ${CXX} ${CLANG})
+  file(REMOVE_RECURSE ${work}/optimised)
+  run(${cmake} -S ${CMAKE_CURRENT_LIST_DIR}/flags -B optimised -DCALOR_DIRECTORY=${work}/calor
+      -DCMAKE_CXX_COMPILER=${compiler} -DCMAKE_CXX_FLAGS=-flto -DFLAGS=-fno-rtti --log-level=ERROR)
+  run(${CMAKE_COMMAND} --build optimised --target follows falls_back no_library)
+  expect(failure "calor_files_differ_in_fno_rtti" ${CMAKE_COMMAND} --build optimised --target mixed)
+endforeach()
+
 # OpenMP by a bare flag is not seen by CMake. The file keeps its threads, and can be mixed.
 run(${configure} -DFLAGS=-fopenmp)
 expect_output(own_flags threaded)

@@ -56,18 +56,30 @@ static_assert(sizeof(EIGEN_DEFAULT_DENSE_INDEX_TYPE) == sizeof(std::ptrdiff_t),
 
 // Every file defines a byte for each flag, named after the value that it has. src/build.cpp defines
 // the byte of the other value, as thread-local, and a linker refuses a name that is of both kinds.
-// So a program that is wholly header-only is never refused.
+// So a program that is wholly header-only is never refused. Each file also points to its bytes,
+// since under link-time optimisation the linker sees the kind of a name only where it is used.
 #if defined(__ELF__) && defined(__GNUC__) && defined(__unix__)
 
 #define CALOR_MARK(name, value) \
   calor_files_differ_in_##name##_so_give_all_the_same_flags_or_do_not_link_calor_compiled_##value
-#define CALOR_DEFINE_MARK(bit, value, name) [[gnu::weak, gnu::used]] char CALOR_MARK(name, value);
+#define CALOR_DEFINE_MARK(bit, value, name)              \
+  [[gnu::weak, gnu::used]] char CALOR_MARK(name, value); \
+  [[gnu::used]] static const char* const calor_mark_##bit = &CALOR_MARK(name, value);
 
 // NOLINTBEGIN(misc-definitions-in-headers, readability-identifier-naming)
 extern "C" {
 CALOR_FOR_EACH_FLAG(CALOR_DEFINE_MARK)
 }
 // NOLINTEND(misc-definitions-in-headers, readability-identifier-naming)
+
+// Clang's link-time optimiser drops a byte that the library has too, and with it the kind that LLD
+// checks.
+#ifdef __clang__
+#define CALOR_QUOTED(text) #text
+#define CALOR_KEEP_KIND_OF(mark) __asm__(".type " CALOR_QUOTED(mark) ", STT_OBJECT");
+#define CALOR_KEEP_KIND(bit, value, name) CALOR_KEEP_KIND_OF(CALOR_MARK(name, value))
+CALOR_FOR_EACH_FLAG(CALOR_KEEP_KIND)
+#endif
 
 #if defined(CALOR_COMPILED) && defined(CALOR_LIBRARY_FLAGS)
 namespace calor::detail {

@@ -51,6 +51,4 @@ class DenseSystem {
 }  // namespace calor
 
 // Programs invert these matrices without naming the header.
-#ifndef CALOR_COMPILED
 #include <Eigen/LU>
-#endif

@@ -26,7 +26,7 @@ if("mpi" IN_LIST REQUIRED)
 endif()
 
 get_target_property(flags calor::calor INTERFACE_COMPILE_OPTIONS)
-if(flags OR TARGET calor_development OR CMAKE_TESTING_ENABLED OR CPack_CMake_INCLUDED
+if((flags AND NOT WIN32) OR TARGET calor_development OR CMAKE_TESTING_ENABLED OR CPack_CMake_INCLUDED
    OR NOT "${CMAKE_CXX_STANDARD}" STREQUAL "${own_standard}")
   message(FATAL_ERROR "calor's own flags or targets reached the project that uses it")
 endif()
