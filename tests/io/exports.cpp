@@ -1,12 +1,14 @@
 // The real tools read these files in tests/tools. Here are the names and the refusals.
 
 #include <calor/io.hpp>
+#include <calor/solve.hpp>
 
 #include <cmath>
 #include <string>
 #include <vector>
 
 #include "support/full_disk.hpp"
+#include "support/parts.hpp"
 #include "support/scratch.hpp"
 #include "support/systems.hpp"
 
@@ -87,6 +89,25 @@ TEST_CASE("every export of a linearised system says what its signals depart from
 
   save_python(file, paper_bar(2));
   CHECK(contents_of(file).find("offsets") == std::string::npos);
+}
+
+TEST_CASE("the operating point of a nonlinear assembly is its steady state") {
+  const VariableMaterial plate{[](double t) { return 1 + t / 50; }, 1.0, 1.0};
+  const Body<2> body = bored_plate(plate).mesh(Grading{0.05, 0.1});
+  const auto settled = steady_state(body);
+  const auto check = [&](const auto& probe) {
+    const LinearisedSystem system = state_space(body, About{settled.field()}, probe);
+    const ScratchFolder folder;
+    save_python(folder.path / "plate.py", system);
+    const std::string text = contents_of(folder.path / "plate.py");
+    const std::string words = "input_offsets = [20, 5, 50]\noutput_offsets = [";
+    REQUIRE(text.find(words) != std::string::npos);
+    CHECK(std::stod(text.substr(text.find(words) + words.size())) ==
+          within(settled.measure(probe), 1e-8));
+  };
+  check(MeanTemperatureOf{"insert"});
+  check(HeatFlowFrom{"bore"});
+  check(TemperatureAt{0.5, 0.1});
 }
 
 TEST_CASE("a bad path or a full disk is an error, and the old file stays whole") {
