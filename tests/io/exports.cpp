@@ -58,7 +58,7 @@ TEST_CASE("every export of a linearised system says what its signals depart from
   const Conduction slab{Grid{Axis{0.1, 4}}, Material{2.0, 1.0, 1e3},
                         Ends{Flux{[](double t) { return 100 * t; }}, Radiation{1.0, 300.0}}};
   const double back = std::pow(std::pow(300.0, 4) + 1000 / 5.670374419e-8, 0.25);
-  const About state{[&](Point<1> p) { return back + 500 * (0.1 - p[0]); }, /*time=*/10.0};
+  const About state{[&](Point<1> p) { return back + 500 * (0.1 - p[0]); }, /*at_time=*/10.0};
   const LinearisedSystem system =
       state_space(slab, state, TemperatureAt{0.0}, HeatFlowInto{Face::x_high});
   const ScratchFolder folder;
