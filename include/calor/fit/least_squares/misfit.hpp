@@ -55,6 +55,17 @@ class Misfit {
       fail(unknowns.size(), " unknowns need at least as many measurements, but there are ",
            used.size(), " without the gaps");
     }
+    const double middle = measured[used[used.size() / 2]];
+    for (std::size_t k = 0; k < used.size(); ++k)
+      variation_ = std::hypot(variation_, weights[k] * (measured[used[k]] - middle));
+  }
+
+  /// The length of what rounding in double leaves in the residuals.
+  [[nodiscard]] double rounding() const { return 1e-14 * size; }
+
+  /// The length of a change of the predictions that counts as large. An offset plays no part.
+  [[nodiscard]] double spread(const FitPoint& point) const {
+    return std::max({variation_, std::sqrt(point.cost), 1e-7 * size});
   }
 
   /// There is none if the model refuses the values. `best` is for the error if the runs are used
@@ -77,6 +88,7 @@ class Misfit {
       refusal = Message{"its value ", used[k], " is ", predicted[used[k]]}.c_str();
       return {};
     }
+    if (size == 0) size = std::sqrt(point.cost);
     return point;
   }
 
@@ -91,7 +103,7 @@ class Misfit {
   const std::vector<double>& measured;
   std::vector<std::size_t> used;
   std::vector<double> weights;  // of those
-  double size = 0;              // the length of the weighted measurements
+  double size = 0;              // the weighted measurements' length, or the first residuals' if 0
   std::size_t runs = 0;
   std::string refusal;  // the model's last one
 
@@ -126,6 +138,7 @@ class Misfit {
 
   const Model& model_;
   std::size_t most_runs_;
+  double variation_ = 0;
 };
 
 }  // namespace calor::detail

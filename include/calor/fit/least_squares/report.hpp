@@ -12,36 +12,6 @@
 // How well a finished fit knows its unknowns.
 namespace calor::detail {
 
-/// (J' J)^-1 of the unknowns that are not held, for columns of length 1.
-struct Spread {
-  std::vector<double> scales;  // that made them so; 0 for one that is held or has no effect
-  Matrix covariance;
-  std::vector<double> blindness;  // how much of each unknown lies where the data see nothing
-  std::size_t rank = 0;
-};
-
-/// A direction counts as seen if it stands out from the doubt in the slopes.
-template <class Lazy>
-Spread spread_of(const TrustRegion<Lazy>& search) {
-  const std::size_t count = search.slopes.columns;
-  Spread spread{std::vector<double>(count), {count, count}, std::vector<double>(count, 1.0)};
-  for (std::size_t j = 0; j < count; ++j) {
-    const double length = length_of(search.slopes.column(j), search.slopes.rows);
-    if (length > 0 && !search.is_held(j)) spread.scales[j] = 1 / length;
-  }
-  const LinearFit<Lazy> fit{scaled_columns(search.slopes, spread.scales), search.best.residuals,
-                            1e-9};
-  const Matrix doubts = scaled_columns(search.doubts, spread.scales) * fit.directions;
-  for (std::size_t k = 0; k < fit.strengths.size(); ++k) {
-    if (fit.strengths[k] <= std::max(length_of(doubts.column(k), doubts.rows), 1e-7)) continue;
-    const Matrix direction = fit.directions.block(0, k, count, 1);
-    add_scaled(spread.covariance, 1 / square(fit.strengths[k]), direction * transposed(direction));
-    for (std::size_t j = 0; j < count; ++j) spread.blindness[j] -= square(direction(j, 0));
-    ++spread.rank;
-  }
-  return spread;
-}
-
 template <class... Parts>
 void warn(Calibration& fit, const Parts&... parts) {
   fit.warnings.emplace_back(Message{parts...}.c_str());
@@ -49,26 +19,33 @@ void warn(Calibration& fit, const Parts&... parts) {
 
 template <class Lazy>
 void add_errors(Calibration& fit, const TrustRegion<Lazy>& search, const Misfit<Lazy>& misfit) {
-  const Spread spread = spread_of(search);
+  const Spread spread = search.spread();
+  const Matrix& slopes = search.slopes.values;
   const std::size_t count = fit.values.size();
   const auto freedom = static_cast<double>(misfit.used.size() - spread.rank);
   if (freedom == 0) warn(fit, "there are no more measurements than unknowns, so no error is known");
+  // A model's rounding may have kept the fit that far from the minimum.
+  const double shortfall = square(length_of(spread.explained));
+  const double variance = search.best.cost / std::max(freedom, 1.0) + shortfall;
   const auto is_seen = [&](std::size_t j) { return spread.blindness[j] < 1e-4; };
   for (std::size_t j = 0; j < count; ++j) {
     const char* const name = fit.names[j].c_str();
     const Unknown& unknown = misfit.unknowns[j];
     double& error = fit.standard_errors.emplace_back(infinity);
     if (is_seen(j) && freedom > 0)
-      error = spread.scales[j] * std::sqrt(spread.covariance(j, j) * search.best.cost / freedom);
-    const bool has_effect = length_of(search.slopes.column(j), search.slopes.rows) > 0;
+      error = spread.scales[j] * std::sqrt(spread.covariance(j, j) * variance);
+    const double effect = length_of(slopes.column(j), slopes.rows);
+    const bool has_effect = effect > 0;
+    const bool is_blurred = length_of(search.slopes.doubts.column(j), slopes.rows) > effect / 2;
     if (fit.values[j] == unknown.low || fit.values[j] == unknown.high)
       warn(fit, name, " sits on its ", fit.values[j] == unknown.low ? "lower" : "upper", " bound");
     if (has_effect && search.is_held(j)) {
       error = 0;
     } else if (!is_seen(j)) {
       warn(fit, name, " is not determined: ",
-           has_effect ? "other unknowns can make up for any change of it"
-                      : "the predictions do not depend on it here");
+           !has_effect  ? "the predictions do not depend on it here"
+           : is_blurred ? "the model's own rounding hides its effect"
+                        : "other unknowns can make up for any change of it");
     } else if (freedom > 0 && error > std::abs(fit.values[j]) &&
                error > 1e-9 * std::abs(unknown.guess)) {
       warn(fit, name, " is not determined: its standard error is larger than its value");
@@ -110,7 +87,7 @@ Calibration calibration_of(
   fit.stop_reason = search.run();
   fit.runs = misfit.runs;
   fit.values = search.best.values;
-  if (search.slopes.largest_entry() == 0 && search.best.cost > square(1e-14 * misfit.size)) {
+  if (search.slopes.values.largest_entry() == 0 && search.best.cost > square(misfit.rounding())) {
     fail("the fit did not converge: at ", misfit.described(fit.values).c_str(),
          " the predictions depend on no unknown; give better guesses");
   }

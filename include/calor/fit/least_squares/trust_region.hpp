@@ -3,6 +3,8 @@
 #include <calor/core/math.hpp>
 #include <calor/fit/least_squares/linear_fit.hpp>
 #include <calor/fit/least_squares/misfit.hpp>
+#include <calor/fit/least_squares/slopes.hpp>
+#include <calor/fit/least_squares/spread.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -13,17 +15,13 @@
 namespace calor::detail {
 
 /// Levenberg and Marquardt's method with a trust region and bounds. Eigen's has no bounds, and
-/// cannot take a refusal. Each unknown moves in units of its own size, so their sizes do not
-/// matter.
+/// cannot take a refusal. Each unknown moves in units of its own scale, so their sizes and
+/// offsets do not matter.
 template <class Lazy>
 class TrustRegion {
  public:
-  explicit TrustRegion(Misfit<Lazy>& misfit) : misfit_{misfit}, nudges_(count(), 1e-7) {
-    for (const Unknown& unknown : misfit.unknowns) {
-      const double width = unknown.high / 2 - unknown.low / 2;
-      best.values.push_back(unknown.guess);
-      floors_.push_back(unknown.guess != 0 ? std::abs(unknown.guess) : std::min(width, 1.0));
-    }
+  explicit TrustRegion(Misfit<Lazy>& misfit) : slopes{misfit}, misfit_{misfit} {
+    for (const Unknown& unknown : misfit.unknowns) best.values.push_back(unknown.guess);
     std::optional<FitPoint> first = misfit.at(best.values, best.values);
     if (!first) fail("the model refuses the guesses: ", misfit.refusal.c_str());
     accept(std::move(*first));
@@ -31,121 +29,117 @@ class TrustRegion {
 
   /// Returns why it stopped.
   const char* run() {
-    for (;;) {
-      slopes = slopes_toward(1);
-      const char* reason = try_moves();
-      if (reason == nullptr) continue;
-      if (!confirm_slopes()) {
-        radius_ = std::max(radius_, 0.1);
-        continue;
-      }
+    slopes.take_at(best);
+    for (double stalled_cost = unbounded;; radius_ = std::max(radius_, 0.1)) {
+      const char* const reason = descend();
+      if (!slopes.confirm(best)) continue;
       if (*reason != 0) return reason;
-      if (gauss_newton().promise() <= std::max(1e-2 * variance(), square(1e-7 * misfit_.size)))
-        return "the model's own rounding hid any further gain";
-      fail("the fit did not converge: no move from ", misfit_.described(best.values).c_str(),
-           " lowers the residuals as its slopes promise. ",
-           was_refused_ ? "The model refuses such moves, so give bounds: "
-                        : "Make the model smooth in its unknowns, or give better guesses",
-           was_refused_ ? misfit_.refusal.c_str() : "");
+      const double promise = gauss_newton().promise();
+      if (promise <= 1e-2 * variance() && !slopes.is_any_surveyed()) return hidden_gain;
+      if (was_refused_ || promise <= 1e-2 * variance() || best.cost > 0.9 * stalled_cost)
+        return finish();
+      stalled_cost = best.cost;
+      slopes.survey_all(best, std::sqrt(promise));
     }
+  }
+
+  [[nodiscard]] Spread spread() const {
+    return spread_of<Lazy>(slopes.values, slopes.doubts, unit_scales(), best.residuals);
   }
 
   /// Whether an unknown sits on a bound that it would cross.
   [[nodiscard]] bool is_held(std::size_t j) const {
-    const double pull = dot_product(slopes.column(j), best.residuals.data(), slopes.rows);
+    const double pull = dot_product(slope_of(j), best.residuals.data(), best.residuals.size());
     return (best.values[j] == misfit_.unknowns[j].low && pull <= 0) ||
            (best.values[j] == misfit_.unknowns[j].high && pull >= 0);
   }
 
   FitPoint best;
-  Matrix slopes;  // of the weighted predictions, by each unknown
-  Matrix doubts;  // the difference between their two sides
+  Slopes<Lazy> slopes;
 
  private:
+  static constexpr const char* no_gain = "no move could lower the residuals further";
+  static constexpr const char* hidden_gain = "the model's own rounding hid any further gain";
+
   [[nodiscard]] std::size_t count() const { return misfit_.unknowns.size(); }
 
   [[nodiscard]] double variance() const {
     return best.cost / std::max(static_cast<double>(best.residuals.size() - count()), 1.0);
   }
 
-  /// An unknown that passes through 0 must not lose its scale.
-  [[nodiscard]] double scale_of(std::size_t j) const {
-    return std::max(std::abs(best.values[j]), floors_[j]);
+  /// By how much the model's own rounding may move the sum of squares.
+  [[nodiscard]] double blur() const { return 2 * slopes.noise() * std::sqrt(variance()); }
+
+  /// The length of the residuals that rounding in double leaves, that of the unknowns included.
+  [[nodiscard]] double rounding() const {
+    double sum = misfit_.rounding();
+    for (std::size_t j = 0; j < count(); ++j)
+      sum += epsilon * std::abs(best.values[j]) * length_of(slope_of(j), best.residuals.size());
+    return sum;
   }
 
+  [[nodiscard]] const double* slope_of(std::size_t j) const { return slopes.values.column(j); }
+
   void accept(FitPoint point) {
-    for (std::size_t j = 0; j < count(); ++j) {
-      const double ratio = best.values[j] == 0 ? 0 : point.values[j] / best.values[j];
-      if (ratio > 0)
-        floors_[j] = std::min(floors_[j], std::max(std::abs(point.values[j]), floors_[j] / 2));
-    }
+    slopes.follow(best.values, point.values);
     best = std::move(point);
   }
 
-  /// By a difference to one side, or to the other if that is barred.
-  [[nodiscard]] std::vector<double> slope_of(std::size_t j, double nudge) {
-    const Unknown& unknown = misfit_.unknowns[j];
-    for (const double sign : {1.0, -1.0}) {
-      std::vector<double> values = best.values;
-      values[j] = std::clamp(values[j] + sign * nudge * scale_of(j), unknown.low, unknown.high);
-      const double shift = values[j] - best.values[j];
-      if (std::abs(shift) <
-          0.5 * std::min(std::abs(nudge) * scale_of(j), unknown.high / 2 - unknown.low / 2))
-        continue;
-      std::optional<FitPoint> beside = misfit_.at(std::move(values), best.values);
-      if (!beside) continue;
-      for (std::size_t k = 0; k < best.residuals.size(); ++k)
-        beside->residuals[k] = (best.residuals[k] - beside->residuals[k]) / shift;
-      return std::move(beside->residuals);
+  /// Moves for as long as that helps. Returns why no move is needed, or "" if none can be found.
+  const char* descend() {
+    for (;;) {
+      if (const char* const reason = try_moves()) return reason;
+      slopes.take_at(best);
     }
-    fail("the model refuses any change of \"", unknown.name.c_str(), "\" from ", best.values[j],
-         ": ", misfit_.refusal.c_str());
   }
 
-  [[nodiscard]] Matrix slopes_toward(double side) {
-    Matrix found{best.residuals.size(), 0};
-    for (std::size_t j = 0; j < count(); ++j) {
-      double nudge = nudges_[j];
-      std::vector<double> slope = slope_of(j, side * nudge);
-      // A model in float, or a guess that is far too small, does not feel the least nudge.
-      while (length_of(slope.data(), slope.size()) * nudge * scale_of(j) <= 1e-14 * misfit_.size &&
-             nudge < 5e-3)
-        slope = slope_of(j, side * (nudge *= 100));
-      found.append_column(slope.data());
+  /// A model's rounding hides a gain in the sum of squares long before it hides the way to it. So
+  /// the last moves are Gauss and Newton's, and each is judged by what the next one promises.
+  const char* finish() {
+    std::vector<double> explained = spread().explained;
+    const auto promise = [&] { return square(length_of(explained)); };
+    for (double before = unbounded;
+         !was_refused_ && promise() > 1e-10 * variance() && promise() < before / 2;) {
+      before = promise();
+      radius_ = 1;
+      std::optional<FitPoint> trial = misfit_.at(moved(explained), best.values);
+      if (!trial || trial->cost > best.cost + 2 * blur() + square(slopes.noise())) break;
+      accept(std::move(*trial));
+      slopes.take_at(best);
+      explained = spread().explained;
     }
-    return found;
-  }
-
-  /// Takes the slopes to the other side too. Where the two differ, the model has noise of its own,
-  /// and the descent must go on with larger nudges.
-  bool confirm_slopes() {
-    const Matrix other = slopes_toward(-1);
-    doubts = slopes - other;
-    slopes = 0.5 * (slopes + other);
-    bool are_sound = true;
-    for (std::size_t j = 0; j < count(); ++j) {
-      const double doubt = length_of(doubts.column(j), doubts.rows);
-      if (doubt <= 1e-2 * length_of(slopes.column(j), slopes.rows) || nudges_[j] > 5e-3) continue;
-      nudges_[j] *= 30;
-      are_sound = false;
+    const double hidden =
+        was_refused_ ? 0 : std::max(variance(), square(2 * slopes.noise() + rounding()));
+    if (spread().rank > 0 || gauss_newton().promise() == 0) {
+      if (promise() <= 1e-10 * variance()) return no_gain;
+      if (promise() <= std::max(1e-2 * variance(), hidden)) return hidden_gain;
     }
-    return are_sound;
+    fail("the fit did not converge: no move from ", misfit_.described(best.values).c_str(),
+         " lowers the residuals as its slopes promise. ",
+         was_refused_ ? "The model refuses such moves, so give bounds: "
+                      : "Make the model smooth in its unknowns, or give better guesses",
+         was_refused_ ? misfit_.refusal.c_str() : "");
   }
 
   [[nodiscard]] std::vector<double> free_scales() const {
     std::vector<double> scales(count());
-    for (std::size_t j = 0; j < count(); ++j) scales[j] = is_held(j) ? 0 : scale_of(j);
+    for (std::size_t j = 0; j < count(); ++j) scales[j] = is_held(j) ? 0 : slopes.scale_of(j);
     return scales;
   }
 
-  /// With columns of length 1, so that only what the differences cannot resolve is left out.
-  [[nodiscard]] LinearFit<Lazy> gauss_newton() const {
-    std::vector<double> scales = free_scales();
+  /// Those that give the free unknowns' slopes a length of 1.
+  [[nodiscard]] std::vector<double> unit_scales() const {
+    std::vector<double> scales(count());
     for (std::size_t j = 0; j < count(); ++j) {
-      const double length = length_of(slopes.column(j), slopes.rows);
-      scales[j] = scales[j] > 0 && length > 0 ? 1 / length : 0;
+      const double length = length_of(slope_of(j), best.residuals.size());
+      if (length > 0 && !is_held(j)) scales[j] = 1 / length;
     }
-    return {scaled_columns(slopes, scales), best.residuals, 1e-6};
+    return scales;
+  }
+
+  /// Only what the differences cannot resolve is left out.
+  [[nodiscard]] LinearFit<Lazy> gauss_newton() const {
+    return {scaled_columns(slopes.values, unit_scales()), best.residuals, 1e-6};
   }
 
   /// An unknown that would cross a bound stops on it, and the others are found again.
@@ -155,13 +149,14 @@ class TrustRegion {
     for (bool has_crossed = true; has_crossed;) {
       has_crossed = false;
       const std::vector<double> move =
-          LinearFit<Lazy>{scaled_columns(slopes, scales), side, 1e-14}.solution_within(radius_);
+          LinearFit<Lazy>{scaled_columns(slopes.values, scales), side, 1e-14}.solution_within(
+              radius_);
       for (std::size_t j = 0; j < count(); ++j) {
         if (scales[j] == 0) continue;
         const double wanted = best.values[j] + scales[j] * move[j];
         values[j] = std::clamp(wanted, misfit_.unknowns[j].low, misfit_.unknowns[j].high);
         if (values[j] == wanted) continue;
-        add_scaled(side.data(), best.values[j] - values[j], slopes.column(j), side.size());
+        add_scaled(side.data(), best.values[j] - values[j], slope_of(j), side.size());
         scales[j] = 0;
         has_crossed = true;
       }
@@ -171,9 +166,9 @@ class TrustRegion {
 
   /// What the slopes say that a move does to the predictions.
   [[nodiscard]] std::vector<double> change_at(const std::vector<double>& values) const {
-    std::vector<double> change(slopes.rows);
+    std::vector<double> change(best.residuals.size());
     for (std::size_t j = 0; j < count(); ++j)
-      add_scaled(change.data(), values[j] - best.values[j], slopes.column(j), change.size());
+      add_scaled(change.data(), values[j] - best.values[j], slope_of(j), change.size());
     return change;
   }
 
@@ -181,7 +176,7 @@ class TrustRegion {
                                 const std::vector<double>& to) const {
     double length = 0;
     for (std::size_t j = 0; j < count(); ++j)
-      length = std::hypot(length, (to[j] - from[j]) / scale_of(j));
+      length = std::hypot(length, (to[j] - from[j]) / slopes.scale_of(j));
     return length;
   }
 
@@ -212,15 +207,17 @@ class TrustRegion {
   /// Null after a move, a reason if none is needed, and "" if none can be found.
   const char* try_moves() {
     const double promise = gauss_newton().promise();
-    if (best.cost <= square(1e-14 * misfit_.size)) return "the model met the data to rounding";
-    if (promise <= 1e-10 * variance()) return "no move could lower the residuals further";
+    if (best.cost <= square(rounding())) return "the model met the data to rounding";
+    if (promise <= 1e-10 * variance()) return no_gain;
     for (was_refused_ = false; radius_ > 1e-11;) {
       std::vector<double> values = moved(best.residuals);
       const std::vector<double> change = change_at(values);
       const double length = distance(best.values, values);
-      if (length <= 1e-11 && length < radius_ / 2) return "the unknowns had stopped moving";
+      if (length <= 1e-11 && promise <= square(1e-9 * misfit_.spread(best)))
+        return "the unknowns had stopped moving";
       const double expected = 2 * dot_product(change.data(), best.residuals.data(), change.size()) -
                               dot_product(change.data(), change.data(), change.size());
+      if (expected > 0 && expected < blur() && length < 0.9 * radius_) break;
       std::optional<FitPoint> trial;
       if (expected > 0) trial = misfit_.at(std::move(values), best.values);
       if (trial) refine(*trial, expected);
@@ -232,14 +229,12 @@ class TrustRegion {
         accept(std::move(*trial));
         return nullptr;
       }
-      if (promise <= 1e-4 * variance()) break;
+      if (promise <= 1e-4 * variance() || (trial && expected < blur())) break;
     }
     return "";
   }
 
   Misfit<Lazy>& misfit_;
-  std::vector<double> nudges_;  // of the differences, in each unknown's scale
-  std::vector<double> floors_;  // of the scales
   double radius_ = 2;
   bool was_refused_ = false;
 };
