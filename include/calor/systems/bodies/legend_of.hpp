@@ -5,20 +5,22 @@
 #include <calor/network/probes/query.hpp>
 #include <calor/systems/plain/legend.hpp>
 
-#include <algorithm>
 #include <cstddef>
 #include <string>
+#include <unordered_map>
+#include <utility>
 
 namespace calor::detail {
 
-/// A name that is taken gets a number.
+/// A name that is taken gets the lowest number that is free.
 CALOR_LAZY
-void add_channel(Buffer<Channel>& channels, Channel channel) {
-  const std::string name = channel.name;
-  const auto is_same = [&](const Channel& other) { return other.name == channel.name; };
-  for (int number = 2; std::any_of(channels.begin(), channels.end(), is_same); ++number)
-    channel.name = name + " " + std::to_string(number);
-  channels.push_back(std::move(channel));
+void number_repeats(Buffer<Channel>& channels) {
+  std::unordered_map<std::string, int> last_numbers;  // of each name that is taken
+  for (Channel& channel : channels) {
+    const std::string name = channel.name;
+    while (!last_numbers.try_emplace(channel.name, 1).second)
+      channel.name = name + " " + std::to_string(++last_numbers[name]);
+  }
 }
 
 CALOR_LAZY
@@ -56,8 +58,8 @@ Legend legend_for(const Network& network, Span<const Query> outputs) {
       if (!boundary.input) continue;
       const Tie tie = boundary.rule ? boundary.rule({1, 1}) : Tie{};
       const bool is_flux = tie.conductance == 0 && tie.gain != 0;
-      add_channel(channels.inputs, {*part.name, is_flux ? "W/m2" : "K",
-                                    is_flux ? Kind::other : Kind::temperature, *part.name});
+      channels.inputs.push_back({*part.name, is_flux ? "W/m2" : "K",
+                                 is_flux ? Kind::other : Kind::temperature, *part.name});
     }
   }
   for (const Heater& heater : list.heaters) {
@@ -66,10 +68,12 @@ Legend legend_for(const Network& network, Span<const Query> outputs) {
     Channel channel{name, "W/m3", Kind::other, name};
     if (heater.term.source.is_exchange) channel = {name, "K", Kind::temperature, name};
     if (heater.is_in_watts) channel = {name, watts, Kind::heater, name};
-    add_channel(channels.inputs, std::move(channel));
+    channels.inputs.push_back(std::move(channel));
   }
   for (const Query& query : outputs)
-    add_channel(channels.outputs, output_channel(query, network.mesh.dimension, watts));
+    channels.outputs.push_back(output_channel(query, network.mesh.dimension, watts));
+  number_repeats(channels.inputs);
+  number_repeats(channels.outputs);
   return legend;
 }
 
