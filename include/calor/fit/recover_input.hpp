@@ -46,12 +46,16 @@ void check_readings(const Readings& readings) {
 template <StateSpaceSystem System>
 std::vector<double> input_by_reduction(const System& system, const Readings& readings) {
   constexpr double finest = 1e-10;
-  double tolerance = readings.noise / (30 * largest_size(readings.values) + readings.noise);
+  // The model has the system's static gain, so the level of a settled start adds no error.
+  const auto size_of = [&](const std::vector<double>& values) {
+    return largest_size(values, readings.starts_settled ? median_of(values) : 0);
+  };
+  double tolerance = readings.noise / (30 * size_of(readings.values) + readings.noise);
   for (;;) {
     tolerance = std::clamp(tolerance, finest, 1e-4);
     const ReducedSystem model = reduce(system, Relative{tolerance});
     std::vector<double> inputs = likeliest_input<VoidFor<System>>(plain(model), readings);
-    const double error = model.error_bound() * largest_size(inputs);
+    const double error = model.error_bound() * size_of(inputs);
     if (error <= readings.noise / 3) return inputs;
     if (tolerance == finest) {
       fail("a noise of ", readings.noise,
@@ -67,7 +71,9 @@ std::vector<double> input_by_reduction(const System& system, const Readings& rea
 /// The input at each time, which is linear between them as in `response`, that lies behind the
 /// readings of a system with one input and one output. A reading that is NaN is a gap. How
 /// smooth it is follows from the readings' likelihood, given their noise. The last values, which
-/// the sensor has hardly felt, carry on the trend. Time and memory are linear in the readings.
+/// the sensor has hardly felt, carry on the trend. A reading that stands out from its neighbours as
+/// no step or pulse of the input would make it is an error. Time and memory are linear in the
+/// readings.
 template <TimeDomainSystem System, NumberRange Measured = std::vector<double>>
 [[nodiscard]] std::vector<double> recover_input(const System& system,
                                                 const std::vector<double>& times,

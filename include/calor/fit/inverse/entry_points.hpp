@@ -4,6 +4,7 @@
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
+#include <iterator>
 #include <vector>
 
 namespace calor::detail {
@@ -15,12 +16,20 @@ struct Readings {
   bool starts_settled = false;
 };
 
-/// Of those that are finite.
-inline double largest_size(const std::vector<double>& values) {
+/// Of those that are finite, from a level.
+inline double largest_size(const std::vector<double>& values, double level = 0) {
   double largest = 0;
   for (const double value : values)
-    largest = std::max(largest, is_finite(value) ? std::abs(value) : 0);
+    largest = std::max(largest, is_finite(value) ? std::abs(value - level) : 0);
   return largest;
+}
+
+/// Of those that are finite, of which there must be one.
+inline double median_of(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return !is_finite(value); });
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
 }
 
 /// For a system with one channel. inverse/likeliest_input.hpp

@@ -55,26 +55,59 @@ class InputSmoother {
   struct Result {
     std::vector<double> inputs;
     std::vector<double> residuals;  // 0 in a gap
+    /// What each reading adds to those before it, over its deviation. 0 in a gap.
+    std::vector<double> innovations;
   };
 
   Result smoothed(InputPrior prior) {
     filter(prior, true);
-    Result result{std::vector<double>(times_.size()), std::vector<double>(times_.size())};
+    const std::vector<double> zeros(times_.size());
+    Result result{zeros, zeros, zeros};
     std::vector<double> pull(size());  // of the later readings, on the state after this one
     for (std::size_t k = times_.size(); k-- > 0;) {
-      const double* const gain = &history_[k * (2 * size() + 2)];
+      const double* const gain = record_of(k);
       const double* const of_input = gain + size();
       result.inputs[k] = of_input[size()] + dot_product(of_input, pull.data(), size());
       const double news = of_input[size() + 1] - dot_product(gain, pull.data(), size());
       result.residuals[k] = square(noise_) * news;
+      result.innovations[k] = of_input[size() + 1] * of_input[size() + 2];
       add_scaled(pull.data(), news, view_.data(), size());
       if (k > 0 && times_[k] > times_[k - 1]) step_back(k, prior, pull);
     }
     return result;
   }
 
+  enum class Shock : unsigned char {
+    reading,  // one reading is higher by 1
+    input     // the input rises by 1 on the way to one reading, and stays so
+  };
+
+  /// What a shock at reading `at` adds to the innovations of some readings around it, under the
+  /// prior that was last smoothed.
+  std::vector<double> trace(InputPrior prior, Shock shock, std::size_t at, IndexRange range) {
+    std::vector<double> found(range.end - range.begin);
+    std::vector<double> unseen(size());  // of what the shock does to the state
+    for (std::size_t k = at; k < range.end; ++k) {
+      if (k > 0 && times_[k] > times_[k - 1]) {
+        const bool rises = k == at && shock == Shock::input;
+        if (!prior.is_smooth) unseen[0] = 0;
+        if (rises) unseen[0] = 1 / (times_[k] - times_[k - 1]);
+        step(k, unseen.data(), 0);
+        if (rises) unseen[0] = 0;
+      }
+      if (!is_finite(readings_[k])) continue;
+      const double news = dot_product(view_.data(), unseen.data(), size()) +
+                          (k == at && shock == Shock::reading ? 1 : 0);
+      add_scaled(unseen.data(), -news, record_of(k), size());
+      found[k - range.begin] = news / record_of(k)[2 * size() + 2];
+    }
+    return found;
+  }
+
  private:
   [[nodiscard]] std::size_t size() const { return states_ + 2; }
+  [[nodiscard]] std::size_t record_size() const { return 2 * size() + 3; }
+  [[nodiscard]] double* record_of(std::size_t k) { return &history_[k * record_size()]; }
   [[nodiscard]] std::size_t change_size() const {
     return is_diagonal_ ? states_ : states_ * states_;
   }
@@ -196,18 +229,21 @@ class InputSmoother {
     root_ = {size(), size()};
     root_(0, 0) = 10 * scale_ / (times_.back() - times_.front());
     add_scaled(root_.column(1), 10 * scale_, start_.data(), size());
-    history_.assign(keeps_history ? times_.size() * (2 * size() + 2) : 0, 0);
+    history_.assign(keeps_history ? times_.size() * record_size() : 0, 0);
     double sum = 0;
     for (std::size_t k = 0; k < times_.size(); ++k) {
       if (k > 0 && times_[k] > times_[k - 1]) predict(k, prior);
-      double* const record = keeps_history ? &history_[k * (2 * size() + 2)] : nullptr;
+      double* const record = keeps_history ? record_of(k) : nullptr;
       if (is_finite(readings_[k])) {
         const double news = readings_[k] - dot_product(view_.data(), mean_.data(), size());
         const double variance = observe();
         sum += std::log(variance / square(noise_)) + square(news) / variance;
         add_scaled(mean_.data(), news / variance, extra_.data(), size());
-        if (keeps_history) add_scaled(record, 1 / variance, extra_.data(), size());
-        if (keeps_history) record[2 * size() + 1] = news / variance;
+        if (keeps_history) {
+          add_scaled(record, 1 / variance, extra_.data(), size());
+          record[2 * size() + 1] = news / variance;
+          record[2 * size() + 2] = std::sqrt(variance);
+        }
       }
       if (!keeps_history) continue;
       for (std::size_t j = 0; j < 2; ++j)
@@ -231,7 +267,8 @@ class InputSmoother {
   Matrix root_;
   std::vector<double> extra_;
   std::vector<double> spare_;
-  /// For each reading: the gain, the input's row of the covariance, its mean, and the scaled news.
+  /// For each reading: the gain, the input's row of the covariance, its mean, the news over its
+  /// variance, and its deviation.
   std::vector<double> history_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/fit/inverse/likeliest_prior.hpp>
+#include <calor/fit/inverse/stray_readings.hpp>
 #include <calor/kernels/machine/subnormals.hpp>
 #include <calor/systems/gains/gains.hpp>
 
@@ -13,23 +14,37 @@
 
 namespace calor::detail {
 
+[[noreturn]] inline void fail_unexplained(const Stray& stray, const Readings& readings) {
+  fail("no input explains the readings within a noise of ", readings.noise, ": reading ",
+       stray.number, ", at ", readings.times[stray.number], " s, is off by ",
+       Rounded{stray.excess, 3}, ". Give more noise, or make a stray reading NaN",
+       readings.starts_settled
+           ? ""
+           : ". If the body does not start from 0 at the "
+             "first time, subtract its starting temperature or use StartState::settled");
+}
+
 /// One corner raises the likeliest spread of a whole record, so half of that does better elsewhere.
 /// A jump may need more, if the readings near it are to be met.
 template <class Lazy>
-std::vector<double> checked_input(InputSmoother<Lazy>& smoother, InputPrior likeliest,
-                                  double noise) {
+std::vector<double> checked_input(const SensedSystem& sensed, const Readings& readings) {
+  InputSmoother<Lazy> smoother{sensed, readings};
+  const InputPrior likeliest = likeliest_prior(smoother, sensed, readings);
   for (double factor = 0.5;; factor *= 3) {
-    auto [inputs, residuals] = smoother.smoothed({likeliest.is_smooth, factor * likeliest.spread});
+    auto fit = smoother.smoothed({likeliest.is_smooth, factor * likeliest.spread});
+    if (factor < 1) {
+      if (const auto stray = first_stray<Lazy>(sensed, readings, fit.innovations))
+        fail_unexplained(*stray, readings);
+    }
+    const std::vector<double>& residuals = fit.residuals;
     const auto worst = std::ranges::max_element(residuals, {}, magnitude);
     const double scatter = length_of(residuals.data(), residuals.size()) /
                            std::sqrt(static_cast<double>(residuals.size()));
-    if (is_finite(scatter) && scatter <= 3 * noise && std::abs(*worst) <= 10 * noise)
-      return std::move(inputs);
-    if (factor < 10) continue;
-    fail("no input explains the readings within a noise of ", noise, ": reading ",
-         worst - residuals.begin(), " is off by ", *worst,
-         ". Give more noise, or make a stray reading NaN. If the body does not start from 0 at the "
-         "first time, subtract its starting temperature or use StartState::settled");
+    if (is_finite(scatter) && scatter <= 3 * readings.noise &&
+        std::abs(*worst) <= 10 * readings.noise)
+      return std::move(fit.inputs);
+    if (factor >= 10)
+      fail_unexplained({static_cast<std::size_t>(worst - residuals.begin()), *worst}, readings);
   }
 }
 
@@ -44,19 +59,28 @@ std::vector<double> likeliest_input(const Matrices& system, const Readings& read
   }
   if (gain < 1e-100)
     fail("the sensor does not feel the input within the ", span, " s of the readings");
-  const double largest = std::max(readings.noise, largest_size(readings.values));
+  Readings departures = readings;
+  double input_level = 0;
   Matrix start = 0 * system.b;
   if (readings.starts_settled) {
     const Gains states =
         gains_of(Matrices{system.a, system.b, identity_matrix(start.rows), start}, 0);
     if (!states) fail("the system cannot start settled: nothing ties it to a temperature");
     start = real_part(*states);
+    // A settled body answers departures from any level alike, so the readings' own is taken out.
+    const double static_gain = (system.d + system.c * start)(0, 0);
+    if (std::abs(static_gain) > 1e-6 * gain) {
+      const double level = median_of(readings.values);
+      input_level = level / static_gain;
+      for (double& value : departures.values) value -= level;
+    }
   }
 
   [[maybe_unused]] const FlushSubnormals flush;
-  const SensedSystem sensed{system, start, largest / gain};
-  InputSmoother<Lazy> smoother{sensed, readings};
-  return checked_input(smoother, likeliest_prior(smoother, sensed, readings), readings.noise);
+  const double largest = std::max(readings.noise, largest_size(departures.values));
+  std::vector<double> inputs = checked_input<Lazy>({system, start, largest / gain}, departures);
+  for (double& input : inputs) input += input_level;
+  return inputs;
 }
 
 }  // namespace calor::detail

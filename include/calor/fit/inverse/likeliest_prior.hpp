@@ -55,12 +55,12 @@ inline Readings thinned(const Readings& readings) {
     double count = 0;
     for (std::size_t k = first; k < std::min(first + 16, readings.times.size()); ++k) {
       if (!is_finite(readings.values[k])) continue;
-      time += readings.times[k];
+      time += readings.times[k] - readings.times[first];
       value += readings.values[k];
       ++count;
     }
     if (count == 0) continue;
-    few.times.push_back(std::max(time / count, few.times.back()));
+    few.times.push_back(std::max(readings.times[first] + time / count, few.times.back()));
     few.values.push_back(value / count);
   }
   return few;
