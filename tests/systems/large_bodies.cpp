@@ -4,6 +4,7 @@
 #include <calor/systems.hpp>
 
 #include <algorithm>
+#include <string>
 #include <vector>
 
 #include "support/checks.hpp"
@@ -130,4 +131,59 @@ TEST_CASE("a large box answers in time as the exact slab does") {
     CHECK(largest_gain_gap(tight, bar, omega) <= tolerance);
   }
   check_error([&] { return reduce(system, Relative{1e-13}); }, {"1e-13", "rounding"});
+}
+
+TEST_CASE("a large body with many heaters answers in time, by its inputs or by its outputs") {
+  const int heaters = sized(6, 2);
+  Assembly<3> parts;
+  parts.add_space("sink", Box<3>{{0, 0, -1}, {1, 1, 0}}, Convection{30.0, 0.0});
+  parts.add_solid("plate", Box<3>{{0, 0, 0}, {1, 1, 0.1}}, unit);
+  std::vector<MeanTemperatureOf> probes;
+  for (int i = 0; i < heaters; ++i) {
+    const std::string name = "die" + std::to_string(i);
+    parts.add_solid(name, Box<3>{{0.16 * i, 0.4, 0.05}, {0.16 * i + 0.08, 0.6, 0.1}},
+                    Material{20, 1, 3});
+    parts.add_heater(name, 1.0);
+    probes.emplace_back(name);
+  }
+  const Body<3> body =
+      parts.mesh(Grid{GradedAxis{edges_between(0, 1, 50)}, GradedAxis{edges_between(0, 1, 25)},
+                      GradedAxis{edges_between(0, 0.1, 4)}});
+  const NetworkSystem by_outputs = state_space(body, probes);
+  for (const NetworkSystem& system : {by_outputs, channels_of(by_outputs, {0, 1}, {1, 0})}) {
+    const NetworkSystem twin = with_factors(system);
+    REQUIRE(detail::large_form<void>(detail::plain(system)) != nullptr);
+    for (const double time : {1e-4, 0.02}) {
+      const Eigen::MatrixXd steps = step_response(twin, time);
+      CHECK(largest_difference(step_response(system, time), steps) < 2e-8 * steps.maxCoeff());
+      CHECK(largest_difference(impulse_response(system, time), impulse_response(twin, time)) <
+            2e-8 * steps.maxCoeff() / time);
+    }
+    const Eigen::RowVectorXd levels = Eigen::RowVectorXd::LinSpaced(system.inputs(), 1, 2);
+    const Eigen::VectorXd expected = step_response(twin, 0.02) * levels.transpose();
+    const Eigen::MatrixXd found = response(system, {7, 7.001, 7.02}, levels.replicate(3, 1));
+    CHECK((found.row(2).transpose() - expected).norm() < 2e-8 * expected.norm());
+  }
+}
+
+TEST_CASE("stiff large bodies answer in time without their factors") {
+  // One floats, and the others are held through a film whose D is 1e7 times their conductance.
+  for (const unsigned seed : {2U, 21U, 72U}) {
+    CAPTURE(seed);
+    const NetworkSystem system = random_large_system(seed);
+    REQUIRE(detail::large_form<void>(detail::plain(system)) != nullptr);
+    const Eigen::MatrixXd exact = step_response(with_factors(system), 1e4).topRows(2);
+    const Eigen::MatrixXd found = step_response(system, 1e4).topRows(2);
+    CHECK(largest_difference(found, exact) < 3e-8 * std::max(exact.maxCoeff(), 1.0));
+    if (sized(false, true)) break;
+  }
+}
+
+TEST_CASE("the mean of a large insulated box is its heat over its capacity") {
+  const auto closed = Ends{Insulated{}, Insulated{}};
+  const Conduction box{Grid{Axis{2, 41}, Axis{1, 10}, Axis{1, 10}}, unit,
+                       Ends{Flux{0.0}, Flux{0.0}}, closed, closed};
+  const NetworkSystem system = state_space(box, MeanTemperature{});
+  REQUIRE(detail::large_form<void>(detail::plain(system)) != nullptr);
+  CHECK(step_response(system, 3.0)(0, 1) == relative(1.5, 1e-12));
 }

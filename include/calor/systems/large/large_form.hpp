@@ -2,13 +2,64 @@
 
 #include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
+#include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/large/large_projection.hpp>
 
 #include <cstddef>
 #include <mutex>
+#include <optional>
 #include <utility>
 
 namespace calor::detail {
+
+/// The modes of the field that one load drives, which is good to a few times 1e-8 in the energy
+/// norm at each frequency. So any probe can read it, and needs no fields of its own.
+struct DrivenModes {
+  Buffer<double> rates;
+  Matrix shares;  // of (port, mode)
+};
+
+/// There are none if the iterations give up.
+template <class Lazy>
+std::optional<DrivenModes> modes_driven_by(const LargeBody& body, const Load& load,
+                                           const Buffer<Load>& ports) {
+  constexpr double miss = 3e-8;
+  LargeProjection<Lazy> projection{body, {load}};
+  if (!projection.settle(miss / 100) || !projection.refine({.relative = miss})) return {};
+  const Maybe<ModalForm> form = projection.form(Matrix{0, 1});
+  // Its square is what rounding the modes adds to the error of a gain.
+  if (!form || square(form->misses[0]) > miss * square(projection.reach(0))) return {};
+  const Buffer<LongColumn> fields = projection.take_modal_fields();
+  return DrivenModes{{form->rates.begin() + body.floating.size(), form->rates.end()},
+                     readings_of<Lazy>(ports, list_of<Lazy>(fields))};
+}
+
+/// Projects for one input at a time, so that only its fields are in memory. Gains are reciprocal,
+/// so the outputs take the inputs' place if there are fewer of them.
+template <class Lazy>
+std::optional<ModalForm> form_port_by_port(const LargeBody& body, const Wiring& wiring) {
+  const Buffer<Load> loads = loads_of<Lazy>(body, wiring);
+  const std::size_t inputs = wiring.d.columns;
+  const IndexRange driving =
+      inputs <= wiring.d.rows ? IndexRange{0, inputs} : IndexRange{inputs, loads.size()};
+  Buffer<double> rates(body.floating.size());
+  Matrix shares = readings_of<Lazy>(loads, list_of<Lazy>(body.floating));
+  for (std::size_t port = driving.begin; port < driving.end; ++port) {
+    std::optional<DrivenModes> modes = modes_driven_by<Lazy>(body, loads[port], loads);
+    if (!modes) return {};
+    for (std::size_t other = driving.begin; other < driving.end; ++other) {
+      if (other != port) modes->shares.set_block(other, 0, Matrix{1, modes->rates.size()});
+    }
+    rates.append(modes->rates);
+    shares.append_columns(modes->shares);
+  }
+  Matrix sorted{shares.rows, 0};
+  for (const auto& [rate, place] : rising_order(rates)) {
+    rates[sorted.columns] = rate;
+    sorted.append_column(shares.column(place));
+  }
+  return diagonal_form(std::move(rates), sorted, wiring.d);
+}
 
 /// The modes that stand for a large body in its responses, to about 1e-8 of each port's own gain
 /// at each frequency. The first call on a system finds them, and later ones reuse them.
@@ -18,14 +69,7 @@ CALOR_SEALED const ModalForm* large_form(const Wired<SparseNetwork>& system) {
   const FormMemo& memo = *system.wiring.memo;
   const std::scoped_lock lock{memo.mutex};
   if (!memo.was_tried) {
-    const LargeBody& body = *system.network.large;
-    LargeProjection<Lazy> projection{body, loads_of<Lazy>(body, system.wiring)};
-    Maybe<ModalForm> form;
-    if (projection.settle(1e-7) && projection.refine({.relative = 1e-4}))
-      form = projection.form(system.wiring.d);
-    for (std::size_t port = 0; form && port < form->misses.size(); ++port) {
-      if (form->misses[port] > 3e-4 * projection.reach(port)) form.reset();
-    }
+    std::optional<ModalForm> form = form_port_by_port<Lazy>(*system.network.large, system.wiring);
     if (form) memo.form.emplace(std::move(*form));
     memo.was_tried = true;
   }

@@ -28,9 +28,6 @@ struct MissGoals {
 template <class Lazy>
 class LargeProjection {
  public:
-  /// The share of the square of a port's reach that a gain's error may not go below.
-  static constexpr double finest = 1e-12;
-
   CALOR_COLD LargeProjection(const LargeBody& body, Buffer<Load> loads,
                              ProgressFunction progress = {})
       : solver_{body}, scratch_{body.size()}, progress_{std::move(progress)} {
@@ -58,7 +55,11 @@ class LargeProjection {
         LongColumn load(solver_.size());
         loads_[port].add_to(load.data());
         solver_.balance(load);
-        bases_[port].extend(solver_.solve(load, relative));
+        // Of a load that only warms the floating parts, that has left rounding.
+        double left = 0;
+        for (const double watts : load) left += std::abs(watts);
+        if (left > 1e-11 * loads_[port].total_size())
+          bases_[port].extend(solver_.solve(load, relative));
       }
       reaches_[port] = std::sqrt(std::abs(bases_[port].own_gain(loads_[port], 0)));
       misses_[port] = reaches_[port];
@@ -78,11 +79,15 @@ class LargeProjection {
       most[leaders_[port]] = std::min(most[leaders_[port]], goals.absolute[port] / factors_[port]);
     Buffer<std::size_t> open;
     for (std::size_t port = 0; port < loads_.size(); ++port) {
-      most[port] = std::max(most[port], std::sqrt(finest) * reaches_[port]);
+      most[port] = std::max(most[port], finest_absolute * reaches_[port]);
       if (leads(port) && reaches_[port] > 0) open.push_back(port);
+      if (goals.relative > 0) bases_[port].keep_orthogonal();
     }
+    Buffer<std::size_t> coarse = open;
+    for (int round = 0; goals.relative > 0 && round < 10 && !coarse.empty(); ++round)
+      coarse = sweep(coarse, most, goals.relative, Shifts::real);
     for (int round = 0; round < 24 && !open.empty() && !solver_.has_failed(); ++round) {
-      open = sweep(open, most, goals.relative);
+      open = sweep(open, most, goals.relative, Shifts::imaginary);
       // Two sweeps find nearly all that is needed, and more. The next checks what is left of it.
       if (sweeps_ != 2 || goals.relative > 0) continue;
       for (const std::size_t port : open) bases_[port].trim(loads_[port], most[port] / 2);
@@ -152,6 +157,20 @@ class LargeProjection {
  private:
   /// Its square is 2 sqrt(2), and some more for the frequencies between those that were tried.
   static constexpr double margin = 2;
+  /// The shares of a port's state that rounding lets its miss come down to. The first is for goals
+  /// on the product of two misses.
+  static constexpr double finest_absolute = 1e-6;
+  static constexpr double finest_relative = 1e-10;
+  /// A thin film on a held face may round more than that, which shows after so many sweeps.
+  static constexpr double surely_reached = 5e-9;
+  static constexpr int patient_sweeps = 22;
+  static constexpr std::size_t most_fields = 300;  // of one port; a stiff body needs about 150
+
+  /// Frequencies show the miss. For a goal many digits down, real shifts and exact solves first
+  /// find most of the fields, with less than half as many.
+  enum class Shifts : unsigned char { real, imaginary };
+  static constexpr double real_share =
+      0.01;  // of a goal, since a real shift shows less of the miss
 
   /// A port whose load is a multiple of an earlier one's uses that one's fields.
   [[nodiscard]] bool leads(std::size_t port) const {
@@ -183,28 +202,34 @@ class LargeProjection {
 
   /// Returns the ports that had a miss above their goal.
   CALOR_COLD Buffer<std::size_t> sweep(const Buffer<std::size_t>& ports, const Buffer<double>& most,
-                                       double relative) {
+                                       double relative, Shifts shifts) {
+    const bool is_real = shifts == Shifts::real;
     const double offset = std::fmod(sweeps_++ * (std::numbers::phi - 1), 1.0);
     const double first = rates_.low * std::pow(10.0, offset - 0.7);
     Buffer<bool> has_missed(loads_.size());
     for (const std::size_t port : ports) misses_[port] = relative > 0 ? 0 : most[port];
     for (int decade = 0; first * std::pow(10.0, decade) < 10 * rates_.high; ++decade) {
-      const std::complex<double> s{0, first * std::pow(10.0, decade)};
+      const double size = first * std::pow(10.0, decade);
+      const std::complex<double> s{is_real ? size : 0, is_real ? 0 : size};
       for (const std::size_t port : ports) {
         double goal = most[port];
         if (relative > 0) {
           // At a held face, only the change from the steady state is left of a heat flow.
           const std::complex<double> own = bases_[port].own_gain(loads_[port], s);
           const double change = std::abs(own - square(reaches_[port]));
-          goal = std::sqrt(
-              std::max(square(relative) * std::min(std::abs(own), change), finest * std::abs(own)));
+          const double least = sweeps_ <= patient_sweeps ? finest_relative : surely_reached;
+          goal = std::max(
+              (is_real ? real_share : 1) * relative * std::sqrt(std::min(std::abs(own), change)),
+              least * std::sqrt(std::abs(own)));
           misses_[port] = std::max(misses_[port], goal);
         } else if (s.imag() > 3 * last_frequency(port, goal)) {
           continue;
         }
-        const double miss = bases_[port].improve(loads_[port], s, goal);
+        const double miss = is_real
+                                ? bases_[port].improve(loads_[port], s, goal, /*roughness=*/1e-10)
+                                : bases_[port].improve(loads_[port], s, goal);
         if (!is_finite(miss) || miss > goal) has_missed[port] = true;
-        if (solver_.has_failed() || bases_[port].fields().size() > 200) return ports;
+        if (solver_.has_failed() || bases_[port].fields().size() > most_fields) return ports;
       }
       report(0.06);
     }

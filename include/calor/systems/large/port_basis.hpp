@@ -36,6 +36,10 @@ class PortBasis {
 
   [[nodiscard]] Buffer<LongColumn>& fields() { return fields_; }
 
+  /// Each new field may magnify by ten what the others lack in orthogonality, which a few dozen can
+  /// bear. After this call it does not, by Kahan's rule, for about one more pass over them.
+  void keep_orthogonal() { least_left_ = 0.5; }
+
   /// The weights of the fields in the state at s.
   [[nodiscard]] Buffer<std::complex<double>> weights_at(const Load& load,
                                                         std::complex<double> s) const {
@@ -65,8 +69,9 @@ class PortBasis {
                            size());
   }
 
-  /// Returns the miss at s, and adds fields unless that is below the goal.
-  double improve(const Load& load, std::complex<double> s, double goal) {
+  /// Returns the miss at s, and adds fields unless that is below the goal. A solve stops at a
+  /// share of the goal, or at the share `roughness` of the miss.
+  double improve(const Load& load, std::complex<double> s, double goal, double roughness = 0.02) {
     solver_->set_shift(std::abs(s));
     write_residuals(load, s);
     double sum = 0;
@@ -77,7 +82,7 @@ class PortBasis {
         continue;
       }
       LongColumn& lack = scratch_->states[part];
-      solver_->solve_roughly(residual, lack, {0.02, goal / 6});
+      solver_->solve_roughly(residual, lack, {roughness, goal / 6});
       const double energy = std::abs(solver_->overlap(residual, lack));
       sum += energy;
       if (energy > square(0.7 * goal)) extend(lack);
@@ -93,12 +98,12 @@ class PortBasis {
     list.push_back(field.data());
     const std::size_t old = list.size() - 1;
     double left = 0;
-    for (int pass = 0; pass < 3; ++pass) {
+    for (int pass = 0; pass < 4; ++pass) {
       solver_->weigh(field.data(), heat.data());
       const Matrix shares = overlaps_of<Lazy>(list, std::array{std::as_const(heat).data()}, size());
       add_combinations<Lazy>(std::array{field.data()}, {list.data(), old}, -1 * shares, size());
       left = shares(old, 0) - dot_product(shares.column(0), shares.column(0), old);
-      if (left > 1e-2 * shares(old, 0)) break;
+      if (left > least_left_ * shares(old, 0)) break;
       left = 0;
     }
     if (!is_finite(left) || left < 1e-290) return;
@@ -193,6 +198,7 @@ class PortBasis {
   PortScratch* scratch_;
   Buffer<LongColumn> fields_;
   Matrix stiffness_;
+  double least_left_ = 1e-2;  // of a new field's square after a pass, or else it takes another
 };
 
 }  // namespace calor::detail
