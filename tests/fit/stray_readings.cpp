@@ -21,7 +21,7 @@ namespace {
 constexpr double sensor_noise = 0.05;
 
 /// From the flux into a steel plate of 20 mm, which is cooled behind, to a sensor at some depth.
-DenseSystem plate_sensed_at(double depth) {
+ReducedSystem plate_sensed_at(double depth) {
   const auto plate = layered_bar({Layer{0.02, steel, 20}}, Ends{Flux{0.0}, Convection{500.0, 0.0}});
   return reduce(channels_of(state_space(plate, TemperatureAt{depth}), {0}, {0}), Relative{1e-5});
 }
@@ -48,7 +48,7 @@ Eigen::VectorXd swell(Eigen::Index count) {
 
 TEST_CASE("recover_input: one reading of 5 among zeros is named") {
   for (const double depth : {0.0, 0.002, 0.01, 0.02}) {
-    const DenseSystem system = plate_sensed_at(depth);
+    const ReducedSystem system = plate_sensed_at(depth);
     for (const Eigen::Index at : {0, 1, 2, 250, 497}) {
       CAPTURE(depth);
       CAPTURE(at);
@@ -71,7 +71,7 @@ TEST_CASE("recover_input: strays of any size and number on a signal are named, o
   for (unsigned seed = 0; seed < seeds(24); ++seed) {
     CAPTURE(seed);
     Random random{seed};
-    const DenseSystem system = plate_sensed_at(random.between(0.001, 0.02));
+    const ReducedSystem system = plate_sensed_at(random.between(0.001, 0.02));
     const auto count = static_cast<Eigen::Index>(random.log_between(100, 1000));
     const std::vector<double> times = ticks(count, random.log_between(0.05, 2));
     Eigen::VectorXd readings = noisy(response(system, times, swell(count)), seed);
@@ -105,7 +105,7 @@ TEST_CASE("recover_input: true steps and pulses are no strays") {
   for (unsigned seed = 0; seed < seeds(60); ++seed) {
     CAPTURE(seed);
     Random random{seed};
-    const DenseSystem system = plate_sensed_at(seed % 2 == 0 ? 0 : random.between(0, 0.02));
+    const ReducedSystem system = plate_sensed_at(seed % 2 == 0 ? 0 : random.between(0, 0.02));
     const auto count = static_cast<Eigen::Index>(random.log_between(20, 400));
     // The longest steps let the plate settle, so that a pulse shows in one reading alone.
     const std::vector<double> times = ticks(count, random.log_between(0.05, 1e5));
@@ -124,7 +124,7 @@ TEST_CASE("recover_input: true steps and pulses are no strays") {
 }
 
 TEST_CASE("recover_input: a long record of honest noise, or of twice that, has no strays") {
-  const DenseSystem system = plate_sensed_at(0.01);
+  const ReducedSystem system = plate_sensed_at(0.01);
   const Eigen::Index count = sized(50000, 2000);
   const std::vector<double> times = ticks(count, 0.02);
   const Eigen::VectorXd clean = response(system, times, swell(count));

@@ -42,10 +42,10 @@ void add_errors(Calibration& fit, const TrustRegion<Lazy>& search, const Misfit<
     if (has_effect && search.is_held(j)) {
       error = 0;
     } else if (!is_seen(j)) {
-      warn(fit, name, " is not determined: ",
-           !has_effect  ? "the predictions do not depend on it here"
-           : is_blurred ? "the model's own rounding hides its effect"
-                        : "other unknowns can make up for any change of it");
+      const char* const cause = is_blurred ? "the model's own rounding hides its effect"
+                                           : "other unknowns can make up for any change of it";
+      warn(fit, name,
+           " is not determined: ", has_effect ? cause : "the predictions do not depend on it here");
     } else if (freedom > 0 && error > std::abs(fit.values[j]) &&
                error > 1e-9 * std::abs(unknown.guess)) {
       warn(fit, name, " is not determined: its standard error is larger than its value");

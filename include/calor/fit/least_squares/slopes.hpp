@@ -123,10 +123,11 @@ class Slopes {
   /// About 1e-7, but no round number, which could be a whole number of a model's periods.
   [[nodiscard]] double nudge_of(std::size_t j) const { return 0x1p-23 * size_of(j); }
 
-  /// A guess of 0 tells nothing of an unknown's size.
+  /// A model that has not felt an unknown is not run far from it, unless a guess of 0 has told
+  /// nothing of its size.
   [[nodiscard]] double longest_step(std::size_t j) const {
-    const bool is_felt = length_of(values.column(j), values.rows) > 0;
-    return size_of(j) * (is_felt ? 1e3 : misfit_.unknowns[j].guess == 0 ? 1e9 : 0.5);
+    if (length_of(values.column(j), values.rows) > 0) return 1e3 * size_of(j);
+    return (misfit_.unknowns[j].guess == 0 ? 1e9 : 0.5) * size_of(j);
   }
 
   bool sides_agree(const FitPoint& point, std::size_t j) {
