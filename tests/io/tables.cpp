@@ -57,6 +57,9 @@ TEST_CASE("read_table: encodings") {
                                           "en \xe2\x82\xac"),
                  {1.5, 2.5});
   }
+  // An overlong form and a surrogate are no UTF-8, so these bytes are Windows-1252.
+  CHECK(table_from("t,\xe0\x80\xb0\n0,1\n").names()[1] == "\xc3\xa0\xe2\x82\xac\xc2\xb0");
+  check_message(table_from("t,\xed\xb0\xb0\n0,1\n").notes().back(), {"Windows-1252"});
   check_refusal("PK\3\4 and so on", {"workbook", "CSV"});
   check_refusal(std::string{"t,T\n0,1\n1,2\0\n2,3\n", 17}, {"line 3", "zero byte"});
 }
@@ -89,6 +92,24 @@ TEST_CASE("read_table: gaps, text and skipped lines") {
   CHECK(table_from("0 1\n2 3\n").names() == Words{"column 0", "column 1"});
   CHECK(table_from("t,T\n").rows() == 0);
   CHECK(table_from("t,T\n0,20.5 K\n1,21 K\n").has_text("T"));
+}
+
+TEST_CASE("read_table: the signs and codes of instruments") {
+  const Table scanned =
+      table_from("t,a,b\n0,+ 80.0,-9.9E+37\n1,-  7.5,21\n2,9.91E37,+9.90000E+37\n");
+  check_values(scanned.column("a"), {80, -7.5, not_a_number});
+  check_values(scanned.column("b"), {not_a_number, 21, not_a_number});
+  check_message(scanned.notes().back(), {"9.9E+37", "\"b\"", "2 of its rows"});
+  const Table serial =
+      table_from("23:24:14.141 -> 80.25\n23:24:15.141 -> -127.00\n", {.gap_words = {"-127"}});
+  check_values(serial.column(2), {80.25, not_a_number});
+  const Table reset = table_from("t;T\n84,0;20,5\n85,0;85,00\n", {.gap_words = {"85"}});
+  check_values(reset.column("t"), {84, 85});
+  check_values(reset.column("T"), {20.5, not_a_number});
+  check_values(table_from("id,state,changed\ntank,unavailable,2024-05-21T09:00:00.000Z\n"
+                          "tank,55.5,2024-05-21T09:01:00.125Z\ntank,unknown,2024-05-21T09:02:00Z\n")
+                   .column("state"),
+               {not_a_number, 55.5, not_a_number});
 }
 
 TEST_CASE("read_table: no row is dropped unseen") {
@@ -142,7 +163,7 @@ TEST_CASE("read_table: dates and clock times") {
   check_values(
       table_from("t,T\n00:30,1\n45:00,2\n", {.short_clock = ShortClock::minutes_seconds}).times(),
       {0, 2670});
-  check_error([] { return table_from("Date,T\n45000.5,1\n45001,2\n").times(); }, {"plain numbers"});
+  check_error([] { return table_from("Date,T\n1.5,1\n2,2\n").times(); }, {"plain numbers"});
 }
 
 TEST_CASE("read_table: a clock that goes back") {

@@ -46,14 +46,13 @@ class Table {
     return !contents_.columns[number_of(key)].flaw.empty();
   }
 
+  /// Of a time in several columns, the first.
   [[nodiscard]] std::size_t time_column() const { return contents_.time_column; }
 
-  /// That column in s, if its heading has another unit of time.
+  /// In s. It is an error if no column is evidently the time, or if that one cannot be read.
   [[nodiscard]] std::vector<double> times() const {
     if (!contents_.time_flaw.empty()) detail::fail(contents_.time_flaw.c_str());
-    std::vector<double> seconds = column(time_column());
-    for (double& time : seconds) time *= contents_.time_unit;
-    return seconds;
+    return contents_.times;
   }
 
   /// A column against `times`, without the rows in which either has a gap.
@@ -83,7 +82,7 @@ class Table {
   /// The titles, comments and remarks, by their lines from 1.
   [[nodiscard]] std::vector<std::size_t> skipped_lines() const { return contents_.skipped_lines; }
 
-  /// In words, where the reader had to conclude something, such as that a clock passed midnight.
+  /// In words, all that the reader concluded, such as which column is the time, and its unit.
   [[nodiscard]] std::vector<std::string> notes() const { return contents_.notes; }
 
  private:

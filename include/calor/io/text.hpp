@@ -53,25 +53,41 @@ inline std::string lower_case(std::string_view text) {
 /// Whether a byte of UTF-8 is not the first of its character.
 constexpr bool is_continuation(char byte) { return static_cast<unsigned char>(byte) >> 6U == 2; }
 
+struct Utf8Character {
+  char32_t code = 0;
+  std::size_t length = 0;  // in bytes
+};
+
+/// The first of a text that is not empty. There is none if it is not well formed, as RFC 3629 has
+/// it.
+inline std::optional<Utf8Character> first_character(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) return Utf8Character{lead, 1};
+  const auto length = static_cast<std::size_t>(std::countl_one(lead));
+  if (length < 2 || length > 4 || length > text.size()) return {};
+  char32_t code = lead & (0xffU >> (length + 1));
+  for (const char byte : text.substr(1, length - 1)) {
+    if (!is_continuation(byte)) return {};
+    code = code << 6U | (static_cast<unsigned char>(byte) & 0x3fU);
+  }
+  constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
+  if (code < least[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)) return {};
+  return Utf8Character{code, length};
+}
+
 /// A label must be one line of well-formed UTF-8, which every format can then quote.
 inline void check_label(std::string_view label) {
+  const auto is_control = [](char32_t code) {
+    return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0xfffe || code == 0xffff;
+  };
   for (std::size_t i = 0; i < label.size();) {
-    const auto lead = static_cast<unsigned char>(label[i]);
-    const auto length = static_cast<std::size_t>(lead < 0x80 ? 1 : std::countl_one(lead));
-    bool is_valid = lead < 0x80 || (length >= 2 && length <= 4 && i + length <= label.size());
-    char32_t code = lead < 0x80 ? lead : lead & (0xffU >> (length + 1));
-    for (std::size_t next = 1; is_valid && next < length; ++next) {
-      const auto byte = static_cast<unsigned char>(label[i + next]);
-      is_valid = is_continuation(label[i + next]);
-      code = code << 6U | (byte & 0x3fU);
-    }
-    constexpr std::array<char32_t, 5> least{0, 0x20, 0xa0, 0x800, 0x10000};
-    if (!is_valid || code < least[length] || code == 0x7f || code > 0x10ffff ||
-        (code >= 0xd800 && code < 0xe000) || code == 0xfffe || code == 0xffff) {
+    const std::optional<Utf8Character> character = first_character(label.substr(i));
+    if (!character || is_control(character->code)) {
       fail("a name must be UTF-8 with no control characters, but byte ", i,
-           " of the one that starts \"", label.substr(0, i), "\" is ", int{lead});
+           " of the one that starts \"", label.substr(0, i), "\" is ",
+           int{static_cast<unsigned char>(label[i])});
     }
-    i += length;
+    i += character->length;
   }
 }
 

@@ -33,28 +33,27 @@ inline std::pair<std::string_view, std::string_view> name_and_unit(std::string_v
   return {trimmed(heading.substr(0, start)), trimmed(unit.substr(0, unit.find_first_of("])(")))};
 }
 
-/// In s, or 0 if it is no unit of time.
+/// In s, or 0 if it is no unit of time. A year is the Julian one; a month has no one length.
 inline double seconds_in(std::string_view unit) {
-  constexpr std::array<std::pair<std::string_view, double>, 6> units{
-      {{" s sec secs second seconds ", 1},
-       {" ms msec millis milliseconds ", 1e-3},
-       {" us \xc2\xb5s \xce\xbcs microseconds ", 1e-6},
-       {" min mins minute minutes ", 60},
-       {" h hr hrs hour hours ", 3600},
-       {" d day days ", 86400}}};
+  constexpr std::array<std::pair<std::string_view, double>, 9> units{
+      {{" s sec secs second seconds sek sekunde sekunden seconde secondes seg segundos secondi "
+        "\xd1\x81 \xd1\x81\xd0\xb5\xd0\xba \xe7\xa7\x92 ",
+        1},
+       {" ms msec msecs millis millisec millisecond milliseconds millisekunden ", 1e-3},
+       {" us usec \xc2\xb5s \xce\xbcs \xc2\xb5sec micros microsecond microseconds ", 1e-6},
+       {" ns nsec nanos nanosecond nanoseconds ", 1e-9},
+       {" min mins minute minutes minuten minutos minuti \xd0\xbc\xd0\xb8\xd0\xbd \xe5\x88\x86 ",
+        60},
+       {" h hr hrs hour hours std stunde stunden heures horas \xd1\x87 ", 3600},
+       {" d day days tage jours dias ", 86400},
+       {" wk week weeks wochen ", 7 * 86400},
+       {" yr yrs year years jahre ", 365.25 * 86400}}};
+  if (unit.empty() || unit.find(' ') != std::string_view::npos) return 0;
+  const std::string word = folded(unit);
   for (const auto& [words, seconds] : units) {
-    if (unit.find(' ') == std::string_view::npos && is_listed(folded(unit), words)) return seconds;
+    if (is_listed(word, words)) return seconds;
   }
   return 0;
-}
-
-/// A capital T is a temperature.
-inline bool is_name_of_time(std::string_view heading) {
-  const std::string_view name = name_and_unit(heading).first;
-  const std::string_view word = name.substr(0, name.find_first_of(" _"));
-  return name == "t" || (word == "t" && seconds_in(name.substr(2)) > 0) ||
-         (!word.empty() &&
-          is_listed(folded(word), " time timestamp elapsed seconds zeit temps tiempo tempo "));
 }
 
 inline bool is_unit(std::string_view text) {
@@ -93,6 +92,9 @@ std::size_t find_column(const TableContents& table, std::string_view name) {
       fail(table.file.c_str(), " has \"", name, "\" as columns ", found[0], " and ", found[1],
            "; ask for one by its number");
     }
+  }
+  for (std::size_t column = 0; column < table.names.size(); ++column) {
+    if (wanted == "column " + std::to_string(column)) return column;
   }
   std::string names;
   for (std::size_t i = 0; i < table.names.size() && names.size() < 300; ++i)

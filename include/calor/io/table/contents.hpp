@@ -28,16 +28,17 @@ struct TableContents {
   std::vector<std::size_t> skipped_lines = {};
   std::vector<std::string> notes = {};
   std::size_t time_column = 0;
-  double time_unit = 1;        // s
-  std::string time_flaw = {};  // why that column cannot serve as the time, if it cannot
+  std::vector<std::size_t> time_columns = {};  // all that the time was read from
+  std::vector<double> times = {};              // s
+  std::string time_flaw = {};                  // why there are no times, if there are none
 };
 
 /// `file` is only for errors. table/reader.hpp
 template <class Lazy>
 TableContents parse_table(std::string bytes, std::string file, const TableOptions& options);
 
-/// By its exact name, or else whatever the case and the outer blanks, or else without its unit.
-/// table/column_names.hpp
+/// By its exact name, or else whatever the case and the outer blanks, or else without its unit,
+/// or else as "column 2". table/column_names.hpp
 template <class Lazy>
 std::size_t find_column(const TableContents& table, std::string_view name);
 

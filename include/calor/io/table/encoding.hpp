@@ -5,12 +5,13 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // A text file's bytes as UTF-8.
 namespace calor::detail {
@@ -43,14 +44,6 @@ inline std::string from_utf16(std::string_view bytes, bool is_big_endian) {
   return text;
 }
 
-/// The length of the UTF-8 character that starts with a byte above 127, or 0 if there is none.
-inline std::size_t utf8_length(std::string_view rest) {
-  const auto lead = static_cast<unsigned char>(rest[0]);
-  const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (lead < 0xc2 || lead > 0xf4 || length > rest.size()) return 0;
-  return std::all_of(rest.data() + 1, rest.data() + length, is_continuation) ? length : 0;
-}
-
 /// The first byte from `at` on that is above 127.
 inline std::size_t end_of_ascii(std::string_view text, std::size_t at) {
   for (std::uint64_t word = 0; at + 8 <= text.size(); at += 8) {
@@ -62,10 +55,10 @@ inline std::size_t end_of_ascii(std::string_view text, std::size_t at) {
 }
 
 inline bool is_utf8(std::string_view text) {
-  for (std::size_t at = 0; (at = end_of_ascii(text, at)) < text.size();) {
-    const std::size_t length = utf8_length(text.substr(at));
-    if (length == 0) return false;
-    at += length;
+  for (std::size_t at = end_of_ascii(text, 0); at < text.size();) {
+    const std::optional<Utf8Character> character = first_character(text.substr(at));
+    if (!character) return false;
+    at = end_of_ascii(text, at + character->length);
   }
   return true;
 }
@@ -89,7 +82,7 @@ inline std::string from_windows_1252(std::string_view bytes) {
 
 /// UTF-16 with no mark shows by the zeros in its digits.
 CALOR_LAZY
-std::string as_utf8(std::string bytes, const char* file) {
+std::string as_utf8(std::string bytes, const char* file, std::vector<std::string>& notes) {
   const std::string_view start = std::string_view{bytes}.substr(0, 4096);
   if (start.starts_with("PK\3\4") || start.starts_with("\xd0\xcf\x11\xe0"))
     fail(file, " is a workbook or an archive, not text; save its sheet as CSV");
@@ -113,6 +106,7 @@ std::string as_utf8(std::string bytes, const char* file) {
          std::count(bytes.data(), &bytes[zero], '\n') + 1, " has a zero byte");
   }
   if (is_utf8(bytes)) return bytes;
+  notes.emplace_back("the file is not UTF-8, so it was read as Windows-1252");
   return from_windows_1252(bytes);
 }
 

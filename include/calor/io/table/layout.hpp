@@ -1,7 +1,8 @@
 #pragma once
 
-#include <calor/io/table/instants.hpp>
 #include <calor/io/table/numbers.hpp>
+#include <calor/io/table/time/durations.hpp>
+#include <calor/io/table/time/format_reader.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -22,8 +23,10 @@ CALOR_INLINE bool is_listed_gap(std::string_view field, const TableOptions& opti
 
 inline FieldKind kind_of(std::string_view field, const TableOptions& options) {
   if (is_gap_word(field) || is_listed_gap(field, options)) return FieldKind::gap;
-  return NumberReader{}.read(field) || InstantReader::read(field) ? FieldKind::value
-                                                                  : FieldKind::text;
+  const bool is_value =
+      NumberReader{}.read(field) || InstantReader::read(field) ||
+      (!options.time_format.empty() && FormatReader{options.time_format}.read(field));
+  return is_value ? FieldKind::value : FieldKind::text;
 }
 
 struct SampledRecord : Record {
@@ -89,7 +92,9 @@ double share_in_values(const std::vector<SampledRecord>& sample, char separator)
     for (std::size_t i = 0; i < record.kinds.size(); ++i) {
       const auto digits = static_cast<double>(std::ranges::count_if(record.fields[i], is_digit));
       all += digits;
-      if (record.kinds.size() > 1 && record.kinds[i] == FieldKind::value) inside += digits;
+      if (record.kinds.size() == 1) break;
+      // A duration is no value elsewhere, since "10 s" may well head a column.
+      if (record.kinds[i] == FieldKind::value || read_duration(record.field(i))) inside += digits;
     }
     if (all == 0) continue;
     const bool is_prose = separator == ' ' && record.kind(0) == FieldKind::text;
@@ -109,6 +114,16 @@ bool is_even(const std::vector<SampledRecord>& sample) {
          });
 }
 
+/// Whether the last record has what looks like a time, and cannot be read.
+CALOR_LAZY
+bool has_unread_time(const std::vector<SampledRecord>& sample) {
+  const SampledRecord& record = sample.back();
+  for (std::size_t i = 0; i < record.kinds.size(); ++i) {
+    if (record.kinds[i] == FieldKind::text && looks_like_time(record.field(i))) return true;
+  }
+  return false;
+}
+
 /// The right separator leaves the most digits inside values.
 CALOR_LAZY
 TableLayout best_split(std::string_view text, const char* file, const TableOptions& options) {
@@ -122,7 +137,7 @@ TableLayout best_split(std::string_view text, const char* file, const TableOptio
     // Blanks also part a date from its time, and the words of a title.
     double share = (separator == ' ' ? 0.9 : 1) * share_in_values(sample, separator);
     if (share < 0.2 && separator == ' ') share = 0;
-    if (separator != ' ' && is_even(sample)) share += 0.6;
+    if (separator != ' ' && is_even(sample)) share += has_unread_time(sample) ? 0.9 : 0.6;
     if (share > best_share) best = {separator, std::move(sample)};
     best_share = std::max(best_share, share);
   }

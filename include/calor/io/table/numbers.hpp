@@ -45,6 +45,8 @@ class NumberReader {
         (text[0] == '\xe2' && text.starts_with("\xe2\x88\x92"))) {
       is_negative = text[0] != '+';
       text.remove_prefix(text[0] == '\xe2' ? 3 : 1);
+      // Some loggers keep the sign at the left of a field of fixed width.
+      while (text.starts_with(' ')) text.remove_prefix(1);
     }
     if (!without_groups(text) && !with_groups(text)) return false;
     if (is_negative) number.value = -number.value;
@@ -127,7 +129,8 @@ inline bool is_gap_word(std::string_view text) {
          is_listed(
              lower_case(text),
              " nan -nan +nan -nan(ind) na n/a n.a. <na> nat null none nil missing ? . \\n #n/a "
-             "#na #nv #n/d #div/0! #value! #num! #ref! \xe2\x80\x93 \xe2\x80\x94 ");
+             "unavailable unknown #na #nv #n/d #div/0! #value! #num! #ref! \xe2\x80\x93 "
+             "\xe2\x80\x94 ");
 }
 
 }  // namespace calor::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,10 @@ struct TableOptions {
   std::vector<std::string> gap_words = {};  // more spellings of a missing value, such as "-9999"
   std::size_t first_line = 1;               // the lines outside these are not read
   std::size_t last_line = ~std::size_t{0};
+  std::vector<std::string> time_columns = {};  // of a time in several, such as {"Day", "Clock"}
+  /// As for strptime, such as "%d.%m.%Y %H.%M". The fields of several columns have a blank between.
+  std::string time_format = {};
+  std::optional<double> time_unit = {};  // s for each unit of a time that is plain numbers
 };
 
 }  // namespace calor

@@ -2,12 +2,15 @@
 
 #include <calor/io/table/encoding.hpp>
 #include <calor/io/table/headings.hpp>
-#include <calor/io/table/time_columns.hpp>
+#include <calor/io/table/time/time_finder.hpp>
+#include <calor/io/table/weather_file.hpp>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -18,10 +21,17 @@ namespace calor::detail {
 CALOR_LAZY
 class TableReader {
  public:
-  TableReader(std::string_view text, std::string file, const TableOptions& options)
-      : text_{text}, options_{options}, table_{std::move(file)} {}
+  TableReader(std::string_view text, std::string file, TableOptions options)
+      : text_{text}, options_{std::move(options)}, table_{std::move(file)} {}
 
   TableContents run() && {
+    const std::optional<std::size_t> weather_line = first_weather_line(text_, file());
+    if (weather_line) {
+      for (std::size_t line = options_.first_line; line < *weather_line; ++line)
+        table_.skipped_lines.push_back(line);
+      options_.first_line = std::max(options_.first_line, *weather_line);
+      options_.separator = ',';
+    }
     layout_ = layout_of_table(text_, file(), options_);
     if (layout_.first_row == layout_.sample.size() && layout_.sample.size() != 1) {
       fail(file(), " has no rows of numbers",
@@ -34,7 +44,16 @@ class TableReader {
     if (columns_.empty()) fail(file(), " has no rows of numbers");
     name_columns();
     settle_columns();
-    settle_time();
+    if (weather_line) describe_weather(table_);
+    TimeFinder<>{{.rows = rows_,
+                  .layout = layout_,
+                  .options = options_,
+                  .written = columns_,
+                  .table = table_,
+                  .has_names = has_names_ || weather_line,
+                  .ignores_years = weather_line.has_value()}}
+        .run();
+    settle_gap_numbers();
     return std::move(table_);
   }
 
@@ -53,8 +72,8 @@ class TableReader {
 
   void read_rows() {
     const Record& first = layout_.sample[layout_.first_row];
-    RecordReader reader{text_.substr(static_cast<std::size_t>(first.text.data() - text_.data())),
-                        layout_.separator, file(), first.line};
+    rows_ = text_.substr(static_cast<std::size_t>(first.text.data() - text_.data()));
+    RecordReader reader{rows_, layout_.separator, file(), first.line};
     for (Record record; reader.read(record) && record.line <= options_.last_line;) {
       if (!is_row(record)) continue;
       std::size_t width = record.fields.size();
@@ -73,8 +92,8 @@ class TableReader {
       if (table_.lines.size() == 1000) reserve_like(first, record);
     }
     if (short_row_ != 0)
-      append(table_.notes.emplace_back(), "line ", short_row_,
-             ": a row between blanks is short, and its last columns were taken as gaps");
+      add_note(table_, "line ", short_row_,
+               ": a row between blanks is short, and its last columns were taken as gaps");
   }
 
   /// For a file whose other rows are about as long as those so far.
@@ -146,70 +165,51 @@ class TableReader {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       for (std::size_t mark = 0; mark < 2; ++mark)
         shown[mark] = shown[mark] || (columns_[i].decimals[mark] && !columns_[i].text);
-      if (i == 0) continue;
-      join_date_and_clock(columns_[i - 1], columns_[i]);
-      join_date_and_clock(columns_[i], columns_[i - 1]);
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       WrittenColumn& column = columns_[i];
       std::string flaw;
       if (const Sighting odd = column.text || !column.instant ? column.text : column.number) {
-        append(flaw, table_.file, ", line ", odd.line, ": \"", odd.text, "\" in the column \"",
-               table_.names[i].substr(0, 60), "\" is no ", column.instant ? "time" : "number",
-               "; mend it, list it in TableOptions::gap_words, or set last_line above it");
-      } else if (column.instant) {
-        column.values =
-            ElapsedTimes<>{column, options_, table_}.run(table_.names[i] + table_.units[i]);
-      } else {
+        flaw = flaw_on(table_, odd, i, "is no ", column.instant ? "time" : "number",
+                       "; mend it, list it in TableOptions::gap_words, or set ",
+                       odd.line == table_.lines[0] ? "first_line below it" : "last_line above it");
+      } else if (!column.instant) {
         settle_marks(column, shown, options_.decimal_mark, layout_.separator, table_);
       }
       table_.columns.push_back({std::move(column.values), std::move(flaw)});
     }
   }
 
-  /// The first column of dates or clock times, or else the first with the name of a time, or else
-  /// the first of numbers. Only the last need not rise, until it is used as a time.
-  void settle_time() {
-    std::size_t& time = table_.time_column;
-    const auto find = [&](const auto& fits) {
-      for (time = 0; time < columns_.size(); ++time) {
-        if (fits()) return true;
+  /// A gap word that is a number stands for it however it is written, but not in the time. The
+  /// codes of instruments are gaps too.
+  void settle_gap_numbers() {
+    std::vector<double> listed;
+    for (const std::string& word : options_.gap_words) {
+      if (numbers_.read(word) && !numbers_.number.is_doubtful)
+        listed.push_back(numbers_.number.value);
+    }
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      if (!columns_[i].number || std::ranges::count(table_.time_columns, i) > 0) continue;
+      if (listed.empty() && !columns_[i].has_huge_number) continue;
+      std::size_t overloads = 0;
+      for (double& value : table_.columns[i].values) {
+        if (!is_finite(value)) continue;
+        const bool is_overload = std::abs(value) == overload_code || value == no_number_code;
+        overloads += is_overload ? 1U : 0U;
+        if (is_overload || std::ranges::count(listed, value) > 0) value = table_gap;
       }
-      time = 0;
-      return false;
-    };
-    bool is_sure = true;
-    if (!options_.time_column.empty()) {
-      time = find_column<void>(table_, options_.time_column);
-    } else if (!find([&] {
-                 return columns_[time].instant &&
-                        std::ranges::binary_search(layout_.value_columns, time);
-               }) &&
-               !find(
-                   [&] { return columns_[time].number && is_name_of_time(table_.names[time]); })) {
-      is_sure = false;
-      find([&] { return static_cast<bool>(columns_[time].number); });
+      if (overloads > 0) {
+        add_note(table_,
+                 "9.9E+37, an instrument's sign of an overload or an open sensor, was taken "
+                 "as a gap in ",
+                 quoted_name(table_, i), ", on ", overloads, " of its rows");
+      }
     }
-    if (!columns_[time].instant) {
-      const std::string& name = table_.names[time];
-      const double unit = std::max(seconds_in(table_.units[time]),
-                                   seconds_in(name.substr(name.find_last_of(" _") + 1)));
-      if (unit > 0) table_.time_unit = unit;
-    }
-    table_.time_flaw = table_.columns[time].flaw;
-    if (table_.time_flaw.empty()) table_.time_flaw = order_times(table_, options_.clock_back);
-    if (!is_sure && is_listed(folded(table_.names[time]), " date datum ") &&
-        table_.time_unit == 1) {
-      table_.time_flaw = table_.file +
-                         " has its dates as plain numbers; save them as dates, or name "
-                         "the column with its unit, as in \"time [d]\"";
-    }
-    if (is_sure && options_.clock_back != ClockBack::keep && !table_.time_flaw.empty())
-      fail(table_.time_flaw.c_str());
   }
 
   std::string_view text_;
-  const TableOptions& options_;
+  std::string_view rows_;  // the text from the first row on
+  TableOptions options_;
   TableContents table_;
   TableLayout layout_;
   std::vector<WrittenColumn> columns_;
@@ -224,8 +224,19 @@ TableContents parse_table(std::string bytes, std::string file, const TableOption
     fail("TableOptions::separator must be a comma, a semicolon, a tab, a bar or a blank");
   if (std::string_view{".,\0", 3}.find(options.decimal_mark) == std::string_view::npos)
     fail("TableOptions::decimal_mark must be a point or a comma");
-  const std::string text = as_utf8(std::move(bytes), file.c_str());
-  return TableReader<Lazy>{text, std::move(file), options}.run();
+  if (options.time_unit && (!is_finite(*options.time_unit) || *options.time_unit <= 0))
+    fail("TableOptions::time_unit must be a positive number of seconds, but is ",
+         *options.time_unit);
+  if (options.time_unit && !options.time_format.empty())
+    fail("set TableOptions::time_unit for plain numbers, or time_format, but not both");
+  if (!options.time_column.empty() && !options.time_columns.empty())
+    fail("set TableOptions::time_column or time_columns, but not both");
+  if (!options.time_format.empty()) static_cast<void>(FormatReader{options.time_format});
+  std::vector<std::string> notes;
+  const std::string text = as_utf8(std::move(bytes), file.c_str(), notes);
+  TableContents table = TableReader<Lazy>{text, std::move(file), options}.run();
+  table.notes.insert(table.notes.end(), notes.begin(), notes.end());
+  return table;
 }
 
 }  // namespace calor::detail
