@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/engines/entry_points.hpp>
+#include <calor/engines/newton/nonlinear_steady.hpp>
 #include <calor/engines/runs/chosen_run.hpp>
 #include <calor/engines/runs/exponential_run.hpp>
 #include <calor/engines/runs/fixed_run.hpp>
@@ -72,8 +73,8 @@ Settled settle_linked(const Assembled& body, double time, Buffer<Real>& cells) {
 template <class Real>
 Settled settle_nonlinear(const Assembled& body, Cloned<LinkSolver> solver, double time,
                          Buffer<Real>& cells) {
-  NonlinearEngine<Real> engine{body.network, std::move(solver), nullptr};
-  return {settle_by(engine, body.inputs, time, cells), engine.take_tables()};
+  NonlinearSteady<Real> steady{*body.network, std::move(solver)};
+  return {settle_by(steady, body.inputs, time, cells), steady.take_tables()};
 }
 
 template <class Real>

@@ -1,11 +1,14 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/signal.hpp>
 
 #include <algorithm>
 #include <concepts>
+#include <limits>
+#include <optional>
 #include <utility>
 
 namespace calor {
@@ -32,12 +35,39 @@ inline constexpr bool is_of_temperature<OfTemperature<Function>> = true;
 struct Tangent {
   double value = 0;
   double slope = 0;
+  bool is_on_ramp = false;  // that stands for a jump
 };
+
+struct Jump {
+  double place = 0;  // the first temperature beyond it
+  double size = 0;
+};
+
+/// Narrows a range down by bisection while one half holds most of a function's change over it.
+template <class Function>
+std::optional<Jump> jump_within(const Function& function, Interval range, double low, double high) {
+  const double whole = magnitude(high - low);
+  for (int cut = 0; cut < std::numeric_limits<double>::digits; ++cut) {
+    const double place = (range.low + range.high) / 2;
+    if (place == range.low || place == range.high) break;
+    const double middle = function(place);
+    const bool is_below = magnitude(middle - low) > magnitude(high - middle);
+    (is_below ? range.high : range.low) = place;
+    (is_below ? high : low) = middle;
+    if (!is_finite(middle) || magnitude(high - low) < whole / 2) return {};
+  }
+  return Jump{range.high, high - low};
+}
 
 /// The slope is a central difference, or 0 at the edge of where the function is defined. The value
 /// may not be finite: that is an error only if a solution lies there.
+///
+/// Where the heat jumps down as the temperature rises, as at a thermostat, a body sticks on the jump
+/// and takes whatever heat holds it there (Filippov's solution). So such a jump becomes a ramp as
+/// wide as that difference. `warming` has the sign of the heat that a larger value brings.
 template <class Function>
-Tangent tangent_of(const OfTemperature<Function>& curve, double temperature, const char* what) {
+Tangent tangent_of(const OfTemperature<Function>& curve, double temperature, const char* what,
+                   double warming = 1) {
   const auto at = [&](double x) {
 #ifdef CALOR_HAS_EXCEPTIONS
     try {
@@ -51,9 +81,20 @@ Tangent tangent_of(const OfTemperature<Function>& curve, double temperature, con
   };
   if (!is_finite(temperature)) return {temperature};
   const double nudge = 1e-7 * std::max(magnitude(temperature), 1.0);
+  const double below = at(temperature - nudge);
   const double value = at(temperature);
-  const double slope = (at(temperature + nudge) - at(temperature - nudge)) / (2 * nudge);
-  return {value, is_finite(slope) ? slope : 0};
+  const double above = at(temperature + nudge);
+  const double slope = (above - below) / (2 * nudge);
+  if (!is_finite(slope)) return {value};
+  // A smooth function changes about as much on either side.
+  const bool is_lopsided = magnitude(above - 2 * value + below) > magnitude(above - below) / 2;
+  if (!is_lopsided || magnitude(above - below) <= 1e-12 * magnitude(value)) return {value, slope};
+  const std::optional<Jump> jump =
+      jump_within(at, {temperature - nudge, temperature + nudge}, below, above);
+  if (!jump) return {value, slope};
+  if (jump->size * warming >= 0) return {value, slope - jump->size / (2 * nudge)};
+  const double on_ramp = (temperature - jump->place + nudge) / (2 * nudge);
+  return {value + jump->size * (on_ramp - (temperature >= jump->place ? 1 : 0)), slope, true};
 }
 
 }  // namespace detail

@@ -90,11 +90,13 @@ struct Convection<Value, OfTemperature<Function>> {
       : coefficient{std::move(h)}, value{static_cast<Value>(std::move(ambient))} {}
 
   [[nodiscard]] detail::SurfaceFlux flux_at(double surface, double ambient) const {
-    const auto [h, slope] = detail::tangent_of(coefficient, surface, "a convection coefficient");
+    const detail::Tangent film =
+        detail::tangent_of(coefficient, surface, "a convection coefficient", ambient - surface);
+    const double h = film.value;
     if (detail::is_finite(h) && h < 0)
       detail::fail("a convection coefficient must not be negative, but is ", h,
                    " at a temperature of ", surface);
-    return {h * (ambient - surface), h + slope * (surface - ambient), h};
+    return {h * (ambient - surface), h + film.slope * (surface - ambient), h};
   }
 
   OfTemperature<Function> coefficient;

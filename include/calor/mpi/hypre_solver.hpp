@@ -60,16 +60,22 @@ class HypreSolver final : public LinkSolver {
     const auto [scale, stale] =
         window_->team().template reduce<2>({largest, is_stale_ ? 1.0 : 0.0}, MPI_MAX);
     std::ranges::fill(x, 0.0);
-    if (scale == 0) return {};
+    if (scale < least_right_side) return {};
     const HypreScope scope;
     if (stale > 0) set_up(box);
     // Scaled, so that hypre's squares neither overflow nor underflow.
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { values_[value] = load[flat] / by; });
-    SolveOutcome outcome = iterate(wanted.relative);
+    SolveOutcome outcome = iterate({wanted.relative, wanted.absolute / scale});
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { x[flat] = by * values_[value]; });
-    outcome.converged = outcome.converged && close_balance(ground, load, x);
+    double energy = 0;
+    for_each_value([&, by = scale](std::size_t value, std::size_t flat) {
+      energy += values_[value] * (load[flat] / by);
+    });
+    outcome.size = scale * std::sqrt(std::abs(window_->window().sum(energy)));
+    outcome.converged =
+        outcome.converged && close_balance(ground, load, x, wanted.goal_from(outcome.size));
     return outcome;
   }
 
@@ -176,25 +182,28 @@ class HypreSolver final : public LinkSolver {
   }
 
   /// Replaces the load in `values_` by the solution.
-  SolveOutcome iterate(double tolerance) {
+  SolveOutcome iterate(Accuracy wanted) {
     HYPRE_StructVectorSetBoxValues(load_.get(), low_.data(), high_.data(), values_.data());
     HYPRE_StructVectorSetConstantValues(solution_.get(), 0);
-    HYPRE_StructPCGSetTol(iteration_.get(), tolerance);
+    HYPRE_StructPCGSetTol(iteration_.get(), wanted.relative);
+    // hypre squares it.
+    HYPRE_StructPCGSetAbsoluteTol(iteration_.get(), std::min(wanted.absolute, 1e100));
     const HypreScope scope;
     HYPRE_StructPCGSolve(iteration_.get(), matrix_.get(), load_.get(), solution_.get());
     HYPRE_Int iterations = 0;
     HYPRE_Real error = 0;
     HYPRE_StructPCGGetNumIterations(iteration_.get(), &iterations);
     HYPRE_StructPCGGetFinalRelativeResidualNorm(iteration_.get(), &error);
-    const bool has_failed = scope.has_new_error() || !is_finite(error) || error > tolerance;
+    const bool has_failed = scope.has_new_error() || !is_finite(error) || iterations >= most_iterations;
     HYPRE_StructVectorGetBoxValues(solution_.get(), low_.data(), high_.data(), values_.data());
     return {static_cast<std::size_t>(iterations), error, window_->largest(has_failed ? 1 : 0) == 0};
   }
 
   /// The links' flows cancel, so all the load must reach the ground. Adding a constant makes that
   /// hold to rounding. A large one shows that the ground was lost in the rounding of the diagonal,
-  /// which hypre cannot notice.
-  bool close_balance(const double* ground, const Buffer<double>& load, Buffer<double>& x) const {
+  /// which hypre cannot notice, unless it is within the `goal` in the energy norm.
+  bool close_balance(const double* ground, const Buffer<double>& load, Buffer<double>& x,
+                     double goal) const {
     AccurateSum excess;
     double grip = 0;
     double largest = 0;
@@ -209,7 +218,7 @@ class HypreSolver final : public LinkSolver {
     for_each_value([&](std::size_t value, std::size_t flat) {
       x[flat] = is_void_[value] ? 0 : x[flat] + rise;
     });
-    return is_finite(error) && error <= 1e-4;
+    return is_finite(error) && (error <= 1e-4 || magnitude(rise) * std::sqrt(sums[1]) <= 10 * goal);
   }
 
   const Subdomain<Dim>* window_;

@@ -55,6 +55,7 @@ struct StepNotes {
   Interval past;                // the temperatures of the past fields
   Interval drawn_to;            // by the inputs so far; open on a side to which they push
   SolveLog log;
+  double resolution = 0;  // K: a difference that the engine's rounding may cause
   /// Of a stage that failed. It throws the error, should shorter steps fail too.
   Callback<void()> trouble;
   bool is_physical = false;  // the trouble is a temperature with no meaning, and not the solver's
@@ -120,13 +121,6 @@ SolveLog settle_by(Stages& stages, const Buffer<Input>& inputs, double time, Buf
   const SolveLog log = stages.settle(HeldInputs{inputs, time}.moment(), cells.data());
   for (const Real cell : cells) require_finite(static_cast<double>(cell), "the steady temperature");
   return log;
-}
-
-/// The heat that is out of balance, summed over the cells, as a share of the heat that moves. Flows
-/// below what 2e-5 of the temperatures would drive are rounding, and count as that. `drivable` is
-/// the sum over the cells of conductance times temperature.
-inline double relative_residual(double imbalance, double throughput, double drivable) {
-  return imbalance == 0 ? 0 : imbalance / (throughput + 2e-5 * drivable);
 }
 
 }  // namespace calor::detail

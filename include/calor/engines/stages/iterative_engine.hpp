@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/engines/stages/acceptance.hpp>
 #include <calor/engines/stages/forecast.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/dense/extent.hpp>
@@ -29,7 +30,10 @@ class IterativeStages {
         widened_(std::same_as<Real, double> ? 0 : body->cells()),
         power_(body->cells()),
         change_(body->cells()),
-        parts_(blocks_in(body->cells())) {}
+        parts_(blocks_in(body->cells())) {
+    for (std::size_t axis = 0; axis < box_.dimension; ++axis)
+      link_sum_ += 2 * summed([&](std::size_t i) { return box_.links[axis][i]; });
+  }
 
   bool run(const StageJob<Real>& job, StepNotes& notes) {
     if (capacity_.empty()) capacity_ = capacities_of(network());
@@ -79,9 +83,20 @@ class IterativeStages {
     return notes.log;
   }
 
-  void restart() { forecast_.forget(); }
+  void restart(bool has_new_field) {
+    forecast_.forget();
+    if (has_new_field) largest_ = 0;
+  }
 
  private:
+  /// The energy norm of the error is the strict test here. The imbalance weighs the ripples of
+  /// single cells far more, and only guards against a solver that misjudges that norm.
+  static constexpr Acceptance acceptance{.heat_share = 1e-7, .field_share = 1e-10};
+  /// A pass aims at this share of the error that is allowed, so that its estimate may be off.
+  static constexpr double aim = 0.1;
+  /// Each gains some five digits, so more than three are needed only to close a leak.
+  static constexpr int most_passes = 8;
+
   using Sums = std::array<double, 2>;
 
   [[nodiscard]] const Network& network() const { return *network_; }
@@ -116,18 +131,25 @@ class IterativeStages {
     add_ground(network(), ground_.data());
     for (const IndexRange& run : network().voids)
       std::fill(&ground_[run.begin], ground_.data() + run.end, 0.0);
+    conductance_ =
+        network().window.sum(link_sum_ + summed([&](std::size_t i) { return ground_[i]; }));
   }
 
-  /// Leaves each cell's imbalance in `power_`, and returns the sum of the sizes of the heat that
-  /// moves.
-  double find_imbalance(double* field, const Moment& at) {
-    const double supplied = find_power(field, at);
-    if (shift_ == 0) return supplied;
-    return supplied + summed([&, shift = shift_](std::size_t i) {
-             const double storing = shift * capacity_[i] * (field[i] - known_[i]);
-             power_[i] -= storing;
-             return std::abs(storing);
-           });
+  /// Leaves each cell's imbalance in `power_`, and returns the sums over all ranks.
+  HeatSums find_imbalance(double* field, const Moment& at) {
+    const Window& window = network().window;
+    double moving = find_power(field, at);
+    if (shift_ > 0) {
+      moving += summed([&, shift = shift_](std::size_t i) {
+        const double storing = shift * capacity_[i] * (field[i] - known_[i]);
+        power_[i] -= storing;
+        return std::abs(storing);
+      });
+    }
+    const double imbalance = require_finite(
+        summed([&](std::size_t i) { return std::abs(power_[i]); }), "the heat flow into a cell");
+    return {window.sum(imbalance), window.sum(moving), conductance_ * resolution_at(largest_),
+            conductance_};
   }
 
   /// Over this process's own cells.
@@ -146,29 +168,23 @@ class IterativeStages {
     return total;
   }
 
-  /// After `find_imbalance`. What rounding can drive is summed only if it may matter.
-  double residual_of(const double* field, double throughput) {
-    const Window& window = network().window;
-    const double imbalance = window.sum(require_finite(
-        summed([&](std::size_t i) { return std::abs(power_[i]); }), "the heat flow into a cell"));
-    throughput = window.sum(throughput);
-    if (imbalance <= 1e-8 * throughput) return relative_residual(imbalance, throughput, 0);
-    const double drivable = summed([&](std::size_t i) {
-      double conductance = ground_[i];
-      for (std::size_t axis = 0; axis < box_.dimension; ++axis)
-        conductance += 2 * box_.links[axis][i];
-      return conductance * std::abs(field[i]);
-    });
-    return relative_residual(imbalance, throughput, window.sum(drivable));
-  }
-
   /// After `find_imbalance`: whether what enters a steady body differs from what leaves by more
   /// than 1e-8, and that still falls. Very good conductors hide it from the residual.
-  bool is_leaking(double throughput, double& leak) {
-    const Window& window = network().window;
+  bool is_leaking(const HeatSums& heat, double& leak) {
     const double before = leak;
-    leak = std::abs(window.sum(summed([&](std::size_t i) { return power_[i]; })));
-    return leak > 1e-8 * window.sum(throughput) && leak < before / 2;
+    leak = std::abs(network().window.sum(summed([&](std::size_t i) { return power_[i]; })));
+    return leak > 1e-8 * heat.moving && leak < before / 2;
+  }
+
+  /// Takes a field into `largest_`.
+  void note_size(const double* field) {
+    parts_.assign(parts_.size(), {});
+    live_.for_each(change_.size(), [&](IndexRange part) {
+      double& size = parts_[part.begin / block_length][0];
+      size = std::max(size, extent_of(field + part.begin, part.end - part.begin).range.size());
+    });
+    for (const Sums& part : parts_) largest_ = std::max(largest_, part[0]);
+    largest_ = network().window.largest(largest_);
   }
 
   /// field += change. Returns the largest change over the field's largest distance from `start`.
@@ -190,45 +206,47 @@ class IterativeStages {
     return largest[0] < largest[1] ? largest[0] / largest[1] : 1;
   }
 
-  /// Solves shift * C (known - Y) + P(Y) = 0 for the change in the field, so its offset does not
-  /// matter. The solver's own measure of its error is not trusted: the true residual decides.
+  /// Solves shift * C (known - Y) + P(Y) = 0 by iterative refinement: each pass solves for the
+  /// change in the field from the true residual, so the field's offset does not matter.
   ///
   /// If the field is a forecast from `start`, the digits that it got right need not be found again.
   bool solve(double* field, const Moment& at, double shift, const Real* start, Real* out,
              StepNotes& notes) {
-    constexpr double tolerance = 1e-11;  // of the whole change
     set_shift(shift);
-    find_imbalance(field, at);
-    require_finite(extent_of(power_.data(), power_.size()).sum, "the heat flow into a cell");
+    if (largest_ == 0) note_size(field);
+    HeatSums heat = find_imbalance(field, at);
+    Accuracy wanted{aim * acceptance.field_share, heat.rounding_in_energy()};
+    if (start != nullptr) wanted.relative = std::min(1e-5, 3 * wanted.relative / missed_);
     std::size_t iterations = 0;
-    Accuracy wanted{start != nullptr ? std::min(1e-5, 3 * tolerance / missed_) : tolerance};
-    double error = 1;
+    FieldError error;
     double leak = unbounded;
-    for (int pass = 0; pass < 12; ++pass) {
+    for (int pass = 1; pass <= most_passes; ++pass) {
       const SolveOutcome outcome = solver_->solve(box_, ground_.data(), power_, change_, wanted);
       iterations += outcome.iterations;
       if (!outcome.converged) break;
-      const double share = apply_change(field, pass == 0 ? start : nullptr);
-      if (pass == 0) error = wanted.relative * (missed_ = std::max(share, 1e-8));
-      const double throughput = find_imbalance(field, at);
-      if (outcome.goal_left > 0) {
-        wanted = {0, outcome.goal_left};
-        continue;
+      const double share = apply_change(field, pass == 1 ? start : nullptr);
+      if (pass == 1) {
+        missed_ = std::max(share, 1e-8);
+        error.change = outcome.size / missed_;
+        note_size(field);
       }
-      const double residual = residual_of(field, throughput);
-      if (residual > 1e-7 || error > 10 * tolerance) {
-        wanted = {residual > 1e-7 ? 1e-6 : tolerance / error};
-        error *= wanted.relative;
-      } else if (shift == 0 && pass < 8 && is_leaking(throughput, leak)) {
+      heat = find_imbalance(field, at);
+      error.left = outcome.error * outcome.size;
+      error.rounding = heat.rounding_in_energy();
+      if (!acceptance.is_balanced(heat)) {
+        wanted = {1e-6, aim * error.rounding};
+      } else if (!acceptance.accepts(heat, error)) {
+        wanted = {0, std::max(aim * acceptance.allowed_error(error), error.rounding)};
+      } else if (shift == 0 && pass < most_passes && is_leaking(heat, leak)) {
         wanted = {1e-3};
       } else {
         std::transform(widened_.begin(), widened_.end(), out,
                        [](double value) { return static_cast<Real>(value); });
-        notes.log.add(iterations, residual);
+        notes.log.add(iterations, acceptance.residual(heat));
         return true;
       }
     }
-    notes.trouble.hold([iterations, residual = residual_of(field, find_imbalance(field, at))] {
+    notes.trouble.hold([iterations, residual = acceptance.residual(heat)] {
       fail("a linear solve did not converge: after ", iterations,
            " iterations its relative residual is ", residual,
            ". Use a shorter step, or less extreme cell shapes and conductivities");
@@ -250,6 +268,9 @@ class IterativeStages {
   Forecast<VoidFor<Real>> forecast_;
   double missed_ = 1;  // by the last forecast, as a share of the change
   double shift_ = -1;
+  double largest_ = 0;      // of the sizes of the temperatures since the field was given
+  double link_sum_ = 0;     // W/K, on this process's own cells
+  double conductance_ = 0;  // W/K: that and the ground, on all ranks
 };
 
 }  // namespace calor::detail

@@ -98,7 +98,7 @@ class ImplicitEngine final : public LinearEngine<Real> {
 
   [[nodiscard]] Engine<Real>* clone() const override { return new ImplicitEngine{*this}; }
   bool run(const StageJob<Real>& job, StepNotes& notes) override { return stages_.run(job, notes); }
-  void restart(const Real* /*field*/) override { stages_.restart(); }
+  void restart(const Real* field) override { stages_.restart(field != nullptr); }
 
  private:
   Stages stages_;

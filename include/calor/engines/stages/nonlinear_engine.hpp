@@ -2,12 +2,12 @@
 
 #include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
+#include <calor/engines/newton/face_iteration.hpp>
+#include <calor/engines/newton/newton.hpp>
+#include <calor/engines/newton/troubles.hpp>
 #include <calor/engines/stages/engine.hpp>
-#include <calor/engines/stages/face_iteration.hpp>
 #include <calor/engines/stages/forecast.hpp>
 #include <calor/engines/stages/forward_enthalpy.hpp>
-#include <calor/engines/stages/newton.hpp>
-#include <calor/network/nonlinear/lumped_temperature.hpp>
 #include <calor/network/nonlinear/rate_ceiling.hpp>
 #include <calor/network/nonlinear/symmetric_slopes.hpp>
 
@@ -22,53 +22,34 @@
 
 namespace calor::detail {
 
-/// Stages and the steady state of a nonlinear network, in enthalpy: dH/dt = P(T). Work is in
-/// double.
+/// Stages of a nonlinear network, in enthalpy: dH/dt = P(T). Work is in double.
 template <class Real>
 class NonlinearEngine final : public Engine<Real> {
   using Lazy = VoidFor<Real>;
 
  public:
-  /// `initial` is the first field of a run, or none for a steady state.
+  /// `initial` is the first field of the run.
   NonlinearEngine(SharedNetwork body, Cloned<LinkSolver> solver, const Real* initial)
-      : network_{std::move(body)}, solver_{std::move(solver)} {
-    if (initial == nullptr) return;
-    if (std::same_as<Real, float> && !network_->variable_materials.empty()) {
-      fail(
-          "a VariableMaterial needs a field of double, since float would lose the heat that enters "
-          "a peak");
-    }
-    check_state(*network_, initial);
-    newton_.emplace(*network_, initial, std::move(solver_), true);
+      : network_{std::move(body)},
+        equations_{*network_, checked(*network_, initial), true},
+        newton_{*network_, std::move(solver)} {
     reach(initial);
   }
 
   [[nodiscard]] Engine<Real>* clone() const override { return new NonlinearEngine{*this}; }
 
   bool run(const StageJob<Real>& job, StepNotes& notes) override {
-    Interval allowed = notes.range == StepNotes::Range::ignore ? any_temperature : reached_;
+    Interval allowed = notes.range == StepNotes::Range::ignore ? any_temperature : equations_.reached;
     allowed.include(notes.drawn_to);
     supplied_ = {};
     const Maybe<Interval> found = take_stage(job, allowed, notes);
     if (!found) return false;
     const Interval result = *found;
+    notes.resolution =
+        static_cast<double>(std::numeric_limits<Real>::epsilon()) * equations_.temperature_size();
     if (!is_in_range(result, job.at.time, notes) || !has_meaning(allowed, notes)) return false;
-    reached_.include({allowed.nearest_to(result.low), allowed.nearest_to(result.high)});
+    equations_.reached.include({allowed.nearest_to(result.low), allowed.nearest_to(result.high)});
     return true;
-  }
-
-  SolveLog settle(const Moment& at, Real* out) {
-    const Buffer<double> start(network_->cells(), lumped_temperature(*network_, at));
-    newton_.emplace(*network_, start.data(), std::move(solver_), false);
-    newton_->field = start;
-    newton_->balance.read_inputs(*network_, at);
-    Interval allowed{start[0], start[0]};
-    StepNotes notes;
-    if (!(newton_->solve(*network_, 0, allowed, {}) ? has_meaning(allowed, notes)
-                                                    : has_diverged(at.time, true, notes)))
-      notes.trouble();
-    give(out);
-    return {newton_->iterations, newton_->residual};
   }
 
   [[nodiscard]] Supply supplied_in(const StageJob<Real>& /*job*/) const override {
@@ -78,14 +59,14 @@ class NonlinearEngine final : public Engine<Real> {
   [[nodiscard]] double stored(const Real* cells) const override {
     AccurateSum sum;
     for (std::size_t i = 0; i < network_->cells(); ++i)
-      sum.add(network_->is_void(i) ? 0 : newton_->sizes[i] * enthalpy(cells, i));
+      sum.add(network_->is_void(i) ? 0 : equations_.sizes[i] * enthalpy(cells, i));
     return sum.value();
   }
 
   double fastest_rate(const Real* cells, const Moment& at, double enough) override {
-    Balance<Lazy>& balance = newton_->balance;
+    Balance<Lazy>& balance = equations_.balance;
     const bool is_first = !ceiling_;  // which checks the start too
-    if (is_first) ceiling_.emplace(*network_, balance, newton_->sizes);
+    if (is_first) ceiling_.emplace(*network_, balance, equations_.sizes);
     const double ceiling = ceiling_->within(balance.tables, [&](std::size_t material) {
       return balance.tables.widest_span_of(material);
     });
@@ -96,11 +77,13 @@ class NonlinearEngine final : public Engine<Real> {
         balance.tables, [&](std::size_t material) { return balance.touched[material].cells; });
     if (present <= enough && !is_first) return present;
     balance.read_inputs(*network_, at);
-    Interval allowed = reached_;
-    balance.evaluate_given(*network_, newton_->field.data(), allowed);
+    Interval allowed = equations_.reached;
+    balance.has_slopes_of_jumps = false;
+    balance.evaluate_given(*network_, equations_.field.data(), allowed);
+    balance.has_slopes_of_jumps = true;
     if (const auto bad = balance.fault(*network_, allowed)) report(*network_, *bad);
     if (present <= enough) return present;
-    slopes_.rates_into(*network_, balance, newton_->field.data(), newton_->sizes, rates_);
+    slopes_.rates_into(*network_, balance, equations_.field.data(), equations_.sizes, rates_);
     return fastest_.bound(rates_, enough, network_->window);
   }
 
@@ -108,7 +91,7 @@ class NonlinearEngine final : public Engine<Real> {
                                   double reach) const override {
     double largest = 0;
     for (std::size_t i = 0; i < network_->cells(); ++i) {
-      const IntegralTable* table = newton_->balance.tables.enthalpy(network_->substance(i));
+      const IntegralTable* table = equations_.balance.tables.enthalpy(network_->substance(i));
       if (table == nullptr || first[i] == second[i]) continue;
       const auto at = static_cast<double>(first[i]);
       const double capacity = std::min(table->at(at - reach).value, table->at(at + reach).value);
@@ -118,32 +101,39 @@ class NonlinearEngine final : public Engine<Real> {
     return largest;
   }
 
-  [[nodiscard]] const PropertyTables* tables() const override { return &newton_->balance.tables; }
-
-  /// Gives them up, after `settle`.
-  Shared<PropertyTables> take_tables() {
-    Shared<PropertyTables> tables;
-    tables.emplace(std::move(newton_->balance.tables));
-    return tables;
-  }
+  [[nodiscard]] const PropertyTables* tables() const override { return &equations_.balance.tables; }
 
   void restart(const Real* field) override {
     forecast_.forget();
     if (field == nullptr) return;
     check_state(*network_, field);
+    equations_.reached = {};
     reach(field);
   }
 
  private:
+  /// A hump in a law is found if it is wider than a stage's move over this.
+  static constexpr std::size_t looks = 32;
+
+  static const Real* checked(const Network& network, const Real* initial) {
+    if (std::same_as<Real, float> && !network.variable_materials.empty()) {
+      fail(
+          "a VariableMaterial needs a field of double, since float would lose the heat that enters "
+          "a peak");
+    }
+    check_state(network, initial);
+    return initial;
+  }
+
   /// Takes in a field that is given.
   void reach(const Real* field) {
     take(field);
-    reached_.include(note_cells());
-    newton_->balance.tables.grow(newton_->balance.touched, reached_, true);
+    equations_.reached.include(note_cells());
+    equations_.balance.tables.grow(equations_.balance.touched, equations_.reached, true);
   }
 
   [[nodiscard]] double enthalpy(const Real* cells, std::size_t i) const {
-    return newton_->balance.enthalpy_at(*network_, i, static_cast<double>(cells[i])).integral;
+    return equations_.balance.enthalpy_at(*network_, i, static_cast<double>(cells[i])).integral;
   }
 
   [[nodiscard]] Interval range_of(const double* field) const {
@@ -162,7 +152,7 @@ class NonlinearEngine final : public Engine<Real> {
   /// Into the work field.
   void take(const Real* cells) {
     for_each_block(network_->cells(), [&](IndexRange part) {
-      std::copy(cells + part.begin, cells + part.end, &newton_->field[part.begin]);
+      std::copy(cells + part.begin, cells + part.end, &equations_.field[part.begin]);
     });
   }
 
@@ -172,12 +162,12 @@ class NonlinearEngine final : public Engine<Real> {
       return cells;
     } else {
       take(cells);
-      return newton_->field.data();
+      return equations_.field.data();
     }
   }
 
   void give(Real* out) {
-    const Buffer<double>& field = newton_->field;
+    const Buffer<double>& field = equations_.field;
     for_each_block(field.size(), [&](IndexRange part) {
       for (std::size_t i = part.begin; i < part.end; ++i) out[i] = static_cast<Real>(field[i]);
     });
@@ -185,66 +175,78 @@ class NonlinearEngine final : public Engine<Real> {
 
   /// Returns the range of the result.
   Maybe<Interval> take_stage(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
-    Balance<Lazy>& balance = newton_->balance;
+    Balance<Lazy>& balance = equations_.balance;
     if constexpr (std::same_as<Real, double>) {
       if (job.weight == 0 && job.terms.size() == 1 && job.terms[0].rate != 0) {
         const StageTerm<double>& term = job.terms[0];
         const bool may_smooth = !notes.must_conserve && network_->cells() > small_body;
         if (!prepare_term(term, may_smooth, allowed, notes)) return {};
         notes.past.include(balance.cells_range);
-        if (!forward_) forward_.emplace(*network_, balance, newton_->sizes);
-        return forward_->step(*network_, balance, newton_->sizes, term, allowed, may_smooth,
+        if (!forward_) forward_.emplace(*network_, balance, equations_.sizes);
+        return forward_->step(*network_, balance, equations_.sizes, term, allowed, may_smooth,
                               job.out);
       }
     }
     if (!sum_terms(job, allowed, notes)) return {};
     if (job.weight == 0) {
       const Interval result = invert_enthalpy(allowed);
-      for (const double cell : newton_->field) require_finite(cell, "a cell's temperature");
+      for (const double cell : equations_.field) require_finite(cell, "a cell's temperature");
       give(job.out);
       return result;
     }
     balance.read_inputs(*network_, job.at);
-    if (!solve_stage(job, notes.must_conserve, allowed)) {
-      has_diverged(job.at.time, false, notes);
+    if (!solve_stage(job, allowed, notes)) {
+      notes.trouble.hold([failure = FailedSolve{job.at.time, notes.log.iterations, newton_.residual(),
+                                                newton_.may_run_away()}] { fail_in_step(failure); });
       return {};
     }
-    notes.log.add(newton_->iterations, newton_->residual);
+    notes.log.add(0, newton_.residual());
     notes.drawn_to.include(balance.drawn_to);
     supplied_.add(job.weight, balance.supply);
     give(job.out);
     return balance.cells_range;
   }
 
-  bool solve_stage(const StageJob<Real>& job, bool must_conserve, Interval& allowed) {
-    Buffer<double>& field = newton_->field;
+  bool solve_stage(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
+    Buffer<double>& field = equations_.field;
+    equations_.shift = 1 / job.weight;
     const Real* const latest = job.terms.back().field;
     const bool has_guessed =
         forecast_.guess(job.terms.size(), job.weight, latest, field.size(), field.data());
     if (has_guessed) keep_within_reach(latest);
     Maybe<double> error;
     if (FaceIteration<Lazy>::suits(*network_)) {
-      error = faces_.solve(*network_, newton_->balance, newton_->sizes, newton_->known,
-                           1 / job.weight, newton_->acceptable_imbalance() / 3, field);
+      error = faces_.solve(*network_, equations_.balance, equations_.sizes, equations_.known,
+                           equations_.shift, Newton::exact.heat_share * equations_.heat.moving / 3,
+                           resolution_at(equations_.temperature_size()), field);
     }
-    if (newton_->solve(*network_, 1 / job.weight, allowed,
-                       {error.value_or(unbounded), has_guessed && !must_conserve})) {
-      forecast_.learn(latest, field.size(), field.data());
-      return true;
+    const bool is_solved =
+        newton_.solve(*network_, equations_, allowed,
+                      {error.value_or(unbounded), has_guessed && !notes.must_conserve});
+    notes.log.add(newton_.iterations(), 0);
+    if (!is_solved) {
+      forecast_.forget();
+      return has_guessed && solve_stage(job, allowed, notes);
     }
-    forecast_.forget();
-    return has_guessed && solve_stage(job, must_conserve, allowed);
+    // Steps that are chosen by their error pass over no state unseen.
+    if (notes.range == StepNotes::Range::refuse &&
+        !newton_.is_first_on_way(*network_, equations_, latest, looks)) {
+      forecast_.forget();
+      return false;
+    }
+    forecast_.learn(latest, field.size(), field.data());
+    return true;
   }
 
   /// A forecast must not make the tables grow, since it may never come true.
   void keep_within_reach(const Real* latest) {
-    Buffer<double>& field = newton_->field;
+    Buffer<double>& field = equations_.field;
     for_each_block(field.size(), [&](IndexRange part) {
       for_each_stretch(*network_, part,
                        [&](const Substance& substance, std::size_t first, std::size_t count) {
-                         Interval span = newton_->balance.tables.span_of(substance);
+                         Interval span = equations_.balance.tables.span_of(substance);
                          if (network_->floor > -unbounded)
-                           span.low = std::max(span.low, (reached_.low + network_->floor) / 2);
+                           span.low = std::max(span.low, (equations_.reached.low + network_->floor) / 2);
                          if (span.holds(extent_of(&field[first], count).range)) return;
                          for (std::size_t i = first; i < first + count; ++i) {
                            Interval open = span;
@@ -258,7 +260,7 @@ class NonlinearEngine final : public Engine<Real> {
   /// Readies the balance to write the power at a term's field.
   bool prepare_term(const StageTerm<Real>& term, bool may_smooth, Interval& allowed,
                     StepNotes& notes) {
-    Balance<Lazy>& balance = newton_->balance;
+    Balance<Lazy>& balance = equations_.balance;
     balance.read_inputs(*network_, term.at);
     balance.prepare_given(
         *network_, widened(term.field), allowed,
@@ -271,8 +273,8 @@ class NonlinearEngine final : public Engine<Real> {
 
   /// Sets Newton's `known`. The enthalpies are read last, when the tables have grown.
   bool sum_terms(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
-    Balance<Lazy>& balance = newton_->balance;
-    Buffer<double>& known = newton_->known;
+    Balance<Lazy>& balance = equations_.balance;
+    Buffer<double>& known = equations_.known;
     bool is_empty = true;
     for (const StageTerm<Real>& term : job.terms) {
       if (term.rate == 0 && job.is_first) notes.past.include(range_of(widened(term.field)));
@@ -284,7 +286,7 @@ class NonlinearEngine final : public Engine<Real> {
         const IndexRange rows = tasks.rows_of(task);
         balance.write_power(rows, balance.power.data());
         for (std::size_t i = rows.begin * tasks.length; i < rows.end * tasks.length; ++i)
-          known[i] = (is_empty ? 0 : known[i]) + term.rate * balance.power[i] / newton_->sizes[i];
+          known[i] = (is_empty ? 0 : known[i]) + term.rate * balance.power[i] / equations_.sizes[i];
       });
       is_empty = false;
     }
@@ -305,7 +307,7 @@ class NonlinearEngine final : public Engine<Real> {
       std::copy_n(term.field + first, count, heats.begin());
       if (table != nullptr) read_integrals(*table, heats.data(), count, heats.data(), nullptr);
     };
-    double* const known = &newton_->known[first];
+    double* const known = &equations_.known[first];
     Heats earliest;  // NOLINT(*-member-init): written before it is read
     Heats later;     // NOLINT(*-member-init)
     read(job.terms[0], earliest);
@@ -319,7 +321,7 @@ class NonlinearEngine final : public Engine<Real> {
 
   /// Tells the balance which temperatures the work field has, without evaluating it.
   Interval note_cells() {
-    const Buffer<double>& field = newton_->field;
+    const Buffer<double>& field = equations_.field;
     for_each_block(field.size(), [&](IndexRange part) {
       ranges_.clear(part.begin / block_length);
       for_each_stretch(*network_, part,
@@ -328,17 +330,17 @@ class NonlinearEngine final : public Engine<Real> {
                                          extent_of(&field[first], count).range);
                        });
     });
-    return newton_->balance.note_cells(ranges_);
+    return equations_.balance.note_cells(ranges_);
   }
 
   Interval invert_enthalpy(const Interval& allowed) {
-    Balance<Lazy>& balance = newton_->balance;
+    Balance<Lazy>& balance = equations_.balance;
     while (true) {
       for_each_block(network_->cells(), [&](IndexRange part) {
         for (std::size_t i = part.begin; i < part.end; ++i) {
           const IntegralTable* table = balance.tables.enthalpy(network_->substance(i));
-          newton_->field[i] =
-              table != nullptr ? table->inverse(newton_->known[i]) : newton_->known[i];
+          equations_.field[i] =
+              table != nullptr ? table->inverse(equations_.known[i]) : equations_.known[i];
         }
       });
       const Interval range = note_cells();
@@ -348,15 +350,13 @@ class NonlinearEngine final : public Engine<Real> {
 
   /// With no heat pushed in or drawn out, no cell can leave the range of the past fields and of
   /// what the boundaries draw toward. A millionth of the differences is let pass.
-  static bool is_in_range(const Interval& result, double time, StepNotes& notes) {
+  bool is_in_range(const Interval& result, double time, StepNotes& notes) const {
     Interval range = notes.past;
     range.include(notes.drawn_to);
     Interval spread = notes.past;
     spread.include(result);
-    const double slack =
-        1e-6 * spread.width() +
-        std::max(1e-11, 4.0 * static_cast<double>(std::numeric_limits<Real>::epsilon())) *
-            spread.size();
+    const double slack = 1e-6 * spread.width() +
+                         std::max(1e-11 * equations_.temperature_size(), 4 * notes.resolution);
     const bool is_low = result.low + slack < range.low;
     notes.has_left_range =
         notes.range != StepNotes::Range::ignore && (is_low || result.high - slack > range.high);
@@ -370,37 +370,16 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
   bool has_meaning(const Interval& allowed, StepNotes& notes) const {
-    const auto bad = newton_->balance.fault(*network_, allowed);
+    const auto bad = equations_.balance.fault(*network_, allowed);
     if (!bad) return true;
     notes.trouble.hold([body = network_, bad] { report(*body, *bad); });
     notes.is_physical = true;
     return false;
   }
 
-  bool has_diverged(double time, bool is_steady, StepNotes& notes) const {
-    if (newton_->may_run_away()) {
-      notes.trouble.hold([time, is_steady] {
-        fail(is_steady ? "there is no stable steady state with the inputs at t = "
-                       : "there is no next state at t = ",
-             time,
-             " s: a source or a flux grows with the temperature faster than the body can shed it, "
-             "which is a "
-             "thermal runaway");
-      });
-      return false;
-    }
-    notes.trouble.hold([time, iterations = newton_->iterations, residual = newton_->residual] {
-      fail("the nonlinear solve did not converge at t = ", time, " s: after ", iterations,
-           " iterations its relative residual is ", residual,
-           ". Check the properties and the inputs");
-    });
-    return false;
-  }
-
   SharedNetwork network_;
-  Cloned<LinkSolver> solver_;  // until Newton's method takes it
-  std::optional<Newton<Lazy>> newton_;
-  Interval reached_;  // by the run so far, less its overshoots
+  StageEquations equations_;
+  Newton newton_;
   Supply supplied_;
   TaskRanges<Lazy> ranges_{*network_, blocks_in(network_->cells())};
   Forecast<Lazy> forecast_;

@@ -24,7 +24,7 @@ class SeparableStages {
 
   bool run(const StageJob<Real>& job, StepNotes& notes);
   SolveLog settle(const Moment& at, Real* out);
-  void restart() {}  // No stage leaves anything to the next.
+  void restart(bool /*has_new_field*/) {}  // No stage leaves anything to the next.
 
  private:
   static constexpr bool is_line = std::same_as<Solver, LineSolver>;

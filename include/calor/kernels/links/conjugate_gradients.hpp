@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/links/link_solver.hpp>
 #include <calor/kernels/links/link_sweep.hpp>
 #include <calor/kernels/machine/buffer.hpp>
@@ -11,45 +12,64 @@
 
 namespace calor::detail {
 
+/// Divides a right side by a power of 2 near its size, so that its squares neither overflow nor
+/// underflow, and returns that. It is 0 for one that is too small to be divided by.
+inline double normalise(Buffer<double>& right) {
+  const Extent extent = extent_of(right.data(), right.size());
+  if (!extent.is_finite()) return 1;
+  if (extent.range.size() < least_right_side) return 0;
+  const double unit = std::ldexp(1.0, std::ilogb(extent.range.size()));
+  const double per_unit = 1 / unit;
+  for (double& value : right) value *= per_unit;
+  return unit;
+}
+
 /// Flexible conjugate gradients on (ground + the links' matrix) x = r. It allocates at its first
 /// use.
 CALOR_LAZY
 class ConjugateGradients {
  public:
-  /// Starts from 0, and uses `residual` up.
+  /// Starts from 0, and uses `residual` up. It takes at least one step, since a residual that is
+  /// mostly rounding may still hold some heat.
   template <class Preconditioner>
   SolveOutcome solve(const LinkedBox<double>& box, const double* ground,
                      const Preconditioner& precondition, Buffer<double>& residual,
                      Buffer<double>& x, Accuracy wanted, std::size_t most_iterations) {
-    const std::size_t size = residual.size();
-    for (Buffer<double>* vector : {&guess_, &direction_, &product_}) vector->assign(size, 0);
+    for (Buffer<double>* vector : {&guess_, &direction_, &product_})
+      vector->assign(residual.size(), 0);
     std::fill(x.begin(), x.end(), 0.0);
-    const auto dot = [](const Buffer<double>& a, const Buffer<double>& b) {
-      return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
-    };
+    const double unit = normalise(residual);
+    if (unit == 0) return {};
     double first = 0;
     double curvature = 1;
     for (std::size_t iteration = 0;; ++iteration) {
       precondition(residual.data(), guess_.data());
-      const double energy = std::abs(dot(guess_, residual));
-      if (iteration == 0) first = energy;
-      if (std::sqrt(energy) <= wanted.goal_from(std::sqrt(first)) && is_finite(energy))
-        return {iteration, first > 0 ? std::sqrt(energy / first) : 0, true};
-      if (iteration == most_iterations || !is_finite(energy))
-        return {iteration, std::sqrt(energy / first), false};
+      const double error = unit * std::sqrt(std::abs(dot(guess_, residual)));
+      if (iteration == 0) first = error;
+      if (!is_finite(error) || first == 0) return {iteration, 1, false};
+      const bool is_close = error <= wanted.goal_from(first);
+      if ((is_close && iteration > 0) || iteration == most_iterations)
+        return {iteration, error / first, is_close, first};
       const double overlap = dot(guess_, product_) / curvature;
-      for (std::size_t i = 0; i < size; ++i) direction_[i] = guess_[i] - overlap * direction_[i];
+      for (std::size_t i = 0; i < x.size(); ++i)
+        direction_[i] = guess_[i] - overlap * direction_[i];
       apply_links(box, ground, -1.0, direction_.data(), product_.data());
       curvature = dot(direction_, product_);
+      if (curvature <= 0) return {iteration, error / first, false, first, true};
       const double length = dot(direction_, residual) / curvature;
-      for (std::size_t i = 0; i < size; ++i) {
-        x[i] += length * direction_[i];
+      for (std::size_t i = 0; i < x.size(); ++i) {
+        x[i] += length * direction_[i] * unit;
         residual[i] -= length * product_[i];
       }
+      if (is_close) return {1, 1, true, first};
     }
   }
 
  private:
+  static double dot(const Buffer<double>& first, const Buffer<double>& second) {
+    return std::transform_reduce(first.begin(), first.end(), second.begin(), 0.0);
+  }
+
   Buffer<double> guess_;
   Buffer<double> direction_;
   Buffer<double> product_;

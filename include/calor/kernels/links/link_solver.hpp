@@ -11,13 +11,18 @@ namespace calor::detail {
 template <class Real>
 struct LinkedBox;
 
+/// A right side whose entries are all below this counts as 0.
+inline constexpr double least_right_side = 1e-300;
+
 struct SolveOutcome {
   std::size_t iterations = 0;
-  double error = 0;  // relative, in the energy norm as the preconditioner sees it
+  /// Relative, in the energy norm as the preconditioner sees it. A solver that works in float may
+  /// end above what was wanted; solve again then, with the true residual.
+  double error = 0;
   bool converged = true;
-  /// If not 0, the solver's own precision ended early. Solve again with the true residual, and with
-  /// this as the absolute accuracy.
-  double goal_left = 0;
+  double size = 0;  // of the solution, in that norm
+  /// It stopped at a direction in which the matrix is not positive, as a negative ground can make it.
+  bool is_indefinite = false;
 };
 
 /// Of a solve, in the energy norm. Either is enough.

@@ -52,7 +52,7 @@ class PreconditionedSolver {
     SolveOutcome outcome{0, 1, false};
     if (method_ == Method::box_multigrid) {
       outcome = by_box_multigrid(box, ground, residual, x, wanted);
-      if (outcome.converged) return outcome;
+      if (is_final(outcome, box, ground)) return outcome;
       box_multigrid_ = {};
       fall_back(can_factor(1) ? Method::factors : Method::graph_multigrid);
     }
@@ -61,7 +61,7 @@ class PreconditionedSolver {
       if (can_factor(16)) kept_ = residual;
       outcome = iterate(box, ground, residual, x, wanted);
       outcome.iterations = spent += outcome.iterations;
-      if (outcome.converged || !can_factor(16)) return outcome;
+      if (is_final(outcome, box, ground) || !can_factor(16)) return outcome;
       residual = kept_;
       fall_back(Method::factors);
     }
@@ -71,6 +71,14 @@ class PreconditionedSolver {
   }
 
  private:
+  /// No other method would do better on a matrix that is not positive. Without a negative ground it
+  /// only seemed so, by rounding.
+  static bool is_final(const SolveOutcome& outcome, const LinkedBox<double>& box,
+                       const double* ground) {
+    return outcome.converged ||
+           (outcome.is_indefinite && extent_of(ground, box.cells()).range.low < 0);
+  }
+
   void fall_back(Method next) {
     method_ = next;
     change_ = Change::all;

@@ -2,6 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/ladder/elimination.hpp>
+#include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/kernels/links/link_solver.hpp>
 #include <calor/kernels/links/link_sweep.hpp>
 
@@ -52,19 +53,26 @@ void solve_line(const LinkedBox<double>& box, const Buffer<SkewLink>& skews, con
 CALOR_LAZY
 class SkewSolver {
  public:
+  /// The relative accuracy is that of the residual. The absolute one, in the energy norm, is met
+  /// once a correction is that small.
   SolveOutcome solve(LinkSolver& symmetric, const LinkedBox<double>& box,
                      const Buffer<SkewLink>& skews, const double* ground, Buffer<double>& residual,
-                     Buffer<double>& x, double tolerance) {
+                     Buffer<double>& x, Accuracy wanted) {
     std::fill(x.begin(), x.end(), 0.0);
+    const double unit = normalise(residual);
+    if (unit == 0) return {};
     const double first = std::sqrt(dot(residual, residual));
     double error = first;
     std::size_t iteration = 0;
-    for (; error > tolerance * first && iteration < most_iterations; ++iteration) {
+    bool is_solved = false;
+    for (; !is_solved && iteration < most_iterations; ++iteration) {
       const std::size_t slot = iteration % kept;
       if (slot == directions_.size()) directions_.push_back({x, x});
       auto& [move, product] = directions_[slot];
       product = residual;
-      symmetric.solve(box, ground, product, move, {1e-3});
+      const SolveOutcome correction =
+          symmetric.solve(box, ground, product, move, {1e-3, wanted.absolute / unit});
+      if (correction.is_indefinite) return correction;
       apply_links(box, ground, -1.0, move.data(), product.data());
       for (const SkewLink& link : skews) {
         const double stand_in = box.links[link.axis][link.first];
@@ -81,11 +89,13 @@ class SkewSolver {
       const double square = squares_[slot] = dot(product, product);
       if (!is_finite(square) || square == 0) break;
       const double length = dot(product, residual) / square;
-      add(length, move, x);
+      add(length * unit, move, x);
       add(-length, product, residual);
       error = std::sqrt(dot(residual, residual));
+      is_solved = error <= wanted.relative * first ||
+                  (correction.converged && unit * correction.size <= wanted.absolute);
     }
-    return {iteration, first > 0 ? error / first : 0, error <= tolerance * first};
+    return {iteration, error / first, is_solved};
   }
 
  private:

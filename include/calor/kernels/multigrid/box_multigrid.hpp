@@ -62,7 +62,7 @@ class BoxMultigrid {
   SolveOutcome solve(const Buffer<double>& right, Buffer<double>& x, Accuracy wanted) {
     BoardLevel<Lazy>& level = levels_[0];
     const double largest = level.largest_in(right, rows_);
-    if (largest < 1e-290) {
+    if (largest < least_right_side) {
       std::fill(x.begin(), x.end(), 0.0);
       return {};
     }
@@ -80,11 +80,11 @@ class BoxMultigrid {
       const bool is_exact = error == 0 && progress.steps > 0;
       if (!is_finite(error) || progress.steps == most_iterations ||
           !(is_exact || step(0, progress, is_last)))
-        return {progress.steps, error / first, false};
+        return {progress.steps, error / first, false, first, progress.curvature <= 0};
       before = error;
       if (!is_last) continue;
       level.board().restore(level.solution, largest * scale_, x.data(), rows_);
-      return {progress.steps + 1, after / first, true, after > goal ? goal : 0};
+      return {progress.steps + 1, after / first, true, first};
     }
   }
 

@@ -210,6 +210,8 @@ class Balance {
     std::array<double, 2> slopes{};  // of the two potentials, on the joint
   };
 
+  /// An explicit step only chatters about a source's jump, so that slope sets no limit on it.
+  bool has_slopes_of_jumps = true;
   PropertyTables tables;
   Buffer<Touched> touched;  // by variable material
   LinkedBox<double> box;    // the constant links; 0 at a joint
@@ -309,7 +311,8 @@ class Balance {
             heat = {1e150};
           }
           const double watts = *flows++ = run.volume * heat.value;
-          ground[cell] -= run.volume * heat.slope / conductivity[cell];
+          if (has_slopes_of_jumps || !heat.is_on_ramp)
+            ground[cell] -= run.volume * heat.slope / conductivity[cell];
           total.add(watts);
           throughput += std::abs(watts);
           if (watts != 0)

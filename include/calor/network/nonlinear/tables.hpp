@@ -58,9 +58,10 @@ class PropertyTables {
     return substance.variable ? &potentials_[*substance.variable].integral() : nullptr;
   }
 
-  /// In J/m^3. None for a constant substance.
+  /// In J/m^3. None for a constant substance, or in a steady state.
   [[nodiscard]] const IntegralTable* enthalpy(const Substance& substance) const {
-    return substance.variable ? &enthalpies_[*substance.variable].integral() : nullptr;
+    if (!substance.variable || enthalpies_.empty()) return nullptr;
+    return &enthalpies_[*substance.variable].integral();
   }
 
   /// The temperatures that a substance's tables cover.

@@ -35,10 +35,10 @@ class FaceIteration {
   }
 
   /// Solves shift * C (known - T) + P(T) = 0, starting from the faces of `field`, until at most
-  /// `enough` W are out of balance. Returns about how far off it still is, in K. Where the loads do
+  /// `enough` W are out of balance or they move by only a few times `resolution` K. Returns about how far off it still is, in K. Where the loads do
   /// not settle it returns none, and rests for a while.
   Maybe<double> solve(const Network& network, Balance<Lazy>& balance, const Buffer<double>& sizes,
-                      const Buffer<double>& known, double shift, double enough,
+                      const Buffer<double>& known, double shift, double enough, double resolution,
                       Buffer<double>& field) {
     if (resting_ > 0) {
       --resting_;
@@ -53,7 +53,7 @@ class FaceIteration {
     if (!solver_ || std::any_of(sides_.begin(), sides_.end(), has_drifted)) tie_faces(network);
     load_cells(balance, sizes, known, shift);
     solver_->to_modes(right_);
-    const Maybe<double> error = settle_loads(network, balance, sizes, shift, enough);
+    const Maybe<double> error = settle_loads(network, balance, sizes, shift, enough, resolution);
     if (!error) {
       resting_ = 16;
       return {};
@@ -181,11 +181,12 @@ class FaceIteration {
   }
 
   Maybe<double> settle_loads(const Network& network, Balance<Lazy>& balance,
-                             const Buffer<double>& sizes, double shift, double enough) {
+                             const Buffer<double>& sizes, double shift, double enough, double resolution) {
     double before = unbounded;
     for (int iteration = 0; iteration < 30; ++iteration) {
       solver_->solve_modes(shift, right_.data(), modes_.data());
       const auto [moved, range] = read_faces();
+      if (moved <= 16 * resolution) return moved;
       if (moved > before / 2 || range.low < network.floor) break;
       double imbalance = 0;
       double flow = 0;
@@ -201,8 +202,7 @@ class FaceIteration {
       }
       // Each move is the error of the loads before it, and they fall by a steady factor.
       const double error = iteration == 0 ? moved : moved * (moved / before);
-      if ((imbalance <= std::max(enough, 3e-11 * flow) && error <= 1e-9 * range.width()) ||
-          moved <= 16 * epsilon * range.size())
+      if (imbalance <= std::max(enough, 3e-11 * flow) && error <= 1e-9 * range.width())
         return error;
       before = moved;
       for (Side& side : sides_) {

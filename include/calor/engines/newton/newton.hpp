@@ -1,0 +1,301 @@
+#pragma once
+
+#include <calor/core/math.hpp>
+#include <calor/engines/newton/cell_moves.hpp>
+#include <calor/engines/newton/jacobian.hpp>
+#include <calor/engines/newton/stage_equations.hpp>
+#include <calor/engines/stages/acceptance.hpp>
+#include <calor/kernels/dense/vector_loops.hpp>
+#include <calor/network/nonlinear/secant_slopes.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <utility>
+
+namespace calor::detail {
+
+/// An inexact Newton's method in the cells' potentials (Dembo, Eisenstat and Steihaug), with a
+/// nonmonotone backtracking line search (Grippo, Lampariello and Lucidi).
+///
+/// A trial reads only the tables, so the user's properties are not called at temperatures that the
+/// solution does not come near.
+class Newton {
+ public:
+  /// `solver` may be empty for a bar with two ends.
+  Newton(const Network& network, Cloned<LinkSolver> solver)
+      : jacobian_{std::move(solver)}, may_rise_{network.may_magnify()} {}
+
+  /// The imbalance is the strict test here, and the field's change is its range of temperatures.
+  static constexpr Acceptance exact{.heat_share = 1e-10, .field_share = 1e-9};
+
+  /// What is known of the first guess.
+  struct Guess {
+    double error = unbounded;  // K, roughly
+    /// It is extrapolated from earlier steps, so its residual tells of the time scheme's own error.
+    bool is_forecast = false;
+  };
+
+  /// Starts from the equations' field, and leaves the solution there and in their balance. The
+  /// inputs must have been read. Tables grow only within `allowed`, which is widened by what the
+  /// inputs draw toward. Returns false if it finds no solution, or an unstable one.
+  bool solve(const Network& network, StageEquations& equations, Interval& allowed, Guess guess) {
+    start(network, equations, allowed, guess);
+    // A front moves by about a cell in an iteration.
+    const CellIndex<3>& shape = network.window.shape;
+    std::size_t most = 100 + std::min<std::size_t>(4 * std::max({shape[0], shape[1], shape[2]}), 400);
+    while (is_finite(equations.heat.imbalance) && iterations_ < most) {
+      if (!is_accepted(equations)) {
+        if (!iterate(network, equations, allowed, guess.is_forecast && iterations_ == 0))
+          return false;
+      } else if (grow_tables(network, equations, allowed)) {
+        most += iterations_after_growth;
+      } else {
+        return is_stable(network, equations);
+      }
+    }
+    return false;
+  }
+
+  /// After a `solve`: whether the equations have no other solution on the way from a field to this
+  /// one, at which the body would have stopped. `looks` is as for `WayOfCells`.
+  bool is_first_on_way(const Network& network, StageEquations& equations, AnyCells from,
+                       std::size_t looks) {
+    if (!may_rise_) return true;
+    Interval span = equations.reached;
+    span.include(equations.balance.cells_range);
+    const WayOfCells way{from, equations.field.data(), span.width(), looks};
+    if (!find_secant_excess(network, equations.balance, way, change_)) return true;
+    equations.weigh(network);
+    for (std::size_t i = 0; i < change_.size(); ++i) equations.ground[i] -= change_[i];
+    is_unstable_ = !is_positive(network, equations);
+    return !is_unstable_;
+  }
+
+  /// Whether the last solve met heat that grows with the temperature.
+  [[nodiscard]] bool may_run_away() const {
+    return is_unstable_ || creeps_ > 0 || has_rising_flows_ || overflows_ > 0;
+  }
+
+  [[nodiscard]] std::size_t iterations() const { return iterations_; }
+  /// As `Acceptance::residual`.
+  [[nodiscard]] double residual() const { return residual_; }
+
+ private:
+  /// A table follows the user's function to this share, so no residual need be smaller for its sake.
+  static constexpr double loosest_residual = 1e-7;
+  /// Of the linear solves. Float's multigrid reaches the first in one pass.
+  static constexpr Interval forcing_range{1e-6, 1e-3};
+  /// A move of this many resolutions of a temperature may be the noise of a few operations.
+  static constexpr double noisy_move = 512;
+  /// Great contrasts magnify that noise by up to this much.
+  static constexpr double magnified_noise = 1e4;
+  static constexpr std::size_t iterations_after_growth = 4;
+  /// A step that creeps for longer is better retaken shorter.
+  static constexpr int most_creeps = 10;
+  /// A field that keeps overflowing is running away.
+  static constexpr int most_overflows = 4;
+  static constexpr int halvings_before_bold_move = 4;
+  static constexpr int most_halvings = 40;
+  /// Of the fall in the imbalance that the linear model foretells (Armijo's condition).
+  static constexpr double sufficient_decrease = 0.125;
+
+  void start(const Network& network, StageEquations& equations, Interval& allowed, Guess guess) {
+    jacobian_.set_shift(equations.shift);
+    iterations_ = 0;
+    creeps_ = 0;
+    bold_moves_ = 0;
+    overflows_ = 0;
+    is_unstable_ = false;
+    has_met_fall_ = false;
+    forget_moves();
+    moves_.latest = guess.error;
+    equations.balance.evaluate_given(network, equations.field.data(), allowed);
+    equations.weigh(network);
+    start_ = equations.balance.cells_range;
+    acceptance_ = exact;
+    note(equations);
+    if (!guess.is_forecast) return;
+    // A step's own error is about the square of its forecast's, or more. This is a hundredth of it.
+    const double loosening =
+        std::clamp(square(residual_) / 100, exact.heat_share, loosest_residual) / exact.heat_share;
+    acceptance_ = {loosening * exact.heat_share, loosening * exact.field_share};
+    note(equations);
+  }
+
+  void forget_moves() {
+    recent_imbalances_ = {};
+    moves_ = {};
+  }
+
+  /// After the equations have been weighed.
+  void note(const StageEquations& equations) {
+    residual_ = acceptance_.residual(equations.heat);
+    has_rising_flows_ = may_rise_ && has_negative_ground(equations);
+  }
+
+  static bool has_negative_ground(const StageEquations& equations) {
+    return extent_of(equations.ground.data(), equations.ground.size()).range.low < 0;
+  }
+
+  /// The error that is left is the next move, which is foretold from how fast the moves fall.
+  [[nodiscard]] bool is_accepted(const StageEquations& equations) const {
+    if (equations.heat.imbalance == 0) return true;
+    Interval range = start_;
+    range.include(equations.balance.cells_range);
+    FieldError error{moves_.latest * std::max(moves_.fall, moves_.forcing), range.width(),
+                     noisy_move * resolution_at(equations.temperature_size())};
+    if (moves_.has_stalled) error.rounding *= magnified_noise;
+    return acceptance_.accepts(equations.heat, error);
+  }
+
+  /// False if the tables already cover the solution.
+  bool grow_tables(const Network& network, StageEquations& equations, const Interval& allowed) {
+    PropertyTables& tables = equations.balance.tables;
+    if (!tables.grow(equations.balance.touched, allowed, false)) return false;
+    Buffer<double>& field = equations.field;
+    for (std::size_t i = 0; i < field.size(); ++i) {
+      if (allowed.nearest_to(field[i]) == field[i])
+        field[i] = tables.span_of(network.substance(i)).nearest_to(field[i]);
+    }
+    equations.evaluate(network);
+    note(equations);
+    forget_moves();
+    return true;
+  }
+
+  /// A step that is longer than the time in which a disturbance grows fails this too.
+  bool is_stable(const Network& network, StageEquations& equations) {
+    if (!has_rising_flows_) return true;
+    equations.weigh(network);
+    is_unstable_ = !is_positive(network, equations);
+    return !is_unstable_;
+  }
+
+  bool is_positive(const Network& network, StageEquations& equations) {
+    return !has_negative_ground(equations) || jacobian_.is_positive(network, equations, change_);
+  }
+
+  /// One move. Returns false where more would not help.
+  bool iterate(const Network& network, StageEquations& equations, Interval& allowed,
+               bool is_forecast) {
+    const HeatSums before = equations.heat;
+    recent_imbalances_[iterations_ % recent_imbalances_.size()] = before.imbalance;
+    ++iterations_;
+    // No more digits are asked for than the next residual can keep, or than the last one needs.
+    const double forcing = forcing_range.nearest_to(
+        std::max((is_forecast ? 1e-3 : 0.1) * residual_, acceptance_.heat_share / residual_ / 5));
+    const int creeps_before = creeps_;
+    if (!find_change(network, equations, {forcing, before.rounding_in_energy()})) return false;
+    if (is_at_rest(equations)) {
+      moves_ = {.latest = 0};
+      return true;
+    }
+    const bool is_creeping = creeps_ > creeps_before;
+    const double moved = search_line(network, equations, allowed, is_creeping);
+    // A first move has none before it to tell how they fall, but the imbalance does.
+    double fall = is_forecast ? equations.heat.imbalance / before.imbalance : 1;
+    if (moves_.latest > 0 && moves_.latest < unbounded) fall = moved / moves_.latest;
+    if (is_forecast) fall = std::max(fall, forcing_range.high);
+    moves_ = {moved, std::min(fall, 1.0), forcing, fall > 0.5 && iterations_ > 1};
+    allowed.include(equations.balance.drawn_to);
+    return !(creeps_ > most_creeps && equations.shift > 0) && overflows_ <= most_overflows;
+  }
+
+  /// Whether the equations are balanced, and `change_` would move no cell by more than its rounding.
+  [[nodiscard]] bool is_at_rest(const StageEquations& equations) const {
+    if (!acceptance_.is_balanced(equations.heat)) return false;
+    const double resolution = 2 * resolution_at(equations.temperature_size());
+    for (std::size_t i = 0; i < change_.size(); ++i) {
+      if (std::abs(change_[i]) > resolution * equations.balance.conductivity[i]) return false;
+    }
+    return true;
+  }
+
+  /// Sets `change_`. Where the Jacobian is not positive, Newton's move leads to an unstable state.
+  /// The field then *creeps*: with the slopes of the rising flows turned round, it moves as it would
+  /// in time.
+  bool find_change(const Network& network, StageEquations& equations, Accuracy wanted) {
+    if (!has_rising_flows_) return jacobian_.solve(network, equations, wanted, change_);
+    kept_residual_ = equations.residual;
+    if (jacobian_.solve(network, equations, wanted, change_) && follows_residual()) return true;
+    equations.weigh(network);
+    for (double& ground : equations.ground) ground = std::abs(ground);
+    jacobian_.renew_preconditioner();
+    ++creeps_;
+    return jacobian_.solve(network, equations, wanted, change_);
+  }
+
+  [[nodiscard]] bool follows_residual() {
+    normalise(kept_residual_);
+    return dot_product(kept_residual_.data(), change_.data(), change_.size()) > 0;
+  }
+
+  /// Takes as much of the change as brings the imbalance below the worst of the last few; a front
+  /// can raise it for a while. Returns the largest move in K that the whole change asked for.
+  double search_line(const Network& network, StageEquations& equations, const Interval& allowed,
+                     bool is_creeping) {
+    const Balance<>& balance = equations.balance;
+    const double worst = *std::max_element(recent_imbalances_.begin(), recent_imbalances_.end());
+    const Interval bounds = equations.shift == 0 ? allowed : any_temperature;
+    const auto is_defined = [&] { return is_finite(equations.heat.imbalance) && !balance.undefined_at; };
+    const auto is_better = [&](double share) {
+      return is_defined() && (is_creeping || acceptance_.is_balanced(equations.heat) ||
+                              equations.heat.imbalance <= (1 - sufficient_decrease * share) * worst);
+    };
+    cell_moves_.anchor(network, equations);
+    const double asked = cell_moves_.move(network, equations, change_, 1, bounds);
+    bool has_stopped = has_met_fall_ && cell_moves_.stop_on_falls(network, equations.field);
+    equations.evaluate(network);
+    if (!has_met_fall_ && !is_better(1) && cell_moves_.stop_on_falls(network, equations.field)) {
+      has_stopped = true;
+      has_met_fall_ = true;
+      equations.evaluate(network);
+    }
+    if (balance.undefined_at) ++overflows_;
+    bool is_taken = has_stopped ? is_defined() : is_better(1);
+    for (int halvings = 1; !is_taken && halvings <= most_halvings; ++halvings) {
+      // Where flat cells of two materials lie side by side, any real move unbalances the strong
+      // links between them, which the next one mends. So a search that stalls gives way to a bold
+      // move. Each is later than the last, and of another length, so that they cannot go in circles.
+      const bool is_bold = halvings == halvings_before_bold_move + bold_moves_ && !is_creeping &&
+                           !balance.undefined_at;
+      const double share = std::ldexp(1.0, is_bold ? -(bold_moves_ % 3) : -halvings);
+      cell_moves_.move(network, equations, change_, share, bounds);
+      equations.evaluate(network);
+      is_taken = is_bold ? is_defined() : is_better(share);
+      if (is_bold && is_taken) ++bold_moves_;
+    }
+    note(equations);
+    return asked;
+  }
+
+  struct Moves {
+    double latest = unbounded;  // K, in the cell that moved most
+    double fall = 1;            // that over the move before
+    double forcing = 0;         // the relative accuracy of its linear solve
+    bool has_stalled = false;
+  };
+
+  Jacobian jacobian_;
+  CellMoves cell_moves_;
+  bool may_rise_;
+  Buffer<double> change_;  // of the potentials
+  Buffer<double> kept_residual_;
+
+  // Of the latest solve.
+  Acceptance acceptance_ = exact;
+  Interval start_;  // the temperatures of the first guess
+  Moves moves_;
+  std::array<double, 3> recent_imbalances_{};
+  std::size_t iterations_ = 0;
+  double residual_ = 0;
+  int creeps_ = 0;
+  int bold_moves_ = 0;
+  int overflows_ = 0;              // whole moves to where a source is not defined
+  bool has_rising_flows_ = false;  // some cell takes in more heat as it warms
+  bool has_met_fall_ = false;      // of a source, on which cells had to be stopped
+  bool is_unstable_ = false;
+};
+
+}  // namespace calor::detail
