@@ -5,8 +5,7 @@
 
 namespace calor::detail {
 
-template std::array<double, most_slots> read_for_step<void>(const Samples&, const StepPlan&,
-                                                            std::size_t&);
+template void read_samples<void>(const Buffer<Input>&, const StepPlan&, std::size_t*, double*);
 
 template double stored_energy(const Network&, const double*);
 template double stored_energy(const Network&, const float*);

@@ -18,7 +18,7 @@ template Cloned<LinkSolver> preconditioned_solver<void>();
   template Settled settle_linked(const Assembled&, double, Buffer<Real>&);                        \
   template Settled settle_nonlinear(const Assembled&, Cloned<LinkSolver>, double, Buffer<Real>&); \
   template AnyRun<Real> fixed_run(Engines<Real>, const RunSettings&, const RunState<Real>&);      \
-  template AnyRun<Real> chosen_run(Engines<double>, const RunSettings&, double,                   \
+  template AnyRun<Real> chosen_run(Engines<double>, const RunSettings&, double, InputPlaces,      \
                                    const RunState<Real>&);                                        \
   template AnyRun<Real> exponential_run(const SharedNetwork&, bool, const RunState<Real>&);
 

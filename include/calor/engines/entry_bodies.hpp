@@ -88,11 +88,12 @@ AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,
 
 template <class Real>
 AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, double tolerance,
-                        const RunState<Real>& state) {
+                        InputPlaces places, const RunState<Real>& state) {
   return AnyRun<Real>{
       new ChosenRun<Real>{{std::move(engines.explicit_stages), std::move(engines.implicit_stages),
                            settings, state.inputs, state.field.size()},
                           tolerance,
+                          std::move(places),
                           state}};
 }
 

@@ -3,6 +3,7 @@
 #include <calor/engines/runs/run.hpp>
 #include <calor/kernels/links/link_solver.hpp>
 #include <calor/network/entry_points.hpp>
+#include <calor/network/input_places.hpp>
 
 // The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
 // bodies, and a header-only program compiles only those that it calls.
@@ -61,7 +62,7 @@ AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,
 
 template <class Real>
 AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, double tolerance,
-                        const RunState<Real>& state);
+                        InputPlaces places, const RunState<Real>& state);
 
 template <class Real>
 AnyRun<Real> exponential_run(const SharedNetwork& network, bool tracks_energy,

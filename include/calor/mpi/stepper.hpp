@@ -147,7 +147,7 @@ class Stepper {
     } else {
       run_ = detail::chosen_run(
           detail::spread_engines<double, kinds, Model>(*window_, network_, state_->inputs, false),
-          settings, control.value(), *state_);
+          settings, control.value(), detail::places_of(*network_, state_->inputs), *state_);
     }
   }
 

@@ -166,7 +166,9 @@ void add_heated(Buffer<HeatedRun>& runs, std::size_t flat, double volume) {
 CALOR_LAZY
 void add_films(Network& network, Buffer<Input>& inputs, const Buffer<Input>& films) {
   for (SurfacePart& part : network.parts) {
-    if (part.film_input) *part.film_input += inputs.size();
+    if (!part.film_input) continue;
+    *part.film_input += inputs.size();
+    inputs[*part.input].factor = *part.film_input;
   }
   for (Surface& surface : network.surfaces) {
     for (const std::size_t part : surface.parts)
@@ -188,30 +190,6 @@ CALOR_APART Source source_in(const Network& network, const DescribedSource& term
                    add_heated(source.runs, flat, term.strength * share * network.mesh.volume(cell));
                  });
   return source;
-}
-
-/// The first, the middle and the last of the points at which each input is read.
-CALOR_LAZY
-void add_witnesses(const Network& network, Buffer<Input>& inputs) {
-  for (const Surface& surface : network.surfaces) {
-    for (std::size_t i = 0; i < 3 * surface.slots(); ++i) {
-      const std::size_t part = i / 3 % surface.parts.size();
-      const SurfacePart& reader = network.parts[surface.parts[part]];
-      const auto input = i / 3 == part ? reader.input : reader.film_input;
-      if (!input || !inputs[*input].of_place) continue;
-      const std::size_t number = i % 3 * (surface.count - 1) / 2;
-      inputs[*input].witnesses.push_back(
-          network.input_point(surface, number, network.centre(surface.element(number).cell),
-                              surface.ties_of(number)[part].offset));
-    }
-  }
-  for (const Source& source : network.sources) {
-    for (std::size_t i = 0;
-         i < 3 && !source.law && inputs[source.input].of_place && !source.runs.empty(); ++i) {
-      const HeatedRun& run = source.runs[i * (source.runs.size() - 1) / 2];
-      inputs[source.input].witnesses.push_back(network.centre(run.first + i * (run.count - 1) / 2));
-    }
-  }
 }
 
 inline bool is_linear(const Network& network) {
@@ -262,7 +240,6 @@ CALOR_COLD Assembled assemble(const Outline& outline, ActionOn<Description&> des
   for (const Input& each : body.inputs) network.floor = std::max(network.floor, each.floor);
   network.numbered_inputs = body.inputs.size();
   if constexpr (Steps.films) add_films(network, body.inputs, body.films);
-  if constexpr (Steps.places) add_witnesses(network, body.inputs);
   return {shared, std::move(body.inputs)};
 }
 

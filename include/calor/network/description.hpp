@@ -190,15 +190,7 @@ struct Needs {
 
 template <ConductionModel Model>
 constexpr Needs needs_of() {
-#ifdef CALOR_COMPILED
   return {};
-#else
-  return {!ConstantMaterial<typename Model::MediumType>, Model::boundaries.has_patch,
-          (source_count<Model> > 0),
-          Model::boundaries.varies_by_place || (source_count<Model> > 0) ||
-              (Model::boundaries.films > 0),
-          (Model::boundaries.films > 0)};
-#endif
 }
 
 /// A model as the engines take it. A plant of streams has inputs, but no network.

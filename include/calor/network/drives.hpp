@@ -16,27 +16,35 @@ namespace calor::detail {
 /// An input that differs from place to place is read at this many points in one call.
 inline constexpr std::size_t points_at_once = 128;
 
+/// The number of the input that a surface reads in a slot, if any.
+inline Maybe<std::size_t> input_in(const Network& network, const Surface& surface,
+                                   std::size_t slot) {
+  const SurfacePart& part = network.parts[surface.parts[slot % surface.parts.size()]];
+  return slot < surface.parts.size() ? part.input : part.film_input;
+}
+
+/// Where an element reads that input.
+inline Point<3> place_of(const Network& network, const Surface& surface, std::size_t slot,
+                         std::size_t element) {
+  return network.input_point(surface, element, network.centre(surface.element(element).cell),
+                             surface.ties_of(element)[slot % surface.parts.size()].offset);
+}
+
 /// Writes the values in a slot beside `count` elements of a surface, from element `first` on.
 CALOR_LAZY
 void read_part(const Network& network, const Surface& surface, std::size_t slot, const Moment& at,
                std::size_t first, std::size_t count, double* values) {
-  const std::size_t part = slot < surface.parts.size() ? slot : slot - surface.parts.size();
-  const SurfacePart& reader = network.parts[surface.parts[part]];
-  const auto number = slot == part ? reader.input : reader.film_input;
+  const auto number = input_in(network, surface, slot);
   if (!number || !at.inputs[*number].of_place) {
     std::fill_n(values, count, number ? at.values[*number] : 0);
     return;
   }
-  const Input& input = at.inputs[*number];
   std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
   for (std::size_t done = 0; done < count; done += points_at_once) {
     const std::size_t now = std::min(points_at_once, count - done);
-    for (std::size_t i = 0, element = first + done; i < now; ++i, ++element) {
-      points[i] =
-          network.input_point(surface, element, network.centre(surface.element(element).cell),
-                              surface.ties_of(element)[part].offset);
-    }
-    input.read_at(at.time, points.data(), now, values + done);
+    for (std::size_t i = 0; i < now; ++i)
+      points[i] = place_of(network, surface, slot, first + done + i);
+    at.read(*number, points.data(), now, values + done);
   }
 }
 
@@ -112,11 +120,11 @@ void for_each_inflow(const Network& network, const Moment& at, const Visit& visi
 
 /// Writes an input's values at the centres of up to `points_at_once` cells, from `first` on.
 CALOR_LAZY
-CALOR_APART void read_at_centres(const Network& network, const Input& input, double time,
+CALOR_APART void read_at_centres(const Network& network, const Moment& at, std::size_t input,
                                  std::size_t first, std::size_t count, double* values) {
   std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
   for (std::size_t i = 0; i < count; ++i) points[i] = network.centre(first + i);
-  input.read_at(time, points.data(), count, values);
+  at.read(input, points.data(), count, values);
 }
 
 /// Calls `visit(flat index, watts)` for the cells that a source heats. An exchange gives that to a
@@ -136,7 +144,7 @@ void for_each_heated(const Network& network, const Source& source, const Moment&
   for (const HeatedRun& run : source.runs) {
     for (std::size_t done = 0; done < run.count; done += points_at_once) {
       const std::size_t count = std::min(points_at_once, run.count - done);
-      read_at_centres(network, input, at.time, run.first + done, count, values.data());
+      read_at_centres(network, at, source.input, run.first + done, count, values.data());
       for (std::size_t i = 0; i < count; ++i) visit(run.first + done + i, run.volume * values[i]);
     }
   }

@@ -9,6 +9,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <optional>
 
 namespace calor::detail {
 
@@ -28,8 +29,10 @@ struct Input {
   Callback<void(double time, const char* name, const Point<3>* points, std::size_t count,
                 double* values)>
       of_place = {};
-  Buffer<Point<3>> witnesses = {};  // a few of the points at which `of_place` is read
+  /// The input that multiplies it: a temperature's h, or an inlet's capacity rate.
+  std::optional<std::size_t> factor = {};
 
+  [[nodiscard]] bool is_radiant() const { return floor > -unbounded && !is_film; }
   [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
 
   /// Makes a shared input constant, at its value at `time`.
@@ -104,6 +107,12 @@ void describe_inputs(const Model& model, Buffer<Input>& inputs) {
   for_each_signal(model, [&](const auto& signal, const char* name, double floor) {
     describe_input<Model::dimension>(inputs[number++], signal, name, floor);
   });
+  if constexpr (StreamModel<Model>) {
+    for_each_in(model.flows(), [&](const auto& flow, std::size_t later) {
+      inputs[flow.stream].factor =
+          Model::inlet_count + std::tuple_size_v<typename Model::Zones> + later;
+    });
+  }
 }
 
 inline bool are_constant(const Buffer<Input>& inputs) {
@@ -123,6 +132,18 @@ struct Moment {
   /// Of the shared inputs, by number. Within a step they may differ from the signals' own values at
   /// `time`, so that the step takes in the true heat of `Samples`.
   const double* values;
+  /// If not null, these are added to the inputs, to learn how much each matters. `values` has them.
+  const double* offsets = nullptr;
+
+  [[nodiscard]] double offset(std::size_t input) const {
+    return offsets != nullptr ? offsets[input] : 0;
+  }
+
+  /// Of an input that differs from place to place.
+  void read(std::size_t input, const Point<3>* points, std::size_t count, double* out) const {
+    inputs[input].read_at(time, points, count, out);
+    for (std::size_t i = 0; offsets != nullptr && i < count; ++i) out[i] += offsets[input];
+  }
 };
 
 /// Reads the shared inputs at a time, and holds their values.

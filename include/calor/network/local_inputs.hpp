@@ -109,7 +109,7 @@ class LocalInputs {
     }
     for (const HeatedRun& run : source.runs) {
       for (std::size_t done = 0; done < run.count; done += points_at_once) {
-        read_at_centres(network, input, at.time, run.first + done,
+        read_at_centres(network, at, source.input, run.first + done,
                         std::min(points_at_once, run.count - done), values + done);
       }
       values += run.count;

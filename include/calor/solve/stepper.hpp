@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/analysis/stability.hpp>
+#include <calor/core/at_exit.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/holders.hpp>
 #include <calor/core/time_step.hpp>
@@ -23,6 +24,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <type_traits>
 #include <utility>
@@ -83,9 +85,15 @@ auto make_run(const Model& model, const SharedNetwork& network, [[maybe_unused]]
     const RunSettings settings = checked_settings<Scheme>(model, network.get(), control, start);
     if constexpr (std::same_as<Control, Tolerance>) {
       const Buffer<double> initial(state.field.begin(), state.field.end());
+      InputPlaces places;
+      if constexpr (StreamModel<Model>) {
+        places = places_of(model, state.inputs);
+      } else {
+        places = places_of(*network, state.inputs);
+      }
       return IndirectRun{
           chosen_run(engines_for<double, kinds>(model, network, state.inputs, initial.data()),
-                     settings, control.value(), state)};
+                     settings, control.value(), std::move(places), state)};
     } else if constexpr (requires { requires UniformBox<Model>; }) {
       return DirectRunFor<Real, Model, Scheme>{network, settings, state, start.meter};
     } else {
@@ -175,6 +183,9 @@ class Stepper {
     const auto look = [&] {
       return detail::Trial{time(), condition.excess_at(measure(condition.probe))};
     };
+    const auto holds_on = [&](const Real* cells, double when) {
+      return condition.excess_at(measure_on(cells, when, condition.probe)) >= 0;
+    };
     detail::Trial now = look();
     detail::Mark mark{state_.clock};
     const auto run_to_crossing = [&](Pause pause) {
@@ -182,7 +193,7 @@ class Stepper {
            ++taken) {
         const detail::Trial before = now;
         steer([&](auto& run) { run.mark(state_, mark); });
-        run_until({pause.time, 1});
+        run_watched({pause.time, 1}, holds_on);
         now = look();
         if (now.excess < 0) continue;
         detail::land_on_crossing(before, now, [&](double trial) {
@@ -271,8 +282,7 @@ class Stepper {
 
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure(model(), network_.get(), run_.tables(), state_.inputs,
-                           state_.field.data(), time(), probe, time() - start_time_);
+    return measure_on(state_.field.data(), time(), probe);
   }
 
   template <ProbeRange Probes>
@@ -304,6 +314,19 @@ class Stepper {
   void run_until(Pause pause) {
     [[maybe_unused]] const auto filled = fill_voids();
     run_.run_until(model(), state_, {pause.time, pause.steps});
+  }
+
+  template <class Watch>
+  void run_watched(Pause pause, const Watch& watch) {
+    state_.watch = std::cref(watch);
+    const detail::AtExit stop_watching{[&] { state_.watch = nullptr; }};
+    run_until(pause);
+  }
+
+  template <Probe Type>
+  [[nodiscard]] double measure_on(const Real* cells, double when, const Type& probe) const {
+    return detail::measure(model(), network_.get(), run_.tables(), state_.inputs, cells, when, probe,
+                           when - start_time_);
   }
 
   template <class Action>

@@ -118,7 +118,6 @@ Buffer<Input> add_drives(Network& network, PartList list) {
   for (const Input& input : inputs) network.floor = std::max(network.floor, input.floor);
   network.numbered_inputs = inputs.size();
   add_films(network, inputs, list.films);
-  add_witnesses(network, inputs);
   network.form = form_of_parts(network);
   network.loose_solid = find_loose_solid(network, list);
   network.nonlinear_part = find_nonlinear_part(list);

@@ -19,10 +19,11 @@ class ChosenRun final : public Run<Real> {
   using Work = std::common_type_t<Real, double>;
 
  public:
-  ChosenRun(StageWalker<Work> walker, double tolerance, const RunState<Real>& state)
+  ChosenRun(StageWalker<Work> walker, double tolerance, InputPlaces places,
+            const RunState<Real>& state)
       : walker_{std::move(walker)},
         level_{Buffer<double>(state.field.begin(), state.field.end())},
-        chooser_{level_.field, walker_.settings().window},
+        chooser_{level_.field, walker_.settings().window, PulseFinder{std::move(places)}},
         tolerance_{tolerance},
         spare_(state.field.size()) {
     // Steps grow fourfold at most, and so pass through every scale of time. A function may hide a
@@ -94,8 +95,10 @@ class ChosenRun final : public Run<Real> {
     require_resolved(now);
     stop = std::min(stop, next_corner(state.inputs, now));
     SolveLog log;
-    for (; chooser_.now() <= now; ++log.substeps)
+    for (; chooser_.now() <= now; ++log.substeps) {
       chooser_.step(walker_, state.inputs, level_, stop, log);
+      if (state.watch) chooser_.forgive_shift_in_time(walker_, level_);
+    }
     if (log.substeps == 1) log.substeps = 0;
     require_resolved(chooser_.now());
     std::transform(level_.field.begin(), level_.field.end(), state.field.begin(),

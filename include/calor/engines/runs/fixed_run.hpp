@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/engines/runs/fixed_steps.hpp>
-#include <calor/engines/runs/step_chooser.hpp>
+#include <calor/engines/runs/retakes.hpp>
 
 #include <cstddef>
 #include <utility>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/at_exit.hpp>
 #include <calor/engines/runs/stage_walker.hpp>
 
 #include <algorithm>
@@ -9,23 +10,13 @@
 
 namespace calor::detail {
 
-/// Runs `action` when the scope ends, also by an exception.
-template <class Action>
-class AtExit {
- public:
-  explicit AtExit(Action action) : action_{std::move(action)} {}
-  AtExit(const AtExit&) = delete;
-  AtExit& operator=(const AtExit&) = delete;
-  ~AtExit() { action_(); }
-
- private:
-  Action action_;
-};
-
 /// For engines whose stages cannot fail.
 struct NoRetakes {
-  template <class... Arguments>
-  static void retake(const Arguments&... /*arguments*/) {}
+  template <class Walker, class State, class... Others>
+  static double retake(const Walker& /*walker*/, const State& /*state*/, const StepPlan& plan,
+                       const Others&... /*others*/) {
+    return plan.end;
+  }
 };
 
 /// Steps of one length. Stages write only to work fields, and a step is committed by swapping, so a
@@ -67,9 +58,8 @@ class FixedSteps {
         [&](std::size_t count, double end) { take_steps(state, count, end, calls); },
         [&](double end) {
           const double now = state.clock.now();
-          take_step(state, {walker_.settings().starter, now, end, end - now}, calls);
-          known_ = 1;  // The past fields are no longer evenly spaced.
-          state.clock.tick_short(end);
+          end_short(state,
+                    take_step(state, {walker_.settings().starter, now, end, end - now}, calls));
         });
   }
 
@@ -116,12 +106,18 @@ class FixedSteps {
     for (; count > 0; --count) {
       const double next = count == 1 ? end : clock.after(1);
       const bool has_history = known_ == settings.method->history;
-      take_step(state,
-                {has_history ? settings.method : settings.starter, clock.now(), next, clock.step()},
-                calls);
+      const double reached = take_step(
+          state, {has_history ? settings.method : settings.starter, clock.now(), next, clock.step()},
+          calls);
+      if (reached != next) return end_short(state, reached);
       if (!has_history) ++known_;
       clock.tick(1, next);
     }
+  }
+
+  void end_short(RunState<Real>& state, double time) {
+    known_ = 1;  // The past fields are no longer evenly spaced.
+    state.clock.tick_short(time);
   }
 
   /// Several steps in one pass through memory. If an input fails, the steps before it are taken.
@@ -157,13 +153,14 @@ class FixedSteps {
     load();
   }
 
+  /// Returns the time that it has reached, which is before its end only if the run is watched.
   template <class Calls>
-  void take_step(RunState<Real>& state, const StepPlan& plan, const Calls& calls) {
+  double take_step(RunState<Real>& state, const StepPlan& plan, const Calls& calls) {
     walker_.read(state.inputs, plan, calls);
-    take_read_step(state, plan);
+    return take_read_step(state, plan);
   }
 
-  void take_read_step(RunState<Real>& state, const StepPlan& plan);
+  double take_read_step(RunState<Real>& state, const StepPlan& plan);
 
   Walker walker_;
   Retakes retakes_;
@@ -178,7 +175,7 @@ class FixedSteps {
 
 /// Outside its class, so that `calor::compiled` can hold it.
 template <class Real, class Walker, class Retakes>
-void FixedSteps<Real, Walker, Retakes>::take_read_step(RunState<Real>& state,
+double FixedSteps<Real, Walker, Retakes>::take_read_step(RunState<Real>& state,
                                                        const StepPlan& plan) {
   const std::size_t history = walker_.settings().method->history;
   std::array<const Real*, most_slots> pasts{state.field.data()};
@@ -186,13 +183,16 @@ void FixedSteps<Real, Walker, Retakes>::take_read_step(RunState<Real>& state,
   StepNotes notes;
   if (!walker_.settings().checks_limits) notes.range = StepNotes::Range::ignore;
   walker_.check_moving_limit(true);
-  if (!walker_.walk(state.inputs, plan, pasts.data(), supplied_.data(), next_, notes))
-    retakes_.retake(walker_, state, plan, supplied_[0], next_, notes);
+  const double reached =
+      walker_.walk(state.inputs, plan, pasts.data(), supplied_.data(), next_, notes)
+          ? plan.end
+          : retakes_.retake(walker_, state, plan, supplied_[0], next_, notes);
   state.log = notes.log;
   for (std::size_t past = 0; past < history; ++past) {
     (past == 0 ? state.field : older_[past]).swap(next_.field);
     std::swap(supplied_[past], next_.supplied);
   }
+  return reached;
 }
 
 }  // namespace calor::detail

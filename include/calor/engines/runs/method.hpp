@@ -79,6 +79,7 @@ struct StepPlan {
   double end = 0;
   double length = 0;     // end - start, without their rounding
   bool is_part = false;  // of a longer step, which owes the true heat of `Samples`
+  const double* offsets = nullptr;  // as those of a `Moment`
 
   [[nodiscard]] double time(std::size_t slot) const {
     const double offset = method->times[slot];

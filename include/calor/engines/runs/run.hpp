@@ -9,6 +9,7 @@
 #include <calor/kernels/machine/window.hpp>
 
 #include <cstddef>
+#include <functional>
 
 namespace calor::detail {
 
@@ -19,6 +20,8 @@ struct RunState {
   Clock clock;
   Buffer<Input> inputs;
   SolveLog log = {};
+  /// While a run seeks the time at which some condition comes to hold: whether it does on a field.
+  std::function<bool(const Real* cells, double time)> watch = {};
 };
 
 struct RunSettings {
@@ -31,7 +34,8 @@ struct RunSettings {
   double moving_limit = unbounded;
   double longest_step = unbounded;  // s, if it does not
   bool may_magnify = false;         // the errors of earlier steps
-                                    /// Engines may leave any finite number in these cells.
+
+  /// Engines may leave any finite number in these cells.
   Span<const IndexRange> voids = {};
 };
 

@@ -1,15 +1,15 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/engines/runs/hidden_pulses.hpp>
+#include <calor/engines/runs/error_budget.hpp>
+#include <calor/engines/runs/pulse_finder.hpp>
 #include <calor/engines/runs/stage_walker.hpp>
+#include <calor/engines/runs/step_ceiling.hpp>
 #include <calor/schemes/standard.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <limits>
-#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -29,20 +29,11 @@ struct FineTime {
   }
 };
 
-/// What chosen steps aim at: an error of the larger of the two, in every cell and at every time.
-struct ErrorGoal {
-  double kelvin = 0;
-  double share = 0;        // of the range of temperatures so far
-  bool is_retake = false;  // the steps are parts of a fixed one, and must keep to physics' range
-  double reserve = 1;      // how many times the errors may yet be magnified
-};
-
-/// Chooses steps. Each is taken whole and as two halves, and the difference gives its error.
+/// Chooses steps by step doubling: each is taken whole and as two halves, and the difference gives
+/// its local error.
 ///
-/// The errors so far are kept as a field, and one more whole step carries that forward, so it
-/// decays, cancels and travels as they really do. A step may use a part of what they leave of the
-/// goal: more if it is a large share of the whole change, or if the earlier errors are dying away.
-/// So the goal bounds the result, however many steps and cycles it takes.
+/// The global error is kept as a field, and one more whole step carries that forward, so it decays,
+/// cancels and travels as it really does.
 ///
 /// An embedded estimate would cost TrBdf2 three solves for each step, with the filter that stiff
 /// modes need. That is what each of the two halves costs here.
@@ -51,14 +42,15 @@ class StepChooser {
   using Walker = StageWalker<Real>;
 
  public:
-  StepChooser(const Buffer<Real>& field, const Window& window)
+  StepChooser(const Buffer<Real>& field, const Window& window, PulseFinder pulses = {})
       : whole_{field},
         halfway_{field},
         halves_{field},
         astray_{field},
         carried_{field},
         error_(field.size()),
-        window_{window} {}
+        window_{window},
+        pulses_{std::move(pulses)} {}
 
   /// Forgets the errors so far.
   void restart(const Buffer<Real>& field, double time, const ErrorGoal& goal, double first_step) {
@@ -67,50 +59,52 @@ class StepChooser {
     goal_ = goal;
     time_ = {time};
     next_step_ = first_step;
-    ceiling_ = unbounded;
+    ceiling_ = {};
     range_ = {};
-    accepted_ = stalls_ = 0;
-    troubles_ = {};
+    resolution_ = 0;
+    accepted_ = 0;
+    stalls_ = 0;
     note_range(field);
   }
 
   /// Goes on from another field or time, with the errors so far or with none.
   void resume(const Buffer<Real>& field, double time, bool keeps_errors) {
     if (!keeps_errors) return restart(field, time, goal_, next_step_);
-    for (std::size_t i = 0; i < error_.size(); ++i)
-      astray_.field[i] = static_cast<Real>(static_cast<double>(field[i]) + error_[i]);
+    place_astray(field);
     time_ = {time};
   }
 
   [[nodiscard]] double now() const { return time_.now; }
-
   [[nodiscard]] const Interval& range() const { return range_; }
 
+  void set_goal(const ErrorGoal& goal) { goal_ = goal; }
   void limit_next_step(double longest) { next_step_ = std::min(next_step_, longest); }
 
   /// Takes one step from `level`, and at most to `stop`. If it throws, nothing has changed.
   void step(Walker& walker, const Buffer<Input>& inputs, Level<Real>& level, double stop,
             SolveLog& log) {
-    if (error_size_ > 0.9 * goal_.kelvin && !goal_.is_retake) {
+    if (error_size_ > spent_share * goal_.kelvin && !goal_.is_retake) {
       fail("a tolerance of ", goal_.kelvin, " K cannot be met after t = ", time_.now,
            " s: the model magnifies the errors of earlier steps, which have grown to ",
            Rounded{error_size_, 2},
-           " K, as near a thermal runaway. Take fixed steps, and compare two lengths");
+           " K, as near a thermal runaway. Use advance_until for the time of such an event, or take "
+           "fixed steps and compare two lengths");
     }
     walker.check_moving_limit(false);
     const double remaining = stop < unbounded ? time_.until(stop) : unbounded;
-    double step = std::min({next_step_, ceiling_, 0.9 * walker.settings().longest_step});
-    for (int tries = 0; tries < 200; ++tries) {
+    double step =
+        std::min({next_step_, ceiling_.longest(), limit_margin * walker.settings().longest_step});
+    for (int tries = 0; tries < most_tries && step > step_range.low; ++tries) {
       step = stable_step(walker, inputs, level, step);
-      if (step <= 1e-200) break;
+      if (step <= step_range.low) break;
       // Two equal steps reach a stop that one would just miss.
       const bool lands = step >= remaining;
       const double length = lands ? remaining : std::min(step, remaining / 2);
       const FineTime end = lands ? FineTime{stop} : time_.after(length);
       const double excess = try_step(walker, inputs, level, length, end.now, log);
-      const int order = walker.settings().starter->order;
-      const double factor =
-          std::clamp(0.85 * std::pow(std::max(excess, 1e-6), -1.0 / std::max(order, 2)), 0.2, 4.0);
+      const int order = std::max(walker.settings().starter->order, 2);
+      const double factor = factor_range.nearest_to(
+          excess > 0 ? safety * std::pow(excess, -1.0 / order) : factor_range.high);
       if (excess > 1) {
         step = factor * length;
         continue;
@@ -118,37 +112,89 @@ class StepChooser {
       // Steps too short for the clock are needed after a jump, but they grow. These close in on a
       // time.
       stalls_ = length < epsilon * std::abs(time_.now) && factor < 1 ? stalls_ + 1 : 0;
-      if (stalls_ > 50) fail_to_meet(length);
-      next_step_ = std::min(std::max(factor * length, factor >= 1 ? step : 0), 1e30);
+      if (stalls_ > most_stalls) fail_to_meet(walker, length);
+      next_step_ = std::min(std::max(factor * length, factor >= 1 ? step : 0), step_range.high);
       accept(walker, level, end);
       return;
     }
-    fail_to_meet(step);
+    fail_to_meet(walker, step);
+  }
+
+  /// Right after a `step`: puts back the level from which it started. The chooser must then restart.
+  void take_back(Level<Real>& level) { std::swap(level, halves_); }
+
+  /// Right after a `step`. Near an ignition the errors grow without bound, but only as a shift of
+  /// the whole run in time. Once they have grown large, this takes that shift out of them.
+  void forgive_shift_in_time(const Walker& walker, const Level<Real>& level) {
+    if (!is_growing_ || error_size_ < goal_.kelvin / 2) return;
+    const auto pace = [&](std::size_t i) {
+      return static_cast<double>(level.field[i] - halfway_.field[i]);
+    };
+    double along = 0;
+    double length = 0;
+    for (std::size_t i = 0; i < error_.size(); ++i) {
+      along += error_[i] * pace(i);
+      length += square(pace(i));
+    }
+    if (length == 0) return;
+    for (std::size_t i = 0; i < error_.size(); ++i) error_[i] -= along / length * pace(i);
+    place_astray(level.field);
+    error_size_ = distance(walker, level, astray_);
+  }
+
+  /// The largest difference between two fields, or `unbounded` if one has overflowed.
+  [[nodiscard]] double distance(const Walker& walker, const Level<Real>& first,
+                                const Level<Real>& second) const {
+    double largest = walker.hidden_gap(first.field.data(), second.field.data(),
+                                       range_.width() / 10 + tolerance(0));
+    window_.for_each_own([&](std::size_t i) {
+      const auto difference = static_cast<double>(first.field[i] - second.field[i]);
+      largest = is_finite(difference) ? std::max(largest, std::abs(difference)) : unbounded;
+    });
+    return window_.largest(largest);
   }
 
  private:
-  /// The goal is split so: an estimate can be 40 % low on stiff modes.
-  static constexpr double budget_share = 0.6;
+  // The usual controller of a step's length (Hairer, Norsett and Wanner, section II.4).
+  static constexpr double safety = 0.85;
+  static constexpr Interval factor_range{0.2, 4};
+  static constexpr Interval step_range{1e-200, 1e30};  // s
+  static constexpr int most_tries = 200;
+  static constexpr std::size_t most_stalls = 50;
+  /// Of an explicit scheme's stable step, at which its fastest mode still decays.
+  static constexpr double limit_margin = 0.9;
+  /// Of the goal. With more than that used, too little is left to go on.
+  static constexpr double spent_share = 0.9;
+  /// Of the goal. Errors that are smaller are kept as they are, which saves carrying them, and are
+  /// taken to die away at `assumed_decay` a step.
+  static constexpr double least_carried = 0.01;
+  static constexpr double assumed_decay = 0.002;
+  /// A retake aims no lower than this many resolutions of a temperature.
+  static constexpr double retake_floor = 4096;
+  /// In place of a step's error over its allowance: so large that the next try is the shortest.
   static constexpr double rejected = 1e6;
+  /// The same for a retake's step that leaves physics' range, which halving mends.
+  static constexpr double out_of_range = 4;
 
-  [[noreturn]] void fail_to_meet(double step) const {
-    if (goal_.is_retake) {
-      fail("no step can be taken at t = ", time_.now, " s, not even one of ", step,
-           " s: an input or the body itself blows up there, as in a thermal runaway");
-    }
+  [[noreturn]] void fail_to_meet(const Walker& walker, double step) const {
+    const char* const cause = walker.settings().may_magnify
+                                  ? "an input or the body itself blows up there, as in a thermal "
+                                    "runaway"
+                                  : "an input blows up there";
+    if (goal_.is_retake)
+      fail("no step can be taken at t = ", time_.now, " s, not even one of ", step, " s: ", cause);
     fail("a tolerance of ", tolerance(0), " K cannot be met at t = ", time_.now,
-         " s, even by a step of ", step,
-         " s; loosen it, or see whether an input or the body itself blows up there, as in a "
-         "thermal runaway");
+         " s, even by a step of ", step, " s; loosen it, or see whether ", cause);
   }
 
   [[nodiscard]] double rounding(double change) const {
-    return static_cast<double>(std::numeric_limits<Real>::epsilon()) * (range_.size() + change);
+    return std::max(resolution_, static_cast<double>(std::numeric_limits<Real>::epsilon()) *
+                                     (range_.size() + change));
   }
 
   [[nodiscard]] double tolerance(double change) const {
     if (!goal_.is_retake) return goal_.kelvin;
-    return std::max(goal_.share * std::max(range_.width(), change), 4096 * rounding(change));
+    return std::max(goal_.share * std::max(range_.width(), change), retake_floor * rounding(change));
   }
 
   void note_range(const Buffer<Real>& field) {
@@ -157,90 +203,81 @@ class StepChooser {
     range_.high = window_.largest(range_.high);
   }
 
+  void place_astray(const Buffer<Real>& field) {
+    for (std::size_t i = 0; i < error_.size(); ++i)
+      astray_.field[i] = static_cast<Real>(static_cast<double>(field[i]) + error_[i]);
+  }
+
   double stable_step(Walker& walker, const Buffer<Input>& inputs, const Level<Real>& level,
                      double step) const {
     if (walker.settings().moving_limit == unbounded) return step;
     const StepPlan plan{&method_of<Forward>, time_.now, time_.now, 0};
     walker.read(inputs, plan);
-    return std::min(step, 0.9 * walker.limit_at(level.field.data(),
-                                                walker.inputs().at(inputs, plan, 0), step / 0.9));
+    const double limit = walker.limit_at(level.field.data(), walker.inputs().at(inputs, plan, 0),
+                                         step / limit_margin);
+    return std::min(step, limit_margin * limit);
   }
 
+  /// Reads the inputs, and takes one step of the scheme.
   bool walk(Walker& walker, const Buffer<Input>& inputs, const StepPlan& plan,
-            const Level<Real>& from, Level<Real>& to, StepNotes& notes, SolveLog& log) const {
+            const Level<Real>& from, Level<Real>& to, StepNotes& notes, SolveLog& log) {
     notes = {};
     notes.range = StepNotes::Range::note;
     const Real* const past = from.field.data();
+    walker.read(inputs, plan);
     const bool has_passed = walker.walk(inputs, plan, &past, &from.supplied, to, notes);
     log.add(notes.log.iterations, notes.log.residual);
+    resolution_ = std::max(resolution_, notes.resolution);
     for (const IndexRange& run : walker.settings().voids)
       std::copy(past + run.begin, past + run.end, to.field.data() + run.begin);
     return has_passed;
   }
 
-  /// A solve that fails is tried again shorter, but not for ever. Where it fails on a temperature
-  /// with no meaning, each try only creeps nearer to that.
-  double count_trouble(const StepNotes& notes, double length) {
-    ceiling_ = length / 2;
-    if (++troubles_[notes.is_physical ? 1 : 0] > 24) {
-      troubles_ = {};
-      ceiling_ = unbounded;
-      notes.trouble();
-    }
-    return rejected;
-  }
-
   /// Returns the step's error over what it is allowed.
   double try_step(Walker& walker, const Buffer<Input>& inputs, const Level<Real>& level,
                   double length, double end, SolveLog& log) {
-    bool has_pulse = false;
-    if (!goal_.is_retake) {
-      const double share = std::min(1e-3, goal_.kelvin / std::max(range_.size(), goal_.kelvin));
-      walker.reading_inputs([&] { has_pulse = pulses_.finds_one(inputs, time_.now, end, share); });
-      if (window_.largest(has_pulse ? 1 : 0) > 0) return rejected;
-    }
     const Method* method = walker.settings().starter;
     const double middle = time_.after(length / 2).now;
     const StepPlan whole{method, time_.now, end, length, goal_.is_retake};
     const StepPlan first{method, time_.now, middle, length / 2, goal_.is_retake};
     const StepPlan second{method, middle, end, length / 2, goal_.is_retake};
     StepNotes notes;
-    walker.read(inputs, whole);
-    if (!walk(walker, inputs, whole, level, whole_, notes, log))
-      return count_trouble(notes, length);
-    // Errors too small to matter are not carried, but kept as they are.
-    is_carried_ = error_size_ > 0.01 * tolerance(0) / goal_.reserve;
-    if (is_carried_) is_carried_ = walk(walker, inputs, whole, astray_, carried_, notes, log);
-    walker.read(inputs, first);
-    if (!walk(walker, inputs, first, level, halfway_, notes, log))
-      return count_trouble(notes, length);
-    walker.read(inputs, second);
-    if (!walk(walker, inputs, second, halfway_, halves_, notes, log))
-      return count_trouble(notes, length);
-    const double excess = excess_of(walker, level);
-    return goal_.is_retake && notes.has_left_range ? std::max(excess, 4.0) : excess;
+    if (!walk(walker, inputs, whole, level, whole_, notes, log) ||
+        !walk(walker, inputs, first, level, halfway_, notes, log) ||
+        !walk(walker, inputs, second, halfway_, halves_, notes, log)) {
+      ceiling_.note_failure(notes, length);
+      return rejected;
+    }
+    const bool has_left_range = goal_.is_retake && notes.has_left_range;
+    const double unseen = goal_.is_retake ? 0 : unseen_error(walker, inputs, whole, level, log);
+    is_carried_ = error_size_ > least_carried * tolerance(0) / goal_.reserve &&
+                  walk(walker, inputs, whole, astray_, carried_, notes, log);
+    return std::max(excess_of(walker, level, unseen), has_left_range ? out_of_range : 0);
   }
 
-  /// The largest difference between two fields, or `unbounded` if one has overflowed.
-  [[nodiscard]] double distance(const Walker& walker, const Level<Real>& first,
-                                const Level<Real>& second) const {
-    double largest = walker.hidden_gap(first.field.data(), second.field.data(),
-                                       0.1 * range_.width() + tolerance(0));
-    window_.for_each_own([&](std::size_t i) {
-      const auto difference = static_cast<double>(first.field[i] - second.field[i]);
-      largest = is_finite(difference) ? std::max(largest, std::abs(difference)) : unbounded;
-    });
-    return window_.largest(largest);
+  /// A bound in K on the effect of what the functions do between the times that a step reads: that
+  /// of their largest departures, if those lasted for the whole step. It uses `carried_` up.
+  double unseen_error(Walker& walker, const Buffer<Input>& inputs, StepPlan plan,
+                      const Level<Real>& level, SolveLog& log) {
+    walker.reading_inputs([&] { pulses_.look(inputs, plan.start, plan.end, plan.method->order); });
+    if (!pulses_.finds_one(inputs, window_, least_carried * goal_.kelvin)) return 0;
+    plan.offsets = pulses_.offsets();
+    StepNotes notes;
+    if (!walk(walker, inputs, plan, level, carried_, notes, log)) return unbounded;
+    const double effect = distance(walker, carried_, whole_) - 4 * rounding(0);
+    return std::clamp(effect, 0.0, unbounded / PulseFinder::looks) * PulseFinder::looks;
   }
 
-  /// Of the gap between the whole step and the halves, the part that is the halves' error.
+  /// Of the gap between the whole step and the halves, the part that is the halves' error
+  /// (Richardson).
   static double error_share(const Walker& walker) {
     return 1 / (std::ldexp(1.0, walker.settings().starter->order) - 1);
   }
 
-  [[nodiscard]] double excess_of(const Walker& walker, const Level<Real>& level) const {
+  [[nodiscard]] double excess_of(const Walker& walker, const Level<Real>& level,
+                                 double unseen) const {
     const double gap = distance(walker, halves_, whole_);
-    if (gap == unbounded) return rejected;
+    if (gap == unbounded || unseen > unbounded / 2) return rejected;
     double change = 0;
     double bend = 0;
     window_.for_each_own([&](std::size_t i) {
@@ -257,18 +294,16 @@ class StepChooser {
     const double carried = is_carried_ ? distance(walker, carried_, whole_) : error_size_;
     // Rounding adds up like a random walk.
     const double used = carried + std::sqrt(static_cast<double>(accepted_)) * rounding(0) / 2;
-    if (used > 0.95 * goal && !goal_.is_retake) return rejected;
-    const double budget = budget_share * goal / goal_.reserve;
-    const double left =
-        std::max(budget - used, goal_.is_retake ? 0.2 * goal : 0.1 * (goal - used) / goal_.reserve);
-    const double share = change == 0 ? 1 : change / std::max(range_.width(), change);
-    const double decay = is_carried_ ? std::max(0.0, 1 - carried / error_size_) : 0.002;
-    const double thrift = std::max(left / budget, 0.05);
-    const double allowed = left * std::min(0.7, 0.7 * share * thrift + 0.5 * decay);
+    if (used > (1 + spent_share) / 2 * goal && !goal_.is_retake) return rejected;
+    const double allowed = allowance_of(
+        goal_, {.goal = goal,
+                .used = used,
+                .change = change == 0 ? 1 : change / std::max(range_.width(), change),
+                .decay = is_carried_ ? std::max(0.0, 1 - carried / error_size_) : assumed_decay});
     // Steps that are far too long agree too, since both settle on the last input. The path's bend
-    // tells.
-    return std::max(error_share(walker) * gap / (allowed + 4 * rounding(change)),
-                    square(bend / std::max(0.1 * change, goal / 2)));
+    // tells: it may be a tenth of the change, or half the goal.
+    return std::max(std::max(error_share(walker) * gap, unseen) / (allowed + 4 * rounding(change)),
+                    square(bend / std::max(change / 10, goal / 2)));
   }
 
   void accept(const Walker& walker, Level<Real>& level, const FineTime& end) {
@@ -276,15 +311,15 @@ class StepChooser {
     for (std::size_t i = 0; i < error_.size(); ++i) {
       if (is_carried_) error_[i] = static_cast<double>(carried_.field[i] - whole_.field[i]);
       error_[i] += share * static_cast<double>(whole_.field[i] - halves_.field[i]);
-      astray_.field[i] = static_cast<Real>(static_cast<double>(halves_.field[i]) + error_[i]);
     }
-    error_size_ = distance(walker, halves_, astray_);
+    place_astray(halves_.field);
+    const double before = std::exchange(error_size_, distance(walker, halves_, astray_));
+    is_growing_ = walker.settings().may_magnify && error_size_ > before;
     std::swap(level, halves_);
     note_range(level.field);
     time_ = end;
     ++accepted_;
-    if (ceiling_ < 1e30) ceiling_ *= 1.1;
-    troubles_ = {std::max(0.0, troubles_[0] - 0.25), std::max(0.0, troubles_[1] - 0.02)};
+    ceiling_.note_success();
   }
 
   Level<Real> whole_;
@@ -294,43 +329,18 @@ class StepChooser {
   Level<Real> carried_;   // the whole step from that
   Buffer<double> error_;  // K, the field less the true one
   Window window_;
-  PulseFinder<VoidFor<Real>> pulses_;
+  PulseFinder pulses_;
   ErrorGoal goal_;
+  StepCeiling ceiling_;
   FineTime time_;
-  Interval range_;  // of the temperatures so far
+  Interval range_;         // of the temperatures so far
+  double resolution_ = 0;  // K, of the engine
   double error_size_ = 0;
   double next_step_ = 0;
-  double ceiling_ = unbounded;  // on the step, since a longer one failed
   std::size_t accepted_ = 0;
   std::size_t stalls_ = 0;
-  std::array<double, 2> troubles_{};  // the solver's, and the physical ones, which fade more slowly
   bool is_carried_ = false;
-};
-
-/// Takes a fixed step again in chosen ones. They need no tolerance of the user's: a step that was
-/// too long for its scheme has no accuracy to keep, so they aim at a small share of the range.
-template <class Real>
-class Retakes {
- public:
-  void retake(StageWalker<Real>& walker, const RunState<Real>& state, const StepPlan& plan,
-              const Supply& supplied, Level<Real>& result, StepNotes& notes) {
-    const RunSettings& settings = walker.settings();
-    if (!chooser_) chooser_.emplace(state.field, settings.window);
-    const ErrorGoal goal{.share = settings.starter->order > 1 ? 1e-3 : 1e-2, .is_retake = true};
-    chooser_->restart(state.field, plan.start, goal, plan.length / 4);
-    result.field = state.field;
-    result.supplied = supplied;
-    for (notes.log = {}; chooser_->now() != plan.end; ++notes.log.substeps) {
-      if (notes.log.substeps == 1000000) {
-        fail("the step from t = ", plan.start, " s failed, and a million shorter ones reach only ",
-             chooser_->now(), " s");
-      }
-      chooser_->step(walker, state.inputs, result, plan.end, notes.log);
-    }
-  }
-
- private:
-  std::optional<StepChooser<Real>> chooser_;
+  bool is_growing_ = false;  // the error, in a body that can magnify it
 };
 
 }  // namespace calor::detail

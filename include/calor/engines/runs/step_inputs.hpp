@@ -14,10 +14,11 @@
 
 namespace calor::detail {
 
-/// The values of `Samples` for each slot of a step. The search starts at `cursor`, and moves it on.
+/// Writes the values of all the `Samples` for each slot of a step, by slot and then by input. Each
+/// search starts at its input's cursor, and moves it on.
 template <class>
-std::array<double, most_slots> read_for_step(const Samples& samples, const StepPlan& plan,
-                                             std::size_t& cursor);
+void read_samples(const Buffer<Input>& inputs, const StepPlan& plan, std::size_t* cursors,
+                  double* values);
 
 template <class Type>
 concept UsersFunction = FunctionOfTime<Type> && !std::same_as<Type, Samples>;
@@ -101,36 +102,24 @@ class StepInputs {
   template <class Calls = IndirectCalls>
   void read(const Buffer<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
     if (is_constant_) return;
-    if constexpr (Calls::may_have_samples) read_samples(inputs, plan);
+    if constexpr (Calls::may_have_samples) read_samples<void>(inputs, plan, cursors_.data(), values_.data());
     calls.for_each_function(inputs, [&](std::size_t number, const auto& function) {
+      const double offset = plan.offsets != nullptr ? plan.offsets[number] : 0;
       for (std::size_t slot = 0; slot < plan.method->slots; ++slot) {
         if (plan.method->reads_inputs[slot])
-          values_[slot * count_ + number] = function(plan.time(slot));
+          values_[slot * count_ + number] = function(plan.time(slot)) + offset;
       }
     });
   }
 
   [[nodiscard]] Moment at(const Buffer<Input>& inputs, const StepPlan& plan,
                           std::size_t slot) const {
-    return {plan.time(slot), inputs.data(), values_.data() + slot * count_};
+    Moment moment{plan.time(slot), inputs.data(), values_.data() + slot * count_};
+    moment.offsets = plan.offsets;
+    return moment;
   }
 
  private:
-  CALOR_LAZY
-  void read_samples(const Buffer<Input>& inputs, const StepPlan& plan) {
-    for (std::size_t number = 0; number < count_; ++number) {
-      const Input& input = inputs[number];
-      if (!input.samples) continue;
-      const auto values = read_for_step<void>(*input.samples, plan, cursors_[number]);
-      for (std::size_t slot = 0; slot < plan.method->slots; ++slot) {
-        if (plan.method->reads_inputs[slot])
-          // Matching the heat of a step can take a value beyond those of the samples.
-          values_[slot * count_ + number] =
-              input.is_film ? std::max(values[slot], 0.0) : input.checked(values[slot]);
-      }
-    }
-  }
-
   std::size_t count_;
   Buffer<double> values_;  // by slot, and then by input
   Buffer<std::size_t> cursors_;

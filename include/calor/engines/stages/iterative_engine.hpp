@@ -93,7 +93,8 @@ class IterativeStages {
   /// single cells far more, and only guards against a solver that misjudges that norm.
   static constexpr Acceptance acceptance{.heat_share = 1e-7, .field_share = 1e-10};
   /// A pass aims at this share of the error that is allowed, so that its estimate may be off.
-  static constexpr double aim = 0.1;
+  static constexpr double first_aim = 0.1;
+  static constexpr double aim_after_forecast = 0.3;
   /// Each gains some five digits, so more than three are needed only to close a leak.
   static constexpr int most_passes = 8;
 
@@ -215,8 +216,9 @@ class IterativeStages {
     set_shift(shift);
     if (largest_ == 0) note_size(field);
     HeatSums heat = find_imbalance(field, at);
+    const double aim = start != nullptr ? aim_after_forecast : first_aim;
     Accuracy wanted{aim * acceptance.field_share, heat.rounding_in_energy()};
-    if (start != nullptr) wanted.relative = std::min(1e-5, 3 * wanted.relative / missed_);
+    if (start != nullptr) wanted.relative = std::min(1e-5, wanted.relative / missed_);
     std::size_t iterations = 0;
     FieldError error;
     double leak = unbounded;

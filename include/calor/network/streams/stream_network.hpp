@@ -154,7 +154,8 @@ template <class Plant, class Visit>
 void for_each_exposure(const Plant& plant, const Moment& moment, const Visit& visit) {
   for_each_in(plant.zones(), [&](const auto& zone, std::size_t number) {
     const auto at = [&](double x) {
-      return evaluate(zone.value, moment.time, Point<1>{x}, "a zone's temperature");
+      return evaluate(zone.value, moment.time, Point<1>{x}, "a zone's temperature") +
+             moment.offset(Plant::inlet_count + number);
     };
     const double shared = moment.values != nullptr ? moment.values[Plant::inlet_count + number]
                                                    : at((zone.from + zone.to) / 2);
