@@ -105,9 +105,13 @@ class FixedSteps {
     }
     for (; count > 0; --count) {
       const double next = count == 1 ? end : clock.after(1);
-      const bool has_history = known_ == settings.method->history;
+      const std::size_t history = settings.method->history;
+      const double earliest = clock.now() - static_cast<double>(history - 1) * clock.step();
+      const bool has_history = known_ == history;
+      const bool looks_back =
+          has_history && (history == 1 || !has_nonlinear_corner(state.inputs, earliest, next));
       const double reached = take_step(
-          state, {has_history ? settings.method : settings.starter, clock.now(), next, clock.step()},
+          state, {looks_back ? settings.method : settings.starter, clock.now(), next, clock.step()},
           calls);
       if (reached != next) return end_short(state, reached);
       if (!has_history) ++known_;
@@ -176,7 +180,7 @@ class FixedSteps {
 /// Outside its class, so that `calor::compiled` can hold it.
 template <class Real, class Walker, class Retakes>
 double FixedSteps<Real, Walker, Retakes>::take_read_step(RunState<Real>& state,
-                                                       const StepPlan& plan) {
+                                                         const StepPlan& plan) {
   const std::size_t history = walker_.settings().method->history;
   std::array<const Real*, most_slots> pasts{state.field.data()};
   for (std::size_t past = 1; past < history; ++past) pasts[past] = older_[past].data();

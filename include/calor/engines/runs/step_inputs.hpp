@@ -102,7 +102,8 @@ class StepInputs {
   template <class Calls = IndirectCalls>
   void read(const Buffer<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
     if (is_constant_) return;
-    if constexpr (Calls::may_have_samples) read_samples<void>(inputs, plan, cursors_.data(), values_.data());
+    if constexpr (Calls::may_have_samples)
+      read_samples<void>(inputs, plan, cursors_.data(), values_.data());
     calls.for_each_function(inputs, [&](std::size_t number, const auto& function) {
       const double offset = plan.offsets != nullptr ? plan.offsets[number] : 0;
       for (std::size_t slot = 0; slot < plan.method->slots; ++slot) {
@@ -126,17 +127,33 @@ class StepInputs {
   bool is_constant_;
 };
 
-/// The first corner of any `Samples` after a time, or `unbounded`.
-CALOR_LAZY
-double next_corner(const Buffer<Input>& inputs, double time) {
+/// The first corner after a time, or `unbounded`.
+inline double next_corner(const Samples& samples, double time) {
+  const Span<const double> times = samples.times();
+  const std::size_t corner = count_up_to(times, time + corner_slack(time));
+  return corner < times.size() ? times[corner] : unbounded;
+}
+
+/// The same of all the inputs.
+inline double next_corner(const Buffer<Input>& inputs, double time) {
   double next = unbounded;
   for (const Input& input : inputs) {
-    if (!input.samples) continue;
-    const Span<const double> times = input.samples->times();
-    const std::size_t corner = count_up_to(times, time + corner_slack(time));
-    if (corner < times.size()) next = std::min(next, times[corner]);
+    if (input.samples) next = std::min(next, next_corner(*input.samples, time));
   }
   return next;
+}
+
+/// Whether a corner lies between two times in an h, in a product or in radiating surroundings. A
+/// scheme that looks back over several steps would have to make up for it with a negative h or
+/// fourth power.
+inline bool has_nonlinear_corner(const Buffer<Input>& inputs, double from, double to) {
+  const auto has_corner = [&](const Input& input) {
+    return input.samples && next_corner(*input.samples, from) < to - corner_slack(to);
+  };
+  return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
+    if (input.factor) return has_corner(input) || has_corner(inputs[*input.factor]);
+    return input.is_radiant() && has_corner(input);
+  });
 }
 
 }  // namespace calor::detail
