@@ -62,12 +62,12 @@ std::optional<Jump> jump_within(const Function& function, Interval range, double
 /// The slope is a central difference, or 0 at the edge of where the function is defined. The value
 /// may not be finite: that is an error only if a solution lies there.
 ///
-/// Where the heat jumps down as the temperature rises, as at a thermostat, a body sticks on the jump
-/// and takes whatever heat holds it there (Filippov's solution). So such a jump becomes a ramp as
-/// wide as that difference. `warming` has the sign of the heat that a larger value brings.
+/// Where the heat jumps down as the temperature rises, as at a thermostat, a body sticks on the
+/// jump and takes whatever heat holds it there (Filippov's solution). So such a jump becomes a ramp
+/// as wide as that difference. `warming` has the sign of the heat that a larger value brings.
 template <class Function>
-Tangent tangent_of(const OfTemperature<Function>& curve, double temperature, const char* what,
-                   double warming = 1) {
+Tangent tangent_of(const OfTemperature<Function>& curve, double temperature,
+                   [[maybe_unused]] const char* what, double warming = 1) {
   const auto at = [&](double x) {
 #ifdef CALOR_HAS_EXCEPTIONS
     try {

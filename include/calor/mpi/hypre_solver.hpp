@@ -194,7 +194,8 @@ class HypreSolver final : public LinkSolver {
     HYPRE_Real error = 0;
     HYPRE_StructPCGGetNumIterations(iteration_.get(), &iterations);
     HYPRE_StructPCGGetFinalRelativeResidualNorm(iteration_.get(), &error);
-    const bool has_failed = scope.has_new_error() || !is_finite(error) || iterations >= most_iterations;
+    const bool has_failed =
+        scope.has_new_error() || !is_finite(error) || iterations >= most_iterations;
     HYPRE_StructVectorGetBoxValues(solution_.get(), low_.data(), high_.data(), values_.data());
     return {static_cast<std::size_t>(iterations), error, window_->largest(has_failed ? 1 : 0) == 0};
   }

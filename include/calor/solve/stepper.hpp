@@ -325,8 +325,8 @@ class Stepper {
 
   template <Probe Type>
   [[nodiscard]] double measure_on(const Real* cells, double when, const Type& probe) const {
-    return detail::measure(model(), network_.get(), run_.tables(), state_.inputs, cells, when, probe,
-                           when - start_time_);
+    return detail::measure(model(), network_.get(), run_.tables(), state_.inputs, cells, when,
+                           probe, when - start_time_);
   }
 
   template <class Action>

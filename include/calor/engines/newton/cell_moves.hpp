@@ -117,8 +117,8 @@ class CellMoves {
       } else if (enthalpy == nullptr) {
         field[i] = potential->inverse(potential->at(anchor_[i]).integral + change);
       } else {
-        field[i] =
-            moved_cell(*potential, *enthalpy, i, equations.shift * equations.sizes[i], change, rise);
+        field[i] = moved_cell(*potential, *enthalpy, i, equations.shift * equations.sizes[i],
+                              change, rise);
       }
     }
   }

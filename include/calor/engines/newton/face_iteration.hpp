@@ -35,8 +35,9 @@ class FaceIteration {
   }
 
   /// Solves shift * C (known - T) + P(T) = 0, starting from the faces of `field`, until at most
-  /// `enough` W are out of balance or they move by only a few times `resolution` K. Returns about how far off it still is, in K. Where the loads do
-  /// not settle it returns none, and rests for a while.
+  /// `enough` W are out of balance or they move by only a few times `resolution` K. Returns about
+  /// how far off it still is, in K. Where the loads do not settle it returns none, and rests for a
+  /// while.
   Maybe<double> solve(const Network& network, Balance<Lazy>& balance, const Buffer<double>& sizes,
                       const Buffer<double>& known, double shift, double enough, double resolution,
                       Buffer<double>& field) {
@@ -181,7 +182,8 @@ class FaceIteration {
   }
 
   Maybe<double> settle_loads(const Network& network, Balance<Lazy>& balance,
-                             const Buffer<double>& sizes, double shift, double enough, double resolution) {
+                             const Buffer<double>& sizes, double shift, double enough,
+                             double resolution) {
     double before = unbounded;
     for (int iteration = 0; iteration < 30; ++iteration) {
       solver_->solve_modes(shift, right_.data(), modes_.data());

@@ -43,7 +43,8 @@ class Newton {
     start(network, equations, allowed, guess);
     // A front moves by about a cell in an iteration.
     const CellIndex<3>& shape = network.window.shape;
-    std::size_t most = 100 + std::min<std::size_t>(4 * std::max({shape[0], shape[1], shape[2]}), 400);
+    std::size_t most =
+        100 + std::min<std::size_t>(4 * std::max({shape[0], shape[1], shape[2]}), 400);
     while (is_finite(equations.heat.imbalance) && iterations_ < most) {
       if (!is_accepted(equations)) {
         if (!iterate(network, equations, allowed, guess.is_forecast && iterations_ == 0))
@@ -82,7 +83,8 @@ class Newton {
   [[nodiscard]] double residual() const { return residual_; }
 
  private:
-  /// A table follows the user's function to this share, so no residual need be smaller for its sake.
+  /// A table follows the user's function to this share, so no residual need be smaller for its
+  /// sake.
   static constexpr double loosest_residual = 1e-7;
   /// Of the linear solves. Float's multigrid reaches the first in one pass.
   static constexpr Interval forcing_range{1e-6, 1e-3};
@@ -202,7 +204,8 @@ class Newton {
     return !(creeps_ > most_creeps && equations.shift > 0) && overflows_ <= most_overflows;
   }
 
-  /// Whether the equations are balanced, and `change_` would move no cell by more than its rounding.
+  /// Whether the equations are balanced, and `change_` would move no cell by more than its
+  /// rounding.
   [[nodiscard]] bool is_at_rest(const StageEquations& equations) const {
     if (!acceptance_.is_balanced(equations.heat)) return false;
     const double resolution = 2 * resolution_at(equations.temperature_size());
@@ -213,8 +216,8 @@ class Newton {
   }
 
   /// Sets `change_`. Where the Jacobian is not positive, Newton's move leads to an unstable state.
-  /// The field then *creeps*: with the slopes of the rising flows turned round, it moves as it would
-  /// in time.
+  /// The field then *creeps*: with the slopes of the rising flows turned round, it moves as it
+  /// would in time.
   bool find_change(const Network& network, StageEquations& equations, Accuracy wanted) {
     if (!has_rising_flows_) return jacobian_.solve(network, equations, wanted, change_);
     kept_residual_ = equations.residual;
@@ -238,10 +241,13 @@ class Newton {
     const Balance<>& balance = equations.balance;
     const double worst = *std::max_element(recent_imbalances_.begin(), recent_imbalances_.end());
     const Interval bounds = equations.shift == 0 ? allowed : any_temperature;
-    const auto is_defined = [&] { return is_finite(equations.heat.imbalance) && !balance.undefined_at; };
+    const auto is_defined = [&] {
+      return is_finite(equations.heat.imbalance) && !balance.undefined_at;
+    };
     const auto is_better = [&](double share) {
-      return is_defined() && (is_creeping || acceptance_.is_balanced(equations.heat) ||
-                              equations.heat.imbalance <= (1 - sufficient_decrease * share) * worst);
+      return is_defined() &&
+             (is_creeping || acceptance_.is_balanced(equations.heat) ||
+              equations.heat.imbalance <= (1 - sufficient_decrease * share) * worst);
     };
     cell_moves_.anchor(network, equations);
     const double asked = cell_moves_.move(network, equations, change_, 1, bounds);
@@ -257,7 +263,8 @@ class Newton {
     for (int halvings = 1; !is_taken && halvings <= most_halvings; ++halvings) {
       // Where flat cells of two materials lie side by side, any real move unbalances the strong
       // links between them, which the next one mends. So a search that stalls gives way to a bold
-      // move. Each is later than the last, and of another length, so that they cannot go in circles.
+      // move. Each is later than the last, and of another length, so that they cannot go in
+      // circles.
       const bool is_bold = halvings == halvings_before_bold_move + bold_moves_ && !is_creeping &&
                            !balance.undefined_at;
       const double share = std::ldexp(1.0, is_bold ? -(bold_moves_ % 3) : -halvings);

@@ -25,8 +25,10 @@ class NonlinearSteady {
     const LumpedBody lump{network_, at};
     const std::optional<double> guess = lump.first_guess();
     if (!guess && !network_.may_magnify()) {
-      fail("the steady temperature overflows, or runs away: at no temperature does the body shed "
-           "the ", lump.imposed(), " W that are imposed");
+      fail(
+          "the steady temperature overflows, or runs away: at no temperature does the body shed "
+          "the ",
+          lump.imposed(), " W that are imposed");
     }
     const double start = network_.may_magnify() ? lump.surroundings() : *guess;
     StageEquations& equations = equations_.emplace(

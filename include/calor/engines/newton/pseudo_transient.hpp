@@ -54,8 +54,8 @@ class PseudoTransient {
       if (shift == 0 || equations_.balance.fault(network_, allowed_)) return true;
       const double speed_before = std::exchange(speed, shift * advance());
       if (first_speed == 0) first_speed = speed;
-      is_running_away_ = speed > runaway_speedup * first_speed ||
-                         equations_.reached.size() >= runaway_temperature;
+      is_running_away_ =
+          speed > runaway_speedup * first_speed || equations_.reached.size() >= runaway_temperature;
       if (is_running_away_) return false;
       is_slowing = speed <= speed_before / growth;
       finite_shift /= std::exchange(has_failed, false) ? growth / 2 : growth;

@@ -84,7 +84,8 @@ class StageEquations {
  private:
   using Sums = std::array<double, 4>;  // in the order of `HeatSums`
 
-  /// A table adds to the integral at one of its corners, whatever the temperature that it is read at.
+  /// A table adds to the integral at one of its corners, whatever the temperature that it is read
+  /// at.
   static double resolution_of(const IntegralTable* table) {
     return table == nullptr
                ? 0
@@ -108,7 +109,8 @@ class StageEquations {
                                                        std::size_t i) CALOR_INLINE_LAMBDA {
       const auto size_of = [](const P& value)
                                CALOR_INLINE_LAMBDA { return value.greater(P{} - value); };
-      const P conductivity = potential != nullptr ? P::load(&balance.conductivity[i]) : P::filled(1);
+      const P conductivity =
+          potential != nullptr ? P::load(&balance.conductivity[i]) : P::filled(1);
       P left = P::load(&balance.power[i]);
       P grounding = P::load(&balance.ground[i]);
       P diagonal = P::load(&link_sums[i]) + size_of(grounding);

@@ -23,9 +23,9 @@ struct StepClaim {
   double decay = 0;   // the share of those errors that dies away in it
 };
 
-/// The error in K that a step may add. It is a part of what the earlier ones leave: more if the step
-/// makes much of the whole change, or if their errors are dying away. So the goal bounds the result,
-/// however many steps and cycles it takes.
+/// The error in K that a step may add. It is a part of what the earlier ones leave: more if the
+/// step makes much of the whole change, or if their errors are dying away. So the goal bounds the
+/// result, however many steps and cycles it takes.
 inline double allowance_of(const ErrorGoal& aim, const StepClaim& step) {
   constexpr double budget_share = 0.6;  // of the goal, since an estimate can be 40 % low
   constexpr double largest_part = 0.7;  // of what is left, for one step

@@ -77,8 +77,8 @@ struct StepPlan {
   const Method* method = nullptr;
   double start = 0;
   double end = 0;
-  double length = 0;     // end - start, without their rounding
-  bool is_part = false;  // of a longer step, which owes the true heat of `Samples`
+  double length = 0;                // end - start, without their rounding
+  bool is_part = false;             // of a longer step, which owes the true heat of `Samples`
   const double* offsets = nullptr;  // as those of a `Moment`
 
   [[nodiscard]] double time(std::size_t slot) const {

@@ -14,9 +14,9 @@
 
 namespace calor::detail {
 
-/// Looks at the user's functions more closely than a step does. A step's estimate of its error holds
-/// for inputs that are a line over the step, or at second order a parabola. This finds how far each
-/// function departs from that, at any place where it is read. It is calor's own.
+/// Looks at the user's functions more closely than a step does. A step's estimate of its error
+/// holds for inputs that are a line over the step, or at second order a parabola. This finds how
+/// far each function departs from that, at any place where it is read. It is calor's own.
 class PulseFinder {
  public:
   static constexpr int looks = 64;
@@ -69,7 +69,8 @@ class PulseFinder {
   [[nodiscard]] const double* offsets() const { return offsets_.data(); }
 
  private:
-  /// A departure of this share of what a step sees has less effect than the error that it estimates.
+  /// A departure of this share of what a step sees has less effect than the error that it
+  /// estimates.
   static constexpr double covered_share = 0.1;
 
   /// Each is the largest at any place.

@@ -37,8 +37,8 @@ class StepCeiling {
   static constexpr double fastest_growth = 4;
   /// In a row, they shorten a step by 17 decades.
   static constexpr double most_failures = 24;
-  /// Failures that each good step makes up for. Where a step fails on a temperature with no meaning,
-  /// the good ones only creep nearer to that.
+  /// Failures that each good step makes up for. Where a step fails on a temperature with no
+  /// meaning, the good ones only creep nearer to that.
   static constexpr double solver_forgiven = 0.25;
   static constexpr double physical_forgiven = 0.02;
 

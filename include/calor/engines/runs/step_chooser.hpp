@@ -84,11 +84,12 @@ class StepChooser {
   void step(Walker& walker, const Buffer<Input>& inputs, Level<Real>& level, double stop,
             SolveLog& log) {
     if (error_size_ > spent_share * goal_.kelvin && !goal_.is_retake) {
-      fail("a tolerance of ", goal_.kelvin, " K cannot be met after t = ", time_.now,
-           " s: the model magnifies the errors of earlier steps, which have grown to ",
-           Rounded{error_size_, 2},
-           " K, as near a thermal runaway. Use advance_until for the time of such an event, or take "
-           "fixed steps and compare two lengths");
+      fail(
+          "a tolerance of ", goal_.kelvin, " K cannot be met after t = ", time_.now,
+          " s: the model magnifies the errors of earlier steps, which have grown to ",
+          Rounded{error_size_, 2},
+          " K, as near a thermal runaway. Use advance_until for the time of such an event, or take "
+          "fixed steps and compare two lengths");
     }
     walker.check_moving_limit(false);
     const double remaining = stop < unbounded ? time_.until(stop) : unbounded;
@@ -120,7 +121,8 @@ class StepChooser {
     fail_to_meet(walker, step);
   }
 
-  /// Right after a `step`: puts back the level from which it started. The chooser must then restart.
+  /// Right after a `step`: puts back the level from which it started. The chooser must then
+  /// restart.
   void take_back(Level<Real>& level) { std::swap(level, halves_); }
 
   /// Right after a `step`. Near an ignition the errors grow without bound, but only as a shift of
@@ -194,7 +196,8 @@ class StepChooser {
 
   [[nodiscard]] double tolerance(double change) const {
     if (!goal_.is_retake) return goal_.kelvin;
-    return std::max(goal_.share * std::max(range_.width(), change), retake_floor * rounding(change));
+    return std::max(goal_.share * std::max(range_.width(), change),
+                    retake_floor * rounding(change));
   }
 
   void note_range(const Buffer<Real>& field) {

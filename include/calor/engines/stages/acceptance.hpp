@@ -8,8 +8,8 @@
 // steady, on one rank or many. Its heat must add up, and its field must have stopped moving, each
 // to a share of what the solve changes or else to what rounding allows.
 //
-// That floor comes from the sizes of the terms in the heat balance, taken at the largest temperature
-// of the run so far. So it does not sink as a body settles, not even toward 0.
+// That floor comes from the sizes of the terms in the heat balance, taken at the largest
+// temperature of the run so far. So it does not sink as a body settles, not even toward 0.
 namespace calor::detail {
 
 /// The least difference in K that shows beside temperatures of a size. Below 1e-270 the products of
@@ -41,8 +41,8 @@ struct Acceptance {
   double heat_share = 0;   // of the heat that moves
   double field_share = 0;  // of the field's change
 
-  /// The imbalance as a share of the heat that moves. A body that is nearly at rest counts as moving
-  /// as much as makes its rounding acceptable.
+  /// The imbalance as a share of the heat that moves. A body that is nearly at rest counts as
+  /// moving as much as makes its rounding acceptable.
   [[nodiscard]] double residual(const HeatSums& heat) const {
     return heat.imbalance == 0 ? 0 : heat_share * (heat.imbalance / allowed_imbalance(heat));
   }

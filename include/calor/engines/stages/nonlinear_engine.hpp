@@ -39,7 +39,8 @@ class NonlinearEngine final : public Engine<Real> {
   [[nodiscard]] Engine<Real>* clone() const override { return new NonlinearEngine{*this}; }
 
   bool run(const StageJob<Real>& job, StepNotes& notes) override {
-    Interval allowed = notes.range == StepNotes::Range::ignore ? any_temperature : equations_.reached;
+    Interval allowed =
+        notes.range == StepNotes::Range::ignore ? any_temperature : equations_.reached;
     allowed.include(notes.drawn_to);
     supplied_ = {};
     const Maybe<Interval> found = take_stage(job, allowed, notes);
@@ -196,8 +197,9 @@ class NonlinearEngine final : public Engine<Real> {
     }
     balance.read_inputs(*network_, job.at);
     if (!solve_stage(job, allowed, notes)) {
-      notes.trouble.hold([failure = FailedSolve{job.at.time, notes.log.iterations, newton_.residual(),
-                                                newton_.may_run_away()}] { fail_in_step(failure); });
+      notes.trouble.hold(
+          [failure = FailedSolve{job.at.time, notes.log.iterations, newton_.residual(),
+                                 newton_.may_run_away()}] { fail_in_step(failure); });
       return {};
     }
     notes.log.add(0, newton_.residual());
@@ -242,18 +244,18 @@ class NonlinearEngine final : public Engine<Real> {
   void keep_within_reach(const Real* latest) {
     Buffer<double>& field = equations_.field;
     for_each_block(field.size(), [&](IndexRange part) {
-      for_each_stretch(*network_, part,
-                       [&](const Substance& substance, std::size_t first, std::size_t count) {
-                         Interval span = equations_.balance.tables.span_of(substance);
-                         if (network_->floor > -unbounded)
-                           span.low = std::max(span.low, (equations_.reached.low + network_->floor) / 2);
-                         if (span.holds(extent_of(&field[first], count).range)) return;
-                         for (std::size_t i = first; i < first + count; ++i) {
-                           Interval open = span;
-                           open.include(static_cast<double>(latest[i]));
-                           field[i] = open.nearest_to(field[i]);
-                         }
-                       });
+      for_each_stretch(
+          *network_, part, [&](const Substance& substance, std::size_t first, std::size_t count) {
+            Interval span = equations_.balance.tables.span_of(substance);
+            if (network_->floor > -unbounded)
+              span.low = std::max(span.low, (equations_.reached.low + network_->floor) / 2);
+            if (span.holds(extent_of(&field[first], count).range)) return;
+            for (std::size_t i = first; i < first + count; ++i) {
+              Interval open = span;
+              open.include(static_cast<double>(latest[i]));
+              field[i] = open.nearest_to(field[i]);
+            }
+          });
     });
   }
 

@@ -21,7 +21,8 @@ struct SolveOutcome {
   double error = 0;
   bool converged = true;
   double size = 0;  // of the solution, in that norm
-  /// It stopped at a direction in which the matrix is not positive, as a negative ground can make it.
+  /// It stopped at a direction in which the matrix is not positive, as a negative ground can make
+  /// it.
   bool is_indefinite = false;
 };
 

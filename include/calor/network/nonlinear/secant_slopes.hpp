@@ -111,7 +111,9 @@ void add_secant_excess(const Network& network, const Balance<>& balance, const S
     const double length = way.from[cell] - end;
     if (std::abs(length) <= spacing / 2) return;
     const IntegralTable* const table = balance.tables.potential(network.substance(cell));
-    const auto potential_at = [&](double x) { return table != nullptr ? table->at(x).integral : x; };
+    const auto potential_at = [&](double x) {
+      return table != nullptr ? table->at(x).integral : x;
+    };
     const double watts = watts_at(end);
     const auto secant = [&](double share) {
       const double temperature = end + share * length;
