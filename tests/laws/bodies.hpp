@@ -1,0 +1,209 @@
+#pragma once
+
+#include <calor/assembly.hpp>
+#include <calor/model.hpp>
+
+#include <array>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "support/any_body.hpp"
+#include "support/checks.hpp"
+#include "support/parts.hpp"
+
+// The bodies that every law is run over. Together they reach each engine and each solver, on both
+// sides of each size at which the choice changes. A new kind of body gets a row here.
+//
+// All are about 1 m across, with a diffusivity near 1 m^2/s, and work between 0 and some 100
+// degrees of their own scale.
+namespace test::laws {
+
+/// Where on the scales of temperature and time a body stands, and what heats it.
+struct Setup {
+  double offset = 0;   // the temperature of its surroundings
+  double scale = 1;    // of every difference of temperature, and so of every heat
+  double start = 0;    // s
+  double heating = 0;  // W/m^3 at a scale of 1, at all times
+  double pulse = 0;    // more, between `pulse_times` after the start
+  std::array<double, 2> pulse_times{0.013, 0.071};
+  bool has_wind = true;  // an h that follows the time changes in the first 0.2 s
+
+  [[nodiscard]] double temperature(double degrees) const { return offset + scale * degrees; }
+
+  /// `level` times the heating and the pulse.
+  [[nodiscard]] calor::Samples source(double level = 1) const {
+    const double from = start + pulse_times[0];
+    const double to = start + pulse_times[1];
+    const double low = level * scale * heating;
+    if (pulse == 0) return {{0.0}, {low}};
+    const double high = low + level * scale * pulse;
+    return {{from, from, to, to}, {low, high, high, low}};
+  }
+
+  /// A property or an h that is given by degrees, by temperature.
+  [[nodiscard]] calor::Samples curve(std::vector<double> degrees,
+                                     const std::vector<double>& values) const {
+    for (double& each : degrees) each = temperature(each);
+    return {degrees, values};
+  }
+};
+
+/// What the laws must know of a body.
+struct Row {
+  std::string name;
+  double lag = 0.1;                 // s: no shorter than its slowest time constant
+  bool has_only_its_source = true;  // whose level is 1 over a volume of 1
+  bool radiates = false;   // so its temperatures are in Celsius, and cannot be shifted or scaled
+  bool is_passive = true;  // it makes no heat of its own
+  bool is_large = false;   // it has thousands of cells
+};
+
+/// Calls `visit(row, make)` for each solid body, where `make` is a `std::function` from a `Setup`
+/// to the model. Rows share few types, since each costs compile time.
+template <class Visit>
+void for_each_body(const Visit& visit) {
+  using namespace calor;
+  const auto add = [&](Row row, const auto& make) { visit(row, std::function{make}); };
+  const auto cooled = [](const Setup& s) { return Ends{film(30, s.offset), held(s.offset)}; };
+  const auto shut = [](const Setup& s) { return Ends{closed(), held(s.offset)}; };
+  const auto tied = [](const Setup& s) { return Ends{held(s.offset), held(s.offset)}; };
+
+  add({"an even bar", 0.12}, [=](const Setup& s) {
+    return Conduction{Grid{Axis{1, 12}}, unit, cooled(s)}.with_source(s.source());
+  });
+  add({"an even box", 0.06}, [=](const Setup& s) {
+    return Conduction{Grid{Axis{1, 5}, Axis{1, 6}, Axis{1, 4}}, unit, cooled(s), Periodic{},
+                      tied(s)}
+        .with_source(s.source());
+  });
+  add({"a bar whose h follows the time", 0.15}, [](const Setup& s) {
+    const Samples gusts{{s.start, s.start + 0.05, s.start + 0.2}, {5, 50, 20}};
+    const Samples wind = s.has_wind ? gusts : Samples{{0.0}, {20.0}};
+    return Conduction{Grid{Axis{1, 9}}, unit, Ends{Convection{wind, s.offset}, held(s.offset)}}
+        .with_source(s.source());
+  });
+
+  const auto add_wall = [&](Row row, auto middle) {
+    add(row, [=](const Setup& s) {
+      return layered_bar({Layer{0.3, conducting(2), 4}, Contact{0.05}, middle(s),
+                          Layer{0.3, conducting(0.7), 5, 2.0}},
+                         cooled(s))
+          .with_source(s.source());
+    });
+  };
+  add_wall({"a wall of layers", 0.2}, [](const Setup&) { return Layer{0.4, conducting(5, 2), 3}; });
+  add_wall({"a wall that melts", 0.3}, [](const Setup& s) {
+    return Layer{0.4,
+                 VariableMaterial{s.curve({0, 40, 40, 100}, {3, 2, 1, 1.5}), 1.0,
+                                  s.curve({39, 40, 41}, {1, 40, 1})},
+                 5};
+  });
+
+  // `core` is the conductivity in the middle of the box, or with `is_stack` of each layer.
+  const auto filling = [](double core, bool is_stack) {
+    return std::function{[=](Point<3> p) {
+      const auto is_inner = [](double x) { return std::abs(x - 0.5) < 0.25; };
+      const bool is_core = is_inner(p[0]) && (is_stack || (is_inner(p[1]) && is_inner(p[2])));
+      return conducting(is_core ? core : 1, is_core ? core : 1);
+    }};
+  };
+  const auto add_box = [&](Row row, std::array<int, 3> cells, double core, bool is_stack) {
+    add(row, [=](const Setup& s) {
+      const Grid grid{cells_between(0, 1, cells[0]), Axis{1, cells[1]}, Axis{1, cells[2]}};
+      return Conduction{grid, filling(core, is_stack), cooled(s), shut(s), tied(s)}.with_source(
+          s.source());
+    });
+  };
+  add_box({"a box of one material", 0.06}, {6, 4, 5}, 1, false);
+  add_box({"a stack", 0.08}, {8, 3, 4}, 3, true);
+  add_box({.name = "a mixed box with a section of 196", .is_large = true}, {14, 14, 15}, 3, false);
+  add_box({.name = "a mixed box with a section of 210", .is_large = true}, {14, 15, 15}, 3, false);
+  for (const int cells : {4, 15}) {
+    add({.name = "a mixed ring of " + std::to_string(cells), .lag = 0.12, .is_large = cells > 4},
+        [=](const Setup& s) {
+          return Conduction{Grid{Axis{1, cells}, Axis{1, cells}, Axis{1, cells}}, filling(3, false),
+                            cooled(s), Periodic{}, tied(s)}
+              .with_source(s.source());
+        });
+  }
+  for (const int cells : {15, 16}) {
+    add({.name = "a radiating box of " + std::to_string(cells),
+         .lag = 0.05,
+         .radiates = true,
+         .is_large = true},
+        [=](const Setup& s) {
+          const auto glowing = film(30, s.offset) + Radiation{0.9, s.offset, Celsius{}};
+          return Conduction{Grid{Axis{1, 16}, Axis{1, 16}, Axis{1, cells}}, unit,
+                            Ends{glowing, glowing}, tied(s), tied(s)}
+              .with_source(s.source());
+        });
+  }
+
+  // A plate around an insert, in air. `finish(parts, setup)` adds the plate's solid, and any more.
+  const auto add_plate = [&](Row row, std::array<int, 2> cells, auto finish) {
+    add(row, [=](const Setup& s) {
+      Assembly<2> parts;
+      parts.add_space("air", all_around, Convection{20.0, s.offset});
+      finish(parts, s);
+      parts.add_solid("insert", Box<2>{{0.25, 0.25}, {0.75, 0.5}}, conducting(3, 2));
+      parts.add_source("insert", s.source(8));
+      return parts.mesh(Grid{Axis{1, cells[0]}, Axis{1, cells[1]}});
+    });
+  };
+  static constexpr Box<2> square{{0, 0}, {1, 1}};
+  const auto plain = [](Assembly<2>& parts, const Setup&) {
+    parts.add_solid("plate", square, unit);
+  };
+  const auto variable = [](Assembly<2>& parts, const Setup& s) {
+    parts.add_solid(
+        "plate", square,
+        VariableMaterial{s.curve({0, 150}, {1, 1.6}), 1.0, s.curve({0, 150}, {1, 1.4})});
+  };
+  add_plate({.name = "a plate of 3840 cells", .is_large = true}, {60, 64}, plain);
+  add_plate({.name = "a plate of 4096 cells", .is_large = true}, {64, 64}, plain);
+  add_plate({.name = "a strip 16 cells across", .is_large = true}, {16, 256}, plain);
+  add_plate({.name = "a strip 20 cells across", .is_large = true}, {20, 208}, plain);
+  add_plate({"a variable plate"}, {8, 8}, variable);
+  add_plate({.name = "a variable plate of 4096 cells", .is_large = true}, {64, 64}, variable);
+  add_plate({.name = "a plate with a bore and an exchange", .has_only_its_source = false}, {16, 16},
+            [=](Assembly<2>& parts, const Setup& s) {
+              plain(parts, s);
+              parts.add_space("bore", Ball<2>{{0.41, 0.76}, 0.17}, Convection{40.0, s.offset});
+              parts.add_source("plate", Exchange{2.0, s.offset});
+            });
+  add_plate({"a plate around boiling water"}, {12, 12}, [=](Assembly<2>& parts, const Setup& s) {
+    plain(parts, s);
+    parts.add_space("bore", Ball<2>{{0.41, 0.76}, 0.17},
+                    Convection{OfTemperature{s.curve({0, 30, 60, 90}, {4, 12, 4, 3})}, s.offset});
+  });
+  add_plate(
+      {.name = "a plate with a thermostat", .has_only_its_source = false, .is_passive = false},
+      {8, 8}, [=](Assembly<2>& parts, const Setup& s) {
+        plain(parts, s);
+        const double most = 500 * s.scale;
+        parts.add_source("plate", OfTemperature{s.curve({20, 20}, {most, 0})});
+      });
+}
+
+/// The same for plants, whose heating is the temperature of a zone.
+template <class Visit>
+void for_each_plant(const Visit& visit) {
+  using namespace calor;
+  const auto exchanger = [](const Setup& s) {
+    const Samples heat = s.source(0.1);
+    std::vector<double> wall = heat.values();
+    for (double& each : wall) each += s.offset;
+    return StreamPlant{Axis{1.0, 12},
+                       std::array{Stream{8, 1}, Stream{-12, 1}, Stream{0, 1, 0.05}},
+                       {{0, 2, Conductance{15}}, {1, 2, Conductance{15}}},
+                       Inlets{s.offset, s.offset}}
+        .with_zones(Zone{0.2, 0.7, Conductance{5}, Samples{heat.times(), wall}});
+  };
+  visit(Row{.name = "an exchanger", .lag = 0.2, .has_only_its_source = false},
+        std::function{exchanger});
+  visit(Row{.name = "an exchanger with a limiter", .lag = 0.2, .has_only_its_source = false},
+        std::function{[=](const Setup& s) { return exchanger(s).with_space(VanLeer{}); }});
+}
+
+}  // namespace test::laws
