@@ -12,24 +12,21 @@ template Assembled assemble<Needs{}>(const Outline&, ActionOn<Description&>);
 template double measure_linear<void>(const Network&, const Snapshot&, const Query&);
 template double linear_temperature<1>(const Network&, const Snapshot&, const Point<3>&);
 template double linear_temperature<3>(const Network&, const Snapshot&, const Point<3>&);
-template double measure_box<1, true>(const CellGeometry<Axis, 1>&, const Network&, const Snapshot&,
-                                     const Query&);
-template double measure_box<1, false>(const CellGeometry<Axis, 1>&, const Network&, const Snapshot&,
-                                      const Query&);
-template double measure_box<2, true>(const CellGeometry<Axis, 2>&, const Network&, const Snapshot&,
-                                     const Query&);
-template double measure_box<2, false>(const CellGeometry<Axis, 2>&, const Network&, const Snapshot&,
-                                      const Query&);
-template double measure_box<3, true>(const CellGeometry<Axis, 3>&, const Network&, const Snapshot&,
-                                     const Query&);
-template double measure_box<3, false>(const CellGeometry<Axis, 3>&, const Network&, const Snapshot&,
-                                      const Query&);
+template double box_temperature<1>(const CellGeometry<Axis, 1>&, const Network&, const Snapshot&,
+                                   const Point<3>&);
+template double box_temperature<2>(const CellGeometry<Axis, 2>&, const Network&, const Snapshot&,
+                                   const Point<3>&);
+template double box_temperature<3>(const CellGeometry<Axis, 3>&, const Network&, const Snapshot&,
+                                   const Point<3>&);
+template double box_inflow<1>(const CellGeometry<Axis, 1>&, const Network&, const Snapshot&, Face);
+template double box_inflow<2>(const CellGeometry<Axis, 2>&, const Network&, const Snapshot&, Face);
+template double box_inflow<3>(const CellGeometry<Axis, 3>&, const Network&, const Snapshot&, Face);
+template double box_mean<void>(const Network&, const Snapshot&);
 template double measure_nonlinear<void>(const Network&, const PropertyTables&, const Snapshot&,
                                         const Query&);
 
 template double measure_selection<void>(const Network&, Snapshot, const Query&);
-template double measure_selection<void>(const Network&, const PropertyTables&, const Snapshot&,
-                                        const Query&);
+
 template double uniform_fastest_rate<void>(const Network&);
 template double fastest_rate<void>(const Network&, double);
 template Buffer<double> all_rates<void>(const Network&);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <string>
 
+#include "support/any_body.hpp"
 #include "support/checks.hpp"
 #include "support/parts.hpp"
 
@@ -139,6 +140,28 @@ TEST_CASE("a bad value is refused by name, and the assembly goes on as it was") 
   parts.add_heater("plate", [](double t) { return std::sqrt(t - 1); });
   check_error([&] { return steady_state(parts.mesh(few_cells)); },
               {"the heater of \"plate\" at t = 0"});
+}
+
+TEST_CASE("only a Convection's h can be changed, and a heater takes no Exchange") {
+  Assembly<2> parts = bored_plate(unit);
+  parts.add_space("own", Box<2>{{0, -1}, {0.5, 0}}, film(5, 20));
+  parts.add_space("sum", Box<2>{{0.5, -1}, {1, 0}}, Insulated{} + film(5, 20) + Convection{1, 9});
+  check_error([&] { parts.add_heater("plate", Exchange{2, 15}); }, {"\"plate\"", "add_source"});
+  check_error([&] { parts.add_heater("new", all_around, Exchange{2, 15}); }, {"\"new\"", "watts"});
+  const Body<2> body = parts.mesh(few_cells);
+  check_error([&] { return body.with_film("own", 1); }, {"\"own\"", "one Convection"});
+  check_error([&] { return body.with_film("air", -1); }, {"-1"});
+
+  // With its Convection at 0, the sum is the user's own film alone.
+  Assembly<2> alone = bored_plate(unit);
+  alone.add_space("own", Box<2>{{0, -1}, {0.5, 0}}, film(5, 20));
+  alone.add_space("sum", Box<2>{{0.5, -1}, {1, 0}}, film(5, 20));
+  CHECK(steady_state(body.with_film("sum", 0)).measure(HeatFlowFrom{"sum"}) ==
+        relative(steady_state(alone.mesh(few_cells)).measure(HeatFlowFrom{"sum"}), 1e-10));
+
+  CHECK(body.has_linear_parts());
+  parts.add_space("sky", Box<2>{{-1, 0}, {0, 1}}, Radiation{0.5, 300.0});
+  CHECK_FALSE(parts.mesh(few_cells).has_linear_parts());
 }
 
 TEST_CASE("a function that gives a space no h is refused by the space's name") {

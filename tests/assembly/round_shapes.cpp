@@ -95,6 +95,53 @@ TEST_CASE("a round surface takes a film that varies, a flux, and a value by plac
   });
 }
 
+TEST_CASE("a strong film that is no number is as accurate as one that is") {
+  const double flow = turn / (1 / (0.3 * 300) - std::log(0.3));
+  const auto check = [&](const auto& inner) {
+    check_round(1e-3, [&](int across) {
+      const auto settled =
+          steady_state(with_pipe_cells(lagged_pipe(inner, Temperature{0}), across));
+      const double surface = 1 - flow / (0.3 * turn * 300);
+      CHECK(settled.measure(MeanTemperatureOf{"pipe"}) == within(surface, 1e-4));
+      CHECK(settled.measure(LowestTemperatureOf{"pipe"}) == within(surface, 5e-3));
+      CHECK(settled.measure(HighestTemperatureOf{"pipe"}) == within(surface, 5e-3));
+      return settled.measure(HeatFlowFrom{"pipe"}) / flow - 1;
+    });
+  };
+  check(Convection{[](double) { return 300.0; }, 1});
+  check(Convection{OfTemperature{[](double) { return 300.0; }}, 1});
+  check(Flux{OfTemperature{[](double surface) { return 300 * (1 - surface); }}});
+}
+
+TEST_CASE("a radiating ball's surface is as hot as its power needs") {
+  Assembly<2> parts;
+  parts.add_space("room", all_around, Radiation{0.9, 300.0});
+  parts.add_solid("ball", Ball<2>{{0, 0}, 0.1}, conducting(0.1, 1e6));
+  parts.add_heater("ball", 5000.0);
+  const auto settled = steady_state(parts.mesh(Cylindrical{}, Grading{0.01, 0.01}));
+  const double surface =
+      std::pow(5000 / (0.02 * turn * 0.9 * 5.670374419e-8) + std::pow(300, 4), 0.25);
+  const double rise = 5000 / (4 * turn * 0.1 * 0.1);  // from there to the centre
+  CHECK(settled.measure(MeanTemperatureOf{"room"}) == relative(surface, 1e-3));
+  CHECK(settled.measure(HighestTemperatureOf{"room"}) == within(surface, 2e-3 * rise));
+  CHECK(settled.measure(LowestTemperatureOf{"room"}) == within(surface, 2e-3 * rise));
+  CHECK(settled.measure(MeanTemperatureOf{"ball"}) == relative(surface + 0.4 * rise, 2e-3));
+}
+
+TEST_CASE("a wall that is thinner than a cell resists by its true thickness, behind any film") {
+  for (const double h : {1.0, 1e9}) {
+    for (const double start : {0.42, 0.44, 0.47, 0.49, 0.5}) {
+      CAPTURE(start);
+      Assembly<2> parts;
+      parts.add_space("hot", Box<2>{{-1, 0}, {start, 1}}, Convection{h, 1});
+      parts.add_space("cold", Box<2>{{start + 0.02, 0}, {2, 1}}, Convection{h, 0});
+      parts.add_solid("wall", Box<2>{{start, 0}, {start + 0.02, 1}}, unit);
+      CHECK(steady_state(parts.mesh(Grid{Axis{1, 10}, Axis{1, 2}})).measure(HeatFlowFrom{"hot"}) ==
+            relative(1 / (2 / h + 0.02), 1e-5));
+    }
+  }
+}
+
 TEST_CASE("heat crosses a round joint at second order, at any contrast and behind a contact") {
   for (const auto& [k, contact] :
        {std::pair{1e-3, 0.0}, {0.2, 0.3}, {1.0, 0.3}, {5.0, 0.0}, {1e6, 0.3}}) {
@@ -155,6 +202,28 @@ TEST_CASE("a ball has its true size, and its slivers spare the multigrid and the
     CHECK(settled.report().iterations <= 26);
     CHECK(settled.measure(TemperatureAt{0, 0, 0}) ==
           relative(1.0 / 6 + 1 / (3 * h), width * width));
+  }
+}
+
+TEST_CASE(
+    "where a bore breaks through a face, its slivers keep their heat and the explicit limit") {
+  for (unsigned seed = 0; seed < seeds(20); ++seed) {
+    CAPTURE(seed);
+    Random random{seed};
+    const double radius = random.between(0.2, 0.3);
+    const double depth = random.between(0, 0.7) * radius;  // of its centre, under the face
+    Assembly<2> parts;
+    parts.add_space("air", all_around, Temperature{0});
+    parts.add_solid("block", Box<2>{{0, 0}, {1, 1}}, unit);
+    parts.add_space("bore", Ball<2>{{random.between(0.4, 0.6), depth}, radius}, Temperature{0});
+    parts.add_source("block", 1);
+    const Body<2> body = parts.mesh(Grid{Axis{1, 25}, Axis{1, 25}});
+    const double angle = turn / 2 - std::acos(depth / radius);
+    const double volume = 1 - radius * radius * (angle - std::sin(2 * angle) / 2);
+    const auto settled = steady_state(body);
+    CHECK(settled.measure(HeatFlowFrom{"block"}) == relative(volume, 1e-5));
+    CHECK(settled.measure(LowestTemperatureOf{"block"}) == within(0, 1e-12));
+    CHECK(max_stable_step(Forward{}, body) > 0.5 * 0.04 * 0.04 / 4);
   }
 }
 

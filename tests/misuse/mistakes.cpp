@@ -90,6 +90,14 @@ const auto mistake = fixed_bar<float, 4>(uneven, TimeStep{1}, MeanTemperature{})
 const auto mistake = state_space(bar, HighestTemperatureOf{Box<1>{{0}, {1}}});
 #endif
 
+#if MISTAKE_EXTREME_OF_A_FIXED_BAR  // an extreme is not linear
+const auto mistake = fixed_bar<float, 4>(bar, TimeStep{1}, LowestTemperatureOf{Box<1>{{0}, {1}}});
+#endif
+
+#if MISTAKE_BOX_ON_AN_EXACT_BAR  // probes are TemperatureAt, HeatFlowInto and MeanTemperature
+const auto mistake = exact_system(bar, MeanTemperatureOf{Box<1>{{0}, {1}}});
+#endif
+
 #if MISTAKE_HELD_BY_TEMPERATURE  // OfTemperature goes in Flux
 const Conduction mistake{line, steel,
                          Ends{Temperature{OfTemperature{Samples{{0}, {1}}}}, Insulated{}}};

@@ -20,6 +20,7 @@ Body<3> framed_tube() {
   parts.add_contact("frame", "tube", Contact{0.05});
   parts.add_heater("spot", Box<3>{{0.2, 0.1, 0}, {0.9, 0.3, 0.15}}, 30);
   parts.add_source("frame", Exchange{3, 5});
+  parts.add_source("tube", Wave{});
   return parts.mesh(Grid{Axis{2.2, 27}, Axis{1, 12}, Axis{1, 10}});
 }
 
@@ -39,6 +40,13 @@ void check_parts(const Spread& spread, const Single& single, double tolerance) {
        {Point<3>{0.5, 0.87, 0.6}, {1, 1, 0.2}, {0.55, 0.5, 0.1}, {0, 0.02, 0}})
     check(TemperatureAt{point});
   check(HeatFlowInto{Face::z_low});
+  check(MeanTemperature{});
+  const Box<3> box{{0.3, 0.45, 0}, {0.93, 1, 0.64}};
+  check(MeanTemperatureOf{box});
+  check(HighestTemperatureOf{"tube", box});
+  check(LowestTemperatureOf{"air", box});
+  check(HeatFlowFrom{"bore", box});
+  check(HeatFlowFrom{Face::y_high, box});
 }
 
 }  // namespace
@@ -70,6 +78,10 @@ TEST_CASE("a box on ranks gives what it gives on one process") {
         relative(single.measure(MeanTemperatureOf{box}), 1e-13));
   CHECK(spread.measure(HighestTemperatureOf{box}) ==
         relative(single.measure(HighestTemperatureOf{box}), 1e-13));
+  CHECK(spread.measure(LowestTemperatureOf{box}) ==
+        relative(single.measure(LowestTemperatureOf{box}), 1e-13));
+  check_error([&] { return spread.measure(MeanTemperatureOf{Box<2>{{-2, -2}, {-1, -1}}}); },
+              {"no solid"});
   CHECK(spread.measure(HeatFlowFrom{box}) == relative(single.measure(HeatFlowFrom{box}), 1e-13));
 }
 

@@ -1,7 +1,9 @@
 // Probes of a box, in a field that is linear and so exact on any grid.
 
 #include <calor/solve.hpp>
+#include <calor/systems/fixed_bar.hpp>
 
+#include <array>
 #include <vector>
 
 #include "support/checks.hpp"
@@ -35,10 +37,42 @@ TEST_CASE("a box gives the mean and the extremes of a linear field, to its corne
               {"no solid"});
   check_error([&] { return settled.measure(HeatFlowFrom{Box<2>{{0.5, 0.1}, {0.5, 1}}}); },
               {"must hold some boundary"});
+  check_error([&] { return settled.measure(HeatFlowFrom{Box<2>{{1, 3}, {1, 4}}}); },
+              {"must hold some boundary"});
   check_error([&] { return settled.measure(MeanTemperatureOf{Box<2>{{1, 0}, {0, 1}}}); },
               {"x runs from 1 to 0"});
   check_error([&] { return settled.measure(MeanTemperatureOf{Box<1>{{0}, {1}}}); }, {"1 axes"});
   check_error([&] { return settled.measure(MeanTemperatureOf{"die"}); }, {"\"die\"", "Assembly"});
+}
+
+TEST_CASE("a batch and a fixed bar read a box") {
+  static constexpr Conduction bar{Grid{Axis{0.1, 10}}, unit,
+                                  Ends{Temperature{100}, Temperature{0}}};
+  static constexpr Box<1> box{{0}, {0.02}};
+  const BatchStepper batch{Backward{}, std::vector{bar, bar}, TimeStep{1},
+                           [](Point<1> p) { return 100 - 1000 * p[0]; }};
+  CHECK(batch.measure(1, MeanTemperatureOf{box}) == within(90, 1e-11));
+  CHECK(batch.measure(1, HighestTemperatureOf{box}) == within(100, 1e-11));
+  CHECK(batch.measure(1, LowestTemperatureOf{box}) == within(80, 1e-11));
+  CHECK(batch.measure(1, HeatFlowFrom{box}) == within(1000, 1e-9));
+
+  // With Clang, the string of libstdc++ 12 cannot be made at compile time.
+#if !defined(__clang__) || !defined(__GLIBCXX__)
+  constexpr
+#endif
+      auto fixed =
+          fixed_bar<double, 10>(bar, TimeStep{1}, MeanTemperatureOf{box}, HeatFlowFrom{box},
+                                MeanTemperatureOf{Box<1>{{0.013}, {0.047}}});
+  const std::array readings = fixed.output({95, 85, 75, 65, 55, 45, 35, 25, 15, 5}, {100, 0});
+  CHECK(largest_difference(readings, std::array{90.0, 1000.0, 70.0}) < 1e-9);
+}
+
+TEST_CASE("a class that derives from a probe reads what that probe does") {
+  struct HotSpot : HighestTemperatureOf {
+    HotSpot() : HighestTemperatureOf{Box<1>{{0}, {0.5}}} {}
+  };
+  const Conduction bar{Grid{Axis{1, 4}}, unit, Ends{Temperature{100}, Temperature{0}}};
+  CHECK(steady_state(bar).measure(HotSpot{}) == within(100, 1e-11));
 }
 
 TEST_CASE("the flow through part of a face follows patches within a cell") {

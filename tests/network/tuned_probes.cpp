@@ -1,7 +1,7 @@
 // Probes on a uniform box, flows and means have tuned paths. Their plain twin lists the terms
 // through the view of any network.
 
-#include <calor/network/probes/linear_view.hpp>
+#include <calor/network/probes/linear_readings.hpp>
 #include <calor/solve.hpp>
 
 #include <cmath>

@@ -2,6 +2,7 @@
 #include <calor/solve.hpp>
 #include <calor/systems.hpp>
 
+#include <numbers>
 #include <string>
 #include <vector>
 
@@ -103,6 +104,27 @@ TEST_CASE("a compact model holds over the ranges of two films, and gives the fie
   check_error([&] { return family.system({2e5, 5}); }, {"\"coolant\"", "outside its range"});
   check_error([&] { return family.system({2e4}); }, {"2 ranges"});
   check_error([&] { return family.field(Eigen::VectorXd::Zero(1)); }, {"states"});
+}
+
+TEST_CASE("a compact model of a bored block holds from a weak film to one that holds the bore") {
+  const auto block_with = [](double h) {
+    Assembly<2> parts;
+    parts.add_solid("block", Box<2>{{0, 0}, {0.03, 0.02}}, Material{15.0, 7900.0, 480.0});
+    parts.add_space("bore", Ball<2>{{0.015, 0.01}, 0.004}, Convection{h, 20.0});
+    parts.add_heater("block", 1.0);
+    return parts.mesh(Grading{0.002, 0.002});
+  };
+  const MeanTemperatureOf wall{"bore"};
+  const auto family = compact_model(block_with(100), Relative{1e-3}, {FilmRange{"bore", 10, 1e5}},
+                                    wall, MeanTemperature{});
+  for (const double h : {10.0, 300.0, 1e4, 1e5}) {
+    CAPTURE(h);
+    // All of the watt crosses the film.
+    CHECK(dc_gain(family.system({h}))(0, 1) ==
+          within(1 / (h * 2 * std::numbers::pi * 0.004), 1e-3 * dc_gain(family.system({h}))(1, 1)));
+    CHECK(relative_gap(family.system({h}), state_space(block_with(h), wall, MeanTemperature{}),
+                       Band{1e-4, 1e2}.frequencies(12)) <= family.relative_error_bound());
+  }
 }
 
 TEST_CASE("a film can be changed round a bore, and a compact model names what it cannot take") {

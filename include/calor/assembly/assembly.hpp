@@ -53,7 +53,10 @@ class Assembly {
     detail::BoundaryPart* next = described.data();
     std::size_t input = list_.space_inputs.size();
     detail::describe_boundary<Dim, false>(boundary, Face{}, clips, input, next, list_.films);
-    if (next == described.data()) (next++)->rule.hold([](EndCell) { return Tie{}; });
+    if (next == described.data()) {
+      next->rule.hold([](EndCell) { return Tie{}; });
+      list_.boundary_kinds.push_back(detail::BoundaryKind::insulated);
+    }
     for (detail::SurfacePart& part : described) {
       if (part.film_input)
         list_.films[*part.film_input].name = list_.kept("the h of the space", name);
@@ -61,6 +64,8 @@ class Assembly {
     }
     detail::for_each_part(
         boundary, [&]<class Part>([[maybe_unused]] const Part& part, std::size_t) {
+          if constexpr (!std::same_as<Part, Insulated>)
+            list_.boundary_kinds.push_back(detail::boundary_kind<Part>);
           if constexpr (DrivenBoundary<Part>)
             detail::describe_input<Dim>(list_.space_inputs.emplace_back(), part.value, value_name,
                                         detail::traits_of<Part>().floor());
@@ -95,6 +100,7 @@ class Assembly {
   /// they are W/m. A function of one argument is f(t).
   template <std::copy_constructible Value>
   void add_heater(std::string_view solid, const Value& watts) {
+    require_watts<Value>(solid);
     const std::uint32_t part = list_.find_solid(solid, "a heater with no box");
     list_.template add_heater<Dim>(part, watts, checked_heater(solid, watts), true);
   }
@@ -102,6 +108,7 @@ class Assembly {
   /// The same over all the solids in a box, which is a part of its own and adds no cell edges.
   template <std::copy_constructible Value>
   void add_heater(std::string_view name, const Box<Dim>& box, const Value& watts) {
+    require_watts<Value>(name);
     const detail::Region region = new_figure(name, box).bounds;
     const char* const value_name = checked_heater(name, watts);
     const std::uint32_t part =
@@ -185,6 +192,14 @@ class Assembly {
         detail::fail("give Celsius{} to every Radiation of a body, or to none: that of \"", name,
                      "\" differs from ", list_.space_inputs[i].name);
     }
+  }
+
+  template <class Value>
+  static void require_watts([[maybe_unused]] std::string_view name) {
+    if constexpr (detail::is_exchange<Value>)
+      detail::fail("the heater of \"", name,
+                   "\" takes watts, but the coefficient of an Exchange is in W/(m^3 K); give it to "
+                   "add_source, or for a box to with_source in a Within");
   }
 
   /// Returns the name of its value.

@@ -112,7 +112,14 @@ class Body {
   static constexpr std::size_t dimension = Dim;
   static constexpr std::array<bool, Dim> periodic{};
   static constexpr detail::BoundaryTraits boundaries{};
+  /// True for every `Body`: the type rules out no call that needs a linear one. Ask
+  /// `has_linear_parts()`.
   static constexpr bool is_linear = true;
+
+  /// Whether no part follows the temperature, and every h is a number.
+  [[nodiscard]] bool has_linear_parts() const {
+    return network_of(grid_)->form != detail::Form::nonlinear;
+  }
 
   [[nodiscard]] const GridType& grid() const { return grid_; }
 
@@ -163,18 +170,14 @@ class Body {
       if (!parts.heaters.back().term.source.law) parts.heater_inputs.pop_back();
     }
     (add_source(parts, detail::source_term(*this, std::move(sources))), ...);
-    return Body{detail::reheated<detail::VoidFor<Body>>(*network_of(grid_), std::move(parts))};
+    return Body{detail::redriven<detail::VoidFor<Body>>(*network_of(grid_), std::move(parts))};
   }
 
-  /// A copy on the same grid, in which a space's `Convection` has another h, in W/(m^2 K).
+  /// A copy with the same cells, in which a space's `Convection` has another h, in W/(m^2 K).
   [[nodiscard]] Body with_film(std::string_view space, double coefficient) const {
     detail::PartList parts = list();
     detail::set_film(parts.boundaries[detail::film_of(parts, space)], coefficient);
-    for (detail::Part& part : parts.parts) {
-      part.size = 0;
-      part.cells = {};
-    }
-    return Body{detail::meshed<detail::VoidFor<Body>>(std::move(parts), network_of(grid_)->mesh)};
+    return Body{detail::redriven<detail::VoidFor<Body>>(*network_of(grid_), std::move(parts))};
   }
 
  private:
@@ -214,9 +217,8 @@ class Body {
   }
 
   friend void require_linear_parts(const Body& body, const char* what) {
-    const detail::Network& network = *network_of(body.grid_);
-    if (network.form != detail::Form::nonlinear) return;
-    detail::fail(what, " needs a linear body, but \"", network.nonlinear_part,
+    if (body.has_linear_parts()) return;
+    detail::fail(what, " needs a linear body, but \"", network_of(body.grid_)->nonlinear_part,
                  "\" follows the temperature, or its h "
                  "varies. Where the call takes a state, add About{field} after the body");
   }

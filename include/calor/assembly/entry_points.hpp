@@ -18,9 +18,9 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
 template <class>
 Assembled meshed(PartList list, const Mesh& mesh);
 
-/// The same cells, with the heaters of another list of the same parts.
+/// The same cells, with the films and the heaters of another list of the same parts.
 template <class>
-Assembled reheated(const Network& network, PartList list);
+Assembled redriven(const Network& network, PartList list);
 
 /// The share of one MPI rank.
 template <class>

@@ -1,11 +1,21 @@
 #pragma once
 
 #include <calor/assembly/part_list.hpp>
+#include <calor/model/standard_boundaries.hpp>
 
 #include <cstddef>
 #include <string_view>
 
 namespace calor::detail {
+
+template <class Type>
+inline constexpr BoundaryKind boundary_kind = BoundaryKind::other;
+
+template <class Value>
+inline constexpr BoundaryKind boundary_kind<Flux<Value>> = BoundaryKind::flux;
+
+template <class Value>
+inline constexpr BoundaryKind boundary_kind<Convection<Value, double>> = BoundaryKind::film;
 
 /// The number among the boundaries of a space's one `Convection` with a constant h.
 CALOR_LAZY
@@ -14,11 +24,7 @@ std::size_t film_of(const PartList& list, std::string_view space) {
   std::size_t found = 0;
   std::size_t count = 0;
   for (std::size_t i = own.begin; i < own.end; ++i) {
-    const SurfacePart& part = list.boundaries[i];
-    if (!part.rule || !part.input) continue;
-    // Only a film's grip stays finite behind a perfect conductor.
-    const Tie tie = part.rule({0x1p100, 1});
-    if (tie.gain != tie.conductance || tie.conductance > 0x1p90) continue;
+    if (list.boundary_kinds[i] != BoundaryKind::film) continue;
     found = i;
     ++count;
   }

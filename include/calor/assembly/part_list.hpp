@@ -9,12 +9,21 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // What an `Assembly` has been told, as plain data.
 namespace calor::detail {
 
 /// In place of a part's number, where there is none.
 inline constexpr std::uint32_t no_part = 0x7fffffff;
+
+/// What a boundary that is no sum does, as its type tells.
+enum class BoundaryKind : unsigned char {
+  insulated,
+  flux,  // its value is in W/m^2
+  film,  // a `Convection` whose h is a number
+  other
+};
 
 struct Part {
   enum class Kind : unsigned char { solid, space, heater };
@@ -49,6 +58,7 @@ struct PartList {
   Buffer<Figure> figures;  // a later one overwrites an earlier one
   Buffer<PartContact> contacts;
   Buffer<SurfacePart> boundaries;
+  std::vector<BoundaryKind> boundary_kinds;  // of each of those
   Buffer<Heater> heaters;
   Buffer<Input> space_inputs;
   Buffer<Input> heater_inputs;
@@ -62,6 +72,10 @@ struct PartList {
   }
   [[nodiscard]] bool is_solid(std::uint32_t part) const { return is(Part::Kind::solid, part); }
   [[nodiscard]] bool is_space(std::uint32_t part) const { return is(Part::Kind::space, part); }
+
+  [[nodiscard]] bool is_insulated(std::uint32_t space) const {
+    return boundary_kinds[parts[space].boundaries.begin] == BoundaryKind::insulated;
+  }
 
   CALOR_LAZY
   [[nodiscard]] std::uint32_t find(std::string_view name) const {
@@ -124,7 +138,7 @@ struct PartList {
 
   template <std::size_t Dim, class Value>
   void add_heater(std::uint32_t part, const Value& value, const char* name, bool is_in_watts) {
-    Heater heater{part, {}, is_in_watts && !is_exchange<Value>};
+    Heater heater{part, {}, is_in_watts};
     std::size_t input = heater_inputs.size();
     describe_source(value, input, heater.term);
     if constexpr (is_exchange<Value>) {

@@ -25,6 +25,7 @@ std::uint32_t solid_at(const Network& network, const Point<3>& point, double sla
 }
 
 /// Near a cut, the temperature is that of the solid's nearest cell and of its slopes there.
+/// Those are taken between cells that hold the temperatures of their own centres.
 CALOR_LAZY
 void list_slopes(const Network& network, const CellIndex<3>& home, Query& query) {
   const CellIndex<3>& shape = network.window.shape;
@@ -42,7 +43,7 @@ void list_slopes(const Network& network, const CellIndex<3>& home, Query& query)
       const std::size_t next = flat_index(shape, other);
       const CellPair pair = as_cut(network, axis, {std::min(flat, next), std::max(flat, next), 1});
       if (network.substance_number(next) == network.substance_number(flat) && pair.area > 0 &&
-          pair.contact == 0)
+          pair.contact == 0 && !network.has_mark(next, CutMark::shifted))
         query.terms[axis] = {other, offset / (line.centre(other[axis]) - line.centre(home[axis]))};
     }
     query.terms[3].weight -= query.terms[axis].weight;
@@ -72,9 +73,13 @@ void place_point(const Network& network, Query& query) {
   }
   const std::uint32_t solid = solid_at(network, query.point, slack);
   home.reset();
-  for (std::size_t reach = 1; solid != no_part && !home && reach <= 4; reach *= 2)
-    home = nearest_cell_of(network, network.assembly->parts[solid].substance, cell, query.point,
-                           reach);
+  const auto look = [&](std::size_t reach, unsigned char unwanted) {
+    if (solid != no_part && !home)
+      home = nearest_cell_of(network, network.assembly->parts[solid].substance, cell, query.point,
+                             reach, unwanted);
+  };
+  look(1, CutMark::shifted);
+  for (std::size_t reach = 1; reach <= 4; reach *= 2) look(reach, 0);
   if (!home)
     fail("the probe at ", point_text(query.point, mesh.dimension).c_str(), " lies in no solid");
   list_slopes(network, *home, query);

@@ -20,6 +20,8 @@ class WindowCutter {
       if (!whole_.substance_numbers.empty())
         part_.substance_numbers.push_back(whole_.substance_numbers[from]);
       if (!whole_.volume_shares.empty()) part_.volume_shares.push_back(whole_.volume_shares[from]);
+      for (const StoredPiece& piece : whole_.pieces_of(from))
+        part_.pieces.push_back({flat, piece.point, piece.share});
       if (!whole_.is_void(from)) return;
       if (part_.voids.empty() || part_.voids.back().end != flat)
         part_.voids.push_back({flat, flat});

@@ -223,32 +223,8 @@ double measure(const Model& model, [[maybe_unused]] const Network* network,
   if constexpr (StreamModel<Model>) {
     return require_finite_reading(measure_plant(model, cells, time, probe, elapsed), time);
   } else {
-    const Query query = query_of(model.grid(), probe);
-    const Snapshot state{cells, inputs.data(), time};
-    if constexpr (SelectionProbe<Type> || MadeOfParts<Model>) {
-      if constexpr (MaybeNonlinear<Model>) {
-        if (tables != nullptr && query.is_selection())
-          return require_finite_reading(measure_selection<void>(*network, *tables, state, query),
-                                        time);
-      }
-      if (query.is_selection())
-        return require_finite_reading(measure_selection<void>(*network, state, query), time);
-    }
-    if constexpr (MaybeNonlinear<Model>) {
-      if (tables != nullptr)
-        return require_finite_reading(measure_nonlinear<void>(*network, *tables, state, query),
-                                      time);
-    }
-    constexpr bool is_at_point = std::same_as<Type, TemperatureAt<Model::dimension>>;
-    if constexpr (UniformBox<Model>) {
-      return require_finite_reading(
-          measure_box<Model::dimension, is_at_point>(model.grid(), *network, state, query), time);
-    } else if constexpr (is_at_point && !MadeOfParts<Model>) {
-      constexpr std::size_t axes = Model::dimension == 1 ? 1 : 3;
-      return require_finite_reading(linear_temperature<axes>(*network, state, query.point), time);
-    } else {
-      return require_finite_reading(measure_linear<void>(*network, state, query), time);
-    }
+    return require_finite_reading(
+        measure_body(model, *network, tables, {cells, inputs.data(), time}, probe), time);
   }
 }
 

@@ -18,7 +18,7 @@ struct Selection {
   explicit Selection(std::string part) : name{std::move(part)}, has_name{true} {}
 
   template <std::size_t Dim>
-  explicit Selection(const Box<Dim>& box) : dimension{Dim} {
+  constexpr explicit Selection(const Box<Dim>& box) : dimension{Dim} {
     for (std::size_t axis = 0; axis < Dim; ++axis) region[axis] = {box.low[axis], box.high[axis]};
   }
 
@@ -60,7 +60,8 @@ struct HeatFlowFrom : detail::Selection {
 
   /// Through the part of one face that lies in the box.
   template <std::size_t Dim>
-  HeatFlowFrom(Face through, const Box<Dim>& box) : Selection{box}, face{through}, has_face{true} {}
+  constexpr HeatFlowFrom(Face through, const Box<Dim>& box)
+      : Selection{box}, face{through}, has_face{true} {}
 
   Face face{};
   bool has_face = false;

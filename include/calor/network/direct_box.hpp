@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/model/conduction.hpp>
-#include <calor/network/probes/probe_terms.hpp>
+#include <calor/network/probes/probe_box.hpp>
 #include <calor/network/surface.hpp>
 #include <calor/network/ties.hpp>
 
@@ -63,6 +63,31 @@ class DirectBox {
  private:
   const Model* model_;
 };
+
+/// The mean of a box on a bar, or the flow through the ends in it; see probes/readings.hpp.
+template <BarModel Model, class Visit>
+constexpr double list_selected(const DirectBox<Model>& bar, const Query& query,
+                               const CellBlock<3>& own, const Visit& visit) {
+  using Kind = LocalReading::Kind;
+  const ProbeBox<typename Model::GridType, 1> box{bar.grid(), query.region};
+  double met = 0;
+  if (query.kind == Query::Kind::selected_flow) {
+    for (const Face face : {Face::x_low, Face::x_high}) {
+      if (!box.reaches(face) || (query.has_face && face != query.face)) continue;
+      const CellIndex<3> end = with_axes<3>(first_cell_on(bar.grid().shape(), face));
+      visit(LocalReading{Kind::side_flow, end, 1, {}, face});
+      ++met;
+    }
+    return met;
+  }
+  for_each_in_block(box.cells_among(own), [&](const CellIndex<3>& cell) {
+    const auto part = box.part_of(cell, [](const CellIndex<3>&) { return true; });
+    if (!part) return;
+    visit(LocalReading{part->is_whole ? Kind::cell : Kind::point, cell, part->size, part->middle});
+    met += part->size;
+  });
+  return met;
+}
 
 /// One operator for each axis; C^-1 K is their sum.
 template <UniformBox Model>

@@ -6,6 +6,7 @@
 #include <calor/network/probes/snapshot.hpp>
 #include <calor/network/signals.hpp>
 
+#include <concepts>
 #include <cstddef>
 #include <utility>
 
@@ -19,31 +20,59 @@ class PropertyTables;
 template <Needs>
 CALOR_COLD Assembled assemble(const Outline& outline, ActionOn<Description&> describe);
 
-/// On an MPI rank, that rank's share of the value.
+/// Any probe of a linear network. An MPI rank gives its share of the value, and takes no selection.
 template <class>
 double measure_linear(const Network& network, const Snapshot& state, const Query& query);
 
-/// The same for a `TemperatureAt` on one process, in less code. `Axes` is 1 for a bar, or else 3.
-template <std::size_t Axes>
-double linear_temperature(const Network& network, const Snapshot& state, const Point<3>& point);
-
-/// The same on a uniform box, for a `TemperatureAt` or else a face's flow or the mean.
-template <std::size_t Dim, bool IsAtPoint>
-double measure_box(const CellGeometry<Axis, Dim>& cells, const Network& network,
-                   const Snapshot& state, const Query& query);
+/// The same with no tuned path. On MPI ranks it is collective, and all get the whole value.
+template <class>
+double measure_selection(const Network& network, Snapshot state, const Query& query);
 
 /// The tables are not changed, so several threads may measure at once.
 template <class>
 double measure_nonlinear(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query);
 
-/// Of a linear network. On MPI ranks it is collective, and all get the whole value.
-template <class>
-double measure_selection(const Network& network, Snapshot state, const Query& query);
+// Tuned paths on one process, each for one kind of probe.
+
+/// `Axes` is 1 for a bar, or else 3.
+template <std::size_t Axes>
+double linear_temperature(const Network& network, const Snapshot& state, const Point<3>& point);
+
+template <std::size_t Dim>
+double box_temperature(const CellGeometry<Axis, Dim>& cells, const Network& network,
+                       const Snapshot& state, const Point<3>& point);
+
+template <std::size_t Dim>
+double box_inflow(const CellGeometry<Axis, Dim>& cells, const Network& network,
+                  const Snapshot& state, Face face);
 
 template <class>
-double measure_selection(const Network& network, const PropertyTables& tables,
-                         const Snapshot& state, const Query& query);
+double box_mean(const Network& network, const Snapshot& state);
+
+/// Any probe of any body on one process. Only a nonlinear network has `tables`.
+template <ConductionModel Model, Probe Type>
+double measure_body(const Model& model, const Network& network,
+                    [[maybe_unused]] const PropertyTables* tables, const Snapshot& state,
+                    const Type& probe) {
+  constexpr std::size_t dimension = Model::dimension;
+  constexpr bool is_at_point = std::same_as<Type, TemperatureAt<dimension>>;
+  [[maybe_unused]] const Query query = query_of(model.grid(), probe);
+  if constexpr (MaybeNonlinear<Model>) {
+    if (tables != nullptr) return measure_nonlinear<void>(network, *tables, state, query);
+  }
+  if constexpr (UniformBox<Model> && is_at_point) {
+    return box_temperature<dimension>(model.grid(), network, state, query.point);
+  } else if constexpr (UniformBox<Model> && std::same_as<Type, HeatFlowInto>) {
+    return box_inflow<dimension>(model.grid(), network, state, query.face);
+  } else if constexpr (UniformBox<Model> && std::same_as<Type, MeanTemperature>) {
+    return box_mean<void>(network, state);
+  } else if constexpr (is_at_point && !MadeOfParts<Model>) {
+    return linear_temperature < dimension == 1 ? 1 : 3 > (network, state, query.point);
+  } else {
+    return measure_linear<void>(network, state, query);
+  }
+}
 
 template <ThermalModel Model>
 CALOR_SEALED Assembled assembled(const Model& model) {

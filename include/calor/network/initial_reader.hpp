@@ -4,11 +4,14 @@
 #include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/initial_value.hpp>
+#include <calor/network/network.hpp>
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <iterator>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -29,6 +32,7 @@ class InitialReader {
     if constexpr (Number<Initial>) {
       while (next_ < count_) keep(static_cast<double>(initial));
     } else if constexpr (SavedValue<Initial>) {
+      gap_marks_ = CutMark::altered;
       saved_time_ = read_saved(initial, grid_->shape(), block_, [&](double value) { keep(value); });
     } else if constexpr (XtensorArray<Initial>) {
       read_xtensor(initial);
@@ -43,12 +47,13 @@ class InitialReader {
     } else {
       for_each_in_block(block_, [&](const CellIndex<dimension>& cell) {
         if (is_void(next_)) return keep(0);
-        const auto point = grid_->centre(cell);
-        keep(call_checked([&] { return initial(point); },
-                          [&] { return Message{"the initial value at ", point}; }));
+        keep(value_in(cell, initial));
       });
     }
-    if constexpr (has_voids) fill_voids();
+    if constexpr (has_voids) {
+      for (const std::size_t number : gaps_) fill_gap(number);
+      fill_voids();
+    }
   }
 
  private:
@@ -70,6 +75,67 @@ class InitialReader {
     }
   }
 
+  /// A cut cell takes the mean over the solid whose heat it stores, wherever its centre is.
+  template <class Function>
+  [[nodiscard]] double value_in(const CellIndex<dimension>& cell, const Function& initial) const {
+    const auto at = [&](const auto& point) -> double {
+      return call_checked([&] { return initial(point); },
+                          [&] { return Message{"the initial value at ", point}; });
+    };
+    if constexpr (has_voids) {
+      const auto pieces = network_of(*grid_)->pieces_of(flat_index(grid_->shape(), cell));
+      if (!pieces.empty()) {
+        // By differences, so that an even temperature is kept to the bit.
+        const double first = at(with_axes<dimension>(pieces.front().point));
+        double rest = 0;
+        for (const auto& piece : pieces.subspan(1))
+          rest += piece.share * (at(with_axes<dimension>(piece.point)) - first);
+        return first + rest;
+      }
+    }
+    return at(grid_->centre(cell));
+  }
+
+  /// A cell whose centre lies in a space, or all but on its surface, may be given as a void is.
+  /// In a saved field so may any cut cell, since release 0.2.0 made voids of some.
+  [[nodiscard]] bool may_be_gap([[maybe_unused]] std::size_t number) const {
+    if constexpr (has_voids) {
+      return network_of(*grid_)->has_mark(flat_index(grid_->shape(), cell_at(number)), gap_marks_);
+    } else {
+      return false;
+    }
+  }
+
+  /// With the value of the nearest cell of the same solid that has one.
+  void fill_gap(std::size_t number) {
+    const CellIndex<dimension> place = index_at(block_.shape, number);
+    const auto solid = grid_->solid_in(cell_at(number));
+    const std::size_t widest = *std::max_element(block_.shape.begin(), block_.shape.end());
+    for (std::size_t reach = 1; reach < 2 * widest; reach *= 2) {
+      CellBlock<dimension> nearby;
+      for (std::size_t axis = 0; axis < dimension; ++axis) {
+        nearby.first[axis] = place[axis] - std::min(place[axis], reach);
+        nearby.shape[axis] =
+            std::min(block_.shape[axis], place[axis] + reach + 1) - nearby.first[axis];
+      }
+      double least = unbounded;
+      for_each_in_block(nearby, [&](const CellIndex<dimension>& other) {
+        const std::size_t from = flat_index(block_.shape, other);
+        double distance = 0;
+        for (std::size_t axis = 0; axis < dimension; ++axis)
+          distance += square(static_cast<double>(other[axis]) - static_cast<double>(place[axis]));
+        if (distance >= least || grid_->solid_in(cell_at(from)) != solid ||
+            std::binary_search(gaps_.begin(), gaps_.end(), from))
+          return;
+        least = distance;
+        cells_[number] = cells_[from];
+      });
+      if (least < unbounded) return;
+    }
+    fail("the initial value must be finite, but is not in cell ",
+         flat_index(grid_->shape(), cell_at(number)), " nor in any other of its solid");
+  }
+
   /// The engines need a number there. One that occurs in the solids widens no range.
   void fill_voids() {
     std::size_t solid = 0;
@@ -82,6 +148,10 @@ class InitialReader {
   /// Takes the block's next cell.
   void keep(double value) {
     if (!fits<Real>(value) && is_void(next_)) value = 0;
+    if (!is_finite(value) && may_be_gap(next_)) {
+      gaps_.push_back(next_);
+      value = 0;
+    }
     if (!fits<Real>(value)) {
       fail("the initial value must be finite in the field's precision, but is ", value, " in cell ",
            flat_index(grid_->shape(), cell_at(next_)));
@@ -185,6 +255,8 @@ class InitialReader {
   std::size_t next_ = 0;
   std::size_t offered_ = 0;
   Maybe<double> saved_time_;
+  unsigned char gap_marks_ = CutMark::shifted;
+  std::vector<std::size_t> gaps_;  // rising numbers in the block
 };
 
 template <class Real, class GridType, class Initial>

@@ -14,7 +14,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -66,6 +68,15 @@ struct PartList;
 struct CutMark {
   static constexpr unsigned char altered = 8;  // it is cut, or its volume is not its own
   static constexpr unsigned char centre_is_outside = 16;
+  /// It holds the temperature of a point that is deeper under a surface than its centre.
+  static constexpr unsigned char shifted = 32;
+};
+
+/// Some of the solid whose heat a cut cell stores. It may lie in a neighbouring cell.
+struct StoredPiece {
+  std::size_t flat = 0;
+  Point<3> point{};  // in the solid, at or near the piece's centroid
+  double share = 0;  // of the cell's volume of solid
 };
 
 /// The cheapest form that holds a network's links.
@@ -102,6 +113,7 @@ struct Network {
   Buffer<double> volume_shares;          // by cell; none if no cell is cut
   std::array<Buffer<CellPair>, 3> cuts;  // by axis and rising cell, the pairs that a shape alters
   Buffer<unsigned char> cut_marks;       // by cell; none if no cell is cut
+  std::vector<StoredPiece> pieces;       // by rising cell, and in each the largest first
   const char* loose_solid = nullptr;     // one that nothing ties to a temperature
   const char* nonlinear_part = nullptr;
   Shared<Network> whole;  // of which this is an MPI rank's share
@@ -127,6 +139,10 @@ struct Network {
 
   [[nodiscard]] bool is_void(std::size_t flat) const {
     return !voids.empty() && substance(flat).is_void;
+  }
+  /// Any of some bits of `CutMark`.
+  [[nodiscard]] bool has_mark(std::size_t flat, unsigned char marks) const {
+    return !cut_marks.empty() && (cut_marks[flat] & marks) != 0;
   }
   [[nodiscard]] double volume_share(std::size_t flat) const {
     return volume_shares.empty() ? 1 : volume_shares[flat];
@@ -222,6 +238,21 @@ struct Network {
   /// The centre of the cell at a flat index.
   [[nodiscard]] CALOR_APART Point<3> centre(std::size_t flat) const {
     return mesh.centre(window.cell_at(index_at(window.shape, flat)));
+  }
+
+  /// None if the cell is whole, and stores only its own heat.
+  [[nodiscard]] std::span<const StoredPiece> pieces_of(std::size_t flat) const {
+    const auto first =
+        std::partition_point(pieces.begin(), pieces.end(),
+                             [flat](const StoredPiece& piece) { return piece.flat < flat; });
+    return {first, std::find_if(first, pieces.end(),
+                                [flat](const StoredPiece& piece) { return piece.flat != flat; })};
+  }
+
+  /// Where a source is read for a cell. A cut cell's centre may lie outside its solid.
+  [[nodiscard]] Point<3> source_point(std::size_t flat) const {
+    const std::span<const StoredPiece> own = pieces_of(flat);
+    return own.empty() ? centre(flat) : own.front().point;
   }
 };
 

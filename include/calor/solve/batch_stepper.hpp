@@ -78,11 +78,11 @@ class BatchStepper {
 
   template <Probe Type>
   [[nodiscard]] double measure(std::size_t bar, const Type& probe) const {
-    const detail::Query query = detail::query_of(model(bar).grid(), probe);
+    const detail::Buffer<double> cells = cells_of(bar);
     const auto& [network, inputs] = integrator_.bar(bar);
     return detail::require_finite_reading(
-        detail::measure_linear<void>(*network, {cells_of(bar).data(), inputs.data(), time()},
-                                     query),
+        detail::measure_body(model(bar), *network, nullptr, {cells.data(), inputs.data(), time()},
+                             probe),
         time());
   }
 

@@ -143,7 +143,7 @@ template <std::size_t Dim, ProbeOrRange... Probes>
       if (earlier.space == space) detail::fail("\"", space.c_str(), "\" has two ranges of h");
     }
     axes.push_back({space, low, high});
-    // Cut cells that suit the strongest film suit all the others.
+    // The body's own h may be 0, which would leave its solids loose.
     body = body.with_film(space, high);
   }
   const auto queries = detail::queries_of(body.grid(), probes...);

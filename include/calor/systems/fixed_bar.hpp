@@ -114,7 +114,7 @@ template <std::floating_point Real, std::size_t Cells, BarModel Model, Probe... 
     detail::BarSink terms{
         [&](std::size_t cell, double weight) { system.c[cell][output] += stored(weight); },
         [&](std::size_t input, double weight) { system.d[input][output] += stored(weight); }};
-    detail::emit_terms(detail::DirectBox{model}, detail::query_of(model.grid(), probe),
+    detail::emit_terms(detail::DirectBox{model}, detail::output_query_of(model.grid(), probe),
                        {{}, {Cells}}, terms);
     ++output;
   };

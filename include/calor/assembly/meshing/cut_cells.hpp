@@ -2,7 +2,6 @@
 
 #include <calor/assembly/meshing/surveyor.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
 #include <calor/network/network.hpp>
 
@@ -11,25 +10,32 @@
 #include <cstddef>
 #include <cstdint>
 
-// A cut cell holds one temperature: that of one solid, its *owner*, continued to the cell's centre
-// even if that lies beyond the solid's surface. Its links are then those of the whole grid but for
+// A cut cell holds one temperature: that of one solid, its *owner*, at the cell's centre, continued
+// there if the centre lies in another solid. Its links are then those of the whole grid but for
 // their areas, which keeps the second order. Each piece of a solid stores its heat in the nearest
 // cell that the solid owns, so volumes are true.
+//
+// A centre in a space, or just under its surface, would leave a strong film behind a resistance
+// that is negative or all but 0. Such a cell is *shifted*: its *node*, the point whose temperature
+// it holds, lies deeper along the normal. wall_patches.hpp makes up for that. Nothing here depends
+// on how strong a film is, so the cells are the same for every h, and for a nonlinear boundary.
 namespace calor::detail {
 
-/// How near a held surface may come to a cell's centre, as a share of the way to its corner. Nearer
-/// ones would be more accurate, and would shorten the explicit limit.
-inline constexpr double nearest_hold = 0.25;
+/// How near a surface may come to a cell's node, as a share of the way to its corner. Nearer ones
+/// need more volume from their neighbours to keep the explicit limit, and deeper ones lie further
+/// from the heat that they store. At this one the two errors about cancel in a disc and a ball.
+inline constexpr double nearest_hold = 0.28;
 
 struct CutCell {
   std::uint32_t owner = no_part;
   unsigned varying = 0;  // a bit for each axis along which its contents change
   IndexRange pieces = {};
   IndexRange interfaces = {};
-  /// The interface with a space that holds the surface so near the centre that the cell has no
-  /// owner. Its neighbours are tied to that surface directly.
-  Maybe<std::size_t> holder = {};
-  double grip = 0;  // W/K, of its links along the varying axes and half of its surfaces
+  Point<3> shift{};       // from its centre to its node
+  double node_depth = 0;  // if it is shifted, the least under any surface that has moved it
+  double grip = 0;        // W/K, of its links along the varying axes and half of its held surfaces
+
+  [[nodiscard]] bool is_shifted() const { return node_depth > 0; }
 };
 
 /// How deep a point lies in a part behind a wall, and the normal into that part.
@@ -43,7 +49,7 @@ class CutCells {
  public:
   CutCells(const PartList& parts, const Mesh& grid)
       : list{&parts}, mesh{&grid}, canvas{parts, grid}, surveyor{canvas, grid} {
-    for (const Part& part : parts.parts) note_strength(part);
+    for (const Part& part : parts.parts) note_conductivity(part);
     for (const Layering& layering : canvas.cut_cells) {
       CutCell& cell = cells.emplace_back();
       if (!is_in_grid(canvas.cell_at(layering.spot))) continue;
@@ -51,6 +57,7 @@ class CutCells {
       surveyor.survey_cell(layering);
       keep_survey(layering, cell);
       choose_owner(layering, cell);
+      place_node(canvas.cell_at(layering.spot), cell);
     }
   }
   CutCells(const CutCells&) = delete;
@@ -109,17 +116,30 @@ class CutCells {
 
   /// A solid's along a direction, or 0 if it is a function that may be defined anywhere.
   [[nodiscard]] double conductivity_of(std::uint32_t solid, const Point<3>& normal) const {
-    const Point<3>& k = strengths_[solid];
+    const Point<3>& k = conductivities_[solid];
     return k[0] * square(normal[0]) + k[1] * square(normal[1]) + k[2] * square(normal[2]);
   }
 
-  /// The thickness of a solid that resists as a space's film does: 0 if the surface is held.
-  [[nodiscard]] double slack_of(std::uint32_t space, std::uint32_t solid,
-                                const Point<3>& normal) const {
-    const double film = strengths_[space][0];
-    const double k = conductivity_of(solid, normal);
-    if (film > 1e-3 * rigid) return 0;
-    return film > 1e-100 && k > 0 ? k / film : 1e200;
+  /// The point of a wall that is nearest to another.
+  [[nodiscard]] Point<3> foot_on(const Wall& wall, const Point<3>& point) const {
+    const auto [distance, normal] = canvas.figures[wall.figure].offset(wall.number, point);
+    return moved(point, -distance, normal);
+  }
+
+  /// How deep a cell's node must lie under a surface: in a thin wall, no deeper than its middle.
+  double least_depth(const CellIndex<3>& cell, std::uint32_t solid, const Interface& divide) {
+    constexpr int halvings = 24;       // find the thickness to 1e-7 of a cell
+    constexpr double thinnest = 1e-3;  // of the usual depth, at the tip of a wedge
+    const Point<3> foot = foot_on(divide.wall, divide.middle());
+    const Point<3> normal = depth_in(solid, divide, foot).normal;
+    const double usual = nearest_hold * reach_of(cell, normal);
+    if (part_at(moved(foot, 2 * usual, normal)) == solid) return usual;
+    Interval thickness{0, 2 * usual};
+    for (int i = 0; i < halvings; ++i) {
+      const double middle = (thickness.low + thickness.high) / 2;
+      (part_at(moved(foot, middle, normal)) == solid ? thickness.low : thickness.high) = middle;
+    }
+    return std::max(thickness.low / 2, thinnest * usual);
   }
 
   const PartList* list;
@@ -131,11 +151,18 @@ class CutCells {
   Buffer<Interface> interfaces;
 
  private:
-  static constexpr double rigid = 1e15;  // W/(m^2 K), a half cell that hides no film
+  std::uint32_t part_at(const Point<3>& point) {
+    CellIndex<3> cell{};
+    for (std::size_t axis = 0; axis < mesh->dimension; ++axis) {
+      const AnyAxis& line = mesh->axis(axis);
+      if (point[axis] < line.edge(0) || point[axis] > line.edge(line.cells())) return no_part;
+      cell[axis] = line.cell_at(point[axis]);
+    }
+    return surveyor.part_at(canvas.layering_at(canvas.spot_of(cell)), point);
+  }
 
-  /// A solid's conductivities, or a space's film.
-  void note_strength(const Part& part) {
-    Point<3>& strength = strengths_.emplace_back(part.material.constant.conductivity);
+  void note_conductivity(const Part& part) {
+    Point<3>& strength = conductivities_.emplace_back(part.material.constant.conductivity);
     if (mesh->dimension == 2) strength[2] = 0;
     if (const ErasedMaterial* variable = part.material.variable.get(); variable != nullptr) {
       const Curve& k = variable->conductivity;
@@ -143,18 +170,15 @@ class CutCells {
                         ? std::max(0.0, k(k.corners.empty() ? 0 : k.corners[k.corners.size() / 2]))
                         : 0);
     }
-    for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
-      if (const auto& rule = list->boundaries[i].rule)
-        strength[0] += rule({rigid, 1e-9}).conductance;
-    }
   }
 
   void keep_survey(const Layering& layering, CutCell& cell) {
     const CellIndex<3> index = canvas.cell_at(layering.spot);
     cell.pieces.begin = pieces.size();
-    for (const CellPiece& piece : surveyor.pieces) {
-      if (list->is_solid(piece.part) && piece.size > 1e-12 * mesh->volume(index))
-        pieces.push_back(piece);
+    for (CellPiece piece : surveyor.pieces) {
+      if (!list->is_solid(piece.part) || piece.size <= 1e-12 * mesh->volume(index)) continue;
+      if (surveyor.part_at(layering, piece.middle()) == piece.part) piece.inner = piece.middle();
+      pieces.push_back(piece);
     }
     cell.pieces.end = pieces.size();
     cell.interfaces.begin = interfaces.size();
@@ -212,17 +236,28 @@ class CutCells {
           distance < bias_of(index, cell.varying, normal))
         cell.owner = other;
     }
-    for (const Interface& divide : interfaces_of(&cell)) {
-      const std::uint32_t other = divide.beyond(cell.owner);
-      if (!divide.has(cell.owner) || !list->is_space(other)) continue;
-      const auto [distance, normal] = depth_in(cell.owner, divide, centre);
-      if (distance + slack_of(other, cell.owner, normal) < nearest_hold * reach_of(index, normal))
-        cell.holder = static_cast<std::size_t>(&divide - interfaces.data());
-    }
-    if (cell.holder) cell.owner = no_part;
   }
 
-  Buffer<Point<3>> strengths_;  // by part
+  /// No heat crosses an insulated surface, so the temperature is the same on both sides of it.
+  void place_node(const CellIndex<3>& index, CutCell& cell) {
+    for (std::size_t i = cell.interfaces.begin; i < cell.interfaces.end; ++i) {
+      Interface& divide = interfaces[i];
+      const std::uint32_t other = divide.beyond(cell.owner);
+      if (!divide.has(cell.owner) || !list->is_space(other) || list->is_insulated(other)) continue;
+      const Point<3> node = moved(mesh->centre(index), 1, cell.shift);
+      const auto [depth, normal] = depth_in(cell.owner, divide, node);
+      if (depth >= nearest_hold * reach_of(index, normal)) continue;
+      const double least = least_depth(index, cell.owner, divide);
+      // `depth` is that of a flat slab, and a node moves by a true distance.
+      const double way = least - dot_of(moved(node, -1, foot_on(divide.wall, node)), normal);
+      if (way <= 0) continue;
+      divide.shift = depth_in(cell.owner, divide, moved(node, way, normal)).distance - depth;
+      cell.shift = moved(cell.shift, way, normal);
+      cell.node_depth = cell.is_shifted() ? std::min(cell.node_depth, least) : least;
+    }
+  }
+
+  Buffer<Point<3>> conductivities_;  // by part
 };
 
 }  // namespace calor::detail

@@ -2,6 +2,7 @@
 
 #include <calor/assembly/meshing/cut_cells.hpp>
 #include <calor/assembly/meshing/space_surfaces.hpp>
+#include <calor/assembly/meshing/wall_patches.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/core/span.hpp>
@@ -13,17 +14,18 @@
 
 namespace calor::detail {
 
-/// Finds where parts meet, and gives the network its surfaces and its cut links. Each is exact for
+/// Finds where parts meet, and lists the surfaces and the cut links. Each is exact for
 /// a flow that crosses a flat wall at right angles, however the wall lies in the cells.
 CALOR_LAZY
 class Joiner {
  public:
-  Joiner(Network& network, PartList& list, CutCells<>& cuts)
+  Joiner(Network& network, PartList& list, CutCells<>& cuts, SpaceSurfaces<>& surfaces)
       : network_{network},
         mesh_{network.mesh},
         list_{list},
         cuts_{cuts},
-        surfaces_{list},
+        surfaces_{surfaces},
+        patches_{network, cuts},
         is_touching_(network.contacts.size()),
         squeezed_(list.parts.size()) {}
 
@@ -46,7 +48,8 @@ class Joiner {
     for (std::size_t number = 0; number < cuts_.cells.size(); ++number)
       add_interfaces(cuts_.cells[number], canvas.cell_at(canvas.cut_cells[number].spot));
     check();
-    surfaces_.finish(network_, list_);
+    patches_.make_up_for_shifts();
+    patches_.add_elements(surfaces_);
   }
 
  private:
@@ -111,6 +114,18 @@ class Joiner {
     return {};
   }
 
+  static Point<3> shift_of(const End& end) {
+    return end.cut != nullptr ? end.cut->shift : Point<3>{};
+  }
+
+  /// From a cell's node to one of its sides.
+  [[nodiscard]] double depth_to(const End& end, Face face) const {
+    const double half = mesh_.half_width(end.cell, face);
+    if (end.cut == nullptr || !end.cut->is_shifted()) return half;
+    const double toward = (side_of(face) == 0 ? -1 : 1) * end.cut->shift[axis_of(face)];
+    return std::max(half - toward, std::min(end.cut->node_depth, half));
+  }
+
   void add_flat_surface(std::size_t axis, const Ends& ends, const Interface& patch,
                         const Point<3>& middle) {
     for (std::size_t i = 0; i < 2; ++i) {
@@ -119,19 +134,23 @@ class Joiner {
       const Maybe<std::size_t> host = host_of(ends[i], patch.parts[i]);
       if (!host) continue;
       const Face face = face_of(axis, 1 - i);
-      const double further =
-          *host == ends[i].flat
-              ? 0
-              : magnitude(network_.centre(*host)[axis] - mesh_.centre(ends[i].cell)[axis]);
+      const bool is_at_home = *host == ends[i].flat;
+      const double depth =
+          is_at_home
+              ? depth_to(ends[i], face)
+              : mesh_.half_width(ends[i].cell, face) +
+                    magnitude(network_.centre(*host)[axis] - mesh_.centre(ends[i].cell)[axis]);
       list_.parts[space].size += patch.size;
-      surfaces_.add(space, face, false,
-                    {{*host, patch.size, mesh_.half_width(ends[i].cell, face) + further}, middle});
+      surfaces_.add(space, face, false, {{*host, patch.size, depth}, middle});
+      if (is_at_home && ends[i].cut != nullptr && (ends[i].cut->varying >> axis & 1U) != 0 &&
+          !list_.is_insulated(space))
+        ends[i].cut->grip += network_.substance(*host).conductivity[axis] * patch.size / depth / 2;
     }
   }
 
   /// Whether heat in a solid gets to the cell's owner within the cell.
   [[nodiscard]] bool reaches_owner(const End& end, std::uint32_t solid) const {
-    if (end.owner == solid || (end.cut != nullptr && end.cut->holder)) return true;
+    if (end.owner == solid) return true;
     const Span<const Interface> all = cuts_.interfaces_of(end.cut);
     return std::any_of(all.begin(), all.end(), [&](const Interface& each) {
       return each.has(solid) && each.has(end.owner);
@@ -151,10 +170,6 @@ class Joiner {
       open.add(patch.size, patch.middle());
       between_solids += patch.parts[0] != patch.parts[1] ? patch.size : 0;
     }
-    for (std::size_t i = 0; i < 2 && open.size > 0; ++i) {
-      if (ends[i].owner != no_part && ends[1 - i].cut != nullptr && ends[1 - i].cut->holder)
-        tie_across(face_of(axis, 1 - i), ends[i], ends[1 - i], open.size);
-    }
     if (ends[0].owner == no_part || ends[1].owner == no_part) return;
     CellPair pair{ends[0].flat,
                   ends[1].flat,
@@ -163,9 +178,10 @@ class Joiner {
                    mesh_.half_width(ends[1].cell, face_of(axis, 0))},
                   contact_between(ends[0].owner, ends[1].owner)};
     const double distance = mesh_.centre(ends[1].cell)[axis] - mesh_.centre(ends[0].cell)[axis];
-    if (!cross_layer(ends, distance, pair) && ends[0].owner != ends[1].owner &&
-        between_solids < open.size / 2)
-      cross_wall(ends, distance, pair);
+    if (!cross_layer(ends, distance, pair) && ends[0].owner != ends[1].owner) {
+      pair.depths = {depth_to(ends[0], face_of(axis, 1)), depth_to(ends[1], face_of(axis, 0))};
+      if (between_solids < open.size / 2) cross_wall(ends, distance, pair);
+    }
     for (const End& end : ends) {
       if (end.cut != nullptr && (end.cut->varying >> axis & 1U) != 0)
         end.cut->grip += network_.substance(end.flat).conductivity[axis] * pair.area / distance;
@@ -185,6 +201,7 @@ class Joiner {
     std::array<double, 2> depths{};
     std::array<double, 2> k{};
     double largest = 0;
+    double slant = 0;
     for_each_interface(ends, [&](const Interface& each) {
       if (!each.has(ends[0].owner) || !each.has(ends[1].owner) || each.size <= largest) return;
       const auto depth_of = [&](const End& end) {
@@ -195,11 +212,15 @@ class Joiner {
         return;  // It is the far wall of a thin part.
       largest = each.size;
       depths = {found[0].distance, found[1].distance};
+      slant = (depths[0] + depths[1]) / distance;
+      const std::array of_nodes{depths[0] + dot_of(shift_of(ends[0]), found[0].normal),
+                                depths[1] + dot_of(shift_of(ends[1]), found[1].normal)};
+      // Nodes that have come nearer than this would shorten the explicit limit.
+      if (of_nodes[0] + of_nodes[1] > nearest_hold * slant * distance) depths = of_nodes;
       k = {cuts_.conductivity_of(ends[0].owner, found[0].normal),
            cuts_.conductivity_of(ends[1].owner, found[1].normal)};
     });
     if (largest == 0) return;
-    const double slant = (depths[0] + depths[1]) / distance;
     // If either may be the far better conductor, neither centre may lie right on the other.
     const double least = (k[0] > 0 && k[1] > 0 ? 1e-6 : 0.05) * distance;
     for (std::size_t i = 0; i < 2; ++i) {
@@ -241,7 +262,8 @@ class Joiner {
         const double own = thickness / cuts_.conductivity_of(layer, in_layer[0][0].normal);
         double resistance = own;
         for (std::size_t i = 0; i < 2; ++i) {
-          const double depth = -in_layer[i][i].distance;
+          const double depth =
+              -in_layer[i][i].distance - dot_of(shift_of(ends[i]), in_layer[i][i].normal);
           const double k = cuts_.conductivity_of(ends[i].owner, in_layer[i][i].normal);
           pair.depths[i] = std::max(depth / slant, 1e-6 * distance);
           resistance += k > 0 ? std::min(depth, 0.0) / k : 0;
@@ -252,50 +274,6 @@ class Joiner {
       });
     });
     return is_found;
-  }
-
-  /// An element on a wall inside a cell. Its value is read at `point`.
-  void add_cut_element(std::uint32_t space, std::uint32_t solid, Face face, std::size_t flat,
-                       const Depth& depth, double area, const Point<3>& point) {
-    const CellIndex<3> cell = index_at(network_.window.shape, flat);
-    const double reach = cuts_.reach_of(cell, depth.normal);
-    const double slack = cuts_.slack_of(space, solid, depth.normal);
-    const double distance = std::max(depth.distance, nearest_hold * reach - slack);
-    const double k = normal_conductivity(flat, depth.normal);
-    const double stretch = network_.substance(flat).conductivity[axis_of(face)] / k;
-    surfaces_.add(
-        space, face, true,
-        {{flat, area, std::max(magnitude(distance), 1e-6 * reach) * stretch}, point, distance < 0});
-    if (CutCell* const cut = cuts_.cut_at(cuts_.canvas.spot_of(cell)))
-      cut->grip += k * area / (distance + slack) / 2;
-  }
-
-  /// As the network has it: 1 for a variable substance.
-  [[nodiscard]] double normal_conductivity(std::size_t flat, const Point<3>& normal) const {
-    const std::array<double, 3>& k = network_.substance(flat).conductivity;
-    return k[0] * square(normal[0]) + k[1] * square(normal[1]) + k[2] * square(normal[2]);
-  }
-
-  /// Ties a cell to the surface that holds its neighbour, by the heat that crosses their side.
-  void tie_across(Face face, const End& own, const End& held, double area) {
-    const Interface& holder = cuts_.interfaces[*held.cut->holder];
-    const std::uint32_t solid = holder.parts[list_.is_solid(holder.parts[0]) ? 0 : 1];
-    const std::size_t axis = axis_of(face);
-    const Point<3> centre = mesh_.centre(own.cell);
-    const Point<3> yonder = mesh_.centre(held.cell);
-    const Depth depth = cuts_.depth_in(solid, holder, centre);
-    const double fall = depth.distance - cuts_.depth_in(solid, holder, yonder).distance;
-    if (fall <= 0) return;
-    // Where the line between the centres meets the surface.
-    Point<3> point =
-        moved(centre, std::clamp(depth.distance / fall, 0.0, 3.0), moved(yonder, -1, centre));
-    const Figure::Offset off =
-        cuts_.canvas.figures[holder.wall.figure].offset(holder.wall.number, point);
-    point = moved(point, -off.distance, off.normal);
-    const double slant = fall / magnitude(yonder[axis] - centre[axis]);
-    const double share = slant * network_.substance(own.flat).conductivity[axis] /
-                         normal_conductivity(own.flat, depth.normal);
-    add_cut_element(holder.beyond(solid), own.owner, face, own.flat, depth, share * area, point);
   }
 
   void add_interfaces(CutCell& cut, const CellIndex<3>& cell) {
@@ -311,31 +289,10 @@ class Joiner {
       if (!list_.is_space(other)) continue;
       list_.parts[other].size += divide.size;
       if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
-      const bool is_holder = cut.holder && cuts_.interfaces[*cut.holder].wall == divide.wall &&
-                             cuts_.interfaces[*cut.holder].has(other);
       const Maybe<std::size_t> host =
           host_of({cell, flat_index(network_.window.shape, cell), &cut, cut.owner}, solid);
-      if (!is_holder && host) add_own_element(divide, solid, *host);
+      if (host) patches_.add(*host, divide);
     }
-  }
-
-  void add_own_element(const Interface& divide, std::uint32_t solid, std::size_t host) {
-    const std::uint32_t space = divide.beyond(solid);
-    const Point<3> centre = network_.centre(host);
-    const Depth depth = cuts_.depth_in(solid, divide, centre);
-    const auto* const steepest =
-        std::max_element(depth.normal.begin(), depth.normal.end(),
-                         [](double a, double b) { return magnitude(a) < magnitude(b); });
-    // A held value is compared with the cell's along the normal. A flux is that of the middle.
-    const bool is_held = cuts_.slack_of(space, solid, depth.normal) <
-                         cuts_.reach_of(index_at(network_.window.shape, host), depth.normal);
-    const Point<3> nearby = is_held ? centre : divide.middle();
-    const Figure::Offset off =
-        cuts_.canvas.figures[divide.wall.figure].offset(divide.wall.number, nearby);
-    add_cut_element(
-        space, solid,
-        face_of(static_cast<std::size_t>(steepest - depth.normal.begin()), *steepest < 0 ? 1 : 0),
-        host, depth, divide.size, moved(nearby, -off.distance, off.normal));
   }
 
   /// Whether a space lies between two solid walls of one cell, which then share a temperature.
@@ -370,7 +327,8 @@ class Joiner {
   const Mesh& mesh_;
   PartList& list_;
   CutCells<>& cuts_;
-  SpaceSurfaces<> surfaces_;
+  SpaceSurfaces<>& surfaces_;
+  WallPatches patches_;
   Buffer<bool> is_touching_;  // by contact
   Buffer<double> squeezed_;   // by part, an area
 };

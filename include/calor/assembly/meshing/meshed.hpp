@@ -2,6 +2,7 @@
 
 #include <calor/assembly/meshing/heaters.hpp>
 #include <calor/assembly/meshing/joiner.hpp>
+#include <calor/assembly/meshing/slivers.hpp>
 #include <calor/assembly/meshing/volumes.hpp>
 #include <calor/kernels/links/islands.hpp>
 #include <calor/network/assemble.hpp>
@@ -136,10 +137,16 @@ Assembled meshed(PartList list, const Mesh& mesh) {
   {
     CutCells<> cuts{list, network.mesh};
     fill_cells(network, list, cuts);
-    house_pieces(network, list, cuts);
+    PieceStore store{network.mesh};
+    house_pieces(network, list, cuts, store);
     add_contacts(network, list);
-    Joiner<>{network, list, cuts}.run();
-    feed_slivers(network, cuts);
+    SpaceSurfaces<> surfaces{list};
+    Joiner<>{network, list, cuts, surfaces}.run();
+    Slivers slivers{network, cuts, store};
+    slivers.feed();
+    slivers.eliminate_starved(surfaces);
+    surfaces.finish(network, list);
+    network.pieces = store.listed();
     link_along_walls(network);
   }
   if (network.substances.size() == 1 && network.cut_marks.empty())
@@ -149,9 +156,11 @@ Assembled meshed(PartList list, const Mesh& mesh) {
 }
 
 template <class>
-Assembled reheated(const Network& network, PartList list) {
+Assembled redriven(const Network& network, PartList list) {
   SharedNetwork shared;
-  Buffer<Input> inputs = add_drives(shared.emplace(network), std::move(list));
+  Network& copy = shared.emplace(network);
+  tie_surfaces(copy, list.boundaries);
+  Buffer<Input> inputs = add_drives(copy, std::move(list));
   return {shared, std::move(inputs)};
 }
 

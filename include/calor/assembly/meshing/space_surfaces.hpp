@@ -6,7 +6,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -23,11 +25,15 @@ void tie_element(const Network& network, const Buffer<SurfacePart>& boundaries, 
     if (const auto& rule = boundaries[surface.parts[part]].rule)
       ties[part] = checked_tie(rule(half), half, surface.face);
   }
-  // Taking the half cell away twice leaves it negative.
-  const double contact =
-      surface.is_beyond(number) && !substance.variable ? -2 / half.conductance : 0;
-  element.conductance =
-      join_ties(ties, surface.parts.size(), half.conductance, contact, surface.face);
+  element.conductance = join_ties(ties, surface.parts.size(), half.conductance, 0, surface.face);
+}
+
+/// The same for all the elements, after a boundary has changed.
+inline void tie_surfaces(Network& network, const Buffer<SurfacePart>& boundaries) {
+  for (Surface& surface : network.surfaces) {
+    for (std::size_t number = 0; number < surface.count; ++number)
+      tie_element(network, boundaries, surface, number);
+  }
 }
 
 /// Gathers the elements on which spaces act, in any order, and makes surfaces of them.
@@ -37,13 +43,34 @@ class SpaceSurfaces {
   struct Touch {
     SurfaceElement element;
     Point<3> point{};
-    bool is_beyond = false;  // the cell's centre lies `depth` outside the solid
   };
 
   explicit SpaceSurfaces(const PartList& list) : parts_{list.parts.size()}, groups_(12 * parts_) {}
 
   void add(std::uint32_t space, Face face, bool is_cut, const Touch& touch) {
     groups_[(2 * number_of(face) + (is_cut ? 1 : 0)) * parts_ + space].push_back(touch);
+  }
+
+  /// A touch that has been taken out again.
+  struct Loose {
+    std::uint32_t space = 0;
+    Face face{};
+    bool is_cut = false;
+    Touch touch;
+  };
+
+  /// Moves the touches of the cells that are keys to their lists.
+  void take_out(std::map<std::size_t, std::vector<Loose>>& by_cell) {
+    for (std::size_t group = 0; group < groups_.size(); ++group) {
+      groups_[group].drop_if([&](const Touch& touch) {
+        const auto found = by_cell.find(touch.element.cell);
+        if (found == by_cell.end()) return false;
+        found->second.push_back({static_cast<std::uint32_t>(group % parts_),
+                                 static_cast<Face>(group / parts_ / 2), group / parts_ % 2 == 1,
+                                 touch});
+        return true;
+      });
+    }
   }
 
   /// By rising face.
@@ -76,7 +103,7 @@ class SpaceSurfaces {
                           Surface& surface) {
     surface.elements.push_back(touch.element);
     surface.points.push_back(touch.point);
-    if (surface.is_cut) surface.beyond.push_back(touch.is_beyond);
+    if (surface.is_cut) surface.beyond.push_back(false);
     tie_element(network, list.boundaries, surface, surface.elements.size() - 1);
   }
 

@@ -34,12 +34,16 @@ struct Wall {
 struct CellPiece : Measure {
   std::uint32_t part = no_part;
   std::size_t host = ~std::size_t{0};  // the cell that holds its heat, as a flat index
+  /// A point in it. The centroid of a crescent is none.
+  Point<3> inner{};
+  double thickest = 0;  // the most that one line has added to it
 };
 
 /// Where two parts meet: on a wall, inside a cell, or else on a cell's side.
 struct Interface : Measure {
   std::array<std::uint32_t, 2> parts{};  // inside and outside the wall, or low and high
   Wall wall = {};
+  double shift = 0;  // how far the point whose temperature the cell holds has moved off this wall
 
   [[nodiscard]] bool has(std::uint32_t part) const { return parts[0] == part || parts[1] == part; }
   [[nodiscard]] std::uint32_t beyond(std::uint32_t part) const {
@@ -299,7 +303,10 @@ class Surveyor {
       });
       if (piece == pieces.end()) piece = &pieces.emplace_back(CellPiece{{}, stretch.part});
       point[ray] = (start + stretch.end) / 2;
-      piece->add(weight * (stretch.end - start) * turn_at(point), point);
+      const double volume = weight * (stretch.end - start) * turn_at(point);
+      piece->add(volume, point);
+      if (volume > piece->thickest) piece->inner = point;
+      piece->thickest = std::max(piece->thickest, volume);
       start = stretch.end;
     }
   }

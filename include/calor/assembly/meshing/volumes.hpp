@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/meshing/cut_cells.hpp>
+#include <calor/assembly/meshing/piece_store.hpp>
 #include <calor/core/maybe.hpp>
 #include <calor/network/assemble.hpp>
 #include <calor/network/links.hpp>
@@ -12,6 +13,8 @@
 
 // What each cell of an assembly is made of, and how much of it.
 namespace calor::detail {
+
+inline constexpr Substance void_substance{.capacity = 1, .is_void = true};
 
 /// A substance for each solid, and one for the voids. Finds each solid's cells.
 CALOR_LAZY
@@ -54,14 +57,15 @@ void fill_cells(Network& network, PartList& list, const CutCells<>& cuts) {
         part.size += section * sizes[row_axis][i].extent;
     }
   }
-  if (!network.voids.empty()) network.substances.push_back({.capacity = 1, .is_void = true});
+  if (!network.voids.empty()) network.substances.push_back(void_substance);
 }
 
-/// The cell of a substance whose centre is nearest to a point, among those up to `reach` from one.
+/// The cell of a substance whose centre is nearest to a point, among those up to `reach` from one
+/// that have none of the `unwanted` marks.
 CALOR_LAZY
 Maybe<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substance,
                                     const CellIndex<3>& around, const Point<3>& point,
-                                    std::size_t reach) {
+                                    std::size_t reach, unsigned char unwanted = 0) {
   CellBlock<3> nearby;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     nearby.first[axis] = around[axis] - std::min(around[axis], reach);
@@ -71,7 +75,8 @@ Maybe<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substa
   Maybe<CellIndex<3>> nearest;
   double least = unbounded;
   for_each_in_block(nearby, [&](const CellIndex<3>& cell) {
-    if (network.substance_number(flat_index(network.window.shape, cell)) != substance) return;
+    const std::size_t flat = flat_index(network.window.shape, cell);
+    if (network.substance_number(flat) != substance || network.has_mark(flat, unwanted)) return;
     // In cells, and the first of equals, so that every section of a long shape chooses alike.
     double distance = 0;
     for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
@@ -88,7 +93,7 @@ Maybe<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substa
 
 /// Gives each piece to a cell of its solid, and refuses a solid that has too few.
 CALOR_LAZY
-void house_pieces(Network& network, PartList& list, CutCells<>& cuts) {
+void house_pieces(Network& network, PartList& list, CutCells<>& cuts, PieceStore& store) {
   Buffer<double> guests(list.parts.size());  // the volumes that lie in the cells of others
   Buffer<double> homeless(list.parts.size());
   if (!cuts.pieces.empty()) {
@@ -116,6 +121,8 @@ void house_pieces(Network& network, PartList& list, CutCells<>& cuts) {
         network.cut_marks[piece.host] |= mark;
         double& share = network.volume_shares[piece.host];
         share = (is_at_home ? 0 : share) + piece.size / network.mesh.volume(*host);
+        store.add(piece.host, piece.inner, piece.size, is_at_home);
+        if (is_at_home && cut.is_shifted()) network.cut_marks[piece.host] |= CutMark::shifted;
         if (is_at_home && cuts.surveyor.part_at(cuts.canvas.cut_cells[number],
                                                 network.mesh.centre(cell)) != cut.owner)
           network.cut_marks[piece.host] |= CutMark::centre_is_outside;
@@ -128,54 +135,6 @@ void house_pieces(Network& network, PartList& list, CutCells<>& cuts) {
       fail("the solid \"", list.name_of(solid),
            "\" is wholly overwritten by later parts; add it after them");
     if (guests[solid] > 0.6 * volume || homeless[solid] > 1e-3 * volume) fail_too_thin(list, solid);
-  }
-}
-
-/// A sliver would set the explicit limit. So a cut cell takes volume from its neighbours, until its
-/// rate is at most 1 / `least_share` times a whole cell's.
-CALOR_LAZY
-void feed_slivers(Network& network, CutCells<>& cuts) {
-  constexpr double least_share = 0.6;
-  const Mesh& mesh = network.mesh;
-  const auto needed_by = [&](const CellIndex<3>& cell) {
-    const CutCell* const cut = cuts.cut_at(cuts.canvas.spot_of(cell));
-    if (cut == nullptr) return least_share;
-    const Substance& substance = network.substance(flat_index(network.window.shape, cell));
-    double whole = 0;
-    for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
-      whole += (cut->varying >> axis & 1U) * 2 * substance.conductivity[axis] /
-               square(mesh.axis(axis).width(cell[axis]));
-    return least_share * std::min(1.0, cut->grip / (whole * mesh.volume(cell)));
-  };
-  for (std::size_t number = 0; number < cuts.cells.size(); ++number) {
-    const CutCell& cut = cuts.cells[number];
-    if (cut.owner == no_part) continue;
-    const CellIndex<3> cell = cuts.canvas.cell_at(cuts.canvas.cut_cells[number].spot);
-    const std::size_t flat = flat_index(network.window.shape, cell);
-    const double lack = (needed_by(cell) - network.volume_shares[flat]) * mesh.volume(cell);
-    if (lack <= 0) continue;
-    std::array<double, 6> spare{};
-    double all_spare = 0;
-    for (std::size_t side = 0; side < 2 * mesh.dimension; ++side) {
-      CellIndex<3> other = cell;
-      other[side / 2] += side % 2 * 2 - 1;
-      if ((cut.varying >> side / 2 & 1U) == 0 || !cuts.is_in_grid(other)) continue;
-      const std::size_t next = flat_index(network.window.shape, other);
-      if (network.substance_number(next) != network.substance_number(flat) ||
-          as_cut(network, side / 2, {std::min(flat, next), std::max(flat, next), 1}).area == 0)
-        continue;
-      all_spare += spare[side] =
-          std::max(0.0, network.volume_shares[next] - needed_by(other)) * mesh.volume(other);
-    }
-    for (std::size_t side = 0; side < spare.size(); ++side) {
-      if (spare[side] == 0) continue;
-      const CellIndex<3> other = neighbour_of(network.window.shape, cell, static_cast<Face>(side));
-      const double taken = spare[side] * std::min(1.0, lack / all_spare);
-      network.volume_shares[flat_index(network.window.shape, other)] -= taken / mesh.volume(other);
-      network.cut_marks[flat_index(network.window.shape, other)] |=
-          static_cast<unsigned char>(CutMark::altered | cut.varying);
-      network.volume_shares[flat] += taken / mesh.volume(cell);
-    }
   }
 }
 

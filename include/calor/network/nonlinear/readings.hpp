@@ -2,6 +2,7 @@
 
 #include <calor/network/nonlinear/view.hpp>
 #include <calor/network/probes/selection.hpp>
+#include <calor/network/probes/totals.hpp>
 
 #include <cstddef>
 
@@ -11,35 +12,37 @@ template <class Lazy>
 double value_of(const LocalReading& reading, const NonlinearView<Lazy>& view,
                 const Snapshot& state) {
   using Kind = LocalReading::Kind;
-  const double temperature = state.cells[view.network->window.flat_of(reading.cell)];
+  const std::size_t flat = view.network->window.flat_of(reading.cell);
+  const double temperature = state.cells[flat];
   switch (reading.kind) {
     case Kind::cell:
       return temperature;
     case Kind::point:
       return view.temperature_at(reading.point, &reading.cell);
-    case Kind::surface_temperature: {
-      const SurfaceFlow flow = view.flow_through(*reading.surface, reading.number);
-      return flow.side + flow.beyond;
-    }
+    case Kind::side_flow:
+      return view.inflow(reading.cell, reading.side);
+    case Kind::surface_temperature:
+      return view.flow_through(*reading.surface, reading.number).side;
     case Kind::surface_flow:
       return reading.surface->element(reading.number).area *
              view.flow_through(*reading.surface, reading.number).flux;
     case Kind::joint_temperature:
-      return view.flow_across(reading.number, reading.joint).sides[0];
+      return view.flow_across(reading.number, *reading.joint).sides[0];
     case Kind::joint_flow:
-      return reading.joint.area * view.flow_across(reading.number, reading.joint).flux;
+      return reading.joint->area * view.flow_across(reading.number, *reading.joint).flux;
     case Kind::heating:
       break;
   }
   const Source& source = *reading.source;
   if (source.law) return source.law(temperature).value;
-  return state.inputs[source.input].at(state.time, view.grid().centre(reading.cell)) -
+  return state.inputs[source.input].at(state.time, view.network->source_point(flat)) -
          (source.is_exchange ? temperature : 0);
 }
 
 template <class>
-double measure_selection(const Network& network, const PropertyTables& tables,
+double measure_nonlinear(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query) {
+  if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
   return read_nonlinear(network, tables, state, [&](const auto& view) {
     return tally(network, network.window, query,
                  [&](const LocalReading& reading) { return value_of(reading, view, state); });

@@ -60,15 +60,6 @@ class NonlinearView : public LinearView {
   }
 
   /// Between a cell's centre and its sides it is the potential that is linear.
-  [[nodiscard]] double measure(const Query& query) const {
-    if (query.kind != Query::Kind::temperature) {
-      Measurement measurement{&network->window, state_};
-      emit_terms(*this, query, network->window.block(), measurement);
-      return measurement.sum.value();
-    }
-    return temperature_at(query.point, query.home_cell());
-  }
-
   [[nodiscard]] double temperature_at(const Point<3>& point, const CellIndex<3>* cell) const {
     const CellNodes nodes{*this, point, cell};
     const HalfCell home = half_cell(nodes.home(), Face::x_low);
@@ -78,9 +69,17 @@ class NonlinearView : public LinearView {
       Measurement measurement{&network->window, state_};
       nodes.emit(nodes.home(), node, 1, measurement);
       if (nodes.weight(node) == 1) return measurement.sum.value();
+      note(nodes.home(), measurement.sum.value());  // A corner may lie beyond all the sides.
       potential.add(nodes.weight(node) * home.potential(measurement.sum.value()).integral);
     }
     return home.table != nullptr ? home.table->inverse(potential.value()) : potential.value();
+  }
+
+  /// Through a side of a cell, in W.
+  [[nodiscard]] double inflow(const CellIndex<3>& cell, Face face) const {
+    Measurement measurement{&network->window, state_};
+    emit_inflow(*this, cell, face, 1, measurement);
+    return measurement.sum.value();
   }
 
   /// Into the cell, in W/m^2.
@@ -174,13 +173,6 @@ double read_nonlinear(const Network& network, const PropertyTables& tables, cons
     if (!grown) grown = tables;
     grown->grow(view.touched, any_temperature, true);
   }
-}
-
-template <class>
-double measure_nonlinear(const Network& network, const PropertyTables& tables,
-                         const Snapshot& state, const Query& query) {
-  return read_nonlinear(network, tables, state,
-                        [&](const auto& view) { return view.measure(query); });
 }
 
 }  // namespace calor::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/network/probes/linear_view.hpp>
+#include <calor/network/probes/totals.hpp>
 
 #include <cstddef>
 
@@ -59,20 +60,34 @@ struct BoxMeasurement {
   }
 };
 
-template <std::size_t Dim, bool IsAtPoint>
-double measure_box(const CellGeometry<Axis, Dim>& cells, const Network& network,
-                   const Snapshot& state, const Query& query) {
+template <std::size_t Dim>
+double box_temperature(const CellGeometry<Axis, Dim>& cells, const Network& network,
+                       const Snapshot& state, const Point<3>& point) {
   const BoxView<Dim> view{&cells, &network};
   BoxMeasurement<Dim> measurement{cells.shape(), {&network.window, &state}};
-  if constexpr (IsAtPoint) {
-    CellNodes{view, query.point}.emit_all(measurement);
-  } else {
-    if (query.kind == Query::Kind::heat_flow) {
-      if (const Maybe<double> flow = shared_inflow(network, state, query.face)) return *flow;
-    }
-    emit_terms(view, query, {{}, cells.shape()}, measurement);
-  }
+  CellNodes{view, point}.emit_all(measurement);
   return measurement.terms.sum.value();
+}
+
+template <std::size_t Dim>
+double box_inflow(const CellGeometry<Axis, Dim>& cells, const Network& network,
+                  const Snapshot& state, Face face) {
+  if (const Maybe<double> flow = shared_inflow(network, state, face)) return *flow;
+  const BoxView<Dim> view{&cells, &network};
+  BoxMeasurement<Dim> measurement{cells.shape(), {&network.window, &state}};
+  for_each_in_block(cells_on(cells.shape(), face), [&](const CellIndex<Dim>& cell) {
+    emit_inflow(view, cell, face, 1, measurement);
+  });
+  return measurement.terms.sum.value();
+}
+
+template <class>
+double box_mean(const Network& network, const Snapshot& state) {
+  const std::size_t count = network.cells();
+  const double share = 1 / static_cast<double>(count);
+  AccurateSum sum;
+  for (std::size_t cell = 0; cell < count; ++cell) sum.add(share * state.cells[cell]);
+  return sum.value();
 }
 
 }  // namespace calor::detail

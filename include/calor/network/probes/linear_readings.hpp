@@ -2,31 +2,31 @@
 
 #include <calor/network/probes/linear_view.hpp>
 #include <calor/network/probes/selection.hpp>
+#include <calor/network/probes/totals.hpp>
 
+#include <array>
 #include <cstddef>
 
 namespace calor::detail {
 
-/// Hands `weight` times a reading of a linear network to a sink of network/probes/probe_terms.hpp.
+/// The part of `emit_reading` for heaters, joints and surfaces.
 template <class Sink>
-void emit_reading(const LinearView& view, const LocalReading& reading, double weight, Sink& sink) {
+void emit_network_reading(const LinearView& view, const LocalReading& reading, double weight,
+                          Sink& sink) {
   using Kind = LocalReading::Kind;
   const Network& network = *view.network;
   const CellIndex<3>& cell = reading.cell;
-  if (reading.kind == Kind::point)
-    return CellNodes{view, reading.point, &cell}.emit_all(sink, weight);
   if (reading.kind == Kind::heating) {
-    sink.input(reading.source->input, network.mesh.centre(cell), weight);
+    sink.input(reading.source->input, network.source_point(network.window.flat_of(cell)), weight);
     if (reading.source->is_exchange) sink.cell(cell, -weight);
     return;
   }
   const bool is_flow = reading.kind == Kind::surface_flow || reading.kind == Kind::joint_flow;
   if (!is_flow) sink.cell(cell, weight);
-  if (reading.kind == Kind::cell) return;
   // A side is warmer than the centre by the flux that enters, over the half cell's conductance.
   const std::array<double, 3>& k = network.substance(network.window.flat_of(cell)).conductivity;
   if (reading.kind == Kind::joint_flow || reading.kind == Kind::joint_temperature) {
-    const CellPair& joint = reading.joint;
+    const CellPair& joint = *reading.joint;
     weight *= strength_of(network, reading.number, joint) *
               (is_flow ? joint.area : joint.depths[0] / k[reading.number]);
     sink.cell(index_at(network.window.shape, joint.next), weight);
@@ -34,8 +34,7 @@ void emit_reading(const LinearView& view, const LocalReading& reading, double we
   }
   const Surface& surface = *reading.surface;
   const SurfaceElement element = surface.element(reading.number);
-  const double depth = surface.is_beyond(reading.number) ? -element.depth : element.depth;
-  weight *= is_flow ? element.area : depth / k[axis_of(surface.face)];
+  weight *= is_flow ? element.area : element.depth / k[axis_of(surface.face)];
   sink.cell(cell, -weight * element.conductance);
   view.emit_inputs(surface, reading.number, surface.ties_of(reading.number),
                    network.mesh.centre(cell), weight, sink);
@@ -57,6 +56,52 @@ double measure_selection(const Network& network, Snapshot state, const Query& qu
     emit_reading(view, reading, 1, measurement);
     return measurement.sum.value();
   });
+}
+
+/// What a rank's own cells add to a probe that is no selection. It needs no halo of the field, and
+/// so does not copy it.
+CALOR_LAZY
+double share_of_rank(const Network& network, const Snapshot& state, const Query& query) {
+  if (query.is_selection()) fail("the ranks must read a part or a box together");
+  const LinearView view{&network.geometry()};
+  CellBlock<3> block = network.window.block();
+  Measurement measurement{&network.window, &state};
+  if (query.kind == Query::Kind::temperature) {
+    const CellNodes nodes{view, query.point, query.home_cell()};
+    bool has_terms = false;
+    for (unsigned node = 0; node < nodes.count; ++node)
+      has_terms = has_terms || block.contains(nodes.beyond(node));
+    if (!has_terms) return 0;
+    measurement.takes_inputs = block.contains(nodes.home());
+    block = {nodes.home(), {1, 1, 1}};
+  } else if (query.kind == Query::Kind::heat_flow) {
+    // A rank has terms if it lies on the face, or across the seam from it.
+    const std::size_t axis = axis_of(query.face);
+    const std::size_t side = side_of(query.face);
+    const std::array touches{block.first[axis] == 0,
+                             block.first[axis] + block.shape[axis] == network.window.whole[axis]};
+    if (!touches[side] && !(view.is_periodic(axis) && touches[1 - side])) return 0;
+    block.first[axis] = 0;
+    block.shape[axis] = network.window.whole[axis];
+  }
+  emit_terms(view, query, block, measurement);
+  return measurement.sum.value();
+}
+
+template <class Lazy>
+double measure_linear(const Network& network, const Snapshot& state, const Query& query) {
+  if (network.window.ranks != nullptr) return share_of_rank<Lazy>(network, state, query);
+  if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
+  if (query.kind == Query::Kind::heat_flow) {
+    if (const Maybe<double> flow = shared_inflow(network, state, query.face)) return *flow;
+  }
+  if (query.kind == Query::Kind::temperature) {
+    const LinearView view{&network};
+    Measurement measurement{&network.window, &state};
+    CellNodes{view, query.point, query.home_cell()}.emit_all(measurement);
+    return measurement.sum.value();
+  }
+  return measure_selection<Lazy>(network, state, query);
 }
 
 }  // namespace calor::detail

@@ -5,9 +5,7 @@
 #include <calor/network/network.hpp>
 #include <calor/network/probes/probe_terms.hpp>
 #include <calor/network/probes/snapshot.hpp>
-#include <calor/network/probes/totals.hpp>
 
-#include <array>
 #include <cstddef>
 
 namespace calor::detail {
@@ -99,37 +97,6 @@ double linear_temperature(const Network& network, const Snapshot& state, const P
   const LinearView view{&network};
   Measurement measurement{&network.window, &state};
   CellNodes<LinearView, Axes>{view, point}.emit_all(measurement);
-  return measurement.sum.value();
-}
-
-/// A rank needs no halo of the field for this, and visits no more than its own cells.
-template <class>
-double measure_linear(const Network& network, const Snapshot& state, const Query& query) {
-  if (network.window.ranks == nullptr) {
-    if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
-    if (query.kind == Query::Kind::heat_flow) {
-      if (const Maybe<double> flow = shared_inflow(network, state, query.face)) return *flow;
-    }
-  }
-  const LinearView view{&network.geometry()};
-  const CellBlock<3> block = network.window.block();
-  Measurement measurement{&network.window, &state};
-  if (query.kind == Query::Kind::temperature && network.window.ranks != nullptr) {
-    const CellNodes nodes{view, query.point, query.home_cell()};
-    bool has_terms = false;
-    for (unsigned node = 0; node < nodes.count; ++node)
-      has_terms = has_terms || block.contains(nodes.beyond(node));
-    if (!has_terms) return 0;
-    measurement.takes_inputs = block.contains(nodes.home());
-  } else if (query.kind == Query::Kind::heat_flow) {
-    // A rank has terms if it lies on the face, or across the seam from it.
-    const std::size_t axis = axis_of(query.face);
-    const std::size_t side = side_of(query.face);
-    const std::array touches{block.first[axis] == 0,
-                             block.first[axis] + block.shape[axis] == network.window.whole[axis]};
-    if (!touches[side] && !(view.is_periodic(axis) && touches[1 - side])) return 0;
-  }
-  emit_terms(view, query, block, measurement);
   return measurement.sum.value();
 }
 

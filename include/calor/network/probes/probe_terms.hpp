@@ -1,14 +1,16 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/kernels/machine/window.hpp>
+#include <calor/model/axis.hpp>
 #include <calor/model/detail/cell_geometry.hpp>
-#include <calor/network/probes/query.hpp>
+#include <calor/model/face.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 
-// A probe is a weighted sum of cells and of boundary values. `emit_terms` hands the terms to a
+// A reading is a weighted sum of cells and of boundary values. Its terms are handed to a
 // sink, by `sink.cell(cell, weight)` and `sink.input(number, point, weight)`. One sink adds them
 // up, and another lists them as a row of C and D.
 //
@@ -197,8 +199,8 @@ class CellNodes {
 /// The heat flow into a cell through one of its sides. On a periodic face it crosses the seam.
 template <class View, class Sink>
 constexpr void emit_inflow(const View& view, const CellIndex<View::rank>& cell, Face face,
-                           Sink& sink) {
-  const double area = view.grid().area(cell, face);
+                           double weight, Sink& sink) {
+  const double area = weight * view.grid().area(cell, face);
   double conductance = 0;
   if (touches_boundary(view, cell, face)) {
     conductance = view.tie(cell, face, view.grid().centre(cell), area, sink);
@@ -207,29 +209,6 @@ constexpr void emit_inflow(const View& view, const CellIndex<View::rank>& cell, 
     sink.cell(neighbour_of(view.grid().shape(), cell, face), area * conductance);
   }
   sink.cell(cell, -area * conductance);
-}
-
-/// A flow or a mean takes only the cells that lie in line with `block`, which may be the whole
-/// grid.
-template <class View, class Sink>
-constexpr void emit_terms(const View& view, const Query& query, CellBlock<View::rank> block,
-                          Sink& sink) {
-  const auto& grid = view.grid();
-  if (query.kind == Query::Kind::temperature) {
-    if constexpr (View::rank == 3) {
-      CellNodes{view, query.point, query.home_cell()}.emit_all(sink);
-    } else {
-      CellNodes{view, query.point}.emit_all(sink);
-    }
-  } else if (query.kind == Query::Kind::heat_flow) {
-    const std::size_t axis = axis_of(query.face);
-    block.first[axis] = first_cell_on(grid.shape(), query.face)[axis];
-    block.shape[axis] = 1;
-    for_each_in_block(block, [&](const auto& cell) { emit_inflow(view, cell, query.face, sink); });
-  } else {
-    const double share = 1 / whole_volume(grid);
-    for_each_in_block(block, [&](const auto& cell) { sink.cell(cell, share * grid.volume(cell)); });
-  }
 }
 
 }  // namespace calor::detail

@@ -21,7 +21,7 @@ struct Query {
     temperature,
     heat_flow,
     mean,
-    // The rest are selections, which network/probes/selection.hpp reads.
+    // The rest are selections, which a rank can read only with its halo.
     listed,
     selected_mean,
     selected_flow,
@@ -76,12 +76,12 @@ template <class Type>
 concept SelectionProbe = std::derived_from<Type, Selection>;
 
 template <class Cells, SelectionProbe Type>
-Query selection_in(const Cells& grid, const Type& probe) {
+constexpr Query selection_in(const Cells& grid, const Type& probe) {
   using Kind = Query::Kind;
   Query query{.kind = Kind::selected_mean, .region = probe.region};
-  if constexpr (std::same_as<Type, HighestTemperatureOf>) query.kind = Kind::highest;
-  if constexpr (std::same_as<Type, LowestTemperatureOf>) query.kind = Kind::lowest;
-  if constexpr (std::same_as<Type, HeatFlowFrom>) {
+  if constexpr (std::derived_from<Type, HighestTemperatureOf>) query.kind = Kind::highest;
+  if constexpr (std::derived_from<Type, LowestTemperatureOf>) query.kind = Kind::lowest;
+  if constexpr (std::derived_from<Type, HeatFlowFrom>) {
     check_face(probe.face, Cells::dimension);
     query.kind = Kind::selected_flow;
     query.face = probe.face;
@@ -113,7 +113,9 @@ constexpr Query query_of([[maybe_unused]] const Cells& grid, [[maybe_unused]] co
   } else if constexpr (std::same_as<Type, HeatFlowInto>) {
     check_face(probe.face, Cells::dimension);
     query = {.kind = Query::Kind::heat_flow, .face = probe.face};
-  } else if constexpr (requires { probe.point; }) {
+  } else if constexpr (std::same_as<Type, MeanTemperature>) {
+    query.kind = Query::Kind::mean;
+  } else if constexpr (!StreamProbe<Type>) {
     static_assert(std::same_as<Type, TemperatureAt<Cells::dimension>>,
                   "calor: TemperatureAt needs one coordinate for each axis of the body");
     for (std::size_t axis = 0; axis < Cells::dimension; ++axis)
@@ -124,20 +126,22 @@ constexpr Query query_of([[maybe_unused]] const Cells& grid, [[maybe_unused]] co
   return query;
 }
 
+template <class Cells, Probe Type>
+constexpr Query output_query_of(const Cells& grid, const Type& probe) {
+  static_assert(!std::derived_from<Type, HighestTemperatureOf> &&
+                    !std::derived_from<Type, LowestTemperatureOf>,
+                "calor: an extreme is not linear, so it is no output of a system; use "
+                "MeanTemperatureOf or TemperatureAt");
+  return query_of(grid, probe);
+}
+
 /// The outputs of a system.
 template <class Cells, ProbeOrRange... Probes>
 Buffer<Query> queries_of(const Cells& grid, const Probes&... probes) {
   Buffer<Query> queries;
   queries.reserve(count_outputs(probes...));
-  for_each_probe(
-      [&]<class Type>(const Type& probe) {
-        static_assert(
-            !std::same_as<Type, HighestTemperatureOf> && !std::same_as<Type, LowestTemperatureOf>,
-            "calor: an extreme is not linear, so it is no output of a system; use "
-            "MeanTemperatureOf or TemperatureAt");
-        queries.push_back(query_of(grid, probe));
-      },
-      probes...);
+  for_each_probe([&](const auto& probe) { queries.push_back(output_query_of(grid, probe)); },
+                 probes...);
   return queries;
 }
 

@@ -35,10 +35,8 @@ class Lineariser {
         network(), cells_.data(),
         [&](const Surface& surface, std::size_t number, const SurfaceElement& element,
             const HalfCell& half, const SurfaceFlow& flow, SurfaceSolver<>& solver) {
-          const double tie = solver.tie_to(half.flow_from(flow.side).conductance, surface, number);
-          SurfaceElement mirrored = element;
-          if (surface.is_beyond(number) && tie != 0) mirrored.area *= flow.loss * half.slope / tie;
-          add_surface_inputs(network(), surface, mirrored, solver.ties(), slopes.capacity.data(),
+          solver.tie_to(half.flow_from(flow.side).conductance, surface, number);
+          add_surface_inputs(network(), surface, element, solver.ties(), slopes.capacity.data(),
                              ports);
         });
     for (std::size_t output = 0; output < outputs.size(); ++output)
@@ -131,49 +129,41 @@ class Lineariser {
     return cells;
   }
 
-  void add_reading(const LocalReading& reading, Eigen::Index row, Ports& ports) {
-    if (reading.kind == LocalReading::Kind::cell)
-      return OutputRow{&network().window, &ports, row}.cell(reading.cell, reading.weight);
-    Buffer<CellIndex<3>> cells{reading.cell};
-    if (reading.kind == LocalReading::Kind::point)
-      cells = cells_around(reading.point, &reading.cell);
-    if (reading.kind == LocalReading::Kind::joint_flow)
-      cells.push_back(index_at(network().window.shape, reading.joint.next));
-    add_slopes(
-        cells,
-        [&](const NonlinearView<>& view, const Snapshot& state) {
-          return reading.weight * value_of(reading, view, state);
-        },
-        row, ports);
+  /// Those that a reading depends on.
+  [[nodiscard]] Buffer<CellIndex<3>> cells_of(const LocalReading& reading) const {
+    using Kind = LocalReading::Kind;
+    const CellIndex<3>& cell = reading.cell;
+    switch (reading.kind) {
+      case Kind::point:
+        return cells_around(reading.point, &cell);
+      case Kind::side_flow: {
+        const CellIndex<3> other = neighbour_of(network().window.whole, cell, reading.side);
+        if (touches_boundary(LinearView{&network()}, cell, reading.side) || other == cell) break;
+        return {cell, other};
+      }
+      case Kind::joint_temperature:
+      case Kind::joint_flow:
+        return {cell, index_at(network().window.shape, reading.joint->next)};
+      case Kind::cell:
+      case Kind::surface_temperature:
+      case Kind::surface_flow:
+      case Kind::heating:
+        break;
+    }
+    return {cell};
   }
 
   void add_output(const Query& query, Eigen::Index row, Ports& ports) {
-    const LinearView linear{&network()};
-    if (query.kind == Query::Kind::mean || network().form != Form::nonlinear) {
-      add_linear_output<true>(network(), query, row, ports);
-    } else if (query.is_selection()) {
-      add_selection(network(), query, row, ports,
-                    [&](const LocalReading& reading) { add_reading(reading, row, ports); });
-    } else if (query.kind == Query::Kind::temperature) {
-      const Buffer<CellIndex<3>> cells = cells_around(query.point, query.home_cell());
-      add_slopes(
-          cells, [&](const NonlinearView<>& view, const Snapshot&) { return view.measure(query); },
-          row, ports);
-    } else {
-      for_each_in_block(
-          cells_on(network().window.whole, query.face), [&](const CellIndex<3>& cell) {
-            Buffer<CellIndex<3>> cells{cell};
-            const CellIndex<3> other = neighbour_of(network().window.whole, cell, query.face);
-            if (!touches_boundary(linear, cell, query.face) && other != cell)
-              cells.push_back(other);
-            const auto inflow = [&](const NonlinearView<>& view, const Snapshot& state) {
-              Measurement flow{&network().window, &state};
-              emit_inflow(view, cell, query.face, flow);
-              return flow.sum.value();
-            };
-            add_slopes(cells, inflow, row, ports);
-          });
-    }
+    if (network().form != Form::nonlinear)
+      return add_linear_output<true>(network(), query, row, ports);
+    add_selection(network(), query, row, ports, [&](const LocalReading& reading) {
+      if (reading.kind == LocalReading::Kind::cell)
+        return OutputRow{&network().window, &ports, row}.cell(reading.cell, reading.weight);
+      const auto read = [&](const NonlinearView<>& view, const Snapshot& state) {
+        return reading.weight * value_of(reading, view, state);
+      };
+      add_slopes(cells_of(reading), read, row, ports);
+    });
   }
 
   Assembled body_;

@@ -76,7 +76,7 @@ struct Family {
   }
 };
 
-/// The body must have been meshed with each h at its high end. compact/family_of.hpp
+/// The body's own h for those spaces must not be 0. compact/family_of.hpp
 template <class Lazy>
 Family family_of(const Assembled& body, Span<const Query> outputs, Buffer<FilmAxis> axes,
                  double tolerance);

@@ -44,10 +44,7 @@ class FilmedBody {
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
       set_film(network_->parts[film_of<Lazy>(list, axes[axis].space)],
                axes[axis].film_at(places[axis]));
-    for (Surface& surface : network_->surfaces) {
-      for (std::size_t number = 0; number < surface.count; ++number)
-        tie_element<Lazy>(*network_, network_->parts, surface, number);
-    }
+    tie_surfaces(*network_, network_->parts);
     Ports ports = linear_ports<Lazy, true>(body_, outputs_);
     Wiring wiring{large_.size(), std::move(ports.b), std::move(ports.c), std::move(ports.d)};
     tidy<Lazy>(wiring.b);

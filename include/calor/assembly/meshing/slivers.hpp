@@ -1,0 +1,265 @@
+#pragma once
+
+#include <calor/assembly/meshing/piece_store.hpp>
+#include <calor/assembly/meshing/space_surfaces.hpp>
+#include <calor/assembly/meshing/volumes.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// Keeps small cut cells from setting the explicit limit, behind however strong a film.
+class Slivers {
+ public:
+  Slivers(Network& network, CutCells<>& cuts, PieceStore& store)
+      : network_{&network}, cuts_{&cuts}, store_{&store} {}
+
+  /// A cut cell takes volume from the nearest cells of its solid that can spare it, until its rate
+  /// is at most 1 / `least_share` times a whole cell's.
+  void feed() {
+    for (std::size_t number = 0; number < cuts_->cells.size(); ++number) {
+      const CutCell& cut = cuts_->cells[number];
+      if (cut.owner == no_part) continue;
+      const std::size_t flat =
+          flat_index(shape(), cuts_->canvas.cell_at(cuts_->canvas.cut_cells[number].spot));
+      if (spare_in(flat) < 0) feed(flat, cut.varying);
+      if (cut.is_shifted() && is_starved(flat)) starved_[flat] = {};
+    }
+  }
+
+  /// Where solids and spaces meet, or at the tip of a wedge, there may be no such cells. The sliver
+  /// then becomes a void. Its surfaces go to its neighbours, behind the resistance of its links,
+  /// and its heat to a cell of its solid. One that is part of a thin wall or a fin stays.
+  void eliminate_starved(SpaceSurfaces<>& surfaces) {
+    if (starved_.empty()) return;
+    surfaces.take_out(starved_);
+    std::vector<std::pair<double, std::size_t>> by_size;
+    for (const auto& [flat, touches] : starved_) by_size.emplace_back(volume_in(flat), flat);
+    std::sort(by_size.begin(), by_size.end());
+    bool has_new_voids = false;
+    for (const auto& [volume, flat] : by_size) {
+      const std::vector<Link> links = links_of(flat);
+      const std::optional<std::size_t> host = host_for(flat);
+      if (!host || links.empty() || is_bridge(flat, links)) continue;
+      hand_on_surfaces(flat, links, surfaces);
+      make_void(flat, links, *host);
+      has_new_voids = true;
+    }
+    for (const auto& [flat, touches] : starved_) {
+      for (const auto& [space, face, is_cut, touch] : touches)
+        surfaces.add(space, face, is_cut, touch);
+    }
+    if (has_new_voids) list_voids();
+  }
+
+ private:
+  using Loose = SpaceSurfaces<>::Loose;
+
+  static constexpr double least_share = 0.6;
+  static constexpr double starved_below = 0.85;  // of its need; that is half of the whole limit
+  static constexpr int most_rings = 3;           // from the corner of a cell to a whole one
+
+  struct Link {
+    std::size_t next = 0;
+    std::size_t axis = 0;
+    CellPair* pair = nullptr;
+  };
+
+  [[nodiscard]] const CellIndex<3>& shape() const { return network_->window.shape; }
+
+  [[nodiscard]] double whole_volume_of(std::size_t flat) const {
+    return network_->mesh.volume(index_at(shape(), flat));
+  }
+
+  [[nodiscard]] double volume_in(std::size_t flat) const {
+    return network_->volume_shares[flat] * whole_volume_of(flat);
+  }
+
+  void add_volume(std::size_t flat, double volume) {
+    network_->volume_shares[flat] += volume / whole_volume_of(flat);
+  }
+
+  [[nodiscard]] double needed_by(std::size_t flat) const {
+    const CellIndex<3> cell = index_at(shape(), flat);
+    const CutCell* const cut = cuts_->cut_at(cuts_->canvas.spot_of(cell));
+    if (cut == nullptr) return least_share * whole_volume_of(flat);
+    double whole = 0;  // a whole cell's grip for each m^3
+    for (std::size_t axis = 0; axis < network_->mesh.dimension; ++axis)
+      whole += (cut->varying >> axis & 1U) * 2 * network_->substance(flat).conductivity[axis] /
+               square(network_->mesh.axis(axis).width(cell[axis]));
+    return least_share * cut->grip / whole;
+  }
+
+  [[nodiscard]] double spare_in(std::size_t flat) const {
+    return volume_in(flat) - needed_by(flat);
+  }
+
+  [[nodiscard]] bool is_starved(std::size_t flat) const {
+    return volume_in(flat) < starved_below * needed_by(flat);
+  }
+
+  /// Calls `visit(neighbour, axis)` for the cells beside one.
+  template <class Visit>
+  void for_each_neighbour(std::size_t flat, const Visit& visit) const {
+    const CellIndex<3> cell = index_at(shape(), flat);
+    for (std::size_t side = 0; side < 2 * network_->mesh.dimension; ++side) {
+      CellIndex<3> other = cell;
+      other[side / 2] += side % 2 * 2 - 1;
+      if (other[side / 2] < shape()[side / 2]) visit(flat_index(shape(), other), side / 2);
+    }
+  }
+
+  /// Replaces a ring of cells by those of the same solid that are linked to it along some axes, and
+  /// are not among the `seen` yet.
+  void widen(std::vector<std::size_t>& ring, std::vector<std::size_t>& seen,
+             unsigned axes = ~0U) const {
+    for (const std::size_t flat : std::exchange(ring, {})) {
+      for_each_neighbour(flat, [&](std::size_t next, std::size_t axis) {
+        if ((axes >> axis & 1U) == 0 ||
+            network_->substance_number(next) != network_->substance_number(flat) ||
+            std::find(seen.begin(), seen.end(), next) != seen.end() ||
+            as_cut(*network_, axis, {std::min(flat, next), std::max(flat, next), 1}).area == 0)
+          return;
+        ring.push_back(next);
+        seen.push_back(next);
+      });
+    }
+  }
+
+  void feed(std::size_t flat, unsigned axes) {
+    double lack = -spare_in(flat);
+    std::vector ring{flat};
+    std::vector seen{flat};
+    for (int distance = 1; distance <= most_rings && lack > 0; ++distance) {
+      widen(ring, seen, axes);
+      double all_spare = 0;
+      for (const std::size_t next : ring) all_spare += std::max(0.0, spare_in(next));
+      for (const std::size_t next : ring) {
+        const double spare = spare_in(next);
+        if (spare <= 0) continue;
+        const double taken = spare * std::min(1.0, lack / all_spare);
+        add_volume(next, -taken);
+        add_volume(flat, taken);
+        network_->cut_marks[next] |= static_cast<unsigned char>(CutMark::altered | axes);
+        store_->move(next, flat, taken);
+      }
+      lack -= all_spare;
+    }
+  }
+
+  /// Of a cut cell, all of whose links are cut ones.
+  [[nodiscard]] std::vector<Link> links_of(std::size_t flat) const {
+    std::vector<Link> links;
+    for_each_neighbour(flat, [&](std::size_t next, std::size_t axis) {
+      Buffer<CellPair>& pairs = network_->cuts[axis];
+      const std::size_t low = std::min(flat, next);
+      CellPair* const pair = std::partition_point(
+          pairs.begin(), pairs.end(), [&](const CellPair& each) { return each.flat < low; });
+      if (pair != pairs.end() && pair->flat == low && pair->area > 0)
+        links.push_back({next, axis, pair});
+    });
+    return links;
+  }
+
+  /// The nearest cell of the same solid that is linked to it and is not starved itself.
+  [[nodiscard]] std::optional<std::size_t> host_for(std::size_t flat) const {
+    std::vector ring{flat};
+    std::vector seen{flat};
+    for (int distance = 1; distance <= most_rings; ++distance) {
+      widen(ring, seen);
+      for (const std::size_t next : ring) {
+        if (!starved_.contains(next)) return next;
+      }
+    }
+    return std::nullopt;
+  }
+
+  /// Whether two neighbours of its own solid have no other short way between them.
+  [[nodiscard]] bool is_bridge(std::size_t flat, const std::vector<Link>& links) const {
+    std::vector<std::size_t> own;
+    for (const Link& link : links) {
+      if (network_->substance_number(link.next) == network_->substance_number(flat))
+        own.push_back(link.next);
+    }
+    if (own.size() < 2) return false;
+    std::vector ring{own.front()};
+    std::vector seen{flat, own.front()};
+    constexpr int way_round = 4;  // links, from one side of a cell to the opposite one
+    for (int distance = 1; distance <= way_round; ++distance) widen(ring, seen);
+    return std::any_of(own.begin(), own.end(), [&](std::size_t next) {
+      return std::find(seen.begin(), seen.end(), next) == seen.end();
+    });
+  }
+
+  /// A typical one of a variable material, and 1 if that has none.
+  [[nodiscard]] double conductivity_of(std::size_t flat, std::size_t axis) const {
+    Point<3> direction{};
+    direction[axis] = 1;
+    const double k =
+        cuts_->conductivity_of(cuts_->list->solids[network_->substance_number(flat)], direction);
+    return k > 0 ? k : 1;
+  }
+
+  void hand_on_surfaces(std::size_t flat, const std::vector<Link>& links,
+                        SpaceSurfaces<>& surfaces) {
+    const auto conductance_of = [&](const Link& link) {
+      const CellPair& pair = *link.pair;
+      return pair.area / (pair.depths[0] / conductivity_of(pair.flat, link.axis) + pair.contact +
+                          pair.depths[1] / conductivity_of(pair.next, link.axis));
+    };
+    double conductance = 0;
+    for (const Link& link : links) conductance += conductance_of(link);
+    const std::vector<Loose> touches = std::exchange(starved_[flat], {});
+    double area = 0;
+    for (const Loose& each : touches)
+      area += cuts_->list->is_insulated(each.space) ? 0 : each.touch.element.area;
+    for (const auto& [space, face, is_cut, touch] : touches) {
+      const double resistance =
+          touch.element.depth / conductivity_of(flat, axis_of(face)) + area / conductance;
+      for (const Link& link : links) {
+        const SpaceSurfaces<>::Touch heir{
+            {link.next, touch.element.area * conductance_of(link) / conductance,
+             resistance * conductivity_of(link.next, axis_of(face))},
+            touch.point};
+        if (const auto waiting = starved_.find(link.next); waiting != starved_.end()) {
+          waiting->second.push_back({space, face, true, heir});
+        } else {
+          surfaces.add(space, face, true, heir);
+        }
+      }
+    }
+  }
+
+  void make_void(std::size_t flat, const std::vector<Link>& links, std::size_t host) {
+    add_volume(host, volume_in(flat));
+    network_->cut_marks[host] |= static_cast<unsigned char>(
+        CutMark::altered | cuts_->cut_at(cuts_->canvas.spot_of(index_at(shape(), flat)))->varying);
+    store_->move_all(flat, host);
+    for (const Link& link : links) link.pair->area = 0;
+    network_->volume_shares[flat] = 1;
+    if (!network_->substances.back().is_void) network_->substances.push_back(void_substance);
+    network_->substance_numbers[flat] = static_cast<std::uint32_t>(network_->substances.size() - 1);
+  }
+
+  void list_voids() {
+    Buffer<IndexRange>& voids = network_->voids;
+    voids.clear();
+    for (std::size_t flat = 0; flat < network_->cells(); ++flat) {
+      if (!network_->substance(flat).is_void) continue;
+      if (voids.empty() || voids.back().end != flat) voids.push_back({flat, flat});
+      ++voids.back().end;
+    }
+  }
+
+  Network* network_;
+  CutCells<>* cuts_;
+  PieceStore* store_;
+  std::map<std::size_t, std::vector<Loose>> starved_;  // with their surfaces, by cell
+};
+
+}  // namespace calor::detail
