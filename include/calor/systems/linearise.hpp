@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/engines/choose.hpp>
 #include <calor/model/initial_value.hpp>
 #include <calor/network/initial_reader.hpp>
 #include <calor/network/nonlinear/tables.hpp>
@@ -30,9 +29,9 @@ template <ConductionModel Model, class Field, ProbeOrRange... Probes>
   std::vector<double> outputs;
   detail::for_each_probe(
       [&](const auto& probe) {
-        outputs.push_back(detail::measure(model, body.network.get(),
-                                          is_nonlinear ? &tables : nullptr, body.inputs,
-                                          cells.data(), state.time, probe));
+        outputs.push_back(
+            detail::measure_body(model, *body.network, is_nonlinear ? &tables : nullptr,
+                                 {cells.data(), body.inputs.data(), state.time}, probe));
       },
       probes...);
   detail::note_operating_point(detail::Access::legend(system), body, state.time, outputs);
