@@ -80,6 +80,7 @@ if(strict)
   add_package_test(differing_flags flags ROUTE=subdirectory CXX=${gcc_12} CLANG=${clang_19})
   if(CALOR_GCC_12)
     add_package_test(own_loop own_loop ROUTE=flags CXX=${gcc_12})
+    add_package_test(both_targets both_targets ROUTE=subdirectory CXX=${gcc_12})
   endif()
   if(PKG_CONFIG_FOUND)
     add_package_test(pkg_config without_cmake ROUTE=pkg_config CXX=${clang_16}
