@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "laws/bodies.hpp"
 #include "support/any_body.hpp"
 #include "support/checks.hpp"
 #include "support/parts.hpp"
@@ -96,9 +97,10 @@ void for_each_probed_body(Random& random, const Visit& visit) {
   visit(random_pin(random), std::vector<std::string>{"air", "base", "pin"});
 }
 
-/// Calls `visit(random, model, the names of its parts)` for each of those, with each of some seeds.
+/// Calls `visit(random, model, the names of its parts)` for each of those and for the small bodies
+/// of the table, with each of some seeds. The large ones, which reach other solvers, may come once.
 template <class Visit>
-void for_each_seeded_body(unsigned count, const Visit& visit) {
+void for_each_seeded_body(unsigned count, bool with_large, const Visit& visit) {
   for (unsigned seed = 0; seed < seeds(count); ++seed) {
     CAPTURE(seed);
     Random random{seed};
@@ -106,6 +108,14 @@ void for_each_seeded_body(unsigned count, const Visit& visit) {
     for_each_probed_body(random, [&](const auto& model, const std::vector<std::string>& parts) {
       ++body;
       CAPTURE(body);
+      visit(random, model, parts);
+    });
+    laws::for_each_body([&](const laws::Row& row, const auto& make) {
+      if (row.is_large && (seed > 0 || !with_large || sized(false, true))) return;
+      CAPTURE(row.name);
+      const auto model = make({.offset = 300, .heating = random.between(100, 900)});
+      std::vector<std::string> parts;
+      if constexpr (requires { model.solids(); }) parts = {"air", "plate", "insert"};
       visit(random, model, parts);
     });
   }

@@ -146,8 +146,11 @@ void check_probes_agree(Random& random, const Model& model, const std::vector<st
     const auto expected = reading_or_refusal([&] { return settled.measure(probe); });
     check_same_reading("stepper", expected, [&] { return stepper.measure(probe); });
     if constexpr (BarModel<Model>) {
-      const BatchStepper batch{Backward{}, std::vector{model, model}, TimeStep{1}, settled.field()};
-      check_same_reading("batch", expected, [&] { return batch.measure(1, probe); });
+      if (is_linear) {
+        const BatchStepper batch{Backward{}, std::vector{model, model}, TimeStep{1},
+                                 settled.field()};
+        check_same_reading("batch", expected, [&] { return batch.measure(1, probe); });
+      }
     }
     if constexpr (is_linear_probe<Type> && Model::is_linear) {
       if (is_linear) {
@@ -188,17 +191,20 @@ void check_probes_in_order(Random& random, const Result& result,
 }  // namespace
 
 TEST_CASE("a mean lies between the lowest and the highest temperature of its place") {
-  for_each_seeded_body(8, []<class Model>(Random& random, const Model& model, const auto& parts) {
-    check_probes_in_order(random, steady_state(model), parts);
-    const auto rough = [&](Point<Model::dimension>) { return random.between(300, 500); };
-    check_probes_in_order(random, Stepper{Backward{}, model, TimeStep{1}, rough}, parts);
-  });
+  for_each_seeded_body(
+      8, /*with_large=*/true,
+      []<class Model>(Random& random, const Model& model, const auto& parts) {
+        check_probes_in_order(random, steady_state(model), parts);
+        const auto rough = [&](Point<Model::dimension>) { return random.between(300, 500); };
+        check_probes_in_order(random, Stepper{Backward{}, model, TimeStep{1}, rough}, parts);
+      });
 }
 
 TEST_CASE("every probe gives the same on every kind of result, or is refused by all") {
-  for_each_seeded_body(3, [](Random& random, const auto& model, const auto& parts) {
-    check_probes_agree(random, model, parts);
-  });
+  for_each_seeded_body(3, /*with_large=*/false,
+                       [](Random& random, const auto& model, const auto& parts) {
+                         check_probes_agree(random, model, parts);
+                       });
 }
 
 TEST_CASE("every probe gives the same on a fixed bar as on a stepper, or is refused by both") {

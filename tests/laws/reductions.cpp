@@ -44,16 +44,19 @@ void check_reductions_of(Random& random, const System& system) {
 }  // namespace
 
 TEST_CASE("a reduced model keeps its bound") {
-  for_each_seeded_body(2, []<class Model>(Random& random, const Model& model, const auto& parts) {
-    std::vector<MeanTemperatureOf> means;
-    for (std::size_t i = 0; i < parts.size(); i += 2) means.emplace_back(parts[i]);
-    const HeatFlowInto flow{Face::x_high};
-    if constexpr (Model::is_linear) {
-      if (detail::assembled(model).network->form != detail::Form::nonlinear)
-        return check_reductions_of(random, state_space(model, MeanTemperature{}, flow, means));
-    }
-    check_reductions_of(random, state_space(model, About{350.0}, MeanTemperature{}, flow, means));
-  });
+  for_each_seeded_body(
+      2, /*with_large=*/false,
+      []<class Model>(Random& random, const Model& model, const auto& parts) {
+        std::vector<MeanTemperatureOf> means;
+        for (std::size_t i = 0; i < parts.size(); i += 2) means.emplace_back(parts[i]);
+        const HeatFlowInto flow{Face::x_high};
+        if constexpr (Model::is_linear) {
+          if (detail::assembled(model).network->form != detail::Form::nonlinear)
+            return check_reductions_of(random, state_space(model, MeanTemperature{}, flow, means));
+        }
+        check_reductions_of(random,
+                            state_space(model, About{350.0}, MeanTemperature{}, flow, means));
+      });
 }
 
 TEST_CASE("a compact model keeps its bound at each h, against a body that is built with that h") {
