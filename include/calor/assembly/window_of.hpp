@@ -43,7 +43,6 @@ class WindowCutter {
       if (!flat) continue;
       surface.elements.emplace_back(from.elements[number]).cell = *flat;
       surface.points.push_back(from.points[number]);
-      if (from.is_cut) surface.beyond.push_back(from.beyond[number]);
       for (std::size_t part = 0; part < from.parts.size(); ++part)
         surface.ties.push_back(from.ties_of(number)[part]);
       ++surface.count;

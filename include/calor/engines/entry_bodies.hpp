@@ -89,6 +89,9 @@ AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,
 template <class Real>
 AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, double tolerance,
                         InputPlaces places, const RunState<Real>& state) {
+  // The ramp takes an eighth of the tolerance, which a body that may magnify has to spare.
+  if (engines.implicit_stages && !settings.method->has_stage(true))
+    engines.implicit_stages->blur_jumps(tolerance / 8);
   return AnyRun<Real>{
       new ChosenRun<Real>{{std::move(engines.explicit_stages), std::move(engines.implicit_stages),
                            settings, state.inputs, state.field.size()},

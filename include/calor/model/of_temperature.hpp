@@ -67,7 +67,7 @@ std::optional<Jump> jump_within(const Function& function, Interval range, double
 /// as wide as that difference. `warming` has the sign of the heat that a larger value brings.
 template <class Function>
 Tangent tangent_of(const OfTemperature<Function>& curve, double temperature,
-                   [[maybe_unused]] const char* what, double warming = 1) {
+                   [[maybe_unused]] const char* what, double warming = 1, double least_nudge = 0) {
   const auto at = [&](double x) {
 #ifdef CALOR_HAS_EXCEPTIONS
     try {
@@ -80,7 +80,7 @@ Tangent tangent_of(const OfTemperature<Function>& curve, double temperature,
 #endif
   };
   if (!is_finite(temperature)) return {temperature};
-  const double nudge = 1e-7 * std::max(magnitude(temperature), 1.0);
+  const double nudge = std::max(1e-7 * std::max(magnitude(temperature), 1.0), least_nudge);
   const double below = at(temperature - nudge);
   const double value = at(temperature);
   const double above = at(temperature + nudge);

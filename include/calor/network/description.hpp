@@ -133,8 +133,9 @@ template <class Value>
 void describe_source([[maybe_unused]] const Value& value, std::size_t& input,
                      DescribedSource& term) {
   if constexpr (is_of_temperature<Value>) {
-    term.source.law.hold(
-        [value](double temperature) { return tangent_of(value, temperature, "a source"); });
+    term.source.law.hold([value](double temperature, double blur) {
+      return tangent_of(value, temperature, "a source", 1, blur);
+    });
   } else {
     term.source.input = input++;
   }

@@ -25,7 +25,7 @@ inline InputPlaces places_of(const Network& network, const Buffer<Input>& inputs
     if (source.law || !inputs[source.input].of_place) continue;
     for (const HeatedRun& run : source.runs) {
       for (std::size_t cell = run.first; cell < run.first + run.count; ++cell)
-        places[source.input].push_back(network.centre(cell));
+        places[source.input].push_back(network.source_point(cell));
     }
   }
   return places;

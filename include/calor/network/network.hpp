@@ -49,8 +49,13 @@ struct Source {
   bool is_everywhere = false;
   Buffer<HeatedRun> runs = {};
   bool is_exchange = false;  // then times how far it is below the input
-  Callback<Tangent(double temperature)> law = {};
+  Callback<Tangent(double temperature, double blur)> law = {};
   std::size_t heater = 0;  // its number among an assembly's parts
+
+  /// By its law, in W/m^3. A jump down is spread over at least `blur` K to either side.
+  [[nodiscard]] Tangent heat_at(double temperature, double blur = 0) const {
+    return law(temperature, blur);
+  }
 };
 
 /// Two neighbours in the window. `next` lies beyond the high side of `flat` along an axis.

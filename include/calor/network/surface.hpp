@@ -51,11 +51,8 @@ struct Surface {
   bool is_cut = false;           // it lies inside cells, and looks only more or less toward `face`
   std::size_t space = 0;         // its number among the parts
   Buffer<Point<3>> points = {};  // by element, where its values are read
-  Buffer<bool> beyond = {};      // if it is cut: the cell's centre lies `depth` outside the solid
 
   Buffer<Region> rectangles = {};  // of the face, if it has patches
-
-  [[nodiscard]] bool is_beyond(std::size_t number) const { return is_cut && beyond[number]; }
 
   /// The values that an element reads: one for each part, and then perhaps each part's h.
   [[nodiscard]] std::size_t slots() const { return (has_films ? 2 : 1) * parts.size(); }

@@ -103,7 +103,6 @@ class SpaceSurfaces {
                           Surface& surface) {
     surface.elements.push_back(touch.element);
     surface.points.push_back(touch.point);
-    if (surface.is_cut) surface.beyond.push_back(false);
     tie_element(network, list.boundaries, surface, surface.elements.size() - 1);
   }
 

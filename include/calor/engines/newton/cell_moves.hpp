@@ -76,14 +76,14 @@ class CellMoves {
   /// About halfway down a fall that the slopes at the two ends do not foretell, or else `to`.
   static double stop_between(const Source& source, double from, double to) {
     const Interval way{std::min(from, to), std::max(from, to)};
-    const Tangent low = source.law(way.low);
-    const Tangent high = source.law(way.high);
+    const Tangent low = source.heat_at(way.low);
+    const Tangent high = source.heat_at(way.high);
     const double fall = low.value - high.value;
     const double foretold = std::max({-low.slope, -high.slope, 0.0}) * way.width();
     const double noise = 1e-9 * (std::abs(low.value) + std::abs(high.value));
     if (!is_finite(fall) || fall <= 2 * foretold + noise) return to;
     const auto above_halfway = [&](double temperature) {
-      const Tangent heat = source.law(temperature);
+      const Tangent heat = source.heat_at(temperature);
       return Descent{heat.value - (low.value + high.value) / 2, -heat.slope, fall / 4};
     };
     return falling_root(above_halfway, (from + to) / 2, way).value_or(to);

@@ -93,6 +93,10 @@ class Engine {
     return 0;
   }
 
+  /// Spreads each jump of a source over this many K to either side. An explicit scheme can rest on
+  /// such a ramp, where it would switch for ever about a jump.
+  virtual void blur_jumps(double /*kelvin*/) {}
+
   /// The inputs or the step have been set, or else the field, which is then given. It may refuse
   /// that.
   virtual void restart(const Real* /*field*/) {}

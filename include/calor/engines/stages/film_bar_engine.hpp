@@ -76,7 +76,7 @@ class FilmBarEngine final : public LinearEngine<Real> {
         read_part(network(), surface, slot, at, 0, 1, &values_[slot]);
       const SurfaceElement& element = surface.elements[0];
       const SurfaceFlow flow = surfaces_[side_of(surface.face)].solve(
-          network(), surface, 0, {network(), tables_, element.cell, 0, element.depth, origin},
+          network(), surface, {network(), tables_, element.cell, 0, element.depth, origin},
           values_.data(), 1);
       ends[side_of(surface.face)] = {element.area * flow.flux, element.area * flow.loss};
     }

@@ -79,7 +79,7 @@ class NonlinearEngine final : public Engine<Real> {
     if (present <= enough && !is_first) return present;
     balance.read_inputs(*network_, at);
     Interval allowed = equations_.reached;
-    balance.has_slopes_of_jumps = false;
+    balance.has_slopes_of_jumps = balance.blur > 0;
     balance.evaluate_given(*network_, equations_.field.data(), allowed);
     balance.has_slopes_of_jumps = true;
     if (const auto bad = balance.fault(*network_, allowed)) report(*network_, *bad);
@@ -103,6 +103,8 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
   [[nodiscard]] const PropertyTables* tables() const override { return &equations_.balance.tables; }
+
+  void blur_jumps(double kelvin) override { equations_.balance.blur = kelvin; }
 
   void restart(const Real* field) override {
     forecast_.forget();

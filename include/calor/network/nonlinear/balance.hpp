@@ -164,7 +164,7 @@ class Balance {
                            const SurfaceElement& element, double temperature) {
     const Surface& surface = network.surfaces[surface_number];
     return solver_.solve(
-        network, surface, number,
+        network, surface,
         {network, tables, element.cell, axis_of(surface.face), element.depth, temperature},
         values_.data() + first_values_[surface_number] + number, surface.count);
   }
@@ -189,8 +189,7 @@ class Balance {
                             element.cell,  axis_of(surface.face),
                             element.depth, field[element.cell]};
         visit(surface, number, element, half,
-              solver_.solve(network, surface, number, half, values + number, surface.count),
-              solver_);
+              solver_.solve(network, surface, half, values + number, surface.count), solver_);
       }
       values += surface.count * surface.slots();
     }
@@ -210,7 +209,9 @@ class Balance {
     std::array<double, 2> slopes{};  // of the two potentials, on the joint
   };
 
-  /// An explicit step only chatters about a source's jump, so that slope sets no limit on it.
+  /// K to either side, over which a source's jump is spread.
+  double blur = 0;
+  /// An explicit step only chatters about a jump that is not spread, so its slope sets no limit.
   bool has_slopes_of_jumps = true;
   PropertyTables tables;
   Buffer<Touched> touched;  // by variable material
@@ -305,7 +306,7 @@ class Balance {
       for (std::size_t i = 0; (source.law || source.is_exchange) && i < source.runs.size(); ++i) {
         const HeatedRun& run = source.runs[i];
         for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) {
-          Tangent heat = source.law ? source.law(field[cell]) : Tangent{-field[cell], -1};
+          Tangent heat = source.law ? source.heat_at(field[cell], blur) : Tangent{-field[cell], -1};
           if (!is_finite(heat.value) || std::abs(heat.value) > 1e150) {
             undefined_at = field[cell];
             heat = {1e150};

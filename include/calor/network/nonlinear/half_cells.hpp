@@ -97,7 +97,6 @@ struct SurfaceFlow {
   double side = 0;  // the temperature of the solid's surface
   double loss = 0;  // minus the flux's slope by the cell's potential
   bool is_held = false;
-  double beyond = 0;  // what to add to `side` where the centre lies outside the solid
 };
 
 /// Solves one surface element after another. It allocates only when it meets more parts than
@@ -106,27 +105,44 @@ CALOR_LAZY
 class SurfaceSolver {
  public:
   /// `values[slot * stride]` are the element's inputs.
-  SurfaceFlow solve(const Network& network, const Surface& surface, std::size_t number,
-                    const HalfCell& half, const double* values, std::size_t stride) {
-    if (!surface.is_beyond(number)) return solve_across(network, surface, half, values, stride);
-    // A negative depth could make the equation rise. Its resistance is mirrored from those at no
-    // depth and
-    // at the positive one, which keeps the order and asks no law about a new temperature.
-    HalfCell flush = half;
-    flush.strength *= 0x1p20;
-    flush.depth /= 0x1p20;
-    SurfaceFlow flow = solve_across(network, surface, flush, values, stride);
-    const SurfaceFlow inner = solve_across(network, surface, half, values, stride);
-    if (flow.flux == overflowed || inner.flux == overflowed) return {overflowed, half.centre};
-    const double resistances =
-        inner.flux != 0 ? flow.flux / inner.flux : flow.loss / (inner.loss != 0 ? inner.loss : 1);
-    const double ratio = std::clamp(resistances, 0.5, 1.75);
-    flow.flux /= 2 - ratio;
-    flow.loss = ratio != resistances
-                    ? flow.loss / (2 - ratio)
-                    : (2 * flow.loss - square(ratio) * inner.loss) / square(2 - ratio);
-    flow.beyond = (flow.side - inner.side) * ratio / (2 - ratio);
-    return flow;
+  SurfaceFlow solve(const Network& network, const Surface& surface, const HalfCell& half,
+                    const double* values, std::size_t stride) {
+    const double contact = surface.contact;
+    const Maybe<double> held = read_parts(network, surface, half, values, stride);
+    SurfaceFlow result{.is_held = held && contact == 0};
+    if (result.is_held) {
+      const HalfCell::Flow flow = half.flow_from(result.side = *held);
+      result.flux = flow.flux;
+      result.loss = half.strength;
+      return result;
+    }
+    const auto excess = [&](double outer) {
+      double flux = held ? (*held - outer) / contact : 0;
+      double film = held ? 1 / contact : 0;
+      double size = std::abs(flux);
+      for (std::size_t i = 0; !held && i < pulls_.size(); ++i) {
+        const double part = pulls_[i].flux_at(outer, half);
+        flux += part;
+        film += pulls_[i].film;
+        size += std::abs(part);
+      }
+      const double drop = held ? 0 : contact;
+      result.side = outer - flux * drop;
+      const HalfCell::Flow flow = half.flow_from(result.side);
+      // A flux that rises with the temperature, as in boiling, must not undo the half cell.
+      film = std::max(film, -0.9 * flow.conductance / (1 + flow.conductance * drop));
+      const double steepness = film + flow.conductance * (1 + film * drop);
+      // Each side's flux counts as far as its rounding deserves.
+      result.flux = flux - (flux - flow.flux) * (film / steepness);
+      result.loss = half.strength * (film / steepness);
+      return Descent{flux - flow.flux, steepness,
+                     flow.rounding + 4 * epsilon * (size + steepness * std::abs(outer))};
+    };
+    Interval reach{half.centre, half.centre};
+    for (const Pull& pull : pulls_)
+      reach.include(pull.target ? Interval{*pull.target, *pull.target} : any_temperature);
+    if (!falling_root(excess, half.centre, reach)) result.flux = overflowed;
+    return result;
   }
 
   /// The last element's boundary, linearised where it is and tied to a half cell of this
@@ -194,46 +210,6 @@ class SurfaceSolver {
       return extension * (outside.integral - inside.integral);
     }
   };
-
-  SurfaceFlow solve_across(const Network& network, const Surface& surface, const HalfCell& half,
-                           const double* values, std::size_t stride) {
-    const double contact = surface.contact;
-    const Maybe<double> held = read_parts(network, surface, half, values, stride);
-    SurfaceFlow result{.is_held = held && contact == 0};
-    if (result.is_held) {
-      const HalfCell::Flow flow = half.flow_from(result.side = *held);
-      result.flux = flow.flux;
-      result.loss = half.strength;
-      return result;
-    }
-    const auto excess = [&](double outer) {
-      double flux = held ? (*held - outer) / contact : 0;
-      double film = held ? 1 / contact : 0;
-      double size = std::abs(flux);
-      for (std::size_t i = 0; !held && i < pulls_.size(); ++i) {
-        const double part = pulls_[i].flux_at(outer, half);
-        flux += part;
-        film += pulls_[i].film;
-        size += std::abs(part);
-      }
-      const double drop = held ? 0 : contact;
-      result.side = outer - flux * drop;
-      const HalfCell::Flow flow = half.flow_from(result.side);
-      // A flux that rises with the temperature, as in boiling, must not undo the half cell.
-      film = std::max(film, -0.9 * flow.conductance / (1 + flow.conductance * drop));
-      const double steepness = film + flow.conductance * (1 + film * drop);
-      // Each side's flux counts as far as its rounding deserves.
-      result.flux = flux - (flux - flow.flux) * (film / steepness);
-      result.loss = half.strength * (film / steepness);
-      return Descent{flux - flow.flux, steepness,
-                     flow.rounding + 4 * epsilon * (size + steepness * std::abs(outer))};
-    };
-    Interval reach{half.centre, half.centre};
-    for (const Pull& pull : pulls_)
-      reach.include(pull.target ? Interval{*pull.target, *pull.target} : any_temperature);
-    if (!falling_root(excess, half.centre, reach)) result.flux = overflowed;
-    return result;
-  }
 
   /// Takes the half cell out of each rule's tie. Returns the temperature if one holds the surface.
   Maybe<double> read_parts(const Network& network, const Surface& surface, const HalfCell& half,

@@ -96,7 +96,7 @@ class LumpedBody {
         net.steepness += law.area * flow.film;
       }
       for (std::size_t i = 0; has_own_heat && i < reactions_.size(); ++i) {
-        const Tangent heat = reactions_[i].source->law(temperature);
+        const Tangent heat = reactions_[i].source->heat_at(temperature);
         net.value += reactions_[i].volume * heat.value;
         net.steepness -= reactions_[i].volume * heat.slope;
       }

@@ -34,7 +34,7 @@ double value_of(const LocalReading& reading, const NonlinearView<Lazy>& view,
       break;
   }
   const Source& source = *reading.source;
-  if (source.law) return source.law(temperature).value;
+  if (source.law) return source.heat_at(temperature).value;
   return state.inputs[source.input].at(state.time, view.network->source_point(flat)) -
          (source.is_exchange ? temperature : 0);
 }

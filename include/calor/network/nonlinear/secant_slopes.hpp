@@ -50,7 +50,8 @@ struct SourceSites {
   void for_each(const Visit& visit) const {
     for (const HeatedRun& run : source.runs) {
       for (std::size_t cell = run.first; cell < run.first + run.count; ++cell)
-        visit(cell, [&](double temperature) { return run.volume * source.law(temperature).value; });
+        visit(cell,
+              [&](double temperature) { return run.volume * source.heat_at(temperature).value; });
     }
   }
 };

@@ -138,7 +138,7 @@ class NonlinearView : public LinearView {
                                              surface.ties_of(number)[part].offset));
     }
     const SurfaceElement element = surface.element(number);
-    const SurfaceFlow flow = solver_.solve(*network, surface, number,
+    const SurfaceFlow flow = solver_.solve(*network, surface,
                                            {*network, *tables_, element.cell, axis_of(surface.face),
                                             element.depth, state_->cells[element.cell]},
                                            values_.data(), 1);
