@@ -99,6 +99,10 @@ TEST_CASE("a thermostat holds its temperature, however it is written and stepped
       chosen.advance_to(500);
       check_held(chosen, 0.01);
     }
+    Stepper chosen{Heun{}, self_heated_bar(source), Tolerance{0.01}, 59.9};
+    chosen.advance_to(50);
+    CHECK(chosen.measure(TemperatureAt{0.0}) == within(60, 0.01));
+    CHECK(chosen.steps() < 20000);
     Stepper forward{Forward{}, self_heated_bar(sharp), TimeStep{0.04}, 59.9};
     forward.advance_to(50);
     CHECK(forward.measure(TemperatureAt{0.0}) == within(60, 0.04 * 1e5 / (7200 * 440.5)));
@@ -124,6 +128,24 @@ TEST_CASE("a source that starts only above the temperature of a body at rest sta
   Stepper stepper{TrBdf2{}, bar, TimeStep{10}, 20};
   stepper.advance(10);
   CHECK(stepper.measure(MeanTemperature{}) == within(20, 1e-12));
+}
+
+TEST_CASE("a ball of cut cells cools through the boiling curve as a ball of shells does") {
+  const Convection water{OfTemperature{boiling_curve}, 30.0};
+  Assembly<2> parts;
+  parts.add_space("water", Box<2>{{0, -1}, {1, 1}}, water);
+  parts.add_solid("ball", Ball<2>{{0, 0}, 0.02}, steel);
+  const double width = sized(0.002, 0.005);
+  Stepper cut{TrBdf2{}, parts.mesh(Cylindrical{}, Grading{width, width}),
+              Tolerance{sized(0.03, 3.0)}, 850};
+  Stepper shells{TrBdf2{},
+                 Conduction{Grid{Spherical{}, Axis{0.02, 40}}, steel, Ends{Insulated{}, water}},
+                 TimeStep{0.05}, 850};
+  const Below cooled{MeanTemperature{}, 200};
+  CHECK(cut.advance_until(cooled, 600).value() ==
+        relative(shells.advance_until(cooled, 600).value(), sized(0.01, 0.1)));
+  cut.advance_to(600);
+  CHECK(cut.measure(MeanTemperature{}) == within(30, sized(0.03, 3.0)));
 }
 
 TEST_CASE("the time to ignition is found, though the body blows up within the step") {

@@ -57,6 +57,7 @@ struct Row {
   bool radiates = false;   // so its temperatures are in Celsius, and cannot be shifted or scaled
   bool is_passive = true;  // it makes no heat of its own
   bool is_large = false;   // it has thousands of cells
+  bool is_slow_to_factor = false;  // which each step by tolerance would have to do twice
 };
 
 /// Calls `visit(row, make)` for each solid body, where `make` is a `std::function` from a `Setup`
@@ -117,7 +118,9 @@ void for_each_body(const Visit& visit) {
   };
   add_box({"a box of one material", 0.06}, {6, 4, 5}, 1, false);
   add_box({"a stack", 0.08}, {8, 3, 4}, 3, true);
-  add_box({.name = "a mixed box with a section of 196", .is_large = true}, {14, 14, 15}, 3, false);
+  add_box(
+      {.name = "a mixed box with a section of 196", .is_large = true, .is_slow_to_factor = true},
+      {14, 14, 15}, 3, false);
   add_box({.name = "a mixed box with a section of 210", .is_large = true}, {14, 15, 15}, 3, false);
   for (const int cells : {4, 15}) {
     add({.name = "a mixed ring of " + std::to_string(cells), .lag = 0.12, .is_large = cells > 4},

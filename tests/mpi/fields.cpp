@@ -96,6 +96,22 @@ TEST_CASE("implicit schemes and chosen steps match to the solver's tolerance") {
   check_run(TrBdf2{}, mixed_plate({15, 14}), Tolerance{0.05}, 1e-6, TrackEnergy{});
 }
 
+TEST_CASE("a spread body comes to rest at any temperature, and its last steps are its cheapest") {
+  const auto material = [](Point<2> p) { return Material{p[0] + p[1] < 14 ? 300.0 : 1.0, 1, 1}; };
+  for (const auto& [air, scale] : {std::pair{0.0, 1.0}, {293.0, 1.0}, {0.0, 1e-200}}) {
+    const Ends sides{Convection{2.0, air}, Convection{2.0, air}};
+    const Conduction plate{Grid{Axis{16, 16}, Axis{12, 12}}, material, sides, sides};
+    mpi::Stepper spread{MPI_COMM_WORLD, TrBdf2{}, plate, TimeStep{20}, air + 100 * scale};
+    spread.step();
+    const std::size_t moving = spread.report().iterations;
+    spread.advance(50);
+    CHECK(spread.measure(MeanTemperature{}) == within(air, 1e-11 * scale));
+    CHECK(spread.report().iterations < moving / 4);
+    CHECK(mpi::steady_state(MPI_COMM_WORLD, plate).measure(MeanTemperature{}) ==
+          within(air, 1e-11));
+  }
+}
+
 TEST_CASE("steady states match") {
   const auto check_steady = [](const auto& model) {
     const auto single = steady_state(model, 2.0);
