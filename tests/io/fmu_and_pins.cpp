@@ -3,7 +3,11 @@
 #include <calor/io.hpp>
 
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
+#include <sstream>
+#include <string>
+#include <vector>
 
 #include "support/checks.hpp"
 #include "support/modules.hpp"
@@ -45,6 +49,33 @@ TEST_CASE("an FMU or thermal pins that cannot be written name the cause") {
   pins({}, "MeanTemperatureOf{\"right <&>\"}");
   pins({.heaters = {{2, 1}}}, "output 1");
   pins({.heaters = {{0, 0}}}, "input 0 has two thermal pins");
+}
+
+TEST_CASE("an FMU's temperatures start at the body's own, and its other inputs at 0") {
+  const ScratchFolder folder;
+  const auto starts_of = [&](const auto& system) {
+    save_fmu(folder.path / "model.fmu", system);
+    const std::string text = contents_of(folder.path / "model.fmu");
+    std::vector<double> starts;
+    for (const char* list : {"double START[] = {", "double IS_TEMPERATURE[] = {"}) {
+      std::istringstream numbers{text.substr(text.find(list) + std::strlen(list))};
+      char comma = 0;
+      for (Eigen::Index i = 0; i < system.inputs(); ++i) numbers >> starts.emplace_back() >> comma;
+    }
+    return starts;
+  };
+  using Numbers = std::vector<double>;
+  const Conduction wall{Grid{Axis{1.0, 3}}, unit, Ends{Flux{7.0}, Convection{5.0, 293.0}}};
+  const LadderSystem bar = state_space(wall, MeanTemperature{});
+  CHECK(starts_of(bar) == Numbers{0, 293, 0, 1});
+  CHECK(starts_of(channels_of(reduce(bar, 2), {0}, {1})) == Numbers{293, 1});
+  CHECK(names_of(channels_of(bar, {0}, {1})).inputs == std::vector<std::string>{"u1"});
+  CHECK(starts_of(reduce(state_space(two_dies(), both_dies()), 2)) ==
+        Numbers{40, 25, 0, 0, 1, 1, 0, 0});
+  const Stream water{.capacity_rate = 2.0, .heat_capacity = 20.0};
+  const auto plant = heat_exchanger(CounterFlow{}, Axis{1.0, 3}, water, water, Conductance{4.0},
+                                    Inlets{90.0, 10.0});
+  CHECK(starts_of(state_space(plant, Outlet{0})) == Numbers{90, 10, 1, 1});
 }
 
 TEST_CASE("files for the real tools, of a module" *

@@ -87,6 +87,7 @@ def check_starts():
         return model
 
     rise = 1 - np.exp(-1)
+    assert_allclose(started("CoSimulation", {}).getReal([3]), 300, rtol=1e-14)
     for early, late, cooled in [({}, {0: 313.15, 1: 4}, 313.15 + 4 * rise),
                                 ({1: 4}, {0: 313.15}, 313.15 + 4 * rise),
                                 ({0: 313.15}, {1: 4}, 313.15 + 4 * rise),

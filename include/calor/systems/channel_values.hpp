@@ -19,6 +19,27 @@ inline ChannelLists channels_or_blanks(const Legend& legend, std::size_t inputs,
   return lists;
 }
 
+/// Marks an input as a temperature. Its value is known if it is a constant.
+inline void note_temperature(Channel& channel, const Input& input) {
+  channel.kind = Channel::Kind::temperature;
+  channel.value = input.is_constant() ? input.constant : 0;
+}
+
+/// Marks the inputs of a linear body that are temperatures, and not fluxes or sources.
+CALOR_LAZY
+void note_temperatures(Legend& legend, const Assembled& body, std::size_t outputs) {
+  const Network& network = *body.network;
+  ChannelLists lists = channels_or_blanks(legend, network.numbered_inputs, outputs);
+  for (const SurfacePart& part : network.parts) {
+    if (part.input && part.rule && part.rule({1, 1}).conductance != 0)
+      note_temperature(lists.inputs[*part.input], body.inputs[*part.input]);
+  }
+  for (const Source& source : network.sources) {
+    if (source.is_exchange) note_temperature(lists.inputs[source.input], body.inputs[source.input]);
+  }
+  legend.channels.emplace(std::move(lists));
+}
+
 /// Marks the system as one of departures from the inputs at `time`, and from these outputs.
 CALOR_LAZY
 void note_operating_point(Legend& legend, const Assembled& body, double time,

@@ -4,8 +4,10 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/network/entry_points.hpp>
 #include <calor/network/streams/stream_energy.hpp>
 #include <calor/network/streams/stream_probes.hpp>
+#include <calor/systems/channel_values.hpp>
 #include <calor/systems/ports.hpp>
 
 #include <complex>
@@ -165,6 +167,11 @@ template <StreamModel Plant, ProbeOrRange... Probes>
     ++output;
   };
   detail::for_each_probe(add_output, probes...);
+  const detail::Assembled signals = detail::assembled(plant);
+  detail::ChannelLists lists = detail::channels_or_blanks({}, ports.d.columns, ports.d.rows);
+  for (std::size_t i = 0; i < lists.inputs.size(); ++i)
+    detail::note_temperature(lists.inputs[i], signals.inputs[i]);
+  ports.legend.channels.emplace(std::move(lists));
   return {std::move(matrix), std::move(ports),
           detail::first_loose_cell(plant, state.rates) == state.count};
 }

@@ -8,6 +8,7 @@
 #include <calor/systems/bodies/large_body_of.hpp>
 #include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/bodies/ports_of.hpp>
+#include <calor/systems/channel_values.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
 
@@ -50,6 +51,7 @@ Ports linear_ports(const Assembled& body, Span<const Query> outputs) {
   const Buffer<double> capacities = capacities_of(network);
   Ports ports = ports_with_sources(body, capacities.data(), outputs.size());
   if constexpr (HasParts) ports.legend = legend_for(network, outputs);
+  note_temperatures(ports.legend, body, outputs.size());
   for (const Surface& surface : network.surfaces) {
     for (std::size_t number = 0; number < surface.count; ++number)
       add_surface_inputs(network, surface, surface.element(number), surface.ties_of(number),
