@@ -107,6 +107,13 @@ TEST_CASE("files for the real tools: ranks" *
   save_vtk(folder / "marked.pvtr", marked, awkward_label);
   save_vtk(folder / "parts.pvtr",
            mpi::Stepper{MPI_COMM_WORLD, Forward{}, notched_bar(), TimeStep{0.1}, 7});
+  // A hot and a cold square of one cell each, of which one touches the corners of all four ranks.
+  Assembly<2> squares;
+  squares.add_solid("hot", Box<2>{{3, 3}, {4, 4}}, unit);
+  squares.add_solid("cold", Box<2>{{7, 7}, {8, 8}}, unit);
+  save_vtk(folder / "squares.pvtr",
+           mpi::Stepper{MPI_COMM_WORLD, Forward{}, squares.mesh(Grid{Axis{8, 8}, Axis{8, 8}}),
+                        TimeStep{0.1}, [](Point<2> p) { return p[0] < 5 ? 100.0 : 20.0; }});
   mpi::Stepper warming{MPI_COMM_WORLD, Forward{}, marked_body(), TimeStep{5e-4}, 1.0 / 3};
   ProbeHistory history{0.002, Labelled{"mean", MeanTemperature{}}};
   warming.advance_to(0.005, VtkSeries{folder / "a & b.pvd", 0.002}, history);

@@ -124,6 +124,7 @@ def parallel():
     check_marked_npy()
     check_marked_vtk("marked.pvtr")
     check_parts("parts.pvtr")
+    assert_allclose(surface_values(read_vtk("squares.pvtr")[0]), [[100] * 4, [20] * 4], rtol=1e-15)
     check_series([0, 0.002, 0.004])
 
 

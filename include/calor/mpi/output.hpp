@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/io/field_files.hpp>
+#include <calor/mpi/filled_block.hpp>
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/team.hpp>
 
@@ -14,6 +15,7 @@
 #include <string_view>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -149,8 +151,14 @@ struct FieldWriter<Run> {
     });
     std::optional<SafeFile> piece;
     team.together([&] {
+      auto cells = cells_of(run);
+      std::vector<Real> filled;
+      if constexpr (MadeOfParts<std::remove_cvref_t<decltype(run.model())>>) {
+        filled = filled_block(team, run.model().grid(), run.block(), cells);
+        cells = row_major_cells(filled.data(), cells.shape);
+      }
       write_vtk(piece.emplace(path.parent_path() / piece_name(team.rank())), run.model(),
-                run.block(), run.time(), cells_of(run), label);
+                run.block(), run.time(), cells, label);
       piece->close();
     });
     team.together([&] { piece->commit(); });

@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <exception>
 #include <limits>
+#include <numeric>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -105,6 +106,24 @@ class Team {
     MPI_Gather(&value, sizeof value, MPI_BYTE, values.data(), sizeof value, MPI_BYTE, 0,
                communicator_);
     return values;
+  }
+
+  /// Every rank gets all the ranks' lists, one after another.
+  template <class Value>
+  [[nodiscard]] std::vector<Value> joined(const std::vector<Value>& list) const {
+    const double total = sum(static_cast<double>(list.size() * sizeof(Value)));
+    if (total > std::numeric_limits<int>::max())
+      fail("the ranks cannot share a list of ", total, " bytes");
+    const int own_bytes = static_cast<int>(list.size() * sizeof(Value));
+    std::vector<int> bytes(size());
+    std::vector<int> starts(size());
+    std::vector<Value> all(static_cast<std::size_t>(total) / sizeof(Value));
+    check();
+    MPI_Allgather(&own_bytes, 1, MPI_INT, bytes.data(), 1, MPI_INT, communicator_);
+    std::exclusive_scan(bytes.begin(), bytes.end(), starts.begin(), 0);
+    MPI_Allgatherv(list.data(), own_bytes, MPI_BYTE, all.data(), bytes.data(), starts.data(),
+                   MPI_BYTE, communicator_);
+    return all;
   }
 
   [[nodiscard]] std::string from_first_rank(std::string text) const {
