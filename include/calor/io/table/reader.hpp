@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/io/table/encoding.hpp>
 #include <calor/io/table/headings.hpp>
 #include <calor/io/table/time/time_finder.hpp>
@@ -7,7 +8,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/io/table/time/candidates.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string>

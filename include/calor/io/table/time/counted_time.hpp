@@ -1,9 +1,9 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/io/table/time/candidates.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <string>
 #include <string_view>

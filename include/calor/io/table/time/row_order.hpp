@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/core/interval.hpp>
+#include <calor/core/math.hpp>
 #include <calor/io/table/written_column.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <numeric>
 #include <optional>

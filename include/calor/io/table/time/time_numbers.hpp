@@ -1,11 +1,11 @@
 #pragma once
 
+#include <calor/core/math.hpp>
 #include <calor/io/table/time/format_reader.hpp>
 #include <calor/io/table/written_column.hpp>
 
 #include <algorithm>
 #include <chrono>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
