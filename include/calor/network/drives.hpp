@@ -123,6 +123,7 @@ CALOR_LAZY
 CALOR_APART void read_at_centres(const Network& network, const Moment& at, std::size_t input,
                                  std::size_t first, std::size_t count, double* values) {
   std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
+  if (count == 0) return;
   for (std::size_t i = 0; i < count; ++i) points[i] = network.source_point(first + i);
   at.read(input, points.data(), count, values);
 }
