@@ -39,6 +39,7 @@ class Slivers {
     if (starved_.empty()) return;
     surfaces.take_out(starved_);
     std::vector<std::pair<double, std::size_t>> by_size;
+    by_size.reserve(starved_.size());
     for (const auto& [flat, touches] : starved_) by_size.emplace_back(volume_in(flat), flat);
     std::sort(by_size.begin(), by_size.end());
     bool has_new_voids = false;

@@ -24,7 +24,9 @@ class WallPatches {
   WallPatches(const Network& network, CutCells<>& cuts) : network_{&network}, cuts_{&cuts} {}
 
   /// `divide` lies between a solid and a space, and `flat` is a cell of that solid.
-  void add(std::size_t flat, const Interface& divide) { merge(flat, {divide, &divide}); }
+  void add(std::size_t flat, const Interface& divide) {
+    merge(flat, {{divide.size, divide.moment}, &divide});
+  }
 
   /// The cut links must be complete.
   void make_up_for_shifts() {
