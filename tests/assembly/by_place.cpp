@@ -77,6 +77,18 @@ TEST_CASE("a start is read only in the solids, and a sloping one gives their tru
   CHECK(run.measure(MeanTemperature{}) == within(3.15, 2e-3));
 }
 
+TEST_CASE("a source by place is read in each cell's own solid") {
+  const auto in_casting = [](double, Point<2> p) { return is_in_casting(p) ? 1e6 : 0; };
+  Assembly<2> parts = casting_in_sand(cast_metal);
+  parts.add_space("air", Box<2>{{0, 0.2}, {0.2, 1}}, Temperature{0});
+  const double watts = 1e6 * std::numbers::pi * 0.05 * 0.05;
+  CHECK(steady_state(parts.mesh(five_mm).with_source(in_casting)).measure(HeatFlowFrom{"air"}) ==
+        relative(-watts, 1e-6));
+  parts.add_source("casting", in_casting);
+  parts.add_source("sand", in_casting);
+  CHECK(steady_state(parts.mesh(five_mm)).measure(HeatFlowFrom{"air"}) == relative(-watts, 1e-6));
+}
+
 TEST_CASE("an array may have no value in a cell whose centre lies in a space") {
   Assembly<2> parts;
   parts.add_space("bath", all_around, Temperature{0});
