@@ -77,15 +77,16 @@ TEST_CASE("a pulse in a part of a plant's zone is found") {
 TEST_CASE_TEMPLATE("Samples bring their true heat through radiation and products with", Scheme,
                    Forward, Heun, Backward, CrankNicolson, TrBdf2, Bdf2) {
   // The lump warms by less than 1 K, and so gives back less than a thousandth.
-  constexpr double sigma = 5.670374419e-8;
+  constexpr double stefan_boltzmann = 5.670374419e-8;
   const std::vector<double> times{700, 700, 730, 730};
-  const double radiated = 30 * sigma * (std::pow(1500, 4) - std::pow(300, 4)) / 1e7;
+  const double radiated = 30 * stefan_boltzmann * (std::pow(1500, 4) - std::pow(300, 4)) / 1e7;
   CHECK(lump_rise(Scheme{}, Radiation{1, Samples{times, {300, 1500, 1500, 300}}}, 300) ==
         relative(radiated, 1e-3));
   CHECK(lump_rise(Scheme{},
                   Radiation{1, Samples{times, {26.85, 1226.85, 1226.85, 26.85}}, Celsius{}},
                   26.85) == relative(radiated, 1e-3));
-  const double by_ramps = 30 * sigma * ((std::pow(1500, 5) - std::pow(300, 5)) / 6000 - 81e8) / 1e7;
+  const double by_ramps =
+      30 * stefan_boltzmann * ((std::pow(1500, 5) - std::pow(300, 5)) / 6000 - 81e8) / 1e7;
   CHECK(lump_rise(Scheme{}, Radiation{1, Samples{{700, 710, 730}, {300, 1500, 300}}}, 300) ==
         relative(by_ramps, 1e-3));
 

@@ -1,4 +1,5 @@
 #include <calor/systems.hpp>
+#include <calor/systems/bodies/legend_of.hpp>
 
 #include <cstddef>
 #include <string>
