@@ -5,7 +5,7 @@
 
 namespace calor::detail {
 
-template void read_samples<void>(const Buffer<Input>&, const StepPlan&, std::size_t*, double*);
+template void read_samples<void>(const std::vector<Input>&, const StepPlan&, std::size_t*, double*);
 
 template double stored_energy(const Network&, const double*);
 template double stored_energy(const Network&, const float*);

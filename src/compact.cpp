@@ -4,6 +4,7 @@
 
 namespace calor::detail {
 
-template Family family_of<void>(const Assembled&, Span<const Query>, Buffer<FilmAxis>, double);
+template Family family_of<void>(const Assembled&, std::span<const Query>, std::vector<FilmAxis>,
+                                double);
 
 }  // namespace calor::detail

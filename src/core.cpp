@@ -1,6 +1,6 @@
 #include <calor/core/error.hpp>
 #include <calor/core/number_text.hpp>
-#include <calor/kernels/machine/storage.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 
 namespace calor::detail {
 
@@ -10,6 +10,5 @@ template void Message::append(long double);
 template void Message::append<void>(Rounded);
 template void Message::append_whole<void>(unsigned long long, bool);
 template void report_error<void>(const Message&);
-template void Storage::make_room<void>(std::size_t, std::size_t);
 
 }  // namespace calor::detail

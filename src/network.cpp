@@ -8,7 +8,7 @@
 
 namespace calor::detail {
 
-template Assembled assemble<Needs{}>(const Outline&, ActionOn<Description&>);
+template Assembled assemble<void>(Description);
 template double measure_linear<void>(const Network&, const Snapshot&, const Query&);
 template double linear_temperature<1>(const Network&, const Snapshot&, const Point<3>&);
 template double linear_temperature<3>(const Network&, const Snapshot&, const Point<3>&);
@@ -29,16 +29,16 @@ template double measure_selection<void>(const Network&, Snapshot, const Query&);
 
 template double uniform_fastest_rate<void>(const Network&);
 template double fastest_rate<void>(const Network&, double);
-template Buffer<double> all_rates<void>(const Network&);
-template Buffer<double> slowest_rates<void>(const Network&, std::size_t);
+template std::vector<double> all_rates<void>(const Network&);
+template std::vector<double> slowest_rates<void>(const Network&, std::size_t);
 template StabilityReport network_report<void>(const Network&, const SchemeFacts&, double);
 template double fastest_rate_about<void>(const Assembled&, const double*, double);
 template StabilityReport report_about<void>(const Assembled&, const double*, double,
                                             const SchemeFacts&, double);
 
-template LadderSystem ladder_system<true>(const Assembled&, Span<const Query>);
-template NetworkSystem network_system<true>(const Assembled&, Span<const Query>);
+template LadderSystem ladder_system<void>(const Assembled&, std::span<const Query>);
+template NetworkSystem network_system<void>(const Assembled&, std::span<const Query>);
 template LinearisedSystem linearised_system<void>(Assembled, Buffer<double>, double,
-                                                  Span<const Query>);
+                                                  std::span<const Query>);
 
 }  // namespace calor::detail

@@ -17,10 +17,11 @@ template Gains gains_of(const Wired<Ladder>&, std::complex<double>);
 template Gains gains_of(const Wired<SparseNetwork>&, std::complex<double>);
 template Gains gains_of(const Wired<LinearisedNetwork>&, std::complex<double>);
 
-template Matrix response_of(const Matrices&, Span<const double>, const Matrix&);
-template Matrix response_of(const Wired<Ladder>&, Span<const double>, const Matrix&);
-template Matrix response_of(const Wired<SparseNetwork>&, Span<const double>, const Matrix&);
-template Matrix response_of(const Wired<LinearisedNetwork>&, Span<const double>, const Matrix&);
+template Matrix response_of(const Matrices&, std::span<const double>, const Matrix&);
+template Matrix response_of(const Wired<Ladder>&, std::span<const double>, const Matrix&);
+template Matrix response_of(const Wired<SparseNetwork>&, std::span<const double>, const Matrix&);
+template Matrix response_of(const Wired<LinearisedNetwork>&, std::span<const double>,
+                            const Matrix&);
 
 template Sampling sampling_of(const Matrices&, const SamplingRule&, double);
 template Sampling sampling_of(const Wired<Ladder>&, const SamplingRule&, double);
@@ -37,17 +38,17 @@ template Reduction relative_reduction_of(const Wired<Ladder>&, const ReductionGo
 template Reduction relative_reduction_of(const Wired<SparseNetwork>&, const ReductionGoal&);
 template Reduction relative_reduction_of(const Wired<LinearisedNetwork>&, const ReductionGoal&);
 
-template Maybe<Matrix> large_unit_response(const Wired<SparseNetwork>&, double, bool);
+template std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>&, double, bool);
 template Matrix unit_response_of(const Matrices&, double, bool);
 template Matrix unit_response_of(const Wired<LinearisedNetwork>&, double, bool);
 template Matrix diffusive_response(const GainFunction&, double, bool);
-template Matrix marched_response(const Buffer<Entry>&, const Wiring&, double, double, bool);
+template Matrix marched_response(const std::vector<Entry>&, const Wiring&, double, double, bool);
 template Matrix sampled_response(const Matrices&, const Matrix&, const Matrix&);
 template Matrix settled_states(const Matrices&, const Matrix&, const Matrix*);
 template GainFunction prepared_gains(Matrices);
-template BodeCurves bode_curves(const PhaseTracker::Gain&, Span<const double>);
+template BodeCurves bode_curves(const PhaseTracker::Gain&, std::span<const double>);
 template ReducedSystem reduced_system<void>(Reduction&&, Legend, const ProgressReport&);
 template Matrix require_static_gains<void>(Gains&&);
-template Maybe<double> norm_of_inverse(const Matrix&);
+template std::optional<double> norm_of_inverse(const Matrix&);
 
 }  // namespace calor::detail

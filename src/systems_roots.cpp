@@ -18,16 +18,18 @@ template RootList zeros_of(const Wired<Ladder>&, std::size_t, std::size_t, Origi
 template RootList zeros_of(const Wired<SparseNetwork>&, std::size_t, std::size_t, Origin);
 template RootList zeros_of(const Wired<LinearisedNetwork>&, std::size_t, std::size_t, Origin);
 
-template Buffer<LagTerm> lag_terms_of(const Matrices&, std::size_t, std::size_t);
-template Buffer<LagTerm> lag_terms_of(const Wired<Ladder>&, std::size_t, std::size_t);
-template Buffer<LagTerm> lag_terms_of(const Wired<SparseNetwork>&, std::size_t, std::size_t);
-template Buffer<LagTerm> lag_terms_of(const Wired<LinearisedNetwork>&, std::size_t, std::size_t);
+template std::vector<LagTerm> lag_terms_of(const Matrices&, std::size_t, std::size_t);
+template std::vector<LagTerm> lag_terms_of(const Wired<Ladder>&, std::size_t, std::size_t);
+template std::vector<LagTerm> lag_terms_of(const Wired<SparseNetwork>&, std::size_t, std::size_t);
+template std::vector<LagTerm> lag_terms_of(const Wired<LinearisedNetwork>&, std::size_t,
+                                           std::size_t);
 
-template RootList banded_poles(const Buffer<Entry>&, std::size_t, std::size_t, std::size_t, double);
-template Ladder ladder_with(const Buffer<LagTerm>&);
+template RootList banded_poles(const std::vector<Entry>&, std::size_t, std::size_t, std::size_t,
+                               double);
+template Ladder ladder_with(const std::vector<LagTerm>&);
 
-template FractionalLag minimax_lag(Span<const double>, Span<const double>, double);
-template CaputoLag minimax_lag(Span<const double>, Span<const double>, double);
+template FractionalLag minimax_lag(std::span<const double>, std::span<const double>, double);
+template CaputoLag minimax_lag(std::span<const double>, std::span<const double>, double);
 template Matrices rational_system(const FractionalLag&, const Band&, double);
 template Matrices rational_system(const CaputoLag&, const Band&, double);
 template Matrices rational_system(const FractionalPower&, const Band&, double);

@@ -1,5 +1,4 @@
 #include <calor/core.hpp>
-#include <calor/core/maybe.hpp>
 
 #include <algorithm>
 #include <array>
@@ -55,24 +54,6 @@ TEST_CASE("count_before finds each place in lists of each length") {
     for (std::size_t place = 0; place <= list.size(); ++place)
       CHECK(detail::count_before(list, [&](std::size_t each) { return each < place; }) == place);
   }
-}
-
-TEST_CASE("equal values are up to a limit, and not below it") {
-  const std::vector<double> values{-1, 2, 2, 2, 5};
-  for (const double limit : {-2.0, -1.0, 0.0, 2.0, 3.0, 5.0, infinite}) {
-    CHECK(values.begin() + static_cast<std::ptrdiff_t>(detail::count_below(values, limit)) ==
-          std::lower_bound(values.begin(), values.end(), limit));
-    CHECK(values.begin() + static_cast<std::ptrdiff_t>(detail::count_up_to(values, limit)) ==
-          std::upper_bound(values.begin(), values.end(), limit));
-  }
-}
-
-TEST_CASE("a Maybe tells its type's default from none") {
-  static_assert(!detail::Maybe<int>{}.holds(0) && detail::Maybe<int>{0}.holds(0));
-  detail::Maybe<std::string> text = std::string{};
-  CHECK(text.value_or("none").empty());
-  text.reset();
-  CHECK(text.value_or("none") == "none");
 }
 
 TEST_CASE("the compile-time functions agree with <cmath>") {

@@ -171,7 +171,7 @@ TEST_CASE("a step response is right on both sides of a front, and on it") {
 
 TEST_CASE("a jump that a Fourier series cannot resolve is an error, not its middle") {
   const auto jump_at_one = [](std::complex<double> s) {
-    return detail::Buffer<std::complex<double>>{std::exp(-s) / s};
+    return std::vector<std::complex<double>>{std::exp(-s) / s};
   };
   CHECK(detail::fourier_inverse(1.01, jump_at_one)[0] == within(1, 1e-5));
   check_error([&] { return detail::fourier_inverse(1 - 1e-9, jump_at_one); }, {"near a front"});

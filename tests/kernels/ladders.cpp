@@ -31,7 +31,7 @@ TEST_CASE("bisection, the plain count and QR agree on every eigenvalue, to its o
       CAPTURE(trial);
       const detail::Ladder ladder =
           random_ladder(random, random.count(1, 45), trial % 2 == 0 ? 10 : 1e9);
-      const detail::Buffer<double> values = detail::ladder_eigenvalues(ladder, 0, ladder.size());
+      const std::vector<double> values = detail::ladder_eigenvalues(ladder, 0, ladder.size());
       const detail::AxisModes modes = detail::all_modes_of(ladder);
       for (std::size_t mode = 0; mode < values.size(); ++mode) {
         CHECK(modes.values[mode] == relative(values[mode], 1e-10));

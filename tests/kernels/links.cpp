@@ -68,10 +68,9 @@ TEST_CASE("a chain of steps on links matches plain steps, on any tiles") {
       const std::size_t depth = random.count(1, 5);
       const std::size_t first = random.count(0, box.cells() - 1);
       const std::size_t count = random.count(1, box.cells() - first);
-      const detail::LocalTerms<> local{
-          {{first, count, 0, false, 2, 0}, {0, count, 1, true, 3, 0.25}},
-          box.cells() / box.length(),
-          box.length()};
+      const detail::LocalTerms local{{{first, count, 0, false, 2, 0}, {0, count, 1, true, 3, 0.25}},
+                                     box.cells() / box.length(),
+                                     box.length()};
       const auto values = random_cells(random, depth * (1 + count), -1, 1);
       auto plain = in;
       for (std::size_t step = 0; step < depth; ++step) {
@@ -104,7 +103,7 @@ TEST_CASE("the sweeps on a chessboard match the plain inflow") {
       const auto box = random_links(random, 2 + trial % 2, 3);
       const auto ground = random_cells(random, box.cells(), 0.1, 1);
       const auto in = random_cells(random, box.cells(), -1, 1);
-      detail::BoardLevel<> level{detail::narrowed(box, ground.data(), 1)};
+      detail::BoardLevel level{detail::narrowed(box, ground.data(), 1)};
       level.make_vectors(true);
       level.board().arrange(in.data(), 1.0, level.correction);
       level.turn(0, true);
@@ -142,7 +141,7 @@ TEST_CASE("sparse factors undo the plain sweep, on rings of two to five cells") 
     std::vector<double> load(box.cells());
     for (std::size_t cell = 0; cell < load.size(); ++cell)
       load[cell] = ground[cell] * field[cell] - detail::plain_inflow(box, field.data(), cell);
-    detail::SparseFactors<double> factors;
+    detail::SparseFactors factors;
     REQUIRE(factors.rebuild(box, ground.data()));
     std::vector<double> found(load.size());
     factors.apply(load.data(), found.data());

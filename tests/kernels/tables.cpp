@@ -18,7 +18,7 @@ detail::IntegralTable table_of(const std::function<double(double)>& line, double
                                Random& random) {
   detail::IntegralTable table{{500, line(500)}};
   for (std::size_t side = 0; side < 2; ++side) {
-    detail::Buffer<detail::IntegralTable::Corner> corners;
+    std::vector<detail::IntegralTable::Corner> corners;
     for (double away = 0; away < 200;) {
       away += widest * random.log_between(0.05, 1);
       const double x = side == 0 ? 500 - away : 500 + away;
@@ -66,7 +66,7 @@ TEST_CASE("a table read in bulk matches its plain twin, also beyond its ends") {
 
 TEST_CASE("a smooth table's polynomial gives the true integral, and a rough one has none") {
   Random random{84};
-  detail::SmoothTwin<> twin;
+  detail::SmoothTwin twin;
   twin.follow(table_of([](double x) { return std::exp(x / 300); }, 0.25, random));
   REQUIRE(twin.covers({300, 700}));
   CHECK(!twin.covers({300, 701}));
@@ -86,7 +86,7 @@ TEST_CASE("a smooth table's polynomial gives the true integral, and a rough one 
     }
     CHECK(!twin.raise(x.data(), amounts.data(), ones.data(), 10, x.size(), out.data(), extent));
   });
-  detail::SmoothTwin<> none;
+  detail::SmoothTwin none;
   none.follow(table_of([](double at) { return 1 + std::abs(at - 450) / 1e4; }, 0.25, random));
   CHECK(!none.covers({}));
 }

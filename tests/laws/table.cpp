@@ -61,7 +61,7 @@ Way way_of(Scheme scheme, const std::function<Model(const Setup&)>& make, std::s
 
 std::string solver_of(const detail::Network& network) {
   detail::BoxNetwork body = detail::box_network_of(network);
-  detail::PreconditionedSolver<double, detail::SparseFactors<double>> solver;
+  detail::PreconditionedSolver<detail::SparseFactors> solver;
   detail::Buffer<double> field(network.cells());
   detail::Buffer<double> load = body.ground;
   solver.solve(body.box, body.ground.data(), load, field, {0.1});
@@ -115,7 +115,7 @@ Entry entry_of(const Row& row, const std::function<Model(const Setup&)>& make) {
     if (detail::UniformBox<Model>) entry.reaches.insert("direct run");
     if (form == detail::Form::layered) entry.reaches.insert("stack");
     if (form == detail::Form::linked) entry.reaches.insert(solver_of(*body.network));
-    if (!entry.is_linear && detail::FaceIteration<>::suits(*body.network))
+    if (!entry.is_linear && detail::FaceIteration::suits(*body.network))
       entry.reaches.insert("face iteration");
   }
   return entry;

@@ -9,11 +9,8 @@
 using namespace calor;
 using namespace test;
 
-TEST_CASE("a body's types tell how many inputs it has") {
+TEST_CASE("an h and a law of the temperature are no inputs, and each source in a list is one") {
   const auto check_count = [](const auto& body, std::size_t expected) {
-    std::size_t visited = 0;
-    detail::for_each_signal(body, [&](const auto&, const char*, double) { ++visited; });
-    CHECK(visited == expected);
     CHECK(detail::inputs_in(body) == expected);
   };
   const auto wind = [](double time) { return 5 + time; };

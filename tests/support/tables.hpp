@@ -13,7 +13,7 @@ namespace test {
 
 /// As `read_table` would read a file of those bytes.
 inline calor::Table table_from(const std::string& bytes, const calor::TableOptions& options = {}) {
-  return calor::Table{calor::detail::parse_table<void>(bytes, "\"log.csv\"", options)};
+  return calor::Table{calor::detail::parse_table(bytes, "\"log.csv\"", options)};
 }
 
 inline std::string utf16(const std::u16string& text, bool is_big_endian) {

@@ -12,7 +12,7 @@ using namespace calor;
 using namespace test;
 
 TEST_CASE("channels with one name are numbered, past the numbers that are taken") {
-  detail::Buffer<detail::Channel> channels;
+  std::vector<detail::Channel> channels;
   for (const char* name : {"a", "a 3", "a", "a", "a 2", "b", "a"}) channels.push_back({name, "K"});
   detail::number_repeats(channels);
   std::string names;

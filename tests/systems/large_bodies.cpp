@@ -52,7 +52,7 @@ NetworkSystem random_large_system(unsigned seed) {
 TEST_CASE("products of long columns match plain ones") {
   Random random{1};
   const std::size_t rows = 5003;
-  detail::Buffer<detail::LongColumn> columns;
+  std::vector<detail::LongColumn> columns;
   detail::Matrix plain{rows, 0};
   for (int j = 0; j < 7; ++j) {
     for (double& value : columns.emplace_back(rows)) value = random.between(-1, 1);
@@ -60,7 +60,7 @@ TEST_CASE("products of long columns match plain ones") {
   }
   const Eigen::MatrixXd twin = detail::to_eigen(plain);
   const Eigen::MatrixXd gram = twin.transpose().lazyProduct(twin);
-  const detail::Buffer<const double*> list = detail::list_of(columns);
+  const std::vector<const double*> list = detail::list_of(columns);
   for (const std::size_t width : {1U, 2U, 5U}) {
     const Eigen::MatrixXd found =
         detail::to_eigen(detail::overlaps_of(list, {list.data(), width}, rows));
@@ -152,7 +152,7 @@ TEST_CASE("a large body with many heaters answers in time, by its inputs or by i
   const NetworkSystem by_outputs = state_space(body, probes);
   for (const NetworkSystem& system : {by_outputs, channels_of(by_outputs, {0, 1}, {1, 0})}) {
     const NetworkSystem twin = with_factors(system);
-    REQUIRE(detail::large_form<void>(detail::plain(system)) != nullptr);
+    REQUIRE(detail::large_form(detail::plain(system)) != nullptr);
     const Eigen::MatrixXd steps = step_response(twin, 0.02);
     CHECK(largest_difference(step_response(system, 0.02), steps) < 2e-8 * steps.maxCoeff());
     const Eigen::MatrixXd pulses = impulse_response(twin, 1e-4);
@@ -169,7 +169,7 @@ TEST_CASE("stiff large bodies answer in time without their factors") {
   for (const unsigned seed : {2U, 72U}) {
     CAPTURE(seed);
     const NetworkSystem system = random_large_system(seed);
-    REQUIRE(detail::large_form<void>(detail::plain(system)) != nullptr);
+    REQUIRE(detail::large_form(detail::plain(system)) != nullptr);
     const Eigen::MatrixXd exact = step_response(with_factors(system), 1e4).topRows(2);
     const Eigen::MatrixXd found = step_response(system, 1e4).topRows(2);
     CHECK(largest_difference(found, exact) < 3e-8 * std::max(exact.maxCoeff(), 1.0));
@@ -182,6 +182,6 @@ TEST_CASE("the mean of a large insulated box is its heat over its capacity") {
   const Conduction box{Grid{Axis{2, 41}, Axis{1, 10}, Axis{1, 10}}, unit,
                        Ends{Flux{0.0}, Flux{0.0}}, closed, closed};
   const NetworkSystem system = state_space(box, MeanTemperature{});
-  REQUIRE(detail::large_form<void>(detail::plain(system)) != nullptr);
+  REQUIRE(detail::large_form(detail::plain(system)) != nullptr);
   CHECK(step_response(system, 3.0)(0, 1) == relative(1.5, 1e-12));
 }

@@ -136,7 +136,7 @@ TEST_CASE("a tiny feedthrough adds a fast zero and leaves the slow ones") {
 TEST_CASE("a large network's poles are those of its closed form") {
   // A floating ring of equal cells.
   constexpr std::size_t size = 310;
-  detail::SparseNetwork ring{detail::Buffer<double>(size, 1.0), detail::Buffer<double>(size), {}};
+  detail::SparseNetwork ring{std::vector<double>(size, 1.0), std::vector<double>(size), {}};
   for (std::size_t cell = 0; cell < size; ++cell)
     ring.links.push_back({cell, (cell + 1) % size, 1});
   const Roots found = poles(NetworkSystem{ring, {size, {}, {}, {1, 1}}});

@@ -5,7 +5,6 @@
 #include <calor/analysis/spectrum.hpp>
 #include <calor/kernels/links/slowest_modes.hpp>
 #include <calor/kernels/links/slowest_rate.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/eigenvalue_sums.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/description.hpp>
@@ -15,17 +14,17 @@
 #include <calor/network/voids.hpp>
 
 #include <algorithm>
+#include <vector>
 
 // The bodies of analysis/entry_points.hpp.
 namespace calor::detail {
 
 /// The rates of a body that is not separable: their two ends, with any rate possible in between.
-template <class Lazy>
 class BoundedSpectrum {
  public:
   explicit BoundedSpectrum(const BoxNetwork& network)
       : slowest_{slowest_rate(network)},
-        fastest_{FastestRate<Lazy>{}.bound(network, 0, Window{network.box.shape})},
+        fastest_{FastestRate{}.bound(network, 0, Window{network.box.shape})},
         diagonal_{network.largest_diagonal()} {}
 
   [[nodiscard]] double slowest() const { return slowest_; }
@@ -43,12 +42,11 @@ class BoundedSpectrum {
   double diagonal_;
 };
 
-template <class Lazy>
-BoxNetwork rates_about(const Assembled& body, const double* cells, double time) {
+inline BoxNetwork rates_about(const Assembled& body, const double* cells, double time) {
   const Network& network = *body.network;
   BoxNetwork rates;
-  const auto balance = balance_about<Lazy>(network, cells, HeldInputs{body.inputs, time}.moment());
-  SymmetricSlopes<Lazy>{}.rates_into(network, balance, cells, capacities_of(network), rates);
+  const auto balance = balance_about(network, cells, HeldInputs{body.inputs, time}.moment());
+  SymmetricSlopes{}.rates_into(network, balance, cells, capacities_of(network), rates);
   return rates;
 }
 
@@ -65,60 +63,58 @@ double uniform_fastest_rate(const Network& network) {
   return sum;
 }
 
-template <class Lazy>
+template <class>
 double fastest_rate(const Network& network, double enough) {
   // A rank's window is no separable body, even if the whole is.
   if (network.form == Form::separable && network.window.ranks == nullptr)
     return Spectrum{layered_operator(network).axes}.fastest();
-  if (network.form == Form::layered)
-    return LayeredSpectrum<Lazy>{layered_operator(network)}.fastest();
-  return FastestRate<Lazy>{}.bound(box_network_of(network), enough, network.window);
+  if (network.form == Form::layered) return LayeredSpectrum{layered_operator(network)}.fastest();
+  return FastestRate{}.bound(box_network_of(network), enough, network.window);
 }
 
-template <class Lazy>
-Buffer<double> all_rates(const Network& network) {
+template <class>
+std::vector<double> all_rates(const Network& network) {
   const LayeredOperator stack = layered_operator(network, "decay_rates");
-  Buffer<double> rates =
-      stack.sideways.empty() ? eigenvalue_sums(stack.axes) : LayeredSpectrum<Lazy>{stack}.all();
+  std::vector<double> rates =
+      stack.sideways.empty() ? eigenvalue_sums(stack.axes) : LayeredSpectrum{stack}.all();
   std::sort(rates.begin(), rates.end());
   return rates;
 }
 
-template <class Lazy>
-Buffer<double> slowest_rates(const Network& network, std::size_t count) {
+template <class>
+std::vector<double> slowest_rates(const Network& network, std::size_t count) {
   std::size_t modes = network.cells();
   for (const IndexRange& run : network.voids) modes -= run.end - run.begin;
   if (count > modes) fail("a body of ", modes, " solid cells has that many modes, and not ", count);
   if (network.form != Form::linked && modes <= (1U << 24U)) {
-    Buffer<double> rates = all_rates<Lazy>(network);
+    std::vector<double> rates = all_rates(network);
     rates.resize(count);
     return rates;
   }
   require_listable(modes * count / 2, "values of modes");
   BoxNetwork all = box_network_of(network);
   fill_voids(network, all.capacity, 0.0);
-  return SlowestModes<std::conditional_t<std::is_void_v<Lazy>, double, Lazy>>{all}.rates(count);
+  return SlowestModes{all}.rates(count);
 }
 
-template <class Lazy>
+template <class>
 StabilityReport network_report(const Network& network, const SchemeFacts& scheme, double step) {
   if (network.form == Form::separable)
     return report_on(Spectrum{layered_operator(network).axes}, scheme, step, true);
   if (network.form == Form::layered)
-    return report_on(LayeredSpectrum<Lazy>{layered_operator(network)}, scheme, step, true);
-  return report_on(BoundedSpectrum<Lazy>{box_network_of(network)}, scheme, step, false);
+    return report_on(LayeredSpectrum{layered_operator(network)}, scheme, step, true);
+  return report_on(BoundedSpectrum{box_network_of(network)}, scheme, step, false);
 }
 
-template <class Lazy>
+template <class>
 double fastest_rate_about(const Assembled& body, const double* cells, double time) {
-  return FastestRate<Lazy>{}.bound(rates_about<Lazy>(body, cells, time), 0, body.network->window);
+  return FastestRate{}.bound(rates_about(body, cells, time), 0, body.network->window);
 }
 
-template <class Lazy>
+template <class>
 StabilityReport report_about(const Assembled& body, const double* cells, double time,
                              const SchemeFacts& scheme, double step) {
-  return report_on(BoundedSpectrum<Lazy>{rates_about<Lazy>(body, cells, time)}, scheme, step,
-                   false);
+  return report_on(BoundedSpectrum{rates_about(body, cells, time)}, scheme, step, false);
 }
 
 }  // namespace calor::detail

@@ -1,37 +1,38 @@
 #pragma once
 
 #include <calor/analysis/report_on.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/entry_points.hpp>
+
+#include <vector>
 
 // The rates of an assembled body. As in network/entry_points.hpp, each is called with <void>.
 namespace calor::detail {
 
 /// Of a uniform box, in 1/s.
-template <class>
+CALOR_LAZY
 double uniform_fastest_rate(const Network& network);
 
 /// Of a linear network, in 1/s: the true one if it is separable, and otherwise a bound from above,
 /// which may be any that is below `enough`.
-template <class>
+CALOR_LAZY
 double fastest_rate(const Network& network, double enough);
 
 /// Of a separable network, slowest first.
-template <class>
-Buffer<double> all_rates(const Network& network);
+CALOR_LAZY
+std::vector<double> all_rates(const Network& network);
 
 /// Of any linear network, slowest first.
-template <class>
-Buffer<double> slowest_rates(const Network& network, std::size_t count);
+CALOR_LAZY
+std::vector<double> slowest_rates(const Network& network, std::size_t count);
 
-template <class>
+CALOR_LAZY
 StabilityReport network_report(const Network& network, const SchemeFacts& scheme, double step);
 
 /// Of small departures from a field, with the inputs at a time.
-template <class>
+CALOR_LAZY
 double fastest_rate_about(const Assembled& body, const double* cells, double time);
 
-template <class>
+CALOR_LAZY
 StabilityReport report_about(const Assembled& body, const double* cells, double time,
                              const SchemeFacts& scheme, double step);
 

@@ -1,19 +1,19 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/eigenvalue_sums.hpp>
 #include <calor/kernels/separable/layering.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// The decay rates of a stack of layers, in 1/s. Each mode of the axes along the layers leaves a
 /// ladder across them, all of whose rates rise with that mode's.
-CALOR_LAZY
 class LayeredSpectrum {
  public:
   explicit LayeredSpectrum(LayeredOperator stack)
@@ -46,11 +46,12 @@ class LayeredSpectrum {
   }
 
   /// Costs O(cells * layers).
-  [[nodiscard]] Buffer<double> all() const {
-    Buffer<double> rates;
+  [[nodiscard]] std::vector<double> all() const {
+    std::vector<double> rates;
     for (const double sum : sums_) {
-      const Buffer<double> line = modal_weights(chain(), {}, stack_.ground_at(sum).data()).values;
-      rates.append(line);
+      const std::vector<double> line =
+          modal_weights(chain(), {}, stack_.ground_at(sum).data()).values;
+      append(rates, line);
     }
     return rates;
   }
@@ -63,7 +64,7 @@ class LayeredSpectrum {
   }
 
   LayeredOperator stack_;
-  Buffer<double> sums_;  // of the eigenvalues along the layers, rising
+  std::vector<double> sums_;  // of the eigenvalues along the layers, rising
 };
 
 }  // namespace calor::detail

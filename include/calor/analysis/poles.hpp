@@ -22,7 +22,7 @@ template <ConductionModel Model>
                 "calor: only a separable body lists all its modes; use decay_rates(body, count)");
   detail::require_listable(model.grid().cells(), "modes (stability() gives their extremes)");
   detail::require_linear(model, "decay_rates");
-  return detail::vector_of(detail::all_rates<void>(*detail::assembled(model).network));
+  return detail::all_rates(*detail::assembled(model).network);
 }
 
 /// The `count` slowest rates of any linear body, each to about 1e-10 of itself. Each costs several
@@ -30,9 +30,8 @@ template <ConductionModel Model>
 template <ConductionModel Model, std::integral Count>
 [[nodiscard]] std::vector<double> decay_rates(const Model& model, Count count) {
   detail::require_linear(model, "decay_rates");
-  return detail::vector_of(
-      detail::slowest_rates<void>(*detail::assembled(model).network,
-                                  detail::require_count(count, 1, "the number of decay rates")));
+  return detail::slowest_rates(*detail::assembled(model).network,
+                               detail::require_count(count, 1, "the number of decay rates"));
 }
 
 /// Every z-plane pole of the scheme on the body, mode by mode in the order of `decay_rates`. A

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/core/search.hpp>
 
 #include <algorithm>
 #include <array>

@@ -27,7 +27,7 @@ template <TimeScheme Scheme, ConductionModel Model>
         detail::step_at(limit, detail::Spectrum{detail::axis_operators(model)}.fastest()));
   } else {
     return detail::shown_limit(
-        detail::step_at(limit, detail::fastest_rate<void>(*detail::assembled(model).network, 0)));
+        detail::step_at(limit, detail::fastest_rate(*detail::assembled(model).network, 0)));
   }
 }
 
@@ -40,8 +40,8 @@ template <TimeScheme Scheme, ConductionModel Model>
     return detail::report_on(detail::Spectrum{detail::axis_operators(model)},
                              detail::facts_of<Scheme>(), step.seconds(), true);
   } else {
-    return detail::network_report<void>(*detail::assembled(model).network,
-                                        detail::facts_of<Scheme>(), step.seconds());
+    return detail::network_report(*detail::assembled(model).network, detail::facts_of<Scheme>(),
+                                  step.seconds());
   }
 }
 
@@ -67,15 +67,15 @@ template <TimeScheme Scheme, ConductionModel Model, class Field>
   const auto cells = detail::read_initial<double>(model.grid(), state.field);
   return detail::shown_limit(detail::step_at(
       detail::limits_of<Scheme>().stable,
-      detail::fastest_rate_about<void>(detail::assembled(model), cells.data(), state.time)));
+      detail::fastest_rate_about(detail::assembled(model), cells.data(), state.time)));
 }
 
 template <TimeScheme Scheme, ConductionModel Model, class Field>
 [[nodiscard]] StabilityReport stability(Scheme /*scheme*/, const Model& model,
                                         const About<Field>& state, TimeStep step) {
   const auto cells = detail::read_initial<double>(model.grid(), state.field);
-  return detail::report_about<void>(detail::assembled(model), cells.data(), state.time,
-                                    detail::facts_of<Scheme>(), step.seconds());
+  return detail::report_about(detail::assembled(model), cells.data(), state.time,
+                              detail::facts_of<Scheme>(), step.seconds());
 }
 
 }  // namespace calor

@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace calor {
 
@@ -48,19 +49,18 @@ class Assembly {
     check_boundary(name, boundary, value_name);
 
     const std::size_t first = list_.boundaries.size();
-    detail::Buffer<detail::BoundaryPart> described(traits.parts);
-    detail::Buffer<detail::BoundaryPart::Clip> clips;
-    detail::BoundaryPart* next = described.data();
+    std::vector<detail::BoundaryPart> described;
+    std::vector<detail::BoundaryPart::Clip> clips;
     std::size_t input = list_.space_inputs.size();
-    detail::describe_boundary<Dim, false>(boundary, Face{}, clips, input, next, list_.films);
-    if (next == described.data()) {
-      next->rule.hold([](EndCell) { return Tie{}; });
+    detail::describe_boundary<Dim>(boundary, Face{}, clips, input, described, list_.films);
+    if (described.empty()) {
+      described.emplace_back().rule = [](EndCell) { return Tie{}; };
       list_.boundary_kinds.push_back(detail::BoundaryKind::insulated);
     }
     for (detail::SurfacePart& part : described) {
       if (part.film_input)
         list_.films[*part.film_input].name = list_.kept("the h of the space", name);
-      if (part.acts()) list_.boundaries.push_back(std::move(part));
+      list_.boundaries.push_back(std::move(part));
     }
     detail::for_each_part(
         boundary, [&]<class Part>([[maybe_unused]] const Part& part, std::size_t) {
@@ -157,16 +157,14 @@ class Assembly {
   template <AnyGrid Cells>
   [[nodiscard]] Body<Dim> mesh(const Cells& grid) const {
     static_assert(Cells::dimension == Dim, "calor: the grid needs as many axes as the Assembly");
-    return Body<Dim>{detail::meshed<Lazy>(list_, detail::Mesh{grid, {}})};
+    return Body<Dim>{detail::meshed(list_, detail::Mesh{grid, {}})};
   }
 
  private:
-  using Lazy = detail::VoidFor<Assembly>;
-
   template <Geometry Shape>
   [[nodiscard]] Body<Dim> graded(const std::array<Grading, 3>& gradings) const {
-    return Body<Dim>{detail::meshed<Lazy>(
-        list_, detail::graded_mesh<Lazy>(list_, Dim, Shape::curvature, gradings))};
+    return Body<Dim>{
+        detail::meshed(list_, detail::graded_mesh(list_, Dim, Shape::curvature, gradings))};
   }
 
   template <class Outline>

@@ -8,6 +8,7 @@
 
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -33,8 +34,7 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
         network_{network} {}
 
   /// The number in `Body::solids()` of the solid whose temperature a cell holds, or none in a void.
-  [[nodiscard]] detail::Deferred<std::optional<std::size_t>, BodyGrid> solid_in(
-      const CellIndex<Dim>& cell) const {
+  [[nodiscard]] std::optional<std::size_t> solid_in(const CellIndex<Dim>& cell) const {
     if (!CellBlock<Dim>{{}, this->shape()}.contains(cell))
       detail::fail("there is no cell ", cell, " in a grid of ", this->shape());
     const std::size_t flat = detail::flat_index(this->shape(), cell);
@@ -52,7 +52,7 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
   friend detail::Query query_in(const BodyGrid& grid, const Type& probe, detail::Query query) {
     using Kind = detail::Query::Kind;
     const detail::Network& network = *grid.network_;
-    if (query.kind == Kind::temperature) detail::place_point<detail::VoidFor<Type>>(network, query);
+    if (query.kind == Kind::temperature) detail::place_point(network, query);
     if (query.kind == Kind::mean) query.kind = Kind::selected_mean;
     if (query.kind == Kind::heat_flow) {
       const std::size_t axis = detail::axis_of(query.face);
@@ -101,8 +101,6 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
 /// share their cells.
 template <std::size_t Dim>
 class Body {
-  using Names = detail::Deferred<std::vector<std::string>, BodyGrid<Dim>>;
-
  public:
   using GridType = BodyGrid<Dim>;
   using MediumType = detail::Parts;
@@ -124,15 +122,15 @@ class Body {
   [[nodiscard]] const GridType& grid() const { return grid_; }
 
   /// Their names, in the order added.
-  [[nodiscard]] Names solids() const {
-    Names names;
+  [[nodiscard]] std::vector<std::string> solids() const {
+    std::vector<std::string> names;
     for (const std::uint32_t part : list().solids) names.emplace_back(list().name_of(part));
     return names;
   }
 
   /// For each input of `state_space` and `set_input`, the name of its space or its heater.
-  [[nodiscard]] Names input_names() const {
-    Names names;
+  [[nodiscard]] std::vector<std::string> input_names() const {
+    std::vector<std::string> names;
     for (const detail::Part& part : list().parts) {
       for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
         if (list().boundaries[i].input) names.push_back(*part.name);
@@ -170,21 +168,21 @@ class Body {
       if (!parts.heaters.back().term.source.law) parts.heater_inputs.pop_back();
     }
     (add_source(parts, detail::source_term(*this, std::move(sources))), ...);
-    return Body{detail::redriven<detail::VoidFor<Body>>(*network_of(grid_), std::move(parts))};
+    return Body{detail::redriven(*network_of(grid_), std::move(parts))};
   }
 
   /// A copy with the same cells, in which a space's `Convection` has another h, in W/(m^2 K).
   [[nodiscard]] Body with_film(std::string_view space, double coefficient) const {
     detail::PartList parts = list();
     detail::set_film(parts.boundaries[detail::film_of(parts, space)], coefficient);
-    return Body{detail::redriven<detail::VoidFor<Body>>(*network_of(grid_), std::move(parts))};
+    return Body{detail::redriven(*network_of(grid_), std::move(parts))};
   }
 
  private:
   friend Assembly<Dim>;
 
   explicit Body(detail::Assembled body) : grid_{body.network} {
-    inputs_.emplace(std::move(body.inputs));
+    inputs_ = std::make_shared<const std::vector<detail::Input>>(std::move(body.inputs));
   }
 
   [[nodiscard]] const detail::PartList& list() const { return *network_of(grid_)->assembly; }
@@ -224,7 +222,7 @@ class Body {
   }
 
   GridType grid_;
-  detail::Shared<detail::Buffer<detail::Input>> inputs_;
+  std::shared_ptr<const std::vector<detail::Input>> inputs_;
 };
 
 namespace detail {

@@ -11,23 +11,23 @@
 namespace calor::detail {
 
 /// With cell edges on the parts' faces.
-template <class>
+CALOR_LAZY
 Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvature,
                  const std::array<Grading, 3>& gradings);
 
-template <class>
+CALOR_LAZY
 Assembled meshed(PartList list, const Mesh& mesh);
 
 /// The same cells, with the films and the heaters of another list of the same parts.
-template <class>
+CALOR_LAZY
 Assembled redriven(const Network& network, PartList list);
 
 /// The share of one MPI rank.
-template <class>
+CALOR_LAZY
 SharedNetwork window_of(const SharedNetwork& whole, const Window& window);
 
 /// Finds the cells around a point of a `Body`.
-template <class>
+CALOR_LAZY
 void place_point(const Network& network, Query& query);
 
 }  // namespace calor::detail

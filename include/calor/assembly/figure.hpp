@@ -196,8 +196,7 @@ Figure figure_of(const Ball<Dim>& ball, const char* name) {
   return figure;
 }
 
-CALOR_LAZY
-Figure figure_of(const Cylinder& cylinder, const char* name) {
+inline Figure figure_of(const Cylinder& cylinder, const char* name) {
   Point<3> span = moved(cylinder.to, -1, cylinder.from);
   Figure figure = round_figure(moved(cylinder.from, 0.5, span), cylinder.radius, name);
   const double length = std::sqrt(dot_of(span, span));

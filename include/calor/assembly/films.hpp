@@ -18,8 +18,7 @@ template <class Value>
 inline constexpr BoundaryKind boundary_kind<Convection<Value, double>> = BoundaryKind::film;
 
 /// The number among the boundaries of a space's one `Convection` with a constant h.
-CALOR_LAZY
-std::size_t film_of(const PartList& list, std::string_view space) {
+inline std::size_t film_of(const PartList& list, std::string_view space) {
   const IndexRange own = list.parts[list.find(space)].boundaries;
   std::size_t found = 0;
   std::size_t count = 0;
@@ -36,7 +35,7 @@ std::size_t film_of(const PartList& list, std::string_view space) {
 }
 
 inline void set_film(SurfacePart& part, double coefficient) {
-  part.rule.hold([film = Convection{coefficient, 0.0}](EndCell cell) { return film.tie(cell); });
+  part.rule = [film = Convection{coefficient, 0.0}](EndCell cell) { return film.tie(cell); };
 }
 
 }  // namespace calor::detail

@@ -7,8 +7,10 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 // What an `Assembly` has been told, as plain data.
@@ -28,7 +30,7 @@ enum class BoundaryKind : unsigned char {
 struct Part {
   enum class Kind : unsigned char { solid, space, heater };
 
-  Shared<std::string> name;
+  std::shared_ptr<const std::string> name;
   Kind kind = Kind::solid;
   std::uint32_t substance = 0;  // a solid's number among the solids
   DescribedMaterial material = {};
@@ -52,18 +54,18 @@ struct PartContact {
 };
 
 struct PartList {
-  Buffer<Part> parts;
-  Buffer<std::uint32_t> by_name;  // the parts' numbers, in the order of their names
-  Buffer<std::uint32_t> solids;
-  Buffer<Figure> figures;  // a later one overwrites an earlier one
-  Buffer<PartContact> contacts;
-  Buffer<SurfacePart> boundaries;
+  std::vector<Part> parts;
+  std::vector<std::uint32_t> by_name;  // the parts' numbers, in the order of their names
+  std::vector<std::uint32_t> solids;
+  std::vector<Figure> figures;  // a later one overwrites an earlier one
+  std::vector<PartContact> contacts;
+  std::vector<SurfacePart> boundaries;
   std::vector<BoundaryKind> boundary_kinds;  // of each of those
-  Buffer<Heater> heaters;
-  Buffer<Input> space_inputs;
-  Buffer<Input> heater_inputs;
-  Buffer<Input> films;
-  Buffer<Shared<std::string>> texts;  // that the inputs' names point to
+  std::vector<Heater> heaters;
+  std::vector<Input> space_inputs;
+  std::vector<Input> heater_inputs;
+  std::vector<Input> films;
+  std::vector<std::shared_ptr<const std::string>> texts;  // that the inputs' names point to
 
   [[nodiscard]] const char* name_of(std::uint32_t part) const { return parts[part].name->c_str(); }
 
@@ -77,14 +79,12 @@ struct PartList {
     return boundary_kinds[parts[space].boundaries.begin] == BoundaryKind::insulated;
   }
 
-  CALOR_LAZY
   [[nodiscard]] std::uint32_t find(std::string_view name) const {
-    const std::uint32_t* const found = first_from(name);
+    const auto found = first_from(name);
     if (found != by_name.end() && *parts[*found].name == name) return *found;
     // A long list shows the names that are nearest in the alphabet.
-    const std::uint32_t* next = by_name.size() <= 16
-                                    ? by_name.begin()
-                                    : found - std::min<std::ptrdiff_t>(found - by_name.begin(), 6);
+    auto next = by_name.size() <= 16 ? by_name.begin()
+                                     : found - std::min<std::ptrdiff_t>(found - by_name.begin(), 6);
     std::string names;
     std::size_t shown = 0;
     for (; next != by_name.end() && names.size() < 300; ++next, ++shown)
@@ -95,7 +95,6 @@ struct PartList {
   }
 
   /// `what` is the call that needs one.
-  CALOR_LAZY
   [[nodiscard]] std::uint32_t find_solid(std::string_view name, const char* what) const {
     const std::uint32_t part = find(name);
     if (!is_solid(part))
@@ -104,36 +103,31 @@ struct PartList {
     return part;
   }
 
-  CALOR_LAZY
   void require_new(std::string_view name) const {
     if (name.empty()) fail("the name of a part must not be empty");
-    if (const std::uint32_t* const found = first_from(name);
-        found != by_name.end() && *parts[*found].name == name)
+    if (const auto found = first_from(name); found != by_name.end() && *parts[*found].name == name)
       fail("there is a part \"", name,
            "\" already; choose another name, or call extend to give it more room");
   }
 
   /// The name must be new.
-  CALOR_LAZY
   std::uint32_t add(std::string_view name, Part part) {
     const auto number = static_cast<std::uint32_t>(parts.size());
-    const std::ptrdiff_t place = first_from(name) - by_name.begin();
-    part.name.emplace(name);
+    const auto place = first_from(name);
+    part.name = std::make_shared<const std::string>(name);
     if (part.kind == Part::Kind::solid) {
       part.substance = static_cast<std::uint32_t>(solids.size());
       solids.push_back(number);
     }
     parts.push_back(std::move(part));
-    by_name.push_back(number);
-    std::copy_backward(by_name.begin() + place, by_name.end() - 1, by_name.end());
-    by_name.begin()[place] = number;
+    by_name.insert(place, number);
     return number;
   }
 
   /// Text that lives as long as any copy of this list.
-  CALOR_LAZY
   const char* kept(const char* what, std::string_view name) {
-    return texts.emplace_back().emplace(what).append(" \"").append(name).append("\"").c_str();
+    std::string text = std::string{what}.append(" \"").append(name).append("\"");
+    return texts.emplace_back(std::make_shared<const std::string>(std::move(text)))->c_str();
   }
 
   template <std::size_t Dim, class Value>
@@ -150,8 +144,7 @@ struct PartList {
   }
 
  private:
-  CALOR_LAZY
-  [[nodiscard]] const std::uint32_t* first_from(std::string_view name) const {
+  [[nodiscard]] std::vector<std::uint32_t>::const_iterator first_from(std::string_view name) const {
     return std::partition_point(by_name.begin(), by_name.end(),
                                 [&](std::uint32_t part) { return *parts[part].name < name; });
   }

@@ -1,18 +1,17 @@
 #pragma once
 
 #include <calor/assembly/meshing/volumes.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/network/probes/query.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 namespace calor::detail {
 
 /// The solid at a point, or on whose surface it lies.
-CALOR_LAZY
-std::uint32_t solid_at(const Network& network, const Point<3>& point, double slack) {
+inline std::uint32_t solid_at(const Network& network, const Point<3>& point, double slack) {
   const PartList& list = *network.assembly;
   for (std::size_t i = list.figures.size(); i-- > 0;) {
     const Figure& figure = list.figures[i];
@@ -26,8 +25,7 @@ std::uint32_t solid_at(const Network& network, const Point<3>& point, double sla
 
 /// Near a cut, the temperature is that of the solid's nearest cell and of its slopes there.
 /// Those are taken between cells that hold the temperatures of their own centres.
-CALOR_LAZY
-void list_slopes(const Network& network, const CellIndex<3>& home, Query& query) {
+inline void list_slopes(const Network& network, const CellIndex<3>& home, Query& query) {
   const CellIndex<3>& shape = network.window.shape;
   const std::size_t flat = flat_index(shape, home);
   query.kind = Query::Kind::listed;
@@ -54,7 +52,7 @@ template <class>
 void place_point(const Network& network, Query& query) {
   const Mesh& mesh = network.mesh;
   // On the side between two cells it is the higher one, unless that is a void.
-  Maybe<CellIndex<3>> home;
+  std::optional<CellIndex<3>> home;
   CellIndex<3> cell{};
   double slack = unbounded;
   for (unsigned lower = 1U << mesh.dimension; lower-- > 0;) {

@@ -1,15 +1,16 @@
 #pragma once
 
-#include <calor/core/maybe.hpp>
 #include <calor/network/assemble.hpp>
 #include <calor/network/network.hpp>
 
 #include <cstddef>
+#include <memory>
+#include <optional>
+#include <utility>
 
 namespace calor::detail {
 
 /// Copies what lies in a window of a linear assembly.
-CALOR_LAZY
 class WindowCutter {
  public:
   WindowCutter(const Network& whole, Network& part) : whole_{whole}, part_{part} {}
@@ -61,7 +62,7 @@ class WindowCutter {
   }
 
  private:
-  [[nodiscard]] Maybe<std::size_t> flat_of(std::size_t in_whole) const {
+  [[nodiscard]] std::optional<std::size_t> flat_of(std::size_t in_whole) const {
     const CellIndex<3> cell = index_at(whole_.window.shape, in_whole);
     if (!CellBlock<3>{part_.window.first, part_.window.shape}.contains(cell)) return {};
     return part_.window.flat_of(cell);
@@ -73,15 +74,15 @@ class WindowCutter {
 
 template <class>
 SharedNetwork window_of(const SharedNetwork& whole, const Window& window) {
-  SharedNetwork shared;
-  Network& part = shared.emplace(whole->mesh, window);
+  const auto shared = std::make_shared<Network>(whole->mesh, window);
+  Network& part = *shared;
   part.whole = whole;
   part.substances = whole->substances;
   part.contacts = whole->contacts;
   part.parts = whole->parts;
   part.numbered_inputs = whole->numbered_inputs;
   part.loose_solid = whole->loose_solid;
-  WindowCutter<> cutter{*whole, part};
+  WindowCutter cutter{*whole, part};
   cutter.copy_cells();
   for (const Surface& surface : whole->surfaces) cutter.copy_surface(surface);
   for (const Source& source : whole->sources) cutter.copy_source(source);

@@ -29,7 +29,6 @@ class Message {
     for (; *part != 0 && size_ < capacity; ++part) text_[size_++] = *part;
   }
 
-  CALOR_LAZY
   CALOR_COLD void append(std::string_view part) {
     size_ += part.copy(&text_[size_], capacity - size_);
   }
@@ -73,7 +72,7 @@ class Message {
   }
 
  private:
-  /// A negative number comes as its two's complement. `to_chars` would be compiled for each type.
+  /// A negative number comes as its two's complement.
   CALOR_LAZY
   CALOR_COLD void append_whole(unsigned long long bits, bool is_negative);
 

@@ -1,14 +1,14 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/core/holders.hpp>
-#include <calor/core/span.hpp>
+#include <calor/core/search.hpp>
 
 #include <algorithm>  // Programs use it without naming it.
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>
 #include <iterator>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -56,8 +56,7 @@ class Samples {
     std::vector<double> values;
   };
 
-  CALOR_LAZY
-  static detail::Shared<Data> checked(Data data) {
+  static std::shared_ptr<const Data> checked(Data data) {
     const auto& [times, values] = data;
     if (times.empty() || times.size() != values.size()) {
       detail::fail("Samples needs one value for each time, and at least one, but has ",
@@ -77,19 +76,16 @@ class Samples {
                      times[i]);
       }
     }
-    detail::Shared<Data> shared;
-    shared.emplace(std::move(data));
-    return shared;
+    return std::make_shared<const Data>(std::move(data));
   }
 
-  detail::Shared<Data> data_;
+  std::shared_ptr<const Data> data_;
 };
 
 namespace detail {
 
 /// The value just before a time, which differs from the value at it only at a jump.
-CALOR_LAZY
-double value_before(const Samples& samples, double time) {
+inline double value_before(const Samples& samples, double time) {
   const std::vector<double>& times = samples.times();
   const std::size_t first = count_below(times, time);
   return first < times.size() && times[first] == time ? samples.values()[first] : samples(time);

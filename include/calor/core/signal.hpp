@@ -46,8 +46,7 @@ constexpr void check_signal(const Value& value, const char* what) {
 
 #ifdef CALOR_HAS_EXCEPTIONS
 /// Wraps the exception that is being handled.
-CALOR_LAZY
-[[noreturn]] CALOR_COLD void rethrow_from(const Message& thrower) {
+[[noreturn]] CALOR_COLD inline void rethrow_from(const Message& thrower) {
   try {
     throw;
   } catch (const std::exception& cause) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/analysis/stability.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/engines/entry_points.hpp>
 #include <calor/engines/runs/direct_run.hpp>
 #include <calor/engines/stages/separable_engine.hpp>
@@ -12,8 +11,10 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 // Which engine takes a model's stages. Its type says what it may be, and only those engines are
 // compiled; its network says what it is.
@@ -26,7 +27,7 @@ template <class Model>
 using DirectSolverFor = std::conditional_t<HasTwoEnds<Model>, LineSolver, SeparableSolver>;
 
 template <class Model>
-using SeparableSolverFor = std::conditional_t<HasTwoEnds<Model>, LineSolver, LayeredSolver<void>>;
+using SeparableSolverFor = std::conditional_t<HasTwoEnds<Model>, LineSolver, LayeredSolver>;
 
 /// Newton's method on a bar with two ends needs none.
 template <class Model>
@@ -34,7 +35,7 @@ Cloned<LinkSolver> newton_solver_for() {
   if constexpr (HasTwoEnds<Model>) {
     return {};
   } else {
-    return preconditioned_solver<void>();
+    return preconditioned_solver();
   }
 }
 
@@ -42,14 +43,13 @@ template <class Real, class Model>
 AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
   if constexpr (!Separable<Model>) {
     if (network->form == Form::linked)
-      return iterative_engine<Real>(network, preconditioned_solver<void>());
+      return iterative_engine<Real>(network, preconditioned_solver());
   }
   return separable_engine<Real, SeparableSolverFor<Model>>(network);
 }
 
 /// Whether a network is linear at any one time, and has no exchange.
-CALOR_LAZY
-bool varies_only_in_time(const Network& network) {
+inline bool varies_only_in_time(const Network& network) {
   for (const SurfacePart& part : network.parts) {
     if (part.law && !part.film_input) return false;
   }
@@ -73,7 +73,7 @@ inline constexpr StageKinds kinds_of{
 template <class Real, StageKinds Kinds, ThermalModel Model>
 Engines<Real> engines_for([[maybe_unused]] const Model& model,
                           [[maybe_unused]] const SharedNetwork& network,
-                          [[maybe_unused]] const Buffer<Input>& inputs,
+                          [[maybe_unused]] const std::vector<Input>& inputs,
                           [[maybe_unused]] const Real* initial) {
   Engines<Real> engines;
   if constexpr (StreamModel<Model>) {
@@ -122,23 +122,15 @@ Settled settle([[maybe_unused]] const Model& model, const Assembled& body, doubl
   }
 }
 
-/// These are A-stable, so a stepper compiles neither a search nor a body's fastest rate for them.
+/// These are A-stable, so no limit need be looked for.
 template <class Scheme>
 concept StableAtAnyStep = std::same_as<Scheme, Backward> || std::same_as<Scheme, CrankNicolson> ||
                           std::same_as<Scheme, TrBdf2>;
 
-/// `limits_of<Scheme>().stable`, without compiling the other searches.
+/// On a mode's rate times the step, for a scheme and its starter.
 template <TimeScheme Scheme>
-double remembered_stable_limit() {
-  static const double limit = [] {
-    const volatile bool at_run_time = true;  // as in `remembered_limits`
-    return at_run_time ? stable_limit<Scheme>() : 0;
-  }();
-  if constexpr (OneStepScheme<Scheme>) {
-    return limit;
-  } else {
-    return std::min(limit, remembered_stable_limit<StarterOf<Scheme>>());
-  }
+double stable_limit_of_run() {
+  return std::min(limits_of<Scheme>().stable, limits_of<StarterOf<Scheme>>().stable);
 }
 
 /// `wanted` is the step that will be taken, if it is known; a limit above it may be given too low.
@@ -163,30 +155,27 @@ RunSettings settings_for([[maybe_unused]] const Model& model,
     settings.window = network->window;
   } else {
     settings.window = network->window;
-    const double limit = remembered_stable_limit<Scheme>();
+    const double limit = stable_limit_of_run<Scheme>();
     if (!Model::is_linear || network->form == Form::nonlinear) {
       settings.moving_limit = limit;
     } else if (checks_limits && limit < unbounded) {
       if constexpr (UniformBox<Model>) {
-        settings.longest_step = step_at(limit, uniform_fastest_rate<void>(*network));
+        settings.longest_step = step_at(limit, uniform_fastest_rate(*network));
       } else if constexpr (Model::is_linear) {
-        settings.longest_step = step_at(limit, fastest_rate<void>(*network, limit / wanted));
+        settings.longest_step = step_at(limit, fastest_rate(*network, limit / wanted));
       }
     }
   }
   return settings;
 }
 
-template <UniformBox Model>
-inline constexpr Driven driven = needs_of<Model>().places ? Driven::anyhow : Driven::evenly;
-
 template <class Real, class Model, TimeScheme Scheme>
-using DirectRunFor = DirectRun<
-    Real,
-    std::conditional_t<kinds_of<Scheme>.has_explicit, HeldStencil<Model::dimension, Real>,
-                       NoEngine>,
-    std::conditional_t<kinds_of<Scheme>.has_implicit,
-                       HeldSeparable<Real, DirectSolverFor<Model>, driven<Model>>, NoEngine>>;
+using DirectRunFor =
+    DirectRun<Real,
+              std::conditional_t<kinds_of<Scheme>.has_explicit, HeldStencil<Model::dimension, Real>,
+                                 NoEngine>,
+              std::conditional_t<kinds_of<Scheme>.has_implicit,
+                                 HeldSeparable<Real, DirectSolverFor<Model>>, NoEngine>>;
 
 /// Any other run, with the calls of a `DirectRun`.
 template <class Real>
@@ -218,8 +207,8 @@ class IndirectRun {
 template <ThermalModel Model, class Real, Probe Type>
 double measure(const Model& model, [[maybe_unused]] const Network* network,
                [[maybe_unused]] const PropertyTables* tables,
-               [[maybe_unused]] const Buffer<Input>& inputs, const Real* cells, double time,
-               const Type& probe, [[maybe_unused]] Maybe<double> elapsed = {}) {
+               [[maybe_unused]] const std::vector<Input>& inputs, const Real* cells, double time,
+               const Type& probe, [[maybe_unused]] std::optional<double> elapsed = {}) {
   if constexpr (StreamModel<Model>) {
     return require_finite_reading(measure_plant(model, cells, time, probe, elapsed), time);
   } else {

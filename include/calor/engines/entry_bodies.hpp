@@ -16,16 +16,14 @@
 
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 // The bodies of engines/entry_points.hpp.
 namespace calor::detail {
 
-template <class Lazy, class Real = std::conditional_t<std::is_void_v<Lazy>, double, Lazy>>
-using FullSolver = PreconditionedSolver<Real, SparseFactors<Real>>;
-
-template <class Lazy>
+template <class>
 Cloned<LinkSolver> preconditioned_solver() {
-  return Cloned<LinkSolver>{new AsLinkSolver<FullSolver<Lazy>>};
+  return Cloned<LinkSolver>{new PreconditionedSolver<SparseFactors>};
 }
 
 template <class Real, class Solver>
@@ -34,7 +32,7 @@ AnyEngine<Real> separable_engine(const SharedNetwork& network) {
 }
 
 template <class Real>
-AnyEngine<Real> linked_engine(const SharedNetwork& network, const Buffer<Input>& inputs,
+AnyEngine<Real> linked_engine(const SharedNetwork& network, const std::vector<Input>& inputs,
                               bool chains_steps) {
   return AnyEngine<Real>{new LinkedEngine<Real>{network, inputs, chains_steps}};
 }
@@ -64,9 +62,7 @@ Settled settle_separable(const Assembled& body, double time, Buffer<Real>& cells
 
 template <class Real>
 Settled settle_linked(const Assembled& body, double time, Buffer<Real>& cells) {
-  FullSolver<VoidFor<Real>> solver;
-  IterativeStages<Real> stages{body.network,
-                               Cloned<LinkSolver>{new AsLinkSolver<decltype(solver)&>{solver}}};
+  IterativeStages<Real> stages{body.network, preconditioned_solver()};
   return {settle_by(stages, body.inputs, time, cells)};
 }
 

@@ -5,11 +5,13 @@
 #include <calor/network/entry_points.hpp>
 #include <calor/network/input_places.hpp>
 
+#include <memory>
+#include <vector>
+
 // The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
 // bodies, and a header-only program compiles only those that it calls.
 namespace calor::detail {
 
-template <class>
 class LayeredSolver;
 
 /// An engine that takes both kinds of stage is the implicit one.
@@ -19,14 +21,14 @@ struct Engines {
   AnyEngine<Real> implicit_stages;
 };
 
-template <class>
+CALOR_LAZY
 Cloned<LinkSolver> preconditioned_solver();
 
 template <class Real, class Solver>
 AnyEngine<Real> separable_engine(const SharedNetwork& network);
 
 template <class Real>
-AnyEngine<Real> linked_engine(const SharedNetwork& network, const Buffer<Input>& inputs,
+AnyEngine<Real> linked_engine(const SharedNetwork& network, const std::vector<Input>& inputs,
                               bool chains_steps);
 
 template <class Real>
@@ -43,7 +45,7 @@ AnyEngine<Real> film_bar_engine(const SharedNetwork& network, const Real* initia
 /// What a steady state leaves beside its field.
 struct Settled {
   SolveLog log;
-  Shared<PropertyTables> tables = {};  // of a nonlinear body
+  std::shared_ptr<const PropertyTables> tables = {};  // of a nonlinear body
 };
 
 template <class Real, class Solver>

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/exact/input_signal.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
@@ -15,7 +13,9 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 // A bar and its probes as plain data. Nothing else in this folder reads a bar's model.
 namespace calor::detail {
@@ -33,22 +33,22 @@ struct BarLayer {
 struct BarEnd {
   double slack = 1;
   double grip = 0;
-  Buffer<double> gains = {};  // by input
-  double extension = 0;       // m
-  double resistance = 0;      // m^2 K/W; a probe at the face reads the solid's side of it
+  std::vector<double> gains = {};  // by input
+  double extension = 0;            // m
+  double resistance = 0;           // m^2 K/W; a probe at the face reads the solid's side of it
 };
 
 struct BarInput {
   InputSignal signal;
-  Maybe<std::array<double, 2>> heats = {};  // a source's start and end, in m
+  std::optional<std::array<double, 2>> heats = {};  // a source's start and end, in m
 };
 
 struct BarDescription {
   double start = 0;     // m
   double rounding = 0;  // m: places nearer than this are one
-  Buffer<BarLayer> layers = {};
+  std::vector<BarLayer> layers = {};
   std::array<BarEnd, 2> ends = {};
-  Buffer<BarInput> inputs = {};  // in the order of `state_space`
+  std::vector<BarInput> inputs = {};  // in the order of `state_space`
 };
 
 struct BarProbe {
@@ -66,7 +66,8 @@ BarEnd describe_end(const Type& boundary, Face face, EndCell cell, double conduc
                     std::size_t first_input, std::size_t inputs) {
   std::array<Tie, traits_of<Type>().parts> ties{};
   for_each_part(boundary, [&](const auto& part, std::size_t i) { ties[i] = part.tie(cell); });
-  BarEnd end{.grip = join_ties(ties, cell.conductance, 0, face), .gains = Buffer<double>(inputs)};
+  BarEnd end{.grip = join_ties(ties, cell.conductance, 0, face),
+             .gains = std::vector<double>(inputs)};
   int parts = 0;
   for_each_part(boundary, [&]<class Part>(const Part&, std::size_t i) {
     if (!DrivenBoundary<Part> || (end.gains[first_input++] = ties[i].gain) == 0) return;

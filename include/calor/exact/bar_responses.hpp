@@ -4,19 +4,19 @@
 #include <calor/exact/bar_transfer.hpp>
 #include <calor/exact/convolution.hpp>
 #include <calor/exact/exact_bar.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <complex>
 #include <cstddef>
+#include <memory>
+#include <vector>
 
 // The bodies of the entry points of exact_bar.hpp.
 namespace calor::detail {
 
 template <class>
-Shared<BarTransfer> bar_transfer(const BarDescription& bar, const Buffer<BarProbe>& probes) {
-  Shared<BarTransfer> transfer;
-  transfer.emplace(bar, probes);
-  return transfer;
+std::shared_ptr<const BarTransfer> bar_transfer(const BarDescription& bar,
+                                                const std::vector<BarProbe>& probes) {
+  return std::make_shared<const BarTransfer>(bar, probes);
 }
 
 template <class>

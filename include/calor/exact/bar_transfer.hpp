@@ -1,13 +1,14 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/math.hpp>
 #include <calor/exact/bar_description.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <array>
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 // The heat equation on a layered bar in the Laplace domain, with no grid. Each uniform slab is an
 // exact two-port, so the bar is again a ladder, with complex links.
@@ -18,9 +19,9 @@ using Phasor = std::complex<double>;
 /// A slab between two nodes; or, with no thickness, a contact.
 struct Slab {
   double thickness = 0;
-  double resistance = 0;     // m^2 K/W
-  double heat_capacity = 0;  // J/(m^2 K)
-  Buffer<double> heated;     // by input: 1 for a source that covers it
+  double resistance = 0;       // m^2 K/W
+  double heat_capacity = 0;    // J/(m^2 K)
+  std::vector<double> heated;  // by input: 1 for a source that covers it
 };
 
 /// With z = thickness * sqrt(s / diffusivity). Only exp(-z) appears, so nothing overflows.
@@ -60,15 +61,14 @@ struct SlabFunctions {
 /// unit step of both surroundings, which gives the decay from a uniform initial temperature.
 class BarTransfer {
  public:
-  CALOR_LAZY
-  BarTransfer(const BarDescription& bar, const Buffer<BarProbe>& probes)
+  BarTransfer(const BarDescription& bar, const std::vector<BarProbe>& probes)
       : inputs_{bar.inputs.size()}, places_{bar.start}, ends_{bar.ends} {
-    Buffer<double> cuts;
+    std::vector<double> cuts;
     for (const BarProbe& probe : probes) {
       if (probe.kind == BarProbe::Kind::temperature) cuts.push_back(probe.position);
     }
     for (const BarInput& input : bar.inputs) {
-      if (input.heats) cuts.append(*input.heats);
+      if (input.heats) append(cuts, *input.heats);
     }
     std::sort(cuts.begin(), cuts.end());
 
@@ -93,21 +93,20 @@ class BarTransfer {
   [[nodiscard]] std::size_t outputs() const { return outputs_.size(); }
 
   /// One column, with an entry for each output, in O(layers).
-  CALOR_LAZY
-  [[nodiscard]] Buffer<Phasor> column(Phasor s, std::size_t input) const {
-    Buffer<SlabFunctions> functions;
+  [[nodiscard]] std::vector<Phasor> column(Phasor s, std::size_t input) const {
+    std::vector<SlabFunctions> functions;
     functions.reserve(slabs_.size());
     for (const Slab& slab : slabs_)
       functions.emplace_back(s * (slab.resistance * slab.heat_capacity));
-    const Buffer<Side> low = sweep(0, s, input, functions);
-    const Buffer<Side> high = sweep(1, s, input, functions);
+    const std::vector<Side> low = sweep(0, s, input, functions);
+    const std::vector<Side> high = sweep(1, s, input, functions);
     const auto over = [&](std::size_t node) {
       return low[node].grip * high[node].slack + high[node].grip * low[node].slack;
     };
     const auto temperature = [&](std::size_t node) {
       return (low[node].drive * high[node].slack + high[node].drive * low[node].slack) / over(node);
     };
-    Buffer<Phasor> values;
+    std::vector<Phasor> values;
     for (const auto& [flow_sign, node] : outputs_) {
       if (flow_sign != 0) {
         const Phasor rightward =
@@ -147,12 +146,11 @@ class BarTransfer {
     return input < inputs_ && !slab.heated.empty() ? slab.heated[input] * slab.thickness : 0;
   }
 
-  CALOR_LAZY
-  [[nodiscard]] Buffer<Side> sweep(std::size_t from, Phasor s, std::size_t input,
-                                   const Buffer<SlabFunctions>& functions) const {
+  [[nodiscard]] std::vector<Side> sweep(std::size_t from, Phasor s, std::size_t input,
+                                        const std::vector<SlabFunctions>& functions) const {
     const BarEnd& rule = ends_[from];
     const double own_drive = input < inputs_ ? rule.gains[input] : 0;
-    Buffer<Side> sides;
+    std::vector<Side> sides;
     sides.reserve(slabs_.size() + 1);
     sides.push_back({rule.slack, rule.grip, input == inputs_ ? rule.grip : own_drive});
     for (std::size_t step = 0; step < slabs_.size(); ++step) {
@@ -180,7 +178,6 @@ class BarTransfer {
     return {0, node};
   }
 
-  CALOR_LAZY
   void add_slab(double thickness, const BarLayer& layer, double end) {
     if (thickness == 0) return;
     slabs_.push_back({.thickness = thickness,
@@ -190,15 +187,13 @@ class BarTransfer {
     places_.push_back(end);
   }
 
-  CALOR_LAZY
   void add_contact(double resistance) {
     if (resistance == 0) return;
     slabs_.push_back({.resistance = resistance, .heated = {}});
     places_.push_back(places_.back());
   }
 
-  CALOR_LAZY
-  void add_up_to(double end, const BarLayer& layer, const Buffer<BarInput>& inputs) {
+  void add_up_to(double end, const BarLayer& layer, const std::vector<BarInput>& inputs) {
     const double middle = (places_.back() + end) / 2;
     add_slab(end - places_.back(), layer, end);
     for (const BarInput& input : inputs) {
@@ -208,11 +203,11 @@ class BarTransfer {
   }
 
   std::size_t inputs_;
-  Buffer<Slab> slabs_;
-  Buffer<double> places_;  // of the nodes between the slabs; an extension adds no distance
+  std::vector<Slab> slabs_;
+  std::vector<double> places_;  // of the nodes between the slabs; an extension adds no distance
   std::array<std::size_t, 2> face_nodes_{};
   std::array<BarEnd, 2> ends_;
-  Buffer<Output> outputs_;
+  std::vector<Output> outputs_;
 };
 
 }  // namespace calor::detail

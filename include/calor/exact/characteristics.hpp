@@ -1,14 +1,14 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/exact/input_signal.hpp>
 #include <calor/exact/plant_description.hpp>
 #include <calor/kernels/functions/quadrature.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 // A single stream, by following a parcel back to where it came from. Inputs are read by their age,
 // since now - age would round a brief change late in a run, and above a level, since a duty is a
@@ -22,10 +22,9 @@ inline double ramp_weight(double z) {
 }
 
 /// The integral of rate exp(-rate x) (samples - level) at the ages leg.age + x, up to x = `span`.
-CALOR_LAZY
-double gather_samples(const Samples& samples, double level, double now, const Leg& leg,
-                      double span) {
-  const Span<const double> times = samples.times();
+inline double gather_samples(const Samples& samples, double level, double now, const Leg& leg,
+                             double span) {
+  const std::span<const double> times = samples.times();
   auto next = static_cast<std::size_t>(
       std::partition_point(times.begin(), times.end(),
                            [&](double time) { return difference(now, time) > leg.age; }) -
@@ -50,7 +49,7 @@ double gather_samples(const Samples& samples, double level, double now, const Le
 /// The same of `value(x)`, which was read at a time near `now`.
 template <class Value>
 double gather_function(const Value& value, double level, double now, double rate, double span) {
-  Buffer<double> breaks{0};
+  std::vector<double> breaks{0};
   double earlier = value(0);
   double largest = std::abs(earlier);
   double variation = 0;
@@ -67,10 +66,9 @@ double gather_function(const Value& value, double level, double now, double rate
 }
 
 /// input(now - age) - input(now), also for an age below the rounding of `now`.
-CALOR_LAZY
-double change_back(const InputSignal& input, double now, double age) {
+inline double change_back(const InputSignal& input, double now, double age) {
   if (const Samples* samples = input.samples()) {
-    const Span<const double> times = samples->times();
+    const std::span<const double> times = samples->times();
     const auto next = static_cast<std::size_t>(
         std::partition_point(times.begin(), times.end(),
                              [&](double time) { return difference(now, time) >= age; }) -
@@ -86,17 +84,15 @@ double change_back(const InputSignal& input, double now, double age) {
   return difference(input(now - moment), input(now)) * (age / difference(now, now - moment));
 }
 
-CALOR_LAZY
-double value_back(const InputSignal& input, double now, double age) {
+inline double value_back(const InputSignal& input, double now, double age) {
   if (input.samples() == nullptr) return input(now - age);
   return input(now) + change_back(input, now, age);
 }
 
 /// The reading at `now`, from the profile `initial` at time 0. With no `initial` it is the steady
 /// state, with the inputs held at their values at `now`.
-CALOR_LAZY
-double trace_back(const PlantDescription& plant, const Reading& reading, double now,
-                  const InputSignal* initial) {
+inline double trace_back(const PlantDescription& plant, const Reading& reading, double now,
+                         const InputSignal* initial) {
   const bool is_steady = initial == nullptr;
   const Stream& stream = plant.streams[0];
   const double speed = stream.capacity_rate * plant.axis.length() / stream.heat_capacity;

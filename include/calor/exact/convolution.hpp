@@ -2,18 +2,19 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
+#include <calor/core/search.hpp>
 #include <calor/exact/input_signal.hpp>
 #include <calor/kernels/functions/inverse_laplace.hpp>
 #include <calor/kernels/functions/quadrature.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <array>
 #include <complex>
 #include <cstddef>
 #include <functional>
+#include <optional>
+#include <span>
+#include <vector>
 
 // Duhamel's integral, a decade of the input's age at a time. In each decade the input is a level,
 // which acts through the step response, and a departure from it, which acts through the impulse
@@ -30,7 +31,6 @@ class DecadeResponse {
   static constexpr std::size_t moment_count = 16;
   using Moments = std::array<double, moment_count>;
 
-  CALOR_LAZY
   DecadeResponse(const DiffusiveGain& gain, double oldest) {
     hyperbolic_contour(oldest, [&](std::complex<double> s, std::complex<double> weight) {
       const std::complex<double> value = gain(s);
@@ -69,15 +69,14 @@ class DecadeResponse {
     std::complex<double> weight;
   };
 
-  Buffer<Term> terms_;
+  std::vector<Term> terms_;
   double size_ = 0;
 };
 
 /// The response at `now` to (samples - level) between two times, whose ages are within a ratio of
 /// 1.26. A sample costs only its share of the moments.
-CALOR_LAZY
-double respond_to_panel(const DecadeResponse& response, const Samples& samples, double level,
-                        double from, double to, double now) {
+inline double respond_to_panel(const DecadeResponse& response, const Samples& samples, double level,
+                               double from, double to, double now) {
   const double radius = difference(to, from) / 2;
   DecadeResponse::Moments moments{};
   for_each_piece(samples, from, to, [&](double start, double end, const SampleLine& line) {
@@ -105,7 +104,7 @@ double respond_to_panel(const DecadeResponse& response, const Samples& samples, 
 }
 
 /// What passes at once; none if that has no bound, as the flux into a held face.
-inline Maybe<double> direct_gain(const DiffusiveGain& gain) {
+inline std::optional<double> direct_gain(const DiffusiveGain& gain) {
   const double limit = gain(1e80).real();
   if (std::abs(limit) > 1e3 * std::abs(gain(1e60))) return {};
   return limit;
@@ -116,16 +115,15 @@ inline Maybe<double> direct_gain(const DiffusiveGain& gain) {
        " s, so the heat flow has no bound then; ask for a time after it");
 }
 
-CALOR_LAZY
-double convolve_samples(const DiffusiveGain& gain, const Samples& samples, double now) {
+inline double convolve_samples(const DiffusiveGain& gain, const Samples& samples, double now) {
   double sum = 0;
   if (const double jump = samples(now) - value_before(samples, now); jump != 0) {
-    const Maybe<double> direct = direct_gain(gain);
+    const std::optional<double> direct = direct_gain(gain);
     if (!direct) refuse_jump(now);
     sum = jump * *direct;
   }
   // Since its last corner the input is one ramp.
-  const Span<const double> times = samples.times();
+  const std::span<const double> times = samples.times();
   const std::size_t next = count_below(times, now);
   const SampleLine latest{samples, next};
   double to = next == 0 ? 0 : std::max(latest.time, 0.0);
@@ -169,8 +167,7 @@ inline std::array<double, 2> bend_of(const InputSignal& input, double from, doub
 }
 
 /// Goes from the oldest decade to the first in which the function is straight.
-CALOR_LAZY
-double convolve_function(const DiffusiveGain& gain, const InputSignal& input, double now) {
+inline double convolve_function(const DiffusiveGain& gain, const InputSignal& input, double now) {
   double sum = 0;
   double level = 0;
   double largest = 0;
@@ -191,7 +188,7 @@ double convolve_function(const DiffusiveGain& gain, const InputSignal& input, do
     sum += (input(to) - level) * response.at(oldest, 1);
     level = input(to);
     const int pieces = from == 0 ? 64 : 16;
-    Buffer<double> breaks{from};
+    std::vector<double> breaks{from};
     double variation = 0;
     for (int piece = 1; piece <= pieces; ++piece) {
       const double earlier = input(breaks.back());
@@ -213,8 +210,7 @@ double convolve_function(const DiffusiveGain& gain, const InputSignal& input, do
 
 /// The output at `now` > 0, from rest at time 0. `Samples` cost 37 gains for each decade between
 /// the age of their last corner and `now`, and a few dozen products for each sample.
-CALOR_LAZY
-double convolve(const DiffusiveGain& gain, const InputSignal& input, double now) {
+inline double convolve(const DiffusiveGain& gain, const InputSignal& input, double now) {
   if (input.is_function()) return convolve_function(gain, input, now);
   if (input.samples() != nullptr) return convolve_samples(gain, *input.samples(), now);
   if (input(now) == 0) return 0;

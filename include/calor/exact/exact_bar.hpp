@@ -1,14 +1,14 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/core/holders.hpp>
 #include <calor/exact/bar_description.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/Core>
 
 #include <complex>
 #include <iterator>
+#include <memory>
+#include <vector>
 
 namespace calor {
 namespace detail {
@@ -16,14 +16,15 @@ namespace detail {
 class BarTransfer;
 
 // The bodies are in bar_responses.hpp.
-template <class = void>
-Shared<BarTransfer> bar_transfer(const BarDescription& bar, const Buffer<BarProbe>& probes);
-template <class = void>
+CALOR_LAZY
+std::shared_ptr<const BarTransfer> bar_transfer(const BarDescription& bar,
+                                                const std::vector<BarProbe>& probes);
+CALOR_LAZY
 Eigen::MatrixXcd bar_gains(const BarTransfer& bar, std::complex<double> s, Eigen::Index outputs,
                            Eigen::Index inputs);
-template <class = void>
+CALOR_LAZY
 double bar_response(const BarDescription& bar, const BarProbe& probe, double initial, double time);
-template <class = void>
+CALOR_LAZY
 double bar_steady_value(const BarDescription& bar, const BarProbe& probe, double time);
 
 }  // namespace detail
@@ -38,7 +39,7 @@ class ExactBar {
   explicit ExactBar(const Model& model, const Probes&... probes) {
     const detail::BarDescription bar = detail::describe_bar(model);
     inputs_ = std::ssize(bar.inputs);
-    detail::Buffer<detail::BarProbe> described;
+    std::vector<detail::BarProbe> described;
     detail::for_each_probe(
         [&](const auto& probe) {
           described.push_back(detail::describe_probe(model.grid().axis(0), probe));
@@ -58,7 +59,7 @@ class ExactBar {
  private:
   Eigen::Index inputs_ = 0;
   Eigen::Index outputs_ = 0;
-  detail::Shared<detail::BarTransfer> bar_;
+  std::shared_ptr<const detail::BarTransfer> bar_;
 };
 
 /// The body without its grid: what `state_space(model, probes...)` tends to as the cells shrink.

@@ -2,7 +2,6 @@
 
 #include <calor/core/math.hpp>
 #include <calor/exact/plant_description.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/Core>
 
@@ -10,23 +9,24 @@
 #include <complex>
 #include <cstddef>
 #include <iterator>
+#include <vector>
 
 namespace calor {
 namespace detail {
 
 // The bodies are in stream_responses.hpp.
-template <class = void>
-Eigen::MatrixXcd stream_gains(const PlantDescription& plant, const Buffer<Reading>& readings,
+CALOR_LAZY
+Eigen::MatrixXcd stream_gains(const PlantDescription& plant, const std::vector<Reading>& readings,
                               std::complex<double> s);
-template <class = void>
-Eigen::MatrixXd stream_steps(const PlantDescription& plant, const Buffer<Reading>& readings,
+CALOR_LAZY
+Eigen::MatrixXd stream_steps(const PlantDescription& plant, const std::vector<Reading>& readings,
                              double time);
-template <class = void>
+CALOR_LAZY
 double stream_response(const PlantDescription& plant, const Reading& reading,
                        const InputSignal& initial, double time);
-template <class = void>
+CALOR_LAZY
 double stream_steady_value(const PlantDescription& plant, const Reading& reading, double time);
-template <class = void>
+CALOR_LAZY
 double lumped_response(const PlantDescription& plant, const Reading& reading, double initial,
                        double time);
 
@@ -74,7 +74,7 @@ class ExactStreams {
   friend detail::StreamSteps;
 
   Eigen::Index inputs_;
-  detail::Buffer<detail::Reading> readings_;
+  std::vector<detail::Reading> readings_;
   detail::PlantDescription plant_;
 };
 

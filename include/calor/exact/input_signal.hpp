@@ -1,15 +1,17 @@
 #pragma once
 
-#include <calor/core/holders.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
+#include <calor/core/search.hpp>
 #include <calor/core/signal.hpp>
-#include <calor/core/span.hpp>
 
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
 
 namespace calor::detail {
 
@@ -22,11 +24,11 @@ class InputSignal {
     if constexpr (Number<Value>) {
       constant_ = static_cast<double>(value);
     } else if constexpr (std::same_as<Value, Samples>) {
-      samples_.emplace(value);
+      samples_ = std::make_shared<const Samples>(value);
     } else {
-      function_.hold([value, name](double time, double x) {
+      function_ = [value, name](double time, double x) {
         return evaluate(value, time, Point<1>{x}, name);
-      });
+      };
     }
   }
 
@@ -42,8 +44,8 @@ class InputSignal {
 
  private:
   double constant_ = 0;
-  Shared<Samples> samples_;
-  Callback<double(double, double)> function_;
+  std::shared_ptr<const Samples> samples_;
+  std::function<double(double, double)> function_;
 };
 
 /// Of two large times or levels, where -ffast-math must not add a small term to one of them first.
@@ -54,7 +56,7 @@ inline double difference(double first, double second) {
 /// The straight line that `Samples` follow before their corner number `next`.
 struct SampleLine {
   SampleLine(const Samples& samples, std::size_t next) {
-    const Span<const double> times = samples.times();
+    const std::span<const double> times = samples.times();
     const std::size_t last = next == 0 ? 0 : next - 1;
     time = times[last];
     value = samples.values()[last];
@@ -75,7 +77,7 @@ struct SampleLine {
 /// Calls `visit(start, end, line)` for each straight piece between two times, in rising order.
 template <class Visit>
 void for_each_piece(const Samples& samples, double from, double to, const Visit& visit) {
-  const Span<const double> times = samples.times();
+  const std::span<const double> times = samples.times();
   std::size_t next = count_up_to(times, from);
   for (; from < to; ++next) {
     const double end = next < times.size() ? std::min(times[next], to) : to;

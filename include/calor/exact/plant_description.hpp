@@ -1,16 +1,17 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/exact/input_signal.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_probes.hpp>
 
 #include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 // A plant of one or two streams, and its probes, as plain data.
 namespace calor::detail {
@@ -28,8 +29,8 @@ struct PlantDescription {
   std::size_t count;              // of streams
   std::array<Stream, 2> streams;  // a single one is there twice
   double coupling;                // W/K
-  Buffer<Stretch> zones = {};
-  Buffer<InputSignal> inputs = {};  // the inlets, and then the zones
+  std::vector<Stretch> zones = {};
+  std::vector<InputSignal> inputs = {};  // the inlets, and then the zones
 
   [[nodiscard]] const InputSignal& zone_input(std::size_t zone) const {
     return inputs[inputs.size() - zones.size() + zone];
@@ -70,13 +71,12 @@ void require_constant_inputs(const Plant& plant) {
 }
 
 /// Cuts the plant at the zones' edges and at `cuts`.
-CALOR_LAZY
-Buffer<Stretch> stretches_of(const PlantDescription& plant, Buffer<double> cuts) {
+inline std::vector<Stretch> stretches_of(const PlantDescription& plant, std::vector<double> cuts) {
   const double length = plant.axis.length();
-  for (const Stretch& zone : plant.zones) cuts.append(std::array{zone.from, zone.to});
+  for (const Stretch& zone : plant.zones) append(cuts, std::array{zone.from, zone.to});
   cuts.push_back(length);
   std::sort(cuts.begin(), cuts.end());
-  Buffer<Stretch> stretches;
+  std::vector<Stretch> stretches;
   double from = 0;
   for (const double cut : cuts) {
     if (cut - from <= rounding_of(plant.axis)) continue;
@@ -117,20 +117,19 @@ Reading reading_of(const Plant& plant, const Type& probe) {
 
 /// One stretch on the way of a stream to a place.
 struct Leg {
-  double age = 0;          // s before arrival at which the parcel leaves the stretch
-  Maybe<double> duration;  // s; none if the stream stands still
-  double rate = 0;         // 1/s, toward the zone's temperature
+  double age = 0;                  // s before arrival at which the parcel leaves the stretch
+  std::optional<double> duration;  // s; none if the stream stands still
+  double rate = 0;                 // 1/s, toward the zone's temperature
   std::size_t zone = 0;
 };
 
 /// The way back from a reading's place to its stream's inlet.
-CALOR_LAZY
-Buffer<Leg> legs_to(const PlantDescription& plant, const Reading& reading) {
+inline std::vector<Leg> legs_to(const PlantDescription& plant, const Reading& reading) {
   const Stream& stream = plant.streams[reading.stream];
   const double per_length = stream.heat_capacity / plant.axis.length();
-  Buffer<Stretch> stretches = stretches_of(plant, {});
+  std::vector<Stretch> stretches = stretches_of(plant, {});
   if (stream.capacity_rate > 0) std::reverse(stretches.begin(), stretches.end());
-  Buffer<Leg> legs;
+  std::vector<Leg> legs;
   double age = 0;
   for (const Stretch& stretch : stretches) {
     const double rate = stretch.exposure[reading.stream] / per_length;

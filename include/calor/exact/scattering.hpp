@@ -14,15 +14,13 @@ namespace calor::detail {
 using Pair = std::array<std::complex<double>, 2>;
 
 /// (1 - exp(-z)) / z.
-CALOR_LAZY
-std::complex<double> mean_decay(std::complex<double> z) {
+inline std::complex<double> mean_decay(std::complex<double> z) {
   if (std::abs(z) > 0.01) return (1.0 - std::exp(-z)) / z;
   return 1.0 - z / 2.0 * (1.0 - z / 3.0 * (1.0 - z / 4.0 * (1.0 - z / 5.0 * (1.0 - z / 6.0))));
 }
 
 /// 1 - exp(-z).
-CALOR_LAZY
-std::complex<double> decayed(std::complex<double> z) { return z * mean_decay(z); }
+inline std::complex<double> decayed(std::complex<double> z) { return z * mean_decay(z); }
 
 /// Each is by the stream that leaves.
 struct Scattering {
@@ -34,8 +32,8 @@ struct Scattering {
 };
 
 /// root + gap and root - gap, whose product is given.
-CALOR_LAZY
-Pair split_root(std::complex<double> root, std::complex<double> gap, std::complex<double> product) {
+inline Pair split_root(std::complex<double> root, std::complex<double> gap,
+                       std::complex<double> product) {
   if (root == 0.0 && gap == 0.0) return {};
   if (std::norm(root + gap) >= std::norm(root - gap)) return {root + gap, product / (root + gap)};
   return {product / (root - gap), root - gap};
@@ -43,8 +41,7 @@ Pair split_root(std::complex<double> root, std::complex<double> gap, std::comple
 
 /// `pull` is each stream's NTU to the other over the stretch, and `own` the rest of its exponent,
 /// from storage and from a zone.
-CALOR_LAZY
-Scattering scattering(const Pair& own, const std::array<double, 2>& pull, bool is_opposed) {
+inline Scattering scattering(const Pair& own, const std::array<double, 2>& pull, bool is_opposed) {
   const Pair loss{own[0] + pull[0], own[1] + pull[1]};
   Scattering result{};
   result.direct = {std::exp(-loss[0]), std::exp(-loss[1])};

@@ -2,10 +2,10 @@
 
 #include <calor/core/math.hpp>
 #include <calor/exact/plant_description.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -15,15 +15,15 @@ namespace calor::detail {
 /// from the steady profile is the sum over k of exp(-d t) (d t)^k / k! P^k times its initial value,
 /// where P passes r / d of it downstream and keeps 1 - (r + a_i) / d. If all the a_i are equal, P
 /// is a pure shift and this is the textbook's finite sum of Poisson terms.
-CALOR_LAZY
-Buffer<double> stirred_rises(const PlantDescription& plant, double initial, double time) {
+inline std::vector<double> stirred_rises(const PlantDescription& plant, double initial,
+                                         double time) {
   const Axis& axis = plant.axis;
   const std::size_t count = axis.cells();
   const double inlet = plant.inputs[0](0);
   const double capacity = plant.streams[0].heat_capacity / static_cast<double>(count);
   const double through = std::abs(plant.streams[0].capacity_rate) / capacity;
-  Buffer<double> rates(count, through);
-  Buffer<double> field(count);
+  std::vector<double> rates(count, through);
+  std::vector<double> field(count);
   for (const Stretch& zone : plant.zones) {
     for (std::size_t i = axis.cell_at(zone.from); i <= axis.cell_at(zone.to); ++i) {
       const double inside = std::min(zone.to, axis.edge(i + 1)) - std::max(zone.from, axis.edge(i));
@@ -34,7 +34,7 @@ Buffer<double> stirred_rises(const PlantDescription& plant, double initial, doub
       field[place] += rate * (plant.zone_input(zone.zone[0])(0) - inlet);
     }
   }
-  Buffer<double> departure(count);
+  std::vector<double> departure(count);
   double upstream = 0;
   for (std::size_t i = 0; i < count; ++i) {
     upstream = field[i] =
@@ -75,16 +75,15 @@ Buffer<double> stirred_rises(const PlantDescription& plant, double initial, doub
 
 /// A stream that flows is linear between its zones' outlets, and one that stands is linear between
 /// their centres.
-CALOR_LAZY
-double read_stirred_zones(const PlantDescription& plant, const Reading& reading, double initial,
-                          double time) {
-  Buffer<double> rises = stirred_rises(plant, initial, time);
+inline double read_stirred_zones(const PlantDescription& plant, const Reading& reading,
+                                 double initial, double time) {
+  std::vector<double> rises = stirred_rises(plant, initial, time);
   const auto count = static_cast<double>(rises.size());
   const double rate = plant.streams[0].capacity_rate;
   double place = reading.position / plant.axis.length() * count;
   if (rate < 0) place = count - place;
   if (rate == 0) place = std::clamp(place - 0.5, 0.0, count - 1);
-  if (rate != 0) rises.insert(0, 0.0);
+  if (rate != 0) rises.insert(rises.begin(), 0.0);
   const auto before = static_cast<std::size_t>(place);
   const double share = place - std::floor(place);
   const double rise = (1 - share) * rises[before] + (share > 0 ? share * rises[before + 1] : 0);

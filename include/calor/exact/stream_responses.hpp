@@ -6,20 +6,20 @@
 #include <calor/exact/stirred_zones.hpp>
 #include <calor/exact/stream_steps.hpp>
 #include <calor/exact/stream_transfer.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/Core>
 
 #include <complex>
 #include <cstddef>
 #include <iterator>
+#include <vector>
 
 // The bodies of the entry points of exact_streams.hpp.
 namespace calor::detail {
 
 template <class Scalar>
-Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> matrix_by_rows(const Buffer<Scalar>& entries,
-                                                                     Eigen::Index rows) {
+Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> matrix_by_rows(
+    const std::vector<Scalar>& entries, Eigen::Index rows) {
   Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> matrix(
       rows, rows == 0 ? 0 : std::ssize(entries) / rows);
   Eigen::Index place = 0;
@@ -31,13 +31,13 @@ Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> matrix_by_rows(const Buffe
 }
 
 template <class>
-Eigen::MatrixXcd stream_gains(const PlantDescription& plant, const Buffer<Reading>& readings,
+Eigen::MatrixXcd stream_gains(const PlantDescription& plant, const std::vector<Reading>& readings,
                               std::complex<double> s) {
   return matrix_by_rows(StreamTransfer{plant, readings}.gains(s), std::ssize(readings));
 }
 
 template <class>
-Eigen::MatrixXd stream_steps(const PlantDescription& plant, const Buffer<Reading>& readings,
+Eigen::MatrixXd stream_steps(const PlantDescription& plant, const std::vector<Reading>& readings,
                              double time) {
   return matrix_by_rows(plant.count == 1 ? single_stream_steps(plant, readings, time)
                                          : two_stream_steps(plant, readings, time),
@@ -50,7 +50,7 @@ double stream_response(const PlantDescription& plant, const Reading& reading,
   require_not_negative(time, "the time of an exact solution (s)");
   if (plant.count == 1) return trace_back(plant, reading, time, &initial);
   require_flow(plant);
-  const Buffer<double> steps = two_stream_steps(plant, {reading}, time);
+  const std::vector<double> steps = two_stream_steps(plant, {reading}, time);
   double sum = reading.is_duty ? 0 : initial(0);
   for (std::size_t input = 0; input < steps.size(); ++input)
     sum += steps[input] * (plant.inputs[input](0) - initial(0));

@@ -4,19 +4,18 @@
 #include <calor/exact/plant_description.hpp>
 #include <calor/exact/stream_transfer.hpp>
 #include <calor/kernels/functions/inverse_laplace.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 // Exact step responses of streams, with an entry at output * inputs + input.
 namespace calor::detail {
 
-CALOR_LAZY
-Buffer<double> single_stream_steps(const PlantDescription& plant, const Buffer<Reading>& readings,
-                                   double time) {
-  Buffer<double> steps(readings.size() * plant.inputs.size());
+inline std::vector<double> single_stream_steps(const PlantDescription& plant,
+                                               const std::vector<Reading>& readings, double time) {
+  std::vector<double> steps(readings.size() * plant.inputs.size());
   double* row = steps.data();
   for (const Reading& reading : readings) {
     double exponent = 0;
@@ -40,7 +39,6 @@ Buffer<double> single_stream_steps(const PlantDescription& plant, const Buffer<R
 
 /// When the front from a stream's inlet reaches a reading, and its NTU on the way.
 struct Front {
-  CALOR_LAZY
   Front(const PlantDescription& plant, const Reading& reading) {
     const double coupled = plant.coupling / plant.streams[reading.stream].heat_capacity;
     for (const Leg& leg : legs_to(plant, reading)) {
@@ -60,8 +58,7 @@ struct Front {
 };
 
 /// The most that a unit step of an input can change a reading by, apart from its own front.
-CALOR_LAZY
-double step_size(const PlantDescription& plant, const Reading& reading, std::size_t input) {
+inline double step_size(const PlantDescription& plant, const Reading& reading, std::size_t input) {
   if (!reading.is_duty) return 1;
   double conductance = plant.coupling;
   for (const Stretch& zone : plant.zones)
@@ -74,21 +71,20 @@ double step_size(const PlantDescription& plant, const Reading& reading, std::siz
 /// Only a stream's own front is a jump, and it is added in closed form; the rest is continuous and
 /// comes from a Fourier series. Streams that travel together have one front, which carries all of
 /// their inlets' effect.
-CALOR_LAZY
-Buffer<double> two_stream_steps(const PlantDescription& plant, const Buffer<Reading>& readings,
-                                double time) {
+inline std::vector<double> two_stream_steps(const PlantDescription& plant,
+                                            const std::vector<Reading>& readings, double time) {
   const std::size_t inputs = plant.inputs.size();
   const StreamTransfer transfer{plant, readings};
   const auto speed = [&](std::size_t i) {
     return plant.streams[i].capacity_rate / plant.streams[i].heat_capacity;
   };
   const bool are_abreast = std::abs(speed(0) - speed(1)) <= 8 * epsilon * std::abs(speed(0));
-  Buffer<double> sizes;
+  std::vector<double> sizes;
   for (const Reading& reading : readings) {
     for (std::size_t input = 0; input < inputs; ++input)
       sizes.push_back(step_size(plant, reading, input));
   }
-  Buffer<double> steps(sizes.size());
+  std::vector<double> steps(sizes.size());
   if (time > 0) {
     steps = fourier_inverse(time, [&](std::complex<double> s) {
       auto gains = transfer.gains(s, StreamTransfer::Without::front);

@@ -4,12 +4,12 @@
 #include <calor/exact/plant_description.hpp>
 #include <calor/exact/scattering.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <array>
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -25,15 +25,14 @@ class StreamTransfer {
     front   // what arrives without ever leaving the stream
   };
 
-  CALOR_LAZY
-  StreamTransfer(const PlantDescription& plant, const Buffer<Reading>& readings)
+  StreamTransfer(const PlantDescription& plant, const std::vector<Reading>& readings)
       : count_{plant.count},
         inputs_{plant.inputs.size()},
         length_{plant.axis.length()},
         link_{plant.coupling / length_},
         streams_{plant.streams},
         readings_{readings} {
-    Buffer<double> cuts;
+    std::vector<double> cuts;
     cuts.reserve(readings.size());
     for (const Reading& reading : readings) cuts.push_back(reading.position);
     stretches_ = stretches_of(plant, cuts);
@@ -47,12 +46,11 @@ class StreamTransfer {
 
   /// With the entry for an output and an input at output * inputs + input. At a pole they are
   /// infinite. A duty is always without the inlet, unless it is without the front.
-  CALOR_LAZY
-  [[nodiscard]] Buffer<std::complex<double>> gains(std::complex<double> s,
-                                                   Without part = Without::nothing) const {
+  [[nodiscard]] std::vector<std::complex<double>> gains(std::complex<double> s,
+                                                        Without part = Without::nothing) const {
     BandSolver<std::complex<double>> matrix{2 * stretches_.size() + 2, 3};
     for (std::size_t i = 0; i < matrix.size(); ++i) matrix.at(i, i) = 1;
-    Buffer<Passage> passages;
+    std::vector<Passage> passages;
     passages.reserve(stretches_.size());
     for (std::size_t number = 0; number < stretches_.size(); ++number) {
       const Scattering& passed = passages.emplace_back(passage(stretches_[number], s)).passed;
@@ -61,16 +59,17 @@ class StreamTransfer {
         matrix.at(exit_of(i, number), entry_of(1 - i, number)) -= passed.crossed[i];
       }
     }
-    Buffer<std::complex<double>> gains(readings_.size() * inputs_, infinity);
+    std::vector<std::complex<double>> gains(readings_.size() * inputs_, infinity);
     if (!matrix.factor()) return gains;
     for (std::size_t input = 0; input < inputs_; ++input) {
       const auto solved = [&](Without without) {
-        Buffer<std::complex<double>> nodes = input < count_ ? inlet_drive(passages, input, without)
-                                                            : zone_drive(passages, input - count_);
+        std::vector<std::complex<double>> nodes = input < count_
+                                                      ? inlet_drive(passages, input, without)
+                                                      : zone_drive(passages, input - count_);
         matrix.solve(nodes.data());
         return nodes;
       };
-      const Buffer<std::complex<double>> nodes = solved(part);
+      const std::vector<std::complex<double>> nodes = solved(part);
       for (std::size_t output = 0; output < readings_.size(); ++output) {
         const Reading& reading = readings_[output];
         const bool is_rise = reading.is_duty && reading.stream == input && part == Without::nothing;
@@ -127,9 +126,9 @@ class StreamTransfer {
     return result;
   }
 
-  [[nodiscard]] Buffer<std::complex<double>> zone_drive(const Buffer<Passage>& passages,
-                                                        std::size_t zone) const {
-    Buffer<std::complex<double>> nodes(2 * passages.size() + 2);
+  [[nodiscard]] std::vector<std::complex<double>> zone_drive(const std::vector<Passage>& passages,
+                                                             std::size_t zone) const {
+    std::vector<std::complex<double>> nodes(2 * passages.size() + 2);
     for (std::size_t number = 0; number < passages.size(); ++number) {
       for (std::size_t j = 0; j < 2; ++j) {
         for (std::size_t i = 0; i < 2 && stretches_[number].zone[j] == zone; ++i)
@@ -140,9 +139,10 @@ class StreamTransfer {
   }
 
   /// The part that is left out is known all along the stream, and drives the rest as a source.
-  [[nodiscard]] Buffer<std::complex<double>> inlet_drive(const Buffer<Passage>& passages,
-                                                         std::size_t stream, Without part) const {
-    Buffer<std::complex<double>> nodes(2 * passages.size() + 2);
+  [[nodiscard]] std::vector<std::complex<double>> inlet_drive(const std::vector<Passage>& passages,
+                                                              std::size_t stream,
+                                                              Without part) const {
+    std::vector<std::complex<double>> nodes(2 * passages.size() + 2);
     const std::size_t last = passages.size() - 1;
     if (part == Without::nothing) {
       nodes[entry_of(stream, is_reversed(stream) ? last : 0)] = 1;
@@ -165,9 +165,9 @@ class StreamTransfer {
   double length_;
   double link_;  // W/(m K)
   std::array<Stream, 2> streams_;
-  Buffer<Reading> readings_;
-  Buffer<Stretch> stretches_;
-  Buffer<std::size_t> nodes_;  // of the readings
+  std::vector<Reading> readings_;
+  std::vector<Stretch> stretches_;
+  std::vector<std::size_t> nodes_;  // of the readings
 };
 
 }  // namespace calor::detail

@@ -22,7 +22,7 @@ namespace detail {
 using Prediction = std::function<std::vector<double>(const std::vector<double>&)>;
 
 /// least_squares/report.hpp
-template <class Lazy>
+CALOR_LAZY
 Calibration calibration_of(const std::vector<Unknown>& unknowns, const Prediction& predict,
                            const std::vector<double>& measured, const CalibrationOptions& options);
 
@@ -35,7 +35,7 @@ template <Predictor Function, NumberRange Measured = std::vector<double>>
 [[nodiscard]] Calibration calibrate(const std::vector<Unknown>& unknowns, Function&& predict,
                                     const Measured& measured,
                                     const CalibrationOptions& options = {}) {
-  return detail::calibration_of<detail::VoidFor<Measured>>(
+  return detail::calibration_of(
       unknowns,
       [&](const std::vector<double>& values) {
         const auto predicted = predict(values);

@@ -27,8 +27,7 @@ class Noise {
 
 namespace detail {
 
-CALOR_LAZY
-void check_readings(const Readings& readings) {
+inline void check_readings(const Readings& readings) {
   const std::vector<double>& times = readings.times;
   if (times.size() != readings.values.size())
     fail("there are ", times.size(), " times, but ", readings.values.size(), " readings");
@@ -54,7 +53,7 @@ std::vector<double> input_by_reduction(const System& system, const Readings& rea
   for (;;) {
     tolerance = std::clamp(tolerance, finest, 1e-4);
     const ReducedSystem model = reduce(system, Relative{tolerance});
-    std::vector<double> inputs = likeliest_input<VoidFor<System>>(plain(model), readings);
+    std::vector<double> inputs = likeliest_input(plain(model), readings);
     const double error = model.error_bound() * size_of(inputs);
     if (error <= readings.noise / 3) return inputs;
     if (tolerance == finest) {
@@ -79,7 +78,6 @@ template <TimeDomainSystem System, NumberRange Measured = std::vector<double>>
                                                 const std::vector<double>& times,
                                                 const Measured& measured, Noise noise,
                                                 StartState start = StartState::zero) {
-  using Lazy = detail::VoidFor<System>;
   if (system.inputs() != 1 || system.outputs() != 1) {
     detail::fail("recover_input needs one input and one output, but the system has ",
                  system.inputs(), " and ", system.outputs(), "; choose them with channels_of");
@@ -91,11 +89,11 @@ template <TimeDomainSystem System, NumberRange Measured = std::vector<double>>
   if constexpr (StateSpaceSystem<System>) {
     if (detail::WiredSystem<System> || system.states() > 40)
       return detail::input_by_reduction(system, readings);
-    return detail::likeliest_input<Lazy>(detail::matrices_of(detail::plain(system)), readings);
+    return detail::likeliest_input(detail::matrices_of(detail::plain(system)), readings);
   } else {
     if (readings.starts_settled) detail::fail("a settled start needs a system with states");
     const auto gains = [&](std::complex<double> s) { return detail::gains_at(system, s); };
-    return detail::likeliest_input<Lazy>(detail::lags_for<Lazy>(gains, readings), readings);
+    return detail::likeliest_input(detail::lags_for(gains, readings), readings);
   }
 }
 

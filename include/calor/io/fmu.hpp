@@ -24,8 +24,8 @@ namespace detail {
 inline constexpr Eigen::Index most_fmu_states = 1000;
 
 /// `settles` is false if the system has a pole at 0.
-CALOR_LAZY
-FmuStart fmu_start(const Matrices& system, const Names& names, const Legend& legend, bool settles) {
+inline FmuStart fmu_start(const Matrices& system, const Names& names, const Legend& legend,
+                          bool settles) {
   FmuStart start{temperature_inputs(names, legend), std::vector<double>(names.inputs.size()),
                  0 * system.b};
   for (std::size_t i = 0; i < legend.inputs().size(); ++i) {
@@ -43,8 +43,7 @@ FmuStart fmu_start(const Matrices& system, const Names& names, const Legend& leg
 }
 
 /// What stands before `fmu_dynamics`.
-CALOR_LAZY
-std::string fmu_constants(const Matrices& system, const FmuStart& start) {
+inline std::string fmu_constants(const Matrices& system, const FmuStart& start) {
   const std::size_t states = system.a.rows;
   Matrix diagonal{1, states};
   Matrix rest = system.a;
@@ -80,9 +79,8 @@ std::string fmu_constants(const Matrices& system, const FmuStart& start) {
   return text;
 }
 
-CALOR_LAZY
-std::string fmu_bytes(const Matrices& system, const Names& names, const Legend& legend,
-                      bool settles) {
+inline std::string fmu_bytes(const Matrices& system, const Names& names, const Legend& legend,
+                             bool settles) {
   const FmuStart start = fmu_start(system, names, legend, settles);
   const std::string constants = fmu_constants(system, start);
   std::string guid;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -24,9 +25,8 @@ struct Names {
 namespace detail {
 
 /// `member` is what the list holds of a channel.
-CALOR_LAZY
-void complete(std::vector<std::string>& list, Span<const Channel> channels,
-              std::string Channel::* member, Eigen::Index count, bool are_inputs) {
+inline void complete(std::vector<std::string>& list, std::span<const Channel> channels,
+                     std::string Channel::* member, Eigen::Index count, bool are_inputs) {
   const bool are_names = member == &Channel::name;
   if (!list.empty() && list.size() != to_size(count)) {
     fail("the system has ", count, are_inputs ? " inputs, but " : " outputs, but ", list.size(),

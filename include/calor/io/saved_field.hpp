@@ -2,7 +2,6 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/core/point.hpp>
 #include <calor/io/formats/numpy_format.hpp>
 #include <calor/io/formats/numpy_types.hpp>
@@ -13,6 +12,7 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -24,7 +24,6 @@ namespace detail {
 /// Reads any block of a saved field, and its time.
 class SavedFieldReader {
  public:
-  CALOR_LAZY
   SavedFieldReader(const std::filesystem::path& path, std::span<const std::size_t> shape)
       : name_{path.string()}, file_{path, std::ios::binary} {
     if (!file_) refuse(std::strerror(errno));
@@ -51,8 +50,7 @@ class SavedFieldReader {
   }
 
   /// Reads the last cell too, so that every rank refuses a file that is cut short.
-  CALOR_LAZY
-  Maybe<double> read_time() {
+  std::optional<double> read_time() {
     read_values(cells_ - 1, 1);
     if (file_.peek() == std::ifstream::traits_type::eof()) return {};
     const char* damaged = "what follows the cells is not a time";
@@ -69,14 +67,12 @@ class SavedFieldReader {
   }
 
   /// Axes of one cell do not change the order of the values. MATLAB gives every vector one.
-  CALOR_LAZY
   static std::vector<std::size_t> squeezed(std::span<const std::size_t> shape) {
     std::vector<std::size_t> rest(shape.begin(), shape.end());
     std::erase(rest, std::size_t{1});
     return rest;
   }
 
-  CALOR_LAZY
   static std::string shown(std::span<const std::size_t> shape) {
     std::string text;
     for (const std::size_t cells : shape) append(text, text.empty() ? "" : ", ", cells);
@@ -84,7 +80,6 @@ class SavedFieldReader {
   }
 
   /// Makes the array at the file's position the one that is read.
-  CALOR_LAZY
   NumpyHeader next_header(const char* if_missing) {
     const auto header = read_numpy_header(file_);
     if (!header) refuse(if_missing);
@@ -156,7 +151,7 @@ class SavedField {
 
  private:
   template <std::size_t Dim, class Keep>
-  friend detail::Maybe<double> read_saved(const SavedField& saved, const CellIndex<Dim>& shape,
+  friend std::optional<double> read_saved(const SavedField& saved, const CellIndex<Dim>& shape,
                                           const CellBlock<Dim>& block, const Keep& keep) {
     detail::SavedFieldReader reader{saved.path_, shape};
     reader.read_cells(shape, block, keep);

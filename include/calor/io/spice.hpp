@@ -40,8 +40,7 @@ inline std::string spice_statement(std::string_view words) {
 
 /// Comments that name the pins. A long name is cut between characters, and each part is quoted,
 /// since a line that ends in backslashes would swallow the next.
-CALOR_LAZY
-std::string spice_legend(const char* kind, const std::vector<std::string>& labels) {
+inline std::string spice_legend(const char* kind, const std::vector<std::string>& labels) {
   std::string text;
   for (std::size_t i = 0; i < labels.size(); ++i) {
     std::string line;
@@ -92,8 +91,7 @@ inline std::string start_at_zero(Eigen::Index states) {
 /// From A, B, C and D. The inputs are the nodes u1, u2, ... and the outputs y1, y2, ... If the
 /// system integrates, each state leaks by a few times the rounding of its rate, since a simulator
 /// would else divide by rounding errors.
-CALOR_LAZY
-std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integrates) {
+inline std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integrates) {
   std::string elements;
   for (Eigen::Index i = 1; i <= matrices[3].cols(); ++i)
     append(elements, "Ru", i, " u", i, " 0 1e12\n");
@@ -116,9 +114,8 @@ std::string spice_elements(std::array<Eigen::MatrixXd, 4> matrices, bool integra
   return elements;
 }
 
-CALOR_LAZY
-void save_spice_system(const std::filesystem::path& path, const Names& names, const Legend& legend,
-                       const std::string& elements) {
+inline void save_spice_system(const std::filesystem::path& path, const Names& names,
+                              const Legend& legend, const std::string& elements) {
   std::string pins;
   for (std::size_t i = 1; i <= names.inputs.size(); ++i) append(pins, " u", i);
   for (std::size_t i = 1; i <= names.outputs.size(); ++i) append(pins, " y", i);

@@ -95,7 +95,7 @@ class Table {
       }
       return static_cast<std::size_t>(key);
     } else {
-      return detail::find_column<detail::VoidFor<Key>>(contents_, key);
+      return detail::find_column(contents_, key);
     }
   }
 
@@ -104,9 +104,8 @@ class Table {
 
 /// Reads a table of text as it was saved. It finds the encoding, the separator, the decimal mark,
 /// the headings and the form of the times; where a file can be read in two ways, that is an error.
-template <class Lazy = void>
-[[nodiscard]] Table read_table(const std::filesystem::path& path,
-                               const TableOptions& options = {}) {
+[[nodiscard]] inline Table read_table(const std::filesystem::path& path,
+                                      const TableOptions& options = {}) {
   std::string file = '"' + path.string() + '"';
   std::error_code error;
   const auto size = std::filesystem::file_size(path, error);
@@ -116,7 +115,7 @@ template <class Lazy = void>
   std::string bytes(static_cast<std::size_t>(size), '\0');
   if (!std::ifstream{path, std::ios::binary}.read(bytes.data(), static_cast<std::streamsize>(size)))
     detail::fail("cannot read ", file.c_str(), ": it may not be opened, or has become shorter");
-  return Table{detail::parse_table<Lazy>(std::move(bytes), std::move(file), options)};
+  return Table{detail::parse_table(std::move(bytes), std::move(file), options)};
 }
 
 }  // namespace calor

@@ -39,8 +39,7 @@ inline std::size_t output_on(const Legend& legend, std::size_t input, Channel::K
                  legend.outputs().begin());
 }
 
-CALOR_LAZY
-ThermalPins completed(ThermalPins pins, const Legend& legend, const Names& names) {
+inline ThermalPins completed(ThermalPins pins, const Legend& legend, const Names& names) {
   const bool finds_heaters = pins.heaters.empty();
   const bool finds_coolants = pins.coolants.empty();
   for (std::size_t input = 0; input < legend.inputs().size(); ++input) {
@@ -83,10 +82,9 @@ inline std::string coolant_from_rest(std::size_t input, const Matrix& static_gai
 }
 
 /// Wraps the pins of `spice_elements`. Only the coolants' `static_gains` are read.
-CALOR_LAZY
-void save_thermal_pins(const std::filesystem::path& path, const Names& names, const Legend& legend,
-                       const ThermalPins& given, std::string elements, const Matrix& static_gains,
-                       double sample_time) {
+inline void save_thermal_pins(const std::filesystem::path& path, const Names& names,
+                              const Legend& legend, const ThermalPins& given, std::string elements,
+                              const Matrix& static_gains, double sample_time) {
   const ThermalPins wanted = completed(given, legend, names);
   std::vector<bool> has_input(names.inputs.size());
   std::vector<bool> has_output(names.outputs.size());

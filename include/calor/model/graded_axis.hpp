@@ -2,14 +2,14 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/samples.hpp>
-#include <calor/core/span.hpp>
-#include <calor/kernels/machine/buffer.hpp>
+#include <calor/core/search.hpp>
 #include <calor/model/axis.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <initializer_list>
 #include <iterator>
+#include <span>
 #include <vector>
 
 namespace calor {
@@ -48,7 +48,7 @@ class GradedAxis {
   }
 
  private:
-  detail::Buffer<double> edges_;
+  std::vector<double> edges_;
 };
 
 /// How `axis_through` sizes its cells, in m.
@@ -76,8 +76,8 @@ inline void check_grading(const Grading& grading) {
 /// each span.
 [[nodiscard]] inline GradedAxis axis_through(const std::vector<double>& places,
                                              const Grading& grading) {
-  detail::Buffer<double> joints;
-  for (const double place : detail::Span<const double>{places}) {
+  std::vector<double> joints;
+  for (const double place : std::span<const double>{places}) {
     const double rounding =
         8 * detail::epsilon *
         std::max(detail::magnitude(places.front()), detail::magnitude(places.back()));
@@ -87,10 +87,10 @@ inline void check_grading(const Grading& grading) {
   }
   const GradedAxis spans{joints};
   detail::check_grading(grading);
-  detail::Buffer<double> edges{joints.front()};
+  std::vector<double> edges{joints.front()};
   for (std::size_t span = 0; span < spans.cells(); ++span) {
     // The cells of one half overshoot the middle, and all are then shrunk to fit.
-    detail::Buffer<double> half{0.0};
+    std::vector<double> half{0.0};
     for (double width = grading.finest; half.back() < spans.width(span) / 2 * (1 - 1e-12);
          width = std::min(width * grading.growth, grading.widest)) {
       half.push_back(half.back() + width);

@@ -3,7 +3,7 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
-#include <calor/core/span.hpp>
+#include <calor/core/search.hpp>
 #include <calor/model/detail/erased_material.hpp>
 #include <calor/model/graded_axis.hpp>
 #include <calor/model/material.hpp>
@@ -68,9 +68,7 @@ using BarPart = std::variant<Layer, Contact>;
 /// What a layered bar is made of. Layers are numbered from 0 at x = 0; contacts are not counted.
 class Layers {
  public:
-  template <class Lazy = void>
-  explicit Layers(const detail::Deferred<std::vector<BarPart>, Lazy>& parts)
-      : contacts_(1), first_cells_(1) {
+  explicit Layers(const std::vector<BarPart>& parts) : contacts_(1), first_cells_(1) {
     for (const auto& part : parts) {
       if (const auto* layer = std::get_if<Layer>(&part)) {
         layers_.emplace_back(*layer).check();
@@ -90,7 +88,6 @@ class Layers {
   [[nodiscard]] double contact_before(std::size_t layer) const { return contacts_[layer]; }
   [[nodiscard]] double contact_after(std::size_t layer) const { return contacts_[layer + 1]; }
 
-  CALOR_LAZY
   [[nodiscard]] bool is_linear() const {
     return std::all_of(layers_.begin(), layers_.end(),
                        [](const Layer& layer) { return layer.variable.get() == nullptr; });
@@ -99,15 +96,13 @@ class Layers {
   /// The number of a layer's first cell; for the layer after the last, the cell count.
   [[nodiscard]] std::size_t first_cell(std::size_t layer) const { return first_cells_[layer]; }
 
-  CALOR_LAZY
   [[nodiscard]] std::size_t layer_of(std::size_t cell) const {
     return detail::count_before(first_cells_, [=](std::size_t first) { return first <= cell; }) - 1;
   }
 
-  CALOR_LAZY
   [[nodiscard]] GradedAxis axis() const {
     detail::require_listable(first_cells_.back(), "cells in a layered bar");
-    detail::Buffer<double> edges{0.0};
+    std::vector<double> edges{0.0};
     for (const Layer& layer : layers_) {
       const double start = edges.back();
       const auto cells = static_cast<double>(layer.cells);
@@ -124,8 +119,8 @@ class Layers {
 
  private:
   std::vector<Layer> layers_;
-  detail::Buffer<double> contacts_;
-  detail::Buffer<std::size_t> first_cells_;
+  std::vector<double> contacts_;
+  std::vector<std::size_t> first_cells_;
 };
 
 }  // namespace calor

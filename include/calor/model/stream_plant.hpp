@@ -55,8 +55,7 @@ class StreamPlant {
 
   template <class... Values>
   StreamPlant(Axis axis, const std::array<Stream, Count>& streams,
-              const detail::Deferred<std::vector<Coupling>, InletValues>& couplings,
-              Inlets<Values...> inlets)
+              const std::vector<Coupling>& couplings, Inlets<Values...> inlets)
       : frame_{axis, streams}, inlets_{std::move(inlets.values)} {
     static_assert((... && detail::SameEverywhere<Values>),
                   "calor: an inlet must be a number, f(t) or Samples");

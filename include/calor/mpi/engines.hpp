@@ -10,6 +10,7 @@
 #include <array>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -58,7 +59,7 @@ class HypreEngine final : public Engine<Real> {
 template <class Real, StageKinds Kinds, class Model>
 Engines<Real> spread_engines(const Subdomain<Model::dimension>& window,
                              const SharedNetwork& network,
-                             [[maybe_unused]] const Buffer<Input>& inputs,
+                             [[maybe_unused]] const std::vector<Input>& inputs,
                              [[maybe_unused]] bool chains_steps) {
   constexpr std::size_t dimension = Model::dimension;
   Engines<Real> engines;

@@ -227,7 +227,7 @@ class HypreSolver final : public LinkSolver {
   std::array<HYPRE_Int, 3> high_{};
   std::vector<double> values_;
   std::vector<double> ground_;  // that the matrix was built with
-  Buffer<bool> is_void_;
+  std::vector<bool> is_void_;
   bool is_stale_ = true;
   Handle<HYPRE_StructGrid> grid_;
   Handle<HYPRE_StructStencil> stencil_;

@@ -13,6 +13,7 @@
 
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -27,31 +28,29 @@ constexpr bool can_spread() {
 
 /// The network of this rank's window.
 template <class Model>
-CALOR_SEALED Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
+Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
   if constexpr (MadeOfParts<Model>) {
     require_linear(model, "calor::mpi");
     Assembled body = assembled(model);
-    return {window_of<void>(body.network, window.window()), std::move(body.inputs)};
+    return {window_of(body.network, window.window()), std::move(body.inputs)};
   } else {
-    Outline outline = outline_of(model);
-    outline.window = window.window();
-    return assemble<needs_of<Model>()>(outline, [&](Description& body) { describe(model, body); });
+    return assemble(description_of(model, window.window()));
   }
 }
 
 /// Collective.
 template <class Model, class Real, Probe Type>
 double measure_across_ranks(const Team& team, const Model& model, const Network& network,
-                            const Buffer<Input>& inputs, const Real* cells, double time,
+                            const std::vector<Input>& inputs, const Real* cells, double time,
                             const Type& probe) {
   double value = 0;
   team.together([&] {
     const Query query = query_of(model.grid(), probe);
     const Snapshot state{cells, inputs.data(), time};
     if constexpr (SelectionProbe<Type> || MadeOfParts<Model>) {
-      if (query.is_selection()) value = measure_selection<void>(network, state, query);
+      if (query.is_selection()) value = measure_selection(network, state, query);
     }
-    if (!query.is_selection()) value = team.sum(measure_linear<void>(network, state, query));
+    if (!query.is_selection()) value = team.sum(measure_linear(network, state, query));
   });
   return require_finite_reading(value, time);
 }

@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <memory>
 #include <utility>
+#include <vector>
 
 namespace calor::mpi {
 

@@ -12,6 +12,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <limits>
 
 namespace calor::detail {
@@ -108,7 +109,7 @@ class Subdomain final : public Ranks {
   [[nodiscard]] double largest(double value) const override { return team_.largest(value); }
   [[nodiscard]] double sum(double value) const override { return team_.sum(value); }
 
-  void together(ActionRef action, std::size_t& progress) const override {
+  void together(const std::function<void()>& action, std::size_t& progress) const override {
     team_.together(action, progress);
   }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/core/maybe.hpp>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/clip_surfaces.hpp>
 #include <calor/network/description.hpp>
@@ -10,7 +9,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
 #include <utility>
+#include <vector>
 
 // The one place where a body becomes a network.
 namespace calor::detail {
@@ -23,9 +26,8 @@ inline Substance substance_of(const AnisotropicMaterial& material, std::size_t d
   return substance;
 }
 
-CALOR_LAZY
-std::uint32_t add_substance(Network& network, const AnisotropicMaterial& constant,
-                            const OptionalMaterial& variable = {}) {
+inline std::uint32_t add_substance(Network& network, const AnisotropicMaterial& constant,
+                                   const OptionalMaterial& variable = {}) {
   Substance substance{{1, 1, 1}, 1};
   if (variable.get() != nullptr) {
     substance.variable = static_cast<std::uint32_t>(network.variable_materials.size());
@@ -57,18 +59,17 @@ void number_cells(Network& network, const NumberAt& number_at) {
                      substance.conductivity[axis], substance.capacity);
         }
       });
-  if (network.substances.size() == 1) network.substance_numbers = Buffer<std::uint32_t>{};
+  if (network.substances.size() == 1) network.substance_numbers = std::vector<std::uint32_t>{};
 }
 
 /// A material is checked when the first cell is made of it.
-CALOR_LAZY
-CALOR_APART void add_substances(Network& network, const Description& body) {
+inline void add_substances(Network& network, const Description& body) {
   if (!body.layers && !body.choose && !body.material_at) {
     add_substance(network, body.material.constant, body.material.variable);
     return;
   }
-  Buffer<Maybe<std::uint32_t>> chosen(body.materials.size());
-  Buffer<AnisotropicMaterial> seen;  // a smooth material has one for each cell, so only a few
+  std::vector<std::optional<std::uint32_t>> chosen(body.materials.size());
+  std::vector<AnisotropicMaterial> seen;  // a smooth material has one for each cell, so only a few
   std::uint32_t latest = 0;
   const auto of_layer = [&](const CellIndex<3>& cell) {
     const std::size_t number = body.layers->layer_of(cell[0]);
@@ -121,39 +122,32 @@ inline bool extends_the_cell(const SurfacePart& part) {
 }
 
 /// Takes the parts out of the description.
-template <Needs Steps>
-CALOR_COLD void add_surfaces(Network& network, Description& body) {
-  network.parts = Buffer<SurfacePart>(body.parts.size());
+inline void add_surfaces(Network& network, Description& body) {
+  network.parts = std::vector<SurfacePart>(body.parts.size());
   for (std::size_t number = 0; number < body.parts.size(); ++number) {
     SurfacePart& part = network.parts[number] =
         std::move(static_cast<SurfacePart&>(body.parts[number]));
-    if constexpr (Steps.many_materials)
-      part.extends_the_cell = !network.variable_materials.empty() && extends_the_cell(part);
+    part.extends_the_cell = !network.variable_materials.empty() && extends_the_cell(part);
   }
   for (std::size_t side = 0; side < 2 * network.mesh.dimension; ++side) {
     if (network.window.is_cut[side]) continue;
     const auto face = static_cast<Face>(side);
     Surface whole{.face = face};
-    if constexpr (Steps.many_materials) {
-      if (body.layers != nullptr)
-        whole.contact = body.layers->contact_before(side * body.layers->layers().size());
-    }
+    if (body.layers != nullptr)
+      whole.contact = body.layers->contact_before(side * body.layers->layers().size());
     bool is_clipped = false;
     for (std::size_t number = 0; number < body.parts.size(); ++number) {
-      if (body.parts[number].face != face || !network.parts[number].acts()) continue;
+      if (body.parts[number].face != face) continue;
       whole.parts.push_back(number);
       is_clipped = is_clipped || !body.parts[number].clips.empty();
     }
     if (!is_clipped && !whole.parts.empty()) add_surface(network, std::move(whole), nullptr);
-    if constexpr (Steps.patches) {
-      if (is_clipped) add_clipped_surfaces(network, body.parts, face);
-    }
+    if (is_clipped) add_clipped_surfaces(network, body.parts, face);
   }
 }
 
 /// Cells must come in rising order.
-CALOR_LAZY
-void add_heated(Buffer<HeatedRun>& runs, std::size_t flat, double volume) {
+inline void add_heated(std::vector<HeatedRun>& runs, std::size_t flat, double volume) {
   HeatedRun* const last = runs.empty() ? nullptr : &runs.back();
   if (last != nullptr && last->first + last->count == flat && last->volume == volume) {
     ++last->count;
@@ -163,8 +157,8 @@ void add_heated(Buffer<HeatedRun>& runs, std::size_t flat, double volume) {
 }
 
 /// Puts the films' coefficients after the other inputs.
-CALOR_LAZY
-void add_films(Network& network, Buffer<Input>& inputs, const Buffer<Input>& films) {
+inline void add_films(Network& network, std::vector<Input>& inputs,
+                      const std::vector<Input>& films) {
   for (SurfacePart& part : network.parts) {
     if (!part.film_input) continue;
     *part.film_input += inputs.size();
@@ -177,8 +171,7 @@ void add_films(Network& network, Buffer<Input>& inputs, const Buffer<Input>& fil
   for (const Input& film : films) inputs.push_back(film);
 }
 
-CALOR_LAZY
-CALOR_APART Source source_in(const Network& network, const DescribedSource& term) {
+inline Source source_in(const Network& network, const DescribedSource& term) {
   Source source = term.source;
   source.is_everywhere = term.region[0].low == -unbounded;
   if (source.is_everywhere && network.is_uniform()) {
@@ -200,8 +193,7 @@ inline bool is_linear(const Network& network) {
 }
 
 /// Also finds the axis of the layers.
-template <bool HasManyMaterials>
-CALOR_COLD Form form_of(Network& network, const Description& body) {
+inline Form form_of(Network& network, const Description& body) {
   if (!is_linear(network)) return Form::nonlinear;
   if (network.has_feedback()) return Form::linked;
   for (const BoundaryPart& part : body.parts) {
@@ -212,34 +204,23 @@ CALOR_COLD Form form_of(Network& network, const Description& body) {
     if (network.mesh.periodic[axis] && !network.mesh.is_even(axis)) return Form::linked;
   }
   if (network.substance_numbers.empty()) return Form::separable;
-  if constexpr (HasManyMaterials) {
-    if (network.window.ranks == nullptr) network.layer_axis = layer_axis_of(network);
-  }
+  if (network.window.ranks == nullptr) network.layer_axis = layer_axis_of(network);
   if (!network.layer_axis) return Form::linked;
   return network.mesh.dimension == 1 ? Form::separable : Form::layered;
 }
 
-template <Needs Steps>
-CALOR_COLD Assembled assemble(const Outline& outline, ActionOn<Description&> describe) {
-  Description body{outline.mesh, outline.window, Buffer<Input>(outline.inputs),
-                   Buffer<BoundaryPart>(outline.parts)};
-  describe(body);
-  SharedNetwork shared;
-  Network& network = shared.emplace(body.mesh, body.window);
-  if constexpr (Steps.many_materials) {
-    add_substances(network, body);
-  } else {
-    network.substances.push_back(substance_of(body.material.constant, body.mesh.dimension));
-  }
-  add_surfaces<Steps>(network, body);
-  if constexpr (Steps.sources) {
-    for (const DescribedSource& term : body.sources)
-      network.sources.push_back(source_in(network, term));
-  }
-  network.form = form_of<Steps.many_materials>(network, body);
+template <class>
+Assembled assemble(Description body) {
+  const auto shared = std::make_shared<Network>(body.mesh, body.window);
+  Network& network = *shared;
+  add_substances(network, body);
+  add_surfaces(network, body);
+  for (const DescribedSource& term : body.sources)
+    network.sources.push_back(source_in(network, term));
+  network.form = form_of(network, body);
   for (const Input& each : body.inputs) network.floor = std::max(network.floor, each.floor);
   network.numbered_inputs = body.inputs.size();
-  if constexpr (Steps.films) add_films(network, body.inputs, body.films);
+  add_films(network, body.inputs, body.films);
   return {shared, std::move(body.inputs)};
 }
 

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/kernels/ladder/axis_operator.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/layering.hpp>
 #include <calor/network/network.hpp>
 
 #include <array>
 #include <cstddef>
+#include <vector>
 
 // A separable network's C^-1 K as one operator for each axis.
 namespace calor::detail {
@@ -15,8 +15,7 @@ namespace calor::detail {
 using FaceTies = std::array<double, 6>;
 
 /// At each face's low corner.
-CALOR_LAZY
-FaceTies face_ties(const Network& network) {
+inline FaceTies face_ties(const Network& network) {
   FaceTies ties{};
   for (const Surface& surface : network.surfaces)
     ties[number_of(surface.face)] = surface.elements[0].conductance;
@@ -24,12 +23,11 @@ FaceTies face_ties(const Network& network) {
 }
 
 /// Of a separable network: the line of cells along an axis from the low corner, in J/K and W/K.
-CALOR_LAZY
-Ladder ladder_along(const Network& network, std::size_t axis, const FaceTies& ties) {
+inline Ladder ladder_along(const Network& network, std::size_t axis, const FaceTies& ties) {
   const Face low = face_of(axis, 0);
   const Face high = face_of(axis, 1);
   const std::size_t cells = network.window.whole[axis];
-  Ladder ladder{Buffer<double>(cells), Buffer<double>(cells + 1)};
+  Ladder ladder{std::vector<double>(cells), std::vector<double>(cells + 1)};
   CellIndex<3> cell{};
   ladder.link[0] = network.mesh.area(cell, low) * ties[2 * axis];
   for (std::size_t i = 0; i < cells; cell[axis] = ++i) {
@@ -41,21 +39,9 @@ Ladder ladder_along(const Network& network, std::size_t axis, const FaceTies& ti
   return ladder;
 }
 
-/// The same for a uniform bar, whose cells need not be looked at.
-CALOR_LAZY
-Ladder even_ladder(const Network& network, const FaceTies& ties) {
-  const std::size_t cells = network.window.whole[0];
-  const double width = network.mesh.axis(0).width(0);
-  Ladder ladder{Buffer<double>(cells, width * network.substances[0].capacity),
-                Buffer<double>(cells + 1, network.half_conductance({}, 0, Face::x_low) / 2)};
-  ladder.link[0] = ties[0];
-  ladder.link[cells] = ties[1];
-  return ladder;
-}
-
 /// Of one substance, along an axis whose cells are alike.
-CALOR_LAZY
-UniformOperator even_operator(const Network& network, std::size_t axis, const FaceTies& ties) {
+inline UniformOperator even_operator(const Network& network, std::size_t axis,
+                                     const FaceTies& ties) {
   const Face low = face_of(axis, 0);
   return even_operator(network.window.whole[axis], network.mesh.periodic[axis],
                        network.half_conductance({}, 0, low) / 2,
@@ -65,15 +51,13 @@ UniformOperator even_operator(const Network& network, std::size_t axis, const Fa
 
 /// Of a separable network: C^-1 K is the sum of these. The axes that the body lacks come first, so
 /// that the last is the contiguous one.
-CALOR_LAZY
-std::array<AxisOperator, 3> axis_operators(const Network& network, const FaceTies& ties) {
+inline std::array<AxisOperator, 3> axis_operators(const Network& network, const FaceTies& ties) {
   std::array<AxisOperator, 3> axes;
   const std::size_t missing = 3 - network.mesh.dimension;
   for (std::size_t number = 0; number < 3; ++number) {
     if (number < missing) {
       axes[number].uniform = UniformOperator{{}, 1};
-    } else if (!network.layer_axis.holds(number - missing) &&
-               network.mesh.is_even(number - missing)) {
+    } else if (network.layer_axis != number - missing && network.mesh.is_even(number - missing)) {
       axes[number].uniform = even_operator(network, number - missing, ties);
     } else {
       axes[number].chain = ladder_along(network, number - missing, ties);
@@ -83,8 +67,7 @@ std::array<AxisOperator, 3> axis_operators(const Network& network, const FaceTie
 }
 
 /// Of a separable or a layered network. `what` names the call that needs one.
-CALOR_LAZY
-LayeredOperator layered_operator(const Network& network, const char* what = "this call") {
+inline LayeredOperator layered_operator(const Network& network, const char* what = "this call") {
   if (network.form != Form::separable && network.form != Form::layered) {
     fail(what,
          " needs a separable body, but this one's materials vary along more than one axis, or it "

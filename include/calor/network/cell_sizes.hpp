@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 // For passes over all of a network's cells, which cannot afford to ask the mesh about each.
 namespace calor::detail {
@@ -19,14 +20,13 @@ struct PlaceSizes {
 };
 
 /// By axis and by place in the window.
-using CellSizes = std::array<Buffer<PlaceSizes>, 3>;
+using CellSizes = std::array<std::vector<PlaceSizes>, 3>;
 
-CALOR_LAZY
-CALOR_APART CellSizes cell_sizes(const Network& network) {
+inline CellSizes cell_sizes(const Network& network) {
   const Mesh& mesh = network.mesh;
   CellSizes sizes;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    sizes[axis] = Buffer<PlaceSizes>(network.window.shape[axis]);
+    sizes[axis] = std::vector<PlaceSizes>(network.window.shape[axis]);
     for (std::size_t place = 0; place < sizes[axis].size(); ++place) {
       CellIndex<3> cell{};
       const std::size_t number = cell[axis] = network.window.cell_along(axis, place);
@@ -55,8 +55,7 @@ CALOR_INLINE void for_each_place(const CellIndex<3>& shape, IndexRange part, con
 }
 
 /// In J/K. A variable substance counts as 1 J/(m^3 K), which gives its cells' volumes.
-CALOR_LAZY
-Buffer<double> capacities_of(const Network& network) {
+inline Buffer<double> capacities_of(const Network& network) {
   const CellSizes sizes = cell_sizes(network);
   Buffer<double> capacities(network.cells());
   for_each_place(network.window.shape, {0, capacities.size()},

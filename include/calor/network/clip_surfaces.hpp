@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/search.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/network.hpp>
 
@@ -7,6 +8,7 @@
 #include <array>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 // Turns the parts of a face's boundary into surfaces. The patches' edges cut the face into
 // rectangles, in each of which the same parts act throughout; so patches may nest and overlap in
@@ -14,10 +16,10 @@
 namespace calor::detail {
 
 /// For each place of the window along an axis, the share of its cell that lies in `range`.
-CALOR_LAZY
-Buffer<double> shares_along(const Network& network, std::size_t number, Interval range) {
+inline std::vector<double> shares_along(const Network& network, std::size_t number,
+                                        Interval range) {
   const AnyAxis& axis = network.mesh.axis(number);
-  Buffer<double> shares(network.window.shape[number]);
+  std::vector<double> shares(network.window.shape[number]);
   for (std::size_t place = 0; place < shares.size(); ++place) {
     const std::size_t cell = network.window.cell_along(number, place);
     const double low = std::max(range.low, axis.edge(cell));
@@ -30,8 +32,7 @@ Buffer<double> shares_along(const Network& network, std::size_t number, Interval
 }
 
 /// A position that differs from a cell's edge by rounding is on that edge.
-CALOR_LAZY
-double snapped(const AnyAxis& axis, double position) {
+inline double snapped(const AnyAxis& axis, double position) {
   const std::size_t cell = axis.cell_at(position);
   for (const double edge : {axis.edge(cell), axis.edge(cell + 1)}) {
     if (magnitude(position - edge) <= rounding_of(axis)) return edge;
@@ -43,7 +44,7 @@ double snapped(const AnyAxis& axis, double position) {
 template <class Visit>
 void for_each_share(const Network& network, const Region& region, CellBlock<3> places,
                     const Visit& visit) {
-  std::array<Buffer<double>, 3> shares;
+  std::array<std::vector<double>, 3> shares;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const AnyAxis& line = network.mesh.axis(axis);
     shares[axis] = shares_along(
@@ -61,19 +62,18 @@ void for_each_share(const Network& network, const Region& region, CellBlock<3> p
 
 /// The rectangles of a face on which one set of parts acts.
 struct FaceShare {
-  Buffer<std::size_t> parts;
-  Buffer<Region> rectangles;
+  std::vector<std::size_t> parts;
+  std::vector<Region> rectangles;
 };
 
-CALOR_LAZY
-Buffer<FaceShare> clipped_face(const Network& network, const Buffer<BoundaryPart>& parts,
-                               Face face) {
+inline std::vector<FaceShare> clipped_face(const Network& network,
+                                           const std::vector<BoundaryPart>& parts, Face face) {
   const Mesh& mesh = network.mesh;
-  std::array<Buffer<double>, 3> cuts;
+  std::array<std::vector<double>, 3> cuts;
   CellIndex<3> pieces{};
   for (std::size_t number = 0; number < 3; ++number) {
     const AnyAxis& axis = mesh.axis(number);
-    Buffer<double>& edges = cuts[number] = {axis.edge(0), axis.edge(axis.cells())};
+    std::vector<double>& edges = cuts[number] = {axis.edge(0), axis.edge(axis.cells())};
     const auto cut_at = [&](double position) {
       insert_between(edges, position, rounding_of(axis));
     };
@@ -85,7 +85,7 @@ Buffer<FaceShare> clipped_face(const Network& network, const Buffer<BoundaryPart
     }
     pieces[number] = edges.size() - 1;
   }
-  Buffer<FaceShare> shares;
+  std::vector<FaceShare> shares;
   for_each_index(pieces, [&](const CellIndex<3>& piece, std::size_t) {
     Region rectangle;
     for (std::size_t axis = 0; axis < 3; ++axis)
@@ -98,11 +98,10 @@ Buffer<FaceShare> clipped_face(const Network& network, const Buffer<BoundaryPart
       }
       return is_inside == clip.is_inside;
     };
-    Buffer<std::size_t> acting;
+    std::vector<std::size_t> acting;
     for (std::size_t number = 0; number < parts.size(); ++number) {
       const BoundaryPart& part = parts[number];
-      if (part.face == face && network.parts[number].acts() &&
-          std::all_of(part.clips.begin(), part.clips.end(), admits))
+      if (part.face == face && std::all_of(part.clips.begin(), part.clips.end(), admits))
         acting.push_back(number);
     }
     if (acting.empty()) return;
@@ -120,8 +119,7 @@ Buffer<FaceShare> clipped_face(const Network& network, const Buffer<BoundaryPart
 /// Completes a surface that has its face and its parts. `shares` are the parts of the face's cells
 /// that it covers, in row-major order, or none if it is the whole face. A variable substance is
 /// tied as if its conductivity were 1, which checks the rules and gives their offsets.
-CALOR_LAZY
-CALOR_COLD void add_surface(Network& network, Surface surface, const double* shares) {
+inline void add_surface(Network& network, Surface surface, const double* shares) {
   const Face face = surface.face;
   const std::size_t axis = axis_of(face);
   const CellBlock<3> places = cells_on(network.window.shape, face);
@@ -132,8 +130,8 @@ CALOR_COLD void add_surface(Network& network, Surface surface, const double* sha
     surface.count += shares == nullptr || shares[i] > 0 ? 1 : 0;
   if (surface.count == 0) return;
   const std::size_t kept = shares == nullptr && network.is_uniform() ? 1 : surface.count;
-  surface.elements = Buffer<SurfaceElement>(kept);
-  surface.ties = Buffer<Tie>(kept * surface.parts.size());
+  surface.elements = std::vector<SurfaceElement>(kept);
+  surface.ties = std::vector<Tie>(kept * surface.parts.size());
   const std::size_t first = flat_index(network.window.shape, places.first);
   for (std::size_t i = 0, number = 0; number < kept; ++i) {
     if (shares != nullptr && shares[i] == 0) continue;
@@ -154,11 +152,11 @@ CALOR_COLD void add_surface(Network& network, Surface surface, const double* sha
   network.surfaces.push_back(std::move(surface));
 }
 
-CALOR_LAZY
-void add_clipped_surfaces(Network& network, const Buffer<BoundaryPart>& parts, Face face) {
+inline void add_clipped_surfaces(Network& network, const std::vector<BoundaryPart>& parts,
+                                 Face face) {
   const CellBlock<3> places = cells_on(network.window.shape, face);
   for (const FaceShare& share : clipped_face(network, parts, face)) {
-    Buffer<double> covered(count_of(places.shape));
+    std::vector<double> covered(count_of(places.shape));
     for (const Region& rectangle : share.rectangles) {
       for_each_share(network, rectangle, places,
                      [&](std::size_t flat, const CellIndex<3>&, double part) {

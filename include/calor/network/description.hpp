@@ -13,7 +13,9 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <utility>
+#include <vector>
 
 // Reads a body through the user's types. All that follows reads plain data.
 namespace calor::detail {
@@ -27,7 +29,7 @@ struct BoundaryPart : SurfacePart {
   };
 
   Face face{};
-  Buffer<Clip> clips;
+  std::vector<Clip> clips;
 };
 
 struct DescribedMaterial {
@@ -44,17 +46,17 @@ struct DescribedSource {
 struct Description {
   Mesh mesh;
   Window window;
-  Buffer<Input> inputs = {};
-  Buffer<BoundaryPart> parts = {};  // any with neither rule nor law does not act
-  Buffer<DescribedSource> sources = {};
-  Buffer<Input> films = {};  // the parts' `film_input` numbers these
+  std::vector<Input> inputs = {};
+  std::vector<BoundaryPart> parts = {};
+  std::vector<DescribedSource> sources = {};
+  std::vector<Input> films = {};  // the parts' `film_input` numbers these
 
   /// One of these four says what the cells are made of. The last three refer to the model.
   DescribedMaterial material = {};
-  Callback<long long(const Point<3>&)> choose = {};  // one of `materials`
-  Callback<AnisotropicMaterial(const Point<3>&)> material_at = {};
+  std::function<long long(const Point<3>&)> choose = {};  // one of `materials`
+  std::function<AnisotropicMaterial(const Point<3>&)> material_at = {};
   const Layers* layers = nullptr;
-  Buffer<DescribedMaterial> materials = {};
+  std::vector<DescribedMaterial> materials = {};
 };
 
 template <AnyMaterial Type>
@@ -74,56 +76,57 @@ void describe_medium(const Type& medium, Description& body) {
   if constexpr (is_composite<Type>) {
     for_each_in(medium.materials,
                 [&](const auto& each, std::size_t) { body.materials.push_back(described(each)); });
-    body.choose.hold([&medium](const Point<3>& point) {
+    body.choose = [&medium](const Point<3>& point) {
       return static_cast<long long>(medium.choose(with_axes<Dim>(point)));
-    });
+    };
   } else if constexpr (AnyMaterial<Type>) {
     body.material = described(medium);
   } else if constexpr (std::same_as<Type, Layers>) {
     body.layers = &medium;
   } else {
-    body.material_at.hold([&medium](const Point<3>& point) {
+    body.material_at = [&medium](const Point<3>& point) {
       return described(medium(with_axes<Dim>(point))).constant;
-    });
+    };
   }
 }
 
 /// `clips` are the patches around the boundary, and `input` is the number of the next input.
-template <std::size_t Dim, bool IsClipped, Boundary Type>
+template <std::size_t Dim, Boundary Type>
 void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] Face face,
-                       [[maybe_unused]] Buffer<BoundaryPart::Clip>& clips,
-                       [[maybe_unused]] std::size_t& input, [[maybe_unused]] BoundaryPart*& next,
-                       [[maybe_unused]] Buffer<Input>& films) {
+                       [[maybe_unused]] std::vector<BoundaryPart::Clip>& clips,
+                       [[maybe_unused]] std::size_t& input,
+                       [[maybe_unused]] std::vector<BoundaryPart>& parts,
+                       [[maybe_unused]] std::vector<Input>& films) {
   if constexpr (BoundaryPair<Type>) {
     if constexpr (is_patch<Type>) {
       clips.push_back({everywhere});
       for (std::size_t i = 0; i < boundary.low.size(); ++i)
         clips.back().patch[i < axis_of(face) ? i : i + 1] = {boundary.low[i], boundary.high[i]};
     }
-    describe_boundary<Dim, IsClipped>(boundary.first, face, clips, input, next, films);
+    describe_boundary<Dim>(boundary.first, face, clips, input, parts, films);
     if constexpr (is_patch<Type>) clips.back().is_inside = false;
-    describe_boundary<Dim, IsClipped>(boundary.second, face, clips, input, next, films);
+    describe_boundary<Dim>(boundary.second, face, clips, input, parts, films);
     if constexpr (is_patch<Type>) clips.pop_back();
   } else if constexpr (!std::same_as<Type, Insulated>) {
-    BoundaryPart& part = *next++;
+    BoundaryPart& part = parts.emplace_back();
     part.face = face;
-    if constexpr (IsClipped) part.clips = clips;
+    part.clips = clips;
     if constexpr (DrivenBoundary<Type>) part.input = input++;
     if constexpr (BoundaryRule<Type>) {
-      part.rule.hold([boundary](EndCell cell) { return boundary.tie(cell); });
+      part.rule = [boundary](EndCell cell) { return boundary.tie(cell); };
     } else if constexpr (VaryingFilm<Type>) {
       part.film_input = films.size();
       describe_input<Dim>(films.emplace_back(), boundary.coefficient, "a convection coefficient",
                           0);
       films.back().is_film = true;
-      part.law.hold([](double surface, double ambient, double h) {
+      part.law = [](double surface, double ambient, double h) {
         return SurfaceFlux{h * (ambient - surface), h, h};
-      });
+      };
     } else {
       part.may_rise = traits_of<Type>().floor() == -unbounded;
-      part.law.hold([boundary](double surface, double value, double /*film*/) {
+      part.law = [boundary](double surface, double value, double /*film*/) {
         return boundary.flux_at(surface, value);
-      });
+      };
     }
   }
 }
@@ -133,9 +136,9 @@ template <class Value>
 void describe_source([[maybe_unused]] const Value& value, std::size_t& input,
                      DescribedSource& term) {
   if constexpr (is_of_temperature<Value>) {
-    term.source.law.hold([value](double temperature, double blur) {
+    term.source.law = [value](double temperature, double blur) {
       return tangent_of(value, temperature, "a source", 1, blur);
-    });
+    };
   } else {
     term.source.input = input++;
   }
@@ -145,31 +148,16 @@ void describe_source([[maybe_unused]] const Value& value, std::size_t& input,
   }
 }
 
-/// What a blank `Description` is made from. So no user's file compiles its making or its end.
-struct Outline {
-  Mesh mesh;
-  Window window;
-  std::size_t inputs = 0;
-  std::size_t parts = 0;
-};
-
+/// It refers to the model. `window` is the whole grid, or an MPI rank's share of it.
 template <ConductionModel Model>
-Outline outline_of(const Model& model) {
-  return {Mesh{model.grid(), Model::periodic}, Window{with_axes<3>(model.grid().shape(), 1)},
-          inputs_in(model), Model::boundaries.parts};
-}
-
-/// Fills in a description that is blank but for the model's outline.
-template <ConductionModel Model>
-void describe(const Model& model, Description& body) {
-  describe_inputs(model, body.inputs);
+Description description_of(const Model& model, const Window& window) {
+  Description body{Mesh{model.grid(), Model::periodic}, window};
+  body.inputs = inputs_of(model);
   describe_medium<Model::dimension>(model.material(), body);
-  Buffer<BoundaryPart::Clip> clips;
+  std::vector<BoundaryPart::Clip> clips;
   std::size_t input = 0;
-  BoundaryPart* next = body.parts.data();
   for_each_boundary(model, [&](Face face, const auto& boundary) {
-    describe_boundary<Model::dimension, Model::boundaries.has_patch>(boundary, face, clips, input,
-                                                                     next, body.films);
+    describe_boundary<Model::dimension>(boundary, face, clips, input, body.parts, body.films);
   });
   for_each_source_term(model, [&]<class Term>([[maybe_unused]] const Term& term, std::size_t) {
     describe_source(term.value, input, body.sources.emplace_back());
@@ -178,26 +166,13 @@ void describe(const Model& model, Description& body) {
         body.sources.back().region[axis] = {term.low[axis], term.high[axis]};
     }
   });
-}
-
-/// The steps of assembly that a body may need. A header-only program compiles no others.
-struct Needs {
-  bool many_materials = true;
-  bool patches = true;
-  bool sources = true;
-  bool places = true;  // some input differs from place to place
-  bool films = true;
-};
-
-template <ConductionModel Model>
-constexpr Needs needs_of() {
-  return {};
+  return body;
 }
 
 /// A model as the engines take it. A plant of streams has inputs, but no network.
 struct Assembled {
   SharedNetwork network;
-  Buffer<Input> inputs;
+  std::vector<Input> inputs;
 };
 
 }  // namespace calor::detail

@@ -9,6 +9,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 
 // What the inputs send into a network's cells. Nothing here allocates.
 namespace calor::detail {
@@ -17,8 +18,8 @@ namespace calor::detail {
 inline constexpr std::size_t points_at_once = 128;
 
 /// The number of the input that a surface reads in a slot, if any.
-inline Maybe<std::size_t> input_in(const Network& network, const Surface& surface,
-                                   std::size_t slot) {
+inline std::optional<std::size_t> input_in(const Network& network, const Surface& surface,
+                                           std::size_t slot) {
   const SurfacePart& part = network.parts[surface.parts[slot % surface.parts.size()]];
   return slot < surface.parts.size() ? part.input : part.film_input;
 }
@@ -31,9 +32,8 @@ inline Point<3> place_of(const Network& network, const Surface& surface, std::si
 }
 
 /// Writes the values in a slot beside `count` elements of a surface, from element `first` on.
-CALOR_LAZY
-void read_part(const Network& network, const Surface& surface, std::size_t slot, const Moment& at,
-               std::size_t first, std::size_t count, double* values) {
+inline void read_part(const Network& network, const Surface& surface, std::size_t slot,
+                      const Moment& at, std::size_t first, std::size_t count, double* values) {
   const auto number = input_in(network, surface, slot);
   if (!number || !at.inputs[*number].of_place) {
     std::fill_n(values, count, number ? at.values[*number] : 0);
@@ -50,9 +50,8 @@ void read_part(const Network& network, const Surface& surface, std::size_t slot,
 
 /// Writes the drives of up to `points_at_once` elements of a linear surface. The flux into an
 /// element's cell is drive - element.conductance * T, in W/m^2.
-CALOR_LAZY
-CALOR_APART void read_drives(const Network& network, const Surface& surface, const Moment& at,
-                             std::size_t first, std::size_t count, double* drives) {
+inline void read_drives(const Network& network, const Surface& surface, const Moment& at,
+                        std::size_t first, std::size_t count, double* drives) {
   std::array<double, points_at_once> values;  // NOLINT(*-member-init): written before it is read
   for (std::size_t part = 0; part < surface.parts.size(); ++part) {
     read_part(network, surface, part, at, first, count, values.data());
@@ -74,8 +73,7 @@ void for_each_drive(const Network& network, const Surface& surface, const Moment
 }
 
 /// The same drive, of a surface whose elements are alike and whose inputs are shared.
-CALOR_LAZY
-double shared_drive(const Network& network, const Surface& surface, const Moment& at) {
+inline double shared_drive(const Network& network, const Surface& surface, const Moment& at) {
   double drive = 0;
   for (std::size_t part = 0; part < surface.parts.size(); ++part) {
     if (const auto input = network.parts[surface.parts[part]].input)
@@ -95,21 +93,24 @@ struct Inflow {
   }
 };
 
-/// What a body's type says of its inputs. The even kind takes much less code.
-enum class Driven : bool {
-  anyhow,
-  evenly  // a uniform box with no source, each of whose faces has one value
-};
+/// Whether all of a surface's elements have one drive.
+inline bool has_shared_drive(const Network& network, const Surface& surface, const Moment& at) {
+  return surface.elements.size() == 1 &&
+         std::none_of(surface.parts.begin(), surface.parts.end(), [&](std::size_t part) {
+           const auto input = network.parts[part].input;
+           return input && at.inputs[*input].of_place;
+         });
+}
 
 /// Calls `visit(face, flat index, inflow)` for each surface element of a linear network.
-template <Driven How = Driven::anyhow, class Visit>
+template <class Visit>
 void for_each_inflow(const Network& network, const Moment& at, const Visit& visit) {
   for (const Surface& surface : network.surfaces) {
     const auto take = [&](std::size_t, const SurfaceElement& element, double drive) {
       visit(surface.face, element.cell,
             Inflow{element.area * drive, element.area * element.conductance});
     };
-    if constexpr (How == Driven::evenly) {
+    if (has_shared_drive(network, surface, at)) {
       const double drive = shared_drive(network, surface, at);
       for (std::size_t i = 0; i < surface.count; ++i) take(i, surface.element(i), drive);
     } else {
@@ -119,9 +120,8 @@ void for_each_inflow(const Network& network, const Moment& at, const Visit& visi
 }
 
 /// Writes an input's values at the centres of up to `points_at_once` cells, from `first` on.
-CALOR_LAZY
-CALOR_APART void read_at_centres(const Network& network, const Moment& at, std::size_t input,
-                                 std::size_t first, std::size_t count, double* values) {
+inline void read_at_centres(const Network& network, const Moment& at, std::size_t input,
+                            std::size_t first, std::size_t count, double* values) {
   std::array<Point<3>, points_at_once> points;  // NOLINT(*-member-init): written before it is read
   if (count == 0) return;
   for (std::size_t i = 0; i < count; ++i) points[i] = network.source_point(first + i);
@@ -177,8 +177,7 @@ struct TotalInflow {
   double fixed;  // W, from the others
 };
 
-CALOR_LAZY
-CALOR_APART TotalInflow total_inflow(const Network& network, const Moment& at) {
+inline TotalInflow total_inflow(const Network& network, const Moment& at) {
   const Window& window = network.window;
   Inflow tied{0, 0};
   AccurateSum fixed;
@@ -192,8 +191,7 @@ CALOR_APART TotalInflow total_inflow(const Network& network, const Moment& at) {
 }
 
 /// Whether a source warms all the cells of a uniform box alike.
-CALOR_LAZY
-bool heats_evenly(const Source& source, const Moment& at) {
+inline bool heats_evenly(const Source& source, const Moment& at) {
   return source.is_everywhere && !at.inputs[source.input].of_place;
 }
 

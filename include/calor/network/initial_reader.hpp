@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/initial_value.hpp>
 #include <calor/network/network.hpp>
@@ -10,6 +9,7 @@
 #include <concepts>
 #include <cstddef>
 #include <iterator>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -24,7 +24,7 @@ class InitialReader {
       : grid_{&grid}, block_{block}, cells_{cells}, count_{count_of(block.shape)} {}
 
   /// Empty unless the value that was read had a time.
-  [[nodiscard]] Maybe<double> saved_time() const { return saved_time_; }
+  [[nodiscard]] std::optional<double> saved_time() const { return saved_time_; }
 
   /// Can be called once.
   template <class Initial>
@@ -254,7 +254,7 @@ class InitialReader {
   std::size_t count_;
   std::size_t next_ = 0;
   std::size_t offered_ = 0;
-  Maybe<double> saved_time_;
+  std::optional<double> saved_time_;
   unsigned char gap_marks_ = CutMark::shifted;
   std::vector<std::size_t> gaps_;  // rising numbers in the block
 };

@@ -11,7 +11,7 @@ namespace calor::detail {
 /// By input, all the points at which a function f(t, Point) is read. Other inputs have none.
 using InputPlaces = std::vector<std::vector<Point<3>>>;
 
-inline InputPlaces places_of(const Network& network, const Buffer<Input>& inputs) {
+inline InputPlaces places_of(const Network& network, const std::vector<Input>& inputs) {
   InputPlaces places(inputs.size());
   for (const Surface& surface : network.surfaces) {
     for (std::size_t slot = 0; slot < surface.slots(); ++slot) {
@@ -32,7 +32,7 @@ inline InputPlaces places_of(const Network& network, const Buffer<Input>& inputs
 }
 
 template <StreamModel Plant>
-InputPlaces places_of(const Plant& plant, const Buffer<Input>& inputs) {
+InputPlaces places_of(const Plant& plant, const std::vector<Input>& inputs) {
   InputPlaces places(inputs.size());
   for_each_in(plant.zones(), [&](const auto& zone, std::size_t number) {
     const std::size_t input = Plant::inlet_count + number;

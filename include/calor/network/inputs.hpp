@@ -2,14 +2,16 @@
 
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/network/signals.hpp>
 
 #include <concepts>
 #include <cstddef>
+#include <functional>
+#include <memory>
 #include <optional>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,13 +23,12 @@ struct Input {
   bool is_film = false;
   bool is_set = false;  // to `constant` during a run, though it has `of_place`
   double constant = 0;
-  Shared<Samples> samples = {};
-  double (*read_samples)(const Samples&, double time) = nullptr;  // only their users compile it
+  std::shared_ptr<const Samples> samples = {};
   /// Both functions check their values, and give `name` in an error.
-  Callback<double(double time, const char* name)> of_time = {};
+  std::function<double(double time, const char* name)> of_time = {};
   /// The loop over the points is inside the call.
-  Callback<void(double time, const char* name, const Point<3>* points, std::size_t count,
-                double* values)>
+  std::function<void(double time, const char* name, const Point<3>* points, std::size_t count,
+                     double* values)>
       of_place = {};
   /// The input that multiplies it: a temperature's h, or an inlet's capacity rate.
   std::optional<std::size_t> factor = {};
@@ -36,7 +37,6 @@ struct Input {
   [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
 
   /// Makes a shared input constant, at its value at `time`.
-  CALOR_LAZY
   void hold_at(double time) {
     constant = at(time);
     samples = {};
@@ -45,7 +45,6 @@ struct Input {
   }
 
   /// From now on. One that differs from place to place stays of that kind, as the engines expect.
-  CALOR_LAZY
   void set(double value) {
     constant = checked(require_finite(value, name));
     samples = {};
@@ -64,14 +63,13 @@ struct Input {
   }
 
   /// Of one that has `of_place`.
-  CALOR_APART void read_at(double time, const Point<3>* points, std::size_t count,
-                           double* values) const {
+  void read_at(double time, const Point<3>* points, std::size_t count, double* values) const {
     if (!is_set) of_place(time, name, points, count, values);
     for (std::size_t i = 0; i < count; ++i) values[i] = is_set ? constant : checked(values[i]);
   }
 
-  [[nodiscard]] CALOR_APART double at(double time, const Point<3>& point = {}) const {
-    double value = samples ? read_samples(*samples, time) : constant;
+  [[nodiscard]] double at(double time, const Point<3>& point = {}) const {
+    double value = samples ? (*samples)(time) : constant;
     if (of_time) value = of_time(time, name);
     if (of_place) read_at(time, &point, 1, &value);
     return checked(value);
@@ -85,27 +83,26 @@ void describe_input(Input& input, const Value& signal, const char* name, double 
   if constexpr (Number<Value>) {
     input.constant = static_cast<double>(signal);
   } else if constexpr (std::same_as<Value, Samples>) {
-    input.samples.emplace(signal);
-    input.read_samples = [](const Value& samples, double time) { return samples(time); };
+    input.samples = std::make_shared<const Samples>(signal);
   } else if constexpr (FunctionOfTime<Value>) {
-    input.of_time.hold([signal](double time, const char* what) {
+    input.of_time = [signal](double time, const char* what) {
       return evaluate(signal, time, Point<1>{}, what);
-    });
+    };
   } else {
-    input.of_place.hold([signal](double time, const char* what, const Point<3>* points,
-                                 std::size_t count, double* values) {
+    input.of_place = [signal](double time, const char* what, const Point<3>* points,
+                              std::size_t count, double* values) {
       for (std::size_t i = 0; i < count; ++i)
         values[i] = evaluate(signal, time, with_axes<Dim>(points[i]), what);
-    });
+    };
   }
 }
 
-/// Fills `inputs_in(model)` blank inputs.
+/// In the order of `for_each_signal`.
 template <ThermalModel Model>
-void describe_inputs(const Model& model, Buffer<Input>& inputs) {
-  std::size_t number = 0;
+std::vector<Input> inputs_of(const Model& model) {
+  std::vector<Input> inputs;
   for_each_signal(model, [&](const auto& signal, const char* name, double floor) {
-    describe_input<Model::dimension>(inputs[number++], signal, name, floor);
+    describe_input<Model::dimension>(inputs.emplace_back(), signal, name, floor);
   });
   if constexpr (StreamModel<Model>) {
     for_each_in(model.flows(), [&](const auto& flow, std::size_t later) {
@@ -113,9 +110,10 @@ void describe_inputs(const Model& model, Buffer<Input>& inputs) {
           Model::inlet_count + std::tuple_size_v<typename Model::Zones> + later;
     });
   }
+  return inputs;
 }
 
-inline bool are_constant(const Buffer<Input>& inputs) {
+inline bool are_constant(const std::vector<Input>& inputs) {
   for (const Input& input : inputs) {
     if (!input.is_constant()) return false;
   }
@@ -149,8 +147,7 @@ struct Moment {
 /// Reads the shared inputs at a time, and holds their values.
 class HeldInputs {
  public:
-  CALOR_LAZY
-  HeldInputs(const Buffer<Input>& inputs, double time)
+  HeldInputs(const std::vector<Input>& inputs, double time)
       : time_{time}, inputs_{inputs.data()}, values_(inputs.size()) {
     for (std::size_t i = 0; i < inputs.size(); ++i)
       values_[i] = inputs[i].of_place ? 0 : inputs[i].at(time);
@@ -161,7 +158,7 @@ class HeldInputs {
  private:
   double time_;
   const Input* inputs_;
-  Buffer<double> values_;
+  std::vector<double> values_;
 };
 
 }  // namespace calor::detail

@@ -1,18 +1,17 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/network.hpp>
 
 #include <array>
 #include <cstddef>
+#include <optional>
 
 // Finds out whether a body is a stack of layers, however it was described.
 namespace calor::detail {
 
-CALOR_LAZY
-bool are_alike(const Network& network, std::size_t flat, std::size_t other) {
+inline bool are_alike(const Network& network, std::size_t flat, std::size_t other) {
   if (network.substance_number(flat) == network.substance_number(other)) return true;
   const Substance& first = network.substance(flat);
   const Substance& second = network.substance(other);
@@ -25,8 +24,7 @@ inline bool is_nearly(double value, double wanted) {
 }
 
 /// Whether the substances vary along this axis alone.
-CALOR_LAZY
-bool varies_only_along(const Network& network, std::size_t axis) {
+inline bool varies_only_along(const Network& network, std::size_t axis) {
   const CellIndex<3>& shape = network.window.shape;
   const std::size_t inner = (axis < 2 ? shape[2] : 1) * (axis < 1 ? shape[1] : 1);
   for (std::size_t flat = 0; flat < network.cells();) {
@@ -41,8 +39,7 @@ bool varies_only_along(const Network& network, std::size_t axis) {
 
 /// Whether each layer is the first one times a factor, along the other axes and on their faces. A
 /// held or insulated side is, but a film is not.
-CALOR_LAZY
-bool are_layers_in_proportion(const Network& network, std::size_t across) {
+inline bool are_layers_in_proportion(const Network& network, std::size_t across) {
   const std::size_t side = across == 0 ? 1 : 0;
   const std::array<double, 3>& first = network.substance(0).conductivity;
   for (const Substance& layer : network.substances) {
@@ -64,8 +61,7 @@ bool are_layers_in_proportion(const Network& network, std::size_t across) {
 }
 
 /// Of a linear network with whole faces.
-CALOR_LAZY
-Maybe<std::size_t> layer_axis_of(const Network& network) {
+inline std::optional<std::size_t> layer_axis_of(const Network& network) {
   for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
     if (!network.mesh.periodic[axis] && varies_only_along(network, axis) &&
         are_layers_in_proportion(network, axis))

@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <vector>
 
 // A network's links, with a conductance for each. They are made on request, so an engine that has a
 // cheaper form (network/axis_operators.hpp) never holds them.
@@ -46,10 +47,9 @@ CALOR_INLINE void for_each_pair(const Network& network, const CellSizes& sizes, 
 }
 
 /// The pair as a shape has cut it, or else as it is.
-CALOR_LAZY
-CellPair as_cut(const Network& network, std::size_t axis, CellPair pair) {
-  const Buffer<CellPair>& cuts = network.cuts[axis];
-  const CellPair* const found = std::partition_point(
+inline CellPair as_cut(const Network& network, std::size_t axis, CellPair pair) {
+  const std::vector<CellPair>& cuts = network.cuts[axis];
+  const auto found = std::partition_point(
       cuts.begin(), cuts.end(), [&](const CellPair& each) { return each.flat < pair.flat; });
   if (found != cuts.end() && found->flat == pair.flat) return *found;
   pair.contact = network.contact(pair.flat, pair.next);
@@ -65,8 +65,7 @@ inline bool is_joint(const Network& network, const CellPair& pair) {
 }
 
 /// Between the centres of a pair, in W/(m^2 K). A joint has 0.
-CALOR_LAZY
-CALOR_APART double strength_of(const Network& network, std::size_t axis, CellPair pair) {
+inline double strength_of(const Network& network, std::size_t axis, CellPair pair) {
   if (network.is_void(pair.flat) || network.is_void(pair.next) || is_joint(network, pair)) return 0;
   return in_series(network.substance(pair.flat).conductivity[axis] / pair.depths[0],
                    network.substance(pair.next).conductivity[axis] / pair.depths[1],
@@ -124,8 +123,7 @@ LinkedBox<Real> links_of(const Network& network) {
 }
 
 /// Adds each cell's ties to the boundaries and to exchanges, in W/K.
-CALOR_LAZY
-void add_ground(const Network& network, double* ground) {
+inline void add_ground(const Network& network, double* ground) {
   for (const Surface& surface : network.surfaces) {
     for (std::size_t number = 0; number < surface.count; ++number) {
       const SurfaceElement element = surface.element(number);
@@ -141,8 +139,7 @@ void add_ground(const Network& network, double* ground) {
   }
 }
 
-CALOR_LAZY
-bool has_odd_ring(const Mesh& mesh) {
+inline bool has_odd_ring(const Mesh& mesh) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const std::size_t cells = mesh.axis(axis).cells();
     if (mesh.periodic[axis] && cells > 1 && cells % 2 == 1) return true;
@@ -150,8 +147,7 @@ bool has_odd_ring(const Mesh& mesh) {
   return false;
 }
 
-CALOR_LAZY
-BoxNetwork box_network_of(const Network& network) {
+inline BoxNetwork box_network_of(const Network& network) {
   BoxNetwork all{links_of<double>(network), Buffer<double>(network.cells()), capacities_of(network),
                  has_odd_ring(network.mesh), network.loose_solid != nullptr};
   add_ground(network, all.ground.data());

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,7 +22,7 @@ class LocalInputs {
   template <class Takes, class Scale>
   LocalInputs(const Network& network, const Input* inputs, bool is_linear, const Takes& takes,
               const Scale& scale) {
-    Buffer<Run> runs;
+    std::vector<Run> runs;
     const auto add = [&](const Run& run) {
       for (std::size_t cell = run.first; cell < run.first + run.count; ++cell)
         feeds_.back().reach = std::max(feeds_.back().reach, magnitude(run.gain) * scale(cell));
@@ -79,11 +80,11 @@ class LocalInputs {
     }
   }
 
-  using Terms = LocalTerms<VoidFor<Real>>;
+  using Terms = LocalTerms;
   Terms terms;
 
  private:
-  using Run = typename Terms::Run;
+  using Run = Terms::Run;
   static constexpr std::size_t of_source = ~std::size_t{0};
 
   /// A part of a surface, or a source.
@@ -116,9 +117,9 @@ class LocalInputs {
     }
   }
 
-  Buffer<Feed> feeds_;
+  std::vector<Feed> feeds_;
   std::size_t values_a_step_ = 0;
-  Buffer<double> values_;
+  std::vector<double> values_;
 };
 
 }  // namespace calor::detail

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstddef>
+#include <memory>
 
 namespace calor::detail {
 
@@ -14,28 +15,28 @@ class AnyAxis {
  public:
   AnyAxis() = default;
   explicit AnyAxis(const Axis& even) : even_{even} {}
-  CALOR_LAZY
-  explicit AnyAxis(const GradedAxis& graded) { graded_.emplace(graded); }
+  explicit AnyAxis(const GradedAxis& graded)
+      : graded_{std::make_shared<const GradedAxis>(graded)} {}
 
   [[nodiscard]] bool is_even() const { return !graded_; }
   [[nodiscard]] double length() const { return edge(cells()) - edge(0); }
   [[nodiscard]] std::size_t cells() const { return graded_ ? graded_->cells() : even_.cells(); }
-  [[nodiscard]] CALOR_APART double edge(std::size_t i) const {
+  [[nodiscard]] double edge(std::size_t i) const {
     return graded_ ? graded_->edge(i) : even_.edge(i);
   }
-  [[nodiscard]] CALOR_APART double centre(std::size_t i) const {
+  [[nodiscard]] double centre(std::size_t i) const {
     return graded_ ? graded_->centre(i) : even_.centre(i);
   }
-  [[nodiscard]] CALOR_APART double width(std::size_t i) const {
+  [[nodiscard]] double width(std::size_t i) const {
     return graded_ ? graded_->width(i) : even_.width(i);
   }
-  [[nodiscard]] CALOR_APART std::size_t cell_at(double position) const {
+  [[nodiscard]] std::size_t cell_at(double position) const {
     return graded_ ? graded_->cell_at(position) : even_.cell_at(position);
   }
 
  private:
   Axis even_{1.0, 1};
-  Shared<GradedAxis> graded_;
+  std::shared_ptr<const GradedAxis> graded_;
 };
 
 /// Any grid, as one type. Each axis that it lacks is one cell of 1 m.
@@ -49,28 +50,12 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
   Mesh(const std::array<AnyAxis, 3>& axes, std::size_t count, Curvature bend)
       : CellGeometry{axes, bend}, dimension{count}, periodic{} {}
 
-  // Each axis may share a graded one, which makes these too long to repeat.
-  CALOR_APART Mesh(const Mesh&) = default;
-  Mesh& operator=(const Mesh&) = default;
-  CALOR_APART ~Mesh() = default;
-
   /// No number comes from a user, so none is checked.
   [[nodiscard]] const AnyAxis& axis(std::size_t number) const { return all_axes()[number]; }
 
   /// Whether the cells along an axis are all alike.
   [[nodiscard]] bool is_even(std::size_t number) const {
     return axis(number).is_even() && (number > 0 || curvature() == Curvature::none);
-  }
-
-  // Many places ask for these, and none often enough to want a copy of their code.
-  [[nodiscard]] CALOR_APART double volume(const CellIndex<3>& cell) const {
-    return CellGeometry::volume(cell);
-  }
-  [[nodiscard]] CALOR_APART double area(const CellIndex<3>& cell, Face face) const {
-    return CellGeometry::area(cell, face);
-  }
-  [[nodiscard]] CALOR_APART double half_width(const CellIndex<3>& cell, Face face) const {
-    return CellGeometry::half_width(cell, face);
   }
 
   std::size_t dimension;
@@ -87,11 +72,10 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
 };
 
 struct Network;
-using SharedNetwork = Shared<Network>;
+using SharedNetwork = std::shared_ptr<const Network>;
 
 /// A point as a message shows it.
-CALOR_LAZY
-Message point_text(const Point<3>& point, std::size_t dimension) {
+inline Message point_text(const Point<3>& point, std::size_t dimension) {
   if (dimension == 1) return Message{with_axes<1>(point)};
   return dimension == 2 ? Message{with_axes<2>(point)} : Message{point};
 }

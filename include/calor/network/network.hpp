@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/core/maybe.hpp>
+#include <calor/core/search.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/machine/window.hpp>
@@ -14,6 +14,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -25,7 +28,7 @@ struct Substance {
   std::array<double, 3> conductivity{};  // W/(m K), by axis
   double capacity = 0;                   // J/(m^3 K)
   /// Its number among the variable materials, which then stands for both of those.
-  Maybe<std::uint32_t> variable = {};
+  std::optional<std::uint32_t> variable = {};
   /// Its cells conduct nothing, and have a token capacity so that nothing divides by 0.
   bool is_void = false;
 };
@@ -47,9 +50,9 @@ struct HeatedRun {
 struct Source {
   std::size_t input = 0;
   bool is_everywhere = false;
-  Buffer<HeatedRun> runs = {};
+  std::vector<HeatedRun> runs = {};
   bool is_exchange = false;  // then times how far it is below the input
-  Callback<Tangent(double temperature, double blur)> law = {};
+  std::function<Tangent(double temperature, double blur)> law = {};
   std::size_t heater = 0;  // its number among an assembly's parts
 
   /// By its law, in W/m^3. A jump down is spread over at least `blur` K to either side.
@@ -95,39 +98,38 @@ enum class Form : unsigned char {
 /// A body as cell-centred finite volumes: C dT/dt = -K T + inputs. It never changes once it is
 /// assembled. Its arrays cover the window, and a uniform box needs none of the size of a field.
 struct Network {
-  CALOR_LAZY
   Network(const Mesh& cells, const Window& held) : mesh{cells}, window{held} {}
 
   Mesh mesh;
   Window window;
   Form form = Form::linked;
-  Maybe<std::size_t> layer_axis;  // the only one along which the substances vary
-  Buffer<Substance> substances;
-  Buffer<std::uint32_t> substance_numbers;  // by cell; none if there is only one substance
-  Buffer<OptionalMaterial> variable_materials;
-  Buffer<SubstanceContact> contacts;  // sorted
-  Buffer<SurfacePart> parts;
-  Buffer<Surface> surfaces;
-  Buffer<Source> sources;
+  std::optional<std::size_t> layer_axis;  // the only one along which the substances vary
+  std::vector<Substance> substances;
+  std::vector<std::uint32_t> substance_numbers;  // by cell; none if there is only one substance
+  std::vector<OptionalMaterial> variable_materials;
+  std::vector<SubstanceContact> contacts;  // sorted
+  std::vector<SurfacePart> parts;
+  std::vector<Surface> surfaces;
+  std::vector<Source> sources;
   double floor = -unbounded;        // absolute zero, if it radiates
   std::size_t numbered_inputs = 0;  // those of a system; after them come the films' coefficients
 
   // An assembly has these too.
-  Shared<PartList> assembly;
-  Buffer<IndexRange> voids;
-  Buffer<double> volume_shares;          // by cell; none if no cell is cut
-  std::array<Buffer<CellPair>, 3> cuts;  // by axis and rising cell, the pairs that a shape alters
-  Buffer<unsigned char> cut_marks;       // by cell; none if no cell is cut
+  std::shared_ptr<const PartList> assembly;
+  std::vector<IndexRange> voids;
+  Buffer<double> volume_shares;  // by cell; none if no cell is cut
+  std::array<std::vector<CellPair>, 3>
+      cuts;                              // by axis and rising cell, the pairs that a shape alters
+  std::vector<unsigned char> cut_marks;  // by cell; none if no cell is cut
   std::vector<StoredPiece> pieces;       // by rising cell, and in each the largest first
   const char* loose_solid = nullptr;     // one that nothing ties to a temperature
   const char* nonlinear_part = nullptr;
-  Shared<Network> whole;  // of which this is an MPI rank's share
+  std::shared_ptr<const Network> whole;  // of which this is an MPI rank's share
 
   /// The network in which a probe finds its cells.
   [[nodiscard]] const Network& geometry() const { return whole ? *whole : *this; }
 
   /// Whether a cut has altered a cell or any that it touches.
-  CALOR_LAZY
   [[nodiscard]] bool is_near_cut(const CellIndex<3>& cell) const {
     if (cut_marks.empty()) return false;
     CellBlock<3> nearby;
@@ -170,8 +172,8 @@ struct Network {
   }
 
   /// Where the values of an element of a surface are read, beside a point of its cell.
-  [[nodiscard]] CALOR_APART Point<3> input_point(const Surface& surface, std::size_t number,
-                                                 Point<3> point, double offset) const {
+  [[nodiscard]] Point<3> input_point(const Surface& surface, std::size_t number, Point<3> point,
+                                     double offset) const {
     if (surface.points.empty()) return detail::input_point(mesh, point, surface.face, offset);
     const Point<3> middle = centre(surface.elements[number].cell);
     for (std::size_t axis = 0; axis < 3; ++axis)
@@ -181,7 +183,7 @@ struct Network {
 
   [[nodiscard]] std::size_t cells() const { return window.cells(); }
 
-  [[nodiscard]] CALOR_APART bool is_uniform() const {
+  [[nodiscard]] bool is_uniform() const {
     return substance_numbers.empty() && mesh.is_even(0) && mesh.is_even(1) && mesh.is_even(2);
   }
 
@@ -231,7 +233,7 @@ struct Network {
   }
 
   /// Between the centres of a cell and its neighbour toward `face`, in W/(m^2 K).
-  [[nodiscard]] CALOR_APART double link_conductance(const CellIndex<3>& cell, Face face) const {
+  [[nodiscard]] double link_conductance(const CellIndex<3>& cell, Face face) const {
     const CellIndex<3> other = neighbour_of(window.whole, cell, face);
     const std::size_t flat = window.flat_of(cell);
     const std::size_t other_flat = window.flat_of(other);
@@ -241,7 +243,7 @@ struct Network {
   }
 
   /// The centre of the cell at a flat index.
-  [[nodiscard]] CALOR_APART Point<3> centre(std::size_t flat) const {
+  [[nodiscard]] Point<3> centre(std::size_t flat) const {
     return mesh.centre(window.cell_at(index_at(window.shape, flat)));
   }
 

@@ -39,18 +39,11 @@ constexpr void for_each_signal(const Model& model, const Visit& visit) {
   }
 }
 
-/// How many that visits. For a body it is told from the types, which compiles sooner.
+/// How many that visits.
 template <ThermalModel Model>
-constexpr std::size_t inputs_in([[maybe_unused]] const Model& model) {
+constexpr std::size_t inputs_in(const Model& model) {
   std::size_t count = 0;
-  if constexpr (StreamModel<Model>) {
-    for_each_signal(model, [&](const auto&, const char*, double) { ++count; });
-  } else {
-    count = Model::boundaries.inputs;
-    for_each_source_term(model, [&]<class Term>(const Term&, std::size_t) {
-      count += source_traits<Term>.is_nonlinear ? 0 : 1;
-    });
-  }
+  for_each_signal(model, [&](const auto&, const char*, double) { ++count; });
   return count;
 }
 

@@ -1,29 +1,27 @@
 #pragma once
 
-#include <calor/core/holders.hpp>
 #include <calor/core/interval.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/core/point.hpp>
-#include <calor/kernels/machine/buffer.hpp>
+#include <calor/core/search.hpp>
 #include <calor/model/boundary.hpp>
 #include <calor/model/detail/cell_geometry.hpp>
 
 #include <cstddef>
+#include <functional>
+#include <optional>
+#include <vector>
 
 namespace calor::detail {
 
 /// A boundary that is neither a sum nor a patch. It is a linear `rule` or a nonlinear `law`.
 struct SurfacePart {
-  Maybe<std::size_t> input;
-  Callback<Tie(EndCell)> rule;
-  Callback<SurfaceFlux(double surface, double value, double film)> law;
-  Maybe<std::size_t> film_input;  // of a law whose h is a signal
+  std::optional<std::size_t> input;
+  std::function<Tie(EndCell)> rule;
+  std::function<SurfaceFlux(double surface, double value, double film)> law;
+  std::optional<std::size_t> film_input;  // of a law whose h is a signal
   /// The rule is only more of the cell's own material, as `HeldNode` is.
   bool extends_the_cell = false;
   bool may_rise = false;  // the law may send more heat to a warmer surface, as in boiling
-
-  /// False for `Insulated`.
-  [[nodiscard]] bool acts() const { return rule || law; }
 };
 
 /// The piece of a surface that lies on one cell.
@@ -37,22 +35,22 @@ struct SurfaceElement {
 /// All of a face on which the same parts act.
 struct Surface {
   Face face{};
-  Buffer<std::size_t> parts = {};  // numbers in the network
-  double contact = 0;              // between the solid and the parts, m^2 K/W
-  std::size_t count = 0;           // of elements
+  std::vector<std::size_t> parts = {};  // numbers in the network
+  double contact = 0;                   // between the solid and the parts, m^2 K/W
+  std::size_t count = 0;                // of elements
   /// By rising cell. If they differ only in their cells and cover the face, only the first is kept.
-  Buffer<SurfaceElement> elements = {};
-  Buffer<Tie> ties = {};   // for each kept element, each part's gain and offset
-  std::size_t run = 1;     // such elements lie in runs of this many cells,
-  std::size_t stride = 1;  // which start this far apart
-  bool has_films = false;  // that are signals
+  std::vector<SurfaceElement> elements = {};
+  std::vector<Tie> ties = {};  // for each kept element, each part's gain and offset
+  std::size_t run = 1;         // such elements lie in runs of this many cells,
+  std::size_t stride = 1;      // which start this far apart
+  bool has_films = false;      // that are signals
 
   // Those of an assembly lie anywhere.
-  bool is_cut = false;           // it lies inside cells, and looks only more or less toward `face`
-  std::size_t space = 0;         // its number among the parts
-  Buffer<Point<3>> points = {};  // by element, where its values are read
+  bool is_cut = false;    // it lies inside cells, and looks only more or less toward `face`
+  std::size_t space = 0;  // its number among the parts
+  std::vector<Point<3>> points = {};  // by element, where its values are read
 
-  Buffer<Region> rectangles = {};  // of the face, if it has patches
+  std::vector<Region> rectangles = {};  // of the face, if it has patches
 
   /// The values that an element reads: one for each part, and then perhaps each part's h.
   [[nodiscard]] std::size_t slots() const { return (has_films ? 2 : 1) * parts.size(); }
@@ -72,7 +70,7 @@ struct Surface {
   }
 
   /// The number of the element on a cell of the face, if there is one.
-  [[nodiscard]] CALOR_APART Maybe<std::size_t> number_on(std::size_t cell) const {
+  [[nodiscard]] std::optional<std::size_t> number_on(std::size_t cell) const {
     if (is_repeated()) return cell / stride * run + cell % run;
     if (cell < elements.front().cell || cell > elements.back().cell) return {};
     const std::size_t number =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/network.hpp>
 
 #include <algorithm>

@@ -95,8 +95,8 @@ class BatchStepper {
   }
 
  private:
-  static detail::Buffer<detail::Assembled> assembled(const std::vector<Model>& bars) {
-    detail::Buffer<detail::Assembled> all;
+  static std::vector<detail::Assembled> assembled(const std::vector<Model>& bars) {
+    std::vector<detail::Assembled> all;
     all.reserve(bars.size());
     for (const Model& bar : bars) {
       detail::require_shared_inputs(bar);

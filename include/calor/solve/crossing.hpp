@@ -5,6 +5,7 @@
 #include <calor/model/probes.hpp>
 
 #include <algorithm>
+#include <concepts>
 #include <utility>
 
 namespace calor {

@@ -75,7 +75,6 @@ class ProgressBar {
     return std::chrono::duration<double>(Wall::now().time_since_epoch()).count();
   }
 
-  CALOR_LAZY
   void draw(double share, double time, double elapsed) {
     constexpr std::string_view track =
         "##############################..............................";

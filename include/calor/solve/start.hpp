@@ -18,7 +18,6 @@ struct Start {
   double time = 0;
   bool tracks_energy = false;
   bool checks_limits = true;
-  EnergyMeter<Real> meter = {};  // if it tracks energy
 };
 
 /// Reads only the cells of `block`.
@@ -41,10 +40,7 @@ Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& b
     time = *saved_time;
   }
   constexpr bool tracks_energy = count_option<TrackEnergy, Options...> > 0;
-  EnergyMeter<Real> meter;
-  if constexpr (tracks_energy) meter = {stored_energy<Real>, supplied_to<Real>};
-  return {std::move(cells), time, tracks_energy, count_option<AllowUnstable, Options...> == 0,
-          meter};
+  return {std::move(cells), time, tracks_energy, count_option<AllowUnstable, Options...> == 0};
 }
 
 }  // namespace calor::detail

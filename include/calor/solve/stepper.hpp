@@ -95,7 +95,7 @@ auto make_run(const Model& model, const SharedNetwork& network, [[maybe_unused]]
           chosen_run(engines_for<double, kinds>(model, network, state.inputs, initial.data()),
                      settings, control.value(), std::move(places), state)};
     } else if constexpr (requires { requires UniformBox<Model>; }) {
-      return DirectRunFor<Real, Model, Scheme>{network, settings, state, start.meter};
+      return DirectRunFor<Real, Model, Scheme>{network, settings, state};
     } else {
       return IndirectRun{
           fixed_run(engines_for<Real, kinds>(model, network, state.inputs, state.field.data()),

@@ -4,6 +4,7 @@
 #include <calor/systems/plain/legend.hpp>
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <utility>
 
@@ -26,8 +27,7 @@ inline void note_temperature(Channel& channel, const Input& input) {
 }
 
 /// Marks the inputs of a linear body that are temperatures, and not fluxes or sources.
-CALOR_LAZY
-void note_temperatures(Legend& legend, const Assembled& body, std::size_t outputs) {
+inline void note_temperatures(Legend& legend, const Assembled& body, std::size_t outputs) {
   const Network& network = *body.network;
   ChannelLists lists = channels_or_blanks(legend, network.numbered_inputs, outputs);
   for (const SurfacePart& part : network.parts) {
@@ -37,18 +37,17 @@ void note_temperatures(Legend& legend, const Assembled& body, std::size_t output
   for (const Source& source : network.sources) {
     if (source.is_exchange) note_temperature(lists.inputs[source.input], body.inputs[source.input]);
   }
-  legend.channels.emplace(std::move(lists));
+  legend.channels = std::make_shared<const ChannelLists>(std::move(lists));
 }
 
 /// Marks the system as one of departures from the inputs at `time`, and from these outputs.
-CALOR_LAZY
-void note_operating_point(Legend& legend, const Assembled& body, double time,
-                          std::span<const double> outputs) {
+inline void note_operating_point(Legend& legend, const Assembled& body, double time,
+                                 std::span<const double> outputs) {
   ChannelLists lists = channels_or_blanks(legend, body.network->numbered_inputs, outputs.size());
   for (std::size_t i = 0; i < lists.inputs.size(); ++i)
     lists.inputs[i].value = body.inputs[i].at(time);
   for (std::size_t i = 0; i < outputs.size(); ++i) lists.outputs[i].value = outputs[i];
-  legend.channels.emplace(std::move(lists));
+  legend.channels = std::make_shared<const ChannelLists>(std::move(lists));
   legend.is_linearised = true;
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/reduce.hpp>
 #include <calor/systems/sampled_system.hpp>
 
@@ -9,7 +8,9 @@
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>
+#include <memory>
 #include <utility>
+#include <vector>
 
 namespace calor {
 namespace detail {
@@ -19,7 +20,6 @@ struct ChannelChoice;
 /// Numbers of outputs or of inputs, from 0: a list in braces, or a range of integers.
 class ChannelList {
  public:
-  CALOR_LAZY
   ChannelList(std::initializer_list<Eigen::Index> list) : numbers_(list) {}
 
   template <class Range>
@@ -31,21 +31,20 @@ class ChannelList {
  private:
   friend detail::ChannelChoice;
 
-  detail::Buffer<Eigen::Index> numbers_;
+  std::vector<Eigen::Index> numbers_;
 };
 
 namespace detail {
 
 /// The chosen outputs and inputs of a system, in their new order.
 struct ChannelChoice {
-  Buffer<std::size_t> outputs;
-  Buffer<std::size_t> inputs;
+  std::vector<std::size_t> outputs;
+  std::vector<std::size_t> inputs;
 
-  CALOR_LAZY
-  static Buffer<std::size_t> checked(const ChannelList& list, Eigen::Index count,
-                                     const char* what) {
+  static std::vector<std::size_t> checked(const ChannelList& list, Eigen::Index count,
+                                          const char* what) {
     if (list.numbers_.empty()) fail("channels_of needs at least one ", what);
-    Buffer<std::size_t> numbers;
+    std::vector<std::size_t> numbers;
     for (const Eigen::Index number : list.numbers_) {
       if (number < 0 || number >= count)
         fail("there is no ", what, " ", number, ": the system has ", count, ", numbered from 0");
@@ -71,14 +70,12 @@ struct ChannelChoice {
     return chosen;
   }
 
-  CALOR_LAZY
   void apply(Matrices& system) const {
     system.b = columns_of(system.b);
     system.c = rows_of(system.c);
     system.d = rows_of(columns_of(system.d));
   }
 
-  CALOR_LAZY
   void apply(Wiring& wiring) const {
     Wiring chosen{wiring.states, {}, {}, rows_of(columns_of(wiring.d))};
     for (const Entry& entry : wiring.b) {
@@ -94,17 +91,15 @@ struct ChannelChoice {
     wiring = std::move(chosen);
   }
 
-  CALOR_LAZY
   void apply(Legend& legend) const {
     if (legend.outputs().empty()) return;
-    const Legend all = legend;
-    ChannelLists& chosen = legend.channels.emplace();
-    for (const std::size_t input : inputs) chosen.inputs.push_back(all.inputs()[input]);
-    for (const std::size_t output : outputs) chosen.outputs.push_back(all.outputs()[output]);
+    ChannelLists chosen;
+    for (const std::size_t input : inputs) chosen.inputs.push_back(legend.inputs()[input]);
+    for (const std::size_t output : outputs) chosen.outputs.push_back(legend.outputs()[output]);
+    legend.channels = std::make_shared<const ChannelLists>(std::move(chosen));
   }
 
-  CALOR_LAZY
-  static std::size_t place_in(const Buffer<std::size_t>& list, Eigen::Index number) {
+  static std::size_t place_in(const std::vector<std::size_t>& list, Eigen::Index number) {
     return to_size(std::find(list.begin(), list.end(), to_size(number)) - list.begin());
   }
 };
@@ -125,7 +120,7 @@ class ChosenChannels {
   [[nodiscard]] Eigen::Index outputs() const { return detail::to_index(choice_.outputs.size()); }
 
   [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
-    const detail::Deferred<Eigen::MatrixXcd, System> all = system_.transfer(s);
+    const Eigen::MatrixXcd all = system_.transfer(s);
     return detail::to_eigen(choice_.rows_of(choice_.columns_of(detail::to_plain(all))));
   }
 

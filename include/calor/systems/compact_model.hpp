@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -62,11 +63,9 @@ class CompactField {
 /// can go on from its state when a pump changes speed. It never changes, and copies are cheap.
 template <std::size_t Dim>
 class CompactModel {
-  using Vector = detail::Deferred<Eigen::VectorXd, Body<Dim>>;
-
  public:
   CompactModel(Body<Dim> body, detail::Family family) : body_{std::move(body)} {
-    family_.emplace(std::move(family));
+    family_ = std::make_shared<const detail::Family>(std::move(family));
   }
 
   [[nodiscard]] Eigen::Index states() const { return detail::to_index(family_->lowest.a.rows); }
@@ -76,11 +75,11 @@ class CompactModel {
 
   /// For one h for each range, in O(states^2). It has the channels of `state_space`.
   [[nodiscard]] DenseSystem system(const std::vector<double>& films) const {
-    const detail::Buffer<detail::FilmAxis>& axes = family_->axes;
+    const std::vector<detail::FilmAxis>& axes = family_->axes;
     if (films.size() != axes.size())
       detail::fail("the model has ", axes.size(), " ranges of h, but got ", films.size(),
                    " values");
-    detail::Buffer<double> places(films.size());
+    std::vector<double> places(films.size());
     for (std::size_t i = 0; i < films.size(); ++i) {
       if (!detail::is_finite(films[i]) || films[i] < axes[i].low * (1 - 1e-12) ||
           films[i] > axes[i].high * (1 + 1e-12)) {
@@ -93,7 +92,8 @@ class CompactModel {
   }
 
   /// The state in which constant inputs keep that system.
-  [[nodiscard]] Vector settled_state(const std::vector<double>& films, const Vector& inputs) const {
+  [[nodiscard]] Eigen::VectorXd settled_state(const std::vector<double>& films,
+                                              const Eigen::VectorXd& inputs) const {
     const DenseSystem chosen = system(films);
     check(inputs, chosen.inputs(), "inputs");
     return detail::to_eigen(
@@ -102,7 +102,7 @@ class CompactModel {
 
   /// In O(cells * states). The tolerance covers the probes; other places may be off by about its
   /// square root, of the largest rise. `time` is only a label for files.
-  [[nodiscard]] CompactField<Dim> field(const Vector& state, double time = 0) const {
+  [[nodiscard]] CompactField<Dim> field(const Eigen::VectorXd& state, double time = 0) const {
     check(state, states(), "states");
     detail::Buffer<double> cells(body_.grid().cells());
     detail::add_combinations(std::array{cells.data()}, detail::list_of(family_->fields),
@@ -112,14 +112,14 @@ class CompactModel {
   }
 
  private:
-  static void check(const Vector& values, Eigen::Index wanted, const char* what) {
+  static void check(const Eigen::VectorXd& values, Eigen::Index wanted, const char* what) {
     if (values.size() != wanted)
       detail::fail("the model has ", wanted, " ", what, ", but got ", values.size(), " values");
     if (!detail::all_finite(values)) detail::fail("one of the ", what, " is not finite");
   }
 
   Body<Dim> body_;
-  detail::Shared<detail::Family> family_;
+  std::shared_ptr<const detail::Family> family_;
 };
 
 /// Reduces a linear body once for all the films in the ranges. The body's own h play no part.
@@ -131,7 +131,7 @@ template <std::size_t Dim, ProbeOrRange... Probes>
   detail::require_shared_inputs(body);
   detail::require_linear(body, "compact_model");
   if (ranges.empty()) detail::fail("compact_model needs a FilmRange; without one, use reduce");
-  detail::Buffer<detail::FilmAxis> axes;
+  std::vector<detail::FilmAxis> axes;
   for (const auto& [space, low, high] : ranges) {
     if (!detail::is_finite(low) || !detail::is_finite(high) || low <= 0 || high < low ||
         high > 1e8 * low) {
@@ -148,8 +148,8 @@ template <std::size_t Dim, ProbeOrRange... Probes>
   }
   const auto queries = detail::queries_of(body.grid(), probes...);
   if (queries.empty()) detail::fail("compact_model needs at least one probe");
-  return {body, detail::family_of<detail::VoidFor<Body<Dim>>>(detail::assembled(body), queries,
-                                                              std::move(axes), tolerance.value())};
+  return {body,
+          detail::family_of(detail::assembled(body), queries, std::move(axes), tolerance.value())};
 }
 
 }  // namespace calor

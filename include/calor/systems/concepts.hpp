@@ -90,8 +90,7 @@ Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> to_eigen(const BasicMatrix
 }
 
 /// What `transfer` returns.
-template <class Lazy = void>
-Eigen::MatrixXcd gains_or_infinity(Gains gains, const Matrix& d) {
+inline Eigen::MatrixXcd gains_or_infinity(Gains gains, const Matrix& d) {
   if (!gains) {
     gains = ComplexMatrix{d.rows, d.columns};
     gains->values.assign(d.values.size(), infinity);
@@ -159,7 +158,7 @@ Gains gains_at(const System& system, std::complex<double> s) {
   if constexpr (WiredSystem<System> || OwnDenseSystem<System>) {
     return gains_of(plain(system), s);
   } else {
-    const Deferred<Eigen::MatrixXcd, System> found = system.transfer(s);
+    const Eigen::MatrixXcd found = system.transfer(s);
     if (!all_finite(found)) return {};
     return to_plain(found);
   }

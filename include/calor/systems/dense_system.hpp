@@ -30,7 +30,6 @@ class DenseSystem {
 
   /// C (s - A)^-1 B + D, in O(states^3). Where rounding A would move the states by over 1e-5 of
   /// their size, s counts as a pole.
-  template <class Lazy = void>
   [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
     return detail::gains_or_infinity(detail::gains_of(structure_, s), structure_.d);
   }

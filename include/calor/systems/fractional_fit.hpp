@@ -2,8 +2,6 @@
 
 #include <calor/core/band.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/fractional_forms.hpp>
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/gains/peak_search.hpp>
@@ -14,6 +12,7 @@
 #include <complex>
 #include <cstddef>
 #include <numeric>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -65,7 +64,8 @@ inline double require_static_gain(double gain) {
 
 /// The lag of that static gain whose largest error in dB is least. fits/minimax_lag.hpp
 template <LagForm Form>
-Form minimax_lag(Span<const double> omegas, Span<const double> magnitudes_db, double gain);
+Form minimax_lag(std::span<const double> omegas, std::span<const double> magnitudes_db,
+                 double gain);
 
 template <LagForm Form>
 Form minimax_form(const Bode& target, double gain) {
@@ -83,8 +83,8 @@ Form minimax_form(const Bode& target, double gain) {
 template <LagForm Form, class Actual>
 FractionalFit<Form> judged(const Form& form, const Band& band, const Bode& target,
                            const Actual& actual) {
-  Buffer<double> magnitude;
-  Buffer<double> phase;
+  std::vector<double> magnitude;
+  std::vector<double> phase;
   for (std::size_t i = 0; i < target.omega.size(); ++i) {
     magnitude.push_back(std::abs(target.magnitude_db[i] - decibels(form.at({0, target.omega[i]}))));
     phase.push_back(std::abs(target.phase_degrees[i] - phase_of(form, target.omega[i])));

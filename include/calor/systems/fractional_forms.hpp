@@ -24,7 +24,7 @@ class ScalarSystem {
   [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
     const auto& form = static_cast<const Form&>(*this);
     form.check();
-    Deferred<Eigen::MatrixXcd, Form> gain(1, 1);
+    Eigen::MatrixXcd gain(1, 1);
     gain(0, 0) = form.at(s);
     return gain;
   }

@@ -2,7 +2,6 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/systems/channels.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/sampled_system.hpp>
@@ -10,6 +9,7 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -44,16 +44,13 @@ GainFunction gain_function(const System& system) {
   }
 }
 
-CALOR_LAZY
-ComplexMatrix require_gains(Gains gains, double omega) {
+inline ComplexMatrix require_gains(Gains gains, double omega) {
   if (!gains) fail_at_pole(omega);
   return std::move(*gains);
 }
 
-template <class Lazy>
-Matrix require_static_gains(Gains&& gains) {
-  return real_part(require_gains(std::move(gains), 0));
-}
+CALOR_LAZY
+Matrix require_static_gains(Gains&& gains) { return real_part(require_gains(std::move(gains), 0)); }
 
 #ifdef CALOR_COMPILED
 extern template Matrix require_static_gains<void>(Gains&&);
@@ -61,7 +58,7 @@ extern template Matrix require_static_gains<void>(Gains&&);
 
 template <LinearSystem System>
 Matrix static_gains(const System& system) {
-  return require_static_gains<VoidFor<System>>(gains_at(system, 0));
+  return require_static_gains(gains_at(system, 0));
 }
 
 }  // namespace detail
@@ -107,13 +104,13 @@ template <LinearSystem System>
   }
   const detail::GainFunction gains = detail::gain_function(system);
   detail::BodeCurves curves = detail::bode_curves(
-      [&](double omega) -> detail::Maybe<std::complex<double>> {
+      [&](double omega) -> std::optional<std::complex<double>> {
         const detail::Gains all = gains(detail::point_at(system, omega));
         if (!all) return {};
         return (*all)(detail::to_size(output), detail::to_size(input));
       },
       omegas);
-  return {omegas, detail::vector_of(curves.magnitude), detail::vector_of(curves.phase)};
+  return {omegas, curves.magnitude, curves.phase};
 }
 
 }  // namespace calor

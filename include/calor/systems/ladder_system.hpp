@@ -12,7 +12,6 @@ class LadderSystem : public detail::StructuredSystem<LadderSystem> {
  public:
   static constexpr bool is_diffusive = true;
 
-  CALOR_LAZY
   LadderSystem(detail::Ladder ladder, detail::Ports ports)
       : StructuredSystem{std::move(ports)}, structure_{std::move(ladder)} {}
 

@@ -22,7 +22,7 @@ template <ConductionModel Model, class Field, ProbeOrRange... Probes>
   const auto queries = detail::queries_of(model.grid(), probes...);
   const detail::Assembled body = detail::assembled(model);
   const auto cells = detail::read_initial<double>(model.grid(), state.field);
-  LinearisedSystem system = detail::linearised_system<void>(body, cells, state.time, queries);
+  LinearisedSystem system = detail::linearised_system(body, cells, state.time, queries);
 
   const detail::PropertyTables tables{*body.network, cells.data(), /*has_enthalpy=*/false};
   const bool is_nonlinear = body.network->form == detail::Form::nonlinear;

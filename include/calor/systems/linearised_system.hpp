@@ -10,7 +10,6 @@ namespace calor {
 /// are sparse, and a frequency costs a sparse factorisation.
 class LinearisedSystem : public detail::StructuredSystem<LinearisedSystem> {
  public:
-  CALOR_LAZY
   LinearisedSystem(detail::LinearisedNetwork network, detail::Ports ports)
       : StructuredSystem{std::move(ports)}, structure_{std::move(network)} {}
 

@@ -5,7 +5,6 @@
 #include <calor/core/tolerance.hpp>
 #include <calor/exact/exact_bar.hpp>
 #include <calor/exact/exact_streams.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/model/with_cells.hpp>
 #include <calor/systems/frequency_response.hpp>
@@ -16,6 +15,7 @@
 #include <cstddef>
 #include <limits>
 #include <tuple>
+#include <vector>
 
 namespace calor {
 
@@ -48,7 +48,7 @@ template <LinearSystem System, LinearSystem Reference>
     return gap;
   };
   const std::vector<double> omegas = detail::search_grid(band);
-  detail::Buffer<detail::ComplexMatrix> gaps;
+  std::vector<detail::ComplexMatrix> gaps;
   gaps.reserve(omegas.size());
   for (const double omega : omegas) gaps.push_back(gap_at(omega));
 
@@ -61,7 +61,7 @@ template <LinearSystem System, LinearSystem Reference>
     at_rest.values.assign(at_rest.values.size(), std::numeric_limits<double>::quiet_NaN());
   }
   for (std::size_t entry = 0; entry < at_rest.values.size(); ++entry) {
-    detail::Buffer<double> sizes;
+    std::vector<double> sizes;
     sizes.reserve(gaps.size());
     for (const detail::ComplexMatrix& gap : gaps) sizes.push_back(std::abs(gap.values[entry]));
     std::tie(places.values[entry], peaks.values[entry]) = detail::peak_of(
@@ -84,7 +84,7 @@ template <ThermalModel Model, ProbeOrRange... Probes>
 [[nodiscard]] std::size_t cells_needed(const Model& model, const Band& band, Tolerance tolerance,
                                        const Probes&... probes) {
   const auto error_with = [&](std::size_t cells) {
-    const detail::Deferred<Eigen::MatrixXd, Model> errors =
+    const Eigen::MatrixXd errors =
         model_error(model.with_cells(cells), band, probes...).dynamic_error;
     return errors.size() == 0 ? 0 : errors.maxCoeff();
   };

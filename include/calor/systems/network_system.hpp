@@ -13,7 +13,6 @@ class NetworkSystem : public detail::StructuredSystem<NetworkSystem> {
  public:
   static constexpr bool is_diffusive = true;
 
-  CALOR_LAZY
   NetworkSystem(detail::SparseNetwork network, detail::Ports ports)
       : StructuredSystem{std::move(ports)}, structure_{std::move(network)} {}
 

@@ -2,7 +2,6 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/dense_system.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
@@ -58,8 +57,7 @@ inline void check_network(const Cauer& network) {
 
 /// Fastest first. Terms with the same time constant are added up, and those that are only rounding,
 /// both at rest and at their own frequency, are dropped.
-CALOR_LAZY
-Foster foster_of(Buffer<LagTerm> terms) {
+inline Foster foster_of(std::vector<LagTerm> terms) {
   std::sort(terms.begin(), terms.end(),
             [](const LagTerm& a, const LagTerm& b) { return a.time_constant < b.time_constant; });
   // The sum of the terms' sizes at the frequency 1 / time_constant.
@@ -146,7 +144,7 @@ template <std::same_as<Cauer> Network>
 template <std::same_as<Foster> Network>
 [[nodiscard]] Cauer to_cauer(const Network& given) {
   detail::check_network(given);
-  detail::Buffer<detail::LagTerm> terms;
+  std::vector<detail::LagTerm> terms;
   terms.reserve(given.resistances.size());
   for (std::size_t i = 0; i < given.resistances.size(); ++i)
     terms.push_back({given.time_constants[i], given.resistances[i]});
@@ -180,7 +178,7 @@ template <std::same_as<Foster> Network>
 template <StateSpaceSystem System>
 [[nodiscard]] Cauer to_cauer(const System& system, Eigen::Index output = 0,
                              Eigen::Index input = 0) {
-  return to_cauer(detail::Deferred<Foster, System>{to_foster(system, output, input)});
+  return to_cauer(Foster{to_foster(system, output, input)});
 }
 
 }  // namespace calor

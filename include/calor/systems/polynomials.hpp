@@ -2,7 +2,6 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/roots.hpp>
 
 #include <algorithm>
@@ -20,9 +19,8 @@ struct Polynomials {
 
 namespace detail {
 
-CALOR_LAZY
-std::vector<double> expand(const Roots& roots, double leading) {
-  Buffer<std::complex<double>> product{leading};
+inline std::vector<double> expand(const Roots& roots, double leading) {
+  std::vector<std::complex<double>> product{leading};
   for (const std::complex<double>& root : roots) {
     product.emplace_back(0);
     for (std::size_t i = product.size() - 1; i > 0; --i) product[i] -= root * product[i - 1];
@@ -36,15 +34,14 @@ std::vector<double> expand(const Roots& roots, double leading) {
 }
 
 /// c a^power b, of one channel.
-CALOR_LAZY
-double markov_parameter(const Matrices& channel, std::size_t power) {
-  const auto applied = [](const Matrix& matrix, const Buffer<double>& vector) {
-    Buffer<double> result(matrix.rows);
+inline double markov_parameter(const Matrices& channel, std::size_t power) {
+  const auto applied = [](const Matrix& matrix, const std::vector<double>& vector) {
+    std::vector<double> result(matrix.rows);
     for (std::size_t i = 0; i < matrix.values.size(); ++i)
       result[i % matrix.rows] += matrix.values[i] * vector[i / matrix.rows];
     return result;
   };
-  Buffer<double> reach = channel.b.values;
+  std::vector<double> reach = channel.b.values;
   for (std::size_t i = 0; i < power; ++i) reach = applied(channel.a, reach);
   return applied(channel.c, reach)[0];
 }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/kernels/dense/rising_order.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/gains/wired_gains.hpp>
 
@@ -12,6 +11,7 @@
 #include <complex>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,8 +21,7 @@ inline bool is_entry_before(const Entry& first, const Entry& second) {
 }
 
 /// Sorts, adds up repeated entries and drops zeros.
-CALOR_LAZY
-void tidy(Buffer<Entry>& entries) {
+inline void tidy(std::vector<Entry>& entries) {
   if (!std::is_sorted(entries.begin(), entries.end(), is_entry_before))
     sort_by<is_entry_before>(entries);
   std::size_t kept = 0;
@@ -31,11 +30,11 @@ void tidy(Buffer<Entry>& entries) {
     const double sum = entry.value() + (repeats ? entries[--kept].value() : 0);
     if (sum != 0) entries[kept++] = {entry.row(), entry.col(), sum};
   }
-  entries.truncate(kept);
+  entries.resize(kept);
 }
 
 template <class Sparse>
-Sparse sparse_of(const Buffer<Entry>& entries, Eigen::Index rows, Eigen::Index columns) {
+Sparse sparse_of(const std::vector<Entry>& entries, Eigen::Index rows, Eigen::Index columns) {
   if (entries.size() > INT_MAX) fail(entries.size(), " entries are too many for a sparse matrix");
   Sparse matrix(rows, columns);
   matrix.setFromTriplets(entries.begin(), entries.end());
@@ -45,8 +44,8 @@ Sparse sparse_of(const Buffer<Entry>& entries, Eigen::Index rows, Eigen::Index c
 /// How inputs enter the states and outputs read them: B, C and D. Entries may repeat, in any order.
 struct Ports {
   Eigen::Index states = 0;
-  Buffer<Entry> b;  // (state, input): in K/s, so a power over the cell's capacity
-  Buffer<Entry> c;  // (output, state)
+  std::vector<Entry> b;  // (state, input): in K/s, so a power over the cell's capacity
+  std::vector<Entry> c;  // (output, state)
   Matrix d;
   Legend legend = {};
 };
@@ -66,7 +65,7 @@ class StructuredSystem {
   [[nodiscard]] Eigen::MatrixXd C() const { return dense(wiring_.c, outputs(), states()); }
   [[nodiscard]] Eigen::MatrixXd D() const { return to_eigen(wiring_.d); }
 
-  using Sparse = Deferred<Eigen::SparseMatrix<double>, Derived>;
+  using Sparse = Eigen::SparseMatrix<double>;
   [[nodiscard]] Sparse sparse_A() const {
     return sparse_of<Sparse>(a_entries(), states(), states());
   }
@@ -104,7 +103,7 @@ class StructuredSystem {
 
   [[nodiscard]] const Derived& self() const { return static_cast<const Derived&>(*this); }
 
-  [[nodiscard]] Buffer<Entry> a_entries() const {
+  [[nodiscard]] std::vector<Entry> a_entries() const {
     if constexpr (WiredSystem<Derived>) {
       return detail::entries_of_a(self().structure_);
     } else {
@@ -112,10 +111,10 @@ class StructuredSystem {
     }
   }
 
-  static Eigen::MatrixXd dense(const Buffer<Entry>& entries, Eigen::Index rows,
+  static Eigen::MatrixXd dense(const std::vector<Entry>& entries, Eigen::Index rows,
                                Eigen::Index columns) {
     check_dense_size(to_size(rows), to_size(columns));
-    Deferred<Eigen::MatrixXd, Derived> matrix(rows, columns);
+    Eigen::MatrixXd matrix(rows, columns);
     matrix.setZero();
     for (const Entry& entry : entries) matrix(entry.row(), entry.col()) += entry.value();
     return matrix;

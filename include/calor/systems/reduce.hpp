@@ -60,12 +60,12 @@ class ReducedSystem : public DenseSystem {
 
 namespace detail {
 
-template <class Lazy>
+CALOR_LAZY
 ReducedSystem reduced_system(Reduction&& result, Legend legend, const ProgressReport& progress) {
   legend.is_modal = result.is_modal;
   if (progress) progress(1);
   return {DenseSystem{std::move(result.system), std::move(legend)}, result.bound,
-          vector_of(result.hankel_values), result.relative_bound};
+          result.hankel_values, result.relative_bound};
 }
 
 #ifdef CALOR_COMPILED
@@ -75,7 +75,7 @@ extern template ReducedSystem reduced_system<void>(Reduction&&, Legend, const Pr
 template <StateSpaceSystem System>
 ReducedSystem reduced_from(Reduction&& result, const System& system,
                            const ProgressReport& progress) {
-  return reduced_system<VoidFor<System>>(std::move(result), Access::legend_of(system), progress);
+  return reduced_system(std::move(result), Access::legend_of(system), progress);
 }
 
 }  // namespace detail

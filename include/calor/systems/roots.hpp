@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/network_system.hpp>
@@ -9,6 +8,7 @@
 
 #include <complex>
 #include <concepts>
+#include <vector>
 
 namespace calor {
 namespace detail {
@@ -16,14 +16,14 @@ namespace detail {
 template <std::same_as<StreamSystem> System>
 Roots stream_poles(const System& system) {
   const auto& stream = Access::structure(system);
-  Buffer<Entry> banded;
+  std::vector<Entry> banded;
   banded.reserve(stream.entries.size());
   for (const Entry& entry : stream.entries) {
     banded.emplace_back(to_index(stream.order(to_size(entry.row()))),
                         to_index(stream.order(to_size(entry.col()))), entry.value());
   }
-  return detail::vector_of(banded_poles(banded, to_size(system.states()), stream.order.streams,
-                                        stream.reach, stream.disc_rate));
+  return banded_poles(banded, to_size(system.states()), stream.order.streams, stream.reach,
+                      stream.disc_rate);
 }
 
 }  // namespace detail
@@ -35,7 +35,7 @@ template <StateSpaceSystem System>
   if constexpr (std::same_as<System, StreamSystem>) {
     return detail::stream_poles(system);
   } else {
-    return detail::vector_of(detail::poles_of(detail::plain(system)));
+    return detail::poles_of(detail::plain(system));
   }
 }
 
@@ -51,14 +51,14 @@ template <StateSpaceSystem System>
           "up to 30 cells. reduce() it first");
     }
   }
-  return detail::vector_of(detail::zeros_of(detail::plain(system), detail::to_size(output),
-                                            detail::to_size(input), detail::Origin::continuous));
+  return detail::zeros_of(detail::plain(system), detail::to_size(output), detail::to_size(input),
+                          detail::Origin::continuous);
 }
 
 /// In the z-plane, nearest to 1 first.
 template <std::same_as<SampledSystem> System>
 [[nodiscard]] Roots poles(const System& system) {
-  Roots roots = detail::vector_of(detail::poles_of(detail::Access::accurate_increments(system)));
+  Roots roots = detail::poles_of(detail::Access::accurate_increments(system));
   for (std::complex<double>& root : roots) root += 1;
   return roots;
 }
@@ -66,9 +66,8 @@ template <std::same_as<SampledSystem> System>
 template <std::same_as<SampledSystem> System>
 [[nodiscard]] Roots zeros(const System& system, Eigen::Index output = 0, Eigen::Index input = 0) {
   detail::check_channel(system, output, input);
-  Roots roots = detail::vector_of(detail::zeros_of(detail::plain(system.increments()),
-                                                   detail::to_size(output), detail::to_size(input),
-                                                   detail::Access::structure(system).origin));
+  Roots roots = detail::zeros_of(detail::plain(system.increments()), detail::to_size(output),
+                                 detail::to_size(input), detail::Access::structure(system).origin);
   for (std::complex<double>& root : roots) root += 1;
   return roots;
 }

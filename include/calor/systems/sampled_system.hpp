@@ -1,10 +1,10 @@
 #pragma once
 
-#include <calor/core/maybe.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/systems/dense_system.hpp>
 
 #include <concepts>
+#include <optional>
 #include <utility>
 
 namespace calor {
@@ -49,19 +49,15 @@ class SampledSystem {
 
   /// The state that stands for a state of the continuous system while `input` is applied. The two
   /// differ if the method also reads the next input, as the first-order hold does.
-  template <class Lazy = void>
-  [[nodiscard]] detail::Deferred<Eigen::VectorXd, Lazy> state_for(
-      const detail::Deferred<Eigen::VectorXd, Lazy>& continuous,
-      const detail::Deferred<Eigen::VectorXd, Lazy>& input) const {
+  [[nodiscard]] Eigen::VectorXd state_for(const Eigen::VectorXd& continuous,
+                                          const Eigen::VectorXd& input) const {
     check_size(continuous.size(), states(), "states");
     check_size(input.size(), inputs(), "inputs");
     return continuous - detail::to_eigen(structure_.lead).lazyProduct(input);
   }
 
   /// The state in which a constant input keeps the system.
-  template <class Lazy = void>
-  [[nodiscard]] detail::Deferred<Eigen::VectorXd, Lazy> settled_state(
-      const detail::Deferred<Eigen::VectorXd, Lazy>& input) const {
+  [[nodiscard]] Eigen::VectorXd settled_state(const Eigen::VectorXd& input) const {
     check_size(input.size(), inputs(), "inputs");
     const detail::Matrix state =
         detail::settled_states(accurate_increments(), detail::to_plain(input),
@@ -75,7 +71,7 @@ class SampledSystem {
   struct Structure {
     detail::Matrix lead;
     detail::Origin origin{};
-    detail::Maybe<detail::SampledModes> modes;
+    std::optional<detail::SampledModes> modes;
   };
 
   /// The same gains and poles, from a body's modes where it has them.

@@ -20,11 +20,10 @@ template <ConductionModel Model, ProbeOrRange... Probes>
   detail::require_linear(model, "state_space");
   detail::require_listable(model.grid().cells(), "states");
   const auto queries = detail::queries_of(model.grid(), probes...);
-  constexpr bool has_parts = detail::has_parts<Model, Probes...>;
   if constexpr (BarModel<Model>) {
-    return detail::ladder_system<has_parts>(detail::assembled(model), queries);
+    return detail::ladder_system(detail::assembled(model), queries);
   } else {
-    return detail::network_system<has_parts>(detail::assembled(model), queries);
+    return detail::network_system(detail::assembled(model), queries);
   }
 }
 

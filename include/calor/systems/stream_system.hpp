@@ -3,7 +3,6 @@
 #include <calor/analysis/stream_stability.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/entry_points.hpp>
 #include <calor/network/streams/stream_energy.hpp>
 #include <calor/network/streams/stream_probes.hpp>
@@ -13,6 +12,7 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -29,16 +29,16 @@ struct DutyOutput {
 };
 
 struct StreamMatrix {
-  Buffer<Entry> entries;  // of A
+  std::vector<Entry> entries;  // of A
   BandOrder order;
   std::size_t reach;
   double disc_rate;  // 1/s
-  Buffer<DutyOutput> duties = {};
+  std::vector<DutyOutput> duties = {};
 };
 
 /// Factors s - A for entries whose rows and columns `order` takes into the band.
 template <class Order>
-bool factor_shifted(BandSolver<std::complex<double>>& matrix, const Buffer<Entry>& entries,
+bool factor_shifted(BandSolver<std::complex<double>>& matrix, const std::vector<Entry>& entries,
                     const Order& order, std::complex<double> s) {
   matrix.clear();
   for (std::size_t i = 0; i < matrix.size(); ++i) matrix.at(i, i) = s;
@@ -56,7 +56,7 @@ class StreamResolvent {
         is_pole_{is_singular || !factor_shifted(factors_, matrix.entries, order_, s)} {}
 
   void apply(Scalar* values) const {
-    Buffer<Scalar> banded(factors_.size(), infinity);
+    std::vector<Scalar> banded(factors_.size(), infinity);
     for (std::size_t cell = 0; !is_pole_ && cell < banded.size(); ++cell)
       banded[order_(cell)] = values[cell];
     if (!is_pole_) factors_.solve(banded.data());
@@ -75,7 +75,6 @@ class StreamResolvent {
 /// frequency costs O(states).
 class StreamSystem : public detail::StructuredSystem<StreamSystem> {
  public:
-  CALOR_LAZY
   StreamSystem(detail::StreamMatrix matrix, detail::Ports ports, bool settles)
       : StructuredSystem{std::move(ports)}, structure_{std::move(matrix)}, settles_{settles} {
     detail::tidy(structure_.entries);
@@ -119,7 +118,7 @@ class StreamSystem : public detail::StructuredSystem<StreamSystem> {
     return {structure_, s, !settles_ && s == 0.0};
   }
 
-  [[nodiscard]] const detail::Buffer<detail::Entry>& entries_of_a() const {
+  [[nodiscard]] const std::vector<detail::Entry>& entries_of_a() const {
     return structure_.entries;
   }
 
@@ -171,7 +170,7 @@ template <StreamModel Plant, ProbeOrRange... Probes>
   detail::ChannelLists lists = detail::channels_or_blanks({}, ports.d.columns, ports.d.rows);
   for (std::size_t i = 0; i < lists.inputs.size(); ++i)
     detail::note_temperature(lists.inputs[i], signals.inputs[i]);
-  ports.legend.channels.emplace(std::move(lists));
+  ports.legend.channels = std::make_shared<const detail::ChannelLists>(std::move(lists));
   return {std::move(matrix), std::move(ports),
           detail::first_loose_cell(plant, state.rates) == state.count};
 }

@@ -2,9 +2,7 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/exact/exact_streams.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/holds.hpp>
 #include <calor/systems/ladder_system.hpp>
@@ -15,6 +13,7 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -51,8 +50,8 @@ Eigen::MatrixXd unit_response(const System& system, double time, bool is_step) {
   if (require_not_negative(time, "the time of a response (s)") == 0) {
     if constexpr (StateSpaceSystem<System>) {
       if (is_step) return system.D();
-      const Deferred<Eigen::MatrixXd, System> b = system.B();
-      const Deferred<Eigen::MatrixXd, System> c = system.C();
+      const Eigen::MatrixXd b = system.B();
+      const Eigen::MatrixXd c = system.C();
       return c.lazyProduct(b);
     } else {
       if (is_step && requires { requires System::starts_from_zero; })
@@ -65,8 +64,7 @@ Eigen::MatrixXd unit_response(const System& system, double time, bool is_step) {
   return to_eigen(result);
 }
 
-CALOR_LAZY
-void check_times(Span<const double> times, Eigen::Index rows) {
+inline void check_times(std::span<const double> times, Eigen::Index rows) {
   if (rows != to_index(times.size()) || times.empty()) {
     fail("the samples need a row for each time, and at least one, but have ", rows, " rows for ",
          times.size(), " times");
@@ -90,7 +88,7 @@ Eigen::MatrixXd response_to(const System& system, const Eigen::MatrixXd& inputs,
   if (!all_finite(inputs)) fail("an input sample is not finite");
   if (inputs.rows() == 0) return to_eigen(Matrix{0, to_size(system.outputs())});
   Matrix drive = transposed(to_plain(inputs));
-  Buffer<double> levels(to_size(system.outputs()));
+  std::vector<double> levels(to_size(system.outputs()));
   if (is_settled) {
     const Matrix gains = static_gains(system);
     for (std::size_t input = 0; input < drive.rows; ++input) {

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/systems/fixed_system.hpp>
 #include <calor/systems/sampled_system.hpp>
 
 #include <concepts>
 #include <cstddef>
+#include <optional>
 
 namespace calor {
 namespace detail {
@@ -15,7 +15,7 @@ namespace detail {
 /// builds up by (I - A)^-1, whose norm, unlike a pole, is well defined for a stream too.
 template <std::floating_point Real>
 bool needs_increments(const SampledSystem& sampled) {
-  const Maybe<double> memory = norm_of_inverse(plain(sampled.increments()).a);
+  const std::optional<double> memory = norm_of_inverse(plain(sampled.increments()).a);
   return !memory || is_long_memory<Real>(*memory);
 }
 

@@ -2,12 +2,14 @@
 
 #include <calor/assembly/meshing/cell_edges.hpp>
 #include <calor/assembly/part_list.hpp>
+#include <calor/core/search.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -26,14 +28,13 @@ struct Layering {
 
 /// The grid with the parts painted on it, in order. It has a very thin rim of further cells, which
 /// tells what touches the outer faces. A *spot* is a flat index that counts the rim.
-CALOR_LAZY
 class Canvas {
  public:
   Canvas(const PartList& list, const Mesh& mesh)
       : figures{list.figures}, dimension_{mesh.dimension} {
     for (std::size_t axis = 0; axis < 3; ++axis) lay_edges(mesh.axis(axis), axis);
     paint_.assign(count_of(shape), no_part);
-    Buffer<std::pair<std::size_t, std::uint32_t>> cuts;  // spots and figures
+    std::vector<std::pair<std::size_t, std::uint32_t>> cuts;  // spots and figures
     for (std::uint32_t number = 0; number < figures.size(); ++number)
       paint(number, fitted(list, mesh, figures[number]), cuts);
     std::sort(cuts.begin(), cuts.end());
@@ -90,9 +91,9 @@ class Canvas {
 
   CellIndex<3> shape{};
   std::array<double, 3> tolerances{};
-  Buffer<Figure> figures;  // without the flat walls that lie on cell edges
-  Buffer<std::uint32_t> overlays;
-  Buffer<Layering> cut_cells;  // by rising spot
+  std::vector<Figure> figures;  // without the flat walls that lie on cell edges
+  std::vector<std::uint32_t> overlays;
+  std::vector<Layering> cut_cells;  // by rising spot
 
  private:
   static constexpr std::uint32_t cut_flag = no_part + 1U;
@@ -111,7 +112,7 @@ class Canvas {
   CellBlock<3> fitted(const PartList& list, const Mesh& mesh, Figure& figure) const {
     CellBlock<3> block{{}, {1, 1, 1}};
     for (std::size_t axis = 0; axis < dimension_; ++axis) {
-      const Buffer<double>& edges = edges_[axis];
+      const std::vector<double>& edges = edges_[axis];
       const double tolerance = 1.5 * tolerances[axis];
       const Interval bounds = figure.bounds[axis];
       if (bounds.width() <= 2 * tolerance) fail_too_thin(list, figure.part);
@@ -135,7 +136,7 @@ class Canvas {
 
   /// Until all are painted, a spot holds the number of the last figure that covers it.
   void paint(std::uint32_t number, const CellBlock<3>& block,
-             Buffer<std::pair<std::size_t, std::uint32_t>>& cuts) {
+             std::vector<std::pair<std::size_t, std::uint32_t>>& cuts) {
     if (count_of(block.shape) == 0) return;
     const Figure& figure = figures[number];
     if (figure.radius == 0 && figure.cover_of(everywhere) == Figure::Cover::whole) {
@@ -151,8 +152,8 @@ class Canvas {
   }
 
   std::size_t dimension_;
-  std::array<Buffer<double>, 3> edges_;
-  Buffer<std::uint32_t> paint_;
+  std::array<std::vector<double>, 3> edges_;
+  std::vector<std::uint32_t> paint_;
 };
 
 }  // namespace calor::detail

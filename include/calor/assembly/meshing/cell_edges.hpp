@@ -2,12 +2,14 @@
 
 #include <calor/assembly/part_list.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
+#include <calor/core/search.hpp>
 #include <calor/model/graded_axis.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 #if __has_include(<unistd.h>)
 #include <unistd.h>
@@ -20,8 +22,7 @@ namespace calor::detail {
 inline double face_tolerance(const Interval& range) { return 1e-11 * range.size(); }
 
 /// The box around the solids. A disc on the axis of a turned body is a ball, and counts from there.
-CALOR_LAZY
-Region solid_bounds(const PartList& list, Curvature curvature) {
+inline Region solid_bounds(const PartList& list, Curvature curvature) {
   if (list.solids.empty()) fail("an assembly needs at least one solid, but has none");
   Region bounds{};
   for (const Figure& figure : list.figures) {
@@ -40,8 +41,7 @@ Region solid_bounds(const PartList& list, Curvature curvature) {
 }
 
 /// `counts` are by axis. The lightest run of a body takes about 48 bytes a cell.
-CALOR_LAZY
-void require_memory(const PartList& list, const std::array<double, 3>& counts) {
+inline void require_memory(const PartList& list, const std::array<double, 3>& counts) {
   double most = 0x1p31 - 1;
 #ifdef _SC_PHYS_PAGES
   if (const long pages = sysconf(_SC_PHYS_PAGES); pages > 0)
@@ -66,18 +66,17 @@ void require_memory(const PartList& list, const std::array<double, 3>& counts) {
 }
 
 /// The flat faces across an axis, and the outermost points of round shapes unless a face is near.
-CALOR_LAZY
-Buffer<double> joints_along(const Buffer<const Figure*>& figures, std::size_t axis,
-                            const Interval& range, double finest) {
+inline std::vector<double> joints_along(const std::vector<const Figure*>& figures, std::size_t axis,
+                                        const Interval& range, double finest) {
   const double tolerance = face_tolerance(range);
-  Buffer<double> flats;
+  std::vector<double> flats;
   for (const Figure* figure : figures) {
     for (const double place : {figure->flats[axis].low, figure->flats[axis].high}) {
       if (place > range.low && place < range.high - tolerance) flats.push_back(place);
     }
   }
   std::sort(flats.begin(), flats.end());
-  Buffer<double> joints{range.low};
+  std::vector<double> joints{range.low};
   for (const double place : flats) {
     if (place > joints.back() + tolerance) joints.push_back(place);
   }
@@ -94,14 +93,14 @@ Buffer<double> joints_along(const Buffer<const Figure*>& figures, std::size_t ax
 
 /// For each span between joints. A round shape gets at least four cells across, and eight if they
 /// are no finer than `finest`.
-CALOR_LAZY
-Buffer<Grading> span_gradings(const Buffer<const Figure*>& figures, std::size_t axis,
-                              const Buffer<double>& joints, const Grading& grading) {
-  Buffer<Grading> spans(joints.size() - 1, grading);
+inline std::vector<Grading> span_gradings(const std::vector<const Figure*>& figures,
+                                          std::size_t axis, const std::vector<double>& joints,
+                                          const Grading& grading) {
+  std::vector<Grading> spans(joints.size() - 1, grading);
   for (const Figure* figure : figures) {
     if (!figure->is_round_along(axis)) continue;
     const double finest = std::min(grading.finest, figure->radius / 2);
-    const Span<const double> ends = Span<const double>{joints}.from(1);
+    const std::span<const double> ends = std::span<const double>{joints}.subspan(1);
     for (std::size_t span = count_up_to(ends, figure->bounds[axis].low + finest / 2);
          span < spans.size() && joints[span] < figure->bounds[axis].high - finest / 2; ++span) {
       spans[span].finest = std::min(spans[span].finest, finest);
@@ -123,7 +122,7 @@ template <class>
 Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvature,
                  const std::array<Grading, 3>& gradings) {
   const Region bounds = solid_bounds(list, curvature);
-  Buffer<const Figure*> figures;
+  std::vector<const Figure*> figures;
   for (const Figure& figure : list.figures) {
     bool is_near = true;
     for (std::size_t axis = 0; axis < dimension; ++axis) {
@@ -133,8 +132,8 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
     }
     if (is_near) figures.push_back(&figure);
   }
-  std::array<Buffer<double>, 3> joints;
-  std::array<Buffer<Grading>, 3> spans;
+  std::array<std::vector<double>, 3> joints;
+  std::array<std::vector<Grading>, 3> spans;
   std::array<double, 3> counts{1, 1, 1};
   for (std::size_t axis = 0; axis < dimension; ++axis) {
     check_grading(gradings[axis]);
@@ -151,7 +150,7 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
   require_memory(list, counts);
   std::array<AnyAxis, 3> axes;
   for (std::size_t axis = 0; axis < dimension; ++axis) {
-    Buffer<double> edges{joints[axis][0]};
+    std::vector<double> edges{joints[axis][0]};
     for (std::size_t i = 0; i < spans[axis].size(); ++i) {
       const GradedAxis span = axis_through({joints[axis][i], joints[axis][i + 1]}, spans[axis][i]);
       for (std::size_t edge = 1; edge <= span.cells(); ++edge) edges.push_back(span.edge(edge));

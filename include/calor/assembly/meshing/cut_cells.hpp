@@ -2,13 +2,14 @@
 
 #include <calor/assembly/meshing/surveyor.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/network/network.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <vector>
 
 // A cut cell holds one temperature: that of one solid, its *owner*, at the cell's centre, continued
 // there if the centre lies in another solid. Its links are then those of the whole grid but for
@@ -44,7 +45,6 @@ struct Depth {
   Point<3> normal{};
 };
 
-CALOR_LAZY
 class CutCells {
  public:
   CutCells(const PartList& parts, const Mesh& grid)
@@ -78,10 +78,10 @@ class CutCells {
     return list->is_solid(canvas.part_at(spot)) ? canvas.part_at(spot) : no_part;
   }
 
-  [[nodiscard]] Span<CellPiece> pieces_of(const CutCell& cell) {
+  [[nodiscard]] std::span<CellPiece> pieces_of(const CutCell& cell) {
     return {pieces.data() + cell.pieces.begin, cell.pieces.end - cell.pieces.begin};
   }
-  [[nodiscard]] Span<const Interface> interfaces_of(const CutCell* cell) const {
+  [[nodiscard]] std::span<const Interface> interfaces_of(const CutCell* cell) const {
     if (cell == nullptr) return {};
     return {interfaces.data() + cell->interfaces.begin,
             cell->interfaces.end - cell->interfaces.begin};
@@ -144,11 +144,11 @@ class CutCells {
 
   const PartList* list;
   const Mesh* mesh;
-  Canvas<> canvas;
-  Surveyor<> surveyor;
-  Buffer<CutCell> cells;     // as the canvas's
-  Buffer<CellPiece> pieces;  // of solids
-  Buffer<Interface> interfaces;
+  Canvas canvas;
+  Surveyor surveyor;
+  std::vector<CutCell> cells;     // as the canvas's
+  std::vector<CellPiece> pieces;  // of solids
+  std::vector<Interface> interfaces;
 
  private:
   std::uint32_t part_at(const Point<3>& point) {
@@ -184,7 +184,7 @@ class CutCells {
     cell.interfaces.begin = interfaces.size();
     for (const Interface& divide : surveyor.interfaces) {
       const auto is_kept = [&](std::uint32_t part) {
-        const Span<CellPiece> own = pieces_of(cell);
+        const std::span<CellPiece> own = pieces_of(cell);
         return std::any_of(own.begin(), own.end(),
                            [&](const CellPiece& piece) { return piece.part == part; });
       };
@@ -214,7 +214,7 @@ class CutCells {
   }
 
   void choose_owner(const Layering& layering, CutCell& cell) {
-    const Span<CellPiece> own = pieces_of(cell);
+    const std::span<CellPiece> own = pieces_of(cell);
     if (own.empty()) return;
     const CellIndex<3> index = canvas.cell_at(layering.spot);
     const Point<3> centre = mesh->centre(index);
@@ -257,7 +257,7 @@ class CutCells {
     }
   }
 
-  Buffer<Point<3>> conductivities_;  // by part
+  std::vector<Point<3>> conductivities_;  // by part
 };
 
 }  // namespace calor::detail

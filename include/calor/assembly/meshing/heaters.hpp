@@ -5,13 +5,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace calor::detail {
 
 /// The cells that a heater warms, each with its volume of solid there. Returns their sum.
-CALOR_LAZY
-double list_heated_cells(const Network& network, const PartList& list, const Heater& heater,
-                         Buffer<HeatedRun>& runs) {
+inline double list_heated_cells(const Network& network, const PartList& list, const Heater& heater,
+                                std::vector<HeatedRun>& runs) {
   AccurateSum total;
   const auto add = [&](std::size_t flat, const CellIndex<3>& cell, double share) {
     if (network.is_void(flat)) return;
@@ -34,8 +34,7 @@ double list_heated_cells(const Network& network, const PartList& list, const Hea
 }
 
 /// Their inputs follow the spaces'.
-CALOR_LAZY
-void add_heaters(Network& network, PartList& list) {
+inline void add_heaters(Network& network, PartList& list) {
   network.sources.clear();
   for (const Heater& heater : list.heaters) {
     Source& source = network.sources.emplace_back(heater.term.source);

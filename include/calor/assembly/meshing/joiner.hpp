@@ -4,22 +4,23 @@
 #include <calor/assembly/meshing/space_surfaces.hpp>
 #include <calor/assembly/meshing/wall_patches.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// Finds where parts meet, and lists the surfaces and the cut links. Each is exact for
 /// a flow that crosses a flat wall at right angles, however the wall lies in the cells.
-CALOR_LAZY
 class Joiner {
  public:
-  Joiner(Network& network, PartList& list, CutCells<>& cuts, SpaceSurfaces<>& surfaces)
+  Joiner(Network& network, PartList& list, CutCells& cuts, SpaceSurfaces& surfaces)
       : network_{network},
         mesh_{network.mesh},
         list_{list},
@@ -30,7 +31,7 @@ class Joiner {
         squeezed_(list.parts.size()) {}
 
   void run() {
-    const Canvas<>& canvas = cuts_.canvas;
+    const Canvas& canvas = cuts_.canvas;
     for (std::size_t axis = 0; axis < mesh_.dimension; ++axis) {
       CellBlock<3> sides{{1, 1, canvas.rim(2)}, network_.window.shape};
       --sides.first[axis];
@@ -63,7 +64,7 @@ class Joiner {
   using Ends = std::array<End, 2>;
 
   void join(std::size_t axis, const std::array<std::size_t, 2>& spots) {
-    const Canvas<>& canvas = cuts_.canvas;
+    const Canvas& canvas = cuts_.canvas;
     const bool is_cut = canvas.is_cut(spots[0]) || canvas.is_cut(spots[1]);
     if (!is_cut) {
       const std::array parts{canvas.part_at(spots[0]), canvas.part_at(spots[1])};
@@ -105,10 +106,10 @@ class Joiner {
   }
 
   /// The cell that holds the heat of a solid in this one.
-  [[nodiscard]] Maybe<std::size_t> host_of(const End& end, std::uint32_t solid) const {
+  [[nodiscard]] std::optional<std::size_t> host_of(const End& end, std::uint32_t solid) const {
     if (end.owner == solid) return end.flat;
     for (const CellPiece& piece :
-         end.cut != nullptr ? cuts_.pieces_of(*end.cut) : Span<CellPiece>{}) {
+         end.cut != nullptr ? cuts_.pieces_of(*end.cut) : std::span<CellPiece>{}) {
       if (piece.part == solid && piece.host < network_.cells()) return piece.host;
     }
     return {};
@@ -131,7 +132,7 @@ class Joiner {
     for (std::size_t i = 0; i < 2; ++i) {
       const std::uint32_t space = patch.parts[1 - i];
       if (!list_.is_solid(patch.parts[i]) || !list_.is_space(space)) continue;
-      const Maybe<std::size_t> host = host_of(ends[i], patch.parts[i]);
+      const std::optional<std::size_t> host = host_of(ends[i], patch.parts[i]);
       if (!host) continue;
       const Face face = face_of(axis, 1 - i);
       const bool is_at_home = *host == ends[i].flat;
@@ -151,7 +152,7 @@ class Joiner {
   /// Whether heat in a solid gets to the cell's owner within the cell.
   [[nodiscard]] bool reaches_owner(const End& end, std::uint32_t solid) const {
     if (end.owner == solid) return true;
-    const Span<const Interface> all = cuts_.interfaces_of(end.cut);
+    const std::span<const Interface> all = cuts_.interfaces_of(end.cut);
     return std::any_of(all.begin(), all.end(), [&](const Interface& each) {
       return each.has(solid) && each.has(end.owner);
     });
@@ -289,7 +290,7 @@ class Joiner {
       if (!list_.is_space(other)) continue;
       list_.parts[other].size += divide.size;
       if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
-      const Maybe<std::size_t> host =
+      const std::optional<std::size_t> host =
           host_of({cell, flat_index(network_.window.shape, cell), &cut, cut.owner}, solid);
       if (host) patches_.add(*host, divide);
     }
@@ -299,7 +300,7 @@ class Joiner {
   [[nodiscard]] bool is_squeezed(const CutCell& cut, const Interface& divide,
                                  std::uint32_t space) const {
     const Point<3> inward = cuts_.depth_in(space, divide, divide.middle()).normal;
-    const Span<const Interface> all = cuts_.interfaces_of(&cut);
+    const std::span<const Interface> all = cuts_.interfaces_of(&cut);
     return std::any_of(all.begin(), all.end(), [&](const Interface& other) {
       return other.has(space) && other.wall != divide.wall &&
              dot_of(inward, cuts_.depth_in(space, other, other.middle()).normal) < -0.5 &&
@@ -326,11 +327,11 @@ class Joiner {
   Network& network_;
   const Mesh& mesh_;
   PartList& list_;
-  CutCells<>& cuts_;
-  SpaceSurfaces<>& surfaces_;
+  CutCells& cuts_;
+  SpaceSurfaces& surfaces_;
   WallPatches patches_;
-  Buffer<bool> is_touching_;  // by contact
-  Buffer<double> squeezed_;   // by part, an area
+  std::vector<bool> is_touching_;  // by contact
+  std::vector<double> squeezed_;   // by part, an area
 };
 
 }  // namespace calor::detail

@@ -11,15 +11,16 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <utility>
+#include <vector>
 
 // Turns an assembly into a network: paint the parts on the grid, survey the cut cells, give every
 // cell a solid and a volume, join the cells, and add what drives them.
 namespace calor::detail {
 
-CALOR_LAZY
-void add_contacts(Network& network, const PartList& list) {
-  Buffer<std::pair<std::size_t, std::size_t>> order;  // by pair of solids, and then as added
+inline void add_contacts(Network& network, const PartList& list) {
+  std::vector<std::pair<std::size_t, std::size_t>> order;  // by pair of solids, and then as added
   for (const PartContact& contact : list.contacts) {
     const auto [low, high] = std::minmax(list.parts[contact.between[0]].substance,
                                          list.parts[contact.between[1]].substance);
@@ -36,13 +37,12 @@ void add_contacts(Network& network, const PartList& list) {
 }
 
 /// The name of a solid, of which some piece is tied to no temperature.
-CALOR_LAZY
-const char* find_loose_solid(const Network& network, const PartList& list) {
-  Islands<> islands{network.cells()};
+inline const char* find_loose_solid(const Network& network, const PartList& list) {
+  Islands islands{network.cells()};
   const CellSizes sizes = cell_sizes(network);
   const std::size_t rows = network.cells() / network.window.shape[network.mesh.dimension - 1];
   for (std::size_t axis = network.mesh.dimension; axis-- > 0;) {
-    const CellPair* cut = network.cuts[axis].begin();
+    auto cut = network.cuts[axis].begin();
     for_each_pair(network, sizes, axis, {0, rows}, [&](const CellPair& pair) {
       const bool is_open =
           cut == network.cuts[axis].end() || cut->flat != pair.flat || cut++->area > 0;
@@ -50,7 +50,7 @@ const char* find_loose_solid(const Network& network, const PartList& list) {
         islands.join(pair.flat, pair.next);
     });
   }
-  Buffer<bool> is_tied(network.cells());
+  std::vector<bool> is_tied(network.cells());
   for (const Surface& surface : network.surfaces) {
     const bool has_law = std::any_of(surface.parts.begin(), surface.parts.end(),
                                      [&](std::size_t part) { return !network.parts[part].rule; });
@@ -73,8 +73,7 @@ const char* find_loose_solid(const Network& network, const PartList& list) {
 }
 
 /// The name of one that makes the body nonlinear.
-CALOR_LAZY
-const char* find_nonlinear_part(const PartList& list) {
+inline const char* find_nonlinear_part(const PartList& list) {
   for (const Part& part : list.parts) {
     bool has_law = part.material.variable.get() != nullptr;
     for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i)
@@ -89,8 +88,7 @@ const char* find_nonlinear_part(const PartList& list) {
 }
 
 /// Parts that fill their box, with one space or none on each face, may be a stack of layers.
-CALOR_LAZY
-Form form_of_parts(Network& network) {
+inline Form form_of_parts(Network& network) {
   network.layer_axis.reset();
   if (!is_linear(network)) return Form::nonlinear;
   if (network.has_feedback() || !network.voids.empty() || !network.cut_marks.empty())
@@ -98,7 +96,7 @@ Form form_of_parts(Network& network) {
   for (const Surface& surface : network.surfaces) {
     if (surface.count != network.cells() / network.window.shape[axis_of(surface.face)])
       return Form::linked;
-    if (network.surfaces.size() > 1 && &surface != network.surfaces.begin() &&
+    if (network.surfaces.size() > 1 && &surface != network.surfaces.data() &&
         (&surface - 1)->face == surface.face)
       return Form::linked;
   }
@@ -108,13 +106,12 @@ Form form_of_parts(Network& network) {
 }
 
 /// All that follows from the list's boundaries and heaters. Returns the inputs.
-CALOR_LAZY
-Buffer<Input> add_drives(Network& network, PartList list) {
+inline std::vector<Input> add_drives(Network& network, PartList list) {
   network.parts = list.boundaries;
   for (std::size_t i = 0; i < network.parts.size() && !network.variable_materials.empty(); ++i)
     network.parts[i].extends_the_cell = extends_the_cell(network.parts[i]);
   add_heaters(network, list);
-  Buffer<Input> inputs = list.space_inputs;
+  std::vector<Input> inputs = list.space_inputs;
   for (const Input& input : list.heater_inputs) inputs.push_back(input);
   for (const Input& input : inputs) network.floor = std::max(network.floor, input.floor);
   network.numbered_inputs = inputs.size();
@@ -122,7 +119,7 @@ Buffer<Input> add_drives(Network& network, PartList list) {
   network.form = form_of_parts(network);
   network.loose_solid = find_loose_solid(network, list);
   network.nonlinear_part = find_nonlinear_part(list);
-  network.assembly.emplace(std::move(list));
+  network.assembly = std::make_shared<const PartList>(std::move(list));
   return inputs;
 }
 
@@ -132,16 +129,16 @@ Assembled meshed(PartList list, const Mesh& mesh) {
   const CellIndex<3> shape = mesh.shape();
   require_memory(list, {static_cast<double>(shape[0]), static_cast<double>(shape[1]),
                         static_cast<double>(shape[2])});
-  SharedNetwork shared;
-  Network& network = shared.emplace(mesh, Window{shape});
+  const auto shared = std::make_shared<Network>(mesh, Window{shape});
+  Network& network = *shared;
   {
-    CutCells<> cuts{list, network.mesh};
+    CutCells cuts{list, network.mesh};
     fill_cells(network, list, cuts);
     PieceStore store{network.mesh};
     house_pieces(network, list, cuts, store);
     add_contacts(network, list);
-    SpaceSurfaces<> surfaces{list};
-    Joiner<>{network, list, cuts, surfaces}.run();
+    SpaceSurfaces surfaces{list};
+    Joiner{network, list, cuts, surfaces}.run();
     Slivers slivers{network, cuts, store};
     slivers.feed();
     slivers.eliminate_starved(surfaces);
@@ -150,17 +147,17 @@ Assembled meshed(PartList list, const Mesh& mesh) {
     link_along_walls(network);
   }
   if (network.substances.size() == 1 && network.cut_marks.empty())
-    network.substance_numbers = Buffer<std::uint32_t>{};
-  Buffer<Input> inputs = add_drives(network, std::move(list));
+    network.substance_numbers = std::vector<std::uint32_t>{};
+  std::vector<Input> inputs = add_drives(network, std::move(list));
   return {shared, std::move(inputs)};
 }
 
 template <class>
 Assembled redriven(const Network& network, PartList list) {
-  SharedNetwork shared;
-  Network& copy = shared.emplace(network);
+  const auto shared = std::make_shared<Network>(network);
+  Network& copy = *shared;
   tie_surfaces(copy, list.boundaries);
-  Buffer<Input> inputs = add_drives(copy, std::move(list));
+  std::vector<Input> inputs = add_drives(copy, std::move(list));
   return {shared, std::move(inputs)};
 }
 

@@ -16,7 +16,7 @@ namespace calor::detail {
 /// Keeps small cut cells from setting the explicit limit, behind however strong a film.
 class Slivers {
  public:
-  Slivers(Network& network, CutCells<>& cuts, PieceStore& store)
+  Slivers(Network& network, CutCells& cuts, PieceStore& store)
       : network_{&network}, cuts_{&cuts}, store_{&store} {}
 
   /// A cut cell takes volume from the nearest cells of its solid that can spare it, until its rate
@@ -35,7 +35,7 @@ class Slivers {
   /// Where solids and spaces meet, or at the tip of a wedge, there may be no such cells. The sliver
   /// then becomes a void. Its surfaces go to its neighbours, behind the resistance of its links,
   /// and its heat to a cell of its solid. One that is part of a thin wall or a fin stays.
-  void eliminate_starved(SpaceSurfaces<>& surfaces) {
+  void eliminate_starved(SpaceSurfaces& surfaces) {
     if (starved_.empty()) return;
     surfaces.take_out(starved_);
     std::vector<std::pair<double, std::size_t>> by_size;
@@ -59,7 +59,7 @@ class Slivers {
   }
 
  private:
-  using Loose = SpaceSurfaces<>::Loose;
+  using Loose = SpaceSurfaces::Loose;
 
   static constexpr double least_share = 0.6;
   static constexpr double starved_below = 0.85;  // of its need; that is half of the whole limit
@@ -157,12 +157,12 @@ class Slivers {
   [[nodiscard]] std::vector<Link> links_of(std::size_t flat) const {
     std::vector<Link> links;
     for_each_neighbour(flat, [&](std::size_t next, std::size_t axis) {
-      Buffer<CellPair>& pairs = network_->cuts[axis];
+      std::vector<CellPair>& pairs = network_->cuts[axis];
       const std::size_t low = std::min(flat, next);
-      CellPair* const pair = std::partition_point(
-          pairs.begin(), pairs.end(), [&](const CellPair& each) { return each.flat < low; });
+      const auto pair = std::partition_point(pairs.begin(), pairs.end(),
+                                             [&](const CellPair& each) { return each.flat < low; });
       if (pair != pairs.end() && pair->flat == low && pair->area > 0)
-        links.push_back({next, axis, pair});
+        links.push_back({next, axis, &*pair});
     });
     return links;
   }
@@ -206,8 +206,7 @@ class Slivers {
     return k > 0 ? k : 1;
   }
 
-  void hand_on_surfaces(std::size_t flat, const std::vector<Link>& links,
-                        SpaceSurfaces<>& surfaces) {
+  void hand_on_surfaces(std::size_t flat, const std::vector<Link>& links, SpaceSurfaces& surfaces) {
     const auto conductance_of = [&](const Link& link) {
       const CellPair& pair = *link.pair;
       return pair.area / (pair.depths[0] / conductivity_of(pair.flat, link.axis) + pair.contact +
@@ -223,7 +222,7 @@ class Slivers {
       const double resistance =
           touch.element.depth / conductivity_of(flat, axis_of(face)) + area / conductance;
       for (const Link& link : links) {
-        const SpaceSurfaces<>::Touch heir{
+        const SpaceSurfaces::Touch heir{
             {link.next, touch.element.area * conductance_of(link) / conductance,
              resistance * conductivity_of(link.next, axis_of(face))},
             touch.point};
@@ -248,7 +247,7 @@ class Slivers {
   }
 
   void list_voids() {
-    Buffer<IndexRange>& voids = network_->voids;
+    std::vector<IndexRange>& voids = network_->voids;
     voids.clear();
     for (std::size_t flat = 0; flat < network_->cells(); ++flat) {
       if (!network_->substance(flat).is_void) continue;
@@ -258,7 +257,7 @@ class Slivers {
   }
 
   Network* network_;
-  CutCells<>* cuts_;
+  CutCells* cuts_;
   PieceStore* store_;
   std::map<std::size_t, std::vector<Loose>> starved_;  // with their surfaces, by cell
 };

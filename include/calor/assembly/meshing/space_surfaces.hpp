@@ -13,9 +13,8 @@
 namespace calor::detail {
 
 /// Sets an element's ties and its conductance, from the rules of the boundaries.
-CALOR_LAZY
-void tie_element(const Network& network, const Buffer<SurfacePart>& boundaries, Surface& surface,
-                 std::size_t number) {
+inline void tie_element(const Network& network, const std::vector<SurfacePart>& boundaries,
+                        Surface& surface, std::size_t number) {
   Tie* const ties = &surface.ties[number * surface.parts.size()];
   SurfaceElement& element = surface.elements[number];
   const Substance& substance = network.substance(element.cell);
@@ -29,7 +28,7 @@ void tie_element(const Network& network, const Buffer<SurfacePart>& boundaries, 
 }
 
 /// The same for all the elements, after a boundary has changed.
-inline void tie_surfaces(Network& network, const Buffer<SurfacePart>& boundaries) {
+inline void tie_surfaces(Network& network, const std::vector<SurfacePart>& boundaries) {
   for (Surface& surface : network.surfaces) {
     for (std::size_t number = 0; number < surface.count; ++number)
       tie_element(network, boundaries, surface, number);
@@ -37,7 +36,6 @@ inline void tie_surfaces(Network& network, const Buffer<SurfacePart>& boundaries
 }
 
 /// Gathers the elements on which spaces act, in any order, and makes surfaces of them.
-CALOR_LAZY
 class SpaceSurfaces {
  public:
   struct Touch {
@@ -62,7 +60,7 @@ class SpaceSurfaces {
   /// Moves the touches of the cells that are keys to their lists.
   void take_out(std::map<std::size_t, std::vector<Loose>>& by_cell) {
     for (std::size_t group = 0; group < groups_.size(); ++group) {
-      groups_[group].drop_if([&](const Touch& touch) {
+      std::erase_if(groups_[group], [&](const Touch& touch) {
         const auto found = by_cell.find(touch.element.cell);
         if (found == by_cell.end()) return false;
         found->second.push_back({static_cast<std::uint32_t>(group % parts_),
@@ -76,7 +74,7 @@ class SpaceSurfaces {
   /// By rising face.
   void finish(Network& network, const PartList& list) {
     for (std::size_t group = 0; group < groups_.size(); ++group) {
-      Buffer<Touch> touches = std::move(groups_[group]);
+      std::vector<Touch> touches = std::move(groups_[group]);
       if (touches.empty()) continue;
       const auto is_before = [](const Touch& first, const Touch& second) {
         return first.element.cell < second.element.cell;
@@ -107,7 +105,7 @@ class SpaceSurfaces {
   }
 
   std::size_t parts_;
-  Buffer<Buffer<Touch>> groups_;  // by face, kind and part
+  std::vector<std::vector<Touch>> groups_;  // by face, kind and part
 };
 
 }  // namespace calor::detail

@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 // Measures what lies in a cut cell, or on the side between two. Along a line the parts' extents are
 // exact. Across the lines it is Gauss's rule, between the places where a wall enters or leaves.
@@ -51,10 +52,9 @@ struct Interface : Measure {
   }
 };
 
-CALOR_LAZY
 class Surveyor {
  public:
-  Surveyor(const Canvas<>& canvas, const Mesh& mesh)
+  Surveyor(const Canvas& canvas, const Mesh& mesh)
       : canvas_{&canvas}, is_turned_{mesh.curvature() != Curvature::none} {}
 
   /// A bit for each axis along which the cell's contents change.
@@ -120,8 +120,7 @@ class Surveyor {
       trace(low, ray, point, side[ray], lines_[0]);
       trace(high, ray, point, side[ray], lines_[1]);
       double start = side[ray].low;
-      for (const Stretch *below = lines_[0].begin(), *above = lines_[1].begin();
-           start < side[ray].high;) {
+      for (auto below = lines_[0].begin(), above = lines_[1].begin(); start < side[ray].high;) {
         const double end = std::min(below->end, above->end);
         point[ray] = (start + end) / 2;
         interface_of({below->part, above->part}, {})
@@ -133,8 +132,8 @@ class Surveyor {
     }
   }
 
-  Buffer<CellPiece> pieces;
-  Buffer<Interface> interfaces;
+  std::vector<CellPiece> pieces;
+  std::vector<Interface> interfaces;
 
  private:
   /// Of a line. The wall is that at its end.
@@ -184,7 +183,7 @@ class Surveyor {
   }
 
   void trace(const Layering& cell, std::size_t axis, const Point<3>& point, const Interval& range,
-             Buffer<Stretch>& line) {
+             std::vector<Stretch>& line) {
     const double tolerance = canvas_->tolerances[axis];
     line.clear();
     line.push_back({range.high, cell.base});
@@ -207,7 +206,7 @@ class Surveyor {
         }
       };
       painted_.clear();
-      const Stretch* old = line.begin();
+      auto old = line.begin();
       for (; old->end < covered.low; ++old) add(*old);
       add({covered.low, old->part, {number, walls[0]}});
       add({covered.high, canvas_->figures[number].part, {number, walls[1]}});
@@ -250,7 +249,7 @@ class Surveyor {
   }
 
   void find_nodes(const std::array<const Layering*, 2>& cells, std::size_t axis, unsigned varying,
-                  const Region& region, Buffer<Node>& nodes) {
+                  const Region& region, std::vector<Node>& nodes) {
     // Gauss's points, after the substitution 3s^2 - 2s^3, which smooths a square root at an end.
     // Where they are needed along two axes they are fewer.
     static constexpr std::array<Node, 9> rules{{{0.06943184420297371, 0.17392742256872693},
@@ -298,10 +297,9 @@ class Surveyor {
 
   void add_pieces(std::size_t ray, Point<3> point, double start, double weight) {
     for (const Stretch& stretch : lines_[0]) {
-      CellPiece* piece = std::find_if(pieces.begin(), pieces.end(), [&](const CellPiece& each) {
-        return each.part == stretch.part;
-      });
-      if (piece == pieces.end()) piece = &pieces.emplace_back(CellPiece{{}, stretch.part});
+      auto piece = std::find_if(pieces.begin(), pieces.end(),
+                                [&](const CellPiece& each) { return each.part == stretch.part; });
+      if (piece == pieces.end()) piece = pieces.insert(piece, CellPiece{{}, stretch.part});
       point[ray] = (start + stretch.end) / 2;
       const double volume = weight * (stretch.end - start) * turn_at(point);
       piece->add(volume, point);
@@ -313,7 +311,7 @@ class Surveyor {
 
   /// Seen from all axes, a wall counts for each by the square of its normal's share.
   void add_crossings(std::size_t ray, Point<3> point, double weight, bool is_only_ray) {
-    for (const Stretch* before = lines_[0].begin(); before + 1 < lines_[0].end(); ++before) {
+    for (auto before = lines_[0].begin(); lines_[0].end() - before > 1; ++before) {
       point[ray] = before->end;
       const double slant =
           canvas_->figures[before->wall.figure].offset(before->wall.number, point).normal[ray];
@@ -324,12 +322,12 @@ class Surveyor {
     }
   }
 
-  const Canvas<>* canvas_;
+  const Canvas* canvas_;
   bool is_turned_;
-  std::array<Buffer<Stretch>, 2> lines_;
-  Buffer<Stretch> painted_;
-  Buffer<double> breaks_;
-  std::array<Buffer<Node>, 2> nodes_;
+  std::array<std::vector<Stretch>, 2> lines_;
+  std::vector<Stretch> painted_;
+  std::vector<double> breaks_;
+  std::array<std::vector<Node>, 2> nodes_;
 };
 
 }  // namespace calor::detail

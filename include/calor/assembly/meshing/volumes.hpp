@@ -2,7 +2,6 @@
 
 #include <calor/assembly/meshing/cut_cells.hpp>
 #include <calor/assembly/meshing/piece_store.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/network/assemble.hpp>
 #include <calor/network/links.hpp>
 
@@ -10,6 +9,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
 
 // What each cell of an assembly is made of, and how much of it.
 namespace calor::detail {
@@ -17,8 +19,7 @@ namespace calor::detail {
 inline constexpr Substance void_substance{.capacity = 1, .is_void = true};
 
 /// A substance for each solid, and one for the voids. Finds each solid's cells.
-CALOR_LAZY
-void fill_cells(Network& network, PartList& list, const CutCells<>& cuts) {
+inline void fill_cells(Network& network, PartList& list, const CutCells& cuts) {
   for (const std::uint32_t solid : list.solids)
     add_substance(network, list.parts[solid].material.constant,
                   list.parts[solid].material.variable);
@@ -26,7 +27,7 @@ void fill_cells(Network& network, PartList& list, const CutCells<>& cuts) {
   const std::size_t row_axis = network.mesh.dimension - 1;
   const CellIndex<3> shape = network.window.shape;
   const CellSizes sizes = cell_sizes(network);
-  Buffer<CellIndex<3>> ends(list.solids.size());
+  std::vector<CellIndex<3>> ends(list.solids.size());
   network.substance_numbers.resize(network.cells());
   for (std::size_t start = 0; start < network.cells(); start += shape[row_axis]) {
     CellIndex<3> cell = index_at(shape, start);
@@ -62,17 +63,17 @@ void fill_cells(Network& network, PartList& list, const CutCells<>& cuts) {
 
 /// The cell of a substance whose centre is nearest to a point, among those up to `reach` from one
 /// that have none of the `unwanted` marks.
-CALOR_LAZY
-Maybe<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substance,
-                                    const CellIndex<3>& around, const Point<3>& point,
-                                    std::size_t reach, unsigned char unwanted = 0) {
+inline std::optional<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substance,
+                                                   const CellIndex<3>& around,
+                                                   const Point<3>& point, std::size_t reach,
+                                                   unsigned char unwanted = 0) {
   CellBlock<3> nearby;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     nearby.first[axis] = around[axis] - std::min(around[axis], reach);
     nearby.shape[axis] =
         std::min(network.window.shape[axis], around[axis] + reach + 1) - nearby.first[axis];
   }
-  Maybe<CellIndex<3>> nearest;
+  std::optional<CellIndex<3>> nearest;
   double least = unbounded;
   for_each_in_block(nearby, [&](const CellIndex<3>& cell) {
     const std::size_t flat = flat_index(network.window.shape, cell);
@@ -92,10 +93,9 @@ Maybe<CellIndex<3>> nearest_cell_of(const Network& network, std::uint32_t substa
 }
 
 /// Gives each piece to a cell of its solid, and refuses a solid that has too few.
-CALOR_LAZY
-void house_pieces(Network& network, PartList& list, CutCells<>& cuts, PieceStore& store) {
-  Buffer<double> guests(list.parts.size());  // the volumes that lie in the cells of others
-  Buffer<double> homeless(list.parts.size());
+inline void house_pieces(Network& network, PartList& list, CutCells& cuts, PieceStore& store) {
+  std::vector<double> guests(list.parts.size());  // the volumes that lie in the cells of others
+  std::vector<double> homeless(list.parts.size());
   if (!cuts.pieces.empty()) {
     network.volume_shares.assign(network.cells(), 1);
     network.cut_marks.resize(network.cells());
@@ -112,7 +112,7 @@ void house_pieces(Network& network, PartList& list, CutCells<>& cuts, PieceStore
         network.cut_marks[flat_index(network.window.shape, cell)] |= mark;
         part.size += piece.size;
         guests[piece.part] += is_at_home ? 0 : piece.size;
-        Maybe<CellIndex<3>> host = is_at_home ? cell : Maybe<CellIndex<3>>{};
+        std::optional<CellIndex<3>> host = is_at_home ? cell : std::optional<CellIndex<3>>{};
         for (std::size_t reach = 1; !host && reach <= 4; reach *= 2)
           host = nearest_cell_of(network, part.substance, cell, piece.middle(), reach);
         homeless[piece.part] += host ? 0 : piece.size;
@@ -139,8 +139,7 @@ void house_pieces(Network& network, PartList& list, CutCells<>& cuts, PieceStore
 }
 
 /// Along a wall, a cell conducts as the volume that it holds. So a rod's section is true.
-CALOR_LAZY
-void link_along_walls(Network& network) {
+inline void link_along_walls(Network& network) {
   if (network.cut_marks.empty()) return;
   const CellSizes sizes = cell_sizes(network);
   const std::size_t rows = network.cells() / network.window.shape[network.mesh.dimension - 1];
@@ -148,11 +147,11 @@ void link_along_walls(Network& network) {
     const auto is_along = [&](std::size_t flat) {
       return (network.cut_marks[flat] & (CutMark::altered | 1U << axis)) == CutMark::altered;
     };
-    Buffer<CellPair> merged;
-    const CellPair* cut = network.cuts[axis].begin();
+    std::vector<CellPair> merged;
+    auto cut = network.cuts[axis].begin();
     for_each_pair(network, sizes, axis, {0, rows}, [&](CellPair pair) {
       const CellPair* const own =
-          cut != network.cuts[axis].end() && cut->flat == pair.flat ? cut++ : nullptr;
+          cut != network.cuts[axis].end() && cut->flat == pair.flat ? &*cut++ : nullptr;
       if (is_along(pair.flat) && is_along(pair.next) && !network.is_void(pair.flat) &&
           network.substance_number(pair.flat) == network.substance_number(pair.next) &&
           (own == nullptr || own->area > 0)) {

@@ -21,7 +21,7 @@ namespace calor::detail {
 
 class WallPatches {
  public:
-  WallPatches(const Network& network, CutCells<>& cuts) : network_{&network}, cuts_{&cuts} {}
+  WallPatches(const Network& network, CutCells& cuts) : network_{&network}, cuts_{&cuts} {}
 
   /// `divide` lies between a solid and a space, and `flat` is a cell of that solid.
   void add(std::size_t flat, const Interface& divide) {
@@ -53,7 +53,7 @@ class WallPatches {
     for (const auto& [flat, wall, length] : shifts) hand_on(flat, wall, length);
   }
 
-  void add_elements(SpaceSurfaces<>& surfaces) {
+  void add_elements(SpaceSurfaces& surfaces) {
     for (const auto& [flat, patches] : by_cell_) {
       for (const Patch& patch : patches) {
         if (patch.extent.size > 0) add_element(flat, patch, surfaces);
@@ -154,7 +154,7 @@ class WallPatches {
     return false;
   }
 
-  void add_element(std::size_t flat, const Patch& patch, SpaceSurfaces<>& surfaces) {
+  void add_element(std::size_t flat, const Patch& patch, SpaceSurfaces& surfaces) {
     const Interface& divide = *patch.divide;
     const std::uint32_t solid = divide.parts[cuts_->list->is_solid(divide.parts[0]) ? 0 : 1];
     const std::uint32_t space = divide.beyond(solid);
@@ -184,7 +184,7 @@ class WallPatches {
   }
 
   const Network* network_;
-  CutCells<>* cuts_;
+  CutCells* cuts_;
   std::map<std::size_t, std::vector<Patch>> by_cell_;
 };
 

@@ -17,7 +17,7 @@ class CellMoves {
   /// Takes the equations' field as the one to move from. They must have been evaluated there, and
   /// their field is not valid until the next `move`.
   void anchor(const Network& network, StageEquations& equations) {
-    const Balance<>& balance = equations.balance;
+    const Balance& balance = equations.balance;
     if (anchor_.empty()) anchor_ = equations.field;
     anchor_.swap(equations.field);
     is_balance_at_anchor_ = true;
@@ -91,7 +91,7 @@ class CellMoves {
 
   void move_cells(StageEquations& equations, const Substance& substance, IndexRange cells,
                   const Buffer<double>& changes, double share) const {
-    const Balance<>& balance = equations.balance;
+    const Balance& balance = equations.balance;
     Buffer<double>& field = equations.field;
     const IntegralTable* const potential = balance.tables.potential(substance);
     if (potential == nullptr) {

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/combination.hpp>
 #include <calor/kernels/separable/face_modes.hpp>
 #include <calor/kernels/separable/separable_solver.hpp>
@@ -13,7 +11,9 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -22,7 +22,6 @@ namespace calor::detail {
 /// a load on its cells. The loads are iterated while the field stays in its modes.
 ///
 /// The answer is only a first guess for Newton's method, which judges its residual.
-template <class Lazy = void>
 class FaceIteration {
  public:
   /// A small body is solved sooner by factors.
@@ -38,9 +37,9 @@ class FaceIteration {
   /// `enough` W are out of balance or they move by only a few times `resolution` K. Returns about
   /// how far off it still is, in K. Where the loads do not settle it returns none, and rests for a
   /// while.
-  Maybe<double> solve(const Network& network, Balance<Lazy>& balance, const Buffer<double>& sizes,
-                      const Buffer<double>& known, double shift, double enough, double resolution,
-                      Buffer<double>& field) {
+  std::optional<double> solve(const Network& network, Balance& balance, const Buffer<double>& sizes,
+                              const Buffer<double>& known, double shift, double enough,
+                              double resolution, Buffer<double>& field) {
     if (resting_ > 0) {
       --resting_;
       return {};
@@ -54,7 +53,8 @@ class FaceIteration {
     if (!solver_ || std::any_of(sides_.begin(), sides_.end(), has_drifted)) tie_faces(network);
     load_cells(balance, sizes, known, shift);
     solver_->to_modes(right_);
-    const Maybe<double> error = settle_loads(network, balance, sizes, shift, enough, resolution);
+    const std::optional<double> error =
+        settle_loads(network, balance, sizes, shift, enough, resolution);
     if (!error) {
       resting_ = 16;
       return {};
@@ -71,7 +71,7 @@ class FaceIteration {
   /// A face on which something acts. Its arrays are by cell.
   struct Side {
     Face face{};
-    Buffer<std::size_t> cells = {};
+    std::vector<std::size_t> cells = {};
     Buffer<double> areas = {};
     bool is_plain = true;  // one linear boundary all over, which its tie stands for exactly
     double tie = 0;        // W/(m^2 K)
@@ -80,7 +80,7 @@ class FaceIteration {
     Buffer<double> flows = {};  // W
     Buffer<double> loads = {};  // K/s, as they are in the modes
     Buffer<double> work = {};
-    std::optional<FaceModes<Lazy>> modes = {};
+    std::optional<FaceModes> modes = {};
   };
 
   static bool has_drifted(const Side& side) {
@@ -107,7 +107,7 @@ class FaceIteration {
   }
 
   /// At the side's `values`.
-  static void read_flows(const Network& network, Balance<Lazy>& balance, Side& side) {
+  static void read_flows(const Network& network, Balance& balance, Side& side) {
     std::fill(side.flows.begin(), side.flows.end(), 0.0);
     std::fill(side.work.begin(), side.work.end(), 0.0);
     for (std::size_t number = 0; number < network.surfaces.size(); ++number) {
@@ -133,8 +133,8 @@ class FaceIteration {
           std::max(0.0, (side.slopes.low + side.slopes.high) / 2);
     const std::array<AxisOperator, 3> operators = axis_operators(network, ties);
     const std::size_t line_axis = SeparableSolver::longest_of(operators);
-    const Buffer<KnownAxis> axes = known_axes(operators, line_axis);
-    solver_.emplace(Span<const KnownAxis>{axes}, line_axis);
+    const std::vector<KnownAxis> axes = known_axes(operators, line_axis);
+    solver_.emplace(std::span<const KnownAxis>{axes}, line_axis);
     for (Side& side : sides_) {
       if (side.is_plain) continue;
       side.modes.emplace(axes, line_axis, axis_of(side.face) + 3 - network.mesh.dimension,
@@ -147,8 +147,8 @@ class FaceIteration {
            sizes[side.cells[i]];
   }
 
-  void load_cells(const Balance<Lazy>& balance, const Buffer<double>& sizes,
-                  const Buffer<double>& known, double shift) {
+  void load_cells(const Balance& balance, const Buffer<double>& sizes, const Buffer<double>& known,
+                  double shift) {
     Combination<double> stored;
     stored.add(shift, known.data(), origin_);
     stored.write(right_.data(), right_.size());
@@ -181,9 +181,9 @@ class FaceIteration {
     return {moved, range};
   }
 
-  Maybe<double> settle_loads(const Network& network, Balance<Lazy>& balance,
-                             const Buffer<double>& sizes, double shift, double enough,
-                             double resolution) {
+  std::optional<double> settle_loads(const Network& network, Balance& balance,
+                                     const Buffer<double>& sizes, double shift, double enough,
+                                     double resolution) {
     double before = unbounded;
     for (int iteration = 0; iteration < 30; ++iteration) {
       solver_->solve_modes(shift, right_.data(), modes_.data());
@@ -214,8 +214,8 @@ class FaceIteration {
     return {};
   }
 
-  Buffer<Side> sides_;
-  std::optional<Deferred<SeparableSolver, Lazy>> solver_;
+  std::vector<Side> sides_;
+  std::optional<SeparableSolver> solver_;
   Buffer<double> modes_;  // of the field, less the origin
   Buffer<double> right_;  // the right side, and then its modes
   double origin_ = 0;

@@ -39,7 +39,7 @@ class Jacobian {
   /// short is still worth a try, since the next residual judges the move.
   bool solve(const Network& network, StageEquations& equations, Accuracy wanted,
              Buffer<double>& change) {
-    const Balance<>& balance = equations.balance;
+    const Balance& balance = equations.balance;
     Buffer<double>& ground = equations.ground;
     change.resize(ground.size());
     SolveOutcome outcome;
@@ -73,9 +73,9 @@ class Jacobian {
 
  private:
   Cloned<LinkSolver> solver_;
-  SkewSolver<> skew_solver_;
+  SkewSolver skew_solver_;
   LinkedBox<double> symmetric_;
-  SymmetricSlopes<void> slopes_;
+  SymmetricSlopes slopes_;
   double shift_ = 0;
 };
 

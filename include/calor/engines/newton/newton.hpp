@@ -238,7 +238,7 @@ class Newton {
   /// can raise it for a while. Returns the largest move in K that the whole change asked for.
   double search_line(const Network& network, StageEquations& equations, const Interval& allowed,
                      bool is_creeping) {
-    const Balance<>& balance = equations.balance;
+    const Balance& balance = equations.balance;
     const double worst = *std::max_element(recent_imbalances_.begin(), recent_imbalances_.end());
     const Interval bounds = equations.shift == 0 ? allowed : any_temperature;
     const auto is_defined = [&] {

@@ -7,6 +7,7 @@
 #include <calor/network/nonlinear/lumped_body.hpp>
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -46,10 +47,8 @@ class NonlinearSteady {
   }
 
   /// Gives them up, after `settle`.
-  Shared<PropertyTables> take_tables() {
-    Shared<PropertyTables> tables;
-    tables.emplace(std::move(equations_->balance.tables));
-    return tables;
+  std::shared_ptr<const PropertyTables> take_tables() {
+    return std::make_shared<const PropertyTables>(std::move(equations_->balance.tables));
   }
 
  private:

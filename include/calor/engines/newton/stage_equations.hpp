@@ -69,7 +69,7 @@ class StageEquations {
     weigh(network);
   }
 
-  Balance<> balance;
+  Balance balance;
   Buffer<double> sizes;  // a cell's enthalpy in J is its size times its table's
   Buffer<double> known;  // in the table's units
   Buffer<double> field;

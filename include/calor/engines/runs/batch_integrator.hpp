@@ -13,6 +13,7 @@
 #include <array>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -29,7 +30,8 @@ class BatchIntegrator {
                 "CrankNicolson or TrBdf2");
 
  public:
-  BatchIntegrator(Buffer<Assembled> bars, Clock clock) : clock_{clock}, bars_{std::move(bars)} {
+  BatchIntegrator(std::vector<Assembled> bars, Clock clock)
+      : clock_{clock}, bars_{std::move(bars)} {
     if (bars_.empty()) fail("a batch needs at least one bar, but has none");
     cells_ = bars_[0].network->cells();
     blocks_ = divide_up(bars_.size(), batch_width);
@@ -204,9 +206,9 @@ class BatchIntegrator {
   }
 
   Clock clock_;
-  Buffer<Assembled> bars_;
-  Buffer<StepInputs> inputs_;
-  Buffer<Ladder> ladders_;
+  std::vector<Assembled> bars_;
+  std::vector<StepInputs> inputs_;
+  std::vector<Ladder> ladders_;
   std::size_t cells_ = 0;
   std::size_t blocks_ = 0;
   std::size_t workers_ = 1;
@@ -215,8 +217,8 @@ class BatchIntegrator {
   Buffer<double> pivots_;
   Buffer<double> carried_;
   std::array<Buffer<double>, sources> shapes_;
-  Buffer<Gain> gains_;
-  Buffer<std::size_t> gain_ends_{0};  // of each bar's
+  std::vector<Gain> gains_;
+  std::vector<std::size_t> gain_ends_{0};  // of each bar's
   Buffer<double> drives_;
   Buffer<double> scratch_;
   double factored_length_ = 0;

@@ -5,6 +5,7 @@
 #include <calor/engines/stages/stencil_engine.hpp>
 
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -28,16 +29,16 @@ class Held {
 template <std::size_t Dim, class Real>
 struct HeldStencil : Held<StencilEngine<Dim, Real>> {
   HeldStencil(const SharedNetwork& network, const RunSettings& settings,
-              const Buffer<Input>& inputs)
+              const std::vector<Input>& inputs)
       : Held<StencilEngine<Dim, Real>>{
             network, inputs, settings.method->is_forward_euler() && !settings.tracks_energy} {}
 };
 
-template <class Real, class Solver, Driven How = Driven::anyhow>
-struct HeldSeparable : Held<SeparableStages<Real, Solver, How>> {
+template <class Real, class Solver>
+struct HeldSeparable : Held<SeparableStages<Real, Solver>> {
   HeldSeparable(const SharedNetwork& network, const RunSettings& /*settings*/,
-                const Buffer<Input>& /*inputs*/)
-      : Held<SeparableStages<Real, Solver, How>>{network} {}
+                const std::vector<Input>& /*inputs*/)
+      : Held<SeparableStages<Real, Solver>>{network} {}
 };
 
 /// Fixed steps on a uniform box, with no indirect call unless it tracks energy: its engines are
@@ -45,8 +46,7 @@ struct HeldSeparable : Held<SeparableStages<Real, Solver, How>> {
 template <class Real, class Explicit, class Implicit>
 class DirectRun {
  public:
-  DirectRun(const SharedNetwork& network, const RunSettings& settings, const RunState<Real>& state,
-            EnergyMeter<Real> meter);
+  DirectRun(const SharedNetwork& network, const RunSettings& settings, const RunState<Real>& state);
 
   template <class Model>
   void advance(const Model& model, RunState<Real>& state, std::size_t count) {
@@ -71,8 +71,8 @@ class DirectRun {
 template <class Real, class Explicit, class Implicit>
 DirectRun<Real, Explicit, Implicit>::DirectRun(const SharedNetwork& network,
                                                const RunSettings& settings,
-                                               const RunState<Real>& state, EnergyMeter<Real> meter)
-    : steps_{state, network, settings, state, meter} {}
+                                               const RunState<Real>& state)
+    : steps_{state, network, settings, state} {}
 
 // `calor::compiled` holds the implicit runs in double. Each further one would cost every program
 // the instantiation of its classes.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
+#include <calor/core/search.hpp>
 #include <calor/engines/runs/run.hpp>
 #include <calor/engines/runs/step_inputs.hpp>
 #include <calor/engines/stages/input_rates.hpp>
@@ -13,8 +13,10 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <span>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -35,7 +37,7 @@ inline std::array<double, 3> phi_functions(double x, double change) {
 /// Steps each mode of a separable body exactly, with its input linear in time.
 template <class Real>
 class ExponentialRun final : public Run<Real> {
-  static constexpr std::size_t dimension = std::is_void_v<Real> ? 0 : 3;  // compiled only if used
+  static constexpr std::size_t dimension = 3;
 
  public:
   ExponentialRun(SharedNetwork network, bool tracks_energy, const RunState<Real>& state)
@@ -156,10 +158,10 @@ class ExponentialRun final : public Run<Real> {
   }
 
   /// Whether two corners of one input count as on this time.
-  static bool jumps_at(const Buffer<Input>& inputs, double time) {
+  static bool jumps_at(const std::vector<Input>& inputs, double time) {
     return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
       if (!input.samples) return false;
-      const Span<const double> times = input.samples->times();
+      const std::span<const double> times = input.samples->times();
       const std::size_t second = count_below(times, time - corner_slack(time)) + 1;
       return second < times.size() && times[second] <= time + corner_slack(time);
     });
@@ -222,7 +224,7 @@ class ExponentialRun final : public Run<Real> {
   Buffer<double> drive_;
   Buffer<double> next_drive_;
   Buffer<double> mean_;
-  std::array<Buffer<double>, dimension> changes_;
+  std::array<std::vector<double>, dimension> changes_;
   Buffer<Real> spare_;
   Supply supplied_;
   double initial_energy_ = 0;

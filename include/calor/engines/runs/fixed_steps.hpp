@@ -6,7 +6,9 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -149,7 +151,7 @@ class FixedSteps {
     if constexpr (!Walker::is_direct) {
       // A constant can only overflow, so MPI ranks vote on it once.
       if (const Ranks* ranks = walker_.settings().window.ranks; ranks != nullptr && !has_passed_) {
-        ranks->together(load, loaded);
+        ranks->together(std::cref(load), loaded);
         has_passed_ = walker_.inputs().is_constant();
         return;
       }
@@ -168,7 +170,7 @@ class FixedSteps {
 
   Walker walker_;
   Retakes retakes_;
-  Buffer<Buffer<Real>> older_;  // by steps before the newest, which is the state's
+  std::vector<Buffer<Real>> older_;  // by steps before the newest, which is the state's
   std::array<Supply, most_slots> supplied_{};
   Level<Real> next_;
   std::size_t known_ = 1;  // past fields that are one whole step apart

@@ -26,7 +26,7 @@ class PulseFinder {
       : places_{std::move(places)}, shapes_(places_.size()), offsets_(places_.size()) {}
 
   /// Reads this process's own places, `looks` times.
-  void look(const Buffer<Input>& inputs, double start, double end, int order) {
+  void look(const std::vector<Input>& inputs, double start, double end, int order) {
     for (std::size_t number = 0; number < shapes_.size(); ++number) {
       const Input& input = inputs[number];
       const std::span<const Point<3>> places{places_[number]};
@@ -47,7 +47,7 @@ class PulseFinder {
   /// After `look`, on all ranks: whether some function hides more from a step than its estimate
   /// covers. Each such one then has an entry in `offsets()`. A departure that is below `least` and
   /// may be the rounding of a float is let pass.
-  bool finds_one(const Buffer<Input>& inputs, const Window& window, double least) {
+  bool finds_one(const std::vector<Input>& inputs, const Window& window, double least) {
     constexpr double float_noise = 4 * static_cast<double>(std::numeric_limits<float>::epsilon());
     bool has_found = false;
     for (std::size_t number = 0; number < shapes_.size(); ++number) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/engines/runs/clock.hpp>
 #include <calor/engines/runs/method.hpp>
 #include <calor/engines/stages/engine.hpp>
@@ -10,6 +9,8 @@
 
 #include <cstddef>
 #include <functional>
+#include <span>
+#include <vector>
 
 namespace calor::detail {
 
@@ -18,7 +19,7 @@ template <class Real>
 struct RunState {
   Buffer<Real> field;
   Clock clock;
-  Buffer<Input> inputs;
+  std::vector<Input> inputs;
   SolveLog log = {};
   /// While a run seeks the time at which some condition comes to hold: whether it does on a field.
   std::function<bool(const Real* cells, double time)> watch = {};
@@ -36,7 +37,7 @@ struct RunSettings {
   bool may_magnify = false;         // the errors of earlier steps
 
   /// Engines may leave any finite number in these cells.
-  Span<const IndexRange> voids = {};
+  std::span<const IndexRange> voids = {};
 };
 
 /// A time on which to land, or a number of steps. The earlier counts.

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/analysis/stability_report.hpp>
-#include <calor/core/span.hpp>
 #include <calor/engines/runs/run.hpp>
 #include <calor/engines/runs/step_inputs.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
@@ -11,8 +10,10 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -33,9 +34,9 @@ struct Level {
 
 /// `count` fields, of which the first `unused` are empty.
 template <class Real>
-CALOR_APART Buffer<Buffer<Real>> work_fields(std::size_t count, std::size_t cells,
-                                             std::size_t unused = 0) {
-  Buffer<Buffer<Real>> fields(count);
+std::vector<Buffer<Real>> work_fields(std::size_t count, std::size_t cells,
+                                      std::size_t unused = 0) {
+  std::vector<Buffer<Real>> fields(count);
   for (std::size_t i = unused; i < count; ++i) Buffer<Real>(cells).swap(fields[i]);
   return fields;
 }
@@ -56,7 +57,7 @@ class StageWalker {
   static constexpr bool may_chain = !is_direct || std::same_as<Implicit, NoEngine>;
 
   StageWalker(Explicit explicit_engine, Implicit implicit_engine, const RunSettings& settings,
-              const Buffer<Input>& inputs, std::size_t cells)
+              const std::vector<Input>& inputs, std::size_t cells)
       : explicit_{std::move(explicit_engine)},
         implicit_{std::move(implicit_engine)},
         settings_{settings},
@@ -65,15 +66,14 @@ class StageWalker {
 
   /// Builds a direct walker's engines in place.
   StageWalker(const SharedNetwork& network, const RunSettings& settings,
-              const RunState<Real>& state, EnergyMeter<Real> meter)
+              const RunState<Real>& state)
     requires is_direct
       : explicit_{network, settings, state.inputs},
         implicit_{network, settings, state.inputs},
         settings_{settings},
         inputs_{state.inputs},
         work_{work_fields<Real>(stages_of(settings) - 1, state.field.size())},
-        network_{network.get()},
-        meter_{meter} {}
+        network_{network.get()} {}
 
   [[nodiscard]] const RunSettings& settings() const { return settings_; }
   [[nodiscard]] Explicit& explicit_engine() { return explicit_; }
@@ -81,7 +81,7 @@ class StageWalker {
 
   [[nodiscard]] double stored(const Real* cells) const {
     if constexpr (is_direct) {
-      return meter_.stored(*network_, cells);
+      return stored_energy(*network_, cells);
     } else {
       return implicit_ ? implicit_->stored(cells) : explicit_->stored(cells);
     }
@@ -94,7 +94,7 @@ class StageWalker {
   }
 
   /// As `Engine::restart`.
-  void restart(const Buffer<Input>& inputs, const Real* field) {
+  void restart(const std::vector<Input>& inputs, const Real* field) {
     const auto tell = [&]<class Holder>([[maybe_unused]] Holder& engine) {
       if constexpr (requires { engine->restart(field); }) {
         if (engine) engine->restart(field);
@@ -111,13 +111,13 @@ class StageWalker {
     if constexpr (!is_direct) {
       std::size_t progress = 0;
       if (settings_.window.ranks != nullptr && !inputs_.is_constant())
-        return settings_.window.ranks->together(action, progress);
+        return settings_.window.ranks->together(std::cref(action), progress);
     }
     action();
   }
 
   template <class Calls = IndirectCalls>
-  void read(const Buffer<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
+  void read(const std::vector<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
     reading_inputs([&] { inputs_.read(inputs, plan, calls); });
   }
 
@@ -128,7 +128,7 @@ class StageWalker {
   }
 
   /// Takes a step whose inputs have been read, from the past fields into `result`.
-  bool walk(const Buffer<Input>& inputs, const StepPlan& plan, const Real* const* pasts,
+  bool walk(const std::vector<Input>& inputs, const StepPlan& plan, const Real* const* pasts,
             const Supply* past_supplies, Level<Real>& result, StepNotes& notes) {
     const Method& method = *plan.method;
     notes.must_conserve = settings_.tracks_energy;
@@ -193,7 +193,7 @@ class StageWalker {
     // The supplied energy is one more unknown, whose rate is the power: the same scheme steps it.
     Supply& supplied = supplies_[job.terms.size()];
     if constexpr (is_direct) {
-      supplied = meter_.supplied(*network_, job);
+      supplied = supplied_to(*network_, job);
     } else {
       reading_inputs([&] { supplied = engine->supplied_in(job); });
     }
@@ -206,12 +206,11 @@ class StageWalker {
   Implicit implicit_;
   RunSettings settings_;
   StepInputs inputs_;
-  Buffer<Buffer<Real>> work_;  // for all the stages but the last
+  std::vector<Buffer<Real>> work_;  // for all the stages but the last
   std::array<StageTerm<Real>, most_slots> terms_{};
   std::array<Supply, most_slots> supplies_{};
   bool checks_moving_limit_ = false;
   const Network* network_ = nullptr;  // of a direct walker, whose engines keep it
-  EnergyMeter<Real> meter_;
 };
 
 }  // namespace calor::detail

@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <limits>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -81,7 +82,7 @@ class StepChooser {
   void limit_next_step(double longest) { next_step_ = std::min(next_step_, longest); }
 
   /// Takes one step from `level`, and at most to `stop`. If it throws, nothing has changed.
-  void step(Walker& walker, const Buffer<Input>& inputs, Level<Real>& level, double stop,
+  void step(Walker& walker, const std::vector<Input>& inputs, Level<Real>& level, double stop,
             SolveLog& log) {
     if (error_size_ > spent_share * goal_.kelvin && !goal_.is_retake) {
       fail(
@@ -211,7 +212,7 @@ class StepChooser {
       astray_.field[i] = static_cast<Real>(static_cast<double>(field[i]) + error_[i]);
   }
 
-  double stable_step(Walker& walker, const Buffer<Input>& inputs, const Level<Real>& level,
+  double stable_step(Walker& walker, const std::vector<Input>& inputs, const Level<Real>& level,
                      double step) const {
     if (walker.settings().moving_limit == unbounded) return step;
     const StepPlan plan{&method_of<Forward>, time_.now, time_.now, 0};
@@ -222,7 +223,7 @@ class StepChooser {
   }
 
   /// Reads the inputs, and takes one step of the scheme.
-  bool walk(Walker& walker, const Buffer<Input>& inputs, const StepPlan& plan,
+  bool walk(Walker& walker, const std::vector<Input>& inputs, const StepPlan& plan,
             const Level<Real>& from, Level<Real>& to, StepNotes& notes, SolveLog& log) {
     notes = {};
     notes.range = StepNotes::Range::note;
@@ -237,7 +238,7 @@ class StepChooser {
   }
 
   /// Returns the step's error over what it is allowed.
-  double try_step(Walker& walker, const Buffer<Input>& inputs, const Level<Real>& level,
+  double try_step(Walker& walker, const std::vector<Input>& inputs, const Level<Real>& level,
                   double length, double end, SolveLog& log) {
     const Method* method = walker.settings().starter;
     const double middle = time_.after(length / 2).now;
@@ -260,7 +261,7 @@ class StepChooser {
 
   /// A bound in K on the effect of what the functions do between the times that a step reads: that
   /// of their largest departures, if those lasted for the whole step. It uses `carried_` up.
-  double unseen_error(Walker& walker, const Buffer<Input>& inputs, StepPlan plan,
+  double unseen_error(Walker& walker, const std::vector<Input>& inputs, StepPlan plan,
                       const Level<Real>& level, SolveLog& log) {
     walker.reading_inputs([&] { pulses_.look(inputs, plan.start, plan.end, plan.method->order); });
     if (!pulses_.finds_one(inputs, window_, least_carried * goal_.kelvin)) return 0;

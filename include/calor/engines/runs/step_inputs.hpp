@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/core/span.hpp>
+#include <calor/core/search.hpp>
 #include <calor/engines/runs/method.hpp>
 #include <calor/network/inputs.hpp>
 #include <calor/network/signals.hpp>
@@ -9,15 +9,17 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <span>
 #include <tuple>
 #include <type_traits>
+#include <vector>
 
 namespace calor::detail {
 
 /// Writes the values of all the `Samples` for each slot of a step, by slot and then by input. Each
 /// search starts at its input's cursor, and moves it on.
-template <class>
-void read_samples(const Buffer<Input>& inputs, const StepPlan& plan, std::size_t* cursors,
+CALOR_LAZY
+void read_samples(const std::vector<Input>& inputs, const StepPlan& plan, std::size_t* cursors,
                   double* values);
 
 template <class Type>
@@ -29,7 +31,7 @@ struct IndirectCalls {
 
   /// Calls `read(number, f)` for each input that is a function of time alone.
   template <class Read>
-  static void for_each_function(const Buffer<Input>& inputs, const Read& read) {
+  static void for_each_function(const std::vector<Input>& inputs, const Read& read) {
     for (std::size_t number = 0; number < inputs.size(); ++number) {
       if (inputs[number].of_time)
         read(number, [&](double time) { return inputs[number].at(time); });
@@ -45,7 +47,8 @@ struct DirectCalls {
   const Model* model;
 
   template <class Read>
-  void for_each_function([[maybe_unused]] const Buffer<Input>& inputs, const Read& read) const {
+  void for_each_function([[maybe_unused]] const std::vector<Input>& inputs,
+                         const Read& read) const {
     std::size_t number = 0;
     for_each_signal(*model, [&]<class Value>(const Value& signal, const char* name, double) {
       if constexpr (UsersFunction<Value>) {
@@ -85,7 +88,7 @@ auto direct_calls(
 /// The shared inputs at each slot of a step. They are all read before the step starts.
 class StepInputs {
  public:
-  CALOR_APART explicit StepInputs(const Buffer<Input>& inputs, std::size_t slots = most_slots)
+  explicit StepInputs(const std::vector<Input>& inputs, std::size_t slots = most_slots)
       : count_{inputs.size()},
         values_(slots * count_),
         cursors_(count_),
@@ -93,17 +96,17 @@ class StepInputs {
     read_constants(inputs);
   }
 
-  void read_constants(const Buffer<Input>& inputs) {
+  void read_constants(const std::vector<Input>& inputs) {
     for (std::size_t i = 0; i < values_.size(); ++i) values_[i] = inputs[i % count_].constant;
   }
 
   [[nodiscard]] bool is_constant() const { return is_constant_; }
 
   template <class Calls = IndirectCalls>
-  void read(const Buffer<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
+  void read(const std::vector<Input>& inputs, const StepPlan& plan, const Calls& calls = {}) {
     if (is_constant_) return;
     if constexpr (Calls::may_have_samples)
-      read_samples<void>(inputs, plan, cursors_.data(), values_.data());
+      read_samples(inputs, plan, cursors_.data(), values_.data());
     calls.for_each_function(inputs, [&](std::size_t number, const auto& function) {
       const double offset = plan.offsets != nullptr ? plan.offsets[number] : 0;
       for (std::size_t slot = 0; slot < plan.method->slots; ++slot) {
@@ -113,7 +116,7 @@ class StepInputs {
     });
   }
 
-  [[nodiscard]] Moment at(const Buffer<Input>& inputs, const StepPlan& plan,
+  [[nodiscard]] Moment at(const std::vector<Input>& inputs, const StepPlan& plan,
                           std::size_t slot) const {
     Moment moment{plan.time(slot), inputs.data(), values_.data() + slot * count_};
     moment.offsets = plan.offsets;
@@ -122,20 +125,20 @@ class StepInputs {
 
  private:
   std::size_t count_;
-  Buffer<double> values_;  // by slot, and then by input
-  Buffer<std::size_t> cursors_;
+  std::vector<double> values_;  // by slot, and then by input
+  std::vector<std::size_t> cursors_;
   bool is_constant_;
 };
 
 /// The first corner after a time, or `unbounded`.
 inline double next_corner(const Samples& samples, double time) {
-  const Span<const double> times = samples.times();
+  const std::span<const double> times = samples.times();
   const std::size_t corner = count_up_to(times, time + corner_slack(time));
   return corner < times.size() ? times[corner] : unbounded;
 }
 
 /// The same of all the inputs.
-inline double next_corner(const Buffer<Input>& inputs, double time) {
+inline double next_corner(const std::vector<Input>& inputs, double time) {
   double next = unbounded;
   for (const Input& input : inputs) {
     if (input.samples) next = std::min(next, next_corner(*input.samples, time));
@@ -146,7 +149,7 @@ inline double next_corner(const Buffer<Input>& inputs, double time) {
 /// Whether a corner lies between two times in an h, in a product or in radiating surroundings. A
 /// scheme that looks back over several steps would have to make up for it with a negative h or
 /// fourth power.
-inline bool has_nonlinear_corner(const Buffer<Input>& inputs, double from, double to) {
+inline bool has_nonlinear_corner(const std::vector<Input>& inputs, double from, double to) {
   const auto has_corner = [&](const Input& input) {
     return input.samples && next_corner(*input.samples, from) < to - corner_slack(to);
   };

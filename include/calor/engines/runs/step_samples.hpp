@@ -3,6 +3,7 @@
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/samples.hpp>
+#include <calor/core/search.hpp>
 #include <calor/engines/runs/method.hpp>
 #include <calor/network/inputs.hpp>
 
@@ -93,7 +94,7 @@ class SampleStretch {
 
  private:
   /// Gallops, so a run that moves forward pays O(log of the corners that it passes).
-  [[nodiscard]] CALOR_APART std::size_t first_after(double time, std::size_t guess) const {
+  [[nodiscard]] std::size_t first_after(double time, std::size_t guess) const {
     std::size_t low = guess > 0 && times_[guess - 1] > time ? 0 : guess;
     std::size_t stride = 1;
     for (; low + stride <= count_ && times_[low + stride - 1] <= time; stride *= 2) low += stride;
@@ -256,7 +257,7 @@ class SamplesInStep {
 };
 
 template <class>
-void read_samples(const Buffer<Input>& inputs, const StepPlan& plan, std::size_t* cursors,
+void read_samples(const std::vector<Input>& inputs, const StepPlan& plan, std::size_t* cursors,
                   double* values) {
   const auto write = [&](std::size_t number, const SamplesInStep& step) {
     const Input& input = inputs[number];

@@ -3,12 +3,15 @@
 #include <calor/core/checks.hpp>
 #include <calor/core/holders.hpp>
 #include <calor/core/interval.hpp>
-#include <calor/core/span.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/inputs.hpp>
 #include <calor/network/supply.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
 
 namespace calor::detail {
 
@@ -25,7 +28,7 @@ struct StageTerm {
 /// is 0.
 template <class Real>
 struct StageJob {
-  Span<const StageTerm<Real>> terms;
+  std::span<const StageTerm<Real>> terms;
   Moment at;
   double weight = 0;  // s
   Real* out = nullptr;
@@ -57,7 +60,7 @@ struct StepNotes {
   SolveLog log;
   double resolution = 0;  // K: a difference that the engine's rounding may cause
   /// Of a stage that failed. It throws the error, should shorter steps fail too.
-  Callback<void()> trouble;
+  std::function<void()> trouble;
   bool is_physical = false;  // the trouble is a temperature with no meaning, and not the solver's
 };
 
@@ -117,11 +120,10 @@ class Engine {
 template <class Real>
 using AnyEngine = Cloned<Engine<Real>>;
 
-/// Solves f(cells) = 0 by `stages.settle`, with the inputs held at their values at `time`. No
-/// virtual call does that, so a stepper compiles no steady state, and a linear steady state no
-/// stage.
+/// Solves f(cells) = 0 by `stages.settle`, with the inputs held at their values at `time`.
 template <class Stages, class Real>
-SolveLog settle_by(Stages& stages, const Buffer<Input>& inputs, double time, Buffer<Real>& cells) {
+SolveLog settle_by(Stages& stages, const std::vector<Input>& inputs, double time,
+                   Buffer<Real>& cells) {
   const SolveLog log = stages.settle(HeldInputs{inputs, time}.moment(), cells.data());
   for (const Real cell : cells) require_finite(static_cast<double>(cell), "the steady temperature");
   return log;

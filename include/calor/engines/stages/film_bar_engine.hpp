@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -110,10 +111,10 @@ class FilmBarEngine final : public LinearEngine<Real> {
 
   PropertyTables tables_;  // of no material, for the probes
   LineSolver solver_;
-  std::array<SurfaceSolver<VoidFor<Real>>, 2> surfaces_;
-  Buffer<double> work_;
-  Buffer<double> per_capacity_;
-  Buffer<double> values_;
+  std::array<SurfaceSolver, 2> surfaces_;
+  std::vector<double> work_;
+  std::vector<double> per_capacity_;
+  std::vector<double> values_;
   Supply supplied_;
 };
 

@@ -14,7 +14,6 @@ namespace calor::detail {
 
 /// A first guess for an implicit stage, from what the same stage changed in the last two steps of
 /// the same length. A small body gets none: it is solved by factors, which gain nothing from it.
-CALOR_LAZY
 class Forecast {
  public:
   /// field = from + the expected change. `stage` tells the stages of a step apart. Returns whether

@@ -7,15 +7,15 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
 /// The second of a forward step's two passes on a nonlinear network, after that which finds the
 /// potentials. Each row gets its power, and at once the temperatures that this brings.
-template <class Lazy = void>
 class ForwardEnthalpy {
  public:
-  ForwardEnthalpy(const Network& network, const Balance<Lazy>& balance, const Buffer<double>& sizes)
+  ForwardEnthalpy(const Network& network, const Balance& balance, const Buffer<double>& sizes)
       : tasks_{balance.box},
         size_twins_{sizes, tasks_.length},
         ranges_{network, tasks_.count()},
@@ -25,7 +25,7 @@ class ForwardEnthalpy {
 
   /// The balance must be prepared at the term's field. `may_smooth` admits the tables' twins.
   /// Returns the range of `out`.
-  Interval step(const Network& network, Balance<Lazy>& balance, const Buffer<double>& sizes,
+  Interval step(const Network& network, Balance& balance, const Buffer<double>& sizes,
                 const StageTerm<double>& term, const Interval& allowed, bool may_smooth,
                 double* out) {
     for (std::size_t number = 0; number < twins_.size(); ++number) {
@@ -53,7 +53,7 @@ class ForwardEnthalpy {
   /// A task stays open if it went beyond the tables, which may then grow.
   enum class State : unsigned char { open, done, not_finite };
 
-  void run_task(const Network& network, const Balance<Lazy>& balance, const Buffer<double>& sizes,
+  void run_task(const Network& network, const Balance& balance, const Buffer<double>& sizes,
                 const StageTerm<double>& term, std::size_t task, double* out) {
     const IndexRange rows = tasks_.rows_of(task);
     State state = State::done;
@@ -92,7 +92,7 @@ class ForwardEnthalpy {
           });
       return extent_of(to, count);
     }
-    const SmoothTwin<Lazy>& twin = twins_[*substance.variable];
+    const SmoothTwin& twin = twins_[*substance.variable];
     if (Extent extent; is_smooth_[*substance.variable] != 0 &&
                        twin.raise(from, power, sizes, step, count, to, extent) &&
                        twin.covers(extent.range))
@@ -103,10 +103,10 @@ class ForwardEnthalpy {
 
   RowTasks tasks_;
   RowTwins size_twins_;
-  TaskRanges<Lazy> ranges_;
-  Buffer<State> states_;            // by task
-  Buffer<SmoothTwin<Lazy>> twins_;  // of the enthalpies
-  Buffer<char> is_smooth_;          // in this step
+  TaskRanges ranges_;
+  std::vector<State> states_;      // by task
+  std::vector<SmoothTwin> twins_;  // of the enthalpies
+  std::vector<char> is_smooth_;    // in this step
 };
 
 }  // namespace calor::detail

@@ -10,7 +10,7 @@
 namespace calor::detail {
 
 /// dT/dt of a linear body that is at one temperature everywhere, in two parts.
-template <class Real, Driven How = Driven::anyhow>
+template <class Real>
 class InputRates {
  public:
   /// A bar's ladder has the capacities already.
@@ -25,7 +25,6 @@ class InputRates {
 
   /// Whether `add_rest` touches only the cells on the faces.
   [[nodiscard]] bool heats_evenly(const Network& network, const Moment& at) const {
-    if constexpr (How == Driven::evenly) return true;
     for (const Source& source : network.sources) {
       if (!is_even(source, at)) return false;
     }
@@ -34,7 +33,6 @@ class InputRates {
 
   /// The part of scale * f that is the same in every cell.
   [[nodiscard]] Real even_part(const Network& network, const Moment& at, double scale) const {
-    if constexpr (How == Driven::evenly) return 0;
     double sum = 0;
     for (const Source& source : network.sources)
       sum += is_even(source, at) ? at.values[source.input] : 0;
@@ -48,16 +46,14 @@ class InputRates {
   /// Adds the rest of scale * f for a body that is at `origin` everywhere.
   void add_rest(const Network& network, const Moment& at, double scale, Real origin,
                 Real* out) const {
-    for_each_inflow<How>(network, at, [&](Face face, std::size_t cell, const Inflow& inflow) {
+    for_each_inflow(network, at, [&](Face face, std::size_t cell, const Inflow& inflow) {
       out[cell] += rate_of(cell, scale * inflow.at(origin), value_name(face));
     });
-    if constexpr (How == Driven::anyhow) {
-      for (const Source& source : network.sources) {
-        if (is_even(source, at)) continue;
-        for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
-          out[cell] += rate_of(cell, scale * watts, "the source");
-        });
-      }
+    for (const Source& source : network.sources) {
+      if (is_even(source, at)) continue;
+      for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
+        out[cell] += rate_of(cell, scale * watts, "the source");
+      });
     }
   }
 

@@ -6,6 +6,7 @@
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/links/link_solver.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/links.hpp>
 
 #include <algorithm>
@@ -13,6 +14,7 @@
 #include <concepts>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -113,7 +115,7 @@ class IterativeStages {
   /// Sets `power_`, and returns the sum of the sizes of the supplies.
   double find_power(double* field, const Moment& at) {
     network().window.refresh(field);
-    apply_links<double>(box_, nullptr, 1, field, power_.data());
+    apply_links(box_, nullptr, 1, field, power_.data());
     double throughput = 0;
     for_each_supply(network(), at, [&](std::size_t cell, const Inflow& inflow) {
       const double watts = inflow.at(field[cell]);
@@ -248,11 +250,11 @@ class IterativeStages {
         return true;
       }
     }
-    notes.trouble.hold([iterations, residual = acceptance.residual(heat)] {
+    notes.trouble = [iterations, residual = acceptance.residual(heat)] {
       fail("a linear solve did not converge: after ", iterations,
            " iterations its relative residual is ", residual,
            ". Use a shorter step, or less extreme cell shapes and conductivities");
-    });
+    };
     return false;
   }
 
@@ -266,8 +268,8 @@ class IterativeStages {
   Buffer<double> power_;
   Buffer<double> change_;
   Buffer<double> known_;
-  Buffer<Sums> parts_;  // by block
-  Forecast<VoidFor<Real>> forecast_;
+  std::vector<Sums> parts_;  // by block
+  Forecast forecast_;
   double missed_ = 1;  // by the last forecast, as a share of the change
   double shift_ = -1;
   double largest_ = 0;      // of the sizes of the temperatures since the field was given

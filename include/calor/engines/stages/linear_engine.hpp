@@ -18,8 +18,7 @@ Real origin_of(const Network& network, const StageJob<Real>& job) {
 }
 
 /// A steady state needs a face that is tied to a temperature.
-CALOR_LAZY
-void require_tied(const Network& network, const Moment& at) {
+inline void require_tied(const Network& network, const Moment& at) {
   require_no_loose_solid(network);
   double tie = 0;
   for (const Source& source : network.sources)
@@ -41,14 +40,6 @@ Supply supplied_to(const Network& network, const StageJob<Real>& job) {
   add(job.weight, job.out, job.at);
   return supplied;
 }
-
-/// The energy account of a linear network. A direct run reaches it through these pointers, so that
-/// only a program with `TrackEnergy` compiles it.
-template <class Real>
-struct EnergyMeter {
-  double (*stored)(const Network&, const Real* cells) = nullptr;
-  Supply (*supplied)(const Network&, const StageJob<Real>&) = nullptr;
-};
 
 /// What the engines of a linear network share: f(V) = inputs - C^-1 K V.
 ///

@@ -3,12 +3,14 @@
 #include <calor/core/checks.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/links/link_chain.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/local_inputs.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -18,7 +20,7 @@ template <class Real>
 class LinkedEngine final : public LinearEngine<Real> {
  public:
   /// `chains_steps` prepares for several forward steps in one pass.
-  LinkedEngine(const SharedNetwork& body, const Buffer<Input>& inputs, bool chains_steps)
+  LinkedEngine(const SharedNetwork& body, const std::vector<Input>& inputs, bool chains_steps)
       : LinearEngine<Real>{body},
         chain_{chain_for(*body, chains_steps)},
         inputs_{*body, inputs.data(), true, [](const Source&) { return true; },

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/engines/newton/face_iteration.hpp>
 #include <calor/engines/newton/newton.hpp>
 #include <calor/engines/newton/troubles.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/engines/stages/forecast.hpp>
 #include <calor/engines/stages/forward_enthalpy.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/nonlinear/rate_ceiling.hpp>
 #include <calor/network/nonlinear/symmetric_slopes.hpp>
 
@@ -25,8 +25,6 @@ namespace calor::detail {
 /// Stages of a nonlinear network, in enthalpy: dH/dt = P(T). Work is in double.
 template <class Real>
 class NonlinearEngine final : public Engine<Real> {
-  using Lazy = VoidFor<Real>;
-
  public:
   /// `initial` is the first field of the run.
   NonlinearEngine(SharedNetwork body, Cloned<LinkSolver> solver, const Real* initial)
@@ -43,7 +41,7 @@ class NonlinearEngine final : public Engine<Real> {
         notes.range == StepNotes::Range::ignore ? any_temperature : equations_.reached;
     allowed.include(notes.drawn_to);
     supplied_ = {};
-    const Maybe<Interval> found = take_stage(job, allowed, notes);
+    const std::optional<Interval> found = take_stage(job, allowed, notes);
     if (!found) return false;
     const Interval result = *found;
     notes.resolution =
@@ -65,7 +63,7 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
   double fastest_rate(const Real* cells, const Moment& at, double enough) override {
-    Balance<Lazy>& balance = equations_.balance;
+    Balance& balance = equations_.balance;
     const bool is_first = !ceiling_;  // which checks the start too
     if (is_first) ceiling_.emplace(*network_, balance, equations_.sizes);
     const double ceiling = ceiling_->within(balance.tables, [&](std::size_t material) {
@@ -177,8 +175,9 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
   /// Returns the range of the result.
-  Maybe<Interval> take_stage(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
-    Balance<Lazy>& balance = equations_.balance;
+  std::optional<Interval> take_stage(const StageJob<Real>& job, Interval& allowed,
+                                     StepNotes& notes) {
+    Balance& balance = equations_.balance;
     if constexpr (std::same_as<Real, double>) {
       if (job.weight == 0 && job.terms.size() == 1 && job.terms[0].rate != 0) {
         const StageTerm<double>& term = job.terms[0];
@@ -199,9 +198,8 @@ class NonlinearEngine final : public Engine<Real> {
     }
     balance.read_inputs(*network_, job.at);
     if (!solve_stage(job, allowed, notes)) {
-      notes.trouble.hold(
-          [failure = FailedSolve{job.at.time, notes.log.iterations, newton_.residual(),
-                                 newton_.may_run_away()}] { fail_in_step(failure); });
+      notes.trouble = [failure = FailedSolve{job.at.time, notes.log.iterations, newton_.residual(),
+                                             newton_.may_run_away()}] { fail_in_step(failure); };
       return {};
     }
     notes.log.add(0, newton_.residual());
@@ -218,8 +216,8 @@ class NonlinearEngine final : public Engine<Real> {
     const bool has_guessed =
         forecast_.guess(job.terms.size(), job.weight, latest, field.size(), field.data());
     if (has_guessed) keep_within_reach(latest);
-    Maybe<double> error;
-    if (FaceIteration<Lazy>::suits(*network_)) {
+    std::optional<double> error;
+    if (FaceIteration::suits(*network_)) {
       error = faces_.solve(*network_, equations_.balance, equations_.sizes, equations_.known,
                            equations_.shift, Newton::exact.heat_share * equations_.heat.moving / 3,
                            resolution_at(equations_.temperature_size()), field);
@@ -264,11 +262,10 @@ class NonlinearEngine final : public Engine<Real> {
   /// Readies the balance to write the power at a term's field.
   bool prepare_term(const StageTerm<Real>& term, bool may_smooth, Interval& allowed,
                     StepNotes& notes) {
-    Balance<Lazy>& balance = equations_.balance;
+    Balance& balance = equations_.balance;
     balance.read_inputs(*network_, term.at);
-    balance.prepare_given(
-        *network_, widened(term.field), allowed,
-        may_smooth ? Balance<Lazy>::Potentials::smooth : Balance<Lazy>::Potentials::alone);
+    balance.prepare_given(*network_, widened(term.field), allowed,
+                          may_smooth ? Balance::Potentials::smooth : Balance::Potentials::alone);
     if (!has_meaning(allowed, notes)) return false;
     notes.drawn_to.include(balance.drawn_to);
     supplied_.add(term.rate, balance.supply);
@@ -277,7 +274,7 @@ class NonlinearEngine final : public Engine<Real> {
 
   /// Sets Newton's `known`. The enthalpies are read last, when the tables have grown.
   bool sum_terms(const StageJob<Real>& job, Interval& allowed, StepNotes& notes) {
-    Balance<Lazy>& balance = equations_.balance;
+    Balance& balance = equations_.balance;
     Buffer<double>& known = equations_.known;
     bool is_empty = true;
     for (const StageTerm<Real>& term : job.terms) {
@@ -315,7 +312,7 @@ class NonlinearEngine final : public Engine<Real> {
     Heats earliest;  // NOLINT(*-member-init): written before it is read
     Heats later;     // NOLINT(*-member-init)
     read(job.terms[0], earliest);
-    for (const StageTerm<Real>& term : job.terms.from(1)) {
+    for (const StageTerm<Real>& term : job.terms.subspan(1)) {
       if (term.value == 0) continue;
       read(term, later);
       for (std::size_t i = 0; i < count; ++i) known[i] += term.value * (later[i] - earliest[i]);
@@ -338,7 +335,7 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
   Interval invert_enthalpy(const Interval& allowed) {
-    Balance<Lazy>& balance = equations_.balance;
+    Balance& balance = equations_.balance;
     while (true) {
       for_each_block(network_->cells(), [&](IndexRange part) {
         for (std::size_t i = part.begin; i < part.end; ++i) {
@@ -365,18 +362,18 @@ class NonlinearEngine final : public Engine<Real> {
     notes.has_left_range =
         notes.range != StepNotes::Range::ignore && (is_low || result.high - slack > range.high);
     if (!notes.has_left_range) return true;
-    notes.trouble.hold(
-        [time, found = is_low ? result.low : result.high, limit = is_low ? range.low : range.high] {
-          fail("the step to t = ", time, " s reaches a temperature of ", found, ", beyond the ",
-               limit, " that physics allows, and so do shorter ones. Use Backward or TrBdf2");
-        });
+    notes.trouble = [time, found = is_low ? result.low : result.high,
+                     limit = is_low ? range.low : range.high] {
+      fail("the step to t = ", time, " s reaches a temperature of ", found, ", beyond the ", limit,
+           " that physics allows, and so do shorter ones. Use Backward or TrBdf2");
+    };
     return notes.range == StepNotes::Range::note;
   }
 
   bool has_meaning(const Interval& allowed, StepNotes& notes) const {
     const auto bad = equations_.balance.fault(*network_, allowed);
     if (!bad) return true;
-    notes.trouble.hold([body = network_, bad] { report(*body, *bad); });
+    notes.trouble = [body = network_, bad] { report(*body, *bad); };
     notes.is_physical = true;
     return false;
   }
@@ -385,14 +382,14 @@ class NonlinearEngine final : public Engine<Real> {
   StageEquations equations_;
   Newton newton_;
   Supply supplied_;
-  TaskRanges<Lazy> ranges_{*network_, blocks_in(network_->cells())};
-  Forecast<Lazy> forecast_;
-  FaceIteration<Lazy> faces_;
-  std::optional<ForwardEnthalpy<Lazy>> forward_;
-  std::optional<RateCeiling<Lazy>> ceiling_;
-  SymmetricSlopes<Lazy> slopes_;
+  TaskRanges ranges_{*network_, blocks_in(network_->cells())};
+  Forecast forecast_;
+  FaceIteration faces_;
+  std::optional<ForwardEnthalpy> forward_;
+  std::optional<RateCeiling> ceiling_;
+  SymmetricSlopes slopes_;
   BoxNetwork rates_;
-  FastestRate<Lazy> fastest_;
+  FastestRate fastest_;
 };
 
 }  // namespace calor::detail

@@ -4,6 +4,7 @@
 #include <calor/engines/stages/input_rates.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/ladder/line_solver.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/separable_solver.hpp>
 #include <calor/network/axis_operators.hpp>
 
@@ -15,9 +16,9 @@ namespace calor::detail {
 
 /// Implicit stages and the steady state of a separable network, directly. The solver is a
 /// `LineSolver` for a bar with two ends, a `SeparableSolver` for any other uniform box, and else a
-/// `LayeredSolver`. It has the calls of an `Engine`, but none is virtual, so a stepper that holds
-/// it by value compiles only those that it makes.
-template <class Real, class Solver, Driven How = Driven::anyhow>
+/// `LayeredSolver`. It has the calls of an `Engine`, but none is virtual, so that a stepper can
+/// hold it by value.
+template <class Real, class Solver>
 class SeparableStages {
  public:
   explicit SeparableStages(const SharedNetwork& body);
@@ -31,11 +32,11 @@ class SeparableStages {
 
   [[nodiscard]] const Network& network() const { return *network_; }
   static Solver solver_for(const Network& body);
-  [[nodiscard]] InputRates<Real, How> rates_for(const Network& body) const {
+  [[nodiscard]] InputRates<Real> rates_for(const Network& body) const {
     if constexpr (is_line) {
       return {body, solver_.ladder().mass.data()};
     } else {
-      return InputRates<Real, How>{body};
+      return InputRates<Real>{body};
     }
   }
   void solve(double shift, Real* values);
@@ -43,21 +44,19 @@ class SeparableStages {
   SharedNetwork network_;
   Solver solver_;
   Buffer<double> widened_;
-  InputRates<Real, How> inputs_;
+  InputRates<Real> inputs_;
 };
 
-template <class Real, class Solver, Driven How>
-SeparableStages<Real, Solver, How>::SeparableStages(const SharedNetwork& body)
+template <class Real, class Solver>
+SeparableStages<Real, Solver>::SeparableStages(const SharedNetwork& body)
     : network_{body},
       solver_{solver_for(*body)},
       widened_(std::same_as<Real, double> ? 0 : body->cells()),
       inputs_{rates_for(*body)} {}
 
-template <class Real, class Solver, Driven How>
-Solver SeparableStages<Real, Solver, How>::solver_for(const Network& body) {
-  if constexpr (is_line && How == Driven::evenly) {
-    return Solver{even_ladder(body, face_ties(body))};
-  } else if constexpr (is_line) {
+template <class Real, class Solver>
+Solver SeparableStages<Real, Solver>::solver_for(const Network& body) {
+  if constexpr (is_line) {
     return Solver{ladder_along(body, 0, face_ties(body))};
   } else if constexpr (std::same_as<Solver, SeparableSolver>) {
     return Solver{axis_operators(body, face_ties(body))};
@@ -68,8 +67,8 @@ Solver SeparableStages<Real, Solver, How>::solver_for(const Network& body) {
 
 /// With Z = Y + sum of (rate / weight) V, the equation holds A only on Z. So A is never applied to
 /// a field, and a step of any length is as accurate as a short one.
-template <class Real, class Solver, Driven How>
-bool SeparableStages<Real, Solver, How>::run(const StageJob<Real>& job, StepNotes& /*notes*/) {
+template <class Real, class Solver>
+bool SeparableStages<Real, Solver>::run(const StageJob<Real>& job, StepNotes& /*notes*/) {
   const Real origin = origin_of(network(), job);
   const double shift = require_finite(1 / job.weight, "one over the time step");
   if constexpr (is_line && std::same_as<Real, double>) {
@@ -77,10 +76,9 @@ bool SeparableStages<Real, Solver, How>::run(const StageJob<Real>& job, StepNote
         inputs_.heats_evenly(network(), job.at)) {
       LineSolver::Load load{job.terms[0].field, shift, origin,
                             inputs_.even_part(network(), job.at, 1)};
-      for_each_inflow<How>(
-          network(), job.at, [&](Face face, std::size_t cell, const Inflow& inflow) {
-            load.ends[side_of(face)] = inputs_.rate_of(cell, inflow.at(origin), value_name(face));
-          });
+      for_each_inflow(network(), job.at, [&](Face face, std::size_t cell, const Inflow& inflow) {
+        load.ends[side_of(face)] = inputs_.rate_of(cell, inflow.at(origin), value_name(face));
+      });
       solver_.solve(shift, load, job.out);
       return true;
     }
@@ -107,8 +105,8 @@ bool SeparableStages<Real, Solver, How>::run(const StageJob<Real>& job, StepNote
   return true;
 }
 
-template <class Real, class Solver, Driven How>
-SolveLog SeparableStages<Real, Solver, How>::settle(const Moment& at, Real* out) {
+template <class Real, class Solver>
+SolveLog SeparableStages<Real, Solver>::settle(const Moment& at, Real* out) {
   require_tied(network(), at);
   std::fill_n(out, network().cells(), inputs_.even_part(network(), at, 1));
   inputs_.add_rest(network(), at, 1, 0, out);
@@ -117,8 +115,8 @@ SolveLog SeparableStages<Real, Solver, How>::settle(const Moment& at, Real* out)
 }
 
 /// Always in double: along a line of n cells, the pivots' rounding adds up n times.
-template <class Real, class Solver, Driven How>
-void SeparableStages<Real, Solver, How>::solve(double shift, Real* values) {
+template <class Real, class Solver>
+void SeparableStages<Real, Solver>::solve(double shift, Real* values) {
   if constexpr (std::same_as<Real, double>) {
     solver_.solve(shift, values);
   } else {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/stencil/stencil_sweep.hpp>
@@ -8,6 +7,8 @@
 
 #include <array>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 namespace calor::detail {
 
@@ -16,7 +17,7 @@ template <std::size_t Dim, class Real>
 class StencilEngine final : public LinearEngine<Real> {
  public:
   /// `chains_steps` prepares for several forward steps in one pass.
-  StencilEngine(SharedNetwork body, const Buffer<Input>& inputs, bool chains_steps);
+  StencilEngine(SharedNetwork body, const std::vector<Input>& inputs, bool chains_steps);
 
   [[nodiscard]] Engine<Real>* clone() const override;
   bool run(const StageJob<Real>& job, StepNotes& notes) override;
@@ -39,10 +40,10 @@ class StencilEngine final : public LinearEngine<Real> {
   void set_update(double step, double keep);
   void load_anew(std::size_t level, double step, const Moment& at, Real* out);
   void load_inputs(std::size_t level, const Moment& at, Real* out);
-  Span<const Forcing<Real, Dim>> loaded_steps(std::size_t count);
+  std::span<const Forcing<Real, Dim>> loaded_steps(std::size_t count);
 
   StencilSweep<Real, Dim> sweep_;
-  Buffer<Forcing<Real, Dim>> steps_;
+  std::vector<Forcing<Real, Dim>> steps_;
   Stencil<Real, Dim> stencil_;
   std::array<double, Dim> rates_{};
   std::array<double, Dim> per_flux_{};  // a flux q puts the ghost cell q times this above its cell

@@ -7,13 +7,15 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <span>
 #include <utility>
+#include <vector>
 
 // The members of `StencilEngine`. `calor::compiled` holds them for each dimension and scalar type.
 namespace calor::detail {
 
 template <std::size_t Dim, class Real>
-StencilEngine<Dim, Real>::StencilEngine(SharedNetwork body, const Buffer<Input>& inputs,
+StencilEngine<Dim, Real>::StencilEngine(SharedNetwork body, const std::vector<Input>& inputs,
                                         bool chains_steps)
     : LinearEngine<Real>{std::move(body)},
       sweep_{with_axes<Dim>(network().window.shape),
@@ -118,7 +120,7 @@ void StencilEngine<Dim, Real>::load_anew(std::size_t level, double step, const M
 
 /// Pointers are set last, since a copy of the engine must not keep them.
 template <std::size_t Dim, class Real>
-Span<const Forcing<Real, Dim>> StencilEngine<Dim, Real>::loaded_steps(std::size_t count) {
+std::span<const Forcing<Real, Dim>> StencilEngine<Dim, Real>::loaded_steps(std::size_t count) {
   for (std::size_t level = 0; local_.values_a_step() > 0 && level < count; ++level) {
     steps_[level].local = &local_.terms;
     steps_[level].local_values = local_.values() + level * local_.values_a_step();

@@ -4,7 +4,6 @@
 #include <calor/core/math.hpp>
 #include <calor/engines/stages/engine.hpp>
 #include <calor/engines/stages/stream_solver.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_energy.hpp>
 #include <calor/network/streams/stream_network.hpp>
 
@@ -13,6 +12,7 @@
 #include <cstddef>
 #include <type_traits>
 #include <variant>
+#include <vector>
 
 namespace calor::detail {
 
@@ -95,7 +95,7 @@ class StreamEngine final : public Engine<Real> {
     }
   }
 
-  static void store(const Buffer<double>& values, Real* out) {
+  static void store(const std::vector<double>& values, Real* out) {
     std::transform(values.begin(), values.end(), out,
                    [](double value) { return static_cast<Real>(value); });
   }
@@ -106,16 +106,16 @@ class StreamEngine final : public Engine<Real> {
       notes.log.add(solver_.iterations(), solver_.residual());
       return true;
     }
-    notes.trouble.hold(
-        [time = at.time, iterations = solver_.iterations(), residual = solver_.residual()] {
-          fail("the streams' solve did not converge at t = ", time, " s: after ", iterations,
-               " iterations the relative residual is ", residual, ". Use more cells, or Upwind");
-        });
+    notes.trouble = [time = at.time, iterations = solver_.iterations(),
+                     residual = solver_.residual()] {
+      fail("the streams' solve did not converge at t = ", time, " s: after ", iterations,
+           " iterations the relative residual is ", residual, ". Use more cells, or Upwind");
+    };
     return false;
   }
 
   Plant plant_;
-  Buffer<double> known_;
+  std::vector<double> known_;
   Solver solver_;
   std::array<double, Plant::stream_count> last_flows_{};  // at which `last_rate_` was found
   double last_rate_ = unbounded;

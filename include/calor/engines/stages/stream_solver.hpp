@@ -2,7 +2,6 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_network.hpp>
 
 #include <algorithm>
@@ -10,6 +9,7 @@
 #include <concepts>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -31,7 +31,7 @@ class StreamSolver {
         target_(matrix_.size()) {}
 
   /// The first guess before `solve`, and the solution after it.
-  [[nodiscard]] Buffer<double>& field() { return now_.field; }
+  [[nodiscard]] std::vector<double>& field() { return now_.field; }
 
   /// The band solves since `pose`.
   [[nodiscard]] std::size_t iterations() const { return iterations_; }
@@ -41,7 +41,7 @@ class StreamSolver {
   [[nodiscard]] double residual() const { return residual_; }
 
   /// Reads the inputs. `shift` is in 1/s; if it is 0, this is the steady state.
-  void pose(const Plant& plant, const Buffer<double>& known, const Moment& at, double shift) {
+  void pose(const Plant& plant, const std::vector<double>& known, const Moment& at, double shift) {
     const auto state = state_at<Plant, double>(plant, nullptr, at);
     is_reusable_ = is_reusable_ && shift == shift_ && state.rates == state_.rates;
     state_ = state;
@@ -104,8 +104,8 @@ class StreamSolver {
   struct Iterate {
     explicit Iterate(std::size_t size) : field(size), imbalance(size) {}
 
-    Buffer<double> field;
-    Buffer<double> imbalance;  // K/s
+    std::vector<double> field;
+    std::vector<double> imbalance;  // K/s
   };
 
   /// Newton's method, which a limiter's kinks can trap in a false minimum of the residual. So a
@@ -193,7 +193,7 @@ class StreamSolver {
     return true;
   }
 
-  void step_to(Buffer<double>& field) {
+  void step_to(std::vector<double>& field) {
     for_each_cell([&](std::size_t, std::size_t cell, std::size_t banded) {
       change_[banded] = now_.imbalance[cell];
     });
@@ -253,9 +253,9 @@ class StreamSolver {
   Iterate now_;
   Iterate trial_;
   Iterate kept_;
-  Buffer<double> change_;  // in band order
-  Buffer<double> pull_;    // 1/s: the shift and the zones, which draw a cell to its target
-  Buffer<double> target_;
+  std::vector<double> change_;  // in band order
+  std::vector<double> pull_;    // 1/s: the shift and the zones, which draw a cell to its target
+  std::vector<double> target_;
   PlantState<Plant, double> state_{};
   PerStream per_watt_{};  // K/J, of a cell
   PerStream through_{};   // 1/s, by transport

@@ -33,12 +33,12 @@ inline double median_of(std::vector<double> values) {
 }
 
 /// For a system with one channel. inverse/likeliest_input.hpp
-template <class Lazy>
+CALOR_LAZY
 std::vector<double> likeliest_input(const Matrices& system, const Readings& readings);
 
 /// Lags that match one diffusive gain at the frequencies which those readings can show.
 /// inverse/lags_for.hpp
-template <class Lazy>
+CALOR_LAZY
 Matrices lags_for(const GainFunction& gains, const Readings& readings);
 
 }  // namespace calor::detail

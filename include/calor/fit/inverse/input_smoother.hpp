@@ -30,7 +30,6 @@ struct SensedSystem {
 /// The state is the input's slope, the input, and the system's states. Its covariance is kept as a
 /// triangular root, which survives noise that is many decades below the signal. In that order a
 /// diagonal A keeps the root triangular, so a reading costs O(states^2).
-CALOR_LAZY
 class InputSmoother {
  public:
   InputSmoother(const SensedSystem& sensed, const Readings& readings)

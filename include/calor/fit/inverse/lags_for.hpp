@@ -14,9 +14,8 @@ namespace calor::detail {
 
 /// Takes the columns that explain most of what is left of `wanted`, until that is down to the share
 /// `tolerance`, or nothing more helps.
-CALOR_LAZY
-std::vector<std::size_t> telling_columns(Matrix terms, std::vector<double> wanted,
-                                         double tolerance) {
+inline std::vector<std::size_t> telling_columns(Matrix terms, std::vector<double> wanted,
+                                                double tolerance) {
   const double enough = tolerance * length_of(wanted.data(), terms.rows);
   std::vector<std::size_t> chosen;
   while (length_of(wanted.data(), terms.rows) > enough) {
@@ -43,7 +42,7 @@ std::vector<std::size_t> telling_columns(Matrix terms, std::vector<double> wante
 
 /// Least squares on some of seven fixed rates a decade. The gain is matched right of the imaginary
 /// axis by one over the record's length, which is all that a record of that length can tell.
-template <class Lazy>
+template <class>
 Matrices lags_for(const GainFunction& gains, const Readings& readings) {
   const std::vector<double>& times = readings.times;
   const double slowest = 1 / (times.back() - times.front());
@@ -73,7 +72,7 @@ Matrices lags_for(const GainFunction& gains, const Readings& readings) {
   Matrix kept{terms.rows, 0};
   for (const std::size_t j : chosen) kept.append_column(terms.column(j));
   kept.append_column(terms.column(rates.size()));
-  const std::vector<double> weights = LinearFit<Lazy>{kept, wanted, 1e-14}.solution(1e-20);
+  const std::vector<double> weights = LinearFit{kept, wanted, 1e-14}.solution(1e-20);
   std::vector<double> left = wanted;
   add_product(left.data(), -1 * kept, weights.data());
   const double error = length_of(left.data(), left.size());

@@ -26,14 +26,13 @@ namespace calor::detail {
 
 /// One corner raises the likeliest spread of a whole record, so half of that does better elsewhere.
 /// A jump may need more, if the readings near it are to be met.
-template <class Lazy>
-std::vector<double> checked_input(const SensedSystem& sensed, const Readings& readings) {
-  InputSmoother<Lazy> smoother{sensed, readings};
+inline std::vector<double> checked_input(const SensedSystem& sensed, const Readings& readings) {
+  InputSmoother smoother{sensed, readings};
   const InputPrior likeliest = likeliest_prior(smoother, sensed, readings);
   for (double factor = 0.5;; factor *= 3) {
     auto fit = smoother.smoothed({likeliest.is_smooth, factor * likeliest.spread});
     if (factor < 1) {
-      if (const auto stray = first_stray<Lazy>(sensed, readings, fit.innovations))
+      if (const auto stray = first_stray(sensed, readings, fit.innovations))
         fail_unexplained(*stray, readings);
     }
     const std::vector<double>& residuals = fit.residuals;
@@ -48,7 +47,7 @@ std::vector<double> checked_input(const SensedSystem& sensed, const Readings& re
   }
 }
 
-template <class Lazy>
+template <class>
 std::vector<double> likeliest_input(const Matrices& system, const Readings& readings) {
   const std::vector<double>& times = readings.times;
   const double span = times.back() - times.front();
@@ -78,7 +77,7 @@ std::vector<double> likeliest_input(const Matrices& system, const Readings& read
 
   [[maybe_unused]] const FlushSubnormals flush;
   const double largest = std::max(readings.noise, largest_size(departures.values));
-  std::vector<double> inputs = checked_input<Lazy>({system, start, largest / gain}, departures);
+  std::vector<double> inputs = checked_input({system, start, largest / gain}, departures);
   for (double& input : inputs) input += input_level;
   return inputs;
 }

@@ -19,8 +19,7 @@ struct ScoredPrior {
 
 /// Changes the spread by `stride` decades at a time while that helps, at most `moves` times. Each
 /// try is a pass over the readings.
-template <class Lazy>
-ScoredPrior walked(InputSmoother<Lazy>& smoother, ScoredPrior best, double stride, int moves) {
+inline ScoredPrior walked(InputSmoother& smoother, ScoredPrior best, double stride, int moves) {
   for (const double factor : {std::pow(10.0, stride), std::pow(10.0, -stride)}) {
     int made = 0;
     for (; made < moves; ++made) {
@@ -35,8 +34,7 @@ ScoredPrior walked(InputSmoother<Lazy>& smoother, ScoredPrior best, double strid
 }
 
 /// The best rough prior and the best smooth one, with spreads to about a third.
-template <class Lazy>
-std::array<ScoredPrior, 2> best_of_each_kind(InputSmoother<Lazy>& smoother, double scale) {
+inline std::array<ScoredPrior, 2> best_of_each_kind(InputSmoother& smoother, double scale) {
   const auto from = [&](InputPrior start) {
     // Beyond 15 decades, the input is a constant or is free at each reading.
     const ScoredPrior coarse = walked(smoother, {start, smoother.surprise(start)}, 1, 15);
@@ -67,11 +65,10 @@ inline Readings thinned(const Readings& readings) {
 }
 
 /// A long record is searched thinned, and the result stands if the whole record agrees.
-template <class Lazy>
-InputPrior likeliest_prior(InputSmoother<Lazy>& smoother, const SensedSystem& sensed,
-                           const Readings& readings) {
+inline InputPrior likeliest_prior(InputSmoother& smoother, const SensedSystem& sensed,
+                                  const Readings& readings) {
   if (const Readings few = thinned(readings); few.times.size() > 500) {
-    InputSmoother<Lazy> quick{sensed, few};
+    InputSmoother quick{sensed, few};
     std::array<ScoredPrior, 2> kinds = best_of_each_kind(quick, sensed.scale);
     for (ScoredPrior& kind : kinds) kind.surprise = smoother.surprise(kind.prior);
     const ScoredPrior start = std::ranges::min(kinds, {}, &ScoredPrior::surprise);

@@ -42,15 +42,13 @@ inline double usual_size(const std::vector<double>& innovations, const Readings&
 }
 
 /// The two explanations of one suspect.
-template <class Lazy>
 class StrayTrial {
-  using Shock = typename InputSmoother<Lazy>::Shock;
+  using Shock = typename InputSmoother::Shock;
 
  public:
   /// `innovations` are those of the smoother's last pass, under `prior`.
-  StrayTrial(InputSmoother<Lazy>& smoother, InputPrior prior,
-             const std::vector<double>& innovations, const Readings& readings, std::size_t centre,
-             double plausible_rise)
+  StrayTrial(InputSmoother& smoother, InputPrior prior, const std::vector<double>& innovations,
+             const Readings& readings, std::size_t centre, double plausible_rise)
       : centre_{centre},
         near_{readings_around(centre, stray_reach, innovations.size())},
         first_{near_.begin - std::min(near_.begin, longest_delay)} {
@@ -125,7 +123,7 @@ class StrayTrial {
     return places;
   }
 
-  [[nodiscard]] LinearFit<Lazy> fit_of(const Columns& columns, const Places& places) const {
+  [[nodiscard]] LinearFit fit_of(const Columns& columns, const Places& places) const {
     Matrix matrix{side_.size(), 0};
     for (const std::size_t place : places) matrix.append_column(columns[place].data());
     return {matrix, side_, 1e-10};
@@ -244,9 +242,9 @@ inline double unit_pulse(const Matrices& system, double step, double span) {
 }
 
 /// Judges one suspect, without the others.
-template <class Lazy>
-std::optional<Stray> stray_at(std::size_t centre, InputPrior prior, const SensedSystem& sensed,
-                              const Readings& readings, Readings clean) {
+inline std::optional<Stray> stray_at(std::size_t centre, InputPrior prior,
+                                     const SensedSystem& sensed, const Readings& readings,
+                                     Readings clean) {
   const std::vector<double>& times = readings.times;
   const double span = times.back() - times.front();
   const IndexRange near = readings_around(centre, stray_reach, times.size());
@@ -257,17 +255,16 @@ std::optional<Stray> stray_at(std::size_t centre, InputPrior prior, const Sensed
   }
   const double plausible =
       3 * largest_size(readings.values) * unit_pulse(sensed.system, step, span);
-  InputSmoother<Lazy> smoother{sensed, clean};
+  InputSmoother smoother{sensed, clean};
   const std::vector<double> innovations = smoother.smoothed(prior).innovations;
-  return StrayTrial<Lazy>{smoother, prior, innovations, clean, centre, plausible}.verdict();
+  return StrayTrial{smoother, prior, innovations, clean, centre, plausible}.verdict();
 }
 
 /// `innovations` are those of the whole record, under about its likeliest prior.
-template <class Lazy>
-std::optional<Stray> first_stray(const SensedSystem& sensed, const Readings& readings,
-                                 std::vector<double> innovations) {
+inline std::optional<Stray> first_stray(const SensedSystem& sensed, const Readings& readings,
+                                        std::vector<double> innovations) {
   Suspects suspects{readings};
-  InputSmoother<Lazy> smoother{sensed, suspects.clean};
+  InputSmoother smoother{sensed, suspects.clean};
   InputPrior prior;
   if (suspects.add_spikes()) {
     prior = likeliest_prior(smoother, sensed, suspects.clean);
@@ -279,8 +276,7 @@ std::optional<Stray> first_stray(const SensedSystem& sensed, const Readings& rea
   const std::size_t trials =
       std::min(suspects.centres.size(), std::max<std::size_t>(8, 100000 / readings.times.size()));
   for (std::size_t i = 0; i < trials; ++i) {
-    if (const auto stray =
-            stray_at<Lazy>(suspects.centres[i], prior, sensed, readings, suspects.clean))
+    if (const auto stray = stray_at(suspects.centres[i], prior, sensed, readings, suspects.clean))
       return stray;
   }
   return {};

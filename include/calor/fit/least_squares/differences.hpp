@@ -31,10 +31,9 @@ struct Survey {
 };
 
 /// Finite differences of a model by one unknown, about one point.
-template <class Lazy>
 class Differences {
  public:
-  Differences(Misfit<Lazy>& misfit, const FitPoint& point, std::size_t number)
+  Differences(Misfit& misfit, const FitPoint& point, std::size_t number)
       : misfit_{misfit}, point_{point}, number_{number}, unknown_{misfit.unknowns[number]} {}
 
   /// To one side, or to the other if that is barred.
@@ -177,7 +176,7 @@ class Differences {
     return share;
   }
 
-  Misfit<Lazy>& misfit_;
+  Misfit& misfit_;
   const FitPoint& point_;
   std::size_t number_;
   const Unknown& unknown_;

@@ -1,22 +1,20 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
+#include <span>
 #include <utility>
 #include <vector>
 
 namespace calor::detail {
 
 /// Least squares for matrix * x = side, by singular values.
-CALOR_LAZY
 class LinearFit {
  public:
   /// Directions below `cut` times the strongest are left out.
-  LinearFit(const Matrix& matrix, Span<const double> side, double cut) {
+  LinearFit(const Matrix& matrix, std::span<const double> side, double cut) {
     ColumnSpan span = column_span(matrix, cut);
     directions = transposed(span.shares);
     Matrix along{1, span.basis.columns};
@@ -56,9 +54,9 @@ class LinearFit {
     return dot_product(shares.data(), shares.data(), shares.size());
   }
 
-  Buffer<double> strengths;  // falling
-  Matrix directions;         // orthonormal, in x
-  Buffer<double> shares;     // of the side, along each
+  std::vector<double> strengths;  // falling
+  Matrix directions;              // orthonormal, in x
+  std::vector<double> shares;     // of the side, along each
 };
 
 }  // namespace calor::detail

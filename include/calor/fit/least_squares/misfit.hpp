@@ -25,7 +25,6 @@ struct FitPoint {
 };
 
 /// A user's model against the measurements. It checks both, and counts the runs.
-CALOR_LAZY
 class Misfit {
  public:
   using Model = std::function<std::vector<double>(const std::vector<double>&)>;

@@ -17,8 +17,7 @@ void warn(Calibration& fit, const Parts&... parts) {
   fit.warnings.emplace_back(Message{parts...}.c_str());
 }
 
-template <class Lazy>
-void add_errors(Calibration& fit, const TrustRegion<Lazy>& search, const Misfit<Lazy>& misfit) {
+inline void add_errors(Calibration& fit, const TrustRegion& search, const Misfit& misfit) {
   const Spread spread = search.spread();
   const Matrix& slopes = search.slopes.values;
   const std::size_t count = fit.values.size();
@@ -63,8 +62,7 @@ void add_errors(Calibration& fit, const TrustRegion<Lazy>& search, const Misfit<
 }
 
 /// Errors assume that the residuals are independent. Neighbours that are alike count for less.
-template <class Lazy>
-void check_independence(Calibration& fit, const FitPoint& point, const Misfit<Lazy>& misfit) {
+inline void check_independence(Calibration& fit, const FitPoint& point, const Misfit& misfit) {
   const std::vector<double>& residuals = point.residuals;
   const std::size_t count = residuals.size();
   if (count < 8 || point.cost <= square(1e-9 * misfit.size)) return;
@@ -76,13 +74,13 @@ void check_independence(Calibration& fit, const FitPoint& point, const Misfit<La
        " or more; the model may lack an effect");
 }
 
-template <class Lazy>
+template <class>
 Calibration calibration_of(
     const std::vector<Unknown>& unknowns,
     const std::function<std::vector<double>(const std::vector<double>&)>& predict,
     const std::vector<double>& measured, const CalibrationOptions& options) {
-  Misfit<Lazy> misfit{unknowns, predict, measured, options};
-  TrustRegion<Lazy> search{misfit};
+  Misfit misfit{unknowns, predict, measured, options};
+  TrustRegion search{misfit};
   Calibration fit;
   fit.stop_reason = search.run();
   fit.runs = misfit.runs;

@@ -16,10 +16,9 @@ namespace calor::detail {
 /// A forward difference over a tiny share of an unknown's size costs one run, and mostly does. An
 /// unknown is surveyed for a better step if the model feels that nudge too much, as of a time near
 /// 1.7e9 s, or hardly at all, or if it has rounding of its own. Its differences are then central.
-template <class Lazy>
 class Slopes {
  public:
-  explicit Slopes(Misfit<Lazy>& misfit) : misfit_{misfit} {
+  explicit Slopes(Misfit& misfit) : misfit_{misfit} {
     for (const Unknown& unknown : misfit.unknowns) {
       const double width = unknown.high / 2 - unknown.low / 2;
       scales_.push_back({std::abs(unknown.guess),
@@ -52,7 +51,7 @@ class Slopes {
   void take_at(const FitPoint& point) {
     if (values.columns == 0) values = doubts = Matrix{point.residuals.size(), scales_.size()};
     for (std::size_t j = 0; j < scales_.size(); ++j) {
-      Differences<Lazy> differences{misfit_, point, j};
+      Differences differences{misfit_, point, j};
       if (scales_[j].step > 0) {
         const std::optional<Parabola> found = differences.parabola(scales_[j].step);
         if (found && length_of(found->slope) > 0) {
@@ -131,7 +130,7 @@ class Slopes {
   }
 
   bool sides_agree(const FitPoint& point, std::size_t j) {
-    const std::vector<double> other = Differences<Lazy>{misfit_, point, j}.one_sided(-nudge_of(j));
+    const std::vector<double> other = Differences{misfit_, point, j}.one_sided(-nudge_of(j));
     for (std::size_t k = 0; k < other.size(); ++k) {
       doubts(k, j) = values(k, j) - other[k];
       values(k, j) -= doubts(k, j) / 2;
@@ -146,7 +145,7 @@ class Slopes {
     const double spread = misfit_.spread(point);
     const double least_change =
         std::max(std::clamp(change, survey_start * spread, spread / 100), 1e3 * misfit_.rounding());
-    const std::optional<Survey> found = Differences<Lazy>{misfit_, point, j}.survey(
+    const std::optional<Survey> found = Differences{misfit_, point, j}.survey(
         scale.step > 0 ? scale.step / 10 : nudge_of(j), longest, least_change);
     scale.travel = 0;
     if (!found) return false;
@@ -160,7 +159,7 @@ class Slopes {
     return true;
   }
 
-  Misfit<Lazy>& misfit_;
+  Misfit& misfit_;
   std::vector<Scale> scales_;
 };
 

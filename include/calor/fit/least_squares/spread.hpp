@@ -19,16 +19,15 @@ struct Spread {
 };
 
 /// A direction counts as seen if it stands out from the doubt in the slopes.
-template <class Lazy>
-Spread spread_of(const Matrix& slopes, const Matrix& doubts, const std::vector<double>& scales,
-                 const std::vector<double>& residuals) {
+inline Spread spread_of(const Matrix& slopes, const Matrix& doubts,
+                        const std::vector<double>& scales, const std::vector<double>& residuals) {
   const std::size_t count = slopes.columns;
   Spread spread{scales,
                 {count, count},
                 std::vector<double>(count, 1.0),
                 std::vector<double>(residuals.size())};
   const Matrix scaled = scaled_columns(slopes, scales);
-  const LinearFit<Lazy> fit{scaled, residuals, 1e-9};
+  const LinearFit fit{scaled, residuals, 1e-9};
   const Matrix unsure = scaled_columns(doubts, scales) * fit.directions;
   for (std::size_t k = 0; k < fit.strengths.size(); ++k) {
     if (fit.strengths[k] <= std::max(length_of(unsure.column(k), unsure.rows), 1e-7)) continue;

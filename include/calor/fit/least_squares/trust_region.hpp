@@ -17,10 +17,9 @@ namespace calor::detail {
 /// Levenberg and Marquardt's method with a trust region and bounds. Eigen's has no bounds, and
 /// cannot take a refusal. Each unknown moves in units of its own scale, so their sizes and
 /// offsets do not matter.
-template <class Lazy>
 class TrustRegion {
  public:
-  explicit TrustRegion(Misfit<Lazy>& misfit) : slopes{misfit}, misfit_{misfit} {
+  explicit TrustRegion(Misfit& misfit) : slopes{misfit}, misfit_{misfit} {
     for (const Unknown& unknown : misfit.unknowns) best.values.push_back(unknown.guess);
     std::optional<FitPoint> first = misfit.at(best.values, best.values);
     if (!first) fail("the model refuses the guesses: ", misfit.refusal.c_str());
@@ -44,7 +43,7 @@ class TrustRegion {
   }
 
   [[nodiscard]] Spread spread() const {
-    return spread_of<Lazy>(slopes.values, slopes.doubts, unit_scales(), best.residuals);
+    return spread_of(slopes.values, slopes.doubts, unit_scales(), best.residuals);
   }
 
   /// Whether an unknown sits on a bound that it would cross.
@@ -55,7 +54,7 @@ class TrustRegion {
   }
 
   FitPoint best;
-  Slopes<Lazy> slopes;
+  Slopes slopes;
 
  private:
   static constexpr const char* no_gain = "no move could lower the residuals further";
@@ -138,7 +137,7 @@ class TrustRegion {
   }
 
   /// Only what the differences cannot resolve is left out.
-  [[nodiscard]] LinearFit<Lazy> gauss_newton() const {
+  [[nodiscard]] LinearFit gauss_newton() const {
     return {scaled_columns(slopes.values, unit_scales()), best.residuals, 1e-6};
   }
 
@@ -149,8 +148,7 @@ class TrustRegion {
     for (bool has_crossed = true; has_crossed;) {
       has_crossed = false;
       const std::vector<double> move =
-          LinearFit<Lazy>{scaled_columns(slopes.values, scales), side, 1e-14}.solution_within(
-              radius_);
+          LinearFit{scaled_columns(slopes.values, scales), side, 1e-14}.solution_within(radius_);
       for (std::size_t j = 0; j < count(); ++j) {
         if (scales[j] == 0) continue;
         const double wanted = best.values[j] + scales[j] * move[j];
@@ -234,7 +232,7 @@ class TrustRegion {
     return "";
   }
 
-  Misfit<Lazy>& misfit_;
+  Misfit& misfit_;
   double radius_ = 2;
   bool was_refused_ = false;
 };

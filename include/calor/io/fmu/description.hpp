@@ -32,8 +32,7 @@ inline std::string xml_attribute(const char* key, std::string_view value) {
   return text;
 }
 
-CALOR_LAZY
-std::string fmu_units(const Names& names) {
+inline std::string fmu_units(const Names& names) {
   constexpr std::array<std::pair<std::string_view, const char*>, 6> known{
       {{"K", R"(K="1")"},
        {"degC", R"(K="1" offset="273.15")"},
@@ -129,9 +128,8 @@ inline std::string fmu_structure(const Matrices& system) {
   return text + "  </ModelStructure>\n";
 }
 
-CALOR_LAZY
-std::string fmu_description(const Matrices& system, const Names& names, const Legend& legend,
-                            const FmuStart& start, const std::string& guid) {
+inline std::string fmu_description(const Matrices& system, const Names& names, const Legend& legend,
+                                   const FmuStart& start, const std::string& guid) {
   std::string text;
   append(text,
          "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription fmiVersion=\"2.0\"",

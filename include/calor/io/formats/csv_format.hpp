@@ -58,8 +58,7 @@ inline bool is_number_or_date(const std::string& text) {
 
 /// Whether a spreadsheet may read `label` as a formula, a number, a date, a truth value or an
 /// error.
-CALOR_LAZY
-bool is_converted(std::string_view label) {
+inline bool is_converted(std::string_view label) {
   std::string text = lower_case(label);
   // No-break spaces; the euro, pound and yen; the minus sign; full-width =, +, - and @.
   constexpr std::array<std::array<std::string_view, 2>, 10> twins{{{"\xc2\xa0", " "},
@@ -92,10 +91,9 @@ inline std::string csv_heading(std::string_view label) {
 }
 
 /// `columns` has one for each label, with a value for each time.
-CALOR_LAZY
-void save_columns(const std::filesystem::path& path, const std::vector<std::string>& labels,
-                  const std::vector<double>& times,
-                  const std::vector<std::span<const double>>& columns) {
+inline void save_columns(const std::filesystem::path& path, const std::vector<std::string>& labels,
+                         const std::vector<double>& times,
+                         const std::vector<std::span<const double>>& columns) {
   std::string line = "time (s)";
   for (const std::string& label : labels) line += "," + csv_heading(label);
   SafeFile file{path};

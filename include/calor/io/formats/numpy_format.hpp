@@ -36,8 +36,9 @@ std::string numpy_header(std::span<const std::size_t> shape) {
   return std::string{numpy_magic}.append(version_and_length.data(), 4) + text;
 }
 
-CALOR_LAZY
-std::string numpy_time(double time) { return numpy_header<double>({}).append(bytes_of(&time, 1)); }
+inline std::string numpy_time(double time) {
+  return numpy_header<double>({}).append(bytes_of(&time, 1));
+}
 
 struct NumpyHeader {
   std::string type;  // as "<f8"
@@ -54,8 +55,7 @@ inline std::string_view numpy_entry(std::string_view dictionary, std::string_vie
 }
 
 /// Python 2 wrote its long integers as in "(2L, 3L)".
-CALOR_LAZY
-std::optional<std::vector<std::size_t>> numpy_shape(std::string_view text) {
+inline std::optional<std::vector<std::size_t>> numpy_shape(std::string_view text) {
   if (!text.starts_with('(')) return {};
   std::vector<std::size_t> shape;
   for (std::size_t next = 1; (next = text.find_first_not_of(", L", next)) < text.size();) {
@@ -69,8 +69,7 @@ std::optional<std::vector<std::size_t>> numpy_shape(std::string_view text) {
 }
 
 /// Leaves `file` at the array's first value. It is empty if no header of version 1 to 3 is there.
-CALOR_LAZY
-std::optional<NumpyHeader> read_numpy_header(std::istream& file) {
+inline std::optional<NumpyHeader> read_numpy_header(std::istream& file) {
   const auto take = [&](std::size_t count) {
     std::string bytes(count, '\0');
     file.read(bytes.data(), static_cast<std::streamsize>(count));

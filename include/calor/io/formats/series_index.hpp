@@ -39,7 +39,6 @@ class SeriesIndex {
   }
 
   /// Drops the stored entries from `time` on, so that none gives its time to a new frame.
-  CALOR_LAZY
   void start_at(double time) {
     text_ = vtk_opening("Collection") + "<Collection>\n";
     frames_ = 0;
@@ -117,7 +116,6 @@ class SeriesIndex {
          ". Mend it, remove it, or choose another name");
   }
 
-  CALOR_LAZY
   void keep_entries_before(double time) {
     constexpr const char* foreign = "it is not an index as calor writes it";
     bool is_closed = false;
@@ -144,7 +142,6 @@ class SeriesIndex {
   }
 
   /// A frame from several ranks needs its pieces too.
-  CALOR_LAZY
   void require_frame(const std::filesystem::path& frame) const {
     std::error_code error;
     if (std::filesystem::file_size(frame, error) == 0 || error)

@@ -53,8 +53,7 @@ std::string vtk_extent(const CellBlock<Dim>& block) {
 }
 
 /// `solids` are the names that an assembly's `part` numbers.
-CALOR_LAZY
-std::string vtk_time(double time, const std::vector<std::string>& solids = {}) {
+inline std::string vtk_time(double time, const std::vector<std::string>& solids = {}) {
   std::string text;
   append(text, R"(<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" )",
          R"(format="ascii">)", time, "</DataArray>");

@@ -28,7 +28,6 @@ struct XmlTag {
   }
 
   /// The value of an attribute in double quotes, with its references to characters replaced.
-  CALOR_LAZY
   [[nodiscard]] std::optional<std::string> attribute(std::string_view name) const {
     std::string_view rest = text;
     for (std::size_t open = 0; (open = rest.find('"')) != std::string_view::npos;) {
@@ -43,7 +42,6 @@ struct XmlTag {
   }
 
  private:
-  CALOR_LAZY
   static std::optional<std::string> unescaped(std::string_view value) {
     std::string plain;
     for (std::size_t start = 0; (start = value.find('&')) != std::string_view::npos;) {
@@ -58,7 +56,6 @@ struct XmlTag {
   }
 
   /// What "&name;" stands for, in UTF-8. It is empty if that is nothing.
-  CALOR_LAZY
   static std::string character(std::string_view name) {
     constexpr std::array<std::string_view, 5> names{"quot", "amp", "apos", "lt", "gt"};
     for (std::size_t i = 0; i < names.size(); ++i) {
@@ -83,8 +80,7 @@ struct XmlTag {
 
 /// The tags of a file in order, without its comments. It is empty if the file cannot be read, or
 /// ends within a tag or a comment.
-CALOR_LAZY
-std::vector<XmlTag> read_xml_tags(const std::filesystem::path& path) {
+inline std::vector<XmlTag> read_xml_tags(const std::filesystem::path& path) {
   std::ostringstream contents;
   contents << std::ifstream{path, std::ios::binary}.rdbuf();
   const std::string text = std::move(contents).str();

@@ -76,7 +76,7 @@ inline std::string heading_from(std::string_view field) {
   return name;
 }
 
-template <class Lazy>
+template <class>
 std::size_t find_column(const TableContents& table, std::string_view name) {
   const std::string wanted = folded(name);
   for (int laxness = 0; laxness < 4; ++laxness) {

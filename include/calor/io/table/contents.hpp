@@ -34,12 +34,12 @@ struct TableContents {
 };
 
 /// `file` is only for errors. table/reader.hpp
-template <class Lazy>
+CALOR_LAZY
 TableContents parse_table(std::string bytes, std::string file, const TableOptions& options);
 
 /// By its exact name, or else whatever the case and the outer blanks, or else without its unit,
 /// or else as "column 2". table/column_names.hpp
-template <class Lazy>
+CALOR_LAZY
 std::size_t find_column(const TableContents& table, std::string_view name);
 
 }  // namespace calor::detail

@@ -81,8 +81,7 @@ inline std::string from_windows_1252(std::string_view bytes) {
 }
 
 /// UTF-16 with no mark shows by the zeros in its digits.
-CALOR_LAZY
-std::string as_utf8(std::string bytes, const char* file, std::vector<std::string>& notes) {
+inline std::string as_utf8(std::string bytes, const char* file, std::vector<std::string>& notes) {
   const std::string_view start = std::string_view{bytes}.substr(0, 4096);
   if (start.starts_with("PK\3\4") || start.starts_with("\xd0\xcf\x11\xe0"))
     fail(file, " is a workbook or an archive, not text; save its sheet as CSV");

@@ -13,7 +13,6 @@
 namespace calor::detail {
 
 /// Finds the names and the units among the records above a table's first row.
-CALOR_LAZY
 class HeadingFinder {
  public:
   HeadingFinder(const TableLayout& layout, TableContents& table) : layout_{layout}, table_{table} {

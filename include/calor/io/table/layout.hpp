@@ -58,9 +58,8 @@ struct TableLayout {
 };
 
 /// Up to where 200 records had values.
-CALOR_LAZY
-std::vector<SampledRecord> sample_of(std::string_view text, char separator, const char* file,
-                                     const TableOptions& options) {
+inline std::vector<SampledRecord> sample_of(std::string_view text, char separator, const char* file,
+                                            const TableOptions& options) {
   std::vector<SampledRecord> sample;
   RecordReader reader{text, separator, file};
   std::size_t with_values = 0;
@@ -81,8 +80,7 @@ std::vector<SampledRecord> sample_of(std::string_view text, char separator, cons
 
 /// How much of its digits a record has inside values. A later one is less likely to be a title, and
 /// counts for more.
-CALOR_LAZY
-double share_in_values(const std::vector<SampledRecord>& sample, char separator) {
+inline double share_in_values(const std::vector<SampledRecord>& sample, char separator) {
   double sum = 0;
   double weights = 0;
   double weight = 0;
@@ -106,8 +104,7 @@ double share_in_values(const std::vector<SampledRecord>& sample, char separator)
 }
 
 /// Whether the first record is a heading with as many fields as each of the others.
-CALOR_LAZY
-bool is_even(const std::vector<SampledRecord>& sample) {
+inline bool is_even(const std::vector<SampledRecord>& sample) {
   return !sample.empty() && sample[0].kinds.size() > 1 && sample[0].count(FieldKind::value) == 0 &&
          std::ranges::all_of(sample, [&](const SampledRecord& record) {
            return record.kinds.size() == sample[0].kinds.size();
@@ -115,8 +112,7 @@ bool is_even(const std::vector<SampledRecord>& sample) {
 }
 
 /// Whether the last record has what looks like a time, and cannot be read.
-CALOR_LAZY
-bool has_unread_time(const std::vector<SampledRecord>& sample) {
+inline bool has_unread_time(const std::vector<SampledRecord>& sample) {
   const SampledRecord& record = sample.back();
   for (std::size_t i = 0; i < record.kinds.size(); ++i) {
     if (record.kinds[i] == FieldKind::text && looks_like_time(record.field(i))) return true;
@@ -125,8 +121,8 @@ bool has_unread_time(const std::vector<SampledRecord>& sample) {
 }
 
 /// The right separator leaves the most digits inside values.
-CALOR_LAZY
-TableLayout best_split(std::string_view text, const char* file, const TableOptions& options) {
+inline TableLayout best_split(std::string_view text, const char* file,
+                              const TableOptions& options) {
   if (options.separator != 0)
     return {options.separator, sample_of(text, options.separator, file, options)};
   TableLayout best;
@@ -163,8 +159,8 @@ inline std::pair<std::size_t, std::size_t> main_block(const std::vector<SampledR
   return best;
 }
 
-CALOR_LAZY
-TableLayout layout_of_table(std::string_view text, const char* file, const TableOptions& options) {
+inline TableLayout layout_of_table(std::string_view text, const char* file,
+                                   const TableOptions& options) {
   TableLayout layout = best_split(text, file, options);
   const std::vector<SampledRecord>& sample = layout.sample;
   const auto [first, end] = main_block(sample);

@@ -18,7 +18,6 @@
 
 namespace calor::detail {
 
-CALOR_LAZY
 class TableReader {
  public:
   TableReader(std::string_view text, std::string file, TableOptions options)
@@ -38,20 +37,20 @@ class TableReader {
            layout_.sample.size() > 1 ? "; if it should, set TableOptions::separator or first_line"
                                      : "");
     }
-    has_names_ = HeadingFinder<>{layout_, table_}.run();
+    has_names_ = HeadingFinder{layout_, table_}.run();
     widen(table_.names.size(), 1);
     if (layout_.first_row < layout_.sample.size()) read_rows();
     if (columns_.empty()) fail(file(), " has no rows of numbers");
     name_columns();
     settle_columns();
     if (weather_line) describe_weather(table_);
-    TimeFinder<>{{.rows = rows_,
-                  .layout = layout_,
-                  .options = options_,
-                  .written = columns_,
-                  .table = table_,
-                  .has_names = has_names_ || weather_line,
-                  .ignores_years = weather_line.has_value()}}
+    TimeFinder{{.rows = rows_,
+                .layout = layout_,
+                .options = options_,
+                .written = columns_,
+                .table = table_,
+                .has_names = has_names_ || weather_line,
+                .ignores_years = weather_line.has_value()}}
         .run();
     settle_gap_numbers();
     return std::move(table_);
@@ -218,7 +217,7 @@ class TableReader {
   std::size_t short_row_ = 0;  // the line of the first
 };
 
-template <class Lazy>
+template <class>
 TableContents parse_table(std::string bytes, std::string file, const TableOptions& options) {
   if (std::string_view{",;\t| \0", 6}.find(options.separator) == std::string_view::npos)
     fail("TableOptions::separator must be a comma, a semicolon, a tab, a bar or a blank");
@@ -234,7 +233,7 @@ TableContents parse_table(std::string bytes, std::string file, const TableOption
   if (!options.time_format.empty()) static_cast<void>(FormatReader{options.time_format});
   std::vector<std::string> notes;
   const std::string text = as_utf8(std::move(bytes), file.c_str(), notes);
-  TableContents table = TableReader<Lazy>{text, std::move(file), options}.run();
+  TableContents table = TableReader{text, std::move(file), options}.run();
   table.notes.insert(table.notes.end(), notes.begin(), notes.end());
   return table;
 }

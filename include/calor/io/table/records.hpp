@@ -61,7 +61,6 @@ class RecordReader {
   }
 
   /// False at the end.
-  CALOR_LAZY
   bool read(Record& record) {
     if (at_ == text_.size()) return false;
     const std::size_t start = at_;

@@ -56,8 +56,7 @@ inline constexpr std::array<WeatherField, 35> weather_fields{
      {"Liquid Precipitation Quantity", "hr", 99}}};
 
 /// The line of the first row, if the text is such a file. Its header has eight lines.
-CALOR_LAZY
-std::optional<std::size_t> first_weather_line(std::string_view text, const char* file) {
+inline std::optional<std::size_t> first_weather_line(std::string_view text, const char* file) {
   if (!text.starts_with("LOCATION,")) return {};
   RecordReader reader{text, ',', file};
   for (Record record; reader.read(record) && record.line <= 16;) {
@@ -67,8 +66,7 @@ std::optional<std::size_t> first_weather_line(std::string_view text, const char*
 }
 
 /// Names the columns, and turns the codes for missing values into gaps.
-CALOR_LAZY
-void describe_weather(TableContents& table) {
+inline void describe_weather(TableContents& table) {
   for (std::size_t i = 0; i < std::min(table.columns.size(), weather_fields.size()); ++i) {
     const WeatherField& field = weather_fields[i];
     table.names[i] = field.name;

@@ -89,7 +89,6 @@ struct WrittenColumn {
                             [](const Sighting& field) { return std::pair{!field, field.line}; });
   }
 
-  CALOR_LAZY
   CALOR_INLINE void add_number(const WrittenNumber& written, std::size_t line,
                                std::string_view field) {
     number.note(line, field);
@@ -106,7 +105,6 @@ struct WrittenColumn {
     values.emplace_back(written.value);
   }
 
-  CALOR_LAZY
   void add_instant(const WrittenInstant& written, std::size_t line, std::string_view field) {
     instant.note(line, field);
     instants.resize(values.size());
@@ -117,9 +115,8 @@ struct WrittenColumn {
 
 /// Decides whether 1,234 is a fraction: by the option, by the column's other numbers, or by those
 /// of the whole file, whose sure decimal marks are `shown`.
-CALOR_LAZY
-void settle_marks(WrittenColumn& column, std::array<bool, 2> shown, char given, char separator,
-                  TableContents& table) {
+inline void settle_marks(WrittenColumn& column, std::array<bool, 2> shown, char given,
+                         char separator, TableContents& table) {
   const auto& [point, comma] = column.decimals;
   if (point && comma) {
     fail_on(table, comma, "has a decimal comma, but \"", point.text, "\" on line ", point.line,

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -88,9 +88,9 @@ class BandSolver {
 
   std::size_t size_;
   std::size_t reach_;
-  Buffer<Scalar> entries_;
-  Buffer<std::size_t> swaps_;
-  Buffer<std::size_t> ends_;
+  std::vector<Scalar> entries_;
+  std::vector<std::size_t> swaps_;
+  std::vector<std::size_t> ends_;
 };
 
 }  // namespace calor::detail

@@ -3,18 +3,18 @@
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/rising_order.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// Some vectors, expressed in the orthonormal eigenvectors of a symmetric matrix.
 struct ModalWeights {
-  Buffer<double> values;   // the eigenvalues, rising
-  Buffer<double> weights;  // row-major: one row for each mode, one column for each vector
+  std::vector<double> values;   // the eigenvalues, rising
+  std::vector<double> weights;  // row-major: one row for each mode, one column for each vector
 };
 
 /// Diagonalises B' B by QR sweeps on the upper bidiagonal B, after Demmel and Kahan (1990). The
@@ -23,13 +23,12 @@ struct ModalWeights {
 class BidiagonalQr {
  public:
   /// `upper` ends with a 0. `vectors` is row-major, with one row for each entry of `diagonal`.
-  BidiagonalQr(Buffer<double> diagonal, Buffer<double> upper, Buffer<double> vectors)
+  BidiagonalQr(std::vector<double> diagonal, std::vector<double> upper, std::vector<double> vectors)
       : diagonal_{std::move(diagonal)},
         upper_{std::move(upper)},
         rows_{std::move(vectors)},
         width_{rows_.size() / diagonal_.size()} {}
 
-  CALOR_LAZY
   ModalWeights run() && {
     const std::size_t size = diagonal_.size();
     std::size_t sweeps = 0;
@@ -45,7 +44,7 @@ class BidiagonalQr {
       }
     }
     for (double& entry : diagonal_) entry = std::abs(entry);
-    ModalWeights result{Buffer<double>(size), Buffer<double>(rows_.size())};
+    ModalWeights result{std::vector<double>(size), std::vector<double>(rows_.size())};
     std::size_t next = 0;
     for (const auto& [root, mode] : rising_order(diagonal_)) {
       std::copy_n(row(mode), width_, result.weights.data() + next * width_);
@@ -142,9 +141,9 @@ class BidiagonalQr {
     upper_[last - 1] = kept;
   }
 
-  Buffer<double> diagonal_;
-  Buffer<double> upper_;  // the last entry stays 0
-  Buffer<double> rows_;
+  std::vector<double> diagonal_;
+  std::vector<double> upper_;  // the last entry stays 0
+  std::vector<double> rows_;
   std::size_t width_;
 };
 

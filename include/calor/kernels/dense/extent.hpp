@@ -76,8 +76,7 @@ struct ExtentLoop {
   }
 };
 
-CALOR_LAZY
-CALOR_APART Extent extent_of(const double* values, std::size_t count) {
+inline Extent extent_of(const double* values, std::size_t count) {
   Extent extent;
   run_vectorised<double>(InWholePacks<ExtentLoop>{{values, count, &extent}});
   return extent;

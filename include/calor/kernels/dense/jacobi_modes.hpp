@@ -2,23 +2,22 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 struct JacobiModes {
-  Buffer<double> values;  // rising
-  Buffer<Buffer<double>> vectors;
+  std::vector<double> values;  // rising
+  std::vector<std::vector<double>> vectors;
 };
 
 /// Of a small symmetric matrix, by Jacobi's rotations. If it is positive, each eigenvalue has its
 /// own digits however far below the largest it lies, which a QR iteration does not give.
-CALOR_LAZY
-JacobiModes jacobi_modes(Buffer<Buffer<double>> rows) {
+inline JacobiModes jacobi_modes(std::vector<std::vector<double>> rows) {
   const std::size_t size = rows.size();
   JacobiModes modes;
   for (std::size_t i = 0; i < size; ++i) modes.vectors.emplace_back(size)[i] = 1;
@@ -37,7 +36,7 @@ JacobiModes jacobi_modes(Buffer<Buffer<double>> rows) {
         const double cosine = 1 / std::sqrt(1 + tangent * tangent);
         const double low = rows[p][p] - tangent * off;
         const double high = rows[q][q] + tangent * off;
-        for (Buffer<Buffer<double>>* matrix : {&rows, &modes.vectors}) {
+        for (std::vector<std::vector<double>>* matrix : {&rows, &modes.vectors}) {
           double* const first = (*matrix)[p].data();
           double* const second = (*matrix)[q].data();
           for (std::size_t i = 0; i < size; ++i) {

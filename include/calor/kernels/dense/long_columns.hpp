@@ -1,26 +1,26 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/kernels/machine/blocks.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 // Products of a few columns that are each as long as a body has cells. They work on pieces that
 // fit the cache, and their rounding does not depend on the number of threads.
 namespace calor::detail {
 
 using LongColumn = Buffer<double>;
-using ColumnList = Span<const double* const>;
+using ColumnList = std::span<const double* const>;
 
 inline constexpr std::size_t column_piece = 256;  // rows
 inline constexpr std::size_t column_tasks = 16;
 
-CALOR_LAZY
-Buffer<const double*> list_of(const Buffer<LongColumn>& columns) {
-  Buffer<const double*> list;
+inline std::vector<const double*> list_of(const std::vector<LongColumn>& columns) {
+  std::vector<const double*> list;
   list.reserve(columns.size());
   for (const LongColumn& column : columns) list.push_back(column.data());
   return list;
@@ -37,11 +37,10 @@ void for_each_piece(std::size_t rows, const Work& work) {
 }
 
 /// The transpose of `left`, times `right`, which should be the narrower.
-CALOR_LAZY
-Matrix overlaps_of(ColumnList left, ColumnList right, std::size_t rows) {
+inline Matrix overlaps_of(ColumnList left, ColumnList right, std::size_t rows) {
   const std::size_t height = left.size();
   const std::size_t width = right.size();
-  Buffer<Matrix> sums(column_tasks, Matrix{width, height});
+  std::vector<Matrix> sums(column_tasks, Matrix{width, height});
   const std::size_t room = width <= 2 ? 0 : column_piece * (height + width) + height * width;
   Buffer<double> scratch(column_tasks * room);
   for_each_piece(rows, [&](std::size_t task, std::size_t first, std::size_t count) {
@@ -67,9 +66,8 @@ Matrix overlaps_of(ColumnList left, ColumnList right, std::size_t rows) {
 }
 
 /// Adds `columns` times column j of `weights` to target j.
-CALOR_LAZY
-void add_combinations(Span<double* const> targets, ColumnList columns, const Matrix& weights,
-                      std::size_t rows) {
+inline void add_combinations(std::span<double* const> targets, ColumnList columns,
+                             const Matrix& weights, std::size_t rows) {
   for_each_piece(rows, [&](std::size_t, std::size_t first, std::size_t count) {
     for (std::size_t i = 0; i < columns.size(); ++i) {
       for (std::size_t j = 0; j < targets.size(); ++j)
@@ -79,8 +77,7 @@ void add_combinations(Span<double* const> targets, ColumnList columns, const Mat
 }
 
 /// columns = columns * turn, in place. `turn` is no wider than it is high.
-CALOR_LAZY
-void turn_columns(Buffer<LongColumn>& columns, const Matrix& turn) {
+inline void turn_columns(std::vector<LongColumn>& columns, const Matrix& turn) {
   if (columns.empty()) return;
   const std::size_t room = column_piece * (turn.rows + turn.columns);
   Buffer<double> scratch(column_tasks * room);

@@ -1,13 +1,15 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/compiler.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/functions/complex_arithmetic.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -17,25 +19,25 @@ template <class Scalar>
 struct BasicMatrix {
   std::size_t rows = 0;
   std::size_t columns = 0;
-  Buffer<Scalar> values;
+  std::vector<Scalar> values;
 
   BasicMatrix() = default;
   /// Of zeros.
-  CALOR_APART BasicMatrix(std::size_t height, std::size_t width)
+  BasicMatrix(std::size_t height, std::size_t width)
       : rows{height}, columns{width}, values(height * width) {}
 
   template <class Other>
-  CALOR_APART explicit BasicMatrix(const BasicMatrix<Other>& other)
+  explicit BasicMatrix(const BasicMatrix<Other>& other)
       : rows{other.rows},
         columns{other.columns},
         values(other.values.begin(), other.values.end()) {}
 
   // Each of the many temporaries would otherwise compile its own allocation.
-  CALOR_APART BasicMatrix(const BasicMatrix&) = default;
-  CALOR_APART BasicMatrix(BasicMatrix&&) noexcept = default;
-  CALOR_APART BasicMatrix& operator=(const BasicMatrix&) = default;
-  CALOR_APART BasicMatrix& operator=(BasicMatrix&&) noexcept = default;
-  CALOR_APART ~BasicMatrix() = default;
+  BasicMatrix(const BasicMatrix&) = default;
+  BasicMatrix(BasicMatrix&&) noexcept = default;
+  BasicMatrix& operator=(const BasicMatrix&) = default;
+  BasicMatrix& operator=(BasicMatrix&&) noexcept = default;
+  ~BasicMatrix() = default;
 
   Scalar& operator()(std::size_t i, std::size_t j) { return values[j * rows + i]; }
   const Scalar& operator()(std::size_t i, std::size_t j) const { return values[j * rows + i]; }
@@ -43,13 +45,13 @@ struct BasicMatrix {
   [[nodiscard]] Scalar* column(std::size_t j) { return values.data() + j * rows; }
   [[nodiscard]] const Scalar* column(std::size_t j) const { return values.data() + j * rows; }
 
-  CALOR_APART void append_column(const Scalar* entries) {
-    values.append({entries, rows});
+  void append_column(const Scalar* entries) {
+    values.insert(values.end(), entries, entries + rows);
     ++columns;
   }
 
-  CALOR_APART void append_columns(const BasicMatrix& more) {
-    values.append(more.values);
+  void append_columns(const BasicMatrix& more) {
+    append(values, more.values);
     columns += more.columns;
   }
 
@@ -62,26 +64,26 @@ struct BasicMatrix {
   }
 
   /// `height` by `width`, from the entry (top, left).
-  [[nodiscard]] CALOR_APART BasicMatrix block(std::size_t top, std::size_t left, std::size_t height,
-                                              std::size_t width) const {
+  [[nodiscard]] BasicMatrix block(std::size_t top, std::size_t left, std::size_t height,
+                                  std::size_t width) const {
     BasicMatrix part{height, width};
     for (std::size_t j = 0; j < width; ++j)
       std::copy_n(column(left + j) + top, height, part.column(j));
     return part;
   }
 
-  CALOR_APART void set_block(std::size_t top, std::size_t left, const BasicMatrix& part) {
+  void set_block(std::size_t top, std::size_t left, const BasicMatrix& part) {
     for (std::size_t j = 0; j < part.columns; ++j)
       std::copy_n(part.column(j), part.rows, column(left + j) + top);
   }
 
-  [[nodiscard]] CALOR_APART double largest_entry() const {
+  [[nodiscard]] double largest_entry() const {
     double largest = 0;
     for (const Scalar& value : values) largest = std::max(largest, rough_size(value));
     return largest;
   }
 
-  [[nodiscard]] CALOR_APART bool is_all_finite() const {
+  [[nodiscard]] bool is_all_finite() const {
     for (const Scalar& value : values) {
       if (!is_finite(std::real(value)) || !is_finite(std::imag(value))) return false;
     }
@@ -92,13 +94,13 @@ struct BasicMatrix {
 using Matrix = BasicMatrix<double>;
 using ComplexMatrix = BasicMatrix<std::complex<double>>;
 
-CALOR_APART inline Matrix identity_matrix(std::size_t size) {
+inline Matrix identity_matrix(std::size_t size) {
   Matrix identity{size, size};
   for (std::size_t i = 0; i < size; ++i) identity(i, i) = 1;
   return identity;
 }
 
-CALOR_APART inline Matrix transposed(const Matrix& matrix) {
+inline Matrix transposed(const Matrix& matrix) {
   Matrix result{matrix.columns, matrix.rows};
   for (std::size_t j = 0; j < matrix.columns; ++j) {
     for (std::size_t i = 0; i < matrix.rows; ++i) result(j, i) = matrix(i, j);
@@ -106,7 +108,7 @@ CALOR_APART inline Matrix transposed(const Matrix& matrix) {
   return result;
 }
 
-CALOR_APART inline Matrix real_part(const ComplexMatrix& matrix) {
+inline Matrix real_part(const ComplexMatrix& matrix) {
   Matrix real{matrix.rows, matrix.columns};
   for (std::size_t i = 0; i < real.values.size(); ++i) real.values[i] = matrix.values[i].real();
   return real;

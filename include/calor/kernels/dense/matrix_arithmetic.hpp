@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/dense/matrix_product.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
+#include <span>
+#include <vector>
 
 namespace calor::detail {
 
@@ -19,8 +19,7 @@ void add_product(Scalar* target, const BasicMatrix<Scalar>& matrix, const Scalar
   }
 }
 
-CALOR_LAZY
-CALOR_APART Matrix operator*(const Matrix& left, const Matrix& right) {
+inline Matrix operator*(const Matrix& left, const Matrix& right) {
   Matrix result{left.rows, right.columns};
   // Read row by row, each matrix is its own transpose.
   run_vectorised<double>(MatrixProduct{{right.values.data(), right.rows},
@@ -32,56 +31,52 @@ CALOR_APART Matrix operator*(const Matrix& left, const Matrix& right) {
   return result;
 }
 
-CALOR_APART inline Matrix operator*(double factor, Matrix matrix) {
+inline Matrix operator*(double factor, Matrix matrix) {
   for (double& value : matrix.values) value *= factor;
   return matrix;
 }
 
-CALOR_LAZY
-void add_scaled(Matrix& target, double factor, const Matrix& source) {
+inline void add_scaled(Matrix& target, double factor, const Matrix& source) {
   add_scaled(target.values.data(), factor, source.values.data(), target.values.size());
 }
 
-CALOR_LAZY
-CALOR_APART Matrix operator+(Matrix left, const Matrix& right) {
+inline Matrix operator+(Matrix left, const Matrix& right) {
   add_scaled(left, 1, right);
   return left;
 }
 
-CALOR_LAZY
-CALOR_APART Matrix operator-(Matrix left, const Matrix& right) {
+inline Matrix operator-(Matrix left, const Matrix& right) {
   add_scaled(left, -1, right);
   return left;
 }
 
 /// Row i times factors[i].
-CALOR_APART inline Matrix scaled_rows(Matrix matrix, Span<const double> factors) {
+inline Matrix scaled_rows(Matrix matrix, std::span<const double> factors) {
   for (std::size_t j = 0; j < matrix.columns; ++j) {
     for (std::size_t i = 0; i < matrix.rows; ++i) matrix(i, j) *= factors[i];
   }
   return matrix;
 }
 
-CALOR_APART inline Matrix scaled_columns(Matrix matrix, Span<const double> factors) {
+inline Matrix scaled_columns(Matrix matrix, std::span<const double> factors) {
   for (std::size_t j = 0; j < matrix.columns; ++j) {
     for (std::size_t i = 0; i < matrix.rows; ++i) matrix(i, j) *= factors[j];
   }
   return matrix;
 }
 
-CALOR_APART inline Buffer<double> reciprocals(Buffer<double> values) {
+inline std::vector<double> reciprocals(std::vector<double> values) {
   for (double& value : values) value = 1 / value;
   return values;
 }
 
-CALOR_APART inline Buffer<double> square_roots(Buffer<double> values) {
+inline std::vector<double> square_roots(std::vector<double> values) {
   for (double& value : values) value = std::sqrt(value);
   return values;
 }
 
 /// The root of the sum of the entries' squares.
-CALOR_LAZY
-double norm_of(const Matrix& matrix) {
+inline double norm_of(const Matrix& matrix) {
   return length_of(matrix.values.data(), matrix.values.size());
 }
 
@@ -92,7 +87,7 @@ inline double jitter(std::size_t index) {
 
 /// The matrix as other rounding might have left it. A result that this moves visibly is decided by
 /// rounding. Zeros stay; other entries move by two ulps of their own size, or of `floor`.
-CALOR_APART inline Matrix nudged(Matrix matrix, double floor = 0) {
+inline Matrix nudged(Matrix matrix, double floor = 0) {
   for (std::size_t i = 0; i < matrix.values.size(); ++i) {
     double& value = matrix.values[i];
     if (value != 0) value += 2 * epsilon * jitter(i) * std::max(std::abs(value), floor);

@@ -3,12 +3,12 @@
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <numeric>
 #include <utility>
+#include <vector>
 
 // Decompositions that only ever combine columns. Each row is then rounded relative to its own size,
 // so a graded matrix keeps its small singular values, which a bidiagonalisation does not promise.
@@ -31,14 +31,13 @@ struct ColumnSpan {
 
 /// Gram and Schmidt's method, longest column first. It stops when what is left is at most `cut`
 /// times the first, so the basis has as many columns as the numerical rank.
-CALOR_LAZY
-ColumnSpan column_span(Matrix matrix, double cut) {
+inline ColumnSpan column_span(Matrix matrix, double cut) {
   const std::size_t rows = matrix.rows;
   Matrix basis{rows, 0};
   Matrix shares{std::min(rows, matrix.columns), matrix.columns};
-  Buffer<std::size_t> left(matrix.columns);
+  std::vector<std::size_t> left(matrix.columns);
   std::iota(left.begin(), left.end(), std::size_t{0});
-  Buffer<double> lengths(matrix.columns);
+  std::vector<double> lengths(matrix.columns);
   for (const std::size_t j : left) lengths[j] = length_of(matrix.column(j), rows);
   for (double least = 0; basis.columns < shares.rows && !left.empty();) {
     for (std::size_t& j : left) {
@@ -68,10 +67,10 @@ ColumnSpan column_span(Matrix matrix, double cut) {
 /// One-sided Jacobi: rotates pairs of independent columns until all are orthogonal, and does the
 /// same to the columns of `passengers`. Returns the singular values, falling, and leaves the left
 /// singular vectors in `matrix`. It takes about ten sweeps of 3 rows columns^2 flops.
-inline Buffer<double> orthogonalise_columns(Matrix& matrix, Matrix& passengers) {
+inline std::vector<double> orthogonalise_columns(Matrix& matrix, Matrix& passengers) {
   const std::size_t rows = matrix.rows;
   const double tolerance = epsilon * (4 + std::sqrt(static_cast<double>(rows)));
-  Buffer<double> lengths(matrix.columns);
+  std::vector<double> lengths(matrix.columns);
   const auto bring_longest_to = [&](std::size_t p) {
     std::size_t longest = p;
     for (std::size_t q = p; q < lengths.size(); ++q)
@@ -120,7 +119,7 @@ inline Buffer<double> orthogonalise_columns(Matrix& matrix, Matrix& passengers) 
   fail("the singular values of a matrix of ", rows, " by ", matrix.columns, " did not converge");
 }
 
-inline Buffer<double> orthogonalise_columns(Matrix& matrix) {
+inline std::vector<double> orthogonalise_columns(Matrix& matrix) {
   Matrix none{0, matrix.columns};
   return orthogonalise_columns(matrix, none);
 }

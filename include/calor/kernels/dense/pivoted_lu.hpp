@@ -1,14 +1,14 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,7 +21,7 @@ class PivotedLu {
   explicit PivotedLu(BasicMatrix<Scalar> matrix)
       : factors_{std::move(matrix)}, pivots_(factors_.rows), ends_(factors_.rows) {
     const std::size_t size = factors_.rows;
-    Buffer<double> weights(size, 1e-300);
+    std::vector<double> weights(size, 1e-300);
     for (std::size_t j = 0; j < size; ++j) {
       for (std::size_t i = 0; i < size; ++i)
         weights[i] = std::max(weights[i], rough_size(factors_(i, j)));
@@ -47,7 +47,7 @@ class PivotedLu {
   }
 
  private:
-  void eliminate(std::size_t k, Buffer<double>& weights) {
+  void eliminate(std::size_t k, std::vector<double>& weights) {
     Scalar* column = factors_.column(k);
     std::size_t end = factors_.rows;
     while (end > k + 1 && column[end - 1] == 0.0) --end;
@@ -74,13 +74,12 @@ class PivotedLu {
   }
 
   BasicMatrix<Scalar> factors_;  // the diagonal holds the pivots' reciprocals
-  Buffer<std::size_t> pivots_;
-  Buffer<std::size_t> ends_;  // each column is 0 from this row on
+  std::vector<std::size_t> pivots_;
+  std::vector<std::size_t> ends_;  // each column is 0 from this row on
   bool is_singular_ = false;
 };
 
-CALOR_LAZY
-Maybe<Matrix> inverse_of(const Matrix& matrix) {
+inline std::optional<Matrix> inverse_of(const Matrix& matrix) {
   const PivotedLu factors{matrix};
   if (factors.is_singular()) return {};
   Matrix inverse = factors.solved(identity_matrix(matrix.rows));

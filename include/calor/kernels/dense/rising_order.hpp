@@ -1,11 +1,11 @@
 #pragma once
 
 #include <calor/core/compiler.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
 #include <cstdlib>
 #include <type_traits>
+#include <vector>
 
 namespace calor::detail {
 
@@ -13,7 +13,7 @@ namespace calor::detail {
 /// second of code of its own.
 template <auto IsBefore, class Value>
   requires std::is_trivially_copyable_v<Value>
-void sort_by(Buffer<Value>& values) {
+void sort_by(std::vector<Value>& values) {
   if (values.empty()) return;
   std::qsort(values.data(), values.size(), sizeof(Value), [](const void* one, const void* other) {
     const Value& first = *static_cast<const Value*>(one);
@@ -33,9 +33,8 @@ struct Ranked {
 };
 
 /// The values from the lowest to the highest. Equal ones keep their order.
-CALOR_LAZY
-CALOR_APART Buffer<Ranked> rising_order(const Buffer<double>& values) {
-  Buffer<Ranked> order(values.size());
+inline std::vector<Ranked> rising_order(const std::vector<double>& values) {
+  std::vector<Ranked> order(values.size());
   for (std::size_t place = 0; place < order.size(); ++place) order[place] = {values[place], place};
   sort_by<Ranked::is_before>(order);
   return order;

@@ -2,9 +2,9 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
+#include <vector>
 
 // Changes of coordinates that prepare a matrix for an eigensolver or for many solves.
 namespace calor::detail {
@@ -12,8 +12,8 @@ namespace calor::detail {
 /// Scales the states by powers of 2 until rows and columns are alike in size, which keeps a badly
 /// scaled matrix, such as a companion matrix, accurate. Old states are the result times new ones.
 /// Each change lowers the sum of the entries, so it ends.
-inline Buffer<double> balance(Matrix& matrix) {
-  Buffer<double> scales(matrix.rows, 1.0);
+inline std::vector<double> balance(Matrix& matrix) {
+  std::vector<double> scales(matrix.rows, 1.0);
   for (bool changed = true; changed;) {
     changed = false;
     for (std::size_t i = 0; i < matrix.rows; ++i) {
@@ -66,7 +66,7 @@ class Reflection {
   /// matrix = matrix * reflection, for the rows from `top` on.
   void apply_to_rows(Matrix& matrix, std::size_t top = 0) const {
     if (scale_ == 0) return;
-    Buffer<double> sums(matrix.rows - top);
+    std::vector<double> sums(matrix.rows - top);
     for (std::size_t j = 0; j < normal_.size(); ++j)
       add_scaled(sums.data(), normal_[j], matrix.column(first_ + j) + top, sums.size());
     for (std::size_t j = 0; j < normal_.size(); ++j)
@@ -75,7 +75,7 @@ class Reflection {
 
  private:
   std::size_t first_;
-  Buffer<double> normal_;
+  std::vector<double> normal_;
   double image_;
   double scale_ = 0;
 };

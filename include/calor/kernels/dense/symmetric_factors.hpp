@@ -1,30 +1,30 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/jacobi_modes.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 
 #include <cstddef>
 #include <numeric>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// Orthonormal modes by rising rate.
 struct Modes {
-  Buffer<double> rates;  // 1/s
+  std::vector<double> rates;  // 1/s
   Matrix vectors;
 };
 
 /// G of matrix = G G', largest pivot first, with the diagonal raised by a relative `margin`.
 /// There is none if a pivot falls to `least` times its first size.
-CALOR_LAZY
-Maybe<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
+inline std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
   const std::size_t count = matrix.rows;
-  Buffer<double> floors(count);
+  std::vector<double> floors(count);
   for (std::size_t i = 0; i < count; ++i) floors[i] = least * (matrix(i, i) *= 1 + margin);
-  Buffer<std::size_t> left(count);
+  std::vector<std::size_t> left(count);
   std::iota(left.begin(), left.end(), std::size_t{0});
   Matrix factor{count, count};
   for (std::size_t k = 0; k < count; ++k) {
@@ -43,14 +43,14 @@ Maybe<Matrix> cholesky_factor(Matrix matrix, double margin, double least) {
 }
 
 /// Of a small symmetric matrix.
-template <class Lazy = void>
-Modes symmetric_modes(const Matrix& matrix) {
-  Buffer<Buffer<double>> rows;
+inline Modes symmetric_modes(const Matrix& matrix) {
+  std::vector<std::vector<double>> rows;
   for (std::size_t j = 0; j < matrix.columns; ++j)
     rows.emplace_back(matrix.column(j), matrix.column(j + 1));
-  const JacobiModes found = jacobi_modes<Lazy>(std::move(rows));
+  const JacobiModes found = jacobi_modes(std::move(rows));
   Modes modes{{found.values.begin(), found.values.end()}, Matrix{matrix.rows, 0}};
-  for (const Buffer<double>& vector : found.vectors) modes.vectors.append_column(vector.data());
+  for (const std::vector<double>& vector : found.vectors)
+    modes.vectors.append_column(vector.data());
   return modes;
 }
 

@@ -36,8 +36,7 @@ struct DotLoop {
   }
 };
 
-CALOR_LAZY
-CALOR_APART double dot_product(const double* first, const double* second, std::size_t size) {
+inline double dot_product(const double* first, const double* second, std::size_t size) {
   double result = 0;
   run_vectorised<double>(DotLoop{first, second, size, &result});
   return result;
@@ -51,8 +50,7 @@ inline std::complex<double> dot_product(const std::complex<double>* first,
   return sum;
 }
 
-CALOR_LAZY
-double length_of(const double* vector, std::size_t size) {
+inline double length_of(const double* vector, std::size_t size) {
   return std::sqrt(dot_product(vector, vector, size));
 }
 
@@ -77,8 +75,7 @@ struct AddLoop {
 };
 
 /// target += factor * source. They may not overlap.
-CALOR_LAZY
-CALOR_APART void add_scaled(double* target, double factor, const double* source, std::size_t size) {
+inline void add_scaled(double* target, double factor, const double* source, std::size_t size) {
   run_vectorised<double>(AddLoop{target, factor, source, size});
 }
 
@@ -114,9 +111,8 @@ struct ComplexAddLoop {
   }
 };
 
-CALOR_LAZY
-void add_scaled(std::complex<double>* target, std::complex<double> factor,
-                const std::complex<double>* source, std::size_t size) {
+inline void add_scaled(std::complex<double>* target, std::complex<double> factor,
+                       const std::complex<double>* source, std::size_t size) {
   if (size > 4) return run_vectorised<double>(ComplexAddLoop{target, factor, source, size});
   for (std::size_t i = 0; i < size; ++i) target[i] += times(factor, source[i]);
 }

@@ -3,19 +3,19 @@
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/functions/complex_arithmetic.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
 #include <numeric>
+#include <vector>
 
 namespace calor::detail {
 
 /// Moves guesses onto all the roots of a real polynomial p at once, by Aberth's iteration, given
 /// only `slope_at(s)` = p'(s) / p(s). Roots far below `scale` are found relative to it.
 template <class SlopeAt>
-void polish_roots(Buffer<std::complex<double>>& roots, double scale, const SlopeAt& slope_at) {
+void polish_roots(std::vector<std::complex<double>>& roots, double scale, const SlopeAt& slope_at) {
   // The slope with all the roots but one or two divided out.
   const auto slope_without = [&](std::complex<double> s, std::size_t kept, std::size_t twin) {
     std::complex<double> slope = slope_at(s);
@@ -24,14 +24,14 @@ void polish_roots(Buffer<std::complex<double>>& roots, double scale, const Slope
     }
     return slope;
   };
-  Buffer<int> close_calls(roots.size());
-  Buffer<std::size_t> moving(roots.size());
+  std::vector<int> close_calls(roots.size());
+  std::vector<std::size_t> moving(roots.size());
   std::iota(moving.begin(), moving.end(), std::size_t{0});
   constexpr int most_close_calls = 25;
   for (std::size_t sweep = 0; !moving.empty(); ++sweep) {
     if (sweep == 500 + 2 * roots.size())
       fail(moving.size(), " of ", roots.size(), " roots did not converge");
-    moving.drop_if([&](std::size_t i) {
+    std::erase_if(moving, [&](std::size_t i) {
       const std::complex<double> slope = slope_without(roots[i], i, i);
       const std::complex<double> move = is_finite(std::abs(slope)) ? 1.0 / slope : 0;
       roots[i] -= move;

@@ -2,7 +2,8 @@
 
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
+
+#include <optional>
 
 namespace calor::detail {
 
@@ -17,8 +18,8 @@ struct Descent {
 /// bisection wherever a kink or a hump slows it. The root is the last point that was tried; there
 /// is none if the function has no root or overflows. It is not tried outside `bracket`.
 template <class Function>
-Maybe<double> falling_root(const Function& function, double x,
-                           Interval bracket = {-unbounded, unbounded}) {
+std::optional<double> falling_root(const Function& function, double x,
+                                   Interval bracket = {-unbounded, unbounded}) {
   double last_move = unbounded;
   for (int iteration = 0; iteration < 400; ++iteration) {
     const Descent at = function(x);

@@ -2,11 +2,13 @@
 
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
+#include <calor/core/search.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <vector>
 
 namespace calor::detail {
 
@@ -62,7 +64,6 @@ class IntegralTable {
   };
 
   /// The integral is 0 at `origin`.
-  CALOR_LAZY
   explicit IntegralTable(Corner origin) : nodes_{{origin.x, origin.value}} { index(); }
 
   [[nodiscard]] Interval span() const { return {nodes_.front().x, nodes_.back().x}; }
@@ -106,8 +107,7 @@ class IntegralTable {
 
   /// Adds corners, which lead away from one end; at the low one that costs O(corners). Call `index`
   /// before the next reading.
-  CALOR_LAZY
-  void extend(std::size_t side, const Buffer<Corner>& corners) {
+  void extend(std::size_t side, const std::vector<Corner>& corners) {
     // Outward, the last node is at the back.
     if (side == 0) std::reverse(nodes_.begin(), nodes_.end());
     for (const Corner& corner : corners) {
@@ -125,7 +125,6 @@ class IntegralTable {
   }
 
   /// Costs O(corners).
-  CALOR_LAZY
   void index() {
     fill(by_x_, &Node::x);
     fill(by_integral_, &Node::integral);
@@ -151,10 +150,9 @@ class IntegralTable {
   /// The first node in or after each of equal stretches of a key.
   struct Buckets {
     double per_unit = 0;
-    Buffer<std::uint32_t> starts;
+    std::vector<std::uint32_t> starts;
   };
 
-  CALOR_LAZY
   void fill(Buckets& buckets, double Node::* key) const {
     const double width = nodes_.back().*key - nodes_.front().*key;
     buckets.per_unit = width > 0 ? 4 * static_cast<double>(nodes_.size()) / width : 0;
@@ -177,16 +175,14 @@ class IntegralTable {
     if (!is_finite(wanted) || wanted <= nodes_.front().*key) return nodes_.front();
     if (wanted >= nodes_.back().*key) return nodes_.back();
     const std::uint32_t* starts = &buckets.starts[bucket_of(wanted, key, buckets)];
-    const Span<const Node> bucket{nodes_.data() + starts[0], starts[1] - starts[0]};
+    const std::span<const Node> bucket{nodes_.data() + starts[0], starts[1] - starts[0]};
     const auto is_before = [=](const Node& node) { return node.*key <= wanted; };
     return nodes_[starts[0] + count_before(bucket, is_before) - 1];
   }
 
-  [[nodiscard]] CALOR_APART const Node& find_apart(double x) const {
-    return find(x, &Node::x, by_x_);
-  }
+  [[nodiscard]] const Node& find_apart(double x) const { return find(x, &Node::x, by_x_); }
 
-  Buffer<Node> nodes_;
+  std::vector<Node> nodes_;
   Buckets by_x_;
   Buckets by_integral_;
   double steepest_ = 0;

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <complex>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -61,26 +62,26 @@ void hyperbolic_contour(double latest, const Add& add) {
 /// sums agree. Their imaginary parts must agree too: the real ones agree on the middle of a jump
 /// that neither resolves.
 template <class Transforms>
-Buffer<double> fourier_inverse(double time, const Transforms& transforms) {
+std::vector<double> fourier_inverse(double time, const Transforms& transforms) {
   constexpr double damping = 8.5;  // the next period leaks in by exp(-2 * damping)
-  Buffer<std::complex<double>> terms = transforms({damping / time, 0});
+  std::vector<std::complex<double>> terms = transforms({damping / time, 0});
   const std::size_t width = terms.size();
   for (std::complex<double>& term : terms) term /= 2;
-  Buffer<std::complex<double>> coarse(width);
+  std::vector<std::complex<double>> coarse(width);
   for (std::size_t count = 64; count <= 1U << 20U; count *= 2) {
-    Buffer<std::complex<double>> fine(width);
+    std::vector<std::complex<double>> fine(width);
     for (std::size_t k = 0; k < count; ++k) {
       const auto number = static_cast<double>(k);
       if (terms.size() == k * width) {
         const auto more = transforms({damping / time, pi * number / time});
-        terms.append(more);
+        append(terms, more);
       }
       const double filter =
           k == 0 ? 1 : std::erfc(10 * (number / static_cast<double>(count) - 0.5)) / 2;
       const double weight = (k % 2 == 0 ? filter : -filter) * (std::exp(damping) / time);
       for (std::size_t i = 0; i < width; ++i) fine[i] += weight * terms[k * width + i];
     }
-    Buffer<double> values;
+    std::vector<double> values;
     for (std::size_t i = 0; i < width; ++i) {
       if (is_finite(fine[i].real()) && std::abs(fine[i] - coarse[i]) < 4e-6)
         values.push_back(fine[i].real());

@@ -38,7 +38,6 @@ class PowerMemory {
   }
 
   /// Appends a step on which the signal runs from `start` to `end`, and returns the convolution.
-  CALOR_LAZY
   double push(double start, double end) {
     double older = 0;
     run_vectorised<double>(Step{this, start, end, &older});

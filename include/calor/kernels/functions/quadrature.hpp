@@ -2,11 +2,11 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -23,14 +23,14 @@ double lobatto(const Function& function, double low, double high) {
 /// The integral over rising `breaks`. It halves the worst piece until the estimated error is below
 /// 1e-11 of the integral of |function| plus `scale`.
 template <class Function>
-double integrate(const Function& function, const Buffer<double>& breaks, double scale) {
+double integrate(const Function& function, const std::vector<double>& breaks, double scale) {
   struct Piece {
     double low;
     double high;
     std::array<double, 2> halves;
     double error;
   };
-  Buffer<Piece> pieces;
+  std::vector<Piece> pieces;
   double error = 0;
   const auto add = [&](double low, double high, double whole) {
     const double middle = (low + high) / 2;

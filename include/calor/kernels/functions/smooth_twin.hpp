@@ -1,19 +1,19 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/core/search.hpp>
 #include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
 /// One polynomial through the corners of a smooth table, as close to its line as that line is to
 /// the property. It is read with vector instructions and no look-up.
-CALOR_LAZY
 class SmoothTwin {
  public:
   /// Fits anew if the table has grown, in O(corners).
@@ -24,7 +24,7 @@ class SmoothTwin {
     if (span_.width() <= 1e-6 * span_.size()) return;
     middle_ = (span_.low + span_.high) / 2;
     scale_ = 2 / span_.width();
-    Buffer<double> corners{span_.low};
+    std::vector<double> corners{span_.low};
     table.for_each_corner(span_, [&](double x) { corners.push_back(x); });
     corners.push_back(span_.high);
     for (terms_ = 1; terms_ <= most_terms; ++terms_) {
@@ -131,7 +131,7 @@ class SmoothTwin {
   };
 
   /// At the corners next to Chebyshev's points, since corners lie on the property itself.
-  void interpolate(const IntegralTable& table, const Buffer<double>& corners) {
+  void interpolate(const IntegralTable& table, const std::vector<double>& corners) {
     std::array<double, most_terms> places{};
     std::array<double, most_terms> differences{};
     const auto count = static_cast<double>(terms_);
@@ -154,7 +154,8 @@ class SmoothTwin {
       integrated_[k] = coefficients_[k] / static_cast<double>(k + 1) / scale_;
   }
 
-  [[nodiscard]] bool is_close(const IntegralTable& table, const Buffer<double>& corners) const {
+  [[nodiscard]] bool is_close(const IntegralTable& table,
+                              const std::vector<double>& corners) const {
     const auto is_close_at = [&](double x) {
       double value = 0;
       for (std::size_t k = terms_; k-- > 0;)

@@ -17,9 +17,8 @@ inline bool is_inside(const IntegralTable& table, const Extent& extent) {
 
 /// Writes the integrals at `x`, perhaps over them, and the values if they are asked for. Returns
 /// the range of `x`.
-CALOR_LAZY
-CALOR_APART Interval read_integrals(const IntegralTable& table, const double* x, std::size_t count,
-                                    double* integrals, double* values) {
+inline Interval read_integrals(const IntegralTable& table, const double* x, std::size_t count,
+                               double* integrals, double* values) {
   const auto write = [=]<class P>(const P&, const IntegralTable::Piece& piece, std::size_t i)
                          CALOR_INLINE_LAMBDA {
                            const P run = P::load(x + i) - P::filled(piece.x);
@@ -51,10 +50,8 @@ CALOR_APART Interval read_integrals(const IntegralTable& table, const double* x,
 }
 
 /// Writes the arguments at which the integral is factor * amount / size above that at `x`.
-CALOR_LAZY
-CALOR_APART void raise_integrals(const IntegralTable& table, const double* x, const double* amounts,
-                                 const double* sizes, double factor, std::size_t count,
-                                 double* out) {
+inline void raise_integrals(const IntegralTable& table, const double* x, const double* amounts,
+                            const double* sizes, double factor, std::size_t count, double* out) {
   const bool has_pieces = is_inside(table, extent_of(x, count));
   const IntegralTable::Finder finder{table};
   for (std::size_t i = 0; i < count; ++i) {

@@ -1,24 +1,24 @@
 #pragma once
 
-#include <calor/core/maybe.hpp>
+#include <calor/core/search.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/kernels/ladder/ladder_eigenvalues.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
 #include <calor/kernels/ladder/uniform_operator.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
+#include <optional>
+#include <vector>
 
 namespace calor::detail {
 
 /// One axis of a separable operator: equal cells, whose modes are closed forms, or else any open
 /// ladder, each of whose eigenvalues costs O(size).
 struct AxisOperator {
-  Maybe<UniformOperator> uniform;
+  std::optional<UniformOperator> uniform;
   Ladder chain = {};
 
   [[nodiscard]] std::size_t size() const { return uniform ? uniform->size() : chain.size(); }
-  CALOR_LAZY
   [[nodiscard]] double eigenvalue(std::size_t mode) const {
     return uniform ? uniform->eigenvalue(mode) : ladder_eigenvalues(chain, mode, mode + 1)[0];
   }
@@ -28,11 +28,9 @@ struct AxisOperator {
   [[nodiscard]] double largest_diagonal() const {
     return uniform ? uniform->largest_diagonal() : largest_diagonal_of(chain);
   }
-  CALOR_LAZY
-  [[nodiscard]] Buffer<double> eigenvalues() const {
+  [[nodiscard]] std::vector<double> eigenvalues() const {
     return uniform ? uniform->eigenvalues() : ladder_eigenvalues(chain, 0, size());
   }
-  CALOR_LAZY
   [[nodiscard]] AxisModes all_modes() const {
     return uniform ? uniform->all_modes() : all_modes_of(chain);
   }

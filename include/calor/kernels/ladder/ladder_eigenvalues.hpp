@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/kernels/ladder/ladder.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/simd.hpp>
 #include <calor/kernels/machine/threads.hpp>
 
@@ -11,6 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <vector>
 
 // The eigenvalues of an open ladder by Sturm counts. The count works on the links, and rounding in
 // it only perturbs each link and mass by a few ulps. So every eigenvalue has a small relative
@@ -22,9 +22,8 @@ inline constexpr double pivot_guard = 1e-100;
 
 /// How many eigenvalues lie below `value`. The plain twin of `SturmCounts`. Here and below,
 /// `ground` is none, or a further tie for each node.
-CALOR_LAZY
-std::size_t count_eigenvalues_below(const Ladder& ladder, double value,
-                                    const double* ground = nullptr) {
+inline std::size_t count_eigenvalues_below(const Ladder& ladder, double value,
+                                           const double* ground = nullptr) {
   std::size_t count = 0;
   double carried = ladder.link[0];
   for (std::size_t node = 0; node < ladder.size(); ++node) {
@@ -79,8 +78,7 @@ struct SturmCounts {
   }
 };
 
-CALOR_LAZY
-double largest_diagonal_of(const Ladder& ladder, const double* ground = nullptr) {
+inline double largest_diagonal_of(const Ladder& ladder, const double* ground = nullptr) {
   double largest = 0;
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const double ties =
@@ -94,13 +92,12 @@ double largest_diagonal_of(const Ladder& ladder, const double* ground = nullptr)
 ///
 /// Positive doubles are ordered like their bits, so cutting the range of bits narrows the relative
 /// error. Every count serves all the eigenvalues of its batch, so the first cuts are shared.
-CALOR_LAZY
-Buffer<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first, std::size_t last,
-                                  const double* ground = nullptr) {
+inline std::vector<double> ladder_eigenvalues(const Ladder& ladder, std::size_t first,
+                                              std::size_t last, const double* ground = nullptr) {
   constexpr std::size_t batch = SturmCounts::batch;
   const auto top = std::bit_cast<std::uint64_t>(2.5 * largest_diagonal_of(ladder, ground));
   const auto bottom = std::bit_cast<std::uint64_t>(1e-150 * largest_diagonal_of(ladder, ground));
-  Buffer<double> result(last - first);
+  std::vector<double> result(last - first);
   const auto find_batch = [&](std::size_t start, std::size_t size) {
     std::array<std::uint64_t, batch> below{};
     std::array<std::uint64_t, batch> above{};

@@ -3,21 +3,20 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/bidiagonal_qr.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// Some vectors in the modes of an open ladder's M^-1/2 K M^-1/2, whose Cholesky factor is
 /// bidiagonal and needs no subtraction. `vectors` is row-major, with one row for each node.
 /// `ground` is none, or a further tie for each node.
-CALOR_LAZY
-ModalWeights modal_weights(const Ladder& ladder, Buffer<double> vectors,
-                           const double* ground = nullptr) {
-  Buffer<double> diagonal(ladder.size());
-  Buffer<double> upper(ladder.size());
+inline ModalWeights modal_weights(const Ladder& ladder, std::vector<double> vectors,
+                                  const double* ground = nullptr) {
+  std::vector<double> diagonal(ladder.size());
+  std::vector<double> upper(ladder.size());
   double carried = ladder.link[0];
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const double link = ladder.link[node + 1];
@@ -32,10 +31,9 @@ ModalWeights modal_weights(const Ladder& ladder, Buffer<double> vectors,
 }
 
 /// Costs O(size^3).
-CALOR_LAZY
-AxisModes all_modes_of(const Ladder& ladder, const double* ground = nullptr) {
+inline AxisModes all_modes_of(const Ladder& ladder, const double* ground = nullptr) {
   const std::size_t size = ladder.size();
-  Buffer<double> identity(size * size);
+  std::vector<double> identity(size * size);
   for (std::size_t i = 0; i < size; ++i) identity[i * size + i] = 1 / std::sqrt(ladder.mass[i]);
   ModalWeights modes = modal_weights(ladder, std::move(identity), ground);
   return {std::move(modes.values), std::move(modes.weights), ladder.mass};

@@ -3,10 +3,10 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/functions/complex_arithmetic.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -14,7 +14,6 @@ namespace calor::detail {
 /// to ground, so nothing cancels at low frequencies. At a pole the result is not finite.
 class LadderResolvent {
  public:
-  CALOR_LAZY
   LadderResolvent(const Ladder& ladder, std::complex<double> s)
       : ladder_{&ladder}, inverse_pivots_(ladder.size()) {
     // The admittance is flow / level, which keeps divisions out of the chain from node to node.
@@ -35,9 +34,8 @@ class LadderResolvent {
     }
   }
 
-  CALOR_LAZY
   void apply(std::complex<double>* values) const {
-    const Buffer<double>& link = ladder_->link;
+    const std::vector<double>& link = ladder_->link;
     std::complex<double> running = 0;
     std::size_t first = 0;  // Most inputs enter at one node, and nothing runs before it.
     while (first < ladder_->size() && values[first] == 0.0) ++first;
@@ -55,7 +53,7 @@ class LadderResolvent {
 
  private:
   const Ladder* ladder_;
-  Buffer<std::complex<double>> inverse_pivots_;
+  std::vector<std::complex<double>> inverse_pivots_;
 };
 
 }  // namespace calor::detail

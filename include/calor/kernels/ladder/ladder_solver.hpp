@@ -3,13 +3,13 @@
 #include <calor/core/compiler.hpp>
 #include <calor/kernels/ladder/elimination.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/simd.hpp>
 #include <calor/kernels/machine/threads.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,9 +21,8 @@ class LadderSolver {
  public:
   /// `line_shifts` has the shape (outer, inner). On an open ladder, each node may have one of
   /// `factors` on them.
-  CALOR_LAZY
-  LadderSolver(Ladder ladder, Buffer<double> line_shifts, std::size_t inner,
-               Buffer<double> factors = {})
+  LadderSolver(Ladder ladder, std::vector<double> line_shifts, std::size_t inner,
+               std::vector<double> factors = {})
       : ladder_{std::move(ladder)},
         line_shifts_{std::move(line_shifts)},
         factors_{std::move(factors)},
@@ -36,7 +35,6 @@ class LadderSolver {
   }
 
   /// Costs about two solves, and allocates nothing. The system must not be singular.
-  CALOR_LAZY
   void factor(double shift) {
     for (std::size_t line = 0; line < line_shifts_.size(); line += inner_) {
       factor_chains(shift, line);
@@ -45,7 +43,6 @@ class LadderSolver {
   }
 
   /// The two may be one array.
-  CALOR_LAZY
   void solve(const double* right, double* values) const {
     const std::size_t outer = line_shifts_.size() / inner_;
     const std::size_t blocks = divide_up(inner_, block_lines);
@@ -66,7 +63,6 @@ class LadderSolver {
     return ladder_.size() - (ladder_.periodic ? 1 : 0);
   }
 
-  CALOR_LAZY
   void factor_chains(double shift, std::size_t first_line) {
     double* pivots = &inverse_pivots_[first_line * ladder_.size()];
     std::fill_n(carried_.data(), carried_.size(), ladder_.link[0]);
@@ -83,7 +79,6 @@ class LadderSolver {
   }
 
   /// The slack is how far each chain node stays below the last node when that is held at 1.
-  CALOR_LAZY
   void factor_rings(double shift, std::size_t first_line) {
     const std::size_t start = first_line * ladder_.size();
     const std::size_t last = chain_size();
@@ -192,12 +187,12 @@ class LadderSolver {
   };
 
   Ladder ladder_;
-  Buffer<double> line_shifts_;
-  Buffer<double> factors_;
+  std::vector<double> line_shifts_;
+  std::vector<double> factors_;
   std::size_t inner_;
-  Buffer<double> inverse_pivots_;
-  Buffer<double> ring_slack_;
-  Buffer<double> carried_;
+  std::vector<double> inverse_pivots_;
+  std::vector<double> ring_slack_;
+  std::vector<double> carried_;
   std::size_t workers_;
 };
 

@@ -2,7 +2,6 @@
 
 #include <calor/kernels/ladder/elimination.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/simd.hpp>
 #include <calor/kernels/machine/subnormals.hpp>
 
@@ -10,6 +9,7 @@
 #include <array>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -141,9 +141,9 @@ class LineSolver {
   };
 
   Ladder ladder_;
-  Buffer<double> masses_;
-  Buffer<double> inverse_pivots_;
-  Buffer<double> carried_;  // the share of a node's load that passes to its inward neighbour
+  std::vector<double> masses_;
+  std::vector<double> inverse_pivots_;
+  std::vector<double> carried_;  // the share of a node's load that passes to its inward neighbour
   double factored_shift_ = -1;
 };
 

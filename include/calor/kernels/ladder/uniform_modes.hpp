@@ -2,6 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <calor/core/search.hpp>
 
 #include <algorithm>
 #include <cstddef>

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <calor/core/search.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/kernels/ladder/uniform_modes.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -24,21 +25,23 @@ struct UniformOperator {
     return scale * modes.largest_diagonal();
   }
 
-  [[nodiscard]] Buffer<double> eigenvalues() const {
-    Buffer<double> values(size());
+  [[nodiscard]] std::vector<double> eigenvalues() const {
+    std::vector<double> values(size());
     for (std::size_t mode = 0; mode < size(); ++mode) values[mode] = eigenvalue(mode);
     return values;
   }
 
   [[nodiscard]] AxisModes all_modes() const {
-    AxisModes all{eigenvalues(), Buffer<double>(size() * size()), Buffer<double>(size(), 1.0)};
+    AxisModes all{eigenvalues(), std::vector<double>(size() * size()),
+                  std::vector<double>(size(), 1.0)};
     for (std::size_t mode = 0; mode < size(); ++mode)
       modes.eigenvector(mode, &all.vectors[mode * size()]);
     return all;
   }
 
   [[nodiscard]] Ladder ladder() const {
-    Ladder ladder{Buffer<double>(size(), 1.0), Buffer<double>(size() + 1, scale), modes.periodic};
+    Ladder ladder{std::vector<double>(size(), 1.0), std::vector<double>(size() + 1, scale),
+                  modes.periodic};
     if (!modes.periodic) {
       ladder.link.front() *= modes.low_leak;
       ladder.link.back() *= modes.high_leak;

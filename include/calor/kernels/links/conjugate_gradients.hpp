@@ -26,7 +26,6 @@ inline double normalise(Buffer<double>& right) {
 
 /// Flexible conjugate gradients on (ground + the links' matrix) x = r. It allocates at its first
 /// use.
-CALOR_LAZY
 class ConjugateGradients {
  public:
   /// Starts from 0, and uses `residual` up. It takes at least one step, since a residual that is

@@ -1,16 +1,14 @@
 #pragma once
 
-#include <calor/kernels/machine/buffer.hpp>
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <vector>
 
 namespace calor::detail {
 
 /// Sets of nodes that are joined, each named by its lowest node (union-find).
-CALOR_LAZY
 class Islands {
  public:
   explicit Islands(std::size_t nodes) : parents_(nodes) {
@@ -30,7 +28,7 @@ class Islands {
   }
 
  private:
-  Buffer<std::uint32_t> parents_;
+  std::vector<std::uint32_t> parents_;
 };
 
 }  // namespace calor::detail

@@ -56,7 +56,7 @@ class LinkChain {
     const Real* in = nullptr;
     Real* out = nullptr;
     double factor = 0;
-    const LocalTerms<>* local = nullptr;
+    const LocalTerms* local = nullptr;
     const double* values = nullptr;  // of the local terms, for one step after another
     std::size_t values_a_step = 0;
     bool adds = false;  // to `out`, in place of `in`; one step only

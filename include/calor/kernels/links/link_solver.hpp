@@ -36,8 +36,7 @@ struct Accuracy {
   }
 };
 
-/// Solves (ground + the links' matrix) x = r. A new solver for bodies derives from this, or goes
-/// inside an `AsLinkSolver`.
+/// Solves (ground + the links' matrix) x = r. A new solver for bodies derives from this.
 class LinkSolver {
  public:
   virtual ~LinkSolver() = default;
@@ -64,24 +63,6 @@ class LinkSolver {
     if (std::abs(shift - other) <= 1e-6 * shift) return Change::ground;
     return std::max(shift, other) <= 2.5 * std::min(shift, other) ? Change::step : Change::all;
   }
-};
-
-/// A solver with those calls as a `LinkSolver`. Given a reference, it compiles no copy of it.
-template <class Solver>
-class AsLinkSolver final : public LinkSolver {
- public:
-  AsLinkSolver() = default;
-  explicit AsLinkSolver(Solver solver) : solver_{solver} {}
-
-  [[nodiscard]] LinkSolver* clone() const override { return new AsLinkSolver{*this}; }
-  void note(Change change) override { solver_.note(change); }
-  SolveOutcome solve(const LinkedBox<double>& box, const double* ground, Buffer<double>& residual,
-                     Buffer<double>& x, Accuracy wanted) override {
-    return solver_.solve(box, ground, residual, x, wanted);
-  }
-
- private:
-  Solver solver_;
 };
 
 }  // namespace calor::detail

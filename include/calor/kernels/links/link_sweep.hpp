@@ -93,7 +93,7 @@ struct LinkRow {
 
  private:
   /// No link leads out of those cells, so they are a row of their own.
-  CALOR_APART void run_cells(std::size_t first, std::size_t count) const {
+  void run_cells(std::size_t first, std::size_t count) const {
     LinkRow part = *this;
     part.length = count;
     const auto shift = [&](auto*& array) { array += array != nullptr ? first : 0; };
@@ -144,8 +144,8 @@ struct RowTasks {
 };
 
 template <class Real>
-CALOR_APART void sweep_rows(const LinkedBox<Real>& box, IndexRange part, const Real* in,
-                            const LinkUpdate<Real>& update) {
+void sweep_rows(const LinkedBox<Real>& box, IndexRange part, const Real* in,
+                const LinkUpdate<Real>& update) {
   const std::size_t length = box.length();
   const std::size_t rows = box.dimension == 3 ? box.shape[1] : 1;
   for (std::size_t number = part.begin; number < part.end; ++number) {
@@ -164,8 +164,7 @@ CALOR_APART void sweep_rows(const LinkedBox<Real>& box, IndexRange part, const R
 
 /// Updates the whole box, with threads.
 template <class Real>
-CALOR_APART void sweep_links(const LinkedBox<Real>& box, const Real* in,
-                             const LinkUpdate<Real>& update) {
+void sweep_links(const LinkedBox<Real>& box, const Real* in, const LinkUpdate<Real>& update) {
   const RowTasks tasks{box};
   run_tasks(tasks.count(), box.cells(),
             [&](std::size_t task) { sweep_rows(box, tasks.rows_of(task), in, update); });
@@ -173,9 +172,8 @@ CALOR_APART void sweep_links(const LinkedBox<Real>& box, const Real* in,
 
 /// out = own * in + sign * inflow, cell by cell. With the ground as `own` and a sign of -1 this is
 /// the network's matrix times `in`. No `own` counts as 0.
-template <std::same_as<double> Real>
-void apply_links(const LinkedBox<Real>& box, const Real* own, Real sign, const Real* in,
-                 Real* out) {
+inline void apply_links(const LinkedBox<double>& box, const double* own, double sign,
+                        const double* in, double* out) {
   sweep_links(box, in, {out, sign, own != nullptr ? in : nullptr, own});
 }
 

@@ -76,8 +76,7 @@ struct LinkedBox {
 };
 
 /// The sum of each cell's links.
-CALOR_LAZY
-Buffer<double> link_sums_of(const LinkedBox<double>& box) {
+inline Buffer<double> link_sums_of(const LinkedBox<double>& box) {
   Buffer<double> sums(box.cells());
   for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
     sums[flat] = box.link_sum(cell, flat);

@@ -21,22 +21,23 @@ struct NoFactors {
 
 /// Conjugate gradients, with the fastest preconditioner that suits the box. Where one fails, the
 /// next takes over for good.
-template <std::same_as<double> Real, class Factors = NoFactors>
-class PreconditionedSolver {
+template <class Factors = NoFactors>
+class PreconditionedSolver final : public LinkSolver {
  public:
-  using Change = LinkSolver::Change;
   enum class Method : unsigned char { unchosen, box_multigrid, graph_multigrid, factors };
 
   [[nodiscard]] Method method() const { return method_; }
 
-  void note(Change change) {
+  [[nodiscard]] LinkSolver* clone() const override { return new PreconditionedSolver{*this}; }
+
+  void note(Change change) override {
     change_ = std::max(change_, change);
     have_links_drifted_ = have_links_drifted_ || change == Change::links;
   }
 
   /// A preconditioner from a matrix that has since drifted is kept until it slows the iteration.
   SolveOutcome solve(const LinkedBox<double>& box, const double* ground, Buffer<double>& residual,
-                     Buffer<double>& x, Accuracy wanted) {
+                     Buffer<double>& x, Accuracy wanted) override {
     // The factors' fill grows with the square of the box's smallest cross-section.
     const std::size_t section = box.cells() / std::max({box.shape[0], box.shape[1], box.shape[2]});
     const auto can_factor = [&](std::size_t times_as_dear) {
@@ -134,10 +135,10 @@ class PreconditionedSolver {
   bool has_drifted_ = false;  // since the box's hierarchy was made
   double fresh_pace_ = 0;     // its iterations for each digit, until then
   std::size_t fresh_iterations_ = 0;
-  BoxMultigrid<VoidFor<Real>> box_multigrid_;
-  GraphMultigrid<VoidFor<Real>> graph_multigrid_;
+  BoxMultigrid box_multigrid_;
+  GraphMultigrid graph_multigrid_;
   Factors factors_;
-  ConjugateGradients<VoidFor<Real>> iteration_;
+  ConjugateGradients iteration_;
   Buffer<double> kept_;
 };
 

@@ -33,7 +33,6 @@ struct BoxNetwork {
 /// matrix's entries positive. For any positive x, the rate is then at most the largest of
 /// (|A| x) / x, and at least the Rayleigh quotient. Power iteration closes the gap; should it run
 /// out of steps, the bound is still a true one.
-CALOR_LAZY
 class FastestRate {
  public:
   /// Stops as soon as the bound is below `enough`. It starts from the vector of the last call.

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <vector>
 
 namespace calor::detail {
 
@@ -22,7 +23,7 @@ class RowTwins {
              0;
     };
     const std::size_t none = first_.size();
-    Buffer<std::size_t> by_hash(2 * first_.size() + 1, none);
+    std::vector<std::size_t> by_hash(2 * first_.size() + 1, none);
     for (std::size_t row = 0; row < first_.size(); ++row) {
       if (row > 0 && are_equal(row, first_[row - 1])) {
         first_[row] = first_[row - 1];
@@ -71,7 +72,7 @@ class RowTwins {
     return hash;
   }
 
-  Buffer<std::size_t> first_;
+  std::vector<std::size_t> first_;
   std::size_t stride_ = 0;  // once the array is compact
 };
 

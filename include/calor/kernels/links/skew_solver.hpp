@@ -10,6 +10,7 @@
 #include <array>
 #include <cstddef>
 #include <numeric>
+#include <vector>
 
 // Networks in which a few links are not symmetric. Every flow still leaves one cell and enters
 // another, so the matrix's columns add up to the ground.
@@ -26,10 +27,9 @@ struct SkewLink {
 
 /// Solves on an open line of cells directly. `skews`, in rising order, take the place of the box's
 /// links. Uses `residual` up.
-CALOR_LAZY
-void solve_line(const LinkedBox<double>& box, const Buffer<SkewLink>& skews, const double* ground,
-                Buffer<double>& residual, Buffer<double>& x) {
-  const SkewLink* skew = skews.begin();
+inline void solve_line(const LinkedBox<double>& box, const std::vector<SkewLink>& skews,
+                       const double* ground, Buffer<double>& residual, Buffer<double>& x) {
+  auto skew = skews.begin();
   double grounding = 0;
   double load = 0;
   for (std::size_t i = 0; i < x.size(); ++i) {
@@ -50,14 +50,13 @@ void solve_line(const LinkedBox<double>& box, const Buffer<SkewLink>& skews, con
 
 /// Solves on any box by generalised conjugate residuals. The box holds a symmetric stand-in for
 /// each skew link, and a solve on it is the preconditioner.
-CALOR_LAZY
 class SkewSolver {
  public:
   /// The relative accuracy is that of the residual. The absolute one, in the energy norm, is met
   /// once a correction is that small.
   SolveOutcome solve(LinkSolver& symmetric, const LinkedBox<double>& box,
-                     const Buffer<SkewLink>& skews, const double* ground, Buffer<double>& residual,
-                     Buffer<double>& x, Accuracy wanted) {
+                     const std::vector<SkewLink>& skews, const double* ground,
+                     Buffer<double>& residual, Buffer<double>& x, Accuracy wanted) {
     std::fill(x.begin(), x.end(), 0.0);
     const double unit = normalise(residual);
     if (unit == 0) return {};
@@ -115,7 +114,7 @@ class SkewSolver {
     for (std::size_t i = 0; i < to.size(); ++i) to[i] += weight * from[i];
   }
 
-  Buffer<Pair> directions_;
+  std::vector<Pair> directions_;
   std::array<double, kept> squares_{};  // of the products
 };
 

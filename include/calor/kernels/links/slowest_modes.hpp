@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/jacobi_modes.hpp>
@@ -12,6 +13,9 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -19,7 +23,6 @@ namespace calor::detail {
 /// fields are found exactly, and a rough solve of each one's residual adds a field. It starts from
 /// more random fields than it wants modes, so it finds rates that repeat. A cell with no capacity
 /// takes no part.
-template <std::same_as<double> Real = double>
 class SlowestModes {
  public:
   explicit SlowestModes(const BoxNetwork& network)
@@ -28,8 +31,8 @@ class SlowestModes {
   }
 
   /// Slowest first, each to about 1e-10 of itself. There must be that many cells.
-  Buffer<double> rates(std::size_t count) {
-    Buffer<double> found(std::min(count, floating_.size()), 0.0);
+  std::vector<double> rates(std::size_t count) {
+    std::vector<double> found(std::min(count, floating_.size()), 0.0);
     const std::size_t wanted = count - found.size();
     if (wanted == 0) return found;
     const std::size_t block = std::min(wanted + 2 + wanted / 4, live_cells_ - floating_.size());
@@ -37,7 +40,7 @@ class SlowestModes {
       extend(smoothed(random_load()));
     for (int round = 0; round < 300 && basis_.size() >= wanted; ++round) {
       const JacobiModes modes = jacobi_modes(stiffness_);
-      Buffer<Field> corrections;
+      std::vector<Field> corrections;
       bool is_done = true;
       for (std::size_t mode = 0;
            mode < std::min(block, basis_.size()) && (mode < wanted || !is_done); ++mode) {
@@ -48,7 +51,7 @@ class SlowestModes {
         corrections.push_back(std::move(correction));
       }
       if (is_done) {
-        found.append({modes.values.data(), wanted});
+        append(found, std::span{modes.values}.first(wanted));
         return found;
       }
       if (basis_.size() + corrections.size() > 4 * block) restart(modes, 2 * block);
@@ -66,7 +69,7 @@ class SlowestModes {
   /// its cells is tied for the solves.
   void find_floating() {
     const LinkedBox<double>& box = network_.box;
-    Islands<> islands{box.cells()};
+    Islands islands{box.cells()};
     for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
       box.for_each_link(cell, flat, [&](std::size_t other, double link) {
         if (link > 0) islands.join(flat, other);
@@ -88,7 +91,7 @@ class SlowestModes {
   }
 
   void remove_means(Field& field) const {
-    Buffer<double> heats(floating_.size());
+    std::vector<double> heats(floating_.size());
     for (std::size_t i = 0; i < field.size() && !heats.empty(); ++i) {
       if (island_numbers_[i] != tied) heats[island_numbers_[i]] += network_.capacity[i] * field[i];
     }
@@ -116,7 +119,7 @@ class SlowestModes {
     return field;
   }
 
-  [[nodiscard]] Field combined(const Buffer<double>& weights) const {
+  [[nodiscard]] Field combined(const std::vector<double>& weights) const {
     Field sum(work_.size());
     for (std::size_t j = 0; j < basis_.size(); ++j)
       add_scaled(sum.data(), weights[j], basis_[j].data(), sum.size());
@@ -161,7 +164,7 @@ class SlowestModes {
 
   /// Keeps the slowest modes so far.
   void restart(const JacobiModes& modes, std::size_t count) {
-    Buffer<Field> kept;
+    std::vector<Field> kept;
     for (std::size_t mode = 0; mode < count; ++mode) kept.push_back(combined(modes.vectors[mode]));
     basis_.clear();
     stiffness_.clear();
@@ -171,14 +174,14 @@ class SlowestModes {
   static constexpr std::uint32_t tied = ~std::uint32_t{0};
 
   const BoxNetwork& network_;
-  PreconditionedSolver<Real> solver_;
+  PreconditionedSolver<> solver_;
   Field pinned_;  // the ground
   Field work_;
-  Buffer<double> floating_;  // each such island's capacity
-  Buffer<std::uint32_t> island_numbers_;
+  std::vector<double> floating_;  // each such island's capacity
+  std::vector<std::uint32_t> island_numbers_;
   std::size_t live_cells_ = 0;
-  Buffer<Field> basis_;
-  Buffer<Buffer<double>> stiffness_;  // within the basis
+  std::vector<Field> basis_;
+  std::vector<std::vector<double>> stiffness_;  // within the basis
   std::uint64_t seed_ = 1;
 };
 

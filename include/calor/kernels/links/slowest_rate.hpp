@@ -12,11 +12,10 @@ namespace calor::detail {
 
 /// By inverse iteration, until it changes by less than 1e-6 of itself. Rates that lie too close to
 /// tell apart soon are also too close to matter: the change after n solves is below 1 / n^2.
-template <std::same_as<double> Real = double>
-double slowest_rate(const BoxNetwork& network) {
+inline double slowest_rate(const BoxNetwork& network) {
   const Interval grounds = extent_of(network.ground.data(), network.ground.size()).range;
   if (network.has_loose_part || grounds.size() == 0) return 0;
-  PreconditionedSolver<Real> solver;
+  PreconditionedSolver<> solver;
   Buffer<double> mode(network.capacity.size(), 1);
   for_each_index(network.box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
     if (network.ground[flat] == 0 && network.box.link_sum(cell, flat) == 0)

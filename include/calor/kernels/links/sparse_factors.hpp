@@ -8,16 +8,16 @@
 #include <concepts>
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 namespace calor::detail {
 
 /// Eigen's sparse Cholesky factors of (ground + the links' matrix). `apply` does not allocate.
-template <std::same_as<double> Scalar>
 class SparseFactors {
  public:
   /// Returns false at a pivot of 0.
   bool rebuild(const LinkedBox<double>& box, const double* ground) {
-    Buffer<LowerEntry> entries;
+    std::vector<LowerEntry> entries;
     entries.reserve((box.dimension + 1) * box.cells());
     for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
       double diagonal = ground[flat];
@@ -69,7 +69,7 @@ class SparseFactors {
   }
 
  private:
-  using Matrix = Eigen::SparseMatrix<Scalar>;
+  using Matrix = Eigen::SparseMatrix<double>;
   using Factors = Eigen::SimplicialLDLT<Matrix, Eigen::Lower, DegreeOrdering>;
 
   std::shared_ptr<Factors> factors_;

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <calor/kernels/machine/buffer.hpp>
-
 #include <Eigen/OrderingMethods>
 
 #include <cstddef>
+#include <vector>
 
 // Symmetric matrices for Eigen's sparse algorithms. Its own ways to build and to order them take a
 // second to compile.
@@ -19,11 +18,11 @@ struct LowerEntry {
 
 /// Entries that repeat are added up. They may come in any order, but a column should have few.
 template <class Sparse>
-Sparse lower_triangle(const Buffer<LowerEntry>& entries, std::size_t size) {
-  Buffer<std::size_t> ends(size + 1);
+Sparse lower_triangle(const std::vector<LowerEntry>& entries, std::size_t size) {
+  std::vector<std::size_t> ends(size + 1);
   for (const LowerEntry& entry : entries) ++ends[static_cast<std::size_t>(entry.column) + 1];
   for (std::size_t column = 1; column < size; ++column) ends[column] += ends[column - 1];
-  Buffer<LowerEntry> sorted(entries.size());
+  std::vector<LowerEntry> sorted(entries.size());
   for (const LowerEntry& entry : entries)
     sorted[ends[static_cast<std::size_t>(entry.column)]++] = entry;
 

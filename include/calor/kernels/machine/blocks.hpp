@@ -1,10 +1,10 @@
 #pragma once
 
-#include <calor/core/holders.hpp>
 #include <calor/kernels/machine/simd.hpp>
 #include <calor/kernels/machine/threads.hpp>
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 
 // Passes over long arrays, in blocks that do not depend on the number of threads. A sum keeps one
@@ -19,9 +19,8 @@ inline constexpr std::size_t small_body = 4000;
 constexpr std::size_t blocks_in(std::size_t count) { return divide_up(count, block_length); }
 
 /// Calls `work(task)` for each task, on as many threads as `cells` deserve. It must not throw.
-/// One indirect call for a task costs nothing, and the code that starts threads is compiled once.
-CALOR_LAZY
-CALOR_APART void run_tasks(std::size_t tasks, std::size_t cells, ActionOn<std::size_t> work) {
+template <std::invocable<std::size_t> Work>
+void run_tasks(std::size_t tasks, std::size_t cells, const Work& work) {
   share_blocks(tasks, 1, std::clamp<std::size_t>(tasks, 1, workers_for(cells)),
                [&](IndexRange mine) {
                  for (std::size_t task = mine.begin; task < mine.end; ++task) work(task);

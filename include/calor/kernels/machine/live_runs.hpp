@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/kernels/machine/blocks.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -16,12 +16,11 @@ class LiveRuns {
   LiveRuns() = default;
 
   /// All but the `gaps`, which rise. One that is shorter than `least` is not worth a new run.
-  CALOR_LAZY
-  LiveRuns(const Buffer<IndexRange>& gaps, std::size_t count, std::size_t stretch,
+  LiveRuns(const std::vector<IndexRange>& gaps, std::size_t count, std::size_t stretch,
            std::size_t least)
       : stretch_{stretch} {
     if (gaps.empty()) return;
-    const IndexRange* gap = gaps.begin();
+    auto gap = gaps.begin();
     for (std::size_t first = 0; first < count; first += stretch) {
       starts_.push_back(runs_.size());
       const std::size_t end = std::min(count, first + stretch);
@@ -74,8 +73,8 @@ class LiveRuns {
 
  private:
   std::size_t stretch_ = 0;
-  Buffer<std::size_t> starts_;  // by stretch
-  Buffer<IndexRange> runs_;
+  std::vector<std::size_t> starts_;  // by stretch
+  std::vector<IndexRange> runs_;
 };
 
 }  // namespace calor::detail

@@ -165,7 +165,7 @@ inline constexpr std::size_t narrowest_pack_bytes = 16;
 
 enum class InstructionSet : unsigned char { portable, avx2, avx512 };
 
-CALOR_APART inline InstructionSet best_instruction_set() {
+inline InstructionSet best_instruction_set() {
 #ifdef CALOR_DISPATCH_X86
   __builtin_cpu_init();  // A stepper may be built before main().
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {

@@ -62,19 +62,12 @@ constexpr std::size_t divide_up(std::size_t count, std::size_t size) {
 /// Cuts `count` items into blocks of `block` and calls `work(range)` once for each worker's run of
 /// blocks. Block edges do not depend on the number of workers, so neither does rounding.
 template <class Work>
-void share_blocks(std::size_t count, [[maybe_unused]] std::size_t block,
-                  [[maybe_unused]] std::size_t workers, const Work& work) {
-#ifdef _OPENMP
+void share_blocks(std::size_t count, std::size_t block, std::size_t workers, const Work& work) {
   run_workers(workers, [&](std::size_t worker) {
     const IndexRange blocks = share_of(divide_up(count, block), worker, workers);
     if (blocks.begin == blocks.end) return;
     work(IndexRange{blocks.begin * block, std::min(count, blocks.end * block)});
   });
-#else
-  // One thread takes all the blocks, so their sharing need not be compiled for each `Work`.
-  [[maybe_unused]] const FlushSubnormals flush;
-  if (count > 0) work(IndexRange{0, count});
-#endif
 }
 
 }  // namespace calor::detail

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <calor/core/holders.hpp>
 #include <calor/core/point.hpp>
 
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <type_traits>
 
 namespace calor::detail {
@@ -18,7 +18,7 @@ class Ranks {
   [[nodiscard]] virtual double sum(double value) const = 0;
   /// Runs `action` on all. If it throws on any, all throw the error of the one with the least
   /// `progress`, which they take over.
-  virtual void together(ActionRef action, std::size_t& progress) const = 0;
+  virtual void together(const std::function<void()>& action, std::size_t& progress) const = 0;
 
  protected:
   ~Ranks() = default;
@@ -55,7 +55,7 @@ struct Window {
     return {place_along(0, cell[0]), place_along(1, cell[1]), place_along(2, cell[2])};
   }
 
-  [[nodiscard]] CALOR_APART std::size_t flat_of(const CellIndex<3>& cell) const {
+  [[nodiscard]] std::size_t flat_of(const CellIndex<3>& cell) const {
     return (place_along(0, cell[0]) * shape[1] + place_along(1, cell[1])) * shape[2] +
            place_along(2, cell[2]);
   }

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,8 +22,8 @@ struct LinkGraph {
     float strength;
   };
 
-  Buffer<Node> starts{0};
-  Buffer<Link> links;
+  std::vector<Node> starts{0};
+  std::vector<Link> links;
   Buffer<double> ground;
 
   [[nodiscard]] Node size() const { return static_cast<Node>(ground.size()); }
@@ -34,15 +35,13 @@ struct LinkGraph {
     return sum;
   }
 
-  CALOR_LAZY
   void end_node(double to_ground) {
     ground.push_back(to_ground);
     starts.push_back(static_cast<Node>(links.size()));
   }
 };
 
-CALOR_LAZY
-LinkGraph graph_of(const LinkedBox<double>& box, const double* ground) {
+inline LinkGraph graph_of(const LinkedBox<double>& box, const double* ground) {
   const std::size_t sides = 2 * box.dimension;
   if (box.cells() > LinkGraph::none / sides)
     fail("multigrid takes at most ", LinkGraph::none / sides, " cells, not ", box.cells());
@@ -69,16 +68,15 @@ struct NodePair {
 };
 
 /// The graph of groups of one or two nodes. A node of no group counts as ground.
-CALOR_LAZY
-LinkGraph merged(const LinkGraph& fine, const Buffer<LinkGraph::Node>& group_of,
-                 const Buffer<NodePair>& groups) {
+inline LinkGraph merged(const LinkGraph& fine, const std::vector<LinkGraph::Node>& group_of,
+                        const std::vector<NodePair>& groups) {
   using Node = LinkGraph::Node;
   LinkGraph coarse;
   coarse.links.reserve(std::min<std::size_t>(
       fine.links.size(), (fine.links.size() / fine.size() + 2) * groups.size()));
   coarse.starts.reserve(groups.size() + 1);
   coarse.ground.reserve(groups.size());
-  Buffer<Node> place(groups.size(), LinkGraph::none);  // of the last link to each group
+  std::vector<Node> place(groups.size(), LinkGraph::none);  // of the last link to each group
   for (Node group = 0; group < groups.size(); ++group) {
     double ground = 0;
     for (const Node member : {groups[group].first, groups[group].second}) {
@@ -105,7 +103,7 @@ LinkGraph merged(const LinkGraph& fine, const Buffer<LinkGraph::Node>& group_of,
 
 struct Coarsening {
   LinkGraph graph;
-  Buffer<LinkGraph::Node> group_of;
+  std::vector<LinkGraph::Node> group_of;
 };
 
 /// One over a pair's merit is about the sweeps that smoothing needs for a difference within it.
@@ -114,15 +112,14 @@ inline constexpr double least_merit = 1.0 / 16;
 /// Pairs each node with the free neighbour to which its link is strongest, measured against the
 /// `weights` of the two, and replaces the weights by the pairs'. So groups follow the strong
 /// direction of a flat cell, and do not bridge two good conductors across a poor one.
-CALOR_LAZY
-Coarsening paired(const LinkGraph& graph, Buffer<double>& weights, bool drops_grounded) {
+inline Coarsening paired(const LinkGraph& graph, Buffer<double>& weights, bool drops_grounded) {
   using Node = LinkGraph::Node;
-  Buffer<Node> group_of(graph.size(), LinkGraph::none);
-  Buffer<char> is_taken(graph.size());
+  std::vector<Node> group_of(graph.size(), LinkGraph::none);
+  std::vector<char> is_taken(graph.size());
   // Smoothing alone settles a node that is mostly tied to ground.
   for (Node node = 0; drops_grounded && node < graph.size(); ++node)
     is_taken[node] = graph.ground[node] > 0.8 * weights[node] ? 1 : 0;
-  Buffer<NodePair> groups;
+  std::vector<NodePair> groups;
   Buffer<double> summed;
   for (Node node = 0; node < graph.size(); ++node) {
     if (is_taken[node] != 0) continue;
@@ -152,8 +149,7 @@ Coarsening paired(const LinkGraph& graph, Buffer<double>& weights, bool drops_gr
 }
 
 /// Groups of up to eight nodes, by pairing three times.
-CALOR_LAZY
-Coarsening coarsened(const LinkGraph& fine) {
+inline Coarsening coarsened(const LinkGraph& fine) {
   Buffer<double> weights(fine.size());
   for (LinkGraph::Node node = 0; node < fine.size(); ++node) weights[node] = fine.diagonal(node);
   Coarsening result = paired(fine, weights, true);

@@ -8,11 +8,11 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace calor::detail {
 
 /// One level of `BoxMultigrid`: its matrix, its vectors, and the passes over them. Colour 0 is red.
-CALOR_LAZY
 class BoardLevel {
  public:
   explicit BoardLevel(const WeightedBox& box, const LiveRuns& rows = {})
@@ -42,7 +42,7 @@ class BoardLevel {
   /// From now on the passes leave out the packs in which no cell takes part.
   void skip_voids() {
     constexpr std::size_t pack = Chessboard::widest_pack;
-    Buffer<IndexRange> gaps;
+    std::vector<IndexRange> gaps;
     for (std::size_t first = 0; first < board().half(); first += pack) {
       float sum = 0;
       for (std::size_t colour = 0; colour < 2; ++colour) {
@@ -69,7 +69,7 @@ class BoardLevel {
   /// Tells each red cell its place on the next level. Padding gets that of a cell of its plane.
   void link_to(const Chessboard& coarse, const PlaneGroups& groups) {
     planes_ = groups[0];
-    std::array<Buffer<std::size_t>, 3> offsets;
+    std::array<std::vector<std::size_t>, 3> offsets;
     for (std::size_t axis = 0; axis < 3; ++axis) {
       for (std::size_t group = 0; group + 1 < groups[axis].size(); ++group)
         offsets[axis].resize(groups[axis][group + 1], group * coarse.stride(axis));
@@ -204,15 +204,15 @@ class BoardLevel {
     for (std::size_t i = start + part.begin; i < start + part.end; i += P::lanes) body(i);
   }
 
-  CALOR_APART void sweep(BoardPass pass, std::size_t colour, IndexRange part,
-                         const Buffer<float>& in, Buffer<float>& out) const {
+  void sweep(BoardPass pass, std::size_t colour, IndexRange part, const Buffer<float>& in,
+             Buffer<float>& out) const {
     run_vectorised<float>(BoardSweep{&matrix, pass, colour, part, in.data(), residual.data(),
                                      &out[board().start(colour) + part.begin]});
   }
 
   /// out = base + weight * other, on both colours.
-  CALOR_APART void combine(IndexRange part, const Buffer<float>& base, float weight,
-                           const Buffer<float>& other, Buffer<float>& out) const {
+  void combine(IndexRange part, const Buffer<float>& base, float weight, const Buffer<float>& other,
+               Buffer<float>& out) const {
     for (std::size_t colour = 0; colour < 2; ++colour) {
       for_packs(colour, part,
                 [a = base.data(), b = other.data(), to = out.data(), weight](std::size_t i) {
@@ -221,8 +221,8 @@ class BoardLevel {
     }
   }
 
-  [[nodiscard]] CALOR_APART double dot(IndexRange part, const Buffer<float>& first,
-                                       const Buffer<float>& second) const {
+  [[nodiscard]] double dot(IndexRange part, const Buffer<float>& first,
+                           const Buffer<float>& second) const {
     const std::size_t black = board().start(1) - board().start(0);
     std::array<P, 2> sums{};
     for_packs(0, part, [&, a = first.data(), b = second.data()](std::size_t i) {
@@ -270,10 +270,10 @@ class BoardLevel {
     });
   }
 
-  Buffer<std::uint32_t> planes_;  // the first of each coarse plane, along the first axis
-  Buffer<std::uint32_t> parents_;
-  LiveRuns live_;      // within a colour, by block
-  Buffer<Sums> sums_;  // by block
+  std::vector<std::uint32_t> planes_;  // the first of each coarse plane, along the first axis
+  std::vector<std::uint32_t> parents_;
+  LiveRuns live_;           // within a colour, by block
+  std::vector<Sums> sums_;  // by block
   Buffer<double> largest_;
 };
 

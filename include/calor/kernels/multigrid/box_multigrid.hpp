@@ -10,13 +10,13 @@
 #include <array>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// Conjugate gradients with a multigrid that knows the grid, in float, with SIMD and threads.
 /// Levels are boxes of merged planes, smoothed by red-black Gauss-Seidel. Where planes can no
 /// longer be merged, `GraphMultigrid` takes what is left.
-template <class Lazy = void>
 class BoxMultigrid {
  public:
   /// False if the box has a periodic axis, a range of strengths beyond float's, or too fine a
@@ -60,7 +60,7 @@ class BoxMultigrid {
   }
 
   SolveOutcome solve(const Buffer<double>& right, Buffer<double>& x, Accuracy wanted) {
-    BoardLevel<Lazy>& level = levels_[0];
+    BoardLevel& level = levels_[0];
     const double largest = level.largest_in(right, rows_);
     if (largest < least_right_side) {
       std::fill(x.begin(), x.end(), 0.0);
@@ -101,7 +101,7 @@ class BoxMultigrid {
 
   /// From the weakest link to the strongest link or ground.
   static Interval strengths_of(const LinkedBox<double>& box, const double* ground) {
-    Buffer<Interval> ranges(blocks_in(box.cells()));
+    std::vector<Interval> ranges(blocks_in(box.cells()));
     for_each_block(box.cells(), [&](IndexRange part) {
       Interval range;
       box.live.within(part, [&](IndexRange run) {
@@ -151,7 +151,7 @@ class BoxMultigrid {
 
   /// Makes a level's correction from its residual.
   void cycle(std::size_t depth) {
-    BoardLevel<Lazy>& level = levels_[depth];
+    BoardLevel& level = levels_[depth];
     if (depth + 1 == levels_.size() && has_rest_) {
       level.board().restore(level.residual, 1, rest_vectors_[0].data());
       rest_.apply(rest_vectors_[0].data(), rest_vectors_[1].data());
@@ -168,7 +168,7 @@ class BoxMultigrid {
 
   /// Notay's K-cycle: two conjugate steps, on those levels that are small enough to afford them.
   const Buffer<float>& solve_coarse(std::size_t depth) {
-    BoardLevel<Lazy>& level = levels_[depth];
+    BoardLevel& level = levels_[depth];
     if (steps_[depth] == 0) {
       cycle(depth);
       return level.correction;
@@ -190,7 +190,7 @@ class BoxMultigrid {
 
   /// False if there is no direction to go in.
   bool step(std::size_t depth, Progress& progress, bool is_last) {
-    BoardLevel<Lazy>& level = levels_[depth];
+    BoardLevel& level = levels_[depth];
     const bool is_first = progress.steps == 0;
     progress.curvature =
         level.turn(static_cast<float>(progress.overlaps[1] / progress.curvature), is_first);
@@ -199,12 +199,12 @@ class BoxMultigrid {
     return true;
   }
 
-  Buffer<BoardLevel<Lazy>> levels_;
-  Buffer<unsigned> steps_;  // of conjugate gradients on each coarse level
-  LiveRuns rows_;           // of the finest level
-  double scale_ = 1;        // of the matrix
+  std::vector<BoardLevel> levels_;
+  std::vector<unsigned> steps_;  // of conjugate gradients on each coarse level
+  LiveRuns rows_;                // of the finest level
+  double scale_ = 1;             // of the matrix
   bool has_rest_ = false;
-  GraphMultigrid<Lazy> rest_;
+  GraphMultigrid rest_;
   std::array<Buffer<double>, 2> rest_vectors_;
 };
 

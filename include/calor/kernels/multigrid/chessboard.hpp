@@ -70,8 +70,8 @@ class Chessboard {
 
   /// board = scale * cells.
   template <class Real>
-  CALOR_APART void arrange(const Real* cells, Real scale, Buffer<float>& board,
-                           const LiveRuns& live = {}) const {
+  void arrange(const Real* cells, Real scale, Buffer<float>& board,
+               const LiveRuns& live = {}) const {
     board.resize(size());
     for_each_run(live, [&](std::size_t first, std::size_t place, std::size_t count) {
       for (std::size_t i = 0; i < count; ++i)
@@ -80,9 +80,8 @@ class Chessboard {
   }
 
   /// cells = scale * board.
-  CALOR_LAZY
-  CALOR_APART void restore(const Buffer<float>& board, double scale, double* cells,
-                           const LiveRuns& live = {}) const {
+  void restore(const Buffer<float>& board, double scale, double* cells,
+               const LiveRuns& live = {}) const {
     for_each_run(live, [&](std::size_t first, std::size_t place, std::size_t count) {
       for (std::size_t i = 0; i < count; ++i)
         cells[first + 2 * i] = scale * static_cast<double>(board[place + i]);

@@ -7,13 +7,13 @@
 #include <cstddef>
 #include <numeric>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// An approximate inverse of a network's matrix, in O(nodes): multigrid by aggregation, with
 /// Gauss-Seidel smoothing and Notay's K-cycle, which takes two conjugate steps on each coarse
 /// level. It is not quite linear, so the outer iteration must be flexible.
-CALOR_LAZY
 class GraphMultigrid {
  public:
   /// Cannot fail, and so returns true.
@@ -34,10 +34,10 @@ class GraphMultigrid {
   using Node = LinkGraph::Node;
 
   struct Level {
-    Level(LinkGraph nodes, Buffer<Node> groups, bool is_coarse)
+    Level(LinkGraph nodes, std::vector<Node> groups, bool is_coarse)
         : graph{std::move(nodes)}, group_of{std::move(groups)}, middles(graph.size()) {
       for (Node node = 0; node < graph.size(); ++node) {
-        auto* const first = graph.links.begin();
+        auto* const first = graph.links.data();
         const auto* const middle =
             std::partition(first + graph.starts[node], first + graph.starts[node + 1],
                            [&](const LinkGraph::Link& link) { return link.to < node; });
@@ -63,15 +63,15 @@ class GraphMultigrid {
     }
 
     LinkGraph graph;
-    Buffer<Node> group_of;
-    Buffer<Node> middles;  // links to earlier nodes come first, and end here
+    std::vector<Node> group_of;
+    std::vector<Node> middles;  // links to earlier nodes come first, and end here
     Buffer<double> inverse_diagonal;
     std::array<Buffer<double>, 4> work;  // the right side, the answer, and two for the K-cycle
   };
 
   void cycle(std::size_t depth, const double* right, double* x) {
     const Level& level = levels_[depth];
-    const Buffer<Node>& starts = level.graph.starts;
+    const std::vector<Node>& starts = level.graph.starts;
     const auto size = static_cast<Node>(level.middles.size());
     // From zero, a forward sweep reads only earlier nodes, and its residual only later ones.
     for (Node i = 0; i < size; ++i)
@@ -116,7 +116,7 @@ class GraphMultigrid {
       answer[i] = (length - overlap * extra) * answer[i] + extra * second[i];
   }
 
-  Buffer<Level> levels_;
+  std::vector<Level> levels_;
 };
 
 }  // namespace calor::detail

@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
+#include <vector>
 
 // Coarsens a box into a box, by merging neighbouring planes of cells in pairs. Two planes are
 // merged only where that suits every pair of cells in them. So thin cells go before thick ones, the
@@ -29,7 +30,6 @@ struct WeightedBox {
     return (axis < 2 ? shape[2] : 1) * (axis < 1 ? shape[1] : 1);
   }
 
-  CALOR_LAZY
   void resize(const CellIndex<3>& new_shape) {
     shape = new_shape;
     for (std::size_t axis = 0; axis < 3; ++axis) links[axis].resize(shape[axis] > 1 ? cells() : 0);
@@ -38,7 +38,6 @@ struct WeightedBox {
   }
 
   /// Makes each weight the cell's own diagonal.
-  CALOR_LAZY
   void weigh() {
     for_each_block(cells(), [&](IndexRange part) {
       std::copy(&ground[part.begin], ground.data() + part.end, &weights[part.begin]);
@@ -53,7 +52,7 @@ struct WeightedBox {
 };
 
 /// For each axis, the first fine plane of each coarse one, and then the number of fine planes.
-using PlaneGroups = std::array<Buffer<std::uint32_t>, 3>;
+using PlaneGroups = std::array<std::vector<std::uint32_t>, 3>;
 
 constexpr float in_a_row(float first, float second) {
   return first > 0 && second > 0 ? first / (first + second) * second : 0;
@@ -69,12 +68,12 @@ inline bool suits_merging(const WeightedBox& box, std::size_t axis, std::size_t 
          limit * (link + in_a_row(box.ground[cell], box.ground[next]));
 }
 
-CALOR_LAZY
-Buffer<std::uint32_t> pair_planes(const WeightedBox& box, std::size_t axis, float limit) {
+inline std::vector<std::uint32_t> pair_planes(const WeightedBox& box, std::size_t axis,
+                                              float limit) {
   const std::size_t planes = box.shape[axis];
   const std::size_t inner = box.stride(axis);
   const std::size_t outer = box.cells() / (planes * inner);
-  Buffer<char> is_refused(planes);
+  std::vector<char> is_refused(planes);
   is_refused.back() = 1;
   // Each task takes a few planes, so that along the last axis it still reads whole cache lines.
   const std::size_t share = divide_up(64, inner);
@@ -89,7 +88,7 @@ Buffer<std::uint32_t> pair_planes(const WeightedBox& box, std::size_t axis, floa
       }
     }
   });
-  Buffer<std::uint32_t> starts;
+  std::vector<std::uint32_t> starts;
   for (std::size_t plane = 0; plane < planes; plane += is_refused[plane] != 0 ? 1U : 2U)
     starts.push_back(static_cast<std::uint32_t>(plane));
   starts.push_back(static_cast<std::uint32_t>(planes));
@@ -102,8 +101,7 @@ class PlaneMerger {
  public:
   PlaneMerger(const WeightedBox& fine, std::size_t axis) : fine_{fine}, axis_{axis} {}
 
-  CALOR_LAZY
-  [[nodiscard]] WeightedBox merged(const Buffer<std::uint32_t>& starts) const {
+  [[nodiscard]] WeightedBox merged(const std::vector<std::uint32_t>& starts) const {
     CellIndex<3> shape = fine_.shape;
     const std::size_t groups = shape[axis_] = starts.size() - 1;
     WeightedBox coarse;
@@ -169,8 +167,7 @@ class PlaneMerger {
 };
 
 /// Copies a box's links and ground, times `scale`.
-CALOR_LAZY
-WeightedBox narrowed(const LinkedBox<double>& links, const double* ground, double scale) {
+inline WeightedBox narrowed(const LinkedBox<double>& links, const double* ground, double scale) {
   WeightedBox box;
   box.resize(links.shape);
   for_each_block(box.cells(), [&](IndexRange part) {
@@ -193,8 +190,7 @@ struct MergedBox {
 };
 
 /// Merges along each axis in turn, so a coarse cell holds up to eight.
-CALOR_LAZY
-MergedBox merge_planes(const WeightedBox& fine, float limit) {
+inline MergedBox merge_planes(const WeightedBox& fine, float limit) {
   MergedBox result;
   const WeightedBox* box = &fine;
   for (std::size_t axis = 0; axis < 3; ++axis) {

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -33,14 +34,12 @@ class AxisTransform {
     }
   }
 
-  CALOR_LAZY
   void to_modes(const double* in, double* out) const { apply(to_modes_, in, out); }
-  CALOR_LAZY
   void to_cells(const double* in, double* out) const { apply(to_cells_, in, out); }
 
   /// The modes of one line.
-  [[nodiscard]] Buffer<double> modes_of(const Buffer<double>& line) const {
-    Buffer<double> modes(size_);
+  [[nodiscard]] std::vector<double> modes_of(const std::vector<double>& line) const {
+    std::vector<double> modes(size_);
     for (std::size_t i = 0; i < size_; ++i) {
       for (std::size_t j = 0; j < size_; ++j)
         modes[inner_ == 1 ? j : i] += to_modes_[i * size_ + j] * line[inner_ == 1 ? i : j];
@@ -49,7 +48,6 @@ class AxisTransform {
   }
 
  private:
-  CALOR_LAZY
   void apply(const Buffer<double>& entries, const double* in, double* out) const {
     const MatrixBlock<const double> matrix{entries.data(), size_};
     constexpr std::size_t block = 192;  // rows or columns; a multiple of every register block

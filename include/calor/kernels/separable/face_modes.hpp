@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/machine/blocks.hpp>
 #include <calor/kernels/separable/axis_transform.hpp>
@@ -8,15 +7,17 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 namespace calor::detail {
 
 /// Between the cells on one face of a box and the box as a `SeparableSolver` has transformed it.
 /// Either way costs at most two flops a cell, where the whole transform costs hundreds.
-CALOR_LAZY
 class FaceModes {
  public:
-  FaceModes(Span<const KnownAxis> axes, std::size_t line_axis, std::size_t axis, std::size_t side)
+  FaceModes(std::span<const KnownAxis> axes, std::size_t line_axis, std::size_t axis,
+            std::size_t side)
       : size_{axes[axis].size()} {
     for (std::size_t other = 0; other < axes.size(); ++other)
       (other < axis ? outer_ : inner_) *= other == axis ? 1 : axes[other].size();
@@ -86,10 +87,10 @@ class FaceModes {
   std::size_t outer_ = 1;
   std::size_t size_;
   std::size_t inner_ = 1;
-  std::size_t first_ = 0;  // of the modes along the face's axis that it has a share in
-  Buffer<double> shares_;  // their values on the face
+  std::size_t first_ = 0;       // of the modes along the face's axis that it has a share in
+  std::vector<double> shares_;  // their values on the face
   double mass_ = 1;
-  Buffer<AxisTransform> transforms_;
+  std::vector<AxisTransform> transforms_;
   Buffer<double> spare_;
 };
 

@@ -3,13 +3,13 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/ladder/ladder_resolvent.hpp>
 #include <calor/kernels/ladder/uniform_modes.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/Core>
 #include <unsupported/Eigen/FFT>
 
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -52,7 +52,7 @@ class FastTransform {
   void to_cells(const double* in, double* out) { apply(of_mode_, of_cell_, in, out); }
 
  private:
-  using Twists = Buffer<std::complex<Real>>;
+  using Twists = std::vector<std::complex<Real>>;
 
   static std::size_t period_of(const UniformModes& modes) {
     return 2 * modes.size + (modes.low_leak == 1 ? 1 : 0) + (modes.high_leak == 1 ? 1 : 0);

@@ -4,6 +4,7 @@
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -16,13 +17,13 @@ struct KnownAxis {
   [[nodiscard]] std::size_t size() const { return chain.size(); }
   [[nodiscard]] const Ladder& ladder() const { return chain; }
   [[nodiscard]] const AxisModes& all_modes() const { return modes; }
-  [[nodiscard]] const Buffer<double>& eigenvalues() const { return modes.values; }
+  [[nodiscard]] const std::vector<double>& eigenvalues() const { return modes.values; }
 };
 
 template <class Axes>
-Buffer<KnownAxis> known_axes(const Axes& axes, std::size_t line_axis,
-                             std::size_t left_out = ~std::size_t{0}) {
-  Buffer<KnownAxis> known(axes.size());
+std::vector<KnownAxis> known_axes(const Axes& axes, std::size_t line_axis,
+                                  std::size_t left_out = ~std::size_t{0}) {
+  std::vector<KnownAxis> known(axes.size());
   for (std::size_t axis = 0; axis < axes.size(); ++axis) {
     known[axis].chain = axes[axis].ladder();
     if (axis != line_axis && axis != left_out) known[axis].modes = axes[axis].all_modes();

@@ -7,16 +7,16 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
 /// Takes a stack of layers whose other axes are in their modes already into its own modes, and
 /// back. Each line across the layers has modes of its own, so it holds layers * cells numbers.
-CALOR_LAZY
 class LayerModes {
  public:
   /// `sums` are the other axes' eigenvalues, added up, in row-major order.
-  LayerModes(const LayeredOperator& stack, const Buffer<double>& sums)
+  LayerModes(const LayeredOperator& stack, const std::vector<double>& sums)
       : mass_{stack.axes[stack.across].chain.mass} {
     const std::size_t layers = mass_.size();
     for (std::size_t axis = stack.across + 1; axis < 3; ++axis) inner_ *= stack.axes[axis].size();
@@ -63,7 +63,7 @@ class LayerModes {
     });
   }
 
-  Buffer<double> mass_;
+  std::vector<double> mass_;
   std::size_t inner_ = 1;
   Buffer<double> rates_;
   Buffer<double> vectors_;  // by line, mode and layer

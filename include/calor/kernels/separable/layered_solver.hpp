@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/known_axis.hpp>
 #include <calor/kernels/separable/layering.hpp>
@@ -8,6 +7,8 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
+#include <vector>
 
 namespace calor::detail {
 
@@ -16,7 +17,6 @@ namespace calor::detail {
 /// The tridiagonal lines may run across the layers. But a stack is often thin, and then that axis
 /// is cheaper to diagonalise: over the layers' factors the equation is a plain sum again, in which
 /// the shift belongs to that axis. Its modes are then found anew for each shift, which allocates.
-template <class Lazy>
 class LayeredSolver {
  public:
   explicit LayeredSolver(const LayeredOperator& stack)
@@ -25,7 +25,7 @@ class LayeredSolver {
         line_axis_{line_axis_of(stack)},
         axes_{known_axes(stack.axes, line_axis_, follows_shift() ? across_ : line_axis_)} {
     if (follows_shift()) return;
-    solver_.emplace(Span<const KnownAxis>{axes_}, line_axis_, sideways_);
+    solver_.emplace(std::span<const KnownAxis>{axes_}, line_axis_, sideways_);
     axes_.clear();
   }
 
@@ -35,14 +35,14 @@ class LayeredSolver {
     if (!solver_ || shift != shift_) {
       KnownAxis& axis = axes_[across_];
       Ladder weighted = axis.chain;
-      Buffer<double> ground = weighted.mass;
+      std::vector<double> ground = weighted.mass;
       for (std::size_t layer = 0; layer < ground.size(); ++layer) {
         weighted.mass[layer] *= sideways_[layer];
         ground[layer] *= shift;
       }
       axis.modes = all_modes_of(weighted, ground.data());
       axis.modes.mass = axis.chain.mass;  // which divides r by the factors
-      solver_.emplace(Span<const KnownAxis>{axes_}, line_axis_);
+      solver_.emplace(std::span<const KnownAxis>{axes_}, line_axis_);
       shift_ = shift;
     }
     solver_->solve(0, values);
@@ -64,10 +64,10 @@ class LayeredSolver {
   }
 
   std::size_t across_;
-  Buffer<double> sideways_;
+  std::vector<double> sideways_;
   std::size_t line_axis_;
-  Buffer<KnownAxis> axes_;
-  std::optional<Deferred<SeparableSolver, Lazy>> solver_;
+  std::vector<KnownAxis> axes_;
+  std::optional<SeparableSolver> solver_;
   double shift_ = 0;
 };
 

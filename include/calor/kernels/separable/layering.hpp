@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -13,13 +14,12 @@ namespace calor::detail {
 struct LayeredOperator {
   std::array<AxisOperator, 3> axes;
   std::size_t across = 0;
-  Buffer<double> sideways = {};
+  std::vector<double> sideways = {};
 
   /// What ties each layer to ground in a mode of the other axes, whose eigenvalues add up to
   /// `rate`.
-  CALOR_LAZY
-  [[nodiscard]] Buffer<double> ground_at(double rate) const {
-    Buffer<double> ground = axes[across].chain.mass;
+  [[nodiscard]] std::vector<double> ground_at(double rate) const {
+    std::vector<double> ground = axes[across].chain.mass;
     for (std::size_t layer = 0; layer < ground.size(); ++layer)
       ground[layer] *= rate * sideways[layer];
     return ground;

@@ -15,6 +15,7 @@
 #include <optional>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -55,7 +56,7 @@ class ModalBasis {
   }
 
   /// A mode's rate is the sum of one from each axis, unless the box is layered.
-  [[nodiscard]] const std::array<Buffer<double>, Dim>& rates() const { return rates_; }
+  [[nodiscard]] const std::array<std::vector<double>, Dim>& rates() const { return rates_; }
   /// Then these are the rates of the modes.
   [[nodiscard]] const double* layered_rates() const {
     return layers_ ? layers_->rates().data() : nullptr;
@@ -76,10 +77,10 @@ class ModalBasis {
     CellIndex<Dim> middle{};
     for (std::size_t axis = 0; axis < Dim; ++axis)
       middle[axis] = (shape[axis] = rates_[axis].size()) / 2;
-    std::array<Buffer<double>, Dim> of_ones;
-    std::array<Buffer<double>, Dim> of_line;
+    std::array<std::vector<double>, Dim> of_ones;
+    std::array<std::vector<double>, Dim> of_line;
     for (std::size_t axis = 0; axis < Dim; ++axis) {
-      Buffer<double> line(shape[axis], 1);
+      std::vector<double> line(shape[axis], 1);
       of_ones[axis] = dense_[axis]->modes_of(line);
       CellIndex<Dim> cell = middle;
       for (cell[axis] = 0; cell[axis] < shape[axis]; ++cell[axis]) {
@@ -110,7 +111,7 @@ class ModalBasis {
   }
 
  private:
-  using Fast = FastTransform<std::conditional_t<(Dim > 0), double, void>>;  // compiled only if used
+  using Fast = FastTransform<double>;
 
   template <class Pass>
   void apply(Buffer<double>& values, const Pass& pass) {
@@ -124,8 +125,8 @@ class ModalBasis {
 
   std::array<std::optional<AxisTransform>, Dim> dense_;
   std::array<std::optional<Fast>, Dim> fast_;
-  std::optional<LayerModes<VoidFor<Fast>>> layers_;
-  std::array<Buffer<double>, Dim> rates_;
+  std::optional<LayerModes> layers_;
+  std::array<std::vector<double>, Dim> rates_;
   Buffer<double> spare_;
 };
 

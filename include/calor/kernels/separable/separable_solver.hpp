@@ -1,13 +1,14 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/kernels/ladder/ladder_solver.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/separable/axis_transform.hpp>
 #include <calor/kernels/separable/eigenvalue_sums.hpp>
 
 #include <cstddef>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -18,17 +19,18 @@ class SeparableSolver {
  public:
   template <class Axes>
   explicit SeparableSolver(const Axes& axes)
-      : SeparableSolver{Span<const typename Axes::value_type>{axes}, longest_of(axes)} {}
+      : SeparableSolver{std::span<const typename Axes::value_type>{axes}, longest_of(axes)} {}
 
   /// `factors` are on the other axes' operators, one for each cell along the lines, or none.
   template <class Operator>
-  SeparableSolver(Span<const Operator> axes, std::size_t line_axis, Buffer<double> factors = {})
+  SeparableSolver(std::span<const Operator> axes, std::size_t line_axis,
+                  std::vector<double> factors = {})
       : lines_{axes[line_axis].ladder(), eigenvalue_sums(axes, line_axis),
-               cells_of(axes.from(line_axis + 1)), std::move(factors)} {
+               cells_of(axes.subspan(line_axis + 1)), std::move(factors)} {
     for (std::size_t axis = 0; axis < axes.size(); ++axis) {
       if (axis == line_axis || axes[axis].size() == 1) continue;
       transforms_.emplace_back(axes[axis].all_modes(), cells_of(axes.first(axis)),
-                               cells_of(axes.from(axis + 1)));
+                               cells_of(axes.subspan(axis + 1)));
     }
     if (!transforms_.empty()) spare_.resize(cells_of(axes));
   }
@@ -43,7 +45,6 @@ class SeparableSolver {
   }
 
   /// Overwrites r with x. A new shift costs a factorisation; nothing allocates.
-  CALOR_LAZY
   void solve(double shift, double* values) {
     double* spare = spare_.data();
     for (const AxisTransform& transform : transforms_) {
@@ -59,7 +60,6 @@ class SeparableSolver {
 
   // The three parts of a solve.
 
-  CALOR_LAZY
   void to_modes(Buffer<double>& values) {
     for (const AxisTransform& transform : transforms_) {
       transform.to_modes(values.data(), spare_.data());
@@ -67,14 +67,12 @@ class SeparableSolver {
     }
   }
 
-  CALOR_LAZY
   void solve_modes(double shift, const double* right, double* modes) {
     if (shift != factored_shift_) lines_.factor(shift);
     factored_shift_ = shift;
     lines_.solve(right, modes);
   }
 
-  CALOR_LAZY
   void to_cells(Buffer<double>& modes) {
     for (const AxisTransform& transform : transforms_) {
       transform.to_cells(modes.data(), spare_.data());
@@ -84,14 +82,14 @@ class SeparableSolver {
 
  private:
   template <class Operator>
-  static std::size_t cells_of(Span<const Operator> axes) {
+  static std::size_t cells_of(std::span<const Operator> axes) {
     std::size_t cells = 1;
     for (const Operator& axis : axes) cells *= axis.size();
     return cells;
   }
 
   LadderSolver lines_;
-  Buffer<AxisTransform> transforms_;
+  std::vector<AxisTransform> transforms_;
   Buffer<double> spare_;
   double factored_shift_ = -1;
 };

@@ -1,17 +1,16 @@
 #pragma once
 
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/simd.hpp>
 #include <calor/kernels/machine/threads.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
 /// What a sweep adds to a few runs of cells: gain * value - leak * cell. They are listed by row, so
 /// a tile adds them while its rows are in the cache, and other rows cost nothing.
-CALOR_LAZY
 class LocalTerms {
  public:
   struct Run {
@@ -34,7 +33,7 @@ class LocalTerms {
   };
 
   /// Adds a run to a list, as more of the last one if it can be.
-  static void append(Buffer<Run>& runs, const Run& run) {
+  static void append(std::vector<Run>& runs, const Run& run) {
     Run* const last = runs.empty() ? nullptr : &runs.back();
     if (last != nullptr && last->first + last->count == run.first && last->gain == run.gain &&
         last->leak == run.leak && last->is_spread == run.is_spread &&
@@ -47,7 +46,7 @@ class LocalTerms {
 
   LocalTerms() = default;
 
-  LocalTerms(const Buffer<Run>& runs, std::size_t rows, std::size_t length)
+  LocalTerms(const std::vector<Run>& runs, std::size_t rows, std::size_t length)
       : length_{length}, starts_(runs.empty() ? 0 : rows + 2) {
     const auto for_each_piece = [&](const auto& visit) {
       for (Run rest : runs) {
@@ -83,7 +82,7 @@ class LocalTerms {
 
   /// out += factor * scale * (gain * value - leak * in).
   template <class Real>
-  CALOR_APART void add(const Row<Real>& row, double factor, const double* values) const {
+  void add(const Row<Real>& row, double factor, const double* values) const {
     for (std::size_t i = starts_[row.number]; i < starts_[row.number + 1]; ++i) {
       const Run& run = runs_[i];
       const std::size_t first = run.first - row.number * length_;
@@ -111,8 +110,8 @@ class LocalTerms {
 
  private:
   std::size_t length_ = 0;
-  Buffer<std::size_t> starts_;  // by row
-  Buffer<Run> runs_;
+  std::vector<std::size_t> starts_;  // by row
+  std::vector<Run> runs_;
 };
 
 }  // namespace calor::detail

@@ -61,7 +61,7 @@ struct Forcing {
   std::array<FaceForcing<Real>, 2 * Dim> faces{};
   Real source = 0;
   /// Heats a few cells, with no leak. `plain_sweep` leaves it out.
-  const LocalTerms<>* local = nullptr;
+  const LocalTerms* local = nullptr;
   const double* local_values = nullptr;
   double local_factor = 0;
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/stencil/tile_sweep.hpp>
@@ -9,6 +8,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <span>
 
 namespace calor::detail {
 
@@ -40,8 +40,8 @@ class StencilSweep {
   /// Takes one step for each forcing, from `in` to `out`: two different arrays. `Write::add` takes
   /// one step only.
   template <Write Mode>
-  void run(const Stencil<Real, Dim>& stencil, Span<const Forcing<Real, Dim>> steps, const Real* in,
-           Real* out) {
+  void run(const Stencil<Real, Dim>& stencil, std::span<const Forcing<Real, Dim>> steps,
+           const Real* in, Real* out) {
     if constexpr (Dim == 1) {
       [[maybe_unused]] const FlushSubnormals flush;
       run_vectorised<Real>(

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/stencil/stencil_rows.hpp>
 #include <calor/kernels/stencil/tiling.hpp>
@@ -8,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <span>
 
 namespace calor::detail {
 
@@ -23,7 +23,7 @@ struct TileSweep {
   static constexpr std::size_t row_axis = Dim - 2;
 
   const Stencil<Real, Dim>* stencil = nullptr;
-  Span<const Forcing<Real, Dim>> steps;
+  std::span<const Forcing<Real, Dim>> steps;
   const Real* in = nullptr;
   Real* out = nullptr;
   IndexRange planes;

@@ -2,13 +2,13 @@
 
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <cstddef>
 #include <iterator>
 #include <tuple>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 // Other libraries' arrays, known by their members, so that none of those libraries is included.
 namespace calor::detail {
@@ -65,7 +65,7 @@ class CopiedCells {
     const auto keep = [&](const auto& value) { values_.push_back(static_cast<double>(value)); };
     if constexpr (XtensorArray<Array>) {
       for (const auto extent : array.shape()) shape_.push_back(static_cast<std::size_t>(extent));
-      Buffer<std::size_t> index(shape_.size());
+      std::vector<std::size_t> index(shape_.size());
       for (std::size_t left = array.size(); left > 0; --left) {
         keep(array.element(index.begin(), index.end()));
         for (std::size_t axis = index.size(); axis-- > 0 && ++index[axis] == shape_[axis];)
@@ -83,7 +83,7 @@ class CopiedCells {
   }
 
   [[nodiscard]] std::size_t dimension() const { return shape_.size(); }
-  [[nodiscard]] const Buffer<std::size_t>& shape() const { return shape_; }
+  [[nodiscard]] const std::vector<std::size_t>& shape() const { return shape_; }
   [[nodiscard]] std::size_t size() const { return values_.size(); }
   [[nodiscard]] auto begin() const { return values_.begin(); }
   [[nodiscard]] auto end() const { return values_.end(); }
@@ -96,8 +96,8 @@ class CopiedCells {
   }
 
  private:
-  Buffer<std::size_t> shape_;
-  Buffer<double> values_;
+  std::vector<std::size_t> shape_;
+  std::vector<double> values_;
 };
 
 template <class Type>

@@ -1,12 +1,13 @@
 #pragma once
 
-#include <calor/core/holders.hpp>
+#include <calor/core/append.hpp>
 #include <calor/core/samples.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/material.hpp>
 
 #include <concepts>
+#include <functional>
 #include <utility>
+#include <vector>
 
 // A `VariableMaterial` without its types.
 namespace calor::detail {
@@ -18,9 +19,9 @@ struct Curve {
     if constexpr (Number<Type>) {
       constant = property;
     } else {
-      function.hold([property](double at) { return static_cast<double>(property(at)); });
+      function = [property](double at) { return static_cast<double>(property(at)); };
       is_broken_line = std::same_as<Type, Samples>;
-      if constexpr (std::same_as<Type, Samples>) corners.append(property.times());
+      if constexpr (std::same_as<Type, Samples>) append(corners, property.times());
     }
   }
 
@@ -29,9 +30,9 @@ struct Curve {
   }
 
   double constant = 0;
-  Callback<double(double)> function;
+  std::function<double(double)> function;
   bool is_broken_line = true;  // and so known from its corners
-  Buffer<double> corners;
+  std::vector<double> corners;
 };
 
 using ErasedMaterial = VariableMaterial<Curve, Curve, Curve>;
@@ -40,7 +41,6 @@ using ErasedMaterial = VariableMaterial<Curve, Curve, Curve>;
 class OptionalMaterial {
  public:
   constexpr OptionalMaterial() = default;
-  CALOR_LAZY
   explicit OptionalMaterial(ErasedMaterial material)
       : material_{new ErasedMaterial{std::move(material)}},
         manage_{[](const ErasedMaterial* held, bool copies) -> const ErasedMaterial* {
@@ -52,8 +52,8 @@ class OptionalMaterial {
       : material_{other.material_ == nullptr ? nullptr : other.manage_(other.material_, true)},
         manage_{other.manage_} {}
   constexpr OptionalMaterial& operator=(OptionalMaterial other) {
-    swap_plain(material_, other.material_);
-    swap_plain(manage_, other.manage_);
+    std::swap(material_, other.material_);
+    std::swap(manage_, other.manage_);
     return *this;
   }
   constexpr ~OptionalMaterial() {

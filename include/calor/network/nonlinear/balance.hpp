@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/smooth_twin.hpp>
 #include <calor/kernels/links/skew_solver.hpp>
 #include <calor/network/drives.hpp>
@@ -15,6 +14,7 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <vector>
 
 namespace calor::detail {
 
@@ -24,7 +24,6 @@ namespace calor::detail {
 /// Slopes are by each cell's potential: the integral of k in a variable material, and the
 /// temperature in a constant one. In those a link inside a material is a constant, so a steady bar
 /// is exact on any grid. Only joints and surfaces are nonlinear.
-template <class Lazy = void>
 class Balance {
  public:
   Balance(const Network& network, AnyCells start, bool has_enthalpy)
@@ -36,13 +35,13 @@ class Balance {
         power(network.cells()),
         ground(network.cells()),
         ranges_{network, blocks_in(network.cells())} {
-    Buffer<typename LocalTerms<Lazy>::Run> runs;
+    std::vector<LocalTerms::Run> runs;
     std::size_t flows = 0;
     for (const Surface& surface : network.surfaces) {
       first_values_.push_back(values_.size());
       values_.resize(values_.size() + surface.count * surface.slots());
       for (std::size_t number = 0; number < surface.count; ++number)
-        LocalTerms<Lazy>::append(runs, {surface.element(number).cell, 1, flows++, true, 1});
+        LocalTerms::append(runs, {surface.element(number).cell, 1, flows++, true, 1});
     }
     first_feedback_ = flows;
     for (const Source& source : network.sources) {
@@ -139,7 +138,7 @@ class Balance {
   }
 
   /// Takes in the temperatures of a field that is not evaluated, and returns their range.
-  Interval note_cells(const TaskRanges<Lazy>& ranges) {
+  Interval note_cells(const TaskRanges& ranges) {
     for (std::size_t number = 0; number < touched.size(); ++number)
       touched[number] = {ranges.of(number), {}, {}};
     cells_range = ranges.of_all();
@@ -152,7 +151,7 @@ class Balance {
     sweep_rows<double>(box, rows, potential.data(), {out});
     for (std::size_t number = rows.begin; number < rows.end; ++number) {
       double* const cells = out + number * box.length();
-      const typename LocalTerms<Lazy>::template Row<double> row{
+      const LocalTerms::Row<double> row{
           number, {0, box.length()}, &potential[number * box.length()], cells, nullptr};
       if (flow_terms_.touches(number, 1)) flow_terms_.add(row, 1, flows_.data());
       if (sources_->terms.touches(number, 1)) sources_->terms.add(row, 1, sources_->values());
@@ -170,7 +169,8 @@ class Balance {
   }
 
   /// Of the last field.
-  [[nodiscard]] Maybe<BadTemperature> fault(const Network& network, const Interval& allowed) const {
+  [[nodiscard]] std::optional<BadTemperature> fault(const Network& network,
+                                                    const Interval& allowed) const {
     if (allowed.nearest_to(coldest) < network.floor) return BadTemperature{coldest};
     if (undefined_at) return BadTemperature{*undefined_at, {}, true};
     if (cells_range.size() >= runaway_temperature && network.has_feedback())
@@ -214,10 +214,10 @@ class Balance {
   /// An explicit step only chatters about a jump that is not spread, so its slope sets no limit.
   bool has_slopes_of_jumps = true;
   PropertyTables tables;
-  Buffer<Touched> touched;  // by variable material
-  LinkedBox<double> box;    // the constant links; 0 at a joint
-  Buffer<SkewLink> skews;   // the slopes of the joints' flows, by axis and then by cell
-  Buffer<Joint> joints;     // one for each of those
+  std::vector<Touched> touched;  // by variable material
+  LinkedBox<double> box;         // the constant links; 0 at a joint
+  std::vector<SkewLink> skews;   // the slopes of the joints' flows, by axis and then by cell
+  std::vector<Joint> joints;     // one for each of those
   Buffer<double> potential;
   Buffer<double> conductivity;  // the potential's slope by temperature
   Buffer<double> power;         // W into each cell
@@ -226,8 +226,8 @@ class Balance {
   double throughput = 0;        // W: the sum of the sizes of the supplies
   Interval drawn_to;            // what the inputs draw toward; open on a side to which they push
   Interval cells_range;
-  Maybe<double> undefined_at;  // a temperature at which a source is not finite
-  double coldest = 0;          // of the cells and surfaces
+  std::optional<double> undefined_at;  // a temperature at which a source is not finite
+  double coldest = 0;                  // of the cells and surfaces
 
  private:
   void find_potentials(const Network& network, const double* field, bool needs_conductivity) {
@@ -350,7 +350,7 @@ class Balance {
     for_each_surface_flow(
         network, field,
         [&](const Surface&, std::size_t, const SurfaceElement& element, const HalfCell&,
-            const SurfaceFlow& flow, const SurfaceSolver<Lazy>& solver) {
+            const SurfaceFlow& flow, const SurfaceSolver& solver) {
           *flows++ = element.area * flow.flux;
           ground[element.cell] += element.area * flow.loss;
           total.add(element.area * flow.flux);
@@ -363,26 +363,25 @@ class Balance {
     supply.faces = total.value();
   }
 
-  Buffer<double> values_;             // of the inputs: by surface, part and element
-  Buffer<std::size_t> first_values_;  // by surface
+  Buffer<double> values_;                  // of the inputs: by surface, part and element
+  std::vector<std::size_t> first_values_;  // by surface
   Buffer<double>
       flows_;  // W: of the surfaces' elements, the sources that follow cells, and the joints
-  LocalTerms<Lazy> flow_terms_;
-  std::optional<Deferred<LocalInputs<double>, Lazy>> sources_;
-  TaskRanges<Lazy> ranges_;         // of the cells
-  Buffer<SmoothTwin<Lazy>> twins_;  // of the potentials
+  LocalTerms flow_terms_;
+  std::optional<LocalInputs<double>> sources_;
+  TaskRanges ranges_;              // of the cells
+  std::vector<SmoothTwin> twins_;  // of the potentials
   Interval heating_range_;
   double heating_size_ = 0;
   double heating_total_ = 0;
   std::size_t first_feedback_ = 0;  // among the flows
-  SurfaceSolver<Lazy> solver_;
+  SurfaceSolver solver_;
 };
 
 /// Evaluated at a field that a user gave.
-template <class Lazy = void>
-Balance<Lazy> balance_about(const Network& network, const double* cells, const Moment& at) {
+inline Balance balance_about(const Network& network, const double* cells, const Moment& at) {
   check_state(network, cells);
-  Balance<Lazy> balance{network, cells, true};
+  Balance balance{network, cells, true};
   balance.read_inputs(network, at);
   Interval allowed = any_temperature;
   balance.evaluate_given(network, cells, allowed);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/nonlinear/tables.hpp>
@@ -9,6 +8,8 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
+#include <vector>
 
 // The flux across a joint or a surface, where a temperature that belongs to no cell has to be
 // found. Each is one equation that falls, so it has one root. If that overflows, the flux is
@@ -101,14 +102,13 @@ struct SurfaceFlow {
 
 /// Solves one surface element after another. It allocates only when it meets more parts than
 /// before.
-CALOR_LAZY
 class SurfaceSolver {
  public:
   /// `values[slot * stride]` are the element's inputs.
   SurfaceFlow solve(const Network& network, const Surface& surface, const HalfCell& half,
                     const double* values, std::size_t stride) {
     const double contact = surface.contact;
-    const Maybe<double> held = read_parts(network, surface, half, values, stride);
+    const std::optional<double> held = read_parts(network, surface, half, values, stride);
     SurfaceFlow result{.is_held = held && contact == 0};
     if (result.is_held) {
       const HalfCell::Flow flow = half.flow_from(result.side = *held);
@@ -161,7 +161,7 @@ class SurfaceSolver {
   [[nodiscard]] const Tie* ties() const { return ties_.data(); }
 
   /// The temperature at the far end of more of the cell's material, if a part is that.
-  [[nodiscard]] Maybe<double> extension_end() const {
+  [[nodiscard]] std::optional<double> extension_end() const {
     for (const Pull& pull : pulls_) {
       if (pull.extension != 0) return pull.target;
     }
@@ -184,10 +184,10 @@ class SurfaceSolver {
   /// One part, as a law in the temperature of the surface.
   struct Pull {
     const SurfacePart* part = nullptr;
-    Maybe<double> target = {};  // the temperature at which it sends nothing
-    double imposed = 0;         // with no target, its flux
-    double film = 0;            // W/(m^2 K); 1 if it holds
-    double gain = 0;            // the flux's slope by the input
+    std::optional<double> target = {};  // the temperature at which it sends nothing
+    double imposed = 0;                 // with no target, its flux
+    double film = 0;                    // W/(m^2 K); 1 if it holds
+    double gain = 0;                    // the flux's slope by the input
     bool holds = false;
     double extension = 0;    // the strength of more of the cell's material, if that is what it is
     double ratio = 1;        // of the target to the input
@@ -212,11 +212,11 @@ class SurfaceSolver {
   };
 
   /// Takes the half cell out of each rule's tie. Returns the temperature if one holds the surface.
-  Maybe<double> read_parts(const Network& network, const Surface& surface, const HalfCell& half,
-                           const double* values, std::size_t stride) {
+  std::optional<double> read_parts(const Network& network, const Surface& surface,
+                                   const HalfCell& half, const double* values, std::size_t stride) {
     pulls_.resize(surface.parts.size());
     asked_.resize(std::max(asked_.size(), pulls_.size()));
-    Maybe<double> held;
+    std::optional<double> held;
     for (std::size_t i = 0; i < pulls_.size(); ++i) {
       const SurfacePart& part = network.parts[surface.parts[i]];
       const double value = values[i * stride];
@@ -262,9 +262,9 @@ class SurfaceSolver {
     Tie tie = {};
   };
 
-  Buffer<Pull> pulls_;
-  Buffer<Asked> asked_;  // by part
-  Buffer<Tie> ties_;
+  std::vector<Pull> pulls_;
+  std::vector<Asked> asked_;  // by part
+  std::vector<Tie> ties_;
 };
 
 }  // namespace calor::detail

@@ -2,15 +2,16 @@
 
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
+#include <calor/core/search.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
 #include <calor/model/detail/erased_material.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -24,11 +25,10 @@ inline constexpr double runaway_temperature = 1e9;
 /// The table grows a kelvin at a time, and only on request. A function is sampled evenly and any
 /// jump between two samples is narrowed down; a peak that fits between two can be missed. Where the
 /// property throws or is not positive, the table goes on with a stand-in and notes a gap.
-CALOR_LAZY
 class PropertyTable {
  public:
   /// `density` is in samples per kelvin. Near 0 it is at least 1024, for cryogenics.
-  PropertyTable(Buffer<Curve> factors, double start, std::size_t density)
+  PropertyTable(std::vector<Curve> factors, double start, std::size_t density)
       : factors_{std::move(factors)},
         density_{density},
         table_{{start, value_at(start).value_or(1)}} {
@@ -50,7 +50,7 @@ class PropertyTable {
 
   /// A temperature among these at which the property is not defined, unless it is within `share` of
   /// the range's size from its end.
-  [[nodiscard]] Maybe<double> gap_in(const Interval& range, double share) const {
+  [[nodiscard]] std::optional<double> gap_in(const Interval& range, double share) const {
     const double slack = share * range.size();
     for (const Interval& gap : gaps_) {
       if (gap.low > range.high - slack || gap.high < range.low + slack) continue;
@@ -63,7 +63,7 @@ class PropertyTable {
  private:
   using Corner = IntegralTable::Corner;
 
-  [[nodiscard]] Maybe<double> value_at(double temperature) const {
+  [[nodiscard]] std::optional<double> value_at(double temperature) const {
     double product = 1;
     const auto multiply = [&] {
       for (const Curve& factor : factors_) {
@@ -80,7 +80,7 @@ class PropertyTable {
 #else
     multiply();
 #endif
-    return is_finite(product) && product > 0 ? product : Maybe<double>{};
+    return is_finite(product) && product > 0 ? product : std::optional<double>{};
   }
 
   [[nodiscard]] bool is_short(std::size_t side, double wanted) const {
@@ -104,22 +104,22 @@ class PropertyTable {
   }
 
   /// The temperatures to sample after `from` and up to `to`, in that order.
-  [[nodiscard]] Buffer<double> places_between(double from, double to) const {
+  [[nodiscard]] std::vector<double> places_between(double from, double to) const {
     const Interval block{std::min(from, to), std::max(from, to)};
-    Buffer<double> places;
+    std::vector<double> places;
     std::size_t count = 0;
     for (const Curve& factor : factors_) {
       if (!factor.is_broken_line)
         count = block.size() <= 32 ? std::max<std::size_t>(density_, 1024) : density_;
-      const Buffer<double>& corners = factor.corners;
-      for (const double* at = corners.begin() + count_below(corners, block.low);
+      const std::vector<double>& corners = factor.corners;
+      for (auto at = std::lower_bound(corners.begin(), corners.end(), block.low);
            at != corners.end() && *at <= block.high; ++at) {
         // A jump is a very steep piece that ends on it.
         const bool is_jump = at + 1 != corners.end() && at[1] == *at;
         places.push_back(is_jump ? *at - std::max(4 * epsilon * std::abs(*at), 1e-14) : *at);
       }
     }
-    places.drop_if([&](double x) { return x == from || block.nearest_to(x) != x; });
+    std::erase_if(places, [&](double x) { return x == from || block.nearest_to(x) != x; });
     const bool has_corners = !places.empty();
     for (std::size_t i = 1; i < count; ++i)
       places.push_back(from + (to - from) * static_cast<double>(i) / static_cast<double>(count));
@@ -127,8 +127,7 @@ class PropertyTable {
     if (has_corners)
       std::sort(places.begin(), places.end(),
                 [&](double a, double b) { return from < to ? a < b : a > b; });
-    places.truncate(
-        static_cast<std::size_t>(std::unique(places.begin(), places.end()) - places.begin()));
+    places.erase(std::unique(places.begin(), places.end()), places.end());
     return places;
   }
 
@@ -150,7 +149,7 @@ class PropertyTable {
     const Corner start = table_.end(side);
     const double width = std::abs(start.x) < 4096 ? 1 : std::floor(std::abs(start.x) / 64);
     const double end = side == 0 ? std::ceil(start.x) - width : std::floor(start.x) + width;
-    Buffer<Corner> samples{start};
+    std::vector<Corner> samples{start};
     const auto add = [&](double x, double value) {
       if (x != samples.back().x) samples.push_back({x, value});
     };
@@ -158,7 +157,7 @@ class PropertyTable {
     bool was_defined = value_at(start.x).has_value();
     if (!was_defined) gaps_.push_back({start.x, start.x});
     for (const double x : places_between(start.x, end)) {
-      const Maybe<double> value = value_at(x);
+      const std::optional<double> value = value_at(x);
       if (was_defined && !value) {
         const auto [inside, outside] = edge_between(samples.back().x, x);
         add(inside, value_at(inside).value_or(stand_in));
@@ -175,7 +174,7 @@ class PropertyTable {
       add(x, value.value_or(stand_in));
       was_defined = value.has_value();
     }
-    Buffer<Corner> corners;
+    std::vector<Corner> corners;
     keep_span(samples.data(), &samples.back(), corners);
     table_.extend(side, corners);
   }
@@ -187,7 +186,7 @@ class PropertyTable {
   }
 
   /// Keeps those samples after `first` that the line needs.
-  void keep_span(const Corner* first, const Corner* last, Buffer<Corner>& kept) const {
+  void keep_span(const Corner* first, const Corner* last, std::vector<Corner>& kept) const {
     if (last == first + 1) return keep_refined(*first, *last, 0, kept);
     if (std::all_of(first + 1, last,
                     [&](const Corner& each) { return is_on_chord(*first, *last, each); }))
@@ -197,9 +196,10 @@ class PropertyTable {
     keep_span(middle, last, kept);
   }
 
-  void keep_refined(const Corner& from, const Corner& to, int depth, Buffer<Corner>& kept) const {
+  void keep_refined(const Corner& from, const Corner& to, int depth,
+                    std::vector<Corner>& kept) const {
     const double x = (from.x + to.x) / 2;
-    const Maybe<double> value = value_at(x);
+    const std::optional<double> value = value_at(x);
     // Far down only a jump is followed, not the curvature of a smooth peak.
     const bool is_steep = std::abs(to.value - from.value) > 0.01 * std::min(from.value, to.value);
     if (!value || std::abs(to.x - from.x) <= 1e-14 * std::max(1.0, std::abs(x)) ||
@@ -209,10 +209,10 @@ class PropertyTable {
     keep_refined({x, *value}, to, depth + 1, kept);
   }
 
-  Buffer<Curve> factors_;
+  std::vector<Curve> factors_;
   std::size_t density_;
   IntegralTable table_;
-  Buffer<Interval> gaps_;  // both ends of each are undefined
+  std::vector<Interval> gaps_;  // both ends of each are undefined
 };
 
 }  // namespace calor::detail

@@ -1,22 +1,22 @@
 #pragma once
 
-#include <calor/core/maybe.hpp>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/nonlinear/balance.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <vector>
 
 namespace calor::detail {
 
 /// A bound on a nonlinear network's fastest rate that costs no pass over its cells: Gershgorin's,
 /// with every surface held, and each material at its largest diffusivity. On equal cells of one
 /// material it is as close as the range of that diffusivity allows.
-template <class Lazy = void>
 class RateCeiling {
  public:
-  RateCeiling(const Network& network, const Balance<Lazy>& balance, const Buffer<double>& sizes)
+  RateCeiling(const Network& network, const Balance& balance, const Buffer<double>& sizes)
       : of_shapes_(network.variable_materials.size() + 1),
         known_(network.variable_materials.size()) {
     Buffer<double> sums = link_sums_of(balance.box);
@@ -36,7 +36,7 @@ class RateCeiling {
     }
     if (network.has_feedback()) of_shapes_.back() = unbounded / 2;  // It knows nothing of that.
     for (std::size_t cell = 0; cell < sums.size(); ++cell) {
-      const Maybe<std::uint32_t> variable = network.substance(cell).variable;
+      const std::optional<std::uint32_t> variable = network.substance(cell).variable;
       double& largest = variable ? of_shapes_[*variable] : of_shapes_.back();
       largest = std::max(largest, 2 * sums[cell] / sizes[cell]);
     }
@@ -63,7 +63,7 @@ class RateCeiling {
   };
 
   Buffer<double> of_shapes_;  // by variable material in 1/m^2, and last of the others in 1/s
-  Buffer<Known> known_;
+  std::vector<Known> known_;
 };
 
 }  // namespace calor::detail

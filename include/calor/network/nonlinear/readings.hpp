@@ -8,9 +8,8 @@
 
 namespace calor::detail {
 
-template <class Lazy>
-double value_of(const LocalReading& reading, const NonlinearView<Lazy>& view,
-                const Snapshot& state) {
+inline double value_of(const LocalReading& reading, const NonlinearView& view,
+                       const Snapshot& state) {
   using Kind = LocalReading::Kind;
   const std::size_t flat = view.network->window.flat_of(reading.cell);
   const double temperature = state.cells[flat];

@@ -8,6 +8,7 @@
 #include <concepts>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 // Whether a solution is the only one on the way to it. Two solutions differ by a field on which the
 // Jacobian vanishes, if each flow's slope is taken as its secant between the two. So there is no
@@ -26,7 +27,7 @@ struct WayOfCells {
 /// The elements of a nonlinear surface.
 struct SurfaceSites {
   const Network& network;
-  Balance<>& balance;
+  Balance& balance;
   std::size_t surface;
 
   /// Calls `visit(cell, watts by the cell's temperature)`.
@@ -104,7 +105,7 @@ LawShape shape_of(const Sites& sites, const WayOfCells& way) {
 /// Adds to `excess` by how much each site's most rising secant to the end of its way lies above its
 /// slope there, both by the cell's potential.
 template <NonlinearSites Sites>
-void add_secant_excess(const Network& network, const Balance<>& balance, const Sites& sites,
+void add_secant_excess(const Network& network, const Balance& balance, const Sites& sites,
                        const WayOfCells& way, double spacing, Buffer<double>& excess) {
   constexpr int sections = 16;  // which narrow a hump's top down to a two thousandth of the spacing
   sites.for_each([&](std::size_t cell, const auto& watts_at) {
@@ -142,11 +143,11 @@ void add_secant_excess(const Network& network, const Balance<>& balance, const S
 
 /// Sets `excess` to what the secants take from each cell's ground. Returns false, and leaves it, if
 /// no flow rises on the way. The balance must be that of the way's end.
-inline bool find_secant_excess(const Network& network, Balance<>& balance, const WayOfCells& way,
+inline bool find_secant_excess(const Network& network, Balance& balance, const WayOfCells& way,
                                Buffer<double>& excess) {
   const auto for_each_law = [&](const auto& visit) {
     for (std::size_t number = 0; number < network.surfaces.size(); ++number) {
-      const Buffer<std::size_t>& parts = network.surfaces[number].parts;
+      const std::vector<std::size_t>& parts = network.surfaces[number].parts;
       const auto has_law = [&](std::size_t part) { return bool{network.parts[part].law}; };
       if (std::any_of(parts.begin(), parts.end(), has_law))
         visit(SurfaceSites{network, balance, number});

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -28,7 +29,6 @@ CALOR_INLINE void for_each_stretch(const Network& network, IndexRange part, cons
 
 /// The range of a field in each variable material, and last in all the constant ones. Each task of
 /// a pass keeps its own, so that threads share none.
-CALOR_LAZY
 class TaskRanges {
  public:
   TaskRanges(const Network& network, std::size_t tasks)
@@ -54,7 +54,7 @@ class TaskRanges {
   }
 
   std::size_t kinds_;
-  Buffer<Interval> ranges_;
+  std::vector<Interval> ranges_;
 };
 
 }  // namespace calor::detail

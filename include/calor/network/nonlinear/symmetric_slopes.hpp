@@ -7,18 +7,18 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace calor::detail {
 
 /// A symmetric stand-in for the slopes of a balance, at its last field. Each variable material's
 /// potential is divided by its mean conductivity on its joints, which makes those as nearly
 /// symmetric as one number can.
-template <class Lazy>
 class SymmetricSlopes {
  public:
   /// Writes the stand-in, and sets `skews`. With `is_bound`, none of its links is weaker than the
   /// true one in either direction.
-  void links_into(const Network& network, const Balance<Lazy>& balance, bool is_bound,
+  void links_into(const Network& network, const Balance& balance, bool is_bound,
                   LinkedBox<double>& symmetric) {
     skews = balance.skews;
     find_scales(network, balance);
@@ -39,7 +39,7 @@ class SymmetricSlopes {
 
   /// A symmetric network whose rates are those of small departures from the field: exactly within
   /// a material, and from above across joints.
-  void rates_into(const Network& network, const Balance<Lazy>& balance, const double* field,
+  void rates_into(const Network& network, const Balance& balance, const double* field,
                   const Buffer<double>& sizes, BoxNetwork& rates) {
     links_into(network, balance, true, rates.box);
     rates.has_odd_ring = has_odd_ring(network.mesh);
@@ -58,10 +58,10 @@ class SymmetricSlopes {
     return scales_[network.substance_number(flat)];
   }
 
-  Buffer<SkewLink> skews;  // the joints' true slopes, scaled, for what the stand-in leaves out
+  std::vector<SkewLink> skews;  // the joints' true slopes, scaled, for what the stand-in leaves out
 
  private:
-  void find_scales(const Network& network, const Balance<Lazy>& balance) {
+  void find_scales(const Network& network, const Balance& balance) {
     scales_.assign(network.substances.size(), 0);
     counts_.assign(network.substances.size(), 0);
     for (std::size_t i = 0; i < 2 * skews.size(); ++i) {
@@ -74,8 +74,8 @@ class SymmetricSlopes {
       scales_[i] = std::exp(scales_[i] / std::max(counts_[i], 1.0));
   }
 
-  Buffer<double> scales_;  // by substance
-  Buffer<double> counts_;
+  std::vector<double> scales_;  // by substance
+  std::vector<double> counts_;
 };
 
 }  // namespace calor::detail

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/interval.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/nonlinear/property_table.hpp>
 #include <calor/network/probes/snapshot.hpp>
@@ -9,6 +8,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <vector>
 
 namespace calor::detail {
 
@@ -27,8 +28,8 @@ inline Substance variable_substance(std::size_t material) {
 /// A temperature that occurs in a body, and at which the body has no meaning.
 struct BadTemperature {
   double temperature = 0;
-  Maybe<std::size_t> material = {};  // none if it is below absolute zero, or if
-  bool is_source = false;            // a source overflows or is not defined there
+  std::optional<std::size_t> material = {};  // none if it is below absolute zero, or if
+  bool is_source = false;                    // a source overflows or is not defined there
 };
 
 /// For each variable material its *potential*, the integral of k, and its enthalpy. Heat flows by
@@ -37,19 +38,18 @@ class PropertyTables {
  public:
   /// Each starts at a temperature that its material has in `cells`. A steady state needs no
   /// enthalpy, which is the dearer table.
-  CALOR_LAZY
   PropertyTables(const Network& network, AnyCells cells, bool has_enthalpy) {
-    Buffer<Maybe<double>> starts(network.variable_materials.size());
+    std::vector<std::optional<double>> starts(network.variable_materials.size());
     for (std::size_t flat = 0; flat < network.cells() && !starts.empty(); ++flat) {
       if (const auto number = network.substance(flat).variable) starts[*number] = cells[flat];
     }
     for (std::size_t number = 0; number < starts.size(); ++number) {
       const ErasedMaterial& material = *network.variable_materials[number].get();
       const double start = starts[number].value_or(0);
-      potentials_.emplace_back(Buffer<Curve>{material.conductivity}, start, 64U);
+      potentials_.emplace_back(std::vector<Curve>{material.conductivity}, start, 64U);
       if (has_enthalpy)
-        enthalpies_.emplace_back(Buffer<Curve>{material.density, material.specific_heat}, start,
-                                 1024U);
+        enthalpies_.emplace_back(std::vector<Curve>{material.density, material.specific_heat},
+                                 start, 1024U);
     }
   }
 
@@ -100,7 +100,7 @@ class PropertyTables {
   }
 
   /// Whether the look-ups within `allowed` were all in the tables, and not in their extensions.
-  [[nodiscard]] bool cover(const Buffer<Touched>& touched, const Interval& allowed) const {
+  [[nodiscard]] bool cover(const std::vector<Touched>& touched, const Interval& allowed) const {
     for (std::size_t number = 0; number < potentials_.size(); ++number) {
       if (!potentials_[number].covers(within(allowed, all_of(touched[number]))) ||
           (!enthalpies_.empty() &&
@@ -112,15 +112,14 @@ class PropertyTables {
 
   /// Grows toward the look-ups, but not beyond `allowed`. `are_known` says that the cells'
   /// temperatures were given, and not found with these tables. Returns false if nothing grew.
-  CALOR_LAZY
-  bool grow(const Buffer<Touched>& touched, const Interval& allowed, bool are_known) {
+  bool grow(const std::vector<Touched>& touched, const Interval& allowed, bool are_known) {
     if (cover(touched, allowed)) return false;
     for (std::size_t number = 0; number < potentials_.size(); ++number) {
       Touched wanted = touched[number];
       Interval certain = wanted.held;
       if (are_known) certain.include(wanted.cells);
       if (!enthalpies_.empty()) {
-        PropertyTable<>& table = enthalpies_[number];
+        PropertyTable& table = enthalpies_[number];
         if (are_known) table.cover(within(allowed, wanted.cells));
         table.approach(within(allowed, wanted.cells));
         // A peak has held the cells back, and with them their sides.
@@ -135,13 +134,12 @@ class PropertyTables {
   }
 
   /// `slack` is how far into a gap a temperature may lie, as a share of its size.
-  CALOR_LAZY
-  [[nodiscard]] Maybe<BadTemperature> fault_in(const Buffer<Touched>& touched,
-                                               const Interval& allowed,
-                                               double slack = 1e-11) const {
+  [[nodiscard]] std::optional<BadTemperature> fault_in(const std::vector<Touched>& touched,
+                                                       const Interval& allowed,
+                                                       double slack = 1e-11) const {
     for (std::size_t number = 0; number < potentials_.size(); ++number) {
       const Interval all = within(allowed, all_of(touched[number]));
-      Maybe<double> gap = potentials_[number].gap_in(all, slack);
+      std::optional<double> gap = potentials_[number].gap_in(all, slack);
       if (!gap && !enthalpies_.empty())
         gap = enthalpies_[number].gap_in(within(allowed, touched[number].cells), slack);
       if (gap) return BadTemperature{*gap, number};
@@ -163,15 +161,14 @@ class PropertyTables {
                : Interval{allowed.nearest_to(range.low), allowed.nearest_to(range.high)};
   }
 
-  Buffer<PropertyTable<>> potentials_;
-  Buffer<PropertyTable<>> enthalpies_;
+  std::vector<PropertyTable> potentials_;
+  std::vector<PropertyTable> enthalpies_;
 };
 
 inline constexpr Interval any_temperature{-unbounded, unbounded};
 
 /// The user's own function says what is wrong, and what it throws is nested in the error.
-CALOR_LAZY
-[[noreturn]] void report(const Network& network, const BadTemperature& bad) {
+[[noreturn]] inline void report(const Network& network, const BadTemperature& bad) {
   if (bad.is_source) {
     fail("at a temperature of ", bad.temperature,
          " a source overflows or is not defined. If it grows with the temperature, this is a "
@@ -194,8 +191,7 @@ CALOR_LAZY
 }
 
 /// Refuses a given field at which a nonlinear body has no meaning.
-CALOR_LAZY
-void check_state(const Network& network, AnyCells cells) {
+inline void check_state(const Network& network, AnyCells cells) {
   for (std::size_t flat = 0; flat < network.cells(); ++flat) {
     const double temperature = require_finite(cells[flat], "a cell's temperature");
     if (temperature <= network.floor)

@@ -13,7 +13,6 @@ namespace calor::detail {
 /// A nonlinear network at one state, as a view for network/probes/probe_terms.hpp. Its conductances
 /// are those that carry the true flows there. What a boundary's tangent leaves out goes to
 /// `sink.constant`.
-template <class Lazy = void>
 class NonlinearView : public LinearView {
  public:
   NonlinearView(const Network& body, const PropertyTables& tables, const Snapshot& state)
@@ -99,7 +98,7 @@ class NonlinearView : public LinearView {
     return flow;
   }
 
-  mutable Buffer<Touched> touched;  // the sides that were looked up, by variable material
+  mutable std::vector<Touched> touched;  // the sides that were looked up, by variable material
 
  private:
   [[nodiscard]] HalfCell half_cell(const CellIndex<3>& cell, Face face) const {
@@ -151,7 +150,7 @@ class NonlinearView : public LinearView {
 
   const PropertyTables* tables_;
   const Snapshot* state_;
-  mutable SurfaceSolver<Lazy> solver_;
+  mutable SurfaceSolver solver_;
   mutable Buffer<double> values_;
 };
 
@@ -159,10 +158,10 @@ class NonlinearView : public LinearView {
 template <class Read>
 double read_nonlinear(const Network& network, const PropertyTables& tables, const Snapshot& state,
                       const Read& read) {
-  std::optional<Deferred<PropertyTables, Read>> grown;
+  std::optional<PropertyTables> grown;
   while (true) {
     const PropertyTables& used = grown ? *grown : tables;
-    const NonlinearView<VoidFor<Read>> view{network, used, state};
+    const NonlinearView view{network, used, state};
     const double value = read(view);
     if (used.cover(view.touched, any_temperature)) {
       // A step may leave the range that physics allows by a little.

@@ -4,6 +4,7 @@
 #include <calor/network/probes/totals.hpp>
 
 #include <cstddef>
+#include <optional>
 
 // Probes on a uniform box, on one process. They take a fraction of the time that they would through
 // a `LinearView`, which is the plain twin.
@@ -72,7 +73,7 @@ double box_temperature(const CellGeometry<Axis, Dim>& cells, const Network& netw
 template <std::size_t Dim>
 double box_inflow(const CellGeometry<Axis, Dim>& cells, const Network& network,
                   const Snapshot& state, Face face) {
-  if (const Maybe<double> flow = shared_inflow(network, state, face)) return *flow;
+  if (const std::optional<double> flow = shared_inflow(network, state, face)) return *flow;
   const BoxView<Dim> view{&cells, &network};
   BoxMeasurement<Dim> measurement{cells.shape(), {&network.window, &state}};
   for_each_in_block(cells_on(cells.shape(), face), [&](const CellIndex<Dim>& cell) {

@@ -6,6 +6,8 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
+#include <vector>
 
 namespace calor::detail {
 
@@ -43,7 +45,7 @@ void emit_network_reading(const LinearView& view, const LocalReading& reading, d
 template <class>
 double measure_selection(const Network& network, Snapshot state, const Query& query) {
   // A rank reads its neighbours' cells from a copy whose halo is up to date.
-  Buffer<double> copy(network.window.ranks != nullptr ? network.cells() : 0);
+  std::vector<double> copy(network.window.ranks != nullptr ? network.cells() : 0);
   for (std::size_t flat = 0; flat < copy.size(); ++flat) copy[flat] = state.cells[flat];
   network.window.refresh(copy.data());
   if (!copy.empty()) state.cells = copy.data();
@@ -60,8 +62,7 @@ double measure_selection(const Network& network, Snapshot state, const Query& qu
 
 /// What a rank's own cells add to a probe that is no selection. It needs no halo of the field, and
 /// so does not copy it.
-CALOR_LAZY
-double share_of_rank(const Network& network, const Snapshot& state, const Query& query) {
+inline double share_of_rank(const Network& network, const Snapshot& state, const Query& query) {
   if (query.is_selection()) fail("the ranks must read a part or a box together");
   const LinearView view{&network.geometry()};
   CellBlock<3> block = network.window.block();
@@ -88,12 +89,12 @@ double share_of_rank(const Network& network, const Snapshot& state, const Query&
   return measurement.sum.value();
 }
 
-template <class Lazy>
+template <class>
 double measure_linear(const Network& network, const Snapshot& state, const Query& query) {
-  if (network.window.ranks != nullptr) return share_of_rank<Lazy>(network, state, query);
+  if (network.window.ranks != nullptr) return share_of_rank(network, state, query);
   if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
   if (query.kind == Query::Kind::heat_flow) {
-    if (const Maybe<double> flow = shared_inflow(network, state, query.face)) return *flow;
+    if (const std::optional<double> flow = shared_inflow(network, state, query.face)) return *flow;
   }
   if (query.kind == Query::Kind::temperature) {
     const LinearView view{&network};
@@ -101,7 +102,7 @@ double measure_linear(const Network& network, const Snapshot& state, const Query
     CellNodes{view, query.point, query.home_cell()}.emit_all(measurement);
     return measurement.sum.value();
   }
-  return measure_selection<Lazy>(network, state, query);
+  return measure_selection(network, state, query);
 }
 
 }  // namespace calor::detail

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/probes/probe_terms.hpp>
 #include <calor/network/probes/snapshot.hpp>
 
 #include <cstddef>
+#include <optional>
 
 namespace calor::detail {
 
@@ -73,7 +73,7 @@ struct Measurement {
   const Snapshot* state = nullptr;
   bool takes_inputs = true;
   AccurateSum sum{};
-  Maybe<std::size_t> last_input = {};  // a shared one, so that a face reads it once
+  std::optional<std::size_t> last_input = {};  // a shared one, so that a face reads it once
   double last_value = 0;
 
   void cell(const CellIndex<3>& index, double weight) {
@@ -84,7 +84,7 @@ struct Measurement {
   void input(std::size_t number, const Point<3>& point, double weight) {
     if (!takes_inputs) return;
     const Input& signal = state->inputs[number];
-    if (!last_input.holds(number) || signal.of_place) last_value = signal.at(state->time, point);
+    if (last_input != number || signal.of_place) last_value = signal.at(state->time, point);
     last_input = number;
     sum.add(weight * last_value);
   }

@@ -2,8 +2,6 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/axis.hpp>
 #include <calor/model/part_probes.hpp>
@@ -12,6 +10,8 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
+#include <vector>
 
 namespace calor::detail {
 
@@ -40,7 +40,7 @@ struct Query {
   Face face{};
 
   // Of a point in an assembly: the solid cell that it lies in or on, or else its terms.
-  Maybe<CellIndex<3>> home = {};
+  std::optional<CellIndex<3>> home = {};
   std::array<Term, 4> terms{};
 
   // Of a selection.
@@ -137,8 +137,8 @@ constexpr Query output_query_of(const Cells& grid, const Type& probe) {
 
 /// The outputs of a system.
 template <class Cells, ProbeOrRange... Probes>
-Buffer<Query> queries_of(const Cells& grid, const Probes&... probes) {
-  Buffer<Query> queries;
+std::vector<Query> queries_of(const Cells& grid, const Probes&... probes) {
+  std::vector<Query> queries;
   queries.reserve(count_outputs(probes...));
   for_each_probe([&](const auto& probe) { queries.push_back(output_query_of(grid, probe)); },
                  probes...);

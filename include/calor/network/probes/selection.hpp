@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -132,7 +133,7 @@ class SelectionWalker {
 
   /// How much of a cell's side lies in the box, and in one of some rectangles if there are any.
   [[nodiscard]] double share_of_side(const CellIndex<3>& cell, Face face,
-                                     const Buffer<Region>& rectangles = {}) const {
+                                     const std::vector<Region>& rectangles = {}) const {
     if (!box_.holds(axis_of(face),
                     mesh_.axis(axis_of(face)).edge(cell[axis_of(face)] + side_of(face))))
       return 0;

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/probes/snapshot.hpp>
 
 #include <cstddef>
+#include <optional>
 
 // Probes that read many cells of a linear network with no voids, on one process. They are several
 // times as fast as `emit_terms`, which is the plain twin.
@@ -13,8 +13,8 @@ namespace calor::detail {
 
 /// In W, from the face's own surfaces. There is none if it is periodic, or if one of its values
 /// differs from place to place.
-CALOR_LAZY
-Maybe<double> shared_inflow(const Network& network, const Snapshot& state, Face face) {
+inline std::optional<double> shared_inflow(const Network& network, const Snapshot& state,
+                                           Face face) {
   if (network.mesh.periodic[axis_of(face)]) return {};
   AccurateSum sum;
   for (const Surface& surface : network.surfaces) {
@@ -36,8 +36,7 @@ Maybe<double> shared_inflow(const Network& network, const Snapshot& state, Face 
   return sum.value();
 }
 
-CALOR_LAZY
-double mean_temperature(const Network& network, const Snapshot& state) {
+inline double mean_temperature(const Network& network, const Snapshot& state) {
   const Mesh& mesh = network.mesh;
   const std::size_t row_axis = mesh.dimension - 1;
   const std::size_t length = network.window.shape[row_axis];

@@ -2,7 +2,6 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/streams/stream_network.hpp>
 #include <calor/network/supply.hpp>
 
@@ -11,6 +10,7 @@
 #include <concepts>
 #include <cstddef>
 #include <limits>
+#include <vector>
 
 // The heat that streams carry. It is W (T_out - T_in), and it is also what a stream gains from the
 // rest of the plant less what it stores. The first cancels when W is far above the stream's
@@ -125,7 +125,7 @@ Estimate duty_by_balance(const Plant& plant, const State& state, double time, st
   const double warming = warming_at(then);
   const double entered = then - 2 * crossing;
 
-  Buffer<double> rates(state.count);
+  std::vector<double> rates(state.count);
   add_stream_rates<typename Plant::Space>(plant, state, then, 1, rates.data());
   const std::size_t cells = plant.axis().cells();
   std::fill_n(&rates[stream * cells], cells, warming);

@@ -3,7 +3,6 @@
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/stream_plant.hpp>
 #include <calor/network/inputs.hpp>
 
@@ -11,6 +10,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <vector>
 
 // A plant on its grid, as flows of heat. A cell's number is stream * cells + its place on the axis,
 // and the inlets are numbered on from the last cell.
@@ -209,7 +209,7 @@ template <StreamModel Plant>
 std::size_t first_loose_cell(const Plant& plant,
                              const std::array<double, Plant::stream_count>& rates) {
   const std::size_t cells = plant.axis().cells();
-  Buffer<char> is_tied(cell_count(plant));
+  std::vector<char> is_tied(cell_count(plant));
   for_each_in(plant.zones(), [&](const auto& zone, std::size_t) {
     for_each_cell_in(plant, zone, [&](std::size_t, std::size_t cell, double conductance, double) {
       if (conductance > 0) is_tied[cell] = 1;

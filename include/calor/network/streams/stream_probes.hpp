@@ -2,7 +2,6 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/network/probes/query.hpp>
 #include <calor/network/signals.hpp>
@@ -12,6 +11,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <tuple>
 
 namespace calor::detail {
@@ -83,7 +83,7 @@ void stream_terms(const Plant& plant, const State& state, const Type& probe, con
 /// `elapsed` is the time since the start of a run, and none for a steady state.
 template <StreamModel Plant, class Real, Probe Type>
 double measure_plant(const Plant& plant, const Real* cells, double time, const Type& probe,
-                     [[maybe_unused]] Maybe<double> elapsed) {
+                     [[maybe_unused]] std::optional<double> elapsed) {
   check_probe(plant, probe);
   const auto state = state_at(plant, cells, time);
   if constexpr (std::same_as<Type, Duty>) {

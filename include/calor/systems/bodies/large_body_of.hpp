@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/links/islands.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/voids.hpp>
@@ -10,7 +9,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -22,18 +23,17 @@ inline bool is_too_large_to_factor(const LinkedBox<double>& box, std::size_t sta
 }
 
 /// False if there are so many that their modes would fill the memory.
-CALOR_LAZY
-CALOR_COLD bool find_floating_parts(LargeBody& body) {
+inline bool find_floating_parts(LargeBody& body) {
   const auto& [box, ground, capacity, has_odd_ring, has_loose_part] = body.network;
   if (!has_loose_part && *std::max_element(ground.begin(), ground.end()) > 0) return true;
-  Islands<> islands{body.size()};
+  Islands islands{body.size()};
   for_each_index(box.shape, [&, &links = box](const CellIndex<3>& cell, std::size_t flat) {
     links.for_each_link(cell, flat, [&](std::size_t other, double link) {
       if (link > 0) islands.join(flat, other);
     });
   });
-  Buffer<double> ties(body.size());
-  Buffer<double> heats(body.size());
+  std::vector<double> ties(body.size());
+  std::vector<double> heats(body.size());
   for (std::size_t cell = 0; cell < body.size(); ++cell) {
     ties[islands.island_of(cell)] += ground[cell];
     heats[islands.island_of(cell)] += capacity[cell];
@@ -50,8 +50,7 @@ CALOR_COLD bool find_floating_parts(LargeBody& body) {
 }
 
 /// `all` is the network's.
-CALOR_LAZY
-CALOR_COLD Maybe<LargeBody> large_body_of(const Network& network, BoxNetwork all) {
+inline std::optional<LargeBody> large_body_of(const Network& network, BoxNetwork all) {
   LargeBody body{std::move(all)};
   fill_voids(network, body.network.capacity, 0.0);
   for (std::size_t cell = 0; !network.voids.empty() && cell < body.size(); ++cell) {

@@ -1,20 +1,21 @@
 #pragma once
 
 #include <calor/assembly/part_list.hpp>
-#include <calor/core/span.hpp>
 #include <calor/network/probes/query.hpp>
 #include <calor/systems/plain/legend.hpp>
 
 #include <cstddef>
+#include <memory>
+#include <span>
 #include <string>
 #include <unordered_map>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// A name that is taken gets the lowest number that is free.
-CALOR_LAZY
-void number_repeats(Buffer<Channel>& channels) {
+inline void number_repeats(std::vector<Channel>& channels) {
   std::unordered_map<std::string, int> last_numbers;  // of each name that is taken
   for (Channel& channel : channels) {
     const std::string name = channel.name;
@@ -23,8 +24,7 @@ void number_repeats(Buffer<Channel>& channels) {
   }
 }
 
-CALOR_LAZY
-Channel output_channel(const Query& query, std::size_t dimension, const char* watts) {
+inline Channel output_channel(const Query& query, std::size_t dimension, const char* watts) {
   const bool is_flow = query.kind == Query::Kind::selected_flow;
   bool is_whole = true;
   for (const Interval& range : query.region)
@@ -43,12 +43,13 @@ Channel output_channel(const Query& query, std::size_t dimension, const char* wa
           is_flow ? Channel::Kind::heat_flow : Channel::Kind::temperature, covers ? place : ""};
 }
 
-CALOR_LAZY
-Legend legend_for(const Network& network, Span<const Query> outputs) {
+inline Legend legend_for(const Network& network, std::span<const Query> outputs) {
   using Kind = Channel::Kind;
   Legend legend;
   if (!network.assembly) return legend;
-  ChannelLists& channels = legend.channels.emplace();
+  const auto shared = std::make_shared<ChannelLists>();
+  legend.channels = shared;
+  ChannelLists& channels = *shared;
   const PartList& list = *network.assembly;
   const bool is_plane = network.mesh.dimension == 2 && network.mesh.curvature() == Curvature{};
   const char* const watts = is_plane ? "W/m" : "W";

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/core/span.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/links.hpp>
@@ -13,7 +12,10 @@
 #include <calor/systems/network_system.hpp>
 
 #include <cstddef>
+#include <memory>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -23,7 +25,6 @@ struct OutputRow {
   Ports* ports;
   Eigen::Index row;
 
-  CALOR_LAZY
   void cell(const CellIndex<3>& index, double weight) const {
     if (weight != 0) ports->c.emplace_back(row, to_index(window->flat_of(index)), weight);
   }
@@ -33,24 +34,21 @@ struct OutputRow {
   }
 };
 
-template <bool HasParts>
-void add_linear_output(const Network& network, const Query& query, Eigen::Index row, Ports& ports) {
+inline void add_linear_output(const Network& network, const Query& query, Eigen::Index row,
+                              Ports& ports) {
   const LinearView view{&network};
   OutputRow sink{&network.window, &ports, row};
   if (!query.is_selection()) return emit_terms(view, query, network.window.block(), sink);
-  if constexpr (HasParts) {
-    add_selection(network, query, row, ports, [&](const LocalReading& reading) {
-      emit_reading(view, reading, reading.weight, sink);
-    });
-  }
+  add_selection(network, query, row, ports, [&](const LocalReading& reading) {
+    emit_reading(view, reading, reading.weight, sink);
+  });
 }
 
-template <class Lazy, bool HasParts>
-Ports linear_ports(const Assembled& body, Span<const Query> outputs) {
+inline Ports linear_ports(const Assembled& body, std::span<const Query> outputs) {
   const Network& network = *body.network;
   const Buffer<double> capacities = capacities_of(network);
   Ports ports = ports_with_sources(body, capacities.data(), outputs.size());
-  if constexpr (HasParts) ports.legend = legend_for(network, outputs);
+  ports.legend = legend_for(network, outputs);
   note_temperatures(ports.legend, body, outputs.size());
   for (const Surface& surface : network.surfaces) {
     for (std::size_t number = 0; number < surface.count; ++number)
@@ -58,18 +56,17 @@ Ports linear_ports(const Assembled& body, Span<const Query> outputs) {
                          capacities.data(), ports);
   }
   for (std::size_t output = 0; output < outputs.size(); ++output)
-    add_linear_output<HasParts>(network, outputs[output], to_index(output), ports);
+    add_linear_output(network, outputs[output], to_index(output), ports);
   return ports;
 }
 
-template <bool HasParts>
-LadderSystem ladder_system(const Assembled& body, Span<const Query> outputs) {
-  return {ladder_along(*body.network, 0, face_ties(*body.network)),
-          linear_ports<void, HasParts>(body, outputs)};
+template <class>
+LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs) {
+  return {ladder_along(*body.network, 0, face_ties(*body.network)), linear_ports(body, outputs)};
 }
 
-template <bool HasParts>
-NetworkSystem network_system(const Assembled& body, Span<const Query> outputs) {
+template <class>
+NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs) {
   BoxNetwork all = box_network_of(*body.network);
   SparseNetwork sparse;
   sparse.capacity.assign(all.capacity.begin(), all.capacity.end());
@@ -78,11 +75,11 @@ NetworkSystem network_system(const Assembled& body, Span<const Query> outputs) {
   for_each_listed_link(all.box, [&](std::size_t first, std::size_t second, double conductance) {
     sparse.links.push_back({first, second, conductance});
   });
-  Ports ports = linear_ports<void, HasParts>(body, outputs);
-  if constexpr (HasParts) drop_voids(*body.network, sparse, ports);
+  Ports ports = linear_ports(body, outputs);
+  drop_voids(*body.network, sparse, ports);
   if (is_too_large_to_factor(all.box, sparse.capacity.size())) {
     if (auto large = large_body_of(*body.network, std::move(all)))
-      sparse.large.emplace(std::move(*large));
+      sparse.large = std::make_shared<const LargeBody>(std::move(*large));
   }
   return {std::move(sparse), std::move(ports)};
 }

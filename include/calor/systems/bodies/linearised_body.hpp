@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/network/nonlinear/balance.hpp>
 #include <calor/network/nonlinear/readings.hpp>
 #include <calor/systems/bodies/legend_of.hpp>
@@ -11,13 +10,14 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// A and B are the slopes of the network's own balance, so they hold those of the conductivity too.
 /// The slope of a capacity, and those of a probe, are central differences, good to about 1e-7.
-CALOR_LAZY
 class Lineariser {
  public:
   Lineariser(Assembled body, Buffer<double> cells, double time)
@@ -27,14 +27,14 @@ class Lineariser {
         balance_{balance_about(network(), cells_.data(), HeldInputs{body_.inputs, time}.moment())} {
   }
 
-  LinearisedSystem run(Span<const Query> outputs) {
+  LinearisedSystem run(std::span<const Query> outputs) {
     LinearisedNetwork slopes = slopes_of_balance();
     Ports ports = ports_with_sources(body_, slopes.capacity.data(), outputs.size());
     ports.legend = legend_for(network(), outputs);
     balance_.for_each_surface_flow(
         network(), cells_.data(),
         [&](const Surface& surface, std::size_t number, const SurfaceElement& element,
-            const HalfCell& half, const SurfaceFlow& flow, SurfaceSolver<>& solver) {
+            const HalfCell& half, const SurfaceFlow& flow, SurfaceSolver& solver) {
           solver.tie_to(half.flow_from(flow.side).conductance, surface, number);
           add_surface_inputs(network(), surface, element, solver.ties(), slopes.capacity.data(),
                              ports);
@@ -96,10 +96,10 @@ class Lineariser {
 
   /// `read(view)` must depend on few cells, which `cells` lists.
   template <class Read>
-  void add_slopes(const Buffer<CellIndex<3>>& cells, const Read& read, Eigen::Index row,
+  void add_slopes(const std::vector<CellIndex<3>>& cells, const Read& read, Eigen::Index row,
                   Ports& ports) {
     const Snapshot state{cells_.data(), body_.inputs.data(), time_};
-    const NonlinearView<> view{network(), balance_.tables, state};
+    const NonlinearView view{network(), balance_.tables, state};
     const auto value = [&] { return read(view, state); };
     for (const CellIndex<3>& cell : cells) {
       const std::size_t flat = network().window.flat_of(cell);
@@ -109,11 +109,11 @@ class Lineariser {
       ports.d(to_size(row), input) += slope(body_.inputs[input].constant, 100, value);
   }
 
-  [[nodiscard]] Buffer<CellIndex<3>> cells_around(const Point<3>& point,
-                                                  const CellIndex<3>* home) const {
+  [[nodiscard]] std::vector<CellIndex<3>> cells_around(const Point<3>& point,
+                                                       const CellIndex<3>* home) const {
     const LinearView linear{&network()};
     const CellNodes nodes{linear, point, home};
-    Buffer<CellIndex<3>> cells;
+    std::vector<CellIndex<3>> cells;
     // Beside a void the nodes' own cells need not be all that they read.
     for (unsigned node = 0; node < nodes.count; ++node) {
       CellIndex<3> cell = nodes.home();
@@ -130,7 +130,7 @@ class Lineariser {
   }
 
   /// Those that a reading depends on.
-  [[nodiscard]] Buffer<CellIndex<3>> cells_of(const LocalReading& reading) const {
+  [[nodiscard]] std::vector<CellIndex<3>> cells_of(const LocalReading& reading) const {
     using Kind = LocalReading::Kind;
     const CellIndex<3>& cell = reading.cell;
     switch (reading.kind) {
@@ -154,12 +154,11 @@ class Lineariser {
   }
 
   void add_output(const Query& query, Eigen::Index row, Ports& ports) {
-    if (network().form != Form::nonlinear)
-      return add_linear_output<true>(network(), query, row, ports);
+    if (network().form != Form::nonlinear) return add_linear_output(network(), query, row, ports);
     add_selection(network(), query, row, ports, [&](const LocalReading& reading) {
       if (reading.kind == LocalReading::Kind::cell)
         return OutputRow{&network().window, &ports, row}.cell(reading.cell, reading.weight);
-      const auto read = [&](const NonlinearView<>& view, const Snapshot& state) {
+      const auto read = [&](const NonlinearView& view, const Snapshot& state) {
         return reading.weight * value_of(reading, view, state);
       };
       add_slopes(cells_of(reading), read, row, ports);
@@ -169,13 +168,13 @@ class Lineariser {
   Assembled body_;
   Buffer<double> cells_;
   double time_;
-  Balance<> balance_;
+  Balance balance_;
 };
 
 template <class>
 LinearisedSystem linearised_system(Assembled body, Buffer<double> cells, double time,
-                                   Span<const Query> outputs) {
-  return Lineariser<>{std::move(body), std::move(cells), time}.run(outputs);
+                                   std::span<const Query> outputs) {
+  return Lineariser{std::move(body), std::move(cells), time}.run(outputs);
 }
 
 }  // namespace calor::detail

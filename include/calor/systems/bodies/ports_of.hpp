@@ -7,13 +7,14 @@
 #include <calor/systems/ports.hpp>
 
 #include <cstddef>
+#include <vector>
 
 // What the systems of linear and of linearised bodies share. Capacities are in J/K, by cell.
 namespace calor::detail {
 
 /// With the sources' columns of B.
-CALOR_LAZY
-Ports ports_with_sources(const Assembled& body, const double* capacities, std::size_t outputs) {
+inline Ports ports_with_sources(const Assembled& body, const double* capacities,
+                                std::size_t outputs) {
   Ports ports{to_index(body.network->cells()), {}, {}, {outputs, body.network->numbered_inputs}};
   for (const Source& source : body.network->sources) {
     if (source.law) continue;
@@ -26,10 +27,9 @@ Ports ports_with_sources(const Assembled& body, const double* capacities, std::s
 }
 
 /// Adds one surface element's entries to B.
-CALOR_LAZY
-void add_surface_inputs(const Network& network, const Surface& surface,
-                        const SurfaceElement& element, const Tie* ties, const double* capacities,
-                        Ports& ports) {
+inline void add_surface_inputs(const Network& network, const Surface& surface,
+                               const SurfaceElement& element, const Tie* ties,
+                               const double* capacities, Ports& ports) {
   for (std::size_t part = 0; part < surface.parts.size(); ++part) {
     if (const auto input = network.parts[surface.parts[part]].input)
       ports.b.emplace_back(to_index(element.cell), to_index(*input),
@@ -41,7 +41,7 @@ void add_surface_inputs(const Network& network, const Surface& surface,
 template <class Structure>
 void drop_voids(const Network& network, Structure& structure, Ports& ports) {
   if (network.voids.empty()) return;
-  Buffer<std::size_t> states(network.cells());
+  std::vector<std::size_t> states(network.cells());
   std::size_t count = 0;
   for (std::size_t cell = 0; cell < states.size(); ++cell) {
     if (network.is_void(cell)) continue;

@@ -2,7 +2,6 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/probes/query.hpp>
@@ -11,12 +10,13 @@
 
 #include <cstddef>
 #include <numbers>
+#include <span>
 #include <string>
+#include <vector>
 
 namespace calor::detail {
 
-CALOR_LAZY
-void add_scaled(Matrices& target, double factor, const Matrices& source) {
+inline void add_scaled(Matrices& target, double factor, const Matrices& source) {
   add_scaled(target.a, factor, source.a);
   add_scaled(target.b, factor, source.b);
   add_scaled(target.c, factor, source.c);
@@ -29,7 +29,7 @@ struct FilmAxis {
   std::string space;
   double low = 0;  // W/(m^2 K)
   double high = 0;
-  Buffer<Matrices> changes = {};  // from those at `low`, at Chebyshev's points
+  std::vector<Matrices> changes = {};  // from those at `low`, at Chebyshev's points
 
   /// A place runs from 0 at `low` to 1 at `high`.
   [[nodiscard]] double film_at(double place) const { return low * std::pow(high / low, place); }
@@ -43,9 +43,8 @@ struct FilmAxis {
   }
 
   /// By the barycentric formula.
-  CALOR_LAZY
   void add_change(double place, Matrices& matrices) const {
-    Buffer<double> weights(changes.size());
+    std::vector<double> weights(changes.size());
     double sum = 0;
     for (std::size_t point = 0; point < changes.size(); ++point) {
       const double distance = place - place_of_point(point, changes.size());
@@ -61,14 +60,13 @@ struct FilmAxis {
 /// Systems with a symmetric A, whose states weigh the same fields whatever the films.
 struct Family {
   Matrices lowest;  // with each h at its low end
-  Buffer<FilmAxis> axes;
-  Buffer<LongColumn> fields = {};
+  std::vector<FilmAxis> axes;
+  std::vector<LongColumn> fields = {};
   Legend legend = {};
   double error = 0;  // as `Relative` counts it
 
   /// One place for each axis.
-  CALOR_LAZY
-  [[nodiscard]] Matrices at(const Buffer<double>& places) const {
+  [[nodiscard]] Matrices at(const std::vector<double>& places) const {
     Matrices matrices = lowest;
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
       axes[axis].add_change(places[axis], matrices);
@@ -77,8 +75,8 @@ struct Family {
 };
 
 /// The body's own h for those spaces must not be 0. compact/family_of.hpp
-template <class Lazy>
-Family family_of(const Assembled& body, Span<const Query> outputs, Buffer<FilmAxis> axes,
+CALOR_LAZY
+Family family_of(const Assembled& body, std::span<const Query> outputs, std::vector<FilmAxis> axes,
                  double tolerance);
 
 }  // namespace calor::detail

@@ -1,9 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/compact/family_reduction.hpp>
 #include <calor/systems/compact/filmed_body.hpp>
 #include <calor/systems/large/large_projection.hpp>
@@ -12,7 +9,10 @@
 #include <array>
 #include <cstddef>
 #include <numbers>
+#include <optional>
+#include <span>
 #include <utility>
+#include <vector>
 
 // A compact model is made in two steps: the body is projected on a few hundred fields that serve
 // all its films, and those are reduced to a few dozen.
@@ -30,13 +30,12 @@ inline std::size_t points_for(const FilmAxis& axis) {
   return 2 + static_cast<std::size_t>((23 + width) / std::asinh(2 * std::numbers::pi / width));
 }
 
-template <class Lazy>
-Family projected_family(FilmedBody<Lazy>& body, Buffer<FilmAxis> axes, double tolerance) {
+inline Family projected_family(FilmedBody& body, std::vector<FilmAxis> axes, double tolerance) {
   const Places lowest(axes.size());
   const auto reference = body.at(axes, lowest);
   auto setting = reference;
-  LargeProjection<Lazy> projection{body.large(), reference.loads};
-  Maybe<ModalForm> form;
+  LargeProjection projection{body.large(), reference.loads};
+  std::optional<ModalForm> form;
   double hidden = 0;
   const auto require = [&](bool has_worked) {
     if (!has_worked) fail_compact(tolerance, 1);
@@ -58,7 +57,7 @@ Family projected_family(FilmedBody<Lazy>& body, Buffer<FilmAxis> axes, double to
   take_form();
 
   Family family{{}, std::move(axes), projection.take_modal_fields(), reference.legend, hidden};
-  const Buffer<const double*> fields = list_of<Lazy>(family.fields);
+  const std::vector<const double*> fields = list_of(family.fields);
   const Matrices unchanged = body.within(fields, reference, reference);
   const Matrix a = -1 * scaled_rows(identity_matrix(fields.size()), form->rates);
   family.lowest = {a, unchanged.b, unchanged.c, unchanged.d};
@@ -77,8 +76,8 @@ Family projected_family(FilmedBody<Lazy>& body, Buffer<FilmAxis> axes, double to
   const Places between(lowest.size(), 0.83);
   Matrices direct = body.within(fields, body.at(family.axes, between), reference);
   add_scaled(direct.a, 1, a);
-  const ModalForm truth = form_of_symmetric<Lazy>(direct);
-  const ModalForm guess = form_of_symmetric<Lazy>(family.at(between));
+  const ModalForm truth = form_of_symmetric(direct);
+  const ModalForm guess = form_of_symmetric(family.at(between));
   const ChannelSizes sizes = sizes_of(truth);
   for (const double omega : frequencies_around(truth, 2)) {
     const double gap =
@@ -88,10 +87,10 @@ Family projected_family(FilmedBody<Lazy>& body, Buffer<FilmAxis> axes, double to
   return family;
 }
 
-template <class Lazy>
-CALOR_SEALED Family family_of(const Assembled& body, Span<const Query> outputs,
-                              Buffer<FilmAxis> axes, double tolerance) {
-  FilmedBody<Lazy> filmed{body, outputs};
+template <class>
+Family family_of(const Assembled& body, std::span<const Query> outputs, std::vector<FilmAxis> axes,
+                 double tolerance) {
+  FilmedBody filmed{body, outputs};
   Family family = projected_family(filmed, std::move(axes), tolerance);
   if (family.error > tolerance / 2) fail_compact(tolerance, 2 * family.error);
 
@@ -99,10 +98,10 @@ CALOR_SEALED Family family_of(const Assembled& body, Span<const Query> outputs,
   const LongColumn& capacity = filmed.large().network.capacity;
   const Matrices middle = family.at(Places(family.axes.size(), 0.5));
   const Matrix even =
-      overlaps_of<Lazy>(list_of<Lazy>(family.fields), std::array{capacity.data()}, capacity.size());
+      overlaps_of(list_of(family.fields), std::array{capacity.data()}, capacity.size());
   Matrix kept = even;
   kept.append_columns(PivotedLu{middle.a}.solved(middle.b));
-  FamilyReduction<Lazy> reduction{family};
+  FamilyReduction reduction{family};
   for (std::size_t j = 0; j < kept.columns; ++j) reduction.extend(kept.column(j));
   constexpr double margin = 1.25;  // for the films and frequencies between those that were tried
   family.error += margin * reduction.grow_until((tolerance - family.error) / margin);
@@ -110,7 +109,7 @@ CALOR_SEALED Family family_of(const Assembled& body, Span<const Query> outputs,
 
   // The states are the modes in the middle, scaled so that they are about as large as temperatures.
   const Matrix basis =
-      reduction.basis() * form_of_symmetric<Lazy>(projected(middle, reduction.basis())).to_cells;
+      reduction.basis() * form_of_symmetric(projected(middle, reduction.basis())).to_cells;
   const double scale = norm_of(even);
   const auto reduce = [&](Matrices& matrices) {
     matrices = projected(matrices, basis);
@@ -120,7 +119,7 @@ CALOR_SEALED Family family_of(const Assembled& body, Span<const Query> outputs,
   reduce(family.lowest);
   for (FilmAxis& axis : family.axes)
     std::for_each(axis.changes.begin(), axis.changes.end(), reduce);
-  turn_columns<Lazy>(family.fields, scale * basis);
+  turn_columns(family.fields, scale * basis);
   return family;
 }
 

@@ -3,7 +3,6 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/compact/family.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 
@@ -12,16 +11,16 @@
 #include <complex>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
-using Places = Buffer<double>;
+using Places = std::vector<double>;
 
 /// The corners of the ranges (beyond three, those with at most one h apart from the others), and
 /// then about `per_decade` evenly spread places for each decade of each range.
-CALOR_LAZY
-Buffer<Places> sample_places(const Buffer<FilmAxis>& axes, double per_decade) {
-  Buffer<Places> samples;
+inline std::vector<Places> sample_places(const std::vector<FilmAxis>& axes, double per_decade) {
+  std::vector<Places> samples;
   const std::size_t count = axes.size();
   for (std::size_t corner = 0; corner < (count <= 3 ? 1U << count : 2 * count + 2); ++corner) {
     Places& places = samples.emplace_back(count);
@@ -51,9 +50,8 @@ inline Matrices projected(const Matrices& system, const Matrix& basis) {
 }
 
 /// Of a symmetric A. `to_cells` holds the modes.
-template <class Lazy>
-ModalForm form_of_symmetric(const Matrices& system) {
-  Modes modes = symmetric_modes<Lazy>(-1 * system.a);
+inline ModalForm form_of_symmetric(const Matrices& system) {
+  Modes modes = symmetric_modes(-1 * system.a);
   if (!modes.rates.empty() && modes.rates[0] <= 0)
     fail("the rates of this body span too many decades for a compact model");
   Matrix ports = system.b;
@@ -65,14 +63,13 @@ ModalForm form_of_symmetric(const Matrices& system) {
 
 /// Finds a few states that serve a whole family. In each round, the gains that are worst at any
 /// sampled films and frequency add what the states of their ports lack there.
-template <class Lazy>
 class FamilyReduction {
  public:
   explicit FamilyReduction(const Family& family) : basis_{family.lowest.a.rows, 0} {
     for (const Places& places : sample_places(family.axes, 6)) {
       Sample& sample = samples_.emplace_back();
       sample.system = family.at(places);
-      sample.form = form_of_symmetric<Lazy>(sample.system);
+      sample.form = form_of_symmetric(sample.system);
       sample.sizes = sizes_of(sample.form);
       sample.omegas = frequencies_around(sample.form, 5);
       for (const double omega : sample.omegas)
@@ -83,7 +80,7 @@ class FamilyReduction {
   [[nodiscard]] const Matrix& basis() const { return basis_; }
 
   void extend(const double* state) {
-    Buffer<double> rest(state, state + basis_.rows);
+    std::vector<double> rest(state, state + basis_.rows);
     remove_span(basis_, rest.data());
     remove_span(basis_, rest.data());
     const double length = length_of(rest.data(), rest.size());
@@ -95,7 +92,7 @@ class FamilyReduction {
   /// Returns the error that it reached.
   double grow_until(double goal) {
     for (;;) {
-      Buffer<Flaw> flaws = worst_flaws();
+      std::vector<Flaw> flaws = worst_flaws();
       std::sort(flaws.begin(), flaws.end(),
                 [](const Flaw& one, const Flaw& other) { return one.error > other.error; });
       const double error = flaws[0].error;
@@ -112,8 +109,8 @@ class FamilyReduction {
     Matrices system;
     ModalForm form;
     ChannelSizes sizes;
-    Buffer<double> omegas;
-    Buffer<ComplexMatrix> gains;
+    std::vector<double> omegas;
+    std::vector<ComplexMatrix> gains;
   };
 
   struct Flaw {
@@ -125,10 +122,10 @@ class FamilyReduction {
   };
 
   /// One for each input.
-  [[nodiscard]] Buffer<Flaw> worst_flaws() const {
-    Buffer<Flaw> flaws(samples_[0].sizes.inputs.size());
+  [[nodiscard]] std::vector<Flaw> worst_flaws() const {
+    std::vector<Flaw> flaws(samples_[0].sizes.inputs.size());
     for (const Sample& sample : samples_) {
-      const ModalForm reduced = form_of_symmetric<Lazy>(projected(sample.system, basis_));
+      const ModalForm reduced = form_of_symmetric(projected(sample.system, basis_));
       for (std::size_t k = 0; k < sample.omegas.size(); ++k) {
         const ComplexMatrix gains = modal_gains(reduced, {0, sample.omegas[k]});
         for (std::size_t i = 0; i < gains.values.size(); ++i) {
@@ -158,7 +155,7 @@ class FamilyReduction {
   /// Adds the part of either port's state that is worst off, relative to its size in energy.
   void mend(const Flaw& flaw) {
     const Matrices& system = flaw.sample->system;
-    const ModalForm reduced = form_of_symmetric<Lazy>(projected(system, basis_));
+    const ModalForm reduced = form_of_symmetric(projected(system, basis_));
     const auto states_in = [&](const ModalForm& form) {
       const Matrices& modal = form.matrices;
       Matrix states = state_of(form, modal.b.block(0, flaw.input, modal.b.rows, 1), flaw.omega);
@@ -180,7 +177,7 @@ class FamilyReduction {
   }
 
   Matrix basis_;
-  Buffer<Sample> samples_;
+  std::vector<Sample> samples_;
 };
 
 }  // namespace calor::detail

@@ -2,56 +2,57 @@
 
 #include <calor/assembly/films.hpp>
 #include <calor/assembly/meshing/space_surfaces.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/bodies/linear_body.hpp>
 #include <calor/systems/compact/family.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 
 #include <cstddef>
+#include <memory>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// An assembled body whose films can be changed. Its cells and its links stay as they are.
-template <class Lazy>
 class FilmedBody {
  public:
   /// The body at some films.
   struct Setting {
     LongColumn ground;
-    Buffer<Load> loads;
+    std::vector<Load> loads;
     Matrix d;
     Legend legend;
   };
 
-  FilmedBody(const Assembled& body, Span<const Query> outputs)
-      : body_{{}, body.inputs}, network_{&body_.network.emplace(*body.network)}, outputs_{outputs} {
+  FilmedBody(const Assembled& body, std::span<const Query> outputs)
+      : network_{std::make_shared<Network>(*body.network)},
+        body_{network_, body.inputs},
+        outputs_{outputs} {
     if (network_->loose_solid != nullptr) {
       fail("compact_model needs a steady state, but nothing ties \"", network_->loose_solid,
            "\" to a temperature");
     }
-    large_.network = box_network_of<Lazy>(*network_);
+    large_.network = box_network_of(*network_);
     fill_voids(*network_, large_.network.capacity, 0.0);
   }
 
   /// Its states are all the cells, voids too.
   [[nodiscard]] const LargeBody& large() const { return large_; }
 
-  Setting at(const Buffer<FilmAxis>& axes, const Buffer<double>& places) {
+  Setting at(const std::vector<FilmAxis>& axes, const std::vector<double>& places) {
     const PartList& list = *network_->assembly;
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
-      set_film(network_->parts[film_of<Lazy>(list, axes[axis].space)],
-               axes[axis].film_at(places[axis]));
+      set_film(network_->parts[film_of(list, axes[axis].space)], axes[axis].film_at(places[axis]));
     tie_surfaces(*network_, network_->parts);
-    Ports ports = linear_ports<Lazy, true>(body_, outputs_);
+    Ports ports = linear_ports(body_, outputs_);
     Wiring wiring{large_.size(), std::move(ports.b), std::move(ports.c), std::move(ports.d)};
-    tidy<Lazy>(wiring.b);
-    tidy<Lazy>(wiring.c);
-    Setting setting{LongColumn(large_.size()), loads_of<Lazy>(large_, wiring), wiring.d,
+    tidy(wiring.b);
+    tidy(wiring.c);
+    Setting setting{LongColumn(large_.size()), loads_of(large_, wiring), wiring.d,
                     std::move(ports.legend)};
-    add_ground<Lazy>(*network_, setting.ground.data());
+    add_ground(*network_, setting.ground.data());
     return setting;
   }
 
@@ -60,8 +61,8 @@ class FilmedBody {
     const std::size_t count = fields.size();
     Matrix a{count, count};
     Matrix rows{count, 0};
-    Buffer<double> changes;
-    Buffer<double> row(count);
+    std::vector<double> changes;
+    std::vector<double> row(count);
     for (std::size_t cell = 0; cell < setting.ground.size(); ++cell) {
       if (setting.ground[cell] != reference.ground[cell]) {
         for (std::size_t j = 0; j < count; ++j) row[j] = fields[j][cell];
@@ -75,16 +76,15 @@ class FilmedBody {
         changes.clear();
       }
     }
-    Matrices matrices =
-        diagonal_form({}, readings_of<Lazy>(setting.loads, fields), setting.d).matrices;
+    Matrices matrices = diagonal_form({}, readings_of(setting.loads, fields), setting.d).matrices;
     matrices.a = symmetric_part(a);
     return matrices;
   }
 
  private:
+  std::shared_ptr<Network> network_;  // its own copy
   Assembled body_;
-  Network* network_;  // its own copy
-  Span<const Query> outputs_;
+  std::span<const Query> outputs_;
   LargeBody large_;
 };
 

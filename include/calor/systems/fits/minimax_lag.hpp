@@ -1,24 +1,25 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/functions/golden_section.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/fractional_forms.hpp>
 
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// For each corner the error has one valley in the order. The corner is scanned, from twelve
 /// decades below the band to three above it, and then narrowed.
 template <LagForm Form>
-Form minimax_lag(Span<const double> omegas, Span<const double> magnitudes_db, double gain) {
+Form minimax_lag(std::span<const double> omegas, std::span<const double> magnitudes_db,
+                 double gain) {
   const double gain_db = 20 * std::log10(std::abs(gain));
-  Buffer<double> terms(omegas.size());
+  std::vector<double> terms(omegas.size());
   const auto best_at = [&](double log_corner, int sections) {
     constexpr bool is_lag = std::same_as<Form, FractionalLag>;
     for (std::size_t i = 0; i < terms.size(); ++i) {

@@ -2,21 +2,21 @@
 
 #include <calor/core/band.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/fractional_forms.hpp>
 #include <calor/systems/plain/structures.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <optional>
+#include <vector>
 
 namespace calor::detail {
 
 /// gain * product of (s + zeros[i]) / (s + poles[i]), with both lists rising and interlaced.
 struct Rational {
-  Buffer<double> zeros;
-  Buffer<double> poles;
+  std::vector<double> zeros;
+  std::vector<double> poles;
   double gain = 1;
 
   template <class Scalar>
@@ -131,7 +131,7 @@ double relative_error(const Matrices& system, const Form& form, const Band& band
 
 template <FractionalForm Form>
 Matrices rational_system(const Form& form, const Band& band, double tolerance) {
-  Maybe<double> least;
+  std::optional<double> least;
   for (std::size_t pairs = 2; pairs <= 200; pairs += 1 + pairs / 25) {
     for (const double margin : {1.5, 3.0, 8.0, 25.0, 100.0, 1e3, 1e4, 1e6}) {
       const Rational rational = rational_for(form, band, pairs, margin);

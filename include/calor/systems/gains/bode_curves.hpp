@@ -1,28 +1,27 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <functional>
 #include <limits>
+#include <optional>
+#include <span>
 
 namespace calor::detail {
 
 /// Follows a gain's phase continuously up in frequency, in steps that its slope allows.
 class PhaseTracker {
  public:
-  using Gain = std::function<Maybe<std::complex<double>>(double)>;
+  using Gain = std::function<std::optional<std::complex<double>>(double)>;
 
   /// Starts far below `first`, at the lowest decade where the phase is flat and not just noise.
   PhaseTracker(const Gain& gain, double first) : gain_{&gain}, omega_{first} {
     for (int decades = 14; decades > 0; --decades) {
       const double omega = first * std::pow(10.0, -decades);
-      const Maybe<double> angle = angle_of_gain(gain(omega));
+      const std::optional<double> angle = angle_of_gain(gain(omega));
       const auto is_flat = [&](double nudge) {
         return angle && std::abs(slope_at(omega, *angle, nudge).value_or(1)) < 0.05;
       };
@@ -37,14 +36,14 @@ class PhaseTracker {
   }
 
   /// In radians, given the gain there. There is none once the gain has underflowed.
-  Maybe<double> advance_to(double omega, std::complex<double> gain) {
+  std::optional<double> advance_to(double omega, std::complex<double> gain) {
     for (int steps = 0; omega_ < omega && phase_; ++steps) {
       if (steps == 1000000) fail("the phase turns too fast to follow near ", omega_, " rad/s");
       const double slope = slope_at(omega_, *phase_, 1e-7).value_or(0);
       const double stride = std::max(0.5 / std::max(std::abs(slope), 2.0), 1e-5);
       const double next = std::min(omega, omega_ * std::exp(stride));
       const double expected = *phase_ + slope * std::log(next / omega_);
-      const Maybe<std::complex<double>> there = next == omega ? gain : (*gain_)(next);
+      const std::optional<std::complex<double>> there = next == omega ? gain : (*gain_)(next);
       if (!there) fail_at_pole(next);
       phase_ = angle_of_gain(there);
       if (phase_) phase_ = expected + std::remainder(*phase_ - expected, 2 * pi);
@@ -54,34 +53,34 @@ class PhaseTracker {
   }
 
  private:
-  static Maybe<double> angle_of_gain(Maybe<std::complex<double>> gain) {
+  static std::optional<double> angle_of_gain(std::optional<std::complex<double>> gain) {
     if (!gain || std::abs(*gain) < 1e-300) return {};
     return std::arg(*gain);
   }
 
   /// By the logarithm of the frequency.
-  [[nodiscard]] Maybe<double> slope_at(double omega, double angle, double nudge) const {
-    const Maybe<double> beside = angle_of_gain((*gain_)(omega * (1 + nudge)));
+  [[nodiscard]] std::optional<double> slope_at(double omega, double angle, double nudge) const {
+    const std::optional<double> beside = angle_of_gain((*gain_)(omega * (1 + nudge)));
     if (!beside) return {};
     return std::remainder(*beside - angle, 2 * pi) / nudge;
   }
 
   const Gain* gain_;
   double omega_;
-  Maybe<double> phase_;
+  std::optional<double> phase_;
 };
 
-template <class Lazy>
-BodeCurves bode_curves(const PhaseTracker::Gain& gain, Span<const double> omegas) {
+template <class>
+BodeCurves bode_curves(const PhaseTracker::Gain& gain, std::span<const double> omegas) {
   constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
   BodeCurves curves;
   if (omegas.empty()) return curves;
   PhaseTracker tracker{gain, omegas.front()};
   for (const double omega : omegas) {
-    const Maybe<std::complex<double>> there = gain(omega);
+    const std::optional<std::complex<double>> there = gain(omega);
     if (!there) fail_at_pole(omega);
     curves.magnitude.push_back(20 * std::log10(std::abs(*there)));
-    const Maybe<double> phase = tracker.advance_to(omega, *there);
+    const std::optional<double> phase = tracker.advance_to(omega, *there);
     curves.phase.push_back(not_a_number);
     if (phase) curves.phase.back() = *phase * 180 / pi;
   }

@@ -1,16 +1,16 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/similarity.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -20,9 +20,8 @@ class DenseGains {
  public:
   /// With `is_for_many`, O(states^3) is spent once on a Hessenberg form, and a value of s then
   /// costs O(states^2), unless that form is too coarse for it.
-  CALOR_LAZY
   DenseGains(Matrices system, bool is_for_many) : d_{system.d} {
-    const Buffer<double> scales = balance(system.a);
+    const std::vector<double> scales = balance(system.a);
     a_ = ComplexMatrix{system.a};
     b_ = ComplexMatrix{scaled_rows(std::move(system.b), reciprocals(scales))};
     c_ = ComplexMatrix{scaled_columns(std::move(system.c), scales)};
@@ -34,7 +33,6 @@ class DenseGains {
         Hessenberg{ComplexMatrix{system.a}, ComplexMatrix{turn}, ComplexMatrix{transposed(turn)}};
   }
 
-  CALOR_LAZY
   Gains operator()(std::complex<double> s) const {
     if (hessenberg_) {
       if (Gains gains = solve_all(s, &*hessenberg_)) return gains;
@@ -43,7 +41,7 @@ class DenseGains {
   }
 
  private:
-  using Vector = Buffer<std::complex<double>>;
+  using Vector = std::vector<std::complex<double>>;
 
   struct Hessenberg {
     ComplexMatrix a;
@@ -54,15 +52,14 @@ class DenseGains {
   /// b - (s - A) x, the sums of the sizes of its terms, and the largest ratio of the two.
   struct Residual {
     Vector values;
-    Buffer<double> terms;
+    std::vector<double> terms;
     double worst = 0;
   };
 
-  CALOR_LAZY
   [[nodiscard]] Residual residual_of(const Vector& x, std::complex<double> s,
                                      std::size_t input) const {
-    Residual residual{{b_.column(input), b_.column(input + 1)}, Buffer<double>(x.size())};
-    Buffer<double> sizes(x.size());
+    Residual residual{{b_.column(input), b_.column(input + 1)}, std::vector<double>(x.size())};
+    std::vector<double> sizes(x.size());
     for (std::size_t i = 0; i < x.size(); ++i) {
       sizes[i] = rough_size(x[i]);
       residual.terms[i] = rough_size(residual.values[i]) + rough_size(s) * sizes[i] + 1e-290;
@@ -75,7 +72,6 @@ class DenseGains {
     return residual;
   }
 
-  CALOR_LAZY
   [[nodiscard]] Gains solve_all(std::complex<double> s, const Hessenberg* form) const {
     const std::size_t size = a_.rows;
     ComplexMatrix shifted = form != nullptr ? form->a : a_;
@@ -129,7 +125,7 @@ class DenseGains {
   ComplexMatrix c_;
   ComplexMatrix d_;
   Matrix sizes_;  // of the entries of A
-  Maybe<Hessenberg> hessenberg_;
+  std::optional<Hessenberg> hessenberg_;
 };
 
 }  // namespace calor::detail

@@ -6,22 +6,23 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace calor::detail {
 
 /// The order in which a network's cells are eliminated, and the links that this makes. It depends
 /// on the pattern only, so it serves every shift. A node is a cell by its place in the order.
 struct EliminationPlan {
-  Buffer<std::size_t> node_of;  // each cell
+  std::vector<std::size_t> node_of;  // each cell
   /// Node k is linked to the later nodes rows[starts[k]] up to rows[starts[k + 1]], which rise.
-  Buffer<std::size_t> starts{0};
-  Buffer<std::uint32_t> rows;
+  std::vector<std::size_t> starts{0};
+  std::vector<std::uint32_t> rows;
   /// The last node of each node's run. In a run, a node's list is the next node and that one's
   /// list.
-  Buffer<std::size_t> run_ends;
+  std::vector<std::size_t> run_ends;
   /// The network's own links, by their earlier node.
-  Buffer<std::size_t> link_starts;
-  Buffer<std::size_t> links;
+  std::vector<std::size_t> link_starts;
+  std::vector<std::size_t> links;
 
   template <class Network>
   explicit EliminationPlan(const Network& network) {
@@ -38,9 +39,9 @@ struct EliminationPlan {
       links[link_starts[earlier(network.links[i]) + 1]++] = i;
 
     // A node inherits the lists of those whose lists start with it.
-    Buffer<std::size_t> first_child(size, size);
-    Buffer<std::size_t> next_child(size, size);
-    Buffer<std::size_t> seen_by(size, size);
+    std::vector<std::size_t> first_child(size, size);
+    std::vector<std::size_t> next_child(size, size);
+    std::vector<std::size_t> seen_by(size, size);
     for (std::size_t k = 0; k < size; ++k) {
       const auto add = [&](std::size_t node) {
         if (node != k && seen_by[node] != k) rows.push_back(static_cast<std::uint32_t>(node));
@@ -82,7 +83,7 @@ struct EliminationPlan {
     const std::size_t size = network.capacity.size();
     if (size + 2 * network.links.size() > std::size_t{1} << 30U)
       fail("a body of ", size, " cells is too large to factor; take a coarser grid");
-    Buffer<LowerEntry> entries;
+    std::vector<LowerEntry> entries;
     entries.reserve(size + network.links.size());
     for (int cell = 0; cell < static_cast<int>(size); ++cell) entries.push_back({cell, cell, 1});
     for (const auto& link : network.links) {

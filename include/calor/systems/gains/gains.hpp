@@ -15,8 +15,7 @@
 
 namespace calor::detail {
 
-CALOR_LAZY
-Gains ladder_gains(const Wired<Ladder>& system, std::complex<double> s) {
+inline Gains ladder_gains(const Wired<Ladder>& system, std::complex<double> s) {
   const Ladder& ladder = system.network;
   if (s == 0.0 && ladder.link.front() == 0 && ladder.link.back() == 0) return {};
   const LadderResolvent resolvent{ladder, s};
@@ -64,7 +63,7 @@ Gains gains_of(const Plain& system, std::complex<double> s) {
     if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
       if (const auto& large = system.network.large) {
         if (s == 0.0 && !large->floating.empty()) return {};
-        if (Gains gains = large_gains<VoidFor<Plain>>(*large, system.wiring, s)) return gains;
+        if (Gains gains = large_gains(*large, system.wiring, s)) return gains;
         require_factorable(system.network);
       }
     }
@@ -73,12 +72,12 @@ Gains gains_of(const Plain& system, std::complex<double> s) {
   }
 }
 
-template <class Lazy>
+template <class>
 GainFunction prepared_gains(Matrices system) {
   return DenseGains{std::move(system), true};
 }
 
-template <class Lazy>
+template <class>
 Matrix settled_states(const Matrices& increments, const Matrix& input, const Matrix* to_cells) {
   const std::size_t size = increments.a.rows;
   const Gains states =

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <calor/kernels/dense/vector_loops.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/elimination_plan.hpp>
 
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -41,13 +41,13 @@ class NetworkFactors {
         inward_(is_directed ? plan.rows.size() : 0),
         inverse_pivots_(plan.node_of.size()) {
     const std::size_t size = plan.node_of.size();
-    Work work{Buffer<Scalar>(size),
-              Buffer<Scalar>(size),
-              Buffer<Scalar>(size),
-              Buffer<Scalar>(2 * size),
-              Buffer<std::size_t>(size, size),
-              Buffer<std::size_t>(size),
-              Buffer<std::size_t>(size)};
+    Work work{std::vector<Scalar>(size),
+              std::vector<Scalar>(size),
+              std::vector<Scalar>(size),
+              std::vector<Scalar>(2 * size),
+              std::vector<std::size_t>(size, size),
+              std::vector<std::size_t>(size),
+              std::vector<std::size_t>(size)};
     for (std::size_t cell = 0; cell < size; ++cell)
       work.ground[plan.node_of[cell]] = network.ground[cell] + s * network.capacity[cell];
     for (std::size_t k = 0; k < size; ++k) eliminate(k, work);
@@ -70,17 +70,19 @@ class NetworkFactors {
   static constexpr bool is_directed = std::same_as<Network, LinearisedNetwork>;
 
   struct Work {
-    Buffer<Scalar> ground;
-    Buffer<Scalar> outward;  // of the node in hand, by the node at the other end
-    Buffer<Scalar> inward;
-    Buffer<Scalar> sums;
+    std::vector<Scalar> ground;
+    std::vector<Scalar> outward;  // of the node in hand, by the node at the other end
+    std::vector<Scalar> inward;
+    std::vector<Scalar> sums;
     // Each run waits in a list for the next node that it is linked to, with so many still to come.
-    Buffer<std::size_t> first_waiting;
-    Buffer<std::size_t> next_waiting;
-    Buffer<std::size_t> to_come;
+    std::vector<std::size_t> first_waiting;
+    std::vector<std::size_t> next_waiting;
+    std::vector<std::size_t> to_come;
   };
 
-  [[nodiscard]] const Buffer<Scalar>& inward() const { return is_directed ? inward_ : outward_; }
+  [[nodiscard]] const std::vector<Scalar>& inward() const {
+    return is_directed ? inward_ : outward_;
+  }
 
   void wait(std::size_t run, std::size_t to_come, Work& work) const {
     if (to_come == 0) return;
@@ -155,12 +157,12 @@ class NetworkFactors {
   void substitute(Scalar* values, std::size_t count) const {
     const EliminationPlan& plan = *plan_;
     const std::size_t size = plan.node_of.size();
-    Buffer<Scalar> nodes(size * count);
+    std::vector<Scalar> nodes(size * count);
     for (std::size_t i = 0; i < count; ++i) {
       for (std::size_t cell = 0; cell < size; ++cell)
         nodes[plan.node_of[cell] * count + i] = values[i * size + cell];
     }
-    Buffer<Scalar> gathered;
+    std::vector<Scalar> gathered;
     const auto on_run = [&](std::size_t run, bool is_forward) {
       const std::size_t width = plan.count(run) + 1;
       const auto node = [&](std::size_t place) {
@@ -200,9 +202,9 @@ class NetworkFactors {
 
   [[nodiscard]] bool refine(Scalar* values) const {
     const std::size_t size = inverse_pivots_.size();
-    const Buffer<Scalar> powers(values, values + size);
+    const std::vector<Scalar> powers(values, values + size);
     substitute(values, 1);
-    Buffer<Scalar> excess(size);
+    std::vector<Scalar> excess(size);
     for (int round = 0; round < 12; ++round) {
       for (std::size_t cell = 0; cell < size; ++cell)
         excess[cell] = shift_ * network_->capacity[cell] * values[cell] - powers[cell];
@@ -223,9 +225,10 @@ class NetworkFactors {
   const EliminationPlan* plan_;
   const Network* network_;
   Scalar shift_;
-  Buffer<Scalar> outward_;  // W/K from each node to the later ones, laid out as the plan's rows
-  Buffer<Scalar> inward_;   // and back, where that differs
-  Buffer<Scalar> inverse_pivots_;
+  std::vector<Scalar>
+      outward_;                 // W/K from each node to the later ones, laid out as the plan's rows
+  std::vector<Scalar> inward_;  // and back, where that differs
+  std::vector<Scalar> inverse_pivots_;
   bool is_singular_ = false;
   bool has_cancelled_ = false;
 };

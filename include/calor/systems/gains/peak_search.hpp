@@ -2,26 +2,25 @@
 
 #include <calor/core/band.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/functions/golden_section.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 #include <utility>
 #include <vector>
 
 namespace calor::detail {
 
 /// A grid that resolves a diffusive gain, whose features are a decade wide.
-CALOR_LAZY
-std::vector<double> search_grid(const Band& band) {
+inline std::vector<double> search_grid(const Band& band) {
   return band.frequencies(std::max(200L, std::lround(25 * band.decades())));
 }
 
 /// The frequency and the height of the largest value of `function`, given its values on a grid.
 template <class Function>
-std::pair<double, double> peak_of(const Function& function, Span<const double> omegas,
-                                  Span<const double> values) {
+std::pair<double, double> peak_of(const Function& function, std::span<const double> omegas,
+                                  std::span<const double> values) {
   const auto best =
       static_cast<std::size_t>(std::max_element(values.begin(), values.end()) - values.begin());
   const double omega = place_of_maximum(function, omegas[std::max<std::size_t>(best, 1) - 1],

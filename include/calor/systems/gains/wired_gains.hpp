@@ -1,18 +1,18 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 // In both, `resolve(values)` applies (s - A)^-1 in place and tells whether it could.
 namespace calor::detail {
 
 template <class Scalar>
-void write_input(const Wiring& wiring, std::size_t input, Buffer<Scalar>& state) {
+void write_input(const Wiring& wiring, std::size_t input, std::vector<Scalar>& state) {
   std::fill(state.begin(), state.end(), Scalar{});
   for (const Entry& entry : wiring.b) {
     if (to_size(entry.col()) == input) state[to_size(entry.row())] = entry.value();
@@ -23,7 +23,7 @@ void write_input(const Wiring& wiring, std::size_t input, Buffer<Scalar>& state)
 template <class Scalar, class Resolve>
 Gains gains_through(const Wiring& wiring, const Resolve& resolve) {
   ComplexMatrix gains{wiring.d};
-  Buffer<Scalar> state(wiring.states);
+  std::vector<Scalar> state(wiring.states);
   for (std::size_t input = 0; input < gains.columns; ++input) {
     write_input(wiring, input, state);
     if (!resolve(state.data())) return {};
@@ -40,7 +40,7 @@ template <class Scalar, class Resolve, class TieRate>
 void mend_cancelled_gains(ComplexMatrix& gains, const Wiring& wiring, Scalar s,
                           const Resolve& resolve, const TieRate& tie_rate) {
   for (std::size_t input = 0; input < gains.columns; ++input) {
-    Buffer<Scalar> lag;
+    std::vector<Scalar> lag;
     for (std::size_t output = 0; output < gains.rows; ++output) {
       const double through = wiring.d(output, input);
       if (rough_size(gains(output, input)) >= 1e-3 * std::abs(through)) continue;

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
@@ -10,15 +8,18 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// The modes of a body within the fields of all its ports.
 struct JoinedModes {
-  Buffer<double> rates;  // rising
-  Matrix turn;           // of (field, mode)
-  Matrix shares;         // of (port, mode)
+  std::vector<double> rates;  // rising
+  Matrix turn;                // of (field, mode)
+  Matrix shares;              // of (port, mode)
   /// What rounding adds to the error of a gain, over the root of its two ports' own static gains.
   double rounding = 0;
 };
@@ -29,12 +30,11 @@ struct Pencil {
 };
 
 /// The fields come by rising rate. K acts on the slower of each pair, where it rounds less.
-template <class Lazy>
-CALOR_COLD Pencil pencil_of(const ShiftedSolver<Lazy>& solver, ColumnList fields) {
+inline Pencil pencil_of(const ShiftedSolver& solver, ColumnList fields) {
   const std::size_t count = fields.size();
   const std::size_t width = std::clamp<std::size_t>(count / 48 * 4, 4, 32);
   Pencil pencil{{count, count}, {count, count}};
-  Buffer<LongColumn> panel;
+  std::vector<LongColumn> panel;
   for (std::size_t j = 0; j < 2 * std::min(width, count); ++j) panel.emplace_back(solver.size());
   for (std::size_t first = 0; first < count; first += width) {
     const std::size_t used = std::min(width, count - first);
@@ -42,8 +42,8 @@ CALOR_COLD Pencil pencil_of(const ShiftedSolver<Lazy>& solver, ColumnList fields
       solver.apply(fields[first + j], panel[2 * j].data());
       solver.weigh(fields[first + j], panel[2 * j + 1].data());
     }
-    const Matrix found = overlaps_of<Lazy>(fields.from(first),
-                                           {list_of<Lazy>(panel).data(), 2 * used}, solver.size());
+    const Matrix found =
+        overlaps_of(fields.subspan(first), {list_of(panel).data(), 2 * used}, solver.size());
     for (std::size_t j = first; j < first + used; ++j) {
       for (std::size_t i = j; i < count; ++i) {
         pencil.stiffness(i, j) = pencil.stiffness(j, i) = found(i - first, 2 * (j - first));
@@ -55,11 +55,9 @@ CALOR_COLD Pencil pencil_of(const ShiftedSolver<Lazy>& solver, ColumnList fields
 }
 
 /// The largest gap between the modes' gains and the pencil's own, at real s a decade apart.
-CALOR_LAZY
-CALOR_COLD double rounding_of(const JoinedModes& modes, const Pencil& pencil,
-                              const Matrix& readings) {
+inline double rounding_of(const JoinedModes& modes, const Pencil& pencil, const Matrix& readings) {
   double largest = 0;
-  Buffer<double> scales;
+  std::vector<double> scales;
   const int decades = static_cast<int>(std::log10(modes.rates.back() / modes.rates.front()));
   for (int decade = -1; decade <= decades; ++decade) {
     const double s = decade < 0 ? 0 : modes.rates.front() * std::pow(10.0, decade);
@@ -68,7 +66,7 @@ CALOR_COLD double rounding_of(const JoinedModes& modes, const Pencil& pencil,
     const Matrix gains = readings * factors.solved(transposed(readings));
     for (std::size_t port = scales.size(); port < gains.rows; ++port)
       scales.push_back(gains(port, port) > 0 ? 1 / std::sqrt(gains(port, port)) : 0);
-    Buffer<double> lags = modes.rates;
+    std::vector<double> lags = modes.rates;
     for (double& lag : lags) lag = 1 / (lag + s);
     const Matrix gaps = gains - scaled_columns(modes.shares, lags) * transposed(modes.shares);
     if (!gaps.is_all_finite()) return 1;
@@ -80,10 +78,9 @@ CALOR_COLD double rounding_of(const JoinedModes& modes, const Pencil& pencil,
 /// The ports' fields may depend on each other. Raising both diagonals by a margin gives each field
 /// a small part of its own, which adds only that share to the square of a port's miss. So no field
 /// has to be made orthogonal to those of other ports, which would cost five times as much.
-template <class Lazy>
-CALOR_COLD Maybe<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& solver, ColumnList fields,
-                                           Span<const Load> loads) {
-  const Matrix readings = readings_of<Lazy>(loads, fields);
+inline std::optional<JoinedModes> joined_modes(const ShiftedSolver& solver, ColumnList fields,
+                                               std::span<const Load> loads) {
+  const Matrix readings = readings_of(loads, fields);
   if (fields.empty()) return JoinedModes{{}, {}, readings};
   Pencil pencil = pencil_of(solver, fields);
   for (const double margin : {2e-13, 2e-11, 2e-9}) {
@@ -91,21 +88,21 @@ CALOR_COLD Maybe<JoinedModes> joined_modes(const ShiftedSolver<Lazy>& solver, Co
       pencil.stiffness(i, i) *= 1 + margin;
       pencil.mass(i, i) *= 1 + margin;
     }
-    const Maybe<Matrix> stiff = cholesky_factor(pencil.stiffness, 0, margin / 4);
-    const Maybe<Matrix> heavy = cholesky_factor(pencil.mass, 0, margin / 4);
+    const std::optional<Matrix> stiff = cholesky_factor(pencil.stiffness, 0, margin / 4);
+    const std::optional<Matrix> heavy = cholesky_factor(pencil.mass, 0, margin / 4);
     if (!stiff || !heavy) continue;
     // The triangle of a pivoted QR has the same left singular vectors, and needs fewer sweeps.
     Matrix vectors =
         transposed(column_span(transposed(PivotedLu{*heavy}.solved(*stiff)), 0).shares);
     if (vectors.columns < vectors.rows) continue;
-    const Buffer<double> roots = orthogonalise_columns(vectors);
+    const std::vector<double> roots = orthogonalise_columns(vectors);
     JoinedModes modes;
     for (std::size_t j = roots.size(); j-- > 0;) modes.rates.push_back(square(roots[j]));
     for (std::size_t j = 0; 2 * j < roots.size(); ++j)
       vectors.swap_columns(j, roots.size() - 1 - j);
     modes.turn = PivotedLu{transposed(*heavy)}.solved(std::move(vectors));
     modes.shares = readings * modes.turn;
-    modes.rounding = 4 * margin + 2 * rounding_of<Lazy>(modes, pencil, readings);
+    modes.rounding = 4 * margin + 2 * rounding_of(modes, pencil, readings);
     return modes;
   }
   return {};

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
 #include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/kernels/separable/layering.hpp>
@@ -10,6 +8,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
 
 // This room works on bodies that are too large for sparse factors, in O(cells). Each call may give
 // up, and its caller then turns to the factors.
@@ -17,13 +18,13 @@ namespace calor::detail {
 
 /// A `SparseNetwork` again, on its grid.
 struct LargeBody {
-  BoxNetwork network;                 // a void has no capacity
-  Buffer<std::uint32_t> cells = {};   // of each state; none if there is no void
-  Maybe<LayeredOperator> stack = {};  // if it can be solved directly
+  BoxNetwork network;                         // a void has no capacity
+  std::vector<std::uint32_t> cells = {};      // of each state; none if there is no void
+  std::optional<LayeredOperator> stack = {};  // if it can be solved directly
   /// For each part that nothing ties to a temperature: its mode, whose norm in the capacities is 1,
   /// and one of its cells.
-  Buffer<LongColumn> floating = {};
-  Buffer<std::size_t> anchors = {};
+  std::vector<LongColumn> floating = {};
+  std::vector<std::size_t> anchors = {};
 
   [[nodiscard]] std::size_t size() const { return network.capacity.size(); }
   [[nodiscard]] std::size_t cell_of(Eigen::Index state) const {
@@ -33,8 +34,8 @@ struct LargeBody {
 
 /// The watts that a unit input gives to each cell, or the weights by which an output reads them.
 struct Load {
-  Buffer<std::size_t> cells;
-  Buffer<double> weights;
+  std::vector<std::size_t> cells;
+  std::vector<double> weights;
 
   [[nodiscard]] double read(const double* field) const {
     double sum = 0;
@@ -65,9 +66,8 @@ struct Load {
 };
 
 /// Those of the inputs, and then those of the outputs. Together they are called ports.
-CALOR_LAZY
-Buffer<Load> loads_of(const LargeBody& body, const Wiring& wiring) {
-  Buffer<Load> loads(wiring.d.columns + wiring.d.rows);
+inline std::vector<Load> loads_of(const LargeBody& body, const Wiring& wiring) {
+  std::vector<Load> loads(wiring.d.columns + wiring.d.rows);
   for (const Entry& entry : wiring.b) {
     Load& load = loads[to_size(entry.col())];
     load.cells.push_back(body.cell_of(entry.row()));
@@ -82,8 +82,7 @@ Buffer<Load> loads_of(const LargeBody& body, const Wiring& wiring) {
 }
 
 /// What each load reads of each field, as a matrix of (load, field).
-CALOR_LAZY
-Matrix readings_of(Span<const Load> loads, ColumnList fields) {
+inline Matrix readings_of(std::span<const Load> loads, ColumnList fields) {
   Matrix readings{loads.size(), fields.size()};
   for (std::size_t j = 0; j < fields.size(); ++j) {
     for (std::size_t i = 0; i < loads.size(); ++i) readings(i, j) = loads[i].read(fields[j]);

@@ -1,56 +1,56 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/large/large_projection.hpp>
 
 #include <cstddef>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// The modes of the field that one load drives, which is good to a few times 1e-8 in the energy
 /// norm at each frequency. So any probe can read it, and needs no fields of its own.
 struct DrivenModes {
-  Buffer<double> rates;
+  std::vector<double> rates;
   Matrix shares;  // of (port, mode)
 };
 
 /// There are none if the iterations give up.
-template <class Lazy>
-std::optional<DrivenModes> modes_driven_by(const LargeBody& body, const Load& load,
-                                           const Buffer<Load>& ports) {
+inline std::optional<DrivenModes> modes_driven_by(const LargeBody& body, const Load& load,
+                                                  const std::vector<Load>& ports) {
   constexpr double miss = 3e-8;
-  LargeProjection<Lazy> projection{body, {load}};
+  LargeProjection projection{body, {load}};
   if (!projection.settle(miss / 100) || !projection.refine({.relative = miss})) return {};
-  const Maybe<ModalForm> form = projection.form(Matrix{0, 1});
+  const std::optional<ModalForm> form = projection.form(Matrix{0, 1});
   // Its square is what rounding the modes adds to the error of a gain.
   if (!form || square(form->misses[0]) > miss * square(projection.reach(0))) return {};
-  const Buffer<LongColumn> fields = projection.take_modal_fields();
-  return DrivenModes{{form->rates.begin() + body.floating.size(), form->rates.end()},
-                     readings_of<Lazy>(ports, list_of<Lazy>(fields))};
+  const std::vector<LongColumn> fields = projection.take_modal_fields();
+  return DrivenModes{{form->rates.begin() + std::ssize(body.floating), form->rates.end()},
+                     readings_of(ports, list_of(fields))};
 }
 
 /// Projects for one input at a time, so that only its fields are in memory. Gains are reciprocal,
 /// so the outputs take the inputs' place if there are fewer of them.
-template <class Lazy>
-std::optional<ModalForm> form_port_by_port(const LargeBody& body, const Wiring& wiring) {
-  const Buffer<Load> loads = loads_of<Lazy>(body, wiring);
+inline std::optional<ModalForm> form_port_by_port(const LargeBody& body, const Wiring& wiring) {
+  const std::vector<Load> loads = loads_of(body, wiring);
   const std::size_t inputs = wiring.d.columns;
   const IndexRange driving =
       inputs <= wiring.d.rows ? IndexRange{0, inputs} : IndexRange{inputs, loads.size()};
-  Buffer<double> rates(body.floating.size());
-  Matrix shares = readings_of<Lazy>(loads, list_of<Lazy>(body.floating));
+  std::vector<double> rates(body.floating.size());
+  Matrix shares = readings_of(loads, list_of(body.floating));
   for (std::size_t port = driving.begin; port < driving.end; ++port) {
-    std::optional<DrivenModes> modes = modes_driven_by<Lazy>(body, loads[port], loads);
+    std::optional<DrivenModes> modes = modes_driven_by(body, loads[port], loads);
     if (!modes) return {};
     for (std::size_t other = driving.begin; other < driving.end; ++other) {
       if (other != port) modes->shares.set_block(other, 0, Matrix{1, modes->rates.size()});
     }
-    rates.append(modes->rates);
+    append(rates, modes->rates);
     shares.append_columns(modes->shares);
   }
   Matrix sorted{shares.rows, 0};
@@ -63,14 +63,13 @@ std::optional<ModalForm> form_port_by_port(const LargeBody& body, const Wiring& 
 
 /// The modes that stand for a large body in its responses, to about 1e-8 of each port's own gain
 /// at each frequency. The first call on a system finds them, and later ones reuse them.
-template <class Lazy>
-CALOR_SEALED const ModalForm* large_form(const Wired<SparseNetwork>& system) {
+inline const ModalForm* large_form(const Wired<SparseNetwork>& system) {
   if (!system.network.large) return nullptr;
   const FormMemo& memo = *system.wiring.memo;
   const std::scoped_lock lock{memo.mutex};
   if (!memo.was_tried) {
-    std::optional<ModalForm> form = form_port_by_port<Lazy>(*system.network.large, system.wiring);
-    if (form) memo.form.emplace(std::move(*form));
+    std::optional<ModalForm> form = form_port_by_port(*system.network.large, system.wiring);
+    if (form) memo.form = std::make_shared<const ModalForm>(std::move(*form));
     memo.was_tried = true;
   }
   return memo.form.get();
@@ -78,14 +77,14 @@ CALOR_SEALED const ModalForm* large_form(const Wired<SparseNetwork>& system) {
 
 /// Projects a large body ever more finely, until `is_enough(form)`. `error_for(form)` tells what
 /// to aim for next, as a share of `sizes_for(form)`. There is none if the iterations give up.
-template <class Lazy, class Sizes, class Error, class Enough>
-CALOR_COLD Maybe<ModalForm> form_until(const Wired<SparseNetwork>& system,
-                                       const ProgressFunction& progress, const Sizes& sizes_for,
-                                       const Error& error_for, const Enough& is_enough) {
+template <class Sizes, class Error, class Enough>
+std::optional<ModalForm> form_until(const Wired<SparseNetwork>& system,
+                                    const ProgressFunction& progress, const Sizes& sizes_for,
+                                    const Error& error_for, const Enough& is_enough) {
   if (!system.network.large) return {};
   const LargeBody& body = *system.network.large;
-  LargeProjection<Lazy> projection{body, loads_of<Lazy>(body, system.wiring), progress};
-  Maybe<ModalForm> form;
+  LargeProjection projection{body, loads_of(body, system.wiring), progress};
+  std::optional<ModalForm> form;
   if (projection.settle(1e-7)) form = projection.form(system.wiring.d);
   for (int round = 0; form && round < 4; ++round) {
     if (!projection.refine(projection.goals_for(sizes_for(*form), error_for(*form)))) break;

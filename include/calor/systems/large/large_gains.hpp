@@ -1,21 +1,20 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/large/port_basis.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
 /// Leaves the state that a load drives at a complex s in the scratch, less its floating part.
-template <class Lazy>
-bool find_wave(ShiftedSolver<Lazy>& solver, PortScratch& scratch, const Load& load,
-               std::complex<double> s) {
-  PortBasis<Lazy> basis{solver, scratch};
+inline bool find_wave(ShiftedSolver& solver, PortScratch& scratch, const Load& load,
+                      std::complex<double> s) {
+  PortBasis basis{solver, scratch};
   const double first = basis.improve(load, s, 0);
   double before = first;
   for (int round = 1; before > 1e-10 * first; ++round) {
@@ -30,12 +29,11 @@ bool find_wave(ShiftedSolver<Lazy>& solver, PortScratch& scratch, const Load& lo
 
 /// One input at a time, each to 1e-10 of the field that it drives. There are none if the iterations
 /// give up, or if that error would decide every gain. s is not 0 on a body that floats.
-template <class Lazy>
-Gains large_gains(const LargeBody& body, const Wiring& wiring, std::complex<double> s) {
+inline Gains large_gains(const LargeBody& body, const Wiring& wiring, std::complex<double> s) {
   if (s.real() < -0.2 * std::abs(s.imag())) return {};
-  const Buffer<Load> loads = loads_of<Lazy>(body, wiring);
-  const Matrix floating = readings_of<Lazy>(loads, list_of<Lazy>(body.floating));
-  ShiftedSolver<Lazy> solver{body};
+  const std::vector<Load> loads = loads_of(body, wiring);
+  const Matrix floating = readings_of(loads, list_of(body.floating));
+  ShiftedSolver solver{body};
   PortScratch scratch{s.imag() == 0 ? 0 : body.size()};
   auto& [real, imaginary] = scratch.states;
   ComplexMatrix gains{wiring.d};

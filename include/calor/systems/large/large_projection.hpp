@@ -1,7 +1,7 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/large/joined_modes.hpp>
 #include <calor/systems/large/port_basis.hpp>
@@ -10,14 +10,16 @@
 #include <algorithm>
 #include <cstddef>
 #include <numbers>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// The largest miss that each port may have.
 struct MissGoals {
-  Buffer<double> absolute = {};  // by port, or none
-  double relative = 0;           // to the port's own state at each frequency, or 0
+  std::vector<double> absolute = {};  // by port, or none
+  double relative = 0;                // to the port's own state at each frequency, or 0
 };
 
 /// Galerkin's projection of a large body on rational Krylov spaces, one for each port.
@@ -25,11 +27,9 @@ struct MissGoals {
 /// Its gain between two ports is wrong by at most 2 sqrt(2) times the product of their misses. It
 /// sweeps over frequencies a decade apart, at others each time, and mends each miss that it finds,
 /// until a whole sweep has found none above the goal.
-template <class Lazy>
 class LargeProjection {
  public:
-  CALOR_COLD LargeProjection(const LargeBody& body, Buffer<Load> loads,
-                             ProgressFunction progress = {})
+  LargeProjection(const LargeBody& body, std::vector<Load> loads, ProgressFunction progress = {})
       : solver_{body}, scratch_{body.size()}, progress_{std::move(progress)} {
     for (std::size_t port = 0; port < loads.size(); ++port) bases_.emplace_back(solver_, scratch_);
     take(std::move(loads));
@@ -38,14 +38,14 @@ class LargeProjection {
   LargeProjection& operator=(const LargeProjection&) = delete;
 
   /// Goes on with the same fields, under other boundaries. `ground` must outlive its use.
-  CALOR_COLD void change_to(const LongColumn& ground, Buffer<Load> loads) {
+  void change_to(const LongColumn& ground, std::vector<Load> loads) {
     solver_.set_ground(ground);
     take(std::move(loads));
-    for (PortBasis<Lazy>& basis : bases_) basis.remeasure();
+    for (PortBasis& basis : bases_) basis.remeasure();
   }
 
   /// Adds each port's steady state, to a relative error.
-  [[nodiscard]] CALOR_COLD bool settle(double relative) {
+  [[nodiscard]] bool settle(double relative) {
     rates_ = solver_.rates();
     for (std::size_t port = 0; port < loads_.size() && !solver_.has_failed(); ++port) {
       if (!leads(port)) continue;
@@ -73,17 +73,17 @@ class LargeProjection {
     return factors_[port] * reaches_[leaders_[port]];
   }
 
-  [[nodiscard]] CALOR_COLD bool refine(const MissGoals& goals) {
-    Buffer<double> most(loads_.size(), unbounded);
+  [[nodiscard]] bool refine(const MissGoals& goals) {
+    std::vector<double> most(loads_.size(), unbounded);
     for (std::size_t port = 0; port < goals.absolute.size(); ++port)
       most[leaders_[port]] = std::min(most[leaders_[port]], goals.absolute[port] / factors_[port]);
-    Buffer<std::size_t> open;
+    std::vector<std::size_t> open;
     for (std::size_t port = 0; port < loads_.size(); ++port) {
       most[port] = std::max(most[port], finest_absolute * reaches_[port]);
       if (leads(port) && reaches_[port] > 0) open.push_back(port);
       if (goals.relative > 0) bases_[port].keep_orthogonal();
     }
-    Buffer<std::size_t> coarse = open;
+    std::vector<std::size_t> coarse = open;
     for (int round = 0; goals.relative > 0 && round < 10 && !coarse.empty(); ++round)
       coarse = sweep(coarse, most, goals.relative, Shifts::real);
     for (int round = 0; round < 24 && !open.empty() && !solver_.has_failed(); ++round) {
@@ -96,27 +96,27 @@ class LargeProjection {
   }
 
   /// With the floating modes first. `d` is the system's.
-  [[nodiscard]] CALOR_COLD Maybe<ModalForm> form(const Matrix& d) {
-    Buffer<LongColumn*> unsorted;
-    Buffer<double> rates;
-    for (PortBasis<Lazy>& basis : bases_) {
+  [[nodiscard]] std::optional<ModalForm> form(const Matrix& d) {
+    std::vector<LongColumn*> unsorted;
+    std::vector<double> rates;
+    for (PortBasis& basis : bases_) {
       for (const double rate : basis.turn_to_modes()) rates.push_back(rate);
       for (LongColumn& field : basis.fields()) unsorted.push_back(&field);
     }
     fields_.clear();
-    Buffer<const double*> list;
+    std::vector<const double*> list;
     for (const auto& [rate, place] : rising_order(rates)) {
       fields_.push_back(unsorted[place]);
       list.push_back(unsorted[place]->data());
     }
-    Maybe<JoinedModes> modes = joined_modes(solver_, list, loads_);
+    std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_);
     if (!modes) return {};
     turn_ = std::move(modes->turn);
-    Matrix shares = readings_of<Lazy>(loads_, list_of<Lazy>(solver_.body().floating));
-    modes->rates.insert(0, Buffer<double>(shares.columns));
+    Matrix shares = readings_of(loads_, list_of(solver_.body().floating));
+    modes->rates.insert(modes->rates.begin(), shares.columns, 0.0);
     shares.append_columns(modes->shares);
     ModalForm form = diagonal_form(std::move(modes->rates), shares, d);
-    Buffer<double> misses(loads_.size());
+    std::vector<double> misses(loads_.size());
     for (std::size_t port = 0; port < misses.size(); ++port) {
       misses[port] = std::hypot(margin * factors_[port] * misses_[leaders_[port]],
                                 std::sqrt(modes->rounding) * reach(port));
@@ -126,17 +126,17 @@ class LargeProjection {
   }
 
   /// The fields of the last form's modes, but for the floating ones. Nothing may follow this.
-  [[nodiscard]] Buffer<LongColumn> take_modal_fields() {
-    Buffer<LongColumn> fields;
+  [[nodiscard]] std::vector<LongColumn> take_modal_fields() {
+    std::vector<LongColumn> fields;
     for (LongColumn* field : fields_) fields.push_back(std::move(*field));
-    turn_columns<Lazy>(fields, turn_);
+    turn_columns(fields, turn_);
     return fields;
   }
 
   /// Goals that keep each gain's error below `error` times the sizes of its input and its output.
-  [[nodiscard]] CALOR_COLD MissGoals goals_for(const ChannelSizes& sizes, double error) const {
-    Buffer<double> goals = sizes.inputs;
-    goals.append(sizes.outputs);
+  [[nodiscard]] MissGoals goals_for(const ChannelSizes& sizes, double error) const {
+    std::vector<double> goals = sizes.inputs;
+    append(goals, sizes.outputs);
     // Inputs and outputs share the work, so that each misses about as much of its own state.
     const auto mean_demand = [&](std::size_t first, std::size_t end) {
       double sum = 0;
@@ -177,7 +177,7 @@ class LargeProjection {
     return leaders_[port] == port && !loads_[port].cells.empty();
   }
 
-  CALOR_COLD void take(Buffer<Load> loads) {
+  void take(std::vector<Load> loads) {
     loads_ = std::move(loads);
     leaders_.assign(loads_.size(), 0);
     factors_.assign(loads_.size(), 1);
@@ -201,12 +201,12 @@ class LargeProjection {
   }
 
   /// Returns the ports that had a miss above their goal.
-  CALOR_COLD Buffer<std::size_t> sweep(const Buffer<std::size_t>& ports, const Buffer<double>& most,
-                                       double relative, Shifts shifts) {
+  std::vector<std::size_t> sweep(const std::vector<std::size_t>& ports,
+                                 const std::vector<double>& most, double relative, Shifts shifts) {
     const bool is_real = shifts == Shifts::real;
     const double offset = std::fmod(sweeps_++ * (std::numbers::phi - 1), 1.0);
     const double first = rates_.low * std::pow(10.0, offset - 0.7);
-    Buffer<bool> has_missed(loads_.size());
+    std::vector<bool> has_missed(loads_.size());
     for (const std::size_t port : ports) misses_[port] = relative > 0 ? 0 : most[port];
     for (int decade = 0; first * std::pow(10.0, decade) < 10 * rates_.high; ++decade) {
       const double size = first * std::pow(10.0, decade);
@@ -233,7 +233,7 @@ class LargeProjection {
       }
       report(0.06);
     }
-    Buffer<std::size_t> open;
+    std::vector<std::size_t> open;
     for (const std::size_t port : ports) {
       if (has_missed[port]) open.push_back(port);
     }
@@ -246,19 +246,19 @@ class LargeProjection {
     if (progress_) progress_(done_);
   }
 
-  ShiftedSolver<Lazy> solver_;
+  ShiftedSolver solver_;
   PortScratch scratch_;
   ProgressFunction progress_;
   double done_ = 0;
   int sweeps_ = 0;
   Interval rates_;
-  Buffer<Load> loads_;
-  Buffer<PortBasis<Lazy>> bases_;
-  Buffer<std::size_t> leaders_;
-  Buffer<double> factors_;  // each load over its leader's
-  Buffer<double> reaches_;  // of the leaders, as are the misses
-  Buffer<double> misses_;
-  Buffer<LongColumn*> fields_;  // of the last form
+  std::vector<Load> loads_;
+  std::vector<PortBasis> bases_;
+  std::vector<std::size_t> leaders_;
+  std::vector<double> factors_;  // each load over its leader's
+  std::vector<double> reaches_;  // of the leaders, as are the misses
+  std::vector<double> misses_;
+  std::vector<LongColumn*> fields_;  // of the last form
   Matrix turn_;
 };
 

@@ -11,6 +11,7 @@
 #include <complex>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -28,27 +29,25 @@ struct PortScratch {
 ///
 /// The `miss` at s is the residual of the best combination, in the norm of (K + |s| C)^-1. The
 /// rough solve that measures it also gives the field that is lacking, as in Davidson's method.
-template <class Lazy>
 class PortBasis {
  public:
-  PortBasis(ShiftedSolver<Lazy>& solver, PortScratch& scratch)
-      : solver_{&solver}, scratch_{&scratch} {}
+  PortBasis(ShiftedSolver& solver, PortScratch& scratch) : solver_{&solver}, scratch_{&scratch} {}
 
-  [[nodiscard]] Buffer<LongColumn>& fields() { return fields_; }
+  [[nodiscard]] std::vector<LongColumn>& fields() { return fields_; }
 
   /// Each new field may magnify by ten what the others lack in orthogonality, which a few dozen can
   /// bear. After this call it does not, by Kahan's rule, for about one more pass over them.
   void keep_orthogonal() { least_left_ = 0.5; }
 
   /// The weights of the fields in the state at s.
-  [[nodiscard]] Buffer<std::complex<double>> weights_at(const Load& load,
-                                                        std::complex<double> s) const {
+  [[nodiscard]] std::vector<std::complex<double>> weights_at(const Load& load,
+                                                             std::complex<double> s) const {
     return shifted_solution(stiffness_, drive_of(load).values, s);
   }
 
   /// What the load reads of its own state.
   [[nodiscard]] std::complex<double> own_gain(const Load& load, std::complex<double> s) const {
-    const Buffer<std::complex<double>> weights = weights_at(load, s);
+    const std::vector<std::complex<double>> weights = weights_at(load, s);
     std::complex<double> gain;
     for (std::size_t j = 0; j < weights.size(); ++j)
       gain += weights[j] * load.read(fields_[j].data());
@@ -57,7 +56,7 @@ class PortBasis {
 
   /// Sets the scratch's states to the state at s.
   void write_state(const Load& load, std::complex<double> s) const {
-    const Buffer<std::complex<double>> weights = weights_at(load, s);
+    const std::vector<std::complex<double>> weights = weights_at(load, s);
     Matrix parts{weights.size(), 2};
     for (std::size_t j = 0; j < weights.size(); ++j) {
       parts(j, 0) = weights[j].real();
@@ -65,8 +64,7 @@ class PortBasis {
     }
     auto& [real, imaginary] = scratch_->states;
     for (LongColumn& part : scratch_->states) std::fill(part.begin(), part.end(), 0.0);
-    add_combinations<Lazy>(std::array{real.data(), imaginary.data()}, list_of<Lazy>(fields_), parts,
-                           size());
+    add_combinations(std::array{real.data(), imaginary.data()}, list_of(fields_), parts, size());
   }
 
   /// Returns the miss at s, and adds fields unless that is below the goal. A solve stops at a
@@ -93,15 +91,15 @@ class PortBasis {
   /// Adds what is new in a field. It uses the scratch's first residual.
   void extend(LongColumn field) {
     LongColumn& heat = scratch_->residuals[0];
-    Buffer<const double*> list = list_of<Lazy>(solver_->body().floating);
+    std::vector<const double*> list = list_of(solver_->body().floating);
     for (const LongColumn& each : fields_) list.push_back(each.data());
     list.push_back(field.data());
     const std::size_t old = list.size() - 1;
     double left = 0;
     for (int pass = 0; pass < 4; ++pass) {
       solver_->weigh(field.data(), heat.data());
-      const Matrix shares = overlaps_of<Lazy>(list, std::array{std::as_const(heat).data()}, size());
-      add_combinations<Lazy>(std::array{field.data()}, {list.data(), old}, -1 * shares, size());
+      const Matrix shares = overlaps_of(list, std::array{std::as_const(heat).data()}, size());
+      add_combinations(std::array{field.data()}, {list.data(), old}, -1 * shares, size());
       left = shares(old, 0) - dot_product(shares.column(0), shares.column(0), old);
       if (left > least_left_ * shares(old, 0)) break;
       left = 0;
@@ -122,22 +120,22 @@ class PortBasis {
   }
 
   /// Turns the fields so that they are orthogonal in K too, and returns their rates.
-  CALOR_COLD Buffer<double> turn_to_modes() {
-    Modes modes = symmetric_modes<Lazy>(stiffness_);
-    turn_columns<Lazy>(fields_, modes.vectors);
+  std::vector<double> turn_to_modes() {
+    Modes modes = symmetric_modes(stiffness_);
+    turn_columns(fields_, modes.vectors);
     stiffness_ = scaled_rows(identity_matrix(fields_.size()), modes.rates);
     return std::move(modes.rates);
   }
 
   /// Keeps the steady state, and the fewest other combinations that add at most `goal` to the miss.
   /// Mixing rates that are over ten decades apart would round the slow ones away.
-  CALOR_COLD void trim(const Load& load, double goal) {
-    const Modes modes = symmetric_modes<Lazy>(stiffness_);
+  void trim(const Load& load, double goal) {
+    const Modes modes = symmetric_modes(stiffness_);
     if (modes.rates.empty() || modes.rates.back() >= 1e10 * modes.rates.front()) return;
-    const Matrix basis = port_subspace<Lazy>(modes.rates, drive_of(load) * modes.vectors, goal);
+    const Matrix basis = port_subspace(modes.rates, drive_of(load) * modes.vectors, goal);
     const Modes kept =
-        symmetric_modes<Lazy>(symmetric_part(transposed(basis) * scaled_rows(basis, modes.rates)));
-    turn_columns<Lazy>(fields_, modes.vectors * basis * kept.vectors);
+        symmetric_modes(symmetric_part(transposed(basis) * scaled_rows(basis, modes.rates)));
+    turn_columns(fields_, modes.vectors * basis * kept.vectors);
     stiffness_ = scaled_rows(identity_matrix(fields_.size()), kept.rates);
   }
 
@@ -155,9 +153,9 @@ class PortBasis {
   void measure_stiffness(std::size_t j) {
     LongColumn& losses = scratch_->residuals[0];
     solver_->apply(fields_[j].data(), losses.data());
-    const Buffer<const double*> list = list_of<Lazy>(fields_);
+    const std::vector<const double*> list = list_of(fields_);
     const Matrix column =
-        overlaps_of<Lazy>({list.data(), j + 1}, std::array{std::as_const(losses).data()}, size());
+        overlaps_of({list.data(), j + 1}, std::array{std::as_const(losses).data()}, size());
     stiffness_.set_block(0, j, column);
     stiffness_.set_block(j, 0, transposed(column));
   }
@@ -194,9 +192,9 @@ class PortBasis {
     return (sums[0] + sums[1] + sums[2] + sums[3]) / solver_->shift();
   }
 
-  ShiftedSolver<Lazy>* solver_;
+  ShiftedSolver* solver_;
   PortScratch* scratch_;
-  Buffer<LongColumn> fields_;
+  std::vector<LongColumn> fields_;
   Matrix stiffness_;
   double least_left_ = 1e-2;  // of a new field's square after a pass, or else it takes another
 };

@@ -3,22 +3,22 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/reduction/gramians.hpp>
 
 #include <complex>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// Solves (stiffness + s I) x = drive.
-CALOR_LAZY
-Buffer<std::complex<double>> shifted_solution(const Matrix& stiffness, const Buffer<double>& drive,
-                                              std::complex<double> s) {
+inline std::vector<std::complex<double>> shifted_solution(const Matrix& stiffness,
+                                                          const std::vector<double>& drive,
+                                                          std::complex<double> s) {
   ComplexMatrix matrix{stiffness};
   for (std::size_t j = 0; j < drive.size(); ++j) matrix(j, j) += s;
-  Buffer<std::complex<double>> x(drive.begin(), drive.end());
+  std::vector<std::complex<double>> x(drive.begin(), drive.end());
   const PivotedLu factors{std::move(matrix)};
   if (!factors.is_singular()) factors.solve(x.data());
   return x;
@@ -26,15 +26,14 @@ Buffer<std::complex<double>> shifted_solution(const Matrix& stiffness, const Buf
 
 /// Whether orthonormal combinations of some modes have a port's state at every frequency, with a
 /// miss of at most `goal`.
-CALOR_LAZY
-bool holds_state(const Matrix& basis, const Buffer<double>& rates, const Matrix& drive,
-                 double goal) {
+inline bool holds_state(const Matrix& basis, const std::vector<double>& rates, const Matrix& drive,
+                        double goal) {
   const Matrix stiffness = transposed(basis) * scaled_rows(basis, rates);
-  const Buffer<double> shares = (drive * basis).values;
+  const std::vector<double> shares = (drive * basis).values;
   const ComplexMatrix modes{basis};
   for (int doublings = -1; std::ldexp(rates.front(), doublings) < 2 * rates.back(); ++doublings) {
     const std::complex<double> s{0, std::ldexp(rates.front(), doublings)};
-    Buffer<std::complex<double>> state(rates.size());
+    std::vector<std::complex<double>> state(rates.size());
     add_product(state.data(), modes, shifted_solution(stiffness, shares, s).data());
     double sum = 0;
     for (std::size_t j = 0; j < rates.size(); ++j)
@@ -46,8 +45,7 @@ bool holds_state(const Matrix& basis, const Buffer<double>& rates, const Matrix&
 
 /// The steady state, and as few of the balanced states as hold the rest. The rates rise, and
 /// `drive` is a row.
-CALOR_LAZY
-CALOR_COLD Matrix port_subspace(const Buffer<double>& rates, const Matrix& drive, double goal) {
+inline Matrix port_subspace(const std::vector<double>& rates, const Matrix& drive, double goal) {
   Matrix balanced = modal_gramian_factor(rates, drive);
   orthogonalise_columns(balanced);
   Matrix wanted = transposed(scaled_columns(drive, reciprocals(rates)));

@@ -15,7 +15,6 @@
 namespace calor::detail {
 
 /// Solves (K + shift C) x = load with the steady state's solvers. A failure is remembered.
-template <class Lazy>
 class ShiftedSolver {
  public:
   explicit ShiftedSolver(const LargeBody& body)
@@ -64,7 +63,7 @@ class ShiftedSolver {
   }
 
   [[nodiscard]] double overlap(const LongColumn& first, const LongColumn& second) const {
-    return overlaps_of<Lazy>(std::array{first.data()}, std::array{second.data()}, size())(0, 0);
+    return overlaps_of(std::array{first.data()}, std::array{second.data()}, size())(0, 0);
   }
 
   /// Takes out of a load what would only warm the floating parts.
@@ -134,8 +133,6 @@ class ShiftedSolver {
   }
 
  private:
-  using Real = std::conditional_t<std::is_void_v<Lazy>, double, Lazy>;
-
   [[nodiscard]] const LinkedBox<double>& box() const { return body_->network.box; }
 
   const LargeBody* body_;
@@ -144,8 +141,8 @@ class ShiftedSolver {
   LongColumn spare_;
   double shift_ = -1;
   bool has_failed_ = false;
-  std::optional<LayeredSolver<Lazy>> direct_;
-  PreconditionedSolver<Real, SparseFactors<Real>> iterative_;
+  std::optional<LayeredSolver> direct_;
+  PreconditionedSolver<SparseFactors> iterative_;
 };
 
 }  // namespace calor::detail

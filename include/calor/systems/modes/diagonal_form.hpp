@@ -3,32 +3,32 @@
 #include <calor/core/band.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// What the inputs and the outputs are divided by, so that each one's largest gain is 1.
 struct ChannelSizes {
-  Buffer<double> inputs;
-  Buffer<double> outputs;
+  std::vector<double> inputs;
+  std::vector<double> outputs;
 
   /// Of gains that are to be taken as they are.
-  CALOR_APART static ChannelSizes ones(const Matrix& d) {
-    return {Buffer<double>(d.columns, 1.0), Buffer<double>(d.rows, 1.0)};
+  static ChannelSizes ones(const Matrix& d) {
+    return {std::vector<double>(d.columns, 1.0), std::vector<double>(d.rows, 1.0)};
   }
 
   /// From the peak of each gain: the inputs first, and then the outputs.
   static ChannelSizes of(const Matrix& peaks) {
     ChannelSizes sizes = ones(peaks);
-    const auto take = [](const Matrix& matrix, Buffer<double>& list) {
+    const auto take = [](const Matrix& matrix, std::vector<double>& list) {
       for (std::size_t j = 0; j < matrix.columns; ++j) {
         const double largest = matrix.block(0, j, matrix.rows, 1).largest_entry();
         if (largest > 1e-290) list[j] = largest;
@@ -51,24 +51,24 @@ struct ModalForm {
   /// Then A is minus the diagonal of `rates`, which rise, and `matrices.a` is empty. A floating
   /// body's first rate is exactly 0.
   bool is_diagonal = false;
-  Buffer<double> rates;
+  std::vector<double> rates;
   Matrices matrices;
   /// If the modes come from a projection, its bound on the error of any gain at any frequency.
-  Maybe<double> projection_error;
+  std::optional<double> projection_error;
   /// Then, for the inputs and then the outputs: a gain's error is at most the product of its two.
-  Buffer<double> misses;
+  std::vector<double> misses;
   /// Between these states and the system's own. Empty if they are the same, or were not wanted.
   Matrix to_cells;
   Matrix from_cells;
 
-  void set_misses(Buffer<double> by_port) {
+  void set_misses(std::vector<double> by_port) {
     misses = std::move(by_port);
     projection_error = projection_error_in(ChannelSizes::ones(matrices.d));
   }
 
   [[nodiscard]] double projection_error_in(const ChannelSizes& sizes) const {
     if (misses.empty()) return 0;
-    const auto largest = [&](const Buffer<double>& list, std::size_t first) {
+    const auto largest = [&](const std::vector<double>& list, std::size_t first) {
       double most = 0;
       for (std::size_t i = 0; i < list.size(); ++i)
         most = std::max(most, misses[first + i] / list[i]);
@@ -82,16 +82,16 @@ struct ModalForm {
   }
 
   /// The sum over the modes of c b times a factor for each.
-  [[nodiscard]] Matrix weighted_sum(const Buffer<double>& factors) const {
+  [[nodiscard]] Matrix weighted_sum(const std::vector<double>& factors) const {
     return scaled_columns(matrices.c, factors) * matrices.b;
   }
 };
 
 /// Of a diagonal form, away from its poles. The modes before `first` are left out.
-CALOR_LAZY
-ComplexMatrix modal_gains(const ModalForm& form, std::complex<double> s, std::size_t first = 0) {
-  Buffer<double> real(form.rates.size());
-  Buffer<double> imaginary(form.rates.size());
+inline ComplexMatrix modal_gains(const ModalForm& form, std::complex<double> s,
+                                 std::size_t first = 0) {
+  std::vector<double> real(form.rates.size());
+  std::vector<double> imaginary(form.rates.size());
   for (std::size_t mode = first; mode < form.rates.size(); ++mode) {
     const std::complex<double> lag = reciprocal(s + form.rates[mode]);
     real[mode] = lag.real();
@@ -104,7 +104,7 @@ ComplexMatrix modal_gains(const ModalForm& form, std::complex<double> s, std::si
 }
 
 /// `shares` has a column for each mode, and a row for each input and then each output.
-inline ModalForm diagonal_form(Buffer<double> rates, const Matrix& shares, const Matrix& d) {
+inline ModalForm diagonal_form(std::vector<double> rates, const Matrix& shares, const Matrix& d) {
   ModalForm form;
   form.is_diagonal = true;
   form.rates = std::move(rates);
@@ -116,12 +116,11 @@ inline ModalForm diagonal_form(Buffer<double> rates, const Matrix& shares, const
 }
 
 /// 0, and frequencies that reach well beyond a diagonal form's rates.
-CALOR_LAZY
-Buffer<double> frequencies_around(const ModalForm& form, double per_decade) {
+inline std::vector<double> frequencies_around(const ModalForm& form, double per_decade) {
   if (form.integrators() == form.rates.size()) return {0};
   const Band band{form.rates[form.integrators()] / 30, form.rates.back() * 100};
-  Buffer<double> omegas{band.frequencies(std::lround(per_decade * band.decades()))};
-  omegas.insert(0, 0.0);
+  std::vector<double> omegas{band.frequencies(std::lround(per_decade * band.decades()))};
+  omegas.insert(omegas.begin(), 0.0);
   return omegas;
 }
 
@@ -131,8 +130,7 @@ inline void raise_peaks(Matrix& peaks, const ComplexMatrix& gains) {
 }
 
 /// Of a diagonal form. An integrator's gain has no peak, and is left out.
-CALOR_LAZY
-ChannelSizes sizes_of(const ModalForm& form) {
+inline ChannelSizes sizes_of(const ModalForm& form) {
   Matrix peaks = 0 * form.matrices.d;
   raise_peaks(peaks, ComplexMatrix{form.matrices.d});
   for (const double omega : frequencies_around(form, 8))

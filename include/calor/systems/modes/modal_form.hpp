@@ -1,9 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/modes/network_modes.hpp>
 #include <calor/systems/modes/projection.hpp>
@@ -12,23 +10,23 @@
 
 #include <cstddef>
 #include <numbers>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 enum class Wanted : unsigned char { gains, states };
 
 /// B beside the transpose of C, in the coordinates weights * T.
-CALOR_LAZY
-Matrix weighted_ports(const Wiring& wiring, const Buffer<double>& weights) {
+inline Matrix weighted_ports(const Wiring& wiring, const std::vector<double>& weights) {
   Matrix ports = scaled_rows(dense_b(wiring), weights);
   ports.append_columns(scaled_rows(transposed(dense_c(wiring)), reciprocals(weights)));
   return ports;
 }
 
-CALOR_LAZY
-ModalForm form_with(Modes modes, const Wiring& wiring, const Buffer<double>& weights,
-                    Wanted wanted) {
+inline ModalForm form_with(Modes modes, const Wiring& wiring, const std::vector<double>& weights,
+                           Wanted wanted) {
   ModalForm form =
       diagonal_form(std::move(modes.rates),
                     transposed(weighted_ports(wiring, weights)) * modes.vectors, wiring.d);
@@ -40,10 +38,9 @@ ModalForm form_with(Modes modes, const Wiring& wiring, const Buffer<double>& wei
 }
 
 /// For the gains alone, O(states^2) time and O(states) memory.
-CALOR_LAZY
-ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
+inline ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
   const std::size_t size = system.wiring.states;
-  const Buffer<double> weights = square_roots(system.network.mass);
+  const std::vector<double> weights = square_roots(system.network.mass);
   if (wanted == Wanted::states) check_dense_size(size, size);
   Matrix shares = wanted == Wanted::states ? identity_matrix(size)
                                            : transposed(weighted_ports(system.wiring, weights));
@@ -55,21 +52,19 @@ ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
 }
 
 /// A large body is projected, if only its gains are wanted.
-CALOR_LAZY
-CALOR_SEALED ModalForm network_form(const SparseNetwork& network, const Wiring& wiring,
-                                    const Buffer<double>& weights, Wanted wanted) {
+inline ModalForm network_form(const SparseNetwork& network, const Wiring& wiring,
+                              const std::vector<double>& weights, Wanted wanted) {
   if (wanted == Wanted::states || wiring.states <= 200)
     return form_with(all_modes_of(network), wiring, weights, wanted);
   Projection projection{network, weighted_ports(wiring, weights)};
-  Buffer<double> misses = projection.misses();
+  std::vector<double> misses = projection.misses();
   for (double& miss : misses) miss *= std::sqrt(std::numbers::sqrt2);
   ModalForm form = form_with(std::move(projection).modes(), wiring, weights, wanted);
   form.set_misses(std::move(misses));
   return form;
 }
 
-CALOR_LAZY
-ModalForm modal_form(const Wired<SparseNetwork>& system, Wanted wanted) {
+inline ModalForm modal_form(const Wired<SparseNetwork>& system, Wanted wanted) {
   return network_form(system.network, system.wiring, square_roots(system.network.capacity), wanted);
 }
 
@@ -80,20 +75,18 @@ inline ModalForm modal_form(const Matrices& system, Wanted /*wanted*/) {
 }
 
 /// Whether a dense A in the cells' temperatures would cost the slowest rate over five digits.
-CALOR_LAZY
-bool is_stiff(const SparseNetwork& network) {
+inline bool is_stiff(const SparseNetwork& network) {
   const EliminationPlan plan{network};
-  const Maybe<RateRange> range = rate_range(network, RealFactors{plan, network, 0});
+  const std::optional<RateRange> range = rate_range(network, RealFactors{plan, network, 0});
   return range && range->fastest > 1e5 * range->slowest;
 }
 
 /// A in the modes of the twin. It is full, but graded: its entries are sums over the links, of
 /// differences across them, so the slow modes' entries are small and accurate.
-CALOR_LAZY
-Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
+inline Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
   const std::size_t size = form.rates.size();
   const Matrix fields = scaled_rows(form.to_cells, twin.scales);
-  Buffer<std::size_t> drifting;
+  std::vector<std::size_t> drifting;
   for (std::size_t i = 0; i < twin.drifts.size(); ++i) {
     if (twin.drifts[i] != 0) drifting.push_back(i);
   }
@@ -113,12 +106,11 @@ Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
   return -1 * losses;
 }
 
-CALOR_LAZY
-ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
-  const Maybe<SymmetricTwin> twin = symmetric_twin(system.network);
+inline ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
+  const std::optional<SymmetricTwin> twin = symmetric_twin(system.network);
   if (!twin || (!twin->is_whole && !is_stiff(twin->network)))
     return modal_form(matrices_of(system), wanted);
-  Buffer<double> weights = square_roots(twin->network.capacity);
+  std::vector<double> weights = square_roots(twin->network.capacity);
   for (std::size_t cell = 0; cell < weights.size(); ++cell) weights[cell] *= twin->scales[cell];
   if (twin->is_whole) return network_form(twin->network, system.wiring, weights, wanted);
   ModalForm form = network_form(twin->network, system.wiring, weights, Wanted::states);

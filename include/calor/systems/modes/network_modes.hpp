@@ -5,23 +5,22 @@
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/similarity.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/structures.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <numeric>
 #include <utility>
+#include <vector>
 
 // All the modes of a network, in the coordinates sqrt(capacity) * T. There -A is the symmetric
 // S = C^-1/2 K C^-1/2. An eigensolver on S would miss each rate by epsilon times the fastest.
 namespace calor::detail {
 
 /// The modes of rate 0: one for each part of the body that nothing ties to a temperature.
-CALOR_LAZY
-Matrix floating_modes(const SparseNetwork& network) {
+inline Matrix floating_modes(const SparseNetwork& network) {
   const std::size_t size = network.capacity.size();
-  Buffer<std::size_t> parents(size + 1);  // The last stands for ground.
+  std::vector<std::size_t> parents(size + 1);  // The last stands for ground.
   std::iota(parents.begin(), parents.end(), std::size_t{0});
   const auto part_of = [&](std::size_t cell) {
     while (parents[cell] != cell) cell = parents[cell] = parents[parents[cell]];
@@ -39,7 +38,7 @@ Matrix floating_modes(const SparseNetwork& network) {
     if (network.ground[cell] > 0) join(cell, size);
   }
   Matrix modes{size, 0};
-  Buffer<double> mode(size);
+  std::vector<double> mode(size);
   for (std::size_t part = 0; part < size; ++part) {
     if (parents[part] != part) continue;
     for (std::size_t cell = 0; cell < size; ++cell)
@@ -54,8 +53,7 @@ Matrix floating_modes(const SparseNetwork& network) {
 /// G of S = G G', with a column for each rate that is not 0. It removes the fastest cell first and
 /// subtracts nothing, so each entry is accurate and the columns are far from parallel. Such a
 /// factor fixes every rate relative to its own size (Demmel and Koev, 2004).
-CALOR_LAZY
-Matrix graded_factor(const SparseNetwork& network) {
+inline Matrix graded_factor(const SparseNetwork& network) {
   const std::size_t size = network.capacity.size();
   check_dense_size(size, size);
   Matrix links{size, size};
@@ -63,12 +61,12 @@ Matrix graded_factor(const SparseNetwork& network) {
     links(link.first, link.second) += link.conductance;
     links(link.second, link.first) += link.conductance;
   }
-  const Buffer<double> ones(size, 1.0);
-  Buffer<double> ground = network.ground;
-  Buffer<double> totals(size);
+  const std::vector<double> ones(size, 1.0);
+  std::vector<double> ground = network.ground;
+  std::vector<double> totals(size);
   for (std::size_t i = 0; i < size; ++i)
     totals[i] = ground[i] + dot_product(links.column(i), ones.data(), size);
-  Buffer<std::size_t> cells(size);
+  std::vector<std::size_t> cells(size);
   std::iota(cells.begin(), cells.end(), std::size_t{0});
   const auto capacity = [&](std::size_t i) { return network.capacity[cells[i]]; };
   Matrix factor{size, 0};
@@ -84,7 +82,7 @@ Matrix graded_factor(const SparseNetwork& network) {
     std::swap(cells[fastest], cells[last]);
     const double pivot = totals[last];
     if (pivot == 0) break;
-    Buffer<double> column(size);
+    std::vector<double> column(size);
     column[cells[last]] = std::sqrt(pivot / capacity(last));
     for (std::size_t i = 0; i < last; ++i) {
       const double share = links(i, last) / pivot;
@@ -101,10 +99,9 @@ Matrix graded_factor(const SparseNetwork& network) {
 }
 
 /// The modes of G G', after the given ones of rate 0.
-CALOR_LAZY
-Modes modes_of_factor(Matrix factor, Matrix floating) {
-  const Buffer<double> values = orthogonalise_columns(factor);
-  Modes modes{Buffer<double>(floating.columns), std::move(floating)};
+inline Modes modes_of_factor(Matrix factor, Matrix floating) {
+  const std::vector<double> values = orthogonalise_columns(factor);
+  Modes modes{std::vector<double>(floating.columns), std::move(floating)};
   for (std::size_t j = values.size(); j-- > 0;) {
     modes.rates.push_back(square(values[j]));
     modes.vectors.append_column(factor.column(j));
@@ -113,26 +110,24 @@ Modes modes_of_factor(Matrix factor, Matrix floating) {
 }
 
 /// In about 30 cells^3 flops.
-CALOR_LAZY
-Modes all_modes_of(const SparseNetwork& network) {
+inline Modes all_modes_of(const SparseNetwork& network) {
   return modes_of_factor(graded_factor(network), floating_modes(network));
 }
 
 /// The rates alone, rising. Above a few hundred cells it is several times quicker to bidiagonalise
 /// the factor, which at worst misses a rate by epsilon * sqrt(fastest / rate) of its size.
-CALOR_LAZY
-Buffer<double> all_rates_of(const SparseNetwork& network) {
+inline std::vector<double> all_rates_of(const SparseNetwork& network) {
   Matrix factor = graded_factor(network);
   const std::size_t rank = factor.columns;
-  Buffer<double> rates;
+  std::vector<double> rates;
   if (rank <= 300 || length_of(factor.column(rank - 1), factor.rows) <
                          1e-7 * length_of(factor.column(0), factor.rows)) {
-    const Buffer<double> values = orthogonalise_columns(factor);
+    const std::vector<double> values = orthogonalise_columns(factor);
     for (std::size_t j = rank; j-- > 0;) rates.push_back(square(values[j]));
   } else {
-    Buffer<double> diagonal(rank);
-    Buffer<double> upper(rank);
-    Buffer<double> row(rank);
+    std::vector<double> diagonal(rank);
+    std::vector<double> upper(rank);
+    std::vector<double> row(rank);
     for (std::size_t k = 0; k < rank; ++k) {
       const Reflection down{factor.column(k), k, factor.rows};
       diagonal[k] = down.image();
@@ -145,7 +140,7 @@ Buffer<double> all_rates_of(const SparseNetwork& network) {
     }
     rates = BidiagonalQr{std::move(diagonal), std::move(upper), {}}.run().values;
   }
-  rates.insert(0, Buffer<double>(factor.rows - rank));
+  rates.insert(rates.begin(), factor.rows - rank, 0.0);
   return rates;
 }
 

@@ -1,14 +1,14 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/network_factors.hpp>
 #include <calor/systems/modes/network_modes.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,14 +21,14 @@ struct RateRange {
 };
 
 /// By Gershgorin's discs of C^-1 K and of its inverse. `at_rest` factors K.
-CALOR_LAZY
-Maybe<RateRange> rate_range(const SparseNetwork& network, const RealFactors& at_rest) {
-  Buffer<double> totals = network.ground;
+inline std::optional<RateRange> rate_range(const SparseNetwork& network,
+                                           const RealFactors& at_rest) {
+  std::vector<double> totals = network.ground;
   for (const auto& link : network.links) {
     totals[link.first] += 2 * link.conductance;
     totals[link.second] += 2 * link.conductance;
   }
-  Buffer<double> lags = network.capacity;
+  std::vector<double> lags = network.capacity;
   if (!at_rest.solve(lags.data())) return {};
   double longest = 0;
   double fastest = 0;
@@ -51,8 +51,7 @@ Maybe<RateRange> rate_range(const SparseNetwork& network, const RealFactors& at_
 class Projection {
  public:
   /// A column of `ports` is a column of B or a row of C, in the symmetric coordinates.
-  CALOR_LAZY
-  CALOR_COLD Projection(const SparseNetwork& network, Matrix ports)
+  Projection(const SparseNetwork& network, Matrix ports)
       : network_{&network},
         roots_{square_roots(network.capacity)},
         floating_{floating_modes(network)},
@@ -66,7 +65,7 @@ class Projection {
     }
     const EliminationPlan plan{network};
     const RealFactors at_rest{plan, network, 0};
-    const Maybe<RateRange> range = rate_range(network, at_rest);
+    const std::optional<RateRange> range = rate_range(network, at_rest);
     if (!range) return;
     const double first = 1.4 * range->slowest;
     const double span = std::max(range->fastest / 1.4 / first, 1.0);
@@ -79,22 +78,21 @@ class Projection {
     add_scaled(misses_.data(), 1.1, reaches_of(at_rest, left).data(), misses_.size());
   }
 
-  [[nodiscard]] const Buffer<double>& misses() const { return misses_; }
+  [[nodiscard]] const std::vector<double>& misses() const { return misses_; }
 
   /// A basis that mixes slow and fast modes cancels in its stiffness matrix. So it is turned to
   /// the modes as far as they can be told, until that matrix is nearly diagonal.
-  CALOR_LAZY
-  [[nodiscard]] CALOR_COLD Modes modes() && {
+  [[nodiscard]] Modes modes() && {
     for (int pass = 0; pass < 6; ++pass) {
       const Matrix stiffness = projected_stiffness();
-      Maybe<Matrix> factor = cholesky_factor(stiffness, 0, 1e-2);
+      std::optional<Matrix> factor = cholesky_factor(stiffness, 0, 1e-2);
       const bool is_final = factor.has_value();
       if (!is_final) factor = cholesky_factor(stiffness, 1e-10, 0);
       if (!factor) break;
       Modes found = modes_of_factor(std::move(*factor), Matrix{basis_.columns, 0});
       basis_ = basis_ * found.vectors;
       if (!is_final) continue;
-      found.rates.insert(0, Buffer<double>(floating_.columns));
+      found.rates.insert(found.rates.begin(), floating_.columns, 0.0);
       floating_.append_columns(basis_);
       return {std::move(found.rates), std::move(floating_)};
     }
@@ -105,7 +103,6 @@ class Projection {
   [[nodiscard]] std::size_t size() const { return roots_.size(); }
 
   /// (S + shift)^-1 times the columns, less their floating part.
-  CALOR_LAZY
   [[nodiscard]] Matrix resolved(const RealFactors& factors, const Matrix& columns) const {
     Matrix result = scaled_rows(columns, roots_);
     if (!factors.solve(result.column(0), result.columns))
@@ -116,18 +113,18 @@ class Projection {
   }
 
   /// The energy norm of the state that each port drives.
-  CALOR_LAZY
-  [[nodiscard]] Buffer<double> reaches_of(const RealFactors& factors, const Matrix& ports) const {
+  [[nodiscard]] std::vector<double> reaches_of(const RealFactors& factors,
+                                               const Matrix& ports) const {
     const Matrix states = resolved(factors, ports);
-    Buffer<double> reaches(ports.columns);
+    std::vector<double> reaches(ports.columns);
     for (std::size_t j = 0; j < ports.columns; ++j)
       reaches[j] = std::sqrt(std::abs(dot_product(ports.column(j), states.column(j), size())));
     return reaches;
   }
 
   /// sqrt(vector' (S + shift) vector).
-  [[nodiscard]] CALOR_APART double energy_norm(const double* vector, double shift) const {
-    Buffer<double> field(size());
+  [[nodiscard]] double energy_norm(const double* vector, double shift) const {
+    std::vector<double> field(size());
     double sum = shift * dot_product(vector, vector, size());
     for (std::size_t i = 0; i < size(); ++i) {
       field[i] = vector[i] / roots_[i];
@@ -143,22 +140,20 @@ class Projection {
     for (std::size_t j = 0; j < block.columns; ++j) remove_span(floating_, block.column(j));
   }
 
-  CALOR_APART static void append_unit(Matrix& basis, double* vector, double length) {
+  static void append_unit(Matrix& basis, double* vector, double length) {
     for (std::size_t i = 0; i < basis.rows; ++i) vector[i] /= length;
     basis.append_column(vector);
   }
 
-  CALOR_LAZY
-  CALOR_COLD void extend(const RealFactors& factors, double shift, const Matrix& ports,
-                         Matrix& left) {
-    const Buffer<double> reaches = reaches_of(factors, ports);
+  void extend(const RealFactors& factors, double shift, const Matrix& ports, Matrix& left) {
+    const std::vector<double> reaches = reaches_of(factors, ports);
     Matrix block{size(), 0};
     for (int round = 0; round < 10; ++round) {
       const Matrix iterates = resolved(factors, left);
       add_scaled(left, -2 * shift, iterates);
       block.append_columns(iterates);
     }
-    Buffer<double> lengths(block.columns);
+    std::vector<double> lengths(block.columns);
     for (std::size_t j = 0; j < block.columns; ++j) lengths[j] = length_of(block.column(j), size());
     remove_basis(block);
     remove_basis(block);
@@ -188,10 +183,9 @@ class Projection {
   }
 
   /// basis' S basis. S acts on the slower vector of each pair, where it rounds less.
-  CALOR_LAZY
-  [[nodiscard]] CALOR_COLD Matrix projected_stiffness() const {
+  [[nodiscard]] Matrix projected_stiffness() const {
     const std::size_t count = basis_.columns;
-    const Buffer<double> inverse_roots = reciprocals(roots_);
+    const std::vector<double> inverse_roots = reciprocals(roots_);
     Matrix stiffness{count, count};
     for (std::size_t first = 0; first < count; first += 64) {
       const Matrix fields = scaled_rows(
@@ -211,10 +205,10 @@ class Projection {
   }
 
   const SparseNetwork* network_;
-  Buffer<double> roots_;  // of the capacities
+  std::vector<double> roots_;  // of the capacities
   Matrix floating_;
   Matrix basis_;
-  Buffer<double> misses_;
+  std::vector<double> misses_;
 };
 
 }  // namespace calor::detail

@@ -1,15 +1,15 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/structures.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <queue>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -17,25 +17,25 @@ namespace calor::detail {
 /// scale is the conductivity, within one material.
 struct SymmetricTwin {
   SparseNetwork network;
-  Buffer<double> scales;
+  std::vector<double> scales;
   /// What it leaves out: a further flow along each link, per unit of its first cell's variable, and
   /// the ties to ground that are negative.
-  Buffer<double> drifts;
-  Buffer<double> negative_ground;
+  std::vector<double> drifts;
+  std::vector<double> negative_ground;
   /// Neither matters, as in any bar or any body of one conductivity about a steady state.
   bool is_whole = true;
 };
 
 /// One link for each pair of cells. There are none if heat would run uphill through one.
-CALOR_LAZY
-Maybe<Buffer<LinearisedNetwork::Link>> merged_links(const LinearisedNetwork& network) {
+inline std::optional<std::vector<LinearisedNetwork::Link>> merged_links(
+    const LinearisedNetwork& network) {
   std::map<std::pair<std::size_t, std::size_t>, LinearisedNetwork::Link> pairs;
   for (LinearisedNetwork::Link link : network.links) {
     if (link.first > link.second) link = {link.second, link.first, link.backward, link.forward};
     LinearisedNetwork::Link& sum = pairs[{link.first, link.second}];
     sum = {link.first, link.second, sum.forward + link.forward, sum.backward + link.backward};
   }
-  Buffer<LinearisedNetwork::Link> links;
+  std::vector<LinearisedNetwork::Link> links;
   for (const auto& [cells, link] : pairs) {
     if (link.forward == 0 && link.backward == 0) continue;
     if (link.forward <= 0 || link.backward <= 0) return {};
@@ -45,14 +45,14 @@ Maybe<Buffer<LinearisedNetwork::Link>> merged_links(const LinearisedNetwork& net
 }
 
 /// Carries the scale along the tree of the strongest links (Prim's).
-CALOR_LAZY
-Buffer<double> symmetric_scales(const Buffer<LinearisedNetwork::Link>& links, std::size_t size) {
-  Buffer<Buffer<std::size_t>> touching(size);
+inline std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork::Link>& links,
+                                            std::size_t size) {
+  std::vector<std::vector<std::size_t>> touching(size);
   for (std::size_t i = 0; i < links.size(); ++i) {
     touching[links[i].first].push_back(i);
     touching[links[i].second].push_back(i);
   }
-  Buffer<double> scales(size);
+  std::vector<double> scales(size);
   std::priority_queue<std::pair<double, std::size_t>> frontier;
   const auto reach = [&](std::size_t cell, double scale) {
     if (scales[cell] != 0) return;
@@ -70,8 +70,7 @@ Buffer<double> symmetric_scales(const Buffer<LinearisedNetwork::Link>& links, st
   return scales;
 }
 
-CALOR_LAZY
-Maybe<SymmetricTwin> symmetric_twin(const LinearisedNetwork& network) {
+inline std::optional<SymmetricTwin> symmetric_twin(const LinearisedNetwork& network) {
   const auto links = merged_links(network);
   if (!links) return {};
   SymmetricTwin twin;

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <calor/core/maybe.hpp>
-#include <calor/core/span.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/systems/plain/structures.hpp>
 
@@ -10,14 +7,16 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <span>
+#include <vector>
 
-// All the heavy work on systems. `Plain` is `Matrices` or a `Wired` network, and `Lazy` is a dummy.
+// All the heavy work on systems. `Plain` is `Matrices` or a `Wired` network.
 // Each comment ends with the header that holds the body. A public header includes that, unless
 // CALOR_COMPILED says that a library has it.
 namespace calor::detail {
 
 /// A matrix of (output, input). There is none at a pole, or where rounding would decide it.
-using Gains = Maybe<ComplexMatrix>;
+using Gains = std::optional<ComplexMatrix>;
 using GainFunction = std::function<Gains(std::complex<double>)>;
 
 /// C (s - A)^-1 B + D. gains/gains.hpp
@@ -25,23 +24,23 @@ template <class Plain>
 Gains gains_of(const Plain& system, std::complex<double> s);
 
 /// The same for many values of s, in O(states^2) each. gains/gains.hpp
-template <class Lazy = void>
+CALOR_LAZY
 GainFunction prepared_gains(Matrices system);
 
 /// Where x += a x + b u comes to rest, times `to_cells` if that is given. gains/gains.hpp
-template <class Lazy = void>
+CALOR_LAZY
 Matrix settled_states(const Matrices& increments, const Matrix& input, const Matrix* to_cells);
 
 /// One channel's magnitude in dB and its unwrapped phase in degrees.
 struct BodeCurves {
-  Buffer<double> magnitude;
-  Buffer<double> phase;
+  std::vector<double> magnitude;
+  std::vector<double> phase;
 };
 
 /// gains/bode_curves.hpp
-template <class Lazy = void>
-BodeCurves bode_curves(const std::function<Maybe<std::complex<double>>(double)>& gain,
-                       Span<const double> omegas);
+CALOR_LAZY
+BodeCurves bode_curves(const std::function<std::optional<std::complex<double>>(double)>& gain,
+                       std::span<const double> omegas);
 
 [[noreturn]] inline void fail_at_pole(double omega) {
   fail("the system has a pole at ", omega,
@@ -52,12 +51,13 @@ BodeCurves bode_curves(const std::function<Maybe<std::complex<double>>(double)>&
 
 /// Slowest first. roots/poles.hpp
 template <class Plain>
-Buffer<std::complex<double>> poles_of(const Plain& system);
+std::vector<std::complex<double>> poles_of(const Plain& system);
 
 /// Of streams whose cells are numbered along a band of half-width `reach`. roots/poles.hpp
-template <class Lazy = void>
-Buffer<std::complex<double>> banded_poles(const Buffer<Entry>& a, std::size_t states,
-                                          std::size_t streams, std::size_t reach, double disc_rate);
+CALOR_LAZY
+std::vector<std::complex<double>> banded_poles(const std::vector<Entry>& a, std::size_t states,
+                                               std::size_t streams, std::size_t reach,
+                                               double disc_rate);
 
 /// How the matrices whose zeros are wanted came about, which tells how far they can be trusted.
 enum class Origin : unsigned char {
@@ -68,8 +68,8 @@ enum class Origin : unsigned char {
 
 /// Slowest first. roots/zeros.hpp
 template <class Plain>
-Buffer<std::complex<double>> zeros_of(const Plain& system, std::size_t output, std::size_t input,
-                                      Origin origin);
+std::vector<std::complex<double>> zeros_of(const Plain& system, std::size_t output,
+                                           std::size_t input, Origin origin);
 
 /// The terms resistance / (1 + s * time_constant) of one channel, in any order.
 struct LagTerm {
@@ -79,43 +79,44 @@ struct LagTerm {
 
 /// roots/partial_fractions.hpp
 template <class Plain>
-Buffer<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input);
+std::vector<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input);
 
 /// The ladder whose impedance at its first node is the sum of distinct, positive terms.
 /// roots/partial_fractions.hpp
-template <class Lazy = void>
-Ladder ladder_with(const Buffer<LagTerm>& terms);
+CALOR_LAZY
+Ladder ladder_with(const std::vector<LagTerm>& terms);
 
 /// The outputs after a unit step, or else an impulse, for a time > 0. responses/unit_response.hpp
 template <class Plain>
 Matrix unit_response_of(const Plain& system, double time, bool is_step);
 
 /// The same from the modes of a large body, if it is one.
-template <class Lazy = void>
-Maybe<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time, bool is_step);
+CALOR_LAZY
+std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
+                                          bool is_step);
 
 /// The same from gains whose singularities lie on the negative real axis.
-template <class Lazy = void>
+CALOR_LAZY
 Matrix diffusive_response(const GainFunction& gains, double time, bool is_step);
 
 /// The same by products with a sparse A, whose Gershgorin discs have at most that rate.
-template <class Lazy = void>
-Matrix marched_response(const Buffer<Entry>& a, const Wiring& wiring, double disc_rate, double time,
-                        bool is_step);
+CALOR_LAZY
+Matrix marched_response(const std::vector<Entry>& a, const Wiring& wiring, double disc_rate,
+                        double time, bool is_step);
 
 /// From rest. Both matrices have a column for each time. responses/trajectory.hpp
 template <class Plain>
-Matrix response_of(const Plain& system, Span<const double> times, const Matrix& inputs);
+Matrix response_of(const Plain& system, std::span<const double> times, const Matrix& inputs);
 
 /// Runs x += a x + b u from x = -lead u. responses/trajectory.hpp
-template <class Lazy = void>
+CALOR_LAZY
 Matrix sampled_response(const Matrices& increments, const Matrix& lead, const Matrix& inputs);
 
 /// A hold if it has no stages, and else a one-step scheme.
 struct SamplingRule {
   bool reads_next_input = false;
-  Buffer<Stage> stages;
-  Buffer<double> times;  // of the start and of each stage, in steps
+  std::vector<Stage> stages;
+  std::vector<double> times;  // of the start and of each stage, in steps
 };
 
 /// A sampled body again, in coordinates that keep its slow modes: x = to_cells * z.
@@ -129,7 +130,7 @@ struct Sampling {
   Matrices increments;  // A - I, B, C and D
   Matrix lead;          // the state is x - lead u
   Origin origin = Origin::sampled;
-  Maybe<SampledModes> modes;
+  std::optional<SampledModes> modes;
 };
 
 /// responses/sampling.hpp
@@ -141,7 +142,7 @@ using ProgressFunction = std::function<void(double)>;
 
 /// An order, or else a tolerance.
 struct ReductionGoal {
-  Maybe<std::size_t> order;
+  std::optional<std::size_t> order;
   double tolerance = 0;
   ProgressFunction progress = {};
 };
@@ -149,7 +150,7 @@ struct ReductionGoal {
 struct Reduction {
   Matrices system;
   double bound = 0;
-  Buffer<double> hankel_values;
+  std::vector<double> hankel_values;
   std::optional<double> relative_bound = {};
   bool is_modal = false;
 };
@@ -163,7 +164,7 @@ template <class Plain>
 Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal);
 
 /// The largest sum over a row of |matrix^-1|, unless it is singular. responses/sampling.hpp
-template <class Lazy = void>
-Maybe<double> norm_of_inverse(const Matrix& matrix);
+CALOR_LAZY
+std::optional<double> norm_of_inverse(const Matrix& matrix);
 
 }  // namespace calor::detail

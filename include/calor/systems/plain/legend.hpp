@@ -1,10 +1,9 @@
 #pragma once
 
-#include <calor/core/holders.hpp>
-#include <calor/core/span.hpp>
-#include <calor/kernels/machine/buffer.hpp>
-
+#include <memory>
+#include <span>
 #include <string>
+#include <vector>
 
 namespace calor::detail {
 
@@ -20,21 +19,21 @@ struct Channel {
 };
 
 struct ChannelLists {
-  Buffer<Channel> inputs;
-  Buffer<Channel> outputs;
+  std::vector<Channel> inputs;
+  std::vector<Channel> outputs;
 };
 
 /// What a system tells its exports. It lists all of its channels, or none.
 struct Legend {
-  Shared<ChannelLists> channels = {};
+  std::shared_ptr<const ChannelLists> channels = {};
   bool is_modal = false;       // a reduction has made A diagonal
   bool is_linearised = false;  // each signal is a departure from its channel's value
 
-  [[nodiscard]] Span<const Channel> inputs() const {
-    return channels ? channels->inputs : Span<const Channel>{};
+  [[nodiscard]] std::span<const Channel> inputs() const {
+    return channels ? channels->inputs : std::span<const Channel>{};
   }
-  [[nodiscard]] Span<const Channel> outputs() const {
-    return channels ? channels->outputs : Span<const Channel>{};
+  [[nodiscard]] std::span<const Channel> outputs() const {
+    return channels ? channels->outputs : std::span<const Channel>{};
   }
 };
 

@@ -1,16 +1,16 @@
 #pragma once
 
 #include <calor/core/error.hpp>
-#include <calor/core/holders.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <Eigen/SparseCore>
 
 #include <cstddef>
+#include <memory>
 #include <mutex>
 #include <utility>
+#include <vector>
 
 // Systems as plain data. The algorithms in the rooms of this folder read only these, so they do not
 // depend on the user's types.
@@ -49,8 +49,7 @@ inline Matrices checked_matrices(Matrices system) {
 }
 
 /// With one input and one output. An empty `a` stays so.
-CALOR_LAZY
-Matrices channel_of(Matrices system, std::size_t output, std::size_t input) {
+inline Matrices channel_of(Matrices system, std::size_t output, std::size_t input) {
   return {std::move(system.a), system.b.block(0, input, system.b.rows, 1),
           system.c.block(output, 0, 1, system.c.columns), system.d.block(output, input, 1, 1)};
 }
@@ -67,10 +66,10 @@ struct SparseNetwork {
     double conductance = 0;  // W/K, not negative
   };
 
-  Buffer<double> capacity;       // J/K, positive
-  Buffer<double> ground;         // W/K from each cell to its boundaries, not negative
-  Buffer<Link> links;            // each listed once
-  Shared<LargeBody> large = {};  // if iterations are cheaper than factors
+  std::vector<double> capacity;  // J/K, positive
+  std::vector<double> ground;    // W/K from each cell to its boundaries, not negative
+  std::vector<Link> links;       // each listed once
+  std::shared_ptr<const LargeBody> large = {};  // if iterations are cheaper than factors
 };
 
 /// C dT/dt = -K T for small departures T from a state, where K need not be symmetric. As in
@@ -84,11 +83,11 @@ struct LinearisedNetwork {
     double backward = 0;
   };
 
-  Buffer<double> capacity;  // J/K, positive
+  std::vector<double> capacity;  // J/K, positive
   /// W/K, of any sign: all that a cell loses for its own T other than through links. That is its
   /// boundaries' slope, and its rate of change times the slope of its capacity.
-  Buffer<double> ground;
-  Buffer<Link> links;  // each listed once
+  std::vector<double> ground;
+  std::vector<Link> links;  // each listed once
 };
 
 inline double forward_of(const SparseNetwork::Link& link) { return link.conductance; }
@@ -100,22 +99,16 @@ inline double backward_of(const LinearisedNetwork::Link& link) { return link.bac
 struct FormMemo {
   mutable std::mutex mutex;
   mutable bool was_tried = false;
-  mutable Shared<ModalForm> form;
+  mutable std::shared_ptr<const ModalForm> form;
 };
-
-inline Shared<FormMemo> blank_memo() {
-  Shared<FormMemo> memo;
-  memo.emplace();
-  return memo;
-}
 
 /// B, C and D, with the entries sorted by column and not repeated.
 struct Wiring {
   std::size_t states = 0;
-  Buffer<Entry> b;
-  Buffer<Entry> c;
+  std::vector<Entry> b;
+  std::vector<Entry> c;
   Matrix d;
-  Shared<FormMemo> memo = blank_memo();
+  std::shared_ptr<const FormMemo> memo = std::make_shared<const FormMemo>();
 };
 
 /// A view of a `Ladder`, a `SparseNetwork` or a `LinearisedNetwork` with its inputs and outputs.
@@ -133,8 +126,7 @@ inline void check_dense_size(std::size_t rows, std::size_t columns) {
   }
 }
 
-CALOR_LAZY
-Matrix dense_of(const Buffer<Entry>& entries, std::size_t rows, std::size_t columns) {
+inline Matrix dense_of(const std::vector<Entry>& entries, std::size_t rows, std::size_t columns) {
   check_dense_size(rows, columns);
   Matrix matrix{rows, columns};
   for (const Entry& entry : entries)
@@ -142,14 +134,15 @@ Matrix dense_of(const Buffer<Entry>& entries, std::size_t rows, std::size_t colu
   return matrix;
 }
 
-CALOR_LAZY
-Matrix dense_b(const Wiring& wiring) { return dense_of(wiring.b, wiring.states, wiring.d.columns); }
-CALOR_LAZY
-Matrix dense_c(const Wiring& wiring) { return dense_of(wiring.c, wiring.d.rows, wiring.states); }
+inline Matrix dense_b(const Wiring& wiring) {
+  return dense_of(wiring.b, wiring.states, wiring.d.columns);
+}
+inline Matrix dense_c(const Wiring& wiring) {
+  return dense_of(wiring.c, wiring.d.rows, wiring.states);
+}
 
-CALOR_LAZY
-Buffer<Entry> entries_of_a(const Ladder& ladder) {
-  Buffer<Entry> entries;
+inline std::vector<Entry> entries_of_a(const Ladder& ladder) {
+  std::vector<Entry> entries;
   for (std::size_t node = 0; node < ladder.size(); ++node) {
     const Eigen::Index row = to_index(node);
     const double before = ladder.link[node] / ladder.mass[node];
@@ -163,9 +156,9 @@ Buffer<Entry> entries_of_a(const Ladder& ladder) {
 
 /// Of a `SparseNetwork` or a `LinearisedNetwork`. They may repeat.
 template <class Network>
-Buffer<Entry> entries_of_a(const Network& network) {
-  Buffer<Entry> entries;
-  Buffer<double> losses = network.ground;
+std::vector<Entry> entries_of_a(const Network& network) {
+  std::vector<Entry> entries;
+  std::vector<double> losses = network.ground;
   const auto add = [&](std::size_t to, std::size_t from, double conductance) {
     entries.emplace_back(to_index(to), to_index(from), conductance / network.capacity[to]);
   };

@@ -1,14 +1,14 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/reduction/gramians.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -18,16 +18,14 @@ namespace calor::detail {
 class Balancer {
  public:
   /// Compiles less than `of`, for a form that is known to be diagonal.
-  CALOR_LAZY
-  CALOR_COLD static Balancer of_modes(const ModalForm& form) {
+  static Balancer of_modes(const ModalForm& form) {
     if (!form.is_diagonal) fail("a system must be in its modes to be balanced by them");
     Balancer balancer;
     balancer.balance_by(balancer.take_modes(form));
     return balancer;
   }
 
-  CALOR_LAZY
-  CALOR_COLD static Balancer of(const ModalForm& form) {
+  static Balancer of(const ModalForm& form) {
     if (form.is_diagonal) return of_modes(form);
     Balancer balancer;
     balancer.balance_by(balancer.take_dense(form.matrices));
@@ -35,11 +33,11 @@ class Balancer {
   }
 
   /// The Hankel values, falling.
-  [[nodiscard]] const Buffer<double>& values() const { return values_; }
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
   [[nodiscard]] std::size_t integrators() const { return integrator_b_.columns; }
 
   /// Estimates for the poles that are not 0, if there are any.
-  [[nodiscard]] const Maybe<RateRange>& rates() const { return rates_; }
+  [[nodiscard]] const std::optional<RateRange>& rates() const { return rates_; }
 
   /// Whether the reduced states are graded, and not the balanced ones.
   [[nodiscard]] bool is_graded() const { return rates_ && rates_->fastest > 1e5 * rates_->slowest; }
@@ -55,9 +53,7 @@ class Balancer {
   }
 
   /// With `kept` states after the integrators. There is none if rounding has made it unstable.
-  CALOR_LAZY
-  [[nodiscard]] CALOR_COLD Maybe<Matrices> reduced(std::size_t kept,
-                                                   const Matrix& static_gain) const {
+  [[nodiscard]] std::optional<Matrices> reduced(std::size_t kept, const Matrix& static_gain) const {
     const Matrix right = basis_for(right_, kept);
     const Matrix left = transposed(basis_for(left_, kept));
     if (right.columns != kept || left.rows != kept) return {};
@@ -82,24 +78,22 @@ class Balancer {
  private:
   Balancer() = default;
 
-  CALOR_LAZY
-  CALOR_COLD void balance_by(const GramianFactors& factors) {
+  void balance_by(const GramianFactors& factors) {
     ColumnSpan hankel = column_span(transposed(factors.sight) * factors.reach, 1e-15);
     Matrix right = transposed(hankel.shares);
     values_ = orthogonalise_columns(right, hankel.basis);
-    const Buffer<double> scales = reciprocals(square_roots(values_));
+    const std::vector<double> scales = reciprocals(square_roots(values_));
     right_ = factors.reach * scaled_columns(right, scales);
     left_ = factors.sight * scaled_columns(hankel.basis, scales);
   }
 
-  CALOR_LAZY
-  CALOR_COLD GramianFactors take_modes(const ModalForm& form) {
+  GramianFactors take_modes(const ModalForm& form) {
     const Matrix all_drives = transposed(form.matrices.b);
     const Matrix& all_views = form.matrices.c;
     Matrix drives = integrator_b_ = Matrix{all_drives.rows, 0};
     c_ = integrator_c_ = Matrix{all_views.rows, 0};
-    Buffer<double> rates;
-    Buffer<double> scales;
+    std::vector<double> rates;
+    std::vector<double> scales;
     for (std::size_t mode = 0; mode < form.rates.size(); ++mode) {
       const double drive = length_of(all_drives.column(mode), all_drives.rows);
       const double view = length_of(all_views.column(mode), all_views.rows);
@@ -123,16 +117,15 @@ class Balancer {
     return {modal_gramian_factor(rates, drives), modal_gramian_factor(rates, c_)};
   }
 
-  CALOR_LAZY
-  CALOR_COLD GramianFactors take_dense(Matrices system) {
-    const Buffer<double> scales = balance(system.a);
+  GramianFactors take_dense(Matrices system) {
+    const std::vector<double> scales = balance(system.a);
     b_ = scaled_rows(system.b, reciprocals(scales));
     c_ = scaled_columns(system.c, scales);
     integrator_b_ = Matrix{b_.columns, 0};
     integrator_c_ = Matrix{c_.rows, 0};
     inverse_ = inverse_of(system.a);
-    const auto factors =
-        inverse_ ? gramian_factors(system.a, {b_, transposed(c_)}) : Maybe<GramianFactors>{};
+    const auto factors = inverse_ ? gramian_factors(system.a, {b_, transposed(c_)})
+                                  : std::optional<GramianFactors>{};
     if (!factors) {
       fail(
           "only a stable system can be reduced, but this one has a pole that is not in the left "
@@ -152,8 +145,7 @@ class Balancer {
   /// A balanced state can mix the slowest mode with the fastest, and then no A in `double` holds
   /// both. So a stiff system takes another basis of the same space, whose vectors each keep to one
   /// time scale. Where inputs and outputs coincide, that makes A diagonal.
-  CALOR_LAZY
-  [[nodiscard]] CALOR_COLD Matrix basis_for(const Matrix& balanced, std::size_t kept) const {
+  [[nodiscard]] Matrix basis_for(const Matrix& balanced, std::size_t kept) const {
     Matrix basis = balanced.block(0, 0, balanced.rows, kept);
     if (!is_graded()) return basis;
     basis = column_span(std::move(basis), 0).basis;
@@ -166,11 +158,11 @@ class Balancer {
   Matrix integrator_c_;
   Matrix b_;
   Matrix c_;
-  Maybe<Matrix> inverse_;   // of a dense A
-  Buffer<double> lags_;     // of a diagonal one
-  Buffer<double> weights_;  // the root of each state's time scale
-  Maybe<RateRange> rates_;
-  Buffer<double> values_;
+  std::optional<Matrix> inverse_;  // of a dense A
+  std::vector<double> lags_;       // of a diagonal one
+  std::vector<double> weights_;    // the root of each state's time scale
+  std::optional<RateRange> rates_;
+  std::vector<double> values_;
   Matrix right_;  // the balanced states, as columns
   Matrix left_;   // and what reads them
 };

@@ -1,9 +1,8 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/band.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/gains/peak_search.hpp>
 #include <calor/systems/large/large_form.hpp>
@@ -15,7 +14,9 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -25,11 +26,9 @@ namespace calor::detail {
 class CheckedReduction {
  public:
   /// `full` gives the true gains. All three must outlive this.
-  CALOR_LAZY
-  CALOR_COLD CheckedReduction(const ModalForm& form, const Balancer& balancer,
-                              const GainFunction& full)
+  CheckedReduction(const ModalForm& form, const Balancer& balancer, const GainFunction& full)
       : form_{&form}, full_{&full}, balancer_{&balancer} {
-    const Buffer<double>& values = balancer_->values();
+    const std::vector<double>& values = balancer_->values();
     while (most_ < values.size() && values[most_] > 1e-13 * values[0]) ++most_;
     const Matrix modal_gain = form.matrices.d + balancer_->static_part();
     static_gain_ = balancer_->integrators() > 0 ? modal_gain : real_part(true_gains(0));
@@ -37,13 +36,12 @@ class CheckedReduction {
                 64 * epsilon * (form.matrices.d.largest_entry() + balancer_->static_terms());
     if (!balancer_->rates()) return;
     const Band band{balancer_->rates()->slowest / 30, balancer_->rates()->fastest * 30};
-    omegas_.append(band.frequencies(std::lround(6 * band.decades())));
+    append(omegas_, band.frequencies(std::lround(6 * band.decades())));
     for (const double omega : omegas_) references_.push_back(reference_gains(omega));
   }
 
   /// States whose rounding would do more harm than they do good are left out.
-  CALOR_LAZY
-  [[nodiscard]] CALOR_COLD Reduction with_order(std::size_t order) const {
+  [[nodiscard]] Reduction with_order(std::size_t order) const {
     if (order < balancer_->integrators()) {
       fail("the order ", order, " is below the ", balancer_->integrators(),
            " parts of this body that float, each of which needs a state");
@@ -53,9 +51,9 @@ class CheckedReduction {
       fail("order ", order, " would split two equal Hankel values of ", balancer_->values()[kept],
            ", so the result might not be stable; take one state more or fewer");
     }
-    Maybe<Reduction> best;
+    std::optional<Reduction> best;
     for (std::size_t tries = 0; !best || 2 * expected_bound(kept) < best->bound; ++tries) {
-      Maybe<Reduction> next = checked(kept);
+      std::optional<Reduction> next = checked(kept);
       if (next && (!best || next->bound < best->bound)) best = std::move(next);
       if (kept == 0) break;
       kept -= std::min(kept, 1 + tries / 2);
@@ -64,13 +62,12 @@ class CheckedReduction {
     return std::move(*best);
   }
 
-  CALOR_LAZY
-  [[nodiscard]] CALOR_COLD Reduction with_tolerance(double tolerance) const {
-    Maybe<double> least;
+  [[nodiscard]] Reduction with_tolerance(double tolerance) const {
+    std::optional<double> least;
     for (std::size_t kept = 0, tries = 0; kept <= most_ && tries < 12; ++kept) {
       if (expected_bound(kept) > tolerance || !can_cut_at(kept)) continue;
       ++tries;
-      Maybe<Reduction> result = checked(kept);
+      std::optional<Reduction> result = checked(kept);
       if (result && result->bound <= tolerance) return std::move(*result);
       if (result) least = std::min(least.value_or(result->bound), result->bound);
     }
@@ -80,32 +77,29 @@ class CheckedReduction {
 
  private:
   [[nodiscard]] bool can_cut_at(std::size_t kept) const {
-    const Buffer<double>& values = balancer_->values();
+    const std::vector<double>& values = balancer_->values();
     return kept == 0 || kept == most_ || values[kept] < (1 - 1e-10) * values[kept - 1];
   }
 
-  [[nodiscard]] CALOR_APART double expected_bound(std::size_t kept) const {
+  [[nodiscard]] double expected_bound(std::size_t kept) const {
     double sum = rounding_ + form_->projection_error.value_or(0);
     for (std::size_t i = balancer_->values().size(); i-- > kept;) sum += 2 * balancer_->values()[i];
     return sum;
   }
 
-  CALOR_LAZY
-  [[nodiscard]] CALOR_APART ComplexMatrix true_gains(double omega) const {
+  [[nodiscard]] ComplexMatrix true_gains(double omega) const {
     Gains gains = (*full_)({0, omega});
     if (!gains) fail_at_pole(omega);
     return std::move(*gains);
   }
 
   /// A projected body is costly to solve, so its modes stand in for it in the search.
-  CALOR_LAZY
-  [[nodiscard]] CALOR_APART ComplexMatrix reference_gains(double omega) const {
+  [[nodiscard]] ComplexMatrix reference_gains(double omega) const {
     return form_->projection_error ? modal_gains(*form_, {0, omega}) : true_gains(omega);
   }
 
   /// An integrator's gain grows without end towards 0 rad/s, and so does its rounding.
-  [[nodiscard]] CALOR_APART double gap(const ComplexMatrix& gains,
-                                       const ComplexMatrix& reference) const {
+  [[nodiscard]] double gap(const ComplexMatrix& gains, const ComplexMatrix& reference) const {
     const double forgiven = balancer_->integrators() > 0 ? 1e-13 : 0;
     double largest = 0;
     for (std::size_t i = 0; i < gains.values.size(); ++i) {
@@ -115,9 +109,8 @@ class CheckedReduction {
     return largest;
   }
 
-  CALOR_LAZY
-  [[nodiscard]] CALOR_COLD Maybe<Reduction> checked(std::size_t kept) const {
-    Maybe<Matrices> system = balancer_->reduced(kept, static_gain_);
+  [[nodiscard]] std::optional<Reduction> checked(std::size_t kept) const {
+    std::optional<Matrices> system = balancer_->reduced(kept, static_gain_);
     if (!system) return {};
     const DenseGains reduced{*system, !balancer_->is_graded()};
     bool is_sound = true;
@@ -131,7 +124,7 @@ class CheckedReduction {
     if (balancer_->integrators() == 0)
       worst = std::max(worst, error_at(0, ComplexMatrix{static_gain_}));
     if (!omegas_.empty()) {
-      Buffer<double> errors(omegas_.size());
+      std::vector<double> errors(omegas_.size());
       for (std::size_t i = 0; i < errors.size(); ++i)
         errors[i] = error_at(omegas_[i], references_[i]);
       const auto [omega, peak] = peak_of(
@@ -153,23 +146,21 @@ class CheckedReduction {
   std::size_t most_ = 0;  // Hankel values above rounding
   Matrix static_gain_;
   double rounding_ = 0;
-  Buffer<double> omegas_;
-  Buffer<ComplexMatrix> references_;
+  std::vector<double> omegas_;
+  std::vector<ComplexMatrix> references_;
 };
 
-CALOR_LAZY
-CALOR_COLD Reduction reduction_to(const ModalForm& form, const Balancer& balancer,
-                                  const GainFunction& full, const ReductionGoal& goal) {
+inline Reduction reduction_to(const ModalForm& form, const Balancer& balancer,
+                              const GainFunction& full, const ReductionGoal& goal) {
   const CheckedReduction reduction{form, balancer, full};
   return goal.order ? reduction.with_order(*goal.order) : reduction.with_tolerance(goal.tolerance);
 }
 
 /// The projection may take a quarter of the bound. Its misses were measured on all the cells, so
 /// its modes stand in for them.
-template <class Lazy>
-CALOR_COLD Maybe<Reduction> large_reduction(const Wired<SparseNetwork>& system,
-                                            const ReductionGoal& goal) {
-  Maybe<Reduction> result;
+inline std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& system,
+                                                const ReductionGoal& goal) {
+  std::optional<Reduction> result;
   const auto error_for = [&](const ModalForm& form) {
     if (!goal.order) return goal.tolerance / 8;
     if (result) return std::max(result->bound - *form.projection_error, 0.0) / 8;
@@ -178,7 +169,7 @@ CALOR_COLD Maybe<Reduction> large_reduction(const Wired<SparseNetwork>& system,
   const auto is_enough = [&](const ModalForm& form) {
     const double hidden = *form.projection_error;
     if (!goal.order && hidden > goal.tolerance / 4) return false;
-    const Maybe<Reduction> before = std::move(result);
+    const std::optional<Reduction> before = std::move(result);
     result = reduction_to(
         form, Balancer::of_modes(form),
         [&](std::complex<double> s) { return modal_gains(form, s); }, goal);
@@ -186,13 +177,13 @@ CALOR_COLD Maybe<Reduction> large_reduction(const Wired<SparseNetwork>& system,
            (before && result->bound > before->bound / 2);
   };
   const auto ones = [&](const ModalForm&) { return ChannelSizes::ones(system.wiring.d); };
-  if (!form_until<Lazy>(system, goal.progress, ones, error_for, is_enough) && !result)
+  if (!form_until(system, goal.progress, ones, error_for, is_enough) && !result)
     require_factorable(system.network);
   return result;
 }
 
 template <class Plain>
-CALOR_SEALED Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
+Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
   GainFunction full;
   if constexpr (std::same_as<Plain, Matrices>) {
     full = prepared_gains(system);
@@ -200,7 +191,7 @@ CALOR_SEALED Reduction reduction_of(const Plain& system, const ReductionGoal& go
     full = [&](std::complex<double> s) { return gains_of(system, s); };
   }
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
-    if (auto result = large_reduction<VoidFor<Plain>>(system, goal)) return std::move(*result);
+    if (auto result = large_reduction(system, goal)) return std::move(*result);
   }
   const ModalForm form = modal_form(system, Wanted::gains);
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>> || std::same_as<Plain, Wired<Ladder>>) {

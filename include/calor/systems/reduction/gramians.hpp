@@ -1,15 +1,15 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <numbers>
+#include <optional>
 #include <utility>
+#include <vector>
 
 // Gramians as factors Z, with the Gramian Z Z'. Forming the Gramian itself would square away the
 // small Hankel values.
@@ -18,12 +18,11 @@ namespace calor::detail {
 /// Of dx/dt = -rates * x + b u, with positive rates. `drives` is the transpose of b. This is
 /// Cholesky's method with pivoting on b[i] . b[j] / (rates[i] + rates[j]), whose every remainder
 /// has the same form for another b. So it costs O(modes) a column, and nothing cancels.
-CALOR_LAZY
-Matrix modal_gramian_factor(const Buffer<double>& rates, Matrix drives) {
+inline Matrix modal_gramian_factor(const std::vector<double>& rates, Matrix drives) {
   const std::size_t inputs = drives.rows;
   Matrix factor{rates.size(), 0};
-  Buffer<double> column(rates.size());
-  Buffer<double> direction(inputs);
+  std::vector<double> column(rates.size());
+  std::vector<double> direction(inputs);
   for (double least = 0; factor.columns < rates.size();) {
     std::size_t pivot = 0;
     double largest = 0;
@@ -51,11 +50,10 @@ Matrix modal_gramian_factor(const Buffer<double>& rates, Matrix drives) {
 }
 
 /// A factor of the same Gramian with no more columns than its numerical rank.
-CALOR_LAZY
-CALOR_COLD Matrix compressed(const Matrix& factor) {
+inline Matrix compressed(const Matrix& factor) {
   // Rows are scaled alike first, so that a state with small entries is not taken for rounding.
   const Matrix rows = transposed(factor);
-  Buffer<double> sizes(factor.rows);
+  std::vector<double> sizes(factor.rows);
   for (std::size_t i = 0; i < sizes.size(); ++i)
     sizes[i] = std::max(length_of(rows.column(i), rows.rows), 1e-150);
   const ColumnSpan span = column_span(scaled_columns(rows, reciprocals(sizes)), 4 * epsilon);
@@ -69,8 +67,7 @@ struct GramianFactors {
 
 /// From b and the transpose of c, by Newton's iteration for the sign of A. It uses no eigenvectors,
 /// so A may be far from normal. There are none unless A is stable.
-CALOR_LAZY
-CALOR_COLD Maybe<GramianFactors> gramian_factors(Matrix a, GramianFactors factors) {
+inline std::optional<GramianFactors> gramian_factors(Matrix a, GramianFactors factors) {
   const Matrix identity = identity_matrix(a.rows);
   const auto double_up = [](Matrix& factor, const Matrix& turn, double scale) {
     Matrix wider = std::sqrt(scale / 2) * factor;
@@ -83,7 +80,7 @@ CALOR_COLD Maybe<GramianFactors> gramian_factors(Matrix a, GramianFactors factor
       return GramianFactors{1 / std::numbers::sqrt2 * factors.reach,
                             1 / std::numbers::sqrt2 * factors.sight};
     }
-    const Maybe<Matrix> inverse = inverse_of(a);
+    const std::optional<Matrix> inverse = inverse_of(a);
     if (!inverse || (distance > 1 && norm_of(a - *inverse) < 1e-9)) break;
     const double scale = distance > 0.1 ? std::sqrt(norm_of(*inverse) / norm_of(a)) : 1;
     double_up(factors.reach, *inverse, scale);
@@ -93,8 +90,7 @@ CALOR_COLD Maybe<GramianFactors> gramian_factors(Matrix a, GramianFactors factor
   return {};
 }
 
-CALOR_LAZY
-bool is_stable(const Matrix& a) {
+inline bool is_stable(const Matrix& a) {
   return gramian_factors(a, {Matrix{a.rows, 0}, Matrix{a.rows, 0}}).has_value();
 }
 

@@ -2,7 +2,6 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/reduction/gramians.hpp>
 
@@ -10,13 +9,13 @@
 #include <complex>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
 /// Balanced residualisation of the system that has each port both as an input and as an output.
 /// That one is symmetric, so the result has real poles, and is passive where its ports coincide.
 /// Integrators are kept as they are. Errors are measured, in the channels' sizes.
-CALOR_LAZY
 class PassiveReduction {
  public:
   struct Candidate {
@@ -46,7 +45,7 @@ class PassiveReduction {
   }
 
   /// The Hankel values of the weighted system, falling.
-  [[nodiscard]] const Buffer<double>& values() const { return values_; }
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
 
   /// By bisection. If none is good enough, the largest.
   [[nodiscard]] Candidate smallest_within(double error) const {
@@ -68,20 +67,20 @@ class PassiveReduction {
 
  private:
   /// Each port's own gain is brought to what the gains that it takes part in ask of it.
-  [[nodiscard]] Buffer<double> port_weights(const Matrix& shares) const {
+  [[nodiscard]] std::vector<double> port_weights(const Matrix& shares) const {
     const Matrix ports = transposed(scaled_columns(shares, reciprocals(square_roots(rates_))));
     const std::size_t inputs = sizes_.inputs.size();
-    Buffer<double> reaches(ports.columns);
-    Buffer<double> demands(ports.columns);
+    std::vector<double> reaches(ports.columns);
+    std::vector<double> demands(ports.columns);
     for (std::size_t port = 0; port < ports.columns; ++port) {
       reaches[port] = length_of(ports.column(port), ports.rows);
       demands[port] =
           reaches[port] / (port < inputs ? sizes_.inputs[port] : sizes_.outputs[port - inputs]);
     }
-    double* const first_output = demands.begin() + to_index(inputs);
+    const auto first_output = demands.begin() + to_index(inputs);
     const double of_inputs = *std::min_element(demands.begin(), first_output);
     const double of_outputs = *std::min_element(first_output, demands.end());
-    Buffer<double> weights(ports.columns);
+    std::vector<double> weights(ports.columns);
     for (std::size_t port = 0; port < ports.columns; ++port) {
       const double demand = demands[port] * (port < inputs ? of_outputs : of_inputs);
       weights[port] = reaches[port] > 0 ? std::sqrt(std::max(demand, 1.0)) / reaches[port] : 0;
@@ -93,11 +92,11 @@ class PassiveReduction {
   [[nodiscard]] Candidate with_states(std::size_t kept) const {
     Matrix basis = directions_.block(0, 0, directions_.rows, kept);
     Matrix slowed = scaled_rows(basis, reciprocals(square_roots(rates_)));
-    Buffer<double> rates = orthogonalise_columns(slowed, basis);
+    std::vector<double> rates = orthogonalise_columns(slowed, basis);
     for (double& rate : rates) rate = 1 / square(rate);
     Matrix shares = shares_.block(0, 0, shares_.rows, floating_);
     shares.append_columns(scaled_columns(settled_ * basis, rates));
-    rates.insert(0, Buffer<double>(floating_));
+    rates.insert(rates.begin(), floating_, 0.0);
     Candidate found{diagonal_form(std::move(rates), shares, 0 * static_gain_)};
     found.form.matrices.d = static_gain_ - real_part(modal_gains(found.form, 0, floating_));
     found.error =
@@ -118,13 +117,13 @@ class PassiveReduction {
   ChannelSizes sizes_;
   Matrix static_gain_;
   std::size_t floating_;
-  Buffer<double> omegas_;
-  Buffer<double> rates_;  // that are not 0
-  Matrix shares_;         // of (port, mode)
-  Matrix settled_;        // those of the decaying modes, over their rates
-  Matrix directions_;     // the balanced states
-  Buffer<double> values_;
-  Buffer<ComplexMatrix> references_;
+  std::vector<double> omegas_;
+  std::vector<double> rates_;  // that are not 0
+  Matrix shares_;              // of (port, mode)
+  Matrix settled_;             // those of the decaying modes, over their rates
+  Matrix directions_;          // the balanced states
+  std::vector<double> values_;
+  std::vector<ComplexMatrix> references_;
 };
 
 }  // namespace calor::detail

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/reduction/checked_reduction.hpp>
 #include <calor/systems/reduction/passive_reduction.hpp>
 #include <calor/systems/roots/poles.hpp>
@@ -12,6 +12,7 @@
 #include <concepts>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 // Reduction to a tolerance that is relative to each channel's own size.
 namespace calor::detail {
@@ -20,7 +21,7 @@ namespace calor::detail {
 /// tolerances of other simulators.
 inline Matrices modal_matrices(const ModalForm& form, const ChannelSizes& sizes) {
   const Matrix seen = scaled_rows(form.matrices.c, reciprocals(sizes.outputs));
-  Buffer<double> scales(form.rates.size(), 1.0);
+  std::vector<double> scales(form.rates.size(), 1.0);
   Matrix a{scales.size(), scales.size()};
   for (std::size_t mode = 0; mode < scales.size(); ++mode) {
     const double largest = seen.block(0, mode, seen.rows, 1).largest_entry();
@@ -32,8 +33,8 @@ inline Matrices modal_matrices(const ModalForm& form, const ChannelSizes& sizes)
 }
 
 /// `full` gives the true gains. A large body has none: its misses were measured on all its cells.
-template <class Lazy>
-Reduction relative_to_modes(const ModalForm& form, double tolerance, const GainFunction& full) {
+inline Reduction relative_to_modes(const ModalForm& form, double tolerance,
+                                   const GainFunction& full) {
   const ChannelSizes sizes = sizes_of(form);
   const auto true_gains = [&](double omega) {
     Gains gains = full({0, omega});
@@ -41,7 +42,7 @@ Reduction relative_to_modes(const ModalForm& form, double tolerance, const GainF
     return std::move(*gains);
   };
   const bool floats = form.integrators() > 0;
-  const PassiveReduction<Lazy> reduction{
+  const PassiveReduction reduction{
       form, sizes,
       real_part(full && !floats ? true_gains(0) : modal_gains(form, 0, form.integrators()))};
   double hidden = form.projection_error_in(sizes);
@@ -64,16 +65,15 @@ Reduction relative_to_modes(const ModalForm& form, double tolerance, const GainF
 }
 
 /// Of any stable matrices. A sharp peak lies beside a pole.
-template <class Lazy>
-Reduction relative_to_matrices(Matrices system, double tolerance) {
-  Buffer<double> omegas{0};
+inline Reduction relative_to_matrices(Matrices system, double tolerance) {
+  std::vector<double> omegas{0};
   Interval rates;
   for (const std::complex<double>& pole : poles_of(system)) {
-    if (pole.imag() > 0) omegas.append(std::array{pole.imag(), std::abs(pole)});
+    if (pole.imag() > 0) append(omegas, std::array{pole.imag(), std::abs(pole)});
     if (pole != 0.0) rates.include(std::abs(pole));
   }
   if (!rates.is_empty()) {
-    omegas.append(search_grid(Band{rates.low / 30, rates.high * 30}));
+    append(omegas, search_grid(Band{rates.low / 30, rates.high * 30}));
   }
   Matrix peaks = 0 * system.d;
   raise_peaks(peaks, ComplexMatrix{system.d});
@@ -82,8 +82,8 @@ Reduction relative_to_matrices(Matrices system, double tolerance) {
     if (const Gains found = gains({0, omega})) raise_peaks(peaks, *found);
   }
   const ChannelSizes sizes = ChannelSizes::of(peaks);
-  const auto scale = [](Matrices& matrices, const Buffer<double>& inputs,
-                        const Buffer<double>& outputs) {
+  const auto scale = [](Matrices& matrices, const std::vector<double>& inputs,
+                        const std::vector<double>& outputs) {
     matrices.b = scaled_columns(matrices.b, inputs);
     matrices.c = scaled_rows(matrices.c, outputs);
     matrices.d = scaled_rows(scaled_columns(matrices.d, inputs), outputs);
@@ -98,25 +98,24 @@ Reduction relative_to_matrices(Matrices system, double tolerance) {
 }
 
 template <class Plain>
-CALOR_SEALED Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal) {
-  using Lazy = VoidFor<Plain>;
+Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal) {
   const double tolerance = goal.tolerance;
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
     if (system.network.large && tolerance < 1e-11)
       fail("a relative tolerance of ", tolerance,
            " is below the rounding of a large body's gains, 1e-11");
-    const auto form = form_until<Lazy>(
-        system, goal.progress, sizes_of<Lazy>, [&](const ModalForm&) { return tolerance / 4; },
+    const auto form = form_until(
+        system, goal.progress, sizes_of, [&](const ModalForm&) { return tolerance / 4; },
         [&](const ModalForm& each) {
           return each.projection_error_in(sizes_of(each)) <= tolerance / 2;
         });
-    if (form) return relative_to_modes<Lazy>(*form, tolerance, {});
+    if (form) return relative_to_modes(*form, tolerance, {});
     require_factorable(system.network);
   }
   const ModalForm form = modal_form(system, Wanted::gains);
-  if (!form.is_diagonal) return relative_to_matrices<Lazy>(form.matrices, tolerance);
-  return relative_to_modes<Lazy>(form, tolerance,
-                                 [&](std::complex<double> s) { return gains_of(system, s); });
+  if (!form.is_diagonal) return relative_to_matrices(form.matrices, tolerance);
+  return relative_to_modes(form, tolerance,
+                           [&](std::complex<double> s) { return gains_of(system, s); });
 }
 
 }  // namespace calor::detail

@@ -3,11 +3,11 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
@@ -21,7 +21,7 @@ struct OneStep {
 
 /// The largest sum of the sizes of a row's entries.
 inline double row_norm(const Matrix& matrix) {
-  Buffer<double> sums(matrix.rows + 1);
+  std::vector<double> sums(matrix.rows + 1);
   for (std::size_t i = 0; i < matrix.values.size(); ++i)
     sums[i % matrix.rows] += std::abs(matrix.values[i]);
   return *std::max_element(sums.begin(), sums.end());
@@ -63,16 +63,15 @@ inline OneStep<Matrix> exact_step(const Matrix& a, const Matrix& b, double step,
 }
 
 /// Each stage's difference from x[k] is a matrix on (x[k], u[k], u[k + 1] - u[k]).
-CALOR_LAZY
-OneStep<Matrix> scheme_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
-                            double step) {
+inline OneStep<Matrix> scheme_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
+                                   double step) {
   const auto rate_at_start = [&](std::size_t slot) {
     Matrix rate = a;
     rate.append_columns(b);
     rate.append_columns(rule.times[slot] * b);
     return step * rate;
   };
-  Buffer<Matrix> rises{Matrix{a.rows, a.columns + 2 * b.columns}};
+  std::vector<Matrix> rises{Matrix{a.rows, a.columns + 2 * b.columns}};
   for (const Stage& stage : rule.stages) {
     Matrix sum = stage.implicit * rate_at_start(rises.size());
     for (std::size_t j = 0; j < rises.size(); ++j) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <calor/core/maybe.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/responses/one_step.hpp>
@@ -10,6 +8,7 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -17,9 +16,8 @@ namespace calor::detail {
 /// whole system in it comes out accurately. The zeros depend on that.
 inline constexpr std::size_t most_finely_sampled = 100;
 
-CALOR_LAZY
-OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
-                           double step) {
+inline OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
+                                  double step) {
   if (!rule.stages.empty()) return scheme_step(rule, a, b, step);
   OneStep<Matrix> result =
       exact_step(a, b, step, a.rows > 2 && a.rows <= most_finely_sampled ? 12 : 0);
@@ -28,8 +26,7 @@ OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, const Matr
 }
 
 /// The states and the inputs have units of their own, so only the change is judged.
-CALOR_LAZY
-OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& system, double step) {
+inline OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& system, double step) {
   std::optional<OneStep<Matrix>> result;
   checked_against_rounding(system.a, step, [&](const Matrix& a) {
     OneStep<Matrix> found = dense_step(rule, a, system.b, step);
@@ -39,12 +36,11 @@ OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& system, d
   return std::move(*result);
 }
 
-CALOR_LAZY
-OneStep<Matrix> diagonal_step(const SamplingRule& rule, const ModalForm& form, double step) {
+inline OneStep<Matrix> diagonal_step(const SamplingRule& rule, const ModalForm& form, double step) {
   const std::size_t size = form.rates.size();
   Matrix change{size, size};
-  Buffer<double> held(size);
-  Buffer<double> lead(size);
+  std::vector<double> held(size);
+  std::vector<double> lead(size);
   const Matrix one = identity_matrix(1);
   for (std::size_t mode = 0; mode < size; ++mode) {
     const OneStep<Matrix> scalar = dense_step(rule, -form.rates[mode] * one, one, step);
@@ -92,9 +88,9 @@ Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step)
                        std::move(form.to_cells)}};
 }
 
-template <class Lazy>
-Maybe<double> norm_of_inverse(const Matrix& matrix) {
-  const Maybe<Matrix> inverse = inverse_of(matrix);
+template <class>
+std::optional<double> norm_of_inverse(const Matrix& matrix) {
+  const std::optional<Matrix> inverse = inverse_of(matrix);
   if (!inverse) return {};
   return row_norm(*inverse);
 }

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/span.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/large/large_form.hpp>
 #include <calor/systems/modes/modal_form.hpp>
@@ -11,7 +9,9 @@
 
 #include <concepts>
 #include <cstddef>
+#include <span>
 #include <utility>
+#include <vector>
 
 // Exact responses to inputs that are linear between times. A repeated time is a jump.
 namespace calor::detail {
@@ -21,23 +21,23 @@ inline bool is_other_length(double length, double prepared) {
   return std::abs(length - prepared) > 1e-11 * length;
 }
 
-inline Buffer<double> rise_to(const Matrix& inputs, std::size_t k) {
-  Buffer<double> rise(inputs.column(k), inputs.column(k + 1));
+inline std::vector<double> rise_to(const Matrix& inputs, std::size_t k) {
+  std::vector<double> rise(inputs.column(k), inputs.column(k + 1));
   if (k > 0) add_scaled(rise.data(), -1, inputs.column(k - 1), rise.size());
   return rise;
 }
 
 /// The states at each time but the first, from rest, go to `visit(k, state)`.
 template <class Visit>
-void follow_states(const Matrix& a, const Matrix& b, Span<const double> times, const Matrix& inputs,
-                   const Visit& visit) {
-  Buffer<double> state(a.rows);
+void follow_states(const Matrix& a, const Matrix& b, std::span<const double> times,
+                   const Matrix& inputs, const Visit& visit) {
+  std::vector<double> state(a.rows);
   OneStep<Matrix> step;
   double prepared = 0;
   for (std::size_t k = 1; k < times.size(); ++k) {
     if (const double length = times[k] - times[k - 1]; length > 0) {
       if (is_other_length(length, prepared)) step = exact_step(a, b, prepared = length);
-      Buffer<double> change(a.rows);
+      std::vector<double> change(a.rows);
       add_product(change.data(), step.change, state.data());
       add_product(change.data(), step.held, inputs.column(k - 1));
       add_product(change.data(), step.lead, rise_to(inputs, k).data());
@@ -47,8 +47,8 @@ void follow_states(const Matrix& a, const Matrix& b, Span<const double> times, c
   }
 }
 
-CALOR_LAZY
-Matrix dense_response(const Matrices& system, Span<const double> times, const Matrix& inputs) {
+inline Matrix dense_response(const Matrices& system, std::span<const double> times,
+                             const Matrix& inputs) {
   return checked_against_rounding(system.a, times.back() - times.front(), [&](const Matrix& a) {
     Matrix outputs = system.d * inputs;
     follow_states(a, system.b, times, inputs, [&](std::size_t k, const double* state) {
@@ -60,16 +60,15 @@ Matrix dense_response(const Matrices& system, Span<const double> times, const Ma
 
 /// The modes from `first_settled` on hold their departure from where the inputs would settle them,
 /// and `direct` is D plus those settled parts.
-CALOR_LAZY
-Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Matrix& direct,
-                      Span<const double> times, const Matrix& inputs) {
-  const Buffer<double>& rates = form.rates;
+inline Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Matrix& direct,
+                             std::span<const double> times, const Matrix& inputs) {
+  const std::vector<double>& rates = form.rates;
   const Matrices& system = form.matrices;
   const Matrix views = transposed(system.c);
   Matrix outputs = direct * inputs;
-  Buffer<double> state(rates.size());
-  Buffer<OneStep<double>> steps(rates.size());
-  Buffer<double> drive(rates.size());
+  std::vector<double> state(rates.size());
+  std::vector<OneStep<double>> steps(rates.size());
+  std::vector<double> drive(rates.size());
   double prepared = -1;
   for (std::size_t k = 0; k < times.size(); ++k) {
     const double length = k == 0 ? 0 : times[k] - times[k - 1];
@@ -81,7 +80,7 @@ Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Ma
           step = {step.change, 0, -(length > 0 ? step.held / length : 1) / rates[mode]};
       }
     }
-    Buffer<double> rise(rates.size());
+    std::vector<double> rise(rates.size());
     add_product(rise.data(), system.b, rise_to(inputs, k).data());
     for (std::size_t mode = 0; mode < rates.size(); ++mode) {
       const OneStep<double>& step = steps[mode];
@@ -102,7 +101,7 @@ Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Ma
 template <class Plain>
 ModalForm form_for_gains(const Plain& system) {
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
-    if (const ModalForm* form = large_form<VoidFor<Plain>>(system)) return *form;
+    if (const ModalForm* form = large_form(system)) return *form;
     require_factorable(system.network);
   }
   return modal_form(system, Wanted::gains);
@@ -111,7 +110,7 @@ ModalForm form_for_gains(const Plain& system) {
 /// In the heat flow into a thin film, the fast modes cancel nearly all of a huge D. Such an output
 /// takes that difference from the true gain at one slow s, and so keeps no rounding of D.
 template <class Plain>
-Matrix response_of(const Plain& system, Span<const double> times, const Matrix& inputs) {
+Matrix response_of(const Plain& system, std::span<const double> times, const Matrix& inputs) {
   const ModalForm form = form_for_gains(system);
   if (!form.is_diagonal) return dense_response(form.matrices, times, inputs);
   const Matrix& d = form.matrices.d;
@@ -119,7 +118,7 @@ Matrix response_of(const Plain& system, Span<const double> times, const Matrix& 
   if (times.back() == times.front()) return outputs;
   const double s = 1 / (times.back() - times.front());
   const Matrix rough = real_part(modal_gains(form, s));
-  Buffer<std::size_t> cancelled;
+  std::vector<std::size_t> cancelled;
   for (std::size_t i = 0; i < d.values.size(); ++i) {
     if (std::abs(rough.values[i]) < 1e-2 * std::abs(d.values[i])) cancelled.push_back(i % d.rows);
   }
@@ -128,7 +127,7 @@ Matrix response_of(const Plain& system, Span<const double> times, const Matrix& 
   const Gains gains = gains_of(system, s);
   if (!gains) fail("the response over ", 1 / s, " s overflows");
   std::size_t slow = 0;
-  Buffer<double> shares;
+  std::vector<double> shares;
   for (const double rate : form.rates) {
     slow += rate > s ? 0 : 1;
     shares.push_back((rate > s ? s / rate : -1) / (s + rate));
@@ -140,11 +139,11 @@ Matrix response_of(const Plain& system, Span<const double> times, const Matrix& 
   return outputs;
 }
 
-template <class Lazy>
+template <class>
 Matrix sampled_response(const Matrices& increments, const Matrix& lead, const Matrix& inputs) {
   Matrix state = -1 * (lead * inputs.block(0, 0, inputs.rows, 1));
   Matrix outputs = increments.d * inputs;
-  Buffer<double> change(state.rows);
+  std::vector<double> change(state.rows);
   for (std::size_t k = 0; k < inputs.columns; ++k) {
     add_product(outputs.column(k), increments.c, state.column(0));
     change.assign(state.rows, 0);

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/functions/inverse_laplace.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/gains.hpp>
 #include <calor/systems/large/large_form.hpp>
 #include <calor/systems/modes/modal_form.hpp>
@@ -13,11 +11,13 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
-template <class Lazy>
+template <class>
 Matrix diffusive_response(const GainFunction& gains, double time, bool is_step) {
   const auto gains_at = [&](std::complex<double> s) {
     Gains found = gains(s);
@@ -39,11 +39,12 @@ Matrix diffusive_response(const GainFunction& gains, double time, bool is_step) 
   return result;
 }
 
-template <class Lazy>
-Maybe<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time, bool is_step) {
-  const ModalForm* const form = large_form<Lazy>(system);
+template <class>
+std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
+                                          bool is_step) {
+  const ModalForm* const form = large_form(system);
   if (form == nullptr) return {};
-  Buffer<double> factors = form->rates;
+  std::vector<double> factors = form->rates;
   for (double& each : factors)
     each = is_step ? exact_step(each, time).held : std::exp(-each * time);
   return form->weighted_sum(factors) + (is_step ? 1 : 0) * form->matrices.d;
@@ -51,9 +52,9 @@ Maybe<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double tim
 
 /// Taylor's series in short steps. It costs about 12 disc_rate time products with A, and so beats a
 /// dense exponential on all but tiny plants.
-template <class Lazy>
-Matrix marched_response(const Buffer<Entry>& a, const Wiring& wiring, double disc_rate, double time,
-                        bool is_step) {
+template <class>
+Matrix marched_response(const std::vector<Entry>& a, const Wiring& wiring, double disc_rate,
+                        double time, bool is_step) {
   const auto rate_of = [&](const Matrix& state) {
     Matrix rate{state.rows, state.columns};
     for (std::size_t j = 0; j < state.columns; ++j) {

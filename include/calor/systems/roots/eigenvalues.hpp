@@ -1,11 +1,10 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/similarity.hpp>
 #include <calor/kernels/links/components.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/plain/structures.hpp>
 
 #include <Eigen/Eigenvalues>
@@ -14,20 +13,21 @@
 #include <complex>
 #include <cstddef>
 #include <numeric>
+#include <optional>
 #include <utility>
+#include <vector>
 
 // Whatever leads to Eigen's solver is a template on its number type, so that only a program that
 // uses it compiles it.
 namespace calor::detail {
 
-using RootList = Buffer<std::complex<double>>;
+using RootList = std::vector<std::complex<double>>;
 
 inline bool is_slower(std::complex<double> a, std::complex<double> b) {
   return std::pair{std::abs(a), -a.imag()} < std::pair{std::abs(b), -b.imag()};
 }
 
-CALOR_LAZY
-RootList slowest_first(RootList roots) {
+inline RootList slowest_first(RootList roots) {
   std::sort(roots.begin(), roots.end(), is_slower);
   return roots;
 }
@@ -50,7 +50,7 @@ Eigenpairs plain_eigenpairs(Matrix matrix, bool wants_vectors, bool is_inverse =
   using Dense = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
   const std::size_t size = matrix.rows;
   if (size == 0) return {};
-  const Buffer<double> scales = balance(matrix);
+  const std::vector<double> scales = balance(matrix);
   Dense copy(to_index(size), to_index(size));
   std::copy(matrix.values.begin(), matrix.values.end(), copy.data());
   const Eigen::EigenSolver<Dense> solver{copy, wants_vectors};
@@ -60,7 +60,7 @@ Eigenpairs plain_eigenpairs(Matrix matrix, bool wants_vectors, bool is_inverse =
   for (std::complex<double>& root : roots) {
     if (is_inverse) root = root == 0.0 ? 1e300 : reciprocal(root);
   }
-  Buffer<std::size_t> order(size);
+  std::vector<std::size_t> order(size);
   std::iota(order.begin(), order.end(), std::size_t{0});
   std::sort(order.begin(), order.end(),
             [&](std::size_t i, std::size_t j) { return is_slower(roots[i], roots[j]); });
@@ -81,8 +81,8 @@ Eigenpairs wide_eigenpairs(const Matrix& matrix, bool wants_vectors) {
   if (fast.roots.empty() || std::abs(fast.roots.front()) >= 1e-5 * std::abs(fast.roots.back()))
     return fast;
   Matrix balanced = matrix;
-  const Buffer<double> scales = balance(balanced);
-  const Maybe<Matrix> inverse = inverse_of(balanced);
+  const std::vector<double> scales = balance(balanced);
+  const std::optional<Matrix> inverse = inverse_of(balanced);
   if (!inverse) return fast;
   const Eigenpairs slow = plain_eigenpairs<Real>(*inverse, wants_vectors, true);
   std::size_t count = 0;
@@ -105,17 +105,17 @@ Eigenpairs wide_eigenpairs(const Matrix& matrix, bool wants_vectors) {
 /// Splits a matrix into the blocks of its triangular form, so that a chain of equal cells gives its
 /// repeated pole exactly. `of_block(entries, size)` returns one block's eigenvalues.
 template <class OfBlock>
-RootList eigenvalues_by_block(const Buffer<Entry>& entries, std::size_t size,
+RootList eigenvalues_by_block(const std::vector<Entry>& entries, std::size_t size,
                               const OfBlock& of_block) {
-  Buffer<Buffer<std::size_t>> edges(size);
+  std::vector<std::vector<std::size_t>> edges(size);
   for (const Entry& entry : entries) edges[to_size(entry.row())].push_back(to_size(entry.col()));
   const auto components = strong_components(edges);
-  Buffer<std::pair<std::size_t, Eigen::Index>> homes(size);  // block, and place in it
+  std::vector<std::pair<std::size_t, Eigen::Index>> homes(size);  // block, and place in it
   for (std::size_t block = 0; block < components.size(); ++block) {
     for (std::size_t i = 0; i < components[block].size(); ++i)
       homes[components[block][i]] = {block, to_index(i)};
   }
-  Buffer<Buffer<Entry>> blocks(components.size());
+  std::vector<std::vector<Entry>> blocks(components.size());
   for (const Entry& entry : entries) {
     const auto [block, row] = homes[to_size(entry.row())];
     const auto [other, column] = homes[to_size(entry.col())];
@@ -124,15 +124,14 @@ RootList eigenvalues_by_block(const Buffer<Entry>& entries, std::size_t size,
   RootList all;
   for (std::size_t block = 0; block < blocks.size(); ++block) {
     const RootList part = of_block(blocks[block], components[block].size());
-    all.append(part);
+    append(all, part);
   }
   return slowest_first(std::move(all));
 }
 
 /// Whether each slow root is found again in `again`, relative to its own size. A repeated root
 /// splits by a root of the rounding, so one with a close neighbour may move further.
-CALOR_LAZY
-bool slow_roots_agree(const RootList& roots, const RootList& again, std::size_t first) {
+inline bool slow_roots_agree(const RootList& roots, const RootList& again, std::size_t first) {
   for (std::size_t i = first; i < roots.size(); ++i) {
     const double size = std::abs(roots[i]);
     if (size > 1e-5 * std::abs(roots.back())) break;
@@ -185,13 +184,13 @@ RootList checked_eigenvalues(const Matrix& block) {
 template <class Real = double>
 RootList dense_eigenvalues(const Matrix& matrix, bool is_checked = true) {
   if (!matrix.is_all_finite()) fail("the roots of this system overflow");
-  Buffer<Entry> entries;
+  std::vector<Entry> entries;
   for (std::size_t i = 0; i < matrix.values.size(); ++i) {
     if (matrix.values[i] != 0)
       entries.emplace_back(to_index(i % matrix.rows), to_index(i / matrix.rows), matrix.values[i]);
   }
   return eigenvalues_by_block(entries, matrix.rows,
-                              [&](const Buffer<Entry>& part, std::size_t size) {
+                              [&](const std::vector<Entry>& part, std::size_t size) {
                                 const Matrix block = dense_of(part, size, size);
                                 return is_checked ? checked_eigenvalues<Real>(block)
                                                   : wide_eigenpairs<Real>(block, false).roots;

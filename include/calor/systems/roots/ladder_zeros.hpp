@@ -4,20 +4,19 @@
 #include <calor/kernels/functions/aberth.hpp>
 #include <calor/kernels/ladder/ladder_eigenvalues.hpp>
 #include <calor/kernels/ladder/ladder_resolvent.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 // The zeros of one channel of a ladder. Their number follows from where the input and the output
 // touch it, so none is invented, and most of them are the poles of a shorter ladder.
 namespace calor::detail {
 
-CALOR_LAZY
-Buffer<std::complex<double>> ladder_poles(const Ladder& ladder) {
-  Buffer<std::complex<double>> poles;
+inline std::vector<std::complex<double>> ladder_poles(const Ladder& ladder) {
+  std::vector<std::complex<double>> poles;
   for (const double rate : ladder_eigenvalues(ladder, 0, ladder.size()))
     poles.emplace_back(0 - rate);
   return poles;
@@ -26,8 +25,8 @@ Buffer<std::complex<double>> ladder_poles(const Ladder& ladder) {
 /// A ladder with one input and one output.
 struct LadderChannel {
   Ladder ladder;
-  Buffer<double> b;
-  Buffer<double> c;
+  std::vector<double> b;
+  std::vector<double> c;
   double d = 0;
 
   void mirror() {
@@ -37,10 +36,9 @@ struct LadderChannel {
   }
 
   /// G'(s) / G(s), for d = 0.
-  CALOR_LAZY
   [[nodiscard]] std::complex<double> logarithmic_slope(std::complex<double> s) const {
     const LadderResolvent resolvent{ladder, s};
-    Buffer<std::complex<double>> state(b.begin(), b.end());
+    std::vector<std::complex<double>> state(b.begin(), b.end());
     const auto next_output = [&] {
       resolvent.apply(state.data());
       std::complex<double> sum = 0;
@@ -53,7 +51,7 @@ struct LadderChannel {
 };
 
 /// The first nonzero entry, and the last.
-inline std::pair<std::size_t, std::size_t> support_of(const Buffer<double>& weights) {
+inline std::pair<std::size_t, std::size_t> support_of(const std::vector<double>& weights) {
   std::pair<std::size_t, std::size_t> support{weights.size(), 0};
   for (std::size_t i = 0; i < weights.size(); ++i) {
     if (weights[i] != 0) support = {std::min(support.first, i), i};
@@ -63,10 +61,9 @@ inline std::pair<std::size_t, std::size_t> support_of(const Buffer<double>& weig
 
 /// The size - 1 zeros of a channel whose input and output overlap, such as those of a heated
 /// layer. They may be complex. Aberth's iteration finds them all at once, in O(size) memory.
-CALOR_LAZY
-Buffer<std::complex<double>> overlapping_zeros(const LadderChannel& channel) {
-  const Buffer<std::complex<double>> poles = ladder_poles(channel.ladder);
-  Buffer<std::complex<double>> zeros;
+inline std::vector<std::complex<double>> overlapping_zeros(const LadderChannel& channel) {
+  const std::vector<std::complex<double>> poles = ladder_poles(channel.ladder);
+  std::vector<std::complex<double>> zeros;
   for (std::size_t i = 1; i < poles.size(); ++i) {
     const std::complex<double> gap = poles[i] - poles[i - 1] * (1 - 1e-9);
     zeros.push_back(poles[i] - gap * std::complex<double>{0.4, i % 2 == 0 ? 0.2 : -0.3});
@@ -81,8 +78,7 @@ Buffer<std::complex<double>> overlapping_zeros(const LadderChannel& channel) {
 }
 
 /// The channel's gain must not be zero at every frequency.
-CALOR_LAZY
-Buffer<std::complex<double>> ladder_zeros(LadderChannel channel) {
+inline std::vector<std::complex<double>> ladder_zeros(LadderChannel channel) {
   if (support_of(channel.c).first < support_of(channel.b).first) channel.mirror();
   if (channel.d != 0 && channel.b.front() == 0) channel.mirror();
   Ladder& ladder = channel.ladder;
@@ -101,7 +97,7 @@ Buffer<std::complex<double>> ladder_zeros(LadderChannel channel) {
   // A point beyond the input. Holding it at zero cuts off the rest of the ladder.
   Ladder beyond = ladder.part(first + 1, size);
   if (last > first) beyond.link[0] *= 1 + channel.c[last] / channel.c[first];
-  Buffer<std::complex<double>> zeros = ladder_poles(beyond);
+  std::vector<std::complex<double>> zeros = ladder_poles(beyond);
   channel.ladder = ladder.part(0, heated_end + 1);
   channel.b.resize(heated_end + 1);
   channel.c.assign(heated_end + 1, 0);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/gains/dense_gains.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
@@ -12,6 +11,7 @@
 #include <concepts>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -28,7 +28,7 @@ ModalForm real_modes(Matrices channel) {
         "a Foster network needs real, distinct poles, and this system has complex or repeated "
         "ones, or ones that rounding decides");
   };
-  const Buffer<double> scales = balance(channel.a);
+  const std::vector<double> scales = balance(channel.a);
   channel.b = scaled_rows(channel.b, reciprocals(scales));
   channel.c = scaled_columns(channel.c, scales);
   const Eigenpairs pairs = wide_eigenpairs<Real>(channel.a, true);
@@ -62,14 +62,14 @@ ModalForm real_modes(Matrices channel) {
 }
 
 template <class Plain>
-Buffer<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input) {
+std::vector<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input) {
   ModalForm form = modal_form(system, Wanted::gains);
   form.matrices = channel_of(std::move(form.matrices), output, input);
   const Matrices& channel = form.matrices;
   if constexpr (std::same_as<Plain, Matrices> || std::same_as<Plain, Wired<LinearisedNetwork>>) {
     if (!form.is_diagonal && channel.a.rows > 0) form = real_modes(channel);
   }
-  Buffer<LagTerm> terms{{0, channel.d(0, 0)}};
+  std::vector<LagTerm> terms{{0, channel.d(0, 0)}};
   for (std::size_t mode = 0; mode < form.rates.size(); ++mode) {
     const double rate = form.rates[mode];
     require_settling(rate);
@@ -80,11 +80,11 @@ Buffer<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_
 
 /// By Golub-Kahan bidiagonalisation, whose entries are the ladder's own sqrt(conductance /
 /// capacity). No polynomial is formed, so long networks keep their digits.
-template <class Lazy>
-Ladder ladder_with(const Buffer<LagTerm>& terms) {
+template <class>
+Ladder ladder_with(const std::vector<LagTerm>& terms) {
   const std::size_t size = terms.size();
   check_dense_size(size, size);
-  Buffer<double> next(size);
+  std::vector<double> next(size);
   for (std::size_t i = 0; i < size; ++i)
     next[i] = std::sqrt(terms[i].resistance / terms[i].time_constant);
   const auto append = [&](Matrix& basis) {

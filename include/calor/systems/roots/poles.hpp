@@ -3,7 +3,6 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/band_solver.hpp>
 #include <calor/kernels/functions/aberth.hpp>
-#include <calor/kernels/machine/buffer.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/roots/eigenvalues.hpp>
@@ -12,11 +11,11 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <vector>
 
 namespace calor::detail {
 
-CALOR_LAZY
-RootList network_poles(const SparseNetwork& network) {
+inline RootList network_poles(const SparseNetwork& network) {
   RootList poles;
   for (const double rate : all_rates_of(network)) poles.emplace_back(0 - rate);
   return poles;
@@ -39,11 +38,11 @@ RootList poles_of(const Plain& system) {
 
 /// Opposed streams make one large block, whose dense eigenvalues are only first guesses. The band
 /// determinant depends on each entry separately, so its roots keep their digits.
-template <class Lazy>
-RootList banded_poles(const Buffer<Entry>& a, std::size_t states, std::size_t streams,
+template <class>
+RootList banded_poles(const std::vector<Entry>& a, std::size_t states, std::size_t streams,
                       std::size_t reach, double disc_rate) {
   using Factors = BandSolver<std::complex<double>>;
-  return eigenvalues_by_block(a, states, [&](const Buffer<Entry>& part, std::size_t size) {
+  return eigenvalues_by_block(a, states, [&](const std::vector<Entry>& part, std::size_t size) {
     RootList roots = plain_eigenpairs(dense_of(part, size, size), false).roots;
     if (size <= streams) return roots;
     // The nudge lets a conjugate pair of guesses become two real roots, and the reverse.

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/core/maybe.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 #include <calor/systems/roots/ladder_zeros.hpp>
 #include <calor/systems/roots/poles.hpp>
@@ -10,6 +9,7 @@
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <utility>
 
 namespace calor::detail {
@@ -19,8 +19,7 @@ namespace calor::detail {
 }
 
 /// [a, b; c, d], of one channel.
-CALOR_LAZY
-Matrix balanced_pencil(const Matrices& channel) {
+inline Matrix balanced_pencil(const Matrices& channel) {
   const std::size_t n = channel.a.rows;
   Matrix pencil{n + 1, n + 1};
   pencil.set_block(0, 0, channel.a);
@@ -37,8 +36,7 @@ Matrix balanced_pencil(const Matrices& channel) {
 /// removes that state and makes its derivative the output: one zero at infinity is gone, exactly.
 /// A feedthrough that is only rounding counts as 0, except in a sampled system, where a tiny one is
 /// the rule.
-CALOR_LAZY
-Matrix zero_dynamics(const Matrices& channel, bool is_sampled) {
+inline Matrix zero_dynamics(const Matrices& channel, bool is_sampled) {
   std::size_t n = channel.a.rows;
   const Matrix pencil = balanced_pencil(channel);
   Matrix a = pencil.block(0, 0, n, n);
@@ -86,7 +84,7 @@ RootList zeros_by_shifts(const Matrices& channel, std::size_t count, double shif
   for (int turn = 0; turn < 40 && zeros.size() < count; ++turn, shift *= 100) {
     Matrix shifted = pencil;
     for (std::size_t i = 0; i < n; ++i) shifted(i, i) -= shift;
-    const Maybe<Matrix> inverse = inverse_of(shifted);
+    const std::optional<Matrix> inverse = inverse_of(shifted);
     if (!inverse) break;
     RootList found = plain_eigenpairs<Real>(inverse->block(0, 0, n, n), false, true).roots;
     for (std::complex<double>& zero : found) zero += shift;
@@ -102,8 +100,8 @@ RootList zeros_by_shifts(const Matrices& channel, std::size_t count, double shif
 }
 
 /// Whether two computations found the same zeros. One far below `slowest` is judged beside that.
-CALOR_LAZY
-bool zeros_agree(const RootList& zeros, const RootList& again, bool is_sampled, double slowest) {
+inline bool zeros_agree(const RootList& zeros, const RootList& again, bool is_sampled,
+                        double slowest) {
   if (zeros.size() != again.size()) return false;
   for (const std::complex<double>& zero : zeros) {
     const double moved = distance_to(again, zero);

@@ -24,12 +24,11 @@ struct CalendarTime {
   double start = 0;  // the first time of day, in s
 };
 
-CALOR_LAZY
 class CalendarColumns {
  public:
   using Column = std::optional<std::size_t>;
 
-  explicit CalendarColumns(TimeCandidates<>& all) : all_{all} {}
+  explicit CalendarColumns(TimeCandidates& all) : all_{all} {}
 
   /// From a column of instants and those that complete it; with none, from columns of numbers. The
   /// columns of instants that it uses get the result as their values.
@@ -260,9 +259,9 @@ class CalendarColumns {
     found_.start = first->nanoseconds / 1e9;
     const std::size_t lead = date_column_.value_or(found_.columns[0]);
     if (found_.elapsed.flaw.empty()) {
-      found_.elapsed = ElapsedTimes<>{whole, lead, all_.written[lead].first(),
-                                      all_.options.date_order, all_.table}
-                           .run(all_.headings[lead].date_order());
+      found_.elapsed =
+          ElapsedTimes{whole, lead, all_.written[lead].first(), all_.options.date_order, all_.table}
+              .run(all_.headings[lead].date_order());
     }
     for (const std::size_t column : found_.columns) {
       if (!all_.has_numbers(column)) all_.table.columns[column] = found_.elapsed;
@@ -270,7 +269,7 @@ class CalendarColumns {
     return std::move(found_);
   }
 
-  TimeCandidates<>& all_;
+  TimeCandidates& all_;
   CalendarTime found_;
   Instants dates_;   // with no time of day
   Instants clocks_;  // with or without dates

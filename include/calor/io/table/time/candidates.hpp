@@ -16,7 +16,6 @@ namespace calor::detail {
 
 /// A table's columns, with all that they show about time. The functions that `reread` a column read
 /// what cannot be told field by field; some take a second pass over the file.
-CALOR_LAZY
 struct TimeCandidates {
   using Column = std::optional<std::size_t>;
 

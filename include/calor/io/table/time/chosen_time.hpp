@@ -19,11 +19,9 @@ inline constexpr const char* name_the_time = "; name the time in TableOptions::t
 ///
 /// A table with no time still gives its columns, so most flaws wait until the times are asked for.
 /// Only one in the rows of a sure time, such as a total below them, is an error at once.
-CALOR_LAZY
 class ChosenTime {
  public:
-  explicit ChosenTime(TimeCandidates<>& all)
-      : all_{all}, table_{all.table}, options_{all.options} {}
+  explicit ChosenTime(TimeCandidates& all) : all_{all}, table_{all.table}, options_{all.options} {}
 
   void take(CalendarTime calendar) {
     is_sure = is_sure || all_.written[calendar.columns[0]].instant;
@@ -106,7 +104,7 @@ class ChosenTime {
   bool is_sure = false;
 
  private:
-  TimeCandidates<>& all_;
+  TimeCandidates& all_;
   TableContents& table_;
   const TableOptions& options_;
   std::string conclusion_;

@@ -20,9 +20,8 @@ struct CountedUnit {
 };
 
 /// Why numbers with no unit cannot be taken as seconds, or nothing if they can.
-CALOR_LAZY
-std::string doubt_of_seconds(const std::vector<double>& numbers, const TimeHeading& heading,
-                             std::string_view first, bool is_beside_date) {
+inline std::string doubt_of_seconds(const std::vector<double>& numbers, const TimeHeading& heading,
+                                    std::string_view first, bool is_beside_date) {
   if (heading.names_date) return "its dates are plain numbers of no known kind";
   const double first_step = numbers.size() > 1 ? numbers[1] - numbers[0] : 0;
   if (are_serial_days(numbers, 2000, 2039) &&
@@ -51,8 +50,8 @@ std::string doubt_of_seconds(const std::vector<double>& numbers, const TimeHeadi
 }
 
 /// The unit of a column of numbers or durations: from the option, the heading, or the numbers.
-CALOR_LAZY
-CountedUnit unit_of_count(const TimeCandidates<>& all, std::size_t column, bool is_beside_date) {
+inline CountedUnit unit_of_count(const TimeCandidates& all, std::size_t column,
+                                 bool is_beside_date) {
   const TimeHeading& heading = all.headings[column];
   const auto with_unit = [](double seconds, const char* source) {
     CountedUnit unit{seconds};
@@ -96,8 +95,7 @@ CountedUnit unit_of_count(const TimeCandidates<>& all, std::size_t column, bool 
 }
 
 /// Why the first column of numbers is no time, where no heading names one; nothing if it may be.
-CALOR_LAZY
-std::string doubt_of_first_column(const TimeCandidates<>& all, std::size_t column) {
+inline std::string doubt_of_first_column(const TimeCandidates& all, std::size_t column) {
   const TimeHeading& heading = all.headings[column];
   const std::vector<double> numbers = without_gaps(all.values(column));
   const auto is_later = [&](std::size_t other) {

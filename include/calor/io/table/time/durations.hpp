@@ -21,8 +21,7 @@ inline std::optional<double> read_stopwatch(std::string_view field) {
 
 /// In s: "4740 s", "1h 19m", ISO 8601's "PT1H19M", Python's "1 day, 2:00:00" or .NET's
 /// "1.02:00:00".
-CALOR_LAZY
-std::optional<double> read_duration(std::string_view field) {
+inline std::optional<double> read_duration(std::string_view field) {
   Scanner text{field};
   const double sign = text.skip('-') ? -1 : 1;
   const bool is_iso = text.skip('P');
@@ -60,8 +59,7 @@ std::optional<double> read_duration(std::string_view field) {
 }
 
 /// Such as 03/15 10:30, 2024.075.10 or 4740 s, whether or not it can be read; but no sentence.
-CALOR_LAZY
-bool looks_like_time(std::string_view field) {
+inline bool looks_like_time(std::string_view field) {
   constexpr std::ptrdiff_t most_letters = 20;  // Wednesday, September and a zone
   if (read_duration(field)) return true;
   if (std::ranges::count_if(field, is_word_letter) > most_letters) return false;

@@ -16,9 +16,9 @@
 namespace calor::detail {
 
 /// Settles whether 12:30 is hours and minutes, or minutes and seconds. Returns a flaw, or nothing.
-CALOR_LAZY
-std::string settle_short_clocks(Instants& clocks, const TimeHeading& heading, bool has_date,
-                                ShortClock meaning, std::size_t column, TableContents& table) {
+inline std::string settle_short_clocks(Instants& clocks, const TimeHeading& heading, bool has_date,
+                                       ShortClock meaning, std::size_t column,
+                                       TableContents& table) {
   if (std::ranges::none_of(clocks, &WrittenInstant::is_short)) return {};
   const bool has_fraction = std::ranges::any_of(clocks, &WrittenInstant::has_fraction);
   if (has_date && !has_fraction) return {};
@@ -48,7 +48,6 @@ std::string settle_short_clocks(Instants& clocks, const TimeHeading& heading, bo
 }
 
 /// Reads the dates or clock times of one column, which has at least one.
-CALOR_LAZY
 class ElapsedTimes {
  public:
   /// `example` is the first as written.

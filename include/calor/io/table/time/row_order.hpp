@@ -15,8 +15,7 @@
 // What is done where a table's time does not rise.
 namespace calor::detail {
 
-CALOR_LAZY
-void sort_rows(TableContents& table) {
+inline void sort_rows(TableContents& table) {
   std::vector<std::size_t> order(table.times.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
   std::ranges::sort(order, {}, [&](std::size_t row) {
@@ -60,8 +59,7 @@ inline bool repeats_an_hour(const std::vector<double>& times, std::size_t row,
 }
 
 /// Adds an hour from each row on at which the clock was put back. Returns what each row got, in s.
-CALOR_LAZY
-std::vector<double> undo_summer_time(TableContents& table, std::optional<double> start) {
+inline std::vector<double> undo_summer_time(TableContents& table, std::optional<double> start) {
   std::vector<double> added(table.times.size());
   double before = -unbounded;
   double sum = 0;
@@ -81,8 +79,7 @@ std::vector<double> undo_summer_time(TableContents& table, std::optional<double>
 
 /// Notes the first time that repeats, and each hour that is left out at night. Returns the flaw of
 /// the first that falls, or nothing.
-CALOR_LAZY
-std::string check_order(TableContents& table, std::optional<double> start) {
+inline std::string check_order(TableContents& table, std::optional<double> start) {
   double before = -unbounded;
   bool has_repeated = false;
   for (std::size_t row = 0; row < table.times.size(); ++row) {

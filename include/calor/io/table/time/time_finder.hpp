@@ -15,12 +15,11 @@ namespace calor::detail {
 /// Chooses a table's time. The evidence is, from the strongest: the options; dates and clock times;
 /// the name of a time; a unit of time; and being the first column, with nothing against it. A
 /// column that is chosen and cannot be read is never replaced by one with weaker evidence.
-CALOR_LAZY
 class TimeFinder {
  public:
   using Column = std::optional<std::size_t>;
 
-  explicit TimeFinder(TimeCandidates<> all)
+  explicit TimeFinder(TimeCandidates all)
       : all_{std::move(all)}, table_{all_.table}, options_{all_.options} {
     for (std::size_t column = 0; column < table_.names.size(); ++column)
       all_.headings.emplace_back(table_.names[column], table_.units[column]);
@@ -31,10 +30,9 @@ class TimeFinder {
 
   void run() && {
     std::vector<std::size_t> given;
-    if (!options_.time_column.empty())
-      given.push_back(find_column<void>(table_, options_.time_column));
+    if (!options_.time_column.empty()) given.push_back(find_column(table_, options_.time_column));
     for (const std::string& name : options_.time_columns)
-      given.push_back(find_column<void>(table_, name));
+      given.push_back(find_column(table_, name));
     if (!given.empty()) table_.time_column = given[0];
     if (table_.lines.empty()) return;
     if (!options_.time_format.empty()) {
@@ -104,7 +102,7 @@ class TimeFinder {
       all_.allowed = {columns[0]};
       return from_column(columns[0]);
     }
-    CalendarTime calendar = CalendarColumns<>{all_}.run(first_instants());
+    CalendarTime calendar = CalendarColumns{all_}.run(first_instants());
     if (calendar.columns.size() < columns.size())
       fail(flaw.c_str(), "is no time of a known form; set TableOptions::time_format");
     time_.take(std::move(calendar));
@@ -113,7 +111,7 @@ class TimeFinder {
   void from_column(std::size_t column) {
     time_.is_sure = true;
     if (!all_.written[column].instants.empty())
-      return time_.take(CalendarColumns<>{all_}.run(column));
+      return time_.take(CalendarColumns{all_}.run(column));
     if (!is_count(column)) return time_.refuse_unreadable(column);
     time_.take(column, unit_of_count(all_, column, /*is_beside_date=*/false));
   }
@@ -155,7 +153,7 @@ class TimeFinder {
   }
 
   void from_evidence() {
-    CalendarTime calendar = CalendarColumns<>{all_}.run(first_instants());
+    CalendarTime calendar = CalendarColumns{all_}.run(first_instants());
     const Column count = named_count(calendar);
     const bool is_found = !calendar.columns.empty();
     if (is_found && (calendar.moves || table_.lines.size() == 1 || !calendar.elapsed.flaw.empty()))
@@ -303,14 +301,14 @@ class TimeFinder {
       all_.allowed = {column};
       if (column + 1 < all_.written.size() && all_.written[column + 1].instant)
         all_.allowed.push_back(column + 1);
-      CalendarColumns<>{all_}.run(column);
+      CalendarColumns{all_}.run(column);
     }
   }
 
-  TimeCandidates<> all_;
+  TimeCandidates all_;
   TableContents& table_;
   const TableOptions& options_;
-  ChosenTime<> time_{all_};
+  ChosenTime time_{all_};
 };
 
 }  // namespace calor::detail

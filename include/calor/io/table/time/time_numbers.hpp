@@ -60,8 +60,7 @@ inline std::size_t even_steps(const std::vector<double>& numbers) {
 }
 
 /// Whole numbers as the digits of a format such as %H%M. There are none unless all fit.
-CALOR_LAZY
-Instants unpacked(const std::vector<double>& numbers, const FormatReader& format) {
+inline Instants unpacked(const std::vector<double>& numbers, const FormatReader& format) {
   Instants instants;
   for (const double number : numbers) {
     instants.emplace_back();
@@ -76,8 +75,7 @@ Instants unpacked(const std::vector<double>& numbers, const FormatReader& format
 
 /// Such as 20240315 or 202403151030, from 1900 to 2099. Unix times are below that until 2030, and
 /// then hardly ever all fit.
-CALOR_LAZY
-Instants packed_dates(const std::vector<double>& numbers) {
+inline Instants packed_dates(const std::vector<double>& numbers) {
   std::string format = "%Y%m%d";
   double year = 1e4;
   for (const char* const next : {"%H", "%M", "%S", ""}) {
@@ -139,9 +137,8 @@ struct PackedClocks {
 };
 
 /// `first` is the first number as it was written.
-CALOR_LAZY
-PackedClocks packed_clocks(const std::vector<double>& numbers, std::string_view first,
-                           bool says_seconds = false) {
+inline PackedClocks packed_clocks(const std::vector<double>& numbers, std::string_view first,
+                                  bool says_seconds = false) {
   if (!std::ranges::all_of(first, is_digit)) return {};
   const bool has_seconds = says_seconds || first.size() == 6 || !all_between(numbers, 0, 2400);
   const char* const format = has_seconds ? "%H%M%S" : "%H%M";
