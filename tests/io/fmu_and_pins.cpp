@@ -64,18 +64,18 @@ TEST_CASE("an FMU's temperatures start at the body's own, and its other inputs a
     }
     return starts;
   };
-  using Numbers = std::vector<double>;
+  using Starts = std::vector<double>;
   const Conduction wall{Grid{Axis{1.0, 3}}, unit, Ends{Flux{7.0}, Convection{5.0, 293.0}}};
   const LadderSystem bar = state_space(wall, MeanTemperature{});
-  CHECK(starts_of(bar) == Numbers{0, 293, 0, 1});
-  CHECK(starts_of(channels_of(reduce(bar, 2), {0}, {1})) == Numbers{293, 1});
+  CHECK(starts_of(bar) == Starts{0, 293, 0, 1});
+  CHECK(starts_of(channels_of(reduce(bar, 2), {0}, {1})) == Starts{293, 1});
   CHECK(names_of(channels_of(bar, {0}, {1})).inputs == std::vector<std::string>{"u1"});
   CHECK(starts_of(reduce(state_space(two_dies(), both_dies()), 2)) ==
-        Numbers{40, 25, 0, 0, 1, 1, 0, 0});
+        Starts{40, 25, 0, 0, 1, 1, 0, 0});
   const Stream water{.capacity_rate = 2.0, .heat_capacity = 20.0};
   const auto plant = heat_exchanger(CounterFlow{}, Axis{1.0, 3}, water, water, Conductance{4.0},
                                     Inlets{90.0, 10.0});
-  CHECK(starts_of(state_space(plant, Outlet{0})) == Numbers{90, 10, 1, 1});
+  CHECK(starts_of(state_space(plant, Outlet{0})) == Starts{90, 10, 1, 1});
 }
 
 TEST_CASE("files for the real tools, of a module" *

@@ -17,7 +17,7 @@ namespace {
 using namespace calor;
 
 template <class Result>
-Cells cells_of(const Result& result) {
+Cells field_of(const Result& result) {
   const auto field = result.field();
   return {field.data(), field.data() + field.size()};
 }
@@ -29,7 +29,7 @@ class RunOf final : public Run {
 
   void step() override { stepper_.step(); }
   void advance_to(double time) override { stepper_.advance_to(time); }
-  [[nodiscard]] Cells cells() const override { return cells_of(stepper_); }
+  [[nodiscard]] Cells cells() const override { return field_of(stepper_); }
   [[nodiscard]] SolveReport report() const override { return stepper_.report(); }
   [[nodiscard]] EnergyBalance energy() const override { return stepper_.energy_balance(); }
 
@@ -84,7 +84,7 @@ void note_engines(const Model& model, const detail::Assembled& body, const Cells
 template <class Model>
 Entry entry_of(const Row& row, const std::function<Model(const Setup&)>& make) {
   Entry entry{row, {}, [=](const Setup& setup) {
-                return cells_of(steady_state(make(setup), setup.start + 1));
+                return field_of(steady_state(make(setup), setup.start + 1));
               }};
   const Model model = make({});
   const detail::Assembled body = detail::assembled(model);
