@@ -87,7 +87,7 @@ std::vector<double> slowest_rates(const Network& network, std::size_t count) {
   for (const IndexRange& run : network.voids) modes -= run.end - run.begin;
   if (count > modes) fail("a body of ", modes, " solid cells has that many modes, and not ", count);
   if (network.form != Form::linked && modes <= (1U << 24U)) {
-    std::vector<double> rates = all_rates(network);
+    std::vector<double> rates = all_rates<void>(network);
     rates.resize(count);
     return rates;
   }

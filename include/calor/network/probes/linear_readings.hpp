@@ -102,7 +102,7 @@ double measure_linear(const Network& network, const Snapshot& state, const Query
     CellNodes{view, query.point, query.home_cell()}.emit_all(measurement);
     return measurement.sum.value();
   }
-  return measure_selection(network, state, query);
+  return measure_selection<void>(network, state, query);
 }
 
 }  // namespace calor::detail
