@@ -5,9 +5,11 @@
 #include <calor/io.hpp>
 
 #include <cmath>
+#include <numbers>
 
 #include "files/modal.hpp"
 #include "files/slow_modal.hpp"
+#include "pipe.hpp"
 #include "plates.hpp"
 
 using namespace calor;
@@ -46,6 +48,26 @@ TEST_CASE("a stored field of an assembly restarts a run, which continues the sto
   check_plates(stepper, 1.0);
   stepper.advance_to(2.0, VtkSeries{"plates.pvd", 0.5});
   check_plates(stepper, 2.0);
+}
+
+TEST_CASE("a stored field restarts a run, though it has voids under held round surfaces") {
+  const Body<2> body = release::held_pipe();
+  Stepper stepper{Backward{}, body, TimeStep{1.0}, SavedField{"pipe.npy"}};
+  CHECK(stepper.time() == 10.0);
+  // Centres lie at -0.95, -0.85, ... A cell that was a void starts as a neighbour does.
+  for (int i = 0; i < 20; ++i) {
+    for (int j = 0; j < 20; ++j) {
+      const double radius = std::hypot(0.1 * i - 0.95, 0.1 * j - 0.95);
+      if (radius < 0.4 || radius > 1) continue;
+      const double slope = 100 / (radius * std::log(1 / 0.4));
+      const bool is_near_surface = radius < 0.43 || radius > 0.97;
+      CHECK(std::abs(stepper.field()(i, j) - release::temperature_of_pipe(radius)) <
+            (is_near_surface ? 0.1 * slope : 0.3));
+    }
+  }
+  stepper.advance_to(20.0);
+  const double flow = 2 * std::numbers::pi * 100 / std::log(1 / 0.4);
+  CHECK(std::abs(stepper.measure(HeatFlowFrom{"inside"}) / flow - 1) < 1e-3);
 }
 
 TEST_CASE("stored modal headers give their model's step response") {

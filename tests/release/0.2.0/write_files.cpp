@@ -3,6 +3,7 @@
 #include <calor/io.hpp>
 #include <calor/systems.hpp>
 
+#include "pipe.hpp"
 #include "plates.hpp"
 
 int main() {
@@ -12,6 +13,10 @@ int main() {
   stepper.advance_to(1.0, VtkSeries{"plates.pvd", /*interval=*/0.5});
   save_numpy("plates.npy", stepper);
   save_vtk("plates.vtr", stepper, "temperature, °C");
+
+  Stepper pipe{Backward{}, release::held_pipe(), TimeStep{1.0}, 20.0};
+  pipe.advance_to(10.0);
+  save_numpy("pipe.npy", pipe);
 
   // Two cells of 1 J/K, with 1 W/K between them and 1 W/K from each to the air.
   Assembly<2> parts;
