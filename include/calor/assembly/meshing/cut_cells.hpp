@@ -45,6 +45,17 @@ struct Depth {
   Point<3> normal{};
 };
 
+/// The cells of a grid that lie up to `reach` from one along each axis.
+inline CellBlock<3> block_around(const CellIndex<3>& shape, const CellIndex<3>& cell,
+                                 std::size_t reach) {
+  CellBlock<3> block;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    block.first[axis] = cell[axis] - std::min(cell[axis], reach);
+    block.shape[axis] = std::min(shape[axis], cell[axis] + reach + 1) - block.first[axis];
+  }
+  return block;
+}
+
 class CutCells {
  public:
   CutCells(const PartList& parts, const Mesh& grid)
@@ -70,6 +81,17 @@ class CutCells {
   /// None for a cell that is not cut.
   [[nodiscard]] CutCell* cut_at(std::size_t spot) {
     return canvas.is_cut(spot) ? &cells[canvas.cut_number(spot)] : nullptr;
+  }
+
+  /// A bit for each axis along which the shape changes in a cell or near it. Along the others, it
+  /// is one of many equal sections.
+  [[nodiscard]] unsigned changing_axes(const CellIndex<3>& cell) {
+    constexpr std::size_t reach = 2;  // cells; a sliver's neighbours, and theirs
+    unsigned axes = 0;
+    for_each_in_block(block_around(mesh->shape(), cell, reach), [&](const CellIndex<3>& other) {
+      if (const CutCell* const cut = cut_at(canvas.spot_of(other))) axes |= cut->varying;
+    });
+    return axes;
   }
 
   /// Of a spot in the grid.

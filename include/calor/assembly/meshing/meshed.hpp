@@ -3,6 +3,7 @@
 #include <calor/assembly/meshing/heaters.hpp>
 #include <calor/assembly/meshing/joiner.hpp>
 #include <calor/assembly/meshing/slivers.hpp>
+#include <calor/assembly/meshing/thin_places.hpp>
 #include <calor/assembly/meshing/volumes.hpp>
 #include <calor/kernels/links/islands.hpp>
 #include <calor/network/assemble.hpp>
@@ -143,6 +144,7 @@ Assembled meshed(PartList list, const Mesh& mesh) {
     slivers.feed();
     slivers.eliminate_starved(surfaces);
     surfaces.finish(network, list);
+    ThinPlaces{network, cuts, store}.even_out();
     network.pieces = store.listed();
     link_along_walls(network);
   }

@@ -31,6 +31,19 @@ class PieceStore {
     }
   }
 
+  /// Takes as few pieces as will do, so that they do not multiply where many cells lend and borrow.
+  void move_from_largest(std::size_t from, std::size_t to, double volume) {
+    std::vector<Piece>& given = pieces_of(from);
+    std::vector<Piece>& taken = pieces_of(to);
+    std::sort(given.begin(), given.end(),
+              [](const Piece& a, const Piece& b) { return a.volume > b.volume; });
+    for (auto piece = given.begin(); piece != given.end() && volume > 0; ++piece) {
+      taken.push_back({piece->point, std::min(volume, piece->volume)});
+      piece->volume -= taken.back().volume;
+      volume -= taken.back().volume;
+    }
+  }
+
   /// The first cell then stores nothing.
   void move_all(std::size_t from, std::size_t to) {
     const std::vector<Piece> given = std::move(by_cell_.extract(from).mapped());

@@ -34,7 +34,8 @@ class Slivers {
 
   /// Where solids and spaces meet, or at the tip of a wedge, there may be no such cells. The sliver
   /// then becomes a void. Its surfaces go to its neighbours, behind the resistance of its links,
-  /// and its heat to a cell of its solid. One that is part of a thin wall or a fin stays.
+  /// and its heat to a cell of its solid. One that is part of a thin wall or a fin stays. All this
+  /// goes across the cut only, so that every section of a long shape does alike.
   void eliminate_starved(SpaceSurfaces& surfaces) {
     if (starved_.empty()) return;
     surfaces.take_out(starved_);
@@ -44,11 +45,11 @@ class Slivers {
     std::sort(by_size.begin(), by_size.end());
     bool has_new_voids = false;
     for (const auto& [volume, flat] : by_size) {
-      const std::vector<Link> links = links_of(flat);
+      const std::vector<Link> links = links_of(flat, changing_axes(flat));
       const std::optional<std::size_t> host = host_for(flat);
       if (!host || links.empty() || is_bridge(flat, links)) continue;
-      hand_on_surfaces(flat, links, surfaces);
-      make_void(flat, links, *host);
+      hand_on_surfaces(flat, links, *host, surfaces);
+      make_void(flat, *host);
       has_new_voids = true;
     }
     for (const auto& [flat, touches] : starved_) {
@@ -85,6 +86,10 @@ class Slivers {
     network_->volume_shares[flat] += volume / whole_volume_of(flat);
   }
 
+  [[nodiscard]] unsigned changing_axes(std::size_t flat) const {
+    return cuts_->changing_axes(index_at(shape(), flat));
+  }
+
   [[nodiscard]] double needed_by(std::size_t flat) const {
     const CellIndex<3> cell = index_at(shape(), flat);
     const CutCell* const cut = cuts_->cut_at(cuts_->canvas.spot_of(cell));
@@ -117,8 +122,7 @@ class Slivers {
 
   /// Replaces a ring of cells by those of the same solid that are linked to it along some axes, and
   /// are not among the `seen` yet.
-  void widen(std::vector<std::size_t>& ring, std::vector<std::size_t>& seen,
-             unsigned axes = ~0U) const {
+  void widen(std::vector<std::size_t>& ring, std::vector<std::size_t>& seen, unsigned axes) const {
     for (const std::size_t flat : std::exchange(ring, {})) {
       for_each_neighbour(flat, [&](std::size_t next, std::size_t axis) {
         if ((axes >> axis & 1U) == 0 ||
@@ -154,14 +158,14 @@ class Slivers {
   }
 
   /// Of a cut cell, all of whose links are cut ones.
-  [[nodiscard]] std::vector<Link> links_of(std::size_t flat) const {
+  [[nodiscard]] std::vector<Link> links_of(std::size_t flat, unsigned axes) const {
     std::vector<Link> links;
     for_each_neighbour(flat, [&](std::size_t next, std::size_t axis) {
       std::vector<CellPair>& pairs = network_->cuts[axis];
       const std::size_t low = std::min(flat, next);
       const auto pair = std::partition_point(pairs.begin(), pairs.end(),
                                              [&](const CellPair& each) { return each.flat < low; });
-      if (pair != pairs.end() && pair->flat == low && pair->area > 0)
+      if ((axes >> axis & 1U) != 0 && pair != pairs.end() && pair->flat == low && pair->area > 0)
         links.push_back({next, axis, &*pair});
     });
     return links;
@@ -172,7 +176,7 @@ class Slivers {
     std::vector ring{flat};
     std::vector seen{flat};
     for (int distance = 1; distance <= most_rings; ++distance) {
-      widen(ring, seen);
+      widen(ring, seen, changing_axes(flat));
       for (const std::size_t next : ring) {
         if (!starved_.contains(next)) return next;
       }
@@ -191,7 +195,8 @@ class Slivers {
     std::vector ring{own.front()};
     std::vector seen{flat, own.front()};
     constexpr int way_round = 4;  // links, from one side of a cell to the opposite one
-    for (int distance = 1; distance <= way_round; ++distance) widen(ring, seen);
+    for (int distance = 1; distance <= way_round; ++distance)
+      widen(ring, seen, changing_axes(flat));
     return std::any_of(own.begin(), own.end(), [&](std::size_t next) {
       return std::find(seen.begin(), seen.end(), next) == seen.end();
     });
@@ -206,7 +211,11 @@ class Slivers {
     return k > 0 ? k : 1;
   }
 
-  void hand_on_surfaces(std::size_t flat, const std::vector<Link>& links, SpaceSurfaces& surfaces) {
+  void hand_on_surfaces(std::size_t flat, const std::vector<Link>& links, std::size_t host,
+                        SpaceSurfaces& surfaces) {
+    const auto is_end = [&](const Loose& each) {
+      return !each.is_cut && (changing_axes(flat) >> axis_of(each.face) & 1U) == 0;
+    };
     const auto conductance_of = [&](const Link& link) {
       const CellPair& pair = *link.pair;
       return pair.area / (pair.depths[0] / conductivity_of(pair.flat, link.axis) + pair.contact +
@@ -217,8 +226,15 @@ class Slivers {
     const std::vector<Loose> touches = std::exchange(starved_[flat], {});
     double area = 0;
     for (const Loose& each : touches)
-      area += cuts_->list->is_insulated(each.space) ? 0 : each.touch.element.area;
-    for (const auto& [space, face, is_cut, touch] : touches) {
+      area += cuts_->list->is_insulated(each.space) || is_end(each) ? 0 : each.touch.element.area;
+    for (const Loose& each : touches) {
+      const auto& [space, face, is_cut, touch] = each;
+      if (is_end(each)) {
+        // The end of a rod goes with its volume, which is what conducts along it.
+        surfaces.add(space, face, false,
+                     {{host, touch.element.area, touch.element.depth}, touch.point});
+        continue;
+      }
       const double resistance =
           touch.element.depth / conductivity_of(flat, axis_of(face)) + area / conductance;
       for (const Link& link : links) {
@@ -235,12 +251,12 @@ class Slivers {
     }
   }
 
-  void make_void(std::size_t flat, const std::vector<Link>& links, std::size_t host) {
+  void make_void(std::size_t flat, std::size_t host) {
     add_volume(host, volume_in(flat));
     network_->cut_marks[host] |= static_cast<unsigned char>(
         CutMark::altered | cuts_->cut_at(cuts_->canvas.spot_of(index_at(shape(), flat)))->varying);
     store_->move_all(flat, host);
-    for (const Link& link : links) link.pair->area = 0;
+    for (const Link& link : links_of(flat, ~0U)) link.pair->area = 0;
     network_->volume_shares[flat] = 1;
     if (!network_->substances.back().is_void) network_->substances.push_back(void_substance);
     network_->substance_numbers[flat] = static_cast<std::uint32_t>(network_->substances.size() - 1);

@@ -67,12 +67,7 @@ inline std::optional<CellIndex<3>> nearest_cell_of(const Network& network, std::
                                                    const CellIndex<3>& around,
                                                    const Point<3>& point, std::size_t reach,
                                                    unsigned char unwanted = 0) {
-  CellBlock<3> nearby;
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    nearby.first[axis] = around[axis] - std::min(around[axis], reach);
-    nearby.shape[axis] =
-        std::min(network.window.shape[axis], around[axis] + reach + 1) - nearby.first[axis];
-  }
+  const CellBlock<3> nearby = block_around(network.window.shape, around, reach);
   std::optional<CellIndex<3>> nearest;
   double least = unbounded;
   for_each_in_block(nearby, [&](const CellIndex<3>& cell) {

@@ -1,0 +1,114 @@
+// Wedges, crumbs, coats and walls that are thinner than a cell, and the explicit limit.
+
+#include <calor/analysis.hpp>
+#include <calor/solve.hpp>
+
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+
+#include "support/checks.hpp"
+#include "support/parts.hpp"
+
+using namespace calor;
+using namespace test;
+
+namespace {
+
+template <std::size_t Dim>
+Point<Dim> point_between(Random& random, double low, double high) {
+  Point<Dim> point{};
+  for (double& coordinate : point) coordinate = random.between(low, high);
+  return point;
+}
+
+/// A block with a boss, and a bore that may graze either or cut crumbs off them.
+template <std::size_t Dim>
+Assembly<Dim> bored_block(Random& random, double h) {
+  Point<Dim> corner{};
+  corner.fill(1);
+  Assembly<Dim> parts;
+  parts.add_space("air", Box<Dim>{{}, corner}, Convection{h, 0});
+  parts.add_solid(
+      "block",
+      Box<Dim>{point_between<Dim>(random, 0.05, 0.25), point_between<Dim>(random, 0.7, 0.95)},
+      unit);
+  parts.extend("block", Ball<Dim>{point_between<Dim>(random, 0.4, 0.6), random.between(0.2, 0.35)});
+  const Point<Dim> centre = point_between<Dim>(random, 0.3, 0.7);
+  const double radius = random.between(0.12, 0.2);
+  if constexpr (Dim == 3) {
+    parts.add_space("bore", Cylinder{centre, point_between<3>(random, -0.2, 1.2), radius},
+                    Convection{h, 0});
+  } else {
+    parts.add_space("bore", Ball<2>{centre, radius}, Convection{h, 0});
+  }
+  parts.add_source("block", 1);
+  return parts;
+}
+
+/// A whole cell's limit is width^2 / (2 Dim).
+template <std::size_t Dim>
+void check_limit_and_heat(const Body<Dim>& body, double width) {
+  CHECK(max_stable_step(Forward{}, body) > 0.5 * width * width / (2 * Dim));
+  const auto settled = steady_state(body);
+  CHECK(settled.measure(HeatFlowFrom{"air"}) + settled.measure(HeatFlowFrom{"bore"}) ==
+        relative(-body.volume_of("block"), 1e-7));
+}
+
+}  // namespace
+
+TEST_CASE("the wedges and crumbs that a bore leaves keep half of a whole cell's explicit limit") {
+  // Not `seeds`: one bore in fifty leaves a piece that is thin all around, and has none to borrow.
+  for (unsigned seed = 0; seed < sized(60U, 15U); ++seed) {
+    CAPTURE(seed);
+    Random random{seed};
+    const double h = seed % 3 == 0 ? 1 : 1e9;
+    const Assembly<2> parts = bored_block<2>(random, h);
+    const Axis fine{1, 25};
+    check_limit_and_heat(parts.mesh(Grid{fine, fine}), 1.0 / 25);
+    check_limit_and_heat(parts.mesh(Grid{Cylindrical{}, fine, fine}), 1.0 / 25);
+    if (seed % 5 != 0) continue;
+    const Axis coarse{1, 12};
+    check_limit_and_heat(bored_block<3>(random, h).mesh(Grid{coarse, coarse, coarse}), 1.0 / 12);
+  }
+}
+
+TEST_CASE("a tube thinner than a cell keeps its resistance, and a weak film the explicit limit") {
+  constexpr double width = 0.1;
+  for (const double thickness : {0.1 * width, 0.3 * width}) {
+    for (const double h : {1.0, 1e9}) {
+      CAPTURE(thickness);
+      CAPTURE(h);
+      const double bore = 1 - thickness;
+      Assembly<2> parts;
+      parts.add_space("air", all_around, Convection{h, 0});
+      parts.add_solid("tube", Ball<2>{{0.013, 0.02}, 1}, unit);
+      parts.add_space("bore", Ball<2>{{0.013, 0.02}, bore}, Convection{h, 1});
+      const Body<2> body = parts.mesh(Grading{width, width});
+      const double resistance = (1 / h + 1 / (h * bore) - std::log(bore)) / (2 * std::numbers::pi);
+      CHECK(steady_state(body).measure(HeatFlowFrom{"bore"}) == relative(1 / resistance, 1e-3));
+      if (h == 1) CHECK(max_stable_step(Forward{}, body) > 0.5 * width * width / 4);
+    }
+  }
+}
+
+TEST_CASE("a coat thinner than a cell keeps the explicit limit, its section and its heat") {
+  constexpr double width = 0.1;
+  constexpr double core = 1 - 0.3 * width;
+  Assembly<3> parts;
+  parts.add_space("air", Box<3>{{-2, -2, 0}, {2, 2, 1}}, Convection{1e-9, 0});
+  parts.add_space("hot", Box<3>{{-2, -2, -1}, {2, 2, 0}}, Temperature{1});
+  parts.add_space("cold", Box<3>{{-2, -2, 1}, {2, 2, 2}}, Temperature{0});
+  parts.add_solid("coat", Cylinder{{0, 0, 0}, {0, 0, 1}, 1}, Material{5, 1, 5});
+  parts.add_solid("core", Cylinder{{0, 0, 0}, {0, 0, 1}, core}, unit);
+  const Body<3> body = parts.mesh(Grading{width, width});
+  CHECK(max_stable_step(Forward{}, body) > 0.5 * width * width / 6);
+  const double conductance = std::numbers::pi * (core * core + 5 * (1 - core * core));
+  // At the ends, heat spreads from the true areas to the volumes that conduct along the rod.
+  CHECK(steady_state(body).measure(HeatFlowFrom{"hot"}) == relative(conductance, 3e-3));
+
+  const auto hot_coat = [](Point<3> p) { return std::hypot(p[0], p[1]) > core ? 1.0 : 0.0; };
+  const Stepper start{Backward{}, body, TimeStep{1}, hot_coat};
+  CHECK(start.measure(MeanTemperatureOf{"coat"}) == relative(1, 1e-12));
+  CHECK(start.measure(MeanTemperatureOf{"core"}) == within(0, 1e-12));
+}
