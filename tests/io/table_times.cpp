@@ -9,49 +9,10 @@
 #include <vector>
 
 #include "support/checks.hpp"
-#include "support/tables.hpp"
+#include "support/table_times.hpp"
 
 using namespace calor;
 using namespace test;
-
-namespace {
-
-/// Each of the `times` is followed by a temperature that rises, and so could pass for a time.
-std::string log_of(const std::string& heading, const std::vector<std::string>& times) {
-  std::string text = heading.empty() ? "" : heading + ",T\n";
-  for (std::size_t row = 0; row < times.size(); ++row)
-    text += times[row] + ',' + std::to_string(20 + row) + ".5\n";
-  return text;
-}
-
-void check_times(const std::string& text, const std::vector<double>& expected,
-                 const TableOptions& options = {}) {
-  CAPTURE(text);
-  std::vector<double> times;
-  CHECK_NOTHROW(times = table_from(text, options).times());
-  CHECK(times.size() == expected.size());
-  for (std::size_t row = 0; row < times.size() && row < expected.size(); ++row)
-    CHECK(times[row] == relative(expected[row], 1e-15));
-}
-
-/// The other columns can still be had.
-void check_no_times(const std::string& text, std::initializer_list<std::string_view> parts,
-                    const TableOptions& options = {}) {
-  CAPTURE(text);
-  const Table table = table_from(text, options);
-  CHECK(table.column(table.names().size() - 1).size() == table.rows());
-  check_error([&] { return table.times(); }, parts);
-  check_error([&] { return table.samples(table.names().size() - 1); }, parts);
-}
-
-void check_noted(const std::string& text, std::initializer_list<std::string_view> parts,
-                 const TableOptions& options = {}) {
-  std::string notes;
-  for (const std::string& note : table_from(text, options).notes()) notes += note + '\n';
-  check_message(notes, parts);
-}
-
-}  // namespace
 
 TEST_CASE("table times: forms that show by themselves") {
   // Each pair is 90 s apart.
@@ -312,7 +273,7 @@ TEST_CASE("table times: a format reads any other form") {
   check_refused({.time_format = "%H:%Q"}, {"\"%Q\""});
   check_refused({.time_format = "%H%"}, {"\"%\""});
   check_refused({.time_format = "hh:mm"}, {"no code"});
-  check_refused({.time_format = "%I:%M"}, {"%p"});
+  check_refused({.time_column = "Time", .time_format = "%Ih%M"}, {"23h59", "does not fit"});
   check_refused({.time_unit = 0}, {"positive"});
   check_refused({.time_format = "%T", .time_unit = 60}, {"not both"});
   check_refused({.time_column = "Date", .time_columns = {"Time"}}, {"not both"});

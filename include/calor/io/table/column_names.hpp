@@ -39,9 +39,11 @@ inline double seconds_in(std::string_view unit) {
       {{" s sec secs second seconds sek sekunde sekunden seconde secondes seg segundos secondi "
         "\xd1\x81 \xd1\x81\xd0\xb5\xd0\xba \xe7\xa7\x92 ",
         1},
-       {" ms msec msecs millis millisec millisecond milliseconds millisekunden ", 1e-3},
-       {" us usec \xc2\xb5s \xce\xbcs \xc2\xb5sec micros microsecond microseconds ", 1e-6},
-       {" ns nsec nanos nanosecond nanoseconds ", 1e-9},
+       {" ms msec msecs millis millisec millisecs millisecond milliseconds millisekunden ", 1e-3},
+       {" us usec usecs microsec microsecs \xc2\xb5s \xce\xbcs \xc2\xb5sec micros microsecond "
+        "microseconds ",
+        1e-6},
+       {" ns nsec nsecs nanosec nanosecs nanos nanosecond nanoseconds ", 1e-9},
        {" min mins minute minutes minuten minutos minuti \xd0\xbc\xd0\xb8\xd0\xbd \xe5\x88\x86 ",
         60},
        {" h hr hrs hour hours std stunde stunden heures horas \xd1\x87 ", 3600},

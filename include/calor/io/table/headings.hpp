@@ -2,6 +2,7 @@
 
 #include <calor/io/table/column_names.hpp>
 #include <calor/io/table/layout.hpp>
+#include <calor/io/table/time/time_headings.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -51,6 +52,11 @@ class HeadingFinder {
     } else if (has_names) {
       take(table_.names, *above[names], above[names]->line);
       if (names > 0) take(table_.units, *above[names - 1], above[names - 1]->line);
+      // Other rows of the heading may stand between the names and the units.
+      for (std::size_t i = names + 1; i < above.size() && table_.units.empty(); ++i) {
+        if (!is_wide(*above[i]) || above[i]->count(FieldKind::value) > 0) break;
+        if (take_units_above(*above[i])) used.push_back(above[i]->line);
+      }
     } else if (!above.empty()) {
       refuse_if_narrow(*above[0]);
     }
@@ -106,6 +112,28 @@ class HeadingFinder {
       if (!record.field(i).empty()) votes += is_unit(record.field(i)) ? 1 : -1;
     }
     return votes > 0;
+  }
+
+  /// A title may look like a row of units, so it must have a unit of time over a column that may be
+  /// the time. A name's own unit goes first. Returns whether it has.
+  bool take_units_above(const SampledRecord& record) {
+    const std::vector<std::string_view> fields = fields_of(record);
+    std::vector<std::string> units(std::min(fields.size(), table_.names.size()));
+    bool has_time = false;
+    for (std::size_t i = 0; i < units.size(); ++i) {
+      const std::string_view field = trimmed(fields[i]);
+      if (field.ends_with(':')) return false;
+      if (!name_and_unit(table_.names[i]).second.empty()) continue;
+      const auto [name, unit] = name_and_unit(field);
+      const bool is_heading = !unit.empty() && (name.empty() || TimeHeading{field, unit}.is_bare);
+      if (is_heading || is_unit(field) || TimeHeading{"", field}.has_own_unit)
+        units[i] = is_heading ? unit : field;
+      const bool is_named = TimeHeading{table_.names[i], ""}.name != TimeName::none;
+      has_time = has_time || (TimeHeading{"", units[i]}.has_own_unit &&
+                              (is_named || (i == 0 && (is_heading || has_units(record)))));
+    }
+    if (has_time) table_.units = std::move(units);
+    return has_time;
   }
 
   /// "# t T" has two names, and "#,t,T" has three.

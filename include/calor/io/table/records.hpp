@@ -46,6 +46,8 @@ struct Record {
   [[nodiscard]] bool is_comment() const {
     if (!text.empty() && is_digit(text[0])) return false;
     const std::string_view start = trimmed(text);
+    if (start.starts_with("#DIV/0!") || start.starts_with("#VALUE!") || start.starts_with("#REF!"))
+      return false;
     return (start.starts_with('#') && !start.starts_with("#N") && !start.starts_with("##")) ||
            start.starts_with("## ") || start.starts_with('%') || start.starts_with("//");
   }

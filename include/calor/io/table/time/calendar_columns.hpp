@@ -2,6 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/io/table/time/candidates.hpp>
+#include <calor/io/table/time/unwritten_days.hpp>
 
 #include <algorithm>
 #include <array>
@@ -28,7 +29,8 @@ class CalendarColumns {
  public:
   using Column = std::optional<std::size_t>;
 
-  explicit CalendarColumns(TimeCandidates& all) : all_{all} {}
+  explicit CalendarColumns(TimeCandidates& all, bool lacks_half_day = false)
+      : all_{all}, lacks_half_day_{lacks_half_day} {}
 
   /// From a column of instants and those that complete it; with none, from columns of numbers. The
   /// columns of instants that it uses get the result as their values.
@@ -49,7 +51,10 @@ class CalendarColumns {
     if (found_.has_clock) {
       settle_clocks();
       add_fine_part();
+      if (dates_.empty() && !has_dates(clocks_)) find_weekdays();
       if (!dates_.empty()) add_dates(clocks_, dates_);
+      if (lacks_half_day_ && found_.elapsed.flaw.empty())
+        found_.elapsed.flaw = supply_half_days(clocks_, found_.columns[0], all_.table);
     }
     return finish(found_.has_clock ? clocks_ : dates_);
   }
@@ -154,6 +159,17 @@ class CalendarColumns {
     }
   }
 
+  /// They may stand before the clock times, or in a column of their own.
+  void find_weekdays() {
+    for (const std::size_t column : all_.allowed) {
+      dates_ = dates_of_weekdays(all_, column);
+      if (dates_.empty()) continue;
+      add_note(all_.table, "the days were counted by the weekdays in ", all_.name(column),
+               ", with under a week from one row to the next");
+      return;
+    }
+  }
+
   void find_clocks(Column anchor) {
     if (const Column partner = anchor ? partner_of(*anchor, /*wants_dates=*/false) : Column{}) {
       clocks_ = take(*partner);
@@ -177,7 +193,7 @@ class CalendarColumns {
     } else if (heading.says("hhmm") || !dates_.empty()) {
       const std::string_view first = all_.written[column].number.text;
       PackedClocks packed = packed_clocks(numbers, first, heading.says("mmss"));
-      const bool is_no_count = first.size() == 6 && !all_between(numbers, 0, seconds_a_day);
+      const bool is_no_count = packed.has_six_digits && !all_between(numbers, 0, seconds_a_day);
       if (packed.clocks.empty() ||
           !(heading.says("hhmm") || packed.is_padded || is_no_count || packed.is_evener))
         return;
@@ -270,6 +286,7 @@ class CalendarColumns {
   }
 
   TimeCandidates& all_;
+  bool lacks_half_day_;
   CalendarTime found_;
   Instants dates_;   // with no time of day
   Instants clocks_;  // with or without dates

@@ -2,6 +2,7 @@
 
 #include <calor/io/table/time/calendar_columns.hpp>
 #include <calor/io/table/time/counted_time.hpp>
+#include <calor/io/table/time/rival_times.hpp>
 #include <calor/io/table/time/row_order.hpp>
 
 #include <algorithm>
@@ -31,9 +32,8 @@ class ChosenTime {
     start_ = calendar.start;
     for (const std::size_t column : calendar.columns) {
       if (!all_.has_numbers(column)) copies_.emplace_back(column, 1);
-      const char* const link = column == calendar.columns.back() ? " and " : ", ";
-      append(conclusion_, conclusion_.empty() ? "the time is from " : link, all_.name(column));
     }
+    conclude_from(calendar.columns);
     conclusion_ += ", in seconds since the first";
     if (options_.time_unit && calendar.columns.size() == 1)
       conclusion_ += "; it is no plain number, so TableOptions::time_unit was not used";
@@ -46,6 +46,16 @@ class ChosenTime {
       is_sure = false;
       return;
     }
+    if (!is_named && !options_.time_unit) {
+      const CountedParts parts = parts_around(all_, column, unit.seconds);
+      if (parts.size() > 1) return take(parts);
+      const std::size_t finest = finest_count(all_, column, unit.seconds);
+      if (finest != column) {
+        add_note(table_, all_.name(column), " is coarser than ", all_.name(finest));
+        return take(finest, unit_of_count(all_, finest, /*is_beside_date=*/false));
+      }
+    }
+    assumes_seconds_ = unit.is_assumed;
     table_.times = all_.values(column);
     for (double& time : table_.times) time *= unit.seconds;
     table_.time_columns = {column};
@@ -53,6 +63,19 @@ class ChosenTime {
     // A first column such as "time (s)" leaves nothing to conclude.
     if (column > 0 || !all_.headings[column].is_bare || all_.headings[column].unit != 1)
       append(conclusion_, "the time is ", all_.name(column), ", ", unit.reason);
+  }
+
+  void take(const CountedParts& parts) {
+    refuse(parts[0].first, {});
+    table_.times.assign(table_.lines.size(), 0);
+    for (const auto& [column, unit] : parts) {
+      for (std::size_t row = 0; row < table_.times.size(); ++row)
+        table_.times[row] += unit * all_.values(column)[row];
+      table_.time_columns.push_back(column);
+    }
+    copies_.push_back(parts[0]);
+    conclude_from(table_.time_columns);
+    conclusion_ += ", added up";
   }
 
   void refuse_if_still() {
@@ -89,6 +112,7 @@ class ChosenTime {
         }
       }
       table_.time_flaw = check_order(table_, start_);
+      if (table_.time_flaw.empty() && !is_named) refuse_if_contradicted();
     }
     if (table_.time_flaw.empty()) {
       if (!conclusion_.empty()) add_note(table_, conclusion_);
@@ -102,12 +126,30 @@ class ChosenTime {
   }
 
   bool is_sure = false;
+  bool is_named = false;  // by the options, so that no other column has a say
 
  private:
+  void conclude_from(const std::vector<std::size_t>& columns) {
+    for (const std::size_t column : columns) {
+      const char* const link = column == columns.back() ? " and " : ", ";
+      append(conclusion_, conclusion_.empty() ? "the time is from " : link, all_.name(column));
+    }
+  }
+
+  void refuse_if_contradicted() {
+    const auto tick = [&] {
+      if (start_ || table_.time_columns.size() > 1) return rounded_clock(table_.times).tick;
+      return rounded_count(all_.values(copies_[0].first), copies_[0].second).tick;
+    };
+    table_.time_flaw = check_rivals(all_, tick, assumes_seconds_);
+    if (!table_.time_flaw.empty()) is_sure = false;
+  }
+
   TimeCandidates& all_;
   TableContents& table_;
   const TableOptions& options_;
   std::string conclusion_;
+  bool assumes_seconds_ = false;
   std::optional<double> start_;                         // the time of day at time 0, in s
   std::vector<std::pair<std::size_t, double>> copies_;  // the columns that hold it, and their units
 };

@@ -44,7 +44,9 @@ inline std::string doubt_of_seconds(const std::vector<double>& numbers, const Ti
     return "it is too large for seconds, and may be the digits of a date";
   const PackedClocks packed = packed_clocks(numbers, first);
   const bool is_late = all_between(numbers, 100, 240000);
-  if (packed.differs && (packed.is_padded || (is_late && (is_beside_date || packed.is_evener))))
+  const bool names_clock = has_word(words_of(heading.text), " utc gmt clock uhr uhrzeit ");
+  if (packed.differs && (packed.is_padded || packed.passes_midnight ||
+                         (is_late && (is_beside_date || names_clock || packed.is_evener))))
     return std::string{"it may be seconds, or a clock time of the form "} + packed.format;
   return {};
 }
@@ -108,12 +110,12 @@ inline std::string doubt_of_first_column(const TimeCandidates& all, std::size_t 
   if (!all.find(is_later) && (column > 0 || all.written.size() == 1) && heading.unit == 0)
     return "is its only column of numbers";
   if (all.find(is_label)) return "is not its first column";
-  const bool has_repeats = std::ranges::adjacent_find(numbers) != numbers.end();
   // A year, a day or an hour stays the same while the next column counts on.
   const bool has_finer_part = column + 2 < all.written.size() && all.has_numbers(column + 1) &&
                               all_between(all.values(column + 1), 0, 59) &&
                               all_whole(all.values(column + 1)) && all_between(numbers, 1, 31);
-  if (has_repeats && all_whole(numbers) && (all_between(numbers, 1900, 2100) || has_finer_part))
+  if (has_repeats(numbers) && all_whole(numbers) &&
+      (all_between(numbers, 1900, 2100) || has_finer_part))
     return "seems to be a part of one, which needs time_columns and time_format";
   if (!all.has_names) return {};
   const bool starts_at_0 = numbers[0] == 0;
@@ -124,6 +126,7 @@ inline std::string doubt_of_first_column(const TimeCandidates& all, std::size_t 
         });
     return is_symbol ? "" : "is a temperature";
   }
+  if (heading.names_reading) return "may be a reading";
   if (heading.unit > 0) return {};
   const bool counts = all_whole(numbers) && numbers.size() > 1 &&
                       numbers.back() - numbers[0] == static_cast<double>(numbers.size() - 1);

@@ -150,16 +150,32 @@ class ElapsedTimes {
     return {std::move(times)};
   }
 
-  /// A clock that falls by over 12 hours has passed midnight.
+  /// Whether most steps of under 12 hours go back.
+  [[nodiscard]] bool is_newest_first() const {
+    std::size_t falls = 0;
+    std::size_t climbs = 0;
+    double before = first_.nanoseconds;
+    for (const WrittenInstant& instant : instants_) {
+      if (!instant.is_given()) continue;
+      const double step = instant.nanoseconds - before;
+      if (step != 0 && std::abs(step) <= nanoseconds_a_day / 2) ++(step < 0 ? falls : climbs);
+      before = instant.nanoseconds;
+    }
+    return falls > 2 * climbs;
+  }
+
+  /// A clock that jumps by over 12 hours against the way that it runs has passed midnight.
   std::vector<double> of_clocks() {
     std::vector<double> times(table_.lines.size(), table_gap);
+    const double way = is_newest_first() ? -1 : 1;
     double start = first_.nanoseconds;
     double before = start;
     for (std::size_t row = 0; row < instants_.size(); ++row) {
       if (!instants_[row].is_given()) continue;
       const double now = instants_[row].nanoseconds;
-      if (now < before - nanoseconds_a_day / 2 && before <= 1.6 * nanoseconds_a_day) {
-        start -= nanoseconds_a_day;
+      if (way * (before - now) > nanoseconds_a_day / 2 &&
+          std::max(before, now) <= 1.6 * nanoseconds_a_day) {
+        start -= way * nanoseconds_a_day;
         add_note(table_, "line ", table_.lines[row], ": the clock passed midnight");
       }
       before = now;

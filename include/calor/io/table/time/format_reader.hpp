@@ -35,7 +35,7 @@ class FormatReader {
       }
     }
     if (!has("YymbBdejHIMSL")) fail("TableOptions::time_format has no code such as %d or %H");
-    if (has("I") && !has("p")) fail("TableOptions::time_format has %I, so it needs %p");
+    lacks_half_day_ = has("I") && !has("p");
     if (has("j") && has("mbBde"))
       fail("TableOptions::time_format has %j, so it may have no month and no other day");
     if (has("Yy") && has("de") && !has("mbB"))
@@ -44,6 +44,9 @@ class FormatReader {
 
   /// If so, `supply_years` must follow.
   [[nodiscard]] bool lacks_year() const { return has("mbB") && !has("Yy"); }
+
+  /// If so, `supply_half_days` must follow.
+  [[nodiscard]] bool lacks_half_day() const { return lacks_half_day_; }
 
   [[nodiscard]] std::optional<WrittenInstant> read(std::string_view field) const {
     if (field.size() > longest_field) return {};
@@ -80,6 +83,7 @@ class FormatReader {
       format.remove_prefix(length);
     }
     if (!found.text.is_done() || !found.date.put_into(found.instant)) return {};
+    if (lacks_half_day_) found.half_day = 0;
     if (found.half_day && found.hours > 12) return {};
     if (found.half_day) found.hours = found.hours % 12 + *found.half_day;
     found.instant.nanoseconds += 3600e9 * found.hours;
@@ -186,6 +190,7 @@ class FormatReader {
   }
 
   std::string format_;  // with %F and %T written out
+  bool lacks_half_day_ = false;
 };
 
 }  // namespace calor::detail

@@ -53,7 +53,7 @@ class InstantReader {
       if (std::ranges::none_of(field, is_digit)) return {};
       if (field.starts_with('[') && field.ends_with(']'))
         text.rest = field.substr(1, field.size() - 2);
-      if (text.skip_weekday()) text.skip_any(" ,.");
+      if (text.read_weekday()) text.skip_any(" ,.");
     }
     if (InstantReader reader{text}; reader.read_date_first()) return reader.found_;
     if (InstantReader reader{text}; reader.read_clock_first()) return reader.found_;

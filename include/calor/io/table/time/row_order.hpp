@@ -29,7 +29,7 @@ inline void sort_rows(TableContents& table) {
   for (TableColumn& column : table.columns) arrange(column.values);
   arrange(table.times);
   arrange(table.lines);
-  add_note(table, "the rows were sorted by their times");
+  add_note(table, "the rows were sorted by their times, which keep their zero");
 }
 
 inline constexpr double clock_jitter = 10;  // s by which the steps of an even log may differ
@@ -77,6 +77,23 @@ inline std::vector<double> undo_summer_time(TableContents& table, std::optional<
   return added;
 }
 
+/// The options that may help where the time falls from `before` to `now`.
+inline std::string remedy_for_fall(double before, double now, std::optional<double> start) {
+  constexpr double hour = 3600;
+  std::string remedy;
+  if (start && before - now > 6 * hour && before - now <= 12 * hour &&
+      std::fmod(*start + before, seconds_a_day) < 13 * hour &&
+      std::fmod(*start + now, seconds_a_day) >= hour) {
+    remedy =
+        "if its clock has 12 hours and no AM or PM, set TableOptions::time_format with %I for "
+        "them, as in \"%I:%M:%S\"; otherwise ";
+  }
+  append(remedy, "set TableOptions::clock_back to ClockBack::",
+         before - now <= hour ? "summer_time or " : "",
+         "sort, or to keep for the columns alone, or name another time_column");
+  return remedy;
+}
+
 /// Notes the first time that repeats, and each hour that is left out at night. Returns the flaw of
 /// the first that falls, or nothing.
 inline std::string check_order(TableContents& table, std::optional<double> start) {
@@ -87,9 +104,7 @@ inline std::string check_order(TableContents& table, std::optional<double> start
     if (!is_finite(now)) continue;
     if (now < before) {
       return flaw_at(table, row, "the time in ", quoted_name(table, table.time_column),
-                     " goes back by ", before - now,
-                     " s; set TableOptions::clock_back to ClockBack::summer_time, sort or keep, or "
-                     "name another time_column");
+                     " goes back by ", before - now, " s; ", remedy_for_fall(before, now, start));
     }
     if (now == before && !has_repeated) {
       has_repeated = true;

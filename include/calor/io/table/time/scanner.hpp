@@ -135,13 +135,16 @@ struct Scanner {
     return static_cast<int>(std::ranges::find_if(months, fits) - months.begin()) + 1;
   }
 
-  /// In English, whole or cut short.
-  bool skip_weekday() {
-    constexpr std::string_view days = " monday tuesday wednesday thursday friday saturday sunday ";
-    const std::string_view word = word_ahead();
-    if (word.size() < 3 || !is_listed(lower_case(word), days, false)) return false;
+  /// From 0 for Monday. In English or German, whole or cut short.
+  std::optional<int> read_weekday() {
+    constexpr std::array<std::string_view, 7> days{
+        " monday montag ",  " tuesday dienstag ", " wednesday mittwoch ", " thursday donnerstag ",
+        " friday freitag ", " saturday samstag ", " sunday sonntag "};
+    const std::string word = lower_case(word_ahead());
+    const auto fits = [&](std::string_view names) { return is_listed(word, names, false); };
+    if (word.size() < 2 || std::ranges::none_of(days, fits)) return {};
     rest.remove_prefix(word.size());
-    return true;
+    return static_cast<int>(std::ranges::find_if(days, fits) - days.begin());
   }
 
   /// AM is 0 hours, and PM is 12.

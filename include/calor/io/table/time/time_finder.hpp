@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/io/table/time/chosen_time.hpp>
+#include <calor/io/table/time/neighbours.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -23,7 +24,6 @@ class TimeFinder {
       : all_{std::move(all)}, table_{all_.table}, options_{all_.options} {
     for (std::size_t column = 0; column < table_.names.size(); ++column)
       all_.headings.emplace_back(table_.names[column], table_.units[column]);
-    weigh_symbols();
     all_.allowed.resize(table_.names.size());
     std::iota(all_.allowed.begin(), all_.allowed.end(), std::size_t{0});
   }
@@ -35,6 +35,10 @@ class TimeFinder {
       given.push_back(find_column(table_, name));
     if (!given.empty()) table_.time_column = given[0];
     if (table_.lines.empty()) return;
+    time_.is_named = !given.empty();
+    weigh_letters(all_);
+    weigh_readings(all_, given);
+    weigh_symbols(all_);
     if (!options_.time_format.empty()) {
       from_format(std::move(given));
     } else if (given.size() > 1) {
@@ -52,19 +56,6 @@ class TimeFinder {
   }
 
  private:
-  /// After a column that tells the time, a bare t is the temperature, unless another column is.
-  void weigh_symbols() {
-    if (std::ranges::any_of(all_.headings, &TimeHeading::names_temperature)) return;
-    bool follows_time = false;
-    for (TimeHeading& heading : all_.headings) {
-      if (follows_time && heading.text == "t ") {
-        heading.name = TimeName::none;
-        heading.is_bare = false;
-      }
-      follows_time = follows_time || heading.name != TimeName::none || heading.names_date;
-    }
-  }
-
   void from_format(std::vector<std::size_t> columns) {
     const FormatReader format{options_.time_format};
     const auto fits = [&](std::size_t i) {
@@ -80,7 +71,8 @@ class TimeFinder {
         all_.reread_instants(columns, [&](std::string_view field) { return format.read(field); });
     if (!flaw.empty()) {
       fail(flaw.c_str(), "does not fit TableOptions::time_format, \"", options_.time_format.c_str(),
-           "\"; a time in several columns also needs time_columns");
+           columns.size() > 1 ? "\"; counts such as seconds and nanoseconds need no format"
+                              : "\"; a time in several columns also needs time_columns");
     }
     if (format.lacks_year()) {
       supply_years(all_.written[columns[0]].instants);
@@ -90,7 +82,7 @@ class TimeFinder {
     }
     all_.reread(columns);
     if (columns.size() > 1) all_.allowed = {columns[0]};
-    from_column(columns[0]);
+    from_column(columns[0], format.lacks_half_day());
   }
 
   /// Their text is one time, or else their headings and forms tell which part each is.
@@ -103,15 +95,21 @@ class TimeFinder {
       return from_column(columns[0]);
     }
     CalendarTime calendar = CalendarColumns{all_}.run(first_instants());
-    if (calendar.columns.size() < columns.size())
-      fail(flaw.c_str(), "is no time of a known form; set TableOptions::time_format");
-    time_.take(std::move(calendar));
+    if (calendar.columns.size() >= columns.size()) return time_.take(std::move(calendar));
+    const CountedParts parts = named_parts(all_, columns);
+    if (parts.empty()) {
+      fail(flaw.c_str(),
+           "is no time of a known form; set TableOptions::time_format, or for seconds and a count "
+           "of their parts, time_unit to the seconds in a part");
+    }
+    time_.is_sure = true;
+    time_.take(parts);
   }
 
-  void from_column(std::size_t column) {
+  void from_column(std::size_t column, bool lacks_half_day = false) {
     time_.is_sure = true;
     if (!all_.written[column].instants.empty())
-      return time_.take(CalendarColumns{all_}.run(column));
+      return time_.take(CalendarColumns{all_, lacks_half_day}.run(column));
     if (!is_count(column)) return time_.refuse_unreadable(column);
     time_.take(column, unit_of_count(all_, column, /*is_beside_date=*/false));
   }
@@ -243,6 +241,14 @@ class TimeFinder {
           dates, [&](const std::string& date) { return !date.empty() && date != dates[0]; });
     });
     if (unreadable) return time_.refuse_unreadable(*unreadable);
+    if (const Column days = calendar.has_date
+                                ? Column{}
+                                : days_left_out(all_, calendar.elapsed.values, calendar.start)) {
+      return time_.refuse(lead, table_.file + " has days in " + all_.name(*days) +
+                                    " that cannot be counted, and that the clock in " +
+                                    all_.name(lead) + " does not show; write them as dates, or " +
+                                    "name the clock in TableOptions::time_column to ignore them");
+    }
     if (!count && calendar.repeats) count = column_with_unit();
     const bool is_coarse = calendar.repeats && !calendar.has_clock;
     if (count && calendar.repeats && std::ranges::count(calendar.columns, *count) == 0) {
@@ -269,9 +275,9 @@ class TimeFinder {
                                               (calendar.has_clock ? 60 : seconds_a_day);
     if (calendar.has_clock) {
       // Two rows with one time may be a jump, which the count then has too.
-      const std::vector<double> kept = without_gaps(counts);
-      if (!unit.flaw.empty() || unit.is_assumed || !agrees || !rises(kept) ||
-          std::ranges::adjacent_find(kept) != kept.end())
+      if (!unit.flaw.empty() || unit.is_assumed || !agrees || !rises(counts) ||
+          has_repeats(counts) ||
+          !keep_step(rounded_clock(calendar.elapsed.values), rounded_count(counts, unit.seconds)))
         return false;
     }
     if (!unit.flaw.empty() || (agrees && rises(counts))) {

@@ -59,6 +59,9 @@ class TimeHeading {
         given.starts_with("\xc2\xb0") ||
         has_word(unit_words, " c f k deg degc degf celsius kelvin \xc2\xba\x63 \xe2\x84\x83 ");
     find_unit(heading.substr(0, longest), given.substr(0, longest));
+    for (const std::string& word : words_) {
+      if (seconds_in(word) == 0) stem += word;
+    }
     if (!has_degrees) find_name(short_name);
     names_date = !has_degrees && (has_word(words_, date_words) || text.starts_with("yyyymm"));
     if (unknown_unit.empty() || has_word(unit_words, " utc lst mst ")) find_part();
@@ -76,6 +79,7 @@ class TimeHeading {
   }
 
   std::string text;  // all of it, in lower case
+  std::string stem;  // its name, but for units of time
   TimeName name = TimeName::none;
   TimePart part = TimePart::none;
   double unit = 0;            // s, or 0 if it gives none that is known
@@ -85,6 +89,7 @@ class TimeHeading {
   bool names_date = false;
   bool names_temperature = false;
   bool names_counter = false;
+  bool names_reading = false;  // though it looks like a part of a time
 
   [[nodiscard]] bool says(std::string_view piece) const {
     return text.find(piece) != std::string::npos;

@@ -48,6 +48,12 @@ inline bool rises(const std::vector<double>& numbers) {
   return kept.size() < 2 || (std::ranges::is_sorted(kept) && kept.back() > kept.front());
 }
 
+/// Whether one is the same as the one before.
+inline bool has_repeats(const std::vector<double>& numbers) {
+  const std::vector<double> kept = without_gaps(numbers);
+  return std::ranges::adjacent_find(kept) != kept.end();
+}
+
 /// How many steps are within a tenth of the one before.
 inline std::size_t even_steps(const std::vector<double>& numbers) {
   const std::vector<double> kept = without_gaps(numbers);
@@ -127,35 +133,48 @@ inline double unit_of_unix_times(const std::vector<double>& numbers) {
   return 0;
 }
 
-/// Numbers that all fit a time of day such as 1030 or 103000.
+/// Numbers that all fit a time of day such as 1030, 103000 or 103000.25.
 struct PackedClocks {
   Instants clocks = {};  // none if they do not fit
   const char* format = "";
   bool is_padded = false;  // the first has leading zeros
   bool differs = false;    // its steps are not those of the numbers
-  bool is_evener = false;  // nearly all its steps are even, and more than those of the numbers
+  bool passes_midnight = false;
+  bool has_six_digits = false;  // the first, before any fraction
+  bool is_evener = false;       // nearly all its steps are even, and more than those of the numbers
 };
 
 /// `first` is the first number as it was written.
 inline PackedClocks packed_clocks(const std::vector<double>& numbers, std::string_view first,
                                   bool says_seconds = false) {
-  if (!std::ranges::all_of(first, is_digit)) return {};
-  const bool has_seconds = says_seconds || first.size() == 6 || !all_between(numbers, 0, 2400);
+  const std::size_t digits = Scanner{first}.digits_ahead();
+  const bool has_fraction = digits >= 5 && first.find_first_of(".,") == digits;
+  if (digits < first.size() && !has_fraction) return {};
+  const bool has_seconds =
+      says_seconds || has_fraction || digits == 6 || !all_between(numbers, 0, 2400);
   const char* const format = has_seconds ? "%H%M%S" : "%H%M";
-  PackedClocks found{unpacked(numbers, FormatReader{format}), format,
-                     first.starts_with('0') && (first.size() == 4 || first.size() == 6)};
+  std::vector<double> whole = numbers;
+  for (double& each : whole) each = has_seconds && digits >= 5 ? std::floor(each) : each;
+  PackedClocks found{unpacked(whole, FormatReader{format}), format,
+                     first.starts_with('0') && (digits == 4 || digits == 6)};
   if (found.clocks.empty()) return found;
+  found.has_six_digits = digits == 6;
   std::vector<double> seconds = numbers;
   std::optional<double> shift;
   for (std::size_t row = 0; row < numbers.size(); ++row) {
     if (!is_finite(numbers[row])) continue;
-    seconds[row] = found.clocks[row].nanoseconds / 1e9;
-    if (!shift) shift = seconds[row] - numbers[row];
-    found.differs = found.differs || seconds[row] - numbers[row] != *shift;
+    double& nanoseconds = found.clocks[row].nanoseconds;
+    const double own_shift = nanoseconds / 1e9 - whole[row];
+    if (!shift) shift = own_shift;
+    found.differs = found.differs || own_shift != *shift;
+    nanoseconds += 1e3 * std::round(1e6 * (numbers[row] - whole[row]));
+    seconds[row] = nanoseconds / 1e9;
   }
+  const std::vector<double> kept = without_gaps(seconds);
+  const auto is_midnight = [](double one, double next) { return one > next + 20 * 3600; };
+  found.passes_midnight = std::ranges::adjacent_find(kept, is_midnight) != kept.end();
   const std::size_t even = even_steps(seconds);
-  found.is_evener =
-      even > even_steps(numbers) && 5 * (even + 2) >= 4 * without_gaps(seconds).size();
+  found.is_evener = even > even_steps(numbers) && 5 * (even + 2) >= 4 * kept.size();
   return found;
 }
 
