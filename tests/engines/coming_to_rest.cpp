@@ -82,6 +82,16 @@ TEST_CASE("a variable bar cools to 0 in long steps") {
   CHECK(stepper.measure(MeanTemperature{}) == within(0, 1e-11));
 }
 
+TEST_CASE("a step that is far too long for a freezing body is retaken in a few dozen") {
+  const VariableMaterial wax{1.0, 1000.0, Samples{{2, 2.1, 2.2}, {1000, 1e5, 1000}}};
+  const auto wall = layered_bar({Layer{0.1, wax, 60}}, Ends{film(100, 0), closed()});
+  Stepper stepper{TrBdf2{}, wall, TimeStep{1e6}, 10, TrackEnergy{}};
+  stepper.step();
+  CHECK(stepper.report().substeps < 80);
+  CHECK(stepper.measure(MeanTemperature{}) == within(0, 0.1));
+  CHECK(stepper.energy_balance().residual() == within(0, 1e-8 * 2e6));
+}
+
 TEST_CASE("a body at 0 takes in a pulse whose tails underflow") {
   const auto pulse = [](double t) { return 1e4 * std::exp(-std::pow((t - 300) / 10, 2)); };
   const auto check_disc = [&](const auto& material, double width) {

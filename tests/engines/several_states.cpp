@@ -60,6 +60,70 @@ TEST_CASE("a narrow peak in h holds a wall that would otherwise get far hotter")
   CHECK(steady_state(wetted_bar(peak, 2e4)).measure(wet_face) == within(99 + rise, 1e-6));
 }
 
+TEST_CASE("a wall stays in nucleate boiling below a cliff, on any grid and at any step") {
+  // The cliff is far steeper than these half cells conduct. Its top carries 1.2e6 W/m^2.
+  for (const double film : {135.0, 150.0}) {
+    for (const auto& [conductivity, cells] : {std::pair{400.0, 10}, {1.6, 5}, {1.6, 20}}) {
+      for (const double flux : {2e5, 9.6e5, 1.1976e6}) {
+        INFO(film, " ", conductivity, " ", cells, " ", flux);
+        const Curve h = Samples{{100, 130, film}, {500, 40000, 200}};
+        const Conduction wall{Grid{Axis{0.001, cells}}, Material{conductivity, 8000, 400},
+                              Ends{Flux{flux}, Convection{OfTemperature{h}, 100.0}}};
+        const double slope = 39500.0 / 30;
+        const double face = 100 + (std::sqrt(250000 + 4 * slope * flux) - 500) / (2 * slope);
+        CHECK(steady_state(wall).measure(TemperatureAt{0.001}) == within(face, 1e-6));
+        for (const double step : {1.0, 100.0}) {
+          Stepper stepper{TrBdf2{}, wall, TimeStep{step}, 100};
+          stepper.advance(40);
+          if (flux < 1e6) CHECK(stepper.measure(TemperatureAt{0.001}) == within(face, 1e-6));
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("a thermostat holds although a reaction would start a little above it") {
+  const auto bar = self_heated_bar([](double t) { return t < 70 ? 2e5 * (t < 60 ? 1 : 0) : 2e6; });
+  CHECK(steady_state(bar).measure(TemperatureAt{0.0}) == within(60, 1e-4));
+  Stepper stepper{TrBdf2{}, bar, TimeStep{5000}, 20};
+  stepper.advance(5);
+  CHECK(stepper.measure(TemperatureAt{0.0}) == within(60, 1e-4));
+}
+
+TEST_CASE("a fine bar settles on a thermostat without a retake") {
+  const auto bar =
+      Conduction{Grid{Axis{0.01, sized(2000, 100)}}, steel,
+                 Ends{Insulated{}, Convection{500.0, 20.0}}}
+          .with_source(OfTemperature{Curve{[](double t) { return t < 60 ? 1e7 : 0; }}});
+  Stepper stepper{TrBdf2{}, bar, TimeStep{5}, 20};
+  for (int step = 0; step < 10; ++step) {
+    stepper.step();
+    CHECK(stepper.report().substeps == 0);
+  }
+  CHECK(stepper.measure(TemperatureAt{0.0}) == within(60, 1e-4));
+}
+
+TEST_CASE("a quench by tolerance runs through a peak that magnifies its errors for a moment") {
+  const Curve h = Samples{{100, 105, 130, 220, 800}, {500, 1500, 40000, 170, 300}};
+  const Conduction plate{Grid{Axis{0.005, 20}}, Material{30, 7800, 600},
+                         Ends{Insulated{}, Convection{OfTemperature{h}, 100.0}}};
+  Stepper stepper{TrBdf2{}, plate, Tolerance{1}, 800};
+  stepper.advance_to(1000);
+  CHECK(stepper.measure(MeanTemperature{}) == within(100, 1));
+}
+
+TEST_CASE("a tolerance that an ignition has outgrown is refused where the field is shown") {
+  // T' = exp(T) from 0 is -log(1 - t).
+  const auto lump =
+      Conduction{Grid{Axis{1.0, 1}}, unit, Ends{Insulated{}, Insulated{}}}.with_source(
+          OfTemperature{Curve{[](double t) { return std::exp(t); }}});
+  Stepper stepper{TrBdf2{}, lump, Tolerance{0.01}, 0};
+  stepper.advance_to(0.9);
+  CHECK(stepper.measure(MeanTemperature{}) == within(std::log(10), 0.01));
+  check_error([&] { stepper.advance_to(0.999); }, {"magnifies", "advance_until"});
+  CHECK(stepper.advance_until(Above{MeanTemperature{}, 45}, 2).value() == within(1, 1e-3));
+}
+
 TEST_CASE("a plate of thousands of cells boils on the same branch as a bar") {
   const Ends sides{Insulated{}, Insulated{}};
   const Conduction plate{Grid{Axis{0.01, sized(65, 8)}, Axis{0.01, sized(64, 4)}},

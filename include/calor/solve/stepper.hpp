@@ -186,6 +186,7 @@ class Stepper {
     const auto holds_on = [&](const Real* cells, double when) {
       return condition.excess_at(measure_on(cells, when, condition.probe)) >= 0;
     };
+    const auto never_holds = [](const Real* /*cells*/, double /*when*/) { return false; };
     detail::Trial now = look();
     detail::Mark mark{state_.clock};
     const auto run_to_crossing = [&](Pause pause) {
@@ -198,7 +199,7 @@ class Stepper {
         if (now.excess < 0) continue;
         detail::land_on_crossing(before, now, [&](double trial) {
           steer([&](auto& run) { run.go_back(state_, mark); });
-          run_until({trial});
+          run_watched({trial}, never_holds);
           return look().excess;
         });
       }

@@ -57,13 +57,15 @@ class CellMoves {
   /// Newton's method circles around a source that falls steeply between two level stretches. So a
   /// cell that has crossed such a fall is put back on it, as in an active-set method. Returns
   /// whether any was.
-  bool stop_on_falls(const Network& network, Buffer<double>& field) const {
+  bool stop_on_falls(const Network& network, StageEquations& equations) const {
+    Buffer<double>& field = equations.field;
     bool has_stopped = false;
     for (const Source& source : network.sources) {
       if (!source.law) continue;
       for (const HeatedRun& run : source.runs) {
         for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) {
-          const double stop = stop_between(source, anchor_[cell], field[cell]);
+          const double stop =
+              stop_between(source, equations.balance.blur, anchor_[cell], field[cell]);
           has_stopped = has_stopped || stop != field[cell];
           field[cell] = stop;
         }
@@ -74,16 +76,16 @@ class CellMoves {
 
  private:
   /// About halfway down a fall that the slopes at the two ends do not foretell, or else `to`.
-  static double stop_between(const Source& source, double from, double to) {
+  static double stop_between(const Source& source, double blur, double from, double to) {
     const Interval way{std::min(from, to), std::max(from, to)};
-    const Tangent low = source.heat_at(way.low);
-    const Tangent high = source.heat_at(way.high);
+    const Tangent low = source.heat_at(way.low, blur);
+    const Tangent high = source.heat_at(way.high, blur);
     const double fall = low.value - high.value;
     const double foretold = std::max({-low.slope, -high.slope, 0.0}) * way.width();
     const double noise = 1e-9 * (std::abs(low.value) + std::abs(high.value));
     if (!is_finite(fall) || fall <= 2 * foretold + noise) return to;
     const auto above_halfway = [&](double temperature) {
-      const Tangent heat = source.heat_at(temperature);
+      const Tangent heat = source.heat_at(temperature, blur);
       return Descent{heat.value - (low.value + high.value) / 2, -heat.slope, fall / 4};
     };
     return falling_root(above_halfway, (from + to) / 2, way).value_or(to);

@@ -115,7 +115,10 @@ class FaceIteration {
       for (std::size_t i = 0, at = 0; surface.face == side.face && i < surface.count; ++i) {
         const SurfaceElement element = surface.element(i);
         while (side.cells[at] < element.cell) ++at;
-        const SurfaceFlow flow = balance.flow_through(network, number, i, element, side.values[at]);
+        const SurfaceFlow flow =
+            balance.flow_through(network, number, i,
+                                 {network, balance.tables, element.cell, axis_of(surface.face),
+                                  element.depth, side.values[at]});
         side.flows[at] += element.area * flow.flux;
         side.work[at] += element.area * flow.loss;
       }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/at_exit.hpp>
 #include <calor/core/math.hpp>
 #include <calor/engines/newton/cell_moves.hpp>
 #include <calor/engines/newton/jacobian.hpp>
@@ -45,7 +46,9 @@ class Newton {
     const CellIndex<3>& shape = network.window.shape;
     std::size_t most =
         100 + std::min<std::size_t>(4 * std::max({shape[0], shape[1], shape[2]}), 400);
+    const AtExit sharpen_jumps{[&] { equations.balance.blur = 0; }};
     while (is_finite(equations.heat.imbalance) && iterations_ < most) {
+      if (follow_blur(network, equations)) continue;
       if (!is_accepted(equations)) {
         if (!iterate(network, equations, allowed, guess.is_forecast && iterations_ == 0))
           return false;
@@ -59,14 +62,18 @@ class Newton {
   }
 
   /// After a `solve`: whether the equations have no other solution on the way from a field to this
-  /// one, at which the body would have stopped. `looks` is as for `WayOfCells`.
+  /// one, at which the body would have stopped. A stage that `may_overshoot` could pass such a
+  /// state even so.
   bool is_first_on_way(const Network& network, StageEquations& equations, AnyCells from,
-                       std::size_t looks) {
+                       bool may_overshoot) {
     if (!may_rise_) return true;
     Interval span = equations.reached;
     span.include(equations.balance.cells_range);
-    const WayOfCells way{from, equations.field.data(), span.width(), looks};
-    if (!find_secant_excess(network, equations.balance, way, change_)) return true;
+    const WayOfCells way{from, equations.field.data(), span.width()};
+    if (!secants_.survey(network, equations.balance, way)) return true;
+    is_unstable_ = may_overshoot && secants_.leaps_over_hump(network, equations.balance, way);
+    if (is_unstable_) return false;
+    secants_.find_excess(network, equations.balance, way, change_);
     equations.weigh(network);
     for (std::size_t i = 0; i < change_.size(); ++i) equations.ground[i] -= change_[i];
     is_unstable_ = !is_positive(network, equations);
@@ -93,6 +100,10 @@ class Newton {
   /// Great contrasts magnify that noise by up to this much.
   static constexpr double magnified_noise = 1e4;
   static constexpr std::size_t iterations_after_growth = 4;
+  static constexpr std::size_t iterations_before_blur = 12;
+  static constexpr double sharpening = 8;
+  /// Of the temperatures. A jump's own ramp is about this wide.
+  static constexpr double least_blur = 1e-6;
   /// A step that creeps for longer is better retaken shorter.
   static constexpr int most_creeps = 10;
   /// A field that keeps overflowing is running away.
@@ -110,6 +121,8 @@ class Newton {
     overflows_ = 0;
     is_unstable_ = false;
     has_met_fall_ = false;
+    has_blurred_ = false;
+    longest_move_ = 0;
     forget_moves();
     moves_.latest = guess.error;
     equations.balance.evaluate_given(network, equations.field.data(), allowed);
@@ -149,6 +162,25 @@ class Newton {
                      noisy_move * resolution_at(equations.temperature_size())};
     if (moves_.has_stalled) error.rounding *= magnified_noise;
     return acceptance_.accepts(equations.heat, error);
+  }
+
+  /// The edge of a region that rests on a thermostat's jump moves by only a cell in an iteration.
+  /// If that goes on, the jump is spread out and then sharpened by stages, in each of which the
+  /// edge has little way to go (continuation). Returns whether it has changed the equations.
+  bool follow_blur(const Network& network, StageEquations& equations) {
+    double& blur = equations.balance.blur;
+    if (has_met_fall_ && !has_blurred_ && iterations_ >= iterations_before_blur) {
+      has_blurred_ = true;
+      blur = longest_move_ / 2;
+    } else if (blur > 0 && (moves_.latest < blur / sharpening || is_accepted(equations))) {
+      blur = blur > least_blur * equations.temperature_size() ? blur / sharpening : 0;
+    } else {
+      return false;
+    }
+    equations.evaluate(network);
+    note(equations);
+    forget_moves();
+    return true;
   }
 
   /// False if the tables already cover the solution.
@@ -195,6 +227,7 @@ class Newton {
     }
     const bool is_creeping = creeps_ > creeps_before;
     const double moved = search_line(network, equations, allowed, is_creeping);
+    longest_move_ = std::max(longest_move_, moved);
     // A first move has none before it to tell how they fall, but the imbalance does.
     double fall = is_forecast ? equations.heat.imbalance / before.imbalance : 1;
     if (moves_.latest > 0 && moves_.latest < unbounded) fall = moved / moves_.latest;
@@ -219,9 +252,11 @@ class Newton {
   /// The field then *creeps*: with the slopes of the rising flows turned round, it moves as it
   /// would in time.
   bool find_change(const Network& network, StageEquations& equations, Accuracy wanted) {
+    if (has_rising_flows_ || has_blurred_) kept_residual_ = equations.residual;
     if (!has_rising_flows_) return jacobian_.solve(network, equations, wanted, change_);
-    kept_residual_ = equations.residual;
-    if (jacobian_.solve(network, equations, wanted, change_) && follows_residual()) return true;
+    if (jacobian_.solve(network, equations, wanted, change_) &&
+        pull_along_change(kept_residual_) > 0)
+      return true;
     equations.weigh(network);
     for (double& ground : equations.ground) ground = std::abs(ground);
     jacobian_.renew_preconditioner();
@@ -229,9 +264,9 @@ class Newton {
     return jacobian_.solve(network, equations, wanted, change_);
   }
 
-  [[nodiscard]] bool follows_residual() {
-    normalise(kept_residual_);
-    return dot_product(kept_residual_.data(), change_.data(), change_.size()) > 0;
+  /// Minus the slope of the equations' energy along `change_`, where they have a residual.
+  [[nodiscard]] double pull_along_change(const Buffer<double>& residual) const {
+    return dot_product(residual.data(), change_.data(), change_.size());
   }
 
   /// Takes as much of the change as brings the imbalance below the worst of the last few; a front
@@ -244,16 +279,23 @@ class Newton {
     const auto is_defined = [&] {
       return is_finite(equations.heat.imbalance) && !balance.undefined_at;
     };
+    // Around a jump the imbalance has false minima, and stopped cells can go in circles. The
+    // equations' energy has none.
+    const bool goes_by_energy = has_blurred_;
+    const double first_pull = goes_by_energy ? pull_along_change(kept_residual_) : 0;
     const auto is_better = [&](double share) {
-      return is_defined() &&
-             (is_creeping || acceptance_.is_balanced(equations.heat) ||
-              equations.heat.imbalance <= (1 - sufficient_decrease * share) * worst);
+      if (!is_defined()) return false;
+      if (is_creeping || acceptance_.is_balanced(equations.heat)) return true;
+      if (goes_by_energy)
+        return pull_along_change(equations.residual) >= -sufficient_decrease * first_pull;
+      return equations.heat.imbalance <= (1 - sufficient_decrease * share) * worst;
     };
     cell_moves_.anchor(network, equations);
     const double asked = cell_moves_.move(network, equations, change_, 1, bounds);
-    bool has_stopped = has_met_fall_ && cell_moves_.stop_on_falls(network, equations.field);
+    bool has_stopped =
+        has_met_fall_ && !goes_by_energy && cell_moves_.stop_on_falls(network, equations);
     equations.evaluate(network);
-    if (!has_met_fall_ && !is_better(1) && cell_moves_.stop_on_falls(network, equations.field)) {
+    if (!has_met_fall_ && !is_better(1) && cell_moves_.stop_on_falls(network, equations)) {
       has_stopped = true;
       has_met_fall_ = true;
       equations.evaluate(network);
@@ -266,7 +308,7 @@ class Newton {
       // move. Each is later than the last, and of another length, so that they cannot go in
       // circles.
       const bool is_bold = halvings == halvings_before_bold_move + bold_moves_ && !is_creeping &&
-                           !balance.undefined_at;
+                           !goes_by_energy && !balance.undefined_at;
       const double share = std::ldexp(1.0, is_bold ? -(bold_moves_ % 3) : -halvings);
       cell_moves_.move(network, equations, change_, share, bounds);
       equations.evaluate(network);
@@ -286,6 +328,7 @@ class Newton {
 
   Jacobian jacobian_;
   CellMoves cell_moves_;
+  SecantSlopes secants_;
   bool may_rise_;
   Buffer<double> change_;  // of the potentials
   Buffer<double> kept_residual_;
@@ -297,11 +340,13 @@ class Newton {
   std::array<double, 3> recent_imbalances_{};
   std::size_t iterations_ = 0;
   double residual_ = 0;
+  double longest_move_ = 0;  // K
   int creeps_ = 0;
   int bold_moves_ = 0;
   int overflows_ = 0;              // whole moves to where a source is not defined
   bool has_rising_flows_ = false;  // some cell takes in more heat as it warms
   bool has_met_fall_ = false;      // of a source, on which cells had to be stopped
+  bool has_blurred_ = false;
   bool is_unstable_ = false;
 };
 

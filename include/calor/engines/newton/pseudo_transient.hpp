@@ -70,21 +70,19 @@ class PseudoTransient {
 
  private:
   static constexpr double growth = 4;  // of a step's length
-  static constexpr int most_tries = 400;
+  static constexpr int most_tries = 2000;
   /// Heat that has come to grow this much faster than at the start outruns any real loss.
   static constexpr double runaway_speedup = 1e12;
   /// J/(m^3 K), of most solids to a factor of 2. It stands for a `VariableMaterial`'s, whose table
   /// is dear. Capacities only decide the end where some parts warm while others cool.
   static constexpr double usual_capacity = 2e6;
-  /// A hump in a law is found if it is wider than the way over this.
-  static constexpr std::size_t looks = 4096;
 
   bool take_step(double shift) {
     equations_.shift = shift;
     if (shift > 0) equations_.known = from_;
     const bool is_solved = newton_.solve(network_, equations_, allowed_, {});
     iterations_ += newton_.iterations();
-    return is_solved && newton_.is_first_on_way(network_, equations_, from_.data(), looks);
+    return is_solved && newton_.is_first_on_way(network_, equations_, from_.data(), false);
   }
 
   /// Goes on from the equations' field. Returns the largest move in K.

@@ -43,6 +43,7 @@ class ChosenRun final : public Run<Real> {
 
   void advance(RunState<Real>& state, std::size_t count) override {
     for (; count > 0; --count) take_step(state, unbounded);
+    chooser_.require_within_goal();
   }
 
   void run_until(RunState<Real>& state, const Stop& stop) override {
@@ -53,6 +54,8 @@ class ChosenRun final : public Run<Real> {
     for (std::size_t taken = 0; taken < stop.steps && !has_landed(); ++taken)
       take_step(state, stop.time);
     if (has_landed()) clock.tick(0, stop.time);
+    // A search for a crossing is after its time, which magnified errors hardly shift.
+    if (!state.watch) chooser_.require_within_goal();
   }
 
   [[nodiscard]] EnergyAccount energy(const RunState<Real>& /*state*/) const override {
@@ -95,14 +98,16 @@ class ChosenRun final : public Run<Real> {
     require_resolved(now);
     stop = std::min(stop, next_corner(state.inputs, now));
     SolveLog log;
-    for (; chooser_.now() <= now; ++log.substeps) {
+    chooser_.set_watched(bool{state.watch});
+    do {
       chooser_.step(walker_, state.inputs, level_, stop, log);
-      if (state.watch) chooser_.forgive_shift_in_time(walker_, level_);
-    }
+      ++log.substeps;
+      std::transform(level_.field.begin(), level_.field.end(), spare_.begin(),
+                     [](double value) { return static_cast<Real>(value); });
+    } while (chooser_.now() <= now && !(state.watch && state.watch(spare_.data(), now)));
     if (log.substeps == 1) log.substeps = 0;
     require_resolved(chooser_.now());
-    std::transform(level_.field.begin(), level_.field.end(), state.field.begin(),
-                   [](double value) { return static_cast<Real>(value); });
+    state.field.swap(spare_);
     state.clock.tick_short(chooser_.now());
     state.log = log;
   }

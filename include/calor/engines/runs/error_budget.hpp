@@ -12,7 +12,10 @@ struct ErrorGoal {
   double kelvin = 0;
   double share = 0;        // of the range of temperatures so far
   bool is_retake = false;  // the steps are parts of a fixed one, and must keep to physics' range
-  double reserve = 1;      // how many times the errors may yet be magnified
+  /// A retake that has taken long. Only each step's own error counts, and an implicit scheme gives
+  /// way to `Backward`, which never leaves that range.
+  bool is_rough = false;
+  double reserve = 1;  // how many times the errors may yet be magnified
 };
 
 /// What is known of a step when its share is set.
@@ -31,6 +34,7 @@ inline double allowance_of(const ErrorGoal& aim, const StepClaim& step) {
   constexpr double largest_part = 0.7;  // of what is left, for one step
   constexpr double decay_reused = 0.5;  // of what dies away, so that the errors level off
   constexpr double least_thrift = 0.05;
+  if (aim.is_rough) return step.goal;
   const double budget = budget_share * step.goal / aim.reserve;
   // Beyond its budget a run goes on with a tenth of the rest. A retake has no accuracy to keep.
   const double last_resort =

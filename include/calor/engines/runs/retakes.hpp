@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/engines/newton/troubles.hpp>
 #include <calor/engines/runs/step_chooser.hpp>
 
 #include <algorithm>
@@ -20,34 +21,36 @@ class Retakes {
                 const Supply& supplied, Level<Real>& result, StepNotes& notes) {
     const RunSettings& settings = walker.settings();
     if (!chooser_) chooser_.emplace(state.field, settings.window);
-    ErrorGoal goal{.share = settings.starter->order > 1 ? 1e-3 : 1e-2, .is_retake = true};
+    const ErrorGoal goal{.share = settings.starter->order > 1 ? 1e-3 : 1e-2, .is_retake = true};
     chooser_->restart(state.field, plan.start, goal, plan.length / 4);
+    chooser_->set_watched(bool{state.watch});
     result.field = state.field;
     result.supplied = supplied;
+    first_size_ = std::max(chooser_->range().size(), 100.0);
     Lap lap{result, plan.start};
     for (notes.log = {}; chooser_->now() != plan.end;) {
       const double before = chooser_->now();
       chooser_->step(walker, state.inputs, result, plan.end, notes.log);
       ++notes.log.substeps;
       if (state.watch && state.watch(result.field.data(), chooser_->now())) {
-        if (before == plan.start && chooser_->now() > before) return chooser_->now();
-        if (before > plan.start) {
-          chooser_->take_back(result);
-          return before;
-        }
+        if (before == plan.start || before == chooser_->now()) return chooser_->now();
+        chooser_->take_back(result);
+        return before;
       }
       if (notes.log.substeps % lap_length != 0) continue;
-      goal.share = std::min(4 * goal.share, loosest_share);
-      chooser_->set_goal(goal);
+      chooser_->set_goal({.share = rough_share, .is_retake = true, .is_rough = true});
       require_progress(walker, plan, result, lap, notes.log.substeps);
     }
     return plan.end;
   }
 
  private:
-  /// After each lap of this many steps the goal is loosened, which bounds the work.
-  static constexpr std::size_t lap_length = 32;
-  static constexpr double loosest_share = 0.05;
+  /// After one lap of this many steps the goal is loosened, which bounds the work.
+  static constexpr std::size_t lap_length = 40;
+  static constexpr double rough_share = 0.1;
+  /// Temperatures that have grown this many times, in laps of this share of the step, run away.
+  static constexpr double runaway_growth = 100;
+  static constexpr double runaway_pace = 1e-6;
 
   struct Lap {
     Level<Real> level;  // at its start
@@ -61,6 +64,9 @@ class Retakes {
                         const Level<Real>& level, Lap& lap, std::size_t steps) const {
     const double now = chooser_->now();
     const double gained = now - lap.start;
+    if (walker.settings().may_magnify && gained < runaway_pace * plan.length &&
+        chooser_->range().size() > runaway_growth * first_size_)
+      fail_in_step({.time = now, .is_runaway = true});
     if (gained <= std::min((plan.end - now) / 100, 2 * lap.before) &&
         chooser_->distance(walker, level, lap.level) <= chooser_->range().width() / 100) {
       fail("the step from t = ", plan.start, " s failed, and ", steps, " shorter ones reach only ",
@@ -70,6 +76,7 @@ class Retakes {
   }
 
   std::optional<StepChooser<Real>> chooser_;
+  double first_size_ = 0;  // of the temperatures, and at least 100 K since their 0 may be anywhere
 };
 
 }  // namespace calor::detail

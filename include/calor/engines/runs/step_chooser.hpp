@@ -79,19 +79,25 @@ class StepChooser {
   [[nodiscard]] const Interval& range() const { return range_; }
 
   void set_goal(const ErrorGoal& goal) { goal_ = goal; }
+  void set_watched(bool is_watched) { is_watched_ = is_watched; }
   void limit_next_step(double longest) { next_step_ = std::min(next_step_, longest); }
+
+  /// A body that may magnify its errors steps on while they are beyond the goal, since they often
+  /// die away again, as after the peak of a boiling curve. This is for whoever shows its field.
+  void require_within_goal() const {
+    if (error_size_ <= spent_share * goal_.kelvin || goal_.is_retake) return;
+    fail("a tolerance of ", goal_.kelvin, " K cannot be met at t = ", time_.now,
+         " s: the model magnifies the errors of earlier steps, which have grown to ",
+         Rounded{error_size_, 2},
+         " K, as near a thermal runaway or at the peak of a boiling curve. Use advance_until for "
+         "the "
+         "time of such an event, run past it, or take fixed steps and compare two lengths");
+  }
 
   /// Takes one step from `level`, and at most to `stop`. If it throws, nothing has changed.
   void step(Walker& walker, const std::vector<Input>& inputs, Level<Real>& level, double stop,
             SolveLog& log) {
-    if (error_size_ > spent_share * goal_.kelvin && !goal_.is_retake) {
-      fail(
-          "a tolerance of ", goal_.kelvin, " K cannot be met after t = ", time_.now,
-          " s: the model magnifies the errors of earlier steps, which have grown to ",
-          Rounded{error_size_, 2},
-          " K, as near a thermal runaway. Use advance_until for the time of such an event, or take "
-          "fixed steps and compare two lengths");
-    }
+    if (!walker.settings().may_magnify) require_within_goal();
     walker.check_moving_limit(false);
     const double remaining = stop < unbounded ? time_.until(stop) : unbounded;
     double step =
@@ -104,7 +110,7 @@ class StepChooser {
       const double length = lands ? remaining : std::min(step, remaining / 2);
       const FineTime end = lands ? FineTime{stop} : time_.after(length);
       const double excess = try_step(walker, inputs, level, length, end.now, log);
-      const int order = std::max(walker.settings().starter->order, 2);
+      const int order = std::max(method_for(walker).order, 2);
       const double factor = factor_range.nearest_to(
           excess > 0 ? safety * std::pow(excess, -1.0 / order) : factor_range.high);
       if (excess > 1) {
@@ -114,7 +120,7 @@ class StepChooser {
       // Steps too short for the clock are needed after a jump, but they grow. These close in on a
       // time.
       stalls_ = length < epsilon * std::abs(time_.now) && factor < 1 ? stalls_ + 1 : 0;
-      if (stalls_ > most_stalls) fail_to_meet(walker, length);
+      if (stalls_ > (is_watched_ ? most_watched_stalls : most_stalls)) fail_to_meet(walker, length);
       next_step_ = std::min(std::max(factor * length, factor >= 1 ? step : 0), step_range.high);
       accept(walker, level, end);
       return;
@@ -126,30 +132,12 @@ class StepChooser {
   /// restart.
   void take_back(Level<Real>& level) { std::swap(level, halves_); }
 
-  /// Right after a `step`. Near an ignition the errors grow without bound, but only as a shift of
-  /// the whole run in time. Once they have grown large, this takes that shift out of them.
-  void forgive_shift_in_time(const Walker& walker, const Level<Real>& level) {
-    if (!is_growing_ || error_size_ < goal_.kelvin / 2) return;
-    const auto pace = [&](std::size_t i) {
-      return static_cast<double>(level.field[i] - halfway_.field[i]);
-    };
-    double along = 0;
-    double length = 0;
-    for (std::size_t i = 0; i < error_.size(); ++i) {
-      along += error_[i] * pace(i);
-      length += square(pace(i));
-    }
-    if (length == 0) return;
-    for (std::size_t i = 0; i < error_.size(); ++i) error_[i] -= along / length * pace(i);
-    place_astray(level.field);
-    error_size_ = distance(walker, level, astray_);
-  }
-
   /// The largest difference between two fields, or `unbounded` if one has overflowed.
   [[nodiscard]] double distance(const Walker& walker, const Level<Real>& first,
                                 const Level<Real>& second) const {
-    double largest = walker.hidden_gap(first.field.data(), second.field.data(),
-                                       range_.width() / 10 + tolerance(0));
+    double largest = goal_.is_rough ? 0
+                                    : walker.hidden_gap(first.field.data(), second.field.data(),
+                                                        range_.width() / 10 + tolerance(0));
     window_.for_each_own([&](std::size_t i) {
       const auto difference = static_cast<double>(first.field[i] - second.field[i]);
       largest = is_finite(difference) ? std::max(largest, std::abs(difference)) : unbounded;
@@ -164,6 +152,8 @@ class StepChooser {
   static constexpr Interval step_range{1e-200, 1e30};  // s
   static constexpr int most_tries = 200;
   static constexpr std::size_t most_stalls = 50;
+  /// A crossing may lie far up a blow-up, within one tick of the clock.
+  static constexpr std::size_t most_watched_stalls = 2000;
   /// Of an explicit scheme's stable step, at which its fastest mode still decays.
   static constexpr double limit_margin = 0.9;
   /// Of the goal. With more than that used, too little is left to go on.
@@ -180,14 +170,19 @@ class StepChooser {
   static constexpr double out_of_range = 4;
 
   [[noreturn]] void fail_to_meet(const Walker& walker, double step) const {
-    const char* const cause = walker.settings().may_magnify
-                                  ? "an input or the body itself blows up there, as in a thermal "
-                                    "runaway"
-                                  : "an input blows up there";
-    if (goal_.is_retake)
-      fail("no step can be taken at t = ", time_.now, " s, not even one of ", step, " s: ", cause);
+    if (walker.settings().may_magnify || goal_.is_retake) {
+      fail("no step can be taken at t = ", time_.now, " s, not even one of ", step, " s: ",
+           walker.settings().may_magnify
+               ? "the body or an input blows up there, as in a thermal runaway"
+               : "an input blows up there");
+    }
     fail("a tolerance of ", tolerance(0), " K cannot be met at t = ", time_.now,
-         " s, even by a step of ", step, " s; loosen it, or see whether ", cause);
+         " s, even by a step of ", step, " s; loosen it, or see whether an input blows up there");
+  }
+
+  [[nodiscard]] const Method& method_for(const Walker& walker) const {
+    const Method& own = *walker.settings().starter;
+    return goal_.is_rough && own.has_stage(true) ? method_of<Backward> : own;
   }
 
   [[nodiscard]] double rounding(double change) const {
@@ -240,7 +235,7 @@ class StepChooser {
   /// Returns the step's error over what it is allowed.
   double try_step(Walker& walker, const std::vector<Input>& inputs, const Level<Real>& level,
                   double length, double end, SolveLog& log) {
-    const Method* method = walker.settings().starter;
+    const Method* method = &method_for(walker);
     const double middle = time_.after(length / 2).now;
     const StepPlan whole{method, time_.now, end, length, goal_.is_retake};
     const StepPlan first{method, time_.now, middle, length / 2, goal_.is_retake};
@@ -254,7 +249,7 @@ class StepChooser {
     }
     const bool has_left_range = goal_.is_retake && notes.has_left_range;
     const double unseen = goal_.is_retake ? 0 : unseen_error(walker, inputs, whole, level, log);
-    is_carried_ = error_size_ > least_carried * tolerance(0) / goal_.reserve &&
+    is_carried_ = !goal_.is_rough && error_size_ > least_carried * tolerance(0) / goal_.reserve &&
                   walk(walker, inputs, whole, astray_, carried_, notes, log);
     return std::max(excess_of(walker, level, unseen), has_left_range ? out_of_range : 0);
   }
@@ -274,8 +269,8 @@ class StepChooser {
 
   /// Of the gap between the whole step and the halves, the part that is the halves' error
   /// (Richardson).
-  static double error_share(const Walker& walker) {
-    return 1 / (std::ldexp(1.0, walker.settings().starter->order) - 1);
+  [[nodiscard]] double error_share(const Walker& walker) const {
+    return 1 / (std::ldexp(1.0, method_for(walker).order) - 1);
   }
 
   [[nodiscard]] double excess_of(const Walker& walker, const Level<Real>& level,
@@ -292,12 +287,15 @@ class StepChooser {
     });
     change = window_.largest(change);
     bend = window_.largest(bend);
-    const double goal = tolerance(change);
+    double goal = tolerance(change);
     if (goal < 16 * rounding(change)) return rejected;
     if (goal == 0) return 0;
     const double carried = is_carried_ ? distance(walker, carried_, whole_) : error_size_;
     // Rounding adds up like a random walk.
     const double used = carried + std::sqrt(static_cast<double>(accepted_)) * rounding(0) / 2;
+    // Errors that have been magnified beyond the goal are not worth adding much finer ones to.
+    if (walker.settings().may_magnify && !goal_.is_retake && used < unbounded / 2)
+      goal = std::max(goal, 2 * used);
     if (used > (1 + spent_share) / 2 * goal && !goal_.is_retake) return rejected;
     const double allowed = allowance_of(
         goal_, {.goal = goal,
@@ -317,8 +315,7 @@ class StepChooser {
       error_[i] += share * static_cast<double>(whole_.field[i] - halves_.field[i]);
     }
     place_astray(halves_.field);
-    const double before = std::exchange(error_size_, distance(walker, halves_, astray_));
-    is_growing_ = walker.settings().may_magnify && error_size_ > before;
+    error_size_ = distance(walker, halves_, astray_);
     std::swap(level, halves_);
     note_range(level.field);
     time_ = end;
@@ -344,7 +341,7 @@ class StepChooser {
   std::size_t accepted_ = 0;
   std::size_t stalls_ = 0;
   bool is_carried_ = false;
-  bool is_growing_ = false;  // the error, in a body that can magnify it
+  bool is_watched_ = false;
 };
 
 }  // namespace calor::detail

@@ -46,7 +46,8 @@ class NonlinearEngine final : public Engine<Real> {
     const Interval result = *found;
     notes.resolution =
         static_cast<double>(std::numeric_limits<Real>::epsilon()) * equations_.temperature_size();
-    if (!is_in_range(result, job.at.time, notes) || !has_meaning(allowed, notes)) return false;
+    if (!is_in_range(result, job.at.time, notes) || !has_meaning(allowed, job.at.time, notes))
+      return false;
     equations_.reached.include({allowed.nearest_to(result.low), allowed.nearest_to(result.high)});
     return true;
   }
@@ -113,9 +114,6 @@ class NonlinearEngine final : public Engine<Real> {
   }
 
  private:
-  /// A hump in a law is found if it is wider than a stage's move over this.
-  static constexpr std::size_t looks = 32;
-
   static const Real* checked(const Network& network, const Real* initial) {
     if (std::same_as<Real, float> && !network.variable_materials.empty()) {
       fail(
@@ -230,9 +228,9 @@ class NonlinearEngine final : public Engine<Real> {
       forecast_.forget();
       return has_guessed && solve_stage(job, allowed, notes);
     }
-    // Steps that are chosen by their error pass over no state unseen.
-    if (notes.range == StepNotes::Range::refuse &&
-        !newton_.is_first_on_way(*network_, equations_, latest, looks)) {
+    const bool is_backward = job.terms.size() == 1 && job.terms[0].rate == 0;
+    if (notes.range != StepNotes::Range::ignore &&
+        !newton_.is_first_on_way(*network_, equations_, latest, !is_backward)) {
       forecast_.forget();
       return false;
     }
@@ -266,7 +264,7 @@ class NonlinearEngine final : public Engine<Real> {
     balance.read_inputs(*network_, term.at);
     balance.prepare_given(*network_, widened(term.field), allowed,
                           may_smooth ? Balance::Potentials::smooth : Balance::Potentials::alone);
-    if (!has_meaning(allowed, notes)) return false;
+    if (!has_meaning(allowed, term.at.time, notes)) return false;
     notes.drawn_to.include(balance.drawn_to);
     supplied_.add(term.rate, balance.supply);
     return true;
@@ -370,10 +368,14 @@ class NonlinearEngine final : public Engine<Real> {
     return notes.range == StepNotes::Range::note;
   }
 
-  bool has_meaning(const Interval& allowed, StepNotes& notes) const {
+  bool has_meaning(const Interval& allowed, double time, StepNotes& notes) const {
     const auto bad = equations_.balance.fault(*network_, allowed);
     if (!bad) return true;
-    notes.trouble = [body = network_, bad] { report(*body, *bad); };
+    notes.trouble = [body = network_, bad, time] {
+      if (bad->is_source && bad->temperature >= runaway_temperature)
+        fail_in_step({.time = time, .is_runaway = true});
+      report(*body, *bad);
+    };
     notes.is_physical = true;
     return false;
   }

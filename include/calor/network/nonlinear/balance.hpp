@@ -158,15 +158,16 @@ class Balance {
     }
   }
 
-  /// Through one element of a surface, with its cell at a temperature.
+  /// Through one element of a surface.
   SurfaceFlow flow_through(const Network& network, std::size_t surface_number, std::size_t number,
-                           const SurfaceElement& element, double temperature) {
+                           const HalfCell& half) {
     const Surface& surface = network.surfaces[surface_number];
-    return solver_.solve(
-        network, surface,
-        {network, tables, element.cell, axis_of(surface.face), element.depth, temperature},
-        values_.data() + first_values_[surface_number] + number, surface.count);
+    return solver_.solve(network, surface, half,
+                         values_.data() + first_values_[surface_number] + number, surface.count);
   }
+
+  /// It holds the parts of the element that was solved last.
+  SurfaceSolver& surface_solver() { return solver_; }
 
   /// Of the last field.
   [[nodiscard]] std::optional<BadTemperature> fault(const Network& network,
@@ -185,9 +186,7 @@ class Balance {
     for (const Surface& surface : network.surfaces) {
       for (std::size_t number = 0; number < surface.count; ++number) {
         const SurfaceElement element = surface.element(number);
-        const HalfCell half{network,       tables,
-                            element.cell,  axis_of(surface.face),
-                            element.depth, field[element.cell]};
+        const HalfCell half = half_cell_of(network, tables, surface, element, field);
         visit(surface, number, element, half,
               solver_.solve(network, surface, half, values + number, surface.count), solver_);
       }

@@ -12,8 +12,8 @@
 #include <vector>
 
 // The flux across a joint or a surface, where a temperature that belongs to no cell has to be
-// found. Each is one equation that falls, so it has one root. If that overflows, the flux is
-// `overflowed`.
+// found. Each is one equation, which mostly falls and so has one root. If that overflows, the flux
+// is `overflowed`.
 namespace calor::detail {
 
 /// From a cell's centre to one side. The flux toward the centre is `strength` times the difference
@@ -24,7 +24,8 @@ struct HalfCell {
       : table{tables.potential(network.substance(flat))},
         strength{network.substance(flat).conductivity[axis] / thickness},
         depth{thickness},
-        centre{temperature} {
+        centre{temperature},
+        side_guess{temperature} {
     const IntegralTable::Reading reading = potential(temperature);
     level = reading.integral;
     slope = reading.value;
@@ -60,9 +61,34 @@ struct HalfCell {
   double strength;
   double depth;
   double centre;
-  double level = 0;  // the potential there
-  double slope = 0;  // and its slope
+  double side_guess;  // from which the side is sought
+  double level = 0;   // the potential there
+  double slope = 0;   // and its slope
 };
+
+/// Behind an element of a surface. Where a boiling curve falls more steeply than the half cell
+/// conducts, the surface could be on either branch. The gradient inside the solid tells which it
+/// has been on, so the search starts from where that leads.
+inline HalfCell half_cell_of(const Network& network, const PropertyTables& tables,
+                             const Surface& surface, const SurfaceElement& element,
+                             AnyCells cells) {
+  const std::size_t axis = axis_of(surface.face);
+  HalfCell half{network, tables, element.cell, axis, element.depth, cells[element.cell]};
+  const auto may_rise = [&](std::size_t part) { return network.parts[part].may_rise; };
+  if (std::none_of(surface.parts.begin(), surface.parts.end(), may_rise)) return half;
+  const CellIndex<3>& shape = network.window.shape;
+  CellIndex<3> inner = index_at(shape, element.cell);
+  const std::size_t own = inner[axis];
+  inner[axis] = side_of(surface.face) == 0 ? own + 1 : own - 1;
+  if (inner[axis] >= shape[axis]) return half;
+  const std::size_t other = flat_index(shape, inner);
+  if (network.substance_number(other) != network.substance_number(element.cell)) return half;
+  const AnyAxis& line = network.mesh.axis(axis);
+  const double share = element.depth / std::abs(line.centre(own) - line.centre(inner[axis]));
+  const double level = half.level + share * (half.level - half.potential(cells[other]).integral);
+  half.side_guess = half.table != nullptr ? half.table->inverse(level) : level;
+  return half;
+}
 
 inline constexpr double overflowed = unbounded;
 
@@ -141,8 +167,19 @@ class SurfaceSolver {
     Interval reach{half.centre, half.centre};
     for (const Pull& pull : pulls_)
       reach.include(pull.target ? Interval{*pull.target, *pull.target} : any_temperature);
-    if (!falling_root(excess, half.centre, reach)) result.flux = overflowed;
+    const double guess = reach.nearest_to(half.side_guess);
+    const bool is_found = falling_root(excess, guess, reach) ||
+                          (guess != half.centre && falling_root(excess, half.centre, reach));
+    if (!is_found) result.flux = overflowed;
     return result;
+  }
+
+  /// What the last element's parts send in at another temperature of their own side of the contact,
+  /// in W/m^2. None may hold it.
+  double flux_at(double temperature, const HalfCell& half) {
+    double flux = 0;
+    for (Pull& pull : pulls_) flux += pull.flux_at(temperature, half);
+    return flux;
   }
 
   /// The last element's boundary, linearised where it is and tied to a half cell of this
@@ -159,6 +196,10 @@ class SurfaceSolver {
   }
 
   [[nodiscard]] const Tie* ties() const { return ties_.data(); }
+
+  [[nodiscard]] bool is_held_anywhere() const {
+    return std::any_of(pulls_.begin(), pulls_.end(), [](const Pull& pull) { return pull.holds; });
+  }
 
   /// The temperature at the far end of more of the cell's material, if a part is that.
   [[nodiscard]] std::optional<double> extension_end() const {

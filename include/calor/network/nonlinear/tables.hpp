@@ -169,6 +169,10 @@ inline constexpr Interval any_temperature{-unbounded, unbounded};
 
 /// The user's own function says what is wrong, and what it throws is nested in the error.
 [[noreturn]] inline void report(const Network& network, const BadTemperature& bad) {
+  if (bad.is_source && bad.temperature >= runaway_temperature) {
+    fail("a temperature runs away beyond ", runaway_temperature,
+         ": the body makes more heat than it can shed, which is a thermal runaway");
+  }
   if (bad.is_source) {
     fail("at a temperature of ", bad.temperature,
          " a source overflows or is not defined. If it grows with the temperature, this is a "

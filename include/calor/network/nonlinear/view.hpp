@@ -137,10 +137,9 @@ class NonlinearView : public LinearView {
                                              surface.ties_of(number)[part].offset));
     }
     const SurfaceElement element = surface.element(number);
-    const SurfaceFlow flow = solver_.solve(*network, surface,
-                                           {*network, *tables_, element.cell, axis_of(surface.face),
-                                            element.depth, state_->cells[element.cell]},
-                                           values_.data(), 1);
+    const SurfaceFlow flow = solver_.solve(
+        *network, surface, half_cell_of(*network, *tables_, surface, element, state_->cells),
+        values_.data(), 1);
     if (flow.flux == overflowed)
       fail("the flux through face ", name_of(surface.face), " overflows");
     note(cell, flow.side);
