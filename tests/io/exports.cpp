@@ -81,8 +81,10 @@ TEST_CASE("every export of a linearised system says what its signals depart from
   CHECK(number_after("// input 1 departs from ") == 300);
   save_spice(file, system);
   CHECK(number_after("* output 2 departs from ") == within(-1000, 1e-6));
-  save_spice(file, system, ThermalPins{{{0, 0}}, {1}});
-  CHECK(number_after("u2: temperature in, as a departure from ") == 300);
+  check_error([&] { save_spice(file, system, ThermalPins{{{0, 0}}, {1}}); },
+              {"\"u2\"", "out of ThermalPins::coolants"});
+  save_spice(file, system, ThermalPins{.heaters = {{0, 0}}});
+  CHECK(number_after("u2, as a departure from ") == 300);
   save_fmu(file, system);
   CHECK(number_after(R"(causality="output" description="Departure from )") ==
         within(back + 50, 1e-7));

@@ -16,6 +16,53 @@
 using namespace calor;
 using namespace test;
 
+namespace {
+
+/// One cell of 1 m^2 and 2 J/(m K), heated by 300 W/m, with one side to the space "air".
+template <class Type>
+Assembly<2> block_in_air(const Type& boundary) {
+  Assembly<2> parts;
+  parts.add_space("air", Box<2>{{-1, 0}, {0, 1}}, boundary);
+  parts.add_solid("block", Box<2>{{0, 0}, {1, 1}}, Material{20.0, 2.0, 1.0});
+  parts.add_heater("block", 300.0);
+  return parts;
+}
+
+template <class... Probes>
+LinearisedSystem settled_block(const Assembly<2>& parts, const Probes&... probes) {
+  const Body<2> body = parts.mesh(Grid{Axis{1.0, 1}, Axis{1.0, 1}});
+  return state_space(body, About{steady_state(body).field()}, MeanTemperatureOf{"block"},
+                     probes...);
+}
+
+}  // namespace
+
+TEST_CASE("thermal pins of a linearised body are refused unless the heat that leaves is known") {
+  const ScratchFolder folder;
+  const auto file = folder.path / "model.cir";
+  const auto refused = [&](const LinearisedSystem& system, std::string_view words) {
+    check_error([&] { save_spice(file, system, ThermalPins{}); }, {words});
+  };
+  const Assembly<2> radiating = block_in_air(Radiation{0.9, 300.0});
+  refused(settled_block(radiating), "add the probe HeatFlowFrom{\"air\"}");
+  refused(settled_block(block_in_air(Radiation{0.9, 3.0})), "HeatFlowFrom{\"air\"}");
+  Assembly<2> parts = block_in_air(Convection{10.0, 300.0});
+  CHECK_NOTHROW(save_spice(file, settled_block(parts), ThermalPins{}));
+  parts.add_source("block", OfTemperature{[](double temperature) { return temperature; }});
+  refused(settled_block(parts), "HeatFlowFrom{\"air\"}");
+  parts.add_source("block", Exchange{4.0, 300.0});
+  refused(settled_block(parts, HeatFlowFrom{"air"}), "out of ThermalPins::coolants");
+
+  save_spice(file, settled_block(radiating, HeatFlowFrom{"air"}), ThermalPins{});
+  std::string text = contents_of(file);
+  const std::string line_break = "\"\n*   \"";
+  while (text.find(line_break) != std::string::npos)
+    text.erase(text.find(line_break), line_break.size());
+  const std::string words = "watts out, as a departure from ";
+  REQUIRE(text.find(words) != std::string::npos);
+  CHECK(std::stod(text.substr(text.find(words) + words.size())) == within(300, 1e-6));
+}
+
 TEST_CASE("a ZIP checksum is the standard's") {
   CHECK(detail::checksum_of("123456789") == 0xcbf43926U);
 }
@@ -109,6 +156,31 @@ TEST_CASE("files for the real tools, of a module" *
              {.system = "loose"});
   const LinearisedSystem departures = state_space(body, About{300.0}, MeanTemperatureOf{"cooled"});
   save_fmu(folder / "departures.fmu", departures, {.system = "departures"});
+
+  const auto save_pins = [&](const std::string& name, const auto& model) {
+    save_spice(folder / (name + ".cir"), model, ThermalPins{}, {.system = name});
+  };
+  const Grid cell{Axis{1.0, 1}, Axis{1.0, 1}};
+  const HeatFlowFrom air{"air"};
+  const Convection film{10.0, 300.0};
+  const Body<2> two_films = block_in_air(film + Convection{30.0, 300.0}).mesh(cell);
+  save_pins("films", state_space(two_films, MeanTemperatureOf{"block"}, air));
+  save_pins("prompt_films", state_space(two_films, MeanTemperatureOf{"block"}));
+  save_pins("radiating", settled_block(block_in_air(film + Radiation{0.9, 300.0}), air));
+  Assembly<2> feeding = block_in_air(film);
+  feeding.add_source("block", OfTemperature{[](double temperature) { return 4 * temperature; }});
+  save_pins("feeding", settled_block(feeding, air));
+
+  // An insulated pair of 4 J/(m K) in all, with 1 W/(m K) between its halves.
+  Assembly<2> pair;
+  pair.add_solid("first", Box<2>{{0, 0}, {1, 1}}, Material{1.0, 2.0, 1.0});
+  pair.add_solid("second", Box<2>{{1, 0}, {2, 1}}, Material{1.0, 2.0, 1.0});
+  for (const char* half : {"first", "second"}) pair.add_heater(half, 0.0);
+  const NetworkSystem halves =
+      state_space(pair.mesh(Grid{Axis{2.0, 2}, Axis{1.0, 1}}), MeanTemperatureOf{"first"},
+                  MeanTemperatureOf{"second"}, HeatFlowFrom{"first"});
+  save_pins("pair", halves);
+  save_pins("modal_pair", reduce(halves, Relative{1e-6}));
 
   // The full body's outputs after a step to these inputs, at some times, and last when settled.
   const std::vector<double> times{0, 1e-4, 0.03, 1, 2.5, 1e4};

@@ -183,9 +183,53 @@ def check_pin_starts():
     circuit = "X1 loose loose\nR1 loose sink 3\nVc sink 0 25\nI1 0 loose pwl(0 0 1u 4)"
     times, loose = spice("loose", circuit, "tran 2m 3", "v(loose)").T
     assert_allclose(loose, 25 - 12 * np.expm1(-times / 6), atol=1e-4)
-    circuit = "X1 loose loose\nI1 0 loose 4\n.ic v(loose)=25"
-    times, loose = spice("loose", circuit, "tran 2m 3", "v(loose)").T
-    assert_allclose(loose, 25 + 2 * times, atol=1e-4)
+
+
+def check_insulated_starts():
+    """4 W go into a block of 2 J/K, or into one of two such blocks that 1 W/K joins."""
+    for start in ["", "uic"]:
+        tran = f"tran 2m 3 {start}"
+        for given, first in [("", 0), (".ic v(loose)=25", 25), (".ic v(loose)=-40", -40)]:
+            drive = f"I1 0 loose 4\n{given}"
+            times, loose = spice("loose", f"X1 loose loose\n{drive}", tran, "v(loose)").T
+            assert_allclose(loose, first + 2 * times, atol=1e-4)
+            circuit = f"X1 cooled loose coolant blocks\nVc coolant 0 40\n{drive}"
+            times, loose, _, cooled = spice("blocks", circuit, tran, "v(loose) v(cooled)").T
+            assert_allclose(loose, first + 2 * times, atol=1e-4)
+            assert_allclose(cooled, 40, atol=1e-4)
+        for name in ["pair", "modal_pair"]:
+            cases = [("", 0), (".ic v(a)=25 v(b)=25", 25), (".ic v(a)=25", 25)]
+            for given, first in cases + [(".ic v(b)=25", 25)] * (start == "uic"):
+                circuit = f"X1 a b flow {name}\nI1 0 a 4\n{given}"
+                times, a, _, b, _, flow = spice(name, circuit, tran, "v(a) v(b) v(flow)").T
+                assert_allclose((a + b) / 2, first + times, atol=1e-4)
+                assert_allclose([a - b, flow], [-2 * np.expm1(-times)] * 2, atol=1e-4)
+    # Pulses of 4 W and 1 us, with steps of a nanosecond, far from 0 V.
+    circuit = "X1 loose loose\nR1 loose sink 3\nVc sink 0 313\nI1 0 loose pulse(0 4 0 1n 1n 1u 2u)"
+    rows = spice("loose", circuit, "tran 1n 4u", "v(loose)")
+    assert_allclose(rows[-1, 1] - 313, 2 * 2.002e-6, rtol=1e-3)
+    assert np.diff(rows[:, 1]).min() > -1e-9
+    circuit = "X1 loose loose\nI1 0 loose dc 4 ac 1"
+    gain = spice("loose", circuit, "ac lin 1 1 1", "v(loose)")[0] @ [0, 1, 1j]
+    assert_allclose(gain, 1 / (4j * np.pi), rtol=1e-9)
+    # An empty capacitor would hold every step under 3 s.
+    times, flow = spice("pair", "X1 a b flow pair\nI1 0 a 4", "tran 100 1e4", "v(flow)").T
+    assert np.median(np.diff(times)) > 10
+    assert_allclose(flow[-1], 2, rtol=1e-4)
+
+
+def check_heat_that_leaves():
+    """1 W goes into a block with 40 W/K to its surface, and the coolants stay at 0."""
+    def leaving(name, pins):
+        circuit = f"X1 block {' '.join(pins)} {name}\nI1 0 block 1\n"
+        circuit += "\n".join(f"V{pin} {pin} 0 0" for pin in pins)
+        return spice(name, circuit, "op", " ".join(f"i(V{pin})" for pin in pins))[0, 1::2]
+
+    for name in ["films", "prompt_films"]:
+        assert_allclose(leaving(name, "ab"), [0.25, 0.75], rtol=1e-9)
+    assert_allclose(leaving("radiating", "ab"), [1, 0], atol=1e-6)
+    # With h = 10 the block loses 8 W/K, of which its source gives 4 back.
+    assert_allclose(leaving("feeding", "a"), [2], rtol=1e-6)
 
 
 def thermal_pins():
@@ -194,6 +238,8 @@ def thermal_pins():
         return spice(name, bench + circuit, analysis, nodes)[-1, 1::2] * [1, 1, -1]
 
     check_pin_starts()
+    check_insulated_starts()
+    check_heat_that_leaves()
     nodes = "v(left) v(right) i(Vc)"
     check_outputs(simulate("pins", "I1 0 left 3000", "tran 1m 2.5 0 1m uic", nodes), FROM_REST, 1e-4)
     # A loss that grows by 0.5 % for each kelvin.

@@ -20,19 +20,31 @@ inline std::vector<bool> temperature_inputs(const Names& names, const Legend& le
   return found;
 }
 
-/// The limit of `gains_at(s)` as s falls to a pole at 0, such as an insulated part has. The gains
-/// from a temperature have that limit, and the columns of other inputs mean nothing.
+[[noreturn]] inline void fail_to_find_rest() {
+  fail("the system's state at rest cannot be found: its matrix A is too badly scaled");
+}
+
+/// The first s at which rounding tells `gains_at(s)` and `gains_at(2 s)` from a pole at 0.
 template <class GainsAt>
-Matrix gains_near_zero(const GainsAt& gains_at) {
+double first_rate_off_pole(const GainsAt& gains_at) {
   constexpr double slowest = 1e-20;  // 1/s: far below the rate of any body
   constexpr double fastest = 1e20;
-  // The first s that rounding tells from the pole, and Richardson's extrapolation from there.
   for (double s = slowest; s < fastest; s *= 10) {
-    const Gains nearer = gains_at(s);
-    const Gains farther = nearer ? gains_at(2 * s) : Gains{};
-    if (farther) return 2 * real_part(*nearer) - real_part(*farther);
+    if (gains_at(s) && gains_at(2 * s)) return s;
   }
-  fail("the system's state at rest cannot be found: its matrix A is too badly scaled");
+  fail_to_find_rest();
+}
+
+/// The limit of `gains_at(s)` as s falls to a pole at 0, such as an insulated part has, by
+/// Richardson's extrapolation. The gains from a temperature have that limit, and the columns of
+/// other inputs mean nothing.
+template <class GainsAt>
+Matrix gains_near_zero(const GainsAt& gains_at) {
+  const double s = first_rate_off_pole(gains_at);
+  const Gains nearer = gains_at(s);
+  const Gains farther = gains_at(2 * s);
+  if (!nearer || !farther) fail_to_find_rest();
+  return 2 * real_part(*nearer) - real_part(*farther);
 }
 
 }  // namespace calor::detail

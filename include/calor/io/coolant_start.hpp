@@ -36,6 +36,7 @@ inline double sampling_time(const Eigen::MatrixXd& a) {
 inline std::string sampling_gate(double time) {
   std::string text =
       "* Under \"uic\", these start the body at the coolants' first temperatures.\n"
+      "* An \".ic\" on the pin of a part that they cool is then not read.\n"
       "Cuic uic 0 1e6 IC=2\nRuic uic 0 1e12\nIuic 0 uic 1e-12\n";
   append(text, "Vgate gate uic PWL(0 -1.5 ", time, " -1.5 ", 2 * time, " -3)\n");
   return text;

@@ -28,11 +28,14 @@ inline std::string departures_comment(const Legend& legend, const char* mark, st
   return text;
 }
 
-/// What follows a label: ", as a departure from 300". Nothing for other systems.
+/// What follows a label: ", as a departure from 300". Nothing for other systems. `sign` is -1 for a
+/// label that counts the channel the other way.
 inline std::string departure_from(const Legend& legend, std::span<const Channel> channels,
-                                  std::size_t number) {
+                                  std::size_t number, double sign = 1) {
   std::string text;
-  if (legend.is_linearised) append(text, ", as a departure from ", channels[number].value);
+  if (!legend.is_linearised) return text;
+  const double value = channels[number].value;
+  append(text, ", as a departure from ", value == 0 ? 0.0 : sign * value);
   return text;
 }
 

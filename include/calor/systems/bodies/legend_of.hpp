@@ -43,6 +43,15 @@ inline Channel output_channel(const Query& query, std::size_t dimension, const c
           is_flow ? Channel::Kind::heat_flow : Channel::Kind::temperature, covers ? place : ""};
 }
 
+/// Whether a boundary's value is in W/m^2. A user's own rule tells that only by what it returns.
+inline bool gives_flux(const PartList& list, std::size_t boundary) {
+  const BoundaryKind kind = list.boundary_kinds[boundary];
+  const auto& rule = list.boundaries[boundary].rule;
+  if (kind != BoundaryKind::other || !rule) return kind == BoundaryKind::flux;
+  const Tie tie = rule({1, 1});
+  return tie.conductance == 0 && tie.gain != 0;
+}
+
 inline Legend legend_for(const Network& network, std::span<const Query> outputs) {
   using Kind = Channel::Kind;
   Legend legend;
@@ -57,8 +66,7 @@ inline Legend legend_for(const Network& network, std::span<const Query> outputs)
     for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
       const SurfacePart& boundary = list.boundaries[i];
       if (!boundary.input) continue;
-      const Tie tie = boundary.rule ? boundary.rule({1, 1}) : Tie{};
-      const bool is_flux = tie.conductance == 0 && tie.gain != 0;
+      const bool is_flux = gives_flux(list, i);
       channels.inputs.push_back({*part.name, is_flux ? "W/m2" : "K",
                                  is_flux ? Kind::other : Kind::temperature, *part.name});
     }
@@ -67,7 +75,8 @@ inline Legend legend_for(const Network& network, std::span<const Query> outputs)
     if (heater.term.source.law) continue;
     const std::string name = heater.part == no_part ? "source" : list.name_of(heater.part);
     Channel channel{name, "W/m3", Kind::other, name};
-    if (heater.term.source.is_exchange) channel = {name, "K", Kind::temperature, name};
+    // An exchange has no part: the `HeatFlowFrom` its solid is what the other solids get.
+    if (heater.term.source.is_exchange) channel = {name, "K", Kind::temperature};
     if (heater.is_in_watts) channel = {name, watts, Kind::heater, name};
     channels.inputs.push_back(std::move(channel));
   }
