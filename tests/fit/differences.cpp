@@ -227,3 +227,62 @@ TEST_CASE("calibrate: a model that rounds, beside a bound and with an unknown to
     CHECK(fit.standard_errors[2] == infinite);
   }
 }
+
+TEST_CASE("calibrate: a line at a late date has the values and errors of linear regression") {
+  for (const double start : {0.0, 1e6, 1e8, 1.7e9, -1.7e9}) {
+    for (const std::size_t count : {20U, 100U, sized(3600U, 600U)}) {
+      const Curve line = [=](const std::vector<double>& p) {
+        std::vector<double> values(count);
+        for (std::size_t i = 0; i < count; ++i)
+          values[i] = p[0] + p[1] * (start + static_cast<double>(i));
+        return values;
+      };
+      const std::vector<double> data = with_noise(line({20 - 0.01 * start, 0.01}), 0.01, 1);
+      const auto n = static_cast<double>(count);
+      const double moment = n * (n * n - 1) / 12;  // of the times, about their mean
+      double slope = 0;
+      for (std::size_t i = 0; i < count; ++i)
+        slope += (static_cast<double>(i) - (n - 1) / 2) * data[i] / moment;
+      for (const std::vector<double>& guess :
+           {std::vector{20.0, 0.0}, {0.0, 0.0}, {1.0, 1.0}, {20 - 0.02 * start, 0.02}}) {
+        INFO(start, " ", count, " ", guess[0], " ", guess[1]);
+        const Calibration fit = calibrate({{"a", guess[0]}, {"b", guess[1]}}, line, data);
+        const double error = fit.rms_residual * std::sqrt(n / (n - 2) / moment);
+        CHECK(fit.rms_residual < 0.015);
+        CHECK(fit.values[1] == within(slope, 0.02 * error));
+        CHECK(fit.standard_errors[1] == relative(error, 0.01));
+        CHECK(fit.standard_errors[0] ==
+              relative(error * std::hypot(start + (n - 1) / 2, std::sqrt(moment / n)), 0.01));
+      }
+    }
+  }
+}
+
+TEST_CASE("calibrate: the onset of a step is found at any date, past its kinks") {
+  const auto onset_from = [](double start) {
+    return [=](const std::vector<double>& p) {
+      std::vector<double> values(200);
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        const double age = std::max(start + 3 * static_cast<double>(i) - p[0], 0.0);
+        values[i] = p[3] - p[1] * std::expm1(-age / p[2]);
+      }
+      return values;
+    };
+  };
+  // About one start in a hundred ends in another true minimum, so the seeds are fixed.
+  for (unsigned seed = 0; seed < sized(20U, 6U); ++seed) {
+    const std::vector<double> data = with_noise(onset_from(0)({100, 40, 80, 0.3}), 0.2, seed);
+    const Calibration near = calibrate({{"onset", 100}, {"rise", 40}, {"time", 80}, {"level", 0.3}},
+                                       onset_from(0), data);
+    Random random{seed};
+    const double rise = seed % 2 == 0 ? 4 : random.log_between(4, 400);
+    const double time = seed % 2 == 0 ? 800 : random.log_between(8, 800);
+    for (const double start : {0.0, 1e6, 1.7e9}) {
+      INFO(seed, " ", start);
+      const Calibration fit =
+          calibrate({{"onset", start}, {"rise", rise}, {"time", time, 1e-3}, {"level", 0}},
+                    onset_from(start), data);
+      check_same_fit(fit, near, 0.02, 0.01, {start, 0, 0, 0});
+    }
+  }
+}

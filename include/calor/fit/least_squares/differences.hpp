@@ -81,6 +81,24 @@ class Differences {
     return best_;
   }
 
+  /// The slope to as many digits as the model allows: the step grows for as long as the slopes of
+  /// two steps agree ever better, as they do up to `longest` if the model is linear.
+  [[nodiscard]] std::optional<Survey> sharpest(double step, double longest) {
+    constexpr double stride = square(square(ratio));
+    std::optional<Survey> best;
+    std::optional<Parabola> shorter = parabola(step);
+    for (; shorter && stride * step <= std::min(longest, room() / 2); step *= stride) {
+      std::optional<Parabola> longer = parabola(stride * step);
+      if (!longer || length_of(shorter->slope) == 0) break;
+      std::vector<double> doubt = difference(shorter->slope, longer->slope);
+      for (double& each : doubt) each *= 4;
+      if (best && length_of(doubt) > length_of(best->doubt)) break;
+      best = {step, std::move(*shorter), std::move(doubt)};
+      shorter = std::move(longer);
+    }
+    return best;
+  }
+
  private:
   /// Between steps. It is irrational, so that they do not span whole numbers of a model's stairs.
   static constexpr double ratio = std::numbers::phi + std::numbers::inv_sqrt3;

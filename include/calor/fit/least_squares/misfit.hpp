@@ -67,6 +67,8 @@ class Misfit {
     return std::max({variation_, std::sqrt(point.cost), 1e-7 * size});
   }
 
+  [[nodiscard]] std::size_t runs_left() const { return most_runs_ - runs; }
+
   /// There is none if the model refuses the values. `best` is for the error if the runs are used
   /// up.
   std::optional<FitPoint> at(std::vector<double> values, const std::vector<double>& best) {

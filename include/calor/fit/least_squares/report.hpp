@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/fit/least_squares/trust_region.hpp>
+#include <calor/fit/least_squares/minimum.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -26,12 +26,11 @@ inline void add_errors(Calibration& fit, const TrustRegion& search, const Misfit
   // A model's rounding may have kept the fit that far from the minimum.
   const double shortfall = square(length_of(spread.explained));
   const double variance = search.best.cost / std::max(freedom, 1.0) + shortfall;
-  const auto is_seen = [&](std::size_t j) { return spread.blindness[j] < 1e-4; };
   for (std::size_t j = 0; j < count; ++j) {
     const char* const name = fit.names[j].c_str();
     const Unknown& unknown = misfit.unknowns[j];
     double& error = fit.standard_errors.emplace_back(infinity);
-    if (is_seen(j) && freedom > 0)
+    if (spread.is_seen(j) && freedom > 0)
       error = spread.scales[j] * std::sqrt(spread.covariance(j, j) * variance);
     const double effect = length_of(slopes.column(j), slopes.rows);
     const bool has_effect = effect > 0;
@@ -40,7 +39,7 @@ inline void add_errors(Calibration& fit, const TrustRegion& search, const Misfit
       warn(fit, name, " sits on its ", fit.values[j] == unknown.low ? "lower" : "upper", " bound");
     if (has_effect && search.is_held(j)) {
       error = 0;
-    } else if (!is_seen(j)) {
+    } else if (!spread.is_seen(j)) {
       const char* const cause = is_blurred ? "the model's own rounding hides its effect"
                                            : "other unknowns can make up for any change of it";
       warn(fit, name,
@@ -52,9 +51,10 @@ inline void add_errors(Calibration& fit, const TrustRegion& search, const Misfit
     std::vector<double>& row = fit.correlations.emplace_back(count);
     for (std::size_t i = 0; i < count; ++i) {
       const double sizes = std::sqrt(spread.covariance(i, i) * spread.covariance(j, j));
-      if (is_seen(i) && is_seen(j)) row[i] = std::clamp(spread.covariance(i, j) / sizes, -1.0, 1.0);
+      if (spread.is_seen(i) && spread.is_seen(j))
+        row[i] = std::clamp(spread.covariance(i, j) / sizes, -1.0, 1.0);
       // Along a direction that is not seen, the two move together.
-      if (!is_seen(i) && !is_seen(j) && sizes > 0 && spread.covariance(i, j) != 0)
+      if (!spread.is_seen(i) && !spread.is_seen(j) && sizes > 0 && spread.covariance(i, j) != 0)
         row[i] = spread.covariance(i, j) > 0 ? -1 : 1;
     }
     row[j] = 1;
@@ -80,9 +80,9 @@ Calibration calibration_of(
     const std::function<std::vector<double>(const std::vector<double>&)>& predict,
     const std::vector<double>& measured, const CalibrationOptions& options) {
   Misfit misfit{unknowns, predict, measured, options};
-  TrustRegion search{misfit};
+  const auto [search, reason] = minimum_of(misfit);
   Calibration fit;
-  fit.stop_reason = search.run();
+  fit.stop_reason = reason;
   fit.runs = misfit.runs;
   fit.values = search.best.values;
   if (search.slopes.values.largest_entry() == 0 && search.best.cost > square(misfit.rounding())) {

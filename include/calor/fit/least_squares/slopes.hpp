@@ -3,10 +3,12 @@
 #include <calor/core/math.hpp>
 #include <calor/fit/least_squares/differences.hpp>
 #include <calor/fit/least_squares/misfit.hpp>
+#include <calor/fit/least_squares/spread.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace calor::detail {
@@ -24,6 +26,13 @@ class Slopes {
       scales_.push_back({std::abs(unknown.guess),
                          unknown.guess != 0 ? std::abs(unknown.guess) : std::min(width, 1.0)});
     }
+  }
+
+  /// Drops what was learnt of the model elsewhere.
+  void forget() {
+    for (Scale& scale : scales_) scale = {scale.size, scale.floor};
+    doubts = Matrix{doubts.rows, doubts.columns};
+    resolution = plain_resolution;
   }
 
   /// The change of an unknown that counts as large.
@@ -93,6 +102,44 @@ class Slopes {
     for (std::size_t j = 0; j < scales_.size(); ++j) survey(point, j, change, longest_step(j));
   }
 
+  /// Slopes that are nearly parallel, as those of a + b t at a late date, differ only in digits
+  /// that the usual steps do not give. This takes them as sharply as it can, and keeps the result
+  /// if that tells more directions apart.
+  bool sharpen(const FitPoint& point, const std::vector<double>& unit_scales) {
+    Slopes sharp = *this;
+    for (std::size_t j = 0; j < scales_.size(); ++j) {
+      if (unit_scales[j] == 0) continue;
+      Scale& scale = sharp.scales_[j];
+      const std::optional<Survey> found = Differences{misfit_, point, j}.sharpest(
+          scale.step > 0 ? std::min(scale.step, std::max(scale.step / 100, nudge_of(j)))
+                         : nudge_of(j),
+          size_of(j));
+      if (!found) return false;
+      sharp.note_bend(j, std::max(found->parabola.bend, found->step));
+      scale.step = found->step;
+      scale.travel = 0;
+      std::ranges::copy(found->parabola.slope, sharp.values.column(j));
+      std::ranges::copy(found->doubt, sharp.doubts.column(j));
+    }
+    const auto rank_of = [&](const Slopes& slopes, double least) {
+      return spread_of(slopes.values, slopes.doubts, unit_scales, point.residuals, least).rank;
+    };
+    if (rank_of(sharp, sharp_resolution) <= rank_of(sharp, nearly_parallel)) return false;
+    scales_ = std::move(sharp.scales_);
+    values = std::move(sharp.values);
+    doubts = std::move(sharp.doubts);
+    resolution = sharp_resolution;
+    return true;
+  }
+
+  [[nodiscard]] bool is_sharp() const { return resolution == sharp_resolution; }
+
+  // Strengths of a direction, among slopes of length 1:
+  static constexpr double nearly_parallel = 1e-5;  // below it, the usual steps give few digits
+  static constexpr double plain_resolution = 1e-7;
+  static constexpr double sharp_resolution = 1e-13;
+
+  double resolution = plain_resolution;  // below which a direction may be rounding alone
   Matrix values;
   Matrix doubts;  // a few times their errors, once they are confirmed
 

@@ -19,31 +19,37 @@ namespace calor::detail {
 /// offsets do not matter.
 class TrustRegion {
  public:
-  explicit TrustRegion(Misfit& misfit) : slopes{misfit}, misfit_{misfit} {
-    for (const Unknown& unknown : misfit.unknowns) best.values.push_back(unknown.guess);
-    std::optional<FitPoint> first = misfit.at(best.values, best.values);
-    if (!first) fail("the model refuses the guesses: ", misfit.refusal.c_str());
-    accept(std::move(*first));
+  /// It gives up when only `spare_runs` are left, if that is not 0.
+  TrustRegion(Misfit& misfit, FitPoint first, std::size_t spare_runs = 0)
+      : best{std::move(first)}, slopes{misfit}, misfit_{misfit}, spare_runs_{spare_runs} {
+    slopes.follow(best.values, best.values);
   }
 
-  /// Returns why it stopped.
+  /// Returns why it stopped, or null if it found no minimum.
   const char* run() {
-    slopes.take_at(best);
-    for (double stalled_cost = unbounded;; radius_ = std::max(radius_, 0.1)) {
-      const char* const reason = descend();
-      if (!slopes.confirm(best)) continue;
-      if (*reason != 0) return reason;
-      const double promise = gauss_newton().promise();
-      if (promise <= 1e-2 * variance() && !slopes.is_any_surveyed()) return hidden_gain;
-      if (was_refused_ || promise <= 1e-2 * variance() || best.cost > 0.9 * stalled_cost)
-        return finish();
-      stalled_cost = best.cost;
-      slopes.survey_all(best, std::sqrt(promise));
+    for (;;) {
+      const char* const reason = converge();
+      if (must_give_up()) return nullptr;
+      if (reason != nullptr ? !is_in_doubt() : was_refused_) return reason;
+      if (!poll()) return reason;
+      slopes.forget();
+      radius_ = first_radius;
+      sharpened_cost_ = unbounded;
     }
   }
 
+  /// Whether the model refused a move from the last point.
+  [[nodiscard]] bool was_refused() const { return was_refused_; }
+
+  /// Whether it has moved from where the data told the unknowns apart to where they do not.
+  [[nodiscard]] bool is_on_plateau() const {
+    return was_determined_ && best.cost > square(rounding()) &&
+           has_weak_direction(slopes.resolution);
+  }
+
   [[nodiscard]] Spread spread() const {
-    return spread_of(slopes.values, slopes.doubts, unit_scales(), best.residuals);
+    return spread_of(slopes.values, slopes.doubts, unit_scales(), best.residuals,
+                     slopes.resolution);
   }
 
   /// Whether an unknown sits on a bound that it would cross.
@@ -59,8 +65,11 @@ class TrustRegion {
  private:
   static constexpr const char* no_gain = "no move could lower the residuals further";
   static constexpr const char* hidden_gain = "the model's own rounding hid any further gain";
+  static constexpr double first_radius = 2;
 
   [[nodiscard]] std::size_t count() const { return misfit_.unknowns.size(); }
+
+  [[nodiscard]] bool must_give_up() const { return misfit_.runs_left() < spare_runs_; }
 
   [[nodiscard]] double variance() const {
     return best.cost / std::max(static_cast<double>(best.residuals.size() - count()), 1.0);
@@ -84,12 +93,79 @@ class TrustRegion {
     best = std::move(point);
   }
 
+  /// Follows the slopes to their end. Returns why it stopped, or null if they promise more.
+  const char* converge() {
+    slopes.take_at(best);
+    for (double stalled_cost = unbounded;; radius_ = std::max(radius_, 0.1)) {
+      const char* const reason = descend();
+      if (must_give_up()) return nullptr;
+      if (!slopes.is_sharp() && !slopes.confirm(best)) continue;
+      if (sharpen_if_parallel()) continue;
+      if (*reason != 0) return reason;
+      const double promise = gauss_newton().promise();
+      if (promise <= 1e-2 * variance() && !slopes.is_any_surveyed()) return hidden_gain;
+      if (was_refused_ || promise <= 1e-2 * variance() || best.cost > 0.9 * stalled_cost)
+        return finish();
+      stalled_cost = best.cost;
+      slopes.survey_all(best, std::sqrt(promise));
+    }
+  }
+
+  /// Whether some direction of the free unknowns is weaker than that, or lost in the doubts.
+  [[nodiscard]] bool has_weak_direction(double strength) const {
+    const std::vector<double> scales = unit_scales();
+    return std::cmp_less(
+        spread_of(slopes.values, slopes.doubts, scales, best.residuals, strength).rank,
+        std::ranges::count_if(scales, [](double scale) { return scale > 0; }));
+  }
+
+  /// True if the slopes are sharper now. It is tried once for each halving of the sum of squares.
+  bool sharpen_if_parallel() {
+    if (best.cost >= sharpened_cost_ / 2 || !has_weak_direction(Slopes::nearly_parallel))
+      return false;
+    sharpened_cost_ = best.cost;
+    if (!slopes.sharpen(best, unit_scales())) return false;
+    radius_ = std::max(radius_, first_radius);
+    return true;
+  }
+
+  /// Whether the slopes are too poor to show that this is a minimum, as at a kink or on a plateau.
+  [[nodiscard]] bool is_in_doubt() const {
+    if (best.cost <= square(rounding())) return false;
+    const std::size_t rows = best.residuals.size();
+    for (std::size_t j = 0; j < count(); ++j) {
+      if (length_of(slopes.doubts.column(j), rows) >= 0.1 * length_of(slope_of(j), rows))
+        return true;
+    }
+    return has_weak_direction(slopes.resolution);
+  }
+
+  /// A compass search, which needs no slopes: moves each unknown alone, both ways, by shares of its
+  /// scale. True if that has clearly lowered the sum of squares.
+  bool poll() {
+    const double goal = best.cost - std::max(1e-2 * variance(), square(rounding()));
+    for (std::size_t j = 0; j < count(); ++j) {
+      for (const double share : {0.1, -0.1, 3e-3, -3e-3}) {
+        std::vector<double> values = best.values;
+        values[j] = std::clamp(values[j] + share * slopes.scale_of(j), misfit_.unknowns[j].low,
+                               misfit_.unknowns[j].high);
+        if (values[j] == best.values[j]) continue;
+        std::optional<FitPoint> trial = misfit_.at(std::move(values), best.values);
+        if (trial && trial->cost < std::min(goal, best.cost)) accept(std::move(*trial));
+      }
+    }
+    return best.cost < goal;
+  }
+
   /// Moves for as long as that helps. Returns why no move is needed, or "" if none can be found.
   const char* descend() {
-    for (;;) {
+    while (!must_give_up()) {
+      was_determined_ = was_determined_ || !has_weak_direction(Slopes::nearly_parallel);
       if (const char* const reason = try_moves()) return reason;
       slopes.take_at(best);
+      if (sharpened_cost_ == unbounded) sharpen_if_parallel();
     }
+    return "";
   }
 
   /// A model's rounding hides a gain in the sum of squares long before it hides the way to it. So
@@ -113,11 +189,7 @@ class TrustRegion {
       if (promise() <= 1e-10 * variance()) return no_gain;
       if (promise() <= std::max(1e-2 * variance(), hidden)) return hidden_gain;
     }
-    fail("the fit did not converge: no move from ", misfit_.described(best.values).c_str(),
-         " lowers the residuals as its slopes promise. ",
-         was_refused_ ? "The model refuses such moves, so give bounds: "
-                      : "Make the model smooth in its unknowns, or give better guesses",
-         was_refused_ ? misfit_.refusal.c_str() : "");
+    return nullptr;
   }
 
   [[nodiscard]] std::vector<double> free_scales() const {
@@ -138,7 +210,7 @@ class TrustRegion {
 
   /// Only what the differences cannot resolve is left out.
   [[nodiscard]] LinearFit gauss_newton() const {
-    return {scaled_columns(slopes.values, unit_scales()), best.residuals, 1e-6};
+    return {scaled_columns(slopes.values, unit_scales()), best.residuals, 10 * slopes.resolution};
   }
 
   /// An unknown that would cross a bound stops on it, and the others are found again.
@@ -148,7 +220,8 @@ class TrustRegion {
     for (bool has_crossed = true; has_crossed;) {
       has_crossed = false;
       const std::vector<double> move =
-          LinearFit{scaled_columns(slopes.values, scales), side, 1e-14}.solution_within(radius_);
+          LinearFit{scaled_columns(slopes.values, scales), side, square(slopes.resolution)}
+              .solution_within(radius_);
       for (std::size_t j = 0; j < count(); ++j) {
         if (scales[j] == 0) continue;
         const double wanted = best.values[j] + scales[j] * move[j];
@@ -233,7 +306,10 @@ class TrustRegion {
   }
 
   Misfit& misfit_;
-  double radius_ = 2;
+  std::size_t spare_runs_;
+  bool was_determined_ = false;
+  double radius_ = first_radius;
+  double sharpened_cost_ = unbounded;
   bool was_refused_ = false;
 };
 
