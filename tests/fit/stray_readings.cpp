@@ -167,3 +167,97 @@ TEST_CASE("recover_input and response: a shift or a scale changes nothing else")
     }
   }
 }
+
+namespace {
+
+/// A slab of stainless steel, in which a sensor at 2 or 3 mm makes a linear input ring the most.
+ReducedSystem slab_sensed_at(double depth) {
+  const Conduction slab{Grid{Axis{0.02, 40}}, Material{15.0, 7900.0, 480.0},
+                        Ends{Flux{0.0}, Convection{200.0, 0.0}}};
+  return reduce(channels_of(state_space(slab, TemperatureAt{depth}), {0}, {0}), Relative{1e-6});
+}
+
+/// Of 100 kW/m^2 that is switched on and off at those times, which are counted in readings.
+Eigen::VectorXd switched_readings(const ReducedSystem& system, double step,
+                                  const std::vector<double>& switches) {
+  Eigen::VectorXd readings = Eigen::VectorXd::Zero(120);
+  for (std::size_t i = 0; i < switches.size(); ++i) {
+    for (Eigen::Index k = 0; k < readings.size(); ++k) {
+      const double age = step * (static_cast<double>(k) - switches[i]);
+      if (age > 0) readings[k] += (i % 2 == 0 ? 1e5 : -1e5) * step_response(system, age)(0, 0);
+    }
+  }
+  return readings;
+}
+
+}  // namespace
+
+TEST_CASE("recover_input: jumps on and between readings are not refused, and do not ring") {
+  unsigned seed = 0;
+  for (const double depth : {0.0, 0.001, 0.002, 0.003}) {
+    const ReducedSystem system = slab_sensed_at(depth);
+    for (const double step : sized(std::vector{2.0, 5.0, 30.0}, std::vector{5.0})) {
+      for (const std::vector<double>& switches :
+           {std::vector{30.0},
+            {30.25},
+            {30.5},
+            {30.9},
+            {30.0, 80.0},
+            {30.0, 33.0},
+            {2.0, 60.4},
+            {10.0, 20.1, 30.7, 40.0, 50.3, 60.0, 70.5, 80.8, 90.0, 100.2}}) {
+        ++seed;
+        INFO(depth, " m, ", step, " s, ", switches.size(), " to ", switches.back());
+        const Eigen::VectorXd readings = noisy(switched_readings(system, step, switches), seed,
+                                               seed % 3 == 0 ? 0 : sensor_noise);
+        std::vector<double> flux;
+        CHECK_NOTHROW(flux =
+                          recover_input(system, ticks(120, step), readings, Noise{sensor_noise}));
+        double worst = 0;
+        for (std::size_t k = 0; k < flux.size(); ++k) {
+          const auto at = static_cast<double>(k);
+          const bool is_on = (std::ranges::lower_bound(switches, at) - switches.begin()) % 2 == 1;
+          // Right at a jump, any value between the two is true.
+          const bool is_at_jump =
+              std::ranges::any_of(switches, [&](double each) { return std::abs(each - at) < 0.6; });
+          worst = std::max(worst, is_at_jump ? std::abs(flux[k] - 5e4) - 5e4
+                                             : std::abs(flux[k] - (is_on ? 1e5 : 0)));
+        }
+        CHECK(worst < 3e3);
+      }
+    }
+  }
+}
+
+TEST_CASE("recover_input: quick switching and short pulses are not refused") {
+  for (unsigned seed = 0; seed < seeds(30); ++seed) {
+    CAPTURE(seed);
+    Random random{seed};
+    const ReducedSystem system = slab_sensed_at(random.between(0, 0.004));
+    const double step = random.log_between(1, 30);
+    const double longest = random.log_between(2, 30);
+    std::vector<double> switches{random.between(0, 30)};
+    while (switches.back() < 120 && (seed % 3 != 0 || switches.size() < 2))
+      switches.push_back(switches.back() + random.between(1, longest));
+    for (double& each : switches) each = seed % 2 == 0 ? std::floor(each) : each;
+    const Eigen::VectorXd readings = noisy(switched_readings(system, step, switches), seed);
+    CHECK_NOTHROW(std::ignore =
+                      recover_input(system, ticks(120, step), readings, Noise{sensor_noise}));
+  }
+}
+
+TEST_CASE("recover_input: a jump hides no stray elsewhere") {
+  for (const double depth : {0.0, 0.002}) {
+    const ReducedSystem system = slab_sensed_at(depth);
+    for (const double step : {5.0, 10.0, 30.0}) {
+      for (const double excess : {1.0, -3.0, 20.0}) {
+        INFO(depth, " m, ", step, " s, ", excess, " K");
+        Eigen::VectorXd readings = noisy(switched_readings(system, step, {40}), 1);
+        readings[90] += excess;
+        check_error(
+            [&] { return recover_input(system, ticks(120, step), readings, Noise{sensor_noise}); },
+            {"reading 90,"});
+      }
+    }
+  }
+}

@@ -69,10 +69,11 @@ std::vector<double> input_by_reduction(const System& system, const Readings& rea
 
 /// The input at each time, which is linear between them as in `response`, that lies behind the
 /// readings of a system with one input and one output. A reading that is NaN is a gap. How
-/// smooth it is follows from the readings' likelihood, given their noise. The last values, which
-/// the sensor has hardly felt, carry on the trend. A reading that stands out from its neighbours as
-/// no step or pulse of the input would make it is an error. Time and memory are linear in the
-/// readings.
+/// smooth it is follows from the readings' likelihood, given their noise. Where they show a jump,
+/// the values are those on either side of it, and `response` gives them back less closely. The last
+/// values, which the sensor has hardly felt, carry on the trend. A reading that stands out from its
+/// neighbours as no step or pulse of the input would make it is an error. Time and memory are
+/// linear in the readings.
 template <TimeDomainSystem System, NumberRange Measured = std::vector<double>>
 [[nodiscard]] std::vector<double> recover_input(const System& system,
                                                 const std::vector<double>& times,

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <map>
 #include <vector>
 
 namespace calor::detail {
@@ -18,11 +19,50 @@ struct InputPrior {
   double spread = 0;       // how far the input so strays over the whole record
 };
 
+inline IndexRange readings_around(std::size_t centre, std::size_t reach, std::size_t count) {
+  return {centre - std::min(centre, reach), std::min(centre + reach + 1, count)};
+}
+
+/// A jump that the input may make besides, at any moment between two readings.
+struct InputJump {
+  double time = 0;  // of the later one
+  double size = 0;  // its standard deviation
+};
+
+/// From a size, or 0, for each time.
+inline std::vector<InputJump> jumps_of(const std::vector<double>& sizes,
+                                       const std::vector<double>& times) {
+  std::vector<InputJump> jumps;
+  for (std::size_t k = 0; k < sizes.size(); ++k) {
+    if (sizes[k] > 0) jumps.push_back({times[k], sizes[k]});
+  }
+  return jumps;
+}
+
 struct SensedSystem {
   const Matrices& system;  // of one channel
   Matrix start;            // its state for each unit of the first input
   double scale = 0;        // about the size of the input
+  std::vector<InputJump> jumps = {};
 };
+
+/// A jump is a blend of jumps at this many even moments, from the start of its interval to the end.
+inline constexpr std::size_t jump_moments = 5;
+
+/// What a unit jump at each of them has added to the smoother's state by the end.
+inline Matrix jump_effects(const Matrices& system, double length, bool is_diagonal) {
+  Matrix effects{system.a.rows + 2, jump_moments};
+  for (std::size_t j = 0; j < jump_moments; ++j) {
+    effects(1, j) = 1;
+    if (j == 0) continue;
+    const double age = length * static_cast<double>(j) / (jump_moments - 1);
+    const Matrix held = is_diagonal ? Matrix{} : exact_step(system.a, system.b, age).held;
+    for (std::size_t i = 0; i < system.a.rows; ++i)
+      effects(2 + i, j) =
+          is_diagonal ? exact_step(-system.a(i, i), age).held * system.b(i, 0) : held(i, 0);
+  }
+  return effects;
+}
 
 /// Kalman's filter and smoother for the input of a system with one channel. This is Tikhonov's
 /// method on the input's first or second differences, in time and memory linear in the readings.
@@ -33,12 +73,13 @@ struct SensedSystem {
 class InputSmoother {
  public:
   InputSmoother(const SensedSystem& sensed, const Readings& readings)
-      : times_{readings.times},
+      : system_{sensed.system},
+        times_{readings.times},
         readings_{readings.values},
         noise_{readings.noise},
         scale_{sensed.scale},
         states_{sensed.system.a.rows} {
-    const auto& [system, start, scale] = sensed;
+    const auto& [system, start, scale, jumps] = sensed;
     view_ = {0, system.d(0, 0)};
     view_.insert(view_.end(), system.c.values.begin(), system.c.values.end());
     start_ = {0, 1};
@@ -46,6 +87,21 @@ class InputSmoother {
     for (std::size_t i = 0; i < system.a.values.size(); ++i)
       is_diagonal_ = is_diagonal_ && (i % (states_ + 1) == 0 || system.a.values[i] == 0);
     prepare_steps(system);
+    allow(jumps);
+  }
+
+  /// In place of those that were allowed before.
+  void allow(const std::vector<InputJump>& jumps) {
+    jump_sizes_.assign(times_.size(), 0);
+    for (const InputJump& jump : jumps) {
+      const auto k =
+          static_cast<std::size_t>(std::ranges::lower_bound(times_, jump.time) - times_.begin());
+      if (k == 0 || k == times_.size()) continue;
+      jump_sizes_[k] = std::hypot(jump_sizes_[k], jump.size);
+      if (!jump_effects_.contains(step_starts_[k]))
+        jump_effects_[step_starts_[k]] =
+            jump_effects(system_, times_[k] - times_[k - 1], is_diagonal_);
+    }
   }
 
   /// Minus twice the logarithm of the readings' likelihood, but for a constant.
@@ -56,12 +112,13 @@ class InputSmoother {
     std::vector<double> residuals;  // 0 in a gap
     /// What each reading adds to those before it, over its deviation. 0 in a gap.
     std::vector<double> innovations;
+    std::vector<double> jumps;  // on the way to each reading
   };
 
   Result smoothed(InputPrior prior) {
     filter(prior, true);
     const std::vector<double> zeros(times_.size());
-    Result result{zeros, zeros, zeros};
+    Result result{zeros, zeros, zeros, zeros};
     std::vector<double> pull(size());  // of the later readings, on the state after this one
     for (std::size_t k = times_.size(); k-- > 0;) {
       const double* const gain = record_of(k);
@@ -71,6 +128,10 @@ class InputSmoother {
       result.residuals[k] = square(noise_) * news;
       result.innovations[k] = of_input[size() + 1] * of_input[size() + 2];
       add_scaled(pull.data(), news, view_.data(), size());
+      for (std::size_t j = 0; jump_sizes_[k] > 0 && j < jump_moments; ++j) {
+        result.jumps[k] += square(jump_sizes_[k]) / jump_moments *
+                           dot_product(jump_effect(k, j), pull.data(), size());
+      }
       if (k > 0 && times_[k] > times_[k - 1]) step_back(k, prior, pull);
     }
     return result;
@@ -78,7 +139,8 @@ class InputSmoother {
 
   enum class Shock : unsigned char {
     reading,  // one reading is higher by 1
-    input     // the input rises by 1 on the way to one reading, and stays so
+    input,    // the input rises by 1 on the way to one reading, and stays so
+    jump      // it does so at once, right after the reading before
   };
 
   /// What a shock at reading `at` adds to the innovations of some readings around it, under the
@@ -90,6 +152,7 @@ class InputSmoother {
       if (k > 0 && times_[k] > times_[k - 1]) {
         const bool rises = k == at && shock == Shock::input;
         if (!prior.is_smooth) unseen[0] = 0;
+        if (k == at && shock == Shock::jump) unseen[1] = 1;
         if (rises) unseen[0] = 1 / (times_[k] - times_[k - 1]);
         step(k, unseen.data(), 0);
         if (rises) unseen[0] = 0;
@@ -109,6 +172,10 @@ class InputSmoother {
   [[nodiscard]] double* record_of(std::size_t k) { return &history_[k * record_size()]; }
   [[nodiscard]] std::size_t change_size() const {
     return is_diagonal_ ? states_ : states_ * states_;
+  }
+
+  [[nodiscard]] const double* jump_effect(std::size_t k, std::size_t moment) const {
+    return jump_effects_.at(step_starts_[k]).column(moment);
   }
 
   /// For each length of step: exp(A t) - I, and what a unit input and a unit slope add.
@@ -199,6 +266,12 @@ class InputSmoother {
         turn(root_.column(row), root_.column(j), row);
       turn(root_.column(row), extra_.data(), row);
     }
+    for (std::size_t j = 0; jump_sizes_[k] > 0 && j < jump_moments; ++j) {
+      extra_.assign(size(), 0);
+      add_scaled(extra_.data(), jump_sizes_[k] / std::sqrt(double{jump_moments}), jump_effect(k, j),
+                 size());
+      for (std::size_t row = 1; row < size(); ++row) turn(root_.column(row), extra_.data(), row);
+    }
   }
 
   /// Carlson's update of the root. Returns the reading's variance, and leaves the covariance of the
@@ -252,6 +325,7 @@ class InputSmoother {
     return is_finite(sum) ? sum : unbounded;
   }
 
+  const Matrices& system_;
   const std::vector<double>& times_;
   const std::vector<double>& readings_;
   double noise_;
@@ -262,6 +336,8 @@ class InputSmoother {
   std::vector<double> start_;
   std::vector<double> steps_;
   std::vector<std::size_t> step_starts_;
+  std::vector<double> jump_sizes_;              // on the way to each reading
+  std::map<std::size_t, Matrix> jump_effects_;  // by the start of a step in `steps_`
   std::vector<double> mean_;
   Matrix root_;
   std::vector<double> extra_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/fit/inverse/input_jumps.hpp>
 #include <calor/fit/inverse/likeliest_prior.hpp>
 #include <calor/fit/inverse/stray_readings.hpp>
 #include <calor/kernels/machine/subnormals.hpp>
@@ -24,17 +25,28 @@ namespace calor::detail {
              "first time, subtract its starting temperature or use StartState::settled");
 }
 
+/// Only the jumps that last are allowed for, since a pair of others can mimic a stray.
+inline void check_for_strays(SensedSystem sensed, const Readings& readings,
+                             const std::vector<double>& lasting, InputPrior prior) {
+  sensed.jumps = jumps_of(lasting, readings.times);
+  InputSmoother smoother{sensed, readings};
+  prior = walked(smoother, {prior, smoother.surprise(prior)}, 1, 15).prior;
+  prior.spread /= 2;
+  if (const auto stray = first_stray(sensed, readings, smoother.smoothed(prior).innovations))
+    fail_unexplained(*stray, readings);
+}
+
 /// One corner raises the likeliest spread of a whole record, so half of that does better elsewhere.
 /// A jump may need more, if the readings near it are to be met.
 inline std::vector<double> checked_input(const SensedSystem& sensed, const Readings& readings) {
   InputSmoother smoother{sensed, readings};
-  const InputPrior likeliest = likeliest_prior(smoother, sensed, readings);
+  const JumpingPrior found =
+      JumpSearch{sensed, readings}.from(likeliest_prior(smoother, sensed, readings));
+  const InputPrior likeliest = found.walk.prior;
+  smoother.allow(jumps_of(found.sizes, readings.times));
   for (double factor = 0.5;; factor *= 3) {
     auto fit = smoother.smoothed({likeliest.is_smooth, factor * likeliest.spread});
-    if (factor < 1) {
-      if (const auto stray = first_stray(sensed, readings, fit.innovations))
-        fail_unexplained(*stray, readings);
-    }
+    if (factor < 1) check_for_strays(sensed, readings, lasting_jumps(fit.jumps), likeliest);
     const std::vector<double>& residuals = fit.residuals;
     const auto worst = std::ranges::max_element(residuals, {}, magnitude);
     const double scatter = length_of(residuals.data(), residuals.size()) /

@@ -26,10 +26,6 @@ struct Stray {
 /// A suspect is judged with this many readings on each side.
 inline constexpr std::size_t stray_reach = 3;
 
-inline IndexRange readings_around(std::size_t centre, std::size_t reach, std::size_t count) {
-  return {centre - std::min(centre, reach), std::min(centre + reach + 1, count)};
-}
-
 /// The standard deviation that the median of their sizes gives, which a few large ones do not move.
 inline double usual_size(const std::vector<double>& innovations, const Readings& readings,
                          IndexRange range) {
@@ -59,7 +55,7 @@ class StrayTrial {
     const double deviation = std::max(1.0, usual_size(innovations, readings, far));
     for (std::size_t k = range.begin; k < range.end; ++k)
       side_.push_back(innovations[k] / deviation);
-    side_.resize(side_.size() + rises);
+    side_.resize(side_.size() + 2 * rises);
     const auto trace = [&](Shock shock, std::size_t at) {
       std::vector<double> column = smoother.trace(prior, shock, at, range);
       for (double& each : column) each /= deviation;
@@ -70,6 +66,8 @@ class StrayTrial {
     for (std::size_t i = 0; i < rises; ++i) {
       rises_.push_back(trace(Shock::input, first_ + i));
       rises_.back()[far.end - first_ + i] = 1 / plausible_rise;  // a row of Tikhonov's
+      jumps_.push_back(trace(Shock::jump, first_ + i));
+      jumps_.back()[far.end - first_ + rises + i] = 1 / plausible_rise;
     }
   }
 
@@ -144,13 +142,22 @@ class StrayTrial {
     return best;
   }
 
-  /// Of any one pulse, or of an input that is free from the first of those readings to the last, or
-  /// some time before.
+  /// Of any one pulse or jump, or of an input that is free from the first of those readings to the
+  /// last, or some time before.
   [[nodiscard]] double best_input_gain(const Places& free) const {
     double best = 0;
     for (std::size_t end = 1; end < rises_.size(); ++end) {
       for (std::size_t start = 0; start < end; ++start)
-        best = std::max(best, fit_of(rises_, {start, end}).promise());
+        best = std::max(
+            {best, fit_of(rises_, {start, end}).promise(), fit_of(jumps_, {start, end}).promise()});
+    }
+    // A jump between two readings is about a blend of the rise there and a jump at either end.
+    for (std::size_t i = 0; i < jumps_.size(); ++i) {
+      for (std::size_t rise = i - std::min<std::size_t>(i, 1); rise <= i; ++rise) {
+        const LinearFit blend = fit_of({jumps_[i], rises_[rise]}, {0, 1});
+        const std::vector<double> parts = blend.solution(0);
+        best = std::max(best, (parts[0] * parts[1] > 0 ? blend : fit_of(jumps_, {i})).promise());
+      }
     }
     for (std::size_t delay = 0; delay <= std::min(longest_delay, free.front()); ++delay) {
       Places places(std::min(free.back() - delay + 2, rises_.size()) - (free.front() - delay));
@@ -166,6 +173,7 @@ class StrayTrial {
   std::vector<double> side_;
   Columns errors_;  // what a unit error of each reading adds to the side
   Columns rises_;   // and a unit rise of the input on the way to it
+  Columns jumps_;   // and a unit jump at the start of that way
 };
 
 /// Readings that may be strays, and the record without them and their neighbours.
@@ -242,9 +250,8 @@ inline double unit_pulse(const Matrices& system, double step, double span) {
 }
 
 /// Judges one suspect, without the others.
-inline std::optional<Stray> stray_at(std::size_t centre, InputPrior prior,
-                                     const SensedSystem& sensed, const Readings& readings,
-                                     Readings clean) {
+inline std::optional<Stray> stray_at(std::size_t centre, InputPrior prior, SensedSystem sensed,
+                                     const Readings& readings, Readings clean) {
   const std::vector<double>& times = readings.times;
   const double span = times.back() - times.front();
   const IndexRange near = readings_around(centre, stray_reach, times.size());
@@ -255,6 +262,10 @@ inline std::optional<Stray> stray_at(std::size_t centre, InputPrior prior,
   }
   const double plausible =
       3 * largest_size(readings.values) * unit_pulse(sensed.system, step, span);
+  // A stray may have been taken for a jump, so the trial decides on those that are near.
+  std::erase_if(sensed.jumps, [&](const InputJump& jump) {
+    return jump.time >= times[near.begin] && jump.time <= times[near.end - 1];
+  });
   InputSmoother smoother{sensed, clean};
   const std::vector<double> innovations = smoother.smoothed(prior).innovations;
   return StrayTrial{smoother, prior, innovations, clean, centre, plausible}.verdict();
