@@ -43,6 +43,9 @@ TEST_CASE("thermal pins of a linearised body are refused unless the heat that le
   const auto refused = [&](const LinearisedSystem& system, std::string_view words) {
     check_error([&] { save_spice(file, system, ThermalPins{}); }, {words});
   };
+  Assembly<2> linear = block_in_air(Convection{10.0, 300.0});
+  linear.add_space("water", Box<2>{{0, -1}, {1, 0}}, Convection{30.0, 290.0});
+  CHECK_NOTHROW(save_spice(file, settled_block(linear), ThermalPins{}));
   const Assembly<2> radiating = block_in_air(Radiation{0.9, 300.0});
   refused(settled_block(radiating), "add the probe HeatFlowFrom{\"air\"}");
   refused(settled_block(block_in_air(Radiation{0.9, 3.0})), "HeatFlowFrom{\"air\"}");

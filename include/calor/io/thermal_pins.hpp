@@ -110,11 +110,11 @@ inline double share_of_flow(const Legend& legend, const Eigen::MatrixXd& at_once
                             const std::vector<std::size_t>& terms, std::size_t input) {
   double sum = 0;
   for (const std::size_t term : terms) sum += at_once(to_index(flow), to_index(term));
-  if (legend.is_linearised || sum == 0) return input == terms.front() ? 1 : 0;
+  if (!legend.is_reciprocal || sum == 0) return input == terms.front() ? 1 : 0;
   return at_once(to_index(flow), to_index(input)) / sum;
 }
 
-/// A linearised body is not reciprocal. But where a heater follows one space's temperature kelvin
+/// A nonlinear body is not reciprocal. But where a heater follows one space's temperature kelvin
 /// for kelvin, nothing else takes or adds heat, so that space gets it all.
 inline void require_known_heat(const Names& names, const Legend& legend, const ThermalPins& pins,
                                const Matrix& static_gains, std::size_t input) {
@@ -217,7 +217,7 @@ inline void save_thermal_pins(const std::filesystem::path& path, const Names& na
       labels.back() += ", watts out" + departure_from(legend, legend.outputs(), flow, -1);
       continue;
     }
-    if (legend.is_linearised) require_known_heat(names, legend, wanted, gains.at_rest, input);
+    if (!legend.is_reciprocal) require_known_heat(names, legend, wanted, gains.at_rest, input);
     labels.back() += ", watts out";
     // By reciprocity, a coolant gets as much of a heater's watts as it sets of its temperature.
     for (const auto& [heater, output] : wanted.heaters)

@@ -49,6 +49,7 @@ inline void note_operating_point(Legend& legend, const Assembled& body, double t
   for (std::size_t i = 0; i < outputs.size(); ++i) lists.outputs[i].value = outputs[i];
   legend.channels = std::make_shared<const ChannelLists>(std::move(lists));
   legend.is_linearised = true;
+  legend.is_reciprocal = body.network->form != Form::nonlinear;
 }
 
 }  // namespace calor::detail
