@@ -32,7 +32,7 @@ detail::LinkedBox<double> random_links(Random& random, std::size_t dimension,
       if (axis < open_axes && cell[axis] + 1 == box.shape[axis]) links[flat] = 0;
     });
   }
-  box.find_twins();
+  box.find_repeats();
   return box;
 }
 

@@ -1,4 +1,4 @@
-#include <calor/kernels/functions/smooth_twin.hpp>
+#include <calor/kernels/functions/chebyshev_fit.hpp>
 #include <calor/kernels/functions/table_loops.hpp>
 
 #include <cmath>
@@ -66,27 +66,27 @@ TEST_CASE("a table read in bulk matches its plain twin, also beyond its ends") {
 
 TEST_CASE("a smooth table's polynomial gives the true integral, and a rough one has none") {
   Random random{84};
-  detail::SmoothTwin twin;
-  twin.follow(table_of([](double x) { return std::exp(x / 300); }, 0.25, random));
-  REQUIRE(twin.covers({300, 700}));
-  CHECK(!twin.covers({300, 701}));
+  detail::ChebyshevFit fit;
+  fit.follow(table_of([](double x) { return std::exp(x / 300); }, 0.25, random));
+  REQUIRE(fit.covers({300, 700}));
+  CHECK(!fit.covers({300, 701}));
   const std::vector<double> x{300, 333, 401, 467, 500, 555, 601, 640, 688, 699, 700};
   const std::vector<double> amounts{2, -2, 1e-9, 3, -3, 0, 5, -7, 9, -9, -1};
   const std::vector<double> ones(x.size(), 1);
   on_each_instruction_set([&] {
     auto out = x;
-    twin.read(x.data(), x.size(), out.data());
+    fit.read(x.data(), x.size(), out.data());
     for (std::size_t i = 1; i < x.size(); ++i)
       CHECK(out[i] - out[0] == relative(300 * (std::exp(x[i] / 300) - std::exp(1.0)), 3e-7));
     detail::Extent extent;
-    CHECK(twin.raise(x.data(), amounts.data(), ones.data(), 1, x.size(), out.data(), extent));
+    CHECK(fit.raise(x.data(), amounts.data(), ones.data(), 1, x.size(), out.data(), extent));
     for (std::size_t i = 0; i < x.size(); ++i) {
       const double move = 300 * std::log1p(amounts[i] / (300 * std::exp(x[i] / 300)));
       CHECK(out[i] - x[i] == within(move, 3e-7 * std::abs(move) + 1e-13));
     }
-    CHECK(!twin.raise(x.data(), amounts.data(), ones.data(), 10, x.size(), out.data(), extent));
+    CHECK(!fit.raise(x.data(), amounts.data(), ones.data(), 10, x.size(), out.data(), extent));
   });
-  detail::SmoothTwin none;
+  detail::ChebyshevFit none;
   none.follow(table_of([](double at) { return 1 + std::abs(at - 450) / 1e4; }, 0.25, random));
   CHECK(!none.covers({}));
 }

@@ -14,7 +14,7 @@
 namespace calor::detail {
 
 /// The exact transfer functions of flowing streams. The unknowns are the two temperatures at each
-/// cut. A single stream gets an idle twin.
+/// cut. A single stream gets an idle partner.
 class StreamTransfer {
  public:
   /// What is left out of the answer of a stream to its own inlet, before the solve and so without

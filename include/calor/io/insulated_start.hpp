@@ -66,7 +66,7 @@ inline std::string runaway_clamp(std::size_t i, std::size_t own) {
 /// The node `a<i>`, which keeps the ".ic" of the pin `h<i>` under "uic", and is else at 0. A
 /// capacitor takes that voltage. It hangs from the pin and draws only the rounding of its charge,
 /// which at 1 mF would keep steps of a nanosecond from converging. An empty one would shorten
-/// ngspice's steps, so it is slowly filled, as is a twin whose voltage is taken off again. In an
+/// ngspice's steps, so it is slowly filled, as is a copy whose voltage is taken off again. In an
 /// operating point 1 S lies across each: with 1e18 ohms alone, ngspice picks pivots that ruin the
 /// transient.
 inline std::string start_keeper(std::size_t i) {

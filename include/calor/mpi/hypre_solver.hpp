@@ -18,8 +18,8 @@
 
 namespace calor::detail {
 
-/// The twin of `PreconditionedSolver` across ranks: hypre's conjugate gradients, preconditioned by
-/// a cycle of its structured multigrid, PFMG. Every call is collective.
+/// The counterpart of `PreconditionedSolver` across ranks: hypre's conjugate gradients,
+/// preconditioned by a cycle of its structured multigrid, PFMG. Every call is collective.
 ///
 /// hypre's first axis is the contiguous one, so it is given the axes in reverse.
 template <std::size_t Dim>

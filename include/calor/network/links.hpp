@@ -118,7 +118,7 @@ LinkedBox<Real> links_of(const Network& network) {
           narrow<Real>(pair.area * strength_of(network, axis, pair), "a conductance");
   }
   for (const double link : largest) narrow<Real>(link, "a conductance");
-  box.find_twins();
+  box.find_repeats();
   return box;
 }
 

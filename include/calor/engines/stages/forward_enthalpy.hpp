@@ -17,21 +17,21 @@ class ForwardEnthalpy {
  public:
   ForwardEnthalpy(const Network& network, const Balance& balance, const Buffer<double>& sizes)
       : tasks_{balance.box},
-        size_twins_{sizes, tasks_.length},
+        size_repeats_{sizes, tasks_.length},
         ranges_{network, tasks_.count()},
         states_(tasks_.count()),
-        twins_(network.variable_materials.size()),
-        is_smooth_(twins_.size()) {}
+        fits_(network.variable_materials.size()),
+        is_smooth_(fits_.size()) {}
 
-  /// The balance must be prepared at the term's field. `may_smooth` admits the tables' twins.
-  /// Returns the range of `out`.
+  /// The balance must be prepared at the term's field. `may_smooth` admits the tables' Chebyshev
+  /// fits. Returns the range of `out`.
   Interval step(const Network& network, Balance& balance, const Buffer<double>& sizes,
                 const StageTerm<double>& term, const Interval& allowed, bool may_smooth,
                 double* out) {
-    for (std::size_t number = 0; number < twins_.size(); ++number) {
-      if (may_smooth) twins_[number].follow(*balance.tables.enthalpy(variable_substance(number)));
+    for (std::size_t number = 0; number < fits_.size(); ++number) {
+      if (may_smooth) fits_[number].follow(*balance.tables.enthalpy(variable_substance(number)));
       is_smooth_[number] =
-          may_smooth && twins_[number].covers(balance.touched[number].cells) ? 1 : 0;
+          may_smooth && fits_[number].covers(balance.touched[number].cells) ? 1 : 0;
     }
     states_.assign(states_.size(), State::open);
     while (true) {
@@ -60,7 +60,7 @@ class ForwardEnthalpy {
     ranges_.clear(task);
     for (std::size_t row = rows.begin; row < rows.end; ++row) {
       const std::size_t start = row * tasks_.length;
-      const double* const row_sizes = &sizes[size_twins_.start_of(row, tasks_.length)];
+      const double* const row_sizes = &sizes[size_repeats_.start_of(row, tasks_.length)];
       balance.write_power({row, row + 1}, out);
       for_each_stretch(
           network, {start, start + tasks_.length},
@@ -92,21 +92,21 @@ class ForwardEnthalpy {
           });
       return extent_of(to, count);
     }
-    const SmoothTwin& twin = twins_[*substance.variable];
+    const ChebyshevFit& fit = fits_[*substance.variable];
     if (Extent extent; is_smooth_[*substance.variable] != 0 &&
-                       twin.raise(from, power, sizes, step, count, to, extent) &&
-                       twin.covers(extent.range))
+                       fit.raise(from, power, sizes, step, count, to, extent) &&
+                       fit.covers(extent.range))
       return extent;
     raise_integrals(*tables.enthalpy(substance), from, power, sizes, step, count, to);
     return extent_of(to, count);
   }
 
   RowTasks tasks_;
-  RowTwins size_twins_;
+  RepeatedRows size_repeats_;
   TaskRanges ranges_;
-  std::vector<State> states_;      // by task
-  std::vector<SmoothTwin> twins_;  // of the enthalpies
-  std::vector<char> is_smooth_;    // in this step
+  std::vector<State> states_;       // by task
+  std::vector<ChebyshevFit> fits_;  // of the enthalpies
+  std::vector<char> is_smooth_;     // in this step
 };
 
 }  // namespace calor::detail

@@ -61,17 +61,17 @@ inline bool is_number_or_date(const std::string& text) {
 inline bool is_converted(std::string_view label) {
   std::string text = lower_case(label);
   // No-break spaces; the euro, pound and yen; the minus sign; full-width =, +, - and @.
-  constexpr std::array<std::array<std::string_view, 2>, 10> twins{{{"\xc2\xa0", " "},
-                                                                   {"\xe2\x80\xaf", " "},
-                                                                   {"\xe2\x82\xac", "$"},
-                                                                   {"\xc2\xa3", "$"},
-                                                                   {"\xc2\xa5", "$"},
-                                                                   {"\xe2\x88\x92", "-"},
-                                                                   {"\xef\xbc\x9d", "="},
-                                                                   {"\xef\xbc\x8b", "+"},
-                                                                   {"\xef\xbc\x8d", "-"},
-                                                                   {"\xef\xbc\xa0", "@"}}};
-  for (const auto& [sign, plain] : twins) {
+  constexpr std::array<std::array<std::string_view, 2>, 10> spellings{{{"\xc2\xa0", " "},
+                                                                       {"\xe2\x80\xaf", " "},
+                                                                       {"\xe2\x82\xac", "$"},
+                                                                       {"\xc2\xa3", "$"},
+                                                                       {"\xc2\xa5", "$"},
+                                                                       {"\xe2\x88\x92", "-"},
+                                                                       {"\xef\xbc\x9d", "="},
+                                                                       {"\xef\xbc\x8b", "+"},
+                                                                       {"\xef\xbc\x8d", "-"},
+                                                                       {"\xef\xbc\xa0", "@"}}};
+  for (const auto& [sign, plain] : spellings) {
     for (std::size_t at = 0; (at = text.find(sign, at)) != std::string::npos;)
       text.replace(at, sign.size(), plain);
   }

@@ -17,10 +17,10 @@ namespace calor::detail {
 template <class SlopeAt>
 void polish_roots(std::vector<std::complex<double>>& roots, double scale, const SlopeAt& slope_at) {
   // The slope with all the roots but one or two divided out.
-  const auto slope_without = [&](std::complex<double> s, std::size_t kept, std::size_t twin) {
+  const auto slope_without = [&](std::complex<double> s, std::size_t kept, std::size_t partner) {
     std::complex<double> slope = slope_at(s);
     for (std::size_t j = 0; j < roots.size(); ++j) {
-      if (j != kept && j != twin) slope -= reciprocal(s - roots[j]);
+      if (j != kept && j != partner) slope -= reciprocal(s - roots[j]);
     }
     return slope;
   };
@@ -45,11 +45,12 @@ void polish_roots(std::vector<std::complex<double>>& roots, double scale, const 
   // The second pass has the other double roots right.
   for (std::size_t turn = 0; turn < 2 * roots.size(); ++turn) {
     const std::size_t i = turn % roots.size();
-    for (std::size_t twin = 0; close_calls[i] == most_close_calls && twin < roots.size(); ++twin) {
-      if (twin == i || std::abs(roots[twin] - roots[i]) > 1e-5 * std::abs(roots[i])) continue;
+    for (std::size_t partner = 0; close_calls[i] == most_close_calls && partner < roots.size();
+         ++partner) {
+      if (partner == i || std::abs(roots[partner] - roots[i]) > 1e-5 * std::abs(roots[i])) continue;
       const std::complex<double> outside = roots[i] * std::complex<double>{1, 1e-3};
-      const std::complex<double> mean = outside - 2.0 / slope_without(outside, i, twin);
-      if (std::abs(mean - roots[i]) < 1e-5 * std::abs(mean)) roots[i] = roots[twin] = mean;
+      const std::complex<double> mean = outside - 2.0 / slope_without(outside, i, partner);
+      if (std::abs(mean - roots[i]) < 1e-5 * std::abs(mean)) roots[i] = roots[partner] = mean;
     }
   }
   for (std::complex<double>& root : roots) {

@@ -33,20 +33,20 @@ Tiling chain_tiling(const LinkedBox<Real>& box, bool wraps, CacheShare cache = c
 template <class Real>
 class LinkChain {
  public:
-  /// The links must have found their twins.
+  /// The links must have found their repeats.
   LinkChain(LinkedBox<Real> links, Buffer<Real> scales, const Tiling& tiling)
       : box_{std::move(links)},
         scale_{std::move(scales)},
-        scale_twins_{scale_, box_.length()},
+        scale_repeats_{scale_, box_.length()},
         tiling_{tiling},
         planes_{box_.dimension > 1 ? box_.shape[0] : 1},
         rows_{box_.dimension == 3 ? box_.shape[1] : 1},
         ring_rows_{std::min(rows_, tiling.width + 2 * tiling.depth)},
         ring_stride_{(divide_up(box_.length(), line) | 1U) * line},
         scratch_(tiling.workers * worker_size()) {
-    scale_twins_.compact(scale_, box_.length());
+    scale_repeats_.compact(scale_, box_.length());
     for (std::size_t axis = 0; axis < box_.dimension; ++axis)
-      box_.twins[axis].compact(box_.links[axis], box_.length());
+      box_.repeats[axis].compact(box_.links[axis], box_.length());
   }
 
   [[nodiscard]] std::size_t depth() const { return tiling_.depth; }
@@ -80,7 +80,7 @@ class LinkChain {
   }
 
   [[nodiscard]] Real scale_of(std::size_t cell) const {
-    return scale_[scale_twins_.start_of(cell / box_.length(), box_.length()) +
+    return scale_[scale_repeats_.start_of(cell / box_.length(), box_.length()) +
                   cell % box_.length()];
   }
 
@@ -118,7 +118,7 @@ class LinkChain {
                                                  : scratch(step - 1, in_plane, other);
                               }};
           Real* const out = margin == 0 ? steps.out + number * length : scratch(step, plane, row);
-          const Real* const scales = &scale_[scale_twins_.start_of(number, length)];
+          const Real* const scales = &scale_[scale_repeats_.start_of(number, length)];
           sweep.update = {out, static_cast<Real>(steps.factor), steps.adds ? out : sweep.centre,
                           nullptr, scales};
           sweep.run_live(box_, number);
@@ -132,7 +132,7 @@ class LinkChain {
 
   LinkedBox<Real> box_;  // its arrays are compact, as is the next
   Buffer<Real> scale_;
-  RowTwins scale_twins_;
+  RepeatedRows scale_repeats_;
   Tiling tiling_;
   std::size_t planes_;
   std::size_t rows_;  // in a plane

@@ -35,7 +35,7 @@ struct LinkRow {
       : centre{field(plane, row)}, length{box.length()}, sides{2 * box.dimension - 2} {
     const std::size_t rows = box.dimension == 3 ? box.shape[1] : 1;
     const auto links_of = [&](std::size_t axis, std::size_t in_plane, std::size_t number) {
-      return &box.links[axis][box.twins[axis].start_of(in_plane * rows + number, length)];
+      return &box.links[axis][box.repeats[axis].start_of(in_plane * rows + number, length)];
     };
     along = links_of(box.dimension - 1, plane, row);
     if (sides == 0) return;

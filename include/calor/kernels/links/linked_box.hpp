@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/point.hpp>
-#include <calor/kernels/links/row_twins.hpp>
+#include <calor/kernels/links/repeated_rows.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/live_runs.hpp>
 
@@ -18,16 +18,17 @@ struct LinkedBox {
   std::size_t dimension = 1;
   CellIndex<3> shape{1, 1, 1};  // the axes beyond the dimension have one cell, and no links
   std::array<Buffer<Real>, 3> links;
-  std::array<RowTwins, 3> twins = {};  // of the links, which must not change once these are found
+  std::array<RepeatedRows, 3> repeats =
+      {};  // of the links, which must not change once these are found
 
   LiveRuns live = {};  // by row. A sweep may leave out the other cells, which have no links
 
   [[nodiscard]] std::size_t cells() const { return count_of(shape); }
   [[nodiscard]] std::size_t length() const { return shape[dimension - 1]; }
 
-  void find_twins() {
+  void find_repeats() {
     for (std::size_t axis = 0; axis < dimension; ++axis)
-      twins[axis] = RowTwins{links[axis], length()};
+      repeats[axis] = RepeatedRows{links[axis], length()};
   }
 
   /// Whether any link wraps around.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/kernels/functions/smooth_twin.hpp>
+#include <calor/kernels/functions/chebyshev_fit.hpp>
 #include <calor/kernels/links/skew_solver.hpp>
 #include <calor/network/drives.hpp>
 #include <calor/network/links.hpp>
@@ -118,7 +118,7 @@ class Balance {
     find_power();
   }
 
-  /// `smooth` ones may come from the tables' twins, and so agree with them only to 1e-7.
+  /// `smooth` ones may come from the tables' Chebyshev fits, and so agree with them only to 1e-7.
   enum class Potentials : unsigned char { with_conductivity, alone, smooth };
 
   /// The same, but for `power` and perhaps `conductivity`. Then `write_power` can be called.
@@ -247,13 +247,13 @@ class Balance {
     });
   }
 
-  /// False if a material has no twin over its temperatures. A link joins cells of one material, so
+  /// False if a material has no fit over its temperatures. A link joins cells of one material, so
   /// the origin of a potential does not matter.
   bool find_smooth_potentials(const Network& network, const double* field) {
-    twins_.resize(touched.size());
-    for (std::size_t number = 0; number < twins_.size(); ++number) {
-      twins_[number].follow(*tables.potential(variable_substance(number)));
-      if (!twins_[number].covers({})) return false;
+    fits_.resize(touched.size());
+    for (std::size_t number = 0; number < fits_.size(); ++number) {
+      fits_[number].follow(*tables.potential(variable_substance(number)));
+      if (!fits_[number].covers({})) return false;
     }
     for_each_block(potential.size(), [&](IndexRange part) {
       const std::size_t block = part.begin / block_length;
@@ -262,13 +262,13 @@ class Balance {
           network, part, [&](const Substance& substance, std::size_t first, std::size_t count) {
             if (!substance.variable) std::copy_n(field + first, count, &potential[first]);
             ranges_.include(block, substance,
-                            substance.variable ? twins_[*substance.variable].read(
+                            substance.variable ? fits_[*substance.variable].read(
                                                      field + first, count, &potential[first])
                                                : extent_of(field + first, count).range);
           });
     });
-    for (std::size_t number = 0; number < twins_.size(); ++number) {
-      if (!twins_[number].covers(ranges_.of(number))) return false;
+    for (std::size_t number = 0; number < fits_.size(); ++number) {
+      if (!fits_[number].covers(ranges_.of(number))) return false;
     }
     return true;
   }
@@ -368,8 +368,8 @@ class Balance {
       flows_;  // W: of the surfaces' elements, the sources that follow cells, and the joints
   LocalTerms flow_terms_;
   std::optional<LocalInputs<double>> sources_;
-  TaskRanges ranges_;              // of the cells
-  std::vector<SmoothTwin> twins_;  // of the potentials
+  TaskRanges ranges_;               // of the cells
+  std::vector<ChebyshevFit> fits_;  // of the potentials
   Interval heating_range_;
   double heating_size_ = 0;
   double heating_total_ = 0;

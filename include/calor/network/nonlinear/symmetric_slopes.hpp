@@ -24,7 +24,7 @@ class SymmetricSlopes {
     find_scales(network, balance);
     symmetric = balance.box;
     if (skews.empty()) return;
-    symmetric.twins = {};
+    symmetric.repeats = {};
     for (std::size_t axis = 0; axis < symmetric.dimension; ++axis) {
       for (std::size_t flat = 0; flat < network.cells(); ++flat)
         symmetric.links[axis][flat] *= scale(network, flat);

@@ -5,7 +5,7 @@
 #include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/modes/network_modes.hpp>
 #include <calor/systems/modes/projection.hpp>
-#include <calor/systems/modes/symmetric_twin.hpp>
+#include <calor/systems/modes/symmetrised.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <cstddef>
@@ -81,40 +81,41 @@ inline bool is_stiff(const SparseNetwork& network) {
   return range && range->fastest > 1e5 * range->slowest;
 }
 
-/// A in the modes of the twin. It is full, but graded: its entries are sums over the links, of
-/// differences across them, so the slow modes' entries are small and accurate.
-inline Matrix graded_a(const SymmetricTwin& twin, const ModalForm& form) {
+/// A in the modes of the symmetric network. It is full, but graded: its entries are sums over the
+/// links, of differences across them, so the slow modes' entries are small and accurate.
+inline Matrix graded_a(const Symmetrised& symmetric, const ModalForm& form) {
   const std::size_t size = form.rates.size();
-  const Matrix fields = scaled_rows(form.to_cells, twin.scales);
+  const Matrix fields = scaled_rows(form.to_cells, symmetric.scales);
   std::vector<std::size_t> drifting;
-  for (std::size_t i = 0; i < twin.drifts.size(); ++i) {
-    if (twin.drifts[i] != 0) drifting.push_back(i);
+  for (std::size_t i = 0; i < symmetric.drifts.size(); ++i) {
+    if (symmetric.drifts[i] != 0) drifting.push_back(i);
   }
   Matrix drops{drifting.size(), size};
   Matrix flows = drops;
   for (std::size_t mode = 0; mode < size; ++mode) {
     for (std::size_t i = 0; i < drifting.size(); ++i) {
-      const SparseNetwork::Link& link = twin.network.links[drifting[i]];
+      const SparseNetwork::Link& link = symmetric.network.links[drifting[i]];
       if (form.rates[mode] > 0)
         drops(i, mode) = fields(link.first, mode) - fields(link.second, mode);
-      flows(i, mode) = twin.drifts[drifting[i]] * fields(link.first, mode);
+      flows(i, mode) = symmetric.drifts[drifting[i]] * fields(link.first, mode);
     }
   }
-  Matrix losses =
-      transposed(drops) * flows + transposed(fields) * scaled_rows(fields, twin.negative_ground);
+  Matrix losses = transposed(drops) * flows +
+                  transposed(fields) * scaled_rows(fields, symmetric.negative_ground);
   for (std::size_t mode = 0; mode < size; ++mode) losses(mode, mode) += form.rates[mode];
   return -1 * losses;
 }
 
 inline ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
-  const std::optional<SymmetricTwin> twin = symmetric_twin(system.network);
-  if (!twin || (!twin->is_whole && !is_stiff(twin->network)))
+  const std::optional<Symmetrised> symmetric = symmetrised(system.network);
+  if (!symmetric || (!symmetric->is_whole && !is_stiff(symmetric->network)))
     return modal_form(matrices_of(system), wanted);
-  std::vector<double> weights = square_roots(twin->network.capacity);
-  for (std::size_t cell = 0; cell < weights.size(); ++cell) weights[cell] *= twin->scales[cell];
-  if (twin->is_whole) return network_form(twin->network, system.wiring, weights, wanted);
-  ModalForm form = network_form(twin->network, system.wiring, weights, Wanted::states);
-  form.matrices.a = graded_a(*twin, form);
+  std::vector<double> weights = square_roots(symmetric->network.capacity);
+  for (std::size_t cell = 0; cell < weights.size(); ++cell)
+    weights[cell] *= symmetric->scales[cell];
+  if (symmetric->is_whole) return network_form(symmetric->network, system.wiring, weights, wanted);
+  ModalForm form = network_form(symmetric->network, system.wiring, weights, Wanted::states);
+  form.matrices.a = graded_a(*symmetric, form);
   form.is_diagonal = false;
   form.rates.clear();
   return form;

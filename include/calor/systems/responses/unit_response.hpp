@@ -81,7 +81,7 @@ Matrix marched_response(const std::vector<Entry>& a, const Wiring& wiring, doubl
 template <class Plain>
 Matrix unit_response_of(const Plain& system, double time, bool is_step) {
   if constexpr (std::same_as<Plain, Wired<LinearisedNetwork>>) {
-    if (const auto twin = symmetric_twin(system.network); twin && twin->is_whole) {
+    if (const auto symmetric = symmetrised(system.network); symmetric && symmetric->is_whole) {
       return diffusive_response([&](std::complex<double> s) { return gains_of(system, s); }, time,
                                 is_step);
     }

@@ -29,8 +29,8 @@ RootList poles_of(const Plain& system) {
     return network_poles(system.network);
   } else {
     if constexpr (std::same_as<Plain, Wired<LinearisedNetwork>>) {
-      if (const auto twin = symmetric_twin(system.network); twin && twin->is_whole)
-        return network_poles(twin->network);
+      if (const auto symmetric = symmetrised(system.network); symmetric && symmetric->is_whole)
+        return network_poles(symmetric->network);
     }
     return dense_eigenvalues(modal_form(system, Wanted::gains).matrices.a);
   }

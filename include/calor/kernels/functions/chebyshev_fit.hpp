@@ -14,7 +14,7 @@ namespace calor::detail {
 
 /// One polynomial through the corners of a smooth table, as close to its line as that line is to
 /// the property. It is read with vector instructions and no look-up.
-class SmoothTwin {
+class ChebyshevFit {
  public:
   /// Fits anew if the table has grown, in O(corners).
   void follow(const IntegralTable& table) {
@@ -65,7 +65,7 @@ class SmoothTwin {
   }
 
   struct Reading {
-    const SmoothTwin* twin;
+    const ChebyshevFit* fit;
     const double* x;
     std::size_t count;
     double* integrals;
@@ -76,10 +76,10 @@ class SmoothTwin {
       PackedExtent<P> packed;
       for (std::size_t i = 0; i < count; i = next_pack<P>(i, count)) {
         packed.include(P::load(x + i));
-        const P u = twin->scaled(P::load(x + i));
+        const P u = fit->scaled(P::load(x + i));
         P sum{};
-        for (std::size_t k = twin->terms_; k-- > 0;)
-          sum = (sum + P::filled(twin->integrated_[k])) * u;
+        for (std::size_t k = fit->terms_; k-- > 0;)
+          sum = (sum + P::filled(fit->integrated_[k])) * u;
         sum.store(integrals + i);
       }
       packed.add_to(*extent);
@@ -87,7 +87,7 @@ class SmoothTwin {
   };
 
   struct Raising {
-    const SmoothTwin* twin;
+    const ChebyshevFit* fit;
     const double* x;
     const double* amounts;
     const double* sizes;
@@ -102,18 +102,18 @@ class SmoothTwin {
       PackedExtent<P> packed;
       P longest{};
       for (std::size_t i = 0; i < count; i = next_pack<P>(i, count)) {
-        const P u = twin->scaled(P::load(x + i));
-        P value = P::filled(twin->coefficients_[twin->terms_ - 1]);
+        const P u = fit->scaled(P::load(x + i));
+        P value = P::filled(fit->coefficients_[fit->terms_ - 1]);
         P slope{};  // by u
         P bend{};   // half the second derivative
-        for (std::size_t k = twin->terms_ - 1; k-- > 0;) {
+        for (std::size_t k = fit->terms_ - 1; k-- > 0;) {
           bend = slope.plus_product(bend, u);
           slope = value.plus_product(slope, u);
-          value = P::filled(twin->coefficients_[k]).plus_product(value, u);
+          value = P::filled(fit->coefficients_[k]).plus_product(value, u);
         }
         const P inverse = P::filled(1) / (P::load(sizes + i) * value);
         const P straight = P::filled(factor) * P::load(amounts + i) * inverse;
-        const P in_u = straight * P::filled(twin->scale_);
+        const P in_u = straight * P::filled(fit->scale_);
         const P per_value = in_u * P::load(sizes + i) * inverse;
         const P first = slope * per_value;
         const P series =
@@ -188,7 +188,7 @@ class SmoothTwin {
 
   Interval span_;
   bool is_rough_ = false;  // and so is any wider table
-  std::size_t terms_ = 0;  // none if there is no twin
+  std::size_t terms_ = 0;  // none if there is no fit
   double middle_ = 0;
   double scale_ = 0;                               // u = (x - middle) * scale runs from -1 to 1
   double reach_ = 0;                               // the longest move

@@ -11,13 +11,13 @@ namespace calor::detail {
 
 /// For each row of an array, the first row that is equal to it. A body of a few materials has few
 /// different rows, so a sweep that reads those in place of the others finds them in the cache.
-class RowTwins {
+class RepeatedRows {
  public:
   /// Each row is its own.
-  RowTwins() = default;
+  RepeatedRows() = default;
 
   template <class Real>
-  RowTwins(const Buffer<Real>& values, std::size_t length) : first_(values.size() / length) {
+  RepeatedRows(const Buffer<Real>& values, std::size_t length) : first_(values.size() / length) {
     const auto are_equal = [&](std::size_t one, std::size_t other) {
       return std::memcmp(&values[one * length], &values[other * length], length * sizeof(Real)) ==
              0;
@@ -37,7 +37,7 @@ class RowTwins {
     }
   }
 
-  /// Where a row, or its twin, starts in the array.
+  /// Where a row, or the one that it repeats, starts in the array.
   [[nodiscard]] std::size_t start_of(std::size_t row, std::size_t length) const {
     return first_.empty() ? row * length : first_[row] * (stride_ > 0 ? stride_ : length);
   }

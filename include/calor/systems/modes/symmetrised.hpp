@@ -15,7 +15,7 @@ namespace calor::detail {
 
 /// A linearised network in the variables scale * T, in which its strongest links are symmetric. The
 /// scale is the conductivity, within one material.
-struct SymmetricTwin {
+struct Symmetrised {
   SparseNetwork network;
   std::vector<double> scales;
   /// What it leaves out: a further flow along each link, per unit of its first cell's variable, and
@@ -70,28 +70,28 @@ inline std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork:
   return scales;
 }
 
-inline std::optional<SymmetricTwin> symmetric_twin(const LinearisedNetwork& network) {
+inline std::optional<Symmetrised> symmetrised(const LinearisedNetwork& network) {
   const auto links = merged_links(network);
   if (!links) return {};
-  SymmetricTwin twin;
-  twin.scales = symmetric_scales(*links, network.capacity.size());
-  for (std::size_t cell = 0; cell < twin.scales.size(); ++cell) {
-    const double tie = network.ground[cell] / twin.scales[cell];
-    twin.network.capacity.push_back(network.capacity[cell] / twin.scales[cell]);
-    twin.network.ground.push_back(std::max(tie, 0.0));
-    twin.negative_ground.push_back(std::min(tie, 0.0));
-    twin.is_whole = twin.is_whole && tie >= 0;
+  Symmetrised symmetric;
+  symmetric.scales = symmetric_scales(*links, network.capacity.size());
+  for (std::size_t cell = 0; cell < symmetric.scales.size(); ++cell) {
+    const double tie = network.ground[cell] / symmetric.scales[cell];
+    symmetric.network.capacity.push_back(network.capacity[cell] / symmetric.scales[cell]);
+    symmetric.network.ground.push_back(std::max(tie, 0.0));
+    symmetric.negative_ground.push_back(std::min(tie, 0.0));
+    symmetric.is_whole = symmetric.is_whole && tie >= 0;
   }
   for (const auto& link : *links) {
-    const double conductance = link.backward / twin.scales[link.second];
-    const double drift = link.forward / twin.scales[link.first] - conductance;
+    const double conductance = link.backward / symmetric.scales[link.second];
+    const double drift = link.forward / symmetric.scales[link.first] - conductance;
     // Changing a link by so little changes every temperature by as little.
     const bool is_negligible = std::abs(drift) <= 1e-13 * conductance;
-    twin.network.links.push_back({link.first, link.second, conductance});
-    twin.drifts.push_back(is_negligible ? 0 : drift);
-    twin.is_whole = twin.is_whole && is_negligible;
+    symmetric.network.links.push_back({link.first, link.second, conductance});
+    symmetric.drifts.push_back(is_negligible ? 0 : drift);
+    symmetric.is_whole = symmetric.is_whole && is_negligible;
   }
-  return twin;
+  return symmetric;
 }
 
 }  // namespace calor::detail
