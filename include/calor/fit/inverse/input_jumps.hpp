@@ -33,9 +33,9 @@ inline std::vector<double> sharp_changes(const std::vector<double>& inputs,
   for (std::size_t k = 1; k + 1 < count; ++k) {
     if (rates[k] <= usual) continue;
     const IndexRange range = readings_around(k, reach, count);
-    std::vector<double> near(rates.data() + range.begin, rates.data() + range.end);
-    const auto quartile = near.begin() + std::ssize(near) / 4;
-    std::ranges::nth_element(near, quartile);
+    std::vector<double> nearby(rates.data() + range.begin, rates.data() + range.end);
+    const auto quartile = nearby.begin() + std::ssize(nearby) / 4;
+    std::ranges::nth_element(nearby, quartile);
     if (rates[k] <= contrast * *quartile) continue;
     for (const std::size_t end : {k, k + 1})
       sizes[end] = std::max(sizes[end], std::abs(inputs[k + 1] - inputs[k - 1]));
@@ -112,8 +112,8 @@ class JumpSearch {
   void drop_echoes(JumpingPrior& found) {
     JumpingPrior fewer = found;
     for (std::size_t k = 0; k < found.sizes.size(); ++k) {
-      const IndexRange near = readings_around(k, 1, found.sizes.size());
-      if (found.sizes[k] < echo * std::max(found.sizes[near.begin], found.sizes[near.end - 1]))
+      const IndexRange nearby = readings_around(k, 1, found.sizes.size());
+      if (found.sizes[k] < echo * std::max(found.sizes[nearby.begin], found.sizes[nearby.end - 1]))
         fewer.sizes[k] = 0;
     }
     if (fewer.sizes == found.sizes) return;

@@ -48,11 +48,11 @@ class StrayTrial {
       : centre_{centre},
         near_{readings_around(centre, stray_reach, innovations.size())},
         first_{near_.begin - std::min(near_.begin, longest_delay)} {
-    const IndexRange far = readings_around(centre, horizon, innovations.size());
-    const IndexRange range{first_, far.end};
-    const std::size_t rises = std::min(near_.end + 1, far.end) - first_;
+    const IndexRange ahead = readings_around(centre, horizon, innovations.size());
+    const IndexRange range{first_, ahead.end};
+    const std::size_t rises = std::min(near_.end + 1, ahead.end) - first_;
     // The model's own error, or noise that is understated, shows in all the neighbours.
-    const double deviation = std::max(1.0, usual_size(innovations, readings, far));
+    const double deviation = std::max(1.0, usual_size(innovations, readings, ahead));
     for (std::size_t k = range.begin; k < range.end; ++k)
       side_.push_back(innovations[k] / deviation);
     side_.resize(side_.size() + 2 * rises);
@@ -65,9 +65,9 @@ class StrayTrial {
     for (std::size_t k = first_; k < near_.end; ++k) errors_.push_back(trace(Shock::reading, k));
     for (std::size_t i = 0; i < rises; ++i) {
       rises_.push_back(trace(Shock::input, first_ + i));
-      rises_.back()[far.end - first_ + i] = 1 / plausible_rise;  // a row of Tikhonov's
+      rises_.back()[ahead.end - first_ + i] = 1 / plausible_rise;  // a row of Tikhonov's
       jumps_.push_back(trace(Shock::jump, first_ + i));
-      jumps_.back()[far.end - first_ + rises + i] = 1 / plausible_rise;
+      jumps_.back()[ahead.end - first_ + rises + i] = 1 / plausible_rise;
     }
   }
 
@@ -193,8 +193,8 @@ class Suspects {
     std::vector<double> scores(values.size());
     for (std::size_t k = 0; k < values.size(); ++k) {
       if (!is_finite(values[k])) continue;
-      const IndexRange near = readings_around(k, stray_reach, values.size());
-      const double median = median_of({values.data() + near.begin, values.data() + near.end});
+      const IndexRange nearby = readings_around(k, stray_reach, values.size());
+      const double median = median_of({values.data() + nearby.begin, values.data() + nearby.end});
       scores[k] = std::abs(values[k] - median) / clean.noise;
     }
     return add(scores, 1.2 * by_chance_);
@@ -223,8 +223,8 @@ class Suspects {
     for (const std::size_t centre : large) {
       if (left_ <= fewest_ || !is_finite(clean.values[centre])) continue;
       centres.push_back(centre);
-      const IndexRange near = readings_around(centre, stray_reach, scores.size());
-      for (std::size_t k = near.begin; k < near.end; ++k) {
+      const IndexRange nearby = readings_around(centre, stray_reach, scores.size());
+      for (std::size_t k = nearby.begin; k < nearby.end; ++k) {
         left_ -= is_finite(clean.values[k]) ? 1U : 0U;
         clean.values[k] = infinity;  // The smoother takes all that is not finite for a gap.
       }
@@ -254,9 +254,9 @@ inline std::optional<Stray> stray_at(std::size_t centre, InputPrior prior, Sense
                                      const Readings& readings, Readings clean) {
   const std::vector<double>& times = readings.times;
   const double span = times.back() - times.front();
-  const IndexRange near = readings_around(centre, stray_reach, times.size());
+  const IndexRange nearby = readings_around(centre, stray_reach, times.size());
   double step = span;
-  for (std::size_t k = near.begin; k < near.end; ++k) {
+  for (std::size_t k = nearby.begin; k < nearby.end; ++k) {
     clean.values[k] = readings.values[k];
     if (k > 0 && times[k] > times[k - 1]) step = std::min(step, times[k] - times[k - 1]);
   }
@@ -264,7 +264,7 @@ inline std::optional<Stray> stray_at(std::size_t centre, InputPrior prior, Sense
       3 * largest_size(readings.values) * unit_pulse(sensed.system, step, span);
   // A stray may have been taken for a jump, so the trial decides on those that are near.
   std::erase_if(sensed.jumps, [&](const InputJump& jump) {
-    return jump.time >= times[near.begin] && jump.time <= times[near.end - 1];
+    return jump.time >= times[nearby.begin] && jump.time <= times[nearby.end - 1];
   });
   InputSmoother smoother{sensed, clean};
   const std::vector<double> innovations = smoother.smoothed(prior).innovations;
