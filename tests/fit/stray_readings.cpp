@@ -247,7 +247,7 @@ TEST_CASE("recover_input: quick switching and short pulses are not refused") {
 }
 
 TEST_CASE("recover_input: a jump hides no stray elsewhere") {
-  for (const double depth : {0.0, 0.002}) {
+  for (const double depth : {0.0, 0.002, 0.003}) {
     const ReducedSystem system = slab_sensed_at(depth);
     for (const double step : {5.0, 10.0, 30.0}) {
       for (const double excess : {1.0, -3.0, 20.0}) {

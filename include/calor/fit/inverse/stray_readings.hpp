@@ -45,8 +45,7 @@ class StrayTrial {
   /// `innovations` are those of the smoother's last pass, under `prior`.
   StrayTrial(InputSmoother& smoother, InputPrior prior, const std::vector<double>& innovations,
              const Readings& readings, std::size_t centre, double plausible_rise)
-      : centre_{centre},
-        near_{readings_around(centre, stray_reach, innovations.size())},
+      : near_{readings_around(centre, stray_reach, innovations.size())},
         first_{near_.begin - std::min(near_.begin, longest_delay)} {
     const IndexRange ahead = readings_around(centre, horizon, innovations.size());
     const IndexRange range{first_, ahead.end};
@@ -87,8 +86,6 @@ class StrayTrial {
     const auto worst = std::ranges::max_element(excess, {}, magnitude);
     const std::size_t number =
         first_ + wrong.places[static_cast<std::size_t>(worst - excess.begin())];
-    // One further off is more likely the edge of what another suspect's blank hides.
-    if (number + 1 < centre_ || number > centre_ + 1) return {};
     return Stray{number, *worst};
   }
 
@@ -167,7 +164,6 @@ class StrayTrial {
     return best;
   }
 
-  std::size_t centre_;
   IndexRange near_;
   std::size_t first_;
   std::vector<double> side_;
@@ -287,8 +283,15 @@ inline std::optional<Stray> first_stray(const SensedSystem& sensed, const Readin
   const std::size_t trials =
       std::min(suspects.centres.size(), std::max<std::size_t>(8, 100000 / readings.times.size()));
   for (std::size_t i = 0; i < trials; ++i) {
-    if (const auto stray = stray_at(suspects.centres[i], prior, sensed, readings, suspects.clean))
-      return stray;
+    // A verdict off the centre may be the edge of what another suspect's blank hides, so it must
+    // stand in a trial of its own.
+    std::size_t centre = suspects.centres[i];
+    for (int attempt = 0; attempt < 2; ++attempt) {
+      const std::optional<Stray> stray = stray_at(centre, prior, sensed, readings, suspects.clean);
+      if (!stray) break;
+      if (stray->number + 1 >= centre && stray->number <= centre + 1) return stray;
+      centre = stray->number;
+    }
   }
   return {};
 }
