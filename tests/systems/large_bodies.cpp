@@ -2,6 +2,7 @@
 
 #include <calor/kernels/dense/long_columns.hpp>
 #include <calor/systems.hpp>
+#include <calor/systems/large/large_form.hpp>
 
 #include <algorithm>
 #include <string>

@@ -147,7 +147,7 @@ class Canvas {
     for_each_in_block(block, [&](const CellIndex<3>& place) {
       const Figure::Cover cover = figure.cover_of(region_at(place));
       if (cover == Figure::Cover::whole) paint_[flat_index(shape, place)] = number;
-      if (cover == Figure::Cover::part) cuts.push_back({flat_index(shape, place), number});
+      if (cover == Figure::Cover::part) cuts.emplace_back(flat_index(shape, place), number);
     });
   }
 

@@ -25,7 +25,7 @@ inline void add_contacts(Network& network, const PartList& list) {
   for (const PartContact& contact : list.contacts) {
     const auto [low, high] = std::minmax(list.parts[contact.between[0]].substance,
                                          list.parts[contact.between[1]].substance);
-    order.push_back({low * list.solids.size() + high, order.size()});
+    order.emplace_back(low * list.solids.size() + high, order.size());
   }
   std::sort(order.begin(), order.end());
   for (std::size_t i = 0; i < order.size(); ++i) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/holders.hpp>
 #include <calor/core/math.hpp>
 #include <calor/engines/newton/stage_equations.hpp>
 #include <calor/kernels/links/skew_solver.hpp>

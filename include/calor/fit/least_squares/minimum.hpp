@@ -19,6 +19,7 @@ struct Minimum {
 /// there is a second one, with the unknowns that were lost back at their guesses.
 inline Minimum minimum_of(Misfit& misfit) {
   std::vector<double> values;
+  values.reserve(misfit.unknowns.size());
   for (const Unknown& unknown : misfit.unknowns) values.push_back(unknown.guess);
   std::optional<FitPoint> start = misfit.at(values, values);
   if (!start) fail("the model refuses the guesses: ", misfit.refusal.c_str());

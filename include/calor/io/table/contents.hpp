@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
 #include <calor/io/table/options.hpp>
 
 #include <cstddef>

@@ -161,9 +161,9 @@ class TableReader {
 
   void settle_columns() {
     std::array<bool, 2> shown{};
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
+    for (const WrittenColumn& column : columns_) {
       for (std::size_t mark = 0; mark < 2; ++mark)
-        shown[mark] = shown[mark] || (columns_[i].decimals[mark] && !columns_[i].text);
+        shown[mark] = shown[mark] || (column.decimals[mark] && !column.text);
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       WrittenColumn& column = columns_[i];

@@ -45,6 +45,7 @@ inline std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, doubl
 /// Of a small symmetric matrix.
 inline Modes symmetric_modes(const Matrix& matrix) {
   std::vector<std::vector<double>> rows;
+  rows.reserve(matrix.columns);
   for (std::size_t j = 0; j < matrix.columns; ++j)
     rows.emplace_back(matrix.column(j), matrix.column(j + 1));
   const JacobiModes found = jacobi_modes(std::move(rows));

@@ -165,6 +165,7 @@ class SlowestModes {
   /// Keeps the slowest modes so far.
   void restart(const JacobiModes& modes, std::size_t count) {
     std::vector<Field> kept;
+    kept.reserve(count);
     for (std::size_t mode = 0; mode < count; ++mode) kept.push_back(combined(modes.vectors[mode]));
     basis_.clear();
     stiffness_.clear();

@@ -94,7 +94,7 @@ class SecantSlopes {
     excess.assign(network.cells(), 0);
     for_each_site(network, balance, way, [&](const Site& site, const auto& law) {
       const double nearby = way.nearby() * balance.conductivity[site.cell];
-      excess[site.cell] += std::max(steepest_secant(site, law, nearby) - site.slope, 0.0);
+      excess[site.cell] += std::max(this->steepest_secant(site, law, nearby) - site.slope, 0.0);
     });
   }
 

@@ -35,6 +35,7 @@ inline Pencil pencil_of(const ShiftedSolver& solver, ColumnList fields) {
   const std::size_t width = std::clamp<std::size_t>(count / 48 * 4, 4, 32);
   Pencil pencil{{count, count}, {count, count}};
   std::vector<LongColumn> panel;
+  panel.reserve(2 * width);
   for (std::size_t j = 0; j < 2 * std::min(width, count); ++j) panel.emplace_back(solver.size());
   for (std::size_t first = 0; first < count; first += width) {
     const std::size_t used = std::min(width, count - first);

@@ -128,6 +128,7 @@ class LargeProjection {
   /// The fields of the last form's modes, but for the floating ones. Nothing may follow this.
   [[nodiscard]] std::vector<LongColumn> take_modal_fields() {
     std::vector<LongColumn> fields;
+    fields.reserve(fields_.size());
     for (LongColumn* field : fields_) fields.push_back(std::move(*field));
     turn_columns(fields, turn_);
     return fields;
