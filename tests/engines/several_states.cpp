@@ -5,6 +5,8 @@
 #include <calor/solve.hpp>
 
 #include <cmath>
+#include <sstream>
+#include <tuple>
 
 #include "support/any_body.hpp"
 #include "support/checks.hpp"
@@ -108,7 +110,8 @@ TEST_CASE("a quench by tolerance runs through a peak that magnifies its errors f
   const Conduction plate{Grid{Axis{0.005, 20}}, Material{30, 7800, 600},
                          Ends{Insulated{}, Convection{OfTemperature{h}, 100.0}}};
   Stepper stepper{TrBdf2{}, plate, Tolerance{1}, 800};
-  stepper.advance_to(1000);
+  std::ostringstream progress;
+  stepper.advance_to(1000, ProgressBar{progress});
   CHECK(stepper.measure(MeanTemperature{}) == within(100, 1));
 }
 

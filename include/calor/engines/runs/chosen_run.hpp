@@ -43,7 +43,7 @@ class ChosenRun final : public Run<Real> {
 
   void advance(RunState<Real>& state, std::size_t count) override {
     for (; count > 0; --count) take_step(state, unbounded);
-    chooser_.require_within_goal();
+    require_fit_to_show(state);
   }
 
   void run_until(RunState<Real>& state, const Stop& stop) override {
@@ -53,9 +53,9 @@ class ChosenRun final : public Run<Real> {
       chooser_.limit_next_step(1e-6 * (stop.time - clock.now()));
     for (std::size_t taken = 0; taken < stop.steps && !has_landed(); ++taken)
       take_step(state, stop.time);
-    if (has_landed()) clock.tick(0, stop.time);
-    // A search for a crossing is after its time, which magnified errors hardly shift.
-    if (!state.watch) chooser_.require_within_goal();
+    if (!has_landed()) return;
+    clock.tick(0, stop.time);
+    require_fit_to_show(state);
   }
 
   [[nodiscard]] EnergyAccount energy(const RunState<Real>& /*state*/) const override {
@@ -110,6 +110,12 @@ class ChosenRun final : public Run<Real> {
     state.field.swap(spare_);
     state.clock.tick_short(chooser_.now());
     state.log = log;
+  }
+
+  /// A search for a crossing is after its time, which magnified errors hardly shift. Other bodies
+  /// are checked at every step.
+  void require_fit_to_show(const RunState<Real>& state) const {
+    if (walker_.settings().may_magnify && !state.watch) chooser_.require_within_goal();
   }
 
   /// Storing the field in float may use a quarter of the tolerance.
