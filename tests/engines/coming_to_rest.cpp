@@ -106,8 +106,8 @@ TEST_CASE("a body at 0 takes in a pulse whose tails underflow") {
                    1e-7));
   };
   check_disc(steel, 0.01);
-  check_disc(steel, sized(0.003, 0.02));
-  check_disc(VariableMaterial{35.0, 7200.0, 440.5}, sized(0.01, 0.02));
+  check_disc(steel, sized(0.003, 0.0125));
+  check_disc(VariableMaterial{35.0, 7200.0, 440.5}, sized(0.01, 0.0125));
 }
 
 TEST_CASE("water that starts on the edge of its latent peak at 0 freezes") {
