@@ -53,10 +53,7 @@ class Assembly {
     std::vector<detail::BoundaryPart::Clip> clips;
     std::size_t input = list_.space_inputs.size();
     detail::describe_boundary<Dim>(boundary, Face{}, clips, input, described, list_.films);
-    if (described.empty()) {
-      described.emplace_back().rule = [](EndCell) { return Tie{}; };
-      list_.boundary_kinds.push_back(detail::BoundaryKind::insulated);
-    }
+    if (described.empty()) described.emplace_back();  // an insulated one
     for (detail::SurfacePart& part : described) {
       if (part.film_input)
         list_.films[*part.film_input].name = list_.kept("the h of the space", name);
@@ -64,8 +61,6 @@ class Assembly {
     }
     detail::for_each_part(
         boundary, [&]<class Part>([[maybe_unused]] const Part& part, std::size_t) {
-          if constexpr (!std::same_as<Part, Insulated>)
-            list_.boundary_kinds.push_back(detail::boundary_kind<Part>);
           if constexpr (DrivenBoundary<Part>)
             detail::describe_input<Dim>(list_.space_inputs.emplace_back(), part.value, value_name,
                                         detail::traits_of<Part>().floor());

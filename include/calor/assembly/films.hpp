@@ -8,22 +8,13 @@
 
 namespace calor::detail {
 
-template <class Type>
-inline constexpr BoundaryKind boundary_kind = BoundaryKind::other;
-
-template <class Value>
-inline constexpr BoundaryKind boundary_kind<Flux<Value>> = BoundaryKind::flux;
-
-template <class Value>
-inline constexpr BoundaryKind boundary_kind<Convection<Value, double>> = BoundaryKind::film;
-
 /// The number among the boundaries of a space's one `Convection` with a constant h.
 inline std::size_t film_of(const PartList& list, std::string_view space) {
   const IndexRange own = list.parts[list.find(space)].boundaries;
   std::size_t found = 0;
   std::size_t count = 0;
   for (std::size_t i = own.begin; i < own.end; ++i) {
-    if (list.boundary_kinds[i] != BoundaryKind::film) continue;
+    if (list.boundaries[i].kind != BoundaryKind::film) continue;
     found = i;
     ++count;
   }
@@ -34,8 +25,9 @@ inline std::size_t film_of(const PartList& list, std::string_view space) {
   return found;
 }
 
+/// In W/(m^2 K).
 inline void set_film(SurfacePart& part, double coefficient) {
-  part.rule = [film = Convection{coefficient, 0.0}](EndCell cell) { return film.tie(cell); };
+  part.coefficient = Convection{coefficient, 0.0}.coefficient;  // which checks it
 }
 
 }  // namespace calor::detail

@@ -19,14 +19,6 @@ namespace calor::detail {
 /// In place of a part's number, where there is none.
 inline constexpr std::uint32_t no_part = 0x7fffffff;
 
-/// What a boundary that is no sum does, as its type tells.
-enum class BoundaryKind : unsigned char {
-  insulated,
-  flux,  // its value is in W/m^2
-  film,  // a `Convection` whose h is a number
-  other
-};
-
 struct Part {
   enum class Kind : unsigned char { solid, space, heater };
 
@@ -60,7 +52,6 @@ struct PartList {
   std::vector<Figure> figures;  // a later one overwrites an earlier one
   std::vector<PartContact> contacts;
   std::vector<SurfacePart> boundaries;
-  std::vector<BoundaryKind> boundary_kinds;  // of each of those
   std::vector<Heater> heaters;
   std::vector<Input> space_inputs;
   std::vector<Input> heater_inputs;
@@ -76,7 +67,7 @@ struct PartList {
   [[nodiscard]] bool is_space(std::uint32_t part) const { return is(Part::Kind::space, part); }
 
   [[nodiscard]] bool is_insulated(std::uint32_t space) const {
-    return boundary_kinds[parts[space].boundaries.begin] == BoundaryKind::insulated;
+    return boundaries[parts[space].boundaries.begin].kind == BoundaryKind::insulated;
   }
 
   [[nodiscard]] std::uint32_t find(std::string_view name) const {

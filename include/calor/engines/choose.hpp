@@ -51,7 +51,7 @@ AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
 /// Whether a network is linear at any one time, and has no exchange.
 inline bool varies_only_in_time(const Network& network) {
   for (const SurfacePart& part : network.parts) {
-    if (part.law && !part.film_input) return false;
+    if (!part.is_linear() && part.kind != BoundaryKind::timed_film) return false;
   }
   return network.variable_materials.empty() && !network.has_feedback();
 }

@@ -3,7 +3,7 @@
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/clip_surfaces.hpp>
 #include <calor/network/description.hpp>
-#include <calor/network/layers_of.hpp>
+#include <calor/network/finish.hpp>
 #include <calor/network/network.hpp>
 
 #include <algorithm>
@@ -113,22 +113,9 @@ inline void add_substances(Network& network, const Description& body) {
   });
 }
 
-/// Whether a rule's conductance is in proportion to the half cell's.
-inline bool extends_the_cell(const SurfacePart& part) {
-  if (!part.rule) return false;
-  const double grip = part.rule({1, 1}).conductance;
-  return grip > 0 &&
-         magnitude(part.rule({0x1p100, 1}).conductance / 0x1p100 - grip) <= 1e-12 * grip;
-}
-
 /// Takes the parts out of the description.
 inline void add_surfaces(Network& network, Description& body) {
-  network.parts = std::vector<SurfacePart>(body.parts.size());
-  for (std::size_t number = 0; number < body.parts.size(); ++number) {
-    SurfacePart& part = network.parts[number] =
-        std::move(static_cast<SurfacePart&>(body.parts[number]));
-    part.extends_the_cell = !network.variable_materials.empty() && extends_the_cell(part);
-  }
+  for (SurfacePart& part : body.parts) network.parts.push_back(std::move(part));
   for (std::size_t side = 0; side < 2 * network.mesh.dimension; ++side) {
     if (network.window.is_cut[side]) continue;
     const auto face = static_cast<Face>(side);
@@ -156,21 +143,6 @@ inline void add_heated(std::vector<HeatedRun>& runs, std::size_t flat, double vo
   }
 }
 
-/// Puts the films' coefficients after the other inputs.
-inline void add_films(Network& network, std::vector<Input>& inputs,
-                      const std::vector<Input>& films) {
-  for (SurfacePart& part : network.parts) {
-    if (!part.film_input) continue;
-    *part.film_input += inputs.size();
-    inputs[*part.input].factor = *part.film_input;
-  }
-  for (Surface& surface : network.surfaces) {
-    for (const std::size_t part : surface.parts)
-      surface.has_films = surface.has_films || network.parts[part].film_input;
-  }
-  for (const Input& film : films) inputs.push_back(film);
-}
-
 inline Source source_in(const Network& network, const DescribedSource& term) {
   Source source = term.source;
   source.is_everywhere = term.region[0].low == -unbounded;
@@ -185,30 +157,6 @@ inline Source source_in(const Network& network, const DescribedSource& term) {
   return source;
 }
 
-inline bool is_linear(const Network& network) {
-  bool linear = network.variable_materials.empty();
-  for (const SurfacePart& part : network.parts) linear = linear && !part.law;
-  for (const Source& source : network.sources) linear = linear && !source.law;
-  return linear;
-}
-
-/// Also finds the axis of the layers.
-inline Form form_of(Network& network, const Description& body) {
-  if (!is_linear(network)) return Form::nonlinear;
-  if (network.has_feedback()) return Form::linked;
-  for (const BoundaryPart& part : body.parts) {
-    if (!part.clips.empty()) return Form::linked;
-  }
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    // Only a ring of equal cells has known modes.
-    if (network.mesh.periodic[axis] && !network.mesh.is_even(axis)) return Form::linked;
-  }
-  if (network.substance_numbers.empty()) return Form::separable;
-  if (network.window.ranks == nullptr) network.layer_axis = layer_axis_of(network);
-  if (!network.layer_axis) return Form::linked;
-  return network.mesh.dimension == 1 ? Form::separable : Form::layered;
-}
-
 template <class>
 Assembled assemble(Description body) {
   const auto shared = std::make_shared<Network>(body.mesh, body.window);
@@ -217,10 +165,7 @@ Assembled assemble(Description body) {
   add_surfaces(network, body);
   for (const DescribedSource& term : body.sources)
     network.sources.push_back(source_in(network, term));
-  network.form = form_of(network, body);
-  for (const Input& each : body.inputs) network.floor = std::max(network.floor, each.floor);
-  network.numbered_inputs = body.inputs.size();
-  add_films(network, body.inputs, body.films);
+  finish(network, body.inputs, body.films);
   return {shared, std::move(body.inputs)};
 }
 

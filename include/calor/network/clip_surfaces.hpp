@@ -141,8 +141,8 @@ inline void add_surface(Network& network, Surface surface, const double* shares)
                        network.mesh.axis(axis).width(cell[axis])};
     Tie* const ties = &surface.ties[number * surface.parts.size()];
     for (std::size_t part = 0; part < surface.parts.size(); ++part) {
-      if (const auto& rule = network.parts[surface.parts[part]].rule)
-        ties[part] = checked_tie(rule(half), half, face);
+      const SurfacePart& boundary = network.parts[surface.parts[part]];
+      if (boundary.is_linear()) ties[part] = checked_tie(boundary.tie(half), half, face);
     }
     surface.elements[number++] = {
         flat, (shares != nullptr ? shares[i] : 1) * network.mesh.area(cell, face),

@@ -108,26 +108,15 @@ void describe_boundary([[maybe_unused]] const Type& boundary, [[maybe_unused]] F
     describe_boundary<Dim>(boundary.second, face, clips, input, parts, films);
     if constexpr (is_patch<Type>) clips.pop_back();
   } else if constexpr (!std::same_as<Type, Insulated>) {
-    BoundaryPart& part = parts.emplace_back();
-    part.face = face;
-    part.clips = clips;
+    BoundaryPart part{surface_part(boundary), face, clips};
     if constexpr (DrivenBoundary<Type>) part.input = input++;
-    if constexpr (BoundaryRule<Type>) {
-      part.rule = [boundary](EndCell cell) { return boundary.tie(cell); };
-    } else if constexpr (VaryingFilm<Type>) {
+    if constexpr (VaryingFilm<Type>) {
       part.film_input = films.size();
       describe_input<Dim>(films.emplace_back(), boundary.coefficient, "a convection coefficient",
                           0);
       films.back().is_film = true;
-      part.law = [](double surface, double ambient, double h) {
-        return SurfaceFlux{h * (ambient - surface), h, h};
-      };
-    } else {
-      part.may_rise = traits_of<Type>().floor() == -unbounded;
-      part.law = [boundary](double surface, double value, double /*film*/) {
-        return boundary.flux_at(surface, value);
-      };
     }
+    parts.push_back(std::move(part));
   }
 }
 

@@ -166,7 +166,7 @@ struct Network {
   /// Whether some flow may grow with the temperature, so that a disturbance can.
   [[nodiscard]] bool may_magnify() const {
     bool may = false;
-    for (const SurfacePart& part : parts) may = may || part.may_rise;
+    for (const SurfacePart& part : parts) may = may || part.may_rise();
     for (const Source& source : sources) may = may || source.law;
     return may;
   }

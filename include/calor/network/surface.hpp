@@ -5,24 +5,13 @@
 #include <calor/core/search.hpp>
 #include <calor/model/boundary.hpp>
 #include <calor/model/detail/cell_geometry.hpp>
+#include <calor/network/surface_part.hpp>
 
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <vector>
 
 namespace calor::detail {
-
-/// A boundary that is neither a sum nor a patch. It is a linear `rule` or a nonlinear `law`.
-struct SurfacePart {
-  std::optional<std::size_t> input;
-  std::function<Tie(EndCell)> rule;
-  std::function<SurfaceFlux(double surface, double value, double film)> law;
-  std::optional<std::size_t> film_input;  // of a law whose h is a signal
-  /// The rule is only more of the cell's own material, as `HeldNode` is.
-  bool extends_the_cell = false;
-  bool may_rise = false;  // the law may send more heat to a warmer surface, as in boiling
-};
 
 /// The piece of a surface that lies on one cell.
 struct SurfaceElement {

@@ -31,8 +31,7 @@ inline void note_temperatures(Legend& legend, const Assembled& body, std::size_t
   const Network& network = *body.network;
   ChannelLists lists = channels_or_blanks(legend, network.numbered_inputs, outputs);
   for (const SurfacePart& part : network.parts) {
-    if (part.input && part.rule && part.rule({1, 1}).conductance != 0)
-      note_temperature(lists.inputs[*part.input], body.inputs[*part.input]);
+    if (part.draws()) note_temperature(lists.inputs[*part.input], body.inputs[*part.input]);
   }
   for (const Source& source : network.sources) {
     if (source.is_exchange) note_temperature(lists.inputs[source.input], body.inputs[source.input]);

@@ -53,8 +53,9 @@ inline const char* find_loose_solid(const Network& network, const PartList& list
   }
   std::vector<bool> is_tied(network.cells());
   for (const Surface& surface : network.surfaces) {
-    const bool has_law = std::any_of(surface.parts.begin(), surface.parts.end(),
-                                     [&](std::size_t part) { return !network.parts[part].rule; });
+    const bool has_law =
+        std::any_of(surface.parts.begin(), surface.parts.end(),
+                    [&](std::size_t part) { return !network.parts[part].is_linear(); });
     for (const SurfaceElement& element : surface.elements) {
       if (has_law || element.conductance > 0) is_tied[islands.island_of(element.cell)] = true;
     }
@@ -78,7 +79,7 @@ inline const char* find_nonlinear_part(const PartList& list) {
   for (const Part& part : list.parts) {
     bool has_law = part.material.variable.get() != nullptr;
     for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i)
-      has_law = has_law || list.boundaries[i].law;
+      has_law = has_law || !list.boundaries[i].is_linear();
     if (has_law) return part.name->c_str();
   }
   for (const Heater& heater : list.heaters) {
@@ -88,36 +89,13 @@ inline const char* find_nonlinear_part(const PartList& list) {
   return nullptr;
 }
 
-/// Parts that fill their box, with one space or none on each face, may be a stack of layers.
-inline Form form_of_parts(Network& network) {
-  network.layer_axis.reset();
-  if (!is_linear(network)) return Form::nonlinear;
-  if (network.has_feedback() || !network.voids.empty() || !network.cut_marks.empty())
-    return Form::linked;
-  for (const Surface& surface : network.surfaces) {
-    if (surface.count != network.cells() / network.window.shape[axis_of(surface.face)])
-      return Form::linked;
-    if (network.surfaces.size() > 1 && &surface != network.surfaces.data() &&
-        (&surface - 1)->face == surface.face)
-      return Form::linked;
-  }
-  if (network.substance_numbers.empty()) return Form::separable;
-  network.layer_axis = layer_axis_of(network);
-  return network.layer_axis ? Form::layered : Form::linked;
-}
-
 /// All that follows from the list's boundaries and heaters. Returns the inputs.
 inline std::vector<Input> add_drives(Network& network, PartList list) {
   network.parts = list.boundaries;
-  for (std::size_t i = 0; i < network.parts.size() && !network.variable_materials.empty(); ++i)
-    network.parts[i].extends_the_cell = extends_the_cell(network.parts[i]);
   add_heaters(network, list);
   std::vector<Input> inputs = list.space_inputs;
   for (const Input& input : list.heater_inputs) inputs.push_back(input);
-  for (const Input& input : inputs) network.floor = std::max(network.floor, input.floor);
-  network.numbered_inputs = inputs.size();
-  add_films(network, inputs, list.films);
-  network.form = form_of_parts(network);
+  finish(network, inputs, list.films);
   network.loose_solid = find_loose_solid(network, list);
   network.nonlinear_part = find_nonlinear_part(list);
   network.assembly = std::make_shared<const PartList>(std::move(list));

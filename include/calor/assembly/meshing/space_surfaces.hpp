@@ -21,8 +21,8 @@ inline void tie_element(const Network& network, const std::vector<SurfacePart>& 
   const EndCell half{substance.conductivity[axis_of(surface.face)] / element.depth,
                      2 * element.depth};
   for (std::size_t part = 0; part < surface.parts.size(); ++part) {
-    if (const auto& rule = boundaries[surface.parts[part]].rule)
-      ties[part] = checked_tie(rule(half), half, surface.face);
+    const SurfacePart& boundary = boundaries[surface.parts[part]];
+    if (boundary.is_linear()) ties[part] = checked_tie(boundary.tie(half), half, surface.face);
   }
   element.conductance = join_ties(ties, surface.parts.size(), half.conductance, 0, surface.face);
 }

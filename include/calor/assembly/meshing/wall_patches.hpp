@@ -146,10 +146,8 @@ class WallPatches {
     const PartList& list = *cuts_->list;
     const IndexRange own = list.parts[space].boundaries;
     for (std::size_t i = own.begin; i < own.end; ++i) {
-      const auto input = list.boundaries[i].input;
-      if (input && list.boundary_kinds[i] != BoundaryKind::flux &&
-          list.space_inputs[*input].of_place)
-        return true;
+      const SurfacePart& boundary = list.boundaries[i];
+      if (boundary.draws() && list.space_inputs[*boundary.input].of_place) return true;
     }
     return false;
   }

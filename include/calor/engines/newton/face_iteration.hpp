@@ -100,7 +100,7 @@ class FaceIteration {
           each->resize(side.cells.size());
       }
       for (const std::size_t part : surface.parts)
-        sides_.back().is_plain = sides_.back().is_plain && !network.parts[part].law;
+        sides_.back().is_plain = sides_.back().is_plain && network.parts[part].is_linear();
     }
     modes_.resize(network.cells());
     right_.resize(network.cells());

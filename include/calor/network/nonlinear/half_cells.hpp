@@ -74,7 +74,7 @@ inline HalfCell half_cell_of(const Network& network, const PropertyTables& table
                              AnyCells cells) {
   const std::size_t axis = axis_of(surface.face);
   HalfCell half{network, tables, element.cell, axis, element.depth, cells[element.cell]};
-  const auto may_rise = [&](std::size_t part) { return network.parts[part].may_rise; };
+  const auto may_rise = [&](std::size_t part) { return network.parts[part].may_rise(); };
   if (std::none_of(surface.parts.begin(), surface.parts.end(), may_rise)) return half;
   const CellIndex<3>& shape = network.window.shape;
   CellIndex<3> inner = index_at(shape, element.cell);
@@ -236,7 +236,7 @@ class SurfaceSolver {
 
     /// Leaves `film` and `gain` as they are at that temperature.
     double flux_at(double surface, const HalfCell& half) {
-      if (part->law) {
+      if (!part->is_linear()) {
         const SurfaceFlux at = part->law(surface, target.value_or(0), coefficient);
         imposed = at.flux;
         film = at.film;
@@ -262,7 +262,7 @@ class SurfaceSolver {
       const SurfacePart& part = network.parts[surface.parts[i]];
       const double value = values[i * stride];
       Pull& pull = pulls_[i] = {.part = &part, .target = value};
-      if (part.law) {
+      if (!part.is_linear()) {
         if (!part.input) pull.target.reset();
         if (part.film_input) pull.coefficient = values[(pulls_.size() + i) * stride];
         continue;
@@ -277,7 +277,7 @@ class SurfaceSolver {
       const EndCell cell{half.strength * half.slope,
                          surface.points.empty() ? asked.cell.width : 2 * half.depth};
       if (cell.conductance != asked.cell.conductance)
-        asked = {&surface, cell, checked_tie(part.rule(cell), cell, surface.face)};
+        asked = {&surface, cell, checked_tie(part.tie(cell), cell, surface.face)};
       const Tie tie = asked.tie;
       const double slack = 1 - tie.conductance / cell.conductance;
       if (tie.conductance == 0) {
@@ -289,7 +289,7 @@ class SurfaceSolver {
       pull.holds = slack < 8 * epsilon;
       pull.film = pull.holds ? 1 : tie.conductance / slack;
       pull.gain = pull.film * pull.ratio;
-      if (!pull.holds && part.extends_the_cell)
+      if (!pull.holds && part.kind == BoundaryKind::held && half.table != nullptr)
         pull.extension = half.strength * (1 - slack) / slack;
       if (pull.holds && held) fail_held_twice(surface.face);
       if (pull.holds) held = pull.target;

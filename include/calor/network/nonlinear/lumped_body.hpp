@@ -37,7 +37,7 @@ class LumpedBody {
   [[nodiscard]] double surroundings() const {
     double coldest = unbounded;
     for (const Law& law : laws_) {
-      if (law.part->may_rise && law.part->input) coldest = std::min(coldest, law.value);
+      if (law.part->may_rise() && law.part->input) coldest = std::min(coldest, law.value);
     }
     return coldest < unbounded ? coldest : balance_point(false).value_or(start_);
   }
@@ -66,8 +66,8 @@ class LumpedBody {
       for (std::size_t number = 0; number < surface.count; ++number) {
         const Law law{&part, surface.element(number).area, values[number], films[number]};
         const Tie own = surface.ties_of(number)[i];
-        if (part.law && (part.may_rise || part.law(law.value + 1, law.value, law.film).film != 0))
-          laws_.push_back(law);
+        const bool is_off = !part.may_rise() && part.coefficient == 0 && law.film == 0;
+        if (!part.is_linear() && !is_off) laws_.push_back(law);
         if (i == 0) tie_ += law.area * surface.element(number).conductance;
         (own.conductance > 0 ? drive_ : imposed_) += law.area * own.gain * law.value;
       }

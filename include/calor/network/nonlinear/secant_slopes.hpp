@@ -125,7 +125,7 @@ class SecantSlopes {
                             const Visit& visit) {
     for (std::size_t law = 0; law < network.surfaces.size(); ++law) {
       const Surface& surface = network.surfaces[law];
-      const auto has_law = [&](std::size_t part) { return bool{network.parts[part].law}; };
+      const auto has_law = [&](std::size_t part) { return !network.parts[part].is_linear(); };
       if (std::none_of(surface.parts.begin(), surface.parts.end(), has_law)) continue;
       for (std::size_t number = 0; number < surface.count; ++number) {
         const SurfaceElement element = surface.element(number);

@@ -43,15 +43,6 @@ inline Channel output_channel(const Query& query, std::size_t dimension, const c
           is_flow ? Channel::Kind::heat_flow : Channel::Kind::temperature, covers ? place : ""};
 }
 
-/// Whether a boundary's value is in W/m^2. A user's own rule tells that only by what it returns.
-inline bool gives_flux(const PartList& list, std::size_t boundary) {
-  const BoundaryKind kind = list.boundary_kinds[boundary];
-  const auto& rule = list.boundaries[boundary].rule;
-  if (kind != BoundaryKind::other || !rule) return kind == BoundaryKind::flux;
-  const Tie tie = rule({1, 1});
-  return tie.conductance == 0 && tie.gain != 0;
-}
-
 inline Legend legend_for(const Network& network, std::span<const Query> outputs) {
   using Kind = Channel::Kind;
   Legend legend;
@@ -66,7 +57,7 @@ inline Legend legend_for(const Network& network, std::span<const Query> outputs)
     for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
       const SurfacePart& boundary = list.boundaries[i];
       if (!boundary.input) continue;
-      const bool is_flux = gives_flux(list, i);
+      const bool is_flux = boundary.kind == BoundaryKind::flux;
       channels.inputs.push_back({*part.name, is_flux ? "W/m2" : "K",
                                  is_flux ? Kind::other : Kind::temperature, *part.name});
     }

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <calor/network/inputs.hpp>
+#include <calor/network/layers_of.hpp>
+#include <calor/network/network.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <vector>
+
+// The last step of making any network, from a box or from parts.
+namespace calor::detail {
+
+/// Puts the films' coefficients after the other inputs.
+inline void add_films(Network& network, std::vector<Input>& inputs,
+                      const std::vector<Input>& films) {
+  for (SurfacePart& part : network.parts) {
+    if (!part.film_input) continue;
+    *part.film_input += inputs.size();
+    inputs[*part.input].factor = *part.film_input;
+  }
+  for (Surface& surface : network.surfaces) {
+    for (const std::size_t part : surface.parts)
+      surface.has_films = surface.has_films || network.parts[part].film_input;
+  }
+  for (const Input& film : films) inputs.push_back(film);
+}
+
+inline bool is_linear(const Network& network) {
+  bool linear = network.variable_materials.empty();
+  for (const SurfacePart& part : network.parts) linear = linear && part.is_linear();
+  for (const Source& source : network.sources) linear = linear && !source.law;
+  return linear;
+}
+
+/// Whether the solids fill the box, and the same boundaries act on all of each face.
+inline bool is_plain_box(const Network& network) {
+  if (!network.voids.empty() || !network.cut_marks.empty()) return false;
+  std::array<bool, 6> is_taken{};  // by face
+  for (const Surface& surface : network.surfaces) {
+    const auto face = static_cast<std::size_t>(surface.face);
+    if (is_taken[face] || !surface.rectangles.empty() ||
+        surface.count != network.cells() / network.window.shape[axis_of(surface.face)])
+      return false;
+    is_taken[face] = true;
+  }
+  return true;
+}
+
+/// Also finds the axis of the layers.
+inline Form form_of(Network& network) {
+  network.layer_axis.reset();
+  if (!is_linear(network)) return Form::nonlinear;
+  if (network.has_feedback() || !is_plain_box(network)) return Form::linked;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    // Only a ring of equal cells has known modes.
+    if (network.mesh.periodic[axis] && !network.mesh.is_even(axis)) return Form::linked;
+  }
+  if (network.substance_numbers.empty()) return Form::separable;
+  if (network.window.ranks == nullptr) network.layer_axis = layer_axis_of(network);
+  if (!network.layer_axis) return Form::linked;
+  return network.mesh.dimension == 1 ? Form::separable : Form::layered;
+}
+
+/// Sets what follows from the cells, surfaces and sources, and appends `films` to the `inputs`.
+inline void finish(Network& network, std::vector<Input>& inputs, const std::vector<Input>& films) {
+  network.form = form_of(network);
+  for (const Input& input : inputs) network.floor = std::max(network.floor, input.floor);
+  network.numbered_inputs = inputs.size();
+  add_films(network, inputs, films);
+}
+
+}  // namespace calor::detail
