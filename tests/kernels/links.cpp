@@ -38,19 +38,36 @@ detail::LinkedBox<double> random_links(Random& random, std::size_t dimension,
 
 }  // namespace
 
-TEST_CASE("the link sweep matches its plain twin") {
+TEST_CASE("the link sweep matches its plain twin, on one box and on several that are coupled") {
   on_each_instruction_set([] {
     Random random{8};
     for (std::size_t trial = 0; trial < sized(60U, 12U); ++trial) {
-      const auto box = random_links(random, 1 + trial % 3, 0);
-      const auto in = random_cells(random, box.cells(), -1, 1);
-      const auto own = random_cells(random, box.cells(), -1, 1);
-      auto tuned = random_cells(random, box.cells(), -1, 1);
+      std::vector<detail::LinkedBox<double>> boxes;
+      std::size_t cells = 0;
+      while (boxes.size() <= trial % 2 * 2) {
+        boxes.push_back(random_links(random, 1 + (trial + boxes.size()) % 3, 0));
+        cells += boxes.back().cells();
+      }
+      std::vector<detail::Couplings<double>::Link> couplings(trial % 2 * 20);
+      for (auto& link : couplings)
+        link = {random.count(0, cells - 1), random.count(0, cells - 1), random.between(0, 1)};
+      const auto in = random_cells(random, cells, -1, 1);
+      std::vector<double> inflow;
+      for (const auto& box : boxes) {
+        const double* const own_cells = &in[inflow.size()];
+        for (std::size_t i = 0; i < box.cells(); ++i)
+          inflow.push_back(detail::plain_inflow(box, own_cells, i));
+      }
+      for (const auto& [first, second, strength] : couplings) {
+        inflow[first] += strength * (in[second] - in[first]);
+        inflow[second] += strength * (in[first] - in[second]);
+      }
+      const auto own = random_cells(random, cells, -1, 1);
+      auto tuned = random_cells(random, cells, -1, 1);
       auto plain = tuned;
-      detail::sweep_links(box, in.data(),
-                          {tuned.data(), 0.5, tuned.data(), own.data(), own.data()});
-      for (std::size_t i = 0; i < in.size(); ++i)
-        plain[i] = own[i] * (plain[i] + 0.5 * detail::plain_inflow(box, in.data(), i));
+      detail::Links<double>{boxes, detail::Couplings<double>{couplings}}.sweep(
+          in.data(), {tuned.data(), 0.5, tuned.data(), own.data(), own.data()});
+      for (std::size_t i = 0; i < cells; ++i) plain[i] = own[i] * (plain[i] + 0.5 * inflow[i]);
       CHECK(largest_difference(tuned, plain) < 1e-14);
     }
   });
@@ -68,9 +85,9 @@ TEST_CASE("a chain of steps on links matches plain steps, on any tiles") {
       const std::size_t depth = random.count(1, 5);
       const std::size_t first = random.count(0, box.cells() - 1);
       const std::size_t count = random.count(1, box.cells() - first);
+      const detail::RowLayout layout{box.cells(), box.length()};
       const detail::LocalTerms local{{{first, count, 0, false, 2, 0}, {0, count, 1, true, 3, 0.25}},
-                                     box.cells() / box.length(),
-                                     box.length()};
+                                     layout};
       const auto values = random_cells(random, depth * (1 + count), -1, 1);
       auto plain = in;
       for (std::size_t step = 0; step < depth; ++step) {
@@ -84,7 +101,7 @@ TEST_CASE("a chain of steps on links matches plain steps, on any tiles") {
       }
       const auto by_tiles = [&](std::size_t workers, std::size_t width) {
         auto out = in;
-        detail::LinkChain<double>{box, scale, {workers, depth, width}}.run(
+        detail::LinkChain<double>{box, layout.boxes()[0], scale, {workers, depth, width}}.run(
             {depth, in.data(), out.data(), 0.1, &local, values.data(), 1 + count});
         return out;
       };
@@ -142,7 +159,7 @@ TEST_CASE("sparse factors undo the plain sweep, on rings of two to five cells") 
     for (std::size_t cell = 0; cell < load.size(); ++cell)
       load[cell] = ground[cell] * field[cell] - detail::plain_inflow(box, field.data(), cell);
     detail::SparseFactors factors;
-    REQUIRE(factors.rebuild(box, ground.data()));
+    REQUIRE(factors.rebuild({detail::Links<double>{{box}}, ground.data()}));
     std::vector<double> found(load.size());
     factors.apply(load.data(), found.data());
     for (std::size_t cell = 0; cell < load.size(); ++cell)

@@ -60,11 +60,11 @@ Way way_of(Scheme scheme, const std::function<Model(const Setup&)>& make, std::s
 }
 
 std::string solver_of(const detail::Network& network) {
-  detail::BoxNetwork body = detail::box_network_of(network);
+  detail::LinearNetwork body = detail::linear_network_of(network);
   detail::PreconditionedSolver<detail::SparseFactors> solver;
   detail::Buffer<double> field(network.cells());
   detail::Buffer<double> load = body.ground;
-  solver.solve(body.box, body.ground.data(), load, field, {0.1});
+  solver.solve(body.matrix(), load, field, {0.1});
   constexpr std::array names{"none", "box multigrid", "graph multigrid", "factors"};
   return names.at(static_cast<std::size_t>(solver.method()));
 }

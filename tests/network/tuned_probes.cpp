@@ -22,7 +22,7 @@ void compare_views_of(const Model& model, Random& random) {
   const auto field = stepper.field();
   const detail::Assembled body = detail::assembled(model);
   const auto compare = [&](const auto& probe) {
-    const detail::Window& window = body.network->window;
+    const detail::Window& window = body.network->box().window;
     const detail::Snapshot state{field.data(), body.inputs.data(), 3};
     detail::Measurement terms{&window, &state};
     detail::emit_terms(detail::LinearView{body.network.get()},

@@ -3,6 +3,7 @@
 #include <calor/analysis/layered_spectrum.hpp>
 #include <calor/analysis/report_on.hpp>
 #include <calor/analysis/spectrum.hpp>
+#include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/kernels/links/slowest_modes.hpp>
 #include <calor/kernels/links/slowest_rate.hpp>
 #include <calor/kernels/separable/eigenvalue_sums.hpp>
@@ -22,9 +23,9 @@ namespace calor::detail {
 /// The rates of a body that is not separable: their two ends, with any rate possible in between.
 class BoundedSpectrum {
  public:
-  explicit BoundedSpectrum(const BoxNetwork& network)
+  explicit BoundedSpectrum(const LinearNetwork& network)
       : slowest_{slowest_rate(network)},
-        fastest_{FastestRate{}.bound(network, 0, Window{network.box.shape})},
+        fastest_{FastestRate{}.bound(network, 0, Window{{network.size(), 1, 1}})},
         diagonal_{network.largest_diagonal()} {}
 
   [[nodiscard]] double slowest() const { return slowest_; }
@@ -42,9 +43,9 @@ class BoundedSpectrum {
   double diagonal_;
 };
 
-inline BoxNetwork rates_about(const Assembled& body, const double* cells, double time) {
+inline LinearNetwork rates_about(const Assembled& body, const double* cells, double time) {
   const Network& network = *body.network;
-  BoxNetwork rates;
+  LinearNetwork rates;
   const auto balance = balance_about(network, cells, HeldInputs{body.inputs, time}.moment());
   SymmetricSlopes{}.rates_into(network, balance, cells, capacities_of(network), rates);
   return rates;
@@ -53,11 +54,11 @@ inline BoxNetwork rates_about(const Assembled& body, const double* cells, double
 template <class>
 double uniform_fastest_rate(const Network& network) {
   double sum = 0;
-  for (std::size_t axis = network.mesh.dimension; axis-- > 0;) {
+  for (std::size_t axis = network.dimension(); axis-- > 0;) {
     UniformOperator along = even_operator(network, axis, face_ties(network));
     // An MPI rank knows only the faces that it touches.
     for (double* leak : {&along.modes.low_leak, &along.modes.high_leak})
-      *leak = network.window.largest(*leak);
+      *leak = network.share.largest(*leak);
     sum += along.eigenvalue(along.size() - 1);
   }
   return sum;
@@ -66,10 +67,10 @@ double uniform_fastest_rate(const Network& network) {
 template <class>
 double fastest_rate(const Network& network, double enough) {
   // A rank's window is no separable body, even if the whole is.
-  if (network.form == Form::separable && network.window.ranks == nullptr)
+  if (network.form == Form::separable && network.share.ranks == nullptr)
     return Spectrum{layered_operator(network).axes}.fastest();
   if (network.form == Form::layered) return LayeredSpectrum{layered_operator(network)}.fastest();
-  return FastestRate{}.bound(box_network_of(network), enough, network.window);
+  return FastestRate{}.bound(linear_network_of(network), enough, network.share);
 }
 
 template <class>
@@ -92,7 +93,7 @@ std::vector<double> slowest_rates(const Network& network, std::size_t count) {
     return rates;
   }
   require_listable(modes * count / 2, "values of modes");
-  BoxNetwork all = box_network_of(network);
+  LinearNetwork all = linear_network_of(network);
   fill_voids(network, all.capacity, 0.0);
   return SlowestModes{all}.rates(count);
 }
@@ -103,12 +104,12 @@ StabilityReport network_report(const Network& network, const SchemeFacts& scheme
     return report_on(Spectrum{layered_operator(network).axes}, scheme, step, true);
   if (network.form == Form::layered)
     return report_on(LayeredSpectrum{layered_operator(network)}, scheme, step, true);
-  return report_on(BoundedSpectrum{box_network_of(network)}, scheme, step, false);
+  return report_on(BoundedSpectrum{linear_network_of(network)}, scheme, step, false);
 }
 
 template <class>
 double fastest_rate_about(const Assembled& body, const double* cells, double time) {
-  return FastestRate{}.bound(rates_about(body, cells, time), 0, body.network->window);
+  return FastestRate{}.bound(rates_about(body, cells, time), 0, body.network->share);
 }
 
 template <class>

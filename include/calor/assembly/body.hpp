@@ -30,7 +30,8 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
   static constexpr bool is_curved = false;  // by its type; `curvature()` tells at run time
 
   explicit BodyGrid(const detail::SharedNetwork& network)
-      : detail::CellGeometry<AxisType, Dim>{axes_of(network->mesh), network->mesh.curvature()},
+      : detail::CellGeometry<AxisType, Dim>{axes_of(network->box().mesh),
+                                            network->box().mesh.curvature()},
         network_{network} {}
 
   /// The number in `Body::solids()` of the solid whose temperature a cell holds, or none in a void.

@@ -17,8 +17,8 @@ inline std::uint32_t solid_at(const Network& network, const Point<3>& point, dou
     const Figure& figure = list.figures[i];
     if (list.is_solid(figure.part) && figure.contains(point, slack)) return figure.part;
     if (figure.contains(point, -slack))
-      fail("the probe at ", point_text(point, network.mesh.dimension).c_str(),
-           " lies in the space \"", list.name_of(figure.part), "\", and in no solid");
+      fail("the probe at ", point_text(point, network.dimension()).c_str(), " lies in the space \"",
+           list.name_of(figure.part), "\", and in no solid");
   }
   return no_part;
 }
@@ -26,13 +26,13 @@ inline std::uint32_t solid_at(const Network& network, const Point<3>& point, dou
 /// Near a cut, the temperature is that of the solid's nearest cell and of its slopes there.
 /// Those are taken between cells that hold the temperatures of their own centres.
 inline void list_slopes(const Network& network, const CellIndex<3>& home, Query& query) {
-  const CellIndex<3>& shape = network.window.shape;
+  const CellIndex<3>& shape = network.box().window.shape;
   const std::size_t flat = flat_index(shape, home);
   query.kind = Query::Kind::listed;
   query.terms.fill({home, 0});
   query.terms[3].weight = 1;
-  for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
-    const AnyAxis& line = network.mesh.axis(axis);
+  for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
+    const AnyAxis& line = network.box().mesh.axis(axis);
     const double offset = query.point[axis] - line.centre(home[axis]);
     for (const bool is_up : {offset < 0, offset >= 0}) {  // the nearer neighbour comes last
       CellIndex<3> other = home;
@@ -50,7 +50,7 @@ inline void list_slopes(const Network& network, const CellIndex<3>& home, Query&
 
 template <class>
 void place_point(const Network& network, Query& query) {
-  const Mesh& mesh = network.mesh;
+  const Mesh& mesh = network.box().mesh;
   // On the side between two cells it is the higher one, unless that is a void.
   std::optional<CellIndex<3>> home;
   CellIndex<3> cell{};
@@ -63,7 +63,7 @@ void place_point(const Network& network, Query& query) {
           line.cell_at(query.point[axis] + ((lower >> axis & 1U) != 0 ? -tolerance : tolerance));
       slack = std::min(slack, std::max(tolerance, 1e-6 * line.width(cell[axis])));
     }
-    if (!network.is_void(flat_index(network.window.shape, cell))) home = cell;
+    if (!network.is_void(flat_index(network.box().window.shape, cell))) home = cell;
   }
   if (home && !network.is_near_cut(*home)) {
     query.home = home;

@@ -16,8 +16,8 @@ class WindowCutter {
   WindowCutter(const Network& whole, Network& part) : whole_{whole}, part_{part} {}
 
   void copy_cells() {
-    part_.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
-      const std::size_t from = flat_index(whole_.window.shape, cell);
+    part_.box().window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
+      const std::size_t from = flat_index(whole_.box().window.shape, cell);
       if (!whole_.substance_numbers.empty())
         part_.substance_numbers.push_back(whole_.substance_numbers[from]);
       if (!whole_.volume_shares.empty()) part_.volume_shares.push_back(whole_.volume_shares[from]);
@@ -29,9 +29,9 @@ class WindowCutter {
       ++part_.voids.back().end;
     });
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      for (const CellPair& pair : whole_.cuts[axis]) {
+      for (const CellPair& pair : whole_.box().cuts[axis]) {
         if (const auto flat = flat_of(pair.flat), next = flat_of(pair.next); flat && next)
-          part_.cuts[axis].push_back({*flat, *next, pair.area, pair.depths, pair.contact});
+          part_.box().cuts[axis].push_back({*flat, *next, pair.area, pair.depths, pair.contact});
       }
     }
   }
@@ -63,9 +63,9 @@ class WindowCutter {
 
  private:
   [[nodiscard]] std::optional<std::size_t> flat_of(std::size_t in_whole) const {
-    const CellIndex<3> cell = index_at(whole_.window.shape, in_whole);
-    if (!CellBlock<3>{part_.window.first, part_.window.shape}.contains(cell)) return {};
-    return part_.window.flat_of(cell);
+    const CellIndex<3> cell = index_at(whole_.box().window.shape, in_whole);
+    if (!CellBlock<3>{part_.box().window.first, part_.box().window.shape}.contains(cell)) return {};
+    return part_.box().window.flat_of(cell);
   }
 
   const Network& whole_;
@@ -74,7 +74,7 @@ class WindowCutter {
 
 template <class>
 SharedNetwork window_of(const SharedNetwork& whole, const Window& window) {
-  const auto shared = std::make_shared<Network>(whole->mesh, window);
+  const auto shared = std::make_shared<Network>(whole->box().mesh, window);
   Network& part = *shared;
   part.whole = whole;
   part.substances = whole->substances;

@@ -152,9 +152,9 @@ RunSettings settings_for([[maybe_unused]] const Model& model,
     if (!Model::has_varying_flow && checks_limits)
       settings.longest_step = plant_step<Scheme>(model);
   } else if constexpr (StableAtAnyStep<Scheme>) {
-    settings.window = network->window;
+    settings.window = network->share;
   } else {
-    settings.window = network->window;
+    settings.window = network->share;
     const double limit = stable_limit_of_run<Scheme>();
     if (!Model::is_linear || network->form == Form::nonlinear) {
       settings.moving_limit = limit;

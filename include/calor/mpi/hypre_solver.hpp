@@ -2,8 +2,8 @@
 
 #include <calor/core/checks.hpp>
 #include <calor/core/interval.hpp>
+#include <calor/kernels/links/link_matrix.hpp>
 #include <calor/kernels/links/link_solver.hpp>
-#include <calor/kernels/links/linked_box.hpp>
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/hypre_scope.hpp>
 #include <calor/mpi/subdomain.hpp>
@@ -44,17 +44,17 @@ class HypreSolver final : public LinkSolver {
 
   void note(Change change) override { is_stale_ = is_stale_ || change != Change::none; }
 
-  /// Solves (ground + the links' matrix) x = load in the rank's own cells.
-  SolveOutcome solve(const LinkedBox<double>& box, const double* ground, Buffer<double>& load,
-                     Buffer<double>& x, Accuracy wanted) override {
+  /// In the rank's own cells.
+  SolveOutcome solve(const LinkMatrix& matrix, Buffer<double>& load, Buffer<double>& x,
+                     Accuracy wanted) override {
     double largest = 0;
     bool has_moved = ground_.empty();
     ground_.resize(values_.size());
     for_each_value([&](std::size_t value, std::size_t flat) {
       largest =
           std::max(largest, magnitude(require_finite(load[flat], "the heat flow into a cell")));
-      has_moved = has_moved || ground_[value] != ground[flat];
-      ground_[value] = ground[flat];
+      has_moved = has_moved || ground_[value] != matrix.ground[flat];
+      ground_[value] = matrix.ground[flat];
     });
     is_stale_ = is_stale_ || has_moved;
     const auto [scale, stale] =
@@ -62,7 +62,7 @@ class HypreSolver final : public LinkSolver {
     std::ranges::fill(x, 0.0);
     if (scale < least_right_side) return {};
     const HypreScope scope;
-    if (stale > 0) set_up(box);
+    if (stale > 0) set_up(matrix.links.box());
     // Scaled, so that hypre's squares neither overflow nor underflow.
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { values_[value] = load[flat] / by; });

@@ -33,7 +33,7 @@ inline std::uint32_t add_substance(Network& network, const AnisotropicMaterial& 
     substance.variable = static_cast<std::uint32_t>(network.variable_materials.size());
     network.variable_materials.push_back(variable);
   } else {
-    substance = substance_of(constant, network.mesh.dimension);
+    substance = substance_of(constant, network.dimension());
   }
   if (network.substances.size() == ~std::uint32_t{0}) fail("a body has too many materials");
   network.substances.push_back(substance);
@@ -43,22 +43,23 @@ inline std::uint32_t add_substance(Network& network, const AnisotropicMaterial& 
 /// Calls `number_at(place, centre)` once for each cell.
 template <class NumberAt>
 void number_cells(Network& network, const NumberAt& number_at) {
-  const CellSizes sizes = cell_sizes(network);
+  const CellSizes sizes = cell_sizes(network.box());
   network.substance_numbers.resize(network.cells());
   std::uint32_t known = 0;
-  for_each_place(
-      network.window.shape, {0, network.cells()}, [&](const CellIndex<3>& place, std::size_t flat) {
-        const Point<3> centre{sizes[0][place[0]].centre, sizes[1][place[1]].centre,
-                              sizes[2][place[2]].centre};
-        const std::uint32_t number = network.substance_numbers[flat] = number_at(place, centre);
-        if (number < known) return;
-        known = number + 1;
-        const Substance& substance = network.substances[number];
-        for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
-          check_rate(network.mesh, network.window.cell_at(place), axis,
-                     substance.conductivity[axis], substance.capacity);
-        }
-      });
+  for_each_place(network.box().window.shape, {0, network.cells()},
+                 [&](const CellIndex<3>& place, std::size_t flat) {
+                   const Point<3> centre{sizes[0][place[0]].centre, sizes[1][place[1]].centre,
+                                         sizes[2][place[2]].centre};
+                   const std::uint32_t number = network.substance_numbers[flat] =
+                       number_at(place, centre);
+                   if (number < known) return;
+                   known = number + 1;
+                   const Substance& substance = network.substances[number];
+                   for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
+                     check_rate(network.box().mesh, network.box().window.cell_at(place), axis,
+                                substance.conductivity[axis], substance.capacity);
+                   }
+                 });
   if (network.substances.size() == 1) network.substance_numbers = std::vector<std::uint32_t>{};
 }
 
@@ -85,7 +86,7 @@ inline void add_substances(Network& network, const Description& body) {
     const auto number = static_cast<std::size_t>(choice);
     if (choice < 0 || number >= chosen.size())
       fail("a Composite of ", chosen.size(), " materials chose number ", choice, " at ",
-           point_text(point, network.mesh.dimension).c_str());
+           point_text(point, network.dimension()).c_str());
     if (!chosen[number])
       chosen[number] =
           add_substance(network, body.materials[number].constant, body.materials[number].variable);
@@ -108,7 +109,7 @@ inline void add_substances(Network& network, const Description& body) {
     return add_substance(network, material);
   };
   number_cells(network, [&](const CellIndex<3>& place, const Point<3>& centre) {
-    if (body.layers != nullptr) return of_layer(network.window.cell_at(place));
+    if (body.layers != nullptr) return of_layer(network.box().window.cell_at(place));
     return body.choose ? of_composite(centre) : of_position(centre);
   });
 }
@@ -116,8 +117,8 @@ inline void add_substances(Network& network, const Description& body) {
 /// Takes the parts out of the description.
 inline void add_surfaces(Network& network, Description& body) {
   for (SurfacePart& part : body.parts) network.parts.push_back(std::move(part));
-  for (std::size_t side = 0; side < 2 * network.mesh.dimension; ++side) {
-    if (network.window.is_cut[side]) continue;
+  for (std::size_t side = 0; side < 2 * network.dimension(); ++side) {
+    if (network.box().window.is_cut[side]) continue;
     const auto face = static_cast<Face>(side);
     Surface whole{.face = face};
     if (body.layers != nullptr)
@@ -147,12 +148,13 @@ inline Source source_in(const Network& network, const DescribedSource& term) {
   Source source = term.source;
   source.is_everywhere = term.region[0].low == -unbounded;
   if (source.is_everywhere && network.is_uniform()) {
-    source.runs = {{0, network.cells(), term.strength * network.mesh.volume({})}};
+    source.runs = {{0, network.cells(), term.strength * network.box().mesh.volume({})}};
     return source;
   }
-  for_each_share(network, term.region, {{}, network.window.shape},
+  for_each_share(network, term.region, {{}, network.box().window.shape},
                  [&](std::size_t flat, const CellIndex<3>& cell, double share) {
-                   add_heated(source.runs, flat, term.strength * share * network.mesh.volume(cell));
+                   add_heated(source.runs, flat,
+                              term.strength * share * network.box().mesh.volume(cell));
                  });
   return source;
 }

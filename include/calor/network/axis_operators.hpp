@@ -26,14 +26,14 @@ inline FaceTies face_ties(const Network& network) {
 inline Ladder ladder_along(const Network& network, std::size_t axis, const FaceTies& ties) {
   const Face low = face_of(axis, 0);
   const Face high = face_of(axis, 1);
-  const std::size_t cells = network.window.whole[axis];
+  const std::size_t cells = network.box().window.whole[axis];
   Ladder ladder{std::vector<double>(cells), std::vector<double>(cells + 1)};
   CellIndex<3> cell{};
-  ladder.link[0] = network.mesh.area(cell, low) * ties[2 * axis];
+  ladder.link[0] = network.box().mesh.area(cell, low) * ties[2 * axis];
   for (std::size_t i = 0; i < cells; cell[axis] = ++i) {
-    ladder.mass[i] = network.heat_capacity(cell, network.window.flat_of(cell));
+    ladder.mass[i] = network.heat_capacity(cell, network.box().window.flat_of(cell));
     ladder.link[i + 1] =
-        network.mesh.area(cell, high) *
+        network.box().mesh.area(cell, high) *
         (i + 1 == cells ? ties[2 * axis + 1] : network.link_conductance(cell, high));
   }
   return ladder;
@@ -43,21 +43,22 @@ inline Ladder ladder_along(const Network& network, std::size_t axis, const FaceT
 inline UniformOperator even_operator(const Network& network, std::size_t axis,
                                      const FaceTies& ties) {
   const Face low = face_of(axis, 0);
-  return even_operator(network.window.whole[axis], network.mesh.periodic[axis],
+  return even_operator(network.box().window.whole[axis], network.box().mesh.periodic[axis],
                        network.half_conductance({}, 0, low) / 2,
                        {ties[2 * axis], ties[2 * axis + 1]},
-                       network.mesh.area({}, low) / network.heat_capacity({}, 0));
+                       network.box().mesh.area({}, low) / network.heat_capacity({}, 0));
 }
 
 /// Of a separable network: C^-1 K is the sum of these. The axes that the body lacks come first, so
 /// that the last is the contiguous one.
 inline std::array<AxisOperator, 3> axis_operators(const Network& network, const FaceTies& ties) {
   std::array<AxisOperator, 3> axes;
-  const std::size_t missing = 3 - network.mesh.dimension;
+  const std::size_t missing = 3 - network.dimension();
   for (std::size_t number = 0; number < 3; ++number) {
     if (number < missing) {
       axes[number].uniform = UniformOperator{{}, 1};
-    } else if (network.layer_axis != number - missing && network.mesh.is_even(number - missing)) {
+    } else if (network.layer_axis != number - missing &&
+               network.box().mesh.is_even(number - missing)) {
       axes[number].uniform = even_operator(network, number - missing, ties);
     } else {
       axes[number].chain = ladder_along(network, number - missing, ties);
@@ -77,14 +78,14 @@ inline LayeredOperator layered_operator(const Network& network, const char* what
   LayeredOperator stack{axis_operators(network, face_ties(network))};
   if (network.form == Form::separable) return stack;
   const std::size_t axis = *network.layer_axis;
-  stack.across = axis + 3 - network.mesh.dimension;
+  stack.across = axis + 3 - network.dimension();
   const auto diffusivity = [&](std::size_t layer) {
     CellIndex<3> cell{};
     cell[axis] = layer;
-    const Substance& substance = network.substance(network.window.flat_of(cell));
+    const Substance& substance = network.substance(network.box().window.flat_of(cell));
     return substance.conductivity[axis == 0 ? 1 : 0] / substance.capacity;
   };
-  for (std::size_t layer = 0; layer < network.window.shape[axis]; ++layer)
+  for (std::size_t layer = 0; layer < network.box().window.shape[axis]; ++layer)
     stack.sideways.push_back(diffusivity(layer) / diffusivity(0));
   return stack;
 }

@@ -22,14 +22,15 @@ struct PlaceSizes {
 /// By axis and by place in the window.
 using CellSizes = std::array<std::vector<PlaceSizes>, 3>;
 
-inline CellSizes cell_sizes(const Network& network) {
-  const Mesh& mesh = network.mesh;
+inline CellSizes cell_sizes(const Block& block) {
+  const Mesh& mesh = block.mesh;
   CellSizes sizes;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    sizes[axis] = std::vector<PlaceSizes>(network.window.shape[axis]);
+    sizes[axis] = std::vector<PlaceSizes>(block.window.shape[axis]);
     for (std::size_t place = 0; place < sizes[axis].size(); ++place) {
       CellIndex<3> cell{};
-      const std::size_t number = cell[axis] = network.window.cell_along(axis, place);
+      const std::size_t number = block.window.cell_along(axis, place);
+      cell[axis] = number;
       sizes[axis][place] = {
           mesh.axis(axis).centre(number),
           mesh.extent(axis, number),
@@ -56,14 +57,17 @@ CALOR_INLINE void for_each_place(const CellIndex<3>& shape, IndexRange part, con
 
 /// In J/K. A variable substance counts as 1 J/(m^3 K), which gives its cells' volumes.
 inline Buffer<double> capacities_of(const Network& network) {
-  const CellSizes sizes = cell_sizes(network);
   Buffer<double> capacities(network.cells());
-  for_each_place(network.window.shape, {0, capacities.size()},
-                 [&](const CellIndex<3>& place, std::size_t flat) {
-                   capacities[flat] = sizes[0][place[0]].extent * sizes[1][place[1]].extent *
-                                      sizes[2][place[2]].extent * network.volume_share(flat) *
-                                      network.substance(flat).capacity;
-                 });
+  for (const Block& block : network.blocks) {
+    const CellSizes sizes = cell_sizes(block);
+    for_each_place(block.window.shape, {0, block.window.cells()},
+                   [&](const CellIndex<3>& place, std::size_t in_block) {
+                     const std::size_t flat = block.first + in_block;
+                     capacities[flat] = sizes[0][place[0]].extent * sizes[1][place[1]].extent *
+                                        sizes[2][place[2]].extent * network.volume_share(flat) *
+                                        network.substance(flat).capacity;
+                   });
+  }
   return capacities;
 }
 

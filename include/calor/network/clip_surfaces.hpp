@@ -18,15 +18,15 @@ namespace calor::detail {
 /// For each place of the window along an axis, the share of its cell that lies in `range`.
 inline std::vector<double> shares_along(const Network& network, std::size_t number,
                                         Interval range) {
-  const AnyAxis& axis = network.mesh.axis(number);
-  std::vector<double> shares(network.window.shape[number]);
+  const AnyAxis& axis = network.box().mesh.axis(number);
+  std::vector<double> shares(network.box().window.shape[number]);
   for (std::size_t place = 0; place < shares.size(); ++place) {
-    const std::size_t cell = network.window.cell_along(number, place);
+    const std::size_t cell = network.box().window.cell_along(number, place);
     const double low = std::max(range.low, axis.edge(cell));
     const double high = std::min(range.high, axis.edge(cell + 1));
     if (high <= low) continue;
-    shares[place] = network.mesh.extent(number, low, high) /
-                    network.mesh.extent(number, axis.edge(cell), axis.edge(cell + 1));
+    shares[place] = network.box().mesh.extent(number, low, high) /
+                    network.box().mesh.extent(number, axis.edge(cell), axis.edge(cell + 1));
   }
   return shares;
 }
@@ -46,7 +46,7 @@ void for_each_share(const Network& network, const Region& region, CellBlock<3> p
                     const Visit& visit) {
   std::array<std::vector<double>, 3> shares;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    const AnyAxis& line = network.mesh.axis(axis);
+    const AnyAxis& line = network.box().mesh.axis(axis);
     shares[axis] = shares_along(
         network, axis, {snapped(line, region[axis].low), snapped(line, region[axis].high)});
     auto& [first, shape] = places;
@@ -56,7 +56,8 @@ void for_each_share(const Network& network, const Region& region, CellBlock<3> p
   for_each_in_block(places, [&](const CellIndex<3>& place) {
     const double share = shares[0][place[0]] * shares[1][place[1]] * shares[2][place[2]];
     if (share > 0)
-      visit(flat_index(network.window.shape, place), network.window.cell_at(place), share);
+      visit(flat_index(network.box().window.shape, place), network.box().window.cell_at(place),
+            share);
   });
 }
 
@@ -68,7 +69,7 @@ struct FaceShare {
 
 inline std::vector<FaceShare> clipped_face(const Network& network,
                                            const std::vector<BoundaryPart>& parts, Face face) {
-  const Mesh& mesh = network.mesh;
+  const Mesh& mesh = network.box().mesh;
   std::array<std::vector<double>, 3> cuts;
   CellIndex<3> pieces{};
   for (std::size_t number = 0; number < 3; ++number) {
@@ -122,9 +123,9 @@ inline std::vector<FaceShare> clipped_face(const Network& network,
 inline void add_surface(Network& network, Surface surface, const double* shares) {
   const Face face = surface.face;
   const std::size_t axis = axis_of(face);
-  const CellBlock<3> places = cells_on(network.window.shape, face);
+  const CellBlock<3> places = cells_on(network.box().window.shape, face);
   for (std::size_t later = axis + 1; later < 3; ++later) surface.run *= places.shape[later];
-  surface.stride = surface.run * network.window.shape[axis];
+  surface.stride = surface.run * network.box().window.shape[axis];
   const std::size_t cells = count_of(places.shape);
   for (std::size_t i = 0; i < cells; ++i)
     surface.count += shares == nullptr || shares[i] > 0 ? 1 : 0;
@@ -132,21 +133,22 @@ inline void add_surface(Network& network, Surface surface, const double* shares)
   const std::size_t kept = shares == nullptr && network.is_uniform() ? 1 : surface.count;
   surface.elements = std::vector<SurfaceElement>(kept);
   surface.ties = std::vector<Tie>(kept * surface.parts.size());
-  const std::size_t first = flat_index(network.window.shape, places.first);
+  const std::size_t first = flat_index(network.box().window.shape, places.first);
   for (std::size_t i = 0, number = 0; number < kept; ++i) {
     if (shares != nullptr && shares[i] == 0) continue;
     const std::size_t flat = first + i / surface.run * surface.stride + i % surface.run;
-    const CellIndex<3> cell = network.window.cell_at(index_at(network.window.shape, flat));
+    const CellIndex<3> cell =
+        network.box().window.cell_at(index_at(network.box().window.shape, flat));
     const EndCell half{network.half_conductance(cell, flat, face),
-                       network.mesh.axis(axis).width(cell[axis])};
+                       network.box().mesh.axis(axis).width(cell[axis])};
     Tie* const ties = &surface.ties[number * surface.parts.size()];
     for (std::size_t part = 0; part < surface.parts.size(); ++part) {
       const SurfacePart& boundary = network.parts[surface.parts[part]];
       if (boundary.is_linear()) ties[part] = checked_tie(boundary.tie(half), half, face);
     }
     surface.elements[number++] = {
-        flat, (shares != nullptr ? shares[i] : 1) * network.mesh.area(cell, face),
-        network.mesh.half_width(cell, face),
+        flat, (shares != nullptr ? shares[i] : 1) * network.box().mesh.area(cell, face),
+        network.box().mesh.half_width(cell, face),
         join_ties(ties, surface.parts.size(), half.conductance, surface.contact, face)};
   }
   network.surfaces.push_back(std::move(surface));
@@ -154,13 +156,13 @@ inline void add_surface(Network& network, Surface surface, const double* shares)
 
 inline void add_clipped_surfaces(Network& network, const std::vector<BoundaryPart>& parts,
                                  Face face) {
-  const CellBlock<3> places = cells_on(network.window.shape, face);
+  const CellBlock<3> places = cells_on(network.box().window.shape, face);
   for (const FaceShare& share : clipped_face(network, parts, face)) {
     std::vector<double> covered(count_of(places.shape));
     for (const Region& rectangle : share.rectangles) {
       for_each_share(network, rectangle, places,
                      [&](std::size_t flat, const CellIndex<3>&, double part) {
-                       CellIndex<3> place = index_at(network.window.shape, flat);
+                       CellIndex<3> place = index_at(network.box().window.shape, flat);
                        place[axis_of(face)] = 0;
                        covered[flat_index(places.shape, place)] += part;
                      });

@@ -178,7 +178,7 @@ struct TotalInflow {
 };
 
 inline TotalInflow total_inflow(const Network& network, const Moment& at) {
-  const Window& window = network.window;
+  const Window& window = network.share;
   Inflow tied{0, 0};
   AccurateSum fixed;
   for_each_supply(network, at, [&](std::size_t cell, const Inflow& inflow) {
@@ -200,11 +200,11 @@ template <class Real>
 Supply power_into(const Network& network, const Real* cells, const Moment& at) {
   AccurateSum faces;
   for_each_inflow(network, at, [&](Face, std::size_t cell, const Inflow& inflow) {
-    if (network.window.owns(cell)) faces.add(inflow.at(cells[cell]));
+    if (network.share.owns(cell)) faces.add(inflow.at(cells[cell]));
   });
   AccurateSum sources;
   for_each_source_inflow(network, at, [&](std::size_t cell, const Inflow& inflow) {
-    if (network.window.owns(cell)) sources.add(inflow.at(cells[cell]));
+    if (network.share.owns(cell)) sources.add(inflow.at(cells[cell]));
   });
   return {faces.value(), sources.value()};
 }
@@ -228,10 +228,15 @@ inline void require_no_loose_solid(const Network& network) {
 template <class Real>
 double stored_energy(const Network& network, const Real* cells) {
   AccurateSum sum;
-  network.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
-    if (network.window.owns(flat) && !network.is_void(flat))
-      sum.add(network.heat_capacity(cell, flat) * static_cast<double>(cells[flat]));
-  });
+  for (const Block& block : network.blocks) {
+    block.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t in_block) {
+      const std::size_t flat = block.first + in_block;
+      if (!network.share.owns(flat) || network.is_void(flat)) return;
+      const double capacity =
+          block.mesh.volume(cell) * network.volume_share(flat) * network.substance(flat).capacity;
+      sum.add(capacity * static_cast<double>(cells[flat]));
+    });
+  }
   return sum.value();
 }
 

@@ -34,14 +34,14 @@ inline bool is_linear(const Network& network) {
   return linear;
 }
 
-/// Whether the solids fill the box, and the same boundaries act on all of each face.
+/// Whether the solids fill one box, and the same boundaries act on all of each face.
 inline bool is_plain_box(const Network& network) {
-  if (!network.voids.empty() || !network.cut_marks.empty()) return false;
+  if (!network.is_one_box() || !network.voids.empty() || !network.cut_marks.empty()) return false;
   std::array<bool, 6> is_taken{};  // by face
   for (const Surface& surface : network.surfaces) {
     const auto face = static_cast<std::size_t>(surface.face);
     if (is_taken[face] || !surface.rectangles.empty() ||
-        surface.count != network.cells() / network.window.shape[axis_of(surface.face)])
+        surface.count != network.cells() / network.box().window.shape[axis_of(surface.face)])
       return false;
     is_taken[face] = true;
   }
@@ -55,12 +55,12 @@ inline Form form_of(Network& network) {
   if (network.has_feedback() || !is_plain_box(network)) return Form::linked;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     // Only a ring of equal cells has known modes.
-    if (network.mesh.periodic[axis] && !network.mesh.is_even(axis)) return Form::linked;
+    if (network.box().mesh.periodic[axis] && !network.box().mesh.is_even(axis)) return Form::linked;
   }
   if (network.substance_numbers.empty()) return Form::separable;
-  if (network.window.ranks == nullptr) network.layer_axis = layer_axis_of(network);
+  if (network.share.ranks == nullptr) network.layer_axis = layer_axis_of(network);
   if (!network.layer_axis) return Form::linked;
-  return network.mesh.dimension == 1 ? Form::separable : Form::layered;
+  return network.dimension() == 1 ? Form::separable : Form::layered;
 }
 
 /// Sets what follows from the cells, surfaces and sources, and appends `films` to the `inputs`.

@@ -25,7 +25,7 @@ inline bool is_nearly(double value, double wanted) {
 
 /// Whether the substances vary along this axis alone.
 inline bool varies_only_along(const Network& network, std::size_t axis) {
-  const CellIndex<3>& shape = network.window.shape;
+  const CellIndex<3>& shape = network.box().window.shape;
   const std::size_t inner = (axis < 2 ? shape[2] : 1) * (axis < 1 ? shape[1] : 1);
   for (std::size_t flat = 0; flat < network.cells();) {
     for (std::size_t layer = 0; layer < shape[axis]; ++layer) {
@@ -43,7 +43,7 @@ inline bool are_layers_in_proportion(const Network& network, std::size_t across)
   const std::size_t side = across == 0 ? 1 : 0;
   const std::array<double, 3>& first = network.substance(0).conductivity;
   for (const Substance& layer : network.substances) {
-    for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
+    for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
       if (axis != across && !is_nearly(layer.conductivity[axis] / first[axis],
                                        layer.conductivity[side] / first[side]))
         return false;
@@ -62,8 +62,8 @@ inline bool are_layers_in_proportion(const Network& network, std::size_t across)
 
 /// Of a linear network with whole faces.
 inline std::optional<std::size_t> layer_axis_of(const Network& network) {
-  for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
-    if (!network.mesh.periodic[axis] && varies_only_along(network, axis) &&
+  for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
+    if (!network.box().mesh.periodic[axis] && varies_only_along(network, axis) &&
         are_layers_in_proportion(network, axis))
       return axis;
   }

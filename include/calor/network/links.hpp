@@ -1,60 +1,22 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
-#include <calor/kernels/links/rate_bounds.hpp>
+#include <calor/kernels/links/linear_network.hpp>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/network.hpp>
+#include <calor/network/pairs.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <utility>
 #include <vector>
 
 // A network's links, with a conductance for each. They are made on request, so an engine that has a
 // cheaper form (network/axis_operators.hpp) never holds them.
 namespace calor::detail {
-
-/// Calls `visit(pair)` for the pairs along an axis whose first cells lie in some rows.
-template <class Visit>
-CALOR_INLINE void for_each_pair(const Network& network, const CellSizes& sizes, std::size_t axis,
-                                IndexRange rows, const Visit& visit, const LiveRuns& live = {}) {
-  const CellIndex<3> shape = network.window.shape;
-  const std::size_t row_axis = network.mesh.dimension - 1;
-  const std::size_t last = shape[axis] - 1;
-  const std::size_t stride = (axis < 2 ? shape[2] : 1) * (axis < 1 ? shape[1] : 1);
-  const bool wraps =
-      last > 0 && network.mesh.periodic[axis] && !network.window.is_cut[2 * axis + 1];
-  const PlaceSizes* const line = sizes[axis].data();
-  const PlaceSizes* const columns = sizes[row_axis].data();
-  const std::size_t length = shape[row_axis];
-  for (std::size_t row = rows.begin; row < rows.end; ++row) {
-    if (live.skips(row)) continue;
-    const CellIndex<3> place = index_at(shape, row * length);
-    double across = 1;
-    for (std::size_t other = 0; other < row_axis; ++other)
-      across *= other == axis ? line[place[axis]].high_side : sizes[other][place[other]].extent;
-    for (std::size_t i = 0, flat = row * length, fixed = place[axis]; i < length; ++i, ++flat) {
-      const std::size_t along = axis == row_axis ? i : fixed;
-      if (along == last && !wraps) continue;
-      visit(CellPair{flat,
-                     along == last ? flat - last * stride : flat + stride,
-                     across * (axis == row_axis ? columns[i].high_side : columns[i].extent),
-                     {line[along].depths[1], line[along == last ? 0 : along + 1].depths[0]}});
-    }
-  }
-}
-
-/// The pair as a shape has cut it, or else as it is.
-inline CellPair as_cut(const Network& network, std::size_t axis, CellPair pair) {
-  const std::vector<CellPair>& cuts = network.cuts[axis];
-  const auto found = std::partition_point(
-      cuts.begin(), cuts.end(), [&](const CellPair& each) { return each.flat < pair.flat; });
-  if (found != cuts.end() && found->flat == pair.flat) return *found;
-  pair.contact = network.contact(pair.flat, pair.next);
-  return pair;
-}
 
 /// Where two substances meet and one is variable, no constant conductance joins them.
 inline bool is_joint(const Network& network, const CellPair& pair) {
@@ -69,22 +31,36 @@ inline double strength_of(const Network& network, std::size_t axis, CellPair pai
   if (network.is_void(pair.flat) || network.is_void(pair.next) || is_joint(network, pair)) return 0;
   return in_series(network.substance(pair.flat).conductivity[axis] / pair.depths[0],
                    network.substance(pair.next).conductivity[axis] / pair.depths[1],
-                   pair.contact < 0 ? network.contact(pair.flat, pair.next) : pair.contact);
+                   network.contact(pair));
 }
 
-/// The links between cells, in W/K, without the ties to the boundaries. A joint has 0.
+/// Counted from the block's first cell.
+inline std::vector<IndexRange> voids_in(const Network& network, const Block& block) {
+  std::vector<IndexRange> voids;
+  for (const IndexRange& run : network.voids) {
+    const std::size_t begin = std::max(run.begin, block.first);
+    const std::size_t end = std::min(run.end, block.first + block.window.cells());
+    if (begin < end) voids.push_back({begin - block.first, end - block.first});
+  }
+  return voids;
+}
+
+/// The links within one block.
 template <class Real>
-LinkedBox<Real> links_of(const Network& network) {
-  const CellSizes sizes = cell_sizes(network);
-  LinkedBox<Real> box{network.mesh.dimension, network.window.shape, {}};
-  const RowTasks tasks{box};
-  box.live = LiveRuns{network.voids, box.cells(), box.length(), 16};
+LinkedBox<Real> linked_box_of(const Network& network, const Block& block) {
+  constexpr std::size_t shortest_gap =
+      16;  // cells of a void, that are worth leaving out of a sweep
+  const CellSizes sizes = cell_sizes(block);
+  LinkedBox<Real> box{block.mesh.dimension, block.window.shape, {}};
+  const std::vector<Rows> tasks = RowLayout{box.cells(), box.length()}.tasks();
+  box.live = LiveRuns{voids_in(network, block), box.cells(), box.length(), shortest_gap};
   const auto most_that_fits = static_cast<double>(std::numeric_limits<Real>::max());
-  Buffer<double> largest(tasks.count());
+  Buffer<double> largest(tasks.size());
   for (std::size_t axis = 0; axis < box.dimension; ++axis) {
     box.links[axis].resize(box.cells());
-    run_tasks(tasks.count(), box.cells(), [&](std::size_t task) {
+    run_tasks(tasks.size(), box.cells(), [&](std::size_t task) {
       Real* const links = box.links[axis].data();
+      const std::size_t first = block.first;
       const std::uint32_t* const numbers =
           network.substance_numbers.empty() ? nullptr : network.substance_numbers.data();
       // Most pairs are like the one before, which spares them three divisions.
@@ -94,7 +70,7 @@ LinkedBox<Real> links_of(const Network& network) {
       double strength = 0;
       double most = largest[task];
       for_each_pair(
-          network, sizes, axis, tasks.rows_of(task),
+          block, sizes, axis, {tasks[task].in_box, tasks[task].in_box + tasks[task].count},
           [&](CellPair pair) CALOR_INLINE_LAMBDA {
             const std::uint64_t both =
                 numbers != nullptr ? std::uint64_t{numbers[pair.flat]} << 32U | numbers[pair.next]
@@ -108,18 +84,34 @@ LinkedBox<Real> links_of(const Network& network) {
             }
             const double link = pair.area * strength;
             most = std::max(most, link);
-            links[pair.flat] = static_cast<Real>(std::min(link, most_that_fits));
+            links[pair.flat - first] = static_cast<Real>(std::min(link, most_that_fits));
           },
           box.live);
       largest[task] = most;
     });
-    for (const CellPair& pair : network.cuts[axis])
-      box.links[axis][pair.flat] =
+    for (const CellPair& pair : block.cuts[axis])
+      box.links[axis][pair.flat - block.first] =
           narrow<Real>(pair.area * strength_of(network, axis, pair), "a conductance");
   }
   for (const double link : largest) narrow<Real>(link, "a conductance");
   box.find_repeats();
   return box;
+}
+
+/// The links between cells, in W/K, without the ties to the boundaries. A joint has 0.
+template <class Real>
+Links<Real> links_of(const Network& network) {
+  std::vector<LinkedBox<Real>> boxes;
+  boxes.reserve(network.blocks.size());
+  for (const Block& block : network.blocks) boxes.push_back(linked_box_of<Real>(network, block));
+  std::vector<typename Couplings<Real>::Link> couplings;
+  couplings.reserve(network.couplings.size());
+  for (const auto& [pair, axis] : network.couplings) {
+    couplings.push_back(
+        {pair.flat, pair.next,
+         narrow<Real>(pair.area * strength_of(network, axis, pair), "a conductance")});
+  }
+  return Links<Real>{std::move(boxes), Couplings<Real>{couplings}};
 }
 
 /// Adds each cell's ties to the boundaries and to exchanges, in W/K.
@@ -139,7 +131,10 @@ inline void add_ground(const Network& network, double* ground) {
   }
 }
 
-inline bool has_odd_ring(const Mesh& mesh) {
+/// Couplings may close one, and so does a periodic axis of an odd number of cells.
+inline bool may_have_odd_ring(const Network& network) {
+  if (!network.is_one_box()) return true;
+  const Mesh& mesh = network.box().mesh;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const std::size_t cells = mesh.axis(axis).cells();
     if (mesh.periodic[axis] && cells > 1 && cells % 2 == 1) return true;
@@ -147,9 +142,10 @@ inline bool has_odd_ring(const Mesh& mesh) {
   return false;
 }
 
-inline BoxNetwork box_network_of(const Network& network) {
-  BoxNetwork all{links_of<double>(network), Buffer<double>(network.cells()), capacities_of(network),
-                 has_odd_ring(network.mesh), network.loose_solid != nullptr};
+inline LinearNetwork linear_network_of(const Network& network) {
+  LinearNetwork all{links_of<double>(network), Buffer<double>(network.cells()),
+                    capacities_of(network), may_have_odd_ring(network),
+                    network.loose_solid != nullptr};
   add_ground(network, all.ground.data());
   return all;
 }

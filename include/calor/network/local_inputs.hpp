@@ -55,8 +55,7 @@ class LocalInputs {
         value += is_spread ? run.count : 0;
       }
     }
-    const std::size_t length = network.window.shape[network.mesh.dimension - 1];
-    terms = {runs, network.cells() / length, length};
+    terms = {runs, network.layout()};
   }
 
   [[nodiscard]] std::size_t values_a_step() const { return values_a_step_; }

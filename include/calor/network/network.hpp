@@ -2,11 +2,11 @@
 
 #include <calor/core/search.hpp>
 #include <calor/kernels/machine/buffer.hpp>
-#include <calor/kernels/machine/threads.hpp>
+#include <calor/kernels/machine/rows.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/detail/erased_material.hpp>
 #include <calor/model/of_temperature.hpp>
-#include <calor/network/mesh.hpp>
+#include <calor/network/block.hpp>
 #include <calor/network/surface.hpp>
 #include <calor/network/ties.hpp>
 
@@ -61,15 +61,6 @@ struct Source {
   }
 };
 
-/// Two neighbours in the window. `next` lies beyond the high side of `flat` along an axis.
-struct CellPair {
-  std::size_t flat = 0;
-  std::size_t next = 0;
-  double area = 0;
-  std::array<double, 2> depths{};  // of their half cells
-  double contact = -1;             // m^2 K/W, in place of that between their substances
-};
-
 struct PartList;
 
 /// The bits of `Network::cut_marks`. The lowest three are the axes across which the cut runs.
@@ -95,13 +86,25 @@ enum class Form : unsigned char {
   nonlinear   // links and surfaces that depend on the field; see network/nonlinear/
 };
 
-/// A body as cell-centred finite volumes: C dT/dt = -K T + inputs. It never changes once it is
-/// assembled. Its arrays cover the window, and a uniform box needs none of the size of a field.
+/// A body as cell-centred finite volumes, C dT/dt = -K T + inputs: blocks of cells or of nodes, and
+/// couplings between them. A *flat* index counts through one block's window after another. It never
+/// changes once it is assembled, and a uniform box needs no array of the size of a field.
 struct Network {
-  Network(const Mesh& cells, const Window& held) : mesh{cells}, window{held} {}
+  Network(const Mesh& mesh, const Window& window) : blocks{{mesh, window}}, share{window} {}
 
-  Mesh mesh;
-  Window window;
+  /// The first block must be of cells.
+  explicit Network(std::vector<Block> all) : blocks{std::move(all)} {
+    std::size_t count = 0;
+    for (Block& block : blocks) {
+      block.first = count;
+      count += block.window.cells();
+    }
+    share = Window{{count, 1, 1}};
+  }
+
+  std::vector<Block> blocks;
+  std::vector<CoupledPair> couplings;
+  Window share;  // which entries of a field are this process's own, and who has the others
   Form form = Form::linked;
   std::optional<std::size_t> layer_axis;  // the only one along which the substances vary
   std::vector<Substance> substances;
@@ -117,14 +120,41 @@ struct Network {
   // An assembly has these too.
   std::shared_ptr<const PartList> assembly;
   std::vector<IndexRange> voids;
-  Buffer<double> volume_shares;  // by cell; none if no cell is cut
-  std::array<std::vector<CellPair>, 3>
-      cuts;                              // by axis and rising cell, the pairs that a shape alters
+  Buffer<double> volume_shares;          // by cell; none if no cell is cut
   std::vector<unsigned char> cut_marks;  // by cell; none if no cell is cut
   std::vector<StoredPiece> pieces;       // by rising cell, and in each the largest first
   const char* loose_solid = nullptr;     // one that nothing ties to a temperature
   const char* nonlinear_part = nullptr;
   std::shared_ptr<const Network> whole;  // of which this is an MPI rank's share
+
+  [[nodiscard]] std::size_t dimension() const { return blocks.front().mesh.dimension; }
+  [[nodiscard]] bool is_one_box() const { return blocks.size() == 1 && couplings.empty(); }
+
+  /// For code that knows only boxes: meshing, probes, and the stencil and separable engines.
+  [[nodiscard]] const Block& box() const {
+    require_one_block();
+    return blocks.front();
+  }
+  [[nodiscard]] Block& box() {
+    require_one_block();
+    return blocks.front();
+  }
+
+  void require_one_block() const {
+    if (blocks.size() > 1) fail("this call takes only a body that is one block of cells");
+  }
+
+  [[nodiscard]] const Block& block_at(std::size_t flat) const {
+    return *(std::partition_point(blocks.begin() + 1, blocks.end(),
+                                  [flat](const Block& block) { return block.first <= flat; }) -
+             1);
+  }
+
+  [[nodiscard]] RowLayout layout() const {
+    RowLayout all;
+    for (const Block& block : blocks) all.add_box(block.window.cells(), block.length());
+    return all;
+  }
 
   /// The network in which a probe finds its cells.
   [[nodiscard]] const Network& geometry() const { return whole ? *whole : *this; }
@@ -132,6 +162,7 @@ struct Network {
   /// Whether a cut has altered a cell or any that it touches.
   [[nodiscard]] bool is_near_cut(const CellIndex<3>& cell) const {
     if (cut_marks.empty()) return false;
+    const Window& window = box().window;
     CellBlock<3> nearby;
     for (std::size_t axis = 0; axis < 3; ++axis) {
       nearby.first[axis] = std::max<std::size_t>(cell[axis], 1) - 1;
@@ -171,20 +202,28 @@ struct Network {
     return may;
   }
 
+  /// All of a surface lies on one block.
+  [[nodiscard]] const Block& block_of(const Surface& surface) const {
+    return block_at(surface.elements.front().cell);
+  }
+
   /// Where the values of an element of a surface are read, beside a point of its cell.
   [[nodiscard]] Point<3> input_point(const Surface& surface, std::size_t number, Point<3> point,
                                      double offset) const {
-    if (surface.points.empty()) return detail::input_point(mesh, point, surface.face, offset);
+    if (surface.points.empty())
+      return detail::input_point(block_of(surface).mesh, point, surface.face, offset);
     const Point<3> middle = centre(surface.elements[number].cell);
     for (std::size_t axis = 0; axis < 3; ++axis)
       point[axis] += surface.points[number][axis] - middle[axis];
     return point;
   }
 
-  [[nodiscard]] std::size_t cells() const { return window.cells(); }
+  [[nodiscard]] std::size_t cells() const { return share.cells(); }
 
   [[nodiscard]] bool is_uniform() const {
-    return substance_numbers.empty() && mesh.is_even(0) && mesh.is_even(1) && mesh.is_even(2);
+    const Mesh& mesh = blocks.front().mesh;
+    return is_one_box() && substance_numbers.empty() && mesh.is_even(0) && mesh.is_even(1) &&
+           mesh.is_even(2);
   }
 
   [[nodiscard]] std::uint32_t substance_number(std::size_t flat) const {
@@ -219,21 +258,27 @@ struct Network {
     return found != nullptr ? found->resistance : 0;
   }
 
-  // The rest are of constant substances.
+  /// The same of a pair, which may have its own.
+  [[nodiscard]] double contact(const CellPair& pair) const {
+    return pair.contact < 0 ? contact(pair.flat, pair.next) : pair.contact;
+  }
+
+  // The next three are of constant substances, in one box.
 
   /// J/K.
   [[nodiscard]] double heat_capacity(const CellIndex<3>& cell, std::size_t flat) const {
-    return mesh.volume(cell) * volume_share(flat) * substance(flat).capacity;
+    return box().mesh.volume(cell) * volume_share(flat) * substance(flat).capacity;
   }
 
   /// From a cell's centre to its side that looks toward `face`, in W/(m^2 K).
   [[nodiscard]] double half_conductance(const CellIndex<3>& cell, std::size_t flat,
                                         Face face) const {
-    return substance(flat).conductivity[axis_of(face)] / mesh.half_width(cell, face);
+    return substance(flat).conductivity[axis_of(face)] / box().mesh.half_width(cell, face);
   }
 
   /// Between the centres of a cell and its neighbour toward `face`, in W/(m^2 K).
   [[nodiscard]] double link_conductance(const CellIndex<3>& cell, Face face) const {
+    const Window& window = box().window;
     const CellIndex<3> other = neighbour_of(window.whole, cell, face);
     const std::size_t flat = window.flat_of(cell);
     const std::size_t other_flat = window.flat_of(other);
@@ -244,7 +289,8 @@ struct Network {
 
   /// The centre of the cell at a flat index.
   [[nodiscard]] Point<3> centre(std::size_t flat) const {
-    return mesh.centre(window.cell_at(index_at(window.shape, flat)));
+    const Block& block = block_at(flat);
+    return block.mesh.centre(block.cell_at(flat));
   }
 
   /// None if the cell is whole, and stores only its own heat.

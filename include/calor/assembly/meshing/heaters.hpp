@@ -15,19 +15,19 @@ inline double list_heated_cells(const Network& network, const PartList& list, co
   AccurateSum total;
   const auto add = [&](std::size_t flat, const CellIndex<3>& cell, double share) {
     if (network.is_void(flat)) return;
-    const double volume = share * network.volume_share(flat) * network.mesh.volume(cell);
+    const double volume = share * network.volume_share(flat) * network.box().mesh.volume(cell);
     add_heated(runs, flat, volume);
     total.add(volume);
   };
   if (!list.is_solid(heater.part)) {
     for_each_share(network,
                    heater.part == no_part ? heater.term.region : list.parts[heater.part].box,
-                   {{}, network.window.shape}, add);
+                   {{}, network.box().window.shape}, add);
     return total.value();
   }
   const Part& solid = list.parts[heater.part];
   for_each_in_block(solid.cells, [&](const CellIndex<3>& cell) {
-    const std::size_t flat = flat_index(network.window.shape, cell);
+    const std::size_t flat = flat_index(network.box().window.shape, cell);
     if (network.substance_number(flat) == solid.substance) add(flat, cell, 1);
   });
   return total.value();

@@ -22,7 +22,7 @@ class Joiner {
  public:
   Joiner(Network& network, PartList& list, CutCells& cuts, SpaceSurfaces& surfaces)
       : network_{network},
-        mesh_{network.mesh},
+        mesh_{network.box().mesh},
         list_{list},
         cuts_{cuts},
         surfaces_{surfaces},
@@ -33,7 +33,7 @@ class Joiner {
   void run() {
     const Canvas& canvas = cuts_.canvas;
     for (std::size_t axis = 0; axis < mesh_.dimension; ++axis) {
-      CellBlock<3> sides{{1, 1, canvas.rim(2)}, network_.window.shape};
+      CellBlock<3> sides{{1, 1, canvas.rim(2)}, network_.box().window.shape};
       --sides.first[axis];
       ++sides.shape[axis];
       const std::size_t row_axis = mesh_.dimension - 1;
@@ -75,7 +75,7 @@ class Joiner {
     for (std::size_t i = 0; i < 2; ++i) {
       const CellIndex<3> cell = canvas.cell_at(spots[i]);
       if (cuts_.is_in_grid(cell))
-        ends[i] = {cell, flat_index(network_.window.shape, cell), cuts_.cut_at(spots[i]),
+        ends[i] = {cell, flat_index(network_.box().window.shape, cell), cuts_.cut_at(spots[i]),
                    cuts_.owner_at(spots[i])};
     }
     const std::size_t inside = cuts_.is_in_grid(canvas.cell_at(spots[0])) ? 0 : 1;
@@ -187,7 +187,7 @@ class Joiner {
       if (end.cut != nullptr && (end.cut->varying >> axis & 1U) != 0)
         end.cut->grip += network_.substance(end.flat).conductivity[axis] * pair.area / distance;
     }
-    network_.cuts[axis].push_back(pair);
+    network_.box().cuts[axis].push_back(pair);
   }
 
   template <class Visit>
@@ -291,7 +291,7 @@ class Joiner {
       list_.parts[other].size += divide.size;
       if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
       const std::optional<std::size_t> host =
-          host_of({cell, flat_index(network_.window.shape, cell), &cut, cut.owner}, solid);
+          host_of({cell, flat_index(network_.box().window.shape, cell), &cut, cut.owner}, solid);
       if (host) patches_.add(*host, divide);
     }
   }

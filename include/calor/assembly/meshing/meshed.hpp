@@ -40,17 +40,10 @@ inline void add_contacts(Network& network, const PartList& list) {
 /// The name of a solid, of which some piece is tied to no temperature.
 inline const char* find_loose_solid(const Network& network, const PartList& list) {
   Islands islands{network.cells()};
-  const CellSizes sizes = cell_sizes(network);
-  const std::size_t rows = network.cells() / network.window.shape[network.mesh.dimension - 1];
-  for (std::size_t axis = network.mesh.dimension; axis-- > 0;) {
-    auto cut = network.cuts[axis].begin();
-    for_each_pair(network, sizes, axis, {0, rows}, [&](const CellPair& pair) {
-      const bool is_open =
-          cut == network.cuts[axis].end() || cut->flat != pair.flat || cut++->area > 0;
-      if (is_open && !network.is_void(pair.flat) && !network.is_void(pair.next))
-        islands.join(pair.flat, pair.next);
-    });
-  }
+  for_each_pair(network, [&](const CellPair& pair, const LinkName&) {
+    if (pair.area > 0 && !network.is_void(pair.flat) && !network.is_void(pair.next))
+      islands.join(pair.flat, pair.next);
+  });
   std::vector<bool> is_tied(network.cells());
   for (const Surface& surface : network.surfaces) {
     const bool has_law =
@@ -111,9 +104,9 @@ Assembled meshed(PartList list, const Mesh& mesh) {
   const auto shared = std::make_shared<Network>(mesh, Window{shape});
   Network& network = *shared;
   {
-    CutCells cuts{list, network.mesh};
+    CutCells cuts{list, network.box().mesh};
     fill_cells(network, list, cuts);
-    PieceStore store{network.mesh};
+    PieceStore store{network.box().mesh};
     house_pieces(network, list, cuts, store);
     add_contacts(network, list);
     SpaceSurfaces surfaces{list};

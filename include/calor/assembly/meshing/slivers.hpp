@@ -72,10 +72,10 @@ class Slivers {
     CellPair* pair = nullptr;
   };
 
-  [[nodiscard]] const CellIndex<3>& shape() const { return network_->window.shape; }
+  [[nodiscard]] const CellIndex<3>& shape() const { return network_->box().window.shape; }
 
   [[nodiscard]] double whole_volume_of(std::size_t flat) const {
-    return network_->mesh.volume(index_at(shape(), flat));
+    return network_->box().mesh.volume(index_at(shape(), flat));
   }
 
   [[nodiscard]] double volume_in(std::size_t flat) const {
@@ -95,9 +95,9 @@ class Slivers {
     const CutCell* const cut = cuts_->cut_at(cuts_->canvas.spot_of(cell));
     if (cut == nullptr) return least_share * whole_volume_of(flat);
     double whole = 0;  // a whole cell's grip for each m^3
-    for (std::size_t axis = 0; axis < network_->mesh.dimension; ++axis)
+    for (std::size_t axis = 0; axis < network_->dimension(); ++axis)
       whole += (cut->varying >> axis & 1U) * 2 * network_->substance(flat).conductivity[axis] /
-               square(network_->mesh.axis(axis).width(cell[axis]));
+               square(network_->box().mesh.axis(axis).width(cell[axis]));
     return least_share * cut->grip / whole;
   }
 
@@ -113,7 +113,7 @@ class Slivers {
   template <class Visit>
   void for_each_neighbour(std::size_t flat, const Visit& visit) const {
     const CellIndex<3> cell = index_at(shape(), flat);
-    for (std::size_t side = 0; side < 2 * network_->mesh.dimension; ++side) {
+    for (std::size_t side = 0; side < 2 * network_->dimension(); ++side) {
       CellIndex<3> other = cell;
       other[side / 2] += side % 2 * 2 - 1;
       if (other[side / 2] < shape()[side / 2]) visit(flat_index(shape(), other), side / 2);
@@ -161,7 +161,7 @@ class Slivers {
   [[nodiscard]] std::vector<Link> links_of(std::size_t flat, unsigned axes) const {
     std::vector<Link> links;
     for_each_neighbour(flat, [&](std::size_t next, std::size_t axis) {
-      std::vector<CellPair>& pairs = network_->cuts[axis];
+      std::vector<CellPair>& pairs = network_->box().cuts[axis];
       const std::size_t low = std::min(flat, next);
       const auto pair = std::partition_point(pairs.begin(), pairs.end(),
                                              [&](const CellPair& each) { return each.flat < low; });

@@ -95,15 +95,15 @@ class ThinPlaces {
   };
 
   [[nodiscard]] CellIndex<3> index_of(std::size_t flat) const {
-    return index_at(network_->window.shape, flat);
+    return index_at(network_->box().window.shape, flat);
   }
 
   [[nodiscard]] double volume_in(std::size_t flat) const {
-    return network_->volume_shares[flat] * network_->mesh.volume(index_of(flat));
+    return network_->volume_shares[flat] * network_->box().mesh.volume(index_of(flat));
   }
 
   void add_volume(std::size_t flat, double volume, unsigned axes) {
-    network_->volume_shares[flat] += volume / network_->mesh.volume(index_of(flat));
+    network_->volume_shares[flat] += volume / network_->box().mesh.volume(index_of(flat));
     network_->cut_marks[flat] |= static_cast<unsigned char>(CutMark::altered | axes);
     cell_at(flat).cut_axes |= axes;
   }
@@ -113,9 +113,9 @@ class ThinPlaces {
     const Substance& substance = network_->substance(flat);
     const CellIndex<3> index = index_of(flat);
     double sum = 0;
-    for (std::size_t axis = 0; axis < network_->mesh.dimension; ++axis)
+    for (std::size_t axis = 0; axis < network_->dimension(); ++axis)
       sum += (axes >> axis & 1U) * 4 * substance.conductivity[axis] /
-             square(network_->mesh.axis(axis).width(index[axis]));
+             square(network_->box().mesh.axis(axis).width(index[axis]));
     return sum / substance.capacity;
   }
 
@@ -141,7 +141,7 @@ class ThinPlaces {
   }
 
   Cell survey(std::size_t flat) {
-    const Mesh& mesh = network_->mesh;
+    const Mesh& mesh = network_->box().mesh;
     const CellIndex<3> index = index_of(flat);
     Cell cell;
     cell.cut_axes = first_marks_[flat] & all_axes;
@@ -150,8 +150,8 @@ class ThinPlaces {
       const std::size_t axis = side / 2;
       CellIndex<3> other = index;
       other[axis] += side % 2 * 2 - 1;
-      if (other[axis] >= network_->window.shape[axis]) continue;
-      const std::size_t next = flat_index(network_->window.shape, other);
+      if (other[axis] >= network_->box().window.shape[axis]) continue;
+      const std::size_t next = flat_index(network_->box().window.shape, other);
       const auto [low, high] = std::minmax(flat, next);
       const std::array depths{mesh.half_width(index_of(low), face_of(axis, 1)),
                               mesh.half_width(index_of(high), face_of(axis, 0))};
@@ -252,9 +252,9 @@ class ThinPlaces {
     const std::array<double, 3>& k = network_->substance(flat).conductivity;
     double least = cell.is_crumb ? unbounded : thickness_around(flat) / 2;
     double best_k = 0;
-    for (std::size_t axis = 0; axis < network_->mesh.dimension; ++axis) {
+    for (std::size_t axis = 0; axis < network_->dimension(); ++axis) {
       if ((cell.cut_axes >> axis & 1U) == 0) continue;
-      const double width = network_->mesh.axis(axis).width(index_of(flat)[axis]);
+      const double width = network_->box().mesh.axis(axis).width(index_of(flat)[axis]);
       least = std::min(least, nearest_hold * width / 2);
       best_k = std::max(best_k, k[axis]);
     }

@@ -24,9 +24,9 @@ inline void fill_cells(Network& network, PartList& list, const CutCells& cuts) {
     add_substance(network, list.parts[solid].material.constant,
                   list.parts[solid].material.variable);
   const auto of_voids = static_cast<std::uint32_t>(list.solids.size());
-  const std::size_t row_axis = network.mesh.dimension - 1;
-  const CellIndex<3> shape = network.window.shape;
-  const CellSizes sizes = cell_sizes(network);
+  const std::size_t row_axis = network.dimension() - 1;
+  const CellIndex<3> shape = network.box().window.shape;
+  const CellSizes sizes = cell_sizes(network.box());
   std::vector<CellIndex<3>> ends(list.solids.size());
   network.substance_numbers.resize(network.cells());
   for (std::size_t start = 0; start < network.cells(); start += shape[row_axis]) {
@@ -67,16 +67,16 @@ inline std::optional<CellIndex<3>> nearest_cell_of(const Network& network, std::
                                                    const CellIndex<3>& around,
                                                    const Point<3>& point, std::size_t reach,
                                                    unsigned char unwanted = 0) {
-  const CellBlock<3> nearby = block_around(network.window.shape, around, reach);
+  const CellBlock<3> nearby = block_around(network.box().window.shape, around, reach);
   std::optional<CellIndex<3>> nearest;
   double least = unbounded;
   for_each_in_block(nearby, [&](const CellIndex<3>& cell) {
-    const std::size_t flat = flat_index(network.window.shape, cell);
+    const std::size_t flat = flat_index(network.box().window.shape, cell);
     if (network.substance_number(flat) != substance || network.has_mark(flat, unwanted)) return;
     // In cells, and the first of equals, so that every section of a long shape chooses alike.
     double distance = 0;
-    for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
-      const AnyAxis& line = network.mesh.axis(axis);
+    for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
+      const AnyAxis& line = network.box().mesh.axis(axis);
       distance += square(static_cast<double>(cell[axis]) - static_cast<double>(around[axis]) -
                          (point[axis] - line.centre(around[axis])) / line.width(around[axis]));
     }
@@ -104,7 +104,7 @@ inline void house_pieces(Network& network, PartList& list, CutCells& cuts, Piece
         Part& part = list.parts[piece.part];
         const bool is_at_home = piece.part == cut.owner;
         if (is_at_home != (pass == 0)) continue;
-        network.cut_marks[flat_index(network.window.shape, cell)] |= mark;
+        network.cut_marks[flat_index(network.box().window.shape, cell)] |= mark;
         part.size += piece.size;
         guests[piece.part] += is_at_home ? 0 : piece.size;
         std::optional<CellIndex<3>> host = is_at_home ? cell : std::optional<CellIndex<3>>{};
@@ -112,14 +112,14 @@ inline void house_pieces(Network& network, PartList& list, CutCells& cuts, Piece
           host = nearest_cell_of(network, part.substance, cell, piece.middle(), reach);
         homeless[piece.part] += host ? 0 : piece.size;
         if (!host) continue;
-        piece.host = flat_index(network.window.shape, *host);
+        piece.host = flat_index(network.box().window.shape, *host);
         network.cut_marks[piece.host] |= mark;
         double& share = network.volume_shares[piece.host];
-        share = (is_at_home ? 0 : share) + piece.size / network.mesh.volume(*host);
+        share = (is_at_home ? 0 : share) + piece.size / network.box().mesh.volume(*host);
         store.add(piece.host, piece.inner, piece.size, is_at_home);
         if (is_at_home && cut.is_shifted()) network.cut_marks[piece.host] |= CutMark::shifted;
         if (is_at_home && cuts.surveyor.part_at(cuts.canvas.cut_cells[number],
-                                                network.mesh.centre(cell)) != cut.owner)
+                                                network.box().mesh.centre(cell)) != cut.owner)
           network.cut_marks[piece.host] |= CutMark::centre_is_outside;
       }
     }
@@ -136,17 +136,17 @@ inline void house_pieces(Network& network, PartList& list, CutCells& cuts, Piece
 /// Along a wall, a cell conducts as the volume that it holds. So a rod's section is true.
 inline void link_along_walls(Network& network) {
   if (network.cut_marks.empty()) return;
-  const CellSizes sizes = cell_sizes(network);
-  const std::size_t rows = network.cells() / network.window.shape[network.mesh.dimension - 1];
-  for (std::size_t axis = 0; axis < network.mesh.dimension; ++axis) {
+  Block& box = network.box();
+  const CellSizes sizes = cell_sizes(box);
+  for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
     const auto is_along = [&](std::size_t flat) {
       return (network.cut_marks[flat] & (CutMark::altered | 1U << axis)) == CutMark::altered;
     };
     std::vector<CellPair> merged;
-    auto cut = network.cuts[axis].begin();
-    for_each_pair(network, sizes, axis, {0, rows}, [&](CellPair pair) {
+    auto cut = box.cuts[axis].begin();
+    for_each_pair(box, sizes, axis, {0, box.rows()}, [&](CellPair pair) {
       const CellPair* const own =
-          cut != network.cuts[axis].end() && cut->flat == pair.flat ? &*cut++ : nullptr;
+          cut != box.cuts[axis].end() && cut->flat == pair.flat ? &*cut++ : nullptr;
       if (is_along(pair.flat) && is_along(pair.next) && !network.is_void(pair.flat) &&
           network.substance_number(pair.flat) == network.substance_number(pair.next) &&
           (own == nullptr || own->area > 0)) {
@@ -157,7 +157,7 @@ inline void link_along_walls(Network& network) {
         merged.push_back(*own);
       }
     });
-    network.cuts[axis] = std::move(merged);
+    box.cuts[axis] = std::move(merged);
   }
 }
 

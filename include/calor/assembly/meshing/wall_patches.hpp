@@ -68,7 +68,7 @@ class WallPatches {
   };
 
   [[nodiscard]] CellIndex<3> cell_at(std::size_t flat) const {
-    return index_at(network_->window.shape, flat);
+    return index_at(network_->box().window.shape, flat);
   }
 
   [[nodiscard]] CutCell* cut_of(std::size_t flat) const {
@@ -98,7 +98,7 @@ class WallPatches {
   }
 
   void hand_on(std::size_t flat, const Wall& wall, double shift) {
-    const Mesh& mesh = network_->mesh;
+    const Mesh& mesh = network_->box().mesh;
     const CellIndex<3> cell = cell_at(flat);
     const double k = normal_conductivity(
         flat, cuts_->canvas.figures[wall.figure].offset(wall.number, mesh.centre(cell)).normal);
@@ -111,7 +111,7 @@ class WallPatches {
       CellIndex<3> other = cell;
       other[axis] += side % 2 * 2 - 1;
       if ((varying >> axis & 1U) == 0 || !cuts_->is_in_grid(other)) continue;
-      const std::size_t next = flat_index(network_->window.shape, other);
+      const std::size_t next = flat_index(network_->box().window.shape, other);
       if (network_->substance_number(next) != network_->substance_number(flat)) continue;
       const double further = shift - shift_of(next, wall);
       if (further <= 0) continue;

@@ -26,10 +26,11 @@ class FaceIteration {
  public:
   /// A small body is solved sooner by factors.
   static bool suits(const Network& network) {
+    if (!network.is_one_box()) return false;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      if (network.mesh.periodic[axis] && !network.mesh.is_even(axis)) return false;
+      if (network.box().mesh.periodic[axis] && !network.box().mesh.is_even(axis)) return false;
     }
-    return network.mesh.dimension > 1 && network.cells() > small_body && !network.has_feedback() &&
+    return network.dimension() > 1 && network.cells() > small_body && !network.has_feedback() &&
            network.variable_materials.empty() && network.substance_numbers.empty();
   }
 
@@ -92,10 +93,11 @@ class FaceIteration {
     for (const Surface& surface : network.surfaces) {
       if (sides_.empty() || sides_.back().face != surface.face) {
         Side& side = sides_.emplace_back(Side{surface.face});
-        for_each_in_block(cells_on(network.window.shape, side.face), [&](const CellIndex<3>& cell) {
-          side.cells.push_back(flat_index(network.window.shape, cell));
-          side.areas.push_back(network.mesh.area(cell, side.face));
-        });
+        for_each_in_block(cells_on(network.box().window.shape, side.face),
+                          [&](const CellIndex<3>& cell) {
+                            side.cells.push_back(flat_index(network.box().window.shape, cell));
+                            side.areas.push_back(network.box().mesh.area(cell, side.face));
+                          });
         for (Buffer<double>* each : {&side.values, &side.flows, &side.loads, &side.work})
           each->resize(side.cells.size());
       }
@@ -140,7 +142,7 @@ class FaceIteration {
     solver_.emplace(std::span<const KnownAxis>{axes}, line_axis);
     for (Side& side : sides_) {
       if (side.is_plain) continue;
-      side.modes.emplace(axes, line_axis, axis_of(side.face) + 3 - network.mesh.dimension,
+      side.modes.emplace(axes, line_axis, axis_of(side.face) + 3 - network.dimension(),
                          side_of(side.face));
     }
   }

@@ -45,15 +45,15 @@ class Jacobian {
     change.resize(ground.size());
     SolveOutcome outcome;
     if (!solver_) {
-      solve_line(balance.box, balance.skews, ground.data(), equations.residual, change);
+      solve_line({balance.links, ground.data(), balance.skews}, equations.residual, change);
     } else if (balance.skews.empty()) {
       solver_->note(LinkSolver::Change::ground);
-      outcome = solver_->solve(balance.box, ground.data(), equations.residual, change, wanted);
+      outcome = solver_->solve({balance.links, ground.data()}, equations.residual, change, wanted);
     } else {
       slopes_.links_into(network, balance, false, symmetric_);
       for (std::size_t i = 0; i < ground.size(); ++i) ground[i] *= slopes_.scale(network, i);
       solver_->note(LinkSolver::Change::links);
-      outcome = skew_solver_.solve(*solver_, symmetric_, slopes_.skews, ground.data(),
+      outcome = skew_solver_.solve(*solver_, {symmetric_, ground.data(), slopes_.skews},
                                    equations.residual, change, {skew_accuracy, wanted.absolute});
       for (std::size_t i = 0; i < change.size(); ++i) change[i] *= slopes_.scale(network, i);
     }
@@ -75,7 +75,7 @@ class Jacobian {
  private:
   Cloned<LinkSolver> solver_;
   SkewSolver skew_solver_;
-  LinkedBox<double> symmetric_;
+  Links<double> symmetric_;
   SymmetricSlopes slopes_;
   double shift_ = 0;
 };

@@ -43,7 +43,7 @@ class Newton {
   bool solve(const Network& network, StageEquations& equations, Interval& allowed, Guess guess) {
     start(network, equations, allowed, guess);
     // A front moves by about a cell in an iteration.
-    const CellIndex<3>& shape = network.window.shape;
+    const CellIndex<3>& shape = network.share.shape;
     std::size_t most =
         100 + std::min<std::size_t>(4 * std::max({shape[0], shape[1], shape[2]}), 400);
     const AtExit sharpen_jumps{[&] { equations.balance.blur = 0; }};

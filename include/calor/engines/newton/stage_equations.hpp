@@ -32,7 +32,7 @@ class StageEquations {
   /// After the balance has been evaluated at `field`: sets `residual`, `ground` and `heat`.
   void weigh(const Network& network) {
     if (link_sums.empty()) {
-      link_sums = link_sums_of(balance.box);
+      link_sums = balance.links.sums();
       residual.resize(field.size());
       ground.resize(field.size());
       parts_.resize(blocks_in(field.size()));

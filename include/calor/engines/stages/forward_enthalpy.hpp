@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 namespace calor::detail {
@@ -16,12 +17,14 @@ namespace calor::detail {
 class ForwardEnthalpy {
  public:
   ForwardEnthalpy(const Network& network, const Balance& balance, const Buffer<double>& sizes)
-      : tasks_{balance.box},
-        size_repeats_{sizes, tasks_.length},
-        ranges_{network, tasks_.count()},
-        states_(tasks_.count()),
+      : tasks_{balance.links.tasks()},
+        ranges_{network, tasks_.size()},
+        states_(tasks_.size()),
         fits_(network.variable_materials.size()),
-        is_smooth_(fits_.size()) {}
+        is_smooth_(fits_.size()) {
+    for (const Rows& box : balance.links.layout().boxes())
+      size_repeats_.emplace_back(std::span{&sizes[box.first], box.count * box.length}, box.length);
+  }
 
   /// The balance must be prepared at the term's field. `may_smooth` admits the tables' Chebyshev
   /// fits. Returns the range of `out`.
@@ -35,13 +38,13 @@ class ForwardEnthalpy {
     }
     states_.assign(states_.size(), State::open);
     while (true) {
-      run_tasks(tasks_.count(), network.cells(), [&](std::size_t task) {
+      run_tasks(tasks_.size(), network.cells(), [&](std::size_t task) {
         if (states_[task] == State::open) run_task(network, balance, sizes, term, task, out);
       });
       for (std::size_t task = 0; task < states_.size(); ++task) {
-        const IndexRange rows = tasks_.rows_of(task);
-        for (std::size_t i = rows.begin * tasks_.length;
-             states_[task] == State::not_finite && i < rows.end * tasks_.length; ++i)
+        if (states_[task] != State::not_finite) continue;
+        const IndexRange cells = tasks_[task].cells();
+        for (std::size_t i = cells.begin; i < cells.end; ++i)
           require_finite(out[i], "a cell's temperature");
       }
       const Interval range = balance.note_cells(ranges_);
@@ -55,20 +58,23 @@ class ForwardEnthalpy {
 
   void run_task(const Network& network, const Balance& balance, const Buffer<double>& sizes,
                 const StageTerm<double>& term, std::size_t task, double* out) {
-    const IndexRange rows = tasks_.rows_of(task);
+    const Rows& rows = tasks_[task];
+    const double* const box_sizes = &sizes[balance.links.layout().boxes()[rows.box].first];
     State state = State::done;
     ranges_.clear(task);
-    for (std::size_t row = rows.begin; row < rows.end; ++row) {
-      const std::size_t start = row * tasks_.length;
-      const double* const row_sizes = &sizes[size_repeats_.start_of(row, tasks_.length)];
-      balance.write_power({row, row + 1}, out);
+    for (std::size_t i = 0; i < rows.count; ++i) {
+      const Rows row = rows.part(i, 1);
+      const double* const row_sizes =
+          box_sizes + size_repeats_[row.box].start_of(row.in_box, row.length);
+      balance.write_power(row, out);
       for_each_stretch(
-          network, {start, start + tasks_.length},
+          network, row.cells(),
           [&](const Substance& substance, std::size_t first, std::size_t count) {
             std::array<double, readings_at_once> power;  // NOLINT(*-member-init): written first
             std::copy_n(out + first, count, power.begin());
-            const Extent extent = warm(balance.tables, substance, term.field + first, power.data(),
-                                       row_sizes + (first - start), term.rate, count, out + first);
+            const Extent extent =
+                warm(balance.tables, substance, term.field + first, power.data(),
+                     row_sizes + (first - row.first), term.rate, count, out + first);
             ranges_.include(task, substance, extent.range);
             if (!extent.is_finite()) state = State::not_finite;
           });
@@ -101,8 +107,8 @@ class ForwardEnthalpy {
     return extent_of(to, count);
   }
 
-  RowTasks tasks_;
-  RepeatedRows size_repeats_;
+  std::vector<Rows> tasks_;
+  std::vector<RepeatedRows> size_repeats_;  // by box
   TaskRanges ranges_;
   std::vector<State> states_;       // by task
   std::vector<ChebyshevFit> fits_;  // of the enthalpies

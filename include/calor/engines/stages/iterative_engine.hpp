@@ -26,15 +26,15 @@ class IterativeStages {
   IterativeStages(const SharedNetwork& body, Cloned<LinkSolver> solver)
       : network_{body},
         solver_{std::move(solver)},
-        box_{links_of<double>(*body)},
+        links_{links_of<double>(*body)},
         live_{body->voids, body->cells(), block_length, 32},
         ground_(body->cells()),
         widened_(std::same_as<Real, double> ? 0 : body->cells()),
         power_(body->cells()),
         change_(body->cells()),
         parts_(blocks_in(body->cells())) {
-    for (std::size_t axis = 0; axis < box_.dimension; ++axis)
-      link_sum_ += 2 * summed([&](std::size_t i) { return box_.links[axis][i]; });
+    links_.for_each_side([&](std::size_t cell, std::size_t, double link) { power_[cell] += link; });
+    link_sum_ = summed([&](std::size_t i) { return power_[i]; });
   }
 
   bool run(const StageJob<Real>& job, StepNotes& notes) {
@@ -70,7 +70,7 @@ class IterativeStages {
       return false;
     }
     // A rank's answer must not depend on the size of its share.
-    if (network().window.ranks == nullptr) forecast_.learn(latest, known_.size(), field, live_);
+    if (network().share.ranks == nullptr) forecast_.learn(latest, known_.size(), field, live_);
     return true;
   }
 
@@ -114,8 +114,8 @@ class IterativeStages {
 
   /// Sets `power_`, and returns the sum of the sizes of the supplies.
   double find_power(double* field, const Moment& at) {
-    network().window.refresh(field);
-    apply_links(box_, nullptr, 1, field, power_.data());
+    network().share.refresh(field);
+    links_.sweep(field, {power_.data()});
     double throughput = 0;
     for_each_supply(network(), at, [&](std::size_t cell, const Inflow& inflow) {
       const double watts = inflow.at(field[cell]);
@@ -135,12 +135,12 @@ class IterativeStages {
     for (const IndexRange& run : network().voids)
       std::fill(&ground_[run.begin], ground_.data() + run.end, 0.0);
     conductance_ =
-        network().window.sum(link_sum_ + summed([&](std::size_t i) { return ground_[i]; }));
+        network().share.sum(link_sum_ + summed([&](std::size_t i) { return ground_[i]; }));
   }
 
   /// Leaves each cell's imbalance in `power_`, and returns the sums over all ranks.
   HeatSums find_imbalance(double* field, const Moment& at) {
-    const Window& window = network().window;
+    const Window& window = network().share;
     double moving = find_power(field, at);
     if (shift_ > 0) {
       moving += summed([&, shift = shift_](std::size_t i) {
@@ -158,7 +158,7 @@ class IterativeStages {
   /// Over this process's own cells.
   template <class Term>
   double summed(const Term& term) {
-    const Window& window = network().window;
+    const Window& window = network().share;
     parts_.assign(parts_.size(), {});
     live_.for_each(power_.size(), [&, is_whole = window.ranks == nullptr](IndexRange part) {
       double sum = 0;
@@ -175,7 +175,7 @@ class IterativeStages {
   /// than 1e-8, and that still falls. Very good conductors hide it from the residual.
   bool is_leaking(const HeatSums& heat, double& leak) {
     const double before = leak;
-    leak = std::abs(network().window.sum(summed([&](std::size_t i) { return power_[i]; })));
+    leak = std::abs(network().share.sum(summed([&](std::size_t i) { return power_[i]; })));
     return leak > 1e-8 * heat.moving && leak < before / 2;
   }
 
@@ -187,7 +187,7 @@ class IterativeStages {
       size = std::max(size, extent_of(field + part.begin, part.end - part.begin).range.size());
     });
     for (const Sums& part : parts_) largest_ = std::max(largest_, part[0]);
-    largest_ = network().window.largest(largest_);
+    largest_ = network().share.largest(largest_);
   }
 
   /// field += change. Returns the largest change over the field's largest distance from `start`.
@@ -225,7 +225,8 @@ class IterativeStages {
     FieldError error;
     double leak = unbounded;
     for (int pass = 1; pass <= most_passes; ++pass) {
-      const SolveOutcome outcome = solver_->solve(box_, ground_.data(), power_, change_, wanted);
+      const SolveOutcome outcome =
+          solver_->solve({links_, ground_.data()}, power_, change_, wanted);
       iterations += outcome.iterations;
       if (!outcome.converged) break;
       const double share = apply_change(field, pass == 1 ? start : nullptr);
@@ -260,7 +261,7 @@ class IterativeStages {
 
   SharedNetwork network_;
   Cloned<LinkSolver> solver_;
-  LinkedBox<double> box_;
+  Links<double> links_;
   LiveRuns live_;          // by block
   Buffer<double> ground_;  // W/K, with the shift
   Buffer<double> capacity_;

@@ -26,7 +26,7 @@ inline void require_tied(const Network& network, const Moment& at) {
   for (const Surface& surface : network.surfaces) {
     for (const SurfaceElement& element : surface.elements) tie += element.conductance;
   }
-  if (network.window.largest(tie) <= 0) fail_untied(total_inflow(network, at).fixed);
+  if (network.share.largest(tie) <= 0) fail_untied(total_inflow(network, at).fixed);
 }
 
 /// The heat that entered a linear network in a stage, in J.

@@ -8,6 +8,7 @@
 #include <calor/network/local_inputs.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -19,15 +20,18 @@ namespace calor::detail {
 template <class Real>
 class LinkedEngine final : public LinearEngine<Real> {
  public:
-  /// `chains_steps` prepares for several forward steps in one pass.
+  /// `chains_steps` prepares for several forward steps in one pass, if the body is one box.
   LinkedEngine(const SharedNetwork& body, const std::vector<Input>& inputs, bool chains_steps)
-      : LinearEngine<Real>{body},
-        chain_{chain_for(*body, chains_steps)},
-        inputs_{*body, inputs.data(), true, [](const Source&) { return true; },
-                [&](std::size_t cell) { return static_cast<double>(chain_.scale_of(cell)); }},
-        // Values that differ from place to place are kept for every step of a pass.
-        depth_{std::clamp<std::size_t>(body->cells() / (1 + 4 * inputs_.values_a_step()), 1,
-                                       chain_.depth())} {
+      : LinearEngine<Real>{body} {
+    take_links(*body, chains_steps && body->is_one_box());
+    const RowLayout layout = body->layout();
+    inputs_ = {*body, inputs.data(), true, [](const Source&) { return true; },
+               [&](std::size_t cell) {
+                 return static_cast<double>(chains_[layout.box_at(cell).box].scale_of(cell));
+               }};
+    // Values that differ from place to place are kept for every step of a pass.
+    depth_ = std::clamp<std::size_t>(body->cells() / (1 + 4 * inputs_.values_a_step()), 1,
+                                     chains_.front().depth());
     inputs_.reserve(depth_);
   }
 
@@ -40,7 +44,7 @@ class LinkedEngine final : public LinearEngine<Real> {
     for (const StageTerm<Real>& term : job.terms) {
       if (term.rate == 0) continue;
       load(0, term.rate, term.at, job.out);
-      chain_.run({1, term.field, job.out, step_, &inputs_.terms, inputs_.values(), 0, !is_lone});
+      take_steps({1, term.field, job.out, step_, &inputs_.terms, inputs_.values(), 0, !is_lone});
     }
     return true;
   }
@@ -52,25 +56,46 @@ class LinkedEngine final : public LinearEngine<Real> {
   }
 
   void sweep(std::size_t count, const Real* in, Real* out) override {
-    chain_.run({count, in, out, step_, &inputs_.terms, inputs_.values(), inputs_.values_a_step()});
+    take_steps({count, in, out, step_, &inputs_.terms, inputs_.values(), inputs_.values_a_step()});
   }
 
  private:
-  static LinkChain<Real> chain_for(const Network& body, bool chains_steps) {
-    LinkedBox<Real> box = links_of<Real>(body);
+  void take_links(const Network& body, bool chains_steps) {
+    Links<Real> links = links_of<Real>(body);
+    couplings_ = links.couplings();
+    std::vector<LinkedBox<Real>> boxes = std::move(links).take_boxes();
     const Buffer<double> capacities = capacities_of(body);
-    Buffer<Real> inverses(capacities.size());
-    for (std::size_t i = 0; i < inverses.size(); ++i)
-      inverses[i] = narrow<Real>(1 / capacities[i], "a heat capacity");
-    const std::array<bool, 3>& periodic = body.mesh.periodic;
-    const Tiling tiling =
-        chain_tiling(box, !chains_steps || periodic[0] || (box.dimension == 3 && periodic[1]));
-    return {std::move(box), std::move(inverses), tiling};
+    const auto inverses_in = [&](IndexRange cells) {
+      Buffer<Real> inverses(cells.end - cells.begin);
+      for (std::size_t i = 0; i < inverses.size(); ++i)
+        inverses[i] = narrow<Real>(1 / capacities[cells.begin + i], "a heat capacity");
+      return inverses;
+    };
+    if (!couplings_.empty()) inverse_capacities_ = inverses_in({0, body.cells()});
+    const RowLayout layout = body.layout();
+    for (const Rows& place : layout.boxes()) {
+      LinkedBox<Real>& box = boxes[place.box];
+      const std::array<bool, 3>& periodic = body.blocks[place.box].mesh.periodic;
+      const Tiling tiling =
+          chain_tiling(box, !chains_steps || periodic[0] || (box.dimension == 3 && periodic[1]));
+      chains_.emplace_back(std::move(box), place, inverses_in(place.cells()), tiling);
+    }
   }
 
-  LinkChain<Real> chain_;
+  /// With couplings, only one.
+  void take_steps(const typename LinkChain<Real>::Steps& steps) {
+    for (LinkChain<Real>& chain : chains_) chain.run(steps);
+    couplings_.add_inflow({0, inverse_capacities_.size()}, steps.in,
+                          {.out = steps.out,
+                           .factor = static_cast<Real>(steps.factor),
+                           .scale = inverse_capacities_.data()});
+  }
+
+  std::vector<LinkChain<Real>> chains_;  // by block
+  Couplings<Real> couplings_;
+  Buffer<Real> inverse_capacities_;  // for those; the chains have their own
   LocalInputs<Real> inputs_;
-  std::size_t depth_;
+  std::size_t depth_ = 1;
   double step_ = 0;
 };
 

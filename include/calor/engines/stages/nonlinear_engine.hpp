@@ -7,6 +7,7 @@
 #include <calor/engines/stages/engine.hpp>
 #include <calor/engines/stages/forecast.hpp>
 #include <calor/engines/stages/forward_enthalpy.hpp>
+#include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/nonlinear/rate_ceiling.hpp>
 #include <calor/network/nonlinear/symmetric_slopes.hpp>
@@ -19,6 +20,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -84,7 +86,7 @@ class NonlinearEngine final : public Engine<Real> {
     if (const auto bad = balance.fault(*network_, allowed)) report(*network_, *bad);
     if (present <= enough) return present;
     slopes_.rates_into(*network_, balance, equations_.field.data(), equations_.sizes, rates_);
-    return fastest_.bound(rates_, enough, network_->window);
+    return fastest_.bound(rates_, enough, network_->share);
   }
 
   [[nodiscard]] double hidden_gap(const Real* first, const Real* second,
@@ -280,11 +282,11 @@ class NonlinearEngine final : public Engine<Real> {
       if (term.rate == 0) continue;
       if (!prepare_term(term, false, allowed, notes)) return false;
       if (job.is_first) notes.past.include(balance.cells_range);
-      const RowTasks tasks{balance.box};
-      run_tasks(tasks.count(), known.size(), [&](std::size_t task) {
-        const IndexRange rows = tasks.rows_of(task);
-        balance.write_power(rows, balance.power.data());
-        for (std::size_t i = rows.begin * tasks.length; i < rows.end * tasks.length; ++i)
+      const std::vector<Rows>& tasks = balance.links.tasks();
+      run_tasks(tasks.size(), known.size(), [&](std::size_t task) {
+        const IndexRange cells = tasks[task].cells();
+        balance.write_power(tasks[task], balance.power.data());
+        for (std::size_t i = cells.begin; i < cells.end; ++i)
           known[i] = (is_empty ? 0 : known[i]) + term.rate * balance.power[i] / equations_.sizes[i];
       });
       is_empty = false;
@@ -390,7 +392,7 @@ class NonlinearEngine final : public Engine<Real> {
   std::optional<ForwardEnthalpy> forward_;
   std::optional<RateCeiling> ceiling_;
   SymmetricSlopes slopes_;
-  BoxNetwork rates_;
+  LinearNetwork rates_;
   FastestRate fastest_;
 };
 

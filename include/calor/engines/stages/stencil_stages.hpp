@@ -18,7 +18,7 @@ template <std::size_t Dim, class Real>
 StencilEngine<Dim, Real>::StencilEngine(SharedNetwork body, const std::vector<Input>& inputs,
                                         bool chains_steps)
     : LinearEngine<Real>{std::move(body)},
-      sweep_{with_axes<Dim>(network().window.shape),
+      sweep_{with_axes<Dim>(network().box().window.shape),
              tiling_for(network(), inputs.data(), chains_steps)},
       steps_(sweep_.depth()),
       local_{network(), inputs.data(), false,
@@ -29,8 +29,8 @@ StencilEngine<Dim, Real>::StencilEngine(SharedNetwork body, const std::vector<In
       has_shared_sources_{are_shared(network(), inputs.data())},
       is_constant_{has_shared_sources_ && are_constant(inputs)} {
   local_.reserve(steps_.size());
-  stencil_.shape = with_axes<Dim>(network().window.shape);
-  stencil_.periodic = with_axes<Dim>(network().mesh.periodic);
+  stencil_.shape = with_axes<Dim>(network().box().window.shape);
+  stencil_.periodic = with_axes<Dim>(network().box().mesh.periodic);
   for (std::size_t axis = 0; axis < Dim; ++axis) {
     const UniformOperator along = even_operator(network(), axis, face_ties(network()));
     rates_[axis] = along.scale;
@@ -86,8 +86,8 @@ bool StencilEngine<Dim, Real>::are_shared(const Network& body, const Input* inpu
 template <std::size_t Dim, class Real>
 Tiling StencilEngine<Dim, Real>::tiling_for(const Network& body, const Input* inputs,
                                             bool chains_steps) {
-  Tiling tiling =
-      choose_tiling(with_axes<Dim>(body.window.shape), sizeof(Real), body.mesh.periodic[Dim - 1]);
+  Tiling tiling = choose_tiling(with_axes<Dim>(body.box().window.shape), sizeof(Real),
+                                body.box().mesh.periodic[Dim - 1]);
   std::size_t face_cells = 0;
   for (const Surface& surface : body.surfaces)
     face_cells += varies_by_place(body, surface, inputs) ? surface.count : 0;

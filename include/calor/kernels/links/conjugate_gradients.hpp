@@ -2,8 +2,8 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/extent.hpp>
+#include <calor/kernels/links/link_matrix.hpp>
 #include <calor/kernels/links/link_solver.hpp>
-#include <calor/kernels/links/link_sweep.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
@@ -24,16 +24,15 @@ inline double normalise(Buffer<double>& right) {
   return unit;
 }
 
-/// Flexible conjugate gradients on (ground + the links' matrix) x = r. It allocates at its first
-/// use.
+/// Flexible conjugate gradients on a symmetric matrix. It allocates at its first use.
 class ConjugateGradients {
  public:
   /// Starts from 0, and uses `residual` up. It takes at least one step, since a residual that is
   /// mostly rounding may still hold some heat.
   template <class Preconditioner>
-  SolveOutcome solve(const LinkedBox<double>& box, const double* ground,
-                     const Preconditioner& precondition, Buffer<double>& residual,
-                     Buffer<double>& x, Accuracy wanted, std::size_t most_iterations) {
+  SolveOutcome solve(const LinkMatrix& matrix, const Preconditioner& precondition,
+                     Buffer<double>& residual, Buffer<double>& x, Accuracy wanted,
+                     std::size_t most_iterations) {
     for (Buffer<double>* vector : {&guess_, &direction_, &product_})
       vector->assign(residual.size(), 0);
     std::fill(x.begin(), x.end(), 0.0);
@@ -52,7 +51,7 @@ class ConjugateGradients {
       const double overlap = dot(guess_, product_) / curvature;
       for (std::size_t i = 0; i < x.size(); ++i)
         direction_[i] = guess_[i] - overlap * direction_[i];
-      apply_links(box, ground, -1.0, direction_.data(), product_.data());
+      matrix.apply(direction_.data(), product_.data());
       curvature = dot(direction_, product_);
       if (curvature <= 0) return {iteration, error / first, false, first, true};
       const double length = dot(direction_, residual) / curvature;

@@ -16,7 +16,10 @@ class Islands {
   }
 
   std::size_t island_of(std::size_t node) {
-    while (parents_[node] != node) node = parents_[node] = parents_[parents_[node]];
+    while (parents_[node] != node) {
+      parents_[node] = parents_[parents_[node]];
+      node = parents_[node];
+    }
     return node;
   }
 

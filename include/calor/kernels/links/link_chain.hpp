@@ -1,11 +1,13 @@
 #pragma once
 
 #include <calor/kernels/links/link_sweep.hpp>
+#include <calor/kernels/machine/rows.hpp>
 #include <calor/kernels/stencil/local_terms.hpp>
 #include <calor/kernels/stencil/tiling.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 #include <utility>
 
 namespace calor::detail {
@@ -33,11 +35,13 @@ Tiling chain_tiling(const LinkedBox<Real>& box, bool wraps, CacheShare cache = c
 template <class Real>
 class LinkChain {
  public:
-  /// The links must have found their repeats.
-  LinkChain(LinkedBox<Real> links, Buffer<Real> scales, const Tiling& tiling)
+  /// The links must have found their repeats. `scales` are those of the box, and `place` is where
+  /// it lies in the fields.
+  LinkChain(LinkedBox<Real> links, const Rows& place, Buffer<Real> scales, const Tiling& tiling)
       : box_{std::move(links)},
         scale_{std::move(scales)},
-        scale_repeats_{scale_, box_.length()},
+        place_{place},
+        scale_repeats_{std::span<const Real>{scale_}, box_.length()},
         tiling_{tiling},
         planes_{box_.dimension > 1 ? box_.shape[0] : 1},
         rows_{box_.dimension == 3 ? box_.shape[1] : 1},
@@ -79,7 +83,8 @@ class LinkChain {
     });
   }
 
-  [[nodiscard]] Real scale_of(std::size_t cell) const {
+  [[nodiscard]] Real scale_of(std::size_t flat) const {
+    const std::size_t cell = flat - place_.first;
     return scale_[scale_repeats_.start_of(cell / box_.length(), box_.length()) +
                   cell % box_.length()];
   }
@@ -97,6 +102,8 @@ class LinkChain {
 
   void run_tile(const Steps& steps, IndexRange planes, IndexRange rows, Real* ring) const {
     const std::size_t length = box_.length();
+    const Real* const field = steps.in + place_.first;
+    Real* const result = steps.out + place_.first;
     const std::size_t first_row = widened(rows, steps.count - 1, rows_).begin;
     const auto scratch = [&](std::size_t step, std::size_t plane, std::size_t row) {
       return ring + ((3 * step + plane % 3) * ring_rows_ + row - first_row) * ring_stride_;
@@ -114,17 +121,18 @@ class LinkChain {
           if (box_.live.skips(number)) continue;
           LinkRow<Real> sweep{box_, plane, row, steps.count == 1,
                               [&](std::size_t in_plane, std::size_t other) -> const Real* {
-                                return step == 0 ? steps.in + (in_plane * rows_ + other) * length
+                                return step == 0 ? field + (in_plane * rows_ + other) * length
                                                  : scratch(step - 1, in_plane, other);
                               }};
-          Real* const out = margin == 0 ? steps.out + number * length : scratch(step, plane, row);
+          Real* const out = margin == 0 ? result + number * length : scratch(step, plane, row);
           const Real* const scales = &scale_[scale_repeats_.start_of(number, length)];
           sweep.update = {out, static_cast<Real>(steps.factor), steps.adds ? out : sweep.centre,
                           nullptr, scales};
           sweep.run_live(box_, number);
-          if (!steps.local->touches(number, 1)) continue;
-          steps.local->template add<Real>({number, {0, length}, sweep.centre, out, scales},
-                                          steps.factor, steps.values + step * steps.values_a_step);
+          if (!steps.local->touches(place_.number + number, 1)) continue;
+          steps.local->template add<Real>(
+              {place_.number + number, {0, length}, sweep.centre, out, scales}, steps.factor,
+              steps.values + step * steps.values_a_step);
         }
       }
     }
@@ -132,6 +140,7 @@ class LinkChain {
 
   LinkedBox<Real> box_;  // its arrays are compact, as is the next
   Buffer<Real> scale_;
+  Rows place_;
   RepeatedRows scale_repeats_;
   Tiling tiling_;
   std::size_t planes_;

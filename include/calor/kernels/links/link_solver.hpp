@@ -8,8 +8,7 @@
 
 namespace calor::detail {
 
-template <class Real>
-struct LinkedBox;
+struct LinkMatrix;
 
 /// A right side whose entries are all below this counts as 0.
 inline constexpr double least_right_side = 1e-300;
@@ -36,7 +35,7 @@ struct Accuracy {
   }
 };
 
-/// Solves (ground + the links' matrix) x = r. A new solver for bodies derives from this.
+/// Solves with a symmetric `LinkMatrix`. A new solver for bodies derives from this.
 class LinkSolver {
  public:
   virtual ~LinkSolver() = default;
@@ -54,8 +53,8 @@ class LinkSolver {
   virtual void note(Change change) = 0;
 
   /// May use `residual` up.
-  virtual SolveOutcome solve(const LinkedBox<double>& box, const double* ground,
-                             Buffer<double>& residual, Buffer<double>& x, Accuracy wanted) = 0;
+  virtual SolveOutcome solve(const LinkMatrix& matrix, Buffer<double>& residual, Buffer<double>& x,
+                             Accuracy wanted) = 0;
 
   /// Of a step whose shift, which is one over its length, changes.
   static Change change_between(double shift, double other) {

@@ -22,6 +22,12 @@ struct LinkUpdate {
   const Real* base = nullptr;
   const Real* own = nullptr;
   const Real* scale = nullptr;
+
+  /// The same from a later cell on.
+  [[nodiscard]] LinkUpdate from(std::size_t cell) const {
+    const auto later = [cell](auto* array) { return array == nullptr ? array : array + cell; };
+    return {later(out), factor, later(base), later(own), later(scale)};
+  }
 };
 
 /// The update of one row, to whose first cell all the pointers point.
@@ -96,15 +102,13 @@ struct LinkRow {
   void run_cells(std::size_t first, std::size_t count) const {
     LinkRow part = *this;
     part.length = count;
-    const auto shift = [&](auto*& array) { array += array != nullptr ? first : 0; };
-    for (const Real** array :
-         {&part.centre, &part.along, &part.update.base, &part.update.own, &part.update.scale})
-      shift(*array);
+    part.centre += first;
+    part.along += first;
     for (std::size_t side = 0; side < sides; ++side) {
-      shift(part.links[side]);
-      shift(part.beside[side]);
+      part.links[side] += first;
+      part.beside[side] += first;
     }
-    shift(part.update.out);
+    part.update = update.from(first);
     run_vectorised<Real>(part);
   }
 
@@ -127,22 +131,6 @@ struct LinkRow {
   }
 };
 
-/// The rows of a box, in tasks of about a block of cells each.
-struct RowTasks {
-  std::size_t length;
-  std::size_t rows;
-  std::size_t share = divide_up(block_length, length);
-
-  template <class Real>
-  explicit RowTasks(const LinkedBox<Real>& box)
-      : length{box.length()}, rows{box.cells() / length} {}
-
-  [[nodiscard]] std::size_t count() const { return divide_up(rows, share); }
-  [[nodiscard]] IndexRange rows_of(std::size_t task) const {
-    return {task * share, std::min(rows, (task + 1) * share)};
-  }
-};
-
 template <class Real>
 void sweep_rows(const LinkedBox<Real>& box, IndexRange part, const Real* in,
                 const LinkUpdate<Real>& update) {
@@ -153,28 +141,9 @@ void sweep_rows(const LinkedBox<Real>& box, IndexRange part, const Real* in,
     LinkRow<Real> row{
         box, number / rows, number % rows, true,
         [&](std::size_t plane, std::size_t line) { return in + (plane * rows + line) * length; }};
-    const auto mine = [&](auto* array) {
-      return array == nullptr ? array : array + number * length;
-    };
-    row.update = {mine(update.out), update.factor, mine(update.base), mine(update.own),
-                  mine(update.scale)};
+    row.update = update.from(number * length);
     row.run_live(box, number);
   }
-}
-
-/// Updates the whole box, with threads.
-template <class Real>
-void sweep_links(const LinkedBox<Real>& box, const Real* in, const LinkUpdate<Real>& update) {
-  const RowTasks tasks{box};
-  run_tasks(tasks.count(), box.cells(),
-            [&](std::size_t task) { sweep_rows(box, tasks.rows_of(task), in, update); });
-}
-
-/// out = own * in + sign * inflow, cell by cell. With the ground as `own` and a sign of -1 this is
-/// the network's matrix times `in`. No `own` counts as 0.
-inline void apply_links(const LinkedBox<double>& box, const double* own, double sign,
-                        const double* in, double* out) {
-  sweep_links(box, in, {out, sign, own != nullptr ? in : nullptr, own});
 }
 
 }  // namespace calor::detail

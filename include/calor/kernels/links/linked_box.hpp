@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstddef>
+#include <span>
 
 namespace calor::detail {
 
@@ -28,7 +29,7 @@ struct LinkedBox {
 
   void find_repeats() {
     for (std::size_t axis = 0; axis < dimension; ++axis)
-      repeats[axis] = RepeatedRows{links[axis], length()};
+      repeats[axis] = RepeatedRows{std::span<const Real>{links[axis]}, length()};
   }
 
   /// Whether any link wraps around.
@@ -76,16 +77,7 @@ struct LinkedBox {
   }
 };
 
-/// The sum of each cell's links.
-inline Buffer<double> link_sums_of(const LinkedBox<double>& box) {
-  Buffer<double> sums(box.cells());
-  for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-    sums[flat] = box.link_sum(cell, flat);
-  });
-  return sums;
-}
-
-/// The sum of link * (neighbour - cell) for one cell. The plain twin of `sweep_links`.
+/// The sum of link * (neighbour - cell) for one cell. The plain twin of `sweep_rows`.
 template <class Real>
 Real plain_inflow(const LinkedBox<Real>& box, const Real* in, std::size_t cell) {
   Real inflow = 0;

@@ -2,30 +2,13 @@
 
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/links/link_sweep.hpp>
+#include <calor/kernels/links/linear_network.hpp>
 #include <calor/kernels/machine/window.hpp>
 
 #include <algorithm>
 #include <cstddef>
 
 namespace calor::detail {
-
-/// C dT/dt = -(ground + the links' matrix) T.
-struct BoxNetwork {
-  LinkedBox<double> box;
-  Buffer<double> ground;    // W/K
-  Buffer<double> capacity;  // J/K
-  bool has_odd_ring = false;
-  bool has_loose_part = false;  // which nothing ties to the ground
-
-  [[nodiscard]] double largest_diagonal() const {
-    double largest = 0;
-    for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-      largest = std::max(largest, (box.link_sum(cell, flat) + ground[flat]) / capacity[flat]);
-    });
-    return largest;
-  }
-};
 
 /// Bounds a network's fastest rate from above, within 1.5 %.
 ///
@@ -36,14 +19,14 @@ struct BoxNetwork {
 class FastestRate {
  public:
   /// Stops as soon as the bound is below `enough`. It starts from the vector of the last call.
-  double bound(const BoxNetwork& network, double enough, const Window& window) {
+  double bound(const LinearNetwork& network, double enough, const Window& window) {
     const std::size_t size = network.capacity.size();
     if (x_.size() != size) x_.assign(size, 1);
     next_.resize(size);
-    own_.resize(size);
-    for_each_index(network.box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-      own_[flat] = 2 * network.box.link_sum(cell, flat) + std::max(network.ground[flat], 0.0);
-    });
+    own_.assign(size, 0);
+    network.links.for_each_side(
+        [&](std::size_t cell, std::size_t, double link) { own_[cell] += link; });
+    for (std::size_t i = 0; i < size; ++i) own_[i] = 2 * own_[i] + std::max(network.ground[i], 0.0);
     double upper = unbounded;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       const double lower = multiply(network, own_, 1, x_, window);
@@ -55,7 +38,7 @@ class FastestRate {
       const double scale = 1 / largest_in(next_, window);
       for (std::size_t i = 0; i < size; ++i) x_[i] = std::max(scale * next_[i], 1e-100);
     }
-    return network.has_odd_ring ? std::min(upper, signed_estimate(network, window)) : upper;
+    return network.may_have_odd_ring ? std::min(upper, signed_estimate(network, window)) : upper;
   }
 
  private:
@@ -68,10 +51,10 @@ class FastestRate {
   }
 
   /// next = (own x + sign * inflow) / capacity. Returns the Rayleigh quotient.
-  double multiply(const BoxNetwork& network, const Buffer<double>& own, double sign,
+  double multiply(const LinearNetwork& network, const Buffer<double>& own, double sign,
                   Buffer<double>& x, const Window& window) {
     window.refresh(x.data());
-    apply_links(network.box, own.data(), sign, x.data(), next_.data());
+    network.links.sweep(x.data(), {next_.data(), sign, x.data(), own.data()});
     double above = 0;
     double below = 0;
     window.for_each_own([&](std::size_t i) {
@@ -86,7 +69,7 @@ class FastestRate {
   /// An odd ring has no such colouring, and the bound can be a third too high. After this many
   /// steps on the true matrix, modes 1 % below the fastest have lost a factor of 1e17 in energy to
   /// it.
-  double signed_estimate(const BoxNetwork& network, const Window& window) {
+  double signed_estimate(const LinearNetwork& network, const Window& window) {
     for (std::size_t i = 0; i < own_.size(); ++i) {
       own_[i] =
           std::sin(square(static_cast<double>(i % 100003) + 0.5)) / std::sqrt(network.capacity[i]);

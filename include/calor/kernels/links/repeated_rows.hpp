@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <vector>
 
 namespace calor::detail {
@@ -17,7 +18,7 @@ class RepeatedRows {
   RepeatedRows() = default;
 
   template <class Real>
-  RepeatedRows(const Buffer<Real>& values, std::size_t length) : first_(values.size() / length) {
+  RepeatedRows(std::span<const Real> values, std::size_t length) : first_(values.size() / length) {
     const auto are_equal = [&](std::size_t one, std::size_t other) {
       return std::memcmp(&values[one * length], &values[other * length], length * sizeof(Real)) ==
              0;

@@ -3,8 +3,8 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/ladder/elimination.hpp>
 #include <calor/kernels/links/conjugate_gradients.hpp>
+#include <calor/kernels/links/link_matrix.hpp>
 #include <calor/kernels/links/link_solver.hpp>
-#include <calor/kernels/links/link_sweep.hpp>
 
 #include <algorithm>
 #include <array>
@@ -12,23 +12,14 @@
 #include <numeric>
 #include <vector>
 
-// Networks in which a few links are not symmetric. Every flow still leaves one cell and enters
-// another, so the matrix's columns add up to the ground.
+// Solves with a matrix in which a few links are not symmetric.
 namespace calor::detail {
 
-/// A flow of `forward * x[first] - backward * x[second]` from a cell to the next along an axis.
-struct SkewLink {
-  std::size_t first = 0;
-  std::size_t second = 0;
-  std::size_t axis = 0;
-  double forward = 0;
-  double backward = 0;
-};
-
-/// Solves on an open line of cells directly. `skews`, in rising order, take the place of the box's
-/// links. Uses `residual` up.
-inline void solve_line(const LinkedBox<double>& box, const std::vector<SkewLink>& skews,
-                       const double* ground, Buffer<double>& residual, Buffer<double>& x) {
+/// Solves on an open line of cells directly. Its skew links must be in rising order. Uses
+/// `residual` up.
+inline void solve_line(const LinkMatrix& matrix, Buffer<double>& residual, Buffer<double>& x) {
+  const auto& [links, ground, skews] = matrix;
+  const LinkedBox<double>& box = links.box();
   auto skew = skews.begin();
   double grounding = 0;
   double load = 0;
@@ -37,7 +28,8 @@ inline void solve_line(const LinkedBox<double>& box, const std::vector<SkewLink>
     double backward = forward;
     if (skew != skews.end() && skew->first == i) {
       forward = skew->forward;
-      backward = (skew++)->backward;
+      backward = skew->backward;
+      ++skew;
     }
     const Eliminated step = eliminated(grounding + ground[i], forward, backward);
     x[i] = (load + residual[i]) * step.inverse_pivot;
@@ -48,15 +40,14 @@ inline void solve_line(const LinkedBox<double>& box, const std::vector<SkewLink>
   for (std::size_t i = x.size() - 1; i-- > 0;) x[i] += residual[i] * x[i + 1];
 }
 
-/// Solves on any box by generalised conjugate residuals. The box holds a symmetric stand-in for
-/// each skew link, and a solve on it is the preconditioner.
+/// Generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983). A solve with the skew
+/// links' stand-ins is the preconditioner.
 class SkewSolver {
  public:
   /// The relative accuracy is that of the residual. The absolute one, in the energy norm, is met
   /// once a correction is that small.
-  SolveOutcome solve(LinkSolver& symmetric, const LinkedBox<double>& box,
-                     const std::vector<SkewLink>& skews, const double* ground,
-                     Buffer<double>& residual, Buffer<double>& x, Accuracy wanted) {
+  SolveOutcome solve(LinkSolver& symmetric, const LinkMatrix& matrix, Buffer<double>& residual,
+                     Buffer<double>& x, Accuracy wanted) {
     std::fill(x.begin(), x.end(), 0.0);
     const double unit = normalise(residual);
     if (unit == 0) return {};
@@ -70,22 +61,16 @@ class SkewSolver {
       auto& [move, product] = directions_[slot];
       product = residual;
       const SolveOutcome correction =
-          symmetric.solve(box, ground, product, move, {1e-3, wanted.absolute / unit});
+          symmetric.solve(matrix.symmetric(), product, move, {1e-3, wanted.absolute / unit});
       if (correction.is_indefinite) return correction;
-      apply_links(box, ground, -1.0, move.data(), product.data());
-      for (const SkewLink& link : skews) {
-        const double stand_in = box.links[link.axis][link.first];
-        const double flow = (link.forward - stand_in) * move[link.first] -
-                            (link.backward - stand_in) * move[link.second];
-        product[link.first] += flow;
-        product[link.second] -= flow;
-      }
+      matrix.apply(move.data(), product.data());
       for (std::size_t j = 0; j < slot; ++j) {
         const double overlap = dot(product, directions_[j].product) / squares_[j];
         add(-overlap, directions_[j].move, move);
         add(-overlap, directions_[j].product, product);
       }
-      const double square = squares_[slot] = dot(product, product);
+      const double square = dot(product, product);
+      squares_[slot] = square;
       if (!is_finite(square) || square == 0) break;
       const double length = dot(product, residual) / square;
       add(length * unit, move, x);

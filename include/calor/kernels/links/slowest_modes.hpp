@@ -5,9 +5,8 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/jacobi_modes.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
-#include <calor/kernels/links/islands.hpp>
+#include <calor/kernels/links/linear_network.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
-#include <calor/kernels/links/rate_bounds.hpp>
 
 #include <algorithm>
 #include <concepts>
@@ -25,7 +24,7 @@ namespace calor::detail {
 /// takes no part.
 class SlowestModes {
  public:
-  explicit SlowestModes(const BoxNetwork& network)
+  explicit SlowestModes(const LinearNetwork& network)
       : network_{network}, pinned_{network.ground}, work_(pinned_.size()) {
     find_floating();
   }
@@ -68,25 +67,22 @@ class SlowestModes {
   /// An island with no ground has a mode of rate 0. That is taken out of every field, and one of
   /// its cells is tied for the solves.
   void find_floating() {
-    const LinkedBox<double>& box = network_.box;
-    Islands islands{box.cells()};
-    for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-      box.for_each_link(cell, flat, [&](std::size_t other, double link) {
-        if (link > 0) islands.join(flat, other);
-      });
-    });
-    for (std::size_t i = 0; i < box.cells(); ++i) work_[islands.island_of(i)] += network_.ground[i];
-    island_numbers_.assign(box.cells(), tied);
-    for (std::size_t i = 0; i < box.cells(); ++i) {
+    Islands islands = network_.islands();
+    const Field link_sums = network_.links.sums();
+    for (std::size_t i = 0; i < network_.size(); ++i)
+      work_[islands.island_of(i)] += network_.ground[i];
+    island_numbers_.assign(network_.size(), tied);
+    for (std::size_t i = 0; i < network_.size(); ++i) {
       const std::size_t first = islands.island_of(i);
       live_cells_ += network_.capacity[i] > 0 ? 1U : 0U;
       if (work_[first] > 0 || network_.capacity[i] == 0) continue;
       if (i == first) {
         island_numbers_[i] = static_cast<std::uint32_t>(floating_.size());
         floating_.push_back(0);
-        pinned_[i] = box.link_sum(index_at(box.shape, i), i);
+        pinned_[i] = link_sums[i];
       }
-      floating_[island_numbers_[i] = island_numbers_[first]] += network_.capacity[i];
+      island_numbers_[i] = island_numbers_[first];
+      floating_[island_numbers_[i]] += network_.capacity[i];
     }
   }
 
@@ -114,7 +110,7 @@ class SlowestModes {
 
   Field smoothed(Field load) {
     Field field(load.size());
-    if (!solver_.solve(network_.box, pinned_.data(), load, field, {1e-2}).converged)
+    if (!solver_.solve({network_.links, pinned_.data()}, load, field, {1e-2}).converged)
       fail("a solve for the slowest decay rates did not converge; use less extreme conductivities");
     return field;
   }
@@ -128,7 +124,7 @@ class SlowestModes {
 
   /// The residual's energy over the mode's, which is about the relative error of the rate.
   double error_of(const Field& mode, double rate, Field& correction) {
-    apply_links(network_.box, network_.ground.data(), -1.0, mode.data(), work_.data());
+    network_.matrix().apply(mode.data(), work_.data());
     for (std::size_t i = 0; i < mode.size(); ++i) work_[i] -= rate * network_.capacity[i] * mode[i];
     correction = smoothed(work_);
     return std::abs(dot_product(work_.data(), correction.data(), work_.size())) / rate;
@@ -153,7 +149,7 @@ class SlowestModes {
       if (norm <= (pass == 0 ? 1e-14 : 0.5) * before) return;
     }
     for (double& value : field) value /= norm;
-    apply_links(network_.box, network_.ground.data(), -1.0, field.data(), work_.data());
+    network_.matrix().apply(field.data(), work_.data());
     basis_.push_back(std::move(field));
     stiffness_.emplace_back();
     for (std::size_t j = 0; j < basis_.size(); ++j) {
@@ -174,7 +170,7 @@ class SlowestModes {
 
   static constexpr std::uint32_t tied = ~std::uint32_t{0};
 
-  const BoxNetwork& network_;
+  const LinearNetwork& network_;
   PreconditionedSolver<> solver_;
   Field pinned_;  // the ground
   Field work_;

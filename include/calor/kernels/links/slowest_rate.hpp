@@ -2,8 +2,8 @@
 
 #include <calor/core/error.hpp>
 #include <calor/kernels/dense/extent.hpp>
+#include <calor/kernels/links/linear_network.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
-#include <calor/kernels/links/rate_bounds.hpp>
 
 #include <concepts>
 #include <cstddef>
@@ -12,21 +12,21 @@ namespace calor::detail {
 
 /// By inverse iteration, until it changes by less than 1e-6 of itself. Rates that lie too close to
 /// tell apart soon are also too close to matter: the change after n solves is below 1 / n^2.
-inline double slowest_rate(const BoxNetwork& network) {
+inline double slowest_rate(const LinearNetwork& network) {
   const Interval grounds = extent_of(network.ground.data(), network.ground.size()).range;
   if (network.has_loose_part || grounds.size() == 0) return 0;
   PreconditionedSolver<> solver;
-  Buffer<double> mode(network.capacity.size(), 1);
-  for_each_index(network.box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-    if (network.ground[flat] == 0 && network.box.link_sum(cell, flat) == 0)
-      mode[flat] = 0;  // a void
-  });
+  Buffer<double> mode = network.links.sums();
+  for (std::size_t i = 0; i < mode.size(); ++i) {
+    const bool is_void = network.ground[i] == 0 && mode[i] == 0;
+    mode[i] = is_void ? 0 : 1;
+  }
   Buffer<double> load = mode;
   Buffer<double> next = mode;
   double rate = unbounded;
   for (int solve = 0; solve < 2000; ++solve) {
     for (std::size_t i = 0; i < mode.size(); ++i) load[i] = network.capacity[i] * mode[i];
-    if (!solver.solve(network.box, network.ground.data(), load, next, {1e-7}).converged) break;
+    if (!solver.solve(network.matrix(), load, next, {1e-7}).converged) break;
     const Interval range = extent_of(next.data(), next.size()).range;
     if (grounds.low < 0 && range.low < -1e-4 * range.high)
       fail("this state has no slowest decay: it is unstable, as on the way to a thermal runaway");

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <calor/kernels/links/link_sweep.hpp>
-#include <calor/kernels/links/sparse_matrix.hpp>
+#include <calor/kernels/links/link_matrix.hpp>
 
 #include <Eigen/SparseCholesky>
 
@@ -12,44 +11,30 @@
 
 namespace calor::detail {
 
-/// Eigen's sparse Cholesky factors of (ground + the links' matrix). `apply` does not allocate.
+/// Eigen's sparse Cholesky factors of a symmetric matrix. `apply` does not allocate.
 class SparseFactors {
  public:
   /// Returns false at a pivot of 0.
-  bool rebuild(const LinkedBox<double>& box, const double* ground) {
-    std::vector<LowerEntry> entries;
-    entries.reserve((box.dimension + 1) * box.cells());
-    for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-      double diagonal = ground[flat];
-      box.for_each_link(cell, flat, [&](std::size_t other, double link) {
-        diagonal += link;
-        if (link > 0 && other < flat)
-          entries.push_back({static_cast<int>(flat), static_cast<int>(other), -link});
-      });
-      // The last digits keep a nearly floating body's pivots positive; the iteration makes up for
-      // them. A cell with no diagonal is a void.
-      entries.push_back({static_cast<int>(flat), static_cast<int>(flat),
-                         diagonal != 0 ? diagonal * (1 + 1e-15) : 1});
-    });
-    const auto matrix = lower_triangle<Matrix>(entries, box.cells());
+  bool rebuild(const LinkMatrix& matrix) {
+    const Sparse lower = lower_triangle_of(matrix);
     // Copies of a stepper share their factors until one of them needs others.
     if (factors_.use_count() != 1) {
       factors_ = std::make_shared<Factors>();
-      factors_->analyzePattern(matrix);
+      factors_->analyzePattern(lower);
     }
-    factors_->factorize(matrix);
+    factors_->factorize(lower);
     if (factors_->info() != Eigen::Success) return false;
     const auto pivots = factors_->vectorD();
-    inverse_pivots_.assign(pivots.data(), pivots.data() + box.cells());
+    inverse_pivots_.assign(pivots.data(), pivots.data() + matrix.size());
     for (double& pivot : inverse_pivots_) pivot = 1 / pivot;
-    ordered_.resize(box.cells());
+    ordered_.resize(matrix.size());
     return true;
   }
 
   /// L has a diagonal of ones, which Eigen does not store.
   void apply(const double* residual, double* correction) {
     const int* const order = factors_->permutationP().indices().data();
-    const Matrix& lower = factors_->matrixL().nestedExpression();
+    const Sparse& lower = factors_->matrixL().nestedExpression();
     const int* const starts = lower.outerIndexPtr();
     const int* const rows = lower.innerIndexPtr();
     const double* const values = lower.valuePtr();
@@ -69,8 +54,29 @@ class SparseFactors {
   }
 
  private:
-  using Matrix = Eigen::SparseMatrix<double>;
-  using Factors = Eigen::SimplicialLDLT<Matrix, Eigen::Lower, DegreeOrdering>;
+  using Sparse = Eigen::SparseMatrix<double>;
+  using Factors = Eigen::SimplicialLDLT<Sparse>;
+
+  static Sparse lower_triangle_of(const LinkMatrix& matrix) {
+    std::vector<Eigen::Triplet<double>> entries;
+    entries.reserve((matrix.links.dimension() + 1) * matrix.size());
+    std::vector<double> diagonal(matrix.ground, matrix.ground + matrix.size());
+    matrix.links.for_each_side([&](std::size_t cell, std::size_t other, double link) {
+      diagonal[cell] += link;
+      if (link > 0 && other < cell)
+        entries.emplace_back(static_cast<int>(cell), static_cast<int>(other), -link);
+    });
+    // The last digits keep a nearly floating body's pivots positive; the iteration makes up for
+    // them. A cell with no diagonal is a void.
+    int size = 0;
+    for (const double entry : diagonal) {
+      entries.emplace_back(size, size, entry != 0 ? entry * (1 + 1e-15) : 1);
+      ++size;
+    }
+    Sparse lower(size, size);
+    lower.setFromTriplets(entries.begin(), entries.end());
+    return lower;
+  }
 
   std::shared_ptr<Factors> factors_;
   Buffer<double> inverse_pivots_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/error.hpp>
-#include <calor/kernels/links/link_sweep.hpp>
+#include <calor/kernels/links/link_matrix.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -41,23 +41,25 @@ struct LinkGraph {
   }
 };
 
-inline LinkGraph graph_of(const LinkedBox<double>& box, const double* ground) {
-  const std::size_t sides = 2 * box.dimension;
-  if (box.cells() > LinkGraph::none / sides)
-    fail("multigrid takes at most ", LinkGraph::none / sides, " cells, not ", box.cells());
+inline LinkGraph graph_of(const LinkMatrix& matrix) {
+  const std::size_t sides = 2 * matrix.links.dimension();
+  if (matrix.size() > LinkGraph::none / sides)
+    fail("multigrid takes at most ", LinkGraph::none / sides, " cells, not ", matrix.size());
   LinkGraph graph;
-  graph.links.reserve(sides * box.cells());
-  graph.starts.reserve(box.cells() + 1);
-  graph.ground.reserve(box.cells());
-  for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-    box.for_each_link(cell, flat, [&](std::size_t other, double strength) {
-      if (strength > 0)
-        graph.links.push_back({static_cast<LinkGraph::Node>(other), static_cast<float>(strength)});
-    });
+  graph.links.reserve(sides * matrix.size());
+  graph.starts.reserve(matrix.size() + 1);
+  graph.ground.reserve(matrix.size());
+  const auto end_node = [&] {
+    const double ground = matrix.ground[graph.size()];
     // A void is left to the smoother, as if it were tied to ground.
-    graph.end_node(ground[flat] == 0 && graph.links.size() == graph.starts.back() ? 1
-                                                                                  : ground[flat]);
+    graph.end_node(ground == 0 && graph.links.size() == graph.starts.back() ? 1 : ground);
+  };
+  matrix.links.for_each_side([&](std::size_t cell, std::size_t other, double strength) {
+    if (cell > graph.size()) end_node();
+    if (strength > 0)
+      graph.links.push_back({static_cast<LinkGraph::Node>(other), static_cast<float>(strength)});
   });
+  end_node();
   return graph;
 }
 

@@ -140,13 +140,13 @@ class BoxMultigrid {
   }
 
   void hand_over(const WeightedBox& box) {
-    LinkedBox<double> links{3, box.shape, {}};
+    std::vector<LinkedBox<double>> boxes{{3, box.shape, {}}};
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      links.links[axis].assign(box.links[axis].begin(), box.links[axis].end());
-      links.links[axis].resize(box.cells());
+      boxes[0].links[axis].assign(box.links[axis].begin(), box.links[axis].end());
+      boxes[0].links[axis].resize(box.cells());
     }
     for (Buffer<double>& each : rest_vectors_) each.assign(box.ground.begin(), box.ground.end());
-    rest_.rebuild(links, rest_vectors_[0].data());
+    rest_.rebuild({Links<double>{std::move(boxes)}, rest_vectors_[0].data()});
   }
 
   /// Makes a level's correction from its residual.

@@ -17,9 +17,9 @@ namespace calor::detail {
 class GraphMultigrid {
  public:
   /// Cannot fail, and so returns true.
-  bool rebuild(const LinkedBox<double>& box, const double* ground) {
+  bool rebuild(const LinkMatrix& matrix) {
     levels_.clear();
-    for (LinkGraph graph = graph_of(box, ground); graph.size() > 0;) {
+    for (LinkGraph graph = graph_of(matrix); graph.size() > 0;) {
       Coarsening next = graph.links.empty() ? Coarsening{} : coarsened(graph);
       if (next.graph.size() == graph.size()) next = {};
       levels_.emplace_back(std::move(graph), std::move(next.group_of), !levels_.empty());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/machine/rows.hpp>
 #include <calor/kernels/machine/simd.hpp>
 #include <calor/kernels/machine/threads.hpp>
 
@@ -46,24 +47,25 @@ class LocalTerms {
 
   LocalTerms() = default;
 
-  LocalTerms(const std::vector<Run>& runs, std::size_t rows, std::size_t length)
-      : length_{length}, starts_(runs.empty() ? 0 : rows + 2) {
+  LocalTerms(const std::vector<Run>& runs, const RowLayout& layout)
+      : starts_(runs.empty() ? 0 : layout.rows() + 2) {
     const auto for_each_piece = [&](const auto& visit) {
       for (Run rest : runs) {
         while (rest.count > 0) {
-          Run piece = rest;
-          piece.count = std::min(rest.count, length - rest.first % length);
-          visit(piece, rest.first / length);
+          const Rows row = layout.row_at(rest.first);
+          Piece piece{rest, rest.first - row.first};
+          piece.count = std::min(rest.count, row.length - piece.column);
+          visit(piece, row.number);
           rest.first += piece.count;
           rest.count -= piece.count;
           rest.value += rest.is_spread ? piece.count : 0;
         }
       }
     };
-    for_each_piece([&](const Run&, std::size_t row) { ++starts_[row + 2]; });
+    for_each_piece([&](const Piece&, std::size_t row) { ++starts_[row + 2]; });
     for (std::size_t row = 2; row < starts_.size(); ++row) starts_[row] += starts_[row - 1];
     runs_.resize(runs.empty() ? 0 : starts_.back());
-    for_each_piece([&](const Run& piece, std::size_t row) { runs_[starts_[row + 1]++] = piece; });
+    for_each_piece([&](const Piece& piece, std::size_t row) { runs_[starts_[row + 1]++] = piece; });
   }
 
   [[nodiscard]] bool touches(std::size_t first_row, std::size_t count) const {
@@ -84,8 +86,8 @@ class LocalTerms {
   template <class Real>
   void add(const Row<Real>& row, double factor, const double* values) const {
     for (std::size_t i = starts_[row.number]; i < starts_[row.number + 1]; ++i) {
-      const Run& run = runs_[i];
-      const std::size_t first = run.first - row.number * length_;
+      const Piece& run = runs_[i];
+      const std::size_t first = run.column;
       const std::size_t begin = std::max(first, row.columns.begin) - row.columns.begin;
       const std::size_t end =
           std::clamp(first + run.count, row.columns.begin, row.columns.end) - row.columns.begin;
@@ -109,9 +111,13 @@ class LocalTerms {
   }
 
  private:
-  std::size_t length_ = 0;
+  /// What a run has in one row.
+  struct Piece : Run {
+    std::size_t column = 0;  // of its first cell
+  };
+
   std::vector<std::size_t> starts_;  // by row
-  std::vector<Run> runs_;
+  std::vector<Piece> runs_;
 };
 
 }  // namespace calor::detail

@@ -2,7 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/functions/chebyshev_fit.hpp>
-#include <calor/kernels/links/skew_solver.hpp>
+#include <calor/kernels/links/link_matrix.hpp>
 #include <calor/network/drives.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/local_inputs.hpp>
@@ -29,7 +29,7 @@ class Balance {
   Balance(const Network& network, AnyCells start, bool has_enthalpy)
       : tables{network, start, has_enthalpy},
         touched(network.variable_materials.size()),
-        box{links_of<double>(network)},
+        links{links_of<double>(network)},
         potential(network.cells()),
         conductivity(network.cells(), 1),
         power(network.cells()),
@@ -50,21 +50,17 @@ class Balance {
         flows += source.runs[i].count;
       }
     }
-    const bool is_mixed = !network.substance_numbers.empty() && !touched.empty();
-    const CellSizes sizes = cell_sizes(network);
-    for (std::size_t axis = 0; is_mixed && axis < box.dimension; ++axis) {
-      for_each_pair(network, sizes, axis, {0, RowTasks{box}.rows}, [&](CellPair pair) {
-        if (!network.cuts[axis].empty() || is_joint(network, pair))
-          pair = as_cut(network, axis, pair);
+    if (!network.substance_numbers.empty() && !touched.empty()) {
+      for_each_pair(network, [&](const CellPair& pair, const LinkName& name) {
         if (!is_joint(network, pair) || pair.area == 0) return;
-        skews.push_back({pair.flat, pair.next, axis});
-        joints.push_back({pair.area, pair.depths, pair.contact});
+        skews.push_back({name});
+        joints.push_back({pair.area, pair.depths, network.contact(pair)});
         runs.push_back({pair.flat, 1, flows, true, 1});
         runs.push_back({pair.next, 1, flows++, true, -1});
       });
     }
     flows_.resize(flows);
-    flow_terms_ = {runs, network.cells() / box.length(), box.length()};
+    flow_terms_ = {runs, links.layout()};
   }
 
   /// All of the user's signals are read here.
@@ -147,14 +143,14 @@ class Balance {
   }
 
   /// Writes the power of some rows into a field. Threads may call it for different rows.
-  void write_power(IndexRange rows, double* out) const {
-    sweep_rows<double>(box, rows, potential.data(), {out});
-    for (std::size_t number = rows.begin; number < rows.end; ++number) {
-      double* const cells = out + number * box.length();
+  void write_power(const Rows& rows, double* out) const {
+    links.sweep(rows, potential.data(), {out});
+    for (std::size_t i = 0; i < rows.count; ++i) {
+      const std::size_t first = rows.first + i * rows.length;
       const LocalTerms::Row<double> row{
-          number, {0, box.length()}, &potential[number * box.length()], cells, nullptr};
-      if (flow_terms_.touches(number, 1)) flow_terms_.add(row, 1, flows_.data());
-      if (sources_->terms.touches(number, 1)) sources_->terms.add(row, 1, sources_->values());
+          rows.number + i, {0, rows.length}, &potential[first], out + first, nullptr};
+      if (flow_terms_.touches(row.number, 1)) flow_terms_.add(row, 1, flows_.data());
+      if (sources_->terms.touches(row.number, 1)) sources_->terms.add(row, 1, sources_->values());
     }
   }
 
@@ -214,8 +210,8 @@ class Balance {
   bool has_slopes_of_jumps = true;
   PropertyTables tables;
   std::vector<Touched> touched;  // by variable material
-  LinkedBox<double> box;         // the constant links; 0 at a joint
-  std::vector<SkewLink> skews;   // the slopes of the joints' flows, by axis and then by cell
+  Links<double> links;           // the constant ones; 0 at a joint
+  std::vector<SkewLink> skews;   // the slopes of the joints' flows, in the order of `for_each_pair`
   std::vector<Joint> joints;     // one for each of those
   Buffer<double> potential;
   Buffer<double> conductivity;  // the potential's slope by temperature
@@ -284,9 +280,9 @@ class Balance {
   }
 
   void find_power() {
-    const RowTasks tasks{box};
-    run_tasks(tasks.count(), power.size(),
-              [&](std::size_t task) { write_power(tasks.rows_of(task), power.data()); });
+    const std::vector<Rows>& tasks = links.tasks();
+    run_tasks(tasks.size(), power.size(),
+              [&](std::size_t task) { write_power(tasks[task], power.data()); });
   }
 
   void note_side(const Network& network, std::size_t flat, double temperature, bool is_held) {

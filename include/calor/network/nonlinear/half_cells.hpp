@@ -76,14 +76,15 @@ inline HalfCell half_cell_of(const Network& network, const PropertyTables& table
   HalfCell half{network, tables, element.cell, axis, element.depth, cells[element.cell]};
   const auto may_rise = [&](std::size_t part) { return network.parts[part].may_rise(); };
   if (std::none_of(surface.parts.begin(), surface.parts.end(), may_rise)) return half;
-  const CellIndex<3>& shape = network.window.shape;
-  CellIndex<3> inner = index_at(shape, element.cell);
+  const Block& block = network.block_of(surface);
+  const CellIndex<3>& shape = block.window.shape;
+  CellIndex<3> inner = index_at(shape, element.cell - block.first);
   const std::size_t own = inner[axis];
   inner[axis] = side_of(surface.face) == 0 ? own + 1 : own - 1;
   if (inner[axis] >= shape[axis]) return half;
-  const std::size_t other = flat_index(shape, inner);
+  const std::size_t other = block.first + flat_index(shape, inner);
   if (network.substance_number(other) != network.substance_number(element.cell)) return half;
-  const AnyAxis& line = network.mesh.axis(axis);
+  const AnyAxis& line = block.mesh.axis(axis);
   const double share = element.depth / std::abs(line.centre(own) - line.centre(inner[axis]));
   const double level = half.level + share * (half.level - half.potential(cells[other]).integral);
   half.side_guess = half.table != nullptr ? half.table->inverse(level) : level;
@@ -271,8 +272,9 @@ class SurfaceSolver {
       Asked& asked = asked_[i];
       if (asked.surface != &surface) {
         const std::size_t axis = axis_of(surface.face);
-        const std::size_t end = first_cell_on(network.window.whole, surface.face)[axis];
-        asked = {&surface, {0, network.mesh.axis(axis).width(end)}};
+        const Block& block = network.block_of(surface);
+        const std::size_t end = first_cell_on(block.window.whole, surface.face)[axis];
+        asked = {&surface, {0, block.mesh.axis(axis).width(end)}};
       }
       const EndCell cell{half.strength * half.slope,
                          surface.points.empty() ? asked.cell.width : 2 * half.depth};

@@ -19,7 +19,7 @@ class RateCeiling {
   RateCeiling(const Network& network, const Balance& balance, const Buffer<double>& sizes)
       : of_shapes_(network.variable_materials.size() + 1),
         known_(network.variable_materials.size()) {
-    Buffer<double> sums = link_sums_of(balance.box);
+    Buffer<double> sums = balance.links.sums();
     const auto add = [&](std::size_t cell, std::size_t axis, double area, double depth) {
       sums[cell] += area * network.substance(cell).conductivity[axis] / depth;
     };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/kernels/links/rate_bounds.hpp>
+#include <calor/kernels/links/linear_network.hpp>
 #include <calor/network/nonlinear/balance.hpp>
 
 #include <algorithm>
@@ -19,30 +19,27 @@ class SymmetricSlopes {
   /// Writes the stand-in, and sets `skews`. With `is_bound`, none of its links is weaker than the
   /// true one in either direction.
   void links_into(const Network& network, const Balance& balance, bool is_bound,
-                  LinkedBox<double>& symmetric) {
+                  Links<double>& symmetric) {
     skews = balance.skews;
     find_scales(network, balance);
-    symmetric = balance.box;
+    symmetric = balance.links;
     if (skews.empty()) return;
-    symmetric.repeats = {};
-    for (std::size_t axis = 0; axis < symmetric.dimension; ++axis) {
-      for (std::size_t flat = 0; flat < network.cells(); ++flat)
-        symmetric.links[axis][flat] *= scale(network, flat);
-    }
+    symmetric.scale([&](std::size_t flat) { return scale(network, flat); });
     for (SkewLink& link : skews) {
       link.forward *= scale(network, link.first);
       link.backward *= scale(network, link.second);
-      symmetric.links[link.axis][link.first] = is_bound ? std::max(link.forward, link.backward)
-                                                        : std::sqrt(link.forward * link.backward);
+      link.stand_in = is_bound ? std::max(link.forward, link.backward)
+                               : std::sqrt(link.forward * link.backward);
+      symmetric.set_strength(link, link.stand_in);
     }
   }
 
   /// A symmetric network whose rates are those of small departures from the field: exactly within
   /// a material, and from above across joints.
   void rates_into(const Network& network, const Balance& balance, const double* field,
-                  const Buffer<double>& sizes, BoxNetwork& rates) {
-    links_into(network, balance, true, rates.box);
-    rates.has_odd_ring = has_odd_ring(network.mesh);
+                  const Buffer<double>& sizes, LinearNetwork& rates) {
+    links_into(network, balance, true, rates.links);
+    rates.may_have_odd_ring = may_have_odd_ring(network);
     rates.has_loose_part = network.loose_solid != nullptr;
     rates.ground.resize(network.cells());
     rates.capacity.resize(network.cells());

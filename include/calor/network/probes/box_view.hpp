@@ -19,7 +19,9 @@ struct BoxView {
   const Network* network;
 
   [[nodiscard]] const CellGeometry<Axis, Dim>& grid() const { return *cells; }
-  [[nodiscard]] bool is_periodic(std::size_t axis) const { return network->mesh.periodic[axis]; }
+  [[nodiscard]] bool is_periodic(std::size_t axis) const {
+    return network->box().mesh.periodic[axis];
+  }
 
   [[nodiscard]] double half(const CellIndex<Dim>& /*cell*/, Face face) const {
     const std::size_t axis = axis_of(face);
@@ -65,7 +67,7 @@ template <std::size_t Dim>
 double box_temperature(const CellGeometry<Axis, Dim>& cells, const Network& network,
                        const Snapshot& state, const Point<3>& point) {
   const BoxView<Dim> view{&cells, &network};
-  BoxMeasurement<Dim> measurement{cells.shape(), {&network.window, &state}};
+  BoxMeasurement<Dim> measurement{cells.shape(), {&network.box().window, &state}};
   CellNodes{view, point}.emit_all(measurement);
   return measurement.terms.sum.value();
 }
@@ -75,7 +77,7 @@ double box_inflow(const CellGeometry<Axis, Dim>& cells, const Network& network,
                   const Snapshot& state, Face face) {
   if (const std::optional<double> flow = shared_inflow(network, state, face)) return *flow;
   const BoxView<Dim> view{&cells, &network};
-  BoxMeasurement<Dim> measurement{cells.shape(), {&network.window, &state}};
+  BoxMeasurement<Dim> measurement{cells.shape(), {&network.box().window, &state}};
   for_each_in_block(cells_on(cells.shape(), face), [&](const CellIndex<Dim>& cell) {
     emit_inflow(view, cell, face, 1, measurement);
   });

@@ -19,19 +19,21 @@ void emit_network_reading(const LinearView& view, const LocalReading& reading, d
   const Network& network = *view.network;
   const CellIndex<3>& cell = reading.cell;
   if (reading.kind == Kind::heating) {
-    sink.input(reading.source->input, network.source_point(network.window.flat_of(cell)), weight);
+    sink.input(reading.source->input, network.source_point(network.box().window.flat_of(cell)),
+               weight);
     if (reading.source->is_exchange) sink.cell(cell, -weight);
     return;
   }
   const bool is_flow = reading.kind == Kind::surface_flow || reading.kind == Kind::joint_flow;
   if (!is_flow) sink.cell(cell, weight);
   // A side is warmer than the centre by the flux that enters, over the half cell's conductance.
-  const std::array<double, 3>& k = network.substance(network.window.flat_of(cell)).conductivity;
+  const std::array<double, 3>& k =
+      network.substance(network.box().window.flat_of(cell)).conductivity;
   if (reading.kind == Kind::joint_flow || reading.kind == Kind::joint_temperature) {
     const CellPair& joint = *reading.joint;
     weight *= strength_of(network, reading.number, joint) *
               (is_flow ? joint.area : joint.depths[0] / k[reading.number]);
-    sink.cell(index_at(network.window.shape, joint.next), weight);
+    sink.cell(index_at(network.box().window.shape, joint.next), weight);
     return sink.cell(cell, -weight);
   }
   const Surface& surface = *reading.surface;
@@ -39,21 +41,21 @@ void emit_network_reading(const LinearView& view, const LocalReading& reading, d
   weight *= is_flow ? element.area : element.depth / k[axis_of(surface.face)];
   sink.cell(cell, -weight * element.conductance);
   view.emit_inputs(surface, reading.number, surface.ties_of(reading.number),
-                   network.mesh.centre(cell), weight, sink);
+                   network.box().mesh.centre(cell), weight, sink);
 }
 
 template <class>
 double measure_selection(const Network& network, Snapshot state, const Query& query) {
   // A rank reads its neighbours' cells from a copy whose halo is up to date.
-  std::vector<double> copy(network.window.ranks != nullptr ? network.cells() : 0);
+  std::vector<double> copy(network.share.ranks != nullptr ? network.cells() : 0);
   for (std::size_t flat = 0; flat < copy.size(); ++flat) copy[flat] = state.cells[flat];
-  network.window.refresh(copy.data());
+  network.share.refresh(copy.data());
   if (!copy.empty()) state.cells = copy.data();
-  Window with_halo = network.window;
+  Window with_halo = network.box().window;
   with_halo.ranks = nullptr;
   const LinearView view{&network.geometry()};
   Measurement measurement{&with_halo, &state};
-  return tally(*view.network, network.window, query, [&](const LocalReading& reading) {
+  return tally(*view.network, network.box().window, query, [&](const LocalReading& reading) {
     measurement.sum = {};
     emit_reading(view, reading, 1, measurement);
     return measurement.sum.value();
@@ -65,8 +67,8 @@ double measure_selection(const Network& network, Snapshot state, const Query& qu
 inline double share_of_rank(const Network& network, const Snapshot& state, const Query& query) {
   if (query.is_selection()) fail("the ranks must read a part or a box together");
   const LinearView view{&network.geometry()};
-  CellBlock<3> block = network.window.block();
-  Measurement measurement{&network.window, &state};
+  CellBlock<3> block = network.box().window.block();
+  Measurement measurement{&network.box().window, &state};
   if (query.kind == Query::Kind::temperature) {
     const CellNodes nodes{view, query.point, query.home_cell()};
     bool has_terms = false;
@@ -79,11 +81,11 @@ inline double share_of_rank(const Network& network, const Snapshot& state, const
     // A rank has terms if it lies on the face, or across the seam from it.
     const std::size_t axis = axis_of(query.face);
     const std::size_t side = side_of(query.face);
-    const std::array touches{block.first[axis] == 0,
-                             block.first[axis] + block.shape[axis] == network.window.whole[axis]};
+    const std::array touches{block.first[axis] == 0, block.first[axis] + block.shape[axis] ==
+                                                         network.box().window.whole[axis]};
     if (!touches[side] && !(view.is_periodic(axis) && touches[1 - side])) return 0;
     block.first[axis] = 0;
-    block.shape[axis] = network.window.whole[axis];
+    block.shape[axis] = network.box().window.whole[axis];
   }
   emit_terms(view, query, block, measurement);
   return measurement.sum.value();
@@ -91,14 +93,14 @@ inline double share_of_rank(const Network& network, const Snapshot& state, const
 
 template <class>
 double measure_linear(const Network& network, const Snapshot& state, const Query& query) {
-  if (network.window.ranks != nullptr) return share_of_rank(network, state, query);
+  if (network.share.ranks != nullptr) return share_of_rank(network, state, query);
   if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
   if (query.kind == Query::Kind::heat_flow) {
     if (const std::optional<double> flow = shared_inflow(network, state, query.face)) return *flow;
   }
   if (query.kind == Query::Kind::temperature) {
     const LinearView view{&network};
-    Measurement measurement{&network.window, &state};
+    Measurement measurement{&network.box().window, &state};
     CellNodes{view, query.point, query.home_cell()}.emit_all(measurement);
     return measurement.sum.value();
   }

@@ -16,17 +16,17 @@ struct LinearView {
 
   const Network* network;
 
-  [[nodiscard]] const Mesh& grid() const { return network->mesh; }
+  [[nodiscard]] const Mesh& grid() const { return network->box().mesh; }
   [[nodiscard]] bool is_periodic(std::size_t axis) const { return grid().periodic[axis]; }
 
   /// Whether a void lies beyond the side of a cell that is not on that face.
   [[nodiscard]] bool faces_void(const CellIndex<3>& cell, Face face) const {
-    return !network->voids.empty() && network->is_void(network->window.flat_of(
-                                          neighbour_of(network->window.whole, cell, face)));
+    return !network->voids.empty() && network->is_void(network->box().window.flat_of(
+                                          neighbour_of(network->box().window.whole, cell, face)));
   }
 
   [[nodiscard]] double half(const CellIndex<3>& cell, Face face) const {
-    return network->half_conductance(cell, network->window.flat_of(cell), face);
+    return network->half_conductance(cell, network->box().window.flat_of(cell), face);
   }
 
   [[nodiscard]] double link(const CellIndex<3>& cell, Face face) const {
@@ -38,7 +38,7 @@ struct LinearView {
   void for_each_element_on(const CellIndex<3>& cell, Face face, const Visit& visit) const {
     for (const Surface& surface : network->surfaces) {
       if (surface.face != face || surface.is_cut) continue;
-      if (const auto number = surface.number_on(network->window.flat_of(cell)))
+      if (const auto number = surface.number_on(network->box().window.flat_of(cell)))
         visit(surface, *number, surface.element(*number).area / grid().area(cell, face));
     }
   }
@@ -95,7 +95,7 @@ struct Measurement {
 template <std::size_t Axes>
 double linear_temperature(const Network& network, const Snapshot& state, const Point<3>& point) {
   const LinearView view{&network};
-  Measurement measurement{&network.window, &state};
+  Measurement measurement{&network.box().window, &state};
   CellNodes<LinearView, Axes>{view, point}.emit_all(measurement);
   return measurement.sum.value();
 }

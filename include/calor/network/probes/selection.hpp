@@ -22,11 +22,11 @@ class SelectionWalker {
   SelectionWalker(const Network& network, const Query& query, const CellBlock<3>& own,
                   const Visit& visit)
       : network_{network},
-        mesh_{network.mesh},
+        mesh_{network.box().mesh},
         query_{query},
         own_{own},
         visit_{visit},
-        box_{network.mesh, query.region},
+        box_{network.box().mesh, query.region},
         cells_{box_.cells_among(own)} {
     for (std::size_t axis = 0; axis < 3 && query.subject == Subject::solid; ++axis) {
       const std::size_t first = std::max(cells_.first[axis], query.cells.first[axis]);
@@ -67,8 +67,8 @@ class SelectionWalker {
   }
 
   [[nodiscard]] bool is_selected(const CellIndex<3>& cell) const {
-    if (!CellBlock<3>{{}, network_.window.whole}.contains(cell)) return false;
-    const std::size_t flat = network_.window.flat_of(cell);
+    if (!CellBlock<3>{{}, network_.box().window.whole}.contains(cell)) return false;
+    const std::size_t flat = network_.box().window.flat_of(cell);
     return query_.subject == Subject::solid ? network_.substance_number(flat) == query_.part
                                             : !network_.is_void(flat);
   }
@@ -92,7 +92,7 @@ class SelectionWalker {
 
   void read_cell(const CellIndex<3>& cell) {
     if (!is_selected(cell)) return;
-    const std::size_t flat = network_.window.flat_of(cell);
+    const std::size_t flat = network_.box().window.flat_of(cell);
     const auto part =
         box_.part_of(cell, [&](const CellIndex<3>& higher) { return is_selected(higher); });
     if (!part) return;
@@ -122,7 +122,7 @@ class SelectionWalker {
         const bool goes_on =
             end != (side == 0 ? box_.range(axis).low : box_.range(axis).high) &&
             is_selected(other) &&
-            (flat_axis == 3 || reading_.surface->number_on(network_.window.flat_of(other)));
+            (flat_axis == 3 || reading_.surface->number_on(network_.box().window.flat_of(other)));
         if (!goes_on) places[axis][counts[axis]++] = end;
       }
     }
@@ -159,12 +159,13 @@ class SelectionWalker {
 
   void read_joints(const CellIndex<3>& cell) {
     if (!is_selected(cell)) return;
-    const std::size_t flat = network_.window.flat_of(cell);
+    const std::size_t flat = network_.box().window.flat_of(cell);
     for (std::size_t side = 0; side < 2 * mesh_.dimension; ++side) {
       const auto face = static_cast<Face>(side);
       const CellIndex<3> other = beside(cell, side / 2, side % 2);
-      if (!CellBlock<3>{{}, network_.window.whole}.contains(other) || is_selected(other)) continue;
-      const std::size_t next = network_.window.flat_of(other);
+      if (!CellBlock<3>{{}, network_.box().window.whole}.contains(other) || is_selected(other))
+        continue;
+      const std::size_t next = network_.box().window.flat_of(other);
       const double share = share_of_side(cell, face);
       if (network_.is_void(next) || share == 0) continue;
       const auto turn = [&](CellPair& pair) {
@@ -203,7 +204,7 @@ class SelectionWalker {
             network_.substance_number(element.cell) != query_.part)
           continue;
         const CellIndex<3> cell =
-            network_.window.cell_at(index_at(network_.window.shape, element.cell));
+            network_.box().window.cell_at(index_at(network_.box().window.shape, element.cell));
         if (own_.contains(cell)) read_element(surface, element, cell);
       }
     }
@@ -233,7 +234,7 @@ class SelectionWalker {
       for (std::size_t i = 0; source.heater == query_.part && i < source.runs.size(); ++i) {
         const HeatedRun& run = source.runs[i];
         for (std::size_t flat = run.first; flat < run.first + run.count; ++flat) {
-          const CellIndex<3> cell = index_at(network_.window.shape, flat);
+          const CellIndex<3> cell = index_at(network_.box().window.shape, flat);
           if (!cells_.contains(cell)) continue;
           double share = 1;
           for (std::size_t axis = 0; axis < 3; ++axis)

@@ -15,7 +15,7 @@ namespace calor::detail {
 /// differs from place to place.
 inline std::optional<double> shared_inflow(const Network& network, const Snapshot& state,
                                            Face face) {
-  if (network.mesh.periodic[axis_of(face)]) return {};
+  if (network.box().mesh.periodic[axis_of(face)]) return {};
   AccurateSum sum;
   for (const Surface& surface : network.surfaces) {
     if (surface.face != face) continue;
@@ -37,13 +37,13 @@ inline std::optional<double> shared_inflow(const Network& network, const Snapsho
 }
 
 inline double mean_temperature(const Network& network, const Snapshot& state) {
-  const Mesh& mesh = network.mesh;
+  const Mesh& mesh = network.box().mesh;
   const std::size_t row_axis = mesh.dimension - 1;
-  const std::size_t length = network.window.shape[row_axis];
+  const std::size_t length = network.box().window.shape[row_axis];
   const double share = 1 / whole_volume(mesh);
   AccurateSum sum;
   for (std::size_t first = 0; first < network.cells(); first += length) {
-    const CellIndex<3> cell = index_at(network.window.shape, first);
+    const CellIndex<3> cell = index_at(network.box().window.shape, first);
     double weight = share;
     for (std::size_t axis = 0; axis < row_axis; ++axis) weight *= mesh.extent(axis, cell[axis]);
     for (std::size_t i = 0; i < length; ++i)

@@ -15,28 +15,23 @@
 
 namespace calor::detail {
 
-/// Whether sparse factors would cost more than iterations. Their fill grows with the square of the
-/// smallest cross-section.
-inline bool is_too_large_to_factor(const LinkedBox<double>& box, std::size_t states) {
-  const std::size_t section = box.cells() / std::max({box.shape[0], box.shape[1], box.shape[2]});
-  return section >= 100 && states > (box.dimension == 3 ? small_body : 5 * small_body);
+/// Whether sparse factors would cost more than iterations.
+inline bool is_too_large_to_factor(const Links<double>& links, std::size_t states) {
+  return links.cross_section() >= 100 &&
+         states > (links.dimension() == 3 ? small_body : 5 * small_body);
 }
 
 /// False if there are so many that their modes would fill the memory.
 inline bool find_floating_parts(LargeBody& body) {
-  const auto& [box, ground, capacity, has_odd_ring, has_loose_part] = body.network;
-  if (!has_loose_part && *std::max_element(ground.begin(), ground.end()) > 0) return true;
-  Islands islands{body.size()};
-  for_each_index(box.shape, [&, &links = box](const CellIndex<3>& cell, std::size_t flat) {
-    links.for_each_link(cell, flat, [&](std::size_t other, double link) {
-      if (link > 0) islands.join(flat, other);
-    });
-  });
+  const Buffer<double>& ground = body.network.ground;
+  if (!body.network.has_loose_part && *std::max_element(ground.begin(), ground.end()) > 0)
+    return true;
+  Islands islands = body.network.islands();
   std::vector<double> ties(body.size());
   std::vector<double> heats(body.size());
   for (std::size_t cell = 0; cell < body.size(); ++cell) {
     ties[islands.island_of(cell)] += ground[cell];
-    heats[islands.island_of(cell)] += capacity[cell];
+    heats[islands.island_of(cell)] += body.network.capacity[cell];
   }
   for (std::size_t first = 0; first < body.size(); ++first) {
     if (heats[first] == 0 || ties[first] > 0) continue;
@@ -50,7 +45,7 @@ inline bool find_floating_parts(LargeBody& body) {
 }
 
 /// `all` is the network's.
-inline std::optional<LargeBody> large_body_of(const Network& network, BoxNetwork all) {
+inline std::optional<LargeBody> large_body_of(const Network& network, LinearNetwork all) {
   LargeBody body{std::move(all)};
   fill_voids(network, body.network.capacity, 0.0);
   for (std::size_t cell = 0; !network.voids.empty() && cell < body.size(); ++cell) {

@@ -51,7 +51,8 @@ inline Legend legend_for(const Network& network, std::span<const Query> outputs)
   legend.channels = shared;
   ChannelLists& channels = *shared;
   const PartList& list = *network.assembly;
-  const bool is_plane = network.mesh.dimension == 2 && network.mesh.curvature() == Curvature{};
+  const bool is_plane =
+      network.dimension() == 2 && network.blocks.front().mesh.curvature() == Curvature{};
   const char* const watts = is_plane ? "W/m" : "W";
   for (const Part& part : list.parts) {
     for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
@@ -72,7 +73,7 @@ inline Legend legend_for(const Network& network, std::span<const Query> outputs)
     channels.inputs.push_back(std::move(channel));
   }
   for (const Query& query : outputs)
-    channels.outputs.push_back(output_channel(query, network.mesh.dimension, watts));
+    channels.outputs.push_back(output_channel(query, network.dimension(), watts));
   number_repeats(channels.inputs);
   number_repeats(channels.outputs);
   return legend;

@@ -37,8 +37,8 @@ struct OutputRow {
 inline void add_linear_output(const Network& network, const Query& query, Eigen::Index row,
                               Ports& ports) {
   const LinearView view{&network};
-  OutputRow sink{&network.window, &ports, row};
-  if (!query.is_selection()) return emit_terms(view, query, network.window.block(), sink);
+  OutputRow sink{&network.box().window, &ports, row};
+  if (!query.is_selection()) return emit_terms(view, query, network.box().window.block(), sink);
   add_selection(network, query, row, ports, [&](const LocalReading& reading) {
     emit_reading(view, reading, reading.weight, sink);
   });
@@ -67,17 +67,17 @@ LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs
 
 template <class>
 NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs) {
-  BoxNetwork all = box_network_of(*body.network);
+  LinearNetwork all = linear_network_of(*body.network);
   SparseNetwork sparse;
   sparse.capacity.assign(all.capacity.begin(), all.capacity.end());
   sparse.ground.assign(all.ground.begin(), all.ground.end());
-  sparse.links.reserve(all.box.dimension * all.box.cells());
-  for_each_listed_link(all.box, [&](std::size_t first, std::size_t second, double conductance) {
+  sparse.links.reserve(all.links.dimension() * all.size());
+  all.links.for_each_link([&](std::size_t first, std::size_t second, double conductance) {
     sparse.links.push_back({first, second, conductance});
   });
   Ports ports = linear_ports(body, outputs);
   drop_voids(*body.network, sparse, ports);
-  if (is_too_large_to_factor(all.box, sparse.capacity.size())) {
+  if (is_too_large_to_factor(all.links, sparse.capacity.size())) {
     if (auto large = large_body_of(*body.network, std::move(all)))
       sparse.large = std::make_shared<const LargeBody>(std::move(*large));
   }

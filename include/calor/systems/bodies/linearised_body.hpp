@@ -84,7 +84,7 @@ class Lineariser {
         slopes.ground.back() +=
             balance_.power[cell] * slope(cells_[cell], 1, capacity) / capacity();
     }
-    for_each_listed_link(balance_.box, [&](std::size_t first, std::size_t second, double strength) {
+    balance_.links.for_each_link([&](std::size_t first, std::size_t second, double strength) {
       slopes.links.push_back(
           {first, second, strength * conductivity[first], strength * conductivity[second]});
     });
@@ -102,7 +102,7 @@ class Lineariser {
     const NonlinearView view{network(), balance_.tables, state};
     const auto value = [&] { return read(view, state); };
     for (const CellIndex<3>& cell : cells) {
-      const std::size_t flat = network().window.flat_of(cell);
+      const std::size_t flat = network().box().window.flat_of(cell);
       ports.c.emplace_back(row, to_index(flat), slope(cells_[flat], 1, value));
     }
     for (std::size_t input = 0; input < network().numbered_inputs; ++input)
@@ -119,10 +119,10 @@ class Lineariser {
       CellIndex<3> cell = nodes.home();
       for (std::size_t axis = 0; axis < 3; ++axis) {
         const Face face =
-            face_of(axis, point[axis] < network().mesh.centre(nodes.home())[axis] ? 0 : 1);
-        if ((node >> axis & 1U) != 0) cell = neighbour_of(network().window.whole, cell, face);
+            face_of(axis, point[axis] < network().box().mesh.centre(nodes.home())[axis] ? 0 : 1);
+        if ((node >> axis & 1U) != 0) cell = neighbour_of(network().box().window.whole, cell, face);
       }
-      if (!network().is_void(network().window.flat_of(cell)) &&
+      if (!network().is_void(network().box().window.flat_of(cell)) &&
           std::count(cells.begin(), cells.end(), cell) == 0)
         cells.push_back(cell);
     }
@@ -137,13 +137,13 @@ class Lineariser {
       case Kind::point:
         return cells_around(reading.point, &cell);
       case Kind::side_flow: {
-        const CellIndex<3> other = neighbour_of(network().window.whole, cell, reading.side);
+        const CellIndex<3> other = neighbour_of(network().box().window.whole, cell, reading.side);
         if (touches_boundary(LinearView{&network()}, cell, reading.side) || other == cell) break;
         return {cell, other};
       }
       case Kind::joint_temperature:
       case Kind::joint_flow:
-        return {cell, index_at(network().window.shape, reading.joint->next)};
+        return {cell, index_at(network().box().window.shape, reading.joint->next)};
       case Kind::cell:
       case Kind::surface_temperature:
       case Kind::surface_flow:
@@ -157,7 +157,7 @@ class Lineariser {
     if (network().form != Form::nonlinear) return add_linear_output(network(), query, row, ports);
     add_selection(network(), query, row, ports, [&](const LocalReading& reading) {
       if (reading.kind == LocalReading::Kind::cell)
-        return OutputRow{&network().window, &ports, row}.cell(reading.cell, reading.weight);
+        return OutputRow{&network().box().window, &ports, row}.cell(reading.cell, reading.weight);
       const auto read = [&](const NonlinearView& view, const Snapshot& state) {
         return reading.weight * value_of(reading, view, state);
       };

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/kernels/links/link_sweep.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/probes/selection.hpp>
@@ -67,21 +66,11 @@ template <class Add>
 void add_selection(const Network& network, const Query& query, Eigen::Index row, Ports& ports,
                    const Add& add) {
   const std::size_t first = ports.c.size();
-  const double factor = for_each_reading(network, network.window, query, add);
+  const double factor = for_each_reading(network, network.box().window, query, add);
   for (std::size_t i = first; i < ports.c.size(); ++i)
     ports.c[i] = {row, ports.c[i].col(), factor * ports.c[i].value()};
   for (std::size_t input = 0; input < ports.d.columns; ++input)
     ports.d(to_size(row), input) *= factor;
-}
-
-/// Calls `visit(first, second, strength)` once for each link that is not 0.
-template <class Visit>
-void for_each_listed_link(const LinkedBox<double>& box, const Visit& visit) {
-  for_each_index(box.shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-    box.for_each_link(cell, flat, [&](std::size_t other, double strength) {
-      if (other > flat && strength > 0) visit(flat, other, strength);
-    });
-  });
 }
 
 }  // namespace calor::detail

@@ -34,7 +34,7 @@ class FilmedBody {
       fail("compact_model needs a steady state, but nothing ties \"", network_->loose_solid,
            "\" to a temperature");
     }
-    large_.network = box_network_of(*network_);
+    large_.network = linear_network_of(*network_);
     fill_voids(*network_, large_.network.capacity, 0.0);
   }
 

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <calor/kernels/links/sparse_matrix.hpp>
 #include <calor/systems/plain/structures.hpp>
+
+#include <Eigen/OrderingMethods>
 
 #include <algorithm>
 #include <cstddef>
@@ -78,21 +79,21 @@ struct EliminationPlan {
   }
 
  private:
-  template <class Network, class Index = int>
+  template <class Network>
   void order_by_degree(const Network& network) {
     const std::size_t size = network.capacity.size();
     if (size + 2 * network.links.size() > std::size_t{1} << 30U)
       fail("a body of ", size, " cells is too large to factor; take a coarser grid");
-    std::vector<LowerEntry> entries;
+    const auto count = static_cast<int>(size);
+    std::vector<Eigen::Triplet<double>> entries;
     entries.reserve(size + network.links.size());
-    for (int cell = 0; cell < static_cast<int>(size); ++cell) entries.push_back({cell, cell, 1});
-    for (const auto& link : network.links) {
-      entries.push_back({static_cast<int>(std::max(link.first, link.second)),
-                         static_cast<int>(std::min(link.first, link.second)), 1});
-    }
-    typename Eigen::AMDOrdering<Index>::PermutationType cells;
-    DegreeOrdering{}(
-        lower_triangle<Eigen::SparseMatrix<double, Eigen::ColMajor, Index>>(entries, size), cells);
+    for (int cell = 0; cell < count; ++cell) entries.emplace_back(cell, cell, 1);
+    for (const auto& link : network.links)
+      entries.emplace_back(static_cast<int>(link.first), static_cast<int>(link.second), 1);
+    Eigen::SparseMatrix<double> pattern(count, count);
+    pattern.setFromTriplets(entries.begin(), entries.end());
+    Eigen::AMDOrdering<int>::PermutationType cells;
+    Eigen::AMDOrdering<int>{}(pattern, cells);
     node_of.resize(size);
     for (std::size_t k = 0; k < size; ++k) node_of[to_size(cells.indices().data()[k])] = k;
   }

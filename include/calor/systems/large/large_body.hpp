@@ -2,7 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/long_columns.hpp>
-#include <calor/kernels/links/rate_bounds.hpp>
+#include <calor/kernels/links/linear_network.hpp>
 #include <calor/kernels/separable/layering.hpp>
 #include <calor/systems/plain/structures.hpp>
 
@@ -18,7 +18,7 @@ namespace calor::detail {
 
 /// A `SparseNetwork` again, on its grid.
 struct LargeBody {
-  BoxNetwork network;                         // a void has no capacity
+  LinearNetwork network;                      // a void has no capacity
   std::vector<std::uint32_t> cells = {};      // of each state; none if there is no void
   std::optional<LayeredOperator> stack = {};  // if it can be solved directly
   /// For each part that nothing ties to a temperature: its mode, whose norm in the capacities is 1,
@@ -93,7 +93,8 @@ inline Matrix readings_of(std::span<const Load> loads, ColumnList fields) {
 /// For when the iterations have given up. Factors of a larger body would take hours.
 inline void require_factorable(const SparseNetwork& network) {
   if (!network.large) return;
-  if (network.capacity.size() > (network.large->network.box.dimension == 3 ? 300000U : 4000000U)) {
+  if (network.capacity.size() >
+      (network.large->network.links.dimension() == 3 ? 300000U : 4000000U)) {
     fail("iterations cannot resolve this result for a body of ", network.capacity.size(),
          " cells, which is too large to factor. Ask for less accuracy or a lower frequency, or use "
          "fewer cells or less extreme conductivities");

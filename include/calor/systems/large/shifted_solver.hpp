@@ -42,16 +42,16 @@ class ShiftedSolver {
     diagonal_ = *ground_;
     add_scaled(diagonal_.data(), shift, capacity().data(), size());
     // A balanced load sends nothing through such a tie.
-    for (std::size_t i = 0; shift == 0 && i < body_->anchors.size(); ++i) {
-      const std::size_t cell = body_->anchors[i];
-      diagonal_[cell] += box().link_sum(index_at(box().shape, cell), cell);
+    if (shift == 0 && !body_->anchors.empty()) {
+      const LongColumn link_sums = links().sums();
+      for (const std::size_t cell : body_->anchors) diagonal_[cell] += link_sums[cell];
     }
     iterative_.note(LinkSolver::Change::all);
   }
 
   /// losses = K field.
   void apply(const double* field, double* losses) const {
-    apply_links(box(), ground_->data(), -1.0, field, losses);
+    LinkMatrix{links(), ground_->data()}.apply(field, losses);
   }
 
   /// heat = C field.
@@ -82,7 +82,7 @@ class ShiftedSolver {
       return 1e-9;
     }
     spare_ = load;
-    const SolveOutcome outcome = iterative_.solve(box(), diagonal_.data(), spare_, x, wanted);
+    const SolveOutcome outcome = iterative_.solve({links(), diagonal_.data()}, spare_, x, wanted);
     has_failed_ = has_failed_ || !outcome.converged;
     return outcome.error;
   }
@@ -104,8 +104,10 @@ class ShiftedSolver {
       add_scaled(x.data(), 1, change.data(), size());
       apply(x.data(), residual.data());
       double lost = 0;
-      for (std::size_t i = 0; i < size(); ++i)
-        lost += residual[i] = load[i] - residual[i] - shift_ * capacity()[i] * x[i];
+      for (std::size_t i = 0; i < size(); ++i) {
+        residual[i] = load[i] - residual[i] - shift_ * capacity()[i] * x[i];
+        lost += residual[i];
+      }
       if (error * left <= relative * first && std::abs(lost) <= 10 * relative * throughput) break;
       if (!is_finite(error) || (pass > 0 && error >= before / 4)) {
         has_failed_ = !is_finite(error) || error > std::max(relative, 1e-9) * first;
@@ -123,17 +125,17 @@ class ShiftedSolver {
     solve_roughly(capacity(), lags, {0.05});
     double longest = 1e-300;
     double fastest = 0;
-    for_each_index(box().shape, [&](const CellIndex<3>& cell, std::size_t flat) {
-      if (capacity()[flat] == 0) return;
-      longest = std::max(longest, lags[flat]);
-      fastest =
-          std::max(fastest, (2 * box().link_sum(cell, flat) + (*ground_)[flat]) / capacity()[flat]);
-    });
+    const LongColumn link_sums = links().sums();
+    for (std::size_t i = 0; i < size(); ++i) {
+      if (capacity()[i] == 0) continue;
+      longest = std::max(longest, lags[i]);
+      fastest = std::max(fastest, (2 * link_sums[i] + (*ground_)[i]) / capacity()[i]);
+    }
     return {std::min(1 / longest, fastest), fastest};
   }
 
  private:
-  [[nodiscard]] const LinkedBox<double>& box() const { return body_->network.box; }
+  [[nodiscard]] const Links<double>& links() const { return body_->network.links; }
 
   const LargeBody* body_;
   const LongColumn* ground_;

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <calor/kernels/links/islands.hpp>
+#include <calor/kernels/links/link_matrix.hpp>
+
+#include <algorithm>
+#include <cstddef>
+
+namespace calor::detail {
+
+/// C dT/dt = -K T for a symmetric K, as numbers with no geometry.
+struct LinearNetwork {
+  Links<double> links;
+  Buffer<double> ground;           // W/K
+  Buffer<double> capacity;         // J/K
+  bool may_have_odd_ring = false;  // of links
+  bool has_loose_part = false;     // which nothing ties to the ground
+
+  [[nodiscard]] std::size_t size() const { return capacity.size(); }
+  [[nodiscard]] LinkMatrix matrix() const { return {links, ground.data()}; }
+
+  /// Of C^-1 K, in 1/s.
+  [[nodiscard]] double largest_diagonal() const {
+    const Buffer<double> sums = links.sums();
+    double largest = 0;
+    for (std::size_t i = 0; i < size(); ++i)
+      largest = std::max(largest, (sums[i] + ground[i]) / capacity[i]);
+    return largest;
+  }
+
+  [[nodiscard]] Islands islands() const {
+    Islands joined{size()};
+    links.for_each_link(
+        [&](std::size_t first, std::size_t second, double) { joined.join(first, second); });
+    return joined;
+  }
+};
+
+}  // namespace calor::detail
