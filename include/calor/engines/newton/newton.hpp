@@ -42,10 +42,7 @@ class Newton {
   /// inputs draw toward. Returns false if it finds no solution, or an unstable one.
   bool solve(const Network& network, StageEquations& equations, Interval& allowed, Guess guess) {
     start(network, equations, allowed, guess);
-    // A front moves by about a cell in an iteration.
-    const CellIndex<3>& shape = network.share.shape;
-    std::size_t most =
-        100 + std::min<std::size_t>(4 * std::max({shape[0], shape[1], shape[2]}), 400);
+    std::size_t most = most_iterations_on(network);
     const AtExit sharpen_jumps{[&] { equations.balance.blur = 0; }};
     while (is_finite(equations.heat.imbalance) && iterations_ < most) {
       if (follow_blur(network, equations)) continue;
@@ -95,6 +92,16 @@ class Newton {
   static constexpr double loosest_residual = 1e-7;
   /// Of the linear solves. Float's multigrid reaches the first in one pass.
   static constexpr Interval forcing_range{1e-6, 1e-3};
+  /// The forcing term is this share of the residual, which keeps the convergence quadratic. After a
+  /// forecast one move should be enough.
+  static constexpr double forcing_share = 0.1;
+  static constexpr double forcing_share_after_forecast = 1e-3;
+  /// A last move aims at this share of the imbalance that is accepted.
+  static constexpr double last_aim = 0.2;
+  /// A step's own error is about the square of its forecast's, or more. A solve may add this share.
+  static constexpr double share_of_step_error = 0.01;
+  /// Moves that fall by less than this factor have stalled.
+  static constexpr double stalled_fall = 0.5;
   /// A move of this many resolutions of a temperature may be the noise of a few operations.
   static constexpr double noisy_move = 512;
   /// Great contrasts magnify that noise by up to this much.
@@ -109,9 +116,20 @@ class Newton {
   /// A field that keeps overflowing is running away.
   static constexpr int most_overflows = 4;
   static constexpr int halvings_before_bold_move = 4;
+  static constexpr int bold_lengths = 3;  // the whole move, a half and a quarter, in turn
   static constexpr int most_halvings = 40;
   /// Of the fall in the imbalance that the linear model foretells (Armijo's condition).
   static constexpr double sufficient_decrease = 0.125;
+
+  /// A front moves by about a cell in an iteration, and may cross the body several times.
+  static std::size_t most_iterations_on(const Network& network) {
+    constexpr std::size_t on_any_body = 100;
+    constexpr std::size_t crossings = 4;
+    constexpr std::size_t longest_crossing = 100;  // cells; beyond that, shorter steps are cheaper
+    const CellIndex<3>& shape = network.share.shape;
+    return on_any_body +
+           crossings * std::min(std::max({shape[0], shape[1], shape[2]}), longest_crossing);
+  }
 
   void start(const Network& network, StageEquations& equations, Interval& allowed, Guess guess) {
     jacobian_.set_shift(equations.shift);
@@ -131,9 +149,9 @@ class Newton {
     acceptance_ = exact;
     note(equations);
     if (!guess.is_forecast) return;
-    // A step's own error is about the square of its forecast's, or more. This is a hundredth of it.
     const double loosening =
-        std::clamp(square(residual_) / 100, exact.heat_share, loosest_residual) / exact.heat_share;
+        std::clamp(share_of_step_error * square(residual_), exact.heat_share, loosest_residual) /
+        exact.heat_share;
     acceptance_ = {loosening * exact.heat_share, loosening * exact.field_share};
     note(equations);
   }
@@ -217,8 +235,9 @@ class Newton {
     recent_imbalances_[iterations_ % recent_imbalances_.size()] = before.imbalance;
     ++iterations_;
     // No more digits are asked for than the next residual can keep, or than the last one needs.
+    const double share = is_forecast ? forcing_share_after_forecast : forcing_share;
     const double forcing = forcing_range.nearest_to(
-        std::max((is_forecast ? 1e-3 : 0.1) * residual_, acceptance_.heat_share / residual_ / 5));
+        std::max(share * residual_, last_aim * acceptance_.heat_share / residual_));
     const int creeps_before = creeps_;
     if (!find_change(network, equations, {forcing, before.rounding_in_energy()})) return false;
     if (is_at_rest(equations)) {
@@ -232,7 +251,7 @@ class Newton {
     double fall = is_forecast ? equations.heat.imbalance / before.imbalance : 1;
     if (moves_.latest > 0 && moves_.latest < unbounded) fall = moved / moves_.latest;
     if (is_forecast) fall = std::max(fall, forcing_range.high);
-    moves_ = {moved, std::min(fall, 1.0), forcing, fall > 0.5 && iterations_ > 1};
+    moves_ = {moved, std::min(fall, 1.0), forcing, fall > stalled_fall && iterations_ > 1};
     allowed.include(equations.balance.drawn_to);
     return !(creeps_ > most_creeps && equations.shift > 0) && overflows_ <= most_overflows;
   }
@@ -309,7 +328,7 @@ class Newton {
       // circles.
       const bool is_bold = halvings == halvings_before_bold_move + bold_moves_ && !is_creeping &&
                            !goes_by_energy && !balance.undefined_at;
-      const double share = std::ldexp(1.0, is_bold ? -(bold_moves_ % 3) : -halvings);
+      const double share = std::ldexp(1.0, is_bold ? -(bold_moves_ % bold_lengths) : -halvings);
       cell_moves_.move(network, equations, change_, share, bounds);
       equations.evaluate(network);
       is_taken = is_bold ? is_defined() : is_better(share);

@@ -135,9 +135,10 @@ class StepChooser {
   /// The largest difference between two fields, or `unbounded` if one has overflowed.
   [[nodiscard]] double distance(const Walker& walker, const Level<Real>& first,
                                 const Level<Real>& second) const {
-    double largest = goal_.is_rough ? 0
-                                    : walker.hidden_gap(first.field.data(), second.field.data(),
-                                                        range_.width() / 10 + tolerance(0));
+    double largest = goal_.is_rough
+                         ? 0
+                         : walker.hidden_gap(first.field.data(), second.field.data(),
+                                             reach_beyond_peak * range_.width() + tolerance(0));
     window_.for_each_own([&](std::size_t i) {
       const auto difference = static_cast<double>(first.field[i] - second.field[i]);
       largest = is_finite(difference) ? std::max(largest, std::abs(difference)) : unbounded;
@@ -162,6 +163,17 @@ class StepChooser {
   /// taken to die away at `assumed_decay` a step.
   static constexpr double least_carried = 0.01;
   static constexpr double assumed_decay = 0.002;
+  /// A difference of this many roundings of a temperature may be noise, and no goal can be met that
+  /// is below the next.
+  static constexpr double noise_roundings = 4;
+  static constexpr double least_goal_roundings = 16;
+  /// Of the temperatures' range. Heat that hides in a latent peak counts at the capacity this far
+  /// away.
+  static constexpr double reach_beyond_peak = 0.1;
+  /// Halfway through a step, a cell may be off the straight path by this share of the change, or of
+  /// the goal.
+  static constexpr double bend_of_change = 0.1;
+  static constexpr double bend_of_goal = 0.5;
   /// A retake aims no lower than this many resolutions of a temperature.
   static constexpr double retake_floor = 4096;
   /// In place of a step's error over its allowance: so large that the next try is the shortest.
@@ -263,7 +275,7 @@ class StepChooser {
     plan.offsets = pulses_.offsets();
     StepNotes notes;
     if (!walk(walker, inputs, plan, level, carried_, notes, log)) return unbounded;
-    const double effect = distance(walker, carried_, whole_) - 4 * rounding(0);
+    const double effect = distance(walker, carried_, whole_) - noise_roundings * rounding(0);
     return std::clamp(effect, 0.0, unbounded / PulseFinder::looks) * PulseFinder::looks;
   }
 
@@ -288,7 +300,7 @@ class StepChooser {
     change = window_.largest(change);
     bend = window_.largest(bend);
     double goal = tolerance(change);
-    if (goal < 16 * rounding(change)) return rejected;
+    if (goal < least_goal_roundings * rounding(change)) return rejected;
     if (goal == 0) return 0;
     const double carried = is_carried_ ? distance(walker, carried_, whole_) : error_size_;
     // Rounding adds up like a random walk.
@@ -303,9 +315,10 @@ class StepChooser {
                 .change = change == 0 ? 1 : change / std::max(range_.width(), change),
                 .decay = is_carried_ ? std::max(0.0, 1 - carried / error_size_) : assumed_decay});
     // Steps that are far too long agree too, since both settle on the last input. The path's bend
-    // tells: it may be a tenth of the change, or half the goal.
-    return std::max(std::max(error_share(walker) * gap, unseen) / (allowed + 4 * rounding(change)),
-                    square(bend / std::max(change / 10, goal / 2)));
+    // tells.
+    return std::max(std::max(error_share(walker) * gap, unseen) /
+                        (allowed + noise_roundings * rounding(change)),
+                    square(bend / std::max(bend_of_change * change, bend_of_goal * goal)));
   }
 
   void accept(const Walker& walker, Level<Real>& level, const FineTime& end) {
