@@ -155,7 +155,10 @@ struct Figure {
       diagonal += square(cell[axis].width());
     }
     const double slack = half_length == unbounded ? 0 : std::sqrt(diagonal) / 2;
-    if (slack > 0) nearest = farthest = middle;
+    if (slack > 0) {
+      nearest = middle;
+      farthest = middle;
+    }
     const double height = magnitude(dot_of(moved(middle, -1, centre), direction));
     if (offset(round_wall, nearest).distance >= slack || height - slack >= half_length)
       return Cover::none;
@@ -175,7 +178,8 @@ Figure figure_of(const Box<Dim>& box, const char* name) {
            "\" must be finite and rise from its low corner to its high one, but its ",
            axis_name(axis), " runs from ", box.low[axis], " to ", box.high[axis], " m");
     }
-    figure.bounds[axis] = figure.flats[axis] = {box.low[axis], box.high[axis]};
+    figure.flats[axis] = {box.low[axis], box.high[axis]};
+    figure.bounds[axis] = figure.flats[axis];
   }
   return figure;
 }
@@ -204,8 +208,9 @@ inline Figure figure_of(const Cylinder& cylinder, const char* name) {
   for (double& along : span) along = magnitude(along) < 1e-11 * length ? 0 : along;
   const bool is_aligned = std::count(span.begin(), span.end(), 0.0) == 2;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    const double cosine = figure.direction[axis] =
+    const double cosine =
         span[axis] / (is_aligned && span[axis] != 0 ? magnitude(span[axis]) : length);
+    figure.direction[axis] = cosine;
     const double bulge = cylinder.radius * std::sqrt(std::max(0.0, 1 - cosine * cosine));
     figure.bounds[axis] = {std::min(cylinder.from[axis], cylinder.to[axis]) - bulge,
                            std::max(cylinder.from[axis], cylinder.to[axis]) + bulge};

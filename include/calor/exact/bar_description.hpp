@@ -70,7 +70,9 @@ BarEnd describe_end(const Type& boundary, Face face, EndCell cell, double conduc
              .gains = std::vector<double>(inputs)};
   int parts = 0;
   for_each_part(boundary, [&]<class Part>(const Part&, std::size_t i) {
-    if (!DrivenBoundary<Part> || (end.gains[first_input++] = ties[i].gain) == 0) return;
+    if (!DrivenBoundary<Part>) return;
+    end.gains[first_input++] = ties[i].gain;
+    if (ties[i].gain == 0) return;
     end.extension = std::max(end.extension, std::abs(ties[i].offset));
     ++parts;
   });

@@ -57,7 +57,8 @@ double gather_function(const Value& value, double level, double now, double rate
     breaks.push_back(span * part / 32);
     const double next = value(breaks.back());
     variation += std::abs(next - earlier);
-    largest = std::max(largest, std::abs(earlier = next));
+    largest = std::max(largest, std::abs(next));
+    earlier = next;
   }
   // The rounding of the function's values, and of the times at which it is read.
   const double noise = 4 * epsilon * rate * (largest * span + variation * std::abs(now));

@@ -99,7 +99,10 @@ inline double respond_to_panel(const DecadeResponse& response, const Samples& sa
   if (moments == DecadeResponse::Moments{}) return 0;
   double factorial = 1;
   double count = 1;
-  for (double& moment : moments) moment /= factorial *= ++count;
+  for (double& moment : moments) {
+    factorial *= ++count;
+    moment /= factorial;
+  }
   return response.to_moments(moments, difference(now, to) + radius, radius);
 }
 

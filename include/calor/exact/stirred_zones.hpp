@@ -37,8 +37,8 @@ inline std::vector<double> stirred_rises(const PlantDescription& plant, double i
   std::vector<double> departure(count);
   double upstream = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    upstream = field[i] =
-        rates[i] == 0 ? initial - inlet : (field[i] + through * upstream) / rates[i];
+    field[i] = rates[i] == 0 ? initial - inlet : (field[i] + through * upstream) / rates[i];
+    upstream = field[i];
     departure[i] = (initial - inlet) - field[i];
   }
   if (through == 0 || time == 0) {

@@ -186,7 +186,8 @@ inline void save_thermal_pins(const std::filesystem::path& path, const Names& na
     labels.push_back(names.inputs[input] + ": watts in" +
                      departure_from(legend, legend.inputs(), input) + ", temperature out" +
                      departure_from(legend, legend.outputs(), output));
-    has_input[input] = has_output[output] = true;
+    has_input[input] = true;
+    has_output[output] = true;
   }
   elements += insulated_starts(wanted.heaters, gains.drift, names.outputs.size());
   // Departures start from 0, which is the operating point.

@@ -66,7 +66,8 @@ class StreamPlant {
         detail::fail("a coupling must join two of the ", Count,
                      " streams, numbered from 0, but joins ", first, " and ", second);
       }
-      frame_.coupling[second][first] = frame_.coupling[first][second] += conductance.value();
+      frame_.coupling[first][second] += conductance.value();
+      frame_.coupling[second][first] = frame_.coupling[first][second];
     }
     detail::for_each_in(inlets_, [](const auto& value, std::size_t) {
       detail::check_signal(value, "an inlet temperature");

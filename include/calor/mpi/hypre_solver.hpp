@@ -75,7 +75,7 @@ class HypreSolver final : public LinkSolver {
     });
     outcome.size = scale * std::sqrt(std::abs(window_->window().sum(energy)));
     outcome.converged =
-        outcome.converged && close_balance(ground, load, x, wanted.goal_from(outcome.size));
+        outcome.converged && close_balance(matrix.ground, load, x, wanted.goal_from(outcome.size));
     return outcome;
   }
 

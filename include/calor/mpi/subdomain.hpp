@@ -34,7 +34,8 @@ class Subdomain final : public Ranks {
         shape_{block_.shape} {
     for (std::size_t axis = 0; axis < Dim; ++axis) {
       auto& [low, high] = neighbours_[axis];
-      low = high = MPI_PROC_NULL;
+      low = MPI_PROC_NULL;
+      high = MPI_PROC_NULL;
       if (split_.parts[axis] > 1)
         MPI_Cart_shift(topology_.get(), static_cast<int>(axis), 1, &low, &high);
       own_.first[axis] = low == MPI_PROC_NULL ? 0 : halo_;

@@ -50,8 +50,8 @@ void number_cells(Network& network, const NumberAt& number_at) {
                  [&](const CellIndex<3>& place, std::size_t flat) {
                    const Point<3> centre{sizes[0][place[0]].centre, sizes[1][place[1]].centre,
                                          sizes[2][place[2]].centre};
-                   const std::uint32_t number = network.substance_numbers[flat] =
-                       number_at(place, centre);
+                   const std::uint32_t number = number_at(place, centre);
+                   network.substance_numbers[flat] = number;
                    if (number < known) return;
                    known = number + 1;
                    const Substance& substance = network.substances[number];

@@ -97,7 +97,8 @@ class LocalInputs {
   /// Returns the number of its first value.
   std::size_t add_feed(const Feed& feed) {
     feeds_.push_back(feed);
-    return (values_a_step_ += feed.count) - feed.count;
+    values_a_step_ += feed.count;
+    return values_a_step_ - feed.count;
   }
 
   static void read_source(const Network& network, const Source& source, const Moment& at,

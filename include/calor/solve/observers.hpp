@@ -107,7 +107,8 @@ void run_observed([[maybe_unused]] const StepperType& stepper, const Clock& cloc
     if constexpr (std::is_void_v<decltype(run_until(next))>) {
       run_until(next);
     } else if (run_until(next)) {
-      run.end = end = clock.now();
+      end = clock.now();
+      run.end = end;
     }
   }
 }

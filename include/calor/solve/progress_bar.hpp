@@ -53,7 +53,10 @@ class ProgressBar {
     if (!is_visible_) return {};
     const double now = stepper.time();
     const double wall = wall_seconds();
-    if (now == run.start) started_ = looked_ = wall;
+    if (now == run.start) {
+      started_ = wall;
+      looked_ = wall;
+    }
     // Looking about ten times a second leaves long runs of steps for the fast path.
     if (wall - looked_ < redraw / 2) steps_ = std::min<std::size_t>(2 * steps_, 1U << 20U);
     looked_ = wall;

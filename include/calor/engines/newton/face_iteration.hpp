@@ -133,9 +133,10 @@ class FaceIteration {
 
   void tie_faces(const Network& network) {
     FaceTies ties{};
-    for (Side& side : sides_)
-      ties[number_of(side.face)] = side.tie =
-          std::max(0.0, (side.slopes.low + side.slopes.high) / 2);
+    for (Side& side : sides_) {
+      side.tie = std::max(0.0, (side.slopes.low + side.slopes.high) / 2);
+      ties[number_of(side.face)] = side.tie;
+    }
     const std::array<AxisOperator, 3> operators = axis_operators(network, ties);
     const std::size_t line_axis = SeparableSolver::longest_of(operators);
     const std::vector<KnownAxis> axes = known_axes(operators, line_axis);
@@ -160,8 +161,10 @@ class FaceIteration {
     balance.for_each_heated_cell(
         [&](std::size_t cell, double watts) { right_[cell] += watts / sizes[cell]; });
     for (Side& side : sides_) {
-      for (std::size_t i = 0; i < side.cells.size(); ++i)
-        right_[side.cells[i]] += side.loads[i] = load_on(side, i, sizes);
+      for (std::size_t i = 0; i < side.cells.size(); ++i) {
+        side.loads[i] = load_on(side, i, sizes);
+        right_[side.cells[i]] += side.loads[i];
+      }
     }
   }
 
@@ -180,7 +183,8 @@ class FaceIteration {
       for (std::size_t i = 0; i < side.cells.size(); ++i) {
         const double value = origin_ + side.work[i];
         moved = is_finite(value) ? std::max(moved, std::abs(value - side.values[i])) : unbounded;
-        range.include(side.values[i] = value);
+        side.values[i] = value;
+        range.include(value);
       }
     }
     return {moved, range};

@@ -68,7 +68,8 @@ class Clock {
   void tick_short(double time) {
     earlier_ += count_ + 1;
     count_ = 0;
-    origin_ = now_ = time;
+    origin_ = time;
+    now_ = time;
   }
 
   /// Whole steps of another length go on from now.

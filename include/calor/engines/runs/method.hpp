@@ -49,7 +49,8 @@ constexpr Method make_method() {
       pasts[slot][slot] = 1;
       continue;
     }
-    const Stage& stage = method.stages[slot] = stage_for<Scheme>(slot);
+    method.stages[slot] = stage_for<Scheme>(slot);
+    const Stage& stage = method.stages[slot];
     weights[slot][slot] = stage.implicit;
     method.reads_inputs[slot] = stage.implicit != 0;
     for (std::size_t j = 0; j < slot; ++j) {

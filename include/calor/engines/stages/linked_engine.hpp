@@ -52,7 +52,8 @@ class LinkedEngine final : public LinearEngine<Real> {
   [[nodiscard]] std::size_t depth() const override { return depth_; }
 
   void load(std::size_t level, double step, const Moment& at, Real* /*out*/) override {
-    inputs_.load(this->network(), level, step_ = step, at);
+    step_ = step;
+    inputs_.load(this->network(), level, step, at);
   }
 
   void sweep(std::size_t count, const Real* in, Real* out) override {

@@ -158,7 +158,8 @@ void StencilEngine<Dim, Real>::load_inputs(std::size_t level, const Moment& at, 
       out[cell] += narrow<Real>(per_watt * watts, "the source");
     });
   }
-  local_.load(network(), level, steps_[level].local_factor = per_watt, at);
+  steps_[level].local_factor = per_watt;
+  local_.load(network(), level, per_watt, at);
   steps_[level].source =
       narrow<Real>(step_ / network().substances[0].capacity * even, "the source");
 }

@@ -184,7 +184,8 @@ class StreamSolver {
                                     if (node < state.count)
                                       matrix_.at(order_(cell), order_(node)) -= rate;
                                   });
-      is_reusable_ = are_factors_proven_ = false;
+      is_reusable_ = false;
+      are_factors_proven_ = false;
       if (!matrix_.factor()) return false;
       is_reusable_ = std::same_as<Scheme, Space> && Scheme::is_linear;
     }

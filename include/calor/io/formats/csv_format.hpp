@@ -37,8 +37,8 @@ inline bool is_number_or_date(const std::string& text) {
   if (first_digit == std::string::npos) return false;
   bool has_month = false;
   bool needs_month = false;
-  for (std::size_t end = 0, start = 0;
-       (start = text.find_first_not_of(signs, end)) < text.size();) {
+  for (std::size_t end = 0, start = text.find_first_not_of(signs); start < text.size();
+       start = text.find_first_not_of(signs, end)) {
     end = std::min(text.find_first_of(signs, start), text.size());
     const std::string word = text.substr(start, end - start);
     const bool follows_digit = start > first_digit;
@@ -72,7 +72,7 @@ inline bool is_converted(std::string_view label) {
                                                                        {"\xef\xbc\x8d", "-"},
                                                                        {"\xef\xbc\xa0", "@"}}};
   for (const auto& [sign, plain] : spellings) {
-    for (std::size_t at = 0; (at = text.find(sign, at)) != std::string::npos;)
+    for (std::size_t at = text.find(sign); at != std::string::npos; at = text.find(sign, at))
       text.replace(at, sign.size(), plain);
   }
   text.erase(text.find_last_not_of(' ') + 1).erase(0, text.find_first_not_of(' '));

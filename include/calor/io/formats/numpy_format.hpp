@@ -58,12 +58,13 @@ inline std::string_view numpy_entry(std::string_view dictionary, std::string_vie
 inline std::optional<std::vector<std::size_t>> numpy_shape(std::string_view text) {
   if (!text.starts_with('(')) return {};
   std::vector<std::size_t> shape;
-  for (std::size_t next = 1; (next = text.find_first_not_of(", L", next)) < text.size();) {
+  const auto after_gap = [&](std::size_t from) { return text.find_first_not_of(", L", from); };
+  for (std::size_t next = after_gap(1); next < text.size();) {
     if (text[next] == ')') return shape;
     const auto [end, error] =
         std::from_chars(&text[next], text.data() + text.size(), shape.emplace_back());
     if (error != std::errc{}) break;
-    next = static_cast<std::size_t>(end - text.data());
+    next = after_gap(static_cast<std::size_t>(end - text.data()));
   }
   return {};
 }

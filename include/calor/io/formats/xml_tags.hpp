@@ -30,7 +30,7 @@ struct XmlTag {
   /// The value of an attribute in double quotes, with its references to characters replaced.
   [[nodiscard]] std::optional<std::string> attribute(std::string_view name) const {
     std::string_view rest = text;
-    for (std::size_t open = 0; (open = rest.find('"')) != std::string_view::npos;) {
+    for (std::size_t open = rest.find('"'); open != std::string_view::npos; open = rest.find('"')) {
       const std::size_t close = rest.find('"', open + 1);
       if (close == std::string_view::npos) break;
       const std::string_view key = rest.substr(0, rest.find_last_not_of(" \t\r\n=", open - 1) + 1);
@@ -44,7 +44,8 @@ struct XmlTag {
  private:
   static std::optional<std::string> unescaped(std::string_view value) {
     std::string plain;
-    for (std::size_t start = 0; (start = value.find('&')) != std::string_view::npos;) {
+    for (std::size_t start = value.find('&'); start != std::string_view::npos;
+         start = value.find('&')) {
       const std::size_t end = value.find(';', start);
       if (end == std::string_view::npos) return {};
       const std::string letter = character(value.substr(start + 1, end - start - 1));
@@ -85,7 +86,7 @@ inline std::vector<XmlTag> read_xml_tags(const std::filesystem::path& path) {
   contents << std::ifstream{path, std::ios::binary}.rdbuf();
   const std::string text = std::move(contents).str();
   std::vector<XmlTag> tags;
-  for (std::size_t start = 0; (start = text.find('<', start)) != std::string::npos;) {
+  for (std::size_t start = text.find('<'); start != std::string::npos;) {
     const bool is_comment = text.compare(start, 4, "<!--") == 0;
     std::size_t end = is_comment ? text.find("-->", start + 4) : text.find_first_of("\">", start);
     while (end != std::string::npos && text[end] == '"') {
@@ -94,7 +95,7 @@ inline std::vector<XmlTag> read_xml_tags(const std::filesystem::path& path) {
     }
     if (end == std::string::npos) return {};
     if (!is_comment) tags.push_back({text.substr(start + 1, end - start - 1)});
-    start = end;
+    start = text.find('<', end);
   }
   return tags;
 }

@@ -186,7 +186,8 @@ inline TableLayout layout_of_table(std::string_view text, const char* file,
     return record.kind(layout.value_columns[0]) != FieldKind::text &&
            layout.count(record, FieldKind::value) >= least;
   };
-  std::size_t& row = layout.first_row = 0;
+  layout.first_row = 0;
+  std::size_t& row = layout.first_row;
   while (row < first && !is_row(sample[row], std::min<std::size_t>(2, layout.value_columns.size())))
     ++row;
   while (row < end && !is_row(sample[row], 1)) ++row;

@@ -50,7 +50,10 @@ void polish_roots(std::vector<std::complex<double>>& roots, double scale, const 
       if (partner == i || std::abs(roots[partner] - roots[i]) > 1e-5 * std::abs(roots[i])) continue;
       const std::complex<double> outside = roots[i] * std::complex<double>{1, 1e-3};
       const std::complex<double> mean = outside - 2.0 / slope_without(outside, i, partner);
-      if (std::abs(mean - roots[i]) < 1e-5 * std::abs(mean)) roots[i] = roots[partner] = mean;
+      if (std::abs(mean - roots[i]) < 1e-5 * std::abs(mean)) {
+        roots[i] = mean;
+        roots[partner] = mean;
+      }
     }
   }
   for (std::complex<double>& root : roots) {

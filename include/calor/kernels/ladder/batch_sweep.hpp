@@ -72,8 +72,9 @@ struct BatchStage {
       CALOR_UNROLL
       for (std::size_t pack = 0; pack < packs; ++pack) {
         const std::size_t at = row + pack * Lanes;
-        P value = running[pack] = (P::load(self.pivots + at) * P::load(self.work + at))
-                                      .plus_product(share_at(at, pack), running[pack]);
+        P value = (P::load(self.pivots + at) * P::load(self.work + at))
+                      .plus_product(share_at(at, pack), running[pack]);
+        running[pack] = value;
         for (std::size_t j = 0; HasRests && j < Terms; ++j)
           value = value.plus_product(P::filled(self.rests[j]), P::load(self.terms[j] + at));
         value.store(self.out + at);

@@ -125,10 +125,12 @@ class LadderSolver {
       double running = 0;
       for (std::size_t i = 0; i < nodes; ++i) {
         x[i] = right[start + i] * (mass[i] * pivot[i]);
-        x[i] = running = x[i] + link[i] * pivot[i] * running;
+        running = x[i] + link[i] * pivot[i] * running;
+        x[i] = running;
       }
       for (std::size_t i = nodes - 1; i-- > 0;) {
-        x[i] = running = x[i] + link[i + 1] * pivot[i] * running;
+        running = x[i] + link[i + 1] * pivot[i] * running;
+        x[i] = running;
       }
     }
 

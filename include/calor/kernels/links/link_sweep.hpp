@@ -9,8 +9,8 @@
 #include <concepts>
 #include <cstddef>
 
-// The tuned twin of `plain_inflow`. A box is a stack of planes of rows: in 2D a plane is one row,
-// and in 1D there is one plane.
+// The sweep of a box, whose plain twin is `plain_inflow`. A box is a stack of planes of rows: in 2D
+// a plane is one row, and in 1D there is one plane.
 namespace calor::detail {
 
 /// out = own * base + factor * scale * inflow, cell by cell. No `own` or `scale` counts as 1, and

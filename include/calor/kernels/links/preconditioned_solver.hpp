@@ -61,7 +61,8 @@ class PreconditionedSolver final : public LinkSolver {
     if (method_ == Method::graph_multigrid) {
       if (can_factor(bearable_section)) kept_ = residual;
       outcome = iterate(matrix, residual, x, wanted);
-      outcome.iterations = spent += outcome.iterations;
+      outcome.iterations += spent;
+      spent = outcome.iterations;
       if (is_final(outcome, matrix) || !can_factor(bearable_section)) return outcome;
       residual = kept_;
       fall_back(Method::factors);

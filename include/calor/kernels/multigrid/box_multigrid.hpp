@@ -72,7 +72,10 @@ class BoxMultigrid {
     double before = 0;
     for (Progress progress;; ++progress.steps) {
       const double error = unit * std::sqrt(std::abs(precondition(0, progress)));
-      if (progress.steps == 0) first = before = error;
+      if (progress.steps == 0) {
+        first = error;
+        before = error;
+      }
       // The step that comes next gains about as much as the last, and needs no further cycle.
       const double after = error * std::clamp(error / before, 0.1, 1.0);
       const double goal = wanted.goal_from(first);

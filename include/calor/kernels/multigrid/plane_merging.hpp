@@ -103,7 +103,8 @@ class PlaneMerger {
 
   [[nodiscard]] WeightedBox merged(const std::vector<std::uint32_t>& starts) const {
     CellIndex<3> shape = fine_.shape;
-    const std::size_t groups = shape[axis_] = starts.size() - 1;
+    const std::size_t groups = starts.size() - 1;
+    shape[axis_] = groups;
     WeightedBox coarse;
     coarse.resize(shape);
     for_each_block(coarse.cells(), [&](IndexRange part) {

@@ -48,7 +48,10 @@ class ModalBasis {
              "factors. Use TrBdf2");
       }
       AxisModes modes = axis.all_modes();
-      if (axis.size() == 1) modes.vectors = modes.mass = {1.0};  // so that `apply` may skip it
+      if (axis.size() == 1) {  // so that `apply` may skip it
+        modes.vectors = {1.0};
+        modes.mass = {1.0};
+      }
       dense_[number].emplace(modes, outer, inner);
       rates_[number] = modes.values;
     }
@@ -75,8 +78,10 @@ class ModalBasis {
       return to_modes(values);
     CellIndex<Dim> shape{};
     CellIndex<Dim> middle{};
-    for (std::size_t axis = 0; axis < Dim; ++axis)
-      middle[axis] = (shape[axis] = rates_[axis].size()) / 2;
+    for (std::size_t axis = 0; axis < Dim; ++axis) {
+      shape[axis] = rates_[axis].size();
+      middle[axis] = shape[axis] / 2;
+    }
     std::array<std::vector<double>, Dim> of_ones;
     std::array<std::vector<double>, Dim> of_line;
     for (std::size_t axis = 0; axis < Dim; ++axis) {

@@ -12,7 +12,7 @@
 
 namespace calor::detail {
 
-/// The tuned twin of `plain_sweep`: SIMD, threads, and several steps in one pass through memory.
+/// SIMD, threads, and several steps in one pass through memory. Its plain twin is `plain_sweep`.
 /// Every cell sees the same operations whatever the tiling, so the result does not depend on it.
 template <std::floating_point Real, std::size_t Dim>
 class StencilSweep {

@@ -73,8 +73,10 @@ class CopiedCells {
       }
     } else if constexpr (EigenTensor<Array>) {
       CellIndex<static_cast<std::size_t>(Array::NumIndices)> shape{};
-      for (std::size_t axis = 0; axis < shape.size(); ++axis)
-        shape_.push_back(shape[axis] = static_cast<std::size_t>(array.dimensions()[axis]));
+      for (std::size_t axis = 0; axis < shape.size(); ++axis) {
+        shape[axis] = static_cast<std::size_t>(array.dimensions()[axis]);
+        shape_.push_back(shape[axis]);
+      }
       for_each_index(shape, [&](const auto& cell, std::size_t) { keep(entry_of(array, cell)); });
     } else {
       for (const auto& value : array) keep(value);

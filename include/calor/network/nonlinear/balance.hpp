@@ -306,7 +306,8 @@ class Balance {
             undefined_at = field[cell];
             heat = {1e150};
           }
-          const double watts = *flows++ = run.volume * heat.value;
+          const double watts = run.volume * heat.value;
+          *flows++ = watts;
           if (has_slopes_of_jumps || !heat.is_on_ramp)
             ground[cell] -= run.volume * heat.slope / conductivity[cell];
           total.add(watts);

@@ -138,8 +138,8 @@ class SurfaceSolver {
     const std::optional<double> held = read_parts(network, surface, half, values, stride);
     SurfaceFlow result{.is_held = held && contact == 0};
     if (result.is_held) {
-      const HalfCell::Flow flow = half.flow_from(result.side = *held);
-      result.flux = flow.flux;
+      result.side = *held;
+      result.flux = half.flow_from(*held).flux;
       result.loss = half.strength;
       return result;
     }
@@ -262,7 +262,8 @@ class SurfaceSolver {
     for (std::size_t i = 0; i < pulls_.size(); ++i) {
       const SurfacePart& part = network.parts[surface.parts[i]];
       const double value = values[i * stride];
-      Pull& pull = pulls_[i] = {.part = &part, .target = value};
+      Pull& pull = pulls_[i];
+      pull = {.part = &part, .target = value};
       if (!part.is_linear()) {
         if (!part.input) pull.target.reset();
         if (part.film_input) pull.coefficient = values[(pulls_.size() + i) * stride];

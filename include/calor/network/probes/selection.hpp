@@ -224,7 +224,8 @@ class SelectionWalker {
     if (query_.subject != Subject::space) return;
     Region side{box_.overlap(0, cell[0]), box_.overlap(1, cell[1]), box_.overlap(2, cell[2])};
     const std::size_t axis = axis_of(surface.face);
-    side[axis].low = side[axis].high = mesh_.axis(axis).edge(cell[axis] + side_of(surface.face));
+    const double edge = mesh_.axis(axis).edge(cell[axis] + side_of(surface.face));
+    side[axis] = {edge, edge};
     read_corners(cell, side, axis);
   }
 

@@ -58,9 +58,11 @@ class Lineariser {
   static double slope(double& variable, double scale, const Function& function) {
     const double centre = variable;
     const double step = 1e-6 * std::max(std::abs(centre), scale);
-    const double high = variable = centre + step;
+    const double high = centre + step;
+    const double low = centre - step;
+    variable = high;
     const double above = function();
-    const double low = variable = centre - step;
+    variable = low;
     const double below = function();
     variable = centre;
     return (above - below) / (high - low);

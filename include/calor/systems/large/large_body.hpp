@@ -12,11 +12,11 @@
 #include <span>
 #include <vector>
 
-// This room works on bodies that are too large for sparse factors, in O(cells). Each call may give
-// up, and its caller then turns to the factors.
+// This folder works on bodies that are too large for sparse factors, in O(cells). Each call may
+// give up, and its caller then turns to the factors.
 namespace calor::detail {
 
-/// A `SparseNetwork` again, on its grid.
+/// A `SparseNetwork` again, in the form that the iterative solvers take.
 struct LargeBody {
   LinearNetwork network;                      // a void has no capacity
   std::vector<std::uint32_t> cells = {};      // of each state; none if there is no void
