@@ -13,16 +13,15 @@ template RootList poles_of(const Wired<Ladder>&);
 template RootList poles_of(const Wired<SparseNetwork>&);
 template RootList poles_of(const Wired<LinearisedNetwork>&);
 
-template RootList zeros_of(const Matrices&, std::size_t, std::size_t, Origin);
-template RootList zeros_of(const Wired<Ladder>&, std::size_t, std::size_t, Origin);
-template RootList zeros_of(const Wired<SparseNetwork>&, std::size_t, std::size_t, Origin);
-template RootList zeros_of(const Wired<LinearisedNetwork>&, std::size_t, std::size_t, Origin);
+template RootList zeros_of(const Matrices&, Index, Index, Origin);
+template RootList zeros_of(const Wired<Ladder>&, Index, Index, Origin);
+template RootList zeros_of(const Wired<SparseNetwork>&, Index, Index, Origin);
+template RootList zeros_of(const Wired<LinearisedNetwork>&, Index, Index, Origin);
 
-template std::vector<LagTerm> lag_terms_of(const Matrices&, std::size_t, std::size_t);
-template std::vector<LagTerm> lag_terms_of(const Wired<Ladder>&, std::size_t, std::size_t);
-template std::vector<LagTerm> lag_terms_of(const Wired<SparseNetwork>&, std::size_t, std::size_t);
-template std::vector<LagTerm> lag_terms_of(const Wired<LinearisedNetwork>&, std::size_t,
-                                           std::size_t);
+template std::vector<LagTerm> lag_terms_of(const Matrices&, Index, Index);
+template std::vector<LagTerm> lag_terms_of(const Wired<Ladder>&, Index, Index);
+template std::vector<LagTerm> lag_terms_of(const Wired<SparseNetwork>&, Index, Index);
+template std::vector<LagTerm> lag_terms_of(const Wired<LinearisedNetwork>&, Index, Index);
 
 template RootList banded_poles(const std::vector<Entry>&, std::size_t, std::size_t, std::size_t,
                                double);

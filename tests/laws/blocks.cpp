@@ -96,14 +96,14 @@ template <class System>
 System with_outputs(const System& system) {
   const auto& network = detail::Access::structure(system);
   const detail::Wiring& wiring = detail::Access::wiring(system);
-  const std::size_t inputs = detail::to_size(system.inputs());
-  detail::Ports ports{system.states(), wiring.b, {}, detail::Matrix{inputs + 1, inputs}};
+  const Eigen::Index inputs = system.inputs();
+  detail::Ports ports{system.states(), wiring.b, {}, detail::Matrix::Zero(inputs + 1, inputs)};
   for (const detail::Entry& entry : wiring.b) {
     ports.c.emplace_back(entry.col(), entry.row(),
                          entry.value() * network.capacity[detail::to_size(entry.row())]);
   }
   for (Eigen::Index state = 0; state < system.states(); ++state)
-    ports.c.emplace_back(system.inputs(), state, network.capacity[detail::to_size(state)]);
+    ports.c.emplace_back(inputs, state, network.capacity[detail::to_size(state)]);
   return {network, std::move(ports)};
 }
 

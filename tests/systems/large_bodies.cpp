@@ -54,20 +54,18 @@ TEST_CASE("products of long columns match plain ones") {
   Random random{1};
   const std::size_t rows = 5003;
   std::vector<detail::LongColumn> columns;
-  detail::Matrix plain{rows, 0};
+  Eigen::MatrixXd twin(rows, 7);
   for (int j = 0; j < 7; ++j) {
     for (double& value : columns.emplace_back(rows)) value = random.between(-1, 1);
-    plain.append_column(columns.back().data());
+    twin.col(j) = detail::to_vector(columns.back());
   }
-  const Eigen::MatrixXd twin = detail::to_eigen(plain);
   const Eigen::MatrixXd gram = twin.transpose().lazyProduct(twin);
   const std::vector<const double*> list = detail::list_of(columns);
   for (const std::size_t width : {1U, 2U, 5U}) {
-    const Eigen::MatrixXd found =
-        detail::to_eigen(detail::overlaps_of(list, {list.data(), width}, rows));
+    const Eigen::MatrixXd found = detail::overlaps_of(list, {list.data(), width}, rows);
     CHECK(largest_difference(found, Eigen::MatrixXd{gram.leftCols(found.cols())}) < 1e-10);
   }
-  detail::turn_columns(columns, detail::to_plain(gram).block(0, 0, 7, 3));
+  detail::turn_columns(columns, gram.block(0, 0, 7, 3));
   REQUIRE(columns.size() == 3);
   CHECK(largest_difference(columns[2], Eigen::VectorXd{twin.lazyProduct(gram.col(2))}) < 1e-10);
 }

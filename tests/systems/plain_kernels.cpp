@@ -1,9 +1,13 @@
 // The kernels under the systems, against their definitions.
 
+#include <calor/kernels/dense/decompositions.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
+#include <calor/kernels/dense/symmetric_factors.hpp>
 #include <calor/kernels/functions/polynomial_roots.hpp>
 #include <calor/kernels/functions/quadrature.hpp>
+
+#include <Eigen/SVD>
 
 #include <cmath>
 #include <complex>
@@ -45,12 +49,45 @@ TEST_CASE("the vector loops equal plain ones at every length") {
 
 TEST_CASE("a graded matrix keeps its small singular value and its inverse") {
   // [1, e; 1, 2 e] has the determinant e, and the larger singular value sqrt(2) for a tiny e.
-  detail::Matrix matrix{2, 2};
-  matrix.values = {1, 1, 1e-40, 2e-40};
+  detail::Matrix matrix{{1, 1e-40}, {1, 2e-40}};
   const auto inverse = detail::inverse_of(matrix);
   REQUIRE(inverse.has_value());
   CHECK((*inverse)(1, 1) == relative(1e40, 1e-15));
   CHECK(detail::orthogonalise_columns(matrix)[1] == relative(1e-40 / std::sqrt(2.0), 1e-15));
+}
+
+TEST_CASE("Jacobi's rotations keep small values that Eigen loses") {
+  // The product of the singular values is the determinant, which that of the scales gives.
+  constexpr Eigen::Index size = 12;
+  detail::Matrix graded = detail::Matrix::Constant(size, size, -2.0 / size);
+  graded.diagonal().array() += 1;  // a reflection
+  detail::Matrix shear = detail::Matrix::Identity(size, size);
+  Random random{7};
+  double determinant = 1;
+  for (Eigen::Index j = 0; j < size; ++j) {
+    for (Eigen::Index i = 0; i < j; ++i) shear(i, j) = random.between(-1, 1);
+    const double scale = std::pow(0.01, 5 * j % size);
+    shear.col(j) *= scale;
+    determinant *= scale;
+  }
+  graded = detail::product(graded, shear);
+  const detail::Matrix gram = detail::product(graded.transpose(), graded);
+  const auto error = [](const detail::Vector& values, double wanted) {
+    return std::abs(values.prod() / wanted - 1);
+  };
+  const Eigen::JacobiSVD<detail::Matrix, Eigen::NoQRPreconditioner> peer{graded};
+  CHECK(error(peer.singularValues(), determinant) > 1e-6);
+  CHECK(error(detail::eigensystem_of(gram, false).values.real(), determinant * determinant) > 1e-6);
+  CHECK(error(detail::orthogonalise_columns(graded), determinant) < 1e-13);
+  CHECK(error(detail::symmetric_modes(gram).rates, determinant * determinant) < 1e-12);
+}
+
+TEST_CASE("a span keeps the digits of small rows, and ends at the rank") {
+  const detail::Matrix matrix{{1e-30, 3e-30, 4e-30}, {1, 2, 3}, {2e-15, -1e-15, 1e-15}};
+  const auto [basis, shares] = detail::column_span(matrix, 1e-25);
+  REQUIRE(basis.cols() == 2);
+  const detail::Matrix ratios = detail::product(basis, shares).cwiseQuotient(matrix);
+  for (Eigen::Index i = 0; i < ratios.size(); ++i) CHECK(ratios(i) == within(1, 1e-14));
 }
 
 TEST_CASE("iterations that cannot converge are errors") {

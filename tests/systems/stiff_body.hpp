@@ -77,7 +77,7 @@ struct StiffBody {
     calor::detail::Ports all{to_index(face.size()),
                              {{to_index(heated), 1, 1 / network.capacity[heated]}},
                              {{0, to_index(heated), 1.0}, {1, to_index(probed), 1.0}},
-                             {3, 2}};
+                             calor::detail::Matrix::Zero(3, 2)};
     for (std::size_t cell = 0; cell < face.size(); ++cell) {
       all.b.emplace_back(to_index(cell), 0, face[cell] / network.capacity[cell]);
       all.c.emplace_back(2, to_index(cell), -face[cell]);

@@ -139,7 +139,7 @@ TEST_CASE("a large network's poles are those of its closed form") {
   detail::SparseNetwork ring{std::vector<double>(size, 1.0), std::vector<double>(size), {}};
   for (std::size_t cell = 0; cell < size; ++cell)
     ring.links.push_back({cell, (cell + 1) % size, 1});
-  const Roots found = poles(NetworkSystem{ring, {size, {}, {}, {1, 1}}});
+  const Roots found = poles(NetworkSystem{ring, {size, {}, {}, detail::Matrix::Zero(1, 1)}});
   REQUIRE(found.size() == size);
   for (std::size_t i = 0; i < size; ++i) {
     const std::size_t waves = (i + 1) / 2;
@@ -219,7 +219,7 @@ TEST_CASE("a sweep over a full matrix agrees with its modes") {
 TEST_CASE("a network is solved at a negative s that cancels a pivot") {
   // Three unit cells in a row, tied at one end. At these s an end cell's pivot is 0.
   const NetworkSystem chain{{{1, 1, 1}, {2, 0, 0}, {{0, 1, 1}, {1, 2, 1}}},
-                            {3, {{2, 0, 1.0}}, {{0, 2, 1.0}}, {1, 1}}};
+                            {3, {{2, 0, 1.0}}, {{0, 2, 1.0}}, detail::Matrix::Zero(1, 1)}};
   for (const double s : {-1.0, -3.0}) {
     const double minor = (s + 3) * (s + 2) - 1;
     CHECK(chain.transfer(s)(0, 0) == relative(minor / ((s + 1) * minor - (s + 3)), 1e-9));

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/io/names.hpp>
-#include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/systems/concepts.hpp>
 
 #include <cstddef>
@@ -44,7 +43,7 @@ Matrix gains_near_zero(const GainsAt& gains_at) {
   const Gains nearer = gains_at(s);
   const Gains farther = gains_at(2 * s);
   if (!nearer || !farther) fail_to_find_rest();
-  return 2 * real_part(*nearer) - real_part(*farther);
+  return 2 * nearer->real() - farther->real();
 }
 
 }  // namespace calor::detail

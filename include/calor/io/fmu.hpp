@@ -7,7 +7,6 @@
 #include <calor/io/fmu/zip_archive.hpp>
 #include <calor/io/names.hpp>
 #include <calor/io/safe_file.hpp>
-#include <calor/kernels/dense/matrix_arithmetic.hpp>
 #include <calor/systems/dense_system.hpp>
 
 #include <algorithm>
@@ -31,10 +30,11 @@ inline FmuStart fmu_start(const Matrices& system, const Names& names, const Lege
   for (std::size_t i = 0; i < legend.inputs().size(); ++i) {
     if (start.is_temperature[i]) start.inputs[i] = legend.inputs()[i].value;
   }
-  const Matrices of_states{system.a, system.b, identity_matrix(system.a.rows), 0 * system.b};
+  const Matrices of_states{system.a, system.b, Matrix::Identity(system.a.rows(), system.a.rows()),
+                           0 * system.b};
   const auto states_at = [&](double s) { return gains_of(of_states, s); };
   if (const Gains states = settles ? states_at(0) : Gains{}) {
-    start.settled = real_part(*states);
+    start.settled = states->real();
     start.can_settle = true;
   } else if (std::count(start.is_temperature.begin(), start.is_temperature.end(), true) > 0) {
     start.settled = gains_near_zero(states_at);
@@ -44,38 +44,31 @@ inline FmuStart fmu_start(const Matrices& system, const Names& names, const Lege
 
 /// What stands before `fmu_dynamics`.
 inline std::string fmu_constants(const Matrices& system, const FmuStart& start) {
-  const std::size_t states = system.a.rows;
-  Matrix diagonal{1, states};
-  Matrix rest = system.a;
-  for (std::size_t i = 0; i < states; ++i) std::swap(diagonal(0, i), rest(i, i));
-  const bool is_diagonal = rest.largest_entry() == 0;
+  const Index states = system.a.rows();
+  const bool is_diagonal = system.a.isDiagonal(0);
   std::string text;
-  append(text, "#define NU ", system.d.columns, "\n#define NY ", system.d.rows, "\n#define NX ",
+  append(text, "#define NU ", system.d.cols(), "\n#define NY ", system.d.rows(), "\n#define NX ",
          states, "\n#define IS_DIAGONAL ", is_diagonal ? 1 : 0, "\n#define CAN_SETTLE ",
          start.can_settle ? 1 : 0, "\n");
   const auto add = [&](const char* name, const Matrix& matrix) {
     append(text, "\nstatic const double ", name, "[] = {");
-    const Matrix by_rows = transposed(matrix);
-    for (std::size_t i = 0; i < by_rows.values.size(); ++i) {
+    const Matrix by_rows = matrix.transpose();
+    for (Index i = 0; i < by_rows.size(); ++i) {
       std::string digits;
-      append(digits, by_rows.values[i]);
+      append(digits, by_rows(i));
       append(text, i % 4 == 0 ? "\n  " : " ", digits,
              digits.find_first_of(".e") == std::string::npos ? ".0," : ",");
     }
     text += " 0};\n";
   };
-  add("A", is_diagonal ? diagonal : system.a);
+  add("A", is_diagonal ? Matrix{system.a.diagonal()} : system.a);
   add("B", system.b);
   add("C", system.c);
   add("D", system.d);
   add("SETTLED", start.settled);
-  const auto add_list = [&](const char* name, const auto& values) {
-    Matrix row{1, values.size()};
-    std::copy(values.begin(), values.end(), row.values.begin());
-    add(name, row);
-  };
-  add_list("START", start.inputs);
-  add_list("IS_TEMPERATURE", start.is_temperature);
+  add("START", to_vector(start.inputs));
+  add("IS_TEMPERATURE",
+      to_vector(std::vector<double>(start.is_temperature.begin(), start.is_temperature.end())));
   return text;
 }
 

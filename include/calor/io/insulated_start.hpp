@@ -25,19 +25,21 @@ class Drift {
     const Gains nearer = gains_at(s);
     const Gains farther = gains_at(2 * s);
     if (!nearer || !farther) fail_to_find_rest();
-    gains_ = real_part(*nearer);
-    growth_ = gains_ - real_part(*farther);
+    gains_ = nearer->real();
+    growth_ = gains_ - farther->real();
   }
 
   /// An integrator's gain falls by half as s doubles, and any other stays.
   [[nodiscard]] bool integrates(std::size_t output, std::size_t input) const {
-    return gains_.rows > 0 &&
-           std::abs(growth_(output, input)) > std::abs(gains_(output, input)) / 4;
+    return gains_.rows() > 0 && std::abs(growth_(to_index(output), to_index(input))) >
+                                    std::abs(gains_(to_index(output), to_index(input))) / 4;
   }
 
   /// How far `output` moves for each kelvin that an input has left in the output `own`.
   [[nodiscard]] double ratio(std::size_t output, std::size_t own, std::size_t input) const {
-    return integrates(output, input) ? growth_(output, input) / growth_(own, input) : 0;
+    return integrates(output, input) ? growth_(to_index(output), to_index(input)) /
+                                           growth_(to_index(own), to_index(input))
+                                     : 0;
   }
 
  private:

@@ -86,9 +86,9 @@ inline std::string coolant_from_rest(std::size_t input, const Matrix& static_gai
   const std::size_t i = input + 1;
   std::string text = coolant_sampler(i, time);
   append(text, "Ec", i, " u", i, " 0 c", i, " held", i, " 1\n");
-  for (std::size_t output = 0; output < static_gains.rows; ++output)
+  for (std::size_t output = 0; output < to_size(static_gains.rows()); ++output)
     append(text, "Gs", output + 1, "_", i, " 0 s", output + 1, " held", i, " 0 ",
-           static_gains(output, input), "\n");
+           static_gains(to_index(output), to_index(input)), "\n");
   return text;
 }
 
@@ -122,7 +122,7 @@ inline void require_known_heat(const Names& names, const Legend& legend, const T
   for (const ThermalPins::Heater& heater : pins.heaters) {
     double gain = 0;
     for (const std::size_t term : coolants_with(legend, pins, input))
-      gain += static_gains(heater.output, term);
+      gain += static_gains(to_index(heater.output), to_index(term));
     if (std::abs(gain - 1) <= accuracy_of_slopes) continue;
     const std::string& space = legend.inputs()[input].part;
     const std::string remedy =
@@ -223,7 +223,7 @@ inline void save_thermal_pins(const std::filesystem::path& path, const Names& na
     // By reciprocity, a coolant gets as much of a heater's watts as it sets of its temperature.
     for (const auto& [heater, output] : wanted.heaters)
       append(elements, "Fc", i, "_", heater + 1, " 0 c", i, " Vh", heater + 1, " ",
-             gains.at_rest(output, input), "\n");
+             gains.at_rest(to_index(output), to_index(input)), "\n");
   }
   const auto add_others = [&](const std::vector<bool>& is_used, const char* node,
                               const std::vector<std::string>& all,
@@ -258,7 +258,7 @@ void save_spice(const std::filesystem::path& path, const System& system, const P
   detail::save_thermal_pins(
       path, names, detail::Access::legend_of(system), pins,
       detail::spice_elements({a, system.B(), system.C(), system.D()}, !gains),
-      {gains ? detail::real_part(*gains) : detail::gains_near_zero(gains_at), system.D(),
+      {gains ? detail::Matrix{gains->real()} : detail::gains_near_zero(gains_at), system.D(),
        gains ? detail::Drift{} : detail::Drift{gains_at}, detail::sampling_time(a)});
 }
 

@@ -55,18 +55,19 @@ struct ChannelChoice {
     return numbers;
   }
 
-  template <class Scalar>
-  [[nodiscard]] BasicMatrix<Scalar> columns_of(const BasicMatrix<Scalar>& matrix) const {
-    BasicMatrix<Scalar> chosen{matrix.rows, 0};
-    for (const std::size_t input : inputs) chosen.append_column(matrix.column(input));
+  template <class Dense>
+  [[nodiscard]] Dense columns_of(const Dense& matrix) const {
+    Dense chosen(matrix.rows(), to_index(inputs.size()));
+    for (Index j = 0; j < chosen.cols(); ++j)
+      chosen.col(j) = matrix.col(to_index(inputs[to_size(j)]));
     return chosen;
   }
 
-  template <class Scalar>
-  [[nodiscard]] BasicMatrix<Scalar> rows_of(const BasicMatrix<Scalar>& matrix) const {
-    BasicMatrix<Scalar> chosen{outputs.size(), matrix.columns};
-    for (std::size_t i = 0; i < outputs.size(); ++i)
-      chosen.set_block(i, 0, matrix.block(outputs[i], 0, 1, matrix.columns));
+  template <class Dense>
+  [[nodiscard]] Dense rows_of(const Dense& matrix) const {
+    Dense chosen(to_index(outputs.size()), matrix.cols());
+    for (Index i = 0; i < chosen.rows(); ++i)
+      chosen.row(i) = matrix.row(to_index(outputs[to_size(i)]));
     return chosen;
   }
 
@@ -121,7 +122,7 @@ class ChosenChannels {
 
   [[nodiscard]] Eigen::MatrixXcd transfer(std::complex<double> s) const {
     const Eigen::MatrixXcd all = system_.transfer(s);
-    return detail::to_eigen(choice_.rows_of(choice_.columns_of(detail::to_plain(all))));
+    return choice_.rows_of(choice_.columns_of(all));
   }
 
  private:

@@ -68,7 +68,7 @@ class CompactModel {
     family_ = std::make_shared<const detail::Family>(std::move(family));
   }
 
-  [[nodiscard]] Eigen::Index states() const { return detail::to_index(family_->lowest.a.rows); }
+  [[nodiscard]] Eigen::Index states() const { return family_->lowest.a.rows(); }
 
   /// As `Relative` counts it, at any h in the ranges.
   [[nodiscard]] double relative_error_bound() const { return family_->error; }
@@ -96,8 +96,7 @@ class CompactModel {
                                               const Eigen::VectorXd& inputs) const {
     const DenseSystem chosen = system(films);
     check(inputs, chosen.inputs(), "inputs");
-    return detail::to_eigen(
-        detail::settled_states(detail::plain(chosen), detail::to_plain(inputs), nullptr));
+    return detail::settled_states(detail::plain(chosen), inputs, nullptr);
   }
 
   /// In O(cells * states). The tolerance covers the probes; other places may be off by about its
@@ -105,8 +104,8 @@ class CompactModel {
   [[nodiscard]] CompactField<Dim> field(const Eigen::VectorXd& state, double time = 0) const {
     check(state, states(), "states");
     detail::Buffer<double> cells(body_.grid().cells());
-    detail::add_combinations(std::array{cells.data()}, detail::list_of(family_->fields),
-                             detail::to_plain(state), cells.size());
+    detail::add_combinations(std::array{cells.data()}, detail::list_of(family_->fields), state,
+                             cells.size());
     detail::mark_voids(*network_of(body_.grid()), cells);
     return {body_, std::move(cells), time};
   }

@@ -49,15 +49,6 @@ using Roots = std::vector<std::complex<double>>;
 
 namespace detail {
 
-template <class Dense>
-bool all_finite(const Dense& matrix) {
-  for (Eigen::Index i = 0; i < matrix.size(); ++i) {
-    const std::complex<double> entry = matrix.data()[i];
-    if (!is_finite(entry.real()) || !is_finite(entry.imag())) return false;
-  }
-  return true;
-}
-
 template <class System>
 void check_channel(const System& system, Eigen::Index output, Eigen::Index input) {
   if (output < 0 || output >= system.outputs() || input < 0 || input >= system.inputs()) {
@@ -66,36 +57,10 @@ void check_channel(const System& system, Eigen::Index output, Eigen::Index input
   }
 }
 
-/// From any Eigen matrix or expression, in either storage order.
-template <class Source>
-auto to_plain(const Source& source) {
-  const auto& matrix = source.eval();
-  BasicMatrix<typename Source::Scalar> plain{to_size(matrix.rows()), to_size(matrix.cols())};
-  for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
-    for (Eigen::Index i = 0; i < matrix.rows(); ++i)
-      plain(to_size(i), to_size(j)) = matrix.coeff(i, j);
-  }
-  return plain;
-}
-
-template <class Scalar>
-Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> to_eigen(const BasicMatrix<Scalar>& plain) {
-  Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> matrix(to_index(plain.rows),
-                                                               to_index(plain.columns));
-  for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
-    for (Eigen::Index i = 0; i < matrix.rows(); ++i)
-      matrix.coeffRef(i, j) = plain(to_size(i), to_size(j));
-  }
-  return matrix;
-}
-
 /// What `transfer` returns.
-inline Eigen::MatrixXcd gains_or_infinity(Gains gains, const Matrix& d) {
-  if (!gains) {
-    gains = ComplexMatrix{d.rows, d.columns};
-    gains->values.assign(d.values.size(), infinity);
-  }
-  return to_eigen(*gains);
+inline Eigen::MatrixXcd gains_or_infinity(const Gains& gains, const Matrix& d) {
+  if (!gains) return Eigen::MatrixXcd::Constant(d.rows(), d.cols(), infinity);
+  return *gains;
 }
 
 /// Opens a system's structure to the library's own algorithms.
@@ -147,7 +112,7 @@ decltype(auto) plain(const System& system) {
   } else if constexpr (OwnDenseSystem<System>) {
     return Access::structure(system);
   } else {
-    const auto copy = [](const Eigen::MatrixXd& matrix) { return to_plain(matrix); };
+    const auto copy = [](const Eigen::MatrixXd& matrix) { return Matrix{matrix}; };
     return checked_matrices(
         {copy(system.A()), copy(system.B()), copy(system.C()), copy(system.D())});
   }
@@ -160,7 +125,7 @@ Gains gains_at(const System& system, std::complex<double> s) {
   } else {
     const Eigen::MatrixXcd found = system.transfer(s);
     if (!all_finite(found)) return {};
-    return to_plain(found);
+    return ComplexMatrix{found};
   }
 }
 

@@ -50,7 +50,7 @@ inline ComplexMatrix require_gains(Gains gains, double omega) {
 }
 
 CALOR_LAZY
-Matrix require_static_gains(Gains&& gains) { return real_part(require_gains(std::move(gains), 0)); }
+Matrix require_static_gains(Gains&& gains) { return require_gains(std::move(gains), 0).real(); }
 
 #ifdef CALOR_COMPILED
 extern template Matrix require_static_gains<void>(Gains&&);
@@ -67,14 +67,13 @@ Matrix static_gains(const System& system) {
 template <LinearSystem System>
 [[nodiscard]] Eigen::MatrixXcd frequency_response(const System& system, double omega) {
   detail::require_finite(omega, "the frequency (rad/s)");
-  return detail::to_eigen(
-      detail::require_gains(detail::gains_at(system, detail::point_at(system, omega)), omega));
+  return detail::require_gains(detail::gains_at(system, detail::point_at(system, omega)), omega);
 }
 
 /// The static gains, as a matrix of (output, input).
 template <LinearSystem System>
 [[nodiscard]] Eigen::MatrixXd dc_gain(const System& system) {
-  return detail::to_eigen(detail::static_gains(system));
+  return detail::static_gains(system);
 }
 
 struct Bode {
@@ -107,7 +106,7 @@ template <LinearSystem System>
       [&](double omega) -> std::optional<std::complex<double>> {
         const detail::Gains all = gains(detail::point_at(system, omega));
         if (!all) return {};
-        return (*all)(detail::to_size(output), detail::to_size(input));
+        return (*all)(output, input);
       },
       omegas);
   return {omegas, curves.magnitude, curves.phase};

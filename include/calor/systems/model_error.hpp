@@ -42,9 +42,7 @@ template <LinearSystem System, LinearSystem Reference>
   const detail::GainFunction other = detail::gain_function(reference);
   const auto gap_at = [&](double omega) {
     detail::ComplexMatrix gap = detail::require_gains(own(detail::point_at(system, omega)), omega);
-    const detail::ComplexMatrix wanted =
-        detail::require_gains(other(detail::point_at(reference, omega)), omega);
-    for (std::size_t i = 0; i < gap.values.size(); ++i) gap.values[i] -= wanted.values[i];
+    gap -= detail::require_gains(other(detail::point_at(reference, omega)), omega);
     return gap;
   };
   const std::vector<double> omegas = detail::search_grid(band);
@@ -52,22 +50,20 @@ template <LinearSystem System, LinearSystem Reference>
   gaps.reserve(omegas.size());
   for (const double omega : omegas) gaps.push_back(gap_at(omega));
 
-  detail::Matrix at_rest{gaps[0].rows, gaps[0].columns};
-  detail::Matrix peaks = at_rest;
-  detail::Matrix places = at_rest;
-  if (own(0) && other(0)) {
-    at_rest = detail::real_part(gap_at(0));
-  } else {
-    at_rest.values.assign(at_rest.values.size(), std::numeric_limits<double>::quiet_NaN());
+  const Eigen::MatrixXd unknown = Eigen::MatrixXd::Constant(
+      system.outputs(), system.inputs(), std::numeric_limits<double>::quiet_NaN());
+  ModelError error{unknown, unknown, unknown};
+  if (own(0) && other(0)) error.static_error = gap_at(0).real();
+  for (Eigen::Index j = 0; j < unknown.cols(); ++j) {
+    for (Eigen::Index i = 0; i < unknown.rows(); ++i) {
+      std::vector<double> sizes;
+      sizes.reserve(gaps.size());
+      for (const detail::ComplexMatrix& gap : gaps) sizes.push_back(std::abs(gap(i, j)));
+      std::tie(error.worst_frequency(i, j), error.dynamic_error(i, j)) = detail::peak_of(
+          [&](double omega) { return std::abs(gap_at(omega)(i, j)); }, omegas, sizes);
+    }
   }
-  for (std::size_t entry = 0; entry < at_rest.values.size(); ++entry) {
-    std::vector<double> sizes;
-    sizes.reserve(gaps.size());
-    for (const detail::ComplexMatrix& gap : gaps) sizes.push_back(std::abs(gap.values[entry]));
-    std::tie(places.values[entry], peaks.values[entry]) = detail::peak_of(
-        [&](double omega) { return std::abs(gap_at(omega).values[entry]); }, omegas, sizes);
-  }
-  return {detail::to_eigen(at_rest), detail::to_eigen(peaks), detail::to_eigen(places)};
+  return error;
 }
 
 /// The error that a model's grid makes: its `state_space` against its `exact_system`.
@@ -100,7 +96,11 @@ template <ThermalModel Model, ProbeOrRange... Probes>
   }
   while (enough - too_few > 1) {
     const std::size_t middle = (enough + too_few) / 2;
-    (error_with(middle) > tolerance.value() ? too_few : enough) = middle;
+    if (error_with(middle) > tolerance.value()) {
+      too_few = middle;
+    } else {
+      enough = middle;
+    }
   }
   return enough;
 }

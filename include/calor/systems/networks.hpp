@@ -94,8 +94,8 @@ template <std::same_as<Foster> Network>
   const auto size = detail::to_size(
       std::ranges::count_if(network.time_constants, [](double tau) { return tau > 0; }));
   detail::check_dense_size(size, size);
-  detail::Matrices system{{size, size}, {size, 1}, {1, size}, {1, 1}};
-  std::size_t state = 0;
+  detail::Matrices system = detail::blank_channel(detail::to_index(size));
+  Eigen::Index state = 0;
   for (std::size_t i = 0; i < network.resistances.size(); ++i) {
     if (const double tau = network.time_constants[i]; tau > 0) {
       system.a(state, state) = -1 / tau;
@@ -120,8 +120,8 @@ template <std::same_as<Cauer> Network>
     ladder.mass.push_back(network.capacities[i]);
     ladder.link.push_back(1 / network.resistances[i]);
   }
-  detail::Matrix direct{1, 1};
-  direct(0, 0) = first == 1 ? network.resistances[0] : 0;
+  const detail::Matrix direct =
+      detail::Matrix::Constant(1, 1, first == 1 ? network.resistances[0] : 0);
   return {ladder,
           {detail::to_index(ladder.size()), {{0, 0, 1 / ladder.mass[0]}}, {{0, 0, 1.0}}, direct}};
 }
@@ -131,8 +131,7 @@ template <StateSpaceSystem System>
 [[nodiscard]] Foster to_foster(const System& system, Eigen::Index output = 0,
                                Eigen::Index input = 0) {
   detail::check_channel(system, output, input);
-  return detail::foster_of(
-      detail::lag_terms_of(detail::plain(system), detail::to_size(output), detail::to_size(input)));
+  return detail::foster_of(detail::lag_terms_of(detail::plain(system), output, input));
 }
 
 template <std::same_as<Cauer> Network>

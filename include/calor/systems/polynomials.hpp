@@ -35,15 +35,9 @@ inline std::vector<double> expand(const Roots& roots, double leading) {
 
 /// c a^power b, of one channel.
 inline double markov_parameter(const Matrices& channel, std::size_t power) {
-  const auto applied = [](const Matrix& matrix, const std::vector<double>& vector) {
-    std::vector<double> result(matrix.rows);
-    for (std::size_t i = 0; i < matrix.values.size(); ++i)
-      result[i % matrix.rows] += matrix.values[i] * vector[i / matrix.rows];
-    return result;
-  };
-  std::vector<double> reach = channel.b.values;
-  for (std::size_t i = 0; i < power; ++i) reach = applied(channel.a, reach);
-  return applied(channel.c, reach)[0];
+  Matrix reach = channel.b;
+  for (std::size_t i = 0; i < power; ++i) reach = product(channel.a, reach);
+  return product(channel.c, reach)(0, 0);
 }
 
 /// Whether the two lists lie on the negative real axis and take turns.
@@ -76,8 +70,7 @@ template <StateSpaceSystem System>
   double leading = system.D()(output, input);
   if (above.size() < below.size()) {
     const detail::Matrices channel =
-        detail::channel_of(detail::matrices_of(detail::plain(system)), detail::to_size(output),
-                           detail::to_size(input));
+        detail::channel_of(detail::matrices_of(detail::plain(system)), output, input);
     leading = detail::markov_parameter(channel, below.size() - above.size() - 1);
   }
   return {detail::expand(above, leading), detail::expand(below, 1)};

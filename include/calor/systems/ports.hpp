@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/concepts.hpp>
 #include <calor/systems/gains/wired_gains.hpp>
 
@@ -23,11 +22,12 @@ inline bool is_entry_before(const Entry& first, const Entry& second) {
 /// Sorts, adds up repeated entries and drops zeros.
 inline void tidy(std::vector<Entry>& entries) {
   if (!std::is_sorted(entries.begin(), entries.end(), is_entry_before))
-    sort_by<is_entry_before>(entries);
+    std::sort(entries.begin(), entries.end(), is_entry_before);
   std::size_t kept = 0;
   for (const Entry entry : entries) {
     const bool repeats = kept > 0 && !is_entry_before(entries[kept - 1], entry);
-    const double sum = entry.value() + (repeats ? entries[--kept].value() : 0);
+    if (repeats) --kept;
+    const double sum = entry.value() + (repeats ? entries[kept].value() : 0);
     if (sum != 0) entries[kept++] = {entry.row(), entry.col(), sum};
   }
   entries.resize(kept);
@@ -56,14 +56,14 @@ template <class Derived>
 class StructuredSystem {
  public:
   [[nodiscard]] Eigen::Index states() const { return to_index(wiring_.states); }
-  [[nodiscard]] Eigen::Index inputs() const { return to_index(wiring_.d.columns); }
-  [[nodiscard]] Eigen::Index outputs() const { return to_index(wiring_.d.rows); }
+  [[nodiscard]] Eigen::Index inputs() const { return wiring_.d.cols(); }
+  [[nodiscard]] Eigen::Index outputs() const { return wiring_.d.rows(); }
 
   /// Dense matrices, made on request.
   [[nodiscard]] Eigen::MatrixXd A() const { return dense(a_entries(), states(), states()); }
   [[nodiscard]] Eigen::MatrixXd B() const { return dense(wiring_.b, states(), inputs()); }
   [[nodiscard]] Eigen::MatrixXd C() const { return dense(wiring_.c, outputs(), states()); }
-  [[nodiscard]] Eigen::MatrixXd D() const { return to_eigen(wiring_.d); }
+  [[nodiscard]] Eigen::MatrixXd D() const { return wiring_.d; }
 
   using Sparse = Eigen::SparseMatrix<double>;
   [[nodiscard]] Sparse sparse_A() const {
@@ -86,7 +86,7 @@ class StructuredSystem {
       };
       Gains gains = gains_through<std::complex<double>>(wiring_, resolve);
       if (gains) self().mend_gains(*gains, s, resolvent);
-      return gains_or_infinity(std::move(gains), wiring_.d);
+      return gains_or_infinity(gains, wiring_.d);
     }
   }
 

@@ -51,8 +51,7 @@ template <StateSpaceSystem System>
           "up to 30 cells. reduce() it first");
     }
   }
-  return detail::zeros_of(detail::plain(system), detail::to_size(output), detail::to_size(input),
-                          detail::Origin::continuous);
+  return detail::zeros_of(detail::plain(system), output, input, detail::Origin::continuous);
 }
 
 /// In the z-plane, nearest to 1 first.
@@ -66,8 +65,8 @@ template <std::same_as<SampledSystem> System>
 template <std::same_as<SampledSystem> System>
 [[nodiscard]] Roots zeros(const System& system, Eigen::Index output = 0, Eigen::Index input = 0) {
   detail::check_channel(system, output, input);
-  Roots roots = detail::zeros_of(detail::plain(system.increments()), detail::to_size(output),
-                                 detail::to_size(input), detail::Access::structure(system).origin);
+  Roots roots = detail::zeros_of(detail::plain(system.increments()), output, input,
+                                 detail::Access::structure(system).origin);
   for (std::complex<double>& root : roots) root += 1;
   return roots;
 }

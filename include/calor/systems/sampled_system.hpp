@@ -19,7 +19,7 @@ class SampledSystem {
   SampledSystem(DenseSystem increments, TimeStep period, const Eigen::MatrixXd& lead)
       : increments_{std::move(increments)},
         period_{period},
-        structure_{detail::to_plain(lead), detail::Origin::sampled, {}} {}
+        structure_{lead, detail::Origin::sampled, {}} {}
 
   SampledSystem(detail::Sampling sampling, TimeStep period, detail::Legend legend = {})
       : increments_{std::move(sampling.increments)},
@@ -36,7 +36,7 @@ class SampledSystem {
 
   [[nodiscard]] Eigen::MatrixXd A() const {
     Eigen::MatrixXd a = increments_.A();
-    for (Eigen::Index i = 0; i < a.rows(); ++i) a.coeffRef(i, i) += 1;
+    a.diagonal().array() += 1;
     return a;
   }
   [[nodiscard]] Eigen::MatrixXd B() const { return increments_.B(); }
@@ -53,16 +53,14 @@ class SampledSystem {
                                           const Eigen::VectorXd& input) const {
     check_size(continuous.size(), states(), "states");
     check_size(input.size(), inputs(), "inputs");
-    return continuous - detail::to_eigen(structure_.lead).lazyProduct(input);
+    return continuous - structure_.lead.lazyProduct(input);
   }
 
   /// The state in which a constant input keeps the system.
   [[nodiscard]] Eigen::VectorXd settled_state(const Eigen::VectorXd& input) const {
     check_size(input.size(), inputs(), "inputs");
-    const detail::Matrix state =
-        detail::settled_states(accurate_increments(), detail::to_plain(input),
-                               structure_.modes ? &structure_.modes->to_cells : nullptr);
-    return detail::to_eigen(state);
+    return detail::settled_states(accurate_increments(), input,
+                                  structure_.modes ? &structure_.modes->to_cells : nullptr);
   }
 
  private:

@@ -106,10 +106,12 @@ class StreamSystem : public detail::StructuredSystem<StreamSystem> {
     at_s.apply(decay.data());
     for (const detail::DutyOutput& duty : structure_.duties) {
       Scalar rest = duty.capacity_rate * decay[duty.outlet];
-      for (std::size_t input = 0; input < gains.columns; ++input) {
-        if (input != duty.inlet) rest += gains(duty.output, input);
+      const Eigen::Index output = detail::to_index(duty.output);
+      const Eigen::Index inlet = detail::to_index(duty.inlet);
+      for (Eigen::Index input = 0; input < gains.cols(); ++input) {
+        if (input != inlet) rest += gains(output, input);
       }
-      gains(duty.output, duty.inlet) = -rest;
+      gains(output, inlet) = -rest;
     }
   }
 
@@ -137,11 +139,11 @@ template <StreamModel Plant, ProbeOrRange... Probes>
                               {Plant::stream_count, plant.axis().cells()},
                               detail::band_reach<Plant>,
                               detail::rates_of(plant, state.rates).disc};
-  detail::Ports ports{
-      to_index(state.count),
-      {},
-      {},
-      {detail::count_outputs(probes...), detail::to_size(detail::plant_inputs(plant))}};
+  detail::Ports ports{to_index(state.count),
+                      {},
+                      {},
+                      detail::Matrix::Zero(to_index(detail::count_outputs(probes...)),
+                                           detail::plant_inputs(plant))};
   detail::for_each_derivative<typename Plant::Space>(
       plant, state, [&](std::size_t cell, std::size_t node, double rate) {
         (node < state.count ? matrix.entries : ports.b)
@@ -154,7 +156,7 @@ template <StreamModel Plant, ProbeOrRange... Probes>
       if (node < state.count) {
         ports.c.emplace_back(to_index(output), to_index(node), weight);
       } else {
-        ports.d(output, node - state.count) += weight;
+        ports.d(to_index(output), to_index(node - state.count)) += weight;
       }
     });
     if constexpr (std::same_as<Type, Duty>) {
@@ -167,7 +169,8 @@ template <StreamModel Plant, ProbeOrRange... Probes>
   };
   detail::for_each_probe(add_output, probes...);
   const detail::Assembled signals = detail::assembled(plant);
-  detail::ChannelLists lists = detail::channels_or_blanks({}, ports.d.columns, ports.d.rows);
+  detail::ChannelLists lists = detail::channels_or_blanks({}, detail::to_size(ports.d.cols()),
+                                                          detail::to_size(ports.d.rows()));
   for (std::size_t i = 0; i < lists.inputs.size(); ++i)
     detail::note_temperature(lists.inputs[i], signals.inputs[i]);
   ports.legend.channels = std::make_shared<const detail::ChannelLists>(std::move(lists));

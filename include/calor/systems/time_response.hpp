@@ -52,16 +52,16 @@ Eigen::MatrixXd unit_response(const System& system, double time, bool is_step) {
       if (is_step) return system.D();
       const Eigen::MatrixXd b = system.B();
       const Eigen::MatrixXd c = system.C();
-      return c.lazyProduct(b);
+      return product(c, b);
     } else {
       if (is_step && requires { requires System::starts_from_zero; })
-        return to_eigen(Matrix{to_size(system.outputs()), to_size(system.inputs())});
+        return Eigen::MatrixXd::Zero(system.outputs(), system.inputs());
       fail("the response of a system without states may jump at t = 0; ask for a time after it");
     }
   }
   const Matrix result = response_after_start(system, time, is_step);
-  if (!result.is_all_finite()) fail("the response at t = ", time, " s overflows");
-  return to_eigen(result);
+  if (!all_finite(result)) fail("the response at t = ", time, " s overflows");
+  return result;
 }
 
 inline void check_times(std::span<const double> times, Eigen::Index rows) {
@@ -86,22 +86,18 @@ Eigen::MatrixXd response_to(const System& system, const Eigen::MatrixXd& inputs,
          " inputs");
   }
   if (!all_finite(inputs)) fail("an input sample is not finite");
-  if (inputs.rows() == 0) return to_eigen(Matrix{0, to_size(system.outputs())});
-  Matrix drive = transposed(to_plain(inputs));
-  std::vector<double> levels(to_size(system.outputs()));
+  if (inputs.rows() == 0) return Eigen::MatrixXd::Zero(0, system.outputs());
+  Matrix drive = inputs.transpose();
+  Vector levels = Vector::Zero(system.outputs());
   if (is_settled) {
-    const Matrix gains = static_gains(system);
-    for (std::size_t input = 0; input < drive.rows; ++input) {
-      const double first = drive(input, 0);
-      for (std::size_t k = 0; k < drive.columns; ++k) drive(input, k) -= first;
-      for (std::size_t i = 0; i < levels.size(); ++i) levels[i] += gains(i, input) * first;
-    }
+    const Vector first = drive.col(0);
+    levels = product(static_gains(system), first);
+    drive.colwise() -= first;
   }
   Matrix outputs = from_rest(drive);
-  for (std::size_t i = 0; i < outputs.values.size(); ++i)
-    outputs.values[i] += levels[i % levels.size()];
-  if (!outputs.is_all_finite()) fail("the response overflows: the system is unstable");
-  return to_eigen(transposed(outputs));
+  outputs.colwise() += levels;
+  if (!all_finite(outputs)) fail("the response overflows: the system is unstable");
+  return outputs.transpose();
 }
 
 }  // namespace detail

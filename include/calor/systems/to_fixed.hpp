@@ -31,9 +31,8 @@ template <std::floating_point Real, std::size_t States, std::size_t Inputs, std:
                  ", but the system has ", sampled.states(), " states, ", sampled.inputs(),
                  " inputs and ", sampled.outputs(), " outputs");
   }
-  const auto copy = [](const Eigen::MatrixXd& matrix, auto& columns) {
-    const detail::Matrix by_columns = detail::to_plain(matrix);
-    const double* entry = by_columns.values.data();
+  const auto copy = [](const detail::Matrix& matrix, auto& columns) {
+    const double* entry = matrix.data();
     for (auto& column : columns) {
       for (Real& value : column) value = detail::narrow<Real>(*entry++, "a coefficient");
     }

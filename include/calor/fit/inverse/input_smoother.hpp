@@ -2,7 +2,8 @@
 
 #include <calor/core/math.hpp>
 #include <calor/fit/inverse/entry_points.hpp>
-#include <calor/kernels/dense/matrix_arithmetic.hpp>
+#include <calor/kernels/dense/matrix.hpp>
+#include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/systems/responses/one_step.hpp>
 #include <calor/systems/responses/trajectory.hpp>
 
@@ -51,13 +52,13 @@ inline constexpr std::size_t jump_moments = 5;
 
 /// What a unit jump at each of them has added to the smoother's state by the end.
 inline Matrix jump_effects(const Matrices& system, double length, bool is_diagonal) {
-  Matrix effects{system.a.rows + 2, jump_moments};
-  for (std::size_t j = 0; j < jump_moments; ++j) {
+  Matrix effects = Matrix::Zero(system.a.rows() + 2, to_index(jump_moments));
+  for (Index j = 0; j < effects.cols(); ++j) {
     effects(1, j) = 1;
     if (j == 0) continue;
     const double age = length * static_cast<double>(j) / (jump_moments - 1);
     const Matrix held = is_diagonal ? Matrix{} : exact_step(system.a, system.b, age).held;
-    for (std::size_t i = 0; i < system.a.rows; ++i)
+    for (Index i = 0; i < system.a.rows(); ++i)
       effects(2 + i, j) =
           is_diagonal ? exact_step(-system.a(i, i), age).held * system.b(i, 0) : held(i, 0);
   }
@@ -78,14 +79,13 @@ class InputSmoother {
         readings_{readings.values},
         noise_{readings.noise},
         scale_{sensed.scale},
-        states_{sensed.system.a.rows} {
+        states_{to_size(sensed.system.a.rows())} {
     const auto& [system, start, scale, jumps] = sensed;
     view_ = {0, system.d(0, 0)};
-    view_.insert(view_.end(), system.c.values.begin(), system.c.values.end());
+    view_.insert(view_.end(), system.c.data(), system.c.data() + states_);
     start_ = {0, 1};
-    start_.insert(start_.end(), start.values.begin(), start.values.end());
-    for (std::size_t i = 0; i < system.a.values.size(); ++i)
-      is_diagonal_ = is_diagonal_ && (i % (states_ + 1) == 0 || system.a.values[i] == 0);
+    start_.insert(start_.end(), start.data(), start.data() + states_);
+    is_diagonal_ = system.a.isDiagonal(0);
     prepare_steps(system);
     allow(jumps);
   }
@@ -170,12 +170,13 @@ class InputSmoother {
   [[nodiscard]] std::size_t size() const { return states_ + 2; }
   [[nodiscard]] std::size_t record_size() const { return 2 * size() + 3; }
   [[nodiscard]] double* record_of(std::size_t k) { return &history_[k * record_size()]; }
+  [[nodiscard]] double* root_column(std::size_t j) { return root_.data() + j * size(); }
   [[nodiscard]] std::size_t change_size() const {
     return is_diagonal_ ? states_ : states_ * states_;
   }
 
   [[nodiscard]] const double* jump_effect(std::size_t k, std::size_t moment) const {
-    return jump_effects_.at(step_starts_[k]).column(moment);
+    return jump_effects_.at(step_starts_[k]).col(to_index(moment)).data();
   }
 
   /// For each length of step: exp(A t) - I, and what a unit input and a unit slope add.
@@ -193,13 +194,14 @@ class InputSmoother {
       double* const held = change + change_size();
       const OneStep<Matrix> dense =
           is_diagonal_ ? OneStep<Matrix>{} : exact_step(system.a, system.b, length);
-      std::copy(dense.change.values.begin(), dense.change.values.end(), change);
-      for (std::size_t i = 0; i < states_; ++i) {
+      std::copy_n(dense.change.data(), dense.change.size(), change);
+      double* const lead = held + states_;
+      for (Index i = 0; i < system.a.rows(); ++i) {
         const OneStep<double> mode =
             is_diagonal_ ? exact_step(-system.a(i, i), length) : OneStep<double>{};
         if (is_diagonal_) change[i] = mode.change;
         held[i] = is_diagonal_ ? mode.held * system.b(i, 0) : dense.held(i, 0);
-        held[states_ + i] = length * (is_diagonal_ ? mode.lead * system.b(i, 0) : dense.lead(i, 0));
+        lead[i] = length * (is_diagonal_ ? mode.lead * system.b(i, 0) : dense.lead(i, 0));
       }
     }
   }
@@ -255,22 +257,25 @@ class InputSmoother {
   void predict(std::size_t k, InputPrior prior) {
     const double span = times_.back() - times_.front();
     const double share = (times_[k] - times_[k - 1]) / span;
-    if (!prior.is_smooth) mean_[0] = root_(0, 0) = 0;
+    if (!prior.is_smooth) {
+      mean_[0] = 0;
+      root_(0, 0) = 0;
+    }
     extra_.assign(size(), 0);
     extra_[0] = prior.spread / span * std::sqrt(prior.is_smooth ? share : 1 / share);
     step(k, mean_.data(), 0);
     step(k, extra_.data(), 0);
-    for (std::size_t j = 0; j < size(); ++j) step(k, root_.column(j), j);
+    for (std::size_t j = 0; j < size(); ++j) step(k, root_column(j), j);
     for (std::size_t row = 0; row < size(); ++row) {
       for (std::size_t j = row + 1; !is_diagonal_ && j < size(); ++j)
-        turn(root_.column(row), root_.column(j), row);
-      turn(root_.column(row), extra_.data(), row);
+        turn(root_column(row), root_column(j), row);
+      turn(root_column(row), extra_.data(), row);
     }
     for (std::size_t j = 0; jump_sizes_[k] > 0 && j < jump_moments; ++j) {
       extra_.assign(size(), 0);
       add_scaled(extra_.data(), jump_sizes_[k] / std::sqrt(double{jump_moments}), jump_effect(k, j),
                  size());
-      for (std::size_t row = 1; row < size(); ++row) turn(root_.column(row), extra_.data(), row);
+      for (std::size_t row = 1; row < size(); ++row) turn(root_column(row), extra_.data(), row);
     }
   }
 
@@ -280,7 +285,7 @@ class InputSmoother {
     double variance = square(noise_);
     extra_.assign(size(), 0);
     for (std::size_t j = size(); j-- > 0;) {
-      double* const column = root_.column(j);
+      double* const column = root_column(j);
       double seen = 0;
       for (std::size_t i = j; i < size(); ++i) seen += column[i] * view_[i];
       const double before = variance;
@@ -298,9 +303,9 @@ class InputSmoother {
 
   double filter(InputPrior prior, bool keeps_history) {
     mean_.assign(size(), 0);
-    root_ = {size(), size()};
+    root_.setZero(to_index(size()), to_index(size()));
     root_(0, 0) = 10 * scale_ / (times_.back() - times_.front());
-    add_scaled(root_.column(1), 10 * scale_, start_.data(), size());
+    add_scaled(root_column(1), 10 * scale_, start_.data(), size());
     history_.assign(keeps_history ? times_.size() * record_size() : 0, 0);
     double sum = 0;
     for (std::size_t k = 0; k < times_.size(); ++k) {
@@ -319,7 +324,7 @@ class InputSmoother {
       }
       if (!keeps_history) continue;
       for (std::size_t j = 0; j < 2; ++j)
-        add_scaled(record + size(), root_(1, j), root_.column(j), size());
+        add_scaled(record + size(), root_(1, to_index(j)), root_column(j), size());
       record[2 * size()] = mean_[1];
     }
     return is_finite(sum) ? sum : unbounded;

@@ -14,28 +14,23 @@ namespace calor::detail {
 
 /// Takes the columns that explain most of what is left of `wanted`, until that is down to the share
 /// `tolerance`, or nothing more helps.
-inline std::vector<std::size_t> telling_columns(Matrix terms, std::vector<double> wanted,
-                                                double tolerance) {
-  const double enough = tolerance * length_of(wanted.data(), terms.rows);
+inline std::vector<std::size_t> telling_columns(Matrix terms, Vector wanted, double tolerance) {
+  const double enough = tolerance * wanted.norm();
   std::vector<std::size_t> chosen;
-  while (length_of(wanted.data(), terms.rows) > enough) {
-    std::size_t best = 0;
+  while (wanted.norm() > enough) {
+    Index best = 0;
     double most = 0;
-    for (std::size_t j = 0; j < terms.columns; ++j) {
-      const double length = length_of(terms.column(j), terms.rows);
-      const double share =
-          length < 1e-11
-              ? 0
-              : std::abs(dot_product(terms.column(j), wanted.data(), terms.rows)) / length;
+    for (Index j = 0; j < terms.cols(); ++j) {
+      const double length = terms.col(j).norm();
+      const double share = length < 1e-11 ? 0 : std::abs(terms.col(j).dot(wanted)) / length;
       if (share > most) best = j;
       most = std::max(most, share);
     }
     if (most == 0) break;
-    chosen.push_back(best);
-    const Matrix taken =
-        1 / length_of(terms.column(best), terms.rows) * terms.block(0, best, terms.rows, 1);
-    for (std::size_t j = 0; j < terms.columns; ++j) remove_span(taken, terms.column(j));
-    remove_span(taken, wanted.data());
+    chosen.push_back(to_size(best));
+    const Matrix taken = 1 / terms.col(best).norm() * terms.col(best);
+    for (Index j = 0; j < terms.cols(); ++j) remove_span(taken, terms.col(j));
+    remove_span(taken, wanted);
   }
   return chosen;
 }
@@ -52,7 +47,7 @@ Matrices lags_for(const GainFunction& gains, const Readings& readings) {
   rates.insert(rates.begin(), 0);
   const Band band{slowest / 30, 30 * fastest};
   const std::vector<double> omegas = band.frequencies(std::lround(16 * band.decades()));
-  Matrix terms{2 * omegas.size(), rates.size() + 1};
+  Matrix terms(to_index(2 * omegas.size()), to_index(rates.size() + 1));
   std::vector<double> wanted;
   for (const double omega : omegas) {
     const Gains found = gains({slowest, omega});
@@ -60,32 +55,32 @@ Matrices lags_for(const GainFunction& gains, const Readings& readings) {
     for (std::size_t j = 0; j <= rates.size(); ++j) {
       const std::complex<double> term =
           j < rates.size() ? (slowest + rates[j]) / std::complex{slowest + rates[j], omega} : 1;
-      terms(wanted.size(), j) = term.real();
-      terms(wanted.size() + 1, j) = term.imag();
+      terms(to_index(wanted.size()), to_index(j)) = term.real();
+      terms(to_index(wanted.size() + 1), to_index(j)) = term.imag();
     }
     wanted.insert(wanted.end(), {(*found)(0, 0).real(), (*found)(0, 0).imag()});
   }
   const double tolerance = std::clamp(
       readings.noise / (300 * largest_size(readings.values) + readings.noise), 1e-10, 5e-6);
-  std::vector<std::size_t> chosen = telling_columns(terms, wanted, tolerance);
+  std::vector<std::size_t> chosen = telling_columns(terms, to_vector(wanted), tolerance);
   std::erase(chosen, rates.size());
-  Matrix kept{terms.rows, 0};
-  for (const std::size_t j : chosen) kept.append_column(terms.column(j));
-  kept.append_column(terms.column(rates.size()));
+  Matrix kept(terms.rows(), 0);
+  for (const std::size_t j : chosen) append_columns(kept, terms.col(to_index(j)));
+  append_columns(kept, terms.col(terms.cols() - 1));
   const std::vector<double> weights = LinearFit{kept, wanted, 1e-14}.solution(1e-20);
-  std::vector<double> left = wanted;
-  add_product(left.data(), -1 * kept, weights.data());
-  const double error = length_of(left.data(), left.size());
-  if (const double size = length_of(wanted.data(), wanted.size()); error > 1e-5 * size) {
+  Vector left = to_vector(wanted);
+  const double size = left.norm();
+  left.noalias() -= kept * to_vector(weights);
+  if (const double error = left.norm(); error > 1e-5 * size) {
     fail("lags match this system only to ", error / size,
          " of its gain; give recover_input its state_space");
   }
-  const std::size_t states = chosen.size();
-  Matrices system{{states, states}, {states, 1}, {1, states}, {1, 1}};
-  for (std::size_t j = 0; j < states; ++j) {
-    system.a(j, j) = -rates[chosen[j]];
-    system.b(j, 0) = slowest + rates[chosen[j]];
-    system.c(0, j) = weights[j];
+  Matrices system = blank_channel(to_index(chosen.size()));
+  for (Index j = 0; j < system.a.rows(); ++j) {
+    const double rate = rates[chosen[to_size(j)]];
+    system.a(j, j) = -rate;
+    system.b(j, 0) = slowest + rate;
+    system.c(0, j) = weights[to_size(j)];
   }
   system.d(0, 0) = weights.back();
   return system;

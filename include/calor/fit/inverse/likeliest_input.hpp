@@ -72,14 +72,14 @@ std::vector<double> likeliest_input(const Matrices& system, const Readings& read
     fail("the sensor does not feel the input within the ", span, " s of the readings");
   Readings departures = readings;
   double input_level = 0;
-  Matrix start = 0 * system.b;
+  Matrix start = Matrix::Zero(system.b.rows(), 1);
   if (readings.starts_settled) {
-    const Gains states =
-        gains_of(Matrices{system.a, system.b, identity_matrix(start.rows), start}, 0);
+    const Gains states = gains_of(
+        Matrices{system.a, system.b, Matrix::Identity(start.rows(), start.rows()), start}, 0);
     if (!states) fail("the system cannot start settled: nothing ties it to a temperature");
-    start = real_part(*states);
+    start = states->real();
     // A settled body answers departures from any level alike, so the readings' own is taken out.
-    const double static_gain = (system.d + system.c * start)(0, 0);
+    const double static_gain = system.d(0, 0) + product(system.c, start)(0, 0);
     if (std::abs(static_gain) > 1e-6 * gain) {
       const double level = median_of(readings.values);
       input_level = level / static_gain;

@@ -119,8 +119,8 @@ class StrayTrial {
   }
 
   [[nodiscard]] LinearFit fit_of(const Columns& columns, const Places& places) const {
-    Matrix matrix{side_.size(), 0};
-    for (const std::size_t place : places) matrix.append_column(columns[place].data());
+    Matrix matrix(to_index(side_.size()), 0);
+    for (const std::size_t place : places) append_columns(matrix, to_vector(columns[place]));
     return {matrix, side_, 1e-10};
   }
 

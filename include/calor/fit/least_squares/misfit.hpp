@@ -3,7 +3,7 @@
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/fit/calibration.hpp>
-#include <calor/kernels/dense/matrix_arithmetic.hpp>
+#include <calor/kernels/dense/vector_loops.hpp>
 
 #include <algorithm>
 #include <cstddef>

@@ -24,17 +24,20 @@ inline void add_errors(Calibration& fit, const TrustRegion& search, const Misfit
   const auto freedom = static_cast<double>(misfit.used.size() - spread.rank);
   if (freedom == 0) warn(fit, "there are no more measurements than unknowns, so no error is known");
   // A model's rounding may have kept the fit that far from the minimum.
-  const double shortfall = square(length_of(spread.explained));
+  const double shortfall = spread.explained.squaredNorm();
   const double variance = search.best.cost / std::max(freedom, 1.0) + shortfall;
+  const auto covariance = [&](std::size_t i, std::size_t j) {
+    return spread.covariance(to_index(i), to_index(j));
+  };
   for (std::size_t j = 0; j < count; ++j) {
     const char* const name = fit.names[j].c_str();
     const Unknown& unknown = misfit.unknowns[j];
     double& error = fit.standard_errors.emplace_back(infinity);
     if (spread.is_seen(j) && freedom > 0)
-      error = spread.scales[j] * std::sqrt(spread.covariance(j, j) * variance);
-    const double effect = length_of(slopes.column(j), slopes.rows);
+      error = spread.scales[j] * std::sqrt(covariance(j, j) * variance);
+    const double effect = slopes.col(to_index(j)).norm();
     const bool has_effect = effect > 0;
-    const bool is_blurred = length_of(search.slopes.doubts.column(j), slopes.rows) > effect / 2;
+    const bool is_blurred = search.slopes.doubts.col(to_index(j)).norm() > effect / 2;
     if (fit.values[j] == unknown.low || fit.values[j] == unknown.high)
       warn(fit, name, " sits on its ", fit.values[j] == unknown.low ? "lower" : "upper", " bound");
     if (has_effect && search.is_held(j)) {
@@ -50,12 +53,12 @@ inline void add_errors(Calibration& fit, const TrustRegion& search, const Misfit
     }
     std::vector<double>& row = fit.correlations.emplace_back(count);
     for (std::size_t i = 0; i < count; ++i) {
-      const double sizes = std::sqrt(spread.covariance(i, i) * spread.covariance(j, j));
+      const double sizes = std::sqrt(covariance(i, i) * covariance(j, j));
       if (spread.is_seen(i) && spread.is_seen(j))
-        row[i] = std::clamp(spread.covariance(i, j) / sizes, -1.0, 1.0);
+        row[i] = std::clamp(covariance(i, j) / sizes, -1.0, 1.0);
       // Along a direction that is not seen, the two move together.
-      if (!spread.is_seen(i) && !spread.is_seen(j) && sizes > 0 && spread.covariance(i, j) != 0)
-        row[i] = spread.covariance(i, j) > 0 ? -1 : 1;
+      if (!spread.is_seen(i) && !spread.is_seen(j) && sizes > 0 && covariance(i, j) != 0)
+        row[i] = covariance(i, j) > 0 ? -1 : 1;
     }
     row[j] = 1;
   }
@@ -85,7 +88,7 @@ Calibration calibration_of(
   fit.stop_reason = reason;
   fit.runs = misfit.runs;
   fit.values = search.best.values;
-  if (search.slopes.values.largest_entry() == 0 && search.best.cost > square(misfit.rounding())) {
+  if (largest_entry(search.slopes.values) == 0 && search.best.cost > square(misfit.rounding())) {
     fail("the fit did not converge: at ", misfit.described(fit.values).c_str(),
          " the predictions depend on no unknown; give better guesses");
   }

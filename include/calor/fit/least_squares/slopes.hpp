@@ -31,7 +31,7 @@ class Slopes {
   /// Drops what was learnt of the model elsewhere.
   void forget() {
     for (Scale& scale : scales_) scale = {scale.size, scale.floor};
-    doubts = Matrix{doubts.rows, doubts.columns};
+    doubts.setZero();
     resolution = plain_resolution;
   }
 
@@ -58,19 +58,22 @@ class Slopes {
   }
 
   void take_at(const FitPoint& point) {
-    if (values.columns == 0) values = doubts = Matrix{point.residuals.size(), scales_.size()};
+    if (values.cols() == 0) {
+      values = Matrix::Zero(to_index(point.residuals.size()), to_index(scales_.size()));
+      doubts = values;
+    }
     for (std::size_t j = 0; j < scales_.size(); ++j) {
       Differences differences{misfit_, point, j};
       if (scales_[j].step > 0) {
         const std::optional<Parabola> found = differences.parabola(scales_[j].step);
         if (found && length_of(found->slope) > 0) {
-          std::ranges::copy(found->slope, values.column(j));
+          values.col(to_index(j)) = to_vector(found->slope);
           continue;
         }
         scales_[j] = {scales_[j].size, scales_[j].floor};
       }
       const std::vector<double> slope = differences.one_sided(nudge_of(j));
-      std::ranges::copy(slope, values.column(j));
+      values.col(to_index(j)) = to_vector(slope);
       const double change = nudge_of(j) * length_of(slope);
       const double spread = misfit_.spread(point);
       if (change <= 1e3 * misfit_.rounding() || change > survey_start * spread) {
@@ -118,8 +121,8 @@ class Slopes {
       sharp.note_bend(j, std::max(found->parabola.bend, found->step));
       scale.step = found->step;
       scale.travel = 0;
-      std::ranges::copy(found->parabola.slope, sharp.values.column(j));
-      std::ranges::copy(found->doubt, sharp.doubts.column(j));
+      sharp.values.col(to_index(j)) = to_vector(found->parabola.slope);
+      sharp.doubts.col(to_index(j)) = to_vector(found->doubt);
     }
     const auto rank_of = [&](const Slopes& slopes, double least) {
       return spread_of(slopes.values, slopes.doubts, unit_scales, point.residuals, least).rank;
@@ -172,18 +175,16 @@ class Slopes {
   /// A model that has not felt an unknown is not run far from it, unless a guess of 0 has told
   /// nothing of its size.
   [[nodiscard]] double longest_step(std::size_t j) const {
-    if (length_of(values.column(j), values.rows) > 0) return 1e3 * size_of(j);
+    if (values.col(to_index(j)).norm() > 0) return 1e3 * size_of(j);
     return (misfit_.unknowns[j].guess == 0 ? 1e9 : 0.5) * size_of(j);
   }
 
   bool sides_agree(const FitPoint& point, std::size_t j) {
-    const std::vector<double> other = Differences{misfit_, point, j}.one_sided(-nudge_of(j));
-    for (std::size_t k = 0; k < other.size(); ++k) {
-      doubts(k, j) = values(k, j) - other[k];
-      values(k, j) -= doubts(k, j) / 2;
-    }
-    return length_of(doubts.column(j), doubts.rows) <
-           1e-3 * length_of(values.column(j), values.rows);
+    const Index column = to_index(j);
+    const Vector other = to_vector(Differences{misfit_, point, j}.one_sided(-nudge_of(j)));
+    doubts.col(column) = values.col(column) - other;
+    values.col(column) -= 0.5 * doubts.col(column);
+    return doubts.col(column).norm() < 1e-3 * values.col(column).norm();
   }
 
   /// False if the model does not feel the unknown.
@@ -201,8 +202,8 @@ class Slopes {
     note_bend(j, std::max(std::min(found->parabola.bend, 10 * reach), found->step));
     scale.step = found->step;
     scale.noise = found->noise;
-    std::ranges::copy(found->parabola.slope, values.column(j));
-    std::ranges::copy(found->doubt, doubts.column(j));
+    values.col(to_index(j)) = to_vector(found->parabola.slope);
+    doubts.col(to_index(j)) = to_vector(found->doubt);
     return true;
   }
 

@@ -86,7 +86,9 @@ class TrustRegion {
     return sum;
   }
 
-  [[nodiscard]] const double* slope_of(std::size_t j) const { return slopes.values.column(j); }
+  [[nodiscard]] const double* slope_of(std::size_t j) const {
+    return slopes.values.col(to_index(j)).data();
+  }
 
   void accept(FitPoint point) {
     slopes.follow(best.values, point.values);
@@ -134,8 +136,7 @@ class TrustRegion {
     if (best.cost <= square(rounding())) return false;
     const std::size_t rows = best.residuals.size();
     for (std::size_t j = 0; j < count(); ++j) {
-      if (length_of(slopes.doubts.column(j), rows) >= 0.1 * length_of(slope_of(j), rows))
-        return true;
+      if (slopes.doubts.col(to_index(j)).norm() >= 0.1 * length_of(slope_of(j), rows)) return true;
     }
     return has_weak_direction(slopes.resolution);
   }
@@ -171,13 +172,13 @@ class TrustRegion {
   /// A model's rounding hides a gain in the sum of squares long before it hides the way to it. So
   /// the last moves are Gauss and Newton's, and each is judged by what the next one promises.
   const char* finish() {
-    std::vector<double> explained = spread().explained;
-    const auto promise = [&] { return square(length_of(explained)); };
+    Vector explained = spread().explained;
+    const auto promise = [&] { return explained.squaredNorm(); };
     for (double before = unbounded;
          !was_refused_ && promise() > 1e-10 * variance() && promise() < before / 2;) {
       before = promise();
       radius_ = 1;
-      std::optional<FitPoint> trial = misfit_.at(moved(explained), best.values);
+      std::optional<FitPoint> trial = misfit_.at(moved(to_list(explained)), best.values);
       if (!trial || trial->cost > best.cost + 2 * blur() + square(slopes.noise())) break;
       accept(std::move(*trial));
       slopes.take_at(best);
@@ -210,7 +211,8 @@ class TrustRegion {
 
   /// Only what the differences cannot resolve is left out.
   [[nodiscard]] LinearFit gauss_newton() const {
-    return {scaled_columns(slopes.values, unit_scales()), best.residuals, 10 * slopes.resolution};
+    return {slopes.values * to_vector(unit_scales()).asDiagonal(), best.residuals,
+            10 * slopes.resolution};
   }
 
   /// An unknown that would cross a bound stops on it, and the others are found again.
@@ -220,7 +222,7 @@ class TrustRegion {
     for (bool has_crossed = true; has_crossed;) {
       has_crossed = false;
       const std::vector<double> move =
-          LinearFit{scaled_columns(slopes.values, scales), side, square(slopes.resolution)}
+          LinearFit{slopes.values * to_vector(scales).asDiagonal(), side, square(slopes.resolution)}
               .solution_within(radius_);
       for (std::size_t j = 0; j < count(); ++j) {
         if (scales[j] == 0) continue;

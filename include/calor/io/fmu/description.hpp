@@ -57,7 +57,7 @@ inline std::string fmu_units(const Names& names) {
 }
 
 inline std::string fmu_variables(const Names& names, const Legend& legend, const FmuStart& start) {
-  const std::size_t states = start.settled.rows;
+  const std::size_t states = to_size(start.settled.rows());
   std::string text = "  <ModelVariables>\n";
   std::vector<std::string> taken;
   const auto add = [&](const std::string& name, std::size_t reference, const std::string& role,
@@ -102,14 +102,14 @@ inline std::string fmu_variables(const Names& names, const Legend& legend, const
 
 /// An output lists the inputs that reach it at once, so that a tool sees no false algebraic loop.
 inline std::string fmu_structure(const Matrices& system) {
-  const std::size_t inputs = system.d.columns;
-  const std::size_t first_state = inputs + system.d.rows;
-  const std::size_t states = system.a.rows;
+  const std::size_t inputs = to_size(system.d.cols());
+  const std::size_t first_state = inputs + to_size(system.d.rows());
+  const std::size_t states = to_size(system.a.rows());
   std::string text = "  <ModelStructure>\n    <Outputs>\n";
-  for (std::size_t output = 0; output < system.d.rows; ++output) {
+  for (std::size_t output = 0; output < to_size(system.d.rows()); ++output) {
     std::string list;
     for (std::size_t input = 0; input < inputs; ++input) {
-      if (system.d(output, input) != 0) append(list, " ", input + 1);
+      if (system.d(to_index(output), to_index(input)) != 0) append(list, " ", input + 1);
     }
     for (std::size_t state = 1; state <= states; ++state) append(list, " ", first_state + state);
     append(text, "      <Unknown index=\"", inputs + output + 1, "\" dependencies=\"",

@@ -36,14 +36,16 @@ class BandSolver {
         if (size_of(at(row, k)) > 2 * size_of(at(best, k))) best = row;
       }
       swaps_[k] = best;
-      ends_[k] = end = std::max(end, std::min(size_, best + reach_ + 1));
+      end = std::max(end, std::min(size_, best + reach_ + 1));
+      ends_[k] = end;
       for (std::size_t column = k; best != k && column < end; ++column)
         std::swap(at(k, column), at(best, column));
       if (!((swaps_rows ? size_of(at(k, k)) : std::real(at(k, k))) > 0)) return false;
       at(k, k) = 1.0 / at(k, k);
       for (std::size_t row = k + 1; row < last_row; ++row) {
         if (at(row, k) == 0.0) continue;
-        const Scalar multiplier = at(row, k) *= at(k, k);
+        at(row, k) *= at(k, k);
+        const Scalar multiplier = at(row, k);
         for (std::size_t column = k + 1; column < end; ++column)
           at(row, column) -= multiplier * at(k, column);
       }

@@ -46,9 +46,9 @@ class BidiagonalQr {
     for (double& entry : diagonal_) entry = std::abs(entry);
     ModalWeights result{std::vector<double>(size), std::vector<double>(rows_.size())};
     std::size_t next = 0;
-    for (const auto& [root, mode] : rising_order(diagonal_)) {
+    for (const std::size_t mode : rising_order(diagonal_)) {
       std::copy_n(row(mode), width_, result.weights.data() + next * width_);
-      result.values[next++] = square(root);
+      result.values[next++] = square(diagonal_[mode]);
     }
     return result;
   }

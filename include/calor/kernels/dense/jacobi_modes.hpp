@@ -47,7 +47,8 @@ inline JacobiModes jacobi_modes(std::vector<std::vector<double>> rows) {
         }
         rows[p][p] = low;
         rows[q][q] = high;
-        rows[p][q] = rows[q][p] = 0;
+        rows[p][q] = 0;
+        rows[q][p] = 0;
         for (std::size_t i = 0; i < size; ++i) {
           rows[i][p] = rows[p][i];
           rows[i][q] = rows[q][i];

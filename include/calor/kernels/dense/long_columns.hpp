@@ -1,6 +1,7 @@
 #pragma once
 
-#include <calor/kernels/dense/matrix_arithmetic.hpp>
+#include <calor/kernels/dense/matrix.hpp>
+#include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/machine/blocks.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 
@@ -40,13 +41,13 @@ void for_each_piece(std::size_t rows, const Work& work) {
 inline Matrix overlaps_of(ColumnList left, ColumnList right, std::size_t rows) {
   const std::size_t height = left.size();
   const std::size_t width = right.size();
-  std::vector<Matrix> sums(column_tasks, Matrix{width, height});
+  std::vector<Matrix> sums(column_tasks, Matrix::Zero(to_index(width), to_index(height)));
   const std::size_t room = width <= 2 ? 0 : column_piece * (height + width) + height * width;
   Buffer<double> scratch(column_tasks * room);
   for_each_piece(rows, [&](std::size_t task, std::size_t first, std::size_t count) {
     if (width <= 2) {
       for (std::size_t i = 0; i < height * width; ++i)
-        sums[task].values[i] +=
+        sums[task](to_index(i)) +=
             dot_product(left[i / width] + first, right[i % width] + first, count);
       return;
     }
@@ -59,10 +60,10 @@ inline Matrix overlaps_of(ColumnList left, ColumnList right, std::size_t rows) {
     }
     run_vectorised<double>(
         MatrixProduct{{lefts, count}, {rights, width}, {part, width}, height, count, width});
-    add_scaled(sums[task].values.data(), 1, part, height * width);
+    add_scaled(sums[task].data(), 1, part, height * width);
   });
-  for (std::size_t task = 1; task < column_tasks; ++task) add_scaled(sums[0], 1, sums[task]);
-  return transposed(sums[0]);
+  for (std::size_t task = 1; task < column_tasks; ++task) sums[0] += sums[task];
+  return sums[0].transpose();
 }
 
 /// Adds `columns` times column j of `weights` to target j.
@@ -71,7 +72,8 @@ inline void add_combinations(std::span<double* const> targets, ColumnList column
   for_each_piece(rows, [&](std::size_t, std::size_t first, std::size_t count) {
     for (std::size_t i = 0; i < columns.size(); ++i) {
       for (std::size_t j = 0; j < targets.size(); ++j)
-        add_scaled(targets[j] + first, weights(i, j), columns[i] + first, count);
+        add_scaled(targets[j] + first, weights(to_index(i), to_index(j)), columns[i] + first,
+                   count);
     }
   });
 }
@@ -79,23 +81,21 @@ inline void add_combinations(std::span<double* const> targets, ColumnList column
 /// columns = columns * turn, in place. `turn` is no wider than it is high.
 inline void turn_columns(std::vector<LongColumn>& columns, const Matrix& turn) {
   if (columns.empty()) return;
-  const std::size_t room = column_piece * (turn.rows + turn.columns);
+  const std::size_t height = to_size(turn.rows());
+  const std::size_t width = to_size(turn.cols());
+  const std::size_t room = column_piece * (height + width);
   Buffer<double> scratch(column_tasks * room);
   for_each_piece(columns[0].size(), [&](std::size_t task, std::size_t first, std::size_t count) {
     double* const before = scratch.data() + task * room;
-    double* const after = before + column_piece * turn.rows;
-    for (std::size_t i = 0; i < turn.rows; ++i)
+    double* const after = before + column_piece * height;
+    for (std::size_t i = 0; i < height; ++i)
       std::copy_n(columns[i].data() + first, count, before + i * count);
-    run_vectorised<double>(MatrixProduct{{turn.values.data(), turn.rows},
-                                         {before, count},
-                                         {after, count},
-                                         turn.columns,
-                                         turn.rows,
-                                         count});
-    for (std::size_t j = 0; j < turn.columns; ++j)
+    run_vectorised<double>(MatrixProduct{
+        {turn.data(), height}, {before, count}, {after, count}, width, height, count});
+    for (std::size_t j = 0; j < width; ++j)
       std::copy_n(after + j * count, count, columns[j].data() + first);
   });
-  columns.resize(turn.columns);
+  columns.resize(width);
 }
 
 }  // namespace calor::detail

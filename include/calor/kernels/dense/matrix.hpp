@@ -1,117 +1,92 @@
 #pragma once
 
-#include <calor/core/append.hpp>
-#include <calor/core/compiler.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/functions/complex_arithmetic.hpp>
+#include <calor/kernels/dense/matrix_product.hpp>
+
+#include <Eigen/Core>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
-#include <utility>
+#include <span>
 #include <vector>
 
 namespace calor::detail {
 
-/// Numbers stored column by column. Unlike Eigen's matrices, its layout and its allocation depend
-/// on no flag of the user's, so it can pass into a compiled library, and it is quick to compile.
-template <class Scalar>
-struct BasicMatrix {
-  std::size_t rows = 0;
-  std::size_t columns = 0;
-  std::vector<Scalar> values;
+using Eigen::Index;
 
-  BasicMatrix() = default;
-  /// Of zeros.
-  BasicMatrix(std::size_t height, std::size_t width)
-      : rows{height}, columns{width}, values(height * width) {}
-
-  template <class Other>
-  explicit BasicMatrix(const BasicMatrix<Other>& other)
-      : rows{other.rows},
-        columns{other.columns},
-        values(other.values.begin(), other.values.end()) {}
-
-  // Each of the many temporaries would otherwise compile its own allocation.
-  BasicMatrix(const BasicMatrix&) = default;
-  BasicMatrix(BasicMatrix&&) noexcept = default;
-  BasicMatrix& operator=(const BasicMatrix&) = default;
-  BasicMatrix& operator=(BasicMatrix&&) noexcept = default;
-  ~BasicMatrix() = default;
-
-  Scalar& operator()(std::size_t i, std::size_t j) { return values[j * rows + i]; }
-  const Scalar& operator()(std::size_t i, std::size_t j) const { return values[j * rows + i]; }
-
-  [[nodiscard]] Scalar* column(std::size_t j) { return values.data() + j * rows; }
-  [[nodiscard]] const Scalar* column(std::size_t j) const { return values.data() + j * rows; }
-
-  void append_column(const Scalar* entries) {
-    values.insert(values.end(), entries, entries + rows);
-    ++columns;
-  }
-
-  void append_columns(const BasicMatrix& more) {
-    append(values, more.values);
-    columns += more.columns;
-  }
-
-  void swap_columns(std::size_t i, std::size_t j) {
-    if (i != j) std::swap_ranges(column(i), column(i + 1), column(j));
-  }
-
-  void swap_rows(std::size_t i, std::size_t k) {
-    for (std::size_t j = 0; j < columns; ++j) std::swap((*this)(i, j), (*this)(k, j));
-  }
-
-  /// `height` by `width`, from the entry (top, left).
-  [[nodiscard]] BasicMatrix block(std::size_t top, std::size_t left, std::size_t height,
-                                  std::size_t width) const {
-    BasicMatrix part{height, width};
-    for (std::size_t j = 0; j < width; ++j)
-      std::copy_n(column(left + j) + top, height, part.column(j));
-    return part;
-  }
-
-  void set_block(std::size_t top, std::size_t left, const BasicMatrix& part) {
-    for (std::size_t j = 0; j < part.columns; ++j)
-      std::copy_n(part.column(j), part.rows, column(left + j) + top);
-  }
-
-  [[nodiscard]] double largest_entry() const {
-    double largest = 0;
-    for (const Scalar& value : values) largest = std::max(largest, rough_size(value));
-    return largest;
-  }
-
-  [[nodiscard]] bool is_all_finite() const {
-    for (const Scalar& value : values) {
-      if (!is_finite(std::real(value)) || !is_finite(std::imag(value))) return false;
-    }
-    return true;
-  }
-};
+/// Its layout and its allocation depend on no flag of the user's.
+template <class Scalar, int Columns = Eigen::Dynamic>
+using BasicMatrix =
+    Eigen::Matrix<Scalar, Eigen::Dynamic, Columns, Eigen::ColMajor | Eigen::DontAlign>;
 
 using Matrix = BasicMatrix<double>;
+using Vector = BasicMatrix<double, 1>;
 using ComplexMatrix = BasicMatrix<std::complex<double>>;
+using ComplexVector = BasicMatrix<std::complex<double>, 1>;
 
-inline Matrix identity_matrix(std::size_t size) {
-  Matrix identity{size, size};
-  for (std::size_t i = 0; i < size; ++i) identity(i, i) = 1;
-  return identity;
+constexpr Index to_index(std::size_t count) { return static_cast<Index>(count); }
+constexpr std::size_t to_size(Index count) { return static_cast<std::size_t>(count); }
+
+inline Vector to_vector(std::span<const double> list) {
+  return Vector::Map(list.data(), to_index(list.size()));
 }
 
-inline Matrix transposed(const Matrix& matrix) {
-  Matrix result{matrix.columns, matrix.rows};
-  for (std::size_t j = 0; j < matrix.columns; ++j) {
-    for (std::size_t i = 0; i < matrix.rows; ++i) result(j, i) = matrix(i, j);
-  }
+inline std::vector<double> to_list(const Vector& vector) {
+  return {vector.data(), vector.data() + vector.size()};
+}
+
+/// Unlike Eigen's `allFinite`, it survives -ffast-math.
+template <class Dense>
+bool all_finite(const Dense& matrix) {
+  return std::all_of(matrix.data(), matrix.data() + matrix.size(), [](std::complex<double> entry) {
+    return is_finite(entry.real()) && is_finite(entry.imag());
+  });
+}
+
+inline double largest_entry(const Matrix& matrix) { return matrix.lpNorm<Eigen::Infinity>(); }
+
+inline void append_columns(Matrix& matrix, const Matrix& more) {
+  matrix.conservativeResize(Eigen::NoChange, matrix.cols() + more.cols());
+  matrix.rightCols(more.cols()) = more;
+}
+
+inline Matrix side_by_side(Matrix left, const Matrix& right) {
+  append_columns(left, right);
+  return left;
+}
+
+inline Vector after_zeros(Index count, const Vector& values) {
+  Vector all = Vector::Zero(count + values.size());
+  all.tail(values.size()) = values;
+  return all;
+}
+
+/// Takes the place of `*` between two matrices: Eigen's is several times slower without -march, and
+/// its rounding depends on the number of threads.
+inline Matrix product(const Matrix& left, const Matrix& right) {
+  Matrix result = Matrix::Zero(left.rows(), right.cols());
+  const std::size_t rows = to_size(left.rows());
+  const std::size_t inner = to_size(left.cols());
+  // Read row by row, each matrix is its own transpose.
+  run_vectorised<double>(MatrixProduct{{right.data(), inner},
+                                       {left.data(), rows},
+                                       {result.data(), rows},
+                                       to_size(right.cols()),
+                                       inner,
+                                       rows});
   return result;
 }
 
-inline Matrix real_part(const ComplexMatrix& matrix) {
-  Matrix real{matrix.rows, matrix.columns};
-  for (std::size_t i = 0; i < real.values.size(); ++i) real.values[i] = matrix.values[i].real();
-  return real;
+/// The matrix as other rounding might have left it. A result that this moves visibly is decided by
+/// rounding. Zeros stay; other entries move by two ulps of their own size, or of `floor`.
+inline Matrix nudged(Matrix matrix, double floor = 0) {
+  for (Index i = 0; i < matrix.size(); ++i) {
+    const double jitter = std::sin(square(static_cast<double>(i % 10007) + 1));
+    double& value = matrix(i);
+    if (value != 0) value += 2 * epsilon * jitter * std::max(std::abs(value), floor);
+  }
+  return matrix;
 }
 
 }  // namespace calor::detail

@@ -30,7 +30,7 @@ struct OutputRow {
   }
 
   void input(std::size_t number, const Point<3>& /*point*/, double weight) const {
-    ports->d(to_size(row), number) += weight;
+    ports->d(row, to_index(number)) += weight;
   }
 };
 

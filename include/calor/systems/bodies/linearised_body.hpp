@@ -108,7 +108,7 @@ class Lineariser {
       ports.c.emplace_back(row, to_index(flat), slope(cells_[flat], 1, value));
     }
     for (std::size_t input = 0; input < network().numbered_inputs; ++input)
-      ports.d(to_size(row), input) += slope(body_.inputs[input].constant, 100, value);
+      ports.d(row, to_index(input)) += slope(body_.inputs[input].constant, 100, value);
   }
 
   [[nodiscard]] std::vector<CellIndex<3>> cells_around(const Point<3>& point,

@@ -14,7 +14,10 @@ namespace calor::detail {
 /// With the sources' columns of B.
 inline Ports ports_with_sources(const Assembled& body, const double* capacities,
                                 std::size_t outputs) {
-  Ports ports{to_index(body.network->cells()), {}, {}, {outputs, body.network->numbered_inputs}};
+  Ports ports{to_index(body.network->cells()),
+              {},
+              {},
+              Matrix::Zero(to_index(outputs), to_index(body.network->numbered_inputs))};
   for (const Source& source : body.network->sources) {
     if (source.law) continue;
     for (const HeatedRun& run : source.runs) {
@@ -69,8 +72,7 @@ void add_selection(const Network& network, const Query& query, Eigen::Index row,
   const double factor = for_each_reading(network, network.box().window, query, add);
   for (std::size_t i = first; i < ports.c.size(); ++i)
     ports.c[i] = {row, ports.c[i].col(), factor * ports.c[i].value()};
-  for (std::size_t input = 0; input < ports.d.columns; ++input)
-    ports.d(to_size(row), input) *= factor;
+  ports.d.row(row) *= factor;
 }
 
 }  // namespace calor::detail

@@ -17,10 +17,10 @@
 namespace calor::detail {
 
 inline void add_scaled(Matrices& target, double factor, const Matrices& source) {
-  add_scaled(target.a, factor, source.a);
-  add_scaled(target.b, factor, source.b);
-  add_scaled(target.c, factor, source.c);
-  add_scaled(target.d, factor, source.d);
+  target.a += factor * source.a;
+  target.b += factor * source.b;
+  target.c += factor * source.c;
+  target.d += factor * source.d;
 }
 
 /// How the matrices change with one space's h. A film lies in series with half a cell, so they are
@@ -50,7 +50,8 @@ struct FilmAxis {
       const double distance = place - place_of_point(point, changes.size());
       if (std::abs(distance) < 1e-15) return add_scaled(matrices, 1, changes[point]);
       const double share = point == 0 || point + 1 == changes.size() ? 0.5 : 1;
-      sum += weights[point] = (point % 2 == 0 ? share : -share) / distance;
+      weights[point] = (point % 2 == 0 ? share : -share) / distance;
+      sum += weights[point];
     }
     for (std::size_t point = 0; point < changes.size(); ++point)
       add_scaled(matrices, weights[point] / sum, changes[point]);

@@ -59,7 +59,7 @@ inline Family projected_family(FilmedBody& body, std::vector<FilmAxis> axes, dou
   Family family{{}, std::move(axes), projection.take_modal_fields(), reference.legend, hidden};
   const std::vector<const double*> fields = list_of(family.fields);
   const Matrices unchanged = body.within(fields, reference, reference);
-  const Matrix a = -1 * scaled_rows(identity_matrix(fields.size()), form->rates);
+  const Matrix a = -Matrix{form->rates.asDiagonal()};
   family.lowest = {a, unchanged.b, unchanged.c, unchanged.d};
   for (std::size_t axis = 0; axis < family.axes.size(); ++axis) {
     const std::size_t count = points_for(family.axes[axis]);
@@ -75,7 +75,7 @@ inline Family projected_family(FilmedBody& body, std::vector<FilmAxis> axes, dou
   // Between the points, and with all the films changed at once.
   const Places between(lowest.size(), 0.83);
   Matrices direct = body.within(fields, body.at(family.axes, between), reference);
-  add_scaled(direct.a, 1, a);
+  direct.a += a;
   const ModalForm truth = form_of_symmetric(direct);
   const ModalForm guess = form_of_symmetric(family.at(between));
   const ChannelSizes sizes = sizes_of(truth);
@@ -99,22 +99,21 @@ Family family_of(const Assembled& body, std::span<const Query> outputs, std::vec
   const Matrices middle = family.at(Places(family.axes.size(), 0.5));
   const Matrix even =
       overlaps_of(list_of(family.fields), std::array{capacity.data()}, capacity.size());
-  Matrix kept = even;
-  kept.append_columns(PivotedLu{middle.a}.solved(middle.b));
+  const Matrix kept = side_by_side(even, PivotedLu{middle.a}.solved(middle.b));
   FamilyReduction reduction{family};
-  for (std::size_t j = 0; j < kept.columns; ++j) reduction.extend(kept.column(j));
+  for (Index j = 0; j < kept.cols(); ++j) reduction.extend(kept.col(j));
   constexpr double margin = 1.25;  // for the films and frequencies between those that were tried
   family.error += margin * reduction.grow_until((tolerance - family.error) / margin);
   if (family.error > tolerance) fail_compact(tolerance, family.error);
 
   // The states are the modes in the middle, scaled so that they are about as large as temperatures.
   const Matrix basis =
-      reduction.basis() * form_of_symmetric(projected(middle, reduction.basis())).to_cells;
-  const double scale = norm_of(even);
+      product(reduction.basis(), form_of_symmetric(projected(middle, reduction.basis())).to_cells);
+  const double scale = even.norm();
   const auto reduce = [&](Matrices& matrices) {
     matrices = projected(matrices, basis);
-    matrices.b = 1 / scale * matrices.b;
-    matrices.c = scale * matrices.c;
+    matrices.b *= 1 / scale;
+    matrices.c *= scale;
   };
   reduce(family.lowest);
   for (FilmAxis& axis : family.axes)

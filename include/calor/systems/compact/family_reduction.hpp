@@ -45,27 +45,29 @@ inline std::vector<Places> sample_places(const std::vector<FilmAxis>& axes, doub
 
 /// Within orthonormal columns.
 inline Matrices projected(const Matrices& system, const Matrix& basis) {
-  const Matrix left = transposed(basis);
-  return {symmetric_part(left * system.a * basis), left * system.b, system.c * basis, system.d};
+  const Matrix left = basis.transpose();
+  return {symmetric_part(product(product(left, system.a), basis)), product(left, system.b),
+          product(system.c, basis), system.d};
 }
 
 /// Of a symmetric A. `to_cells` holds the modes.
 inline ModalForm form_of_symmetric(const Matrices& system) {
-  Modes modes = symmetric_modes(-1 * system.a);
-  if (!modes.rates.empty() && modes.rates[0] <= 0)
+  Modes modes = symmetric_modes(-system.a);
+  if (modes.rates.size() > 0 && modes.rates[0] <= 0)
     fail("the rates of this body span too many decades for a compact model");
-  Matrix ports = system.b;
-  ports.append_columns(transposed(system.c));
-  ModalForm form = diagonal_form(modes.rates, transposed(ports) * modes.vectors, system.d);
+  const Matrix ports = side_by_side(system.b, system.c.transpose());
+  ModalForm form = diagonal_form(modes.rates, product(ports.transpose(), modes.vectors), system.d);
   form.to_cells = std::move(modes.vectors);
   return form;
 }
 
 /// Finds a few states that serve a whole family. In each round, the gains that are worst at any
 /// sampled films and frequency add what the states of their ports lack there.
+///
+/// It starts from what `LargeProjection` leaves, which is small enough to give each error exactly.
 class FamilyReduction {
  public:
-  explicit FamilyReduction(const Family& family) : basis_{family.lowest.a.rows, 0} {
+  explicit FamilyReduction(const Family& family) : basis_(family.lowest.a.rows(), 0) {
     for (const Places& places : sample_places(family.axes, 6)) {
       Sample& sample = samples_.emplace_back();
       sample.system = family.at(places);
@@ -79,15 +81,7 @@ class FamilyReduction {
 
   [[nodiscard]] const Matrix& basis() const { return basis_; }
 
-  void extend(const double* state) {
-    std::vector<double> rest(state, state + basis_.rows);
-    remove_span(basis_, rest.data());
-    remove_span(basis_, rest.data());
-    const double length = length_of(rest.data(), rest.size());
-    if (length <= 1e-10 * length_of(state, rest.size())) return;
-    for (double& value : rest) value /= length;
-    basis_.append_column(rest.data());
-  }
+  void extend(const Vector& state) { extend_basis(basis_, state, 1e-10); }
 
   /// Returns the error that it reached.
   double grow_until(double goal) {
@@ -96,11 +90,11 @@ class FamilyReduction {
       std::sort(flaws.begin(), flaws.end(),
                 [](const Flaw& one, const Flaw& other) { return one.error > other.error; });
       const double error = flaws[0].error;
-      const std::size_t before = basis_.columns;
+      const Index before = basis_.cols();
       for (const Flaw& flaw : flaws) {
         if (flaw.error > std::max(goal, error / 3)) mend(flaw);
       }
-      if (basis_.columns == before) return error;
+      if (basis_.cols() == before) return error;
     }
   }
 
@@ -117,24 +111,24 @@ class FamilyReduction {
     double error = 0;
     const Sample* sample = nullptr;
     double omega = 0;
-    std::size_t output = 0;
-    std::size_t input = 0;
+    Index output = 0;
+    Index input = 0;
   };
 
   /// One for each input.
   [[nodiscard]] std::vector<Flaw> worst_flaws() const {
-    std::vector<Flaw> flaws(samples_[0].sizes.inputs.size());
+    std::vector<Flaw> flaws(to_size(samples_[0].sizes.inputs.size()));
     for (const Sample& sample : samples_) {
       const ModalForm reduced = form_of_symmetric(projected(sample.system, basis_));
       for (std::size_t k = 0; k < sample.omegas.size(); ++k) {
         const ComplexMatrix gains = modal_gains(reduced, {0, sample.omegas[k]});
-        for (std::size_t i = 0; i < gains.values.size(); ++i) {
-          const std::size_t output = i % gains.rows;
-          const std::size_t input = i / gains.rows;
-          const double error = std::abs(gains.values[i] - sample.gains[k].values[i]) /
+        for (Index i = 0; i < gains.size(); ++i) {
+          const Index output = i % gains.rows();
+          const Index input = i / gains.rows();
+          const double error = std::abs(gains(i) - sample.gains[k](i)) /
                                sample.sizes.inputs[input] / sample.sizes.outputs[output];
-          if (error > flaws[input].error)
-            flaws[input] = {error, &sample, sample.omegas[k], output, input};
+          Flaw& worst = flaws[to_size(input)];
+          if (error > worst.error) worst = {error, &sample, sample.omegas[k], output, input};
         }
       }
     }
@@ -142,14 +136,14 @@ class FamilyReduction {
   }
 
   /// The real and the imaginary part of the state that a port drives. `shares` are by mode.
-  static Matrix state_of(const ModalForm& form, const Matrix& shares, double omega) {
-    Matrix parts{form.rates.size(), 2};
-    for (std::size_t mode = 0; mode < parts.rows; ++mode) {
-      const std::complex<double> part = shares.values[mode] / std::complex{form.rates[mode], omega};
+  static Matrix state_of(const ModalForm& form, const Vector& shares, double omega) {
+    Matrix parts(form.rates.size(), 2);
+    for (Index mode = 0; mode < parts.rows(); ++mode) {
+      const std::complex<double> part = shares[mode] / std::complex{form.rates[mode], omega};
       parts(mode, 0) = part.real();
       parts(mode, 1) = part.imag();
     }
-    return form.to_cells * parts;
+    return product(form.to_cells, parts);
   }
 
   /// Adds the part of either port's state that is worst off, relative to its size in energy.
@@ -157,23 +151,20 @@ class FamilyReduction {
     const Matrices& system = flaw.sample->system;
     const ModalForm reduced = form_of_symmetric(projected(system, basis_));
     const auto states_in = [&](const ModalForm& form) {
-      const Matrices& modal = form.matrices;
-      Matrix states = state_of(form, modal.b.block(0, flaw.input, modal.b.rows, 1), flaw.omega);
-      states.append_columns(
-          state_of(form, modal.c.block(flaw.output, 0, 1, modal.c.columns), flaw.omega));
-      return states;
+      return side_by_side(state_of(form, form.matrices.b.col(flaw.input), flaw.omega),
+                          state_of(form, form.matrices.c.row(flaw.output), flaw.omega));
     };
     const auto energies_of = [&](const Matrix& states) {
-      return transposed(states) * (flaw.omega * states - system.a * states);
+      return product(states.transpose(), flaw.omega * states - product(system.a, states));
     };
     const Matrix states = states_in(flaw.sample->form);
-    const Matrix lacks = basis_.columns == 0 ? states : states - basis_ * states_in(reduced);
+    const Matrix lacks = states - product(basis_, states_in(reduced));
     const Matrix whole = energies_of(states);
     const Matrix lost = energies_of(lacks);
     std::array<double, 4> shares{};
-    for (std::size_t i = 0; i < 4; ++i)
-      shares[i] = lost(i, i) / (whole(i, i) + whole(i ^ 1U, i ^ 1U) + 1e-290);
-    extend(lacks.column(to_size(std::max_element(shares.begin(), shares.end()) - shares.begin())));
+    for (Index i = 0; i < 4; ++i)
+      shares[to_size(i)] = lost(i, i) / (whole(i, i) + whole(i ^ 1, i ^ 1) + 1e-290);
+    extend(lacks.col(std::ranges::max_element(shares) - shares.begin()));
   }
 
   Matrix basis_;

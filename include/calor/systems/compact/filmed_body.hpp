@@ -58,21 +58,20 @@ class FilmedBody {
 
   /// The matrices within some fields, with a change of A from that of `reference`.
   static Matrices within(ColumnList fields, const Setting& setting, const Setting& reference) {
-    const std::size_t count = fields.size();
-    Matrix a{count, count};
-    Matrix rows{count, 0};
+    const Index count = to_index(fields.size());
+    Matrix a = Matrix::Zero(count, count);
+    Matrix piece(count, to_index(column_piece));
     std::vector<double> changes;
-    std::vector<double> row(count);
     for (std::size_t cell = 0; cell < setting.ground.size(); ++cell) {
       if (setting.ground[cell] != reference.ground[cell]) {
-        for (std::size_t j = 0; j < count; ++j) row[j] = fields[j][cell];
-        rows.append_column(row.data());
+        for (Index j = 0; j < count; ++j)
+          piece(j, to_index(changes.size())) = fields[to_size(j)][cell];
         changes.push_back(setting.ground[cell] - reference.ground[cell]);
       }
       if (changes.size() == column_piece ||
           (!changes.empty() && cell + 1 == setting.ground.size())) {
-        add_scaled(a, -1, scaled_columns(rows, changes) * transposed(rows));
-        rows = {count, 0};
+        const Matrix rows = piece.leftCols(to_index(changes.size()));
+        a -= product(rows * to_vector(changes).asDiagonal(), rows.transpose());
         changes.clear();
       }
     }

@@ -88,7 +88,11 @@ inline Rational rational_for(const CaputoLag& form, const Band& band, std::size_
     double above = series.poles[i];
     for (double middle = (below + above) / 2; middle > below && middle < above;
          middle = (below + above) / 2) {
-      (series.at(-middle) > -1 ? below : above) = middle;
+      if (series.at(-middle) > -1) {
+        below = middle;
+      } else {
+        above = middle;
+      }
     }
     lag.poles.push_back(above);
   }
@@ -98,8 +102,7 @@ inline Rational rational_for(const CaputoLag& form, const Band& band, std::size_
 
 /// The partial fractions, as a diagonal system.
 inline Matrices diagonal_system(const Rational& rational) {
-  const std::size_t size = rational.poles.size();
-  Matrices system{{size, size}, {size, 1}, {1, size}, {1, 1}};
+  Matrices system = blank_channel(to_index(rational.poles.size()));
   auto& [a, b, c, d] = system;
   for (std::size_t i = 0; i < rational.poles.size(); ++i) {
     const double pole = rational.poles[i];
@@ -107,9 +110,10 @@ inline Matrices diagonal_system(const Rational& rational) {
     for (std::size_t j = 0; j < rational.poles.size(); ++j) {
       if (j != i) residue *= (rational.zeros[j] - pole) / (rational.poles[j] - pole);
     }
-    a(i, i) = -pole;
-    b(i, 0) = std::sqrt(std::abs(residue));
-    c(0, i) = std::copysign(b(i, 0), residue);
+    const Index state = to_index(i);
+    a(state, state) = -pole;
+    b(state, 0) = std::sqrt(std::abs(residue));
+    c(0, state) = std::copysign(b(state, 0), residue);
   }
   d(0, 0) = rational.gain;
   return system;
@@ -120,10 +124,10 @@ template <class Form>
 double relative_error(const Matrices& system, const Form& form, const Band& band) {
   const auto& [a, b, c, d] = system;
   double worst = 0;
-  for (const double omega : band.frequencies(16 * a.rows + 16)) {
+  for (const double omega : band.frequencies(16 * a.rows() + 16)) {
     const std::complex<double> s{0, omega};
     std::complex<double> gain = d(0, 0);
-    for (std::size_t i = 0; i < a.rows; ++i) gain += c(0, i) * b(i, 0) / (s - a(i, i));
+    for (Index i = 0; i < a.rows(); ++i) gain += c(0, i) * b(i, 0) / (s - a(i, i));
     worst = std::max(worst, std::abs(gain / form.at(s) - 1.0));
   }
   return worst;
@@ -137,7 +141,7 @@ Matrices rational_system(const Form& form, const Band& band, double tolerance) {
       const Rational rational = rational_for(form, band, pairs, margin);
       if (!is_finite(rational.gain + rational.poles.back() + rational.zeros.back())) continue;
       Matrices system = diagonal_system(rational);
-      if (!system.b.is_all_finite()) continue;
+      if (!all_finite(system.b)) continue;
       // The allowance covers the peaks of the ripple between the points that are checked.
       const double error = 1.03 * relative_error(system, form, band);
       if (error <= tolerance) return system;

@@ -1,16 +1,16 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/decompositions.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/similarity.hpp>
+#include <calor/kernels/functions/complex_arithmetic.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
 #include <complex>
-#include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
@@ -21,16 +21,16 @@ class DenseGains {
   /// With `is_for_many`, O(states^3) is spent once on a Hessenberg form, and a value of s then
   /// costs O(states^2), unless that form is too coarse for it.
   DenseGains(Matrices system, bool is_for_many) : d_{system.d} {
-    const std::vector<double> scales = balance(system.a);
-    a_ = ComplexMatrix{system.a};
-    b_ = ComplexMatrix{scaled_rows(std::move(system.b), reciprocals(scales))};
-    c_ = ComplexMatrix{scaled_columns(std::move(system.c), scales)};
-    sizes_ = system.a;
-    for (double& size : sizes_.values) size = std::abs(size);
+    const Vector scales = balance(system.a);
+    system.b = scales.cwiseInverse().asDiagonal() * system.b;
+    system.c = system.c * scales.asDiagonal();
+    a_ = system.a;
+    b_ = system.b;
+    c_ = system.c;
+    sizes_ = system.a.cwiseAbs();
     if (!is_for_many) return;
     const Matrix turn = make_hessenberg(system.a);
-    hessenberg_ =
-        Hessenberg{ComplexMatrix{system.a}, ComplexMatrix{turn}, ComplexMatrix{transposed(turn)}};
+    hessenberg_ = Hessenberg{system.a, turn, Matrix{turn.transpose()}};
   }
 
   Gains operator()(std::complex<double> s) const {
@@ -41,8 +41,6 @@ class DenseGains {
   }
 
  private:
-  using Vector = std::vector<std::complex<double>>;
-
   struct Hessenberg {
     ComplexMatrix a;
     ComplexMatrix from;  // the old states from the new ones
@@ -51,73 +49,61 @@ class DenseGains {
 
   /// b - (s - A) x, the sums of the sizes of its terms, and the largest ratio of the two.
   struct Residual {
-    Vector values;
-    std::vector<double> terms;
+    ComplexVector values;
+    Vector terms;
     double worst = 0;
   };
 
-  [[nodiscard]] Residual residual_of(const Vector& x, std::complex<double> s,
-                                     std::size_t input) const {
-    Residual residual{{b_.column(input), b_.column(input + 1)}, std::vector<double>(x.size())};
-    std::vector<double> sizes(x.size());
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      sizes[i] = rough_size(x[i]);
-      residual.terms[i] = rough_size(residual.values[i]) + rough_size(s) * sizes[i] + 1e-290;
-      residual.values[i] -= times(s, x[i]);
-    }
-    add_product(residual.values.data(), a_, x.data());
-    add_product(residual.terms.data(), sizes_, sizes.data());
-    for (std::size_t i = 0; i < x.size(); ++i)
+  static Vector sizes_of(const ComplexVector& x) {
+    return x.unaryExpr([](std::complex<double> entry) { return rough_size(entry); });
+  }
+
+  [[nodiscard]] Residual residual_of(const ComplexVector& x, std::complex<double> s,
+                                     const ComplexVector& b) const {
+    const Vector sizes = sizes_of(x);
+    Residual residual{b - s * x, (sizes_of(b) + rough_size(s) * sizes).array() + 1e-290};
+    residual.values.noalias() += a_ * x;
+    residual.terms.noalias() += sizes_ * sizes;
+    for (Index i = 0; i < x.size(); ++i)
       residual.worst = std::max(residual.worst, rough_size(residual.values[i]) / residual.terms[i]);
     return residual;
   }
 
   [[nodiscard]] Gains solve_all(std::complex<double> s, const Hessenberg* form) const {
-    const std::size_t size = a_.rows;
-    ComplexMatrix shifted = form != nullptr ? form->a : a_;
-    for (auto& value : shifted.values) value = -value;
-    for (std::size_t i = 0; i < size; ++i) shifted(i, i) += s;
+    const Index size = a_.rows();
+    ComplexMatrix shifted = -(form != nullptr ? form->a : a_);
+    for (Index i = 0; i < size; ++i) shifted(i, i) += s;
     const PivotedLu factors{std::move(shifted)};
     if (factors.is_singular()) return {};
-    const auto add_solution = [&](Vector& sum, Vector side) {
-      if (form == nullptr) {
-        factors.solve(side.data());
-        return add_scaled(sum.data(), 1.0, side.data(), size);
-      }
-      Vector turned(size);
-      add_product(turned.data(), form->to, side.data());
-      factors.solve(turned.data());
-      add_product(sum.data(), form->from, turned.data());
+    const auto solved = [&](ComplexVector side) {
+      if (form != nullptr) side = form->to * side;
+      factors.solve(side.data());
+      if (form != nullptr) side = form->from * side;
+      return side;
     };
     const double enough = epsilon * (8 + std::sqrt(static_cast<double>(size)));
     ComplexMatrix gains = d_;
-    for (std::size_t input = 0; input < gains.columns; ++input) {
-      Vector x(size);
-      Residual residual{{b_.column(input), b_.column(input + 1)}, {}, 1};
+    for (Index input = 0; input < gains.cols(); ++input) {
+      const ComplexVector b = b_.col(input);
+      ComplexVector x = ComplexVector::Zero(size);
+      Residual residual{b, {}, 1};
       for (int round = 0; round < 4 && residual.worst > enough; ++round) {
-        add_solution(x, std::move(residual.values));
-        residual = residual_of(x, s, input);
+        x += solved(std::move(residual.values));
+        residual = residual_of(x, s, b);
       }
       if (form != nullptr && residual.worst > enough) return {};
       // How far the residual, and rounding the entries, could move x.
-      for (std::size_t i = 0; i < size; ++i) {
+      for (Index i = 0; i < size; ++i) {
         const double rounding = epsilon * residual.terms[i] * (i % 3 == 0 ? 0.6 : 0.3);
         if (x[i] != 0.0) residual.values[i] += x[i] / rough_size(x[i]) * rounding;
       }
-      Vector doubt(size);
-      add_solution(doubt, std::move(residual.values));
-      if (!is_negligible(doubt, x)) return {};
-      add_product(gains.column(input), c_, x.data());
+      const double doubt = sizes_of(solved(std::move(residual.values))).sum();
+      const double excess = doubt - 1e-5 * sizes_of(x).sum();
+      if (!is_finite(excess) || excess > 0) return {};
+      gains.col(input).noalias() += c_ * x;
     }
-    if (!gains.is_all_finite()) return {};
+    if (!all_finite(gains)) return {};
     return gains;
-  }
-
-  static bool is_negligible(const Vector& doubt, const Vector& x) {
-    double excess = 0;
-    for (std::size_t i = 0; i < x.size(); ++i)
-      excess += rough_size(doubt[i]) - 1e-5 * rough_size(x[i]);
-    return is_finite(excess) && excess <= 0;
   }
 
   ComplexMatrix a_;

@@ -79,13 +79,12 @@ GainFunction prepared_gains(Matrices system) {
 
 template <class>
 Matrix settled_states(const Matrices& increments, const Matrix& input, const Matrix* to_cells) {
-  const std::size_t size = increments.a.rows;
-  const Gains states =
-      gains_of(Matrices{increments.a, increments.b * input,
-                        to_cells != nullptr ? *to_cells : identity_matrix(size), Matrix{size, 1}},
-               0);
+  const Index size = increments.a.rows();
+  const Matrix views = to_cells != nullptr ? *to_cells : Matrix{Matrix::Identity(size, size)};
+  const Gains states = gains_of(
+      Matrices{increments.a, product(increments.b, input), views, Matrix::Zero(size, 1)}, 0);
   if (!states) fail("the system never settles: it has a pole at z = 1");
-  return real_part(*states);
+  return states->real();
 }
 
 }  // namespace calor::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/kernels/functions/complex_arithmetic.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
 #include <algorithm>
@@ -12,25 +13,25 @@
 namespace calor::detail {
 
 template <class Scalar>
-void write_input(const Wiring& wiring, std::size_t input, std::vector<Scalar>& state) {
+void write_input(const Wiring& wiring, Index input, std::vector<Scalar>& state) {
   std::fill(state.begin(), state.end(), Scalar{});
   for (const Entry& entry : wiring.b) {
-    if (to_size(entry.col()) == input) state[to_size(entry.row())] = entry.value();
+    if (entry.col() == input) state[to_size(entry.row())] = entry.value();
   }
 }
 
 /// One solve for each input.
 template <class Scalar, class Resolve>
 Gains gains_through(const Wiring& wiring, const Resolve& resolve) {
-  ComplexMatrix gains{wiring.d};
+  ComplexMatrix gains = wiring.d;
   std::vector<Scalar> state(wiring.states);
-  for (std::size_t input = 0; input < gains.columns; ++input) {
+  for (Index input = 0; input < gains.cols(); ++input) {
     write_input(wiring, input, state);
     if (!resolve(state.data())) return {};
     for (const Entry& entry : wiring.c)
-      gains(to_size(entry.row()), input) += entry.value() * state[to_size(entry.col())];
+      gains(entry.row(), input) += entry.value() * state[to_size(entry.col())];
   }
-  if (!gains.is_all_finite()) return {};
+  if (!all_finite(gains)) return {};
   return gains;
 }
 
@@ -39,14 +40,13 @@ Gains gains_through(const Wiring& wiring, const Resolve& resolve) {
 template <class Scalar, class Resolve, class TieRate>
 void mend_cancelled_gains(ComplexMatrix& gains, const Wiring& wiring, Scalar s,
                           const Resolve& resolve, const TieRate& tie_rate) {
-  for (std::size_t input = 0; input < gains.columns; ++input) {
+  for (Index input = 0; input < gains.cols(); ++input) {
     std::vector<Scalar> lag;
-    for (std::size_t output = 0; output < gains.rows; ++output) {
+    for (Index output = 0; output < gains.rows(); ++output) {
       const double through = wiring.d(output, input);
       if (rough_size(gains(output, input)) >= 1e-3 * std::abs(through)) continue;
       double at_one = through;
-      for (const Entry& entry : wiring.c)
-        at_one += to_size(entry.row()) == output ? entry.value() : 0;
+      for (const Entry& entry : wiring.c) at_one += entry.row() == output ? entry.value() : 0;
       if (std::abs(at_one) > 1e-13 * std::abs(through)) continue;
       if (lag.empty()) {
         lag.resize(wiring.states);
@@ -59,7 +59,7 @@ void mend_cancelled_gains(ComplexMatrix& gains, const Wiring& wiring, Scalar s,
       }
       gains(output, input) = 0;
       for (const Entry& entry : wiring.c) {
-        if (to_size(entry.row()) == output)
+        if (entry.row() == output)
           gains(output, input) -= entry.value() * lag[to_size(entry.col())];
       }
     }

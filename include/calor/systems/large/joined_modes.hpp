@@ -1,9 +1,9 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/decompositions.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
-#include <calor/kernels/dense/symmetric_factors.hpp>
 #include <calor/systems/large/shifted_solver.hpp>
 
 #include <algorithm>
@@ -17,9 +17,9 @@ namespace calor::detail {
 
 /// The modes of a body within the fields of all its ports.
 struct JoinedModes {
-  std::vector<double> rates;  // rising
-  Matrix turn;                // of (field, mode)
-  Matrix shares;              // of (port, mode)
+  Vector rates;   // rising
+  Matrix turn;    // of (field, mode)
+  Matrix shares;  // of (port, mode)
   /// What rounding adds to the error of a gain, over the root of its two ports' own static gains.
   double rounding = 0;
 };
@@ -33,7 +33,8 @@ struct Pencil {
 inline Pencil pencil_of(const ShiftedSolver& solver, ColumnList fields) {
   const std::size_t count = fields.size();
   const std::size_t width = std::clamp<std::size_t>(count / 48 * 4, 4, 32);
-  Pencil pencil{{count, count}, {count, count}};
+  const Index size = to_index(count);
+  Pencil pencil{Matrix(size, size), Matrix(size, size)};
   std::vector<LongColumn> panel;
   panel.reserve(2 * width);
   for (std::size_t j = 0; j < 2 * std::min(width, count); ++j) panel.emplace_back(solver.size());
@@ -45,10 +46,13 @@ inline Pencil pencil_of(const ShiftedSolver& solver, ColumnList fields) {
     }
     const Matrix found =
         overlaps_of(fields.subspan(first), {list_of(panel).data(), 2 * used}, solver.size());
-    for (std::size_t j = first; j < first + used; ++j) {
-      for (std::size_t i = j; i < count; ++i) {
-        pencil.stiffness(i, j) = pencil.stiffness(j, i) = found(i - first, 2 * (j - first));
-        pencil.mass(i, j) = pencil.mass(j, i) = found(i - first, 2 * (j - first) + 1);
+    const Index corner = to_index(first);
+    for (Index j = 0; j < to_index(used); ++j) {
+      for (Index i = j; i < found.rows(); ++i) {
+        pencil.stiffness(corner + i, corner + j) = found(i, 2 * j);
+        pencil.stiffness(corner + j, corner + i) = found(i, 2 * j);
+        pencil.mass(corner + i, corner + j) = found(i, 2 * j + 1);
+        pencil.mass(corner + j, corner + i) = found(i, 2 * j + 1);
       }
     }
   }
@@ -58,20 +62,19 @@ inline Pencil pencil_of(const ShiftedSolver& solver, ColumnList fields) {
 /// The largest gap between the modes' gains and the pencil's own, at real s a decade apart.
 inline double rounding_of(const JoinedModes& modes, const Pencil& pencil, const Matrix& readings) {
   double largest = 0;
-  std::vector<double> scales;
-  const int decades = static_cast<int>(std::log10(modes.rates.back() / modes.rates.front()));
+  Vector scales(readings.rows());
+  const int decades = static_cast<int>(std::log10(modes.rates.maxCoeff() / modes.rates[0]));
   for (int decade = -1; decade <= decades; ++decade) {
-    const double s = decade < 0 ? 0 : modes.rates.front() * std::pow(10.0, decade);
-    const PivotedLu factors{pencil.stiffness + s * pencil.mass};
+    const double s = decade < 0 ? 0 : modes.rates[0] * std::pow(10.0, decade);
+    const PivotedLu<double> factors{pencil.stiffness + s * pencil.mass};
     if (factors.is_singular()) return 1;
-    const Matrix gains = readings * factors.solved(transposed(readings));
-    for (std::size_t port = scales.size(); port < gains.rows; ++port)
-      scales.push_back(gains(port, port) > 0 ? 1 / std::sqrt(gains(port, port)) : 0);
-    std::vector<double> lags = modes.rates;
-    for (double& lag : lags) lag = 1 / (lag + s);
-    const Matrix gaps = gains - scaled_columns(modes.shares, lags) * transposed(modes.shares);
-    if (!gaps.is_all_finite()) return 1;
-    largest = std::max(largest, scaled_rows(scaled_columns(gaps, scales), scales).largest_entry());
+    const Matrix gains = product(readings, factors.solved(readings.transpose()));
+    for (Index port = 0; decade < 0 && port < gains.rows(); ++port)
+      scales[port] = gains(port, port) > 0 ? 1 / std::sqrt(gains(port, port)) : 0;
+    const Vector lags = (modes.rates.array() + s).inverse();
+    const Matrix gaps = gains - product(modes.shares * lags.asDiagonal(), modes.shares.transpose());
+    if (!all_finite(gaps)) return 1;
+    largest = std::max(largest, largest_entry(scales.asDiagonal() * gaps * scales.asDiagonal()));
   }
   return largest;
 }
@@ -85,24 +88,19 @@ inline std::optional<JoinedModes> joined_modes(const ShiftedSolver& solver, Colu
   if (fields.empty()) return JoinedModes{{}, {}, readings};
   Pencil pencil = pencil_of(solver, fields);
   for (const double margin : {2e-13, 2e-11, 2e-9}) {
-    for (std::size_t i = 0; i < fields.size(); ++i) {
-      pencil.stiffness(i, i) *= 1 + margin;
-      pencil.mass(i, i) *= 1 + margin;
-    }
+    pencil.stiffness.diagonal() *= 1 + margin;
+    pencil.mass.diagonal() *= 1 + margin;
     const std::optional<Matrix> stiff = cholesky_factor(pencil.stiffness, 0, margin / 4);
     const std::optional<Matrix> heavy = cholesky_factor(pencil.mass, 0, margin / 4);
     if (!stiff || !heavy) continue;
     // The triangle of a pivoted QR has the same left singular vectors, and needs fewer sweeps.
     Matrix vectors =
-        transposed(column_span(transposed(PivotedLu{*heavy}.solved(*stiff)), 0).shares);
-    if (vectors.columns < vectors.rows) continue;
-    const std::vector<double> roots = orthogonalise_columns(vectors);
+        column_span(PivotedLu{*heavy}.solved(*stiff).transpose(), 0).shares.transpose();
+    if (vectors.cols() < vectors.rows()) continue;
     JoinedModes modes;
-    for (std::size_t j = roots.size(); j-- > 0;) modes.rates.push_back(square(roots[j]));
-    for (std::size_t j = 0; 2 * j < roots.size(); ++j)
-      vectors.swap_columns(j, roots.size() - 1 - j);
-    modes.turn = PivotedLu{transposed(*heavy)}.solved(std::move(vectors));
-    modes.shares = readings * modes.turn;
+    modes.rates = orthogonalise_columns(vectors).reverse().cwiseAbs2();
+    modes.turn = PivotedLu<double>{heavy->transpose()}.solved(vectors.rowwise().reverse());
+    modes.shares = product(readings, modes.turn);
     modes.rounding = 4 * margin + 2 * rounding_of(modes, pencil, readings);
     return modes;
   }

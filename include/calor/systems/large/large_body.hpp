@@ -67,14 +67,14 @@ struct Load {
 
 /// Those of the inputs, and then those of the outputs. Together they are called ports.
 inline std::vector<Load> loads_of(const LargeBody& body, const Wiring& wiring) {
-  std::vector<Load> loads(wiring.d.columns + wiring.d.rows);
+  std::vector<Load> loads(to_size(wiring.d.cols() + wiring.d.rows()));
   for (const Entry& entry : wiring.b) {
     Load& load = loads[to_size(entry.col())];
     load.cells.push_back(body.cell_of(entry.row()));
     load.weights.push_back(entry.value() * body.network.capacity[load.cells.back()]);
   }
   for (const Entry& entry : wiring.c) {
-    Load& load = loads[wiring.d.columns + to_size(entry.row())];
+    Load& load = loads[to_size(wiring.d.cols() + entry.row())];
     load.cells.push_back(body.cell_of(entry.col()));
     load.weights.push_back(entry.value());
   }
@@ -83,9 +83,10 @@ inline std::vector<Load> loads_of(const LargeBody& body, const Wiring& wiring) {
 
 /// What each load reads of each field, as a matrix of (load, field).
 inline Matrix readings_of(std::span<const Load> loads, ColumnList fields) {
-  Matrix readings{loads.size(), fields.size()};
+  Matrix readings(to_index(loads.size()), to_index(fields.size()));
   for (std::size_t j = 0; j < fields.size(); ++j) {
-    for (std::size_t i = 0; i < loads.size(); ++i) readings(i, j) = loads[i].read(fields[j]);
+    for (std::size_t i = 0; i < loads.size(); ++i)
+      readings(to_index(i), to_index(j)) = loads[i].read(fields[j]);
   }
   return readings;
 }

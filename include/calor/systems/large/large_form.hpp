@@ -5,6 +5,7 @@
 #include <calor/kernels/dense/rising_order.hpp>
 #include <calor/systems/large/large_projection.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <mutex>
@@ -17,7 +18,7 @@ namespace calor::detail {
 /// The modes of the field that one load drives, which is good to a few times 1e-8 in the energy
 /// norm at each frequency. So any probe can read it, and needs no fields of its own.
 struct DrivenModes {
-  std::vector<double> rates;
+  Vector rates;
   Matrix shares;  // of (port, mode)
 };
 
@@ -27,11 +28,11 @@ inline std::optional<DrivenModes> modes_driven_by(const LargeBody& body, const L
   constexpr double miss = 3e-8;
   LargeProjection projection{body, {load}};
   if (!projection.settle(miss / 100) || !projection.refine({.relative = miss})) return {};
-  const std::optional<ModalForm> form = projection.form(Matrix{0, 1});
+  const std::optional<ModalForm> form = projection.form(Matrix(0, 1));
   // Its square is what rounding the modes adds to the error of a gain.
   if (!form || square(form->misses[0]) > miss * square(projection.reach(0))) return {};
   const std::vector<LongColumn> fields = projection.take_modal_fields();
-  return DrivenModes{{form->rates.begin() + std::ssize(body.floating), form->rates.end()},
+  return DrivenModes{form->rates.tail(to_index(fields.size())),
                      readings_of(ports, list_of(fields))};
 }
 
@@ -39,26 +40,25 @@ inline std::optional<DrivenModes> modes_driven_by(const LargeBody& body, const L
 /// so the outputs take the inputs' place if there are fewer of them.
 inline std::optional<ModalForm> form_port_by_port(const LargeBody& body, const Wiring& wiring) {
   const std::vector<Load> loads = loads_of(body, wiring);
-  const std::size_t inputs = wiring.d.columns;
+  const std::size_t inputs = to_size(wiring.d.cols());
   const IndexRange driving =
-      inputs <= wiring.d.rows ? IndexRange{0, inputs} : IndexRange{inputs, loads.size()};
+      wiring.d.cols() <= wiring.d.rows() ? IndexRange{0, inputs} : IndexRange{inputs, loads.size()};
   std::vector<double> rates(body.floating.size());
   Matrix shares = readings_of(loads, list_of(body.floating));
   for (std::size_t port = driving.begin; port < driving.end; ++port) {
     std::optional<DrivenModes> modes = modes_driven_by(body, loads[port], loads);
     if (!modes) return {};
     for (std::size_t other = driving.begin; other < driving.end; ++other) {
-      if (other != port) modes->shares.set_block(other, 0, Matrix{1, modes->rates.size()});
+      if (other != port) modes->shares.row(to_index(other)).setZero();
     }
-    append(rates, modes->rates);
-    shares.append_columns(modes->shares);
+    append(rates, to_list(modes->rates));
+    append_columns(shares, modes->shares);
   }
-  Matrix sorted{shares.rows, 0};
-  for (const auto& [rate, place] : rising_order(rates)) {
-    rates[sorted.columns] = rate;
-    sorted.append_column(shares.column(place));
-  }
-  return diagonal_form(std::move(rates), sorted, wiring.d);
+  Matrix sorted(shares.rows(), 0);
+  for (const std::size_t place : rising_order(rates))
+    append_columns(sorted, shares.col(to_index(place)));
+  std::ranges::sort(rates);
+  return diagonal_form(to_vector(rates), sorted, wiring.d);
 }
 
 /// The modes that stand for a large body in its responses, to about 1e-8 of each port's own gain

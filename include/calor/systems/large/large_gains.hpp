@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <complex>
-#include <cstddef>
 #include <vector>
 
 namespace calor::detail {
@@ -36,18 +35,18 @@ inline Gains large_gains(const LargeBody& body, const Wiring& wiring, std::compl
   ShiftedSolver solver{body};
   PortScratch scratch{s.imag() == 0 ? 0 : body.size()};
   auto& [real, imaginary] = scratch.states;
-  ComplexMatrix gains{wiring.d};
-  bool is_resolved = gains.values.empty();
-  for (std::size_t input = 0; input < gains.columns; ++input) {
+  ComplexMatrix gains = wiring.d;
+  bool is_resolved = gains.size() == 0;
+  for (Index input = 0; input < gains.cols(); ++input) {
     if (s.imag() != 0) {
-      if (!find_wave(solver, scratch, loads[input], s)) return {};
+      if (!find_wave(solver, scratch, loads[to_size(input)], s)) return {};
     } else {
       LongColumn load(body.size());
-      loads[input].add_to(load.data());
+      loads[to_size(input)].add_to(load.data());
       solver.balance(load);
       solver.set_shift(s.real());
       // The heat flow through a held face is what the state leaves of a large D.
-      const bool cancels = length_of(wiring.d.column(input), gains.rows) > 0;
+      const bool cancels = wiring.d.col(input).norm() > 0;
       real = solver.solve(load, cancels ? 1e-14 : 1e-10);
       if (solver.has_failed()) return {};
     }
@@ -55,17 +54,17 @@ inline Gains large_gains(const LargeBody& body, const Wiring& wiring, std::compl
     for (const LongColumn& part : scratch.states) {
       for (const double value : part) largest = std::max(largest, std::abs(value));
     }
-    for (std::size_t output = 0; output < gains.rows; ++output) {
-      const Load& probe = loads[gains.columns + output];
+    for (Index output = 0; output < gains.rows(); ++output) {
+      const Load& probe = loads[to_size(gains.cols() + output)];
       std::complex<double> gain{probe.read(real.data()),
                                 imaginary.empty() ? 0 : probe.read(imaginary.data())};
-      for (std::size_t part = 0; part < floating.columns; ++part)
-        gain += floating(gains.columns + output, part) * floating(input, part) / s;
+      for (Index part = 0; part < floating.cols(); ++part)
+        gain += floating(gains.cols() + output, part) * floating(input, part) / s;
       is_resolved = is_resolved || std::abs(gain) >= 1e-5 * largest * probe.total_size();
       gains(output, input) += gain;
     }
   }
-  if (!is_resolved || !gains.is_all_finite()) return {};
+  if (!is_resolved || !all_finite(gains)) return {};
   return gains;
 }
 

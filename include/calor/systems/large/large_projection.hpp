@@ -105,21 +105,20 @@ class LargeProjection {
     }
     fields_.clear();
     std::vector<const double*> list;
-    for (const auto& [rate, place] : rising_order(rates)) {
+    for (const std::size_t place : rising_order(rates)) {
       fields_.push_back(unsorted[place]);
       list.push_back(unsorted[place]->data());
     }
     std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_);
     if (!modes) return {};
     turn_ = std::move(modes->turn);
-    Matrix shares = readings_of(loads_, list_of(solver_.body().floating));
-    modes->rates.insert(modes->rates.begin(), shares.columns, 0.0);
-    shares.append_columns(modes->shares);
-    ModalForm form = diagonal_form(std::move(modes->rates), shares, d);
-    std::vector<double> misses(loads_.size());
-    for (std::size_t port = 0; port < misses.size(); ++port) {
-      misses[port] = std::hypot(margin * factors_[port] * misses_[leaders_[port]],
-                                std::sqrt(modes->rounding) * reach(port));
+    const Matrix floating = readings_of(loads_, list_of(solver_.body().floating));
+    ModalForm form = diagonal_form(after_zeros(floating.cols(), modes->rates),
+                                   side_by_side(floating, modes->shares), d);
+    Vector misses(floating.rows());
+    for (std::size_t port = 0; port < loads_.size(); ++port) {
+      misses[to_index(port)] = std::hypot(margin * factors_[port] * misses_[leaders_[port]],
+                                          std::sqrt(modes->rounding) * reach(port));
     }
     form.set_misses(std::move(misses));
     return form;
@@ -136,8 +135,8 @@ class LargeProjection {
 
   /// Goals that keep each gain's error below `error` times the sizes of its input and its output.
   [[nodiscard]] MissGoals goals_for(const ChannelSizes& sizes, double error) const {
-    std::vector<double> goals = sizes.inputs;
-    append(goals, sizes.outputs);
+    std::vector<double> goals = to_list(sizes.inputs);
+    append(goals, to_list(sizes.outputs));
     // Inputs and outputs share the work, so that each misses about as much of its own state.
     const auto mean_demand = [&](std::size_t first, std::size_t end) {
       double sum = 0;
@@ -148,7 +147,7 @@ class LargeProjection {
       }
       return sum / std::max(count, 1.0);
     };
-    const std::size_t inputs = sizes.inputs.size();
+    const std::size_t inputs = to_size(sizes.inputs.size());
     const double tilt = std::exp((mean_demand(0, inputs) - mean_demand(inputs, goals.size())) / 2);
     for (std::size_t port = 0; port < goals.size(); ++port)
       goals[port] *= std::sqrt(error) / margin * (port < inputs ? tilt : 1 / tilt);
@@ -205,7 +204,8 @@ class LargeProjection {
   std::vector<std::size_t> sweep(const std::vector<std::size_t>& ports,
                                  const std::vector<double>& most, double relative, Shifts shifts) {
     const bool is_real = shifts == Shifts::real;
-    const double offset = std::fmod(sweeps_++ * (std::numbers::phi - 1), 1.0);
+    const double offset = std::fmod(sweeps_ * (std::numbers::phi - 1), 1.0);
+    ++sweeps_;
     const double first = rates_.low * std::pow(10.0, offset - 0.7);
     std::vector<bool> has_missed(loads_.size());
     for (const std::size_t port : ports) misses_[port] = relative > 0 ? 0 : most[port];

@@ -40,28 +40,23 @@ class PortBasis {
   void keep_orthogonal() { least_left_ = 0.5; }
 
   /// The weights of the fields in the state at s.
-  [[nodiscard]] std::vector<std::complex<double>> weights_at(const Load& load,
-                                                             std::complex<double> s) const {
-    return shifted_solution(stiffness_, drive_of(load).values, s);
+  [[nodiscard]] ComplexVector weights_at(const Load& load, std::complex<double> s) const {
+    return shifted_solution(stiffness_, drive_of(load), s);
   }
 
   /// What the load reads of its own state.
   [[nodiscard]] std::complex<double> own_gain(const Load& load, std::complex<double> s) const {
-    const std::vector<std::complex<double>> weights = weights_at(load, s);
+    const ComplexVector weights = weights_at(load, s);
+    const Vector drive = drive_of(load);
     std::complex<double> gain;
-    for (std::size_t j = 0; j < weights.size(); ++j)
-      gain += weights[j] * load.read(fields_[j].data());
+    for (Index j = 0; j < drive.size(); ++j) gain += weights[j] * drive[j];
     return gain;
   }
 
   /// Sets the scratch's states to the state at s.
   void write_state(const Load& load, std::complex<double> s) const {
-    const std::vector<std::complex<double>> weights = weights_at(load, s);
-    Matrix parts{weights.size(), 2};
-    for (std::size_t j = 0; j < weights.size(); ++j) {
-      parts(j, 0) = weights[j].real();
-      parts(j, 1) = weights[j].imag();
-    }
+    const ComplexVector weights = weights_at(load, s);
+    const Matrix parts = side_by_side(weights.real(), weights.imag());
     auto& [real, imaginary] = scratch_->states;
     for (LongColumn& part : scratch_->states) std::fill(part.begin(), part.end(), 0.0);
     add_combinations(std::array{real.data(), imaginary.data()}, list_of(fields_), parts, size());
@@ -94,13 +89,13 @@ class PortBasis {
     std::vector<const double*> list = list_of(solver_->body().floating);
     for (const LongColumn& each : fields_) list.push_back(each.data());
     list.push_back(field.data());
-    const std::size_t old = list.size() - 1;
+    const Index old = to_index(list.size()) - 1;
     double left = 0;
     for (int pass = 0; pass < 4; ++pass) {
       solver_->weigh(field.data(), heat.data());
       const Matrix shares = overlaps_of(list, std::array{std::as_const(heat).data()}, size());
-      add_combinations(std::array{field.data()}, {list.data(), old}, -1 * shares, size());
-      left = shares(old, 0) - dot_product(shares.column(0), shares.column(0), old);
+      add_combinations(std::array{field.data()}, {list.data(), to_size(old)}, -shares, size());
+      left = shares(old, 0) - shares.topRows(old).squaredNorm();
       if (left > least_left_ * shares(old, 0)) break;
       left = 0;
     }
@@ -108,9 +103,7 @@ class PortBasis {
     const double scale = 1 / std::sqrt(left);
     for (double& value : field) value *= scale;
     fields_.push_back(std::move(field));
-    Matrix wider{fields_.size(), fields_.size()};
-    wider.set_block(0, 0, stiffness_);
-    stiffness_ = std::move(wider);
+    stiffness_.conservativeResize(stiffness_.rows() + 1, stiffness_.cols() + 1);
     measure_stiffness(fields_.size() - 1);
   }
 
@@ -120,10 +113,10 @@ class PortBasis {
   }
 
   /// Turns the fields so that they are orthogonal in K too, and returns their rates.
-  std::vector<double> turn_to_modes() {
+  Vector turn_to_modes() {
     Modes modes = symmetric_modes(stiffness_);
     turn_columns(fields_, modes.vectors);
-    stiffness_ = scaled_rows(identity_matrix(fields_.size()), modes.rates);
+    stiffness_ = modes.rates.asDiagonal();
     return std::move(modes.rates);
   }
 
@@ -131,20 +124,18 @@ class PortBasis {
   /// Mixing rates that are over ten decades apart would round the slow ones away.
   void trim(const Load& load, double goal) {
     const Modes modes = symmetric_modes(stiffness_);
-    if (modes.rates.empty() || modes.rates.back() >= 1e10 * modes.rates.front()) return;
-    const Matrix basis = port_subspace(modes.rates, drive_of(load) * modes.vectors, goal);
-    const Modes kept =
-        symmetric_modes(symmetric_part(transposed(basis) * scaled_rows(basis, modes.rates)));
-    turn_columns(fields_, modes.vectors * basis * kept.vectors);
-    stiffness_ = scaled_rows(identity_matrix(fields_.size()), kept.rates);
+    if (fields_.empty() || modes.rates.maxCoeff() >= 1e10 * modes.rates[0]) return;
+    const Matrix basis =
+        port_subspace(modes.rates, product(modes.vectors.transpose(), drive_of(load)), goal);
+    const Modes kept = symmetric_modes(
+        symmetric_part(product(basis.transpose(), modes.rates.asDiagonal() * basis)));
+    turn_columns(fields_, product(product(modes.vectors, basis), kept.vectors));
+    stiffness_ = kept.rates.asDiagonal();
   }
 
  private:
-  /// As a row.
-  [[nodiscard]] Matrix drive_of(const Load& load) const {
-    Matrix drive{1, fields_.size()};
-    for (std::size_t j = 0; j < fields_.size(); ++j) drive(0, j) = load.read(fields_[j].data());
-    return drive;
+  [[nodiscard]] Vector drive_of(const Load& load) const {
+    return readings_of({&load, 1}, list_of(fields_)).transpose();
   }
 
   [[nodiscard]] std::size_t size() const { return solver_->size(); }
@@ -156,8 +147,8 @@ class PortBasis {
     const std::vector<const double*> list = list_of(fields_);
     const Matrix column =
         overlaps_of({list.data(), j + 1}, std::array{std::as_const(losses).data()}, size());
-    stiffness_.set_block(0, j, column);
-    stiffness_.set_block(j, 0, transposed(column));
+    stiffness_.block(0, to_index(j), column.rows(), 1) = column;
+    stiffness_.block(to_index(j), 0, 1, column.rows()) = column.transpose();
   }
 
   /// load - (K + s C) state.

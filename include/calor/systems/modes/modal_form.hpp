@@ -8,6 +8,7 @@
 #include <calor/systems/modes/symmetrised.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <numbers>
 #include <optional>
@@ -19,53 +20,56 @@ namespace calor::detail {
 enum class Wanted : unsigned char { gains, states };
 
 /// B beside the transpose of C, in the coordinates weights * T.
-inline Matrix weighted_ports(const Wiring& wiring, const std::vector<double>& weights) {
-  Matrix ports = scaled_rows(dense_b(wiring), weights);
-  ports.append_columns(scaled_rows(transposed(dense_c(wiring)), reciprocals(weights)));
-  return ports;
+inline Matrix weighted_ports(const Wiring& wiring, const Vector& weights) {
+  const Matrix views = dense_c(wiring).transpose();
+  return side_by_side(weights.asDiagonal() * dense_b(wiring),
+                      weights.cwiseInverse().asDiagonal() * views);
 }
 
-inline ModalForm form_with(Modes modes, const Wiring& wiring, const std::vector<double>& weights,
+inline ModalForm form_with(Modes modes, const Wiring& wiring, const Vector& weights,
                            Wanted wanted) {
-  ModalForm form =
-      diagonal_form(std::move(modes.rates),
-                    transposed(weighted_ports(wiring, weights)) * modes.vectors, wiring.d);
+  const Matrix shares = product(weighted_ports(wiring, weights).transpose(), modes.vectors);
+  ModalForm form = diagonal_form(std::move(modes.rates), shares, wiring.d);
   if (wanted == Wanted::states) {
-    form.from_cells = transposed(scaled_rows(modes.vectors, weights));
-    form.to_cells = scaled_rows(std::move(modes.vectors), reciprocals(weights));
+    form.from_cells = modes.vectors.transpose() * weights.asDiagonal();
+    form.to_cells = weights.cwiseInverse().asDiagonal() * modes.vectors;
   }
   return form;
 }
 
 /// For the gains alone, O(states^2) time and O(states) memory.
 inline ModalForm modal_form(const Wired<Ladder>& system, Wanted wanted) {
-  const std::size_t size = system.wiring.states;
-  const std::vector<double> weights = square_roots(system.network.mass);
-  if (wanted == Wanted::states) check_dense_size(size, size);
-  Matrix shares = wanted == Wanted::states ? identity_matrix(size)
-                                           : transposed(weighted_ports(system.wiring, weights));
-  ModalWeights found = modal_weights(system.network, std::move(shares.values));
-  shares.values = std::move(found.weights);
+  const Vector weights = to_vector(system.network.mass).cwiseSqrt();
+  Matrix shares;
+  if (wanted == Wanted::states) {
+    check_dense_size(system.wiring.states, system.wiring.states);
+    shares = Matrix::Identity(weights.size(), weights.size());
+  } else {
+    shares = weighted_ports(system.wiring, weights).transpose();
+  }
+  const ModalWeights found =
+      modal_weights(system.network, {shares.data(), shares.data() + shares.size()});
+  std::ranges::copy(found.weights, shares.data());
   if (wanted == Wanted::gains)
-    return diagonal_form(std::move(found.values), shares, system.wiring.d);
-  return form_with({std::move(found.values), std::move(shares)}, system.wiring, weights, wanted);
+    return diagonal_form(to_vector(found.values), shares, system.wiring.d);
+  return form_with({to_vector(found.values), std::move(shares)}, system.wiring, weights, wanted);
 }
 
 /// A large body is projected, if only its gains are wanted.
 inline ModalForm network_form(const SparseNetwork& network, const Wiring& wiring,
-                              const std::vector<double>& weights, Wanted wanted) {
+                              const Vector& weights, Wanted wanted) {
   if (wanted == Wanted::states || wiring.states <= 200)
     return form_with(all_modes_of(network), wiring, weights, wanted);
   Projection projection{network, weighted_ports(wiring, weights)};
-  std::vector<double> misses = projection.misses();
-  for (double& miss : misses) miss *= std::sqrt(std::numbers::sqrt2);
+  Vector misses = std::sqrt(std::numbers::sqrt2) * projection.misses();
   ModalForm form = form_with(std::move(projection).modes(), wiring, weights, wanted);
   form.set_misses(std::move(misses));
   return form;
 }
 
 inline ModalForm modal_form(const Wired<SparseNetwork>& system, Wanted wanted) {
-  return network_form(system.network, system.wiring, square_roots(system.network.capacity), wanted);
+  return network_form(system.network, system.wiring, to_vector(system.network.capacity).cwiseSqrt(),
+                      wanted);
 }
 
 inline ModalForm modal_form(const Matrices& system, Wanted /*wanted*/) {
@@ -84,40 +88,37 @@ inline bool is_stiff(const SparseNetwork& network) {
 /// A in the modes of the symmetric network. It is full, but graded: its entries are sums over the
 /// links, of differences across them, so the slow modes' entries are small and accurate.
 inline Matrix graded_a(const Symmetrised& symmetric, const ModalForm& form) {
-  const std::size_t size = form.rates.size();
-  const Matrix fields = scaled_rows(form.to_cells, symmetric.scales);
+  const Matrix fields = to_vector(symmetric.scales).asDiagonal() * form.to_cells;
   std::vector<std::size_t> drifting;
   for (std::size_t i = 0; i < symmetric.drifts.size(); ++i) {
     if (symmetric.drifts[i] != 0) drifting.push_back(i);
   }
-  Matrix drops{drifting.size(), size};
-  Matrix flows = drops;
-  for (std::size_t mode = 0; mode < size; ++mode) {
-    for (std::size_t i = 0; i < drifting.size(); ++i) {
-      const SparseNetwork::Link& link = symmetric.network.links[drifting[i]];
-      if (form.rates[mode] > 0)
-        drops(i, mode) = fields(link.first, mode) - fields(link.second, mode);
-      flows(i, mode) = symmetric.drifts[drifting[i]] * fields(link.first, mode);
-    }
+  Matrix drops(to_index(drifting.size()), fields.cols());
+  Matrix flows(drops.rows(), drops.cols());
+  for (Index i = 0; i < drops.rows(); ++i) {
+    const std::size_t number = drifting[to_size(i)];
+    const SparseNetwork::Link& link = symmetric.network.links[number];
+    drops.row(i) = fields.row(to_index(link.first)) - fields.row(to_index(link.second));
+    flows.row(i) = symmetric.drifts[number] * fields.row(to_index(link.first));
   }
-  Matrix losses = transposed(drops) * flows +
-                  transposed(fields) * scaled_rows(fields, symmetric.negative_ground);
-  for (std::size_t mode = 0; mode < size; ++mode) losses(mode, mode) += form.rates[mode];
-  return -1 * losses;
+  drops.leftCols(form.integrators()).setZero();
+  Matrix losses = product(drops.transpose(), flows);
+  losses += product(fields.transpose(), to_vector(symmetric.negative_ground).asDiagonal() * fields);
+  losses.diagonal() += form.rates;
+  return -losses;
 }
 
 inline ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
   const std::optional<Symmetrised> symmetric = symmetrised(system.network);
   if (!symmetric || (!symmetric->is_whole && !is_stiff(symmetric->network)))
     return modal_form(matrices_of(system), wanted);
-  std::vector<double> weights = square_roots(symmetric->network.capacity);
-  for (std::size_t cell = 0; cell < weights.size(); ++cell)
-    weights[cell] *= symmetric->scales[cell];
+  const Vector weights =
+      to_vector(symmetric->network.capacity).cwiseSqrt().cwiseProduct(to_vector(symmetric->scales));
   if (symmetric->is_whole) return network_form(symmetric->network, system.wiring, weights, wanted);
   ModalForm form = network_form(symmetric->network, system.wiring, weights, Wanted::states);
   form.matrices.a = graded_a(*symmetric, form);
   form.is_diagonal = false;
-  form.rates.clear();
+  form.rates.resize(0);
   return form;
 }
 

@@ -48,20 +48,21 @@ inline std::optional<RateRange> rate_range(const SparseNetwork& network,
 /// port and what was dropped of them. Both are measured, in the energy norm, as its `miss`.
 /// Galerkin's gain between two ports is then wrong by at most sqrt(2) times the product of their
 /// misses.
+///
+/// It has sparse factors, so unlike `LargeProjection` it solves exactly and needs no search.
 class Projection {
  public:
   /// A column of `ports` is a column of B or a row of C, in the symmetric coordinates.
   Projection(const SparseNetwork& network, Matrix ports)
       : network_{&network},
-        roots_{square_roots(network.capacity)},
+        roots_{to_vector(network.capacity).cwiseSqrt()},
         floating_{floating_modes(network)},
-        basis_{ports.rows, 0},
-        misses_(ports.columns) {
-    for (std::size_t port = 0; port < ports.columns; ++port) {
-      const double length = length_of(ports.column(port), size());
-      remove_span(floating_, ports.column(port));
-      if (length_of(ports.column(port), size()) < 1e-14 * length)
-        std::fill_n(ports.column(port), size(), 0.0);
+        basis_(ports.rows(), 0),
+        misses_{Vector::Zero(ports.cols())} {
+    for (Index port = 0; port < ports.cols(); ++port) {
+      const double length = ports.col(port).norm();
+      remove_span(floating_, ports.col(port));
+      if (ports.col(port).norm() < 1e-14 * length) ports.col(port).setZero();
     }
     const EliminationPlan plan{network};
     const RealFactors at_rest{plan, network, 0};
@@ -75,10 +76,10 @@ class Projection {
       const double shift = first * std::pow(span, static_cast<double>(step) / steps);
       extend(RealFactors{plan, network, shift}, shift, ports, left);
     }
-    add_scaled(misses_.data(), 1.1, reaches_of(at_rest, left).data(), misses_.size());
+    misses_ += 1.1 * reaches_of(at_rest, left);
   }
 
-  [[nodiscard]] const std::vector<double>& misses() const { return misses_; }
+  [[nodiscard]] const Vector& misses() const { return misses_; }
 
   /// A basis that mixes slow and fast modes cancels in its stiffness matrix. So it is turned to
   /// the modes as far as they can be told, until that matrix is nearly diagonal.
@@ -89,126 +90,114 @@ class Projection {
       const bool is_final = factor.has_value();
       if (!is_final) factor = cholesky_factor(stiffness, 1e-10, 0);
       if (!factor) break;
-      Modes found = modes_of_factor(std::move(*factor), Matrix{basis_.columns, 0});
-      basis_ = basis_ * found.vectors;
-      if (!is_final) continue;
-      found.rates.insert(found.rates.begin(), floating_.columns, 0.0);
-      floating_.append_columns(basis_);
-      return {std::move(found.rates), std::move(floating_)};
+      const Modes found = modes_of_factor(std::move(*factor), Matrix(basis_.cols(), 0));
+      basis_ = product(basis_, found.vectors);
+      if (is_final)
+        return {after_zeros(floating_.cols(), found.rates), side_by_side(floating_, basis_)};
     }
     fail("the rates of this body span too many decades to tell its modes apart");
   }
 
  private:
-  [[nodiscard]] std::size_t size() const { return roots_.size(); }
-
   /// (S + shift)^-1 times the columns, less their floating part.
   [[nodiscard]] Matrix resolved(const RealFactors& factors, const Matrix& columns) const {
-    Matrix result = scaled_rows(columns, roots_);
-    if (!factors.solve(result.column(0), result.columns))
+    Matrix result = roots_.asDiagonal() * columns;
+    if (!factors.solve(result.data(), to_size(result.cols())))
       fail("a body's matrix could not be factored");
-    result = scaled_rows(std::move(result), roots_);
-    for (std::size_t j = 0; j < result.columns; ++j) remove_span(floating_, result.column(j));
+    result = roots_.asDiagonal() * result;
+    for (Index j = 0; j < result.cols(); ++j) remove_span(floating_, result.col(j));
     return result;
   }
 
   /// The energy norm of the state that each port drives.
-  [[nodiscard]] std::vector<double> reaches_of(const RealFactors& factors,
-                                               const Matrix& ports) const {
+  [[nodiscard]] Vector reaches_of(const RealFactors& factors, const Matrix& ports) const {
     const Matrix states = resolved(factors, ports);
-    std::vector<double> reaches(ports.columns);
-    for (std::size_t j = 0; j < ports.columns; ++j)
-      reaches[j] = std::sqrt(std::abs(dot_product(ports.column(j), states.column(j), size())));
+    Vector reaches(ports.cols());
+    for (Index j = 0; j < ports.cols(); ++j)
+      reaches[j] = std::sqrt(std::abs(ports.col(j).dot(states.col(j))));
     return reaches;
   }
 
   /// sqrt(vector' (S + shift) vector).
-  [[nodiscard]] double energy_norm(const double* vector, double shift) const {
-    std::vector<double> field(size());
-    double sum = shift * dot_product(vector, vector, size());
-    for (std::size_t i = 0; i < size(); ++i) {
-      field[i] = vector[i] / roots_[i];
-      sum += network_->ground[i] * square(field[i]);
-    }
+  [[nodiscard]] double energy_norm(const Vector& vector, double shift) const {
+    const std::vector<double> field = to_list(vector.cwiseQuotient(roots_));
+    double sum = shift * vector.squaredNorm();
+    for (std::size_t i = 0; i < field.size(); ++i) sum += network_->ground[i] * square(field[i]);
     for (const auto& link : network_->links)
       sum += link.conductance * square(field[link.first] - field[link.second]);
     return std::sqrt(sum);
   }
 
   void remove_basis(Matrix& block) const {
-    add_scaled(block, -1, basis_ * transposed(transposed(block) * basis_));
-    for (std::size_t j = 0; j < block.columns; ++j) remove_span(floating_, block.column(j));
-  }
-
-  static void append_unit(Matrix& basis, double* vector, double length) {
-    for (std::size_t i = 0; i < basis.rows; ++i) vector[i] /= length;
-    basis.append_column(vector);
+    block -= product(basis_, product(block.transpose(), basis_).transpose());
+    for (Index j = 0; j < block.cols(); ++j) remove_span(floating_, block.col(j));
   }
 
   void extend(const RealFactors& factors, double shift, const Matrix& ports, Matrix& left) {
-    const std::vector<double> reaches = reaches_of(factors, ports);
-    Matrix block{size(), 0};
+    const Vector reaches = reaches_of(factors, ports);
+    Matrix block(ports.rows(), 0);
     for (int round = 0; round < 10; ++round) {
       const Matrix iterates = resolved(factors, left);
-      add_scaled(left, -2 * shift, iterates);
-      block.append_columns(iterates);
+      left -= 2 * shift * iterates;
+      append_columns(block, iterates);
     }
-    std::vector<double> lengths(block.columns);
-    for (std::size_t j = 0; j < block.columns; ++j) lengths[j] = length_of(block.column(j), size());
+    const Vector lengths = block.colwise().norm();
     remove_basis(block);
     remove_basis(block);
-    Matrix kept{size(), 0};
-    for (std::size_t j = 0; j < block.columns; ++j) {
-      double* rest = block.column(j);
+    Matrix kept(ports.rows(), 0);
+    for (Index j = 0; j < block.cols(); ++j) {
+      Vector rest = block.col(j);
       remove_span(kept, rest);
       remove_span(kept, rest);
-      const double length = length_of(rest, size());
+      const double length = rest.norm();
       const double energy = energy_norm(rest, shift);
-      if (energy > 1e-8 * reaches[j % ports.columns] && length > 1e-14 * lengths[j]) {
-        append_unit(kept, rest, length);
+      if (energy > 1e-8 * reaches[j % ports.cols()] && length > 1e-14 * lengths[j]) {
+        append_columns(kept, rest / length);
       } else {
-        misses_[j % ports.columns] += 2 * energy;
+        misses_[j % ports.cols()] += 2 * energy;
       }
     }
     // What is left after a deep cancellation leans on the basis again.
     remove_basis(kept);
-    Matrix fresh{size(), 0};
-    for (std::size_t j = 0; j < kept.columns; ++j) {
-      remove_span(fresh, kept.column(j));
-      const double length = length_of(kept.column(j), size());
-      if (length > 0.1) append_unit(fresh, kept.column(j), length);  // The rest were rounding.
+    Matrix fresh(ports.rows(), 0);
+    for (Index j = 0; j < kept.cols(); ++j) {
+      Vector rest = kept.col(j);
+      remove_span(fresh, rest);
+      const double length = rest.norm();
+      if (length > 0.1) append_columns(fresh, rest / length);  // The others were rounding.
     }
     remove_basis(fresh);
-    basis_.append_columns(fresh);
+    append_columns(basis_, fresh);
   }
 
   /// basis' S basis. S acts on the slower vector of each pair, where it rounds less.
   [[nodiscard]] Matrix projected_stiffness() const {
-    const std::size_t count = basis_.columns;
-    const std::vector<double> inverse_roots = reciprocals(roots_);
-    Matrix stiffness{count, count};
-    for (std::size_t first = 0; first < count; first += 64) {
-      const Matrix fields = scaled_rows(
-          basis_.block(0, first, size(), std::min<std::size_t>(64, count - first)), inverse_roots);
-      Matrix losses{size(), fields.columns};
-      for (std::size_t j = 0; j < fields.columns; ++j)
-        add_losses(*network_, fields.column(j), losses.column(j));
-      stiffness.set_block(first, 0, transposed(scaled_rows(losses, inverse_roots)) * basis_);
+    const Index count = basis_.cols();
+    const Vector inverse_roots = roots_.cwiseInverse();
+    Matrix stiffness(count, count);
+    for (Index first = 0; first < count; first += 64) {
+      const Index width = std::min<Index>(64, count - first);
+      const Matrix fields = inverse_roots.asDiagonal() * basis_.middleCols(first, width);
+      Matrix losses = Matrix::Zero(fields.rows(), width);
+      for (Index j = 0; j < width; ++j)
+        add_losses(*network_, fields.col(j).data(), losses.col(j).data());
+      losses = inverse_roots.asDiagonal() * losses;
+      stiffness.middleRows(first, width) = product(losses.transpose(), basis_);
     }
-    for (std::size_t j = 0; j < count; ++j) {
-      for (std::size_t i = 0; i < j; ++i) {
-        stiffness(i, j) = stiffness(j, i) =
-            stiffness(i, i) < stiffness(j, j) ? stiffness(i, j) : stiffness(j, i);
+    for (Index j = 0; j < count; ++j) {
+      for (Index i = 0; i < j; ++i) {
+        if (stiffness(i, i) >= stiffness(j, j)) stiffness(i, j) = stiffness(j, i);
+        stiffness(j, i) = stiffness(i, j);
       }
     }
     return stiffness;
   }
 
   const SparseNetwork* network_;
-  std::vector<double> roots_;  // of the capacities
+  Vector roots_;  // of the capacities
   Matrix floating_;
   Matrix basis_;
-  std::vector<double> misses_;
+  Vector misses_;
 };
 
 }  // namespace calor::detail

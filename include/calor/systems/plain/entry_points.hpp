@@ -68,8 +68,8 @@ enum class Origin : unsigned char {
 
 /// Slowest first. roots/zeros.hpp
 template <class Plain>
-std::vector<std::complex<double>> zeros_of(const Plain& system, std::size_t output,
-                                           std::size_t input, Origin origin);
+std::vector<std::complex<double>> zeros_of(const Plain& system, Index output, Index input,
+                                           Origin origin);
 
 /// The terms resistance / (1 + s * time_constant) of one channel, in any order.
 struct LagTerm {
@@ -79,7 +79,7 @@ struct LagTerm {
 
 /// roots/partial_fractions.hpp
 template <class Plain>
-std::vector<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input);
+std::vector<LagTerm> lag_terms_of(const Plain& system, Index output, Index input);
 
 /// The ladder whose impedance at its first node is the sum of distinct, positive terms.
 /// roots/partial_fractions.hpp

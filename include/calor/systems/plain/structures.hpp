@@ -12,12 +12,9 @@
 #include <utility>
 #include <vector>
 
-// Systems as plain data. The algorithms in the rooms of this folder read only these, so they do not
-// depend on the user's types.
+// Systems as plain data. The algorithms in the subfolders of systems/ read only these, so they do
+// not depend on the user's types.
 namespace calor::detail {
-
-constexpr Eigen::Index to_index(std::size_t count) { return static_cast<Eigen::Index>(count); }
-constexpr std::size_t to_size(Eigen::Index count) { return static_cast<std::size_t>(count); }
 
 /// One entry of a sparse matrix, in the form that Eigen reads.
 using Entry = Eigen::Triplet<double, Eigen::Index>;
@@ -30,16 +27,22 @@ struct Matrices {
   Matrix d;
 };
 
+/// Of zeros, with one input and one output.
+inline Matrices blank_channel(Index states) {
+  return {Matrix::Zero(states, states), Matrix::Zero(states, 1), Matrix::Zero(1, states),
+          Matrix::Zero(1, 1)};
+}
+
 inline Matrices checked_matrices(Matrices system) {
   const auto& [a, b, c, d] = system;
-  if (a.columns != a.rows || b.rows != a.rows || c.columns != a.rows || d.rows != c.rows ||
-      d.columns != b.columns) {
-    fail("the matrices do not fit: A is ", a.rows, " by ", a.columns, ", B ", b.rows, " by ",
-         b.columns, ", C ", c.rows, " by ", c.columns, " and D ", d.rows, " by ", d.columns,
+  if (a.cols() != a.rows() || b.rows() != a.rows() || c.cols() != a.rows() ||
+      d.rows() != c.rows() || d.cols() != b.cols()) {
+    fail("the matrices do not fit: A is ", a.rows(), " by ", a.cols(), ", B ", b.rows(), " by ",
+         b.cols(), ", C ", c.rows(), " by ", c.cols(), " and D ", d.rows(), " by ", d.cols(),
          "; they must be n by n, n by inputs, outputs by n and outputs by inputs");
   }
   const auto check = [](const Matrix& matrix, const char* name) {
-    if (!matrix.is_all_finite()) fail("the matrix ", name, " has an entry that is not finite");
+    if (!all_finite(matrix)) fail("the matrix ", name, " has an entry that is not finite");
   };
   check(a, "A");
   check(b, "B");
@@ -49,9 +52,9 @@ inline Matrices checked_matrices(Matrices system) {
 }
 
 /// With one input and one output. An empty `a` stays so.
-inline Matrices channel_of(Matrices system, std::size_t output, std::size_t input) {
-  return {std::move(system.a), system.b.block(0, input, system.b.rows, 1),
-          system.c.block(output, 0, 1, system.c.columns), system.d.block(output, input, 1, 1)};
+inline Matrices channel_of(Matrices system, Index output, Index input) {
+  return {std::move(system.a), system.b.col(input), system.c.row(output),
+          Matrix::Constant(1, 1, system.d(output, input))};
 }
 
 struct LargeBody;
@@ -128,17 +131,16 @@ inline void check_dense_size(std::size_t rows, std::size_t columns) {
 
 inline Matrix dense_of(const std::vector<Entry>& entries, std::size_t rows, std::size_t columns) {
   check_dense_size(rows, columns);
-  Matrix matrix{rows, columns};
-  for (const Entry& entry : entries)
-    matrix(to_size(entry.row()), to_size(entry.col())) += entry.value();
+  Matrix matrix = Matrix::Zero(to_index(rows), to_index(columns));
+  for (const Entry& entry : entries) matrix(entry.row(), entry.col()) += entry.value();
   return matrix;
 }
 
 inline Matrix dense_b(const Wiring& wiring) {
-  return dense_of(wiring.b, wiring.states, wiring.d.columns);
+  return dense_of(wiring.b, wiring.states, to_size(wiring.d.cols()));
 }
 inline Matrix dense_c(const Wiring& wiring) {
-  return dense_of(wiring.c, wiring.d.rows, wiring.states);
+  return dense_of(wiring.c, to_size(wiring.d.rows()), wiring.states);
 }
 
 inline std::vector<Entry> entries_of_a(const Ladder& ladder) {

@@ -28,12 +28,12 @@ class CheckedReduction {
   /// `full` gives the true gains. All three must outlive this.
   CheckedReduction(const ModalForm& form, const Balancer& balancer, const GainFunction& full)
       : form_{&form}, full_{&full}, balancer_{&balancer} {
-    const std::vector<double>& values = balancer_->values();
+    const Vector& values = balancer_->values();
     while (most_ < values.size() && values[most_] > 1e-13 * values[0]) ++most_;
     const Matrix modal_gain = form.matrices.d + balancer_->static_part();
-    static_gain_ = balancer_->integrators() > 0 ? modal_gain : real_part(true_gains(0));
-    rounding_ = (values.empty() ? 0 : 2e-12 * values[0]) +
-                64 * epsilon * (form.matrices.d.largest_entry() + balancer_->static_terms());
+    static_gain_ = balancer_->integrators() > 0 ? modal_gain : Matrix{true_gains(0).real()};
+    rounding_ = (values.size() == 0 ? 0 : 2e-12 * values[0]) +
+                64 * epsilon * (largest_entry(form.matrices.d) + balancer_->static_terms());
     if (!balancer_->rates()) return;
     const Band band{balancer_->rates()->slowest / 30, balancer_->rates()->fastest * 30};
     append(omegas_, band.frequencies(std::lround(6 * band.decades())));
@@ -41,22 +41,22 @@ class CheckedReduction {
   }
 
   /// States whose rounding would do more harm than they do good are left out.
-  [[nodiscard]] Reduction with_order(std::size_t order) const {
+  [[nodiscard]] Reduction with_order(Index order) const {
     if (order < balancer_->integrators()) {
       fail("the order ", order, " is below the ", balancer_->integrators(),
            " parts of this body that float, each of which needs a state");
     }
-    std::size_t kept = std::min(order - balancer_->integrators(), most_);
+    Index kept = std::min(order - balancer_->integrators(), most_);
     if (!can_cut_at(kept)) {
       fail("order ", order, " would split two equal Hankel values of ", balancer_->values()[kept],
            ", so the result might not be stable; take one state more or fewer");
     }
     std::optional<Reduction> best;
-    for (std::size_t tries = 0; !best || 2 * expected_bound(kept) < best->bound; ++tries) {
+    for (Index tries = 0; !best || 2 * expected_bound(kept) < best->bound; ++tries) {
       std::optional<Reduction> next = checked(kept);
       if (next && (!best || next->bound < best->bound)) best = std::move(next);
       if (kept == 0) break;
-      kept -= std::min(kept, 1 + tries / 2);
+      kept -= std::min<Index>(kept, 1 + tries / 2);
     }
     if (!best) fail("rounding decides every reduced model of this system");
     return std::move(*best);
@@ -64,7 +64,7 @@ class CheckedReduction {
 
   [[nodiscard]] Reduction with_tolerance(double tolerance) const {
     std::optional<double> least;
-    for (std::size_t kept = 0, tries = 0; kept <= most_ && tries < 12; ++kept) {
+    for (Index kept = 0, tries = 0; kept <= most_ && tries < 12; ++kept) {
       if (expected_bound(kept) > tolerance || !can_cut_at(kept)) continue;
       ++tries;
       std::optional<Reduction> result = checked(kept);
@@ -76,14 +76,15 @@ class CheckedReduction {
   }
 
  private:
-  [[nodiscard]] bool can_cut_at(std::size_t kept) const {
-    const std::vector<double>& values = balancer_->values();
+  [[nodiscard]] bool can_cut_at(Index kept) const {
+    const Vector& values = balancer_->values();
     return kept == 0 || kept == most_ || values[kept] < (1 - 1e-10) * values[kept - 1];
   }
 
-  [[nodiscard]] double expected_bound(std::size_t kept) const {
+  [[nodiscard]] double expected_bound(Index kept) const {
     double sum = rounding_ + form_->projection_error.value_or(0);
-    for (std::size_t i = balancer_->values().size(); i-- > kept;) sum += 2 * balancer_->values()[i];
+    for (Index i = balancer_->values().size() - 1; i >= kept; --i)
+      sum += 2 * balancer_->values()[i];
     return sum;
   }
 
@@ -102,14 +103,14 @@ class CheckedReduction {
   [[nodiscard]] double gap(const ComplexMatrix& gains, const ComplexMatrix& reference) const {
     const double forgiven = balancer_->integrators() > 0 ? 1e-13 : 0;
     double largest = 0;
-    for (std::size_t i = 0; i < gains.values.size(); ++i) {
-      largest = std::max(largest, std::abs(gains.values[i] - reference.values[i]) -
-                                      forgiven * std::abs(reference.values[i]));
+    for (Index i = 0; i < gains.size(); ++i) {
+      largest =
+          std::max(largest, std::abs(gains(i) - reference(i)) - forgiven * std::abs(reference(i)));
     }
     return largest;
   }
 
-  [[nodiscard]] std::optional<Reduction> checked(std::size_t kept) const {
+  [[nodiscard]] std::optional<Reduction> checked(Index kept) const {
     std::optional<Matrices> system = balancer_->reduced(kept, static_gain_);
     if (!system) return {};
     const DenseGains reduced{*system, !balancer_->is_graded()};
@@ -120,9 +121,8 @@ class CheckedReduction {
       return gains ? gap(*gains, reference) : 0;
     };
     double bound = expected_bound(kept);
-    double worst = gap(ComplexMatrix{system->d}, ComplexMatrix{form_->matrices.d});
-    if (balancer_->integrators() == 0)
-      worst = std::max(worst, error_at(0, ComplexMatrix{static_gain_}));
+    double worst = gap(system->d, form_->matrices.d);
+    if (balancer_->integrators() == 0) worst = std::max(worst, error_at(0, static_gain_));
     if (!omegas_.empty()) {
       std::vector<double> errors(omegas_.size());
       for (std::size_t i = 0; i < errors.size(); ++i)
@@ -136,24 +136,25 @@ class CheckedReduction {
     }
     if (!is_sound) return {};
     bound += 2 * std::max(worst - (expected_bound(kept) - rounding_ / 2), 0.0);
-    const double* values = balancer_->values().data();
-    return Reduction{std::move(*system), bound, {values, values + most_}};
+    return Reduction{std::move(*system), bound, to_list(balancer_->values().head(most_))};
   }
 
   const ModalForm* form_;
   const GainFunction* full_;
   const Balancer* balancer_;
-  std::size_t most_ = 0;  // Hankel values above rounding
+  Index most_ = 0;  // Hankel values above rounding
   Matrix static_gain_;
   double rounding_ = 0;
   std::vector<double> omegas_;
   std::vector<ComplexMatrix> references_;
 };
 
-inline Reduction reduction_to(const ModalForm& form, const Balancer& balancer,
-                              const GainFunction& full, const ReductionGoal& goal) {
+inline Reduction reduction_to(const ModalForm& form, const GainFunction& full,
+                              const ReductionGoal& goal) {
+  const Balancer balancer{form};
   const CheckedReduction reduction{form, balancer, full};
-  return goal.order ? reduction.with_order(*goal.order) : reduction.with_tolerance(goal.tolerance);
+  return goal.order ? reduction.with_order(to_index(*goal.order))
+                    : reduction.with_tolerance(goal.tolerance);
 }
 
 /// The projection may take a quarter of the bound. Its misses were measured on all the cells, so
@@ -170,9 +171,7 @@ inline std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& syst
     const double hidden = *form.projection_error;
     if (!goal.order && hidden > goal.tolerance / 4) return false;
     const std::optional<Reduction> before = std::move(result);
-    result = reduction_to(
-        form, Balancer::of_modes(form),
-        [&](std::complex<double> s) { return modal_gains(form, s); }, goal);
+    result = reduction_to(form, [&](std::complex<double> s) { return modal_gains(form, s); }, goal);
     return !goal.order || hidden <= result->bound / 4 ||
            (before && result->bound > before->bound / 2);
   };
@@ -193,12 +192,7 @@ Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
     if (auto result = large_reduction(system, goal)) return std::move(*result);
   }
-  const ModalForm form = modal_form(system, Wanted::gains);
-  if constexpr (std::same_as<Plain, Wired<SparseNetwork>> || std::same_as<Plain, Wired<Ladder>>) {
-    return reduction_to(form, Balancer::of_modes(form), full, goal);
-  } else {
-    return reduction_to(form, Balancer::of(form), full, goal);
-  }
+  return reduction_to(modal_form(system, Wanted::gains), full, goal);
 }
 
 }  // namespace calor::detail

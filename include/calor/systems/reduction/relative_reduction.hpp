@@ -20,16 +20,11 @@ namespace calor::detail {
 /// Each state is scaled to the size of the output that sees it best, which suits `float` and the
 /// tolerances of other simulators.
 inline Matrices modal_matrices(const ModalForm& form, const ChannelSizes& sizes) {
-  const Matrix seen = scaled_rows(form.matrices.c, reciprocals(sizes.outputs));
-  std::vector<double> scales(form.rates.size(), 1.0);
-  Matrix a{scales.size(), scales.size()};
-  for (std::size_t mode = 0; mode < scales.size(); ++mode) {
-    const double largest = seen.block(0, mode, seen.rows, 1).largest_entry();
-    if (largest > 1e-150) scales[mode] = largest;
-    a(mode, mode) -= form.rates[mode];
-  }
-  return {a, scaled_rows(form.matrices.b, scales),
-          scaled_columns(form.matrices.c, reciprocals(scales)), form.matrices.d};
+  const auto& [a, b, c, d] = form.matrices;
+  const Vector scales = column_sizes(sizes.outputs.cwiseInverse().asDiagonal() * c, 1e-150);
+  Matrix diagonal = Matrix::Zero(scales.size(), scales.size());
+  diagonal.diagonal() -= form.rates;
+  return {diagonal, scales.asDiagonal() * b, c * scales.cwiseInverse().asDiagonal(), d};
 }
 
 /// `full` gives the true gains. A large body has none: its misses were measured on all its cells.
@@ -44,7 +39,7 @@ inline Reduction relative_to_modes(const ModalForm& form, double tolerance,
   const bool floats = form.integrators() > 0;
   const PassiveReduction reduction{
       form, sizes,
-      real_part(full && !floats ? true_gains(0) : modal_gains(form, 0, form.integrators()))};
+      (full && !floats ? true_gains(0) : modal_gains(form, 0, form.integrators())).real()};
   double hidden = form.projection_error_in(sizes);
   double reached = unbounded;
   for (int round = 0; round < 2; ++round) {
@@ -56,8 +51,8 @@ inline Reduction relative_to_modes(const ModalForm& form, double tolerance,
     }
     reached = (best.error + hidden) * (1 + 2 * hidden);
     if (reached <= tolerance) {
-      return {modal_matrices(best.form, sizes), reached * sizes.largest(), reduction.values(),
-              reached, true};
+      return {modal_matrices(best.form, sizes), reached * sizes.largest(),
+              to_list(reduction.values()), reached, true};
     }
   }
   fail("a relative tolerance of ", tolerance, " is below the rounding of this system's gains, ",
@@ -75,20 +70,17 @@ inline Reduction relative_to_matrices(Matrices system, double tolerance) {
   if (!rates.is_empty()) {
     append(omegas, search_grid(Band{rates.low / 30, rates.high * 30}));
   }
-  Matrix peaks = 0 * system.d;
-  raise_peaks(peaks, ComplexMatrix{system.d});
+  Matrix peaks = system.d.cwiseAbs();
   const GainFunction gains = prepared_gains(system);
   for (const double omega : omegas) {
     if (const Gains found = gains({0, omega})) raise_peaks(peaks, *found);
   }
   const ChannelSizes sizes = ChannelSizes::of(peaks);
-  const auto scale = [](Matrices& matrices, const std::vector<double>& inputs,
-                        const std::vector<double>& outputs) {
-    matrices.b = scaled_columns(matrices.b, inputs);
-    matrices.c = scaled_rows(matrices.c, outputs);
-    matrices.d = scaled_rows(scaled_columns(matrices.d, inputs), outputs);
+  const auto scale = [](Matrices& matrices, const Vector& inputs, const Vector& outputs) {
+    for (Matrix* each : {&matrices.b, &matrices.d}) *each = *each * inputs.asDiagonal();
+    for (Matrix* each : {&matrices.c, &matrices.d}) *each = outputs.asDiagonal() * *each;
   };
-  scale(system, reciprocals(sizes.inputs), reciprocals(sizes.outputs));
+  scale(system, sizes.inputs.cwiseInverse(), sizes.outputs.cwiseInverse());
   constexpr double margin = 1.02;  // for peaks between the frequencies
   Reduction result = reduction_of(system, {{}, tolerance / margin});
   scale(result.system, sizes.inputs, sizes.outputs);

@@ -5,23 +5,21 @@
 #include <calor/systems/responses/one_step.hpp>
 
 #include <concepts>
-#include <cstddef>
 #include <optional>
 #include <utility>
-#include <vector>
 
 namespace calor::detail {
 
 /// Up to this size, a hold starts from a step so short that even the little heat that crosses the
 /// whole system in it comes out accurately. The zeros depend on that.
-inline constexpr std::size_t most_finely_sampled = 100;
+inline constexpr Index most_finely_sampled = 100;
 
 inline OneStep<Matrix> dense_step(const SamplingRule& rule, const Matrix& a, const Matrix& b,
                                   double step) {
   if (!rule.stages.empty()) return scheme_step(rule, a, b, step);
   OneStep<Matrix> result =
-      exact_step(a, b, step, a.rows > 2 && a.rows <= most_finely_sampled ? 12 : 0);
-  if (!rule.reads_next_input) result.lead = 0 * result.lead;
+      exact_step(a, b, step, a.rows() > 2 && a.rows() <= most_finely_sampled ? 12 : 0);
+  if (!rule.reads_next_input) result.lead.setZero();
   return result;
 }
 
@@ -37,23 +35,23 @@ inline OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& sy
 }
 
 inline OneStep<Matrix> diagonal_step(const SamplingRule& rule, const ModalForm& form, double step) {
-  const std::size_t size = form.rates.size();
-  Matrix change{size, size};
-  std::vector<double> held(size);
-  std::vector<double> lead(size);
-  const Matrix one = identity_matrix(1);
-  for (std::size_t mode = 0; mode < size; ++mode) {
+  const Index size = form.rates.size();
+  Matrix change = Matrix::Zero(size, size);
+  Vector held(size);
+  Vector lead(size);
+  const Matrix one = Matrix::Identity(1, 1);
+  for (Index mode = 0; mode < size; ++mode) {
     const OneStep<Matrix> scalar = dense_step(rule, -form.rates[mode] * one, one, step);
     change(mode, mode) = scalar.change(0, 0);
     held[mode] = scalar.held(0, 0);
     lead[mode] = scalar.lead(0, 0);
   }
-  return {change, scaled_rows(form.matrices.b, held), scaled_rows(form.matrices.b, lead)};
+  return {change, held.asDiagonal() * form.matrices.b, lead.asDiagonal() * form.matrices.b};
 }
 
 /// With the state x - lead u, the next input drops out of the update.
 inline Matrices increments_of(const OneStep<Matrix>& step, const Matrix& c, const Matrix& d) {
-  return {step.change, step.held + step.change * step.lead, c, d + c * step.lead};
+  return {step.change, step.held + product(step.change, step.lead), c, d + product(c, step.lead)};
 }
 
 template <class Plain>
@@ -64,7 +62,7 @@ Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step)
       return sampling_of(matrices_of(system), rule, step);
   }
   ModalForm form = modal_form(system, Wanted::states);
-  const bool is_small = form.matrices.b.rows <= most_finely_sampled;
+  const bool is_small = form.matrices.b.rows() <= most_finely_sampled;
   const Matrices& modal = form.matrices;
   const OneStep<Matrix> in_modes =
       form.is_diagonal ? diagonal_step(rule, form, step) : checked_step(rule, modal, step);
@@ -72,7 +70,7 @@ Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step)
                     in_modes.lead,
                     is_small ? Origin::sampled : Origin::sampled_coarsely,
                     {}};
-  if (form.to_cells.values.empty()) return sampling;
+  if (form.to_cells.size() == 0) return sampling;
 
   // A sum over the modes buries small entries in rounding, so where it is cheap and safe the cells
   // are stepped themselves.
@@ -80,8 +78,9 @@ Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step)
   const bool is_direct = is_small && step * row_norm(cells.a) < 1e3;
   const OneStep<Matrix> in_cells =
       is_direct ? dense_step(rule, cells.a, cells.b, step)
-                : OneStep<Matrix>{form.to_cells * in_modes.change * form.from_cells,
-                                  form.to_cells * in_modes.held, form.to_cells * in_modes.lead};
+                : OneStep<Matrix>{product(product(form.to_cells, in_modes.change), form.from_cells),
+                                  product(form.to_cells, in_modes.held),
+                                  product(form.to_cells, in_modes.lead)};
   return {increments_of(in_cells, cells.c, cells.d), in_cells.lead,
           is_direct ? Origin::sampled : Origin::sampled_coarsely,
           SampledModes{std::move(sampling.increments), std::move(sampling.lead),

@@ -8,7 +8,6 @@
 #include <calor/systems/responses/one_step.hpp>
 
 #include <concepts>
-#include <cstddef>
 #include <span>
 #include <utility>
 #include <vector>
@@ -21,80 +20,78 @@ inline bool is_other_length(double length, double prepared) {
   return std::abs(length - prepared) > 1e-11 * length;
 }
 
-inline std::vector<double> rise_to(const Matrix& inputs, std::size_t k) {
-  std::vector<double> rise(inputs.column(k), inputs.column(k + 1));
-  if (k > 0) add_scaled(rise.data(), -1, inputs.column(k - 1), rise.size());
-  return rise;
+inline Vector rise_to(const Matrix& inputs, Index k) {
+  if (k == 0) return inputs.col(0);
+  return inputs.col(k) - inputs.col(k - 1);
 }
 
-/// The states at each time but the first, from rest, go to `visit(k, state)`.
-template <class Visit>
-void follow_states(const Matrix& a, const Matrix& b, std::span<const double> times,
-                   const Matrix& inputs, const Visit& visit) {
-  std::vector<double> state(a.rows);
-  OneStep<Matrix> step;
-  double prepared = 0;
-  for (std::size_t k = 1; k < times.size(); ++k) {
-    if (const double length = times[k] - times[k - 1]; length > 0) {
-      if (is_other_length(length, prepared)) step = exact_step(a, b, prepared = length);
-      std::vector<double> change(a.rows);
-      add_product(change.data(), step.change, state.data());
-      add_product(change.data(), step.held, inputs.column(k - 1));
-      add_product(change.data(), step.lead, rise_to(inputs, k).data());
-      add_scaled(state.data(), 1, change.data(), a.rows);
-    }
-    visit(k, state.data());
-  }
+/// The time from the sample before.
+inline double length_to(std::span<const double> times, Index k) {
+  return k == 0 ? 0 : times[to_size(k)] - times[to_size(k - 1)];
 }
 
 inline Matrix dense_response(const Matrices& system, std::span<const double> times,
                              const Matrix& inputs) {
   return checked_against_rounding(system.a, times.back() - times.front(), [&](const Matrix& a) {
-    Matrix outputs = system.d * inputs;
-    follow_states(a, system.b, times, inputs, [&](std::size_t k, const double* state) {
-      add_product(outputs.column(k), system.c, state);
-    });
+    Matrix outputs = product(system.d, inputs);
+    Vector state = Vector::Zero(a.rows());
+    Vector change(a.rows());
+    OneStep<Matrix> step;
+    double prepared = 0;
+    for (Index k = 1; k < inputs.cols(); ++k) {
+      if (const double length = length_to(times, k); length > 0) {
+        if (is_other_length(length, prepared)) {
+          prepared = length;
+          step = exact_step(a, system.b, length);
+        }
+        change.noalias() = step.change * state;
+        change.noalias() += step.held * inputs.col(k - 1);
+        change.noalias() += step.lead * rise_to(inputs, k);
+        state += change;
+      }
+      outputs.col(k).noalias() += system.c * state;
+    }
     return outputs;
   });
 }
 
 /// The modes from `first_settled` on hold their departure from where the inputs would settle them,
 /// and `direct` is D plus those settled parts.
-inline Matrix modal_response(const ModalForm& form, std::size_t first_settled, const Matrix& direct,
+inline Matrix modal_response(const ModalForm& form, Index first_settled, const Matrix& direct,
                              std::span<const double> times, const Matrix& inputs) {
-  const std::vector<double>& rates = form.rates;
+  const Vector& rates = form.rates;
   const Matrices& system = form.matrices;
-  const Matrix views = transposed(system.c);
-  Matrix outputs = direct * inputs;
-  std::vector<double> state(rates.size());
-  std::vector<OneStep<double>> steps(rates.size());
-  std::vector<double> drive(rates.size());
+  const Matrix views = system.c.transpose();
+  Matrix outputs = product(direct, inputs);
+  Vector state = Vector::Zero(rates.size());
+  Vector drive = state;
+  Vector rise = state;
+  std::vector<OneStep<double>> steps(to_size(rates.size()));
   double prepared = -1;
-  for (std::size_t k = 0; k < times.size(); ++k) {
-    const double length = k == 0 ? 0 : times[k] - times[k - 1];
+  for (Index k = 0; k < inputs.cols(); ++k) {
+    const double length = length_to(times, k);
     if (is_other_length(length, prepared)) {
       prepared = length;
-      for (std::size_t mode = 0; mode < rates.size(); ++mode) {
-        OneStep<double>& step = steps[mode] = exact_step(rates[mode], length);
+      for (Index mode = 0; mode < rates.size(); ++mode) {
+        OneStep<double>& step = steps[to_size(mode)];
+        step = exact_step(rates[mode], length);
         if (mode >= first_settled)
           step = {step.change, 0, -(length > 0 ? step.held / length : 1) / rates[mode]};
       }
     }
-    std::vector<double> rise(rates.size());
-    add_product(rise.data(), system.b, rise_to(inputs, k).data());
-    for (std::size_t mode = 0; mode < rates.size(); ++mode) {
-      const OneStep<double>& step = steps[mode];
+    rise.noalias() = system.b * rise_to(inputs, k);
+    for (Index mode = 0; mode < rates.size(); ++mode) {
+      const OneStep<double>& step = steps[to_size(mode)];
       state[mode] = as_written(state[mode] + step.change * state[mode]) +
                     (step.held * drive[mode] + step.lead * rise[mode]);
-      drive[mode] = 0;
     }
-    add_product(drive.data(), system.b, inputs.column(k));
-    for (std::size_t output = 0; output < outputs.rows; ++output)
-      outputs(output, k) += dot_product(views.column(output), state.data(), state.size());
+    drive.noalias() = system.b * inputs.col(k);
+    for (Index output = 0; output < outputs.rows(); ++output)
+      outputs(output, k) += views.col(output).dot(state);
   }
   // Until the clock moves the states are 0, and that needs no sum.
-  for (std::size_t k = 0; k < times.size() && times[k] == times[0]; ++k)
-    outputs.set_block(0, k, system.d * inputs.block(0, k, inputs.rows, 1));
+  for (Index k = 0; k < inputs.cols() && length_to(times, k) == 0; ++k)
+    outputs.col(k).noalias() = system.d * inputs.col(k);
   return outputs;
 }
 
@@ -117,39 +114,38 @@ Matrix response_of(const Plain& system, std::span<const double> times, const Mat
   Matrix outputs = modal_response(form, form.rates.size(), d, times, inputs);
   if (times.back() == times.front()) return outputs;
   const double s = 1 / (times.back() - times.front());
-  const Matrix rough = real_part(modal_gains(form, s));
-  std::vector<std::size_t> cancelled;
-  for (std::size_t i = 0; i < d.values.size(); ++i) {
-    if (std::abs(rough.values[i]) < 1e-2 * std::abs(d.values[i])) cancelled.push_back(i % d.rows);
+  const Matrix rough = modal_gains(form, s).real();
+  std::vector<Index> cancelled;
+  for (Index i = 0; i < d.size(); ++i) {
+    if (std::abs(rough(i)) < 1e-2 * std::abs(d(i))) cancelled.push_back(i % d.rows());
   }
   if (cancelled.empty()) return outputs;
 
   const Gains gains = gains_of(system, s);
   if (!gains) fail("the response over ", 1 / s, " s overflows");
-  std::size_t slow = 0;
-  std::vector<double> shares;
-  for (const double rate : form.rates) {
+  Index slow = 0;
+  Vector shares = form.rates;
+  for (double& share : shares) {
+    const double rate = share;
     slow += rate > s ? 0 : 1;
-    shares.push_back((rate > s ? s / rate : -1) / (s + rate));
+    share = (rate > s ? s / rate : -1) / (s + rate);
   }
-  const Matrix direct = real_part(*gains) + form.matrices.c * scaled_rows(form.matrices.b, shares);
+  const Matrix direct = gains->real() + form.weighted_sum(shares);
   const Matrix mended = modal_response(form, slow, direct, times, inputs);
-  for (const std::size_t output : cancelled)
-    outputs.set_block(output, 0, mended.block(output, 0, 1, mended.columns));
+  for (const Index output : cancelled) outputs.row(output) = mended.row(output);
   return outputs;
 }
 
 template <class>
 Matrix sampled_response(const Matrices& increments, const Matrix& lead, const Matrix& inputs) {
-  Matrix state = -1 * (lead * inputs.block(0, 0, inputs.rows, 1));
-  Matrix outputs = increments.d * inputs;
-  std::vector<double> change(state.rows);
-  for (std::size_t k = 0; k < inputs.columns; ++k) {
-    add_product(outputs.column(k), increments.c, state.column(0));
-    change.assign(state.rows, 0);
-    add_product(change.data(), increments.a, state.column(0));
-    add_product(change.data(), increments.b, inputs.column(k));
-    add_scaled(state.column(0), 1, change.data(), state.rows);
+  Vector state = -product(lead, inputs.col(0));
+  Vector change(state.size());
+  Matrix outputs = product(increments.d, inputs);
+  for (Index k = 0; k < inputs.cols(); ++k) {
+    outputs.col(k).noalias() += increments.c * state;
+    change.noalias() = increments.a * state;
+    change.noalias() += increments.b * inputs.col(k);
+    state += change;
   }
   return outputs;
 }

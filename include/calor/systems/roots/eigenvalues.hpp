@@ -2,12 +2,12 @@
 
 #include <calor/core/append.hpp>
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/decompositions.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/similarity.hpp>
+#include <calor/kernels/functions/complex_arithmetic.hpp>
 #include <calor/kernels/links/components.hpp>
 #include <calor/systems/plain/structures.hpp>
-
-#include <Eigen/Eigenvalues>
 
 #include <algorithm>
 #include <complex>
@@ -17,8 +17,6 @@
 #include <utility>
 #include <vector>
 
-// Whatever leads to Eigen's solver is a template on its number type, so that only a program that
-// uses it compiles it.
 namespace calor::detail {
 
 using RootList = std::vector<std::complex<double>>;
@@ -45,46 +43,38 @@ struct Eigenpairs {
 };
 
 /// Each root is accurate relative to the largest. With `is_inverse`, they are those of the inverse.
-template <class Real = double>
-Eigenpairs plain_eigenpairs(Matrix matrix, bool wants_vectors, bool is_inverse = false) {
-  using Dense = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
-  const std::size_t size = matrix.rows;
-  if (size == 0) return {};
-  const std::vector<double> scales = balance(matrix);
-  Dense copy(to_index(size), to_index(size));
-  std::copy(matrix.values.begin(), matrix.values.end(), copy.data());
-  const Eigen::EigenSolver<Dense> solver{copy, wants_vectors};
-  if (solver.info() != Eigen::Success)
-    fail("the eigenvalues of ", size, " states did not converge");
-  RootList roots(solver.eigenvalues().data(), solver.eigenvalues().data() + size);
+inline Eigenpairs plain_eigenpairs(Matrix matrix, bool wants_vectors, bool is_inverse = false) {
+  if (matrix.size() == 0) return {};
+  const Vector scales = balance(matrix);
+  const Eigensystem found = eigensystem_of(matrix, wants_vectors);
+  RootList roots(found.values.data(), found.values.data() + found.values.size());
   for (std::complex<double>& root : roots) {
     if (is_inverse) root = root == 0.0 ? 1e300 : reciprocal(root);
   }
-  std::vector<std::size_t> order(size);
+  std::vector<std::size_t> order(roots.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
   std::sort(order.begin(), order.end(),
             [&](std::size_t i, std::size_t j) { return is_slower(roots[i], roots[j]); });
-  Eigenpairs pairs{{}, Matrix{size, 0}};
+  Eigenpairs pairs{{}, Matrix(matrix.rows(), 0)};
   for (const std::size_t i : order) {
     pairs.roots.push_back(roots[i]);
-    if (wants_vectors) pairs.vectors.append_column(solver.pseudoEigenvectors().data() + i * size);
+    if (wants_vectors) append_columns(pairs.vectors, found.vectors.col(to_index(i)));
   }
-  pairs.vectors = scaled_rows(std::move(pairs.vectors), scales);
+  pairs.vectors = scales.asDiagonal() * pairs.vectors;
   return pairs;
 }
 
 /// Where the roots span many decades, the slow ones come from the inverse, whose largest they are.
 /// The change is made where the two lose least, and not within a cluster.
-template <class Real = double>
-Eigenpairs wide_eigenpairs(const Matrix& matrix, bool wants_vectors) {
-  Eigenpairs fast = plain_eigenpairs<Real>(matrix, wants_vectors);
+inline Eigenpairs wide_eigenpairs(const Matrix& matrix, bool wants_vectors) {
+  Eigenpairs fast = plain_eigenpairs(matrix, wants_vectors);
   if (fast.roots.empty() || std::abs(fast.roots.front()) >= 1e-5 * std::abs(fast.roots.back()))
     return fast;
   Matrix balanced = matrix;
-  const std::vector<double> scales = balance(balanced);
+  const Vector scales = balance(balanced);
   const std::optional<Matrix> inverse = inverse_of(balanced);
   if (!inverse) return fast;
-  const Eigenpairs slow = plain_eigenpairs<Real>(*inverse, wants_vectors, true);
+  const Eigenpairs slow = plain_eigenpairs(*inverse, wants_vectors, true);
   std::size_t count = 0;
   double least = std::abs(fast.roots.back()) / std::max(std::abs(slow.roots.front()), 1e-290);
   for (std::size_t k = 1; k < fast.roots.size(); ++k) {
@@ -97,8 +87,10 @@ Eigenpairs wide_eigenpairs(const Matrix& matrix, bool wants_vectors) {
     least = std::min(least, loss);
   }
   std::copy_n(slow.roots.begin(), count, fast.roots.begin());
-  if (wants_vectors)
-    fast.vectors.set_block(0, 0, scaled_rows(slow.vectors.block(0, 0, matrix.rows, count), scales));
+  if (wants_vectors) {
+    const Matrix vectors = scales.asDiagonal() * slow.vectors;
+    fast.vectors.leftCols(to_index(count)) = vectors.leftCols(to_index(count));
+  }
   return fast;
 }
 
@@ -146,21 +138,18 @@ inline bool slow_roots_agree(const RootList& roots, const RootList& again, std::
 
 /// A large or stiff block is solved a second time with other rounding. If the answers differ
 /// visibly, rounding decides them, and that is an error.
-template <class Real = double>
-RootList checked_eigenvalues(const Matrix& block) {
-  if (block.rows == 1) return {block(0, 0)};
-  const auto roots_of = [](const Matrix& matrix) {
-    return wide_eigenpairs<Real>(matrix, false).roots;
-  };
+inline RootList checked_eigenvalues(const Matrix& block) {
+  if (block.rows() == 1) return {block(0, 0)};
+  const auto roots_of = [](const Matrix& matrix) { return wide_eigenpairs(matrix, false).roots; };
   RootList roots = roots_of(block);
   const double largest = std::abs(roots.back());
-  if (block.rows <= 16 && std::abs(roots.front()) >= 1e-5 * largest) return roots;
-  const Matrix other = transposed(nudged(block));
+  if (block.rows() <= 16 && std::abs(roots.front()) >= 1e-5 * largest) return roots;
+  const Matrix other = nudged(block).transpose();
   RootList again = roots_of(other);
   if (!slow_roots_agree(roots, again, 0)) {
     // A singular matrix, such as a floating body's, has a root of 0 and no use for its inverse.
-    roots = plain_eigenpairs<Real>(block, false).roots;
-    again = plain_eigenpairs<Real>(other, false).roots;
+    roots = plain_eigenpairs(block, false).roots;
+    again = plain_eigenpairs(other, false).roots;
     std::size_t zeros = 0;
     while (zeros < roots.size() && std::abs(roots[zeros]) <= 64 * epsilon * largest)
       roots[zeros++] = 0;
@@ -171,8 +160,8 @@ RootList checked_eigenvalues(const Matrix& block) {
     }
   }
   for (const std::complex<double>& root : again) {
-    if (block.rows > 16 && distance_to(roots, root) > 1e-5 * largest) {
-      fail("rounding decides the eigenvalues of this dense matrix of ", block.rows,
+    if (block.rows() > 16 && distance_to(roots, root) > 1e-5 * largest) {
+      fail("rounding decides the eigenvalues of this dense matrix of ", block.rows(),
            " states, which is far from normal. "
            "For a plant of streams, take the poles of its state_space(), or reduce() it first");
     }
@@ -181,20 +170,19 @@ RootList checked_eigenvalues(const Matrix& block) {
 }
 
 /// Slowest first. Without `is_checked` the caller must judge them.
-template <class Real = double>
-RootList dense_eigenvalues(const Matrix& matrix, bool is_checked = true) {
-  if (!matrix.is_all_finite()) fail("the roots of this system overflow");
+inline RootList dense_eigenvalues(const Matrix& matrix, bool is_checked = true) {
+  if (!all_finite(matrix)) fail("the roots of this system overflow");
   std::vector<Entry> entries;
-  for (std::size_t i = 0; i < matrix.values.size(); ++i) {
-    if (matrix.values[i] != 0)
-      entries.emplace_back(to_index(i % matrix.rows), to_index(i / matrix.rows), matrix.values[i]);
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    for (Index i = 0; i < matrix.rows(); ++i) {
+      if (matrix(i, j) != 0) entries.emplace_back(i, j, matrix(i, j));
+    }
   }
-  return eigenvalues_by_block(entries, matrix.rows,
-                              [&](const std::vector<Entry>& part, std::size_t size) {
-                                const Matrix block = dense_of(part, size, size);
-                                return is_checked ? checked_eigenvalues<Real>(block)
-                                                  : wide_eigenpairs<Real>(block, false).roots;
-                              });
+  return eigenvalues_by_block(
+      entries, to_size(matrix.rows()), [&](const std::vector<Entry>& part, std::size_t size) {
+        const Matrix block = dense_of(part, size, size);
+        return is_checked ? checked_eigenvalues(block) : wide_eigenpairs(block, false).roots;
+      });
 }
 
 }  // namespace calor::detail

@@ -21,30 +21,31 @@ inline void require_settling(double rate) {
 }
 
 /// Diagonalises one channel of dense matrices, and checks the result against their gains.
-template <class Real = double>
-ModalForm real_modes(Matrices channel) {
+inline ModalForm real_modes(Matrices channel) {
   const auto refuse = [] {
     fail(
         "a Foster network needs real, distinct poles, and this system has complex or repeated "
         "ones, or ones that rounding decides");
   };
-  const std::vector<double> scales = balance(channel.a);
-  channel.b = scaled_rows(channel.b, reciprocals(scales));
-  channel.c = scaled_columns(channel.c, scales);
-  const Eigenpairs pairs = wide_eigenpairs<Real>(channel.a, true);
+  const Vector scales = balance(channel.a);
+  channel.b = scales.cwiseInverse().asDiagonal() * channel.b;
+  channel.c = channel.c * scales.asDiagonal();
+  const Eigenpairs pairs = wide_eigenpairs(channel.a, true);
   ModalForm form;
-  for (const std::complex<double>& pole : pairs.roots) {
+  form.rates.resize(channel.a.rows());
+  for (Index mode = 0; mode < form.rates.size(); ++mode) {
+    const std::complex<double> pole = pairs.roots[to_size(mode)];
     if (pole.imag() != 0) refuse();
     require_settling(-pole.real());
-    form.rates.push_back(-pole.real());
+    form.rates[mode] = -pole.real();
   }
   const PivotedLu vectors{pairs.vectors};
   if (vectors.is_singular()) refuse();
-  form.matrices = {{}, vectors.solved(channel.b), channel.c * pairs.vectors, channel.d};
+  form.matrices = {{}, vectors.solved(channel.b), product(channel.c, pairs.vectors), channel.d};
 
   const DenseGains true_gains{channel, false};
   double terms = 0;
-  for (std::size_t mode = 0; mode < form.rates.size(); ++mode)
+  for (Index mode = 0; mode < form.rates.size(); ++mode)
     terms += std::abs(form.matrices.c(0, mode) * form.matrices.b(mode, 0)) / form.rates[mode];
   double largest = 0;
   double worst = 0;
@@ -62,15 +63,15 @@ ModalForm real_modes(Matrices channel) {
 }
 
 template <class Plain>
-std::vector<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::size_t input) {
+std::vector<LagTerm> lag_terms_of(const Plain& system, Index output, Index input) {
   ModalForm form = modal_form(system, Wanted::gains);
   form.matrices = channel_of(std::move(form.matrices), output, input);
   const Matrices& channel = form.matrices;
   if constexpr (std::same_as<Plain, Matrices> || std::same_as<Plain, Wired<LinearisedNetwork>>) {
-    if (!form.is_diagonal && channel.a.rows > 0) form = real_modes(channel);
+    if (!form.is_diagonal && channel.a.rows() > 0) form = real_modes(channel);
   }
   std::vector<LagTerm> terms{{0, channel.d(0, 0)}};
-  for (std::size_t mode = 0; mode < form.rates.size(); ++mode) {
+  for (Index mode = 0; mode < form.rates.size(); ++mode) {
     const double rate = form.rates[mode];
     require_settling(rate);
     terms.push_back({1 / rate, channel.c(0, mode) * channel.b(mode, 0) / rate});
@@ -82,23 +83,27 @@ std::vector<LagTerm> lag_terms_of(const Plain& system, std::size_t output, std::
 /// capacity). No polynomial is formed, so long networks keep their digits.
 template <class>
 Ladder ladder_with(const std::vector<LagTerm>& terms) {
-  const std::size_t size = terms.size();
-  check_dense_size(size, size);
-  std::vector<double> next(size);
-  for (std::size_t i = 0; i < size; ++i)
-    next[i] = std::sqrt(terms[i].resistance / terms[i].time_constant);
+  check_dense_size(terms.size(), terms.size());
+  const Index size = to_index(terms.size());
+  Vector next(size);
+  Vector roots(size);
+  for (Index i = 0; i < size; ++i) {
+    const auto [time_constant, resistance] = terms[to_size(i)];
+    next[i] = std::sqrt(resistance / time_constant);
+    roots[i] = std::sqrt(time_constant);
+  }
   const auto append = [&](Matrix& basis) {
-    for (int pass = 0; pass < 3; ++pass) remove_span(basis, next.data());
-    const double length = length_of(next.data(), size);
-    for (double& entry : next) entry /= length;
-    basis.append_column(next.data());
-    for (std::size_t i = 0; i < size; ++i) next[i] /= std::sqrt(terms[i].time_constant);
+    for (int pass = 0; pass < 3; ++pass) remove_span(basis, next);
+    const double length = next.norm();
+    next /= length;
+    append_columns(basis, next);
+    next = next.cwiseQuotient(roots);
     return square(length);
   };
-  Matrix nodes{size, 0};
-  Matrix links{size, 0};
+  Matrix nodes(size, 0);
+  Matrix links(size, 0);
   Ladder ladder{{}, {0.0}};
-  for (std::size_t node = 0; node < size; ++node) {
+  for (Index node = 0; node < size; ++node) {
     ladder.mass.push_back((node == 0 ? 1 : ladder.link.back()) / append(nodes));
     ladder.link.push_back(ladder.mass.back() * append(links));
   }
