@@ -7,6 +7,7 @@ option(CALOR_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark)" OF
 set(CALOR_TEST_ONLY "" CACHE STRING
     "Folders and files under tests/ to build, header-only, in place of all the unit tests")
 set(CALOR_FURTHER_TESTS "" CACHE STRING "Any of misuse, mpi, package, release and tools")
+set(CALOR_LIBRARY_FLAGS "" CACHE STRING "More flags for calor::compiled alone")
 option(CALOR_EMULATE_AVX512 "Build the AVX-512 kernels from AVX2 instructions, to run them anywhere" OFF)
 option(CALOR_TEST_RACE_DETECTION "Check that this build reports a planted race, and only that" OFF)
 option(CALOR_CHECK_HEADERS "Compile every header on its own" OFF)
@@ -46,11 +47,12 @@ if(CALOR_EMULATE_AVX512)
   target_compile_options(calor_development INTERFACE -Wno-psabi)
 endif()
 target_link_libraries(calor_compiled PRIVATE calor_development)
+target_compile_options(calor_compiled PRIVATE ${CALOR_LIBRARY_FLAGS})
 # Two translation units take a quarter less work than one for each file.
 file(GLOB sources src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/build[.]cpp$")
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP bodies)
-list(FILTER sources INCLUDE REGEX "/(systems|exact)[a-z_]*[.]cpp$")
+list(FILTER sources INCLUDE REGEX "/(dense|exact|measurements|systems)[a-z_]*[.]cpp$")
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP systems)
 set_target_properties(calor_compiled PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
