@@ -42,19 +42,20 @@ CALOR_INLINE void for_each_pair(const Block& block, const CellSizes& sizes, std:
   }
 }
 
-/// Calls `visit(pair, name)` for all of a network's pairs, as shapes have cut them: by block, axis
-/// and rising cell, and then the couplings.
+/// Calls `visit(pair, name)` for all of a network's pairs, as shapes have cut them: by block,
+/// falling axis and rising cell, and then the couplings. Rows come first, which makes joining
+/// islands fastest.
 template <class Visit>
 void for_each_pair(const Network& network, const Visit& visit) {
   for (const Block& block : network.blocks) {
     const CellSizes sizes = cell_sizes(block);
-    for (std::size_t axis = 0; axis < block.mesh.dimension; ++axis) {
+    for (std::size_t axis = block.mesh.dimension; axis-- > 0;) {
       const std::vector<CellPair>& cuts = block.cuts[axis];
       auto cut = cuts.begin();
       for_each_pair(block, sizes, axis, {0, block.rows()}, [&](const CellPair& pair) {
         while (cut != cuts.end() && cut->flat < pair.flat) ++cut;
-        visit(cut != cuts.end() && cut->flat == pair.flat ? *cut : pair,
-              LinkName{pair.flat, pair.next, axis});
+        const bool is_cut = cut != cuts.end() && cut->flat == pair.flat;
+        visit(is_cut ? *cut : pair, LinkName{pair.flat, pair.next, axis});
       });
     }
   }
