@@ -9,6 +9,7 @@
 #include <concepts>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <utility>
 
 // The ways into this folder. They take no type of the user's, so `calor::compiled` holds their
@@ -27,6 +28,10 @@ double measure_linear(const Network& network, const Snapshot& state, const Query
 /// The same with no tuned path. On MPI ranks it is collective, and all get the whole value.
 CALOR_LAZY
 double measure_selection(const Network& network, Snapshot state, const Query& query);
+
+/// What `measure_nonlinear` needs at a field that a user gave. A linear network has none.
+CALOR_LAZY
+std::shared_ptr<const PropertyTables> tables_at(const Network& network, const double* cells);
 
 /// The tables are not changed, so several threads may measure at once.
 CALOR_LAZY

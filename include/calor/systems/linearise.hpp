@@ -2,7 +2,6 @@
 
 #include <calor/model/initial_value.hpp>
 #include <calor/network/initial_reader.hpp>
-#include <calor/network/nonlinear/tables.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/systems/bodies/entry_points.hpp>
 #include <calor/systems/channel_values.hpp>
@@ -24,14 +23,13 @@ template <ConductionModel Model, class Field, ProbeOrRange... Probes>
   const auto cells = detail::read_initial<double>(model.grid(), state.field);
   LinearisedSystem system = detail::linearised_system(body, cells, state.time, queries);
 
-  const detail::PropertyTables tables{*body.network, cells.data(), /*has_enthalpy=*/false};
-  const bool is_nonlinear = body.network->form == detail::Form::nonlinear;
+  const auto tables = detail::tables_at(*body.network, cells.data());
   std::vector<double> outputs;
   detail::for_each_probe(
       [&](const auto& probe) {
-        outputs.push_back(
-            detail::measure_body(model, *body.network, is_nonlinear ? &tables : nullptr,
-                                 {cells.data(), body.inputs.data(), state.time}, probe));
+        outputs.push_back(detail::measure_body(model, *body.network, tables.get(),
+                                               {cells.data(), body.inputs.data(), state.time},
+                                               probe));
       },
       probes...);
   detail::note_operating_point(detail::Access::legend(system), body, state.time, outputs);

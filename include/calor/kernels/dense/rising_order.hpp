@@ -12,7 +12,9 @@ namespace calor::detail {
 inline std::vector<std::size_t> rising_order(const std::vector<double>& values) {
   std::vector<std::size_t> order(values.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
-  std::ranges::sort(order, {}, [&](std::size_t place) { return std::pair{values[place], place}; });
+  std::sort(order.begin(), order.end(), [&](std::size_t one, std::size_t other) {
+    return std::pair{values[one], one} < std::pair{values[other], other};
+  });
   return order;
 }
 

@@ -5,6 +5,7 @@
 #include <calor/network/probes/totals.hpp>
 
 #include <cstddef>
+#include <memory>
 
 namespace calor::detail {
 
@@ -36,6 +37,12 @@ inline double value_of(const LocalReading& reading, const NonlinearView& view,
   if (source.law) return source.heat_at(temperature).value;
   return state.inputs[source.input].at(state.time, view.network->source_point(flat)) -
          (source.is_exchange ? temperature : 0);
+}
+
+template <class>
+std::shared_ptr<const PropertyTables> tables_at(const Network& network, const double* cells) {
+  if (network.form != Form::nonlinear) return {};
+  return std::make_shared<const PropertyTables>(network, cells, /*has_enthalpy=*/false);
 }
 
 template <class>

@@ -2,7 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <calor/kernels/dense/long_columns.hpp>
+#include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/probes/query.hpp>
 #include <calor/systems/plain/entry_points.hpp>
@@ -62,7 +62,7 @@ struct FilmAxis {
 struct Family {
   Matrices lowest;  // with each h at its low end
   std::vector<FilmAxis> axes;
-  std::vector<LongColumn> fields = {};
+  std::vector<Buffer<double>> fields = {};
   Legend legend = {};
   double error = 0;  // as `Relative` counts it
 
