@@ -127,3 +127,28 @@ TEST_CASE("a contact at a face is a film in series") {
   CHECK(steady_state(coated).measure(TemperatureAt{0}) == relative(19, 1e-13));
   CHECK(steady_state(coated.with_cells(9)).measure(TemperatureAt{1}) == relative(9, 1e-13));
 }
+
+namespace {
+
+/// It takes no account of the half cell, which must conduct better than it does.
+struct StiffTie {
+  double value = 0;
+
+  [[nodiscard]] static constexpr Tie tie(EndCell /*cell*/) {
+    return {.conductance = 100, .gain = 100};
+  }
+};
+
+}  // namespace
+
+TEST_CASE("a user's tie is checked against the true cell, whatever the body is made of") {
+  // From 80 degrees through the tie, 9.5 cells and a film to 10, and then back by half a cell.
+  const double flux = 70 / (1 / 100.0 + 0.095 / 2 + 1 / 50.0);
+  const double face = 80 - flux / 100 + flux * 0.005 / 2;
+  const Ends ends{StiffTie{80}, Convection{50.0, 10.0}};
+  const Layer constant{0.1, Material{2, 1, 1}, 10};
+  const Layer variable{0.1, VariableMaterial{Samples{{0, 100}, {2, 2}}, 1.0, 1.0}, 10};
+  for (const Layer& layer : {constant, variable})
+    CHECK(steady_state(layered_bar({layer}, ends)).measure(TemperatureAt{0.0}) ==
+          relative(face, 1e-9));
+}

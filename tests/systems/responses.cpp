@@ -92,3 +92,14 @@ TEST_CASE("a floating body has no static gain") {
   check_error([&] { return dc_gain(system); }, {"pole at 0"});
   check_error([&] { return dc_gain(dense_twin(system)); }, {"pole at 0"});
 }
+
+TEST_CASE("a gain of 0 at one frequency leaves the phases at the others") {
+  // (s^2 + 1) / (s^2 + s + 1)
+  const auto notch = state_space(Eigen::MatrixXd{{0, 1}, {-1, -1}}, Eigen::MatrixXd{{0}, {1}},
+                                 Eigen::MatrixXd{{0, -1}}, Eigen::MatrixXd{{1}});
+  const Bode plot = bode(notch, std::vector{0.5, 1.0, 2.0, 4.0});
+  const double degrees = 180 / std::numbers::pi;
+  CHECK(plot.phase_degrees[0] == relative(-degrees * std::atan(0.5 / 0.75), 1e-12));
+  CHECK(plot.phase_degrees[2] == relative(degrees * std::atan(2.0 / 3), 1e-12));
+  CHECK(plot.phase_degrees[3] == relative(degrees * std::atan(4.0 / 15), 1e-12));
+}

@@ -173,7 +173,9 @@ class Assembly {
     int holders = 0;
     detail::for_each_part(boundary, [&]<class Part>(const Part& part, std::size_t) {
       detail::check_values<Dim>(part, value_name);
-      if constexpr (BoundaryRule<Part>) holders += part.tie({1, 1}).conductance >= 1 ? 1 : 0;
+      if constexpr (BoundaryRule<Part>) {
+        if (detail::checked_stand_in(part.tie({1, 1}), {1, 1}, Face{}).conductance >= 1) ++holders;
+      }
     });
     if (holders > 1)
       detail::fail("the space \"", name,

@@ -142,9 +142,10 @@ inline void add_surface(Network& network, Surface surface, const double* shares)
     const EndCell half{network.half_conductance(cell, flat, face),
                        network.box().mesh.axis(axis).width(cell[axis])};
     Tie* const ties = &surface.ties[number * surface.parts.size()];
+    const auto check = network.substance(flat).variable ? checked_stand_in : checked_tie;
     for (std::size_t part = 0; part < surface.parts.size(); ++part) {
       const SurfacePart& boundary = network.parts[surface.parts[part]];
-      if (boundary.is_linear()) ties[part] = checked_tie(boundary.tie(half), half, face);
+      if (boundary.is_linear()) ties[part] = check(boundary.tie(half), half, face);
     }
     surface.elements[number++] = {
         flat, (shares != nullptr ? shares[i] : 1) * network.box().mesh.area(cell, face),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/body.hpp>
+#include <calor/kernels/dense/long_columns.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/network/voids.hpp>
 #include <calor/solve/field_view.hpp>

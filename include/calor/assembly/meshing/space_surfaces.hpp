@@ -20,9 +20,10 @@ inline void tie_element(const Network& network, const std::vector<SurfacePart>& 
   const Substance& substance = network.substance(element.cell);
   const EndCell half{substance.conductivity[axis_of(surface.face)] / element.depth,
                      2 * element.depth};
+  const auto check = substance.variable ? checked_stand_in : checked_tie;
   for (std::size_t part = 0; part < surface.parts.size(); ++part) {
     const SurfacePart& boundary = boundaries[surface.parts[part]];
-    if (boundary.is_linear()) ties[part] = checked_tie(boundary.tie(half), half, surface.face);
+    if (boundary.is_linear()) ties[part] = check(boundary.tie(half), half, surface.face);
   }
   element.conductance = join_ties(ties, surface.parts.size(), half.conductance, 0, surface.face);
 }

@@ -67,6 +67,14 @@ constexpr Tie checked_tie(const Tie& tie, EndCell cell, Face face) {
   return tie;
 }
 
+/// The same for a cell that only stands in for the true one, whose conductivity is not known yet.
+/// A conductance above the stand-in's may suit the true cell, so it counts as a film here.
+constexpr Tie checked_stand_in(const Tie& tie, EndCell cell, Face face) {
+  const bool is_above =
+      is_finite(tie.conductance) && tie.conductance > cell.conductance * (1 + 4 * epsilon);
+  return checked_tie(is_above ? Tie{cell.conductance / 2, tie.gain, tie.offset} : tie, cell, face);
+}
+
 [[noreturn]] inline void fail_held_twice(Face face) {
   fail("face ", name_of(face), " is the sum of two boundaries that both hold its temperature");
 }
@@ -81,11 +89,11 @@ constexpr void check_rate(const Cells& grid, const CellIndex<Dim>& cell, std::si
 }
 
 /// Returns whether the boundary holds the temperature of the whole face.
-template <class Cells, Boundary Type>
+template <bool IsStandIn, class Cells, Boundary Type>
 constexpr bool check_boundary(const Cells& grid, Face face, EndCell cell, const Type& boundary) {
   if constexpr (BoundaryPair<Type>) {
-    const bool first = check_boundary(grid, face, cell, boundary.first);
-    const bool second = check_boundary(grid, face, cell, boundary.second);
+    const bool first = check_boundary<IsStandIn>(grid, face, cell, boundary.first);
+    const bool second = check_boundary<IsStandIn>(grid, face, cell, boundary.second);
     if constexpr (is_patch<Type>) {
       static_assert(std::tuple_size_v<decltype(boundary.low)> + 1 == Cells::dimension,
                     "calor: the corners of a Patch have one coordinate less than the body");
@@ -105,7 +113,8 @@ constexpr bool check_boundary(const Cells& grid, Face face, EndCell cell, const 
         fail("a solid cylinder or sphere has no face at r = 0, so x_low must be Insulated{}");
     }
     if constexpr (BoundaryRule<Type>) {
-      return checked_tie(boundary.tie(cell), cell, face).conductance >= cell.conductance;
+      const auto check = IsStandIn ? checked_stand_in : checked_tie;
+      return check(boundary.tie(cell), cell, face).conductance >= cell.conductance;
     } else {
       return false;
     }
@@ -132,7 +141,7 @@ constexpr void check_body(const Model& model) {
       half = {conductivity_of(model.material(), axis_of(face), 0) / grid.half_width(cell, face),
               grid.axis(axis_of(face)).width(cell[axis_of(face)])};
     }
-    check_boundary(grid, face, half, boundary);
+    check_boundary<!is_constant>(grid, face, half, boundary);
   });
 }
 

@@ -30,26 +30,30 @@ class PhaseTracker {
         break;
       }
     }
-    phase_ = angle_of_gain(gain(omega_));
+    const std::optional<double> angle = angle_of_gain(gain(omega_));
+    is_at_zero_ = !angle;
+    phase_ = angle.value_or(0);
     // A negative gain starts at +180 degrees, on whichever side of the cut it lies.
-    if (phase_ && *phase_ < -0.95 * pi) *phase_ += 2 * pi;
+    if (phase_ < -0.95 * pi) phase_ += 2 * pi;
   }
 
-  /// In radians, given the gain there. There is none once the gain has underflowed.
+  /// In radians, given the gain there. A gain that is 0, or has underflowed, has none.
   std::optional<double> advance_to(double omega, std::complex<double> gain) {
-    for (int steps = 0; omega_ < omega && phase_; ++steps) {
+    for (int steps = 0; omega_ < omega; ++steps) {
       if (steps == 1000000) fail("the phase turns too fast to follow near ", omega_, " rad/s");
-      const double slope = slope_at(omega_, *phase_, 1e-7).value_or(0);
+      const double slope = is_at_zero_ ? 0 : slope_at(omega_, phase_, 1e-7).value_or(0);
       const double stride = std::max(0.5 / std::max(std::abs(slope), 2.0), 1e-5);
       const double next = std::min(omega, omega_ * std::exp(stride));
-      const double expected = *phase_ + slope * std::log(next / omega_);
+      // Through a notch the phase rises by 180 degrees, as it does with a little damping.
+      const double expected = phase_ + (is_at_zero_ ? pi / 2 : slope * std::log(next / omega_));
       const std::optional<std::complex<double>> there = next == omega ? gain : (*gain_)(next);
       if (!there) fail_at_pole(next);
-      phase_ = angle_of_gain(there);
-      if (phase_) phase_ = expected + std::remainder(*phase_ - expected, 2 * pi);
+      const std::optional<double> angle = angle_of_gain(there);
+      is_at_zero_ = !angle;
+      if (angle) phase_ = expected + std::remainder(*angle - expected, 2 * pi);
       omega_ = next;
     }
-    return phase_;
+    return is_at_zero_ ? std::nullopt : std::optional{phase_};
   }
 
  private:
@@ -67,7 +71,8 @@ class PhaseTracker {
 
   const Gain* gain_;
   double omega_;
-  std::optional<double> phase_;
+  double phase_ = 0;  // of the last gain that had one
+  bool is_at_zero_ = false;
 };
 
 template <class>
