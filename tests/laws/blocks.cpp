@@ -170,7 +170,7 @@ TEST_CASE("blocks have the slowest rates and the reduced models of their one box
 }
 
 TEST_CASE("a solve takes no more iterations as a box is cut into more blocks") {
-  const std::size_t cells = sized(32U, 18U);
+  const std::size_t cells = 32;
   const auto filling = [](Point<3> p) {
     const bool is_core = p[0] > 0.3 && p[1] < 0.6 && p[2] > 0.45;
     return conducting(is_core ? 1000 : 1);
