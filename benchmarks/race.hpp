@@ -56,6 +56,7 @@ void add_peers();
 void add_steady_bodies();
 void add_stepped_bodies();
 void add_assemblies();
+void add_meshes();
 void add_streams();
 void add_systems();
 void add_compact_models();

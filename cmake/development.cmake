@@ -98,7 +98,7 @@ if(CALOR_CHECK_HEADERS)
 endif()
 
 # These are not unit tests, and have CMake files of their own.
-set(calor_further_folders misuse package release tools mpi)
+set(calor_further_folders meshes misuse package release tools mpi)
 if(CALOR_BUILD_TESTS)
   add_subdirectory(tests)
 endif()

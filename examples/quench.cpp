@@ -31,7 +31,7 @@ int main() {
                     neck.add(now.time(), now.measure(TemperatureAt{0.008, 0.04}));
                   }};
   stepper.advance_to(25.0, log);
-  const example::Map partway = example::slice(stepper, 0, 1, Point<2>{}, 1000);
+  const std::vector<example::Map> partway = example::slice(stepper, 0, 1, Point<2>{}, 1000);
   const std::optional<double> when =
       stepper.advance_until(Below{HighestTemperatureOf{"shaft"}, 300.0}, /*latest=*/600.0, log);
 

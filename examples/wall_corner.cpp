@@ -14,12 +14,14 @@ using namespace calor;
 
 int main() {
   const Assembly<3> parts = example::iso_corner();
-  const Body<3> body = parts.mesh(Grading{.finest = 0.01, .widest = 0.1});
+  const HeatFlowFrom heat_loss{"lower room"};
+  const LowestTemperatureOf cold_spot{"lower room"};
+  const Body<3> body = parts.mesh(Relative{0.003}, heat_loss, cold_spot);
   const auto settled = steady_state(body);
-  const double loss = settled.measure(HeatFlowFrom{"lower room"});            // W
-  const double coldest = settled.measure(LowestTemperatureOf{"lower room"});  // in its corner
+  const double loss = settled.measure(heat_loss);     // W
+  const double coldest = settled.measure(cold_spot);  // in its corner
 
-  std::cout << body.grid().cells() << " cells\n";
+  std::cout << body.cells() << " cells\n";
   example::compare("from the lower room, W", loss, 46.09, 0.46);
   example::compare("its coldest surface, deg C", coldest, 11.32, 0.1);
   const Box<3> ceiling{{0.2, 0.2, 1}, {1.2, 1.2, 1}};

@@ -5,9 +5,19 @@ namespace calor::detail {
 
 template Mesh graded_mesh<void>(const PartList&, std::size_t, Curvature,
                                 const std::array<Grading, 3>&);
-template Assembled meshed<void>(PartList, const Mesh&);
+template Assembled meshed<void>(PartList, const Mesh&, bool);
+template Assembled meshed_for<void>(const PartList&, std::size_t, Curvature, const MeshGoal&);
+template std::vector<double> errors_of_parts<void>(const Assembled&, const QueriesOn&);
+template std::vector<double> errors_of_box<void>(const Description&, const std::vector<Query>&);
 template Assembled redriven<void>(const Network&, PartList);
 template SharedNetwork window_of<void>(const SharedNetwork&, const Window&);
-template void place_point<void>(const Network&, Query&);
+template Query placed_query<void>(const Network&, Query, const std::string*);
+
+template Figure figure_of<void>(const Outline&, const char*);
+template Figure figure_of<void>(const Prism&, const char*);
+template Figure figure_of<void>(const Tube&, const char*);
+template std::shared_ptr<const Hull> hull_of<void>(std::vector<Triangle>,
+                                                   std::span<const std::uint32_t>, const char*);
+template std::shared_ptr<const Hull> hull_in_stl<void>(const std::filesystem::path&, double);
 
 }  // namespace calor::detail

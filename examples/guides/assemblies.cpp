@@ -9,7 +9,7 @@ int main() {
   parts.add_solid("lagging", Ball<2>{{0, 0}, 0.1}, Material{0.04, 100.0, 840.0});
   parts.add_space("steam", Ball<2>{{0, 0}, 0.05}, Temperature{150.0});
 
-  const Body<2> pipe = parts.mesh(Grading{.finest = 0.002, .widest = 0.002});
-  const auto settled = steady_state(pipe);
-  std::cout << settled.measure(HeatFlowFrom{"steam"}) << " W/m\n";  // prints 44.5
+  const HeatFlowFrom loss{"steam"};
+  const Body<2> pipe = parts.mesh(Relative{0.001}, loss);     // cells that give it to 0.1 %
+  std::cout << steady_state(pipe).measure(loss) << " W/m\n";  // prints 44.5
 }

@@ -10,9 +10,10 @@ int main() {
   parts.add_solid("die", Box<3>{{0.01, 0.01, 0.003}, {0.02, 0.02, 0.0033}},
                   Material{130.0, 2330.0, 700.0});
   parts.add_heater("die", 50.0);
-  const Body<3> body = parts.mesh(Grading{.finest = 0.0002, .widest = 0.002});
+  const MeanTemperatureOf junction{"die"};
+  const Body<3> body = parts.mesh(Relative{0.02}, ShortestTime{0.01}, junction);
 
-  const auto system = state_space(body, MeanTemperatureOf{"die"});  // inputs: coolant, die
+  const auto system = state_space(body, junction);  // inputs: coolant, die
   const auto model = reduce(system, Relative{1e-3});
   std::cout << system.states() << " cells became " << model.states() << " states\n";
   std::cout << step_response(model, 0.01)(0, 1) << " K/W after 10 ms\n";

@@ -27,11 +27,10 @@ void write_map(std::ostream& script, const Map& map) {
              << map.across[i] << ' ' << map.up[j - 1] << ' ' << map.up[j] << ' ' << *value << '\n';
     }
   }
-  script << "e\n";
 }
 
 void write_panel(std::ostream& script, const Panel& panel) {
-  const bool has_map = !panel.map.values.empty();
+  const bool has_map = !panel.maps.empty();
   // The offsets keep a curve's extremes off the frame.
   script << "reset\nset grid\nset key opaque box spacing 1.15 height 0.4 samplen 3\n"
          << "set autoscale noextend\nset offsets 0, 0, graph 0.05, graph 0.05\nset title '"
@@ -44,7 +43,8 @@ void write_panel(std::ostream& script, const Panel& panel) {
            << curve.label << "' with " << curve.style;
   }
   script << '\n';
-  if (has_map) write_map(script, panel.map);
+  for (const Map& map : panel.maps) write_map(script, map);
+  if (has_map) script << "e\n";
   for (const Curve& curve : panel.curves) {
     for (const auto& [x, y] : curve.points) script << x << ' ' << y << '\n';
     script << "e\n";

@@ -26,8 +26,8 @@ struct Panel {
   std::string x_label;
   std::string y_label;
   std::vector<Curve> curves;
-  std::string settings = {};  // more gnuplot commands
-  Map map = {};               // under the curves
+  std::string settings = {};   // more gnuplot commands
+  std::vector<Map> maps = {};  // under the curves, and a later one over an earlier
 };
 
 /// Writes `name`.gp, a gnuplot script that holds its own data, and runs it to make `name`.png with

@@ -67,13 +67,7 @@ class Page {
                std::optional<double> given_tolerance = {}) {
     const double tolerance = given_tolerance.value_or(std::pow(10.0, reference.last_place()) / 2);
     const double difference = result - reference.value();
-    const bool is_within = std::abs(difference) <= tolerance;
-    ++results_;
-    if (!is_within) {
-      ++failures_;
-      std::cerr << name_ << ", " << quantity << ": " << printed("%.*g", 17, result)
-                << " is not within " << tolerance << " of " << reference.text << '\n';
-    }
+    const bool is_within = count(quantity, reference, result, tolerance);
 
     const int place = last_stable_place(reference, tolerance);
     const auto rounded = [step = std::pow(10.0, place)](double value) {
@@ -85,6 +79,14 @@ class Page {
     body_ += "| " + quantity + " | " + reference.text + " | " + shown + " | " +
              brief(rounded(difference)) + (is_within ? "" : " **too large**") + " | " +
              brief(tolerance) + " |\n";
+  }
+
+  /// For a mesh that calor finds, which another processor may choose a little differently.
+  void bound(const std::string& quantity, const Reference& reference, double result,
+             double tolerance) {
+    const bool is_within = count(quantity, reference, result, tolerance);
+    body_ += "| " + quantity + " | " + reference.text + " | | " +
+             (is_within ? "within" : "**too large**") + " | " + brief(tolerance) + " |\n";
   }
 
   void compare(const std::string& quantity, const Reference& real, const Reference& imaginary,
@@ -114,13 +116,23 @@ fails if the page is stale.
 Most tolerances are half a unit of the reference's last digit. A wider one is the source's own, or
 allows for the error of the method. The check uses every digit of a result. The page shows only
 those that do not depend on the compiler or the processor, so a difference of 0 is one below the
-last digit shown.
+last digit shown. A mesh for `Relative` may itself depend on them, so there it shows only the verdict.
 
 Units are SI. Steel has k = 35, ρ = 7200 and c = 440.5.
 )" + body_;
   }
 
  private:
+  bool count(const std::string& quantity, const Reference& reference, double result,
+             double tolerance) {
+    ++results_;
+    if (std::abs(result - reference.value()) <= tolerance) return true;
+    ++failures_;
+    std::cerr << name_ << ", " << quantity << ": " << printed("%.*g", 17, result)
+              << " is not within " << tolerance << " of " << reference.text << '\n';
+    return false;
+  }
+
   /// The power of ten of the last digit to show: one digit of the tolerance or beyond the
   /// reference, unless that comes near the rounding noise of a double.
   static int last_stable_place(const Reference& reference, double tolerance) {

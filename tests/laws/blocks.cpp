@@ -29,7 +29,8 @@ struct NamedNetwork {
 std::vector<NamedNetwork> networks_to_cut() {
   std::vector<NamedNetwork> all;
   laws::for_each_body([&](const laws::Row& row, const auto& make) {
-    if (row.is_large && sized(false, true)) return;
+    if ((row.is_large && sized(false, true)) || row.name.find("refined") != std::string::npos)
+      return;
     all.push_back({row, detail::assembled(make({.offset = 20, .heating = 300, .pulse = 500}))});
   });
   const auto wavy = [](double time, Point<2> p) {

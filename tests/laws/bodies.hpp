@@ -180,6 +180,16 @@ void for_each_body(const Visit& visit) {
     parts.add_space("bore", Ball<2>{{0.41, 0.76}, 0.17},
                     Convection{OfTemperature{s.curve({0, 30, 60, 90}, {4, 12, 4, 3})}, s.offset});
   });
+  const auto add_refined = [&](Row row, int cells, auto finish) {
+    add_plate(row, {cells, cells}, [=](Assembly<2>& parts, const Setup& s) {
+      finish(parts, s);
+      const double width = 0.5 / cells;
+      parts.refine(Box<2>{{0.2, 0.2}, {0.3, 0.3}}, Grading{width, width, 2});
+    });
+  };
+  add_refined({"a refined plate"}, 8, plain);
+  add_refined({"a refined variable plate"}, 8, variable);
+  add_refined({.name = "a refined plate of over 4000 cells", .is_large = true}, 64, plain);
   add_plate(
       {.name = "a plate with a thermostat", .has_only_its_source = false, .is_passive = false},
       {8, 8}, [=](Assembly<2>& parts, const Setup& s) {

@@ -19,7 +19,17 @@ using namespace calor;
 template <class Result>
 Cells field_of(const Result& result) {
   const auto field = result.field();
-  return {field.data(), field.data() + field.size()};
+  return {field.data(), field.data() + detail::field_size(detail::layout_of(result.model()))};
+}
+
+/// A plain array would hold only a refined body's coarsest block.
+template <class Model>
+auto initial_of([[maybe_unused]] const Model& model, const Cells& cells) {
+  if constexpr (detail::MadeOfParts<Model>) {
+    return detail::copy_of(detail::Buffer<double>(cells.begin(), cells.end()), model.grid());
+  } else {
+    return cells;
+  }
 }
 
 template <class AnyStepper>
@@ -47,10 +57,11 @@ Way way_of(Scheme scheme, const std::function<Model(const Setup&)>& make, std::s
             const Cells field =
                 even != nullptr ? Cells(cells, *even) : std::get<Cells>(start.field);
             const auto run = [&](auto... options) {
+              const Model model = make(start.setup);
               Stepper stepper{scheme,
-                              make(start.setup),
+                              model,
                               Control{start.step_or_tolerance},
-                              field,
+                              initial_of(model, field),
                               StartTime{start.setup.start},
                               options...};
               return std::make_unique<RunOf<decltype(stepper)>>(std::move(stepper));
@@ -155,6 +166,8 @@ TEST_CASE("the table of laws reaches every engine and solver, on both sides of e
   CHECK(is_reached("20 cells across", "box multigrid"));
   CHECK(is_reached("section of 196", "factors"));
   CHECK(is_reached("section of 210", "box multigrid"));
+  CHECK(is_reached("a refined plate", "factors"));
+  CHECK(is_reached("over 4000 cells", "graph multigrid"));
   CHECK(is_reached("ring of 4", "factors"));
   CHECK(is_reached("ring of 15", "graph multigrid"));
   CHECK_FALSE(is_reached("radiating box of 15", "face iteration"));

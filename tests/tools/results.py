@@ -85,6 +85,21 @@ def check_parts(name):
     assert [names.GetValue(i) for i in range(names.GetNumberOfValues())] == ["bar", "<tip> °"]
 
 
+def check_refined():
+    """The cells of all blocks fill the solid once, and each holds x + 10 y + 100 z."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(ElementTree.parse("refined.pvd").find("Collection/DataSet").get("file"))
+    reader.Update()
+    grid = reader.GetOutput()
+    bounds = np.array([grid.GetCell(i).GetBounds() for i in range(grid.GetNumberOfCells())]).reshape(-1, 3, 2)
+    assert_allclose(np.diff(bounds).prod(axis=1).sum(), 7)
+    assert np.diff(bounds).min() <= 0.1
+    assert_allclose(vtk_to_numpy(grid.GetCellData().GetArray("temperature")), bounds.mean(axis=2) @ [1, 10, 100])
+
+
 def check_series(times, index="a & b.pvd"):
     frames = ElementTree.parse(index).findall("Collection/DataSet")
     assert [float(frame.get("timestep")) for frame in frames] == times
@@ -97,6 +112,14 @@ def check_series(times, index="a & b.pvd"):
 def numpy():
     check_marked_npy()
     assert_array_equal(np.load("parts.npy"), [[7, 7], [7, np.nan], [7, np.nan], [7, 7]])
+    with open("refined.npy", "rb") as file:
+        assert np.load(file).shape == (16, 8, 4) and np.load(file) == 0
+        for block in range(int(np.load(file))):
+            x, y, z = np.meshgrid(*[np.convolve(np.load(file), [0.5, 0.5], "valid") for _ in range(3)], indexing="ij")
+            if block > 0:
+                cells = np.load(file)
+                assert_allclose(cells, np.where(np.isnan(cells), np.nan, x + 10 * y + 100 * z))
+        assert block > 0 and file.read() == b""
     wide = np.load("wide.npy")
     assert wide.dtype == np.float32
     assert_allclose(wide, (np.arange(1200)[:, None] + 0.5) / 1200, rtol=1e-7)
@@ -109,6 +132,7 @@ def numpy():
 def vtk():
     check_marked_vtk("marked.vtr")
     check_parts("parts.vtr")
+    check_refined()
     assert_allclose(surface_values(read_vtk("cubes.vtr")[0]), [[100] * 8, [20] * 8], rtol=1e-7)
     grid, arrays = read_vtk("wide.vtr")
     assert grid.GetDimensions() == (1201, 2, 1)

@@ -5,6 +5,7 @@
 #include <calor/core/math.hpp>
 #include <calor/core/time_step.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/network/read_field.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/schemes/standard.hpp>
 
@@ -20,7 +21,8 @@ template <ConductionModel Model>
 [[nodiscard]] std::vector<double> decay_rates(const Model& model) {
   static_assert(detail::MaybeSeparable<Model>,
                 "calor: only a separable body lists all its modes; use decay_rates(body, count)");
-  detail::require_listable(model.grid().cells(), "modes (stability() gives their extremes)");
+  detail::require_listable(detail::field_size(model.grid()),
+                           "modes (stability() gives their extremes)");
   detail::require_linear(model, "decay_rates");
   return detail::all_rates(*detail::assembled(model).network);
 }

@@ -8,7 +8,7 @@
 #include <calor/core/time_step.hpp>
 #include <calor/model/conduction.hpp>
 #include <calor/network/direct_box.hpp>
-#include <calor/network/initial_reader.hpp>
+#include <calor/network/read_field.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/schemes/scheme.hpp>
 
@@ -64,7 +64,7 @@ template <ConductionModel Model>
 template <TimeScheme Scheme, ConductionModel Model, class Field>
 [[nodiscard]] double max_stable_step(Scheme /*scheme*/, const Model& model,
                                      const About<Field>& state) {
-  const auto cells = detail::read_initial<double>(model.grid(), state.field);
+  const auto cells = detail::read_state(model.grid(), state);
   return detail::shown_limit(detail::step_at(
       detail::limits_of<Scheme>().stable,
       detail::fastest_rate_about(detail::assembled(model), cells.data(), state.time)));
@@ -73,7 +73,7 @@ template <TimeScheme Scheme, ConductionModel Model, class Field>
 template <TimeScheme Scheme, ConductionModel Model, class Field>
 [[nodiscard]] StabilityReport stability(Scheme /*scheme*/, const Model& model,
                                         const About<Field>& state, TimeStep step) {
-  const auto cells = detail::read_initial<double>(model.grid(), state.field);
+  const auto cells = detail::read_state(model.grid(), state);
   return detail::report_about(detail::assembled(model), cells.data(), state.time,
                               detail::facts_of<Scheme>(), step.seconds());
 }

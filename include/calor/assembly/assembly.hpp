@@ -2,16 +2,31 @@
 
 #include <calor/assembly/body.hpp>
 #include <calor/assembly/entry_points.hpp>
+#include <calor/assembly/mesh_goal.hpp>
+#include <calor/assembly/polyhedron.hpp>
 #include <calor/model/shapes.hpp>
 
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
+#include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 namespace calor {
+
+namespace detail {
+
+/// Finds the overload for any shape.
+template <class Shape>
+Figure figure_named(const Shape& shape, const char* name) {
+  return figure_of(shape, name);
+}
+
+}  // namespace detail
 
 /// Named parts, from which `mesh` makes a `Body`. A later solid or space overwrites an earlier one.
 /// A surface that touches no space is insulated. A call that fails changes nothing.
@@ -20,25 +35,44 @@ class Assembly {
   static_assert(Dim == 2 || Dim == 3, "calor: an Assembly has 2 or 3 axes; in 1D use layered_bar");
 
  public:
-  template <PartShape<Dim> Outline, AnyMaterial Matter>
-  void add_solid(std::string_view name, const Outline& shape, const Matter& material) {
+  template <PartShape<Dim> Shape, AnyMaterial Matter>
+  void add_solid(std::string_view name, const Shape& shape, const Matter& material) {
     detail::Figure figure = new_figure(name, shape);
     detail::Part part{{}, detail::Part::Kind::solid, 0, detail::described(material)};
     if constexpr (ConstantMaterial<Matter>) {
-      const auto& [k, density, heat] = part.material.constant;
-      for (const double property : {k[0], k[1], k[Dim - 1], density, heat, density * heat}) {
-        if (!detail::is_finite(property) || property <= 0)
-          detail::fail("the conductivity, density and specific heat of \"", name,
-                       "\" must be positive and finite, but one is ", property);
-      }
+      if (const auto bad = bad_property_of(part.material.constant))
+        detail::fail("the conductivity, density and specific heat of \"", name,
+                     "\" must be positive and finite, but one is ", *bad);
     }
     figure.part = list_.add(name, std::move(part));
     list_.figures.push_back(figure);
   }
 
+  /// Of a material that `material_at(Point<Dim>)` gives, such as a board's copper map. It is read
+  /// once for each cell, and only at points in the solid.
+  template <PartShape<Dim> Shape, std::copy_constructible Function>
+    requires ConstantMaterial<
+        std::remove_cvref_t<std::invoke_result_t<const Function&, Point<Dim>>>>
+  void add_solid(std::string_view name, const Shape& shape, const Function& material_at) {
+    detail::Figure figure = new_figure(name, shape);
+    const auto checked = [material_at, own_name = std::string{name}](const Point<3>& point) {
+      const AnisotropicMaterial material =
+          detail::described(material_at(detail::with_axes<Dim>(point))).constant;
+      if (const auto bad = bad_property_of(material))
+        detail::fail("the conductivity, density and specific heat of \"", own_name.c_str(),
+                     "\" must be positive and finite, but one is ", *bad, " at ",
+                     detail::with_axes<Dim>(point));
+      return material;
+    };
+    figure.part = list_.add(
+        name,
+        {.name = {}, .material = detail::described(Material{1, 1, 1}), .material_at = checked});
+    list_.figures.push_back(figure);
+  }
+
   /// The boundary acts on the solid surfaces that the space touches. An `Insulated` one is a hole.
-  template <PartShape<Dim> Outline, Boundary Type>
-  void add_space(std::string_view name, const Outline& shape, const Type& boundary) {
+  template <PartShape<Dim> Shape, Boundary Type>
+  void add_space(std::string_view name, const Shape& shape, const Type& boundary) {
     constexpr detail::BoundaryTraits traits = detail::traits_of<Type>();
     static_assert(!traits.has_patch,
                   "calor: a space takes no Patch; add a second space over the first");
@@ -72,12 +106,12 @@ class Assembly {
   }
 
   /// Gives a solid or a space more room, over whatever is there by now.
-  template <PartShape<Dim> Outline>
-  void extend(std::string_view name, const Outline& shape) {
+  template <PartShape<Dim> Shape>
+  void extend(std::string_view name, const Shape& shape) {
     const std::uint32_t part = list_.find(name);
     if (list_.is(detail::Part::Kind::heater, part))
       detail::fail("extend needs a solid or a space, but \"", name, "\" is a heater");
-    detail::Figure figure = detail::figure_of(shape, list_.name_of(part));
+    detail::Figure figure = detail::figure_named(shape, list_.name_of(part));
     figure.part = part;
     list_.figures.push_back(figure);
   }
@@ -118,7 +152,36 @@ class Assembly {
     list_.template add_heater<Dim>(part, source, checked_heater(solid, source), false);
   }
 
-  /// Puts cell edges on the parts' flat faces, and grades the cells toward them.
+  /// Asks for finer blocks in and around a solid, a space or a heater's box, in every later mesh.
+  /// Their cells are at most `finest` across its faces and `widest` within it.
+  void refine(std::string_view name, const Grading& grading) {
+    detail::check_grading(grading);
+    list_.refinements.push_back({.part = list_.find(name), .grading = grading});
+  }
+  void refine(const Box<Dim>& box, const Grading& grading) {
+    detail::check_grading(grading);
+    list_.refinements.push_back(
+        {.box = detail::figure_of(box, "refine").bounds, .grading = grading});
+  }
+
+  /// Finds cells on which the probes' steady values meet the goal, with the inputs of time 0. With
+  /// a `ShortestTime` their step responses do too. It costs about as much as two steady solves on
+  /// them.
+  template <MeshWish... Wishes>
+  [[nodiscard]] Body<Dim> mesh(Relative goal, const Wishes&... wishes) const {
+    return Body<Dim>{detail::meshed_for(list_, Dim, Cartesian::curvature,
+                                        detail::goal_of<Dim>(goal, wishes...))};
+  }
+  template <MeshWish... Wishes>
+    requires(Dim == 2)
+  [[nodiscard]] Body<Dim> mesh(Cylindrical /*geometry*/, Relative goal,
+                               const Wishes&... wishes) const {
+    return Body<Dim>{detail::meshed_for(list_, Dim, Cylindrical::curvature,
+                                        detail::goal_of<Dim>(goal, wishes...))};
+  }
+
+  /// Puts cell edges on the parts' flat faces, and grades the cells toward them. A part that is far
+  /// smaller or thinner than those cells gets finer blocks, where that matters.
   [[nodiscard]] Body<Dim> mesh(const Grading& grading) const {
     return graded<Cartesian>({grading, grading, grading});
   }
@@ -152,20 +215,28 @@ class Assembly {
   template <AnyGrid Cells>
   [[nodiscard]] Body<Dim> mesh(const Cells& grid) const {
     static_assert(Cells::dimension == Dim, "calor: the grid needs as many axes as the Assembly");
-    return Body<Dim>{detail::meshed(list_, detail::Mesh{grid, {}})};
+    return Body<Dim>{detail::meshed(list_, detail::Mesh{grid, {}}, false)};
   }
 
  private:
-  template <Geometry Shape>
-  [[nodiscard]] Body<Dim> graded(const std::array<Grading, 3>& gradings) const {
-    return Body<Dim>{
-        detail::meshed(list_, detail::graded_mesh(list_, Dim, Shape::curvature, gradings))};
+  static std::optional<double> bad_property_of(const AnisotropicMaterial& material) {
+    const auto& [k, density, heat] = material;
+    for (const double property : {k[0], k[1], k[Dim - 1], density, heat, density * heat}) {
+      if (!detail::is_finite(property) || property <= 0) return property;
+    }
+    return {};
   }
 
-  template <class Outline>
-  [[nodiscard]] detail::Figure new_figure(std::string_view name, const Outline& shape) const {
+  template <Geometry Kind>
+  [[nodiscard]] Body<Dim> graded(const std::array<Grading, 3>& gradings) const {
+    return Body<Dim>{
+        detail::meshed(list_, detail::graded_mesh(list_, Dim, Kind::curvature, gradings), true)};
+  }
+
+  template <class Shape>
+  [[nodiscard]] detail::Figure new_figure(std::string_view name, const Shape& shape) const {
     list_.require_new(name);
-    return detail::figure_of(shape, detail::Message{name}.c_str());
+    return detail::figure_named(shape, detail::Message{name}.c_str());
   }
 
   template <class Type>

@@ -3,6 +3,7 @@
 #include <calor/assembly/entry_points.hpp>
 #include <calor/assembly/films.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/model/initial_value.hpp>
 #include <calor/model/part_probes.hpp>
 #include <calor/network/network.hpp>
 
@@ -21,7 +22,8 @@ namespace calor {
 template <std::size_t Dim>
 class Assembly;
 
-/// The cells of a `Body`. It has the members of a `Grid`, and knows what lies in each cell.
+/// The cells of one block of a `Body`. It has the members of a `Grid`, and knows what lies in each
+/// cell.
 template <std::size_t Dim>
 class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
  public:
@@ -29,64 +31,59 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
   static constexpr std::size_t dimension = Dim;
   static constexpr bool is_curved = false;  // by its type; `curvature()` tells at run time
 
-  explicit BodyGrid(const detail::SharedNetwork& network)
-      : detail::CellGeometry<AxisType, Dim>{axes_of(network->box().mesh),
-                                            network->box().mesh.curvature()},
-        network_{network} {}
+  explicit BodyGrid(const detail::SharedNetwork& network, std::size_t block = 0)
+      : detail::CellGeometry<AxisType, Dim>{axes_of(network->blocks[block].mesh),
+                                            network->coarsest().mesh.curvature()},
+        network_{network},
+        block_{&network->blocks[block]} {}
 
   /// The number in `Body::solids()` of the solid whose temperature a cell holds, or none in a void.
+  /// A cell that finer blocks cover has that of the largest cell of theirs.
   [[nodiscard]] std::optional<std::size_t> solid_in(const CellIndex<Dim>& cell) const {
     if (!CellBlock<Dim>{{}, this->shape()}.contains(cell))
       detail::fail("there is no cell ", cell, " in a grid of ", this->shape());
-    const std::size_t flat = detail::flat_index(this->shape(), cell);
+    std::size_t flat = block_->flat_of(detail::with_axes<3>(cell));
+    if (const auto shares = network_->coarse_view.shares_of(flat); !shares.empty())
+      flat = shares[0].flat;
     if (network_->is_void(flat)) return std::nullopt;
-    return network_->substance_number(flat);
+    return network_->solid_number(flat);
   }
-
   [[nodiscard]] bool is_void(const CellIndex<Dim>& cell) const { return !solid_in(cell); }
 
  private:
   friend const detail::SharedNetwork& network_of(const BodyGrid& grid) { return grid.network_; }
 
+  friend const detail::Block& block_of(const BodyGrid& grid) { return *grid.block_; }
+
   /// Resolves a probe's name, and checks that it fits the body.
   template <Probe Type>
-  friend detail::Query query_in(const BodyGrid& grid, const Type& probe, detail::Query query) {
-    using Kind = detail::Query::Kind;
-    const detail::Network& network = *grid.network_;
-    if (query.kind == Kind::temperature) detail::place_point(network, query);
-    if (query.kind == Kind::mean) query.kind = Kind::selected_mean;
-    if (query.kind == Kind::heat_flow) {
-      const std::size_t axis = detail::axis_of(query.face);
-      const double plane = grid.axis(axis).edge(detail::side_of(query.face) * grid.shape()[axis]);
-      query.kind = Kind::selected_flow;
-      query.has_face = true;
-      query.region[axis] = {plane, plane};
-    }
-    if constexpr (std::derived_from<Type, detail::Selection>) {
-      if (probe.has_name) select(*network.assembly, network.assembly->find(probe.name), query);
-    }
-    return query;
+  friend detail::Query query_in(const BodyGrid& grid, [[maybe_unused]] const Type& probe,
+                                const detail::Query& query) {
+    const std::string* name = nullptr;
+    if constexpr (std::derived_from<Type, detail::Selection>)
+      name = probe.has_name ? &probe.name : nullptr;
+    return detail::placed_query(*grid.network_, query, name);
   }
 
-  static void select(const detail::PartList& list, std::uint32_t number, detail::Query& query) {
-    using Subject = detail::Query::Subject;
-    const detail::Part& part = list.parts[number];
-    query.name = list.name_of(number);
-    query.part = number;
-    if (list.is_solid(number)) {
-      query.subject = Subject::solid;
-      query.part = part.substance;
-      query.cells = part.cells;
-    } else if (list.is_space(number)) {
-      query.subject = Subject::space;
-    } else if (query.kind == detail::Query::Kind::selected_flow) {
-      query.subject = Subject::heater;
-    } else {
-      for (std::size_t axis = 0; axis < 3; ++axis) {
-        query.region[axis] = {std::max(query.region[axis].low, part.box[axis].low),
-                              std::min(query.region[axis].high, part.box[axis].high)};
-      }
+  friend std::vector<double> values_by_solid(const BodyGrid& grid, const ByPart& given) {
+    const detail::PartList& list = *grid.network_->assembly;
+    std::vector<double> values(list.solids.size());
+    std::vector<bool> is_given(values.size());
+    for (const auto& [name, value] : given.starts) {
+      const std::uint32_t solid = list.parts[list.find_solid(name, "ByPart")].solid;
+      if (is_given[solid]) detail::fail("ByPart has two temperatures for \"", name.c_str(), "\"");
+      if (!detail::is_finite(value))
+        detail::fail("the temperature of \"", name.c_str(), "\" in ByPart must be finite, but is ",
+                     value);
+      is_given[solid] = true;
+      values[solid] = value;
     }
+    for (std::size_t solid = 0; solid < values.size(); ++solid) {
+      if (!is_given[solid])
+        detail::fail("ByPart needs a temperature for every solid, but has none for \"",
+                     list.name_of(list.solids[solid]), "\"");
+    }
+    return values;
   }
 
   static std::array<AxisType, Dim> axes_of(const detail::Mesh& mesh) {
@@ -96,6 +93,7 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
   }
 
   detail::SharedNetwork network_;
+  const detail::Block* block_;
 };
 
 /// A meshed `Assembly`. It stands wherever a `Conduction` does. It never changes, and its copies
@@ -120,7 +118,18 @@ class Body {
     return network_of(grid_)->form != detail::Form::nonlinear;
   }
 
+  /// The coarsest block, which spans the whole body.
   [[nodiscard]] const GridType& grid() const { return grid_; }
+  /// How many there are. Block 0 is the coarsest, and the others lie over it but not over each
+  /// other.
+  [[nodiscard]] std::size_t blocks() const { return network_of(grid_)->blocks.size(); }
+  [[nodiscard]] GridType grid(std::size_t block) const {
+    if (block >= blocks())
+      detail::fail("there is no block ", block, ": the body has ", blocks(), ", numbered from 0");
+    return GridType{network_of(grid_), block};
+  }
+  /// In all blocks, with the voids.
+  [[nodiscard]] std::size_t cells() const { return network_of(grid_)->cells(); }
 
   /// Their names, in the order added.
   [[nodiscard]] std::vector<std::string> solids() const {

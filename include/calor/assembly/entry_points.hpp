@@ -1,11 +1,17 @@
 #pragma once
 
 #include <calor/assembly/part_list.hpp>
+#include <calor/assembly/shapes/entry_points.hpp>
+#include <calor/core/relative.hpp>
 #include <calor/model/graded_axis.hpp>
 #include <calor/network/entry_points.hpp>
 
 #include <array>
 #include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
 
 // The ways into this folder. As in network/entry_points.hpp, each is called with <void>.
 namespace calor::detail {
@@ -15,8 +21,29 @@ CALOR_LAZY
 Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvature,
                  const std::array<Grading, 3>& gradings);
 
+/// With the finer blocks that the list asks for, and those that a `Grading` turns out to need.
 CALOR_LAZY
-Assembled meshed(PartList list, const Mesh& mesh);
+Assembled meshed(PartList list, const Mesh& mesh, bool is_from_grading);
+
+/// Places the user's probes on a mesh.
+using QueriesOn = std::function<std::vector<Query>(const SharedNetwork&)>;
+
+struct MeshGoal {
+  double error = 0;  // relative
+  std::optional<double> shortest_time;
+  QueriesOn queries_on;
+  ProgressReport progress;
+};
+
+CALOR_LAZY
+Assembled meshed_for(const PartList& list, std::size_t dimension, Curvature curvature,
+                     const MeshGoal& goal);
+
+/// The sizes of the errors that the cells cause in steady probes.
+CALOR_LAZY
+std::vector<double> errors_of_parts(const Assembled& body, const QueriesOn& queries_on);
+CALOR_LAZY
+std::vector<double> errors_of_box(const Description& body, const std::vector<Query>& queries);
 
 /// The same cells, with the films and the heaters of another list of the same parts.
 CALOR_LAZY
@@ -26,9 +53,9 @@ Assembled redriven(const Network& network, PartList list);
 CALOR_LAZY
 SharedNetwork window_of(const SharedNetwork& whole, const Window& window);
 
-/// Finds the cells around a point of a `Body`.
+/// Finds the cells around a point of a `Body`, and the part of a `name` if there is one.
 CALOR_LAZY
-void place_point(const Network& network, Query& query);
+Query placed_query(const Network& network, Query query, const std::string* name);
 
 }  // namespace calor::detail
 

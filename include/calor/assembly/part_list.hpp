@@ -1,12 +1,14 @@
 #pragma once
 
-#include <calor/assembly/figure.hpp>
+#include <calor/assembly/shapes/figure.hpp>
+#include <calor/model/graded_axis.hpp>
 #include <calor/network/description.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -24,14 +26,19 @@ struct Part {
 
   std::shared_ptr<const std::string> name;
   Kind kind = Kind::solid;
-  std::uint32_t substance = 0;  // a solid's number among the solids
+  std::uint32_t solid = 0;  // a solid's number among the solids
   DescribedMaterial material = {};
+  std::function<AnisotropicMaterial(const Point<3>&)> material_at = {};  // in its place
   IndexRange boundaries = {};  // a space's, among the list's
   Region box = everywhere;     // a heater's
 
   // Meshing finds these.
-  double size = 0;  // a volume, or the area that a space touches
-  CellBlock<3> cells = {};
+  double size = 0;     // a volume, or the area that a space touches
+  Region extent = {};  // holds the centres of a solid's cells
+
+  [[nodiscard]] bool has_one_material() const {
+    return material.variable.get() == nullptr && !material_at;
+  }
 };
 
 struct Heater {
@@ -45,12 +52,21 @@ struct PartContact {
   double resistance = 0;
 };
 
+/// A wish for finer cells.
+struct Refined {
+  std::uint32_t part = no_part;
+  Region box = everywhere;  // if there is no part
+  Grading grading = {};
+};
+
 struct PartList {
   std::vector<Part> parts;
   std::vector<std::uint32_t> by_name;  // the parts' numbers, in the order of their names
   std::vector<std::uint32_t> solids;
   std::vector<Figure> figures;  // a later one overwrites an earlier one
   std::vector<PartContact> contacts;
+  std::vector<Refined> refinements;
+  std::vector<Edges> boxes;  // which meshing finds: the blocks, and the rest of the coarsest
   std::vector<SurfacePart> boundaries;
   std::vector<Heater> heaters;
   std::vector<Input> space_inputs;
@@ -107,7 +123,7 @@ struct PartList {
     const auto place = first_from(name);
     part.name = std::make_shared<const std::string>(name);
     if (part.kind == Part::Kind::solid) {
-      part.substance = static_cast<std::uint32_t>(solids.size());
+      part.solid = static_cast<std::uint32_t>(solids.size());
       solids.push_back(number);
     }
     parts.push_back(std::move(part));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstddef>
 #include <limits>
 
 namespace calor::detail {
@@ -26,6 +27,16 @@ struct Interval {
     return std::min(std::max(value, low), high);
   }
 
+  /// Exact halves, so that it is 0 for one with no bounds.
+  [[nodiscard]] constexpr double middle() const { return low / 2 + high / 2; }
+  /// What lies in both. It is empty if they do not even touch.
+  [[nodiscard]] constexpr Interval within(const Interval& other) const {
+    return {std::max(low, other.low), std::min(high, other.high)};
+  }
+  [[nodiscard]] constexpr Interval widened(double margin) const {
+    return {low - margin, high + margin};
+  }
+
   constexpr void include(double value) { include({value, value}); }
   constexpr void include(const Interval& other) {
     low = std::min(low, other.low);
@@ -38,5 +49,33 @@ using Region = std::array<Interval, 3>;
 
 inline constexpr Region everywhere{
     {{-unbounded, unbounded}, {-unbounded, unbounded}, {-unbounded, unbounded}}};
+
+constexpr Region overlap_of(const Region& one, const Region& other) {
+  return {one[0].within(other[0]), one[1].within(other[1]), one[2].within(other[2])};
+}
+
+constexpr Region widened(const Region& region, double margin) {
+  return {region[0].widened(margin), region[1].widened(margin), region[2].widened(margin)};
+}
+
+/// Whether two overlap or touch.
+constexpr bool meet(const Region& one, const Region& other) {
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (one[axis].low > other[axis].high || other[axis].low > one[axis].high) return false;
+  }
+  return true;
+}
+
+constexpr void include(Region& region, const Region& more) {
+  for (std::size_t axis = 0; axis < 3; ++axis) region[axis].include(more[axis]);
+}
+
+constexpr Region region_at(const std::array<double, 3>& point) {
+  return {{{point[0], point[0]}, {point[1], point[1]}, {point[2], point[2]}}};
+}
+
+constexpr std::array<double, 3> middle_of(const Region& region) {
+  return {region[0].middle(), region[1].middle(), region[2].middle()};
+}
 
 }  // namespace calor::detail

@@ -3,6 +3,7 @@
 #include <calor/io/formats/cell_bytes.hpp>
 #include <calor/io/formats/numpy_format.hpp>
 #include <calor/io/formats/vtk_format.hpp>
+#include <calor/io/formats/vtu_format.hpp>
 #include <calor/io/safe_file.hpp>
 
 #include <concepts>
@@ -21,6 +22,28 @@ concept FieldSolution = requires(const Type& solution) {
 };
 
 namespace detail {
+
+/// The network of a `Body`. Other models have none here.
+template <class Run>
+const Network* parts_of([[maybe_unused]] const Run& run) {
+  if constexpr (MadeOfParts<std::remove_cvref_t<decltype(run.model())>>) {
+    return network_of(run.model().grid()).get();
+  } else {
+    return nullptr;
+  }
+}
+
+/// Of a whole field. If it is a `Body`'s, the cells of finer blocks follow these in memory.
+template <class Real, std::size_t Dim>
+void write_numpy(SafeFile& file, const StridedCells<Real, Dim>& cells, double time,
+                 const Network* network) {
+  const auto write = [&](std::string_view bytes) { file.write(bytes); };
+  write(numpy_header<Real>(cells.shape));
+  cells.write_to(write);
+  write(numpy_time(time));
+  if (network != nullptr && needs_its_blocks(*network))
+    write_numpy_blocks(*network, cells.first, write);
+}
 
 /// Writes the files of a field that one process holds. mpi/output.hpp has the one for many.
 template <class Run>
@@ -43,16 +66,18 @@ struct FieldWriter {
   static void numpy(const std::filesystem::path& path, const Run& run) {
     const auto cells = cells_of(run);
     SafeFile file{path};
-    file.write(numpy_header<decltype(*cells.first)>(cells.shape));
-    cells.write_to([&](std::string_view bytes) { file.write(bytes); });
-    file.write(numpy_time(run.time()));
+    write_numpy(file, cells, run.time(), parts_of(run));
     file.commit();
   }
 
   static void vtk(const std::filesystem::path& path, const Run& run, const std::string& label) {
     const auto cells = cells_of(run);
     SafeFile file{path};
-    write_vtk(file, run.model(), {{}, cells.shape}, run.time(), cells, label);
+    if (path.extension() == ".vtu") {
+      write_vtu(file, *parts_of(run), cells.first, run.time(), label, solids_of(run.model()));
+    } else {
+      write_vtk(file, run.model(), {{}, cells.shape}, run.time(), cells, label);
+    }
     file.commit();
   }
 };
@@ -67,13 +92,15 @@ void save_numpy(const std::filesystem::path& path, const Run& solution) {
 }
 
 /// Writes the grid, the field and the time for ParaView: a .vtr file, or under MPI a .pvtr file and
-/// a folder of pieces. `label` names the field.
+/// a folder of pieces. Of a refined `Body` that is the coarsest block, and a .vtu file has them
+/// all. `label` names the field.
 template <FieldSolution Run>
 void save_vtk(const std::filesystem::path& path, const Run& solution,
               const std::string& label = "temperature") {
   using Writer = detail::FieldWriter<Run>;
   Writer::everywhere(solution, [&] {
-    detail::require_extension(path, Writer::vtk_extension);
+    if (path.extension() != ".vtu" || detail::parts_of(solution) == nullptr)
+      detail::require_extension(path, Writer::vtk_extension);
     detail::check_array_label(label);
     Writer::vtk(path, solution, label);
   });

@@ -5,6 +5,7 @@
 #include <calor/core/point.hpp>
 #include <calor/io/formats/numpy_format.hpp>
 #include <calor/io/formats/numpy_types.hpp>
+#include <calor/network/block_fields.hpp>
 
 #include <algorithm>
 #include <cerrno>
@@ -12,9 +13,12 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <functional>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
+#include <system_error>
 #include <utility>
 #include <vector>
 
@@ -24,16 +28,47 @@ namespace detail {
 /// Reads any block of a saved field, and its time.
 class SavedFieldReader {
  public:
-  SavedFieldReader(const std::filesystem::path& path, std::span<const std::size_t> shape)
+  explicit SavedFieldReader(const std::filesystem::path& path)
       : name_{path.string()}, file_{path, std::ios::binary} {
     if (!file_) refuse(std::strerror(errno));
-    const NumpyHeader header = next_header("it is not a NumPy .npy file, as numpy.save writes");
-    for (const std::size_t cells : shape) cells_ *= cells;
-    const bool is_flat = header.shape.size() == 1 && header.shape[0] == cells_;
-    if (!is_flat && squeezed(header.shape) != squeezed(shape))
-      refuse("its shape is ", shown(header.shape).c_str(), ", but the grid is ",
+    first_ = next_header("it is not a NumPy .npy file, as numpy.save writes");
+    std::error_code error;
+    most_values_ = std::filesystem::file_size(path, error);
+    cells_ = count_in(first_);
+  }
+
+  /// Comes before `read_cells`.
+  void require_shape(std::span<const std::size_t> shape) {
+    const bool is_flat =
+        first_.shape.size() == 1 &&
+        cells_ == std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies{});
+    if (!is_flat && squeezed(first_.shape) != squeezed(shape))
+      refuse("its shape is ", shown(first_.shape).c_str(), ", but the grid is ",
              shown(shape).c_str());
-    is_column_major_ = header.is_column_major && !is_flat;
+    is_column_major_ = first_.is_column_major && !is_flat;
+  }
+
+  /// In place of all the other calls. It leaves `field` empty if the file has only one block's
+  /// cells. `like` is a mesh of the body.
+  std::optional<double> read_blocks(const Mesh& like, BlockFields& field) {
+    if (cells_ == 0 || cells_ > most_values_) return {};
+    field.cells = read_values(0, cells_);
+    const std::optional<double> time = read_time();
+    if (!time || file_.peek() == std::ifstream::traits_type::eof()) return time;
+    const std::vector<double> count = next_array();
+    if (count.size() != 1 || !is_finite(count[0]) || count[0] < 1) refuse(damaged_blocks);
+    while (static_cast<double>(field.meshes.size()) < count[0]) {
+      Edges edges;
+      for (std::size_t axis = 0; axis < like.dimension; ++axis) edges[axis] = next_array();
+      const Mesh& mesh =
+          field.meshes.emplace_back(mesh_of(edges, like.dimension, like.curvature()));
+      const bool is_first = field.meshes.size() == 1;
+      const std::vector<double> values = is_first ? field.cells : next_array();
+      if (first_.shape.size() != like.dimension || values.size() != mesh.cells())
+        refuse(damaged_blocks);
+      if (!is_first) field.cells.insert(field.cells.end(), values.begin(), values.end());
+    }
+    return time;
   }
 
   /// Calls `keep(value)` for the block's cells in row-major order. A file in Fortran order costs a
@@ -64,6 +99,19 @@ class SavedFieldReader {
   template <class... Parts>
   [[noreturn]] void refuse(Parts... parts) const {
     fail("cannot read a field from \"", name_.c_str(), "\": ", parts...);
+  }
+
+  static std::size_t count_in(const NumpyHeader& header) {
+    double count = 1;
+    for (const std::size_t cells : header.shape)
+      count = std::min(count * static_cast<double>(cells), 0x1p62);
+    return static_cast<std::size_t>(count);
+  }
+
+  std::vector<double> next_array() {
+    const std::size_t count = count_in(next_header(damaged_blocks));
+    if (count > most_values_) refuse("it ends too soon");
+    return read_values(0, count);
   }
 
   /// Axes of one cell do not change the order of the values. MATLAB gives every vector one.
@@ -126,8 +174,13 @@ class SavedFieldReader {
     return cells;
   }
 
+  static constexpr const char* damaged_blocks =
+      "what follows the time is not the blocks of such a body";
+
   std::string name_;
   std::ifstream file_;
+  NumpyHeader first_;
+  std::size_t most_values_ = 0;  // that a file of its size can hold
   std::size_t cells_ = 1;
   bool is_column_major_ = false;
   NumpyType type_;
@@ -153,9 +206,15 @@ class SavedField {
   template <std::size_t Dim, class Keep>
   friend std::optional<double> read_saved(const SavedField& saved, const CellIndex<Dim>& shape,
                                           const CellBlock<Dim>& block, const Keep& keep) {
-    detail::SavedFieldReader reader{saved.path_, shape};
+    detail::SavedFieldReader reader{saved.path_};
+    reader.require_shape(shape);
     reader.read_cells(shape, block, keep);
     return reader.read_time();
+  }
+
+  friend std::optional<double> read_saved_blocks(const SavedField& saved, const detail::Mesh& like,
+                                                 detail::BlockFields& field) {
+    return detail::SavedFieldReader{saved.path_}.read_blocks(like, field);
   }
 
   std::filesystem::path path_;

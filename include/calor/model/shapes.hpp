@@ -4,6 +4,9 @@
 
 #include <concepts>
 #include <cstddef>
+#include <initializer_list>
+#include <utility>
+#include <vector>
 
 namespace calor {
 
@@ -36,8 +39,38 @@ struct Cylinder {
   double radius;
 };
 
+/// A polygon, by its corners in either sense. It need not be convex, but must not cross itself.
+struct Outline {
+  explicit Outline(std::vector<Point<2>> points) : corners{std::move(points)} {}
+  Outline(std::initializer_list<Point<2>> points) : corners{points} {}
+
+  std::vector<Point<2>> corners;
+};
+
+/// An outline in x and y, drawn out between two places along z.
+struct Prism {
+  Prism(Outline outline, double low, double high)
+      : section{std::move(outline)}, from{low}, to{high} {}
+
+  Outline section;
+  double from;
+  double to;
+};
+
+/// A round pipe or wire along straight runs between points. Its bends are round and its ends flat.
+struct Tube {
+  Tube(std::vector<Point<3>> points, double size) : route{std::move(points)}, radius{size} {}
+
+  std::vector<Point<3>> route;
+  double radius;
+};
+
+class Polyhedron;  // in <calor/assembly.hpp>
+
 template <class Type, std::size_t Dim>
 concept PartShape = std::same_as<Type, Box<Dim>> || std::same_as<Type, Ball<Dim>> ||
-                    (std::same_as<Type, Cylinder> && Dim == 3);
+                    (Dim == 2 && std::same_as<Type, Outline>) ||
+                    (Dim == 3 && (std::same_as<Type, Cylinder> || std::same_as<Type, Prism> ||
+                                  std::same_as<Type, Tube> || std::same_as<Type, Polyhedron>));
 
 }  // namespace calor

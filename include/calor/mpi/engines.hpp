@@ -4,6 +4,7 @@
 #include <calor/mpi/halo_engine.hpp>
 
 #ifdef CALOR_WITH_HYPRE
+#include <calor/mpi/boomer_solver.hpp>
 #include <calor/mpi/hypre_solver.hpp>
 #endif
 
@@ -20,6 +21,8 @@ inline constexpr bool has_hypre = true;
 inline constexpr bool has_hypre = false;
 template <std::size_t Dim>
 class HypreSolver;
+template <std::size_t Dim>
+class BoomerSolver;
 #endif
 
 template <std::size_t Dim>
@@ -27,18 +30,18 @@ Cloned<LinkSolver> hypre_solver(const Subdomain<Dim>& window) {
   static_assert(has_hypre || Dim == 0,
                 "calor: implicit schemes and the steady state need hypre under MPI; install it and "
                 "configure again, or use Forward or Heun");
+  if (window.holds_all()) return Cloned<LinkSolver>{new BoomerSolver<Dim>{window}};
   return Cloned<LinkSolver>{new HypreSolver<Dim>{window}};
 }
 
-/// The implicit stages of a single process, with hypre for the solve. What fails on one rank fails
-/// on all.
-template <std::size_t Dim, class Real>
-class HypreEngine final : public Engine<Real> {
+/// The stages of a single process, which for implicit ones has hypre for its solver. What fails on
+/// one rank fails on all.
+template <class Real>
+class JointEngine final : public Engine<Real> {
  public:
-  HypreEngine(const Subdomain<Dim>& window, const SharedNetwork& network)
-      : team_{&window.team()}, local_{iterative_engine<Real>(network, hypre_solver(window))} {}
+  JointEngine(const Team& team, AnyEngine<Real> local) : team_{&team}, local_{std::move(local)} {}
 
-  [[nodiscard]] Engine<Real>* clone() const override { return new HypreEngine{*this}; }
+  [[nodiscard]] Engine<Real>* clone() const override { return new JointEngine{*this}; }
 
   bool run(const StageJob<Real>& job, StepNotes& notes) override {
     bool has_passed = false;
@@ -70,11 +73,14 @@ Engines<Real> spread_engines(const Subdomain<Model::dimension>& window,
     } else {
       local = linked_engine<Real>(network, inputs, chains_steps);
     }
-    engines.explicit_stages = AnyEngine<Real>{
-        new HaloEngine<dimension, Real>{window, std::move(local), are_constant(inputs)}};
+    engines.explicit_stages =
+        window.holds_all() ? AnyEngine<Real>{new JointEngine<Real>{window.team(), std::move(local)}}
+                           : AnyEngine<Real>{new HaloEngine<dimension, Real>{
+                                 window, std::move(local), are_constant(inputs)}};
   }
   if constexpr (Kinds.has_implicit)
-    engines.implicit_stages = AnyEngine<Real>{new HypreEngine<dimension, Real>{window, network}};
+    engines.implicit_stages = AnyEngine<Real>{new JointEngine<Real>{
+        window.team(), iterative_engine<Real>(network, hypre_solver(window))}};
   return engines;
 }
 

@@ -109,6 +109,12 @@ struct FieldWriter<Run> {
 
   /// The same file as from one process, so any number of ranks can read it.
   static void numpy(const std::filesystem::path& path, const Run& run) {
+    if (holds_all(run)) {
+      return write_whole(path, run, [&](SafeFile& file, const Real* cells) {
+        write_numpy(file, row_major_cells(cells, run.model().grid().shape()), run.time(),
+                    parts_of(run));
+      });
+    }
     const Team team{run.communicator()};
     const auto shape = run.model().grid().shape();
     const std::string header = numpy_header<Real>(shape);
@@ -133,6 +139,12 @@ struct FieldWriter<Run> {
   }
 
   static void vtk(const std::filesystem::path& path, const Run& run, const std::string& label) {
+    if (path.extension() == ".vtu") {
+      if (!holds_all(run)) require_extension(path, vtk_extension);
+      return write_whole(path, run, [&](SafeFile& file, const Real* cells) {
+        write_vtu(file, *parts_of(run), cells, run.time(), label, solids_of(run.model()));
+      });
+    }
     const Team team{run.communicator()};
     const std::string folder = path.stem().string() + "_pieces";
     const auto piece_name = [&](std::size_t rank) {
@@ -167,6 +179,20 @@ struct FieldWriter<Run> {
 
  private:
   using Real = typename decltype(std::declval<const Run&>().field())::value_type;
+
+  static bool holds_all(const Run& run) {
+    return parts_of(run) != nullptr && needs_its_blocks(*parts_of(run));
+  }
+
+  /// By one rank, where each holds all the cells.
+  template <class Write>
+  static void write_whole(const std::filesystem::path& path, const Run& run, const Write& write) {
+    once(run, [&] {
+      SafeFile file{path};
+      write(file, run.field().data());
+      file.commit();
+    });
+  }
 
   static std::string index_opening(const Run& run, const std::string& label) {
     std::string text = vtk_opening("PRectilinearGrid");

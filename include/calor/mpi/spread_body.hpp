@@ -12,6 +12,7 @@
 #include CALOR_XTENSOR_VIEWS
 
 #include <cstddef>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -26,13 +27,23 @@ constexpr bool can_spread() {
   }
 }
 
+/// Collective.
+template <class Model>
+auto subdomain_for(MPI_Comm ranks, const Model& model, bool is_deep) {
+  bool holds_all = false;
+  if constexpr (MadeOfParts<Model>) holds_all = needs_its_blocks(*network_of(model.grid()));
+  return std::make_unique<Subdomain<Model::dimension>>(ranks, model.grid().shape(), Model::periodic,
+                                                       is_deep, holds_all);
+}
+
 /// The network of this rank's window.
 template <class Model>
 Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
   if constexpr (MadeOfParts<Model>) {
     require_linear(model, "calor::mpi");
     Assembled body = assembled(model);
-    return {window_of(body.network, window.window()), std::move(body.inputs)};
+    if (!window.holds_all()) body.network = window_of(body.network, window.window());
+    return body;
   } else {
     return assemble(description_of(model, window.window()));
   }
@@ -50,7 +61,7 @@ double measure_across_ranks(const Team& team, const Model& model, const Network&
     if constexpr (SelectionProbe<Type> || MadeOfParts<Model>) {
       if (query.is_selection()) value = measure_selection(network, state, query);
     }
-    if (!query.is_selection()) value = team.sum(measure_linear(network, state, query));
+    if (!query.is_selection()) value = network.share.sum(measure_linear(network, state, query));
   });
   return require_finite_reading(value, time);
 }
@@ -68,7 +79,7 @@ template <class Real, std::size_t Dim>
 auto own_view_of(const Buffer<Real>& cells, const Subdomain<Dim>& window) {
   const CellBlock<Dim>& own = window.own_places();
   return [&]<std::size_t... Axis>(std::index_sequence<Axis...>) {
-    return xt::view(view_of(cells, window.shape()),
+    return xt::view(view_of(cells, window),
                     xt::range(own.first[Axis], own.first[Axis] + own.shape[Axis])...);
   }(std::make_index_sequence<Dim>{});
 }

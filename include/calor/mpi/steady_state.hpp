@@ -20,18 +20,15 @@ template <SpreadableModel Model, FieldScalar Real = double>
 class SteadyState {
  public:
   SteadyState(MPI_Comm communicator, const Model& model, double time = 0)
-      : window_{std::make_unique<Window>(communicator, model.grid().shape(), Model::periodic,
-                                         false)},
-        model_{model},
-        time_{time} {
+      : window_{detail::subdomain_for(communicator, model, false)}, model_{model}, time_{time} {
     window_->team().together([&] {
       detail::require_finite(time, "the time of the steady state's inputs (s)");
-      cells_.resize(window_->cells());
       body_ = detail::assembled_on(model, *window_);
+      cells_.resize(body_.network->cells());
       const detail::HeldInputs inputs{body_.inputs, time};
       detail::IterativeStages<Real> stages{body_.network, detail::hypre_solver(*window_)};
       window_->team().together([&] { log_ = stages.settle(inputs.moment(), cells_.data()); });
-      window_->window().for_each_own([&](std::size_t flat) {
+      body_.network->share.for_each_own([&](std::size_t flat) {
         detail::require_finite(static_cast<double>(cells_[flat]), "the steady temperature");
       });
       detail::mark_voids(*body_.network, cells_);

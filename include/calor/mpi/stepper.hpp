@@ -29,12 +29,12 @@ class Stepper {
   template <InitialValue<Model> Initial, StepperOption... Options>
   Stepper(MPI_Comm communicator, Scheme /*scheme*/, const Model& model, Control control,
           const Initial& initial, const Options&... options)
-      : window_{std::make_unique<Window>(communicator, model.grid().shape(), Model::periodic,
-                                         has_deep_halo)},
-        model_{model} {
+      : window_{detail::subdomain_for(communicator, model, has_deep_halo)}, model_{model} {
     team().together([&] {
-      auto start = detail::start_of<Real>(model.grid(), block(), initial, options...);
-      start.cells = detail::with_halos(start.cells, *window_);
+      const CellBlock<Model::dimension> whole{{}, model.grid().shape()};
+      auto start = detail::start_of<Real>(model.grid(), window_->holds_all() ? whole : block(),
+                                          initial, options...);
+      if (!window_->holds_all()) start.cells = detail::with_halos(start.cells, *window_);
       team().require_same(start.time, "the start time");
       if constexpr (std::same_as<Control, TimeStep>) {
         team().require_same(control.seconds(), "the time step");
@@ -119,6 +119,7 @@ class Stepper {
   [[nodiscard]] EnergyBalance energy_balance() const {
     detail::EnergyAccount own;
     team().together([&] { own = run_->energy(*state_); });
+    if (window_->holds_all()) return {own.stored, own.supplied.faces, own.supplied.source};
     const auto sums =
         team().template reduce<3>({own.stored, own.supplied.faces, own.supplied.source}, MPI_SUM);
     return {sums[0], sums[1], sums[2]};
@@ -138,7 +139,8 @@ class Stepper {
     return {*network_, state_->field, filler_};
   }
 
-  void start_run([[maybe_unused]] Control control, const detail::RunSettings& settings) {
+  void start_run([[maybe_unused]] Control control, detail::RunSettings settings) {
+    settings.window.ranks = window_.get();
     constexpr detail::StageKinds kinds = detail::kinds_of<Scheme>;
     if constexpr (std::same_as<Control, TimeStep>) {
       const bool chains_steps = settings.method->is_forward_euler() && !settings.tracks_energy;

@@ -19,19 +19,28 @@ namespace calor::detail {
 
 /// One rank's share of a grid: its own block, and on each side that has a
 /// neighbour a halo of copies of the neighbour's cells.
+///
+/// Of a body with several blocks, each rank `holds_all` of the field, and does all the work but for
+/// the implicit solves. Its own block is then only what it shows and writes.
 template <std::size_t Dim>
 class Subdomain final : public Ranks {
  public:
   /// Collective. Unless it `is_deep`, the halo is one cell.
   Subdomain(MPI_Comm ranks, const CellIndex<Dim>& whole, const std::array<bool, Dim>& periodic,
-            bool is_deep)
+            bool is_deep, bool holds_all = false)
       : split_{split_for(Team{ranks}, whole, periodic)},
         topology_{topology_for(ranks, split_)},
         team_{topology_.get()},
         halo_{is_deep ? split_.deep_halo() : 1},
         block_{split_.block_at(index_at(split_.parts, team_.rank()))},
         own_{{}, block_.shape},
-        shape_{block_.shape} {
+        shape_{block_.shape},
+        holds_all_{holds_all} {
+    if (holds_all) {
+      own_ = block_;
+      shape_ = whole;
+      return;
+    }
     for (std::size_t axis = 0; axis < Dim; ++axis) {
       auto& [low, high] = neighbours_[axis];
       low = MPI_PROC_NULL;
@@ -67,6 +76,7 @@ class Subdomain final : public Ranks {
   [[nodiscard]] const Window& window() const { return window_; }
   [[nodiscard]] const Team& team() const { return team_; }
   [[nodiscard]] const Split<Dim>& split() const { return split_; }
+  [[nodiscard]] bool holds_all() const { return holds_all_; }
   [[nodiscard]] std::size_t halo() const { return halo_; }
 
   /// The rank's own cells, in the grid and in the window.
@@ -104,11 +114,13 @@ class Subdomain final : public Ranks {
 
   void refresh(double* cells) const override {
     team_.check();
-    exchange(cells);
+    if (!holds_all_) exchange(cells);
   }
 
   [[nodiscard]] double largest(double value) const override { return team_.largest(value); }
-  [[nodiscard]] double sum(double value) const override { return team_.sum(value); }
+  [[nodiscard]] double sum(double value) const override {
+    return holds_all_ ? value : team_.sum(value);
+  }
 
   void together(const std::function<void()>& action, std::size_t& progress) const override {
     team_.together(action, progress);
@@ -142,6 +154,7 @@ class Subdomain final : public Ranks {
   CellBlock<Dim> block_;
   CellBlock<Dim> own_;
   CellIndex<Dim> shape_;
+  bool holds_all_;
   std::array<std::array<int, 2>, Dim> neighbours_{};
   std::array<std::array<Handle<MPI_Datatype>, 2>, Dim> slabs_;  // of floats and of doubles
   Window window_;

@@ -36,9 +36,43 @@ inline std::uint32_t add_substance(Network& network, const AnisotropicMaterial& 
     substance = substance_of(constant, network.dimension());
   }
   if (network.substances.size() == ~std::uint32_t{0}) fail("a body has too many materials");
+  substance.solid = static_cast<std::uint32_t>(network.substances.size());
   network.substances.push_back(substance);
-  return static_cast<std::uint32_t>(network.substances.size() - 1);
+  return substance.solid;
 }
+
+/// Gives the same substance to the cells of a material by position that are alike.
+class SubstancesByPosition {
+ public:
+  std::uint32_t number_of(Network& network, const AnisotropicMaterial& material) {
+    const auto& [k, density, heat] = material;
+    const bool is_number = is_finite(k[0] + k[1] + k[2] + density + heat);
+    const auto is_same = [&](const Seen& other) {
+      return other.material.conductivity == material.conductivity &&
+             other.material.density == material.density &&
+             other.material.specific_heat == material.specific_heat;
+    };
+    if (is_number && latest_ < seen_.size() && is_same(seen_[latest_]))
+      return seen_[latest_].number;
+    for (latest_ = 0; is_number && latest_ < seen_.size(); ++latest_) {
+      if (is_same(seen_[latest_])) return seen_[latest_].number;
+    }
+    const std::uint32_t number = add_substance(network, material);
+    if (seen_.size() < most_kept) seen_.push_back({material, number});
+    return number;
+  }
+
+ private:
+  static constexpr std::size_t most_kept = 32;  // a smooth material has one for each cell
+
+  struct Seen {
+    AnisotropicMaterial material;
+    std::uint32_t number = 0;
+  };
+
+  std::vector<Seen> seen_;
+  std::size_t latest_ = 0;
+};
 
 /// Calls `number_at(place, centre)` once for each cell.
 template <class NumberAt>
@@ -70,10 +104,9 @@ inline void add_substances(Network& network, const Description& body) {
     return;
   }
   std::vector<std::optional<std::uint32_t>> chosen(body.materials.size());
-  std::vector<AnisotropicMaterial> seen;  // a smooth material has one for each cell, so only a few
-  std::uint32_t latest = 0;
+  SubstancesByPosition by_position;
   const auto of_layer = [&](const CellIndex<3>& cell) {
-    const std::size_t number = body.layers->layer_of(cell[0]);
+    const std::size_t number = body.layers->layer_of(cell[0] / body.layer_splits);
     const auto substance = static_cast<std::uint32_t>(number);
     if (number < network.substances.size()) return substance;
     if (const double contact = body.layers->contact_before(number); number > 0 && contact > 0)
@@ -92,25 +125,10 @@ inline void add_substances(Network& network, const Description& body) {
           add_substance(network, body.materials[number].constant, body.materials[number].variable);
     return *chosen[number];
   };
-  const auto of_position = [&](const Point<3>& point) {
-    const AnisotropicMaterial material = body.material_at(point);
-    const auto& [k, density, heat] = material;
-    const bool is_number = is_finite(k[0] + k[1] + k[2] + density + heat);
-    const auto is_seen_as = [&](std::uint32_t i) {
-      const auto& other = seen[i].conductivity;
-      return other[0] == k[0] && other[1] == k[1] && other[2] == k[2] &&
-             seen[i].density == density && seen[i].specific_heat == heat;
-    };
-    if (is_number && latest < seen.size() && is_seen_as(latest)) return latest;
-    for (latest = 0; is_number && latest < seen.size(); ++latest) {
-      if (is_seen_as(latest)) return latest;
-    }
-    if (seen.size() < 32) seen.push_back(material);
-    return add_substance(network, material);
-  };
   number_cells(network, [&](const CellIndex<3>& place, const Point<3>& centre) {
     if (body.layers != nullptr) return of_layer(network.box().window.cell_at(place));
-    return body.choose ? of_composite(centre) : of_position(centre);
+    return body.choose ? of_composite(centre)
+                       : by_position.number_of(network, body.material_at(centre));
   });
 }
 
@@ -151,7 +169,7 @@ inline Source source_in(const Network& network, const DescribedSource& term) {
     source.runs = {{0, network.cells(), term.strength * network.box().mesh.volume({})}};
     return source;
   }
-  for_each_share(network, term.region, {{}, network.box().window.shape},
+  for_each_share(network.box(), term.region, {{}, network.box().window.shape},
                  [&](std::size_t flat, const CellIndex<3>& cell, double share) {
                    add_heated(source.runs, flat,
                               term.strength * share * network.box().mesh.volume(cell));

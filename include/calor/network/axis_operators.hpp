@@ -31,10 +31,10 @@ inline Ladder ladder_along(const Network& network, std::size_t axis, const FaceT
   CellIndex<3> cell{};
   ladder.link[0] = network.box().mesh.area(cell, low) * ties[2 * axis];
   for (std::size_t i = 0; i < cells; cell[axis] = ++i) {
-    ladder.mass[i] = network.heat_capacity(cell, network.box().window.flat_of(cell));
-    ladder.link[i + 1] =
-        network.box().mesh.area(cell, high) *
-        (i + 1 == cells ? ties[2 * axis + 1] : network.link_conductance(cell, high));
+    ladder.mass[i] = network.heat_capacity({&network.box(), cell});
+    ladder.link[i + 1] = network.box().mesh.area(cell, high) *
+                         (i + 1 == cells ? ties[2 * axis + 1]
+                                         : network.link_conductance({&network.box(), cell}, high));
   }
   return ladder;
 }
@@ -44,9 +44,9 @@ inline UniformOperator even_operator(const Network& network, std::size_t axis,
                                      const FaceTies& ties) {
   const Face low = face_of(axis, 0);
   return even_operator(network.box().window.whole[axis], network.box().mesh.periodic[axis],
-                       network.half_conductance({}, 0, low) / 2,
+                       network.half_conductance({&network.box()}, low) / 2,
                        {ties[2 * axis], ties[2 * axis + 1]},
-                       network.box().mesh.area({}, low) / network.heat_capacity({}, 0));
+                       network.box().mesh.area({}, low) / network.heat_capacity({&network.box()}));
 }
 
 /// Of a separable network: C^-1 K is the sum of these. The axes that the body lacks come first, so

@@ -3,6 +3,7 @@
 #include <calor/kernels/machine/window.hpp>
 #include <calor/network/mesh.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <vector>
@@ -40,6 +41,10 @@ struct Block {
     return window.cell_at(index_at(window.shape, flat - first));
   }
 
+  [[nodiscard]] std::size_t flat_of(const CellIndex<3>& cell) const {
+    return first + window.flat_of(cell);
+  }
+
   /// The cells in a row, which runs along the last axis.
   [[nodiscard]] std::size_t length() const { return window.shape[mesh.dimension - 1]; }
   [[nodiscard]] std::size_t rows() const { return window.cells() / length(); }
@@ -50,6 +55,34 @@ struct Block {
   std::size_t first = 0;  // the flat index of its first cell, which the network sets
   /// By axis and rising cell, the pairs that a shape alters.
   std::array<std::vector<CellPair>, 3> cuts = {};
+};
+
+/// A cell of a network, with its place in its block.
+struct PlacedCell {
+  const Block* block = nullptr;
+  CellIndex<3> index{};
+
+  [[nodiscard]] const Mesh& mesh() const { return block->mesh; }
+  [[nodiscard]] std::size_t flat() const { return block->flat_of(index); }
+  [[nodiscard]] Point<3> centre() const { return mesh().centre(index); }
+  [[nodiscard]] Region region() const { return mesh().region_of(index); }
+  [[nodiscard]] double volume() const { return mesh().volume(index); }
+  [[nodiscard]] double width(std::size_t axis) const {
+    return mesh().axis(axis).width(index[axis]);
+  }
+  [[nodiscard]] double half_width(Face face) const { return mesh().half_width(index, face); }
+  [[nodiscard]] double area(Face face) const { return mesh().area(index, face); }
+
+  /// The cells of its block that lie up to `reach` from it along each axis.
+  [[nodiscard]] CellBlock<3> around(std::size_t reach) const {
+    CellBlock<3> cells;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      cells.first[axis] = index[axis] - std::min(index[axis], reach);
+      cells.shape[axis] =
+          std::min(block->window.whole[axis], index[axis] + reach + 1) - cells.first[axis];
+    }
+    return cells;
+  }
 };
 
 }  // namespace calor::detail

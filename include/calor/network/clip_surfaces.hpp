@@ -16,17 +16,15 @@
 namespace calor::detail {
 
 /// For each place of the window along an axis, the share of its cell that lies in `range`.
-inline std::vector<double> shares_along(const Network& network, std::size_t number,
-                                        Interval range) {
-  const AnyAxis& axis = network.box().mesh.axis(number);
-  std::vector<double> shares(network.box().window.shape[number]);
+inline std::vector<double> shares_along(const Block& block, std::size_t number, Interval range) {
+  const AnyAxis& axis = block.mesh.axis(number);
+  std::vector<double> shares(block.window.shape[number]);
   for (std::size_t place = 0; place < shares.size(); ++place) {
-    const std::size_t cell = network.box().window.cell_along(number, place);
-    const double low = std::max(range.low, axis.edge(cell));
-    const double high = std::min(range.high, axis.edge(cell + 1));
+    const std::size_t cell = block.window.cell_along(number, place);
+    const auto [low, high] = range.within(axis.range_of(cell));
     if (high <= low) continue;
-    shares[place] = network.box().mesh.extent(number, low, high) /
-                    network.box().mesh.extent(number, axis.edge(cell), axis.edge(cell + 1));
+    shares[place] = block.mesh.extent(number, low, high) /
+                    block.mesh.extent(number, axis.edge(cell), axis.edge(cell + 1));
   }
   return shares;
 }
@@ -42,13 +40,13 @@ inline double snapped(const AnyAxis& axis, double position) {
 
 /// Calls `visit(flat, cell, share)` for the places among `places` that lie partly in a region.
 template <class Visit>
-void for_each_share(const Network& network, const Region& region, CellBlock<3> places,
+void for_each_share(const Block& block, const Region& region, CellBlock<3> places,
                     const Visit& visit) {
   std::array<std::vector<double>, 3> shares;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    const AnyAxis& line = network.box().mesh.axis(axis);
+    const AnyAxis& line = block.mesh.axis(axis);
     shares[axis] = shares_along(
-        network, axis, {snapped(line, region[axis].low), snapped(line, region[axis].high)});
+        block, axis, {snapped(line, region[axis].low), snapped(line, region[axis].high)});
     auto& [first, shape] = places;
     for (; shape[axis] > 0 && shares[axis][first[axis]] == 0; --shape[axis]) ++first[axis];
     while (shape[axis] > 0 && shares[axis][first[axis] + shape[axis] - 1] == 0) --shape[axis];
@@ -56,7 +54,7 @@ void for_each_share(const Network& network, const Region& region, CellBlock<3> p
   for_each_in_block(places, [&](const CellIndex<3>& place) {
     const double share = shares[0][place[0]] * shares[1][place[1]] * shares[2][place[2]];
     if (share > 0)
-      visit(flat_index(network.box().window.shape, place), network.box().window.cell_at(place),
+      visit(block.first + flat_index(block.window.shape, place), block.window.cell_at(place),
             share);
   });
 }
@@ -139,7 +137,7 @@ inline void add_surface(Network& network, Surface surface, const double* shares)
     const std::size_t flat = first + i / surface.run * surface.stride + i % surface.run;
     const CellIndex<3> cell =
         network.box().window.cell_at(index_at(network.box().window.shape, flat));
-    const EndCell half{network.half_conductance(cell, flat, face),
+    const EndCell half{network.half_conductance({&network.box(), cell}, face),
                        network.box().mesh.axis(axis).width(cell[axis])};
     Tie* const ties = &surface.ties[number * surface.parts.size()];
     const auto check = network.substance(flat).variable ? checked_stand_in : checked_tie;
@@ -161,7 +159,7 @@ inline void add_clipped_surfaces(Network& network, const std::vector<BoundaryPar
   for (const FaceShare& share : clipped_face(network, parts, face)) {
     std::vector<double> covered(count_of(places.shape));
     for (const Region& rectangle : share.rectangles) {
-      for_each_share(network, rectangle, places,
+      for_each_share(network.box(), rectangle, places,
                      [&](std::size_t flat, const CellIndex<3>&, double part) {
                        CellIndex<3> place = index_at(network.box().window.shape, flat);
                        place[axis_of(face)] = 0;

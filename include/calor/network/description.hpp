@@ -57,6 +57,7 @@ struct Description {
   std::function<AnisotropicMaterial(const Point<3>&)> material_at = {};
   const Layers* layers = nullptr;
   std::vector<DescribedMaterial> materials = {};
+  std::size_t layer_splits = 1;  // the cells of the mesh in each cell of the layers
 };
 
 template <AnyMaterial Type>

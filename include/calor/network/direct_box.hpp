@@ -81,7 +81,8 @@ constexpr double list_selected(const DirectBox<Model>& bar, const Query& query,
     return met;
   }
   for_each_in_block(box.cells_among(own), [&](const CellIndex<3>& cell) {
-    const auto part = box.part_of(cell, [](const CellIndex<3>&) { return true; });
+    const auto part =
+        box.part_of(cell, [&](std::size_t) { return cell[0] + 1 < bar.grid().cells(); });
     if (!part) return;
     visit(LocalReading{part->is_whole ? Kind::cell : Kind::point, cell, part->size, part->middle});
     met += part->size;

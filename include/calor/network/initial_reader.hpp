@@ -15,6 +15,9 @@
 
 namespace calor::detail {
 
+template <class GridType>
+concept GridOfParts = requires(const GridType& grid) { grid.solid_in(grid.shape()); };
+
 /// Fills a block of a field from any `InitialValue`, checking its shape and every value.
 template <class Real, class GridType>
 class InitialReader {
@@ -44,11 +47,14 @@ class InitialReader {
       read_flat(initial);
     } else if constexpr (is_nested_range<Initial, dimension>()) {
       read_nested<0>(initial);
-    } else {
+    } else if constexpr (std::same_as<Initial, ByPart>) {
+      const std::vector<double> values = values_by_solid(*grid_, initial);
       for_each_in_block(block_, [&](const CellIndex<dimension>& cell) {
-        if (is_void(next_)) return keep(0);
-        keep(value_in(cell, initial));
+        keep(values[grid_->solid_in(cell).value_or(0)]);
       });
+    } else {
+      for_each_in_block(block_,
+                        [&](const CellIndex<dimension>& cell) { keep(value_in(cell, initial)); });
     }
     if constexpr (has_voids) {
       for (const std::size_t number : gaps_) fill_gap(number);
@@ -59,7 +65,12 @@ class InitialReader {
  private:
   static constexpr std::size_t dimension = GridType::dimension;
 
-  static constexpr bool has_voids = requires(const GridType& grid) { grid.is_void(grid.shape()); };
+  static constexpr bool has_voids = GridOfParts<GridType>;
+
+  /// Of a cell of an assembly, in its network.
+  [[nodiscard]] std::size_t flat_of(const CellIndex<dimension>& cell) const {
+    return block_of(*grid_).flat_of(with_axes<3>(cell));
+  }
 
   [[nodiscard]] CellIndex<dimension> cell_at(std::size_t number) const {
     auto cell = index_at(block_.shape, number);
@@ -83,7 +94,8 @@ class InitialReader {
                           [&] { return Message{"the initial value at ", point}; });
     };
     if constexpr (has_voids) {
-      const auto pieces = network_of(*grid_)->pieces_of(flat_index(grid_->shape(), cell));
+      if (network_of(*grid_)->is_void(flat_of(cell))) return 0;
+      const auto pieces = network_of(*grid_)->pieces_of(flat_of(cell));
       if (!pieces.empty()) {
         // By differences, so that an even temperature is kept to the bit.
         const double first = at(with_axes<dimension>(pieces.front().point));
@@ -100,7 +112,13 @@ class InitialReader {
   /// In a saved field so may any cut cell, since release 0.2.0 made voids of some.
   [[nodiscard]] bool may_be_gap([[maybe_unused]] std::size_t number) const {
     if constexpr (has_voids) {
-      return network_of(*grid_)->has_mark(flat_index(grid_->shape(), cell_at(number)), gap_marks_);
+      const Network& network = *network_of(*grid_);
+      const std::size_t flat = flat_of(cell_at(number));
+      const auto shares = network.coarse_view.shares_of(flat);
+      return network.has_mark(flat, gap_marks_) ||
+             std::any_of(shares.begin(), shares.end(), [&](const CoarseView::Share& share) {
+               return network.has_mark(share.flat, CutMark::altered);
+             });
     } else {
       return false;
     }
@@ -258,12 +276,5 @@ class InitialReader {
   unsigned char gap_marks_ = CutMark::shifted;
   std::vector<std::size_t> gaps_;  // rising numbers in the block
 };
-
-template <class Real, class GridType, class Initial>
-Buffer<Real> read_initial(const GridType& grid, const Initial& initial) {
-  Buffer<Real> cells(count_of(grid.shape()));
-  InitialReader<Real, GridType>{grid, {{}, grid.shape()}, cells.data()}.read(initial);
-  return cells;
-}
 
 }  // namespace calor::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/interval.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/detail/cell_geometry.hpp>
 #include <calor/model/grid.hpp>
@@ -7,6 +8,7 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 namespace calor::detail {
 
@@ -34,6 +36,15 @@ class AnyAxis {
     return graded_ ? graded_->cell_at(position) : even_.cell_at(position);
   }
 
+  [[nodiscard]] Interval range() const { return {edge(0), edge(cells())}; }
+  [[nodiscard]] Interval range_of(std::size_t i) const { return {edge(i), edge(i + 1)}; }
+
+  [[nodiscard]] std::vector<double> edges() const {
+    std::vector<double> all(cells() + 1);
+    for (std::size_t i = 0; i < all.size(); ++i) all[i] = edge(i);
+    return all;
+  }
+
  private:
   Axis even_{1.0, 1};
   std::shared_ptr<const GradedAxis> graded_;
@@ -58,6 +69,32 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
     return axis(number).is_even() && (number > 0 || curvature() == Curvature::none);
   }
 
+  [[nodiscard]] Region bounds() const {
+    return {axis(0).range(), axis(1).range(), axis(2).range()};
+  }
+
+  [[nodiscard]] Region region_of(const CellIndex<3>& cell) const {
+    return {axis(0).range_of(cell[0]), axis(1).range_of(cell[1]), axis(2).range_of(cell[2])};
+  }
+
+  /// The one that holds a point, or the nearest.
+  [[nodiscard]] CellIndex<3> cell_at(const Point<3>& point) const {
+    return {axis(0).cell_at(point[0]), axis(1).cell_at(point[1]), axis(2).cell_at(point[2])};
+  }
+
+  /// The cells from that of a region's low corner to that of its high one. There are none if it
+  /// lies outside.
+  [[nodiscard]] CellBlock<3> cells_in(const Region& region) const {
+    CellBlock<3> cells;
+    for (std::size_t number = 0; number < 3; ++number) {
+      const Interval inside = region[number].within(axis(number).range());
+      if (inside.is_empty()) return {};
+      cells.first[number] = axis(number).cell_at(inside.low);
+      cells.shape[number] = axis(number).cell_at(inside.high) + 1 - cells.first[number];
+    }
+    return cells;
+  }
+
   std::size_t dimension;
   std::array<bool, 3> periodic;
 
@@ -70,6 +107,23 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
     return axes;
   }
 };
+
+/// The cell edges of a box, by axis. An axis that it lacks has 0 and 1.
+using Edges = std::array<std::vector<double>, 3>;
+
+inline Edges edges_of(const Mesh& mesh) {
+  return {mesh.axis(0).edges(), mesh.axis(1).edges(), mesh.axis(2).edges()};
+}
+
+inline Mesh mesh_of(const Edges& edges, std::size_t dimension, Curvature curvature) {
+  std::array<AnyAxis, 3> axes;
+  for (std::size_t axis = 0; axis < dimension; ++axis)
+    axes[axis] = AnyAxis{GradedAxis{edges[axis]}};
+  return {axes, dimension, curvature};
+}
+
+/// Faces that are closer than this are one. It allows for a position that is a long sum.
+inline double face_tolerance(const Interval& range) { return 1e-11 * range.size(); }
 
 struct Network;
 using SharedNetwork = std::shared_ptr<const Network>;

@@ -4,6 +4,7 @@
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/rows.hpp>
 #include <calor/kernels/machine/window.hpp>
+#include <calor/kernels/search/region_tree.hpp>
 #include <calor/model/detail/erased_material.hpp>
 #include <calor/model/of_temperature.hpp>
 #include <calor/network/block.hpp>
@@ -31,9 +32,12 @@ struct Substance {
   std::optional<std::uint32_t> variable = {};
   /// Its cells conduct nothing, and have a token capacity so that nothing divides by 0.
   bool is_void = false;
+  /// Contacts are between solids, and probes select them. One whose material differs from place to
+  /// place has many substances.
+  std::uint32_t solid = 0;
 };
 
-/// A resistance between two substances, in m^2 K/W.
+/// A resistance between two solids, in m^2 K/W.
 struct SubstanceContact {
   std::array<std::uint32_t, 2> between{};  // the lower number first
   double resistance = 0;
@@ -69,6 +73,8 @@ struct CutMark {
   static constexpr unsigned char centre_is_outside = 16;
   /// It holds the temperature of a point that is deeper under a surface than its centre.
   static constexpr unsigned char shifted = 32;
+  static constexpr unsigned char cut = 64;    // a wall runs through it
+  static constexpr unsigned char thin = 128;  // a part behind that wall is thinner than the cell
 };
 
 /// Some of the solid whose heat a cut cell stores. It may lie in a neighbouring cell.
@@ -76,6 +82,24 @@ struct StoredPiece {
   std::size_t flat = 0;
   Point<3> point{};  // in the solid, at or near the piece's centroid
   double share = 0;  // of the cell's volume of solid
+};
+
+/// How the coarsest block of a refined body shows the finer ones. The cells that those cover are
+/// voids to the engines, and hold means while a user looks.
+struct CoarseView {
+  struct Share {
+    std::uint32_t flat = 0;
+    float weight = 0;  // of the coarse cell's solid
+  };
+
+  std::vector<std::size_t> starts;  // by coarse cell, among the shares
+  std::vector<Share> shares;        // in each coarse cell the largest first
+
+  /// None for a cell that is not covered.
+  [[nodiscard]] std::span<const Share> shares_of(std::size_t cell) const {
+    if (cell + 1 >= starts.size()) return {};
+    return {shares.data() + starts[cell], shares.data() + starts[cell + 1]};
+  }
 };
 
 /// The cheapest form that holds a network's links.
@@ -120,7 +144,12 @@ struct Network {
   // An assembly has these too.
   std::shared_ptr<const PartList> assembly;
   std::vector<IndexRange> voids;
-  Buffer<double> volume_shares;          // by cell; none if no cell is cut
+  RegionTree block_tree;  // if it is refined
+  std::vector<std::size_t>
+      coupling_ends;  // by rising cell: twice a coupling's number, plus 1 at `next`
+  CoarseView coarse_view;
+  bool is_adaptive = false;      // calor chose its cells, so another release may choose others
+  Buffer<double> volume_shares;  // by cell; none if no cell is cut
   std::vector<unsigned char> cut_marks;  // by cell; none if no cell is cut
   std::vector<StoredPiece> pieces;       // by rising cell, and in each the largest first
   const char* loose_solid = nullptr;     // one that nothing ties to a temperature
@@ -130,7 +159,12 @@ struct Network {
   [[nodiscard]] std::size_t dimension() const { return blocks.front().mesh.dimension; }
   [[nodiscard]] bool is_one_box() const { return blocks.size() == 1 && couplings.empty(); }
 
-  /// For code that knows only boxes: meshing, probes, and the stencil and separable engines.
+  /// Whether finer blocks, which do not overlap each other, cover some of the first.
+  [[nodiscard]] bool is_refined() const { return blocks.size() > 1; }
+  [[nodiscard]] const Block& coarsest() const { return blocks.front(); }
+
+  /// For code that knows only boxes: a `Conduction`'s assembly, and the stencil and separable
+  /// engines.
   [[nodiscard]] const Block& box() const {
     require_one_block();
     return blocks.front();
@@ -150,6 +184,38 @@ struct Network {
              1);
   }
 
+  [[nodiscard]] Block& block_at(std::size_t flat) {
+    return blocks[static_cast<std::size_t>(&std::as_const(*this).block_at(flat) - blocks.data())];
+  }
+
+  [[nodiscard]] PlacedCell cell(std::size_t flat) const {
+    const Block& block = block_at(flat);
+    return {&block, block.cell_at(flat)};
+  }
+
+  /// Calls `visit(block)` for the blocks that may meet a region.
+  template <class Visit>
+  void for_each_block_in(const Region& region, const Visit& visit) const {
+    if (!is_refined()) return visit(coarsest());
+    for (const std::uint32_t number : block_tree.meeting(region)) visit(blocks[number]);
+  }
+
+  /// The finest cell that holds a point, or the nearest. On a side it is the higher one.
+  [[nodiscard]] PlacedCell cell_at(Point<3> point) const {
+    const Block* found = &coarsest();
+    if (!is_refined()) return {found, found->mesh.cell_at(point)};
+    const Region all = found->mesh.bounds();
+    for (std::size_t axis = 0; axis < 3; ++axis) point[axis] = all[axis].nearest_to(point[axis]);
+    block_tree.for_each_meeting(region_at(point), [&](std::uint32_t number) {
+      const Region bounds = blocks[number].mesh.bounds();
+      bool holds = number > 0;
+      for (std::size_t axis = 0; axis < 3; ++axis)
+        holds = holds && (point[axis] < bounds[axis].high || bounds[axis].high == all[axis].high);
+      if (holds) found = &blocks[number];
+    });
+    return {found, found->mesh.cell_at(point)};
+  }
+
   [[nodiscard]] RowLayout layout() const {
     RowLayout all;
     for (const Block& block : blocks) all.add_box(block.window.cells(), block.length());
@@ -160,17 +226,11 @@ struct Network {
   [[nodiscard]] const Network& geometry() const { return whole ? *whole : *this; }
 
   /// Whether a cut has altered a cell or any that it touches.
-  [[nodiscard]] bool is_near_cut(const CellIndex<3>& cell) const {
+  [[nodiscard]] bool is_near_cut(const PlacedCell& cell) const {
     if (cut_marks.empty()) return false;
-    const Window& window = box().window;
-    CellBlock<3> nearby;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      nearby.first[axis] = std::max<std::size_t>(cell[axis], 1) - 1;
-      nearby.shape[axis] = std::min(cell[axis] + 2, window.shape[axis]) - nearby.first[axis];
-    }
     bool is_near = false;
-    for_each_in_block(nearby, [&](const CellIndex<3>& other) {
-      is_near = is_near || cut_marks[flat_index(window.shape, other)] != 0;
+    for_each_in_block(cell.around(1), [&](const CellIndex<3>& other) {
+      is_near = is_near || cut_marks[cell.block->flat_of(other)] != 0;
     });
     return is_near;
   }
@@ -202,7 +262,7 @@ struct Network {
     return may;
   }
 
-  /// All of a surface lies on one block.
+  /// Of a surface that has no `points`, all of which lies on one block.
   [[nodiscard]] const Block& block_of(const Surface& surface) const {
     return block_at(surface.elements.front().cell);
   }
@@ -234,7 +294,9 @@ struct Network {
     return substances[substance_number(flat)];
   }
 
-  /// Of two substances, if there is one.
+  [[nodiscard]] std::uint32_t solid_number(std::size_t flat) const { return substance(flat).solid; }
+
+  /// Of two solids, if there is one.
   [[nodiscard]] const SubstanceContact* contact_between(std::uint32_t first,
                                                         std::uint32_t second) const {
     if (first == second || contacts.empty()) return nullptr;
@@ -253,8 +315,7 @@ struct Network {
 
   /// Between two neighbours, in m^2 K/W.
   [[nodiscard]] double contact(std::size_t flat, std::size_t other) const {
-    const SubstanceContact* const found =
-        contact_between(substance_number(flat), substance_number(other));
+    const SubstanceContact* const found = contact_between(solid_number(flat), solid_number(other));
     return found != nullptr ? found->resistance : 0;
   }
 
@@ -263,35 +324,28 @@ struct Network {
     return pair.contact < 0 ? contact(pair.flat, pair.next) : pair.contact;
   }
 
-  // The next three are of constant substances, in one box.
+  // The next three are of constant substances.
 
   /// J/K.
-  [[nodiscard]] double heat_capacity(const CellIndex<3>& cell, std::size_t flat) const {
-    return box().mesh.volume(cell) * volume_share(flat) * substance(flat).capacity;
+  [[nodiscard]] double heat_capacity(const PlacedCell& cell) const {
+    const std::size_t flat = cell.flat();
+    return cell.volume() * volume_share(flat) * substance(flat).capacity;
   }
 
   /// From a cell's centre to its side that looks toward `face`, in W/(m^2 K).
-  [[nodiscard]] double half_conductance(const CellIndex<3>& cell, std::size_t flat,
-                                        Face face) const {
-    return substance(flat).conductivity[axis_of(face)] / box().mesh.half_width(cell, face);
+  [[nodiscard]] double half_conductance(const PlacedCell& cell, Face face) const {
+    return substance(cell.flat()).conductivity[axis_of(face)] / cell.half_width(face);
   }
 
-  /// Between the centres of a cell and its neighbour toward `face`, in W/(m^2 K).
-  [[nodiscard]] double link_conductance(const CellIndex<3>& cell, Face face) const {
-    const Window& window = box().window;
-    const CellIndex<3> other = neighbour_of(window.whole, cell, face);
-    const std::size_t flat = window.flat_of(cell);
-    const std::size_t other_flat = window.flat_of(other);
-    return in_series(half_conductance(cell, flat, face),
-                     half_conductance(other, other_flat, opposite(face)),
-                     contact(flat, other_flat));
+  /// Between the centres of a cell and its neighbour in its block toward `face`, in W/(m^2 K).
+  [[nodiscard]] double link_conductance(const PlacedCell& cell, Face face) const {
+    const PlacedCell other{cell.block, neighbour_of(cell.block->window.whole, cell.index, face)};
+    return in_series(half_conductance(cell, face), half_conductance(other, opposite(face)),
+                     contact(cell.flat(), other.flat()));
   }
 
   /// The centre of the cell at a flat index.
-  [[nodiscard]] Point<3> centre(std::size_t flat) const {
-    const Block& block = block_at(flat);
-    return block.mesh.centre(block.cell_at(flat));
-  }
+  [[nodiscard]] Point<3> centre(std::size_t flat) const { return cell(flat).centre(); }
 
   /// None if the cell is whole, and stores only its own heat.
   [[nodiscard]] std::span<const StoredPiece> pieces_of(std::size_t flat) const {

@@ -5,6 +5,7 @@
 #include <calor/network/network.hpp>
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <vector>
 
@@ -65,14 +66,13 @@ void for_each_pair(const Network& network, const Visit& visit) {
   }
 }
 
-/// A pair within a block as a shape has cut it, or else as it is.
-inline CellPair as_cut(const Network& network, std::size_t axis, CellPair pair) {
-  const std::vector<CellPair>& cuts = network.block_at(pair.flat).cuts[axis];
-  const auto found = std::partition_point(
-      cuts.begin(), cuts.end(), [&](const CellPair& each) { return each.flat < pair.flat; });
-  if (found != cuts.end() && found->flat == pair.flat) return *found;
-  pair.contact = network.contact(pair.flat, pair.next);
-  return pair;
+/// The pair from a cell of a block to the next along an axis, if a shape has cut it.
+template <std::convertible_to<Block> AnyBlock>
+auto* cut_from(AnyBlock& block, std::size_t axis, std::size_t flat) {
+  auto& cuts = block.cuts[axis];
+  const auto found = std::partition_point(cuts.begin(), cuts.end(),
+                                          [&](const CellPair& each) { return each.flat < flat; });
+  return found != cuts.end() && found->flat == flat ? &*found : nullptr;
 }
 
 }  // namespace calor::detail

@@ -58,7 +58,7 @@ struct Surface {
     return &ties[is_repeated() ? 0 : number * parts.size()];
   }
 
-  /// The number of the element on a cell of the face, if there is one.
+  /// The number of the first element on a cell of the face, if there is one.
   [[nodiscard]] std::optional<std::size_t> number_on(std::size_t cell) const {
     if (is_repeated()) return cell / stride * run + cell % run;
     if (cell < elements.front().cell || cell > elements.back().cell) return {};

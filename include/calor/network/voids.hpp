@@ -16,6 +16,22 @@ void fill_voids(const Network& network, Buffer<Real>& field, Real value) {
     std::fill(field.data() + run.begin, field.data() + run.end, value);
 }
 
+/// A cell that finer blocks cover shows the mean of their solid. An even temperature is kept to the
+/// bit.
+template <class Real>
+void show_means(const Network& network, Buffer<Real>& field) {
+  for (std::size_t cell = 0; cell + 1 < network.coarse_view.starts.size(); ++cell) {
+    const auto shares = network.coarse_view.shares_of(cell);
+    if (shares.empty()) continue;
+    const auto first = static_cast<double>(field[shares[0].flat]);
+    double rest = 0;
+    for (const auto& [flat, weight] : shares)
+      rest += static_cast<double>(weight) * (static_cast<double>(field[flat]) - first);
+    field[cell] = static_cast<Real>(first + rest);
+  }
+}
+
+/// Makes a field of the engines into one that a user can look at.
 template <class Real>
 void mark_voids(const Network& network, Buffer<Real>& field) {
   // From its bits, since -ffast-math has no NaN.
@@ -24,6 +40,7 @@ void mark_voids(const Network& network, Buffer<Real>& field) {
   } else {
     fill_voids(network, field, std::bit_cast<Real>(std::uint64_t{0x7ff8} << 48U));
   }
+  show_means(network, field);
 }
 
 /// What the voids of a field that has just been read hold.

@@ -3,7 +3,7 @@
 #include <calor/core/time_step.hpp>
 #include <calor/engines/runs/batch_integrator.hpp>
 #include <calor/network/entry_points.hpp>
-#include <calor/network/initial_reader.hpp>
+#include <calor/network/read_field.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/observers.hpp>
@@ -73,7 +73,7 @@ class BatchStepper {
 
   /// A copy of one bar's cells.
   [[nodiscard]] auto field(std::size_t bar) const {
-    return detail::copy_of(cells_of(bar), model(bar).grid().shape());
+    return detail::copy_of(cells_of(bar), model(bar).grid());
   }
 
   template <Probe Type>

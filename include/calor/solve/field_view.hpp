@@ -2,10 +2,13 @@
 
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/network/read_field.hpp>
 
 #include <cstddef>
 #include <iterator>
 #include <memory>
+#include <tuple>
+#include <utility>
 
 // The only place that names xtensor's headers, which moved in release 0.26.
 #if __has_include(<xtensor/containers/xtensor.hpp>)
@@ -37,14 +40,23 @@ class ReadOnlyCells {
   using reverse_iterator = std::reverse_iterator<pointer>;
   using const_reverse_iterator = reverse_iterator;
 
-  explicit ReadOnlyCells(const Buffer<Real>& cells) : cells_{&cells} {}
+  /// `network` is given if the part is the coarsest block of a body that `needs_its_blocks`.
+  ReadOnlyCells(const Buffer<Real>& cells, IndexRange part, const Network* network = nullptr)
+      : cells_{&cells}, part_{part}, network_{network} {}
 
-  [[nodiscard]] size_type size() const { return cells_->size(); }
-  [[nodiscard]] bool empty() const { return cells_->empty(); }
-  [[nodiscard]] pointer data() const { return cells_->data(); }
-  [[nodiscard]] reference operator[](size_type cell) const { return (*cells_)[cell]; }
-  [[nodiscard]] reference front() const { return cells_->front(); }
-  [[nodiscard]] reference back() const { return cells_->back(); }
+  /// A copy of all of them, if it has a network.
+  [[nodiscard]] std::shared_ptr<const BlockFields> blocks() const {
+    if (network_ == nullptr) return nullptr;
+    return std::make_shared<const BlockFields>(block_fields_of<Real>(*network_, *cells_));
+  }
+
+  [[nodiscard]] size_type size() const { return part_.end - part_.begin; }
+  [[nodiscard]] bool empty() const { return size() == 0; }
+  [[nodiscard]] pointer data() const { return cells_->data() + part_.begin; }
+  [[nodiscard]] reference operator[](size_type cell) const { return data()[cell]; }
+  [[nodiscard]] reference front() const { return data()[0]; }
+  [[nodiscard]] reference back() const { return data()[size() - 1]; }
+
   [[nodiscard]] iterator begin() const { return data(); }
   [[nodiscard]] iterator end() const { return data() + size(); }
   [[nodiscard]] iterator cbegin() const { return begin(); }
@@ -61,17 +73,52 @@ class ReadOnlyCells {
 
  private:
   const Buffer<Real>* cells_;
+  IndexRange part_;
+  const Network* network_;
+};
+
+/// The storage of a copy of a `Body`'s field. It keeps the finer blocks, so that it can start a
+/// run.
+template <class Real>
+class KeptCells : public xt::uvector<Real> {
+ public:
+  using xt::uvector<Real>::uvector;
+
+  [[nodiscard]] std::shared_ptr<const BlockFields> blocks() const { return blocks_; }
+  void keep(std::shared_ptr<const BlockFields> blocks) { blocks_ = std::move(blocks); }
+
+ private:
+  std::shared_ptr<const BlockFields> blocks_;
 };
 
 template <class Real, std::size_t Dim>
-auto view_of(const Buffer<Real>& cells, const CellIndex<Dim>& shape) {
-  return xt::xtensor_adaptor<ReadOnlyCells<Real>, Dim, xt::layout_type::row_major>{
-      ReadOnlyCells<Real>{cells}, shape};
+using CellView = xt::xtensor_adaptor<ReadOnlyCells<Real>, Dim, xt::layout_type::row_major>;
+
+/// `grid` is anything with a shape. For a `Body` it also says which block is meant.
+template <class Real, class GridType>
+auto view_of(const Buffer<Real>& cells, const GridType& grid) {
+  const auto shape = grid.shape();
+  std::size_t first = 0;
+  const Network* network = nullptr;
+  if constexpr (GridOfParts<GridType>) {
+    first = block_of(grid).first;
+    if (first == 0 && needs_its_blocks(*network_of(grid))) network = network_of(grid).get();
+  }
+  return CellView<Real, std::tuple_size_v<decltype(shape)>>{
+      ReadOnlyCells<Real>{cells, {first, first + count_of(shape)}, network}, shape};
 }
 
-template <class Real, std::size_t Dim>
-xt::xtensor<Real, Dim> copy_of(const Buffer<Real>& cells, const CellIndex<Dim>& shape) {
-  return view_of(cells, shape);
+template <class Real, class GridType>
+auto copy_of(const Buffer<Real>& cells, const GridType& grid) {
+  constexpr std::size_t dimension = std::tuple_size_v<decltype(grid.shape())>;
+  const auto view = view_of(cells, grid);
+  if constexpr (GridOfParts<GridType>) {
+    xt::xtensor_container<KeptCells<Real>, dimension, xt::layout_type::row_major> copy = view;
+    copy.storage().keep(view.storage().blocks());
+    return copy;
+  } else {
+    return xt::xtensor<Real, dimension>(view);
+  }
 }
 
 }  // namespace calor::detail

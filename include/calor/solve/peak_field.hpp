@@ -3,6 +3,7 @@
 #include <calor/core/holders.hpp>
 #include <calor/core/math.hpp>
 #include <calor/model/thermal_model.hpp>
+#include <calor/network/read_field.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/observers.hpp>
 
@@ -21,7 +22,8 @@ class PeakField {
   template <class StepperType>
   explicit PeakField(const StepperType& stepper)
       : model_{stepper.model()},
-        peaks_(stepper.field().data(), stepper.field().data() + detail::layout_of(*model_).cells()),
+        peaks_(stepper.field().data(),
+               stepper.field().data() + detail::field_size(detail::layout_of(*model_))),
         time_{stepper.time()} {
     static_assert(
         !requires { stepper.block(); }, "calor: PeakField is for a stepper in one process");
@@ -30,9 +32,10 @@ class PeakField {
   template <class StepperType>
   Pause observe(const StepperType& stepper, RunSpan /*run*/) {
     const auto field = stepper.field();
-    if (field.size() != peaks_.size())
-      detail::fail("this PeakField has ", peaks_.size(), " cells, but the stepper has ",
-                   field.size());
+    if (const std::size_t cells = detail::field_size(detail::layout_of(stepper.model()));
+        cells != peaks_.size())
+      detail::fail("this PeakField has ", peaks_.size(), " cells, but the stepper has ", cells);
+    // The cells of finer blocks follow those that the view shows.
     for (std::size_t cell = 0; cell < peaks_.size(); ++cell) {
       if (const auto now = static_cast<double>(field.data()[cell]);
           detail::is_finite(now) && now > peaks_[cell])
@@ -47,11 +50,14 @@ class PeakField {
   [[nodiscard]] const Model& model() const { return *model_; }
 
   /// A read-only xtensor view; from a temporary, a copy.
-  [[nodiscard]] auto field() const& {
-    return detail::view_of(peaks_, detail::layout_of(*model_).shape());
+  [[nodiscard]] auto field() const& { return detail::view_of(peaks_, detail::layout_of(*model_)); }
+  [[nodiscard]] auto field() const&& { return detail::copy_of(peaks_, detail::layout_of(*model_)); }
+  /// The same of one block of a `Body`, whose cells are those of `grid(block)`.
+  [[nodiscard]] auto field(std::size_t block) const& {
+    return detail::view_of(peaks_, model().grid(block));
   }
-  [[nodiscard]] auto field() const&& {
-    return detail::copy_of(peaks_, detail::layout_of(*model_).shape());
+  [[nodiscard]] auto field(std::size_t block) const&& {
+    return detail::copy_of(peaks_, model().grid(block));
   }
 
  private:

@@ -2,10 +2,11 @@
 
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/machine/buffer.hpp>
-#include <calor/network/initial_reader.hpp>
+#include <calor/network/read_field.hpp>
 #include <calor/solve/options.hpp>
 
 #include <concepts>
+#include <optional>
 #include <type_traits>
 #include <utility>
 
@@ -27,12 +28,19 @@ Start<Real> start_of(const Layout& layout, const CellBlock<Layout::dimension>& b
   using Other = std::conditional_t<std::same_as<Real, float>, double, float>;
   static_assert(count_option<Precision<Other>, Options...> == 0,
                 "calor: the Precision option contradicts the stepper's type");
-  Buffer<Real> cells(count_of(block.shape));
-  InitialReader<Real, Layout> reader{layout, block, cells.data()};
-  reader.read(initial);
+  const bool is_whole = block.shape == layout.shape();
+  Buffer<Real> cells(is_whole ? field_size(layout) : count_of(block.shape));
+  [[maybe_unused]] std::optional<double> saved_time;
+  if (is_whole) {
+    saved_time = read_field(layout, initial, cells);
+  } else {
+    InitialReader<Real, Layout> reader{layout, block, cells.data()};
+    reader.read(initial);
+    saved_time = reader.saved_time();
+  }
+
   double time = option_or(StartTime{0}, options...).seconds();
   if constexpr (SavedValue<Initial> && count_option<StartTime, Options...> == 0) {
-    const auto saved_time = reader.saved_time();
     if (!saved_time) {
       fail("\"", initial.path().string().c_str(),
            "\" holds a field but not its time; give the time by StartTime{seconds}");

@@ -6,6 +6,7 @@
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/model/probes.hpp>
 #include <calor/model/thermal_model.hpp>
+#include <calor/network/read_field.hpp>
 #include <calor/network/voids.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/options.hpp>
@@ -25,7 +26,7 @@ class SteadyState {
       : model_{std::move(model)},
         time_{detail::require_finite(time, "the time of the steady state's inputs (s)")},
         body_{detail::assembled(*model_)},
-        cells_(detail::layout_of(*model_).cells()),
+        cells_(detail::field_size(detail::layout_of(*model_))),
         settled_{detail::settle(*model_, body_, time_, cells_)} {
     if constexpr (detail::MadeOfParts<Model>) detail::mark_voids(*body_.network, cells_);
   }
@@ -39,11 +40,14 @@ class SteadyState {
   }
 
   /// A read-only xtensor view of the cells; from a temporary, a copy.
-  [[nodiscard]] auto field() const& {
-    return detail::view_of(cells_, detail::layout_of(*model_).shape());
+  [[nodiscard]] auto field() const& { return detail::view_of(cells_, detail::layout_of(*model_)); }
+  [[nodiscard]] auto field() const&& { return detail::copy_of(cells_, detail::layout_of(*model_)); }
+  /// The same of one block of a `Body`, whose cells are those of `grid(block)`.
+  [[nodiscard]] auto field(std::size_t block) const& {
+    return detail::view_of(cells_, model().grid(block));
   }
-  [[nodiscard]] auto field() const&& {
-    return detail::copy_of(cells_, detail::layout_of(*model_).shape());
+  [[nodiscard]] auto field(std::size_t block) const&& {
+    return detail::copy_of(cells_, model().grid(block));
   }
 
   template <Probe Type>

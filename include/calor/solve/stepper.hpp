@@ -241,11 +241,7 @@ class Stepper {
   /// the heat that this adds.
   template <InitialValue<Model> Field>
   void set_field(const Field& field) {
-    using Layout = std::remove_cvref_t<decltype(detail::layout_of(model()))>;
-    const auto& layout = detail::layout_of(model());
-    detail::InitialReader<Real, Layout>{
-        layout, {{}, layout.shape()}, run_.steering().spare().data()}
-        .read(field);
+    detail::read_field(detail::layout_of(model()), field, run_.steering().spare());
     steer([&](auto& run) {
       run.take_spare(state_);
       note_filler();
@@ -273,12 +269,19 @@ class Stepper {
   /// A read-only xtensor view of the cells, row-major and contiguous. It follows the run, and is
   /// valid while this stepper stays where it is.
   [[nodiscard]] auto field() const& {
-    return detail::view_of(state_.field, detail::layout_of(model()).shape());
+    return detail::view_of(state_.field, detail::layout_of(model()));
   }
 
   /// A temporary gives a copy, which cannot dangle.
   [[nodiscard]] auto field() const&& {
-    return detail::copy_of(state_.field, detail::layout_of(model()).shape());
+    return detail::copy_of(state_.field, detail::layout_of(model()));
+  }
+  /// The same of one block of a `Body`, whose cells are those of `grid(block)`.
+  [[nodiscard]] auto field(std::size_t block) const& {
+    return detail::view_of(state_.field, model().grid(block));
+  }
+  [[nodiscard]] auto field(std::size_t block) const&& {
+    return detail::copy_of(state_.field, model().grid(block));
   }
 
   template <Probe Type>

@@ -41,8 +41,15 @@ class CompactField {
   [[nodiscard]] double time() const { return time_; }
 
   /// A read-only xtensor view, with NaN in the voids; from a temporary, a copy.
-  [[nodiscard]] auto field() const& { return detail::view_of(cells_, body_.grid().shape()); }
-  [[nodiscard]] auto field() const&& { return detail::copy_of(cells_, body_.grid().shape()); }
+  [[nodiscard]] auto field() const& { return detail::view_of(cells_, body_.grid()); }
+  [[nodiscard]] auto field() const&& { return detail::copy_of(cells_, body_.grid()); }
+  /// The same of one block of a `Body`, whose cells are those of `grid(block)`.
+  [[nodiscard]] auto field(std::size_t block) const& {
+    return detail::view_of(cells_, body_.grid(block));
+  }
+  [[nodiscard]] auto field(std::size_t block) const&& {
+    return detail::copy_of(cells_, body_.grid(block));
+  }
 
   [[nodiscard]] HotSpot hot_spot() const {
     const detail::Network& network = *network_of(body_.grid());
@@ -104,7 +111,7 @@ class CompactModel {
   /// square root, of the largest rise. `time` is only a label for files.
   [[nodiscard]] CompactField<Dim> field(const Eigen::VectorXd& state, double time = 0) const {
     check(state, states(), "states");
-    detail::Buffer<double> cells(body_.grid().cells());
+    detail::Buffer<double> cells(body_.cells());
     detail::add_combinations(std::array{cells.data()}, detail::list_of(family_->fields), state,
                              cells.size());
     detail::mark_voids(*network_of(body_.grid()), cells);

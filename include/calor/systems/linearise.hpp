@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/model/initial_value.hpp>
-#include <calor/network/initial_reader.hpp>
+#include <calor/network/read_field.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/systems/bodies/entry_points.hpp>
 #include <calor/systems/channel_values.hpp>
@@ -20,7 +20,7 @@ template <ConductionModel Model, class Field, ProbeOrRange... Probes>
   detail::require_shared_inputs(model);
   const auto queries = detail::queries_of(model.grid(), probes...);
   const detail::Assembled body = detail::assembled(model);
-  const auto cells = detail::read_initial<double>(model.grid(), state.field);
+  const auto cells = detail::read_state(model.grid(), state);
   LinearisedSystem system = detail::linearised_system(body, cells, state.time, queries);
 
   const auto tables = detail::tables_at(*body.network, cells.data());

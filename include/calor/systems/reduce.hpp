@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/relative.hpp>
 #include <calor/core/tolerance.hpp>
 #include <calor/systems/dense_system.hpp>
 #include <calor/systems/ladder_system.hpp>
@@ -14,24 +15,6 @@
 #include <vector>
 
 namespace calor {
-
-/// A tolerance that does not depend on the channels' units. Scale each input, and then each output,
-/// so that its largest gain is 1: no gain is then off by more than this, at any frequency.
-class Relative {
- public:
-  constexpr explicit Relative(double value)
-      : value_{detail::require_positive(value, "the relative tolerance")} {
-    if (value >= 1) detail::fail("a relative tolerance must be below 1, but is ", value);
-  }
-
-  [[nodiscard]] constexpr double value() const { return value_; }
-
- private:
-  double value_;
-};
-
-/// Is called now and then with an estimate of the share of the work that is done, and last with 1.
-using ProgressReport = std::function<void(double)>;
 
 class ReducedSystem : public DenseSystem {
  public:

@@ -2,6 +2,7 @@
 
 #include <calor/analysis/stability.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/network/read_field.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/systems/bodies/entry_points.hpp>
 #include <calor/systems/dense_system.hpp>
@@ -18,7 +19,7 @@ template <ConductionModel Model, ProbeOrRange... Probes>
   static_assert(sizeof...(Probes) > 0, "calor: state_space needs at least one probe as an output");
   detail::require_shared_inputs(model);
   detail::require_linear(model, "state_space");
-  detail::require_listable(model.grid().cells(), "states");
+  detail::require_listable(detail::field_size(model.grid()), "states");
   const auto queries = detail::queries_of(model.grid(), probes...);
   if constexpr (BarModel<Model>) {
     return detail::ladder_system(detail::assembled(model), queries);

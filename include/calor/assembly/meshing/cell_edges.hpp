@@ -18,8 +18,38 @@
 // Where the cells of an assembly lie.
 namespace calor::detail {
 
-/// Faces that are closer than this are one. It allows for a position that is a long sum.
-inline double face_tolerance(const Interval& range) { return 1e-11 * range.size(); }
+[[noreturn]] inline void fail_too_thin(const PartList& list, std::uint32_t part) {
+  fail("\"", list.name_of(part),
+       "\" is too thin for the grid. Mesh with Relative{...} and your probes, refine this part, or "
+       "use a finer Grading; a thin layer "
+       "between two solids can also be a Contact");
+}
+
+inline RegionTree tree_of(std::span<const Figure> figures) {
+  std::vector<Region> bounds;
+  bounds.reserve(figures.size());
+  for (const Figure& figure : figures) bounds.push_back(figure.bounds);
+  return RegionTree{bounds};
+}
+
+/// The solids must lie within a mesh, and no part may be lost in its rounding.
+inline void require_cover(const PartList& list, const Mesh& mesh) {
+  for (const Figure& figure : list.figures) {
+    for (std::size_t axis = 0; axis < mesh.dimension; ++axis) {
+      const Interval range = mesh.axis(axis).range();
+      const double tolerance = 1.5 * face_tolerance(range);
+      const Interval bounds = figure.bounds[axis];
+      if (bounds.width() <= 2 * tolerance) fail_too_thin(list, figure.part);
+      const bool is_on_axis = axis == 0 && mesh.curvature() != Curvature::none && range.low == 0;
+      if (list.is_solid(figure.part) && ((bounds.low + tolerance < range.low && !is_on_axis) ||
+                                         bounds.high - tolerance > range.high)) {
+        fail("the grid must cover the solids, but its ", axis_name(axis), " runs from ", range.low,
+             " to ", range.high, " m, and that of \"", list.name_of(figure.part), "\" from ",
+             bounds.low, " to ", bounds.high, " m");
+      }
+    }
+  }
+}
 
 /// The box around the solids. A disc on the axis of a turned body is a ball, and counts from there.
 inline Region solid_bounds(const PartList& list, Curvature curvature) {
@@ -40,14 +70,29 @@ inline Region solid_bounds(const PartList& list, Curvature curvature) {
   return bounds;
 }
 
-/// `counts` are by axis. The lightest run of a body takes about 48 bytes a cell.
-inline void require_memory(const PartList& list, const std::array<double, 3>& counts) {
+inline void require_width(const PartList& list, std::size_t axis, const Interval& bounds) {
+  if (bounds.width() <= 2 * face_tolerance(bounds))
+    fail("\"", list.name_of(list.solids[0]), "\" is too thin for the grid: along ", axis_name(axis),
+         " it is lost in rounding");
+}
+
+/// How many cells this machine's memory holds, at some bytes for each.
+inline double most_cells(double bytes) {
   double most = 0x1p31 - 1;
 #ifdef _SC_PHYS_PAGES
   if (const long pages = sysconf(_SC_PHYS_PAGES); pages > 0)
-    most = std::min(most,
-                    static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)) / 48);
+    most = std::min(
+        most, static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)) / bytes);
 #endif
+  return most;
+}
+
+/// The same for a refined body, with its steady solve and the estimate of its error.
+inline double most_refined_cells() { return most_cells(600); }
+
+/// `counts` are by axis.
+inline void require_memory(const PartList& list, const std::array<double, 3>& counts) {
+  const double most = most_cells(48);  // the lightest run of one box
   const double cells = counts[0] * counts[1] * counts[2];
   if (cells <= most) return;
   const auto axis =
@@ -62,7 +107,8 @@ inline void require_memory(const PartList& list, const std::array<double, 3>& co
        " cells or more is too large for this machine's memory, which holds ", Rounded{most, 2},
        ". It has ", Rounded{counts[axis]}, " along ", axis_name(axis),
        ", where the longest solid is \"", list.name_of(longest->part),
-       "\". Use a wider Grading, and let the faces of many parts line up");
+       "\". Mesh with Relative{...} and your probes; or use a wider Grading, and let the faces of "
+       "many parts line up");
 }
 
 /// The flat faces across an axis, and the outermost points of round shapes unless a face is near.
@@ -71,8 +117,9 @@ inline std::vector<double> joints_along(const std::vector<const Figure*>& figure
   const double tolerance = face_tolerance(range);
   std::vector<double> flats;
   for (const Figure* figure : figures) {
-    for (const double place : {figure->flats[axis].low, figure->flats[axis].high}) {
-      if (place > range.low && place < range.high - tolerance) flats.push_back(place);
+    for (const FlatFace& face : figure->flat_faces()) {
+      if (face.axis == axis && face.place() > range.low && face.place() < range.high - tolerance)
+        flats.push_back(face.place());
     }
   }
   std::sort(flats.begin(), flats.end());
@@ -82,8 +129,9 @@ inline std::vector<double> joints_along(const std::vector<const Figure*>& figure
   }
   joints.push_back(range.high);
   for (const Figure* figure : figures) {
-    if (!figure->is_round_along(axis)) continue;
-    const double slack = std::max(tolerance, std::min(finest, figure->radius / 2) / 2);
+    const double girth = figure->girth_along(axis);
+    if (girth == 0) continue;
+    const double slack = std::max(tolerance, std::min(finest, girth / 2) / 2);
     for (const double place : {figure->bounds[axis].low, figure->bounds[axis].high}) {
       insert_between(joints, place, slack);
     }
@@ -98,13 +146,14 @@ inline std::vector<Grading> span_gradings(const std::vector<const Figure*>& figu
                                           const Grading& grading) {
   std::vector<Grading> spans(joints.size() - 1, grading);
   for (const Figure* figure : figures) {
-    if (!figure->is_round_along(axis)) continue;
-    const double finest = std::min(grading.finest, figure->radius / 2);
+    const double girth = figure->girth_along(axis);
+    if (girth == 0) continue;
+    const double finest = std::min(grading.finest, girth / 2);
     const std::span<const double> ends = std::span<const double>{joints}.subspan(1);
     for (std::size_t span = count_up_to(ends, figure->bounds[axis].low + finest / 2);
          span < spans.size() && joints[span] < figure->bounds[axis].high - finest / 2; ++span) {
       spans[span].finest = std::min(spans[span].finest, finest);
-      spans[span].widest = std::min(spans[span].widest, std::max(finest, figure->radius / 4));
+      spans[span].widest = std::min(spans[span].widest, std::max(finest, girth / 4));
     }
   }
   return spans;
@@ -137,9 +186,7 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
   std::array<double, 3> counts{1, 1, 1};
   for (std::size_t axis = 0; axis < dimension; ++axis) {
     check_grading(gradings[axis]);
-    if (bounds[axis].width() <= 2 * face_tolerance(bounds[axis]))
-      fail("\"", list.name_of(list.solids[0]), "\" is too thin for the grid: along ",
-           axis_name(axis), " it is lost in rounding");
+    require_width(list, axis, bounds[axis]);
     joints[axis] = joints_along(figures, axis, bounds[axis], gradings[axis].finest);
     spans[axis] = span_gradings(figures, axis, joints[axis], gradings[axis]);
     counts[axis] = 0;
@@ -148,16 +195,16 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
           std::max(2.0, cells_in_span(joints[axis][i + 1] - joints[axis][i], spans[axis][i]));
   }
   require_memory(list, counts);
-  std::array<AnyAxis, 3> axes;
+  Edges edges;
   for (std::size_t axis = 0; axis < dimension; ++axis) {
-    std::vector<double> edges{joints[axis][0]};
+    edges[axis] = {joints[axis][0]};
     for (std::size_t i = 0; i < spans[axis].size(); ++i) {
       const GradedAxis span = axis_through({joints[axis][i], joints[axis][i + 1]}, spans[axis][i]);
-      for (std::size_t edge = 1; edge <= span.cells(); ++edge) edges.push_back(span.edge(edge));
+      for (std::size_t edge = 1; edge <= span.cells(); ++edge)
+        edges[axis].push_back(span.edge(edge));
     }
-    axes[axis] = AnyAxis{GradedAxis{edges}};
   }
-  return {axes, dimension, curvature};
+  return mesh_of(edges, dimension, curvature);
 }
 
 }  // namespace calor::detail

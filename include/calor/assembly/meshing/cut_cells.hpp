@@ -34,6 +34,7 @@ struct CutCell {
   IndexRange interfaces = {};
   Point<3> shift{};       // from its centre to its node
   double node_depth = 0;  // if it is shifted, the least under any surface that has moved it
+  bool is_thin = false;   // a part behind one of its walls is thinner than it is
   double grip = 0;        // W/K, of its links along the varying axes and half of its held surfaces
 
   [[nodiscard]] bool is_shifted() const { return node_depth > 0; }
@@ -45,59 +46,56 @@ struct Depth {
   Point<3> normal{};
 };
 
-/// The cells of a grid that lie up to `reach` from one along each axis.
-inline CellBlock<3> block_around(const CellIndex<3>& shape, const CellIndex<3>& cell,
-                                 std::size_t reach) {
-  CellBlock<3> block;
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    block.first[axis] = cell[axis] - std::min(cell[axis], reach);
-    block.shape[axis] = std::min(shape[axis], cell[axis] + reach + 1) - block.first[axis];
-  }
-  return block;
-}
-
 class CutCells {
  public:
-  CutCells(const PartList& parts, const Mesh& grid)
-      : list{&parts}, mesh{&grid}, canvas{parts, grid}, surveyor{canvas, grid} {
+  /// Of a network that has only its blocks so far.
+  CutCells(const PartList& parts, const Network& blocks)
+      : list{&parts},
+        network{&blocks},
+        canvas{parts, blocks},
+        surveyor{canvas, blocks.coarsest().mesh} {
     for (const Part& part : parts.parts) note_conductivity(part);
+    cells.reserve(canvas.cut_cells.size());
     for (const Layering& layering : canvas.cut_cells) {
+      if (canvas.is_in_rim(layering.flat)) break;
       CutCell& cell = cells.emplace_back();
-      if (!is_in_grid(canvas.cell_at(layering.spot))) continue;
-      cell.varying = surveyor.varying_axes(layering);
-      surveyor.survey_cell(layering);
-      keep_survey(layering, cell);
-      choose_owner(layering, cell);
-      place_node(canvas.cell_at(layering.spot), cell);
+      const PlacedCell place = blocks.cell(layering.flat);
+      cell.varying = surveyor.survey_cell(layering);
+      keep_survey(layering, place, cell);
+      choose_owner(layering, place, cell);
+      place_node(place, cell);
+      for (const Interface& divide : interfaces_of(&cell))
+        cell.is_thin = cell.is_thin || is_thin(place, divide, 0) || is_thin(place, divide, 1);
     }
   }
   CutCells(const CutCells&) = delete;
   CutCells& operator=(const CutCells&) = delete;
 
-  [[nodiscard]] bool is_in_grid(const CellIndex<3>& cell) const {
-    return CellBlock<3>{{}, mesh->shape()}.contains(cell);
+  /// Of a cut cell.
+  [[nodiscard]] std::size_t flat_of(const CutCell& cell) const {
+    return canvas.cut_cells[static_cast<std::size_t>(&cell - cells.data())].flat;
   }
 
   /// None for a cell that is not cut.
-  [[nodiscard]] CutCell* cut_at(std::size_t spot) {
-    return canvas.is_cut(spot) ? &cells[canvas.cut_number(spot)] : nullptr;
+  [[nodiscard]] CutCell* cut_at(std::size_t flat) {
+    return canvas.is_cut(flat) ? &cells[canvas.cut_number(flat)] : nullptr;
   }
 
   /// A bit for each axis along which the shape changes in a cell or near it. Along the others, it
   /// is one of many equal sections.
-  [[nodiscard]] unsigned changing_axes(const CellIndex<3>& cell) {
+  [[nodiscard]] unsigned changing_axes(std::size_t flat) {
     constexpr std::size_t reach = 2;  // cells; a sliver's neighbours, and theirs
+    const PlacedCell cell = network->cell(flat);
     unsigned axes = 0;
-    for_each_in_block(block_around(mesh->shape(), cell, reach), [&](const CellIndex<3>& other) {
-      if (const CutCell* const cut = cut_at(canvas.spot_of(other))) axes |= cut->varying;
+    for_each_in_block(cell.around(reach), [&](const CellIndex<3>& other) {
+      if (const CutCell* const cut = cut_at(cell.block->flat_of(other))) axes |= cut->varying;
     });
     return axes;
   }
 
-  /// Of a spot in the grid.
-  [[nodiscard]] std::uint32_t owner_at(std::size_t spot) const {
-    if (canvas.is_cut(spot)) return cells[canvas.cut_number(spot)].owner;
-    return list->is_solid(canvas.part_at(spot)) ? canvas.part_at(spot) : no_part;
+  [[nodiscard]] std::uint32_t owner_at(std::size_t flat) const {
+    if (canvas.is_cut(flat)) return cells[canvas.cut_number(flat)].owner;
+    return list->is_solid(canvas.part_at(flat)) ? canvas.part_at(flat) : no_part;
   }
 
   [[nodiscard]] std::span<CellPiece> pieces_of(const CutCell& cell) {
@@ -109,15 +107,29 @@ class CutCells {
             cell->interfaces.end - cell->interfaces.begin};
   }
 
+  /// The box, the ball or the cylinder whose wall it is. The facets of a polyhedron have none.
+  [[nodiscard]] const Figure* figure_under(const Interface& divide) const {
+    const Figure& figure = canvas.figures[divide.wall.figure];
+    return figure.hull ? figure.hull->round_piece(divide.wall.name.piece) : &figure;
+  }
+
+  [[nodiscard]] WallOffset offset_from(const Interface& divide, const Point<3>& point) const {
+    if (const Figure* const figure = figure_under(divide))
+      return figure->offset(divide.wall.name.number, point);
+    const Point<3> normal = unit_along(divide.facing);
+    return {dot_of(moved(point, -1, divide.middle()), normal), normal};
+  }
+
   /// Behind a curved wall it is the thickness of a flat slab that resists as the shell does.
   [[nodiscard]] Depth depth_in(std::uint32_t part, const Interface& divide,
                                const Point<3>& point) const {
-    const Figure& figure = canvas.figures[divide.wall.figure];
-    auto [distance, normal] = figure.offset(divide.wall.number, point);
+    auto [distance, normal] = offset_from(divide, point);
     const double foot = point[0] - distance * normal[0];
-    const double turn =
-        mesh->curvature() != Curvature::none && foot > 0 ? distance * normal[0] / foot : 0;
-    if (divide.wall.number == Figure::round_wall) {
+    const double turn = network->coarsest().mesh.curvature() != Curvature::none && foot > 0
+                            ? distance * normal[0] / foot
+                            : 0;
+    if (divide.wall.name.number == Figure::round_wall) {
+      const Figure& figure = *figure_under(divide);
       const double rise = std::max(distance / figure.radius, -0.7);
       distance =
           figure.radius *
@@ -129,10 +141,9 @@ class CutCells {
   }
 
   /// From a cell's centre to its farthest corner, along a normal.
-  [[nodiscard]] double reach_of(const CellIndex<3>& cell, const Point<3>& normal) const {
+  [[nodiscard]] static double reach_of(const PlacedCell& cell, const Point<3>& normal) {
     double sum = 0;
-    for (std::size_t axis = 0; axis < 3; ++axis)
-      sum += magnitude(normal[axis]) * mesh->axis(axis).width(cell[axis]);
+    for (std::size_t axis = 0; axis < 3; ++axis) sum += magnitude(normal[axis]) * cell.width(axis);
     return sum / 2;
   }
 
@@ -143,62 +154,77 @@ class CutCells {
   }
 
   /// The point of a wall that is nearest to another.
-  [[nodiscard]] Point<3> foot_on(const Wall& wall, const Point<3>& point) const {
-    const auto [distance, normal] = canvas.figures[wall.figure].offset(wall.number, point);
+  [[nodiscard]] Point<3> foot_on(const Interface& divide, const Point<3>& point) const {
+    const auto [distance, normal] = offset_from(divide, point);
     return moved(point, -distance, normal);
   }
 
   /// How deep a cell's node must lie under a surface: in a thin wall, no deeper than its middle.
-  double least_depth(const CellIndex<3>& cell, std::uint32_t solid, const Interface& divide) {
+  double least_depth(const PlacedCell& cell, std::uint32_t solid, const Interface& divide) {
     constexpr int halvings = 24;       // find the thickness to 1e-7 of a cell
     constexpr double thinnest = 1e-3;  // of the usual depth, at the tip of a wedge
-    const Point<3> foot = foot_on(divide.wall, divide.middle());
+    const Point<3> foot = foot_on(divide, divide.middle());
     const Point<3> normal = depth_in(solid, divide, foot).normal;
     const double usual = nearest_hold * reach_of(cell, normal);
-    if (part_at(moved(foot, 2 * usual, normal)) == solid) return usual;
+    if (part_at(moved(foot, 2 * usual, normal), cell) == solid) return usual;
     Interval thickness{0, 2 * usual};
     for (int i = 0; i < halvings; ++i) {
       const double middle = (thickness.low + thickness.high) / 2;
-      (part_at(moved(foot, middle, normal)) == solid ? thickness.low : thickness.high) = middle;
+      (part_at(moved(foot, middle, normal), cell) == solid ? thickness.low : thickness.high) =
+          middle;
     }
     return std::max(thickness.low / 2, thinnest * usual);
   }
 
+  /// Whether the part on one side of a wall ends within some of a cell's widths of it. A gap counts
+  /// only if a solid lies beyond.
+  bool is_thin(const PlacedCell& cell, const Interface& divide, std::size_t side,
+               double widths = 1) {
+    const auto [distance, normal] = offset_from(divide, divide.middle());
+    const double way = (side == 0 ? -2 : 2) * widths * reach_of(cell, normal);
+    const std::uint32_t beyond = part_at(moved(divide.middle(), way - distance, normal), cell);
+    return beyond != divide.parts[side] &&
+           (list->is_solid(beyond) || list->is_solid(divide.parts[side]));
+  }
+
   const PartList* list;
-  const Mesh* mesh;
+  const Network* network;
   Canvas canvas;
   Surveyor surveyor;
-  std::vector<CutCell> cells;     // as the canvas's
+  std::vector<CutCell> cells;     // as the canvas's, but for its rim
   std::vector<CellPiece> pieces;  // of solids
   std::vector<Interface> interfaces;
 
  private:
-  std::uint32_t part_at(const Point<3>& point) {
-    CellIndex<3> cell{};
-    for (std::size_t axis = 0; axis < mesh->dimension; ++axis) {
-      const AnyAxis& line = mesh->axis(axis);
-      if (point[axis] < line.edge(0) || point[axis] > line.edge(line.cells())) return no_part;
-      cell[axis] = line.cell_at(point[axis]);
+  /// The point lies at most a few cells from `near`.
+  std::uint32_t part_at(const Point<3>& point, PlacedCell near) {
+    bool is_in_block = true;
+    for (std::size_t axis = 0; axis < network->dimension(); ++axis) {
+      const AnyAxis& line = near.mesh().axis(axis);
+      std::size_t& cell = near.index[axis];
+      while (cell > 0 && point[axis] < line.edge(cell)) --cell;
+      while (cell + 1 < line.cells() && point[axis] >= line.edge(cell + 1)) ++cell;
+      if (line.range().nearest_to(point[axis]) == point[axis]) continue;
+      if (network->coarsest().mesh.axis(axis).range().nearest_to(point[axis]) != point[axis])
+        return no_part;
+      is_in_block = false;
     }
-    return surveyor.part_at(canvas.layering_at(canvas.spot_of(cell)), point);
+    if (!is_in_block || canvas.is_covered(near.flat())) near = network->cell_at(point);
+    return surveyor.part_at(canvas.layering_at(near.flat()), point);
   }
 
   void note_conductivity(const Part& part) {
     Point<3>& strength = conductivities_.emplace_back(part.material.constant.conductivity);
-    if (mesh->dimension == 2) strength[2] = 0;
-    if (const ErasedMaterial* variable = part.material.variable.get(); variable != nullptr) {
-      const Curve& k = variable->conductivity;
-      strength.fill(k.is_broken_line
-                        ? std::max(0.0, k(k.corners.empty() ? 0 : k.corners[k.corners.size() / 2]))
-                        : 0);
-    }
+    if (network->dimension() == 2) strength[2] = 0;
+    if (part.material_at) strength.fill(0);
+    if (const ErasedMaterial* variable = part.material.variable.get(); variable != nullptr)
+      strength.fill(typical_value(variable->conductivity));
   }
 
-  void keep_survey(const Layering& layering, CutCell& cell) {
-    const CellIndex<3> index = canvas.cell_at(layering.spot);
+  void keep_survey(const Layering& layering, const PlacedCell& place, CutCell& cell) {
     cell.pieces.begin = pieces.size();
     for (CellPiece piece : surveyor.pieces) {
-      if (!list->is_solid(piece.part) || piece.size <= 1e-12 * mesh->volume(index)) continue;
+      if (!list->is_solid(piece.part) || piece.size <= 1e-12 * place.volume()) continue;
       if (surveyor.part_at(layering, piece.middle()) == piece.part) piece.inner = piece.middle();
       pieces.push_back(piece);
     }
@@ -223,23 +249,21 @@ class CutCells {
 
   /// A staircase conducts less along a wall than the shape does. Giving the better conductor the
   /// cells up to this far beyond the wall makes up for that, and leaves the flow across it exact.
-  [[nodiscard]] double bias_of(const CellIndex<3>& cell, unsigned varying,
-                               const Point<3>& normal) const {
+  [[nodiscard]] static double bias_of(const PlacedCell& cell, unsigned varying,
+                                      const Point<3>& normal) {
     double sum = 0;
     double axes = 0;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      sum += (1 - square(normal[axis])) * magnitude(normal[axis]) *
-             mesh->axis(axis).width(cell[axis]) / 2;
+      sum += (1 - square(normal[axis])) * magnitude(normal[axis]) * cell.width(axis) / 2;
       axes += varying >> axis & 1U;
     }
     return 1.2 * std::max(sum / std::max(axes - 1, 1.0), 0.2 * reach_of(cell, normal));
   }
 
-  void choose_owner(const Layering& layering, CutCell& cell) {
+  void choose_owner(const Layering& layering, const PlacedCell& place, CutCell& cell) {
     const std::span<CellPiece> own = pieces_of(cell);
     if (own.empty()) return;
-    const CellIndex<3> index = canvas.cell_at(layering.spot);
-    const Point<3> centre = mesh->centre(index);
+    const Point<3> centre = place.centre();
     const std::uint32_t central = own.size() > 1 ? surveyor.part_at(layering, centre) : no_part;
     const auto claim = [&](const CellPiece& piece) {
       return piece.part == central ? unbounded : piece.size;
@@ -255,23 +279,23 @@ class CutCells {
       const auto [distance, normal] = depth_in(first, divide, centre);
       const double k = conductivity_of(cell.owner, normal);
       if (k > 0 && conductivity_of(other, normal) > 1.001 * k &&
-          distance < bias_of(index, cell.varying, normal))
+          distance < bias_of(place, cell.varying, normal))
         cell.owner = other;
     }
   }
 
   /// No heat crosses an insulated surface, so the temperature is the same on both sides of it.
-  void place_node(const CellIndex<3>& index, CutCell& cell) {
+  void place_node(const PlacedCell& place, CutCell& cell) {
     for (std::size_t i = cell.interfaces.begin; i < cell.interfaces.end; ++i) {
       Interface& divide = interfaces[i];
       const std::uint32_t other = divide.beyond(cell.owner);
       if (!divide.has(cell.owner) || !list->is_space(other) || list->is_insulated(other)) continue;
-      const Point<3> node = moved(mesh->centre(index), 1, cell.shift);
+      const Point<3> node = moved(place.centre(), 1, cell.shift);
       const auto [depth, normal] = depth_in(cell.owner, divide, node);
-      if (depth >= nearest_hold * reach_of(index, normal)) continue;
-      const double least = least_depth(index, cell.owner, divide);
+      if (depth >= nearest_hold * reach_of(place, normal)) continue;
+      const double least = least_depth(place, cell.owner, divide);
       // `depth` is that of a flat slab, and a node moves by a true distance.
-      const double way = least - dot_of(moved(node, -1, foot_on(divide.wall, node)), normal);
+      const double way = least - dot_of(moved(node, -1, foot_on(divide, node)), normal);
       if (way <= 0) continue;
       divide.shift = depth_in(cell.owner, divide, moved(node, way, normal)).distance - depth;
       cell.shift = moved(cell.shift, way, normal);

@@ -13,22 +13,22 @@ namespace calor::detail {
 inline double list_heated_cells(const Network& network, const PartList& list, const Heater& heater,
                                 std::vector<HeatedRun>& runs) {
   AccurateSum total;
-  const auto add = [&](std::size_t flat, const CellIndex<3>& cell, double share) {
-    if (network.is_void(flat)) return;
-    const double volume = share * network.volume_share(flat) * network.box().mesh.volume(cell);
-    add_heated(runs, flat, volume);
-    total.add(volume);
-  };
-  if (!list.is_solid(heater.part)) {
-    for_each_share(network,
-                   heater.part == no_part ? heater.term.region : list.parts[heater.part].box,
-                   {{}, network.box().window.shape}, add);
-    return total.value();
-  }
-  const Part& solid = list.parts[heater.part];
-  for_each_in_block(solid.cells, [&](const CellIndex<3>& cell) {
-    const std::size_t flat = flat_index(network.box().window.shape, cell);
-    if (network.substance_number(flat) == solid.substance) add(flat, cell, 1);
+  const bool is_of_solid = list.is_solid(heater.part);
+  Region region = heater.term.region;
+  if (heater.part != no_part)
+    region = is_of_solid ? list.parts[heater.part].extent : list.parts[heater.part].box;
+  network.for_each_block_in(region, [&](const Block& block) {
+    const auto add = [&](std::size_t flat, const CellIndex<3>& cell, double share) {
+      if (network.is_void(flat)) return;
+      const double volume = share * network.volume_share(flat) * block.mesh.volume(cell);
+      add_heated(runs, flat, volume);
+      total.add(volume);
+    };
+    if (!is_of_solid) return for_each_share(block, region, {{}, block.window.shape}, add);
+    for_each_in_block(block.mesh.cells_in(region), [&](const CellIndex<3>& cell) {
+      const std::size_t flat = block.flat_of(cell);
+      if (network.solid_number(flat) == list.parts[heater.part].solid) add(flat, cell, 1);
+    });
   });
   return total.value();
 }

@@ -4,6 +4,7 @@
 #include <calor/assembly/meshing/space_surfaces.hpp>
 #include <calor/assembly/meshing/wall_patches.hpp>
 #include <calor/core/math.hpp>
+#include <calor/network/neighbours.hpp>
 
 #include <algorithm>
 #include <array>
@@ -22,7 +23,7 @@ class Joiner {
  public:
   Joiner(Network& network, PartList& list, CutCells& cuts, SpaceSurfaces& surfaces)
       : network_{network},
-        mesh_{network.box().mesh},
+
         list_{list},
         cuts_{cuts},
         surfaces_{surfaces},
@@ -31,23 +32,10 @@ class Joiner {
         squeezed_(list.parts.size()) {}
 
   void run() {
-    const Canvas& canvas = cuts_.canvas;
-    for (std::size_t axis = 0; axis < mesh_.dimension; ++axis) {
-      CellBlock<3> sides{{1, 1, canvas.rim(2)}, network_.box().window.shape};
-      --sides.first[axis];
-      ++sides.shape[axis];
-      const std::size_t row_axis = mesh_.dimension - 1;
-      const std::size_t length = std::exchange(sides.shape[row_axis], 1);
-      const std::size_t stride = canvas.stride(axis);
-      for_each_in_block(sides, [&](const CellIndex<3>& place) {
-        for (std::size_t spot = flat_index(canvas.shape, place), end = spot + length; spot < end;
-             ++spot) {
-          if (!canvas.are_alike(spot, spot + stride)) join(axis, {spot, spot + stride});
-        }
-      });
-    }
-    for (std::size_t number = 0; number < cuts_.cells.size(); ++number)
-      add_interfaces(cuts_.cells[number], canvas.cell_at(canvas.cut_cells[number].spot));
+    cuts_.canvas.for_each_side([&](std::size_t axis, const std::array<std::size_t, 2>& flats,
+                                   const Region& side) { join(axis, flats, side); });
+    list_coupling_ends(network_);
+    for (CutCell& cut : cuts_.cells) add_interfaces(cut, cuts_.flat_of(cut));
     check();
     patches_.make_up_for_shifts();
     patches_.add_elements(surfaces_);
@@ -56,52 +44,82 @@ class Joiner {
  private:
   /// One of the two cells at a side.
   struct End {
-    CellIndex<3> cell{};
+    PlacedCell cell{};  // with no block in the rim
     std::size_t flat = 0;
     CutCell* cut = nullptr;
     std::uint32_t owner = no_part;
   };
   using Ends = std::array<End, 2>;
 
-  void join(std::size_t axis, const std::array<std::size_t, 2>& spots) {
+  void join(std::size_t axis, const std::array<std::size_t, 2>& flats, const Region& side) {
     const Canvas& canvas = cuts_.canvas;
-    const bool is_cut = canvas.is_cut(spots[0]) || canvas.is_cut(spots[1]);
-    if (!is_cut) {
-      const std::array parts{canvas.part_at(spots[0]), canvas.part_at(spots[1])};
-      if (list_.is_solid(parts[0]) && list_.is_solid(parts[1])) return note_touch(parts);
-      if (!list_.is_space(parts[0]) && !list_.is_space(parts[1])) return;
+    const bool is_cut = canvas.is_cut(flats[0]) || canvas.is_cut(flats[1]);
+    const std::array parts{canvas.part_at(flats[0]), canvas.part_at(flats[1])};
+    const bool are_solids = !is_cut && list_.is_solid(parts[0]) && list_.is_solid(parts[1]);
+    if (are_solids) {
+      note_touch(parts);
+      if (&network_.block_at(flats[0]) == &network_.block_at(flats[1])) return;
+    } else if (!is_cut && !(list_.is_space(parts[0]) && list_.is_solid(parts[1])) &&
+               !(list_.is_solid(parts[0]) && list_.is_space(parts[1]))) {
+      return;
     }
     Ends ends;
     for (std::size_t i = 0; i < 2; ++i) {
-      const CellIndex<3> cell = canvas.cell_at(spots[i]);
-      if (cuts_.is_in_grid(cell))
-        ends[i] = {cell, flat_index(network_.box().window.shape, cell), cuts_.cut_at(spots[i]),
-                   cuts_.owner_at(spots[i])};
+      if (!canvas.is_in_rim(flats[i]))
+        ends[i] = {network_.cell(flats[i]), flats[i], cuts_.cut_at(flats[i]),
+                   cuts_.owner_at(flats[i])};
     }
-    const std::size_t inside = cuts_.is_in_grid(canvas.cell_at(spots[0])) ? 0 : 1;
-    const Face face = face_of(axis, 1 - inside);
-    const double area = mesh_.area(ends[inside].cell, face);
+    const std::size_t inside = canvas.is_in_rim(flats[0]) ? 1 : 0;
+    const double area = area_of(ends[inside].cell, face_of(axis, 1 - inside), side);
     if (area == 0) return;  // on the axis of a turned body
     if (is_cut) {
-      cuts_.surveyor.survey_side(canvas.layering_at(spots[0]), canvas.layering_at(spots[1]), axis);
-      return join_cut(axis, ends, area);
+      cuts_.surveyor.survey_side(canvas.layering_at(flats[0]), canvas.layering_at(flats[1]), axis,
+                                 side);
+      join_cut(axis, ends, area);
+    } else if (are_solids) {
+      if (ends[1 - inside].cell.block != nullptr) add_pair(axis, ends, pair_of(axis, ends, area));
+    } else {
+      add_flat_surface(axis, ends, {{area}, parts}, middle_of(side));
     }
-    Interface whole{{}, {canvas.part_at(spots[0]), canvas.part_at(spots[1])}};
-    Point<3> middle = mesh_.centre(ends[inside].cell);
-    middle[axis] = mesh_.axis(axis).edge(ends[inside].cell[axis] + side_of(face));
-    whole.size = area;
-    add_flat_surface(axis, ends, whole, middle);
+  }
+
+  /// Of all of a cell's side, or of a part of it.
+  static double area_of(const PlacedCell& cell, Face face, const Region& side) {
+    double area = cell.area(face);
+    const Region whole = cell.region();
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (axis != axis_of(face) && side[axis].width() < whole[axis].width())
+        area *= cell.mesh().extent(axis, side[axis].low, side[axis].high) /
+                cell.mesh().extent(axis, whole[axis].low, whole[axis].high);
+    }
+    return area;
+  }
+
+  [[nodiscard]] CellPair pair_of(std::size_t axis, const Ends& ends, double area) const {
+    return {ends[0].flat,
+            ends[1].flat,
+            area,
+            {ends[0].cell.half_width(face_of(axis, 1)), ends[1].cell.half_width(face_of(axis, 0))},
+            contact_between(ends[0].owner, ends[1].owner)};
+  }
+
+  void add_pair(std::size_t axis, const Ends& ends, const CellPair& pair) {
+    if (ends[0].cell.block == ends[1].cell.block) {
+      network_.block_at(pair.flat).cuts[axis].push_back(pair);
+    } else {
+      network_.couplings.push_back({pair, axis});
+    }
   }
 
   void note_touch(const std::array<std::uint32_t, 2>& solids) {
-    if (const SubstanceContact* contact = network_.contact_between(
-            list_.parts[solids[0]].substance, list_.parts[solids[1]].substance))
+    if (const SubstanceContact* contact =
+            network_.contact_between(list_.parts[solids[0]].solid, list_.parts[solids[1]].solid))
       is_touching_[static_cast<std::size_t>(contact - network_.contacts.data())] = true;
   }
 
   [[nodiscard]] double contact_between(std::uint32_t first, std::uint32_t second) const {
     const SubstanceContact* contact =
-        network_.contact_between(list_.parts[first].substance, list_.parts[second].substance);
+        network_.contact_between(list_.parts[first].solid, list_.parts[second].solid);
     return contact != nullptr ? contact->resistance : 0;
   }
 
@@ -120,8 +138,8 @@ class Joiner {
   }
 
   /// From a cell's node to one of its sides.
-  [[nodiscard]] double depth_to(const End& end, Face face) const {
-    const double half = mesh_.half_width(end.cell, face);
+  [[nodiscard]] static double depth_to(const End& end, Face face) {
+    const double half = end.cell.half_width(face);
     if (end.cut == nullptr || !end.cut->is_shifted()) return half;
     const double toward = (side_of(face) == 0 ? -1 : 1) * end.cut->shift[axis_of(face)];
     return std::max(half - toward, std::min(end.cut->node_depth, half));
@@ -137,10 +155,9 @@ class Joiner {
       const Face face = face_of(axis, 1 - i);
       const bool is_at_home = *host == ends[i].flat;
       const double depth =
-          is_at_home
-              ? depth_to(ends[i], face)
-              : mesh_.half_width(ends[i].cell, face) +
-                    magnitude(network_.centre(*host)[axis] - mesh_.centre(ends[i].cell)[axis]);
+          is_at_home ? depth_to(ends[i], face)
+                     : ends[i].cell.half_width(face) +
+                           magnitude(network_.centre(*host)[axis] - ends[i].cell.centre()[axis]);
       list_.parts[space].size += patch.size;
       surfaces_.add(space, face, false, {{*host, patch.size, depth}, middle});
       if (is_at_home && ends[i].cut != nullptr && (ends[i].cut->varying >> axis & 1U) != 0 &&
@@ -172,22 +189,18 @@ class Joiner {
       between_solids += patch.parts[0] != patch.parts[1] ? patch.size : 0;
     }
     if (ends[0].owner == no_part || ends[1].owner == no_part) return;
-    CellPair pair{ends[0].flat,
-                  ends[1].flat,
-                  open.size,
-                  {mesh_.half_width(ends[0].cell, face_of(axis, 1)),
-                   mesh_.half_width(ends[1].cell, face_of(axis, 0))},
-                  contact_between(ends[0].owner, ends[1].owner)};
-    const double distance = mesh_.centre(ends[1].cell)[axis] - mesh_.centre(ends[0].cell)[axis];
-    if (!cross_layer(ends, distance, pair) && ends[0].owner != ends[1].owner) {
+    CellPair pair = pair_of(axis, ends, open.size);
+    Point<3> aside = moved(ends[1].cell.centre(), -1, ends[0].cell.centre());
+    const double distance = std::exchange(aside[axis], 0);
+    if (!cross_layer(ends, distance, aside, pair) && ends[0].owner != ends[1].owner) {
       pair.depths = {depth_to(ends[0], face_of(axis, 1)), depth_to(ends[1], face_of(axis, 0))};
-      if (between_solids < open.size / 2) cross_wall(ends, distance, pair);
+      if (between_solids < open.size / 2) cross_wall(ends, distance, aside, pair);
     }
     for (const End& end : ends) {
       if (end.cut != nullptr && (end.cut->varying >> axis & 1U) != 0)
         end.cut->grip += network_.substance(end.flat).conductivity[axis] * pair.area / distance;
     }
-    network_.box().cuts[axis].push_back(pair);
+    add_pair(axis, ends, pair);
   }
 
   template <class Visit>
@@ -197,8 +210,9 @@ class Joiner {
     }
   }
 
-  /// The link from one solid into another. Its half cells end on the wall between them.
-  void cross_wall(const Ends& ends, double distance, CellPair& pair) const {
+  /// The link from one solid into another. Its half cells end on the wall between them. The second
+  /// centre lies `distance` along the link's axis from the first, and at a join also `aside`.
+  void cross_wall(const Ends& ends, double distance, const Point<3>& aside, CellPair& pair) const {
     std::array<double, 2> depths{};
     std::array<double, 2> k{};
     double largest = 0;
@@ -206,14 +220,15 @@ class Joiner {
     for_each_interface(ends, [&](const Interface& each) {
       if (!each.has(ends[0].owner) || !each.has(ends[1].owner) || each.size <= largest) return;
       const auto depth_of = [&](const End& end) {
-        return cuts_.depth_in(end.owner, each, mesh_.centre(end.cell));
+        return cuts_.depth_in(end.owner, each, end.cell.centre());
       };
       const std::array found{depth_of(ends[0]), depth_of(ends[1])};
-      if (found[0].distance + found[1].distance < 1e-6 * distance)
+      const double rise = found[0].distance + found[1].distance - dot_of(aside, found[1].normal);
+      if (std::min(rise, found[0].distance + found[1].distance) < 1e-6 * distance)
         return;  // It is the far wall of a thin part.
       largest = each.size;
       depths = {found[0].distance, found[1].distance};
-      slant = (depths[0] + depths[1]) / distance;
+      slant = rise / distance;
       const std::array of_nodes{depths[0] + dot_of(shift_of(ends[0]), found[0].normal),
                                 depths[1] + dot_of(shift_of(ends[1]), found[1].normal)};
       // Nodes that have come nearer than this would shorten the explicit limit.
@@ -233,24 +248,27 @@ class Joiner {
   }
 
   /// The link through a layer that is too thin to own either cell. False if it crosses none.
-  bool cross_layer(const Ends& ends, double distance, CellPair& pair) const {
+  bool cross_layer(const Ends& ends, double distance, const Point<3>& aside, CellPair& pair) const {
     bool is_found = false;
     for_each_interface(ends, [&](const Interface& entry) {
       const std::uint32_t layer = entry.beyond(ends[0].owner);
       if (!entry.has(ends[0].owner) || layer == ends[1].owner) return;
       for_each_interface(ends, [&](const Interface& exit) {
-        if (is_found || exit.wall == entry.wall || !exit.has(layer) || !exit.has(ends[1].owner))
+        if (is_found || exit.shares_wall_with(entry) || !exit.has(layer) ||
+            !exit.has(ends[1].owner))
           return;
         std::array<std::array<Depth, 2>, 2> in_layer{};  // by end, and by wall
         for (std::size_t i = 0; i < 2; ++i)
-          in_layer[i] = {cuts_.depth_in(layer, entry, mesh_.centre(ends[i].cell)),
-                         cuts_.depth_in(layer, exit, mesh_.centre(ends[i].cell))};
+          in_layer[i] = {cuts_.depth_in(layer, entry, ends[i].cell.centre()),
+                         cuts_.depth_in(layer, exit, ends[i].cell.centre())};
         const double before = in_layer[0][0].distance - in_layer[0][1].distance;
         const double after = in_layer[1][0].distance - in_layer[1][1].distance;
         const double thickness = (in_layer[0][0].distance + in_layer[0][1].distance +
                                   in_layer[1][0].distance + in_layer[1][1].distance) /
                                  2;
-        if (before >= 0 || after < 0 || thickness <= 0 ||
+        const double slant =
+            ((after - before) / 2 - dot_of(aside, in_layer[0][0].normal)) / distance;
+        if (before >= 0 || after < 0 || thickness <= 0 || slant <= 0 ||
             dot_of(in_layer[0][0].normal, in_layer[0][1].normal) > -0.5)
           return;
         is_found = true;
@@ -258,8 +276,7 @@ class Joiner {
           pair.area = 0;
           return;
         }
-        if (list_.parts[layer].material.variable.get() != nullptr) fail_too_thin(list_, layer);
-        const double slant = (after - before) / (2 * distance);
+        if (!list_.parts[layer].has_one_material()) fail_too_thin(list_, layer);
         const double own = thickness / cuts_.conductivity_of(layer, in_layer[0][0].normal);
         double resistance = own;
         for (std::size_t i = 0; i < 2; ++i) {
@@ -277,21 +294,20 @@ class Joiner {
     return is_found;
   }
 
-  void add_interfaces(CutCell& cut, const CellIndex<3>& cell) {
+  void add_interfaces(CutCell& cut, std::size_t flat) {
+    const PlacedCell cell = network_.cell(flat);
     for (const Interface& divide : cuts_.interfaces_of(&cut)) {
       const std::uint32_t solid = divide.parts[list_.is_solid(divide.parts[0]) ? 0 : 1];
       const std::uint32_t other = divide.beyond(solid);
-      const Figure& figure = cuts_.canvas.figures[divide.wall.figure];
-      const Depth depth = cuts_.depth_in(solid, divide, divide.middle());
-      if (divide.wall.number == Figure::round_wall &&
-          2 * figure.radius < cuts_.reach_of(cell, depth.normal))
-        fail_too_thin(list_, figure.part);
+      if (divide.wall.name.number == Figure::round_wall &&
+          2 * cuts_.figure_under(divide)->radius <
+              CutCells::reach_of(cell, cuts_.offset_from(divide, divide.middle()).normal))
+        fail_too_thin(list_, cuts_.canvas.figures[divide.wall.figure].part);
       if (list_.is_solid(other)) note_touch(divide.parts);
       if (!list_.is_space(other)) continue;
       list_.parts[other].size += divide.size;
       if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
-      const std::optional<std::size_t> host =
-          host_of({cell, flat_index(network_.box().window.shape, cell), &cut, cut.owner}, solid);
+      const std::optional<std::size_t> host = host_of({cell, flat, &cut, cut.owner}, solid);
       if (host) patches_.add(*host, divide);
     }
   }
@@ -302,7 +318,7 @@ class Joiner {
     const Point<3> inward = cuts_.depth_in(space, divide, divide.middle()).normal;
     const std::span<const Interface> all = cuts_.interfaces_of(&cut);
     return std::any_of(all.begin(), all.end(), [&](const Interface& other) {
-      return other.has(space) && other.wall != divide.wall &&
+      return other.has(space) && !other.shares_wall_with(divide) &&
              dot_of(inward, cuts_.depth_in(space, other, other.middle()).normal) < -0.5 &&
              dot_of(inward, moved(other.middle(), -1, divide.middle())) > 0;
     });
@@ -325,7 +341,7 @@ class Joiner {
   }
 
   Network& network_;
-  const Mesh& mesh_;
+
   PartList& list_;
   CutCells& cuts_;
   SpaceSurfaces& surfaces_;

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <calor/assembly/meshing/coarse_view.hpp>
 #include <calor/assembly/meshing/heaters.hpp>
 #include <calor/assembly/meshing/joiner.hpp>
+#include <calor/assembly/meshing/joins.hpp>
 #include <calor/assembly/meshing/slivers.hpp>
 #include <calor/assembly/meshing/thin_places.hpp>
 #include <calor/assembly/meshing/volumes.hpp>
@@ -23,8 +25,8 @@ namespace calor::detail {
 inline void add_contacts(Network& network, const PartList& list) {
   std::vector<std::pair<std::size_t, std::size_t>> order;  // by pair of solids, and then as added
   for (const PartContact& contact : list.contacts) {
-    const auto [low, high] = std::minmax(list.parts[contact.between[0]].substance,
-                                         list.parts[contact.between[1]].substance);
+    const auto [low, high] =
+        std::minmax(list.parts[contact.between[0]].solid, list.parts[contact.between[1]].solid);
     order.emplace_back(low * list.solids.size() + high, order.size());
   }
   std::sort(order.begin(), order.end());
@@ -62,7 +64,7 @@ inline const char* find_loose_solid(const Network& network, const PartList& list
   }
   for (std::size_t flat = 0; flat < network.cells(); ++flat) {
     if (!network.is_void(flat) && !is_tied[islands.island_of(flat)])
-      return list.name_of(list.solids[network.substance_number(flat)]);
+      return list.name_of(list.solids[network.solid_number(flat)]);
   }
   return nullptr;
 }
@@ -95,18 +97,34 @@ inline std::vector<Input> add_drives(Network& network, PartList list) {
   return inputs;
 }
 
-template <class>
-Assembled meshed(PartList list, const Mesh& mesh) {
-  solid_bounds(list, mesh.curvature());
-  const CellIndex<3> shape = mesh.shape();
-  require_memory(list, {static_cast<double>(shape[0]), static_cast<double>(shape[1]),
-                        static_cast<double>(shape[2])});
-  const auto shared = std::make_shared<Network>(mesh, Window{shape});
+/// With no substances and no links yet. The first box is the coarsest, and the others refine it.
+inline Network bare_network(const std::vector<Mesh>& boxes) {
+  if (boxes.size() == 1) return {boxes[0], Window{boxes[0].shape()}};
+  std::vector<Block> blocks;
+  std::vector<Region> bounds;
+  for (const Mesh& mesh : boxes) {
+    blocks.push_back({mesh, Window{mesh.shape()}});
+    bounds.push_back(mesh.bounds());
+  }
+  Network network{std::move(blocks)};
+  network.block_tree = RegionTree{bounds};
+  return network;
+}
+
+/// Its caller has made sure that the cells fit in memory.
+inline Assembled meshed_on(PartList list, const std::vector<Mesh>& boxes,
+                           bool is_adaptive = false) {
+  const auto shared = std::make_shared<Network>(bare_network(boxes));
   Network& network = *shared;
+  network.is_adaptive = is_adaptive;
+  for (Part& part : list.parts) {
+    part.size = 0;
+    part.extent = {};
+  }
   {
-    CutCells cuts{list, network.box().mesh};
+    CutCells cuts{list, network};
     fill_cells(network, list, cuts);
-    PieceStore store{network.box().mesh};
+    PieceStore store{network};
     house_pieces(network, list, cuts, store);
     add_contacts(network, list);
     SpaceSurfaces surfaces{list};
@@ -118,6 +136,10 @@ Assembled meshed(PartList list, const Mesh& mesh) {
     ThinPlaces{network, cuts, store}.even_out();
     network.pieces = store.listed();
     link_along_walls(network);
+  }
+  if (network.is_refined()) {
+    correct_joins(network);
+    network.coarse_view = coarse_view_of(network);
   }
   if (network.substances.size() == 1 && network.cut_marks.empty())
     network.substance_numbers = std::vector<std::uint32_t>{};

@@ -4,7 +4,8 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <map>
+#include <cstdint>
+#include <deque>
 #include <utility>
 #include <vector>
 
@@ -13,11 +14,11 @@ namespace calor::detail {
 /// Follows which cell stores the heat of which piece of solid, as slivers are housed and fed.
 class PieceStore {
  public:
-  explicit PieceStore(const Mesh& mesh) : mesh_{&mesh} {}
+  explicit PieceStore(const Network& network) : network_{&network} {}
 
   /// A cut cell's own piece must come before its guests.
   void add(std::size_t flat, const Point<3>& point, double volume, bool is_own) {
-    (is_own ? by_cell_[flat] : pieces_of(flat)).push_back({point, volume});
+    (is_own ? list_of(flat) : pieces_of(flat)).push_back({point, volume});
   }
 
   /// Takes the same share of each of a cell's pieces.
@@ -46,7 +47,7 @@ class PieceStore {
 
   /// The first cell then stores nothing.
   void move_all(std::size_t from, std::size_t to) {
-    const std::vector<Piece> given = std::move(by_cell_.extract(from).mapped());
+    const std::vector<Piece> given = std::exchange(list_of(from), {});
     std::vector<Piece>& taken = pieces_of(to);
     taken.insert(taken.end(), given.begin(), given.end());
   }
@@ -54,7 +55,9 @@ class PieceStore {
   /// As `Network::pieces` has them.
   [[nodiscard]] std::vector<StoredPiece> listed() const {
     std::vector<StoredPiece> all;
-    for (const auto& [flat, pieces] : by_cell_) {
+    for (std::size_t flat = 0; flat < numbers_.size(); ++flat) {
+      const std::vector<Piece>& pieces = lists_[numbers_[flat]];
+      if (pieces.empty()) continue;
       const double volume = volume_of(pieces);
       for (const Piece& piece : pieces) all.push_back({flat, piece.point, piece.volume / volume});
       const auto first = all.end() - std::ssize(pieces);
@@ -77,16 +80,25 @@ class PieceStore {
     return sum;
   }
 
+  std::vector<Piece>& list_of(std::size_t flat) {
+    numbers_.resize(network_->cells());
+    if (numbers_[flat] == 0) {
+      numbers_[flat] = static_cast<std::uint32_t>(lists_.size());
+      lists_.emplace_back();
+    }
+    return lists_[numbers_[flat]];
+  }
+
   /// A cell that has none yet is whole.
   std::vector<Piece>& pieces_of(std::size_t flat) {
-    std::vector<Piece>& pieces = by_cell_[flat];
-    const CellIndex<3> cell = index_at(mesh_->shape(), flat);
-    if (pieces.empty()) pieces.push_back({mesh_->centre(cell), mesh_->volume(cell)});
+    std::vector<Piece>& pieces = list_of(flat);
+    if (pieces.empty()) pieces.push_back({network_->centre(flat), network_->cell(flat).volume()});
     return pieces;
   }
 
-  const Mesh* mesh_;
-  std::map<std::size_t, std::vector<Piece>> by_cell_;
+  const Network* network_;
+  std::vector<std::uint32_t> numbers_;       // by cell, of its list
+  std::deque<std::vector<Piece>> lists_{1};  // the first stays empty
 };
 
 }  // namespace calor::detail

@@ -22,11 +22,9 @@ class Slivers {
   /// A cut cell takes volume from the nearest cells of its solid that can spare it, until its rate
   /// is at most 1 / `least_share` times a whole cell's.
   void feed() {
-    for (std::size_t number = 0; number < cuts_->cells.size(); ++number) {
-      const CutCell& cut = cuts_->cells[number];
+    for (const CutCell& cut : cuts_->cells) {
       if (cut.owner == no_part) continue;
-      const std::size_t flat =
-          flat_index(shape(), cuts_->canvas.cell_at(cuts_->canvas.cut_cells[number].spot));
+      const std::size_t flat = cuts_->flat_of(cut);
       if (spare_in(flat) < 0) feed(flat, cut.varying);
       if (cut.is_shifted() && is_starved(flat)) starved_[flat] = {};
     }
@@ -45,7 +43,7 @@ class Slivers {
     std::sort(by_size.begin(), by_size.end());
     bool has_new_voids = false;
     for (const auto& [volume, flat] : by_size) {
-      const std::vector<Link> links = links_of(flat, changing_axes(flat));
+      const std::vector<Link> links = links_of(flat, cuts_->changing_axes(flat));
       const std::optional<std::size_t> host = host_for(flat);
       if (!host || links.empty() || is_bridge(flat, links)) continue;
       hand_on_surfaces(flat, links, *host, surfaces);
@@ -72,10 +70,8 @@ class Slivers {
     CellPair* pair = nullptr;
   };
 
-  [[nodiscard]] const CellIndex<3>& shape() const { return network_->box().window.shape; }
-
   [[nodiscard]] double whole_volume_of(std::size_t flat) const {
-    return network_->box().mesh.volume(index_at(shape(), flat));
+    return network_->cell(flat).volume();
   }
 
   [[nodiscard]] double volume_in(std::size_t flat) const {
@@ -86,18 +82,14 @@ class Slivers {
     network_->volume_shares[flat] += volume / whole_volume_of(flat);
   }
 
-  [[nodiscard]] unsigned changing_axes(std::size_t flat) const {
-    return cuts_->changing_axes(index_at(shape(), flat));
-  }
-
   [[nodiscard]] double needed_by(std::size_t flat) const {
-    const CellIndex<3> cell = index_at(shape(), flat);
-    const CutCell* const cut = cuts_->cut_at(cuts_->canvas.spot_of(cell));
-    if (cut == nullptr) return least_share * whole_volume_of(flat);
+    const PlacedCell cell = network_->cell(flat);
+    const CutCell* const cut = cuts_->cut_at(flat);
+    if (cut == nullptr) return least_share * cell.volume();
     double whole = 0;  // a whole cell's grip for each m^3
     for (std::size_t axis = 0; axis < network_->dimension(); ++axis)
       whole += (cut->varying >> axis & 1U) * 2 * network_->substance(flat).conductivity[axis] /
-               square(network_->box().mesh.axis(axis).width(cell[axis]));
+               square(cell.width(axis));
     return least_share * cut->grip / whole;
   }
 
@@ -109,29 +101,18 @@ class Slivers {
     return volume_in(flat) < starved_below * needed_by(flat);
   }
 
-  /// Calls `visit(neighbour, axis)` for the cells beside one.
-  template <class Visit>
-  void for_each_neighbour(std::size_t flat, const Visit& visit) const {
-    const CellIndex<3> cell = index_at(shape(), flat);
-    for (std::size_t side = 0; side < 2 * network_->dimension(); ++side) {
-      CellIndex<3> other = cell;
-      other[side / 2] += side % 2 * 2 - 1;
-      if (other[side / 2] < shape()[side / 2]) visit(flat_index(shape(), other), side / 2);
-    }
-  }
-
   /// Replaces a ring of cells by those of the same solid that are linked to it along some axes, and
   /// are not among the `seen` yet.
   void widen(std::vector<std::size_t>& ring, std::vector<std::size_t>& seen, unsigned axes) const {
     for (const std::size_t flat : std::exchange(ring, {})) {
-      for_each_neighbour(flat, [&](std::size_t next, std::size_t axis) {
-        if ((axes >> axis & 1U) == 0 ||
-            network_->substance_number(next) != network_->substance_number(flat) ||
-            std::find(seen.begin(), seen.end(), next) != seen.end() ||
-            as_cut(*network_, axis, {std::min(flat, next), std::max(flat, next), 1}).area == 0)
+      for_each_neighbour(*network_, flat, [&](const Neighbour& next) {
+        if ((axes >> next.axis() & 1U) == 0 ||
+            network_->solid_number(next.flat) != network_->solid_number(flat) ||
+            std::find(seen.begin(), seen.end(), next.flat) != seen.end() ||
+            pair_with(*network_, flat, next).area == 0)
           return;
-        ring.push_back(next);
-        seen.push_back(next);
+        ring.push_back(next.flat);
+        seen.push_back(next.flat);
       });
     }
   }
@@ -160,13 +141,12 @@ class Slivers {
   /// Of a cut cell, all of whose links are cut ones.
   [[nodiscard]] std::vector<Link> links_of(std::size_t flat, unsigned axes) const {
     std::vector<Link> links;
-    for_each_neighbour(flat, [&](std::size_t next, std::size_t axis) {
-      std::vector<CellPair>& pairs = network_->box().cuts[axis];
-      const std::size_t low = std::min(flat, next);
-      const auto pair = std::partition_point(pairs.begin(), pairs.end(),
-                                             [&](const CellPair& each) { return each.flat < low; });
-      if ((axes >> axis & 1U) != 0 && pair != pairs.end() && pair->flat == low && pair->area > 0)
-        links.push_back({next, axis, &*pair});
+    for_each_neighbour(*network_, flat, [&](const Neighbour& next) {
+      CellPair* const pair = next.coupling ? &network_->couplings[*next.coupling].pair
+                                           : cut_from(network_->block_at(flat), next.axis(),
+                                                      std::min(flat, next.flat));
+      if ((axes >> next.axis() & 1U) != 0 && pair != nullptr && pair->area > 0)
+        links.push_back({next.flat, next.axis(), pair});
     });
     return links;
   }
@@ -176,7 +156,7 @@ class Slivers {
     std::vector ring{flat};
     std::vector seen{flat};
     for (int distance = 1; distance <= most_rings; ++distance) {
-      widen(ring, seen, changing_axes(flat));
+      widen(ring, seen, cuts_->changing_axes(flat));
       for (const std::size_t next : ring) {
         if (!starved_.contains(next)) return next;
       }
@@ -188,7 +168,7 @@ class Slivers {
   [[nodiscard]] bool is_bridge(std::size_t flat, const std::vector<Link>& links) const {
     std::vector<std::size_t> own;
     for (const Link& link : links) {
-      if (network_->substance_number(link.next) == network_->substance_number(flat))
+      if (network_->solid_number(link.next) == network_->solid_number(flat))
         own.push_back(link.next);
     }
     if (own.size() < 2) return false;
@@ -196,7 +176,7 @@ class Slivers {
     std::vector seen{flat, own.front()};
     constexpr int way_round = 4;  // links, from one side of a cell to the opposite one
     for (int distance = 1; distance <= way_round; ++distance)
-      widen(ring, seen, changing_axes(flat));
+      widen(ring, seen, cuts_->changing_axes(flat));
     return std::any_of(own.begin(), own.end(), [&](std::size_t next) {
       return std::find(seen.begin(), seen.end(), next) == seen.end();
     });
@@ -207,14 +187,14 @@ class Slivers {
     Point<3> direction{};
     direction[axis] = 1;
     const double k =
-        cuts_->conductivity_of(cuts_->list->solids[network_->substance_number(flat)], direction);
-    return k > 0 ? k : 1;
+        cuts_->conductivity_of(cuts_->list->solids[network_->solid_number(flat)], direction);
+    return k > 0 ? k : network_->substance(flat).conductivity[axis];
   }
 
   void hand_on_surfaces(std::size_t flat, const std::vector<Link>& links, std::size_t host,
                         SpaceSurfaces& surfaces) {
     const auto is_end = [&](const Loose& each) {
-      return !each.is_cut && (changing_axes(flat) >> axis_of(each.face) & 1U) == 0;
+      return !each.is_cut && (cuts_->changing_axes(flat) >> axis_of(each.face) & 1U) == 0;
     };
     const auto conductance_of = [&](const Link& link) {
       const CellPair& pair = *link.pair;
@@ -253,22 +233,18 @@ class Slivers {
 
   void make_void(std::size_t flat, std::size_t host) {
     add_volume(host, volume_in(flat));
-    network_->cut_marks[host] |= static_cast<unsigned char>(
-        CutMark::altered | cuts_->cut_at(cuts_->canvas.spot_of(index_at(shape(), flat)))->varying);
+    network_->cut_marks[host] |=
+        static_cast<unsigned char>(CutMark::altered | cuts_->cut_at(flat)->varying);
     store_->move_all(flat, host);
     for (const Link& link : links_of(flat, ~0U)) link.pair->area = 0;
     network_->volume_shares[flat] = 1;
-    if (!network_->substances.back().is_void) network_->substances.push_back(void_substance);
-    network_->substance_numbers[flat] = static_cast<std::uint32_t>(network_->substances.size() - 1);
+    network_->substance_numbers[flat] = add_void_substance(*network_, *cuts_->list);
   }
 
   void list_voids() {
-    std::vector<IndexRange>& voids = network_->voids;
-    voids.clear();
+    network_->voids.clear();
     for (std::size_t flat = 0; flat < network_->cells(); ++flat) {
-      if (!network_->substance(flat).is_void) continue;
-      if (voids.empty() || voids.back().end != flat) voids.push_back({flat, flat});
-      ++voids.back().end;
+      if (network_->substance(flat).is_void) add_voids(*network_, {flat, flat + 1});
     }
   }
 

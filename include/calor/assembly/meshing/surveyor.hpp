@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 // Measures what lies in a cut cell, or on the side between two. Along a line the parts' extents are
@@ -27,9 +28,7 @@ struct Measure {
 
 struct Wall {
   std::uint32_t figure = 0;
-  unsigned number = 0;
-
-  bool operator==(const Wall&) const = default;
+  WallName name = {};
 };
 
 struct CellPiece : Measure {
@@ -46,6 +45,19 @@ struct Interface : Measure {
   Wall wall = {};
   double shift = 0;  // how far the point whose temperature the cell holds has moved off this wall
 
+  Point<3> facing{};  // on a hull, the sum of the outward normals by area
+
+  /// A hull's wall goes on from piece to piece for as long as it turns by less than 30 degrees.
+  [[nodiscard]] bool is_on(const Wall& other, const Point<3>& its_facing) const {
+    if (wall.figure != other.figure) return false;
+    if (facing == Point<3>{} || its_facing == Point<3>{})
+      return wall.name.number == other.name.number && facing == its_facing;
+    return dot_of(facing, its_facing) > 0.866 * length_of(facing) * length_of(its_facing);
+  }
+  [[nodiscard]] bool shares_wall_with(const Interface& other) const {
+    return is_on(other.wall, other.facing);
+  }
+
   [[nodiscard]] bool has(std::uint32_t part) const { return parts[0] == part || parts[1] == part; }
   [[nodiscard]] std::uint32_t beyond(std::uint32_t part) const {
     return parts[parts[0] == part ? 1 : 0];
@@ -57,73 +69,65 @@ class Surveyor {
   Surveyor(const Canvas& canvas, const Mesh& mesh)
       : canvas_{&canvas}, is_turned_{mesh.curvature() != Curvature::none} {}
 
-  /// A bit for each axis along which the cell's contents change.
-  [[nodiscard]] unsigned varying_axes(const Layering& cell) const {
-    const Region region = region_of(cell);
-    unsigned axes = 0;
-    for_each_figure(cell, [&](const Figure& figure) {
-      for (unsigned axis = 0; axis < 3; ++axis)
-        axes |= figure.is_round_along(axis) || figure.has_flat_in(axis, region) ? 1U << axis : 0U;
-    });
-    return axes;
-  }
-
   std::uint32_t part_at(const Layering& cell, const Point<3>& point) {
-    trace(cell, 0, point, region_of(cell)[0], lines_[0]);
+    if (cell.overlays.begin == cell.overlays.end) return cell.base;
+    trace(look_at(cell, scenes_[0]), 0, point, cell.region[0], lines_[0]);
     return std::find_if(lines_[0].begin(), lines_[0].end() - 1,
                         [&](const Stretch& each) { return each.end > point[0]; })
         ->part;
   }
 
-  /// Sets `pieces` and `interfaces`.
-  void survey_cell(const Layering& cell) {
+  /// Sets `pieces` and `interfaces`. Returns a bit for each axis along which the contents change.
+  unsigned survey_cell(const Layering& cell) {
     pieces.clear();
     interfaces.clear();
-    const Region region = region_of(cell);
-    const unsigned varying = varying_axes(cell);
-    const unsigned rays = ray_axes(cell, region, varying);
+    const Region& region = cell.region;
+    const Scene& scene = look_at(cell, scenes_[0]);
+    const unsigned varying = varying_axes(scene);
+    const unsigned rays = ray_axes(scene, varying);
     for (std::size_t ray = 0; ray < 3; ++ray) {
       if (!has_bit(rays, ray)) continue;
       const std::size_t inner = (ray + 1) % 3;
       const std::size_t outer = (ray + 2) % 3;
       Region slice = region;
-      find_nodes({&cell, nullptr}, outer, varying, slice, nodes_[0]);
+      find_nodes({&scene, 1}, outer, varying, slice, nodes_[0]);
       for (const Node& plane : nodes_[0]) {
         slice[outer] = {plane.place, plane.place};
-        find_nodes({&cell, nullptr}, inner, varying, slice, nodes_[1]);
+        find_nodes({&scene, 1}, inner, varying, slice, nodes_[1]);
         for (const Node& line : nodes_[1]) {
           Point<3> point{};
           point[outer] = plane.place;
           point[inner] = line.place;
-          trace(cell, ray, point, region[ray], lines_[0]);
+          trace(scene, ray, point, region[ray], lines_[0]);
           if (rays % (1U << ray) == 0)
             add_pieces(ray, point, region[ray].low, plane.weight * line.weight);
           add_crossings(ray, point, plane.weight * line.weight, rays == 1U << ray);
         }
       }
     }
+    return varying;
   }
 
-  /// Sets `interfaces` for the side between two cells, also where one part lies on both sides.
-  void survey_side(const Layering& low, const Layering& high, std::size_t axis) {
+  /// Sets `interfaces` for a side between two cells, also where one part lies on both sides.
+  void survey_side(const Layering& low, const Layering& high, std::size_t axis,
+                   const Region& side) {
     interfaces.clear();
-    Region side = region_of(low);
-    side[axis].low = side[axis].high;
-    const unsigned varying = varying_axes(low) | varying_axes(high);
+    const unsigned varying =
+        varying_axes(look_at(low, scenes_[0])) | varying_axes(look_at(high, scenes_[1]));
     const std::size_t ray = (axis + (has_bit(varying, (axis + 1) % 3) ? 1 : 2)) % 3;
     const std::size_t across = 3 - axis - ray;
-    find_nodes({&low, &high}, across, varying, side, nodes_[0]);
+    find_nodes(scenes_, across, varying, side, nodes_[0]);
     for (const Node& line : nodes_[0]) {
       Point<3> point{};
       point[axis] = side[axis].high;
       point[across] = line.place;
-      trace(low, ray, point, side[ray], lines_[0]);
-      trace(high, ray, point, side[ray], lines_[1]);
+      trace(scenes_[0], ray, point, side[ray], lines_[0]);
+      trace(scenes_[1], ray, point, side[ray], lines_[1]);
       double start = side[ray].low;
       for (auto below = lines_[0].begin(), above = lines_[1].begin(); start < side[ray].high;) {
         const double end = std::min(below->end, above->end);
         point[ray] = (start + end) / 2;
-        interface_of({below->part, above->part}, {})
+        interface_of({below->part, above->part}, {}, {})
             .add(line.weight * (end - start) * turn_at(point), point);
         below += below->end == end ? 1 : 0;
         above += above->end == end ? 1 : 0;
@@ -148,149 +152,172 @@ class Surveyor {
     double weight = 0;
   };
 
+  /// A figure as one cell sees it.
+  struct Sight {
+    std::uint32_t number = 0;
+    const Figure* figure = nullptr;
+    Region flats;
+    Hull::Near near;
+  };
+
+  struct Scene {
+    std::uint32_t base = no_part;
+    Region inside;
+    std::vector<Sight> sights;
+  };
+
   static bool has_bit(unsigned axes, std::size_t axis) { return (axes >> axis & 1U) != 0; }
 
-  [[nodiscard]] Region region_of(const Layering& cell) const {
-    return canvas_->region_at(index_at(canvas_->shape, cell.spot));
-  }
   [[nodiscard]] double turn_at(const Point<3>& point) const {
     return is_turned_ ? 2 * pi * point[0] : 1;
   }
 
-  template <class Visit>
-  void for_each_figure(const Layering& cell, const Visit& visit) const {
-    for (std::size_t i = cell.figures.begin; i < cell.figures.end; ++i)
-      visit(canvas_->figures[canvas_->overlays[i]]);
-  }
-
-  /// One gently curved wall is seen well from one direction. Anything else needs all.
-  [[nodiscard]] unsigned ray_axes(const Layering& cell, const Region& region,
-                                  unsigned varying) const {
-    const Figure& figure = canvas_->figures[canvas_->overlays[cell.figures.begin]];
-    if (cell.figures.end - cell.figures.begin > 1 || figure.half_length < unbounded) return varying;
-    Point<3> middle{};
-    double diagonal = 0;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      if (figure.has_flat_in(axis, region)) return varying;
-      middle[axis] = (region[axis].low + region[axis].high) / 2;
-      diagonal += has_bit(varying, axis) ? square(region[axis].width()) : 0;
+  const Scene& look_at(const Layering& cell, Scene& scene) const {
+    scene.base = cell.base;
+    scene.inside = canvas_->inside_of(cell.region);
+    scene.sights.clear();
+    for (const Overlay& overlay : canvas_->overlays_of(cell)) {
+      const Figure& figure = canvas_->figures[overlay.figure];
+      scene.sights.push_back(
+          {overlay.figure,
+           &figure,
+           figure.flats_in(scene.inside),
+           {overlap_of(scene.inside, figure.flats), canvas_->pieces_of(overlay), overlay.winding}});
     }
-    if (square(figure.radius) < diagonal) return varying;
-    const Point<3> away = figure.radial(middle);
-    return 1U << (std::max_element(away.begin(), away.end(),
-                                   [](double a, double b) { return magnitude(a) < magnitude(b); }) -
-                  away.begin());
+    return scene;
   }
 
-  void trace(const Layering& cell, std::size_t axis, const Point<3>& point, const Interval& range,
+  static unsigned varying_axes(const Scene& scene) {
+    unsigned axes = 0;
+    for (const Sight& sight : scene.sights) {
+      axes |= sight.figure->varying_axes(scene.inside);
+      if (sight.figure->hull) axes |= sight.figure->hull->varying_axes(sight.near);
+    }
+    return axes;
+  }
+
+  /// One gentle wall is seen well from one direction. Anything else needs all.
+  static unsigned ray_axes(const Scene& scene, unsigned varying) {
+    if (scene.sights.size() > 1) return varying;
+    const Figure& figure = *scene.sights[0].figure;
+    unsigned steep = figure.steep_axis(scene.inside);
+    if (figure.hull && figure.varying_axes(scene.inside) == 0)
+      steep = figure.hull->steep_axis(scene.sights[0].near);
+    return steep != 0 ? steep : varying;
+  }
+
+  void trace(const Scene& scene, std::size_t axis, const Point<3>& point, const Interval& range,
+             std::vector<Stretch>& line) {
+    line.clear();
+    line.push_back({range.high, scene.base});
+    for (const Sight& sight : scene.sights) {
+      const Chord whole = sight.figure->chord(axis, point, sight.flats);
+      if (!sight.figure->hull) {
+        paint(sight, whole, axis, range, line);
+        continue;
+      }
+      sight.figure->hull->find_chords(sight.near, axis, point, chords_);
+      for (Chord& chord : chords_) {
+        chord.clip(whole.along, whole.walls[0].number, whole.walls[1].number);
+        paint(sight, chord, axis, range, line);
+      }
+    }
+  }
+
+  void paint(const Sight& sight, const Chord& chord, std::size_t axis, const Interval& range,
              std::vector<Stretch>& line) {
     const double tolerance = canvas_->tolerances[axis];
-    line.clear();
-    line.push_back({range.high, cell.base});
-    for (std::size_t i = cell.figures.begin; i < cell.figures.end; ++i) {
-      const std::uint32_t number = canvas_->overlays[i];
-      const auto [along, walls] = canvas_->figures[number].chord(axis, point);
-      const Interval covered{std::max(along.low, range.low), std::min(along.high, range.high)};
-      if (covered.width() <= tolerance) continue;
-      // A stretch that is only rounding goes to the one before, and of walls that coincide the
-      // later stands.
-      const auto add = [&](const Stretch& next) {
-        const bool is_empty =
-            next.end - (painted_.empty() ? range.low : painted_.back().end) <= tolerance;
-        if (!painted_.empty() && next.part == painted_.back().part) {
-          painted_.back() = next;
-        } else if (!is_empty) {
-          painted_.push_back(next);
-        } else if (!painted_.empty() && next.wall.figure > painted_.back().wall.figure) {
-          painted_.back().wall = next.wall;
-        }
-      };
-      painted_.clear();
-      auto old = line.begin();
-      for (; old->end < covered.low; ++old) add(*old);
-      add({covered.low, old->part, {number, walls[0]}});
-      add({covered.high, canvas_->figures[number].part, {number, walls[1]}});
-      for (; old != line.end(); ++old) {
-        if (old->end > covered.high) add(*old);
-      }
-      if (painted_.empty()) continue;
-      painted_.back().end = range.high;
-      line.swap(painted_);
-    }
-  }
-
-  /// Where a figure's walls meet the edges of a region, or turn back within it.
-  void add_breaks(const Figure& figure, std::size_t axis, const Region& region) {
-    const auto add = [&](const Interval& along) {
-      for (const double place : {along.low, along.high}) {
-        if (place > region[axis].low && place < region[axis].high) breaks_.push_back(place);
+    const Interval covered = chord.along.within(range);
+    if (covered.width() <= tolerance) return;
+    // A stretch that is only rounding goes to the one before, and of walls that coincide the
+    // later stands.
+    const auto add = [&](const Stretch& next) {
+      const bool is_empty =
+          next.end - (painted_.empty() ? range.low : painted_.back().end) <= tolerance;
+      if (!painted_.empty() && next.part == painted_.back().part) {
+        painted_.back() = next;
+      } else if (!is_empty) {
+        painted_.push_back(next);
+      } else if (!painted_.empty() && next.wall.figure > painted_.back().wall.figure) {
+        painted_.back().wall = next.wall;
       }
     };
-    add(figure.flats[axis]);
-    if (!figure.is_round_along(axis)) return;
-    std::array<std::array<double, 3>, 2> places{};
-    std::array<std::size_t, 2> counts{};
-    for (std::size_t i = 0; i < 2; ++i) {
-      const std::size_t other = (axis + 1 + i) % 3;
-      const Interval range{figure.flats[other].nearest_to(region[other].low),
-                           figure.flats[other].nearest_to(region[other].high)};
-      const double centre = figure.centre[other];
-      places[i] = {range.low, range.high, centre};
-      counts[i] = 1;
-      if (range.width() > 0 && figure.is_round_along(other))
-        counts[i] = centre > range.low && centre < range.high ? 3 : 2;
+    painted_.clear();
+    auto old = line.begin();
+    for (; old->end < covered.low; ++old) add(*old);
+    add({covered.low, old->part, {sight.number, chord.walls[0]}});
+    add({covered.high, sight.figure->part, {sight.number, chord.walls[1]}});
+    for (; old != line.end(); ++old) {
+      if (old->end > covered.high) add(*old);
     }
-    for (std::size_t i = 0; i < counts[0] * counts[1]; ++i) {
-      Point<3> point{};
-      point[(axis + 1) % 3] = places[0][i % counts[0]];
-      point[(axis + 2) % 3] = places[1][i / counts[0]];
-      add(figure.chord(axis, point).along);
-    }
+    if (painted_.empty()) return;
+    painted_.back().end = range.high;
+    line.swap(painted_);
   }
 
-  void find_nodes(const std::array<const Layering*, 2>& cells, std::size_t axis, unsigned varying,
-                  const Region& region, std::vector<Node>& nodes) {
-    // Gauss's points, after the substitution 3s^2 - 2s^3, which smooths a square root at an end.
-    // Where they are needed along two axes they are fewer.
-    static constexpr std::array<Node, 9> rules{{{0.06943184420297371, 0.17392742256872693},
-                                                {0.33000947820757187, 0.32607257743127307},
-                                                {0.66999052179242813, 0.32607257743127307},
-                                                {0.93056815579702629, 0.17392742256872693},
-                                                {0.04691007703066800, 0.11846344252809454},
-                                                {0.23076534494715845, 0.23931433524968324},
-                                                {0.5, 0.28444444444444444},
-                                                {0.76923465505284155, 0.23931433524968324},
-                                                {0.95308992296933200, 0.11846344252809454}}};
-    const IndexRange rule = varying == 7 ? IndexRange{0, 4} : IndexRange{4, 9};
-    breaks_.clear();
-    bool is_round = false;
-    for (const Layering* cell : cells) {
-      if (cell == nullptr || !has_bit(varying, axis)) continue;
-      for_each_figure(*cell, [&](const Figure& figure) {
-        add_breaks(figure, axis, region);
-        is_round = is_round || figure.is_round_along(axis);
-      });
+  /// Sets `kinks_` to the rising places along an axis between which the scenes are smooth.
+  Smoothness find_kinks(std::span<const Scene> scenes, std::size_t axis, const Region& region) {
+    Smoothness smoothness = Smoothness::constant;
+    for (const Scene& scene : scenes) {
+      for (const Sight& sight : scene.sights) {
+        sight.figure->add_kinks(axis, region, sight.flats, kinks_);
+        if (sight.figure->is_round_along(axis)) smoothness = Smoothness::round;
+        if (!sight.figure->hull) continue;
+        smoothness =
+            std::max(smoothness, sight.figure->hull->add_kinks(sight.near, axis, region, kinks_));
+        const Interval inside = canvas_->inside_of(region)[axis];
+        std::erase_if(kinks_,
+                      [&](double place) { return place <= inside.low || place >= inside.high; });
+      }
     }
-    breaks_.push_back(region[axis].high);
-    std::sort(breaks_.begin(), breaks_.end());
+    std::sort(kinks_.begin(), kinks_.end());
+    return smoothness;
+  }
+
+  /// Places from 0 to 1, and their weights.
+  static std::span<const Node> rule_for(Smoothness smoothness, unsigned varying) {
+    // Gauss's points, after the substitution 3s^2 - 2s^3, which smooths a square root at an end.
+    constexpr auto smoothed = [](double s, double weight) {
+      return Node{s * s * (3 - 2 * s), weight * 6 * s * (1 - s)};
+    };
+    static constexpr std::array one{Node{0.5, 1}};
+    static constexpr std::array two{Node{0.21132486540518712, 0.5}, Node{0.78867513459481288, 0.5}};
+    static constexpr std::array four{smoothed(0.06943184420297371, 0.17392742256872693),
+                                     smoothed(0.33000947820757187, 0.32607257743127307),
+                                     smoothed(0.66999052179242813, 0.32607257743127307),
+                                     smoothed(0.93056815579702629, 0.17392742256872693)};
+    static constexpr std::array five{smoothed(0.04691007703066800, 0.11846344252809454),
+                                     smoothed(0.23076534494715845, 0.23931433524968324),
+                                     smoothed(0.5, 0.28444444444444444),
+                                     smoothed(0.76923465505284155, 0.23931433524968324),
+                                     smoothed(0.95308992296933200, 0.11846344252809454)};
+    if (smoothness == Smoothness::constant) return one;
+    if (smoothness == Smoothness::polynomial) return two;
+    // Where they are needed along two axes they are fewer.
+    return varying == 7 ? std::span<const Node>{four} : five;
+  }
+
+  void find_nodes(std::span<const Scene> scenes, std::size_t axis, unsigned varying,
+                  const Region& region, std::vector<Node>& nodes) {
+    kinks_.clear();
+    const Smoothness smoothness =
+        has_bit(varying, axis) ? find_kinks(scenes, axis, region) : Smoothness::constant;
+    kinks_.push_back(region[axis].high);
     nodes.clear();
     double start = region[axis].low;
-    for (const double end : breaks_) {
+    for (const double end : kinks_) {
       const double length = end - start;
       if (length <= 1e-9 * region[axis].width()) continue;
-      if (!is_round) nodes.push_back({start + length / 2, length});
-      for (std::size_t i = rule.begin; is_round && i < rule.end; ++i) {
-        const double s = rules[i].place;
-        nodes.push_back(
-            {start + length * s * s * (3 - 2 * s), length * rules[i].weight * 6 * s * (1 - s)});
-      }
+      for (const auto& [place, weight] : rule_for(smoothness, varying))
+        nodes.push_back({start + length * place, length * weight});
       start = end;
     }
   }
 
-  Interface& interface_of(const std::array<std::uint32_t, 2>& parts, const Wall& wall) {
+  Interface& interface_of(const std::array<std::uint32_t, 2>& parts, const Wall& wall,
+                          const Point<3>& facing) {
     for (Interface& each : interfaces) {
-      if (each.parts == parts && each.wall == wall) return each;
+      if (each.parts == parts && each.is_on(wall, facing)) return each;
     }
     return interfaces.emplace_back(Interface{{}, parts, wall});
   }
@@ -313,12 +340,21 @@ class Surveyor {
   void add_crossings(std::size_t ray, Point<3> point, double weight, bool is_only_ray) {
     for (auto before = lines_[0].begin(); lines_[0].end() - before > 1; ++before) {
       point[ray] = before->end;
-      const double slant =
-          canvas_->figures[before->wall.figure].offset(before->wall.number, point).normal[ray];
+      const Figure& figure = canvas_->figures[before->wall.figure];
+      const WallName name = before->wall.name;
+      // A flat across an axis has the same normal on any figure.
+      const bool is_of_hull = figure.hull && name.number >= Figure::round_wall;
+      const Point<3> normal =
+          (is_of_hull ? figure.hull->offset(name, point) : figure.offset(name.number, point))
+              .normal;
+      const double slant = normal[ray];
       const std::array parts{before[slant > 0 ? 0 : 1].part, before[slant > 0 ? 1 : 0].part};
       const double stretch = is_only_ray ? 1 / std::max(magnitude(slant), 1e-3) : magnitude(slant);
-      if (stretch > 0)
-        interface_of(parts, before->wall).add(weight * stretch * turn_at(point), point);
+      if (stretch == 0) continue;
+      const double area = weight * stretch * turn_at(point);
+      Interface& divide = interface_of(parts, before->wall, figure.hull ? normal : Point<3>{});
+      divide.add(area, point);
+      if (figure.hull) divide.facing = moved(divide.facing, area, normal);
     }
   }
 
@@ -326,7 +362,9 @@ class Surveyor {
   bool is_turned_;
   std::array<std::vector<Stretch>, 2> lines_;
   std::vector<Stretch> painted_;
-  std::vector<double> breaks_;
+  std::array<Scene, 2> scenes_;
+  std::vector<Chord> chords_;
+  std::vector<double> kinks_;
   std::array<std::vector<Node>, 2> nodes_;
 };
 

@@ -4,6 +4,7 @@
 #include <calor/assembly/meshing/piece_store.hpp>
 #include <calor/assembly/meshing/space_surfaces.hpp>
 #include <calor/network/links.hpp>
+#include <calor/network/neighbours.hpp>
 
 #include <algorithm>
 #include <array>
@@ -37,8 +38,7 @@ class ThinPlaces {
           volume_in(flat) < need_of(flat, survey(flat), 0, Film::strong))
         too_fast.push_back(flat);
     }
-    for (const std::size_t flat : too_fast)
-      cell_at(flat).cut_axes |= cuts_->changing_axes(index_of(flat));
+    for (const std::size_t flat : too_fast) cell_at(flat).cut_axes |= cuts_->changing_axes(flat);
     for (const std::size_t flat : too_fast) cell_at(flat).is_crumb = is_crumb(flat);
     for (const std::size_t flat : too_fast) blunt(flat);
     // The same cells must suit every film. Where volume is short, what a weak one needs comes
@@ -59,14 +59,14 @@ class ThinPlaces {
   enum class Film { weak, strong };
   enum class Way { by_links, across_gaps };
 
-  struct Neighbour {
+  struct Beside {
     std::size_t flat = 0;
     std::size_t axis = 0;
     bool is_linked = false;
   };
 
   struct Cell {
-    std::vector<Neighbour> neighbours;
+    std::vector<Beside> neighbours;
     std::array<double, 3> links{};  // W/K, by axis
     std::array<double, 3> sides{};  // the same, of the held surfaces on its sides
     double walls = 0;               // and of those inside it
@@ -94,16 +94,12 @@ class ThinPlaces {
     [[nodiscard]] SurfaceElement& get() const { return surface->elements[number]; }
   };
 
-  [[nodiscard]] CellIndex<3> index_of(std::size_t flat) const {
-    return index_at(network_->box().window.shape, flat);
-  }
-
   [[nodiscard]] double volume_in(std::size_t flat) const {
-    return network_->volume_shares[flat] * network_->box().mesh.volume(index_of(flat));
+    return network_->volume_shares[flat] * network_->cell(flat).volume();
   }
 
   void add_volume(std::size_t flat, double volume, unsigned axes) {
-    network_->volume_shares[flat] += volume / network_->box().mesh.volume(index_of(flat));
+    network_->volume_shares[flat] += volume / network_->cell(flat).volume();
     network_->cut_marks[flat] |= static_cast<unsigned char>(CutMark::altered | axes);
     cell_at(flat).cut_axes |= axes;
   }
@@ -111,11 +107,10 @@ class ThinPlaces {
   /// Of a whole cell in its place, in 1/s.
   [[nodiscard]] double whole_rate_of(std::size_t flat, unsigned axes) const {
     const Substance& substance = network_->substance(flat);
-    const CellIndex<3> index = index_of(flat);
+    const PlacedCell place = network_->cell(flat);
     double sum = 0;
     for (std::size_t axis = 0; axis < network_->dimension(); ++axis)
-      sum += (axes >> axis & 1U) * 4 * substance.conductivity[axis] /
-             square(network_->box().mesh.axis(axis).width(index[axis]));
+      sum += (axes >> axis & 1U) * 4 * substance.conductivity[axis] / square(place.width(axis));
     return sum / substance.capacity;
   }
 
@@ -141,31 +136,26 @@ class ThinPlaces {
   }
 
   Cell survey(std::size_t flat) {
-    const Mesh& mesh = network_->box().mesh;
-    const CellIndex<3> index = index_of(flat);
     Cell cell;
     cell.cut_axes = first_marks_[flat] & all_axes;
     cell.kept = (1 - most_lent) * volume_in(flat);
-    for (std::size_t side = 0; side < 2 * mesh.dimension; ++side) {
-      const std::size_t axis = side / 2;
-      CellIndex<3> other = index;
-      other[axis] += side % 2 * 2 - 1;
-      if (other[axis] >= network_->box().window.shape[axis]) continue;
-      const std::size_t next = flat_index(network_->box().window.shape, other);
-      const auto [low, high] = std::minmax(flat, next);
-      const std::array depths{mesh.half_width(index_of(low), face_of(axis, 1)),
-                              mesh.half_width(index_of(high), face_of(axis, 0))};
-      const CellPair pair =
-          as_cut(*network_, axis, {low, high, mesh.area(index, face_of(axis, side % 2)), depths});
-      const bool is_linked = pair.area > 0 && !network_->is_void(low) && !network_->is_void(high);
-      cell.neighbours.push_back({next, axis, is_linked});
-      if (!is_linked) continue;
-      cell.cut_axes |= first_marks_[next] & 1U << axis;
+    for_each_neighbour(*network_, flat, [&](const Neighbour& next) {
+      const std::size_t axis = next.axis();
+      const CellPair pair = pair_with(*network_, flat, next);
+      const bool is_linked =
+          pair.area > 0 && !network_->is_void(flat) && !network_->is_void(next.flat);
+      cell.neighbours.push_back({next.flat, axis, is_linked});
+      if (!is_linked) return;
+      cell.cut_axes |= first_marks_[next.flat] & 1U << axis;
+      const auto across_joint = [&] {
+        return network_->substance(flat).conductivity[axis] /
+               (network_->cell(pair.flat).half_width(face_of(axis, 1)) +
+                network_->cell(pair.next).half_width(face_of(axis, 0)));
+      };
       cell.links[axis] +=
-          pair.area * (is_joint(*network_, pair)
-                           ? network_->substance(flat).conductivity[axis] / (depths[0] + depths[1])
-                           : strength_of(*network_, axis, pair));
-    }
+          pair.area *
+          (is_joint(*network_, pair) ? across_joint() : strength_of(*network_, axis, pair));
+    });
     add_up_surfaces(flat, cell);
     return cell;
   }
@@ -207,7 +197,7 @@ class ThinPlaces {
           if ((axes >> axis & 1U) == 0 || (way == Way::by_links && !is_linked) ||
               std::exchange(cell_at(next).last_walk, walks_) == walks_)
             continue;
-          const bool is_own = network_->substance_number(next) == network_->substance_number(flat);
+          const bool is_own = network_->solid_number(next) == network_->solid_number(flat);
           if (is_own) own.push_back(next);
           if (is_own || way == Way::across_gaps || first_marks_[next] != 0) ring.push_back(next);
         }
@@ -254,7 +244,7 @@ class ThinPlaces {
     double best_k = 0;
     for (std::size_t axis = 0; axis < network_->dimension(); ++axis) {
       if ((cell.cut_axes >> axis & 1U) == 0) continue;
-      const double width = network_->box().mesh.axis(axis).width(index_of(flat)[axis]);
+      const double width = network_->cell(flat).width(axis);
       least = std::min(least, nearest_hold * width / 2);
       best_k = std::max(best_k, k[axis]);
     }

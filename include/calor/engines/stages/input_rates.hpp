@@ -20,7 +20,7 @@ class InputRates {
 
   explicit InputRates(const Network& network)
       : is_uniform_{network.is_uniform()},
-        capacities_{is_uniform_ ? Buffer<double>(1, network.heat_capacity({}, 0))
+        capacities_{is_uniform_ ? Buffer<double>(1, network.heat_capacity({&network.box()}))
                                 : capacities_of(network)} {}
 
   /// Whether `add_rest` touches only the cells on the faces.

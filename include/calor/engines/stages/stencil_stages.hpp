@@ -34,7 +34,7 @@ StencilEngine<Dim, Real>::StencilEngine(SharedNetwork body, const std::vector<In
   for (std::size_t axis = 0; axis < Dim; ++axis) {
     const UniformOperator along = even_operator(network(), axis, face_ties(network()));
     rates_[axis] = along.scale;
-    per_flux_[axis] = 2 / network().half_conductance({}, 0, face_of(axis, 0));
+    per_flux_[axis] = 2 / network().half_conductance({&network().box()}, face_of(axis, 0));
     stencil_.leak[2 * axis] = static_cast<Real>(along.modes.low_leak);
     stencil_.leak[2 * axis + 1] = static_cast<Real>(along.modes.high_leak);
   }
@@ -150,7 +150,7 @@ void StencilEngine<Dim, Real>::load_inputs(std::size_t level, const Moment& at, 
   }
   if (network().sources.empty()) return;
   double even = 0;  // W/m^3
-  const double per_watt = step_ / network().heat_capacity({}, 0);
+  const double per_watt = step_ / network().heat_capacity({&network().box()});
   for (const Source& source : network().sources) {
     if (heats_evenly(source, at)) even += at.values[source.input];
     if (!at.inputs[source.input].of_place) continue;

@@ -2,6 +2,7 @@
 
 #include <calor/io/formats/cell_bytes.hpp>
 #include <calor/io/text.hpp>
+#include <calor/network/network.hpp>
 
 #include <algorithm>
 #include <array>
@@ -38,6 +39,28 @@ std::string numpy_header(std::span<const std::size_t> shape) {
 
 inline std::string numpy_time(double time) {
   return numpy_header<double>({}).append(bytes_of(&time, 1));
+}
+
+/// Calls `write(bytes)` with what follows the time for a body that `needs_its_blocks`: their
+/// number, and then for each its edges along each axis and, but for the coarsest, its cells.
+template <class Real, class Write>
+void write_numpy_blocks(const Network& network, const Real* cells, const Write& write) {
+  const auto write_array = [&]<class Value>(const Value* values, std::span<const std::size_t> shape,
+                                            std::size_t count) {
+    write(numpy_header<Value>(shape));
+    write(bytes_of(values, count));
+  };
+  const auto count = static_cast<double>(network.blocks.size());
+  write_array(&count, {}, 1);
+  for (const Block& block : network.blocks) {
+    for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
+      const std::vector<double> edges = block.mesh.axis(axis).edges();
+      write_array(edges.data(), std::array{edges.size()}, edges.size());
+    }
+    if (block.first > 0)
+      write_array(cells + block.first, std::span{block.window.shape}.first(network.dimension()),
+                  block.window.cells());
+  }
 }
 
 struct NumpyHeader {

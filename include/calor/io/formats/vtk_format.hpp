@@ -5,6 +5,7 @@
 #include <calor/io/safe_file.hpp>
 #include <calor/io/text.hpp>
 #include <calor/model/thermal_model.hpp>
+#include <calor/network/read_field.hpp>
 
 #include <array>
 #include <cstddef>
@@ -80,8 +81,11 @@ inline constexpr std::uint8_t vtk_hidden_cell = 32;
 inline constexpr std::array<std::array<const char*, 2>, 2> vtk_part_arrays{
     {{"\"Int32\"", "part"}, {"\"UInt8\"", "vtkGhostType"}}};
 
-template <class GridType>
-concept GridOfParts = requires(const GridType& grid) { grid.solid_in(grid.shape()); };
+inline void require_free_label(const std::string& label, const char* taken) {
+  if (label == taken)
+    fail("the VTK file of an assembly has an array \"", taken,
+         "\" of its own; choose another label");
+}
 
 /// Each cell's solid, or -1 in a void, and whether it is hidden.
 template <GridOfParts GridType, std::size_t Dim>
@@ -125,9 +129,7 @@ void write_vtk_piece(SafeFile& file, const GridType& grid, const CellBlock<Dim>&
   std::array<std::string, 2> part_bytes;
   if constexpr (GridOfParts<GridType>) part_bytes = vtk_part_bytes(grid, block);
   for (std::size_t i = 0; i < part_bytes.size() && !solids.empty(); ++i) {
-    if (arrays[0].label == vtk_part_arrays[i][1])
-      fail("the VTK file of an assembly has an array \"", vtk_part_arrays[i][1],
-           "\" of its own; choose another label");
+    require_free_label(arrays[0].label, vtk_part_arrays[i][1]);
     declare(vtk_part_arrays[i][0], vtk_part_arrays[i][1], part_bytes[i].size());
   }
   text += "</CellData>\n<Coordinates>\n";

@@ -7,6 +7,7 @@
 #include <calor/kernels/machine/buffer.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <numeric>
 
@@ -42,19 +43,21 @@ class ConjugateGradients {
     double curvature = 1;
     for (std::size_t iteration = 0;; ++iteration) {
       precondition(residual.data(), guess_.data());
-      const double error = unit * std::sqrt(std::abs(dot(guess_, residual)));
+      const auto [gain, with_product] = dots(guess_, residual, product_);
+      const double error = unit * std::sqrt(std::abs(gain));
       if (iteration == 0) first = error;
       if (!is_finite(error) || first == 0) return {iteration, 1, false};
       const bool is_close = error <= wanted.goal_from(first);
       if ((is_close && iteration > 0) || iteration == most_iterations)
         return {iteration, error / first, is_close, first};
-      const double overlap = dot(guess_, product_) / curvature;
+      const double overlap = with_product / curvature;
       for (std::size_t i = 0; i < x.size(); ++i)
         direction_[i] = guess_[i] - overlap * direction_[i];
       matrix.apply(direction_.data(), product_.data());
-      curvature = dot(direction_, product_);
+      const std::array sums = dots(direction_, product_, residual);
+      curvature = sums[0];
       if (curvature <= 0) return {iteration, error / first, false, first, true};
-      const double length = dot(direction_, residual) / curvature;
+      const double length = sums[1] / curvature;
       for (std::size_t i = 0; i < x.size(); ++i) {
         x[i] += length * direction_[i] * unit;
         residual[i] -= length * product_[i];
@@ -64,8 +67,15 @@ class ConjugateGradients {
   }
 
  private:
-  static double dot(const Buffer<double>& first, const Buffer<double>& second) {
-    return std::transform_reduce(first.begin(), first.end(), second.begin(), 0.0);
+  /// Of one vector with two others, in one pass through memory.
+  static std::array<double, 2> dots(const Buffer<double>& common, const Buffer<double>& first,
+                                    const Buffer<double>& second) {
+    std::array<double, 2> sums{};
+    for (std::size_t i = 0; i < common.size(); ++i) {
+      sums[0] += common[i] * first[i];
+      sums[1] += common[i] * second[i];
+    }
+    return sums;
   }
 
   Buffer<double> guess_;

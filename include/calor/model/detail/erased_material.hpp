@@ -4,6 +4,7 @@
 #include <calor/core/samples.hpp>
 #include <calor/model/material.hpp>
 
+#include <algorithm>
 #include <concepts>
 #include <functional>
 #include <utility>
@@ -34,6 +35,12 @@ struct Curve {
   bool is_broken_line = true;  // and so known from its corners
   std::vector<double> corners;
 };
+
+/// That at its middle corner. It is 0 for a function, which may have no value there.
+inline double typical_value(const Curve& curve) {
+  if (!curve.is_broken_line) return 0;
+  return std::max(0.0, curve(curve.corners.empty() ? 0 : curve.corners[curve.corners.size() / 2]));
+}
 
 using ErasedMaterial = VariableMaterial<Curve, Curve, Curve>;
 

@@ -76,14 +76,14 @@ inline HalfCell half_cell_of(const Network& network, const PropertyTables& table
   HalfCell half{network, tables, element.cell, axis, element.depth, cells[element.cell]};
   const auto may_rise = [&](std::size_t part) { return network.parts[part].may_rise(); };
   if (std::none_of(surface.parts.begin(), surface.parts.end(), may_rise)) return half;
-  const Block& block = network.block_of(surface);
+  const Block& block = network.block_at(element.cell);
   const CellIndex<3>& shape = block.window.shape;
   CellIndex<3> inner = index_at(shape, element.cell - block.first);
   const std::size_t own = inner[axis];
   inner[axis] = side_of(surface.face) == 0 ? own + 1 : own - 1;
   if (inner[axis] >= shape[axis]) return half;
   const std::size_t other = block.first + flat_index(shape, inner);
-  if (network.substance_number(other) != network.substance_number(element.cell)) return half;
+  if (network.solid_number(other) != network.solid_number(element.cell)) return half;
   const AnyAxis& line = block.mesh.axis(axis);
   const double share = element.depth / std::abs(line.centre(own) - line.centre(inner[axis]));
   const double level = half.level + share * (half.level - half.potential(cells[other]).integral);

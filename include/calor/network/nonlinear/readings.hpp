@@ -12,7 +12,7 @@ namespace calor::detail {
 inline double value_of(const LocalReading& reading, const NonlinearView& view,
                        const Snapshot& state) {
   using Kind = LocalReading::Kind;
-  const std::size_t flat = view.network->box().window.flat_of(reading.cell);
+  const std::size_t flat = view.enter(reading.block)->flat_of(reading.cell);
   const double temperature = state.cells[flat];
   switch (reading.kind) {
     case Kind::cell:
@@ -50,7 +50,7 @@ double measure_nonlinear(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query) {
   if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
   return read_nonlinear(network, tables, state, [&](const auto& view) {
-    return tally(network, network.box().window, query,
+    return tally(network, network.share, query,
                  [&](const LocalReading& reading) { return value_of(reading, view, state); });
   });
 }

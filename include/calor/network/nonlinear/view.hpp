@@ -50,7 +50,7 @@ class NonlinearView : public LinearView {
       const double tie = solver_.tie_to(secant, surface, number);
       conductance += share * tie;
       sink.constant(weight * share * flux);
-      sink.constant(weight * share * tie * state_->cells[network->box().window.flat_of(cell)]);
+      sink.constant(weight * share * tie * state_->cells[block->flat_of(cell)]);
       if (point == grid().centre(cell)) return;
       emit_inputs(surface, number, solver_.ties(), point, weight * share, sink);
       emit_inputs(surface, number, solver_.ties(), grid().centre(cell), -weight * share, sink);
@@ -65,7 +65,7 @@ class NonlinearView : public LinearView {
     AccurateSum potential;
     for (unsigned node = 0; node < nodes.count; ++node) {
       if (nodes.weight(node) == 0) continue;
-      Measurement measurement{&network->box().window, state_};
+      Measurement measurement{.window = &block->window, .state = state_, .block = block};
       nodes.emit(nodes.home(), node, 1, measurement);
       if (nodes.weight(node) == 1) return measurement.sum.value();
       note(nodes.home(), measurement.sum.value());  // A corner may lie beyond all the sides.
@@ -76,15 +76,16 @@ class NonlinearView : public LinearView {
 
   /// Through a side of a cell, in W.
   [[nodiscard]] double inflow(const CellIndex<3>& cell, Face face) const {
-    Measurement measurement{&network->box().window, state_};
+    Measurement measurement{.window = &block->window, .state = state_, .block = block};
     emit_inflow(*this, cell, face, 1, measurement);
     return measurement.sum.value();
   }
 
   /// Into the cell, in W/m^2.
   [[nodiscard]] SurfaceFlow flow_through(const Surface& surface, std::size_t number) const {
-    return solve(surface, number,
-                 index_at(network->box().window.shape, surface.element(number).cell));
+    const PlacedCell cell = network->cell(surface.element(number).cell);
+    enter(cell.block);
+    return solve(surface, number, cell.index);
   }
 
   /// Between two cells of different substances.
@@ -94,8 +95,8 @@ class NonlinearView : public LinearView {
     };
     const JointFlow flow =
         joint_flow(side(pair.flat, pair.depths[0]), side(pair.next, pair.depths[1]), pair.contact);
-    note(index_at(grid().shape(), pair.flat), flow.sides[0]);
-    note(index_at(grid().shape(), pair.next), flow.sides[1]);
+    note(pair.flat, flow.sides[0]);
+    note(pair.next, flow.sides[1]);
     return flow;
   }
 
@@ -103,20 +104,20 @@ class NonlinearView : public LinearView {
 
  private:
   [[nodiscard]] HalfCell half_cell(const CellIndex<3>& cell, Face face) const {
-    const std::size_t flat = network->box().window.flat_of(cell);
+    const std::size_t flat = block->flat_of(cell);
     return {*network,           *tables_, flat, axis_of(face), grid().half_width(cell, face),
             state_->cells[flat]};
   }
 
   [[nodiscard]] double contact(const CellIndex<3>& cell, const CellIndex<3>& other) const {
-    return network->contact(network->box().window.flat_of(cell),
-                            network->box().window.flat_of(other));
+    return network->contact(block->flat_of(cell), block->flat_of(other));
   }
 
-  void note(const CellIndex<3>& cell, double side) const {
-    if (const auto number = network->substance(network->box().window.flat_of(cell)).variable)
-      touched[*number].sides.include(side);
+  void note(std::size_t flat, double side) const {
+    if (const auto number = network->substance(flat).variable) touched[*number].sides.include(side);
   }
+
+  void note(const CellIndex<3>& cell, double side) const { note(block->flat_of(cell), side); }
 
   [[nodiscard]] JointFlow joint(const CellIndex<3>& cell, Face face) const {
     const CellIndex<3> other = neighbour_of(grid().shape(), cell, face);

@@ -18,30 +18,31 @@ void emit_network_reading(const LinearView& view, const LocalReading& reading, d
   using Kind = LocalReading::Kind;
   const Network& network = *view.network;
   const CellIndex<3>& cell = reading.cell;
+  const std::size_t flat = view.block->flat_of(cell);
   if (reading.kind == Kind::heating) {
-    sink.input(reading.source->input, network.source_point(network.box().window.flat_of(cell)),
-               weight);
+    sink.input(reading.source->input, network.source_point(flat), weight);
     if (reading.source->is_exchange) sink.cell(cell, -weight);
     return;
   }
   const bool is_flow = reading.kind == Kind::surface_flow || reading.kind == Kind::joint_flow;
   if (!is_flow) sink.cell(cell, weight);
   // A side is warmer than the centre by the flux that enters, over the half cell's conductance.
-  const std::array<double, 3>& k =
-      network.substance(network.box().window.flat_of(cell)).conductivity;
+  const std::array<double, 3>& k = network.substance(flat).conductivity;
   if (reading.kind == Kind::joint_flow || reading.kind == Kind::joint_temperature) {
     const CellPair& joint = *reading.joint;
     weight *= strength_of(network, reading.number, joint) *
               (is_flow ? joint.area : joint.depths[0] / k[reading.number]);
-    sink.cell(index_at(network.box().window.shape, joint.next), weight);
-    return sink.cell(cell, -weight);
+    sink.cell(cell, -weight);
+    const PlacedCell beyond = network.cell(joint.next);
+    sink.block = beyond.block;
+    return sink.cell(beyond.index, weight);
   }
   const Surface& surface = *reading.surface;
   const SurfaceElement element = surface.element(reading.number);
   weight *= is_flow ? element.area : element.depth / k[axis_of(surface.face)];
   sink.cell(cell, -weight * element.conductance);
   view.emit_inputs(surface, reading.number, surface.ties_of(reading.number),
-                   network.box().mesh.centre(cell), weight, sink);
+                   view.grid().centre(cell), weight, sink);
 }
 
 template <class>
@@ -51,11 +52,11 @@ double measure_selection(const Network& network, Snapshot state, const Query& qu
   for (std::size_t flat = 0; flat < copy.size(); ++flat) copy[flat] = state.cells[flat];
   network.share.refresh(copy.data());
   if (!copy.empty()) state.cells = copy.data();
-  Window with_halo = network.box().window;
+  Window with_halo = network.coarsest().window;
   with_halo.ranks = nullptr;
   const LinearView view{&network.geometry()};
   Measurement measurement{&with_halo, &state};
-  return tally(*view.network, network.box().window, query, [&](const LocalReading& reading) {
+  return tally(*view.network, network.share, query, [&](const LocalReading& reading) {
     measurement.sum = {};
     emit_reading(view, reading, 1, measurement);
     return measurement.sum.value();

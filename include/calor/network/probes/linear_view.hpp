@@ -10,36 +10,46 @@
 
 namespace calor::detail {
 
-/// A linear network as a view for network/probes/probe_terms.hpp.
+/// One block of a linear network as a view for network/probes/probe_terms.hpp. A join to another
+/// block counts as an insulated face there; `place_point` and the selections make up for that.
 struct LinearView {
   static constexpr std::size_t rank = 3;
 
   const Network* network;
+  mutable const Block* block = &network->coarsest();
 
-  [[nodiscard]] const Mesh& grid() const { return network->box().mesh; }
+  /// Turns to the block of a reading, if that names one.
+  const Block* enter(const Block* other) const {
+    if (other != nullptr) block = other;
+    return block;
+  }
+
+  [[nodiscard]] const Mesh& grid() const { return block->mesh; }
   [[nodiscard]] bool is_periodic(std::size_t axis) const { return grid().periodic[axis]; }
 
   /// Whether a void lies beyond the side of a cell that is not on that face.
   [[nodiscard]] bool faces_void(const CellIndex<3>& cell, Face face) const {
-    return !network->voids.empty() && network->is_void(network->box().window.flat_of(
-                                          neighbour_of(network->box().window.whole, cell, face)));
+    return !network->voids.empty() &&
+           network->is_void(block->flat_of(neighbour_of(block->window.whole, cell, face)));
   }
 
   [[nodiscard]] double half(const CellIndex<3>& cell, Face face) const {
-    return network->half_conductance(cell, network->box().window.flat_of(cell), face);
+    return network->half_conductance({block, cell}, face);
   }
 
   [[nodiscard]] double link(const CellIndex<3>& cell, Face face) const {
-    return network->link_conductance(cell, face);
+    return network->link_conductance({block, cell}, face);
   }
 
   /// Calls `visit(surface, the element's number, its share of the cell's side)`.
   template <class Visit>
   void for_each_element_on(const CellIndex<3>& cell, Face face, const Visit& visit) const {
+    const std::size_t flat = block->flat_of(cell);
     for (const Surface& surface : network->surfaces) {
       if (surface.face != face || surface.is_cut) continue;
-      if (const auto number = surface.number_on(network->box().window.flat_of(cell)))
-        visit(surface, *number, surface.element(*number).area / grid().area(cell, face));
+      for (std::size_t number = surface.number_on(flat).value_or(surface.count);
+           number < surface.count && surface.element(number).cell == flat; ++number)
+        visit(surface, number, surface.element(number).area / grid().area(cell, face));
     }
   }
 
@@ -67,6 +77,11 @@ struct LinearView {
   }
 };
 
+/// Where a field holds a cell of a block. `window` is that of the coarsest in this process.
+inline std::size_t flat_in(const Window& window, const Block* block, const CellIndex<3>& cell) {
+  return block != nullptr && block->first > 0 ? block->flat_of(cell) : window.flat_of(cell);
+}
+
 /// The sink that adds a probe's terms up. It takes only this process's own cells.
 struct Measurement {
   const Window* window = nullptr;
@@ -75,10 +90,11 @@ struct Measurement {
   AccurateSum sum{};
   std::optional<std::size_t> last_input = {};  // a shared one, so that a face reads it once
   double last_value = 0;
+  const Block* block = nullptr;  // of the cells that come
 
   void cell(const CellIndex<3>& index, double weight) {
     if (window->ranks == nullptr || window->block().contains(index))
-      sum.add(weight * state->cells[window->flat_of(index)]);
+      sum.add(weight * state->cells[flat_in(*window, block, index)]);
   }
 
   void input(std::size_t number, const Point<3>& point, double weight) {

@@ -79,23 +79,21 @@ class ProbeBox {
             std::min(ranges_[axis].high, grid_->axis(axis).edge(cell + 1))};
   }
 
-  /// A flat box between two cells belongs to the higher one, if `counts(that cell)`.
+  /// A flat box between two cells belongs to the higher one, if `counts_beyond(axis)`.
   template <class Counts>
   [[nodiscard]] constexpr std::optional<Part> part_of(const CellIndex<3>& cell,
-                                                      const Counts& counts) const {
+                                                      const Counts& counts_beyond) const {
     Part part;
     for (std::size_t axis = 0; axis < Rank; ++axis) {
       const auto& line = grid_->axis(axis);
       part.region[axis] = overlap(axis, cell[axis]);
       const auto [low, high] = part.region[axis];
       const bool is_flat = ranges_[axis].low == ranges_[axis].high;
-      CellIndex<3> higher = cell;
-      ++higher[axis];
-      if (low > high || (low == high && !is_flat) ||
-          (low == line.edge(higher[axis]) && higher[axis] < line.cells() && counts(higher)))
+      const double end = line.edge(cell[axis] + 1);
+      if (low > high || (low == high && !is_flat) || (low == end && counts_beyond(axis)))
         return std::nullopt;
       part.size *= is_flat ? 1 : grid_->extent(axis, low, high);
-      const bool is_whole = low == line.edge(cell[axis]) && high == line.edge(higher[axis]);
+      const bool is_whole = low == line.edge(cell[axis]) && high == end;
       part.middle[axis] = is_whole ? line.centre(cell[axis]) : (low + high) / 2;
       part.is_whole = part.is_whole && is_whole;
     }

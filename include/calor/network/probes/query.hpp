@@ -31,8 +31,9 @@ struct Query {
   enum class Subject : unsigned char { all, solid, space, heater };
 
   struct Term {
-    CellIndex<3> cell{};
+    std::size_t flat = 0;
     double weight = 0;
+    std::optional<Point<3>> point = {};  // in the cell, if it is not the cell's own temperature
   };
 
   Kind kind = Kind::mean;
@@ -47,9 +48,9 @@ struct Query {
   Region region = everywhere;
   bool has_face = false;
   Subject subject = Subject::all;
-  std::size_t part = 0;  // for a solid, its substance
+  std::size_t part = 0;  // for a solid, its number among the solids
   const char* name = nullptr;
-  CellBlock<3> cells = {};  // around a solid
+  Region solid_extent = everywhere;  // holds the centres of a solid's cells
 
   [[nodiscard]] constexpr bool is_selection() const { return kind >= Kind::listed; }
   [[nodiscard]] constexpr bool is_extreme() const { return kind >= Kind::highest; }
@@ -133,6 +134,14 @@ constexpr Query output_query_of(const Cells& grid, const Type& probe) {
                 "calor: an extreme is not linear, so it is no output of a system; use "
                 "MeanTemperatureOf or TemperatureAt");
   return query_of(grid, probe);
+}
+
+/// Extremes too.
+template <class Cells, ProbeOrRange... Probes>
+std::vector<Query> any_queries_of(const Cells& grid, const Probes&... probes) {
+  std::vector<Query> queries;
+  for_each_probe([&](const auto& probe) { queries.push_back(query_of(grid, probe)); }, probes...);
+  return queries;
 }
 
 /// The outputs of a system.

@@ -11,6 +11,7 @@
 // serve one kind of probe, and are tested against this.
 namespace calor::detail {
 
+struct Block;
 struct CellPair;
 struct Source;
 struct Surface;
@@ -38,6 +39,7 @@ struct LocalReading {
   std::size_t number = 0;           // of the surface's element, or the joint's axis
   const CellPair* joint = nullptr;  // from the cell
   const Source* source = nullptr;
+  const Block* block = nullptr;  // of the cell, if a selection has listed it
 };
 
 /// Calls `visit(reading)` for the readings whose cells lie in `own`. Of a selection it returns the
@@ -54,11 +56,6 @@ constexpr double list_readings(const View& view, const Query& query, const CellB
       if (own.contains(home)) visit(LocalReading{Kind::point, home, 1, query.point});
       break;
     }
-    case Query::Kind::listed:
-      for (const auto& [cell, weight] : query.terms) {
-        if (weight != 0 && own.contains(cell)) visit(LocalReading{Kind::cell, cell, weight});
-      }
-      break;
     case Query::Kind::heat_flow: {
       const std::size_t axis = axis_of(query.face);
       CellBlock<3> on_face = own;
@@ -77,6 +74,7 @@ constexpr double list_readings(const View& view, const Query& query, const CellB
       });
       break;
     }
+    case Query::Kind::listed:
     case Query::Kind::selected_mean:
     case Query::Kind::selected_flow:
     case Query::Kind::highest:
@@ -104,6 +102,7 @@ constexpr void emit_reading(const View& view, const LocalReading& reading, doubl
                             Sink& sink) {
   using Kind = LocalReading::Kind;
   const auto cell = with_axes<View::rank>(reading.cell);
+  if constexpr (requires { view.network; }) sink.block = view.enter(reading.block);
   switch (reading.kind) {
     case Kind::cell:
       return sink.cell(cell, weight);

@@ -1,18 +1,21 @@
 #pragma once
 
 #include <calor/network/links.hpp>
-#include <calor/network/network.hpp>
+#include <calor/network/neighbours.hpp>
 #include <calor/network/probes/linear_view.hpp>
 #include <calor/network/probes/probe_box.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
+#include <utility>
 #include <vector>
 
 namespace calor::detail {
 
-/// Lists the readings of a selection whose cells lie in a block.
+/// Lists the readings of a selection. Of a body of one block it takes those whose cells lie in
+/// `own`.
 template <class Visit>
 class SelectionWalker {
   using Kind = LocalReading::Kind;
@@ -22,33 +25,27 @@ class SelectionWalker {
   SelectionWalker(const Network& network, const Query& query, const CellBlock<3>& own,
                   const Visit& visit)
       : network_{network},
-        mesh_{network.box().mesh},
         query_{query},
         own_{own},
         visit_{visit},
-        box_{network.box().mesh, query.region},
-        cells_{box_.cells_among(own)} {
-    for (std::size_t axis = 0; axis < 3 && query.subject == Subject::solid; ++axis) {
-      const std::size_t first = std::max(cells_.first[axis], query.cells.first[axis]);
-      const std::size_t end = std::min(cells_.first[axis] + cells_.shape[axis],
-                                       query.cells.first[axis] + query.cells.shape[axis]);
-      cells_.first[axis] = first;
-      cells_.shape[axis] = end > first ? end - first : 0;
-    }
+        box_{network.coarsest().mesh, query.region} {
+    reading_.block = &network.coarsest();
   }
 
   /// Returns the volume or the area that was met.
   double run() {
-    if (query_.subject == Subject::heater) {
+    if (query_.kind == Query::Kind::listed) {
+      walk_terms();
+    } else if (query_.subject == Subject::heater) {
       walk_heaters();
     } else if (query_.kind == Query::Kind::selected_flow) {
-      walk_surfaces();
       if (reaches_a_face()) ++met_;
+      walk_surfaces();
       if (query_.subject == Subject::solid)
-        for_each_in_block(cells_, [&](const CellIndex<3>& cell) { read_joints(cell); });
+        walk_cells([&](const CellIndex<3>& cell) { read_joints(cell, true); });
     } else {
       if (query_.subject != Subject::space)
-        for_each_in_block(cells_, [&](const CellIndex<3>& cell) { read_cell(cell); });
+        walk_cells([&](const CellIndex<3>& cell) { read_cell(cell); });
       if (query_.subject == Subject::space || (query_.is_extreme() && !network_.cut_marks.empty()))
         walk_surfaces();
     }
@@ -56,26 +53,83 @@ class SelectionWalker {
   }
 
  private:
+  [[nodiscard]] const Block& block() const { return *reading_.block; }
+  [[nodiscard]] const Mesh& mesh() const { return block().mesh; }
+
+  void enter(const Block& other) {
+    if (reading_.block == &other) return;
+    reading_.block = &other;
+    box_ = {other.mesh, query_.region};
+  }
+
+  /// Turns to the block of a cell. There is none if the cell is another rank's.
+  std::optional<CellIndex<3>> enter(std::size_t flat) {
+    const PlacedCell cell = network_.cell(flat);
+    enter(*cell.block);
+    if (!network_.is_refined() && !own_.contains(cell.index)) return {};
+    return cell.index;
+  }
+
+  void walk_terms() {
+    met_ = 1;
+    for (const auto& [flat, weight, point] : query_.terms) {
+      if (weight == 0) continue;
+      if (const auto cell = enter(flat))
+        emit_point(*cell, point.value_or(mesh().centre(*cell)), weight);
+    }
+  }
+
+  /// Calls `read(cell)` for the selected cells that may lie in the box.
+  template <class Read>
+  void walk_cells(const Read& read) {
+    const Region whole = network_.coarsest().mesh.bounds();
+    Region near = query_.region;
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      near[axis] = near[axis].widened(face_tolerance(whole[axis]));
+    network_.for_each_block_in(near, [&](const Block& each) {
+      if (!meet(each.mesh.bounds(), query_.solid_extent)) return;
+      enter(each);
+      CellBlock<3> cells = mesh().cells_in(query_.solid_extent);
+      for (std::size_t axis = 0; axis < 3 && !network_.is_refined(); ++axis) {
+        const std::size_t end =
+            std::min(cells.first[axis] + cells.shape[axis], own_.first[axis] + own_.shape[axis]);
+        cells.first[axis] = std::max(cells.first[axis], own_.first[axis]);
+        cells.shape[axis] = end - std::min(end, cells.first[axis]);
+      }
+      for_each_in_block(box_.cells_among(cells), [&](const CellIndex<3>& cell) {
+        if (is_selected(block().flat_of(cell))) read(cell);
+      });
+    });
+  }
+
   /// Whether the box reaches an outer face, where an insulated boundary has no elements.
   [[nodiscard]] bool reaches_a_face() const {
     bool reaches = false;
-    for (std::size_t side = 0; side < 2 * mesh_.dimension; ++side) {
-      if (!mesh_.periodic[side / 2] && (!query_.has_face || number_of(query_.face) == side))
+    for (std::size_t side = 0; side < 2 * mesh().dimension; ++side) {
+      if (!mesh().periodic[side / 2] && (!query_.has_face || number_of(query_.face) == side))
         reaches = reaches || box_.reaches(static_cast<Face>(side));
     }
     return reaches && query_.subject == Subject::all;
   }
 
-  [[nodiscard]] bool is_selected(const CellIndex<3>& cell) const {
-    if (!CellBlock<3>{{}, network_.box().window.whole}.contains(cell)) return false;
-    const std::size_t flat = network_.box().window.flat_of(cell);
-    return query_.subject == Subject::solid ? network_.substance_number(flat) == query_.part
+  [[nodiscard]] bool is_selected(std::size_t flat) const {
+    return query_.subject == Subject::solid ? network_.solid_number(flat) == query_.part
                                             : !network_.is_void(flat);
   }
 
-  static CellIndex<3> beside(CellIndex<3> cell, std::size_t axis, std::size_t side) {
-    cell[axis] += 2 * side - 1;
-    return cell;
+  /// A selected cell beyond a side, in any block.
+  [[nodiscard]] std::optional<std::size_t> selected_beyond(const CellIndex<3>& cell,
+                                                           Face face) const {
+    std::optional<std::size_t> found;
+    if (const auto next = cell_beyond({&block(), cell}, face);
+        next && !network_.is_void(next->flat())) {
+      if (is_selected(next->flat())) found = next->flat();
+      return found;
+    }
+    for_each_joined(network_, block().flat_of(cell), [&](const Neighbour& other) {
+      if (other.face == face && is_selected(other.flat)) found = other.flat;
+    });
+    return found;
   }
 
   void emit(Kind kind, const CellIndex<3>& cell, double weight) {
@@ -87,26 +141,32 @@ class SelectionWalker {
 
   void emit_point(const CellIndex<3>& cell, const Point<3>& point, double weight) {
     reading_.point = point;
-    emit(point == mesh_.centre(cell) ? Kind::cell : Kind::point, cell, weight);
+    emit(point == mesh().centre(cell) ? Kind::cell : Kind::point, cell, weight);
   }
 
   void read_cell(const CellIndex<3>& cell) {
-    if (!is_selected(cell)) return;
-    const std::size_t flat = network_.box().window.flat_of(cell);
-    const auto part =
-        box_.part_of(cell, [&](const CellIndex<3>& higher) { return is_selected(higher); });
+    const std::size_t flat = block().flat_of(cell);
+    const auto part = box_.part_of(cell, [&](std::size_t axis) {
+      return selected_beyond(cell, face_of(axis, 1)).has_value();
+    });
     if (!part) return;
     const double size = network_.volume_share(flat) * part->size;
     met_ += size;
+    const auto is_near_cut = [&] { return network_.is_near_cut({&block(), cell}); };
     if (!query_.is_extreme())
-      return part->is_whole || network_.is_near_cut(cell) ? emit(Kind::cell, cell, size)
-                                                          : emit_point(cell, part->middle, size);
-    if (!network_.is_near_cut(cell)) return read_corners(cell, part->region, 3);
-    // Near a cut a cell has no corners to read, so its one temperature stands for all of it.
-    const bool is_in_solid = !network_.has_mark(flat, CutMark::centre_is_outside) ||
-                             network_.has_mark(flat, CutMark::shifted);
-    emit(Kind::cell, cell, is_in_solid ? 1 : 0);
-    if (query_.subject == Subject::solid) read_joints(cell);
+      return part->is_whole || is_near_cut() ? emit(Kind::cell, cell, size)
+                                             : emit_point(cell, part->middle, size);
+    const bool has_corners = !is_near_cut();
+    if (has_corners) {
+      read_corners(cell, part->region, 3);
+    } else {
+      // Near a cut a cell has no corners to read, so its one temperature stands for all of it.
+      const bool is_in_solid = !network_.has_mark(flat, CutMark::centre_is_outside) ||
+                               network_.has_mark(flat, CutMark::shifted);
+      emit(Kind::cell, cell, is_in_solid ? 1 : 0);
+    }
+    if (query_.subject == Subject::solid && (!has_corners || network_.is_refined()))
+      read_joints(cell, !has_corners);
   }
 
   /// The middle of a part of a cell, and those of its sides, edges and corners on which the
@@ -115,14 +175,12 @@ class SelectionWalker {
     std::array<std::array<double, 3>, 3> places{};
     CellIndex<3> counts{1, 1, 1};
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      places[axis][0] = part[axis].nearest_to(mesh_.axis(axis).centre(cell[axis]));
-      for (std::size_t side = 0; side < 2 && axis < mesh_.dimension && axis != flat_axis; ++side) {
+      places[axis][0] = part[axis].nearest_to(mesh().axis(axis).centre(cell[axis]));
+      for (std::size_t side = 0; side < 2 && axis < mesh().dimension && axis != flat_axis; ++side) {
         const double end = side == 0 ? part[axis].low : part[axis].high;
-        const CellIndex<3> other = beside(cell, axis, side);
-        const bool goes_on =
-            end != (side == 0 ? box_.range(axis).low : box_.range(axis).high) &&
-            is_selected(other) &&
-            (flat_axis == 3 || reading_.surface->number_on(network_.box().window.flat_of(other)));
+        const std::optional<std::size_t> next = selected_beyond(cell, face_of(axis, side));
+        const bool goes_on = end != (side == 0 ? box_.range(axis).low : box_.range(axis).high) &&
+                             next && (flat_axis == 3 || reading_.surface->number_on(*next));
         if (!goes_on) places[axis][counts[axis]++] = end;
       }
     }
@@ -135,7 +193,7 @@ class SelectionWalker {
   [[nodiscard]] double share_of_side(const CellIndex<3>& cell, Face face,
                                      const std::vector<Region>& rectangles = {}) const {
     if (!box_.holds(axis_of(face),
-                    mesh_.axis(axis_of(face)).edge(cell[axis_of(face)] + side_of(face))))
+                    mesh().axis(axis_of(face)).edge(cell[axis_of(face)] + side_of(face))))
       return 0;
     std::array<double, 2> areas{};  // in the box, and in all
     for (std::size_t i = 0; i < std::max<std::size_t>(rectangles.size(), 1); ++i) {
@@ -143,13 +201,10 @@ class SelectionWalker {
         double area = 1;
         for (std::size_t axis = 0; axis < 3; ++axis) {
           if (axis == axis_of(face)) continue;
-          const AnyAxis& line = mesh_.axis(axis);
-          Interval range = pass == 0 ? box_.overlap(axis, cell[axis])
-                                     : Interval{line.edge(cell[axis]), line.edge(cell[axis] + 1)};
-          if (!rectangles.empty())
-            range = {std::max(range.low, rectangles[i][axis].low),
-                     std::min(range.high, rectangles[i][axis].high)};
-          area *= range.is_empty() ? 0 : mesh_.extent(axis, range.low, range.high);
+          Interval range =
+              pass == 0 ? box_.overlap(axis, cell[axis]) : mesh().axis(axis).range_of(cell[axis]);
+          if (!rectangles.empty()) range = range.within(rectangles[i][axis]);
+          area *= range.is_empty() ? 0 : mesh().extent(axis, range.low, range.high);
         }
         areas[pass] += area;
       }
@@ -157,38 +212,30 @@ class SelectionWalker {
     return areas[0] > 0 ? areas[0] / areas[1] : 0;
   }
 
-  void read_joints(const CellIndex<3>& cell) {
-    if (!is_selected(cell)) return;
-    const std::size_t flat = network_.box().window.flat_of(cell);
-    for (std::size_t side = 0; side < 2 * mesh_.dimension; ++side) {
-      const auto face = static_cast<Face>(side);
-      const CellIndex<3> other = beside(cell, side / 2, side % 2);
-      if (!CellBlock<3>{{}, network_.box().window.whole}.contains(other) || is_selected(other))
-        continue;
-      const std::size_t next = network_.box().window.flat_of(other);
-      const double share = share_of_side(cell, face);
-      if (network_.is_void(next) || share == 0) continue;
-      const auto turn = [&](CellPair& pair) {
-        if (side % 2 == 0)
-          pair = {pair.next, pair.flat, pair.area, {pair.depths[1], pair.depths[0]}, pair.contact};
-      };
-      CellPair joint{flat,
-                     next,
-                     mesh_.area(cell, face),
-                     {mesh_.half_width(cell, face), mesh_.half_width(other, opposite(face))}};
-      turn(joint);
-      joint = as_cut(network_, side / 2, joint);
-      turn(joint);
+  /// Where a cell touches other solids: in other blocks, and if asked for in its own.
+  void read_joints(const CellIndex<3>& cell, bool also_in_block) {
+    const std::size_t flat = block().flat_of(cell);
+    for_each_neighbour(network_, flat, [&](const Neighbour& other) {
+      if ((!other.coupling && !also_in_block) || is_selected(other.flat) ||
+          network_.is_void(other.flat))
+        return;
+      const double share = share_of_side(cell, other.face);
+      CellPair joint = pair_with(network_, flat, other);
+      if (share == 0 || joint.area == 0) return;
+      if (joint.flat != flat) {
+        std::swap(joint.flat, joint.next);
+        std::swap(joint.depths[0], joint.depths[1]);
+      }
       reading_.joint = &joint;
-      reading_.number = side / 2;
-      if (joint.area == 0) continue;
+      reading_.number = other.axis();
+      reading_.side = other.face;
       if (query_.is_extreme()) {
         emit(Kind::joint_temperature, cell,
              network_.has_mark(flat, CutMark::centre_is_outside) ? 0 : 1);
       } else {
         emit(Kind::joint_flow, cell, -share);
       }
-    }
+    });
   }
 
   void walk_surfaces() {
@@ -198,21 +245,18 @@ class SelectionWalker {
           (query_.has_face && surface.face != query_.face))
         continue;
       reading_.surface = &surface;
+      reading_.side = surface.face;
       for (reading_.number = 0; reading_.number < surface.count; ++reading_.number) {
         const SurfaceElement element = surface.element(reading_.number);
-        if (query_.subject == Subject::solid &&
-            network_.substance_number(element.cell) != query_.part)
-          continue;
-        const CellIndex<3> cell =
-            network_.box().window.cell_at(index_at(network_.box().window.shape, element.cell));
-        if (own_.contains(cell)) read_element(surface, element, cell);
+        if (query_.subject == Subject::solid && !is_selected(element.cell)) continue;
+        if (const auto cell = enter(element.cell)) read_element(surface, element, *cell);
       }
     }
   }
 
   void read_element(const Surface& surface, const SurfaceElement& element,
                     const CellIndex<3>& cell) {
-    const bool is_cut = surface.is_cut || network_.is_near_cut(cell);
+    const bool is_cut = surface.is_cut || network_.is_near_cut({&block(), cell});
     double share = is_cut && box_.holds(surface.points[reading_.number]) ? 1 : 0;
     if (!is_cut) share = share_of_side(cell, surface.face, surface.rectangles);
     if (share == 0) return;
@@ -224,7 +268,7 @@ class SelectionWalker {
     if (query_.subject != Subject::space) return;
     Region side{box_.overlap(0, cell[0]), box_.overlap(1, cell[1]), box_.overlap(2, cell[2])};
     const std::size_t axis = axis_of(surface.face);
-    const double edge = mesh_.axis(axis).edge(cell[axis] + side_of(surface.face));
+    const double edge = mesh().axis(axis).edge(cell[axis] + side_of(surface.face));
     side[axis] = {edge, edge};
     read_corners(cell, side, axis);
   }
@@ -235,25 +279,24 @@ class SelectionWalker {
       for (std::size_t i = 0; source.heater == query_.part && i < source.runs.size(); ++i) {
         const HeatedRun& run = source.runs[i];
         for (std::size_t flat = run.first; flat < run.first + run.count; ++flat) {
-          const CellIndex<3> cell = index_at(network_.box().window.shape, flat);
-          if (!cells_.contains(cell)) continue;
+          const auto cell = enter(flat);
+          if (!cell) continue;
           double share = 1;
           for (std::size_t axis = 0; axis < 3; ++axis)
-            share *= box_.overlap(axis, cell[axis]).width() / mesh_.axis(axis).width(cell[axis]);
+            share *=
+                box_.overlap(axis, (*cell)[axis]).width() / mesh().axis(axis).width((*cell)[axis]);
           met_ += share;
-          emit(Kind::heating, cell, share * run.volume);
+          if (share > 0) emit(Kind::heating, *cell, share * run.volume);
         }
       }
     }
   }
 
   const Network& network_;
-  const Mesh& mesh_;
   const Query& query_;
   CellBlock<3> own_;
   const Visit& visit_;
-  ProbeBox<Mesh, 3> box_;
-  CellBlock<3> cells_;  // that are its own, and may lie in the box
+  ProbeBox<Mesh, 3> box_;  // on the block of `reading_`
   LocalReading reading_;
   double met_ = 0;
 };

@@ -24,9 +24,10 @@ struct OutputRow {
   const Window* window;
   Ports* ports;
   Eigen::Index row;
+  const Block* block = nullptr;  // of the cells that come
 
   void cell(const CellIndex<3>& index, double weight) const {
-    if (weight != 0) ports->c.emplace_back(row, to_index(window->flat_of(index)), weight);
+    if (weight != 0) ports->c.emplace_back(row, to_index(flat_in(*window, block, index)), weight);
   }
 
   void input(std::size_t number, const Point<3>& /*point*/, double weight) const {
@@ -37,7 +38,7 @@ struct OutputRow {
 inline void add_linear_output(const Network& network, const Query& query, Eigen::Index row,
                               Ports& ports) {
   const LinearView view{&network};
-  OutputRow sink{&network.box().window, &ports, row};
+  OutputRow sink{&network.coarsest().window, &ports, row};
   if (!query.is_selection()) return emit_terms(view, query, network.box().window.block(), sink);
   add_selection(network, query, row, ports, [&](const LocalReading& reading) {
     emit_reading(view, reading, reading.weight, sink);

@@ -98,54 +98,53 @@ class Lineariser {
 
   /// `read(view)` must depend on few cells, which `cells` lists.
   template <class Read>
-  void add_slopes(const std::vector<CellIndex<3>>& cells, const Read& read, Eigen::Index row,
+  void add_slopes(const std::vector<std::size_t>& cells, const Read& read, Eigen::Index row,
                   Ports& ports) {
     const Snapshot state{cells_.data(), body_.inputs.data(), time_};
     const NonlinearView view{network(), balance_.tables, state};
     const auto value = [&] { return read(view, state); };
-    for (const CellIndex<3>& cell : cells) {
-      const std::size_t flat = network().box().window.flat_of(cell);
+    for (const std::size_t flat : cells)
       ports.c.emplace_back(row, to_index(flat), slope(cells_[flat], 1, value));
-    }
     for (std::size_t input = 0; input < network().numbered_inputs; ++input)
       ports.d(row, to_index(input)) += slope(body_.inputs[input].constant, 100, value);
   }
 
-  [[nodiscard]] std::vector<CellIndex<3>> cells_around(const Point<3>& point,
-                                                       const CellIndex<3>* home) const {
-    const LinearView linear{&network()};
-    const CellNodes nodes{linear, point, home};
-    std::vector<CellIndex<3>> cells;
+  [[nodiscard]] std::vector<std::size_t> cells_around(const LinearView& view,
+                                                      const LocalReading& reading) const {
+    const CellNodes nodes{view, reading.point, &reading.cell};
+    std::vector<std::size_t> cells;
     // Beside a void the nodes' own cells need not be all that they read.
     for (unsigned node = 0; node < nodes.count; ++node) {
       CellIndex<3> cell = nodes.home();
       for (std::size_t axis = 0; axis < 3; ++axis) {
         const Face face =
-            face_of(axis, point[axis] < network().box().mesh.centre(nodes.home())[axis] ? 0 : 1);
-        if ((node >> axis & 1U) != 0) cell = neighbour_of(network().box().window.whole, cell, face);
+            face_of(axis, reading.point[axis] < view.grid().centre(nodes.home())[axis] ? 0 : 1);
+        if ((node >> axis & 1U) != 0) cell = neighbour_of(view.grid().shape(), cell, face);
       }
-      if (!network().is_void(network().box().window.flat_of(cell)) &&
-          std::count(cells.begin(), cells.end(), cell) == 0)
-        cells.push_back(cell);
+      const std::size_t flat = view.block->flat_of(cell);
+      if (!network().is_void(flat) && std::count(cells.begin(), cells.end(), flat) == 0)
+        cells.push_back(flat);
     }
     return cells;
   }
 
   /// Those that a reading depends on.
-  [[nodiscard]] std::vector<CellIndex<3>> cells_of(const LocalReading& reading) const {
+  [[nodiscard]] std::vector<std::size_t> cells_of(const LocalReading& reading) const {
     using Kind = LocalReading::Kind;
-    const CellIndex<3>& cell = reading.cell;
+    const LinearView view{&network()};
+    const std::size_t cell = view.enter(reading.block)->flat_of(reading.cell);
     switch (reading.kind) {
       case Kind::point:
-        return cells_around(reading.point, &cell);
+        return cells_around(view, reading);
       case Kind::side_flow: {
-        const CellIndex<3> other = neighbour_of(network().box().window.whole, cell, reading.side);
-        if (touches_boundary(LinearView{&network()}, cell, reading.side) || other == cell) break;
+        const std::size_t other =
+            view.block->flat_of(neighbour_of(view.grid().shape(), reading.cell, reading.side));
+        if (touches_boundary(view, reading.cell, reading.side) || other == cell) break;
         return {cell, other};
       }
       case Kind::joint_temperature:
       case Kind::joint_flow:
-        return {cell, index_at(network().box().window.shape, reading.joint->next)};
+        return {cell, reading.joint->next};
       case Kind::cell:
       case Kind::surface_temperature:
       case Kind::surface_flow:
@@ -159,7 +158,8 @@ class Lineariser {
     if (network().form != Form::nonlinear) return add_linear_output(network(), query, row, ports);
     add_selection(network(), query, row, ports, [&](const LocalReading& reading) {
       if (reading.kind == LocalReading::Kind::cell)
-        return OutputRow{&network().box().window, &ports, row}.cell(reading.cell, reading.weight);
+        return OutputRow{&network().coarsest().window, &ports, row, reading.block}.cell(
+            reading.cell, reading.weight);
       const auto read = [&](const NonlinearView& view, const Snapshot& state) {
         return reading.weight * value_of(reading, view, state);
       };

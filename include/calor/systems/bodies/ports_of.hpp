@@ -69,7 +69,7 @@ template <class Add>
 void add_selection(const Network& network, const Query& query, Eigen::Index row, Ports& ports,
                    const Add& add) {
   const std::size_t first = ports.c.size();
-  const double factor = for_each_reading(network, network.box().window, query, add);
+  const double factor = for_each_reading(network, network.share, query, add);
   for (std::size_t i = first; i < ports.c.size(); ++i)
     ports.c[i] = {row, ports.c[i].col(), factor * ports.c[i].value()};
   ports.d.row(row) *= factor;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <calor/assembly/shapes/hull.hpp>
+#include <calor/assembly/shapes/vectors.hpp>
 #include <calor/core/checks.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
@@ -11,44 +13,18 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <vector>
 
 namespace calor::detail {
 
-constexpr double dot_of(const Point<3>& first, const Point<3>& second) {
-  return first[0] * second[0] + first[1] * second[1] + first[2] * second[2];
-}
-
-/// from + factor * direction.
-constexpr Point<3> moved(const Point<3>& from, double factor, const Point<3>& direction) {
-  return {from[0] + factor * direction[0], from[1] + factor * direction[1],
-          from[2] + factor * direction[2]};
-}
-
-/// Any shape, as one type. It is convex: what lies behind all of its walls. Walls 0 to 5 are the
-/// sides of a box, numbered as faces are. A disc is a cylinder along the missing axis.
+/// Any shape, as one type. A box, a ball or a cylinder is what lies behind all of its walls. Walls
+/// 0 to 5 are the sides of a box, numbered as faces are. A disc is a cylinder along the missing
+/// axis. Any other shape has a `hull`, which then stands for all but its `bounds` and its `flats`.
 struct Figure {
   static constexpr unsigned round_wall = 6;
-  static constexpr unsigned first_cap = 7;  // two ends of a cylinder that lies along no axis
-
-  /// Where a line lies inside, and the walls through which it enters and leaves.
-  struct Chord {
-    Interval along{-unbounded, unbounded};
-    std::array<unsigned, 2> walls{};
-
-    void clip(const Interval& to, unsigned entry, unsigned exit) {
-      if (to.low > along.low) walls[0] = entry;
-      if (to.high < along.high) walls[1] = exit;
-      along = {std::max(along.low, to.low), std::min(along.high, to.high)};
-    }
-  };
-
-  /// How far a point lies outside a wall, and the outward normal there.
-  struct Offset {
-    double distance = 0;
-    Point<3> normal{};
-  };
-
-  enum class Cover : unsigned char { none, part, whole };
+  static constexpr unsigned first_cap = 7;    // two ends of a cylinder that lies along no axis
+  static constexpr unsigned first_facet = 9;  // the front and the back of a triangle
 
   std::uint32_t part = 0;
   Region bounds = everywhere;
@@ -57,6 +33,28 @@ struct Figure {
   Point<3> centre{};
   Point<3> direction{};            // of a cylinder, of length 1
   double half_length = unbounded;  // if it has caps
+
+  std::shared_ptr<const Hull> hull = {};
+
+  /// The radius of a round shape, or half the width of a polyhedron. It is 0 along an axis that no
+  /// wall slants to, so that the shape needs no cells of its own there.
+  [[nodiscard]] double girth_along(std::size_t axis) const {
+    if (hull) return hull->girths[axis];
+    return is_round_along(axis) ? radius : 0;
+  }
+
+  [[nodiscard]] std::vector<FlatFace> flat_faces() const {
+    std::vector<FlatFace> faces = hull ? hull->faces : std::vector<FlatFace>{};
+    for (FlatFace& face : faces) face.extent = overlap_of(face.extent, bounds);
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      for (const double place : {flats[axis].low, flats[axis].high}) {
+        if (magnitude(place) == unbounded) continue;
+        faces.push_back({axis, bounds});
+        faces.back().extent[axis] = {place, place};
+      }
+    }
+    return faces;
+  }
 
   [[nodiscard]] bool is_round_along(std::size_t axis) const {
     return radius > 0 && magnitude(direction[axis]) != 1;
@@ -68,14 +66,25 @@ struct Figure {
     return moved(relative, -dot_of(relative, direction), direction);
   }
 
-  /// Of the line along an axis through a point.
-  [[nodiscard]] Chord chord(std::size_t axis, const Point<3>& point) const {
+  /// Those that pass through a cell. It has no others.
+  [[nodiscard]] Region flats_in(const Region& cell) const {
+    Region inside = everywhere;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (flats[axis].low > cell[axis].low) inside[axis].low = flats[axis].low;
+      if (flats[axis].high < cell[axis].high) inside[axis].high = flats[axis].high;
+    }
+    return inside;
+  }
+
+  /// Of the line along an axis through a point, leaving the hull aside. `sides` are the flats that
+  /// count.
+  [[nodiscard]] Chord chord(std::size_t axis, const Point<3>& point, const Region& sides) const {
     for (std::size_t other = 0; other < 3; ++other) {
-      if (other != axis && flats[other].nearest_to(point[other]) != point[other])
+      if (other != axis && sides[other].nearest_to(point[other]) != point[other])
         return {Interval{}};
     }
     Chord inside;
-    inside.clip(flats[axis], 2 * static_cast<unsigned>(axis), 2 * static_cast<unsigned>(axis) + 1);
+    inside.clip(sides[axis], 2 * static_cast<unsigned>(axis), 2 * static_cast<unsigned>(axis) + 1);
     if (radius == 0) return inside;
     const double origin = centre[axis];
     const auto from_centre = [&](std::size_t other) {
@@ -107,8 +116,8 @@ struct Figure {
     return inside;
   }
 
-  [[nodiscard]] Offset offset(unsigned wall, const Point<3>& point) const {
-    Offset result;
+  [[nodiscard]] WallOffset offset(unsigned wall, const Point<3>& point) const {
+    WallOffset result;
     if (wall < round_wall) {
       const std::size_t axis = wall / 2;
       result.distance =
@@ -116,7 +125,7 @@ struct Figure {
       result.normal[axis] = wall % 2 == 0 ? -1 : 1;
     } else if (wall == round_wall) {
       const Point<3> away = radial(point);
-      const double length = std::sqrt(dot_of(away, away));
+      const double length = length_of(away);
       result = {length - radius, length > 0 ? moved({}, 1 / length, away) : Point<3>{1, 0, 0}};
     } else {
       result.normal = moved({}, wall == first_cap ? -1 : 1, direction);
@@ -131,6 +140,11 @@ struct Figure {
       if (point[axis] + slack < flats[axis].low || point[axis] - slack > flats[axis].high)
         return false;
     }
+    if (hull) {
+      const Region around = widened(region_at(point), magnitude(slack));
+      const Cover cover = hull->cover_of({around, hull->pieces_in(around)});
+      return slack > 0 ? cover != Cover::none : cover == Cover::whole;
+    }
     return radius == 0 ||
            (offset(round_wall, point).distance <= slack &&
             magnitude(dot_of(moved(point, -1, centre), direction)) - slack <= half_length);
@@ -140,7 +154,29 @@ struct Figure {
     return flats[axis].low > cell[axis].low || flats[axis].high < cell[axis].high;
   }
 
-  /// Of a cell that meets the bounds. In doubt it is `part`.
+  /// A bit for each axis along which a cell's contents change, leaving the hull aside.
+  [[nodiscard]] unsigned varying_axes(const Region& cell) const {
+    unsigned axes = 0;
+    for (unsigned axis = 0; axis < 3; ++axis)
+      axes |= is_round_along(axis) || has_flat_in(axis, cell) ? 1U << axis : 0U;
+    return axes;
+  }
+
+  /// The bit of the axis from which one gently curved wall is seen well. Anything else has none.
+  [[nodiscard]] unsigned steep_axis(const Region& cell) const {
+    double diagonal = 0;
+    double across = 0;  // the same, of the axes along which it is round
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (has_flat_in(axis, cell)) return 0;
+      diagonal += square(cell[axis].width());
+      across += is_round_along(axis) ? square(cell[axis].width()) : 0;
+    }
+    const double height = magnitude(dot_of(moved(middle_of(cell), -1, centre), direction));
+    if (square(radius) < across || height + std::sqrt(diagonal) / 2 > half_length) return 0;
+    return 1U << main_axis_of(radial(middle_of(cell)));
+  }
+
+  /// Of a cell that meets the bounds, leaving the hull aside. In doubt it is `part`.
   [[nodiscard]] Cover cover_of(const Region& cell) const {
     bool is_whole = !has_flat_in(0, cell) && !has_flat_in(1, cell) && !has_flat_in(2, cell);
     if (radius == 0) return is_whole ? Cover::whole : Cover::part;
@@ -165,6 +201,35 @@ struct Figure {
     is_whole = is_whole && offset(round_wall, farthest).distance <= -slack &&
                height + slack <= half_length;
     return is_whole ? Cover::whole : Cover::part;
+  }
+
+  /// Adds the places along an axis where the walls meet the edges of a region, or turn back in it.
+  void add_kinks(std::size_t axis, const Region& region, const Region& sides,
+                 std::vector<double>& kinks) const {
+    const auto add = [&](const Interval& along) {
+      for (const double place : {along.low, along.high}) {
+        if (place > region[axis].low && place < region[axis].high) kinks.push_back(place);
+      }
+    };
+    add(sides[axis]);
+    if (!is_round_along(axis)) return;
+    std::array<std::array<double, 3>, 2> places{};
+    std::array<std::size_t, 2> counts{};
+    for (std::size_t i = 0; i < 2; ++i) {
+      const std::size_t other = (axis + 1 + i) % 3;
+      const Interval range{sides[other].nearest_to(region[other].low),
+                           sides[other].nearest_to(region[other].high)};
+      places[i] = {range.low, range.high, centre[other]};
+      counts[i] = 1;
+      if (range.width() > 0 && is_round_along(other))
+        counts[i] = centre[other] > range.low && centre[other] < range.high ? 3 : 2;
+    }
+    for (std::size_t i = 0; i < counts[0] * counts[1]; ++i) {
+      Point<3> point{};
+      point[(axis + 1) % 3] = places[0][i % counts[0]];
+      point[(axis + 2) % 3] = places[1][i / counts[0]];
+      add(chord(axis, point, sides).along);
+    }
   }
 };
 
@@ -203,7 +268,7 @@ Figure figure_of(const Ball<Dim>& ball, const char* name) {
 inline Figure figure_of(const Cylinder& cylinder, const char* name) {
   Point<3> span = moved(cylinder.to, -1, cylinder.from);
   Figure figure = round_figure(moved(cylinder.from, 0.5, span), cylinder.radius, name);
-  const double length = std::sqrt(dot_of(span, span));
+  const double length = length_of(span);
   if (length == 0) fail("both ends of the cylinder of \"", name, "\" are at ", cylinder.from);
   for (double& along : span) along = magnitude(along) < 1e-11 * length ? 0 : along;
   const bool is_aligned = std::count(span.begin(), span.end(), 0.0) == 2;

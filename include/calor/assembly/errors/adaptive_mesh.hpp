@@ -1,0 +1,312 @@
+#pragma once
+
+#include <calor/assembly/errors/trial.hpp>
+#include <calor/assembly/refinement/features.hpp>
+#include <calor/assembly/refinement/shown_edges.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <optional>
+#include <utility>
+#include <vector>
+
+// Finds the mesh for a goal. A coarse mesh is refined where the indicator says, until that is
+// small. Then all of its cells are halved, and Richardson's estimate from the two meshes decides
+// whether the finer one meets the goal. So the indicator only steers, and a measured difference
+// accepts.
+namespace calor::detail {
+
+class MeshFinder {
+ public:
+  MeshFinder(const PartList& list, std::size_t dimension, Curvature curvature, const MeshGoal& goal)
+      : list_{list},
+        goal_{goal},
+        rule_{list},
+        partition_{first_partition(list, dimension, curvature, rule_)} {}
+
+  Assembled run() {
+    choose_cases();
+    MeshTrial coarse = trial_on(partition_);
+    double target = first_target;
+    for (int misses = 0;;) {
+      // On very few cells, two errors can agree by chance.
+      const double least_cells = partition_.dimension == 2 ? 150 : 600;
+      const bool is_tiny =
+          static_cast<double>(partition_.cells()) < least_cells && coarse.estimate > negligible;
+      if (is_tiny || coarse.estimate > target) {
+        refine(coarse, is_tiny ? std::min(target, coarse.estimate / 2) : target);
+        coarse = trial_on(partition_);
+        continue;
+      }
+      report(share_before_check);
+      Partition halved = partition_.halved();
+      require_room(static_cast<double>(halved.cells()), coarse);
+      MeshTrial fine = trial_on(halved, shown_edges(list_, halved));
+      const double worst = weigh(coarse, fine);
+      if (worst <= 1) {
+        report(1);
+        return std::move(fine.body);
+      }
+      if (worst > blind_ratio / ++misses * fine.estimate) {
+        partition_ = std::move(halved);
+        coarse = std::move(fine);
+      } else {
+        target = coarse.estimate * std::max(aim / worst, largest_stride);
+      }
+    }
+  }
+
+ private:
+  // These were set on the seeded random assemblies of tests/meshes.
+  static constexpr double first_target = 3.2;  // of the indicator on the coarse mesh
+  static constexpr double safety = 1.25;       // on Richardson's estimate, as in Roache's index
+  static constexpr double least_trust =
+      0.5;                            // the share of the indicator that counts where errors cancel
+  static constexpr double aim = 0.8;  // of the goal, after a miss
+
+  static constexpr double largest_stride = 0.35;  // since a coarse mesh overstates the miss
+  /// Where the measured error is so many times the indicator, that is blind to it, and all cells
+  /// are halved.
+  static constexpr double blind_ratio = 100;
+
+  static constexpr double negligible = 1e-4;         // of the goal, as where the field is linear
+  static constexpr double share_before_check = 0.3;  // of the work
+  static constexpr double narrowest_share = 1e-8;    // of the largest coordinate
+
+  [[nodiscard]] double halving_factor() const { return std::exp2(partition_.dimension); }
+
+  void report(double share) {
+    reported_ = std::max(reported_, share);
+    if (goal_.progress) goal_.progress(reported_);
+  }
+
+  [[nodiscard]] Assembled body_on(const Partition& partition, const Edges& shown = {}) const {
+    PartList list = list_;
+    list.boxes = partition.boxes;
+    return meshed_on(std::move(list), partition.meshes(shown), true);
+  }
+
+  [[nodiscard]] MeshTrial trial_on(const Partition& partition, const Edges& shown = {}) const {
+    MeshTrial trial =
+        TrialRunner{body_on(partition, shown), goal_, cases_[0].loading}.run(cases_, emphasis_);
+    trial.errors.erase(trial.errors.begin(),
+                       trial.errors.end() - static_cast<std::ptrdiff_t>(partition.cells()));
+    return trial;
+  }
+
+  void choose_cases() {
+    constexpr double time_ratio = 30;  // between cases; a mesh for two of them serves those between
+    constexpr int most_times = 8;
+    const Assembled body = body_on(partition_);
+    const std::vector<double> even(goal_.queries_on(body.network).size(), 1);
+    std::optional<TrialRunner> runner;
+    bool is_driven = false;
+    for (const Loading loading : {Loading::at_start, Loading::at_peaks}) {
+      if (is_driven) break;
+      cases_ = {{loading}};
+      is_driven = runner.emplace(body, goal_, loading).run(cases_, even).is_driven;
+    }
+    if (!is_driven && !goal_.shortest_time)
+      fail(
+          "nothing drives this body at time 0, nor at the peaks of its Samples, so any mesh has "
+          "its steady state. Mesh it with a typical power or temperature, and then change that by "
+          "set_input; or give a ShortestTime");
+    if (goal_.shortest_time) {
+      const double slowest = runner->time_constant();
+      const double shortest = *goal_.shortest_time;
+      for (int i = 0; i < most_times; ++i) {
+        const double time = shortest * std::pow(time_ratio, i);
+        if (i > 0 && time > slowest) break;
+        cases_.insert(cases_.end(),
+                      {{Loading::heat_step, 1 / time}, {Loading::surroundings_step, 1 / time}});
+      }
+    }
+    emphasis_.assign(cases_.size() * even.size(), 1);
+  }
+
+  /// The cell with the largest error.
+  static std::size_t worst_cell(const MeshTrial& trial) {
+    const auto is_less = [](const Point<3>& a, const Point<3>& b) {
+      return a[0] + a[1] + a[2] < b[0] + b[1] + b[2];
+    };
+    return static_cast<std::size_t>(
+        std::max_element(trial.errors.begin(), trial.errors.end(), is_less) - trial.errors.begin());
+  }
+
+  /// Only the flow through a held surface can be, where its temperature jumps.
+  [[nodiscard]] bool may_be_infinite(const MeshTrial& trial) const {
+    const Network& network = *trial.body.network;
+    const std::size_t flat = worst_cell(trial) + network.cells() - trial.errors.size();
+    const std::vector<Query> queries = goal_.queries_on(trial.body.network);
+    const auto holds_it = [&](const Surface& surface) {
+      return surface.number_on(flat) &&
+             std::any_of(surface.parts.begin(), surface.parts.end(), [&](std::size_t part) {
+               return network.parts[part].kind == BoundaryKind::held;
+             });
+    };
+    return std::any_of(queries.begin(), queries.end(), is_flow) &&
+           std::any_of(network.surfaces.begin(), network.surfaces.end(), holds_it);
+  }
+
+  /// The sum of a geometric series after its first term.
+  static double tail_of(double ratio) { return ratio / (1 - ratio); }
+
+  /// Returns the largest error on the fine mesh, and shifts the emphasis toward the probes that
+  /// have it.
+  double weigh(const MeshTrial& coarse, const MeshTrial& fine) {
+    constexpr Interval ratios{
+        0.27, 0.9};  // of the errors on the two meshes: from second order to very slow
+    const double ratio =
+        ratios.nearest_to(coarse.estimate > 0 ? fine.estimate / coarse.estimate : 0);
+    // At a singular corner or edge the error may fall far more slowly than elsewhere, or not at
+    // all.
+    const auto peak_of = [](const MeshTrial& trial) {
+      return dot_of(trial.errors[worst_cell(trial)], {1, 1, 1});
+    };
+    const double slowest = may_be_infinite(fine) ? 0.998 : 0.95;
+    const double cells_along_edge = halving_factor() / 4;  // for each of the coarse mesh
+    const double singular =
+        peak_of(coarse) > 0
+            ? peak_of(fine) *
+                  tail_of(std::min(cells_along_edge * peak_of(fine) / peak_of(coarse), slowest))
+            : 0;
+    std::vector<double> errors;
+    for (std::size_t i = 0; i < fine.readings.size(); ++i)
+      errors.push_back(safety * tail_of(ratio) *
+                       magnitude(fine.readings[i].value - coarse.readings[i].value) /
+                       fine.readings[i].allowed);
+    constexpr double least_factor = 0.3;  // on an emphasis
+    const double worst = *std::max_element(errors.begin(), errors.end());
+    for (std::size_t i = 0; i < errors.size() && worst > 1; ++i)
+      emphasis_[i] *= std::max(errors[i] / worst, least_factor);
+    return std::max({worst, least_trust * fine.estimate, singular});
+  }
+
+  /// What the message of a failure says has been reached.
+  [[nodiscard]] Message reached(const MeshTrial& trial) const {
+    const Network& network = *trial.body.network;
+    const Point<3> place =
+        network.centre(worst_cell(trial) + network.cells() - trial.errors.size());
+    return Message{"With ",
+                   partition_.cells(),
+                   " cells the relative error is about ",
+                   Rounded{trial.estimate * goal_.error, 2},
+                   ", the first probe reads ",
+                   Rounded{trial.readings[0].value, 5},
+                   ", and the most error arises near ",
+                   point_text(place, partition_.dimension).c_str(),
+                   " m"};
+  }
+
+  void require_room(double cells, const MeshTrial& trial) const {
+    if (cells > most_refined_cells())
+      fail("a mesh for Relative{", goal_.error, "} needs ", Rounded{cells, 2},
+           " cells or more, and this machine's memory holds ", Rounded{most_refined_cells(), 2},
+           ". ", reached(trial).c_str(), ". Ask for less");
+  }
+
+  /// If each cell could be split as it needs, and the errors fell at second order.
+  static double cells_for(const MeshTrial& trial, double target) {
+    constexpr std::size_t most_samples = 4000;
+    const std::size_t stride = 1 + trial.errors.size() / most_samples;
+    double cells = 0;
+    double error = unbounded;
+    for (double level = trial.estimate; error > target && cells < 1e30; level /= 2) {
+      cells = 0;
+      error = 0;
+      for (std::size_t flat = 0; flat < trial.errors.size(); flat += stride) {
+        auto pieces = static_cast<double>(stride);
+        for (const double own : trial.errors[flat]) {
+          pieces *= std::max(1.0, std::sqrt(own / level));
+          error += static_cast<double>(stride) * std::min(own, level);
+        }
+        cells += pieces;
+      }
+    }
+    return cells;
+  }
+
+  /// The errors, but for those of cells that are too narrow to be halved.
+  [[nodiscard]] ByCellAndAxis mendable_errors(const MeshTrial& trial, double target) const {
+    const Region whole = partition_.bounds();
+    ByCellAndAxis errors = trial.errors;
+    double stuck = 0;
+    std::size_t first = 0;
+    for (const Edges& box : partition_.boxes) {
+      for_each_index(shape_of(box), [&](const CellIndex<3>& cell, std::size_t flat) {
+        for (std::size_t axis = 0; axis < partition_.dimension; ++axis) {
+          if (box[axis][cell[axis] + 1] - box[axis][cell[axis]] <
+              narrowest_share * whole[axis].size())
+            stuck += std::exchange(errors[first + flat][axis], 0);
+        }
+      });
+      first += count_of(shape_of(box));
+    }
+    if (stuck > target / 2)
+      fail(
+          "a probe has no finite limit, or nears it too slowly: finer cells do not lessen its "
+          "error. ",
+          reached(trial).c_str(),
+          ". The heat flow between two held temperatures that touch is infinite; put a Convection "
+          "or a gap there");
+    return errors;
+  }
+
+  /// Doerfler's marking: it halves the cells that hold a share of the error, at the least cost.
+  void refine(const MeshTrial& trial, double target) {
+    constexpr double largest_share = 0.7;
+    constexpr double least_share = 0.15;
+    constexpr double undershoot = 0.95;  // of the target
+    constexpr double price_step = 1.5;
+    constexpr double enough = 0.75;        // of the share
+    constexpr double gained = 0.65;        // of a cell's error, by halving it; 0.75 at best
+    constexpr double forecast_doubt = 4;   // times by which it may be too high
+    constexpr double trusted_from = 3000;  // cells, for a forecast
+    const double forecast = cells_for(trial, target);
+    const auto cells = static_cast<double>(partition_.cells());
+    if (cells > trusted_from)
+      require_room(halving_factor() * std::max(cells, forecast / forecast_doubt), trial);
+    report(share_before_check * std::min(1.0, cells / forecast));
+
+    ByCellAndAxis gains = mendable_errors(trial, target);
+    std::vector<double> sorted;
+    for (const Point<3>& error : gains) sorted.insert(sorted.end(), error.begin(), error.end());
+    std::sort(sorted.begin(), sorted.end(), std::greater{});
+
+    const double share =
+        std::clamp((1 - undershoot * target / trial.estimate) / gained, least_share, largest_share);
+    double total = std::accumulate(sorted.begin(), sorted.end(), 0.0);
+    double left = share * total;
+    const double threshold = *std::find_if(sorted.begin(), sorted.end() - 1,
+                                           [&](double error) { return (left -= error) <= 0; });
+    // A slab also has cells with less error, so the price of a cell lies below the threshold. It
+    // falls until enough is halved.
+    Halving halving{{}, total};
+    for (double factor = price_step / threshold; halving.forgone > (1 - enough * share) * total;
+         factor = price_step) {
+      for (Point<3>& gain : gains) gain = moved({}, factor, gain);
+      total *= factor;
+      halving = halving_of(partition_, gains, rule_);
+    }
+    partition_ = std::move(halving.finer);
+    rule_.close(partition_);
+  }
+
+  const PartList& list_;
+  const MeshGoal& goal_;
+  JoinRule rule_;
+  Partition partition_;  // the coarse mesh
+  std::vector<LoadCase> cases_;
+  std::vector<double> emphasis_;  // by reading
+  double reported_ = 0;
+};
+
+template <class>
+Assembled meshed_for(const PartList& list, std::size_t dimension, Curvature curvature,
+                     const MeshGoal& goal) {
+  return MeshFinder{list, dimension, curvature, goal}.run();
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <calor/network/description.hpp>
+#include <calor/network/nonlinear/view.hpp>
+#include <calor/network/ties.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace calor::detail {
+
+/// A linear body that passes small changes about as a nonlinear one does at a state. Properties are
+/// those of each cell's temperature, a boundary with a law is a film of its slope, and a source
+/// with a law gives its present heat.
+class Freezer {
+ public:
+  Freezer(const Assembled& body, const PropertyTables& tables, const Snapshot& state)
+      : network_{*body.network},
+        view_{network_, tables, state},
+        state_{state},
+        frozen_{std::make_shared<Network>(network_)},
+        inputs_{body.inputs} {}
+
+  Assembled run() && {
+    freeze_substances();
+    for (Surface& surface : frozen_->surfaces) freeze(surface);
+    for (SurfacePart& part : frozen_->parts) {
+      if (!part.is_linear()) part = {.kind = BoundaryKind::film, .input = part.input};
+    }
+    for (Source& source : frozen_->sources) freeze(source);
+    frozen_->form = Form::linked;
+    return {frozen_, std::move(inputs_)};
+  }
+
+ private:
+  void freeze_substances() {
+    frozen_->substance_numbers.resize(network_.cells());
+    for (std::size_t flat = 0; flat < network_.cells(); ++flat) {
+      Substance substance = network_.substance(flat);
+      if (!substance.variable) continue;
+      const ErasedMaterial& material = *network_.variable_materials[*substance.variable].get();
+      substance.conductivity.fill(conductivity_of(material, 0, state_.cells[flat]));
+      substance.capacity = capacity_of(material, state_.cells[flat]);
+      substance.variable.reset();
+      frozen_->substance_numbers[flat] = static_cast<std::uint32_t>(frozen_->substances.size());
+      frozen_->substances.push_back(substance);
+    }
+    frozen_->variable_materials.clear();
+  }
+
+  void freeze(Surface& surface) {
+    constexpr double weakest = 1e-9;  // of the half cell, which keeps the matrix regular
+    const Surface& original =
+        network_.surfaces[static_cast<std::size_t>(&surface - frozen_->surfaces.data())];
+    surface.has_films = false;
+    const auto laws = static_cast<double>(
+        std::count_if(surface.parts.begin(), surface.parts.end(),
+                      [&](std::size_t part) { return !network_.parts[part].is_linear(); }));
+    for (std::size_t number = 0; number < surface.count; ++number) {
+      SurfaceElement& element = surface.elements[number];
+      const std::size_t axis = axis_of(surface.face);
+      const EndCell half{frozen_->substance(element.cell).conductivity[axis] / element.depth,
+                         2 * element.depth};
+      // As a share of the half cell. Its size stands in for a slope that is negative.
+      const double grip = laws == 0 ? 0
+                                    : magnitude(view_.flow_through(original, number).loss) *
+                                          element.depth /
+                                          network_.substance(element.cell).conductivity[axis];
+      const double tie = half.conductance * std::clamp(grip / std::max(laws, 1.0), weakest, 0.99);
+      Tie* const ties = &surface.ties[number * surface.parts.size()];
+      for (std::size_t i = 0; i < surface.parts.size(); ++i) {
+        const SurfacePart& part = network_.parts[surface.parts[i]];
+        ties[i] = part.is_linear() ? part.tie(half) : Tie{tie, tie};
+      }
+      element.conductance =
+          join_ties(ties, surface.parts.size(), half.conductance, 0, surface.face);
+    }
+  }
+
+  void freeze(Source& source) {
+    if (!source.law) return;
+    for (const HeatedRun& run : std::exchange(source.runs, {})) {
+      for (std::size_t flat = run.first; flat < run.first + run.count; ++flat)
+        source.runs.push_back({flat, 1, run.volume * source.heat_at(state_.cells[flat]).value});
+    }
+    source.law = {};
+    source.input = inputs_.size();
+    inputs_.push_back({.constant = 1});
+  }
+
+  const Network& network_;
+  NonlinearView view_;
+  const Snapshot& state_;
+  std::shared_ptr<Network> frozen_;
+  std::vector<Input> inputs_;
+};
+
+}  // namespace calor::detail

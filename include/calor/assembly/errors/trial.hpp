@@ -1,0 +1,290 @@
+#pragma once
+
+#include <calor/assembly/entry_points.hpp>
+#include <calor/assembly/errors/frozen.hpp>
+#include <calor/assembly/errors/indicator.hpp>
+#include <calor/assembly/errors/loadings.hpp>
+#include <calor/assembly/errors/rough_solver.hpp>
+#include <calor/engines/stages/linear_engine.hpp>
+#include <calor/network/nonlinear/readings.hpp>
+#include <calor/network/probes/linear_readings.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+// What one trial mesh tells: the probes' values, and where their errors come from.
+namespace calor::detail {
+
+inline bool is_flow(const Query& query) { return query.kind == Query::Kind::selected_flow; }
+
+/// A steady field, or under a shift the response at about one over that time.
+struct LoadCase {
+  Loading loading = Loading::at_start;
+  double shift = 0;  // 1/s
+};
+
+/// Errors are in units of what the goal allows.
+struct MeshTrial {
+  struct Reading {
+    double value = 0;
+    double allowed = unbounded;  // for one that is 0 or is not driven
+  };
+
+  Assembled body;
+  std::vector<Reading> readings;  // by case, and then by probe
+  ByCellAndAxis errors;           // by cell of the network
+  double estimate = 0;            // their sum, which is that of the worst group of probes
+  bool is_driven = false;         // in the first case
+};
+
+/// The weights of a probe as a load. Those of a reading on a side enter through that side.
+struct AdjointLoad {
+  const Window* window = nullptr;
+  FlowField* adjoint = nullptr;
+  const LocalReading* reading = nullptr;
+  const Block* block = nullptr;  // of the cells that come
+
+  void cell(const CellIndex<3>& index, double weight) const {
+    using Kind = LocalReading::Kind;
+    const std::size_t flat = flat_in(*window, block, index);
+    adjoint->cells[flat] += weight;
+    if (reading->kind == Kind::cell || reading->kind == Kind::point ||
+        reading->kind == Kind::heating)
+      return;
+    const bool is_own = flat == flat_in(*window, reading->block, reading->cell);
+    adjoint->inflows[flat][number_of(is_own ? reading->side : opposite(reading->side))] += weight;
+  }
+  static void input(std::size_t /*number*/, const Point<3>& /*point*/, double /*weight*/) {}
+};
+
+class TrialRunner {
+ public:
+  /// A nonlinear body is frozen at its steady state under `steady`.
+  TrialRunner(Assembled body, const MeshGoal& goal, Loading steady)
+      : goal_{goal},
+        body_{std::move(body)},
+        queries_{goal.queries_on(body_.network)},
+        linear_{body_} {
+    if (body_.network->form == Form::nonlinear) {
+      steady_ = {body_.network, inputs_for(body_, steady)};
+      steady_cells_.resize(body_.network->cells());
+      tables_ = settle_nonlinear(steady_, preconditioned_solver(), 0, steady_cells_).tables;
+      const Snapshot state{steady_cells_.data(), steady_.inputs.data(), 0};
+      linear_ = Freezer{body_, *tables_, state}.run();
+    } else {
+      require_tied(*body_.network, HeldInputs{body_.inputs, 0}.moment());
+    }
+    solver_.emplace(network());
+    indicator_.emplace(network(), solver_->links());
+  }
+
+  /// Of the slowest place, in s.
+  double time_constant() {
+    solver_->set_shift(0);
+    const Buffer<double> delays = solver_->solve(solver_->solid_capacities(), 0.01);
+    return *std::max_element(delays.begin(), delays.end());
+  }
+
+  /// `emphasis` has a weight for each reading.
+  MeshTrial run(std::span<const LoadCase> cases, std::span<const double> emphasis) {
+    MeshTrial trial{body_, {}, ByCellAndAxis(network().cells())};
+    double squares = 0;
+    for (const LoadCase& each : cases) {
+      const std::size_t first = trial.readings.size();
+      const Solution solution = solve(each);
+      trial.is_driven = trial.is_driven || (first == 0 && is_driven(solution.range));
+      read(solution, each, trial.readings);
+      for (std::size_t group = 0; group <= flow_groups; ++group) {
+        const ByCellAndAxis errors = errors_of(
+            group, solution, std::span{trial.readings}.subspan(first), emphasis.subspan(first));
+        // The worst groups count the most.
+        double sum = 0;
+        for (const Point<3>& error : errors) sum += error[0] + error[1] + error[2];
+        for (std::size_t flat = 0; flat < errors.size(); ++flat)
+          trial.errors[flat] = moved(trial.errors[flat], sum, errors[flat]);
+        squares += square(sum);
+        trial.estimate =
+            std::max(trial.estimate, require_finite(sum, "the estimate of a mesh's error"));
+      }
+    }
+    for (Point<3>& error : trial.errors)
+      error = moved({}, squares > 0 ? trial.estimate / squares : 0, error);
+    return trial;
+  }
+
+ private:
+  /// All temperatures share one adjoint field. Flows have several, since their sum is known
+  /// exactly.
+  static constexpr std::size_t flow_groups = 3;
+
+  struct Solution {
+    std::vector<Input> inputs;
+    FlowField field;
+    bool is_linear = true;
+    Interval range = {};
+    double throughput = 0;  // W
+    double grip = 0;        // W/K, of all the ties
+
+    [[nodiscard]] Snapshot state() const { return {field.cells.data(), inputs.data(), 0}; }
+  };
+
+  [[nodiscard]] const Network& network() const { return *linear_.network; }
+
+  Solution solve(const LoadCase& wanted) {
+    constexpr double solver_share = 3e-3;  // of the goal
+    const bool is_linear = tables_ == nullptr || wanted.shift > 0;
+    Solution solution{is_linear ? inputs_for(linear_, wanted.loading) : steady_.inputs,
+                      FlowField{network().cells()}, is_linear};
+    const HeldInputs held{solution.inputs, 0};
+    FlowField& field = solution.field;
+    solver_->set_shift(wanted.shift);
+    const double accuracy = solver_share * goal_.error *
+                            (std::any_of(queries_.begin(), queries_.end(), is_flow) ? 0.01 : 1);
+    field.cells = is_linear ? solver_->field_for(held.moment(), accuracy) : steady_cells_;
+    const auto add = [&](Face face, std::size_t cell, double watts) {
+      field.inflows[cell][number_of(face)] += watts;
+      solution.throughput += magnitude(watts);
+    };
+    if (is_linear) {
+      for_each_inflow(network(), held.moment(),
+                      [&](Face face, std::size_t cell, const Inflow& inflow) {
+                        add(face, cell, inflow.at(field.cells[cell]));
+                      });
+      for_each_source_inflow(network(), held.moment(), [&](std::size_t cell, const Inflow& inflow) {
+        solution.throughput += magnitude(inflow.at(field.cells[cell]));
+      });
+    } else {
+      const Snapshot state = solution.state();
+      const NonlinearView view{*body_.network, *tables_, state};
+      for (const Surface& surface : body_.network->surfaces) {
+        for (std::size_t i = 0; i < surface.count; ++i)
+          add(surface.face, surface.elements[i].cell,
+              surface.elements[i].area * view.flow_through(surface, i).flux);
+      }
+    }
+    indicator_->add_link_flows(field);
+    solution.grip =
+        total_inflow(network(),
+                     HeldInputs{is_linear ? solution.inputs : linear_.inputs, 0}.moment())
+            .tied.conductance;
+    solution.range =
+        temperature_range(is_linear ? network() : *body_.network, held.moment(), field.cells);
+    if (wanted.shift > 0) solution.range.include(0.0);
+    return solution;
+  }
+
+  void read(const Solution& solution, const LoadCase& wanted,
+            std::vector<MeshTrial::Reading>& readings) const {
+    constexpr double zero_share = 1e-8;    // of the throughput
+    constexpr double noise_share = 1e-10;  // of what the span would drive through the ties
+    constexpr double early_flow =
+        0.05;  // of the throughput; soon after a step, a far flow is all but 0
+    for (const Query& query : queries_) {
+      MeshTrial::Reading& reading = readings.emplace_back();
+      reading.value = solution.is_linear
+                          ? measure_linear(network(), solution.state(), query)
+                          : measure_nonlinear(*body_.network, *tables_, solution.state(), query);
+      const double flow = std::max(magnitude(reading.value),
+                                   wanted.shift > 0 ? early_flow * solution.throughput : 0);
+      if (is_driven(solution.range) &&
+          (!is_flow(query) || flow > zero_share * solution.throughput +
+                                         noise_share * solution.grip * solution.range.width()))
+        reading.allowed = goal_.error * (is_flow(query) ? flow : solution.range.width());
+    }
+  }
+
+  /// An extreme has the weights of the place where it is.
+  void add_weights(const Query& query, const Solution& solution, double weight,
+                   FlowField& adjoint) const {
+    const LinearView view{&network()};
+    const Window& window = network().coarsest().window;
+    const auto add = [&](const LocalReading& reading, double factor) {
+      AdjointLoad load{&window, &adjoint, &reading};
+      emit_reading(view, reading, factor, load);
+    };
+    if (!query.is_extreme()) {
+      const double factor =
+          weight * for_each_reading(network(), network().share, query, [](const LocalReading&) {});
+      for_each_reading(network(), network().share, query,
+                       [&](const LocalReading& reading) { add(reading, factor * reading.weight); });
+      return;
+    }
+    const Snapshot state = solution.state();
+    std::optional<NonlinearView> true_view;
+    if (!solution.is_linear) true_view.emplace(*body_.network, *tables_, state);
+    double best = -unbounded;
+    std::size_t best_number = 0;
+    std::size_t number = 0;
+    for_each_reading(true_view ? *body_.network : network(), network().share, query,
+                     [&](const LocalReading& reading) {
+                       Measurement measurement{&window, &state};
+                       if (!true_view) emit_reading(view, reading, 1, measurement);
+                       const double value = (query.kind == Query::Kind::lowest ? -1 : 1) *
+                                            (true_view ? value_of(reading, *true_view, state)
+                                                       : measurement.sum.value());
+                       if (reading.weight != 0 && value > best) {
+                         best = value;
+                         best_number = number;
+                       }
+                       ++number;
+                     });
+    number = 0;
+    for_each_reading(network(), network().share, query, [&](const LocalReading& reading) {
+      if (number++ == best_number) add(reading, weight);
+    });
+  }
+
+  /// The mean over a group's probes. It is empty if the group is.
+  ByCellAndAxis errors_of(std::size_t group, const Solution& solution,
+                          std::span<const MeshTrial::Reading> readings,
+                          std::span<const double> emphasis) {
+    constexpr double accuracy = 0.03;
+    std::vector<std::size_t> members;
+    double all_emphasis = 0;
+    for (std::size_t probe = 0, flows = 0; probe < queries_.size(); ++probe) {
+      if ((is_flow(queries_[probe]) ? 1 + flows++ % flow_groups : 0) != group ||
+          readings[probe].allowed == unbounded)
+        continue;
+      members.push_back(probe);
+      all_emphasis += emphasis[probe];
+    }
+    if (members.empty()) return {};
+    FlowField adjoint{network().cells()};
+    adjoint.cells.resize(network().cells());
+    double sign = 1;
+    for (const std::size_t probe : members) {
+      add_weights(queries_[probe], solution,
+                  sign * emphasis[probe] / all_emphasis / readings[probe].allowed, adjoint);
+      if (group > 0) sign = -sign;
+    }
+    adjoint.cells = solver_->solve(adjoint.cells, group > 0 ? accuracy / 10 : accuracy);
+    for (const Surface& surface : network().surfaces) {
+      for (const SurfaceElement& element : surface.elements)
+        adjoint.inflows[element.cell][number_of(surface.face)] -=
+            element.area * element.conductance * adjoint.cells[element.cell];
+    }
+    indicator_->add_link_flows(adjoint);
+    ByCellAndAxis errors = indicator_->errors(solution.field, adjoint);
+    const std::vector<Input>& inputs = solution.is_linear ? solution.inputs : linear_.inputs;
+    add_sampling_errors(network(), {0, inputs.data()}, adjoint.cells, errors);
+    return errors;
+  }
+
+  const MeshGoal& goal_;
+  Assembled body_;
+  std::vector<Query> queries_;
+  Assembled linear_;  // the body, or its frozen form
+  // These three are of a nonlinear body.
+  Assembled steady_;
+  Buffer<double> steady_cells_;
+  std::shared_ptr<const PropertyTables> tables_;
+  std::optional<RoughSolver> solver_;
+  std::optional<ErrorIndicator> indicator_;
+};
+
+}  // namespace calor::detail

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <calor/assembly/meshing/volumes.hpp>
+#include <calor/network/probes/query.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+// Where a probe lies in an assembly.
+namespace calor::detail {
+
+/// The solid at a point, or on whose surface it lies.
+inline std::uint32_t solid_at(const Network& network, const Point<3>& point, double slack) {
+  const PartList& list = *network.assembly;
+  for (std::size_t i = list.figures.size(); i-- > 0;) {
+    const Figure& figure = list.figures[i];
+    if (list.is_solid(figure.part) && figure.contains(point, slack)) return figure.part;
+    if (figure.contains(point, -slack))
+      fail("the probe at ", point_text(point, network.dimension()).c_str(), " lies in the space \"",
+           list.name_of(figure.part), "\", and in no solid");
+  }
+  return no_part;
+}
+
+/// Near a cut, the temperature is that of the solid's nearest cell and of its slopes there.
+/// Those are taken between cells that hold the temperatures of their own centres.
+inline void list_slopes(const Network& network, const PlacedCell& home, Query& query) {
+  const std::size_t flat = home.flat();
+  query.kind = Query::Kind::listed;
+  query.terms.fill({flat, 0});
+  query.terms[3].weight = 1;
+  for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
+    const double offset = query.point[axis] - home.centre()[axis];
+    for (const bool is_up : {offset < 0, offset >= 0}) {  // the nearer neighbour comes last
+      const Face face = face_of(axis, is_up ? 1 : 0);
+      const std::optional<PlacedCell> other = cell_beyond(home, face);
+      if (!other) continue;
+      const std::size_t next = other->flat();
+      const CellPair pair = pair_with(network, flat, {next, face});
+      if (network.solid_number(next) == network.solid_number(flat) && pair.area > 0 &&
+          pair.contact == 0 && !network.has_mark(next, CutMark::shifted))
+        query.terms[axis] = {next, offset / (other->centre()[axis] - home.centre()[axis])};
+    }
+    query.terms[3].weight -= query.terms[axis].weight;
+  }
+}
+
+/// Between a cell's centre and a join, the temperature goes on as it does in the other half of
+/// the cell.
+inline void list_readings_in(const Network& network, const PlacedCell& home, Query& query) {
+  const std::size_t flat = home.flat();
+  const Point<3> centre = home.centre();
+  std::array<bool, 3> is_toward_join{};
+  Point<3> near = query.point;
+  for_each_joined(network, flat, [&](const Neighbour& other) {
+    const std::size_t axis = other.axis();
+    if (side_of(other.face) != (query.point[axis] < centre[axis] ? 0 : 1)) return;
+    is_toward_join[axis] = true;
+    near[axis] = centre[axis];
+  });
+  query.kind = Query::Kind::listed;
+  query.terms.fill({flat, 0, near});
+  query.terms[3].weight = 1;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (!is_toward_join[axis]) continue;
+    Point<3> mirrored = near;
+    mirrored[axis] -= query.point[axis] - centre[axis];
+    query.terms[axis] = {flat, -1, mirrored};
+    query.terms[3].weight += 1;
+  }
+}
+
+/// Finds the cells around a point.
+inline void place_point(const Network& network, Query& query) {
+  const Mesh& mesh = network.coarsest().mesh;
+  // On the side between two cells it is the higher one, unless that is a void.
+  std::optional<PlacedCell> home;
+  PlacedCell cell;
+  double slack = unbounded;
+  for (unsigned lower = 1U << mesh.dimension; lower-- > 0;) {
+    Point<3> point = query.point;
+    for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
+      point[axis] += ((lower >> axis & 1U) != 0 ? -1 : 1) * face_tolerance(mesh.axis(axis).range());
+    cell = network.cell_at(point);
+    for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
+      slack = std::min(slack,
+                       std::max(face_tolerance(mesh.axis(axis).range()), 1e-6 * cell.width(axis)));
+    if (!network.is_void(cell.flat())) home = cell;
+  }
+  if (home && !network.is_near_cut(*home)) {
+    query.home = home->index;
+    if (network.is_refined()) list_readings_in(network, *home, query);
+    return;
+  }
+  const std::uint32_t solid = solid_at(network, query.point, slack);
+  std::optional<std::size_t> nearest;
+  const auto look = [&](std::size_t reach, unsigned char unwanted) {
+    if (solid != no_part && !nearest)
+      nearest = nearest_cell_of(network, network.assembly->parts[solid].solid, cell, query.point,
+                                reach, unwanted);
+  };
+  look(1, CutMark::shifted);
+  for (std::size_t reach = 1; reach <= 4; reach *= 2) look(reach, 0);
+  if (!nearest)
+    fail("the probe at ", point_text(query.point, mesh.dimension).c_str(), " lies in no solid");
+  list_slopes(network, network.cell(*nearest), query);
+}
+
+inline void select_part(const PartList& list, std::uint32_t number, Query& query) {
+  using Subject = Query::Subject;
+  const Part& part = list.parts[number];
+  query.name = list.name_of(number);
+  query.part = number;
+  if (list.is_solid(number)) {
+    query.subject = Subject::solid;
+    query.part = part.solid;
+    query.solid_extent = part.extent;
+  } else if (list.is_space(number)) {
+    query.subject = Subject::space;
+  } else if (query.kind == Query::Kind::selected_flow) {
+    query.subject = Subject::heater;
+  } else {
+    query.region = overlap_of(query.region, part.box);
+  }
+}
+
+template <class>
+Query placed_query(const Network& network, Query query, const std::string* name) {
+  using Kind = Query::Kind;
+  if (query.kind == Kind::temperature) place_point(network, query);
+  if (query.kind == Kind::mean) query.kind = Kind::selected_mean;
+  if (query.kind == Kind::heat_flow) {
+    const std::size_t axis = axis_of(query.face);
+    const AnyAxis& line = network.coarsest().mesh.axis(axis);
+    const double plane = line.edge(side_of(query.face) * line.cells());
+    query.kind = Kind::selected_flow;
+    query.has_face = true;
+    query.region[axis] = {plane, plane};
+  }
+  if (name != nullptr) select_part(*network.assembly, network.assembly->find(*name), query);
+  return query;
+}
+
+}  // namespace calor::detail

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <calor/assembly/refinement/demands.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+// What `Assembly::refine` asks for.
+namespace calor::detail {
+
+/// Cells are finest across a shape's faces and along its round walls, and at most the widest in it.
+inline void add_demands(const Figure& figure, const Grading& grading, bool keeps_figure,
+                        std::vector<Demand>& demands) {
+  constexpr double least_slope = 0.1;  // so that a growth of 1 does not refine all of the body
+  const double slope = std::max(grading.growth - 1, least_slope);
+  demands.push_back({figure.bounds, {grading.widest, grading.widest, grading.widest}, slope});
+  for (const FlatFace& face : figure.flat_faces()) {
+    demands.push_back({.region = face.extent, .slope = slope});
+    demands.back().widths[face.axis] = grading.finest;
+  }
+  Demand wall{.region = figure.bounds, .slope = slope, .shape = &figure};
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    wall.widths[axis] = figure.girth_along(axis) > 0 ? grading.finest : unbounded;
+  if (keeps_figure) demands.push_back(wall);
+}
+
+inline void refine_by_hand(Partition& partition, const PartList& list) {
+  const JoinRule rule{list};
+  const Region whole = partition.bounds();
+  std::vector<Demand> demands;
+  std::vector<Region> boxes;
+  for (const auto& [part, box, grading] : list.refinements) {
+    const char* const name = part == no_part ? "a Box" : list.name_of(part);
+    for (std::size_t axis = 0; axis < partition.dimension; ++axis) {
+      if (grading.finest < 100 * face_tolerance(whole[axis]))
+        fail("cells of ", grading.finest, " m for ", name,
+             " would be lost in the rounding of the body's coordinates");
+    }
+    if (part == no_part && !meet(box, whole))
+      fail("the Box that is to be refined lies outside the body");
+    if (part == no_part || list.is(Part::Kind::heater, part)) {
+      const Region& region = boxes.emplace_back(part == no_part ? box : list.parts[part].box);
+      add_demands({.bounds = region, .flats = region}, grading, false, demands);
+    }
+    for (const Figure& figure : list.figures) {
+      if (figure.part == part) add_demands(figure, grading, true, demands);
+    }
+  }
+  // The cells within the regions alone are quick to count.
+  double least_cells = 0;
+  for (const Demand& demand : demands) {
+    double cells = demand.shape == nullptr ? 1 : 0;
+    for (std::size_t axis = 0; axis < partition.dimension; ++axis)
+      cells *= std::max(1.0, demand.region[axis].within(whole[axis]).width() / demand.widths[axis]);
+    least_cells = std::max(least_cells, cells);
+  }
+  const double most = most_refined_cells();
+  if (least_cells > most || !meet_demands(partition, demands, rule, most))
+    fail("the cells that refine asks for are more than this machine's memory holds, which is ",
+         Rounded{most, 2}, ". Use a wider Grading, or mesh with Relative{...} and your probes");
+  for (const Region& box : boxes) add_faces(partition, box);
+  rule.close(partition);
+}
+
+}  // namespace calor::detail

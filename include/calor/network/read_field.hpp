@@ -1,0 +1,103 @@
+#pragma once
+
+#include <calor/network/block_fields.hpp>
+#include <calor/network/initial_reader.hpp>
+#include <calor/network/voids.hpp>
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+// Reads an initial value into all of a model's cells, whatever its blocks.
+namespace calor::detail {
+
+/// The cells in a field of the engines.
+template <class GridType>
+std::size_t field_size(const GridType& grid) {
+  if constexpr (GridOfParts<GridType>) {
+    return network_of(grid)->cells();
+  } else {
+    return count_of(grid.shape());
+  }
+}
+
+/// Returns the time that the value had, if any.
+template <class GridType, class Initial, class Real>
+std::optional<double> read_block(const GridType& grid, const Initial& initial, Real* cells) {
+  InitialReader<Real, GridType> reader{grid, {{}, grid.shape()}, cells};
+  reader.read(initial);
+  return reader.saved_time();
+}
+
+/// The engines need a number in the voids. One that occurs in the solids widens no range.
+template <class Real>
+void level_voids(const Network& network, Buffer<Real>& cells) {
+  std::size_t solid = 0;
+  while (network.is_void(solid)) ++solid;
+  fill_voids(network, cells, cells[solid]);
+}
+
+template <class Real>
+void transfer_into(const Network& network, const BlockFields& from, Buffer<Real>& cells) {
+  const FieldTransfer transfer{from, network};
+  for (std::size_t flat = 0; flat < cells.size(); ++flat)
+    cells[flat] = narrow<Real>(transfer.cells()[flat], "the initial value");
+  level_voids(network, cells);
+}
+
+/// `cells` has the `field_size`. Returns the time that the value had, if any. An array that has
+/// only the coarsest block gives each of its values to the finer cells within.
+template <class GridType, class Initial, class Real>
+std::optional<double> read_field(const GridType& grid, const Initial& initial,
+                                 Buffer<Real>& cells) {
+  if constexpr (GridOfParts<GridType>) {
+    const Network& network = *network_of(grid);
+    if constexpr (SavedValue<Initial>) {
+      BlockFields saved;
+      const std::optional<double> time = read_saved_blocks(initial, network.coarsest().mesh, saved);
+      if (!saved.meshes.empty()) {
+        transfer_into(network, saved, cells);
+        return time;
+      }
+    } else if (const auto blocks = blocks_behind(initial); blocks && shows(*blocks, initial)) {
+      transfer_into(network, *blocks, cells);
+      return {};
+    }
+    if (network.is_refined()) {
+      if constexpr (SavedValue<Initial> || CellArray<Initial, GridType::dimension>) {
+        BlockFields coarse{{network.coarsest().mesh}, std::vector<double>(grid.cells())};
+        const std::optional<double> time = read_block(grid, initial, coarse.cells.data());
+        transfer_into(network, coarse, cells);
+        return time;
+      } else {
+        for (std::size_t number = 0; number < network.blocks.size(); ++number)
+          read_block(GridType{network_of(grid), number}, initial,
+                     &cells[network.blocks[number].first]);
+        level_voids(network, cells);
+        return {};
+      }
+    }
+  }
+  return read_block(grid, initial, cells.data());
+}
+
+template <class Real, class GridType, class Initial>
+Buffer<Real> read_initial(const GridType& grid, const Initial& initial) {
+  Buffer<Real> cells(field_size(grid));
+  read_field(grid, initial, cells);
+  return cells;
+}
+
+template <class GridType, class Field>
+Buffer<double> read_state(const GridType& grid, const About<Field>& state) {
+  if constexpr (GridOfParts<GridType>) {
+    if (state.blocks && shows(*state.blocks, state.field)) {
+      Buffer<double> cells(field_size(grid));
+      transfer_into(*network_of(grid), *state.blocks, cells);
+      return cells;
+    }
+  }
+  return read_initial<double>(grid, state.field);
+}
+
+}  // namespace calor::detail

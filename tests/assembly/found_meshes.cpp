@@ -1,0 +1,214 @@
+// mesh(Relative) and grid_error. tests/meshes runs the same questions on far more seeds.
+
+#include <calor/assembly.hpp>
+#include <calor/solve.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <vector>
+
+#include "support/checks.hpp"
+#include "support/hidden_errors.hpp"
+#include "support/questions.hpp"
+
+using namespace calor;
+using namespace test;
+
+namespace {
+
+/// A unit square between a cold left side and a hot top, which touch.
+Assembly<2> square_of_two_sides() {
+  Assembly<2> parts;
+  parts.add_space("cold", Box<2>{{-1, 0}, {0, 1}}, Temperature{0.0});
+  parts.add_space("hot", Box<2>{{0, 1}, {1, 2}}, Temperature{1.0});
+  parts.add_solid("square", Box<2>{{0, 0}, {1, 1}}, unit);
+  return parts;
+}
+
+/// A unit square that is held at 0 on its right, with any boundary on its left.
+template <class Left, class Matter = Material>
+Assembly<2> slab_behind(const Left& left, const Matter& material = unit) {
+  Assembly<2> parts;
+  parts.add_space("left", Box<2>{{-1, 0}, {0, 1}}, left);
+  parts.add_space("right", Box<2>{{1, 0}, {2, 1}}, Temperature{0.0});
+  parts.add_solid("slab", Box<2>{{0, 0}, {1, 1}}, material);
+  return parts;
+}
+
+template <class Probe>
+double settled_reading(const Assembly<2>& parts, double goal, const Probe& probe) {
+  return steady_state(parts.mesh(Relative{goal}, probe)).measure(probe);
+}
+
+}  // namespace
+
+TEST_CASE("a mesh meets its goal on assemblies with exact answers") {
+  for (unsigned seed = 0; seed < sized(18U, 4U); ++seed) {
+    CAPTURE(seed);
+    const Question question = known_question(seed);
+    const Answer answer = question.for_goal(0.02);
+    CHECK(answer.value == within(question.exact.value_or(0), 0.02 * answer.scale));
+  }
+}
+
+TEST_CASE("a heater of 50 um on a die gets its peak to 1 % from few cells") {
+  const Assembly<3> parts = spotted_die();
+  const HighestTemperatureOf peak{"die"};
+  const double goal = sized(0.01, 0.05);
+  std::vector<double> progress;
+  const Body<3> body =
+      parts.mesh(Relative{goal}, peak, [&](double share) { progress.push_back(share); });
+  CHECK(steady_state(body).measure(peak) == relative(15.99, goal));
+  CHECK(body.cells() < 300000);
+  CHECK(std::ranges::is_sorted(progress));
+  CHECK(progress.back() == 1);
+}
+
+TEST_CASE("a mesh resolves the response over its shortest time") {
+  // A half-space under a flux, and under a step in temperature.
+  const MeanTemperatureOf surface{"left"};
+  for (const double time : {1e-6, 1e-3}) {
+    const Body<2> heated = slab_behind(Flux{1.0}).mesh(Relative{0.01}, ShortestTime{time}, surface);
+    Stepper run{TrBdf2{}, heated, TimeStep{time / 20}, 0};
+    for (const double end : {time, 8 * time}) {
+      run.advance_to(end);
+      CHECK(run.measure(surface) == relative(2 * std::sqrt(end / std::numbers::pi), 0.01));
+    }
+  }
+  const HeatFlowFrom flow{"left"};
+  Stepper quench{TrBdf2{},
+                 slab_behind(Temperature{0.0}).mesh(Relative{0.01}, flow, ShortestTime{1e-4}),
+                 TimeStep{2e-6}, -1};
+  quench.advance_to(1e-4);
+  CHECK(quench.measure(flow) == relative(1 / std::sqrt(std::numbers::pi * 1e-4), 0.01));
+}
+
+TEST_CASE("a mesh serves a body that follows its temperature") {
+  // With k = 1 + T the potential T + T^2 / 2 is that of the linear body, whose peak is 1/8 of the
+  // source.
+  Assembly<2> parts =
+      slab_behind(Temperature{0.0}, VariableMaterial{Samples{{0, 100}, {1, 101}}, 1, 1});
+  parts.add_source("slab", 96.0);
+  CHECK(settled_reading(parts, 0.002, HighestTemperatureOf{"slab"}) == relative(4, 0.002));
+
+  // A source of 1 + T between held sides gives a peak of 1 / cos(1/2) - 1.
+  Assembly<2> fed = slab_behind(Temperature{0.0});
+  fed.add_source("slab", OfTemperature{[](double t) { return 1 + t; }});
+  CHECK(settled_reading(fed, 0.002, TemperatureAt{0.5, 0.5}) ==
+        relative(1 / std::cos(0.5) - 1, 0.002));
+
+  // A ball that sheds its heat only by radiation.
+  Assembly<2> ball;
+  ball.add_space("sky", all_around, Radiation{1.0, 0.0});
+  ball.add_solid("ball", Ball<2>{{0, 0}, 1}, unit);
+  ball.add_source("ball", 3000.0);
+  const double centre = std::pow(1000 / 5.670374419e-8, 0.25) + 500;
+  const HighestTemperatureOf peak{"ball"};
+  CHECK(steady_state(ball.mesh(Cylindrical{}, Relative{0.003}, peak)).measure(peak) ==
+        relative(centre, 0.003));
+}
+
+TEST_CASE("a mesh sees functions of place") {
+  const auto stripe = [](Point<2> p) { return conducting(p[0] > 0.41 && p[0] < 0.47 ? 0.02 : 1); };
+  CHECK(settled_reading(slab_behind(Temperature{1.0}, stripe), 0.02, HeatFlowFrom{"left"}) ==
+        relative(1 / 3.94, 0.02));
+
+  Assembly<2> parts = slab_behind(Insulated{});
+  parts.add_source("slab", [](double, Point<2> p) {
+    return std::exp(-(std::pow(p[0] - 0.3, 2) + std::pow(p[1] - 0.6, 2)) / 2e-5);
+  });
+  CHECK(settled_reading(parts, 0.01, HeatFlowFrom{"right"}) ==
+        relative(-2e-5 * std::numbers::pi, 0.01));
+}
+
+TEST_CASE("a body that nothing drives at time 0 is meshed for its largest inputs, or refused") {
+  const MeanTemperature mean;
+  const auto heated_by = [](const auto& watts) {
+    Assembly<2> parts = slab_behind(Temperature{0.0});
+    parts.add_heater("slab", watts);
+    return parts;
+  };
+  const Body<2> body = heated_by(Samples{{0, 1, 2}, {0, 12, 0}}).mesh(Relative{0.001}, mean);
+  CHECK(steady_state(body, 1).measure(mean) == within(1, 0.001 * 1.5));
+  check_error([&] { return heated_by(0.0).mesh(Relative{0.01}, mean); },
+              {"nothing drives", "set_input"});
+  check_error([&] { return heated_by([](double t) { return t; }).mesh(Relative{0.01}, mean); },
+              {"nothing drives"});
+}
+
+TEST_CASE("a goal that cannot be met is an error that says what was reached") {
+  for (const double goal : {0.2, 0.01})
+    check_error([&] { return square_of_two_sides().mesh(Relative{goal}, HeatFlowFrom{"hot"}); },
+                {"no finite limit", "cells", "near"});
+  CHECK(settled_reading(square_of_two_sides(), 0.002, TemperatureAt{0.3, 0.7}) ==
+        within(0.5, 0.002));
+  check_error([] { return spotted_die().mesh(Relative{1e-7}, HighestTemperatureOf{"die"}); },
+              {"memory", "relative error is about", "Ask for less"});
+  check_error(
+      [] { return square_of_two_sides().mesh(Relative{0.1}, std::vector<MeanTemperatureOf>{}); },
+      {"at least one probe"});
+  check_error([] { return square_of_two_sides().mesh(Relative{0.1}, MeanTemperatureOf{"sqare"}); },
+              {"no part \"sqare\""});
+  Assembly<2> loose;
+  loose.add_solid("block", Box<2>{{0, 0}, {1, 1}}, unit);
+  loose.add_heater("block", 1.0);
+  check_error([&] { return loose.mesh(Relative{0.1}, MeanTemperature{}); },
+              {"no steady state", "\"block\""});
+}
+
+TEST_CASE("a flow that is 0, or that the balance fixes, needs no cells") {
+  Assembly<2> parts = slab_behind(Insulated{});
+  parts.add_heater("spot", Box<2>{{0.2, 0.2}, {0.3, 0.3}}, 5.0);
+  const Body<2> body = parts.mesh(Relative{1e-4}, HeatFlowFrom{"left"}, HeatFlowFrom{"right"});
+  CHECK(body.cells() < 2000);
+  CHECK(steady_state(body).measure(HeatFlowFrom{"right"}) == relative(-5, 1e-8));
+}
+
+TEST_CASE("a Grading gives thin and small parts the cells that they need") {
+  const auto check = [](const auto& parts, const Grading& grading, const auto& probe,
+                        double right) {
+    CHECK(steady_state(parts.mesh(grading)).measure(probe) == relative(right, 0.05));
+  };
+  for (const double width : {2e-3, 0.5e-3})
+    check(canned_cell(), {width, width}, MeanTemperatureOf{"roll"}, 12.162);
+  check(bored_disc(0.108, 0.1, 0), {0.01, 0.01}, HeatFlowFrom{"bore"}, 81.64);
+  check(bored_disc(0.1, 0.05, 0.048), {0.005, 0.005}, HeatFlowFrom{"bore"}, 31.79);
+  check(buried_wire(), {0.005, 0.01}, MeanTemperatureOf{"wire"}, 8.553);
+  check(spotted_die(), {1e-4, 3e-4}, HighestTemperatureOf{"spot"}, 15.99);
+  for (const double angle : {0.0, 0.5})
+    check(tangent_pipes(angle), {2e-3, 2e-3}, HeatFlowFrom{"ground"}, -1 / 0.101531);
+  for (const double gap : {1e-3, 1e-5})
+    check_error([=] { return gapped_disc(gap).mesh(Grading{0.005, 0.005}); },
+                {"\"gap\" is too thin", "Relative"});
+
+  // The coarsest block keeps the edges of the Grading.
+  const Body<3> body = spotted_die().mesh(Grading{1e-4, 3e-4});
+  const GradedAxis expected = axis_through({0, 3e-3}, Grading{1e-4, 3e-4});
+  REQUIRE(body.grid().axis(0).cells() == expected.cells());
+  for (std::size_t i = 0; i <= expected.cells(); ++i)
+    CHECK(body.grid().axis(0).edge(i) == expected.edge(i));
+  CHECK(spotted_die().mesh(Grid{expected, expected, Axis{0.25e-3, 4}}).blocks() == 1);
+}
+
+TEST_CASE("grid_error estimates the error of any body") {
+  const auto check = [](const auto& model, const auto& probe, double exact) {
+    CHECK(grid_error(model, probe) ==
+          relative(std::abs(steady_state(model).measure(probe) - exact), 0.25));
+  };
+  const Ends held{Temperature{0.0}, Temperature{0.0}};
+  check(Conduction{Grid{Axis{1, 5}}, unit, held}.with_source(12.0), MeanTemperature{}, 1);
+  check(Conduction{Grid{Axis{1, 4}, Axis{1, 3}}, unit, held, Periodic{}}.with_source(12.0),
+        MeanTemperature{}, 1);
+  check(layered_bar({Layer{1, unit, 2}, Contact{1}, Layer{1, conducting(2), 3}},
+                    Ends{Insulated{}, Temperature{0.0}})
+            .with_source(InLayer{0, 1.0}),
+        MeanTemperature{}, (1.0 / 3 + 1.5 + 0.25) / 2);
+
+  check(spotted_die().mesh(Grid{Axis{3e-3, 7}, Axis{3e-3, 7}, Axis{0.25e-3, 2}}),
+        HighestTemperatureOf{"die"}, 15.99);
+  const Body<2> body = slab_behind(Temperature{1.0}).mesh(Grading{0.3, 0.3});
+  for (const double error :
+       grid_error(body, std::vector{TemperatureAt{0.2, 0.2}, TemperatureAt{0.9, 0.5}}))
+    CHECK(error < 1e-8);
+}

@@ -1,0 +1,188 @@
+// Bodies of several blocks: their joins, their fields and their files.
+
+#include <calor/assembly.hpp>
+#include <calor/io.hpp>
+#include <calor/solve.hpp>
+#include <calor/systems.hpp>
+
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+#include <string>
+
+#include "support/checks.hpp"
+#include "support/parts.hpp"
+#include "support/scratch.hpp"
+
+using namespace calor;
+using namespace test;
+
+namespace {
+
+/// A unit square or cube whose surface is held at a function, with finer blocks around a box.
+template <std::size_t Dim, class Function>
+Assembly<Dim> held_at(const Function& function, const std::array<double, 3>& k, double width) {
+  const auto corner = [](double x, double y, double z) {
+    return detail::with_axes<Dim>(Point<3>{x, y, z});
+  };
+  Assembly<Dim> parts;
+  parts.add_space("around", Box<Dim>{corner(-1, -1, -1), corner(2, 2, 2)},
+                  Temperature{[=](double, Point<Dim> p) { return function(p); }});
+  parts.add_solid("block", Box<Dim>{corner(0, 0, 0), corner(1, 1, 1)},
+                  AnisotropicMaterial{k, 1, 1});
+  parts.refine(Box<Dim>{corner(0.3, 0.55, 0.4), corner(0.42, 0.7, 0.5)},
+               Grading{width / 4, width / 4, 2});
+  return parts;
+}
+
+/// Over the solid cells of all blocks.
+template <class Solution, class Function>
+double largest_error(const Solution& solution, const Function& exact) {
+  double largest = 0;
+  const auto& body = solution.model();
+  for (std::size_t block = 0; block < body.blocks(); ++block) {
+    const auto grid = body.grid(block);
+    const auto field = solution.field(block);
+    detail::for_each_index(grid.shape(), [&](const auto& cell, std::size_t flat) {
+      if (!network_of(grid)->is_void(block_of(grid).first + flat))
+        largest = std::max(largest, std::abs(field.data()[flat] - exact(grid.centre(cell))));
+    });
+  }
+  return largest;
+}
+
+template <class Matter>
+Body<2> refined_plate(const Matter& material) {
+  Assembly<2> parts = bored_plate(material);
+  parts.refine("insert", Grading{0.02, 0.04, 2});
+  return parts.mesh(Grading{0.07, 0.1});
+}
+
+template <class First, class Second>
+double largest_block_difference(const First& first, const Second& second) {
+  double largest = 0;
+  for (std::size_t block = 0; block < first.model().blocks(); ++block)
+    largest = std::max(largest, largest_solid_difference(first.field(block), second.field(block)));
+  return largest;
+}
+
+}  // namespace
+
+TEST_CASE("joins carry an even gradient exactly, and converge, in any material") {
+  for (const std::array<double, 3>& k :
+       {std::array{1.0, 1.0, 1.0}, {100.0, 1.0, 1.0}, {1.0, 100.0, 1.0}}) {
+    CAPTURE(k[0]);
+    CAPTURE(k[1]);
+    const auto ramp = [](const auto& p) { return 2 * p[0] - 3 * p[1] + p.back(); };
+    const Body<2> square = held_at<2>(ramp, k, 0.05).mesh(Grading{0.05, 0.05});
+    CHECK(square.blocks() > 1);
+    CHECK(largest_error(steady_state(square), ramp) < 1e-8);
+    CHECK(largest_error(steady_state(held_at<3>(ramp, k, 0.125).mesh(Grading{0.125, 0.125})),
+                        ramp) < 1e-8);
+
+    const double stretch = std::sqrt(std::max(k[0], k[1]) / std::min(k[0], k[1]));
+    const std::size_t weak = k[0] > k[1] ? 1 : 0;
+    const auto wave = [=](const Point<2>& p) {
+      return std::sin(3 * p[weak]) * std::exp(3 * p[1 - weak] / stretch);
+    };
+    const auto error = [&](double width) {
+      const auto settled = steady_state(held_at<2>(wave, k, width).mesh(Grading{width, width}));
+      CHECK(std::abs(settled.measure(HeatFlowFrom{"around"})) < 1e-6);
+      return largest_error(settled, wave);
+    };
+    CHECK(std::log2(error(0.0125) / error(0.00625)) == within(2, 0.2));
+  }
+}
+
+TEST_CASE("a refined body shows the means of its finer cells in its coarsest block") {
+  Assembly<2> parts;
+  parts.add_solid("block", Box<2>{{0, 0}, {1, 1}}, unit);
+  parts.refine(Box<2>{{0.3, 0.3}, {0.4, 0.4}}, Grading{0.01, 0.02, 2});
+  const Body<2> body = parts.mesh(Cylindrical{}, Grading{0.125, 0.125});
+  CHECK(body.grid().shape() == CellIndex<2>{8, 8});
+  std::size_t cells = 0;
+  for (std::size_t block = 0; block < body.blocks(); ++block) cells += body.grid(block).cells();
+  CHECK(body.cells() == cells);
+  check_error([&] { return body.grid(body.blocks()); }, {"no block"});
+
+  Stepper run{Backward{}, body, TimeStep{1e-3},
+              [](Point<2> p) { return std::sin(9 * p[0]) + p[1]; }};
+  const auto field = run.field();
+  run.step();
+  double sum = 0;
+  detail::for_each_index(body.grid().shape(), [&](const CellIndex<2>& cell, std::size_t) {
+    sum += body.grid().volume(cell) * field(cell[0], cell[1]);
+  });
+  CHECK(sum / std::numbers::pi == within(run.measure(MeanTemperature{}), 1e-7));
+
+  check_error([&] { parts.refine("lock", Grading{0.1, 0.1}); }, {"no part \"lock\""});
+  parts.refine("block", Grading{1e-7, 1e-7});
+  check_error([&] { return parts.mesh(Grading{0.1, 0.1}); }, {"refine", "memory"});
+}
+
+TEST_CASE("a refined body's field starts a run with all of its blocks") {
+  const Body<2> body = refined_plate(unit);
+  const auto settled = steady_state(body);
+  const auto from = [&](const auto& initial) {
+    return Stepper{Backward{}, body, TimeStep{1}, initial, StartTime{0}};
+  };
+  CHECK(largest_block_difference(from(settled.field()), settled) == 0);
+  CHECK(largest_block_difference(from(steady_state(body).field()), settled) == 0);
+
+  // An array that a user has changed, or a plain one, has only the coarsest block.
+  auto changed = steady_state(body).field();
+  changed.fill(7);
+  CHECK(from(changed).measure(LowestTemperatureOf{"insert"}) == within(7, 1e-9));
+  const xt::xtensor<double, 2> plain = settled.field();
+  CHECK(largest_solid_difference(from(plain).field(), plain) == 0);
+
+  const ScratchFolder folder;
+  save_numpy(folder.path / "plate.npy", settled);
+  auto restarted = from(0);
+  restarted.set_field(SavedField{folder.path / "plate.npy"});
+  CHECK(largest_block_difference(restarted, settled) == 0);
+  const Stepper other{Backward{}, bored_plate(unit).mesh(Relative{0.01}, MeanTemperature{}),
+                      TimeStep{1}, SavedField{folder.path / "plate.npy"}};
+  CHECK(other.measure(MeanTemperatureOf{"insert"}) ==
+        relative(settled.measure(MeanTemperatureOf{"insert"}), 0.01));
+
+  const std::string bytes = contents_of(folder.path / "plate.npy");
+  put_file(folder.path / "short.npy", bytes.substr(0, bytes.size() - 9));
+  check_error([&] { return from(SavedField{folder.path / "short.npy"}); }, {"ends too soon"});
+  check_error([&] { return Stepper{Backward{}, notched_bar(), TimeStep{1}, settled.field()}; },
+              {"another body"});
+
+  PeakField peaks{restarted};
+  restarted.set_input(2, 0);
+  restarted.advance_to(3, peaks);
+  CHECK(largest_block_difference(peaks, settled) < 1e-9);
+}
+
+TEST_CASE("a refined body is linearised about its own cells, and has a compact model") {
+  const Body<2> variable = refined_plate(VariableMaterial{Samples{{0, 100}, {0.5, 3}}, 1, 1});
+  const MeanTemperatureOf insert{"insert"};
+  const auto warmer = variable.with_source(1e-2);
+  const double rise = steady_state(warmer).measure(insert) - steady_state(variable).measure(insert);
+  CHECK(dc_gain(state_space(warmer, About{steady_state(warmer).field()}, insert))(0, 3) ==
+        relative(rise / 1e-2, 1e-3));
+
+  const Body<2> body = refined_plate(unit);
+  const auto model = compact_model(body, Relative{1e-4}, {{"bore", 10, 100}}, insert);
+  const auto field = model.field(model.settled_state({40}, Eigen::Vector3d{20, 5, 50}));
+  CHECK(largest_block_difference(field, steady_state(body)) < 0.2);
+}
+
+TEST_CASE("ByPart gives each solid its own start") {
+  for (const Body<2>& body : {refined_plate(unit), bored_plate(unit).mesh(Grading{0.05, 0.1})}) {
+    const auto from = [&](const ByPart& start) {
+      return Stepper{Backward{}, body, TimeStep{1}, start};
+    };
+    const auto run = from({{"insert", 700.0}, {"plate", 20.0}});
+    CHECK(run.measure(MeanTemperatureOf{"insert"}) == within(700, 1e-10));
+    CHECK(run.measure(MeanTemperatureOf{"plate"}) == within(20, 1e-10));
+    check_error([&] { return from({{"insert", 700.0}}); }, {"none for \"plate\""});
+    check_error([&] { return from({{"plate", 1.0}, {"plate", 2.0}}); },
+                {"two temperatures", "\"plate\""});
+    check_error([&] { return from({{"bore", 1.0}}); }, {"\"bore\" is a space"});
+  }
+}
