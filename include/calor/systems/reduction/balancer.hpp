@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/similarity.hpp>
 #include <calor/systems/modes/modal_form.hpp>
 #include <calor/systems/reduction/gramians.hpp>
 
