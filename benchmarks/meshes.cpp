@@ -39,7 +39,7 @@ double board_error(const std::vector<double>& rises) {
 
 Sides board_against_ngsolve() {
   const PeerRun peer =
-      run_python("ngsolve_peer.py", {}, /*order=*/3, /*maxh=*/8, /*of the dies=*/2);
+      run_python("ngsolve_peer.py", {}, /*order=*/4, /*maxh=*/20, /*of the dies=*/20);
   const auto rises = std::make_shared<std::vector<double>>();
   return {[=] { *rises = solved(usual_board()); }, [] {},
           [=] {

@@ -27,7 +27,7 @@ int main() {
                    0.02 * 46.81);
 
   const Point<3> through_dies{0, 0, 0.00205};
-  example::draw("crowded_board", {{"Rise in K, through the dies",
+  example::draw("crowded_board", {{"Through the dies, in air at 0 °C",
                                    "x (mm)",
                                    "y (mm)",
                                    {},

@@ -2,6 +2,7 @@
 
 #include <calor/core/point.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <vector>
@@ -53,6 +54,19 @@ std::vector<Map> slice(const Solution& solution, std::size_t across, std::size_t
             map.values.push_back(field.element(cell.begin(), cell.end()));
         }
       });
+  // The coarsest block must not show through the voids of the others.
+  Map& coarsest = maps.front();
+  for (std::size_t i = 0; i < coarsest.values.size(); ++i) {
+    const std::size_t column = i / (coarsest.up.size() - 1);
+    const std::size_t row = i % (coarsest.up.size() - 1);
+    const double x = (coarsest.across[column] + coarsest.across[column + 1]) / 2;
+    const double y = (coarsest.up[row] + coarsest.up[row + 1]) / 2;
+    const auto covers = [=](const Map& map) {
+      return x >= map.across.front() && x <= map.across.back() && y >= map.up.front() &&
+             y <= map.up.back();
+    };
+    if (std::any_of(maps.begin() + 1, maps.end(), covers)) coarsest.values[i] = std::nan("");
+  }
   return maps;
 }
 

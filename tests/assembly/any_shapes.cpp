@@ -92,7 +92,8 @@ TEST_CASE("a triangle and its prism have their true sizes, and converge at secon
     for (const double width : {0.05, sized(0.0125, 0.025)}) {
       const Body<2> body = parts.mesh(Grading{width, width});
       CHECK(body.volume_of("triangle") == relative(area, 1e-12));
-      CHECK(body.area_of("held") == relative(3, 1e-9));
+      // A crumb of under 1e-12 of a cell is left out, and with it 1e-6 of the cell's width.
+      CHECK(body.area_of("held") == relative(3, 1e-7));
       CHECK(decay_rates(body, 1)[0] == relative(16 * pi * pi / 3, 6 * width * width));
     }
   }

@@ -122,6 +122,75 @@ TEST_CASE("a mesh sees functions of place") {
         relative(-2e-5 * std::numbers::pi, 0.01));
 }
 
+TEST_CASE("a mesh finds a jump in a material or in a flux, wherever it lies") {
+  for (const double place : {0.147, 0.5, 0.803}) {
+    const auto layers = [=](Point<2> p) { return conducting(p[0] < place ? 0.3 : 390); };
+    CHECK(settled_reading(slab_behind(Temperature{1.0}, layers), 0.02, HeatFlowFrom{"left"}) ==
+          relative(1 / (place / 0.3 + (1 - place) / 390), 0.02));
+    const Flux patch{[=](double, Point<2> p) { return p[1] < place ? 1.0 : 0.0; }};
+    CHECK(settled_reading(slab_behind(patch), 0.005, HeatFlowFrom{"right"}) ==
+          relative(-place, 0.005));
+  }
+}
+
+TEST_CASE("a small space on a large body gets its cells, for a goal and on a Grading") {
+  constexpr double radius = 1e-5;
+  const auto half_space = [](const auto& on_spot) {
+    Assembly<2> parts;
+    parts.add_space("far", Box<2>{{0, -1}, {1, 0}}, Temperature{0.0});
+    parts.add_solid("block", Box<2>{{0, -0.1}, {0.1, 0}}, unit);
+    parts.add_space("spot", Box<2>{{0, 0}, {radius, 1}}, on_spot);
+    return parts;
+  };
+  const HeatFlowFrom flow{"spot"};
+  CHECK(steady_state(half_space(Temperature{1.0}).mesh(Cylindrical{}, Relative{0.02}, flow))
+            .measure(flow) == relative(4 * radius, 0.02));
+  CHECK(steady_state(half_space(Flux{1.0}).mesh(Cylindrical{}, Grading{0.002, 0.005}))
+            .measure(MeanTemperatureOf{"spot"}) ==
+        relative(8 * radius / (3 * std::numbers::pi), 0.05));
+}
+
+TEST_CASE("a box on a round surface meets its goal") {
+  const Assembly<2> ring = bored_disc(0.1, 0.05, 0);
+  const auto flow_in = [&](const Box<2>& box) {
+    return settled_reading(ring, 0.01, HeatFlowFrom{"bore", box}) * std::numbers::ln2;
+  };
+  for (const double x : {0.011, 0.025})
+    CHECK(flow_in({{x, x}, {1, 1}}) ==
+          relative(std::numbers::pi / 2 - 2 * std::asin(x / 0.05), 0.01));
+  CHECK(flow_in({{0.03, 0.03}, {0.031, 1}}) == relative(std::asin(0.62) - std::asin(0.6), 0.01));
+  CHECK(settled_reading(ring, 0.01, HighestTemperatureOf{Box<2>{{0.069, 0.069}, {1, 1}}}) ==
+        within(std::log2(0.1 / 0.069 / std::numbers::sqrt2), 0.01));
+}
+
+TEST_CASE("a slanted wire leaves no loose crumb" * doctest::skip(sized(false, true))) {
+  Assembly<3> parts;
+  parts.add_solid("wire", Cylinder{{0, 0, -1e-4}, {1e-3, 7e-4, 11e-4}, 25e-6}, conducting(300));
+  parts.add_space("hot", Box<3>{{-1, -1, -1}, {1, 1, 0}}, Temperature{100.0});
+  parts.add_space("cold", Box<3>{{-1, -1, 1e-3}, {1, 1, 1}}, Temperature{0.0});
+  const HeatFlowFrom flow{"hot"};
+  // The slanted ends shorten its path by about 1 %.
+  CHECK(steady_state(parts.mesh(Relative{0.02}, flow)).measure(flow) ==
+        relative(3e4 * std::numbers::pi * 625e-12 * 1.2 / std::sqrt(2.93e-6), 0.03));
+}
+
+TEST_CASE("a mesh serves heat that comes later, and a body with no steady state") {
+  Assembly<2> parts = slab_behind(Temperature{1e-3});
+  parts.add_heater("slab", Samples{{0, 1}, {0, 12}});
+  CHECK(
+      steady_state(parts.mesh(Relative{0.001}, MeanTemperature{}), 1).measure(MeanTemperature{}) ==
+      within(1.0005, 0.001 * 1.5));
+
+  Assembly<2> insulated;
+  insulated.add_space("flash", Box<2>{{-1, 0}, {0, 1}}, Flux{1.0});
+  insulated.add_solid("slab", Box<2>{{0, 0}, {1, 1}}, unit);
+  const MeanTemperatureOf surface{"flash"};
+  Stepper run{TrBdf2{}, insulated.mesh(Relative{0.01}, ShortestTime{1e-4}, surface), TimeStep{5e-6},
+              0};
+  run.advance_to(1e-4);
+  CHECK(run.measure(surface) == relative(2 * std::sqrt(1e-4 / std::numbers::pi), 0.01));
+}
+
 TEST_CASE("a body that nothing drives at time 0 is meshed for its largest inputs, or refused") {
   const MeanTemperature mean;
   const auto heated_by = [](const auto& watts) {
@@ -207,6 +276,10 @@ TEST_CASE("grid_error estimates the error of any body") {
 
   check(spotted_die().mesh(Grid{Axis{3e-3, 7}, Axis{3e-3, 7}, Axis{0.25e-3, 2}}),
         HighestTemperatureOf{"die"}, 15.99);
+  const Conduction skin{Grid{Axis{1, 4}}, unit, Ends{Temperature{1.0}, Insulated{}}};
+  check_error(
+      [&] { return grid_error(skin.with_source(Exchange{1e14, 0.0}), HeatFlowInto{Face::x_low}); },
+      {"too coarse to tell"});
   const Body<2> body = slab_behind(Temperature{1.0}).mesh(Grading{0.3, 0.3});
   for (const double error :
        grid_error(body, std::vector{TemperatureAt{0.2, 0.2}, TemperatureAt{0.9, 0.5}}))

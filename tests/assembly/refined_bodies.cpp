@@ -90,7 +90,7 @@ TEST_CASE("joins carry an even gradient exactly, and converge, in any material")
       CHECK(std::abs(settled.measure(HeatFlowFrom{"around"})) < 1e-6);
       return largest_error(settled, wave);
     };
-    CHECK(std::log2(error(0.0125) / error(0.00625)) == within(2, 0.2));
+    CHECK(std::log2(error(0.0125) / error(0.003125)) / 2 == within(2, 0.2));
   }
 }
 

@@ -49,6 +49,25 @@ struct Setup {
   }
 };
 
+/// The cells of all blocks.
+template <class Result>
+std::vector<double> field_of(const Result& result) {
+  const auto field = result.field();
+  return {field.data(),
+          field.data() + calor::detail::field_size(calor::detail::layout_of(result.model()))};
+}
+
+/// A plain array would hold only a refined body's coarsest block.
+template <class Model>
+auto initial_of([[maybe_unused]] const Model& model, const std::vector<double>& cells) {
+  if constexpr (calor::detail::MadeOfParts<Model>) {
+    return calor::detail::copy_of(calor::detail::Buffer<double>(cells.begin(), cells.end()),
+                                  model.grid());
+  } else {
+    return cells;
+  }
+}
+
 /// What the laws must know of a body.
 struct Row {
   std::string name;
@@ -180,6 +199,13 @@ void for_each_body(const Visit& visit) {
     parts.add_space("bore", Ball<2>{{0.41, 0.76}, 0.17},
                     Convection{OfTemperature{s.curve({0, 30, 60, 90}, {4, 12, 4, 3})}, s.offset});
   });
+  add_plate(
+      {.name = "a plate with a thermostat", .has_only_its_source = false, .is_passive = false},
+      {8, 8}, [=](Assembly<2>& parts, const Setup& s) {
+        plain(parts, s);
+        const double most = 500 * s.scale;
+        parts.add_source("plate", OfTemperature{s.curve({20, 20}, {most, 0})});
+      });
   const auto add_refined = [&](Row row, int cells, auto finish) {
     add_plate(row, {cells, cells}, [=](Assembly<2>& parts, const Setup& s) {
       finish(parts, s);
@@ -190,13 +216,6 @@ void for_each_body(const Visit& visit) {
   add_refined({"a refined plate"}, 8, plain);
   add_refined({"a refined variable plate"}, 8, variable);
   add_refined({.name = "a refined plate of over 4000 cells", .is_large = true}, 64, plain);
-  add_plate(
-      {.name = "a plate with a thermostat", .has_only_its_source = false, .is_passive = false},
-      {8, 8}, [=](Assembly<2>& parts, const Setup& s) {
-        plain(parts, s);
-        const double most = 500 * s.scale;
-        parts.add_source("plate", OfTemperature{s.curve({20, 20}, {most, 0})});
-      });
 }
 
 /// The same for plants, whose heating is the temperature of a zone.

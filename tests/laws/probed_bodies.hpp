@@ -95,6 +95,9 @@ void for_each_probed_body(Random& random, const Visit& visit) {
   visit(random_plate(random, unit, side()).mesh(rough), of_plate);
   visit(random_plate(random, variable, Radiation{0.9, 400.0}).mesh(Cylindrical{}, rough), of_plate);
   visit(random_pin(random), std::vector<std::string>{"air", "base", "pin"});
+  Assembly<2> refined = random_plate(random, unit, side());
+  refined.refine("insert", Grading{0.02, 0.06, 2});
+  visit(refined.mesh(Grading{0.07, 0.1}), of_plate);
 }
 
 /// Calls `visit(random, model, the names of its parts)` for each of those and for the small bodies

@@ -100,11 +100,14 @@ void check_same_reading(const char* result, std::optional<double> expected, cons
 }
 
 /// The cells that are no voids.
-template <class Field>
-Eigen::VectorXd states_in(const Field& field) {
+template <class Result>
+Eigen::VectorXd states_in(const Result& result) {
+  const detail::SharedNetwork network = detail::assembled(result.model()).network;
+  const std::vector<double> all = laws::field_of(result);
   std::vector<double> cells;
-  std::copy_if(field.begin(), field.end(), std::back_inserter(cells),
-               [](double cell) { return detail::is_finite(cell); });
+  for (std::size_t flat = 0; flat < all.size(); ++flat) {
+    if (!network->is_void(flat)) cells.push_back(all[flat]);
+  }
   return Eigen::Map<Eigen::VectorXd>(cells.data(), std::ssize(cells));
 }
 
@@ -128,15 +131,15 @@ void check_probes_agree(Random& random, const Model& model, const std::vector<st
   constexpr double nudge = 1e-3;
   const auto direction = [&] { return random.between(-nudge, nudge); };
   const Eigen::VectorXd input_nudges = Eigen::VectorXd::NullaryExpr(inputs.size(), direction);
-  std::vector<double> above(settled.field().begin(), settled.field().end());
+  std::vector<double> above = laws::field_of(settled);
   std::vector<double> below = above;
   for (std::size_t cell = 0; cell < above.size(); ++cell) {
     const double change = direction();
     above[cell] += change;
     below[cell] -= change;
   }
-  Stepper forth{Backward{}, model, TimeStep{1}, above};
-  Stepper back{Backward{}, model, TimeStep{1}, below};
+  Stepper forth{Backward{}, model, TimeStep{1}, laws::initial_of(model, above)};
+  Stepper back{Backward{}, model, TimeStep{1}, laws::initial_of(model, below)};
   for (Eigen::Index i = 0; i < inputs.size(); ++i) {
     forth.set_input(i, inputs[i] + input_nudges[i]);
     back.set_input(i, inputs[i] - input_nudges[i]);
@@ -156,7 +159,7 @@ void check_probes_agree(Random& random, const Model& model, const std::vector<st
       if (is_linear) {
         check_same_reading("system", expected, [&] {
           const auto system = state_space(model, probe);
-          return (system.C() * states_in(settled.field()) + system.D() * inputs)[0];
+          return (system.C() * states_in(settled) + system.D() * inputs)[0];
         });
       }
     }
@@ -167,7 +170,7 @@ void check_probes_agree(Random& random, const Model& model, const std::vector<st
           "linearised system", slope,
           [&] {
             const auto system = state_space(model, About{settled.field()}, probe);
-            return (system.C() * (states_in(forth.field()) - states_in(settled.field())) +
+            return (system.C() * (states_in(forth) - states_in(settled)) +
                     system.D() * input_nudges)[0] /
                    nudge;
           },

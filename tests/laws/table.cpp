@@ -16,22 +16,6 @@ namespace {
 
 using namespace calor;
 
-template <class Result>
-Cells field_of(const Result& result) {
-  const auto field = result.field();
-  return {field.data(), field.data() + detail::field_size(detail::layout_of(result.model()))};
-}
-
-/// A plain array would hold only a refined body's coarsest block.
-template <class Model>
-auto initial_of([[maybe_unused]] const Model& model, const Cells& cells) {
-  if constexpr (detail::MadeOfParts<Model>) {
-    return detail::copy_of(detail::Buffer<double>(cells.begin(), cells.end()), model.grid());
-  } else {
-    return cells;
-  }
-}
-
 template <class AnyStepper>
 class RunOf final : public Run {
  public:

@@ -27,6 +27,7 @@ class MeshFinder {
         partition_{first_partition(list, dimension, curvature, rule_)} {}
 
   Assembled run() {
+    report(0);
     choose_cases();
     MeshTrial coarse = trial_on(partition_);
     double target = first_target;
@@ -49,7 +50,7 @@ class MeshFinder {
         report(1);
         return std::move(fine.body);
       }
-      if (worst > blind_ratio / ++misses * fine.estimate) {
+      if (worst > blind_ratio / ++misses * fine.estimate || coarse.estimate < least_target) {
         partition_ = std::move(halved);
         coarse = std::move(fine);
       } else {
@@ -71,9 +72,10 @@ class MeshFinder {
   /// are halved.
   static constexpr double blind_ratio = 100;
 
+  static constexpr double least_target = 0.02;       // below which the indicator is blind too
   static constexpr double negligible = 1e-4;         // of the goal, as where the field is linear
   static constexpr double share_before_check = 0.3;  // of the work
-  static constexpr double narrowest_share = 1e-8;    // of the largest coordinate
+  static constexpr double narrowest_share = 1e-8;    // of the body
 
   [[nodiscard]] double halving_factor() const { return std::exp2(partition_.dimension); }
 
@@ -99,10 +101,21 @@ class MeshFinder {
   void choose_cases() {
     constexpr double time_ratio = 30;  // between cases; a mesh for two of them serves those between
     constexpr int most_times = 8;
-    const Assembled body = body_on(partition_);
-    const std::vector<double> even(goal_.queries_on(body.network).size(), 1);
+    Assembled body = body_on(partition_);
+    const std::vector<Query> queries = goal_.queries_on(body.network);
+    if (resolve_probe_boxes(partition_, list_, rule_, queries)) body = body_on(partition_);
+    const std::vector<double> even(queries.size(), 1);
     std::optional<TrialRunner> runner;
-    bool is_driven = false;
+    // A linear body that has no steady state still has a response to a step.
+    const bool only_steps = goal_.shortest_time && body.network->loose_solid != nullptr &&
+                            body.network->form != Form::nonlinear;
+    if (!only_steps && body.network->loose_solid != nullptr)
+      fail(
+          "mesh(Relative{...}) needs a steady state, or a ShortestTime and a linear body; but the "
+          "solid \"",
+          body.network->loose_solid,
+          "\", or a piece of it, is tied to no temperature, so there is no steady state");
+    bool is_driven = only_steps;
     for (const Loading loading : {Loading::at_start, Loading::at_peaks}) {
       if (is_driven) break;
       cases_ = {{loading}};
@@ -113,6 +126,11 @@ class MeshFinder {
           "nothing drives this body at time 0, nor at the peaks of its Samples, so any mesh has "
           "its steady state. Mesh it with a typical power or temperature, and then change that by "
           "set_input; or give a ShortestTime");
+    if (only_steps) {
+      runner.emplace(body, goal_, Loading::at_start);
+    } else if (cases_[0].loading == Loading::at_start && has_later_heat(body)) {
+      cases_.push_back({Loading::heat_step});
+    }
     if (goal_.shortest_time) {
       const double slowest = runner->time_constant();
       const double shortest = *goal_.shortest_time;
@@ -167,14 +185,19 @@ class MeshFinder {
     };
     const double slowest = may_be_infinite(fine) ? 0.998 : 0.95;
     const double cells_along_edge = halving_factor() / 4;  // for each of the coarse mesh
-    const double singular =
-        peak_of(coarse) > 0
-            ? peak_of(fine) *
-                  tail_of(std::min(cells_along_edge * peak_of(fine) / peak_of(coarse), slowest))
-            : 0;
+    const double at_peak =
+        peak_of(coarse) > 0 ? std::min(cells_along_edge * peak_of(fine) / peak_of(coarse), slowest)
+                            : 0;
+    const double singular = peak_of(fine) * tail_of(at_peak);
+    constexpr double cells_at_peak =
+        12;  // as which a corner counts in the difference between the meshes
+    const double peak_share =
+        peak_of(coarse) > 0 ? std::min(1.0, cells_at_peak * peak_of(coarse) / coarse.estimate) : 0;
+    const double tail =
+        std::lerp(tail_of(ratio), tail_of(std::max(ratio, ratios.nearest_to(at_peak))), peak_share);
     std::vector<double> errors;
     for (std::size_t i = 0; i < fine.readings.size(); ++i)
-      errors.push_back(safety * tail_of(ratio) *
+      errors.push_back(safety * tail *
                        magnitude(fine.readings[i].value - coarse.readings[i].value) /
                        fine.readings[i].allowed);
     constexpr double least_factor = 0.3;  // on an emphasis
@@ -238,19 +261,20 @@ class MeshFinder {
       for_each_index(shape_of(box), [&](const CellIndex<3>& cell, std::size_t flat) {
         for (std::size_t axis = 0; axis < partition_.dimension; ++axis) {
           if (box[axis][cell[axis] + 1] - box[axis][cell[axis]] <
-              narrowest_share * whole[axis].size())
+              std::max(narrowest_share * whole[axis].width(), 50 * face_tolerance(whole[axis])))
             stuck += std::exchange(errors[first + flat][axis], 0);
         }
       });
       first += count_of(shape_of(box));
     }
-    if (stuck > target / 2)
+    constexpr double most_stuck = 0.03;  // of the goal
+    if (stuck > std::min(target / 2, most_stuck))
       fail(
           "a probe has no finite limit, or nears it too slowly: finer cells do not lessen its "
           "error. ",
           reached(trial).c_str(),
-          ". The heat flow between two held temperatures that touch is infinite; put a Convection "
-          "or a gap there");
+          ". Where two held temperatures touch, put a Convection or a gap between them. Where two "
+          "good conductors meet in only a corner, join or part them");
     return errors;
   }
 

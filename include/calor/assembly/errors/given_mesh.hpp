@@ -3,7 +3,7 @@
 #include <calor/assembly/entry_points.hpp>
 #include <calor/assembly/errors/loadings.hpp>
 #include <calor/assembly/errors/rough_solver.hpp>
-#include <calor/assembly/refinement/features.hpp>
+#include <calor/assembly/refinement/small_parts.hpp>
 
 #include <algorithm>
 #include <array>
@@ -55,8 +55,9 @@ inline PartList stand_in_for(PartList list) {
 
 /// What a user may read of a linear body.
 struct PartReadings {
-  std::vector<double> temperatures;  // the mean of each solid, and that of each heater
-  std::vector<double> flows;         // by part
+  std::vector<double>
+      temperatures;           // the means of each solid, each heater, and each space's surface
+  std::vector<double> flows;  // by part
   double span = 0;
 
   /// One with no steady state is read at the time that heat takes to cross it.
@@ -75,27 +76,33 @@ struct PartReadings {
     const Interval range = temperature_range(network, held.moment(), field);
     span = is_driven(range) ? range.width() : 0;
     const Buffer<double> capacities = solver.solid_capacities();
-    std::vector<double> weights(network.assembly->solids.size() + network.sources.size());
+    const std::size_t first_heater = network.assembly->solids.size();
+    const std::size_t first_space = first_heater + network.sources.size();
+    std::vector<double> weights(first_space + flows.size());
     temperatures.resize(weights.size());
-    const auto add = [&](std::size_t number, std::size_t flat, double weight) {
+    const auto add = [&](std::size_t number, double temperature, double weight) {
       weights[number] += weight;
       if (weight != 0)
-        temperatures[number] += weight / weights[number] * (field[flat] - temperatures[number]);
+        temperatures[number] += weight / weights[number] * (temperature - temperatures[number]);
     };
     for (std::size_t flat = 0; flat < field.size(); ++flat) {
-      if (!network.is_void(flat)) add(network.solid_number(flat), flat, capacities[flat]);
+      if (!network.is_void(flat)) add(network.solid_number(flat), field[flat], capacities[flat]);
     }
     for (std::size_t i = 0; i < network.sources.size(); ++i) {
       for (const HeatedRun& run : network.sources[i].runs) {
         for (std::size_t flat = run.first; flat < run.first + run.count; ++flat)
-          add(weights.size() - 1 - i, flat, run.volume);
+          add(first_heater + i, field[flat], run.volume);
       }
     }
     for (const Surface& surface : network.surfaces) {
       for_each_drive(network, surface, held.moment(),
                      [&](std::size_t, const SurfaceElement& element, double drive) {
-                       flows[surface.space] +=
-                           element.area * (drive - element.conductance * field[element.cell]);
+                       const double flux = drive - element.conductance * field[element.cell];
+                       const double k =
+                           network.substance(element.cell).conductivity[axis_of(surface.face)];
+                       flows[surface.space] += element.area * flux;
+                       add(first_space + surface.space,
+                           field[element.cell] + flux * element.depth / k, element.area);
                      });
     }
   }
@@ -148,7 +155,7 @@ Assembled meshed(PartList list, const Mesh& mesh, bool is_from_grading) {
   Assembled body = on(list, given);
   const double room = room_for_features(given.cells());
   if (!is_from_grading ||
-      (small_regions(list, given).empty() && !has_thin_solid(*body.network, room)))
+      (demands_of_small_parts(list, given).empty() && !has_thin_solid(*body.network, room)))
     return body;
   Partition finer = given;
   resolve_features(finer, list, room);

@@ -5,6 +5,7 @@
 #include <calor/network/drives.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/neighbours.hpp>
+#include <calor/network/probes/query.hpp>
 
 #include <algorithm>
 #include <array>
@@ -106,6 +107,43 @@ class ErrorIndicator {
     });
     if (!network_.cut_marks.empty()) add_rough_cells(field, adjoint, all);
     return all;
+  }
+
+  /// Near a cut, a surface's flow counts wholly or not at all for a probe's box, and some of it
+  /// enters through the next cell.
+  void add_box_errors(const Query& query, const FlowField& field, double weight,
+                      ByCellAndAxis& all) const {
+    if (network_.cut_marks.empty()) return;
+    for (const Surface& surface : network_.surfaces) {
+      if (query.subject == Query::Subject::space && surface.space != query.part) continue;
+      for (const SurfaceElement& element : surface.elements) {
+        const PlacedCell cell = network_.cell(element.cell);
+        Region around = cell.region();
+        bool is_inside = true;
+        for (std::size_t axis = 0; axis < dimension_; ++axis) {
+          around[axis] = around[axis].widened(cells_[element.cell].is_rough_along(axis)
+                                                  ? cell.width(axis) / 2
+                                                  : -cell.width(axis) / 100);
+          is_inside = is_inside && query.region[axis].holds(around[axis]);
+        }
+        if (is_inside || !meet(around, query.region) || !network_.is_near_cut(cell)) continue;
+        Point<3> widths{};  // along the axes that would place its surface better
+        for (std::size_t axis = 0; axis < dimension_; ++axis) {
+          if (cells_[element.cell].is_rough_along(axis) || !query.region[axis].holds(around[axis]))
+            widths[axis] = cell.width(axis);
+        }
+        all[element.cell][main_axis_of(widths)] +=
+            weight * magnitude(field.inflows[element.cell][number_of(surface.face)]) / 2;
+      }
+    }
+  }
+
+  /// Near a cut, an extreme is read at the cell's centre and not at its corners.
+  void add_reading_error(std::size_t flat, const FlowField& field, double weight,
+                         ByCellAndAxis& all) const {
+    if (!network_.is_near_cut(network_.cell(flat))) return;
+    for (std::size_t axis = 0; axis < dimension_; ++axis)
+      all[flat][axis] += weight * magnitude(fall_of(field, flat, axis)) * cells_[flat].widths[axis];
   }
 
  private:
@@ -219,27 +257,31 @@ class ErrorIndicator {
       const double k = network_.substance(low).conductivity[axis];
       const double other_k = network_.substance(high).conductivity[axis];
       const double contrast = magnitude(k - other_k) / (k + other_k);
-      for (const std::size_t flat : pair) {
-        const Cell& cell = cells_[flat];
-        const double energy = cell.resistances[axis] *
-                              magnitude(field.through(flat, axis) * adjoint.through(flat, axis));
+      const auto energy_in = [&](std::size_t flat) {
+        return cells_[flat].resistances[axis] *
+               magnitude(field.through(flat, axis) * adjoint.through(flat, axis));
+      };
+      if (misplaced != 0) {
         // Halving may leave a jump where it is, so that no comparison of meshes shows its error. So
-        // it
-        // counts double. Of any other error, half comes from each of the cell's two sides.
-        if (misplaced > 0) {
-          all[flat][along] += 2 * misplaced / cell.widths[along] * contrast * energy;
-        } else {
-          all[flat][along] +=
-              (square(contrast) * energy / 3 +
-               bends * square(cell.widths[along] * cell.widths[axis]) / cell.resistances[axis]) /
-              2;
-        }
+        // it counts double.
+        const double per_length = std::max(energy_in(low) / cells_[low].widths[along],
+                                           energy_in(high) / cells_[high].widths[along]);
+        all[misplaced < 0 ? low : high][along] += 2 * magnitude(misplaced) * contrast * per_length;
+        continue;
+      }
+      for (const std::size_t flat : pair) {
+        // Half of it comes from each of the cell's two sides.
+        const Cell& cell = cells_[flat];
+        all[flat][along] +=
+            (square(contrast) * energy_in(flat) / 3 +
+             bends * square(cell.widths[along] * cell.widths[axis]) / cell.resistances[axis]) /
+            2;
       }
     }
   }
 
-  /// How far from the side between two cells a material by position jumps, in m. It is 0 if it does
-  /// not.
+  /// How far above the side between two cells a material by position jumps, in m. It is 0 if it
+  /// does not jump.
   [[nodiscard]] double misplaced_jump(const std::array<std::size_t, 2>& pair,
                                       std::size_t axis) const {
     constexpr int halvings = 12;
@@ -263,7 +305,7 @@ class ErrorIndicator {
       k[is_below ? 1 : 0] = middle;
       if (magnitude(k[1] - k[0]) <= step / 3) return 0;
     }
-    return magnitude(between.middle() - low[axis].high);
+    return between.middle() == low[axis].high ? between.width() : between.middle() - low[axis].high;
   }
 
   /// They take the errors of the smooth cells beside them, and a share of their own energy.
@@ -313,6 +355,7 @@ class ErrorIndicator {
 /// Adds the errors of reading inputs that differ from place to place only at the middles of cells.
 inline void add_sampling_errors(const Network& network, const Moment& at,
                                 const Buffer<double>& adjoint, ByCellAndAxis& errors) {
+  constexpr double almost = 0.98;  // of the way to a side, so that a jump near it shows
   const auto add = [&](const Input& input, std::size_t flat, const Point<3>& point, double weight,
                        std::size_t skipped) {
     // Beside a cut cell's point the function may have no value.
@@ -324,7 +367,7 @@ inline void add_sampling_errors(const Network& network, const Moment& at,
       Point<3> way{};
       way[axis] =
           std::min(point[axis] - cell.region()[axis].low, cell.region()[axis].high - point[axis]) *
-          0.8;
+          almost;
       const double bend = input.at(at.time, moved(point, 1, way)) +
                           input.at(at.time, moved(point, -1, way)) - 2 * middle;
       errors[flat][axis] += magnitude(weight * adjoint[flat] * bend) / 4;

@@ -51,6 +51,15 @@ inline std::vector<Input> inputs_for(const Assembled& body, Loading loading) {
   return inputs;
 }
 
+/// Whether a heater or a flux changes with time, and so may matter more than it does at time 0.
+inline bool has_later_heat(const Assembled& body) {
+  const std::vector<bool> draws = drawing_inputs(body);
+  for (std::size_t number = 0; number < body.network->numbered_inputs; ++number) {
+    if (!draws[number] && (body.inputs[number].samples || body.inputs[number].of_time)) return true;
+  }
+  return false;
+}
+
 /// Of the temperatures in a body and around it.
 inline Interval temperature_range(const Network& network, const Moment& at,
                                   const Buffer<double>& field) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/assembly/entry_points.hpp>
-#include <calor/assembly/refinement/features.hpp>
+#include <calor/assembly/refinement/small_parts.hpp>
 #include <calor/engines/entry_points.hpp>
 
 #include <algorithm>
@@ -40,13 +40,15 @@ std::vector<double> errors_by_halving(Partition partition, const std::vector<dou
   constexpr double most_for_more = 4e5;  // and beyond which one halving is enough
   constexpr double settled_share =
       0.12;  // of the error, by which the last halving may move a probe
-  constexpr int most_levels = 5;
+  constexpr int most_levels = 12;
   const auto cells_to_come = [&] {
     return static_cast<double>(partition.cells()) * std::exp2(partition.dimension);
   };
   std::vector<double> latest = first;
   std::vector<double> moves(first.size());
   std::vector<double> errors(first.size());
+  std::vector<int> growths(
+      first.size());  // the halvings in a row that moved it more than the one before
   const auto take = [&](const std::vector<double>& values) {
     bool is_settled = true;
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -55,6 +57,10 @@ std::vector<double> errors_by_halving(Partition partition, const std::vector<dou
       errors[i] = magnitude(values[i] + move * ratio / (1 - ratio) - given[i]);
       is_settled = is_settled && std::max(magnitude(move), magnitude(moves[i]) / 4) <=
                                      settled_share * errors[i] + 1e-10 * magnitude(values[i]);
+      growths[i] =
+          move * moves[i] > square(moves[i]) && magnitude(move) > 1e-6 * magnitude(values[i])
+              ? growths[i] + 1
+              : 0;
       moves[i] = move;
     }
     return is_settled;
@@ -74,6 +80,12 @@ std::vector<double> errors_by_halving(Partition partition, const std::vector<dou
   for (int level = 1; level <= most_levels; ++level) {
     partition = partition.halved();
     if ((take(read(partition)) && level > 1) || cells_to_come() > most_for_more) break;
+  }
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    if (growths[i] >= 3)
+      fail("the grid is too coarse to tell the error of probe ", i, ", which is above ",
+           Rounded{errors[i], 2},
+           ": each halving of the cells moves it more than the last. Mesh with Relative{...}");
   }
   return errors;
 }

@@ -22,6 +22,9 @@ class RoughSolver {
 
   [[nodiscard]] const Links<double>& links() const { return links_; }
 
+  /// Of the last solve, in W. No heat flow is off by more.
+  [[nodiscard]] double imbalance() const { return imbalance_; }
+
   /// In 1/s.
   void set_shift(double shift) {
     if (shift == shift_) return;
@@ -59,8 +62,12 @@ class RoughSolver {
           std::sqrt(std::abs(std::inner_product(x.begin(), x.end(), residual.begin(), 0.0)));
       const double allowed =
           std::max(accuracy * std::max(in_links, least_in_links * size), 1e-13 * size);
+      imbalance_ = 0;
+      for (std::size_t i = 0; i < x.size(); ++i) {
+        residual[i] += load[i] - ground_[i] * x[i];
+        imbalance_ += magnitude(residual[i]);
+      }
       if (outcome.error * outcome.size <= allowed) return x;
-      for (std::size_t i = 0; i < x.size(); ++i) residual[i] += load[i] - ground_[i] * x[i];
       wanted = {0, allowed / 2};
     }
     fail("a linear solve did not converge on a trial mesh of ", load.size(),
@@ -87,6 +94,7 @@ class RoughSolver {
   Cloned<LinkSolver> solver_;
   Buffer<double> ground_;
   double shift_ = -1;
+  double imbalance_ = 0;
 };
 
 }  // namespace calor::detail

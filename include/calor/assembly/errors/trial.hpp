@@ -76,15 +76,24 @@ class TrialRunner {
       tables_ = settle_nonlinear(steady_, preconditioned_solver(), 0, steady_cells_).tables;
       const Snapshot state{steady_cells_.data(), steady_.inputs.data(), 0};
       linear_ = Freezer{body_, *tables_, state}.run();
-    } else {
-      require_tied(*body_.network, HeldInputs{body_.inputs, 0}.moment());
     }
     solver_.emplace(network());
     indicator_.emplace(network(), solver_->links());
   }
 
-  /// Of the slowest place, in s.
+  /// Of the slowest place, in s. With no steady state, it is the time in which heat crosses the
+  /// body.
   double time_constant() {
+    if (network().loose_solid != nullptr) {
+      const Region whole = network().coarsest().mesh.bounds();
+      double slowest = 0;
+      for (const Substance& substance : network().substances) {
+        for (std::size_t axis = 0; axis < network().dimension() && !substance.is_void; ++axis)
+          slowest = std::max(slowest, square(whole[axis].width()) * substance.capacity /
+                                          substance.conductivity[axis]);
+      }
+      return slowest;
+    }
     solver_->set_shift(0);
     const Buffer<double> delays = solver_->solve(solver_->solid_capacities(), 0.01);
     return *std::max_element(delays.begin(), delays.end());
@@ -128,7 +137,7 @@ class TrialRunner {
     bool is_linear = true;
     Interval range = {};
     double throughput = 0;  // W
-    double grip = 0;        // W/K, of all the ties
+    double noise = 0;       // W, that the solve may have left in any flow
 
     [[nodiscard]] Snapshot state() const { return {field.cells.data(), inputs.data(), 0}; }
   };
@@ -137,15 +146,22 @@ class TrialRunner {
 
   Solution solve(const LoadCase& wanted) {
     constexpr double solver_share = 3e-3;  // of the goal
-    const bool is_linear = tables_ == nullptr || wanted.shift > 0;
+    constexpr double flow_accuracy =
+        1e-10;  // since a flow may be a tiny share of what its ties could carry
+    const bool is_step =
+        wanted.loading == Loading::heat_step || wanted.loading == Loading::surroundings_step;
+    const bool is_linear = tables_ == nullptr || is_step;
     Solution solution{is_linear ? inputs_for(linear_, wanted.loading) : steady_.inputs,
                       FlowField{network().cells()}, is_linear};
     const HeldInputs held{solution.inputs, 0};
     FlowField& field = solution.field;
     solver_->set_shift(wanted.shift);
-    const double accuracy = solver_share * goal_.error *
-                            (std::any_of(queries_.begin(), queries_.end(), is_flow) ? 0.01 : 1);
-    field.cells = is_linear ? solver_->field_for(held.moment(), accuracy) : steady_cells_;
+    if (wanted.shift == 0) require_tied(network(), held.moment());
+    const bool has_flow = std::any_of(queries_.begin(), queries_.end(), is_flow);
+    field.cells = is_linear
+                      ? solver_->field_for(held.moment(),
+                                           has_flow ? flow_accuracy : solver_share * goal_.error)
+                      : steady_cells_;
     const auto add = [&](Face face, std::size_t cell, double watts) {
       field.inflows[cell][number_of(face)] += watts;
       solution.throughput += magnitude(watts);
@@ -168,20 +184,22 @@ class TrialRunner {
       }
     }
     indicator_->add_link_flows(field);
-    solution.grip =
+    solution.range =
+        temperature_range(is_linear ? network() : *body_.network, held.moment(), field.cells);
+    if (is_step) solution.range.include(0.0);
+    const double grip =
         total_inflow(network(),
                      HeldInputs{is_linear ? solution.inputs : linear_.inputs, 0}.moment())
             .tied.conductance;
-    solution.range =
-        temperature_range(is_linear ? network() : *body_.network, held.moment(), field.cells);
-    if (wanted.shift > 0) solution.range.include(0.0);
+    solution.noise =
+        (is_linear ? solver_->imbalance() : 0) + 100 * epsilon * grip * solution.range.size();
     return solution;
   }
 
   void read(const Solution& solution, const LoadCase& wanted,
             std::vector<MeshTrial::Reading>& readings) const {
-    constexpr double zero_share = 1e-8;    // of the throughput
-    constexpr double noise_share = 1e-10;  // of what the span would drive through the ties
+    constexpr double zero_share = 1e-8;  // of the throughput
+
     constexpr double early_flow =
         0.05;  // of the throughput; soon after a step, a far flow is all but 0
     for (const Query& query : queries_) {
@@ -192,15 +210,14 @@ class TrialRunner {
       const double flow = std::max(magnitude(reading.value),
                                    wanted.shift > 0 ? early_flow * solution.throughput : 0);
       if (is_driven(solution.range) &&
-          (!is_flow(query) || flow > zero_share * solution.throughput +
-                                         noise_share * solution.grip * solution.range.width()))
+          (!is_flow(query) || flow > zero_share * solution.throughput + 2 * solution.noise))
         reading.allowed = goal_.error * (is_flow(query) ? flow : solution.range.width());
     }
   }
 
-  /// An extreme has the weights of the place where it is.
-  void add_weights(const Query& query, const Solution& solution, double weight,
-                   FlowField& adjoint) const {
+  /// An extreme has the weights of the place where it is, whose cell is returned.
+  std::size_t add_weights(const Query& query, const Solution& solution, double weight,
+                          FlowField& adjoint) const {
     const LinearView view{&network()};
     const Window& window = network().coarsest().window;
     const auto add = [&](const LocalReading& reading, double factor) {
@@ -212,7 +229,7 @@ class TrialRunner {
           weight * for_each_reading(network(), network().share, query, [](const LocalReading&) {});
       for_each_reading(network(), network().share, query,
                        [&](const LocalReading& reading) { add(reading, factor * reading.weight); });
-      return;
+      return 0;
     }
     const Snapshot state = solution.state();
     std::optional<NonlinearView> true_view;
@@ -234,9 +251,13 @@ class TrialRunner {
                        ++number;
                      });
     number = 0;
+    std::size_t flat = 0;
     for_each_reading(network(), network().share, query, [&](const LocalReading& reading) {
-      if (number++ == best_number) add(reading, weight);
+      if (number++ != best_number) return;
+      add(reading, weight);
+      flat = flat_in(window, reading.block, reading.cell);
     });
+    return flat;
   }
 
   /// The mean over a group's probes. It is empty if the group is.
@@ -257,9 +278,11 @@ class TrialRunner {
     FlowField adjoint{network().cells()};
     adjoint.cells.resize(network().cells());
     double sign = 1;
+    std::vector<std::size_t> extreme_cells(queries_.size());
     for (const std::size_t probe : members) {
-      add_weights(queries_[probe], solution,
-                  sign * emphasis[probe] / all_emphasis / readings[probe].allowed, adjoint);
+      extreme_cells[probe] =
+          add_weights(queries_[probe], solution,
+                      sign * emphasis[probe] / all_emphasis / readings[probe].allowed, adjoint);
       if (group > 0) sign = -sign;
     }
     adjoint.cells = solver_->solve(adjoint.cells, group > 0 ? accuracy / 10 : accuracy);
@@ -271,6 +294,13 @@ class TrialRunner {
     indicator_->add_link_flows(adjoint);
     ByCellAndAxis errors = indicator_->errors(solution.field, adjoint);
     const std::vector<Input>& inputs = solution.is_linear ? solution.inputs : linear_.inputs;
+    for (const std::size_t probe : members) {
+      const Query& query = queries_[probe];
+      const double weight = emphasis[probe] / all_emphasis / readings[probe].allowed;
+      if (is_flow(query)) indicator_->add_box_errors(query, solution.field, weight, errors);
+      if (query.is_extreme())
+        indicator_->add_reading_error(extreme_cells[probe], solution.field, weight, errors);
+    }
     add_sampling_errors(network(), {0, inputs.data()}, adjoint.cells, errors);
     return errors;
   }

@@ -42,6 +42,9 @@ class Joiner {
   }
 
  private:
+  /// Of a whole side. It lies below that of the smallest corner of solid that a cell keeps.
+  static constexpr double least_side = 1e-10;
+
   /// One of the two cells at a side.
   struct End {
     PlacedCell cell{};  // with no block in the rim
@@ -179,7 +182,7 @@ class Joiner {
     Measure open;
     double between_solids = 0;
     for (const Interface& patch : cuts_.surveyor.interfaces) {
-      if (patch.size < 1e-7 * whole_area) continue;
+      if (patch.size < least_side * whole_area) continue;
       add_flat_surface(axis, ends, patch, patch.middle());
       if (!list_.is_solid(patch.parts[0]) || !list_.is_solid(patch.parts[1])) continue;
       note_touch(patch.parts);

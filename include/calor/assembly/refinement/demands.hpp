@@ -56,7 +56,7 @@ inline bool mark_too_wide(const Edges& box, const Demand& demand, std::size_t ax
   return has_marked;
 }
 
-/// Halves cells until the demands are met. It stops with false at more than `most` cells.
+/// Halves cells until the demands are met. It stops with false before they are more than `most`.
 inline bool meet_demands(Partition& partition, std::span<const Demand> demands,
                          const JoinRule& rule, double most) {
   std::vector<Region> regions;
@@ -66,8 +66,8 @@ inline bool meet_demands(Partition& partition, std::span<const Demand> demands,
     least_slope = std::min(least_slope, demand.slope);
   }
   const RegionTree tree{regions};
-  for (rule.close(partition); static_cast<double>(partition.cells()) <= most;
-       rule.close(partition)) {
+  rule.close(partition);
+  while (true) {
     ByCellAndAxis gains(partition.cells());
     bool has_marked = false;
     std::size_t first = 0;
@@ -85,9 +85,11 @@ inline bool meet_demands(Partition& partition, std::span<const Demand> demands,
       }
     }
     if (!has_marked) return true;
-    partition = halving_of(partition, gains, rule).finer;
+    Partition finer = halving_of(partition, gains, rule).finer;
+    rule.close(finer);
+    if (static_cast<double>(finer.cells()) > most) return false;
+    partition = std::move(finer);
   }
-  return false;
 }
 
 }  // namespace calor::detail

@@ -3,12 +3,14 @@
 #include <calor/assembly/refinement/by_hand.hpp>
 #include <calor/assembly/refinement/face_plan.hpp>
 #include <calor/assembly/refinement/thin_parts.hpp>
+#include <calor/network/probes/query.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 // What can be told from the shapes alone about the cells that a body needs.
@@ -96,75 +98,43 @@ inline Partition first_partition(const PartList& list, std::size_t dimension, Cu
   return partition;
 }
 
-/// The second smallest of a region's widths, at which the heat of a small part spreads.
-inline double spreading_width(const Region& region, std::size_t dimension) {
-  std::array widths{region[0].width(), region[1].width(),
-                    dimension == 3 ? region[2].width() : unbounded};
-  std::sort(widths.begin(), widths.end());
-  return widths[1];
-}
-
-/// The heaters' boxes and the parts that are small, along two axes, beside the cells around them.
-inline std::vector<Region> small_regions(const PartList& list, const Partition& partition) {
-  std::vector<Region> bounds;
-  bounds.reserve(partition.boxes.size());
-  for (const Edges& box : partition.boxes) bounds.push_back(bounds_of(box));
-  const RegionTree tree{bounds};
-  const Region whole = partition.bounds();
-  std::vector<Region> found;
-  const auto look_at = [&](Region region, double least_cells) {
-    region = overlap_of(region, whole);
-    std::array<bool, 3> is_small{};
-    tree.for_each_meeting(region, [&](std::uint32_t number) {
-      for (std::size_t axis = 0; axis < partition.dimension; ++axis) {
-        const std::vector<double>& edges = partition.boxes[number][axis];
-        const double width = region[axis].width();
-        const IndexRange cells = cells_within(edges, region[axis].widened(width / 4));
-        for (std::size_t i = cells.begin; i < cells.end && width < 0.99 * whole[axis].width(); ++i)
-          is_small[axis] = is_small[axis] || least_cells * (edges[i + 1] - edges[i]) > width;
-      }
-    });
-    const auto has_width = [&](std::size_t axis) {
-      return region[axis].width() > 1e3 * face_tolerance(whole[axis]);
-    };
-    if (std::count(is_small.begin(), is_small.end(), true) >= 2 && has_width(0) && has_width(1) &&
-        has_width(2))
-      found.push_back(region);
-  };
-  for (const Figure& figure : list.figures) look_at(figure.bounds, 1);
-  for (std::uint32_t part = 0; part < list.parts.size(); ++part) {
-    if (list.is(Part::Kind::heater, part)) look_at(list.parts[part].box, 3);
-  }
-  for (const Heater& heater : list.heaters) {
-    if (heater.part == no_part) look_at(heater.term.region, 3);
-  }
-  return found;
-}
-
 /// The cells that a mesh of so many may grow to, unasked.
 inline double room_for_features(std::size_t cells) {
   return 1.5 * static_cast<double>(cells) + 3e5;
 }
 
-/// Gives small and thin parts the cells that make them right to a few per cent, as far as `most`
-/// cells allow. The others stay as they are.
-inline void resolve_features(Partition& partition, const PartList& list, double most) {
-  constexpr double cells_across = 6;
-  constexpr double slope = 0.35;
-  const JoinRule rule{list};
-  const std::vector<Region> small = small_regions(list, partition);
+/// A probe's box must hold some cells of each curved or slanted wall in it. Returns whether that
+/// took any.
+inline bool resolve_probe_boxes(Partition& partition, const PartList& list, const JoinRule& rule,
+                                std::span<const Query> queries) {
+  constexpr double cells_across = 2;
+  constexpr double cells_across_corner = 8;  // where it holds only a corner of the shape's bounds
+  constexpr double slope = 1.5;
+  const RegionTree tree = tree_of(list.figures);
   std::vector<Demand> demands;
-  for (const Region& region : small) {
-    Demand& demand = demands.emplace_back(Demand{.region = region, .slope = slope});
-    for (std::size_t axis = 0; axis < partition.dimension; ++axis)
-      demand.widths[axis] =
-          std::max(region[axis].width(), spreading_width(region, partition.dimension)) /
-          cells_across;
+  for (const Query& query : queries) {
+    double width = unbounded;
+    for (const Interval& range : query.region) {
+      if (range.size() < unbounded && range.width() > 0)
+        width = std::min(width, range.width() / cells_across);
+    }
+    if (width == unbounded) continue;
+    for (const std::uint32_t number : tree.meeting(query.region)) {
+      const Figure& figure = list.figures[number];
+      Demand demand{
+          .region = overlap_of(query.region, figure.bounds), .slope = slope, .shape = &figure};
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        if (figure.girth_along(axis) > 0)
+          demand.widths[axis] =
+              std::min(width, std::max(demand.region[axis].width(), figure.girth_along(axis) / 4) /
+                                  cells_across_corner);
+      }
+      if (figure.radius > 0 || figure.hull) demands.push_back(demand);
+    }
   }
-  meet_demands(partition, demands, rule, most);
-  for (const Region& region : small) add_faces(partition, region);
-  rule.close(partition);
-  resolve_thin_parts(partition, list, rule, {.cells = 2, .share = 0.05}, most);
+  const std::size_t before = partition.cells();
+  if (!demands.empty()) meet_demands(partition, demands, rule, room_for_features(before));
+  return partition.cells() > before;
 }
 
 }  // namespace calor::detail

@@ -23,7 +23,8 @@ class JoinRule {
   /// `offsets` is the product of an edge's distances from the two of the cell beyond, `depths` are
   /// the widths of the two cells across the join, and `ratio` is k along it over k across.
   static bool fits(double offsets, const std::array<double, 2>& depths, double ratio) {
-    constexpr double most_taken = 0.6;  // of a link; at a corner two joins take from the same
+    constexpr double most_taken =
+        0.85;  // of a link, which lets four cubes meet one along each axis
     return offsets / ratio <= most_taken * depths[0] * (depths[0] + depths[1]);
   }
 
