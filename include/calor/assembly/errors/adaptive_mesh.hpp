@@ -67,7 +67,7 @@ class MeshFinder {
       0.5;                            // the share of the indicator that counts where errors cancel
   static constexpr double aim = 0.8;  // of the goal, after a miss
 
-  static constexpr double largest_stride = 0.35;  // since a coarse mesh overstates the miss
+  static constexpr double largest_stride = 0.31;  // since a coarse mesh overstates the miss
   /// Where the measured error is so many times the indicator, that is blind to it, and all cells
   /// are halved.
   static constexpr double blind_ratio = 100;

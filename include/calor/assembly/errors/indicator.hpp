@@ -45,13 +45,14 @@ class ErrorIndicator {
       for_each_place(block.window.shape, {0, block.window.cells()},
                      [&](const CellIndex<3>& place, std::size_t in_block) {
                        Cell& cell = cells_[block.first + in_block];
-                       const double volume = sizes[0][place[0]].extent * sizes[1][place[1]].extent *
-                                             sizes[2][place[2]].extent;
+                       cell.volume = sizes[0][place[0]].extent * sizes[1][place[1]].extent *
+                                     sizes[2][place[2]].extent;
                        const Substance& substance = network.substance(block.first + in_block);
                        for (std::size_t axis = 0; axis < dimension_ && !substance.is_void; ++axis) {
                          cell.widths[axis] = block.mesh.axis(axis).width(place[axis]);
-                         cell.resistances[axis] =
-                             square(cell.widths[axis]) / (substance.conductivity[axis] * volume);
+                         cell.falls[axis] =
+                             cell.widths[axis] / (substance.conductivity[axis] * cell.volume);
+                         cell.resistances[axis] = cell.widths[axis] * cell.falls[axis];
                        }
                      });
     }
@@ -101,8 +102,11 @@ class ErrorIndicator {
       }
     }
     for_each_link([&](std::size_t low, std::size_t high, std::size_t axis, double) {
-      if (cells_[low].rough_axes == 0 && cells_[high].rough_axes == 0 &&
-          network_.solid_number(low) == network_.solid_number(high))
+      if (cells_[low].rough_axes != 0 || cells_[high].rough_axes != 0 ||
+          network_.solid_number(low) != network_.solid_number(high))
+        return;
+      const bool is_mixed = network_.substance_number(low) != network_.substance_number(high);
+      if (!is_mixed || !add_contrasts(field, adjoint, {low, high}, axis, all))
         add_bends(field, adjoint, {low, high}, axis, all);
     });
     if (!network_.cut_marks.empty()) add_rough_cells(field, adjoint, all);
@@ -153,8 +157,10 @@ class ErrorIndicator {
   static constexpr double thin_share = 0.3;
 
   struct Cell {
+    double volume = 0;
     Point<3> widths{};
     Point<3> resistances{};   // of the whole cell; 0 in a void
+    Point<3> falls{};         // K/m, for each W through it
     unsigned rough_axes = 0;  // along which a wall spoils the differences of its flows
     float wrong_share = 0;
 
@@ -217,7 +223,7 @@ class ErrorIndicator {
 
   /// How far the temperature falls along an axis, for each m.
   [[nodiscard]] double fall_of(const FlowField& field, std::size_t flat, std::size_t axis) const {
-    return field.through(flat, axis) * cells_[flat].resistances[axis] / cells_[flat].widths[axis];
+    return field.through(flat, axis) * cells_[flat].falls[axis];
   }
 
   /// The part of the difference across a coupling that comes from its cells' offsets along the
@@ -236,24 +242,36 @@ class ErrorIndicator {
     return difference;
   }
 
-  /// How the gradients change from one cell of a solid to the next, and how its conductivity does.
+  /// How the gradients change from one cell of a solid to the next.
   void add_bends(const FlowField& field, const FlowField& adjoint,
                  const std::array<std::size_t, 2>& pair, std::size_t along,
                  ByCellAndAxis& all) const {
     const auto [low, high] = pair;
-    const double distance = (cells_[low].widths[along] + cells_[high].widths[along]) / 2;
-    const bool is_mixed = network_.substance_number(low) != network_.substance_number(high);
-    const double misplaced = is_mixed ? misplaced_jump(pair, along) : 0;
+    double bends = 0;
     for (std::size_t axis = 0; axis < dimension_; ++axis) {
       // Cells that do not match lie apart along the join too.
-      if (!is_mixed && axis != along && cells_[low].widths[axis] != cells_[high].widths[axis])
-        return;
-    }
-    for (std::size_t axis = 0; axis < dimension_; ++axis) {
+      if (axis != along && cells_[low].widths[axis] != cells_[high].widths[axis]) return;
       const auto bend_of = [&](const FlowField& each) {
         return fall_of(each, high, axis) - fall_of(each, low, axis);
       };
-      const double bends = magnitude(bend_of(field) * bend_of(adjoint)) / square(distance) / 12;
+      bends +=
+          network_.substance(low).conductivity[axis] * magnitude(bend_of(field) * bend_of(adjoint));
+    }
+    // Half of a cell's error comes from each of its two sides.
+    const double per_volume =
+        bends / square((cells_[low].widths[along] + cells_[high].widths[along]) / 2) / 24;
+    for (const std::size_t flat : pair)
+      all[flat][along] += per_volume * cells_[flat].volume * square(cells_[flat].widths[along]);
+  }
+
+  /// How a solid's conductivity does. Returns whether it jumps.
+  bool add_contrasts(const FlowField& field, const FlowField& adjoint,
+                     const std::array<std::size_t, 2>& pair, std::size_t along,
+                     ByCellAndAxis& all) const {
+    const std::size_t low = pair[0];
+    const std::size_t high = pair[1];
+    const double misplaced = misplaced_jump(pair, along);
+    for (std::size_t axis = 0; axis < dimension_; ++axis) {
       const double k = network_.substance(low).conductivity[axis];
       const double other_k = network_.substance(high).conductivity[axis];
       const double contrast = magnitude(k - other_k) / (k + other_k);
@@ -261,23 +279,18 @@ class ErrorIndicator {
         return cells_[flat].resistances[axis] *
                magnitude(field.through(flat, axis) * adjoint.through(flat, axis));
       };
-      if (misplaced != 0) {
-        // Halving may leave a jump where it is, so that no comparison of meshes shows its error. So
-        // it counts double.
-        const double per_length = std::max(energy_in(low) / cells_[low].widths[along],
-                                           energy_in(high) / cells_[high].widths[along]);
-        all[misplaced < 0 ? low : high][along] += 2 * magnitude(misplaced) * contrast * per_length;
+      if (misplaced == 0) {
+        for (const std::size_t flat : pair)
+          all[flat][along] += square(contrast) * energy_in(flat) / 6;
         continue;
       }
-      for (const std::size_t flat : pair) {
-        // Half of it comes from each of the cell's two sides.
-        const Cell& cell = cells_[flat];
-        all[flat][along] +=
-            (square(contrast) * energy_in(flat) / 3 +
-             bends * square(cell.widths[along] * cell.widths[axis]) / cell.resistances[axis]) /
-            2;
-      }
+      // Halving may leave a jump where it is, so that no comparison of meshes shows its error. So
+      // it counts double.
+      const double per_length = std::max(energy_in(low) / cells_[low].widths[along],
+                                         energy_in(high) / cells_[high].widths[along]);
+      all[misplaced < 0 ? low : high][along] += 2 * magnitude(misplaced) * contrast * per_length;
     }
+    return misplaced != 0;
   }
 
   /// How far above the side between two cells a material by position jumps, in m. It is 0 if it
@@ -318,8 +331,7 @@ class ErrorIndicator {
           const Cell& cell = cells_[to];
           for (std::size_t axis = 0; axis < dimension_; ++axis) {
             if (!cell.is_rough_along(axis) || known[to][axis] > 0) continue;
-            const double volumes = square(cell.widths[axis] / cells_[from].widths[axis]) *
-                                   cells_[from].resistances[axis] / cell.resistances[axis];
+            const double volumes = cell.volume / cells_[from].volume;
             all[to][axis] =
                 std::max(all[to][axis],
                          known[from][axis] * volumes * network_.volume_share(to) *

@@ -145,7 +145,7 @@ class TrialRunner {
   [[nodiscard]] const Network& network() const { return *linear_.network; }
 
   Solution solve(const LoadCase& wanted) {
-    constexpr double solver_share = 3e-3;  // of the goal
+    constexpr double solver_share = 0.02;  // of the goal
     constexpr double flow_accuracy =
         1e-10;  // since a flow may be a tiny share of what its ties could carry
     const bool is_step =

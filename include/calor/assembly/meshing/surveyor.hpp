@@ -208,8 +208,9 @@ class Surveyor {
 
   void trace(const Scene& scene, std::size_t axis, const Point<3>& point, const Interval& range,
              std::vector<Stretch>& line) {
-    line.clear();
-    line.push_back({range.high, scene.base});
+    if (scene.sights.size() == 1 && !scene.sights[0].figure->hull)
+      return trace_convex(scene, axis, point, range, line);
+    line.assign(1, {range.high, scene.base});
     for (const Sight& sight : scene.sights) {
       const Chord whole = sight.figure->chord(axis, point, sight.flats);
       if (!sight.figure->hull) {
@@ -222,6 +223,23 @@ class Surveyor {
         paint(sight, chord, axis, range, line);
       }
     }
+  }
+
+  /// Most cut cells hold one ball or cylinder, whose line has at most three stretches.
+  void trace_convex(const Scene& scene, std::size_t axis, const Point<3>& point,
+                    const Interval& range, std::vector<Stretch>& line) const {
+    const Sight& sight = scene.sights[0];
+    const double tolerance = canvas_->tolerances[axis];
+    const Chord chord = sight.figure->chord(axis, point, sight.flats);
+    const Interval covered = chord.along.within(range);
+    const bool is_met = covered.width() > tolerance && sight.figure->part != scene.base;
+    const bool enters = is_met && covered.low - range.low > tolerance;
+    const bool leaves = is_met && range.high - covered.high > tolerance;
+    line.resize(1U + (enters ? 1U : 0U) + (leaves ? 1U : 0U));
+    line.back() = {range.high, is_met && !leaves ? sight.figure->part : scene.base};
+    if (enters) line.front() = {covered.low, scene.base, {sight.number, {chord.walls[0].number}}};
+    if (leaves)
+      line.end()[-2] = {covered.high, sight.figure->part, {sight.number, {chord.walls[1].number}}};
   }
 
   void paint(const Sight& sight, const Chord& chord, std::size_t axis, const Interval& range,
@@ -317,7 +335,8 @@ class Surveyor {
   Interface& interface_of(const std::array<std::uint32_t, 2>& parts, const Wall& wall,
                           const Point<3>& facing) {
     for (Interface& each : interfaces) {
-      if (each.parts == parts && each.is_on(wall, facing)) return each;
+      if (each.parts[0] == parts[0] && each.parts[1] == parts[1] && each.is_on(wall, facing))
+        return each;
     }
     return interfaces.emplace_back(Interface{{}, parts, wall});
   }

@@ -3,6 +3,7 @@
 #include <calor/assembly/shapes/hull.hpp>
 #include <calor/assembly/shapes/vectors.hpp>
 #include <calor/core/checks.hpp>
+#include <calor/core/compiler.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/machine/window.hpp>
@@ -78,9 +79,11 @@ struct Figure {
 
   /// Of the line along an axis through a point, leaving the hull aside. `sides` are the flats that
   /// count.
-  [[nodiscard]] Chord chord(std::size_t axis, const Point<3>& point, const Region& sides) const {
+  [[nodiscard]] CALOR_INLINE Chord chord(std::size_t axis, const Point<3>& point,
+                                         const Region& sides) const {
+    CALOR_UNROLL
     for (std::size_t other = 0; other < 3; ++other) {
-      if (other != axis && sides[other].nearest_to(point[other]) != point[other])
+      if (other != axis && (point[other] < sides[other].low || point[other] > sides[other].high))
         return {Interval{}};
     }
     Chord inside;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/compiler.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/core/point.hpp>
 #include <calor/kernels/search/region_tree.hpp>
@@ -27,7 +28,7 @@ struct Chord {
   Interval along{-unbounded, unbounded};
   std::array<WallName, 2> walls{};
 
-  void clip(const Interval& to, unsigned entry, unsigned exit) {
+  CALOR_INLINE void clip(const Interval& to, unsigned entry, unsigned exit) {
     if (to.low > along.low) walls[0].number = entry;
     if (to.high < along.high) walls[1].number = exit;
     along = along.within(to);
