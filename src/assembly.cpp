@@ -5,7 +5,7 @@ namespace calor::detail {
 
 template Mesh graded_mesh<void>(const PartList&, std::size_t, Curvature,
                                 const std::array<Grading, 3>&);
-template Assembled meshed<void>(PartList, const Mesh&, bool);
+template Assembled meshed<void>(const PartList&, const Mesh&, bool);
 template Assembled meshed_for<void>(const PartList&, std::size_t, Curvature, const MeshGoal&);
 template std::vector<double> errors_of_parts<void>(const Assembled&, const QueriesOn&);
 template std::vector<double> errors_of_box<void>(const Description&, const std::vector<Query>&);

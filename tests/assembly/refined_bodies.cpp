@@ -149,6 +149,11 @@ TEST_CASE("a refined body's field starts a run with all of its blocks") {
   const std::string bytes = contents_of(folder.path / "plate.npy");
   put_file(folder.path / "short.npy", bytes.substr(0, bytes.size() - 9));
   check_error([&] { return from(SavedField{folder.path / "short.npy"}); }, {"ends too soon"});
+  save_numpy(folder.path / "bar.npy", Stepper{Backward{}, notched_bar(), TimeStep{1}, 7});
+  put_file(folder.path / "more.npy", contents_of(folder.path / "bar.npy") + bytes);
+  CHECK(
+      Stepper{Backward{}, notched_bar(), TimeStep{1}, SavedField{folder.path / "more.npy"}}.field()(
+          0, 0) == 7);
   check_error([&] { return Stepper{Backward{}, notched_bar(), TimeStep{1}, settled.field()}; },
               {"another body"});
 

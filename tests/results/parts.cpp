@@ -1,6 +1,7 @@
 #include <calor/io/field_files.hpp>
 #include <calor/io/probe_history.hpp>
 #include <calor/io/saved_field.hpp>
+#include <calor/io/vtk_series.hpp>
 #include <calor/solve.hpp>
 
 #include <cmath>

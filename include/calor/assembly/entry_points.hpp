@@ -23,7 +23,7 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
 
 /// With the finer blocks that the list asks for, and those that a `Grading` turns out to need.
 CALOR_LAZY
-Assembled meshed(PartList list, const Mesh& mesh, bool is_from_grading);
+Assembled meshed(const PartList& list, const Mesh& mesh, bool is_from_grading);
 
 /// Places the user's probes on a mesh.
 using QueriesOn = std::function<std::vector<Query>(const SharedNetwork&)>;

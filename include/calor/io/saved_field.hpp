@@ -54,10 +54,16 @@ class SavedFieldReader {
     if (cells_ == 0 || cells_ > most_values_) return {};
     field.cells = read_values(0, cells_);
     const std::optional<double> time = read_time();
-    if (!time || file_.peek() == std::ifstream::traits_type::eof()) return time;
-    const std::vector<double> count = next_array();
-    if (count.size() != 1 || !is_finite(count[0]) || count[0] < 1) refuse(damaged_blocks);
-    while (static_cast<double>(field.meshes.size()) < count[0]) {
+    if (!time) return time;
+    // A user may have saved other arrays after the time.
+    const std::streampos after_time = file_.tellg();
+    const std::optional<NumpyHeader> next = read_numpy_header(file_);
+    if (!next || next->shape != std::vector<std::size_t>{2} || !next->type.ends_with("f8"))
+      return time;
+    file_.seekg(after_time);
+    const std::vector<double> opening = next_array();
+    if (!is_finite(opening[0] + opening[1]) || opening[0] != blocks_version) return time;
+    while (static_cast<double>(field.meshes.size()) < opening[1]) {
       Edges edges;
       for (std::size_t axis = 0; axis < like.dimension; ++axis) edges[axis] = next_array();
       const Mesh& mesh =

@@ -4,6 +4,7 @@
 #include <calor/mpi/hypre_scope.hpp>
 #include <calor/mpi/subdomain.hpp>
 
+#include <HYPRE.h>
 #include <HYPRE_IJ_mv.h>
 #include <HYPRE_parcsr_ls.h>
 #include <cstddef>

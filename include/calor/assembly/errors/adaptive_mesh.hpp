@@ -195,11 +195,10 @@ class MeshFinder {
         peak_of(coarse) > 0 ? std::min(1.0, cells_at_peak * peak_of(coarse) / coarse.estimate) : 0;
     const double tail =
         std::lerp(tail_of(ratio), tail_of(std::max(ratio, ratios.nearest_to(at_peak))), peak_share);
-    std::vector<double> errors;
-    for (std::size_t i = 0; i < fine.readings.size(); ++i)
-      errors.push_back(safety * tail *
-                       magnitude(fine.readings[i].value - coarse.readings[i].value) /
-                       fine.readings[i].allowed);
+    std::vector<double> errors(fine.readings.size());
+    for (std::size_t i = 0; i < errors.size(); ++i)
+      errors[i] = safety * tail * magnitude(fine.readings[i].value - coarse.readings[i].value) /
+                  fine.readings[i].allowed;
     constexpr double least_factor = 0.3;  // on an emphasis
     const double worst = *std::max_element(errors.begin(), errors.end());
     for (std::size_t i = 0; i < errors.size() && worst > 1; ++i)
@@ -302,9 +301,9 @@ class MeshFinder {
     const double share =
         std::clamp((1 - undershoot * target / trial.estimate) / gained, least_share, largest_share);
     double total = std::accumulate(sorted.begin(), sorted.end(), 0.0);
-    double left = share * total;
-    const double threshold = *std::find_if(sorted.begin(), sorted.end() - 1,
-                                           [&](double error) { return (left -= error) <= 0; });
+    auto last = sorted.begin();
+    for (double sum = *last; sum < share * total && last + 1 != sorted.end(); sum += *last) ++last;
+    const double threshold = *last;
     // A slab also has cells with less error, so the price of a cell lies below the threshold. It
     // falls until enough is halved.
     Halving halving{{}, total};

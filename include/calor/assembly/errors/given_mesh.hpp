@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -140,30 +141,46 @@ inline bool has_thin_solid(const Network& network, double room) {
   return thin > 0 && thin * cells_for_each < room;
 }
 
+inline Assembled meshed_over(const Mesh& base, PartList list, const Partition& cells) {
+  list.boxes = cells.boxes;
+  return meshed_on(std::move(list), cells.meshes_over(base));
+}
+
+/// None if they change little.
+inline std::optional<Assembled> with_finer_blocks(const Mesh& base, const PartList& list,
+                                                  const Partition& given) {
+  Partition finer = given;
+  resolve_features(finer, list, room_for_features(given.cells()));
+  if (finer.cells() == given.cells()) return {};
+  const PartList stand_in = stand_in_for(list);
+  if (!PartReadings{meshed_over(base, stand_in, given)}.differ_from(
+          PartReadings{meshed_over(base, stand_in, finer)}))
+    return {};
+  return meshed_over(base, list, finer);
+}
+
 template <class>
-Assembled meshed(PartList list, const Mesh& mesh, bool is_from_grading) {
+Assembled meshed(const PartList& list, const Mesh& mesh, bool is_from_grading) {
   solid_bounds(list, mesh.curvature());
   const CellIndex<3> shape = mesh.shape();
   require_memory(list, {static_cast<double>(shape[0]), static_cast<double>(shape[1]),
                         static_cast<double>(shape[2])});
-  const auto on = [&](PartList parts, const Partition& cells) {
-    parts.boxes = cells.boxes;
-    return meshed_on(std::move(parts), cells.meshes_over(mesh));
-  };
   Partition given = partition_of(mesh);
   if (!list.refinements.empty()) refine_by_hand(given, list);
-  Assembled body = on(list, given);
-  const double room = room_for_features(given.cells());
-  if (!is_from_grading ||
-      (demands_of_small_parts(list, given).empty() && !has_thin_solid(*body.network, room)))
+  Assembled body = meshed_over(mesh, list, given);
+  if (!is_from_grading || (demands_of_small_parts(list, given).empty() &&
+                           !has_thin_solid(*body.network, room_for_features(given.cells()))))
     return body;
-  Partition finer = given;
-  resolve_features(finer, list, room);
-  if (finer.cells() == given.cells()) return body;
-  const PartList stand_in = stand_in_for(list);
-  if (!PartReadings{on(stand_in, given)}.differ_from(PartReadings{on(stand_in, finer)}))
-    return body;
-  return on(std::move(list), finer);
+#ifdef CALOR_HAS_EXCEPTIONS
+  try {
+    return with_finer_blocks(mesh, list, given).value_or(body);
+  } catch (const Error&) {
+    return body;  // Cells that the user did not ask for must not refuse a body that the given ones
+                  // take.
+  }
+#else
+  return with_finer_blocks(mesh, list, given).value_or(body);
+#endif
 }
 
 }  // namespace calor::detail

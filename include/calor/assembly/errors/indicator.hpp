@@ -70,6 +70,7 @@ class ErrorIndicator {
     });
     // The false flows of meshing/joins.hpp would look like curvature.
     std::vector<double> false_flows;
+    false_flows.reserve(network_.couplings.size());
     for (const auto& [pair, across] : network_.couplings)
       false_flows.push_back(false_flow_of(field, pair, across));
     for (std::size_t number = 0; number < false_flows.size(); ++number) {

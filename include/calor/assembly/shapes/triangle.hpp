@@ -45,7 +45,8 @@ inline std::optional<Passage> passage_through(const Triangle& corners, std::size
     const double behind = (from[v] - point[v]) * (to[u] - point[u]);
     if (from[u] == to[u] && from[v] == to[v]) return {};
     const bool is_left_if_on = from[v] != to[v] ? from[v] > to[v] : from[u] < to[u];
-    turns += (ahead != behind ? ahead > behind : is_left_if_on) ? 1 : -1;
+    const bool is_left = ahead != behind ? ahead > behind : is_left_if_on;
+    turns += is_left ? 1 : -1;
     weights[i] = magnitude(ahead - behind);
   }
   const double sum = weights[0] + weights[1] + weights[2];

@@ -41,8 +41,11 @@ inline std::string numpy_time(double time) {
   return numpy_header<double>({}).append(bytes_of(&time, 1));
 }
 
-/// Calls `write(bytes)` with what follows the time for a body that `needs_its_blocks`: their
-/// number, and then for each its edges along each axis and, but for the coarsest, its cells.
+inline constexpr double blocks_version = 2;
+
+/// Calls `write(bytes)` with what follows the time for a body that `needs_its_blocks`: that version
+/// and their number, and then for each its edges along each axis and, but for the coarsest, its
+/// cells.
 template <class Real, class Write>
 void write_numpy_blocks(const Network& network, const Real* cells, const Write& write) {
   const auto write_array = [&]<class Value>(const Value* values, std::span<const std::size_t> shape,
@@ -50,8 +53,8 @@ void write_numpy_blocks(const Network& network, const Real* cells, const Write& 
     write(numpy_header<Value>(shape));
     write(bytes_of(values, count));
   };
-  const auto count = static_cast<double>(network.blocks.size());
-  write_array(&count, {}, 1);
+  const std::array opening{blocks_version, static_cast<double>(network.blocks.size())};
+  write_array(opening.data(), std::array{opening.size()}, opening.size());
   for (const Block& block : network.blocks) {
     for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
       const std::vector<double> edges = block.mesh.axis(axis).edges();

@@ -120,7 +120,9 @@ class GraphMultigrid {
     };
     cycle(depth, right.data(), answer.data());
     // Two visits a level cost O(nodes) only while each level is much smaller than the one above.
-    if (depth + 1 == levels_.size() || 5 * right.size() > 2 * levels_[depth - 1].size()) return;
+    if (depth + 1 == levels_.size() ||
+        5 * right.size() > 2 * std::size_t{levels_[depth - 1].size()})
+      return;
     level.multiply(answer, product);
     const double curvature = dot(answer, product);
     if (curvature <= 0) return;

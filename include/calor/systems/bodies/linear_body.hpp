@@ -21,9 +21,9 @@ namespace calor::detail {
 
 /// The sink that lists a probe's terms as one row of C and D.
 struct OutputRow {
-  const Window* window;
-  Ports* ports;
-  Eigen::Index row;
+  const Window* window = nullptr;
+  Ports* ports = nullptr;
+  Eigen::Index row = 0;
   const Block* block = nullptr;  // of the cells that come
 
   void cell(const CellIndex<3>& index, double weight) const {
