@@ -16,11 +16,6 @@ target_include_directories(calor_tests PRIVATE .)
 target_compile_definitions(calor_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 set_target_properties(calor_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
-# The engines are in the library, so more optimisation of the tests costs more time than it saves.
-if(NOT CALOR_TEST_ONLY AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_FLAGS_RELEASE STREQUAL "-O2")
-  target_compile_options(calor_tests PRIVATE -O1)
-endif()
-
 # Folders that use the same templates share a translation unit, so their local names must differ.
 set(with_systems analysis exact fit io kernels systems)
 
