@@ -132,6 +132,19 @@ TEST_CASE("a bent tube has its true volume and area") {
   CHECK(body.area_of("held") == relative(2 * pi * r * 1.1 + (3 * pi - 4) * r * r, 5e-3));
 }
 
+TEST_CASE("a round wall that touches the middle of a cell's side keeps its area") {
+  for (const double radius : {0.1, 0.07, 0.3}) {
+    for (const int cells : {5, 7}) {
+      const GradedAxis across = cells_between(-radius, radius, cells);
+      Assembly<3> parts;
+      parts.add_space("air", Box<3>{{-9, -9, 0}, {9, 9, 1}}, Temperature{0.0});
+      parts.add_solid("rod", Cylinder{{0, 0, 0}, {0, 0, 1}, radius}, unit);
+      CHECK(parts.mesh(Grid{across, across, cells_between(0, 1, 2)}).area_of("air") ==
+            relative(2 * pi * radius, 1e-4));
+    }
+  }
+}
+
 TEST_CASE("a shape that makes no solid is an error that names the place") {
   Assembly<2> plane;
   check_error([&] { plane.add_solid("bow", Outline{{0, 0}, {2, 2}, {2, 0}, {0, 2}}, unit); },

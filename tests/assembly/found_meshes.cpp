@@ -257,7 +257,7 @@ TEST_CASE("a Grading gives thin and small parts the cells that they need") {
   REQUIRE(body.grid().axis(0).cells() == expected.cells());
   for (std::size_t i = 0; i <= expected.cells(); ++i)
     CHECK(body.grid().axis(0).edge(i) == expected.edge(i));
-  CHECK(spotted_die().mesh(Grid{expected, expected, Axis{0.25e-3, 4}}).blocks() == 1);
+  CHECK(spotted_die().mesh(body.grid()).cells() == body.grid().cells());
 }
 
 TEST_CASE("grid_error estimates the error of any body") {

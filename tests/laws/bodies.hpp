@@ -210,7 +210,7 @@ void for_each_body(const Visit& visit) {
     add_plate(row, {cells, cells}, [=](Assembly<2>& parts, const Setup& s) {
       finish(parts, s);
       const double width = 0.5 / cells;
-      parts.refine(Box<2>{{0.2, 0.2}, {0.3, 0.3}}, Grading{width, width, 2});
+      parts.refine(Box<2>{{0.1875, 0.1875}, {0.3125, 0.3125}}, Grading{width, width, 2});
     });
   };
   add_refined({"a refined plate"}, 8, plain);

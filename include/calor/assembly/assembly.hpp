@@ -218,6 +218,11 @@ class Assembly {
     return Body<Dim>{detail::meshed(list_, detail::Mesh{grid, {}}, false)};
   }
 
+  /// On the cells of a block of another body.
+  [[nodiscard]] Body<Dim> mesh(const BodyGrid<Dim>& grid) const {
+    return Body<Dim>{detail::meshed(list_, block_of(grid).mesh, false)};
+  }
+
  private:
   static std::optional<double> bad_property_of(const AnisotropicMaterial& material) {
     const auto& [k, density, heat] = material;

@@ -223,6 +223,10 @@ struct Figure {
       const Interval range{sides[other].nearest_to(region[other].low),
                            sides[other].nearest_to(region[other].high)};
       places[i] = {range.low, range.high, centre[other]};
+      // Where the wall touches a side, a line through that very point would miss it.
+      const double reach = std::max(centre[other] - range.low, range.high - centre[other]);
+      if (direction[axis] == 0 && magnitude(reach - radius) < 1e-9 * radius)
+        add({centre[axis], centre[axis]});
       counts[i] = 1;
       if (range.width() > 0 && is_round_along(other))
         counts[i] = centre[other] > range.low && centre[other] < range.high ? 3 : 2;
