@@ -2,7 +2,8 @@
 # With no MISTAKE, it precompiles calor for the others.
 
 list(TRANSFORM INCLUDES PREPEND -I)
-set(compile ${COMPILER} -std=c++20 ${FLAGS} ${INCLUDES})
+# The engines take no type of the user's, so no mistake lies in them.
+set(compile ${COMPILER} -std=c++20 -DCALOR_COMPILED ${FLAGS} ${INCLUDES})
 if(NOT MISTAKE)
   file(WRITE all.hpp "#include <calor/calor.hpp>\n")
   execute_process(COMMAND ${compile} -x c++-header all.hpp -o all.hpp.gch COMMAND_ERROR_IS_FATAL ANY)
