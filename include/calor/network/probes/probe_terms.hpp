@@ -163,7 +163,10 @@ class CellNodes {
     if constexpr (Axes > 1) {
       if (rest != 0) {
         const double yonder = joint_conductance(other, rest, opposite(face));
+        const double beyond = view_->half(other, opposite(face));
+        const double through_contact = pull * (half + beyond) / beyond;  // 1 if there is none
         pull = yonder / (yonder + joint_conductance(cell, rest, face));
+        if (through_contact < 1 - 1e-9) pull *= through_contact;
       }
     }
     emit_rest(cell, rest, weight * (1 - pull), sink);
