@@ -10,6 +10,7 @@ template Assembled meshed_for<void>(const PartList&, std::size_t, Curvature, con
 template std::vector<double> errors_of_parts<void>(const Assembled&, const QueriesOn&);
 template std::vector<double> errors_of_box<void>(const Description&, const std::vector<Query>&);
 template Assembled redriven<void>(const Network&, PartList);
+template double view_factor<void>(const Network&, std::uint32_t, std::uint32_t);
 template SharedNetwork window_of<void>(const SharedNetwork&, const Window&);
 template Query placed_query<void>(const Network&, Query, const std::string*);
 

@@ -39,7 +39,7 @@ template StabilityReport report_about<void>(const Assembled&, const double*, dou
 
 template LadderSystem ladder_system<void>(const Assembled&, std::span<const Query>);
 template NetworkSystem network_system<void>(const Assembled&, std::span<const Query>);
-template LinearisedSystem linearised_system<void>(Assembled, Buffer<double>, double,
+template LinearisedSystem linearised_system<void>(Assembled, Buffer<double>&, double,
                                                   std::span<const Query>);
 
 }  // namespace calor::detail

@@ -4,6 +4,7 @@
 
 #include <calor/core.hpp>
 #include <calor/model/conduction.hpp>
+#include <calor/model/couplings.hpp>
 #include <calor/model/initial_value.hpp>
 #include <calor/model/layered_bar.hpp>
 #include <calor/model/part_probes.hpp>

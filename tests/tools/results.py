@@ -114,8 +114,8 @@ def numpy():
     assert_array_equal(np.load("parts.npy"), [[7, 7], [7, np.nan], [7, np.nan], [7, 7]])
     with open("refined.npy", "rb") as file:
         assert np.load(file).shape == (16, 8, 4) and np.load(file) == 0
-        version, blocks = np.load(file)
-        assert version == 2
+        version, blocks, nodes = np.load(file)
+        assert version == 2 and nodes == 0
         for block in range(int(blocks)):
             x, y, z = np.meshgrid(*[np.convolve(np.load(file), [0.5, 0.5], "valid") for _ in range(3)], indexing="ij")
             if block > 0:

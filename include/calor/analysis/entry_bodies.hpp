@@ -46,8 +46,9 @@ class BoundedSpectrum {
 inline LinearNetwork rates_about(const Assembled& body, const double* cells, double time) {
   const Network& network = *body.network;
   LinearNetwork rates;
-  const auto balance = balance_about(network, cells, HeldInputs{body.inputs, time}.moment());
-  SymmetricSlopes{}.rates_into(network, balance, cells, capacities_of(network), rates);
+  std::vector<double> field(cells, cells + network.cells());
+  const auto balance = balance_about(network, field.data(), HeldInputs{body.inputs, time}.moment());
+  SymmetricSlopes{}.rates_into(network, balance, field.data(), capacities_of(network), rates);
   return rates;
 }
 
@@ -84,6 +85,10 @@ std::vector<double> all_rates(const Network& network) {
 
 template <class>
 std::vector<double> slowest_rates(const Network& network, std::size_t count) {
+  if (network.nodes)
+    fail(
+        "the modes of a body with nodes or channels need not be real: ask for the poles of its "
+        "state_space");
   std::size_t modes = network.cells();
   for (const IndexRange& run : network.voids) modes -= run.end - run.begin;
   if (count > modes) fail("a body of ", modes, " solid cells has that many modes, and not ", count);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/body.hpp>
+#include <calor/assembly/couplings.hpp>
 #include <calor/assembly/entry_points.hpp>
 #include <calor/assembly/mesh_goal.hpp>
 #include <calor/assembly/polyhedron.hpp>
@@ -109,8 +110,9 @@ class Assembly {
   template <PartShape<Dim> Shape>
   void extend(std::string_view name, const Shape& shape) {
     const std::uint32_t part = list_.find(name);
-    if (list_.is(detail::Part::Kind::heater, part))
-      detail::fail("extend needs a solid or a space, but \"", name, "\" is a heater");
+    if (!list_.is_solid(part) && !list_.is_space(part))
+      detail::fail("extend needs a solid or a space, but \"", name, "\" is ",
+                   list_.parts[part].noun());
     detail::Figure figure = detail::figure_named(shape, list_.name_of(part));
     figure.part = part;
     list_.figures.push_back(figure);
@@ -118,19 +120,101 @@ class Assembly {
 
   /// Wherever the two solids touch. It replaces an earlier contact between them.
   void add_contact(std::string_view first, std::string_view second, Contact contact) {
-    const std::array between{list_.find_solid(first, "a contact"),
-                             list_.find_solid(second, "a contact")};
-    if (between[0] == between[1])
-      detail::fail("a contact needs two solids, but both are \"", first, "\"");
-    list_.contacts.push_back({between, Contact{contact.resistance}.resistance});
+    list_.contacts.push_back({two_solids(first, second), Contact{contact.resistance}.resistance});
   }
 
-  /// Spreads `watts` evenly over a solid: any signal, or `OfTemperature` of each cell. In a plane
-  /// they are W/m. A function of one argument is f(t).
+  /// The same with a resistance in m^2 K/W that follows the mean of the two faces' temperatures.
+  template <FunctionOfTime Function>
+  void add_contact(std::string_view first, std::string_view second,
+                   const OfTemperature<Function>& resistance) {
+    const std::array between = two_solids(first, second);
+    const auto law = [resistance, name = "the contact of \"" + std::string{first} + "\" and \"" +
+                                         std::string{second} + "\""](double temperature) {
+      const detail::Tangent at = detail::tangent_of(resistance, temperature, name.c_str());
+      if (detail::is_finite(temperature) && (!detail::is_finite(at.value) || at.value < 0))
+        detail::fail(name.c_str(), " must be finite and not negative, but is ", at.value,
+                     " m^2 K/W at a temperature of ", temperature);
+      return at;
+    };
+    list_.contacts.push_back({between, detail::nominal_contact, law});
+    for (const std::uint32_t solid : between) list_.parts[solid].has_contact_law = true;
+  }
+
+  /// A temperature with no place, such as a sensor or a junction. Links and channels tie it.
+  void add_node(std::string_view name, HeatCapacity capacity) {
+    list_.require_new(name);
+    list_.add(
+        name,
+        {.name = {}, .kind = detail::Part::Kind::node, .fluid = detail::Fluid{capacity.value()}});
+  }
+
+  /// A stirred fluid: a space whose one temperature is found, and not given.
+  template <PartShape<Dim> Shape, std::copy_constructible Value>
+  void add_node(std::string_view name, const Shape& shape, HeatCapacity capacity,
+                const Film<Value>& film) {
+    detail::add_fluid(list_, name, new_figure(name, shape), {capacity.value()}, film);
+  }
+
+  /// From a node to a node, to a space's temperature, or evenly to all of a solid's volume.
+  void add_link(std::string_view first, std::string_view second, Conductance conductance) {
+    detail::add_link(list_, first, second, conductance.value());
+  }
+
+  /// A fluid that flows along a route within its shape. Each surface that it wets belongs to the
+  /// nearest place on the route. Its inlet is a signal, `OutletOf` a channel or `TemperatureOf` a
+  /// node, which may be added later.
+  template <PartShape<Dim> Shape, std::copy_constructible Value, std::copy_constructible Inlet>
+  void add_channel(std::string_view name, const Shape& shape, const std::vector<Point<Dim>>& route,
+                   const Stream& stream, const Film<Value>& film, const Inlets<Inlet>& inlet) {
+    const char* const inlet_name = list_.kept("the inlet of", name);
+    if constexpr (Number<Inlet>) detail::check_signal(std::get<0>(inlet.values), inlet_name);
+    detail::add_fluid(list_, name, new_figure(name, shape),
+                      detail::channel_fluid(name, route, stream), film);
+    detail::set_inlet(list_, *list_.parts.back().fluid, std::get<0>(inlet.values), inlet_name);
+  }
+
+  /// Gives a channel another capacity rate in W/K: a number, f(t) or Samples. It may fall to 0.
+  template <std::copy_constructible Value>
+  void set_flow(std::string_view channel, const Value& capacity_rate) {
+    detail::ChannelFlow& flow = detail::channel_named(list_, channel, "set_flow").flow;
+    const char* const name = list_.kept("the flow of", channel);
+    detail::check_rate_signal(capacity_rate, name);
+    if constexpr (Number<Value>) {
+      flow = {.rate = static_cast<double>(capacity_rate)};
+    } else {
+      flow.input = detail::add_rate_signal(list_, capacity_rate, name);
+    }
+  }
+
+  /// Lets a channel's fluid mix into a node, as into a tank or where branches meet.
+  void set_outlet(std::string_view channel, std::string_view node) {
+    detail::Fluid& fluid = detail::channel_named(list_, channel, "set_outlet");
+    const std::uint32_t part = list_.find(node);
+    if (!list_.parts[part].is_node())
+      detail::fail("the outlet of \"", channel, "\" must lead to a node, but \"", node, "\" is ",
+                   list_.parts[part].noun());
+    fluid.downstream = part;
+  }
+
+  /// Lets the surfaces that touch a space, a node or a channel see each other. What they see of no
+  /// surface is black, at that part's temperature.
+  template <TemperatureScale Scale>
+  void add_radiation(std::string_view space, Emissivity emissivity, Scale /*scale*/) {
+    detail::add_radiation(list_, space, emissivity.value(), Scale::absolute_zero);
+  }
+
+  /// Of all of a solid's surfaces that see others, in place of their spaces' emissivities.
+  void set_emissivity(std::string_view solid, Emissivity emissivity) {
+    list_.parts[list_.find_solid(solid, "set_emissivity")].emissivity = emissivity.value();
+  }
+
+  /// Gives `watts` to a node, or spreads them evenly over a solid: any signal, or `OfTemperature`
+  /// of each cell. In a plane they are W/m. A function of one argument is f(t).
   template <std::copy_constructible Value>
   void add_heater(std::string_view solid, const Value& watts) {
     require_watts<Value>(solid);
-    const std::uint32_t part = list_.find_solid(solid, "a heater with no box");
+    std::uint32_t part = list_.find(solid);
+    if (!list_.parts[part].is_node()) part = list_.find_solid(solid, "a heater with no box");
     list_.template add_heater<Dim>(part, watts, checked_heater(solid, watts), true);
   }
 
@@ -145,6 +229,27 @@ class Assembly {
     list_.template add_heater<Dim>(part, watts, value_name, true);
   }
 
+  /// A heater that moves, such as an arc or a laser. The solids get all of the watts, which are a
+  /// number, f(t) or Samples, while the spot's centre is in or on one of them, and else none.
+  template <std::copy_constructible Value>
+  void add_heater(std::string_view name, const GaussianSpot<Dim>& shape, const Track<Dim>& track,
+                  const Value& watts) {
+    static_assert(detail::SameEverywhere<Value>,
+                  "calor: the watts of a GaussianSpot are a number, f(t) or Samples");
+    list_.require_new(name);
+    const auto spot =
+        std::make_shared<const detail::Spot>(detail::checked_spot(name, shape, track));
+    const char* const value_name = checked_heater(name, watts);
+    detail::Region box;
+    for (const Point<3>& point : spot->points) detail::include(box, spot->reach(point, point));
+    if (Dim == 2) box[2] = detail::everywhere[2];
+    list_.template add_heater<Dim>(
+        list_.add(name, {.name = {}, .kind = detail::Part::Kind::spot, .box = box}), watts,
+        value_name, true);
+    list_.heaters.back().term.source.spot = spot;
+    list_.heater_inputs.back().is_moving = true;
+  }
+
   /// A heater in W/m^3 of a solid: any signal, `OfTemperature` or `Exchange`.
   template <std::copy_constructible Value>
   void add_source(std::string_view solid, const Value& source) {
@@ -152,11 +257,14 @@ class Assembly {
     list_.template add_heater<Dim>(part, source, checked_heater(solid, source), false);
   }
 
-  /// Asks for finer blocks in and around a solid, a space or a heater's box, in every later mesh.
-  /// Their cells are at most `finest` across its faces and `widest` within it.
+  /// Asks for finer blocks in and around a solid, a space, a heater's box or a spot's track, in
+  /// every later mesh. Their cells are at most `finest` across its faces and `widest` within it.
   void refine(std::string_view name, const Grading& grading) {
     detail::check_grading(grading);
-    list_.refinements.push_back({.part = list_.find(name), .grading = grading});
+    const std::uint32_t part = list_.find(name);
+    if (list_.is(detail::Part::Kind::node, part))
+      detail::fail("the node \"", name, "\" has no shape to refine");
+    list_.refinements.push_back({.part = part, .grading = grading});
   }
   void refine(const Box<Dim>& box, const Grading& grading) {
     detail::check_grading(grading);
@@ -256,13 +364,18 @@ class Assembly {
     if (holders > 1)
       detail::fail("the space \"", name,
                    "\" is the sum of two boundaries that both hold its temperature");
-    constexpr double floor = detail::traits_of<Type>().floor();
-    for (std::size_t i = 0; floor > -detail::unbounded && i < list_.space_inputs.size(); ++i) {
-      if (const double other = list_.space_inputs[i].floor;
-          other > -detail::unbounded && other != floor)
-        detail::fail("give Celsius{} to every Radiation of a body, or to none: that of \"", name,
-                     "\" differs from ", list_.space_inputs[i].name);
-    }
+    if constexpr (constexpr double floor = detail::traits_of<Type>().floor();
+                  floor > -detail::unbounded)
+      detail::require_one_scale(list_, name, floor);
+  }
+
+  [[nodiscard]] std::array<std::uint32_t, 2> two_solids(std::string_view first,
+                                                        std::string_view second) const {
+    const std::array between{list_.find_solid(first, "a contact"),
+                             list_.find_solid(second, "a contact")};
+    if (between[0] == between[1])
+      detail::fail("a contact needs two solids, but both are \"", first, "\"");
+    return between;
   }
 
   template <class Value>

@@ -70,6 +70,7 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
     std::vector<double> values(list.solids.size());
     std::vector<bool> is_given(values.size());
     for (const auto& [name, value] : given.starts) {
+      if (list.parts[list.find(name)].fluid) continue;
       const std::uint32_t solid = list.parts[list.find_solid(name, "ByPart")].solid;
       if (is_given[solid]) detail::fail("ByPart has two temperatures for \"", name.c_str(), "\"");
       if (!detail::is_finite(value))
@@ -122,14 +123,14 @@ class Body {
   [[nodiscard]] const GridType& grid() const { return grid_; }
   /// How many there are. Block 0 is the coarsest, and the others lie over it but not over each
   /// other.
-  [[nodiscard]] std::size_t blocks() const { return network_of(grid_)->blocks.size(); }
+  [[nodiscard]] std::size_t blocks() const { return network_of(grid_)->cell_blocks().size(); }
   [[nodiscard]] GridType grid(std::size_t block) const {
     if (block >= blocks())
       detail::fail("there is no block ", block, ": the body has ", blocks(), ", numbered from 0");
     return GridType{network_of(grid_), block};
   }
   /// In all blocks, with the voids.
-  [[nodiscard]] std::size_t cells() const { return network_of(grid_)->cells(); }
+  [[nodiscard]] std::size_t cells() const { return network_of(grid_)->first_node(); }
 
   /// Their names, in the order added.
   [[nodiscard]] std::vector<std::string> solids() const {
@@ -138,13 +139,15 @@ class Body {
     return names;
   }
 
-  /// For each input of `state_space` and `set_input`, the name of its space or its heater.
+  /// For each input of `state_space` and `set_input`, the name of its space, its channel or its
+  /// heater.
   [[nodiscard]] std::vector<std::string> input_names() const {
     std::vector<std::string> names;
     for (const detail::Part& part : list().parts) {
       for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i) {
         if (list().boundaries[i].input) names.push_back(*part.name);
       }
+      if (part.fluid && part.fluid->inlet) names.push_back(*part.name);
     }
     for (const detail::Heater& heater : list().heaters) {
       if (!heater.term.source.law)
@@ -158,6 +161,8 @@ class Body {
     const std::uint32_t part = list().find(name);
     if (list().is_space(part))
       detail::fail("\"", name, "\" is a space, which has an area_of and no volume");
+    if (list().is(detail::Part::Kind::node, part) || list().is(detail::Part::Kind::spot, part))
+      detail::fail("\"", name, "\" is ", list().parts[part].noun(), " with no volume");
     return list().parts[part].size;
   }
 
@@ -166,6 +171,13 @@ class Body {
     const std::uint32_t part = list().find(name);
     if (!list().is_space(part)) detail::fail("area_of needs a space, but \"", name, "\" is none");
     return list().parts[part].size;
+  }
+
+  /// Of what leaves the radiating surfaces of one solid, the share that falls straight on another,
+  /// on itself, or on no surface in a space.
+  [[nodiscard]] double view_factor(std::string_view from, std::string_view to) const {
+    return detail::view_factor(*network_of(grid_), list().find_solid(from, "view_factor"),
+                               list().find(to));
   }
 
   /// A copy with these sources in W/m^3 of solid, in place of any from an earlier call. They are
@@ -216,7 +228,7 @@ class Body {
 
   friend void require_shared_inputs_of(const Body& body) {
     for (std::size_t number = 0; number < network_of(body.grid_)->numbered_inputs; ++number) {
-      if (const detail::Input& input = (*body.inputs_)[number]; input.of_place) {
+      if (const detail::Input& input = (*body.inputs_)[number]; input.of_place || input.is_moving) {
         detail::fail(input.name,
                      " differs from place to place, so it cannot be one input of a system; use a "
                      "number, f(t) or Samples");
@@ -227,8 +239,8 @@ class Body {
   friend void require_linear_parts(const Body& body, const char* what) {
     if (body.has_linear_parts()) return;
     detail::fail(what, " needs a linear body, but \"", network_of(body.grid_)->nonlinear_part,
-                 "\" follows the temperature, or its h "
-                 "varies. Where the call takes a state, add About{field} after the body");
+                 "\" follows the temperature, or its h or its flow varies. Where the call takes a "
+                 "state, add About{field} after the body");
   }
 
   GridType grid_;

@@ -49,6 +49,10 @@ std::vector<double> errors_of_box(const Description& body, const std::vector<Que
 CALOR_LAZY
 Assembled redriven(const Network& network, PartList list);
 
+/// Between two parts.
+CALOR_LAZY
+double view_factor(const Network& network, std::uint32_t from, std::uint32_t to);
+
 /// The share of one MPI rank.
 CALOR_LAZY
 SharedNetwork window_of(const SharedNetwork& whole, const Window& window);

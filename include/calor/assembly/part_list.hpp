@@ -3,6 +3,7 @@
 #include <calor/assembly/shapes/figure.hpp>
 #include <calor/model/graded_axis.hpp>
 #include <calor/network/description.hpp>
+#include <calor/network/nodes.hpp>
 
 #include <algorithm>
 #include <array>
@@ -21,8 +22,24 @@ namespace calor::detail {
 /// In place of a part's number, where there is none.
 inline constexpr std::uint32_t no_part = 0x7fffffff;
 
+/// What makes a part a node or a channel.
+struct Fluid {
+  double capacity = 0;  // J/K
+  // The rest are of a channel.
+  std::vector<Point<3>> route = {};
+  ChannelFlow flow = {};                  // its input is numbered among the films
+  double axial_conduction = 0;            // W m/K
+  std::optional<std::size_t> inlet = {};  // among the spaces' inputs
+  std::string upstream = {};              // or else a node or a channel
+  bool is_upstream_a_node = false;
+  std::uint32_t downstream = no_part;  // a node
+
+  [[nodiscard]] bool is_channel() const { return !route.empty(); }
+};
+
 struct Part {
-  enum class Kind : unsigned char { solid, space, heater };
+  /// A node with a shape, and a channel, are spaces.
+  enum class Kind : unsigned char { solid, space, heater, node, spot };
 
   std::shared_ptr<const std::string> name;
   Kind kind = Kind::solid;
@@ -31,13 +48,23 @@ struct Part {
   std::function<AnisotropicMaterial(const Point<3>&)> material_at = {};  // in its place
   IndexRange boundaries = {};  // a space's, among the list's
   Region box = everywhere;     // a heater's
-
+  std::optional<Fluid> fluid = {};
+  std::optional<double> emissivity = {};  // a solid's own
+  bool has_contact_law = false;
   // Meshing finds these.
   double size = 0;     // a volume, or the area that a space touches
   Region extent = {};  // holds the centres of a solid's cells
 
   [[nodiscard]] bool has_one_material() const {
-    return material.variable.get() == nullptr && !material_at;
+    return material.variable.get() == nullptr && !material_at && !has_contact_law;
+  }
+  [[nodiscard]] bool is_node() const { return fluid && !fluid->is_channel(); }
+  [[nodiscard]] bool is_channel() const { return fluid && fluid->is_channel(); }
+  /// For messages.
+  [[nodiscard]] const char* noun() const {
+    if (fluid) return is_node() ? "a node" : "a channel";
+    if (kind == Kind::solid) return "a solid";
+    return kind == Kind::space ? "a space" : "a heater";
   }
 };
 
@@ -50,6 +77,13 @@ struct Heater {
 struct PartContact {
   std::array<std::uint32_t, 2> between{};  // parts
   double resistance = 0;
+  std::function<Tangent(double temperature)> law = {};
+};
+
+struct PartLink {
+  std::uint32_t node = 0;  // parts
+  std::uint32_t other = 0;
+  double conductance = 0;  // W/K
 };
 
 /// A wish for finer cells.
@@ -65,6 +99,8 @@ struct PartList {
   std::vector<std::uint32_t> solids;
   std::vector<Figure> figures;  // a later one overwrites an earlier one
   std::vector<PartContact> contacts;
+  std::vector<PartLink> links;
+  double absolute_zero = -unbounded;  // if surfaces see each other
   std::vector<Refined> refinements;
   std::vector<Edges> boxes;  // which meshing finds: the blocks, and the rest of the coarsest
   std::vector<SurfacePart> boundaries;
@@ -104,10 +140,35 @@ struct PartList {
   /// `what` is the call that needs one.
   [[nodiscard]] std::uint32_t find_solid(std::string_view name, const char* what) const {
     const std::uint32_t part = find(name);
-    if (!is_solid(part))
-      fail(what, " needs a solid, but \"", name,
-           is_space(part) ? "\" is a space" : "\" is a heater");
+    if (!is_solid(part)) fail(what, " needs a solid, but \"", name, "\" is ", parts[part].noun());
     return part;
+  }
+
+  [[nodiscard]] bool radiates(std::uint32_t part) const {
+    return is_space(part) && boundaries[parts[part].boundaries.end - 1].is_mutual();
+  }
+
+  /// The input that is a space's temperature, if it has one.
+  [[nodiscard]] std::optional<std::size_t> temperature_of(std::uint32_t space) const {
+    for (std::size_t i = parts[space].boundaries.begin; i < parts[space].boundaries.end; ++i) {
+      if (boundaries[i].draws()) return boundaries[i].input;
+    }
+    return {};
+  }
+
+  [[nodiscard]] bool is_linked(std::uint32_t part) const {
+    return std::any_of(links.begin(), links.end(), [part](const PartLink& link) {
+      return link.node == part || link.other == part;
+    });
+  }
+
+  /// The solid at a point or on whose surface it lies, or else the space, if there is any.
+  [[nodiscard]] std::uint32_t part_at(const Point<3>& point, double slack) const {
+    for (std::size_t i = figures.size(); i-- > 0;) {
+      if (figures[i].contains(point, is_solid(figures[i].part) ? slack : -slack))
+        return figures[i].part;
+    }
+    return no_part;
   }
 
   void require_new(std::string_view name) const {

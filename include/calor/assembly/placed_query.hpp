@@ -16,14 +16,11 @@ namespace calor::detail {
 /// The solid at a point, or on whose surface it lies.
 inline std::uint32_t solid_at(const Network& network, const Point<3>& point, double slack) {
   const PartList& list = *network.assembly;
-  for (std::size_t i = list.figures.size(); i-- > 0;) {
-    const Figure& figure = list.figures[i];
-    if (list.is_solid(figure.part) && figure.contains(point, slack)) return figure.part;
-    if (figure.contains(point, -slack))
-      fail("the probe at ", point_text(point, network.dimension()).c_str(), " lies in the space \"",
-           list.name_of(figure.part), "\", and in no solid");
-  }
-  return no_part;
+  const std::uint32_t part = list.part_at(point, slack);
+  if (list.is_space(part))
+    fail("the probe at ", point_text(point, network.dimension()).c_str(), " lies in the space \"",
+         list.name_of(part), "\", and in no solid");
+  return part;
 }
 
 /// Near a cut, the temperature is that of the solid's nearest cell and of its slopes there.
@@ -119,13 +116,28 @@ inline void select_part(const PartList& list, std::uint32_t number, Query& query
     query.subject = Subject::solid;
     query.part = part.solid;
     query.solid_extent = part.extent;
-  } else if (list.is_space(number)) {
+  } else if (part.kind == Part::Kind::node && query.kind != Query::Kind::selected_flow) {
+    fail("the node \"", query.name, "\" has no surface and no volume; its probe is TemperatureOf");
+  } else if (list.is_space(number) || part.kind == Part::Kind::node) {
     query.subject = Subject::space;
   } else if (query.kind == Query::Kind::selected_flow) {
     query.subject = Subject::heater;
   } else {
     query.region = overlap_of(query.region, part.box);
   }
+}
+
+/// For `TemperatureOf` and `OutletOf`.
+inline void select_node(const Network& network, std::uint32_t number, Query& query) {
+  const Part& part = network.assembly->parts[number];
+  query.name = part.name->c_str();
+  if (query.subject == Query::Subject::node && !part.is_node())
+    fail("TemperatureOf needs a node, but \"", query.name, "\" is ", part.noun(), "; use ",
+         part.is_channel() ? "OutletOf" : "MeanTemperatureOf");
+  if (query.subject == Query::Subject::outlet && !part.is_channel())
+    fail("OutletOf needs a channel, but \"", query.name, "\" is ", part.noun());
+  query.kind = Query::Kind::listed;
+  query.terms[0] = {network.nodes->group_of(number)->nodes.end - 1, 1};
 }
 
 template <class>
@@ -141,7 +153,10 @@ Query placed_query(const Network& network, Query query, const std::string* name)
     query.has_face = true;
     query.region[axis] = {plane, plane};
   }
-  if (name != nullptr) select_part(*network.assembly, network.assembly->find(*name), query);
+  if (name == nullptr) return query;
+  const std::uint32_t part = network.assembly->find(*name);
+  query.subject == Query::Subject::all ? select_part(*network.assembly, part, query)
+                                       : select_node(network, part, query);
   return query;
 }
 

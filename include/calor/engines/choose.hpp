@@ -89,6 +89,9 @@ Engines<Real> engines_for([[maybe_unused]] const Model& model,
       if (!Model::is_linear || network->form == Form::nonlinear)
         return {{}, nonlinear_engine<Real>(network, std::move(solver), initial)};
     }
+    if constexpr (MadeOfParts<Model>) {
+      if (network->nodes) return {{}, iterative_engine<Real>(network, preconditioned_solver())};
+    }
     if constexpr (Kinds.has_explicit && UniformBox<Model>) {
       engines.explicit_stages =
           AnyEngine<Real>{new StencilEngine<Model::dimension, Real>{network, inputs, false}};
@@ -133,6 +136,11 @@ double stable_limit_of_run() {
   return std::min(limits_of<Scheme>().stable, limits_of<StarterOf<Scheme>>().stable);
 }
 
+/// What steps are judged by. An algebraic node jumps with its inputs, and has no error of its own.
+inline Window states_of(const Network& network) {
+  return network.nodes ? Window{{network.states(), 1, 1}} : network.share;
+}
+
 /// `wanted` is the step that will be taken, if it is known; a limit above it may be given too low.
 template <TimeScheme Scheme, ThermalModel Model>
 RunSettings settings_for([[maybe_unused]] const Model& model,
@@ -152,9 +160,9 @@ RunSettings settings_for([[maybe_unused]] const Model& model,
     if (!Model::has_varying_flow && checks_limits)
       settings.longest_step = plant_step<Scheme>(model);
   } else if constexpr (StableAtAnyStep<Scheme>) {
-    settings.window = network->share;
+    settings.window = states_of(*network);
   } else {
-    settings.window = network->share;
+    settings.window = states_of(*network);
     const double limit = stable_limit_of_run<Scheme>();
     if (!Model::is_linear || network->form == Form::nonlinear) {
       settings.moving_limit = limit;

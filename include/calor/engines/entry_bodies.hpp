@@ -99,6 +99,7 @@ AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, do
 template <class Real>
 AnyRun<Real> exponential_run(const SharedNetwork& network, bool tracks_energy,
                              const RunState<Real>& state) {
+  if (network->has_spots()) fail("Exponential cannot follow a heater that moves; use TrBdf2");
   return AnyRun<Real>{new ExponentialRun<Real>{network, tracks_energy, state}};
 }
 

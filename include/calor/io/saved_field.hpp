@@ -58,11 +58,12 @@ class SavedFieldReader {
     // A user may have saved other arrays after the time.
     const std::streampos after_time = file_.tellg();
     const std::optional<NumpyHeader> next = read_numpy_header(file_);
-    if (!next || next->shape != std::vector<std::size_t>{2} || !next->type.ends_with("f8"))
+    if (!next || next->shape != std::vector<std::size_t>{3} || !next->type.ends_with("f8"))
       return time;
     file_.seekg(after_time);
     const std::vector<double> opening = next_array();
-    if (!is_finite(opening[0] + opening[1]) || opening[0] != blocks_version) return time;
+    if (!is_finite(opening[0] + opening[1] + opening[2]) || opening[0] != blocks_version)
+      return time;
     while (static_cast<double>(field.meshes.size()) < opening[1]) {
       Edges edges;
       for (std::size_t axis = 0; axis < like.dimension; ++axis) edges[axis] = next_array();
@@ -74,6 +75,8 @@ class SavedFieldReader {
         refuse(damaged_blocks);
       if (!is_first) field.cells.insert(field.cells.end(), values.begin(), values.end());
     }
+    while (static_cast<double>(field.nodes.size()) < opening[2])
+      field.nodes.push_back(next_array());
     return time;
   }
 

@@ -129,7 +129,8 @@ inline void require_known_heat(const Names& names, const Legend& legend, const T
         space.empty() ? "leave that input out of ThermalPins::coolants, or out of the system with "
                         "channels_of"
                       : "add the probe HeatFlowFrom{\"" + space + "\"}";
-    fail("a linearised system's temperatures do not tell the heat that leaves by the pin \"",
+    fail(legend.is_linearised ? "a linearised system's" : "with a channel, a system's",
+         " temperatures do not tell the heat that leaves by the pin \"",
          names.inputs[input].c_str(), "\": ", remedy.c_str());
   }
 }

@@ -4,6 +4,7 @@
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/signal.hpp>
+#include <type_traits>
 
 #include <algorithm>
 #include <concepts>
@@ -14,10 +15,13 @@
 namespace calor {
 
 /// Marks a function or `Samples` as being of the temperature where it acts: that of the surface in
-/// a boundary, and of the cell in a source. A bare function of one argument is always f(t).
+/// a boundary, and of the cell in a source. A bare function of one argument is always f(t). In a
+/// source or a heater it may be f(temperature, t).
 template <std::copy_constructible Function>
 struct OfTemperature {
-  static_assert(FunctionOfTime<Function>, "calor: OfTemperature takes f(temperature) or Samples");
+  static_assert(
+      FunctionOfTime<Function> || std::is_invocable_r_v<double, const Function&, double, double>,
+      "calor: OfTemperature takes f(temperature) or Samples, or in a source f(temperature, t)");
 
   constexpr explicit OfTemperature(Function curve) : function{std::move(curve)} {}
 
@@ -68,6 +72,8 @@ std::optional<Jump> jump_within(const Function& function, Interval range, double
 template <class Function>
 Tangent tangent_of(const OfTemperature<Function>& curve, double temperature,
                    [[maybe_unused]] const char* what, double warming = 1, double least_nudge = 0) {
+  static_assert(FunctionOfTime<Function>,
+                "calor: only in a source or a heater may OfTemperature take the time too");
   const auto at = [&](double x) {
 #ifdef CALOR_HAS_EXCEPTIONS
     try {

@@ -67,4 +67,14 @@ struct HeatFlowFrom : detail::Selection {
   bool has_face = false;
 };
 
+/// Of a node.
+struct TemperatureOf : detail::Selection {
+  explicit TemperatureOf(std::string node) : Selection{std::move(node)} {}
+};
+
+/// The temperature at which the fluid leaves a channel.
+struct OutletOf : detail::Selection {
+  explicit OutletOf(std::string channel) : Selection{std::move(channel)} {}
+};
+
 }  // namespace calor

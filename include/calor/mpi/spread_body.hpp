@@ -40,8 +40,12 @@ auto subdomain_for(MPI_Comm ranks, const Model& model, bool is_deep) {
 template <class Model>
 Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
   if constexpr (MadeOfParts<Model>) {
-    require_linear(model, "calor::mpi");
     Assembled body = assembled(model);
+    if (body.network->nodes || body.network->has_spots())
+      fail(
+          "calor::mpi takes no body with nodes, channels, radiation between surfaces or a moving "
+          "heater; run it in one process, with threads");
+    require_linear(model, "calor::mpi");
     if (!window.holds_all()) body.network = window_of(body.network, window.window());
     return body;
   } else {

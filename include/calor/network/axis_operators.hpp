@@ -69,6 +69,7 @@ inline std::array<AxisOperator, 3> axis_operators(const Network& network, const 
 
 /// Of a separable or a layered network. `what` names the call that needs one.
 inline LayeredOperator layered_operator(const Network& network, const char* what = "this call") {
+  if (network.nodes) fail(what, " needs a separable body, but this one has nodes or channels");
   if (network.form != Form::separable && network.form != Form::layered) {
     fail(what,
          " needs a separable body, but this one's materials vary along more than one axis, or it "

@@ -12,8 +12,9 @@
 namespace calor::detail {
 
 struct BlockFields {
-  std::vector<Mesh> meshes;   // the coarsest first
-  std::vector<double> cells;  // of one after another, as users see them
+  std::vector<Mesh> meshes;                     // the coarsest first
+  std::vector<double> cells;                    // of one after another, as users see them
+  std::vector<std::vector<double>> nodes = {};  // of each node and channel, in the order added
 };
 
 /// Whether an array is still the coarsest block of a field, as it is unless a user has changed it.
@@ -32,15 +33,19 @@ bool shows(const BlockFields& field, [[maybe_unused]] const Array& array) {
   }
 }
 
-/// Whether the coarsest block's shape is too little to tell where a field's cells lie.
+/// Whether the coarsest block's shape is too little to tell all of a field.
 inline bool needs_its_blocks(const Network& network) {
-  return network.is_refined() || network.is_adaptive;
+  return network.is_refined() || network.is_adaptive || network.nodes;
 }
 
 template <class Real>
 BlockFields block_fields_of(const Network& network, std::span<const Real> cells) {
-  BlockFields field{{}, {cells.begin(), cells.end()}};
-  for (const Block& block : network.blocks) field.meshes.push_back(block.mesh);
+  BlockFields field{{}, {cells.data(), cells.data() + network.first_node()}};
+  for (const Block& block : network.cell_blocks()) field.meshes.push_back(block.mesh);
+  for (std::size_t i = 0; network.nodes && i < network.nodes->groups.size(); ++i) {
+    const IndexRange own = network.nodes->groups[i].nodes;
+    field.nodes.emplace_back(cells.data() + own.begin, cells.data() + own.end);
+  }
   return field;
 }
 
@@ -48,7 +53,7 @@ BlockFields block_fields_of(const Network& network, std::span<const Real> cells)
 class FieldTransfer {
  public:
   FieldTransfer(const BlockFields& from, const Network& to)
-      : to_{to}, cells_(to.cells()), weights_(to.cells()) {
+      : to_{to}, cells_(to.first_node()), weights_(to.first_node()) {
     require_same_place(from.meshes[0]);
     const Mesh& coarsest = from.meshes[0];
     std::vector<bool> is_covered(coarsest.cells());

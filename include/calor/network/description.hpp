@@ -126,8 +126,15 @@ template <class Value>
 void describe_source([[maybe_unused]] const Value& value, std::size_t& input,
                      DescribedSource& term) {
   if constexpr (is_of_temperature<Value>) {
-    term.source.law = [value](double temperature, double blur) {
-      return tangent_of(value, temperature, "a source", 1, blur);
+    constexpr bool is_timed = !FunctionOfTime<decltype(value.function)>;
+    term.source.is_timed = is_timed;
+    term.source.law = [value](double temperature, [[maybe_unused]] double time, double blur) {
+      if constexpr (is_timed) {
+        const OfTemperature now{[&](double at) { return value.function(at, time); }};
+        return tangent_of(now, temperature, "a source", 1, blur);
+      } else {
+        return tangent_of(value, temperature, "a source", 1, blur);
+      }
     };
   } else {
     term.source.input = input++;

@@ -3,6 +3,8 @@
 #include <calor/core/math.hpp>
 #include <calor/network/inputs.hpp>
 #include <calor/network/network.hpp>
+#include <calor/network/node_flows.hpp>
+#include <calor/network/spot_heat.hpp>
 #include <calor/network/supply.hpp>
 
 #include <algorithm>
@@ -11,7 +13,7 @@
 #include <cstddef>
 #include <optional>
 
-// What the inputs send into a network's cells. Nothing here allocates.
+// What the inputs send into a network's cells. Only a moving spot allocates here.
 namespace calor::detail {
 
 /// An input that differs from place to place is read at this many points in one call.
@@ -102,10 +104,12 @@ inline bool has_shared_drive(const Network& network, const Surface& surface, con
          });
 }
 
-/// Calls `visit(face, flat index, inflow)` for each surface element of a linear network.
+/// Calls `visit(face, flat index, inflow)` for each surface element of a linear network, but those
+/// that touch a node.
 template <class Visit>
 void for_each_inflow(const Network& network, const Moment& at, const Visit& visit) {
   for (const Surface& surface : network.surfaces) {
+    if (!surface.ports.empty()) continue;
     const auto take = [&](std::size_t, const SurfaceElement& element, double drive) {
       visit(surface.face, element.cell,
             Inflow{element.area * drive, element.area * element.conductance});
@@ -133,6 +137,7 @@ inline void read_at_centres(const Network& network, const Moment& at, std::size_
 template <class Visit>
 void for_each_heated(const Network& network, const Source& source, const Moment& at,
                      const Visit& visit) {
+  if (source.spot) return SpotHeat{network, source, at}.for_each_cell(visit);
   const Input& input = at.inputs[source.input];
   if (!input.of_place) {
     for (const HeatedRun& run : source.runs) {
@@ -157,18 +162,29 @@ void for_each_source_inflow(const Network& network, const Moment& at, const Visi
   for (const Source& source : network.sources) {
     const HeatedRun* run = source.runs.data();
     for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
-      while (cell >= run->first + run->count) ++run;
+      while (source.is_exchange && cell >= run->first + run->count) ++run;
       visit(cell, Inflow{watts, source.is_exchange ? run->volume : 0});
     });
   }
 }
 
-/// Calls `visit(flat index, inflow)` for the surfaces and then the sources of a linear network.
+/// The same for the inlets of its channels, and the links from its nodes to spaces.
+template <class Visit>
+void for_each_tie_inflow(const Network& network, const Moment& at, const Visit& visit) {
+  if (!network.nodes) return;
+  for (const Transfer& tie : network.nodes->ties) {
+    const double conductance = conductance_of(network, tie);
+    visit(std::size_t{tie.to}, Inflow{conductance * at.values[tie.from], conductance});
+  }
+}
+
+/// The same for all that its inputs drive.
 template <class Visit>
 void for_each_supply(const Network& network, const Moment& at, const Visit& visit) {
   for_each_inflow(network, at,
                   [&](Face, std::size_t cell, const Inflow& inflow) { visit(cell, inflow); });
   for_each_source_inflow(network, at, visit);
+  for_each_tie_inflow(network, at, visit);
 }
 
 /// The inflows of a whole linear body, on all its ranks.
@@ -202,6 +218,11 @@ Supply power_into(const Network& network, const Real* cells, const Moment& at) {
   for_each_inflow(network, at, [&](Face, std::size_t cell, const Inflow& inflow) {
     if (network.share.owns(cell)) faces.add(inflow.at(cells[cell]));
   });
+  // Those add up to what the fluids bring in and carry off.
+  for_each_tie_inflow(network, at, [&](std::size_t node, const Inflow& inflow) {
+    faces.add(inflow.at(cells[node]));
+  });
+  for_each_node_flow(network, cells, [&](std::size_t, double watts) { faces.add(watts); });
   AccurateSum sources;
   for_each_source_inflow(network, at, [&](std::size_t cell, const Inflow& inflow) {
     if (network.share.owns(cell)) sources.add(inflow.at(cells[cell]));
@@ -211,6 +232,11 @@ Supply power_into(const Network& network, const Real* cells, const Moment& at) {
 
 inline void require_no_loose_solid(const Network& network) {
   if (network.loose_solid == nullptr) return;
+  for (std::size_t i = 0; network.nodes && i < network.nodes->groups.size(); ++i) {
+    if (network.nodes->groups[i].name == network.loose_solid)
+      fail("this body has no steady state: \"", network.loose_solid,
+           "\" is tied to no temperature. Link it to something that is, or run a Stepper");
+  }
   fail("this body has no steady state: the solid \"", network.loose_solid,
        "\", or a piece of it, is tied to no temperature. Let it touch a space with a Temperature "
        "or a "

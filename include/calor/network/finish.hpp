@@ -18,7 +18,15 @@ inline void add_films(Network& network, std::vector<Input>& inputs,
   for (SurfacePart& part : network.parts) {
     if (!part.film_input) continue;
     *part.film_input += inputs.size();
-    inputs[*part.input].factor = *part.film_input;
+    if (part.input) inputs[*part.input].factor = *part.film_input;
+  }
+  if (network.nodes) {
+    for (ChannelFlow& flow : network.nodes->flows) {
+      if (flow.input) *flow.input += inputs.size();
+    }
+    for (const Transfer& tie : network.nodes->ties) {
+      if (tie.flow != no_number) inputs[tie.from].factor = network.nodes->flows[tie.flow].input;
+    }
   }
   for (Surface& surface : network.surfaces) {
     for (const std::size_t part : surface.parts)
@@ -27,8 +35,25 @@ inline void add_films(Network& network, std::vector<Input>& inputs,
   for (const Input& film : films) inputs.push_back(film);
 }
 
+/// Gives each source f(temperature, t) an input, through which steps look for its pulses.
+inline void add_watches(Network& network, std::vector<Input>& inputs) {
+  for (Source& source : network.sources) {
+    if (!source.is_timed || source.runs.empty()) continue;
+    source.input = inputs.size();
+    Input& input = inputs.emplace_back();
+    input.watched_cell = source.runs[source.runs.size() / 2].first;
+    input.watched = [law = source.law](double temperature, double time) {
+      const double heat = law(temperature, time, 0).value;
+      return is_finite(heat) ? heat : 0;
+    };
+  }
+}
+
 inline bool is_linear(const Network& network) {
-  bool linear = network.variable_materials.empty();
+  bool linear = network.variable_materials.empty() && !network.has_contact_laws;
+  if (network.nodes) {
+    for (const ChannelFlow& flow : network.nodes->flows) linear = linear && !flow.input;
+  }
   for (const SurfacePart& part : network.parts) linear = linear && part.is_linear();
   for (const Source& source : network.sources) linear = linear && !source.law;
   return linear;
@@ -69,6 +94,7 @@ inline void finish(Network& network, std::vector<Input>& inputs, const std::vect
   for (const Input& input : inputs) network.floor = std::max(network.floor, input.floor);
   network.numbered_inputs = inputs.size();
   add_films(network, inputs, films);
+  add_watches(network, inputs);
 }
 
 }  // namespace calor::detail

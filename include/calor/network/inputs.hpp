@@ -32,6 +32,10 @@ struct Input {
       of_place = {};
   /// The input that multiplies it: a temperature's h, or an inlet's capacity rate.
   std::optional<std::size_t> factor = {};
+  bool is_moving = false;  // it is the watts of a spot
+  /// Of a source f(temperature, t), which is watched for pulses at the temperature of one cell.
+  std::function<double(double temperature, double time)> watched = {};
+  std::size_t watched_cell = 0;
 
   [[nodiscard]] bool is_radiant() const { return floor > -unbounded && !is_film; }
   [[nodiscard]] bool is_constant() const { return !samples && !of_time && !of_place; }
@@ -132,6 +136,8 @@ struct Moment {
   const double* values;
   /// If not null, these are added to the inputs, to learn how much each matters. `values` has them.
   const double* offsets = nullptr;
+  /// The part of a step for which it stands. A spot leaves there the heat of all that way.
+  Interval stretch{time, time};
 
   [[nodiscard]] double offset(std::size_t input) const {
     return offsets != nullptr ? offsets[input] : 0;

@@ -4,6 +4,7 @@
 #include <calor/kernels/links/linear_network.hpp>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/network.hpp>
+#include <calor/network/node_flows.hpp>
 #include <calor/network/pairs.hpp>
 
 #include <algorithm>
@@ -18,9 +19,11 @@
 // cheaper form (network/axis_operators.hpp) never holds them.
 namespace calor::detail {
 
-/// Where two substances meet and one is variable, no constant conductance joins them.
+/// Where two substances meet and one is variable, or their contact is, no constant conductance
+/// joins them.
 inline bool is_joint(const Network& network, const CellPair& pair) {
   if (network.is_void(pair.flat) || network.is_void(pair.next)) return false;
+  if (network.contact_law(pair.flat, pair.next, pair.contact) != nullptr) return true;
   return (network.substance_number(pair.flat) != network.substance_number(pair.next) ||
           pair.contact > 0) &&
          (network.substance(pair.flat).variable || network.substance(pair.next).variable);
@@ -114,8 +117,9 @@ Links<Real> links_of(const Network& network) {
   return Links<Real>{std::move(boxes), Couplings<Real>{couplings}};
 }
 
-/// Adds each cell's ties to the boundaries and to exchanges, in W/K.
-inline void add_ground(const Network& network, double* ground) {
+/// Adds each cell's ties to the boundaries, to exchanges and to nodes, in W/K. Returns the one-way
+/// links that go with the last.
+inline std::vector<OneWayLink> add_ground(const Network& network, double* ground) {
   for (const Surface& surface : network.surfaces) {
     for (std::size_t number = 0; number < surface.count; ++number) {
       const SurfaceElement element = surface.element(number);
@@ -129,10 +133,13 @@ inline void add_ground(const Network& network, double* ground) {
         ground[cell] += run.volume;
     }
   }
+  return add_node_slopes(network, ground);
 }
 
-/// Couplings may close one, and so does a periodic axis of an odd number of cells.
+/// Couplings may close one, and so does a periodic axis of an odd number of cells. Those at the
+/// joins of a refined body are left out: its fastest mode lies in its finest cells.
 inline bool may_have_odd_ring(const Network& network) {
+  if (network.assembly) return false;
   if (!network.is_one_box()) return true;
   const Mesh& mesh = network.box().mesh;
   for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -146,7 +153,8 @@ inline LinearNetwork linear_network_of(const Network& network) {
   LinearNetwork all{links_of<double>(network), Buffer<double>(network.cells()),
                     capacities_of(network), may_have_odd_ring(network),
                     network.loose_solid != nullptr};
-  add_ground(network, all.ground.data());
+  all.one_way = add_ground(network, all.ground.data());
+  all.algebraic = network.cells() - network.states();
   return all;
 }
 

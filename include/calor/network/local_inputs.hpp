@@ -44,7 +44,7 @@ class LocalInputs {
     }
     for (std::size_t number = 0; number < network.sources.size(); ++number) {
       const Source& source = network.sources[number];
-      if (source.law || !takes(source)) continue;
+      if (source.law || source.spot || !takes(source)) continue;
       const bool is_spread = static_cast<bool>(inputs[source.input].of_place);
       std::size_t count = 0;
       for (const HeatedRun& run : source.runs) count += run.count;

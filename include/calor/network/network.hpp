@@ -8,6 +8,7 @@
 #include <calor/model/detail/erased_material.hpp>
 #include <calor/model/of_temperature.hpp>
 #include <calor/network/block.hpp>
+#include <calor/network/nodes.hpp>
 #include <calor/network/surface.hpp>
 #include <calor/network/ties.hpp>
 
@@ -35,13 +36,19 @@ struct Substance {
   /// Contacts are between solids, and probes select them. One whose material differs from place to
   /// place has many substances.
   std::uint32_t solid = 0;
+  std::optional<double> emissivity = {};  // in place of its space's
 };
 
 /// A resistance between two solids, in m^2 K/W.
 struct SubstanceContact {
   std::array<std::uint32_t, 2> between{};  // the lower number first
   double resistance = 0;
+  /// The resistance at the mean of the two faces' temperatures, in place of `nominal_contact`.
+  std::function<Tangent(double temperature)> law = {};
 };
+
+/// m^2 K/W. It is too small to matter, and keeps count of how the mesher scales a contact.
+inline constexpr double nominal_contact = 1e-20;
 
 /// Cells that follow each other in memory, and the volume that a source heats in each.
 struct HeatedRun {
@@ -56,12 +63,14 @@ struct Source {
   bool is_everywhere = false;
   std::vector<HeatedRun> runs = {};
   bool is_exchange = false;  // then times how far it is below the input
-  std::function<Tangent(double temperature, double blur)> law = {};
-  std::size_t heater = 0;  // its number among an assembly's parts
+  std::function<Tangent(double temperature, double time, double blur)> law = {};
+  bool is_timed = false;  // its law reads the time, and its input watches that for pulses
+  std::shared_ptr<const Spot> spot = {};  // in place of the runs
+  std::size_t heater = 0;                 // its number among an assembly's parts
 
   /// By its law, in W/m^3. A jump down is spread over at least `blur` K to either side.
-  [[nodiscard]] Tangent heat_at(double temperature, double blur = 0) const {
-    return law(temperature, blur);
+  [[nodiscard]] Tangent heat_at(double temperature, double time, double blur = 0) const {
+    return law(temperature, time, blur);
   }
 };
 
@@ -138,6 +147,8 @@ struct Network {
   std::vector<SurfacePart> parts;
   std::vector<Surface> surfaces;
   std::vector<Source> sources;
+  std::optional<Nodes> nodes;  // which are the last block
+  bool has_contact_laws = false;
   double floor = -unbounded;        // absolute zero, if it radiates
   std::size_t numbered_inputs = 0;  // those of a system; after them come the films' coefficients
 
@@ -152,7 +163,7 @@ struct Network {
   Buffer<double> volume_shares;  // by cell; none if no cell is cut
   std::vector<unsigned char> cut_marks;  // by cell; none if no cell is cut
   std::vector<StoredPiece> pieces;       // by rising cell, and in each the largest first
-  const char* loose_solid = nullptr;     // one that nothing ties to a temperature
+  const char* loose_solid = nullptr;     // or node, that nothing ties to a temperature
   const char* nonlinear_part = nullptr;
   std::shared_ptr<const Network> whole;  // of which this is an MPI rank's share
 
@@ -160,7 +171,19 @@ struct Network {
   [[nodiscard]] bool is_one_box() const { return blocks.size() == 1 && couplings.empty(); }
 
   /// Whether finer blocks, which do not overlap each other, cover some of the first.
-  [[nodiscard]] bool is_refined() const { return blocks.size() > 1; }
+  [[nodiscard]] bool is_refined() const { return cell_blocks().size() > 1; }
+  [[nodiscard]] std::span<const Block> cell_blocks() const {
+    return {blocks.data(), blocks.size() - (nodes ? 1 : 0)};
+  }
+  /// The flat indices before it are cells'.
+  [[nodiscard]] std::size_t first_node() const { return nodes ? blocks.back().first : cells(); }
+  /// The flat indices before it store heat.
+  [[nodiscard]] std::size_t states() const { return nodes ? nodes->first_algebraic : cells(); }
+  [[nodiscard]] std::size_t first_radiant() const { return nodes ? nodes->first_radiant : cells(); }
+  [[nodiscard]] bool has_spots() const {
+    return std::any_of(sources.begin(), sources.end(),
+                       [](const Source& each) { return each.spot != nullptr; });
+  }
   [[nodiscard]] const Block& coarsest() const { return blocks.front(); }
 
   /// For code that knows only boxes: a `Conduction`'s assembly, and the stencil and separable
@@ -175,7 +198,7 @@ struct Network {
   }
 
   void require_one_block() const {
-    if (blocks.size() > 1) fail("this call takes only a body that is one block of cells");
+    if (is_refined()) fail("this call takes only a body that is one block of cells");
   }
 
   [[nodiscard]] const Block& block_at(std::size_t flat) const {
@@ -322,6 +345,16 @@ struct Network {
   /// The same of a pair, which may have its own.
   [[nodiscard]] double contact(const CellPair& pair) const {
     return pair.contact < 0 ? contact(pair.flat, pair.next) : pair.contact;
+  }
+
+  /// The contact between two cells if it follows the temperature, and `resistance` is its nominal
+  /// one. Cells that are linked through a thin third solid have another.
+  [[nodiscard]] const SubstanceContact* contact_law(std::size_t flat, std::size_t other,
+                                                    double resistance) const {
+    constexpr double most_scaled = 1e7;
+    if (!has_contact_laws || resistance > most_scaled * nominal_contact) return nullptr;
+    const SubstanceContact* const found = contact_between(solid_number(flat), solid_number(other));
+    return found != nullptr && found->law ? found : nullptr;
   }
 
   // The next three are of constant substances.

@@ -2,6 +2,7 @@
 
 #include <calor/network/block_fields.hpp>
 #include <calor/network/initial_reader.hpp>
+#include <calor/network/node_starts.hpp>
 #include <calor/network/voids.hpp>
 
 #include <cstddef>
@@ -40,9 +41,10 @@ void level_voids(const Network& network, Buffer<Real>& cells) {
 template <class Real>
 void transfer_into(const Network& network, const BlockFields& from, Buffer<Real>& cells) {
   const FieldTransfer transfer{from, network};
-  for (std::size_t flat = 0; flat < cells.size(); ++flat)
+  for (std::size_t flat = 0; flat < network.first_node(); ++flat)
     cells[flat] = narrow<Real>(transfer.cells()[flat], "the initial value");
   level_voids(network, cells);
+  start_nodes(network, from, cells);
 }
 
 /// `cells` has the `field_size`. Returns the time that the value had, if any. An array that has
@@ -63,17 +65,18 @@ std::optional<double> read_field(const GridType& grid, const Initial& initial,
       transfer_into(network, *blocks, cells);
       return {};
     }
-    if (network.is_refined()) {
+    if (network.blocks.size() > 1) {
       if constexpr (SavedValue<Initial> || CellArray<Initial, GridType::dimension>) {
         BlockFields coarse{{network.coarsest().mesh}, std::vector<double>(grid.cells())};
         const std::optional<double> time = read_block(grid, initial, coarse.cells.data());
         transfer_into(network, coarse, cells);
         return time;
       } else {
-        for (std::size_t number = 0; number < network.blocks.size(); ++number)
+        for (std::size_t number = 0; number < network.cell_blocks().size(); ++number)
           read_block(GridType{network_of(grid), number}, initial,
                      &cells[network.blocks[number].first]);
         level_voids(network, cells);
+        start_nodes<GridType::dimension>(network, initial, cells);
         return {};
       }
     }

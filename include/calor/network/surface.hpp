@@ -6,6 +6,7 @@
 #include <calor/model/boundary.hpp>
 #include <calor/model/detail/cell_geometry.hpp>
 #include <calor/network/surface_part.hpp>
+#include <cstdint>
 
 #include <cstddef>
 #include <optional>
@@ -32,14 +33,15 @@ struct Surface {
   std::vector<Tie> ties = {};  // for each kept element, each part's gain and offset
   std::size_t run = 1;         // such elements lie in runs of this many cells,
   std::size_t stride = 1;      // which start this far apart
-  bool has_films = false;      // that are signals
+  bool has_films = false;      // that are signals, or emissivities
 
   // Those of an assembly lie anywhere.
   bool is_cut = false;    // it lies inside cells, and looks only more or less toward `face`
   std::size_t space = 0;  // its number among the parts
   std::vector<Point<3>> points = {};  // by element, where its values are read
 
-  std::vector<Region> rectangles = {};  // of the face, if it has patches
+  std::vector<Region> rectangles = {};    // of the face, if it has patches
+  std::vector<std::uint32_t> ports = {};  // by element and part, if some part reads a node
 
   /// The values that an element reads: one for each part, and then perhaps each part's h.
   [[nodiscard]] std::size_t slots() const { return (has_films ? 2 : 1) * parts.size(); }

@@ -32,6 +32,10 @@ struct SurfacePart {
   double coefficient = 0;                      // a film's h in W/(m^2 K), or an emissivity
   std::function<Tie(EndCell)> rule = {};       // of any other linear kind that is not insulated
   std::function<SurfaceFlux(double surface, double value, double film)> law = {};
+  bool has_ports = false;  // from which it takes its value, in place of an input
+
+  /// Radiation between surfaces. Its law takes the emissivity in place of an h.
+  [[nodiscard]] bool is_mutual() const { return has_ports && kind == BoundaryKind::radiation; }
 
   [[nodiscard]] bool is_linear() const { return kind <= BoundaryKind::rule; }
   [[nodiscard]] bool may_rise() const { return kind == BoundaryKind::curve; }

@@ -165,6 +165,7 @@ class Stepper {
     const std::size_t steps = detail::require_count(count, 0, "the number of steps");
     [[maybe_unused]] const auto filled = fill_voids();
     run_.advance(model(), state_, steps);
+    settle_nodes();
   }
 
   /// Runs to `end` exactly; the last step is shortened if it has to be.
@@ -223,6 +224,7 @@ class Stepper {
     }
     state_.inputs[input].set(value);
     run_.steering().restart(state_);
+    if (has_algebraic_nodes()) steer([](auto& /*run*/) {});
   }
 
   /// Refuses a step that is unstable, as the constructor does.
@@ -312,12 +314,13 @@ class Stepper {
         run_{detail::make_run<Scheme>(model, network_, control, start, state_)},
         start_time_{start.time} {
     note_filler();
-    [[maybe_unused]] const auto filled = fill_voids();
+    steer([](auto& /*run*/) {});
   }
 
   void run_until(Pause pause) {
     [[maybe_unused]] const auto filled = fill_voids();
     run_.run_until(model(), state_, {pause.time, pause.steps});
+    settle_nodes();
   }
 
   template <class Watch>
@@ -337,6 +340,17 @@ class Stepper {
   void steer(const Action& action) {
     [[maybe_unused]] const auto filled = fill_voids();
     action(run_.steering());
+    settle_nodes();
+  }
+
+  [[nodiscard]] bool has_algebraic_nodes() const {
+    return detail::MadeOfParts<Model> && network_->states() < network_->cells();
+  }
+
+  void settle_nodes() {
+    if constexpr (detail::MadeOfParts<Model>) {
+      if (has_algebraic_nodes()) run_.steering().settle_nodes(state_);
+    }
   }
 
   void note_filler() {

@@ -36,7 +36,12 @@ inline void note_temperatures(Legend& legend, const Assembled& body, std::size_t
   for (const Source& source : network.sources) {
     if (source.is_exchange) note_temperature(lists.inputs[source.input], body.inputs[source.input]);
   }
+  for (std::size_t i = 0; network.nodes && i < network.nodes->ties.size(); ++i) {
+    const std::size_t input = network.nodes->ties[i].from;
+    note_temperature(lists.inputs[input], body.inputs[input]);
+  }
   legend.channels = std::make_shared<const ChannelLists>(std::move(lists));
+  legend.is_reciprocal = !network.nodes || network.nodes->flows.empty();
 }
 
 /// Marks the system as one of departures from the inputs at `time`, and from these outputs.
@@ -48,7 +53,8 @@ inline void note_operating_point(Legend& legend, const Assembled& body, double t
   for (std::size_t i = 0; i < outputs.size(); ++i) lists.outputs[i].value = outputs[i];
   legend.channels = std::make_shared<const ChannelLists>(std::move(lists));
   legend.is_linearised = true;
-  legend.is_reciprocal = body.network->form != Form::nonlinear;
+  legend.is_reciprocal = body.network->form != Form::nonlinear &&
+                         (!body.network->nodes || body.network->nodes->flows.empty());
 }
 
 }  // namespace calor::detail

@@ -20,16 +20,16 @@ template <ConductionModel Model, class Field, ProbeOrRange... Probes>
   detail::require_shared_inputs(model);
   const auto queries = detail::queries_of(model.grid(), probes...);
   const detail::Assembled body = detail::assembled(model);
-  const auto cells = detail::read_state(model.grid(), state);
+  auto cells = detail::read_state(model.grid(), state);
   LinearisedSystem system = detail::linearised_system(body, cells, state.time, queries);
 
   const auto tables = detail::tables_at(*body.network, cells.data());
   std::vector<double> outputs;
   detail::for_each_probe(
       [&](const auto& probe) {
-        outputs.push_back(detail::measure_body(model, *body.network, tables.get(),
-                                               {cells.data(), body.inputs.data(), state.time},
-                                               probe));
+        outputs.push_back(detail::measure_body(
+            model, *body.network, tables.get(),
+            {std::as_const(cells).data(), body.inputs.data(), state.time}, probe));
       },
       probes...);
   detail::note_operating_point(detail::Access::legend(system), body, state.time, outputs);

@@ -156,7 +156,7 @@ class MeshFinder {
   /// Only the flow through a held surface can be, where its temperature jumps.
   [[nodiscard]] bool may_be_infinite(const MeshTrial& trial) const {
     const Network& network = *trial.body.network;
-    const std::size_t flat = worst_cell(trial) + network.cells() - trial.errors.size();
+    const std::size_t flat = worst_cell(trial) + network.first_node() - trial.errors.size();
     const std::vector<Query> queries = goal_.queries_on(trial.body.network);
     const auto holds_it = [&](const Surface& surface) {
       return surface.number_on(flat) &&
@@ -210,7 +210,7 @@ class MeshFinder {
   [[nodiscard]] Message reached(const MeshTrial& trial) const {
     const Network& network = *trial.body.network;
     const Point<3> place =
-        network.centre(worst_cell(trial) + network.cells() - trial.errors.size());
+        network.centre(worst_cell(trial) + network.first_node() - trial.errors.size());
     return Message{"With ",
                    partition_.cells(),
                    " cells the relative error is about ",

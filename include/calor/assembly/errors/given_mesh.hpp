@@ -21,21 +21,32 @@ namespace calor::detail {
 /// temperature is called, since nothing tells yet where it has a value.
 inline PartList stand_in_for(PartList list) {
   constexpr double typical_film = 10;  // W/(m^2 K)
+  constexpr double typical_flow = 1;   // W/K
+  for (PartContact& contact : list.contacts) contact.law = {};
   for (Part& part : list.parts) {
+    part.emissivity.reset();
+    if (part.fluid)
+      part.fluid->flow = {
+          std::max(part.fluid->flow.rate, part.fluid->flow.input ? typical_flow : 0)};
     const ErasedMaterial* const material = part.material.variable.get();
     if (material == nullptr) continue;
     const double k = typical_value(material->conductivity);
     part.material = described(Material{k > 0 ? k : 1, 1e3, 1e3});
   }
   for (SurfacePart& boundary : list.boundaries) {
+    if (boundary.is_mutual()) boundary = {};
     if (!boundary.is_linear())
-      boundary = {.kind = BoundaryKind::film, .input = boundary.input, .coefficient = typical_film};
+      boundary = {.kind = BoundaryKind::film,
+                  .input = boundary.input,
+                  .coefficient = typical_film,
+                  .has_ports = boundary.has_ports};
   }
   list.films.clear();
   for (Heater& heater : list.heaters) {
     if (!std::exchange(heater.term.source.law, {})) continue;
     heater.term.source.input = list.heater_inputs.size();
     list.heater_inputs.emplace_back();
+    heater.term.source.is_timed = false;
   }
   for (Input& input : list.space_inputs)
     input = {.constant = input.samples ? peak_of(*input.samples) : input.constant};
@@ -86,7 +97,7 @@ struct PartReadings {
       if (weight != 0)
         temperatures[number] += weight / weights[number] * (temperature - temperatures[number]);
     };
-    for (std::size_t flat = 0; flat < field.size(); ++flat) {
+    for (std::size_t flat = 0; flat < network.first_node(); ++flat) {
       if (!network.is_void(flat)) add(network.solid_number(flat), field[flat], capacities[flat]);
     }
     for (std::size_t i = 0; i < network.sources.size(); ++i) {
@@ -96,15 +107,17 @@ struct PartReadings {
       }
     }
     for (const Surface& surface : network.surfaces) {
-      for_each_drive(network, surface, held.moment(),
-                     [&](std::size_t, const SurfaceElement& element, double drive) {
-                       const double flux = drive - element.conductance * field[element.cell];
-                       const double k =
-                           network.substance(element.cell).conductivity[axis_of(surface.face)];
-                       flows[surface.space] += element.area * flux;
-                       add(first_space + surface.space,
-                           field[element.cell] + flux * element.depth / k, element.area);
-                     });
+      for_each_drive(
+          network, surface, held.moment(),
+          [&](std::size_t number, const SurfaceElement& element, double drive) {
+            const double flux = surface.ports.empty()
+                                    ? drive - element.conductance * field[element.cell]
+                                    : flux_from_port(network, surface, number, field.data());
+            const double k = network.substance(element.cell).conductivity[axis_of(surface.face)];
+            flows[surface.space] += element.area * flux;
+            add(first_space + surface.space, field[element.cell] + flux * element.depth / k,
+                element.area);
+          });
     }
   }
 

@@ -18,6 +18,8 @@ inline std::vector<bool> drawing_inputs(const Assembled& body) {
   for (const Source& source : body.network->sources) {
     if (source.is_exchange) draws[source.input] = true;
   }
+  for (std::size_t i = 0; body.network->nodes && i < body.network->nodes->ties.size(); ++i)
+    draws[body.network->nodes->ties[i].from] = true;
   return draws;
 }
 
@@ -41,7 +43,7 @@ inline std::vector<Input> inputs_for(const Assembled& body, Loading loading) {
   for (std::size_t number = 0; number < inputs.size() && loading != Loading::at_start; ++number) {
     Input& input = inputs[number];
     if (input.samples && !input.is_film) input.set(peak_of(*input.samples));
-    if (loading == Loading::at_peaks) continue;
+    if (loading == Loading::at_peaks || input.is_film) continue;
     if (draws[number] != (loading == Loading::surroundings_step)) {
       input = {};
     } else if (draws[number] || (!input.of_place && input.at(0) == 0)) {
@@ -64,7 +66,7 @@ inline bool has_later_heat(const Assembled& body) {
 inline Interval temperature_range(const Network& network, const Moment& at,
                                   const Buffer<double>& field) {
   Interval range;
-  for (std::size_t flat = 0; flat < field.size(); ++flat) {
+  for (std::size_t flat = 0; flat < network.first_radiant(); ++flat) {
     if (!network.is_void(flat)) range.include(field[flat]);
   }
   std::vector<double> values;
@@ -80,6 +82,8 @@ inline Interval temperature_range(const Network& network, const Moment& at,
     if (source.is_exchange && !at.inputs[source.input].of_place)
       range.include(at.values[source.input]);
   }
+  for (std::size_t i = 0; network.nodes && i < network.nodes->ties.size(); ++i)
+    range.include(at.values[network.nodes->ties[i].from]);
   return range;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/engines/entry_points.hpp>
+#include <calor/kernels/links/skew_solver.hpp>
 #include <calor/network/drives.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/voids.hpp>
@@ -16,7 +17,10 @@ namespace calor::detail {
 class RoughSolver {
  public:
   explicit RoughSolver(const Network& network)
-      : network_{&network}, links_{links_of<double>(network)}, solver_{preconditioned_solver()} {
+      : network_{&network},
+        links_{links_of<double>(network)},
+        solver_{skew_solver(preconditioned_solver())},
+        transposed_{network.nodes ? solver_ : Cloned<LinkSolver>{}} {
     set_shift(0);
   }
 
@@ -31,8 +35,9 @@ class RoughSolver {
     shift_ = shift;
     ground_ = shift > 0 ? solid_capacities() : Buffer<double>(network_->cells());
     for (double& each : ground_) each *= shift;
-    add_ground(*network_, ground_.data());
+    one_way_ = add_ground(*network_, ground_.data());
     solver_->note(LinkSolver::Change::all);
+    if (transposed_) transposed_->note(LinkSolver::Change::all);
   }
 
   [[nodiscard]] Buffer<double> solid_capacities() const {
@@ -42,18 +47,21 @@ class RoughSolver {
   }
 
   /// `accuracy` is relative to the energy in the links, since that in a strong tie hides their
-  /// errors.
-  Buffer<double> solve(const Buffer<double>& load, double accuracy) {
+  /// errors. An adjoint field flows upstream.
+  Buffer<double> solve(const Buffer<double>& load, double accuracy, bool is_adjoint = false) {
+    const std::vector<OneWayLink> one_way = is_adjoint ? reversed(one_way_) : one_way_;
+    LinkSolver& solver = is_adjoint && transposed_ ? *transposed_ : *solver_;
     constexpr int most_passes = 6;
     constexpr double least_in_links = 1e-4;  // of the whole norm, for a field that is all but even
     Buffer<double> x(load.size());
     Buffer<double> change(load.size());
     Buffer<double> residual = load;
-    Accuracy wanted{accuracy / 4};
+    // With nodes the solver goes by the residual, which a weakly tied one hides its error from.
+    Accuracy wanted{one_way.empty() ? accuracy / 4 : std::max(accuracy / 400, 1e-13)};
     double size = 0;
     for (int pass = 0; pass < most_passes; ++pass) {
       const SolveOutcome outcome =
-          solver_->solve({links_, ground_.data()}, residual, change, wanted);
+          solver.solve({links_, ground_.data(), {}, one_way}, residual, change, wanted);
       if (!outcome.converged) break;
       for (std::size_t i = 0; i < x.size(); ++i) x[i] += change[i];
       size = std::max(size, outcome.size);
@@ -62,6 +70,7 @@ class RoughSolver {
           std::sqrt(std::abs(std::inner_product(x.begin(), x.end(), residual.begin(), 0.0)));
       const double allowed =
           std::max(accuracy * std::max(in_links, least_in_links * size), 1e-13 * size);
+      for (const auto& [to, from, strength] : one_way) residual[to] += strength * x[from];
       imbalance_ = 0;
       for (std::size_t i = 0; i < x.size(); ++i) {
         residual[i] += load[i] - ground_[i] * x[i];
@@ -92,6 +101,8 @@ class RoughSolver {
   const Network* network_;
   Links<double> links_;
   Cloned<LinkSolver> solver_;
+  Cloned<LinkSolver> transposed_;  // if that is another matrix
+  std::vector<OneWayLink> one_way_;
   Buffer<double> ground_;
   double shift_ = -1;
   double imbalance_ = 0;

@@ -88,7 +88,8 @@ class TrialRunner {
       const Region whole = network().coarsest().mesh.bounds();
       double slowest = 0;
       for (const Substance& substance : network().substances) {
-        for (std::size_t axis = 0; axis < network().dimension() && !substance.is_void; ++axis)
+        for (std::size_t axis = 0; axis < network().dimension() && substance.solid != no_part;
+             ++axis)
           slowest = std::max(slowest, square(whole[axis].width()) * substance.capacity /
                                           substance.conductivity[axis]);
       }
@@ -121,6 +122,7 @@ class TrialRunner {
             std::max(trial.estimate, require_finite(sum, "the estimate of a mesh's error"));
       }
     }
+    trial.errors.resize(network().first_node());
     for (Point<3>& error : trial.errors)
       error = moved({}, squares > 0 ? trial.estimate / squares : 0, error);
     return trial;
@@ -171,6 +173,12 @@ class TrialRunner {
                       [&](Face face, std::size_t cell, const Inflow& inflow) {
                         add(face, cell, inflow.at(field.cells[cell]));
                       });
+      for (const Surface& surface : network().surfaces) {
+        for (std::size_t i = 0; !surface.ports.empty() && i < surface.count; ++i)
+          add(surface.face, surface.elements[i].cell,
+              surface.elements[i].area *
+                  flux_from_port(network(), surface, i, std::as_const(field.cells).data()));
+      }
       for_each_source_inflow(network(), held.moment(), [&](std::size_t cell, const Inflow& inflow) {
         solution.throughput += magnitude(inflow.at(field.cells[cell]));
       });
@@ -285,11 +293,15 @@ class TrialRunner {
                       sign * emphasis[probe] / all_emphasis / readings[probe].allowed, adjoint);
       if (group > 0) sign = -sign;
     }
-    adjoint.cells = solver_->solve(adjoint.cells, group > 0 ? accuracy / 10 : accuracy);
+    adjoint.cells = solver_->solve(adjoint.cells, group > 0 ? accuracy / 10 : accuracy, true);
     for (const Surface& surface : network().surfaces) {
-      for (const SurfaceElement& element : surface.elements)
-        adjoint.inflows[element.cell][number_of(surface.face)] -=
-            element.area * element.conductance * adjoint.cells[element.cell];
+      for (std::size_t i = 0; i < surface.elements.size(); ++i) {
+        const SurfaceElement& element = surface.elements[i];
+        const Port* const port = port_of(network(), surface, i, 0);
+        adjoint.inflows[element.cell][number_of(surface.face)] +=
+            element.area * element.conductance *
+            ((port != nullptr ? adjoint.cells[port->charged] : 0) - adjoint.cells[element.cell]);
+      }
     }
     indicator_->add_link_flows(adjoint);
     ByCellAndAxis errors = indicator_->errors(solution.field, adjoint);

@@ -330,7 +330,7 @@ class Joiner {
   void check() const {
     for (std::uint32_t part = 0; part < list_.parts.size(); ++part) {
       if (!list_.is_space(part)) continue;
-      if (list_.parts[part].size == 0)
+      if (list_.parts[part].size == 0 && !list_.is_linked(part))
         fail("the space \"", list_.name_of(part),
              "\" touches no solid, or is wholly overwritten by later parts");
       if (squeezed_[part] > list_.parts[part].size / 2) fail_too_thin(list_, part);

@@ -4,9 +4,11 @@
 #include <calor/assembly/meshing/heaters.hpp>
 #include <calor/assembly/meshing/joiner.hpp>
 #include <calor/assembly/meshing/joins.hpp>
+#include <calor/assembly/meshing/loose_parts.hpp>
 #include <calor/assembly/meshing/slivers.hpp>
 #include <calor/assembly/meshing/thin_places.hpp>
 #include <calor/assembly/meshing/volumes.hpp>
+#include <calor/assembly/nodes/node_builder.hpp>
 #include <calor/kernels/links/islands.hpp>
 #include <calor/network/assemble.hpp>
 
@@ -35,44 +37,17 @@ inline void add_contacts(Network& network, const PartList& list) {
     if (i + 1 < order.size() && order[i + 1].first == pair) continue;
     network.contacts.push_back({{static_cast<std::uint32_t>(pair / list.solids.size()),
                                  static_cast<std::uint32_t>(pair % list.solids.size())},
-                                list.contacts[number].resistance});
+                                list.contacts[number].resistance,
+                                list.contacts[number].law});
+    network.has_contact_laws = network.has_contact_laws || list.contacts[number].law;
   }
-}
-
-/// The name of a solid, of which some piece is tied to no temperature.
-inline const char* find_loose_solid(const Network& network, const PartList& list) {
-  Islands islands{network.cells()};
-  for_each_pair(network, [&](const CellPair& pair, const LinkName&) {
-    if (pair.area > 0 && !network.is_void(pair.flat) && !network.is_void(pair.next))
-      islands.join(pair.flat, pair.next);
-  });
-  std::vector<bool> is_tied(network.cells());
-  for (const Surface& surface : network.surfaces) {
-    const bool has_law =
-        std::any_of(surface.parts.begin(), surface.parts.end(),
-                    [&](std::size_t part) { return !network.parts[part].is_linear(); });
-    for (const SurfaceElement& element : surface.elements) {
-      if (has_law || element.conductance > 0) is_tied[islands.island_of(element.cell)] = true;
-    }
-  }
-  for (const Source& source : network.sources) {
-    for (std::size_t i = 0; (source.law || source.is_exchange) && i < source.runs.size(); ++i) {
-      const HeatedRun& run = source.runs[i];
-      for (std::size_t cell = run.first; run.volume > 0 && cell < run.first + run.count; ++cell)
-        is_tied[islands.island_of(cell)] = true;
-    }
-  }
-  for (std::size_t flat = 0; flat < network.cells(); ++flat) {
-    if (!network.is_void(flat) && !is_tied[islands.island_of(flat)])
-      return list.name_of(list.solids[network.solid_number(flat)]);
-  }
-  return nullptr;
 }
 
 /// The name of one that makes the body nonlinear.
 inline const char* find_nonlinear_part(const PartList& list) {
   for (const Part& part : list.parts) {
-    bool has_law = part.material.variable.get() != nullptr;
+    bool has_law = part.material.variable.get() != nullptr || part.has_contact_law ||
+                   (part.fluid && part.fluid->flow.input);
     for (std::size_t i = part.boundaries.begin; i < part.boundaries.end; ++i)
       has_law = has_law || !list.boundaries[i].is_linear();
     if (has_law) return part.name->c_str();
@@ -88,10 +63,17 @@ inline const char* find_nonlinear_part(const PartList& list) {
 inline std::vector<Input> add_drives(Network& network, PartList list) {
   network.parts = list.boundaries;
   add_heaters(network, list);
+  for (std::size_t part = 0, flow = 0; part < list.parts.size(); ++part) {
+    if (list.parts[part].is_channel())
+      network.nodes->flows[flow++].input = list.parts[part].fluid->flow.input;
+  }
+  set_blends(network);
   std::vector<Input> inputs = list.space_inputs;
   for (const Input& input : list.heater_inputs) inputs.push_back(input);
   finish(network, inputs, list.films);
-  network.loose_solid = find_loose_solid(network, list);
+  LooseParts loose{network};
+  loose.require_tied_nodes(list);
+  network.loose_solid = loose.first_in(list);
   network.nonlinear_part = find_nonlinear_part(list);
   network.assembly = std::make_shared<const PartList>(std::move(list));
   return inputs;
@@ -143,6 +125,7 @@ inline Assembled meshed_on(PartList list, const std::vector<Mesh>& boxes,
   }
   if (network.substances.size() == 1 && network.cut_marks.empty())
     network.substance_numbers = std::vector<std::uint32_t>{};
+  NodeBuilder{network, list}.run();
   std::vector<Input> inputs = add_drives(network, std::move(list));
   return {shared, std::move(inputs)};
 }

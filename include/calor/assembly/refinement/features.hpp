@@ -83,6 +83,16 @@ inline Partition first_partition(const PartList& list, std::size_t dimension, Cu
     if (is_by_place[part] && list.is(Part::Kind::heater, part))
       demand_samples(list.parts[part].box);
   }
+  for (const Heater& heater : list.heaters) {
+    // The error is estimated where a spot starts, so its track gets cells of its own size, or
+    // across a surface of half.
+    const std::shared_ptr<const Spot>& spot = heater.term.source.spot;
+    if (!spot || spot->deviations == Point<3>{}) continue;
+    Point<3> widths = spot->deviations;
+    for (double& width : widths)
+      width = std::max(width, spot->deviations[main_axis_of(spot->deviations)] / 2);
+    add_demands(*spot, widths, /*slope=*/0.5, whole, demands);
+  }
   require_cover(list, partition.meshes()[0]);
   const double most = most_refined_cells() / std::exp2(dimension);
   if (!meet_demands(partition, demands, rule, most))

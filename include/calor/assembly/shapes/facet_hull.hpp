@@ -26,6 +26,7 @@ class FacetHull final : public Hull {
       if (normal == Point<3>{}) continue;
       facets_.push_back({bounds_of(corners), corners, normal});
       regions.push_back(facets_.back().bounds);
+      is_prism_ = is_prism_ && normal[2] == 0;
       include(bounds, regions.back());
     }
     tree = RegionTree{regions};
@@ -129,6 +130,40 @@ class FacetHull final : public Hull {
     return {dot_of(moved(point, -1, facet.corners[0]), normal), normal};
   }
 
+  void add_spans(const Ray& given, std::vector<RaySpan>& spans) const override {
+    Ray ray = given;
+    if (is_prism_) {  // It has no ends, so the line is laid into one of its sections.
+      ray.origin[2] = reference_in(bounds)[2];
+      ray.direction[2] = 0;
+    }
+    // Until they are sorted, each span is a crossing.
+    const std::size_t first = spans.size();
+    tree.for_each_passing([&](const Region& box) { return ray.meets(box, everywhere[0]); },
+                          [&](std::uint32_t piece) {
+                            const Facet& facet = facets_[piece];
+                            if (const auto t = crossing_of(facet.corners, ray))
+                              spans.push_back({{*t, *t}, {facet.normal, facet.normal}});
+                          });
+    const std::span<RaySpan> crossings = std::span{spans}.subspan(first);
+    std::sort(crossings.begin(), crossings.end(), [](const RaySpan& one, const RaySpan& other) {
+      return one.along.low < other.along.low;
+    });
+    std::size_t count = 0;
+    int winding = 0;
+    for (const RaySpan& crossing : crossings) {
+      const bool was_inside = is_inside(winding);
+      winding += dot_of(crossing.normals[0], ray.direction) < 0 ? 1 : -1;
+      if (is_inside(winding) == was_inside) continue;
+      if (!was_inside) {
+        crossings[count] = crossing;
+        continue;
+      }
+      crossings[count].along.high = crossing.along.high;
+      crossings[count++].normals[1] = crossing.normals[1];
+    }
+    spans.resize(first + count);
+  }
+
   [[nodiscard]] const Figure* round_piece(std::uint32_t /*piece*/) const override {
     return nullptr;
   }
@@ -216,6 +251,7 @@ class FacetHull final : public Hull {
 
   Filling filling_;
   std::vector<Facet> facets_;
+  bool is_prism_ = true;
 };
 
 }  // namespace calor::detail

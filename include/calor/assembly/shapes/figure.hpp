@@ -119,6 +119,42 @@ struct Figure {
     return inside;
   }
 
+  /// Adds where a whole line in any direction lies inside.
+  void add_spans(const Ray& ray, std::vector<RaySpan>& spans) const {
+    const std::size_t first = spans.size();
+    if (hull) {
+      hull->add_spans(ray, spans);
+    } else {
+      spans.push_back(radius > 0 ? round_span(ray) : RaySpan{});
+    }
+    for (std::size_t i = spans.size(); i-- > first;) {
+      spans[i].clip(ray, flats);
+      if (!spans[i].along.is_empty()) continue;
+      spans[i] = spans.back();
+      spans.pop_back();
+    }
+  }
+
+  /// Within the round wall and the caps.
+  [[nodiscard]] RaySpan round_span(const Ray& ray) const {
+    const Point<3> away = radial(ray.origin);
+    const double climb = dot_of(ray.direction, direction);
+    const Point<3> across = moved(ray.direction, -climb, direction);
+    const double speed = dot_of(across, across);
+    const double nearest = speed > 0 ? -dot_of(away, across) / speed : 0;
+    const Point<3> closest = moved(away, nearest, across);
+    const double room = square(radius) - dot_of(closest, closest);
+    if (room <= 0) return {Interval{}};
+    RaySpan span;
+    if (speed > 0)
+      span.clip(Interval{nearest, nearest}.widened(std::sqrt(room / speed)),
+                [&](double t) { return unit_along(moved(away, t, across)); });
+    span.clip(Ray::between(dot_of(moved(ray.origin, -1, centre), direction), climb,
+                           {-half_length, half_length}),
+              [&](double) { return direction; });
+    return span;
+  }
+
   [[nodiscard]] WallOffset offset(unsigned wall, const Point<3>& point) const {
     WallOffset result;
     if (wall < round_wall) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/assembly/shapes/ray.hpp>
 #include <calor/core/compiler.hpp>
 #include <calor/core/interval.hpp>
 #include <calor/core/point.hpp>
@@ -94,6 +95,8 @@ class Hull {
 
   [[nodiscard]] virtual WallOffset offset(WallName wall, const Point<3>& point) const = 0;
 
+  /// Adds where a whole line lies inside, but for the figure's flats. The spans may overlap.
+  virtual void add_spans(const Ray& ray, std::vector<RaySpan>& spans) const = 0;
   /// The piece as a round figure, if it is one.
   [[nodiscard]] virtual const Figure* round_piece(std::uint32_t piece) const = 0;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/assembly/shapes/ray.hpp>
 #include <calor/assembly/shapes/vectors.hpp>
 #include <calor/core/interval.hpp>
 
@@ -56,6 +57,21 @@ inline std::optional<Passage> passage_through(const Triangle& corners, std::size
       first +
           (weights[1] * (corners[1][axis] - first) + weights[2] * (corners[2][axis] - first)) / sum,
       -turns / 3};
+}
+
+/// The t at which a line in any direction passes through, by Moeller and Trumbore's method.
+inline std::optional<double> crossing_of(const Triangle& corners, const Ray& ray) {
+  const Point<3> first = moved(corners[1], -1, corners[0]);
+  const Point<3> second = moved(corners[2], -1, corners[0]);
+  const Point<3> across = cross_of(ray.direction, second);
+  const double determinant = dot_of(first, across);
+  if (determinant == 0) return {};
+  const Point<3> start = moved(ray.origin, -1, corners[0]);
+  const Point<3> turned = cross_of(start, first);
+  const double u = dot_of(start, across) / determinant;
+  const double v = dot_of(ray.direction, turned) / determinant;
+  if (u < 0 || v < 0 || u + v > 1) return {};
+  return dot_of(second, turned) / determinant;
 }
 
 /// What is left of a triangle in a box, which may be flat. Sutherland and Hodgman's clipping.

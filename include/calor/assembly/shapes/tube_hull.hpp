@@ -111,6 +111,11 @@ class TubeHull final : public Hull {
     return pieces_[wall.piece].offset(wall.number, point);
   }
 
+  void add_spans(const Ray& ray, std::vector<RaySpan>& spans) const override {
+    tree.for_each_passing([&](const Region& box) { return ray.meets(box, everywhere[0]); },
+                          [&](std::uint32_t piece) { pieces_[piece].add_spans(ray, spans); });
+  }
+
   [[nodiscard]] const Figure* round_piece(std::uint32_t piece) const override {
     return &pieces_[piece];
   }

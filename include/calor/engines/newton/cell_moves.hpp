@@ -40,16 +40,19 @@ class CellMoves {
     largest_.assign(blocks_in(field.size()), 0);
     for_each_block(field.size(), [&](IndexRange part) {
       double largest = 0;
-      for_each_stretch(network, part,
-                       [&](const Substance& substance, std::size_t first, std::size_t count) {
-                         move_cells(equations, substance, {first, first + count}, change, share);
-                         for (std::size_t i = first; i < first + count; ++i) {
-                           field[i] = bounds.nearest_to(field[i]);
-                           largest = std::max(largest, std::abs(field[i] - anchor_[i]));
-                         }
-                       });
+      for_each_stretch(
+          network, part, [&](const Substance& substance, std::size_t first, std::size_t count) {
+            move_cells(equations, substance, {first, first + count}, change, share);
+            for (std::size_t i = first; i < std::min(first + count, network.first_radiant()); ++i) {
+              field[i] = bounds.nearest_to(field[i]);
+              largest = std::max(largest, std::abs(field[i] - anchor_[i]));
+            }
+          });
       largest_[part.begin / block_length] = largest;
     });
+    // Near absolute zero these move far for no heat at all, so they do not count.
+    for (std::size_t i = network.first_radiant(); i < field.size(); ++i)
+      field[i] = bounds.nearest_to(moved_radiant(anchor_[i], share * change[i], network.floor));
     is_balance_at_anchor_ = false;
     return *std::max_element(largest_.begin(), largest_.end());
   }
@@ -64,8 +67,7 @@ class CellMoves {
       if (!source.law) continue;
       for (const HeatedRun& run : source.runs) {
         for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) {
-          const double stop =
-              stop_between(source, equations.balance.blur, anchor_[cell], field[cell]);
+          const double stop = stop_between(source, equations.balance, anchor_[cell], field[cell]);
           has_stopped = has_stopped || stop != field[cell];
           field[cell] = stop;
         }
@@ -76,16 +78,19 @@ class CellMoves {
 
  private:
   /// About halfway down a fall that the slopes at the two ends do not foretell, or else `to`.
-  static double stop_between(const Source& source, double blur, double from, double to) {
+  static double stop_between(const Source& source, const Balance& balance, double from, double to) {
+    const auto heat_at = [&](double temperature) {
+      return source.heat_at(temperature, balance.time, balance.blur);
+    };
     const Interval way{std::min(from, to), std::max(from, to)};
-    const Tangent low = source.heat_at(way.low, blur);
-    const Tangent high = source.heat_at(way.high, blur);
+    const Tangent low = heat_at(way.low);
+    const Tangent high = heat_at(way.high);
     const double fall = low.value - high.value;
     const double foretold = std::max({-low.slope, -high.slope, 0.0}) * way.width();
     const double noise = 1e-9 * (std::abs(low.value) + std::abs(high.value));
     if (!is_finite(fall) || fall <= 2 * foretold + noise) return to;
     const auto above_halfway = [&](double temperature) {
-      const Tangent heat = source.heat_at(temperature, blur);
+      const Tangent heat = heat_at(temperature);
       return Descent{heat.value - (low.value + high.value) / 2, -heat.slope, fall / 4};
     };
     return falling_root(above_halfway, (from + to) / 2, way).value_or(to);

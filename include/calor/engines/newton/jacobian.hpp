@@ -13,11 +13,11 @@
 namespace calor::detail {
 
 /// Solves with the Jacobian of a stage's equations by the cells' potentials: the constant links,
-/// the joints' slopes and the equations' `ground`.
+/// the joints' and the nodes' slopes, and the equations' `ground`.
 class Jacobian {
  public:
   /// `solver` may be empty for a bar with two ends.
-  explicit Jacobian(Cloned<LinkSolver> solver) : solver_{std::move(solver)} {}
+  explicit Jacobian(Cloned<LinkSolver> solver) : solver_{skew_solver(std::move(solver))} {}
 
   /// The relative accuracy to which joints that are not symmetric are solved. Their iteration goes
   /// by the residual, which overstates what it has gained.
@@ -48,13 +48,14 @@ class Jacobian {
       solve_line({balance.links, ground.data(), balance.skews}, equations.residual, change);
     } else if (balance.skews.empty()) {
       solver_->note(LinkSolver::Change::ground);
-      outcome = solver_->solve({balance.links, ground.data()}, equations.residual, change, wanted);
+      outcome = solver_->solve({balance.links, ground.data(), {}, balance.one_way},
+                               equations.residual, change, wanted);
     } else {
       slopes_.links_into(network, balance, false, symmetric_);
       for (std::size_t i = 0; i < ground.size(); ++i) ground[i] *= slopes_.scale(network, i);
       solver_->note(LinkSolver::Change::links);
-      outcome = skew_solver_.solve(*solver_, {symmetric_, ground.data(), slopes_.skews},
-                                   equations.residual, change, {skew_accuracy, wanted.absolute});
+      outcome = solver_->solve({symmetric_, ground.data(), slopes_.skews, slopes_.one_way},
+                               equations.residual, change, {skew_accuracy, wanted.absolute});
       for (std::size_t i = 0; i < change.size(); ++i) change[i] *= slopes_.scale(network, i);
     }
     return !outcome.is_indefinite && extent_of(change.data(), change.size()).is_finite();
@@ -74,7 +75,7 @@ class Jacobian {
 
  private:
   Cloned<LinkSolver> solver_;
-  SkewSolver skew_solver_;
+
   Links<double> symmetric_;
   SymmetricSlopes slopes_;
   double shift_ = 0;

@@ -167,8 +167,10 @@ class Newton {
     has_rising_flows_ = may_rise_ && has_negative_ground(equations);
   }
 
+  /// A film on a node is in the ground too, and may hide one.
   static bool has_negative_ground(const StageEquations& equations) {
-    return extent_of(equations.ground.data(), equations.ground.size()).range.low < 0;
+    return !equations.balance.one_way.empty() ||
+           extent_of(equations.ground.data(), equations.ground.size()).range.low < 0;
   }
 
   /// The error that is left is the next move, which is foretold from how fast the moves fall.
@@ -240,7 +242,7 @@ class Newton {
         std::max(share * residual_, last_aim * acceptance_.heat_share / residual_));
     const int creeps_before = creeps_;
     if (!find_change(network, equations, {forcing, before.rounding_in_energy()})) return false;
-    if (is_at_rest(equations)) {
+    if (is_at_rest(network, equations)) {
       moves_ = {.latest = 0};
       return true;
     }
@@ -258,10 +260,10 @@ class Newton {
 
   /// Whether the equations are balanced, and `change_` would move no cell by more than its
   /// rounding.
-  [[nodiscard]] bool is_at_rest(const StageEquations& equations) const {
+  [[nodiscard]] bool is_at_rest(const Network& network, const StageEquations& equations) const {
     if (!acceptance_.is_balanced(equations.heat)) return false;
     const double resolution = 2 * resolution_at(equations.temperature_size());
-    for (std::size_t i = 0; i < change_.size(); ++i) {
+    for (std::size_t i = 0; i < network.first_radiant(); ++i) {
       if (std::abs(change_[i]) > resolution * equations.balance.conductivity[i]) return false;
     }
     return true;

@@ -88,7 +88,7 @@ class PseudoTransient {
   /// Goes on from the equations' field. Returns the largest move in K.
   double advance() {
     double largest = 0;
-    for (std::size_t i = 0; i < from_.size(); ++i) {
+    for (std::size_t i = 0; i < network_.first_radiant(); ++i) {
       if (!network_.is_void(i))
         largest = std::max(largest, std::abs(equations_.field[i] - from_[i]));
     }

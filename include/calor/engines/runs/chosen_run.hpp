@@ -30,7 +30,7 @@ class ChosenRun final : public Run<Real> {
     // pulse at any of them.
     bool has_function = false;
     for (const Input& input : state.inputs)
-      has_function = has_function || input.of_time || input.of_place;
+      has_function = has_function || input.of_time || input.of_place || input.watched;
     const double start = state.clock.now();
     chooser_.restart(level_.field, start,
                      {.kelvin = (std::same_as<Real, float> ? 0.75 : 1) * tolerance,
@@ -66,6 +66,11 @@ class ChosenRun final : public Run<Real> {
   [[nodiscard]] const PropertyTables* tables() const override { return walker_.tables(); }
 
   void restart(const RunState<Real>& state) override { walker_.restart(state.inputs, nullptr); }
+  void settle_nodes(RunState<Real>& state) override {
+    walker_.settle_nodes(state.inputs, state.clock.now(), level_.field.data());
+    for (std::size_t i = walker_.settings().window.cells(); i < state.field.size(); ++i)
+      state.field[i] = static_cast<Real>(level_.field[i]);
+  }
   Buffer<Real>& spare() override { return spare_; }
 
   void take_spare(RunState<Real>& state) override {

@@ -33,6 +33,9 @@ class FixedRun final : public Run<Real> {
 
   [[nodiscard]] double longest_step() const override { return steps_.longest_step(); }
   void restart(const RunState<Real>& state) override { steps_.restart(state); }
+  void settle_nodes(RunState<Real>& state) override {
+    steps_.walker().settle_nodes(state.inputs, state.clock.now(), state.field.data());
+  }
   Buffer<Real>& spare() override { return steps_.spare(); }
   void take_spare(RunState<Real>& state) override { steps_.take_spare(state); }
   void mark(const RunState<Real>& state, Mark& mark) const override { steps_.mark(state, mark); }

@@ -42,6 +42,7 @@ class FixedSteps {
   }
 
   [[nodiscard]] const Walker& walker() const { return walker_; }
+  [[nodiscard]] Walker& walker() { return walker_; }
 
   [[nodiscard]] EnergyAccount energy(const RunState<Real>& state) const {
     require_tracking(walker_.settings().tracks_energy);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/interval.hpp>
 #include <calor/schemes/scheme.hpp>
 
 #include <array>
@@ -85,6 +86,20 @@ struct StepPlan {
   [[nodiscard]] double time(std::size_t slot) const {
     const double offset = method->times[slot];
     return magnitude(offset - 1) < 1e-12 ? end : start + offset * length;
+  }
+
+  /// The slots of a one-step method share the step out in turn, each by its weight. If some weight
+  /// is negative, each has all of it.
+  [[nodiscard]] Interval stretch(std::size_t slot) const {
+    double before = 0;
+    for (std::size_t i = 0; i < method->slots; ++i) {
+      if (method->weights[i] < 0) return {start, end};
+      before += i < slot ? method->weights[i] : 0;
+    }
+    const auto after = [&](double share) {
+      return share > 1 - 1e-12 ? end : start + share * length;
+    };
+    return {after(before), after(before + method->weights[slot])};
   }
 };
 

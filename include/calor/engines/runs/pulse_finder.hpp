@@ -3,6 +3,7 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/network/input_places.hpp>
+#include <calor/network/probes/snapshot.hpp>
 
 #include <algorithm>
 #include <array>
@@ -26,7 +27,7 @@ class PulseFinder {
       : places_{std::move(places)}, shapes_(places_.size()), offsets_(places_.size()) {}
 
   /// Reads this process's own places, `looks` times.
-  void look(const std::vector<Input>& inputs, double start, double end, int order) {
+  void look(const std::vector<Input>& inputs, AnyCells field, double start, double end, int order) {
     for (std::size_t number = 0; number < shapes_.size(); ++number) {
       const Input& input = inputs[number];
       const std::span<const Point<3>> places{places_[number]};
@@ -34,6 +35,11 @@ class PulseFinder {
       if (input.of_time) {
         look_at(1, {start, end}, order, shapes_[number],
                 [&](double time, double* value) { *value = input.at(time); });
+      }
+      if (input.watched) {
+        look_at(1, {start, end}, order, shapes_[number], [&](double time, double* value) {
+          *value = input.watched(field[input.watched_cell], time);
+        });
       }
       for (std::size_t first = 0; !input.is_set && first < places.size(); first += points_at_once) {
         const std::size_t count = std::min(points_at_once, places.size() - first);
@@ -52,7 +58,7 @@ class PulseFinder {
     bool has_found = false;
     for (std::size_t number = 0; number < shapes_.size(); ++number) {
       offsets_[number] = 0;
-      if (!inputs[number].of_time && !inputs[number].of_place) continue;
+      if (!inputs[number].of_time && !inputs[number].of_place && !inputs[number].watched) continue;
       const Shape& shape = shapes_[number];
       const double departure = window.largest(shape.departure);
       const double size = window.largest(shape.size);

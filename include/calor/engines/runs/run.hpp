@@ -75,12 +75,14 @@ class Run {
   /// Of a nonlinear body.
   [[nodiscard]] virtual const PropertyTables* tables() const { return nullptr; }
 
-  // Steering. None of these allocates, but for a mark's first field.
+  // Steering. None of these allocates, but for a mark's first field and for nodes.
 
   /// In s: a step up to this long is known to be stable.
   [[nodiscard]] virtual double longest_step() const { return unbounded; }
   /// After the state's inputs or its step have been set.
   virtual void restart(const RunState<Real>& state) = 0;
+  /// Brings the state's algebraic nodes into balance with its cells and its inputs.
+  virtual void settle_nodes(RunState<Real>& /*state*/) {}
   /// A field that may be written to, and then put in place of the state's.
   virtual Buffer<Real>& spare() = 0;
   /// The heat that this adds is neither stored nor supplied.

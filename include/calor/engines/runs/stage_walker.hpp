@@ -93,6 +93,12 @@ class StageWalker {
     return implicit_ ? implicit_->tables() : nullptr;
   }
 
+  void settle_nodes(const std::vector<Input>& inputs, double time, Real* field)
+    requires(!is_direct)
+  {
+    implicit_->settle_nodes(field, HeldInputs{inputs, time}.moment());
+  }
+
   /// As `Engine::restart`.
   void restart(const std::vector<Input>& inputs, const Real* field) {
     const auto tell = [&]<class Holder>([[maybe_unused]] Holder& engine) {

@@ -270,7 +270,9 @@ class StepChooser {
   /// of their largest departures, if those lasted for the whole step. It uses `carried_` up.
   double unseen_error(Walker& walker, const std::vector<Input>& inputs, StepPlan plan,
                       const Level<Real>& level, SolveLog& log) {
-    walker.reading_inputs([&] { pulses_.look(inputs, plan.start, plan.end, plan.method->order); });
+    walker.reading_inputs([&] {
+      pulses_.look(inputs, level.field.data(), plan.start, plan.end, plan.method->order);
+    });
     if (!pulses_.finds_one(inputs, window_, least_carried * goal_.kelvin)) return 0;
     plan.offsets = pulses_.offsets();
     StepNotes notes;

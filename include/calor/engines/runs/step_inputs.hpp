@@ -92,7 +92,9 @@ class StepInputs {
       : count_{inputs.size()},
         values_(slots * count_),
         cursors_(count_),
-        is_constant_{are_constant(inputs)} {
+        is_constant_{are_constant(inputs)},
+        has_spots_{std::any_of(inputs.begin(), inputs.end(),
+                               [](const Input& input) { return input.is_moving; })} {
     read_constants(inputs);
   }
 
@@ -120,6 +122,7 @@ class StepInputs {
                           std::size_t slot) const {
     Moment moment{plan.time(slot), inputs.data(), values_.data() + slot * count_};
     moment.offsets = plan.offsets;
+    if (has_spots_) moment.stretch = plan.stretch(slot);
     return moment;
   }
 
@@ -128,6 +131,7 @@ class StepInputs {
   std::vector<double> values_;  // by slot, and then by input
   std::vector<std::size_t> cursors_;
   bool is_constant_;
+  bool has_spots_;
 };
 
 /// The first corner after a time, or `unbounded`.
@@ -148,12 +152,13 @@ inline double next_corner(const std::vector<Input>& inputs, double time) {
 
 /// Whether a corner lies between two times in an h, in a product or in radiating surroundings. A
 /// scheme that looks back over several steps would have to make up for it with a negative h or
-/// fourth power.
+/// fourth power. A moving spot has corners in every cell that it passes.
 inline bool has_nonlinear_corner(const std::vector<Input>& inputs, double from, double to) {
   const auto has_corner = [&](const Input& input) {
     return input.samples && next_corner(*input.samples, from) < to - corner_slack(to);
   };
   return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
+    if (input.is_moving) return true;
     if (input.factor) return has_corner(input) || has_corner(inputs[*input.factor]);
     return input.is_radiant() && has_corner(input);
   });

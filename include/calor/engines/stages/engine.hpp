@@ -104,6 +104,9 @@ class Engine {
   /// that.
   virtual void restart(const Real* /*field*/) {}
 
+  /// Brings a field's algebraic nodes into balance.
+  virtual void settle_nodes(Real* /*cells*/, const Moment& /*at*/) {}
+
   /// Of a nonlinear body.
   [[nodiscard]] virtual const PropertyTables* tables() const { return nullptr; }
 

@@ -6,7 +6,9 @@
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/links/link_solver.hpp>
+#include <calor/kernels/links/skew_solver.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/network/algebraic_nodes.hpp>
 #include <calor/network/links.hpp>
 
 #include <algorithm>
@@ -18,14 +20,14 @@
 
 namespace calor::detail {
 
-/// Implicit stages and the steady state of any linear network, by a `LinkSolver`. Work is in
-/// double.
+/// Implicit stages and the steady state of any linear network, by a `LinkSolver`. With nodes it
+/// takes the explicit stages too. Work is in double.
 template <class Real>
 class IterativeStages {
  public:
   IterativeStages(const SharedNetwork& body, Cloned<LinkSolver> solver)
       : network_{body},
-        solver_{std::move(solver)},
+        solver_{body->nodes ? skew_solver(std::move(solver)) : std::move(solver)},
         links_{links_of<double>(*body)},
         live_{body->voids, body->cells(), block_length, 32},
         ground_(body->cells()),
@@ -56,11 +58,15 @@ class IterativeStages {
       live_.for_each(known_.size(), [&](IndexRange part) {
         std::copy(term.field + part.begin, term.field + part.end, field + part.begin);
       });
-      find_power(field, term.at);
+      find_settled_power(field, term.at);
       live_.for_each(known_.size(), [&](IndexRange part) {
         for (std::size_t i = part.begin; i < part.end; ++i)
           known_[i] += term.rate * power_[i] / capacity_[i];
       });
+    }
+    if (job.weight == 0) {
+      for (std::size_t i = 0; i < known_.size(); ++i) job.out[i] = static_cast<Real>(known_[i]);
+      return true;
     }
     const Real* const latest = job.terms.back().field;
     const bool has_guessed =
@@ -83,6 +89,13 @@ class IterativeStages {
     StepNotes notes;
     if (!solve(field, at, 0, nullptr, out, notes)) notes.trouble();
     return notes.log;
+  }
+
+  void settle_nodes(Real* cells, const Moment& at) {
+    std::copy_n(cells, change_.size(), change_.begin());
+    find_settled_power(change_.data(), at);
+    for (std::size_t i = network().states(); i < change_.size(); ++i)
+      cells[i] = static_cast<Real>(change_[i]);
   }
 
   void restart(bool has_new_field) {
@@ -122,7 +135,22 @@ class IterativeStages {
       power_[cell] += watts;
       throughput += std::abs(watts);
     });
+    for_each_node_flow(network(), static_cast<const double*>(field),
+                       [&](std::size_t flat, double watts) {
+                         power_[flat] += watts;
+                         throughput += std::abs(watts);
+                       });
     return throughput;
+  }
+
+  /// The same, once the field's algebraic nodes are in balance.
+  void find_settled_power(double* field, const Moment& at) {
+    if (network().states() < power_.size() && shift_ < 0) set_shift(0);
+    algebraic_.settle(network(), field, [&] {
+      const double throughput = find_power(field, at);
+      return AlgebraicNodes::State{power_.data(), ground_.data(), one_way_, throughput};
+    });
+    std::fill(power_.data() + network().states(), power_.data() + power_.size(), 0.0);
   }
 
   void set_shift(double shift) {
@@ -131,7 +159,7 @@ class IterativeStages {
     shift_ = shift;
     for (std::size_t i = 0; i < ground_.size(); ++i)
       ground_[i] = shift > 0 ? shift * capacity_[i] : 0;
-    add_ground(network(), ground_.data());
+    one_way_ = add_ground(network(), ground_.data());
     for (const IndexRange& run : network().voids)
       std::fill(&ground_[run.begin], ground_.data() + run.end, 0.0);
     conductance_ =
@@ -226,7 +254,7 @@ class IterativeStages {
     double leak = unbounded;
     for (int pass = 1; pass <= most_passes; ++pass) {
       const SolveOutcome outcome =
-          solver_->solve({links_, ground_.data()}, power_, change_, wanted);
+          solver_->solve({links_, ground_.data(), {}, one_way_}, power_, change_, wanted);
       iterations += outcome.iterations;
       if (!outcome.converged) break;
       const double share = apply_change(field, pass == 1 ? start : nullptr);
@@ -262,6 +290,8 @@ class IterativeStages {
   SharedNetwork network_;
   Cloned<LinkSolver> solver_;
   Links<double> links_;
+  std::vector<OneWayLink> one_way_;
+  AlgebraicNodes algebraic_;
   LiveRuns live_;          // by block
   Buffer<double> ground_;  // W/K, with the shift
   Buffer<double> capacity_;

@@ -20,6 +20,7 @@ Real origin_of(const Network& network, const StageJob<Real>& job) {
 /// A steady state needs a face that is tied to a temperature.
 inline void require_tied(const Network& network, const Moment& at) {
   require_no_loose_solid(network);
+  if (network.nodes) return;
   double tie = 0;
   for (const Source& source : network.sources)
     tie += source.is_exchange && !source.runs.empty() ? source.runs[0].volume : 0;
@@ -90,6 +91,9 @@ class ImplicitEngine final : public LinearEngine<Real> {
   [[nodiscard]] Engine<Real>* clone() const override { return new ImplicitEngine{*this}; }
   bool run(const StageJob<Real>& job, StepNotes& notes) override { return stages_.run(job, notes); }
   void restart(const Real* field) override { stages_.restart(field != nullptr); }
+  void settle_nodes([[maybe_unused]] Real* cells, [[maybe_unused]] const Moment& at) override {
+    if constexpr (requires { stages_.settle_nodes(cells, at); }) stages_.settle_nodes(cells, at);
+  }
 
  private:
   Stages stages_;

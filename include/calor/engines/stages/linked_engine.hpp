@@ -33,6 +33,7 @@ class LinkedEngine final : public LinearEngine<Real> {
     depth_ = std::clamp<std::size_t>(body->cells() / (1 + 4 * inputs_.values_a_step()), 1,
                                      chains_.front().depth());
     inputs_.reserve(depth_);
+    if (body->has_spots()) depth_ = 0;  // Their cells change from step to step.
   }
 
   [[nodiscard]] Engine<Real>* clone() const override { return new LinkedEngine{*this}; }
@@ -45,6 +46,7 @@ class LinkedEngine final : public LinearEngine<Real> {
       if (term.rate == 0) continue;
       load(0, term.rate, term.at, job.out);
       take_steps({1, term.field, job.out, step_, &inputs_.terms, inputs_.values(), 0, !is_lone});
+      add_spots(term, job.out);
     }
     return true;
   }
@@ -72,7 +74,8 @@ class LinkedEngine final : public LinearEngine<Real> {
         inverses[i] = narrow<Real>(1 / capacities[cells.begin + i], "a heat capacity");
       return inverses;
     };
-    if (!couplings_.empty()) inverse_capacities_ = inverses_in({0, body.cells()});
+    if (!couplings_.empty() || body.has_spots())
+      inverse_capacities_ = inverses_in({0, body.cells()});
     const RowLayout layout = body.layout();
     for (const Rows& place : layout.boxes()) {
       LinkedBox<Real>& box = boxes[place.box];
@@ -80,6 +83,17 @@ class LinkedEngine final : public LinearEngine<Real> {
       const Tiling tiling =
           chain_tiling(box, !chains_steps || periodic[0] || (box.dimension == 3 && periodic[1]));
       chains_.emplace_back(std::move(box), place, inverses_in(place.cells()), tiling);
+    }
+  }
+
+  void add_spots(const StageTerm<Real>& term, Real* out) const {
+    const Network& body = this->network();
+    for (const Source& source : body.sources) {
+      if (!source.spot) continue;
+      for_each_heated(body, source, term.at, [&](std::size_t flat, double watts) {
+        out[flat] += narrow<Real>(
+            term.rate * watts * static_cast<double>(inverse_capacities_[flat]), "the source");
+      });
     }
   }
 
@@ -94,7 +108,7 @@ class LinkedEngine final : public LinearEngine<Real> {
 
   std::vector<LinkChain<Real>> chains_;  // by block
   Couplings<Real> couplings_;
-  Buffer<Real> inverse_capacities_;  // for those; the chains have their own
+  Buffer<Real> inverse_capacities_;  // for those and for spots; the chains have their own
   LocalInputs<Real> inputs_;
   std::size_t depth_ = 1;
   double step_ = 0;

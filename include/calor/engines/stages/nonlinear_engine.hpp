@@ -105,6 +105,15 @@ class NonlinearEngine final : public Engine<Real> {
 
   [[nodiscard]] const PropertyTables* tables() const override { return &equations_.balance.tables; }
 
+  void settle_nodes(Real* cells, const Moment& at) override {
+    Interval allowed = equations_.reached;
+    equations_.balance.read_inputs(*network_, at);
+    take(cells);
+    equations_.balance.settle_given(*network_, equations_.field.data(), allowed);
+    for (std::size_t i = network_->states(); i < network_->cells(); ++i)
+      cells[i] = static_cast<Real>(equations_.field[i]);
+  }
+
   void blur_jumps(double kelvin) override { equations_.balance.blur = kelvin; }
 
   void restart(const Real* field) override {
@@ -125,6 +134,8 @@ class NonlinearEngine final : public Engine<Real> {
     check_state(network, initial);
     return initial;
   }
+
+  [[nodiscard]] bool has_algebraic_nodes() const { return network_->states() < network_->cells(); }
 
   /// Takes in a field that is given.
   void reach(const Real* field) {
@@ -179,7 +190,8 @@ class NonlinearEngine final : public Engine<Real> {
                                      StepNotes& notes) {
     Balance& balance = equations_.balance;
     if constexpr (std::same_as<Real, double>) {
-      if (job.weight == 0 && job.terms.size() == 1 && job.terms[0].rate != 0) {
+      if (job.weight == 0 && job.terms.size() == 1 && job.terms[0].rate != 0 &&
+          !has_algebraic_nodes()) {
         const StageTerm<double>& term = job.terms[0];
         const bool may_smooth = !notes.must_conserve && network_->cells() > small_body;
         if (!prepare_term(term, may_smooth, allowed, notes)) return {};
@@ -264,8 +276,13 @@ class NonlinearEngine final : public Engine<Real> {
                     StepNotes& notes) {
     Balance& balance = equations_.balance;
     balance.read_inputs(*network_, term.at);
-    balance.prepare_given(*network_, widened(term.field), allowed,
-                          may_smooth ? Balance::Potentials::smooth : Balance::Potentials::alone);
+    if (has_algebraic_nodes()) {
+      take(term.field);
+      balance.settle_given(*network_, equations_.field.data(), allowed);
+    } else {
+      balance.prepare_given(*network_, widened(term.field), allowed,
+                            may_smooth ? Balance::Potentials::smooth : Balance::Potentials::alone);
+    }
     if (!has_meaning(allowed, term.at.time, notes)) return false;
     notes.drawn_to.include(balance.drawn_to);
     supplied_.add(term.rate, balance.supply);
@@ -286,6 +303,8 @@ class NonlinearEngine final : public Engine<Real> {
       run_tasks(tasks.size(), known.size(), [&](std::size_t task) {
         const IndexRange cells = tasks[task].cells();
         balance.write_power(tasks[task], balance.power.data());
+        for (std::size_t i = std::max(cells.begin, network_->states()); i < cells.end; ++i)
+          balance.power[i] = 0;
         for (std::size_t i = cells.begin; i < cells.end; ++i)
           known[i] = (is_empty ? 0 : known[i]) + term.rate * balance.power[i] / equations_.sizes[i];
       });

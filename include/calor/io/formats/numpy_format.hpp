@@ -43,9 +43,9 @@ inline std::string numpy_time(double time) {
 
 inline constexpr double blocks_version = 2;
 
-/// Calls `write(bytes)` with what follows the time for a body that `needs_its_blocks`: that version
-/// and their number, and then for each its edges along each axis and, but for the coarsest, its
-/// cells.
+/// Calls `write(bytes)` with what follows the time for a body that `needs_its_blocks`: that
+/// version, the number of blocks and that of nodes and channels; for each block its edges along
+/// each axis and, but for the coarsest, its cells; and the temperatures of each node and channel.
 template <class Real, class Write>
 void write_numpy_blocks(const Network& network, const Real* cells, const Write& write) {
   const auto write_array = [&]<class Value>(const Value* values, std::span<const std::size_t> shape,
@@ -53,9 +53,13 @@ void write_numpy_blocks(const Network& network, const Real* cells, const Write& 
     write(numpy_header<Value>(shape));
     write(bytes_of(values, count));
   };
-  const std::array opening{blocks_version, static_cast<double>(network.blocks.size())};
+  const std::span<const NodeGroup> groups = network.nodes
+                                                ? std::span<const NodeGroup>{network.nodes->groups}
+                                                : std::span<const NodeGroup>{};
+  const std::array opening{blocks_version, static_cast<double>(network.cell_blocks().size()),
+                           static_cast<double>(groups.size())};
   write_array(opening.data(), std::array{opening.size()}, opening.size());
-  for (const Block& block : network.blocks) {
+  for (const Block& block : network.cell_blocks()) {
     for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
       const std::vector<double> edges = block.mesh.axis(axis).edges();
       write_array(edges.data(), std::array{edges.size()}, edges.size());
@@ -63,6 +67,10 @@ void write_numpy_blocks(const Network& network, const Real* cells, const Write& 
     if (block.first > 0)
       write_array(cells + block.first, std::span{block.window.shape}.first(network.dimension()),
                   block.window.cells());
+  }
+  for (const NodeGroup& group : groups) {
+    const std::size_t count = group.nodes.end - group.nodes.begin;
+    write_array(cells + group.nodes.begin, std::array{count}, count);
   }
 }
 

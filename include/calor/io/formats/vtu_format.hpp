@@ -54,7 +54,7 @@ void write_vtu(SafeFile& file, const Network& network, const Real* field, double
   const auto [part_type, part_label] = vtk_part_arrays[0];
   require_free_label(label, part_label);
   UnstructuredCells<Real> cells;
-  for (const Block& block : network.blocks) cells.add(network, block, field);
+  for (const Block& block : network.cell_blocks()) cells.add(network, block, field);
   const std::string types(cells.values.size(), network.dimension() == 2 ? vtk_pixel : vtk_voxel);
 
   std::string text = vtk_opening("UnstructuredGrid");

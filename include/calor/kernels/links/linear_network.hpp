@@ -8,22 +8,25 @@
 
 namespace calor::detail {
 
-/// C dT/dt = -K T for a symmetric K, as numbers with no geometry.
+/// C dT/dt = -K T, as numbers with no geometry. K is symmetric, but for its one-way links.
 struct LinearNetwork {
   Links<double> links;
   Buffer<double> ground;           // W/K
   Buffer<double> capacity;         // J/K
   bool may_have_odd_ring = false;  // of links
   bool has_loose_part = false;     // which nothing ties to the ground
+  std::vector<OneWayLink> one_way = {};
+  std::size_t algebraic = 0;  // the last nodes, which store no heat
 
   [[nodiscard]] std::size_t size() const { return capacity.size(); }
-  [[nodiscard]] LinkMatrix matrix() const { return {links, ground.data()}; }
+  [[nodiscard]] std::size_t states() const { return size() - algebraic; }
+  [[nodiscard]] LinkMatrix matrix() const { return {links, ground.data(), {}, one_way}; }
 
   /// Of C^-1 K, in 1/s.
   [[nodiscard]] double largest_diagonal() const {
     const Buffer<double> sums = links.sums();
     double largest = 0;
-    for (std::size_t i = 0; i < size(); ++i)
+    for (std::size_t i = 0; i < states(); ++i)
       largest = std::max(largest, (sums[i] + ground[i]) / capacity[i]);
     return largest;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/kernels/links/links.hpp>
+#include <calor/kernels/links/one_way_links.hpp>
 
 #include <cstddef>
 #include <span>
@@ -16,16 +17,16 @@ struct SkewLink : LinkName {
 };
 
 /// What every solver takes: a view of the matrix that turns a field into the heat that its cells
-/// lose. That is K, K + C/dt or a Jacobian. Its columns add up to the ground.
+/// lose. That is K, K + C/dt or a Jacobian. Without one-way links, its columns add up to the
+/// ground.
 struct LinkMatrix {
   const Links<double>& links;
   const double* ground;  // the diagonal beyond the links
   std::span<const SkewLink> skews = {};
+  /// If there are any, the last box of the links is of nodes.
+  std::span<const OneWayLink> one_way = {};
 
   [[nodiscard]] std::size_t size() const { return links.cells(); }
-
-  /// With the stand-ins for the skew links.
-  [[nodiscard]] LinkMatrix symmetric() const { return {links, ground}; }
 
   /// out = this matrix times `in`.
   void apply(const double* in, double* out) const {
@@ -36,6 +37,7 @@ struct LinkMatrix {
       out[link.first] += flow;
       out[link.second] -= flow;
     }
+    for (const auto& [to, from, strength] : one_way) out[to] -= strength * in[from];
   }
 };
 

@@ -131,6 +131,11 @@ class Links {
     run_tasks(tasks_.size(), cells(), [&](std::size_t task) { sweep(tasks_[task], in, update); });
   }
 
+  /// The last box must have no couplings.
+  [[nodiscard]] Links without_last_box() const {
+    return Links{{boxes_.begin(), boxes_.end() - 1}, couplings_};
+  }
+
   /// Hands the boxes over, to a kernel that keeps them in a form of its own.
   [[nodiscard]] std::vector<LinkedBox<Real>> take_boxes() && { return std::move(boxes_); }
 

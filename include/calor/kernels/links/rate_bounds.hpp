@@ -27,6 +27,12 @@ class FastestRate {
     network.links.for_each_side(
         [&](std::size_t cell, std::size_t, double link) { own_[cell] += link; });
     for (std::size_t i = 0; i < size; ++i) own_[i] = 2 * own_[i] + std::max(network.ground[i], 0.0);
+    // No cell gains more through one-way links than its ground takes, so their Gershgorin discs
+    // count in full. A node that stores no heat has no rate.
+    std::fill(next_.begin(), next_.end(), 0.0);
+    for (const OneWayLink& link : network.one_way)
+      next_[link.to] = std::max(network.ground[link.to], 0.0);
+    for (std::size_t i = 0; i < size; ++i) own_[i] = i < network.states() ? own_[i] + next_[i] : 0;
     double upper = unbounded;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       const double lower = multiply(network, own_, 1, x_, window);
@@ -38,7 +44,9 @@ class FastestRate {
       const double scale = 1 / largest_in(next_, window);
       for (std::size_t i = 0; i < size; ++i) x_[i] = std::max(scale * next_[i], 1e-100);
     }
-    return network.may_have_odd_ring ? std::min(upper, signed_estimate(network, window)) : upper;
+    return network.may_have_odd_ring && network.one_way.empty()
+               ? std::min(upper, signed_estimate(network, window))
+               : upper;
   }
 
  private:

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <calor/core/holders.hpp>
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/ladder/elimination.hpp>
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/kernels/links/link_matrix.hpp>
 #include <calor/kernels/links/link_solver.hpp>
+#include <memory>
+#include <span>
+#include <utility>
 
 #include <algorithm>
 #include <array>
@@ -12,13 +17,13 @@
 #include <numeric>
 #include <vector>
 
-// Solves with a matrix in which a few links are not symmetric.
+// Solves with a matrix in which a few links are not symmetric, or run one way.
 namespace calor::detail {
 
 /// Solves on an open line of cells directly. Its skew links must be in rising order. Uses
 /// `residual` up.
 inline void solve_line(const LinkMatrix& matrix, Buffer<double>& residual, Buffer<double>& x) {
-  const auto& [links, ground, skews] = matrix;
+  const auto& [links, ground, skews, one_way] = matrix;
   const LinkedBox<double>& box = links.box();
   auto skew = skews.begin();
   double grounding = 0;
@@ -40,67 +45,151 @@ inline void solve_line(const LinkMatrix& matrix, Buffer<double>& residual, Buffe
   for (std::size_t i = x.size() - 1; i-- > 0;) x[i] += residual[i] * x[i + 1];
 }
 
-/// Generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983). A solve with the skew
-/// links' stand-ins is the preconditioner.
-class SkewSolver {
+/// Generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983), in the adaptive form of
+/// Jiranek and Rozloznik, which cannot break down. The preconditioner solves for the cells, with
+/// the skew links' stand-ins and the nodes held, and then for the nodes. So the cells keep their
+/// own multigrid. A symmetric matrix goes straight to that solver.
+class SkewSolver final : public LinkSolver {
  public:
+  explicit SkewSolver(Cloned<LinkSolver> symmetric) : symmetric_{std::move(symmetric)} {}
+
+  [[nodiscard]] LinkSolver* clone() const override { return new SkewSolver{*this}; }
+
+  void note(Change change) override {
+    symmetric_->note(change);
+    if (change == Change::links) cell_links_.reset();
+  }
+
   /// The relative accuracy is that of the residual. The absolute one, in the energy norm, is met
   /// once a correction is that small.
-  SolveOutcome solve(LinkSolver& symmetric, const LinkMatrix& matrix, Buffer<double>& residual,
-                     Buffer<double>& x, Accuracy wanted) {
+  SolveOutcome solve(const LinkMatrix& matrix, Buffer<double>& residual, Buffer<double>& x,
+                     Accuracy wanted) override {
+    if (matrix.skews.empty() && matrix.one_way.empty())
+      return symmetric_->solve(matrix, residual, x, wanted);
     std::fill(x.begin(), x.end(), 0.0);
     const double unit = normalise(residual);
     if (unit == 0) return {};
+    if (!matrix.one_way.empty()) prepare_nodes(matrix);
+    const std::size_t kept = std::clamp(room / x.size(), least_kept, most_kept);
     const double first = std::sqrt(dot(residual, residual));
-    double error = first;
-    std::size_t iteration = 0;
-    bool is_solved = false;
-    for (; !is_solved && iteration < most_iterations; ++iteration) {
-      const std::size_t slot = iteration % kept;
-      if (slot == directions_.size()) directions_.push_back({x, x});
-      auto& [move, product] = directions_[slot];
-      product = residual;
+    SolveOutcome outcome{0, 1, false};
+    bool is_stalled = false;
+    for (count_ = 0; !outcome.converged && outcome.iterations < rounds * kept;) {
+      if (count_ == kept) add_moves(unit, x);
+      if (count_ == directions_.size()) directions_.push_back({x, x});
+      is_stalled = is_stalled && count_ > 0;
+      Direction& next = directions_[count_];
+      next.product = is_stalled ? directions_[count_ - 1].product : residual;
       const SolveOutcome correction =
-          symmetric.solve(matrix.symmetric(), product, move, {1e-3, wanted.absolute / unit});
+          precondition(matrix, next, is_stalled ? 0 : wanted.absolute / unit);
       if (correction.is_indefinite) return correction;
-      matrix.apply(move.data(), product.data());
-      for (std::size_t j = 0; j < slot; ++j) {
-        const double overlap = dot(product, directions_[j].product) / squares_[j];
-        add(-overlap, directions_[j].move, move);
-        add(-overlap, directions_[j].product, product);
-      }
-      const double square = dot(product, product);
-      squares_[slot] = square;
-      if (!is_finite(square) || square == 0) break;
-      const double length = dot(product, residual) / square;
-      add(length * unit, move, x);
-      add(-length, product, residual);
-      error = std::sqrt(dot(residual, residual));
-      is_solved = error <= wanted.relative * first ||
-                  (correction.converged && unit * correction.size <= wanted.absolute);
+      if (++outcome.iterations == 1) outcome.size = unit * correction.size;
+      if (!take(matrix, next, residual)) break;
+      const double before =
+          std::exchange(outcome.error, std::sqrt(dot(residual, residual)) / first);
+      outcome.converged =
+          outcome.error <= wanted.relative ||
+          (!is_stalled && correction.converged && unit * correction.size <= wanted.absolute);
+      is_stalled = outcome.error > stalled_fall * before;
     }
-    return {iteration, error / first, is_solved};
+    add_moves(unit, x);
+    return outcome;
   }
 
  private:
-  static constexpr std::size_t kept = 60;  // directions; each is two fields, made when first needed
-  static constexpr std::size_t most_iterations = 4 * kept;
+  /// Each direction is two fields, made when first needed. A small body keeps enough for a long
+  /// channel in a thin wall, which takes an iteration for every few segments.
+  static constexpr std::size_t least_kept = 60;
+  static constexpr std::size_t most_kept = 400;
+  static constexpr std::size_t room = 20'000'000;  // cells times directions
+  static constexpr std::size_t rounds = 4;
+  static constexpr double stalled_fall = 0.99;
+  /// Of the solves for the cells. Held nodes miss far more than stand-ins do, so digits are wasted.
+  static constexpr double accuracy_with_skews = 1e-3;
+  static constexpr double accuracy_with_nodes = 0.05;
+  static constexpr double drift_of_nodes = 0.2;  // of a ground, beyond which they are factored anew
 
-  struct Pair {
+  struct Direction {
     Buffer<double> move;
-    Buffer<double> product;
+    Buffer<double> product;             // of length 1, and orthogonal to the earlier ones
+    std::vector<double> overlaps = {};  // of the move's own product with those, and with this
+    double length = 0;                  // of the residual along it
   };
 
   static double dot(const Buffer<double>& a, const Buffer<double>& b) {
-    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+    return dot_product(a.data(), b.data(), a.size());
   }
-
   static void add(double weight, const Buffer<double>& from, Buffer<double>& to) {
-    for (std::size_t i = 0; i < to.size(); ++i) to[i] += weight * from[i];
+    add_scaled(to.data(), weight, from.data(), to.size());
   }
 
-  std::vector<Pair> directions_;
-  std::array<double, kept> squares_{};  // of the products
+  void prepare_nodes(const LinkMatrix& matrix) {
+    if (!cell_links_)
+      cell_links_ = std::make_shared<Links<double>>(matrix.links.without_last_box());
+    if (!nodes_.suit(matrix.ground, drift_of_nodes))
+      nodes_.rebuild({cell_links_->cells(), matrix.size()}, matrix.ground, matrix.one_way);
+  }
+
+  /// Sets the move from the heat in `product`, which it uses up.
+  SolveOutcome precondition(const LinkMatrix& matrix, Direction& next, double absolute) {
+    auto& [move, heat, overlaps, length] = next;
+    if (matrix.one_way.empty())
+      return symmetric_->solve({matrix.links, matrix.ground}, heat, move,
+                               {accuracy_with_skews, absolute});
+    const std::size_t cells = cell_links_->cells();
+    node_heat_.assign(heat.data() + cells, heat.data() + heat.size());
+    heat.resize(cells);
+    move.resize(cells);
+    SolveOutcome outcome = symmetric_->solve({*cell_links_, matrix.ground}, heat, move,
+                                             {accuracy_with_nodes, absolute});
+    for (const auto& [to, from, strength] : matrix.one_way) {
+      if (from < cells) node_heat_[to - cells] += strength * move[from];
+    }
+    heat.resize(matrix.size());
+    move.insert(move.end(), node_heat_.begin(), node_heat_.end());
+    nodes_.solve(move.data());
+    const double of_nodes = dot_product(&move[cells], node_heat_.data(), node_heat_.size());
+    outcome.size = std::sqrt(square(outcome.size) + std::abs(of_nodes));
+    return outcome;
+  }
+
+  /// Takes the residual's part along a new direction out of it. False if that is not new.
+  bool take(const LinkMatrix& matrix, Direction& next, Buffer<double>& residual) {
+    matrix.apply(next.move.data(), next.product.data());
+    next.overlaps.clear();
+    for (const Direction& earlier : std::span{directions_}.first(count_))
+      add(-next.overlaps.emplace_back(dot(next.product, earlier.product)), earlier.product,
+          next.product);
+    const double size = next.overlaps.emplace_back(std::sqrt(dot(next.product, next.product)));
+    if (!is_finite(size) || size == 0) return false;
+    for (double& entry : next.product) entry *= 1 / size;
+    next.length = dot(next.product, residual);
+    add(-next.length, next.product, residual);
+    ++count_;
+    return true;
+  }
+
+  /// By back substitution, which costs half of keeping the moves orthogonal too.
+  void add_moves(double unit, Buffer<double>& x) {
+    while (count_ > 0) {
+      const Direction& last = directions_[--count_];
+      const double weight = last.length / last.overlaps[count_];
+      add(unit * weight, last.move, x);
+      for (std::size_t i = 0; i < count_; ++i) directions_[i].length -= weight * last.overlaps[i];
+    }
+  }
+
+  Cloned<LinkSolver> symmetric_;
+  std::shared_ptr<const Links<double>> cell_links_;
+  NodeFactors nodes_;
+  std::vector<double> node_heat_;
+  std::vector<Direction> directions_;
+  std::size_t count_ = 0;  // of those in use
 };
+
+/// For a matrix that may have skew or one-way links.
+inline Cloned<LinkSolver> skew_solver(Cloned<LinkSolver> symmetric) {
+  return symmetric ? Cloned<LinkSolver>{new SkewSolver{std::move(symmetric)}} : symmetric;
+}
 
 }  // namespace calor::detail

@@ -4,6 +4,7 @@
 #include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/links/linear_network.hpp>
 #include <calor/kernels/links/preconditioned_solver.hpp>
+#include <calor/kernels/links/skew_solver.hpp>
 
 #include <concepts>
 #include <cstddef>
@@ -15,7 +16,9 @@ namespace calor::detail {
 inline double slowest_rate(const LinearNetwork& network) {
   const Interval grounds = extent_of(network.ground.data(), network.ground.size()).range;
   if (network.has_loose_part || grounds.size() == 0) return 0;
-  PreconditionedSolver<> solver;
+  SkewSolver solver{Cloned<LinkSolver>{new PreconditionedSolver<>}};
+  // The segments of a channel have all but the same rate, and part far more slowly.
+  const double accuracy = network.one_way.empty() ? 1e-6 : 1e-5;
   Buffer<double> mode = network.links.sums();
   for (std::size_t i = 0; i < mode.size(); ++i) {
     const bool is_void = network.ground[i] == 0 && mode[i] == 0;
@@ -38,7 +41,7 @@ inline double slowest_rate(const LinearNetwork& network) {
     }
     const double change = rate - above / below;
     rate = above / below;
-    if (change < 1e-6 * rate) return rate;
+    if ((network.one_way.empty() ? change : std::abs(change)) < accuracy * rate) return rate;
     for (std::size_t i = 0; i < mode.size(); ++i) mode[i] = rate * next[i];
   }
   fail("the slowest decay rate did not converge; max_stable_step() does not need it");

@@ -22,17 +22,24 @@ class RegionTree {
     if (!entries_.empty()) add_node(0, entries_.size());
   }
 
-  /// Calls `visit(number)` for the boxes that overlap or touch a region, in no fixed order.
-  template <class Visit>
-  void for_each_meeting(const Region& region, const Visit& visit) const {
+  /// Calls `visit(number)` for the boxes that pass `test(box)`, in no fixed order. A box around one
+  /// that passes must pass too.
+  template <class Test, class Visit>
+  void for_each_passing(const Test& test, const Visit& visit) const {
     for (std::size_t number = 0; number < nodes_.size();) {
       const Node& node = nodes_[number];
-      const bool is_met = meet(node.bounds, region);
+      const bool is_met = test(node.bounds);
       for (std::size_t i = node.first; is_met && i < node.first + node.count; ++i) {
-        if (meet(entries_[i].region, region)) visit(entries_[i].number);
+        if (test(entries_[i].region)) visit(entries_[i].number);
       }
       number = is_met ? number + 1 : node.after;
     }
+  }
+
+  /// The same for those that overlap or touch a region.
+  template <class Visit>
+  void for_each_meeting(const Region& region, const Visit& visit) const {
+    for_each_passing([&](const Region& box) { return meet(box, region); }, visit);
   }
 
   /// By rising number.

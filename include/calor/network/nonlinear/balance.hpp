@@ -3,10 +3,13 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/functions/chebyshev_fit.hpp>
 #include <calor/kernels/links/link_matrix.hpp>
+#include <calor/network/algebraic_nodes.hpp>
 #include <calor/network/drives.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/local_inputs.hpp>
 #include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/ported_surfaces.hpp>
+#include <calor/network/nonlinear/scattered_heat.hpp>
 #include <calor/network/nonlinear/stretches.hpp>
 #include <calor/network/nonlinear/tables.hpp>
 
@@ -50,7 +53,8 @@ class Balance {
         flows += source.runs[i].count;
       }
     }
-    if (!network.substance_numbers.empty() && !touched.empty()) {
+    if (network.nodes || network.has_spots()) scattered_ = ScatteredHeat{network.cells()};
+    if (!network.substance_numbers.empty() && (!touched.empty() || network.has_contact_laws)) {
       for_each_pair(network, [&](const CellPair& pair, const LinkName& name) {
         if (!is_joint(network, pair) || pair.area == 0) return;
         skews.push_back({name});
@@ -77,17 +81,31 @@ class Balance {
       sources_->reserve(1);
     }
     sources_->load(network, 0, 1, at);
+    time = at.time;
+    read_node_inputs(network, at);
+    spot_heat_.clear();
+    pulses_.clear();
+    for (const Source& source : network.sources) {
+      pulses_.push_back(source.is_timed && !source.runs.empty() ? at.offset(source.input) : 0);
+      if (source.spot)
+        for_each_heated(network, source, at, [&](std::size_t flat, double watts) {
+          spot_heat_.emplace_back(flat, watts);
+        });
+    }
     AccurateSum total;
     heating_range_ = {};
     heating_size_ = 0;
-    sources_->terms.for_each_gain(sources_->values(), [&](std::size_t, std::size_t count,
-                                                          double each) {
-      const double watts = static_cast<double>(count) * each;
+    const auto add = [&](double watts) {
       total.add(watts);
       heating_size_ += std::abs(watts);
       if (watts != 0)
         (watts > 0 ? heating_range_.high : heating_range_.low) = std::copysign(unbounded, watts);
-    });
+    };
+    sources_->terms.for_each_gain(sources_->values(),
+                                  [&](std::size_t, std::size_t count, double each) {
+                                    add(static_cast<double>(count) * each);
+                                  });
+    for (const auto& [flat, watts] : spot_heat_) add(watts);
     heating_total_ = total.value();
   }
 
@@ -98,6 +116,7 @@ class Balance {
                                   [&](std::size_t first, std::size_t count, double watts) {
                                     for (std::size_t i = 0; i < count; ++i) visit(first + i, watts);
                                   });
+    for (const auto& [flat, watts] : spot_heat_) visit(flat, watts);
   }
 
   /// Sets the public members, with the tables as they are.
@@ -112,6 +131,14 @@ class Balance {
   void evaluate_given(const Network& network, const double* field, Interval& allowed) {
     prepare_given(network, field, allowed, Potentials::with_conductivity);
     find_power();
+  }
+
+  /// The same, after it has brought the field's algebraic nodes into balance.
+  void settle_given(const Network& network, double* field, Interval& allowed) {
+    algebraic_.settle(network, field, [&] {
+      evaluate_given(network, field, allowed);
+      return AlgebraicNodes::State{power.data(), ground.data(), one_way, throughput};
+    });
   }
 
   /// `smooth` ones may come from the tables' Chebyshev fits, and so agree with them only to 1e-7.
@@ -152,6 +179,7 @@ class Balance {
       if (flow_terms_.touches(row.number, 1)) flow_terms_.add(row, 1, flows_.data());
       if (sources_->terms.touches(row.number, 1)) sources_->terms.add(row, 1, sources_->values());
     }
+    scattered_.add_to(rows.cells(), out);
   }
 
   /// Through one element of a surface.
@@ -190,6 +218,25 @@ class Balance {
     }
   }
 
+  /// Hands a sink of network/node_flows.hpp the flows of an element that has ports.
+  template <class Sink>
+  void emit_ports(const Network& network, const Surface& surface, std::size_t number,
+                  const HalfCell& half, const SurfaceFlow& flow, Sink& sink) {
+    if (surface.ports.empty()) return;
+    emit_port_flows(network, surface, number, half, flow, solver_.split(flow, half),
+                    node_inputs_.data(), sink);
+  }
+
+  /// The same for all the transfers.
+  template <class Sink>
+  void emit_transfers(const Network& network, const double* field, Sink& sink) const {
+    if (!network.nodes) return;
+    for (const std::vector<Transfer>* list : {&network.nodes->transfers, &network.nodes->ties}) {
+      for (const Transfer& transfer : *list)
+        emit_transfer(network, transfer, field, node_inputs_.data(), sink);
+    }
+  }
+
   /// A cell's heat and its slope by temperature, over the cell's entry in `capacities_of`.
   [[nodiscard]] IntegralTable::Reading enthalpy_at(const Network& network, std::size_t flat,
                                                    double temperature) const {
@@ -204,7 +251,8 @@ class Balance {
     std::array<double, 2> slopes{};  // of the two potentials, on the joint
   };
 
-  /// K to either side, over which a source's jump is spread.
+  double time = 0;  // of the inputs
+                    /// K to either side, over which a source's jump is spread.
   double blur = 0;
   /// An explicit step only chatters about a jump that is not spread, so its slope sets no limit.
   bool has_slopes_of_jumps = true;
@@ -213,6 +261,7 @@ class Balance {
   Links<double> links;           // the constant ones; 0 at a joint
   std::vector<SkewLink> skews;   // the slopes of the joints' flows, in the order of `for_each_pair`
   std::vector<Joint> joints;     // one for each of those
+  std::vector<OneWayLink> one_way;  // the slopes of what nodes exchange
   Buffer<double> potential;
   Buffer<double> conductivity;  // the potential's slope by temperature
   Buffer<double> power;         // W into each cell
@@ -225,6 +274,52 @@ class Balance {
   double coldest = 0;                  // of the cells and surfaces
 
  private:
+  /// Takes what nodes exchange into the balance.
+  struct Exchanges : NodeSink {
+    Balance* balance;
+    AccurateSum* total;
+
+    void heat(std::size_t flat, double watts) const {
+      balance->scattered_.add(flat, watts);
+      balance->throughput += std::abs(watts);
+      total->add(watts);
+    }
+    void slope(std::size_t flat, std::size_t other, double value) const {
+      SlopeSink{{}, balance->ground.data(), &balance->one_way}.slope(
+          flat, other, value / balance->conductivity[other]);
+    }
+  };
+
+  /// The moment need not outlive `read_inputs`.
+  void read_node_inputs(const Network& network, const Moment& at) {
+    if (!network.nodes) return;
+    const auto keep = [&](std::optional<std::size_t> input) {
+      if (!input) return;
+      node_inputs_.resize(std::max(node_inputs_.size(), *input + 1));
+      node_inputs_[*input] = at.values[*input];
+    };
+    for (const Transfer& tie : network.nodes->ties) keep(tie.from);
+    for (const ChannelFlow& flow : network.nodes->flows) {
+      keep(flow.input);
+      keep(network.parts[flow.film].film_input);
+    }
+  }
+
+  /// Gives the ports their values, and clears what the last field left.
+  void start_nodes(const Network& network, const double* field) {
+    one_way.clear();
+    std::fill(&ground[network.first_node()], ground.data() + ground.size(), 0.0);
+    for (const Transfer& transfer : network.nodes->transfers) ground[transfer.to] = 0;
+    for (const Transfer& tie : network.nodes->ties) drawn_to.include(node_inputs_[tie.from]);
+    for (std::size_t i = 0; i < network.surfaces.size(); ++i) {
+      const Surface& surface = network.surfaces[i];
+      for (std::size_t number = 0; !surface.ports.empty() && number < surface.count; ++number)
+        read_ports(
+            network, surface, number, field, [&](std::size_t input) { return node_inputs_[input]; },
+            &values_[first_values_[i] + number], surface.count);
+    }
+  }
+
   void find_potentials(const Network& network, const double* field, bool needs_conductivity) {
     for_each_block(potential.size(), [&](IndexRange part) {
       const std::size_t block = part.begin / block_length;
@@ -274,6 +369,9 @@ class Balance {
     note_cells(ranges_);
     throughput = heating_size_;
     drawn_to = heating_range_;
+    scattered_.clear();
+    for (const auto& [flat, watts] : spot_heat_) scattered_.add(flat, watts);
+    if (network.nodes) start_nodes(network, field);
     add_surfaces(network, field);
     add_feedback(network, field);
     add_joints(network, field);
@@ -297,16 +395,19 @@ class Balance {
     double* flows = flows_.data() + first_feedback_;
     AccurateSum total;
     undefined_at.reset();
+    const double* next_pulse = pulses_.data();
     for (const Source& source : network.sources) {
+      const double pulse = *next_pulse++;
       for (std::size_t i = 0; (source.law || source.is_exchange) && i < source.runs.size(); ++i) {
         const HeatedRun& run = source.runs[i];
         for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) {
-          Tangent heat = source.law ? source.heat_at(field[cell], blur) : Tangent{-field[cell], -1};
+          Tangent heat =
+              source.law ? source.heat_at(field[cell], time, blur) : Tangent{-field[cell], -1};
           if (!is_finite(heat.value) || std::abs(heat.value) > 1e150) {
             undefined_at = field[cell];
             heat = {1e150};
           }
-          const double watts = run.volume * heat.value;
+          const double watts = run.volume * (heat.value + pulse);
           *flows++ = watts;
           if (has_slopes_of_jumps || !heat.is_on_ramp)
             ground[cell] -= run.volume * heat.slope / conductivity[cell];
@@ -325,13 +426,14 @@ class Balance {
       SkewLink& link = skews[number];
       Joint& joint = joints[number];
       const JointFlow flow =
-          joint_flow({network, tables, link.first, link.axis, joint.depths[0], field[link.first]},
+          joint_flow(network, {link.first, link.second},
+                     {network, tables, link.first, link.axis, joint.depths[0], field[link.first]},
                      {network, tables, link.second, link.axis, joint.depths[1], field[link.second]},
                      joint.contact);
       flows_[flows_.size() - joints.size() + number] = joint.area * flow.flux;
       joint.slopes = flow.slopes;
-      link.forward = joint.area * flow.conductance / flow.slopes[0];
-      link.backward = joint.area * flow.conductance / flow.slopes[1];
+      link.forward = joint.area * flow.conductance * flow.tilts[0] / flow.slopes[0];
+      link.backward = joint.area * flow.conductance * flow.tilts[1] / flow.slopes[1];
       note_side(network, link.first, flow.sides[0], false);
       note_side(network, link.second, flow.sides[1], false);
     }
@@ -343,10 +445,11 @@ class Balance {
                               [&](std::size_t cell, std::size_t, double) { ground[cell] = 0; });
     double* flows = flows_.data();
     AccurateSum total;
+    Exchanges exchanges{{}, this, &total};
     for_each_surface_flow(
         network, field,
-        [&](const Surface&, std::size_t, const SurfaceElement& element, const HalfCell&,
-            const SurfaceFlow& flow, const SurfaceSolver& solver) {
+        [&](const Surface& surface, std::size_t number, const SurfaceElement& element,
+            const HalfCell& half, const SurfaceFlow& flow, const SurfaceSolver& solver) {
           *flows++ = element.area * flow.flux;
           ground[element.cell] += element.area * flow.loss;
           total.add(element.area * flow.flux);
@@ -355,7 +458,9 @@ class Balance {
           note_side(network, element.cell, flow.side, flow.is_held);
           if (const auto outer = solver.extension_end())
             note_side(network, element.cell, *outer, true);
+          emit_ports(network, surface, number, half, flow, exchanges);
         });
+    emit_transfers(network, field, exchanges);
     supply.faces = total.value();
   }
 
@@ -364,6 +469,12 @@ class Balance {
   Buffer<double>
       flows_;  // W: of the surfaces' elements, the sources that follow cells, and the joints
   LocalTerms flow_terms_;
+  ScatteredHeat scattered_;  // of spots and nodes
+  std::vector<std::pair<std::size_t, double>> spot_heat_;
+  std::vector<double>
+      pulses_;  // by source: what is added to its law, to learn how much that matters
+  std::vector<double> node_inputs_;  // by number, those that nodes read
+  AlgebraicNodes algebraic_;
   std::optional<LocalInputs<double>> sources_;
   TaskRanges ranges_;               // of the cells
   std::vector<ChebyshevFit> fits_;  // of the potentials
@@ -374,13 +485,13 @@ class Balance {
   SurfaceSolver solver_;
 };
 
-/// Evaluated at a field that a user gave.
-inline Balance balance_about(const Network& network, const double* cells, const Moment& at) {
-  check_state(network, cells);
-  Balance balance{network, cells, true};
+/// Evaluated at a field that a user gave, whose algebraic nodes it settles.
+inline Balance balance_about(const Network& network, double* cells, const Moment& at) {
+  check_state(network, static_cast<const double*>(cells));
+  Balance balance{network, static_cast<const double*>(cells), true};
   balance.read_inputs(network, at);
   Interval allowed = any_temperature;
-  balance.evaluate_given(network, cells, allowed);
+  balance.settle_given(network, cells, allowed);
   if (const auto bad = balance.fault(network, allowed)) report(network, *bad);
   return balance;
 }

@@ -4,6 +4,7 @@
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/nonlinear/tables.hpp>
+#include <span>
 
 #include <algorithm>
 #include <array>
@@ -94,14 +95,16 @@ inline HalfCell half_cell_of(const Network& network, const PropertyTables& table
 inline constexpr double overflowed = unbounded;
 
 struct JointFlow {
-  double flux = 0;                 // into the first cell, W/m^2
-  std::array<double, 2> sides{};   // the temperatures on the two sides of the contact
-  std::array<double, 2> slopes{};  // of each cell's potential there
-  double conductance = 0;          // for small changes, between those two temperatures' cells
+  double flux = 0;                    // into the first cell, W/m^2
+  std::array<double, 2> sides{};      // the temperatures on the two sides of the contact
+  std::array<double, 2> slopes{};     // of each cell's potential there
+  double conductance = 0;             // for small changes, between those two temperatures' cells
+  double contact = 0;                 // m^2 K/W
+  std::array<double, 2> tilts{1, 1};  // on that conductance for each cell, as the contact changes
 };
 
 inline JointFlow joint_flow(const HalfCell& first, const HalfCell& second, double contact) {
-  JointFlow joint;
+  JointFlow joint{.contact = contact};
   const auto excess = [&](double side) {
     const HalfCell::Flow into_first = first.flow_from(side);
     joint.sides = {side, side + into_first.flux * contact};
@@ -119,6 +122,41 @@ inline JointFlow joint_flow(const HalfCell& first, const HalfCell& second, doubl
   if (!falling_root(excess, first.centre)) joint.flux = overflowed;
   return joint;
 }
+
+/// Between two cells of a network, whose contact may follow the mean of its faces' temperatures.
+inline JointFlow joint_flow(const Network& network, const std::array<std::size_t, 2>& flats,
+                            const HalfCell& first, const HalfCell& second, double contact) {
+  const SubstanceContact* const changing = network.contact_law(flats[0], flats[1], contact);
+  if (changing == nullptr) return joint_flow(first, second, contact);
+  constexpr double least_tilt = 0.05;  // which keeps the matrix an M-matrix
+  const double scale = contact / nominal_contact;
+  JointFlow joint;
+  const auto excess = [&](double mean) {
+    const Tangent resistance = changing->law(mean);
+    joint = joint_flow(first, second, scale * resistance.value);
+    // The share of the flux that it loses for each K of the mean, and the mean's rise by that flux.
+    const double choke = joint.flux * scale * resistance.slope / 2;
+    const double lean =
+        1 / (first.strength * joint.slopes[0]) - 1 / (second.strength * joint.slopes[1]);
+    const double steepness = std::max(1 + choke * joint.conductance * lean, least_tilt);
+    joint.tilts = {std::max((1 + choke) / steepness, least_tilt),
+                   std::max((1 - choke) / steepness, least_tilt)};
+    return Descent{(joint.sides[0] + joint.sides[1]) / 2 - mean, steepness,
+                   16 * epsilon * std::abs(mean)};
+  };
+  const Interval between{std::min(first.centre, second.centre),
+                         std::max(first.centre, second.centre)};
+  if (!falling_root(excess, between.middle(), between)) joint.flux = overflowed;
+  return joint;
+}
+
+/// What one part of a boundary sends into a surface, in W/m^2.
+struct PartFlux {
+  double flux = 0;
+  double film = 0;  // minus its slope by the surface's temperature
+  double gain = 0;  // its slope by the part's value
+  bool holds = false;
+};
 
 struct SurfaceFlow {
   double flux = 0;  // into the cell, W/m^2
@@ -181,6 +219,23 @@ class SurfaceSolver {
     double flux = 0;
     for (Pull& pull : pulls_) flux += pull.flux_at(temperature, half);
     return flux;
+  }
+
+  /// The last element's flow, part by part. It has no contact. What rounding has left of the
+  /// balance goes to the stiffest parts.
+  std::span<const PartFlux> split(const SurfaceFlow& flow, const HalfCell& half) {
+    split_.clear();
+    double left = flow.flux;
+    double films = 0;
+    for (Pull& pull : pulls_) {
+      const double flux = pull.holds ? 0 : pull.flux_at(flow.side, half);
+      split_.push_back({flux, pull.film, pull.gain, pull.holds});
+      left -= flux;
+      films += std::abs(pull.film);
+    }
+    for (PartFlux& part : split_)
+      part.flux += !flow.is_held && films > 0 ? left * std::abs(part.film) / films : 0;
+    return split_;
   }
 
   /// The last element's boundary, linearised where it is and tied to a half cell of this
@@ -265,8 +320,9 @@ class SurfaceSolver {
       Pull& pull = pulls_[i];
       pull = {.part = &part, .target = value};
       if (!part.is_linear()) {
-        if (!part.input) pull.target.reset();
-        if (part.film_input) pull.coefficient = values[(pulls_.size() + i) * stride];
+        if (!part.input && !part.has_ports) pull.target.reset();
+        if (part.film_input || part.is_mutual())
+          pull.coefficient = values[(pulls_.size() + i) * stride];
         continue;
       }
       // A cell is often like the one before, and then the rule need not be asked again.
@@ -309,6 +365,7 @@ class SurfaceSolver {
   std::vector<Pull> pulls_;
   std::vector<Asked> asked_;  // by part
   std::vector<Tie> ties_;
+  std::vector<PartFlux> split_;
 };
 
 }  // namespace calor::detail

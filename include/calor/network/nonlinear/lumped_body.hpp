@@ -16,12 +16,13 @@ class LumpedBody {
  public:
   /// Refuses a body that nothing ties to a temperature.
   LumpedBody(const Network& network, const Moment& at)
-      : start_{std::max(20.0, network.floor + 293.15)} {
+      : start_{std::max(20.0, network.floor + 293.15)}, time_{at.time} {
     require_no_loose_solid(network);
     for (const Surface& surface : network.surfaces) add_surface(network, surface, at);
     for (const Source& source : network.sources) add_source(network, source, at);
+    if (network.nodes) add_ties(network, at);
     if (tie_ == 0 && laws_.empty() && reactions_.empty()) fail_untied(imposed_);
-    for (const Law& law : laws_) start_ = law.part->input ? law.value : start_;
+    for (const Law& law : laws_) start_ = law.has_value() ? law.value : start_;
   }
 
   /// The heat in W that does not depend on the temperature.
@@ -48,6 +49,8 @@ class LumpedBody {
     double area;
     double value;
     double film;
+
+    [[nodiscard]] bool has_value() const { return part->input || part->has_ports; }
   };
 
   struct Reaction {
@@ -55,11 +58,30 @@ class LumpedBody {
     double volume;
   };
 
+  /// Its openings count as black.
+  void add_ties(const Network& network, const Moment& at) {
+    const auto mutual = std::find_if(network.parts.begin(), network.parts.end(),
+                                     [](const SurfacePart& part) { return part.is_mutual(); });
+    for (const Transfer& tie : network.nodes->ties) {
+      if (tie.kind == Transfer::Kind::radiation) {
+        laws_.push_back({&*mutual, tie.strength, at.values[tie.from], 1});
+        continue;
+      }
+      const ChannelFlow* const flow =
+          tie.flow != no_number ? &network.nodes->flows[tie.flow] : nullptr;
+      const double conductance =
+          flow != nullptr && flow->input ? at.values[*flow->input] : conductance_of(network, tie);
+      tie_ += conductance;
+      drive_ += conductance * at.values[tie.from];
+    }
+  }
+
   void add_surface(const Network& network, const Surface& surface, const Moment& at) {
     std::vector<double> values(surface.count);
     std::vector<double> films(surface.count);
     for (std::size_t i = 0; i < surface.parts.size(); ++i) {
       const SurfacePart& part = network.parts[surface.parts[i]];
+      if (part.has_ports) continue;
       read_part(network, surface, i, at, 0, surface.count, values.data());
       if (part.film_input)
         read_part(network, surface, surface.parts.size() + i, at, 0, surface.count, films.data());
@@ -90,13 +112,13 @@ class LumpedBody {
     const auto net_power = [&](double temperature) {
       Descent net{drive_ - tie_ * temperature + (has_own_heat ? imposed_ : 0), tie_};
       for (const Law& law : laws_) {
-        if (!has_own_heat && !law.part->input) continue;
+        if (!has_own_heat && !law.has_value()) continue;
         const SurfaceFlux flow = law.part->law(temperature, law.value, law.film);
         net.value += law.area * flow.flux;
         net.steepness += law.area * flow.film;
       }
       for (std::size_t i = 0; has_own_heat && i < reactions_.size(); ++i) {
-        const Tangent heat = reactions_[i].source->heat_at(temperature);
+        const Tangent heat = reactions_[i].source->heat_at(temperature, time_);
         net.value += reactions_[i].volume * heat.value;
         net.steepness -= reactions_[i].volume * heat.slope;
       }
@@ -113,6 +135,7 @@ class LumpedBody {
   double drive_ = 0;    // W, from the linear ties into a body at 0
   double tie_ = 0;      // W/K
   double start_;        // of a search
+  double time_;
 };
 
 }  // namespace calor::detail

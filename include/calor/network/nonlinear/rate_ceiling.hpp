@@ -34,7 +34,8 @@ class RateCeiling {
         add(element.cell, axis_of(surface.face), element.area / 2, element.depth);
       }
     }
-    if (network.has_feedback()) of_shapes_.back() = unbounded / 2;  // It knows nothing of that.
+    if (network.has_feedback() || network.nodes)
+      of_shapes_.back() = unbounded / 2;  // It knows nothing of those.
     for (std::size_t cell = 0; cell < sums.size(); ++cell) {
       const std::optional<std::uint32_t> variable = network.substance(cell).variable;
       double& largest = variable ? of_shapes_[*variable] : of_shapes_.back();

@@ -30,11 +30,17 @@ inline double value_of(const LocalReading& reading, const NonlinearView& view,
       return view.flow_across(reading.number, *reading.joint).sides[0];
     case Kind::joint_flow:
       return reading.joint->area * view.flow_across(reading.number, *reading.joint).flux;
+    case Kind::link_flow: {
+      const Transfer& link = *reading.link;
+      const double other =
+          link.is_from_input ? state.inputs[link.from].at(state.time) : state.cells[link.from];
+      return link.strength * (other - temperature);
+    }
     case Kind::heating:
       break;
   }
   const Source& source = *reading.source;
-  if (source.law) return source.heat_at(temperature).value;
+  if (source.law) return source.heat_at(temperature, state.time).value;
   return state.inputs[source.input].at(state.time, view.network->source_point(flat)) -
          (source.is_exchange ? temperature : 0);
 }
@@ -49,6 +55,7 @@ template <class>
 double measure_nonlinear(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query) {
   if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
+  if (const std::optional<double> watts = spot_power(network, state, query)) return *watts;
   return read_nonlinear(network, tables, state, [&](const auto& view) {
     return tally(network, network.share, query,
                  [&](const LocalReading& reading) { return value_of(reading, view, state); });

@@ -44,6 +44,9 @@ class SecantSlopes {
   bool survey(const Network& network, Balance& balance, const WayOfCells& way) {
     shapes_.resize(network.surfaces.size() + network.sources.size());
     ranges_.assign(shapes_.size(), {});
+    for (std::size_t number = 0; number < network.sources.size(); ++number) {
+      if (network.sources[number].is_timed) shapes_[network.surfaces.size() + number] = {};
+    }
     for_each_site(network, balance, way, [&](const Site& site, const auto& /*law*/) {
       ranges_[site.law].include(site.range());
     });
@@ -154,11 +157,12 @@ class SecantSlopes {
         for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) {
           if (!way.has_moved(cell)) continue;
           const IntegralTable* const table = balance.tables.potential(network.substance(cell));
-          const double slope = source.heat_at(way.to[cell]).slope / balance.conductivity[cell];
+          const double slope =
+              source.heat_at(way.to[cell], balance.time).slope / balance.conductivity[cell];
           visit(Site{network.surfaces.size() + number, cell, way.from[cell], way.to[cell],
                      run.volume * slope},
                 [&](double temperature) {
-                  return LawPoint{run.volume * source.heat_at(temperature).value,
+                  return LawPoint{run.volume * source.heat_at(temperature, balance.time).value,
                                   table != nullptr ? table->at(temperature).integral : temperature};
                 });
         }

@@ -22,6 +22,8 @@ class SymmetricSlopes {
                   Links<double>& symmetric) {
     skews = balance.skews;
     find_scales(network, balance);
+    one_way = balance.one_way;
+    for (OneWayLink& link : one_way) link.strength *= scale(network, link.from);
     symmetric = balance.links;
     if (skews.empty()) return;
     symmetric.scale([&](std::size_t flat) { return scale(network, flat); });
@@ -41,6 +43,8 @@ class SymmetricSlopes {
     links_into(network, balance, true, rates.links);
     rates.may_have_odd_ring = may_have_odd_ring(network);
     rates.has_loose_part = network.loose_solid != nullptr;
+    rates.one_way = one_way;
+    rates.algebraic = network.cells() - network.states();
     rates.ground.resize(network.cells());
     rates.capacity.resize(network.cells());
     for (std::size_t flat = 0; flat < network.cells(); ++flat) {
@@ -56,6 +60,7 @@ class SymmetricSlopes {
   }
 
   std::vector<SkewLink> skews;  // the joints' true slopes, scaled, for what the stand-in leaves out
+  std::vector<OneWayLink> one_way;  // scaled too
 
  private:
   void find_scales(const Network& network, const Balance& balance) {

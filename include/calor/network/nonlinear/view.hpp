@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/ported_surfaces.hpp>
 #include <calor/network/nonlinear/tables.hpp>
 #include <calor/network/probes/linear_view.hpp>
 
@@ -36,8 +37,7 @@ class NonlinearView : public LinearView {
     const CellIndex<3> other = neighbour_of(grid().shape(), cell, face);
     const JointFlow flow = joint(cell, face);
     return in_series(half_cell(cell, face).secant_to(flow.sides[0]),
-                     half_cell(other, opposite(face)).secant_to(flow.sides[1]),
-                     contact(cell, other));
+                     half_cell(other, opposite(face)).secant_to(flow.sides[1]), flow.contact);
   }
 
   template <class Sink>
@@ -94,7 +94,8 @@ class NonlinearView : public LinearView {
       return HalfCell{*network, *tables_, flat, axis, depth, state_->cells[flat]};
     };
     const JointFlow flow =
-        joint_flow(side(pair.flat, pair.depths[0]), side(pair.next, pair.depths[1]), pair.contact);
+        joint_flow(*network, {pair.flat, pair.next}, side(pair.flat, pair.depths[0]),
+                   side(pair.next, pair.depths[1]), pair.contact);
     note(pair.flat, flow.sides[0]);
     note(pair.next, flow.sides[1]);
     return flow;
@@ -122,7 +123,8 @@ class NonlinearView : public LinearView {
   [[nodiscard]] JointFlow joint(const CellIndex<3>& cell, Face face) const {
     const CellIndex<3> other = neighbour_of(grid().shape(), cell, face);
     const JointFlow flow =
-        joint_flow(half_cell(cell, face), half_cell(other, opposite(face)), contact(cell, other));
+        joint_flow(*network, {block->flat_of(cell), block->flat_of(other)}, half_cell(cell, face),
+                   half_cell(other, opposite(face)), contact(cell, other));
     note(cell, flow.sides[0]);
     note(other, flow.sides[1]);
     return flow;
@@ -139,6 +141,10 @@ class NonlinearView : public LinearView {
           state_->time, network->input_point(surface, number, grid().centre(cell),
                                              surface.ties_of(number)[part].offset));
     }
+    read_ports(
+        *network, surface, number, state_->cells,
+        [&](std::size_t input) { return state_->inputs[input].at(state_->time); }, values_.data(),
+        1);
     const SurfaceElement element = surface.element(number);
     const SurfaceFlow flow = solver_.solve(
         *network, surface, half_cell_of(*network, *tables_, surface, element, state_->cells),

@@ -11,7 +11,7 @@
 
 namespace calor::detail {
 
-/// The part of `emit_reading` for heaters, joints and surfaces.
+/// The part of `emit_reading` for heaters, links, joints and surfaces.
 template <class Sink>
 void emit_network_reading(const LinearView& view, const LocalReading& reading, double weight,
                           Sink& sink) {
@@ -23,6 +23,12 @@ void emit_network_reading(const LinearView& view, const LocalReading& reading, d
     sink.input(reading.source->input, network.source_point(flat), weight);
     if (reading.source->is_exchange) sink.cell(cell, -weight);
     return;
+  }
+  if (reading.kind == Kind::link_flow) {
+    const Transfer& link = *reading.link;
+    sink.cell(cell, -weight * link.strength);
+    if (link.is_from_input) return sink.input(link.from, {}, weight * link.strength);
+    return emit_flat(network, link.from, weight * link.strength, sink);
   }
   const bool is_flow = reading.kind == Kind::surface_flow || reading.kind == Kind::joint_flow;
   if (!is_flow) sink.cell(cell, weight);
@@ -96,6 +102,7 @@ template <class>
 double measure_linear(const Network& network, const Snapshot& state, const Query& query) {
   if (network.share.ranks != nullptr) return share_of_rank(network, state, query);
   if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
+  if (const std::optional<double> watts = spot_power(network, state, query)) return *watts;
   if (query.kind == Query::Kind::heat_flow) {
     if (const std::optional<double> flow = shared_inflow(network, state, query.face)) return *flow;
   }

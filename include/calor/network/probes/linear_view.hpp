@@ -2,13 +2,26 @@
 
 #include <calor/core/math.hpp>
 #include <calor/network/network.hpp>
+#include <calor/network/node_flows.hpp>
 #include <calor/network/probes/probe_terms.hpp>
 #include <calor/network/probes/snapshot.hpp>
+#include <utility>
 
 #include <cstddef>
 #include <optional>
 
 namespace calor::detail {
+
+/// Hands a sink that takes cells the temperature at any flat index.
+template <class Sink>
+void emit_flat(const Network& network, std::size_t flat, double weight, Sink& sink) {
+  if constexpr (requires { sink.block; }) {
+    const PlacedCell cell = network.cell(flat);
+    const Block* const before = std::exchange(sink.block, cell.block);
+    sink.cell(cell.index, weight);
+    sink.block = before;
+  }
+}
 
 /// One block of a linear network as a view for network/probes/probe_terms.hpp. A join to another
 /// block counts as an insulated face there; `place_point` and the selections make up for that.
@@ -53,11 +66,16 @@ struct LinearView {
     }
   }
 
-  /// Emits `weight` times the gain of each part that has an input.
+  /// Emits `weight` times the gain of each part that has an input or a port.
   template <class Sink>
   void emit_inputs(const Surface& surface, std::size_t number, const Tie* ties,
                    const Point<3>& point, double weight, Sink& sink) const {
     for (std::size_t part = 0; part < surface.parts.size(); ++part) {
+      if (const Port* const port = port_of(*network, surface, number, part)) {
+        for_each_read(*port, port->blend, [&](std::size_t node, double share) {
+          emit_flat(*network, node, share * weight * ties[part].gain, sink);
+        });
+      }
       const auto input = network->parts[surface.parts[part]].input;
       if (input && ties[part].gain != 0)
         sink.input(*input, network->input_point(surface, number, point, ties[part].offset),

@@ -28,7 +28,7 @@ struct Query {
     highest,
     lowest
   };
-  enum class Subject : unsigned char { all, solid, space, heater };
+  enum class Subject : unsigned char { all, solid, space, heater, node, outlet };
 
   struct Term {
     std::size_t flat = 0;
@@ -82,6 +82,8 @@ constexpr Query selection_in(const Cells& grid, const Type& probe) {
   Query query{.kind = Kind::selected_mean, .region = probe.region};
   if constexpr (std::derived_from<Type, HighestTemperatureOf>) query.kind = Kind::highest;
   if constexpr (std::derived_from<Type, LowestTemperatureOf>) query.kind = Kind::lowest;
+  if constexpr (std::derived_from<Type, TemperatureOf>) query.subject = Query::Subject::node;
+  if constexpr (std::derived_from<Type, OutletOf>) query.subject = Query::Subject::outlet;
   if constexpr (std::derived_from<Type, HeatFlowFrom>) {
     check_face(probe.face, Cells::dimension);
     query.kind = Kind::selected_flow;

@@ -15,6 +15,7 @@ struct Block;
 struct CellPair;
 struct Source;
 struct Surface;
+struct Transfer;
 
 /// One reading near one cell. A probe is a weighted sum of them, or their extreme.
 struct LocalReading {
@@ -27,7 +28,8 @@ struct LocalReading {
     surface_flow,
     joint_temperature,
     joint_flow,
-    heating  // in W for each unit of a run's volume
+    link_flow,  // into the cell or the node
+    heating     // in W for each unit of a run's volume
   };
 
   Kind kind = Kind::cell;
@@ -40,6 +42,7 @@ struct LocalReading {
   const CellPair* joint = nullptr;  // from the cell
   const Source* source = nullptr;
   const Block* block = nullptr;  // of the cell, if a selection has listed it
+  const Transfer* link = nullptr;
 };
 
 /// Calls `visit(reading)` for the readings whose cells lie in `own`. Of a selection it returns the
@@ -114,6 +117,7 @@ constexpr void emit_reading(const View& view, const LocalReading& reading, doubl
     case Kind::surface_flow:
     case Kind::joint_temperature:
     case Kind::joint_flow:
+    case Kind::link_flow:
     case Kind::heating:
       if constexpr (requires { view.network; }) {
         return emit_network_reading(view, reading, weight, sink);

@@ -41,6 +41,7 @@ class SelectionWalker {
     } else if (query_.kind == Query::Kind::selected_flow) {
       if (reaches_a_face()) ++met_;
       walk_surfaces();
+      if (network_.nodes && query_.subject != Subject::all) walk_links();
       if (query_.subject == Subject::solid)
         walk_cells([&](const CellIndex<3>& cell) { read_joints(cell, true); });
     } else {
@@ -66,7 +67,7 @@ class SelectionWalker {
   std::optional<CellIndex<3>> enter(std::size_t flat) {
     const PlacedCell cell = network_.cell(flat);
     enter(*cell.block);
-    if (!network_.is_refined() && !own_.contains(cell.index)) return {};
+    if (network_.blocks.size() == 1 && !own_.contains(cell.index)) return {};
     return cell.index;
   }
 
@@ -90,7 +91,7 @@ class SelectionWalker {
       if (!meet(each.mesh.bounds(), query_.solid_extent)) return;
       enter(each);
       CellBlock<3> cells = mesh().cells_in(query_.solid_extent);
-      for (std::size_t axis = 0; axis < 3 && !network_.is_refined(); ++axis) {
+      for (std::size_t axis = 0; axis < 3 && network_.blocks.size() == 1; ++axis) {
         const std::size_t end =
             std::min(cells.first[axis] + cells.shape[axis], own_.first[axis] + own_.shape[axis]);
         cells.first[axis] = std::max(cells.first[axis], own_.first[axis]);
@@ -271,6 +272,28 @@ class SelectionWalker {
     const double edge = mesh().axis(axis).edge(cell[axis] + side_of(surface.face));
     side[axis] = {edge, edge};
     read_corners(cell, side, axis);
+  }
+
+  /// A link has no place, and so lies in no box.
+  void walk_links() {
+    if (query_.region[0].low > -unbounded) return;
+    const Nodes& nodes = *network_.nodes;
+    const NodeGroup* const own =
+        query_.subject == Subject::space ? nodes.group_of(query_.part) : nullptr;
+    if (own != nullptr) ++met_;
+    const auto sign_of = [&](const Transfer& link) {
+      if (own != nullptr) return link.to == own->nodes.begin ? -1 : 0;
+      if (query_.subject == Subject::solid) return is_selected(link.to) ? -1 : 0;
+      return link.is_from_input && link.space == query_.part ? 1 : 0;
+    };
+    for (const std::vector<Transfer>* list : {&nodes.transfers, &nodes.ties}) {
+      for (const Transfer& link : *list) {
+        if (link.kind != Transfer::Kind::link || sign_of(link) == 0) continue;
+        ++met_;
+        reading_.link = &link;
+        if (const auto cell = enter(link.to)) emit(Kind::link_flow, *cell, sign_of(link));
+      }
+    }
   }
 
   void walk_heaters() {

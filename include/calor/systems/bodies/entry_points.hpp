@@ -20,9 +20,9 @@ LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs
 CALOR_LAZY
 NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs);
 
-/// About a field, with the inputs at a time.
+/// About a field, whose algebraic nodes it settles, with the inputs at a time.
 CALOR_LAZY
-LinearisedSystem linearised_system(Assembled body, Buffer<double> cells, double time,
+LinearisedSystem linearised_system(Assembled body, Buffer<double>& cells, double time,
                                    std::span<const Query> outputs);
 
 }  // namespace calor::detail

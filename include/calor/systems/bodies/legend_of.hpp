@@ -32,6 +32,7 @@ inline Channel output_channel(const Query& query, std::size_t dimension, const c
   std::string place = is_whole ? "body" : "box";
   if (query.name != nullptr) {
     place = query.name;
+    if (query.subject == Query::Subject::outlet) place += " outlet";
   } else if (query.kind == Query::Kind::temperature || query.kind == Query::Kind::listed) {
     place.clear();
     for (std::size_t axis = 0; axis < dimension; ++axis)
@@ -62,6 +63,8 @@ inline Legend legend_for(const Network& network, std::span<const Query> outputs)
       channels.inputs.push_back({*part.name, is_flux ? "W/m2" : "K",
                                  is_flux ? Kind::other : Kind::temperature, *part.name});
     }
+    if (part.fluid && part.fluid->inlet)
+      channels.inputs.push_back({*part.name, "K", Kind::temperature, *part.name});
   }
   for (const Heater& heater : list.heaters) {
     if (heater.term.source.law) continue;

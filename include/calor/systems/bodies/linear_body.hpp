@@ -4,6 +4,7 @@
 #include <calor/network/description.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/probes/linear_readings.hpp>
+#include <calor/systems/bodies/coupled_body.hpp>
 #include <calor/systems/bodies/large_body_of.hpp>
 #include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/bodies/ports_of.hpp>
@@ -56,6 +57,10 @@ inline Ports linear_ports(const Assembled& body, std::span<const Query> outputs)
       add_surface_inputs(network, surface, surface.element(number), surface.ties_of(number),
                          capacities.data(), ports);
   }
+  for (std::size_t i = 0; network.nodes && i < network.nodes->ties.size(); ++i) {
+    const Transfer& tie = network.nodes->ties[i];
+    InputSink{{}, capacities.data(), &ports}.input(tie.to, tie.from, conductance_of(network, tie));
+  }
   for (std::size_t output = 0; output < outputs.size(); ++output)
     add_linear_output(network, outputs[output], to_index(output), ports);
   return ports;
@@ -66,9 +71,27 @@ LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs
   return {ladder_along(*body.network, 0, face_ties(*body.network)), linear_ports(body, outputs)};
 }
 
+/// Of a body with nodes, whose network is `all`.
+inline NetworkSystem coupled_system(const Assembled& body, LinearNetwork all,
+                                    std::span<const Query> outputs) {
+  LinearisedNetwork slopes{
+      {all.capacity.begin(), all.capacity.end()}, {all.ground.begin(), all.ground.end()}, {}};
+  all.links.for_each_link([&](std::size_t first, std::size_t second, double conductance) {
+    slopes.links.push_back({first, second, conductance, conductance});
+  });
+  add_one_way_links(all.one_way, nullptr, slopes);
+  Ports ports = linear_ports(body, outputs);
+  drop_voids(*body.network, slopes, ports);
+  finish_coupled(*body.network, std::move(all), [](std::size_t) { return 1.0; }, slopes, ports);
+  SparseNetwork sparse;
+  sparse.coupled = std::make_shared<const LinearisedNetwork>(std::move(slopes));
+  return {std::move(sparse), std::move(ports)};
+}
+
 template <class>
 NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs) {
   LinearNetwork all = linear_network_of(*body.network);
+  if (body.network->nodes) return coupled_system(body, std::move(all), outputs);
   SparseNetwork sparse;
   sparse.capacity.assign(all.capacity.begin(), all.capacity.end());
   sparse.ground.assign(all.ground.begin(), all.ground.end());

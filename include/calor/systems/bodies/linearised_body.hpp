@@ -3,6 +3,8 @@
 #include <calor/core/math.hpp>
 #include <calor/network/nonlinear/balance.hpp>
 #include <calor/network/nonlinear/readings.hpp>
+#include <calor/network/nonlinear/symmetric_slopes.hpp>
+#include <calor/systems/bodies/coupled_body.hpp>
 #include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/bodies/linear_body.hpp>
 #include <calor/systems/bodies/ports_of.hpp>
@@ -20,9 +22,9 @@ namespace calor::detail {
 /// The slope of a capacity, and those of a probe, are central differences, good to about 1e-7.
 class Lineariser {
  public:
-  Lineariser(Assembled body, Buffer<double> cells, double time)
+  Lineariser(Assembled body, Buffer<double>& cells, double time)
       : body_{held_at(std::move(body), time)},
-        cells_{std::move(cells)},
+        cells_{cells},
         time_{time},
         balance_{balance_about(network(), cells_.data(), HeldInputs{body_.inputs, time}.moment())} {
   }
@@ -31,6 +33,8 @@ class Lineariser {
     LinearisedNetwork slopes = slopes_of_balance();
     Ports ports = ports_with_sources(body_, slopes.capacity.data(), outputs.size());
     ports.legend = legend_for(network(), outputs);
+    InputSink of_nodes{{}, slopes.capacity.data(), &ports};
+    balance_.emit_transfers(network(), cells_.data(), of_nodes);
     balance_.for_each_surface_flow(
         network(), cells_.data(),
         [&](const Surface& surface, std::size_t number, const SurfaceElement& element,
@@ -38,10 +42,12 @@ class Lineariser {
           solver.tie_to(half.flow_from(flow.side).conductance, surface, number);
           add_surface_inputs(network(), surface, element, solver.ties(), slopes.capacity.data(),
                              ports);
+          balance_.emit_ports(network(), surface, number, half, flow, of_nodes);
         });
     for (std::size_t output = 0; output < outputs.size(); ++output)
       add_output(outputs[output], to_index(output), ports);
     drop_voids(network(), slopes, ports);
+    if (network().nodes) finish_nodes(slopes, ports);
     return {std::move(slopes), std::move(ports)};
   }
 
@@ -93,7 +99,41 @@ class Lineariser {
     for (const SkewLink& link : balance_.skews)
       slopes.links.push_back({link.first, link.second, link.forward * conductivity[link.first],
                               link.backward * conductivity[link.second]});
+    if (network().nodes) add_one_way_links(balance_.one_way, conductivity.data(), slopes);
     return slopes;
+  }
+
+  void finish_nodes(LinearisedNetwork& slopes, Ports& ports) const {
+    SymmetricSlopes symmetric;
+    LinearNetwork like;
+    symmetric.rates_into(network(), balance_, cells_.data(), capacities_of(network()), like);
+    finish_coupled(
+        network(), std::move(like),
+        [&](std::size_t flat) {
+          return symmetric.scale(network(), flat) / balance_.conductivity[flat];
+        },
+        slopes, ports);
+  }
+
+  /// Some cells, and the nodes that their surfaces read.
+  [[nodiscard]] std::vector<std::size_t> with_ports(const std::vector<std::size_t>& cells) const {
+    std::vector<std::size_t> all = cells;
+    const auto add = [&](std::size_t node, double /*weight*/) {
+      if (std::count(all.begin(), all.end(), node) == 0) all.push_back(node);
+    };
+    for (const Surface& surface : network().surfaces) {
+      for (std::size_t i = 0; !surface.ports.empty() && i < cells.size() * surface.parts.size();
+           ++i) {
+        const std::size_t cell = cells[i / surface.parts.size()];
+        for (std::size_t number = surface.number_on(cell).value_or(surface.count);
+             number < surface.count && surface.elements[number].cell == cell; ++number) {
+          if (const Port* const port =
+                  port_of(network(), surface, number, i % surface.parts.size()))
+            for_each_read(*port, 0, add);
+        }
+      }
+    }
+    return all;
   }
 
   /// `read(view)` must depend on few cells, which `cells` lists.
@@ -145,6 +185,9 @@ class Lineariser {
       case Kind::joint_temperature:
       case Kind::joint_flow:
         return {cell, reading.joint->next};
+      case Kind::link_flow:
+        if (reading.link->is_from_input) break;
+        return {cell, reading.link->from};
       case Kind::cell:
       case Kind::surface_temperature:
       case Kind::surface_flow:
@@ -163,20 +206,20 @@ class Lineariser {
       const auto read = [&](const NonlinearView& view, const Snapshot& state) {
         return reading.weight * value_of(reading, view, state);
       };
-      add_slopes(cells_of(reading), read, row, ports);
+      add_slopes(with_ports(cells_of(reading)), read, row, ports);
     });
   }
 
   Assembled body_;
-  Buffer<double> cells_;
+  Buffer<double>& cells_;
   double time_;
   Balance balance_;
 };
 
 template <class>
-LinearisedSystem linearised_system(Assembled body, Buffer<double> cells, double time,
+LinearisedSystem linearised_system(Assembled body, Buffer<double>& cells, double time,
                                    std::span<const Query> outputs) {
-  return Lineariser{std::move(body), std::move(cells), time}.run(outputs);
+  return Lineariser{std::move(body), cells, time}.run(outputs);
 }
 
 }  // namespace calor::detail

@@ -90,6 +90,10 @@ inline Family projected_family(FilmedBody& body, std::vector<FilmAxis> axes, dou
 template <class>
 Family family_of(const Assembled& body, std::span<const Query> outputs, std::vector<FilmAxis> axes,
                  double tolerance) {
+  if (body.network->nodes)
+    fail(
+        "compact_model takes no body with nodes or channels; reduce its state_space at each h, "
+        "which with_film sets");
   FilmedBody filmed{body, outputs};
   Family family = projected_family(filmed, std::move(axes), tolerance);
   if (family.error > tolerance / 2) fail_compact(tolerance, 2 * family.error);

@@ -4,6 +4,7 @@
 #include <calor/systems/gains/dense_gains.hpp>
 #include <calor/systems/gains/network_factors.hpp>
 #include <calor/systems/gains/wired_gains.hpp>
+#include <calor/systems/large/coupled_projection.hpp>
 #include <calor/systems/large/large_gains.hpp>
 #include <calor/systems/plain/entry_points.hpp>
 
@@ -53,6 +54,21 @@ Gains network_gains(const Wired<Network>& system, const EliminationPlan& plan, S
   return gains;
 }
 
+/// Of a body with nodes. Its factors take the algebraic ones as states that no input or output has.
+inline Gains coupled_gains(const Wired<LinearisedNetwork>& system, std::complex<double> s) {
+  const LinearisedNetwork& network = system.network;
+  if (network.large) {
+    if (s == 0.0 && network.large->network.has_loose_part) return {};
+    if (CoupledProjection projection{system}; s.real() >= 0 && projection.resolve(s))
+      return DenseGains{projection.matrices(), false}(s);
+    require_factorable(network.states(), network.large->network.links.dimension());
+  }
+  const Wiring wiring{network.capacity.size(), system.wiring.b, system.wiring.c, system.wiring.d};
+  const Wired<LinearisedNetwork> whole{network, wiring};
+  const EliminationPlan plan{network};
+  return s.imag() == 0 ? network_gains(whole, plan, s.real()) : network_gains(whole, plan, s);
+}
+
 template <class Plain>
 Gains gains_of(const Plain& system, std::complex<double> s) {
   if constexpr (std::same_as<Plain, Matrices>) {
@@ -60,7 +76,10 @@ Gains gains_of(const Plain& system, std::complex<double> s) {
   } else if constexpr (std::same_as<Plain, Wired<Ladder>>) {
     return ladder_gains(system, s);
   } else {
-    if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    if constexpr (std::same_as<Plain, Wired<LinearisedNetwork>>) {
+      if (system.network.has_nodes) return coupled_gains(system, s);
+    } else {
+      if (system.network.coupled) return coupled_gains(coupled_of(system), s);
       if (const auto& large = system.network.large) {
         if (s == 0.0 && !large->floating.empty()) return {};
         if (Gains gains = large_gains(*large, system.wiring, s)) return gains;

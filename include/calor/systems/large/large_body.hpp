@@ -92,14 +92,17 @@ inline Matrix readings_of(std::span<const Load> loads, ColumnList fields) {
 }
 
 /// For when the iterations have given up. Factors of a larger body would take hours.
-inline void require_factorable(const SparseNetwork& network) {
-  if (!network.large) return;
-  if (network.capacity.size() >
-      (network.large->network.links.dimension() == 3 ? 300000U : 4000000U)) {
-    fail("iterations cannot resolve this result for a body of ", network.capacity.size(),
+inline void require_factorable(std::size_t states, std::size_t dimension) {
+  if (states > (dimension == 3 ? 300000U : 4000000U)) {
+    fail("iterations cannot resolve this result for a body of ", states,
          " cells, which is too large to factor. Ask for less accuracy or a lower frequency, or use "
          "fewer cells or less extreme conductivities");
   }
+}
+
+inline void require_factorable(const SparseNetwork& network) {
+  if (network.large)
+    require_factorable(network.capacity.size(), network.large->network.links.dimension());
 }
 
 }  // namespace calor::detail

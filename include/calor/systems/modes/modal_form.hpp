@@ -2,6 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/ladder/ladder_modes.hpp>
+#include <calor/systems/large/coupled_projection.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/modes/network_modes.hpp>
 #include <calor/systems/modes/projection.hpp>
@@ -67,7 +68,16 @@ inline ModalForm network_form(const SparseNetwork& network, const Wiring& wiring
   return form;
 }
 
+/// Of a body with nodes.
+inline ModalForm coupled_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
+  if (wanted == Wanted::gains && is_projected(system.network)) return projected_form(system);
+  ModalForm form;
+  form.matrices = matrices_of(system);
+  return form;
+}
+
 inline ModalForm modal_form(const Wired<SparseNetwork>& system, Wanted wanted) {
+  if (system.network.coupled) return coupled_form(coupled_of(system), wanted);
   return network_form(system.network, system.wiring, to_vector(system.network.capacity).cwiseSqrt(),
                       wanted);
 }
@@ -109,6 +119,7 @@ inline Matrix graded_a(const Symmetrised& symmetric, const ModalForm& form) {
 }
 
 inline ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
+  if (system.network.has_nodes) return coupled_form(system, wanted);
   const std::optional<Symmetrised> symmetric = symmetrised(system.network);
   if (!symmetric || (!symmetric->is_whole && !is_stiff(symmetric->network)))
     return modal_form(matrices_of(system), wanted);

@@ -71,6 +71,7 @@ inline std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork:
 }
 
 inline std::optional<Symmetrised> symmetrised(const LinearisedNetwork& network) {
+  if (network.has_nodes) return {};
   const auto links = merged_links(network);
   if (!links) return {};
   Symmetrised symmetric;

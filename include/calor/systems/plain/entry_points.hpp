@@ -90,7 +90,7 @@ Ladder ladder_with(const std::vector<LagTerm>& terms);
 template <class Plain>
 Matrix unit_response_of(const Plain& system, double time, bool is_step);
 
-/// The same from the modes of a large body, if it is one.
+/// The same from the modes of a large body or the matrices of one with nodes, if it is either.
 CALOR_LAZY
 std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
                                           bool is_step);

@@ -28,7 +28,8 @@ struct Legend {
   std::shared_ptr<const ChannelLists> channels = {};
   bool is_modal = false;       // a reduction has made A diagonal
   bool is_linearised = false;  // each signal is a departure from its channel's value
-  bool is_reciprocal = true;   // as every linear body is, so its temperatures tell its heat flows
+  bool is_reciprocal =
+      true;  // as every linear body without a channel is, so its temperatures tell its heat flows
 
   [[nodiscard]] std::span<const Channel> inputs() const {
     return channels ? channels->inputs : std::span<const Channel>{};

@@ -1,8 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <calor/core/error.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
+#include <calor/systems/plain/elimination.hpp>
+#include <concepts>
+#include <set>
 
 #include <Eigen/SparseCore>
 
@@ -57,46 +61,7 @@ inline Matrices channel_of(Matrices system, Index output, Index input) {
           Matrix::Constant(1, 1, system.d(output, input))};
 }
 
-struct LargeBody;
 struct ModalForm;
-
-/// C dT/dt = -K T for a symmetric K. K is kept as its links and its ties to ground, and not as its
-/// entries: a diagonal entry would round a weak tie away beside a strong link.
-struct SparseNetwork {
-  struct Link {
-    std::size_t first = 0;
-    std::size_t second = 0;  // another cell; a pair may repeat
-    double conductance = 0;  // W/K, not negative
-  };
-
-  std::vector<double> capacity;  // J/K, positive
-  std::vector<double> ground;    // W/K from each cell to its boundaries, not negative
-  std::vector<Link> links;       // each listed once
-  std::shared_ptr<const LargeBody> large = {};  // if iterations are cheaper than factors
-};
-
-/// C dT/dt = -K T for small departures T from a state, where K need not be symmetric. As in
-/// `SparseNetwork`, its parts are kept apart, so that heat is conserved exactly.
-struct LinearisedNetwork {
-  /// The heat that flows from `first` to `second` is forward * T[first] - backward * T[second].
-  struct Link {
-    std::size_t first = 0;
-    std::size_t second = 0;  // another cell; a pair may repeat
-    double forward = 0;      // W/K
-    double backward = 0;
-  };
-
-  std::vector<double> capacity;  // J/K, positive
-  /// W/K, of any sign: all that a cell loses for its own T other than through links. That is its
-  /// boundaries' slope, and its rate of change times the slope of its capacity.
-  std::vector<double> ground;
-  std::vector<Link> links;  // each listed once
-};
-
-inline double forward_of(const SparseNetwork::Link& link) { return link.conductance; }
-inline double backward_of(const SparseNetwork::Link& link) { return link.conductance; }
-inline double forward_of(const LinearisedNetwork::Link& link) { return link.forward; }
-inline double backward_of(const LinearisedNetwork::Link& link) { return link.backward; }
 
 /// The modes of a large body at its ports, once a call has needed them.
 struct FormMemo {
@@ -120,6 +85,10 @@ struct Wired {
   const Network& network;
   const Wiring& wiring;
 };
+
+inline Wired<LinearisedNetwork> coupled_of(const Wired<SparseNetwork>& system) {
+  return {*system.network.coupled, system.wiring};
+}
 
 inline void check_dense_size(std::size_t rows, std::size_t columns) {
   constexpr double most = 0x1p28;
@@ -156,9 +125,37 @@ inline std::vector<Entry> entries_of_a(const Ladder& ladder) {
   return entries;
 }
 
+/// All the states that touch an algebraic node come to touch each other.
+inline void eliminate_nodes(const LinearisedNetwork& network, std::vector<Entry>& entries) {
+  const std::size_t states = network.states();
+  std::erase_if(entries, [&](const Entry& entry) {
+    return to_size(std::max(entry.row(), entry.col())) >= states;
+  });
+  const Elimination elimination{network};
+  std::set<std::size_t> touching;
+  for (const OneWayLink& link : elimination.links()) touching.insert(std::min(link.to, link.from));
+  touching.erase(touching.lower_bound(states), touching.end());
+  check_dense_size(3 * touching.size(), touching.size());
+  std::vector<double> heat(network.capacity.size());
+  for (const std::size_t column : touching) {
+    std::fill(heat.data() + states, heat.data() + heat.size(), 0.0);
+    for (const auto& [to, from, strength] : elimination.links())
+      heat[to] += from == column ? strength : 0;
+    elimination.pass_on_heat(heat.data());
+    for (const std::size_t row : touching) {
+      if (heat[row] != 0)
+        entries.emplace_back(to_index(row), to_index(column),
+                             std::exchange(heat[row], 0) / network.capacity[row]);
+    }
+  }
+}
+
 /// Of a `SparseNetwork` or a `LinearisedNetwork`. They may repeat.
 template <class Network>
 std::vector<Entry> entries_of_a(const Network& network) {
+  if constexpr (std::same_as<Network, SparseNetwork>) {
+    if (network.coupled) return entries_of_a(*network.coupled);
+  }
   std::vector<Entry> entries;
   std::vector<double> losses = network.ground;
   const auto add = [&](std::size_t to, std::size_t from, double conductance) {
@@ -171,6 +168,9 @@ std::vector<Entry> entries_of_a(const Network& network) {
     losses[link.second] += backward_of(link);
   }
   for (std::size_t cell = 0; cell < losses.size(); ++cell) add(cell, cell, -losses[cell]);
+  if constexpr (std::same_as<Network, LinearisedNetwork>) {
+    if (network.algebraic > 0) eliminate_nodes(network, entries);
+  }
   return entries;
 }
 

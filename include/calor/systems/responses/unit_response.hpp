@@ -38,6 +38,7 @@ Matrix diffusive_response(const GainFunction& gains, double time, bool is_step) 
 template <class>
 std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
                                           bool is_step) {
+  if (system.network.coupled) return unit_response_of(coupled_of(system), time, is_step);
   const ModalForm* const form = large_form(system);
   if (form == nullptr) return {};
   Vector factors = form->rates;

@@ -67,9 +67,7 @@ std::vector<LagTerm> lag_terms_of(const Plain& system, Index output, Index input
   ModalForm form = modal_form(system, Wanted::gains);
   form.matrices = channel_of(std::move(form.matrices), output, input);
   const Matrices& channel = form.matrices;
-  if constexpr (std::same_as<Plain, Matrices> || std::same_as<Plain, Wired<LinearisedNetwork>>) {
-    if (!form.is_diagonal && channel.a.rows() > 0) form = real_modes(channel);
-  }
+  if (!form.is_diagonal && channel.a.rows() > 0) form = real_modes(channel);
   std::vector<LagTerm> terms{{0, channel.d(0, 0)}};
   for (Index mode = 0; mode < form.rates.size(); ++mode) {
     const double rate = form.rates[mode];

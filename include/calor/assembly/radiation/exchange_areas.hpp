@@ -1,0 +1,164 @@
+#pragma once
+
+#include <calor/assembly/radiation/patches.hpp>
+#include <calor/kernels/machine/blocks.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+#include <numeric>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace calor::detail {
+
+/// Each patch's area times its view factor to each other, and last to no surface. They are counted
+/// from rays on a fixed lattice (quasi-Monte Carlo), so they depend on neither chance nor threads.
+/// Then they are made symmetric, and scaled until each row adds up to its area.
+class ExchangeAreas {
+ public:
+  /// `tree` is of the list's figures.
+  ExchangeAreas(const Network& network, const PartList& list, const RegionTree& tree,
+                std::uint32_t space, const Patches& patches)
+      : size_{patches.size()}, areas_(size_), table_(size_ * (size_ + 1)) {
+    const Mesh& mesh = network.coarsest().mesh;
+    const bool is_plane = mesh.dimension == 2 && mesh.curvature() == Curvature::none;
+    for (std::size_t patch = 0; patch < size_; ++patch) areas_[patch] = patches.area_of(patch);
+    const double whole = std::accumulate(areas_.begin(), areas_.end(), 0.0);
+    const double all_rays = mesh.dimension == 2 ? rays_in_2d : rays_in_3d;
+    run_tasks(size_, static_cast<std::size_t>(all_rays), [&](std::size_t patch) {
+      // Half of the rays go by area, and half are shared out evenly.
+      const double share = (areas_[patch] / whole + 1 / static_cast<double>(size_)) / 2;
+      Scene scene{list, tree, mesh};
+      count_hits(scene, patches, space, patch,
+                 static_cast<std::size_t>(share * all_rays) + least_rays, is_plane);
+    });
+    make_reciprocal();
+  }
+
+  /// In m^2. `to` may be the number of patches, for no surface.
+  [[nodiscard]] double at(std::size_t from, std::size_t to) const {
+    return table_[from * (size_ + 1) + to];
+  }
+
+  /// Of all that leaves the patches, the share that meets none.
+  [[nodiscard]] double open_share() const {
+    double open = 0;
+    for (std::size_t patch = 0; patch < size_; ++patch) open += at(patch, size_);
+    return open / std::accumulate(areas_.begin(), areas_.end(), 0.0);
+  }
+
+  /// Makes each row add up, with or without the last column. That is Sinkhorn's scaling, which
+  /// stays symmetric. What it leaves, a patch sees of itself, which exchanges nothing.
+  void close(bool is_open) {
+    constexpr int rounds = 40;
+    for (std::size_t patch = 0; patch < size_ && !is_open; ++patch) entry(patch, size_) = 0;
+    std::vector<double> factors(size_ + 1, 1);
+    for (int round = 0; round <= rounds; ++round) {
+      for (std::size_t patch = 0; patch < size_; ++patch) {
+        const double sum = sum_of(patch);
+        const double ratio = sum > 0 ? areas_[patch] / sum : 1;
+        factors[patch] = round < rounds ? std::sqrt(ratio) : std::min(ratio, 1.0);
+      }
+      for (std::size_t from = 0; from < size_; ++from) {
+        for (std::size_t to = 0; to <= size_; ++to) entry(from, to) *= factors[from] * factors[to];
+      }
+    }
+    for (std::size_t patch = 0; patch < size_; ++patch)
+      entry(patch, patch) += std::max(areas_[patch] - sum_of(patch), 0.0);
+  }
+
+ private:
+  /// View factors between whole solids are then good to about 2e-4.
+  static constexpr double rays_in_3d = 1e6;
+  static constexpr double rays_in_2d = 1.5e5;
+  static constexpr std::size_t least_rays = 64;
+
+  double& entry(std::size_t from, std::size_t to) { return table_[from * (size_ + 1) + to]; }
+  [[nodiscard]] double sum_of(std::size_t patch) const {
+    const double* const row = &table_[patch * (size_ + 1)];
+    return std::accumulate(row, row + size_ + 1, 0.0);
+  }
+
+  /// By Lambert's law, from two numbers between 0 and 1. A plane needs only the first.
+  static Point<3> direction_of(const Point<3>& normal, double first, double second, bool is_plane) {
+    if (is_plane) {
+      const double sine = 2 * first - 1;
+      return moved(moved({}, std::sqrt(1 - sine * sine), normal), sine, {-normal[1], normal[0], 0});
+    }
+    const Point<3> along = unit_along(
+        cross_of(normal, magnitude(normal[2]) < 0.9 ? Point<3>{0, 0, 1} : Point<3>{1, 0, 0}));
+    const double sine = std::sqrt(first);
+    const Point<3> aside = moved(moved({}, std::cos(2 * pi * second), along),
+                                 std::sin(2 * pi * second), cross_of(normal, along));
+    return moved(moved({}, std::sqrt(1 - first), normal), sine, aside);
+  }
+
+  /// From two numbers between 0 and 1. An element on a cut has only its middle.
+  static Point<3> origin_on(const Patches::Element& element, std::array<double, 2> shares,
+                            bool is_2d) {
+    Point<3> point = element.point;
+    const std::size_t across = main_axis_of(element.normal);
+    for (std::size_t axis = 0, used = 0; element.fills_side && axis < (is_2d ? 2U : 3U); ++axis) {
+      if (axis != across)
+        point[axis] = std::lerp(element.cell[axis].low, element.cell[axis].high, shares[used++]);
+    }
+    return point;
+  }
+
+  /// A ray that starts in a solid, or that meets one where the mesh has no surface, is left out.
+  void count_hits(Scene& scene, const Patches& patches, std::uint32_t space, std::size_t patch,
+                  std::size_t rays, bool is_plane) {
+    // Kronecker's sequences: by the golden ratio, and by the roots of 2 and 3. Each patch has its
+    // own part.
+    constexpr std::array strides{std::numbers::phi, std::numbers::sqrt2, std::numbers::sqrt3};
+    const auto fraction = [](double value) { return value - std::floor(value); };
+    const std::span<const Patches::Element> elements = patches.elements_of(patch);
+    std::vector<double> ends;
+    for (const Patches::Element& element : elements)
+      ends.push_back(element.area + (ends.empty() ? 0 : ends.back()));
+    const double offset = fraction(static_cast<double>(patch + 1) * std::numbers::e);
+    for (std::size_t ray = 0; ray < rays; ++ray) {
+      const auto share = [&](std::size_t i) {
+        return fraction((static_cast<double>(ray + 1009 * patch) + 0.5) * strides[i]);
+      };
+      const double place = share(is_plane ? 0 : 1) * ends.back();
+      const auto number = static_cast<std::size_t>(
+          std::lower_bound(ends.begin(), ends.end() - 1, place) - ends.begin());
+      const Patches::Element& element = elements[number];
+      const std::optional<Scene::Hit> hit = scene.first_hit(
+          origin_on(element, {(ends[number] - place) / element.area, share(2)}, scene.is_2d()),
+          element.normal,
+          direction_of(element.normal,
+                       (static_cast<double>(ray) + offset) / static_cast<double>(rays), share(0),
+                       is_plane));
+      if (hit && hit->is_buried) continue;
+      const std::optional<std::size_t> met =
+          hit && hit->space == space ? patches.patch_at(*hit) : size_;
+      if (met) ++entry(patch, *met);
+    }
+  }
+
+  /// Each pair has the rays of both, so a small patch's many rays for its area decide.
+  void make_reciprocal() {
+    std::vector<double> densities(size_);
+    for (std::size_t patch = 0; patch < size_; ++patch)
+      densities[patch] = std::max(sum_of(patch), 1.0) / areas_[patch];
+    for (std::size_t from = 0; from < size_; ++from) {
+      entry(from, size_) /= densities[from];
+      for (std::size_t to = from; to < size_; ++to) {
+        entry(from, to) = (at(from, to) + at(to, from)) / (densities[from] + densities[to]);
+        entry(to, from) = at(from, to);
+      }
+    }
+  }
+
+  std::size_t size_;
+  std::vector<double> areas_;
+  std::vector<double> table_;
+};
+
+}  // namespace calor::detail
