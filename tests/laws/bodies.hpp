@@ -238,4 +238,42 @@ void for_each_plant(const Visit& visit) {
         std::function{[=](const Setup& s) { return exchanger(s).with_space(VanLeer{}); }});
 }
 
+/// The same for bodies with nodes. Each is a plate in air, around a duct.
+template <class Visit>
+void for_each_coupled_body(const Visit& visit) {
+  using namespace calor;
+  static constexpr Box<2> duct{{0.25, 0.5}, {0.75, 0.75}};
+  const auto add = [&](const Row& row, int cells, auto finish) {
+    visit(row, std::function{[=](const Setup& s) {
+            Assembly<2> parts;
+            parts.add_space("air", all_around, Convection{20.0, s.offset});
+            parts.add_solid("plate", Box<2>{{0, 0}, {1, 1}}, unit);
+            finish(parts, s);
+            parts.add_heater("plate", s.source());
+            return parts.mesh(Grid{Axis{1, cells}, Axis{1, cells}});
+          }});
+  };
+  const auto with_channel = [](Assembly<2>& parts, const Setup& s) {
+    parts.add_channel("water", duct, {{0.25, 0.6}, {0.75, 0.6}}, Stream{2, 0.2}, Film{10.0},
+                      Inlets{s.offset});
+    parts.add_node("junction", HeatCapacity{0});
+    parts.add_node("sensor", HeatCapacity{0.05});
+    parts.add_link("junction", "plate", Conductance{3});
+    parts.add_link("junction", "sensor", Conductance{3});
+  };
+  add({"a plate with a channel and nodes"}, 8, with_channel);
+  add({.name = "a plate of 4096 cells with a channel", .is_large = true}, 64, with_channel);
+  add({"a plate whose pump follows the time"}, 4, [=](Assembly<2>& parts, const Setup& s) {
+    with_channel(parts, s);
+    parts.set_flow("water", s.has_wind
+                                ? Samples{{s.start, s.start + 0.05, s.start + 0.2}, {2, 0, 2}}
+                                : Samples{{0.0}, {2.0}});
+  });
+  add({.name = "a plate around a radiating cavity", .radiates = true}, 4,
+      [](Assembly<2>& parts, const Setup&) {
+        parts.add_node("gas", duct, HeatCapacity{0.05}, Film{2.0});
+        parts.add_radiation("gas", Emissivity{0.7}, Celsius{});
+      });
+}
+
 }  // namespace test::laws

@@ -133,6 +133,7 @@ const std::vector<Entry>& table() {
     const auto add = [&](const Row& row, const auto& make) { all.push_back(entry_of(row, make)); };
     for_each_body(add);
     for_each_plant(add);
+    for_each_coupled_body(add);
     return all;
   }();
   return entries;
