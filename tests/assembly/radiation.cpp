@@ -97,6 +97,9 @@ TEST_CASE("an opening is black at the temperature of its fluid, which takes that
   parts.add_radiation("gas", Emissivity{0.6}, Kelvin{});
   const auto settled = steady_state(parts.mesh(even_cells(3, 3)));
   CHECK(settled.measure(TemperatureOf{"gas"}) == within(400, 1e-4));
+  for (const double y : {0.4, 1.0})
+    CHECK(settled.measure(TemperatureAt{0.3, y}) ==
+          within(settled.measure(MeanTemperatureOf{"gas"}), 1e-3));
   CHECK(settled.measure(MeanTemperatureOf{"gas"}) ==
         within(std::pow(1000 / (0.6 * stefan_boltzmann) + 256e8, 0.25), 1e-3));
 }

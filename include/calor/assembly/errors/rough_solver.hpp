@@ -17,10 +17,7 @@ namespace calor::detail {
 class RoughSolver {
  public:
   explicit RoughSolver(const Network& network)
-      : network_{&network},
-        links_{links_of<double>(network)},
-        solver_{skew_solver(preconditioned_solver())},
-        transposed_{network.nodes ? solver_ : Cloned<LinkSolver>{}} {
+      : network_{&network}, links_{links_of<double>(network)}, solver_{preconditioned_solver()} {
     set_shift(0);
   }
 
@@ -36,8 +33,7 @@ class RoughSolver {
     ground_ = shift > 0 ? solid_capacities() : Buffer<double>(network_->cells());
     for (double& each : ground_) each *= shift;
     one_way_ = add_ground(*network_, ground_.data());
-    solver_->note(LinkSolver::Change::all);
-    if (transposed_) transposed_->note(LinkSolver::Change::all);
+    solver_.note(LinkSolver::Change::all);
   }
 
   [[nodiscard]] Buffer<double> solid_capacities() const {
@@ -50,7 +46,7 @@ class RoughSolver {
   /// errors. An adjoint field flows upstream.
   Buffer<double> solve(const Buffer<double>& load, double accuracy, bool is_adjoint = false) {
     const std::vector<OneWayLink> one_way = is_adjoint ? reversed(one_way_) : one_way_;
-    LinkSolver& solver = is_adjoint && transposed_ ? *transposed_ : *solver_;
+    solver_.renew_nodes();
     constexpr int most_passes = 6;
     constexpr double least_in_links = 1e-4;  // of the whole norm, for a field that is all but even
     Buffer<double> x(load.size());
@@ -61,7 +57,7 @@ class RoughSolver {
     double size = 0;
     for (int pass = 0; pass < most_passes; ++pass) {
       const SolveOutcome outcome =
-          solver.solve({links_, ground_.data(), {}, one_way}, residual, change, wanted);
+          solver_.solve({links_, ground_.data(), {}, one_way}, residual, change, wanted);
       if (!outcome.converged) break;
       for (std::size_t i = 0; i < x.size(); ++i) x[i] += change[i];
       size = std::max(size, outcome.size);
@@ -100,8 +96,7 @@ class RoughSolver {
  private:
   const Network* network_;
   Links<double> links_;
-  Cloned<LinkSolver> solver_;
-  Cloned<LinkSolver> transposed_;  // if that is another matrix
+  SkewSolver solver_;
   std::vector<OneWayLink> one_way_;
   Buffer<double> ground_;
   double shift_ = -1;

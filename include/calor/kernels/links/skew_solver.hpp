@@ -60,6 +60,9 @@ class SkewSolver final : public LinkSolver {
     if (change == Change::links) cell_links_.reset();
   }
 
+  /// The one-way links are others, as in the transposed matrix.
+  void renew_nodes() { nodes_ = {}; }
+
   /// The relative accuracy is that of the residual. The absolute one, in the energy norm, is met
   /// once a correction is that small.
   SolveOutcome solve(const LinkMatrix& matrix, Buffer<double>& residual, Buffer<double>& x,

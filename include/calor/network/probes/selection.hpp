@@ -335,8 +335,8 @@ double list_selected(const LinearView& view, const Query& query, const CellBlock
 template <class Visit>
 double for_each_reading(const Network& network, const Window& window, const Query& query,
                         const Visit& visit) {
-  return factor_of(query,
-                   window.sum(list_readings(LinearView{&network}, query, window.block(), visit)));
+  const CellBlock<3> own = (network.nodes ? network.coarsest().window : window).block();
+  return factor_of(query, window.sum(list_readings(LinearView{&network}, query, own, visit)));
 }
 
 /// `value_of(reading)` is a number.

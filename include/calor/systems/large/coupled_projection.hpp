@@ -36,16 +36,18 @@ struct LargeCoupledBody {
 };
 
 /// Galerkin's projection of a body with nodes, whose matrix need not be symmetric, on a rational
-/// Krylov space of its inputs. As in Davidson's method, a rough solve with the residual at a
-/// frequency gives the fields that are lacking there. The symmetric part of K is positive, so every
-/// projection of a linear body is stable.
+/// Krylov space of its inputs, and on a large body of its outputs too, which squares the error. As
+/// in Davidson's method, a rough solve with the residual at a frequency gives the fields that are
+/// lacking there. The symmetric part of K is positive, so every projection of a linear body is
+/// stable.
 class CoupledProjection {
  public:
   explicit CoupledProjection(const Wired<LinearisedNetwork>& system)
       : network_{system.network},
         wiring_{system.wiring},
         elimination_{network_},
-        loads_(to_size(wiring_.d.cols()), LongColumn(size())),
+        inputs_{to_size(wiring_.d.cols())},
+        loads_(inputs_, LongColumn(size())),
         drives_(0, wiring_.d.cols()) {
     for (const Entry& entry : wiring_.b)
       loads_[to_size(entry.col())][to_size(entry.row())] =
@@ -56,7 +58,7 @@ class CoupledProjection {
   /// Adds fields until the state at s is exact to about 1e-10. False if that cannot be.
   [[nodiscard]] bool resolve(std::complex<double> s) {
     constexpr int most_rounds = 150;
-    for (std::size_t input = 0; input < loads_.size(); ++input) {
+    for (std::size_t input = 0; input < inputs_; ++input) {
       double first = 0;
       double before = unbounded;
       for (int round = 0; round <= most_rounds; ++round) {
@@ -81,30 +83,42 @@ class CoupledProjection {
   /// `tolerance`, in their own units or relative to the channels' peaks.
   [[nodiscard]] Result within(double tolerance, bool is_relative,
                               const std::function<void(double)>& progress = {}) {
+    if (network_.large && to_size(wiring_.d.rows()) <= 2 * inputs_) add_outputs();
     const Band band = find_band();
     const std::vector<double> grid = search_grid({band.low() / 30, band.high()});
     std::vector<double> misses(loads_.size());  // the largest of the last sweep
+    for (std::size_t port = 0; port < misses.size() && !fields_.empty(); ++port) {
+      if (port >= inputs_) improve(port, 0, 0, roughness / 10);
+      misses[port] = std::sqrt(std::abs(own_gain(port, 0)));
+    }
     std::vector<ComplexMatrix> before;
     double change = unbounded;
+    double worst = 0;  // rad/s, at which the gains changed most
     for (int sweep = 0; sweep < most_sweeps && !has_failed_ && fields_.size() <= most_fields;
          ++sweep) {
+      // A delay needs many fields within one decade, and the sweeps alone would bring them slowly.
+      for (std::size_t port = 0; worst > 0 && port < loads_.size(); ++port)
+        improve(port, {0, worst}, 0, roughness);
       this->sweep(band, std::fmod(sweep * (std::numbers::phi - 1), 1.0), misses);
       if (progress) progress(0.9 * (1 - std::pow(0.7, sweep + 1)));
-      Result result{matrices(), ChannelSizes::ones(wiring_.d)};
+      Result result{matrices(), ChannelSizes::ones(wiring_.d), tolerance};
       const std::vector<ComplexMatrix> gains = gains_on(result.system, grid);
       Matrix peaks = wiring_.d.cwiseAbs();
       for (const ComplexMatrix& each : gains) raise_peaks(peaks, each);
       if (is_relative) result.sizes = ChannelSizes::of(peaks);
       const double earlier =
           std::exchange(change, before.size() == gains.size() && !gains.empty() ? 0 : unbounded);
-      for (std::size_t i = 0; change < unbounded && i < gains.size(); ++i)
-        change = std::max(change, scaled_gap(gains[i], before[i], result.sizes));
+      for (std::size_t i = 0; change < unbounded && i < gains.size(); ++i) {
+        const double gap = scaled_gap(gains[i], before[i], result.sizes);
+        if (gap > change) worst = grid[i];
+        change = std::max(change, gap);
+      }
       before = gains;
       if (std::max(change, earlier) == unbounded) continue;
       // The error is the sum of all later changes, and one change may be small by chance.
       const double fall = change < slowest_fall * earlier ? change / earlier : slowest_fall;
-      result.error = std::max(safety * change * std::max(1.0, fall / (1 - fall)), earlier / 10);
-      if (result.error <= tolerance) return result;
+      if (safety * std::max(change * std::max(1.0, fall / (1 - fall)), earlier / 20) <= tolerance)
+        return result;
     }
     fail("a body of ", network_.states(), " states with nodes or channels cannot be resolved to ",
          Rounded{tolerance, 2}, is_relative ? " of its gains" : "",
@@ -117,7 +131,7 @@ class CoupledProjection {
       for (const Entry& entry : wiring_.c)
         c(entry.row(), j) += entry.value() * fields_[to_size(j)][to_size(entry.col())];
     }
-    return {-stiffness_, drives_, std::move(c), wiring_.d};
+    return {-stiffness_, drives_.leftCols(wiring_.d.cols()), std::move(c), wiring_.d};
   }
 
  private:
@@ -125,11 +139,21 @@ class CoupledProjection {
   static constexpr int most_sweeps = 80;
   static constexpr std::size_t most_fields = 1200;
   static constexpr double slowest_fall = 0.8;
-  static constexpr double safety = 2;
+  static constexpr double safety =
+      4;  // Against far finer projections, the error was up to 2.3 changes.
   /// Of the last sweep's largest miss. A smaller one is left for later.
-  static constexpr double share_mended = 0.03;
+  static constexpr double share_mended = 0.5;
 
   [[nodiscard]] std::size_t size() const { return network_.capacity.size(); }
+
+  /// Before there are any fields. An output's weights drive the transposed matrix.
+  void add_outputs() {
+    loads_.resize(inputs_ + to_size(wiring_.d.rows()), LongColumn(size()));
+    for (const Entry& entry : wiring_.c)
+      loads_[inputs_ + to_size(entry.row())][to_size(entry.col())] = entry.value();
+    drives_.resize(0, to_index(loads_.size()));
+    reversed_ = reversed(network_.large->network.one_way);
+  }
 
   /// None if rounding decides one.
   static std::vector<ComplexMatrix> gains_on(const Matrices& system,
@@ -157,7 +181,7 @@ class CoupledProjection {
       fastest = std::max(fastest, 2 * magnitude(losses[i]) / network_.capacity[i]);
     if (floats() || !resolve(0)) return {span_if_floating * fastest, fastest};
     LongColumn delays(network_.capacity.begin(), network_.capacity.end());
-    solve_roughly(0, delays, roughness);
+    solve_roughly(0, delays, roughness, false);
     return {std::min(1 / extent_of(delays.data(), size()).range.size(), fastest / 10), fastest};
   }
 
@@ -169,40 +193,42 @@ class CoupledProjection {
     std::vector<double> largest(misses.size());
     for (double omega = band.low() * std::pow(10.0, offset - 0.7); omega < 3 * band.high();
          omega *= 10) {
-      for (std::size_t input = 0; input < loads_.size(); ++input)
-        largest[input] = std::max(
-            largest[input], improve(input, {0, omega}, share_mended * misses[input], roughness));
+      for (std::size_t port = 0; port < loads_.size(); ++port)
+        largest[port] = std::max(largest[port],
+                                 improve(port, {0, omega}, share_mended * misses[port], roughness));
     }
     misses = std::move(largest);
   }
 
-  [[nodiscard]] std::complex<double> own_gain(std::size_t input, std::complex<double> s) const {
-    const Vector drive = drives_.col(to_index(input));
+  [[nodiscard]] std::complex<double> own_gain(std::size_t port, std::complex<double> s) const {
+    const Vector drive = drives_.col(to_index(port));
     return (shifted_solution(stiffness_, drive, s).array() * drive.array()).sum();
   }
 
   /// Returns the residual at s in the norm of (K + |s| C)^-1, and adds fields if it is above a
   /// goal.
-  double improve(std::size_t input, std::complex<double> s, double goal, double accuracy) {
-    const ComplexVector weights = shifted_solution(stiffness_, drives_.col(to_index(input)), s);
+  double improve(std::size_t port, std::complex<double> s, double goal, double accuracy) {
+    const bool is_output = port >= inputs_;
+    const ComplexVector weights = shifted_solution(
+        is_output ? Matrix{stiffness_.transpose()} : stiffness_, drives_.col(to_index(port)), s);
     std::array states{LongColumn(size()), LongColumn(size())};
     add_combinations(std::array{states[0].data(), states[1].data()}, list_of(fields_),
                      side_by_side(weights.real(), weights.imag()), size());
     double sum = 0;
     for (std::size_t part = 0; part < (s.imag() == 0 ? 1U : 2U); ++part) {
-      LongColumn residual = losses_of(states[part], false);
+      LongColumn residual = losses_of(states[part], is_output);
+      if (is_output) elimination_.pass_on_weights(residual.data());
       double stored = 0;  // leaving K out bounds the miss without a solve
       for (std::size_t i = 0; i < network_.states(); ++i) {
         const double rate =
             s.real() * states[part][i] + (part == 0 ? -1 : 1) * s.imag() * states[1 - part][i];
-        residual[i] =
-            (part == 0 ? loads_[input][i] : 0) - residual[i] - network_.capacity[i] * rate;
+        residual[i] = (part == 0 ? loads_[port][i] : 0) - residual[i] - network_.capacity[i] * rate;
         stored += square(residual[i]) / network_.capacity[i];
       }
       std::fill(residual.data() + network_.states(), residual.data() + size(), 0.0);
       if (stored <= std::abs(s) * square(goal)) continue;
       LongColumn lack = residual;
-      solve_roughly(std::abs(s), lack, accuracy);
+      solve_roughly(std::abs(s), lack, accuracy, is_output);
       const double energy = std::abs(dot_product(residual.data(), lack.data(), size()));
       sum += energy;
       if (energy > square(goal)) extend(std::move(lack));
@@ -228,7 +254,7 @@ class CoupledProjection {
   }
 
   /// Replaces heat by temperatures. Factors are kept, and so are made only for powers of ten.
-  void solve_roughly(double shift, LongColumn& field, double accuracy) {
+  void solve_roughly(double shift, LongColumn& field, double accuracy, bool is_transposed) {
     if (!network_.large) {
       has_failed_ =
           has_failed_ || !factors_at(shift > 0 ? std::pow(10.0, std::round(std::log10(shift))) : 0)
@@ -243,12 +269,17 @@ class CoupledProjection {
     }
     LongColumn heat(body.size());
     LongColumn values(body.size());
-    for (std::size_t i = 0; i < size(); ++i) heat[cells[i]] = field[i];
+    for (std::size_t i = 0; i < size(); ++i)
+      heat[cells[i]] = (is_transposed ? scales[i] : 1) * field[i];
+    solver_.renew_nodes();
     has_failed_ =
         has_failed_ ||
-        !solver_.solve({body.links, ground_.data(), {}, body.one_way}, heat, values, {accuracy})
+        !solver_
+             .solve({body.links, ground_.data(), {}, is_transposed ? reversed_ : body.one_way},
+                    heat, values, {accuracy})
              .converged;
-    for (std::size_t i = 0; i < size(); ++i) field[i] = scales[i] * values[cells[i]];
+    for (std::size_t i = 0; i < size(); ++i)
+      field[i] = (is_transposed ? 1 : scales[i]) * values[cells[i]];
   }
 
   /// Adds what is new in a field. The fields are orthonormal in the capacities.
@@ -278,21 +309,23 @@ class CoupledProjection {
     stiffness_.row(last) = overlaps.col(1).transpose();
     stiffness_.col(last) = overlaps.col(0);
     drives_.conservativeResize(last + 1, drives_.cols());
-    for (Index input = 0; input < drives_.cols(); ++input)
-      drives_(last, input) = dot_product(loads_[to_size(input)].data(), list.back(), size());
+    for (Index port = 0; port < drives_.cols(); ++port)
+      drives_(last, port) = dot_product(loads_[to_size(port)].data(), list.back(), size());
   }
 
   const LinearisedNetwork& network_;
   const Wiring& wiring_;
   Elimination elimination_;
-  std::vector<LongColumn> loads_;  // W, by input
+  std::size_t inputs_;
+  std::vector<LongColumn> loads_;  // by port: the inputs, and then perhaps the outputs
   std::vector<LongColumn> fields_;
   Matrix stiffness_;
-  Matrix drives_;  // of (field, input)
+  Matrix drives_;  // of (field, port)
   std::optional<EliminationPlan> plan_;
   std::map<double, NetworkFactors<LinearisedNetwork, double>> factors_;  // by shift
   SkewSolver solver_{Cloned<LinkSolver>{new PreconditionedSolver<SparseFactors>}};
   LongColumn ground_;
+  std::vector<OneWayLink> reversed_;
   double shift_ = -1;
   bool has_failed_ = false;
 };
