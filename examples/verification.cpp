@@ -16,6 +16,7 @@
 
 #include "verification/assemblies.hpp"
 #include "verification/conduction.hpp"
+#include "verification/couplings.hpp"
 #include "verification/page.hpp"
 #include "verification/poles.hpp"
 #include "verification/real_bodies.hpp"
@@ -35,6 +36,7 @@ int main(int count, char** words) {
   verification::add_conduction(page);
   verification::add_real_bodies(page);
   verification::add_assemblies(page);
+  verification::add_couplings(page);
   verification::add_systems(page);
   verification::add_poles(page);
   verification::add_streams(page);
