@@ -14,7 +14,8 @@ if(CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native" AND CMAKE_SYSTEM_PROCESSOR MAT
 endif()
 
 add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp streams.cpp
-                                systems.cpp steady_bodies.cpp stepped_bodies.cpp assemblies.cpp meshes.cpp compact_models.cpp measurements.cpp
+                                systems.cpp steady_bodies.cpp stepped_bodies.cpp assemblies.cpp
+                                meshes.cpp couplings.cpp compact_models.cpp measurements.cpp
                                 ../examples/support/figure.cpp)
 target_include_directories(calor_benchmarks PRIVATE ../examples)
 target_link_libraries(calor_benchmarks PRIVATE calor_programs calor_plain_build

@@ -139,6 +139,7 @@ int main(int argc, char** argv) {
   bench::add_stepped_bodies();
   bench::add_assemblies();
   bench::add_meshes();
+  bench::add_couplings();
   bench::add_compact_models();
   bench::add_measurements();
   benchmark::RunSpecifiedBenchmarks();

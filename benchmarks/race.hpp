@@ -57,6 +57,7 @@ void add_steady_bodies();
 void add_stepped_bodies();
 void add_assemblies();
 void add_meshes();
+void add_couplings();
 void add_streams();
 void add_systems();
 void add_compact_models();
