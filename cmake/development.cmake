@@ -6,7 +6,7 @@ option(CALOR_BUILD_EXAMPLES "Build the examples" ON)
 option(CALOR_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark)" OFF)
 set(CALOR_TEST_ONLY "" CACHE STRING
     "Folders and files under tests/ to build, header-only, in place of all the unit tests")
-set(CALOR_FURTHER_TESTS "" CACHE STRING "Any of misuse, mpi, package, release and tools")
+set(CALOR_FURTHER_TESTS "" CACHE STRING "Any of laws, meshes, misuse, mpi, package, release and tools")
 set(CALOR_LIBRARY_FLAGS "" CACHE STRING "More flags for calor::compiled alone")
 option(CALOR_EMULATE_AVX512 "Build the AVX-512 kernels from AVX2 instructions, to run them anywhere" OFF)
 option(CALOR_TEST_RACE_DETECTION "Check that this build reports a planted race, and only that" OFF)
@@ -59,8 +59,15 @@ set_target_properties(calor_compiled PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE 
 # Where many programs are built they share the engines. One alone is ready sooner header-only.
 add_library(calor_programs INTERFACE)
 target_link_libraries(calor_programs INTERFACE calor_development)
+add_library(calor_engines INTERFACE)
+target_link_libraries(calor_engines INTERFACE calor::compiled)
+# A linker keeps the first copy of an inline function, which is to be the library's optimised one.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  target_link_options(calor_engines INTERFACE
+    "LINKER:--whole-archive,$<TARGET_FILE:calor_compiled>,--no-whole-archive")
+endif()
 if(CALOR_BUILD_TESTS AND NOT CALOR_TEST_ONLY)
-  target_link_libraries(calor_programs INTERFACE calor::compiled)
+  target_link_libraries(calor_programs INTERFACE calor_engines)
 endif()
 
 # Debian's Python packages belong to its own interpreter, so that one is tried first.
@@ -98,14 +105,14 @@ if(CALOR_CHECK_HEADERS)
 endif()
 
 # These are not unit tests, and have CMake files of their own.
-set(calor_further_folders meshes misuse package release tools mpi)
+set(calor_further_folders laws meshes misuse package release tools mpi)
 if(CALOR_BUILD_TESTS)
   add_subdirectory(tests)
 endif()
 foreach(folder IN LISTS CALOR_FURTHER_TESTS)
   if(NOT folder IN_LIST calor_further_folders)
     message(FATAL_ERROR "CALOR_FURTHER_TESTS names ${folder}, which is none of ${calor_further_folders}")
-  elseif(folder MATCHES "^(mpi|tools)$" AND NOT CALOR_BUILD_TESTS)
+  elseif(folder MATCHES "^(laws|mpi|tools)$" AND NOT CALOR_BUILD_TESTS)
     message(FATAL_ERROR "The tests of ${folder} need CALOR_BUILD_TESTS")
   endif()
 endforeach()

@@ -3,7 +3,9 @@
 
 set(releases 0.2.0 0.1.0)
 # These take longer to run unoptimised than to optimise.
-set(slow_programs column_in_fire compact_module demo)
+set(slow_programs column_in_fire demo)
+# Of the releases that had calor::compiled, these meet the headers alone, and the others that.
+set(header_only_programs first_program guides/assemblies guides/compact_models quench)
 
 find_package(doctest REQUIRED)
 execute_process(COMMAND ${CALOR_PYTHON} -c "import numpy, vtkmodules.vtkIOXML"
@@ -34,7 +36,7 @@ function(programs_in root result)
   set(${result} ${sources} PARENT_SCOPE)
 endfunction()
 
-# Builds an example or a guide, header-only, and runs it in a folder that has the release's data.
+# Builds an example or a guide, and runs it in a folder that has the release's data.
 function(add_release_program release source)
   string(REGEX REPLACE "[.]cpp$" "" program ${source})
   string(MAKE_C_IDENTIFIER release_${release}_${program} target)
@@ -44,7 +46,9 @@ function(add_release_program release source)
   endif()
   add_executable(${target} ${release}/examples/${source})
   target_link_libraries(${target} PRIVATE release_support_${release})
-  if(program IN_LIST slow_programs AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  if(release VERSION_GREATER 0.1.0 AND NOT program IN_LIST header_only_programs)
+    target_link_libraries(${target} PRIVATE calor_engines $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
+  elseif(program IN_LIST slow_programs AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     target_compile_options(${target} PRIVATE -O1)
   endif()
   if(program STREQUAL "cluster")
