@@ -112,6 +112,14 @@ TEST_CASE("an assembly steps on ranks as on one process") {
         return mpi::Stepper{MPI_COMM_WORLD, Forward{}, nonlinear.mesh(Grading{0.05, 0.1}), step, 0};
       },
       {"linear", "\"plate\""});
+  Assembly<2> coupled = bored_plate(unit);
+  coupled.add_node("sensor", HeatCapacity{1});
+  coupled.add_link("sensor", "plate", Conductance{1});
+  check_error(
+      [&] {
+        return mpi::Stepper{MPI_COMM_WORLD, Forward{}, coupled.mesh(Grading{0.05, 0.1}), step, 0};
+      },
+      {"calor::mpi", "nodes"});
 }
 
 TEST_CASE("a box on ranks gives what it gives on one process") {

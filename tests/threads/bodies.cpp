@@ -8,6 +8,7 @@
 
 #include "support/block.hpp"
 #include "support/checks.hpp"
+#include "support/coupled.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -73,5 +74,16 @@ TEST_CASE("multigrid, nonlinear steps and radiating faces give the same bits on 
     return all;
   };
   CHECK(largest_difference(fields_on(1), fields_on(3)) == 0);
+}
+
+TEST_CASE("view factors are the same on any threads") {
+  const auto factor_on = [](int threads) {
+    const int before = omp_get_max_threads();
+    omp_set_num_threads(threads);
+    const double factor = facing_walls(unit).mesh(even_cells(8, 8)).view_factor("hot", "cold");
+    omp_set_num_threads(before);
+    return factor;
+  };
+  CHECK(factor_on(1) == factor_on(3));
 }
 #endif
