@@ -159,7 +159,7 @@ TEST_CASE("blocks have the slowest rates and the reduced models of their one box
     const detail::Assembled blocks = cut.body();
     CAPTURE(each.row.name);
     if (is_nonlinear(box)) {
-      const NetworkField warm(box.network->cells(), 30);
+      NetworkField warm(box.network->cells(), 30);
       check_reduced_blocks(detail::linearised_system(blocks, warm, 0, {}),
                            detail::linearised_system(box, warm, 0, {}));
       continue;
