@@ -295,7 +295,9 @@ class NonlinearEngine final : public Engine<Real> {
     Buffer<double>& known = equations_.known;
     bool is_empty = true;
     for (const StageTerm<Real>& term : job.terms) {
-      if (term.rate == 0 && job.is_first) notes.past.include(range_of(widened(term.field)));
+      // An explicit stage passes the algebraic nodes on as they were before they were settled.
+      if (job.is_first && (term.rate == 0 || has_algebraic_nodes()))
+        notes.past.include(range_of(widened(term.field)));
       if (term.rate == 0) continue;
       if (!prepare_term(term, false, allowed, notes)) return false;
       if (job.is_first) notes.past.include(balance.cells_range);

@@ -266,9 +266,10 @@ class SurfaceSolver {
   }
 
   /// Adds the temperatures toward which the last element's parts draw. An imposed flux has none, so
-  /// it leaves one side open.
+  /// it leaves one side open. A node is part of the body.
   void widen(Interval& range) const {
     for (const Pull& pull : pulls_) {
+      if (pull.part->has_ports) continue;
       if (pull.target) {
         range.include(*pull.target);
       } else if (pull.imposed != 0) {
