@@ -2,6 +2,7 @@
 
 #include <calor/assembly.hpp>
 #include <calor/model.hpp>
+#include <calor/solve.hpp>
 
 #include <array>
 #include <functional>
