@@ -87,16 +87,25 @@ TEST_CASE("a flow may stop, and the fluid then takes its wall's temperature") {
     Assembly<2> parts =
         stream_over(lumped(3), Stream{5, hold_up}, Film{Samples{{0, 2}, {4, 8}}}, Inlets{80.0});
     parts.set_flow("water", Samples{{1, 1}, {5, 0}});
-    Stepper run{TrBdf2{}, parts.mesh(even_cells(64, 1)), Tolerance{0.05}, 20.0, TrackEnergy{}};
+    Stepper run{TrBdf2{}, parts.mesh(even_cells(3, 1)), Tolerance{0.05}, 20.0, TrackEnergy{}};
     run.advance_to(1);
     const double stored = run.energy_balance().stored;
     run.advance_to(20);
     CHECK(run.energy_balance().stored == relative(stored, 1e-7));
-    // The 65th of the hold-up that is at the inlet wets nothing.
-    CHECK(run.measure(OutletOf{"water"}) ==
-          within(20 + (stored - 60 * hold_up / 65) / (3 + hold_up * 64 / 65), 0.06));
+
+    CHECK(run.measure(OutletOf{"water"}) == within(20 + stored / (3 + hold_up), 0.06));
     check_error([&] { return max_stable_step(Forward{}, run.model()); }, {"\"water\"", "flow"});
   }
+}
+
+TEST_CASE("fluid at rest has its wall's temperature, also where its route has left the wall") {
+  Assembly<2> parts;
+  parts.add_solid("wall", unit_square, lumped(1));
+  parts.add_space("air", Box<2>{{0, -1}, {1, 0}}, Convection{2.0, 300.0});
+  parts.add_channel("water", Box<2>{{-1, 1}, {2, 2}}, {{-1, 1.5}, {2, 1.5}}, Stream{0, 1},
+                    Film{5.0}, Inlets{0.0});
+  parts.add_heater("wall", 20.0);
+  CHECK(steady_state(parts.mesh(even_cells(2, 2))).measure(OutletOf{"water"}) == within(310, 1e-4));
 }
 
 TEST_CASE("branches from a tank mix and return to it") {

@@ -56,6 +56,21 @@ TEST_CASE("a long step leaves an even seam") {
     CHECK(run.measure(TemperatureAt{x, 0.75}) == relative(8, 1e-4));
 }
 
+TEST_CASE("a spot with no depth is a flux on the surface") {
+  const auto check = [](const auto& material) {
+    Assembly<2> parts;
+    parts.add_solid("plate", unit_square, material);
+    parts.add_space("sink", Box<2>{{0, -1}, {1, 0}}, Temperature{0.0});
+    parts.add_heater("lamp", GaussianSpot<2>{{1e4, 0}}, Track<2>{{0}, {{0.5, 1}}}, 6.0);
+    const auto settled = steady_state(parts.mesh(even_cells(2, 2)));
+    CHECK(settled.measure(TemperatureAt{0.3, 1}) == relative(3, 1e-6));
+    CHECK(settled.measure(TemperatureAt{0.3, 0.9}) == relative(2.7, 1e-6));
+    CHECK(settled.measure(HighestTemperatureOf{"plate"}) == relative(3, 1e-6));
+  };
+  check(conducting(2));
+  check(VariableMaterial{Samples{{0, 100}, {2, 2}}, 1.0, 1.0});
+}
+
 TEST_CASE("a spot on a round surface is measured, and refused where it cannot be") {
   Assembly<2> parts;
   parts.add_solid("disc", Ball<2>{{0, 0}, 1}, unit);

@@ -120,6 +120,19 @@ TEST_CASE("foils in a stack each add their resistance, on a mesh that calor find
         relative(stefan_boltzmann * (6561e8 - 81e8) / (gaps * 9), 0.02));
 }
 
+TEST_CASE("no radiation passes a round shield that has the same space on both sides") {
+  Assembly<2> parts;
+  parts.add_space("vacuum", all_around, Convection{0.0, 300.0});
+  parts.add_solid("can", Ball<2>{{0, 0}, 0.05}, conducting(200));
+  parts.extend("vacuum", Ball<2>{{0, 0}, 0.045});
+  parts.add_solid("load", Ball<2>{{0.004, 0}, 0.02}, conducting(200));
+  parts.add_source("can", Exchange{1e10, 40.0});
+  parts.add_radiation("vacuum", Emissivity{0.5}, Kelvin{});
+  const MeanTemperatureOf load{"load"};
+  CHECK(steady_state(parts.mesh(Grading{0.004, 0.004})).measure(load) == within(40, 1e-3));
+  CHECK(steady_state(parts.mesh(Relative{0.01}, load)).measure(load) == within(40, 1e-3));
+}
+
 TEST_CASE("mistakes with radiation name the part") {
   const auto refused = [](void (*change)(Assembly<2>&),
                           std::initializer_list<std::string_view> words) {

@@ -134,6 +134,9 @@ class Assembly {
       if (detail::is_finite(temperature) && (!detail::is_finite(at.value) || at.value < 0))
         detail::fail(name.c_str(), " must be finite and not negative, but is ", at.value,
                      " m^2 K/W at a temperature of ", temperature);
+      if (at.is_on_ramp || detail::tangent_of(resistance, temperature, name.c_str(), -1).is_on_ramp)
+        detail::fail(name.c_str(), " jumps at a temperature of ", temperature,
+                     ", on which its faces come to rest; spread the jump over a few kelvin");
       return at;
     };
     list_.contacts.push_back({between, detail::nominal_contact, law});

@@ -79,12 +79,12 @@ inline const Port* port_of(const Network& network, const Surface& surface, std::
 template <class Visit>
 void for_each_read(const Port& port, double blend, const Visit& visit) {
   visit(std::size_t{port.read}, 1 - blend);
-  if (port.flow != no_number) visit(std::size_t{port.read} - 1, blend);
+  if (port.flow != no_number) visit(std::size_t{port.upstream}, blend);
 }
 
 inline double value_at(const Port& port, double blend, AnyCells field) {
   const double own = field[port.read];
-  return blend > 0 ? own + blend * (field[port.read - 1] - own) : own;
+  return blend > 0 ? own + blend * (field[port.upstream] - own) : own;
 }
 
 /// `values` are the shared inputs'. A linear network needs none for a transfer that is no tie.

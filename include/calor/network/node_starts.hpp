@@ -45,8 +45,8 @@ void start_nodes(const Network& network, const BlockFields& from, Buffer<Real>& 
     const std::size_t count = group.nodes.end - group.nodes.begin;
     if (given.empty() || (given.size() == 1) != (count == 1)) return {};
     if (given.size() == count) return given[node];
-    const double place =
-        static_cast<double>(node * (given.size() - 1)) / static_cast<double>(count - 1);
+    const double place = std::max(
+        static_cast<double>((node + 1) * given.size()) / static_cast<double>(count) - 1, 0.0);
     const std::size_t before = std::min(static_cast<std::size_t>(place), given.size() - 2);
     return std::lerp(given[before], given[before + 1], place - static_cast<double>(before));
   };

@@ -14,7 +14,8 @@
 // The temperatures of a network that are not cells', and what joins them to the rest.
 //
 // - A lumped mass or a stirred fluid is one node.
-// - A channel is a row of nodes, each the outlet of one segment.
+// - A channel is a row of nodes, each the outlet of one segment, after an algebraic one for its
+// inlet.
 // - A patch of radiating surface is two: the temperatures of the black bodies that would send what
 //   leaves it (its radiosity), and what falls on it (its irradiation).
 //
@@ -40,6 +41,7 @@ struct Port {
   std::uint32_t charged = 0;
   // The rest are of a channel's segment.
   std::uint32_t flow = no_number;
+  std::uint32_t upstream = 0;
   double area = 0;        // m^2 of wall
   double half_cells = 0;  // W/K from that to the centres of its cells; 0 if that is not known
   double blend = 0;       // the share of the node upstream in the value, at a constant flow and h

@@ -97,6 +97,12 @@ class Freezer {
     };
     std::erase_if(nodes.transfers, is_radiant);
     std::erase_if(nodes.ties, is_radiant);
+    // The patches are then idle. With a one-way link, the solver still keeps them from the cells'.
+    if (!nodes.patches.empty())
+      nodes.transfers.push_back({.to = nodes.radiosity_of(0),
+                                 .from = nodes.radiosity_of(0) + 1,
+                                 .strength = 1,
+                                 .kind = Transfer::Kind::fluid});
     const auto value_of = [&](std::size_t input) { return state_.inputs[input].at(state_.time); };
     for (Port& port : nodes.ports) port.blend = blend_at(network_, port, value_of);
     for (ChannelFlow& flow : nodes.flows) {

@@ -122,7 +122,7 @@ class LooseParts {
     }
   }
 
-  /// Of a channel one segment is enough, since with no flow those between its cells lie idle.
+  /// Of a channel one segment is enough.
   const char* first_node_without(const std::vector<bool>& is_marked) {
     for (const NodeGroup& group : network_.nodes->groups) {
       bool has_mark = false;

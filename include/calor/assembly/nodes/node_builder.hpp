@@ -2,8 +2,10 @@
 
 #include <calor/assembly/meshing/heaters.hpp>
 #include <calor/assembly/nodes/route.hpp>
+#include <calor/assembly/nodes/wetted_walls.hpp>
 #include <calor/assembly/radiation/cavities.hpp>
 #include <calor/network/node_flows.hpp>
+#include <functional>
 
 #include <algorithm>
 #include <cstddef>
@@ -46,8 +48,6 @@ class NodeBuilder {
     return {};
   }
 
-  /// A channel's first node is its inlet, which wets nothing. So each segment has
-  /// a node upstream.
   void number_nodes() {
     for (std::uint32_t part = 0; part < list_.parts.size(); ++part) {
       const std::optional<Fluid>& fluid = list_.parts[part].fluid;
@@ -57,8 +57,8 @@ class NodeBuilder {
         const Route route{fluid->route};
         route.require_within(list_, part, network_.dimension());
         const std::size_t segments = route.segments_in(network_);
-        group.nodes.end = segments + 1;
-        for (std::size_t i = 0; i <= segments; ++i)
+        group.nodes.end = segments;
+        for (std::size_t i = 1; i <= segments; ++i)
           group.places.push_back(
               route.at(route.length() * static_cast<double>(i) / static_cast<double>(segments)));
         continue;
@@ -78,36 +78,31 @@ class NodeBuilder {
         next = group.nodes.end;
       }
     }
-    nodes_.first_radiant = next;
-  }
-
-  /// Calls `visit(surface, number)` for the elements that a part wets.
-  template <class Visit>
-  void for_each_wetted(std::uint32_t part, const Visit& visit) {
-    for (Surface& surface : network_.surfaces) {
-      for (std::size_t number = 0; surface.space == part && number < surface.count; ++number)
-        visit(surface, number);
-    }
+    first_inlet_ = next;
+    nodes_.first_radiant =
+        next + static_cast<std::size_t>(std::count_if(list_.parts.begin(), list_.parts.end(),
+                                                      std::mem_fn(&Part::is_channel)));
   }
 
   void add_stirred(const NodeGroup& group) {
-    for_each_wetted(group.part, [&](Surface& surface, std::size_t number) {
-      set_port(surface, number, 0, nodes_.ports.size());
-    });
+    for (Surface& surface : network_.surfaces) {
+      for (std::size_t number = 0; surface.space == group.part && number < surface.count; ++number)
+        set_port(surface, number, 0, nodes_.ports.size());
+    }
     nodes_.ports.push_back({narrowed(group.nodes.begin), narrowed(group.nodes.begin)});
   }
 
   void add_channel(const NodeGroup& group) {
     const Fluid& fluid = fluid_of(group);
     const Route route{fluid.route};
-    const std::size_t segments = group.nodes.end - group.nodes.begin - 1;
+    const std::size_t segments = group.nodes.end - group.nodes.begin;
     const std::uint32_t flow = narrowed(nodes_.flows.size());
     nodes_.flows.push_back({fluid.flow.rate, {}, list_.parts[group.part].boundaries.begin});
     const auto add_flow = [&](std::uint32_t to, std::uint32_t from) {
       nodes_.transfers.push_back(
           {.to = to, .from = from, .strength = 1, .flow = flow, .kind = Transfer::Kind::fluid});
     };
-    const std::uint32_t inlet = narrowed(group.nodes.begin);
+    const std::uint32_t inlet = narrowed(first_inlet_ + flow);
     if (fluid.inlet) {
       nodes_.ties.push_back(
           {inlet, narrowed(*fluid.inlet), 1, flow, group.part, Transfer::Kind::fluid, true});
@@ -116,29 +111,23 @@ class NodeBuilder {
     }
     if (fluid.downstream != no_part)
       add_flow(last_node_of(fluid.downstream), last_node_of(group.part));
-    const double length = route.length() / static_cast<double>(segments);
     const std::size_t first_port = nodes_.ports.size();
-    for (std::uint32_t node = inlet + 1; node < group.nodes.end; ++node) {
-      add_flow(node, node - 1);
-      if (fluid.axial_conduction > 0)
-        join(node, node - 1, fluid.axial_conduction / length, Transfer::Kind::fluid);
-      nodes_.ports.push_back({node, node, flow});
+    for (auto node = narrowed(group.nodes.begin); node < group.nodes.end; ++node) {
+      const std::uint32_t upstream = node > group.nodes.begin ? node - 1 : inlet;
+      add_flow(node, upstream);
+      nodes_.ports.push_back({node, node, flow, upstream});
     }
-    bool has_variable_wall = false;
-    for_each_wetted(group.part, [&](Surface& surface, std::size_t number) {
-      const SurfaceElement& element = surface.elements[number];
-      const Substance& wall = network_.substance(element.cell);
-      const std::size_t segment =
-          std::min(static_cast<std::size_t>(route.nearest_to(surface.points[number]) / length),
-                   segments - 1);
-      set_port(surface, number, 0, first_port + segment);
-      nodes_.ports[first_port + segment].area += element.area;
-      nodes_.ports[first_port + segment].half_cells +=
-          element.area * wall.conductivity[axis_of(surface.face)] / element.depth;
-      has_variable_wall = has_variable_wall || wall.variable;
-    });
-    for (Port& port : std::span{nodes_.ports}.subspan(first_port))
-      port.half_cells *= has_variable_wall ? 0 : 1;
+    wet_walls(network_, group.part, route, first_port, nodes_.ports);
+    // Where the route wets nothing, a trace of conduction gives fluid at rest a temperature.
+    constexpr double trace = 1e-9;  // W/(m^2 K), of the mean segment's wall
+    const auto count = static_cast<double>(segments);
+    for (std::size_t i = first_port + 1; i < first_port + segments; ++i) {
+      const bool is_dry = nodes_.ports[i].area == 0 || nodes_.ports[i - 1].area == 0;
+      const double conductance = fluid.axial_conduction * count / route.length() +
+                                 (is_dry ? trace * list_.parts[group.part].size / count : 0);
+      if (conductance > 0)
+        join(nodes_.ports[i].read, nodes_.ports[i].upstream, conductance, Transfer::Kind::fluid);
+    }
   }
 
   [[nodiscard]] std::uint32_t upstream_of(const NodeGroup& group) const {
@@ -207,6 +196,7 @@ class NodeBuilder {
   Network& network_;
   PartList& list_;
   Nodes nodes_;
+  std::size_t first_inlet_ = 0;
 };
 
 /// For the films and the constant flows that a network has.

@@ -25,6 +25,18 @@ class Route {
     return moved(points_[run], way - ways_[run], direction_of(run));
   }
 
+  /// The stretch of it that lies beside a piece of wall, at a point in a cell, that looks along an
+  /// axis.
+  [[nodiscard]] Interval beside(const Point<3>& point, const Region& cell,
+                                std::size_t across) const {
+    const double way = nearest_to(point);
+    const Point<3> direction = direction_of(run_at(way));
+    double reach = 0;
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      reach += axis != across ? magnitude(direction[axis]) * cell[axis].width() / 2 : 0;
+    return Interval{way, way}.widened(reach).within({0, length()});
+  }
+
   /// The way to the place that is nearest to a point. It costs O(runs).
   [[nodiscard]] double nearest_to(const Point<3>& point) const {
     double least = unbounded;

@@ -2,6 +2,7 @@
 
 #include <calor/network/nonlinear/view.hpp>
 #include <calor/network/probes/selection.hpp>
+#include <calor/network/probes/spot_readings.hpp>
 #include <calor/network/probes/totals.hpp>
 
 #include <cstddef>
@@ -56,9 +57,11 @@ double measure_nonlinear(const Network& network, const PropertyTables& tables,
                          const Snapshot& state, const Query& query) {
   if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
   if (const std::optional<double> watts = spot_power(network, state, query)) return *watts;
+  const SpotGradients spots{network, state};
   return read_nonlinear(network, tables, state, [&](const auto& view) {
-    return tally(network, network.share, query,
-                 [&](const LocalReading& reading) { return value_of(reading, view, state); });
+    return tally(network, network.share, query, [&](const LocalReading& reading) {
+      return value_of(reading, view, state) + spots.rise_of(reading);
+    });
   });
 }
 

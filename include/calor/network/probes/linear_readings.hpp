@@ -2,6 +2,7 @@
 
 #include <calor/network/probes/linear_view.hpp>
 #include <calor/network/probes/selection.hpp>
+#include <calor/network/probes/spot_readings.hpp>
 #include <calor/network/probes/totals.hpp>
 
 #include <array>
@@ -62,10 +63,11 @@ double measure_selection(const Network& network, Snapshot state, const Query& qu
   with_halo.ranks = nullptr;
   const LinearView view{&network.geometry()};
   Measurement measurement{&with_halo, &state};
+  const SpotGradients spots{network, state};
   return tally(*view.network, network.share, query, [&](const LocalReading& reading) {
     measurement.sum = {};
     emit_reading(view, reading, 1, measurement);
-    return measurement.sum.value();
+    return measurement.sum.value() + spots.rise_of(reading);
   });
 }
 
@@ -106,7 +108,7 @@ double measure_linear(const Network& network, const Snapshot& state, const Query
   if (query.kind == Query::Kind::heat_flow) {
     if (const std::optional<double> flow = shared_inflow(network, state, query.face)) return *flow;
   }
-  if (query.kind == Query::Kind::temperature) {
+  if (query.kind == Query::Kind::temperature && !network.has_spots()) {
     const LinearView view{&network};
     Measurement measurement{&network.box().window, &state};
     CellNodes{view, query.point, query.home_cell()}.emit_all(measurement);

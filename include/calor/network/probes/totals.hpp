@@ -2,10 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/network/network.hpp>
-#include <calor/network/probes/query.hpp>
 #include <calor/network/probes/snapshot.hpp>
-#include <calor/network/spot_heat.hpp>
-#include <vector>
 
 #include <cstddef>
 #include <optional>
@@ -37,25 +34,6 @@ inline std::optional<double> shared_inflow(const Network& network, const Snapsho
     }
   }
   return sum.value();
-}
-
-/// What a moving heater gives the cells whose centres are in a probe's box, if it is of one. That
-/// is no fixed weighted sum.
-inline std::optional<double> spot_power(const Network& network, const Snapshot& state,
-                                        const Query& query) {
-  for (const Source& source : network.sources) {
-    if (!source.spot || query.subject != Query::Subject::heater || source.heater != query.part)
-      continue;
-    std::vector<double> values(source.input + 1);
-    values.back() = state.inputs[source.input].at(state.time);
-    AccurateSum sum;
-    SpotHeat{network, source, {state.time, state.inputs, values.data()}}.for_each_cell(
-        [&](std::size_t flat, double watts) {
-          if (meet(query.region, region_at(network.centre(flat)))) sum.add(watts);
-        });
-    return sum.value();
-  }
-  return {};
 }
 
 inline double mean_temperature(const Network& network, const Snapshot& state) {

@@ -100,7 +100,7 @@ void finish_coupled(const Network& network, LinearNetwork like, const ScaleOf& s
                     LinearisedNetwork& slopes, Ports& ports) {
   slopes.has_nodes = true;
   slopes.algebraic = network.cells() - network.states();
-  // An idle segment of a channel that has no flow touches nothing, and must not seem to float.
+  // The inlet of a channel that has no flow touches nothing, and must not seem to float.
   std::vector<bool> is_linked(slopes.ground.size());
   for (const auto& [first, second, forward, backward] : slopes.links) {
     is_linked[first] = is_linked[first] || forward != 0;
