@@ -97,6 +97,7 @@ inline void add_cavity(Network& network, PartList& list, const RegionTree& tree,
 
 inline void add_cavities(Network& network, PartList& list, Nodes& nodes) {
   std::vector<Region> bounds;
+  bounds.reserve(list.figures.size());
   for (const Figure& figure : list.figures) bounds.push_back(figure.bounds);
   const RegionTree tree{bounds};
   for (std::uint32_t part = 0; part < list.parts.size(); ++part) {

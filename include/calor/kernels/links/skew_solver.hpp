@@ -7,14 +7,16 @@
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/kernels/links/link_matrix.hpp>
 #include <calor/kernels/links/link_solver.hpp>
-#include <memory>
-#include <span>
-#include <utility>
+#include <calor/kernels/links/node_aggregates.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <numeric>
+#include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
 // Solves with a matrix in which a few links are not symmetric, or run one way.
@@ -48,7 +50,8 @@ inline void solve_line(const LinkMatrix& matrix, Buffer<double>& residual, Buffe
 /// Generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983), in the adaptive form of
 /// Jiranek and Rozloznik, which cannot break down. The preconditioner solves for the cells, with
 /// the skew links' stand-ins and the nodes held, and then for the nodes. So the cells keep their
-/// own multigrid. A symmetric matrix goes straight to that solver.
+/// own multigrid. Where that is slow, a coarse correction for both goes first. A symmetric matrix
+/// goes straight to the cells' solver.
 class SkewSolver final : public LinkSolver {
  public:
   explicit SkewSolver(Cloned<LinkSolver> symmetric) : symmetric_{std::move(symmetric)} {}
@@ -77,14 +80,18 @@ class SkewSolver final : public LinkSolver {
     const double first = std::sqrt(dot(residual, residual));
     SolveOutcome outcome{0, 1, false};
     bool is_stalled = false;
+    std::optional<NodeAggregates> aggregates;
     for (count_ = 0; !outcome.converged && outcome.iterations < rounds * kept;) {
       if (count_ == kept) add_moves(unit, x);
       if (count_ == directions_.size()) directions_.push_back({x, x});
       is_stalled = is_stalled && count_ > 0;
       Direction& next = directions_[count_];
       next.product = is_stalled ? directions_[count_ - 1].product : residual;
-      const SolveOutcome correction =
-          precondition(matrix, next, is_stalled ? 0 : wanted.absolute / unit);
+      if (outcome.iterations == patience && !matrix.one_way.empty())
+        aggregates.emplace(matrix, cell_links_->cells());
+      const double absolute = is_stalled ? 0 : wanted.absolute / unit;
+      const SolveOutcome correction = aggregates ? precondition(matrix, *aggregates, next, absolute)
+                                                 : precondition(matrix, next, absolute);
       if (correction.is_indefinite) return correction;
       if (++outcome.iterations == 1) outcome.size = unit * correction.size;
       if (!take(matrix, next, residual)) break;
@@ -100,12 +107,12 @@ class SkewSolver final : public LinkSolver {
   }
 
  private:
-  /// Each direction is two fields, made when first needed. A small body keeps enough for a long
-  /// channel in a thin wall, which takes an iteration for every few segments.
+  /// Each direction is two fields, made when first needed. A small body can afford more.
   static constexpr std::size_t least_kept = 60;
   static constexpr std::size_t most_kept = 400;
   static constexpr std::size_t room = 20'000'000;  // cells times directions
   static constexpr std::size_t rounds = 4;
+  static constexpr std::size_t patience = 15;  // iterations, which a liquid in metal does not need
   static constexpr double stalled_fall = 0.99;
   /// Of the solves for the cells. Held nodes miss far more than stand-ins do, so digits are wasted.
   static constexpr double accuracy_with_skews = 1e-3;
@@ -156,6 +163,19 @@ class SkewSolver final : public LinkSolver {
     return outcome;
   }
 
+  /// The same, for what the coarse correction leaves.
+  SolveOutcome precondition(const LinkMatrix& matrix, const NodeAggregates& aggregates,
+                            Direction& next, double absolute) {
+    aggregates.solve(next.product, coarse_move_);
+    const double of_aggregates = dot(coarse_move_, next.product);
+    matrix.apply(coarse_move_.data(), next.move.data());
+    add(-1, next.move, next.product);
+    SolveOutcome outcome = precondition(matrix, next, absolute);
+    add(1, coarse_move_, next.move);
+    outcome.size = std::sqrt(square(outcome.size) + std::abs(of_aggregates));
+    return outcome;
+  }
+
   /// Takes the residual's part along a new direction out of it. False if that is not new.
   bool take(const LinkMatrix& matrix, Direction& next, Buffer<double>& residual) {
     matrix.apply(next.move.data(), next.product.data());
@@ -186,6 +206,7 @@ class SkewSolver final : public LinkSolver {
   std::shared_ptr<const Links<double>> cell_links_;
   NodeFactors nodes_;
   std::vector<double> node_heat_;
+  Buffer<double> coarse_move_;
   std::vector<Direction> directions_;
   std::size_t count_ = 0;  // of those in use
 };
