@@ -53,6 +53,16 @@ TEST_CASE("two channels in counterflow converge at second order") {
   CHECK(error_on(64) / error_on(128) == within(4, 0.1));
 }
 
+TEST_CASE("a balanced exchanger of 300 transfer units is solved on many cells") {
+  constexpr double units = 300;
+  Assembly<2> parts = stream_over(across_only, Stream{1, 1}, Film{2 * units}, Inlets{100.0});
+  parts.add_channel("cold", Box<2>{{0, -1}, {1, 0}}, {{1, -0.5}, {0, -0.5}}, Stream{1, 0},
+                    Film{2 * units}, Inlets{0.0});
+  const auto settled = steady_state(parts.mesh(even_cells(1000, 8)));
+  CHECK(settled.measure(OutletOf{"cold"}) == within(100 * units / (1 + units), 0.02));
+  CHECK(settled.report().iterations < 400);  // after which the solver would restart
+}
+
 TEST_CASE("a single blow follows Schumann's solution") {
   for (const auto& [units, y, expected] :
        {std::array{1.0, 1.0, 0.654254}, {2.0, 1.0, 0.394297}, {5.0, 10.0, 0.925608}}) {

@@ -166,3 +166,21 @@ TEST_CASE("mistakes with radiation name the part") {
       },
       {"\"sky\"", "twice"});
 }
+
+TEST_CASE("a found mesh carries the right heat along a narrow gap, or is refused") {
+  const HeatFlowFrom hot{"hot"};
+  const auto meshed = [&](double gap) {
+    Assembly<2> parts;
+    parts.add_space("hot", Box<2>{{-1, -1}, {0, 1}}, Temperature{1000.0});
+    parts.add_space("cold", Box<2>{{1, -1}, {2, 1}}, Temperature{300.0});
+    parts.add_solid("walls", Box<2>{{0, -0.002}, {1, gap + 0.002}}, conducting(0.04));
+    parts.add_space("gap", Box<2>{{0.001, 0}, {0.999, gap}}, Insulated{});
+    parts.add_radiation("gap", Emissivity{0.9}, Kelvin{});
+    return parts.mesh(Relative{0.05}, hot);
+  };
+  const Body<2> body = meshed(0.01);
+  // From two fins of 1000 strips each, with Hottel's crossed strings.
+  CHECK(steady_state(body).measure(hot) == relative(22.34, 0.05));
+  CHECK(body.cells() < 20'000);
+  check_error([&] { return meshed(0.001); }, {"too narrow for its patches"});
+}

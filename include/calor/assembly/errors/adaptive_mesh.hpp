@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/errors/trial.hpp>
+#include <calor/assembly/radiation/patches.hpp>
 #include <calor/assembly/refinement/features.hpp>
 #include <calor/assembly/refinement/shown_edges.hpp>
 
@@ -51,6 +52,7 @@ class MeshFinder {
         return std::move(fine.body);
       }
       if (worst > blind_ratio / ++misses * fine.estimate || coarse.estimate < least_target) {
+        if (patches_of(coarse) > 0 && narrow_patches(coarse)) continue;
         partition_ = std::move(halved);
         coarse = std::move(fine);
       } else {
@@ -315,6 +317,41 @@ class MeshFinder {
     }
     partition_ = std::move(halving.finer);
     rule_.close(partition_);
+  }
+
+  static double patches_of(const MeshTrial& trial) {
+    const Network& network = *trial.body.network;
+    return network.nodes ? static_cast<double>(network.nodes->patches.size()) : 0;
+  }
+
+  /// Whether they are those of a narrow gap, and finer cells have not made them more.
+  static bool are_patches_spent(const MeshTrial& coarse, const MeshTrial& fine) {
+    constexpr double least_growth = 1.1;
+    return patches_of(coarse) > Patches::most_wanted &&
+           patches_of(fine) < least_growth * patches_of(coarse);
+  }
+
+  /// The indicator is blind to the heat that wide radiating patches carry along a narrow gap. So
+  /// this halves the widest cells of such walls, for as long as that moves a reading. Returns
+  /// whether it did.
+  bool narrow_patches(MeshTrial& trial) {
+    constexpr double felt = 0.5;  // of the goal
+    const auto is_near = [](const MeshTrial::Reading& one, const MeshTrial::Reading& other) {
+      return magnitude(one.value - other.value) <= felt * other.allowed;
+    };
+    for (bool has_moved = false;; has_moved = true) {
+      trial.estimate = weigh_radiating_walls(*trial.body.network, trial.errors);
+      refine(trial, trial.estimate / 2);
+      const MeshTrial before = std::exchange(trial, trial_on(partition_));
+      if (has_moved && are_patches_spent(before, trial))
+        fail("a mesh for Relative{", goal_.error,
+             "} cannot be found, since a probe feels the heat that radiates along a gap, and that "
+             "is too narrow for its patches. Ask for less, or make the gap a contact that follows "
+             "the temperature");
+      if (std::equal(before.readings.begin(), before.readings.end(), trial.readings.begin(),
+                     is_near))
+        return has_moved;
+    }
   }
 
   const PartList& list_;

@@ -22,6 +22,9 @@ namespace calor::detail {
 /// number grows with the root of the elements', so the view factors grow as the elements do.
 class Patches {
  public:
+  /// But for narrow gaps and many planes. Their factors take a fifth of a second.
+  static constexpr double most_wanted = 900;
+
   struct Element {
     std::uint32_t surface = 0;
     std::uint32_t number = 0;
@@ -86,7 +89,7 @@ class Patches {
  private:
   static constexpr double per_root = 3;
   static constexpr double least_wanted = 200;
-  static constexpr double most_wanted = 900;    // whose factors take a fifth of a second
+
   static constexpr double most_in_gaps = 2500;  // where each sees few others
   static constexpr std::size_t most = 4000;
 
