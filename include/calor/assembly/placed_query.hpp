@@ -52,19 +52,19 @@ inline void list_readings_in(const Network& network, const PlacedCell& home, Que
   const std::size_t flat = home.flat();
   const Point<3> centre = home.centre();
   std::array<bool, 3> is_toward_join{};
-  Point<3> near = query.point;
+  Point<3> nearby = query.point;
   for_each_joined(network, flat, [&](const Neighbour& other) {
     const std::size_t axis = other.axis();
     if (side_of(other.face) != (query.point[axis] < centre[axis] ? 0 : 1)) return;
     is_toward_join[axis] = true;
-    near[axis] = centre[axis];
+    nearby[axis] = centre[axis];
   });
   query.kind = Query::Kind::listed;
-  query.terms.fill({flat, 0, near});
+  query.terms.fill({flat, 0, nearby});
   query.terms[3].weight = 1;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     if (!is_toward_join[axis]) continue;
-    Point<3> mirrored = near;
+    Point<3> mirrored = nearby;
     mirrored[axis] -= query.point[axis] - centre[axis];
     query.terms[axis] = {flat, -1, mirrored};
     query.terms[3].weight += 1;

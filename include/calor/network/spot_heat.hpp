@@ -86,14 +86,14 @@ class SpotHeat {
     const PlacedCell home = network_.cell_at(centre);
     for (double blur = 1e-6;; blur = std::max(2 * blur, 0.1)) {
       Point<3> deviations{};
-      Region near = everywhere;
+      Region nearby = everywhere;
       for (std::size_t axis = 0; axis < network_.dimension(); ++axis) {
         deviations[axis] = std::max(spot_.deviations[axis], blur * home.width(axis));
-        near[axis] = Interval{centre[axis], centre[axis]}.widened(reach * deviations[axis]);
+        nearby[axis] = Interval{centre[axis], centre[axis]}.widened(reach * deviations[axis]);
       }
       shares_.clear();
       network_.for_each_block_in(
-          near, [&](const Block& block) { add_shares(block, centre, deviations, near); });
+          nearby, [&](const Block& block) { add_shares(block, centre, deviations, nearby); });
       double total = 0;
       for (const auto& [flat, share] : shares_) total += share;
       if (total > 0) return total;
@@ -101,14 +101,14 @@ class SpotHeat {
   }
 
   void add_shares(const Block& block, const Point<3>& centre, const Point<3>& deviations,
-                  const Region& near) {
+                  const Region& nearby) {
     CellBlock<3> cells{{}, {1, 1, 1}};
     for (std::size_t axis = 0; axis < 3; ++axis) {
       along_[axis].assign(axis < network_.dimension() ? 0 : 1, 1);
       if (axis >= network_.dimension()) continue;
       const AnyAxis& line = block.mesh.axis(axis);
-      cells.first[axis] = line.cell_at(line.range().nearest_to(near[axis].low));
-      const std::size_t last = line.cell_at(line.range().nearest_to(near[axis].high));
+      cells.first[axis] = line.cell_at(line.range().nearest_to(nearby[axis].low));
+      const std::size_t last = line.cell_at(line.range().nearest_to(nearby[axis].high));
       const auto below = [&](std::size_t edge) {
         return std::erf((line.edge(edge) - centre[axis]) /
                         (std::numbers::sqrt2 * deviations[axis])) /

@@ -196,12 +196,12 @@ class CutCells {
   std::vector<Interface> interfaces;
 
  private:
-  /// The point lies at most a few cells from `near`.
-  std::uint32_t part_at(const Point<3>& point, PlacedCell near) {
+  /// The point lies at most a few cells from `nearby`.
+  std::uint32_t part_at(const Point<3>& point, PlacedCell nearby) {
     bool is_in_block = true;
     for (std::size_t axis = 0; axis < network->dimension(); ++axis) {
-      const AnyAxis& line = near.mesh().axis(axis);
-      std::size_t& cell = near.index[axis];
+      const AnyAxis& line = nearby.mesh().axis(axis);
+      std::size_t& cell = nearby.index[axis];
       while (cell > 0 && point[axis] < line.edge(cell)) --cell;
       while (cell + 1 < line.cells() && point[axis] >= line.edge(cell + 1)) ++cell;
       if (line.range().nearest_to(point[axis]) == point[axis]) continue;
@@ -209,8 +209,8 @@ class CutCells {
         return no_part;
       is_in_block = false;
     }
-    if (!is_in_block || canvas.is_covered(near.flat())) near = network->cell_at(point);
-    return surveyor.part_at(canvas.layering_at(near.flat()), point);
+    if (!is_in_block || canvas.is_covered(nearby.flat())) nearby = network->cell_at(point);
+    return surveyor.part_at(canvas.layering_at(nearby.flat()), point);
   }
 
   void note_conductivity(const Part& part) {

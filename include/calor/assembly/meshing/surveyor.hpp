@@ -157,7 +157,7 @@ class Surveyor {
     std::uint32_t number = 0;
     const Figure* figure = nullptr;
     Region flats;
-    Hull::Near near;
+    Hull::Near nearby;
   };
 
   struct Scene {
@@ -191,7 +191,7 @@ class Surveyor {
     unsigned axes = 0;
     for (const Sight& sight : scene.sights) {
       axes |= sight.figure->varying_axes(scene.inside);
-      if (sight.figure->hull) axes |= sight.figure->hull->varying_axes(sight.near);
+      if (sight.figure->hull) axes |= sight.figure->hull->varying_axes(sight.nearby);
     }
     return axes;
   }
@@ -202,7 +202,7 @@ class Surveyor {
     const Figure& figure = *scene.sights[0].figure;
     unsigned steep = figure.steep_axis(scene.inside);
     if (figure.hull && figure.varying_axes(scene.inside) == 0)
-      steep = figure.hull->steep_axis(scene.sights[0].near);
+      steep = figure.hull->steep_axis(scene.sights[0].nearby);
     return steep != 0 ? steep : varying;
   }
 
@@ -217,7 +217,7 @@ class Surveyor {
         paint(sight, whole, axis, range, line);
         continue;
       }
-      sight.figure->hull->find_chords(sight.near, axis, point, chords_);
+      sight.figure->hull->find_chords(sight.nearby, axis, point, chords_);
       for (Chord& chord : chords_) {
         chord.clip(whole.along, whole.walls[0].number, whole.walls[1].number);
         paint(sight, chord, axis, range, line);
@@ -282,7 +282,7 @@ class Surveyor {
         if (sight.figure->is_round_along(axis)) smoothness = Smoothness::round;
         if (!sight.figure->hull) continue;
         smoothness =
-            std::max(smoothness, sight.figure->hull->add_kinks(sight.near, axis, region, kinks_));
+            std::max(smoothness, sight.figure->hull->add_kinks(sight.nearby, axis, region, kinks_));
         const Interval inside = canvas_->inside_of(region)[axis];
         std::erase_if(kinks_,
                       [&](double place) { return place <= inside.low || place >= inside.high; });

@@ -17,10 +17,10 @@ struct Demand {
   double slope = 1;               // m of width for each m of distance
   const Figure* shape = nullptr;  // if only its surface is meant
 
-  [[nodiscard]] bool has_wall_in(const Region& near) const {
+  [[nodiscard]] bool has_wall_in(const Region& nearby) const {
     if (shape == nullptr) return true;
-    return shape->hull ? !shape->hull->pieces_in(near).empty()
-                       : shape->cover_of(near) == Cover::part;
+    return shape->hull ? !shape->hull->pieces_in(nearby).empty()
+                       : shape->cover_of(nearby) == Cover::part;
   }
 };
 
@@ -33,12 +33,12 @@ inline bool mark_too_wide(const Edges& box, const Demand& demand, std::size_t ax
     const double width = box[axis][slab + 1] - box[axis][slab];
     if (width / (1 + 1e-9) <= demand.widths[axis]) continue;
     const double reach = (width - demand.widths[axis]) / demand.slope;
-    const Region near = widened(demand.region, reach);
-    if (box[axis][slab] >= near[axis].high || box[axis][slab + 1] <= near[axis].low) continue;
+    const Region nearby = widened(demand.region, reach);
+    if (box[axis][slab] >= nearby[axis].high || box[axis][slab + 1] <= nearby[axis].low) continue;
     CellBlock<3> cells;
     for (std::size_t other = 0; other < 3; ++other) {
       const IndexRange range =
-          other == axis ? IndexRange{slab, slab + 1} : cells_within(box[other], near[other]);
+          other == axis ? IndexRange{slab, slab + 1} : cells_within(box[other], nearby[other]);
       cells.first[other] = range.begin;
       cells.shape[other] = range.end - range.begin;
     }

@@ -63,11 +63,11 @@ class FacePlanner {
   }
 
   /// Appends its boxes, and returns their cost. The faces rise.
-  double plan(const Region& region, std::span<const FlatFace> near,
+  double plan(const Region& region, std::span<const FlatFace> nearby,
               std::vector<Edges>& boxes) const {
     std::vector<FlatFace> faces;
     Planes planes;
-    for (FlatFace face : near) {
+    for (FlatFace face : nearby) {
       bool is_inside = true;
       for (std::size_t axis = 0; axis < dimension_; ++axis)
         is_inside = is_inside && face.extent[axis].high > region[axis].low + tolerances_[axis] &&

@@ -54,33 +54,33 @@ class FacetHull final : public Hull {
     return winding;
   }
 
-  [[nodiscard]] Cover cover_of(const Near& near) const override {
-    if (!near.pieces.empty()) return Cover::part;
-    return is_inside(winding_in(near.cell)) ? Cover::whole : Cover::none;
+  [[nodiscard]] Cover cover_of(const Near& nearby) const override {
+    if (!nearby.pieces.empty()) return Cover::part;
+    return is_inside(winding_in(nearby.cell)) ? Cover::whole : Cover::none;
   }
 
-  [[nodiscard]] unsigned varying_axes(const Near& near) const override {
+  [[nodiscard]] unsigned varying_axes(const Near& nearby) const override {
     unsigned axes = 0;
-    for (const std::uint32_t piece : near.pieces) {
+    for (const std::uint32_t piece : nearby.pieces) {
       for (unsigned axis = 0; axis < 3; ++axis)
         axes |= facets_[piece].normal[axis] != 0 ? 1U << axis : 0U;
     }
     return axes;
   }
 
-  [[nodiscard]] unsigned steep_axis(const Near& near) const override {
-    if (near.pieces.empty() || !is_smooth(near)) return 0;
-    return 1U << main_axis_of(facets_[near.pieces[0]].normal);
+  [[nodiscard]] unsigned steep_axis(const Near& nearby) const override {
+    if (nearby.pieces.empty() || !is_smooth(nearby)) return 0;
+    return 1U << main_axis_of(facets_[nearby.pieces[0]].normal);
   }
 
-  void find_chords(const Near& near, std::size_t axis, const Point<3>& point,
+  void find_chords(const Near& nearby, std::size_t axis, const Point<3>& point,
                    std::vector<Chord>& chords) const override {
     // The winding is carried from the reference to the start of the line, one axis at a time.
-    Point<3> at = reference_in(near.cell);
-    int winding = near.winding;
+    Point<3> at = reference_in(nearby.cell);
+    int winding = nearby.winding;
     for (const std::size_t other : {(axis + 1) % 3, (axis + 2) % 3}) {
-      const double target = near.cell[other].nearest_to(point[other]);
-      for_each_passage(near, other, at, [&](const Passage& passage, std::uint32_t) {
+      const double target = nearby.cell[other].nearest_to(point[other]);
+      for_each_passage(nearby, other, at, [&](const Passage& passage, std::uint32_t) {
         winding +=
             passage.step * ((passage.place < target ? 1 : 0) - (passage.place < at[other] ? 1 : 0));
       });
@@ -88,7 +88,7 @@ class FacetHull final : public Hull {
     }
     // Until they are sorted, each chord is a passage, with its step as the wall's number.
     chords.clear();
-    for_each_passage(near, axis, at, [&](const Passage& passage, std::uint32_t piece) {
+    for_each_passage(nearby, axis, at, [&](const Passage& passage, std::uint32_t piece) {
       if (passage.place < at[axis]) winding -= passage.step;
       chords.push_back({{passage.place}, {{{passage.step > 0 ? front : back, piece}}}});
     });
@@ -97,16 +97,16 @@ class FacetHull final : public Hull {
     join_passages(winding, chords);
   }
 
-  Smoothness add_kinks(const Near& near, std::size_t axis, const Region& part,
+  Smoothness add_kinks(const Near& nearby, std::size_t axis, const Region& part,
                        std::vector<double>& places) const override {
     // Following every edge makes the sums exact, and costs the cube of the facets.
     constexpr std::size_t most_followed = 24;
     constexpr std::size_t most_followed_if_smooth = 3;
-    const bool is_gentle = is_smooth(near);
-    if (near.pieces.size() > (is_gentle ? most_followed_if_smooth : most_followed) &&
-        std::popcount(varying_axes(near)) == 3) {
-      add_crossings(near, axis, part, places);
-      for (const std::uint32_t piece : near.pieces) {
+    const bool is_gentle = is_smooth(nearby);
+    if (nearby.pieces.size() > (is_gentle ? most_followed_if_smooth : most_followed) &&
+        std::popcount(varying_axes(nearby)) == 3) {
+      add_crossings(nearby, axis, part, places);
+      for (const std::uint32_t piece : nearby.pieces) {
         if (facets_[piece].bounds[axis].width() == 0)
           places.push_back(facets_[piece].bounds[axis].low);
       }
@@ -114,9 +114,9 @@ class FacetHull final : public Hull {
     }
     Region box;
     for (std::size_t other = 0; other < 3; ++other)
-      box[other] = {near.cell[other].nearest_to(part[other].low),
-                    near.cell[other].nearest_to(part[other].high)};
-    for (const std::uint32_t piece : near.pieces) {
+      box[other] = {nearby.cell[other].nearest_to(part[other].low),
+                    nearby.cell[other].nearest_to(part[other].high)};
+    for (const std::uint32_t piece : nearby.pieces) {
       if (!meet(facets_[piece].bounds, box)) continue;
       for (const Point<3>& corner : ClippedTriangle{facets_[piece].corners, box})
         places.push_back(corner[axis]);
@@ -193,19 +193,19 @@ class FacetHull final : public Hull {
   }
 
   /// Whether no facet in a cell is turned by more than 18 degrees from the first.
-  [[nodiscard]] bool is_smooth(const Near& near) const {
-    return std::all_of(near.pieces.begin(), near.pieces.end(), [&](std::uint32_t piece) {
-      return magnitude(dot_of(facets_[piece].normal, facets_[near.pieces[0]].normal)) > 0.95;
+  [[nodiscard]] bool is_smooth(const Near& nearby) const {
+    return std::all_of(nearby.pieces.begin(), nearby.pieces.end(), [&](std::uint32_t piece) {
+      return magnitude(dot_of(facets_[piece].normal, facets_[nearby.pieces[0]].normal)) > 0.95;
     });
   }
 
   /// Calls `visit(passage, piece)` for those in the cell.
   template <class Visit>
-  void for_each_passage(const Near& near, std::size_t axis, const Point<3>& point,
+  void for_each_passage(const Near& nearby, std::size_t axis, const Point<3>& point,
                         const Visit& visit) const {
     Region line = region_at(point);
-    line[axis] = near.cell[axis];
-    for (const std::uint32_t piece : near.pieces) {
+    line[axis] = nearby.cell[axis];
+    for (const std::uint32_t piece : nearby.pieces) {
       if (!meet(facets_[piece].bounds, line)) continue;
       const auto passage = passage_through(facets_[piece].corners, axis, point);
       if (passage && line[axis].nearest_to(passage->place) == passage->place)

@@ -77,20 +77,20 @@ class Hull {
   [[nodiscard]] virtual int winding_in(const Region& cell) const = 0;
 
   /// Its `winding` is not needed. In doubt it is `part`.
-  [[nodiscard]] virtual Cover cover_of(const Near& near) const = 0;
+  [[nodiscard]] virtual Cover cover_of(const Near& nearby) const = 0;
 
   /// A bit for each axis along which the cell's contents change.
-  [[nodiscard]] virtual unsigned varying_axes(const Near& near) const = 0;
+  [[nodiscard]] virtual unsigned varying_axes(const Near& nearby) const = 0;
 
   /// One of them, if lines along it meet all of the walls in the cell steeply; or else none.
-  [[nodiscard]] virtual unsigned steep_axis(const Near& near) const = 0;
+  [[nodiscard]] virtual unsigned steep_axis(const Near& nearby) const = 0;
 
   /// Sets the rising chords of the line along an axis through a point of the cell.
-  virtual void find_chords(const Near& near, std::size_t axis, const Point<3>& point,
+  virtual void find_chords(const Near& nearby, std::size_t axis, const Point<3>& point,
                            std::vector<Chord>& chords) const = 0;
 
   /// Adds the places along an axis at which the shape has a kink within a part of the cell.
-  virtual Smoothness add_kinks(const Near& near, std::size_t axis, const Region& part,
+  virtual Smoothness add_kinks(const Near& nearby, std::size_t axis, const Region& part,
                                std::vector<double>& places) const = 0;
 
   [[nodiscard]] virtual WallOffset offset(WallName wall, const Point<3>& point) const = 0;
@@ -113,7 +113,7 @@ class Hull {
 
  protected:
   /// Where the walls cross the edges of a part of a cell that run along an axis.
-  void add_crossings(const Near& near, std::size_t axis, const Region& part,
+  void add_crossings(const Near& nearby, std::size_t axis, const Region& part,
                      std::vector<double>& places) const {
     const std::size_t first = (axis + 1) % 3;
     const std::size_t second = (axis + 2) % 3;
@@ -125,7 +125,7 @@ class Hull {
       Point<3> point{};
       point[first] = corner % 2 == 0 ? part[first].low : part[first].high;
       point[second] = corner < 2 ? part[second].low : part[second].high;
-      find_chords(near, axis, point, chords);
+      find_chords(nearby, axis, point, chords);
       for (const Chord& chord : chords)
         places.insert(places.end(), {chord.along.low, chord.along.high});
     }

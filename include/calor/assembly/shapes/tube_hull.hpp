@@ -55,28 +55,29 @@ class TubeHull final : public Hull {
 
   [[nodiscard]] int winding_in(const Region& /*cell*/) const override { return 0; }
 
-  [[nodiscard]] Cover cover_of(const Near& near) const override {
-    for (const std::uint32_t piece : near.pieces) {
-      if (pieces_[piece].cover_of(near.cell) == Cover::whole) return Cover::whole;
+  [[nodiscard]] Cover cover_of(const Near& nearby) const override {
+    for (const std::uint32_t piece : nearby.pieces) {
+      if (pieces_[piece].cover_of(nearby.cell) == Cover::whole) return Cover::whole;
     }
-    return near.pieces.empty() ? Cover::none : Cover::part;
+    return nearby.pieces.empty() ? Cover::none : Cover::part;
   }
 
-  [[nodiscard]] unsigned varying_axes(const Near& near) const override {
+  [[nodiscard]] unsigned varying_axes(const Near& nearby) const override {
     unsigned axes = 0;
-    for (const std::uint32_t piece : near.pieces) axes |= pieces_[piece].varying_axes(near.cell);
+    for (const std::uint32_t piece : nearby.pieces)
+      axes |= pieces_[piece].varying_axes(nearby.cell);
     return axes;
   }
 
-  [[nodiscard]] unsigned steep_axis(const Near& near) const override {
-    return near.pieces.size() == 1 ? pieces_[near.pieces[0]].steep_axis(near.cell) : 0;
+  [[nodiscard]] unsigned steep_axis(const Near& nearby) const override {
+    return nearby.pieces.size() == 1 ? pieces_[nearby.pieces[0]].steep_axis(nearby.cell) : 0;
   }
 
-  void find_chords(const Near& near, std::size_t axis, const Point<3>& point,
+  void find_chords(const Near& nearby, std::size_t axis, const Point<3>& point,
                    std::vector<Chord>& chords) const override {
     chords.clear();
-    for (const std::uint32_t piece : near.pieces) {
-      Chord chord = pieces_[piece].chord(axis, point, pieces_[piece].flats_in(near.cell));
+    for (const std::uint32_t piece : nearby.pieces) {
+      Chord chord = pieces_[piece].chord(axis, point, pieces_[piece].flats_in(nearby.cell));
       for (WallName& wall : chord.walls) wall.piece = piece;
       if (!chord.along.is_empty()) chords.push_back(chord);
     }
@@ -94,15 +95,15 @@ class TubeHull final : public Hull {
     chords.resize(count);
   }
 
-  Smoothness add_kinks(const Near& near, std::size_t axis, const Region& part,
+  Smoothness add_kinks(const Near& nearby, std::size_t axis, const Region& part,
                        std::vector<double>& places) const override {
     // Of many pieces, most walls lie within the others.
     constexpr std::size_t most_pieces = 3;
-    if (near.pieces.size() > most_pieces) {
-      add_crossings(near, axis, part, places);
+    if (nearby.pieces.size() > most_pieces) {
+      add_crossings(nearby, axis, part, places);
     } else {
-      for (const std::uint32_t piece : near.pieces)
-        pieces_[piece].add_kinks(axis, part, pieces_[piece].flats_in(near.cell), places);
+      for (const std::uint32_t piece : nearby.pieces)
+        pieces_[piece].add_kinks(axis, part, pieces_[piece].flats_in(nearby.cell), places);
     }
     return Smoothness::round;
   }

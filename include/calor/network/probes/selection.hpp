@@ -84,10 +84,10 @@ class SelectionWalker {
   template <class Read>
   void walk_cells(const Read& read) {
     const Region whole = network_.coarsest().mesh.bounds();
-    Region near = query_.region;
+    Region nearby = query_.region;
     for (std::size_t axis = 0; axis < 3; ++axis)
-      near[axis] = near[axis].widened(face_tolerance(whole[axis]));
-    network_.for_each_block_in(near, [&](const Block& each) {
+      nearby[axis] = nearby[axis].widened(face_tolerance(whole[axis]));
+    network_.for_each_block_in(nearby, [&](const Block& each) {
       if (!meet(each.mesh.bounds(), query_.solid_extent)) return;
       enter(each);
       CellBlock<3> cells = mesh().cells_in(query_.solid_extent);
