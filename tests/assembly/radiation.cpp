@@ -14,8 +14,6 @@ using namespace test;
 
 namespace {
 
-constexpr double stefan_boltzmann = 5.670374419e-8;
-
 /// W/m^2 of the inner of two grey surfaces, one within the other, at 20 and 0 degrees Celsius.
 double nested_flux(double inner, double outer, double ratio_of_areas) {
   return stefan_boltzmann * (std::pow(293.15, 4) - std::pow(273.15, 4)) /

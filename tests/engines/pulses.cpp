@@ -77,7 +77,7 @@ TEST_CASE("a pulse in a part of a plant's zone is found") {
 TEST_CASE_TEMPLATE("Samples bring their true heat through radiation and products with", Scheme,
                    Forward, Heun, Backward, CrankNicolson, TrBdf2, Bdf2) {
   // The lump warms by less than 1 K, and so gives back less than a thousandth.
-  constexpr double stefan_boltzmann = 5.670374419e-8;
+
   const std::vector<double> times{700, 700, 730, 730};
   const double radiated = 30 * stefan_boltzmann * (std::pow(1500, 4) - std::pow(300, 4)) / 1e7;
   CHECK(lump_rise(Scheme{}, Radiation{1, Samples{times, {300, 1500, 1500, 300}}}, 300) ==

@@ -21,6 +21,8 @@
 
 namespace test {
 
+inline constexpr double stefan_boltzmann = 5.670374419e-8;  // W/(m^2 K^4), from CODATA
+
 inline constexpr calor::Material steel{.conductivity = 35, .density = 7200, .specific_heat = 440.5};
 inline constexpr calor::Material unit{.conductivity = 1, .density = 1, .specific_heat = 1};
 // From their bits, since Clang warns of the usual spellings under -ffast-math.
