@@ -41,7 +41,9 @@ TEST_CASE("a body with a channel responds as it steps, and reduces within its bo
     CHECK(20 * dc_gain(system)(1, 0) + 50 * dc_gain(system)(1, 1) ==
           relative(settled.measure(TemperatureOf{"sensor"}), 1e-8));
     const ReducedSystem small = reduce(system, Tolerance{1e-3});
-    CHECK(small.states() < 25);
+    // By SciPy's Hankel values, truncation alone needs 24 on the finest plate, and 27 with a third
+    // of the tolerance.
+    CHECK(small.states() <= 27);
     for (const auto& pole : poles(small)) CHECK(pole.real() < 0);
     for (const double omega : {0.37, 11.0, 43.0, 950.0})
       CHECK(largest_gain_gap(small, system, omega) <= small.error_bound());
