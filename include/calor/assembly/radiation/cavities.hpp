@@ -1,6 +1,5 @@
 #pragma once
 
-#include <calor/assembly/entry_points.hpp>
 #include <calor/assembly/radiation/exchange_areas.hpp>
 
 #include <algorithm>
