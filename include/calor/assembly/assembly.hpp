@@ -128,18 +128,8 @@ class Assembly {
   void add_contact(std::string_view first, std::string_view second,
                    const OfTemperature<Function>& resistance) {
     const std::array between = two_solids(first, second);
-    const auto law = [resistance, name = "the contact of \"" + std::string{first} + "\" and \"" +
-                                         std::string{second} + "\""](double temperature) {
-      const detail::Tangent at = detail::tangent_of(resistance, temperature, name.c_str());
-      if (detail::is_finite(temperature) && (!detail::is_finite(at.value) || at.value < 0))
-        detail::fail(name.c_str(), " must be finite and not negative, but is ", at.value,
-                     " m^2 K/W at a temperature of ", temperature);
-      if (at.is_on_ramp || detail::tangent_of(resistance, temperature, name.c_str(), -1).is_on_ramp)
-        detail::fail(name.c_str(), " jumps at a temperature of ", temperature,
-                     ", on which its faces come to rest; spread the jump over a few kelvin");
-      return at;
-    };
-    list_.contacts.push_back({between, detail::nominal_contact, law});
+    list_.contacts.push_back(
+        {between, detail::nominal_contact, detail::checked_contact_law(first, second, resistance)});
     for (const std::uint32_t solid : between) list_.parts[solid].has_contact_law = true;
   }
 

@@ -2,6 +2,7 @@
 
 #include <calor/assembly/part_list.hpp>
 #include <calor/model/couplings.hpp>
+#include <calor/model/of_temperature.hpp>
 #include <calor/model/part_probes.hpp>
 #include <calor/model/stream.hpp>
 #include <calor/network/node_flows.hpp>
@@ -160,6 +161,23 @@ inline void add_radiation(PartList& list, std::string_view name, double emissivi
     if (part.boundaries.begin >= own.end) ++part.boundaries.begin;
     if (part.boundaries.end >= own.end) ++part.boundaries.end;
   }
+}
+
+/// A contact's resistance by the temperature, which refuses what a solve could not settle on.
+template <class Function>
+auto checked_contact_law(std::string_view first, std::string_view second,
+                         const OfTemperature<Function>& resistance) {
+  return [resistance, name = "the contact of \"" + std::string{first} + "\" and \"" +
+                             std::string{second} + "\""](double temperature) {
+    const Tangent at = tangent_of(resistance, temperature, name.c_str());
+    if (is_finite(temperature) && (!is_finite(at.value) || at.value < 0))
+      fail(name.c_str(), " must be finite and not negative, but is ", at.value,
+           " m^2 K/W at a temperature of ", temperature);
+    if (at.is_on_ramp || tangent_of(resistance, temperature, name.c_str(), -1).is_on_ramp)
+      fail(name.c_str(), " jumps at a temperature of ", temperature,
+           ", on which its faces come to rest; spread the jump over a few kelvin");
+    return at;
+  };
 }
 
 template <std::size_t Dim>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <calor/core/interval.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/detail/cell_geometry.hpp>
@@ -124,6 +125,14 @@ inline Mesh mesh_of(const Edges& edges, std::size_t dimension, Curvature curvatu
 
 /// Faces that are closer than this are one. It allows for a position that is a long sum.
 inline double face_tolerance(const Interval& range) { return 1e-11 * range.size(); }
+
+/// In m: a point that is this near to a shape's surface, anywhere in a mesh, lies on it.
+inline double surface_slack(const Mesh& mesh) {
+  double slack = 0;
+  for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
+    slack = std::max(slack, 100 * face_tolerance(mesh.axis(axis).range()));
+  return slack;
+}
 
 struct Network;
 using SharedNetwork = std::shared_ptr<const Network>;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <calor/assembly/errors/patch_errors.hpp>
 #include <calor/assembly/errors/trial.hpp>
-#include <calor/assembly/radiation/patches.hpp>
 #include <calor/assembly/refinement/features.hpp>
 #include <calor/assembly/refinement/shown_edges.hpp>
 
@@ -317,18 +317,6 @@ class MeshFinder {
     }
     partition_ = std::move(halving.finer);
     rule_.close(partition_);
-  }
-
-  static double patches_of(const MeshTrial& trial) {
-    const Network& network = *trial.body.network;
-    return network.nodes ? static_cast<double>(network.nodes->patches.size()) : 0;
-  }
-
-  /// Whether they are those of a narrow gap, and finer cells have not made them more.
-  static bool are_patches_spent(const MeshTrial& coarse, const MeshTrial& fine) {
-    constexpr double least_growth = 1.1;
-    return patches_of(coarse) > Patches::most_wanted &&
-           patches_of(fine) < least_growth * patches_of(coarse);
   }
 
   /// The indicator is blind to the heat that wide radiating patches carry along a narrow gap. So

@@ -405,24 +405,4 @@ inline void add_sampling_errors(const Network& network, const Moment& at,
   }
 }
 
-/// Replaces the errors of the last cells of a network by a measure of how far its radiating walls
-/// smear heat along each axis: their areas times the squares of their widths. Returns the sum.
-inline double weigh_radiating_walls(const Network& network, ByCellAndAxis& errors) {
-  const std::size_t first = network.first_node() - errors.size();
-  std::fill(errors.begin(), errors.end(), Point<3>{});
-  double sum = 0;
-  for (const Surface& surface : network.surfaces) {
-    if (!network.parts[surface.parts.back()].is_mutual()) continue;
-    for (const SurfaceElement& element : surface.elements) {
-      for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
-        if (axis == axis_of(surface.face)) continue;
-        const double smear = element.area * square(network.cell(element.cell).width(axis));
-        errors[element.cell - first][axis] += smear;
-        sum += smear;
-      }
-    }
-  }
-  return sum;
-}
-
 }  // namespace calor::detail

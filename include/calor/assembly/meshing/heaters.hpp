@@ -2,12 +2,12 @@
 
 #include <calor/assembly/part_list.hpp>
 #include <calor/network/assemble.hpp>
-#include <limits>
-#include <memory>
-#include <utility>
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
+#include <memory>
+#include <utility>
 #include <vector>
 
 namespace calor::detail {
@@ -40,9 +40,7 @@ inline double list_heated_cells(const Network& network, const PartList& list, co
 /// thousandth of the body apart, and then by bisection.
 inline std::shared_ptr<const Spot> with_spells(Spot spot, const PartList& list, const Mesh& mesh) {
   constexpr double looks_across = 1000;
-  double slack = 0;
-  for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
-    slack = std::max(slack, 100 * face_tolerance(mesh.axis(axis).range()));
+  const double slack = surface_slack(mesh);
   const auto is_on = [&](std::size_t leg, double time) {
     return list.is_solid(list.part_at(spot.centre_on(leg, time), slack));
   };

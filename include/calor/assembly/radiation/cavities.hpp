@@ -94,13 +94,19 @@ inline void add_cavity(Network& network, PartList& list, const RegionTree& tree,
   }
 }
 
-inline void add_cavities(Network& network, PartList& list, Nodes& nodes) {
+inline RegionTree tree_of_figures(const PartList& list) {
   std::vector<Region> bounds;
   bounds.reserve(list.figures.size());
   for (const Figure& figure : list.figures) bounds.push_back(figure.bounds);
-  const RegionTree tree{bounds};
+  return RegionTree{bounds};
+}
+
+inline void add_cavities(Network& network, PartList& list, Nodes& nodes) {
+  std::optional<RegionTree> tree;  // which most bodies do not need
   for (std::uint32_t part = 0; part < list.parts.size(); ++part) {
-    if (list.radiates(part)) add_cavity(network, list, tree, part, nodes);
+    if (!list.radiates(part)) continue;
+    if (!tree) tree = tree_of_figures(list);
+    add_cavity(network, list, *tree, part, nodes);
   }
   for (const std::uint32_t solid : list.solids) {
     const auto is_on_it = [solid](const RadiantPatch& patch) { return patch.solid == solid; };

@@ -32,10 +32,8 @@ class Scene {
         tree_{tree},
         bounds_{mesh.bounds()},
         is_2d_{mesh.dimension == 2},
-        is_turned_{mesh.curvature() != Curvature::none} {
-    for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
-      slack_ = std::max(slack_, 100 * face_tolerance(bounds_[axis]));
-  }
+        is_turned_{mesh.curvature() != Curvature::none},
+        slack_{surface_slack(mesh)} {}
 
   [[nodiscard]] bool is_2d() const { return is_2d_; }
 
@@ -144,7 +142,7 @@ class Scene {
   Region bounds_;
   bool is_2d_;
   bool is_turned_;
-  double slack_ = 0;  // m
+  double slack_;  // m
   std::vector<RaySpan> spans_;
 };
 

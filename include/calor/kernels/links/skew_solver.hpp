@@ -10,10 +10,8 @@
 #include <calor/kernels/links/node_aggregates.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <memory>
-#include <numeric>
 #include <optional>
 #include <span>
 #include <utility>

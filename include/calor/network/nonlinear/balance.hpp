@@ -252,7 +252,8 @@ class Balance {
   };
 
   double time = 0;  // of the inputs
-                    /// K to either side, over which a source's jump is spread.
+
+  /// K to either side, over which a source's jump is spread.
   double blur = 0;
   /// An explicit step only chatters about a jump that is not spread, so its slope sets no limit.
   bool has_slopes_of_jumps = true;
