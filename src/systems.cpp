@@ -15,32 +15,25 @@ namespace calor::detail {
 template Gains gains_of(const Matrices&, std::complex<double>);
 template Gains gains_of(const Wired<Ladder>&, std::complex<double>);
 template Gains gains_of(const Wired<SparseNetwork>&, std::complex<double>);
-template Gains gains_of(const Wired<LinearisedNetwork>&, std::complex<double>);
 
 template Matrix response_of(const Matrices&, std::span<const double>, const Matrix&);
 template Matrix response_of(const Wired<Ladder>&, std::span<const double>, const Matrix&);
 template Matrix response_of(const Wired<SparseNetwork>&, std::span<const double>, const Matrix&);
-template Matrix response_of(const Wired<LinearisedNetwork>&, std::span<const double>,
-                            const Matrix&);
 
 template Sampling sampling_of(const Matrices&, const SamplingRule&, double);
 template Sampling sampling_of(const Wired<Ladder>&, const SamplingRule&, double);
 template Sampling sampling_of(const Wired<SparseNetwork>&, const SamplingRule&, double);
-template Sampling sampling_of(const Wired<LinearisedNetwork>&, const SamplingRule&, double);
 
 template Reduction reduction_of(const Matrices&, const ReductionGoal&);
 template Reduction reduction_of(const Wired<Ladder>&, const ReductionGoal&);
 template Reduction reduction_of(const Wired<SparseNetwork>&, const ReductionGoal&);
-template Reduction reduction_of(const Wired<LinearisedNetwork>&, const ReductionGoal&);
 
 template Reduction relative_reduction_of(const Matrices&, const ReductionGoal&);
 template Reduction relative_reduction_of(const Wired<Ladder>&, const ReductionGoal&);
 template Reduction relative_reduction_of(const Wired<SparseNetwork>&, const ReductionGoal&);
-template Reduction relative_reduction_of(const Wired<LinearisedNetwork>&, const ReductionGoal&);
 
-template std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>&, double, bool);
 template Matrix unit_response_of(const Matrices&, double, bool);
-template Matrix unit_response_of(const Wired<LinearisedNetwork>&, double, bool);
+template Matrix unit_response_of(const Wired<SparseNetwork>&, double, bool);
 template Matrix diffusive_response(const GainFunction&, double, bool);
 template Matrix marched_response(const std::vector<Entry>&, const Wiring&, double, double, bool);
 template Matrix sampled_response(const Matrices&, const Matrix&, const Matrix&);

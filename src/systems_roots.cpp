@@ -11,17 +11,14 @@ namespace calor::detail {
 template RootList poles_of(const Matrices&);
 template RootList poles_of(const Wired<Ladder>&);
 template RootList poles_of(const Wired<SparseNetwork>&);
-template RootList poles_of(const Wired<LinearisedNetwork>&);
 
 template RootList zeros_of(const Matrices&, Index, Index, Origin);
 template RootList zeros_of(const Wired<Ladder>&, Index, Index, Origin);
 template RootList zeros_of(const Wired<SparseNetwork>&, Index, Index, Origin);
-template RootList zeros_of(const Wired<LinearisedNetwork>&, Index, Index, Origin);
 
 template std::vector<LagTerm> lag_terms_of(const Matrices&, Index, Index);
 template std::vector<LagTerm> lag_terms_of(const Wired<Ladder>&, Index, Index);
 template std::vector<LagTerm> lag_terms_of(const Wired<SparseNetwork>&, Index, Index);
-template std::vector<LagTerm> lag_terms_of(const Wired<LinearisedNetwork>&, Index, Index);
 
 template RootList banded_poles(const std::vector<Entry>&, std::size_t, std::size_t, std::size_t,
                                double);

@@ -19,7 +19,7 @@ struct StiffBody {
   using Wide = std::complex<long double>;
   using Gains = std::array<std::array<Wide, 2>, 3>;
 
-  calor::detail::LinearisedNetwork network;
+  calor::detail::SparseNetwork network{{}, {}, {}, calor::detail::SparseNetwork::Kind::linearised};
   std::vector<double> face;  // each cell's tie to the first input
   std::size_t heated = 0;
   std::size_t probed = 0;

@@ -10,14 +10,14 @@ namespace calor {
 /// are sparse, and a frequency costs a sparse factorisation.
 class LinearisedSystem : public detail::StructuredSystem<LinearisedSystem> {
  public:
-  LinearisedSystem(detail::LinearisedNetwork network, detail::Ports ports)
+  LinearisedSystem(detail::SparseNetwork network, detail::Ports ports)
       : StructuredSystem{std::move(ports)}, structure_{std::move(network)} {}
 
  private:
   friend StructuredSystem;
   friend detail::Access;
 
-  detail::LinearisedNetwork structure_;
+  detail::SparseNetwork structure_;
 };
 
 }  // namespace calor

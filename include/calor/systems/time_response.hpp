@@ -27,10 +27,8 @@ namespace detail {
 
 template <TimeDomainSystem System>
 Matrix response_after_start(const System& system, double time, bool is_step) {
-  if constexpr (std::same_as<System, NetworkSystem>) {
-    if (auto found = large_unit_response(plain(system), time, is_step)) return std::move(*found);
-  }
-  if constexpr (DiffusiveSystem<System>) {
+  // A network knows best whether it is diffusive, and a large one has its modes.
+  if constexpr (DiffusiveSystem<System> && !std::same_as<System, NetworkSystem>) {
     return diffusive_response([&](std::complex<double> s) { return gains_at(system, s); }, time,
                               is_step);
   } else {

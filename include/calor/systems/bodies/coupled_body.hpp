@@ -29,7 +29,7 @@ struct InputSink : NodeSink {
 /// Turns one-way links into links that conserve heat, and so takes what they pass on out of the
 /// ground. `scales` turn temperatures into their values.
 inline void add_one_way_links(std::vector<OneWayLink> one_way, const double* scales,
-                              LinearisedNetwork& network) {
+                              SparseNetwork& network) {
   constexpr double rounding = 1e-13;  // of a ground, that summing thousands of films may leave
   const auto pair_of = [](const OneWayLink& link) {
     return std::pair{std::min(link.to, link.from), std::max(link.to, link.from)};
@@ -54,7 +54,7 @@ inline void add_one_way_links(std::vector<OneWayLink> one_way, const double* sca
 }
 
 /// Rids the ports of the algebraic nodes. A heater on one, read there, passes straight through D.
-inline void eliminate_nodes(const LinearisedNetwork& network, Ports& ports) {
+inline void eliminate_nodes(const SparseNetwork& network, Ports& ports) {
   const std::size_t states = network.states();
   const Elimination elimination{network};
   const auto is_on_node = [&](Eigen::Index place) { return to_size(place) >= states; };
@@ -97,8 +97,8 @@ inline void eliminate_nodes(const LinearisedNetwork& network, Ports& ports) {
 /// `scale_of(flat)` turns into temperatures.
 template <class ScaleOf>
 void finish_coupled(const Network& network, LinearNetwork like, const ScaleOf& scale_of,
-                    LinearisedNetwork& slopes, Ports& ports) {
-  slopes.has_nodes = true;
+                    SparseNetwork& slopes, Ports& ports) {
+  slopes.kind = SparseNetwork::Kind::coupled;
   slopes.algebraic = network.cells() - network.states();
   // The inlet of a channel that has no flow touches nothing, and must not seem to float.
   std::vector<bool> is_linked(slopes.ground.size());
@@ -118,7 +118,7 @@ void finish_coupled(const Network& network, LinearNetwork like, const ScaleOf& s
     large.cells.push_back(static_cast<std::uint32_t>(flat));
     large.scales.push_back(scale_of(flat));
   }
-  slopes.large = std::make_shared<const LargeCoupledBody>(std::move(large));
+  slopes.large_coupled = std::make_shared<const LargeCoupledBody>(std::move(large));
 }
 
 }  // namespace calor::detail

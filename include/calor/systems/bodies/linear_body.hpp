@@ -71,27 +71,10 @@ LadderSystem ladder_system(const Assembled& body, std::span<const Query> outputs
   return {ladder_along(*body.network, 0, face_ties(*body.network)), linear_ports(body, outputs)};
 }
 
-/// Of a body with nodes, whose network is `all`.
-inline NetworkSystem coupled_system(const Assembled& body, LinearNetwork all,
-                                    std::span<const Query> outputs) {
-  LinearisedNetwork slopes{
-      {all.capacity.begin(), all.capacity.end()}, {all.ground.begin(), all.ground.end()}, {}};
-  all.links.for_each_link([&](std::size_t first, std::size_t second, double conductance) {
-    slopes.links.push_back({first, second, conductance, conductance});
-  });
-  add_one_way_links(all.one_way, nullptr, slopes);
-  Ports ports = linear_ports(body, outputs);
-  drop_voids(*body.network, slopes, ports);
-  finish_coupled(*body.network, std::move(all), [](std::size_t) { return 1.0; }, slopes, ports);
-  SparseNetwork sparse;
-  sparse.coupled = std::make_shared<const LinearisedNetwork>(std::move(slopes));
-  return {std::move(sparse), std::move(ports)};
-}
-
 template <class>
 NetworkSystem network_system(const Assembled& body, std::span<const Query> outputs) {
   LinearNetwork all = linear_network_of(*body.network);
-  if (body.network->nodes) return coupled_system(body, std::move(all), outputs);
+
   SparseNetwork sparse;
   sparse.capacity.assign(all.capacity.begin(), all.capacity.end());
   sparse.ground.assign(all.ground.begin(), all.ground.end());
@@ -99,9 +82,12 @@ NetworkSystem network_system(const Assembled& body, std::span<const Query> outpu
   all.links.for_each_link([&](std::size_t first, std::size_t second, double conductance) {
     sparse.links.push_back({first, second, conductance});
   });
+  if (body.network->nodes) add_one_way_links(all.one_way, nullptr, sparse);
   Ports ports = linear_ports(body, outputs);
   drop_voids(*body.network, sparse, ports);
-  if (is_too_large_to_factor(all.links, sparse.capacity.size())) {
+  if (body.network->nodes) {
+    finish_coupled(*body.network, std::move(all), [](std::size_t) { return 1.0; }, sparse, ports);
+  } else if (is_too_large_to_factor(all.links, sparse.capacity.size())) {
     if (auto large = large_body_of(*body.network, std::move(all)))
       sparse.large = std::make_shared<const LargeBody>(std::move(*large));
   }

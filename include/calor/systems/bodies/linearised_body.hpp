@@ -30,7 +30,7 @@ class Lineariser {
   }
 
   LinearisedSystem run(std::span<const Query> outputs) {
-    LinearisedNetwork slopes = slopes_of_balance();
+    SparseNetwork slopes = slopes_of_balance();
     Ports ports = ports_with_sources(body_, slopes.capacity.data(), outputs.size());
     ports.legend = legend_for(network(), outputs);
     InputSink of_nodes{{}, slopes.capacity.data(), &ports};
@@ -74,10 +74,11 @@ class Lineariser {
     return (above - below) / (high - low);
   }
 
-  LinearisedNetwork slopes_of_balance() {
+  SparseNetwork slopes_of_balance() {
     const Buffer<double> sizes = capacities_of(network());
     const Buffer<double>& conductivity = balance_.conductivity;
-    LinearisedNetwork slopes;
+    SparseNetwork slopes;
+    slopes.kind = SparseNetwork::Kind::linearised;
     for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
       slopes.capacity.push_back(sizes[cell]);
       slopes.ground.push_back(balance_.ground[cell] * conductivity[cell]);
@@ -103,7 +104,7 @@ class Lineariser {
     return slopes;
   }
 
-  void finish_nodes(LinearisedNetwork& slopes, Ports& ports) const {
+  void finish_nodes(SparseNetwork& slopes, Ports& ports) const {
     SymmetricSlopes symmetric;
     LinearNetwork like;
     symmetric.rates_into(network(), balance_, cells_.data(), capacities_of(network()), like);

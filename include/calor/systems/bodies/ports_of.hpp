@@ -40,8 +40,7 @@ inline void add_surface_inputs(const Network& network, const Surface& surface,
 }
 
 /// Takes the voids out of a system, whose states are then the solid cells.
-template <class Structure>
-void drop_voids(const Network& network, Structure& structure, Ports& ports) {
+inline void drop_voids(const Network& network, SparseNetwork& structure, Ports& ports) {
   if (network.voids.empty()) return;
   std::vector<std::size_t> states(network.cells());
   std::size_t count = 0;

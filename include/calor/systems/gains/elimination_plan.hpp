@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/systems/plain/sparse_network.hpp>
 #include <calor/systems/plain/structures.hpp>
 
 #include <Eigen/OrderingMethods>
@@ -25,8 +26,7 @@ struct EliminationPlan {
   std::vector<std::size_t> link_starts;
   std::vector<std::size_t> links;
 
-  template <class Network>
-  explicit EliminationPlan(const Network& network) {
+  explicit EliminationPlan(const SparseNetwork& network) {
     order_by_degree(network);
     const std::size_t size = node_of.size();
     const auto earlier = [&](const auto& link) {
@@ -79,8 +79,7 @@ struct EliminationPlan {
   }
 
  private:
-  template <class Network>
-  void order_by_degree(const Network& network) {
+  void order_by_degree(const SparseNetwork& network) {
     const std::size_t size = network.capacity.size();
     if (size + 2 * network.links.size() > std::size_t{1} << 30U)
       fail("a body of ", size, " cells is too large to factor; take a coarser grid");

@@ -7,6 +7,7 @@
 #include <calor/systems/large/coupled_projection.hpp>
 #include <calor/systems/large/large_gains.hpp>
 #include <calor/systems/plain/entry_points.hpp>
+#include <optional>
 
 #include <algorithm>
 #include <complex>
@@ -34,39 +35,47 @@ inline Gains ladder_gains(const Wired<Ladder>& system, std::complex<double> s) {
   return gains;
 }
 
-template <class Network, class Scalar>
-Gains network_gains(const Wired<Network>& system, const EliminationPlan& plan, Scalar s) {
-  const Network& network = system.network;
-  const NetworkFactors<Network, Scalar> factors{plan, network, s};
+/// The factors take the algebraic nodes as states that no input or output has.
+template <class Scalar>
+Gains factored_gains(const SparseNetwork& network, const Wiring& of_states, Scalar s) {
+  std::optional<Wiring> widened;
+  if (network.algebraic > 0)
+    widened = {network.capacity.size(), of_states.b, of_states.c, of_states.d};
+  const Wiring& wiring = widened ? *widened : of_states;
+  const EliminationPlan plan{network};
+  const NetworkFactors<Scalar> factors{plan, network, s};
   if (factors.is_singular()) return {};
   const auto resolve = [&](Scalar* values) {
     for (std::size_t cell = 0; cell < network.capacity.size(); ++cell)
       values[cell] *= network.capacity[cell];
     return factors.solve(values);
   };
-  Gains gains = gains_through<Scalar>(system.wiring, resolve);
-  const auto is_symmetric = [](const auto& link) { return forward_of(link) == backward_of(link); };
+  Gains gains = gains_through<Scalar>(wiring, resolve);
+  const auto is_symmetric = [](const auto& link) { return link.forward == link.backward; };
   if (gains && std::all_of(network.links.begin(), network.links.end(), is_symmetric)) {
-    mend_cancelled_gains(*gains, system.wiring, s, resolve, [&](std::size_t cell) {
+    mend_cancelled_gains(*gains, wiring, s, resolve, [&](std::size_t cell) {
       return network.ground[cell] / network.capacity[cell];
     });
   }
   return gains;
 }
 
-/// Of a body with nodes. Its factors take the algebraic ones as states that no input or output has.
-inline Gains coupled_gains(const Wired<LinearisedNetwork>& system, std::complex<double> s) {
-  const LinearisedNetwork& network = system.network;
-  if (network.large) {
-    if (s == 0.0 && network.large->network.has_loose_part) return {};
+/// A large body is projected, and factored only if that fails.
+inline Gains network_gains(const Wired<SparseNetwork>& system, std::complex<double> s) {
+  const SparseNetwork& network = system.network;
+  if (const auto& large = network.large) {
+    if (s == 0.0 && !large->floating.empty()) return {};
+    if (Gains gains = large_gains(*large, system.wiring, s)) return gains;
+    require_factorable(network);
+  }
+  if (const auto& large = network.large_coupled) {
+    if (s == 0.0 && large->network.has_loose_part) return {};
     if (CoupledProjection projection{system}; s.real() >= 0 && projection.resolve(s))
       return DenseGains{projection.matrices(), false}(s);
-    require_factorable(network.states(), network.large->network.links.dimension());
+    require_factorable(network.states(), large->network.links.dimension());
   }
-  const Wiring wiring{network.capacity.size(), system.wiring.b, system.wiring.c, system.wiring.d};
-  const Wired<LinearisedNetwork> whole{network, wiring};
-  const EliminationPlan plan{network};
-  return s.imag() == 0 ? network_gains(whole, plan, s.real()) : network_gains(whole, plan, s);
+  return s.imag() == 0 ? factored_gains(network, system.wiring, s.real())
+                       : factored_gains(network, system.wiring, s);
 }
 
 template <class Plain>
@@ -76,18 +85,7 @@ Gains gains_of(const Plain& system, std::complex<double> s) {
   } else if constexpr (std::same_as<Plain, Wired<Ladder>>) {
     return ladder_gains(system, s);
   } else {
-    if constexpr (std::same_as<Plain, Wired<LinearisedNetwork>>) {
-      if (system.network.has_nodes) return coupled_gains(system, s);
-    } else {
-      if (system.network.coupled) return coupled_gains(coupled_of(system), s);
-      if (const auto& large = system.network.large) {
-        if (s == 0.0 && !large->floating.empty()) return {};
-        if (Gains gains = large_gains(*large, system.wiring, s)) return gains;
-        require_factorable(system.network);
-      }
-    }
-    const EliminationPlan plan{system.network};
-    return s.imag() == 0 ? network_gains(system, plan, s.real()) : network_gains(system, plan, s);
+    return network_gains(system, s);
   }
 }
 

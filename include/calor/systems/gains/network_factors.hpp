@@ -13,13 +13,13 @@ namespace calor::detail {
 
 /// The heat in W that leaves each cell at these temperatures, K T, added to `losses`. It is summed
 /// link by link, so a nearly uniform field keeps its digits.
-template <class Network, class Scalar>
-void add_losses(const Network& network, const Scalar* field, Scalar* losses) {
+template <class Scalar>
+void add_losses(const SparseNetwork& network, const Scalar* field, Scalar* losses) {
   for (std::size_t cell = 0; cell < network.ground.size(); ++cell)
     losses[cell] += network.ground[cell] * field[cell];
   for (const auto& link : network.links) {
-    const Scalar flow = backward_of(link) * (field[link.first] - field[link.second]) +
-                        (forward_of(link) - backward_of(link)) * field[link.first];
+    const Scalar flow = link.backward * (field[link.first] - field[link.second]) +
+                        (link.forward - link.backward) * field[link.first];
     losses[link.first] += flow;
     losses[link.second] -= flow;
   }
@@ -30,15 +30,15 @@ void add_losses(const Network& network, const Scalar* field, Scalar* losses) {
 /// Removing a cell joins its neighbours to each other and to ground, and a pivot is the sum of a
 /// cell's links and its tie to ground (Grassmann, Taksar and Heyman). For s >= 0 nothing is
 /// subtracted, so every factor is accurate relative to its own size, however stiff the body is.
-template <class Network, class Scalar>
+template <class Scalar>
 class NetworkFactors {
  public:
-  NetworkFactors(const EliminationPlan& plan, const Network& network, Scalar s)
+  NetworkFactors(const EliminationPlan& plan, const SparseNetwork& network, Scalar s)
       : plan_{&plan},
         network_{&network},
         shift_{s},
         outward_(plan.rows.size()),
-        inward_(is_directed ? plan.rows.size() : 0),
+        inward_(is_directed() ? plan.rows.size() : 0),
         inverse_pivots_(plan.node_of.size()) {
     const std::size_t size = plan.node_of.size();
     Work work{std::vector<Scalar>(size),
@@ -67,7 +67,7 @@ class NetworkFactors {
   }
 
  private:
-  static constexpr bool is_directed = std::same_as<Network, LinearisedNetwork>;
+  [[nodiscard]] bool is_directed() const { return !network_->is_symmetric(); }
 
   struct Work {
     std::vector<Scalar> ground;
@@ -81,7 +81,7 @@ class NetworkFactors {
   };
 
   [[nodiscard]] const std::vector<Scalar>& inward() const {
-    return is_directed ? inward_ : outward_;
+    return is_directed() ? inward_ : outward_;
   }
 
   void wait(std::size_t run, std::size_t to_come, Work& work) const {
@@ -97,22 +97,20 @@ class NetworkFactors {
     const std::size_t later = work.to_come[run] - 1;
     Scalar* outward_sums = work.sums.data();
     Scalar* inward_sums = outward_sums + later;
-    std::fill_n(outward_sums, is_directed ? 2 * later : later, Scalar{});
+    std::fill_n(outward_sums, is_directed() ? 2 * later : later, Scalar{});
     for (std::size_t j = run; j <= plan_->run_ends[run] && j < k; ++j) {
       const std::size_t tail = plan_->starts[j + 1] - later;
       const Scalar share = times(inward()[tail - 1], inverse_pivots_[j]);
       work.ground[k] += times(share, work.ground[j]);
       add_scaled(outward_sums, share, outward_.data() + tail, later);
-      if constexpr (is_directed) {
+      if (is_directed()) {
         add_scaled(inward_sums, times(outward_[tail - 1], inverse_pivots_[j]),
                    inward_.data() + tail, later);
       }
     }
     const auto* rows = plan_->rows.data() + plan_->starts[run + 1] - later;
-    for (std::size_t i = 0; i < later; ++i) {
-      work.outward[rows[i]] += outward_sums[i];
-      if constexpr (is_directed) work.inward[rows[i]] += inward_sums[i];
-    }
+    for (std::size_t i = 0; i < later; ++i) work.outward[rows[i]] += outward_sums[i];
+    for (std::size_t i = 0; is_directed() && i < later; ++i) work.inward[rows[i]] += inward_sums[i];
     wait(run, later, work);
   }
 
@@ -122,9 +120,8 @@ class NetworkFactors {
       const auto& link = network_->links[plan.links[i]];
       const bool leaves = plan.node_of[link.first] == k;
       const std::size_t other = plan.node_of[leaves ? link.second : link.first];
-      work.outward[other] += leaves ? forward_of(link) : backward_of(link);
-      if constexpr (is_directed)
-        work.inward[other] += leaves ? backward_of(link) : forward_of(link);
+      work.outward[other] += leaves ? link.forward : link.backward;
+      if (is_directed()) work.inward[other] += leaves ? link.backward : link.forward;
     }
     for (std::size_t run = work.first_waiting[k]; run < k;) {
       const std::size_t next = work.next_waiting[run];
@@ -135,7 +132,7 @@ class NetworkFactors {
     double terms = 0;
     for (std::size_t i = plan.starts[k]; i < plan.starts[k + 1]; ++i) {
       outward_[i] = std::exchange(work.outward[plan.rows[i]], Scalar{});
-      if constexpr (is_directed) inward_[i] = std::exchange(work.inward[plan.rows[i]], Scalar{});
+      if (is_directed()) inward_[i] = std::exchange(work.inward[plan.rows[i]], Scalar{});
       links += outward_[i];
       terms += rough_size(outward_[i]);
     }
@@ -223,7 +220,7 @@ class NetworkFactors {
   }
 
   const EliminationPlan* plan_;
-  const Network* network_;
+  const SparseNetwork* network_;
   Scalar shift_;
   std::vector<Scalar>
       outward_;                 // W/K from each node to the later ones, laid out as the plan's rows

@@ -27,7 +27,7 @@
 
 namespace calor::detail {
 
-/// A `LinearisedNetwork` with nodes again, in the form that the iterative solvers take. It may be
+/// A `SparseNetwork` with nodes again, in the form that the iterative solvers take. It may be
 /// only like it, since it gives directions and no answers.
 struct LargeCoupledBody {
   LinearNetwork network;
@@ -42,7 +42,7 @@ struct LargeCoupledBody {
 /// stable.
 class CoupledProjection {
  public:
-  explicit CoupledProjection(const Wired<LinearisedNetwork>& system)
+  explicit CoupledProjection(const Wired<SparseNetwork>& system)
       : network_{system.network},
         wiring_{system.wiring},
         elimination_{network_},
@@ -52,7 +52,7 @@ class CoupledProjection {
     for (const Entry& entry : wiring_.b)
       loads_[to_size(entry.col())][to_size(entry.row())] =
           entry.value() * network_.capacity[to_size(entry.row())];
-    if (!network_.large) plan_.emplace(network_);
+    if (!network_.large_coupled) plan_.emplace(network_);
   }
 
   /// Adds fields until the state at s is exact to about 1e-10. False if that cannot be.
@@ -83,7 +83,7 @@ class CoupledProjection {
   /// `tolerance`, in their own units or relative to the channels' peaks.
   [[nodiscard]] Result within(double tolerance, bool is_relative,
                               const std::function<void(double)>& progress = {}) {
-    if (network_.large && to_size(wiring_.d.rows()) <= 2 * inputs_) add_outputs();
+    if (network_.large_coupled && to_size(wiring_.d.rows()) <= 2 * inputs_) add_outputs();
     const Band band = find_band();
     const std::vector<double> grid = search_grid({band.low() / 30, band.high()});
     std::vector<double> misses(loads_.size());  // the largest of the last sweep
@@ -152,7 +152,7 @@ class CoupledProjection {
     for (const Entry& entry : wiring_.c)
       loads_[inputs_ + to_size(entry.row())][to_size(entry.col())] = entry.value();
     drives_.resize(0, to_index(loads_.size()));
-    reversed_ = reversed(network_.large->network.one_way);
+    reversed_ = reversed(network_.large_coupled->network.one_way);
   }
 
   /// None if rounding decides one.
@@ -186,7 +186,8 @@ class CoupledProjection {
   }
 
   bool floats() {
-    return network_.large ? network_.large->network.has_loose_part : factors_at(0).is_singular();
+    return network_.large_coupled ? network_.large_coupled->network.has_loose_part
+                                  : factors_at(0).is_singular();
   }
 
   void sweep(const Band& band, double offset, std::vector<double>& misses) {
@@ -249,19 +250,19 @@ class CoupledProjection {
     return losses;
   }
 
-  const NetworkFactors<LinearisedNetwork, double>& factors_at(double shift) {
+  const NetworkFactors<double>& factors_at(double shift) {
     return factors_.try_emplace(shift, *plan_, network_, shift).first->second;
   }
 
   /// Replaces heat by temperatures. Factors are kept, and so are made only for powers of ten.
   void solve_roughly(double shift, LongColumn& field, double accuracy, bool is_transposed) {
-    if (!network_.large) {
+    if (!network_.large_coupled) {
       has_failed_ =
           has_failed_ || !factors_at(shift > 0 ? std::pow(10.0, std::round(std::log10(shift))) : 0)
                               .solve(field.data());
       return;
     }
-    const auto& [body, cells, scales] = *network_.large;
+    const auto& [body, cells, scales] = *network_.large_coupled;
     if (std::exchange(shift_, shift) != shift) {
       ground_ = body.ground;
       add_scaled(ground_.data(), shift, body.capacity.data(), ground_.size());
@@ -313,7 +314,7 @@ class CoupledProjection {
       drives_(last, port) = dot_product(loads_[to_size(port)].data(), list.back(), size());
   }
 
-  const LinearisedNetwork& network_;
+  const SparseNetwork& network_;
   const Wiring& wiring_;
   Elimination elimination_;
   std::size_t inputs_;
@@ -322,7 +323,7 @@ class CoupledProjection {
   Matrix stiffness_;
   Matrix drives_;  // of (field, port)
   std::optional<EliminationPlan> plan_;
-  std::map<double, NetworkFactors<LinearisedNetwork, double>> factors_;  // by shift
+  std::map<double, NetworkFactors<double>> factors_;  // by shift
   SkewSolver solver_{Cloned<LinkSolver>{new PreconditionedSolver<SparseFactors>}};
   LongColumn ground_;
   std::vector<OneWayLink> reversed_;
@@ -333,13 +334,13 @@ class CoupledProjection {
 /// Up to so many states, dense matrices are cheaper than a projection.
 inline constexpr std::size_t most_unprojected = 150;
 
-inline bool is_projected(const LinearisedNetwork& network) {
-  return network.has_nodes && network.states() > most_unprojected;
+inline bool is_projected(const SparseNetwork& network) {
+  return network.has_nodes() && network.states() > most_unprojected;
 }
 
 /// The small system that stands for such a body in its responses, to 1e-7 of each channel's peak.
 /// The first call on a system finds it, and later ones reuse it.
-inline const ModalForm& projected_form(const Wired<LinearisedNetwork>& system) {
+inline const ModalForm& projected_form(const Wired<SparseNetwork>& system) {
   const FormMemo& memo = *system.wiring.memo;
   const std::scoped_lock lock{memo.mutex};
   if (!memo.form) {

@@ -68,20 +68,6 @@ inline ModalForm network_form(const SparseNetwork& network, const Wiring& wiring
   return form;
 }
 
-/// Of a body with nodes.
-inline ModalForm coupled_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
-  if (wanted == Wanted::gains && is_projected(system.network)) return projected_form(system);
-  ModalForm form;
-  form.matrices = matrices_of(system);
-  return form;
-}
-
-inline ModalForm modal_form(const Wired<SparseNetwork>& system, Wanted wanted) {
-  if (system.network.coupled) return coupled_form(coupled_of(system), wanted);
-  return network_form(system.network, system.wiring, to_vector(system.network.capacity).cwiseSqrt(),
-                      wanted);
-}
-
 inline ModalForm modal_form(const Matrices& system, Wanted /*wanted*/) {
   ModalForm form;
   form.matrices = system;
@@ -118,9 +104,12 @@ inline Matrix graded_a(const Symmetrised& symmetric, const ModalForm& form) {
   return -losses;
 }
 
-inline ModalForm modal_form(const Wired<LinearisedNetwork>& system, Wanted wanted) {
-  if (system.network.has_nodes) return coupled_form(system, wanted);
-  const std::optional<Symmetrised> symmetric = symmetrised(system.network);
+inline ModalForm modal_form(const Wired<SparseNetwork>& system, Wanted wanted) {
+  const SparseNetwork& network = system.network;
+  if (network.is_symmetric())
+    return network_form(network, system.wiring, to_vector(network.capacity).cwiseSqrt(), wanted);
+  if (wanted == Wanted::gains && is_projected(network)) return projected_form(system);
+  const std::optional<Symmetrised> symmetric = symmetrised(network);
   if (!symmetric || (!symmetric->is_whole && !is_stiff(symmetric->network)))
     return modal_form(matrices_of(system), wanted);
   const Vector weights =

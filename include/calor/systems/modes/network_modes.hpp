@@ -34,7 +34,7 @@ inline Matrix floating_modes(const SparseNetwork& network) {
     parents[std::min(one, other)] = std::max(one, other);
   };
   for (const auto& link : network.links) {
-    if (link.conductance > 0) join(link.first, link.second);
+    if (link.forward > 0) join(link.first, link.second);
   }
   for (std::size_t cell = 0; cell < size; ++cell) {
     if (network.ground[cell] > 0) join(cell, size);
@@ -60,8 +60,8 @@ inline Matrix graded_factor(const SparseNetwork& network) {
   const Index size = capacity.size();
   Matrix links = Matrix::Zero(size, size);
   for (const auto& link : network.links) {
-    links(to_index(link.first), to_index(link.second)) += link.conductance;
-    links(to_index(link.second), to_index(link.first)) += link.conductance;
+    links(to_index(link.first), to_index(link.second)) += link.forward;
+    links(to_index(link.second), to_index(link.first)) += link.forward;
   }
   Vector totals(size);
   for (Index i = 0; i < size; ++i) totals[i] = ground[i] + links.col(i).sum();

@@ -12,7 +12,7 @@
 
 namespace calor::detail {
 
-using RealFactors = NetworkFactors<SparseNetwork, double>;
+using RealFactors = NetworkFactors<double>;
 
 /// In 1/s. Every rate that is not 0 lies between them.
 struct RateRange {
@@ -25,8 +25,8 @@ inline std::optional<RateRange> rate_range(const SparseNetwork& network,
                                            const RealFactors& at_rest) {
   std::vector<double> totals = network.ground;
   for (const auto& link : network.links) {
-    totals[link.first] += 2 * link.conductance;
-    totals[link.second] += 2 * link.conductance;
+    totals[link.first] += 2 * link.forward;
+    totals[link.second] += 2 * link.forward;
   }
   std::vector<double> lags = network.capacity;
   if (!at_rest.solve(lags.data())) return {};
@@ -124,7 +124,7 @@ class Projection {
     double sum = shift * vector.squaredNorm();
     for (std::size_t i = 0; i < field.size(); ++i) sum += network_->ground[i] * square(field[i]);
     for (const auto& link : network_->links)
-      sum += link.conductance * square(field[link.first] - field[link.second]);
+      sum += link.forward * square(field[link.first] - field[link.second]);
     return std::sqrt(sum);
   }
 

@@ -27,15 +27,14 @@ struct Symmetrised {
 };
 
 /// One link for each pair of cells. There are none if heat would run uphill through one.
-inline std::optional<std::vector<LinearisedNetwork::Link>> merged_links(
-    const LinearisedNetwork& network) {
-  std::map<std::pair<std::size_t, std::size_t>, LinearisedNetwork::Link> pairs;
-  for (LinearisedNetwork::Link link : network.links) {
+inline std::optional<std::vector<SparseNetwork::Link>> merged_links(const SparseNetwork& network) {
+  std::map<std::pair<std::size_t, std::size_t>, SparseNetwork::Link> pairs;
+  for (SparseNetwork::Link link : network.links) {
     if (link.first > link.second) link = {link.second, link.first, link.backward, link.forward};
-    LinearisedNetwork::Link& sum = pairs[{link.first, link.second}];
+    SparseNetwork::Link& sum = pairs[{link.first, link.second}];
     sum = {link.first, link.second, sum.forward + link.forward, sum.backward + link.backward};
   }
-  std::vector<LinearisedNetwork::Link> links;
+  std::vector<SparseNetwork::Link> links;
   for (const auto& [cells, link] : pairs) {
     if (link.forward == 0 && link.backward == 0) continue;
     if (link.forward <= 0 || link.backward <= 0) return {};
@@ -45,7 +44,7 @@ inline std::optional<std::vector<LinearisedNetwork::Link>> merged_links(
 }
 
 /// Carries the scale along the tree of the strongest links (Prim's).
-inline std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork::Link>& links,
+inline std::vector<double> symmetric_scales(const std::vector<SparseNetwork::Link>& links,
                                             std::size_t size) {
   std::vector<std::vector<std::size_t>> touching(size);
   for (std::size_t i = 0; i < links.size(); ++i) {
@@ -61,7 +60,7 @@ inline std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork:
   };
   for (std::size_t start = 0; start < size; ++start) {
     for (reach(start, 1); !frontier.empty();) {
-      const LinearisedNetwork::Link& link = links[frontier.top().second];
+      const SparseNetwork::Link& link = links[frontier.top().second];
       frontier.pop();
       reach(link.first, scales[link.second] * link.forward / link.backward);
       reach(link.second, scales[link.first] * link.backward / link.forward);
@@ -70,8 +69,8 @@ inline std::vector<double> symmetric_scales(const std::vector<LinearisedNetwork:
   return scales;
 }
 
-inline std::optional<Symmetrised> symmetrised(const LinearisedNetwork& network) {
-  if (network.has_nodes) return {};
+inline std::optional<Symmetrised> symmetrised(const SparseNetwork& network) {
+  if (network.has_nodes()) return {};
   const auto links = merged_links(network);
   if (!links) return {};
   Symmetrised symmetric;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calor/systems/plain/link_lists.hpp>
+#include <calor/systems/plain/sparse_network.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -13,7 +13,7 @@ namespace calor::detail {
 /// bring (it applies the Schur complement). Fields have an entry for those nodes too.
 class Elimination {
  public:
-  explicit Elimination(const LinearisedNetwork& network)
+  explicit Elimination(const SparseNetwork& network)
       : nodes_{network.states(), network.capacity.size()} {
     if (network.algebraic == 0) return;
     std::vector<double> diagonal = network.ground;

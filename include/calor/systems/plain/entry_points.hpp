@@ -90,11 +90,6 @@ Ladder ladder_with(const std::vector<LagTerm>& terms);
 template <class Plain>
 Matrix unit_response_of(const Plain& system, double time, bool is_step);
 
-/// The same from the modes of a large body or the matrices of one with nodes, if it is either.
-CALOR_LAZY
-std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
-                                          bool is_step);
-
 /// The same from gains whose singularities lie on the negative real axis.
 CALOR_LAZY
 Matrix diffusive_response(const GainFunction& gains, double time, bool is_step);

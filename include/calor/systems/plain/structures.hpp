@@ -1,18 +1,17 @@
 #pragma once
 
-#include <algorithm>
 #include <calor/core/error.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 #include <calor/kernels/ladder/ladder.hpp>
 #include <calor/systems/plain/elimination.hpp>
-#include <concepts>
-#include <set>
 
 #include <Eigen/SparseCore>
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <mutex>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -79,16 +78,12 @@ struct Wiring {
   std::shared_ptr<const FormMemo> memo = std::make_shared<const FormMemo>();
 };
 
-/// A view of a `Ladder`, a `SparseNetwork` or a `LinearisedNetwork` with its inputs and outputs.
+/// A view of a `Ladder` or a `SparseNetwork` with its inputs and outputs.
 template <class Network>
 struct Wired {
   const Network& network;
   const Wiring& wiring;
 };
-
-inline Wired<LinearisedNetwork> coupled_of(const Wired<SparseNetwork>& system) {
-  return {*system.network.coupled, system.wiring};
-}
 
 inline void check_dense_size(std::size_t rows, std::size_t columns) {
   constexpr double most = 0x1p28;
@@ -126,7 +121,7 @@ inline std::vector<Entry> entries_of_a(const Ladder& ladder) {
 }
 
 /// All the states that touch an algebraic node come to touch each other.
-inline void eliminate_nodes(const LinearisedNetwork& network, std::vector<Entry>& entries) {
+inline void eliminate_nodes(const SparseNetwork& network, std::vector<Entry>& entries) {
   const std::size_t states = network.states();
   std::erase_if(entries, [&](const Entry& entry) {
     return to_size(std::max(entry.row(), entry.col())) >= states;
@@ -150,27 +145,21 @@ inline void eliminate_nodes(const LinearisedNetwork& network, std::vector<Entry>
   }
 }
 
-/// Of a `SparseNetwork` or a `LinearisedNetwork`. They may repeat.
-template <class Network>
-std::vector<Entry> entries_of_a(const Network& network) {
-  if constexpr (std::same_as<Network, SparseNetwork>) {
-    if (network.coupled) return entries_of_a(*network.coupled);
-  }
+/// They may repeat.
+inline std::vector<Entry> entries_of_a(const SparseNetwork& network) {
   std::vector<Entry> entries;
   std::vector<double> losses = network.ground;
   const auto add = [&](std::size_t to, std::size_t from, double conductance) {
     entries.emplace_back(to_index(to), to_index(from), conductance / network.capacity[to]);
   };
   for (const auto& link : network.links) {
-    add(link.second, link.first, forward_of(link));
-    add(link.first, link.second, backward_of(link));
-    losses[link.first] += forward_of(link);
-    losses[link.second] += backward_of(link);
+    add(link.second, link.first, link.forward);
+    add(link.first, link.second, link.backward);
+    losses[link.first] += link.forward;
+    losses[link.second] += link.backward;
   }
   for (std::size_t cell = 0; cell < losses.size(); ++cell) add(cell, cell, -losses[cell]);
-  if constexpr (std::same_as<Network, LinearisedNetwork>) {
-    if (network.algebraic > 0) eliminate_nodes(network, entries);
-  }
+  if (network.algebraic > 0) eliminate_nodes(network, entries);
   return entries;
 }
 

@@ -181,19 +181,8 @@ inline std::optional<Reduction> large_reduction(const Wired<SparseNetwork>& syst
   return result;
 }
 
-/// A body with nodes that is too large to be balanced as it is, if a system is one.
-template <class Plain>
-std::optional<Wired<LinearisedNetwork>> to_be_projected([[maybe_unused]] const Plain& system) {
-  if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
-    if (system.network.coupled) return to_be_projected(coupled_of(system));
-  } else if constexpr (std::same_as<Plain, Wired<LinearisedNetwork>>) {
-    if (is_projected(system.network)) return system;
-  }
-  return {};
-}
-
 /// The projection may take a quarter of a tolerance.
-inline Reduction coupled_reduction(const Wired<LinearisedNetwork>& system, ReductionGoal goal) {
+inline Reduction coupled_reduction(const Wired<SparseNetwork>& system, ReductionGoal goal) {
   constexpr double error_for_order = 1e-6;  // of the channels' peaks
   const auto [small, sizes, error] = CoupledProjection{system}.within(
       goal.order ? error_for_order : goal.tolerance / 4, goal.order.has_value(), goal.progress);
@@ -206,7 +195,6 @@ inline Reduction coupled_reduction(const Wired<LinearisedNetwork>& system, Reduc
 
 template <class Plain>
 Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
-  if (const auto coupled = to_be_projected(system)) return coupled_reduction(*coupled, goal);
   GainFunction full;
   if constexpr (std::same_as<Plain, Matrices>) {
     full = prepared_gains(system);
@@ -214,6 +202,7 @@ Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
     full = [&](std::complex<double> s) { return gains_of(system, s); };
   }
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    if (is_projected(system.network)) return coupled_reduction(system, goal);
     if (auto result = large_reduction(system, goal)) return std::move(*result);
   }
   return reduction_to(modal_form(system, Wanted::gains), full, goal);

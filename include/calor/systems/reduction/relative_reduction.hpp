@@ -92,15 +92,16 @@ inline Reduction relative_to_matrices(Matrices system, double tolerance) {
 template <class Plain>
 Reduction relative_reduction_of(const Plain& system, const ReductionGoal& goal) {
   const double tolerance = goal.tolerance;
-  if (const auto coupled = to_be_projected(system)) {
-    auto [small, sizes, error] =
-        CoupledProjection{*coupled}.within(tolerance / 4, true, goal.progress);
-    Reduction result = relative_to_matrices(std::move(small), tolerance - error);
-    *result.relative_bound += error;
-    result.bound += error * sizes.largest();
-    return result;
-  }
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    if (is_projected(system.network)) {
+      auto [small, sizes, error] =
+          CoupledProjection{system}.within(tolerance / 4, true, goal.progress);
+      Reduction result = relative_to_matrices(std::move(small), tolerance - error);
+      *result.relative_bound += error;
+      result.bound += error * sizes.largest();
+      return result;
+    }
+
     if (system.network.large && tolerance < 1e-11)
       fail("a relative tolerance of ", tolerance,
            " is below the rounding of a large body's gains, 1e-11");

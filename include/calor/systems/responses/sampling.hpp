@@ -58,7 +58,7 @@ template <class Plain>
 Sampling sampling_of(const Plain& system, const SamplingRule& rule, double step) {
   if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
     // The modes of a large network cost ten times its dense exponential.
-    if (system.wiring.states > 200 && !system.network.coupled && !is_stiff(system.network))
+    if (system.wiring.states > 200 && system.network.is_symmetric() && !is_stiff(system.network))
       return sampling_of(matrices_of(system), rule, step);
   }
   ModalForm form = modal_form(system, Wanted::states);

@@ -35,16 +35,21 @@ Matrix diffusive_response(const GainFunction& gains, double time, bool is_step) 
   return result;
 }
 
-template <class>
-std::optional<Matrix> large_unit_response(const Wired<SparseNetwork>& system, double time,
-                                          bool is_step) {
-  if (system.network.coupled) return unit_response_of(coupled_of(system), time, is_step);
-  const ModalForm* const form = large_form(system);
-  if (form == nullptr) return {};
-  Vector factors = form->rates;
-  for (double& each : factors)
-    each = is_step ? exact_step(each, time).held : std::exp(-each * time);
-  return form->weighted_sum(factors) + (is_step ? 1.0 : 0.0) * form->matrices.d;
+/// From the modes of a large body, or else from the gains of one that is symmetric in some scale.
+inline std::optional<Matrix> symmetric_response(const Wired<SparseNetwork>& system, double time,
+                                                bool is_step) {
+  if (const ModalForm* const form = large_form(system)) {
+    Vector factors = form->rates;
+    for (double& each : factors)
+      each = is_step ? exact_step(each, time).held : std::exp(-each * time);
+    return form->weighted_sum(factors) + (is_step ? 1.0 : 0.0) * form->matrices.d;
+  }
+  if (!system.network.is_symmetric()) {
+    const std::optional<Symmetrised> symmetric = symmetrised(system.network);
+    if (!symmetric || !symmetric->is_whole) return {};
+  }
+  return diffusive_response([&](std::complex<double> s) { return gains_of(system, s); }, time,
+                            is_step);
 }
 
 /// Taylor's series in short steps. It costs about 12 disc_rate time products with A, and so beats a
@@ -80,11 +85,8 @@ Matrix marched_response(const std::vector<Entry>& a, const Wiring& wiring, doubl
 
 template <class Plain>
 Matrix unit_response_of(const Plain& system, double time, bool is_step) {
-  if constexpr (std::same_as<Plain, Wired<LinearisedNetwork>>) {
-    if (const auto symmetric = symmetrised(system.network); symmetric && symmetric->is_whole) {
-      return diffusive_response([&](std::complex<double> s) { return gains_of(system, s); }, time,
-                                is_step);
-    }
+  if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+    if (auto found = symmetric_response(system, time, is_step)) return std::move(*found);
   }
   const Matrices dense = modal_form(system, Wanted::gains).matrices;
   // An impulse response that has died away is judged beside the step response's mean slope.

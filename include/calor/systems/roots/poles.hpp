@@ -25,14 +25,12 @@ template <class Plain>
 RootList poles_of(const Plain& system) {
   if constexpr (std::same_as<Plain, Wired<Ladder>>) {
     return ladder_poles(system.network);
-  } else if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
-    if (system.network.coupled) return poles_of(coupled_of(system));
-    return network_poles(system.network);
   } else {
-    if constexpr (std::same_as<Plain, Wired<LinearisedNetwork>>) {
+    if constexpr (std::same_as<Plain, Wired<SparseNetwork>>) {
+      if (system.network.is_symmetric()) return network_poles(system.network);
+      if (system.network.has_nodes()) return dense_eigenvalues(matrices_of(system).a);
       if (const auto symmetric = symmetrised(system.network); symmetric && symmetric->is_whole)
         return network_poles(symmetric->network);
-      if (system.network.has_nodes) return dense_eigenvalues(matrices_of(system).a);
     }
     return dense_eigenvalues(modal_form(system, Wanted::gains).matrices.a);
   }
