@@ -142,3 +142,85 @@ TEST_CASE("table times: a clock of 12 hours with no AM or PM") {
   const std::string apart = log_of("Date,Time", {"3/15/2024,9:00:00", "3/16/2024,9:00:00"});
   check_error([&] { return table_from(apart, twelve); }, {"line 2", "AM or PM"});
 }
+
+TEST_CASE("table times: a column that may be minutes or a minimum") {
+  for (const char* const heading : {"Hour,Min,Max Temp", "Hour,Min,Tmax", "hr,min.,T_max (C)",
+                                    "Hour,Mn,High", "Hour,Min,MeanTemp"}) {
+    const std::string text = std::string{heading} + "\n1,18,22\n2,17,23\n3,19,21\n";
+    check_no_times(text, {"minutes or a minimum", "time_columns"});
+    check_times(text, {3600, 7200, 10800}, {.time_column = "column 0"});
+    check_times(text, {0, 3540, 7260}, {.time_columns = {"column 0", "column 1"}});
+  }
+  for (const char* const text :
+       {"Hour,Min,Temp\n1,18.5,22\n2,17.25,23\n", "Hour,Temp,Min\n1,22,18\n2,23,17\n",
+        "Min,Max Temp\n18,22\n19,23\n", "Hour,Min,Max Wind,Max Temp\n1,18,3,22\n2,17,4,23\n",
+        "Date,Hour,Min,Max Temp\n2024-03-15,1,3,12\n2024-03-15,2,5,14\n"})
+    check_no_times(text, {"\"Min\" may be minutes or a minimum"});
+  check_times("Date,Mean Temp,Std\n2024-03-15,20,1.5\n2024-03-16,21,2\n", {0, 86400});
+
+  check_times("Hour,Min,Max Temp\n1,0,80\n1,30,81\n2,0,82\n", {0, 1800, 3600});
+  check_times("Hour,Min,Max Temp\n1,53,80\n2,53,81\n", {0, 3600});
+  check_times("Hour,Min,Max Temp\n0,0,80\n1,30,81\n3,0,82\n", {0, 5400, 10800});
+  check_times("Hour,Min,Max Temp\n1,10,20\n2,40,21\n", {0, 5400});
+  check_times("Hour,Minute,Max Temp\n1,18,22\n2,17,23\n", {0, 3540});
+  check_times("Hour,Min,Temp\n1,5,22\n2,2,23\n", {0, 3420});
+  check_times("Min,Max Temp\n0,22\n5,23\n", {0, 300});
+}
+
+TEST_CASE("table times: a unit in a title") {
+  const auto titled = [](const std::string& title, const char* heading = "Time") {
+    return title + '\n' + log_of(heading, {"0", "2"});
+  };
+  for (const char* const title :
+       {"Time in minutes", "# time unit: min", "Oven 3. All times are in minutes.", "TIME (MIN)",
+        "Zeit in Minuten", "Temperature vs time [min]", "Run 4\nt / min\nOperator: Ann",
+        "Time in min, sampled every 120 s", "Units of time: minutes", "Time: minutes,",
+        "Time in minutes\nDwell time in hours"}) {
+    for (const char* const heading : {"Time", "t", ""}) {
+      if (*heading == 0 && std::string{title}.ends_with(',')) continue;
+      check_times(titled(title, heading), {0, 120});
+    }
+  }
+  check_noted(titled("Oven\nTime in hours"), {"3600 s", "line 2"});
+  check_times(titled("Dwell time in hours", "Dwell time"), {0, 7200});
+  check_times(titled("Time in hours", "Time (s)"), {0, 2});
+  check_times(titled("Time in hours"), {0, 1}, {.time_unit = 0.5});
+  check_times("Time in mm:ss\n" + log_of("Time", {"00:00", "00:05"}), {0, 5});
+  check_times("Time in hh:mm\n" + log_of("Time", {"00:00", "00:05"}), {0, 300});
+  for (const char* const title :
+       {"Units: min and C", "Cooling curve (hours)", "Dwell time in hours", "Time in 0.1 s",
+        "Time in months", "Time in min\nTime in h", "Oven log; minutes"})
+    check_no_times(titled(title), {"\"Time\"", "line ", "time_unit"});
+  for (const char* const title :
+       {"Interval: 5 min", "Sample time (ms): 2000", "Flow in l/min", "Min/Max thermometer",
+        "Day 3, day shift", "Made in US", "Time: 10 min", "Duration [h] = 2", "Room: D",
+        "Time in seconds", "Start time: 10:00 h", "Time step in ms", "Times in US Eastern",
+        "Feed (t/hour)", "Operator: JD", "Statistic: Min", "Measured in day shift",
+        "Time of day is not logged"})
+    check_times(titled(title), {0, 2});
+}
+
+TEST_CASE("table times: Julian days and MATLAB's") {
+  for (const double day : {2460385.0, 60384.0, 739326.0, 75.0}) {
+    const std::vector<std::string> days{std::to_string(day + 0.25), std::to_string(day + 0.5)};
+    const std::vector<double> seconds{86400 * (day + 0.25), 86400 * (day + 0.5)};
+    for (const char* const heading : {"JD", "MJD", "datenum", "Time (JD)", "BJD_TDB", "Julian Day"})
+      check_times(log_of(heading, days), seconds);
+    check_times("Time in Julian days\n" + log_of("Time", days), seconds);
+    check_times("% time is MATLAB datenum\n" + log_of("Time", days), seconds);
+    check_times(log_of("Time", days), seconds, {.time_unit = 86400});
+    if (day < 366) continue;
+    for (const char* const heading : {"Time", "t", ""})
+      check_no_times(log_of(heading, days), {"days of 86400 s", "time_unit"});
+  }
+  check_times(log_of("DateNum", {"739326", "739327"}), {739326 * 86400.0, 739327 * 86400.0});
+  check_times(log_of("Scan,JD", {"1,2460385", "2,2460386"}),
+              {2460385 * 86400.0, 2460386 * 86400.0});
+  check_times(log_of("Year,JD,Hour", {"2023,365,23", "2024,1,0"}), {0, 3600});
+  check_no_times(log_of("Time", {"739326", "739333"}), {"\"Time\"", "MATLAB"});
+  check_no_times(log_of("Time", {"60384.41667", "60384.42361"}), {"modified Julian"});
+  check_no_times(log_of("Julian Date", {"2023365", "2024001"}), {"%Y%j"});
+  check_times(log_of("Time", {"739326", "739336"}), {739326, 739336});
+  check_times(log_of("Time", {"60384.1", "60384.2"}), {60384.1, 60384.2});
+  check_times(log_of("Time (s)", {"739326.5", "739327"}), {739326.5, 739327});
+}

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/io/table/time/candidates.hpp>
+#include <calor/io/table/time/titles.hpp>
 #include <calor/io/table/time/unwritten_days.hpp>
 
 #include <algorithm>
@@ -234,9 +234,11 @@ class CalendarColumns {
 
   void settle_clocks() {
     if (!clock_column_ || !found_.elapsed.flaw.empty()) return;
-    found_.elapsed.flaw =
-        settle_short_clocks(clocks_, all_.headings[*clock_column_], !dates_.empty(),
-                            all_.options.short_clock, *clock_column_, all_.table);
+    TimeHeading heading = all_.headings[*clock_column_];
+    if (heading.unit == 0 && !heading.says(":"))
+      heading.unit = TitleUnit{all_, *clock_column_}.of_clocks;
+    found_.elapsed.flaw = settle_short_clocks(clocks_, heading, !dates_.empty(),
+                                              all_.options.short_clock, *clock_column_, all_.table);
   }
 
   /// What a coarse clock leaves out may be in a column such as "ms". That might also be a measured

@@ -102,6 +102,7 @@ class ChosenTime {
 
   /// Deals with times that do not rise, and then reports.
   void settle_order() {
+    refuse_if_reading();
     if (table_.time_flaw.empty()) {
       if (options_.clock_back == ClockBack::sort) sort_rows(table_);
       if (options_.clock_back == ClockBack::summer_time) {
@@ -133,6 +134,19 @@ class ChosenTime {
     for (const std::size_t column : columns) {
       const char* const link = column == columns.back() ? " and " : ", ";
       append(conclusion_, conclusion_.empty() ? "the time is from " : link, all_.name(column));
+    }
+  }
+
+  void refuse_if_reading() {
+    const auto doubtful = std::ranges::find_if(
+        table_.time_columns, [&](std::size_t i) { return all_.headings[i].may_be_reading; });
+    if (doubtful == table_.time_columns.end()) return;
+    table_.time_flaw = "in " + table_.file + ", " + all_.name(*doubtful) +
+                       " may be minutes or a minimum; name the time, with or without it, in "
+                       "TableOptions::time_column or time_columns";
+    is_sure = false;
+    for (const std::size_t column : table_.time_columns) {
+      if (!all_.has_numbers(column)) table_.columns[column].flaw = table_.time_flaw;
     }
   }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
-#include <calor/io/table/time/candidates.hpp>
+#include <calor/io/table/time/titles.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -22,12 +22,29 @@ struct CountedUnit {
 /// Why numbers with no unit cannot be taken as seconds, or nothing if they can.
 inline std::string doubt_of_seconds(const std::vector<double>& numbers, const TimeHeading& heading,
                                     std::string_view first, bool is_beside_date) {
+  // Few logs of seconds lie wholly in ranges as narrow as these two, and they have round steps.
+  const auto are_days_after = [&](double offset) {
+    return all_between(numbers, offset + 365.25 * 50, offset + 365.25 * 200);  // 1950 to 2099
+  };
+  const bool has_round_steps =
+      all_whole(numbers) && all_numbers(numbers, [&](double each) {
+        return !is_finite(numbers[0]) || std::fmod(each - numbers[0], 5) == 0;
+      });
+  if (!has_round_steps && are_days_after(2415020))
+    return "it may be seconds, or Julian days of 86400 s";
+  if (!has_round_steps && are_days_after(693962))
+    return "it may be seconds, or MATLAB's days of 86400 s";
   if (heading.names_date) return "its dates are plain numbers of no known kind";
   const double first_step = numbers.size() > 1 ? numbers[1] - numbers[0] : 0;
   if (are_serial_days(numbers, 2000, 2039) &&
       ((!all_whole(numbers) && all_whole(numbers, 24, 1e-6)) || have_long_fractions(numbers) ||
        heading.says("stamp") || (first_step == 1 && are_serial_days(numbers, 2015, 2034))))
     return "it may be seconds, or a spreadsheet's days of 86400 s";
+  // These are also the seconds of an afternoon.
+  if (all_between(numbers, 51544, 66154) && !all_whole(numbers) &&
+      (all_whole(numbers, 24, 1e-6) ||
+       (have_long_fractions(numbers) && all_whole(numbers, 1440, 0.01))))
+    return "it may be seconds, or modified Julian days of 86400 s";
   // A thirtieth of a second is whole seconds as a day too, but 48 minutes is no logger's step.
   const double step = first_step * seconds_a_day;
   if (is_finite(step) && step > 0.5 && std::fmod(1800, std::round(step)) == 0 &&
@@ -71,7 +88,16 @@ inline CountedUnit unit_of_count(const TimeCandidates& all, std::size_t column,
   if (all.options.time_unit) return with_unit(*all.options.time_unit, "as the options say");
   if (!heading.unknown_unit.empty() && heading.unit == 0)
     return refused("\"", heading.unknown_unit, "\" is no known unit of time");
-  if (heading.unit > 0) return with_unit(heading.unit, "as its heading says");
+  const std::vector<double>& numbers = all.values(column);
+  const auto passes_year = [](double one, double next) { return next - one > 1000 - 366; };
+  if (heading.counts_days && all_whole(numbers)) {
+    const std::vector<double> days = without_gaps(numbers);
+    if (std::ranges::adjacent_find(days, passes_year) != days.end() &&
+        all_numbers(days, [](double day) { return std::fmod(day, 1000) <= 366; }))
+      return refused("it may be days, or a date of the form %y%j or %Y%j");
+  }
+  if (heading.unit > 0 || heading.counts_days)
+    return with_unit(heading.unit > 0 ? heading.unit : seconds_a_day, "as its heading says");
   // Between blanks, "79 min" is two columns.
   if (all.layout.separator == ' ' && column + 1 < all.written.size()) {
     if (const double unit = seconds_in(all.written[column + 1].text.text); unit > 0) {
@@ -81,8 +107,16 @@ inline CountedUnit unit_of_count(const TimeCandidates& all, std::size_t column,
       return with_unit(unit, "as the next column says");
     }
   }
-  const std::vector<double>& numbers = all.values(column);
   const double unix_unit = unit_of_unix_times(numbers);
+  const TitleUnit title{all, column};
+  const bool is_contradicted = unix_unit > 0 && title.stated && title.seconds != unix_unit;
+  Sighting line = title.doubted;
+  if (!line && is_contradicted) line = title.stated;
+  if (!line && !title.stated && unix_unit == 0) line = title.hinted;
+  if (line)
+    return refused("its unit may be the one that line ", line.line, " gives, \"", line.text, "\"");
+  if (title.stated)
+    return with_unit(title.seconds, Message{"as line ", title.stated.line, " says"}.c_str());
   // Unix time will not get to 2.2e9 s before 2039, so 2403151030 is more likely March 2024.
   if (all_between(numbers, 2.2e9, 3.3e9) && !unpacked(numbers, FormatReader{"%y%m%d%H%M"}).empty())
     return refused("it may be seconds, or a date of the form %y%m%d%H%M");

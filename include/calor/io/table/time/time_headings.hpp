@@ -36,6 +36,14 @@ inline bool has_word(const std::vector<std::string>& words, std::string_view lis
   return std::ranges::any_of(words, [&](const std::string& word) { return is_listed(word, list); });
 }
 
+inline constexpr std::string_view time_words =
+    " time times timestamp timestamps elapsed seconds zeit uhrzeit zeitstempel temps heure tiempo"
+    " hora tempo ora tijd tid aika czas \xd0\x92\xd1\x80\xd0\xb5\xd0\xbc\xd1\x8f"
+    " \xd0\xb2\xd1\x80\xd0\xb5\xd0\xbc\xd1\x8f \xe6\x97\xb6\xe9\x97\xb4 "
+    "\xe6\x99\x82\xe9\x96\x93 ";
+/// Julian days, with their modified, heliocentric and barycentric kinds, and MATLAB's.
+inline constexpr std::string_view day_counts = " julian jd jdn jday mjd hjd bjd datenum ";
+
 /// In rising order of weight.
 enum class TimeName : unsigned char {
   none,
@@ -64,6 +72,14 @@ class TimeHeading {
     }
     if (!has_degrees) find_name(short_name);
     names_date = !has_degrees && (has_word(words_, date_words) || text.starts_with("yyyymm"));
+    counts_days =
+        has_word(unit_words, day_counts) ||
+        (unknown_unit.empty() && (has_word(words_, day_counts) || stem.ends_with("datenum")));
+    if (counts_days) unknown_unit.clear();
+    if (counts_days && unit == 0 && !names_date) {
+      unit = seconds_a_day;
+      name = std::max(name, TimeName::unit);
+    }
     if (unknown_unit.empty() || has_word(unit_words, " utc lst mst ")) find_part();
     const bool is_symbol =
         !words_.empty() && ((short_name.starts_with('T') && is_listed(words_[0], " t ts tf ")) ||
@@ -87,9 +103,11 @@ class TimeHeading {
   std::string unknown_unit;
   bool is_bare = false;  // it says "time", and not of what
   bool names_date = false;
+  bool counts_days = false;  // Julian ones, or MATLAB's
   bool names_temperature = false;
   bool names_counter = false;
-  bool names_reading = false;  // though it looks like a part of a time
+  bool names_reading = false;   // though it looks like a part of a time
+  bool may_be_reading = false;  // so that it is a part of the time only if the options say so
 
   [[nodiscard]] bool says(std::string_view piece) const {
     return text.find(piece) != std::string::npos;
@@ -108,11 +126,6 @@ class TimeHeading {
  private:
   static constexpr std::size_t longest = 200;  // bytes that are looked at
 
-  static constexpr std::string_view time_words =
-      " time times timestamp timestamps elapsed seconds zeit uhrzeit zeitstempel temps heure tiempo"
-      " hora tempo ora tijd tid aika czas \xd0\x92\xd1\x80\xd0\xb5\xd0\xbc\xd1\x8f"
-      " \xd0\xb2\xd1\x80\xd0\xb5\xd0\xbc\xd1\x8f \xe6\x97\xb6\xe9\x97\xb4 "
-      "\xe6\x99\x82\xe9\x96\x93 ";
   static constexpr std::string_view date_words = " date datetime datum fecha dato ";
   /// They say which time it is, but nothing of its unit.
   static constexpr std::string_view neutral_words =
@@ -193,7 +206,7 @@ class TimeHeading {
     constexpr std::array<std::pair<TimePart, std::string_view>, 7> parts{
         {{TimePart::year, " year yr yyyy yy jahr ann\xc3\xa9\x65 "},
          {TimePart::month, " month mon mo monat mois "},
-         {TimePart::day, " day days dd dy tag jour doy dayofyear julianday jday "},
+         {TimePart::day, " day days dd dy tag jour doy dayofyear julianday jday jd "},
          {TimePart::hour, " hour hours hr hh stunde std "},
          {TimePart::minute, " minute minutes min mn mm "},
          {TimePart::second, " second seconds sec ss sekunde sek "},
