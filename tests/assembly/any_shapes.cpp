@@ -228,3 +228,42 @@ TEST_CASE("a solid takes a material by position") {
                      [](Point<2> p) { return conducting(0.5 - p[0]); });
   check_error([&] { return negative.mesh(Grading{0.1, 0.1}); }, {"\"wall\"", "positive", " at ("});
 }
+
+TEST_CASE("a cylinder that is all but upright, and a very flat arc of tube, keep their surfaces") {
+  const auto check_rod = [](const Body<3>& body) {
+    CHECK(body.volume_of("solid") == relative(pi / 4, 1e-4));
+    CHECK(body.area_of("held") == relative(1.5 * pi, 1e-4));
+  };
+  for (const double angle : {3e-11, 1e-8, 1e-7, 1e-5}) {
+    CAPTURE(angle);
+    check_rod(held_solid(Cylinder{{0, 0, 0}, {angle, 0, 1}, 0.5}, 0.125));
+    std::vector<Point<3>> route;
+    for (const double z : {0.0, 0.125, 0.25, 0.5, 0.75, 0.875, 1.0})
+      route.push_back({angle * z * z / 2, 0, z});
+    check_rod(held_solid(Tube{route, 0.5}, 0.125));
+  }
+}
+
+TEST_CASE("a shape that doubles or floats cannot hold so far from the origin is refused") {
+  const auto check_far = [](const auto& make_shape) {
+    check_error(
+        [&] {
+          Assembly<2> parts;
+          parts.add_space("air", Box<2>{{0, -9}, {1e15, 9}}, Temperature{0});
+          parts.add_solid("pile", make_shape(), unit);
+          return parts.mesh(Grading{0.03, 0.03});
+        },
+        {"\"pile\"", "origin", "Subtract"});
+  };
+  for (const double x : {1e11, 1e13}) {
+    check_far([x] { return Ball<2>{{x, 0}, 0.5}; });
+    check_far([x] { return Outline{{x, 0}, {x + 1, 0.2}, {x + 0.3, 1}}; });
+  }
+  check_far([] { return Box<2>{{1e13, 0}, {1e13 + 1, 1}}; });
+  check_error([] { return Polyhedron{octahedron(1, 1e14)}; }, {"origin", "Subtract"});
+  check_error([] { return volume_in_stl(binary_stl(octahedron(1.3, 1e6))); },
+              {"part.stl", "origin"});
+  const ScratchFolder folder;
+  put_file(folder.path / "whole.stl", binary_stl(octahedron(1, 1e6)));
+  CHECK(read_stl(folder.path / "whole.stl", 1).bounds().high[0] == 1e6 + 1);
+}

@@ -112,3 +112,40 @@ TEST_CASE("a coat thinner than a cell keeps the explicit limit, its section and 
   CHECK(start.measure(MeanTemperatureOf{"coat"}) == relative(1, 1e-12));
   CHECK(start.measure(MeanTemperatureOf{"core"}) == within(0, 1e-12));
 }
+
+TEST_CASE("a sharp tip behind a strong contact stays with its solid") {
+  constexpr double resistance = 1e4;
+  constexpr double length = 0.7;
+  constexpr double half_base = 0.05;
+  const Grid grid{Axis{1, 50}, Axis{1, 50}};
+  for (const double turn : {0.0, 0.3, 0.785}) {
+    for (const double k : {1.0, 100.0}) {
+      CAPTURE(turn);
+      CAPTURE(k);
+      const auto at = [&](double x, double y) {
+        return Point<2>{0.503 + x * std::cos(turn) - y * std::sin(turn),
+                        0.507 + x * std::sin(turn) + y * std::cos(turn)};
+      };
+      Assembly<2> parts;
+      parts.add_space("cold", all_around, Temperature{0});
+      parts.add_solid("block", Box<2>{{0, 0}, {1, 1}}, unit);
+      parts.add_solid("wedge",
+                      Outline{at(-0.3, -half_base), at(length - 0.3, 0), at(-0.3, half_base)},
+                      conducting(k));
+      parts.add_contact("block", "wedge", Contact{resistance});
+
+      // As a fin, its tip lies length^2 / (k resistance half_base), or 1e-3, below its root.
+      Assembly<2> held = parts;
+      held.add_space("hot", Ball<2>{at(-0.25, 0), half_base / 2}, Temperature{1});
+      const auto settled = steady_state(held.mesh(grid));
+      CHECK(settled.measure(MeanTemperatureOf{"wedge"}) == relative(1, 1e-3));
+      CHECK(settled.measure(LowestTemperatureOf{"wedge"}) == relative(1, 2e-3));
+
+      // Each of its three corners may add two cells' width to the contact.
+      parts.add_heater("wedge", 1);
+      const double area = 2 * (half_base + std::hypot(length, half_base));
+      CHECK(steady_state(parts.mesh(grid)).measure(MeanTemperatureOf{"wedge"}) ==
+            relative(resistance / area, 6 * 0.02 / area));
+    }
+  }
+}

@@ -25,6 +25,25 @@ namespace calor::detail {
        "between two solids can also be a Contact");
 }
 
+/// `what` has a `width` along an axis, on which the body has that `range`.
+[[noreturn]] inline void fail_in_rounding(const PartList& list, std::uint32_t part,
+                                          const char* what, double width, std::size_t axis,
+                                          const Interval& range) {
+  fail("\"", list.name_of(part), "\" is lost in rounding: ", what, " ", Rounded{width, 2},
+       " m wide along ", axis_name(axis), ", and up to ", Rounded{range.size(), 2},
+       " m from the origin, places are told apart only to ", Rounded{face_tolerance(range), 2},
+       " m",
+       range.size() > 2 * range.width() ? move_to_origin
+                                        : ". Use wider cells, or a smaller assembly");
+}
+
+/// Whether a width is lost in a body's coordinates only because they are far from the origin.
+inline bool is_lost_by_distance(double width, const Interval& range) {
+  constexpr double least_width = 4;     // in tolerances for faces
+  constexpr double least_offset = 1e3;  // in widths of the body
+  return width < least_width * face_tolerance(range) && range.size() > least_offset * range.width();
+}
+
 inline RegionTree tree_of(std::span<const Figure> figures) {
   std::vector<Region> bounds;
   bounds.reserve(figures.size());
@@ -39,6 +58,11 @@ inline void require_cover(const PartList& list, const Mesh& mesh) {
       const Interval range = mesh.axis(axis).range();
       const double tolerance = 1.5 * face_tolerance(range);
       const Interval bounds = figure.bounds[axis];
+      if (is_lost_by_distance(bounds.width(), range))
+        fail_in_rounding(list, figure.part, "it is", bounds.width(), axis, range);
+      const double cell = range.width() / static_cast<double>(mesh.axis(axis).cells());
+      if (list.is_solid(figure.part) && is_lost_by_distance(cell, range))
+        fail_in_rounding(list, figure.part, "its cells are", cell, axis, range);
       if (bounds.width() <= 2 * tolerance) fail_too_thin(list, figure.part);
       const bool is_on_axis = axis == 0 && mesh.curvature() != Curvature::none && range.low == 0;
       if (list.is_solid(figure.part) && ((bounds.low + tolerance < range.low && !is_on_axis) ||
@@ -72,8 +96,7 @@ inline Region solid_bounds(const PartList& list, Curvature curvature) {
 
 inline void require_width(const PartList& list, std::size_t axis, const Interval& bounds) {
   if (bounds.width() <= 2 * face_tolerance(bounds))
-    fail("\"", list.name_of(list.solids[0]), "\" is too thin for the grid: along ", axis_name(axis),
-         " it is lost in rounding");
+    fail_in_rounding(list, list.solids[0], "it is", bounds.width(), axis, bounds);
 }
 
 /// How many cells this machine's memory holds, at some bytes for each.
@@ -187,6 +210,9 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
   for (std::size_t axis = 0; axis < dimension; ++axis) {
     check_grading(gradings[axis]);
     require_width(list, axis, bounds[axis]);
+    if (is_lost_by_distance(gradings[axis].finest, bounds[axis]))
+      fail_in_rounding(list, list.solids[0], "its cells are", gradings[axis].finest, axis,
+                       bounds[axis]);
     joints[axis] = joints_along(figures, axis, bounds[axis], gradings[axis].finest);
     spans[axis] = span_gradings(figures, axis, joints[axis], gradings[axis]);
     counts[axis] = 0;

@@ -35,6 +35,7 @@ struct CutCell {
   Point<3> shift{};       // from its centre to its node
   double node_depth = 0;  // if it is shifted, the least under any surface that has moved it
   bool is_thin = false;   // a part behind one of its walls is thinner than it is
+  bool is_tip = false;    // its owner has it only to stay in one piece
   double grip = 0;        // W/K, of its links along the varying axes and half of its held surfaces
 
   [[nodiscard]] bool is_shifted() const { return node_depth > 0; }
@@ -48,7 +49,7 @@ struct Depth {
 
 class CutCells {
  public:
-  /// Of a network that has only its blocks so far.
+  /// Of a network that has only its blocks and its contacts so far.
   CutCells(const PartList& parts, const Network& blocks)
       : list{&parts},
         network{&blocks},
@@ -63,10 +64,12 @@ class CutCells {
       cell.varying = surveyor.survey_cell(layering);
       keep_survey(layering, place, cell);
       choose_owner(layering, place, cell);
+      claim_tip(place, cell);
       place_node(place, cell);
       for (const Interface& divide : interfaces_of(&cell))
         cell.is_thin = cell.is_thin || is_thin(place, divide, 0) || is_thin(place, divide, 1);
     }
+    require_digits();
   }
   CutCells(const CutCells&) = delete;
   CutCells& operator=(const CutCells&) = delete;
@@ -180,9 +183,7 @@ class CutCells {
   /// only if a solid lies beyond.
   bool is_thin(const PlacedCell& cell, const Interface& divide, std::size_t side,
                double widths = 1) {
-    const auto [distance, normal] = offset_from(divide, divide.middle());
-    const double way = (side == 0 ? -2 : 2) * widths * reach_of(cell, normal);
-    const std::uint32_t beyond = part_at(moved(divide.middle(), way - distance, normal), cell);
+    const std::uint32_t beyond = part_behind(cell, divide, side, widths);
     return beyond != divide.parts[side] &&
            (list->is_solid(beyond) || list->is_solid(divide.parts[side]));
   }
@@ -211,6 +212,40 @@ class CutCells {
     }
     if (!is_in_block || canvas.is_covered(nearby.flat())) nearby = network->cell_at(point);
     return surveyor.part_at(canvas.layering_at(nearby.flat()), point);
+  }
+
+  /// The part that lies some of a cell's widths from a wall, on one side of it.
+  std::uint32_t part_behind(const PlacedCell& cell, const Interface& divide, std::size_t side,
+                            double widths) {
+    const auto [distance, normal] = offset_from(divide, divide.middle());
+    const double way = (side == 0 ? -2 : 2) * widths * reach_of(cell, normal);
+    return part_at(moved(divide.middle(), way - distance, normal), cell);
+  }
+
+  /// A wall's area is off by about twice the tolerance for faces, as a share of its cells.
+  void require_digits() const {
+    constexpr double most_share = 4e-3;
+    const auto share_in = [&](const CutCell& cell, std::size_t axis) {
+      return (cell.varying >> axis & 1U) * canvas.tolerances[axis] /
+             canvas.layering_at(flat_of(cell)).region[axis].width();
+    };
+    std::vector<Measure> walls(list->parts.size());  // with their mean shares in place of a centre
+    for (const CutCell& cell : cells) {
+      for (const Interface& divide : interfaces_of(&cell)) {
+        if (divide.wall.name.number < Figure::round_wall) continue;
+        walls[canvas.figures[divide.wall.figure].part].add(
+            divide.size, {share_in(cell, 0), share_in(cell, 1), share_in(cell, 2)});
+      }
+    }
+    for (std::uint32_t part = 0; part < walls.size(); ++part) {
+      if (walls[part].size == 0) continue;
+      const Point<3> shares = walls[part].middle();
+      const std::size_t axis = main_axis_of(shares);
+      if (shares[axis] > most_share)
+        fail_in_rounding(*list, part, "the cells on its wall are",
+                         canvas.tolerances[axis] / shares[axis], axis,
+                         network->coarsest().mesh.axis(axis).range());
+    }
   }
 
   void note_conductivity(const Part& part) {
@@ -281,6 +316,38 @@ class CutCells {
       if (k > 0 && conductivity_of(other, normal) > 1.001 * k &&
           distance < bias_of(place, cell.varying, normal))
         cell.owner = other;
+    }
+  }
+
+  /// Whether a solid's heat goes much further along it than a cell, before it crosses to a part.
+  [[nodiscard]] bool is_sealed(std::uint32_t solid, std::uint32_t other, double width) const {
+    constexpr double least_widths = 3;  // of the solid, that resist as the contact does
+    if (!list->is_solid(other)) return other == no_part || list->is_insulated(other);
+    const SubstanceContact* const contact =
+        network->contact_between(list->parts[solid].solid, list->parts[other].solid);
+    const Point<3>& k = conductivities_[solid];
+    return contact != nullptr && contact->resistance * k[main_axis_of(k)] > least_widths * width;
+  }
+
+  /// A slanted tip that is thinner than a cell holds the centres of scattered cells, which are
+  /// linked only through its neighbour. Behind a strong contact they would be cut off, and the area
+  /// between them lost. So such a tip owns every cell that it passes through.
+  void claim_tip(const PlacedCell& place, CutCell& cell) {
+    constexpr double thickest = 1.6;  // cells; a better conductor takes up to 0.3 on either side
+    if (network->contacts.empty()) return;
+    for (const Interface& divide : interfaces_of(&cell)) {
+      const std::uint32_t tip = divide.beyond(cell.owner);
+      if (!divide.has(cell.owner) || !list->is_solid(tip)) continue;
+      const std::size_t side = divide.parts[0] == tip ? 0 : 1;
+      const double width = 2 * reach_of(place, offset_from(divide, divide.middle()).normal);
+      if (!is_sealed(tip, cell.owner, width)) continue;
+      const std::uint32_t beyond = part_behind(place, divide, side, thickest);
+      if (beyond == tip || !is_sealed(tip, beyond, width) ||
+          is_thin(place, divide, 1 - side, thickest))
+        continue;
+      cell.owner = tip;
+      cell.is_tip = true;
+      return;
     }
   }
 

@@ -103,12 +103,12 @@ inline Assembled meshed_on(PartList list, const std::vector<Mesh>& boxes,
     part.size = 0;
     part.extent = {};
   }
+  add_contacts(network, list);
   {
     CutCells cuts{list, network};
     fill_cells(network, list, cuts);
     PieceStore store{network};
     house_pieces(network, list, cuts, store);
-    add_contacts(network, list);
     SpaceSurfaces surfaces{list};
     Joiner{network, list, cuts, surfaces}.run();
     Slivers slivers{network, cuts, store};

@@ -206,6 +206,12 @@ class Surveyor {
     return steep != 0 ? steep : varying;
   }
 
+  /// A flat wall that is this near to a cell's side lies on it. A round one never does, and where
+  /// it grazes a side, a thin margin holds much of it.
+  [[nodiscard]] double margin_of(WallName wall, std::size_t axis) const {
+    return wall.number == Figure::round_wall ? 0 : canvas_->tolerances[axis];
+  }
+
   void trace(const Scene& scene, std::size_t axis, const Point<3>& point, const Interval& range,
              std::vector<Stretch>& line) {
     if (scene.sights.size() == 1 && !scene.sights[0].figure->hull)
@@ -229,12 +235,13 @@ class Surveyor {
   void trace_convex(const Scene& scene, std::size_t axis, const Point<3>& point,
                     const Interval& range, std::vector<Stretch>& line) const {
     const Sight& sight = scene.sights[0];
-    const double tolerance = canvas_->tolerances[axis];
     const Chord chord = sight.figure->chord(axis, point, sight.flats);
     const Interval covered = chord.along.within(range);
-    const bool is_met = covered.width() > tolerance && sight.figure->part != scene.base;
-    const bool enters = is_met && covered.low - range.low > tolerance;
-    const bool leaves = is_met && range.high - covered.high > tolerance;
+    const std::array margins{margin_of(chord.walls[0], axis), margin_of(chord.walls[1], axis)};
+    const bool is_met =
+        covered.width() > std::min(margins[0], margins[1]) && sight.figure->part != scene.base;
+    const bool enters = is_met && covered.low - range.low > margins[0];
+    const bool leaves = is_met && range.high - covered.high > margins[1];
     line.resize(1U + (enters ? 1U : 0U) + (leaves ? 1U : 0U));
     line.back() = {range.high, is_met && !leaves ? sight.figure->part : scene.base};
     if (enters) line.front() = {covered.low, scene.base, {sight.number, {chord.walls[0].number}}};
@@ -246,12 +253,20 @@ class Surveyor {
              std::vector<Stretch>& line) {
     const double tolerance = canvas_->tolerances[axis];
     const Interval covered = chord.along.within(range);
-    if (covered.width() <= tolerance) return;
+    if (covered.width() <=
+        std::min(margin_of(chord.walls[0], axis), margin_of(chord.walls[1], axis)))
+      return;
     // A stretch that is only rounding goes to the one before, and of walls that coincide the
     // later stands.
     const auto add = [&](const Stretch& next) {
+      double margin = tolerance;
+      if (painted_.empty()) {
+        margin = margin_of(next.wall.name, axis);
+      } else if (next.end == range.high) {
+        margin = margin_of(painted_.back().wall.name, axis);
+      }
       const bool is_empty =
-          next.end - (painted_.empty() ? range.low : painted_.back().end) <= tolerance;
+          next.end - (painted_.empty() ? range.low : painted_.back().end) <= margin;
       if (!painted_.empty() && next.part == painted_.back().part) {
         painted_.back() = next;
       } else if (!is_empty) {

@@ -153,7 +153,7 @@ inline void house_pieces(Network& network, PartList& list, CutCells& cuts, Piece
         if (is_at_home != (pass == 0)) continue;
         network.cut_marks[flat] |= marks_of(cut);
         part.size += piece.size;
-        guests[piece.part] += is_at_home ? 0 : piece.size;
+        guests[piece.part] += is_at_home != cut.is_tip ? 0 : piece.size;
         std::optional<std::size_t> host = is_at_home ? flat : std::optional<std::size_t>{};
         for (std::size_t reach = 1; !host && reach <= 4; reach *= 2)
           host = nearest_cell_of(network, part.solid, cell, piece.middle(), reach);

@@ -179,10 +179,14 @@ std::shared_ptr<const Hull> hull_of(std::vector<Triangle> triangles,
   }
   if (triangles.empty()) fail(name, " has no triangles");
   const double size = std::max({bounds[0].width(), bounds[1].width(), bounds[2].width()});
+  const double rounding =
+      8 * epsilon * std::max({bounds[0].size(), bounds[1].size(), bounds[2].size()});
+  if (size > 0 && rounding > 1e-3 * size)
+    fail(name, " is too small for its distance from the origin", move_to_origin);
   Topology topology;
   // CAD programs leave gaps of about the first share, and coordinates in float of the second.
   for (const double share : {3e-8, 1e-6}) {
-    weld(triangles, share * size);
+    weld(triangles, std::max(share * size, rounding));
     topology = topology_of(triangles);
     if (!topology.open_edge) break;
   }

@@ -12,12 +12,16 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <vector>
 
 namespace calor::detail {
+
+inline constexpr const char* move_to_origin =
+    ". Subtract one offset from all coordinates, so that the origin lies in the assembly";
 
 /// Any shape, as one type. A box, a ball or a cylinder is what lies behind all of its walls. Walls
 /// 0 to 5 are the sides of a box, numbered as faces are. A disc is a cylinder along the missing
@@ -26,6 +30,8 @@ struct Figure {
   static constexpr unsigned round_wall = 6;
   static constexpr unsigned first_cap = 7;    // two ends of a cylinder that lies along no axis
   static constexpr unsigned first_facet = 9;  // the front and the back of a triangle
+  /// In radians. The cosine of a smaller angle may round to 1, so such a cylinder is set upright.
+  static constexpr double least_tilt = 3e-8;
 
   std::uint32_t part = 0;
   Region bounds = everywhere;
@@ -261,7 +267,8 @@ struct Figure {
       places[i] = {range.low, range.high, centre[other]};
       // Where the wall touches a side, a line through that very point would miss it.
       const double reach = std::max(centre[other] - range.low, range.high - centre[other]);
-      if (direction[axis] == 0 && magnitude(reach - radius) < 1e-9 * radius)
+      if (direction[axis] == 0 &&
+          magnitude(reach - radius) < 1e-9 * radius + 4 * epsilon * magnitude(centre[other]))
         add({centre[axis], centre[axis]});
       counts[i] = 1;
       if (range.width() > 0 && is_round_along(other))
@@ -313,13 +320,19 @@ inline Figure figure_of(const Cylinder& cylinder, const char* name) {
   Figure figure = round_figure(moved(cylinder.from, 0.5, span), cylinder.radius, name);
   const double length = length_of(span);
   if (length == 0) fail("both ends of the cylinder of \"", name, "\" are at ", cylinder.from);
-  for (double& along : span) along = magnitude(along) < 1e-11 * length ? 0 : along;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const double rounding = 4 * epsilon * magnitude(cylinder.from[axis]);
+    if (axis != main_axis_of(span) &&
+        magnitude(span[axis]) < std::max(Figure::least_tilt * length, rounding))
+      span[axis] = 0;
+  }
   const bool is_aligned = std::count(span.begin(), span.end(), 0.0) == 2;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    const double cosine =
-        span[axis] / (is_aligned && span[axis] != 0 ? magnitude(span[axis]) : length);
+    const double across = std::hypot(span[(axis + 1) % 3], span[(axis + 2) % 3]);
+    const double whole = std::hypot(span[axis], across);
+    const double cosine = span[axis] / whole;
     figure.direction[axis] = cosine;
-    const double bulge = cylinder.radius * std::sqrt(std::max(0.0, 1 - cosine * cosine));
+    const double bulge = cylinder.radius * (across / whole);
     figure.bounds[axis] = {std::min(cylinder.from[axis], cylinder.to[axis]) - bulge,
                            std::max(cylinder.from[axis], cylinder.to[axis]) + bulge};
     if (is_aligned && cosine != 0) figure.flats[axis] = figure.bounds[axis];

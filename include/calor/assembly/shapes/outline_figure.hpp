@@ -17,15 +17,17 @@ namespace calor::detail {
 /// Without those that repeat the one before, or the first at the end. Coordinates that differ by
 /// rounding from the corner before become the same, so that a side that is meant to be upright is.
 inline std::vector<Point<3>> corners_of(const Outline& outline, const char* name) {
-  double size = 0;
+  Region bounds;
   for (const Point<2>& corner : outline.corners) {
     if (!is_finite(corner[0] + corner[1]))
       fail("the corners of \"", name, "\" must be finite, but one is ", corner);
-    size = std::max({size, magnitude(corner[0]), magnitude(corner[1])});
+    include(bounds, region_at(with_axes<3>(corner)));
   }
+  const double rounding = 1e-12 * std::max(bounds[0].width(), bounds[1].width()) +
+                          8 * epsilon * std::max(bounds[0].size(), bounds[1].size());
   const auto align = [&](Point<3>& corner, const Point<3>& with) {
     for (std::size_t axis = 0; axis < 2; ++axis) {
-      if (magnitude(corner[axis] - with[axis]) <= 1e-12 * size) corner[axis] = with[axis];
+      if (magnitude(corner[axis] - with[axis]) <= rounding) corner[axis] = with[axis];
     }
   };
   std::vector<Point<3>> corners;
@@ -38,6 +40,10 @@ inline std::vector<Point<3>> corners_of(const Outline& outline, const char* name
     if (corners.empty() || corner != corners.back()) corners.push_back(corner);
   }
   if (corners.size() > 1 && corners.back() == corners.front()) corners.pop_back();
+  if (rounding > 1e-3 * std::max(bounds[0].width(), bounds[1].width()) &&
+      bounds[0].width() + bounds[1].width() > 0)
+    fail("the outline of \"", name, "\" is too small for its distance from the origin",
+         move_to_origin);
   if (corners.size() < 3)
     fail("the outline of \"", name, "\" needs at least 3 different corners, but has ",
          corners.size());

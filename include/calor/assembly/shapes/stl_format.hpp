@@ -13,6 +13,7 @@
 #include <filesystem>
 #include <fstream>
 #include <locale>
+#include <optional>
 #include <sstream>
 #include <string>
 #include <system_error>
@@ -88,20 +89,39 @@ class StlReader {
 
   /// The number of seven digits that a float stands for, if there is one. A face that was drawn at
   /// 0.1 then meets a `Box` there.
-  static double as_drawn(float value) {
+  static std::optional<double> as_drawn(float value) {
     const auto exact = static_cast<double>(value);
     if (!is_finite(exact) || exact == 0) return exact;
     const double scale = std::pow(10.0, 6 - std::floor(std::log10(magnitude(exact))));
     const double rounded = std::round(exact * scale) / scale;
-    return static_cast<float>(rounded) == value ? rounded : exact;
+    return static_cast<float>(rounded) == value ? std::optional{rounded} : std::nullopt;
   }
 
+  /// Far from the origin a float has few digits left for the shape. Coordinates of seven decimal
+  /// digits, or that leave its last two bits unused, show no sign of having been rounded.
   void read_binary() {
+    constexpr double most_rounding = 1e-3;  // of the part's size
+    Region bounds;
+    double rounding = 0;
     for (std::size_t start = header_bytes; start < size_; start += triangle_bytes) {
       Triangle& corners = contents_.triangles.emplace_back();
-      for (std::size_t i = 0; i < 9; ++i)
-        corners[i / 3][i % 3] = as_drawn(std::bit_cast<float>(word_at(start + 12 + 4 * i)));
+      for (std::size_t i = 0; i < 9; ++i) {
+        const std::uint32_t word = word_at(start + 12 + 4 * i);
+        const auto value = std::bit_cast<float>(word);
+        const auto exact = static_cast<double>(value);
+        const std::optional<double> drawn = as_drawn(value);
+        corners[i / 3][i % 3] = drawn.value_or(exact);
+        if (!drawn && word % 4 != 0 && is_finite(exact))
+          rounding = std::max(rounding, 0x1p-24 * magnitude(exact));
+      }
+      include(bounds, bounds_of(corners));
     }
+    const double size = std::max({bounds[0].width(), bounds[1].width(), bounds[2].width()});
+    if (rounding > most_rounding * size)
+      refuse("its part is ", Rounded{size, 2},
+             " wide, and so far from the origin that the file has rounded it by ",
+             Rounded{rounding, 2},
+             "; export it with the origin in the part, or as text with more digits");
   }
 
   /// `count` is that which the header would give, if the file were binary.

@@ -29,8 +29,10 @@ class TubeHull final : public Hull {
         pieces_.push_back(figure_of(Ball<3>{route[i], radius}, name));
         continue;
       }
-      const double cosine = std::max(0.0, dot_of(directions[i - 1], directions[i]));
-      overruns[i] = radius * std::sqrt(std::max(0.0, 1 - cosine) / (1 + cosine));
+      // The tangent of half the bend, up to a right angle; either run may also be set upright.
+      const double turn = length_of(moved(directions[i], -1, directions[i - 1]));
+      const double ahead = length_of(moved(directions[i], 1, directions[i - 1]));
+      overruns[i] = radius * ((turn < ahead ? turn / ahead : 1) + 2 * Figure::least_tilt);
     }
     for (std::size_t i = 0; i < directions.size(); ++i) {
       pieces_.push_back(
@@ -133,11 +135,12 @@ class TubeHull final : public Hull {
 
 template <class>
 Figure figure_of(const Tube& tube, const char* name) {
-  constexpr double straight = 1e-11;  // radians
+  constexpr double straight = 1e-6;  // radians; a slighter bend's walls are too close to tell apart
+  constexpr double same_point = 1e-11;  // of the radius
   std::vector<Point<3>> route;
   for (const Point<3>& point : tube.route) {
     round_figure(point, tube.radius, name);  // which checks them
-    if (!route.empty() && length_of(moved(point, -1, route.back())) <= straight * tube.radius)
+    if (!route.empty() && length_of(moved(point, -1, route.back())) <= same_point * tube.radius)
       continue;
     if (route.size() >= 2 &&
         length_of(moved(unit_along(moved(point, -1, route.back())), -1,
