@@ -1,4 +1,6 @@
+#include <array>
 #include <cmath>
+#include <complex>
 #include <numeric>
 #include <vector>
 
@@ -100,4 +102,45 @@ TEST_CASE("the Cauer network of a heated bar is its own cells") {
   check_error([&] { return to_cauer(system, 1, 0); }, {"heated point itself"});
   check_error([] { return state_space(Foster{{1.0}, {-1.0}}); }, {"time constant", "-1"});
   check_error([] { return state_space(Cauer{{1.0, 2.0}, {1.0}}); }, {"2 resistances and 1"});
+}
+
+TEST_CASE("a reduced model keeps its bound on resonances that are hardly damped") {
+  Random random{41};
+  for (const double damping : {1e-3, 1e-6, 1e-8}) {
+    CAPTURE(damping);
+    const std::array omegas{random.between(1, 2), random.between(3, 7), random.between(20, 50)};
+    Eigen::MatrixXd a = Eigen::MatrixXd::Zero(7, 7);
+    a(6, 6) = -100;
+    for (Eigen::Index i = 0; i < 3; ++i) {
+      const double omega = omegas[detail::to_size(i)];
+      a.block<2, 2>(2 * i, 2 * i) << -damping * omega, omega, -omega, -damping * omega;
+    }
+    Eigen::MatrixXd b = Eigen::MatrixXd::Ones(7, 1);
+    b(6, 0) = 1e-9;
+    const ReducedSystem reduced =
+        reduce(DenseSystem{a, b, b.transpose(), Eigen::MatrixXd::Zero(1, 1)}, 6);
+    for (const double centre : omegas) {
+      for (const double side : {-2.0, -0.5, 0.0, 0.7, 1.5}) {
+        const std::complex<double> s{0, centre * (1 + side * damping)};
+        std::complex<double> gain = 1e-18 / (s + 100.0);
+        for (const double omega : omegas)
+          gain += 1.0 / (s - std::complex{-damping * omega, omega}) +
+                  1.0 / (s - std::complex{-damping * omega, -omega});
+        CHECK(std::abs(frequency_response(reduced, s.imag())(0, 0) - gain) <=
+              reduced.error_bound());
+      }
+    }
+  }
+}
+
+TEST_CASE("a system is reduced alike whatever the units of its inputs") {
+  const Eigen::MatrixXd a = Eigen::Vector3d{-1, -30, -900}.asDiagonal();
+  const Eigen::MatrixXd ones = Eigen::MatrixXd::Ones(3, 1);
+  const auto reduced_in = [&](double scale) {
+    return reduce(DenseSystem{a, scale * ones, ones.transpose(), Eigen::MatrixXd::Zero(1, 1)}, 2);
+  };
+  for (const double scale : {1e-200, 1e160}) {
+    CHECK(dc_gain(reduced_in(scale))(0, 0) / scale == relative(1 + 1.0 / 30 + 1.0 / 900, 1e-13));
+    CHECK(reduced_in(scale).error_bound() / scale == relative(reduced_in(1).error_bound(), 1e-6));
+  }
 }

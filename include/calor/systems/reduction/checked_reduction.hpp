@@ -110,6 +110,19 @@ class CheckedReduction {
     return largest;
   }
 
+  /// Frequencies on the peak and the flanks of each resonance that the grid could miss. Rounding
+  /// moves a pole, which matters the more the less it is damped.
+  [[nodiscard]] std::vector<double> resonances_of(const Matrix& a) const {
+    constexpr double least_resolved_damping = 0.3;
+    std::vector<double> omegas;
+    if (form_->is_diagonal || a.size() == 0) return omegas;
+    for (const std::complex<double>& pole : eigensystem_of(a, false).values) {
+      if (std::abs(pole.real()) >= least_resolved_damping * pole.imag()) continue;
+      for (const double side : {-1.0, 0.0, 1.0}) omegas.push_back(pole.imag() + side * pole.real());
+    }
+    return omegas;
+  }
+
   [[nodiscard]] std::optional<Reduction> checked(Index kept) const {
     std::optional<Matrices> system = balancer_->reduced(kept, static_gain_);
     if (!system) return {};
@@ -134,6 +147,8 @@ class CheckedReduction {
       // too.
       if (form_->projection_error) bound += gap(reference_gains(omega), true_gains(omega));
     }
+    for (const double omega : resonances_of(system->a))
+      worst = std::max(worst, error_at(omega, reference_gains(omega)));
     if (!is_sound) return {};
     bound += 2 * std::max(worst - (expected_bound(kept) - rounding_ / 2), 0.0);
     return Reduction{std::move(*system), bound, to_list(balancer_->values().head(most_))};
@@ -193,10 +208,37 @@ inline Reduction coupled_reduction(const Wired<SparseNetwork>& system, Reduction
   return result;
 }
 
+/// Of a system whose B or C is so far from 1 that the Gramians' squares would leave the range of
+/// `double`. Powers of 2 bring them there, and round nothing.
+inline std::optional<Reduction> reduction_in_scale(const Matrices& system, ReductionGoal goal) {
+  constexpr int widest_exponent = 100;
+  const auto unit_of = [](const Matrix& matrix) {
+    const double size = largest_entry(matrix);
+    return size > 0 && std::abs(std::ilogb(size)) > widest_exponent
+               ? std::ldexp(1.0, std::ilogb(size))
+               : 1;
+  };
+  const double of_b = unit_of(system.b);
+  const double of_c = unit_of(system.c);
+  if (of_b == 1 && of_c == 1) return {};
+  const double of_gain = require_positive(of_b * of_c, "the size of B times that of C");
+  goal.tolerance /= of_gain;
+  Reduction result = reduction_of(Matrices{system.a, system.b / of_b, system.c / of_c,
+                                           Matrix::Zero(system.d.rows(), system.d.cols())},
+                                  goal);
+  result.system.b *= of_b;
+  result.system.c *= of_c;
+  result.system.d = system.d + of_gain * result.system.d;
+  result.bound = of_gain * result.bound + epsilon * largest_entry(system.d);
+  for (double& value : result.hankel_values) value *= of_gain;
+  return result;
+}
+
 template <class Plain>
 Reduction reduction_of(const Plain& system, const ReductionGoal& goal) {
   GainFunction full;
   if constexpr (std::same_as<Plain, Matrices>) {
+    if (const auto scaled = reduction_in_scale(system, goal)) return *scaled;
     full = prepared_gains(system);
   } else {
     full = [&](std::complex<double> s) { return gains_of(system, s); };
