@@ -65,3 +65,26 @@ TEST_CASE("a linearised body has the slopes of its steady states") {
           relative(slope(HeatFlowInto{Face::x_low}), 1e-5));
   }
 }
+
+namespace {
+
+/// A flux that is a gradient, times the conductivity of the cell beside it.
+struct SetGradient {
+  double value;  // K/m
+  [[nodiscard]] static Tie tie(EndCell cell) { return {.gain = cell.conductance * cell.width / 2}; }
+};
+
+}  // namespace
+
+TEST_CASE("a linearised body has the slope of a user's rule that follows the conductivity") {
+  const auto wall = [](double gradient) {
+    return Conduction{Grid{Axis{0.1, 6}}, VariableMaterial{Samples{{0, 1000}, {1, 6}}, 1, 1},
+                      Ends{SetGradient{gradient}, Convection{100, 20.0}}};
+  };
+  const TemperatureAt inside{0.04};
+  const double slope =
+      steady_state(wall(2000.5)).measure(inside) - steady_state(wall(1999.5)).measure(inside);
+  const auto settled = steady_state(wall(2000));
+  CHECK(dc_gain(state_space(wall(2000), About{settled.field()}, inside))(0, 0) ==
+        relative(slope, 1e-5));
+}

@@ -93,6 +93,7 @@ class Lineariser {
         slopes.ground.back() +=
             balance_.power[cell] * slope(cells_[cell], 1, capacity) / capacity();
     }
+    add_slopes_of_rules(slopes.ground);
     balance_.links.for_each_link([&](std::size_t first, std::size_t second, double strength) {
       slopes.links.push_back(
           {first, second, strength * conductivity[first], strength * conductivity[second]});
@@ -102,6 +103,30 @@ class Lineariser {
                               link.backward * conductivity[link.second]});
     if (network().nodes) add_one_way_links(balance_.one_way, conductivity.data(), slopes);
     return slopes;
+  }
+
+  /// A user's own rule is told its cell's conductance, and may make more of it than a film in
+  /// series would. Its flux then follows the cell's temperature through k too.
+  void add_slopes_of_rules(std::vector<double>& ground) {
+    constexpr double rounding = 1e-9;  // of a central difference
+    for (std::size_t number = 0; number < network().surfaces.size(); ++number) {
+      const Surface& surface = network().surfaces[number];
+      for (std::size_t i = 0; i < surface.count; ++i) {
+        const SurfaceElement element = surface.element(i);
+        const auto material = network().substance(element.cell).variable;
+        if (!material) continue;
+        HalfCell half = half_cell_of(network(), balance_.tables, surface, element, cells_.data());
+        const auto flux = [&] { return balance_.flow_through(network(), number, i, half).flux; };
+        const double by_conductivity = slope(half.slope, 0, flux);
+        const double terms = std::abs(flux()) + half.strength * half.slope * std::abs(half.centre);
+        if (std::abs(by_conductivity * half.slope) <= rounding * terms) continue;
+        ground[element.cell] -=
+            element.area * by_conductivity * slope(cells_[element.cell], 1, [&] {
+              return conductivity_of(*network().variable_materials[*material].get(), 0,
+                                     cells_[element.cell]);
+            });
+      }
+    }
   }
 
   void finish_nodes(SparseNetwork& slopes, Ports& ports) const {
