@@ -55,6 +55,19 @@ TEST_CASE("a heated wall boils on the branch that it reaches from cold") {
         within(30 + 2.662e6 / 450, 1e-6));
 }
 
+TEST_CASE("no step overshoots the peak of a boiling curve from just below the critical flux") {
+  for (const double flux : {2.65e6, 2.658e6, 2.661e6}) {
+    // The flux is (12000 - 45.6 x) (220 + x) at x above 250.
+    const double face = 250 + (1968 - std::sqrt(1968.0 * 1968 - 4 * 45.6 * (flux - 2.64e6))) / 91.2;
+    for (double step = 0.7; step < 1e4; step *= sized(1.5, 4.0)) {
+      INFO(flux, " in steps of ", step);
+      Stepper stepper{TrBdf2{}, wetted_bar(boiling_curve, flux), TimeStep{step}, 30};
+      stepper.advance_to(std::max(2000.0, 40 * step));
+      CHECK(stepper.measure(wet_face) == within(face, 1e-3));
+    }
+  }
+}
+
 TEST_CASE("a narrow peak in h holds a wall that would otherwise get far hotter") {
   const Samples peak{{99, 100, 101}, {10, 1000, 10}};
   // (10 + 990 x) (69 + x) = 2e4, with x above 99.
@@ -77,7 +90,7 @@ TEST_CASE("a wall stays in nucleate boiling below a cliff, on any grid and at an
         for (const double step : {1.0, 100.0}) {
           Stepper stepper{TrBdf2{}, wall, TimeStep{step}, 100};
           stepper.advance(40);
-          if (flux < 1e6) CHECK(stepper.measure(TemperatureAt{0.001}) == within(face, 1e-6));
+          CHECK(stepper.measure(TemperatureAt{0.001}) == within(face, 1e-6));
         }
       }
     }

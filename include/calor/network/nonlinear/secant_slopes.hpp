@@ -75,7 +75,7 @@ class SecantSlopes {
     bool has_leapt = false;
     for_each_site(network, balance, way, [&](const Site& site, const auto& law) {
       if (has_leapt || !way.has_gone_far(site.cell)) return;
-      constexpr double margin = 0.01;
+      constexpr double margin = 1e-6;  // of the heat, above the noise of a law
       double lowest = site.back() * law(site.range().low).watts;
       std::optional<double> peak;
       const auto pass = [&](double temperature) {
@@ -158,12 +158,13 @@ class SecantSlopes {
           if (!way.has_moved(cell)) continue;
           const IntegralTable* const table = balance.tables.potential(network.substance(cell));
           const double slope =
-              source.heat_at(way.to[cell], balance.time).slope / balance.conductivity[cell];
+              source.heat_at(way.to[cell], balance.loads.time).slope / balance.conductivity[cell];
           visit(Site{network.surfaces.size() + number, cell, way.from[cell], way.to[cell],
                      run.volume * slope},
                 [&](double temperature) {
-                  return LawPoint{run.volume * source.heat_at(temperature, balance.time).value,
-                                  table != nullptr ? table->at(temperature).integral : temperature};
+                  return LawPoint{
+                      run.volume * source.heat_at(temperature, balance.loads.time).value,
+                      table != nullptr ? table->at(temperature).integral : temperature};
                 });
         }
       }
