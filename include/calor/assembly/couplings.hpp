@@ -173,7 +173,7 @@ auto checked_contact_law(std::string_view first, std::string_view second,
     if (is_finite(temperature) && (!is_finite(at.value) || at.value < 0))
       fail(name.c_str(), " must be finite and not negative, but is ", at.value,
            " m^2 K/W at a temperature of ", temperature);
-    if (at.is_on_ramp || tangent_of(resistance, temperature, name.c_str(), -1).is_on_ramp)
+    if (at.is_on_ramp() || tangent_of(resistance, temperature, name.c_str(), -1).is_on_ramp())
       fail(name.c_str(), " jumps at a temperature of ", temperature,
            ", on which its faces come to rest; spread the jump over a few kelvin");
     return at;

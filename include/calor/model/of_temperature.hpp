@@ -39,7 +39,9 @@ inline constexpr bool is_of_temperature<OfTemperature<Function>> = true;
 struct Tangent {
   double value = 0;
   double slope = 0;
-  bool is_on_ramp = false;  // that stands for a jump
+  Interval ramp = {};  // the values that it can take, if it is on the ramp that stands for a jump
+
+  [[nodiscard]] bool is_on_ramp() const { return !ramp.is_empty(); }
 };
 
 struct Jump {
@@ -63,12 +65,16 @@ std::optional<Jump> jump_within(const Function& function, Interval range, double
   return Jump{range.high, high - low};
 }
 
+/// Of the temperature, to either side of a jump. So narrow a ramp hardly feels where the
+/// temperatures have their 0, and a place on it still has seven digits.
+inline constexpr double ramp_share = 1e-9;
+
 /// The slope is a central difference, or 0 at the edge of where the function is defined. The value
 /// may not be finite: that is an error only if a solution lies there.
 ///
 /// Where the heat jumps down as the temperature rises, as at a thermostat, a body sticks on the
-/// jump and takes whatever heat holds it there (Filippov's solution). So such a jump becomes a ramp
-/// as wide as that difference. `warming` has the sign of the heat that a larger value brings.
+/// jump and takes whatever heat holds it there (Filippov's solution). So such a jump becomes a
+/// narrow ramp. `warming` has the sign of the heat that a larger value brings.
 template <class Function>
 Tangent tangent_of(const OfTemperature<Function>& curve, double temperature,
                    [[maybe_unused]] const char* what, double warming = 1, double least_nudge = 0) {
@@ -98,9 +104,16 @@ Tangent tangent_of(const OfTemperature<Function>& curve, double temperature,
   const std::optional<Jump> jump =
       jump_within(at, {temperature - nudge, temperature + nudge}, below, above);
   if (!jump) return {value, slope};
-  if (jump->size * warming >= 0) return {value, slope - jump->size / (2 * nudge)};
-  const double on_ramp = (temperature - jump->place + nudge) / (2 * nudge);
-  return {value + jump->size * (on_ramp - (temperature >= jump->place ? 1 : 0)), slope, true};
+  const double beside = slope - jump->size / (2 * nudge);
+  const double reach = std::max(ramp_share * std::max(magnitude(jump->place), 1.0), least_nudge);
+  if (jump->size * warming >= 0 || magnitude(temperature - jump->place) > reach)
+    return {value, beside};
+  const double on_ramp = (temperature - jump->place + reach) / (2 * reach);
+  const double before = value - (temperature >= jump->place ? jump->size : 0);
+  const double after = before + jump->size;
+  return {before + jump->size * on_ramp,
+          beside + jump->size / (2 * reach),
+          {std::min(before, after), std::max(before, after)}};
 }
 
 }  // namespace detail

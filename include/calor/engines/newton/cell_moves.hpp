@@ -80,7 +80,7 @@ class CellMoves {
   /// About halfway down a fall that the slopes at the two ends do not foretell, or else `to`.
   static double stop_between(const Source& source, const Balance& balance, double from, double to) {
     const auto heat_at = [&](double temperature) {
-      return source.heat_at(temperature, balance.time, balance.blur);
+      return source.heat_at(temperature, balance.loads.time, balance.blur);
     };
     const Interval way{std::min(from, to), std::max(from, to)};
     const Tangent low = heat_at(way.low);

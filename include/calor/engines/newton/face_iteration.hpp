@@ -158,7 +158,7 @@ class FaceIteration {
     Combination<double> stored;
     stored.add(shift, known.data(), origin_);
     stored.write(right_.data(), right_.size());
-    balance.for_each_heated_cell(
+    balance.loads.for_each_heated_cell(
         [&](std::size_t cell, double watts) { right_[cell] += watts / sizes[cell]; });
     for (Side& side : sides_) {
       for (std::size_t i = 0; i < side.cells.size(); ++i) {

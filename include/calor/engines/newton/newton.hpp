@@ -109,8 +109,8 @@ class Newton {
   static constexpr std::size_t iterations_after_growth = 4;
   static constexpr std::size_t iterations_before_blur = 12;
   static constexpr double sharpening = 8;
-  /// Of the temperatures. A jump's own ramp is about this wide.
-  static constexpr double least_blur = 1e-6;
+  /// Of the temperatures. From there on, a jump's own ramp will do.
+  static constexpr double least_blur = 10 * ramp_share;
   /// A step that creeps for longer is better retaken shorter.
   static constexpr int most_creeps = 10;
   /// A field that keeps overflowing is running away.

@@ -34,7 +34,7 @@ class NonlinearSteady {
     const double start = network_.may_magnify() ? lump.surroundings() : *guess;
     StageEquations& equations = equations_.emplace(
         network_, Buffer<double>(network_.cells(), guess.value_or(start)).data(), false);
-    equations.balance.read_inputs(network_, at);
+    equations.balance.loads.read(network_, at);
     PseudoTransient path{network_, equations, newton_, start};
     if (!(guess && path.leap_from(*guess)) && !path.follow()) {
       fail_to_settle({at.time, path.log().iterations, path.log().residual,

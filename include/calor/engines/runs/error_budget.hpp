@@ -34,6 +34,9 @@ inline double allowance_of(const ErrorGoal& aim, const StepClaim& step) {
   constexpr double largest_part = 0.7;  // of what is left, for one step
   constexpr double decay_reused = 0.5;  // of what dies away, so that the errors level off
   constexpr double least_thrift = 0.05;
+  // Where a cell meets a switch, a step's error is in proportion to its change however short it is.
+  // A retake has too few steps to close in on that time.
+  constexpr double least_part_in_retake = 0.01;
   if (aim.is_rough) return step.goal;
   const double budget = budget_share * step.goal / aim.reserve;
   // Beyond its budget a run goes on with a tenth of the rest. A retake has no accuracy to keep.
@@ -42,8 +45,8 @@ inline double allowance_of(const ErrorGoal& aim, const StepClaim& step) {
   const double left = std::max(budget - step.used, last_resort);
   // Steps grow thriftier as the budget runs out, which spreads it over an unknown number of cycles.
   const double thrift = std::max(left / budget, least_thrift);
-  return left *
-         std::min(largest_part, largest_part * step.change * thrift + decay_reused * step.decay);
+  const double part = largest_part * step.change * thrift + decay_reused * step.decay;
+  return left * std::clamp(part, aim.is_retake ? least_part_in_retake : 0, largest_part);
 }
 
 }  // namespace calor::detail

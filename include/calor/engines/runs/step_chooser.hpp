@@ -105,6 +105,7 @@ class StepChooser {
     for (int tries = 0; tries < most_tries && step > step_range.low; ++tries) {
       step = stable_step(walker, inputs, level, step);
       if (step <= step_range.low) break;
+      if (goal_.is_retake) step = on_ladder(step);
       // Two equal steps reach a stop that one would just miss.
       const bool lands = step >= remaining;
       const double length = lands ? remaining : std::min(step, remaining / 2);
@@ -180,6 +181,15 @@ class StepChooser {
   static constexpr double rejected = 1e6;
   /// The same for a retake's step that leaves physics' range, which halving mends.
   static constexpr double out_of_range = 4;
+
+  /// The next length below that is a power of the fourth root of 2. A switch or a front magnifies
+  /// the least change in a step, so lengths that followed the errors smoothly would make a retake
+  /// depend on the rounding, and so on where the temperatures have their 0.
+  static double on_ladder(double step) {
+    constexpr double rungs = 4;     // to a doubling
+    constexpr double slack = 1e-6;  // of a rung, so that a length on one stays there
+    return std::exp2(std::floor(rungs * std::log2(step) + slack) / rungs);
+  }
 
   [[noreturn]] void fail_to_meet(const Walker& walker, double step) const {
     if (walker.settings().may_magnify || goal_.is_retake) {

@@ -78,7 +78,7 @@ class NonlinearEngine final : public Engine<Real> {
     const double present = ceiling_->within(
         balance.tables, [&](std::size_t material) { return balance.touched[material].cells; });
     if (present <= enough && !is_first) return present;
-    balance.read_inputs(*network_, at);
+    balance.loads.read(*network_, at);
     Interval allowed = equations_.reached;
     balance.has_slopes_of_jumps = balance.blur > 0;
     balance.evaluate_given(*network_, equations_.field.data(), allowed);
@@ -107,7 +107,7 @@ class NonlinearEngine final : public Engine<Real> {
 
   void settle_nodes(Real* cells, const Moment& at) override {
     Interval allowed = equations_.reached;
-    equations_.balance.read_inputs(*network_, at);
+    equations_.balance.loads.read(*network_, at);
     take(cells);
     equations_.balance.settle_given(*network_, equations_.field.data(), allowed);
     for (std::size_t i = network_->states(); i < network_->cells(); ++i)
@@ -208,7 +208,7 @@ class NonlinearEngine final : public Engine<Real> {
       give(job.out);
       return result;
     }
-    balance.read_inputs(*network_, job.at);
+    balance.loads.read(*network_, job.at);
     if (!solve_stage(job, allowed, notes)) {
       notes.trouble = [failure = FailedSolve{job.at.time, notes.log.iterations, newton_.residual(),
                                              newton_.may_run_away()}] { fail_in_step(failure); };
@@ -275,7 +275,7 @@ class NonlinearEngine final : public Engine<Real> {
   bool prepare_term(const StageTerm<Real>& term, bool may_smooth, Interval& allowed,
                     StepNotes& notes) {
     Balance& balance = equations_.balance;
-    balance.read_inputs(*network_, term.at);
+    balance.loads.read(*network_, term.at);
     if (has_algebraic_nodes()) {
       take(term.field);
       balance.settle_given(*network_, equations_.field.data(), allowed);
@@ -310,6 +310,7 @@ class NonlinearEngine final : public Engine<Real> {
         for (std::size_t i = cells.begin; i < cells.end; ++i)
           known[i] = (is_empty ? 0 : known[i]) + term.rate * balance.power[i] / equations_.sizes[i];
       });
+      if (job.weight != 0) hold_on_jumps(term.rate);
       is_empty = false;
     }
     for_each_block(known.size(), [&](IndexRange part) {
@@ -320,6 +321,18 @@ class NonlinearEngine final : public Engine<Real> {
                        });
     });
     return true;
+  }
+
+  /// A cell on a jump takes the heat that holds it there. Its place on the ramp tells only what it
+  /// took in the last stage, about which the trapezoidal rule would swing for ever.
+  void hold_on_jumps(double rate) {
+    Balance& balance = equations_.balance;
+    for (const auto& [cell, leeway] : balance.holds) {
+      const double watts = leeway.nearest_to(-balance.power[cell]);
+      balance.power[cell] += watts;
+      equations_.known[cell] += rate * watts / equations_.sizes[cell];
+      supplied_.source += rate * watts;
+    }
   }
 
   void add_enthalpies(const StageJob<Real>& job, const IntegralTable* table, std::size_t first,

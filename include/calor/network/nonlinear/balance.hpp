@@ -4,9 +4,10 @@
 #include <calor/kernels/functions/chebyshev_fit.hpp>
 #include <calor/kernels/links/link_matrix.hpp>
 #include <calor/network/algebraic_nodes.hpp>
-#include <calor/network/drives.hpp>
+#include <calor/network/nonlinear/loads.hpp>
+
 #include <calor/network/links.hpp>
-#include <calor/network/local_inputs.hpp>
+
 #include <calor/network/nonlinear/half_cells.hpp>
 #include <calor/network/nonlinear/ported_surfaces.hpp>
 #include <calor/network/nonlinear/scattered_heat.hpp>
@@ -30,7 +31,8 @@ namespace calor::detail {
 class Balance {
  public:
   Balance(const Network& network, AnyCells start, bool has_enthalpy)
-      : tables{network, start, has_enthalpy},
+      : loads{network},
+        tables{network, start, has_enthalpy},
         touched(network.variable_materials.size()),
         links{links_of<double>(network)},
         potential(network.cells()),
@@ -41,8 +43,6 @@ class Balance {
     std::vector<LocalTerms::Run> runs;
     std::size_t flows = 0;
     for (const Surface& surface : network.surfaces) {
-      first_values_.push_back(values_.size());
-      values_.resize(values_.size() + surface.count * surface.slots());
       for (std::size_t number = 0; number < surface.count; ++number)
         LocalTerms::append(runs, {surface.element(number).cell, 1, flows++, true, 1});
     }
@@ -65,58 +65,6 @@ class Balance {
     }
     flows_.resize(flows);
     flow_terms_ = {runs, links.layout()};
-  }
-
-  /// All of the user's signals are read here.
-  void read_inputs(const Network& network, const Moment& at) {
-    double* values = values_.data();
-    for (const Surface& surface : network.surfaces) {
-      for (std::size_t part = 0; part < surface.slots(); ++part, values += surface.count)
-        read_part(network, surface, part, at, 0, surface.count, values);
-    }
-    if (!sources_) {
-      sources_.emplace(
-          network, at.inputs, false, [](const Source&) { return true; },
-          [](std::size_t) { return 1.0; });
-      sources_->reserve(1);
-    }
-    sources_->load(network, 0, 1, at);
-    time = at.time;
-    read_node_inputs(network, at);
-    spot_heat_.clear();
-    pulses_.clear();
-    for (const Source& source : network.sources) {
-      pulses_.push_back(source.is_timed && !source.runs.empty() ? at.offset(source.input) : 0);
-      if (source.spot)
-        for_each_heated(network, source, at, [&](std::size_t flat, double watts) {
-          spot_heat_.emplace_back(flat, watts);
-        });
-    }
-    AccurateSum total;
-    heating_range_ = {};
-    heating_size_ = 0;
-    const auto add = [&](double watts) {
-      total.add(watts);
-      heating_size_ += std::abs(watts);
-      if (watts != 0)
-        (watts > 0 ? heating_range_.high : heating_range_.low) = std::copysign(unbounded, watts);
-    };
-    sources_->terms.for_each_gain(sources_->values(),
-                                  [&](std::size_t, std::size_t count, double each) {
-                                    add(static_cast<double>(count) * each);
-                                  });
-    for (const auto& [flat, watts] : spot_heat_) add(watts);
-    heating_total_ = total.value();
-  }
-
-  /// Calls `visit(flat, watts)` for what each source gives each cell.
-  template <class Visit>
-  void for_each_heated_cell(const Visit& visit) const {
-    sources_->terms.for_each_gain(sources_->values(),
-                                  [&](std::size_t first, std::size_t count, double watts) {
-                                    for (std::size_t i = 0; i < count; ++i) visit(first + i, watts);
-                                  });
-    for (const auto& [flat, watts] : spot_heat_) visit(flat, watts);
   }
 
   /// Sets the public members, with the tables as they are.
@@ -177,7 +125,7 @@ class Balance {
       const LocalTerms::Row<double> row{
           rows.number + i, {0, rows.length}, &potential[first], out + first, nullptr};
       if (flow_terms_.touches(row.number, 1)) flow_terms_.add(row, 1, flows_.data());
-      if (sources_->terms.touches(row.number, 1)) sources_->terms.add(row, 1, sources_->values());
+      loads.add_heat(row);
     }
     scattered_.add_to(rows.cells(), out);
   }
@@ -186,8 +134,8 @@ class Balance {
   SurfaceFlow flow_through(const Network& network, std::size_t surface_number, std::size_t number,
                            const HalfCell& half) {
     const Surface& surface = network.surfaces[surface_number];
-    return solver_.solve(network, surface, half,
-                         values_.data() + first_values_[surface_number] + number, surface.count);
+    return solver_.solve(network, surface, half, loads.values_on(surface_number) + number,
+                         surface.count);
   }
 
   /// It holds the parts of the element that was solved last.
@@ -206,15 +154,15 @@ class Balance {
   /// Calls `visit(surface, number, element, half cell, flow, solver)` for each surface element.
   template <class Visit>
   void for_each_surface_flow(const Network& network, const double* field, const Visit& visit) {
-    const double* values = values_.data();
-    for (const Surface& surface : network.surfaces) {
+    for (std::size_t i = 0; i < network.surfaces.size(); ++i) {
+      const Surface& surface = network.surfaces[i];
+      const double* const values = loads.values_on(i);
       for (std::size_t number = 0; number < surface.count; ++number) {
         const SurfaceElement element = surface.element(number);
         const HalfCell half = half_cell_of(network, tables, surface, element, field);
         visit(surface, number, element, half,
               solver_.solve(network, surface, half, values + number, surface.count), solver_);
       }
-      values += surface.count * surface.slots();
     }
   }
 
@@ -224,7 +172,7 @@ class Balance {
                   const HalfCell& half, const SurfaceFlow& flow, Sink& sink) {
     if (surface.ports.empty()) return;
     emit_port_flows(network, surface, number, half, flow, solver_.split(flow, half),
-                    node_inputs_.data(), sink);
+                    loads.node_inputs.data(), sink);
   }
 
   /// The same for all the transfers.
@@ -233,7 +181,7 @@ class Balance {
     if (!network.nodes) return;
     for (const std::vector<Transfer>* list : {&network.nodes->transfers, &network.nodes->ties}) {
       for (const Transfer& transfer : *list)
-        emit_transfer(network, transfer, field, node_inputs_.data(), sink);
+        emit_transfer(network, transfer, field, loads.node_inputs.data(), sink);
     }
   }
 
@@ -251,7 +199,13 @@ class Balance {
     std::array<double, 2> slopes{};  // of the two potentials, on the joint
   };
 
-  double time = 0;  // of the inputs
+  /// A cell that rests on a source's jump.
+  struct Hold {
+    std::size_t cell = 0;
+    Interval leeway;  // W, by which the source can change there
+  };
+
+  Loads loads;  // which must be read before a field is evaluated
 
   /// K to either side, over which a source's jump is spread.
   double blur = 0;
@@ -262,6 +216,7 @@ class Balance {
   Links<double> links;           // the constant ones; 0 at a joint
   std::vector<SkewLink> skews;   // the slopes of the joints' flows, in the order of `for_each_pair`
   std::vector<Joint> joints;     // one for each of those
+  std::vector<Hold> holds;
   std::vector<OneWayLink> one_way;  // the slopes of what nodes exchange
   Buffer<double> potential;
   Buffer<double> conductivity;  // the potential's slope by temperature
@@ -291,34 +246,13 @@ class Balance {
     }
   };
 
-  /// The moment need not outlive `read_inputs`.
-  void read_node_inputs(const Network& network, const Moment& at) {
-    if (!network.nodes) return;
-    const auto keep = [&](std::optional<std::size_t> input) {
-      if (!input) return;
-      node_inputs_.resize(std::max(node_inputs_.size(), *input + 1));
-      node_inputs_[*input] = at.values[*input];
-    };
-    for (const Transfer& tie : network.nodes->ties) keep(tie.from);
-    for (const ChannelFlow& flow : network.nodes->flows) {
-      keep(flow.input);
-      keep(network.parts[flow.film].film_input);
-    }
-  }
-
   /// Gives the ports their values, and clears what the last field left.
   void start_nodes(const Network& network, const double* field) {
     one_way.clear();
     std::fill(&ground[network.first_node()], ground.data() + ground.size(), 0.0);
     for (const Transfer& transfer : network.nodes->transfers) ground[transfer.to] = 0;
-    for (const Transfer& tie : network.nodes->ties) drawn_to.include(node_inputs_[tie.from]);
-    for (std::size_t i = 0; i < network.surfaces.size(); ++i) {
-      const Surface& surface = network.surfaces[i];
-      for (std::size_t number = 0; !surface.ports.empty() && number < surface.count; ++number)
-        read_ports(
-            network, surface, number, field, [&](std::size_t input) { return node_inputs_[input]; },
-            &values_[first_values_[i] + number], surface.count);
-    }
+    for (const Transfer& tie : network.nodes->ties) drawn_to.include(loads.node_inputs[tie.from]);
+    loads.follow_nodes(network, field);
   }
 
   void find_potentials(const Network& network, const double* field, bool needs_conductivity) {
@@ -368,10 +302,10 @@ class Balance {
   /// Across the surfaces and the joints.
   void find_flows(const Network& network, const double* field) {
     note_cells(ranges_);
-    throughput = heating_size_;
-    drawn_to = heating_range_;
+    throughput = 0;
+    drawn_to = {};
     scattered_.clear();
-    for (const auto& [flat, watts] : spot_heat_) scattered_.add(flat, watts);
+    for (const auto& [flat, watts] : loads.spot_heat) scattered_.add(flat, watts);
     if (network.nodes) start_nodes(network, field);
     add_surfaces(network, field);
     add_feedback(network, field);
@@ -394,32 +328,36 @@ class Balance {
   /// The sources that follow the temperature, and what the exchanges take back.
   void add_feedback(const Network& network, const double* field) {
     double* flows = flows_.data() + first_feedback_;
-    AccurateSum total;
+    Loads::Heating heating = loads.heating;
     undefined_at.reset();
-    const double* next_pulse = pulses_.data();
+    holds.clear();
+    const double* next_pulse = loads.pulses.data();
     for (const Source& source : network.sources) {
       const double pulse = *next_pulse++;
       for (std::size_t i = 0; (source.law || source.is_exchange) && i < source.runs.size(); ++i) {
         const HeatedRun& run = source.runs[i];
         for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) {
-          Tangent heat =
-              source.law ? source.heat_at(field[cell], time, blur) : Tangent{-field[cell], -1};
+          Tangent heat = source.law ? source.heat_at(field[cell], loads.time, blur)
+                                    : Tangent{-field[cell], -1};
           if (!is_finite(heat.value) || std::abs(heat.value) > 1e150) {
             undefined_at = field[cell];
             heat = {1e150};
           }
           const double watts = run.volume * (heat.value + pulse);
           *flows++ = watts;
-          if (has_slopes_of_jumps || !heat.is_on_ramp)
+          if (heat.is_on_ramp())
+            holds.push_back({cell,
+                             {run.volume * (heat.ramp.low - heat.value),
+                              run.volume * (heat.ramp.high - heat.value)}});
+          if (has_slopes_of_jumps || !heat.is_on_ramp())
             ground[cell] -= run.volume * heat.slope / conductivity[cell];
-          total.add(watts);
-          throughput += std::abs(watts);
-          if (watts != 0)
-            (watts > 0 ? drawn_to.high : drawn_to.low) = std::copysign(unbounded, watts);
+          heating.add(watts);
         }
       }
     }
-    supply.source = heating_total_ + total.value();
+    supply.source = heating.total.value();
+    throughput += heating.size;
+    drawn_to.include(heating.pushes);
   }
 
   void add_joints(const Network& network, const double* field) {
@@ -465,23 +403,15 @@ class Balance {
     supply.faces = total.value();
   }
 
-  Buffer<double> values_;                  // of the inputs: by surface, part and element
-  std::vector<std::size_t> first_values_;  // by surface
   Buffer<double>
       flows_;  // W: of the surfaces' elements, the sources that follow cells, and the joints
   LocalTerms flow_terms_;
   ScatteredHeat scattered_;  // of spots and nodes
-  std::vector<std::pair<std::size_t, double>> spot_heat_;
-  std::vector<double>
-      pulses_;  // by source: what is added to its law, to learn how much that matters
-  std::vector<double> node_inputs_;  // by number, those that nodes read
   AlgebraicNodes algebraic_;
-  std::optional<LocalInputs<double>> sources_;
+
   TaskRanges ranges_;               // of the cells
   std::vector<ChebyshevFit> fits_;  // of the potentials
-  Interval heating_range_;
-  double heating_size_ = 0;
-  double heating_total_ = 0;
+
   std::size_t first_feedback_ = 0;  // among the flows
   SurfaceSolver solver_;
 };
@@ -490,7 +420,7 @@ class Balance {
 inline Balance balance_about(const Network& network, double* cells, const Moment& at) {
   check_state(network, static_cast<const double*>(cells));
   Balance balance{network, static_cast<const double*>(cells), true};
-  balance.read_inputs(network, at);
+  balance.loads.read(network, at);
   Interval allowed = any_temperature;
   balance.settle_given(network, cells, allowed);
   if (const auto bad = balance.fault(network, allowed)) report(network, *bad);
