@@ -77,8 +77,17 @@ struct Row {
   bool radiates = false;   // so its temperatures are in Celsius, and cannot be shifted or scaled
   bool is_passive = true;  // it makes no heat of its own
   bool is_large = false;   // it has thousands of cells
+  bool has_own_heater = false;     // of the same power
   bool is_slow_to_factor = false;  // which each step by tolerance would have to do twice
+  std::vector<std::string> parts = {"insert"};  // of an assembly, beside its plate and its air
 };
+
+/// Of a row that is an assembly.
+inline std::vector<std::string> parts_of(const Row& row) {
+  std::vector<std::string> names{"air", "plate"};
+  names.insert(names.end(), row.parts.begin(), row.parts.end());
+  return names;
+}
 
 /// Calls `visit(row, make)` for each solid body, where `make` is a `std::function` from a `Setup`
 /// to the model. Rows share few types, since each costs compile time.
@@ -239,7 +248,7 @@ void for_each_plant(const Visit& visit) {
         std::function{[=](const Setup& s) { return exchanger(s).with_space(VanLeer{}); }});
 }
 
-/// The same for bodies with nodes. Each is a plate in air, around a duct.
+/// The same for bodies with nodes, and with heat or contacts that change. Each is a plate in air.
 template <class Visit>
 void for_each_coupled_body(const Visit& visit) {
   using namespace calor;
@@ -250,7 +259,7 @@ void for_each_coupled_body(const Visit& visit) {
             parts.add_space("air", all_around, Convection{20.0, s.offset});
             parts.add_solid("plate", Box<2>{{0, 0}, {1, 1}}, unit);
             finish(parts, s);
-            parts.add_heater("plate", s.source());
+            if (!row.has_own_heater) parts.add_heater("plate", s.source());
             return parts.mesh(Grid{Axis{1, cells}, Axis{1, cells}});
           }});
   };
@@ -261,19 +270,45 @@ void for_each_coupled_body(const Visit& visit) {
     parts.add_node("sensor", HeatCapacity{0.05});
     parts.add_link("junction", "plate", Conductance{3});
     parts.add_link("junction", "sensor", Conductance{3});
+    parts.add_link("sensor", "plate", Conductance{0.1});
   };
-  add({"a plate with a channel and nodes"}, 8, with_channel);
-  add({.name = "a plate of 4096 cells with a channel", .is_large = true}, 64, with_channel);
-  add({"a plate whose pump follows the time"}, 4, [=](Assembly<2>& parts, const Setup& s) {
-    with_channel(parts, s);
-    parts.set_flow("water", s.has_wind
-                                ? Samples{{s.start, s.start + 0.05, s.start + 0.2}, {2, 0, 2}}
-                                : Samples{{0.0}, {2.0}});
-  });
-  add({.name = "a plate around a radiating cavity", .radiates = true}, 4,
+  const std::vector<std::string> of_channel{"water", "junction", "sensor"};
+  add({.name = "a plate with a channel and nodes", .parts = of_channel}, 8, with_channel);
+  add({.name = "a plate of 4096 cells with a channel", .is_large = true, .parts = of_channel}, 64,
+      with_channel);
+  add({.name = "a plate whose pump follows the time", .parts = of_channel}, 4,
+      [=](Assembly<2>& parts, const Setup& s) {
+        with_channel(parts, s);
+        parts.set_flow("water", s.has_wind
+                                    ? Samples{{s.start, s.start + 0.05, s.start + 0.2}, {2, 0, 2}}
+                                    : Samples{{0.0}, {2.0}});
+      });
+  add({.name = "a plate around a radiating cavity", .radiates = true, .parts = {"gas"}}, 4,
       [](Assembly<2>& parts, const Setup&) {
         parts.add_node("gas", duct, HeatCapacity{0.05}, Film{2.0});
         parts.add_radiation("gas", Emissivity{0.7}, Celsius{});
+      });
+  add({.name = "a plate under a moving spot", .has_own_heater = true, .parts = {}}, 8,
+      [](Assembly<2>& parts, const Setup& s) {
+        const Point<2> end{0.7, 0.6};
+        const Track<2> track{{s.start, s.start + 0.2},
+                             {s.has_wind ? Point<2>{0.2, 0.3} : end, end}};
+        parts.add_heater("arc", GaussianSpot<2>{{0.1, 0.15}}, track, s.source());
+      });
+  add({"a plate whose contact follows the temperature"}, 4, [](Assembly<2>& parts, const Setup& s) {
+    parts.add_solid("insert", duct, conducting(3));
+    parts.add_contact("plate", "insert", OfTemperature{s.curve({0, 50, 120}, {0.2, 0.05, 0.03})});
+  });
+  add({.name = "a plate whose heater follows the temperature and the time",
+       .has_only_its_source = false,
+       .has_own_heater = true,
+       .parts = {}},
+      4, [](Assembly<2>& parts, const Setup& s) {
+        const auto watts = [current = s.source(), resistance = s.curve({0, 200}, {1, 0.5})](
+                               double temperature, double time) {
+          return current(time) * resistance(temperature);
+        };
+        parts.add_heater("plate", OfTemperature{watts});
       });
 }
 

@@ -113,14 +113,16 @@ void for_each_seeded_body(unsigned count, bool with_large, const Visit& visit) {
       CAPTURE(body);
       visit(random, model, parts);
     });
-    laws::for_each_body([&](const laws::Row& row, const auto& make) {
+    const auto visit_row = [&](const laws::Row& row, const auto& make) {
       if (row.is_large && (seed > 0 || !with_large || sized(false, true))) return;
       CAPTURE(row.name);
       const auto model = make({.offset = 300, .heating = random.between(100, 900)});
       std::vector<std::string> parts;
-      if constexpr (requires { model.solids(); }) parts = {"air", "plate", "insert"};
+      if constexpr (requires { model.solids(); }) parts = laws::parts_of(row);
       visit(random, model, parts);
-    });
+    };
+    laws::for_each_body(visit_row);
+    laws::for_each_coupled_body(visit_row);
   }
 }
 

@@ -62,6 +62,10 @@ template <class Cells, class Visit>
 void for_each_random_probe(Random& random, const Cells& grid, const std::vector<std::string>& parts,
                            const Visit& visit) {
   visit(MeanTemperature{});
+  for (const std::string& name : parts) {
+    visit(TemperatureOf{name});
+    visit(OutletOf{name});
+  }
   for (std::size_t side = 0; side < 2 * Cells::dimension; ++side) {
     visit(HeatFlowInto{static_cast<Face>(side)});
     visit(HeatFlowFrom{static_cast<Face>(side), random_probe_box(random, grid)});
@@ -99,13 +103,13 @@ void check_same_reading(const char* result, std::optional<double> expected, cons
     CHECK(*found == within(*expected, tolerance * (1e3 + std::abs(*expected))));
 }
 
-/// The cells that are no voids.
+/// The cells that are no voids, and the nodes that store heat.
 template <class Result>
 Eigen::VectorXd states_in(const Result& result) {
   const detail::SharedNetwork network = detail::assembled(result.model()).network;
   const std::vector<double> all = laws::field_of(result);
   std::vector<double> cells;
-  for (std::size_t flat = 0; flat < all.size(); ++flat) {
+  for (std::size_t flat = 0; flat < network->states(); ++flat) {
     if (!network->is_void(flat)) cells.push_back(all[flat]);
   }
   return Eigen::Map<Eigen::VectorXd>(cells.data(), std::ssize(cells));
@@ -125,7 +129,9 @@ void check_probes_agree(Random& random, const Model& model, const std::vector<st
   const auto settled = steady_state(model);
   const Stepper stepper{Backward{}, model, TimeStep{1}, settled.field()};
   const Eigen::VectorXd inputs = inputs_at_start(model);
-  const bool is_linear = detail::assembled(model).network->form != detail::Form::nonlinear;
+  const detail::SharedNetwork network = detail::assembled(model).network;
+  const bool is_linear = network->form != detail::Form::nonlinear;
+  const bool has_system = !network->has_spots();
 
   // A small step of every cell and every input, forth and back, for the linearised system.
   constexpr double nudge = 1e-3;
@@ -156,7 +162,7 @@ void check_probes_agree(Random& random, const Model& model, const std::vector<st
       }
     }
     if constexpr (is_linear_probe<Type> && Model::is_linear) {
-      if (is_linear) {
+      if (is_linear && has_system) {
         check_same_reading("system", expected, [&] {
           const auto system = state_space(model, probe);
           return (system.C() * states_in(settled) + system.D() * inputs)[0];
@@ -164,6 +170,7 @@ void check_probes_agree(Random& random, const Model& model, const std::vector<st
       }
     }
     if constexpr (is_linear_probe<Type>) {
+      if (!has_system) return;
       const auto slope = reading_or_refusal(
           [&] { return (forth.measure(probe) - back.measure(probe)) / (2 * nudge); });
       check_same_reading(

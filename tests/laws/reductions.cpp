@@ -47,8 +47,11 @@ TEST_CASE("a reduced model keeps its bound") {
   for_each_seeded_body(
       2, /*with_large=*/false,
       []<class Model>(Random& random, const Model& model, const auto& parts) {
+        if (detail::assembled(model).network->has_spots()) return;
         std::vector<MeanTemperatureOf> means;
-        for (std::size_t i = 0; i < parts.size(); i += 2) means.emplace_back(parts[i]);
+        for (std::size_t i = 0; i < parts.size(); i += 2) {
+          if (parts[i] != "sensor") means.emplace_back(parts[i]);
+        }
         const HeatFlowInto flow{Face::x_high};
         if constexpr (Model::is_linear) {
           if (detail::assembled(model).network->form != detail::Form::nonlinear)

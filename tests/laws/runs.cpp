@@ -1,6 +1,7 @@
 // The laws of a run, over the table of bodies, with every scheme, in fixed steps and by tolerance.
 
 #include <calor/core/interval.hpp>
+#include <cstdlib>
 
 #include <algorithm>
 #include <cmath>
@@ -68,15 +69,19 @@ bool is_too_long(const Trial& trial, double duration) {
 }
 
 /// Small bodies meet every way for each seed. Large ones meet a third of them, in turn.
+/// CALOR_BODY leaves out the trials whose names do not hold it.
 template <class Law>
 void hold_all_to(unsigned salt, const Law& law) {
   const unsigned turns = sized(3U, 22U);
+  const char* const only = std::getenv("CALOR_BODY");
   for (unsigned seed = 0; seed < seeds(1); ++seed) {
     unsigned number = 0;
     for (const Entry& body : table()) {
       for (const Way& way : body.ways) {
         const unsigned turn = seed + salt + number++;
         if (turn % (body.is_large ? turns : sized(1U, 4U)) != 0) continue;
+        if (only != nullptr && (body.name + " with " + way.name).find(only) == std::string::npos)
+          continue;
         if (body.is_slow_to_factor && way.has_tolerance && !way.is_explicit) continue;
         INFO(body.name, " with ", way.name, ", seed ", seed);
         Trial trial{body, way, Random{(seed * 8 + salt) * 1000 + number}};
@@ -153,7 +158,7 @@ TEST_CASE("shifting or scaling the temperatures, or shifting the time, changes n
     };
     const Cells plain = degrees_at_end();
     trial.place_anywhere();
-    // Each of two runs by tolerance has its own error, and a jump's ramp is as wide as 1e-7 of its
+    // Each of two runs by tolerance has its own error, and a jump's ramp is as wide as 1e-9 of its
     // temperature.
     double allowed = trial.body.is_linear ? 1e-9 : 1e-6;
     if (!trial.body.is_passive) allowed = trial.way.is_explicit ? 10 * step : 1e-5;

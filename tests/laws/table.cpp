@@ -104,7 +104,7 @@ Entry entry_of(const Row& row, const std::function<Model(const Setup&)>& make) {
           std::min(entry.stable_step, max_stable_step(Forward{}, model, About{degrees, 0.05}));
     }
     if constexpr (detail::MaybeSeparable<Model>) {
-      if (form == detail::Form::separable)
+      if (form == detail::Form::separable && !body.network->has_spots())
         entry.ways.push_back(way_of<TimeStep>(Exponential{}, make, zeros.size()));
     }
     if (detail::UniformBox<Model>) entry.reaches.insert("direct run");
