@@ -43,7 +43,7 @@ class AlgebraicNodes {
       if (!is_finite(imbalance)) break;
       before = imbalance;
       if (is_slow || !factors_.suit(state.ground, fast_fall))
-        factors_.rebuild(nodes, state.ground, state.one_way);
+        factors_.rebuild(nodes, state.ground, state.one_way, miss_of_factors);
       rises_.resize(nodes.end);
       std::copy(state.power + nodes.begin, state.power + nodes.end, &rises_[nodes.begin]);
       factors_.solve(rises_.data());
@@ -61,6 +61,7 @@ class AlgebraicNodes {
   static constexpr double roundings = 8;
   /// The factors are kept while the imbalance falls by this much, and the ground drifts by less.
   static constexpr double fast_fall = 0.05;
+  static constexpr double miss_of_factors = 1e-3;
   static constexpr double noisy_allowance = 1e3;  // once the imbalance no longer falls
 
   [[noreturn]] static void refuse(const Network& network, const double* power) {

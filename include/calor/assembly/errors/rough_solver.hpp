@@ -10,6 +10,8 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
+#include <utility>
+#include <vector>
 
 namespace calor::detail {
 
@@ -33,6 +35,8 @@ class RoughSolver {
     ground_ = shift > 0 ? solid_capacities() : Buffer<double>(network_->cells());
     for (double& each : ground_) each *= shift;
     one_way_ = add_ground(*network_, ground_.data());
+    reversed_.clear();
+    solver_.renew_nodes();
     solver_.note(LinkSolver::Change::all);
   }
 
@@ -45,8 +49,9 @@ class RoughSolver {
   /// `accuracy` is relative to the energy in the links, since that in a strong tie hides their
   /// errors. An adjoint field flows upstream.
   Buffer<double> solve(const Buffer<double>& load, double accuracy, bool is_adjoint = false) {
-    const std::vector<OneWayLink> one_way = is_adjoint ? reversed(one_way_) : one_way_;
-    solver_.renew_nodes();
+    if (is_adjoint && reversed_.empty()) reversed_ = reversed(one_way_);
+    if (std::exchange(was_adjoint_, is_adjoint) != is_adjoint) solver_.reverse_nodes();
+    const std::vector<OneWayLink>& one_way = is_adjoint ? reversed_ : one_way_;
     constexpr int most_passes = 6;
     constexpr double least_in_links = 1e-4;  // of the whole norm, for a field that is all but even
     Buffer<double> x(load.size());
@@ -98,6 +103,8 @@ class RoughSolver {
   Links<double> links_;
   SkewSolver solver_;
   std::vector<OneWayLink> one_way_;
+  std::vector<OneWayLink> reversed_;  // once an adjoint needs them
+  bool was_adjoint_ = false;
   Buffer<double> ground_;
   double shift_ = -1;
   double imbalance_ = 0;

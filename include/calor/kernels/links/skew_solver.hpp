@@ -61,8 +61,14 @@ class SkewSolver final : public LinkSolver {
     if (change == Change::links) cell_links_.reset();
   }
 
-  /// The one-way links are others, as in the transposed matrix.
-  void renew_nodes() { nodes_ = {}; }
+  /// The one-way links are others.
+  void renew_nodes() {
+    nodes_ = {};
+    reversed_nodes_ = {};
+  }
+
+  /// They are those of the transposed matrix. The factors are kept for both ways.
+  void reverse_nodes() { std::swap(nodes_, reversed_nodes_); }
 
   /// The relative accuracy is that of the residual. The absolute one, in the energy norm, is met
   /// once a correction is that small.
@@ -116,6 +122,7 @@ class SkewSolver final : public LinkSolver {
   static constexpr double accuracy_with_skews = 1e-3;
   static constexpr double accuracy_with_nodes = 0.05;
   static constexpr double drift_of_nodes = 0.2;  // of a ground, beyond which they are factored anew
+  static constexpr double miss_of_nodes = 0.1;   // by their factors
 
   struct Direction {
     Buffer<double> move;
@@ -135,7 +142,8 @@ class SkewSolver final : public LinkSolver {
     if (!cell_links_)
       cell_links_ = std::make_shared<Links<double>>(matrix.links.without_last_box());
     if (!nodes_.suit(matrix.ground, drift_of_nodes))
-      nodes_.rebuild({cell_links_->cells(), matrix.size()}, matrix.ground, matrix.one_way);
+      nodes_.rebuild({cell_links_->cells(), matrix.size()}, matrix.ground, matrix.one_way,
+                     miss_of_nodes);
   }
 
   /// Sets the move from the heat in `product`, which it uses up.
@@ -203,6 +211,7 @@ class SkewSolver final : public LinkSolver {
   Cloned<LinkSolver> symmetric_;
   std::shared_ptr<const Links<double>> cell_links_;
   NodeFactors nodes_;
+  NodeFactors reversed_nodes_;
   std::vector<double> node_heat_;
   Buffer<double> coarse_move_;
   std::vector<Direction> directions_;
