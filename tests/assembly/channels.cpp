@@ -200,3 +200,19 @@ TEST_CASE("mistakes with channels name the part") {
       },
       {"no steady state"});
 }
+
+TEST_CASE("grid_error sees the segments of an exchanger of 300 transfer units") {
+  constexpr double units = 300;
+  constexpr double rate = 1 / (2 / 1000.0 + 0.001 / 0.2) / units;
+  Assembly<2> parts;
+  parts.add_solid("wall", Box<2>{{0, 0}, {1, 0.001}}, AnisotropicMaterial{{1e-9, 0.2, 1}, 1, 1});
+  parts.add_channel("hot", Box<2>{{0, 0.001}, {1, 0.01}}, {{0, 0.005}, {1, 0.005}}, Stream{rate, 0},
+                    Film{1000.0}, Inlets{100.0});
+  parts.add_channel("cold", Box<2>{{0, -0.01}, {1, 0}}, {{1, -0.005}, {0, -0.005}}, Stream{rate, 0},
+                    Film{1000.0}, Inlets{0.0});
+  const Body<2> body = parts.mesh(Grid{Axis{1, 1000}, Axis{0.001, 1}});
+  const OutletOf outlet{"hot"};
+  // Of a balanced counterflow.
+  const double error = std::abs(steady_state(body).measure(outlet) - 100 / (1 + units));
+  CHECK(grid_error(body, outlet) == relative(error, 0.2));
+}

@@ -3,7 +3,10 @@
 #include <calor/analysis.hpp>
 #include <calor/solve.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <vector>
 
 #include "support/checks.hpp"
 #include "support/coupled.hpp"
@@ -139,4 +142,71 @@ TEST_CASE("mistakes with nodes name the part") {
   check_error([&] { return Stepper{TrBdf2{}, body, TimeStep{1}, std::vector<double>(16)}; },
               {"\"water\"", "only cells"});
   check_error([&] { return decay_rates(body, 1); }, {"nodes or channels"});
+}
+
+TEST_CASE("a link, a film or a flow that drowns the rest is right or is refused by name") {
+  const auto plate = [] {
+    Assembly<2> parts;
+    parts.add_solid("plate", unit_square, lumped(1));
+    parts.add_space("air", Box<2>{{0, -1}, {1, 0}}, Convection{1.0, 20.0});
+    return parts;
+  };
+  const auto mean_of = [](const Assembly<2>& parts) {
+    return steady_state(parts.mesh(even_cells(3, 3))).measure(MeanTemperatureOf{"plate"});
+  };
+  const auto linked = [&](const char* other, double conductance) {
+    Assembly<2> parts = plate();
+    parts.add_node("chip", HeatCapacity{0});
+    parts.add_link("chip", "plate", Conductance{1});
+    parts.add_link("chip", other, Conductance{conductance});
+    parts.add_heater("chip", 10.0);
+    return mean_of(parts);
+  };
+  CHECK(linked("plate", 1e11) == within(30, 1e-3));
+  check_error([&] { return linked("plate", 1e16); }, {"link of \"chip\" and \"plate\"", "at most"});
+  check_error([&] { return linked("air", 1e16); }, {"link of \"chip\" and \"air\""});
+
+  Assembly<2> bath = plate();
+  bath.add_node("bath", over_square, HeatCapacity{1}, Film{1e30});
+  bath.add_heater("bath", OfTemperature{[](double temperature) { return 40 - temperature; }});
+  CHECK(mean_of(bath) == within(30, 1e-3));
+
+  Assembly<2> through = plate();
+  through.add_channel("water", over_square, along_top, Stream{1e20, 1}, Film{1.0}, Inlets{40.0});
+  CHECK(mean_of(through) == within(30, 1e-3));
+  Assembly<2> loop = plate();
+  loop.add_node("tank", HeatCapacity{1});
+  loop.add_channel("water", over_square, along_top, Stream{1e16, 1}, Film{1.0},
+                   Inlets{TemperatureOf{"tank"}});
+  loop.set_outlet("water", "tank");
+  check_error([&] { return mean_of(loop); }, {"flow of \"water\""});
+}
+
+TEST_CASE("the nodes' incomplete factors miss by no more than they may") {
+  constexpr std::uint32_t count = 1010;  // Fewer are factored exactly.
+  constexpr std::uint32_t reach = 30;
+  for (const double kept : {0.2, 0.999}) {
+    std::vector<double> ground(count);
+    std::vector<detail::OneWayLink> links;
+    for (std::uint32_t to = 0; to < count; ++to) {
+      for (std::uint32_t from = to - std::min(to, reach); from < std::min(to + reach + 1, count);
+           ++from) {
+        if (from == to) continue;
+        links.push_back({to, from, std::pow(std::abs(1.0 * to - from), -3)});
+        ground[to] += links.back().strength / kept;
+      }
+    }
+    const auto wave = [](std::size_t i) { return std::cos(0.03 * static_cast<double>(i)); };
+    for (const double miss : {0.1, 1e-3, 0.0}) {
+      std::vector<double> field(count);
+      for (std::size_t i = 0; i < count; ++i) field[i] = ground[i] * wave(i);
+      for (const auto& [to, from, strength] : links) field[to] -= strength * wave(from);
+      detail::NodeFactors factors;
+      factors.rebuild({0, count}, ground.data(), links, miss);
+      factors.solve(field.data());
+      double worst = 0;
+      for (std::size_t i = 0; i < count; ++i) worst = std::max(worst, std::abs(field[i] - wave(i)));
+      CHECK(worst <= miss + 1e-11);
+    }
+  }
 }

@@ -33,6 +33,17 @@ Assembly<2> nested_balls(double inner, double outer) {
   return parts;
 }
 
+/// Two strips of 1 m by 2 mm, which are joined at their ends. Those are at 1000 and 300 K.
+Assembly<2> closed_slot(double gap, double conductivity = 0.04) {
+  Assembly<2> parts;
+  parts.add_space("hot", Box<2>{{-1, -1}, {0, 1}}, Temperature{1000.0});
+  parts.add_space("cold", Box<2>{{1, -1}, {2, 1}}, Temperature{300.0});
+  parts.add_solid("walls", Box<2>{{0, -0.002}, {1, gap + 0.002}}, conducting(conductivity));
+  parts.add_space("gap", Box<2>{{0.001, 0}, {0.999, gap}}, Insulated{});
+  parts.add_radiation("gap", Emissivity{0.9}, Kelvin{});
+  return parts;
+}
+
 }  // namespace
 
 TEST_CASE("view factors are those of the closed forms, and reciprocal and closed to rounding") {
@@ -165,20 +176,20 @@ TEST_CASE("mistakes with radiation name the part") {
       {"\"sky\"", "twice"});
 }
 
-TEST_CASE("a found mesh carries the right heat along a narrow gap, or is refused") {
+// The values are from two fins of 250, 500 and 1000 strips, with Hottel's crossed strings,
+// extrapolated.
+TEST_CASE("the right heat radiates along a narrow gap, on cells that are far wider than it") {
   const HeatFlowFrom hot{"hot"};
-  const auto meshed = [&](double gap) {
-    Assembly<2> parts;
-    parts.add_space("hot", Box<2>{{-1, -1}, {0, 1}}, Temperature{1000.0});
-    parts.add_space("cold", Box<2>{{1, -1}, {2, 1}}, Temperature{300.0});
-    parts.add_solid("walls", Box<2>{{0, -0.002}, {1, gap + 0.002}}, conducting(0.04));
-    parts.add_space("gap", Box<2>{{0.001, 0}, {0.999, gap}}, Insulated{});
-    parts.add_radiation("gap", Emissivity{0.9}, Kelvin{});
-    return parts.mesh(Relative{0.05}, hot);
-  };
-  const Body<2> body = meshed(0.01);
-  // From two fins of 1000 strips each, with Hottel's crossed strings.
-  CHECK(steady_state(body).measure(hot) == relative(22.34, 0.05));
-  CHECK(body.cells() < 20'000);
-  check_error([&] { return meshed(0.001); }, {"too narrow for its patches"});
+  for (const auto& [gap, watts] : {std::pair{1e-3, 0.507}, {1e-4, 0.117}})
+    CHECK(steady_state(closed_slot(gap).mesh(Grading{0.001, 0.02})).measure(hot) ==
+          relative(watts, 0.02));
+  const Body<2> found = closed_slot(0.01).mesh(Relative{0.05}, hot);
+  CHECK(steady_state(found).measure(hot) == relative(22.34, 0.05));
+  CHECK(found.cells() < 20'000);
+}
+
+TEST_CASE("cells on which patches would spoil the heat along a gap are refused") {
+  check_error(
+      [] { return closed_slot(2e-5, 1e-4).mesh(Grading{4e-4, 4e-4}, Grading{0.001, 0.001}); },
+      {"narrow gap \"gap\"", "at most 2500"});
 }

@@ -33,6 +33,7 @@ struct ChannelFlow {
   double rate = 0;                        // W/K
   std::optional<std::size_t> input = {};  // in its place
   std::size_t film = 0;                   // the number of the part that is its wall's
+  std::size_t least_segments = 0;         // that an estimate of the error asks for
 };
 
 /// Where a part of a surface finds its value, in place of an input, and where its heat comes from.
@@ -84,6 +85,10 @@ struct Nodes {
   std::vector<Transfer> transfers = {};
   std::vector<Transfer> ties = {};  // those from inputs
   std::vector<RadiantPatch> patches = {};
+  /// No part of the balance. They would spread heat from patch to patch as much again as the
+  /// patches' widths do, so their effect is an estimate of that error.
+  std::vector<Transfer> smears = {};
+  bool has_smeared_gap = false;  // in which they may outdo both the radiation and the walls
 
   /// A patch's irradiation follows its radiosity.
   [[nodiscard]] std::uint32_t radiosity_of(std::size_t patch) const {

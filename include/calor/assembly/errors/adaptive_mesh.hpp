@@ -2,6 +2,7 @@
 
 #include <calor/assembly/errors/patch_errors.hpp>
 #include <calor/assembly/errors/trial.hpp>
+#include <calor/assembly/nodes/route.hpp>
 #include <calor/assembly/refinement/features.hpp>
 #include <calor/assembly/refinement/shown_edges.hpp>
 
@@ -45,13 +46,19 @@ class MeshFinder {
       report(share_before_check);
       Partition halved = partition_.halved();
       require_room(static_cast<double>(halved.cells()), coarse);
+      // The segments are halved too, and the next coarse mesh keeps them.
+      list_ = with_segments(std::move(list_), *coarse.body.network, 2);
       MeshTrial fine = trial_on(halved, shown_edges(list_, halved));
-      const double worst = weigh(coarse, fine);
-      if (worst <= 1) {
+      double worst = weigh(coarse, fine);
+      const double of_patches = worst <= 1 ? weigh_patches(fine) : 0;
+      if (worst <= 1 && of_patches <= std::max(1 - worst, 1 - 1 / safety)) {
         report(1);
         return std::move(fine.body);
       }
-      if (worst > blind_ratio / ++misses * fine.estimate || coarse.estimate < least_target) {
+      if (of_patches > aim && are_patches_spent(coarse, fine)) refuse_patches(fine);
+      worst += of_patches;
+      if (of_patches > aim || worst > blind_ratio / ++misses * fine.estimate ||
+          coarse.estimate < least_target) {
         if (patches_of(coarse) > 0 && narrow_patches(coarse)) continue;
         partition_ = std::move(halved);
         coarse = std::move(fine);
@@ -208,6 +215,30 @@ class MeshFinder {
     return std::max({worst, least_trust * fine.estimate, singular});
   }
 
+  [[nodiscard]] Assembled steady_body(const MeshTrial& trial) const {
+    return {trial.body.network, inputs_for(trial.body, cases_[0].loading)};
+  }
+
+  /// The largest error that they cause in a steady reading.
+  [[nodiscard]] double weigh_patches(const MeshTrial& trial) const {
+    std::vector<double> values(trial.readings.size() / cases_.size());
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = trial.readings[i].value;
+    const std::vector<double> errors =
+        errors_of_patches(steady_body(trial), goal_.queries_on, values);
+    double worst = 0;
+    for (std::size_t i = 0; i < errors.size(); ++i)
+      worst = std::max(worst, magnitude(errors[i]) / trial.readings[i].allowed);
+    return worst;
+  }
+
+  [[noreturn]] void refuse_patches(const MeshTrial& trial) const {
+    fail("a mesh for Relative{", goal_.error,
+         "} cannot be found, since a probe feels the heat that radiates along the walls of \"",
+         most_smeared_space(*trial.body.network, SteadyWalls{steady_body(trial)}.field),
+         "\", which has all the patches that it can get. Ask for less, or make a narrow gap a "
+         "contact that follows the temperature");
+  }
+
   /// What the message of a failure says has been reached.
   [[nodiscard]] Message reached(const MeshTrial& trial) const {
     const Network& network = *trial.body.network;
@@ -331,18 +362,14 @@ class MeshFinder {
       trial.estimate = weigh_radiating_walls(*trial.body.network, trial.errors);
       refine(trial, trial.estimate / 2);
       const MeshTrial before = std::exchange(trial, trial_on(partition_));
-      if (has_moved && are_patches_spent(before, trial))
-        fail("a mesh for Relative{", goal_.error,
-             "} cannot be found, since a probe feels the heat that radiates along a gap, and that "
-             "is too narrow for its patches. Ask for less, or make the gap a contact that follows "
-             "the temperature");
+      if (has_moved && are_patches_spent(before, trial)) refuse_patches(trial);
       if (std::equal(before.readings.begin(), before.readings.end(), trial.readings.begin(),
                      is_near))
         return has_moved;
     }
   }
 
-  const PartList& list_;
+  PartList list_;
   const MeshGoal& goal_;
   JoinRule rule_;
   Partition partition_;  // the coarse mesh

@@ -2,6 +2,7 @@
 
 #include <calor/assembly/entry_points.hpp>
 #include <calor/assembly/errors/loadings.hpp>
+#include <calor/assembly/errors/patch_errors.hpp>
 #include <calor/assembly/errors/rough_solver.hpp>
 #include <calor/assembly/refinement/small_parts.hpp>
 
@@ -172,8 +173,7 @@ inline std::optional<Assembled> with_finer_blocks(const Mesh& base, const PartLi
   return meshed_over(base, list, finer);
 }
 
-template <class>
-Assembled meshed(const PartList& list, const Mesh& mesh, bool is_from_grading) {
+inline Assembled meshed_as_given(const PartList& list, const Mesh& mesh, bool is_from_grading) {
   solid_bounds(list, mesh.curvature());
   const CellIndex<3> shape = mesh.shape();
   require_memory(list, {static_cast<double>(shape[0]), static_cast<double>(shape[1]),
@@ -194,6 +194,13 @@ Assembled meshed(const PartList& list, const Mesh& mesh, bool is_from_grading) {
 #else
   return with_finer_blocks(mesh, list, given).value_or(body);
 #endif
+}
+
+template <class>
+Assembled meshed(const PartList& list, const Mesh& mesh, bool is_from_grading) {
+  Assembled body = meshed_as_given(list, mesh, is_from_grading);
+  require_resolved_gaps(body);
+  return body;
 }
 
 }  // namespace calor::detail

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <calor/assembly/entry_points.hpp>
+#include <calor/assembly/errors/patch_errors.hpp>
+#include <calor/assembly/errors/steady_readings.hpp>
+#include <calor/assembly/nodes/route.hpp>
 #include <calor/assembly/refinement/small_parts.hpp>
-#include <calor/engines/entry_points.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -12,22 +14,6 @@
 
 // The error of a given grid, from the same body on finer ones and Richardson's extrapolation.
 namespace calor::detail {
-
-inline std::vector<double> steady_readings(const Assembled& body, const QueriesOn& queries_on) {
-  const Network& network = *body.network;
-  const std::vector<Query> queries = queries_on(body.network);
-  Buffer<double> cells(network.cells());
-  const Settled settled = network.form == Form::nonlinear
-                              ? settle_nonlinear(body, preconditioned_solver(), 0, cells)
-                              : settle_linked(body, 0, cells);
-  const Snapshot state{cells.data(), body.inputs.data(), 0};
-  std::vector<double> values;
-  values.reserve(queries.size());
-  for (const Query& query : queries)
-    values.push_back(settled.tables ? measure_nonlinear(network, *settled.tables, state, query)
-                                    : measure_linear(network, state, query));
-  return values;
-}
 
 /// `read(partition)` gives the probes on some cells. `given` are those on the body's own, and
 /// `first` those on `partition`.
@@ -95,16 +81,28 @@ template <class>
 std::vector<double> errors_of_parts(const Assembled& body, const QueriesOn& queries_on) {
   const Network& network = *body.network;
   const PartList& list = *network.assembly;
-  const auto read = [&](const Partition& cells) {
-    return steady_readings(meshed_on(list, cells.meshes()), queries_on);
-  };
   Partition partition = partition_of(network.coarsest().mesh);
   if (!list.boxes.empty()) partition.boxes = list.boxes;
   const std::size_t cells = partition.cells();
   if (!network.is_adaptive) resolve_features(partition, list, room_for_features(cells));
+  // Patches do not keep up with the cells, so their error is taken out of each reading.
+  const auto without_smear = [&](const Assembled& meshed, std::vector<double> values) {
+    const std::vector<double> errors = errors_of_patches(meshed, queries_on, values);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] -= errors[i];
+    return values;
+  };
+  const auto read = [&](const Partition& finer) {
+    const double growth =
+        static_cast<double>(finer.cells()) / static_cast<double>(partition.cells());
+    const Assembled meshed = meshed_on(
+        with_segments(list, network, std::pow(growth, 1 / static_cast<double>(finer.dimension))),
+        finer.meshes());
+    return without_smear(meshed, steady_readings(meshed, queries_on));
+  };
   const std::vector<double> given = steady_readings(body, queries_on);
-  return errors_by_halving(partition, given, partition.cells() == cells ? given : read(partition),
-                           read);
+  return errors_by_halving(
+      partition, given, partition.cells() == cells ? without_smear(body, given) : read(partition),
+      read);
 }
 
 template <class>

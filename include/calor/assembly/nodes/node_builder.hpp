@@ -1,15 +1,16 @@
 #pragma once
 
 #include <calor/assembly/meshing/heaters.hpp>
+#include <calor/assembly/nodes/contrasts.hpp>
 #include <calor/assembly/nodes/route.hpp>
 #include <calor/assembly/nodes/wetted_walls.hpp>
 #include <calor/assembly/radiation/cavities.hpp>
 #include <calor/network/node_flows.hpp>
-#include <functional>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <utility>
@@ -24,6 +25,10 @@ class NodeBuilder {
 
   void run() {
     number_nodes();
+    if (!nodes_.groups.empty()) {
+      limit_films(network_, list_);
+      Contrasts{network_, list_}.require_resolved();
+    }
     for (const NodeGroup& group : nodes_.groups)
       list_.parts[group.part].is_channel() ? add_channel(group) : add_stirred(group);
     for (const PartLink& link : list_.links) add_link(link);
@@ -56,7 +61,8 @@ class NodeBuilder {
       if (fluid->is_channel()) {
         const Route route{fluid->route};
         route.require_within(list_, part, network_.dimension());
-        const std::size_t segments = route.segments_in(network_);
+        const std::size_t segments =
+            std::max(route.segments_in(network_, part), fluid->flow.least_segments);
         group.nodes.end = segments;
         for (std::size_t i = 1; i <= segments; ++i)
           group.places.push_back(

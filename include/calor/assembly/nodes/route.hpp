@@ -54,19 +54,23 @@ class Route {
     return found;
   }
 
-  /// About one for each cell that it passes, so that a finer mesh has finer segments too.
-  [[nodiscard]] std::size_t segments_in(const Network& network) const {
+  /// About one for each cell that it passes, so that a finer mesh has finer segments too. Beyond
+  /// the solids it passes none, so a great many are no more than the elements of its part's wall.
+  [[nodiscard]] std::size_t segments_in(const Network& network, std::uint32_t part) const {
     constexpr double least = 64;
-    constexpr double most = 1000;
+    constexpr double looks = 1000;
+    double walls = 0;
+    for (const Surface& surface : network.surfaces)
+      walls += surface.space == part ? static_cast<double>(surface.count) : 0;
     double cells = 0;
-    for (int look = 0; look < most; ++look) {
-      const double way = length() * (look + 0.5) / most;
+    for (int look = 0; look < looks; ++look) {
+      const double way = length() * (look + 0.5) / looks;
       const PlacedCell cell = network.cell_at(at(way));
       const Point<3> direction = direction_of(run_at(way));
       const std::size_t axis = main_axis_of(direction);
-      cells += length() / most * magnitude(direction[axis]) / cell.width(axis);
+      cells += length() / looks * magnitude(direction[axis]) / cell.width(axis);
     }
-    return static_cast<std::size_t>(std::lround(std::clamp(cells, least, most)));
+    return static_cast<std::size_t>(std::lround(std::clamp(cells, least, std::max(looks, walls))));
   }
 
   /// Refuses a route that leaves the shapes of its part.
@@ -97,5 +101,16 @@ class Route {
   const std::vector<Point<3>>& points_;
   std::vector<double> ways_;
 };
+
+/// The same parts, whose channels have at least `growth` times their segments in a network.
+inline PartList with_segments(PartList list, const Network& network, double growth) {
+  for (std::size_t part = 0; part < list.parts.size(); ++part) {
+    if (!list.parts[part].is_channel()) continue;
+    const IndexRange own = network.nodes->group_of(part)->nodes;
+    list.parts[part].fluid->flow.least_segments =
+        static_cast<std::size_t>(std::lround(growth * static_cast<double>(own.end - own.begin)));
+  }
+  return list;
+}
 
 }  // namespace calor::detail

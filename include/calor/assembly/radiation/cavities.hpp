@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/radiation/exchange_areas.hpp>
+#include <calor/assembly/radiation/smears.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -63,8 +64,10 @@ inline void add_cavity(Network& network, PartList& list, const RegionTree& tree,
     fail("the space \"", list.name_of(space), "\" radiates, but touches no solid");
   Scene scene{list, tree, network.coarsest().mesh};
   const Patches patches{network, list, space, scene};
-  ExchangeAreas areas{network, list, tree, space, patches};
+  const NarrowGaps gaps{patches, network.dimension(), space, scene};
+  ExchangeAreas areas{network, list, tree, space, patches, gaps};
   areas.close(is_open(list, space, areas));
+  add_smears(network, list, space, patches, gaps, areas, nodes);
   const std::size_t first = nodes.patches.size();
   for (std::size_t patch = 0; patch < patches.size(); ++patch) {
     const std::uint32_t radiosity = nodes.radiosity_of(first + patch);

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <calor/assembly/radiation/narrow_gaps.hpp>
 #include <calor/assembly/radiation/patches.hpp>
+#include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/machine/blocks.hpp>
 
 #include <algorithm>
@@ -22,19 +24,25 @@ class ExchangeAreas {
  public:
   /// `tree` is of the list's figures.
   ExchangeAreas(const Network& network, const PartList& list, const RegionTree& tree,
-                std::uint32_t space, const Patches& patches)
-      : size_{patches.size()}, areas_(size_), table_(size_ * (size_ + 1)) {
+                std::uint32_t space, const Patches& patches, const NarrowGaps& gaps)
+      : size_{patches.size()}, areas_(size_), excesses_(size_), table_(size_ * (size_ + 1)) {
     const Mesh& mesh = network.coarsest().mesh;
     const bool is_plane = mesh.dimension == 2 && mesh.curvature() == Curvature::none;
     for (std::size_t patch = 0; patch < size_; ++patch) areas_[patch] = patches.area_of(patch);
     const double whole = std::accumulate(areas_.begin(), areas_.end(), 0.0);
     const double all_rays = mesh.dimension == 2 ? rays_in_2d : rays_in_3d;
+    double wide = 0;
+    for (std::size_t patch = 0; patch < size_; ++patch) wide += gaps.is_narrow(patch) ? 0 : 1;
     run_tasks(size_, static_cast<std::size_t>(all_rays), [&](std::size_t patch) {
       // Half of the rays go by area, and half are shared out evenly.
-      const double share = (areas_[patch] / whole + 1 / static_cast<double>(size_)) / 2;
+      double share = (areas_[patch] / whole + 1 / static_cast<double>(size_)) / 2;
+      // The few that look along a gap need as many again, since hardly any of theirs go far.
+      if (!gaps.is_narrow(patch) && wide < static_cast<double>(size_)) share += 1 / wide;
+      const std::size_t least =
+          gaps.is_narrow(patch) && mesh.dimension == 2 ? least_in_2d_gaps : least_rays;
       Scene scene{list, tree, mesh};
-      count_hits(scene, patches, space, patch,
-                 static_cast<std::size_t>(share * all_rays) + least_rays, is_plane);
+      count_hits(scene, patches, gaps, space, patch,
+                 static_cast<std::size_t>(share * all_rays) + least, is_plane);
     });
     make_reciprocal();
   }
@@ -43,6 +51,10 @@ class ExchangeAreas {
   [[nodiscard]] double at(std::size_t from, std::size_t to) const {
     return table_[from * (size_ + 1) + to];
   }
+
+  /// In m^4 along each axis, of a patch in a narrow gap: by how much its exchanges reach farther
+  /// than its rays do, as half of their second moment.
+  [[nodiscard]] const Point<3>& excess_of(std::size_t patch) const { return excesses_[patch]; }
 
   /// Of all that leaves the patches, the share that meets none.
   [[nodiscard]] double open_share() const {
@@ -58,14 +70,15 @@ class ExchangeAreas {
     for (std::size_t patch = 0; patch < size_ && !is_open; ++patch) entry(patch, size_) = 0;
     std::vector<double> factors(size_ + 1, 1);
     for (int round = 0; round <= rounds; ++round) {
+      const std::vector<double> before = factors;
       for (std::size_t patch = 0; patch < size_; ++patch) {
-        const double sum = sum_of(patch);
+        const double sum = before[patch] * dot_product(&entry(patch, 0), before.data(), size_ + 1);
         const double ratio = sum > 0 ? areas_[patch] / sum : 1;
-        factors[patch] = round < rounds ? std::sqrt(ratio) : std::min(ratio, 1.0);
+        factors[patch] *= round < rounds ? std::sqrt(ratio) : std::min(ratio, 1.0);
       }
-      for (std::size_t from = 0; from < size_; ++from) {
-        for (std::size_t to = 0; to <= size_; ++to) entry(from, to) *= factors[from] * factors[to];
-      }
+    }
+    for (std::size_t from = 0; from < size_; ++from) {
+      for (std::size_t to = 0; to <= size_; ++to) entry(from, to) *= factors[from] * factors[to];
     }
     for (std::size_t patch = 0; patch < size_; ++patch)
       entry(patch, patch) += std::max(areas_[patch] - sum_of(patch), 0.0);
@@ -76,6 +89,7 @@ class ExchangeAreas {
   static constexpr double rays_in_3d = 1e6;
   static constexpr double rays_in_2d = 1.5e5;
   static constexpr std::size_t least_rays = 64;
+  static constexpr std::size_t least_in_2d_gaps = 400;  // about as many as they have in 3D
 
   double& entry(std::size_t from, std::size_t to) { return table_[from * (size_ + 1) + to]; }
   [[nodiscard]] double sum_of(std::size_t patch) const {
@@ -97,6 +111,22 @@ class ExchangeAreas {
     return moved(moved({}, std::sqrt(1 - first), normal), sine, aside);
   }
 
+  /// The first of those numbers, and what its ray counts for.
+  struct Draw {
+    double value = 0;
+    double weight = 1;
+  };
+
+  /// Importance sampling. Along a gap each octave of the rays' lengths carries as much heat, but
+  /// Lambert's law sends hardly any far. Here the angle to the wall is the square of an even
+  /// number.
+  static Draw toward_grazing(double first, bool is_plane) {
+    const double even = is_plane ? 1 - magnitude(2 * first - 1) : first;
+    const double angle = pi / 2 * square(even);
+    if (!is_plane) return {square(std::cos(angle)), pi * even * std::sin(2 * angle)};
+    return {(1 + std::copysign(std::cos(angle), first - 0.5)) / 2, pi * even * std::sin(angle)};
+  }
+
   /// From two numbers between 0 and 1. An element on a cut has only its middle.
   static Point<3> origin_on(const Patches::Element& element, std::array<double, 2> shares,
                             bool is_2d) {
@@ -110,8 +140,8 @@ class ExchangeAreas {
   }
 
   /// A ray that starts in a solid, or that meets one where the mesh has no surface, is left out.
-  void count_hits(Scene& scene, const Patches& patches, std::uint32_t space, std::size_t patch,
-                  std::size_t rays, bool is_plane) {
+  void count_hits(Scene& scene, const Patches& patches, const NarrowGaps& gaps, std::uint32_t space,
+                  std::size_t patch, std::size_t rays, bool is_plane) {
     // Kronecker's sequences: by the golden ratio, and by the roots of 2 and 3. Each patch has its
     // own part.
     constexpr std::array strides{std::numbers::phi, std::numbers::sqrt2, std::numbers::sqrt3};
@@ -129,17 +159,26 @@ class ExchangeAreas {
       const auto number = static_cast<std::size_t>(
           std::lower_bound(ends.begin(), ends.end() - 1, place) - ends.begin());
       const Patches::Element& element = elements[number];
+      const Point<3> origin =
+          origin_on(element, {(ends[number] - place) / element.area, share(2)}, scene.is_2d());
+      Draw draw{(static_cast<double>(ray) + offset) / static_cast<double>(rays)};
+      if (gaps.is_narrow(patch)) draw = toward_grazing(draw.value, is_plane);
       const std::optional<Scene::Hit> hit = scene.first_hit(
-          origin_on(element, {(ends[number] - place) / element.area, share(2)}, scene.is_2d()),
-          element.normal,
-          direction_of(element.normal,
-                       (static_cast<double>(ray) + offset) / static_cast<double>(rays), share(0),
-                       is_plane));
+          origin, element.normal, direction_of(element.normal, draw.value, share(0), is_plane));
       if (hit && hit->is_buried) continue;
       const std::optional<std::size_t> met =
           hit && hit->space == space ? patches.patch_at(*hit) : size_;
-      if (met) ++entry(patch, *met);
+      if (!met) continue;
+      if (*met == size_ || !gaps.is_narrow(patch)) {
+        entry(patch, *met) += draw.weight;
+        continue;
+      }
+      const Point<3> flight = moved(hit->point, -1, origin);
+      gaps.share_out(patch, *met, flight, draw.weight, &entry(patch, 0));
+      excesses_[patch] =
+          moved(excesses_[patch], draw.weight, gaps.excess_of(patch, *met, flight, element.normal));
     }
+    for (double& each : std::span{&entry(patch, 0), size_}) each = std::max(each, 0.0);
   }
 
   /// Each pair has the rays of both, so a small patch's many rays for its area decide.
@@ -149,6 +188,7 @@ class ExchangeAreas {
       densities[patch] = std::max(sum_of(patch), 1.0) / areas_[patch];
     for (std::size_t from = 0; from < size_; ++from) {
       entry(from, size_) /= densities[from];
+      excesses_[from] = moved({}, 1 / densities[from], excesses_[from]);
       for (std::size_t to = from; to < size_; ++to) {
         entry(from, to) = (at(from, to) + at(to, from)) / (densities[from] + densities[to]);
         entry(to, from) = at(from, to);
@@ -158,6 +198,7 @@ class ExchangeAreas {
 
   std::size_t size_;
   std::vector<double> areas_;
+  std::vector<Point<3>> excesses_;
   std::vector<double> table_;
 };
 

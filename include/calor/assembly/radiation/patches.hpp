@@ -22,8 +22,8 @@ namespace calor::detail {
 /// number grows with the root of the elements', so the view factors grow as the elements do.
 class Patches {
  public:
-  /// But for narrow gaps and many planes. Their factors take a fifth of a second.
-  static constexpr double most_wanted = 900;
+  static constexpr double most_wanted = 900;    // but for narrow gaps and many planes
+  static constexpr double most_in_gaps = 2500;  // where each sees few others
 
   struct Element {
     std::uint32_t surface = 0;
@@ -35,7 +35,16 @@ class Patches {
     bool fills_side = false;  // of that cell
   };
 
-  Patches(const Network& network, const PartList& list, std::uint32_t space, Scene& scene) {
+  struct Extent {
+    Point<3> centre{};
+    Region cells;
+    Point<3> spread{};  // m^4: the second moments of its elements' middles about the centre
+    std::size_t looks_along = 0;
+    std::size_t root = 0;  // which is the same for all that look one way from one solid
+  };
+
+  Patches(const Network& network, const PartList& list, std::uint32_t space, Scene& scene)
+      : roots_(list.parts.size()) {
     std::map<std::pair<std::uint32_t, Face>, std::vector<Element>> groups;
     for (std::uint32_t i = 0; i < network.surfaces.size(); ++i) {
       const Surface& surface = network.surfaces[i];
@@ -44,13 +53,17 @@ class Patches {
             .push_back(element_of(network, i, number, scene));
     }
     for (const auto& [key, own] : groups) {
-      roots_[key] = branches_.size();
-      branches_.push_back(
-          {{elements_.size(), elements_.size() + own.size()}, key.first, axis_of(key.second)});
+      roots_[key.first][number_of(key.second)] = branches_.size();
+      branches_.push_back({{elements_.size(), elements_.size() + own.size()},
+                           key.first,
+                           axis_of(key.second),
+                           branches_.size()});
       append(elements_, own);
     }
-    grow(std::max(std::clamp(per_root * std::sqrt(static_cast<double>(elements_.size())),
-                             least_wanted, most_wanted),
+    const auto count = static_cast<double>(elements_.size());
+    const double by_count = std::max(per_root * std::sqrt(count),
+                                     network.dimension() == 2 ? count / elements_in_2d : 0);
+    grow(std::max(std::clamp(by_count, least_wanted, most_wanted),
                   std::min(wanted_by_gaps(network, scene), most_in_gaps)));
     number_leaves(network.coarsest().mesh);
     if (leaves_.size() > most)
@@ -71,32 +84,44 @@ class Patches {
     return area_in(branches_[leaves_[patch]]);
   }
 
+  [[nodiscard]] const Extent& extent_of(std::size_t patch) const { return extents_[patch]; }
+
+  /// The next one on the same wall, toward the low or the high end of an axis.
+  [[nodiscard]] std::optional<std::size_t> beside(std::size_t patch, std::size_t axis,
+                                                  bool is_above) const {
+    const Extent& own = extents_[patch];
+    const Interval beyond = own.cells[axis].widened(1e-6 * own.cells[axis].width());
+    Point<3> point = own.centre;
+    point[axis] = is_above ? beyond.high : beyond.low;
+    const std::size_t next = leaf_at(own.root, point);
+    if (!meet(own.cells, extents_[next].cells) ||
+        (extents_[next].centre[axis] > own.centre[axis]) != is_above ||
+        extents_[next].centre[axis] == own.centre[axis])
+      return {};
+    return next;
+  }
+
   /// None if its solid has no element that looks that way at all.
   [[nodiscard]] std::optional<std::size_t> patch_at(const Scene::Hit& hit) const {
     for (Point<3> normal = hit.normal; normal != Point<3>{};) {
       const std::size_t axis = main_axis_of(normal);
-      const auto root =
-          roots_.find({hit.solid, face_of(axis, std::exchange(normal[axis], 0) > 0 ? 1 : 0)});
-      if (root == roots_.end()) continue;
-      const Branch* branch = &branches_[root->second];
-      while (branch->children != 0)
-        branch = &branches_[branch->children + (hit.point[branch->axis] < branch->cut ? 0 : 1)];
-      return branch->patch;
+      const Face face = face_of(axis, std::exchange(normal[axis], 0) > 0 ? 1 : 0);
+      if (const auto root = roots_[hit.solid][number_of(face)]) return leaf_at(*root, hit.point);
     }
     return {};
   }
 
  private:
   static constexpr double per_root = 3;
+  static constexpr double elements_in_2d = 4;  // for each patch, since a line has so few
   static constexpr double least_wanted = 200;
-
-  static constexpr double most_in_gaps = 2500;  // where each sees few others
   static constexpr std::size_t most = 4000;
 
   struct Branch {
     IndexRange elements;
     std::uint32_t solid = 0;
     std::size_t looks_along = 0;
+    std::size_t root = 0;
     std::size_t children = 0;  // the first of two; none in a leaf
     std::size_t axis = 0;
     double cut = 0;
@@ -127,6 +152,31 @@ class Patches {
     double area = 0;
     for (const Element& element : elements_in(branch)) area += element.area;
     return area;
+  }
+
+  [[nodiscard]] std::size_t leaf_at(std::size_t root, const Point<3>& point) const {
+    const Branch* branch = &branches_[root];
+    while (branch->children != 0)
+      branch = &branches_[branch->children +
+                          static_cast<std::size_t>(point[branch->axis] >= branch->cut)];
+    return branch->patch;
+  }
+
+  [[nodiscard]] Extent extent_in(const Branch& branch) const {
+    Extent extent{elements_in(branch).front().point, {}, {}, branch.looks_along, branch.root};
+    double area = 0;
+    for (const Element& element : elements_in(branch)) {
+      area += element.area;
+      if (area > 0)
+        extent.centre =
+            moved(extent.centre, element.area / area, moved(element.point, -1, extent.centre));
+      include(extent.cells, element.cell);
+    }
+    for (const Element& element : elements_in(branch)) {
+      for (std::size_t axis = 0; axis < 3; ++axis)
+        extent.spread[axis] += element.area * square(element.point[axis] - extent.centre[axis]);
+    }
+    return extent;
   }
 
   /// A place between two sheets of surface that lie behind each other, if a branch has such. They
@@ -192,8 +242,8 @@ class Patches {
     branch.children = branches_.size();
     const auto split_at = static_cast<std::size_t>(middle - elements_.data());
     const std::array halves{
-        Branch{{branch.elements.begin, split_at}, branch.solid, branch.looks_along},
-        Branch{{split_at, branch.elements.end}, branch.solid, branch.looks_along}};
+        Branch{{branch.elements.begin, split_at}, branch.solid, branch.looks_along, branch.root},
+        Branch{{split_at, branch.elements.end}, branch.solid, branch.looks_along, branch.root}};
     append(branches_, halves);
   }
 
@@ -213,6 +263,7 @@ class Patches {
   /// way to the wall that it faces.
   double wanted_by_gaps(const Network& network, Scene& scene) const {
     constexpr std::size_t most_looks = 500;
+    constexpr double most_for_one = 2;  // so that wide cells share no patch for want of a few
     const std::size_t stride = 1 + elements_.size() / most_looks;
     double wanted = 0;
     for (std::size_t i = 0; i < elements_.size(); i += stride) {
@@ -224,7 +275,7 @@ class Patches {
       double fits = 1;  // such patches on it
       for (std::size_t axis = 0; axis < network.dimension(); ++axis)
         fits *= axis != main_axis_of(element.normal) ? element.cell[axis].width() / gap : 1;
-      wanted += static_cast<double>(stride) * std::min(fits, 1.0);
+      wanted += static_cast<double>(stride) * std::min(fits, most_for_one);
     }
     return wanted;
   }
@@ -243,13 +294,15 @@ class Patches {
     for (const auto& [place, number] : places) {
       branches_[number].patch = leaves_.size();
       leaves_.push_back(number);
+      extents_.push_back(extent_in(branches_[number]));
     }
   }
 
   std::vector<Element> elements_;  // each branch's follow each other
   std::vector<Branch> branches_;
-  std::map<std::pair<std::uint32_t, Face>, std::size_t> roots_;
+  std::vector<std::array<std::optional<std::size_t>, 6>> roots_;  // by part and face
   std::vector<std::size_t> leaves_;
+  std::vector<Extent> extents_;  // by patch
 };
 
 }  // namespace calor::detail

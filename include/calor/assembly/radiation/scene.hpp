@@ -65,13 +65,28 @@ class Scene {
  private:
   void find_spans(const Ray& ray, const Interval& along) {
     spans_.clear();
-    tree_.for_each_passing([&](const Region& box) { return ray.meets(box, along); },
-                           [&](std::uint32_t figure) {
-                             const std::size_t first = spans_.size();
-                             list_.figures[figure].add_spans(ray, spans_);
-                             for (RaySpan& span : std::span{spans_}.subspan(first))
-                               span.figure = figure;
-                           });
+    // The slab test of Kay and Kajiya, with no division and no branch for each box.
+    constexpr double least_slope = 1e-100;
+    Point<3> inverse{};
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      inverse[axis] =
+          1 / (magnitude(ray.direction[axis]) > least_slope ? ray.direction[axis] : least_slope);
+    const auto meets = [&](const Region& box) {
+      Interval inside = along;
+      CALOR_UNROLL
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        const double one = (box[axis].low - slack_ - ray.origin[axis]) * inverse[axis];
+        const double other = (box[axis].high + slack_ - ray.origin[axis]) * inverse[axis];
+        inside = {std::max(inside.low, std::min(one, other)),
+                  std::min(inside.high, std::max(one, other))};
+      }
+      return inside.low <= inside.high;
+    };
+    tree_.for_each_passing(meets, [&](std::uint32_t figure) {
+      const std::size_t first = spans_.size();
+      list_.figures[figure].add_spans(ray, spans_);
+      for (RaySpan& span : std::span{spans_}.subspan(first)) span.figure = figure;
+    });
   }
 
   /// A later figure overwrites an earlier one.
