@@ -4,6 +4,7 @@
 
 #include <calor/core/band.hpp>
 #include <calor/core/error.hpp>
+#include <calor/core/holds.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/core/signal.hpp>

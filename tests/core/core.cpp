@@ -72,3 +72,24 @@ TEST_CASE("the compile-time functions agree with <cmath>") {
     CHECK(table[i][2] == relative(std::atan(points[i]), 1e-15));
   }
 }
+
+TEST_CASE("held Samples are those with each time twice") {
+  // Whatever reads Samples knows only these two lists.
+  const Samples trace{{0.0, 1.0, 3.0}, {5.0, 7.0, 2.0}, ZeroOrderHold{}};
+  CHECK(trace.times() == std::vector{0.0, 1.0, 1.0, 3.0, 3.0});
+  CHECK(trace.values() == std::vector{5.0, 5.0, 7.0, 7.0, 2.0});
+  CHECK(trace(-1) == 5);
+  CHECK(trace(1) == 7);
+  CHECK(trace(2.99) == 7);
+  CHECK(trace(9) == 2);
+  const Samples again{trace.times(), trace.values(), ZeroOrderHold{}};
+  CHECK(again.times() == trace.times());
+  CHECK(again.values() == trace.values());
+  const Samples switched{{0.0, 0.0}, {1.0, 4.0}, ZeroOrderHold{}};
+  CHECK(switched(-1) == 1);
+  CHECK(switched(0) == 4);
+  CHECK(Samples{{7.0}, {1.5}, ZeroOrderHold{}}(0) == 1.5);
+  CHECK(Samples{{0.0, 2.0}, {1.0, 3.0}, FirstOrderHold{}}(1) == 2);
+  check_error([] { return Samples{{0.0, 2.0, 1.0}, {1.0, 1.0, 1.0}, ZeroOrderHold{}}; },
+              {"must rise", "sample 2"});
+}

@@ -46,6 +46,32 @@ TEST_CASE("a first-order lag has its textbook responses") {
   check_error([&] { return bode(lag, {2.0, 1.0}); }, {"must rise"});
 }
 
+TEST_CASE("the response to held inputs is a sum of step responses") {
+  Random random{12};
+  const LadderSystem system =
+      state_space(random_wall(random, 4), TemperatureAt{0.3}, HeatFlowInto{Face::x_low});
+  const std::vector times{2.0, 2.1, 2.2, 2.2, 2.7, 7.0};
+  Eigen::MatrixXd inputs(6, 3);
+  for (double& value : inputs.reshaped()) value = random.between(-1, 1);
+  Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(6, 2);
+  for (Eigen::Index k = 0; k < 6; ++k) {
+    for (Eigen::Index j = 0; j <= k; ++j) {
+      Eigen::RowVectorXd rise = inputs.row(j);
+      if (j > 0) rise -= inputs.row(j - 1);
+      const double since = times[detail::to_size(k)] - times[detail::to_size(j)];
+      sums.row(k) += rise * step_response(system, since).transpose();
+    }
+  }
+  CHECK(distance(response(system, times, inputs, ZeroOrderHold{}), sums) < 1e-11);
+  CHECK(distance(response(dense_twin(system), times, inputs, ZeroOrderHold{}), sums) < 1e-11);
+
+  const DenseSystem lag = state_space(Foster{{3.0}, {2.0}});
+  const Eigen::MatrixXd cooling = response(lag, {0.0, 1.0, 3.0}, Eigen::Vector3d{5, 0, 9},
+                                           ZeroOrderHold{}, StartState::settled);
+  CHECK(cooling(1, 0) == relative(15, 1e-14));
+  CHECK(cooling(2, 0) == relative(15 * std::exp(-1.0), 1e-14));
+}
+
 TEST_CASE("phase is unwrapped however coarse the frequencies are") {
   const Conduction bar{Grid{Axis{1.0, 20}}, unit, Ends{HeldNode{0}, HeldNode{0}}};
   CHECK(bode(state_space(bar, TemperatureAt{0.975}), {1e9}).phase_degrees[0] ==

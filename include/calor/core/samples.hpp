@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/core/holds.hpp>
 #include <calor/core/search.hpp>
 
 #include <algorithm>  // Programs use it without naming it.
@@ -31,6 +32,15 @@ class Samples {
   Samples(const Times& times, const Values& values)
       : data_{checked({std::vector<double>(std::begin(times), std::end(times)),
                        std::vector<double>(std::begin(values), std::end(values))})} {}
+
+  /// With `ZeroOrderHold{}` each value holds from its time until the next, as in a power trace.
+  /// That is the same as giving each time but the first twice, which `times()` and `values()` then
+  /// show.
+  template <NumberRange Times = std::initializer_list<double>,
+            NumberRange Values = std::initializer_list<double>, SampleHold Hold>
+  Samples(const Times& times, const Values& values, Hold /*hold*/) : Samples{times, values} {
+    if constexpr (std::same_as<Hold, ZeroOrderHold>) data_ = held(*data_);
+  }
 
   // Moving copies too, so that none is ever empty.
   Samples(const Samples&) = default;
@@ -75,6 +85,22 @@ class Samples {
         detail::fail("a jump in Samples is a time given twice, but sample ", i, " is the third at ",
                      times[i]);
       }
+    }
+    return std::make_shared<const Data>(std::move(data));
+  }
+
+  static std::shared_ptr<const Data> held(const Data& given) {
+    const auto& [times, values] = given;
+    Data data;
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      if (i > 0 && times[i] > times[i - 1]) {
+        data.times.push_back(times[i]);
+        data.values.push_back(values[i - 1]);
+      }
+      // A later value for the same time takes this one's place.
+      if (i > 0 && i + 1 < times.size() && times[i + 1] == times[i]) continue;
+      data.times.push_back(times[i]);
+      data.values.push_back(values[i]);
     }
     return std::make_shared<const Data>(std::move(data));
   }

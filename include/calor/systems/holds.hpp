@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/holds.hpp>
 #include <calor/schemes/scheme.hpp>
 #include <calor/systems/concepts.hpp>
 
@@ -7,16 +8,9 @@
 
 namespace calor {
 
-/// Exact if the inputs are constant between samples.
-struct ZeroOrderHold {};
-
-/// Exact if the inputs are linear between samples.
-struct FirstOrderHold {};
-
 /// A hold, or a one-step time scheme, which takes the inputs as linear between samples.
 template <class Type>
-concept SamplingMethod =
-    std::same_as<Type, ZeroOrderHold> || std::same_as<Type, FirstOrderHold> || OneStepScheme<Type>;
+concept SamplingMethod = SampleHold<Type> || OneStepScheme<Type>;
 
 namespace detail {
 

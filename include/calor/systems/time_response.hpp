@@ -74,6 +74,21 @@ inline void check_times(std::span<const double> times, Eigen::Index rows) {
   }
 }
 
+/// Makes a jump of each time but the first. `inputs` and the result have a column for each time.
+template <class Plain>
+Matrix held_response(const Plain& system, std::span<const double> times, const Matrix& inputs) {
+  std::vector<double> twice(2 * times.size() - 1);
+  Matrix steps(inputs.rows(), to_index(twice.size()));
+  for (Index k = 0; k < steps.cols(); ++k) {
+    twice[to_size(k)] = times[to_size((k + 1) / 2)];
+    steps.col(k) = inputs.col(k / 2);
+  }
+  const Matrix all = response_of(system, twice, steps);
+  Matrix outputs(all.rows(), inputs.cols());
+  for (Index k = 0; k < outputs.cols(); ++k) outputs.col(k) = all.col(2 * k);
+  return outputs;
+}
+
 /// `from_rest(drive)` takes and gives a column for each sample. A settled start is the static
 /// response to the first inputs, plus the response to the departures from them.
 template <class System, class FromRest>
@@ -126,17 +141,31 @@ enum class StartState : unsigned char {
   settled  // the first inputs have always been applied
 };
 
-/// The exact response to inputs that are linear between rising times. `inputs` and the result have
-/// a row for each time. A time that is given twice is a jump: its rows are before and after it.
-template <StateSpaceSystem System>
+/// The exact response to inputs at rising times. `inputs` and the result have a row for each time.
+/// With `ZeroOrderHold{}` a row holds until the next time, as in a power trace, and the outputs are
+/// those just after it has been applied.
+template <StateSpaceSystem System, SampleHold Hold>
 [[nodiscard]] Eigen::MatrixXd response(const System& system, const std::vector<double>& times,
-                                       const Eigen::MatrixXd& inputs,
+                                       const Eigen::MatrixXd& inputs, Hold /*hold*/,
                                        StartState start = StartState::zero) {
   detail::check_times(times, inputs.rows());
   return detail::response_to(system, inputs, start == StartState::settled,
                              [&](const detail::Matrix& drive) {
-                               return detail::response_of(detail::plain(system), times, drive);
+                               if constexpr (std::same_as<Hold, ZeroOrderHold>) {
+                                 return detail::held_response(detail::plain(system), times, drive);
+                               } else {
+                                 return detail::response_of(detail::plain(system), times, drive);
+                               }
                              });
+}
+
+/// The same for inputs that are linear between the times. A time that is given twice is a jump: its
+/// rows are before and after it.
+template <StateSpaceSystem System>
+[[nodiscard]] Eigen::MatrixXd response(const System& system, const std::vector<double>& times,
+                                       const Eigen::MatrixXd& inputs,
+                                       StartState start = StartState::zero) {
+  return response(system, times, inputs, FirstOrderHold{}, start);
 }
 
 /// Runs a sampled system on a row of inputs for each sample.

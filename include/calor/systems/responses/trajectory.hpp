@@ -66,19 +66,25 @@ inline Matrix modal_response(const ModalForm& form, Index first_settled, const M
   Vector state = Vector::Zero(rates.size());
   Vector drive = state;
   Vector rise = state;
-  std::vector<OneStep<double>> steps(to_size(rates.size()));
-  double prepared = -1;
+  const auto steps_of = [&](double length) {
+    std::vector<OneStep<double>> steps;
+    for (Index mode = 0; mode < rates.size(); ++mode) {
+      OneStep<double>& step = steps.emplace_back(exact_step(rates[mode], length));
+      if (mode >= first_settled)
+        step = {step.change, 0, -(length > 0 ? step.held / length : 1) / rates[mode]};
+    }
+    return steps;
+  };
+  const std::vector<OneStep<double>> jumps = steps_of(0);
+  std::vector<OneStep<double>> strides;
+  double prepared = 0;
   for (Index k = 0; k < inputs.cols(); ++k) {
     const double length = length_to(times, k);
-    if (is_other_length(length, prepared)) {
+    if (length > 0 && is_other_length(length, prepared)) {
       prepared = length;
-      for (Index mode = 0; mode < rates.size(); ++mode) {
-        OneStep<double>& step = steps[to_size(mode)];
-        step = exact_step(rates[mode], length);
-        if (mode >= first_settled)
-          step = {step.change, 0, -(length > 0 ? step.held / length : 1) / rates[mode]};
-      }
+      strides = steps_of(length);
     }
+    const std::vector<OneStep<double>>& steps = length > 0 ? strides : jumps;
     rise.noalias() = system.b * rise_to(inputs, k);
     for (Index mode = 0; mode < rates.size(); ++mode) {
       const OneStep<double>& step = steps[to_size(mode)];
