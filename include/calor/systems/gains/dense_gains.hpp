@@ -42,9 +42,9 @@ class DenseGains {
 
  private:
   struct Hessenberg {
-    ComplexMatrix a;
-    ComplexMatrix from;  // the old states from the new ones
-    ComplexMatrix to;
+    Matrix a;
+    Matrix from;  // the old states from the new ones
+    Matrix to;
   };
 
   /// b - (s - A) x, the sums of the sizes of its terms, and the largest ratio of the two.
@@ -54,6 +54,14 @@ class DenseGains {
     double worst = 0;
   };
 
+  /// Two real products are several times as fast as Eigen's mixed or complex one.
+  static ComplexVector applied(const Matrix& matrix, const ComplexVector& x) {
+    ComplexVector result(matrix.rows());
+    result.real().noalias() = matrix * x.real();
+    result.imag().noalias() = matrix * x.imag();
+    return result;
+  }
+
   static Vector sizes_of(const ComplexVector& x) {
     return x.unaryExpr([](std::complex<double> entry) { return rough_size(entry); });
   }
@@ -61,8 +69,8 @@ class DenseGains {
   [[nodiscard]] Residual residual_of(const ComplexVector& x, std::complex<double> s,
                                      const ComplexVector& b) const {
     const Vector sizes = sizes_of(x);
-    Residual residual{b - s * x, (sizes_of(b) + rough_size(s) * sizes).array() + 1e-290};
-    residual.values.noalias() += a_ * x;
+    Residual residual{b - s * x + applied(a_, x),
+                      (sizes_of(b) + rough_size(s) * sizes).array() + 1e-290};
     residual.terms.noalias() += sizes_ * sizes;
     for (Index i = 0; i < x.size(); ++i)
       residual.worst = std::max(residual.worst, rough_size(residual.values[i]) / residual.terms[i]);
@@ -76,9 +84,9 @@ class DenseGains {
     const PivotedLu factors{std::move(shifted)};
     if (factors.is_singular()) return {};
     const auto solved = [&](ComplexVector side) {
-      if (form != nullptr) side = form->to * side;
+      if (form != nullptr) side = applied(form->to, side);
       factors.solve(side.data());
-      if (form != nullptr) side = form->from * side;
+      if (form != nullptr) side = applied(form->from, side);
       return side;
     };
     const double enough = epsilon * (8 + std::sqrt(static_cast<double>(size)));
@@ -106,7 +114,7 @@ class DenseGains {
     return gains;
   }
 
-  ComplexMatrix a_;
+  Matrix a_;
   ComplexMatrix b_;
   ComplexMatrix c_;
   ComplexMatrix d_;

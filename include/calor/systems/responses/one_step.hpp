@@ -29,7 +29,7 @@ inline OneStep<double> exact_step(double rate, double step) {
   const double decay = rate * step;
   if (!is_finite(decay)) fail("a step of ", step, " s overflows this system's matrix");
   const double change = std::expm1(-decay);
-  if (decay > 0.5) return {change, -change / rate, (1 + change / decay) / rate};
+  if (std::abs(decay) > 0.5) return {change, -change / rate, (1 + change / decay) / rate};
   double series = 1;  // becomes 2 (change + decay) / decay^2
   for (int n = 17; n > 2; --n) series = 1 - decay * series / n;
   return {change, step * (1 - decay * series / 2), step * series / 2};

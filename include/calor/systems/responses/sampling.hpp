@@ -34,17 +34,27 @@ inline OneStep<Matrix> checked_step(const SamplingRule& rule, const Matrices& sy
   return std::move(*result);
 }
 
+/// Of dx/dt = -rate x + u.
+inline OneStep<double> scalar_step(const SamplingRule& rule, double rate, double step) {
+  if (rule.stages.empty()) {
+    const auto [change, held, lead] = exact_step(rate, step);
+    return {change, held, rule.reads_next_input ? lead : 0};
+  }
+  const Matrix one = Matrix::Identity(1, 1);
+  const auto [change, held, lead] = scheme_step(rule, -rate * one, one, step);
+  return {change(0, 0), held(0, 0), lead(0, 0)};
+}
+
 inline OneStep<Matrix> diagonal_step(const SamplingRule& rule, const ModalForm& form, double step) {
   const Index size = form.rates.size();
   Matrix change = Matrix::Zero(size, size);
   Vector held(size);
   Vector lead(size);
-  const Matrix one = Matrix::Identity(1, 1);
   for (Index mode = 0; mode < size; ++mode) {
-    const OneStep<Matrix> scalar = dense_step(rule, -form.rates[mode] * one, one, step);
-    change(mode, mode) = scalar.change(0, 0);
-    held[mode] = scalar.held(0, 0);
-    lead[mode] = scalar.lead(0, 0);
+    const OneStep<double> scalar = scalar_step(rule, form.rates[mode], step);
+    change(mode, mode) = scalar.change;
+    held[mode] = scalar.held;
+    lead[mode] = scalar.lead;
   }
   return {change, held.asDiagonal() * form.matrices.b, lead.asDiagonal() * form.matrices.b};
 }
