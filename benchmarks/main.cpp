@@ -19,6 +19,9 @@
 #endif
 
 namespace bench {
+
+void add_whole_systems();
+
 namespace {
 
 struct Result {
@@ -142,6 +145,7 @@ int main(int argc, char** argv) {
   bench::add_couplings();
   bench::add_compact_models();
   bench::add_measurements();
+  bench::add_whole_systems();
   benchmark::RunSpecifiedBenchmarks();
   if (!bench::is_small) {
     bench::print_table();
