@@ -106,6 +106,31 @@ TEST_CASE("a compact model holds over the ranges of two films, and gives the fie
   check_error([&] { return family.field(Eigen::VectorXd::Zero(1)); }, {"states"});
 }
 
+TEST_CASE("a compact model holds at every corner of four ranges") {
+  const auto plate_with = [](const std::vector<double>& h) {
+    Assembly<2> parts;
+    parts.add_space("a", Box<2>{{0, -1}, {1, 0}}, Convection{h[0], 0.0});
+    parts.add_space("b", Box<2>{{0, 1}, {1, 2}}, Convection{h[1], 0.0});
+    parts.add_space("c", Box<2>{{-1, 0}, {0, 1}}, Convection{h[2], 0.0});
+    parts.add_space("d", Box<2>{{1, 0}, {2, 1}}, Convection{h[3], 0.0});
+    parts.add_solid("plate", Box<2>{{0, 0}, {1, 1}}, unit);
+    parts.add_solid("die", Box<2>{{0.2, 0.25}, {0.6, 0.5}}, conducting(50));
+    parts.add_heater("die", 1.0);
+    return parts.mesh(Grid{Axis{1, sized(10, 5)}, Axis{1, sized(8, 4)}});
+  };
+  const double high = sized(100.0, 2.0);
+  const MeanTemperatureOf die{"die"};
+  const auto family =
+      compact_model(plate_with({1, 1, 1, 1}), Relative{1e-2},
+                    {{"a", 1, high}, {"b", 1, high}, {"c", 1, high}, {"d", 1, high}}, die);
+  for (unsigned corner = 0; corner < 16; corner += sized(1U, 5U)) {
+    std::vector<double> h;
+    for (unsigned axis = 0; axis < 4; ++axis) h.push_back((corner >> axis & 1U) != 0 ? high : 1);
+    CHECK(relative_gap(family.system(h), state_space(plate_with(h), die),
+                       Band{0.1, 1e4}.frequencies(11)) <= family.relative_error_bound());
+  }
+}
+
 TEST_CASE("a compact model of a bored block holds from a weak film to one that holds the bore") {
   const auto block_with = [](double h) {
     Assembly<2> parts;

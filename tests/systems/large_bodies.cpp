@@ -5,6 +5,7 @@
 #include <calor/systems/large/large_form.hpp>
 
 #include <algorithm>
+#include <array>
 #include <string>
 #include <vector>
 
@@ -65,6 +66,12 @@ TEST_CASE("products of long columns match plain ones") {
     const Eigen::MatrixXd found = detail::overlaps_of(list, {list.data(), width}, rows);
     CHECK(largest_difference(found, Eigen::MatrixXd{gram.leftCols(found.cols())}) < 1e-10);
   }
+  detail::LongColumn sum(rows, 1.0);
+  std::vector<const double*> twice = list;
+  twice.insert(twice.end(), list.begin(), list.end());
+  detail::add_combinations(std::array{sum.data()}, twice, gram.col(0).replicate(2, 1), rows);
+  CHECK(largest_difference(sum, Eigen::VectorXd{2 * twin.lazyProduct(gram.col(0)).array() + 1}) <
+        1e-10);
   detail::turn_columns(columns, gram.block(0, 0, 7, 3));
   REQUIRE(columns.size() == 3);
   CHECK(largest_difference(columns[2], Eigen::VectorXd{twin.lazyProduct(gram.col(2))}) < 1e-10);
@@ -93,6 +100,28 @@ TEST_CASE("random large bodies keep their gains and meet a relative tolerance") 
     CHECK(largest_difference(dc_gain(system), gains) <= 1e-8 * gains.norm() + 1e-13 * through);
     CHECK(largest_difference(dc_gain(model), gains) <= 1e-8 * gains.norm() + 1e-11 * through);
     CHECK(largest_gain_gap(system, twin, 1e-3) <= 1e-8 * gains.norm() + 1e-9 * through);
+  }
+}
+
+TEST_CASE("a projection's misses bound the error of each gain") {
+  for (unsigned seed = 0; seed < seeds(sized(3U, 1U)); ++seed) {
+    CAPTURE(seed);
+    const NetworkSystem system = random_large_system(seed + 4);
+    const auto& [network, wiring] = detail::plain(system);
+    detail::LargeProjection projection{*network.large, detail::loads_of(*network.large, wiring)};
+    REQUIRE(projection.settle(1e-7));
+    const auto ports = detail::to_size(system.inputs() + system.outputs());
+    std::vector<double> goals;
+    for (std::size_t port = 0; port < ports; ++port) goals.push_back(0.03 * projection.reach(port));
+    REQUIRE(projection.refine({goals}));
+    const detail::ModalForm form = projection.form(wiring.d, /*wants_fields=*/false).value();
+    const Eigen::MatrixXd bounds =
+        form.misses.tail(system.outputs()) * form.misses.head(system.inputs()).transpose();
+    for (const double omega : Band{1e-8, 1e8}.frequencies(sized(25, 4))) {
+      const Eigen::MatrixXcd gap =
+          detail::modal_gains(form, {0, omega}) - frequency_response(with_factors(system), omega);
+      CHECK((gap.cwiseAbs() - bounds).maxCoeff() <= 0);
+    }
   }
 }
 
@@ -149,6 +178,9 @@ TEST_CASE("a large body with many heaters answers in time, by its inputs or by i
       parts.mesh(Grid{GradedAxis{edges_between(0, 1, 50)}, GradedAxis{edges_between(0, 1, 25)},
                       GradedAxis{edges_between(0, 0.1, 4)}});
   const NetworkSystem by_outputs = state_space(body, probes);
+  const ReducedSystem model = reduce(by_outputs, Relative{sized(1e-5, 1e-2)});
+  CHECK(relative_gap(model, with_factors(by_outputs), Band{0.1, 1e5}.frequencies(sized(13, 3))) <=
+        *model.relative_error_bound());
   for (const NetworkSystem& system : {by_outputs, channels_of(by_outputs, {0, 1}, {1, 0})}) {
     const NetworkSystem twin = with_factors(system);
     REQUIRE(detail::large_form(detail::plain(system)) != nullptr);

@@ -9,9 +9,12 @@
 
 #include <Eigen/SVD>
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstddef>
+#include <functional>
+#include <numbers>
 #include <vector>
 
 #include "support/checks.hpp"
@@ -80,6 +83,32 @@ TEST_CASE("Jacobi's rotations keep small values that Eigen loses") {
   CHECK(error(detail::eigensystem_of(gram, false).values.real(), determinant * determinant) > 1e-6);
   CHECK(error(detail::orthogonalise_columns(graded), determinant) < 1e-13);
   CHECK(error(detail::symmetric_modes(gram).rates, determinant * determinant) < 1e-12);
+}
+
+TEST_CASE("the QR iteration gives the modes of a ring, which come in pairs") {
+  for (const Eigen::Index size : {1, 2, 3, 24}) {
+    detail::Matrix ring = 3 * detail::Matrix::Identity(size, size);
+    std::vector<double> exact;
+    for (Eigen::Index i = 0; i < size; ++i) {
+      ring(i, (i + 1) % size) -= 1;
+      ring((i + 1) % size, i) -= 1;
+      exact.push_back(3 - 2 * std::cos(2 * std::numbers::pi * static_cast<double>(i) /
+                                       static_cast<double>(size)));
+    }
+    std::ranges::sort(exact, std::greater{});
+    detail::Matrix vectors = detail::Matrix::Identity(size, size);
+    const detail::Vector values = detail::diagonalise(ring, vectors);
+    CHECK(largest_difference(values, exact) < 1e-13);
+    CHECK((detail::product(vectors * values.asDiagonal(), vectors.transpose()) - ring).norm() <
+          1e-13);
+  }
+}
+
+TEST_CASE("a positive matrix keeps a slow rate that the QR iteration would lose") {
+  const detail::Matrix graded{{1e-20, 0, 5e-11}, {0, 2, 1}, {5e-11, 1, 1}};
+  detail::Matrix none(0, 3);
+  // Its determinant is 5e-21, and that of its fast part is 1.
+  CHECK(detail::positive_rates(graded, none, 1e-3)[0] == relative(5e-21, 1e-12));
 }
 
 TEST_CASE("a span keeps the digits of small rows, and ends at the rank") {

@@ -3,6 +3,7 @@
 #include <calor/core/error.hpp>
 #include <calor/kernels/dense/bidiagonal_qr.hpp>
 #include <calor/kernels/dense/decompositions.hpp>
+#include <calor/kernels/dense/tridiagonal_qr.hpp>
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
@@ -53,6 +54,30 @@ std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, double least
   factor = factor * pivots.cwiseSqrt().asDiagonal();
   factor = factors.transpositionsP().transpose() * factor;
   return factor;
+}
+
+template <class>
+std::optional<Matrix> lower_cholesky(const Matrix& matrix) {
+  const Eigen::LLT<Matrix> factors{matrix};
+  if (factors.info() != Eigen::Success) return {};
+  return Matrix{factors.matrixL()};
+}
+
+template <class>
+Matrix lower_solved(const Matrix& lower, Matrix sides) {
+  lower.triangularView<Eigen::Lower>().solveInPlace(sides);
+  return sides;
+}
+
+template <class>
+Vector diagonalise(const Matrix& matrix, Matrix& passengers) {
+  if (matrix.size() == 0) return {};
+  const double scale = std::max(largest_entry(matrix), 1e-290);
+  const Eigen::Tridiagonalization<Matrix> form{Matrix{matrix / scale}};
+  Matrix turned = passengers.transpose();
+  turned.applyOnTheLeft(form.matrixQ().transpose());
+  passengers = turned.transpose();
+  return scale * diagonalise_tridiagonal(form.diagonal(), form.subDiagonal(), passengers);
 }
 
 template <class>

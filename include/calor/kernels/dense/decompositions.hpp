@@ -24,6 +24,20 @@ ColumnSpan column_span(Matrix matrix, double cut);
 CALOR_LAZY
 std::optional<Matrix> cholesky_factor(Matrix matrix, double margin, double least);
 
+/// L of matrix = L L', with no pivoting. There is none if the matrix is not positive.
+CALOR_LAZY
+std::optional<Matrix> lower_cholesky(const Matrix& matrix);
+
+/// Solves lower * x = sides, for a lower triangle.
+CALOR_LAZY
+Matrix lower_solved(const Matrix& lower, Matrix sides);
+
+/// Returns the eigenvalues of a symmetric matrix, falling, and multiplies `passengers` by its
+/// eigenvectors. It is many times as fast as Jacobi's method, the more so with few passengers, but
+/// each value is off by epsilon times the largest.
+CALOR_LAZY
+Vector diagonalise(const Matrix& matrix, Matrix& passengers);
+
 /// Makes a matrix zero below its first subdiagonal. Returns the orthogonal Q of old = Q new Q'.
 CALOR_LAZY
 Matrix make_hessenberg(Matrix& matrix);

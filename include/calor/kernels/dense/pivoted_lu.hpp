@@ -6,6 +6,7 @@
 #include <calor/kernels/functions/complex_arithmetic.hpp>
 
 #include <algorithm>
+#include <complex>
 #include <optional>
 #include <utility>
 
@@ -76,6 +77,23 @@ class PivotedLu {
   BasicMatrix<Index, 1> ends_;  // each column is 0 from this row on
   bool is_singular_ = false;
 };
+
+/// Of matrix + s I.
+inline PivotedLu<std::complex<double>> shifted_factors(const Matrix& matrix,
+                                                       std::complex<double> s) {
+  ComplexMatrix shifted = matrix;
+  shifted.diagonal().array() += s;
+  return PivotedLu{std::move(shifted)};
+}
+
+/// Solves (matrix + s I) x = side, or returns `side` if that is singular.
+inline ComplexVector shifted_solution(const Matrix& matrix, const Vector& side,
+                                      std::complex<double> s) {
+  ComplexVector x = side;
+  if (const auto factors = shifted_factors(matrix, s); !factors.is_singular())
+    factors.solve(x.data());
+  return x;
+}
 
 inline std::optional<Matrix> inverse_of(const Matrix& matrix) {
   const PivotedLu factors{matrix};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/kernels/dense/decompositions.hpp>
 #include <calor/kernels/dense/jacobi_modes.hpp>
 #include <calor/kernels/dense/matrix.hpp>
 
@@ -23,6 +24,21 @@ inline Modes symmetric_modes(const Matrix& matrix) {
   for (Index j = 0; j < matrix.cols(); ++j)
     modes.vectors.col(j) = to_vector(found.vectors[to_size(j)]);
   return modes;
+}
+
+/// The eigenvalues of a positive matrix, rising, each to within the share `error`. It multiplies
+/// `passengers` by the eigenvectors. Jacobi's slow method is used only where `error` demands it.
+inline Vector positive_rates(const Matrix& matrix, Matrix& passengers, double error) {
+  if (matrix.size() == 0) return {};
+  Matrix turned = passengers;
+  const Vector rates = -diagonalise(-matrix, turned);
+  if (16 * epsilon * rates.maxCoeff() <= error * rates[0]) {
+    passengers = std::move(turned);
+    return rates;
+  }
+  Modes modes = symmetric_modes(matrix);
+  passengers = product(passengers, modes.vectors);
+  return std::move(modes.rates);
 }
 
 /// The mean of a matrix and its transpose.

@@ -14,7 +14,7 @@
 #include <utility>
 #include <vector>
 
-// A compact model is made in two steps: the body is projected on a few hundred fields that serve
+// A compact model is made in two steps: the body is projected on about a hundred fields that serve
 // all its films, and those are reduced to a few dozen.
 namespace calor::detail {
 
@@ -34,27 +34,30 @@ inline Family projected_family(FilmedBody& body, std::vector<FilmAxis> axes, dou
   const Places lowest(axes.size());
   const auto reference = body.at(axes, lowest);
   auto setting = reference;
-  LargeProjection projection{body.large(), reference.loads};
-  std::optional<ModalForm> form;
-  double hidden = 0;
+  LargeProjection projection{body.large(), reference.loads, {}, LargeProjection::Fields::shared};
   const auto require = [&](bool has_worked) {
     if (!has_worked) fail_compact(tolerance, 1);
   };
-  const auto take_form = [&] {
-    form = projection.form(setting.d);
-    require(form.has_value());
+  const auto rough_form = [&] {
+    ModalForm form = projection.rough_form(setting.d);
+    require_decay(form.rates);
+    return form;
   };
-  for (const Places& places : sample_places(axes, 2)) {
+  // The lowest films come again at the end, since the family starts from their modes.
+  std::vector<Places> samples = sample_places(axes, 2);
+  samples.push_back(lowest);
+  double hidden = 0;
+  for (const Places& places : samples) {
     setting = body.at(axes, places);
     projection.change_to(setting.ground, setting.loads);
-    require(projection.settle(form ? std::sqrt(tolerance) / 30 : 1e-7));
-    take_form();
-    require(projection.refine(projection.goals_for(sizes_of(*form), tolerance / 6)));
-    take_form();
-    hidden = std::max(hidden, form->projection_error_in(sizes_of(*form)));
+    require(projection.settle(&places == samples.data() ? 1e-7 : std::sqrt(tolerance) / 30));
+    require(projection.refine(projection.goals_for(sizes_of(rough_form()), tolerance / 6)));
+    const ModalForm form = rough_form();
+    hidden = std::max(hidden, form.projection_error_in(sizes_of(form)));
   }
-  projection.change_to(reference.ground, reference.loads);
-  take_form();
+  const std::optional<ModalForm> form = projection.form(reference.d);
+  require(form.has_value());
+  hidden = std::max(hidden, form->projection_error_in(sizes_of(*form)));
 
   Family family{{}, std::move(axes), projection.take_modal_fields(), reference.legend, hidden};
   const std::vector<const double*> fields = list_of(family.fields);
@@ -76,8 +79,8 @@ inline Family projected_family(FilmedBody& body, std::vector<FilmAxis> axes, dou
   const Places between(lowest.size(), 0.83);
   Matrices direct = body.within(fields, body.at(family.axes, between), reference);
   direct.a += a;
-  const ModalForm truth = form_of_symmetric(direct);
-  const ModalForm guess = form_of_symmetric(family.at(between));
+  const ModalForm truth = form_of_symmetric(direct, tolerance);
+  const ModalForm guess = form_of_symmetric(family.at(between), tolerance);
   const ChannelSizes sizes = sizes_of(truth);
   for (const double omega : frequencies_around(truth, 2)) {
     const double gap =
@@ -104,7 +107,7 @@ Family family_of(const Assembled& body, std::span<const Query> outputs, std::vec
   const Matrix even =
       overlaps_of(list_of(family.fields), std::array{capacity.data()}, capacity.size());
   const Matrix kept = side_by_side(even, PivotedLu{middle.a}.solved(middle.b));
-  FamilyReduction reduction{family};
+  FamilyReduction reduction{family, tolerance};
   for (Index j = 0; j < kept.cols(); ++j) reduction.extend(kept.col(j));
   constexpr double margin = 1.25;  // for the films and frequencies between those that were tried
   family.error += margin * reduction.grow_until((tolerance - family.error) / margin);
@@ -112,7 +115,7 @@ Family family_of(const Assembled& body, std::span<const Query> outputs, std::vec
 
   // The states are the modes in the middle, scaled so that they are about as large as temperatures.
   const Matrix basis =
-      product(reduction.basis(), form_of_symmetric(projected(middle, reduction.basis())).to_cells);
+      product(reduction.basis(), symmetric_modes(-projected(middle, reduction.basis()).a).vectors);
   const double scale = even.norm();
   const auto reduce = [&](Matrices& matrices) {
     matrices = projected(matrices, basis);

@@ -2,6 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
+#include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
 #include <calor/systems/compact/family.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
@@ -17,16 +18,16 @@ namespace calor::detail {
 
 using Places = std::vector<double>;
 
-/// The corners of the ranges (beyond three, those with at most one h apart from the others), and
+/// The corners of the ranges (beyond five, those with at most one h apart from the others), and
 /// then about `per_decade` evenly spread places for each decade of each range.
 inline std::vector<Places> sample_places(const std::vector<FilmAxis>& axes, double per_decade) {
   std::vector<Places> samples;
   const std::size_t count = axes.size();
-  for (std::size_t corner = 0; corner < (count <= 3 ? 1U << count : 2 * count + 2); ++corner) {
+  for (std::size_t corner = 0; corner < (count <= 5 ? 1U << count : 2 * count + 2); ++corner) {
     Places& places = samples.emplace_back(count);
     for (std::size_t axis = 0; axis < count; ++axis) {
       const bool is_high =
-          count <= 3 ? (corner >> axis & 1U) != 0 : (corner % 2 == 1) != (corner / 2 == axis + 1);
+          count <= 5 ? (corner >> axis & 1U) != 0 : (corner % 2 == 1) != (corner / 2 == axis + 1);
       places[axis] = is_high ? 1 : 0;
     }
   }
@@ -50,32 +51,37 @@ inline Matrices projected(const Matrices& system, const Matrix& basis) {
           product(system.c, basis), system.d};
 }
 
-/// Of a symmetric A. `to_cells` holds the modes.
-inline ModalForm form_of_symmetric(const Matrices& system) {
-  Modes modes = symmetric_modes(-system.a);
-  if (modes.rates.size() > 0 && modes.rates[0] <= 0)
+inline void require_decay(const Vector& rates) {
+  if (rates.size() > 0 && rates[0] <= 0)
     fail("the rates of this body span too many decades for a compact model");
-  const Matrix ports = side_by_side(system.b, system.c.transpose());
-  ModalForm form = diagonal_form(modes.rates, product(ports.transpose(), modes.vectors), system.d);
-  form.to_cells = std::move(modes.vectors);
-  return form;
+}
+
+/// Of a symmetric A, with a rounding far below `tolerance`.
+inline ModalForm form_of_symmetric(const Matrices& system, double tolerance) {
+  Matrix shares = side_by_side(system.b, system.c.transpose()).transpose();
+  const Vector rates = positive_rates(-system.a, shares, 1e-4 * tolerance);
+  require_decay(rates);
+  return diagonal_form(rates, shares, system.d);
 }
 
 /// Finds a few states that serve a whole family. In each round, the gains that are worst at any
-/// sampled films and frequency add what the states of their ports lack there.
+/// sampled films and frequency add what the states of their ports lack there. Most rounds look only
+/// at the samples that have been the worst before, and the last one at all of them.
 ///
 /// It starts from what `LargeProjection` leaves, which is small enough to give each error exactly.
 class FamilyReduction {
  public:
-  explicit FamilyReduction(const Family& family) : basis_(family.lowest.a.rows(), 0) {
+  FamilyReduction(const Family& family, double tolerance)
+      : tolerance_{tolerance}, basis_(family.lowest.a.rows(), 0) {
     for (const Places& places : sample_places(family.axes, 6)) {
       Sample& sample = samples_.emplace_back();
       sample.system = family.at(places);
-      sample.form = form_of_symmetric(sample.system);
-      sample.sizes = sizes_of(sample.form);
-      sample.omegas = frequencies_around(sample.form, 5);
+      const ModalForm form = form_of_symmetric(sample.system, tolerance);
+      sample.sizes = sizes_of(form);
+      sample.omegas = frequencies_around(form, 5);
       for (const double omega : sample.omegas)
-        sample.gains.push_back(modal_gains(sample.form, {0, omega}));
+        sample.gains.push_back(modal_gains(form, {0, omega}));
+      sample.is_watched = std::ranges::all_of(places, [](double at) { return at == 0 || at == 1; });
     }
   }
 
@@ -85,41 +91,45 @@ class FamilyReduction {
 
   /// Returns the error that it reached.
   double grow_until(double goal) {
-    for (;;) {
-      std::vector<Flaw> flaws = worst_flaws();
+    for (bool looks_at_all = false;;) {
+      std::vector<Flaw> flaws = worst_flaws(looks_at_all);
       std::sort(flaws.begin(), flaws.end(),
                 [](const Flaw& one, const Flaw& other) { return one.error > other.error; });
       const double error = flaws[0].error;
       const Index before = basis_.cols();
       for (const Flaw& flaw : flaws) {
-        if (flaw.error > std::max(goal, error / 3)) mend(flaw);
+        if (flaw.error <= std::max(goal, error / 3)) continue;
+        flaw.sample->is_watched = true;
+        mend(flaw);
       }
-      if (basis_.cols() == before) return error;
+      if (basis_.cols() == before && looks_at_all) return error;
+      looks_at_all = basis_.cols() == before;
     }
   }
 
  private:
   struct Sample {
     Matrices system;
-    ModalForm form;
     ChannelSizes sizes;
     std::vector<double> omegas;
     std::vector<ComplexMatrix> gains;
+    bool is_watched = false;
   };
 
   struct Flaw {
     double error = 0;
-    const Sample* sample = nullptr;
+    Sample* sample = nullptr;
     double omega = 0;
     Index output = 0;
     Index input = 0;
   };
 
   /// One for each input.
-  [[nodiscard]] std::vector<Flaw> worst_flaws() const {
+  [[nodiscard]] std::vector<Flaw> worst_flaws(bool looks_at_all) {
     std::vector<Flaw> flaws(to_size(samples_[0].sizes.inputs.size()));
-    for (const Sample& sample : samples_) {
-      const ModalForm reduced = form_of_symmetric(projected(sample.system, basis_));
+    for (Sample& sample : samples_) {
+      if (!looks_at_all && !sample.is_watched) continue;
+      const ModalForm reduced = form_of_symmetric(projected(sample.system, basis_), tolerance_);
       for (std::size_t k = 0; k < sample.omegas.size(); ++k) {
         const ComplexMatrix gains = modal_gains(reduced, {0, sample.omegas[k]});
         for (Index i = 0; i < gains.size(); ++i) {
@@ -135,30 +145,27 @@ class FamilyReduction {
     return flaws;
   }
 
-  /// The real and the imaginary part of the state that a port drives. `shares` are by mode.
-  static Matrix state_of(const ModalForm& form, const Vector& shares, double omega) {
-    Matrix parts(form.rates.size(), 2);
-    for (Index mode = 0; mode < parts.rows(); ++mode) {
-      const std::complex<double> part = shares[mode] / std::complex{form.rates[mode], omega};
-      parts(mode, 0) = part.real();
-      parts(mode, 1) = part.imag();
+  /// The real and the imaginary part of the state that the input drives, and then the output.
+  static Matrix states_in(const Matrices& system, const Flaw& flaw) {
+    const ComplexMatrix loads =
+        side_by_side(system.b.col(flaw.input), system.c.row(flaw.output).transpose());
+    const ComplexMatrix states = shifted_factors(-system.a, {0, flaw.omega}).solved(loads);
+    Matrix parts(states.rows(), 4);
+    for (Index i = 0; i < 2; ++i) {
+      parts.col(2 * i) = states.col(i).real();
+      parts.col(2 * i + 1) = states.col(i).imag();
     }
-    return product(form.to_cells, parts);
+    return parts;
   }
 
   /// Adds the part of either port's state that is worst off, relative to its size in energy.
   void mend(const Flaw& flaw) {
     const Matrices& system = flaw.sample->system;
-    const ModalForm reduced = form_of_symmetric(projected(system, basis_));
-    const auto states_in = [&](const ModalForm& form) {
-      return side_by_side(state_of(form, form.matrices.b.col(flaw.input), flaw.omega),
-                          state_of(form, form.matrices.c.row(flaw.output), flaw.omega));
-    };
     const auto energies_of = [&](const Matrix& states) {
       return product(states.transpose(), flaw.omega * states - product(system.a, states));
     };
-    const Matrix states = states_in(flaw.sample->form);
-    const Matrix lacks = states - product(basis_, states_in(reduced));
+    const Matrix states = states_in(system, flaw);
+    const Matrix lacks = states - product(basis_, states_in(projected(system, basis_), flaw));
     const Matrix whole = energies_of(states);
     const Matrix lost = energies_of(lacks);
     std::array<double, 4> shares{};
@@ -167,6 +174,7 @@ class FamilyReduction {
     extend(lacks.col(std::ranges::max_element(shares) - shares.begin()));
   }
 
+  double tolerance_;
   Matrix basis_;
   std::vector<Sample> samples_;
 };

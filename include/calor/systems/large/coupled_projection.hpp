@@ -8,7 +8,6 @@
 #include <calor/systems/gains/dense_gains.hpp>
 #include <calor/systems/gains/network_factors.hpp>
 #include <calor/systems/gains/peak_search.hpp>
-#include <calor/systems/large/port_subspace.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 
 #include <algorithm>

@@ -88,7 +88,7 @@ std::optional<ModalForm> form_until(const Wired<SparseNetwork>& system,
   if (projection.settle(1e-7)) form = projection.form(system.wiring.d);
   for (int round = 0; form && round < 4; ++round) {
     if (!projection.refine(projection.goals_for(sizes_for(*form), error_for(*form)))) break;
-    form = projection.form(system.wiring.d);
+    form = projection.form(system.wiring.d, /*wants_fields=*/false);
     if (form && is_enough(*form)) return form;
   }
   return {};

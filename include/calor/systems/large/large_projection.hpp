@@ -3,6 +3,7 @@
 #include <calor/core/append.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/rising_order.hpp>
+#include <calor/systems/large/adi_iteration.hpp>
 #include <calor/systems/large/joined_modes.hpp>
 #include <calor/systems/large/port_basis.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
@@ -22,16 +23,24 @@ struct MissGoals {
   double relative = 0;                // to the port's own state at each frequency, or 0
 };
 
-/// Galerkin's projection of a large body on rational Krylov spaces, one for each port.
+/// Galerkin's projection of a large body on rational Krylov spaces.
 ///
-/// Its gain between two ports is wrong by at most 2 sqrt(2) times the product of their misses. It
-/// sweeps over frequencies a decade apart, at others each time, and mends each miss that it finds,
-/// until a whole sweep has found none above the goal.
+/// Its gain between two ports is wrong by at most sqrt(2) times the product of their misses, since
+/// the resolvent and its projection each lie on one circle. `AdiIteration` brings a miss to an
+/// absolute goal. For a relative one, for fields that ports share, and where that iteration gives
+/// up, it sweeps over frequencies a decade apart, at others each time, and mends each miss that it
+/// finds, until a whole sweep has found none above the goal.
 class LargeProjection {
  public:
-  LargeProjection(const LargeBody& body, std::vector<Load> loads, ProgressFunction progress = {})
-      : solver_{body}, scratch_{body.size()}, progress_{std::move(progress)} {
-    for (std::size_t port = 0; port < loads.size(); ++port) bases_.emplace_back(solver_, scratch_);
+  /// Fields of its own make a port's work independent of the others. Shared fields are fewer.
+  enum class Fields : unsigned char { by_port, shared };
+
+  LargeProjection(const LargeBody& body, std::vector<Load> loads, ProgressFunction progress = {},
+                  Fields fields = Fields::by_port)
+      : solver_{body}, scratch_{body.size()}, progress_{std::move(progress)},
+        is_shared_{fields == Fields::shared},
+        bases_(is_shared_ ? 1 : loads.size(), PortBasis{solver_, scratch_}) {
+    if (is_shared_) bases_[0].keep_orthogonal();
     take(std::move(loads));
   }
   LargeProjection(const LargeProjection&) = delete;
@@ -41,17 +50,18 @@ class LargeProjection {
   void change_to(const LongColumn& ground, std::vector<Load> loads) {
     solver_.set_ground(ground);
     take(std::move(loads));
-    for (PortBasis& basis : bases_) basis.remeasure();
+    for (PortBasis& each : bases_) each.remeasure();
   }
 
   /// Adds each port's steady state, to a relative error.
   [[nodiscard]] bool settle(double relative) {
     rates_ = solver_.rates();
+    settled_to_ = relative;
     for (std::size_t port = 0; port < loads_.size() && !solver_.has_failed(); ++port) {
       if (!leads(port)) continue;
-      const double known = std::sqrt(std::abs(bases_[port].own_gain(loads_[port], 0)));
+      const double known = std::sqrt(std::abs(basis(port).own_gain(loads_[port], 0)));
       if (known == 0 ||
-          bases_[port].improve(loads_[port], 0, relative * known) > relative * known) {
+          basis(port).improve(loads_[port], 0, relative * known) > relative * known) {
         LongColumn load(solver_.size());
         loads_[port].add_to(load.data());
         solver_.balance(load);
@@ -59,9 +69,9 @@ class LargeProjection {
         double left = 0;
         for (const double watts : load) left += std::abs(watts);
         if (left > 1e-11 * loads_[port].total_size())
-          bases_[port].extend(solver_.solve(load, relative));
+          basis(port).extend(solver_.solve(load, relative));
       }
-      reaches_[port] = std::sqrt(std::abs(bases_[port].own_gain(loads_[port], 0)));
+      reaches_[port] = std::sqrt(std::abs(basis(port).own_gain(loads_[port], 0)));
       misses_[port] = reaches_[port];
       report(0.02);
     }
@@ -81,27 +91,25 @@ class LargeProjection {
     for (std::size_t port = 0; port < loads_.size(); ++port) {
       most[port] = std::max(most[port], finest_absolute * reaches_[port]);
       if (leads(port) && reaches_[port] > 0) open.push_back(port);
-      if (goals.relative > 0) bases_[port].keep_orthogonal();
+      if (goals.relative > 0) basis(port).keep_orthogonal();
     }
+    if (goals.relative == 0 && !is_shared_) open = iterate(open, most);
     std::vector<std::size_t> coarse = open;
     for (int round = 0; goals.relative > 0 && round < 10 && !coarse.empty(); ++round)
       coarse = sweep(coarse, most, goals.relative, Shifts::real);
     for (int round = 0; round < 24 && !open.empty() && !solver_.has_failed(); ++round) {
       open = sweep(open, most, goals.relative, Shifts::imaginary);
-      // Two sweeps find nearly all that is needed, and more. The next checks what is left of it.
-      if (sweeps_ != 2 || goals.relative > 0) continue;
-      for (const std::size_t port : open) bases_[port].trim(loads_[port], most[port] / 2);
     }
     return open.empty() && !solver_.has_failed();
   }
 
-  /// With the floating modes first. `d` is the system's.
-  [[nodiscard]] std::optional<ModalForm> form(const Matrix& d) {
+  /// With the floating modes first. `d` is the system's. It is quicker if `take_modal_fields` will not follow.
+  [[nodiscard]] std::optional<ModalForm> form(const Matrix& d, bool wants_fields = true) {
     std::vector<LongColumn*> unsorted;
     std::vector<double> rates;
-    for (PortBasis& basis : bases_) {
-      for (const double rate : basis.turn_to_modes()) rates.push_back(rate);
-      for (LongColumn& field : basis.fields()) unsorted.push_back(&field);
+    for (PortBasis& each : bases_) {
+      for (const double rate : each.turn_to_modes()) rates.push_back(rate);
+      for (LongColumn& field : each.fields()) unsorted.push_back(&field);
     }
     fields_.clear();
     std::vector<const double*> list;
@@ -109,18 +117,27 @@ class LargeProjection {
       fields_.push_back(unsorted[place]);
       list.push_back(unsorted[place]->data());
     }
-    std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_);
+    double harmless = wants_fields ? 0 : 1;
+    for (std::size_t port = 0; port < loads_.size(); ++port) {
+      if (reaches_[port] > 0) harmless = std::min(harmless, square(misses_[port] / reaches_[port] / 4));
+    }
+    std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_, harmless);
     if (!modes) return {};
     turn_ = std::move(modes->turn);
     const Matrix floating = readings_of(loads_, list_of(solver_.body().floating));
     ModalForm form = diagonal_form(after_zeros(floating.cols(), modes->rates),
                                    side_by_side(floating, modes->shares), d);
-    Vector misses(floating.rows());
-    for (std::size_t port = 0; port < loads_.size(); ++port) {
-      misses[to_index(port)] = std::hypot(margin * factors_[port] * misses_[leaders_[port]],
-                                          std::sqrt(modes->rounding) * reach(port));
-    }
-    form.set_misses(std::move(misses));
+    form.set_misses(misses_with(modes->rounding));
+    return form;
+  }
+
+  /// The same to about three digits, with no pass over the cells. It is for shared fields on a body
+  /// that does not float.
+  [[nodiscard]] ModalForm rough_form(const Matrix& d) {
+    Matrix shares = readings_of(loads_, list_of(bases_[0].fields()));
+    const Vector rates = positive_rates(bases_[0].stiffness(), shares, 1e-3);
+    ModalForm form = diagonal_form(rates, shares, d);
+    form.set_misses(misses_with(0));
     return form;
   }
 
@@ -155,7 +172,7 @@ class LargeProjection {
   }
 
  private:
-  /// Its square is 2 sqrt(2), and some more for the frequencies between those that were tried.
+  /// Its square is sqrt(2), and some more for the frequencies between those that were tried.
   static constexpr double margin = 2;
   /// The shares of a port's state that rounding lets its miss come down to. The first is for goals
   /// on the product of two misses.
@@ -171,6 +188,18 @@ class LargeProjection {
   enum class Shifts : unsigned char { real, imaginary };
   static constexpr double real_share =
       0.01;  // of a goal, since a real shift shows less of the miss
+
+  [[nodiscard]] PortBasis& basis(std::size_t port) { return bases_[is_shared_ ? 0 : port]; }
+
+  /// `rounding` is as `JoinedModes` counts it.
+  [[nodiscard]] Vector misses_with(double rounding) const {
+    Vector misses(to_index(loads_.size()));
+    for (std::size_t port = 0; port < loads_.size(); ++port) {
+      misses[to_index(port)] = std::hypot(margin * factors_[port] * misses_[leaders_[port]],
+                                          std::sqrt(rounding) * reach(port));
+    }
+    return misses;
+  }
 
   /// A port whose load is a multiple of an earlier one's uses that one's fields.
   [[nodiscard]] bool leads(std::size_t port) const {
@@ -200,6 +229,27 @@ class LargeProjection {
     return rise / square(goal);
   }
 
+  /// By ADI. Returns the ports that it could not bring to their goal.
+  std::vector<std::size_t> iterate(std::vector<std::size_t> ports, const std::vector<double>& most) {
+    constexpr double credit = 0.6;  // A bound for all frequencies needs a margin of only 2^(1/4).
+    std::erase_if(ports, [&](std::size_t port) { return misses_[port] <= most[port]; });
+    std::vector<AdiIteration> iterations;
+    for (const std::size_t port : ports) {
+      iterations.emplace_back(solver_, basis(port), loads_[port], settled_to_ * reaches_[port],
+                              most[port] / credit);
+    }
+    while (step_together(iterations, solver_, rates_, scratch_.states[0])) report(0.06);
+    std::vector<std::size_t> open;
+    for (std::size_t i = 0; i < ports.size(); ++i) {
+      if (iterations[i].has_arrived()) {
+        misses_[ports[i]] = credit * iterations[i].miss();
+      } else {
+        open.push_back(ports[i]);
+      }
+    }
+    return open;
+  }
+
   /// Returns the ports that had a miss above their goal.
   std::vector<std::size_t> sweep(const std::vector<std::size_t>& ports,
                                  const std::vector<double>& most, double relative, Shifts shifts) {
@@ -216,7 +266,7 @@ class LargeProjection {
         double goal = most[port];
         if (relative > 0) {
           // At a held face, only the change from the steady state is left of a heat flow.
-          const std::complex<double> own = bases_[port].own_gain(loads_[port], s);
+          const std::complex<double> own = basis(port).own_gain(loads_[port], s);
           const double change = std::abs(own - square(reaches_[port]));
           const double least = sweeps_ <= patient_sweeps ? finest_relative : surely_reached;
           goal = std::max(
@@ -227,10 +277,10 @@ class LargeProjection {
           continue;
         }
         const double miss = is_real
-                                ? bases_[port].improve(loads_[port], s, goal, /*roughness=*/1e-10)
-                                : bases_[port].improve(loads_[port], s, goal);
+                                ? basis(port).improve(loads_[port], s, goal, /*roughness=*/1e-10)
+                                : basis(port).improve(loads_[port], s, goal);
         if (!is_finite(miss) || miss > goal) has_missed[port] = true;
-        if (solver_.has_failed() || bases_[port].fields().size() > most_fields) return ports;
+        if (solver_.has_failed() || basis(port).fields().size() > most_fields * (is_shared_ ? loads_.size() : 1)) return ports;
       }
       report(0.06);
     }
@@ -250,11 +300,13 @@ class LargeProjection {
   ShiftedSolver solver_;
   PortScratch scratch_;
   ProgressFunction progress_;
+  bool is_shared_;
+  std::vector<PortBasis> bases_;
   double done_ = 0;
   int sweeps_ = 0;
+  double settled_to_ = 0;
   Interval rates_;
   std::vector<Load> loads_;
-  std::vector<PortBasis> bases_;
   std::vector<std::size_t> leaders_;
   std::vector<double> factors_;  // each load over its leader's
   std::vector<double> reaches_;  // of the leaders, as are the misses

@@ -3,13 +3,14 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
-#include <calor/systems/large/port_subspace.hpp>
 #include <calor/systems/large/shifted_solver.hpp>
 
 #include <algorithm>
 #include <array>
 #include <complex>
 #include <cstddef>
+#include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -24,8 +25,8 @@ struct PortScratch {
   std::array<LongColumn, 2> residuals;
 };
 
-/// A few fields that combine to the state which one port drives, at any frequency. They are
-/// orthonormal in the capacities, and free of the floating modes.
+/// A few fields that combine to the state which one port drives, or each of several, at any
+/// frequency. They are orthonormal in the capacities, and free of the floating modes.
 ///
 /// The `miss` at s is the residual of the best combination, in the norm of (K + |s| C)^-1. The
 /// rough solve that measures it also gives the field that is lacking, as in Davidson's method.
@@ -34,6 +35,7 @@ class PortBasis {
   PortBasis(ShiftedSolver& solver, PortScratch& scratch) : solver_{&solver}, scratch_{&scratch} {}
 
   [[nodiscard]] std::vector<LongColumn>& fields() { return fields_; }
+  [[nodiscard]] const Matrix& stiffness() const { return stiffness_; }
 
   /// Each new field may magnify by ten what the others lack in orthogonality, which a few dozen can
   /// bear. After this call it does not, by Kahan's rule, for about one more pass over them.
@@ -41,7 +43,11 @@ class PortBasis {
 
   /// The weights of the fields in the state at s.
   [[nodiscard]] ComplexVector weights_at(const Load& load, std::complex<double> s) const {
-    return shifted_solution(stiffness_, drive_of(load), s);
+    if (!factors_ || s != factored_at_) factors_.emplace(shifted_factors(stiffness_, s));
+    factored_at_ = s;
+    ComplexVector weights = drive_of(load);
+    if (!factors_->is_singular()) factors_->solve(weights.data());
+    return weights;
   }
 
   /// What the load reads of its own state.
@@ -83,33 +89,40 @@ class PortBasis {
     return std::sqrt(sum);
   }
 
-  /// Adds what is new in a field. It uses the scratch's first residual.
-  void extend(LongColumn field) {
+  /// Adds what is new in a field, and returns the weights of the fields in it. It uses the
+  /// scratch's first residual.
+  Vector extend(LongColumn field) {
     LongColumn& heat = scratch_->residuals[0];
     std::vector<const double*> list = list_of(solver_->body().floating);
     for (const LongColumn& each : fields_) list.push_back(each.data());
     list.push_back(field.data());
     const Index old = to_index(list.size()) - 1;
+    Vector weights = Vector::Zero(to_index(fields_.size()));
     double left = 0;
     for (int pass = 0; pass < 4; ++pass) {
       solver_->weigh(field.data(), heat.data());
       const Matrix shares = overlaps_of(list, std::array{std::as_const(heat).data()}, size());
       add_combinations(std::array{field.data()}, {list.data(), to_size(old)}, -shares, size());
+      weights += shares.col(0).segment(old - weights.size(), weights.size());
       left = shares(old, 0) - shares.topRows(old).squaredNorm();
       if (left > least_left_ * shares(old, 0)) break;
       left = 0;
     }
-    if (!is_finite(left) || left < 1e-290) return;
+    if (!is_finite(left) || left < 1e-290) return weights;
     const double scale = 1 / std::sqrt(left);
     for (double& value : field) value *= scale;
     fields_.push_back(std::move(field));
     stiffness_.conservativeResize(stiffness_.rows() + 1, stiffness_.cols() + 1);
-    measure_stiffness(fields_.size() - 1);
+    measure_stiffness(fields_.size() - 1, std::span{scratch_->residuals}.first(1));
+    weights.conservativeResizeLike(Vector::Constant(weights.size() + 1, std::sqrt(left)));
+    return weights;
   }
 
   /// After the solver's ground has changed.
   void remeasure() {
-    for (std::size_t j = 0; j < fields_.size(); ++j) measure_stiffness(j);
+    std::vector<LongColumn> panel(std::min<std::size_t>(fields_.size(), 6), LongColumn(size()));
+    for (std::size_t j = 0; j < fields_.size(); j += panel.size())
+      measure_stiffness(j, std::span{panel}.first(std::min(panel.size(), fields_.size() - j)));
   }
 
   /// Turns the fields so that they are orthogonal in K too, and returns their rates.
@@ -117,20 +130,8 @@ class PortBasis {
     Modes modes = symmetric_modes(stiffness_);
     turn_columns(fields_, modes.vectors);
     stiffness_ = modes.rates.asDiagonal();
+    factors_.reset();
     return std::move(modes.rates);
-  }
-
-  /// Keeps the steady state, and the fewest other combinations that add at most `goal` to the miss.
-  /// Mixing rates that are over ten decades apart would round the slow ones away.
-  void trim(const Load& load, double goal) {
-    const Modes modes = symmetric_modes(stiffness_);
-    if (fields_.empty() || modes.rates.maxCoeff() >= 1e10 * modes.rates[0]) return;
-    const Matrix basis =
-        port_subspace(modes.rates, product(modes.vectors.transpose(), drive_of(load)), goal);
-    const Modes kept = symmetric_modes(
-        symmetric_part(product(basis.transpose(), modes.rates.asDiagonal() * basis)));
-    turn_columns(fields_, product(product(modes.vectors, basis), kept.vectors));
-    stiffness_ = kept.rates.asDiagonal();
   }
 
  private:
@@ -140,15 +141,20 @@ class PortBasis {
 
   [[nodiscard]] std::size_t size() const { return solver_->size(); }
 
-  /// Between one field and those up to it.
-  void measure_stiffness(std::size_t j) {
-    LongColumn& losses = scratch_->residuals[0];
-    solver_->apply(fields_[j].data(), losses.data());
+  /// Between the fields from `first` on, one for each scratch column, and all up to them.
+  void measure_stiffness(std::size_t first, std::span<LongColumn> scratch) {
     const std::vector<const double*> list = list_of(fields_);
-    const Matrix column =
-        overlaps_of({list.data(), j + 1}, std::array{std::as_const(losses).data()}, size());
-    stiffness_.block(0, to_index(j), column.rows(), 1) = column;
-    stiffness_.block(to_index(j), 0, 1, column.rows()) = column.transpose();
+    std::vector<const double*> losses;
+    for (LongColumn& column : scratch) {
+      solver_->apply(list[first + losses.size()], column.data());
+      losses.push_back(column.data());
+    }
+    const Matrix found = overlaps_of({list.data(), first + losses.size()}, losses, size());
+    for (Index j = to_index(first); j < found.rows(); ++j) {
+      stiffness_.col(j).head(j + 1) = found.col(j - to_index(first)).head(j + 1);
+      stiffness_.row(j).head(j) = stiffness_.col(j).head(j).transpose();
+    }
+    factors_.reset();
   }
 
   /// load - (K + s C) state.
@@ -187,6 +193,8 @@ class PortBasis {
   PortScratch* scratch_;
   std::vector<LongColumn> fields_;
   Matrix stiffness_;
+  mutable std::optional<PivotedLu<std::complex<double>>> factors_;  // at the last s
+  mutable std::complex<double> factored_at_;
   double least_left_ = 1e-2;  // of a new field's square after a pass, or else it takes another
 };
 

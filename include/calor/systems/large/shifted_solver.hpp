@@ -18,7 +18,7 @@ namespace calor::detail {
 class ShiftedSolver {
  public:
   explicit ShiftedSolver(const LargeBody& body)
-      : body_{&body}, ground_{&body.network.ground}, diagonal_(size()), spare_(size()) {
+      : body_{&body}, ground_{&body.network.ground}, link_sums_{links().sums()}, diagonal_(size()), spare_(size()) {
     if (body.stack) direct_.emplace(*body.stack);
   }
 
@@ -42,10 +42,7 @@ class ShiftedSolver {
     diagonal_ = *ground_;
     add_scaled(diagonal_.data(), shift, capacity().data(), size());
     // A balanced load sends nothing through such a tie.
-    if (shift == 0 && !body_->anchors.empty()) {
-      const LongColumn link_sums = links().sums();
-      for (const std::size_t cell : body_->anchors) diagonal_[cell] += link_sums[cell];
-    }
+    for (const std::size_t cell : body_->anchors) diagonal_[cell] += shift == 0 ? link_sums_[cell] : 0;
     iterative_.note(LinkSolver::Change::all);
   }
 
@@ -118,6 +115,24 @@ class ShiftedSolver {
     return x;
   }
 
+  /// To an absolute error in the energy norm, at a shift above 0. Sets `losses` to K x, and returns
+  /// the error that it reached, which rounding may keep above the goal.
+  double solve_within(const LongColumn& load, double goal, LongColumn& x, LongColumn& losses) {
+    double error = solve_roughly(load, x, {0, goal}) * std::sqrt(std::abs(overlap(load, x)));
+    for (double before = unbounded;;) {
+      apply(x.data(), losses.data());
+      error = std::max(error, least_error(load, x, losses));
+      if (error <= goal || error > before / 2 || !is_finite(error) || has_failed_) return error;
+      before = error;
+      for (std::size_t i = 0; i < size(); ++i)
+        losses[i] = load[i] - losses[i] - shift_ * capacity()[i] * x[i];
+      LongColumn change(size());
+      error = solve_roughly(losses, change, {0, std::min(goal, error / 4)});
+      error *= std::sqrt(std::abs(overlap(losses, change)));
+      add_scaled(x.data(), 1, change.data(), size());
+    }
+  }
+
   /// In 1/s. The first is within a small factor of the slowest rate that is not 0.
   Interval rates() {
     set_shift(0);
@@ -125,11 +140,10 @@ class ShiftedSolver {
     solve_roughly(capacity(), lags, {0.05});
     double longest = 1e-300;
     double fastest = 0;
-    const LongColumn link_sums = links().sums();
     for (std::size_t i = 0; i < size(); ++i) {
       if (capacity()[i] == 0) continue;
       longest = std::max(longest, lags[i]);
-      fastest = std::max(fastest, (2 * link_sums[i] + (*ground_)[i]) / capacity()[i]);
+      fastest = std::max(fastest, (2 * link_sums_[i] + (*ground_)[i]) / capacity()[i]);
     }
     return {std::min(1 / longest, fastest), fastest};
   }
@@ -137,8 +151,26 @@ class ShiftedSolver {
  private:
   [[nodiscard]] const Links<double>& links() const { return body_->network.links; }
 
+  /// A bound from below, by the true residual. It shows what a solver in float cannot see: its own
+  /// rounding across strong links, and heat that does not add up.
+  [[nodiscard]] double least_error(const LongColumn& load, const LongColumn& x,
+                                   const LongColumn& losses) const {
+    double rough = 0;
+    double lost = 0;
+    double ties = 0;
+    for (std::size_t i = 0; i < size(); ++i) {
+      const double stored = shift_ * capacity()[i];
+      const double residual = load[i] - losses[i] - stored * x[i];
+      rough += square(residual) / (2 * link_sums_[i] + (*ground_)[i] + stored + 1e-290);
+      lost += residual;
+      ties += (*ground_)[i] + stored;
+    }
+    return std::sqrt(std::max(rough, square(lost) / ties));
+  }
+
   const LargeBody* body_;
   const LongColumn* ground_;
+  LongColumn link_sums_;
   LongColumn diagonal_;
   LongColumn spare_;
   double shift_ = -1;

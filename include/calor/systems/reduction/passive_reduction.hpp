@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/decompositions.hpp>
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/reduction/gramians.hpp>
@@ -27,7 +28,8 @@ class PassiveReduction {
   };
 
   /// `form` is diagonal, and must outlive this. `static_gain` leaves out its integrators.
-  PassiveReduction(const ModalForm& form, ChannelSizes sizes, Matrix static_gain)
+  /// `tolerance` is about the least error that will be asked for.
+  PassiveReduction(const ModalForm& form, ChannelSizes sizes, Matrix static_gain, double tolerance)
       : form_{&form},
         sizes_{std::move(sizes)},
         static_gain_{std::move(static_gain)},
@@ -36,8 +38,8 @@ class PassiveReduction {
         rates_{form.rates.tail(form.rates.size() - floating_)},
         shares_{side_by_side(form.matrices.b, form.matrices.c.transpose()).transpose()} {
     const Matrix decaying = shares_.rightCols(rates_.size());
-    directions_ = modal_gramian_factor(rates_, port_weights(decaying).asDiagonal() * decaying);
-    values_ = orthogonalise_columns(directions_).cwiseAbs2();
+    needs_all_digits_ = rates_.size() <= few_modes || 1e4 * epsilon * rates_.maxCoeff() > tolerance * rates_[0];
+    balance(port_weights(decaying).asDiagonal() * decaying);
     settled_ = decaying * rates_.cwiseInverse().asDiagonal();
     for (const double omega : omegas_)
       references_.push_back(modal_gains(form, {0, omega}, floating_));
@@ -70,6 +72,34 @@ class PassiveReduction {
   }
 
  private:
+  static constexpr Index few_modes = 64;  // on which Jacobi's method costs little
+
+  void balance(const Matrix& drives) {
+    if (needs_all_digits_) {
+      directions_ = modal_gramian_factor(rates_, drives);
+      values_ = orthogonalise_columns(directions_).cwiseAbs2();
+      return;
+    }
+    Matrix gramian = product(drives.transpose(), drives);
+    for (Index j = 0; j < rates_.size(); ++j) gramian.col(j).array() /= rates_.array() + rates_[j];
+    directions_ = Matrix::Identity(rates_.size(), rates_.size());
+    values_ = diagonalise(gramian, directions_);
+    values_.conservativeResize((values_.array() > 1e-13 * values_[0]).count());
+  }
+
+  /// The time constants within the first balanced states, falling, and their settled shares.
+  [[nodiscard]] std::pair<Vector, Matrix> modes_within(Index kept) const {
+    Matrix basis = directions_.leftCols(kept);
+    Matrix slowed = rates_.cwiseSqrt().cwiseInverse().asDiagonal() * basis;
+    if (needs_all_digits_) {
+      const Vector lags = orthogonalise_columns(slowed, basis).cwiseAbs2();
+      return {lags, product(settled_, basis)};
+    }
+    Matrix settled = product(settled_, basis);
+    const Vector lags = diagonalise(product(slowed.transpose(), slowed), settled);
+    return {lags, settled};
+  }
+
   /// Each port's own gain is brought to what the gains that it takes part in ask of it.
   [[nodiscard]] Vector port_weights(const Matrix& shares) const {
     const Vector lags = rates_.cwiseSqrt().cwiseInverse();
@@ -93,12 +123,10 @@ class PassiveReduction {
 
   /// Galerkin's method on G(1 / s), whose feedthrough is the static gain.
   [[nodiscard]] Candidate with_states(Index kept) const {
-    Matrix basis = directions_.leftCols(kept);
-    const Vector lags = rates_.cwiseSqrt().cwiseInverse();
-    Matrix slowed = lags.asDiagonal() * basis;
-    const Vector rates = orthogonalise_columns(slowed, basis).cwiseAbs2().cwiseInverse();
+    const auto [lags, settled] = modes_within(kept);
+    const Vector rates = lags.cwiseInverse();
     const Matrix shares =
-        side_by_side(shares_.leftCols(floating_), product(settled_, basis) * rates.asDiagonal());
+        side_by_side(shares_.leftCols(floating_), settled * rates.asDiagonal());
     Candidate found{diagonal_form(after_zeros(floating_, rates), shares, 0 * static_gain_)};
     found.form.matrices.d = static_gain_ - modal_gains(found.form, 0, floating_).real();
     found.error = scaled_gap(found.form.matrices.d, form_->matrices.d, sizes_);
@@ -124,6 +152,7 @@ class PassiveReduction {
   Matrix settled_;     // those of the decaying modes, over their rates
   Matrix directions_;  // the balanced states
   Vector values_;
+  bool needs_all_digits_ = true;  // of fast rates and small Hankel values
   std::vector<ComplexMatrix> references_;
 };
 
