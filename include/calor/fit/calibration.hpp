@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <iomanip>
 #include <ostream>
 #include <sstream>
@@ -20,11 +21,31 @@ struct Unknown {
   double high = detail::unbounded;
 };
 
+/// How far a fit has come. Its lists are in the order of the unknowns.
+struct CalibrationProgress {
+  std::vector<std::string> names;
+  std::vector<double> values;  // the best so far
+  double rms_residual = 0;     // there, without weights
+  std::size_t runs = 0;        // of the model
+};
+
+/// One line, with no line end.
+template <class Traits>
+std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& out,
+                                             const CalibrationProgress& progress) {
+  out << "run " << progress.runs << ": RMS residual " << progress.rms_residual;
+  for (std::size_t i = 0; i < progress.names.size(); ++i)
+    out << (i == 0 ? " at " : ", ") << progress.names[i] << " = " << progress.values[i];
+  return out;
+}
+
 struct CalibrationOptions {
   /// One for each measurement, or none. Each multiplies its residual, so 1 / noise is the usual
   /// choice. Only their ratios matter, and 0 leaves a measurement out.
   std::vector<double> weights = {};
   std::size_t most_runs = 0;  // of the model; 0 allows 300 for each unknown, and 300 more
+  /// Is called after each run of the model. What it throws ends the fit.
+  std::function<void(const CalibrationProgress&)> progress = {};
 };
 
 /// The result of `calibrate`. Its lists are in the order of the unknowns.

@@ -22,15 +22,18 @@ inline Minimum minimum_of(Misfit& misfit) {
   values.reserve(misfit.unknowns.size());
   for (const Unknown& unknown : misfit.unknowns) values.push_back(unknown.guess);
   std::optional<FitPoint> start = misfit.at(values, values);
-  if (!start) fail("the model refuses the guesses: ", misfit.refusal.c_str());
+  if (!start) {
+    fail_at_length("the model refuses the guesses: " + misfit.refusal + ". They are " +
+                   misfit.described(values));
+  }
   TrustRegion first{misfit, std::move(*start)};
   const char* const reason = first.run();
   if (reason == nullptr) {
-    fail("the fit did not converge: no move from ", misfit.described(first.best.values).c_str(),
-         " lowers the residuals as its slopes promise. ",
-         first.was_refused() ? "The model refuses such moves, so give bounds: "
-                             : "Make the model smooth in its unknowns, or give better guesses",
-         first.was_refused() ? misfit.refusal.c_str() : "");
+    fail_at_length("the fit did not converge: no move from " + misfit.described(first.best.values) +
+                   " lowers the residuals as its slopes promise. " +
+                   (first.was_refused()
+                        ? "The model refuses such moves, so give bounds: " + misfit.refusal
+                        : "Make the model smooth in its unknowns, or give better guesses"));
   }
   const std::size_t spare_runs = 100 * values.size();  // more than one round of surveys takes
   if (!first.is_on_plateau() || misfit.runs_left() <= spare_runs) return {first, reason};

@@ -16,6 +16,16 @@
 
 namespace calor::detail {
 
+/// As `fail`, for a message that lists the unknowns, and so may be longer than a `Message`.
+[[noreturn]] inline void fail_at_length(const std::string& message) {
+#ifdef CALOR_HAS_EXCEPTIONS
+  throw Error{message};
+#else
+  error_handler().load()(message.c_str());
+  stop();
+#endif
+}
+
 /// One run of a user's model.
 struct FitPoint {
   std::vector<double> values;
@@ -34,8 +44,10 @@ class Misfit {
       : unknowns{list},
         measured{data},
         model_{model},
+        report_{options.progress},
         most_runs_{options.most_runs > 0 ? options.most_runs : 300 * (list.size() + 1)} {
     check_unknowns();
+    for (const Unknown& unknown : unknowns) progress_.names.push_back(unknown.name);
     const std::vector<double>& given = options.weights;
     if (!given.empty() && given.size() != measured.size())
       fail("there are ", measured.size(), " measurements, but ", given.size(), " weights");
@@ -73,30 +85,32 @@ class Misfit {
   /// up.
   std::optional<FitPoint> at(std::vector<double> values, const std::vector<double>& best) {
     if (runs++ == most_runs_) {
-      fail("the fit did not converge in ", most_runs_, " runs of the model; it had reached ",
-           described(best).c_str(),
-           ". Give better guesses or bounds, or raise CalibrationOptions::most_runs");
+      fail_at_length("the fit did not converge in " + std::to_string(most_runs_) +
+                     " runs of the model; it had reached " + described(best) +
+                     ". Give better guesses or bounds, or raise CalibrationOptions::most_runs");
     }
-    std::vector<double> predicted;
-    if (!run(values, predicted)) return {};
-    if (predicted.size() != measured.size())
-      fail("the model gave ", predicted.size(), " values for ", measured.size(), " measurements");
-    FitPoint point{std::move(values), predicted, std::vector<double>(used.size())};
-    for (std::size_t k = 0; k < used.size(); ++k) {
-      point.residuals[k] = weights[k] * (measured[used[k]] - predicted[used[k]]);
-      point.cost += square(point.residuals[k]);
-      if (is_finite(point.cost)) continue;
-      refusal = Message{"its value ", used[k], " is ", predicted[used[k]]}.c_str();
-      return {};
+    std::optional<FitPoint> point = point_at(std::move(values));
+    if (point && point->cost < least_cost_) {
+      least_cost_ = point->cost;
+      progress_.values = point->values;
+      progress_.rms_residual = rms_residual(*point);
     }
-    if (size == 0) size = std::sqrt(point.cost);
+    progress_.runs = runs;
+    if (report_ && !progress_.values.empty()) report_(progress_);
     return point;
+  }
+
+  /// Of the measurements that are used, without weights.
+  [[nodiscard]] double rms_residual(const FitPoint& point) const {
+    double length = 0;
+    for (const std::size_t i : used) length = std::hypot(length, measured[i] - point.predicted[i]);
+    return length / std::sqrt(static_cast<double>(used.size()));
   }
 
   [[nodiscard]] std::string described(const std::vector<double>& values) const {
     std::string text;
-    for (std::size_t j = 0; j < values.size() && text.size() < 200; ++j)
-      text += Message{j == 0 ? "" : ", ", unknowns[j].name.c_str(), " = ", values[j]}.c_str();
+    for (std::size_t j = 0; j < values.size(); ++j)
+      text += (j == 0 ? "" : ", ") + unknowns[j].name + Message{" = ", values[j]}.c_str();
     return text;
   }
 
@@ -123,6 +137,23 @@ class Misfit {
     }
   }
 
+  std::optional<FitPoint> point_at(std::vector<double> values) {
+    std::vector<double> predicted;
+    if (!run(values, predicted)) return {};
+    if (predicted.size() != measured.size())
+      fail("the model gave ", predicted.size(), " values for ", measured.size(), " measurements");
+    FitPoint point{std::move(values), predicted, std::vector<double>(used.size())};
+    for (std::size_t k = 0; k < used.size(); ++k) {
+      point.residuals[k] = weights[k] * (measured[used[k]] - predicted[used[k]]);
+      point.cost += square(point.residuals[k]);
+      if (is_finite(point.cost)) continue;
+      refusal = Message{"its value ", used[k], " is ", predicted[used[k]]}.c_str();
+      return {};
+    }
+    if (size == 0) size = std::sqrt(point.cost);
+    return point;
+  }
+
   bool run(const std::vector<double>& values, std::vector<double>& predicted) {
 #ifdef __cpp_exceptions
     try {
@@ -138,6 +169,9 @@ class Misfit {
   }
 
   const Model& model_;
+  std::function<void(const CalibrationProgress&)> report_;
+  CalibrationProgress progress_;
+  double least_cost_ = unbounded;
   std::size_t most_runs_;
   double variation_ = 0;
 };

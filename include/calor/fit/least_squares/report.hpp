@@ -89,15 +89,13 @@ Calibration calibration_of(
   fit.runs = misfit.runs;
   fit.values = search.best.values;
   if (largest_entry(search.slopes.values) == 0 && search.best.cost > square(misfit.rounding())) {
-    fail("the fit did not converge: at ", misfit.described(fit.values).c_str(),
-         " the predictions depend on no unknown; give better guesses");
+    fail_at_length("the fit did not converge: at " + misfit.described(fit.values) +
+                   " the predictions depend on no unknown; give better guesses");
   }
   for (const Unknown& unknown : unknowns) fit.names.push_back(unknown.name);
   for (std::size_t i = 0; i < measured.size(); ++i)
     fit.residuals.push_back(measured[i] - search.best.predicted[i]);
-  for (const std::size_t i : misfit.used)
-    fit.rms_residual = std::hypot(fit.rms_residual, fit.residuals[i]);
-  fit.rms_residual /= std::sqrt(static_cast<double>(misfit.used.size()));
+  fit.rms_residual = misfit.rms_residual(search.best);
   add_errors(fit, search, misfit);
   check_independence(fit, search.best, misfit);
   return fit;
