@@ -1,4 +1,4 @@
-// Reading a log, and recovering an input.
+// Reading a log, recovering inputs, and fitting a thermal impedance.
 
 #include <calor/fit.hpp>
 #include <calor/io/table.hpp>
@@ -9,15 +9,19 @@
 #include <charconv>
 #include <cmath>
 #include <cstddef>
+#include <cstdio>
 #include <filesystem>
 #include <fstream>
 #include <functional>
 #include <memory>
 #include <random>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "python_peer.hpp"
 #include "race.hpp"
+#include "support/five_lines.hpp"
 
 namespace bench {
 namespace {
@@ -90,6 +94,91 @@ std::function<void()> recovery_of(int samples) {
   return [=] { static_cast<void>(recover_input(system, instants, readings, Noise{0.01})); };
 }
 
+/// A flux and the air behind a wall, from three noisy sensors in it.
+std::function<void()> two_recoveries_of(int samples) {
+  const auto system = state_space(
+      Conduction{Grid{Axis{1, 100}}, Material{1, 1, 1}, Ends{Flux{0}, Convection{3, 0}}},
+      TemperatureAt{0.2}, TemperatureAt{0.5}, TemperatureAt{0.8});
+  std::vector<double> instants;
+  Eigen::MatrixXd inputs(samples, 2);
+  for (int k = 0; k < samples; ++k) {
+    const double time = instants.emplace_back(10.0 * k / samples);
+    inputs.row(k) << std::abs(std::sin(time)), std::sin(2 * time);
+  }
+  Eigen::MatrixXd readings = response(system, instants, inputs);
+  std::mt19937 seeded{1};
+  std::normal_distribution noise{0.0, 0.01};
+  for (double& each : readings.reshaped()) each += noise(seeded);
+  return [=] { static_cast<void>(recover_inputs(system, instants, readings, Noise{0.01})); };
+}
+
+/// A curve at 400 times, and what a Python peer makes of it.
+struct PeerCurve {
+  template <class Option>
+  PeerCurve(const std::function<double(double)>& impedance, double noise, const char* peer,
+            Option option) {
+    std::mt19937 seeded{1};
+    std::normal_distribution normal;
+    for (const double time : times) values.push_back(impedance(time) + noise * normal(seeded));
+    std::vector<double> given = times;
+    given.insert(given.end(), values.begin(), values.end());
+    run = run_python("impedance_peer.py", given, peer, option);
+  }
+
+  template <class Network>
+  [[nodiscard]] Network theirs() const {
+    const auto middle = run.values.begin() + std::ssize(run.values) / 2;
+    return {{run.values.begin(), middle}, {middle, run.values.end()}};
+  }
+
+  std::vector<double> times = example::log_times(1e-7, 1e4, 400);
+  std::vector<double> values;
+  PeerRun run;
+};
+
+/// Terms over nine decades. SciPy is told how many, and calor is not.
+Sides foster_against_scipy(int terms) {
+  constexpr double noise = 1e-3;
+  Foster truth{{}, example::log_times(1e-6, 1e3, static_cast<std::size_t>(terms))};
+  for (int i = 0; i < terms; ++i) truth.resistances.push_back(0.2 + std::abs(std::sin(i)));
+  const auto rise = [](const Foster& network, double time) {
+    return step_response(state_space(network), time)(0, 0);
+  };
+  const PeerCurve curve{[&](double time) { return rise(truth, time); }, noise, "scipy", terms};
+  const auto ours = std::make_shared<Foster>();
+  return {[=] { *ours = fit_foster(curve.times, curve.values, Noise{noise}); }, [] {},
+          [=] {
+            std::array<double, 2> squares{};
+            for (std::size_t k = 0; k < curve.times.size(); ++k) {
+              squares[0] += std::pow(rise(*ours, curve.times[k]) - curve.values[k], 2);
+              squares[1] +=
+                  std::pow(rise(curve.theirs<Foster>(), curve.times[k]) - curve.values[k], 2);
+            }
+            std::printf("%zu terms; sums of squares: calor %.8g, SciPy %.8g\n",
+                        ours->resistances.size(), squares[0], squares[1]);
+            return squares[0] / squares[1];
+          },
+          [=] { return curve.run.seconds; }};
+}
+
+/// A curve without noise is given as good to 1e-4 K/W.
+Sides structure_against_pyrth(double noise, const char* method) {
+  const PeerCurve curve{example::five_lines_at, noise, "pyrth", method};
+  const auto ours = std::make_shared<Cauer>();
+  return {[=] {
+            *ours = structure_function(curve.times, curve.values, Noise{noise > 0 ? noise : 1e-4});
+          },
+          [] {},
+          [=] {
+            const double our_distance = example::distance_from_five_lines(*ours);
+            const double their_distance = example::distance_from_five_lines(curve.theirs<Cauer>());
+            std::printf("decades from the lines: calor %.3g, PyRth %.3g\n", our_distance,
+                        their_distance);
+            return our_distance / their_distance;
+          },
+          [=] { return curve.run.seconds; }};
+}
+
 }  // namespace
 
 void add_measurements() {
@@ -100,6 +189,22 @@ void add_measurements() {
          return Sides{recovery_of(size(100000, 20)), recovery_of(size(1000000, 20)),
                       [] { return 0.0; }};
        }});
+  add({"recover_inputs, 2 from 3 sensors at 10^4 times", "itself at 10^5", 3, 1, 0, [] {
+         return Sides{two_recoveries_of(size(10000, 20)), two_recoveries_of(size(100000, 20)),
+                      [] { return 0.0; }};
+       }});
+  if (!has_python_peers()) return;
+  for (const int terms : {4, 8, 12}) {
+    add({"fit_foster, " + std::to_string(terms) + " terms", "SciPy, best of 20 starts", 5, 1,
+         1 + 1e-6, [=] { return foster_against_scipy(terms); }});
+  }
+  for (const auto& [noise, label] :
+       {std::pair{0.0, "no noise"}, {0.01, "0.01 K/W"}, {0.1, "0.1 K/W"}}) {
+    for (const char* method : {"sobhy", "lanczos"}) {
+      add({std::string{"structure_function, "} + label, std::string{"PyRth, "} + method, 9, 1, 1,
+           [=, level = noise] { return structure_against_pyrth(level, method); }});
+    }
+  }
 }
 
 }  // namespace bench

@@ -8,6 +8,7 @@
 #include <calor/systems/channels.hpp>
 #include <calor/systems/compact_model.hpp>
 #include <calor/systems/discretize.hpp>
+#include <calor/systems/estimator_of.hpp>
 #include <calor/systems/fixed_bar.hpp>
 #include <calor/systems/fixed_modal_system.hpp>
 #include <calor/systems/fractional_calculus.hpp>

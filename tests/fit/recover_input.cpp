@@ -110,8 +110,8 @@ TEST_CASE("recover_input: the smoother is Tikhonov's dense solution") {
 
     const detail::Matrices matrices = detail::matrices_of(detail::plain(system));
     const detail::Readings record{times, readings, 0.05};
-    detail::InputSmoother smoother{{matrices, detail::Matrix::Zero(2, 1), 1}, record};
-    CHECK(largest_difference(smoother.smoothed({false, 2}).inputs, expected) < 1e-9);
+    detail::InputSmoother smoother{{matrices, detail::Matrix::Zero(2, 1), {1}}, record};
+    CHECK(largest_difference(smoother.smoothed({{false, 2}}).inputs[0], expected) < 1e-9);
   }
 }
 

@@ -2,6 +2,7 @@
 # unless CALOR_REQUIRE_TOOLS is on.
 
 set(files ${CMAKE_CURRENT_BINARY_DIR}/files)
+set(fixture tool_files)
 
 add_test(NAME tools.write COMMAND calor_tests "--test-case=files for the real tools*")
 set_tests_properties(tools.write PROPERTIES ENVIRONMENT CALOR_TOOL_FILES=${files}
@@ -21,7 +22,7 @@ function(add_tool_test script name tool)
   endif()
   add_test(NAME tools.${name} COMMAND ${CALOR_PYTHON} -B ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/${script}
                                       ${name} ${tool} ${files} ${PROJECT_SOURCE_DIR})
-  set_tests_properties(tools.${name} PROPERTIES FIXTURES_REQUIRED tool_files)
+  set_tests_properties(tools.${name} PROPERTIES FIXTURES_REQUIRED ${fixture})
 endfunction()
 
 add_tool_test(check.py scipy ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import scipy.signal")
@@ -35,3 +36,15 @@ add_tool_test(module.py fmu ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import fmpy.vali
 add_tool_test(module.py thermal_pins ${CALOR_NGSPICE} ${CALOR_NGSPICE} --version)
 add_tool_test(module.py modal_header ${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER} --version)
 add_tool_test(check.py cortex ${CALOR_CORTEX_COMPILER} ${CALOR_CORTEX_COMPILER} --version)
+
+# The filter of an example.
+if(CALOR_BUILD_EXAMPLES)
+  set(files ${CMAKE_CURRENT_BINARY_DIR}/lining)
+  set(fixture lining_files)
+  file(MAKE_DIRECTORY ${files})
+  add_test(NAME tools.write_lining COMMAND $<TARGET_FILE:furnace_lining> WORKING_DIRECTORY ${files})
+  set_tests_properties(tools.write_lining PROPERTIES FIXTURES_SETUP ${fixture})
+  add_tool_test(lining.py lining_scipy ${CMAKE_CXX_COMPILER} ${CALOR_PYTHON} -c "import scipy.linalg")
+  add_tool_test(lining.py lining_control ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import control")
+  add_tool_test(lining.py lining_cortex ${CALOR_CORTEX_COMPILER} ${CALOR_CORTEX_COMPILER} --version)
+endif()

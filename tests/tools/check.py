@@ -155,18 +155,10 @@ def header():
 
 
 def cortex():
-    binutils = TOOL.removesuffix("g++")
+    from cortex import link
+
     for variant in ["-DBUILT_AT_COMPILE_TIME", "-DBUILT_AT_RUN_TIME"]:
-        run(TOOL, "-std=c++20", "-Os", "-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard",
-            "-mfpu=fpv4-sp-d16", "-fno-exceptions", "-fno-rtti", "-fno-threadsafe-statics",
-            "-Wall", "-Werror", "-Wno-psabi", "-ffunction-sections", "-fdata-sections",
-            "-Wl,--gc-sections", "-nostartfiles", "-Wl,--entry=on_sample", "--specs=nosys.specs",
-            variant, f"-I{ROOT}/include", f"{ROOT}/examples/firmware.cpp", "-o", "firmware.elf")
-        symbols = run(binutils + "nm", "--demangle", "firmware.elf")
-        assert "on_sample" in symbols
-        for forbidden in ["malloc", "operator new", "_sbrk", "__cxa_throw", "typeinfo"]:
-            assert forbidden not in symbols, f"{variant} links {forbidden}"
-        print(variant, run(binutils + "size", "firmware.elf"), sep="\n")
+        link(TOOL, ROOT, variant, f"{ROOT}/examples/firmware.cpp")
 
 
 globals()[CHECK]()

@@ -3,6 +3,7 @@
 #include <calor/core/math.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/fit/inverse/entry_points.hpp>
+#include <calor/systems/noise.hpp>
 #include <calor/systems/reduce.hpp>
 #include <calor/systems/time_response.hpp>
 
@@ -10,58 +11,79 @@
 #include <complex>
 #include <cstddef>
 #include <iterator>
+#include <utility>
 #include <vector>
 
 namespace calor {
 
-/// The standard deviation of one reading's error, in the readings' unit.
-class Noise {
- public:
-  constexpr explicit Noise(double value) : value_{detail::require_positive(value, "the noise")} {}
-
-  [[nodiscard]] constexpr double value() const { return value_; }
-
- private:
-  double value_;
-};
-
 namespace detail {
 
-inline void check_readings(const Readings& readings) {
-  const std::vector<double>& times = readings.times;
-  if (times.size() != readings.values.size())
-    fail("there are ", times.size(), " times, but ", readings.values.size(), " readings");
+/// Of all the sensors' readings, in the user's units.
+inline Readings checked_readings(const Series& times, std::vector<double> values,
+                                 const std::vector<double>& noises, StartState start) {
+  Readings readings{times, std::move(values), noises[0], start == StartState::settled, noises};
+  for (double& unit : readings.units) unit /= noises[0];
+  const std::size_t sensors = noises.size();
+  if (times.size() * sensors != readings.values.size())
+    fail("there are ", times.size(), " times, but ", readings.values.size() / sensors, " readings");
+  std::size_t times_read = 0;
   for (std::size_t k = 0; k < times.size(); ++k) {
     if (!is_finite(times[k]) || (k > 0 && times[k] < times[k - 1]))
       fail("the times must be finite and rise, but time ", k, " is ", times[k]);
-    if (is_infinite(readings.values[k])) fail("reading ", k, " is infinite; a gap is NaN");
+    bool is_read = false;
+    for (std::size_t i = k * sensors; i < (k + 1) * sensors; ++i) {
+      if (is_infinite(readings.values[i])) fail(readings.label(i), " is infinite; a gap is NaN");
+      is_read = is_read || is_finite(readings.values[i]);
+      readings.values[i] /= readings.units[i % sensors];
+    }
+    times_read += is_read ? 1U : 0U;
   }
-  const auto is_given = [](double value) { return is_finite(value); };
-  if (std::ranges::count_if(readings.values, is_given) < 2 || times.back() == times.front())
-    fail("recover_input needs readings at two times at least");
+  if (times_read < 2 || times.back() == times.front())
+    fail("an input can be recovered only from readings at two times at least");
+  return readings;
 }
 
-/// On a reduced model, whose error for the input that it finds is well below the noise.
+/// On a reduced model, whose error for the inputs that it finds is well below the noise.
 template <StateSpaceSystem System>
-std::vector<double> input_by_reduction(const System& system, const Readings& readings) {
+FoundInputs inputs_by_reduction(const System& system, const InputQuestion& question) {
   constexpr double finest = 1e-10;
+  const Readings& readings = question.readings;
   // The model has the system's static gain, so the level of a settled start adds no error.
-  const auto size_of = [&](const std::vector<double>& values) {
-    return largest_size(values, readings.starts_settled ? median_of(values) : 0);
-  };
-  double tolerance = readings.noise / (30 * size_of(readings.values) + readings.noise);
+  double size = 0;
+  for (std::size_t sensor = 0; sensor < readings.sensors(); ++sensor) {
+    const Series values = readings.of_sensor(sensor);
+    size = std::max(size, largest_size(values, readings.starts_settled ? median_of(values) : 0));
+  }
+  const double noise = readings.noise * std::ranges::min(readings.units);
+  double tolerance = readings.noise / (30 * size + readings.noise);
   for (;;) {
     tolerance = std::clamp(tolerance, finest, 1e-4);
     const ReducedSystem model = reduce(system, Relative{tolerance});
-    std::vector<double> inputs = likeliest_input(plain(model), readings);
-    const double error = model.error_bound() * size_of(inputs);
-    if (error <= readings.noise / 3) return inputs;
+    FoundInputs found = likeliest_inputs(plain(model), question);
+    const double error = model.error_bound() * found.drive;
+    if (error <= noise / 3) return found;
     if (tolerance == finest) {
-      fail("a noise of ", readings.noise,
+      fail("a noise of ", Rounded{noise},
            " is finer than the model on which the input is found, which may be off by ",
            Rounded{error, 2}, "; give a noise of more than three times that");
     }
-    tolerance = std::min(tolerance, *model.relative_error_bound()) * readings.noise / (10 * error);
+    tolerance = std::min(tolerance, *model.relative_error_bound()) * noise / (10 * error);
+  }
+}
+
+/// Of all the system's inputs, from all its outputs.
+template <TimeDomainSystem System>
+FoundInputs inputs_behind(const System& system, const InputQuestion& question) {
+  if constexpr (StateSpaceSystem<System>) {
+    // So few states cost less than their reduction would save.
+    constexpr Eigen::Index few_states = 40;
+    if (WiredSystem<System> || system.states() > few_states)
+      return inputs_by_reduction(system, question);
+    return likeliest_inputs(matrices_of(plain(system)), question);
+  } else {
+    if (question.readings.starts_settled) fail("a settled start needs a system with states");
+    const auto gains = [&](std::complex<double> s) { return gains_at(system, s); };
+    return likeliest_inputs(lags_for(gains, question.readings), question);
   }
 }
 
@@ -81,21 +103,14 @@ template <TimeDomainSystem System, NumberRange Measured = std::vector<double>>
                                                 StartState start = StartState::zero) {
   if (system.inputs() != 1 || system.outputs() != 1) {
     detail::fail("recover_input needs one input and one output, but the system has ",
-                 system.inputs(), " and ", system.outputs(), "; choose them with channels_of");
+                 system.inputs(), " and ", system.outputs(),
+                 "; choose them with channels_of, or use recover_inputs");
   }
-  const detail::Readings readings{times,
-                                  std::vector<double>(std::begin(measured), std::end(measured)),
-                                  noise.value(), start == StartState::settled};
-  detail::check_readings(readings);
-  if constexpr (StateSpaceSystem<System>) {
-    if (detail::WiredSystem<System> || system.states() > 40)
-      return detail::input_by_reduction(system, readings);
-    return detail::likeliest_input(detail::matrices_of(detail::plain(system)), readings);
-  } else {
-    if (readings.starts_settled) detail::fail("a settled start needs a system with states");
-    const auto gains = [&](std::complex<double> s) { return detail::gains_at(system, s); };
-    return detail::likeliest_input(detail::lags_for(gains, readings), readings);
-  }
+  const detail::InputQuestion question{
+      detail::checked_readings(times, std::vector<double>(std::begin(measured), std::end(measured)),
+                               {noise.value()}, start),
+      {"the input"}};
+  return std::move(detail::inputs_behind(system, question).values[0]);
 }
 
 }  // namespace calor

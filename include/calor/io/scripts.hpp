@@ -4,6 +4,7 @@
 #include <calor/io/names.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/io/text.hpp>
+#include <calor/systems/estimator.hpp>
 #include <calor/systems/sampled_system.hpp>
 
 #include <concepts>
@@ -42,7 +43,7 @@ inline std::string quoted_list(const std::vector<std::string>& labels, char esca
 
 template <class System>
 double sample_time_of([[maybe_unused]] const System& system) {
-  if constexpr (std::same_as<System, SampledSystem>) {
+  if constexpr (std::derived_from<System, SampledSystem>) {
     return system.sample_time();
   } else {
     return 0;
@@ -105,6 +106,18 @@ void save_python(const std::filesystem::path& path, const System& system, const 
     });
   });
   detail::save_text(path, text);
+}
+
+CALOR_LAZY
+void save_matlab(const std::filesystem::path& path, const Estimator& filter,
+                 const Names& given = {}) {
+  save_matlab(path, static_cast<const SampledSystem&>(filter), given);
+}
+
+CALOR_LAZY
+void save_python(const std::filesystem::path& path, const Estimator& filter,
+                 const Names& given = {}) {
+  save_python(path, static_cast<const SampledSystem&>(filter), given);
 }
 
 }  // namespace calor

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <calor/core/checks.hpp>
+#include <calor/systems/estimator.hpp>
+#include <calor/systems/fixed_estimator.hpp>
 #include <calor/systems/fixed_system.hpp>
 #include <calor/systems/sampled_system.hpp>
 
@@ -45,6 +47,11 @@ template <std::floating_point Real, std::size_t States, std::size_t Inputs, std:
   copy(sampled.C(), fixed.c);
   copy(sampled.D(), fixed.d);
   return fixed;
+}
+
+template <std::floating_point Real, std::size_t States, std::size_t Inputs, std::size_t Outputs>
+[[nodiscard]] FixedEstimator<Real, States, Inputs, Outputs> to_fixed(const Estimator& filter) {
+  return {to_fixed<Real, States, Inputs, Outputs>(static_cast<const SampledSystem&>(filter))};
 }
 
 }  // namespace calor

@@ -43,43 +43,54 @@ inline std::vector<double> sharp_changes(const std::vector<double>& inputs,
   return sizes;
 }
 
-/// A prior with the jumps that go with it.
-struct JumpingPrior {
-  ScoredPrior walk;
-  std::vector<double> sizes;  // for each reading, of the jump on the way to it
+/// Priors with the jumps that go with them.
+struct JumpingPriors {
+  ScoredPriors walk;
+  std::vector<Series> sizes;  // for each input and time, of the jump on the way to it
 
   /// A jump must lower the surprise by more than chance does somewhere in a record.
   [[nodiscard]] double score() const {
-    const auto jumps = std::ranges::count_if(sizes, [](double size) { return size > 0; });
-    return walk.surprise +
-           2 * std::log(static_cast<double>(sizes.size())) * static_cast<double>(jumps);
+    double sum = walk.surprise;
+    for (const Series& series : sizes) {
+      const auto jumps = std::ranges::count_if(series, [](double size) { return size > 0; });
+      sum += 2 * std::log(static_cast<double>(series.size())) * static_cast<double>(jumps);
+    }
+    return sum;
   }
 };
 
+/// It changes the jumps that the smoother allows.
 class JumpSearch {
  public:
-  JumpSearch(SensedSystem sensed, const Readings& readings)
-      : sensed_{std::move(sensed)}, readings_{readings}, smoother_{sensed_, readings} {}
+  JumpSearch(InputSmoother& smoother, SensedSystem sensed, const Readings& readings)
+      : sensed_{std::move(sensed)}, readings_{readings}, smoother_{smoother} {}
 
-  /// `prior` is the likeliest one without jumps.
-  JumpingPrior from(InputPrior prior) {
-    JumpingPrior best{{prior, smoother_.surprise(prior)},
-                      std::vector<double>(readings_.times.size())};
+  /// `walk` is the likeliest without jumps.
+  JumpingPriors from(const ScoredPriors& walk) {
+    const std::size_t inputs = walk.priors.size();
+    JumpingPriors best{walk, std::vector<Series>(inputs, Series(readings_.times.size()))};
     for (int round = 0; round < most_rounds; ++round) {
-      JumpingPrior next = best;
-      const std::vector<double> added =
-          sharp_changes(smoother_.smoothed(best.walk.prior).inputs, readings_.times, best.sizes);
-      if (largest_size(added) == 0) break;
-      add_scaled(next.sizes.data(), 1, added.data(), added.size());
+      JumpingPriors next = best;
+      const std::vector<Series> values = smoother_.smoothed(best.walk.priors).inputs;
+      std::vector<std::size_t> changed;
+      for (std::size_t j = 0; j < inputs; ++j) {
+        const Series added = sharp_changes(values[j], readings_.times, best.sizes[j]);
+        add_scaled(next.sizes[j].data(), 1, added.data(), added.size());
+        if (largest_size(added) > 0) changed.push_back(j);
+      }
+      if (changed.empty()) break;
       allow(next.sizes);
-      next.walk = walked(smoother_, scored(next.walk.prior), 1, 15);
+      next.walk = scored(smoother_, next.walk.priors);
+      for (const std::size_t j : changed)
+        next.walk = walked(smoother_, next.walk, j, 1, most_decades);
       if (next.walk.surprise >= best.walk.surprise) break;
-      reweight(next);
-      reweight(next);
+      reweight(next, changed);
+      reweight(next, changed);
       drop_echoes(next);
       if (next.score() >= best.score()) break;
       best = std::move(next);
     }
+    allow(best.sizes);
     return best;
   }
 
@@ -90,42 +101,47 @@ class JumpSearch {
   static constexpr double collapse = 0.05;
   static constexpr double echo = 0.2;  // the share of its neighbour below which a jump may be one
 
-  ScoredPrior scored(InputPrior prior) { return {prior, smoother_.surprise(prior)}; }
-
-  void allow(const std::vector<double>& sizes) {
+  void allow(const std::vector<Series>& sizes) {
     sensed_.jumps = jumps_of(sizes, readings_.times);
     smoother_.allow(sensed_.jumps);
   }
 
-  /// Gives each jump the size that the readings show, and then finds the walk again.
-  void reweight(JumpingPrior& found) {
+  /// Gives each jump the size that the readings show, and then finds some inputs' walks again.
+  void reweight(JumpingPriors& found, const std::vector<std::size_t>& changed) {
     for (int pass = 0; pass < reweightings; ++pass) {
-      const std::vector<double> jumps = smoother_.smoothed(found.walk.prior).jumps;
-      for (std::size_t k = 0; k < jumps.size(); ++k)
-        found.sizes[k] = std::abs(jumps[k]) > collapse * found.sizes[k] ? std::abs(jumps[k]) : 0;
+      const std::vector<Series> jumps = smoother_.smoothed(found.walk.priors).jumps;
+      for (std::size_t j = 0; j < jumps.size(); ++j) {
+        std::ranges::transform(jumps[j], found.sizes[j], found.sizes[j].begin(),
+                               [](double jump, double size) {
+                                 return std::abs(jump) > collapse * size ? std::abs(jump) : 0;
+                               });
+      }
       allow(found.sizes);
     }
-    found.walk = scored(likeliest_prior(smoother_, sensed_, readings_));
+    found.walk = likelier_priors(smoother_, sensed_, readings_, found.walk.priors, changed);
   }
 
   /// A jump beside a far larger one mostly makes up for the moment of that, and overshoots.
-  void drop_echoes(JumpingPrior& found) {
-    JumpingPrior fewer = found;
-    for (std::size_t k = 0; k < found.sizes.size(); ++k) {
-      const IndexRange nearby = readings_around(k, 1, found.sizes.size());
-      if (found.sizes[k] < echo * std::max(found.sizes[nearby.begin], found.sizes[nearby.end - 1]))
-        fewer.sizes[k] = 0;
+  void drop_echoes(JumpingPriors& found) {
+    JumpingPriors fewer = found;
+    for (std::size_t j = 0; j < found.sizes.size(); ++j) {
+      const Series& sizes = found.sizes[j];
+      for (std::size_t k = 0; k < sizes.size(); ++k) {
+        const IndexRange nearby = readings_around(k, 1, sizes.size());
+        if (sizes[k] < echo * std::max(sizes[nearby.begin], sizes[nearby.end - 1]))
+          fewer.sizes[j][k] = 0;
+      }
     }
     if (fewer.sizes == found.sizes) return;
     allow(fewer.sizes);
-    fewer.walk = scored(found.walk.prior);
+    fewer.walk = scored(smoother_, found.walk.priors);
     if (fewer.score() < found.score()) found = std::move(fewer);
     allow(found.sizes);
   }
 
   SensedSystem sensed_;
   const Readings& readings_;
-  InputSmoother smoother_;
+  InputSmoother& smoother_;
 };
 
 /// The sizes of those jumps that last: of each group that lie close together and mostly go one way.

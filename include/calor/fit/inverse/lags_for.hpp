@@ -37,8 +37,8 @@ inline std::vector<std::size_t> telling_columns(Matrix terms, Vector wanted, dou
 
 /// Least squares on some of seven fixed rates a decade. The gain is matched right of the imaginary
 /// axis by one over the record's length, which is all that a record of that length can tell.
-template <class>
-Matrices lags_for(const GainFunction& gains, const Readings& readings) {
+inline Matrices channel_lags(const GainFunction& gains, const Readings& readings, Index output,
+                             Index input) {
   const std::vector<double>& times = readings.times;
   const double slowest = 1 / (times.back() - times.front());
   const double fastest = 3 * slowest * static_cast<double>(times.size());
@@ -58,7 +58,7 @@ Matrices lags_for(const GainFunction& gains, const Readings& readings) {
       terms(to_index(wanted.size()), to_index(j)) = term.real();
       terms(to_index(wanted.size() + 1), to_index(j)) = term.imag();
     }
-    wanted.insert(wanted.end(), {(*found)(0, 0).real(), (*found)(0, 0).imag()});
+    wanted.insert(wanted.end(), {(*found)(output, input).real(), (*found)(output, input).imag()});
   }
   const double tolerance = std::clamp(
       readings.noise / (300 * largest_size(readings.values) + readings.noise), 1e-10, 5e-6);
@@ -72,8 +72,7 @@ Matrices lags_for(const GainFunction& gains, const Readings& readings) {
   const double size = left.norm();
   left.noalias() -= kept * to_vector(weights);
   if (const double error = left.norm(); error > 1e-5 * size) {
-    fail("lags match this system only to ", error / size,
-         " of its gain; give recover_input its state_space");
+    fail("lags match this system only to ", error / size, " of its gain; use its state_space");
   }
   Matrices system = blank_channel(to_index(chosen.size()));
   for (Index j = 0; j < system.a.rows(); ++j) {
@@ -84,6 +83,29 @@ Matrices lags_for(const GainFunction& gains, const Readings& readings) {
   }
   system.d(0, 0) = weights.back();
   return system;
+}
+
+/// Each channel has lags of its own.
+template <class>
+Matrices lags_for(const GainFunction& gains, const Readings& readings) {
+  const Gains any = gains(1 / (readings.times.back() - readings.times.front()));
+  if (!any) fail("the system's gains overflow over the time of the readings");
+  Matrices all{
+      {}, Matrix(0, any->cols()), Matrix(any->rows(), 0), Matrix(any->rows(), any->cols())};
+  for (Index input = 0; input < any->cols(); ++input) {
+    for (Index output = 0; output < any->rows(); ++output) {
+      const auto [a, b, c, d] = channel_lags(gains, readings, output, input);
+      const Index states = all.a.rows() + a.rows();
+      all.a.conservativeResizeLike(Matrix::Zero(states, states));
+      all.b.conservativeResizeLike(Matrix::Zero(states, any->cols()));
+      all.c.conservativeResizeLike(Matrix::Zero(any->rows(), states));
+      all.a.bottomRightCorner(a.rows(), a.rows()) = a;
+      all.b.block(states - a.rows(), input, a.rows(), 1) = b;
+      all.c.block(output, states - a.rows(), 1, a.rows()) = c;
+      all.d(output, input) = d(0, 0);
+    }
+  }
+  return all;
 }
 
 }  // namespace calor::detail

@@ -5,93 +5,197 @@
 #include <calor/fit/inverse/likeliest_prior.hpp>
 #include <calor/fit/inverse/stray_readings.hpp>
 #include <calor/kernels/machine/subnormals.hpp>
+#include <calor/systems/estimation/distinct_inputs.hpp>
 #include <calor/systems/gains/gains.hpp>
 
 #include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <memory>
 #include <utility>
 #include <vector>
 
 namespace calor::detail {
 
 [[noreturn]] inline void fail_unexplained(const Stray& stray, const Readings& readings) {
-  fail("no input explains the readings within a noise of ", readings.noise, ": reading ",
-       stray.number, ", at ", readings.times[stray.number], " s, is off by ",
-       Rounded{stray.excess, 3}, ". Give more noise, or make a stray reading NaN",
+  const double unit = readings.units[stray.place % readings.sensors()];
+  fail("no input explains the readings within a noise of ", Rounded{unit * readings.noise}, ": ",
+       readings.label(stray.place), ", at ", readings.times[stray.place / readings.sensors()],
+       " s, is off by ", Rounded{unit * stray.excess, 3},
+       ". Give more noise, or make a stray reading NaN",
        readings.starts_settled
            ? ""
            : ". If the body does not start from 0 at the "
              "first time, subtract its starting temperature or use StartState::settled");
 }
 
-/// Only the jumps that last are allowed for, since a pair of others can mimic a stray.
+/// Only the jumps that last are allowed for, since a pair of others can mimic a stray. Where those
+/// are all of them, the fit's own innovations serve.
 inline void check_for_strays(SensedSystem sensed, const Readings& readings,
-                             const std::vector<double>& lasting, InputPrior prior) {
+                             const JumpingPriors& found, const InputSmoother::Result& fit) {
+  std::vector<Series> lasting;
+  lasting.reserve(fit.jumps.size());
+  for (const Series& jumps : fit.jumps) lasting.push_back(lasting_jumps(jumps));
   sensed.jumps = jumps_of(lasting, readings.times);
-  InputSmoother smoother{sensed, readings};
-  prior = walked(smoother, {prior, smoother.surprise(prior)}, 1, 15).prior;
-  prior.spread /= 2;
-  if (const auto stray = first_stray(sensed, readings, smoother.smoothed(prior).innovations))
+  std::vector<double> innovations = fit.innovations;
+  if (!jumps_of(found.sizes, readings.times).empty()) {
+    InputSmoother smoother{sensed, readings};
+    const ScoredPriors best =
+        all_walked(smoother, scored(smoother, found.walk.priors), 1, most_decades);
+    innovations = smoother.smoothed(scaled(best.priors, 0.5)).innovations;
+  }
+  if (const auto stray = first_stray(sensed, readings, found.walk.priors, std::move(innovations)))
     fail_unexplained(*stray, readings);
+}
+
+/// A deep sensor may have placed a jump a few readings off, so its neighbours may hold it too.
+inline std::vector<Series> with_neighbours(const std::vector<Series>& sizes) {
+  constexpr std::size_t reach = 2;
+  std::vector<Series> wider = sizes;
+  for (std::size_t j = 0; j < sizes.size(); ++j) {
+    for (std::size_t k = 0; k < sizes[j].size(); ++k) {
+      const IndexRange nearby = readings_around(k, reach, sizes[j].size());
+      for (std::size_t i = nearby.begin; i < nearby.end; ++i)
+        wider[j][k] = std::max(wider[j][k], sizes[j][i] / (i == k ? 1 : 2));
+    }
+  }
+  return wider;
+}
+
+/// The root of the mean square error of `values`. A record cannot show that an input is constant,
+/// only that it moves little, so each spread is first raised as far as the readings allow.
+inline std::vector<Series> deviations_of(const std::vector<Series>& values, InputSmoother& smoother,
+                                         const JumpingPriors& found, const Readings& readings) {
+  const ScoredPriors& likeliest = found.walk;
+  constexpr double allowed_surprise = 1;  // one deviation of the spread
+  Priors priors = likeliest.priors;
+  for (std::size_t j = 0; j < priors.size(); ++j) {
+    Priors wilder = likeliest.priors;
+    for (int doubling = 0; doubling < 3 * most_decades; ++doubling) {
+      wilder[j].spread *= 2;
+      if (smoother.surprise(wilder) > likeliest.surprise + allowed_surprise) break;
+      priors[j] = wilder[j];
+    }
+  }
+  smoother.allow(jumps_of(with_neighbours(found.sizes), readings.times));
+  const InputSmoother::Result fit = smoother.smoothed(priors);
+  // Noise that is understated shows in the innovations.
+  const double excess =
+      std::max(1.0, length_of(fit.innovations.data(), fit.innovations.size()) /
+                        std::sqrt(static_cast<double>(count_finite(readings.values))));
+  std::vector<Series> deviations = smoother.deviations(priors);
+  for (std::size_t j = 0; j < priors.size(); ++j) {
+    for (std::size_t k = 0; k < values[j].size(); ++k)
+      deviations[j][k] = std::hypot(excess * deviations[j][k], values[j][k] - fit.inputs[j][k]);
+  }
+  return deviations;
 }
 
 /// One corner raises the likeliest spread of a whole record, so half of that does better elsewhere.
 /// A jump may need more, if the readings near it are to be met.
-inline std::vector<double> checked_input(const SensedSystem& sensed, const Readings& readings) {
+inline FoundInputs checked_inputs(const SensedSystem& sensed, const Readings& readings,
+                                  bool wants_deviations) {
   InputSmoother smoother{sensed, readings};
-  const JumpingPrior found =
-      JumpSearch{sensed, readings}.from(likeliest_prior(smoother, sensed, readings));
-  const InputPrior likeliest = found.walk.prior;
-  smoother.allow(jumps_of(found.sizes, readings.times));
+  const ScoredPriors walk = likeliest_priors(smoother, sensed, readings);
+  const JumpingPriors found = JumpSearch{smoother, sensed, readings}.from(walk);
   for (double factor = 0.5;; factor *= 3) {
-    auto fit = smoother.smoothed({likeliest.is_smooth, factor * likeliest.spread});
-    if (factor < 1) check_for_strays(sensed, readings, lasting_jumps(fit.jumps), likeliest);
+    auto fit = smoother.smoothed(scaled(found.walk.priors, factor));
+    if (factor < 1) check_for_strays(sensed, readings, found, fit);
     const std::vector<double>& residuals = fit.residuals;
     const auto worst = std::ranges::max_element(residuals, {}, magnitude);
     const double scatter = length_of(residuals.data(), residuals.size()) /
                            std::sqrt(static_cast<double>(residuals.size()));
     if (is_finite(scatter) && scatter <= 3 * readings.noise &&
-        std::abs(*worst) <= 10 * readings.noise)
-      return std::move(fit.inputs);
-    if (factor >= 10)
-      fail_unexplained({static_cast<std::size_t>(worst - residuals.begin()), *worst}, readings);
+        std::abs(*worst) <= 10 * readings.noise) {
+      FoundInputs inputs{std::move(fit.inputs)};
+      if (wants_deviations)
+        inputs.deviations = deviations_of(inputs.values, smoother, found, readings);
+      return inputs;
+    }
+    if (factor >= 10) fail_unexplained({to_size(worst - residuals.begin()), *worst}, readings);
   }
 }
 
-template <class>
-std::vector<double> likeliest_input(const Matrices& system, const Readings& readings) {
-  const std::vector<double>& times = readings.times;
-  const double span = times.back() - times.front();
-  double gain = 0;
+/// Each input's largest gain to a sensor that has readings, over the times that they can show. It
+/// is an error if those sensors cannot tell the inputs apart.
+inline Vector felt_gains(const Matrices& system, const InputQuestion& question) {
+  const Readings& readings = question.readings;
+  const double span = readings.times.back() - readings.times.front();
+  Vector is_read(system.c.rows());
+  for (Index i = 0; i < is_read.size(); ++i)
+    is_read[i] = count_finite(readings.of_sensor(to_size(i))) > 0 ? 1 : 0;
+  Vector largest = Vector::Zero(system.b.cols());
+  std::vector<std::size_t> confounded;
+  bool are_distinct = false;
   for (const double cycles : {1.0, 30.0}) {
-    if (const Gains gains = gains_of(system, {cycles / span, cycles / span}))
-      gain = std::max(gain, std::abs((*gains)(0, 0)));
+    const Gains gains = gains_of(system, {cycles / span, cycles / span});
+    if (!gains) continue;
+    const Matrix sizes = is_read.asDiagonal() * gains->cwiseAbs();
+    largest = largest.cwiseMax(sizes.colwise().maxCoeff().transpose());
+    const Gains real_gains = gains_of(system, cycles / span);
+    if (!real_gains || are_distinct) continue;
+    confounded = confounded_columns(is_read.asDiagonal() * real_gains->real());
+    are_distinct = confounded.empty();
   }
-  if (gain < 1e-100)
-    fail("the sensor does not feel the input within the ", span, " s of the readings");
-  Readings departures = readings;
-  double input_level = 0;
-  Matrix start = Matrix::Zero(system.b.rows(), 1);
+  for (Index j = 0; j < largest.size(); ++j) {
+    if (largest[j] >= 1e-100) continue;
+    fail(readings.sensors() == 1 ? "the sensor does not feel " : "no sensor feels ",
+         question.labels[to_size(j)], " within the ", span, " s of the readings");
+  }
+  if (!confounded.empty()) fail_confounded(confounded, question.labels, "");
+  return largest;
+}
+
+/// A settled body answers departures from any level alike. This takes the readings' own out of
+/// them, and returns the inputs that hold it. An input with next to no static gain gets none.
+inline Vector take_out_levels(Readings& readings, const Matrix& static_gains, const Vector& felt) {
+  std::vector<double> medians(readings.sensors());
+  Matrix gains = static_gains * felt.cwiseInverse().asDiagonal();
+  for (std::size_t sensor = 0; sensor < medians.size(); ++sensor) {
+    const Series series = readings.of_sensor(sensor);
+    medians[sensor] = median_of(series);
+    if (count_finite(series) == 0) gains.row(to_index(sensor)).setZero();
+  }
+  gains = (gains.cwiseAbs().array() > 1e-6).select(gains, 0);
+  const Vector levels = to_vector(LinearFit{gains, medians, 1e-6}.solution(0)).cwiseQuotient(felt);
+  const Vector held = static_gains * levels;
+  for (std::size_t i = 0; i < readings.values.size(); ++i)
+    readings.values[i] -= held[to_index(i % medians.size())];
+  return levels;
+}
+
+template <class>
+FoundInputs likeliest_inputs(Matrices system, const InputQuestion& question) {
+  Readings readings = question.readings;
+  const Vector per_unit = to_vector(readings.units).cwiseInverse();
+  system.c = per_unit.asDiagonal() * system.c;
+  system.d = per_unit.asDiagonal() * system.d;
+  const Vector felt = felt_gains(system, question);
+  Vector levels = Vector::Zero(felt.size());
+  Matrix start = Matrix::Zero(system.b.rows(), system.b.cols());
   if (readings.starts_settled) {
     const Gains states = gains_of(
         Matrices{system.a, system.b, Matrix::Identity(start.rows(), start.rows()), start}, 0);
     if (!states) fail("the system cannot start settled: nothing ties it to a temperature");
     start = states->real();
-    // A settled body answers departures from any level alike, so the readings' own is taken out.
-    const double static_gain = system.d(0, 0) + product(system.c, start)(0, 0);
-    if (std::abs(static_gain) > 1e-6 * gain) {
-      const double level = median_of(readings.values);
-      input_level = level / static_gain;
-      for (double& value : departures.values) value -= level;
-    }
+    levels = take_out_levels(readings, system.d + product(system.c, start), felt);
   }
 
   [[maybe_unused]] const FlushSubnormals flush;
-  const double largest = std::max(readings.noise, largest_size(departures.values));
-  std::vector<double> inputs = checked_input({system, start, largest / gain}, departures);
-  for (double& input : inputs) input += input_level;
-  return inputs;
+  const double largest = std::max(readings.noise, largest_size(readings.values));
+  const SensedSystem sensed{system,
+                            start,
+                            to_list(largest * felt.cwiseInverse()),
+                            {},
+                            std::make_shared<InputSteps>(system, readings.times)};
+  FoundInputs found = checked_inputs(sensed, readings, question.wants_deviations);
+  for (Index j = 0; j < felt.size(); ++j) {
+    Series& values = found.values[to_size(j)];
+    found.drive += felt[j] / felt.maxCoeff() *
+                   largest_size(values, readings.starts_settled ? median_of(values) : 0);
+    for (double& value : values) value += levels[j];
+  }
+  return found;
 }
 
 }  // namespace calor::detail
