@@ -131,7 +131,8 @@ class Contrasts {
       double h = 0;
       for (const std::size_t number : surface.parts) {
         const SurfacePart& part = list_.boundaries[number];
-        h += !part.is_linear() ? typical_film : part.has_ports ? part.coefficient : 0;
+        if (!part.is_linear()) h += typical_film;
+        if (part.is_linear() && part.has_ports) h += part.coefficient;
       }
       for (const SurfaceElement& element : surface.elements) {
         const double half = half_cell_of(network, surface, element);
