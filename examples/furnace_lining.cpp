@@ -102,8 +102,9 @@ int main() {
   // Afterwards, the later readings help too.
   const Eigen::MatrixXd readings = log.rightCols(2);
   const auto shell = channels_of(model, /*outputs=*/{0, 1}, /*inputs=*/{0, 1, 2});
-  const RecoveredInputs found = recover_inputs(
-      shell, times, readings, thermocouple, {KnownInput{/*air=*/2, ambient}}, StartState::settled);
+  const RecoveredInputs found =
+      recover_inputs(shell, times, readings, thermocouple, {KnownInput{/*input=*/2, ambient}},
+                     StartState::settled);
   example::compare("rms error of the burner's gas in hindsight, K",
                    rms(found.values.col(0) - truth.col(1)), 0, 1.2 * rms(found.deviations.col(0)));
 

@@ -21,8 +21,8 @@ inline double five_lines_at(double time) {
   constexpr int nodes = 20;
   const auto transform = [](std::complex<double> s) {
     std::complex<double> impedance = 0;
-    for (auto capacity = line_capacities.rbegin(); capacity != line_capacities.rend(); ++capacity) {
-      const std::complex<double> depth = std::sqrt(s * line_resistance * *capacity);
+    for (std::size_t i = line_capacities.size(); i-- > 0;) {
+      const std::complex<double> depth = std::sqrt(s * line_resistance * line_capacities[i]);
       const std::complex<double> own = line_resistance / depth;
       impedance = own * (impedance + own * std::tanh(depth)) / (own + impedance * std::tanh(depth));
     }

@@ -42,6 +42,7 @@ TEST_CASE("calibrate: it reports the best values after every run, and a report c
 
 TEST_CASE("calibrate: its errors list every unknown") {
   std::vector<Unknown> unknowns;
+  unknowns.reserve(40);
   for (int i = 0; i < 40; ++i)
     unknowns.push_back({"contact resistance " + std::to_string(i), 0.125});
   const std::vector measured(40, 1.0);

@@ -94,10 +94,7 @@ class CovarianceRoot {
 
  private:
   static void rotate(double* kept, double* other, std::size_t count, double cosine, double sine) {
-    constexpr std::size_t longest_plain = 12;  // Wider registers do not pay for their call.
-    const RotationLoop loop{kept, other, cosine, -sine, count};
-    if (count > longest_plain) return run_vectorised<double>(loop);
-    loop.run<1>();
+    run_vectorised<double>(RotationLoop{kept, other, cosine, -sine, count});
   }
 
   void note(const Turn& turn) const {

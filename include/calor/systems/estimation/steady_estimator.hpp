@@ -126,7 +126,7 @@ inline Matrices augmented(const Matrices& system, const FilterRoles& roles) {
 template <class>
 Estimator steady_estimator(const SampledSystem& system, const std::vector<Sensor>& sensors,
                            const std::vector<UnknownInput>& unknowns) {
-  constexpr Index most_states = 1000;  // which take about a minute
+  constexpr Index most_states = 1000;  // 300 take about a second
   const FilterRoles roles{system, sensors, unknowns};
   if (system.states() > most_states) {
     fail("estimator_of takes at most ", most_states, " states, but the system has ",
@@ -143,8 +143,9 @@ Estimator steady_estimator(const SampledSystem& system, const std::vector<Sensor
   const std::optional<SteadyGain> found =
       steady_gain({a, Matrix::Identity(a.rows(), a.rows()).rightCols(more), views});
   if (!found) {
-    fail("no filter settles within 10^12 samples: a drift is too small for the sensors' noise, or ",
-         "they can hardly tell the unknown inputs apart");
+    fail("no filter was found that settles within 10^12 samples: a drift is too small for the ",
+         "sensors' noise, or the drifts and noises lie too many decades apart, or the sensors can ",
+         "hardly tell the unknown inputs apart");
   }
 
   // The state is the prediction. It and the outputs are corrected by the readings' surprise.
