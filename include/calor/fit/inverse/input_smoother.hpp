@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/fit/inverse/covariance_root.hpp>
 #include <calor/fit/inverse/entry_points.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/fit/inverse/entry_points.hpp>
 #include <calor/fit/inverse/input_smoother.hpp>
