@@ -45,7 +45,7 @@ std::vector<double> block_of(const SavedField& saved, CellIndex<Dim> shape, Cell
 
 }  // namespace
 
-TEST_CASE("the first version of a saved field is what is written, and is still read") {
+TEST_CASE("the first version of a saved field is still read, and is written with edges after it") {
   const ScratchFolder folder;
   const std::string stored =
       npy(plate_dictionary, six_doubles()) +
@@ -55,7 +55,8 @@ TEST_CASE("the first version of a saved field is what is written, and is still r
   CHECK(run.time() == 3);
   CHECK(largest_difference(run.field(), plate_cells) == 0);
   save_numpy(folder.path / "new.npy", run);
-  CHECK(contents_of(folder.path / "new.npy") == stored);
+  CHECK(contents_of(folder.path / "new.npy").starts_with(stored));
+  CHECK(plate_run(SavedField{folder.path / "new.npy"}).time() == 3);
 }
 
 TEST_CASE("a restarted run matches one that never stopped") {
@@ -101,7 +102,8 @@ TEST_CASE("a file that is not this grid's whole field is refused") {
 
   save_numpy(saved.path(), plate_run(1.0));
   const std::string whole = contents_of(saved.path());
-  for (std::size_t length = 0; length < whole.size(); ++length)
+  const std::size_t needed = whole.size() - detail::numpy_edges(plate_run(1.0).model()).size();
+  for (std::size_t length = 0; length < needed; ++length)
     check_refusal(whole.substr(0, length), "");
 }
 

@@ -67,6 +67,7 @@ struct FieldWriter {
     const auto cells = cells_of(run);
     SafeFile file{path};
     write_numpy(file, cells, run.time(), parts_of(run));
+    file.write(numpy_edges(run.model()));
     file.commit();
   }
 
@@ -84,8 +85,8 @@ struct FieldWriter {
 
 }  // namespace detail
 
-/// Writes the field as a .npy file, for `numpy.load` and `xt::load_npy`. The time follows it in the
-/// same file, so `SavedField{path}` restarts the run.
+/// Writes the field as a .npy file, for `numpy.load` and `xt::load_npy`. The time and the cell
+/// edges follow it in the same file. `SavedField{path}` restarts the run.
 template <FieldSolution Run>
 void save_numpy(const std::filesystem::path& path, const Run& solution) {
   detail::FieldWriter<Run>::numpy(path, solution);

@@ -2,6 +2,8 @@
 
 #include <calor/io/formats/cell_bytes.hpp>
 #include <calor/io/text.hpp>
+#include <calor/model/thermal_model.hpp>
+#include <calor/network/block_fields.hpp>
 #include <calor/network/network.hpp>
 
 #include <algorithm>
@@ -15,9 +17,10 @@
 #include <string_view>
 #include <vector>
 
-// A saved field is two arrays in NumPy's .npy format, one after the other: the cells, and then the
-// time as a float64 with no axes. xtensor's own writer is not used, since it prints a shape in the
-// global locale, as "(1.000,)", and its reader does not notice a file that is cut short.
+// A saved field is arrays in NumPy's .npy format, one after the other: the cells, the time as a
+// float64 with no axes, and then the blocks with their edges. xtensor's own writer is not used,
+// since it prints a shape in the global locale, as "(1.000,)", and its reader does not notice a
+// file that is cut short.
 namespace calor::detail {
 
 inline constexpr std::string_view numpy_magic = "\x93NUMPY";
@@ -41,7 +44,36 @@ inline std::string numpy_time(double time) {
   return numpy_header<double>({}).append(bytes_of(&time, 1));
 }
 
+inline std::string numpy_list(const std::vector<double>& values) {
+  return numpy_header<double>(std::array{values.size()})
+      .append(bytes_of(values.data(), values.size()));
+}
+
+/// Both have one layout. A restart ignores the edges of the first, and checks only the shape.
+inline constexpr double edges_version = 1;
 inline constexpr double blocks_version = 2;
+
+/// What follows the time, unless `write_numpy_blocks` writes that. The first axis of a plant counts
+/// its streams.
+template <ThermalModel Model>
+std::string numpy_edges(const Model& model) {
+  if constexpr (MadeOfParts<Model>) {
+    if (needs_its_blocks(*network_of(model.grid()))) return {};
+  }
+  std::string bytes = numpy_list({edges_version, 1, 0});
+  const auto add = [&](const auto& axis) {
+    std::vector<double> edges(axis.cells() + 1);
+    for (std::size_t i = 0; i < edges.size(); ++i) edges[i] = axis.edge(i);
+    bytes += numpy_list(edges);
+  };
+  if constexpr (StreamModel<Model>) {
+    add(Axis{static_cast<double>(Model::stream_count), Model::stream_count});
+    add(model.axis());
+  } else {
+    for (std::size_t axis = 0; axis < Model::dimension; ++axis) add(model.grid().axis(axis));
+  }
+  return bytes;
+}
 
 /// Calls `write(bytes)` with what follows the time for a body that `needs_its_blocks`: that
 /// version, the number of blocks and that of nodes and channels; for each block its edges along
@@ -56,14 +88,11 @@ void write_numpy_blocks(const Network& network, const Real* cells, const Write& 
   const std::span<const NodeGroup> groups = network.nodes
                                                 ? std::span<const NodeGroup>{network.nodes->groups}
                                                 : std::span<const NodeGroup>{};
-  const std::array opening{blocks_version, static_cast<double>(network.cell_blocks().size()),
-                           static_cast<double>(groups.size())};
-  write_array(opening.data(), std::array{opening.size()}, opening.size());
+  write(numpy_list({blocks_version, static_cast<double>(network.cell_blocks().size()),
+                    static_cast<double>(groups.size())}));
   for (const Block& block : network.cell_blocks()) {
-    for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
-      const std::vector<double> edges = block.mesh.axis(axis).edges();
-      write_array(edges.data(), std::array{edges.size()}, edges.size());
-    }
+    for (std::size_t axis = 0; axis < network.dimension(); ++axis)
+      write(numpy_list(block.mesh.axis(axis).edges()));
     if (block.first > 0)
       write_array(cells + block.first, std::span{block.window.shape}.first(network.dimension()),
                   block.window.cells());
