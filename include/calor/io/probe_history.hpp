@@ -5,6 +5,7 @@
 #include <calor/io/formats/csv_format.hpp>
 #include <calor/io/schedule.hpp>
 #include <calor/io/text.hpp>
+#include <calor/model/part_probes.hpp>
 #include <calor/model/probes.hpp>
 
 #include <concepts>
@@ -45,6 +46,10 @@ struct ProbeIn {
 template <LabelledRange Type>
 struct ProbeIn<Type>
     : ProbeIn<std::remove_cvref_t<decltype(*std::begin(std::declval<const Type&>()))>> {};
+
+template <class Type>
+concept FlowProbe = std::same_as<Type, HeatFlowInto> || std::same_as<Type, HeatFlowFrom> ||
+                    std::same_as<Type, Duty>;
 
 }  // namespace detail
 
@@ -99,6 +104,16 @@ class ProbeHistory {
   }
 
  private:
+  /// For each probe, whether it reads a heat flow and not a temperature.
+  friend std::vector<bool> flows_among(const ProbeHistory& history) {
+    std::vector<bool> are_flows;
+    detail::for_each_in(history.probes_,
+                        [&]<class Type>(const std::vector<Type>& list, std::size_t) {
+                          are_flows.insert(are_flows.end(), list.size(), detail::FlowProbe<Type>);
+                        });
+    return are_flows;
+  }
+
   template <std::size_t... Place, class... Given>
   void add_all(std::index_sequence<Place...> /*places*/, const Given&... given) {
     (add(std::get<Place>(probes_), given), ...);

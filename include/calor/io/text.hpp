@@ -75,11 +75,12 @@ inline std::optional<Utf8Character> first_character(std::string_view text) {
   return Utf8Character{code, length};
 }
 
+constexpr bool is_control(char32_t code) {
+  return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0xfffe || code == 0xffff;
+}
+
 /// A label must be one line of well-formed UTF-8, which every format can then quote.
 inline void check_label(std::string_view label) {
-  const auto is_control = [](char32_t code) {
-    return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0xfffe || code == 0xffff;
-  };
   for (std::size_t i = 0; i < label.size();) {
     const std::optional<Utf8Character> character = first_character(label.substr(i));
     if (!character || is_control(character->code)) {

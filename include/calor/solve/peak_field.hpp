@@ -4,17 +4,22 @@
 #include <calor/core/math.hpp>
 #include <calor/model/thermal_model.hpp>
 #include <calor/network/read_field.hpp>
+#include <calor/network/streams/stream_probes.hpp>
+#include <calor/solve/cells_alone.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/observers.hpp>
+#include <calor/solve/printing.hpp>
 
+#include <concepts>
 #include <cstddef>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace calor {
 
 /// An observer that keeps the highest temperature that each cell has had after any step. It can be
-/// saved as a stepper can.
+/// measured, drawn and saved as a stepper can.
 template <ThermalModel Model>
 class PeakField {
  public:
@@ -24,7 +29,8 @@ class PeakField {
       : model_{stepper.model()},
         peaks_(stepper.field().data(),
                stepper.field().data() + detail::field_size(detail::layout_of(*model_))),
-        time_{stepper.time()} {
+        time_{stepper.time()},
+        network_{detail::cells_alone(*model_)} {
     static_assert(
         !requires { stepper.block(); }, "calor: PeakField is for a stepper in one process");
   }
@@ -60,10 +66,34 @@ class PeakField {
     return detail::copy_of(peaks_, model().grid(block));
   }
 
+  /// Reads the cells' peaks alone, so on a surface it gives the peak of the cell behind it.
+  template <Probe Type>
+  [[nodiscard]] double measure(const Type& probe) const {
+    static_assert(!std::same_as<Type, HeatFlowInto> && !std::same_as<Type, HeatFlowFrom> &&
+                      !std::same_as<Type, Duty>,
+                  "calor: the cells of a PeakField peak at different times, so it has no heat "
+                  "flows; record one in a ProbeHistory");
+    if constexpr (StreamModel<Model> && std::same_as<Type, TemperatureAlong>) {
+      detail::check_probe(model(), probe);
+      return peaks_[probe.stream * model().axis().cells() + model().axis().cell_at(probe.position)];
+    } else if constexpr (StreamModel<Model>) {
+      return detail::measure_plant(model(), peaks_.data(), time_, probe, {});
+    } else {
+      return detail::measure_linear(*network_, {peaks_.data(), nullptr, time_},
+                                    detail::query_of(model().grid(), probe));
+    }
+  }
+
+  template <ProbeRange Probes>
+  [[nodiscard]] std::vector<double> measure(const Probes& probes) const {
+    return detail::measure_each(*this, probes);
+  }
+
  private:
   detail::Assignable<Model> model_;
   detail::Buffer<double> peaks_;
   double time_;
+  detail::SharedNetwork network_;
 };
 
 template <class StepperType>

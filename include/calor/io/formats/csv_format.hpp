@@ -90,11 +90,12 @@ inline std::string csv_heading(std::string_view label) {
   return quote_label((is_converted(label) ? "'" : "") + std::string{label}, '"', '"');
 }
 
-/// `columns` has one for each label, with a value for each time.
+/// `columns` has one for each label, with a value for each time, or whatever else `first` names.
 inline void save_columns(const std::filesystem::path& path, const std::vector<std::string>& labels,
                          const std::vector<double>& times,
-                         const std::vector<std::span<const double>>& columns) {
-  std::string line = "time (s)";
+                         const std::vector<std::span<const double>>& columns,
+                         const char* first = "time (s)") {
+  std::string line = first;
   for (const std::string& label : labels) line += "," + csv_heading(label);
   SafeFile file{path};
   // Excel reads UTF-8 only after a byte-order mark.
