@@ -8,7 +8,7 @@ source cmake/packages.sh
 mode=${1:-}
 packages=(g++ make cmake libeigen3-dev libxtensor-dev)
 case "$mode" in
-  demo | verify) packages+=(gnuplot-nox) ;;
+  demo | verify) ;;
   test) packages+=(doctest-dev) ;;
   bench) packages+=(gnuplot-nox libbenchmark-dev libboost-dev liblapack-dev libhypre-dev
     libopenmpi-dev openmpi-bin python3-venv) ;;

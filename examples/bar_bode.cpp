@@ -1,11 +1,12 @@
 // A steel bar on 2, 5 and 50 cells over the exact bar, and the cell count that a band needs.
 
+#include <calor/io.hpp>
 #include <calor/systems.hpp>
 
 #include <iostream>
 #include <string>
 
-#include "support/bode_panels.hpp"
+#include "support/bode_charts.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -27,11 +28,12 @@ int main() {
   example::compare("step response at 100 s", step_response(system, 100.0)(0, 0),
                    step_response(exact, 100.0)(0, 0), 1e-3);
 
-  example::BodePanels panels{"A steel bar, from the held face to 20 mm inside"};
-  panels.add({"exact", "lines lw 5 lc 'gray70'"}, bode(exact, plot.omega));
+  example::BodeCharts charts{"A steel bar, from the held face to 20 mm inside"};
+  charts.add("exact", bode(exact, plot.omega), Stroke::wide);
   for (const int count : {2, 5, 50}) {
-    panels.add({std::to_string(count) + " cells"},
+    charts.add(std::to_string(count) + " cells",
                bode(state_space(bar.with_cells(count), sensor), plot.omega));
   }
-  example::draw("bar_bode", {panels.magnitude, panels.phase});
+  save_picture("bar_bode.svg", charts.magnitude, charts.phase);
+  save_csv("bar_bode.csv", plot);
 }

@@ -9,6 +9,7 @@
 // (2011).
 
 #include <calor/fit.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/io/table.hpp>
 #include <calor/systems.hpp>
 
@@ -23,7 +24,6 @@
 #include <string>
 #include <vector>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -114,18 +114,7 @@ Calibration fit_and_draw(const Site& site, const Log& log) {
   Calibration fit = calibrate(unknowns, predict, log.fluid, options);
   std::cout << fit;
 
-  example::Curve measured{"measured", "points pt 7 ps 0.4 lc 'gray60'"};
-  example::Curve fitted{"fitted"};
-  for (std::size_t row = 1; row < log.times.size(); ++row) {
-    measured.add(log.times[row] / 3600, log.fluid[row]);
-    if (log.times[row] >= settled)
-      fitted.add(log.times[row] / 3600, log.fluid[row] - fit.residuals[row]);
-  }
-  example::draw("borehole", {{"A thermal response test",
-                              "time (h)",
-                              "fluid (°C)",
-                              {measured, fitted},
-                              "set key bottom right"}});
+  save_picture("borehole.svg", Fitted{fit, log.times, log.fluid, "time (s)", "fluid (°C)"});
   return fit;
 }
 

@@ -1,11 +1,10 @@
 // A quarter of a 10 mm, 40 W chip on a copper spreader, a thermal pad and an aluminium cold plate.
 
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <iostream>
-#include <utility>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -33,22 +32,10 @@ int main() {
   example::compare("heat out against heat in, W", -settled.measure(HeatFlowInto{Face::z_low}),
                    settled.measure(HeatFlowInto{Face::z_high}), 1e-7);
 
-  example::Panel sideways{
-      "Across the package; the die ends at 5 mm", "x (mm)", "temperature (°C)", {}};
-  for (const auto& [label, z] :
-       {std::pair{"top face", 0.0067}, {"under the spreader", 0.0042}, {"cooled face", 0.0}}) {
-    example::Curve& curve = sideways.curves.emplace_back(example::Curve{label});
-    for (int i = 0; i <= 200; ++i)
-      curve.add(0.1 * i, settled.measure(TemperatureAt{1e-4 * i, 0.0, z}));
-  }
-  example::Curve centre{"under the centre"};
+  Trace centre{""};
   for (int i = 0; i <= 134; ++i)
     centre.add(0.05 * i, settled.measure(TemperatureAt{0.0, 0.0, 5e-5 * i}));
-  const char* layers =
-      "set key top left\n"
-      "set for [z in '4 4.2 6.2'] arrow from z, graph 0 to z, graph 1 nohead lc 'gray60'\n"
-      "set label 'cold plate' at 2, 37.5 center; set label 'pad' at 4.27, 38.5\n"
-      "set label 'spreader' at 5.2, 37.5 center; set label 'die' at 6.45, 37.5 center";
-  example::draw("chip",
-                {sideways, {"Through the layers", "z (mm)", "temperature (°C)", {centre}, layers}});
+  save_picture(
+      "chip.svg", settled, Slice{.y = 0},
+      Chart{"Through the layers, under the centre", "z (mm)", "temperature (°C)", {centre}});
 }

@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 using namespace calor;
 
@@ -42,23 +41,17 @@ int main() {
                    40 - 600.0 / 70 / std::expm1(-units), 0.4);
 
   Stepper run{TrBdf2{}, body, TimeStep{2}, 40.0};
-  example::Curve of_cells{"all the cells", "points pointtype 7"};
-  example::Curve of_small{"the small model"};
+  Trace of_cells{"all the cells", Stroke::dots};
+  Trace of_small{"the small model"};
   for (int tick = 0; tick <= 160; ++tick)
     of_small.add(tick / 4.0, 40 + 600 * step_response(small, tick / 4.0)(0, 1));
   for (; run.time() < 39; run.step()) of_cells.add(run.time(), run.measure(hot));
-  example::compare("the small model after 40 s, °C", of_small.points.back().second,
-                   run.measure(hot), 0.1);
+  example::compare("the small model after 40 s, °C", of_small.y.back(), run.measure(hot), 0.1);
 
-  example::draw("cold_plate", {{"Through the channel (°C)",
-                                "x (mm)",
-                                "y (mm)",
-                                {},
-                                {},
-                                example::slice(settled, 0, 1, Point<3>{0, 0, 0.006}, 1e3)},
-                               {"The module, after 600 W are turned on",
-                                "time (s)",
-                                "°C",
-                                {of_cells, of_small},
-                                "set key bottom right"}});
+  save_picture("cold_plate.svg", settled, Slice{.z = 0.006},
+               Chart{"The module, after 600 W are turned on",
+                     "time (s)",
+                     "temperature (°C)",
+                     {of_cells, of_small}});
+  save_report("cold_plate.html", settled, small);
 }

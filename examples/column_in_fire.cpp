@@ -1,14 +1,14 @@
 // A quarter of a 0.2 m column in the standard fire. Its concrete is moist, and has properties that
 // depend on its temperature.
 
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
-#include <array>
 #include <cmath>
 #include <cstddef>
 #include <iostream>
+#include <vector>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -28,32 +28,23 @@ int main() {
   Stepper adaptive{TrBdf2{}, Conduction{quarter, moist_concrete, ends, ends}, Tolerance{2.0},
                    273.15};
 
-  const std::array places{TemperatureAt{0.1, 0.1}, TemperatureAt{0.1, 0.0},
-                          TemperatureAt{0.0, 0.0}};
-  example::Panel panel{"A column of moist concrete, 0.2 m square, in the standard fire",
-                       "time (min)",
-                       "temperature (°C)",
-                       {{"corner"}, {"mid-side"}, {"centre"}, {"gas", "lines dt 2 lc 'black'"}},
-                       "set key bottom right"};
-  const auto record = [&](const auto& now) {
-    for (std::size_t i = 0; i < places.size(); ++i)
-      panel.curves[i].add(now.time() / 60, now.measure(places[i]) - 273.15);
-    panel.curves.back().add(now.time() / 60, gas(now.time()) - 273.15);
-  };
-  adaptive.advance_to(10800.0, Every{120.0, record});
+  ProbeHistory history{120.0, Labelled{"corner, K", TemperatureAt{0.1, 0.1}},
+                       Labelled{"mid-side, K", TemperatureAt{0.1, 0.0}},
+                       Labelled{"centre, K", TemperatureAt{0.0, 0.0}}};
+  adaptive.advance_to(10800.0, history);
   std::cout << adaptive.steps() << " steps\n";
 
   // Once the heat has reached it, the centre warms most slowly while its water boils.
-  const auto& centre = panel.curves[2].points;
+  const std::vector<double>& centre = history.values(2);
   std::size_t slowest = 0;
   double least_rise = 1e3;
   for (std::size_t i = 1; i < centre.size(); ++i) {
-    const double rise = centre[i].second - centre[i - 1].second;
-    if (centre[i].second > 50 && rise < least_rise) {
+    const double rise = centre[i] - centre[i - 1];
+    if (centre[i] > 323.15 && rise < least_rise) {
       least_rise = rise;
       slowest = i;
     }
   }
-  example::compare("the centre lingers at, deg C", centre[slowest].second, 105, 10);
-  example::draw("column_in_fire", {panel});
+  example::compare("the centre lingers at, deg C", centre[slowest] - 273.15, 105, 10);
+  save_picture("column_in_fire.svg", adaptive, history);
 }

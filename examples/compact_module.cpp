@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -56,18 +55,23 @@ int main() {
   // Thermal impedance: the rise of three dies for each watt in the first.
   const NetworkSystem heating = channels_of(system, /*outputs=*/{0, 3, 2}, /*inputs=*/{1});
   const ReducedSystem twin = channels_of(model, {0, 3, 2}, {1});
-  std::vector<example::Curve> curves;
+  std::vector<Trace> curves;
   for (Eigen::Index output = 0; output < 3; ++output) {
-    example::Curve full{names_of(heating).outputs[static_cast<std::size_t>(output)]};
-    example::Curve compact{output == 2 ? "compact model" : "", "points pt 6 lc 'black'"};
+    Trace full{names_of(heating).outputs[static_cast<std::size_t>(output)]};
+    Trace compact{full.label + ", compact", Stroke::dots};
     for (double time = 1e-4; time < 50; time *= 1.5) {
       full.add(time, step_response(heating, time)(output, 0));
       compact.add(time, step_response(twin, time)(output, 0));
     }
     curves.insert(curves.end(), {full, compact});
   }
-  example::draw("compact_module", {{"One watt in U high", "time (s)", "impedance (K/W)", curves,
-                                    "set logscale xy; set yrange [1e-3:1]; set key top left"}});
+  save_picture("compact_module.svg", Chart{.title = "One watt in U high",
+                                           .x_label = "time (s)",
+                                           .y_label = "impedance (K/W)",
+                                           .traces = curves,
+                                           .log_x = true,
+                                           .log_y = true,
+                                           .y_range = {{1e-3, 1}}});
   example::compare("impedance at 10 ms, K/W", step_response(twin, 0.01)(0, 0),
                    step_response(heating, 0.01)(0, 0), 1e-3 * dc_gain(heating)(0, 0));
 

@@ -3,13 +3,13 @@
 #include "support/crowded_board.hpp"
 
 #include <calor/assembly.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <cstddef>
 #include <iostream>
 
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 using namespace calor;
 
@@ -26,17 +26,7 @@ int main() {
   example::compare("the hottest die's rise, K", rises[32], example::CrowdedBoard::rises[32],
                    0.02 * 46.81);
 
-  const Point<3> through_dies{0, 0, 0.00205};
-  example::draw("crowded_board", {{"Through the dies, in air at 0 °C",
-                                   "x (mm)",
-                                   "y (mm)",
-                                   {},
-                                   {},
-                                   example::slice(settled, 0, 1, through_dies, 1e3)},
-                                  {"The cells of one corner",
-                                   "x (mm)",
-                                   "y (mm)",
-                                   {example::cell_edges(body, 0, 1, through_dies, 1e3)},
-                                   "set xrange [0:37]; set yrange [0:33]; unset key",
-                                   example::slice(settled, 0, 1, through_dies, 1e3)}});
+  save_picture("crowded_board.svg", settled, Slice{.z = 0.00205},
+               Slice{.z = 0.00205, .mesh = true, .across = {{0, 0.037}}, .up = {{0, 0.033}}});
+  save_report("crowded_board.html", settled);
 }

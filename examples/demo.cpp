@@ -2,17 +2,17 @@
 // block of two million cells.
 
 #include <calor/analysis.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <chrono>
 #include <cmath>
+#include <filesystem>
 #include <iostream>
 #include <numbers>
 
-#include "support/figure.hpp"
 #include "support/iso_corner.hpp"
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 namespace {
 
@@ -21,11 +21,11 @@ using std::numbers::pi;
 
 constexpr Material steel{.conductivity = 35.0, .density = 7200.0, .specific_heat = 440.5};
 
-example::Panel wall_corner() {
+auto wall_corner() {
   const Body<3> body = example::iso_corner().mesh(Grading{.finest = 0.01, .widest = 0.1});
   std::cout << "ISO 10211 case 3: the corner of two rooms with a balcony, on "
             << body.grid().cells() << " cells\n";
-  const auto settled = steady_state(body);
+  auto settled = steady_state(body);
   example::compare("from the lower room, W", settled.measure(HeatFlowFrom{"lower room"}), 46.09,
                    0.46);
   example::compare("from the upper room, W", settled.measure(HeatFlowFrom{"upper room"}), 13.89,
@@ -35,21 +35,16 @@ example::Panel wall_corner() {
                    settled.measure(LowestTemperatureOf{"lower room"}), 11.32, 0.1);
   example::compare("coldest upper surface, deg C",
                    settled.measure(LowestTemperatureOf{"upper room"}), 11.11, 0.1);
-  return {"ISO 10211 case 3, at x = 0.7 m",
-          "y (m)",
-          "z (m)",
-          {},
-          "set xtics 0.5",
-          example::slice(settled, 1, 2, Point<3>{0.7, 0, 0}, 1)};
+  return settled;
 }
 
-example::Panel driven_bar() {
+Chart driven_bar() {
   std::cout << "NAFEMS T3: a steel bar with one end driven by a sine, TrBdf2 on 200 cells\n";
   const auto drive = [](double t) { return 100.0 * std::sin(pi * t / 40.0); };
   const Conduction bar{Grid{Axis{0.1, 200}}, steel, Ends{Temperature{0.0}, Temperature{drive}}};
 
-  example::Curve end{"driven end"};
-  example::Curve inside{"20 mm inside"};
+  Trace end{"driven end"};
+  Trace inside{"20 mm inside"};
   Stepper stepper{TrBdf2{}, bar, TimeStep{0.1}, 0.0};
   stepper.advance_to(32.0, Every{0.5, [&](const auto& now) {
                                    end.add(now.time(), now.measure(TemperatureAt{0.1}));
@@ -57,12 +52,8 @@ example::Panel driven_bar() {
                                  }});
   example::compare("20 mm inside at 32 s, deg C", stepper.measure(TemperatureAt{0.08}), 36.60,
                    5e-3);
-  const example::Curve published{"published", "points pt 7 ps 1.5 lc 'black'", {{32.0, 36.60}}};
-  return {"NAFEMS T3",
-          "time (s)",
-          "temperature (°C)",
-          {end, inside, published},
-          "set key top left; set xrange [0:34]; set yrange [0:125]"};
+  const Trace published{"published", {32.0}, {36.60}, Stroke::dots};
+  return {"NAFEMS T3", "time (s)", "temperature (°C)", {end, inside, published}};
 }
 
 /// The share of its heat that a slab keeps at `x`, with x = 0 held cold and x = `depth` insulated.
@@ -75,7 +66,7 @@ double slab_series(double x, double depth, double time) {
   return sum;
 }
 
-example::Panel quenched_block() {
+Chart quenched_block() {
   std::cout << "A steel block quenched from 800 to 20 deg C on three faces, 160 x 128 x 96 cells\n";
   const Ends cold_and_insulated{Temperature{20.0}, Insulated{}};
   const Conduction block{Grid{Axis{0.16, 160}, Axis{0.128, 128}, Axis{0.096, 96}}, steel,
@@ -99,21 +90,24 @@ example::Panel quenched_block() {
   const Point<3> probe{0.02, 0.03, 0.04};
   example::compare("(20, 30, 40) mm at 20 s, deg C", stepper.measure(TemperatureAt{probe}),
                    exact(probe, 20.0), 0.2);
-  example::Curve series{"Fourier series"};
-  example::Curve simulated{"calor", "points pt 6 ps 1.2 lc 'black'"};
+  Trace series{"Fourier series"};
+  Trace simulated{"calor", Stroke::dots};
   for (int i = 0; i <= 120; ++i) {
     const double depth = 0.0008 * i;
     const Point<3> point{depth, depth, depth};
     series.add(1000 * depth, exact(point, 20.0));
     if (i % 5 == 0) simulated.add(1000 * depth, stepper.measure(TemperatureAt{point}));
   }
-  return {"Quenched block at 20 s",
-          "x = y = z (mm)",
-          "temperature (°C)",
-          {series, simulated},
-          "set key bottom right; set yrange [0:850]"};
+  return {"Quenched block at 20 s", "x = y = z (mm)", "temperature (°C)", {series, simulated}};
 }
 
 }  // namespace
 
-int main() { example::draw("demo", {wall_corner(), driven_bar(), quenched_block()}); }
+int main() {
+  const auto corner = wall_corner();
+  const Chart bar = driven_bar();
+  const Chart block = quenched_block();
+  save_report("demo.html", "Three problems with known answers", corner, bar, block);
+  std::cout << "Open the report in a browser: " << std::filesystem::absolute("demo.html").string()
+            << '\n';
+}

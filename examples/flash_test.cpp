@@ -7,6 +7,7 @@
 
 #include <calor/exact.hpp>
 #include <calor/fit.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/io/table.hpp>
 #include <calor/systems.hpp>
 
@@ -18,7 +19,6 @@
 #include <string>
 #include <vector>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -75,20 +75,7 @@ int main(int argc, char** argv) try {
       predict, rise);
   std::cout << fit;
 
-  example::Curve measured{"measured", "points pt 7 ps 0.4 lc 'gray60'"};
-  example::Curve fitted{"fitted"};
-  example::Curve lossless{"the same with no loss", "lines dt 2 lc 'black'"};
-  const std::vector<double> insulated = predict({fit.values[0], 1e-6, fit.values[2]});
-  for (std::size_t i = 0; i < times.size(); ++i) {
-    measured.add(times[i], rise[i]);
-    fitted.add(times[i], rise[i] - fit.residuals[i]);
-    lossless.add(times[i], insulated[i]);
-  }
-  example::draw("flash_test", {{"A flash test with heat losses",
-                                "time (s)",
-                                "rise of the rear face",
-                                {measured, fitted, lossless},
-                                "set key bottom right"}});
+  save_picture("flash_test.svg", Fitted{fit, times, rise, "time (s)", "rise of the rear face"});
   if (argc == 1) {
     example::compare("diffusivity, mm^2/s", 1e6 * fit.values[0], 4, 4e6 * fit.standard_errors[0]);
     example::compare("rise at Parker's half time, with no loss",

@@ -1,13 +1,13 @@
 // A heat-flux gauge. The flux into a thick wall is sqrt(k rho c) times the half derivative of its
 // surface temperature. Here a Stepper plays the wall.
 
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 #include <calor/systems/fractional_calculus.hpp>
 
 #include <algorithm>
 #include <cmath>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -27,9 +27,9 @@ int main() {
   CaputoDerivative half{0.5, period};
   const auto gauge = [&](double surface) { return effusivity * half.push(surface); };  // W/m^2
 
-  example::Curve surface{"surface"};
-  example::Curve applied{"applied", "lines lw 5 lc 'gray70'"};
-  example::Curve recovered{"half derivative", "lines lw 1.5 lc 'dark-violet'"};
+  Trace surface{"surface"};
+  Trace applied{"applied", Stroke::wide};
+  Trace recovered{"half derivative"};
   double worst = 0;
   stepper.advance_to(2.0, Every{period.seconds(), [&](const auto& now) {
                                   const double temperature = now.measure(TemperatureAt{0.0});
@@ -40,8 +40,7 @@ int main() {
                                   recovered.add(now.time(), flux / 1000);
                                 }});
   example::compare("largest error, as a share of the peak", worst / 5e4, 0, 1e-3);
-  example::draw(
-      "flux_gauge",
-      {{"What the gauge reads", "time (s)", "temperature (°C)", {surface}, "set key bottom right"},
-       {"What it recovers", "time (s)", "flux (kW/m²)", {applied, recovered}}});
+  save_picture("flux_gauge.svg",
+               Chart{"What the gauge reads", "time (s)", "temperature (°C)", {surface}},
+               Chart{"What it recovers", "time (s)", "flux (kW/m²)", {applied, recovered}});
 }

@@ -1,11 +1,12 @@
 // The bars of Alcorta García and others for N = 2 and 5: their fit, and the best one of that form.
 
+#include <calor/io/pictures.hpp>
 #include <calor/systems.hpp>
 
 #include <iostream>
 #include <string>
 
-#include "support/bode_panels.hpp"
+#include "support/bode_charts.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -32,16 +33,11 @@ int main() {
                      step_response(best, 5.0)(0, 0), 1e-3);
 
     const auto omegas = Band{1e-3, 1e2}.frequencies(200);
-    example::BodePanels panels{"N = " + std::to_string(segments) +
-                               "; shaded: from the first to the last pole"};
-    for (example::Panel* panel : {&panels.magnitude, &panels.phase}) {
-      panel->settings += "; set object rectangle from first " + std::to_string(paper.band.low()) +
-                         ", graph 0 to first " + std::to_string(paper.band.high()) +
-                         ", graph 1 behind fc rgb '#ececec' fs solid noborder";
-    }
-    panels.add({"bar", "lines lw 4 lc 'gray50'"}, bode(system, omegas));
-    panels.add({"pole-zero average"}, bode(paper, omegas));
-    panels.add({"minimax fit", "lines lw 2 lc 'dark-orange'"}, bode(best, omegas));
-    example::draw("fractional_fit_" + std::to_string(segments), {panels.magnitude, panels.phase});
+    example::BodeCharts charts{"N = " + std::to_string(segments)};
+    charts.add("bar", bode(system, omegas), Stroke::wide);
+    charts.add("pole-zero average", bode(paper, omegas));
+    charts.add("minimax fit", bode(best, omegas));
+    save_picture("fractional_fit_" + std::to_string(segments) + ".svg", charts.magnitude,
+                 charts.phase);
   }
 }

@@ -1,6 +1,7 @@
 // Underfloor heating with its room: one pipe's strip of screed, the water in it, and the air above.
 
 #include <calor/assembly.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <cmath>
@@ -8,7 +9,6 @@
 #include <vector>
 
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 using namespace calor;
 
@@ -57,18 +57,8 @@ int main() {
                    0.2);
 
   Stepper run{TrBdf2{}, body, TimeStep{1800}, 12.0};
-  example::Curve air{"the room"};
-  example::Curve water{"the water that comes back"};
-  for (; run.time() < 20 * 3600; run.step()) {
-    air.add(run.time() / 3600, run.measure(room));
-    water.add(run.time() / 3600, run.measure(back));
-  }
-  example::draw("heated_floor",
-                {{"Halfway along the pipe (°C)",
-                  "x (mm)",
-                  "z (mm)",
-                  {},
-                  {},
-                  example::slice(settled, 0, 2, Point<3>{0, length / 2, 0}, 1e3)},
-                 {"From a cold start", "time (h)", "°C", {water, air}, "set key bottom right"}});
+  ProbeHistory history{1800, Labelled{"the water that comes back", back},
+                       Labelled{"the room", room}};
+  run.advance_to(20 * 3600, history);
+  save_picture("heated_floor.svg", settled, Slice{.y = length / 2}, history);
 }

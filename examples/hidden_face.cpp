@@ -1,13 +1,13 @@
 // Estimates a furnace wall's hot face from a noisy sensor on its cold face, with a reduced model
 // and a Kalman filter. The "plant" is a fine simulation of the wall.
 
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 #include <calor/systems.hpp>
 
 #include <cmath>
 #include <random>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -70,9 +70,9 @@ int main() {
   Stepper plant{TrBdf2{}, wall, period, steady_state(wall).field()};
   std::mt19937 random{1};
   std::normal_distribution noise{0.0, sensor_noise};
-  example::Curve readings{"sensor", "lines"};
-  example::Curve truth{"true", "lines lw 1.5 lc 'black'"};
-  example::Curve estimates{"estimate", "lines lw 1.5 lc 'orange'"};
+  Trace readings{"sensor"};
+  Trace truth{"true", Stroke::wide};
+  Trace estimates{"estimate"};
   constexpr int samples = 1440;
   double squares = 0;
   for (int sample = 0; sample < samples; ++sample) {
@@ -86,12 +86,7 @@ int main() {
   }
   // The goal is 5 % of the 300 K over which the hot face swings.
   example::compare("rms error of the hot face, K", std::sqrt(squares / samples), 0, 15);
-  example::draw(
-      "hidden_face",
-      {{"Cold face", "time (h)", "temperature (°C)", {readings}, "set xrange [0:24]; set xtics 4"},
-       {"Hot face, by a Kalman filter",
-        "time (h)",
-        "temperature (°C)",
-        {estimates, truth},
-        "set xrange [0:24]; set xtics 4"}});
+  save_picture(
+      "hidden_face.svg", Chart{"Cold face", "time (h)", "temperature (°C)", {readings}},
+      Chart{"Hot face, by a Kalman filter", "time (h)", "temperature (°C)", {truth, estimates}});
 }

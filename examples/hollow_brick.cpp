@@ -1,6 +1,7 @@
 // A hollow brick whose cavities pass heat by radiation, and what a reflecting coat in them saves.
 
 #include <calor/assembly.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <cmath>
@@ -8,7 +9,6 @@
 #include <string>
 
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 using namespace calor;
 
@@ -64,10 +64,5 @@ int main() {
   example::compare("U by the standard's cavities, W/(m^2 K)", u_value(bare), u_value(standard),
                    0.03 * u_value(standard));
 
-  example::draw("hollow_brick", {{"One column of cavities (°C)",
-                                  "x (mm)",
-                                  "y (mm)",
-                                  {},
-                                  "set size ratio -1",
-                                  example::slice(bare, 0, 1, Point<2>{0, 0}, 1e3)}});
+  save_picture("hollow_brick.svg", bare);
 }

@@ -4,7 +4,7 @@
 
 #include <iostream>
 
-#include "support/plant_panel.hpp"
+#include "support/plant_chart.hpp"
 
 using namespace calor;
 
@@ -18,9 +18,8 @@ int main() {
   const auto furnace = tunnel_furnace(
       Axis{24.0, 24}, billets, Inlets{20.0}, Zone{0.0, 8.0, Conductance{700.0}, 850.0},
       Zone{8.0, 18.0, Conductance{1900.0}, 1280.0}, Zone{18.0, 24.0, Conductance{1200.0}, 1230.0});
-  example::draw("pipe_and_furnace",
-                {example::plant_panel(pipe, {"Pipe", {"water"}, 10, 900, 2}),
-                 example::plant_panel(furnace, {"Tunnel furnace", {"load"}, 20, 4500, 3})});
+  save_picture("pipe_and_furnace.svg", example::plant_chart(pipe, {"Pipe", {"water"}, 10, 900, 2}),
+               example::plant_chart(furnace, {"Tunnel furnace", {"load"}, 20, 4500, 3}));
 
   const LaplaceTerms terms = laplace_terms(furnace, {0.0, 1e-3}, /*position=*/24.0);
   const double settled = exact_steady_state(furnace).measure(TemperatureAlong{0, 12.0});

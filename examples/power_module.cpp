@@ -3,6 +3,7 @@
 
 #include <calor/analysis.hpp>
 #include <calor/assembly.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <algorithm>
@@ -10,9 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 using namespace calor;
 
@@ -61,10 +60,12 @@ int main() {
   for (const Die& die : dies) junctions.emplace_back(die.name);
   const std::vector<double> temperatures = settled.measure(junctions);
 
-  std::cout << body.grid().cells() << " cells; the slowest time constant is "
-            << 1 / decay_rates(body, 1)[0] << " s\n";
-  for (std::size_t i = 0; i < dies.size(); ++i)
-    std::cout << "  " << dies[i].name << ": " << temperatures[i] << " deg C\n";
+  std::cout << summary(settled);
+  save_picture("power_module.svg", settled, Slice{.z = 0.0013}, Slice{.x = 0.03});
+  save_report("power_module.html", settled);
+
+  std::cout << "The slowest time constant is " << 1 / decay_rates(body, 1)[0] << " s\n";
+  std::cout << "The dies' means reach " << std::ranges::max(temperatures) << " deg C\n";
   example::compare("into the coolant, W", -settled.measure(HeatFlowFrom{"coolant"}), 445, 1e-5);
 
   Stepper stepper{Backward{}, body, TimeStep{0.5}, settled.field()};
@@ -73,17 +74,4 @@ int main() {
     stepper.set_input(2, watts);  // after the coolant and the first die
   }
   example::compare("the controlled die, deg C", stepper.measure(junctions[1]), 110, 0.1);
-
-  example::draw("power_module", {{"The top of the copper",
-                                  "x (mm)",
-                                  "y (mm)",
-                                  {},
-                                  {},
-                                  example::slice(settled, 0, 1, Point<3>{0, 0, 0.00129}, 1000)},
-                                 {"Across the middle",
-                                  "y (mm)",
-                                  "z (mm)",
-                                  {},
-                                  {},
-                                  example::slice(settled, 1, 2, Point<3>{0.03, 0, 0}, 1000)}});
 }

@@ -1,14 +1,13 @@
 // A stepped shaft with a ball at its end is quenched in water, through film and nucleate boiling.
 
 #include <calor/assembly.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <iostream>
 #include <optional>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 using namespace calor;
 
@@ -24,14 +23,10 @@ int main() {
   const Body<2> shaft = parts.mesh(Cylindrical{}, Grading{.finest = 0.0008, .widest = 0.0012});
 
   Stepper stepper{TrBdf2{}, shaft, TimeStep{0.25}, /*initial=*/850.0, TrackEnergy{}};
-  example::Curve core{"core of the thick end"};
-  example::Curve neck{"surface of the neck"};
-  const Every log{0.5, [&](const auto& now) {
-                    core.add(now.time(), now.measure(TemperatureAt{0.0, 0.015}));
-                    neck.add(now.time(), now.measure(TemperatureAt{0.008, 0.04}));
-                  }};
+  ProbeHistory log{0.5, Labelled{"core of the thick end", TemperatureAt{0.0, 0.015}},
+                   Labelled{"surface of the neck", TemperatureAt{0.008, 0.04}}};
   stepper.advance_to(25.0, log);
-  const std::vector<example::Map> partway = example::slice(stepper, 0, 1, Point<2>{}, 1000);
+  const auto partway = stepper;
   const std::optional<double> when =
       stepper.advance_until(Below{HighestTemperatureOf{"shaft"}, 300.0}, /*latest=*/600.0, log);
 
@@ -40,8 +35,5 @@ int main() {
   example::compare("heat to the water, kJ", -stepper.energy_balance().through_faces / 1000,
                    cooled * shaft.volume_of("shaft") * steel.volumetric_heat_capacity() / 1000,
                    1e-5);
-  example::draw(
-      "quench",
-      {{"At 25 s", "r (mm)", "z (mm)", {}, "set xtics 10", partway},
-       {"Cooling curves", "time (s)", "temperature (°C)", {core, neck}, "set key bottom left"}});
+  save_picture("quench.svg", partway, log);
 }

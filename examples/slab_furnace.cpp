@@ -4,13 +4,13 @@
 // time is the whole furnace. The gas there is hotter than the flue by the heat that the slice has
 // taken so far. So the flue's temperature is sought at which the gas ends at the burner's.
 
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <cmath>
 #include <iostream>
 #include <utility>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -25,9 +25,9 @@ constexpr double burner = 1500;     // °C
 constexpr int steps = 240;
 
 struct Profiles {
-  example::Curve gas{"gas"};
-  example::Curve surface{"surface"};
-  example::Curve core{"core"};
+  Trace gas{"gas"};
+  Trace surface{"surface"};
+  Trace core{"core"};
   double flue = 0;
   double miss = 0;  // K, of the gas at the burner
 };
@@ -76,7 +76,7 @@ int main() {
       Conduction{across, Material{1e6, 7800, 650}, Ends{Convection{150.0, 0.0}, Insulated{}}}, 1);
   const double load_rate = faces * 0.1 * 7800 * 650;
   const double fall = std::exp(-150 * faces * residence * (1 / load_rate - 1 / gas_rate));
-  example::compare("a thin load at the exit, °C", thin.core.points.back().second,
+  example::compare("a thin load at the exit, °C", thin.core.y.back(),
                    20 + (burner - 20) * (1 - fall) / (1 - fall * load_rate / gas_rate), 0.5);
 
   const VariableMaterial steel{Samples{{20, 800, 1200}, {53, 27, 27}}, 7800.0,
@@ -85,12 +85,10 @@ int main() {
       Conduction{across, steel,
                  Ends{Convection{30.0, 0.0} + Radiation{0.4, 0.0, Celsius{}}, Insulated{}}},
       2);
-  std::cout << "The slab leaves at " << real.surface.points.back().second
-            << " °C, with its core at " << real.core.points.back().second << " °C. The flue is at "
-            << real.flue << " °C.\n";
-  example::draw("slab_furnace", {{"A slab of 200 mm, against the gas",
-                                  "place in the furnace (m)",
-                                  "°C",
-                                  {real.gas, real.surface, real.core},
-                                  "set key bottom right"}});
+  std::cout << "The slab leaves at " << real.surface.y.back() << " °C, with its core at "
+            << real.core.y.back() << " °C. The flue is at " << real.flue << " °C.\n";
+  save_picture("slab_furnace.svg", Chart{"A slab of 200 mm, against the gas",
+                                         "place in the furnace (m)",
+                                         "temperature (°C)",
+                                         {real.gas, real.surface, real.core}});
 }

@@ -1,14 +1,13 @@
 // A thermal bridge with a published answer: ISO 10211 case 3.
 
 #include <calor/assembly.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <iostream>
 
-#include "support/figure.hpp"
 #include "support/iso_corner.hpp"
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 using namespace calor;
 
@@ -28,16 +27,5 @@ int main() {
   std::cout << "  through its ceiling: " << settled.measure(HeatFlowFrom{"lower room", ceiling})
             << " W\n";
 
-  example::draw("wall_corner", {{"Through the balcony, at x = 0.7 m",
-                                 "y (m)",
-                                 "z (m)",
-                                 {},
-                                 {},
-                                 example::slice(settled, 1, 2, Point<3>{0.7, 0, 0}, 1)},
-                                {"Just under the slab",
-                                 "x (m)",
-                                 "y (m)",
-                                 {},
-                                 "set yrange [-0.1:1.2]",
-                                 example::slice(settled, 0, 1, Point<3>{0, 0, 0.99}, 1)}});
+  save_picture("wall_corner.svg", settled, Slice{.x = 0.7}, Slice{.z = 0.99});
 }

@@ -8,7 +8,6 @@
 #include <iostream>
 #include <string>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 #include "support/wall_iv.hpp"
 
@@ -34,9 +33,9 @@ int main() {
     inputs.row(static_cast<Eigen::Index>(hour)) << outside_air[hour % 24], room_air;
   const Eigen::VectorXd into_room = -response(hourly, inputs, StartState::settled).bottomRows(24);
 
-  example::Curve outside{"outside air"};
-  example::Curve modelled{"calor, " + std::to_string(reduced.states()) + " states"};
-  example::Curve printed{"Wang and Chen", "points pt 6 ps 1.2 lc 'black'"};
+  Trace outside{"outside air"};
+  Trace modelled{"calor, " + std::to_string(reduced.states()) + " states"};
+  Trace printed{"Wang and Chen", Stroke::dots};
   for (std::size_t hour = 0; hour < 24; ++hour) {
     const double flux = into_room[static_cast<Eigen::Index>(hour)];
     example::compare("flux at hour " + std::to_string(hour + 1) + ", W/m^2", flux,
@@ -45,15 +44,8 @@ int main() {
     modelled.add(static_cast<double>(hour + 1), flux);
     printed.add(static_cast<double>(hour + 1), published_flux[hour]);
   }
-  const std::string day = "set xrange [0:25]; set xtics 4; ";
-  example::draw(
-      "wall_day",
-      {{"The day", "time of day (h)", "temperature (°C)", {outside}, day + "set key top left"},
-       {"Heat into the room",
-        "time of day (h)",
-        "flux (W/m²)",
-        {modelled, printed},
-        day + "set key at graph 0.65, 0.97"}});
+  save_picture("wall_day.svg", Chart{"The day", "time of day (h)", "temperature (°C)", {outside}},
+               Chart{"Heat into the room", "time of day (h)", "flux (W/m²)", {modelled, printed}});
 
   const Names names{.system = "wall", .inputs = {"outside, °C", "room, °C"}, .outputs = {"W/m²"}};
   save_matlab("wall.m", reduced, names);

@@ -1,12 +1,12 @@
 // A bead on a thick plate, and the time in which it cools from 800 to 500 °C.
 
 #include <calor/assembly.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/solve.hpp>
 
 #include <numbers>
 
 #include "support/reference.hpp"
-#include "support/slice.hpp"
 
 using namespace calor;
 
@@ -27,16 +27,6 @@ int main() {
   const double rosenthal = 2000 / (2 * std::numbers::pi * 30 * 0.005) * (1.0 / 480 - 1.0 / 780);
   example::compare("from 800 to 500 °C, s", at_500 - at_800, rosenthal, 0.03);
 
-  example::draw("weld", {{"The surface (°C)",
-                          "x (mm)",
-                          "y (mm)",
-                          {},
-                          "set cbrange [0:1500]; set cbtics 500; set xrange [30:70]",
-                          example::slice(run, 0, 1, Point<3>{0, 0, 0}, 1e3)},
-                         {"Under the seam (°C)",
-                          "x (mm)",
-                          "z (mm)",
-                          {},
-                          "set cbrange [0:1500]; set cbtics 500; set xrange [30:70]",
-                          example::slice(run, 0, 2, Point<3>{0, 0, 0}, 1e3)}});
+  save_picture("weld.svg", run, Slice{.z = 0, .across = {{0.03, 0.07}}, .colours = {{0, 1500}}},
+               Slice{.y = 0, .across = {{0.03, 0.07}}, .colours = {{0, 1500}}});
 }
