@@ -158,6 +158,7 @@ TEST_CASE("a PeakField is measured on its cells, whatever the boundaries are by 
         peaks.measure(MeanTemperature{}), *summary(peaks).parts[1].lowest})
     CHECK(peak == within(100, 1e-6));
   CHECK(!summary(peaks).heat_in);
+  test::check_message(notes_of(summary(peaks)), {"temperatures of cells"});
 
   // In a wall that only warms, the peaks are the final straight profile.
   Stepper warming{Backward{}, unit_wall(), TimeStep{1e15}, 0.0};

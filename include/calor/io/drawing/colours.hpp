@@ -45,7 +45,8 @@ inline Colour heat_colour(std::size_t level) {
 /// Hues that follow each other by the golden angle never repeat. Spaces are pale.
 inline Colour part_colour(std::size_t row, bool is_solid) {
   const double hue = 230 + 137.5 * static_cast<double>(row);
-  return is_solid ? oklab_colour(0.72, 0.1, hue) : oklab_colour(0.94, 0.025, hue);
+  return is_solid ? oklab_colour(0.78 - 0.1 * static_cast<double>(row % 2), 0.1, hue)
+                  : oklab_colour(0.94, 0.025, hue);
 }
 
 inline Colour trace_colour(std::size_t number) {

@@ -240,17 +240,18 @@ function showBody(root) {
     pen.strokeRect(left - 0.5, top - 0.5, frame.width + 1, frame.height + 1);
     const label = axis => `${facts.axes[axis]} (${facts.lengthUnit})`;
     ruler(zoom[0].map(x => length(across, x)), left, bottom, frame.width, label(across));
-    for (const [text, share] of ticks(...zoom[1].map(y => length(up, y)), Math.max(frame.height / 45, 1.5))) {
+    const marks = ticks(...zoom[1].map(y => length(up, y)), Math.max(frame.height / 45, 1.5));
+    for (const [text, share] of marks.slice(0, frame.height < 28 ? 1 : undefined)) {
       write(text, left - 7, bottom - share * frame.height + 4, 'right');
       pen.fillRect(left - 4, bottom - share * frame.height - 0.5, 4, 1);
     }
     pen.rotate(-Math.PI / 2);
-    write(label(up), -(top + bottom) / 2, left - 50, 'center');
+    write(label(up), -(top + bottom) / 2, Math.max(left - 16 - Math.max(0, ...marks.map(([text]) => pen.measureText(text).width)), 10), 'center');
     pen.rotate(Math.PI / 2);
     if (facts.hasField) {
       const room = Math.min(whole - 60, 520), start = (whole - room) / 2, step = room / heat.length;
       facts.heat.forEach((css, i) => { pen.fillStyle = css; pen.fillRect(start + i * step, bottom + 50, step + 1, 12); });
-      ruler([low, high].map(temperature), start, bottom + 62, room, `temperature: ${temperatureText(low)} to ${temperatureText(high)}`);
+      ruler([low, high].map(temperature), start, bottom + 62, room, `temperature: ${temperatureText(low)} ${facts.peak ? 'to ' + temperatureText(high) : 'everywhere'}`);
       markHottest(pen, seen);
     }
     picture = pen.getImageData(0, 0, canvas.width, canvas.height);
@@ -321,6 +322,8 @@ function showBody(root) {
   }
   find('planes').hidden = body.planes[0].length === 0;
   find('local').parentNode.hidden = !facts.hasField;
+  const sides = facts.view.filter((_, axis) => axis !== facts.normal).map(([low, high]) => high - low);
+  find('stretch').checked = Math.max(...sides) > facts.hairline * Math.min(...sides);
   find('normal').selectedIndex = facts.normal;
   find('normal').onchange = turn;
   find('slider').oninput = move;

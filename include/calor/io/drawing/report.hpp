@@ -87,6 +87,7 @@ inline std::string viewer_html(const Inventory& found, const Slice& slice) {
   add("view", json_list(3, [&](std::size_t axis) {
         return both(view[axis].low * unit.per_metre, view[axis].high * unit.per_metre);
       }));
+  add("hairline", hairline_aspect);
   add("normal", first.normal);
   add("start", placed(start));
   add("peak", has_peak ? placed(found.peaks[found.hottest].point) : "null");

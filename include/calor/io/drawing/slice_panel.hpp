@@ -18,6 +18,9 @@
 namespace calor::detail {
 namespace drawing {
 
+/// In true proportions, a plane that is longer than this for its width would be a mere line.
+inline constexpr double hairline_aspect = 100;
+
 inline std::string temperature_label(const Inventory& found) {
   const std::string& unit = found.summary.temperature_unit;
   return unit.empty() ? "temperature" : "temperature (" + unit + ")";
@@ -61,7 +64,7 @@ class SlicePanel {
     if (found_.look.has_field()) draw_colour_scale();
     panel_.legend(keys);
     if (found_.look.has_field()) mark_hottest();
-    if (slice_.stretch && !is_bar) panel_.paragraph("The two axes have different scales.");
+    if (is_stretched() && !is_bar) panel_.paragraph("The two axes have different scales.");
     return panel_;
   }
 
@@ -86,13 +89,18 @@ class SlicePanel {
     return view;
   }
 
+  [[nodiscard]] bool is_stretched() const {
+    const auto [shorter, longer] = std::minmax({section_.across.width(), section_.up.width()});
+    return slice_.stretch || longer > hairline_aspect * shorter;
+  }
+
   void lay_out() {
     std::array size = plot_size;
     const double per_metre =
         std::min(size[0] / section_.across.width(), size[1] / section_.up.width());
     if (network_.dimension() == 1) {
       size[1] = 60;
-    } else if (!slice_.stretch) {
+    } else if (!is_stretched()) {
       size = {per_metre * section_.across.width(), per_metre * section_.up.width()};
     }
     const double left = 76 + (plot_size[0] - size[0]) / 2;

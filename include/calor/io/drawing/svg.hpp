@@ -95,8 +95,8 @@ inline std::vector<Tick> ticks_of(const Scale& scale, double gap) {
   for (const double factor : {5, 2, 1})
     step = factor * decade * most >= high - low ? factor * decade : step;
   for (double count = std::ceil(low / step - 1e-9); count <= high / step + 1e-9; ++count) {
-    const bool is_crowded = scale.is_log && !ticks.empty() &&
-                            magnitude(scale(count * step) - scale(ticks.back().value)) < gap / 2;
+    const bool is_crowded =
+        !ticks.empty() && magnitude(scale(count * step) - scale(ticks.back().value)) < gap / 2;
     if (!is_crowded)
       ticks.push_back({count * step, digits_of(count * step, scale.values.size() < 1e7 ? 12 : 9)});
   }
@@ -180,7 +180,7 @@ struct Panel {
     path(marks, "fill='none' stroke='#555'");
     text((across.first + across.last) / 2, up.first + 2 * line_height,
          shortened(x_label, width - 80), "middle");
-    upright_text(across.first - widest_of(ticks) - 17, (up.first + up.last) / 2,
+    upright_text(std::max(across.first - widest_of(ticks) - 17, 11.0), (up.first + up.last) / 2,
                  shortened(y_label, std::max(up.length(), 80.0)));
     height = up.first + 2.4 * line_height;
   }

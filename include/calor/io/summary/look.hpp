@@ -29,7 +29,7 @@ struct Look {
 
 inline std::string title_of(Look::Kind kind, double time) {
   const std::string when = digits_of(time, 7) + " s";
-  return std::array<std::string, 5>{"The parts", "Peak temperatures up to " + when,
+  return std::array<std::string, 5>{"The parts", "The cells' peaks up to " + when,
                                     "Cell temperatures at " + when, "Steady state",
                                     "At " + when}[static_cast<std::size_t>(kind)];
 }

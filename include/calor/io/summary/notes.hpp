@@ -20,6 +20,10 @@ class Notes {
   explicit Notes(Inventory& found) : found_{found}, network_{found.network} {}
 
   void add_all() {
+    if (found_.look.has_field() && !found_.look.has_flows())
+      found_.summary.notes.emplace_back(
+          "These are the temperatures of cells. A surface that is heated or cooled differs from "
+          "the cell behind it.");
     check_scale();
     if (network_.assembly) {
       check_contacts(*network_.assembly);
@@ -98,8 +102,11 @@ class Notes {
     });
     for (const Surface& surface : network_.surfaces) {
       if (list.is_insulated(found_.row_of(surface))) continue;
-      for (const SurfaceElement& element : surface.elements)
+      for (const SurfaceElement& element : surface.elements) {
         has_boundary[found_.row_of(element.cell)] = true;
+        // Across such a gap, solids are meant to be apart.
+        if (list.radiates(found_.row_of(surface))) has_solid[found_.row_of(element.cell)] = true;
+      }
     }
     Rows alone;
     Rows apart;

@@ -67,12 +67,12 @@ inline const char* name_of_axis(const Mesh& mesh, std::size_t axis) {
   return axis == 0 ? "r" : "z";
 }
 
-/// The unit that suits a body's size.
+/// The unit that suits a body's coordinates.
 struct LengthUnit {
   explicit LengthUnit(const Mesh& mesh) {
     double size = 0;
     for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
-      size = std::max(size, mesh.axis(axis).length());
+      size = std::max(size, mesh.axis(axis).range().size());
     if (size >= 1) return;
     per_metre = size < 1e-3 ? 1e6 : 1e3;
     name = size < 1e-3 ? "\xc2\xb5m" : "mm";
