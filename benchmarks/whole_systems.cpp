@@ -117,9 +117,9 @@ void add_small_call(const std::string& name, const Call& call) {
 void add_whole_systems() {
   const std::string peer = "a steady solve for each input";
   add({"reduce to 1e-3, a chip of 28 blocks", peer, 3, 1, 1e-6,
-       [] { return chip_reduction(7, 4, 0.00043); }});
+       [] { return chip_reduction(7, 4, 0.0004); }});
   add({"reduce to 1e-3, a chip of 100 blocks", peer, 1, 1, 1e-6,
-       [] { return chip_reduction(10, 10, 0.00043); }});
+       [] { return chip_reduction(10, 10, 0.0004); }});
   add({"compact_model, four ranges of h", "itself with one", 5, 1, 2e-2, four_ranges});
 
   const Conduction wall{Grid{Axis{0.1, 20}}, Material{1, 1e3, 1e3},

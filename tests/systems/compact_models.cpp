@@ -124,8 +124,8 @@ TEST_CASE("a compact model holds at every corner of four ranges") {
       compact_model(plate_with({1, 1, 1, 1}), Relative{1e-2},
                     {{"a", 1, high}, {"b", 1, high}, {"c", 1, high}, {"d", 1, high}}, die);
   for (unsigned corner = 0; corner < 16; corner += sized(1U, 5U)) {
-    std::vector<double> h;
-    for (unsigned axis = 0; axis < 4; ++axis) h.push_back((corner >> axis & 1U) != 0 ? high : 1);
+    std::vector<double> h(4);
+    for (unsigned axis = 0; axis < 4; ++axis) h[axis] = (corner >> axis & 1U) != 0 ? high : 1;
     CHECK(relative_gap(family.system(h), state_space(plate_with(h), die),
                        Band{0.1, 1e4}.frequencies(11)) <= family.relative_error_bound());
   }

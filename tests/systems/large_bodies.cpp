@@ -111,8 +111,8 @@ TEST_CASE("a projection's misses bound the error of each gain") {
     detail::LargeProjection projection{*network.large, detail::loads_of(*network.large, wiring)};
     REQUIRE(projection.settle(1e-7));
     const auto ports = detail::to_size(system.inputs() + system.outputs());
-    std::vector<double> goals;
-    for (std::size_t port = 0; port < ports; ++port) goals.push_back(0.03 * projection.reach(port));
+    std::vector<double> goals(ports);
+    for (std::size_t port = 0; port < ports; ++port) goals[port] = 0.03 * projection.reach(port);
     REQUIRE(projection.refine({goals}));
     const detail::ModalForm form = projection.form(wiring.d, /*wants_fields=*/false).value();
     const Eigen::MatrixXd bounds =

@@ -65,7 +65,8 @@ inline Vector after_zeros(Index count, const Vector& values) {
 /// Takes the place of `*` between two matrices: Eigen's is several times slower without -march, and
 /// its rounding depends on the number of threads.
 inline Matrix product(const Matrix& left, const Matrix& right) {
-  Matrix result = Matrix::Zero(left.rows(), right.cols());
+  if (left.cols() == 0) return Matrix::Zero(left.rows(), right.cols());
+  Matrix result(left.rows(), right.cols());
   const std::size_t rows = to_size(left.rows());
   const std::size_t inner = to_size(left.cols());
   // Read row by row, each matrix is its own transpose.

@@ -31,7 +31,7 @@ inline Modes symmetric_modes(const Matrix& matrix) {
 inline Vector positive_rates(const Matrix& matrix, Matrix& passengers, double error) {
   if (matrix.size() == 0) return {};
   Matrix turned = passengers;
-  const Vector rates = -diagonalise(-matrix, turned);
+  Vector rates = -diagonalise(-matrix, turned);
   if (16 * epsilon * rates.maxCoeff() <= error * rates[0]) {
     passengers = std::move(turned);
     return rates;

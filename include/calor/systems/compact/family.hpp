@@ -2,6 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <calor/kernels/dense/long_columns.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/probes/query.hpp>
@@ -12,6 +13,7 @@
 #include <numbers>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace calor::detail {
@@ -42,21 +44,35 @@ struct FilmAxis {
                            static_cast<double>(count - 1)));
   }
 
-  /// By the barycentric formula.
-  void add_change(double place, Matrices& matrices) const {
-    std::vector<double> weights(changes.size());
-    double sum = 0;
+  /// Of the changes, by the barycentric formula.
+  [[nodiscard]] Vector weights_at(double place) const {
+    Vector weights(to_index(changes.size()));
     for (std::size_t point = 0; point < changes.size(); ++point) {
       const double distance = place - place_of_point(point, changes.size());
-      if (std::abs(distance) < 1e-15) return add_scaled(matrices, 1, changes[point]);
+      if (std::abs(distance) < 1e-15) return Vector::Unit(weights.size(), to_index(point));
       const double share = point == 0 || point + 1 == changes.size() ? 0.5 : 1;
-      weights[point] = (point % 2 == 0 ? share : -share) / distance;
-      sum += weights[point];
+      weights[to_index(point)] = (point % 2 == 0 ? share : -share) / distance;
     }
-    for (std::size_t point = 0; point < changes.size(); ++point)
-      add_scaled(matrices, weights[point] / sum, changes[point]);
+    return weights / weights.sum();
+  }
+
+  /// Adds the change at each place to its system, in one pass over the changes.
+  void add_changes(std::span<const double> places, std::span<Matrices> systems) const {
+    Matrix weights(to_index(changes.size()), to_index(places.size()));
+    for (Index j = 0; j < weights.cols(); ++j) weights.col(j) = weights_at(places[to_size(j)]);
+    for (Matrix Matrices::* part : {&Matrices::a, &Matrices::b, &Matrices::c, &Matrices::d}) {
+      std::vector<const double*> columns;
+      columns.reserve(changes.size());
+      for (const Matrices& change : changes) columns.push_back((change.*part).data());
+      std::vector<double*> targets;
+      for (Matrices& system : systems) targets.push_back((system.*part).data());
+      add_combinations(targets, columns, weights, to_size((systems[0].*part).size()));
+    }
   }
 };
+
+/// One place for each axis.
+using Places = std::vector<double>;
 
 /// Systems with a symmetric A, whose states weigh the same fields whatever the films.
 struct Family {
@@ -66,12 +82,18 @@ struct Family {
   Legend legend = {};
   double error = 0;  // as `Relative` counts it
 
-  /// One place for each axis.
-  [[nodiscard]] Matrices at(const std::vector<double>& places) const {
-    Matrices matrices = lowest;
-    for (std::size_t axis = 0; axis < axes.size(); ++axis)
-      axes[axis].add_change(places[axis], matrices);
-    return matrices;
+  [[nodiscard]] std::vector<Matrices> at_each(std::span<const Places> samples) const {
+    std::vector<Matrices> systems(samples.size(), lowest);
+    for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+      std::vector<double> places;
+      for (const Places& sample : samples) places.push_back(sample[axis]);
+      axes[axis].add_changes(places, systems);
+    }
+    return systems;
+  }
+
+  [[nodiscard]] Matrices at(const Places& places) const {
+    return std::move(at_each({&places, 1})[0]);
   }
 };
 

@@ -16,8 +16,6 @@
 
 namespace calor::detail {
 
-using Places = std::vector<double>;
-
 /// The corners of the ranges (beyond five, those with at most one h apart from the others), and
 /// then about `per_decade` evenly spread places for each decade of each range.
 inline std::vector<Places> sample_places(const std::vector<FilmAxis>& axes, double per_decade) {
@@ -73,9 +71,11 @@ class FamilyReduction {
  public:
   FamilyReduction(const Family& family, double tolerance)
       : tolerance_{tolerance}, basis_(family.lowest.a.rows(), 0) {
-    for (const Places& places : sample_places(family.axes, 6)) {
+    const std::vector<Places> all_places = sample_places(family.axes, 6);
+    for (Matrices& system : family.at_each(all_places)) {
+      const Places& places = all_places[samples_.size()];
       Sample& sample = samples_.emplace_back();
-      sample.system = family.at(places);
+      sample.system = std::move(system);
       const ModalForm form = form_of_symmetric(sample.system, tolerance);
       sample.sizes = sizes_of(form);
       sample.omegas = frequencies_around(form, 5);

@@ -37,7 +37,9 @@ class LargeProjection {
 
   LargeProjection(const LargeBody& body, std::vector<Load> loads, ProgressFunction progress = {},
                   Fields fields = Fields::by_port)
-      : solver_{body}, scratch_{body.size()}, progress_{std::move(progress)},
+      : solver_{body},
+        scratch_{body.size()},
+        progress_{std::move(progress)},
         is_shared_{fields == Fields::shared},
         bases_(is_shared_ ? 1 : loads.size(), PortBasis{solver_, scratch_}) {
     if (is_shared_) bases_[0].keep_orthogonal();
@@ -60,8 +62,7 @@ class LargeProjection {
     for (std::size_t port = 0; port < loads_.size() && !solver_.has_failed(); ++port) {
       if (!leads(port)) continue;
       const double known = std::sqrt(std::abs(basis(port).own_gain(loads_[port], 0)));
-      if (known == 0 ||
-          basis(port).improve(loads_[port], 0, relative * known) > relative * known) {
+      if (known == 0 || basis(port).improve(loads_[port], 0, relative * known) > relative * known) {
         LongColumn load(solver_.size());
         loads_[port].add_to(load.data());
         solver_.balance(load);
@@ -103,7 +104,8 @@ class LargeProjection {
     return open.empty() && !solver_.has_failed();
   }
 
-  /// With the floating modes first. `d` is the system's. It is quicker if `take_modal_fields` will not follow.
+  /// With the floating modes first. `d` is the system's. It is quicker if `take_modal_fields` will
+  /// not follow.
   [[nodiscard]] std::optional<ModalForm> form(const Matrix& d, bool wants_fields = true) {
     std::vector<LongColumn*> unsorted;
     std::vector<double> rates;
@@ -119,7 +121,8 @@ class LargeProjection {
     }
     double harmless = wants_fields ? 0 : 1;
     for (std::size_t port = 0; port < loads_.size(); ++port) {
-      if (reaches_[port] > 0) harmless = std::min(harmless, square(misses_[port] / reaches_[port] / 4));
+      if (reaches_[port] > 0)
+        harmless = std::min(harmless, square(misses_[port] / reaches_[port] / 4));
     }
     std::optional<JoinedModes> modes = joined_modes(solver_, list, loads_, harmless);
     if (!modes) return {};
@@ -172,7 +175,7 @@ class LargeProjection {
   }
 
  private:
-  /// Its square is sqrt(2), and some more for the frequencies between those that were tried.
+  /// On each miss: 2^(1/4) for the bound, and the rest for the frequencies between those tried.
   static constexpr double margin = 2;
   /// The shares of a port's state that rounding lets its miss come down to. The first is for goals
   /// on the product of two misses.
@@ -230,10 +233,12 @@ class LargeProjection {
   }
 
   /// By ADI. Returns the ports that it could not bring to their goal.
-  std::vector<std::size_t> iterate(std::vector<std::size_t> ports, const std::vector<double>& most) {
+  std::vector<std::size_t> iterate(std::vector<std::size_t> ports,
+                                   const std::vector<double>& most) {
     constexpr double credit = 0.6;  // A bound for all frequencies needs a margin of only 2^(1/4).
     std::erase_if(ports, [&](std::size_t port) { return misses_[port] <= most[port]; });
     std::vector<AdiIteration> iterations;
+    iterations.reserve(ports.size());
     for (const std::size_t port : ports) {
       iterations.emplace_back(solver_, basis(port), loads_[port], settled_to_ * reaches_[port],
                               most[port] / credit);
@@ -280,7 +285,9 @@ class LargeProjection {
                                 ? basis(port).improve(loads_[port], s, goal, /*roughness=*/1e-10)
                                 : basis(port).improve(loads_[port], s, goal);
         if (!is_finite(miss) || miss > goal) has_missed[port] = true;
-        if (solver_.has_failed() || basis(port).fields().size() > most_fields * (is_shared_ ? loads_.size() : 1)) return ports;
+        if (solver_.has_failed() ||
+            basis(port).fields().size() > most_fields * (is_shared_ ? loads_.size() : 1))
+          return ports;
       }
       report(0.06);
     }
