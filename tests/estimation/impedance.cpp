@@ -100,6 +100,19 @@ TEST_CASE("fit_foster: up to 12 terms over nine decades, as close as the truth a
   CHECK(with_more <= 1 + seeds(48) / 50);
 }
 
+TEST_CASE("fit_foster and structure_function: close time constants under a very fine noise") {
+  const Foster close{{0.4691, 0.3635, 0.18}, {1.2641e-3, 1.458e-3, 0.14093}};
+  const std::vector<double> times = log_times(1e-7, 1e4, 91);
+  for (unsigned seed = 0; seed < seeds(4); ++seed) {
+    Random random{seed};
+    const std::vector<double> measured = blurred(impedances_of(close, times), 3e-7, random);
+    const Foster found = fit_foster(times, measured, Noise{3e-7});
+    CHECK(largest_difference(found.resistances, close.resistances) < 0.05);
+    CHECK(total_of(structure_function(times, measured, Noise{3e-7}).resistances) ==
+          within(total_of(close.resistances), 1e-6));
+  }
+}
+
 TEST_CASE("fit_foster: more noise supports fewer terms, and each row may have its own") {
   const std::vector<double> times = log_times(1e-6, 20, 80);
   std::vector<double> values = impedances_of(data_sheet, times);

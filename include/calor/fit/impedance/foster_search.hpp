@@ -79,14 +79,20 @@ class FosterSearch {
     Matrix columns(to_index(curve_.times.size()), 0);
     for (double log = bounds_.high; log >= bounds_.low; log -= spacing)
       append_columns(columns, curve_.rise(std::exp(tried.emplace_back(log))));
-    // While terms are missing, the others are moved only roughly.
+    bool is_polished = false;
+    // Terms are moved only roughly, unless the search would otherwise end short of the noise.
+    const auto is_last_chance = [&] { return is_polished && curve_.variance(fit.cost) > 1.2; };
+    const auto try_logs = [&](const std::vector<double>& logs) {
+      const Effort effort =
+          is_last_chance() ? Effort{least_gain / 100, 1e-5} : Effort{least_gain / 4, 0.2, 12};
+      LagFit next = refined(curve_, {curve_, logs}, bounds_, effort);
+      if (next.cost < fit.cost) fit = std::move(next);
+    };
     const auto try_terms = [&](std::span<const std::size_t> places) {
       std::vector<double> logs = fit.logs;
       for (const std::size_t place : places) logs.push_back(tried[place]);
-      LagFit next = refined(curve_, {curve_, logs}, bounds_, {least_gain / 10, 0.2});
-      if (next.cost < fit.cost) fit = std::move(next);
+      try_logs(logs);
     };
-    bool is_polished = false;
     for (int round = 0; round < most_rounds; ++round) {
       const std::vector<std::size_t> places = peaks_of(fit.promises(columns), least_gain / 2);
       const double before = fit.cost;
@@ -94,6 +100,13 @@ class FosterSearch {
       // Together they may only drive each other out.
       if (places.size() > 1) try_terms(places);
       for (std::size_t i = 0; i < places.size() && is_stuck(); ++i) try_terms({&places[i], 1});
+      // Two terms that have run together hide what splitting them would gain.
+      for (std::size_t i = 0; i < fit.logs.size() && is_stuck() && is_last_chance(); ++i) {
+        std::vector<double> logs = fit.logs;
+        logs.push_back(std::max(logs[i] - spacing / 2, bounds_.low));
+        logs[i] = std::min(logs[i] + spacing / 2, bounds_.high);
+        try_logs(logs);
+      }
       if (is_stuck() && is_polished) break;
       is_polished = is_stuck();
       if (is_polished) fit = polished(std::move(fit));

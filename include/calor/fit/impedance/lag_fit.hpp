@@ -130,6 +130,9 @@ inline LagFit refined(const ImpedanceCurve& curve, LagFit fit, Interval bounds, 
   for (int step = 0; step < most_steps && caution < 1e4; ++step) {
     if (fit.logs.empty() || fit.cost <= least_gain) break;
     LagFit next{curve, fit.moved(caution * fit.cost, bounds)};
+    // A straight step leaves a curved valley. Short ones from there lead back to its floor.
+    for (int back = 0; back < 3 && next.cost > fit.cost + least_gain && !next.logs.empty(); ++back)
+      next = {curve, next.moved(caution * next.cost, bounds)};
     const double gain = fit.cost - next.cost;
     if (gain > 0) fit = std::move(next);
     const bool is_idle = std::abs(gain) < least_gain + least_share * fit.cost;
