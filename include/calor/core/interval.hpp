@@ -44,6 +44,13 @@ struct Interval {
   }
 };
 
+/// Faces in a body's range that are closer than this are one. It allows for a position that is a
+/// long sum. Far from the origin it stays a tiny share of the body for as long as doubles can.
+constexpr double face_tolerance(const Interval& range) {
+  constexpr double rounding = 64 * std::numeric_limits<double>::epsilon();
+  return std::clamp(1e-9 * range.width(), rounding * range.size(), 1e-11 * range.size());
+}
+
 /// A box in a body. Along an axis that it does not bound, it is `unbounded`.
 using Region = std::array<Interval, 3>;
 

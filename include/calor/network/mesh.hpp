@@ -123,9 +123,6 @@ inline Mesh mesh_of(const Edges& edges, std::size_t dimension, Curvature curvatu
   return {axes, dimension, curvature};
 }
 
-/// Faces that are closer than this are one. It allows for a position that is a long sum.
-inline double face_tolerance(const Interval& range) { return 1e-11 * range.size(); }
-
 /// In m: a point that is this near to a shape's surface, anywhere in a mesh, lies on it.
 inline double surface_slack(const Mesh& mesh) {
   double slack = 0;

@@ -134,10 +134,14 @@ inline void require_memory(const PartList& list, const std::array<double, 3>& co
        "many parts line up");
 }
 
+/// Faces that are closer than this share a cell edge. Far from the origin it is above
+/// `face_tolerance`, and must stay so: saved fields rely on the edges.
+inline double joint_tolerance(const Interval& range) { return 1e-11 * range.size(); }
+
 /// The flat faces across an axis, and the outermost points of round shapes unless a face is near.
 inline std::vector<double> joints_along(const std::vector<const Figure*>& figures, std::size_t axis,
                                         const Interval& range, double finest) {
-  const double tolerance = face_tolerance(range);
+  const double tolerance = joint_tolerance(range);
   std::vector<double> flats;
   for (const Figure* figure : figures) {
     for (const FlatFace& face : figure->flat_faces()) {
@@ -198,7 +202,7 @@ Mesh graded_mesh(const PartList& list, std::size_t dimension, Curvature curvatur
   for (const Figure& figure : list.figures) {
     bool is_near = true;
     for (std::size_t axis = 0; axis < dimension; ++axis) {
-      const double tolerance = face_tolerance(bounds[axis]);
+      const double tolerance = joint_tolerance(bounds[axis]);
       is_near = is_near && figure.bounds[axis].low <= bounds[axis].high + tolerance &&
                 figure.bounds[axis].high >= bounds[axis].low - tolerance;
     }

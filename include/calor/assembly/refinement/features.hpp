@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -113,6 +114,39 @@ inline double room_for_features(std::size_t cells) {
   return 1.5 * static_cast<double>(cells) + 3e5;
 }
 
+/// A wide box may hold only a short arc of a wall, which falls between the cells of its `demand`.
+inline std::optional<Demand> demand_of_short_arc(Demand demand, const Region& whole) {
+  constexpr double cells_along = 8;
+  constexpr double shortest = 1e-5;  // of the girth; below it the box only touches the wall
+  constexpr int halvings = 30;       // find the arc's ends to 1e-9 of the box
+  Region& arc = demand.region;
+  arc = overlap_of(arc, whole);
+  if (!meet(arc, whole) || !demand.has_wall_in(arc)) return {};
+  double length = 0;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (demand.widths[axis] == unbounded) continue;
+    for (const auto side : {&Interval::low, &Interval::high}) {
+      const auto other = side == &Interval::low ? &Interval::high : &Interval::low;
+      double with_wall = arc[axis].*other;
+      for (int i = 0; i < halvings; ++i) {
+        Region slab = arc;
+        const double middle = (arc[axis].*side + with_wall) / 2;
+        slab[axis].*other = middle;
+        (demand.has_wall_in(slab) ? with_wall : arc[axis].*side) = middle;
+      }
+    }
+    length = std::max(length, arc[axis].width());
+  }
+  bool is_short = false;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    double& width = demand.widths[axis];
+    if (width == unbounded || length < shortest * demand.shape->girth_along(axis)) continue;
+    is_short = is_short || length < 2 * width;
+    width = std::min(width, length / cells_along);
+  }
+  return is_short ? std::optional{demand} : std::nullopt;
+}
+
 /// A probe's box must hold some cells of each curved or slanted wall in it. Returns whether that
 /// took any.
 inline bool resolve_probe_boxes(Partition& partition, const PartList& list, const JoinRule& rule,
@@ -121,6 +155,7 @@ inline bool resolve_probe_boxes(Partition& partition, const PartList& list, cons
   constexpr double cells_across_corner = 8;  // where it holds only a corner of the shape's bounds
   constexpr double slope = 1.5;
   const RegionTree tree = tree_of(list.figures);
+  const Region whole = partition.bounds();
   std::vector<Demand> demands;
   for (const Query& query : queries) {
     double width = unbounded;
@@ -139,7 +174,9 @@ inline bool resolve_probe_boxes(Partition& partition, const PartList& list, cons
               std::min(width, std::max(demand.region[axis].width(), figure.girth_along(axis) / 4) /
                                   cells_across_corner);
       }
-      if (figure.radius > 0 || figure.hull) demands.push_back(demand);
+      if (figure.radius == 0 && !figure.hull) continue;
+      demands.push_back(demand);
+      if (const auto arc = demand_of_short_arc(demand, whole)) demands.push_back(*arc);
     }
   }
   const std::size_t before = partition.cells();

@@ -18,7 +18,11 @@ namespace calor::detail {
 
 class JoinRule {
  public:
-  explicit JoinRule(const PartList& list) : list_{&list}, tree_{tree_of(list.figures)} {}
+  explicit JoinRule(const PartList& list) : list_{&list}, tree_{tree_of(list.figures)} {
+    const Region whole = solid_bounds(list, Curvature::none);
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      slacks_[axis] = whole[axis].size() < unbounded ? 100 * face_tolerance(whole[axis]) : 0;
+  }
 
   /// `offsets` is the product of an edge's distances from the two of the cell beyond, `depths` are
   /// the widths of the two cells across the join, and `ratio` is k along it over k across.
@@ -72,7 +76,7 @@ class JoinRule {
   /// Whether a figure holds a point that no later one overwrites, so that its material has a value
   /// there.
   [[nodiscard]] bool shows_at(const Point<3>& point, std::uint32_t figure) const {
-    bool shows = list_->figures[figure].contains(point, -1e-9 * length_of(point));
+    bool shows = list_->figures[figure].contains(point, -length_of(slacks_));
     tree_.for_each_meeting(region_at(point), [&](std::uint32_t other) {
       shows = shows && (other <= figure || !list_->figures[other].contains(point, 0));
     });
@@ -138,7 +142,7 @@ class JoinRule {
     for (const double place : lender.edges.subspan(count_up_to(lender.edges, start))) {
       if (place >= end) break;
       const double offsets = (place - start) * (end - place);
-      if (offsets <= worst || std::min(place - start, end - place) < 1e-9 * magnitude(place) ||
+      if (offsets <= worst || std::min(place - start, end - place) < slacks_[lender.along] ||
           fits(offsets, join.depths, lender.least_ratio))
         continue;
       std::array<Region, 2> lines = join.sides;
@@ -156,6 +160,7 @@ class JoinRule {
 
   const PartList* list_;
   RegionTree tree_;
+  Point<3> slacks_{};  // m, well above rounding
 };
 
 }  // namespace calor::detail

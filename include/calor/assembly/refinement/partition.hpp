@@ -105,6 +105,7 @@ inline Partition partition_of(const Mesh& mesh) {
 /// Puts cell edges on the faces of a region in the boxes that it meets, unless an edge is near.
 inline void add_faces(Partition& partition, const Region& region) {
   constexpr double nearby = 0.02;  // of the region's width, and of the cell's
+  const Region whole = partition.bounds();
   for (Edges& box : partition.boxes) {
     const Region shared = overlap_of(bounds_of(box), region);
     if (shared[0].width() * shared[1].width() * shared[2].width() == 0) continue;
@@ -114,7 +115,7 @@ inline void add_faces(Partition& partition, const Region& region) {
         const std::size_t next = 1 + count_up_to({&edges[1], edges.size() - 2}, place);
         const double gap = std::min(place - edges[next - 1], edges[next] - place);
         if (gap > std::max(nearby * std::min(region[axis].width(), edges[next] - edges[next - 1]),
-                           1e-9 * magnitude(place)))
+                           100 * face_tolerance(whole[axis])))
           edges.insert(edges.begin() + static_cast<std::ptrdiff_t>(next), place);
       }
     }

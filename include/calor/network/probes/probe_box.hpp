@@ -25,10 +25,9 @@ class ProbeBox {
   };
 
   constexpr ProbeBox(const Cells& grid, const Region& region) : grid_{&grid} {
-    constexpr double snap_share = 1e-11;  // of the largest coordinate, as for the faces of parts
     for (std::size_t axis = 0; axis < Rank; ++axis) {
       const auto& line = grid.axis(axis);
-      tolerances_[axis] = snap_share * Interval{line.edge(0), line.edge(line.cells())}.size();
+      tolerances_[axis] = face_tolerance({line.edge(0), line.edge(line.cells())});
       ranges_[axis] = {snapped(axis, region[axis].low), snapped(axis, region[axis].high)};
     }
   }
