@@ -227,7 +227,7 @@ class NonlinearEngine final : public Engine<Real> {
     const Real* const latest = job.terms.back().field;
     const bool has_guessed =
         forecast_.guess(job.terms.size(), job.weight, latest, field.size(), field.data());
-    if (has_guessed) keep_within_reach(latest);
+    if (has_guessed && network_->floor > -unbounded) keep_above_floor();
     std::optional<double> error;
     if (FaceIteration::suits(*network_)) {
       error = faces_.solve(*network_, equations_.balance, equations_.sizes, equations_.known,
@@ -252,22 +252,12 @@ class NonlinearEngine final : public Engine<Real> {
     return true;
   }
 
-  /// A forecast must not make the tables grow, since it may never come true.
-  void keep_within_reach(const Real* latest) {
-    Buffer<double>& field = equations_.field;
-    for_each_block(field.size(), [&](IndexRange part) {
-      for_each_stretch(
-          *network_, part, [&](const Substance& substance, std::size_t first, std::size_t count) {
-            Interval span = equations_.balance.tables.span_of(substance);
-            if (network_->floor > -unbounded)
-              span.low = std::max(span.low, (equations_.reached.low + network_->floor) / 2);
-            if (span.holds(extent_of(&field[first], count).range)) return;
-            for (std::size_t i = first; i < first + count; ++i) {
-              Interval open = span;
-              open.include(static_cast<double>(latest[i]));
-              field[i] = open.nearest_to(field[i]);
-            }
-          });
+  /// A forecast may never come true, so it stays well above absolute zero.
+  void keep_above_floor() {
+    const double least = (equations_.reached.low + network_->floor) / 2;
+    for_each_block(equations_.field.size(), [&](IndexRange part) {
+      for (std::size_t i = part.begin; i < part.end; ++i)
+        equations_.field[i] = std::max(equations_.field[i], least);
     });
   }
 

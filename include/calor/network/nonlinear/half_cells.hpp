@@ -181,6 +181,7 @@ class SurfaceSolver {
       result.loss = half.strength;
       return result;
     }
+    const double straight = straight_reach(network, half);
     const auto excess = [&](double outer) {
       double flux = held ? (*held - outer) / contact : 0;
       double film = held ? 1 / contact : 0;
@@ -200,6 +201,12 @@ class SurfaceSolver {
       // Each side's flux counts as far as its rounding deserves.
       result.flux = flux - (flux - flow.flux) * (film / steepness);
       result.loss = half.strength * (film / steepness);
+      const double move = (flux - flow.flux) / steepness;
+      // A stiff film far from its balance leaves a flux that is the difference of large ones.
+      if (std::abs(move) <= straight && std::abs(flux - flow.flux) <= 4 * std::abs(result.flux)) {
+        result.side += move * (1 + film * drop);
+        return Descent{0, steepness};
+      }
       return Descent{flux - flow.flux, steepness,
                      flow.rounding + 4 * epsilon * (size + steepness * std::abs(outer))};
     };
@@ -309,11 +316,26 @@ class SurfaceSolver {
     }
   };
 
+  /// In K: over a move this long the element's equation is a line to rounding, so the move need not
+  /// be checked.
+  [[nodiscard]] double straight_reach(const Network& network, const HalfCell& half) const {
+    constexpr double share = 1e-8;  // of the distance in which a slope doubles; its square is lost
+    double reach = half.table != nullptr ? share / std::max(half.table->steepest(), 1e-100) : 1e100;
+    for (const Pull& pull : pulls_) {
+      if (pull.part->may_rise()) return 0;
+      if (pull.part->kind == BoundaryKind::radiation)
+        reach = std::min(reach, share * (half.centre - network.floor));
+    }
+    return reach;
+  }
+
   /// Takes the half cell out of each rule's tie. Returns the temperature if one holds the surface.
   std::optional<double> read_parts(const Network& network, const Surface& surface,
                                    const HalfCell& half, const double* values, std::size_t stride) {
     pulls_.resize(surface.parts.size());
     asked_.resize(std::max(asked_.size(), pulls_.size()));
+    constexpr double strongest_film =
+        1e12;  // over the half cell; beyond it, one may hold the surface
     std::optional<double> held;
     for (std::size_t i = 0; i < pulls_.size(); ++i) {
       const SurfacePart& part = network.parts[surface.parts[i]];
@@ -324,6 +346,12 @@ class SurfaceSolver {
         if (!part.input && !part.has_ports) pull.target.reset();
         if (part.film_input || part.is_mutual())
           pull.coefficient = values[(pulls_.size() + i) * stride];
+        continue;
+      }
+      if (part.kind == BoundaryKind::film && part.coefficient > 0 &&
+          part.coefficient < strongest_film * half.strength * half.slope) {
+        pull.film = part.coefficient;
+        pull.gain = part.coefficient;
         continue;
       }
       // A cell is often like the one before, and then the rule need not be asked again.
