@@ -3,6 +3,7 @@
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/search.hpp>
+#include <numeric>
 
 #include <algorithm>
 #include <cstddef>
@@ -156,12 +157,10 @@ class IntegralTable {
   void fill(Buckets& buckets, double Node::* key) const {
     const double width = nodes_.back().*key - nodes_.front().*key;
     buckets.per_unit = width > 0 ? 4 * static_cast<double>(nodes_.size()) / width : 0;
-    buckets.starts.clear();
-    for (std::size_t node = 0; node < nodes_.size(); ++node) {
-      buckets.starts.resize(bucket_of(nodes_[node].*key, key, buckets) + 1,
-                            static_cast<std::uint32_t>(node));
-    }
-    buckets.starts.push_back(static_cast<std::uint32_t>(nodes_.size()));
+    // A counting sort.
+    buckets.starts.assign(bucket_of(nodes_.back().*key, key, buckets) + 2, 0);
+    for (const Node& node : nodes_) ++buckets.starts[bucket_of(node.*key, key, buckets) + 1];
+    std::partial_sum(buckets.starts.begin(), buckets.starts.end(), buckets.starts.begin());
   }
 
   [[nodiscard]] std::size_t bucket_of(double wanted, double Node::* key,

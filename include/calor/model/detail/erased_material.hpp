@@ -3,6 +3,7 @@
 #include <calor/core/append.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/model/material.hpp>
+#include <cstddef>
 
 #include <algorithm>
 #include <concepts>
@@ -21,6 +22,10 @@ struct Curve {
       constant = property;
     } else {
       function = [property](double at) { return static_cast<double>(property(at)); };
+      multiply = [property](const double* places, std::size_t count, double* products) {
+        for (std::size_t i = 0; i < count; ++i)
+          products[i] *= std::max(static_cast<double>(property(places[i])), 0.0);
+      };
       is_broken_line = std::same_as<Type, Samples>;
       if constexpr (std::same_as<Type, Samples>) append(corners, property.times());
     }
@@ -32,6 +37,8 @@ struct Curve {
 
   double constant = 0;
   std::function<double(double)> function;
+  /// By the function at many places, or by 0 where it is negative. The loop is inside the call.
+  std::function<void(const double* places, std::size_t count, double* products)> multiply;
   bool is_broken_line = true;  // and so known from its corners
   std::vector<double> corners;
 };

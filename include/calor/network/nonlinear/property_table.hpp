@@ -3,8 +3,10 @@
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/search.hpp>
+#include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
 #include <calor/model/detail/erased_material.hpp>
+#include <span>
 
 #include <algorithm>
 #include <array>
@@ -38,7 +40,8 @@ class PropertyTable {
   [[nodiscard]] const IntegralTable& integral() const { return table_; }
 
   [[nodiscard]] bool covers(const Interval& wanted) const {
-    return !is_short(0, wanted.low) && !is_short(1, wanted.high);
+    return !falls_short(0, table_.end(0).x, wanted.low) &&
+           !falls_short(1, table_.end(1).x, wanted.high);
   }
 
   /// Grows over temperatures that are known to occur.
@@ -63,28 +66,35 @@ class PropertyTable {
  private:
   using Corner = IntegralTable::Corner;
 
-  [[nodiscard]] std::optional<double> value_at(double temperature) const {
-    double product = 1;
+  /// False unless the property is defined at all the places.
+  bool read(const double* places, std::size_t count, double* values) const {
+    double constant = 1;
+    for (const Curve& factor : factors_) constant *= factor.multiply ? 1 : factor.constant;
+    std::fill_n(values, count, constant);
     const auto multiply = [&] {
       for (const Curve& factor : factors_) {
-        const double value = factor(temperature);
-        product = is_finite(value) && value > 0 ? product * value : 0;
+        if (factor.multiply) factor.multiply(places, count, values);
       }
     };
 #ifdef CALOR_HAS_EXCEPTIONS
     try {
       multiply();
     } catch (...) {
-      return {};  // If the temperature occurs, the property is called again to report it.
+      return false;  // If the temperature occurs, the property is called again to report it.
     }
 #else
     multiply();
 #endif
-    return is_finite(product) && product > 0 ? product : std::optional<double>{};
+    const Extent extent = extent_of(values, count);
+    return extent.is_finite() && extent.range.low > 0;
   }
 
-  [[nodiscard]] bool is_short(std::size_t side, double wanted) const {
-    const double end = table_.end(side).x;
+  [[nodiscard]] std::optional<double> value_at(double temperature) const {
+    double value = 0;
+    return read(&temperature, 1, &value) ? value : std::optional<double>{};
+  }
+
+  static bool falls_short(std::size_t side, double end, double wanted) {
     return (side == 0 ? end - wanted : wanted - end) > 1e-12 * std::abs(end) &&
            (side == 0 ? -end : end) < runaway_temperature;
   }
@@ -94,41 +104,49 @@ class PropertyTable {
     const std::array ends{wanted.low, wanted.high};
     const std::array integrals{table_.at(wanted.low).integral, table_.at(wanted.high).integral};
     for (std::size_t side = 0; side < 2; ++side) {
-      while (is_short(side, ends[side])) {
-        add_block(side);
-        const double beyond = table_.integral_at_end(side) - integrals[side];
+      std::vector<Corner> corners{table_.end(side)};
+      double integral = table_.integral_at_end(side);
+      while (falls_short(side, corners.back().x, ends[side])) {
+        const std::size_t first = corners.size();
+        add_block(side, corners);
+        for (std::size_t i = first; i < corners.size(); ++i)
+          integral +=
+              (corners[i].x - corners[i - 1].x) * (corners[i - 1].value + corners[i].value) / 2;
+        const double beyond = integral - integrals[side];
         if (stops_at_integral && (side == 0 ? beyond <= 0 : beyond >= 0)) break;
       }
+      if (corners.size() > 1) table_.extend(side, {corners.begin() + 1, corners.end()});
     }
     table_.index();
   }
 
-  /// The temperatures to sample after `from` and up to `to`, in that order.
-  [[nodiscard]] std::vector<double> places_between(double from, double to) const {
+  /// The temperatures to sample, from one to the other.
+  void list_places(double from, double to) {
     const Interval block{std::min(from, to), std::max(from, to)};
-    std::vector<double> places;
-    std::size_t count = 0;
+    std::size_t count = 1;
     for (const Curve& factor : factors_) {
       if (!factor.is_broken_line)
         count = block.size() <= 32 ? std::max<std::size_t>(density_, 1024) : density_;
+    }
+    places_.resize(count + 1);
+    const double spacing = (to - from) / static_cast<double>(count);
+    for (int i = 0; i < static_cast<int>(count); ++i)
+      places_[static_cast<std::size_t>(i)] = from + spacing * i;
+    places_.back() = to;
+    for (const Curve& factor : factors_) {
       const std::vector<double>& corners = factor.corners;
       for (auto at = std::lower_bound(corners.begin(), corners.end(), block.low);
            at != corners.end() && *at <= block.high; ++at) {
         // A jump is a very steep piece that ends on it.
         const bool is_jump = at + 1 != corners.end() && at[1] == *at;
-        places.push_back(is_jump ? *at - std::max(4 * epsilon * std::abs(*at), 1e-14) : *at);
+        places_.push_back(
+            block.nearest_to(is_jump ? *at - std::max(4 * epsilon * std::abs(*at), 1e-14) : *at));
       }
     }
-    std::erase_if(places, [&](double x) { return x == from || block.nearest_to(x) != x; });
-    const bool has_corners = !places.empty();
-    for (std::size_t i = 1; i < count; ++i)
-      places.push_back(from + (to - from) * static_cast<double>(i) / static_cast<double>(count));
-    places.push_back(to);
-    if (has_corners)
-      std::sort(places.begin(), places.end(),
-                [&](double a, double b) { return from < to ? a < b : a > b; });
-    places.erase(std::unique(places.begin(), places.end()), places.end());
-    return places;
+    if (places_.size() == count + 1 && std::abs(spacing) > 4 * epsilon * block.size()) return;
+    std::sort(places_.begin(), places_.end(),
+              [&](double a, double b) { return from < to ? a < b : a > b; });
+    places_.erase(std::unique(places_.begin(), places_.end()), places_.end());
   }
 
   /// Two neighbouring temperatures between which the property stops being defined.
@@ -145,28 +163,40 @@ class PropertyTable {
     return {defined, undefined};
   }
 
-  void add_block(std::size_t side) {
-    const Corner start = table_.end(side);
+  /// Goes on from the last of the corners.
+  void add_block(std::size_t side, std::vector<Corner>& corners) {
+    const Corner start = corners.back();
     const double width = std::abs(start.x) < 4096 ? 1 : std::floor(std::abs(start.x) / 64);
     const double end = side == 0 ? std::ceil(start.x) - width : std::floor(start.x) + width;
-    std::vector<Corner> samples{start};
+    list_places(start.x, end);
+    values_.resize(places_.size());
+    if (!read(places_.data(), places_.size(), values_.data())) bridge_gaps(start.value);
+    values_[0] = start.value;
+    keep_span(0, places_.size() - 1, corners);
+  }
+
+  /// Reads the places one by one, and adds the edges of the gaps among them.
+  void bridge_gaps(double stand_in) {
+    const std::vector<double> places = std::exchange(places_, {places_[0]});
+    values_ = {stand_in};
     const auto add = [&](double x, double value) {
-      if (x != samples.back().x) samples.push_back({x, value});
+      if (x == places_.back()) return;
+      places_.push_back(x);
+      values_.push_back(value);
     };
-    double stand_in = start.value;
-    bool was_defined = value_at(start.x).has_value();
-    if (!was_defined) gaps_.push_back({start.x, start.x});
-    for (const double x : places_between(start.x, end)) {
+    bool was_defined = value_at(places[0]).has_value();
+    if (!was_defined) gaps_.push_back({places[0], places[0]});
+    for (const double x : std::span{places}.subspan(1)) {
       const std::optional<double> value = value_at(x);
       if (was_defined && !value) {
-        const auto [inside, outside] = edge_between(samples.back().x, x);
+        const auto [inside, outside] = edge_between(places_.back(), x);
         add(inside, value_at(inside).value_or(stand_in));
         add(outside, stand_in);
         gaps_.push_back({outside, outside});
       } else if (!was_defined && value) {
-        const auto [inside, outside] = edge_between(x, samples.back().x);
+        const auto [inside, outside] = edge_between(x, places_.back());
         gaps_.back().include(outside);
-        add(outside, samples.back().value);
+        add(outside, values_.back());
         add(inside, value_at(inside).value_or(*value));
       }
       if (!value) gaps_.back().include(x);
@@ -174,26 +204,31 @@ class PropertyTable {
       add(x, value.value_or(stand_in));
       was_defined = value.has_value();
     }
-    std::vector<Corner> corners;
-    keep_span(samples.data(), &samples.back(), corners);
-    table_.extend(side, corners);
   }
 
-  static bool is_on_chord(const Corner& from, const Corner& to, const Corner& corner) {
-    const double chord =
-        from.value + (to.value - from.value) * (corner.x - from.x) / (to.x - from.x);
-    return std::abs(corner.value - chord) <= 1e-7 * corner.value;
+  /// Whether the line between two corners passes within 1e-7 of some samples.
+  static bool is_on_chord(const Corner& from, const Corner& to, const double* places,
+                          const double* values, std::size_t count) {
+    const double slope = (to.value - from.value) / (to.x - from.x);
+    const auto is_off = [&](std::size_t i) {
+      return std::abs(values[i] - from.value - slope * (places[i] - from.x)) > 1e-7 * values[i];
+    };
+    // A curve is furthest off in the middle.
+    if (is_off(count / 2)) return false;
+    std::size_t off = 0;
+    for (std::size_t i = 0; i < count; ++i) off += is_off(i) ? 1U : 0U;
+    return off == 0;
   }
 
   /// Keeps those samples after `first` that the line needs.
-  void keep_span(const Corner* first, const Corner* last, std::vector<Corner>& kept) const {
-    if (last == first + 1) return keep_refined(*first, *last, 0, kept);
-    if (std::all_of(first + 1, last,
-                    [&](const Corner& each) { return is_on_chord(*first, *last, each); }))
-      return kept.push_back(*last);
-    const Corner* middle = first + (last - first) / 2;
-    keep_span(first, middle, kept);
-    keep_span(middle, last, kept);
+  void keep_span(std::size_t first, std::size_t last, std::vector<Corner>& kept) const {
+    const Corner from{places_[first], values_[first]};
+    const Corner to{places_[last], values_[last]};
+    if (last == first + 1) return keep_refined(from, to, 0, kept);
+    if (is_on_chord(from, to, &places_[first + 1], &values_[first + 1], last - first - 1))
+      return kept.push_back(to);
+    keep_span(first, (first + last) / 2, kept);
+    keep_span((first + last) / 2, last, kept);
   }
 
   void keep_refined(const Corner& from, const Corner& to, int depth,
@@ -203,7 +238,7 @@ class PropertyTable {
     // Far down only a jump is followed, not the curvature of a smooth peak.
     const bool is_steep = std::abs(to.value - from.value) > 0.01 * std::min(from.value, to.value);
     if (!value || std::abs(to.x - from.x) <= 1e-14 * std::max(1.0, std::abs(x)) ||
-        is_on_chord(from, to, {x, *value}) || (depth >= 8 && !is_steep))
+        is_on_chord(from, to, &x, &*value, 1) || (depth >= 8 && !is_steep))
       return kept.push_back(to);
     keep_refined(from, {x, *value}, depth + 1, kept);
     keep_refined({x, *value}, to, depth + 1, kept);
@@ -212,6 +247,8 @@ class PropertyTable {
   std::vector<Curve> factors_;
   std::size_t density_;
   IntegralTable table_;
+  std::vector<double> places_;  // the samples of the latest block
+  std::vector<double> values_;
   std::vector<Interval> gaps_;  // both ends of each are undefined
 };
 
