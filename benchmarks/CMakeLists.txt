@@ -14,7 +14,7 @@ if(CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native" AND CMAKE_SYSTEM_PROCESSOR MAT
 endif()
 
 add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp streams.cpp
-                                systems.cpp steady_bodies.cpp stepped_bodies.cpp assemblies.cpp
+                                systems.cpp steady_bodies.cpp stepped_bodies.cpp whole_runs.cpp assemblies.cpp
                                 meshes.cpp couplings.cpp compact_models.cpp measurements.cpp
                                 whole_systems.cpp
                                 ../examples/support/figure.cpp)

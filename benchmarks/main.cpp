@@ -140,6 +140,7 @@ int main(int argc, char** argv) {
   bench::add_streams();
   bench::add_steady_bodies();
   bench::add_stepped_bodies();
+  bench::add_whole_runs();
   bench::add_assemblies();
   bench::add_meshes();
   bench::add_couplings();

@@ -55,6 +55,7 @@ void add_conduction();
 void add_peers();
 void add_steady_bodies();
 void add_stepped_bodies();
+void add_whole_runs();
 void add_assemblies();
 void add_meshes();
 void add_couplings();
