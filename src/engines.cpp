@@ -19,6 +19,8 @@ template Cloned<LinkSolver> preconditioned_solver<void>();
   template AnyRun<Real> fixed_run(Engines<Real>, const RunSettings&, const RunState<Real>&);       \
   template AnyRun<Real> chosen_run(Engines<double>, const RunSettings&, double, InputPlaces,       \
                                    const RunState<Real>&);                                         \
+  template AnyRun<Real> krylov_run(const SharedNetwork&, Cloned<LinkSolver>, double,               \
+                                   const RunState<Real>&);                                         \
   template AnyRun<Real> exponential_run(const SharedNetwork&, bool, const RunState<Real>&);
 
 CALOR_INSTANTIATE(double)

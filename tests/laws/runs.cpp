@@ -133,8 +133,11 @@ TEST_CASE("a body that is not at rest ends at its steady state, and runs on") {
     trial.place_anywhere();
     trial.setup.heating = trial.random.count(0, 1) == 0 ? 0 : 600;
     const double step = trial.settling_step();
-    // An implicit step of any length more than halves every mode that outlasts it.
-    const double duration = 0.2 + 60 * std::max(trial.body.lag, trial.way.is_explicit ? 0 : step);
+    // An implicit step of any length more than halves every mode that outlasts it. Explicit ones
+    // follow the decay itself, which leaves 1e-11 after 25 lags.
+
+    const double duration =
+        0.2 + (trial.way.is_explicit ? 25 * trial.body.lag : 60 * std::max(trial.body.lag, step));
     if (is_too_long(trial, duration)) return;
     const auto run = trial.start(trial.setup.temperature(100), step);
     run->advance_to(trial.setup.start + duration);

@@ -23,6 +23,10 @@ namespace calor::detail {
 template <class Model>
 concept HasTwoEnds = Model::dimension == 1 && !Model::periodic[0];
 
+/// While it is linear. A bar with an exchange is not separable, but is still one tridiagonal line.
+template <class Model>
+concept SolvedDirectly = Separable<Model> || (HasTwoEnds<Model> && !Model::boundaries.has_patch);
+
 template <class Model>
 using DirectSolverFor = std::conditional_t<HasTwoEnds<Model>, LineSolver, SeparableSolver>;
 
@@ -41,7 +45,7 @@ Cloned<LinkSolver> newton_solver_for() {
 
 template <class Real, class Model>
 AnyEngine<Real> linear_implicit_engine(const SharedNetwork& network) {
-  if constexpr (!Separable<Model>) {
+  if constexpr (!SolvedDirectly<Model>) {
     if (network->form == Form::linked)
       return iterative_engine<Real>(network, preconditioned_solver());
   }
@@ -118,7 +122,7 @@ Settled settle([[maybe_unused]] const Model& model, const Assembled& body, doubl
       if (body.network->form == Form::nonlinear)
         return settle_nonlinear(body, newton_solver_for<Model>(), time, cells);
     }
-    if constexpr (!Separable<Model>) {
+    if constexpr (!SolvedDirectly<Model>) {
       if (body.network->form == Form::linked) return settle_linked(body, time, cells);
     }
     return settle_separable<Real, SeparableSolverFor<Model>>(body, time, cells);
@@ -129,6 +133,24 @@ Settled settle([[maybe_unused]] const Model& model, const Assembled& body, doubl
 template <class Scheme>
 concept StableAtAnyStep = std::same_as<Scheme, Backward> || std::same_as<Scheme, CrankNicolson> ||
                           std::same_as<Scheme, TrBdf2>;
+
+/// Whether a tolerance is met sooner by a `KrylovRun` than by steps. That starts afresh at each
+/// corner of an input, which is cheap beside the steps that follow a jump, but not beside those of
+/// a long and smooth record.
+inline bool suits_krylov_run(const Network& network, const std::vector<Input>& inputs) {
+  constexpr std::size_t most_ramps = 100;
+  std::size_t ramps = 0;
+  for (const Input& input : inputs) {
+    if (input.of_time || input.of_place || input.is_moving) return false;
+    for (std::size_t i = 1; input.samples && i < input.samples->times().size(); ++i) {
+      if (input.samples->times()[i] > input.samples->times()[i - 1] &&
+          input.samples->values()[i] != input.samples->values()[i - 1])
+        ++ramps;
+    }
+  }
+  return network.form != Form::nonlinear && !network.nodes && network.cells() > small_body &&
+         ramps <= most_ramps;
+}
 
 /// On a mode's rate times the step, for a scheme and its starter.
 template <TimeScheme Scheme>

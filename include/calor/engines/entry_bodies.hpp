@@ -5,6 +5,7 @@
 #include <calor/engines/runs/chosen_run.hpp>
 #include <calor/engines/runs/exponential_run.hpp>
 #include <calor/engines/runs/fixed_run.hpp>
+#include <calor/engines/runs/krylov_run.hpp>
 #include <calor/engines/stages/film_bar_engine.hpp>
 #include <calor/engines/stages/iterative_engine.hpp>
 #include <calor/engines/stages/linked_engine.hpp>
@@ -94,6 +95,12 @@ AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, do
                           tolerance,
                           std::move(places),
                           state}};
+}
+
+template <class Real>
+AnyRun<Real> krylov_run(const SharedNetwork& network, Cloned<LinkSolver> solver, double tolerance,
+                        const RunState<Real>& state) {
+  return AnyRun<Real>{new KrylovRun<Real>{network, std::move(solver), tolerance, state}};
 }
 
 template <class Real>

@@ -66,6 +66,11 @@ template <class Real>
 AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, double tolerance,
                         InputPlaces places, const RunState<Real>& state);
 
+/// `solver` may be empty for a separable body.
+template <class Real>
+AnyRun<Real> krylov_run(const SharedNetwork& network, Cloned<LinkSolver> solver, double tolerance,
+                        const RunState<Real>& state);
+
 template <class Real>
 AnyRun<Real> exponential_run(const SharedNetwork& network, bool tracks_energy,
                              const RunState<Real>& state);

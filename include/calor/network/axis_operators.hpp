@@ -39,6 +39,20 @@ inline Ladder ladder_along(const Network& network, std::size_t axis, const FaceT
   return ladder;
 }
 
+/// What the exchanges tie each cell by, in W/K. It is empty if there are none.
+inline std::vector<double> exchange_ground(const Network& network) {
+  std::vector<double> ground;
+  for (const Source& source : network.sources) {
+    if (!source.is_exchange) continue;
+    ground.resize(network.cells());
+    for (const HeatedRun& run : source.runs) {
+      for (std::size_t cell = run.first; cell < run.first + run.count; ++cell)
+        ground[cell] += run.volume;
+    }
+  }
+  return ground;
+}
+
 /// Of one substance, along an axis whose cells are alike.
 inline UniformOperator even_operator(const Network& network, std::size_t axis,
                                      const FaceTies& ties) {

@@ -156,16 +156,21 @@ void for_each_heated(const Network& network, const Source& source, const Moment&
   }
 }
 
-/// Calls `visit(flat index, inflow)` for all the sources of a linear network.
+/// Calls `visit(flat index, inflow)` for a linear source.
+template <class Visit>
+void for_each_source_inflow(const Network& network, const Source& source, const Moment& at,
+                            const Visit& visit) {
+  const HeatedRun* run = source.runs.data();
+  for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
+    while (source.is_exchange && cell >= run->first + run->count) ++run;
+    visit(cell, Inflow{watts, source.is_exchange ? run->volume : 0});
+  });
+}
+
+/// The same for all the sources of a linear network.
 template <class Visit>
 void for_each_source_inflow(const Network& network, const Moment& at, const Visit& visit) {
-  for (const Source& source : network.sources) {
-    const HeatedRun* run = source.runs.data();
-    for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
-      while (source.is_exchange && cell >= run->first + run->count) ++run;
-      visit(cell, Inflow{watts, source.is_exchange ? run->volume : 0});
-    });
-  }
+  for (const Source& source : network.sources) for_each_source_inflow(network, source, at, visit);
 }
 
 /// The same for the inlets of its channels, and the links from its nodes to spaces.

@@ -84,6 +84,15 @@ auto make_run(const Model& model, const SharedNetwork& network, [[maybe_unused]]
     [[maybe_unused]] constexpr StageKinds kinds = kinds_of<Scheme>;
     const RunSettings settings = checked_settings<Scheme>(model, network.get(), control, start);
     if constexpr (std::same_as<Control, Tolerance>) {
+      if constexpr (StableAtAnyStep<Scheme> && requires {
+                      requires ConductionModel<Model> && Model::is_linear && !HasTwoEnds<Model>;
+                    }) {
+        if (!start.tracks_energy && suits_krylov_run(*network, state.inputs)) {
+          Cloned<LinkSolver> solver;
+          if constexpr (!Separable<Model>) solver = preconditioned_solver();
+          return IndirectRun{krylov_run(network, std::move(solver), control.value(), state)};
+        }
+      }
       const Buffer<double> initial(state.field.begin(), state.field.end());
       InputPlaces places;
       if constexpr (StreamModel<Model>) {

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-#include <limits>
+
 #include <type_traits>
 #include <utility>
 
@@ -100,7 +100,7 @@ class ChosenRun final : public Run<Real> {
   /// Steps that are too short to move the clock count as one with the next.
   void take_step(RunState<Real>& state, double stop) {
     const double now = state.clock.now();
-    require_resolved(now);
+    require_resolved<Real>(tolerance_, chooser_.range().size(), now);
     stop = std::min(stop, next_corner(state.inputs, now));
     SolveLog log;
     chooser_.set_watched(bool{state.watch});
@@ -111,7 +111,7 @@ class ChosenRun final : public Run<Real> {
                      [](double value) { return static_cast<Real>(value); });
     } while (chooser_.now() <= now && !(state.watch && state.watch(spare_.data(), now)));
     if (log.substeps == 1) log.substeps = 0;
-    require_resolved(chooser_.now());
+    require_resolved<Real>(tolerance_, chooser_.range().size(), chooser_.now());
     state.field.swap(spare_);
     state.clock.tick_short(chooser_.now());
     state.log = log;
@@ -121,17 +121,6 @@ class ChosenRun final : public Run<Real> {
   /// are checked at every step.
   void require_fit_to_show(const RunState<Real>& state) const {
     if (walker_.settings().may_magnify && !state.watch) chooser_.require_within_goal();
-  }
-
-  /// Storing the field in float may use a quarter of the tolerance.
-  void require_resolved(double time) const {
-    const double rounding =
-        static_cast<double>(std::numeric_limits<Real>::epsilon()) * chooser_.range().size();
-    if (tolerance_ >= (std::same_as<Real, float> ? 2 : 16) * rounding) return;
-    fail("a tolerance of ", tolerance_, " K cannot be met at t = ", time,
-         " s, since temperatures of ", chooser_.range().size(), " are rounded by up to ",
-         Rounded{rounding / 2, 2}, "; loosen it",
-         std::same_as<Real, float> ? ", or use double" : "");
   }
 
   StageWalker<Work> walker_;

@@ -5,6 +5,7 @@
 #include <calor/engines/runs/run.hpp>
 #include <calor/engines/runs/step_inputs.hpp>
 #include <calor/engines/stages/input_rates.hpp>
+#include <calor/kernels/functions/phi_functions.hpp>
 #include <calor/kernels/separable/modal_basis.hpp>
 #include <calor/network/axis_operators.hpp>
 #include <calor/schemes/standard.hpp>
@@ -19,20 +20,6 @@
 #include <vector>
 
 namespace calor::detail {
-
-/// phi_1, phi_2 and phi_3 of -x, where phi_n(z) is the sum of z^k / (n + k)!. `change` is exp(-x)
-/// - 1.
-inline std::array<double, 3> phi_functions(double x, double change) {
-  if (x > 0.1) {
-    const double inverse = 1 / x;
-    const double second = (1 + change * inverse) * inverse;
-    return {-change * inverse, second, (0.5 - second) * inverse};
-  }
-  double third = 1;
-  for (int n = 12; n > 3; --n) third = 1 - third * x / n;
-  const double second = 0.5 - x * third / 6;
-  return {1 - x * second, second, third / 6};
-}
 
 /// Steps each mode of a separable body exactly, with its input linear in time.
 template <class Real>
@@ -105,11 +92,6 @@ class ExponentialRun final : public Run<Real> {
   }
 
  private:
-  /// The trapezoidal rule reads the inputs just as they are needed here: at both ends.
-  static StepPlan line_between(double from, double to) {
-    return {&method_of<CrankNicolson>, from, to, to - from};
-  }
-
   auto steps_of(RunState<Real>& state) {
     return [this, &state](std::size_t most, double length, double end) {
       return run_steps(state, most, length, end);
@@ -117,7 +99,7 @@ class ExponentialRun final : public Run<Real> {
   }
 
   void load_drive(const Moment& at, Buffer<double>& drive, bool may_allocate = true) {
-    std::fill(drive.begin(), drive.end(), rates_.even_part(*network_, at, 1));
+    std::fill(drive.begin(), drive.end(), rates_.even_part(*network_, at, 1, origin_));
     rates_.add_rest(*network_, at, 1, origin_, drive.data());
     // Each face then drives all its cells alike.
     const bool is_sum = std::all_of(network_->sources.begin(), network_->sources.end(),

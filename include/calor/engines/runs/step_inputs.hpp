@@ -4,6 +4,7 @@
 #include <calor/engines/runs/method.hpp>
 #include <calor/network/inputs.hpp>
 #include <calor/network/signals.hpp>
+#include <calor/schemes/standard.hpp>
 
 #include <algorithm>
 #include <array>
@@ -133,6 +134,11 @@ class StepInputs {
   bool is_constant_;
   bool has_spots_;
 };
+
+/// For inputs that are taken as a line. The trapezoidal rule reads them at just its two ends.
+inline StepPlan line_between(double from, double to) {
+  return {&method_of<CrankNicolson>, from, to, to - from};
+}
 
 /// The first corner after a time, or `unbounded`.
 inline double next_corner(const Samples& samples, double time) {

@@ -31,12 +31,16 @@ class InputRates {
     return true;
   }
 
-  /// The part of scale * f that is the same in every cell.
-  [[nodiscard]] Real even_part(const Network& network, const Moment& at, double scale) const {
-    double sum = 0;
-    for (const Source& source : network.sources)
-      sum += is_even(source, at) ? at.values[source.input] : 0;
-    return narrow<Real>(scale * (sum / network.substances[0].capacity), "the source");
+  /// The part of scale * f that is the same in every cell, for a body that is at `origin`.
+  [[nodiscard]] Real even_part(const Network& network, const Moment& at, double scale,
+                               Real origin) const {
+    double watts = 0;
+    for (const Source& source : network.sources) {
+      if (is_even(source, at))
+        watts += source.runs[0].volume *
+                 (at.values[source.input] - (source.is_exchange ? static_cast<double>(origin) : 0));
+    }
+    return watts == 0 ? 0 : rate_of(0, scale * watts, "the source");
   }
 
   [[nodiscard]] Real rate_of(std::size_t cell, double watts, const char* input) const {
@@ -51,8 +55,8 @@ class InputRates {
     });
     for (const Source& source : network.sources) {
       if (is_even(source, at)) continue;
-      for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
-        out[cell] += rate_of(cell, scale * watts, "the source");
+      for_each_source_inflow(network, source, at, [&](std::size_t cell, const Inflow& inflow) {
+        out[cell] += rate_of(cell, scale * inflow.at(origin), "the source");
       });
     }
   }

@@ -15,9 +15,9 @@
 namespace calor::detail {
 
 /// Implicit stages and the steady state of a separable network, directly. The solver is a
-/// `LineSolver` for a bar with two ends, a `SeparableSolver` for any other uniform box, and else a
-/// `LayeredSolver`. It has the calls of an `Engine`, but none is virtual, so that a stepper can
-/// hold it by value.
+/// `LineSolver` for a bar with two ends, which may also have exchanges, a `SeparableSolver` for any
+/// other uniform box, and else a `LayeredSolver`. It has the calls of an `Engine`, but none is
+/// virtual, so that a stepper can hold it by value.
 template <class Real, class Solver>
 class SeparableStages {
  public:
@@ -57,7 +57,7 @@ SeparableStages<Real, Solver>::SeparableStages(const SharedNetwork& body)
 template <class Real, class Solver>
 Solver SeparableStages<Real, Solver>::solver_for(const Network& body) {
   if constexpr (is_line) {
-    return Solver{ladder_along(body, 0, face_ties(body))};
+    return Solver{ladder_along(body, 0, face_ties(body)), exchange_ground(body)};
   } else if constexpr (std::same_as<Solver, SeparableSolver>) {
     return Solver{axis_operators(body, face_ties(body))};
   } else {
@@ -75,7 +75,7 @@ bool SeparableStages<Real, Solver>::run(const StageJob<Real>& job, StepNotes& /*
     if (job.terms.size() == 1 && job.terms[0].rate == 0 &&
         inputs_.heats_evenly(network(), job.at)) {
       LineSolver::Load load{job.terms[0].field, shift, origin,
-                            inputs_.even_part(network(), job.at, 1)};
+                            inputs_.even_part(network(), job.at, 1, origin)};
       for_each_inflow(network(), job.at, [&](Face face, std::size_t cell, const Inflow& inflow) {
         load.ends[side_of(face)] = inputs_.rate_of(cell, inflow.at(origin), value_name(face));
       });
@@ -85,14 +85,14 @@ bool SeparableStages<Real, Solver>::run(const StageJob<Real>& job, StepNotes& /*
   }
   Combination<Real> right_side;
   Combination<Real> result;
-  right_side.constant = inputs_.even_part(network(), job.at, 1);
+  right_side.constant = inputs_.even_part(network(), job.at, 1, origin);
   result.constant = origin;
   result.add(1, job.out, 0);
   for (const StageTerm<Real>& term : job.terms) {
     right_side.add(narrow<Real>(shift * (term.value + shift * term.rate), "one over the time step"),
                    term.field, origin);
     if (term.rate == 0) continue;
-    right_side.constant += inputs_.even_part(network(), term.at, shift * term.rate);
+    right_side.constant += inputs_.even_part(network(), term.at, shift * term.rate, origin);
     result.add(static_cast<Real>(-shift * term.rate), term.field, origin);
   }
   right_side.write(job.out, network().cells());
@@ -108,7 +108,7 @@ bool SeparableStages<Real, Solver>::run(const StageJob<Real>& job, StepNotes& /*
 template <class Real, class Solver>
 SolveLog SeparableStages<Real, Solver>::settle(const Moment& at, Real* out) {
   require_tied(network(), at);
-  std::fill_n(out, network().cells(), inputs_.even_part(network(), at, 1));
+  std::fill_n(out, network().cells(), inputs_.even_part(network(), at, 1, 0));
   inputs_.add_rest(network(), at, 1, 0, out);
   solve(0, out);
   return {};

@@ -13,12 +13,15 @@
 
 namespace calor::detail {
 
-/// Solves (shift + M^-1 K) x = r on one open ladder. One chain of eliminations waits on its own
-/// latency, so this runs two, from both ends to the middle. Its plain twin is `LadderSolver`.
+/// Solves (shift + M^-1 K) x = r on one open ladder, whose nodes may be tied to ground too. One
+/// chain of eliminations waits on its own latency, so this runs two, from both ends to the middle.
+/// Its plain twin is `LadderSolver`.
 class LineSolver {
  public:
-  explicit LineSolver(Ladder ladder)
+  /// `ground` is empty, or has a conductance for each node.
+  explicit LineSolver(Ladder ladder, std::vector<double> ground = {})
       : ladder_{std::move(ladder)},
+        ground_{std::move(ground)},
         masses_(ladder_.size()),
         inverse_pivots_(ladder_.size()),
         carried_(ladder_.size()) {
@@ -64,6 +67,7 @@ class LineSolver {
     const std::size_t size = ladder_.size();
     const std::size_t middle = size / 2;
     const auto eliminate = [&](std::size_t node, double inward_link, double grounding) {
+      if (!ground_.empty()) grounding += ground_[node];
       const Eliminated step = eliminated(grounding + shift * ladder_.mass[node], inward_link);
       const std::size_t slot = slot_of(node);
       inverse_pivots_[slot] = step.inverse_pivot;
@@ -141,6 +145,7 @@ class LineSolver {
   };
 
   Ladder ladder_;
+  std::vector<double> ground_;
   std::vector<double> masses_;
   std::vector<double> inverse_pivots_;
   std::vector<double> carried_;  // the share of a node's load that passes to its inward neighbour
