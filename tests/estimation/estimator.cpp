@@ -123,6 +123,8 @@ TEST_CASE("estimator_of: a heater and its sensor have SciPy's gains and deviatio
   const MatrixXd steady = MatrixXd{{20.0, 50.0}}.replicate(5, 1);
   const VectorXd last = response(filter, steady, StartState::settled).row(4);
   CHECK(largest_difference(last, VectorXd{{50, 50, 30 * 0.0417}}) < 1e-10);
+  CHECK(dc_gain(channels_of(filter, {2}, {1}))(0, 0) == relative(0.0417, 1e-10));
+  CHECK(std::abs(poles(filter)[0]) < 1);
 }
 
 TEST_CASE("estimator_of: it is the textbook's filter, for any system and hold") {
@@ -189,7 +191,7 @@ TEST_CASE("estimator_of: a random walk that is read directly, over 18 decades of
   // Two sensors on one output are one with half the variance.
   const Estimator twice = estimator_of(direct, {{0, Noise{2}}, {0, Noise{2}}}, {{0, 1.0}});
   CHECK(twice.deviations()[1] == relative(std::sqrt(1.0), 1e-9));
-  CHECK(names_of<SampledSystem>(twice).inputs == std::vector<std::string>{"y1", "y1 2"});
+  CHECK(names_of(twice).inputs == std::vector<std::string>{"y1", "y1 2"});
 }
 
 TEST_CASE("estimator_of: in float, with time constants of 10^5 samples") {
@@ -240,7 +242,7 @@ TEST_CASE("FixedEstimator: it settles at compile time, and also steps a plain st
 
 TEST_CASE("estimator_of: names, units and the operating point reach the exports") {
   const Estimator filter = estimator_of(sampled_bar(2), {{1, Noise{0.1}}}, {{2, 0.1}});
-  const Names names = names_of<SampledSystem>(filter);
+  const Names names = names_of(filter);
   using List = std::vector<std::string>;
   CHECK(names.inputs == List{"air", "left", "T(middle)"});
   CHECK(names.outputs == List{"T(left)", "T(middle)", "T(right)", "right"});

@@ -4,7 +4,6 @@
 #include <calor/io/names.hpp>
 #include <calor/io/safe_file.hpp>
 #include <calor/io/text.hpp>
-#include <calor/systems/estimator.hpp>
 #include <calor/systems/sampled_system.hpp>
 
 #include <concepts>
@@ -106,18 +105,6 @@ void save_python(const std::filesystem::path& path, const System& system, const 
     });
   });
   detail::save_text(path, text);
-}
-
-CALOR_LAZY
-void save_matlab(const std::filesystem::path& path, const Estimator& filter,
-                 const Names& given = {}) {
-  save_matlab(path, static_cast<const SampledSystem&>(filter), given);
-}
-
-CALOR_LAZY
-void save_python(const std::filesystem::path& path, const Estimator& filter,
-                 const Names& given = {}) {
-  save_python(path, static_cast<const SampledSystem&>(filter), given);
 }
 
 }  // namespace calor

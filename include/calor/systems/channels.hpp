@@ -139,14 +139,14 @@ template <LinearSystem System>
   using detail::ChannelChoice;
   ChannelChoice choice{ChannelChoice::checked(outputs, system.outputs(), "output"),
                        ChannelChoice::checked(inputs, system.inputs(), "input")};
-  if constexpr (std::same_as<System, SampledSystem>) {
+  if constexpr (std::derived_from<System, SampledSystem>) {
     auto& [lead, origin, modes] = Access::structure(system);
     choice.apply(Access::structure(Access::increments(system)));
     lead = choice.columns_of(lead);
     if (modes) choice.apply(modes->increments);
     if (modes) modes->lead = choice.columns_of(modes->lead);
     choice.apply(Access::legend(system));
-    return system;
+    return SampledSystem{std::move(system)};  // An estimator's deviations would no longer fit.
   } else if constexpr (detail::OwnDenseSystem<System>) {
     choice.apply(Access::structure(system));
     choice.apply(Access::legend(system));

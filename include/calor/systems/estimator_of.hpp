@@ -2,7 +2,6 @@
 
 #include <calor/core/compiler.hpp>
 #include <calor/systems/estimator.hpp>
-#include <calor/systems/time_response.hpp>
 
 #include <vector>
 
@@ -23,12 +22,6 @@ CALOR_LAZY
                                      const std::vector<Sensor>& sensors,
                                      const std::vector<UnknownInput>& unknowns) {
   return detail::steady_estimator(system, sensors, unknowns);
-}
-
-CALOR_LAZY
-[[nodiscard]] Eigen::MatrixXd response(const Estimator& filter, const Eigen::MatrixXd& inputs,
-                                       StartState start = StartState::zero) {
-  return response(static_cast<const SampledSystem&>(filter), inputs, start);
 }
 
 }  // namespace calor

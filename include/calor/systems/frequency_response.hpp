@@ -27,7 +27,7 @@ std::complex<double> point_at(const System& system, double omega) {
   }
 }
 
-template <std::same_as<SampledSystem> System>
+template <std::derived_from<SampledSystem> System>
 Gains gains_at(const System& system, std::complex<double> point) {
   return gains_of(Access::accurate_increments(system), point);
 }
@@ -35,7 +35,7 @@ Gains gains_at(const System& system, std::complex<double> point) {
 /// For a sweep over frequencies. It may refer to the system.
 template <LinearSystem System>
 GainFunction gain_function(const System& system) {
-  if constexpr (std::same_as<System, SampledSystem>) {
+  if constexpr (std::derived_from<System, SampledSystem>) {
     return prepared_gains(Access::accurate_increments(system));
   } else if constexpr (OwnDenseSystem<System>) {
     return prepared_gains(plain(system));

@@ -55,14 +55,14 @@ template <StateSpaceSystem System>
 }
 
 /// In the z-plane, nearest to 1 first.
-template <std::same_as<SampledSystem> System>
+template <std::derived_from<SampledSystem> System>
 [[nodiscard]] Roots poles(const System& system) {
   Roots roots = detail::poles_of(detail::Access::accurate_increments(system));
   for (std::complex<double>& root : roots) root += 1;
   return roots;
 }
 
-template <std::same_as<SampledSystem> System>
+template <std::derived_from<SampledSystem> System>
 [[nodiscard]] Roots zeros(const System& system, Eigen::Index output = 0, Eigen::Index input = 0) {
   detail::check_channel(system, output, input);
   Roots roots = detail::zeros_of(detail::plain(system.increments()), output, input,

@@ -90,10 +90,10 @@ class SampledSystem {
 
 /// A continuous or a sampled system.
 template <class Type>
-concept LinearSystem = TransferFunction<Type> || std::same_as<Type, SampledSystem>;
+concept LinearSystem = TransferFunction<Type> || std::derived_from<Type, SampledSystem>;
 
 /// One of those that has matrices.
 template <class Type>
-concept MatrixSystem = StateSpaceSystem<Type> || std::same_as<Type, SampledSystem>;
+concept MatrixSystem = StateSpaceSystem<Type> || std::derived_from<Type, SampledSystem>;
 
 }  // namespace calor

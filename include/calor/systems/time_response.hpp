@@ -169,7 +169,7 @@ template <StateSpaceSystem System>
 }
 
 /// Runs a sampled system on a row of inputs for each sample.
-template <std::same_as<SampledSystem> System>
+template <std::derived_from<SampledSystem> System>
 [[nodiscard]] Eigen::MatrixXd response(const System& system, const Eigen::MatrixXd& inputs,
                                        StartState start = StartState::zero) {
   const auto& structure = detail::Access::structure(system);
