@@ -20,8 +20,6 @@
 
 namespace bench {
 
-void add_whole_systems();
-
 namespace {
 
 struct Result {

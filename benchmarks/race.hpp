@@ -63,6 +63,7 @@ void add_streams();
 void add_systems();
 void add_compact_models();
 void add_measurements();
+void add_whole_systems();
 void add_fractional();
 
 }  // namespace bench
