@@ -16,8 +16,7 @@ endif()
 add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp streams.cpp
                                 systems.cpp steady_bodies.cpp stepped_bodies.cpp whole_runs.cpp assemblies.cpp
                                 meshes.cpp couplings.cpp compact_models.cpp measurements.cpp
-                                whole_systems.cpp
-                                ../examples/support/figure.cpp)
+                                whole_systems.cpp reports.cpp)
 target_include_directories(calor_benchmarks PRIVATE ../examples)
 target_link_libraries(calor_benchmarks PRIVATE calor_programs calor_plain_build
                       benchmark::benchmark Boost::headers LAPACK::LAPACK)

@@ -1,5 +1,7 @@
 // Runs every comparison and prints one table. Takes Google Benchmark's flags, and --small.
 
+#include <calor/io/pictures.hpp>
+
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
@@ -11,7 +13,6 @@
 #include <vector>
 
 #include "race.hpp"
-#include "support/figure.hpp"
 #include "timing.hpp"
 
 #ifdef _OPENMP
@@ -82,19 +83,19 @@ void print_table() {
 }
 
 void draw_speed_against_size() {
-  example::Curve ours{"calor", "linespoints lw 2 pt 7"};
-  example::Curve theirs{"hand-written loop", "linespoints lw 2 pt 5"};
+  calor::Trace ours{"calor"};
+  calor::Trace theirs{"hand-written loop"};
   for (const Result& result : results) {
     if (result.race.cube_side == 0) continue;
     ours.add(result.race.cube_side, result.race.updates / result.calor_seconds / 1e6);
     theirs.add(result.race.cube_side, result.race.updates / result.peer_seconds / 1e6);
   }
-  if (ours.points.empty()) return;
-  example::draw("speed", {{"Forward steps on a cube, one thread",
-                           "cells along each axis",
-                           "million cell updates a second",
-                           {ours, theirs},
-                           "set logscale x 2; set yrange [0:*]; set key bottom right"}});
+  if (ours.x.empty()) return;
+  calor::save_picture("speed.svg", calor::Chart{"Forward steps on a cube, one thread",
+                                                "cells along each axis",
+                                                "million cell updates a second",
+                                                {ours, theirs},
+                                                /*log_x=*/true});
 }
 
 }  // namespace
@@ -144,6 +145,7 @@ int main(int argc, char** argv) {
   bench::add_couplings();
   bench::add_compact_models();
   bench::add_measurements();
+  bench::add_reports();
   bench::add_whole_systems();
   benchmark::RunSpecifiedBenchmarks();
   if (!bench::is_small) {

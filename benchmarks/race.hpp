@@ -65,5 +65,6 @@ void add_compact_models();
 void add_measurements();
 void add_whole_systems();
 void add_fractional();
+void add_reports();
 
 }  // namespace bench

@@ -10,7 +10,7 @@ packages=(g++ make cmake libeigen3-dev libxtensor-dev)
 case "$mode" in
   demo | verify) ;;
   test) packages+=(doctest-dev) ;;
-  bench) packages+=(gnuplot-nox libbenchmark-dev libboost-dev liblapack-dev libhypre-dev
+  bench) packages+=(libbenchmark-dev libboost-dev liblapack-dev libhypre-dev
     libopenmpi-dev openmpi-bin python3-venv) ;;
   *)
     echo "usage: cmake/bootstrap.sh demo | test | bench | verify  [CMake options]" >&2

@@ -1,6 +1,6 @@
 # Each example checks its own results, so each is also a test. Pictures go to the build directory.
 
-add_library(calor_example_support STATIC support/figure.cpp support/reference.cpp)
+add_library(calor_example_support STATIC support/reference.cpp)
 target_link_libraries(calor_example_support PUBLIC calor_programs)
 target_include_directories(calor_example_support PUBLIC .)
 

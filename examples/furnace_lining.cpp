@@ -15,7 +15,6 @@
 #include <string>
 #include <vector>
 
-#include "support/figure.hpp"
 #include "support/reference.hpp"
 
 using namespace calor;
@@ -37,21 +36,20 @@ Body<2> lining_with(const Samples& burner, const Samples& flue, double cell) {
 }
 
 /// A column against the hours.
-example::Curve hourly(const std::string& label, const std::string& style,
-                      const std::vector<double>& times, const Eigen::VectorXd& values) {
-  example::Curve curve{label, style};
+Trace hourly(const std::string& label, const std::vector<double>& times,
+             const Eigen::VectorXd& values, Stroke stroke = Stroke::line) {
+  Trace curve{label, stroke};
   for (std::size_t k = 0; k < times.size(); ++k)
     curve.add(times[k] / 3600, values[static_cast<Eigen::Index>(k)]);
   return curve;
 }
 
 /// Two deviations on either side.
-example::Curve band(const std::vector<double>& times, const Eigen::VectorXd& values,
-                    const Eigen::VectorXd& deviations) {
-  example::Curve outline =
-      hourly("± 2 deviations", "filledcurves closed lc '#f9d7ab'", times, values + 2 * deviations);
-  const auto lower = hourly("", "", times, values - 2 * deviations).points;
-  outline.points.insert(outline.points.end(), lower.rbegin(), lower.rend());
+Trace band(const std::vector<double>& times, const Eigen::VectorXd& values,
+           const Eigen::VectorXd& deviations) {
+  Trace outline = hourly("± 2 deviations", times, values + 2 * deviations, Stroke::dashed);
+  const Trace lower = hourly("", times, values - 2 * deviations);
+  for (std::size_t k = times.size(); k-- > 0;) outline.add(lower.x[k], lower.y[k]);
   return outline;
 }
 
@@ -108,28 +106,21 @@ int main() {
   example::compare("rms error of the burner's gas in hindsight, K",
                    rms(found.values.col(0) - truth.col(1)), 0, 1.2 * rms(found.deviations.col(0)));
 
-  const std::string axes = "set xrange [0:24]; set xtics 4; set key bottom right";
-  const std::string estimated = "lines lw 1.5 lc '#d9650f'";
-  const std::string exact = "lines lw 1 lc 'black'";
-  example::draw("furnace_lining",
-                {{"Thermocouples on the shell",
-                  "time (h)",
-                  "temperature (°C)",
-                  {hourly("at the burner", "lines", times, log.col(1)),
-                   hourly("at the flue", "lines", times, log.col(2))},
-                  axes + "; set yrange [310:*]"},
-                 {"The hot face, as the furnace runs",
-                  "time (h)",
-                  "temperature (°C)",
-                  {band(times, live.col(2), Eigen::VectorXd::Constant(samples, deviation)),
-                   hourly("estimator_of", estimated, times, live.col(2)),
-                   hourly("true", exact, times, truth.col(0))},
-                  axes + "; set yrange [810:*]"},
-                 {"The gas at the burner, in hindsight",
-                  "time (h)",
-                  "temperature (°C)",
-                  {band(times, found.values.col(0), found.deviations.col(0)),
-                   hourly("recover_inputs", estimated, times, found.values.col(0)),
-                   hourly("true", exact, times, truth.col(1))},
-                  axes + "; set yrange [970:*]"}});
+  save_picture(
+      "furnace_lining.svg",
+      Chart{"Thermocouples on the shell",
+            "time (h)",
+            "temperature (°C)",
+            {hourly("at the burner", times, log.col(1)), hourly("at the flue", times, log.col(2))}},
+      Chart{"The hot face, as the furnace runs",
+            "time (h)",
+            "temperature (°C)",
+            {band(times, live.col(2), Eigen::VectorXd::Constant(samples, deviation)),
+             hourly("estimator_of", times, live.col(2)), hourly("true", times, truth.col(0))}},
+      Chart{"The gas at the burner, in hindsight",
+            "time (h)",
+            "temperature (°C)",
+            {band(times, found.values.col(0), found.deviations.col(0)),
+             hourly("recover_inputs", times, found.values.col(0)),
+             hourly("true", times, truth.col(1))}});
 }

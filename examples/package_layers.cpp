@@ -2,6 +2,7 @@
 // of its 3D model: the die attach, and the grease under the base. The curve is made up.
 
 #include <calor/fit.hpp>
+#include <calor/io/pictures.hpp>
 #include <calor/systems.hpp>
 
 #include <cstddef>
@@ -10,7 +11,6 @@
 #include <string>
 #include <vector>
 
-#include "support/figure.hpp"
 #include "support/five_lines.hpp"
 #include "support/reference.hpp"
 
@@ -42,9 +42,8 @@ std::vector<double> impedances_with(double attach, double grease,
   return impedances;
 }
 
-example::Curve running_sums(const std::string& label, const std::string& style,
-                            const Cauer& ladder) {
-  example::Curve curve{label, style};
+Trace running_sums(const std::string& label, const Cauer& ladder, Stroke stroke = Stroke::line) {
+  Trace curve{label, stroke};
   double resistance = 0;
   double capacity = 0;
   for (std::size_t i = 0; i < ladder.resistances.size(); ++i) {
@@ -86,9 +85,8 @@ int main() {
   example::compare("die attach, mm^2 K/W", fit.values[0], 8, 4 * fit.standard_errors[0]);
   example::compare("grease, mm^2 K/W", fit.values[1], 60, 4 * fit.standard_errors[1]);
 
-  example::Curve measured{"measured", "points pt 7 ps 0.3 lc 'black'"};
-  example::Curve lags{std::to_string(foster.resistances.size()) + " Foster terms",
-                      "lines lw 5 lc '#f5a142'"};
+  Trace measured{"measured", Stroke::dots};
+  Trace lags{std::to_string(foster.resistances.size()) + " Foster terms", Stroke::wide};
   for (std::size_t k = 0; k < times.size(); ++k) {
     measured.add(times[k], cooling[k]);
     lags.add(times[k], start - watts * step_response(state_space(foster), times[k])(0, 0));
@@ -96,19 +94,15 @@ int main() {
   const auto ladder_at = [&](const std::vector<double>& values) {
     return structure_function(times, predict(values), noise);
   };
-  example::draw(
-      "package_layers",
-      {{"The cooling curve",
-        "time (s)",
-        "junction (°C)",
-        {lags, measured},
-        "set logscale x; set format x '%g'"},
-       {"Its structure function",
-        "resistance from the junction (K/W)",
-        "capacity (J/K)",
-        {running_sums("model, first guess", "lines lw 1.5 lc '#3fa0c9'", ladder_at({3, 20})),
-         running_sums("model, calibrated", "lines lw 4 lc '#f5a142'", ladder_at(fit.values)),
-         running_sums("measured", "lines lw 1.5 lc 'black'", ladder)},
-        "set logscale y; set xrange [0:1.9]; set yrange [1e-3:100]; set key bottom right; "
-        "set label 'die attach' at 0.17, 0.0045; set label 'grease' at 0.98, 0.24"}});
+  save_picture(
+      "package_layers.svg",
+      Chart{"The cooling curve", "time (s)", "junction (°C)", {lags, measured}, /*log_x=*/true},
+      Chart{.title = "Its structure function",
+            .x_label = "resistance from the junction (K/W)",
+            .y_label = "capacity (J/K)",
+            .traces = {running_sums("model, first guess", ladder_at({3, 20})),
+                       running_sums("model, calibrated", ladder_at(fit.values), Stroke::wide),
+                       running_sums("measured", ladder)},
+            .log_y = true,
+            .y_range = {{1e-3, 100}}});
 }

@@ -6,6 +6,7 @@
 #include <calor/schemes.hpp>
 #include <calor/solve/batch_stepper.hpp>
 #include <calor/solve/peak_field.hpp>
+#include <calor/solve/printing.hpp>
 #include <calor/solve/progress_bar.hpp>
 #include <calor/solve/steady_state.hpp>
 #include <calor/solve/stepper.hpp>

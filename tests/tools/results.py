@@ -27,6 +27,9 @@ def check_marked_npy():
     with open("marked.npy", "rb") as file:
         np.load(file)
         assert np.load(file) == 1234.5
+        assert_array_equal(np.load(file), [1, 1, 0])
+        for edges in EDGES:
+            assert_allclose(np.load(file), edges, rtol=1e-15)
         assert file.read() == b""
 
 

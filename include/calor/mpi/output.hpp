@@ -113,6 +113,7 @@ struct FieldWriter<Run> {
       return write_whole(path, run, [&](SafeFile& file, const Real* cells) {
         write_numpy(file, row_major_cells(cells, run.model().grid().shape()), run.time(),
                     parts_of(run));
+        file.write(numpy_edges(run.model()));
       });
     }
     const Team team{run.communicator()};
@@ -131,7 +132,7 @@ struct FieldWriter<Run> {
       cells_of(run).write_to([&](std::string_view bytes) { file.write(bytes); });
       if (team.rank() + 1 == team.size()) {
         file.aim(header.size() + count_of(shape) * sizeof(Real), MPI_BYTE, MPI_BYTE);
-        file.write(numpy_time(run.time()));
+        file.write(numpy_time(run.time()) + numpy_edges(run.model()));
       }
       file.flush();
     });

@@ -8,7 +8,6 @@
 #include <calor/solve/cells_alone.hpp>
 #include <calor/solve/field_view.hpp>
 #include <calor/solve/observers.hpp>
-#include <calor/solve/printing.hpp>
 
 #include <concepts>
 #include <cstddef>
