@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(calor VERSION 0.2.0 DESCRIPTION "Heat flow for C++20" LANGUAGES CXX)
+project(calor VERSION 0.3.0 DESCRIPTION "Heat flow for C++20" LANGUAGES CXX)
 
 # A range would reject either Eigen 3.4.0 or Eigen 5, so the version is checked afterwards.
 set(CALOR_EIGEN_MINIMUM 3.4)
