@@ -18,7 +18,11 @@ namespace calor::detail {
 class ShiftedSolver {
  public:
   explicit ShiftedSolver(const LargeBody& body)
-      : body_{&body}, ground_{&body.network.ground}, link_sums_{links().sums()}, diagonal_(size()), spare_(size()) {
+      : body_{&body},
+        ground_{&body.network.ground},
+        link_sums_{links().sums()},
+        diagonal_(size()),
+        spare_(size()) {
     if (body.stack) direct_.emplace(*body.stack);
   }
 
@@ -42,7 +46,8 @@ class ShiftedSolver {
     diagonal_ = *ground_;
     add_scaled(diagonal_.data(), shift, capacity().data(), size());
     // A balanced load sends nothing through such a tie.
-    for (const std::size_t cell : body_->anchors) diagonal_[cell] += shift == 0 ? link_sums_[cell] : 0;
+    for (const std::size_t cell : body_->anchors)
+      diagonal_[cell] += shift == 0 ? link_sums_[cell] : 0;
     iterative_.note(LinkSolver::Change::all);
   }
 

@@ -38,7 +38,8 @@ class PassiveReduction {
         rates_{form.rates.tail(form.rates.size() - floating_)},
         shares_{side_by_side(form.matrices.b, form.matrices.c.transpose()).transpose()} {
     const Matrix decaying = shares_.rightCols(rates_.size());
-    needs_all_digits_ = rates_.size() <= few_modes || 1e4 * epsilon * rates_.maxCoeff() > tolerance * rates_[0];
+    needs_all_digits_ =
+        rates_.size() <= few_modes || 1e4 * epsilon * rates_.maxCoeff() > tolerance * rates_[0];
     balance(port_weights(decaying).asDiagonal() * decaying);
     settled_ = decaying * rates_.cwiseInverse().asDiagonal();
     for (const double omega : omegas_)
@@ -125,8 +126,7 @@ class PassiveReduction {
   [[nodiscard]] Candidate with_states(Index kept) const {
     const auto [lags, settled] = modes_within(kept);
     const Vector rates = lags.cwiseInverse();
-    const Matrix shares =
-        side_by_side(shares_.leftCols(floating_), settled * rates.asDiagonal());
+    const Matrix shares = side_by_side(shares_.leftCols(floating_), settled * rates.asDiagonal());
     Candidate found{diagonal_form(after_zeros(floating_, rates), shares, 0 * static_gain_)};
     found.form.matrices.d = static_gain_ - modal_gains(found.form, 0, floating_).real();
     found.error = scaled_gap(found.form.matrices.d, form_->matrices.d, sizes_);

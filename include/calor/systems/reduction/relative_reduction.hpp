@@ -39,7 +39,8 @@ inline Reduction relative_to_modes(const ModalForm& form, double tolerance,
   const bool floats = form.integrators() > 0;
   const PassiveReduction reduction{
       form, sizes,
-      (full && !floats ? true_gains(0) : modal_gains(form, 0, form.integrators())).real(), tolerance};
+      (full && !floats ? true_gains(0) : modal_gains(form, 0, form.integrators())).real(),
+      tolerance};
   double hidden = form.projection_error_in(sizes);
   double reached = unbounded;
   for (int round = 0; round < 2; ++round) {
