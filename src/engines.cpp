@@ -18,9 +18,7 @@ template Cloned<LinkSolver> preconditioned_solver<void>();
   template Settled settle_nonlinear(const Assembled&, Cloned<LinkSolver>, double, Buffer<Real>&);  \
   template AnyRun<Real> fixed_run(Engines<Real>, const RunSettings&, const RunState<Real>&);       \
   template AnyRun<Real> chosen_run(Engines<double>, const RunSettings&, double, InputPlaces,       \
-                                   const RunState<Real>&);                                         \
-  template AnyRun<Real> krylov_run(const SharedNetwork&, Cloned<LinkSolver>, double,               \
-                                   const RunState<Real>&);                                         \
+                                   const RunState<Real>&, LeapingBody);                            \
   template AnyRun<Real> exponential_run(const SharedNetwork&, bool, const RunState<Real>&);
 
 CALOR_INSTANTIATE(double)

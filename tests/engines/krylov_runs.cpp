@@ -80,3 +80,19 @@ TEST_CASE("a large linear body is steered, and stops on a crossing, within its t
     CHECK(widest_gap(run, exact) <= 0.01);
   }
 }
+
+TEST_CASE("a tolerance that the solves cannot hold in a leap is met by steps") {
+  const auto stack = [](Point<2> p) {
+    return p[0] > 0.01 && p[0] < 0.02 ? Material{1e-7, 1.2, 1000} : Material{390, 8960, 385};
+  };
+  const Conduction foil{
+      Grid{axis_through({0.0, 0.01, 0.02, 0.02001}, {.finest = 1e-6, .widest = 1e-3}),
+           Axis{0.05, 30}},
+      stack, Ends{held(100), closed()}, Ends{heated(1), closed()}};
+  const double tolerance = sized(1e-3, 0.1);
+  Stepper exact{Exponential{}, foil, TimeStep{100}, 20.0};
+  Stepper run{TrBdf2{}, foil, Tolerance{tolerance}, 20.0};
+  exact.step();
+  run.advance_to(100);
+  CHECK(widest_gap(run, exact) <= tolerance);
+}

@@ -80,3 +80,34 @@ TEST_CASE("a radiating body about its steady state has the slopes of that state"
   check(conducting(3));
   check(VariableMaterial{Samples{{0, 1000}, {2, 5}}, 1.0, 1.0});
 }
+
+TEST_CASE("a short channel is reduced and sampled, although rounding decides its poles") {
+  Assembly<2> parts;
+  parts.add_solid("strip", Box<2>{{0, 0}, {0.1, 0.005}}, Material{390, 8960, 385});
+  parts.add_heater("strip", 100.0);
+  parts.add_channel("water", Box<2>{{0, 0.005}, {0.1, 0.01}}, {{0, 0.007}, {0.1, 0.007}},
+                    Stream{100.0, 50.0}, Film{1e3}, Inlets{20.0});
+  const auto system = state_space(parts.mesh(Grading{0.02, 0.02}), OutletOf{"water"});
+  // All the watts leave with the water.
+  CHECK(dc_gain(reduce(system, Relative{2e-3}))(0, 1) == relative(0.01, 1e-9));
+  CHECK(dc_gain(discretize(system, TimeStep{1}, Backward{}))(0, 1) == relative(0.01, 1e-9));
+}
+
+TEST_CASE("a large linearised body of two materials is reduced within its bound") {
+  Assembly<2> parts;
+  parts.add_space("coolant", Box<2>{{0, -1}, {0.03, 0}}, Convection{5000.0, 40.0});
+  parts.add_solid("base", Box<2>{{0, 0}, {0.03, 0.003}}, Material{24, 3900, 880});
+  parts.add_solid("die", Box<2>{{0.005, 0.003}, {0.012, 0.004}},
+                  VariableMaterial{Samples{{0, 300}, {170, 60}}, 2330.0, 700.0});
+  parts.add_heater("die", 5e3);
+  const Body<2> body = parts.mesh(Grading{2.8e-4, 2.8e-4});
+  const auto settled = steady_state(body);
+  const auto system = state_space(body, About{settled.field()}, MeanTemperatureOf{"die"});
+  REQUIRE(system.states() > 1000);
+  const ReducedSystem small = reduce(system, Relative{1e-3});
+  for (const double omega : {0.0, 0.3, 7.0, 200.0}) {
+    CHECK((frequency_response(small, omega) - frequency_response(system, omega))
+              .cwiseAbs()
+              .maxCoeff() <= small.error_bound());
+  }
+}

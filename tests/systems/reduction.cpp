@@ -144,3 +144,13 @@ TEST_CASE("a system is reduced alike whatever the units of its inputs") {
     CHECK(reduced_in(scale).error_bound() / scale == relative(reduced_in(1).error_bound(), 1e-6));
   }
 }
+
+TEST_CASE("the mean of an insulated bar reduces to one integrator") {
+  for (const int cells : {5, 20, 100}) {
+    const Conduction bar{Grid{Axis{0.1, cells}}, Material{35, 7200, 440.5},
+                         Ends{Flux{0.0}, Insulated{}}};
+    const ReducedSystem mean = reduce(state_space(bar, MeanTemperature{}), Relative{0.01});
+    CHECK(mean.states() == 1);
+    CHECK(step_response(mean, 1)(0, 0) == relative(1 / (0.1 * 7200 * 440.5), 1e-10));
+  }
+}

@@ -129,15 +129,10 @@ Settled settle([[maybe_unused]] const Model& model, const Assembled& body, doubl
   }
 }
 
-/// These are A-stable, so no limit need be looked for.
-template <class Scheme>
-concept StableAtAnyStep = std::same_as<Scheme, Backward> || std::same_as<Scheme, CrankNicolson> ||
-                          std::same_as<Scheme, TrBdf2>;
-
-/// Whether a tolerance is met sooner by a `KrylovRun` than by steps. That starts afresh at each
+/// Whether a tolerance is met sooner by `KrylovLeaps` than by steps. They start afresh at each
 /// corner of an input, which is cheap beside the steps that follow a jump, but not beside those of
 /// a long and smooth record.
-inline bool suits_krylov_run(const Network& network, const std::vector<Input>& inputs) {
+inline bool suits_leaps(const Network& network, const std::vector<Input>& inputs) {
   constexpr std::size_t most_ramps = 100;
   std::size_t ramps = 0;
   for (const Input& input : inputs) {
@@ -150,6 +145,24 @@ inline bool suits_krylov_run(const Network& network, const std::vector<Input>& i
   }
   return network.form != Form::nonlinear && !network.nodes && network.cells() > small_body &&
          ramps <= most_ramps;
+}
+
+template <class Scheme, class Model>
+LeapingBody leaping_body([[maybe_unused]] const SharedNetwork& network,
+                         [[maybe_unused]] const std::vector<Input>& inputs,
+                         [[maybe_unused]] bool tracks_energy) {
+  if constexpr (StableAtAnyStep<Scheme> && requires {
+                  requires ConductionModel<Model> && Model::is_linear && !HasTwoEnds<Model>;
+                }) {
+    if (tracks_energy || !suits_leaps(*network, inputs)) return {};
+    if constexpr (Separable<Model>) {
+      return {network};
+    } else {
+      return {network, preconditioned_solver()};
+    }
+  } else {
+    return {};
+  }
 }
 
 /// On a mode's rate times the step, for a scheme and its starter.

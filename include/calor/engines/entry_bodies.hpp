@@ -5,7 +5,8 @@
 #include <calor/engines/runs/chosen_run.hpp>
 #include <calor/engines/runs/exponential_run.hpp>
 #include <calor/engines/runs/fixed_run.hpp>
-#include <calor/engines/runs/krylov_run.hpp>
+#include <optional>
+
 #include <calor/engines/stages/film_bar_engine.hpp>
 #include <calor/engines/stages/iterative_engine.hpp>
 #include <calor/engines/stages/linked_engine.hpp>
@@ -85,7 +86,10 @@ AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,
 
 template <class Real>
 AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, double tolerance,
-                        InputPlaces places, const RunState<Real>& state) {
+                        InputPlaces places, const RunState<Real>& state, LeapingBody body) {
+  std::optional<KrylovLeaps> leaps;
+  if (body.network)
+    leaps.emplace(std::move(body.network), std::move(body.solver), tolerance, state.inputs);
   // The ramp takes an eighth of the tolerance, which a body that may magnify has to spare.
   if (engines.implicit_stages && !settings.method->has_stage(true))
     engines.implicit_stages->blur_jumps(tolerance / 8);
@@ -94,13 +98,8 @@ AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, do
                            settings, state.inputs, state.field.size()},
                           tolerance,
                           std::move(places),
+                          std::move(leaps),
                           state}};
-}
-
-template <class Real>
-AnyRun<Real> krylov_run(const SharedNetwork& network, Cloned<LinkSolver> solver, double tolerance,
-                        const RunState<Real>& state) {
-  return AnyRun<Real>{new KrylovRun<Real>{network, std::move(solver), tolerance, state}};
 }
 
 template <class Real>

@@ -62,14 +62,15 @@ template <class Real>
 AnyRun<Real> fixed_run(Engines<Real> engines, const RunSettings& settings,
                        const RunState<Real>& state);
 
+/// A body that may go by `KrylovLeaps`, if any. It needs no solver if it is separable.
+struct LeapingBody {
+  SharedNetwork network = {};
+  Cloned<LinkSolver> solver = {};
+};
+
 template <class Real>
 AnyRun<Real> chosen_run(Engines<double> engines, const RunSettings& settings, double tolerance,
-                        InputPlaces places, const RunState<Real>& state);
-
-/// `solver` may be empty for a separable body.
-template <class Real>
-AnyRun<Real> krylov_run(const SharedNetwork& network, Cloned<LinkSolver> solver, double tolerance,
-                        const RunState<Real>& state);
+                        InputPlaces places, const RunState<Real>& state, LeapingBody body = {});
 
 template <class Real>
 AnyRun<Real> exponential_run(const SharedNetwork& network, bool tracks_energy,

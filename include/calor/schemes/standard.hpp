@@ -94,4 +94,12 @@ template <TimeScheme Scheme>
 using StarterOf = decltype(starter_of<Scheme>());
 
 }  // namespace detail
+namespace detail {
+
+/// These are A-stable, so no limit need be looked for.
+template <class Scheme>
+concept StableAtAnyStep = std::same_as<Scheme, Backward> || std::same_as<Scheme, CrankNicolson> ||
+                          std::same_as<Scheme, TrBdf2>;
+
+}  // namespace detail
 }  // namespace calor

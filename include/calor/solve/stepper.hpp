@@ -77,22 +77,14 @@ auto make_run(const Model& model, const SharedNetwork& network, [[maybe_unused]]
                   "calor: Exponential takes a TimeStep, since it has no error in time to control");
     static_assert(
         requires { requires MaybeSeparable<Model>; },
-        "calor: Exponential needs a separable body, which is linear and has no Patch");
+        "calor: Exponential needs a separable body, which is linear and has no Patch and no "
+        "Exchange");
     require_linear(model, "Exponential");
     return IndirectRun{exponential_run(network, start.tracks_energy, state)};
   } else {
     [[maybe_unused]] constexpr StageKinds kinds = kinds_of<Scheme>;
     const RunSettings settings = checked_settings<Scheme>(model, network.get(), control, start);
     if constexpr (std::same_as<Control, Tolerance>) {
-      if constexpr (StableAtAnyStep<Scheme> && requires {
-                      requires ConductionModel<Model> && Model::is_linear && !HasTwoEnds<Model>;
-                    }) {
-        if (!start.tracks_energy && suits_krylov_run(*network, state.inputs)) {
-          Cloned<LinkSolver> solver;
-          if constexpr (!Separable<Model>) solver = preconditioned_solver();
-          return IndirectRun{krylov_run(network, std::move(solver), control.value(), state)};
-        }
-      }
       const Buffer<double> initial(state.field.begin(), state.field.end());
       InputPlaces places;
       if constexpr (StreamModel<Model>) {
@@ -102,7 +94,8 @@ auto make_run(const Model& model, const SharedNetwork& network, [[maybe_unused]]
       }
       return IndirectRun{
           chosen_run(engines_for<double, kinds>(model, network, state.inputs, initial.data()),
-                     settings, control.value(), std::move(places), state)};
+                     settings, control.value(), std::move(places), state,
+                     leaping_body<Scheme, Model>(network, state.inputs, start.tracks_energy))};
     } else if constexpr (requires { requires UniformBox<Model>; }) {
       return DirectRunFor<Real, Model, Scheme>{network, settings, state};
     } else {

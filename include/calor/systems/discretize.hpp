@@ -2,6 +2,7 @@
 
 #include <calor/core/math.hpp>
 #include <calor/core/time_step.hpp>
+#include <calor/schemes/standard.hpp>
 #include <calor/systems/holds.hpp>
 #include <calor/systems/ladder_system.hpp>
 #include <calor/systems/roots.hpp>
@@ -38,7 +39,7 @@ void require_stable_sampling(const System& system, double step) {
 template <StateSpaceSystem System, SamplingMethod Method = ZeroOrderHold>
 [[nodiscard]] SampledSystem discretize(const System& system, TimeStep period,
                                        Method /*method*/ = {}) {
-  if constexpr (OneStepScheme<Method>)
+  if constexpr (OneStepScheme<Method> && !detail::StableAtAnyStep<Method>)
     detail::require_stable_sampling<Method>(system, period.seconds());
   return {detail::sampling_of(detail::plain(system), detail::rule_of<Method>(), period.seconds()),
           period, detail::Access::legend_of(system)};

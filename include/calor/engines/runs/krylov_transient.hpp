@@ -69,7 +69,7 @@ class KrylovTransient {
   }
 
   /// Adds fields until the last ones move no cell by more than `goal` K at a time after the start.
-  /// False if there is no room for enough of them.
+  /// False if that does not come about.
   bool resolve(double time, double goal, SolveLog& log) {
     const double share = goal / static_cast<double>(spaces_.size());
     const auto grows = [&](KrylovSpace& space) { return grow(space, time, share, log); };
@@ -123,6 +123,7 @@ class KrylovTransient {
   bool grow(KrylovSpace& space, double time, double goal, SolveLog& log) {
     for (std::size_t idle = 0; idle < 2;) {
       const auto [last, before] = space.last_moves(time);
+      if (has_failed_) return false;
       if (std::max(last, before) <= goal && space.size() >= fewest_fields) break;
       const std::size_t size = space.size();
       if (size == most_fields) return false;
@@ -130,7 +131,7 @@ class KrylovTransient {
       extend(space, time, (size + idle) % 2 == 1, log);
       idle = space.size() == size ? idle + 1 : 0;
     }
-    return true;
+    return !has_failed_;
   }
 
   void set_shift(double shift) {
@@ -166,10 +167,8 @@ class KrylovTransient {
         for (std::size_t i = 0; i < left_.size(); ++i) left_[i] = heat_[i] - left_[i];
       }
       const SolveOutcome outcome = solver_->solve(matrix, left_, change_, {accuracy_ / error});
-      if (!outcome.converged) {
-        fail("a linear solve did not converge in ", outcome.iterations,
-             " iterations. Use less extreme cell shapes and conductivities");
-      }
+      has_failed_ = has_failed_ || !outcome.converged;
+      if (has_failed_) break;
       log.add(outcome.iterations, 0);
       error *= outcome.error;
       add_scaled(field.data(), 1, change_.data(), field.size());
@@ -189,6 +188,7 @@ class KrylovTransient {
   LongColumn change_;
   double accuracy_ = roughest_accuracy;  // of the solves, in the energy norm
   double shift_ = 0;                     // 1/s
+  bool has_failed_ = false;              // a solve
   Interval served_;                      // the times for which that will do
 };
 

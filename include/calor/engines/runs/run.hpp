@@ -6,8 +6,6 @@
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/kernels/machine/threads.hpp>
 #include <calor/kernels/machine/window.hpp>
-#include <concepts>
-#include <limits>
 
 #include <cstddef>
 #include <functional>
@@ -56,18 +54,6 @@ struct EnergyAccount {
 
 inline void require_tracking(bool is_tracking) {
   if (!is_tracking) fail("energy_balance() needs a Stepper built with TrackEnergy{}");
-}
-
-/// Refuses a tolerance that temperatures of a size cannot show. Storing the field in float may use
-/// a quarter of it.
-template <class Real>
-void require_resolved(double tolerance, double size, double time) {
-  constexpr bool is_float = std::same_as<Real, float>;
-  const double rounding = static_cast<double>(std::numeric_limits<Real>::epsilon()) * size;
-  if (tolerance >= (is_float ? 2 : 16) * rounding) return;
-  fail("a tolerance of ", tolerance, " K cannot be met at t = ", time, " s, since temperatures of ",
-       size, " are rounded by up to ", Rounded{rounding / 2, 2}, "; loosen it",
-       is_float ? ", or use double" : "");
 }
 
 /// A run as it was, to which it can go back.

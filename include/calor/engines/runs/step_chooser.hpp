@@ -78,6 +78,7 @@ class StepChooser {
   [[nodiscard]] double now() const { return time_.now; }
   [[nodiscard]] const Interval& range() const { return range_; }
 
+  [[nodiscard]] const ErrorGoal& goal() const { return goal_; }
   void set_goal(const ErrorGoal& goal) { goal_ = goal; }
   void set_watched(bool is_watched) { is_watched_ = is_watched; }
   void limit_next_step(double longest) { next_step_ = std::min(next_step_, longest); }

@@ -9,6 +9,8 @@
 #include <calor/systems/gains/network_factors.hpp>
 #include <calor/systems/gains/peak_search.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
+#include <calor/systems/modes/network_modes.hpp>
+#include <calor/systems/modes/symmetrised.hpp>
 
 #include <algorithm>
 #include <array>
@@ -119,8 +121,8 @@ class CoupledProjection {
       if (safety * std::max(change * std::max(1.0, fall / (1 - fall)), earlier / 20) <= tolerance)
         return result;
     }
-    fail("a body of ", network_.states(), " states with nodes or channels cannot be resolved to ",
-         Rounded{tolerance, 2}, is_relative ? " of its gains" : "",
+    fail("a body of ", network_.states(), " states cannot be resolved to ", Rounded{tolerance, 2},
+         is_relative ? " of its gains" : "",
          ". Ask for less accuracy, or for fewer inputs with channels_of");
   }
 
@@ -333,8 +335,18 @@ class CoupledProjection {
 /// Up to so many states, dense matrices are cheaper than a projection.
 inline constexpr std::size_t most_unprojected = 150;
 
+/// The same for a linearised body without nodes, whose dense matrices then take minutes.
+inline constexpr std::size_t most_unprojected_cells = 1000;
+
+/// A linearised body is if no scale makes it symmetric, and all its disturbances are known to
+/// decay.
 inline bool is_projected(const SparseNetwork& network) {
-  return network.has_nodes() && network.states() > most_unprojected;
+  if (network.has_nodes()) return network.states() > most_unprojected;
+  if (network.is_symmetric() || network.states() <= most_unprojected_cells ||
+      *std::min_element(network.ground.begin(), network.ground.end()) < 0)
+    return false;
+  const std::optional<Symmetrised> symmetric = symmetrised(network);
+  return symmetric && !symmetric->is_whole && floating_modes(symmetric->network).cols() == 0;
 }
 
 /// The small system that stands for such a body in its responses, to 1e-7 of each channel's peak.

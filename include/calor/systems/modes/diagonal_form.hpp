@@ -122,6 +122,11 @@ inline ChannelSizes sizes_of(const ModalForm& form) {
   Matrix peaks = form.matrices.d.cwiseAbs();
   for (const double omega : frequencies_around(form, 8))
     raise_peaks(peaks, modal_gains(form, {0, omega}, form.integrators()));
+  if (form.integrators() > 0 && form.rates.size() > form.integrators()) {
+    // The mean of a floating body only integrates, and its other modes are rounding.
+    constexpr double least_share = 1e-4;  // of the integrators' gain at the slowest rate
+    raise_peaks(peaks, least_share * modal_gains(form, {0, form.rates[form.integrators()]}));
+  }
   return ChannelSizes::of(peaks);
 }
 

@@ -60,11 +60,11 @@ inline Reduction relative_to_modes(const ModalForm& form, double tolerance,
        reached);
 }
 
-/// Of any stable matrices. A sharp peak lies beside a pole.
+/// Of any stable matrices. A sharp peak lies beside a pole, and rough ones will do to find it.
 inline Reduction relative_to_matrices(Matrices system, double tolerance) {
   std::vector<double> omegas{0};
   Interval rates;
-  for (const std::complex<double>& pole : poles_of(system)) {
+  for (const std::complex<double>& pole : wide_eigenpairs(system.a, false).roots) {
     if (pole.imag() > 0) append(omegas, std::array{pole.imag(), std::abs(pole)});
     if (pole != 0.0) rates.include(std::abs(pole));
   }

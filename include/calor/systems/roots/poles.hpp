@@ -32,7 +32,7 @@ RootList poles_of(const Plain& system) {
       if (const auto symmetric = symmetrised(system.network); symmetric && symmetric->is_whole)
         return network_poles(symmetric->network);
     }
-    return dense_eigenvalues(modal_form(system, Wanted::gains).matrices.a);
+    return dense_eigenvalues(modal_form(system, Wanted::states).matrices.a);
   }
 }
 
