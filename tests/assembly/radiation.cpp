@@ -34,12 +34,17 @@ Assembly<2> nested_balls(double inner, double outer) {
 }
 
 /// Two strips of 1 m by 2 mm, which are joined at their ends. Those are at 1000 and 300 K.
-Assembly<2> closed_slot(double gap, double conductivity = 0.04) {
+Assembly<2> closed_slot(double gap, double conductivity = 0.04, bool is_outline = false) {
   Assembly<2> parts;
   parts.add_space("hot", Box<2>{{-1, -1}, {0, 1}}, Temperature{1000.0});
   parts.add_space("cold", Box<2>{{1, -1}, {2, 1}}, Temperature{300.0});
   parts.add_solid("walls", Box<2>{{0, -0.002}, {1, gap + 0.002}}, conducting(conductivity));
-  parts.add_space("gap", Box<2>{{0.001, 0}, {0.999, gap}}, Insulated{});
+  if (is_outline) {
+    parts.add_space("gap", Outline{{0.001, 0}, {0.999, 0}, {0.999, gap}, {0.001, gap}},
+                    Insulated{});
+  } else {
+    parts.add_space("gap", Box<2>{{0.001, 0}, {0.999, gap}}, Insulated{});
+  }
   parts.add_radiation("gap", Emissivity{0.9}, Kelvin{});
   return parts;
 }
@@ -186,6 +191,16 @@ TEST_CASE("the right heat radiates along a narrow gap, on cells that are far wid
   const Body<2> found = closed_slot(0.01).mesh(Relative{0.05}, hot);
   CHECK(steady_state(found).measure(hot) == relative(22.34, 0.05));
   CHECK(found.cells() < 20'000);
+}
+
+TEST_CASE("a narrow gap along the axes is the same as an outline and as a box") {
+  const HeatFlowFrom hot{"hot"};
+  const Grading cells{0.001, 0.02};
+  for (const double gap : {1e-3, 7e-4, 3e-4}) {
+    const Assembly<2> outlined = closed_slot(gap, 0.04, true);
+    CHECK(steady_state(outlined.mesh(cells)).measure(hot) ==
+          relative(steady_state(closed_slot(gap).mesh(cells)).measure(hot), 1e-6));
+  }
 }
 
 TEST_CASE("cells on which patches would spoil the heat along a gap are refused") {

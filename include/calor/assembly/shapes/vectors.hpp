@@ -26,10 +26,10 @@ constexpr Point<3> moved(const Point<3>& from, double factor, const Point<3>& di
 
 inline double length_of(const Point<3>& vector) { return std::sqrt(dot_of(vector, vector)); }
 
-/// Of length 1, or else 0.
+/// Of length 1, or else 0. One along an axis comes out exact, which a reciprocal would spoil.
 inline Point<3> unit_along(const Point<3>& vector) {
   const double length = length_of(vector);
-  return length > 0 ? moved({}, 1 / length, vector) : vector;
+  return length > 0 ? Point<3>{vector[0] / length, vector[1] / length, vector[2] / length} : vector;
 }
 
 /// The first of those along which a vector is longest.
