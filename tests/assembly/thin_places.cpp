@@ -118,13 +118,13 @@ TEST_CASE("a sharp tip behind a strong contact stays with its solid") {
   constexpr double length = 0.7;
   constexpr double half_base = 0.05;
   const Grid grid{Axis{1, 50}, Axis{1, 50}};
-  for (const double turn : {0.0, 0.3, 0.785}) {
+  for (const double angle : {0.0, 0.3, 0.785}) {
     for (const double k : {1.0, 100.0}) {
-      CAPTURE(turn);
+      CAPTURE(angle);
       CAPTURE(k);
       const auto at = [&](double x, double y) {
-        return Point<2>{0.503 + x * std::cos(turn) - y * std::sin(turn),
-                        0.507 + x * std::sin(turn) + y * std::cos(turn)};
+        return Point<2>{0.503 + x * std::cos(angle) - y * std::sin(angle),
+                        0.507 + x * std::sin(angle) + y * std::cos(angle)};
       };
       Assembly<2> parts;
       parts.add_space("cold", all_around, Temperature{0});
@@ -141,11 +141,53 @@ TEST_CASE("a sharp tip behind a strong contact stays with its solid") {
       CHECK(settled.measure(MeanTemperatureOf{"wedge"}) == relative(1, 1e-3));
       CHECK(settled.measure(LowestTemperatureOf{"wedge"}) == relative(1, 2e-3));
 
-      // Each of its three corners may add two cells' width to the contact.
       parts.add_heater("wedge", 1);
       const double area = 2 * (half_base + std::hypot(length, half_base));
       CHECK(steady_state(parts.mesh(grid)).measure(MeanTemperatureOf{"wedge"}) ==
-            relative(resistance / area, 6 * 0.02 / area));
+            relative(resistance / area, 2e-3));
     }
   }
+}
+
+TEST_CASE("a contact has its true area, wherever its corners lie in the cells") {
+  // The contact holds all but 1e-5 of the resistance, so the mean is heat * resistance / area.
+  const auto heated = []<std::size_t Dim>(const Box<Dim>& block, const auto& shape, double area) {
+    Box<Dim> around = block;
+    around.low.fill(-1);
+    around.high.fill(1);
+    Assembly<Dim> parts;
+    parts.add_space("cold", around, Temperature{0});
+    parts.add_solid("block", block, conducting(4000));
+    parts.add_solid("insert", shape, conducting(4000));
+    parts.add_contact("block", "insert", Contact{1});
+    parts.add_heater("insert", area);
+    return parts;
+  };
+  const MeanTemperatureOf mean{"insert"};
+  const Box<2> plate{{-0.06, -0.06}, {0.06, 0.06}};
+  const auto square_at = [](double angle) {
+    const double x = 0.02 * (std::cos(angle) - std::sin(angle));
+    const double y = 0.02 * (std::cos(angle) + std::sin(angle));
+    return Outline{{x, y}, {-y, x}, {-x, -y}, {y, -x}};
+  };
+  const Outline triangle{{-0.04, -0.02}, {0.04, 0}, {-0.04, 0.02}};
+  for (const Assembly<2>& parts :
+       {heated(plate, square_at(std::numbers::pi / 4), 0.16), heated(plate, square_at(0.3), 0.16),
+        heated(plate, triangle, 0.04 + 2 * std::hypot(0.08, 0.02))}) {
+    for (const double width : {0.008, 0.004})
+      CHECK(steady_state(parts.mesh(Grading{width, width})).measure(mean) == relative(1, 1e-4));
+    CHECK(steady_state(parts.mesh(Relative{0.005}, mean)).measure(mean) == relative(1, 1e-4));
+  }
+  // The tip lies on a line of the grid, and ends short of its cells' centres.
+  const Outline short_tip{{0.02, 0.04}, {0.091, 0.06}, {0.02, 0.08}};
+  const Assembly<2> tipped =
+      heated(Box<2>{{0, 0}, {0.12, 0.12}}, short_tip, 0.04 + 2 * std::hypot(0.071, 0.02));
+  CHECK(steady_state(tipped.mesh(Grid{Axis{0.12, 24}, Axis{0.12, 24}})).measure(mean) ==
+        relative(1, 1e-4));
+  const Box<3> cube{{-0.04, -0.04, -0.04}, {0.04, 0.04, 0.04}};
+  for (const Assembly<3>& parts :
+       {heated(cube, Prism{square_at(0.3), -0.02, 0.02}, 6 * 0.04 * 0.04),
+        heated(cube, Cylinder{{-0.01, -0.02, -0.02}, {0.01, 0.02, 0.02}, 0.015},
+               2 * std::numbers::pi * 0.015 * (0.06 + 0.015))})
+    CHECK(steady_state(parts.mesh(Grading{0.008, 0.008})).measure(mean) == relative(1, 2e-3));
 }

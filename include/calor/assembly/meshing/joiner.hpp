@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/assembly/meshing/contact_areas.hpp>
 #include <calor/assembly/meshing/cut_cells.hpp>
 #include <calor/assembly/meshing/space_surfaces.hpp>
 #include <calor/assembly/meshing/wall_patches.hpp>
@@ -23,7 +24,6 @@ class Joiner {
  public:
   Joiner(Network& network, PartList& list, CutCells& cuts, SpaceSurfaces& surfaces)
       : network_{network},
-
         list_{list},
         cuts_{cuts},
         surfaces_{surfaces},
@@ -37,6 +37,7 @@ class Joiner {
     list_coupling_ends(network_);
     for (CutCell& cut : cuts_.cells) add_interfaces(cut, cuts_.flat_of(cut));
     check();
+    contact_areas_.make_true(network_);
     patches_.make_up_for_shifts();
     patches_.add_elements(surfaces_);
   }
@@ -53,6 +54,13 @@ class Joiner {
     std::uint32_t owner = no_part;
   };
   using Ends = std::array<End, 2>;
+
+  /// Where a link meets a wall, and the cosine between the two's directions.
+  struct Crossing {
+    Point<3> point{};
+    Point<3> normal{};
+    double slant = 1;
+  };
 
   void join(std::size_t axis, const std::array<std::size_t, 2>& flats, const Region& side) {
     const Canvas& canvas = cuts_.canvas;
@@ -114,15 +122,39 @@ class Joiner {
     }
   }
 
+  /// Of the pair that `add_pair` adds next.
+  [[nodiscard]] ContactAreas::PairName next_pair(std::size_t axis, const Ends& ends) const {
+    if (ends[0].cell.block != ends[1].cell.block) return {{}, network_.couplings.size()};
+    return {axis, ends[0].cell.block->cuts[axis].size(), ends[0].flat};
+  }
+
+  [[nodiscard]] const SubstanceContact* contact_of(
+      const std::array<std::uint32_t, 2>& solids) const {
+    return network_.contact_between(list_.parts[solids[0]].solid, list_.parts[solids[1]].solid);
+  }
+
+  /// Of some of a cut side's area.
+  [[nodiscard]] ContactAreas::Spot spot_of(const Ends& ends,
+                                           const std::array<std::uint32_t, 2>& solids, double area,
+                                           const Crossing& crossing) const {
+    ContactAreas::Spot spot{contact_of(solids), area * crossing.slant, crossing.point};
+    for (const End& end : ends) {
+      if (end.cell.block == nullptr || spot.contact == nullptr) continue;
+      const Point<3> reach = ContactAreas::reach_in(
+          end.cell, end.cut != nullptr ? end.cut->varying : 0, crossing.normal);
+      for (std::size_t axis = 0; axis < 3; ++axis)
+        spot.reach[axis] = std::max(spot.reach[axis], reach[axis]);
+    }
+    return spot;
+  }
+
   void note_touch(const std::array<std::uint32_t, 2>& solids) {
-    if (const SubstanceContact* contact =
-            network_.contact_between(list_.parts[solids[0]].solid, list_.parts[solids[1]].solid))
+    if (const SubstanceContact* contact = contact_of(solids))
       is_touching_[static_cast<std::size_t>(contact - network_.contacts.data())] = true;
   }
 
   [[nodiscard]] double contact_between(std::uint32_t first, std::uint32_t second) const {
-    const SubstanceContact* contact =
-        network_.contact_between(list_.parts[first].solid, list_.parts[second].solid);
+    const SubstanceContact* contact = contact_of({first, second});
     return contact != nullptr ? contact->resistance : 0;
   }
 
@@ -181,11 +213,14 @@ class Joiner {
   void join_cut(std::size_t axis, const Ends& ends, double whole_area) {
     Measure open;
     double between_solids = 0;
+    Point<3> along{};
+    along[axis] = 1;
     for (const Interface& patch : cuts_.surveyor.interfaces) {
       if (patch.size < least_side * whole_area) continue;
       add_flat_surface(axis, ends, patch, patch.middle());
       if (!list_.is_solid(patch.parts[0]) || !list_.is_solid(patch.parts[1])) continue;
       note_touch(patch.parts);
+      contact_areas_.add_piece(spot_of(ends, patch.parts, patch.size, {patch.middle(), along}));
       if (!reaches_owner(ends[0], patch.parts[0]) || !reaches_owner(ends[1], patch.parts[1]))
         continue;
       open.add(patch.size, patch.middle());
@@ -195,9 +230,13 @@ class Joiner {
     CellPair pair = pair_of(axis, ends, open.size);
     Point<3> aside = moved(ends[1].cell.centre(), -1, ends[0].cell.centre());
     const double distance = std::exchange(aside[axis], 0);
-    if (!cross_layer(ends, distance, aside, pair) && ends[0].owner != ends[1].owner) {
+    Crossing crossing{open.size > 0 ? open.middle() : Point<3>{}, along};
+    if (!cross_layer(ends, distance, aside, crossing.point, pair) &&
+        ends[0].owner != ends[1].owner) {
       pair.depths = {depth_to(ends[0], face_of(axis, 1)), depth_to(ends[1], face_of(axis, 0))};
-      if (between_solids < open.size / 2) cross_wall(ends, distance, aside, pair);
+      if (between_solids < open.size / 2) cross_wall(ends, distance, aside, crossing, pair);
+      contact_areas_.add_link(spot_of(ends, {ends[0].owner, ends[1].owner}, pair.area, crossing),
+                              next_pair(axis, ends));
     }
     for (const End& end : ends) {
       if (end.cut != nullptr && (end.cut->varying >> axis & 1U) != 0)
@@ -215,7 +254,10 @@ class Joiner {
 
   /// The link from one solid into another. Its half cells end on the wall between them. The second
   /// centre lies `distance` along the link's axis from the first, and at a join also `aside`.
-  void cross_wall(const Ends& ends, double distance, const Point<3>& aside, CellPair& pair) const {
+  /// The crossing is moved from the side to that wall.
+  void cross_wall(const Ends& ends, double distance, const Point<3>& aside, Crossing& crossing,
+                  CellPair& pair) const {
+    const Point<3> middle = crossing.point;
     std::array<double, 2> depths{};
     std::array<double, 2> k{};
     double largest = 0;
@@ -232,6 +274,7 @@ class Joiner {
       largest = each.size;
       depths = {found[0].distance, found[1].distance};
       slant = rise / distance;
+      crossing = {cuts_.foot_on(each, middle), found[0].normal, slant};
       const std::array of_nodes{depths[0] + dot_of(shift_of(ends[0]), found[0].normal),
                                 depths[1] + dot_of(shift_of(ends[1]), found[1].normal)};
       // Nodes that have come nearer than this would shorten the explicit limit.
@@ -250,8 +293,18 @@ class Joiner {
     pair.contact /= slant;
   }
 
+  /// The two walls of a tip, if they are continued, have what surrounds it between them too.
+  [[nodiscard]] bool lies_between(std::uint32_t part, const Interface& one,
+                                  const Interface& other) const {
+    const auto is_before = [&](const Interface& wall, const Interface& seen) {
+      return cuts_.depth_in(part, wall, cuts_.foot_on(seen, seen.middle())).distance > 0;
+    };
+    return is_before(one, other) || is_before(other, one);
+  }
+
   /// The link through a layer that is too thin to own either cell. False if it crosses none.
-  bool cross_layer(const Ends& ends, double distance, const Point<3>& aside, CellPair& pair) const {
+  bool cross_layer(const Ends& ends, double distance, const Point<3>& aside, const Point<3>& middle,
+                   CellPair& pair) {
     bool is_found = false;
     for_each_interface(ends, [&](const Interface& entry) {
       const std::uint32_t layer = entry.beyond(ends[0].owner);
@@ -272,7 +325,8 @@ class Joiner {
         const double slant =
             ((after - before) / 2 - dot_of(aside, in_layer[0][0].normal)) / distance;
         if (before >= 0 || after < 0 || thickness <= 0 || slant <= 0 ||
-            dot_of(in_layer[0][0].normal, in_layer[0][1].normal) > -0.5)
+            dot_of(in_layer[0][0].normal, in_layer[0][1].normal) > -0.5 ||
+            !lies_between(layer, entry, exit))
           return;
         is_found = true;
         if (!list_.is_solid(layer)) {
@@ -288,6 +342,9 @@ class Joiner {
           const double k = cuts_.conductivity_of(ends[i].owner, in_layer[i][i].normal);
           pair.depths[i] = std::max(depth / slant, 1e-6 * distance);
           resistance += k > 0 ? std::min(depth, 0.0) / k : 0;
+          contact_areas_.add_link(spot_of(
+              ends, {ends[i].owner, layer}, pair.area,
+              {cuts_.foot_on(i == 0 ? entry : exit, middle), in_layer[i][i].normal, slant}));
         }
         pair.contact = (std::max(resistance, own / 4) + contact_between(ends[0].owner, layer) +
                         contact_between(layer, ends[1].owner)) /
@@ -306,7 +363,13 @@ class Joiner {
           2 * cuts_.figure_under(divide)->radius <
               CutCells::reach_of(cell, cuts_.offset_from(divide, divide.middle()).normal))
         fail_too_thin(list_, cuts_.canvas.figures[divide.wall.figure].part);
-      if (list_.is_solid(other)) note_touch(divide.parts);
+      if (list_.is_solid(other)) {
+        note_touch(divide.parts);
+        const auto [distance, normal] = cuts_.offset_from(divide, divide.middle());
+        contact_areas_.add_piece({contact_of(divide.parts), divide.size,
+                                  moved(divide.middle(), -distance, normal),
+                                  ContactAreas::reach_in(cell, cut.varying, normal)});
+      }
       if (!list_.is_space(other)) continue;
       list_.parts[other].size += divide.size;
       if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
@@ -344,11 +407,11 @@ class Joiner {
   }
 
   Network& network_;
-
   PartList& list_;
   CutCells& cuts_;
   SpaceSurfaces& surfaces_;
   WallPatches patches_;
+  ContactAreas contact_areas_;
   std::vector<bool> is_touching_;  // by contact
   std::vector<double> squeezed_;   // by part, an area
 };
