@@ -206,6 +206,21 @@ TEST_CASE("a body that nothing drives at time 0 is meshed for its largest inputs
               {"nothing drives"});
 }
 
+TEST_CASE("a heat flow that is lost in the rounding of the temperatures is refused") {
+  const HeatFlowFrom flow{"air"};
+  const auto meshed_at = [&](double temperature) {
+    Assembly<2> parts;
+    parts.add_space("air", Box<2>{{-1, -1}, {1, 1}}, Temperature{temperature});
+    parts.add_solid("ring", Ball<2>{{0, 0}, 0.05}, conducting(400));
+    parts.add_solid("core", Ball<2>{{0, 0}, 0.02}, conducting(400));
+    parts.add_contact("core", "ring", Contact{1e9});
+    parts.add_heater("core", 1e-9);
+    return parts.mesh(Relative{0.01}, flow);
+  };
+  CHECK(steady_state(meshed_at(0)).measure(flow) == relative(-1e-9, 0.01));
+  check_error([&] { return meshed_at(300); }, {"\"air\"", "lost in rounding", "Subtract"});
+}
+
 TEST_CASE("a goal that cannot be met is an error that says what was reached") {
   for (const double goal : {0.2, 0.01})
     check_error([&] { return square_of_two_sides().mesh(Relative{goal}, HeatFlowFrom{"hot"}); },

@@ -140,6 +140,8 @@ class TrialRunner {
     Interval range = {};
     double throughput = 0;  // W
     double noise = 0;       // W, that the solve may have left in any flow
+    double heating = 0;     // W, of the sources' share in the throughput
+    double surplus = 0;     // W, of all that enters the cells
 
     [[nodiscard]] Snapshot state() const { return {field.cells.data(), inputs.data(), 0}; }
   };
@@ -167,6 +169,7 @@ class TrialRunner {
     const auto add = [&](Face face, std::size_t cell, double watts) {
       field.inflows[cell][number_of(face)] += watts;
       solution.throughput += magnitude(watts);
+      solution.surplus += watts;
     };
     if (is_linear) {
       for_each_inflow(network(), held.moment(),
@@ -180,7 +183,10 @@ class TrialRunner {
                   flux_from_port(network(), surface, i, std::as_const(field.cells).data()));
       }
       for_each_source_inflow(network(), held.moment(), [&](std::size_t cell, const Inflow& inflow) {
-        solution.throughput += magnitude(inflow.at(field.cells[cell]));
+        const double watts = inflow.at(field.cells[cell]);
+        solution.throughput += magnitude(watts);
+        solution.heating += magnitude(watts);
+        solution.surplus += watts;
       });
     } else {
       const Snapshot state = solution.state();
@@ -220,7 +226,21 @@ class TrialRunner {
       if (is_driven(solution.range) &&
           (!is_flow(query) || flow > zero_share * solution.throughput + 2 * solution.noise))
         reading.allowed = goal_.error * (is_flow(query) ? flow : solution.range.width());
+      else if (is_driven(solution.range) && wanted.shift == 0)
+        require_balance(solution, query);
     }
+  }
+
+  /// A flow below the noise counts as 0, unless the sources' heat has gone missing in that noise.
+  void require_balance(const Solution& solution, const Query& flow) const {
+    if (network().nodes || solution.heating == 0 ||
+        magnitude(solution.surplus) <= goal_.error * solution.throughput)
+      return;
+    fail("the heat flow", flow.name != nullptr ? Message{" of \"", flow.name, "\""}.c_str() : "",
+         " is lost in rounding: ", Rounded{solution.heating, 2},
+         " W is too little to show in temperatures of up to ", Rounded{solution.range.size(), 3},
+         ". Subtract the temperature at that surface from all temperatures, or ask for a "
+         "temperature in place of the flow");
   }
 
   /// An extreme has the weights of the place where it is, whose cell is returned.
