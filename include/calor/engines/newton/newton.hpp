@@ -189,7 +189,8 @@ class Newton {
   /// edge has little way to go (continuation). Returns whether it has changed the equations.
   bool follow_blur(const Network& network, StageEquations& equations) {
     double& blur = equations.balance.blur;
-    if (has_met_fall_ && !has_blurred_ && iterations_ >= iterations_before_blur) {
+    const bool has_jump = has_met_fall_ || !equations.balance.holds.empty();
+    if (has_jump && !has_blurred_ && iterations_ >= iterations_before_blur) {
       has_blurred_ = true;
       blur = longest_move_ / 2;
     } else if (blur > 0 && (moves_.latest < blur / sharpening || is_accepted(equations))) {

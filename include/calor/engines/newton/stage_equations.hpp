@@ -53,6 +53,14 @@ class StageEquations {
       heat.conductance += conductance;
     }
     const double resolution = resolution_at(temperature_size());
+    // The rounding of a cell on a jump excuses its own imbalance, which the jump takes up, but no
+    // other's.
+    for (const Balance::Hold& hold : balance.holds) {
+      const double noise = std::min(hold.steepness * resolution, heat.unresolved);
+      heat.unresolved -= noise;
+      heat.imbalance -=
+          std::min({std::abs(residual[hold.cell]), Acceptance::roundings * noise, heat.imbalance});
+    }
     const auto add_joint_side = [&](std::size_t cell, double link) {
       heat.unresolved += link * (resolution_of(balance.tables.potential(network.substance(cell))) +
                                  balance.conductivity[cell] * resolution);

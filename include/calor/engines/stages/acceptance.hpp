@@ -66,7 +66,6 @@ struct Acceptance {
     return is_balanced(heat) && error.left <= allowed_error(error);
   }
 
- private:
   /// A term passes through about this many operations: a table, a difference, a product and sums.
   static constexpr double roundings = 8;
 };

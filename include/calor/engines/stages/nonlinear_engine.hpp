@@ -317,7 +317,7 @@ class NonlinearEngine final : public Engine<Real> {
   /// took in the last stage, about which the trapezoidal rule would swing for ever.
   void hold_on_jumps(double rate) {
     Balance& balance = equations_.balance;
-    for (const auto& [cell, leeway] : balance.holds) {
+    for (const auto& [cell, leeway, steepness] : balance.holds) {
       const double watts = leeway.nearest_to(-balance.power[cell]);
       balance.power[cell] += watts;
       equations_.known[cell] += rate * watts / equations_.sizes[cell];

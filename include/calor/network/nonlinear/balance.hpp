@@ -202,7 +202,8 @@ class Balance {
   /// A cell that rests on a source's jump.
   struct Hold {
     std::size_t cell = 0;
-    Interval leeway;  // W, by which the source can change there
+    Interval leeway;       // W, by which the source can change there
+    double steepness = 0;  // W/K
   };
 
   Loads loads;  // which must be read before a field is evaluated
@@ -348,7 +349,8 @@ class Balance {
           if (heat.is_on_ramp())
             holds.push_back({cell,
                              {run.volume * (heat.ramp.low - heat.value),
-                              run.volume * (heat.ramp.high - heat.value)}});
+                              run.volume * (heat.ramp.high - heat.value)},
+                             -run.volume * heat.slope});
           if (has_slopes_of_jumps || !heat.is_on_ramp())
             ground[cell] -= run.volume * heat.slope / conductivity[cell];
           heating.add(watts);
