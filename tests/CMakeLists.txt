@@ -6,8 +6,9 @@ set(chosen ${CALOR_TEST_ONLY})
 if(NOT chosen)
   file(GLOB chosen CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
   # Those of fast_math mean something only with that flag, and are asked for by name.
+  # Those of fit are built with tests/estimation.
   list(JOIN calor_further_folders "|" others)
-  list(FILTER chosen EXCLUDE REGEX "^(support|fast_math|${others})/")
+  list(FILTER chosen EXCLUDE REGEX "^(support|fast_math|fit|${others})/")
 endif()
 
 add_executable(calor_tests support/main.cpp support/allocations.cpp)
