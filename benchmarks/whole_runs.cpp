@@ -100,7 +100,7 @@ Sides tiny_bar() {
     constexpr double fourier = 1e-8 * cells * cells;
     std::array<double, cells> inverse{};
     for (std::size_t i = 0; i < cells; ++i) {
-      const double links = i == 0 ? 3 : i + 1 == cells ? 1 : 2;
+      const double links = 2 + (i == 0 ? 1 : 0) - (i + 1 == cells ? 1 : 0);
       inverse[i] = 1 / (1 + links * fourier - (i == 0 ? 0 : fourier * fourier * inverse[i - 1]));
     }
     std::array<double, cells>& t = fields->second;

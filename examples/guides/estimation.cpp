@@ -3,8 +3,9 @@
 
 int main() {
   using namespace calor;
-  const Conduction wall{Grid{Axis{0.1, 40}}, Material{4.0, 2900.0, 1100.0},
-                        Ends{Convection{150.0, /*gas=*/0.0}, Convection{40.0, /*air=*/0.0}}};
+  const Conduction wall{
+      Grid{Axis{0.1, 40}}, Material{4.0, 2900.0, 1100.0},
+      Ends{Convection{150.0, /*ambient=*/0.0}, Convection{40.0, /*ambient=*/0.0}}};
   const auto system = state_space(wall, TemperatureAt{0.0}, TemperatureAt{0.1});
   const SampledSystem sampled = discretize(reduce(system, Relative{1e-3}), TimeStep{60.0});
   const Estimator filter = estimator_of(sampled, {Sensor{/*output=*/1, Noise{0.5}}},

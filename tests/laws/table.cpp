@@ -100,8 +100,10 @@ Entry entry_of(const Row& row, const std::function<Model(const Setup&)>& make) {
     entry.is_linear_in_time = entry.is_linear || detail::varies_only_in_time(*body.network);
     entry.stable_step = 1;
     for (const double degrees : {1.0, 25.0, 150.0}) {
-      entry.stable_step =
-          std::min(entry.stable_step, max_stable_step(Forward{}, model, About{degrees, 0.05}));
+      // The wind is strongest at the second time, and the pump at the first.
+      for (const double time : {0.0, 0.05})
+        entry.stable_step =
+            std::min(entry.stable_step, max_stable_step(Forward{}, model, About{degrees, time}));
     }
     if constexpr (detail::MaybeSeparable<Model>) {
       if (form == detail::Form::separable && !body.network->has_spots())
