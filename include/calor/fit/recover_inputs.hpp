@@ -69,7 +69,8 @@ inline std::vector<Index> place_known_inputs(const std::vector<KnownInput>& know
 /// As `recover_input`, for all the inputs that are not `known`, and with a standard deviation for
 /// every value. `readings` has a row for each time and a column for each output, with NaN in a gap.
 /// There is one noise, or one for each output. Inputs that the sensors cannot tell apart are an
-/// error. Time and memory are linear in the readings.
+/// error, and after a settled start they must do so in a steady state. Time and memory are linear
+/// in the readings.
 template <TimeDomainSystem System>
 [[nodiscard]] RecoveredInputs recover_inputs(const System& system, const std::vector<double>& times,
                                              const Eigen::MatrixXd& readings,

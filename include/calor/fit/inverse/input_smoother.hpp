@@ -45,6 +45,9 @@ inline std::vector<InputJump> jumps_of(const std::vector<Series>& sizes, const S
   return jumps;
 }
 
+/// The deviation of an input's first value, and of its first slope times the span, in its scale.
+inline constexpr double first_doubt = 10;
+
 struct SensedSystem {
   const Matrices& system;      // with an output for each sensor, in its unit
   Matrix start;                // its state for each unit of the first inputs
@@ -72,10 +75,9 @@ class InputSmoother {
         first_root_{size_},
         root_{size_},
         update_(update_size()) {
-    constexpr double doubt = 10;  // of the first values, in their scales
     views_.bottomRows(sensed.start.rows()) = sensed.system.c.transpose();
     for (std::size_t j = 0; j < inputs_; ++j) {
-      const double size = doubt * sensed.scales[j];
+      const double size = first_doubt * sensed.scales[j];
       const std::size_t value = InputSteps::value_place(j);
       views_.row(to_index(value)) = sensed.system.d.col(to_index(j)).transpose();
       first_root_.column(InputSteps::slope_place(j))[InputSteps::slope_place(j)] = size / span();

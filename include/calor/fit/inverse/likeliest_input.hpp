@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/core/math.hpp>
+#include <calor/fit/inverse/input_deviations.hpp>
 #include <calor/fit/inverse/input_jumps.hpp>
 #include <calor/fit/inverse/likeliest_prior.hpp>
 #include <calor/fit/inverse/stray_readings.hpp>
@@ -12,6 +13,7 @@
 #include <complex>
 #include <cstddef>
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -48,49 +50,6 @@ inline void check_for_strays(SensedSystem sensed, const Readings& readings,
     fail_unexplained(*stray, readings);
 }
 
-/// A deep sensor may have placed a jump a few readings off, so its neighbours may hold it too.
-inline std::vector<Series> with_neighbours(const std::vector<Series>& sizes) {
-  constexpr std::size_t reach = 2;
-  std::vector<Series> wider = sizes;
-  for (std::size_t j = 0; j < sizes.size(); ++j) {
-    for (std::size_t k = 0; k < sizes[j].size(); ++k) {
-      const IndexRange nearby = readings_around(k, reach, sizes[j].size());
-      for (std::size_t i = nearby.begin; i < nearby.end; ++i)
-        wider[j][k] = std::max(wider[j][k], sizes[j][i] / (i == k ? 1 : 2));
-    }
-  }
-  return wider;
-}
-
-/// The root of the mean square error of `values`. A record cannot show that an input is constant,
-/// only that it moves little, so each spread is first raised as far as the readings allow.
-inline std::vector<Series> deviations_of(const std::vector<Series>& values, InputSmoother& smoother,
-                                         const JumpingPriors& found, const Readings& readings) {
-  const ScoredPriors& likeliest = found.walk;
-  constexpr double allowed_surprise = 1;  // one deviation of the spread
-  Priors priors = likeliest.priors;
-  for (std::size_t j = 0; j < priors.size(); ++j) {
-    Priors wilder = likeliest.priors;
-    for (int doubling = 0; doubling < 3 * most_decades; ++doubling) {
-      wilder[j].spread *= 2;
-      if (smoother.surprise(wilder) > likeliest.surprise + allowed_surprise) break;
-      priors[j] = wilder[j];
-    }
-  }
-  smoother.allow(jumps_of(with_neighbours(found.sizes), readings.times));
-  const InputSmoother::Result fit = smoother.smoothed(priors);
-  // Noise that is understated shows in the innovations.
-  const double excess =
-      std::max(1.0, length_of(fit.innovations.data(), fit.innovations.size()) /
-                        std::sqrt(static_cast<double>(count_finite(readings.values))));
-  std::vector<Series> deviations = smoother.deviations(priors);
-  for (std::size_t j = 0; j < priors.size(); ++j) {
-    for (std::size_t k = 0; k < values[j].size(); ++k)
-      deviations[j][k] = std::hypot(excess * deviations[j][k], values[j][k] - fit.inputs[j][k]);
-  }
-  return deviations;
-}
-
 /// One corner raises the likeliest spread of a whole record, so half of that does better elsewhere.
 /// A jump may need more, if the readings near it are to be met.
 inline FoundInputs checked_inputs(const SensedSystem& sensed, const Readings& readings,
@@ -109,7 +68,7 @@ inline FoundInputs checked_inputs(const SensedSystem& sensed, const Readings& re
         std::abs(*worst) <= 10 * readings.noise) {
       FoundInputs inputs{std::move(fit.inputs)};
       if (wants_deviations)
-        inputs.deviations = deviations_of(inputs.values, smoother, found, readings);
+        inputs.deviations = DeviationSearch{smoother, sensed, readings, inputs.values}.of(found);
       return inputs;
     }
     if (factor >= 10) fail_unexplained({to_size(worst - residuals.begin()), *worst}, readings);
@@ -146,22 +105,48 @@ inline Vector felt_gains(const Matrices& system, const InputQuestion& question) 
   return largest;
 }
 
+/// The static gains to the sensors that have readings, as shares of each input's `felt` gain. One
+/// that is next to none is 0.
+inline Matrix lasting_shares(const Readings& readings, const Matrix& static_gains,
+                             const Vector& felt) {
+  Matrix shares = static_gains * felt.cwiseInverse().asDiagonal();
+  for (Index i = 0; i < shares.rows(); ++i) {
+    if (count_finite(readings.of_sensor(to_size(i))) == 0) shares.row(i).setZero();
+  }
+  return (shares.cwiseAbs().array() > 1e-6).select(shares, 0);
+}
+
+/// The levels, times their felt gains, that best hold those readings. A column of 0 gets none.
+inline Vector levels_behind(const Matrix& shares, const std::vector<double>& readings) {
+  return to_vector(LinearFit{shares, readings, 1e-14}.solution(0));
+}
+
 /// A settled body answers departures from any level alike. This takes the readings' own out of
-/// them, and returns the inputs that hold it. An input with next to no static gain gets none.
+/// them, and returns the inputs that hold it.
 inline Vector take_out_levels(Readings& readings, const Matrix& static_gains, const Vector& felt) {
   std::vector<double> medians(readings.sensors());
-  Matrix gains = static_gains * felt.cwiseInverse().asDiagonal();
-  for (std::size_t sensor = 0; sensor < medians.size(); ++sensor) {
-    const Series series = readings.of_sensor(sensor);
-    medians[sensor] = median_of(series);
-    if (count_finite(series) == 0) gains.row(to_index(sensor)).setZero();
-  }
-  gains = (gains.cwiseAbs().array() > 1e-6).select(gains, 0);
-  const Vector levels = to_vector(LinearFit{gains, medians, 1e-6}.solution(0)).cwiseQuotient(felt);
+  for (std::size_t sensor = 0; sensor < medians.size(); ++sensor)
+    medians[sensor] = median_of(readings.of_sensor(sensor));
+  const Vector levels =
+      levels_behind(lasting_shares(readings, static_gains, felt), medians).cwiseQuotient(felt);
   const Vector held = static_gains * levels;
   for (std::size_t i = 0; i < readings.values.size(); ++i)
     readings.values[i] -= held[to_index(i % medians.size())];
   return levels;
+}
+
+/// Only the static gains show the levels of a settled start. This is how many times more doubtful
+/// each is than its felt gain suggests, and 1 if that is little. One that they hide is an error.
+inline Vector level_doubts(const Matrix& shares, const std::vector<std::string>& labels) {
+  constexpr double allowed_for = 3;  // by the smoother's own doubt of the first values
+  if (const std::vector<std::size_t> hidden = confounded_columns(shares); !hidden.empty())
+    fail_confounded(hidden, labels, " in a steady state, so a settled start hides the level");
+  Vector doubts = Vector::Ones(shares.cols());
+  for (Index i = 0; i < shares.rows(); ++i) {
+    const Vector levels = levels_behind(shares, to_list(Vector::Unit(shares.rows(), i)));
+    doubts = doubts.cwiseMax(levels.cwiseAbs() / allowed_for);
+  }
+  return doubts;
 }
 
 template <class>
@@ -172,20 +157,24 @@ FoundInputs likeliest_inputs(Matrices system, const InputQuestion& question) {
   system.d = per_unit.asDiagonal() * system.d;
   const Vector felt = felt_gains(system, question);
   Vector levels = Vector::Zero(felt.size());
+  Vector doubts = Vector::Ones(felt.size());
   Matrix start = Matrix::Zero(system.b.rows(), system.b.cols());
   if (readings.starts_settled) {
     const Gains states = gains_of(
         Matrices{system.a, system.b, Matrix::Identity(start.rows(), start.rows()), start}, 0);
     if (!states) fail("the system cannot start settled: nothing ties it to a temperature");
     start = states->real();
-    levels = take_out_levels(readings, system.d + product(system.c, start), felt);
+    const Matrix static_gains = system.d + product(system.c, start);
+    if (question.wants_deviations)
+      doubts = level_doubts(lasting_shares(readings, static_gains, felt), question.labels);
+    levels = take_out_levels(readings, static_gains, felt);
   }
 
   [[maybe_unused]] const FlushSubnormals flush;
   const double largest = std::max(readings.noise, largest_size(readings.values));
   const SensedSystem sensed{system,
                             start,
-                            to_list(largest * felt.cwiseInverse()),
+                            to_list(largest * felt.cwiseInverse().cwiseProduct(doubts)),
                             {},
                             std::make_shared<InputSteps>(system, readings.times)};
   FoundInputs found = checked_inputs(sensed, readings, question.wants_deviations);

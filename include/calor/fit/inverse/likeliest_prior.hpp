@@ -58,11 +58,13 @@ inline ScoredPriors all_walked(InputSmoother& smoother, ScoredPriors best, doubl
   return best;
 }
 
+/// The usual ratio of the best spreads of the two kinds.
+inline constexpr double smooth_over_rough = 10;
+
 /// With one input's prior the best rough one and the best smooth one, with spreads to about a
 /// third.
 inline std::array<ScoredPriors, 2> best_of_each_kind(InputSmoother& smoother, Priors priors,
                                                      std::size_t input) {
-  constexpr double smooth_over_rough = 10;  // the usual ratio of their best spreads
   const auto from = [&](InputPrior start) {
     priors[input] = start;
     const ScoredPriors coarse = walked(smoother, scored(smoother, priors), input, 1, most_decades);
