@@ -34,7 +34,7 @@ class FosterSearch {
   /// With every term that gains `least_gain`. Time constants beyond the last time are let in only
   /// as far as the curve demands, since a faint drift would otherwise count as a huge resistance.
   LagFit fullest(double least_gain) {
-    constexpr int most_widenings = 8;  // to 3000 times the last time
+    constexpr int most_widenings = 24;  // by when a lag is a ramp, under the finest noise
     LagFit fit = grown({curve_, {}}, least_gain);
     if (fit.logs.empty() || to_vector(curve_.values).squaredNorm() - fit.cost < price(fit))
       fail("the impedance does not rise above its noise; it is the rise in K for each W");
@@ -58,7 +58,23 @@ class FosterSearch {
         break;
       fit = std::move(fewer);
     }
-    return refined(curve_, fit, bounds_, {1e-7});
+    return shortened(refined(curve_, fit, bounds_, {1e-7}));
+  }
+
+  /// A curve that still rises hardly bounds its slowest time constant from above, nor the
+  /// resistance that grows with it. So one beyond the last time is cut by a tenth at a time, while
+  /// the fit stays within two deviations of the best. One that the curve fixes closer is kept.
+  [[nodiscard]] LagFit shortened(LagFit fit) const {
+    constexpr double cut = 0.1;  // of the logarithm
+    const double allowed = fit.cost + 4 * curve_.variance(fit.cost);
+    for (double high = fit.logs.back() - cut; high > std::log(curve_.last_time); high -= cut) {
+      std::vector<double> logs = fit.logs;
+      for (double& each : logs) each = std::min(each, high);
+      LagFit next = refined(curve_, {curve_, logs}, {bounds_.low, high}, {1e-3, 1e-5});
+      if (next.cost > allowed) break;
+      fit = std::move(next);
+    }
+    return fit;
   }
 
  private:

@@ -104,7 +104,8 @@ template <class>
 Cauer deconvolved_ladder(const MeasuredImpedance& measured) {
   constexpr double spacing = std::numbers::ln10 / 12;  // of the time constants' logarithms
   const ImpedanceCurve curve{measured, 1e-7};
-  const LagFit fit = FosterSearch{curve}.fullest(4);
+  FosterSearch search{curve};
+  const LagFit fit = search.shortened(search.fullest(4));
   const Foster lags = fit.network();
   curve.require_met_by(lags);
 
