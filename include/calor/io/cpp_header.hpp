@@ -96,6 +96,7 @@ void save_cpp(const std::filesystem::path& path, const SampledSystem& system,
 template <class Real = double>
   requires std::same_as<Real, double> || std::same_as<Real, float>
 void save_cpp(const std::filesystem::path& path, const Estimator& filter, const Names& given = {}) {
+  detail::require_held_by<Real>(filter);
   detail::save_text(path, detail::cpp_header<Real>(filter, given, filter.deviations()));
 }
 

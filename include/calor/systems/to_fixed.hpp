@@ -49,8 +49,10 @@ template <std::floating_point Real, std::size_t States, std::size_t Inputs, std:
   return fixed;
 }
 
+/// A filter whose estimates the rounding to `Real` could bias by over 0.1 % is an error.
 template <std::floating_point Real, std::size_t States, std::size_t Inputs, std::size_t Outputs>
 [[nodiscard]] FixedEstimator<Real, States, Inputs, Outputs> to_fixed(const Estimator& filter) {
+  detail::require_held_by<Real>(filter);
   return {to_fixed<Real, States, Inputs, Outputs>(static_cast<const SampledSystem&>(filter))};
 }
 

@@ -35,8 +35,9 @@ inline Matrix narrowed_root(const Matrix& root) {
 
 /// A root of the covariance at which x += change x + shocks w settles, if it does, by Smith's
 /// doubling. It doubles A - I and not A, which keeps the digits of slow poles.
-inline std::optional<Matrix> settled_root(Matrix change, Matrix shocks) {
-  for (int doubling = 0; doubling < most_doublings && all_finite(change); ++doubling) {
+inline std::optional<Matrix> settled_root(Matrix change, Matrix shocks,
+                                          int doublings = most_doublings) {
+  for (int doubling = 0; doubling < doublings && all_finite(change); ++doubling) {
     if (largest_entry(change + Matrix::Identity(change.rows(), change.cols())) < 1e-12)
       return shocks;
     shocks = narrowed_root(side_by_side(shocks, shocks + product(change, shocks)));

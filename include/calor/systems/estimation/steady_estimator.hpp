@@ -4,10 +4,12 @@
 #include <calor/systems/bodies/legend_of.hpp>
 #include <calor/systems/channel_values.hpp>
 #include <calor/systems/estimation/distinct_inputs.hpp>
+#include <calor/systems/estimation/realisation.hpp>
 #include <calor/systems/estimation/riccati.hpp>
 #include <calor/systems/estimator.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -60,12 +62,59 @@ struct FilterRoles {
        "an insulated part, and either no sensor feels it or no unknown input moves it");
 }
 
+/// The share of its way that the fastest state goes in a sample, roughly, or 1 if none moves.
+inline double pace_of(const Matrix& change) {
+  return change.isZero(0) ? 1 : std::min(1.0, largest_entry(change));
+}
+
+/// Whether every state decays, however short a sample is.
+inline bool ever_settles(const Matrices& system) {
+  return settled_root(system.a, system.b, most_doublings - std::ilogb(pace_of(system.a)))
+      .has_value();
+}
+
+/// For each input, the most that a unit step of it has moved an output after 2^doublings samples.
+inline Vector reach_of(Matrices system, int doublings) {
+  auto& [a, b, c, d] = system;
+  for (int doubling = 0; doubling < doublings; ++doubling) {
+    b = 2 * b + product(a, b);
+    a = 2 * a + product(a, a);
+  }
+  return (d + product(c, b)).cwiseAbs().colwise().maxCoeff().transpose();
+}
+
+/// Names the cause. `sensed` leads from the drifts to the readings, in units of their noise.
+[[noreturn]] inline void fail_without_gain(const Matrices& sensed,
+                                           const std::vector<std::string>& labels) {
+  constexpr double extreme = 1e9;  // filters are found up to about a thousand times this ratio
+  Index input = 0;
+  if (reach_of(sensed, 10).maxCoeff(&input) > extreme) {
+    fail("the sensors' noise is too fine for the drift of ", labels[to_size(input)],
+         ", which soon moves a reading by over 10^9 times that; give more noise or less drift");
+  }
+  const char* const start = "no filter was found that settles within 10^12 samples: ";
+  if (pace_of(sensed.a) < 1 / extreme ||
+      (ever_settles(sensed) && !settled_root(sensed.a, sensed.b)))
+    fail(start, "the sample time is too short for so slow a system; sample less often");
+  if (reach_of(sensed, 40).minCoeff(&input) < 1 / extreme)
+    fail(start, "a drift is too small for the sensors' noise, that of ", labels[to_size(input)]);
+  fail(start, "the drifts and noises lie too many decades apart, or the sensors can hardly tell ",
+       "the unknown inputs apart");
+}
+
 /// A filter exists only if the static gains from the unknown inputs to the sensors are independent.
 /// A system that never settles has none. Feeding its readings back makes it settle, and keeps the
 /// same inputs apart.
 inline void require_distinct_inputs(Matrices sensed, const std::vector<std::string>& labels) {
   auto& [a, b, c, d] = sensed;
-  if (!settled_root(a, b)) {
+  if (!ever_settles(sensed)) {
+    // Any drifts and noises will do here, so take those that feed back at the system's own pace.
+    if (b.isZero(0) || c.isZero(0)) fail_unsettled_filter();
+    const double per_input = pace_of(a) / largest_entry(b);
+    const double per_output = 1 / largest_entry(c);
+    b *= per_input;
+    c *= per_output;
+    d *= per_input * per_output;
     const std::optional<SteadyGain> found = steady_gain({a, b, c});
     if (!found) fail_unsettled_filter();
     const Matrix ahead = found->gain + product(a, found->gain);
@@ -133,36 +182,34 @@ Estimator steady_estimator(const SampledSystem& system, const std::vector<Sensor
          system.states(), "; reduce() it before it is sampled");
   }
   const Matrices& plant = Access::accurate_increments(system);
-  require_distinct_inputs({plant.a, product(plant.b, roles.drifting), product(roles.read, plant.c),
-                           product(roles.read, product(plant.d, roles.drifting))},
-                          roles.labels);
+  const Matrices sensed{plant.a, product(plant.b, roles.drifting), product(roles.read, plant.c),
+                        product(roles.read, product(plant.d, roles.drifting))};
+  require_distinct_inputs(sensed, roles.labels);
 
   const auto [a, b, c, d] = augmented(plant, roles);
   const Index more = roles.drifting.cols();
   const Matrix views = product(roles.read, c.topRows(system.outputs()));
   const std::optional<SteadyGain> found =
       steady_gain({a, Matrix::Identity(a.rows(), a.rows()).rightCols(more), views});
-  if (!found) {
-    fail("no filter was found that settles within 10^12 samples: a drift is too small for the ",
-         "sensors' noise, or the drifts and noises lie too many decades apart, or the sensors can ",
-         "hardly tell the unknown inputs apart");
-  }
+  if (!found) fail_without_gain(sensed, roles.labels);
 
-  // The state is the prediction. It and the outputs are corrected by the readings' surprise.
-  const Matrix surprise = side_by_side(-product(roles.read, d.topRows(system.outputs())),
-                                       Matrix{roles.noises.cwiseInverse().asDiagonal()});
-  const Matrix to_states = found->gain + product(a, found->gain);
-  const Matrix to_outputs = product(c, found->gain);
-  Matrices filter{a - product(to_states, views), product(to_states, surprise),
-                  c - product(to_outputs, views), product(to_outputs, surprise)};
-  filter.b.leftCols(b.cols()) += b;
-  filter.d.leftCols(d.cols()) += d;
+  Matrix read = Matrix::Zero(views.rows(), c.rows());
+  read.leftCols(system.outputs()) = roles.read;
+  CorrectedModel model{
+      {a, b, c, d}, read, found->gain + product(a, found->gain), product(c, found->gain)};
+  model.gather_corrections(found->errors.rowwise().norm());
+  Matrices filter = model.filter();
+  const double rounding_gain = rounding_gain_of(filter, views.rows(), more);
+  const Vector per_noise = roles.noises.cwiseInverse();
+  filter.b.rightCols(views.rows()) *= per_noise.asDiagonal();
+  filter.d.rightCols(views.rows()) *= per_noise.asDiagonal();
 
   const Vector deviations = product(c, found->errors).rowwise().norm();
   const Matrix no_lead = Matrix::Zero(a.rows(), filter.b.cols());
   return {{Sampling{std::move(filter), no_lead, Origin::sampled_coarsely, {}},
            TimeStep{system.sample_time()}, filter_legend(system, sensors, unknowns)},
-          to_list(deviations)};
+          to_list(deviations),
+          rounding_gain};
 }
 
 }  // namespace calor::detail
