@@ -24,6 +24,7 @@ add_mpi_test(mpi.write 4 calor_mpi_tests "--test-case=files for the real tools*"
 set_property(TEST mpi.write APPEND PROPERTY ENVIRONMENT CALOR_TOOL_FILES=${files})
 set_tests_properties(mpi.write PROPERTIES FIXTURES_SETUP tool_files)
 if(COMMAND add_tool_test)
+  set(fixture tool_files)
   add_tool_test(results.py parallel ${CALOR_PYTHON} ${CALOR_PYTHON} -c "import vtkmodules.vtkIOXML")
 endif()
 

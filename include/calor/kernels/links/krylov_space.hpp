@@ -91,7 +91,8 @@ class KrylovSpace {
     body.matrix().apply(work_.data(), residual.data());
     std::fill(work_.begin(), work_.end(), 0.0);
     add_to(weights_at(time, integrals - 1), work_.data());
-    const double scale = is_ramp_ ? (is_sum ? time * time / 2 : time) : (is_sum ? time : 1);
+    const int power = integrals + (is_ramp_ ? 1 : 0);
+    const double scale = std::pow(time, power) / std::max(power, 1);
     for (std::size_t i = 0; i < residual.size(); ++i)
       residual[i] = scale * load_[i] - residual[i] - body.capacity[i] * work_[i];
   }
