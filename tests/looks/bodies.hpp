@@ -7,6 +7,7 @@
 #include <string>
 
 #include "support/checks.hpp"
+#include "support/scratch.hpp"
 
 namespace looks {
 
@@ -31,6 +32,12 @@ inline auto unit_wall() {
   return layered_bar({Layer{0.1, Material{0.5, 1000, 1000}, 8}, Contact{0.1},
                       Layer{0.2, Material{2, 1000, 1000}, 8}},
                      Ends{Convection{10.0, 30.0}, Convection{2.0, 0.0}});
+}
+
+std::string picture_of(const auto& shown) {
+  const test::ScratchFolder folder;
+  save_picture(folder.path / "a.svg", shown);
+  return test::contents_of(folder.path / "a.svg");
 }
 
 inline const PartSummary& row_named(const Summary& found, const std::string& name) {

@@ -40,6 +40,27 @@ TEST_CASE("a picture that cannot be drawn is refused with its cause") {
   CHECK(folder.entries() == 0);
 }
 
+TEST_CASE("a chart says what a logarithmic axis leaves out, and tells close ticks apart") {
+  Chart chart{"", "", "", {Trace{"", {0, 1, 2, 3, 4, 5}, {1, 0, -1, test::not_a_number, 5, 10}}}};
+  CHECK(picture_of(chart).find("leaves out") == std::string::npos);
+  chart.log_x = true;
+  test::check_message(picture_of(chart), {"leaves out 1 point at"});
+  chart.log_y = true;
+  test::check_message(picture_of(chart), {"leaves out 3 points"});
+  for (const double seconds : {1.0, 2.0})
+    test::check_message(picture_of(Trace{"", {1.7e9, 1.7e9 + seconds}, {20, 30}}),
+                        {">1700000000<", ">1700000001<"});
+}
+
+TEST_CASE("a plant's profile runs from end to end, and starts at the inlets") {
+  const auto settled =
+      steady_state(heat_exchanger(CounterFlow{}, Axis{2.0, 10}, Stream{100.0, 500.0},
+                                  Stream{200.0, 800.0}, Conductance{150.0}, Inlets{90.0, 10.0}));
+  const test::ScratchFolder folder;
+  save_report(folder.path / "a.html", settled);
+  test::check_message(contents_of(folder.path / "a.html"), {"data-values=' 0 90 ", " 2 10'"});
+}
+
 TEST_CASE("a Bode and a response are saved as CSV") {
   const test::ScratchFolder folder;
   const std::filesystem::path path = folder.path / "a.csv";
@@ -78,6 +99,7 @@ TEST_CASE("the files that check.py opens") {
   ProbeHistory history{3600, Labelled{"middle", TemperatureAt{0.15}},
                        Labelled{"in", HeatFlowInto{Face::x_low}}};
   run.advance_to(2e5, history);
+  test::check_message(picture_of(history), {"W/m^2 in a bar"});
   Calibration fit;
   fit.residuals = {0.1, -0.2, test::not_a_number, 0.1};
   save_report(folder / "wall.html", steady_state(wall), history,

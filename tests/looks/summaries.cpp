@@ -87,6 +87,23 @@ TEST_CASE("a summary follows the heat from a node through cut, refined solids in
   CHECK(notes_of(found) == "");
 }
 
+TEST_CASE("a node that is hotter than the solids is named") {
+  // 24 W/m through a film of 0.24 m by 10 W/(m^2 K) and a link of 1 W/(m K): about 10 + 24 degrees.
+  Assembly<2> parts = plate_in(Convection{10.0, 0.0});
+  parts.add_node("junction", HeatCapacity{0});
+  parts.add_link("junction", "plate", Conductance{1.0});
+  Assembly<2> cooler = parts;
+  parts.add_heater("junction", 24.0);
+  const auto settled = steady_state(parts.mesh(plate_cells));
+  test::check_message(summary(settled).heading,
+                      {"solids' highest temperature is 10.0",
+                       "node \"junction\" is hotter than any solid, at 34.0"});
+  test::check_message(picture_of(settled), {"solids&#39; highest", "junction"});
+  cooler.add_heater("junction", -24.0);
+  CHECK(summary(steady_state(cooler.mesh(plate_cells))).heading.find("junction") ==
+        std::string::npos);
+}
+
 TEST_CASE("a run's summary has its present inputs, and a turned body's is in watts") {
   Assembly<2> parts;
   parts.add_solid("rod", Box<2>{{0, 0}, {0.01, 0.1}}, test::steel);
@@ -101,6 +118,31 @@ TEST_CASE("a run's summary has its present inputs, and a turned body's is in wat
   CHECK(*found.heat_in == within(7, 1e-9));
   CHECK(*found.heat_out == 0);
   CHECK(*found.parts[0].mean == within(7 / (std::numbers::pi * 1e-5 * 7200 * 440.5), 1e-9));
+}
+
+TEST_CASE("heating and cooling in one place do not cancel in the balance") {
+  const auto check = [](const auto& model, double heat) {
+    const Summary found = summary(steady_state(model));
+    CHECK(*found.heat_in == within(heat, 1e-4));
+    CHECK(*found.heat_out == within(heat, 1e-4));
+    CHECK(notes_of(found).find("by their sum") == std::string::npos);
+  };
+  const Convection film{100.0, 20.0};
+  const Ends none{Insulated{}, Insulated{}};
+  check(Conduction{Grid{Axis{0.1, 20}, Axis{0.02, 4}}, test::steel, none,
+                   Ends{Insulated{}, Patch{Point<1>{0.0}, Point<1>{0.02}, Flux{1e4}, film}}},
+        200);
+  // The plate's perimeter is 0.24 m.
+  check(plate_in(Flux{1e3} + film).mesh(plate_cells), 240);
+  check(plate_in(film + Flux{1e3}).mesh(plate_cells), 240);
+  check(plate_in(Radiation{0.9, 300.0} + Flux{1e3}).mesh(plate_cells), 240);
+  // It settles at 60 degrees.
+  check(plate_in(film + Convection{100.0, 100.0}).mesh(plate_cells), 960);
+
+  Assembly<2> parts = plate_in(Insulated{});
+  parts.add_source("plate", Exchange{1e4, 37.0});
+  parts.add_heater("plate", -4.0);
+  check(parts.mesh(plate_cells), 4);
 }
 
 TEST_CASE("radiation in kelvin to 20 degrees gets a note, also from a fire that has since risen") {
@@ -159,12 +201,17 @@ TEST_CASE("a PeakField is measured on its cells, whatever the boundaries are by 
     CHECK(peak == within(100, 1e-6));
   CHECK(!summary(peaks).heat_in);
   test::check_message(notes_of(summary(peaks)), {"temperatures of cells"});
+  test::check_message(picture_of(peaks), {"temperatures of cells"});
+  std::ostringstream text;
+  text << summary(peaks);
+  test::check_message(text.str(), {"A space's temperatures are those of the cells behind it"});
 
   // In a wall that only warms, the peaks are the final straight profile.
   Stepper warming{Backward{}, unit_wall(), TimeStep{1e15}, 0.0};
   PeakField wall{warming};
   warming.advance_to(1e15, wall);
   CHECK(wall.measure(std::vector{TemperatureAt{0.03}})[0] == within(25.2, 1e-6));
+  test::check_message(picture_of(wall), {"temperatures of cells"});
 }
 
 }  // namespace looks

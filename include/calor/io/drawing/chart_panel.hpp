@@ -78,12 +78,16 @@ inline Panel chart_panel(const Chart& chart, bool has_values) {
   constexpr double plot_height = 290;
   Interval xs;
   Interval ys;
+  std::size_t left_out = 0;
   for (const Trace& trace : chart.traces) {
     if (trace.x.size() != trace.y.size())
       fail("the trace \"", printable(trace.label).c_str(), "\" has ", trace.x.size(),
            " x values but ", trace.y.size(), " y values");
     for (std::size_t i = 0; i < trace.x.size(); ++i) {
-      if (!is_drawn(chart, trace, i)) continue;
+      if (!is_drawn(chart, trace, i)) {
+        left_out += is_finite(trace.x[i]) && is_finite(trace.y[i]) ? 1U : 0U;
+        continue;
+      }
       xs.include(trace.x[i]);
       ys.include(trace.y[i]);
     }
@@ -95,14 +99,20 @@ inline Panel chart_panel(const Chart& chart, bool has_values) {
            panel.height + 10 + plot_height, panel.height + 10, chart.log_y};
   if (chart.log_y && up.values.low <= 0)
     fail("the y_range of a Chart with log_y must be positive, but starts at ", up.values.low);
-  const Scale across{roomy(xs, 0, chart.log_x), 37 + widest_of(ticks_of(up, Panel::tick_gap)),
-                     panel.width - 26, chart.log_x};
+  // Times are exact, unlike results: a second of Unix time is no rounding error.
+  const bool is_wide = !xs.is_empty() && xs.width() > 1e-12 * xs.size();
+  Scale across{is_wide ? xs : roomy(xs, 0, chart.log_x),
+               37 + widest_of(ticks_of(up, Panel::tick_gap)), panel.width - 26, chart.log_x};
   if (!is_finite(across.values.width()) || !is_finite(up.values.width()))
     fail("the values of a Chart are too large to draw");
+  const double overhang = widest_of(ticks_of(across, Panel::tick_gap)) / 2;  // of a label at an end
+  across.first = std::max(across.first, overhang);
+  across.last = std::min(across.last, panel.width - overhang);
+  const int x_digits = 7 + static_cast<int>(std::log10(
+                               std::clamp(across.values.size() / across.values.width(), 1.0, 1e9)));
   panel.axes(across, chart.x_label, up, chart.y_label, true);
   panel.clip_to(across, up, 4);
   std::vector<std::array<std::string, 2>> keys;
-  std::size_t left_out = 0;
   for (std::size_t number = 0; number < chart.traces.size(); ++number) {
     const Trace& trace = chart.traces[number];
     std::string steps;
@@ -111,7 +121,7 @@ inline Panel chart_panel(const Chart& chart, bool has_values) {
       for (const std::size_t i : stretch) {
         append(steps, i == stretch[0] ? "M" : "L", across(trace.x[i]), " ", up(trace.y[i]));
         if (has_values)
-          append(values, " ", digits_of(trace.x[i], 7), " ", digits_of(trace.y[i], 6));
+          append(values, " ", digits_of(trace.x[i], x_digits), " ", digits_of(trace.y[i], 6));
       }
       if (stretch.size() == 1) steps += "h0.01";  // a dot
     }
@@ -120,13 +130,13 @@ inline Panel chart_panel(const Chart& chart, bool has_values) {
                                                "' data-values='", values, "'")
                                  : style);
     if (!trace.label.empty()) keys.push_back({trace.label, style});
-    for (const double y : trace.y) left_out += chart.log_y && is_finite(y) && y < 0 ? 1U : 0U;
   }
   panel.close();
   panel.legend(keys);
   if (xs.is_empty()) panel.paragraph("There are no points to draw.");
-  if (left_out > 0 && !chart.y_range)
-    panel.paragraph(joined_text("The logarithmic axis leaves out ", left_out, " negative values."));
+  if (left_out > 0)
+    panel.paragraph(joined_text("The logarithmic axis leaves out ", left_out,
+                                left_out == 1 ? " point" : " points", " at or below zero."));
   return panel;
 }
 

@@ -5,6 +5,7 @@
 #include <calor/io/summary.hpp>
 
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <sstream>
 #include <string>
@@ -28,12 +29,15 @@ template <class Type>
   requires ConductionModel<Type> || FieldSolution<Type>
 void add_exhibit(Sheet& sheet, const Type& shown) {
   if constexpr (PlantSolution<Type>) {
-    const auto cells = cells_of(shown);
+    const auto& axis = shown.model().axis();
     Chart chart{title_of(kind_of_look<Type>(), shown.time()), "x (m)", "temperature"};
-    for (std::size_t stream = 0; stream < cells.shape[0]; ++stream) {
+    for (std::size_t stream = 0; stream < shown.model().stream_count; ++stream) {
       Trace& trace = chart.traces.emplace_back(joined_text("stream ", stream));
-      for (std::size_t cell = 0; cell < cells.shape[1]; ++cell)
-        trace.add(shown.model().axis().centre(cell), static_cast<double>(cells.at({stream, cell})));
+      // As a probe reads it, so a stream starts at its inlet's temperature.
+      const auto add = [&](double x) { trace.add(x, shown.measure(TemperatureAlong{stream, x})); };
+      add(0);
+      for (std::size_t cell = 0; cell < axis.cells(); ++cell) add(axis.centre(cell));
+      add(axis.length());
     }
     sheet.exhibits.push_back({.charts = {chart}, .summary = summary(shown)});
   } else {
@@ -57,7 +61,12 @@ void add_exhibit(Sheet& sheet, const ProbeHistory<Types...>& history) {
   const bool is_long = times.back() - times.front() > 3 * hour;
   const char* const across = is_long ? "time (h)" : "time (s)";
   std::vector<Chart> charts{{"Temperatures", across, "temperature"},
-                            {"Heat flows", across, "heat flow"}};
+                            {"Heat flows", across, "heat flow (W)"}};
+  if constexpr (!(... || std::same_as<Types, Duty>)) {
+    // A history does not know how many dimensions its body has.
+    charts[1].title += ": W/m^2 in a bar, W/m in a plane, else W";
+    charts[1].y_label = "heat flow (W/m^2, W/m or W)";
+  }
   const std::vector<bool> are_flows = flows_among(history);
   for (std::size_t i = 0; i < are_flows.size(); ++i) {
     Trace& trace = charts[are_flows[i] ? 1 : 0].traces.emplace_back(history.labels()[i], times,

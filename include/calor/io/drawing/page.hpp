@@ -274,7 +274,7 @@ function showBody(root) {
       pen.arc(frame.left + x * frame.width, frame.top + (1 - y) * frame.height, 5, 0, 2 * Math.PI);
       pen.stroke();
     }
-    find('ring').textContent = isHere ? `The ring marks the body's highest temperature: ${temperatureText(facts.levels)}.`
+    find('ring').textContent = isHere ? `The ring marks the solids' highest temperature: ${temperatureText(facts.levels)}.`
         : `The ring marks the hottest cell shown: ${temperatureText(seen.high)}.`;
   }
 

@@ -53,9 +53,12 @@ inline Chart profile_of(const Inventory& found, const Slice& slice) {
 }
 
 inline Panel body_panel(const Inventory& found, const Slice& slice, bool has_values) {
-  if (found.network.dimension() == 1 && found.look.has_field())
-    return chart_panel(profile_of(found, slice), has_values);
-  return SlicePanel{found, slice}.draw();
+  Panel panel = found.network.dimension() == 1 && found.look.has_field()
+                    ? chart_panel(profile_of(found, slice), has_values)
+                    : SlicePanel{found, slice}.draw();
+  panel.paragraph(found.hotter_than_solids());
+  if (found.look.has_cells_alone()) panel.paragraph(cells_alone_note);
+  return panel;
 }
 
 }  // namespace drawing

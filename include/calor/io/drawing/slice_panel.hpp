@@ -279,10 +279,11 @@ class SlicePanel {
     const std::string highest =
         joined_text(found_.temperature_text(found_.range.high), ", in \"", name, "\" at ",
                     place_in(found_.mesh(), peak.point), ".");
-    panel_.paragraph(is_here ? "The ring marks the highest temperature: " + highest
-                             : joined_text("The ring marks the hottest cell shown: ",
-                                           found_.temperature_text(warmest_.value),
-                                           ". The body's highest is ", highest));
+    panel_.paragraph(is_here
+                         ? joined_text("The ring marks the ", found_.highest_name(), ": ", highest)
+                         : joined_text("The ring marks the hottest cell shown: ",
+                                       found_.temperature_text(warmest_.value),
+                                       ". The solids' highest is ", highest));
   }
 
   const Inventory& found_;

@@ -94,11 +94,12 @@ inline std::vector<Tick> ticks_of(const Scale& scale, double gap) {
   double step = 10 * decade;
   for (const double factor : {5, 2, 1})
     step = factor * decade * most >= high - low ? factor * decade : step;
+  // Large round numbers get an exponent, unless they lie close together, as dates in seconds do.
+  const int digits = scale.values.size() >= 1e7 && scale.values.size() < 1e3 * step ? 9 : 15;
   for (double count = std::ceil(low / step - 1e-9); count <= high / step + 1e-9; ++count) {
     const bool is_crowded =
         !ticks.empty() && magnitude(scale(count * step) - scale(ticks.back().value)) < gap / 2;
-    if (!is_crowded)
-      ticks.push_back({count * step, digits_of(count * step, scale.values.size() < 1e7 ? 12 : 9)});
+    if (!is_crowded) ticks.push_back({count * step, digits_of(count * step, digits)});
   }
   return ticks;
 }

@@ -9,6 +9,8 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -42,6 +44,9 @@ inline void with_readings(const Look& look, const std::function<void(const Readi
 class Account {
   using Kind = LocalReading::Kind;
   using Row = std::uint32_t;
+  /// A net flow is a sum of either sign. Of any other, the two directions are summed apart.
+  enum class Way : unsigned char { net, forward, back };
+  using Route = std::tuple<Row, Row, Way>;  // from the lower row to the higher
 
  public:
   Account(Inventory& found, const ReadingValue& value_of)
@@ -62,7 +67,8 @@ class Account {
     }
   }
 
-  /// What two parts exchange is netted first, so heat that only circles counts for neither.
+  /// Heat from outside counts by element, cell and term, so heating and cooling do not cancel. What
+  /// the body's own parts exchange is netted first, so heat that only circles counts for neither.
   void add_flows() {
     add_surfaces();
     add_joints();
@@ -73,21 +79,24 @@ class Account {
       part.heat_in = 0;
       part.heat_out = 0;
     }
-    std::map<Row, double> supplied;  // to the solids, by what is no solid
-    for (const auto& [rows, sum] : given_) {
-      const auto [from, to] = sum.value() < 0 ? std::pair{rows.second, rows.first} : rows;
+    summary.heat_in = 0;
+    summary.heat_out = 0;
+    std::map<Row, double> supplied;  // net, to the solids, by what is no solid
+    for (const auto& [route, sum] : given_) {
+      const auto [lower, higher, way] = route;
+      const auto [from, to] = sum.value() < 0 ? std::pair{higher, lower} : std::pair{lower, higher};
       const double heat = magnitude(sum.value());
       const bool is_from_solid = from != no_part && found_.is_solid(from);
       const bool is_to_solid = to != no_part && found_.is_solid(to);
       if (from != no_part) *summary.parts[from].heat_out += heat;
       if (to != no_part) *summary.parts[to].heat_in += heat;
       if (is_from_solid == is_to_solid) continue;
-      // Each solid's own heater counts apart, under that solid's row.
-      const auto [inner, outer] = is_to_solid ? std::pair{to, from} : std::pair{from, to};
-      supplied[outer == no_part ? inner : outer] += is_to_solid ? heat : -heat;
+      if (way == Way::net) {
+        supplied[is_to_solid ? from : to] += is_to_solid ? heat : -heat;
+      } else {
+        *(is_to_solid ? summary.heat_in : summary.heat_out) += heat;
+      }
     }
-    summary.heat_in = 0;
-    summary.heat_out = 0;
     for (const auto& [row, heat] : supplied)
       *(heat > 0 ? summary.heat_in : summary.heat_out) += magnitude(heat);
   }
@@ -183,14 +192,18 @@ class Account {
   }
 
   /// `no_part` stands for the heater of the part that gets the heat.
-  void give(Row from, Row to, double heat) {
+  void give(Row from, Row to, double heat, Way way = Way::net) {
     if (from == to) return;
-    if (const auto rows = std::pair{std::min(from, to), std::max(from, to)};
-        latest_ == nullptr || rows != latest_rows_) {
-      latest_ = &given_[rows];
-      latest_rows_ = rows;
+    if (const Route route{std::min(from, to), std::max(from, to), way};
+        latest_ == nullptr || route != latest_route_) {
+      latest_ = &given_[route];
+      latest_route_ = route;
     }
     latest_->add(from < to ? heat : -heat);
+  }
+
+  void give_gross(Row from, Row to, double heat) {
+    give(from, to, heat, heat < 0 ? Way::back : Way::forward);
   }
 
   [[nodiscard]] LocalReading reading_at(Kind kind, std::size_t flat) const {
@@ -198,15 +211,66 @@ class Account {
     return {.kind = kind, .cell = cell.index, .block = cell.block};
   }
 
+  /// The places among a surface's parts of those that `flux_of` is to find. The others share what
+  /// is left of the surface's flow, so the terms add up to just what the solver has.
+  std::vector<std::size_t> terms_apart(const Surface& surface) {
+    std::vector<std::size_t> apart;
+    std::size_t others = 0;
+    for (std::size_t place = 0; place < surface.parts.size(); ++place) {
+      const SurfacePart& part = network_.parts[surface.parts[place]];
+      if (part.has_ports || part.kind == BoundaryKind::held || part.kind == BoundaryKind::rule) {
+        ++others;
+      } else if (part.kind != BoundaryKind::insulated) {
+        apart.push_back(place);
+      }
+    }
+    if (others > 1) found_.netted.insert(found_.row_of(surface));
+    if (others == 0 && !apart.empty()) apart.pop_back();
+    return apart;
+  }
+
+  /// What one part of a boundary sends in at that temperature of the surface, in W/m^2.
+  [[nodiscard]] double flux_of(const Surface& surface, std::size_t number, std::size_t place,
+                               double temperature) const {
+    const SurfacePart& part = network_.parts[surface.parts[place]];
+    const Snapshot& state = found_.look.state;
+    const Point<3> point =
+        network_.input_point(surface, number, network_.centre(surface.element(number).cell),
+                             surface.ties_of(number)[place].offset);
+    const auto read = [&](const std::optional<std::size_t>& input) {
+      return input ? state.inputs[*input].at(state.time, point) : 0.0;
+    };
+    if (part.kind == BoundaryKind::flux) return part.tie({1, 1}).gain * read(part.input);
+    if (part.kind == BoundaryKind::film) return part.coefficient * (read(part.input) - temperature);
+    return part.law(temperature, read(part.input), read(part.film_input)).flux;
+  }
+
   void add_surfaces() {
+    const SpotGradients spots{network_, found_.look.state};
     for (const Surface& surface : network_.surfaces) {
+      const Row outside = found_.row_of(surface);
+      const std::vector<std::size_t> apart = terms_apart(surface);
       for (std::size_t number = 0; number < surface.count; ++number) {
-        const std::size_t flat = surface.element(number).cell;
-        LocalReading reading = reading_at(Kind::surface_flow, flat);
+        const SurfaceElement element = surface.element(number);
+        const Row row = found_.row_of(element.cell);
+        LocalReading reading = reading_at(Kind::surface_flow, element.cell);
         reading.side = surface.face;
         reading.surface = &surface;
         reading.number = number;
-        give(found_.row_of(surface), found_.row_of(flat), value_of_(reading));
+        double rest = value_of_(reading);
+        if (!apart.empty() && element.area > 0) {
+          // The boundaries act beyond the contact, and do not see a spot's rise.
+          reading.kind = Kind::surface_temperature;
+          const double temperature =
+              value_of_(reading) - spots.rise_of(reading) + surface.contact * rest / element.area;
+          for (const std::size_t place : apart) {
+            const double heat = element.area * flux_of(surface, number, place, temperature);
+            give_gross(outside, row, heat);
+            rest -= heat;
+          }
+        }
+        // A port leads to a node, a channel or the other surfaces.
+        surface.ports.empty() ? give_gross(outside, row, rest) : give(outside, row, rest);
       }
     }
   }
@@ -243,7 +307,7 @@ class Account {
       const Row own = found_.row_of(source);
       const auto heat = [&](std::size_t flat, double watts) {
         const Row row = found_.row_of(flat);
-        give(row == own ? no_part : own, row, watts);
+        give_gross(row == own ? no_part : own, row, watts);
       };
       if (source.spot) for_each_spot_cell(network_, source, found_.look.state, heat);
       for (const HeatedRun& run : source.runs) {
@@ -259,8 +323,8 @@ class Account {
   Inventory& found_;
   const Network& network_;
   const ReadingValue& value_of_;
-  std::map<std::pair<Row, Row>, AccurateSum> given_;  // by the lower row to the higher
-  std::pair<Row, Row> latest_rows_;
+  std::map<Route, AccurateSum> given_;
+  Route latest_route_;
   AccurateSum* latest_ = nullptr;
 };
 

@@ -21,10 +21,11 @@ inline std::string heading_of(const Inventory& found) {
   if (solid_cells < found.network.first_node())
     append(text, ", of which ", solid_cells, " are solid");
   if (look.has_field() && !is_level(found.range))
-    append(text, ". The highest temperature is ", found.temperature_text(found.range.high),
+    append(text, ". The ", found.highest_name(), " is ", found.temperature_text(found.range.high),
            ", in \"", printable(found.rows()[found.hottest].name), "\" at ",
            place_in(found.mesh(), found.peaks[found.hottest].point));
-  return text + '.';
+  const std::string hotter = found.hotter_than_solids();
+  return joined_text(text, hotter.empty() ? "." : ". ", hotter);
 }
 
 /// All but the heat flows and the notes, which a picture does not need.

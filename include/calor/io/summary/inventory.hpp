@@ -9,6 +9,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -83,6 +84,25 @@ struct Inventory {
     return joined_text(with_decimals(value, decimals_for(range)), unit.empty() ? "" : " ", unit);
   }
 
+  /// A sentence on the hottest node or channel, if that is hotter than all the solids.
+  [[nodiscard]] std::string hotter_than_solids() const {
+    std::string text;
+    double highest = range.high;
+    for (const PartSummary& part : rows()) {
+      if ((part.kind != "node" && part.kind != "channel") || !part.highest) continue;
+      if (*part.highest <= highest || is_level({range.high, *part.highest})) continue;
+      highest = *part.highest;
+      text = joined_text("The ", part.kind, " \"", printable(part.name),
+                         "\" is hotter than any solid, at ", temperature_text(highest), ".");
+    }
+    return text;
+  }
+
+  /// What to call `range.high`.
+  [[nodiscard]] const char* highest_name() const {
+    return hotter_than_solids().empty() ? "highest temperature" : "solids' highest temperature";
+  }
+
   const Look& look;
   const Network& network;
   Summary summary;
@@ -91,10 +111,11 @@ struct Inventory {
   std::uint32_t source_row = no_part;
   double absolute_zero = -unbounded;  // if it radiates
   // Of a field.
-  std::vector<Interval> ranges;  // by row, of its cells' own temperatures
-  std::vector<Extreme> peaks;    // by row
-  Interval range;                // of all the solids, with their surfaces
-  std::uint32_t hottest = 0;     // a solid's row
+  std::vector<Interval> ranges;    // by row, of its cells' own temperatures
+  std::vector<Extreme> peaks;      // by row
+  Interval range;                  // of all the solids, with their surfaces
+  std::uint32_t hottest = 0;       // a solid's row
+  std::set<std::uint32_t> netted;  // rows with boundaries whose heat flows cannot be told apart
 
  private:
   [[nodiscard]] bool has_part(const Source& source) const {

@@ -57,8 +57,14 @@ struct SummaryLayout {
       lines[row + 1].push_back(cells > 0 ? joined_text(cells) : "");
     }
     for (const PartSummary& part : summary.parts) {
-      if (part.kind == "space" && part.mean)
+      if (!part.mean) continue;
+      if (!part.heat_in && (part.kind == "space" || part.kind == "face")) {
+        remark =
+            joined_text("A ", part.kind,
+                        "'s temperatures are those of the cells behind it, not of the surface.");
+      } else if (part.kind == "space") {
         remark = "A space's temperatures are those of the surfaces that it touches.";
+      }
     }
     if (summary.heat_in && summary.heat_out)
       balance =

@@ -25,7 +25,12 @@ struct Look {
   [[nodiscard]] bool has_field() const { return kind != Kind::body; }
   /// Those of a `PeakField` or a `CompactField` are unknown.
   [[nodiscard]] bool has_flows() const { return kind > Kind::cells; }
+  [[nodiscard]] bool has_cells_alone() const { return has_field() && !has_flows(); }
 };
+
+inline constexpr const char* cells_alone_note =
+    "These are the temperatures of cells. A surface that is heated or cooled differs from "
+    "the cell behind it.";
 
 inline std::string title_of(Look::Kind kind, double time) {
   const std::string when = digits_of(time, 7) + " s";

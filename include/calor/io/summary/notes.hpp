@@ -20,10 +20,10 @@ class Notes {
   explicit Notes(Inventory& found) : found_{found}, network_{found.network} {}
 
   void add_all() {
-    if (found_.look.has_field() && !found_.look.has_flows())
-      found_.summary.notes.emplace_back(
-          "These are the temperatures of cells. A surface that is heated or cooled differs from "
-          "the cell behind it.");
+    if (found_.look.has_cells_alone()) found_.summary.notes.emplace_back(cells_alone_note);
+    add(found_.netted, "Some boundaries of ",
+        " count only by their sum. If one heats and another cools, more heat goes in and out than "
+        "the balance shows.");
     check_scale();
     if (network_.assembly) {
       check_contacts(*network_.assembly);
