@@ -3,6 +3,7 @@
 #include <calor/assembly.hpp>
 #include <calor/model.hpp>
 #include <calor/solve.hpp>
+#include <string_view>
 
 #include <array>
 #include <functional>
@@ -79,13 +80,15 @@ struct Row {
   bool is_large = false;   // it has thousands of cells
   bool has_own_heater = false;     // of the same power
   bool is_slow_to_factor = false;  // which each step by tolerance would have to do twice
-  std::vector<std::string> parts = {"insert"};  // of an assembly, beside its plate and its air
+  std::array<std::string_view, 3> parts{"insert"};  // of an assembly, beside its plate and its air
 };
 
 /// Of a row that is an assembly.
 inline std::vector<std::string> parts_of(const Row& row) {
   std::vector<std::string> names{"air", "plate"};
-  names.insert(names.end(), row.parts.begin(), row.parts.end());
+  for (const std::string_view name : row.parts) {
+    if (!name.empty()) names.emplace_back(name);
+  }
   return names;
 }
 
@@ -272,7 +275,7 @@ void for_each_coupled_body(const Visit& visit) {
     parts.add_link("junction", "sensor", Conductance{3});
     parts.add_link("sensor", "plate", Conductance{0.1});
   };
-  const std::vector<std::string> of_channel{"water", "junction", "sensor"};
+  constexpr std::array<std::string_view, 3> of_channel{"water", "junction", "sensor"};
   add({.name = "a plate with a channel and nodes", .parts = of_channel}, 8, with_channel);
   add({.name = "a plate of 4096 cells with a channel", .is_large = true, .parts = of_channel}, 64,
       with_channel);
