@@ -72,9 +72,9 @@ TEST_CASE("a large linear body is steered, and stops on a crossing, within its t
   const double time = run.advance_until(Above{mean, halfway}, 1e6).value_or(0);
   exact.advance_to(time);
   CHECK(exact.measure(mean) == within(halfway, 0.01));
-  for (int turn = 0; turn < sized(40, 4); ++turn) {
-    run.set_input(0, turn % 2 == 0 ? 80 : 20);
-    exact.set_input(0, turn % 2 == 0 ? 80 : 20);
+  for (int change = 0; change < sized(40, 4); ++change) {
+    run.set_input(0, change % 2 == 0 ? 80 : 20);
+    exact.set_input(0, change % 2 == 0 ? 80 : 20);
     run.advance(3);
     exact.advance_to(run.time());
     CHECK(widest_gap(run, exact) <= 0.01);

@@ -51,9 +51,11 @@ class Estimator : public SampledSystem {
   double rounding_gain_;  // from the coefficients' relative error to that of a settled estimate
 };
 
+namespace detail {
+
 /// It is an error if rounding the coefficients to `Real` could bias the estimates.
 template <std::floating_point Real>
-void detail::require_held_by(const Estimator& filter) {
+void require_held_by(const Estimator& filter) {
   constexpr double most_bias = 1e-3;
   const double bias =
       filter.rounding_gain_ * static_cast<double>(std::numeric_limits<Real>::epsilon()) / 2;
@@ -64,4 +66,5 @@ void detail::require_held_by(const Estimator& filter) {
        std::same_as<Real, float> ? ", or use double" : "");
 }
 
+}  // namespace detail
 }  // namespace calor
