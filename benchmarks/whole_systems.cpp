@@ -122,10 +122,10 @@ void add_whole_systems() {
        [] { return chip_reduction(10, 10, 0.0004); }});
   add({"compact_model, four ranges of h", "itself with one", 5, 1, 2e-2, four_ranges});
 
-  const Conduction wall{Grid{Axis{0.1, 20}}, Material{1, 1e3, 1e3},
+  const Conduction slab{Grid{Axis{0.1, 20}}, Material{1, 1e3, 1e3},
                         Ends{Flux{0.0}, Convection{10.0, 0.0}}};
-  const LadderSystem system = state_space(wall, TemperatureAt{0.0});
-  add_small_call("state_space", [=] { return state_space(wall, TemperatureAt{0.0}); });
+  const LadderSystem system = state_space(slab, TemperatureAt{0.0});
+  add_small_call("state_space", [=] { return state_space(slab, TemperatureAt{0.0}); });
   add_small_call("discretize", [=] { return discretize(system, TimeStep{60.0}); });
   add_small_call("frequency_response", [=] { return frequency_response(system, 1e-3); });
 }
