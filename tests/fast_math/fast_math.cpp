@@ -146,6 +146,6 @@ TEST_CASE("a restart keeps its time and its earlier frames") {
         std::string::npos);
 
   const std::string whole = contents_of(saved.path());
-  put_file(saved.path(), whole.substr(0, whole.rfind("\x93NUMPY")));
+  put_file(saved.path(), whole.substr(0, whole.find("\x93NUMPY", 1)));
   check_error([&] { return arch_run(saved); }, {"StartTime"});
 }
