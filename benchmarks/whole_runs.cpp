@@ -26,7 +26,7 @@ Sides unlike(const Run& ours, const Run& theirs) {
 
 /// The die is looked at `looks` times on the way to rest.
 Sides warming_up(int looks) {
-  const auto module = std::make_shared<PowerModule>(power_module(3, 2, 1e-4 * size(4, 30)));
+  const auto module = std::make_shared<PowerModule>(power_module(3, 2, 1e-4 * size(6, 30)));
   const auto hottest = std::make_shared<std::array<double, 2>>();
   return {[=] {
             Stepper stepper{TrBdf2{}, module->body, Tolerance{0.05}, 40.0};

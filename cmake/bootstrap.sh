@@ -26,7 +26,7 @@ case "$mode" in
   test) ctest --preset test --parallel "$jobs" ;;
   bench)
     python3 -m venv build/peers
-    build/peers/bin/pip install --quiet devito py-pde fipy pymor ngsolve
+    build/peers/bin/pip install --quiet devito py-pde fipy pymor ngsolve scipy PyRth
     cd build/bench
     CALOR_PEERS_PYTHON=$PWD/../peers/bin/python benchmarks/calor_benchmarks
     cmake --build . --target run_compile_benchmark
