@@ -66,11 +66,11 @@ class Scene {
   void find_spans(const Ray& ray, const Interval& along) {
     spans_.clear();
     // The slab test of Kay and Kajiya, with no division and no branch for each box.
-    constexpr double least_slope = 1e-100;
+    constexpr double flattest = 1e-100;
     Point<3> inverse{};
     for (std::size_t axis = 0; axis < 3; ++axis)
       inverse[axis] =
-          1 / (magnitude(ray.direction[axis]) > least_slope ? ray.direction[axis] : least_slope);
+          1 / (magnitude(ray.direction[axis]) > flattest ? ray.direction[axis] : flattest);
     const auto meets = [&](const Region& box) {
       Interval inside = along;
       CALOR_UNROLL
