@@ -1,5 +1,6 @@
 #include <calor/analysis/entry_bodies.hpp>
 #include <calor/network/assemble.hpp>
+#include <calor/network/field_transfer.hpp>
 #include <calor/network/nonlinear/readings.hpp>
 #include <calor/network/probes/box_view.hpp>
 #include <calor/network/probes/linear_readings.hpp>
@@ -9,6 +10,7 @@
 namespace calor::detail {
 
 template Assembled assemble<void>(Description);
+template std::vector<double> transferred<void>(const BlockFields&, const Network&);
 template double measure_linear<void>(const Network&, const Snapshot&, const Query&);
 template double linear_temperature<1>(const Network&, const Snapshot&, const Point<3>&);
 template double linear_temperature<3>(const Network&, const Snapshot&, const Point<3>&);

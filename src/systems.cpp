@@ -3,6 +3,7 @@
 #include <calor/systems/frequency_response.hpp>
 #include <calor/systems/gains/bode_curves.hpp>
 #include <calor/systems/gains/gains.hpp>
+#include <calor/systems/plain/network_entries.hpp>
 #include <calor/systems/reduce.hpp>
 #include <calor/systems/reduction/checked_reduction.hpp>
 #include <calor/systems/reduction/relative_reduction.hpp>
@@ -11,6 +12,8 @@
 #include <calor/systems/responses/unit_response.hpp>
 
 namespace calor::detail {
+
+template std::vector<Entry> entries_of_a<void>(const SparseNetwork&);
 
 template Gains gains_of(const Matrices&, std::complex<double>);
 template Gains gains_of(const Wired<Ladder>&, std::complex<double>);

@@ -4,13 +4,13 @@
 #include <calor/network/inputs.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/node_flows.hpp>
-#include <calor/network/spot_heat.hpp>
 #include <calor/network/supply.hpp>
 
 #include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <optional>
 
 // What the inputs send into a network's cells. Only a moving spot allocates here.
@@ -137,7 +137,7 @@ inline void read_at_centres(const Network& network, const Moment& at, std::size_
 template <class Visit>
 void for_each_heated(const Network& network, const Source& source, const Moment& at,
                      const Visit& visit) {
-  if (source.spot) return SpotHeat{network, source, at}.for_each_cell(visit);
+  if (source.spot) return source.spread(network, source, at, std::cref(visit));
   const Input& input = at.inputs[source.input];
   if (!input.of_place) {
     for (const HeatedRun& run : source.runs) {

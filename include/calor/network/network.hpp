@@ -57,6 +57,11 @@ struct HeatedRun {
   double volume = 0;
 };
 
+struct Moment;
+struct Network;
+
+using HeatVisitor = std::function<void(std::size_t flat, double watts)>;
+
 /// A cell gets its run's `volume` times the input, or times the law at its temperature.
 struct Source {
   std::size_t input = 0;
@@ -67,6 +72,8 @@ struct Source {
   bool is_timed = false;  // its law reads the time, and its input watches that for pulses
   std::shared_ptr<const Spot> spot = {};  // in place of the runs
   std::size_t heater = 0;                 // its number among an assembly's parts
+  /// Gives a spot's heat to its cells. The mesher sets it, so no other body compiles it.
+  void (*spread)(const Network&, const Source&, const Moment&, const HeatVisitor&) = nullptr;
 
   /// By its law, in W/m^3. A jump down is spread over at least `blur` K to either side.
   [[nodiscard]] Tangent heat_at(double temperature, double time, double blur = 0) const {

@@ -40,9 +40,9 @@ void level_voids(const Network& network, Buffer<Real>& cells) {
 
 template <class Real>
 void transfer_into(const Network& network, const BlockFields& from, Buffer<Real>& cells) {
-  const FieldTransfer transfer{from, network};
+  const std::vector<double> means = transferred(from, network);
   for (std::size_t flat = 0; flat < network.first_node(); ++flat)
-    cells[flat] = narrow<Real>(transfer.cells()[flat], "the initial value");
+    cells[flat] = narrow<Real>(means[flat], "the initial value");
   level_voids(network, cells);
   start_nodes(network, from, cells);
 }

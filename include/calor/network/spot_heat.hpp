@@ -26,8 +26,7 @@ class SpotHeat {
         stretch_{at.stretch} {}
 
   /// Calls `visit(flat, watts)`, perhaps several times for a cell.
-  template <class Visit>
-  void for_each_cell(const Visit& visit) {
+  void for_each_cell(const HeatVisitor& visit) {
     const auto heat_at = [&](const Point<3>& centre, double watts) {
       if (watts == 0) return;
       const double total = find_shares(centre);
@@ -140,5 +139,10 @@ class SpotHeat {
   std::array<std::vector<double>, 3> along_;
   std::vector<std::pair<std::size_t, double>> shares_;
 };
+
+inline void spread_spot(const Network& network, const Source& source, const Moment& at,
+                        const HeatVisitor& visit) {
+  SpotHeat{network, source, at}.for_each_cell(visit);
+}
 
 }  // namespace calor::detail

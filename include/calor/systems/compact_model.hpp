@@ -1,7 +1,6 @@
 #pragma once
 
 #include <calor/assembly/body.hpp>
-#include <calor/kernels/dense/long_columns.hpp>
 #include <calor/network/signals.hpp>
 #include <calor/network/voids.hpp>
 #include <calor/solve/field_view.hpp>
@@ -9,7 +8,6 @@
 #include <calor/systems/reduce.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <memory>
 #include <string>
@@ -96,7 +94,7 @@ class CompactModel {
       }
       places[i] = axes[i].place_of(films[i]);
     }
-    return DenseSystem{family_->at(places), family_->legend};
+    return DenseSystem{detail::member_of(*family_, places), family_->legend};
   }
 
   /// The state in which constant inputs keep that system.
@@ -111,9 +109,7 @@ class CompactModel {
   /// square root, of the largest rise. `time` is only a label for files.
   [[nodiscard]] CompactField<Dim> field(const Eigen::VectorXd& state, double time = 0) const {
     check(state, states(), "states");
-    detail::Buffer<double> cells(body_.cells());
-    detail::add_combinations(std::array{cells.data()}, detail::list_of(family_->fields), state,
-                             cells.size());
+    detail::Buffer<double> cells = detail::field_of_state(*family_, state, body_.cells());
     detail::mark_voids(*network_of(body_.grid()), cells);
     return {body_, std::move(cells), time};
   }

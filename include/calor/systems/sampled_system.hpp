@@ -36,7 +36,7 @@ class SampledSystem {
 
   [[nodiscard]] Eigen::MatrixXd A() const {
     Eigen::MatrixXd a = increments_.A();
-    a.diagonal().array() += 1;
+    for (Eigen::Index i = 0; i < a.rows(); ++i) a(i, i) += 1;
     return a;
   }
   [[nodiscard]] Eigen::MatrixXd B() const { return increments_.B(); }
@@ -53,7 +53,7 @@ class SampledSystem {
                                           const Eigen::VectorXd& input) const {
     check_size(continuous.size(), states(), "states");
     check_size(input.size(), inputs(), "inputs");
-    return continuous - structure_.lead.lazyProduct(input);
+    return continuous - detail::product(structure_.lead, input);
   }
 
   /// The state in which a constant input keeps the system.

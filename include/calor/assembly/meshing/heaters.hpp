@@ -2,6 +2,7 @@
 
 #include <calor/assembly/part_list.hpp>
 #include <calor/network/assemble.hpp>
+#include <calor/network/spot_heat.hpp>
 
 #include <cstddef>
 #include <cstdint>
@@ -82,6 +83,7 @@ inline void add_heaters(Network& network, PartList& list) {
     source.heater = heater.part;
     if (source.spot) {
       source.spot = with_spells(*source.spot, list, network.coarsest().mesh);
+      source.spread = spread_spot;
       if (source.spot->spells.empty())
         fail("the track of \"", list.name_of(heater.part), "\" is never in or on a solid");
       continue;

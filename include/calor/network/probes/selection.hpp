@@ -8,26 +8,28 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
 
 namespace calor::detail {
 
+using ReadingVisitor = std::function<void(const LocalReading&)>;
+
 /// Lists the readings of a selection. Of a body of one block it takes those whose cells lie in
 /// `own`.
-template <class Visit>
 class SelectionWalker {
   using Kind = LocalReading::Kind;
   using Subject = Query::Subject;
 
  public:
   SelectionWalker(const Network& network, const Query& query, const CellBlock<3>& own,
-                  const Visit& visit)
+                  ReadingVisitor visit)
       : network_{network},
         query_{query},
         own_{own},
-        visit_{visit},
+        visit_{std::move(visit)},
         box_{network.coarsest().mesh, query.region} {
     reading_.block = &network.coarsest();
   }
@@ -137,7 +139,7 @@ class SelectionWalker {
     reading_.kind = kind;
     reading_.cell = cell;
     reading_.weight = weight;
-    visit_(static_cast<const LocalReading&>(reading_));
+    visit_(reading_);
   }
 
   void emit_point(const CellIndex<3>& cell, const Point<3>& point, double weight) {
@@ -318,7 +320,7 @@ class SelectionWalker {
   const Network& network_;
   const Query& query_;
   CellBlock<3> own_;
-  const Visit& visit_;
+  ReadingVisitor visit_;
   ProbeBox<Mesh, 3> box_;  // on the block of `reading_`
   LocalReading reading_;
   double met_ = 0;
@@ -327,7 +329,7 @@ class SelectionWalker {
 template <class Visit>
 double list_selected(const LinearView& view, const Query& query, const CellBlock<3>& own,
                      const Visit& visit) {
-  return SelectionWalker{*view.network, query, own, visit}.run();
+  return SelectionWalker{*view.network, query, own, std::cref(visit)}.run();
 }
 
 /// Calls `visit(reading)` for this process's own cells, and returns the factor on their sum.

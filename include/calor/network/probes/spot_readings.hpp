@@ -1,9 +1,9 @@
 #pragma once
 
+#include <calor/network/inputs.hpp>
 #include <calor/network/neighbours.hpp>
 #include <calor/network/probes/readings.hpp>
 #include <calor/network/probes/snapshot.hpp>
-#include <calor/network/spot_heat.hpp>
 
 #include <algorithm>
 #include <array>
@@ -16,12 +16,11 @@
 namespace calor::detail {
 
 /// Calls `visit(flat, watts)` for what a spot gives at a state's time.
-template <class Visit>
-void for_each_spot_cell(const Network& network, const Source& source, const Snapshot& state,
-                        const Visit& visit) {
+inline void for_each_spot_cell(const Network& network, const Source& source, const Snapshot& state,
+                               const HeatVisitor& visit) {
   std::vector<double> values(source.input + 1);
   values.back() = state.inputs[source.input].at(state.time);
-  SpotHeat{network, source, {state.time, state.inputs, values.data()}}.for_each_cell(visit);
+  source.spread(network, source, {state.time, state.inputs, values.data()}, visit);
 }
 
 /// What it gives the cells whose centres are in a probe's box, if the probe is of one.

@@ -3,6 +3,7 @@
 #include <calor/network/node_flows.hpp>
 #include <calor/systems/bodies/large_body_of.hpp>
 #include <calor/systems/large/coupled_projection.hpp>
+#include <calor/systems/plain/elimination.hpp>
 #include <calor/systems/ports.hpp>
 
 #include <algorithm>

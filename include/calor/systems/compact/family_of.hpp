@@ -68,7 +68,7 @@ inline Family projected_family(FilmedBody& body, std::vector<FilmAxis> axes, dou
     const std::size_t count = points_for(family.axes[axis]);
     for (std::size_t point = 0; point < count; ++point) {
       Places places = lowest;
-      places[axis] = FilmAxis::place_of_point(point, count);
+      places[axis] = chebyshev_place(point, count);
       Matrices change = body.within(fields, body.at(family.axes, places), reference);
       add_scaled(change, -1, unchanged);
       family.axes[axis].changes.push_back(std::move(change));
@@ -80,7 +80,7 @@ inline Family projected_family(FilmedBody& body, std::vector<FilmAxis> axes, dou
   Matrices direct = body.within(fields, body.at(family.axes, between), reference);
   direct.a += a;
   const ModalForm truth = form_of_symmetric(direct, tolerance);
-  const ModalForm guess = form_of_symmetric(family.at(between), tolerance);
+  const ModalForm guess = form_of_symmetric(member_of(family, between), tolerance);
   const ChannelSizes sizes = sizes_of(truth);
   for (const double omega : frequencies_around(truth, 2)) {
     const double gap =
@@ -103,7 +103,7 @@ Family family_of(const Assembled& body, std::span<const Query> outputs, std::vec
 
   // An even temperature, and each input's steady field in the middle of the ranges, are kept whole.
   const LongColumn& capacity = filmed.large().network.capacity;
-  const Matrices middle = family.at(Places(family.axes.size(), 0.5));
+  const Matrices middle = member_of(family, Places(family.axes.size(), 0.5));
   const Matrix even =
       overlaps_of(list_of(family.fields), std::array{capacity.data()}, capacity.size());
   const Matrix kept = side_by_side(even, PivotedLu{middle.a}.solved(middle.b));

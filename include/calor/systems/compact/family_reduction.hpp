@@ -4,7 +4,7 @@
 #include <calor/kernels/dense/orthogonal_factors.hpp>
 #include <calor/kernels/dense/pivoted_lu.hpp>
 #include <calor/kernels/dense/symmetric_factors.hpp>
-#include <calor/systems/compact/family.hpp>
+#include <calor/systems/compact/family_members.hpp>
 #include <calor/systems/modes/diagonal_form.hpp>
 
 #include <algorithm>
@@ -72,7 +72,7 @@ class FamilyReduction {
   FamilyReduction(const Family& family, double tolerance)
       : tolerance_{tolerance}, basis_(family.lowest.a.rows(), 0) {
     const std::vector<Places> all_places = sample_places(family.axes, 6);
-    for (Matrices& system : family.at_each(all_places)) {
+    for (Matrices& system : members_of(family, all_places)) {
       const Places& places = all_places[samples_.size()];
       Sample& sample = samples_.emplace_back();
       sample.system = std::move(system);

@@ -11,6 +11,7 @@
 #include <calor/systems/modes/diagonal_form.hpp>
 #include <calor/systems/modes/network_modes.hpp>
 #include <calor/systems/modes/symmetrised.hpp>
+#include <calor/systems/plain/elimination.hpp>
 
 #include <algorithm>
 #include <array>
