@@ -30,7 +30,13 @@ inline Ladder ladder_along(const Network& network, std::size_t axis, const FaceT
   Ladder ladder{std::vector<double>(cells), std::vector<double>(cells + 1)};
   CellIndex<3> cell{};
   ladder.link[0] = network.box().mesh.area(cell, low) * ties[2 * axis];
+  const bool is_uniform = network.is_uniform();
   for (std::size_t i = 0; i < cells; cell[axis] = ++i) {
+    if (is_uniform && i > 0 && i + 1 < cells) {
+      ladder.mass[i] = ladder.mass[0];
+      ladder.link[i + 1] = ladder.link[1];
+      continue;
+    }
     ladder.mass[i] = network.heat_capacity({&network.box(), cell});
     ladder.link[i + 1] = network.box().mesh.area(cell, high) *
                          (i + 1 == cells ? ties[2 * axis + 1]

@@ -57,6 +57,9 @@ CALOR_INLINE void for_each_place(const CellIndex<3>& shape, IndexRange part, con
 
 /// In J/K. A variable substance counts as 1 J/(m^3 K), which gives its cells' volumes.
 inline Buffer<double> capacities_of(const Network& network) {
+  if (network.is_uniform() && network.volume_shares.empty())
+    return Buffer<double>(network.cells(),
+                          network.heat_capacity({&network.box(), network.box().cell_at(0)}));
   Buffer<double> capacities(network.cells());
   for (const Block& block : network.blocks) {
     const CellSizes sizes = cell_sizes(block);

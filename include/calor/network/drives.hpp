@@ -74,12 +74,16 @@ void for_each_drive(const Network& network, const Surface& surface, const Moment
   }
 }
 
-/// The same drive, of a surface whose elements are alike and whose inputs are shared.
-inline double shared_drive(const Network& network, const Surface& surface, const Moment& at) {
+/// The same drive, if all of a surface's elements have one.
+CALOR_INLINE std::optional<double> shared_drive(const Network& network, const Surface& surface,
+                                                const Moment& at) {
+  if (surface.elements.size() > 1) return {};
   double drive = 0;
   for (std::size_t part = 0; part < surface.parts.size(); ++part) {
-    if (const auto input = network.parts[surface.parts[part]].input)
-      drive += surface.ties[part].gain * at.values[*input];
+    const std::optional<std::size_t>& input = network.parts[surface.parts[part]].input;
+    if (!input) continue;
+    if (at.inputs[*input].of_place) return {};
+    drive += surface.ties[part].gain * at.values[*input];
   }
   return drive;
 }
@@ -95,15 +99,6 @@ struct Inflow {
   }
 };
 
-/// Whether all of a surface's elements have one drive.
-inline bool has_shared_drive(const Network& network, const Surface& surface, const Moment& at) {
-  return surface.elements.size() == 1 &&
-         std::none_of(surface.parts.begin(), surface.parts.end(), [&](std::size_t part) {
-           const auto input = network.parts[part].input;
-           return input && at.inputs[*input].of_place;
-         });
-}
-
 /// Calls `visit(face, flat index, inflow)` for each surface element of a linear network, but those
 /// that touch a node.
 template <class Visit>
@@ -114,9 +109,8 @@ void for_each_inflow(const Network& network, const Moment& at, const Visit& visi
       visit(surface.face, element.cell,
             Inflow{element.area * drive, element.area * element.conductance});
     };
-    if (has_shared_drive(network, surface, at)) {
-      const double drive = shared_drive(network, surface, at);
-      for (std::size_t i = 0; i < surface.count; ++i) take(i, surface.element(i), drive);
+    if (const std::optional<double> drive = shared_drive(network, surface, at)) {
+      for (std::size_t i = 0; i < surface.count; ++i) take(i, surface.element(i), *drive);
     } else {
       for_each_drive(network, surface, at, take);
     }

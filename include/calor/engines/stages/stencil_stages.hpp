@@ -138,7 +138,7 @@ void StencilEngine<Dim, Real>::load_inputs(std::size_t level, const Moment& at, 
       return narrow<Real>(per_flux_[axis_of(surface.face)] * flux, value_name(surface.face));
     };
     if (by_cell.empty()) {
-      forcing.uniform = scaled(shared_drive(network(), surface, at));
+      forcing.uniform = scaled(shared_drive(network(), surface, at).value_or(0));
       continue;
     }
     Real* const values = &by_cell[level * surface.count];

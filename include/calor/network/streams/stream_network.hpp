@@ -3,6 +3,7 @@
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/core/signal.hpp>
+#include <calor/kernels/machine/simd.hpp>
 #include <calor/model/stream_plant.hpp>
 #include <calor/network/inputs.hpp>
 
@@ -80,8 +81,8 @@ std::size_t cell_along(const Plant& plant, const State& state, std::size_t strea
 /// The last cell has no slope, so that the outlet cannot overshoot; its value then belongs to the
 /// outlet, a cell and a half from its neighbour's centre. The inlet is half a cell from the first.
 template <SpaceScheme Space, class Plant, class State, class Term>
-void face_terms(const Plant& plant, const State& state, std::size_t stream, std::size_t passed,
-                const Term& term) {
+CALOR_INLINE void face_terms(const Plant& plant, const State& state, std::size_t stream,
+                             std::size_t passed, const Term& term) {
   const std::size_t own = cell_along(plant, state, stream, passed);
   if (std::same_as<Space, Upwind> || passed + 1 == plant.axis().cells()) return term(own, 1.0);
   const std::size_t back =
@@ -115,10 +116,11 @@ void for_each_flow(const Plant& plant, const State& state, const Flow& flow) {
     for (std::size_t passed = 0; rate > 0 && passed + 1 < cells; ++passed) {
       const std::size_t own = cell_along(plant, state, stream, passed);
       const std::size_t next = cell_along(plant, state, stream, passed + 1);
-      face_terms<Space>(plant, state, stream, passed, [&](std::size_t node, double weight) {
-        if (node != own) flow(stream, own, own, node, rate * weight);
-        if (node != next) flow(stream, next, node, next, rate * weight);
-      });
+      face_terms<Space>(plant, state, stream, passed,
+                        [&](std::size_t node, double weight) CALOR_INLINE_LAMBDA {
+                          if (node != own) flow(stream, own, own, node, rate * weight);
+                          if (node != next) flow(stream, next, node, next, rate * weight);
+                        });
     }
     const std::size_t start = stream * cells;
     const double axial = plant.streams()[stream].axial_conduction / plant.axis().width(0);
@@ -175,7 +177,7 @@ void add_stream_rates(const Plant& plant, const State& state, const Moment& at, 
     per_watt[stream] = scale / cell_capacity(plant, stream);
   for_each_flow<Space>(plant, state,
                        [&](std::size_t stream, std::size_t cell, std::size_t from, std::size_t to,
-                           double conductance) {
+                           double conductance) CALOR_INLINE_LAMBDA {
                          out[cell] += per_watt[stream] * conductance * (state[from] - state[to]);
                        });
   for_each_exposure(plant, at,
