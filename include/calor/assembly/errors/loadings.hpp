@@ -37,7 +37,7 @@ enum class Loading : unsigned char {
   surroundings_step  // by 1 K
 };
 
-inline std::vector<Input> inputs_for(const Assembled& body, Loading loading) {
+inline std::vector<Input> inputs_for(const Assembled& body, Loading loading, double time = 0) {
   const std::vector<bool> draws = drawing_inputs(body);
   std::vector<Input> inputs = body.inputs;
   for (std::size_t number = 0; number < inputs.size() && loading != Loading::at_start; ++number) {
@@ -46,7 +46,7 @@ inline std::vector<Input> inputs_for(const Assembled& body, Loading loading) {
     if (loading == Loading::at_peaks || input.is_film) continue;
     if (draws[number] != (loading == Loading::surroundings_step)) {
       input = {};
-    } else if (draws[number] || (!input.of_place && input.at(0) == 0)) {
+    } else if (draws[number] || (!input.of_place && input.at(time) == 0)) {
       input = {.constant = 1};
     }
   }

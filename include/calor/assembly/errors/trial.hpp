@@ -6,6 +6,7 @@
 #include <calor/assembly/errors/loadings.hpp>
 #include <calor/assembly/errors/rough_solver.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
+#include <calor/network/nonlinear/balance.hpp>
 #include <calor/network/nonlinear/readings.hpp>
 #include <calor/network/probes/linear_readings.hpp>
 
@@ -26,6 +27,7 @@ inline bool is_flow(const Query& query) { return query.kind == Query::Kind::sele
 struct LoadCase {
   Loading loading = Loading::at_start;
   double shift = 0;  // 1/s
+  double time = 0;   // s, at which the inputs are read and a spot stands
 };
 
 /// Errors are in units of what the goal allows.
@@ -138,12 +140,12 @@ class TrialRunner {
     FlowField field;
     bool is_linear = true;
     Interval range = {};
-    double throughput = 0;  // W
-    double noise = 0;       // W, that the solve may have left in any flow
-    double heating = 0;     // W, of the sources' share in the throughput
-    double surplus = 0;     // W, of all that enters the cells
+    double throughput = 0;          // W
+    double noise = 0;               // W, that the solve may have left in any flow
+    bool has_evident_flow = false;  // which is no noise
+    double time = 0;
 
-    [[nodiscard]] Snapshot state() const { return {field.cells.data(), inputs.data(), 0}; }
+    [[nodiscard]] Snapshot state() const { return {field.cells.data(), inputs.data(), time}; }
   };
 
   [[nodiscard]] const Network& network() const { return *linear_.network; }
@@ -155,9 +157,10 @@ class TrialRunner {
     const bool is_step =
         wanted.loading == Loading::heat_step || wanted.loading == Loading::surroundings_step;
     const bool is_linear = tables_ == nullptr || is_step;
-    Solution solution{is_linear ? inputs_for(linear_, wanted.loading) : steady_.inputs,
+    Solution solution{is_linear ? inputs_for(linear_, wanted.loading, wanted.time) : steady_.inputs,
                       FlowField{network().cells()}, is_linear};
-    const HeldInputs held{solution.inputs, 0};
+    solution.time = wanted.time;
+    const HeldInputs held{solution.inputs, wanted.time};
     FlowField& field = solution.field;
     solver_->set_shift(wanted.shift);
     if (wanted.shift == 0) require_tied(network(), held.moment());
@@ -166,48 +169,60 @@ class TrialRunner {
                       ? solver_->field_for(held.moment(),
                                            has_flow ? flow_accuracy : solver_share * goal_.error)
                       : steady_cells_;
-    const auto add = [&](Face face, std::size_t cell, double watts) {
-      field.inflows[cell][number_of(face)] += watts;
-      solution.throughput += magnitude(watts);
-      solution.surplus += watts;
-    };
-    if (is_linear) {
-      for_each_inflow(network(), held.moment(),
-                      [&](Face face, std::size_t cell, const Inflow& inflow) {
-                        add(face, cell, inflow.at(field.cells[cell]));
-                      });
-      for (const Surface& surface : network().surfaces) {
-        for (std::size_t i = 0; !surface.ports.empty() && i < surface.count; ++i)
-          add(surface.face, surface.elements[i].cell,
-              surface.elements[i].area *
-                  flux_from_port(network(), surface, i, std::as_const(field.cells).data()));
-      }
-      for_each_source_inflow(network(), held.moment(), [&](std::size_t cell, const Inflow& inflow) {
-        const double watts = inflow.at(field.cells[cell]);
-        solution.throughput += magnitude(watts);
-        solution.heating += magnitude(watts);
-        solution.surplus += watts;
-      });
-    } else {
-      const Snapshot state = solution.state();
-      const NonlinearView view{*body_.network, *tables_, state};
-      for (const Surface& surface : body_.network->surfaces) {
-        for (std::size_t i = 0; i < surface.count; ++i)
-          add(surface.face, surface.elements[i].cell,
-              surface.elements[i].area * view.flow_through(surface, i).flux);
-      }
-    }
-    indicator_->add_link_flows(field);
     solution.range =
         temperature_range(is_linear ? network() : *body_.network, held.moment(), field.cells);
     if (is_step) solution.range.include(0.0);
+    add_inflows(solution, held.moment());
+    indicator_->add_link_flows(field);
     const double grip =
         total_inflow(network(),
-                     HeldInputs{is_linear ? solution.inputs : linear_.inputs, 0}.moment())
+                     HeldInputs{is_linear ? solution.inputs : linear_.inputs, wanted.time}.moment())
             .tied.conductance;
     solution.noise =
         (is_linear ? solver_->imbalance() : 0) + 100 * epsilon * grip * solution.range.size();
     return solution;
+  }
+
+  /// Of the surfaces. It also counts them, the ties and the sources in the throughput.
+  void add_inflows(Solution& solution, const Moment& at) const {
+    constexpr double evident_drop = 1e-6;  // of the span
+    FlowField& field = solution.field;
+    const auto count = [&](double watts, double conductance) {
+      solution.throughput += magnitude(watts);
+      if (magnitude(watts) > evident_drop * conductance * solution.range.width())
+        solution.has_evident_flow = true;
+    };
+    const auto count_inflow = [&](std::size_t flat, const Inflow& inflow) {
+      count(inflow.at(field.cells[flat]), inflow.conductance);
+    };
+    const auto add = [&](const Surface& surface, std::size_t number, double flux) {
+      const SurfaceElement& element = surface.elements[number];
+      field.inflows[element.cell][number_of(surface.face)] += element.area * flux;
+      count(element.area * flux, element.area * element.conductance);
+    };
+    const Snapshot state = solution.state();
+    std::optional<NonlinearView> view;
+    if (!solution.is_linear) view.emplace(*body_.network, *tables_, state);
+    for (std::size_t k = 0; k < network().surfaces.size(); ++k) {
+      const Surface& surface = network().surfaces[k];
+      if (!view && surface.ports.empty()) {
+        for_each_drive(network(), surface, at,
+                       [&](std::size_t i, const SurfaceElement& element, double drive) {
+                         add(surface, i, drive - element.conductance * field.cells[element.cell]);
+                       });
+        continue;
+      }
+      for (std::size_t i = 0; i < surface.count; ++i)
+        add(surface, i,
+            view ? view->flow_through(body_.network->surfaces[k], i).flux
+                 : flux_from_port(network(), surface, i, state.cells));
+    }
+    // A frozen source has an input of its own.
+    std::vector<Input> inputs = solution.inputs;
+    inputs.insert(inputs.end(), linear_.inputs.begin() + std::ssize(inputs), linear_.inputs.end());
+    const HeldInputs held{inputs, at.time};
+    for_each_tie_inflow(network(), held.moment(), count_inflow);
+    for_each_source_inflow(network(), held.moment(), count_inflow);
   }
 
   void read(const Solution& solution, const LoadCase& wanted,
@@ -231,13 +246,18 @@ class TrialRunner {
     }
   }
 
-  /// A flow below the noise counts as 0, unless the sources' heat has gone missing in that noise.
+  /// A flow below the noise counts as 0, unless heat has gone missing in that noise.
   void require_balance(const Solution& solution, const Query& flow) const {
-    if (network().nodes || solution.heating == 0 ||
-        magnitude(solution.surplus) <= goal_.error * solution.throughput)
-      return;
+    if (!solution.has_evident_flow) return;
+    const HeldInputs held{solution.inputs, solution.time};
+    Buffer<double> cells = solution.field.cells;
+    const Supply supply = solution.is_linear
+                              ? power_into(network(), cells.data(), held.moment())
+                              : balance_about(*body_.network, cells.data(), held.moment()).supply;
+    const double surplus = magnitude(supply.faces + supply.source);
+    if (surplus <= goal_.error * solution.throughput) return;
     fail("the heat flow", flow.name != nullptr ? Message{" of \"", flow.name, "\""}.c_str() : "",
-         " is lost in rounding: ", Rounded{solution.heating, 2},
+         " is lost in rounding: ", Rounded{surplus, 2},
          " W is too little to show in temperatures of up to ", Rounded{solution.range.size(), 3},
          ". Subtract the temperature at that surface from all temperatures, or ask for a "
          "temperature in place of the flow");
@@ -333,7 +353,7 @@ class TrialRunner {
       if (query.is_extreme())
         indicator_->add_reading_error(extreme_cells[probe], solution.field, weight, errors);
     }
-    add_sampling_errors(network(), {0, inputs.data()}, adjoint.cells, errors);
+    add_sampling_errors(network(), {solution.time, inputs.data()}, adjoint.cells, errors);
     return errors;
   }
 
