@@ -124,6 +124,14 @@ struct Spot {
     return centre;
   }
 
+  [[nodiscard]] Point<3> centre_at(double time) const { return centre_on(leg_at(time), time); }
+
+  [[nodiscard]] bool is_on_at(double time) const {
+    const auto spell = std::partition_point(spells.begin(), spells.end(),
+                                            [&](const Interval& each) { return each.high < time; });
+    return spell != spells.end() && spell->low <= time;
+  }
+
   /// Where most of its heat goes, while its centre is between two points.
   [[nodiscard]] Region reach(const Point<3>& from, const Point<3>& to) const {
     Region region = region_at(from);

@@ -36,8 +36,7 @@ class SpotHeat {
         std::partition_point(spot_.spells.begin(), spot_.spells.end(),
                              [&](const Interval& each) { return each.high < stretch_.low; });
     for (; spell != spot_.spells.end() && spell->low <= stretch_.high; ++spell) {
-      if (stretch_.width() == 0)
-        return heat_at(spot_.centre_on(spot_.leg_at(stretch_.low), stretch_.low), watts_);
+      if (stretch_.width() == 0) return heat_at(spot_.centre_at(stretch_.low), watts_);
       const Interval on = spell->within(stretch_);
       for (double from = on.low; from < on.high;) {
         const std::size_t leg = spot_.leg_at(from);

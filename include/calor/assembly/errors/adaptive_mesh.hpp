@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/errors/patch_errors.hpp>
+#include <calor/assembly/errors/spot_stops.hpp>
 #include <calor/assembly/errors/trial.hpp>
 #include <calor/assembly/nodes/route.hpp>
 #include <calor/assembly/refinement/features.hpp>
@@ -43,6 +44,7 @@ class MeshFinder {
         coarse = trial_on(partition_);
         continue;
       }
+      if (follow_tracks(coarse)) coarse = trial_on(partition_);
       report(share_before_check);
       Partition halved = partition_.halved();
       require_room(static_cast<double>(halved.cells()), coarse);
@@ -130,7 +132,10 @@ class MeshFinder {
       cases_ = {{loading}};
       is_driven = runner.emplace(body, goal_, loading).run(cases_, even).is_driven;
     }
-    if (!is_driven && !goal_.shortest_time)
+    for (const Source& source : body.network->sources) {
+      if (source.spot) append(stops_, stops_of(*source.spot, queries));
+    }
+    if (!is_driven && !goal_.shortest_time && stops_.empty())
       fail(
           "nothing drives this body at time 0, nor at the peaks of its Samples, so any mesh has "
           "its steady state. Mesh it with a typical power or temperature, and then change that by "
@@ -150,7 +155,28 @@ class MeshFinder {
                       {{Loading::heat_step, 1 / time}, {Loading::surroundings_step, 1 / time}});
       }
     }
+    for (const double stop : stops_) {
+      if (!only_steps) cases_.push_back({Loading::heat_step, 0, stop});
+      if (goal_.shortest_time)
+        cases_.push_back({Loading::heat_step, 1 / *goal_.shortest_time, stop});
+    }
     emphasis_.assign(cases_.size() * even.size(), 1);
+  }
+
+  /// A spot is judged at its stops, so the cells that it has there go all along its track. Returns
+  /// whether that took any.
+  bool follow_tracks(const MeshTrial& trial) {
+    if (stops_.empty()) return false;
+    std::vector<double> times = stops_;
+    times.push_back(0);
+    const std::size_t before = partition_.cells();
+    const double most = most_refined_cells() / halving_factor();
+    if (!meet_demands(partition_, demands_along_tracks(*trial.body.network, times), rule_, most))
+      fail("a mesh for Relative{", goal_.error,
+           "} along all of a spot's track needs more cells than this machine's memory holds, which "
+           "is ",
+           Rounded{most_refined_cells(), 2}, ". Ask for less, or shorten the track");
+    return partition_.cells() > before;
   }
 
   /// The cell with the largest error.
@@ -374,6 +400,7 @@ class MeshFinder {
   JoinRule rule_;
   Partition partition_;  // the coarse mesh
   std::vector<LoadCase> cases_;
+  std::vector<double> stops_;     // s, at which spots are judged beside time 0
   std::vector<double> emphasis_;  // by reading
   double reported_ = 0;
 };

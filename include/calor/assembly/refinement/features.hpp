@@ -85,8 +85,7 @@ inline Partition first_partition(const PartList& list, std::size_t dimension, Cu
       demand_samples(list.parts[part].box);
   }
   for (const Heater& heater : list.heaters) {
-    // The error is estimated where a spot starts, so its track gets cells of its own size, or
-    // across a surface of half.
+    // A track starts with cells of its spot's own size, or across a surface of half.
     const std::shared_ptr<const Spot>& spot = heater.term.source.spot;
     if (!spot || spot->deviations == Point<3>{}) continue;
     Point<3> widths = spot->deviations;

@@ -46,7 +46,7 @@ class SpotGradients {
     for (const Source& source : network.sources) {
       if (!source.spot) continue;
       const Spot& spot = *source.spot;
-      const Point<3> centre = spot.centre_on(spot.leg_at(state.time), state.time);
+      const Point<3> centre = spot.centre_at(state.time);
       for_each_spot_cell(network, source, state, [&](std::size_t flat, double watts) {
         add(spot, centre, flat, watts, state.cells[flat]);
       });
