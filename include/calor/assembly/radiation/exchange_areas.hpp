@@ -4,6 +4,7 @@
 #include <calor/assembly/radiation/patches.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/machine/blocks.hpp>
+#include <utility>
 
 #include <algorithm>
 #include <array>
@@ -25,14 +26,21 @@ class ExchangeAreas {
   /// `tree` is of the list's figures.
   ExchangeAreas(const Network& network, const PartList& list, const RegionTree& tree,
                 std::uint32_t space, const Patches& patches, const NarrowGaps& gaps)
-      : size_{patches.size()}, areas_(size_), excesses_(size_), table_(size_ * (size_ + 1)) {
+      : size_{patches.size()},
+        areas_(size_),
+        excesses_(size_),
+        is_narrow_(size_),
+        table_(size_ * (size_ + 1)) {
     const Mesh& mesh = network.coarsest().mesh;
     const bool is_plane = mesh.dimension == 2 && mesh.curvature() == Curvature::none;
     for (std::size_t patch = 0; patch < size_; ++patch) areas_[patch] = patches.area_of(patch);
     const double whole = std::accumulate(areas_.begin(), areas_.end(), 0.0);
     const double all_rays = mesh.dimension == 2 ? rays_in_2d : rays_in_3d;
     double wide = 0;
-    for (std::size_t patch = 0; patch < size_; ++patch) wide += gaps.is_narrow(patch) ? 0 : 1;
+    for (std::size_t patch = 0; patch < size_; ++patch) {
+      is_narrow_[patch] = gaps.is_narrow(patch);
+      wide += is_narrow_[patch] ? 0 : 1;
+    }
     run_tasks(size_, static_cast<std::size_t>(all_rays), [&](std::size_t patch) {
       // Half of the rays go by area, and half are shared out evenly.
       double share = (areas_[patch] / whole + 1 / static_cast<double>(size_)) / 2;
@@ -65,20 +73,28 @@ class ExchangeAreas {
 
   /// Makes each row add up, with or without the last column. That is Sinkhorn's scaling, which
   /// stays symmetric. What it leaves, a patch sees of itself, which exchanges nothing.
+  ///
+  /// In a narrow gap one wall's factors may drift up and the other's down, so there the last column
+  /// stays as the rays found it.
   void close(bool is_open) {
     constexpr int rounds = 40;
-    for (std::size_t patch = 0; patch < size_ && !is_open; ++patch) entry(patch, size_) = 0;
+    std::vector<double> held(size_);
+    for (std::size_t patch = 0; patch < size_; ++patch) {
+      if (!is_open) entry(patch, size_) = 0;
+      if (is_narrow_[patch]) held[patch] = std::exchange(entry(patch, size_), 0);
+    }
     std::vector<double> factors(size_ + 1, 1);
     for (int round = 0; round <= rounds; ++round) {
       const std::vector<double> before = factors;
       for (std::size_t patch = 0; patch < size_; ++patch) {
         const double sum = before[patch] * dot_product(&entry(patch, 0), before.data(), size_ + 1);
-        const double ratio = sum > 0 ? areas_[patch] / sum : 1;
+        const double ratio = sum > 0 ? std::max(areas_[patch] - held[patch], 0.0) / sum : 1;
         factors[patch] *= round < rounds ? std::sqrt(ratio) : std::min(ratio, 1.0);
       }
     }
     for (std::size_t from = 0; from < size_; ++from) {
       for (std::size_t to = 0; to <= size_; ++to) entry(from, to) *= factors[from] * factors[to];
+      entry(from, size_) += held[from];
     }
     for (std::size_t patch = 0; patch < size_; ++patch)
       entry(patch, patch) += std::max(areas_[patch] - sum_of(patch), 0.0);
@@ -199,6 +215,7 @@ class ExchangeAreas {
   std::size_t size_;
   std::vector<double> areas_;
   std::vector<Point<3>> excesses_;
+  std::vector<bool> is_narrow_;
   std::vector<double> table_;
 };
 
