@@ -69,6 +69,9 @@ struct NodeGroup {
   std::vector<Point<3>> places = {};  // by node, where a function gives its start; or none
 };
 
+/// Of a space whose patches each see only a few others.
+inline constexpr double most_patches_in_gaps = 2500;
+
 /// Some of one solid's surface in one radiating space.
 struct RadiantPatch {
   std::uint32_t space = 0;  // parts
@@ -88,7 +91,8 @@ struct Nodes {
   /// No part of the balance. They would spread heat from patch to patch as much again as the
   /// patches' widths do, so their effect is an estimate of that error.
   std::vector<Transfer> smears = {};
-  bool has_smeared_gap = false;  // in which they may outdo both the radiation and the walls
+  const char* smeared_gap =
+      nullptr;  // a space in which they may outdo both the radiation and the walls
 
   /// A patch's irradiation follows its radiosity.
   [[nodiscard]] std::uint32_t radiosity_of(std::size_t patch) const {

@@ -3,6 +3,7 @@
 #include <calor/assembly/errors/steady_readings.hpp>
 #include <calor/assembly/errors/trial.hpp>
 #include <calor/assembly/radiation/patches.hpp>
+#include <calor/network/nonlinear/smear_watch.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -107,7 +108,8 @@ inline const char* spoiling_gap(const Assembled& body) {
 inline void require_resolved_gaps([[maybe_unused]] const Assembled& body) {
 #ifdef CALOR_HAS_EXCEPTIONS
   const Network& network = *body.network;
-  if (!network.nodes || !network.nodes->has_smeared_gap || network.loose_solid != nullptr) return;
+  if (!network.nodes || network.nodes->smeared_gap == nullptr || network.loose_solid != nullptr)
+    return;
   const bool has_samples =
       std::any_of(body.inputs.begin(), body.inputs.end(),
                   [](const Input& input) { return static_cast<bool>(input.samples); });
@@ -119,12 +121,7 @@ inline void require_resolved_gaps([[maybe_unused]] const Assembled& body) {
     } catch (const Error&) {
       continue;  // A body that has no steady state may still be run.
     }
-    if (gap != nullptr)
-      fail("on these cells far too much heat would radiate along the narrow gap \"", gap,
-           "\", since its patches are wider than it is. Give its walls at most ",
-           Patches::most_in_gaps,
-           " cells, which face each other or are no wider than the gap; or make the gap a contact "
-           "that follows the temperature");
+    if (gap != nullptr) fail_in_smeared_gap(gap);
   }
 #endif
 }

@@ -22,8 +22,7 @@ namespace calor::detail {
 /// number grows with the root of the elements', so the view factors grow as the elements do.
 class Patches {
  public:
-  static constexpr double most_wanted = 900;    // but for narrow gaps and many planes
-  static constexpr double most_in_gaps = 2500;  // where each sees few others
+  static constexpr double most_wanted = 900;  // but for narrow gaps and many planes
 
   struct Element {
     std::uint32_t surface = 0;
@@ -64,7 +63,7 @@ class Patches {
     const double by_count = std::max(per_root * std::sqrt(count),
                                      network.dimension() == 2 ? count / elements_in_2d : 0);
     grow(std::max(std::clamp(by_count, least_wanted, most_wanted),
-                  std::min(wanted_by_gaps(network, scene), most_in_gaps)));
+                  std::min(wanted_by_gaps(network, scene), most_patches_in_gaps)));
     number_leaves(network.coarsest().mesh);
     if (leaves_.size() > most)
       fail("the surfaces that see each other in \"", list.name_of(space), "\" need ",

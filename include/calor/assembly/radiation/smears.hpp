@@ -52,7 +52,7 @@ inline void add_smears(const Network& network, const PartList& list, std::uint32
                     : own.spread[axis];
       if (axis == own.looks_along || moment == 0) continue;
       if (is_narrow && may_spoil(network, patches, patch, axis, gaps.gap_at(patch), moment))
-        nodes.has_smeared_gap = true;
+        nodes.smeared_gap = list.name_of(space);
       for (const bool is_above : {false, true}) {
         const std::optional<std::size_t> next = patches.beside(patch, axis, is_above);
         if (!next) continue;

@@ -10,6 +10,7 @@
 #include <calor/kernels/links/rate_bounds.hpp>
 #include <calor/kernels/machine/buffer.hpp>
 #include <calor/network/nonlinear/rate_ceiling.hpp>
+#include <calor/network/nonlinear/smear_watch.hpp>
 #include <calor/network/nonlinear/symmetric_slopes.hpp>
 
 #include <algorithm>
@@ -216,7 +217,7 @@ class NonlinearEngine final : public Engine<Real> {
     }
     notes.log.add(0, newton_.residual());
     notes.drawn_to.include(balance.drawn_to);
-    supplied_.add(job.weight, balance.supply);
+    count_flows(job.weight);
     give(job.out);
     return balance.cells_range;
   }
@@ -252,6 +253,13 @@ class NonlinearEngine final : public Engine<Real> {
     return true;
   }
 
+  /// Those of the balance's latest field, which last for some time.
+  void count_flows(double seconds) {
+    const Balance& balance = equations_.balance;
+    supplied_.add(seconds, balance.supply);
+    smears_.add(*network_, equations_.field.data(), balance.crossing, seconds);
+  }
+
   /// A forecast may never come true, so it stays well above absolute zero.
   void keep_above_floor() {
     const double least = (equations_.reached.low + network_->floor) / 2;
@@ -275,7 +283,7 @@ class NonlinearEngine final : public Engine<Real> {
     }
     if (!has_meaning(allowed, term.at.time, notes)) return false;
     notes.drawn_to.include(balance.drawn_to);
-    supplied_.add(term.rate, balance.supply);
+    count_flows(term.rate);
     return true;
   }
 
@@ -410,6 +418,7 @@ class NonlinearEngine final : public Engine<Real> {
   StageEquations equations_;
   Newton newton_;
   Supply supplied_;
+  SmearWatch smears_;
   TaskRanges ranges_{*network_, blocks_in(network_->cells())};
   Forecast forecast_;
   FaceIteration faces_;
