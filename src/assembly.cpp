@@ -11,7 +11,8 @@ template std::vector<double> errors_of_parts<void>(const Assembled&, const Queri
 template std::vector<double> errors_of_box<void>(const Description&, const std::vector<Query>&);
 template Assembled redriven<void>(const Network&, PartList);
 template double view_factor<void>(const Network&, std::uint32_t, std::uint32_t);
-template SharedNetwork window_of<void>(const SharedNetwork&, const Window&);
+template Assembled window_of<void>(Assembled, const Window&);
+template Assembled meshed_around<void>(const PartList&, const Mesh&, const Window&);
 template Query placed_query<void>(const Network&, Query, const std::string*);
 
 template Figure figure_of<void>(const Outline&, const char*);

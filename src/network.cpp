@@ -25,7 +25,7 @@ template double box_inflow<2>(const CellGeometry<Axis, 2>&, const Network&, cons
 template double box_inflow<3>(const CellGeometry<Axis, 3>&, const Network&, const Snapshot&, Face);
 template double box_mean<void>(const Network&, const Snapshot&);
 template std::shared_ptr<const PropertyTables> tables_at<void>(const Network&, const double*);
-template double measure_nonlinear<void>(const Network&, const PropertyTables&, const Snapshot&,
+template double measure_nonlinear<void>(const Network&, const PropertyTables&, Snapshot,
                                         const Query&);
 
 template double measure_selection<void>(const Network&, Snapshot, const Query&);

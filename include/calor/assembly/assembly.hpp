@@ -325,6 +325,16 @@ class Assembly {
   }
 
  private:
+  friend Body<Dim> body_around(const Assembly& parts, const detail::Mesh& mesh,
+                               const detail::Window& window) {
+    return parts.meshed_around(mesh, window);
+  }
+
+  [[nodiscard]] Body<Dim> meshed_around(const detail::Mesh& mesh,
+                                        const detail::Window& window) const {
+    return Body<Dim>{detail::meshed_around(list_, mesh, window)};
+  }
+
   static std::optional<double> bad_property_of(const AnisotropicMaterial& material) {
     const auto& [k, density, heat] = material;
     for (const double property : {k[0], k[1], k[Dim - 1], density, heat, density * heat}) {

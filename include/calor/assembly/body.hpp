@@ -42,6 +42,9 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
   [[nodiscard]] std::optional<std::size_t> solid_in(const CellIndex<Dim>& cell) const {
     if (!CellBlock<Dim>{{}, this->shape()}.contains(cell))
       detail::fail("there is no cell ", cell, " in a grid of ", this->shape());
+    const detail::Window& window = block_->window;
+    if (!CellBlock<3>{window.first, window.shape}.contains(detail::with_axes<3>(cell)))
+      detail::fail("the cell ", cell, " of this body was meshed by another rank");
     std::size_t flat = block_->flat_of(detail::with_axes<3>(cell));
     if (const auto shares = network_->coarse_view.shares_of(flat); !shares.empty())
       flat = shares[0].flat;
@@ -130,7 +133,9 @@ class Body {
     return GridType{network_of(grid_), block};
   }
   /// In all blocks, with the voids.
-  [[nodiscard]] std::size_t cells() const { return network_of(grid_)->first_node(); }
+  [[nodiscard]] std::size_t cells() const {
+    return network_of(grid_)->is_shared_out ? grid_.cells() : network_of(grid_)->first_node();
+  }
 
   /// Their names, in the order added.
   [[nodiscard]] std::vector<std::string> solids() const {
@@ -222,8 +227,13 @@ class Body {
     }
   }
 
-  friend detail::Assembled assembled_parts(const Body& body) {
+  friend detail::Assembled cells_at_hand(const Body& body) {
     return {network_of(body.grid_), *body.inputs_};
+  }
+
+  friend detail::Assembled assembled_parts(const Body& body) {
+    detail::require_whole(*network_of(body.grid_));
+    return cells_at_hand(body);
   }
 
   friend void require_shared_inputs_of(const Body& body) {

@@ -5,6 +5,7 @@
 #include <calor/assembly/errors/adaptive_mesh.hpp>
 #include <calor/assembly/errors/given_mesh.hpp>
 #include <calor/assembly/errors/richardson.hpp>
+#include <calor/assembly/meshed_around.hpp>
 #include <calor/assembly/meshing/cell_edges.hpp>
 #include <calor/assembly/meshing/meshed.hpp>
 #include <calor/assembly/placed_query.hpp>

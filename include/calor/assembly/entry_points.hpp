@@ -53,9 +53,19 @@ Assembled redriven(const Network& network, PartList list);
 CALOR_LAZY
 double view_factor(const Network& network, std::uint32_t from, std::uint32_t to);
 
+[[noreturn]] inline void fail_on_ranks() {
+  fail(
+      "calor::mpi takes no body with nodes, channels, radiation between surfaces or a moving "
+      "heater; run it in one process, with threads");
+}
+
 /// The share of one MPI rank.
 CALOR_LAZY
-SharedNetwork window_of(const SharedNetwork& whole, const Window& window);
+Assembled window_of(Assembled body, const Window& window);
+
+/// Meshes only the cells in and around one rank's window. Collective.
+CALOR_LAZY
+Assembled meshed_around(const PartList& list, const Mesh& mesh, const Window& window);
 
 /// Finds the cells around a point of a `Body`, and the part of a `name` if there is one.
 CALOR_LAZY

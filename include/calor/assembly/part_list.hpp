@@ -218,4 +218,14 @@ struct PartList {
   }
 };
 
+/// Of the parts of one kind, over the MPI ranks that share the meshing.
+inline void add_up_sizes(const Window& share, PartList& list, Part::Kind kind) {
+  std::vector<double> sizes(list.parts.size());
+  for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = list.parts[i].size;
+  share.add_up(sizes);
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    if (list.parts[i].kind == kind) list.parts[i].size = sizes[i];
+  }
+}
+
 }  // namespace calor::detail

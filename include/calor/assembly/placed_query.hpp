@@ -71,8 +71,25 @@ inline void list_readings_in(const Network& network, const PlacedCell& home, Que
   }
 }
 
+/// Whether a point is too far from a rank's own cells for any of them to count in its reading.
+inline bool is_left_to_others(const Network& network, const Point<3>& point) {
+  constexpr std::size_t reach = 6;  // cells: to the nearest of its solid, and that one's neighbour
+  const CellIndex<3> cell = network.box().mesh.cell_at(point);
+  const CellBlock<3> own = network.share.block();
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (cell[axis] + reach < own.first[axis] ||
+        cell[axis] >= own.first[axis] + own.shape[axis] + reach)
+      return true;
+  }
+  return false;
+}
+
 /// Finds the cells around a point.
 inline void place_point(const Network& network, Query& query) {
+  if (network.is_shared_out && is_left_to_others(network, query.point)) {
+    query.kind = Query::Kind::listed;
+    return;
+  }
   const Mesh& mesh = network.coarsest().mesh;
   // On the side between two cells it is the higher one, unless that is a void.
   std::optional<PlacedCell> home;
@@ -90,7 +107,7 @@ inline void place_point(const Network& network, Query& query) {
   }
   if (home && !network.is_near_cut(*home)) {
     query.home = home->index;
-    if (network.is_refined()) list_readings_in(network, *home, query);
+    if (network.is_refined() || network.is_shared_out) list_readings_in(network, *home, query);
     return;
   }
   const std::uint32_t solid = solid_at(network, query.point, slack);

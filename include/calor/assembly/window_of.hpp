@@ -10,14 +10,14 @@
 
 namespace calor::detail {
 
-/// Copies what lies in a window of a linear assembly.
+/// Copies what lies in a window of an assembly.
 class WindowCutter {
  public:
   WindowCutter(const Network& whole, Network& part) : whole_{whole}, part_{part} {}
 
   void copy_cells() {
     part_.box().window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
-      const std::size_t from = flat_index(whole_.box().window.shape, cell);
+      const std::size_t from = whole_.box().flat_of(cell);
       if (!whole_.substance_numbers.empty())
         part_.substance_numbers.push_back(whole_.substance_numbers[from]);
       if (!whole_.volume_shares.empty()) part_.volume_shares.push_back(whole_.volume_shares[from]);
@@ -37,8 +37,11 @@ class WindowCutter {
   }
 
   void copy_surface(const Surface& from) {
-    Surface surface{
-        .face = from.face, .parts = from.parts, .is_cut = from.is_cut, .space = from.space};
+    Surface surface{.face = from.face,
+                    .parts = from.parts,
+                    .has_films = from.has_films,
+                    .is_cut = from.is_cut,
+                    .space = from.space};
     for (std::size_t number = 0; number < from.count; ++number) {
       const auto flat = flat_of(from.elements[number].cell);
       if (!flat) continue;
@@ -52,8 +55,11 @@ class WindowCutter {
   }
 
   void copy_source(const Source& from) {
-    Source& source = part_.sources.emplace_back(
-        Source{.input = from.input, .is_exchange = from.is_exchange, .heater = from.heater});
+    Source& source = part_.sources.emplace_back(Source{.input = from.input,
+                                                       .is_exchange = from.is_exchange,
+                                                       .law = from.law,
+                                                       .is_timed = from.is_timed,
+                                                       .heater = from.heater});
     for (const HeatedRun& run : from.runs) {
       for (std::size_t cell = run.first; cell < run.first + run.count; ++cell) {
         if (const auto flat = flat_of(cell)) add_heated(source.runs, *flat, run.volume);
@@ -63,7 +69,7 @@ class WindowCutter {
 
  private:
   [[nodiscard]] std::optional<std::size_t> flat_of(std::size_t in_whole) const {
-    const CellIndex<3> cell = index_at(whole_.box().window.shape, in_whole);
+    const CellIndex<3> cell = whole_.box().cell_at(in_whole);
     if (!CellBlock<3>{part_.box().window.first, part_.box().window.shape}.contains(cell)) return {};
     return part_.box().window.flat_of(cell);
   }
@@ -73,10 +79,15 @@ class WindowCutter {
 };
 
 template <class>
-SharedNetwork window_of(const SharedNetwork& whole, const Window& window) {
+Assembled window_of(Assembled body, const Window& window) {
+  const SharedNetwork& whole = body.network;
   const auto shared = std::make_shared<Network>(whole->box().mesh, window);
   Network& part = *shared;
   part.whole = whole;
+  if (whole->form == Form::nonlinear) part.form = Form::nonlinear;
+  part.variable_materials = whole->variable_materials;
+  part.has_contact_laws = whole->has_contact_laws;
+  part.floor = whole->floor;
   part.substances = whole->substances;
   part.contacts = whole->contacts;
   part.parts = whole->parts;
@@ -86,7 +97,10 @@ SharedNetwork window_of(const SharedNetwork& whole, const Window& window) {
   cutter.copy_cells();
   for (const Surface& surface : whole->surfaces) cutter.copy_surface(surface);
   for (const Source& source : whole->sources) cutter.copy_source(source);
-  return shared;
+  for (const Source& source : part.sources) {
+    if (source.is_timed) watch(source, body.inputs[source.input]);
+  }
+  return {shared, std::move(body.inputs)};
 }
 
 }  // namespace calor::detail

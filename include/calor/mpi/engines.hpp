@@ -54,17 +54,42 @@ class JointEngine final : public Engine<Real> {
   }
   [[nodiscard]] double stored(const Real* cells) const override { return local_->stored(cells); }
 
+  double fastest_rate(const Real* cells, const Moment& at, double enough) override {
+    double rate = 0;
+    team_->together([&] { rate = local_->fastest_rate(cells, at, enough); });
+    return rate;
+  }
+  [[nodiscard]] double hidden_gap(const Real* first, const Real* second,
+                                  double reach) const override {
+    return local_->hidden_gap(first, second, reach);
+  }
+  void blur_jumps(double kelvin) override { local_->blur_jumps(kelvin); }
+  [[nodiscard]] const PropertyTables* tables() const override { return local_->tables(); }
+
  private:
   const Team* team_;
   AnyEngine<Real> local_;
 };
 
-template <class Real, StageKinds Kinds, class Model>
+/// `initial` is the first field of the run.
+template <class Real, StageKinds Kinds, class Model, class Stored>
 Engines<Real> spread_engines(const Subdomain<Model::dimension>& window,
                              const SharedNetwork& network,
                              [[maybe_unused]] const std::vector<Input>& inputs,
+                             [[maybe_unused]] const Buffer<Stored>& initial,
                              [[maybe_unused]] bool chains_steps) {
   constexpr std::size_t dimension = Model::dimension;
+  if constexpr (MaybeNonlinear<Model>) {
+    if (network->form == Form::nonlinear) {
+      Cloned<LinkSolver> solver;
+      if constexpr (Kinds.has_implicit) solver = hypre_solver(window);
+      const Buffer<Real> field(initial.begin(), initial.end());
+      return {
+          {},
+          AnyEngine<Real>{new JointEngine<Real>{
+              window.team(), nonlinear_engine<Real>(network, std::move(solver), field.data())}}};
+    }
+  }
   Engines<Real> engines;
   if constexpr (Kinds.has_explicit) {
     AnyEngine<Real> local;

@@ -21,7 +21,7 @@ class HaloEngine final : public Engine<Real> {
  public:
   HaloEngine(const Subdomain<Dim>& window, AnyEngine<Real> local, bool has_constant_inputs)
       : window_{&window}, local_{std::move(local)}, has_constant_inputs_{has_constant_inputs} {
-    const double shallowest = -window.largest(-static_cast<double>(local_->depth()));
+    const double shallowest = -window.team().largest(-static_cast<double>(local_->depth()));
     depth_ = std::min(static_cast<std::size_t>(shallowest), window.halo());
   }
 

@@ -49,16 +49,19 @@ class HypreSolver final : public LinkSolver {
                      Accuracy wanted) override {
     double largest = 0;
     bool has_moved = ground_.empty();
+    double least_ground = 0;
     ground_.resize(values_.size());
     for_each_value([&](std::size_t value, std::size_t flat) {
       largest =
           std::max(largest, magnitude(require_finite(load[flat], "the heat flow into a cell")));
       has_moved = has_moved || ground_[value] != matrix.ground[flat];
       ground_[value] = matrix.ground[flat];
+      least_ground = std::min(least_ground, ground_[value]);
     });
     is_stale_ = is_stale_ || has_moved;
-    const auto [scale, stale] =
-        window_->team().template reduce<2>({largest, is_stale_ ? 1.0 : 0.0}, MPI_MAX);
+    const auto [scale, stale, rising] = window_->team().template reduce<3>(
+        {largest, is_stale_ ? 1.0 : 0.0, -least_ground}, MPI_MAX);
+    const bool may_be_indefinite = rising > 0;
     std::ranges::fill(x, 0.0);
     if (scale < least_right_side) return {};
     const HypreScope scope;
@@ -66,7 +69,8 @@ class HypreSolver final : public LinkSolver {
     // Scaled, so that hypre's squares neither overflow nor underflow.
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { values_[value] = load[flat] / by; });
-    SolveOutcome outcome = iterate({wanted.relative, wanted.absolute / scale});
+    SolveOutcome outcome = iterate({wanted.relative, wanted.absolute / scale},
+                                   may_be_indefinite ? most_if_indefinite : most_iterations);
     for_each_value(
         [&, by = scale](std::size_t value, std::size_t flat) { x[flat] = by * values_[value]; });
     double energy = 0;
@@ -74,14 +78,17 @@ class HypreSolver final : public LinkSolver {
       energy += values_[value] * (load[flat] / by);
     });
     outcome.size = scale * std::sqrt(std::abs(window_->window().sum(energy)));
-    outcome.converged =
-        outcome.converged && close_balance(matrix.ground, load, x, wanted.goal_from(outcome.size));
+    outcome.is_indefinite = may_be_indefinite && !outcome.converged;
+    if (!may_be_indefinite && outcome.converged)
+      outcome.converged = close_balance(matrix.ground, load, x, wanted.goal_from(outcome.size));
     return outcome;
   }
 
  private:
   static constexpr HYPRE_Int axes = Dim;
   static constexpr HYPRE_Int most_iterations = 5000;
+  /// With a negative ground, a solve that takes more has met a direction that is not positive.
+  static constexpr HYPRE_Int most_if_indefinite = 300;
 
   [[nodiscard]] MPI_Comm communicator() const { return window_->team().communicator(); }
 
@@ -139,7 +146,7 @@ class HypreSolver final : public LinkSolver {
       is_void_.push_back(diagonal == 0);
       if (diagonal > 0) weakest = std::min(weakest, diagonal);
     });
-    weakest = -window_->largest(-weakest);
+    weakest = -window_->team().largest(-weakest);
     for (std::size_t entry = 0; entry <= Dim; ++entry) {
       std::size_t value = 0;
       for_each_in_block(window_->window().own, [&](const CellIndex<3>& place) {
@@ -174,7 +181,7 @@ class HypreSolver final : public LinkSolver {
     HYPRE_StructPFMGSetSkipRelax(solver, 0);
     HYPRE_StructPCGCreate(communicator(), &solver);
     iteration_ = {solver, [](HYPRE_StructSolver& owned) { HYPRE_StructPCGDestroy(owned); }};
-    HYPRE_StructPCGSetMaxIter(solver, most_iterations);
+
     HYPRE_StructPCGSetPrecond(solver, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup,
                               multigrid_.get());
     HYPRE_StructPCGSetup(solver, matrix_.get(), load_.get(), solution_.get());
@@ -182,7 +189,8 @@ class HypreSolver final : public LinkSolver {
   }
 
   /// Replaces the load in `values_` by the solution.
-  SolveOutcome iterate(Accuracy wanted) {
+  SolveOutcome iterate(Accuracy wanted, HYPRE_Int most) {
+    HYPRE_StructPCGSetMaxIter(iteration_.get(), most);
     HYPRE_StructVectorSetBoxValues(load_.get(), low_.data(), high_.data(), values_.data());
     HYPRE_StructVectorSetConstantValues(solution_.get(), 0);
     HYPRE_StructPCGSetTol(iteration_.get(), wanted.relative);
@@ -194,10 +202,10 @@ class HypreSolver final : public LinkSolver {
     HYPRE_Real error = 0;
     HYPRE_StructPCGGetNumIterations(iteration_.get(), &iterations);
     HYPRE_StructPCGGetFinalRelativeResidualNorm(iteration_.get(), &error);
-    const bool has_failed =
-        scope.has_new_error() || !is_finite(error) || iterations >= most_iterations;
+    const bool has_failed = scope.has_new_error() || !is_finite(error) || iterations >= most;
     HYPRE_StructVectorGetBoxValues(solution_.get(), low_.data(), high_.data(), values_.data());
-    return {static_cast<std::size_t>(iterations), error, window_->largest(has_failed ? 1 : 0) == 0};
+    return {static_cast<std::size_t>(iterations), error,
+            window_->team().largest(has_failed ? 1 : 0) == 0};
   }
 
   /// The links' flows cancel, so all the load must reach the ground. Adding a constant makes that
@@ -215,7 +223,7 @@ class HypreSolver final : public LinkSolver {
     });
     const auto sums = window_->team().template reduce<2>({excess.value(), grip}, MPI_SUM);
     const double rise = sums[0] / sums[1];
-    const double error = magnitude(rise) / window_->largest(largest);
+    const double error = magnitude(rise) / window_->team().largest(largest);
     for_each_value([&](std::size_t value, std::size_t flat) {
       x[flat] = is_void_[value] ? 0 : x[flat] + rise;
     });

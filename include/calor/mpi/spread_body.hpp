@@ -21,17 +21,22 @@ namespace calor::detail {
 template <class Model>
 constexpr bool can_spread() {
   if constexpr (ConductionModel<Model>) {
-    return Model::dimension > 1 && !Model::GridType::is_curved && Model::is_linear;
+    return Model::dimension > 1 && !Model::GridType::is_curved;
   } else {
     return false;
   }
 }
 
-/// Collective.
+/// Collective. Only a linear body whose cells are all at hand can have a deep halo.
 template <class Model>
 auto subdomain_for(MPI_Comm ranks, const Model& model, bool is_deep) {
   bool holds_all = false;
-  if constexpr (MadeOfParts<Model>) holds_all = needs_its_blocks(*network_of(model.grid()));
+  is_deep = is_deep && Model::is_linear;
+  if constexpr (MadeOfParts<Model>) {
+    const Network& network = *network_of(model.grid());
+    holds_all = needs_its_blocks(network);
+    is_deep = is_deep && network.form != Form::nonlinear && !network.is_shared_out;
+  }
   return std::make_unique<Subdomain<Model::dimension>>(ranks, model.grid().shape(), Model::periodic,
                                                        is_deep, holds_all);
 }
@@ -40,33 +45,38 @@ auto subdomain_for(MPI_Comm ranks, const Model& model, bool is_deep) {
 template <class Model>
 Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& window) {
   if constexpr (MadeOfParts<Model>) {
-    Assembled body = assembled(model);
-    if (body.network->nodes || body.network->has_spots())
-      fail(
-          "calor::mpi takes no body with nodes, channels, radiation between surfaces or a moving "
-          "heater; run it in one process, with threads");
-    require_linear(model, "calor::mpi");
-    if (!window.holds_all()) body.network = window_of(body.network, window.window());
-    return body;
+    Assembled body = cells_at_hand(model);
+    const Network& network = *body.network;
+    if (network.nodes || network.has_spots()) fail_on_ranks();
+    const CellBlock<3> meshed_for = network.share.block();
+    const CellBlock<3> own = window.window().block();
+    if (network.is_shared_out && (meshed_for.first != own.first || meshed_for.shape != own.shape))
+      fail("this body was meshed for another rank; give mpi::mesh the communicator that runs it");
+    return window.holds_all() ? body : window_of(std::move(body), window.window());
   } else {
     return assemble(description_of(model, window.window()));
   }
 }
 
-/// Collective.
+/// Collective. Only a nonlinear network has `tables`.
 template <class Model, class Real, Probe Type>
 double measure_across_ranks(const Team& team, const Model& model, const Network& network,
+                            [[maybe_unused]] const PropertyTables* tables,
                             const std::vector<Input>& inputs, const Real* cells, double time,
                             const Type& probe) {
-  double value = 0;
-  team.together([&] {
+  const auto measure = [&] {
     const Query query = query_of(model.grid(), probe);
     const Snapshot state{cells, inputs.data(), time};
-    if constexpr (SelectionProbe<Type> || MadeOfParts<Model>) {
-      if (query.is_selection()) value = measure_selection(network, state, query);
+    if constexpr (MaybeNonlinear<Model>) {
+      if (tables != nullptr) return measure_nonlinear(network, *tables, state, query);
     }
-    if (!query.is_selection()) value = network.share.sum(measure_linear(network, state, query));
-  });
+    if constexpr (SelectionProbe<Type> || MadeOfParts<Model>) {
+      if (query.is_selection()) return measure_selection(network, state, query);
+    }
+    return network.share.sum(measure_linear(network, state, query));
+  };
+  double value = 0;
+  team.together([&] { value = measure(); });
   return require_finite_reading(value, time);
 }
 
@@ -92,7 +102,7 @@ auto own_view_of(const Buffer<Real>& cells, const Subdomain<Dim>& window) {
 
 namespace calor::mpi {
 
-/// Linear conduction on a Cartesian grid in 2D or 3D, or a `Body` that is linear.
+/// Conduction on a Cartesian grid in 2D or 3D, or a `Body`.
 template <class Type>
 concept SpreadableModel = calor::detail::can_spread<Type>();
 

@@ -25,9 +25,7 @@ class SteadyState {
       detail::require_finite(time, "the time of the steady state's inputs (s)");
       body_ = detail::assembled_on(model, *window_);
       cells_.resize(body_.network->cells());
-      const detail::HeldInputs inputs{body_.inputs, time};
-      detail::IterativeStages<Real> stages{body_.network, detail::hypre_solver(*window_)};
-      window_->team().together([&] { log_ = stages.settle(inputs.moment(), cells_.data()); });
+      window_->team().together([&] { settle(); });
       body_.network->share.for_each_own([&](std::size_t flat) {
         detail::require_finite(static_cast<double>(cells_[flat]), "the steady temperature");
       });
@@ -51,17 +49,32 @@ class SteadyState {
   /// Collective.
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure_across_ranks(window_->team(), *model_, *body_.network, body_.inputs,
-                                        cells_.data(), time_, probe);
+    return detail::measure_across_ranks(window_->team(), *model_, *body_.network, tables_.get(),
+                                        body_.inputs, cells_.data(), time_, probe);
   }
 
  private:
   using Window = detail::Subdomain<Model::dimension>;
 
+  void settle() {
+    if constexpr (detail::MaybeNonlinear<Model>) {
+      if (body_.network->form == detail::Form::nonlinear) {
+        const detail::Settled settled =
+            detail::settle_nonlinear(body_, detail::hypre_solver(*window_), time_, cells_);
+        log_ = settled.log;
+        tables_ = settled.tables;
+        return;
+      }
+    }
+    detail::IterativeStages<Real> stages{body_.network, detail::hypre_solver(*window_)};
+    log_ = stages.settle(detail::HeldInputs{body_.inputs, time_}.moment(), cells_.data());
+  }
+
   std::unique_ptr<Window> window_;
   detail::Assignable<Model> model_;
   detail::Assembled body_;
   detail::SolveLog log_;
+  std::shared_ptr<const detail::PropertyTables> tables_;
   double time_;
   detail::Buffer<Real> cells_;
 };

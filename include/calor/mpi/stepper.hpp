@@ -34,7 +34,11 @@ class Stepper {
       const CellBlock<Model::dimension> whole{{}, model.grid().shape()};
       auto start = detail::start_of<Real>(model.grid(), window_->holds_all() ? whole : block(),
                                           initial, options...);
-      if (!window_->holds_all()) start.cells = detail::with_halos(start.cells, *window_);
+      if (!window_->holds_all()) {
+        start.cells = detail::with_halos(start.cells, *window_);
+        team().check();
+        window_->exchange(start.cells.data());
+      }
       team().require_same(start.time, "the start time");
       if constexpr (std::same_as<Control, TimeStep>) {
         team().require_same(control.seconds(), "the time step");
@@ -106,7 +110,7 @@ class Stepper {
   /// Of the whole body, and the same on every rank.
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure_across_ranks(team(), *model_, *network_, state_->inputs,
+    return detail::measure_across_ranks(team(), *model_, *network_, run_->tables(), state_->inputs,
                                         state_->field.data(), time(), probe);
   }
 
@@ -145,12 +149,13 @@ class Stepper {
     if constexpr (std::same_as<Control, TimeStep>) {
       const bool chains_steps = settings.method->is_forward_euler() && !settings.tracks_energy;
       run_ = detail::fixed_run(detail::spread_engines<Real, kinds, Model>(
-                                   *window_, network_, state_->inputs, chains_steps),
+                                   *window_, network_, state_->inputs, state_->field, chains_steps),
                                settings, *state_);
     } else {
-      run_ = detail::chosen_run(
-          detail::spread_engines<double, kinds, Model>(*window_, network_, state_->inputs, false),
-          settings, control.value(), detail::places_of(*network_, state_->inputs), *state_);
+      run_ = detail::chosen_run(detail::spread_engines<double, kinds, Model>(
+                                    *window_, network_, state_->inputs, state_->field, false),
+                                settings, control.value(),
+                                detail::places_of(*network_, state_->inputs), *state_);
     }
   }
 

@@ -5,6 +5,7 @@
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/split.hpp>
 #include <calor/mpi/team.hpp>
+#include <span>
 
 #include <mpi.h>
 
@@ -117,9 +118,11 @@ class Subdomain final : public Ranks {
     if (!holds_all_) exchange(cells);
   }
 
-  [[nodiscard]] double largest(double value) const override { return team_.largest(value); }
-  [[nodiscard]] double sum(double value) const override {
-    return holds_all_ ? value : team_.sum(value);
+  void keep_largest(std::span<double> values) const override {
+    team_.reduce_in_place(values, MPI_MAX);
+  }
+  void add_up(std::span<double> values) const override {
+    if (!holds_all_) team_.reduce_in_place(values, MPI_SUM);
   }
 
   void together(const std::function<void()>& action, std::size_t& progress) const override {

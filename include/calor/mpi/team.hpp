@@ -2,6 +2,7 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
+#include <span>
 
 #include <mpi.h>
 
@@ -81,11 +82,16 @@ class Team {
     together([] {});
   }
 
+  void reduce_in_place(std::span<double> values, MPI_Op operation) const {
+    check();
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+                  operation, communicator_);
+  }
+
   template <std::size_t Count>
   [[nodiscard]] std::array<double, Count> reduce(std::array<double, Count> values,
                                                  MPI_Op operation) const {
-    check();
-    MPI_Allreduce(MPI_IN_PLACE, values.data(), Count, MPI_DOUBLE, operation, communicator_);
+    reduce_in_place(values, operation);
     return values;
   }
 

@@ -104,6 +104,11 @@ inline void add_substances(Network& network, const Description& body) {
     return;
   }
   std::vector<std::optional<std::uint32_t>> chosen(body.materials.size());
+  // All ranks must number the variable materials alike, whichever their own cells have.
+  for (std::size_t i = 0; network.share.ranks != nullptr && i < chosen.size(); ++i) {
+    if (body.materials[i].variable.get() != nullptr)
+      chosen[i] = add_substance(network, {}, body.materials[i].variable);
+  }
   SubstancesByPosition by_position;
   const auto of_layer = [&](const CellIndex<3>& cell) {
     const std::size_t number = body.layers->layer_of(cell[0] / body.layer_splits);

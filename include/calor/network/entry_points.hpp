@@ -33,10 +33,11 @@ double measure_selection(const Network& network, Snapshot state, const Query& qu
 CALOR_LAZY
 std::shared_ptr<const PropertyTables> tables_at(const Network& network, const double* cells);
 
-/// The tables are not changed, so several threads may measure at once.
+/// The tables are not changed, so several threads may measure at once. On MPI ranks it is
+/// collective, and the halo must be up to date.
 CALOR_LAZY
-double measure_nonlinear(const Network& network, const PropertyTables& tables,
-                         const Snapshot& state, const Query& query);
+double measure_nonlinear(const Network& network, const PropertyTables& tables, Snapshot state,
+                         const Query& query);
 
 // Tuned paths on one process, each for one kind of probe.
 

@@ -35,17 +35,23 @@ inline void add_films(Network& network, std::vector<Input>& inputs,
   for (const Input& film : films) inputs.push_back(film);
 }
 
-/// Gives each source f(temperature, t) an input, through which steps look for its pulses.
+/// Lets an input follow a source f(temperature, t) in one of its cells. On an MPI rank there may be
+/// none.
+inline void watch(const Source& source, Input& input) {
+  input.watched_cell = source.runs.empty() ? 0 : source.runs[source.runs.size() / 2].first;
+  input.watched = [law = source.law, has_cells = !source.runs.empty()](double temperature,
+                                                                       double time) {
+    const double heat = has_cells ? law(temperature, time, 0).value : 0;
+    return is_finite(heat) ? heat : 0;
+  };
+}
+
+/// Gives each such source an input, through which steps look for its pulses.
 inline void add_watches(Network& network, std::vector<Input>& inputs) {
   for (Source& source : network.sources) {
-    if (!source.is_timed || source.runs.empty()) continue;
+    if (!source.is_timed) continue;
     source.input = inputs.size();
-    Input& input = inputs.emplace_back();
-    input.watched_cell = source.runs[source.runs.size() / 2].first;
-    input.watched = [law = source.law](double temperature, double time) {
-      const double heat = law(temperature, time, 0).value;
-      return is_finite(heat) ? heat : 0;
-    };
+    watch(source, inputs.emplace_back());
   }
 }
 

@@ -173,6 +173,7 @@ struct Network {
   const char* loose_solid = nullptr;     // or node, that nothing ties to a temperature
   const char* nonlinear_part = nullptr;
   std::shared_ptr<const Network> whole;  // of which this is an MPI rank's share
+  bool is_shared_out = false;            // it holds only the cells in and around one rank's share
 
   [[nodiscard]] std::size_t dimension() const { return blocks.front().mesh.dimension; }
   [[nodiscard]] bool is_one_box() const { return blocks.size() == 1 && couplings.empty(); }
@@ -402,5 +403,12 @@ struct Network {
     return own.empty() ? centre(flat) : own.front().point;
   }
 };
+
+inline void require_whole(const Network& network) {
+  if (network.is_shared_out)
+    fail(
+        "a body from mpi::mesh holds only one rank's cells, so only mpi::Stepper and "
+        "mpi::steady_state take it");
+}
 
 }  // namespace calor::detail

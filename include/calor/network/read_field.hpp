@@ -54,6 +54,7 @@ std::optional<double> read_field(const GridType& grid, const Initial& initial,
                                  Buffer<Real>& cells) {
   if constexpr (GridOfParts<GridType>) {
     const Network& network = *network_of(grid);
+    if (network.cells() < grid.cells()) require_whole(network);
     if constexpr (SavedValue<Initial>) {
       BlockFields saved;
       const std::optional<double> time = read_saved_blocks(initial, network.coarsest().mesh, saved);

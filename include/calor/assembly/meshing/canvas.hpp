@@ -37,10 +37,11 @@ class Canvas {
  public:
   Canvas(const PartList& list, const Network& network)
       : figures{list.figures}, network_{&network}, is_covered_(network.coarsest().window.cells()) {
-    const Region whole = network.coarsest().mesh.bounds();
+    const Mesh& whole_mesh = network.geometry().coarsest().mesh;
+    const Region whole = whole_mesh.bounds();
     for (std::size_t axis = 0; axis < network.dimension(); ++axis)
       tolerances[axis] = face_tolerance(whole[axis]);
-    require_cover(list, network.coarsest().mesh);
+    require_cover(list, whole_mesh);
     mark_covered();
     paint_.assign(network.cells(), no_part);
     const bool shows_coarsest =

@@ -26,7 +26,7 @@ inline double list_heated_cells(const Network& network, const PartList& list, co
       if (network.is_void(flat)) return;
       const double volume = share * network.volume_share(flat) * block.mesh.volume(cell);
       add_heated(runs, flat, volume);
-      total.add(volume);
+      if (network.share.owns(flat)) total.add(volume);
     };
     if (!is_of_solid) return for_each_share(block, region, {{}, block.window.shape}, add);
     for_each_in_block(block.mesh.cells_in(region), [&](const CellIndex<3>& cell) {
@@ -34,7 +34,7 @@ inline double list_heated_cells(const Network& network, const PartList& list, co
       if (network.solid_number(flat) == list.parts[heater.part].solid) add(flat, cell, 1);
     });
   });
-  return total.value();
+  return network.share.sum(total.value());
 }
 
 /// With the times at which its centre is in or on a solid. They are found by looks that are a

@@ -28,7 +28,7 @@ class Joiner {
         cuts_{cuts},
         surfaces_{surfaces},
         patches_{network, cuts},
-        is_touching_(network.contacts.size()),
+        touches_(network.contacts.size()),
         squeezed_(list.parts.size()) {}
 
   void run() {
@@ -150,7 +150,7 @@ class Joiner {
 
   void note_touch(const std::array<std::uint32_t, 2>& solids) {
     if (const SubstanceContact* contact = contact_of(solids))
-      is_touching_[static_cast<std::size_t>(contact - network_.contacts.data())] = true;
+      ++touches_[static_cast<std::size_t>(contact - network_.contacts.data())];
   }
 
   [[nodiscard]] double contact_between(std::uint32_t first, std::uint32_t second) const {
@@ -193,7 +193,7 @@ class Joiner {
           is_at_home ? depth_to(ends[i], face)
                      : ends[i].cell.half_width(face) +
                            magnitude(network_.centre(*host)[axis] - ends[i].cell.centre()[axis]);
-      list_.parts[space].size += patch.size;
+      if (network_.share.owns(ends[i].flat)) list_.parts[space].size += patch.size;
       surfaces_.add(space, face, false, {{*host, patch.size, depth}, middle});
       if (is_at_home && ends[i].cut != nullptr && (ends[i].cut->varying >> axis & 1U) != 0 &&
           !list_.is_insulated(space))
@@ -371,8 +371,10 @@ class Joiner {
                                   ContactAreas::reach_in(cell, cut.varying, normal)});
       }
       if (!list_.is_space(other)) continue;
-      list_.parts[other].size += divide.size;
-      if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
+      if (network_.share.owns(flat)) {
+        list_.parts[other].size += divide.size;
+        if (is_squeezed(cut, divide, other)) squeezed_[other] += divide.size;
+      }
       const std::optional<std::size_t> host = host_of({cell, flat, &cut, cut.owner}, solid);
       if (host) patches_.add(*host, divide);
     }
@@ -390,7 +392,10 @@ class Joiner {
     });
   }
 
-  void check() const {
+  void check() {
+    add_up_sizes(network_.share, list_, Part::Kind::space);
+    network_.share.add_up(squeezed_);
+    network_.share.add_up(touches_);
     for (std::uint32_t part = 0; part < list_.parts.size(); ++part) {
       if (!list_.is_space(part)) continue;
       if (list_.parts[part].size == 0 && !list_.is_linked(part))
@@ -398,9 +403,9 @@ class Joiner {
              "\" touches no solid, or is wholly overwritten by later parts");
       if (squeezed_[part] > list_.parts[part].size / 2) fail_too_thin(list_, part);
     }
-    for (std::size_t i = 0; i < is_touching_.size(); ++i) {
+    for (std::size_t i = 0; i < touches_.size(); ++i) {
       const auto [first, second] = network_.contacts[i].between;
-      if (!is_touching_[i])
+      if (touches_[i] == 0)
         fail("there is a contact between \"", list_.name_of(list_.solids[first]), "\" and \"",
              list_.name_of(list_.solids[second]), "\", but they do not touch");
     }
@@ -412,8 +417,8 @@ class Joiner {
   SpaceSurfaces& surfaces_;
   WallPatches patches_;
   ContactAreas contact_areas_;
-  std::vector<bool> is_touching_;  // by contact
-  std::vector<double> squeezed_;   // by part, an area
+  std::vector<double> touches_;   // by contact
+  std::vector<double> squeezed_;  // by part, an area
 };
 
 }  // namespace calor::detail

@@ -30,6 +30,7 @@ class LooseParts {
           tie(cell);
       }
     }
+    if (network.share.ranks != nullptr) spread_over_ranks();
     if (!network.nodes) return;
     for (const Transfer& each : network.nodes->ties) {
       if (may_carry(each)) tie(each.to);
@@ -39,10 +40,14 @@ class LooseParts {
 
   /// The name of a solid of which some piece is tied to no temperature, or else of such a node.
   const char* first_in(const PartList& list) {
-    for (std::size_t flat = 0; flat < network_.first_node(); ++flat) {
-      if (!network_.is_void(flat) && !is_tied_[islands_.island_of(flat)])
-        return list.name_of(list.solids[network_.solid_number(flat)]);
+    double solid = -1;
+    for (std::size_t flat = 0; solid < 0 && flat < network_.first_node(); ++flat) {
+      if (!network_.is_void(flat) && network_.share.owns(flat) &&
+          !is_tied_[islands_.island_of(flat)])
+        solid = network_.solid_number(flat);
     }
+    solid = network_.share.largest(solid);
+    if (solid >= 0) return list.name_of(list.solids[static_cast<std::size_t>(solid)]);
     return network_.nodes ? first_node_without(is_tied_) : nullptr;
   }
 
@@ -71,6 +76,21 @@ class LooseParts {
 
  private:
   void tie(std::size_t flat) { is_tied_[islands_.island_of(flat)] = true; }
+
+  /// An island is also tied if another rank finds that of one of its cells.
+  void spread_over_ranks() {
+    std::vector<double> marks(network_.cells());
+    for (bool has_spread = true; network_.share.any(std::exchange(has_spread, false));) {
+      for (std::size_t flat = 0; flat < marks.size(); ++flat)
+        marks[flat] = is_tied_[islands_.island_of(flat)] ? 1 : 0;
+      network_.share.refresh(marks.data());
+      for (std::size_t flat = 0; flat < marks.size(); ++flat) {
+        if (marks[flat] == 0 || is_tied_[islands_.island_of(flat)]) continue;
+        tie(flat);
+        has_spread = true;
+      }
+    }
+  }
 
   [[nodiscard]] bool may_carry(const Transfer& transfer) const {
     return conductance_of(network_, transfer) > 0 ||

@@ -71,9 +71,11 @@ inline std::vector<Input> add_drives(Network& network, PartList list) {
   std::vector<Input> inputs = list.space_inputs;
   for (const Input& input : list.heater_inputs) inputs.push_back(input);
   finish(network, inputs, list.films);
-  LooseParts loose{network};
-  loose.require_tied_nodes(list);
-  network.loose_solid = loose.first_in(list);
+  if (!network.is_shared_out) {
+    LooseParts loose{network};
+    loose.require_tied_nodes(list);
+    network.loose_solid = loose.first_in(list);
+  }
   network.nonlinear_part = find_nonlinear_part(list);
   network.assembly = std::make_shared<const PartList>(std::move(list));
   return inputs;
@@ -93,12 +95,8 @@ inline Network bare_network(const std::vector<Mesh>& boxes) {
   return network;
 }
 
-/// Its caller has made sure that the cells fit in memory.
-inline Assembled meshed_on(PartList list, const std::vector<Mesh>& boxes,
-                           bool is_adaptive = false) {
-  const auto shared = std::make_shared<Network>(bare_network(boxes));
-  Network& network = *shared;
-  network.is_adaptive = is_adaptive;
+/// Gives a bare network its cells, links and surfaces, and the parts their sizes.
+inline void add_cells(Network& network, PartList& list) {
   for (Part& part : list.parts) {
     part.size = 0;
     part.extent = {};
@@ -125,6 +123,15 @@ inline Assembled meshed_on(PartList list, const std::vector<Mesh>& boxes,
   }
   if (network.substances.size() == 1 && network.cut_marks.empty())
     network.substance_numbers = std::vector<std::uint32_t>{};
+}
+
+/// Its caller has made sure that the cells fit in memory.
+inline Assembled meshed_on(PartList list, const std::vector<Mesh>& boxes,
+                           bool is_adaptive = false) {
+  const auto shared = std::make_shared<Network>(bare_network(boxes));
+  Network& network = *shared;
+  network.is_adaptive = is_adaptive;
+  add_cells(network, list);
   NodeBuilder{network, list}.run();
   std::vector<Input> inputs = add_drives(network, std::move(list));
   return {shared, std::move(inputs)};
@@ -132,6 +139,10 @@ inline Assembled meshed_on(PartList list, const std::vector<Mesh>& boxes,
 
 template <class>
 Assembled redriven(const Network& network, PartList list) {
+  if (network.is_shared_out)
+    fail(
+        "a body from mpi::mesh cannot take another film or source; change the Assembly, and mesh "
+        "it again");
   const auto shared = std::make_shared<Network>(network);
   Network& copy = *shared;
   tie_surfaces(copy, list.boundaries);

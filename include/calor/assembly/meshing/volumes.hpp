@@ -53,7 +53,7 @@ inline void fill_block(Network& network, const Block& block, PartList& list, con
       centres[row_axis] = {sizes[row_axis][first].centre, sizes[row_axis][end - 1].centre};
       include(part.extent, centres);
       for (std::size_t i = first; i < end && !cuts.canvas.is_cut(start + first); ++i)
-        part.size += section * sizes[row_axis][i].extent;
+        part.size += network.share.owns(start + i) ? section * sizes[row_axis][i].extent : 0;
     }
   }
 }
@@ -152,12 +152,13 @@ inline void house_pieces(Network& network, PartList& list, CutCells& cuts, Piece
         const bool is_at_home = piece.part == cut.owner;
         if (is_at_home != (pass == 0)) continue;
         network.cut_marks[flat] |= marks_of(cut);
-        part.size += piece.size;
-        guests[piece.part] += is_at_home != cut.is_tip ? 0 : piece.size;
+        const double counted = network.share.owns(flat) ? piece.size : 0;
+        part.size += counted;
+        guests[piece.part] += is_at_home != cut.is_tip ? 0 : counted;
         std::optional<std::size_t> host = is_at_home ? flat : std::optional<std::size_t>{};
         for (std::size_t reach = 1; !host && reach <= 4; reach *= 2)
           host = nearest_cell_of(network, part.solid, cell, piece.middle(), reach);
-        homeless[piece.part] += host ? 0 : piece.size;
+        homeless[piece.part] += host ? 0 : counted;
         if (!host) continue;
         piece.host = *host;
         network.cut_marks[piece.host] |= static_cast<unsigned char>(CutMark::altered | cut.varying);
@@ -172,6 +173,9 @@ inline void house_pieces(Network& network, PartList& list, CutCells& cuts, Piece
       }
     }
   }
+  add_up_sizes(network.share, list, Part::Kind::solid);
+  network.share.add_up(guests);
+  network.share.add_up(homeless);
   for (const std::uint32_t solid : list.solids) {
     const double volume = list.parts[solid].size;
     if (volume == 0)

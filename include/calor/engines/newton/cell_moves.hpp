@@ -54,7 +54,8 @@ class CellMoves {
     for (std::size_t i = network.first_radiant(); i < field.size(); ++i)
       field[i] = bounds.nearest_to(moved_radiant(anchor_[i], share * change[i], network.floor));
     is_balance_at_anchor_ = false;
-    return *std::max_element(largest_.begin(), largest_.end());
+    network.share.refresh(field.data());
+    return network.share.largest(*std::max_element(largest_.begin(), largest_.end()));
   }
 
   /// Newton's method circles around a source that falls steeply between two level stretches. So a
@@ -73,7 +74,7 @@ class CellMoves {
         }
       }
     }
-    return has_stopped;
+    return network.share.any(has_stopped);
   }
 
  private:

@@ -26,7 +26,7 @@ class FaceIteration {
  public:
   /// A small body is solved sooner by factors.
   static bool suits(const Network& network) {
-    if (!network.is_one_box()) return false;
+    if (!network.is_one_box() || network.share.ranks != nullptr) return false;
     for (std::size_t axis = 0; axis < 3; ++axis) {
       if (network.box().mesh.periodic[axis] && !network.box().mesh.is_even(axis)) return false;
     }

@@ -17,7 +17,8 @@ namespace calor::detail {
 class Jacobian {
  public:
   /// `solver` may be empty for a bar with two ends.
-  explicit Jacobian(Cloned<LinkSolver> solver) : solver_{skew_solver(std::move(solver))} {}
+  Jacobian(Cloned<LinkSolver> solver, const Window& share)
+      : solver_{skew_solver(std::move(solver), share)} {}
 
   /// The relative accuracy to which joints that are not symmetric are solved. Their iteration goes
   /// by the residual, which overstates what it has gained.
@@ -46,7 +47,7 @@ class Jacobian {
     SolveOutcome outcome;
     if (!solver_) {
       solve_line({balance.links, ground.data(), balance.skews}, equations.residual, change);
-    } else if (balance.skews.empty()) {
+    } else if (!balance.has_joints) {
       solver_->note(LinkSolver::Change::ground);
       outcome = solver_->solve({balance.links, ground.data(), {}, balance.one_way},
                                equations.residual, change, wanted);
@@ -58,7 +59,8 @@ class Jacobian {
                                equations.residual, change, {skew_accuracy, wanted.absolute});
       for (std::size_t i = 0; i < change.size(); ++i) change[i] *= slopes_.scale(network, i);
     }
-    return !outcome.is_indefinite && extent_of(change.data(), change.size()).is_finite();
+    return !network.share.any(outcome.is_indefinite ||
+                              !extent_of(change.data(), change.size()).is_finite());
   }
 
   /// Whether heat that is put into every cell warms them all, which makes the matrix an M-matrix:
@@ -68,8 +70,9 @@ class Jacobian {
     constexpr double slack = 100 * accuracy;  // of the largest rise
     for (std::size_t i = 0; i < equations.field.size(); ++i)
       equations.residual[i] = equations.link_sums[i] + std::abs(equations.balance.ground[i]);
+    network.share.clear_copies(equations.residual.data());
     if (!solve(network, equations, {accuracy}, work)) return false;
-    const Interval rise = extent_of(work.data(), work.size()).range;
+    const Interval rise = network.share.joined(extent_of(work.data(), work.size()).range);
     return rise.low >= -slack * rise.size();
   }
 

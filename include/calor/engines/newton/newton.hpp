@@ -20,12 +20,12 @@ namespace calor::detail {
 /// nonmonotone backtracking line search (Grippo, Lampariello and Lucidi).
 ///
 /// A trial reads only the tables, so the user's properties are not called at temperatures that the
-/// solution does not come near.
+/// solution does not come near. On MPI ranks each decision is taken on sums over all of them.
 class Newton {
  public:
   /// `solver` may be empty for a bar with two ends.
   Newton(const Network& network, Cloned<LinkSolver> solver)
-      : jacobian_{std::move(solver)}, may_rise_{network.may_magnify()} {}
+      : jacobian_{std::move(solver), network.share}, may_rise_{network.may_magnify()} {}
 
   /// The imbalance is the strict test here, and the field's change is its range of temperatures.
   static constexpr Acceptance exact{.heat_share = 1e-10, .field_share = 1e-9};
@@ -67,8 +67,9 @@ class Newton {
     Interval span = equations.reached;
     span.include(equations.balance.cells_range);
     const WayOfCells way{from, equations.field.data(), span.width()};
-    if (!secants_.survey(network, equations.balance, way)) return true;
-    is_unstable_ = may_overshoot && secants_.leaps_over_hump(network, equations.balance, way);
+    if (!network.share.any(secants_.survey(network, equations.balance, way))) return true;
+    is_unstable_ = may_overshoot &&
+                   network.share.any(secants_.leaps_over_hump(network, equations.balance, way));
     if (is_unstable_) return false;
     secants_.find_excess(network, equations.balance, way, change_);
     equations.weigh(network);
@@ -126,7 +127,7 @@ class Newton {
     constexpr std::size_t on_any_body = 100;
     constexpr std::size_t crossings = 4;
     constexpr std::size_t longest_crossing = 100;  // cells; beyond that, shorter steps are cheaper
-    const CellIndex<3>& shape = network.share.shape;
+    const CellIndex<3>& shape = network.share.whole;
     return on_any_body +
            crossings * std::min(std::max({shape[0], shape[1], shape[2]}), longest_crossing);
   }
@@ -170,7 +171,8 @@ class Newton {
   /// A film on a node is in the ground too, and may hide one.
   static bool has_negative_ground(const StageEquations& equations) {
     return !equations.balance.one_way.empty() ||
-           extent_of(equations.ground.data(), equations.ground.size()).range.low < 0;
+           equations.balance.share.any(
+               extent_of(equations.ground.data(), equations.ground.size()).range.low < 0);
   }
 
   /// The error that is left is the next move, which is foretold from how fast the moves fall.
@@ -189,7 +191,8 @@ class Newton {
   /// edge has little way to go (continuation). Returns whether it has changed the equations.
   bool follow_blur(const Network& network, StageEquations& equations) {
     double& blur = equations.balance.blur;
-    const bool has_jump = has_met_fall_ || !equations.balance.holds.empty();
+    const bool has_jump =
+        has_met_fall_ || (may_rise_ && network.share.any(!equations.balance.holds.empty()));
     if (has_jump && !has_blurred_ && iterations_ >= iterations_before_blur) {
       has_blurred_ = true;
       blur = longest_move_ / 2;
@@ -264,10 +267,10 @@ class Newton {
   [[nodiscard]] bool is_at_rest(const Network& network, const StageEquations& equations) const {
     if (!acceptance_.is_balanced(equations.heat)) return false;
     const double resolution = 2 * resolution_at(equations.temperature_size());
-    for (std::size_t i = 0; i < network.first_radiant(); ++i) {
-      if (std::abs(change_[i]) > resolution * equations.balance.conductivity[i]) return false;
-    }
-    return true;
+    bool has_move = false;
+    for (std::size_t i = 0; !has_move && i < network.first_radiant(); ++i)
+      has_move = std::abs(change_[i]) > resolution * equations.balance.conductivity[i];
+    return !network.share.any(has_move);
   }
 
   /// Sets `change_`. Where the Jacobian is not positive, Newton's move leads to an unstable state.
@@ -277,7 +280,7 @@ class Newton {
     if (has_rising_flows_ || has_blurred_) kept_residual_ = equations.residual;
     if (!has_rising_flows_) return jacobian_.solve(network, equations, wanted, change_);
     if (jacobian_.solve(network, equations, wanted, change_) &&
-        pull_along_change(kept_residual_) > 0)
+        pull_along_change(network, kept_residual_) > 0)
       return true;
     equations.weigh(network);
     for (double& ground : equations.ground) ground = std::abs(ground);
@@ -287,8 +290,9 @@ class Newton {
   }
 
   /// Minus the slope of the equations' energy along `change_`, where they have a residual.
-  [[nodiscard]] double pull_along_change(const Buffer<double>& residual) const {
-    return dot_product(residual.data(), change_.data(), change_.size());
+  [[nodiscard]] double pull_along_change(const Network& network,
+                                         const Buffer<double>& residual) const {
+    return network.share.sum(dot_product(residual.data(), change_.data(), change_.size()));
   }
 
   /// Takes as much of the change as brings the imbalance below the worst of the last few; a front
@@ -304,12 +308,12 @@ class Newton {
     // Around a jump the imbalance has false minima, and stopped cells can go in circles. The
     // equations' energy has none.
     const bool goes_by_energy = has_blurred_;
-    const double first_pull = goes_by_energy ? pull_along_change(kept_residual_) : 0;
+    const double first_pull = goes_by_energy ? pull_along_change(network, kept_residual_) : 0;
     const auto is_better = [&](double share) {
       if (!is_defined()) return false;
       if (is_creeping || acceptance_.is_balanced(equations.heat)) return true;
       if (goes_by_energy)
-        return pull_along_change(equations.residual) >= -sufficient_decrease * first_pull;
+        return pull_along_change(network, equations.residual) >= -sufficient_decrease * first_pull;
       return equations.heat.imbalance <= (1 - sufficient_decrease * share) * worst;
     };
     cell_moves_.anchor(network, equations);

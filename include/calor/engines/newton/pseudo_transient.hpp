@@ -94,7 +94,7 @@ class PseudoTransient {
     }
     from_ = equations_.field;
     equations_.reached.include(equations_.balance.cells_range);
-    return largest;
+    return network_.share.largest(largest);
   }
 
   /// Gives the cells their capacities, and returns about the rate in 1/s at which the whole body
@@ -112,9 +112,11 @@ class PseudoTransient {
       if (network_.is_void(i)) continue;
       const double conductivity = equations_.balance.conductivity[i];
       if (network_.substance(i).variable) sizes[i] *= usual_capacity;
-      capacity += sizes[i];
+      capacity += network_.share.owns(i) ? sizes[i] : 0;
       ties += std::abs(equations_.ground[i]) * conductivity;
     }
+    capacity = network_.share.sum(capacity);
+    ties = network_.share.sum(ties);
     return is_finite(ties) && ties > 0 ? ties / capacity : 1;
   }
 

@@ -31,6 +31,7 @@ class StageEquations {
 
   /// After the balance has been evaluated at `field`: sets `residual`, `ground` and `heat`.
   void weigh(const Network& network) {
+    const Window& share = network.share;
     if (link_sums.empty()) {
       link_sums = balance.links.sums();
       residual.resize(field.size());
@@ -39,13 +40,18 @@ class StageEquations {
     }
     for_each_block(field.size(), [&](IndexRange part) {
       Sums sums{};
-      for_each_stretch(network, part,
-                       [&](const Substance& substance, std::size_t first, std::size_t count) {
-                         weigh_cells(substance, {first, first + count}, sums);
-                       });
+      share.for_each_run(part, [&](IndexRange run, bool is_own) {
+        if (!is_own) return;
+        for_each_stretch(network, run,
+                         [&](const Substance& substance, std::size_t first, std::size_t count) {
+                           weigh_cells(substance, {first, first + count}, sums);
+                         });
+      });
       parts_[part.begin / block_length] = sums;
     });
-    heat = {.moving = balance.throughput};
+    share.clear_copies(residual.data());
+    share.clear_copies(ground.data());
+    heat = {};
     for (const auto& [imbalance, stored, unresolved, conductance] : parts_) {
       heat.imbalance += imbalance;
       heat.moving += stored;
@@ -62,6 +68,7 @@ class StageEquations {
           std::min({std::abs(residual[hold.cell]), Acceptance::roundings * noise, heat.imbalance});
     }
     const auto add_joint_side = [&](std::size_t cell, double link) {
+      if (!share.owns(cell)) return;
       heat.unresolved += link * (resolution_of(balance.tables.potential(network.substance(cell))) +
                                  balance.conductivity[cell] * resolution);
       heat.conductance += link;
@@ -70,6 +77,9 @@ class StageEquations {
       add_joint_side(link.first, 2 * link.forward);
       add_joint_side(link.second, 2 * link.backward);
     }
+    Sums all{heat.imbalance, heat.moving, heat.unresolved, heat.conductance};
+    share.add_up(all);
+    heat = {all[0], all[1] + balance.throughput, all[2], all[3]};
   }
 
   void evaluate(const Network& network) {

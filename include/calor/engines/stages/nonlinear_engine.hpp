@@ -25,7 +25,8 @@
 
 namespace calor::detail {
 
-/// Stages of a nonlinear network, in enthalpy: dH/dt = P(T). Work is in double.
+/// Stages of a nonlinear network, in enthalpy: dH/dt = P(T). Work is in double. On MPI ranks it
+/// needs a halo of one cell, which is up to date in every field that it takes or gives.
 template <class Real>
 class NonlinearEngine final : public Engine<Real> {
  public:
@@ -62,7 +63,9 @@ class NonlinearEngine final : public Engine<Real> {
   [[nodiscard]] double stored(const Real* cells) const override {
     AccurateSum sum;
     for (std::size_t i = 0; i < network_->cells(); ++i)
-      sum.add(network_->is_void(i) ? 0 : equations_.sizes[i] * enthalpy(cells, i));
+      sum.add(network_->is_void(i) || !network_->share.owns(i)
+                  ? 0
+                  : equations_.sizes[i] * enthalpy(cells, i));
     return sum.value();
   }
 
@@ -159,7 +162,7 @@ class NonlinearEngine final : public Engine<Real> {
         range.include(extent_of(field + first, skipped.begin - first).range);
       first = skipped.end;
     }
-    return range;
+    return network_->share.joined(range);
   }
 
   /// Into the work field.
@@ -192,7 +195,7 @@ class NonlinearEngine final : public Engine<Real> {
     Balance& balance = equations_.balance;
     if constexpr (std::same_as<Real, double>) {
       if (job.weight == 0 && job.terms.size() == 1 && job.terms[0].rate != 0 &&
-          !has_algebraic_nodes()) {
+          !has_algebraic_nodes() && network_->share.ranks == nullptr) {
         const StageTerm<double>& term = job.terms[0];
         const bool may_smooth = !notes.must_conserve && network_->cells() > small_body;
         if (!prepare_term(term, may_smooth, allowed, notes)) return {};
@@ -226,8 +229,9 @@ class NonlinearEngine final : public Engine<Real> {
     Buffer<double>& field = equations_.field;
     equations_.shift = 1 / job.weight;
     const Real* const latest = job.terms.back().field;
-    const bool has_guessed =
-        forecast_.guess(job.terms.size(), job.weight, latest, field.size(), field.data());
+    const bool has_guessed = network_->share.any(
+        forecast_.guess(job.terms.size(), job.weight, latest, field.size(), field.data()));
+    if (has_guessed) network_->share.refresh(field.data());
     if (has_guessed && network_->floor > -unbounded) keep_above_floor();
     std::optional<double> error;
     if (FaceIteration::suits(*network_)) {
@@ -318,6 +322,7 @@ class NonlinearEngine final : public Engine<Real> {
                          add_enthalpies(job, balance.tables.enthalpy(substance), first, count);
                        });
     });
+    network_->share.refresh(known.data());
     return true;
   }
 

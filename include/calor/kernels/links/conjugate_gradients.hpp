@@ -5,6 +5,7 @@
 #include <calor/kernels/links/link_matrix.hpp>
 #include <calor/kernels/links/link_solver.hpp>
 #include <calor/kernels/machine/buffer.hpp>
+#include <calor/kernels/machine/window.hpp>
 
 #include <algorithm>
 #include <array>
@@ -15,11 +16,12 @@ namespace calor::detail {
 
 /// Divides a right side by a power of 2 near its size, so that its squares neither overflow nor
 /// underflow, and returns that. It is 0 for one that is too small to be divided by.
-inline double normalise(Buffer<double>& right) {
+inline double normalise(Buffer<double>& right, const Window& share = {}) {
   const Extent extent = extent_of(right.data(), right.size());
-  if (!extent.is_finite()) return 1;
-  if (extent.range.size() < least_right_side) return 0;
-  const double unit = std::ldexp(1.0, std::ilogb(extent.range.size()));
+  const double size = share.largest(extent.is_finite() ? extent.range.size() : unbounded);
+  if (size == unbounded) return 1;
+  if (size < least_right_side) return 0;
+  const double unit = std::ldexp(1.0, std::ilogb(size));
   const double per_unit = 1 / unit;
   for (double& value : right) value *= per_unit;
   return unit;

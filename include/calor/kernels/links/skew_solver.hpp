@@ -52,7 +52,9 @@ inline void solve_line(const LinkMatrix& matrix, Buffer<double>& residual, Buffe
 /// goes straight to the cells' solver.
 class SkewSolver final : public LinkSolver {
  public:
-  explicit SkewSolver(Cloned<LinkSolver> symmetric) : symmetric_{std::move(symmetric)} {}
+  /// On MPI ranks a residual must be 0 in the copies of other ranks' cells.
+  explicit SkewSolver(Cloned<LinkSolver> symmetric, const Window& share = {})
+      : symmetric_{std::move(symmetric)}, share_{share} {}
 
   [[nodiscard]] LinkSolver* clone() const override { return new SkewSolver{*this}; }
 
@@ -74,13 +76,14 @@ class SkewSolver final : public LinkSolver {
   /// once a correction is that small.
   SolveOutcome solve(const LinkMatrix& matrix, Buffer<double>& residual, Buffer<double>& x,
                      Accuracy wanted) override {
-    if (matrix.skews.empty() && matrix.one_way.empty())
+    if (!share_.any(!matrix.skews.empty() || !matrix.one_way.empty()))
       return symmetric_->solve(matrix, residual, x, wanted);
     std::fill(x.begin(), x.end(), 0.0);
-    const double unit = normalise(residual);
+    const double unit = normalise(residual, share_);
     if (unit == 0) return {};
     if (!matrix.one_way.empty()) prepare_nodes(matrix);
-    const std::size_t kept = std::clamp(room / x.size(), least_kept, most_kept);
+    const std::size_t kept =
+        share_.ranks != nullptr ? least_kept : std::clamp(room / x.size(), least_kept, most_kept);
     const double first = std::sqrt(dot(residual, residual));
     SolveOutcome outcome{0, 1, false};
     bool is_stalled = false;
@@ -131,8 +134,8 @@ class SkewSolver final : public LinkSolver {
     double length = 0;                  // of the residual along it
   };
 
-  static double dot(const Buffer<double>& a, const Buffer<double>& b) {
-    return dot_product(a.data(), b.data(), a.size());
+  [[nodiscard]] double dot(const Buffer<double>& a, const Buffer<double>& b) const {
+    return share_.sum(dot_product(a.data(), b.data(), a.size()));
   }
   static void add(double weight, const Buffer<double>& from, Buffer<double>& to) {
     add_scaled(to.data(), weight, from.data(), to.size());
@@ -184,7 +187,9 @@ class SkewSolver final : public LinkSolver {
 
   /// Takes the residual's part along a new direction out of it. False if that is not new.
   bool take(const LinkMatrix& matrix, Direction& next, Buffer<double>& residual) {
+    share_.refresh(next.move.data());
     matrix.apply(next.move.data(), next.product.data());
+    share_.clear_copies(next.product.data());
     next.overlaps.clear();
     for (const Direction& earlier : std::span{directions_}.first(count_))
       add(-next.overlaps.emplace_back(dot(next.product, earlier.product)), earlier.product,
@@ -209,6 +214,7 @@ class SkewSolver final : public LinkSolver {
   }
 
   Cloned<LinkSolver> symmetric_;
+  Window share_;
   std::shared_ptr<const Links<double>> cell_links_;
   NodeFactors nodes_;
   NodeFactors reversed_nodes_;
@@ -219,8 +225,8 @@ class SkewSolver final : public LinkSolver {
 };
 
 /// For a matrix that may have skew or one-way links.
-inline Cloned<LinkSolver> skew_solver(Cloned<LinkSolver> symmetric) {
-  return symmetric ? Cloned<LinkSolver>{new SkewSolver{std::move(symmetric)}} : symmetric;
+inline Cloned<LinkSolver> skew_solver(Cloned<LinkSolver> symmetric, const Window& share = {}) {
+  return symmetric ? Cloned<LinkSolver>{new SkewSolver{std::move(symmetric), share}} : symmetric;
 }
 
 }  // namespace calor::detail

@@ -1,6 +1,10 @@
 #pragma once
 
+#include <algorithm>
+#include <calor/core/interval.hpp>
 #include <calor/core/point.hpp>
+#include <calor/kernels/machine/threads.hpp>
+#include <span>
 
 #include <array>
 #include <cstddef>
@@ -14,8 +18,9 @@ class Ranks {
  public:
   /// Brings the copies of other ranks' cells up to date.
   virtual void refresh(double* cells) const = 0;
-  [[nodiscard]] virtual double largest(double value) const = 0;
-  [[nodiscard]] virtual double sum(double value) const = 0;
+  /// These two replace each value by its largest on any rank, and by its sum over all.
+  virtual void keep_largest(std::span<double> values) const = 0;
+  virtual void add_up(std::span<double> values) const = 0;
   /// Runs `action` on all. If it throws on any, all throw the error of the one with the least
   /// `progress`, which they take over.
   virtual void together(const std::function<void()>& action, std::size_t& progress) const = 0;
@@ -90,14 +95,57 @@ struct Window {
     });
   }
 
+  /// Calls `visit(range, is_own)` for runs of places that make up a range, in rising order.
+  template <class Visit>
+  void for_each_run(IndexRange part, const Visit& visit) const {
+    if (ranks == nullptr) return visit(part, true);
+    const std::size_t axis = shape[2] > 1 ? 2 : 1;
+    while (part.begin < part.end) {
+      const std::size_t place = part.begin % shape[axis];
+      std::size_t end = shape[axis];
+      for (const std::size_t edge : {own.first[axis] + own.shape[axis], own.first[axis]})
+        end = place < edge ? edge : end;
+      const IndexRange run{part.begin, std::min(part.end, part.begin + end - place)};
+      visit(run, owns(run.begin));
+      part.begin = run.end;
+    }
+  }
+
+  /// So that sums over the whole array count each cell once.
+  void clear_copies(double* values) const {
+    for_each_run({0, cells()}, [&](IndexRange run, bool is_own) {
+      if (!is_own) std::fill(values + run.begin, values + run.end, 0.0);
+    });
+  }
+
+  [[nodiscard]] std::size_t own_count_in(IndexRange part) const {
+    std::size_t count = 0;
+    for_each_run(part,
+                 [&](IndexRange run, bool is_own) { count += is_own ? run.end - run.begin : 0; });
+    return count;
+  }
+
   void refresh(double* cells) const {
     if (ranks != nullptr) ranks->refresh(cells);
   }
+  void add_up(std::span<double> values) const {
+    if (ranks != nullptr) ranks->add_up(values);
+  }
   [[nodiscard]] double largest(double value) const {
-    return ranks != nullptr ? ranks->largest(value) : value;
+    if (ranks != nullptr) ranks->keep_largest({&value, 1});
+    return value;
   }
   [[nodiscard]] double sum(double value) const {
-    return ranks != nullptr ? ranks->sum(value) : value;
+    add_up({&value, 1});
+    return value;
+  }
+  /// Whether it holds on any rank.
+  [[nodiscard]] bool any(bool holds) const { return largest(holds ? 1 : 0) > 0; }
+  /// The range over all ranks.
+  [[nodiscard]] Interval joined(const Interval& range) const {
+    std::array ends{-range.low, range.high};
+    if (ranks != nullptr) ranks->keep_largest(ends);
+    return {-ends[0], ends[1]};
   }
 };
 

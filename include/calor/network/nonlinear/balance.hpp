@@ -28,10 +28,15 @@ namespace calor::detail {
 /// Slopes are by each cell's potential: the integral of k in a variable material, and the
 /// temperature in a constant one. In those a link inside a material is a constant, so a steady bar
 /// is exact on any grid. Only joints and surfaces are nonlinear.
+///
+/// On MPI ranks every call is collective, and a field's halo must be up to date. `power` then holds
+/// in a rank's own cells, and `supply` is of those. All ranges and sizes are of the whole body, so
+/// all ranks decide alike and grow the same tables.
 class Balance {
  public:
   Balance(const Network& network, AnyCells start, bool has_enthalpy)
-      : loads{network},
+      : share{network.share},
+        loads{network},
         tables{network, start, has_enthalpy},
         touched(network.variable_materials.size()),
         links{links_of<double>(network)},
@@ -63,6 +68,7 @@ class Balance {
         runs.push_back({pair.next, 1, flows++, true, -1});
       });
     }
+    has_joints = share.any(!joints.empty());
     flows_.resize(flows);
     flow_terms_ = {runs, links.layout()};
   }
@@ -111,8 +117,8 @@ class Balance {
   /// Takes in the temperatures of a field that is not evaluated, and returns their range.
   Interval note_cells(const TaskRanges& ranges) {
     for (std::size_t number = 0; number < touched.size(); ++number)
-      touched[number] = {ranges.of(number), {}, {}};
-    cells_range = ranges.of_all();
+      touched[number] = {share.joined(ranges.of(number)), {}, {}};
+    cells_range = share.joined(ranges.of_all());
     coldest = cells_range.low;
     return cells_range;
   }
@@ -206,6 +212,7 @@ class Balance {
     double steepness = 0;  // W/K
   };
 
+  Window share;
   Loads loads;  // which must be read before a field is evaluated
 
   /// K to either side, over which a source's jump is spread.
@@ -217,6 +224,7 @@ class Balance {
   Links<double> links;           // the constant ones; 0 at a joint
   std::vector<SkewLink> skews;   // the slopes of the joints' flows, in the order of `for_each_pair`
   std::vector<Joint> joints;     // one for each of those
+  bool has_joints = false;       // on any rank
   std::vector<Hold> holds;
   std::vector<OneWayLink> one_way;  // the slopes of what nodes exchange
   Buffer<double> potential;
@@ -313,6 +321,17 @@ class Balance {
     add_surfaces(network, field);
     add_feedback(network, field);
     add_joints(network, field);
+    if (share.ranks != nullptr) join_ranks();
+  }
+
+  void join_ranks() {
+    for (Touched& each : touched)
+      each = {each.cells, share.joined(each.sides), share.joined(each.held)};
+    drawn_to = share.joined(drawn_to);
+    coldest = -share.largest(-coldest);
+    throughput = share.sum(throughput);
+    if (const double at = share.largest(undefined_at.value_or(-unbounded)); at > -unbounded)
+      undefined_at = at;
   }
 
   void find_power() {
@@ -348,14 +367,14 @@ class Balance {
           }
           const double watts = run.volume * (heat.value + pulse);
           *flows++ = watts;
-          if (heat.is_on_ramp())
+          if (heat.is_on_ramp() && share.owns(cell))
             holds.push_back({cell,
                              {run.volume * (heat.ramp.low - heat.value),
                               run.volume * (heat.ramp.high - heat.value)},
                              -run.volume * heat.slope});
           if (has_slopes_of_jumps || !heat.is_on_ramp())
             ground[cell] -= run.volume * heat.slope / conductivity[cell];
-          heating.add(watts);
+          if (share.owns(cell)) heating.add(watts);
         }
       }
     }
@@ -395,8 +414,10 @@ class Balance {
             const HalfCell& half, const SurfaceFlow& flow, const SurfaceSolver& solver) {
           *flows++ = element.area * flow.flux;
           ground[element.cell] += element.area * flow.loss;
-          total.add(element.area * flow.flux);
-          crossing += element.area * std::abs(flow.flux);
+          if (share.owns(element.cell)) {
+            total.add(element.area * flow.flux);
+            crossing += element.area * std::abs(flow.flux);
+          }
           solver.widen(drawn_to);
           note_side(network, element.cell, flow.side, flow.is_held);
           if (const auto outer = solver.extension_end())

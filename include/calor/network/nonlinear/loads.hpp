@@ -99,17 +99,17 @@ class Loads {
     spot_heat.clear();
     pulses.clear();
     for (const Source& source : network.sources) {
-      pulses.push_back(source.is_timed && !source.runs.empty() ? at.offset(source.input) : 0);
+      pulses.push_back(source.is_timed ? at.offset(source.input) : 0);
       if (source.spot)
         for_each_heated(network, source, at, [&](std::size_t flat, double watts) {
           spot_heat.emplace_back(flat, watts);
         });
     }
     heating = {};
-    sources_->terms.for_each_gain(sources_->values(),
-                                  [&](std::size_t, std::size_t count, double each) {
-                                    heating.add(static_cast<double>(count) * each);
-                                  });
+    sources_->terms.for_each_gain(sources_->values(), [&](std::size_t first, std::size_t count,
+                                                          double each) {
+      heating.add(static_cast<double>(network.share.own_count_in({first, first + count})) * each);
+    });
     for (const auto& [flat, watts] : spot_heat) heating.add(watts);
   }
 

@@ -16,13 +16,17 @@ class LumpedBody {
  public:
   /// Refuses a body that nothing ties to a temperature.
   LumpedBody(const Network& network, const Moment& at)
-      : start_{std::max(20.0, network.floor + 293.15)}, time_{at.time} {
+      : share_{network.share}, start_{std::max(20.0, network.floor + 293.15)}, time_{at.time} {
     require_no_loose_solid(network);
     for (const Surface& surface : network.surfaces) add_surface(network, surface, at);
     for (const Source& source : network.sources) add_source(network, source, at);
     if (network.nodes) add_ties(network, at);
-    if (tie_ == 0 && laws_.empty() && reactions_.empty()) fail_untied(imposed_);
-    for (const Law& law : laws_) start_ = law.has_value() ? law.value : start_;
+    for (double* const total : {&imposed_, &drive_, &tie_}) *total = share_.sum(*total);
+    if (tie_ == 0 && !share_.any(!laws_.empty()) && reactions_.empty()) fail_untied(imposed_);
+    double given = -unbounded;
+    for (const Law& law : laws_) given = law.has_value() ? law.value : given;
+    given = share_.largest(given);
+    if (given > -unbounded) start_ = given;
   }
 
   /// The heat in W that does not depend on the temperature.
@@ -40,6 +44,7 @@ class LumpedBody {
     for (const Law& law : laws_) {
       if (law.part->may_rise() && law.part->input) coldest = std::min(coldest, law.value);
     }
+    coldest = -share_.largest(-coldest);
     return coldest < unbounded ? coldest : balance_point(false).value_or(start_);
   }
 
@@ -86,6 +91,7 @@ class LumpedBody {
       if (part.film_input)
         read_part(network, surface, surface.parts.size() + i, at, 0, surface.count, films.data());
       for (std::size_t number = 0; number < surface.count; ++number) {
+        if (!share_.owns(surface.element(number).cell)) continue;
         const Law law{&part, surface.element(number).area, values[number], films[number]};
         const Tie own = surface.ties_of(number)[i];
         const bool is_off = !part.may_rise() && part.coefficient == 0 && law.film == 0;
@@ -98,11 +104,13 @@ class LumpedBody {
 
   void add_source(const Network& network, const Source& source, const Moment& at) {
     double volume = 0;
-    for (const HeatedRun& run : source.runs) volume += static_cast<double>(run.count) * run.volume;
+    for (const HeatedRun& run : source.runs)
+      volume +=
+          static_cast<double>(share_.own_count_in({run.first, run.first + run.count})) * run.volume;
     if (source.law) return reactions_.push_back({&source, volume});
     tie_ += source.is_exchange ? volume : 0;
-    for_each_heated(network, source, at, [&](std::size_t, double watts) {
-      (source.is_exchange ? drive_ : imposed_) += watts;
+    for_each_heated(network, source, at, [&](std::size_t cell, double watts) {
+      if (share_.owns(cell)) (source.is_exchange ? drive_ : imposed_) += watts;
     });
   }
 
@@ -110,7 +118,7 @@ class LumpedBody {
   [[nodiscard]] std::optional<double> balance_point(bool has_own_heat) const {
     constexpr double accuracy = 1e-12;  // of the temperature
     const auto net_power = [&](double temperature) {
-      Descent net{drive_ - tie_ * temperature + (has_own_heat ? imposed_ : 0), tie_};
+      Descent net{0, 0};
       for (const Law& law : laws_) {
         if (!has_own_heat && !law.has_value()) continue;
         const SurfaceFlux flow = law.part->law(temperature, law.value, law.film);
@@ -122,6 +130,9 @@ class LumpedBody {
         net.value += reactions_[i].volume * heat.value;
         net.steepness -= reactions_[i].volume * heat.slope;
       }
+      net.value =
+          share_.sum(net.value) + drive_ - tie_ * temperature + (has_own_heat ? imposed_ : 0);
+      net.steepness = share_.sum(net.steepness) + tie_;
       net.enough = accuracy * std::abs(net.steepness * temperature);
       return net;
     };
@@ -129,7 +140,8 @@ class LumpedBody {
     return root ? std::optional{*root} : std::nullopt;
   }
 
-  std::vector<Law> laws_;
+  const Window& share_;
+  std::vector<Law> laws_;  // these two are of this process's own cells
   std::vector<Reaction> reactions_;
   double imposed_ = 0;  // W
   double drive_ = 0;    // W, from the linear ties into a body at 0

@@ -41,6 +41,7 @@ class RateCeiling {
       double& largest = variable ? of_shapes_[*variable] : of_shapes_.back();
       largest = std::max(largest, 2 * sums[cell] / sizes[cell]);
     }
+    for (double& largest : of_shapes_) largest = network.share.largest(largest);
   }
 
   /// In 1/s, while each variable material stays in `range_of(its number)`.

@@ -4,6 +4,7 @@
 #include <calor/network/probes/selection.hpp>
 #include <calor/network/probes/spot_readings.hpp>
 #include <calor/network/probes/totals.hpp>
+#include <vector>
 
 #include <cstddef>
 #include <memory>
@@ -52,14 +53,29 @@ std::shared_ptr<const PropertyTables> tables_at(const Network& network, const do
   return std::make_shared<const PropertyTables>(network, cells, /*has_enthalpy=*/false);
 }
 
+/// A rank's field, numbered as the cells of its `geometry()` are.
+inline std::vector<double> field_in_geometry(const Network& network, AnyCells field) {
+  std::vector<double> cells(network.geometry().cells());
+  network.box().window.for_each_cell([&](const CellIndex<3>& cell, std::size_t flat) {
+    cells[network.geometry().box().flat_of(cell)] = field[flat];
+  });
+  return cells;
+}
+
 template <class>
-double measure_nonlinear(const Network& network, const PropertyTables& tables,
-                         const Snapshot& state, const Query& query) {
-  if (query.kind == Query::Kind::mean) return mean_temperature(network, state);
+double measure_nonlinear(const Network& network, const PropertyTables& tables, Snapshot state,
+                         const Query& query) {
+  if (query.kind == Query::Kind::mean && network.share.ranks == nullptr)
+    return mean_temperature(network, state);
   if (const std::optional<double> watts = spot_power(network, state, query)) return *watts;
+  std::vector<double> renumbered;
+  if (network.whole) {
+    renumbered = field_in_geometry(network, state.cells);
+    state.cells = renumbered.data();
+  }
   const SpotGradients spots{network, state};
   return read_nonlinear(network, tables, state, [&](const auto& view) {
-    return tally(network, network.share, query, [&](const LocalReading& reading) {
+    return tally(network.geometry(), network.share, query, [&](const LocalReading& reading) {
       return value_of(reading, view, state) + spots.rise_of(reading);
     });
   });

@@ -3,6 +3,7 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/links/linear_network.hpp>
 #include <calor/network/nonlinear/balance.hpp>
+#include <optional>
 
 #include <algorithm>
 #include <cstddef>
@@ -25,7 +26,7 @@ class SymmetricSlopes {
     one_way = balance.one_way;
     for (OneWayLink& link : one_way) link.strength *= scale(network, link.from);
     symmetric = balance.links;
-    if (skews.empty()) return;
+    if (!balance.has_joints) return;
     symmetric.scale([&](std::size_t flat) { return scale(network, flat); });
     for (SkewLink& link : skews) {
       link.forward *= scale(network, link.first);
@@ -56,7 +57,8 @@ class SymmetricSlopes {
 
   /// What a cell's potential is divided by.
   [[nodiscard]] double scale(const Network& network, std::size_t flat) const {
-    return scales_[network.substance_number(flat)];
+    const std::optional<std::uint32_t>& material = network.substance(flat).variable;
+    return material ? scales_[*material] : 1;
   }
 
   std::vector<SkewLink> skews;  // the joints' true slopes, scaled, for what the stand-in leaves out
@@ -64,19 +66,22 @@ class SymmetricSlopes {
 
  private:
   void find_scales(const Network& network, const Balance& balance) {
-    scales_.assign(network.substances.size(), 0);
-    counts_.assign(network.substances.size(), 0);
+    scales_.assign(network.variable_materials.size(), 0);
+    counts_.assign(scales_.size(), 0);
     for (std::size_t i = 0; i < 2 * skews.size(); ++i) {
-      const std::uint32_t number =
-          network.substance_number(i % 2 == 0 ? skews[i / 2].first : skews[i / 2].second);
-      scales_[number] += std::log(balance.joints[i / 2].slopes[i % 2]);
-      ++counts_[number];
+      const std::size_t cell = i % 2 == 0 ? skews[i / 2].first : skews[i / 2].second;
+      const std::optional<std::uint32_t>& material = network.substance(cell).variable;
+      if (!material || !network.share.owns(cell)) continue;
+      scales_[*material] += std::log(balance.joints[i / 2].slopes[i % 2]);
+      ++counts_[*material];
     }
+    network.share.add_up(scales_);
+    network.share.add_up(counts_);
     for (std::size_t i = 0; i < scales_.size(); ++i)
       scales_[i] = std::exp(scales_[i] / std::max(counts_[i], 1.0));
   }
 
-  std::vector<double> scales_;  // by substance
+  std::vector<double> scales_;  // by variable material
   std::vector<double> counts_;
 };
 

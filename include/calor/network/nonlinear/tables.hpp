@@ -45,7 +45,8 @@ class PropertyTables {
     }
     for (std::size_t number = 0; number < starts.size(); ++number) {
       const ErasedMaterial& material = *network.variable_materials[number].get();
-      const double start = starts[number].value_or(0);
+      const double found = network.share.largest(starts[number].value_or(-unbounded));
+      const double start = found > -unbounded ? found : 0;
       potentials_.emplace_back(std::vector<Curve>{material.conductivity}, start, 64U);
       if (has_enthalpy)
         enthalpies_.emplace_back(std::vector<Curve>{material.density, material.specific_heat},

@@ -169,9 +169,9 @@ double read_nonlinear(const Network& network, const PropertyTables& tables, cons
   std::optional<PropertyTables> grown;
   while (true) {
     const PropertyTables& used = grown ? *grown : tables;
-    const NonlinearView view{network, used, state};
+    const NonlinearView view{network.geometry(), used, state};
     const double value = read(view);
-    if (used.cover(view.touched, any_temperature)) {
+    if (!network.share.any(!used.cover(view.touched, any_temperature))) {
       // A step may leave the range that physics allows by a little.
       if (const auto bad = used.fault_in(view.touched, any_temperature, 1e-5))
         report(network, *bad);

@@ -358,7 +358,8 @@ double tally(const Network& network, const Window& window, const Query& query,
   if (!query.is_extreme() || !is_finite(total)) return total;
   highest = {window.largest(highest[0]), window.largest(highest[1])};
   const double extreme = highest[highest[0] > -unbounded ? 0 : 1];
-  if (network.cut_marks.empty() && query.subject != Query::Subject::space) return sign * extreme;
+  if (!window.any(!network.cut_marks.empty()) && query.subject != Query::Subject::space)
+    return sign * extreme;
   // A box may hold only a little of a cut cell or of a surface's element. The mean then reads
   // places that the extreme has not, and the true extreme is at least the true mean.
   Query of_mean = query;
