@@ -208,17 +208,34 @@ TEST_CASE("a body that nothing drives at time 0 is meshed for its largest inputs
 
 TEST_CASE("a heat flow that is lost in the rounding of the temperatures is refused") {
   const HeatFlowFrom flow{"air"};
-  const auto meshed_at = [&](double temperature) {
+  enum class Drive : unsigned char { heater, temperature, node, law };
+  const auto meshed_at = [&](double temperature, Drive drive) {
     Assembly<2> parts;
     parts.add_space("air", Box<2>{{-1, -1}, {1, 1}}, Temperature{temperature});
     parts.add_solid("ring", Ball<2>{{0, 0}, 0.05}, conducting(400));
+    if (drive == Drive::temperature) {
+      parts.add_space("oven", Ball<2>{{0, 0}, 0.02},
+                      Convection{1e-9 / (0.04 * std::numbers::pi), temperature + 1});
+      return parts.mesh(Relative{0.01}, flow);
+    }
     parts.add_solid("core", Ball<2>{{0, 0}, 0.02}, conducting(400));
     parts.add_contact("core", "ring", Contact{1e9});
-    parts.add_heater("core", 1e-9);
+    if (drive == Drive::law) {
+      parts.add_heater("core", OfTemperature{[](double) { return 1e-9; }});
+    } else {
+      parts.add_heater("core", 1e-9);
+    }
+    if (drive == Drive::node) {
+      parts.add_node("sensor", HeatCapacity{1});
+      parts.add_link("sensor", "ring", Conductance{1});
+    }
     return parts.mesh(Relative{0.01}, flow);
   };
-  CHECK(steady_state(meshed_at(0)).measure(flow) == relative(-1e-9, 0.01));
-  check_error([&] { return meshed_at(300); }, {"\"air\"", "lost in rounding", "Subtract"});
+  for (const Drive drive : {Drive::heater, Drive::temperature, Drive::node, Drive::law}) {
+    CAPTURE(drive);
+    CHECK(steady_state(meshed_at(0, drive)).measure(flow) == relative(-1e-9, 0.01));
+    check_error([&] { return meshed_at(300, drive); }, {"\"air\"", "lost in rounding", "Subtract"});
+  }
 }
 
 TEST_CASE("a goal that cannot be met is an error that says what was reached") {

@@ -4,6 +4,7 @@
 #include <calor/systems.hpp>
 
 #include <cmath>
+#include <numbers>
 #include <vector>
 
 #include "support/checks.hpp"
@@ -126,4 +127,30 @@ TEST_CASE("a contact may follow the temperature") {
   CHECK(
       steady_state(parts.mesh(Relative{0.01}, HeatFlowFrom{"hot"})).measure(HeatFlowFrom{"hot"}) ==
       relative(flow, 1e-7));
+}
+
+// Against the cosine series of a strip that is held below and insulated elsewhere.
+TEST_CASE("a mesh that is found for a spot meets its goal all along the track") {
+  const auto plate_under = [](const Track<2>& track) {
+    Assembly<2> parts;
+    parts.add_space("bed", Box<2>{{-1, -1}, {2, 0}}, Temperature{0.0});
+    parts.add_solid("plate", Box<2>{{0, 0}, {1, 0.2}}, unit);
+    parts.add_heater("arc", GaussianSpot<2>{{0.01, 0.0}}, track, 1.0);
+    return parts;
+  };
+  constexpr double goal = 0.002;
+  const HighestTemperatureOf peak{"plate"};
+  // The spot is off the plate at time 0.
+  const Body<2> body =
+      plate_under({{0, 1, 2}, {{-0.5, 0.2}, {0.2, 0.2}, {0.8, 0.2}}}).mesh(Relative{goal}, peak);
+  for (const double time : {1.13, 1.41, 1.77}) {
+    const double x = 0.2 + 0.6 * (time - 1);
+    double exact = 0.2;
+    for (int mode = 1; mode < 200; ++mode) {
+      const double wave = mode * std::numbers::pi;
+      exact += 2 * std::exp(-wave * wave * 0.01 * 0.01 / 2) * std::pow(std::cos(wave * x), 2) *
+               std::tanh(0.2 * wave) / wave;
+    }
+    CHECK(steady_state(body, time).measure(peak) == relative(exact, goal));
+  }
 }

@@ -49,6 +49,16 @@ Assembly<2> closed_slot(double gap, double conductivity = 0.04, bool is_outline 
   return parts;
 }
 
+/// A rectangle, turned about the origin.
+Outline turned(const Box<2>& box, double angle) {
+  const auto at = [&](double x, double y) {
+    return Point<2>{x * std::cos(angle) - y * std::sin(angle),
+                    x * std::sin(angle) + y * std::cos(angle)};
+  };
+  return Outline{std::vector{at(box.low[0], box.low[1]), at(box.high[0], box.low[1]),
+                             at(box.high[0], box.high[1]), at(box.low[0], box.high[1])}};
+}
+
 }  // namespace
 
 TEST_CASE("view factors are those of the closed forms, and reciprocal and closed to rounding") {
@@ -207,4 +217,36 @@ TEST_CASE("cells on which patches would spoil the heat along a gap are refused")
   check_error(
       [] { return closed_slot(2e-5, 1e-4).mesh(Grading{4e-4, 4e-4}, Grading{0.001, 0.001}); },
       {"narrow gap \"gap\"", "at most 2500"});
+}
+
+TEST_CASE("what escapes from a slanted gap is right on cells that are wider than it") {
+  for (const double angle : {0.1, 0.5, std::numbers::pi / 4}) {
+    CAPTURE(angle);
+    Assembly<2> parts;
+    parts.add_solid("floor", turned({{0, -0.005}, {0.1, 0}}, angle), unit);
+    parts.add_solid("roof", turned({{0, 0.002}, {0.1, 0.007}}, angle), unit);
+    parts.add_space("gap", turned({{0, 0}, {0.1, 0.002}}, angle), Convection{0.0, 700.0});
+    parts.add_radiation("gap", Emissivity{1}, Kelvin{});
+    const Body<2> body = parts.mesh(Grading{0.0025, 0.0025});
+    const double across = std::hypot(1, 0.02) - 0.02;  // by Hottel's crossed strings
+    CHECK(body.view_factor("floor", "roof") == within(across, 1e-3));
+    CHECK(body.view_factor("floor", "gap") == within(1 - across, 1e-3));
+  }
+}
+
+TEST_CASE("a run is refused once its patches have spoilt the heat along a gap, and no other") {
+  // Nothing ties it to a temperature, so no steady state tells.
+  Assembly<2> parts;
+  parts.add_solid("walls", Box<2>{{0, -1e-3}, {1, 1.02e-3}}, Material{1e-5, 1e3, 1e3});
+  parts.add_space("gap", Box<2>{{0.001, 0}, {0.999, 2e-5}}, Insulated{});
+  parts.add_radiation("gap", Emissivity{0.9}, Kelvin{});
+  const Body<2> body = parts.mesh(Grading{4e-4, 4e-4}, Grading{0.001, 0.001});
+  Stepper along{Backward{}, body, TimeStep{1},
+                [](Point<2> p) { return 1000 + 100 * std::cos(9 * p[0]); }};
+  check_error([&] { along.step(); }, {"narrow gap \"gap\""});
+  CHECK(along.time() == 0);
+  Stepper across{Backward{}, body, TimeStep{1},
+                 [](Point<2> p) { return p[1] > 0 ? 1000.0 : 900.0; }};
+  across.advance(2);
+  CHECK(across.measure(MeanTemperature{}) == within(950, 0.01));
 }

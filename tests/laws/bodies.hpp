@@ -7,7 +7,9 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <string>
+
 #include <vector>
 
 #include "support/any_body.hpp"
@@ -313,6 +315,63 @@ void for_each_coupled_body(const Visit& visit) {
         };
         parts.add_heater("plate", OfTemperature{watts});
       });
+}
+
+inline std::vector<std::array<calor::Point<3>, 3>> octahedron(const calor::Point<3>& centre,
+                                                              double radius) {
+  std::vector<std::array<calor::Point<3>, 3>> facets(8, {centre, centre, centre});
+  for (std::size_t facet = 0; facet < facets.size(); ++facet) {
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      facets[facet][axis][axis] += (facet >> axis & 1U) != 0 ? radius : -radius;
+  }
+  return facets;
+}
+
+/// The same for shapes of many pieces, and for cells that calor has chosen.
+template <class Visit>
+void for_each_shaped_body(const Visit& visit) {
+  using namespace calor;
+  const auto plate_around_outline = [](const auto& air) {
+    Assembly<2> parts;
+    parts.add_space("air", all_around, Convection{20.0, air});
+    parts.add_solid("plate", Box<2>{{0, 0}, {1, 1}}, unit);
+    parts.add_solid("insert", Outline{{0.2, 0.15}, {0.85, 0.3}, {0.55, 0.5}, {0.4, 0.85}},
+                    conducting(3, 2));
+    parts.add_contact("plate", "insert", Contact{0.02});
+    return parts;
+  };
+  visit(Row{"a plate around an outline", 0.14}, std::function{[=](const Setup& s) {
+          return plate_around_outline(s.offset)
+              .mesh(Grid{Axis{1, 9}, Axis{1, 8}})
+              .with_source(s.source());
+        }});
+  // It is meshed under the same inputs wherever it then stands, and so always gets the same cells.
+  visit(Row{"a plate on a mesh that was found"}, std::function{[](const Setup& s) {
+          const auto is_meshed = std::make_shared<bool>();
+          Assembly<2> parts;
+          parts.add_space("air", all_around,
+                          Convection{20.0, [=](double) { return *is_meshed ? s.offset : 0; }});
+          parts.add_solid("plate", Box<2>{{0, 0}, {1, 1}}, unit);
+          parts.add_solid("insert", Box<2>{{0.25, 0.25}, {0.5, 0.5}}, conducting(2, 2));
+          parts.add_heater("insert", [=](double) { return *is_meshed ? 0.0 : 1.0; });
+          const Body<2> body = parts.mesh(Relative{0.2}, MeanTemperatureOf{"insert"});
+          *is_meshed = true;
+          return body.with_source(s.source());
+        }});
+  visit(Row{.name = "a block around a prism, a tube and a polyhedron",
+            .parts = {"prism", "pipe", "gem"}},
+        std::function{[](const Setup& s) {
+          Assembly<3> parts;
+          parts.add_space("air", Box<3>{{-9, -9, -9}, {9, 9, 9}}, Convection{20.0, s.offset});
+          parts.add_solid("plate", Box<3>{{0, 0, 0}, {1, 1, 1}}, unit);
+          parts.add_solid("prism", Prism{Outline{{0.05, 0.05}, {0.95, 0.1}, {0.1, 0.6}}, 0.0, 0.4},
+                          conducting(3, 2));
+          parts.add_solid("gem", Polyhedron{octahedron({0.62, 0.62, 0.62}, 0.36)}, conducting(2));
+          parts.add_space("pipe", Tube{{{0.2, 0.85, -0.1}, {0.2, 0.8, 0.7}, {0.2, 0.2, 1.1}}, 0.14},
+                          Convection{10.0, s.offset});
+          parts.add_heater("gem", s.source());
+          return parts.mesh(Grid{Axis{1, 7}, Axis{1, 7}, Axis{1, 7}});
+        }});
 }
 
 }  // namespace test::laws

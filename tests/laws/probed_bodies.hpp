@@ -123,6 +123,7 @@ void for_each_seeded_body(unsigned count, bool with_large, const Visit& visit) {
     };
     laws::for_each_body(visit_row);
     laws::for_each_coupled_body(visit_row);
+    laws::for_each_shaped_body(visit_row);
   }
 }
 

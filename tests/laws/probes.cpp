@@ -11,6 +11,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -208,6 +209,22 @@ TEST_CASE("a mean lies between the lowest and the highest temperature of its pla
         const auto rough = [&](Point<Model::dimension>) { return random.between(300, 500); };
         check_probes_in_order(random, Stepper{Backward{}, model, TimeStep{1}, rough}, parts);
       });
+}
+
+TEST_CASE("each solid starts at the temperature that ByPart gives it") {
+  for_each_seeded_body(1, /*with_large=*/false, [](Random& random, const auto& model, const auto&) {
+    if constexpr (requires { model.solids(); }) {
+      std::vector<ByPart::Start> starts;
+      for (const std::string& name : model.solids())
+        starts.emplace_back(name, random.between(300, 500));
+      const detail::SharedNetwork network = detail::assembled(model).network;
+      for (std::size_t i = 0; network->nodes && i < network->nodes->groups.size(); ++i)
+        starts.emplace_back(network->nodes->groups[i].name, 400);
+      const Stepper stepper{Backward{}, model, TimeStep{1}, ByPart{starts}};
+      for (const auto& [name, temperature] : std::span{starts}.first(model.solids().size()))
+        CHECK(stepper.measure(MeanTemperatureOf{name}) == relative(temperature, 1e-12));
+    }
+  });
 }
 
 TEST_CASE("every probe gives the same on every kind of result, or is refused by all") {

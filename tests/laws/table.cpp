@@ -136,6 +136,7 @@ const std::vector<Entry>& table() {
     for_each_body(add);
     for_each_plant(add);
     for_each_coupled_body(add);
+    for_each_shaped_body(add);
     return all;
   }();
   return entries;

@@ -77,7 +77,7 @@ class ExchangeAreas {
   /// In a narrow gap one wall's factors may drift up and the other's down, so there the last column
   /// stays as the rays found it.
   void close(bool is_open) {
-    constexpr int rounds = 40;
+    const int rounds = rounds_to_close();
     std::vector<double> held(size_);
     for (std::size_t patch = 0; patch < size_; ++patch) {
       if (!is_open) entry(patch, size_) = 0;
@@ -106,6 +106,16 @@ class ExchangeAreas {
   static constexpr double rays_in_2d = 1.5e5;
   static constexpr std::size_t least_rays = 64;
   static constexpr std::size_t least_in_2d_gaps = 400;  // about as many as they have in 3D
+
+  /// Along a narrow gap a round passes a miss on by only one patch, so that gets as many as are
+  /// cheap.
+  [[nodiscard]] int rounds_to_close() const {
+    constexpr Interval rounds{40, 2000};
+    constexpr double most_products = 1e8;
+    const bool has_gap = std::find(is_narrow_.begin(), is_narrow_.end(), true) != is_narrow_.end();
+    return static_cast<int>(
+        rounds.nearest_to(has_gap ? most_products / square(static_cast<double>(size_)) : 0));
+  }
 
   double& entry(std::size_t from, std::size_t to) { return table_[from * (size_ + 1) + to]; }
   [[nodiscard]] double sum_of(std::size_t patch) const {
@@ -155,6 +165,21 @@ class ExchangeAreas {
     return point;
   }
 
+  /// In a narrow gap the middle of a cut element is not enough, since the rays go less far than it
+  /// is wide. So a start is moved along its wall, where the wall does go on.
+  static void slide(Scene& scene, const Patches::Element& element, std::array<double, 2> shares,
+                    double gap, Scene::Hit& start) {
+    constexpr double least_cosine = 0.7;  // between the normals of one wall
+    const Point<3>& normal = element.normal;
+    const Point<3> along = unit_along(
+        cross_of(normal, magnitude(normal[2]) < 0.9 ? Point<3>{0, 0, 1} : Point<3>{1, 0, 0}));
+    const double width = scene.width_of(element.area, element.point);
+    Point<3> above = moved(moved(element.point, gap / 2, normal), (shares[0] - 0.5) * width, along);
+    if (!scene.is_2d()) above = moved(above, (shares[1] - 0.5) * width, cross_of(normal, along));
+    const std::optional<Scene::Hit> below = scene.hit_within({above, moved({}, -1, normal)}, gap);
+    if (below && !below->is_buried && dot_of(below->normal, normal) > least_cosine) start = *below;
+  }
+
   /// A ray that starts in a solid, or that meets one where the mesh has no surface, is left out.
   void count_hits(Scene& scene, const Patches& patches, const NarrowGaps& gaps, std::uint32_t space,
                   std::size_t patch, std::size_t rays, bool is_plane) {
@@ -175,12 +200,15 @@ class ExchangeAreas {
       const auto number = static_cast<std::size_t>(
           std::lower_bound(ends.begin(), ends.end() - 1, place) - ends.begin());
       const Patches::Element& element = elements[number];
-      const Point<3> origin =
-          origin_on(element, {(ends[number] - place) / element.area, share(2)}, scene.is_2d());
+      const std::array shares{(ends[number] - place) / element.area, share(2)};
+      Scene::Hit start{origin_on(element, shares, scene.is_2d()), element.normal};
+      if (!element.fills_side && gaps.is_narrow(patch))
+        slide(scene, element, shares, gaps.gap_at(patch), start);
+      const Point<3>& origin = start.point;
       Draw draw{(static_cast<double>(ray) + offset) / static_cast<double>(rays)};
       if (gaps.is_narrow(patch)) draw = toward_grazing(draw.value, is_plane);
       const std::optional<Scene::Hit> hit = scene.first_hit(
-          origin, element.normal, direction_of(element.normal, draw.value, share(0), is_plane));
+          origin, start.normal, direction_of(start.normal, draw.value, share(0), is_plane));
       if (hit && hit->is_buried) continue;
       const std::optional<std::size_t> met =
           hit && hit->space == space ? patches.patch_at(*hit) : size_;

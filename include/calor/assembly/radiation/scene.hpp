@@ -44,6 +44,38 @@ class Scene {
     return is_turned_ ? turned_hit(ray) : hit_within(ray, unbounded);
   }
 
+  /// In the plane of a 2D body, or in 3D.
+  std::optional<Hit> hit_within(const Ray& ray, double length) {
+    find_spans(ray, {0, length});
+    std::uint32_t space = part_at(0);
+    if (list_.is_solid(space)) return Hit{.is_buried = true};
+    for (double t = 0;;) {
+      double next = unbounded;
+      const Point<3>* normal = nullptr;
+      for (const RaySpan& span : spans_) {
+        const bool is_before = span.along.low > t;
+        if (const double end = is_before ? span.along.low : span.along.high;
+            end > t && end < next) {
+          next = end;
+          normal = &span.normals[is_before ? 0 : 1];
+        }
+      }
+      if (normal == nullptr || next > length) return {};
+      t = next + slack_ / 8;  // Walls that are nearer together are one.
+      const std::uint32_t part = part_at(t);
+      if (list_.is_solid(part))
+        return Hit{ray.at(next), moved({}, dot_of(*normal, ray.direction) > 0 ? -1 : 1, *normal),
+                   part, space};
+      space = part;
+    }
+  }
+
+  /// Of a piece of wall at a point, if it is a square or in 2D a strip.
+  [[nodiscard]] double width_of(double area, const Point<3>& point) const {
+    if (!is_2d_) return std::sqrt(area);
+    return is_turned_ ? area / (2 * pi * std::max(point[0], slack_)) : area;
+  }
+
   /// Of the wall that a line along an axis meets at a point, toward that face.
   Point<3> normal_at(const Point<3>& point, Face face) {
     Ray ray{point};
@@ -98,31 +130,6 @@ class Scene {
         top = &span;
     }
     return top != nullptr ? list_.figures[top->figure].part : no_part;
-  }
-
-  std::optional<Hit> hit_within(const Ray& ray, double length) {
-    find_spans(ray, {0, length});
-    std::uint32_t space = part_at(0);
-    if (list_.is_solid(space)) return Hit{.is_buried = true};
-    for (double t = 0;;) {
-      double next = unbounded;
-      const Point<3>* normal = nullptr;
-      for (const RaySpan& span : spans_) {
-        const bool is_before = span.along.low > t;
-        if (const double end = is_before ? span.along.low : span.along.high;
-            end > t && end < next) {
-          next = end;
-          normal = &span.normals[is_before ? 0 : 1];
-        }
-      }
-      if (normal == nullptr || next > length) return {};
-      t = next + slack_ / 8;  // Walls that are nearer together are one.
-      const std::uint32_t part = part_at(t);
-      if (list_.is_solid(part))
-        return Hit{ray.at(next), moved({}, dot_of(*normal, ray.direction) > 0 ? -1 : 1, *normal),
-                   part, space};
-      space = part;
-    }
   }
 
   /// In the plane of the radius and the axis a straight ray is a hyperbola, which is followed by

@@ -5,6 +5,7 @@
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/threads.hpp>
 #include <span>
+#include <vector>
 
 #include <array>
 #include <cstddef>
@@ -141,11 +142,17 @@ struct Window {
   }
   /// Whether it holds on any rank.
   [[nodiscard]] bool any(bool holds) const { return largest(holds ? 1 : 0) > 0; }
-  /// The range over all ranks.
-  [[nodiscard]] Interval joined(const Interval& range) const {
-    std::array ends{-range.low, range.high};
-    if (ranks != nullptr) ranks->keep_largest(ends);
-    return {-ends[0], ends[1]};
+  /// Widens each to its range over all ranks, in one exchange.
+  void join(std::span<Interval* const> ranges) const {
+    if (ranks == nullptr) return;
+    std::vector<double> ends;
+    for (const Interval* range : ranges) ends.insert(ends.end(), {-range->low, range->high});
+    ranks->keep_largest(ends);
+    for (std::size_t i = 0; i < ranges.size(); ++i) *ranges[i] = {-ends[2 * i], ends[2 * i + 1]};
+  }
+  [[nodiscard]] Interval joined(Interval range) const {
+    join(std::array{&range});
+    return range;
   }
 };
 

@@ -116,10 +116,8 @@ class Balance {
 
   /// Takes in the temperatures of a field that is not evaluated, and returns their range.
   Interval note_cells(const TaskRanges& ranges) {
-    for (std::size_t number = 0; number < touched.size(); ++number)
-      touched[number] = {share.joined(ranges.of(number)), {}, {}};
-    cells_range = share.joined(ranges.of_all());
-    coldest = cells_range.low;
+    take_ranges(ranges);
+    join_ranges();
     return cells_range;
   }
 
@@ -311,7 +309,7 @@ class Balance {
 
   /// Across the surfaces and the joints.
   void find_flows(const Network& network, const double* field) {
-    note_cells(ranges_);
+    take_ranges(ranges_);
     throughput = 0;
     crossing = 0;
     drawn_to = {};
@@ -321,17 +319,29 @@ class Balance {
     add_surfaces(network, field);
     add_feedback(network, field);
     add_joints(network, field);
-    if (share.ranks != nullptr) join_ranks();
+    join_ranges();
+    throughput = share.sum(throughput);
   }
 
-  void join_ranks() {
+  void take_ranges(const TaskRanges& ranges) {
+    for (std::size_t number = 0; number < touched.size(); ++number)
+      touched[number] = {ranges.of(number), {}, {}};
+    cells_range = ranges.of_all();
+    coldest = cells_range.low;
+  }
+
+  /// Over the ranks.
+  void join_ranges() {
+    if (share.ranks == nullptr) return;
+    Interval cold{coldest, coldest};
+    Interval undefined;
+    if (undefined_at) undefined.include(*undefined_at);
+    std::vector ranges{&cells_range, &drawn_to, &cold, &undefined};
     for (Touched& each : touched)
-      each = {each.cells, share.joined(each.sides), share.joined(each.held)};
-    drawn_to = share.joined(drawn_to);
-    coldest = -share.largest(-coldest);
-    throughput = share.sum(throughput);
-    if (const double at = share.largest(undefined_at.value_or(-unbounded)); at > -unbounded)
-      undefined_at = at;
+      ranges.insert(ranges.end(), {&each.cells, &each.sides, &each.held});
+    share.join(ranges);
+    coldest = cold.low;
+    if (!undefined.is_empty()) undefined_at = undefined.high;
   }
 
   void find_power() {

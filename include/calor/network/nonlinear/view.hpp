@@ -65,7 +65,7 @@ class NonlinearView : public LinearView {
     AccurateSum potential;
     for (unsigned node = 0; node < nodes.count; ++node) {
       if (nodes.weight(node) == 0) continue;
-      Measurement measurement{.window = &block->window, .state = state_, .block = block};
+      Measurement measurement = new_measurement();
       nodes.emit(nodes.home(), node, 1, measurement);
       if (nodes.weight(node) == 1) return measurement.sum.value();
       note(nodes.home(), measurement.sum.value());  // A corner may lie beyond all the sides.
@@ -76,7 +76,7 @@ class NonlinearView : public LinearView {
 
   /// Through a side of a cell, in W.
   [[nodiscard]] double inflow(const CellIndex<3>& cell, Face face) const {
-    Measurement measurement{.window = &block->window, .state = state_, .block = block};
+    Measurement measurement = new_measurement();
     emit_inflow(*this, cell, face, 1, measurement);
     return measurement.sum.value();
   }
@@ -104,6 +104,13 @@ class NonlinearView : public LinearView {
   mutable std::vector<Touched> touched;  // the sides that were looked up, by variable material
 
  private:
+  /// On a rank it reads the halo too.
+  [[nodiscard]] Measurement new_measurement() const {
+    window_ = block->window;
+    window_.ranks = nullptr;
+    return {.window = &window_, .state = state_, .block = block};
+  }
+
   [[nodiscard]] HalfCell half_cell(const CellIndex<3>& cell, Face face) const {
     const std::size_t flat = block->flat_of(cell);
     return {*network,           *tables_, flat, axis_of(face), grid().half_width(cell, face),
@@ -158,6 +165,7 @@ class NonlinearView : public LinearView {
 
   const PropertyTables* tables_;
   const Snapshot* state_;
+  mutable Window window_;
   mutable SurfaceSolver solver_;
   mutable Buffer<double> values_;
 };

@@ -79,7 +79,7 @@ inline bool is_named_alike(const TimeCandidates& all, std::size_t column, std::s
 /// A count, or else the same count with more digits, as "Time (s)" beside a rounded "Time (min)".
 inline std::size_t finest_count(const TimeCandidates& all, std::size_t column, double unit) {
   const TimeCandidates::Column finer = all.find([&](std::size_t i) {
-    if (!is_named_alike(all, i, column)) return false;
+    if (i == column || !is_named_alike(all, i, column)) return false;
     const RoundedTimes own = rounded_count(all.values(column), unit);
     const RoundedTimes other = rounded_count(all.values(i), all.headings[i].unit);
     const auto are_within = [&](double slack) {
