@@ -42,13 +42,11 @@ class ImpedanceCurve {
     return column;
   }
 
-  /// Its slope by the logarithm of the time constant.
-  [[nodiscard]] Vector slope(double time_constant) const {
+  /// Its slope by the logarithm of the time constant, from that `rise`.
+  [[nodiscard]] Vector slope(double time_constant, const Vector& rise) const {
     Vector column = Vector::Zero(to_index(times.size()));
-    for (std::size_t i = 0; i < times.size() && times[i] < settled * time_constant; ++i) {
-      const double ratio = times[i] / time_constant;
-      column[to_index(i)] = -weights[i] * ratio * std::exp(-ratio);
-    }
+    for (std::size_t i = 0; i < times.size() && times[i] < settled * time_constant; ++i)
+      column[to_index(i)] = (rise[to_index(i)] - weights[i]) * times[i] / time_constant;
     return column;
   }
 

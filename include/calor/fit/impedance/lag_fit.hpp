@@ -51,8 +51,10 @@ class LagFit {
     for (;;) {
       basis_.resize(to_index(curve.times.size()), 2 * terms() + 1);
       for (Index j = 0; j < terms(); ++j) {
-        basis_.col(j) = curve.rise(std::exp(logs[to_size(j)]));
-        basis_.col(terms() + j) = curve.slope(std::exp(logs[to_size(j)]));
+        const double time_constant = std::exp(logs[to_size(j)]);
+        const Vector rise = curve.rise(time_constant);
+        basis_.col(j) = rise;
+        basis_.col(terms() + j) = curve.slope(time_constant, rise);
       }
       basis_.col(2 * terms()) = to_vector(curve.values);
       shares_ = orthonormalise(basis_);

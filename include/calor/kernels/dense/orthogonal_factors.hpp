@@ -15,7 +15,11 @@ namespace calor::detail {
 
 /// Takes the orthonormal columns of `basis` out of a vector, by modified Gram-Schmidt.
 inline void remove_span(const Matrix& basis, Eigen::Ref<Vector> vector) {
-  for (Index j = 0; j < basis.cols(); ++j) vector -= basis.col(j).dot(vector) * basis.col(j);
+  const std::size_t rows = to_size(vector.size());
+  for (Index j = 0; j < basis.cols(); ++j) {
+    const double* const column = basis.col(j).data();
+    add_scaled(vector.data(), -dot_product(column, vector.data(), rows), column, rows);
+  }
 }
 
 /// Adds what is new in a vector to orthonormal columns, if that is over `least` times its length.
