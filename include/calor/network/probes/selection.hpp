@@ -147,6 +147,21 @@ class SelectionWalker {
     emit(point == mesh().centre(cell) ? Kind::cell : Kind::point, cell, weight);
   }
 
+  /// Whether the selection goes on beyond all of a cell's sides, as it does for most.
+  [[nodiscard]] bool is_enclosed(const CellIndex<3>& cell, std::size_t flat) const {
+    const CellIndex<3>& shape = block().window.shape;
+    const std::array<std::size_t, 3> strides{shape[1] * shape[2], shape[2], 1};
+    for (std::size_t axis = 0; axis < mesh().dimension; ++axis) {
+      const std::size_t place = block().window.place_along(axis, cell[axis]);
+      const Interval own = mesh().axis(axis).range_of(cell[axis]);
+      if (place == 0 || place + 1 >= shape[axis] || own.low <= box_.range(axis).low ||
+          own.high >= box_.range(axis).high || !is_selected(flat - strides[axis]) ||
+          !is_selected(flat + strides[axis]))
+        return false;
+    }
+    return true;
+  }
+
   void read_cell(const CellIndex<3>& cell) {
     const std::size_t flat = block().flat_of(cell);
     const auto part = box_.part_of(cell, [&](std::size_t axis) {
@@ -159,13 +174,14 @@ class SelectionWalker {
     if (!query_.is_extreme())
       return part->is_whole || is_near_cut() ? emit(Kind::cell, cell, size)
                                              : emit_point(cell, part->middle, size);
+    // Near a cut a cell has no corners to read, so its one temperature stands for all of it.
+    const bool is_in_solid = !network_.has_mark(flat, CutMark::centre_is_outside) ||
+                             network_.has_mark(flat, CutMark::shifted);
+    if (is_enclosed(cell, flat)) return emit(Kind::cell, cell, is_in_solid ? 1 : 0);
     const bool has_corners = !is_near_cut();
     if (has_corners) {
       read_corners(cell, part->region, 3);
     } else {
-      // Near a cut a cell has no corners to read, so its one temperature stands for all of it.
-      const bool is_in_solid = !network_.has_mark(flat, CutMark::centre_is_outside) ||
-                               network_.has_mark(flat, CutMark::shifted);
       emit(Kind::cell, cell, is_in_solid ? 1 : 0);
     }
     if (query_.subject == Subject::solid && (!has_corners || network_.is_refined()))
