@@ -32,10 +32,9 @@ class IterativeStages {
         live_{body->voids, body->cells(), block_length, 32},
         ground_(body->cells()),
         widened_(std::same_as<Real, double> ? 0 : body->cells()),
-        power_(body->cells()),
+        power_{links_.sums()},
         change_(body->cells()),
         parts_(blocks_in(body->cells())) {
-    links_.for_each_side([&](std::size_t cell, std::size_t, double link) { power_[cell] += link; });
     link_sum_ = summed([&](std::size_t i) { return power_[i]; });
   }
 

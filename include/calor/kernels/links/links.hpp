@@ -89,7 +89,18 @@ class Links {
   /// The sum of each cell's links.
   [[nodiscard]] Buffer<Real> sums() const {
     Buffer<Real> all(cells());
-    for_each_side([&](std::size_t cell, std::size_t, Real strength) { all[cell] += strength; });
+    run_tasks(tasks().size(), cells(), [&](std::size_t task) {
+      const Rows& rows = tasks()[task];
+      const LinkedBox<Real>& box = boxes_[rows.box];
+      for (std::size_t row = 0; row < rows.count; ++row) {
+        const std::size_t in_box = (rows.in_box + row) * rows.length;
+        CellIndex<3> cell = index_at(box.shape, in_box);
+        for (std::size_t i = 0; i < rows.length; ++i, ++cell[box.dimension - 1])
+          all[rows.first + row * rows.length + i] = box.link_sum(cell, in_box + i);
+      }
+    });
+    for (const auto& [cell, other, number] : couplings_.ends_in({0, cells()}))
+      all[cell] += couplings_.strength(number);
     return all;
   }
 

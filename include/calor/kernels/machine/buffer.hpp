@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <calor/core/error.hpp>
+#include <calor/kernels/machine/threads.hpp>
 
 #include <cstddef>
 #include <new>
@@ -40,6 +42,7 @@ struct FieldAllocator {
     // Large pages spare a large field most of its address translations and page faults.
     if (bytes >= large_page) madvise(block, bytes, MADV_HUGEPAGE);
 #endif
+    if (bytes >= 2 * large_page) touch_pages(static_cast<char*>(block), bytes);
     return static_cast<Value*>(block);
   }
 
@@ -56,6 +59,17 @@ struct FieldAllocator {
 
  private:
   static constexpr std::size_t large_page = std::size_t{2} << 20U;
+
+  /// The system clears fresh memory for the thread that first writes to it, so all threads share
+  /// that.
+  static void touch_pages(char* block, std::size_t bytes) {
+    constexpr std::size_t small_page = 4096;
+    const std::size_t workers = std::min(workers_for(bytes), bytes / large_page);
+    if (workers == 1) return;
+    share_blocks(bytes, large_page, workers, [&](IndexRange part) {
+      for (std::size_t byte = part.begin; byte < part.end; byte += small_page) block[byte] = 0;
+    });
+  }
 
   static std::align_val_t alignment_of(std::size_t bytes) {
     return std::align_val_t{bytes >= large_page ? large_page : cache_line};
