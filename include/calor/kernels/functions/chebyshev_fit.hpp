@@ -43,7 +43,7 @@ class ChebyshevFit {
   /// Writes the integrals at `x` from the middle of the span. Returns the range of `x`.
   Interval read(const double* x, std::size_t count, double* integrals) const {
     Extent extent;
-    run_vectorised<double>(InWholePacks<Reading>{{this, x, count, integrals, &extent}});
+    run<Reading>(x, count, integrals, &extent);
     return extent.range;
   }
 
@@ -51,21 +51,44 @@ class ChebyshevFit {
   bool raise(const double* x, const double* amounts, const double* sizes, double factor,
              std::size_t count, double* out, Extent& extent) const {
     Extent moves;
-    run_vectorised<double>(
-        InWholePacks<Raising>{{this, x, amounts, sizes, factor, count, out, &extent, &moves}});
+    run<Raising>(x, amounts, sizes, factor, count, out, &extent, &moves);
     return moves.range.size() <= reach_;
   }
 
  private:
   static constexpr std::size_t most_terms = 14;
 
-  template <class P>
-  [[nodiscard]] CALOR_INLINE P scaled(const P& x) const {
-    return (x - P::filled(middle_)) * P::filled(scale_);
+  static constexpr std::size_t few_terms = 4;  // a cubic, as most handbooks give
+
+  /// A copy that a loop can keep in registers. Its terms beyond the fit's are 0.
+  template <std::size_t Terms>
+  struct Polynomial {
+    double middle;
+    double scale;
+    std::array<double, Terms> coefficients;
+    std::array<double, Terms> integrated;
+
+    template <class P>
+    [[nodiscard]] CALOR_INLINE P scaled(const P& x) const {
+      return (x - P::filled(middle)) * P::filled(scale);
+    }
+  };
+
+  /// With a number of terms that is known at compile time, which unrolls Horner's rule.
+  template <template <std::size_t> class Loop, std::size_t Terms = few_terms, class... Arguments>
+  void run(const Arguments&... arguments) const {
+    if constexpr (Terms < most_terms) {
+      if (terms_ > Terms) return run<Loop, std::min(2 * Terms, most_terms)>(arguments...);
+    }
+    Polynomial<Terms> polynomial{middle_, scale_, {}, {}};
+    std::copy_n(coefficients_.begin(), std::min(terms_, Terms), polynomial.coefficients.begin());
+    std::copy_n(integrated_.begin(), std::min(terms_, Terms), polynomial.integrated.begin());
+    run_vectorised<double>(InWholePacks<Loop<Terms>>{{polynomial, arguments...}});
   }
 
+  template <std::size_t Terms>
   struct Reading {
-    const ChebyshevFit* fit;
+    Polynomial<Terms> fit;
     const double* x;
     std::size_t count;
     double* integrals;
@@ -76,18 +99,20 @@ class ChebyshevFit {
       PackedExtent<P> packed;
       for (std::size_t i = 0; i < count; i = next_pack<P>(i, count)) {
         packed.include(P::load(x + i));
-        const P u = fit->scaled(P::load(x + i));
+        const P u = fit.scaled(P::load(x + i));
         P sum{};
-        for (std::size_t k = fit->terms_; k-- > 0;)
-          sum = (sum + P::filled(fit->integrated_[k])) * u;
-        sum.store(integrals + i);
+        CALOR_UNROLL
+        for (std::size_t k = 1; k <= Terms; ++k)
+          sum = P::filled(fit.integrated[Terms - k]).plus_product(sum, u);
+        (sum * u).store(integrals + i);
       }
       packed.add_to(*extent);
     }
   };
 
+  template <std::size_t Terms>
   struct Raising {
-    const ChebyshevFit* fit;
+    Polynomial<Terms> fit;
     const double* x;
     const double* amounts;
     const double* sizes;
@@ -102,18 +127,19 @@ class ChebyshevFit {
       PackedExtent<P> packed;
       P longest{};
       for (std::size_t i = 0; i < count; i = next_pack<P>(i, count)) {
-        const P u = fit->scaled(P::load(x + i));
-        P value = P::filled(fit->coefficients_[fit->terms_ - 1]);
+        const P u = fit.scaled(P::load(x + i));
+        P value = P::filled(fit.coefficients.back());
         P slope{};  // by u
         P bend{};   // half the second derivative
-        for (std::size_t k = fit->terms_ - 1; k-- > 0;) {
+        CALOR_UNROLL
+        for (std::size_t k = 2; k <= Terms; ++k) {
           bend = slope.plus_product(bend, u);
           slope = value.plus_product(slope, u);
-          value = P::filled(fit->coefficients_[k]).plus_product(value, u);
+          value = P::filled(fit.coefficients[Terms - k]).plus_product(value, u);
         }
         const P inverse = P::filled(1) / (P::load(sizes + i) * value);
         const P straight = P::filled(factor) * P::load(amounts + i) * inverse;
-        const P in_u = straight * P::filled(fit->scale_);
+        const P in_u = straight * P::filled(fit.scale);
         const P per_value = in_u * P::load(sizes + i) * inverse;
         const P first = slope * per_value;
         const P series =

@@ -127,8 +127,9 @@ class IntegralTable {
 
   /// Costs O(corners).
   void index() {
-    fill(by_x_, &Node::x);
-    fill(by_integral_, &Node::integral);
+    // A `Finder` is fastest with at most one node in a bucket. The inverse is seldom read.
+    fill(by_x_, &Node::x, 3);
+    fill(by_integral_, &Node::integral, 0.5);
   }
 
  private:
@@ -154,9 +155,9 @@ class IntegralTable {
     std::vector<std::uint32_t> starts;
   };
 
-  void fill(Buckets& buckets, double Node::* key) const {
+  void fill(Buckets& buckets, double Node::* key, double for_each_node) const {
     const double width = nodes_.back().*key - nodes_.front().*key;
-    buckets.per_unit = width > 0 ? 4 * static_cast<double>(nodes_.size()) / width : 0;
+    buckets.per_unit = width > 0 ? for_each_node * static_cast<double>(nodes_.size()) / width : 0;
     // A counting sort.
     buckets.starts.assign(bucket_of(nodes_.back().*key, key, buckets) + 2, 0);
     for (const Node& node : nodes_) ++buckets.starts[bucket_of(node.*key, key, buckets) + 1];
