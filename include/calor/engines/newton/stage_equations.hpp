@@ -110,6 +110,70 @@ class StageEquations {
                : epsilon * std::max(-table->integral_at_end(0), table->integral_at_end(1));
   }
 
+  /// The arithmetic of `weigh`, on some cells of one substance. Each array starts at the first.
+  struct Weighing {
+    std::size_t count = 0;
+    double rate = 0;            // the shift
+    double of_temperature = 0;  // these three are resolutions
+    double of_potential = 0;
+    double of_enthalpy = 0;
+    const double* power = nullptr;
+    const double* ties = nullptr;
+    const double* link_sums = nullptr;
+    const double* conductivities = nullptr;  // none in a constant substance
+    const double* sizes = nullptr;           // these four only with a shift
+    const double* known = nullptr;
+    const double* heats = nullptr;
+    const double* capacities = nullptr;  // none in a constant substance
+    double* residual = nullptr;
+    double* ground = nullptr;
+    Sums* sums = nullptr;
+
+    template <std::size_t Lanes>
+    CALOR_INLINE void run() const {
+      const Weighing own = *this;  // The stores could alias the members.
+      std::array<Pack<double, Lanes>, 4> wide{};
+      std::array<Pack<double, 1>, 4> narrow{};
+      std::size_t i = 0;
+      for (; i + Lanes <= own.count; i += Lanes) own.weigh_pack(wide, i);
+      for (; i < own.count; ++i) own.weigh_pack(narrow, i);
+      for (std::size_t k = 0; k < sums->size(); ++k) {
+        for (const double lane : wide[k].split()) (*sums)[k] += lane;
+        (*sums)[k] += narrow[k].native;
+      }
+    }
+
+    template <class P>
+    CALOR_INLINE void weigh_pack(std::array<P, 4>& totals, std::size_t i) const {
+      const auto size_of = [](const P& value)
+                               CALOR_INLINE_LAMBDA { return value.greater(P{} - value); };
+      const P conductivity = conductivities != nullptr ? P::load(conductivities + i) : P::filled(1);
+      P left = P::load(power + i);
+      P grounding = P::load(ties + i);
+      P diagonal = P::load(link_sums + i) + size_of(grounding);
+      P unresolved =
+          diagonal * P::filled(of_potential).plus_product(conductivity, P::filled(of_temperature));
+      if (rate > 0) {
+        const P capacity = capacities != nullptr ? P::load(capacities + i) : P::filled(1);
+        const P storage = P::filled(rate) * P::load(sizes + i);
+        const P storing = storage * (P::load(heats + i) - P::load(known + i));
+        const P by_potential =
+            conductivities != nullptr ? storage * capacity / conductivity : storage;
+        left = left - storing;
+        totals[1] = totals[1] + size_of(storing);
+        unresolved = unresolved.plus_product(
+            storage, P::filled(of_enthalpy).plus_product(capacity, P::filled(of_temperature)));
+        grounding = grounding + by_potential;
+        diagonal = diagonal + by_potential;
+      }
+      left.store(residual + i);
+      grounding.store(ground + i);
+      totals[0] = totals[0] + size_of(left);
+      totals[2] = totals[2] + unresolved;
+      totals[3] = totals[3] + diagonal;
+    }
+  };
+
   void weigh_cells(const Substance& substance, IndexRange cells, Sums& sums) {
     const IntegralTable* const potential = balance.tables.potential(substance);
     const IntegralTable* const enthalpy = shift > 0 ? balance.tables.enthalpy(substance) : nullptr;
@@ -118,49 +182,23 @@ class StageEquations {
     const std::size_t first = cells.begin;
     if (enthalpy != nullptr)
       read_integrals(*enthalpy, &field[first], cells.end - first, heats.data(), capacities.data());
-    const double of_temperature = resolution_at(temperature_size());
-    const double of_potential = resolution_of(potential);
-    const double of_enthalpy = resolution_of(enthalpy);
-    std::array<Pack<double, compiled_lanes<double>>, 4> wide{};
-    std::array<Pack<double, 1>, 4> narrow{};
-    const auto weigh_pack = [&, rate = shift]<class P>(std::array<P, 4>& totals,
-                                                       std::size_t i) CALOR_INLINE_LAMBDA {
-      const auto size_of = [](const P& value)
-                               CALOR_INLINE_LAMBDA { return value.greater(P{} - value); };
-      const P conductivity =
-          potential != nullptr ? P::load(&balance.conductivity[i]) : P::filled(1);
-      P left = P::load(&balance.power[i]);
-      P grounding = P::load(&balance.ground[i]);
-      P diagonal = P::load(&link_sums[i]) + size_of(grounding);
-      P unresolved =
-          diagonal * P::filled(of_potential).plus_product(conductivity, P::filled(of_temperature));
-      if (rate > 0) {
-        const P held = P::load(enthalpy != nullptr ? &heats[i - first] : &field[i]);
-        const P capacity = enthalpy != nullptr ? P::load(&capacities[i - first]) : P::filled(1);
-        const P storage = P::filled(rate) * P::load(&sizes[i]);
-        const P storing = storage * (held - P::load(&known[i]));
-        const P by_potential = potential != nullptr ? storage * capacity / conductivity : storage;
-        left = left - storing;
-        totals[1] = totals[1] + size_of(storing);
-        unresolved = unresolved.plus_product(
-            storage, P::filled(of_enthalpy).plus_product(capacity, P::filled(of_temperature)));
-        grounding = grounding + by_potential;
-        diagonal = diagonal + by_potential;
-      }
-      left.store(&residual[i]);
-      grounding.store(&ground[i]);
-      totals[0] = totals[0] + size_of(left);
-      totals[2] = totals[2] + unresolved;
-      totals[3] = totals[3] + diagonal;
-    };
-    std::size_t i = first;
-    for (; i + compiled_lanes<double> <= cells.end; i += compiled_lanes<double>)
-      weigh_pack(wide, i);
-    for (; i < cells.end; ++i) weigh_pack(narrow, i);
-    for (std::size_t k = 0; k < sums.size(); ++k) {
-      for (const double lane : wide[k].split()) sums[k] += lane;
-      sums[k] += narrow[k].native;
-    }
+    run_vectorised<double>(
+        Weighing{.count = cells.end - first,
+                 .rate = shift,
+                 .of_temperature = resolution_at(temperature_size()),
+                 .of_potential = resolution_of(potential),
+                 .of_enthalpy = resolution_of(enthalpy),
+                 .power = &balance.power[first],
+                 .ties = &balance.ground[first],
+                 .link_sums = &link_sums[first],
+                 .conductivities = potential != nullptr ? &balance.conductivity[first] : nullptr,
+                 .sizes = shift > 0 ? &sizes[first] : nullptr,
+                 .known = shift > 0 ? &known[first] : nullptr,
+                 .heats = enthalpy != nullptr ? heats.data() : &field[first],
+                 .capacities = enthalpy != nullptr ? capacities.data() : nullptr,
+                 .residual = &residual[first],
+                 .ground = &ground[first],
+                 .sums = &sums});
   }
 
   double absolute_zero_;     // from which radiation counts
