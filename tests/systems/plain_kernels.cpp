@@ -36,6 +36,9 @@ TEST_CASE("the vector loops equal plain ones at every length") {
         dot += x[i] * y[i];
       }
       CHECK(detail::dot_product(x.data(), y.data(), size) == within(dot, 1e-14));
+      std::vector<double> fused = x;
+      const double overlap = detail::add_and_dot(fused.data(), 3, y.data(), y.data(), size);
+      CHECK(overlap == within(dot + 3 * detail::dot_product(y.data(), y.data(), size), 1e-12));
       std::vector<double> sum = x;
       std::vector<std::complex<double>> product = z;
       detail::add_scaled(sum.data(), 3, y.data(), size);
@@ -43,6 +46,7 @@ TEST_CASE("the vector loops equal plain ones at every length") {
       detail::run_vectorised<double>(detail::RotationLoop{x.data(), y.data(), 0.6, 0.8, size});
       for (std::size_t i = 0; i < size; ++i) {
         CHECK(sum[i] == within(z[i].real() + 3 * z[i].imag(), 1e-14));
+        CHECK(fused[i] == within(sum[i], 1e-14));
         CHECK(product[i] == within(std::complex<double>{3, -5} * z[i], 1e-14));
         CHECK(std::complex{x[i], y[i]} == within(std::complex{0.6, 0.8} * z[i], 1e-15));
       }

@@ -22,11 +22,13 @@ inline Matrix orthonormalise(Matrix& columns) {
   for (Index j = 0; j < columns.cols(); ++j) {
     double* const column = &columns(0, j);
     const double before = length_of(column, rows);
+    // Each pass takes one column out, and finds the overlap with the next. The last is its own.
+    double overlap = dot_product(columns.data(), column, rows);
     for (Index i = 0; i < j; ++i) {
-      shares(i, j) = dot_product(&columns(0, i), column, rows);
-      add_scaled(column, -shares(i, j), &columns(0, i), rows);
+      shares(i, j) = overlap;
+      overlap = add_and_dot(column, -overlap, &columns(0, i), &columns(0, i + 1), rows);
     }
-    const double length = length_of(column, rows);
+    const double length = std::sqrt(overlap);
     shares(j, j) = length > 1e-14 * before ? length : 0;
     columns.col(j) *= shares(j, j) > 0 ? 1 / length : 0;
   }

@@ -79,6 +79,48 @@ inline void add_scaled(double* target, double factor, const double* source, std:
   run_vectorised<double>(AddLoop{target, factor, source, size});
 }
 
+/// `add_scaled`, and in the same pass the `dot_product` of its result with another column, which
+/// may be the target.
+struct AddAndDotLoop {
+  double* target;
+  double factor;
+  const double* source;
+  const double* other;
+  std::size_t size;
+  double* result;
+
+  template <std::size_t Lanes>
+  CALOR_INLINE void run() const {
+    using P = Pack<double, Lanes>;
+    const AddAndDotLoop own = *this;  // The stores could alias the members.
+    P even{};
+    P odd{};
+    std::size_t i = 0;
+    for (; i + 2 * Lanes <= own.size; i += 2 * Lanes) {
+      own.take(i, even);
+      own.take(i + Lanes, odd);
+    }
+    Pack<double, 1> rest{};
+    for (; i < own.size; ++i) own.take(i, rest);
+    *result = rest.native;
+    for (const double lane : (even + odd).split()) *result += lane;
+  }
+
+  template <class P>
+  CALOR_INLINE void take(std::size_t i, P& sum) const {
+    const P moved = P::load(target + i).plus_product(P::filled(factor), P::load(source + i));
+    moved.store(target + i);
+    sum = sum.plus_product(moved, P::load(other + i));
+  }
+};
+
+inline double add_and_dot(double* target, double factor, const double* source, const double* other,
+                          std::size_t size) {
+  double result = 0;
+  run_vectorised<double>(AddAndDotLoop{target, factor, source, other, size, &result});
+  return result;
+}
+
 /// A real part needs the number after it, and an imaginary part the one before. Two loads that are
 /// off by one give those, so the first and the last entry go alone.
 struct ComplexAddLoop {
