@@ -18,7 +18,7 @@ add_executable(calor_benchmarks main.cpp conduction.cpp fractional.cpp peers.cpp
                                 meshes.cpp couplings.cpp compact_models.cpp measurements.cpp
                                 whole_systems.cpp reports.cpp)
 target_include_directories(calor_benchmarks PRIVATE ../examples)
-target_link_libraries(calor_benchmarks PRIVATE calor_programs calor_plain_build
+target_link_libraries(calor_benchmarks PRIVATE calor_programs calor_engines calor_plain_build
                       benchmark::benchmark Boost::headers LAPACK::LAPACK)
 target_compile_definitions(calor_benchmarks PRIVATE CALOR_ROOT="${PROJECT_SOURCE_DIR}")
 if(TARGET calor::hypre)

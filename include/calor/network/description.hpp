@@ -151,7 +151,8 @@ Description description_of(const Model& model, const Window& window) {
   Description body{Mesh{model.grid(), Model::periodic}, window};
   body.inputs = inputs_of(model);
   describe_medium<Model::dimension>(model.material(), body);
-  std::vector<BoundaryPart::Clip> clips;
+  body.parts.reserve(2 * Model::dimension);
+ std::vector<BoundaryPart::Clip> clips;
   std::size_t input = 0;
   for_each_boundary(model, [&](Face face, const auto& boundary) {
     describe_boundary<Model::dimension>(boundary, face, clips, input, body.parts, body.films);
