@@ -8,6 +8,7 @@
 
 #include "support/checks.hpp"
 #include "support/coupled.hpp"
+#include "support/parts.hpp"
 
 using namespace calor;
 using namespace test;
@@ -47,16 +48,6 @@ Assembly<2> closed_slot(double gap, double conductivity = 0.04, bool is_outline 
   }
   parts.add_radiation("gap", Emissivity{0.9}, Kelvin{});
   return parts;
-}
-
-/// A rectangle, turned about the origin.
-Outline turned(const Box<2>& box, double angle) {
-  const auto at = [&](double x, double y) {
-    return Point<2>{x * std::cos(angle) - y * std::sin(angle),
-                    x * std::sin(angle) + y * std::cos(angle)};
-  };
-  return Outline{std::vector{at(box.low[0], box.low[1]), at(box.high[0], box.low[1]),
-                             at(box.high[0], box.high[1]), at(box.low[0], box.high[1])}};
 }
 
 }  // namespace
@@ -230,8 +221,22 @@ TEST_CASE("a slanted gap has its view factors on cells that are wider than it") 
     const Body<2> body = parts.mesh(Grading{0.0025, 0.0025});
     const double across = std::hypot(1, 0.02) - 0.02;  // by Hottel's crossed strings
     CHECK(body.view_factor("floor", "roof") == within(across, 1e-3));
-    CHECK(body.view_factor("floor", "gap") == relative(1 - across, 0.1));
+    CHECK(body.view_factor("floor", "gap") == relative(1 - across, 0.06));
   }
+}
+
+TEST_CASE("the heat along a narrow gap does not depend on how it is turned") {
+  const auto flow_at = [](double angle) {
+    Assembly<2> parts;
+    parts.add_space("hot", turned({{-0.02, -0.003}, {-0.002, 0.003}}, angle), Temperature{1200.0});
+    parts.add_space("cold", turned({{0.102, -0.003}, {0.12, 0.003}}, angle), Temperature{300.0});
+    parts.add_solid("bar", turned({{-0.002, -0.003}, {0.102, 0.003}}, angle), conducting(0.02));
+    parts.add_space("gap", turned({{0, -5e-4}, {0.1, 5e-4}}, angle), Insulated{});
+    parts.add_radiation("gap", Emissivity{0.9}, Kelvin{});
+    return steady_state(parts.mesh(Grading{1e-3, 1e-3})).measure(HeatFlowFrom{"hot"});
+  };
+  const double straight = flow_at(0);
+  for (const double angle : {0.02, 0.05}) CHECK(flow_at(angle) == relative(straight, 0.04));
 }
 
 TEST_CASE("a run is refused once its patches have spoilt the heat along a gap, and no other") {
@@ -241,7 +246,7 @@ TEST_CASE("a run is refused once its patches have spoilt the heat along a gap, a
   parts.add_space("gap", Box<2>{{0.001, 0}, {0.999, 2e-5}}, Insulated{});
   parts.add_radiation("gap", Emissivity{0.9}, Kelvin{});
   const Body<2> body = parts.mesh(Grading{4e-4, 4e-4}, Grading{0.001, 0.001});
-  Stepper along{Backward{}, body, TimeStep{1},
+  Stepper along{Backward{}, body, TimeStep{1e5},
                 [](Point<2> p) { return 1000 + 100 * std::cos(9 * p[0]); }};
   check_error([&] { along.step(); }, {"narrow gap \"gap\""});
   CHECK(along.time() == 0);

@@ -12,6 +12,16 @@ inline constexpr calor::Box<2> all_around{{-9, -9}, {9, 9}};
 
 constexpr calor::Material conducting(double k, double capacity = 1) { return {k, 1, capacity}; }
 
+/// A rectangle, turned about the origin.
+inline calor::Outline turned(const calor::Box<2>& box, double angle) {
+  const auto at = [&](double x, double y) {
+    return calor::Point<2>{x * std::cos(angle) - y * std::sin(angle),
+                           x * std::sin(angle) + y * std::cos(angle)};
+  };
+  return calor::Outline{std::vector{at(box.low[0], box.low[1]), at(box.high[0], box.low[1]),
+                                    at(box.high[0], box.high[1]), at(box.low[0], box.high[1])}};
+}
+
 /// Equal cells from `low` to `high`.
 inline calor::GradedAxis cells_between(double low, double high, int cells) {
   std::vector<double> edges;

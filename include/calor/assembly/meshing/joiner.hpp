@@ -86,7 +86,7 @@ class Joiner {
     if (is_cut) {
       cuts_.surveyor.survey_side(canvas.layering_at(flats[0]), canvas.layering_at(flats[1]), axis,
                                  side);
-      join_cut(axis, ends, area);
+      join_cut(axis, ends, area, least_surface_on(side, axis) * area);
     } else if (are_solids) {
       if (ends[1 - inside].cell.block != nullptr) add_pair(axis, ends, pair_of(axis, ends, area));
     } else {
@@ -210,14 +210,27 @@ class Joiner {
     });
   }
 
-  void join_cut(std::size_t axis, const Ends& ends, double whole_area) {
+  /// As a share of a side. It is surveyed a hair's breadth to either hand, so a slanted wall leaves
+  /// a strip on it that is no surface. Each would be a plane of its own to radiation.
+  [[nodiscard]] double least_surface_on(const Region& side, std::size_t axis) const {
+    constexpr double widest_strip = 100;  // in tolerances for faces
+    constexpr double most_share = 1e-4;   // since a join's side may be that narrow itself
+    double share = 0;
+    for (std::size_t other = 0; other < network_.dimension(); ++other) {
+      if (other != axis)
+        share = std::max(share, widest_strip * cuts_.canvas.tolerances[axis] / side[other].width());
+    }
+    return std::min(share, most_share);
+  }
+
+  void join_cut(std::size_t axis, const Ends& ends, double whole_area, double least_surface) {
     Measure open;
     double between_solids = 0;
     Point<3> along{};
     along[axis] = 1;
     for (const Interface& patch : cuts_.surveyor.interfaces) {
       if (patch.size < least_side * whole_area) continue;
-      add_flat_surface(axis, ends, patch, patch.middle());
+      if (patch.size > least_surface) add_flat_surface(axis, ends, patch, patch.middle());
       if (!list_.is_solid(patch.parts[0]) || !list_.is_solid(patch.parts[1])) continue;
       note_touch(patch.parts);
       contact_areas_.add_piece(spot_of(ends, patch.parts, patch.size, {patch.middle(), along}));

@@ -165,6 +165,14 @@ class ExchangeAreas {
     return point;
   }
 
+  /// Half of a cell's span along a direction.
+  static double reach_along(const Region& cell, const Point<3>& direction, bool is_2d) {
+    double span = 0;
+    for (std::size_t axis = 0; axis < (is_2d ? 2U : 3U); ++axis)
+      span += magnitude(direction[axis]) * cell[axis].width();
+    return span / 2;
+  }
+
   /// In a narrow gap the middle of a cut element is not enough, since the rays go less far than it
   /// is wide. So a start is moved along its wall, where the wall does go on.
   static void slide(Scene& scene, const Patches::Element& element, std::array<double, 2> shares,
@@ -173,7 +181,9 @@ class ExchangeAreas {
     const Point<3>& normal = element.normal;
     const Point<3> along = unit_along(
         cross_of(normal, magnitude(normal[2]) < 0.9 ? Point<3>{0, 0, 1} : Point<3>{1, 0, 0}));
-    const double width = scene.width_of(element.area, element.point);
+    // An element also gathers area from the cells beside its own, as wall_patches.hpp says.
+    const double width = std::hypot(scene.width_of(element.area, element.point),
+                                    reach_along(element.cell, along, scene.is_2d()));
     Point<3> above = moved(moved(element.point, gap / 2, normal), (shares[0] - 0.5) * width, along);
     if (!scene.is_2d()) above = moved(above, (shares[1] - 0.5) * width, cross_of(normal, along));
     const std::optional<Scene::Hit> below = scene.hit_within({above, moved({}, -1, normal)}, gap);
