@@ -58,7 +58,7 @@ void check_limit_and_heat(const Body<Dim>& body, double width) {
 }  // namespace
 
 TEST_CASE("the wedges and crumbs that a bore leaves keep half of a whole cell's explicit limit") {
-  // Not `seeds`: one bore in fifty leaves a piece that is thin all around, and has none to borrow.
+  // Not `seeds`: one bore in thirty leaves a piece that is thin all around, and has none to borrow.
   for (unsigned seed = 0; seed < sized(60U, 15U); ++seed) {
     CAPTURE(seed);
     Random random{seed};
@@ -190,4 +190,23 @@ TEST_CASE("a contact has its true area, wherever its corners lie in the cells") 
         heated(cube, Cylinder{{-0.01, -0.02, -0.02}, {0.01, 0.02, 0.02}, 0.015},
                2 * std::numbers::pi * 0.015 * (0.06 + 0.015))})
     CHECK(steady_state(parts.mesh(Grading{0.008, 0.008})).measure(mean) == relative(1, 2e-3));
+}
+
+TEST_CASE("a slanted sheet of about one cell conducts along itself behind a film") {
+  constexpr double angle = 0.28;
+  constexpr double k = 200;
+  constexpr double h = 10;
+  for (const double thickness : {4e-4, 6e-4, 9e-4, 1.2e-3, 1.5e-3}) {
+    CAPTURE(thickness);
+    Assembly<2> parts;
+    parts.add_space("air", all_around, Convection{h, 0.0});
+    parts.add_solid("sheet", turned({{0.007, 0.003}, {0.09, 0.003 + thickness}}, angle),
+                    conducting(k));
+    parts.add_space("hot", Box<2>{{-1, -1}, {0.01, 1}}, Temperature{100.0});
+    parts.add_space("cold", Box<2>{{0.08, -1}, {1, 1}}, Temperature{0.0});
+    const double m = std::sqrt(2 * h / (k * thickness));
+    const double fin = 100 * k * thickness * m / std::tanh(m * 0.07 / std::cos(angle));
+    const Body<2> body = parts.mesh(Grid{Axis{0.09, 90}, Axis{0.04, 40}});
+    CHECK(steady_state(body).measure(HeatFlowFrom{"hot"}) == relative(fin, 0.03));
+  }
 }

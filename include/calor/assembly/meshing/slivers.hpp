@@ -37,9 +37,11 @@ class Slivers {
   void eliminate_starved(SpaceSurfaces& surfaces) {
     if (starved_.empty()) return;
     surfaces.take_out(starved_);
-    std::vector<std::pair<double, std::size_t>> by_size;
+    // In `float`, so that rounding does not decide the order of equal ones along a flat wall.
+    std::vector<std::pair<float, std::size_t>> by_size;
     by_size.reserve(starved_.size());
-    for (const auto& [flat, touches] : starved_) by_size.emplace_back(volume_in(flat), flat);
+    for (const auto& [flat, touches] : starved_)
+      by_size.emplace_back(static_cast<float>(volume_in(flat)), flat);
     std::sort(by_size.begin(), by_size.end());
     bool has_new_voids = false;
     for (const auto& [volume, flat] : by_size) {
@@ -164,7 +166,26 @@ class Slivers {
     return std::nullopt;
   }
 
-  /// Whether two neighbours of its own solid have no other short way between them.
+  /// Whether its solid goes on all around it, and not to one side only, as at the tip of a wedge.
+  [[nodiscard]] bool is_within_wall(std::size_t flat) const {
+    constexpr int rings = 2;
+    constexpr double most_lean = 0.7;  // of the mean direction to those cells; it is 1 at a tip
+    std::vector ring{flat};
+    std::vector seen{flat};
+    for (int distance = 1; distance <= rings; ++distance)
+      widen(ring, seen, cuts_->changing_axes(flat));
+    const PlacedCell cell = network_->cell(flat);
+    Point<3> lean{};
+    for (const std::size_t next : ring) {
+      Point<3> way = moved(network_->centre(next), -1, cell.centre());
+      for (std::size_t axis = 0; axis < 3; ++axis) way[axis] /= cell.width(axis);
+      lean = moved(lean, 1, unit_along(way));
+    }
+    return length_of(lean) < most_lean * static_cast<double>(ring.size());
+  }
+
+  /// Whether two neighbours of its own solid have no other short way between them. Within a
+  /// wall any way counts: a sliver starves only in a thin one, and is then much of its section.
   [[nodiscard]] bool is_bridge(std::size_t flat, const std::vector<Link>& links) const {
     std::vector<std::size_t> own;
     for (const Link& link : links) {
@@ -172,6 +193,7 @@ class Slivers {
         own.push_back(link.next);
     }
     if (own.size() < 2) return false;
+    if (is_within_wall(flat)) return true;
     std::vector ring{own.front()};
     std::vector seen{flat, own.front()};
     constexpr int way_round = 4;  // links, from one side of a cell to the opposite one
