@@ -91,8 +91,9 @@ struct Nodes {
   /// No part of the balance. They would spread heat from patch to patch as much again as the
   /// patches' widths do, so their effect is an estimate of that error.
   std::vector<Transfer> smears = {};
-  const char* smeared_gap =
-      nullptr;  // a space in which they may outdo both the radiation and the walls
+  /// The spaces in which they may outdo both the radiation and the walls, and the last one's name.
+  std::vector<std::uint32_t> smeared_spaces = {};
+  const char* smeared_gap = nullptr;
 
   /// A patch's irradiation follows its radiosity.
   [[nodiscard]] std::uint32_t radiosity_of(std::size_t patch) const {

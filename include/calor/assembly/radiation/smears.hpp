@@ -40,6 +40,7 @@ inline void add_smears(const Network& network, const PartList& list, std::uint32
   const auto radiosity_of = [&](std::size_t patch) {
     return nodes.radiosity_of(nodes.patches.size() + patch);
   };
+  bool is_smeared = false;
   for (std::size_t patch = 0; patch < patches.size(); ++patch) {
     const Patches::Extent& own = patches.extent_of(patch);
     const double emissivity = list.parts[patches.solid_of(patch)].emissivity.value_or(
@@ -51,8 +52,8 @@ inline void add_smears(const Network& network, const PartList& list, std::uint32
           is_narrow ? emissivity * own.spread[axis] + magnitude(areas.excess_of(patch)[axis])
                     : own.spread[axis];
       if (axis == own.looks_along || moment == 0) continue;
-      if (is_narrow && may_spoil(network, patches, patch, axis, gaps.gap_at(patch), moment))
-        nodes.smeared_gap = list.name_of(space);
+      is_smeared = is_smeared || (is_narrow && may_spoil(network, patches, patch, axis,
+                                                         gaps.gap_at(patch), moment));
       for (const bool is_above : {false, true}) {
         const std::optional<std::size_t> next = patches.beside(patch, axis, is_above);
         if (!next) continue;
@@ -65,6 +66,9 @@ inline void add_smears(const Network& network, const PartList& list, std::uint32
       }
     }
   }
+  if (!is_smeared) return;
+  nodes.smeared_spaces.push_back(space);
+  nodes.smeared_gap = list.name_of(space);
 }
 
 }  // namespace calor::detail

@@ -261,7 +261,7 @@ class NonlinearEngine final : public Engine<Real> {
   void count_flows(double seconds) {
     const Balance& balance = equations_.balance;
     supplied_.add(seconds, balance.supply);
-    smears_.add(*network_, equations_.field.data(), balance.crossing, seconds);
+    smears_.add(*network_, equations_.field.data(), seconds);
   }
 
   /// A forecast may never come true, so it stays well above absolute zero.

@@ -231,7 +231,6 @@ class Balance {
   Buffer<double> ground;        // minus the slope of each cell's surface flows
   Supply supply;                // W
   double throughput = 0;        // W: the sum of the sizes of the supplies
-  double crossing = 0;          // W: the same of the surfaces' flows alone
   Interval drawn_to;            // what the inputs draw toward; open on a side to which they push
   Interval cells_range;
   std::optional<double> undefined_at;  // a temperature at which a source is not finite
@@ -311,7 +310,6 @@ class Balance {
   void find_flows(const Network& network, const double* field) {
     take_ranges(ranges_);
     throughput = 0;
-    crossing = 0;
     drawn_to = {};
     scattered_.clear();
     for (const auto& [flat, watts] : loads.spot_heat) scattered_.add(flat, watts);
@@ -426,7 +424,7 @@ class Balance {
           ground[element.cell] += element.area * flow.loss;
           if (share.owns(element.cell)) {
             total.add(element.area * flow.flux);
-            crossing += element.area * std::abs(flow.flux);
+            throughput += element.area * std::abs(flow.flux);
           }
           solver.widen(drawn_to);
           note_side(network, element.cell, flow.side, flow.is_held);
@@ -436,7 +434,6 @@ class Balance {
         });
     emit_transfers(network, field, exchanges);
     supply.faces = total.value();
-    throughput += crossing;
   }
 
   Buffer<double>

@@ -1,10 +1,16 @@
 #pragma once
 
 #include <calor/core/error.hpp>
+#include <calor/network/links.hpp>
+#include <calor/network/neighbours.hpp>
 #include <calor/network/node_flows.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
+#include <set>
+#include <utility>
 #include <vector>
 
 namespace calor::detail {
@@ -17,34 +23,106 @@ namespace calor::detail {
 }
 
 /// Follows the heat that wide patches misplace along a narrow gap in a run, whose fields no steady
-/// state foretells. It costs a pass over the patches.
+/// state foretells. It measures in the energy norm: each flow counts times the difference of
+/// temperature that it crosses. It costs a pass over the patches and the cells of their solids.
 class SmearWatch {
  public:
-  /// Takes in a field that lasts some time, in which `crossing` W pass the surfaces either way.
-  /// Refuses a run in which a good share of all that heat has been misplaced.
-  void add(const Network& network, const double* field, double crossing, double seconds) {
-    constexpr double most_share = 0.1;
-    constexpr double noise = 1e-6;  // of a patch's emission
-    if (!network.nodes || network.nodes->smeared_gap == nullptr) return;
-    const std::size_t first = network.first_radiant();
-    gains_.assign(network.cells() - first, 0);
+  /// Takes in a field that lasts some time. Refuses a run once the misplaced heat is a good share
+  /// of what the gap and its solids have evened out, and of what they still can.
+  void add(const Network& network, const double* field, double seconds) {
+    constexpr double share_of_flows = 0.1;
+    constexpr double share_of_store = 0.03;
+    if (!network.nodes || network.nodes->smeared_spaces.empty()) return;
+    if (patches_.empty()) survey(network);
     const auto emission = [&](std::size_t flat) {
       return emission_at(field[flat], network.floor).value;
     };
-    for (const Transfer& smear : network.nodes->smears)
-      gains_[smear.to - first] += smear.strength * (emission(smear.from) - emission(smear.to));
-    for (std::size_t patch = 0; patch < network.nodes->patches.size(); ++patch) {
-      misplaced_ += std::abs(seconds * gains_[2 * patch]);
-      crossing += noise * network.nodes->patches[patch].area * emission(first + 2 * patch);
+    const double time = std::abs(seconds);
+    for (const Transfer& smear : network.nodes->smears) {
+      if (!is_watched(network, smear.space)) continue;
+      misplaced_ += time * smear.strength * (emission(smear.from) - emission(smear.to)) *
+                    (field[smear.from] - field[smear.to]) / 2;
     }
-    crossed_ += std::abs(seconds) * crossing;
-    if (misplaced_ > most_share * crossed_) fail_in_smeared_gap(network.nodes->smeared_gap);
+    const double level = mean_of(patches_, field);
+    double radiated = 0;
+    for (const auto& [flat, area] : patches_) {
+      radiated += area * (emission(flat) - emission(flat + 1)) * (field[flat] - level);
+      evened_out_ += time * square(noise) * area * emission(flat) * (field[flat] - network.floor);
+    }
+    evened_out_ += time * std::abs(radiated);
+    for (const auto& [one, other, conductance] : links_)
+      evened_out_ += time * conductance * square(field[one] - field[other]);
+    const double mean = mean_of(cells_, field);
+    double store = 0;
+    for (const auto& [flat, capacity] : cells_) store += capacity * square(field[flat] - mean) / 2;
+    if (misplaced_ > share_of_flows * evened_out_ + share_of_store * store)
+      fail_in_smeared_gap(network.nodes->smeared_gap);
   }
 
  private:
-  std::vector<double> gains_;  // W, by radiant node
-  double misplaced_ = 0;       // J
-  double crossed_ = 0;
+  static constexpr double noise = 1e-5;  // of a patch's absolute temperature
+
+  using Weights = std::vector<std::pair<std::size_t, double>>;
+
+  struct Link {
+    std::size_t one = 0;
+    std::size_t other = 0;
+    double conductance = 0;  // W/K
+  };
+
+  static bool is_watched(const Network& network, std::uint32_t space) {
+    const std::vector<std::uint32_t>& spaces = network.nodes->smeared_spaces;
+    return std::find(spaces.begin(), spaces.end(), space) != spaces.end();
+  }
+
+  static double mean_of(const Weights& weights, const double* field) {
+    double sum = 0;
+    double whole = 0;
+    for (const auto& [flat, weight] : weights) {
+      sum += weight * field[flat];
+      whole += weight;
+    }
+    return whole > 0 ? sum / whole : 0;
+  }
+
+  /// A variable material counts with its typical conductivity and no capacity, which refuses
+  /// sooner.
+  void survey(const Network& network) {
+    const Nodes& nodes = *network.nodes;
+    for (std::size_t patch = 0; patch < nodes.patches.size(); ++patch) {
+      if (is_watched(network, nodes.patches[patch].space))
+        patches_.emplace_back(nodes.radiosity_of(patch), nodes.patches[patch].area);
+    }
+    std::set<std::uint32_t> walls;
+    for (const Surface& surface : network.surfaces) {
+      if (!is_watched(network, static_cast<std::uint32_t>(surface.space))) continue;
+      for (const SurfaceElement& element : surface.elements)
+        walls.insert(network.solid_number(element.cell));
+    }
+    for (std::size_t flat = 0; flat < network.first_node(); ++flat) {
+      if (!walls.contains(network.solid_number(flat))) continue;
+      const Substance& substance = network.substance(flat);
+      const double scale =
+          substance.variable
+              ? typical_value(network.variable_materials[*substance.variable].get()->conductivity)
+              : 1;
+      if (!substance.variable)
+        cells_.emplace_back(flat, substance.capacity * network.cell(flat).volume());
+      for_each_neighbour(network, flat, [&](const Neighbour& next) {
+        if (next.flat < flat || network.solid_number(next.flat) != network.solid_number(flat))
+          return;
+        const CellPair pair = pair_with(network, flat, next);
+        links_.push_back(
+            {flat, next.flat, scale * pair.area * strength_of(network, next.axis(), pair)});
+      });
+    }
+  }
+
+  Weights patches_;  // their radiosities, and areas in m^2
+  Weights cells_;    // J/K
+  std::vector<Link> links_;
+  double misplaced_ = 0;  // J K
+  double evened_out_ = 0;
 };
 
 }  // namespace calor::detail
