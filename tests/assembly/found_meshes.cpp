@@ -163,6 +163,22 @@ TEST_CASE("a box on a round surface meets its goal") {
         within(std::log2(0.1 / 0.069 / std::numbers::sqrt2), 0.01));
 }
 
+TEST_CASE("a slanted contact meets its goal, however it lies in the cells") {
+  const HighestTemperatureOf peak{"bar"};
+  const auto peak_at = [&](double angle, double goal) {
+    Assembly<2> parts;
+    parts.add_space("rim", all_around, Temperature{0.0});
+    parts.add_solid("disc", Ball<2>{{0, 0}, 0.02}, unit);
+    parts.add_solid("bar", turned({{-0.01, -0.002}, {0.01, 0.002}}, angle), conducting(400));
+    parts.add_contact("bar", "disc", Contact{0.01});
+    parts.add_heater("bar", 100);
+    return steady_state(parts.mesh(Relative{goal}, peak)).measure(peak);
+  };
+  const double straight = peak_at(0, 5e-4);  // The disc is round, so the angle does not matter.
+  for (const double degrees : {2.0, 3.0, 5.0})
+    CHECK(peak_at(degrees * std::numbers::pi / 180, 2e-3) == relative(straight, 2e-3));
+}
+
 TEST_CASE("a slanted wire leaves no loose crumb" * doctest::skip(sized(false, true))) {
   Assembly<3> parts;
   parts.add_solid("wire", Cylinder{{0, 0, -1e-4}, {1e-3, 7e-4, 11e-4}, 25e-6}, conducting(300));

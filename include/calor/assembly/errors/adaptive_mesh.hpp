@@ -34,6 +34,7 @@ class MeshFinder {
     choose_cases();
     MeshTrial coarse = trial_on(partition_);
     double target = first_target;
+    bool has_passed = false;
     for (int misses = 0;;) {
       // On very few cells, two errors can agree by chance.
       const double least_cells = partition_.dimension == 2 ? 150 : 600;
@@ -53,9 +54,16 @@ class MeshFinder {
       MeshTrial fine = trial_on(halved, shown_edges(list_, halved));
       double worst = weigh(coarse, fine);
       const double of_patches = worst <= 1 ? weigh_patches(fine) : 0;
-      if (worst <= 1 && of_patches <= std::max(1 - worst, 1 - 1 / safety)) {
+      const bool passes = worst <= 1 && of_patches <= std::max(1 - worst, 1 - 1 / safety);
+      const bool is_second_pass = std::exchange(has_passed, passes);
+      if (passes && (is_second_pass || !may_pass_by_chance(fine))) {
         report(1);
         return std::move(fine.body);
+      }
+      if (passes) {
+        partition_ = std::move(halved);
+        coarse = std::move(fine);
+        continue;
       }
       if (of_patches > aim && are_patches_spent(coarse, fine)) refuse_patches(fine);
       worst += of_patches;
@@ -89,6 +97,15 @@ class MeshFinder {
   static constexpr double narrowest_share = 1e-8;    // of the body
 
   [[nodiscard]] double halving_factor() const { return std::exp2(partition_.dimension); }
+
+  /// Where a contact cuts cells, the error changes with how it lies in them, so two meshes can
+  /// agree by chance. That needs few cells along the contact, and then a third mesh is cheap.
+  [[nodiscard]] bool may_pass_by_chance(const MeshTrial& trial) const {
+    constexpr double most_cells = 1e5;
+    const Network& network = *trial.body.network;
+    return !network.contacts.empty() && !network.cut_marks.empty() &&
+           halving_factor() * static_cast<double>(trial.errors.size()) < most_cells;
+  }
 
   void report(double share) {
     reported_ = std::max(reported_, share);

@@ -257,9 +257,10 @@ class TrialRunner {
     const double surplus = magnitude(supply.faces + supply.source);
     if (surplus <= goal_.error * solution.throughput) return;
     fail("the heat flow", flow.name != nullptr ? Message{" of \"", flow.name, "\""}.c_str() : "",
-         " is lost in rounding: ", Rounded{surplus, 2},
-         " W is too little to show in temperatures of up to ", Rounded{solution.range.size(), 3},
-         ". Subtract the temperature at that surface from all temperatures, or ask for a "
+         " is lost in rounding: it is too little to show in temperatures of up to ",
+         Rounded{solution.range.size(), 3}, ", and the heat balance misses by ",
+         Rounded{surplus, 2},
+         " W. Subtract the temperature at that surface from all temperatures, or ask for a "
          "temperature in place of the flow");
   }
 
