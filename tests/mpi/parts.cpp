@@ -191,6 +191,20 @@ TEST_CASE("ranks that mesh only their own cells give the answers of the whole me
       {"no steady state", "\"island\""});
 }
 
+TEST_CASE("a solid cylinder is not hollow on the ranks that lie away from its axis") {
+  Assembly<2> parts;
+  parts.add_space("air", all_around, Convection{100.0, 20.0});
+  parts.add_solid("disc", Box<2>{{0, 0}, {0.12, 0.02}}, conducting(70));
+  parts.add_solid("ring", Ball<2>{{0.06, 0.01}, 0.0052}, conducting(390));
+  parts.add_heater("ring", 100);
+  const Grid grid{Cylindrical{}, Axis{0.12, 120}, Axis{0.02, 12}};
+  CHECK(gap_between(mpi::steady_state(MPI_COMM_WORLD, mpi::mesh(MPI_COMM_WORLD, parts, grid)),
+                    steady_state(parts.mesh(grid))) <= 1e-6);
+  if (world().size() == 1) return;
+  if (world().rank() == 1) parts.add_heater("disc", 1);
+  check_error([&] { return mpi::mesh(MPI_COMM_WORLD, parts, grid); }, {"same parts"});
+}
+
 TEST_CASE("a box on ranks gives what it gives on one process") {
   const auto plate = mixed_plate({15, 14});
   const Stepper single{Forward{}, plate, TimeStep{0.1}, bumps};

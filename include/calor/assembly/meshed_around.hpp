@@ -31,13 +31,14 @@ inline Window with_margin(const Window& window) {
   return wide;
 }
 
-inline Mesh mesh_within(const Mesh& mesh, const Window& window) {
-  Edges edges;
-  for (std::size_t axis = 0; axis < mesh.dimension; ++axis) {
-    for (std::size_t place = 0; place <= window.shape[axis]; ++place)
-      edges[axis].push_back(mesh.axis(axis).edge(window.first[axis] + place));
+/// Ranks that mesh different assemblies would wait for each other for ever.
+inline void require_same_parts(const PartList& list, const Window& window) {
+  for (const std::size_t count :
+       {list.parts.size(), list.heaters.size(), list.contacts.size(), list.boundaries.size()}) {
+    const auto own = static_cast<double>(count);
+    if (window.joined({own, own}).width() > 0)
+      fail("mpi::mesh needs the same parts, heaters and contacts on every rank");
   }
-  return mesh_of(edges, mesh.dimension, mesh.curvature());
 }
 
 inline void require_plain_cells(const PartList& list) {
@@ -54,13 +55,15 @@ inline void require_plain_cells(const PartList& list) {
 
 template <class>
 Assembled meshed_around(const PartList& list, const Mesh& mesh, const Window& window) {
+  require_same_parts(list, window);
   require_plain_cells(list);
   solid_bounds(list, mesh.curvature());
   Window wide = with_margin(window);
   require_memory(list, {static_cast<double>(wide.shape[0]), static_cast<double>(wide.shape[1]),
                         static_cast<double>(wide.shape[2])});
   // The mesher sees a small box of its own, which then becomes a window of the whole.
-  const auto shared = std::make_shared<Network>(bare_network({mesh_within(mesh, wide)}));
+  const auto shared =
+      std::make_shared<Network>(bare_network({mesh.piece({wide.first, wide.shape})}));
   Network& network = *shared;
   network.is_shared_out = true;
   network.share = wide;

@@ -96,6 +96,20 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
     return cells;
   }
 
+  /// Some of its cells, as a mesh of their own.
+  [[nodiscard]] Mesh piece(const CellBlock<3>& cells) const {
+    std::array axes = all_axes();
+    for (std::size_t number = 0; number < dimension; ++number) {
+      std::vector<double> edges(cells.shape[number] + 1);
+      for (std::size_t i = 0; i < edges.size(); ++i)
+        edges[i] = axis(number).edge(cells.first[number] + i);
+      axes[number] = AnyAxis{GradedAxis{edges}};
+    }
+    Mesh part{axes, dimension, curvature()};
+    part.become_piece_of(*this);
+    return part;
+  }
+
   std::size_t dimension;
   std::array<bool, 3> periodic;
 

@@ -21,7 +21,7 @@ template <GridAxis Spacing, std::size_t Dim>
 class CellGeometry {
  public:
   constexpr CellGeometry(std::array<Spacing, Dim> axes, Curvature curvature)
-      : axes_{std::move(axes)}, curvature_{curvature} {}
+      : axes_{std::move(axes)}, curvature_{curvature}, is_hollow_{axes_[0].edge(0) != 0} {}
 
   [[nodiscard]] constexpr Curvature curvature() const { return curvature_; }
 
@@ -80,7 +80,7 @@ class CellGeometry {
   /// `face`. In a hollow body it is the shell's exact value, so steady flows are exact on any grid.
   [[nodiscard]] constexpr double half_width(const CellIndex<Dim>& cell, Face face) const {
     const std::size_t axis = axis_of(face);
-    if (!is_radius(axis) || axes_[0].edge(0) == 0) return axes_[axis].width(cell[axis]) / 2;
+    if (!is_radius(axis) || !is_hollow_) return axes_[axis].width(cell[axis]) / 2;
     const double side = axes_[0].edge(cell[0] + side_of(face));
     const double centre = axes_[0].centre(cell[0]);
     const double rise = (side - centre) / centre;
@@ -89,6 +89,9 @@ class CellGeometry {
 
  protected:
   [[nodiscard]] constexpr const std::array<Spacing, Dim>& all_axes() const { return axes_; }
+
+  /// A piece of a solid cylinder does not become hollow by lying away from the axis.
+  constexpr void become_piece_of(const CellGeometry& whole) { is_hollow_ = whole.is_hollow_; }
 
  private:
   [[nodiscard]] constexpr bool is_radius(std::size_t axis) const {
@@ -102,6 +105,7 @@ class CellGeometry {
 
   std::array<Spacing, Dim> axes_;
   Curvature curvature_;
+  bool is_hollow_;
 };
 
 template <GridAxis Spacing, std::size_t Dim>
