@@ -1,11 +1,11 @@
 #pragma once
 
-#include <iterator>
 #include <calor/network/cell_sizes.hpp>
 #include <calor/network/clip_surfaces.hpp>
 #include <calor/network/description.hpp>
 #include <calor/network/finish.hpp>
 #include <calor/network/network.hpp>
+#include <iterator>
 
 #include <algorithm>
 #include <cstddef>
@@ -140,8 +140,9 @@ inline void add_substances(Network& network, const Description& body) {
 
 /// Takes the parts out of the description.
 inline void add_surfaces(Network& network, Description& body) {
-  network.parts.assign(std::make_move_iterator(body.parts.begin()), std::make_move_iterator(body.parts.end()));
- network.surfaces.reserve(2 * network.dimension());
+  network.parts.assign(std::make_move_iterator(body.parts.begin()),
+                       std::make_move_iterator(body.parts.end()));
+  network.surfaces.reserve(2 * network.dimension());
   for (std::size_t side = 0; side < 2 * network.dimension(); ++side) {
     if (network.box().window.is_cut[side]) continue;
     const auto face = static_cast<Face>(side);

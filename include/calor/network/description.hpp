@@ -152,7 +152,7 @@ Description description_of(const Model& model, const Window& window) {
   body.inputs = inputs_of(model);
   describe_medium<Model::dimension>(model.material(), body);
   body.parts.reserve(2 * Model::dimension);
- std::vector<BoundaryPart::Clip> clips;
+  std::vector<BoundaryPart::Clip> clips;
   std::size_t input = 0;
   for_each_boundary(model, [&](Face face, const auto& boundary) {
     describe_boundary<Model::dimension>(boundary, face, clips, input, body.parts, body.films);

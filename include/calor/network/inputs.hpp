@@ -105,7 +105,7 @@ void describe_input(Input& input, const Value& signal, const char* name, double 
 template <ThermalModel Model>
 std::vector<Input> inputs_of(const Model& model) {
   std::vector<Input> inputs;
- inputs.reserve(2 * Model::dimension);  // as most bodies have
+  inputs.reserve(2 * Model::dimension);  // as most bodies have
   for_each_signal(model, [&](const auto& signal, const char* name, double floor) {
     describe_input<Model::dimension>(inputs.emplace_back(), signal, name, floor);
   });
