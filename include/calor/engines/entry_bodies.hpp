@@ -5,8 +5,6 @@
 #include <calor/engines/runs/chosen_run.hpp>
 #include <calor/engines/runs/exponential_run.hpp>
 #include <calor/engines/runs/fixed_run.hpp>
-#include <optional>
-
 #include <calor/engines/stages/film_bar_engine.hpp>
 #include <calor/engines/stages/iterative_engine.hpp>
 #include <calor/engines/stages/linked_engine.hpp>
@@ -16,6 +14,7 @@
 #include <calor/kernels/links/sparse_factors.hpp>
 #include <calor/kernels/separable/layered_solver.hpp>
 
+#include <optional>
 #include <type_traits>
 #include <utility>
 #include <vector>

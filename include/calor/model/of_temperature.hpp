@@ -4,12 +4,12 @@
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/signal.hpp>
-#include <type_traits>
 
 #include <algorithm>
 #include <concepts>
 #include <limits>
 #include <optional>
+#include <type_traits>
 #include <utility>
 
 namespace calor {

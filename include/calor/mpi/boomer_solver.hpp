@@ -7,6 +7,7 @@
 #include <HYPRE.h>
 #include <HYPRE_IJ_mv.h>
 #include <HYPRE_parcsr_ls.h>
+
 #include <cstddef>
 #include <numeric>
 #include <utility>

@@ -5,7 +5,6 @@
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/split.hpp>
 #include <calor/mpi/team.hpp>
-#include <span>
 
 #include <mpi.h>
 
@@ -15,6 +14,7 @@
 #include <cstddef>
 #include <functional>
 #include <limits>
+#include <span>
 
 namespace calor::detail {
 

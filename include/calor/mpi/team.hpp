@@ -2,7 +2,6 @@
 
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
-#include <span>
 
 #include <mpi.h>
 
@@ -11,6 +10,7 @@
 #include <exception>
 #include <limits>
 #include <numeric>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>

@@ -5,12 +5,12 @@
 #include <calor/network/description.hpp>
 #include <calor/network/finish.hpp>
 #include <calor/network/network.hpp>
-#include <iterator>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <iterator>
 #include <memory>
 #include <optional>
 #include <utility>

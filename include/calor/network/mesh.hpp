@@ -1,11 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <calor/core/interval.hpp>
 #include <calor/kernels/machine/window.hpp>
 #include <calor/model/detail/cell_geometry.hpp>
 #include <calor/model/grid.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <memory>

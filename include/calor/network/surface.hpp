@@ -6,9 +6,9 @@
 #include <calor/model/boundary.hpp>
 #include <calor/model/detail/cell_geometry.hpp>
 #include <calor/network/surface_part.hpp>
-#include <cstdint>
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <vector>
 

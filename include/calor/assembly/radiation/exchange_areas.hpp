@@ -4,7 +4,6 @@
 #include <calor/assembly/radiation/patches.hpp>
 #include <calor/kernels/dense/vector_loops.hpp>
 #include <calor/kernels/machine/blocks.hpp>
-#include <utility>
 
 #include <algorithm>
 #include <array>
@@ -14,6 +13,7 @@
 #include <numeric>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace calor::detail {

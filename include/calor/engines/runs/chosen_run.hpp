@@ -3,13 +3,12 @@
 #include <calor/core/math.hpp>
 #include <calor/engines/runs/krylov_leaps.hpp>
 #include <calor/engines/runs/step_chooser.hpp>
-#include <limits>
-#include <optional>
 
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-
+#include <limits>
+#include <optional>
 #include <type_traits>
 #include <utility>
 

@@ -10,12 +10,12 @@
 #include <calor/network/drives.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/voids.hpp>
-#include <vector>
 
 #include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace calor::detail {
 

@@ -3,11 +3,11 @@
 #include <calor/core/interval.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/search.hpp>
-#include <numeric>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <vector>
 

@@ -3,7 +3,6 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/kernels/links/link_solver.hpp>
-
 #include <calor/kernels/multigrid/box_multigrid.hpp>
 #include <calor/kernels/multigrid/graph_multigrid.hpp>
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <algorithm>
 #include <calor/core/error.hpp>
 #include <calor/kernels/machine/threads.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <new>
 #include <vector>

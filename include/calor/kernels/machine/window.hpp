@@ -1,16 +1,16 @@
 #pragma once
 
-#include <algorithm>
 #include <calor/core/interval.hpp>
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/threads.hpp>
-#include <span>
-#include <vector>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <functional>
+#include <span>
 #include <type_traits>
+#include <vector>
 
 namespace calor::detail {
 

@@ -3,10 +3,10 @@
 #include <calor/core/append.hpp>
 #include <calor/core/samples.hpp>
 #include <calor/model/material.hpp>
-#include <cstddef>
 
 #include <algorithm>
 #include <concepts>
+#include <cstddef>
 #include <functional>
 #include <utility>
 #include <vector>

@@ -4,11 +4,9 @@
 #include <calor/kernels/functions/chebyshev_fit.hpp>
 #include <calor/kernels/links/link_matrix.hpp>
 #include <calor/network/algebraic_nodes.hpp>
-#include <calor/network/nonlinear/loads.hpp>
-
 #include <calor/network/links.hpp>
-
 #include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/loads.hpp>
 #include <calor/network/nonlinear/ported_surfaces.hpp>
 #include <calor/network/nonlinear/scattered_heat.hpp>
 #include <calor/network/nonlinear/stretches.hpp>

@@ -4,12 +4,12 @@
 #include <calor/kernels/functions/falling_root.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/nonlinear/tables.hpp>
-#include <span>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <vector>
 
 // The flux across a joint or a surface, where a temperature that belongs to no cell has to be

@@ -6,12 +6,12 @@
 #include <calor/kernels/dense/extent.hpp>
 #include <calor/kernels/functions/integral_table.hpp>
 #include <calor/model/detail/erased_material.hpp>
-#include <span>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 

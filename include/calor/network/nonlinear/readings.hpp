@@ -4,10 +4,10 @@
 #include <calor/network/probes/selection.hpp>
 #include <calor/network/probes/spot_readings.hpp>
 #include <calor/network/probes/totals.hpp>
-#include <vector>
 
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 namespace calor::detail {
 

@@ -3,11 +3,11 @@
 #include <calor/core/math.hpp>
 #include <calor/kernels/links/linear_network.hpp>
 #include <calor/network/nonlinear/balance.hpp>
-#include <optional>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace calor::detail {

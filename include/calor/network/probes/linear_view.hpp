@@ -5,10 +5,10 @@
 #include <calor/network/node_flows.hpp>
 #include <calor/network/probes/probe_terms.hpp>
 #include <calor/network/probes/snapshot.hpp>
-#include <utility>
 
 #include <cstddef>
 #include <optional>
+#include <utility>
 
 namespace calor::detail {
 

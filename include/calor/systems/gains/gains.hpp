@@ -7,12 +7,12 @@
 #include <calor/systems/large/coupled_projection.hpp>
 #include <calor/systems/large/large_gains.hpp>
 #include <calor/systems/plain/entry_points.hpp>
-#include <optional>
 
 #include <algorithm>
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <utility>
 
 namespace calor::detail {
