@@ -148,7 +148,7 @@ TEST_CASE("ranks that mesh only their own cells give the answers of the whole me
   CHECK(own.volume_of("spot") == relative(whole.volume_of("spot"), 1e-12));
   CHECK(own.area_of("bore") == relative(whole.area_of("bore"), 1e-12));
   const std::size_t held = network_of(own.grid())->cells();
-  CHECK(held <= (150 / std::min<std::size_t>(world().size(), 2) + 2 * 16) * 50);
+  CHECK(held <= (150 / std::min<std::size_t>(world().size(), 2) + 32) * 50);  // two margins
 
   const auto check = [](const auto& spread, const auto& single) {
     CHECK(gap_between(spread, single) <= 1e-7);
