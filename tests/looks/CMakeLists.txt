@@ -1,15 +1,7 @@
 # Summaries, pictures and reports, and the reports in a browser.
 
-find_package(doctest REQUIRED)
-
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(calor_look_tests ${sources} ../support/main.cpp)
-target_link_libraries(calor_look_tests PRIVATE calor_programs doctest::doctest)
-target_include_directories(calor_look_tests PRIVATE ..)
-target_compile_definitions(calor_look_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+calor_add_test_program(calor_look_tests)
 target_compile_options(calor_look_tests PRIVATE -O0)  # The work is done in the library.
-set_target_properties(calor_look_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${sources} PROPERTIES UNITY_GROUP looks)
 
 set(files ${CMAKE_CURRENT_BINARY_DIR}/files)
 add_test(NAME looks COMMAND calor_look_tests)
