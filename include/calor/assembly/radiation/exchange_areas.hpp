@@ -123,14 +123,19 @@ class ExchangeAreas {
     return std::accumulate(row, row + size_ + 1, 0.0);
   }
 
+  /// That of a 2D body's wall lies in its plane.
+  static Point<3> tangent_to(const Point<3>& normal) {
+    return unit_along(
+        cross_of(normal, magnitude(normal[2]) < 0.9 ? Point<3>{0, 0, 1} : Point<3>{1, 0, 0}));
+  }
+
   /// By Lambert's law, from two numbers between 0 and 1. A plane needs only the first.
   static Point<3> direction_of(const Point<3>& normal, double first, double second, bool is_plane) {
     if (is_plane) {
       const double sine = 2 * first - 1;
       return moved(moved({}, std::sqrt(1 - sine * sine), normal), sine, {-normal[1], normal[0], 0});
     }
-    const Point<3> along = unit_along(
-        cross_of(normal, magnitude(normal[2]) < 0.9 ? Point<3>{0, 0, 1} : Point<3>{1, 0, 0}));
+    const Point<3> along = tangent_to(normal);
     const double sine = std::sqrt(first);
     const Point<3> aside = moved(moved({}, std::cos(2 * pi * second), along),
                                  std::sin(2 * pi * second), cross_of(normal, along));
@@ -179,8 +184,7 @@ class ExchangeAreas {
                     double gap, Scene::Hit& start) {
     constexpr double least_cosine = 0.7;  // between the normals of one wall
     const Point<3>& normal = element.normal;
-    const Point<3> along = unit_along(
-        cross_of(normal, magnitude(normal[2]) < 0.9 ? Point<3>{0, 0, 1} : Point<3>{1, 0, 0}));
+    const Point<3> along = tangent_to(normal);
     // An element also gathers area from the cells beside its own, as wall_patches.hpp says.
     const double width = std::hypot(scene.width_of(element.area, element.point),
                                     reach_along(element.cell, along, scene.is_2d()));
