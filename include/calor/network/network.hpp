@@ -100,6 +100,12 @@ struct StoredPiece {
   double share = 0;  // of the cell's volume of solid
 };
 
+/// A cut cell in which walls meet, and a cell that stores the heat of one of the solids there.
+struct CutCorner {
+  std::size_t flat = 0;
+  std::size_t host = 0;
+};
+
 /// How the coarsest block of a refined body shows the finer ones. The cells that those cover are
 /// voids to the engines, and hold means while a user looks.
 struct CoarseView {
@@ -170,6 +176,7 @@ struct Network {
   Buffer<double> volume_shares;  // by cell; none if no cell is cut
   std::vector<unsigned char> cut_marks;  // by cell; none if no cell is cut
   std::vector<StoredPiece> pieces;       // by rising cell, and in each the largest first
+  std::vector<CutCorner> corners;        // only if it is adaptive
   const char* loose_solid = nullptr;     // or node, that nothing ties to a temperature
   const char* nonlinear_part = nullptr;
   std::shared_ptr<const Network> whole;  // of which this is an MPI rank's share

@@ -211,10 +211,7 @@ class MeshFinder {
     const std::size_t flat = worst_cell(trial) + network.first_node() - trial.errors.size();
     const std::vector<Query> queries = goal_.queries_on(trial.body.network);
     const auto holds_it = [&](const Surface& surface) {
-      return surface.number_on(flat) &&
-             std::any_of(surface.parts.begin(), surface.parts.end(), [&](std::size_t part) {
-               return network.parts[part].kind == BoundaryKind::held;
-             });
+      return surface.number_on(flat) && is_held(network, surface);
     };
     return std::any_of(queries.begin(), queries.end(), is_flow) &&
            std::any_of(network.surfaces.begin(), network.surfaces.end(), holds_it);

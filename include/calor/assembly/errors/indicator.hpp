@@ -143,12 +143,18 @@ class ErrorIndicator {
     }
   }
 
-  /// Near a cut, an extreme is read at the cell's centre and not at its corners.
-  void add_reading_error(std::size_t flat, const FlowField& field, double weight,
-                         ByCellAndAxis& all) const {
-    if (!network_.is_near_cut(network_.cell(flat))) return;
+  /// How far the temperature may change across a cell along each axis, at the slope that it has in
+  /// another. Where a wall cuts a cell, that slope may lie along any of the cut's axes.
+  [[nodiscard]] Point<3> changes_across(std::size_t flat, const FlowField& field,
+                                        std::size_t sloped) const {
+    Point<3> slopes{};
     for (std::size_t axis = 0; axis < dimension_; ++axis)
-      all[flat][axis] += weight * magnitude(fall_of(field, flat, axis)) * cells_[flat].widths[axis];
+      slopes[axis] = magnitude(fall_of(field, sloped, axis));
+    const double steepest = length_of(slopes);
+    for (std::size_t axis = 0; axis < dimension_; ++axis)
+      slopes[axis] =
+          (cells_[flat].is_rough_along(axis) ? steepest : slopes[axis]) * cells_[flat].widths[axis];
+    return slopes;
   }
 
  private:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/entry_points.hpp>
+#include <calor/assembly/errors/extremes.hpp>
 #include <calor/assembly/errors/frozen.hpp>
 #include <calor/assembly/errors/indicator.hpp>
 #include <calor/assembly/errors/loadings.hpp>
@@ -22,6 +23,12 @@
 namespace calor::detail {
 
 inline bool is_flow(const Query& query) { return query.kind == Query::Kind::selected_flow; }
+
+inline bool is_held(const Network& network, const Surface& surface) {
+  return std::any_of(surface.parts.begin(), surface.parts.end(), [&](std::size_t part) {
+    return network.parts[part].kind == BoundaryKind::held;
+  });
+}
 
 /// A steady field, or under a shift the response at about one over that time.
 struct LoadCase {
@@ -264,9 +271,9 @@ class TrialRunner {
          "temperature in place of the flow");
   }
 
-  /// An extreme has the weights of the place where it is, whose cell is returned.
-  std::size_t add_weights(const Query& query, const Solution& solution, double weight,
-                          FlowField& adjoint) const {
+  /// An extreme has the weights of the place where it is, and all of its readings are returned.
+  std::vector<Rival> add_weights(const Query& query, const Solution& solution, double weight,
+                                 FlowField& adjoint) const {
     const LinearView view{&network()};
     const Window& window = network().coarsest().window;
     const auto add = [&](const LocalReading& reading, double factor) {
@@ -278,35 +285,30 @@ class TrialRunner {
           weight * for_each_reading(network(), network().share, query, [](const LocalReading&) {});
       for_each_reading(network(), network().share, query,
                        [&](const LocalReading& reading) { add(reading, factor * reading.weight); });
-      return 0;
+      return {};
     }
     const Snapshot state = solution.state();
     std::optional<NonlinearView> true_view;
     if (!solution.is_linear) true_view.emplace(*body_.network, *tables_, state);
-    double best = -unbounded;
-    std::size_t best_number = 0;
-    std::size_t number = 0;
+    std::vector<Rival> rivals;
     for_each_reading(true_view ? *body_.network : network(), network().share, query,
                      [&](const LocalReading& reading) {
+                       if (reading.weight == 0) return;
                        Measurement measurement{&window, &state};
                        if (!true_view) emit_reading(view, reading, 1, measurement);
-                       const double value = (query.kind == Query::Kind::lowest ? -1 : 1) *
-                                            (true_view ? value_of(reading, *true_view, state)
-                                                       : measurement.sum.value());
-                       if (reading.weight != 0 && value > best) {
-                         best = value;
-                         best_number = number;
-                       }
-                       ++number;
+                       const double value = true_view ? value_of(reading, *true_view, state)
+                                                      : measurement.sum.value();
+                       rivals.push_back({flat_in(window, reading.block, reading.cell),
+                                         query.kind == Query::Kind::lowest ? -value : value,
+                                         reading.kind == LocalReading::Kind::surface_temperature &&
+                                             is_held(network(), *reading.surface)});
                      });
-    number = 0;
-    std::size_t flat = 0;
+    auto before_best = std::ranges::max_element(rivals, {}, &Rival::value) - rivals.begin();
     for_each_reading(network(), network().share, query, [&](const LocalReading& reading) {
-      if (number++ != best_number) return;
-      add(reading, weight);
-      flat = flat_in(window, reading.block, reading.cell);
+      // Where no reading counts, the first stands for all.
+      if ((reading.weight != 0 || rivals.empty()) && before_best-- == 0) add(reading, weight);
     });
-    return flat;
+    return rivals;
   }
 
   /// The mean over a group's probes. It is empty if the group is.
@@ -327,9 +329,9 @@ class TrialRunner {
     FlowField adjoint{network().cells()};
     adjoint.cells.resize(network().cells());
     double sign = 1;
-    std::vector<std::size_t> extreme_cells(queries_.size());
+    std::vector<std::vector<Rival>> rivals(queries_.size());
     for (const std::size_t probe : members) {
-      extreme_cells[probe] =
+      rivals[probe] =
           add_weights(queries_[probe], solution,
                       sign * emphasis[probe] / all_emphasis / readings[probe].allowed, adjoint);
       if (group > 0) sign = -sign;
@@ -351,8 +353,8 @@ class TrialRunner {
       const Query& query = queries_[probe];
       const double weight = emphasis[probe] / all_emphasis / readings[probe].allowed;
       if (is_flow(query)) indicator_->add_box_errors(query, solution.field, weight, errors);
-      if (query.is_extreme())
-        indicator_->add_reading_error(extreme_cells[probe], solution.field, weight, errors);
+      add_extreme_errors(network(), *indicator_, query, rivals[probe], solution.field, weight,
+                         errors);
     }
     add_sampling_errors(network(), {solution.time, inputs.data()}, adjoint.cells, errors);
     return errors;

@@ -32,11 +32,12 @@ struct CutCell {
   unsigned varying = 0;  // a bit for each axis along which its contents change
   IndexRange pieces = {};
   IndexRange interfaces = {};
-  Point<3> shift{};       // from its centre to its node
-  double node_depth = 0;  // if it is shifted, the least under any surface that has moved it
-  bool is_thin = false;   // a part behind one of its walls is thinner than it is
-  bool is_tip = false;    // its owner has it only to stay in one piece
-  double grip = 0;        // W/K, of its links along the varying axes and half of its held surfaces
+  Point<3> shift{};            // from its centre to its node
+  double node_depth = 0;       // if it is shifted, the least under any surface that has moved it
+  bool is_thin = false;        // a part behind one of its walls is thinner than it is
+  bool is_tip = false;         // its owner has it only to stay in one piece
+  bool has_flat_wall = false;  // on one of its sides
+  double grip = 0;  // W/K, of its links along the varying axes and half of its held surfaces
 
   [[nodiscard]] bool is_shifted() const { return node_depth > 0; }
 };

@@ -231,6 +231,11 @@ class Joiner {
     for (const Interface& patch : cuts_.surveyor.interfaces) {
       if (patch.size < least_side * whole_area) continue;
       if (patch.size > least_surface) add_flat_surface(axis, ends, patch, patch.middle());
+      for (const End& end : ends) {
+        if (end.cut != nullptr && (end.cut->varying >> axis & 1U) != 0 &&
+            patch.size > least_surface && patch.parts[0] != patch.parts[1])
+          end.cut->has_flat_wall = true;
+      }
       if (!list_.is_solid(patch.parts[0]) || !list_.is_solid(patch.parts[1])) continue;
       note_touch(patch.parts);
       contact_areas_.add_piece(spot_of(ends, patch.parts, patch.size, {patch.middle(), along}));

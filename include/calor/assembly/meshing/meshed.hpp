@@ -109,6 +109,7 @@ inline void add_cells(Network& network, PartList& list) {
     house_pieces(network, list, cuts, store);
     SpaceSurfaces surfaces{list};
     Joiner{network, list, cuts, surfaces}.run();
+    if (network.is_adaptive) network.corners = corners_of(cuts);
     Slivers slivers{network, cuts, store};
     slivers.feed();
     slivers.eliminate_starved(surfaces);

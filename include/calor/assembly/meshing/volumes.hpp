@@ -5,6 +5,7 @@
 #include <calor/network/assemble.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/neighbours.hpp>
+#include <span>
 
 #include <algorithm>
 #include <array>
@@ -128,6 +129,22 @@ inline std::optional<std::size_t> nearest_cell_of(const Network& network, std::u
     if (&block != around.block) look_in(block, block.mesh.cells_in(nearby));
   });
   return nearest;
+}
+
+/// Once the pieces are housed and the cells joined.
+inline std::vector<CutCorner> corners_of(CutCells& cuts) {
+  std::vector<CutCorner> corners;
+  for (const CutCell& cut : cuts.cells) {
+    const std::span<const Interface> walls = cuts.interfaces_of(&cut);
+    const auto is_as_first = [&](const Interface& wall) {
+      return wall.shares_wall_with(walls[0]) && wall.parts == walls[0].parts;
+    };
+    if (!cut.has_flat_wall && std::all_of(walls.begin(), walls.end(), is_as_first)) continue;
+    for (const CellPiece& piece : cuts.pieces_of(cut)) {
+      if (piece.host < cuts.network->cells()) corners.push_back({cuts.flat_of(cut), piece.host});
+    }
+  }
+  return corners;
 }
 
 inline unsigned char marks_of(const CutCell& cut) {
