@@ -13,6 +13,10 @@ template Assembled redriven<void>(const Network&, PartList);
 template double view_factor<void>(const Network&, std::uint32_t, std::uint32_t);
 template Assembled window_of<void>(Assembled, const Window&);
 template Assembled meshed_around<void>(const PartList&, const Mesh&, const Window&);
+template std::vector<Mesh> planned_blocks<void>(const PartList&, const Mesh&, bool);
+template bool cuts_cells<void>(const PartList&, const std::shared_ptr<const BlockShare>&);
+template Assembled meshed_share<void>(const PartList&, const std::shared_ptr<const BlockShare>&,
+                                      const Ranks&, bool);
 template Query placed_query<void>(const Network&, Query, const std::string*);
 
 template Figure figure_of<void>(const Outline&, const char*);

@@ -163,20 +163,46 @@ TEST_CASE("a box on a round surface meets its goal") {
         within(std::log2(0.1 / 0.069 / std::numbers::sqrt2), 0.01));
 }
 
+namespace {
+
+/// The disc is round, so the bar's angle changes no extreme.
+Assembly<2> bar_in_disc(double degrees, double k_of_bar, double k_of_disc, double contact) {
+  Assembly<2> parts;
+  parts.add_space("rim", all_around, Temperature{0.0});
+  parts.add_solid("disc", Ball<2>{{0, 0}, 0.02}, conducting(k_of_disc));
+  parts.add_solid("bar", turned({{-0.01, -0.002}, {0.01, 0.002}}, degrees * std::numbers::pi / 180),
+                  conducting(k_of_bar));
+  parts.add_contact("bar", "disc", Contact{contact});
+  parts.add_heater("bar", 100);
+  return parts;
+}
+
+}  // namespace
+
 TEST_CASE("a slanted contact meets its goal, however it lies in the cells") {
   const HighestTemperatureOf peak{"bar"};
-  const auto peak_at = [&](double angle, double goal) {
-    Assembly<2> parts;
-    parts.add_space("rim", all_around, Temperature{0.0});
-    parts.add_solid("disc", Ball<2>{{0, 0}, 0.02}, unit);
-    parts.add_solid("bar", turned({{-0.01, -0.002}, {0.01, 0.002}}, angle), conducting(400));
-    parts.add_contact("bar", "disc", Contact{0.01});
-    parts.add_heater("bar", 100);
-    return steady_state(parts.mesh(Relative{goal}, peak)).measure(peak);
+  const auto peak_at = [&](double degrees, double goal) {
+    return steady_state(bar_in_disc(degrees, 400, 1, 0.01).mesh(Relative{goal}, peak))
+        .measure(peak);
   };
-  const double straight = peak_at(0, 5e-4);  // The disc is round, so the angle does not matter.
+  const double straight = peak_at(0, 5e-4);
   for (const double degrees : {2.0, 3.0, 5.0})
-    CHECK(peak_at(degrees * std::numbers::pi / 180, 2e-3) == relative(straight, 2e-3));
+    CHECK(peak_at(degrees, 2e-3) == relative(straight, 2e-3));
+}
+
+TEST_CASE("an extreme at a slanted corner or along a slanted wall takes a modest mesh" *
+          doctest::skip(sized(false, true))) {
+  const auto check = [](const auto& probe, double k_of_bar, double k_of_disc, double contact) {
+    const auto straight =
+        steady_state(bar_in_disc(0, k_of_bar, k_of_disc, contact).mesh(Relative{1e-3}, probe));
+    const Body<2> slanted =
+        bar_in_disc(30, k_of_bar, k_of_disc, contact).mesh(Relative{0.01}, probe);
+    CHECK(slanted.cells() < 300'000);
+    CHECK(steady_state(slanted).measure(probe) ==
+          within(straight.measure(probe), 0.01 * straight.measure(HighestTemperatureOf{"bar"})));
+  };
+  check(LowestTemperatureOf{"bar"}, 1, 200, 1e-3);
+  check(HighestTemperatureOf{"disc"}, 150, 20, 1e-4);
 }
 
 TEST_CASE("a slanted wire leaves no loose crumb" * doctest::skip(sized(false, true))) {

@@ -107,6 +107,11 @@ TEST_CASE("files for the real tools: ranks" *
   save_vtk(folder / "marked.pvtr", marked, awkward_label);
   save_vtk(folder / "parts.pvtr",
            mpi::Stepper{MPI_COMM_WORLD, Forward{}, notched_bar(), TimeStep{0.1}, 7});
+  const mpi::Stepper refined{MPI_COMM_WORLD, Backward{},
+                             mpi::mesh(MPI_COMM_WORLD, spotted_block(), Grading{0.25, 0.25}),
+                             TimeStep{1}, [](Point<3> p) { return p[0] + 10 * p[1] + 100 * p[2]; }};
+  save_numpy(folder / "refined.npy", refined);
+  VtkSeries{folder / "refined.pvd", 1}.record(refined);
   // A hot and a cold square of one cell each, of which one touches the corners of all four ranks.
   Assembly<2> squares;
   squares.add_solid("hot", Box<2>{{3, 3}, {4, 4}}, unit);

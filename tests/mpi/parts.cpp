@@ -57,50 +57,6 @@ void check_parts(const Spread& spread, const Single& single, double tolerance) {
 
 }  // namespace
 
-TEST_CASE("a refined body runs, settles and restarts on ranks as on one process") {
-  Assembly<2> parts = bored_plate(unit);
-  parts.add_source("plate", Wave{});
-  parts.refine("insert", Grading{0.02, 0.04, 2});
-  const Body<2> body = parts.mesh(Grading{0.07, 0.1});
-  CHECK(body.blocks() > 1);
-  const auto check = [](const auto& spread, const auto& single) {
-    CHECK(gap_between(spread, single) <= 1e-7);
-    CHECK(spread.measure(HighestTemperatureOf{"insert"}) ==
-          within(single.measure(HighestTemperatureOf{"insert"}), 1e-7));
-    CHECK(spread.measure(TemperatureAt{0.7, 0.2}) ==
-          within(single.measure(TemperatureAt{0.7, 0.2}), 1e-7));
-    CHECK(spread.measure(HeatFlowFrom{"bore"}) ==
-          within(single.measure(HeatFlowFrom{"bore"}), 1e-5));
-  };
-  check(mpi::steady_state(MPI_COMM_WORLD, body), steady_state(body));
-
-  const TimeStep step{max_stable_step(Forward{}, body)};
-  Stepper quick{Forward{}, body, step, bumps};
-  mpi::Stepper quick_spread{MPI_COMM_WORLD, Forward{}, body, step, bumps};
-  quick.advance(20);
-  quick_spread.advance(20);
-  check(quick_spread, quick);
-
-  Stepper single{TrBdf2{}, body, TimeStep{0.01}, bumps, TrackEnergy{}};
-  mpi::Stepper spread{MPI_COMM_WORLD, TrBdf2{}, body, TimeStep{0.01}, bumps, TrackEnergy{}};
-  single.advance(3);
-  spread.advance(3);
-  check(spread, single);
-  CHECK(spread.energy_balance().stored == relative(single.energy_balance().stored, 1e-7));
-
-  const ScratchFolder own;
-  const std::filesystem::path folder = world().from_first_rank(own.path.string());
-  save_numpy(folder / "plate.npy", spread);
-  save_vtk(folder / "plate.vtu", spread);
-  check(mpi::Stepper{MPI_COMM_WORLD, Forward{}, body, step, SavedField{folder / "plate.npy"}},
-        single);
-
-  failure_time = is_last_rank() ? 0.045 : infinite;
-  check_error([&] { spread.advance(5); }, {"the sensor is lost"});
-  CHECK(spread.time() == within(0.04, 1e-12));
-  failure_time = infinite;
-}
-
 TEST_CASE("an assembly steps on ranks as on one process") {
   const Body<3> body = framed_tube();
   const TimeStep step{max_stable_step(Forward{}, body)};

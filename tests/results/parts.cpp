@@ -80,11 +80,7 @@ TEST_CASE("files for the real tools: parts" *
   const Stepper notched{TrBdf2{}, notched_bar(), TimeStep{0.1}, 7};
   save_vtk(folder / "parts.vtr", notched);
   save_numpy(folder / "parts.npy", notched);
-  Assembly<3> spotted;
-  spotted.add_solid("block", Box<3>{{0, 0, 0}, {4, 2, 1}}, unit);
-  spotted.add_space("hole", Box<3>{{3, 0, 0}, {4, 1, 1}}, Insulated{});
-  spotted.refine(Box<3>{{0, 0, 0}, {0.2, 0.2, 0.2}}, Grading{0.1, 0.1, 2});
-  const Stepper refined{Backward{}, spotted.mesh(Grading{0.25, 0.25}), TimeStep{1},
+  const Stepper refined{Backward{}, spotted_block().mesh(Grading{0.25, 0.25}), TimeStep{1},
                         [](Point<3> p) { return p[0] + 10 * p[1] + 100 * p[2]; }};
   save_numpy(folder / "refined.npy", refined);
   VtkSeries{folder / "refined.pvd", 1}.record(refined);

@@ -44,6 +44,15 @@ calor::Assembly<2> bored_plate(const Matter& of_plate) {
   return parts;
 }
 
+/// It has 7 m^3 of solid, and finer blocks in one corner.
+inline calor::Assembly<3> spotted_block() {
+  calor::Assembly<3> parts;
+  parts.add_solid("block", calor::Box<3>{{0, 0, 0}, {4, 2, 1}}, unit);
+  parts.add_space("hole", calor::Box<3>{{3, 0, 0}, {4, 1, 1}}, calor::Insulated{});
+  parts.refine(calor::Box<3>{{0, 0, 0}, {0.2, 0.2, 0.2}}, calor::Grading{0.1, 0.1, 2});
+  return parts;
+}
+
 /// Of 4 by 2 cells, for tests/tools/results.py.
 inline calor::Body<2> notched_bar() {
   using namespace calor;

@@ -88,13 +88,27 @@ def check_parts(name):
     assert [names.GetValue(i) for i in range(names.GetNumberOfValues())] == ["bar", "<tip> °"]
 
 
+def check_refined_npy():
+    with open("refined.npy", "rb") as file:
+        assert np.load(file).shape == (16, 8, 4) and np.load(file) == 0
+        version, blocks, nodes = np.load(file)
+        assert version == 2 and nodes == 0
+        for block in range(int(blocks)):
+            x, y, z = np.meshgrid(*[np.convolve(np.load(file), [0.5, 0.5], "valid") for _ in range(3)], indexing="ij")
+            if block > 0:
+                cells = np.load(file)
+                assert_allclose(cells, np.where(np.isnan(cells), np.nan, x + 10 * y + 100 * z))
+        assert block > 0 and file.read() == b""
+
+
 def check_refined():
     """The cells of all blocks fill the solid once, and each holds x + 10 y + 100 z."""
     from vtkmodules.util.numpy_support import vtk_to_numpy
-    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+    from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
-    reader = vtkXMLUnstructuredGridReader()
-    reader.SetFileName(ElementTree.parse("refined.pvd").find("Collection/DataSet").get("file"))
+    name = ElementTree.parse("refined.pvd").find("Collection/DataSet").get("file")
+    reader = vtkXMLPUnstructuredGridReader() if name.endswith(".pvtu") else vtkXMLUnstructuredGridReader()
+    reader.SetFileName(name)
     reader.Update()
     grid = reader.GetOutput()
     bounds = np.array([grid.GetCell(i).GetBounds() for i in range(grid.GetNumberOfCells())]).reshape(-1, 3, 2)
@@ -115,16 +129,7 @@ def check_series(times, index="a & b.pvd"):
 def numpy():
     check_marked_npy()
     assert_array_equal(np.load("parts.npy"), [[7, 7], [7, np.nan], [7, np.nan], [7, 7]])
-    with open("refined.npy", "rb") as file:
-        assert np.load(file).shape == (16, 8, 4) and np.load(file) == 0
-        version, blocks, nodes = np.load(file)
-        assert version == 2 and nodes == 0
-        for block in range(int(blocks)):
-            x, y, z = np.meshgrid(*[np.convolve(np.load(file), [0.5, 0.5], "valid") for _ in range(3)], indexing="ij")
-            if block > 0:
-                cells = np.load(file)
-                assert_allclose(cells, np.where(np.isnan(cells), np.nan, x + 10 * y + 100 * z))
-        assert block > 0 and file.read() == b""
+    check_refined_npy()
     wide = np.load("wide.npy")
     assert wide.dtype == np.float32
     assert_allclose(wide, (np.arange(1200)[:, None] + 0.5) / 1200, rtol=1e-7)
@@ -153,6 +158,8 @@ def parallel():
     check_marked_npy()
     check_marked_vtk("marked.pvtr")
     check_parts("parts.pvtr")
+    check_refined_npy()
+    check_refined()
     assert_allclose(surface_values(read_vtk("squares.pvtr")[0]), [[100] * 4, [20] * 4], rtol=1e-15)
     check_series([0, 0.002, 0.004])
 

@@ -325,14 +325,15 @@ class Assembly {
   }
 
  private:
-  friend Body<Dim> body_around(const Assembly& parts, const detail::Mesh& mesh,
-                               const detail::Window& window) {
-    return parts.meshed_around(mesh, window);
+  /// `mesher(list)` gives the cells.
+  template <class Mesher>
+  friend Body<Dim> body_from(const Assembly& parts, const Mesher& mesher) {
+    return parts.meshed_by(mesher);
   }
 
-  [[nodiscard]] Body<Dim> meshed_around(const detail::Mesh& mesh,
-                                        const detail::Window& window) const {
-    return Body<Dim>{detail::meshed_around(list_, mesh, window)};
+  template <class Mesher>
+  [[nodiscard]] Body<Dim> meshed_by(const Mesher& mesher) const {
+    return Body<Dim>{mesher(list_)};
   }
 
   static std::optional<double> bad_property_of(const AnisotropicMaterial& material) {

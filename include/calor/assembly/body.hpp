@@ -32,10 +32,10 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
   static constexpr bool is_curved = false;  // by its type; `curvature()` tells at run time
 
   explicit BodyGrid(const detail::SharedNetwork& network, std::size_t block = 0)
-      : detail::CellGeometry<AxisType, Dim>{axes_of(network->blocks[block].mesh),
+      : detail::CellGeometry<AxisType, Dim>{axes_of(network->body_blocks()[block].mesh),
                                             network->coarsest().mesh.curvature()},
         network_{network},
-        block_{&network->blocks[block]} {}
+        block_{&network->body_blocks()[block]} {}
 
   /// The number in `Body::solids()` of the solid whose temperature a cell holds, or none in a void.
   /// A cell that finer blocks cover has that of the largest cell of theirs.
@@ -126,7 +126,7 @@ class Body {
   [[nodiscard]] const GridType& grid() const { return grid_; }
   /// How many there are. Block 0 is the coarsest, and the others lie over it but not over each
   /// other.
-  [[nodiscard]] std::size_t blocks() const { return network_of(grid_)->cell_blocks().size(); }
+  [[nodiscard]] std::size_t blocks() const { return network_of(grid_)->body_blocks().size(); }
   [[nodiscard]] GridType grid(std::size_t block) const {
     if (block >= blocks())
       detail::fail("there is no block ", block, ": the body has ", blocks(), ", numbered from 0");
@@ -134,7 +134,9 @@ class Body {
   }
   /// In all blocks, with the voids.
   [[nodiscard]] std::size_t cells() const {
-    return network_of(grid_)->is_shared_out ? grid_.cells() : network_of(grid_)->first_node();
+    std::size_t count = 0;
+    for (const detail::Block& block : network_of(grid_)->body_blocks()) count += block.mesh.cells();
+    return count;
   }
 
   /// Their names, in the order added.

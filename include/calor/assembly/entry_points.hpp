@@ -5,6 +5,7 @@
 #include <calor/core/relative.hpp>
 #include <calor/model/graded_axis.hpp>
 #include <calor/network/entry_points.hpp>
+#include <memory>
 
 #include <array>
 #include <cstddef>
@@ -59,6 +60,10 @@ double view_factor(const Network& network, std::uint32_t from, std::uint32_t to)
       "heater; run it in one process, with threads");
 }
 
+/// The cells around its own from which a rank's cut cells come out as in the whole. A piece finds
+/// its host up to 4 away, and that takes capacity from up to 8 farther.
+inline constexpr std::size_t meshing_margin = 16;
+
 /// The share of one MPI rank.
 CALOR_LAZY
 Assembled window_of(Assembled body, const Window& window);
@@ -66,6 +71,19 @@ Assembled window_of(Assembled body, const Window& window);
 /// Meshes only the cells in and around one rank's window. Collective.
 CALOR_LAZY
 Assembled meshed_around(const PartList& list, const Mesh& mesh, const Window& window);
+
+/// The blocks of `meshed`, with no cells made and no trial of whether the finer ones matter.
+CALOR_LAZY
+std::vector<Mesh> planned_blocks(const PartList& list, const Mesh& mesh, bool is_from_grading);
+
+/// Whether a wall runs through any cell of a share.
+CALOR_LAZY
+bool cuts_cells(const PartList& list, const std::shared_ptr<const BlockShare>& share);
+
+/// Meshes only the cells of a share. Collective.
+CALOR_LAZY
+Assembled meshed_share(const PartList& list, const std::shared_ptr<const BlockShare>& share,
+                       const Ranks& ranks, bool is_adaptive);
 
 /// Finds the cells around a point of a `Body`, and the part of a `name` if there is one.
 CALOR_LAZY

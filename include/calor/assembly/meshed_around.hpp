@@ -2,19 +2,17 @@
 
 #include <calor/assembly/entry_points.hpp>
 #include <calor/assembly/meshing/meshed.hpp>
+#include <calor/assembly/refinement/small_parts.hpp>
 #include <calor/assembly/window_of.hpp>
+#include <vector>
 
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
 #include <memory>
 #include <utility>
 
 // The mesh of one MPI rank: its own cells, and a margin from which they come out as in the whole.
 namespace calor::detail {
-
-/// Cells. A piece finds its host up to 4 away, and that takes capacity from up to 8 farther.
-inline constexpr std::size_t meshing_margin = 16;
 
 inline Window with_margin(const Window& window) {
   const CellBlock<3> own = window.block();
@@ -31,32 +29,8 @@ inline Window with_margin(const Window& window) {
   return wide;
 }
 
-/// Ranks that mesh different assemblies would wait for each other for ever.
-inline void require_same_parts(const PartList& list, const Window& window) {
-  for (const std::size_t count :
-       {list.parts.size(), list.heaters.size(), list.contacts.size(), list.boundaries.size()}) {
-    const auto own = static_cast<double>(count);
-    if (window.joined({own, own}).width() > 0)
-      fail("mpi::mesh needs the same parts, heaters and contacts on every rank");
-  }
-}
-
-inline void require_plain_cells(const PartList& list) {
-  for (std::uint32_t part = 0; part < list.parts.size(); ++part) {
-    if (list.parts[part].fluid || list.radiates(part) || list.is(Part::Kind::spot, part))
-      fail_on_ranks();
-  }
-  if (!list.links.empty()) fail_on_ranks();
-  if (!list.refinements.empty())
-    fail(
-        "mpi::mesh makes one block of cells, but this assembly has a refine; put the fine cells in "
-        "a GradedAxis");
-}
-
 template <class>
 Assembled meshed_around(const PartList& list, const Mesh& mesh, const Window& window) {
-  require_same_parts(list, window);
-  require_plain_cells(list);
   solid_bounds(list, mesh.curvature());
   Window wide = with_margin(window);
   require_memory(list, {static_cast<double>(wide.shape[0]), static_cast<double>(wide.shape[1]),
@@ -77,6 +51,55 @@ Assembled meshed_around(const PartList& list, const Mesh& mesh, const Window& wi
   Assembled body{shared, add_drives(network, std::move(parts))};
   network.share = wide;
   network.loose_solid = LooseParts{*window_of<void>(body, window).network}.first_in(list);
+  return body;
+}
+
+template <class>
+std::vector<Mesh> planned_blocks(const PartList& list, const Mesh& mesh, bool is_from_grading) {
+  constexpr double bytes_to_plan = 64;  // for each cell
+  solid_bounds(list, mesh.curvature());
+  Partition cells = partition_of(mesh);
+  if (!list.refinements.empty()) refine_by_hand(cells, list, most_cells(bytes_to_plan));
+  if (is_from_grading &&
+      (!demands_of_small_parts(list, cells).empty() ||
+       (has_curved_walls(list) &&
+        ThinSurvey{list, cells, {.cells = 1, .share = tangent_share}}.thin_part())))
+    resolve_features(cells, list,
+                     std::min(room_for_features(cells.cells()), most_cells(bytes_to_plan)));
+  return cells.meshes_over(mesh);
+}
+
+/// Where its finer blocks end within the coarsest, voids lie beyond them.
+inline Network bare_network(const std::shared_ptr<const BlockShare>& share) {
+  std::vector<Mesh> pieces;
+  for (const Block& block : share->blocks) {
+    if (block.window.cells() > 0)
+      pieces.push_back(block.mesh.piece({block.window.first, block.window.shape}));
+  }
+  Network network = bare_network(pieces);
+  network.hold(share);
+  return network;
+}
+
+template <class>
+bool cuts_cells(const PartList& list, const std::shared_ptr<const BlockShare>& share) {
+  const Network network = bare_network(share);
+  const Canvas canvas{list, network};
+  return !canvas.cut_cells.empty() && !canvas.is_in_rim(canvas.cut_cells[0].flat);
+}
+
+template <class>
+Assembled meshed_share(const PartList& list, const std::shared_ptr<const BlockShare>& share,
+                       const Ranks& ranks, bool is_adaptive) {
+  const auto shared = std::make_shared<Network>(bare_network(share));
+  Network& network = *shared;
+  network.is_adaptive = is_adaptive;
+  network.share.ranks = &ranks;
+  PartList parts = list;
+  add_cells(network, parts);
+  Assembled body{shared, add_drives(network, std::move(parts))};
+  network.loose_solid = LooseParts{network}.first_in(*network.assembly);
+  network.share.ranks = nullptr;
   return body;
 }
 

@@ -74,7 +74,8 @@ inline void list_readings_in(const Network& network, const PlacedCell& home, Que
 /// Whether a point is too far from a rank's own cells for any of them to count in its reading.
 inline bool is_left_to_others(const Network& network, const Point<3>& point) {
   constexpr std::size_t reach = 6;  // cells: to the nearest of its solid, and that one's neighbour
-  const CellIndex<3> cell = network.box().mesh.cell_at(point);
+  const CellIndex<3> cell = network.body_mesh().cell_at(point);
+  if (network.block_share) return !network.body_blocks().front().window.block().contains(cell);
   const CellBlock<3> own = network.share.block();
   for (std::size_t axis = 0; axis < 3; ++axis) {
     if (cell[axis] + reach < own.first[axis] ||
@@ -90,7 +91,7 @@ inline void place_point(const Network& network, Query& query) {
     query.kind = Query::Kind::listed;
     return;
   }
-  const Mesh& mesh = network.coarsest().mesh;
+  const Mesh& mesh = network.body_mesh();
   // On the side between two cells it is the higher one, unless that is a void.
   std::optional<PlacedCell> home;
   PlacedCell cell;
@@ -164,7 +165,7 @@ Query placed_query(const Network& network, Query query, const std::string* name)
   if (query.kind == Kind::mean) query.kind = Kind::selected_mean;
   if (query.kind == Kind::heat_flow) {
     const std::size_t axis = axis_of(query.face);
-    const AnyAxis& line = network.coarsest().mesh.axis(axis);
+    const AnyAxis& line = network.body_mesh().axis(axis);
     const double plane = line.edge(side_of(query.face) * line.cells());
     query.kind = Kind::selected_flow;
     query.has_face = true;

@@ -49,6 +49,7 @@ void write_numpy(SafeFile& file, const StridedCells<Real, Dim>& cells, double ti
 template <class Run>
 struct FieldWriter {
   static constexpr const char* vtk_extension = ".vtr";
+  static constexpr const char* vtu_extension = ".vtu";
 
   /// Runs `action` on every process, and `once` on one of them.
   template <class Action>
@@ -74,7 +75,7 @@ struct FieldWriter {
   static void vtk(const std::filesystem::path& path, const Run& run, const std::string& label) {
     const auto cells = cells_of(run);
     SafeFile file{path};
-    if (path.extension() == ".vtu") {
+    if (path.extension() == vtu_extension) {
       write_vtu(file, *parts_of(run), cells.first, run.time(), label, solids_of(run.model()));
     } else {
       write_vtk(file, run.model(), {{}, cells.shape}, run.time(), cells, label);
@@ -93,14 +94,14 @@ void save_numpy(const std::filesystem::path& path, const Run& solution) {
 }
 
 /// Writes the grid, the field and the time for ParaView: a .vtr file, or under MPI a .pvtr file and
-/// a folder of pieces. Of a refined `Body` that is the coarsest block, and a .vtu file has them
-/// all. `label` names the field.
+/// a folder of pieces. Of a refined `Body` that is the coarsest block, and a .vtu or .pvtu file
+/// has them all. `label` names the field.
 template <FieldSolution Run>
 void save_vtk(const std::filesystem::path& path, const Run& solution,
               const std::string& label = "temperature") {
   using Writer = detail::FieldWriter<Run>;
   Writer::everywhere(solution, [&] {
-    if (path.extension() != ".vtu" || detail::parts_of(solution) == nullptr)
+    if (path.extension() != Writer::vtu_extension || detail::parts_of(solution) == nullptr)
       detail::require_extension(path, Writer::vtk_extension);
     detail::check_array_label(label);
     Writer::vtk(path, solution, label);

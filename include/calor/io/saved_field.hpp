@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/core/append.hpp>
 #include <calor/core/error.hpp>
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
@@ -49,10 +50,10 @@ class SavedFieldReader {
   }
 
   /// In place of all the other calls. It leaves `field` empty if the file has only one block's
-  /// cells. `like` is a mesh of the body.
-  std::optional<double> read_blocks(const Mesh& like, BlockFields& field) {
+  /// cells. For a rank's share of a body it reads only the cells that lie there.
+  std::optional<double> read_blocks(const Network& body, BlockFields& field) {
     if (cells_ == 0 || cells_ > most_values_) return {};
-    field.cells = read_values(0, cells_);
+    const Array coarsest = array_;
     const std::optional<double> time = read_time();
     if (!time) return time;
     // A user may have saved other arrays after the time.
@@ -64,16 +65,26 @@ class SavedFieldReader {
     const std::vector<double> opening = next_array();
     if (!is_finite(opening[0] + opening[1] + opening[2]) || opening[0] != blocks_version)
       return time;
-    while (static_cast<double>(field.meshes.size()) < opening[1]) {
+    const Mesh& like = body.coarsest().mesh;
+    for (std::size_t number = 0; static_cast<double>(number) < opening[1]; ++number) {
       Edges edges;
       for (std::size_t axis = 0; axis < like.dimension; ++axis) edges[axis] = next_array();
-      const Mesh& mesh =
-          field.meshes.emplace_back(mesh_of(edges, like.dimension, like.curvature()));
-      const bool is_first = field.meshes.size() == 1;
-      const std::vector<double> values = is_first ? field.cells : next_array();
-      if (first_.shape.size() != like.dimension || values.size() != mesh.cells())
-        refuse(damaged_blocks);
-      if (!is_first) field.cells.insert(field.cells.end(), values.begin(), values.end());
+      const Mesh mesh = mesh_of(edges, like.dimension, like.curvature());
+      const std::size_t count = number == 0 ? cells_ : count_in(next_header(damaged_blocks));
+      if (count > most_values_) refuse("it ends too soon");
+      if (first_.shape.size() != like.dimension || count != mesh.cells()) refuse(damaged_blocks);
+      if (number > 0) read_values(count - 1, 1);
+      const std::streampos end = file_.tellg();
+      if (number == 0) {
+        array_ = coarsest;
+        field.bounds = mesh.bounds();
+      }
+      const CellBlock<3> held =
+          body.block_share ? mesh.cells_in(like.bounds()) : CellBlock<3>{{}, mesh.shape()};
+      // Another body's field keeps its first cell, so that its bounds are refused.
+      add_piece(mesh, number == 0 && count_of(held.shape) == 0 ? CellBlock<3>{{}, {1, 1, 1}} : held,
+                field);
+      file_.seekg(end);
     }
     while (static_cast<double>(field.nodes.size()) < opening[2])
       field.nodes.push_back(next_array());
@@ -98,13 +109,18 @@ class SavedFieldReader {
     read_values(cells_ - 1, 1);
     if (file_.peek() == std::ifstream::traits_type::eof()) return {};
     const char* damaged = "what follows the cells is not a time";
-    if (!squeezed(next_header(damaged).shape).empty() || type_.kind == 'b') refuse(damaged);
+    if (!squeezed(next_header(damaged).shape).empty() || array_.type.kind == 'b') refuse(damaged);
     const double time = read_values(0, 1)[0];
     if (!is_finite(time)) refuse(damaged);
     return time;
   }
 
  private:
+  struct Array {
+    NumpyType type;
+    std::streamoff start = 0;  // of its values
+  };
+
   template <class... Parts>
   [[noreturn]] void refuse(Parts... parts) const {
     fail("cannot read a field from \"", name_.c_str(), "\": ", parts...);
@@ -115,6 +131,18 @@ class SavedFieldReader {
     for (const std::size_t cells : header.shape)
       count = std::min(count * static_cast<double>(cells), 0x1p62);
     return static_cast<std::size_t>(count);
+  }
+
+  /// From the array that is being read.
+  void add_piece(const Mesh& mesh, const CellBlock<3>& cells, BlockFields& field) {
+    if (count_of(cells.shape) == 0) return;
+    field.meshes.push_back(mesh.piece(cells));
+    const std::size_t last = mesh.dimension - 1;
+    CellBlock<3> rows = cells;
+    rows.shape[last] = 1;
+    for_each_in_block(rows, [&](const CellIndex<3>& cell) {
+      append(field.cells, read_values(flat_index(mesh.shape(), cell), cells.shape[last]));
+    });
   }
 
   std::vector<double> next_array() {
@@ -145,20 +173,21 @@ class SavedFieldReader {
       refuse("its type is ", header->type.c_str(),
              ", and not a float of up to 64 bits, an integer or bool; save astype(float) of it");
     }
-    type_ = *type;
-    start_ = file_.tellg();
-    next_ = 0;
+    array_ = {*type, file_.tellg()};
+    position_ = array_.start;
     return *header;
   }
 
   /// The result is valid until the next call.
   const std::vector<double>& read_values(std::size_t first, std::size_t count) {
-    if (first != next_) file_.seekg(start_ + static_cast<std::streamoff>(first * type_.width));
-    next_ = first + count;
-    bytes_.resize(count * type_.width);
+    const auto& [type, start] = array_;
+    const std::streamoff place = start + static_cast<std::streamoff>(first * type.width);
+    if (place != position_) file_.seekg(place);
+    bytes_.resize(count * type.width);
+    position_ = place + std::ssize(bytes_);
     if (!file_.read(bytes_.data(), std::ssize(bytes_))) refuse("it ends too soon");
     values_.resize(count);
-    for (std::size_t i = 0; i < count; ++i) values_[i] = type_.value_at(&bytes_[i * type_.width]);
+    for (std::size_t i = 0; i < count; ++i) values_[i] = type.value_at(&bytes_[i * type.width]);
     return values_;
   }
 
@@ -192,9 +221,8 @@ class SavedFieldReader {
   std::size_t most_values_ = 0;  // that a file of its size can hold
   std::size_t cells_ = 1;
   bool is_column_major_ = false;
-  NumpyType type_;
-  std::streamoff start_ = 0;  // of the array's values
-  std::size_t next_ = 0;      // the value at the file's position
+  Array array_;                  // that is being read
+  std::streamoff position_ = 0;  // in the file, after the latest header or values
   std::string bytes_;
   std::vector<double> values_;
 };
@@ -221,9 +249,10 @@ class SavedField {
     return reader.read_time();
   }
 
-  friend std::optional<double> read_saved_blocks(const SavedField& saved, const detail::Mesh& like,
+  friend std::optional<double> read_saved_blocks(const SavedField& saved,
+                                                 const detail::Network& body,
                                                  detail::BlockFields& field) {
-    return detail::SavedFieldReader{saved.path_}.read_blocks(like, field);
+    return detail::SavedFieldReader{saved.path_}.read_blocks(body, field);
   }
 
   std::filesystem::path path_;

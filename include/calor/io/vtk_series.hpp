@@ -41,8 +41,9 @@ class VtkSeries {
       if (!last_time_) index_.start_at(time);
       detail::make_folder(home / index_.folder());
       const detail::Network* const network = detail::parts_of(solution);
-      frame = index_.next_frame(
-          network != nullptr && network->is_refined() ? ".vtu" : Writer::vtk_extension);
+      frame = index_.next_frame(network != nullptr && network->body_blocks().size() > 1
+                                    ? Writer::vtu_extension
+                                    : Writer::vtk_extension);
     });
     save_vtk(home / Writer::shared(solution, frame), solution, label_);
     Writer::once(solution, [&] { index_.add(time, frame); });

@@ -3,6 +3,7 @@
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/mpi/hypre_scope.hpp>
 #include <calor/mpi/subdomain.hpp>
+#include <limits>
 
 #include <HYPRE.h>
 #include <HYPRE_IJ_mv.h>
@@ -15,13 +16,16 @@
 
 namespace calor::detail {
 
-/// For a body of several blocks, of which every rank holds the whole field: conjugate gradients,
-/// with a cycle of hypre's algebraic multigrid, BoomerAMG, whose rows are shared out. Every call is
-/// collective.
+/// For a body of several blocks: conjugate gradients, with a cycle of hypre's algebraic multigrid,
+/// BoomerAMG. Every call is collective.
 template <std::size_t Dim>
 class BoomerSolver final : public LinkSolver {
  public:
-  explicit BoomerSolver(const Subdomain<Dim>& window) : window_{&window} {}
+  explicit BoomerSolver(const Subdomain<Dim>& window)
+      : window_{&window}, share_{{window.block_share()->own_marks.size(), 1, 1}} {
+    share_.ranks = &window;
+    share_.own_marks = window.block_share()->own_marks.data();
+  }
 
   [[nodiscard]] LinkSolver* clone() const override { return new BoomerSolver{*window_}; }
   void note(Change change) override { is_stale_ = is_stale_ || change >= Change::step; }
@@ -29,12 +33,14 @@ class BoomerSolver final : public LinkSolver {
   SolveOutcome solve(const LinkMatrix& matrix, Buffer<double>& residual, Buffer<double>& x,
                      Accuracy wanted) override {
     constexpr std::size_t most_iterations = 1000;
-    window_->team().check();
     const HypreScope scope;
-    if (std::exchange(is_stale_, false)) set_up(matrix);
-    return iteration_.solve(
+    if (share_.any(std::exchange(is_stale_, false))) set_up(matrix);
+    share_.clear_copies(residual.data());
+    const SolveOutcome outcome = iteration_.solve(
         matrix, [&](const double* left, double* correction) { cycle(left, correction); }, residual,
-        x, wanted, most_iterations);
+        x, wanted, most_iterations, share_);
+    share_.clear_copies(x.data());
+    return outcome;
   }
 
  private:
@@ -47,34 +53,35 @@ class BoomerSolver final : public LinkSolver {
     return static_cast<Object>(object);
   }
 
-  /// Each rank gets as many of the solid cells.
-  void share_rows(const Buffer<double>& diagonal, std::vector<HYPRE_BigInt>& row_of) {
+  /// Numbers the solid cells of one rank after another. Returns each cell's row, or -1.
+  std::vector<double> number_rows(const Buffer<double>& diagonal, HYPRE_BigInt& first) {
     cells_.clear();
-    for (std::size_t cell = 0; cell < diagonal.size(); ++cell) {
-      row_of[cell] = static_cast<HYPRE_BigInt>(cells_.size());
+    share_.for_each_own([&](std::size_t cell) {
       if (diagonal[cell] > 0) cells_.push_back(cell);
-    }
-    const std::size_t ranks = window_->team().size();
-    starts_.clear();
-    counts_.clear();
-    for (std::size_t rank = 0; rank < ranks; ++rank) {
-      const auto [begin, end] = share_of(cells_.size(), rank, ranks);
-      starts_.push_back(static_cast<int>(begin));
-      counts_.push_back(static_cast<int>(end - begin));
-    }
-    rows_.resize(static_cast<std::size_t>(counts_[window_->team().rank()]));
-    std::iota(rows_.begin(), rows_.end(), starts_[window_->team().rank()]);
+    });
+    const std::vector<std::size_t> counts = window_->team().joined(std::vector{cells_.size()});
+    if (const std::size_t all = std::reduce(counts.begin(), counts.end());
+        all > std::numeric_limits<HYPRE_BigInt>::max())
+      fail("this hypre cannot count ", all, " cells; use one that was built with --enable-bigint");
+    first = static_cast<HYPRE_BigInt>(
+        std::reduce(counts.data(), counts.data() + window_->team().rank()));
+    rows_.resize(cells_.size());
+    std::iota(rows_.begin(), rows_.end(), first);
     values_.resize(cells_.size());
+    std::vector<double> row_of(diagonal.size(), -1);
+    for (std::size_t i = 0; i < cells_.size(); ++i)
+      row_of[cells_[i]] = static_cast<double>(rows_[i]);
+    share_.refresh(row_of.data());
+    return row_of;
   }
 
   void set_up(const LinkMatrix& matrix) {
     Buffer<double> diagonal = matrix.links.sums();
     for (std::size_t cell = 0; cell < diagonal.size(); ++cell)
       diagonal[cell] += matrix.ground[cell];
-    std::vector<HYPRE_BigInt> row_of(diagonal.size());
-    share_rows(diagonal, row_of);
-    const HYPRE_BigInt first = starts_[window_->team().rank()];
-    const HYPRE_BigInt last = first + counts_[window_->team().rank()] - 1;
+    HYPRE_BigInt first = 0;
+    const std::vector<double> row_of = number_rows(diagonal, first);
+    const HYPRE_BigInt last = first + static_cast<HYPRE_BigInt>(cells_.size()) - 1;
 
     multigrid_ = {};
     HYPRE_IJMatrix entries{};
@@ -84,8 +91,10 @@ class BoomerSolver final : public LinkSolver {
     HYPRE_IJMatrixInitialize(entries);
     const auto add = [&](std::size_t cell, std::size_t other, double value) {
       HYPRE_Int one = 1;
-      if (row_of[cell] >= first && row_of[cell] <= last)
-        HYPRE_IJMatrixAddToValues(entries, 1, &one, &row_of[cell], &row_of[other], &value);
+      const auto row = static_cast<HYPRE_BigInt>(row_of[cell]);
+      const auto column = static_cast<HYPRE_BigInt>(row_of[other]);
+      if (row >= first && row <= last && column >= 0)
+        HYPRE_IJMatrixAddToValues(entries, 1, &one, &row, &column, &value);
     };
     for (const std::size_t cell : cells_) add(cell, cell, diagonal[cell]);
     matrix.links.for_each_side([&](std::size_t cell, std::size_t other, double strength) {
@@ -117,24 +126,19 @@ class BoomerSolver final : public LinkSolver {
   }
 
   void cycle(const double* residual, double* correction) {
-    const std::size_t rank = window_->team().rank();
-    double* const own = values_.data() + starts_[rank];
-    for (std::size_t i = 0; i < rows_.size(); ++i)
-      own[i] = residual[cells_[static_cast<std::size_t>(rows_[i])]];
-    HYPRE_IJVectorSetValues(load_.get(), counts_[rank], rows_.data(), own);
+    const auto count = static_cast<HYPRE_Int>(rows_.size());
+    for (std::size_t i = 0; i < cells_.size(); ++i) values_[i] = residual[cells_[i]];
+    HYPRE_IJVectorSetValues(load_.get(), count, rows_.data(), values_.data());
     HYPRE_ParVectorSetConstantValues(object_of<HYPRE_ParVector>(solution_, HYPRE_IJVectorGetObject),
                                      0);
     call(HYPRE_BoomerAMGSolve);
-    HYPRE_IJVectorGetValues(solution_.get(), counts_[rank], rows_.data(), own);
-    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DOUBLE, values_.data(), counts_.data(), starts_.data(),
-                   MPI_DOUBLE, communicator());
-    for (std::size_t row = 0; row < cells_.size(); ++row) correction[cells_[row]] = values_[row];
+    HYPRE_IJVectorGetValues(solution_.get(), count, rows_.data(), values_.data());
+    for (std::size_t i = 0; i < cells_.size(); ++i) correction[cells_[i]] = values_[i];
   }
 
   const Subdomain<Dim>* window_;
+  Window share_;
   std::vector<std::size_t> cells_;  // by row
-  std::vector<int> starts_;         // of each rank's rows
-  std::vector<int> counts_;
   std::vector<HYPRE_BigInt> rows_;  // this rank's
   std::vector<double> values_;
   bool is_stale_ = true;

@@ -30,7 +30,7 @@ Cloned<LinkSolver> hypre_solver(const Subdomain<Dim>& window) {
   static_assert(has_hypre || Dim == 0,
                 "calor: implicit schemes and the steady state need hypre under MPI; install it and "
                 "configure again, or use Forward or Heun");
-  if (window.holds_all()) return Cloned<LinkSolver>{new BoomerSolver<Dim>{window}};
+  if (window.block_share()) return Cloned<LinkSolver>{new BoomerSolver<Dim>{window}};
   return Cloned<LinkSolver>{new HypreSolver<Dim>{window}};
 }
 
@@ -98,10 +98,8 @@ Engines<Real> spread_engines(const Subdomain<Model::dimension>& window,
     } else {
       local = linked_engine<Real>(network, inputs, chains_steps);
     }
-    engines.explicit_stages =
-        window.holds_all() ? AnyEngine<Real>{new JointEngine<Real>{window.team(), std::move(local)}}
-                           : AnyEngine<Real>{new HaloEngine<dimension, Real>{
-                                 window, std::move(local), are_constant(inputs)}};
+    engines.explicit_stages = AnyEngine<Real>{
+        new HaloEngine<dimension, Real>{window, std::move(local), are_constant(inputs)}};
   }
   if constexpr (Kinds.has_implicit)
     engines.implicit_stages = AnyEngine<Real>{new JointEngine<Real>{

@@ -49,12 +49,16 @@ class SteadyState {
   /// Collective.
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure_across_ranks(window_->team(), *model_, *body_.network, tables_.get(),
+    return detail::measure_across_ranks(window_->team(), *model_, body_.network, tables_.get(),
                                         body_.inputs, cells_.data(), time_, probe);
   }
 
  private:
   using Window = detail::Subdomain<Model::dimension>;
+
+  friend const detail::Network& network_on_rank(const SteadyState& state) {
+    return *state.body_.network;
+  }
 
   void settle() {
     if constexpr (detail::MaybeNonlinear<Model>) {

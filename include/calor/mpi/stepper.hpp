@@ -31,22 +31,22 @@ class Stepper {
           const Initial& initial, const Options&... options)
       : window_{detail::subdomain_for(communicator, model, has_deep_halo)}, model_{model} {
     team().together([&] {
+      detail::Assembled body = detail::assembled_on(model, *window_);
+      network_ = body.network;
+      // A share of blocks is read with its halo.
       const CellBlock<Model::dimension> whole{{}, model.grid().shape()};
-      auto start = detail::start_of<Real>(model.grid(), window_->holds_all() ? whole : block(),
-                                          initial, options...);
-      if (!window_->holds_all()) {
-        start.cells = detail::with_halos(start.cells, *window_);
-        team().check();
-        window_->exchange(start.cells.data());
-      }
+      auto start =
+          detail::start_of<Real>(detail::grid_on_rank(model, network_),
+                                 window_->block_share() ? whole : block(), initial, options...);
+      if (!window_->block_share()) start.cells = detail::with_halos(start.cells, *window_);
+      team().check();
+      window_->exchange(start.cells.data());
       team().require_same(start.time, "the start time");
       if constexpr (std::same_as<Control, TimeStep>) {
         team().require_same(control.seconds(), "the time step");
       } else {
         team().require_same(control.value(), "the tolerance");
       }
-      detail::Assembled body = detail::assembled_on(model, *window_);
-      network_ = body.network;
       state_ = std::make_unique<detail::RunState<Real>>(detail::RunState<Real>{
           std::move(start.cells), detail::clock_for(control, start.time), std::move(body.inputs)});
       start_run(control, detail::checked_settings<Scheme>(model, network_.get(), control, start));
@@ -110,7 +110,7 @@ class Stepper {
   /// Of the whole body, and the same on every rank.
   template <Probe Type>
   [[nodiscard]] double measure(const Type& probe) const {
-    return detail::measure_across_ranks(team(), *model_, *network_, run_->tables(), state_->inputs,
+    return detail::measure_across_ranks(team(), *model_, network_, run_->tables(), state_->inputs,
                                         state_->field.data(), time(), probe);
   }
 
@@ -123,7 +123,7 @@ class Stepper {
   [[nodiscard]] EnergyBalance energy_balance() const {
     detail::EnergyAccount own;
     team().together([&] { own = run_->energy(*state_); });
-    if (window_->holds_all()) return {own.stored, own.supplied.faces, own.supplied.source};
+
     const auto sums =
         team().template reduce<3>({own.stored, own.supplied.faces, own.supplied.source}, MPI_SUM);
     return {sums[0], sums[1], sums[2]};
@@ -136,6 +136,8 @@ class Stepper {
   static constexpr bool has_deep_halo = std::same_as<Control, TimeStep> &&
                                         detail::is_explicit<Scheme> &&
                                         detail::is_explicit<detail::StarterOf<Scheme>>;
+
+  friend const detail::Network& network_on_rank(const Stepper& run) { return *run.network_; }
 
   [[nodiscard]] const detail::Team& team() const { return window_->team(); }
 

@@ -2,9 +2,13 @@
 
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/window.hpp>
+#include <calor/mpi/block_halo.hpp>
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/split.hpp>
 #include <calor/mpi/team.hpp>
+#include <memory>
+#include <optional>
+#include <utility>
 
 #include <mpi.h>
 
@@ -18,30 +22,27 @@
 
 namespace calor::detail {
 
+[[noreturn]] inline void fail_other_rank() {
+  fail("this body was meshed for another rank; give mpi::mesh the communicator that runs it");
+}
+
 /// One rank's share of a grid: its own block, and on each side that has a
 /// neighbour a halo of copies of the neighbour's cells.
 ///
-/// Of a body with several blocks, each rank `holds_all` of the field, and does all the work but for
-/// the implicit solves. Its own block is then only what it shows and writes.
+/// Of a body with several blocks, that is its share of the coarsest, and the halo is of all.
 template <std::size_t Dim>
 class Subdomain final : public Ranks {
  public:
   /// Collective. Unless it `is_deep`, the halo is one cell.
   Subdomain(MPI_Comm ranks, const CellIndex<Dim>& whole, const std::array<bool, Dim>& periodic,
-            bool is_deep, bool holds_all = false)
+            bool is_deep)
       : split_{split_for(Team{ranks}, whole, periodic)},
         topology_{topology_for(ranks, split_)},
         team_{topology_.get()},
         halo_{is_deep ? split_.deep_halo() : 1},
         block_{split_.block_at(index_at(split_.parts, team_.rank()))},
         own_{{}, block_.shape},
-        shape_{block_.shape},
-        holds_all_{holds_all} {
-    if (holds_all) {
-      own_ = block_;
-      shape_ = whole;
-      return;
-    }
+        shape_{block_.shape} {
     for (std::size_t axis = 0; axis < Dim; ++axis) {
       auto& [low, high] = neighbours_[axis];
       low = MPI_PROC_NULL;
@@ -71,13 +72,28 @@ class Subdomain final : public Ranks {
     }
   }
 
+  /// Collective.
+  Subdomain(MPI_Comm ranks, std::shared_ptr<const BlockShare> share)
+      : split_{line_of(Team{ranks}, *share)},
+        topology_{topology_for(ranks, split_)},
+        team_{topology_.get()},
+        halo_{1},
+        block_{in_own_axes(share->blocks[0].window.block())},
+        own_{in_own_axes(share->blocks[0].window.own)},
+        shape_{with_axes<Dim>(share->blocks[0].window.shape)},
+        block_share_{std::move(share)},
+        block_halo_{std::in_place, team_, *block_share_} {}
+
   Subdomain(const Subdomain&) = delete;
   Subdomain& operator=(const Subdomain&) = delete;
 
   [[nodiscard]] const Window& window() const { return window_; }
   [[nodiscard]] const Team& team() const { return team_; }
   [[nodiscard]] const Split<Dim>& split() const { return split_; }
-  [[nodiscard]] bool holds_all() const { return holds_all_; }
+  /// None for one box. With one, `window()` and `split()` mean nothing.
+  [[nodiscard]] const std::shared_ptr<const BlockShare>& block_share() const {
+    return block_share_;
+  }
   [[nodiscard]] std::size_t halo() const { return halo_; }
 
   /// The rank's own cells, in the grid and in the window.
@@ -91,6 +107,7 @@ class Subdomain final : public Ranks {
   /// what the earlier ones received, which fills the edges and corners too.
   template <std::floating_point Real>
   void exchange(Real* cells) const {
+    if (block_halo_) return block_halo_->exchange(cells);
     std::size_t stride = count_of(shape_);
     for (std::size_t axis = 0; axis < Dim; ++axis) {
       stride /= shape_[axis];
@@ -115,15 +132,13 @@ class Subdomain final : public Ranks {
 
   void refresh(double* cells) const override {
     team_.check();
-    if (!holds_all_) exchange(cells);
+    exchange(cells);
   }
 
   void keep_largest(std::span<double> values) const override {
     team_.reduce_in_place(values, MPI_MAX);
   }
-  void add_up(std::span<double> values) const override {
-    if (!holds_all_) team_.reduce_in_place(values, MPI_SUM);
-  }
+  void add_up(std::span<double> values) const override { team_.reduce_in_place(values, MPI_SUM); }
 
   void together(const std::function<void()>& action, std::size_t& progress) const override {
     team_.together(action, progress);
@@ -138,6 +153,22 @@ class Subdomain final : public Ranks {
       if (cells > most) fail("MPI takes at most ", most, " cells along an axis, not ", cells);
     }
     return choose_split(whole, periodic, team.size());
+  }
+
+  /// Such ranks have no pattern, so they stand in one row.
+  static Split<Dim> line_of(const Team& team, const BlockShare& share) {
+    team.require_same(static_cast<double>(share.blocks.size()), "the number of blocks");
+    std::size_t cells = 0;
+    for (const Block& block : share.blocks) cells += block.mesh.cells();
+    team.require_same(static_cast<double>(cells), "the number of cells");
+    team.together([&] {
+      if (share.rank != team.rank() || share.ranks != team.size()) fail_other_rank();
+    });
+    return {{}, {}, with_axes<Dim>(CellIndex<1>{team.size()}, 1)};
+  }
+
+  static CellBlock<Dim> in_own_axes(const CellBlock<3>& cells) {
+    return {with_axes<Dim>(cells.first), with_axes<Dim>(cells.shape)};
   }
 
   /// Ranks keep their numbers, which run through the blocks in row-major order.
@@ -157,7 +188,8 @@ class Subdomain final : public Ranks {
   CellBlock<Dim> block_;
   CellBlock<Dim> own_;
   CellIndex<Dim> shape_;
-  bool holds_all_;
+  std::shared_ptr<const BlockShare> block_share_;
+  std::optional<BlockHalo> block_halo_;
   std::array<std::array<int, 2>, Dim> neighbours_{};
   std::array<std::array<Handle<MPI_Datatype>, 2>, Dim> slabs_;  // of floats and of doubles
   Window window_;

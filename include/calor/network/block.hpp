@@ -57,6 +57,15 @@ struct Block {
   std::array<std::vector<CellPair>, 3> cuts = {};
 };
 
+/// What one MPI rank holds of a body of several blocks. Its network is a small body of its own,
+/// whose blocks are the windows of these.
+struct BlockShare {
+  std::vector<Block> blocks;             // all of the body's; a window may be empty
+  std::vector<unsigned char> own_marks;  // by cell of the rank's network: 1, or 0 for a copy
+  std::size_t rank = 0;
+  std::size_t ranks = 1;
+};
+
 /// A cell of a network, with its place in its block.
 struct PlacedCell {
   const Block* block = nullptr;

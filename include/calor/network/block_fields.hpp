@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/network/network.hpp>
+#include <optional>
 
 #include <algorithm>
 #include <cstddef>
@@ -14,6 +15,7 @@ struct BlockFields {
   std::vector<Mesh> meshes;                     // the coarsest first
   std::vector<double> cells;                    // of one after another, as users see them
   std::vector<std::vector<double>> nodes = {};  // of each node and channel, in the order added
+  std::optional<Region> bounds = {};  // of its body, if the meshes are only a rank's pieces
 };
 
 /// Whether an array is still the coarsest block of a field, as it is unless a user has changed it.
@@ -34,7 +36,7 @@ bool shows(const BlockFields& field, [[maybe_unused]] const Array& array) {
 
 /// Whether the coarsest block's shape is too little to tell all of a field.
 inline bool needs_its_blocks(const Network& network) {
-  return network.is_refined() || network.is_adaptive || network.nodes;
+  return network.body_blocks().size() > 1 || network.is_adaptive || network.nodes;
 }
 
 template <class Real>

@@ -16,7 +16,7 @@ class FieldTransfer {
  public:
   FieldTransfer(const BlockFields& from, const Network& to)
       : to_{to}, cells_(to.first_node()), weights_(to.first_node()) {
-    require_same_place(from.meshes[0]);
+    require_same_place(from.bounds.value_or(from.meshes[0].bounds()));
     const Mesh& coarsest = from.meshes[0];
     std::vector<bool> is_covered(coarsest.cells());
     const double* values = from.cells.data() + coarsest.cells();
@@ -35,10 +35,10 @@ class FieldTransfer {
   [[nodiscard]] const std::vector<double>& cells() const { return cells_; }
 
  private:
-  void require_same_place(const Mesh& other) const {
+  void require_same_place(const Region& other) const {
     for (std::size_t axis = 0; axis < to_.dimension(); ++axis) {
-      const Interval own = to_.coarsest().mesh.axis(axis).range();
-      const Interval given = other.axis(axis).range();
+      const Interval own = to_.body_mesh().axis(axis).range();
+      const Interval& given = other[axis];
       if (!given.widened(1e-9 * own.width()).holds(own) ||
           !own.widened(1e-9 * own.width()).holds(given))
         fail("the initial field is that of another body: its ", axis_name(axis), " runs from ",
@@ -79,6 +79,7 @@ class FieldTransfer {
     };
     while (!to_.cut_marks.empty() && std::erase_if(gaps, is_filled) > 0)
       std::reverse(gaps.begin(), gaps.end());
+    std::erase_if(gaps, [&](std::size_t flat) { return !to_.share.owns(flat); });
     if (!gaps.empty())
       fail("the initial field has no temperature at ",
            point_text(to_.centre(gaps[0]), to_.dimension()).c_str(),

@@ -181,6 +181,7 @@ struct Network {
   const char* nonlinear_part = nullptr;
   std::shared_ptr<const Network> whole;  // of which this is an MPI rank's share
   bool is_shared_out = false;            // it holds only the cells in and around one rank's share
+  std::shared_ptr<const BlockShare> block_share;  // if that share is of several blocks
 
   [[nodiscard]] std::size_t dimension() const { return blocks.front().mesh.dimension; }
   [[nodiscard]] bool is_one_box() const { return blocks.size() == 1 && couplings.empty(); }
@@ -190,6 +191,11 @@ struct Network {
   [[nodiscard]] std::span<const Block> cell_blocks() const {
     return {blocks.data(), blocks.size() - (nodes ? 1 : 0)};
   }
+  /// As a user and a file number their cells: on a rank too, those of the whole body.
+  [[nodiscard]] std::span<const Block> body_blocks() const {
+    return block_share ? std::span{block_share->blocks} : cell_blocks();
+  }
+  [[nodiscard]] const Mesh& body_mesh() const { return body_blocks().front().mesh; }
   /// The flat indices before it are cells'.
   [[nodiscard]] std::size_t first_node() const { return nodes ? blocks.back().first : cells(); }
   /// The flat indices before it store heat.
@@ -210,6 +216,13 @@ struct Network {
   [[nodiscard]] Block& box() {
     require_one_block();
     return blocks.front();
+  }
+
+  /// Makes it a rank's share. Its blocks must be the windows of that.
+  void hold(std::shared_ptr<const BlockShare> held) {
+    block_share = std::move(held);
+    share.own_marks = block_share->own_marks.data();
+    is_shared_out = true;
   }
 
   void require_one_block() const {

@@ -25,7 +25,13 @@ std::size_t field_size(const GridType& grid) {
 /// Returns the time that the value had, if any.
 template <class GridType, class Initial, class Real>
 std::optional<double> read_block(const GridType& grid, const Initial& initial, Real* cells) {
-  InitialReader<Real, GridType> reader{grid, {{}, grid.shape()}, cells};
+  CellBlock<GridType::dimension> held{{}, grid.shape()};
+  if constexpr (GridOfParts<GridType>) {
+    const Window& window = block_of(grid).window;
+    held = {with_axes<GridType::dimension>(window.first),
+            with_axes<GridType::dimension>(window.shape)};
+  }
+  InitialReader<Real, GridType> reader{grid, held, cells};
   reader.read(initial);
   return reader.saved_time();
 }
@@ -34,7 +40,7 @@ std::optional<double> read_block(const GridType& grid, const Initial& initial, R
 template <class Real>
 void level_voids(const Network& network, Buffer<Real>& cells) {
   std::size_t solid = 0;
-  while (network.is_void(solid)) ++solid;
+  while (solid + 1 < cells.size() && network.is_void(solid)) ++solid;
   fill_voids(network, cells, cells[solid]);
 }
 
@@ -54,10 +60,10 @@ std::optional<double> read_field(const GridType& grid, const Initial& initial,
                                  Buffer<Real>& cells) {
   if constexpr (GridOfParts<GridType>) {
     const Network& network = *network_of(grid);
-    if (network.cells() < grid.cells()) require_whole(network);
+
     if constexpr (SavedValue<Initial>) {
       BlockFields saved;
-      const std::optional<double> time = read_saved_blocks(initial, network.coarsest().mesh, saved);
+      const std::optional<double> time = read_saved_blocks(initial, network, saved);
       if (!saved.meshes.empty()) {
         transfer_into(network, saved, cells);
         return time;
@@ -68,14 +74,16 @@ std::optional<double> read_field(const GridType& grid, const Initial& initial,
     }
     if (network.blocks.size() > 1) {
       if constexpr (SavedValue<Initial> || CellArray<Initial, GridType::dimension>) {
-        BlockFields coarse{{network.coarsest().mesh}, std::vector<double>(grid.cells())};
+        const Mesh& mesh = network.coarsest().mesh;
+        BlockFields coarse{
+            {mesh}, std::vector<double>(mesh.cells()), {}, network.body_mesh().bounds()};
         const std::optional<double> time = read_block(grid, initial, coarse.cells.data());
         transfer_into(network, coarse, cells);
         return time;
       } else {
-        for (std::size_t number = 0; number < network.cell_blocks().size(); ++number)
+        for (std::size_t number = 0; number < network.body_blocks().size(); ++number)
           read_block(GridType{network_of(grid), number}, initial,
-                     &cells[network.blocks[number].first]);
+                     cells.data() + network.body_blocks()[number].first);
         level_voids(network, cells);
         start_nodes<GridType::dimension>(network, initial, cells);
         return {};

@@ -98,12 +98,13 @@ class MeshFinder {
 
   [[nodiscard]] double halving_factor() const { return std::exp2(partition_.dimension); }
 
-  /// Where a contact cuts cells, the error changes with how it lies in them, so two meshes can
-  /// agree by chance. That needs few cells along the contact, and then a third mesh is cheap.
+  /// Where a wall between solids cuts cells, the error changes with how it lies in them, so two
+  /// meshes can agree by chance. That needs few cells along the wall, and then a third mesh is
+  /// cheap.
   [[nodiscard]] bool may_pass_by_chance(const MeshTrial& trial) const {
-    constexpr double most_cells = 1e5;
     const Network& network = *trial.body.network;
-    return !network.contacts.empty() && !network.cut_marks.empty() &&
+    const double most_cells = network.contacts.empty() ? 2e4 : 1e5;  // A contact adds scatter.
+    return list_.solids.size() > 1 && !network.cut_marks.empty() &&
            halving_factor() * static_cast<double>(trial.errors.size()) < most_cells;
   }
 
@@ -223,25 +224,23 @@ class MeshFinder {
   /// Returns the largest error on the fine mesh, and shifts the emphasis toward the probes that
   /// have it.
   double weigh(const MeshTrial& coarse, const MeshTrial& fine) {
-    constexpr Interval ratios{
-        0.27, 0.9};  // of the errors on the two meshes: from second order to very slow
+    // Of the errors on the two meshes: from second order to very slow. An extreme on a contact that
+    // cuts cells has only the first order.
+    const bool is_on_contact = fine.has_cut_extreme && !list_.contacts.empty();
+    const Interval ratios{is_on_contact ? 0.5 : 0.27, 0.9};
     const double ratio =
-        ratios.nearest_to(coarse.estimate > 0 ? fine.estimate / coarse.estimate : 0);
+        ratios.nearest_to(coarse.of_field > 0 ? fine.of_field / coarse.of_field : 0);
     // At a singular corner or edge the error may fall far more slowly than elsewhere, or not at
     // all.
-    const auto peak_of = [](const MeshTrial& trial) {
-      return dot_of(trial.errors[worst_cell(trial)], {1, 1, 1});
-    };
     const double slowest = may_be_infinite(fine) ? 0.998 : 0.95;
     const double cells_along_edge = halving_factor() / 4;  // for each of the coarse mesh
     const double at_peak =
-        peak_of(coarse) > 0 ? std::min(cells_along_edge * peak_of(fine) / peak_of(coarse), slowest)
-                            : 0;
-    const double singular = peak_of(fine) * tail_of(at_peak);
+        coarse.peak > 0 ? std::min(cells_along_edge * fine.peak / coarse.peak, slowest) : 0;
+    const double singular = fine.peak * tail_of(at_peak);
     constexpr double cells_at_peak =
         12;  // as which a corner counts in the difference between the meshes
     const double peak_share =
-        peak_of(coarse) > 0 ? std::min(1.0, cells_at_peak * peak_of(coarse) / coarse.estimate) : 0;
+        coarse.peak > 0 ? std::min(1.0, cells_at_peak * coarse.peak / coarse.of_field) : 0;
     const double tail =
         std::lerp(tail_of(ratio), tail_of(std::max(ratio, ratios.nearest_to(at_peak))), peak_share);
     std::vector<double> errors(fine.readings.size());

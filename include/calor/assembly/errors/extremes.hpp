@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <map>
 #include <span>
-#include <utility>
 #include <vector>
 
 // Near a cut, an extreme is read at the middles of cells and of walls, so it may lie between the
@@ -21,13 +20,19 @@ struct Rival {
   bool is_exact = false;  // as on a held surface
 };
 
-/// Together they add `weight` times the most by which any place may pass the best rival.
-inline void add_extreme_errors(const Network& network, const ErrorIndicator& indicator,
-                               const Query& query, std::span<const Rival> rivals,
-                               const FlowField& field, double weight, ByCellAndAxis& errors) {
+struct CellError {
+  std::size_t flat = 0;
+  Point<3> by_axis{};
+};
+
+/// They add up to `weight` times the most by which any place may pass the best rival.
+inline std::vector<CellError> errors_of_extreme(const Network& network,
+                                                const ErrorIndicator& indicator, const Query& query,
+                                                std::span<const Rival> rivals,
+                                                const FlowField& field, double weight) {
   // Of the change across a cell. Along a smooth wall an extreme is flat, and only scatter is left.
   constexpr double wall_share = 0.1;
-  if (network.cut_marks.empty() || rivals.empty()) return;
+  if (network.cut_marks.empty() || rivals.empty()) return {};
   const double best = std::ranges::max(rivals, {}, &Rival::value).value;
   std::map<std::size_t, Rival> tops;  // by cell
   for (const Rival& rival : rivals) {
@@ -35,7 +40,7 @@ inline void add_extreme_errors(const Network& network, const ErrorIndicator& ind
     Rival& top = tops.try_emplace(rival.flat, rival).first->second;
     if (rival.value > top.value) top = rival;
   }
-  std::vector<std::pair<std::size_t, Point<3>>> excesses;  // by axis
+  std::vector<CellError> excesses;
   double largest = 0;
   double sum = 0;
   // `flat` may hold temperatures up to `share` of its changes beyond that of the rival.
@@ -44,7 +49,7 @@ inline void add_extreme_errors(const Network& network, const ErrorIndicator& ind
     const double change = dot_of(changes, {1, 1, 1});
     const double excess = rival.value + share * change - best;
     if (rival.is_exact || excess <= 0) return;
-    excesses.emplace_back(flat, moved({}, excess / change, changes));
+    excesses.push_back({flat, moved({}, excess / change, changes)});
     largest = std::max(largest, excess);
     sum += excess;
   };
@@ -61,8 +66,9 @@ inline void add_extreme_errors(const Network& network, const ErrorIndicator& ind
     if (top != tops.end() && meet(network.cell(flat).region(), query.region))
       charge(flat, top->second, 1);
   }
-  for (const auto& [flat, excess] : excesses)
-    errors[flat] = moved(errors[flat], weight * largest / sum, excess);
+  for (CellError& excess : excesses)
+    excess.by_axis = moved({}, weight * largest / sum, excess.by_axis);
+  return excesses;
 }
 
 }  // namespace calor::detail

@@ -6,6 +6,7 @@
 #include <calor/assembly/errors/indicator.hpp>
 #include <calor/assembly/errors/loadings.hpp>
 #include <calor/assembly/errors/rough_solver.hpp>
+#include <calor/core/append.hpp>
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/network/nonlinear/balance.hpp>
 #include <calor/network/nonlinear/readings.hpp>
@@ -48,7 +49,11 @@ struct MeshTrial {
   std::vector<Reading> readings;  // by case, and then by probe
   ByCellAndAxis errors;           // by cell of the network
   double estimate = 0;            // their sum, which is that of the worst group of probes
-  bool is_driven = false;         // in the first case
+  // These two leave out the errors of reading an extreme near a cut, which come and go.
+  double of_field = 0;  // their sum
+  double peak = 0;      // the largest of one cell
+  bool has_cut_extreme = false;
+  bool is_driven = false;  // in the first case
 };
 
 /// The weights of a probe as a load. Those of a reading on a side enter through that side.
@@ -113,27 +118,38 @@ class TrialRunner {
   MeshTrial run(std::span<const LoadCase> cases, std::span<const double> emphasis) {
     MeshTrial trial{body_, {}, ByCellAndAxis(network().cells())};
     double squares = 0;
+    std::vector<CellError> of_extremes;
     for (const LoadCase& each : cases) {
       const std::size_t first = trial.readings.size();
       const Solution solution = solve(each);
       trial.is_driven = trial.is_driven || (first == 0 && is_driven(solution.range));
       read(solution, each, trial.readings);
       for (std::size_t group = 0; group <= flow_groups; ++group) {
-        const ByCellAndAxis errors = errors_of(
+        const auto [errors, extremes] = errors_of(
             group, solution, std::span{trial.readings}.subspan(first), emphasis.subspan(first));
         // The worst groups count the most.
         double sum = 0;
         for (const Point<3>& error : errors) sum += error[0] + error[1] + error[2];
+        for (const CellError& error : extremes) sum += dot_of(error.by_axis, {1, 1, 1});
         for (std::size_t flat = 0; flat < errors.size(); ++flat)
           trial.errors[flat] = moved(trial.errors[flat], sum, errors[flat]);
+        for (const auto& [flat, error] : extremes)
+          of_extremes.push_back({flat, moved({}, sum, error)});
         squares += square(sum);
         trial.estimate =
             std::max(trial.estimate, require_finite(sum, "the estimate of a mesh's error"));
       }
     }
     trial.errors.resize(network().first_node());
-    for (Point<3>& error : trial.errors)
-      error = moved({}, squares > 0 ? trial.estimate / squares : 0, error);
+    const double scale = squares > 0 ? trial.estimate / squares : 0;
+    for (Point<3>& error : trial.errors) {
+      error = moved({}, scale, error);
+      trial.of_field += dot_of(error, {1, 1, 1});
+      trial.peak = std::max(trial.peak, dot_of(error, {1, 1, 1}));
+    }
+    trial.has_cut_extreme = !of_extremes.empty();
+    for (const auto& [flat, error] : of_extremes)
+      trial.errors[flat] = moved(trial.errors[flat], scale, error);
     return trial;
   }
 
@@ -311,10 +327,15 @@ class TrialRunner {
     return rivals;
   }
 
+  struct GroupErrors {
+    ByCellAndAxis of_cells;
+    std::vector<CellError> of_extremes;
+  };
+
   /// The mean over a group's probes. It is empty if the group is.
-  ByCellAndAxis errors_of(std::size_t group, const Solution& solution,
-                          std::span<const MeshTrial::Reading> readings,
-                          std::span<const double> emphasis) {
+  GroupErrors errors_of(std::size_t group, const Solution& solution,
+                        std::span<const MeshTrial::Reading> readings,
+                        std::span<const double> emphasis) {
     constexpr double accuracy = 0.03;
     std::vector<std::size_t> members;
     double all_emphasis = 0;
@@ -348,16 +369,17 @@ class TrialRunner {
     }
     indicator_->add_link_flows(adjoint);
     ByCellAndAxis errors = indicator_->errors(solution.field, adjoint);
+    std::vector<CellError> of_extremes;
     const std::vector<Input>& inputs = solution.is_linear ? solution.inputs : linear_.inputs;
     for (const std::size_t probe : members) {
       const Query& query = queries_[probe];
       const double weight = emphasis[probe] / all_emphasis / readings[probe].allowed;
       if (is_flow(query)) indicator_->add_box_errors(query, solution.field, weight, errors);
-      add_extreme_errors(network(), *indicator_, query, rivals[probe], solution.field, weight,
-                         errors);
+      append(of_extremes, errors_of_extreme(network(), *indicator_, query, rivals[probe],
+                                            solution.field, weight));
     }
     add_sampling_errors(network(), {solution.time, inputs.data()}, adjoint.cells, errors);
-    return errors;
+    return {std::move(errors), std::move(of_extremes)};
   }
 
   const MeshGoal& goal_;

@@ -37,7 +37,7 @@ class Canvas {
  public:
   Canvas(const PartList& list, const Network& network)
       : figures{list.figures}, network_{&network}, is_covered_(network.coarsest().window.cells()) {
-    const Mesh& whole_mesh = network.geometry().coarsest().mesh;
+    const Mesh& whole_mesh = network.geometry().body_mesh();
     const Region whole = whole_mesh.bounds();
     for (std::size_t axis = 0; axis < network.dimension(); ++axis)
       tolerances[axis] = face_tolerance(whole[axis]);
@@ -133,8 +133,9 @@ class Canvas {
 
   void mark_covered() {
     const Block& coarsest = network_->coarsest();
-    for (const Block& block : std::span{network_->blocks}.subspan(1)) {
+    for (const Block& block : network_->body_blocks().subspan(1)) {
       const Overlaps along = overlaps_of(coarsest.mesh, block.mesh);
+      if (along[0].empty() || along[1].empty() || along[2].empty()) continue;  // another rank's
       CellBlock<3> cells;
       for (std::size_t axis = 0; axis < 3; ++axis) {
         cells.first[axis] = along[axis].front().cells[0];
@@ -237,7 +238,8 @@ class Canvas {
       return std::pair{one.flat, one.figure} < std::pair{other.flat, other.figure};
     });
     for (std::uint32_t& top : paint_) top = top == no_part ? no_part : figures[top].part;
-    for (std::size_t flat = 0; network_->is_refined() && flat < is_covered_.size(); ++flat) {
+    for (std::size_t flat = 0; network_->body_blocks().size() > 1 && flat < is_covered_.size();
+         ++flat) {
       if (is_covered_[flat]) paint_[flat] = no_part;
     }
     for (std::size_t i = 0; i < overlays_.size(); ++i) {

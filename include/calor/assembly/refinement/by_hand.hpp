@@ -47,7 +47,8 @@ inline void add_demands(const Spot& spot, const Point<3>& widths, double slope, 
   }
 }
 
-inline void refine_by_hand(Partition& partition, const PartList& list) {
+inline void refine_by_hand(Partition& partition, const PartList& list,
+                           double most = most_refined_cells()) {
   const JoinRule rule{list};
   const Region whole = partition.bounds();
   std::vector<Demand> demands;
@@ -82,7 +83,6 @@ inline void refine_by_hand(Partition& partition, const PartList& list) {
       cells *= std::max(1.0, demand.region[axis].within(whole[axis]).width() / demand.widths[axis]);
     least_cells = std::max(least_cells, cells);
   }
-  const double most = most_refined_cells();
   if (least_cells > most || !meet_demands(partition, demands, rule, most))
     fail("the cells that refine asks for are more than this machine's memory holds, which is ",
          Rounded{most, 2}, ". Use a wider Grading, or mesh with Relative{...} and your probes");

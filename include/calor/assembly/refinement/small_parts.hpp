@@ -65,6 +65,9 @@ inline std::vector<Demand> demands_of_small_parts(const PartList& list,
   return demands;
 }
 
+/// Of a part's cut surface, which may be thin where it touches another.
+inline constexpr double tangent_share = 0.05;
+
 /// Gives small and thin parts the cells that make them right to a few per cent, as far as `most`
 /// cells allow. The others stay as they are.
 inline void resolve_features(Partition& partition, const PartList& list, double most) {
@@ -73,7 +76,7 @@ inline void resolve_features(Partition& partition, const PartList& list, double 
   meet_demands(partition, demands, rule, most);
   for (const Demand& demand : demands) add_faces(partition, demand.region);
   rule.close(partition);
-  resolve_thin_parts(partition, list, rule, {.cells = 2, .share = 0.05}, most);
+  resolve_thin_parts(partition, list, rule, {.cells = 2, .share = tangent_share}, most);
 }
 
 }  // namespace calor::detail

@@ -108,13 +108,18 @@ class ThinSurvey {
   std::vector<Tally> tallies_;  // by part, and last for none
 };
 
+/// Or slanted ones.
+inline bool has_curved_walls(const PartList& list) {
+  return std::any_of(list.figures.begin(), list.figures.end(),
+                     [](const Figure& figure) { return figure.radius > 0 || figure.hull; });
+}
+
 /// Returns a part that is still too thin, if that would take more than `most` cells.
 inline std::optional<std::uint32_t> resolve_thin_parts(Partition& partition, const PartList& list,
                                                        const JoinRule& rule, Thinness wanted,
                                                        double most) {
   constexpr int most_rounds = 30;  // beyond them a cell is lost in rounding
-  const auto is_cut = [](const Figure& figure) { return figure.radius > 0 || figure.hull; };
-  if (std::none_of(list.figures.begin(), list.figures.end(), is_cut)) return {};
+  if (!has_curved_walls(list)) return {};
   for (int round = 1;; ++round) {
     ThinSurvey survey{list, partition, wanted};
     if (!survey.thin_part() || survey.cells_to_come() > most || round == most_rounds)

@@ -75,31 +75,36 @@ std::string numpy_edges(const Model& model) {
   return bytes;
 }
 
+/// What comes before the cells of a block, in a file with that version. Those of the coarsest have
+/// come first, so it has only its edges, and before them the version and the counts.
+template <class Real>
+std::string numpy_block_opening(const Network& network, std::size_t number) {
+  const Mesh& mesh = network.body_blocks()[number].mesh;
+  std::string bytes;
+  if (number == 0)
+    bytes = numpy_list({blocks_version, static_cast<double>(network.body_blocks().size()),
+                        network.nodes ? static_cast<double>(network.nodes->groups.size()) : 0});
+  for (std::size_t axis = 0; axis < mesh.dimension; ++axis)
+    bytes += numpy_list(mesh.axis(axis).edges());
+  const CellIndex<3> shape = mesh.shape();
+  return number == 0 ? bytes : bytes + numpy_header<Real>(std::span{shape}.first(mesh.dimension));
+}
+
 /// Calls `write(bytes)` with what follows the time for a body that `needs_its_blocks`: that
 /// version, the number of blocks and that of nodes and channels; for each block its edges along
 /// each axis and, but for the coarsest, its cells; and the temperatures of each node and channel.
 template <class Real, class Write>
 void write_numpy_blocks(const Network& network, const Real* cells, const Write& write) {
-  const auto write_array = [&]<class Value>(const Value* values, std::span<const std::size_t> shape,
-                                            std::size_t count) {
-    write(numpy_header<Value>(shape));
-    write(bytes_of(values, count));
-  };
-  const std::span<const NodeGroup> groups = network.nodes
-                                                ? std::span<const NodeGroup>{network.nodes->groups}
-                                                : std::span<const NodeGroup>{};
-  write(numpy_list({blocks_version, static_cast<double>(network.cell_blocks().size()),
-                    static_cast<double>(groups.size())}));
-  for (const Block& block : network.cell_blocks()) {
-    for (std::size_t axis = 0; axis < network.dimension(); ++axis)
-      write(numpy_list(block.mesh.axis(axis).edges()));
-    if (block.first > 0)
-      write_array(cells + block.first, std::span{block.window.shape}.first(network.dimension()),
-                  block.window.cells());
+  for (std::size_t number = 0; number < network.cell_blocks().size(); ++number) {
+    const Block& block = network.blocks[number];
+    write(numpy_block_opening<Real>(network, number));
+    if (number > 0) write(bytes_of(cells + block.first, block.window.cells()));
   }
-  for (const NodeGroup& group : groups) {
+  if (!network.nodes) return;
+  for (const NodeGroup& group : network.nodes->groups) {
     const std::size_t count = group.nodes.end - group.nodes.begin;
-    write_array(cells + group.nodes.begin, std::array{count}, count);
+    write(numpy_header<Real>(std::array{count}));
+    write(bytes_of(cells + group.nodes.begin, count));
   }
 }
 

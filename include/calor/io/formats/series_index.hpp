@@ -146,10 +146,11 @@ class SeriesIndex {
     std::error_code error;
     if (std::filesystem::file_size(frame, error) == 0 || error)
       refuse("its earlier frame \"", frame.string().c_str(), "\" is missing or empty");
-    if (frame.extension() != ".pvtr") return;
+    if (frame.extension() != ".pvtr" && frame.extension() != ".pvtu") return;
     for (const XmlTag& tag : read_xml_tags(frame)) {
       const std::filesystem::path piece = tag.attribute("Source").value_or("");
-      if (piece.extension() == ".vtr") require_frame(frame.parent_path() / piece);
+      if (piece.extension() == ".vtr" || piece.extension() == ".vtu")
+        require_frame(frame.parent_path() / piece);
     }
   }
 

@@ -19,15 +19,15 @@ struct UnstructuredCells {
   std::vector<Real> values;
   std::vector<std::int32_t> solids;
 
-  /// Its cells share their corners.
+  /// Its cells share their corners. A rank adds only its own.
   void add(const Network& network, const Block& block, const Real* field) {
     const std::size_t dimension = network.dimension();
     CellIndex<3> nodes = block.window.shape;
     for (std::size_t axis = 0; axis < dimension; ++axis) ++nodes[axis];
     std::vector<std::int64_t> numbers(count_of(nodes), -1);
-    block.window.for_each_cell([&](const CellIndex<3>& cell, std::size_t in_block) {
+    for_each_index(block.window.shape, [&](const CellIndex<3>& cell, std::size_t in_block) {
       const std::size_t flat = block.first + in_block;
-      if (network.is_void(flat)) return;
+      if (network.is_void(flat) || !network.share.owns(flat)) return;
       for (std::size_t corner = 0; corner < std::size_t{1} << dimension; ++corner) {
         const CellIndex<3> node{cell[0] + corner % 2, cell[1] + corner / 2 % 2,
                                 cell[2] + corner / 4};
@@ -35,7 +35,7 @@ struct UnstructuredCells {
         if (number < 0) {
           number = std::ssize(points) / 3;
           for (std::size_t axis = 0; axis < 3; ++axis)
-            points.push_back(block.mesh.axis(axis).edge(node[axis]));
+            points.push_back(block.mesh.axis(axis).edge(block.window.first[axis] + node[axis]));
         }
         corners.push_back(number);
       }

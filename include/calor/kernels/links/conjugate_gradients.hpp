@@ -31,21 +31,22 @@ inline double normalise(Buffer<double>& right, const Window& share = {}) {
 class ConjugateGradients {
  public:
   /// Starts from 0, and uses `residual` up. It takes at least one step, since a residual that is
-  /// mostly rounding may still hold some heat.
+  /// mostly rounding may still hold some heat. On ranks, both `residual` and what `precondition`
+  /// returns are 0 in the copies.
   template <class Preconditioner>
   SolveOutcome solve(const LinkMatrix& matrix, const Preconditioner& precondition,
                      Buffer<double>& residual, Buffer<double>& x, Accuracy wanted,
-                     std::size_t most_iterations) {
+                     std::size_t most_iterations, const Window& share = {}) {
     for (Buffer<double>* vector : {&guess_, &direction_, &product_})
       vector->assign(residual.size(), 0);
     std::fill(x.begin(), x.end(), 0.0);
-    const double unit = normalise(residual);
+    const double unit = normalise(residual, share);
     if (unit == 0) return {};
     double first = 0;
     double curvature = 1;
     for (std::size_t iteration = 0;; ++iteration) {
       precondition(residual.data(), guess_.data());
-      const auto [gain, with_product] = dots(guess_, residual, product_);
+      const auto [gain, with_product] = dots(guess_, residual, product_, share);
       const double error = unit * std::sqrt(std::abs(gain));
       if (iteration == 0) first = error;
       if (!is_finite(error) || first == 0) return {iteration, 1, false};
@@ -55,8 +56,10 @@ class ConjugateGradients {
       const double overlap = with_product / curvature;
       for (std::size_t i = 0; i < x.size(); ++i)
         direction_[i] = guess_[i] - overlap * direction_[i];
+      share.refresh(direction_.data());
       matrix.apply(direction_.data(), product_.data());
-      const std::array sums = dots(direction_, product_, residual);
+      share.clear_copies(product_.data());
+      const std::array sums = dots(direction_, product_, residual, share);
       curvature = sums[0];
       if (curvature <= 0) return {iteration, error / first, false, first, true};
       const double length = sums[1] / curvature;
@@ -71,12 +74,13 @@ class ConjugateGradients {
  private:
   /// Of one vector with two others, in one pass through memory.
   static std::array<double, 2> dots(const Buffer<double>& common, const Buffer<double>& first,
-                                    const Buffer<double>& second) {
+                                    const Buffer<double>& second, const Window& share) {
     std::array<double, 2> sums{};
     for (std::size_t i = 0; i < common.size(); ++i) {
       sums[0] += common[i] * first[i];
       sums[1] += common[i] * second[i];
     }
+    share.add_up(sums);
     return sums;
   }
 

@@ -40,6 +40,7 @@ struct Window {
   CellBlock<3> own{{}, shape};   // the places that are not copies
   std::array<bool, 6> is_cut{};  // by side, low before high: the box goes on beyond it
   const Ranks* ranks = nullptr;
+  const unsigned char* own_marks = nullptr;  // by place, in place of `own` if that is no box
 
   [[nodiscard]] std::size_t cells() const { return count_of(shape); }
 
@@ -70,6 +71,7 @@ struct Window {
   [[nodiscard]] CellBlock<3> block() const { return {cell_at(own.first), own.shape}; }
 
   [[nodiscard]] bool owns(std::size_t flat) const {
+    if (own_marks != nullptr) return own_marks[flat] != 0;
     return ranks == nullptr || own.contains(index_at(shape, flat));
   }
 
@@ -83,6 +85,12 @@ struct Window {
   /// Calls `visit(flat)` for every place that is no copy, in rising order.
   template <class Visit>
   void for_each_own(const Visit& visit) const {
+    if (own_marks != nullptr) {
+      for (std::size_t flat = 0; flat < cells(); ++flat) {
+        if (own_marks[flat] != 0) visit(flat);
+      }
+      return;
+    }
     CellBlock<3> rows = own;
     std::size_t length = 1;
     for (std::size_t axis = 3; axis-- > 0;) {
@@ -100,16 +108,25 @@ struct Window {
   template <class Visit>
   void for_each_run(IndexRange part, const Visit& visit) const {
     if (ranks == nullptr) return visit(part, true);
-    const std::size_t axis = shape[2] > 1 ? 2 : 1;
     while (part.begin < part.end) {
-      const std::size_t place = part.begin % shape[axis];
-      std::size_t end = shape[axis];
-      for (const std::size_t edge : {own.first[axis] + own.shape[axis], own.first[axis]})
-        end = place < edge ? edge : end;
-      const IndexRange run{part.begin, std::min(part.end, part.begin + end - place)};
+      const IndexRange run{part.begin, end_of_run(part)};
       visit(run, owns(run.begin));
       part.begin = run.end;
     }
+  }
+
+  /// Up to where a range's places are surely all own, or all copies.
+  [[nodiscard]] std::size_t end_of_run(IndexRange part) const {
+    if (own_marks != nullptr)
+      return static_cast<std::size_t>(
+          std::find(own_marks + part.begin, own_marks + part.end, owns(part.begin) ? 0 : 1) -
+          own_marks);
+    const std::size_t axis = shape[2] > 1 ? 2 : 1;
+    const std::size_t place = part.begin % shape[axis];
+    std::size_t end = shape[axis];
+    for (const std::size_t edge : {own.first[axis] + own.shape[axis], own.first[axis]})
+      end = place < edge ? edge : end;
+    return std::min(part.end, part.begin + end - place);
   }
 
   /// So that sums over the whole array count each cell once.

@@ -59,6 +59,10 @@ class SelectionWalker {
   [[nodiscard]] const Block& block() const { return *reading_.block; }
   [[nodiscard]] const Mesh& mesh() const { return block().mesh; }
 
+  [[nodiscard]] bool is_copy(std::size_t flat) const {
+    return network_.block_share && !network_.share.owns(flat);
+  }
+
   void enter(const Block& other) {
     if (reading_.block == &other) return;
     reading_.block = &other;
@@ -70,6 +74,8 @@ class SelectionWalker {
     const PlacedCell cell = network_.cell(flat);
     enter(*cell.block);
     if (network_.blocks.size() == 1 && !own_.contains(cell.index)) return {};
+    // Of a share of blocks, the rank that has placed a point reads all of its terms.
+    if (query_.kind != Query::Kind::listed && is_copy(flat)) return {};
     return cell.index;
   }
 
@@ -100,17 +106,19 @@ class SelectionWalker {
         cells.shape[axis] = end - std::min(end, cells.first[axis]);
       }
       for_each_in_block(box_.cells_among(cells), [&](const CellIndex<3>& cell) {
-        if (is_selected(block().flat_of(cell))) read(cell);
+        const std::size_t flat = block().flat_of(cell);
+        if (is_selected(flat) && !is_copy(flat)) read(cell);
       });
     });
   }
 
   /// Whether the box reaches an outer face, where an insulated boundary has no elements.
   [[nodiscard]] bool reaches_a_face() const {
+    const ProbeBox<Mesh, 3> box{network_.body_mesh(), query_.region};
     bool reaches = false;
     for (std::size_t side = 0; side < 2 * mesh().dimension; ++side) {
       if (!mesh().periodic[side / 2] && (!query_.has_face || number_of(query_.face) == side))
-        reaches = reaches || box_.reaches(static_cast<Face>(side));
+        reaches = reaches || box.reaches(static_cast<Face>(side));
     }
     return reaches && query_.subject == Subject::all;
   }
