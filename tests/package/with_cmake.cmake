@@ -36,9 +36,10 @@ if(libraries)
   message(FATAL_ERROR "A project that does not link to calor::compiled built ${libraries}")
 endif()
 
-# COMPILED is the source of a program that links to calor::compiled.
+# COMPILED is the source of a program that links to calor::compiled. With UNITY that library is one
+# translation unit, which takes half the time.
 if(COMPILED)
-  run(${configure} -DCOMPILED=${COMPILED})
+  run(${configure} -DCOMPILED=${COMPILED} -DCMAKE_UNITY_BUILD=${UNITY} -DCMAKE_UNITY_BUILD_BATCH_SIZE=0)
   run(${build} --target compiled_consumer)
   run(${work}/build/compiled_consumer)
 endif()

@@ -4,6 +4,7 @@
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/threads.hpp>
+#include <map>
 
 #include <algorithm>
 #include <cstddef>
@@ -91,9 +92,8 @@ struct Nodes {
   /// No part of the balance. They would spread heat from patch to patch as much again as the
   /// patches' widths do, so their effect is an estimate of that error.
   std::vector<Transfer> smears = {};
-  /// The spaces in which they may outdo both the radiation and the walls, and the last one's name.
-  std::vector<std::uint32_t> smeared_spaces = {};
-  const char* smeared_gap = nullptr;
+  /// The names of the spaces in which they may outdo both the radiation and the walls, by part.
+  std::map<std::uint32_t, const char*> smeared_spaces = {};
 
   /// A patch's irradiation follows its radiosity.
   [[nodiscard]] std::uint32_t radiosity_of(std::size_t patch) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/assembly/errors/load_cases.hpp>
 #include <calor/assembly/errors/patch_errors.hpp>
 #include <calor/assembly/errors/spot_stops.hpp>
 #include <calor/assembly/errors/trial.hpp>
@@ -11,7 +12,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -60,21 +60,16 @@ class MeshFinder {
         report(1);
         return std::move(fine.body);
       }
-      if (passes) {
-        partition_ = std::move(halved);
-        coarse = std::move(fine);
-        continue;
+      if (!passes) {
+        if (of_patches > aim && are_patches_spent(coarse, fine)) refuse_patches(fine);
+        worst += of_patches;
+        const bool is_blind = of_patches > aim || worst > blind_ratio / ++misses * fine.estimate ||
+                              coarse.estimate < least_target;
+        if (!is_blind) target = coarse.estimate * std::max(aim / worst, largest_stride);
+        if (!is_blind || (patches_of(coarse) > 0 && narrow_patches(coarse))) continue;
       }
-      if (of_patches > aim && are_patches_spent(coarse, fine)) refuse_patches(fine);
-      worst += of_patches;
-      if (of_patches > aim || worst > blind_ratio / ++misses * fine.estimate ||
-          coarse.estimate < least_target) {
-        if (patches_of(coarse) > 0 && narrow_patches(coarse)) continue;
-        partition_ = std::move(halved);
-        coarse = std::move(fine);
-      } else {
-        target = coarse.estimate * std::max(aim / worst, largest_stride);
-      }
+      partition_ = std::move(halved);
+      coarse = std::move(fine);
     }
   }
 
@@ -120,72 +115,26 @@ class MeshFinder {
   }
 
   [[nodiscard]] MeshTrial trial_on(const Partition& partition, const Edges& shown = {}) const {
-    MeshTrial trial =
-        TrialRunner{body_on(partition, shown), goal_, cases_[0].loading}.run(cases_, emphasis_);
+    MeshTrial trial = TrialRunner{body_on(partition, shown), goal_, loads_.cases[0].loading}.run(
+        loads_.cases, emphasis_);
     trial.errors.erase(trial.errors.begin(),
                        trial.errors.end() - static_cast<std::ptrdiff_t>(partition.cells()));
     return trial;
   }
 
   void choose_cases() {
-    constexpr double time_ratio = 30;  // between cases; a mesh for two of them serves those between
-    constexpr int most_times = 8;
     Assembled body = body_on(partition_);
     const std::vector<Query> queries = goal_.queries_on(body.network);
     if (resolve_probe_boxes(partition_, list_, rule_, queries)) body = body_on(partition_);
-    const std::vector<double> even(queries.size(), 1);
-    std::optional<TrialRunner> runner;
-    // A linear body that has no steady state still has a response to a step.
-    const bool only_steps = goal_.shortest_time && body.network->loose_solid != nullptr &&
-                            body.network->form != Form::nonlinear;
-    if (!only_steps && body.network->loose_solid != nullptr)
-      fail(
-          "mesh(Relative{...}) needs a steady state, or a ShortestTime and a linear body; but the "
-          "solid \"",
-          body.network->loose_solid,
-          "\", or a piece of it, is tied to no temperature, so there is no steady state");
-    bool is_driven = only_steps;
-    for (const Loading loading : {Loading::at_start, Loading::at_peaks}) {
-      if (is_driven) break;
-      cases_ = {{loading}};
-      is_driven = runner.emplace(body, goal_, loading).run(cases_, even).is_driven;
-    }
-    for (const Source& source : body.network->sources) {
-      if (source.spot) append(stops_, stops_of(*source.spot, queries));
-    }
-    if (!is_driven && !goal_.shortest_time && stops_.empty())
-      fail(
-          "nothing drives this body at time 0, nor at the peaks of its Samples, so any mesh has "
-          "its steady state. Mesh it with a typical power or temperature, and then change that by "
-          "set_input; or give a ShortestTime");
-    if (only_steps) {
-      runner.emplace(body, goal_, Loading::at_start);
-    } else if (cases_[0].loading == Loading::at_start && has_later_heat(body)) {
-      cases_.push_back({Loading::heat_step});
-    }
-    if (goal_.shortest_time) {
-      const double slowest = runner->time_constant();
-      const double shortest = *goal_.shortest_time;
-      for (int i = 0; i < most_times; ++i) {
-        const double time = shortest * std::pow(time_ratio, i);
-        if (i > 0 && time > slowest) break;
-        cases_.insert(cases_.end(),
-                      {{Loading::heat_step, 1 / time}, {Loading::surroundings_step, 1 / time}});
-      }
-    }
-    for (const double stop : stops_) {
-      if (!only_steps) cases_.push_back({Loading::heat_step, 0, stop});
-      if (goal_.shortest_time)
-        cases_.push_back({Loading::heat_step, 1 / *goal_.shortest_time, stop});
-    }
-    emphasis_.assign(cases_.size() * even.size(), 1);
+    loads_ = load_plan_for(body, goal_, queries);
+    emphasis_.assign(loads_.cases.size() * queries.size(), 1);
   }
 
   /// A spot is judged at its stops, so the cells that it has there go all along its track. Returns
   /// whether that took any.
   bool follow_tracks(const MeshTrial& trial) {
-    if (stops_.empty()) return false;
-    std::vector<double> times = stops_;
+    if (loads_.stops.empty()) return false;
+    std::vector<double> times = loads_.stops;
     times.push_back(0);
     const std::size_t before = partition_.cells();
     const double most = most_refined_cells() / halving_factor();
@@ -255,12 +204,12 @@ class MeshFinder {
   }
 
   [[nodiscard]] Assembled steady_body(const MeshTrial& trial) const {
-    return {trial.body.network, inputs_for(trial.body, cases_[0].loading)};
+    return {trial.body.network, inputs_for(trial.body, loads_.cases[0].loading)};
   }
 
   /// The largest error that they cause in a steady reading.
   [[nodiscard]] double weigh_patches(const MeshTrial& trial) const {
-    std::vector<double> values(trial.readings.size() / cases_.size());
+    std::vector<double> values(trial.readings.size() / loads_.cases.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = trial.readings[i].value;
     const std::vector<double> errors =
         errors_of_patches(steady_body(trial), goal_.queries_on, values);
@@ -412,8 +361,7 @@ class MeshFinder {
   const MeshGoal& goal_;
   JoinRule rule_;
   Partition partition_;  // the coarse mesh
-  std::vector<LoadCase> cases_;
-  std::vector<double> stops_;     // s, at which spots are judged beside time 0
+  LoadPlan loads_;
   std::vector<double> emphasis_;  // by reading
   double reported_ = 0;
 };

@@ -108,7 +108,7 @@ inline const char* spoiling_gap(const Assembled& body) {
 inline void require_resolved_gaps([[maybe_unused]] const Assembled& body) {
 #ifdef CALOR_HAS_EXCEPTIONS
   const Network& network = *body.network;
-  if (!network.nodes || network.nodes->smeared_gap == nullptr || network.loose_solid != nullptr)
+  if (!network.nodes || network.nodes->smeared_spaces.empty() || network.loose_solid != nullptr)
     return;
   const bool has_samples =
       std::any_of(body.inputs.begin(), body.inputs.end(),

@@ -66,9 +66,7 @@ inline void add_smears(const Network& network, const PartList& list, std::uint32
       }
     }
   }
-  if (!is_smeared) return;
-  nodes.smeared_spaces.push_back(space);
-  nodes.smeared_gap = list.name_of(space);
+  if (is_smeared) nodes.smeared_spaces.emplace(space, list.name_of(space));
 }
 
 }  // namespace calor::detail

@@ -4,6 +4,7 @@
 #include <calor/network/links.hpp>
 #include <calor/network/neighbours.hpp>
 #include <calor/network/node_flows.hpp>
+#include <map>
 
 #include <algorithm>
 #include <cmath>
@@ -40,8 +41,9 @@ class SmearWatch {
     const double time = std::abs(seconds);
     for (const Transfer& smear : network.nodes->smears) {
       if (!is_watched(network, smear.space)) continue;
-      misplaced_ += time * smear.strength * (emission(smear.from) - emission(smear.to)) *
-                    (field[smear.from] - field[smear.to]) / 2;
+      misplaced_[smear.space] += time * smear.strength *
+                                 (emission(smear.from) - emission(smear.to)) *
+                                 (field[smear.from] - field[smear.to]) / 2;
     }
     const double level = mean_of(patches_, field);
     double radiated = 0;
@@ -55,8 +57,14 @@ class SmearWatch {
     const double mean = mean_of(cells_, field);
     double store = 0;
     for (const auto& [flat, capacity] : cells_) store += capacity * square(field[flat] - mean) / 2;
-    if (misplaced_ > share_of_flows * evened_out_ + share_of_store * store)
-      fail_in_smeared_gap(network.nodes->smeared_gap);
+    double misplaced = 0;
+    for (const auto& [space, own] : misplaced_) misplaced += own;
+    if (misplaced_.empty() || misplaced <= share_of_flows * evened_out_ + share_of_store * store)
+      return;
+    const auto worst =
+        std::max_element(misplaced_.begin(), misplaced_.end(),
+                         [](const auto& a, const auto& b) { return a.second < b.second; });
+    fail_in_smeared_gap(network.nodes->smeared_spaces.at(worst->first));
   }
 
  private:
@@ -71,8 +79,7 @@ class SmearWatch {
   };
 
   static bool is_watched(const Network& network, std::uint32_t space) {
-    const std::vector<std::uint32_t>& spaces = network.nodes->smeared_spaces;
-    return std::find(spaces.begin(), spaces.end(), space) != spaces.end();
+    return network.nodes->smeared_spaces.contains(space);
   }
 
   static double mean_of(const Weights& weights, const double* field) {
@@ -106,8 +113,7 @@ class SmearWatch {
           substance.variable
               ? typical_value(network.variable_materials[*substance.variable].get()->conductivity)
               : 1;
-      if (!substance.variable)
-        cells_.emplace_back(flat, substance.capacity * network.cell(flat).volume());
+      if (!substance.variable) cells_.emplace_back(flat, network.heat_capacity(network.cell(flat)));
       for_each_neighbour(network, flat, [&](const Neighbour& next) {
         if (next.flat < flat || network.solid_number(next.flat) != network.solid_number(flat))
           return;
@@ -121,7 +127,7 @@ class SmearWatch {
   Weights patches_;  // their radiosities, and areas in m^2
   Weights cells_;    // J/K
   std::vector<Link> links_;
-  double misplaced_ = 0;  // J K
+  std::map<std::uint32_t, double> misplaced_;  // J K, by space
   double evened_out_ = 0;
 };
 
