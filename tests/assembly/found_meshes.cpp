@@ -205,6 +205,39 @@ TEST_CASE("an extreme at a slanted corner or along a slanted wall takes a modest
   check(HighestTemperatureOf{"disc"}, 150, 20, 1e-4);
 }
 
+TEST_CASE("an extreme that is the same all along a round wall or a ridge takes a modest mesh") {
+  const auto check = [](const Assembly<2>& parts, const auto& probe, double exact, double span) {
+    const Body<2> body = parts.mesh(Relative{0.01}, probe);
+    CHECK(body.cells() < 100'000);
+    CHECK(steady_state(body).measure(probe) == within(exact, 0.01 * span));
+  };
+  Assembly<2> wire;
+  wire.add_space("air", all_around, Convection{100.0, 0.0});
+  wire.add_solid("coat", Ball<2>{{0, 0}, 0.012}, conducting(0.2));
+  wire.add_solid("core", Ball<2>{{0, 0}, 0.01}, conducting(400));
+  wire.add_source("core", 1e6);
+  const double outside = 50 / (0.012 * 100);
+  check(wire, LowestTemperatureOf{"air"}, outside, outside + 50 * std::log(1.2) / 0.2);
+
+  Assembly<2> strip;  // 25 times as long as wide, so its middle is that of a slab
+  strip.add_space("air", all_around, Convection{1e4, 0.0});
+  strip.add_solid("strip", turned({{-0.002, -0.05}, {0.002, 0.05}}, 0.756), unit);
+  strip.add_source("strip", 1e4);
+  check(strip, HighestTemperatureOf{"strip"}, 0.022, 0.022);
+}
+
+TEST_CASE("an extreme of a held temperature that differs from place to place meets its goal") {
+  Assembly<2> parts;
+  parts.add_space("air", all_around,
+                  Temperature{[](double /*time*/, Point<2> p) { return 1e3 * p[0]; }});
+  parts.add_solid("wedge", Outline{std::vector<Point<2>>{{0, 0}, {0.1, -0.02}, {0.099, 0.03}}},
+                  unit);
+  const HighestTemperatureOf highest{"air"};
+  const LowestTemperatureOf lowest{"wedge"};
+  CHECK(steady_state(parts.mesh(Relative{1e-3}, highest)).measure(highest) == within(100, 0.1));
+  CHECK(steady_state(parts.mesh(Relative{1e-3}, lowest)).measure(lowest) == within(0, 0.1));
+}
+
 TEST_CASE("a slanted wire leaves no loose crumb" * doctest::skip(sized(false, true))) {
   Assembly<3> parts;
   parts.add_solid("wire", Cylinder{{0, 0, -1e-4}, {1e-3, 7e-4, 11e-4}, 25e-6}, conducting(300));

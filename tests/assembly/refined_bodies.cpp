@@ -191,3 +191,15 @@ TEST_CASE("ByPart gives each solid its own start") {
     check_error([&] { return from({{"bore", 1.0}}); }, {"\"bore\" is a space"});
   }
 }
+
+TEST_CASE("a finer block is joined to an even grid, however its edges round") {
+  for (std::size_t cells = 10; cells <= 30; ++cells) {
+    Assembly<2> parts;
+    parts.add_solid("slab", Box<2>{{0, 0}, {1, 1}}, unit);
+    parts.add_space("hot", Box<2>{{-1, 0}, {0, 1}}, Temperature{100.0});
+    parts.add_space("cold", Box<2>{{1, 0}, {2, 1}}, Temperature{0.0});
+    parts.refine(Box<2>{{0.06, 0}, {0.17, 1}}, Grading{0.028, 0.039, 1.4});
+    const Body<2> body = parts.mesh(Grid{Axis{1, cells}, Axis{1, cells}});
+    CHECK(steady_state(body).measure(HeatFlowFrom{"hot"}) == relative(100, 1e-8));
+  }
+}

@@ -130,3 +130,30 @@ TEST_CASE("ranks share the mesh that the first has found for a goal") {
   check_error([&] { return mpi::mesh(MPI_COMM_WORLD, parts, Relative{0.01}, peak); },
               {"\"island\""});
 }
+
+TEST_CASE("a field of several blocks starts a body of one block on ranks as in one process") {
+  Assembly<2> parts = bored_plate(unit);
+  const Grid grid{Axis{1, 23}, Axis{0.6, 14}};
+  const Body<2> plain = parts.mesh(grid);
+  const Body<2> own = mpi::mesh(MPI_COMM_WORLD, parts, grid);
+  parts.refine("insert", Grading{0.02, 0.04, 2});
+  const ScratchFolder scratch;
+  const std::filesystem::path file = world().from_first_rank((scratch.path / "fine.npy").string());
+  save_numpy(file, mpi::Stepper{MPI_COMM_WORLD, TrBdf2{}, parts.mesh(Grading{0.07, 0.1}),
+                                TimeStep{0.01}, bumps});
+  for (const Body<2>& body : {plain, own})
+    CHECK(
+        gap_between(mpi::Stepper{MPI_COMM_WORLD, TrBdf2{}, body, TimeStep{0.01}, SavedField{file}},
+                    Stepper{TrBdf2{}, plain, TimeStep{0.01}, SavedField{file}}) <= 1e-12);
+}
+
+TEST_CASE("ranks that hold unlike blocks agree that a body runs away") {
+  Assembly<2> parts;
+  parts.add_space("air", all_around, Convection{50.0, 20.0});
+  parts.add_solid("base", Box<2>{{0, 0}, {0.03, 0.04}}, conducting(10, 1.8e6));
+  parts.add_solid("chip", Box<2>{{0.01, 0.01}, {0.02, 0.02}}, conducting(150, 1.6e6));
+  parts.add_source("chip", OfTemperature{[](double t) { return 1e6 * std::exp(t / 30); }});
+  parts.refine("chip", Grading{0.002, 0.002, 1.4});
+  const Body<2> body = mpi::mesh(MPI_COMM_WORLD, parts, Grid{Axis{0.2, 40}, Axis{0.04, 8}});
+  check_error([&] { return mpi::steady_state(MPI_COMM_WORLD, body); }, {"no stable steady state"});
+}

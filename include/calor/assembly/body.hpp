@@ -42,8 +42,7 @@ class BodyGrid : public detail::CellGeometry<detail::AnyAxis, Dim> {
   [[nodiscard]] std::optional<std::size_t> solid_in(const CellIndex<Dim>& cell) const {
     if (!CellBlock<Dim>{{}, this->shape()}.contains(cell))
       detail::fail("there is no cell ", cell, " in a grid of ", this->shape());
-    const detail::Window& window = block_->window;
-    if (!CellBlock<3>{window.first, window.shape}.contains(detail::with_axes<3>(cell)))
+    if (!block_->window.held().contains(detail::with_axes<3>(cell)))
       detail::fail("the cell ", cell, " of this body was meshed by another rank");
     std::size_t flat = block_->flat_of(detail::with_axes<3>(cell));
     if (const auto shares = network_->coarse_view.shares_of(flat); !shares.empty())

@@ -36,8 +36,7 @@ Assembled meshed_around(const PartList& list, const Mesh& mesh, const Window& wi
   require_memory(list, {static_cast<double>(wide.shape[0]), static_cast<double>(wide.shape[1]),
                         static_cast<double>(wide.shape[2])});
   // The mesher sees a small box of its own, which then becomes a window of the whole.
-  const auto shared =
-      std::make_shared<Network>(bare_network({mesh.piece({wide.first, wide.shape})}));
+  const auto shared = std::make_shared<Network>(bare_network({mesh.piece(wide.held())}));
   Network& network = *shared;
   network.is_shared_out = true;
   network.share = wide;
@@ -73,8 +72,7 @@ std::vector<Mesh> planned_blocks(const PartList& list, const Mesh& mesh, bool is
 inline Network bare_network(const std::shared_ptr<const BlockShare>& share) {
   std::vector<Mesh> pieces;
   for (const Block& block : share->blocks) {
-    if (block.window.cells() > 0)
-      pieces.push_back(block.mesh.piece({block.window.first, block.window.shape}));
+    if (block.window.cells() > 0) pieces.push_back(block.mesh.piece(block.window.held()));
   }
   Network network = bare_network(pieces);
   network.hold(share);

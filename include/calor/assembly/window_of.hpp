@@ -21,6 +21,7 @@ class WindowCutter {
       if (!whole_.substance_numbers.empty())
         part_.substance_numbers.push_back(whole_.substance_numbers[from]);
       if (!whole_.volume_shares.empty()) part_.volume_shares.push_back(whole_.volume_shares[from]);
+      if (!whole_.cut_marks.empty()) part_.cut_marks.push_back(whole_.cut_marks[from]);
       for (const StoredPiece& piece : whole_.pieces_of(from))
         part_.pieces.push_back({flat, piece.point, piece.share});
       if (!whole_.is_void(from)) return;
@@ -70,7 +71,7 @@ class WindowCutter {
  private:
   [[nodiscard]] std::optional<std::size_t> flat_of(std::size_t in_whole) const {
     const CellIndex<3> cell = whole_.box().cell_at(in_whole);
-    if (!CellBlock<3>{part_.box().window.first, part_.box().window.shape}.contains(cell)) return {};
+    if (!part_.box().window.held().contains(cell)) return {};
     return part_.box().window.flat_of(cell);
   }
 
@@ -84,6 +85,7 @@ Assembled window_of(Assembled body, const Window& window) {
   const auto shared = std::make_shared<Network>(whole->box().mesh, window);
   Network& part = *shared;
   part.whole = whole;
+  part.assembly = whole->assembly;
   if (whole->form == Form::nonlinear) part.form = Form::nonlinear;
   part.variable_materials = whole->variable_materials;
   part.has_contact_laws = whole->has_contact_laws;

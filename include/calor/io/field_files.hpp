@@ -101,8 +101,11 @@ void save_vtk(const std::filesystem::path& path, const Run& solution,
               const std::string& label = "temperature") {
   using Writer = detail::FieldWriter<Run>;
   Writer::everywhere(solution, [&] {
-    if (path.extension() != Writer::vtu_extension || detail::parts_of(solution) == nullptr)
+    if (detail::parts_of(solution) == nullptr)
       detail::require_extension(path, Writer::vtk_extension);
+    if (path.extension() != Writer::vtu_extension && path.extension() != Writer::vtk_extension)
+      detail::fail("the name \"", path.string().c_str(), "\" must end in ", Writer::vtk_extension,
+                   " for the coarsest block, or in ", Writer::vtu_extension, " for all blocks");
     detail::check_array_label(label);
     Writer::vtk(path, solution, label);
   });

@@ -79,8 +79,7 @@ class SavedFieldReader {
         array_ = coarsest;
         field.bounds = mesh.bounds();
       }
-      const CellBlock<3> held =
-          body.block_share ? mesh.cells_in(like.bounds()) : CellBlock<3>{{}, mesh.shape()};
+      const CellBlock<3> held = mesh.cells_in(like.span_of(body.coarsest().window.held()));
       // Another body's field keeps its first cell, so that its bounds are refused.
       add_piece(mesh, number == 0 && count_of(held.shape) == 0 ? CellBlock<3>{{}, {1, 1, 1}} : held,
                 field);

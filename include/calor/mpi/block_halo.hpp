@@ -21,15 +21,14 @@ class BlockHalo {
     std::vector<Holding> own;
     for (std::size_t number = 0; number < share.blocks.size(); ++number) {
       const Window& window = share.blocks[number].window;
-      if (window.cells() > 0)
-        own.push_back({team.rank(), number, {window.first, window.shape}, window.block()});
+      if (window.cells() > 0) own.push_back({team.rank(), number, window.held(), window.block()});
     }
     for (List* list : {&sent_, &received_}) list->counts.resize(team.size());
     for (const Holding& other : team.joined(own)) {
       if (other.rank == team.rank()) continue;
       const Block& block = share.blocks[other.block];
       sent_.add(other.rank, block, block.window.block(), other.held);
-      received_.add(other.rank, block, other.own, {block.window.first, block.window.shape});
+      received_.add(other.rank, block, other.own, block.window.held());
     }
     for (List* list : {&sent_, &received_}) {
       std::exclusive_scan(list->counts.begin(), list->counts.end(),

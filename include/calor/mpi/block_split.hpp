@@ -18,14 +18,6 @@
 // and owns the cells of all blocks whose centres lie in it.
 namespace calor::detail {
 
-inline Region region_of(const Mesh& mesh, const CellBlock<3>& cells) {
-  Region region;
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    region[axis] = {mesh.axis(axis).edge(cells.first[axis]),
-                    mesh.axis(axis).edge(cells.first[axis] + cells.shape[axis])};
-  return region;
-}
-
 /// A centre on a face of the region belongs to the higher side.
 inline CellBlock<3> cells_centred_in(const Mesh& mesh, const Region& region) {
   CellBlock<3> cells;
@@ -64,7 +56,7 @@ class BlockSplit {
   /// The rank holds the cells up to `margin` neighbours away from its box, or with none, all.
   [[nodiscard]] std::shared_ptr<const BlockShare> share_of(
       std::size_t rank, std::size_t ranks, std::optional<std::size_t> margin) const {
-    const Region region = region_of(meshes_[0], box_of(rank, ranks));
+    const Region region = meshes_[0].span_of(box_of(rank, ranks));
     const std::vector<CellBlock<3>> held =
         margin ? cells_around(region, *margin) : cells_around(meshes_[0].bounds(), 0);
     BlockShare share{.blocks = {}, .own_marks = {}, .rank = rank, .ranks = ranks};
@@ -84,7 +76,7 @@ class BlockSplit {
  private:
   /// The cells of all blocks in a box of the coarsest's.
   [[nodiscard]] double load_of(const CellBlock<3>& box) const {
-    const Region region = region_of(meshes_[0], box);
+    const Region region = meshes_[0].span_of(box);
     std::size_t cells = 0;
     tree_.for_each_meeting(region, [&](std::uint32_t number) {
       cells += count_of(cells_centred_in(meshes_[number], region).shape);
@@ -168,8 +160,7 @@ class BlockSplit {
       const std::vector<CellBlock<3>> before = held;
       for (std::size_t number = first_with_cells; number < held.size(); ++number) {
         if (count_of(before[number].shape) > 0)
-          add_touching(region_of(meshes_[number], before[number]),
-                       layer < margin ? held.size() : 1);
+          add_touching(meshes_[number].span_of(before[number]), layer < margin ? held.size() : 1);
       }
     }
     return held;

@@ -77,8 +77,9 @@ class BoomerSolver final : public LinkSolver {
 
   void set_up(const LinkMatrix& matrix) {
     Buffer<double> diagonal = matrix.links.sums();
+    // A cycle must be positive, also where heat grows with the temperature.
     for (std::size_t cell = 0; cell < diagonal.size(); ++cell)
-      diagonal[cell] += matrix.ground[cell];
+      diagonal[cell] += magnitude(matrix.ground[cell]);
     HYPRE_BigInt first = 0;
     const std::vector<double> row_of = number_rows(diagonal, first);
     const HYPRE_BigInt last = first + static_cast<HYPRE_BigInt>(cells_.size()) - 1;

@@ -82,7 +82,7 @@ Assembled assembled_on(const Model& model, const Subdomain<Model::dimension>& wi
   }
 }
 
-/// The grid in which a rank finds its probes and its initial values.
+/// The grid in which a rank finds its probes.
 template <class Model>
 auto grid_on_rank(const Model& model, [[maybe_unused]] const SharedNetwork& network) {
   if constexpr (MadeOfParts<Model>) {

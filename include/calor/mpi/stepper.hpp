@@ -33,12 +33,7 @@ class Stepper {
     team().together([&] {
       detail::Assembled body = detail::assembled_on(model, *window_);
       network_ = body.network;
-      // A share of blocks is read with its halo.
-      const CellBlock<Model::dimension> whole{{}, model.grid().shape()};
-      auto start =
-          detail::start_of<Real>(detail::grid_on_rank(model, network_),
-                                 window_->block_share() ? whole : block(), initial, options...);
-      if (!window_->block_share()) start.cells = detail::with_halos(start.cells, *window_);
+      auto start = read_start(initial, options...);
       team().check();
       window_->exchange(start.cells.data());
       team().require_same(start.time, "the start time");
@@ -140,6 +135,20 @@ class Stepper {
   friend const detail::Network& network_on_rank(const Stepper& run) { return *run.network_; }
 
   [[nodiscard]] const detail::Team& team() const { return window_->team(); }
+
+  /// With room for the halo. A `Body`'s is read too, since a saved field may have other blocks.
+  template <class Initial, class... Options>
+  [[nodiscard]] detail::Start<Real> read_start(const Initial& initial,
+                                               const Options&... options) const {
+    if constexpr (detail::MadeOfParts<Model>) {
+      const typename Model::GridType grid{network_};
+      return detail::start_of<Real>(grid, {{}, grid.shape()}, initial, options...);
+    } else {
+      auto start = detail::start_of<Real>(model().grid(), block(), initial, options...);
+      start.cells = detail::with_halos(start.cells, *window_);
+      return start;
+    }
+  }
 
   [[nodiscard]] detail::FilledVoids<Real> fill_voids() {
     return {*network_, state_->field, filler_};

@@ -52,7 +52,9 @@ class FieldTransfer {
       for_each_overlap(overlaps_of(mesh, block.mesh),
                        [&](const CellIndex<3>& given, const CellIndex<3>& own, const Region& both) {
                          const std::size_t from = flat_index(mesh.shape(), given);
-                         if (!is_finite(values[from]) || (!is_covered.empty() && is_covered[from]))
+                         if (!is_finite(values[from]) ||
+                             (!is_covered.empty() && is_covered[from]) ||
+                             !block.window.held().contains(own))
                            return;
                          const std::size_t flat = block.flat_of(own);
                          const double volume = volume_of(block.mesh, both);

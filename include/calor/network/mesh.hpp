@@ -33,8 +33,12 @@ class AnyAxis {
   [[nodiscard]] double width(std::size_t i) const {
     return graded_ ? graded_->width(i) : even_.width(i);
   }
+  /// On an edge it is the higher cell, however a division rounds.
   [[nodiscard]] std::size_t cell_at(double position) const {
-    return graded_ ? graded_->cell_at(position) : even_.cell_at(position);
+    if (graded_) return graded_->cell_at(position);
+    const std::size_t cell = even_.cell_at(position);
+    if (cell > 0 && position < even_.edge(cell)) return cell - 1;
+    return cell + 1 < even_.cells() && position >= even_.edge(cell + 1) ? cell + 1 : cell;
   }
 
   [[nodiscard]] Interval range() const { return {edge(0), edge(cells())}; }
@@ -76,6 +80,14 @@ struct Mesh : CellGeometry<AnyAxis, 3> {
 
   [[nodiscard]] Region region_of(const CellIndex<3>& cell) const {
     return {axis(0).range_of(cell[0]), axis(1).range_of(cell[1]), axis(2).range_of(cell[2])};
+  }
+
+  [[nodiscard]] Region span_of(const CellBlock<3>& cells) const {
+    Region region;
+    for (std::size_t number = 0; number < 3; ++number)
+      region[number] = {axis(number).edge(cells.first[number]),
+                        axis(number).edge(cells.first[number] + cells.shape[number])};
+    return region;
   }
 
   /// The one that holds a point, or the nearest.

@@ -42,7 +42,9 @@ class MeshFinder {
           static_cast<double>(partition_.cells()) < least_cells && coarse.estimate > negligible;
       if (is_tiny || coarse.estimate > target) {
         refine(coarse, is_tiny ? std::min(target, coarse.estimate / 2) : target);
+        const double before = coarse.of_field;
         coarse = trial_on(partition_);
+        setbacks_ += coarse.of_field > before ? 1 : 0;
         continue;
       }
       if (follow_tracks(coarse)) coarse = trial_on(partition_);
@@ -62,6 +64,7 @@ class MeshFinder {
       }
       if (!passes) {
         if (of_patches > aim && are_patches_spent(coarse, fine)) refuse_patches(fine);
+        if (blame_extremes(coarse, fine) > target) continue;
         worst += of_patches;
         const bool is_blind = of_patches > aim || worst > blind_ratio / ++misses * fine.estimate ||
                               coarse.estimate < least_target;
@@ -103,6 +106,12 @@ class MeshFinder {
            halving_factor() * static_cast<double>(trial.errors.size()) < most_cells;
   }
 
+  /// On a flat ridge, or among equal parts, an extreme moves on from each place that is refined.
+  [[nodiscard]] bool is_chasing() const {
+    constexpr int usual_setbacks = 6;  // as coarse meshes come to see a body's details
+    return setbacks_ > usual_setbacks;
+  }
+
   void report(double share) {
     reported_ = std::max(reported_, share);
     if (goal_.progress) goal_.progress(reported_);
@@ -116,7 +125,7 @@ class MeshFinder {
 
   [[nodiscard]] MeshTrial trial_on(const Partition& partition, const Edges& shown = {}) const {
     MeshTrial trial = TrialRunner{body_on(partition, shown), goal_, loads_.cases[0].loading}.run(
-        loads_.cases, emphasis_);
+        loads_.cases, emphasis_, is_chasing());
     trial.errors.erase(trial.errors.begin(),
                        trial.errors.end() - static_cast<std::ptrdiff_t>(partition.cells()));
     return trial;
@@ -167,6 +176,21 @@ class MeshFinder {
            std::any_of(network.surfaces.begin(), network.surfaces.end(), holds_it);
   }
 
+  /// A fine mesh may find an extreme at a place that the coarse one has overlooked. If that alone
+  /// spoils the goal, the coarse cells there take its error. Returns how much that adds.
+  static double blame_extremes(MeshTrial& coarse, const MeshTrial& fine) {
+    const double added = 2 * (fine.estimate - fine.of_field);  // at first order
+    if (least_trust * added / 2 <= 1) return 0;
+    const Network& network = *coarse.body.network;
+    for (const auto& [flat, error] : fine.of_extremes) {
+      const std::size_t parent = network.cell_at(fine.body.network->centre(flat)).flat();
+      Point<3>& own = coarse.errors[parent + coarse.errors.size() - network.first_node()];
+      own = moved(own, 2, error);
+    }
+    coarse.estimate += added;
+    return added;
+  }
+
   /// The sum of a geometric series after its first term.
   static double tail_of(double ratio) { return ratio / (1 - ratio); }
 
@@ -175,7 +199,7 @@ class MeshFinder {
   double weigh(const MeshTrial& coarse, const MeshTrial& fine) {
     // Of the errors on the two meshes: from second order to very slow. An extreme on a contact that
     // cuts cells has only the first order.
-    const bool is_on_contact = fine.has_cut_extreme && !list_.contacts.empty();
+    const bool is_on_contact = !fine.of_extremes.empty() && !list_.contacts.empty();
     const Interval ratios{is_on_contact ? 0.5 : 0.27, 0.9};
     const double ratio =
         ratios.nearest_to(coarse.of_field > 0 ? fine.of_field / coarse.of_field : 0);
@@ -308,6 +332,7 @@ class MeshFinder {
     constexpr double gained = 0.65;        // of a cell's error, by halving it; 0.75 at best
     constexpr double forecast_doubt = 4;   // times by which it may be too high
     constexpr double trusted_from = 3000;  // cells, for a forecast
+    if (!trial.of_extremes.empty()) rule_.match_at_walls();
     const double forecast = cells_for(trial, target);
     const auto cells = static_cast<double>(partition_.cells());
     if (cells > trusted_from)
@@ -363,6 +388,7 @@ class MeshFinder {
   Partition partition_;  // the coarse mesh
   LoadPlan loads_;
   std::vector<double> emphasis_;  // by reading
+  int setbacks_ = 0;              // refinements that raised the error
   double reported_ = 0;
 };
 

@@ -148,8 +148,15 @@ class ErrorIndicator {
   [[nodiscard]] Point<3> changes_across(std::size_t flat, const FlowField& field,
                                         std::size_t sloped) const {
     Point<3> slopes{};
-    for (std::size_t axis = 0; axis < dimension_; ++axis)
-      slopes[axis] = magnitude(fall_of(field, sloped, axis));
+    const auto take = [&](std::size_t cell) {
+      for (std::size_t axis = 0; axis < dimension_; ++axis)
+        slopes[axis] = std::max(slopes[axis], magnitude(fall_of(field, cell, axis)));
+    };
+    take(sloped);
+    // Little heat passes a sliver, whatever its slope.
+    for_each_neighbour(network_, sloped, [&](const Neighbour& next) {
+      if (network_.solid_number(next.flat) == network_.solid_number(sloped)) take(next.flat);
+    });
     const double steepest = length_of(slopes);
     for (std::size_t axis = 0; axis < dimension_; ++axis)
       slopes[axis] =

@@ -50,10 +50,10 @@ struct MeshTrial {
   ByCellAndAxis errors;           // by cell of the network
   double estimate = 0;            // their sum, which is that of the worst group of probes
   // These two leave out the errors of reading an extreme near a cut, which come and go.
-  double of_field = 0;  // their sum
-  double peak = 0;      // the largest of one cell
-  bool has_cut_extreme = false;
-  bool is_driven = false;  // in the first case
+  double of_field = 0;                      // their sum
+  double peak = 0;                          // the largest of one cell
+  std::vector<CellError> of_extremes = {};  // those, by cell of the network
+  bool is_driven = false;                   // in the first case
 };
 
 /// The weights of a probe as a load. Those of a reading on a side enter through that side.
@@ -114,11 +114,13 @@ class TrialRunner {
     return *std::max_element(delays.begin(), delays.end());
   }
 
-  /// `emphasis` has a weight for each reading.
-  MeshTrial run(std::span<const LoadCase> cases, std::span<const double> emphasis) {
+  /// `emphasis` has a weight for each reading. With `spreads_extremes`, an extreme stands for all
+  /// places that are within the goal of it.
+  MeshTrial run(std::span<const LoadCase> cases, std::span<const double> emphasis,
+                bool spreads_extremes = false) {
+    spreads_extremes_ = spreads_extremes;
     MeshTrial trial{body_, {}, ByCellAndAxis(network().cells())};
     double squares = 0;
-    std::vector<CellError> of_extremes;
     for (const LoadCase& each : cases) {
       const std::size_t first = trial.readings.size();
       const Solution solution = solve(each);
@@ -134,7 +136,7 @@ class TrialRunner {
         for (std::size_t flat = 0; flat < errors.size(); ++flat)
           trial.errors[flat] = moved(trial.errors[flat], sum, errors[flat]);
         for (const auto& [flat, error] : extremes)
-          of_extremes.push_back({flat, moved({}, sum, error)});
+          trial.of_extremes.push_back({flat, moved({}, sum, error)});
         squares += square(sum);
         trial.estimate =
             std::max(trial.estimate, require_finite(sum, "the estimate of a mesh's error"));
@@ -147,9 +149,10 @@ class TrialRunner {
       trial.of_field += dot_of(error, {1, 1, 1});
       trial.peak = std::max(trial.peak, dot_of(error, {1, 1, 1}));
     }
-    trial.has_cut_extreme = !of_extremes.empty();
-    for (const auto& [flat, error] : of_extremes)
-      trial.errors[flat] = moved(trial.errors[flat], scale, error);
+    for (auto& [flat, error] : trial.of_extremes) {
+      error = moved({}, scale, error);
+      trial.errors[flat] = moved(trial.errors[flat], 1, error);
+    }
     return trial;
   }
 
@@ -287,9 +290,24 @@ class TrialRunner {
          "temperature in place of the flow");
   }
 
-  /// An extreme has the weights of the place where it is, and all of its readings are returned.
+  [[nodiscard]] Rival::Place place_of(const LocalReading& reading,
+                                      const std::vector<Input>& inputs) const {
+    if (reading.kind == LocalReading::Kind::cell) return Rival::Place::inside;
+    if (reading.kind != LocalReading::Kind::surface_temperature ||
+        !is_held(*body_.network, *reading.surface))
+      return Rival::Place::wall;
+    const auto& parts = reading.surface->parts;
+    const bool is_even = std::none_of(parts.begin(), parts.end(), [&](std::size_t part) {
+      const auto input = body_.network->parts[part].input;
+      return input && inputs[*input].of_place;
+    });
+    return is_even ? Rival::Place::held_evenly : Rival::Place::held_by_place;
+  }
+
+  /// An extreme has the weights of the places within `band` of it, and all of its readings are
+  /// returned.
   std::vector<Rival> add_weights(const Query& query, const Solution& solution, double weight,
-                                 FlowField& adjoint) const {
+                                 double band, FlowField& adjoint) const {
     const LinearView view{&network()};
     const Window& window = network().coarsest().window;
     const auto add = [&](const LocalReading& reading, double factor) {
@@ -316,13 +334,18 @@ class TrialRunner {
                                                       : measurement.sum.value();
                        rivals.push_back({flat_in(window, reading.block, reading.cell),
                                          query.kind == Query::Kind::lowest ? -value : value,
-                                         reading.kind == LocalReading::Kind::surface_temperature &&
-                                             is_held(network(), *reading.surface)});
+                                         place_of(reading, solution.inputs)});
                      });
-    auto before_best = std::ranges::max_element(rivals, {}, &Rival::value) - rivals.begin();
+    const auto best = std::ranges::max_element(rivals, {}, &Rival::value);
+    const auto shares_it = [&](const Rival& rival) {
+      return &rival == &*best || best->value - rival.value < band;
+    };
+    const auto count = static_cast<double>(std::ranges::count_if(rivals, shares_it));
+    std::size_t number = 0;
     for_each_reading(network(), network().share, query, [&](const LocalReading& reading) {
       // Where no reading counts, the first stands for all.
-      if ((reading.weight != 0 || rivals.empty()) && before_best-- == 0) add(reading, weight);
+      if (rivals.empty() && number++ == 0) add(reading, weight);
+      if (reading.weight != 0 && shares_it(rivals[number++])) add(reading, weight / count);
     });
     return rivals;
   }
@@ -352,9 +375,9 @@ class TrialRunner {
     double sign = 1;
     std::vector<std::vector<Rival>> rivals(queries_.size());
     for (const std::size_t probe : members) {
-      rivals[probe] =
-          add_weights(queries_[probe], solution,
-                      sign * emphasis[probe] / all_emphasis / readings[probe].allowed, adjoint);
+      rivals[probe] = add_weights(queries_[probe], solution,
+                                  sign * emphasis[probe] / all_emphasis / readings[probe].allowed,
+                                  spreads_extremes_ ? readings[probe].allowed : 0, adjoint);
       if (group > 0) sign = -sign;
     }
     adjoint.cells = solver_->solve(adjoint.cells, group > 0 ? accuracy / 10 : accuracy, true);
@@ -392,6 +415,7 @@ class TrialRunner {
   std::shared_ptr<const PropertyTables> tables_;
   std::optional<RoughSolver> solver_;
   std::optional<ErrorIndicator> indicator_;
+  bool spreads_extremes_ = false;
 };
 
 }  // namespace calor::detail

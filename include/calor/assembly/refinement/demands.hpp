@@ -18,9 +18,7 @@ struct Demand {
   const Figure* shape = nullptr;  // if only its surface is meant
 
   [[nodiscard]] bool has_wall_in(const Region& nearby) const {
-    if (shape == nullptr) return true;
-    return shape->hull ? !shape->hull->pieces_in(nearby).empty()
-                       : shape->cover_of(nearby) == Cover::part;
+    return shape == nullptr || detail::has_wall_in(*shape, nearby);
   }
 };
 

@@ -16,6 +16,14 @@
 // cells across the join are not much longer along it than the cells at it are deep.
 namespace calor::detail {
 
+/// Or slanted.
+inline bool is_curved(const Figure& figure) { return figure.radius > 0 || figure.hull; }
+
+inline bool has_wall_in(const Figure& figure, const Region& region) {
+  return figure.hull ? !figure.hull->pieces_in(region).empty()
+                     : figure.cover_of(region) == Cover::part;
+}
+
 class JoinRule {
  public:
   explicit JoinRule(const PartList& list) : list_{&list}, tree_{tree_of(list.figures)} {
@@ -48,6 +56,10 @@ class JoinRule {
     });
     return least;
   }
+
+  /// From now on, cells match where a round or slanted wall crosses a join. A join that does not
+  /// is wrong there by a tenth of the change across a cell, which only an extreme on it feels.
+  void match_at_walls() { matches_at_walls_ = true; }
 
   /// Gives each box those edges of its neighbours without which a join does not fit.
   void close(Partition& partition) const {
@@ -132,6 +144,21 @@ class JoinRule {
     double least_ratio = 0;
   };
 
+  /// Whether such a wall passes within a cell of some of a join.
+  [[nodiscard]] bool must_match(const Lender& lender, const Interval& range) const {
+    if (!matches_at_walls_) return false;
+    const Join& join = lender.join;
+    Region nearby = join.sides[0];
+    nearby[lender.along] = range.widened(range.width());
+    nearby[join.across] = nearby[join.across].widened(2 * std::max(join.depths[0], join.depths[1]));
+    bool has_wall = false;
+    tree_.for_each_meeting(nearby, [&](std::uint32_t number) {
+      const Figure& figure = list_->figures[number];
+      has_wall = has_wall || (is_curved(figure) && has_wall_in(figure, nearby));
+    });
+    return has_wall;
+  }
+
   /// Appends `end` to the edges, after those of the lender that the cell up to it needs. The one
   /// that is nearest to its middle comes first.
   void add_up_to(double end, std::vector<double>& edges, const Lender& lender) const {
@@ -139,16 +166,17 @@ class JoinRule {
     const double start = edges.back();
     double worst = 0;
     double chosen = 0;
+    const bool takes_all = must_match(lender, {start, end});
     for (const double place : lender.edges.subspan(count_up_to(lender.edges, start))) {
       if (place >= end) break;
       const double offsets = (place - start) * (end - place);
       if (offsets <= worst || std::min(place - start, end - place) < slacks_[lender.along] ||
-          fits(offsets, join.depths, lender.least_ratio))
+          (!takes_all && fits(offsets, join.depths, lender.least_ratio)))
         continue;
       std::array<Region, 2> lines = join.sides;
       for (Region& line : lines) line[lender.along] = {place, place};
       if (ratio_in(lines[1], join.across, lender.along) == unbounded ||
-          fits(offsets, join.depths, ratio_in(lines[0], join.across, lender.along)))
+          (!takes_all && fits(offsets, join.depths, ratio_in(lines[0], join.across, lender.along))))
         continue;
       worst = offsets;
       chosen = place;
@@ -161,6 +189,7 @@ class JoinRule {
   const PartList* list_;
   RegionTree tree_;
   Point<3> slacks_{};  // m, well above rounding
+  bool matches_at_walls_ = false;
 };
 
 }  // namespace calor::detail

@@ -108,10 +108,8 @@ class ThinSurvey {
   std::vector<Tally> tallies_;  // by part, and last for none
 };
 
-/// Or slanted ones.
 inline bool has_curved_walls(const PartList& list) {
-  return std::any_of(list.figures.begin(), list.figures.end(),
-                     [](const Figure& figure) { return figure.radius > 0 || figure.hull; });
+  return std::any_of(list.figures.begin(), list.figures.end(), is_curved);
 }
 
 /// Returns a part that is still too thin, if that would take more than `most` cells.

@@ -128,8 +128,10 @@ class Newton {
     constexpr std::size_t crossings = 4;
     constexpr std::size_t longest_crossing = 100;  // cells; beyond that, shorter steps are cheaper
     const CellIndex<3>& shape = network.share.whole;
-    return on_any_body +
-           crossings * std::min(std::max({shape[0], shape[1], shape[2]}), longest_crossing);
+    // The ranks that share several blocks each have a shape of their own, but must agree.
+    const std::size_t across =
+        network.block_share ? longest_crossing : std::max({shape[0], shape[1], shape[2]});
+    return on_any_body + crossings * std::min(across, longest_crossing);
   }
 
   void start(const Network& network, StageEquations& equations, Interval& allowed, Guess guess) {

@@ -67,6 +67,9 @@ struct Window {
            place_along(2, cell[2]);
   }
 
+  /// With the copies. A halo must not wrap around.
+  [[nodiscard]] CellBlock<3> held() const { return {first, shape}; }
+
   /// The cells that are this process's own.
   [[nodiscard]] CellBlock<3> block() const { return {cell_at(own.first), own.shape}; }
 
