@@ -148,6 +148,7 @@ TEST_CASE("a field of several blocks starts a body of one block on ranks as in o
 }
 
 TEST_CASE("ranks that hold unlike blocks agree that a body runs away") {
+  if (world().size() < 4) return;  // It is slow, and only then has a rank a single block.
   Assembly<2> parts;
   parts.add_space("air", all_around, Convection{50.0, 20.0});
   parts.add_solid("base", Box<2>{{0, 0}, {0.03, 0.04}}, conducting(10, 1.8e6));
