@@ -49,6 +49,7 @@ class BlockSplit {
   /// The coarsest comes first.
   explicit BlockSplit(std::vector<Mesh> meshes) : meshes_{std::move(meshes)} {
     std::vector<Region> bounds;
+    bounds.reserve(meshes_.size());
     for (const Mesh& mesh : meshes_) bounds.push_back(mesh.bounds());
     tree_ = RegionTree{bounds};
   }
@@ -147,21 +148,22 @@ class BlockSplit {
   [[nodiscard]] std::vector<CellBlock<3>> cells_around(const Region& region,
                                                        std::size_t margin) const {
     std::vector<CellBlock<3>> held(meshes_.size());
-    const auto add_touching = [&](Region near, std::size_t blocks) {
+    const auto add_touching = [&](Region nearby, std::size_t blocks) {
       for (std::size_t axis = 0; axis < 3; ++axis)
-        near[axis] = near[axis].widened(face_tolerance(meshes_[0].axis(axis).range()));
-      tree_.for_each_meeting(near, [&](std::uint32_t number) {
-        if (number < blocks) include(held[number], meshes_[number].cells_in(near));
+        nearby[axis] = nearby[axis].widened(face_tolerance(meshes_[0].axis(axis).range()));
+      tree_.for_each_meeting(nearby, [&](std::uint32_t number) {
+        if (number < blocks) include(held[number], meshes_[number].cells_in(nearby));
       });
     };
     add_touching(region, held.size());
     const std::size_t first_with_cells = is_wholly_covered() ? 1 : 0;
     for (std::size_t layer = 1; layer <= margin; ++layer) {
-      const std::vector<CellBlock<3>> before = held;
+      std::vector<Region> spans;
       for (std::size_t number = first_with_cells; number < held.size(); ++number) {
-        if (count_of(before[number].shape) > 0)
-          add_touching(meshes_[number].span_of(before[number]), layer < margin ? held.size() : 1);
+        if (count_of(held[number].shape) > 0)
+          spans.push_back(meshes_[number].span_of(held[number]));
       }
+      for (const Region& span : spans) add_touching(span, layer < margin ? held.size() : 1);
     }
     return held;
   }
