@@ -2,13 +2,17 @@ find_package(benchmark REQUIRED)
 find_package(Boost REQUIRED CONFIG)
 find_package(LAPACK REQUIRED)
 
-# Where it is timed, calor is renamed in this file, so that the linker cannot merge its code with the
-# tuned build's.
-add_library(calor_plain_build OBJECT plain_build.cpp)
-target_link_libraries(calor_plain_build PRIVATE calor_programs)
-if(NOT CALOR_BUILD_TESTS)
-  target_compile_definitions(calor_plain_build PRIVATE calor=calor_plain)
+# Where it is timed, this file is a shared library that shows only its own functions, so that the
+# linker neither merges its code with the tuned build's nor refuses its flags.
+if(CALOR_BUILD_TESTS)
+  add_library(calor_plain_build OBJECT plain_build.cpp)
+else()
+  add_library(calor_plain_build SHARED plain_build.cpp)
+  file(CONFIGURE OUTPUT exports.map CONTENT "{ global: *bench*plainly*; local: *; };")
+  target_link_options(calor_plain_build PRIVATE
+                      LINKER:--version-script=${CMAKE_CURRENT_BINARY_DIR}/exports.map)
 endif()
+target_link_libraries(calor_plain_build PRIVATE calor_programs)
 if(CMAKE_CXX_FLAGS_RELEASE MATCHES "march=native" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
   target_compile_options(calor_plain_build PRIVATE -O2 -march=x86-64 -mtune=generic)
 endif()

@@ -16,14 +16,6 @@ std::function<double()> bench::plainly_built_advance(int cells, int steps) {
   };
 }
 
-bench::Run bench::plainly_built_mixed_run(int cells) { return calor::bodies::mixed_run(cells); }
-
-bench::Run bench::plainly_built_variable_forward(int cells) {
-  return calor::bodies::variable_forward(cells);
-}
-
-bench::Run bench::plainly_built_nonlinear_run() { return calor::bodies::nonlinear_run(); }
-
 std::vector<double> bench::plainly_settled(const FilmedBox& box) {
   return calor::bodies::settled_field(box);
 }

@@ -15,15 +15,11 @@ namespace bench {
 
 using Run = std::function<const double*()>;
 
-/// Those of `calor::bodies`, from plain_build.cpp.
-Run plainly_built_mixed_run(int cells);
-Run plainly_built_variable_forward(int cells);
-Run plainly_built_nonlinear_run();
+/// `settled_field`, from plain_build.cpp.
 std::vector<double> plainly_settled(const FilmedBox& box);
 
 }  // namespace bench
 
-// They are in calor's namespace, which plain_build.cpp renames.
 namespace calor::bodies {
 
 using bench::FilmedBox;
