@@ -5,11 +5,11 @@
 #include <calor/core/relative.hpp>
 #include <calor/model/graded_axis.hpp>
 #include <calor/network/entry_points.hpp>
-#include <memory>
 
 #include <array>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>

@@ -4,12 +4,12 @@
 #include <calor/assembly/meshing/meshed.hpp>
 #include <calor/assembly/refinement/small_parts.hpp>
 #include <calor/assembly/window_of.hpp>
-#include <vector>
 
 #include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <utility>
+#include <vector>
 
 // The mesh of one MPI rank: its own cells, and a margin from which they come out as in the whole.
 namespace calor::detail {

@@ -4,6 +4,7 @@
 #include <calor/network/block.hpp>
 
 #include <mpi.h>
+
 #include <algorithm>
 #include <concepts>
 #include <cstddef>

@@ -3,13 +3,13 @@
 #include <calor/kernels/links/conjugate_gradients.hpp>
 #include <calor/mpi/hypre_scope.hpp>
 #include <calor/mpi/subdomain.hpp>
-#include <limits>
 
 #include <HYPRE.h>
 #include <HYPRE_IJ_mv.h>
 #include <HYPRE_parcsr_ls.h>
 
 #include <cstddef>
+#include <limits>
 #include <numeric>
 #include <utility>
 #include <vector>

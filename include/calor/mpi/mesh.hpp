@@ -6,6 +6,7 @@
 #include <calor/mpi/subdomain.hpp>
 
 #include <mpi.h>
+
 #include <algorithm>
 #include <concepts>
 #include <cstddef>

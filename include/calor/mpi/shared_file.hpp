@@ -4,6 +4,7 @@
 #include <calor/mpi/handles.hpp>
 
 #include <mpi.h>
+
 #include <array>
 #include <cstddef>
 #include <filesystem>

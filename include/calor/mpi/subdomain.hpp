@@ -6,9 +6,6 @@
 #include <calor/mpi/handles.hpp>
 #include <calor/mpi/split.hpp>
 #include <calor/mpi/team.hpp>
-#include <memory>
-#include <optional>
-#include <utility>
 
 #include <mpi.h>
 
@@ -18,7 +15,10 @@
 #include <cstddef>
 #include <functional>
 #include <limits>
+#include <memory>
+#include <optional>
 #include <span>
+#include <utility>
 
 namespace calor::detail {
 

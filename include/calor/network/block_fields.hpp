@@ -1,10 +1,10 @@
 #pragma once
 
 #include <calor/network/network.hpp>
-#include <optional>
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 

@@ -4,11 +4,11 @@
 #include <calor/core/math.hpp>
 #include <calor/core/point.hpp>
 #include <calor/kernels/machine/threads.hpp>
-#include <map>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <vector>
 

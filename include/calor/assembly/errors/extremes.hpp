@@ -1,12 +1,12 @@
 #pragma once
 
 #include <calor/assembly/errors/indicator.hpp>
-#include <functional>
-#include <optional>
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <map>
+#include <optional>
 #include <span>
 #include <vector>
 

@@ -5,13 +5,13 @@
 #include <calor/network/assemble.hpp>
 #include <calor/network/links.hpp>
 #include <calor/network/neighbours.hpp>
-#include <span>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 

@@ -4,12 +4,12 @@
 #include <calor/network/links.hpp>
 #include <calor/network/neighbours.hpp>
 #include <calor/network/node_flows.hpp>
-#include <map>
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <set>
 #include <utility>
 #include <vector>
