@@ -47,7 +47,7 @@ calor::Assembly<2> bored_plate(const Matter& of_plate) {
 /// It has 7 m^3 of solid, and finer blocks in one corner.
 inline calor::Assembly<3> spotted_block() {
   calor::Assembly<3> parts;
-  parts.add_solid("block", calor::Box<3>{{0, 0, 0}, {4, 2, 1}}, unit);
+  parts.add_solid("block", calor::Box<3>{{0, 0, 0}, {4, 2, 1}}, conducting(1));
   parts.add_space("hole", calor::Box<3>{{3, 0, 0}, {4, 1, 1}}, calor::Insulated{});
   parts.refine(calor::Box<3>{{0, 0, 0}, {0.2, 0.2, 0.2}}, calor::Grading{0.1, 0.1, 2});
   return parts;
