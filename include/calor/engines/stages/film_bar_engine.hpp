@@ -3,7 +3,7 @@
 #include <calor/engines/stages/linear_engine.hpp>
 #include <calor/kernels/ladder/line_solver.hpp>
 #include <calor/network/axis_operators.hpp>
-#include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/surface_solver.hpp>
 
 #include <algorithm>
 #include <array>

@@ -5,11 +5,12 @@
 #include <calor/kernels/links/link_matrix.hpp>
 #include <calor/network/algebraic_nodes.hpp>
 #include <calor/network/links.hpp>
-#include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/joint_flow.hpp>
 #include <calor/network/nonlinear/loads.hpp>
 #include <calor/network/nonlinear/ported_surfaces.hpp>
 #include <calor/network/nonlinear/scattered_heat.hpp>
 #include <calor/network/nonlinear/stretches.hpp>
+#include <calor/network/nonlinear/surface_solver.hpp>
 #include <calor/network/nonlinear/tables.hpp>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <calor/network/node_flows.hpp>
-#include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/surface_solver.hpp>
 
 #include <algorithm>
 #include <cstddef>

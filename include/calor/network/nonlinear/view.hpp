@@ -1,7 +1,8 @@
 #pragma once
 
-#include <calor/network/nonlinear/half_cells.hpp>
+#include <calor/network/nonlinear/joint_flow.hpp>
 #include <calor/network/nonlinear/ported_surfaces.hpp>
+#include <calor/network/nonlinear/surface_solver.hpp>
 #include <calor/network/nonlinear/tables.hpp>
 #include <calor/network/probes/linear_view.hpp>
 
