@@ -19,6 +19,29 @@ class Slivers {
   Slivers(Network& network, CutCells& cuts, PieceStore& store)
       : network_{&network}, cuts_{&cuts}, store_{&store} {}
 
+  /// A sliver may be the nearest cell of a thin skin on another solid. It then gets the skin's heat
+  /// and its surface, but its links are as narrow as itself. They are shortened, so that they
+  /// conduct about as the wall under that skin does.
+  void shorten_narrow_links() {
+    constexpr double most_wall = 2;       // for each m^2 of links; the steps of a coat have less
+    std::map<std::size_t, double> walls;  // in m^2, by host
+    for (const CutCell& cut : cuts_->cells) {
+      for (const CellPiece& piece : cuts_->pieces_of(cut)) {
+        if (piece.part == cut.owner || piece.host >= network_->cells()) continue;
+        for (const Interface& divide : cuts_->interfaces_of(&cut))
+          walls[piece.host] += divide.has(piece.part) && divide.has(cut.owner) ? divide.size : 0;
+      }
+    }
+    for (const auto& [flat, wall] : walls) {
+      if (cuts_->cut_at(flat) == nullptr) continue;
+      const std::vector<Link> links = links_of(flat, cuts_->changing_axes(flat));
+      double open = 0;
+      for (const Link& link : links) open += link.pair->area;
+      if (wall <= most_wall * open) continue;
+      for (const Link& link : links) shorten(link, wall / (most_wall * open));
+    }
+  }
+
   /// A cut cell takes volume from the nearest cells of its solid that can spare it, until its rate
   /// is at most 1 / `least_share` times a whole cell's.
   void feed() {
@@ -71,6 +94,19 @@ class Slivers {
     std::size_t axis = 0;
     CellPair* pair = nullptr;
   };
+
+  void shorten(const Link& link, double factor) {
+    CellPair& pair = *link.pair;
+    const double distance =
+        network_->centre(pair.next)[link.axis] - network_->centre(pair.flat)[link.axis];
+    for (const std::size_t end : {pair.flat, pair.next}) {
+      CutCell* const cut = cuts_->cut_at(end);
+      if (cut == nullptr || (cut->varying >> link.axis & 1U) == 0) continue;
+      cut->grip +=
+          network_->substance(end).conductivity[link.axis] * (factor - 1) * pair.area / distance;
+    }
+    for (double& depth : pair.depths) depth /= factor;
+  }
 
   [[nodiscard]] double whole_volume_of(std::size_t flat) const {
     return network_->cell(flat).volume();
