@@ -18,9 +18,10 @@
 // Where the cells of an assembly lie.
 namespace calor::detail {
 
-[[noreturn]] inline void fail_too_thin(const PartList& list, std::uint32_t part) {
-  fail("\"", list.name_of(part),
-       "\" is too thin for the grid. Mesh with Relative{...} and your probes, refine this part, or "
+[[noreturn]] inline void fail_too_thin(const PartList& list, std::uint32_t part,
+                                       const char* place = "") {
+  fail("\"", list.name_of(part), "\" is too thin for the grid", place,
+       ". Mesh with Relative{...} and your probes, refine this part, or "
        "use a finer Grading; a thin layer "
        "between two solids can also be a Contact");
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <calor/assembly/meshing/surveyor.hpp>
 #include <calor/assembly/shapes/vectors.hpp>
 #include <calor/core/math.hpp>
 #include <calor/kernels/search/region_tree.hpp>
@@ -27,6 +28,8 @@ class ContactAreas {
     double area = 0;
     Point<3> point{};
     Point<3> reach{};  // within which it is shared out
+    /// Of a piece, out of the solid with the lower number. It is 0 where the wall bends or ends.
+    Point<3> normal{};
   };
 
   /// Where the network keeps a pair: among the cuts of its block along an axis, or the couplings.
@@ -68,6 +71,7 @@ class ContactAreas {
     const RegionTree tree{points};
     for (const Spot& piece : pieces_) share_out(piece, 1, tree);
     for (const Link& link : links_) share_out(link.spot, -1, tree);
+    even_out_ripple(network);
     for (const Link& link : links_) {
       if (!link.name) continue;
       const auto& [axis, number, flat] = *link.name;
@@ -85,10 +89,36 @@ class ContactAreas {
     Spot spot;
     std::optional<PairName> name;
     double growth = 0;  // as a share of its area
+    Measure wall = {};  // the pieces that it has a share of, with normals in place of a centre
   };
 
   static bool counts(const Spot& spot) {
     return spot.contact != nullptr && spot.contact->resistance > 0 && spot.area > 0;
+  }
+
+  /// What the two leave on a smooth wall is a ripple, which would show in the temperatures on the
+  /// wall. So there a contact's links all grow alike. Collective.
+  void even_out_ripple(const Network& network) {
+    constexpr double least_straightness = 0.99;  // as on a radius of ten cells
+    const auto number_of_contact = [&](const Link& link) {
+      return static_cast<std::size_t>(link.spot.contact - network.contacts.data());
+    };
+    const auto is_ripple = [&](const Link& link) {
+      return length_of(link.wall.moment) > least_straightness * link.wall.size;
+    };
+    std::vector<double> areas(network.contacts.size());
+    std::vector<double> growths(areas.size());  // m^2
+    for (const Link& link : links_) {
+      if (!link.name || !is_ripple(link) || !network.share.owns(link.name->flat)) continue;
+      areas[number_of_contact(link)] += link.spot.area;
+      growths[number_of_contact(link)] += link.spot.area * link.growth;
+    }
+    network.share.add_up(areas);
+    network.share.add_up(growths);
+    for (Link& link : links_) {
+      const std::size_t number = number_of_contact(link);
+      if (is_ripple(link) && areas[number] > 0) link.growth = growths[number] / areas[number];
+    }
   }
 
   /// By the links' areas and the biweight kernel.
@@ -109,8 +139,10 @@ class ContactAreas {
         sum += square(room) * other.area;
       });
     }
-    for (const auto& [number, weight] : weights_)
+    for (const auto& [number, weight] : weights_) {
       links_[number].growth += sign * spot.area * weight / sum;
+      if (sign > 0) links_[number].wall.add(spot.area * weight / sum, spot.normal);
+    }
   }
 
   std::vector<Spot> pieces_;

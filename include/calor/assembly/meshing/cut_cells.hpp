@@ -111,6 +111,14 @@ class CutCells {
             cell->interfaces.end - cell->interfaces.begin};
   }
 
+  /// Whether walls meet in it or on its side, once the cells are joined.
+  [[nodiscard]] bool is_corner(const CutCell& cell) const {
+    const std::span<const Interface> walls = interfaces_of(&cell);
+    return cell.has_flat_wall || std::ranges::any_of(walls, [&](const Interface& wall) {
+             return !wall.shares_wall_with(walls[0]) || wall.parts != walls[0].parts;
+           });
+  }
+
   /// The box, the ball or the cylinder whose wall it is. The facets of a polyhedron have none.
   [[nodiscard]] const Figure* figure_under(const Interface& divide) const {
     const Figure& figure = canvas.figures[divide.wall.figure];

@@ -124,7 +124,8 @@ class Joiner {
 
   /// Of the pair that `add_pair` adds next.
   [[nodiscard]] ContactAreas::PairName next_pair(std::size_t axis, const Ends& ends) const {
-    if (ends[0].cell.block != ends[1].cell.block) return {{}, network_.couplings.size()};
+    if (ends[0].cell.block != ends[1].cell.block)
+      return {{}, network_.couplings.size(), ends[0].flat};
     return {axis, ends[0].cell.block->cuts[axis].size(), ends[0].flat};
   }
 
@@ -320,6 +321,36 @@ class Joiner {
     return is_before(one, other) || is_before(other, one);
   }
 
+  /// No link can stand for a thin layer whose conductivity varies. That may be left out only at the
+  /// tip of a wedge, since the solids on its two sides touch there and their heat goes round.
+  void require_wedge(const Ends& ends, const Interface& entry, const Interface& exit) const {
+    constexpr double reach = 5;  // cells, which takes in a tip of about 10 degrees
+    const std::uint32_t layer = entry.beyond(ends[0].owner);
+    Region nearby = ends[0].cell.region();
+    const double widest = std::max(
+        {nearby[0].width(), nearby[1].width(), network_.dimension() == 3 ? nearby[2].width() : 0});
+    nearby = widened(nearby, reach * widest);
+    bool is_closed = false;
+    if (ends[0].owner == ends[1].owner) {
+      const Point<3> foot = cuts_.foot_on(entry, entry.middle());
+      const Depth across = cuts_.depth_in(layer, exit, foot);
+      const double sine = length_of(cross_of(across.normal, cuts_.offset_from(entry, foot).normal));
+      is_closed = entry.wall.figure == exit.wall.figure && across.distance < sine * reach * widest;
+    }
+    network_.for_each_block_in(nearby, [&](const Block& block) {
+      for_each_in_block(block.mesh.cells_in(nearby), [&](const CellIndex<3>& cell) {
+        for (const Interface& wall : cuts_.interfaces_of(cuts_.cut_at(block.flat_of(cell))))
+          is_closed =
+              is_closed || (wall.has(ends[0].owner) && wall.beyond(ends[0].owner) == ends[1].owner);
+      });
+    });
+    if (!is_closed)
+      fail_too_thin(
+          list_, layer,
+          Message{" near ", point_text(entry.middle(), network_.dimension()).c_str(), " m"}
+              .c_str());
+  }
+
   /// The link through a layer that is too thin to own either cell. False if it crosses none.
   bool cross_layer(const Ends& ends, double distance, const Point<3>& aside, const Point<3>& middle,
                    CellPair& pair) {
@@ -347,11 +378,11 @@ class Joiner {
             !lies_between(layer, entry, exit))
           return;
         is_found = true;
-        if (!list_.is_solid(layer)) {
+        if (!list_.is_solid(layer) || !list_.parts[layer].has_one_material()) {
+          if (list_.is_solid(layer)) require_wedge(ends, entry, exit);
           pair.area = 0;
           return;
         }
-        if (!list_.parts[layer].has_one_material()) fail_too_thin(list_, layer);
         const double own = thickness / cuts_.conductivity_of(layer, in_layer[0][0].normal);
         double resistance = own;
         for (std::size_t i = 0; i < 2; ++i) {
@@ -384,9 +415,11 @@ class Joiner {
       if (list_.is_solid(other)) {
         note_touch(divide.parts);
         const auto [distance, normal] = cuts_.offset_from(divide, divide.middle());
+        const double outward = divide.parts[0] < divide.parts[1] ? 1 : -1;
         contact_areas_.add_piece({contact_of(divide.parts), divide.size,
                                   moved(divide.middle(), -distance, normal),
-                                  ContactAreas::reach_in(cell, cut.varying, normal)});
+                                  ContactAreas::reach_in(cell, cut.varying, normal),
+                                  moved({}, cuts_.is_corner(cut) ? 0 : outward, normal)});
       }
       if (!list_.is_space(other)) continue;
       if (network_.share.owns(flat)) {

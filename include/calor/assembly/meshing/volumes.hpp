@@ -135,11 +135,7 @@ inline std::optional<std::size_t> nearest_cell_of(const Network& network, std::u
 inline std::vector<CutCorner> corners_of(CutCells& cuts) {
   std::vector<CutCorner> corners;
   for (const CutCell& cut : cuts.cells) {
-    const std::span<const Interface> walls = cuts.interfaces_of(&cut);
-    const auto is_as_first = [&](const Interface& wall) {
-      return wall.shares_wall_with(walls[0]) && wall.parts == walls[0].parts;
-    };
-    if (!cut.has_flat_wall && std::all_of(walls.begin(), walls.end(), is_as_first)) continue;
+    if (!cuts.is_corner(cut)) continue;
     for (const CellPiece& piece : cuts.pieces_of(cut)) {
       if (piece.host < cuts.network->cells()) corners.push_back({cuts.flat_of(cut), piece.host});
     }
