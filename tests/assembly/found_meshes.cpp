@@ -238,6 +238,35 @@ TEST_CASE("an extreme of a held temperature that differs from place to place mee
   CHECK(steady_state(parts.mesh(Relative{1e-3}, lowest)).measure(lowest) == within(0, 0.1));
 }
 
+TEST_CASE("an extreme of a held temperature is read at the corners and rims of its wall") {
+  for (const double half_angle : {0.05, 0.2, 0.5}) {
+    Assembly<2> parts;  // whose tip lies on a cell's corner
+    parts.add_space("air", all_around, Temperature{[](double, Point<2> p) { return 1e3 * p[0]; }});
+    const double y = 0.1 * std::tan(half_angle);
+    parts.add_solid("wedge", Outline{std::vector<Point<2>>{{0, 0}, {0.1, -y}, {0.1, y}}}, unit);
+    CHECK(settled_reading(parts, 1e-3, LowestTemperatureOf{"wedge"}) == within(0, 0.01));
+  }
+  Assembly<3> parts;
+  parts.add_space("air", Box<3>{{-2, -2, -2}, {2, 2, 2}},
+                  Temperature{[](double, Point<3> p) { return p[0]; }});
+  parts.add_solid("rod", Cylinder{{0, 0, 0}, {0.6, 0.64, 0.48}, 0.3}, unit);
+  const auto settled = steady_state(parts.mesh(Grading{0.06, 0.06}));
+  CHECK(settled.measure(LowestTemperatureOf{"air"}) == within(-0.3 * 0.8, 1e-3));
+  CHECK(settled.measure(HighestTemperatureOf{"rod"}) == within(0.6 + 0.3 * 0.8, 1e-3));
+}
+
+TEST_CASE("the temperature is even along a round contact") {
+  Assembly<2> parts;
+  parts.add_space("air", Box<2>{{-2, -2}, {2, 2}}, Convection{100.0, 0.0});
+  parts.add_solid("coat", Ball<2>{{0, 0}, 1.1}, conducting(0.01));
+  parts.add_solid("core", Ball<2>{{0, 0}, 1}, unit);
+  parts.add_contact("core", "coat", Contact{5});
+  parts.add_source("core", 1.0);
+  const double exact = 0.5 / (100 * 1.1) + 0.5 / 0.01 * std::log(1.1);
+  CHECK(steady_state(parts.mesh(Grading{0.02, 0.02})).measure(HighestTemperatureOf{"coat"}) ==
+        relative(exact, 2e-3));
+}
+
 TEST_CASE("a slanted wire leaves no loose crumb" * doctest::skip(sized(false, true))) {
   Assembly<3> parts;
   parts.add_solid("wire", Cylinder{{0, 0, -1e-4}, {1e-3, 7e-4, 11e-4}, 25e-6}, conducting(300));
@@ -391,4 +420,22 @@ TEST_CASE("grid_error estimates the error of any body") {
   for (const double error :
        grid_error(body, std::vector{TemperatureAt{0.2, 0.2}, TemperatureAt{0.9, 0.5}}))
     CHECK(error < 1e-8);
+}
+
+TEST_CASE("a point just beside a slanted contact meets its goal") {
+  constexpr double turn = 0.56680532867321742;
+  constexpr double joint = 0.66725956033915279;
+  constexpr double k = 0.031334744466787419;
+  constexpr double contact = 0.30187989604948678;
+  Assembly<2> parts;
+  parts.add_space("cold", turned({{-0.1, -0.2}, {1.1, 0}}, turn), Temperature{0.0});
+  parts.add_space("hot", turned({{-0.1, 1}, {1.1, 1.2}}, turn), Temperature{100.0});
+  parts.add_solid("lower", turned({{0, 0}, {1, joint}}, turn), unit);
+  parts.add_solid("upper", turned({{0, joint}, {1, 1}}, turn), conducting(k));
+  parts.add_contact("lower", "upper", Contact{contact});
+  const Point<2> point{-0.32002466396381557, 0.58764453865643651};
+  const double height = point[1] * std::cos(turn) - point[0] * std::sin(turn);
+  const double flux = 100 / (joint + contact + (1 - joint) / k);
+  CHECK(settled_reading(parts, 0.00468337, TemperatureAt{point[0], point[1]}) ==
+        within(100 - flux * (1 - height) / k, 0.468));
 }

@@ -5,6 +5,7 @@
 #include <calor/solve.hpp>
 #include <calor/systems.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <numbers>
@@ -190,6 +191,39 @@ TEST_CASE("ByPart gives each solid its own start") {
                 {"two temperatures", "\"plate\""});
     check_error([&] { return from({{"bore", 1.0}}); }, {"\"bore\" is a space"});
   }
+}
+
+TEST_CASE("points and planes are read across joins, also in a block that is one cell thick") {
+  const auto check = [](const auto& material, const auto& exact, double tolerance) {
+    Assembly<3> parts;
+    parts.add_space("cold", Box<3>{{-1, -1, -1}, {1, 0, 1}}, Temperature{0.0});
+    parts.add_space("hot", Box<3>{{-1, 0.1, -1}, {1, 1, 1}}, Temperature{100.0});
+    parts.add_solid("cube", Box<3>{{0, 0, 0}, {0.1, 0.1, 0.1}}, material);
+    parts.refine(Box<3>{{0.03, 0.02, 0.05}, {0.042, 0.029, 0.066}}, Grading{0.004, 0.008, 1.2});
+    const Body<3> body = parts.mesh(Grid{Axis{0.1, 8}, Axis{0.1, 9}, Axis{0.1, 5}});
+    const auto settled = steady_state(body);
+    double worst = 0;
+    const auto compare = [&](const auto& probe, double y) {
+      worst = std::max(worst, std::abs(settled.measure(probe) - exact(y)));
+    };
+    for (int i = 1; i < 500; ++i) {
+      const auto place = [&](double stride) { return 0.1 * std::fmod(i * stride, 1.0); };
+      const double y = place(std::numbers::phi);
+      compare(TemperatureAt{place(std::numbers::sqrt2), y, place(std::numbers::sqrt3)}, y);
+      if (i > 20) continue;
+      compare(MeanTemperatureOf{Box<3>{{0, y, 0}, {0.1, y, 0.1}}}, y);
+      compare(HighestTemperatureOf{Box<3>{{0, 0, 0}, {0.1, y, 0.1}}}, y);
+    }
+    CHECK(worst < tolerance);
+    // A rise of the hot face shows as its share of the potential, over the conductivity.
+    const TemperatureAt probe{0.016, 0.067, 0.062};
+    return dc_gain(state_space(body, About{settled.field()}, probe))(0, 1);
+  };
+  CHECK(check(unit, [](double y) { return 1e3 * y; }, 1e-3) == relative(0.67, 1e-4));
+  // With k = 1 + T / 100, the potential T + T^2 / 200 is linear.
+  const auto exact = [](double y) { return 100 * (std::sqrt(1 + 30 * y) - 1); };
+  CHECK(check(VariableMaterial{Samples{{0, 200}, {1, 3}}, 1, 1}, exact, 0.5) ==
+        relative(0.67 * 2 / (1 + exact(0.067) / 100), 0.01));
 }
 
 TEST_CASE("a finer block is joined to an even grid, however its edges round") {

@@ -210,3 +210,47 @@ TEST_CASE("a slanted sheet of about one cell conducts along itself behind a film
     CHECK(steady_state(body).measure(HeatFlowFrom{"hot"}) == relative(fin, 0.03));
   }
 }
+
+TEST_CASE("a skin that a bore leaves of an insert is as warm as the solid under it") {
+  Assembly<3> parts;
+  parts.add_space("air", Box<3>{{-1, -1, -1}, {1, 1, 1}}, Temperature{100.0});
+  parts.add_solid("cube", Box<3>{{0, 0, 0}, {0.1, 0.1, 0.1}}, conducting(260));
+  const Outline section{std::vector<Point<2>>{{0.0359589955, 0.0815685575},
+                                              {0.0154243975, 0.0630972577},
+                                              {0.00774609917, 0.0369271865},
+                                              {0.0398166058, 0.0270780071},
+                                              {0.0521628639, 0.0559209024}}};
+  parts.add_solid("insert", Prism{section, 0.0320684213, 0.0730684213}, conducting(22));
+  parts.add_space("bore",
+                  Cylinder{{0.0330578989, 0.0355131525, 0.0804092237},
+                           {0.0296749519, 0.0808039673, 0.0332388908},
+                           0.00935329612},
+                  Convection{100.0, 0.0});
+  // With the Biot number h r / k, a bore in a thick tube is about Bi ln(R / r) of the span colder
+  // than its outside. That is 0.6 K in the cube and 7 K in the insert, which is no thick tube.
+  const auto check = [](const Body<3>& body) {
+    const auto settled = steady_state(body);
+    CHECK(settled.measure(LowestTemperatureOf{"cube"}) > 98.5);
+    CHECK(settled.measure(LowestTemperatureOf{"insert"}) > 90);
+  };
+  check(parts.mesh(Grid{Axis{0.1, 20}, Axis{0.1, 20}, Axis{0.1, 20}}));
+  parts.refine(Box<3>{{0.035, 0.072, 0.036}, {0.043, 0.08, 0.044}}, Grading{0.003, 0.003});
+  check(parts.mesh(Grading{0.1 / 15, 0.2 / 15}));
+}
+
+TEST_CASE("a solid whose conductivity varies may end in a wedge between two others") {
+  const auto flow_with = [](const auto& matrix, double gap) {
+    Assembly<2> parts;
+    parts.add_space("hot", Box<2>{{-1, 0}, {0, 1}}, Temperature{1.0});
+    parts.add_space("cold", Box<2>{{1, 0}, {2, 1}}, Temperature{0.0});
+    parts.add_solid("matrix", Box<2>{{0, 0}, {1, 1}}, matrix);
+    parts.add_solid("one", Ball<2>{{0.35, 0.39}, 0.2}, conducting(5));
+    parts.add_solid("other", Ball<2>{{0.35 + 0.8 * (0.4 + gap), 0.39 + 0.6 * (0.4 + gap)}, 0.2},
+                    conducting(3));
+    return steady_state(parts.mesh(Grid{Axis{1, 60}, Axis{1, 60}})).measure(HeatFlowFrom{"hot"});
+  };
+  const VariableMaterial variable{[](double /*temperature*/) { return 1.0; }, 1, 1};
+  for (const double overlap : {0.004, 0.008, 0.02})
+    CHECK(flow_with(variable, -overlap) == relative(flow_with(unit, -overlap), 0.01));
+  check_error([&] { return flow_with(variable, 0.002); }, {"\"matrix\" is too thin", "near ("});
+}

@@ -42,32 +42,12 @@ inline void list_slopes(const Network& network, const PlacedCell& home, Query& q
           pair.contact == 0 && !network.has_mark(next, CutMark::shifted))
         query.terms[axis] = {next, offset / (other->centre()[axis] - home.centre()[axis])};
     }
+    if (is_joined(network, flat, face_of(axis, 0)) && is_joined(network, flat, face_of(axis, 1))) {
+      Point<3> aside = home.centre();
+      aside[axis] = query.point[axis];
+      query.terms[axis] = {flat, 1, aside};
+    }
     query.terms[3].weight -= query.terms[axis].weight;
-  }
-}
-
-/// Between a cell's centre and a join, the temperature goes on as it does in the other half of
-/// the cell.
-inline void list_readings_in(const Network& network, const PlacedCell& home, Query& query) {
-  const std::size_t flat = home.flat();
-  const Point<3> centre = home.centre();
-  std::array<bool, 3> is_toward_join{};
-  Point<3> nearby = query.point;
-  for_each_joined(network, flat, [&](const Neighbour& other) {
-    const std::size_t axis = other.axis();
-    if (side_of(other.face) != (query.point[axis] < centre[axis] ? 0 : 1)) return;
-    is_toward_join[axis] = true;
-    nearby[axis] = centre[axis];
-  });
-  query.kind = Query::Kind::listed;
-  query.terms.fill({flat, 0, nearby});
-  query.terms[3].weight = 1;
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    if (!is_toward_join[axis]) continue;
-    Point<3> mirrored = nearby;
-    mirrored[axis] -= query.point[axis] - centre[axis];
-    query.terms[axis] = {flat, -1, mirrored};
-    query.terms[3].weight += 1;
   }
 }
 
@@ -108,7 +88,10 @@ inline void place_point(const Network& network, Query& query) {
   }
   if (home && !network.is_near_cut(*home)) {
     query.home = home->index;
-    if (network.is_refined() || network.is_shared_out) list_readings_in(network, *home, query);
+    if (network.is_refined() || network.is_shared_out) {
+      query.kind = Query::Kind::listed;
+      query.terms[0] = {home->flat(), 1, query.point};
+    }
     return;
   }
   const std::uint32_t solid = solid_at(network, query.point, slack);

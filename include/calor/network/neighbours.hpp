@@ -48,6 +48,13 @@ void for_each_joined(const Network& network, std::size_t flat, const Visit& visi
   }
 }
 
+inline bool is_joined(const Network& network, std::size_t flat, Face face) {
+  bool is_found = false;
+  for_each_joined(network, flat,
+                  [&](const Neighbour& other) { is_found = is_found || other.face == face; });
+  return is_found;
+}
+
 /// The next cell of the same block, which may be a void.
 inline std::optional<PlacedCell> cell_beyond(PlacedCell cell, Face face) {
   const std::size_t axis = axis_of(face);

@@ -106,6 +106,15 @@ struct CutCorner {
   std::size_t host = 0;
 };
 
+/// A round or slanted piece of a wall that is held at a function of place.
+struct HeldWall {
+  std::size_t host = 0;     // a cell of the solid beside it
+  std::uint32_t solid = 0;  // among the solids
+  std::uint32_t space = 0;
+  std::size_t input = 0;
+  std::vector<Point<3>> points = {};  // its corners, and last the middle between them
+};
+
 /// How the coarsest block of a refined body shows the finer ones. The cells that those cover are
 /// voids to the engines, and hold means while a user looks.
 struct CoarseView {
@@ -177,7 +186,8 @@ struct Network {
   std::vector<unsigned char> cut_marks;  // by cell; none if no cell is cut
   std::vector<StoredPiece> pieces;       // by rising cell, and in each the largest first
   std::vector<CutCorner> corners;        // only if it is adaptive
-  const char* loose_solid = nullptr;     // or node, that nothing ties to a temperature
+  std::vector<HeldWall> held_walls;
+  const char* loose_solid = nullptr;  // or node, that nothing ties to a temperature
   const char* nonlinear_part = nullptr;
   std::shared_ptr<const Network> whole;  // of which this is an MPI rank's share
   bool is_shared_out = false;            // it holds only the cells in and around one rank's share

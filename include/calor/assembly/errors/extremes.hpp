@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calor/assembly/errors/indicator.hpp>
+#include <calor/network/probes/snapshot.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -8,6 +9,7 @@
 #include <map>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 // Near a cut, an extreme is read at the middles of cells and of walls, so it may lie between the
@@ -17,12 +19,22 @@ namespace calor::detail {
 
 /// One of the readings among which an extreme is the largest. Those of a lowest one are negated.
 struct Rival {
-  enum class Place : unsigned char { inside, wall, held_by_place, held_evenly };
+  enum class Place : unsigned char { inside, wall, held_by_place, held_evenly, held_wall };
 
   std::size_t flat = 0;
   double value = 0;
   Place place = Place::inside;
+  double doubt = 0;  // on a held wall, by how much a place between its points may pass them
 };
+
+/// How far a held wall's temperature bends between its points.
+inline double bend_of(const HeldWall& wall, const Snapshot& state) {
+  const Input& input = state.inputs[wall.input];
+  double sum = 0;
+  for (const Point<3>& point : wall.points) sum += input.at(state.time, point);
+  const auto count = static_cast<double>(wall.points.size());
+  return magnitude(count * input.at(state.time, wall.points.back()) - sum) / (count - 1);
+}
 
 struct CellError {
   std::size_t flat = 0;
@@ -77,11 +89,21 @@ inline std::vector<CellError> errors_of_extreme(const Network& network,
   for (const Rival& rival : rivals) {
     if (!network.is_near_cut(network.cell(rival.flat))) continue;
     Rival& top = tops.try_emplace(rival.flat, rival).first->second;
-    if (rival.value > top.value) top = rival;
+    const Rival other = rival.value > top.value ? std::exchange(top, rival) : rival;
+    top.doubt = std::max(top.doubt, other.doubt);
+    if (other.place == Rival::Place::held_wall && top.place == Rival::Place::inside)
+      top.place = other.place;
   }
   std::vector<CellError> excesses;
   double largest = 0;
   double sum = 0;
+  const auto add = [&](std::size_t flat, const Point<3>& changes, double excess) {
+    const double change = dot_of(changes, {1, 1, 1});
+    if (excess <= 0 || change == 0) return;
+    excesses.push_back({flat, moved({}, excess / change, changes)});
+    largest = std::max(largest, excess);
+    sum += excess;
+  };
   // `flat` may hold temperatures up to `share` of its changes beyond that of the rival.
   const auto charge = [&](std::size_t flat, const Rival& rival, double share) {
     const Point<3> changes = indicator.changes_across(flat, field, rival.flat);
@@ -91,14 +113,14 @@ inline std::vector<CellError> errors_of_extreme(const Network& network,
       const double own = dot_of(indicator.changes_across(rival.flat, field, rival.flat), {1, 1, 1});
       share *= std::clamp(spreads_to_corner * *spread / own, least_share, 1.0);
     }
-    const double excess = rival.value + share * change - best;
-    if (excess <= 0) return;
-    excesses.push_back({flat, moved({}, excess / change, changes)});
-    largest = std::max(largest, excess);
-    sum += excess;
+    add(flat, changes, rival.value + share * change - best);
   };
   for (const auto& [flat, top] : tops) {
-    charge(flat, top, wall_share);
+    if (top.place == Rival::Place::held_wall) {
+      add(flat, indicator.changes_across(flat, field, flat), top.value + top.doubt - best);
+    } else {
+      charge(flat, top, wall_share);
+    }
     // Where a wall leaves the probe's box, the extreme may lie in a cell that gives no reading.
     const PlacedCell cell = network.cell(flat);
     for_each_in_block(cell.around(1), [&](const CellIndex<3>& other) {
@@ -108,7 +130,8 @@ inline std::vector<CellError> errors_of_extreme(const Network& network,
   }
   for (const auto& [flat, host] : network.corners) {
     const auto top = tops.find(host);
-    if (top != tops.end() && meet(network.cell(flat).region(), query.region))
+    if (top != tops.end() && top->second.place != Rival::Place::held_wall &&
+        meet(network.cell(flat).region(), query.region))
       charge(flat, top->second, 1);
   }
   for (CellError& excess : excesses)

@@ -143,6 +143,17 @@ class ErrorIndicator {
     }
   }
 
+  /// A point in a long cut cell may be read from the slopes in far shorter cells beside it. Their
+  /// error comes from the way to the point, and so is the long cell's too.
+  void add_point_errors(const Query& query, ByCellAndAxis& all) const {
+    constexpr double most_weight = 3;  // of a slope, among cells of about one size
+    if (query.subject != Query::Subject::all) return;
+    const std::size_t flat = network_.cell_at(query.point).flat();
+    const double error = dot_of(all[query.terms[3].flat], {1, 1, 1});
+    for (std::size_t axis = 0; axis < dimension_; ++axis)
+      all[flat][axis] += magnitude(query.terms[axis].weight) > most_weight ? error : 0;
+  }
+
   /// How far the temperature may change across a cell along each axis, at the slope that it has in
   /// another. Where a wall cuts a cell, that slope may lie along any of the cut's axes.
   [[nodiscard]] Point<3> changes_across(std::size_t flat, const FlowField& field,

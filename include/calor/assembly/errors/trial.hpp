@@ -293,6 +293,7 @@ class TrialRunner {
   [[nodiscard]] Rival::Place place_of(const LocalReading& reading,
                                       const std::vector<Input>& inputs) const {
     if (reading.kind == LocalReading::Kind::cell) return Rival::Place::inside;
+    if (reading.kind == LocalReading::Kind::held_temperature) return Rival::Place::held_wall;
     if (reading.kind != LocalReading::Kind::surface_temperature ||
         !is_held(*body_.network, *reading.surface))
       return Rival::Place::wall;
@@ -335,6 +336,8 @@ class TrialRunner {
                        rivals.push_back({flat_in(window, reading.block, reading.cell),
                                          query.kind == Query::Kind::lowest ? -value : value,
                                          place_of(reading, solution.inputs)});
+                       if (rivals.back().place == Rival::Place::held_wall)
+                         rivals.back().doubt = bend_of(*reading.wall, state);
                      });
     const auto best = std::ranges::max_element(rivals, {}, &Rival::value);
     const auto shares_it = [&](const Rival& rival) {
@@ -398,6 +401,7 @@ class TrialRunner {
       const Query& query = queries_[probe];
       const double weight = emphasis[probe] / all_emphasis / readings[probe].allowed;
       if (is_flow(query)) indicator_->add_box_errors(query, solution.field, weight, errors);
+      if (query.kind == Query::Kind::listed) indicator_->add_point_errors(query, errors);
       append(of_extremes, errors_of_extreme(network(), *indicator_, query, rivals[probe],
                                             solution.field, weight));
     }

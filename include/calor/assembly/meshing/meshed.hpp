@@ -2,6 +2,7 @@
 
 #include <calor/assembly/meshing/coarse_view.hpp>
 #include <calor/assembly/meshing/heaters.hpp>
+#include <calor/assembly/meshing/held_walls.hpp>
 #include <calor/assembly/meshing/joiner.hpp>
 #include <calor/assembly/meshing/joins.hpp>
 #include <calor/assembly/meshing/loose_parts.hpp>
@@ -110,7 +111,9 @@ inline void add_cells(Network& network, PartList& list) {
     SpaceSurfaces surfaces{list};
     Joiner{network, list, cuts, surfaces}.run();
     if (network.is_adaptive) network.corners = corners_of(cuts);
+    network.held_walls = HeldWallFinder{cuts}.run();
     Slivers slivers{network, cuts, store};
+    slivers.shorten_narrow_links();
     slivers.feed();
     slivers.eliminate_starved(surfaces);
     surfaces.finish(network, list);

@@ -124,6 +124,12 @@ class FacetHull final : public Hull {
     return Smoothness::polynomial;
   }
 
+  [[nodiscard]] std::vector<Point<3>> corners_in(std::uint32_t piece,
+                                                 const Region& cell) const override {
+    const ClippedTriangle clipped{facets_[piece].corners, cell};
+    return {clipped.begin(), clipped.end()};
+  }
+
   [[nodiscard]] WallOffset offset(WallName wall, const Point<3>& point) const override {
     const Facet& facet = facets_[wall.piece];
     const Point<3> normal = moved({}, wall.number == front ? 1 : -1, facet.normal);

@@ -100,6 +100,12 @@ class Hull {
   /// The piece as a round figure, if it is one.
   [[nodiscard]] virtual const Figure* round_piece(std::uint32_t piece) const = 0;
 
+  /// The corners of a flat piece within a cell. A round one has none.
+  [[nodiscard]] virtual std::vector<Point<3>> corners_in(std::uint32_t /*piece*/,
+                                                         const Region& /*cell*/) const {
+    return {};
+  }
+
   [[nodiscard]] std::vector<std::uint32_t> pieces_in(const Region& cell) const {
     std::vector<std::uint32_t> found = tree.meeting(cell);
     std::erase_if(found, [&](std::uint32_t piece) { return !reaches(piece, cell); });

@@ -25,6 +25,8 @@ inline double value_of(const LocalReading& reading, const NonlinearView& view,
       return view.inflow(reading.cell, reading.side);
     case Kind::surface_temperature:
       return view.flow_through(*reading.surface, reading.number).side;
+    case Kind::held_temperature:
+      return state.inputs[reading.wall->input].at(state.time, reading.point);
     case Kind::surface_flow:
       return reading.surface->element(reading.number).area *
              view.flow_through(*reading.surface, reading.number).flux;

@@ -102,12 +102,16 @@ class NonlinearView : public LinearView {
     return flow;
   }
 
+  [[nodiscard]] double contact_in(std::size_t axis, const CellPair& pair) const {
+    return pair.contact > 0 ? flow_across(axis, pair).contact : 0;
+  }
+
   mutable std::vector<Touched> touched;  // the sides that were looked up, by variable material
 
  private:
   /// On a rank it reads the halo too.
   [[nodiscard]] Measurement new_measurement() const {
-    window_ = block->window;
+    window_ = network->coarsest().window;
     window_.ranks = nullptr;
     return {.window = &window_, .state = state_, .block = block};
   }

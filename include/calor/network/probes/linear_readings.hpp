@@ -20,6 +20,8 @@ void emit_network_reading(const LinearView& view, const LocalReading& reading, d
   const Network& network = *view.network;
   const CellIndex<3>& cell = reading.cell;
   const std::size_t flat = view.block->flat_of(cell);
+  if (reading.kind == Kind::held_temperature)
+    return sink.input(reading.wall->input, reading.point, weight);
   if (reading.kind == Kind::heating) {
     sink.input(reading.source->input, network.source_point(flat), weight);
     if (reading.source->is_exchange) sink.cell(cell, -weight);

@@ -3,6 +3,7 @@
 #include <calor/core/math.hpp>
 #include <calor/network/network.hpp>
 #include <calor/network/node_flows.hpp>
+#include <calor/network/probes/join_terms.hpp>
 #include <calor/network/probes/probe_terms.hpp>
 #include <calor/network/probes/snapshot.hpp>
 
@@ -24,12 +25,13 @@ void emit_flat(const Network& network, std::size_t flat, double weight, Sink& si
 }
 
 /// One block of a linear network as a view for network/probes/probe_terms.hpp. A join to another
-/// block counts as an insulated face there; `place_point` and the selections make up for that.
+/// block is a boundary with no tie there, to which `emit_rise_to_join` adds.
 struct LinearView {
   static constexpr std::size_t rank = 3;
 
   const Network* network;
   mutable const Block* block = &network->coarsest();
+  mutable int joins_crossed = 0;  // on the way to the reading that is being emitted
 
   /// Turns to the block of a reading, if that names one.
   const Block* enter(const Block* other) const {
@@ -46,12 +48,23 @@ struct LinearView {
            network->is_void(block->flat_of(neighbour_of(block->window.whole, cell, face)));
   }
 
+  /// By a finer block.
+  [[nodiscard]] bool is_covered(const CellIndex<3>& cell) const {
+    return !network->couplings.empty() && network->is_void(block->flat_of(cell)) &&
+           network->cell_at(grid().centre(cell)).block != block;
+  }
+
   [[nodiscard]] double half(const CellIndex<3>& cell, Face face) const {
     return network->half_conductance({block, cell}, face);
   }
 
   [[nodiscard]] double link(const CellIndex<3>& cell, Face face) const {
     return network->link_conductance({block, cell}, face);
+  }
+
+  /// In m^2 K/W.
+  [[nodiscard]] static double contact_in(std::size_t /*axis*/, const CellPair& pair) {
+    return pair.contact;
   }
 
   /// Calls `visit(surface, the element's number, its share of the cell's side)`.

@@ -26,10 +26,13 @@ struct NoSink {
 };
 
 template <class View>
+constexpr bool is_on_face(const View& view, const CellIndex<View::rank>& cell, Face face) {
+  return cell[axis_of(face)] == side_of(face) * (view.grid().axis(axis_of(face)).cells() - 1);
+}
+
+template <class View>
 constexpr bool touches_boundary(const View& view, const CellIndex<View::rank>& cell, Face face) {
-  const std::size_t axis = axis_of(face);
-  if (cell[axis] == side_of(face) * (view.grid().axis(axis).cells() - 1))
-    return !view.is_periodic(axis);
+  if (is_on_face(view, cell, face)) return !view.is_periodic(axis_of(face));
   if constexpr (requires { view.faces_void(cell, face); }) {
     return view.faces_void(cell, face);
   } else {
@@ -43,6 +46,7 @@ constexpr bool touches_boundary(const View& view, const CellIndex<View::rank>& c
 template <class View, std::size_t Axes = View::rank>
 class CellNodes {
   static constexpr std::size_t rank = View::rank;
+  static constexpr bool has_joins = Axes == 3 && requires(const View& view) { view.joins_crossed; };
   using Cell = CellIndex<rank>;
 
  public:
@@ -123,6 +127,14 @@ class CellNodes {
     return neighbour_of(view_->grid().shape(), cell, face);
   }
 
+  [[nodiscard]] constexpr bool is_covered([[maybe_unused]] const Cell& cell) const {
+    if constexpr (has_joins) {
+      return view_->is_covered(cell);
+    } else {
+      return false;
+    }
+  }
+
   /// 1 for a held face, down to 0 for an imposed flux.
   [[nodiscard]] constexpr double grip(const Cell& cell, Face face) const {
     if (!touches_boundary(*view_, cell, face)) return 1 - 1e-9;
@@ -139,12 +151,20 @@ class CellNodes {
     for (unsigned moves = 0; moves < count; ++moves) {
       Cell other = cell;
       double nearness = (moves & ~node) == 0 ? 1 : 0;
+      bool is_outside = false;
       for (std::size_t axis = 0; axis < Axes && nearness > 0; ++axis) {
         if (has(moves, axis)) other = next_to(other, faces_[axis]);
-        if (has(moves, axis) && touches_boundary(*view_, cell, faces_[axis])) nearness = 0;
         if (has(node, axis)) nearness /= view_->grid().axis(axis).width(other[axis]);
+        if (!has(moves, axis) || !touches_boundary(*view_, cell, faces_[axis])) continue;
+        if (is_on_face(*view_, cell, faces_[axis])) nearness = 0;
+        is_outside = is_outside || !is_covered(next_to(cell, faces_[axis]));
       }
-      if (nearness > 0) sum += nearness * view_->half(other, face);
+      if (nearness == 0) continue;
+      if (is_covered(other)) {
+        sum += nearness * view_->half(cell, face);  // which stands in for the finer cells there
+      } else if (!is_outside) {
+        sum += nearness * view_->half(other, face);
+      }
     }
     return sum;
   }
@@ -155,6 +175,7 @@ class CellNodes {
                        Sink& sink) const {
     const double half = view_->half(cell, face);
     if (touches_boundary(*view_, cell, face)) {
+      if constexpr (has_joins) emit_rise_to_join(*view_, cell, face, weight, sink);
       const double tie = view_->tie(cell, face, position(cell, rest), weight / half, sink);
       return emit_rest(cell, rest, weight * (1 - tie / half), sink);
     }

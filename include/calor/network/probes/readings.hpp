@@ -13,6 +13,7 @@ namespace calor::detail {
 
 struct Block;
 struct CellPair;
+struct HeldWall;
 struct Source;
 struct Surface;
 struct Transfer;
@@ -25,6 +26,7 @@ struct LocalReading {
     side_flow,  // into the cell, in W
     // The rest need a network.
     surface_temperature,
+    held_temperature,  // at a point of a `HeldWall`
     surface_flow,
     joint_temperature,
     joint_flow,
@@ -43,6 +45,7 @@ struct LocalReading {
   const Source* source = nullptr;
   const Block* block = nullptr;  // of the cell, if a selection has listed it
   const Transfer* link = nullptr;
+  const HeldWall* wall = nullptr;
 };
 
 /// Calls `visit(reading)` for the readings whose cells lie in `own`. Of a selection it returns the
@@ -114,6 +117,7 @@ constexpr void emit_reading(const View& view, const LocalReading& reading, doubl
     case Kind::side_flow:
       return emit_inflow(view, cell, reading.side, weight, sink);
     case Kind::surface_temperature:
+    case Kind::held_temperature:
     case Kind::surface_flow:
     case Kind::joint_temperature:
     case Kind::joint_flow:

@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -47,6 +48,7 @@ class SelectionWalker {
       if (query_.subject == Subject::solid)
         walk_cells([&](const CellIndex<3>& cell) { read_joints(cell, true); });
     } else {
+      if (query_.is_extreme()) walk_held_walls();
       if (query_.subject != Subject::space)
         walk_cells([&](const CellIndex<3>& cell) { read_cell(cell); });
       if (query_.subject == Subject::space || (query_.is_extreme() && !network_.cut_marks.empty()))
@@ -183,8 +185,10 @@ class SelectionWalker {
       return part->is_whole || is_near_cut() ? emit(Kind::cell, cell, size)
                                              : emit_point(cell, part->middle, size);
     // Near a cut a cell has no corners to read, so its one temperature stands for all of it.
-    const bool is_in_solid = !network_.has_mark(flat, CutMark::centre_is_outside) ||
-                             network_.has_mark(flat, CutMark::shifted);
+    // At a tip, a shifted node may lie outside too. There a held wall's points tell more.
+    const bool is_in_solid =
+        !network_.has_mark(flat, CutMark::centre_is_outside) ||
+        (network_.has_mark(flat, CutMark::shifted) && !held_hosts_.contains(flat));
     if (is_enclosed(cell, flat)) return emit(Kind::cell, cell, is_in_solid ? 1 : 0);
     const bool has_corners = !is_near_cut();
     if (has_corners) {
@@ -206,8 +210,11 @@ class SelectionWalker {
       for (std::size_t side = 0; side < 2 && axis < mesh().dimension && axis != flat_axis; ++side) {
         const double end = side == 0 ? part[axis].low : part[axis].high;
         const std::optional<std::size_t> next = selected_beyond(cell, face_of(axis, side));
-        const bool goes_on = end != (side == 0 ? box_.range(axis).low : box_.range(axis).high) &&
-                             next && (flat_axis == 3 || reading_.surface->number_on(*next));
+        const bool has_next = next && (flat_axis == 3 || reading_.surface->number_on(*next));
+        // `read_joints` has the side of a join to another solid.
+        const bool goes_on =
+            end != (side == 0 ? box_.range(axis).low : box_.range(axis).high) &&
+            (has_next || is_joined(network_, block().flat_of(cell), face_of(axis, side)));
         if (!goes_on) places[axis][counts[axis]++] = end;
       }
     }
@@ -291,13 +298,32 @@ class SelectionWalker {
     if (query_.kind == Query::Kind::selected_flow)
       return emit(Kind::surface_flow, cell, query_.subject == Subject::solid ? -share : share);
     if (!query_.is_extreme()) return emit(Kind::surface_temperature, cell, share * element.area);
-    if (is_cut) return emit(Kind::surface_temperature, cell, 1);
+    // An element's point may lie beyond the end of its wall, and a held wall's own points do not.
+    if (is_cut)
+      return emit(Kind::surface_temperature, cell,
+                  surface.is_cut && held_spaces_.contains(surface.space) ? 0 : 1);
     if (query_.subject != Subject::space) return;
     Region side{box_.overlap(0, cell[0]), box_.overlap(1, cell[1]), box_.overlap(2, cell[2])};
     const std::size_t axis = axis_of(surface.face);
     const double edge = mesh().axis(axis).edge(cell[axis] + side_of(surface.face));
     side[axis] = {edge, edge};
     read_corners(cell, side, axis);
+  }
+
+  void walk_held_walls() {
+    for (const HeldWall& wall : network_.held_walls) {
+      held_spaces_.insert(wall.space);
+      held_hosts_.insert(wall.host);
+      if ((query_.subject == Subject::space && wall.space != query_.part) ||
+          (query_.subject == Subject::solid && wall.solid != query_.part))
+        continue;
+      const auto cell = enter(wall.host);
+      reading_.wall = &wall;
+      for (const Point<3>& point : wall.points) {
+        reading_.point = point;
+        if (cell && box_.holds(point)) emit(Kind::held_temperature, *cell, 1);
+      }
+    }
   }
 
   /// A link has no place, and so lies in no box.
@@ -347,6 +373,9 @@ class SelectionWalker {
   ReadingVisitor visit_;
   ProbeBox<Mesh, 3> box_;  // on the block of `reading_`
   LocalReading reading_;
+  // These two have held walls.
+  std::set<std::size_t> held_spaces_;
+  std::set<std::size_t> held_hosts_;
   double met_ = 0;
 };
 

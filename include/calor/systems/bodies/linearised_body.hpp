@@ -175,11 +175,23 @@ class Lineariser {
       ports.d(row, to_index(input)) += slope(body_.inputs[input].constant, 100, value);
   }
 
+  /// A sink that lists each cell of a reading once.
+  struct CellList : NoSink {
+    const Block* block = nullptr;
+    std::vector<std::size_t> flats = {};
+
+    void cell(const CellIndex<3>& index, double /*weight*/) {
+      const std::size_t flat = block->flat_of(index);
+      if (std::ranges::count(flats, flat) == 0) flats.push_back(flat);
+    }
+  };
+
   [[nodiscard]] std::vector<std::size_t> cells_around(const LinearView& view,
                                                       const LocalReading& reading) const {
     const CellNodes nodes{view, reading.point, &reading.cell};
-    std::vector<std::size_t> cells;
-    // Beside a void the nodes' own cells need not be all that they read.
+    CellList list{{}, view.block};
+    nodes.emit_all(list);
+    // These also set the conductances between the others.
     for (unsigned node = 0; node < nodes.count; ++node) {
       CellIndex<3> cell = nodes.home();
       for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -187,11 +199,9 @@ class Lineariser {
             face_of(axis, reading.point[axis] < view.grid().centre(nodes.home())[axis] ? 0 : 1);
         if ((node >> axis & 1U) != 0) cell = neighbour_of(view.grid().shape(), cell, face);
       }
-      const std::size_t flat = view.block->flat_of(cell);
-      if (!network().is_void(flat) && std::count(cells.begin(), cells.end(), flat) == 0)
-        cells.push_back(flat);
+      if (!network().is_void(view.block->flat_of(cell))) list.cell(cell, 1);
     }
-    return cells;
+    return std::move(list.flats);
   }
 
   /// Those that a reading depends on.
@@ -216,6 +226,7 @@ class Lineariser {
         return {cell, reading.link->from};
       case Kind::cell:
       case Kind::surface_temperature:
+      case Kind::held_temperature:
       case Kind::surface_flow:
       case Kind::heating:
         break;
