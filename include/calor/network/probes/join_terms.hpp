@@ -12,20 +12,19 @@ namespace calor::detail {
 
 /// A cell beyond a join, as one that touches it sees it.
 struct CellBeyond {
+  Neighbour neighbour;
   PlacedCell cell;
-  Point<3> point{};       // level with its centre, and opposite the middle of their overlap
-  double share = 1;       // of the near cell's side
-  double resistance = 0;  // m^2 K/W, between the two centres
+  Point<3> point{};  // level with its centre, and opposite the middle of their overlap
+  double share = 1;  // of the near cell's side
 };
 
-template <class View>
-std::vector<CellBeyond> cells_beyond(const View& view, const PlacedCell& home, Face face) {
-  const Network& network = *view.network;
+inline std::vector<CellBeyond> cells_beyond(const Network& network, const PlacedCell& home,
+                                            Face face) {
   const Region own = home.region();
   std::vector<CellBeyond> cells;
   for_each_joined(network, home.flat(), [&](const Neighbour& other) {
     if (other.face != face) return;
-    CellBeyond& beyond = cells.emplace_back(CellBeyond{network.cell(other.flat)});
+    CellBeyond& beyond = cells.emplace_back(CellBeyond{other, network.cell(other.flat)});
     beyond.point = beyond.cell.centre();
     for (std::size_t axis = 0; axis < network.dimension(); ++axis) {
       if (axis == other.axis()) continue;
@@ -33,13 +32,19 @@ std::vector<CellBeyond> cells_beyond(const View& view, const PlacedCell& home, F
       beyond.point[axis] = overlap.middle();
       beyond.share *= overlap.width() / own[axis].width();
     }
-    view.enter(beyond.cell.block);
-    beyond.resistance = 1 / view.half(beyond.cell.index, opposite(face)) +
-                        view.contact_in(other.axis(), pair_with(network, home.flat(), other));
-    view.enter(home.block);
-    beyond.resistance += 1 / view.half(home.index, face);
   });
   return cells;
+}
+
+/// Between the two centres, in m^2 K/W.
+template <class View>
+double resistance_to(const View& view, const PlacedCell& home, const CellBeyond& beyond) {
+  const Neighbour& other = beyond.neighbour;
+  view.enter(beyond.cell.block);
+  const double yonder = 1 / view.half(beyond.cell.index, opposite(other.face)) +
+                        view.contact_in(other.axis(), pair_with(*view.network, home.flat(), other));
+  view.enter(home.block);
+  return yonder + 1 / view.half(home.index, other.face);
 }
 
 /// By how much a side is warmer than its cell's centre, if it lies on a join. The temperature goes
@@ -51,14 +56,10 @@ void emit_rise_to_join(const View& view, const CellIndex<3>& index, Face face, d
   constexpr int most_joins_crossed = 4;
   if (view.network->couplings.empty()) return;
   const PlacedCell home{view.block, index};
-  const std::vector<CellBeyond> cells = cells_beyond(view, home, face);
+  const std::vector<CellBeyond> cells = cells_beyond(*view.network, home, face);
   if (cells.empty()) return;
   double joined = 0;
-  double resistance = 0;
-  for (const CellBeyond& beyond : cells) {
-    joined += beyond.share;
-    resistance += beyond.share * beyond.resistance;
-  }
+  for (const CellBeyond& beyond : cells) joined += beyond.share;
   weight *= joined;
   if (!is_joined(*view.network, home.flat(), opposite(face))) {
     Point<3> mirrored = home.centre();
@@ -68,6 +69,9 @@ void emit_rise_to_join(const View& view, const CellIndex<3>& index, Face face, d
     return CellNodes{view, mirrored, &index}.emit_all(sink, -weight);
   }
   if (view.joins_crossed == most_joins_crossed) return;
+  double resistance = 0;
+  for (const CellBeyond& beyond : cells)
+    resistance += beyond.share * resistance_to(view, home, beyond);
   weight /= resistance * view.half(index, face);
   sink.cell(index, -weight * joined);
   ++view.joins_crossed;
